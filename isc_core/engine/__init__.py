@@ -1,0 +1,1 @@
+"""The compiled ensemble integrator and its results."""

@@ -1,0 +1,67 @@
+"""When runs are sampled, and how the samples are gathered into a bounded number of bins."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isc_core.scenario.schema import Scenario
+
+SAMPLES_PER_CYCLE = 32  # misses a sine wave's peak by 0.5% at worst
+MAX_BINS = 480
+_FEWEST_BINS = 240
+_FEWEST_BINS_PER_CYCLE = 8  # with fewer, a drawn wave shows beats that are not there
+
+
+@dataclass(frozen=True)
+class Grid:
+    first: float  # hours
+    spacing: float
+    samples: int
+    per_period: int
+    per_bin: int  # 0 keeps no traces
+
+    @classmethod
+    def for_metrics(cls, scenario: Scenario, per_cycle: int = SAMPLES_PER_CYCLE) -> "Grid":
+        """Samples for swing and settling, with no traces. With `per_cycle` 0, none at all."""
+        if per_cycle == 0:
+            return cls(0.0, 1.0, 0, 1, 0)
+        dither, horizon = scenario.dither, scenario.run.hours
+        per_period = per_cycle * math.ceil(dither.period / dither.shortest_period)
+        spacing = judging_period(scenario) / per_period
+        return cls(0.0, spacing, math.ceil(horizon / spacing - 1e-6), per_period, 0)
+
+    @classmethod
+    def for_traces(cls, scenario: Scenario, window: tuple[float, float] | None = None) -> "Grid":
+        """Bins short enough to draw the ripple, or else whole periods long, so that it cancels."""
+        start, end = window or (0.0, scenario.run.hours)
+        metrics, period = cls.for_metrics(scenario), judging_period(scenario)
+        finer = math.ceil(_FEWEST_BINS * metrics.spacing / (end - start))
+        spacing, per_period = metrics.spacing / finer, metrics.per_period
+        if window is None:  # a window's swing is never read, so its period may stay short
+            per_period *= finer
+        samples = math.ceil((end - start) / spacing - 1e-6)
+        per_bin = math.ceil(samples / MAX_BINS)
+        if per_bin * spacing > scenario.dither.shortest_period / _FEWEST_BINS_PER_CYCLE:
+            whole = round(period / spacing)
+            if samples >= _FEWEST_BINS * whole * scenario.dither.periods_per_repeat / 2:
+                whole *= scenario.dither.periods_per_repeat
+            per_bin = whole * math.ceil(per_bin / whole)
+        return cls(start, spacing, samples, per_period, per_bin)
+
+    @property
+    def bins(self) -> int:
+        return math.ceil(self.samples / self.per_bin) if self.per_bin else 0
+
+    @property
+    def bin_hours(self) -> NDArray[np.float64]:
+        """The mean time of each bin's samples."""
+        firsts = np.arange(self.bins) * self.per_bin
+        lasts = np.minimum(firsts + self.per_bin, self.samples) - 1
+        return self.first + self.spacing * (firsts + lasts) / 2
+
+
+def judging_period(scenario: Scenario) -> float:
+    """The hours over which swing and mean density are taken: the slowest dither's period."""
+    return min(scenario.dither.period, scenario.run.hours)

@@ -1,0 +1,74 @@
+"""How much work a run is, estimated from its fastest time scale before anything is computed."""
+
+import math
+from dataclasses import dataclass
+
+from isc_core.engine.simd.lanes import WIDTH
+from isc_core.engine.stepper import STABILITY_LIMIT
+from isc_core.errors import InputError
+from isc_core.scenario.messages import shown
+from isc_core.scenario.schema import Scenario
+
+# In vector steps: one step of up to WIDTH runs on one segment.
+MAX_WORK = 5_000_000
+MAX_RESETS = 100_000
+MAX_AVERAGED_READINGS = 10_000
+_STEPS_PER_CYCLE = 10
+_STEPS_PER_EVENT = 2
+
+
+@dataclass(frozen=True)
+class Work:
+    steps: float  # for one run
+    cause: str  # the field that sets the step
+
+
+def estimate(scenario: Scenario, index: int = 0) -> Work:
+    controller, hours = scenario.controllers[index], scenario.run.hours
+    own = f"controllers.{index}."
+    demands = [
+        Work(hours * scenario.highway.fastest_rate() / STABILITY_LIMIT, "highway.eps_0"),
+        Work(hours / scenario.dither.shortest_period * _STEPS_PER_CYCLE, "dither.eps_p"),
+        Work(hours / controller.jump_hours * _STEPS_PER_EVENT, own + "t_reset"),
+        *(
+            Work(hours * rate / STABILITY_LIMIT, own + name)
+            for name, rate in controller.own_rates().items()
+        ),
+    ]
+    if sampling := scenario.sampling_for(controller):
+        steps = hours / sampling.update * _STEPS_PER_EVENT
+        demands.append(Work(steps, "operations.update_minutes"))
+    return max(demands, key=lambda work: work.steps)
+
+
+def blocks_for(runs: int) -> int:
+    return math.ceil(runs / WIDTH)
+
+
+def require_within_limits(scenario: Scenario) -> None:
+    """Raise `InputError`, naming what to change, if any controller's run is too much work."""
+    for index, controller in enumerate(scenario.controllers):
+        label = scenario.labels[index]
+        resets = scenario.run.hours / controller.jump_hours
+        if resets > MAX_RESETS:
+            raise InputError(
+                f"{label} would reset {resets:,.0f} times; the limit is {MAX_RESETS:,}. Move "
+                f"controllers[{index}].t_reset further above t0, or shorten run.minutes.",
+                f"controllers.{index}.t_reset", "run.minutes",
+            )
+        sampling = scenario.sampling_for(controller)
+        if sampling and sampling.average / sampling.update > MAX_AVERAGED_READINGS:
+            raise InputError(
+                f"operations.average_minutes spans more than {MAX_AVERAGED_READINGS:,} readings. "
+                "Shorten it, or raise operations.update_minutes.",
+                "operations.average_minutes",
+            )
+        work = estimate(scenario, index)
+        total = work.steps * blocks_for(scenario.run.starts) * scenario.highway.tolls
+        if total > MAX_WORK:
+            fewer = ", use fewer run.starts" if scenario.run.starts > WIDTH else ""
+            raise InputError(
+                f"{label} would need about {total:,.0f} steps; the limit is {MAX_WORK:,}. "
+                f"Raise {shown(work.cause)}, which sets the step{fewer} or shorten run.minutes.",
+                work.cause, "run.minutes",
+            )

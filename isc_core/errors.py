@@ -1,0 +1,18 @@
+"""The one exception that bad input raises."""
+
+
+class InputError(ValueError):
+    """A scenario, file or request that cannot be used. The message names the cause.
+
+    `fields` holds the dotted paths of the scenario fields at fault, where there are any.
+    """
+
+    def __init__(self, message: str, *fields: str) -> None:
+        super().__init__(message)
+        self.fields = fields
+
+
+def quoted(value: object, longest: int = 60) -> str:
+    """A user's value as it appears in a message: escaped, and cut if it is long."""
+    text = repr(value)
+    return text if len(text) <= longest else text[: longest - 1] + "…"

@@ -1,0 +1,50 @@
+"""Fixed-time incentive seeking: quick when far from the optimum, and quick when near it."""
+
+from typing import Annotated, ClassVar, Literal
+
+from isc_core.model.controllers.base import SeekingController, gain
+from isc_core.model.maths import Table, Value, equation, power
+from isc_core.parameters import Parameter
+
+
+@equation
+def fixed_time_factor(squared_norm: Value, alpha: Value) -> Value:
+    """|ξ|^−α + |ξ|^α. It is finite at ξ = 0, so that ξ times it is zero there."""
+    scaled = power(squared_norm, 0.5 * alpha)
+    return 1.0 / scaled + scaled
+
+
+class Fxisc(SeekingController):
+    label: ClassVar[str] = "FxISC"
+    description: ClassVar[str] = "fixed-time"
+    latex: ClassVar[str] = (
+        r"\dot{\hat u} = -k\,\xi\left(|\xi|^{-\alpha} + |\xi|^{\alpha}\right),\quad"
+        r"\dot\xi = \frac{g - \xi}{\varepsilon_f}"
+    )
+    states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "xi": 1.0}
+
+    kind: Literal["fxisc"] = "fxisc"
+    k: Annotated[float, gain(search=(0.001, 10))] = 0.05
+    alpha: Annotated[float, Parameter(
+        "Exponent", "α", "", "Larger speeds up both very large and very small corrections.",
+        (0.001, 0.999), (0.05, 0.95), main=True, search=(0.05, 0.95))] = 0.5
+    eps_f: Annotated[float, Parameter(
+        "Filter time", "ε_f", "h", "How long the measured slope is smoothed over.",
+        (1e-7, 1000), (0.001, 5), log=True, main=True, search=(0.003, 1))] = 0.05
+
+    def initial_state(self, u0: float) -> dict[str, float]:
+        return {"u_hat": u0, "xi": 0.0}
+
+    def own_rates(self) -> dict[str, float]:
+        return {**super().own_rates(), "eps_f": 1 / self.eps_f}
+
+    @staticmethod
+    @equation
+    def flow(p: Table, x: Table, seen: Table, rate: Table, tolls: int) -> None:
+        squared_norm = x[0].xi * x[0].xi
+        for i in range(1, tolls):
+            squared_norm = squared_norm + x[i].xi * x[i].xi
+        factor = fixed_time_factor(squared_norm, p[0].alpha)
+        for i in range(tolls):
+            rate[i].u_hat = -p[i].k * x[i].xi * factor
+            rate[i].xi = (seen[i].gradient - x[i].xi) * (1.0 / p[i].eps_f)

@@ -1,0 +1,21 @@
+"""Gradient incentive seeking: the toll slides down the measured slope."""
+
+from typing import Annotated, ClassVar, Literal
+
+from isc_core.model.controllers.base import SeekingController, gain
+from isc_core.model.maths import Table, equation
+
+
+class Gisc(SeekingController):
+    label: ClassVar[str] = "GISC"
+    description: ClassVar[str] = "gradient"
+    latex: ClassVar[str] = r"\dot{\hat u} = -k\,g"
+
+    kind: Literal["gisc"] = "gisc"
+    k: Annotated[float, gain(search=(0.001, 10))] = 0.05
+
+    @staticmethod
+    @equation
+    def flow(p: Table, x: Table, seen: Table, rate: Table, tolls: int) -> None:
+        for i in range(tolls):
+            rate[i].u_hat = -p[i].k * seen[i].gradient

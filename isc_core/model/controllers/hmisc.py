@@ -1,0 +1,63 @@
+"""Hybrid momentum incentive seeking: Nesterov's flow, restarted by a timer."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from isc_core.model.controllers.base import SeekingController, gain
+from isc_core.model.maths import Record, Table, equation
+from isc_core.parameters import Parameter
+
+
+class Hmisc(SeekingController):
+    label: ClassVar[str] = "HMISC"
+    description: ClassVar[str] = "momentum"
+    latex: ClassVar[str] = (
+        r"\dot{\hat u} = \frac{2}{\tau}(p - \hat u),\quad \dot p = -2k\tau g,\quad"
+        r"\dot\tau = \tfrac12;\qquad \tau = T:\ \tau \leftarrow T_0,\ "
+        r"p \leftarrow \sigma p + (1-\sigma)\hat u"
+    )
+    states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "p": 1.0, "tau": 1.0}
+    toll_states: ClassVar[int] = 2
+
+    kind: Literal["hmisc"] = "hmisc"
+    k: Annotated[float, gain(search=(0.01, 100))] = 0.4
+    t0: Annotated[float, Parameter(
+        "Timer start", "T₀", "h", "Where the timer restarts. Smaller damps harder after a reset.",
+        (1e-7, 1000), (0.001, 2), log=True, main=True, search=(0.01, 1))] = 0.1
+    t_reset: Annotated[float, Parameter(
+        "Timer end", "T", "h", "The timer resets here, so every 2 (T − T₀) hours.",
+        (1e-7, 1e5), (0.02, 30), log=True, main=True, search=(0.01, 10))] = 0.7
+    sigma: Annotated[int, Parameter(
+        "Keep momentum at a reset", "σ", "", "Off (0) drops the momentum; on (1) keeps it.",
+        (0, 1), (0, 1), whole=True, main=True, search=(0, 1))] = 0
+
+    @model_validator(mode="after")
+    def _check_timer(self) -> Self:
+        self.require_below("t0", "t_reset")
+        return self
+
+    def initial_state(self, u0: float) -> dict[str, float]:
+        return {"u_hat": u0, "p": u0, "tau": self.t0}
+
+    @property
+    def jump_hours(self) -> float:
+        return 2 * (self.t_reset - self.t0)
+
+    def own_rates(self) -> dict[str, float]:
+        # 2/τ at the timer's midpoint: it is near 2/T₀ only briefly, and the step adapts to that.
+        return {**super().own_rates(), "t_reset": 4 / (self.t0 + self.t_reset)}
+
+    @staticmethod
+    @equation
+    def flow(p: Table, x: Table, seen: Table, rate: Table, tolls: int) -> None:
+        for i in range(tolls):
+            rate[i].u_hat = (x[i].p - x[i].u_hat) * (2.0 / x[i].tau)
+            rate[i].p = -2.0 * p[i].k * x[i].tau * seen[i].gradient
+            rate[i].tau = 0.5
+
+    @staticmethod
+    @equation
+    def jump(p: Record, x: Record) -> None:
+        x.p = p.sigma * x.p + (1.0 - p.sigma) * x.u_hat
+        x.tau = p.t0

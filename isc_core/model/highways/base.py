@@ -1,0 +1,130 @@
+"""What every highway shares: the speed curve, the density balance and the lane choice."""
+
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from isc_core.model.maths import Record, Value, equation, exp
+from isc_core.parameters import Parameter, Settings, values_of
+
+Length = Annotated[float, Parameter(
+    "Length", "L", "mi", "Length of the tolled segment.", (0.01, 100), (0.1, 10), log=True)]
+TimeWeight = Annotated[float, Parameter(
+    "Weight on time", "a", "1/h", "How much an hour of travel time deters a driver.",
+    (0, 1000), (0.05, 50), log=True)]
+TollWeight = Annotated[float, Parameter(
+    "Weight on the toll", "b", "1/$", "How much a dollar of toll deters a driver.",
+    (1e-4, 100), (0.03, 3), log=True)]
+ExpressBias = Annotated[float, Parameter(
+    "Bias against the express lane", "γ_EL", "",
+    "Reluctance to take the express lane that time and toll do not explain.", (-50, 50), (-3, 5))]
+GeneralBias = Annotated[float, Parameter(
+    "Bias against the general lanes", "γ_GP", "",
+    "Reluctance to take the general lanes that time does not explain.", (-50, 50), (-3, 5))]
+
+
+@equation
+def speed(rho: Value, p: Record) -> Value:
+    """Speed in mph at density `rho`; `p` has v_free, v_jam, rho_critical and rho_jam."""
+    steepness = 4.0 / (p.rho_jam - p.rho_critical)
+    midpoint = 0.5 * (p.rho_jam + p.rho_critical)
+    return p.v_jam + (p.v_free - p.v_jam) / (1.0 + exp(steepness * (rho - midpoint)))
+
+
+@equation
+def express_lane(p: Record, x: Record, given: Record, traffic: Record) -> None:
+    traffic.speed = given.express_capacity * speed(x.rho, p)
+    traffic.outflow = x.rho * traffic.speed
+
+
+@equation
+def density_rate(p: Record, traffic: Record) -> Value:
+    return (traffic.inflow - traffic.outflow) * (p.k_rho / (p.length * p.eps_0))
+
+
+@equation
+def choosing_express(p: Record, drivers: Value, hours_saved: Value, toll: Value) -> Value:
+    """How many of `drivers` take the express lane (a logit choice)."""
+    return drivers / (1.0 + exp(p.b * toll + (p.gamma_el - p.gamma_gp) - p.a * hours_saved))
+
+
+def toll_for_choice(p: Record, drivers: Value, hours_saved: Value, chosen: Value) -> Value:
+    """The inverse of `choosing_express`; not finite where no toll gives `chosen`."""
+    with np.errstate(all="ignore"):
+        odds_against = np.log(np.divide(drivers - chosen, chosen))
+    return (odds_against - (p.gamma_el - p.gamma_gp) + p.a * hours_saved) / p.b
+
+
+class Highway(Settings):
+    """A row of tolled segments. A subclass gives the equations of one segment.
+
+    In them `p` holds the segment's parameters, `x` its state, `given` its inputs
+    (`isc_core.model.signals.GIVEN`) and `traffic` its outputs (`TRAFFIC`).
+    """
+
+    label: ClassVar[str]
+    latex: ClassVar[str]
+    # Each state with the size below which its error counts as absolute; rho comes first.
+    states: ClassVar[dict[str, float]] = {"rho": 1.0}
+    segment: ClassVar[type[Settings] | None] = None  # declares what differs by segment
+    has_general_speed: ClassVar[bool] = True
+    has_general_capacity: ClassVar[bool] = False
+
+    kind: str
+    demand: Annotated[float, Parameter(
+        "Demand", "Q", "veh/h", "Vehicles arriving, over the express and general lanes together.",
+        (1, 50_000), (500, 12_000), log=True, main=True)] = 2170.0
+    eps_0: Annotated[float, Parameter(
+        "Highway time scale", "ε₀", "", "Smaller makes the traffic react faster.",
+        (1e-6, 1000), (0.003, 3), log=True, main=True)] = 1.0
+    v_free: Annotated[float, Parameter(
+        "Free-flow speed", "v_free", "mph", "Speed on an empty lane.", (1, 200), (40, 85))] = 65.0
+    v_jam: Annotated[float, Parameter(
+        "Jam speed", "v_jam", "mph", "Speed in a full jam.", (0, 200), (1, 35))] = 5.0
+    rho_critical: Annotated[float, Parameter(
+        "Critical density", "ρ_critical", "veh/mi", "Below this density traffic flows freely.",
+        (0, 1000), (10, 60))] = 25.0
+    rho_jam: Annotated[float, Parameter(
+        "Jam density", "ρ_jam", "veh/mi", "Above this density the lane is in gridlock.",
+        (1, 1000), (30, 200))] = 80.0
+    k_rho: Annotated[float, Parameter(
+        "Density rate", "k_ρ", "", "How fast density follows the balance of flows.",
+        (1e-4, 1e4), (0.1, 10), log=True)] = 1.0
+
+    @model_validator(mode="after")
+    def _check_speed_curve(self) -> Self:
+        self.require_below("rho_critical", "rho_jam")
+        self.require_below("v_jam", "v_free")
+        return self
+
+    @property
+    def tolls(self) -> int:
+        return 1
+
+    def segment_values(self) -> list[dict[str, float]]:
+        """The parameters that `flow` reads, one dict per segment."""
+        return [values_of(self)]
+
+    def fastest_rate(self) -> float:
+        """The quickest the highway moves by itself, per hour."""
+        shortest = min(segment["length"] for segment in self.segment_values())
+        return self.k_rho * self.v_free / (shortest * self.eps_0)
+
+    @staticmethod
+    def start(p: Record, x: Record, given: Record) -> None:
+        """Set the states other than `x.rho` to their starting values."""
+
+    @staticmethod
+    def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:
+        """Set `rate`, and speed, inflow, outflow, gp_flow and gp_hours in `traffic`."""
+        raise NotImplementedError
+
+    @staticmethod
+    def relax(p: Record, x: Record, given: Record) -> None:
+        """Set the states other than `x.rho` to what they are if `x.rho` is an equilibrium."""
+
+    @staticmethod
+    def holding_toll(p: Record, rho: Value, given: Record) -> Value:
+        """The toll at which `rho` is an equilibrium; not finite where there is none."""
+        raise NotImplementedError

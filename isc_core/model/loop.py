@@ -1,0 +1,147 @@
+"""The equations between a controller and the road: dither, sign and demodulation."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import permutations
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+from pydantic_core import core_schema
+
+from isc_core.model.controllers.base import Controller, SeekingController
+from isc_core.model.maths import Record, Value, clip, cos_turns, equation, floor, where
+from isc_core.model.operations import GRID_SLACK, Operations
+from isc_core.parameters import ContradictionError, Parameter, Settings
+
+# Pairwise different, none twice another and none the sum of two others.
+WORKING_FREQUENCIES = (1.0, 1.25, 1.5, 1.75)
+# With no update interval given, a sampled loop reads this often, and so is nearly continuous.
+DEFAULT_READINGS_PER_PERIOD = 32
+
+OMEGA = Parameter(
+    "Dither frequency", "ω", "", "Dither cycles per ε_p hours; one for each toll.",
+    (1e-3, 1000), (0.2, 5), log=True, main=True)
+
+
+@dataclass(frozen=True)
+class _OnePerToll:
+    """Lets a parameter be a number or a list of them."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        def checked(value: object) -> object:
+            if isinstance(value, list | tuple):
+                return tuple(OMEGA.checked(each) for each in value)
+            return OMEGA.checked(value)
+
+        return core_schema.no_info_plain_validator_function(checked)
+
+
+class Dither(Settings):
+    eps_a: Annotated[float, Parameter(
+        "Dither amplitude", "ε_a", "$", "How far the toll is wiggled to feel the cost's slope.",
+        (1e-6, 100), (0.001, 2), log=True, main=True, search=(0.01, 1))] = 0.1
+    eps_p: Annotated[float, Parameter(
+        "Dither period", "ε_p", "h", "The length of one wiggle when ω is 1.",
+        (1e-6, 1000), (0.002, 2), log=True, main=True, search=(0.002, 2))] = 0.01
+    omega: Annotated[float | tuple[float, ...], OMEGA, _OnePerToll()] = 1.0
+
+    @model_validator(mode="after")
+    def _check_assumption_4(self) -> Self:
+        if not 1 <= len(self.omegas) <= len(WORKING_FREQUENCIES):
+            raise ContradictionError("{0} must list one frequency for each toll.", "omega")
+        for one, other in permutations(self.omegas, 2):
+            if math.isclose(one, other) or math.isclose(one, 2 * other):
+                relation = "equals" if math.isclose(one, other) else "is twice"
+                raise ContradictionError(
+                    f"{{0}} breaks the paper's Assumption 4: {one:g} {relation} {other:g}, so the "
+                    f"tolls' effects cannot be told apart. {working_set(len(self.omegas))} works.",
+                    "omega",
+                )
+        return self
+
+    @property
+    def omegas(self) -> tuple[float, ...]:
+        return self.omega if isinstance(self.omega, tuple) else (self.omega,)
+
+    @property
+    def period(self) -> float:
+        """The slowest toll's dither period, in hours."""
+        return self.eps_p / min(self.omegas)
+
+    @property
+    def shortest_period(self) -> float:
+        return self.eps_p / max(self.omegas)
+
+    @property
+    def periods_per_repeat(self) -> int:
+        """After this many of the slowest periods, all the dithers are back in phase (or nearly)."""
+        ratios = (Fraction(omega / min(self.omegas)).limit_denominator(8) for omega in self.omegas)
+        return math.lcm(*(ratio.denominator for ratio in ratios))
+
+
+def working_set(tolls: int) -> str:
+    return "[" + ", ".join(f"{omega:g}" for omega in WORKING_FREQUENCIES[:tolls]) + "]"
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """When a sampled loop reads and posts, in hours."""
+
+    update: float
+    average: float
+    noise: float
+    seed: int
+
+    @classmethod
+    def of(cls, operations: Operations, dither: Dither) -> "Sampling | None":
+        if not operations.is_sampled:
+            return None
+        default = min(dither.shortest_period / DEFAULT_READINGS_PER_PERIOD, 1 / 60)
+        update = operations.update_minutes / 60 if operations.update_minutes else default
+        average = operations.average_minutes / 60 if operations.average_minutes else update
+        return cls(update, average, operations.sensor_noise or 0.0, operations.seed or 0)
+
+    @property
+    def lag(self) -> float:
+        """How old the dither in a reading is: half the hold and half the averaging window."""
+        return (self.update + self.average) / 2
+
+
+def loop_values(
+    controller: Controller, dither: Dither, operations: Operations
+) -> list[dict[str, float]]:
+    """The parameters that this module's equations read, one dict per toll."""
+    seeks = isinstance(controller, SeekingController)
+    low, high = operations.toll_range
+    shared = {
+        "amplitude": dither.eps_a if seeks else 0.0,
+        "demodulation": 2 / dither.eps_a if seeks else 0.0,
+        "washout_rate": controller.own_rates().get("washout_minutes", 0.0),
+        "toll_min": low,
+        "toll_max": high,
+        "toll_step": operations.toll_step or 0.0,
+    }
+    return [{**shared, "frequency": omega / dither.eps_p} for omega in dither.omegas]
+
+
+@equation
+def dither_wave(p: Record, hours: Value) -> Value:
+    return cos_turns(p.frequency * hours)
+
+
+@equation
+def limited_toll(p: Record, nominal: Value, wave: Value) -> Value:
+    return clip(nominal + p.amplitude * wave, p.toll_min, p.toll_max)
+
+
+@equation
+def on_price_grid(p: Record, toll: Value) -> Value:
+    step = where(p.toll_step > 0.0, p.toll_step, 1.0)
+    rounded = floor(toll / step + (0.5 + GRID_SLACK)) * step
+    return where(p.toll_step > 0.0, clip(rounded, p.toll_min, p.toll_max), toll)
+
+
+@equation
+def gradient_estimate(p: Record, washed_cost: Value, wave: Value) -> Value:
+    return washed_cost * (p.demodulation * wave)

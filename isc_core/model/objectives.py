@@ -1,0 +1,86 @@
+"""The costs φ that a seeking controller can be asked to minimise."""
+
+from typing import Annotated, ClassVar, Literal
+
+from isc_core.model.maths import Record, Value, equation, maximum
+from isc_core.parameters import Parameter, Settings
+
+FEDERAL_SPEED = 45.0  # mph that an express lane must keep…
+FEDERAL_SHARE = 0.9  # …for this share of the time (23 U.S.C. 166)
+
+
+@equation
+def _slow_lane_cost(p: Record, sensed: Record) -> Value:
+    shortfall = maximum(FEDERAL_SPEED - sensed.speed, 0.0)
+    return p.speed_penalty * shortfall * shortfall
+
+
+class Objective(Settings):
+    label: ClassVar[str]
+    latex: ClassVar[str]
+    cost_unit: ClassVar[str]
+    tracks_density: ClassVar[bool] = False
+    needs_general_speed: ClassVar[bool] = False
+
+    kind: str
+    rho_ref: Annotated[float, Parameter(
+        "Target density", "ρ_ref", "veh/mi", "The density that the MSE is measured against.",
+        (0.1, 1000), (5, 45), main=True)] = 20.0
+    speed_penalty: Annotated[float, Parameter(
+        "Penalty below 45 mph", "w", "per mph²",
+        "Cost added for each squared mph by which the express lane is below 45 mph.",
+        (0, 1e6), (0, 50))] = 0.0
+
+    @staticmethod
+    def cost(p: Record, sensed: Record) -> Value:
+        """One segment's share of φ, from the signals in `isc_core.model.signals.SENSED`."""
+        raise NotImplementedError
+
+
+class DensityObjective(Objective):
+    label: ClassVar[str] = "Hold a density"
+    latex: ClassVar[str] = r"\varphi = \sum_i (\rho_i - \rho_{ref})^2"
+    cost_unit: ClassVar[str] = "(veh/mi)²"
+    tracks_density: ClassVar[bool] = True
+
+    kind: Literal["density"] = "density"
+
+    @staticmethod
+    @equation
+    def cost(p: Record, sensed: Record) -> Value:
+        error = sensed.rho - p.rho_ref
+        return error * error + _slow_lane_cost(p, sensed)
+
+
+class RevenueObjective(Objective):
+    label: ClassVar[str] = "Highest revenue"
+    latex: ClassVar[str] = r"\varphi = -\sum_i q_i u_i"
+    cost_unit: ClassVar[str] = "$/h"
+
+    kind: Literal["revenue"] = "revenue"
+
+    @staticmethod
+    @equation
+    def cost(p: Record, sensed: Record) -> Value:
+        return _slow_lane_cost(p, sensed) - sensed.revenue
+
+
+class TravelTimeObjective(Objective):
+    label: ClassVar[str] = "Least total travel time"
+    latex: ClassVar[str] = r"\varphi = \sum_i \rho_i L_i + (D_i - q_i)\,T_i"
+    cost_unit: ClassVar[str] = "veh·h/h"
+    needs_general_speed: ClassVar[bool] = True
+
+    kind: Literal["travel_time"] = "travel_time"
+
+    @staticmethod
+    @equation
+    def cost(p: Record, sensed: Record) -> Value:
+        return sensed.vehicle_hours + _slow_lane_cost(p, sensed)
+
+
+OBJECTIVES: dict[str, type[Objective]] = {
+    "density": DensityObjective,
+    "revenue": RevenueObjective,
+    "travel_time": TravelTimeObjective,
+}

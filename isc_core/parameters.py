@@ -1,0 +1,84 @@
+"""How a parameter is declared. Validation, sliders, sweeps and the docs all read this."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic_core import core_schema
+
+from isc_core.errors import quoted
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number in a scenario. Use it as `Annotated[float, Parameter(...)]`."""
+
+    label: str
+    symbol: str
+    unit: str
+    help: str
+    limits: tuple[float, float]  # what may be typed, both ends included
+    slider: tuple[float, float]
+    log: bool = False
+    whole: bool = False
+    main: bool = False  # in view on the first screen, not folded away
+    search: tuple[float, float] | None = None  # the tuner's range; None leaves it alone
+    when_on: float | None = None  # an optional parameter's value when it is switched on
+
+    def checked(self, value: object) -> float | None:
+        if value is None and self.when_on is not None:
+            return None
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError(f"must be a number, not {quoted(value)}.")
+        low, high = self.limits
+        if not low <= value <= high:  # NaN fails this too
+            raise ValueError(f"({quoted(value).removesuffix('.0')}) must be {self.allowed()}.")
+        if self.whole and value != int(value):
+            raise ValueError(f"({value:g}) must be a whole number.")
+        return int(value) if self.whole else float(value)
+
+    def allowed(self) -> str:
+        low, high = self.limits
+        return f"from {low:,.10g} to {high:,.10g} {self.unit}".rstrip()
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        return core_schema.no_info_plain_validator_function(self.checked)
+
+
+class ContradictionError(ValueError):
+    """Fields of one section that cannot hold together. `{0}`, `{1}` stand for their paths."""
+
+    def __init__(self, template: str, *fields: str) -> None:
+        super().__init__(template)
+        self.template, self.fields = template, fields
+
+
+class Settings(BaseModel):
+    """A frozen, validated section of a scenario."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def require_below(self, lower: str, upper: str) -> None:
+        low, high = getattr(self, lower), getattr(self, upper)
+        if low >= high:
+            raise ContradictionError(
+                f"{{0}} ({low:g}) must be below {{1}} ({high:g}).", lower, upper
+            )
+
+
+@cache
+def declared(section: type[Settings]) -> dict[str, Parameter]:
+    """The section's numeric parameters by field name, in the order they are written."""
+    return {
+        name: note
+        for name, field in section.model_fields.items()
+        for note in field.metadata
+        if isinstance(note, Parameter)
+    }
+
+
+def values_of(section: Settings) -> dict[str, float]:
+    """The section's numeric parameters that are set."""
+    values = {name: getattr(section, name) for name in declared(type(section))}
+    return {name: value for name, value in values.items() if value is not None}

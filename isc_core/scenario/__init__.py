@@ -1,0 +1,1 @@
+"""Frozen, validated settings; the files and links that hold them; the presets."""

@@ -1,0 +1,70 @@
+"""Scenario files and presets."""
+
+import json
+import os
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from isc_core.errors import InputError, quoted
+from isc_core.scenario.presets import PRESET_FOLDER, PRESETS
+from isc_core.scenario.schema import Scenario
+from isc_core.text import decode
+
+MAX_SCENARIO_BYTES = 200_000
+
+
+def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
+    """A scenario from a preset's name, a JSON file's path, or a dict in the file's format."""
+    if isinstance(source, Mapping):
+        return Scenario.from_dict(source)
+    if isinstance(source, str) and source.lower() in PRESETS and not os.path.isfile(source):
+        return preset(source.lower())
+    try:
+        with Path(source).open("rb") as file:
+            return parse_scenario(file.read(MAX_SCENARIO_BYTES + 1))
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {quoted(os.fspath(source), 200)}: {error.strerror}. "
+            f"Give a scenario file or a preset: {', '.join(PRESETS)}."
+        ) from None
+
+
+@cache
+def preset(name: str) -> Scenario:
+    if name not in PRESETS:
+        raise InputError(f"There is no preset {quoted(name)}. Try {', '.join(PRESETS)}.")
+    return parse_scenario((PRESET_FOLDER / f"{name}.json").read_bytes())
+
+
+def parse_scenario(content: bytes) -> Scenario:
+    return Scenario.from_dict(parse_json(content))
+
+
+def parse_json(content: bytes) -> Any:
+    """JSON in any common encoding, with its keys in lower case."""
+    if len(content) > MAX_SCENARIO_BYTES:
+        raise InputError(f"A scenario file may be at most {MAX_SCENARIO_BYTES // 1000} kB.")
+    text, _ = decode(content)
+    try:
+        return json.loads(text, object_pairs_hook=_tidy_object)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"The file is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("The file is nested too deeply, or a number in it is too long.") from None
+
+
+def _tidy_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    tidy: dict[str, Any] = {}
+    for written, value in pairs:
+        key = written.strip().lower()
+        if key in tidy:
+            raise InputError(f"The field {quoted(key)} is given twice; keep one.")
+        is_keyword = key in ("kind", "lanes") and isinstance(value, str)
+        tidy[key] = value.strip().lower() if is_keyword else value
+    return tidy

@@ -1,0 +1,158 @@
+"""The scenario: everything that decides a run."""
+
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, ValidationError, model_validator
+
+from isc_core.errors import InputError
+from isc_core.model.controllers import CONTROLLERS, Controller
+from isc_core.model.days import Days
+from isc_core.model.highways import HIGHWAYS, Highway
+from isc_core.model.loop import Dither, Sampling, working_set
+from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective
+from isc_core.model.operations import Operations
+from isc_core.parameters import ContradictionError, Parameter, Settings
+from isc_core.scenario.messages import input_error
+from isc_core.scenario.paths import assign
+
+MAX_CONTROLLERS = 8
+
+if TYPE_CHECKING:
+    AnyHighway, AnyObjective, AnyController = Highway, Objective, Controller
+else:
+    AnyHighway, AnyObjective, AnyController = (
+        Annotated[Union[*registry.values()], Field(discriminator="kind")]
+        for registry in (HIGHWAYS, OBJECTIVES, CONTROLLERS)
+    )
+
+
+class Run(Settings):
+    minutes: Annotated[float, Parameter(
+        "Horizon", "", "min", "How long the run lasts.",
+        (0.01, 527_040), (15, 20_160), log=True, main=True)] = 225.0
+    u0: Annotated[float, Parameter(
+        "Starting toll", "u₀", "$", "The toll the controllers begin from. Negative is a subsidy.",
+        (-1000, 1000), (-15, 15), main=True)] = 1.0
+    starts: Annotated[int, Parameter(
+        "Starts", "", "", "How many starting densities are run, evenly spaced.",
+        (1, 1000), (1, 120), whole=True, main=True)] = 60
+    rho0_min: Annotated[float, Parameter(
+        "Lowest starting density", "ρ₀", "veh/mi", "A single start uses this one.",
+        (0, 1000), (0, 100), main=True)] = 4.0
+    rho0_max: Annotated[float, Parameter(
+        "Highest starting density", "ρ₀", "veh/mi", "The top of the range of starts.",
+        (0, 1000), (0, 100), main=True)] = 30.0
+
+    @model_validator(mode="after")
+    def _check_starts(self) -> Self:
+        if self.rho0_min > self.rho0_max:
+            self.require_below("rho0_min", "rho0_max")
+        return self
+
+    @property
+    def hours(self) -> float:
+        return self.minutes / 60
+
+    @property
+    def starting_densities(self) -> NDArray[np.float64]:
+        return np.linspace(self.rho0_min, self.rho0_max, self.starts)
+
+
+class Scenario(Settings):
+    """A highway, an objective, a dither, the controllers that race, and how long for.
+
+    Get one from `load_scenario`; derive others with `replace`.
+    """
+
+    version: Literal[1] = 1
+    name: Annotated[str, Field(max_length=200, strict=True)] | None = None
+    highway: AnyHighway
+    objective: AnyObjective = DensityObjective()
+    dither: Dither = Dither()
+    controllers: Annotated[
+        tuple[AnyController, ...], Field(min_length=1, max_length=MAX_CONTROLLERS)
+    ]
+    run: Run = Run()
+    operations: Operations | None = None
+    days: Days | None = None
+
+    @model_validator(mode="after")
+    def _check_sections_agree(self) -> Self:
+        highway, tolls = self.highway, self.highway.tolls
+        if len(self.dither.omegas) != tolls:
+            raise ContradictionError(
+                f"{{0}} gives {len(self.dither.omegas)} of the {tolls} frequencies needed, one "
+                f"for each toll (the paper's Assumption 4). {working_set(tolls)} works.",
+                "dither.omega",
+            )
+        if self.objective.needs_general_speed and not highway.has_general_speed:
+            raise ContradictionError(
+                f"{{0}} '{self.objective.kind}' needs the general lanes' speed, "
+                f"which {{1}} '{highway.kind}' does not model.",
+                "objective.kind", "highway.kind",
+            )
+        for index, incident in enumerate(self.conditions.incidents):
+            if incident.segment > tolls:
+                raise ContradictionError(
+                    f"{{0}} ({incident.segment}) is past the highway's last segment ({tolls}).",
+                    f"days.incidents.{index}.segment",
+                )
+            if incident.lanes == "general" and not highway.has_general_capacity:
+                raise ContradictionError(
+                    f"{{0}} must be 'express': the general lanes of the '{highway.kind}' "
+                    "highway have no capacity to cut.",
+                    f"days.incidents.{index}.lanes",
+                )
+        return self
+
+    @classmethod
+    def from_dict(cls, data: object) -> "Scenario":
+        """Validate the contents of a scenario file. Raises `InputError`."""
+        if not isinstance(data, Mapping):
+            raise InputError("A scenario must be a JSON object with a highway and controllers.")
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise input_error(error, data) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The complete scenario as plain JSON values, in the format of a scenario file."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with values set by dotted path: `{"highway.demand": 2400, "hmisc.k": 1}`."""
+        data = self.to_dict()
+        for path, value in changes.items():
+            assign(data, path, value.item() if isinstance(value, np.generic) else value)
+        return Scenario.from_dict(data)
+
+    @property
+    def conditions(self) -> Days:
+        return self.days or _STEADY
+
+    def rules_for(self, controller: Controller) -> Operations:
+        return (self.operations or _NO_RULES).filled_from(controller.own_operations)
+
+    def sampling_for(self, controller: Controller) -> Sampling | None:
+        return Sampling.of(self.rules_for(controller), self.dither)
+
+    def alone(self, index: int) -> "Scenario":
+        """Just what decides one controller's run."""
+        return self.model_copy(update={"controllers": (self.controllers[index],), "name": None})
+
+    @property
+    def labels(self) -> list[str]:
+        """The controllers' names; a second of one kind is numbered."""
+        names = [controller.label for controller in self.controllers]
+        counts = [names[: index + 1].count(name) for index, name in enumerate(names)]
+        return [name if n == 1 else f"{name} {n}" for name, n in zip(names, counts, strict=True)]
+
+
+_STEADY, _NO_RULES = Days(), Operations()
