@@ -1,1 +1,1 @@
-
+from isc_core.scenario.schema import Scenario

@@ -1,102 +1,117 @@
-"""The right-hand side: dither, sign, highway, cost, demodulation and controller, in that order."""
+"""Wires dither, sign, highway, objective and controller together, knowing none by name."""
 
-from isc_core.engine.layout import GIVEN, LOOP, SEEN, SIGN, TRAFFIC, Block
-from isc_core.engine.simd.memory import ROW_BYTES, call, doubles, rows, table
-from isc_core.model.loop import dither_wave, gradient_estimate, limited_toll
-from isc_core.model.maths import Value, equation, kept_inside
-from isc_core.model.signals import account
+from types import SimpleNamespace
 
+from isc_core.engine.layout import Pairing, snapshot
+from isc_core.model import loop
+from isc_core.model.highways.base import run_segment
+from isc_core.model.maths import Record, Table, Value, clip, kept_inside, where
 
-@equation
-def controller_row(b: Block, toll: int) -> int:
-    return b.tolls * b.highway_states + toll * b.controller_states
-
-
-@equation
-def washout_row(b: Block) -> int:
-    return b.moving_rows - 1
+_FIXED = ("highway", "objective", "controller", "loop", "road", "run")
+STATE = ("highway_state", "controller_state", "washout")
 
 
-@equation
-def controller_part(b: Block, state: int) -> int:
-    return state + ROW_BYTES * controller_row(b, 0)
+class ClosedLoop:
+    """The equations over one block's memory. They run on NumPy as well as in the kernel."""
 
+    def __init__(self, pairing: Pairing, memory: Record) -> None:
+        self.pairing, self.memory = pairing, memory
+        # Read once, so that the compiler can lift whatever follows from them out of the loops.
+        self.fixed = SimpleNamespace(**{name: snapshot(getattr(memory, name)) for name in _FIXED})
+        self._held = snapshot(memory.sign) if pairing.sampled else None
 
-@equation
-def traffic_part(b: Block, state: int) -> int:
-    return state + ROW_BYTES * b.moving_rows
+    def sign(self, t: Value, rho: list[Value], controller_state: Table) -> Table:
+        """Per toll: the posted and nominal toll, the density as measured, and the dither wave."""
+        if self._held is None:
+            return self._post(t, rho, controller_state)
+        nominals = self._post(t, [held.rho for held in self._held], controller_state)
+        return [
+            SimpleNamespace(**vars(held) | {"nominal": live.nominal})
+            for held, live in zip(self._held, nominals, strict=True)
+        ]
 
+    def _post(self, t: Value, rho: list[Value], controller_state: Table) -> Table:
+        signs = []
+        for i, p in enumerate(self.fixed.loop):
+            seen = SimpleNamespace(rho=rho[i], rho_error=rho[i] - p.rho_ref)
+            price = self.pairing.controller.price(self.fixed.controller[i], controller_state[i], seen)
+            wave = loop.dither_wave(p, t)
+            nominal, toll = clip(price, p.toll_min, p.toll_max), loop.limited_toll(p, price, wave)
+            signs.append(SimpleNamespace(toll=toll, nominal=nominal, rho=rho[i], wave=wave))
+        return signs
 
-@equation
-def ask_price(b: Block, state: int) -> None:
-    """Set `seen.nominal` from the controller's state and `seen.rho`."""
-    seen, loop = table(b.seen, SEEN), table(b.loop, LOOP)
-    for i in range(b.tolls):
-        seen[i].rho_error = seen[i].rho - loop[i].rho_ref
-    call(b.controller_price, (b.controller, controller_part(b, state), b.seen, b.tolls))
+    def evaluate(self, t: Value, state: Record) -> tuple[Record, Table]:
+        """The rates of the tables in STATE, and the traffic on each segment."""
+        signs = self.sign(t, [x.rho for x in state.highway_state], state.controller_state)
+        rates = SimpleNamespace(highway_state=[])
+        traffic: Table = []
+        for i, (p, road) in enumerate(zip(self.fixed.loop, self.fixed.road, strict=True)):
+            given = SimpleNamespace(
+                toll=signs[i].toll - p.drift * t,
+                demand=road.demand_at_zero + road.demand_rise * t,
+                express_capacity=road.express_capacity,
+                general_capacity=road.general_capacity,
+                upstream=traffic[-1].outflow if traffic else 0.0,
+            )
+            rate, here = run_segment(
+                self.pairing.highway, self.fixed.highway[i], state.highway_state[i], given
+            )
+            self.pairing.objective.assess(self.fixed.objective[i], here, signs[i].toll)
+            rates.highway_state.append(rate)
+            traffic.append(here)
 
+        cost = signs[0].cost if self.pairing.sampled else sum(here.cost for here in traffic)
+        washed_cost = cost - state.washout[0].level
+        rates.washout = [SimpleNamespace(level=washed_cost * self.fixed.loop[0].washout_rate)]
+        rates.controller_state = self._controller_rates(state.controller_state, signs, washed_cost)
+        return rates, traffic
 
-@equation
-def post_continuously(b: Block, t: Value, state: int) -> None:
-    seen, loop, sign = table(b.seen, SEEN), table(b.loop, LOOP), table(b.sign, SIGN)
-    for i in range(b.tolls):
-        seen[i].rho = rows(state)[i * b.highway_states]
-    ask_price(b, state)
-    for i in range(b.tolls):
-        wave = dither_wave(loop[i], t)
-        sign[i].wave = wave
-        sign[i].toll = limited_toll(loop[i], seen[i].nominal, wave)
+    def _controller_rates(self, state: Table, signs: Table, washed_cost: Value) -> Table:
+        controller = self.pairing.controller
+        seen = [
+            SimpleNamespace(
+                gradient=loop.gradient_estimate(p, washed_cost, sign.wave),
+                rho=sign.rho,
+                rho_error=sign.rho - p.rho_ref,
+            )
+            for p, sign in zip(self.fixed.loop, signs, strict=True)
+        ]
+        rates = [SimpleNamespace() for _ in state]
+        controller.flow(self.fixed.controller, state, seen, rates)
+        if not self.pairing.sampled:  # a sampled loop clips these at each update instead
+            for p, x, rate in zip(self.fixed.loop, state, rates, strict=True):
+                for name in controller.toll_states:
+                    inside = kept_inside(getattr(rate, name), getattr(x, name), p.toll_min, p.toll_max)
+                    setattr(rate, name, inside)
+        return rates
 
+    def start(self) -> None:
+        """Post the first tolls, and let the washout filter start from the first cost."""
+        memory = self.memory
+        if self.pairing.sampled:
+            self._update_sign(0.0, [x.rho for x in memory.highway_state])
+        elif self.fixed.loop[0].washout_rate.any():
+            self._start_washout(sum(here.cost for here in self.evaluate(0.0, memory)[1]))
 
-@equation
-def _run_highway(b: Block, t: Value, state: int, slope: int) -> None:
-    loop, sign, given = table(b.loop, LOOP), table(b.sign, SIGN), table(b.given, GIVEN)
-    traffic = table(traffic_part(b, slope), TRAFFIC)
-    conditions = doubles(b.conditions)  # the demand factor's line: since, value, rise per hour
-    demand = conditions[1] + conditions[2] * (t - conditions[0])
-    for i in range(b.tolls):
-        given[i].demand = demand
-        given[i].toll = sign[i].toll - loop[i].drift * t
-    call(b.highway_flow, (b.highway, state, b.given, slope, traffic_part(b, slope), b.tolls))
-    for i in range(b.tolls):
-        here, rho = traffic[i], rows(state)[i * b.highway_states]
-        here.rho = rho
-        here.toll = sign[i].toll
-        account(here, loop[i].length, loop[i].rho_ref)
-    call(b.objective_cost, (b.objective, traffic_part(b, slope), b.tolls))
+    def _start_washout(self, cost: Value, first: Value = True) -> None:
+        washout, on = self.memory.washout[0], self.fixed.loop[0].washout_rate > 0.0
+        washout.level = where(on & first, cost, washout.level)
 
+    def update(self, now: Value, count: Value) -> None:
+        """A sampled loop's update number `count`, from 1: take in the readings, post new tolls."""
+        memory, cost_of = self.memory, self.pairing.objective.cost
+        cost = sum(map(cost_of, self.fixed.objective, memory.readings))
+        self._start_washout(cost, first=count <= 1.0)
+        for p, sign in zip(self.fixed.loop, memory.sign, strict=True):
+            sign.cost = cost
+            sign.wave = loop.dither_wave(p, now - self.fixed.run[0].reading_lag)
+        self._update_sign(now, [reading.rho for reading in memory.readings])
 
-@equation
-def total_cost(b: Block, traffic_address: int) -> Value:
-    traffic = table(traffic_address, TRAFFIC)
-    cost = traffic[0].cost
-    for i in range(1, b.tolls):
-        cost = cost + traffic[i].cost
-    return cost
-
-
-@equation
-def _run_controller(b: Block, state: int, slope: int) -> None:
-    loop, sign, seen = table(b.loop, LOOP), table(b.sign, SIGN), table(b.seen, SEEN)
-    x, rate = rows(state), rows(slope)
-    continuous = b.update_hours == 0.0
-    cost = total_cost(b, traffic_part(b, slope)) if continuous else sign[0].cost
-    washed_cost = cost - x[washout_row(b)]
-    rate[washout_row(b)] = washed_cost * loop[0].washout_rate
-    for i in range(b.tolls):
-        seen[i].gradient = gradient_estimate(loop[i], washed_cost, sign[i].wave)
-    own_state, own_slope = controller_part(b, state), controller_part(b, slope)
-    call(b.controller_flow, (b.controller, own_state, b.seen, own_slope, b.tolls))
-    if b.limited and continuous:  # a sampled loop clips these states at each update instead
-        for i in range(b.tolls):
-            for row in range(controller_row(b, i), controller_row(b, i) + b.toll_states):
-                rate[row] = kept_inside(rate[row], x[row], loop[i].toll_min, loop[i].toll_max)
-
-
-@equation
-def evaluate(b: Block, t: Value, state: int, slope: int) -> None:
-    """Write the derivative of `state` at time `t` into `slope`."""
-    if b.update_hours == 0.0:
-        post_continuously(b, t, state)
-    _run_highway(b, t, state, slope)
-    _run_controller(b, state, slope)
+    def _update_sign(self, now: Value, rho: list[Value]) -> None:
+        state = self.memory.controller_state
+        for p, x in zip(self.fixed.loop, state, strict=True):
+            for name in self.pairing.controller.toll_states:
+                setattr(x, name, clip(getattr(x, name), p.toll_min, p.toll_max))
+        posted = self._post(now, rho, state)
+        for p, sign, new in zip(self.fixed.loop, self.memory.sign, posted, strict=True):
+            sign.rho, sign.toll = new.rho, loop.on_price_grid(p, new.toll)

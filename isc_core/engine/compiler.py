@@ -1,33 +1,30 @@
-"""Compiles the driver and each model's equations, apart, and caches the machine code.
-
-The driver calls the equations through their addresses, so a pairing of highway, objective and
-controller needs no compile of its own.
-"""
+"""Has Numba compile the driver and each pairing's code, and cache the machine code on disk."""
 
 import hashlib
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache, wraps
-from inspect import signature
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 import numpy as np
 from numba import types
+from numba.extending import intrinsic
 
 from isc_core.engine import driver
-from isc_core.engine.layout import GIVEN, SEEN, TRAFFIC, Block
-from isc_core.engine.simd.memory import table
-from isc_core.model.controllers import Controller
-from isc_core.model.highways import Highway
-from isc_core.model.objectives import Objective
-from isc_core.parameters import Settings, declared
+from isc_core.engine.advance import advance
+from isc_core.engine.closed_loop import ClosedLoop
+from isc_core.engine.layout import WIDTH, Pairing, layout_of
+from isc_core.engine.simd.program import Program
 
 _PACKAGE = Path(__file__).parent.parent
-_compiling = threading.RLock()
-Compiled = TypeVar("Compiled")
+_NOTICE_AFTER_SECONDS = 0.7  # loading from the cache is quicker than this
+
+_lock = threading.Lock()
+_compiled: dict[str, Any] = {}
+_pairings: dict[str, Pairing] = {}
 
 
 @cache
@@ -39,113 +36,69 @@ def code_version() -> str:
     return digest.hexdigest()[:12]
 
 
-def parameter_names(section: type[Settings]) -> str:
-    """The rows of a section's parameter table: its own numbers, and those of its segments."""
-    extra = declared(section.segment) if issubclass(section, Highway) and section.segment else {}
-    return " ".join([*declared(section), *extra])
-
-
-def _once(build: Callable[..., Compiled]) -> Callable[..., Compiled]:
-    """Like `functools.cache`, but two threads never both build: an address must stay valid."""
-    built: dict[tuple[Any, ...], Compiled] = {}
-
-    @wraps(build)
-    def get(*key: Any) -> Compiled:
-        if key not in built:
-            with _compiling:
-                if key not in built:
-                    built[key] = build(*key)
-        return built[key]
-
-    return get
-
-
-def _with_cache(decorator: Callable[..., Any], function: Any, owner: str) -> Any:
-    # Numba names cache files after this, so each part and each version of the code has its own.
-    function.__qualname__ = f"{owner}_{function.__name__}_{code_version()}"
-    options = {"error_model": "numpy"}
-    try:
-        return decorator(cache=True, **options)(function)
-    except Exception:  # no folder is writable, or a cache file is damaged: compile afresh
-        return decorator(**options)(function)
-
-
-def _callable_from_kernel(function: Callable[..., None], owner: type) -> Any:
-    arguments = [types.int64] * len(signature(function).parameters)
-    return _with_cache(
-        lambda **options: numba.cfunc(types.void(*arguments), **options), function, owner.__name__
-    )
-
-
-@_once
-def kernel() -> Callable[[Block, Any, np.random.Generator], None]:
-    example = Block(*(kind() for kind in Block.__annotations__.values()))
-    arguments = numba.typeof(example), types.float64[:, ::1], numba.typeof(np.random.default_rng())
-
-    def compile_now(**options: Any) -> Callable[[Any], Any]:
-        def build(function: Any) -> Any:
-            dispatcher = numba.njit(nogil=True, **options)(function)
-            notice = threading.Timer(1.0, _say_compiling)  # loading from the cache is quicker
+def _once(name: str, function: Any, compile_with: Callable[..., Any]) -> Any:
+    """Only one thread compiles, and the code is kept for good: its address is in use."""
+    if name in _compiled:
+        return _compiled[name]
+    with _lock:
+        if name not in _compiled:
+            # Numba names its cache files after this, so no two parts or versions share one.
+            function.__qualname__ = f"{name}_{code_version()}"
+            notice = threading.Timer(_NOTICE_AFTER_SECONDS, _say_compiling)
             notice.start()
             try:
-                dispatcher.compile(arguments)
+                _compiled[name] = compile_with(cache=True, error_model="numpy")(function)
+            except Exception:  # no folder is writable, or a cache file is damaged
+                _compiled[name] = compile_with(error_model="numpy")(function)
             finally:
                 notice.cancel()
-            dispatcher.disable_compile()
-            return dispatcher
-
-        return build
-
-    return _with_cache(compile_now, driver.integrate, "driver")  # type: ignore[no-any-return]
+    return _compiled[name]
 
 
+@cache
 def _say_compiling() -> None:
-    print("Compiling the simulation kernel. It takes some seconds, once.", file=sys.stderr)
+    print("Compiling the simulation kernel for this processor; it is kept for next time.",
+          file=sys.stderr)
 
 
-@_once
-def highway_flow(highway: type[Highway]) -> Any:
-    flow, names, states = highway.flow, parameter_names(highway), " ".join(highway.states)
+def compiled_driver() -> Any:
+    def compile_with(**options: Any) -> Any:
+        rows, grid = np.zeros(1, np.int64), np.zeros((1, 1))
+        plan = driver.Plan(0, 0, 0.0, 0.0, 0.0, 0.0, grid, rows, rows, rows)
+        arguments = map(numba.typeof, (plan, grid, 0, np.random.default_rng()))
+        return numba.njit(types.void(*arguments), nogil=True, **options)
 
-    def flows(p: int, x: int, inputs: int, rate: int, outputs: int, tolls: int) -> None:
-        given, traffic = table(inputs, GIVEN), table(outputs, TRAFFIC)
-        for i in range(tolls):
-            if i > 0:
-                given[i].upstream = traffic[i - 1].outflow
-            flow(table(p, names)[i], table(x, states)[i], given[i], table(rate, states)[i], traffic[i])
-
-    return _callable_from_kernel(flows, highway)
+    return _once("driver", driver.integrate, compile_with)
 
 
-@_once
-def objective_cost(objective: type[Objective]) -> Any:
-    cost, names = objective.cost, parameter_names(objective)
+@intrinsic(prefer_literal=True)
+def _traced(typing_context: Any, name: Any, memory: Any, integer: Any, time: Any) -> Any:
+    """Becomes the code that `advance` or `ClosedLoop.update` writes for the named pairing."""
+    if not isinstance(name, types.StringLiteral):
+        return None
+    job, _, pairing_name = name.literal_value.partition("_")
+    pairing = _pairings[pairing_name]
 
-    def costs(p: int, signals: int, tolls: int) -> None:
-        traffic = table(signals, TRAFFIC)
-        for i in range(tolls):
-            traffic[i].cost = cost(table(p, names)[i], traffic[i])
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        program = Program(builder, WIDTH)
+        rows, now = program.rows_at(values[1]), program.lanes(values[3])
+        loop = ClosedLoop(pairing, layout_of(pairing).view(rows))
+        if job == "advance":
+            advance(program, loop, rows, program.rows_at(values[2]), now)
+        else:
+            loop.update(now, program.lanes(values[2]))
+        return context.get_dummy_value()
 
-    return _callable_from_kernel(costs, objective)
+    return types.void(name, memory, integer, time), emit
 
 
-@_once
-def controller_parts(controller: type[Controller]) -> tuple[Any, ...]:
-    """Its price, flow and jump."""
-    price, flow, jump = controller.price, controller.flow, controller.jump
-    names, states = parameter_names(controller), " ".join(controller.states)
+def address_of(job: str, pairing: Pairing) -> int:
+    """The machine code for `job`: "advance" or "update"."""
+    name = f"{job}_{pairing}"
+    _pairings[str(pairing)] = pairing
 
-    def prices(p: int, x: int, signals: int, tolls: int) -> None:
-        seen = table(signals, SEEN)
-        for i in range(tolls):
-            seen[i].nominal = price(table(p, names)[i], table(x, states)[i], seen[i])
+    def entry(memory: int, integer: int, time: float) -> None:
+        _traced(name, memory, integer, time)
 
-    def flows(p: int, x: int, signals: int, rate: int, tolls: int) -> None:
-        flow(table(p, names), table(x, states), table(signals, SEEN), table(rate, states), tolls)
-
-    def jumps(p: int, x: int, tolls: int) -> None:
-        for i in range(tolls):
-            jump(table(p, names)[i], table(x, states)[i])
-
-    parts: tuple[Callable[..., None], ...] = prices, flows, jumps
-    return tuple(_callable_from_kernel(part, controller) for part in parts)
+    signature = types.void(types.int64, types.int64, types.float64)
+    return int(_once(name, entry, lambda **options: numba.cfunc(signature, **options)).address)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from isc_core.scenario.schema import Scenario
 
-SAMPLES_PER_CYCLE = 32  # misses a sine wave's peak by 0.5% at worst
+SAMPLES_PER_CYCLE = 16  # misses a sine wave's peak by 2% of its amplitude at worst
 MAX_BINS = 480
 _FEWEST_BINS = 240
 _FEWEST_BINS_PER_CYCLE = 8  # with fewer, a drawn wave shows beats that are not there

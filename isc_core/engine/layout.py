@@ -1,98 +1,120 @@
-"""The memory that Python and the kernel share for one block of WIDTH runs.
+"""The memory that Python and the kernel share for a block of runs: named rows of lanes."""
 
-A state is rows of lanes: the highway's (tolls × variables), the controller's (likewise), the
-washout filter's one, and then the running integrals of TRAFFIC (tolls × signals).
-"""
-
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
 
 from isc_core.model import signals
+from isc_core.model.controllers import Controller
+from isc_core.model.highways import Highway
+from isc_core.model.maths import Table
+from isc_core.model.objectives import Objective
+from isc_core.parameters import declared
 
-GIVEN = " ".join(signals.GIVEN)
-TRAFFIC = " ".join(signals.TRAFFIC)
-SEEN = " ".join(signals.SEEN)
-TRAFFIC_ROWS = len(signals.TRAFFIC)
-SENSED_ROWS = len(signals.SENSED)
-
-# Per toll: constants of the loop around the controller.
-LOOP = (
-    "amplitude demodulation frequency washout_rate toll_min toll_max toll_step "
-    "rho_ref rho_jam length drift band"
-)
-# Per toll: the sign. In a sampled loop these hold between updates.
-SIGN = "toll wave cost"
-# Per run: its settings, and where its integration stands.
-CLOCK = (
-    "tolerance max_step jump_hours swing_limit "
-    "t step last_error jumps attempts outcome "
-    "sample_hours first_sample samples last_period_from "
-    "sample period_samples bin_samples bin final_samples unsettled_until clear_until"
-)
-# Per toll: what is measured along the run.
-WATCH = (
-    "swing peak_toll fast_hours period_rho been_below been_above rise dip "
-    "final_rho final_squared_error final_nominal final_toll"
-)
-# Per toll: one bin of the traces. The means are sums until the bin is stored.
-MEANS = ("rho", "squared_error", "nominal", "toll", "gp_hours")
-LOWS = ("rho_low", "toll_low")
-HIGHS = ("rho_high", "toll_high")
-BIN = " ".join(MEANS + LOWS + HIGHS)
-BIN_ROWS = len(BIN.split())
+WIDTH = 16  # runs in a block: two AVX-512 registers a value. 8 waits on latency, 32 spills.
 
 RUNNING, DIVERGED, OUT_OF_STEPS, SWING_EXCEEDED = 0.0, 1.0, 2.0, 3.0
 # A nominal toll past this many dollars has left every meaning behind, and its run is stopped.
 RUNAWAY_TOLL = 1e6
 
+SWING_PARTS = 8  # the swing's window is one period long and slides by this fraction of it
+# A bin of the traces.
+MEANS = ("rho", "squared_error", "nominal", "toll", "gp_hours")
+EXTREMES = ("rho", "toll")
+BIN = (*MEANS, *(f"{name}_{end}" for name in EXTREMES for end in ("low", "high")))
 
-def row_of(names: str, name: str) -> int:
-    return names.split().index(name)
+_PER_TOLL = {
+    "loop": (
+        "amplitude demodulation frequency washout_rate toll_min toll_max toll_step "
+        "rho_ref rho_jam length drift band"
+    ).split(),
+    "road": "demand_at_zero demand_rise express_capacity general_capacity".split(),
+    "sign": "toll nominal rho wave cost".split(),  # in a sampled loop these hold between updates
+    "integrals": signals.TRAFFIC,
+    "readings": signals.SENSED,
+    "bin": BIN,
+    "last_period": MEANS,
+    "watch": "swing peak_toll fast_hours period_rho been_below been_above rise dip".split(),
+    "swing": [f"{end}{part}" for end in ("low", "high") for part in range(SWING_PARTS)],
+}
+_PER_RUN = {
+    "washout": ["level"],
+    "run": (
+        "horizon tolerance max_step max_attempts jump_hours swing_limit reading_lag "
+        "first_sample sample_hours samples per_part per_bin last_period_from"
+    ).split(),
+    "clock": (
+        "t step last_error jumps attempts outcome "
+        "sample part_samples parts bin_samples bin last_period_samples unsettled_until clear_until"
+    ).split(),
+}
 
 
-class Block(NamedTuple):
-    """Sizes, shared settings and addresses. Passed by value, so the kernel counts no references."""
+@dataclass(frozen=True)
+class Pairing:
+    """What a kernel is compiled for. Every number is read from memory, and may differ by lane."""
 
+    highway: type[Highway]
+    objective: type[Objective]
+    controller: type[Controller]
     tolls: int
-    highway_states: int
-    controller_states: int
-    toll_states: int
-    moving_rows: int  # the state without the integrals
-    state_rows: int
-    horizon: float
-    max_attempts: float
-    limited: bool  # a lowest or highest toll is set
-    update_hours: float  # 0 for a continuous loop
-    average_hours: float
-    reading_lag: float
-    noise: float
-    history_length: int
-    samples_per_period: int
-    samples_per_bin: int  # 0 keeps no traces
-    # Compiled equations.
-    highway_flow: int
-    objective_cost: int
-    controller_price: int
-    controller_flow: int
-    controller_jump: int
-    # Buffers.
-    highway: int
-    objective: int
-    controller: int
-    loop: int
-    given: int
-    seen: int
-    sign: int
-    clock: int
-    watch: int
-    bin: int
-    state: int
-    trial: int
-    probe: int
-    slopes: int
-    scales: int
-    conditions: int
-    window_start: int
-    history: int
-    readings: int
-    swing_ring: int
-    traces: int
+    sampled: bool
+
+    def __str__(self) -> str:
+        parts = (part.__name__ for part in (self.highway, self.objective, self.controller))
+        return "_".join([*parts, str(self.tolls), "sampled" if self.sampled else "continuous"])
+
+
+class Layout:
+    """`rows[table][toll][name]` is a row of the memory. A per-run table has one record."""
+
+    def __init__(self, pairing: Pairing) -> None:
+        segment = pairing.highway.segment
+        per_toll: dict[str, Iterable[str]] = {
+            "highway": [*declared(pairing.highway), *(declared(segment) if segment else ())],
+            "objective": declared(pairing.objective),
+            "controller": declared(pairing.controller),
+            "highway_state": pairing.highway.states,
+            "controller_state": pairing.controller.states,
+            **_PER_TOLL,
+        }
+        self.size = 0
+        self.rows = {name: self._place(names, pairing.tolls) for name, names in per_toll.items()}
+        self.rows |= {name: self._place(names, 1) for name, names in _PER_RUN.items()}
+
+    def _place(self, names: Iterable[str], records: int) -> list[dict[str, int]]:
+        table = []
+        for _ in range(records):
+            table.append({name: self.size + index for index, name in enumerate(names)})
+            self.size += len(table[-1])
+        return table
+
+    def column(self, table: str, name: str) -> list[int]:
+        return [record[name] for record in self.rows[table]]
+
+    def view(self, memory: Any) -> SimpleNamespace:
+        """`view.table[toll].name` reads and writes `memory`: a NumPy array, or the kernel's."""
+        return SimpleNamespace(**{
+            name: [_Record(memory, rows) for rows in table] for name, table in self.rows.items()
+        })
+
+
+layout_of = cache(Layout)
+
+
+class _Record:
+    def __init__(self, memory: Any, rows: dict[str, int]) -> None:
+        vars(self).update(_memory=memory, _rows=rows)
+
+    def __getattr__(self, name: str) -> Any:
+        return self._memory[self._rows[name]]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self._memory[self._rows[name]] = value
+
+
+def snapshot(table: Table) -> Table:
+    """A table's values as they are now. Writing to the copy leaves the memory alone."""
+    return [SimpleNamespace(**{name: getattr(r, name) for name in r._rows}) for r in table]

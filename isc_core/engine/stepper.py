@@ -1,82 +1,111 @@
 """One Dormand–Prince 5(4) step, with its own length in each lane."""
 
-import numpy as np
+from functools import reduce
+from types import SimpleNamespace
+from typing import Any
 
-from isc_core.engine.closed_loop import evaluate
-from isc_core.engine.layout import Block
-from isc_core.engine.simd.memory import ROW_BYTES, doubles, rows
-from isc_core.model.maths import Value, equation, maximum, where
+from isc_core.engine.closed_loop import STATE, ClosedLoop
+from isc_core.engine.layout import layout_of
+from isc_core.engine.simd.program import Program, Rows
+from isc_core.model.maths import Record, Value, maximum, where
 
-STAGES = 7
 STABILITY_LIMIT = 3.3  # the largest step × decay rate that stays stable
 
-_NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-_WEIGHTS = np.array([
-    [0, 0, 0, 0, 0, 0],
-    [1 / 5, 0, 0, 0, 0, 0],
-    [3 / 40, 9 / 40, 0, 0, 0, 0],
-    [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
-    [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
-    [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
-    [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-])
-_ERROR_WEIGHTS = np.array(
-    [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40]
+_STAGES = 7
+_NODES = (0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
+_WEIGHTS = (
+    (0, 0, 0, 0, 0, 0, 0),
+    (1 / 5, 0, 0, 0, 0, 0, 0),
+    (3 / 40, 9 / 40, 0, 0, 0, 0, 0),
+    (44 / 45, -56 / 15, 32 / 9, 0, 0, 0, 0),
+    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0, 0),
+    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0, 0),
+    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0),
 )
+_ERROR_WEIGHTS = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
 _HOPELESS_ERROR = 1e30
 
-
-@equation
-def slope_at(b: Block, stage: int) -> int:
-    return b.slopes + stage * b.state_rows * ROW_BYTES
+Key = tuple[str, int, str]  # table, toll, name
 
 
-@equation
-def _blend(b: Block, stage: int, row: int) -> Value:
-    slopes = rows(b.slopes)
-    total = _WEIGHTS[stage, 0] * slopes[row]
-    for earlier in range(1, stage):
-        total = total + _WEIGHTS[stage, earlier] * slopes[earlier * b.state_rows + row]
-    return total
+class Stepper:
+    """Writes the code of a step. A stage's slopes are the state's rates, then the traffic."""
 
+    def __init__(self, program: Program, loop: ClosedLoop, memory: Rows) -> None:
+        self._program, self._loop, self._memory = program, loop, memory
+        self._layout = layout_of(loop.pairing).rows
+        self._moving = self._keys(*STATE)
+        self._integrals = self._keys("integrals")
+        self._slot = {key: slot for slot, key in enumerate(self._moving + self._integrals)}
+        self._slopes = program.scratch(_STAGES * len(self._slot))
+        self._trial = program.scratch(len(self._moving))
 
-@equation
-def attempt(b: Block, t: Value, step: Value, end: Value) -> Value:
-    """Step from `b.state` into `b.trial`; return the estimated error relative to the state."""
-    state, trial, slopes = rows(b.state), rows(b.trial), rows(b.slopes)
-    for stage in range(1, STAGES):
-        for row in range(b.moving_rows):
-            trial[row] = state[row] + step * _blend(b, stage, row)
-        time = end if _NODES[stage] == 1.0 else t + _NODES[stage] * step
-        evaluate(b, time, b.trial, slope_at(b, stage))
+    def _keys(self, *tables: str) -> list[Key]:
+        return [
+            (table, toll, name)
+            for table in tables
+            for toll, record in enumerate(self._layout[table])
+            for name in record
+        ]
 
-    worst = 0.0 * step
-    for row in range(b.moving_rows):
-        error = _ERROR_WEIGHTS[0] * slopes[row]
-        for stage in range(2, STAGES):
-            error = error + _ERROR_WEIGHTS[stage] * slopes[stage * b.state_rows + row]
-        relative = abs(step * error) / (doubles(b.scales)[row] + abs(state[row]))
-        worst = maximum(worst, where(relative < _HOPELESS_ERROR, relative, _HOPELESS_ERROR))
-    return worst
+    def _row(self, key: Key) -> int:
+        return self._layout[key[0]][key[1]][key[2]]
 
+    def _slope(self, stage: int, key: Key) -> Value:
+        return self._slopes[stage * len(self._slot) + self._slot[key]]
 
-@equation
-def commit(b: Block, step: Value, accepted: Value) -> None:
-    """Make the trial the state in the accepted lanes, and add the step to their integrals."""
-    state, trial = rows(b.state), rows(b.trial)
-    first, last = rows(b.slopes), rows(slope_at(b, STAGES - 1))
-    for row in range(b.moving_rows, b.state_rows):
-        trial[row] = state[row] + step * _blend(b, STAGES - 1, row)
-    for row in range(b.state_rows):
-        state[row] = where(accepted, trial[row], state[row])
-        first[row] = where(accepted, last[row], first[row])
+    def _weighted(self, weights: tuple[float, ...], key: Key) -> Value:
+        return sum(weight * self._slope(stage, key) for stage, weight in enumerate(weights) if weight)
 
+    def attempt(self, t: Value, step: Value, end: Value, first_stage: Any) -> Value:
+        """Try a step, and give its estimated error relative to the state.
 
-@equation
-def interpolate(b: Block, row: int, step: Value, fraction: Value) -> Value:
-    """A state variable part of the way through the attempted step (cubic Hermite)."""
-    start = rows(b.state)[row]
-    change = rows(b.trial)[row] - start
-    early = step * rows(b.slopes)[row] - change
-    late = change - step * rows(slope_at(b, STAGES - 1))[row]
-    return start + fraction * (change + (1.0 - fraction) * (early + fraction * (late - early)))
+        Stage 0 is the previous step's last, so `first_stage` is 1 unless something has jumped.
+        """
+        program, trial = self._program, self._trial
+        with program.count(first_stage, _STAGES) as stage:
+            for case in program.cases(stage, _STAGES):
+                for slot, key in enumerate(self._moving):
+                    start = self._memory[self._row(key)]
+                    trial[slot] = start + step * self._weighted(_WEIGHTS[case], key) if case else start
+            node = program.constants(_NODES)(stage)
+            time = where(node < 1.0, t + node * step, end)  # t + step may round to beside `end`
+            rates, rates.integrals = self._loop.evaluate(time, self._trial_state())
+            slopes = self._slopes.page(stage, len(self._slot))
+            for (table, toll, name), slot in self._slot.items():
+                slopes[slot] = getattr(getattr(rates, table)[toll], name)
+
+        pairing = self._loop.pairing
+        scales = {"highway_state": pairing.highway.states, "controller_state": pairing.controller.states}
+        errors = []
+        for key in self._moving:
+            size = scales.get(key[0], {}).get(key[2], 1.0) + abs(self._memory[self._row(key)])
+            relative = abs(step * self._weighted(_ERROR_WEIGHTS, key)) / size
+            errors.append(where(relative < _HOPELESS_ERROR, relative, _HOPELESS_ERROR))  # or NaN
+        return reduce(maximum, errors)
+
+    def _trial_state(self) -> Record:
+        state = {table: [SimpleNamespace() for _ in self._layout[table]] for table in STATE}
+        for slot, (table, toll, name) in enumerate(self._moving):
+            setattr(state[table][toll], name, self._trial[slot])
+        return SimpleNamespace(**state)
+
+    def commit(self, step: Value, accepted: Value) -> None:
+        """Keep the attempted step in the accepted lanes."""
+        for key, slot in self._slot.items():
+            old = self._memory[self._row(key)]
+            moving = slot < len(self._moving)
+            new = self._trial[slot] if moving else old + step * self._weighted(_WEIGHTS[-1], key)
+            self._memory[self._row(key)] = where(accepted, new, old)
+            self._slopes[slot] = where(accepted, self._slope(_STAGES - 1, key), self._slope(0, key))
+
+    def traffic_at_ends(self, toll: int, name: str) -> tuple[Value, Value]:
+        key = ("integrals", toll, name)
+        return self._slope(0, key), self._slope(_STAGES - 1, key)
+
+    def cubic(self, key: Key, step: Value) -> tuple[Value, ...]:
+        """Hermite's cubic for one variable over the attempted step: coefficients, highest first."""
+        start = self._memory[self._row(key)]
+        change = self._trial[self._slot[key]] - start
+        first, last = step * self._slope(0, key), step * self._slope(_STAGES - 1, key)
+        return first + last - 2.0 * change, 3.0 * change - 2.0 * first - last, first, start

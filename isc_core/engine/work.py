@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from isc_core.engine.simd.lanes import WIDTH
+from isc_core.engine.layout import WIDTH
 from isc_core.engine.stepper import STABILITY_LIMIT
 from isc_core.errors import InputError
 from isc_core.scenario.messages import shown

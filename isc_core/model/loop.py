@@ -10,7 +10,7 @@ from pydantic import model_validator
 from pydantic_core import core_schema
 
 from isc_core.model.controllers.base import Controller, SeekingController
-from isc_core.model.maths import Record, Value, clip, cos_turns, equation, floor, where
+from isc_core.model.maths import Record, Value, clip, cos_turns, floor, where
 from isc_core.model.operations import GRID_SLACK, Operations
 from isc_core.parameters import ContradictionError, Parameter, Settings
 
@@ -125,23 +125,19 @@ def loop_values(
     return [{**shared, "frequency": omega / dither.eps_p} for omega in dither.omegas]
 
 
-@equation
 def dither_wave(p: Record, hours: Value) -> Value:
     return cos_turns(p.frequency * hours)
 
 
-@equation
 def limited_toll(p: Record, nominal: Value, wave: Value) -> Value:
     return clip(nominal + p.amplitude * wave, p.toll_min, p.toll_max)
 
 
-@equation
 def on_price_grid(p: Record, toll: Value) -> Value:
     step = where(p.toll_step > 0.0, p.toll_step, 1.0)
     rounded = floor(toll / step + (0.5 + GRID_SLACK)) * step
     return where(p.toll_step > 0.0, clip(rounded, p.toll_min, p.toll_max), toll)
 
 
-@equation
 def gradient_estimate(p: Record, washed_cost: Value, wave: Value) -> Value:
     return washed_cost * (p.demodulation * wave)

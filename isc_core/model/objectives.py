@@ -2,14 +2,13 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from isc_core.model.maths import Record, Value, equation, maximum
+from isc_core.model.maths import Record, Value, maximum
 from isc_core.parameters import Parameter, Settings
 
 FEDERAL_SPEED = 45.0  # mph that an express lane must keep…
 FEDERAL_SHARE = 0.9  # …for this share of the time (23 U.S.C. 166)
 
 
-@equation
 def _slow_lane_cost(p: Record, sensed: Record) -> Value:
     shortfall = maximum(FEDERAL_SPEED - sensed.speed, 0.0)
     return p.speed_penalty * shortfall * shortfall
@@ -36,6 +35,14 @@ class Objective(Settings):
         """One segment's share of φ, from the signals in `isc_core.model.signals.SENSED`."""
         raise NotImplementedError
 
+    @classmethod
+    def assess(cls, p: Record, traffic: Record, toll: Value) -> None:
+        """Add to a segment's `traffic` what follows from the posted toll and the objective."""
+        error = traffic.rho - p.rho_ref
+        traffic.toll, traffic.revenue = toll, traffic.inflow * toll
+        traffic.squared_error = error * error
+        traffic.cost = cls.cost(p, traffic)
+
 
 class DensityObjective(Objective):
     label: ClassVar[str] = "Hold a density"
@@ -46,7 +53,6 @@ class DensityObjective(Objective):
     kind: Literal["density"] = "density"
 
     @staticmethod
-    @equation
     def cost(p: Record, sensed: Record) -> Value:
         error = sensed.rho - p.rho_ref
         return error * error + _slow_lane_cost(p, sensed)
@@ -60,7 +66,6 @@ class RevenueObjective(Objective):
     kind: Literal["revenue"] = "revenue"
 
     @staticmethod
-    @equation
     def cost(p: Record, sensed: Record) -> Value:
         return _slow_lane_cost(p, sensed) - sensed.revenue
 
@@ -74,7 +79,6 @@ class TravelTimeObjective(Objective):
     kind: Literal["travel_time"] = "travel_time"
 
     @staticmethod
-    @equation
     def cost(p: Record, sensed: Record) -> Value:
         return sensed.vehicle_hours + _slow_lane_cost(p, sensed)
 

@@ -1,7 +1,7 @@
-"""Teaches Numba a SIMD vector with one run in each lane.
+"""Turns plain Python arithmetic into SIMD code for Numba to compile, one run in each lane.
 
-An explicit vector type is vectorised by construction. Loops left to the compiler's own
-vectoriser fall back to scalar code, silently, on a call to libm or a doubt about aliasing.
+The model's equations are called once with `Lanes` in place of numbers, and every operation
+writes its LLVM instruction. The result is vectorised by construction, with every loop over
+tolls and states unrolled. Loops left to the compiler's own vectoriser fall back to scalar code,
+silently, on a call to libm or a doubt about aliasing.
 """
-
-from isc_core.engine.simd import elementary  # noqa: F401  (registers exp, log and cos_turns)

@@ -1,85 +1,74 @@
-"""exp, log and cos on vectors, as range reduction and a Taylor polynomial, good to about 1e-11."""
+"""exp, log and cos on vectors: a range reduction, then a polynomial good to about 1e-10."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
+from numpy.polynomial import Chebyshev, Polynomial
 
-from isc_core.engine.simd.lanes import FUSED, VECTOR, WIDTH, define, llvm_function, vector
+from isc_core.engine.simd.lanes import DOUBLE, INTEGER, Lanes
 from isc_core.model import maths
 
-_BITS = ir.VectorType(ir.IntType(64), WIDTH)
 _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
 # Adding this to a double rounds it to a whole number, which then sits in the lowest bits.
 _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-_ROUNDER_BITS = 0x4338000000000000
-
-_EXP2_SERIES = [math.log(2) ** n / math.factorial(n) for n in range(10)]
-_LOG_SERIES = [2 / (2 * n + 1) for n in range(7)]  # in s², for s = (m − 1) / (m + 1)
-_SINE_SERIES = [
-    (-1) ** n * (2 * math.pi) ** (2 * n + 1) / math.factorial(2 * n + 1) for n in range(8)
-]
+_LARGEST_S = 3 - 2 * math.sqrt(2)  # s = (m − 1) / (m + 1) for a mantissa m from √½ to √2
 
 
-def _all(number: float) -> Any:
-    return VECTOR([float(number)] * WIDTH)
+def _fitted(function: Callable[[Any], Any], degree: int, low: float, high: float) -> list[float]:
+    series = Chebyshev.interpolate(function, degree, domain=[low, high])
+    return list(series.convert(kind=Polynomial).coef.tolist())
 
 
-def _all_bits(number: int) -> Any:
-    return _BITS([number] * WIDTH)
+_EXP2 = _fitted(np.exp2, 7, -0.5, 0.5)
+_LOG_OVER_S = _fitted(lambda s2: 2 * np.arctanh(np.sqrt(s2)) / np.sqrt(s2), 4, 0, _LARGEST_S**2)
+_SINE_OVER_TURNS = _fitted(lambda x2: 2 * np.pi * np.sinc(2 * np.sqrt(x2)), 5, 0, 0.25**2)
 
 
-def _polynomial(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
+def _polynomial(x: Lanes, coefficients: list[float]) -> Lanes:
     """Estrin's scheme: its products do not wait on each other as Horner's do."""
-    terms = [_all(coefficient) for coefficient in coefficients]
+    terms: list[Any] = coefficients
     while len(terms) > 1:
-        paired = [
-            builder.fadd(low, builder.fmul(high, x, flags=FUSED), flags=FUSED)
-            for low, high in zip(terms[::2], terms[1::2], strict=False)
-        ]
-        terms = paired + terms[2 * len(paired) :]
-        x = builder.fmul(x, x)
-    return terms[0]
+        paired = [x * high + low for low, high in zip(terms[::2], terms[1::2], strict=False)]
+        terms, x = paired + terms[2 * len(paired) :], x * x
+    return x.lanes(terms[0])
 
 
-def _odd_polynomial(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
-    return builder.fmul(x, _polynomial(builder, builder.fmul(x, x), coefficients), flags=FUSED)
+def _bits(x: Lanes) -> Any:
+    return x.builder.bitcast(x.value, ir.VectorType(INTEGER, x.width))
 
 
-def _bounded(builder: Any, x: Any, sign: str, bound: float) -> Any:
-    return builder.select(builder.fcmp_ordered(sign, x, _all(bound)), _all(bound), x)
+def _from_bits(like: Lanes, bits: Any) -> Lanes:
+    return Lanes(like.builder, like.builder.bitcast(bits, ir.VectorType(DOUBLE, like.width)))
 
 
-def _exp(builder: Any, x: Any) -> Any:
-    x = _bounded(builder, _bounded(builder, x, "<", -maths.EXP_LIMIT), ">", maths.EXP_LIMIT)
-    doublings = builder.fmul(x, _all(1 / math.log(2)))
-    rounded = builder.fadd(doublings, _all(_ROUNDER + _EXPONENT_BIAS))
-    fraction = builder.fsub(doublings, builder.fsub(rounded, _all(_ROUNDER + _EXPONENT_BIAS)))
-    scale = builder.shl(builder.bitcast(rounded, _BITS), _all_bits(_MANTISSA_BITS))
-    series = _polynomial(builder, fraction, _EXP2_SERIES)
-    return builder.fmul(series, builder.bitcast(scale, VECTOR), flags=FUSED)
+def _mantissa_shift(like: Lanes) -> Any:
+    return ir.VectorType(INTEGER, like.width)([_MANTISSA_BITS] * like.width)
 
 
-def _log(builder: Any, x: Any) -> Any:
-    bits = builder.bitcast(_bounded(builder, x, "<", maths.TINY), _BITS)
-    shift = _all_bits(_MANTISSA_BITS)
-    exponent = builder.ashr(builder.sub(bits, _all_bits(_SQRT_HALF_BITS)), shift)
-    mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, shift)), VECTOR)  # √½ to √2
-    s = builder.fdiv(builder.fsub(mantissa, _all(1)), builder.fadd(mantissa, _all(1)))
-    rounded = builder.bitcast(builder.add(exponent, _all_bits(_ROUNDER_BITS)), VECTOR)
-    whole = builder.fmul(builder.fsub(rounded, _all(_ROUNDER)), _all(math.log(2)))
-    return builder.fadd(whole, _odd_polynomial(builder, s, _LOG_SERIES), flags=FUSED)
+def _exp(x: Lanes) -> Lanes:
+    doublings = maths.clip(x, -maths.EXP_LIMIT, maths.EXP_LIMIT) * (1 / math.log(2))
+    rounded = doublings + (_ROUNDER + _EXPONENT_BIAS)
+    fraction = doublings - (rounded - (_ROUNDER + _EXPONENT_BIAS))
+    scale = _from_bits(x, x.builder.shl(_bits(rounded), _mantissa_shift(x)))
+    return _polynomial(fraction, _EXP2) * scale
 
 
-def _cos_turns(builder: Any, turns: Any) -> Any:
-    whole = builder.fsub(builder.fadd(turns, _all(_ROUNDER)), _all(_ROUNDER))
-    from_peak = llvm_function("fabs")(builder, builder.fsub(turns, whole))
-    return _odd_polynomial(builder, builder.fsub(_all(0.25), from_peak), _SINE_SERIES)
+def _log(x: Lanes) -> Lanes:
+    builder, shift, bits = x.builder, _mantissa_shift(x), _bits(maths.maximum(x, maths.TINY))
+    exponent = builder.ashr(builder.sub(bits, _bits(x.lanes(math.sqrt(0.5)))), shift)
+    mantissa = _from_bits(x, builder.sub(bits, builder.shl(exponent, shift)))
+    doublings = _from_bits(x, builder.add(exponent, _bits(x.lanes(_ROUNDER)))) - _ROUNDER
+    s = (mantissa - 1.0) / (mantissa + 1.0)
+    return doublings * math.log(2) + s * _polynomial(s * s, _LOG_OVER_S)
 
 
-define(maths.exp, (vector,), vector, _exp)
-define(maths.log, (vector,), vector, _log)
-define(maths.cos_turns, (vector,), vector, _cos_turns)
+def _cos_turns(turns: Lanes) -> Lanes:
+    to_zero_crossing = 0.25 - abs(turns - ((turns + _ROUNDER) - _ROUNDER))
+    return to_zero_crossing * _polynomial(to_zero_crossing * to_zero_crossing, _SINE_OVER_TURNS)
+
+
+Lanes.primitives.update(exp=_exp, log=_log, cos_turns=_cos_turns)

@@ -1,134 +1,109 @@
-"""The vector and mask types, and their operators."""
+"""A vector of doubles and a mask, whose operators write LLVM instructions."""
 
-import operator
 from collections.abc import Callable
-from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.core.typeconv import Conversion
-from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
+from numba.core.cgutils import get_or_insert_function
 
-from isc_core.model import maths
-
-WIDTH = 16  # two AVX-512 registers or four AVX2 ones: enough to hide the latency of exp
-
-VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
-_MASK = ir.VectorType(ir.IntType(1), WIDTH)
+DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
 # Fused multiply-add only. Full fast-math assumes no NaN, which would hide a divergence.
-FUSED = ("contract",)
+_FUSED = ("contract",)
 
 
-class _Vector(types.Type):
-    def can_convert_from(self, typing_context: Any, other: Any) -> Any:
-        return Conversion.unsafe if isinstance(other, types.Number) else None
+class _Traced:
+    primitives: ClassVar[dict[str, Callable[..., Any]]] = {}  # see isc_core.model.maths
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.value = builder, value
+        self.width: int = value.type.count
+
+    def __bool__(self) -> bool:
+        raise TypeError("An equation cannot branch on a value; use maths.where.")
+
+    def lanes(self, other: "Lanes | float") -> "Lanes":
+        """`other` as a vector as wide as this one."""
+        if isinstance(other, Lanes):
+            return other
+        return Lanes(self.builder, ir.VectorType(DOUBLE, self.width)([float(other)] * self.width))
+
+    def intrinsic(self, name: str, result: Any) -> Any:
+        signature = ir.FunctionType(result, [self.value.type])
+        function = get_or_insert_function(self.builder.module, signature, f"llvm.{name}")
+        return self.builder.call(function, [self.value])
 
 
-class _Mask(types.Type):
-    pass
+class Mask(_Traced):
+    def __and__(self, other: "Mask") -> "Mask":
+        return Mask(self.builder, self.builder.and_(self.value, other.value))
+
+    def __or__(self, other: "Mask") -> "Mask":
+        return Mask(self.builder, self.builder.or_(self.value, other.value))
+
+    def __invert__(self) -> "Mask":
+        return Mask(self.builder, self.builder.not_(self.value))
+
+    def any(self) -> Any:
+        """An LLVM condition: is any lane chosen?"""
+        return self.intrinsic(f"vector.reduce.or.v{self.width}i1", ir.IntType(1))
 
 
-vector, mask = _Vector("lanes"), _Mask("lane_mask")
-register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
-register_model(_Mask)(lambda manager, kind: models.PrimitiveModel(manager, kind, _MASK))
+def _arithmetic(instruction: str, reflected: bool = False) -> Callable[..., "Lanes"]:
+    def operator(self: "Lanes", other: "Lanes | float") -> "Lanes":
+        operands = (self.value, self.lanes(other).value)[:: -1 if reflected else 1]
+        return Lanes(self.builder, getattr(self.builder, instruction)(*operands, flags=_FUSED))
+
+    return operator
 
 
-def spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    """A number copied to every lane; anything else as it is."""
-    if not isinstance(kind, types.Number):
-        return value
+def _comparison(sign: str) -> Callable[..., Mask]:
+    def operator(self: "Lanes", other: "Lanes | float") -> Mask:
+        compared = self.builder.fcmp_ordered(sign, self.value, self.lanes(other).value)
+        return Mask(self.builder, compared)
+
+    return operator
+
+
+class Lanes(_Traced):
+    __add__, __mul__ = _arithmetic("fadd"), _arithmetic("fmul")
+    __rmul__ = __mul__
+    __sub__, __rsub__ = _arithmetic("fsub"), _arithmetic("fsub", reflected=True)
+    __truediv__, __rtruediv__ = _arithmetic("fdiv"), _arithmetic("fdiv", reflected=True)
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
+    equals = _comparison("==")
+
+    def __radd__(self, other: float) -> "Lanes":
+        return self if other == 0 else self + other  # `sum` starts from 0
+
+    def __neg__(self) -> "Lanes":
+        return Lanes(self.builder, self.builder.fneg(self.value))
+
+    def __abs__(self) -> "Lanes":
+        return self.mapped("fabs")
+
+    def mapped(self, name: str) -> "Lanes":
+        return Lanes(self.builder, self.intrinsic(f"{name}.v{self.width}f64", self.value.type))
+
+    def largest(self) -> Any:
+        """An LLVM double: the greatest lane."""
+        return self.intrinsic(f"vector.reduce.fmax.v{self.width}f64", DOUBLE)
+
+
+def spread(builder: Any, number: Any, width: int) -> Lanes:
+    """An LLVM double copied to every lane."""
     index = ir.IntType(32)
-    number = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(VECTOR(ir.Undefined), number, index(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(index, WIDTH)(None))
+    first = builder.insert_element(ir.VectorType(DOUBLE, width)(ir.Undefined), number, index(0))
+    return Lanes(builder, builder.shuffle_vector(first, first, ir.VectorType(index, width)(None)))
 
 
-@lower_cast(types.Number, _Vector)
-def _number_to_vector(context: Any, builder: Any, kind: Any, wanted: Any, value: Any) -> Any:
-    return spread(context, builder, value, kind)
+def _where(condition: Mask, yes: Lanes | float, no: Lanes | float) -> Lanes:
+    choices = condition.lanes(yes).value, condition.lanes(no).value
+    return Lanes(condition.builder, condition.builder.select(condition.value, *choices))
 
 
-def define(function: Any, operands: tuple[Any, ...], result: Any, emit: Callable[..., Any]) -> None:
-    """Give `function` a meaning on vectors and masks. A number may stand in for a vector."""
-
-    def result_type(*given: Any) -> Any:
-        fits = all(
-            kind == wanted or (wanted == vector and isinstance(kind, types.Number))
-            for kind, wanted in zip(given, operands, strict=True)
-        )
-        return result if fits and (vector in given or mask in given) else None
-
-    typers: list[Callable[..., Any]] = [  # Numba reads the arity off the typer's signature
-        lambda x: result_type(x),
-        lambda x, y: result_type(x, y),
-        lambda x, y, z: result_type(x, y, z),
-    ]
-    type_callable(function)(lambda context: typers[len(operands) - 1])
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs = zip(values, signature.args, strict=True)
-        return emit(builder, *(spread(context, builder, *pair) for pair in pairs))
-
-    choices = [(kind, types.Number) if kind == vector else (kind,) for kind in operands]
-    for kinds in product(*choices):
-        if vector in kinds or mask in kinds:
-            lower_builtin(function, *kinds)(lower)
-
-
-def llvm_function(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, x: Any) -> Any:
-        signature = ir.FunctionType(VECTOR, [VECTOR])
-        full_name = f"llvm.{name}.v{WIDTH}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), [x])
-
-    return emit
-
-
-def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, x, y: getattr(builder, name)(x, y, flags=FUSED)
-
-
-def _comparison(sign: str) -> Callable[..., Any]:
-    return lambda builder, x, y: builder.fcmp_ordered(sign, x, y)
-
-
-def _extreme(sign: str) -> Callable[..., Any]:
-    """Like NumPy's, it passes a NaN in the first operand on."""
-    return lambda builder, x, y: builder.select(builder.fcmp_ordered(sign, y, x), y, x)
-
-
-def _lane_bits(builder: Any, chosen: Any) -> Any:
-    return builder.zext(builder.bitcast(chosen, ir.IntType(WIDTH)), ir.IntType(64))
-
-
-def lane_bits(chosen: Any) -> int:
-    """The mask as an integer with a bit per lane, so zero if no lane is chosen."""
-    raise NotImplementedError("compiled code only")
-
-
-_PAIR = (vector, vector)
-for _name, _plain, _in_place in (
-    ("fadd", operator.add, operator.iadd),
-    ("fsub", operator.sub, operator.isub),
-    ("fmul", operator.mul, operator.imul),
-    ("fdiv", operator.truediv, operator.itruediv),
-):
-    define(_plain, _PAIR, vector, _arithmetic(_name))
-    define(_in_place, _PAIR, vector, _arithmetic(_name))
-for _sign, _plain in (
-    ("<", operator.lt), ("<=", operator.le), (">", operator.gt), (">=", operator.ge),
-    ("==", operator.eq),
-):
-    define(_plain, _PAIR, mask, _comparison(_sign))
-define(operator.neg, (vector,), vector, lambda builder, x: builder.fneg(x))
-define(abs, (vector,), vector, llvm_function("fabs"))
-define(maths.floor, (vector,), vector, llvm_function("floor"))
-define(maths.minimum, _PAIR, vector, _extreme("<"))
-define(maths.maximum, _PAIR, vector, _extreme(">"))
-define(maths.where, (mask, *_PAIR), vector, lambda builder, *operands: builder.select(*operands))
-define(operator.and_, (mask, mask), mask, lambda builder, x, y: builder.and_(x, y))
-define(operator.or_, (mask, mask), mask, lambda builder, x, y: builder.or_(x, y))
-define(operator.invert, (mask,), mask, lambda builder, x: builder.not_(x))
-define(lane_bits, (mask,), types.int64, _lane_bits)
+_Traced.primitives.update(
+    where=_where,
+    minimum=lambda x, y: _where(y < x, y, x),  # like NumPy's, these pass on a NaN in x
+    maximum=lambda x, y: _where(y > x, y, x),
+    floor=lambda x: x.mapped("floor"),
+)

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, ClassVar
 
-from isc_core.model.maths import Record, Table, Value, equation
+from isc_core.model.maths import Record, Table, Value
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, Settings
 
@@ -17,8 +17,9 @@ def gain(search: tuple[float, float]) -> Parameter:
 class Controller(Settings):
     """A rule that sets the tolls.
 
-    In its equations `p` holds the parameters, `x` the state and `seen` the measurements
-    (`isc_core.model.signals.SEEN`). `flow` gets one record per toll; the others get one toll.
+    In its equations `p` holds the parameters, `x` the state and `seen` the measurements: the
+    density `rho`, its `rho_error` and, in `flow`, the demodulated cost `gradient`. `flow` gets
+    one record per toll; the others get one toll.
     """
 
     label: ClassVar[str]
@@ -26,8 +27,8 @@ class Controller(Settings):
     latex: ClassVar[str]
     # Each state with the size below which its error counts as absolute; u_hat comes first.
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0}
-    # The leading states that are tolls, and so stay inside the toll limits (no wind-up).
-    toll_states: ClassVar[int] = 1
+    # The states that are tolls, and so stay inside the toll limits (no wind-up).
+    toll_states: ClassVar[tuple[str, ...]] = ("u_hat",)
     # Operating rules that are part of the controller, used where the scenario sets none.
     own_operations: ClassVar[Operations] = Operations()
 
@@ -46,19 +47,16 @@ class Controller(Settings):
         return {}
 
     @staticmethod
-    @equation
     def price(p: Record, x: Record, seen: Record) -> Value:
         """The nominal toll. Of the state it may read `u_hat` alone."""
         return x.u_hat
 
     @staticmethod
-    @equation
-    def flow(p: Table, x: Table, seen: Table, rate: Table, tolls: int) -> None:
-        for i in range(tolls):
+    def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:
+        for i in range(len(x)):
             rate[i].u_hat = 0.0
 
     @staticmethod
-    @equation
     def jump(p: Record, x: Record) -> None:
         """Change the state in place, every `jump_hours`."""
 

@@ -3,11 +3,10 @@
 from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.controllers.base import SeekingController, gain
-from isc_core.model.maths import Table, Value, equation, power
+from isc_core.model.maths import Table, Value, power
 from isc_core.parameters import Parameter
 
 
-@equation
 def fixed_time_factor(squared_norm: Value, alpha: Value) -> Value:
     """|ξ|^−α + |ξ|^α. It is finite at ξ = 0, so that ξ times it is zero there."""
     scaled = power(squared_norm, 0.5 * alpha)
@@ -39,12 +38,9 @@ class Fxisc(SeekingController):
         return {**super().own_rates(), "eps_f": 1 / self.eps_f}
 
     @staticmethod
-    @equation
-    def flow(p: Table, x: Table, seen: Table, rate: Table, tolls: int) -> None:
-        squared_norm = x[0].xi * x[0].xi
-        for i in range(1, tolls):
-            squared_norm = squared_norm + x[i].xi * x[i].xi
+    def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:
+        squared_norm = sum(each.xi * each.xi for each in x)
         factor = fixed_time_factor(squared_norm, p[0].alpha)
-        for i in range(tolls):
+        for i in range(len(x)):
             rate[i].u_hat = -p[i].k * x[i].xi * factor
             rate[i].xi = (seen[i].gradient - x[i].xi) * (1.0 / p[i].eps_f)

@@ -3,7 +3,7 @@
 from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.controllers.base import SeekingController, gain
-from isc_core.model.maths import Table, equation
+from isc_core.model.maths import Table
 
 
 class Gisc(SeekingController):
@@ -15,7 +15,6 @@ class Gisc(SeekingController):
     k: Annotated[float, gain(search=(0.001, 10))] = 0.05
 
     @staticmethod
-    @equation
-    def flow(p: Table, x: Table, seen: Table, rate: Table, tolls: int) -> None:
-        for i in range(tolls):
+    def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:
+        for i in range(len(x)):
             rate[i].u_hat = -p[i].k * seen[i].gradient

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from isc_core.model.controllers.base import SeekingController, gain
-from isc_core.model.maths import Record, Table, equation
+from isc_core.model.maths import Record, Table
 from isc_core.parameters import Parameter
 
 
@@ -18,7 +18,7 @@ class Hmisc(SeekingController):
         r"p \leftarrow \sigma p + (1-\sigma)\hat u"
     )
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "p": 1.0, "tau": 1.0}
-    toll_states: ClassVar[int] = 2
+    toll_states: ClassVar[tuple[str, ...]] = ("u_hat", "p")
 
     kind: Literal["hmisc"] = "hmisc"
     k: Annotated[float, gain(search=(0.01, 100))] = 0.4
@@ -49,15 +49,13 @@ class Hmisc(SeekingController):
         return {**super().own_rates(), "t_reset": 4 / (self.t0 + self.t_reset)}
 
     @staticmethod
-    @equation
-    def flow(p: Table, x: Table, seen: Table, rate: Table, tolls: int) -> None:
-        for i in range(tolls):
+    def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:
+        for i in range(len(x)):
             rate[i].u_hat = (x[i].p - x[i].u_hat) * (2.0 / x[i].tau)
             rate[i].p = -2.0 * p[i].k * x[i].tau * seen[i].gradient
             rate[i].tau = 0.5
 
     @staticmethod
-    @equation
     def jump(p: Record, x: Record) -> None:
         x.p = p.sigma * x.p + (1.0 - p.sigma) * x.u_hat
         x.tau = p.t0

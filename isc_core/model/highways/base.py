@@ -1,11 +1,12 @@
 """What every highway shares: the speed curve, the density balance and the lane choice."""
 
+from types import SimpleNamespace
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from isc_core.model.maths import Record, Value, equation, exp
+from isc_core.model.maths import Record, Value, exp
 from isc_core.parameters import Parameter, Settings, values_of
 
 Length = Annotated[float, Parameter(
@@ -24,7 +25,6 @@ GeneralBias = Annotated[float, Parameter(
     "Reluctance to take the general lanes that time does not explain.", (-50, 50), (-3, 5))]
 
 
-@equation
 def speed(rho: Value, p: Record) -> Value:
     """Speed in mph at density `rho`; `p` has v_free, v_jam, rho_critical and rho_jam."""
     steepness = 4.0 / (p.rho_jam - p.rho_critical)
@@ -32,18 +32,15 @@ def speed(rho: Value, p: Record) -> Value:
     return p.v_jam + (p.v_free - p.v_jam) / (1.0 + exp(steepness * (rho - midpoint)))
 
 
-@equation
 def express_lane(p: Record, x: Record, given: Record, traffic: Record) -> None:
     traffic.speed = given.express_capacity * speed(x.rho, p)
     traffic.outflow = x.rho * traffic.speed
 
 
-@equation
 def density_rate(p: Record, traffic: Record) -> Value:
     return (traffic.inflow - traffic.outflow) * (p.k_rho / (p.length * p.eps_0))
 
 
-@equation
 def choosing_express(p: Record, drivers: Value, hours_saved: Value, toll: Value) -> Value:
     """How many of `drivers` take the express lane (a logit choice)."""
     return drivers / (1.0 + exp(p.b * toll + (p.gamma_el - p.gamma_gp) - p.a * hours_saved))
@@ -59,8 +56,9 @@ def toll_for_choice(p: Record, drivers: Value, hours_saved: Value, chosen: Value
 class Highway(Settings):
     """A row of tolled segments. A subclass gives the equations of one segment.
 
-    In them `p` holds the segment's parameters, `x` its state, `given` its inputs
-    (`isc_core.model.signals.GIVEN`) and `traffic` its outputs (`TRAFFIC`).
+    In them `p` holds the segment's parameters, `x` its state and `traffic` its outputs
+    (`isc_core.model.signals`). `given` holds the `toll` as drivers perceive it, factors on the
+    `demand`, `express_capacity` and `general_capacity`, and the express flow from `upstream`.
     """
 
     label: ClassVar[str]
@@ -128,3 +126,12 @@ class Highway(Settings):
     def holding_toll(p: Record, rho: Value, given: Record) -> Value:
         """The toll at which `rho` is an equilibrium; not finite where there is none."""
         raise NotImplementedError
+
+
+def run_segment(kind: type[Highway], p: Record, x: Record, given: Record) -> tuple[Record, Record]:
+    """One segment's rates of change, and its traffic."""
+    rate, traffic = SimpleNamespace(), SimpleNamespace(rho=x.rho)
+    kind.flow(p, x, given, rate, traffic)
+    traffic.vehicle_hours = x.rho * p.length + traffic.gp_flow * traffic.gp_hours
+    traffic.avoided_hours = traffic.inflow * traffic.gp_hours
+    return rate, traffic

@@ -3,11 +3,10 @@
 from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.highways import base
-from isc_core.model.maths import Record, Value, clip, equation, kept_inside, where
+from isc_core.model.maths import Record, Value, clip, kept_inside, where
 from isc_core.parameters import Parameter
 
 
-@equation
 def _wanted_inflow(p: Record, given: Record) -> Value:
     return 0.5 * given.demand * p.demand - p.a_tilde * given.toll
 
@@ -38,7 +37,6 @@ class DynamicHighway(base.Highway):
         x.q = given.demand * p.demand / 3
 
     @staticmethod
-    @equation
     def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:
         base.express_lane(p, x, given, traffic)
         demand = given.demand * p.demand

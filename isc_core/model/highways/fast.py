@@ -3,7 +3,7 @@
 from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.highways import base
-from isc_core.model.maths import Record, Value, equation
+from isc_core.model.maths import Record, Value
 from isc_core.parameters import Parameter
 
 
@@ -25,7 +25,6 @@ class FastHighway(base.Highway):
         (1, 100), (1, 6))] = 3.0
 
     @staticmethod
-    @equation
     def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:
         base.express_lane(p, x, given, traffic)
         demand = given.demand * p.demand

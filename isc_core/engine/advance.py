@@ -1,0 +1,90 @@
+"""Steps a block of runs to a common stop, under error control.
+
+Each lane keeps its own clock and step, so a run's numbers never depend on its neighbours.
+A step is cut to land exactly on the lane's next jump, and on the stop.
+"""
+
+import math
+
+from isc_core.engine.closed_loop import ClosedLoop
+from isc_core.engine.layout import (
+    DIVERGED,
+    OUT_OF_STEPS,
+    RUNAWAY_TOLL,
+    RUNNING,
+    SWING_EXCEEDED,
+    snapshot,
+)
+from isc_core.engine.observer import Observer, add, change
+from isc_core.engine.simd.program import Program, Rows
+from isc_core.engine.stepper import Stepper
+from isc_core.model.maths import Value, clip, exp, log, maximum, minimum, where
+
+_STRETCH = 1.05  # a step may grow this much to reach a stop, rather than leave a sliver
+_SAFETY = 0.85
+# Gustafsson's PI rule, which keeps the step steady where stability, not accuracy, limits it.
+_ERROR_EXPONENT, _MEMORY_EXPONENT = 0.17, 0.04
+_SMALLEST_REMEMBERED_ERROR = math.log(1e-4)
+# A run is given up once it has used this much more of its steps than of its time.
+_STEP_ALLOWANCE = 0.25
+
+
+def advance(program: Program, loop: ClosedLoop, memory: Rows, traces: Rows, stop: Value) -> None:
+    run, clock = loop.fixed.run[0], loop.memory.clock[0]
+    stepper = Stepper(program, loop, memory)
+    observer = Observer(program, loop, stepper, traces)
+    first_stage, set_first_stage = program.variable(0)
+    with program.loop() as go_on_while_any:
+        t = clock.t
+        active = clock.outcome.equals(RUNNING) & (t < stop)
+        go_on_while_any(active)
+        next_jump = (clock.jumps + 1.0) * run.jump_hours
+        limit = minimum(next_jump, stop)
+        lands = active & (clock.step * _STRETCH >= limit - t)
+        step = where(lands, limit - t, where(active, clock.step, 0.0))
+        end = where(lands, limit, t + step)
+
+        error = stepper.attempt(t, step, end, first_stage()) * (1.0 / run.tolerance)
+        set_first_stage(1)
+        accepted = active & (error <= 1.0)
+        _choose_next_step(loop, step, error, active, accepted & lands)
+        observer.watch(step, end, accepted)
+        stepper.commit(step, accepted)
+        change(clock, accepted, t=end)
+        _stop_failed_runs(loop, active)
+
+        due = accepted & (end >= next_jump)
+        with program.if_any(due):
+            _jump(loop, due)
+            set_first_stage(0)
+
+
+def _choose_next_step(
+    loop: ClosedLoop, step: Value, error: Value, active: Value, landed: Value
+) -> None:
+    clock, log_error, accepted = loop.memory.clock[0], log(error), error <= 1.0
+    memory = where(accepted, _MEMORY_EXPONENT * clock.last_error, 0.0)
+    proposed = step * clip(_SAFETY * exp(memory - _ERROR_EXPONENT * log_error), 0.2, 5.0)
+    # A step cut short by a stop says little about how long the next may be.
+    proposed = where(landed, maximum(proposed, clock.step), proposed)
+    change(clock, active, step=minimum(proposed, loop.fixed.run[0].max_step))
+    change(clock, active & accepted, last_error=maximum(log_error, _SMALLEST_REMEMBERED_ERROR))
+
+
+def _stop_failed_runs(loop: ClosedLoop, active: Value) -> None:
+    run, clock = loop.fixed.run[0], loop.memory.clock[0]
+    add(clock, active, attempts=1.0)
+    allowed = run.max_attempts * (_STEP_ALLOWANCE + clock.t * (1.0 / run.horizon))
+    outcome = where(clock.attempts > allowed, OUT_OF_STEPS, RUNNING)
+    for watch, x in zip(loop.memory.watch, loop.memory.controller_state, strict=True):
+        outcome = where(watch.swing > run.swing_limit, SWING_EXCEEDED, outcome)
+        outcome = where(abs(x.u_hat) < RUNAWAY_TOLL, outcome, DIVERGED)
+    change(clock, active, outcome=outcome)
+
+
+def _jump(loop: ClosedLoop, due: Value) -> None:
+    state = loop.memory.controller_state
+    for p, x, jumped in zip(loop.fixed.controller, state, snapshot(state), strict=True):
+        loop.pairing.controller.jump(p, jumped)
+        change(x, due, **vars(jumped))
+    add(loop.memory.clock[0], due, jumps=1.0)

@@ -1,0 +1,122 @@
+"""One controller's scenario, as the numbers that go into a lane."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from isc_core.engine.driver import Array
+from isc_core.engine.grid import Grid, judging_period
+from isc_core.engine.layout import SWING_PARTS, Pairing, layout_of
+from isc_core.engine.observer import EMPTY_BIN
+from isc_core.model.controllers.base import SeekingController
+from isc_core.model.loop import Sampling, loop_values
+from isc_core.parameters import values_of
+from isc_core.scenario.schema import Scenario
+
+_FEWEST_STEPS_PER_CYCLE = 3  # so that no step strides over a whole dither wave unseen
+_FEWEST_STEPS = 16
+# A sample that falls on an update must see the new toll, whichever way the times round.
+_SAMPLE_NUDGE = 1e-7
+_EMPTY_SWING = {
+    f"{end}{part}": empty
+    for end, empty in (("low", math.inf), ("high", -math.inf))
+    for part in range(SWING_PARTS)
+}
+
+
+def settling_band(rho_ref: float) -> float:
+    """How far from the target a period's mean density may be and count as settled."""
+    return max(0.05 * rho_ref, 0.5)
+
+
+def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
+    controller = scenario.controllers[index]
+    kinds = type(scenario.highway), type(scenario.objective), type(controller)
+    return Pairing(*kinds, scenario.highway.tolls, scenario.rules_for(controller).is_sampled)
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A scenario with one controller, and how closely to integrate and watch it."""
+
+    scenario: Scenario
+    grid: Grid
+    tolerance: float
+    max_attempts: float  # steps, after which the run is given up
+    swing_limit: float = math.inf  # a run whose toll swings more is stopped
+
+    @cached_property
+    def pairing(self) -> Pairing:
+        return pairing_of(self.scenario)
+
+    @cached_property
+    def sampling(self) -> Sampling | None:
+        return self.scenario.sampling_for(self.scenario.controllers[0])
+
+    @cached_property
+    def shared(self) -> tuple[Any, ...]:
+        """Runs can share a block only if this is equal. All else may differ by lane."""
+        return self.pairing, self.sampling, self.scenario.run.minutes, self.scenario.days
+
+    @cached_property
+    def column(self) -> Array:
+        """A lane of the kernel's memory, but for the highway's state and the road's conditions."""
+        s, controller = self.scenario, self.scenario.controllers[0]
+        segments, tolls = s.highway.segment_values(), s.highway.tolls
+        loops = loop_values(controller, s.dither, s.rules_for(controller))
+        start = controller.initial_state(s.run.u0)
+        for name in controller.toll_states:
+            start[name] = min(max(start[name], loops[0]["toll_min"]), loops[0]["toll_max"])
+        around = {
+            "rho_ref": s.objective.rho_ref,
+            "rho_jam": s.highway.rho_jam,
+            "band": settling_band(s.objective.rho_ref),
+            "drift": s.conditions.drift_per_day / 24,
+        }
+        run = self._run_values()
+        tables = {
+            "highway": segments,
+            "objective": [values_of(s.objective)] * tolls,
+            "controller": [values_of(controller)] * tolls,
+            "controller_state": [start] * tolls,
+            "loop": [
+                loop | around | {"length": segment["length"]}
+                for loop, segment in zip(loops, segments, strict=True)
+            ],
+            "bin": [EMPTY_BIN] * tolls,
+            "swing": [_EMPTY_SWING] * tolls,
+            "watch": [{"peak_toll": -math.inf}] * tolls,
+            "run": [run],
+            "clock": [{"step": 0.1 * min(run["max_step"], 1 / s.highway.fastest_rate())}],
+        }
+        layout = layout_of(self.pairing)
+        column = [0.0] * layout.size
+        for table, records in tables.items():
+            for rows, values in zip(layout.rows[table], records, strict=True):
+                for name, value in values.items():
+                    column[rows[name]] = value
+        return np.array(column, float)
+
+    def _run_values(self) -> dict[str, float]:
+        s, controller, grid = self.scenario, self.scenario.controllers[0], self.grid
+        max_step = s.run.hours / _FEWEST_STEPS
+        if isinstance(controller, SeekingController) and not self.sampling:
+            max_step = min(max_step, s.dither.shortest_period / _FEWEST_STEPS_PER_CYCLE)
+        return {
+            "horizon": s.run.hours,
+            "tolerance": self.tolerance,
+            "max_step": max_step,
+            "max_attempts": self.max_attempts,
+            "jump_hours": controller.jump_hours,
+            "swing_limit": self.swing_limit,
+            "reading_lag": self.sampling.lag if self.sampling else 0.0,
+            "first_sample": grid.first + _SAMPLE_NUDGE * grid.spacing,
+            "sample_hours": grid.spacing,
+            "samples": grid.samples,
+            "per_part": grid.per_period // SWING_PARTS,
+            "per_bin": grid.per_bin,
+            "last_period_from": s.run.hours - judging_period(s),
+        }

@@ -1,0 +1,110 @@
+"""Memory and control flow for code that is being written from `Lanes`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from isc_core.engine.simd import elementary  # noqa: F401  (gives Lanes its exp, log and cos)
+from isc_core.engine.simd.lanes import DOUBLE, INTEGER, Lanes, Mask, spread
+
+
+class Rows:
+    """Memory as rows of lanes, indexed like the NumPy array behind it. Bounds are not checked."""
+
+    def __init__(self, program: "Program", pointer: Any) -> None:
+        self._program, self._builder, self._pointer = program, program.builder, pointer
+
+    def __getitem__(self, row: int) -> Lanes:
+        return Lanes(self._builder, self._builder.load(self._address(row), align=8))
+
+    def __setitem__(self, row: int, value: Lanes | float) -> None:
+        self._builder.store(self._program.lanes(value).value, self._address(row), align=8)
+
+    def page(self, index: Any, rows: int) -> "Rows":
+        """The rows from `index * rows` on, for an index known only at run time."""
+        offset = self._builder.mul(index, INTEGER(rows))
+        return Rows(self._program, self._builder.gep(self._pointer, [offset]))
+
+    def _address(self, row: int) -> Any:
+        return self._builder.gep(self._pointer, [INTEGER(row)])
+
+
+class Program:
+    """The body of one compiled function."""
+
+    def __init__(self, builder: Any, width: int) -> None:
+        self.builder, self.width = builder, width
+        self._vector = ir.VectorType(DOUBLE, width)
+
+    def lanes(self, value: Any) -> Lanes:
+        """A vector from a vector, a Python number or an LLVM number."""
+        if isinstance(value, ir.Value):
+            number = self.builder.sitofp(value, DOUBLE) if value.type == INTEGER else value
+            return spread(self.builder, number, self.width)
+        return Lanes(self.builder, self._vector(None)).lanes(value)
+
+    def rows_at(self, address: Any) -> Rows:
+        return Rows(self, self.builder.inttoptr(address, self._vector.as_pointer()))
+
+    def scratch(self, rows: int) -> Rows:
+        with self.builder.goto_entry_block():
+            return Rows(self, self.builder.alloca(self._vector, rows))
+
+    def constants(self, numbers: Sequence[float]) -> Callable[[Any], Lanes]:
+        """A table that can be read at an index known only at run time."""
+        array = ir.ArrayType(DOUBLE, len(numbers))([float(number) for number in numbers])
+        table = cgutils.global_constant(self.builder, "numbers", array)
+        gep = self.builder.gep
+        return lambda index: self.lanes(self.builder.load(gep(table, [INTEGER(0), index])))
+
+    def whole(self, value: Lanes) -> Any:
+        """The greatest lane, as an index."""
+        return self.builder.fptosi(value.largest(), INTEGER)
+
+    def variable(self, start: int) -> tuple[Callable[[], Any], Callable[[int], Any]]:
+        """The reader and the writer of an integer that changes at run time."""
+        slot = cgutils.alloca_once_value(self.builder, INTEGER(start))
+        return lambda: self.builder.load(slot), lambda new: self.builder.store(INTEGER(new), slot)
+
+    @contextmanager
+    def if_any(self, chosen: Mask) -> Iterator[None]:
+        with self.builder.if_then(chosen.any()):
+            yield
+
+    @contextmanager
+    def count(self, start: Any, stop: Any) -> Iterator[Any]:
+        start, stop = (INTEGER(end) if isinstance(end, int) else end for end in (start, stop))
+        with cgutils.for_range(self.builder, stop, start=start, intp=INTEGER) as loop:
+            yield loop.index
+
+    @contextmanager
+    def loop(self) -> Iterator[Callable[[Mask], None]]:
+        """Repeats its body. Call what it yields with a mask to leave once no lane is chosen."""
+        builder = self.builder
+        top, after = builder.append_basic_block("top"), builder.append_basic_block("after")
+
+        def go_on_while_any(chosen: Mask) -> None:
+            rest = builder.append_basic_block("rest")
+            builder.cbranch(chosen.any(), rest, after)
+            builder.position_at_end(rest)
+
+        builder.branch(top)
+        builder.position_at_end(top)
+        yield go_on_while_any
+        builder.branch(top)
+        builder.position_at_end(after)
+
+    def cases(self, index: Any, count: int) -> Iterator[int]:
+        """Gives 0 to `count` − 1; what is written for each runs only if `index` equals it."""
+        after = self.builder.append_basic_block("after")
+        switch = self.builder.switch(index, after)
+        for case in range(count):
+            block = self.builder.append_basic_block("case")
+            switch.add_case(INTEGER(case), block)
+            self.builder.position_at_end(block)
+            yield case
+            self.builder.branch(after)
+        self.builder.position_at_end(after)
