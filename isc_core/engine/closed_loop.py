@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from isc_core.engine.layout import Pairing, snapshot
+from isc_core.engine.layout import UNUSED_WHEN_PLAIN, Pairing, snapshot
 from isc_core.model import loop
 from isc_core.model.highways.base import run_segment
 from isc_core.model.maths import Record, Table, Value, clip, kept_inside, where
@@ -18,6 +18,9 @@ class ClosedLoop:
         self.pairing, self.memory = pairing, memory
         # Read once, so that the compiler can lift whatever follows from them out of the loops.
         self.fixed = SimpleNamespace(**{name: snapshot(getattr(memory, name)) for name in _FIXED})
+        for table, constants in UNUSED_WHEN_PLAIN.items() if pairing.plain else ():
+            for record in getattr(self.fixed, table):
+                vars(record).update(constants)
         self._held = snapshot(memory.sign) if pairing.sampled else None
 
     def sign(self, t: Value, rho: list[Value], controller_state: Table) -> Table:
@@ -78,7 +81,8 @@ class ClosedLoop:
         ]
         rates = [SimpleNamespace() for _ in state]
         controller.flow(self.fixed.controller, state, seen, rates)
-        if not self.pairing.sampled:  # a sampled loop clips these at each update instead
+        # A sampled loop clips these at each update instead.
+        if not (self.pairing.sampled or self.pairing.plain):
             for p, x, rate in zip(self.fixed.loop, state, rates, strict=True):
                 for name in controller.toll_states:
                     inside = kept_inside(getattr(rate, name), getattr(x, name), p.toll_min, p.toll_max)
@@ -90,7 +94,7 @@ class ClosedLoop:
         memory = self.memory
         if self.pairing.sampled:
             self._update_sign(0.0, [x.rho for x in memory.highway_state])
-        elif self.fixed.loop[0].washout_rate.any():
+        elif memory.loop[0].washout_rate.any():
             self._start_washout(sum(here.cost for here in self.evaluate(0.0, memory)[1]))
 
     def _start_washout(self, cost: Value, first: Value = True) -> None:

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from isc_core.engine import compiler
 from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.driver import Array, Plan
-from isc_core.engine.layout import BIN, RUNNING, WIDTH, Layout, layout_of
+from isc_core.engine.layout import RUNNING, UNUSED, WIDTH, Layout, aligned, layout_of
 from isc_core.engine.setup import Setup
+from isc_core.engine.traces import TraceBuffer
 from isc_core.model.signals import SENSED
 
 Lane = tuple[Setup, float]
 # Told the share of the work that is done. It may raise to stop the work.
 Progress = Callable[[float], None]
-_CACHE_LINE = 64  # bytes; a vector load across two lines costs double
 
 
 @dataclass(frozen=True)
@@ -55,57 +55,57 @@ class Runs:
 
 
 def integrate(
-    lanes: Sequence[Lane],
-    progress: Progress | None = None,
-    take_traces: Callable[[list[int], Array], None] | None = None,
+    lanes: Sequence[Lane], progress: Progress | None = None, traces: TraceBuffer | None = None
 ) -> Runs:
-    """All the lanes must have one highway, objective and controller kind.
+    """All the lanes must have one pairing, and those that keep traces must come first.
 
-    Neighbours share a block, which takes as long as its slowest run. `take_traces` gets each
-    block's places in `lanes` and its bins, as (bins, tolls, BIN, runs); NaN after a stop.
+    Neighbours in `lanes` share a block, which takes as long as its slowest run.
     """
     groups: dict[Any, list[int]] = defaultdict(list)
-    keys = {setup: groups[setup.shared] for setup in dict.fromkeys(setup for setup, _ in lanes)}
+    group_of = {setup: groups[setup.shared] for setup in dict.fromkeys(lane[0] for lane in lanes)}
     for index, (setup, _) in enumerate(lanes):
-        keys[setup].append(index)
+        group_of[setup].append(index)
     layout = layout_of(lanes[0][0].pairing)
-    results, done = np.empty((layout.size, len(lanes))), 0
+    results, block, done = np.empty((layout.size, len(lanes))), aligned(layout.size, WIDTH), 0
     for members in groups.values():
         first = lanes[members[0]][0]
-        plan, bins = _plan(first), max(lanes[index][0].grid.bins for index in members)
-        memory = _aligned(layout.size, WIDTH)
-        traces = _aligned(bins, first.pairing.tolls, len(BIN), WIDTH)
+        plan = _plan(first)
+        memory = _start([lanes[index] for index in members], plan)
         for start in range(0, len(members), WIDTH):
-            block = members[start : start + WIDTH]
-            traces[:] = np.nan
-            _run_block([lanes[index] for index in block], plan, memory, traces)
-            results[:, block] = memory[:, : len(block)]
-            if take_traces:
-                take_traces(block, traces[..., : len(block)])
-            done += len(block)
+            part = memory[:, start : start + WIDTH]
+            count = part.shape[1]
+            block[:, :count], block[:, count:] = part, part[:, :1]
+            block[layout.column("clock", "outcome"), count:] = UNUSED
+            random = np.random.default_rng(first.sampling.seed if first.sampling else 0)
+            compiler.compiled_driver()(plan, block, traces.address if traces else 0, random)
+            part[:] = block[:, :count]
+            if traces:
+                traces.block_done(start)
+            done += count
             if progress:
                 progress(done / len(lanes))
+        _read_sign(first, memory)
+        results[:, members] = memory
     return Runs(layout, results)
 
 
-def _run_block(lanes: list[Lane], plan: Plan, memory: Array, traces: Array) -> None:
-    lanes = lanes + lanes[-1:] * (WIDTH - len(lanes))
-    first = lanes[0][0]
-    view = layout_of(first.pairing).view(memory)
-    memory[:] = np.array([setup.column for setup, _ in lanes]).T
+def _start(lanes: list[Lane], plan: Plan) -> Array:
+    pairing = lanes[0][0].pairing
+    memory = np.array([setup.column for setup, _ in lanes]).T
     memory[plan.road_rows] = plan.pieces[0, 1:, np.newaxis]
-    rho0 = np.array([rho for _, rho in lanes])
+    view = layout_of(pairing).view(memory)
     for p, x, road in zip(view.highway, view.highway_state, view.road, strict=True):
-        x.rho = rho0
-        first.pairing.highway.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
-    ClosedLoop(first.pairing, view).start()
+        x.rho = [rho for _, rho in lanes]
+        pairing.highway.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
+    ClosedLoop(pairing, view).start()
+    return memory
 
-    random = np.random.default_rng(first.sampling.seed if first.sampling else 0)
-    compiler.compiled_driver()(plan, memory, traces.ctypes.data, random)
 
+def _read_sign(setup: Setup, memory: Array) -> None:
+    view = layout_of(setup.pairing).view(memory)
+    rho = [x.rho for x in view.highway_state]
     with np.errstate(all="ignore"):  # a diverged lane may hold anything
-        rho = [x.rho for x in view.highway_state]
-        final = ClosedLoop(first.pairing, view).sign(view.clock[0].t, rho, view.controller_state)
+        final = ClosedLoop(setup.pairing, view).sign(view.clock[0].t, rho, view.controller_state)
     for sign, posted in zip(view.sign, final, strict=True):
         sign.toll, sign.nominal = posted.toll, posted.nominal
 
@@ -142,10 +142,3 @@ def _plan(setup: Setup) -> Plan:
         sensed_rows=sensed("integrals"),
         reading_rows=sensed("readings"),
     )
-
-
-def _aligned(*shape: int) -> Array:
-    size, line = int(np.prod(shape)), _CACHE_LINE // 8
-    memory = np.empty(size + line)
-    start = -memory.ctypes.data // 8 % line
-    return memory[start : start + size].reshape(shape)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from isc_core.engine.layout import SWING_PARTS
 from isc_core.scenario.schema import Scenario
 
 SAMPLES_PER_CYCLE = 16  # misses a sine wave's peak by 2% of its amplitude at worst
@@ -21,6 +22,7 @@ class Grid:
     samples: int
     per_period: int
     per_bin: int  # 0 keeps no traces
+    whole_periods: bool = False  # each bin is a whole number of dither periods
 
     @classmethod
     def for_metrics(cls, scenario: Scenario, per_cycle: int = SAMPLES_PER_CYCLE) -> "Grid":
@@ -28,7 +30,11 @@ class Grid:
         if per_cycle == 0:
             return cls(0.0, 1.0, 0, 1, 0)
         dither, horizon = scenario.dither, scenario.run.hours
-        per_period = per_cycle * math.ceil(dither.period / dither.shortest_period)
+        cycles = max(math.ceil(judging_period(scenario) / dither.shortest_period - 1e-9), 1)
+        per_period = per_cycle * cycles
+        if sampling := scenario.sampling_for(scenario.controllers[0]):
+            holds = judging_period(scenario) / sampling.update  # each posted toll must be seen
+            per_period = max(per_period, SWING_PARTS * math.ceil(holds / SWING_PARTS - 1e-9))
         spacing = judging_period(scenario) / per_period
         return cls(0.0, spacing, math.ceil(horizon / spacing - 1e-6), per_period, 0)
 
@@ -36,19 +42,24 @@ class Grid:
     def for_traces(cls, scenario: Scenario, window: tuple[float, float] | None = None) -> "Grid":
         """Bins short enough to draw the ripple, or else whole periods long, so that it cancels."""
         start, end = window or (0.0, scenario.run.hours)
-        metrics, period = cls.for_metrics(scenario), judging_period(scenario)
+        metrics, dither = cls.for_metrics(scenario), scenario.dither
         finer = math.ceil(_FEWEST_BINS * metrics.spacing / (end - start))
-        spacing, per_period = metrics.spacing / finer, metrics.per_period
-        if window is None:  # a window's swing is never read, so its period may stay short
-            per_period *= finer
+        spacing, per_period = metrics.spacing / finer, metrics.per_period * finer
         samples = math.ceil((end - start) / spacing - 1e-6)
         per_bin = math.ceil(samples / MAX_BINS)
-        if per_bin * spacing > scenario.dither.shortest_period / _FEWEST_BINS_PER_CYCLE:
-            whole = round(period / spacing)
-            if samples >= _FEWEST_BINS * whole * scenario.dither.periods_per_repeat / 2:
-                whole *= scenario.dither.periods_per_repeat
-            per_bin = whole * math.ceil(per_bin / whole)
-        return cls(start, spacing, samples, per_period, per_bin)
+        if per_bin * spacing <= dither.shortest_period / _FEWEST_BINS_PER_CYCLE * (1 + 1e-9):
+            return cls(start, spacing, samples, per_period, per_bin)
+        whole = per_period
+        if samples >= whole * dither.periods_per_repeat * _FEWEST_BINS / 4:
+            whole *= dither.periods_per_repeat
+        per_bin = whole * math.ceil(per_bin / whole)
+        if window:  # only the run's last period is kept to stand in for a part of one
+            samples = max(samples - samples % whole, min(whole, samples))
+        return cls(start, spacing, samples, per_period, per_bin, whole_periods=True)
+
+    @property
+    def ends_in_part_of_a_period(self) -> bool:
+        return self.whole_periods and self.samples % self.per_period != 0
 
     @property
     def bins(self) -> int:

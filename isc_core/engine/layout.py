@@ -6,6 +6,9 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
+from isc_core.engine.driver import Array
 from isc_core.model import signals
 from isc_core.model.controllers import Controller
 from isc_core.model.highways import Highway
@@ -15,7 +18,7 @@ from isc_core.parameters import declared
 
 WIDTH = 16  # runs in a block: two AVX-512 registers a value. 8 waits on latency, 32 spills.
 
-RUNNING, DIVERGED, OUT_OF_STEPS, SWING_EXCEEDED = 0.0, 1.0, 2.0, 3.0
+RUNNING, DIVERGED, OUT_OF_STEPS, SWING_EXCEEDED, UNUSED = 0.0, 1.0, 2.0, 3.0, 4.0
 # A nominal toll past this many dollars has left every meaning behind, and its run is stopped.
 RUNAWAY_TOLL = 1e6
 
@@ -24,6 +27,9 @@ SWING_PARTS = 8  # the swing's window is one period long and slides by this frac
 MEANS = ("rho", "squared_error", "nominal", "toll", "gp_hours")
 EXTREMES = ("rho", "toll")
 BIN = (*MEANS, *(f"{name}_{end}" for name in EXTREMES for end in ("low", "high")))
+# A stored bin. Block after block is folded into BIN's rows, and `runs` counts them; the last
+# two rows hold the latest block's own means.
+TRACE = (*BIN, "runs", "own_rho", "own_nominal")
 
 _PER_TOLL = {
     "loop": (
@@ -50,6 +56,11 @@ _PER_RUN = {
         "sample part_samples parts bin_samples bin last_period_samples unsettled_until clear_until"
     ).split(),
 }
+UNUSED_WHEN_PLAIN = {
+    "loop": {"washout_rate": 0.0, "toll_min": -np.inf, "toll_max": np.inf, "drift": 0.0},
+    "road": {"demand_at_zero": 1.0, "demand_rise": 0.0, "express_capacity": 1.0, "general_capacity": 1.0},
+    "objective": {"speed_penalty": 0.0},
+}
 
 
 @dataclass(frozen=True)
@@ -61,10 +72,12 @@ class Pairing:
     controller: type[Controller]
     tolls: int
     sampled: bool
+    plain: bool  # everything in UNUSED_WHEN_PLAIN is off, as in the paper, and compiles away
 
     def __str__(self) -> str:
         parts = (part.__name__ for part in (self.highway, self.objective, self.controller))
-        return "_".join([*parts, str(self.tolls), "sampled" if self.sampled else "continuous"])
+        loop = "plain" if self.plain else "sampled" if self.sampled else "continuous"
+        return "_".join([*parts, str(self.tolls), loop])
 
 
 class Layout:
@@ -97,14 +110,16 @@ class Layout:
     def view(self, memory: Any) -> SimpleNamespace:
         """`view.table[toll].name` reads and writes `memory`: a NumPy array, or the kernel's."""
         return SimpleNamespace(**{
-            name: [_Record(memory, rows) for rows in table] for name, table in self.rows.items()
+            name: [Fields(memory, rows) for rows in table] for name, table in self.rows.items()
         })
 
 
 layout_of = cache(Layout)
 
 
-class _Record:
+class Fields:
+    """Rows of memory as attributes."""
+
     def __init__(self, memory: Any, rows: dict[str, int]) -> None:
         vars(self).update(_memory=memory, _rows=rows)
 
@@ -113,6 +128,14 @@ class _Record:
 
     def __setattr__(self, name: str, value: Any) -> None:
         self._memory[self._rows[name]] = value
+
+
+def aligned(*shape: int) -> Array:
+    """An empty array that starts on a cache line: a vector load across two lines costs double."""
+    size, line = int(np.prod(shape)), 8
+    memory = np.empty(size + line)
+    start = -memory.ctypes.data // memory.itemsize % line
+    return memory[start : start + size].reshape(shape)
 
 
 def snapshot(table: Table) -> Table:

@@ -9,7 +9,7 @@ from functools import reduce
 from types import SimpleNamespace
 
 from isc_core.engine.closed_loop import ClosedLoop
-from isc_core.engine.layout import BIN, EXTREMES, MEANS, SWING_PARTS
+from isc_core.engine.layout import EXTREMES, MEANS, SWING_PARTS, TRACE, Fields
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.stepper import Stepper
 from isc_core.model.maths import Record, Table, Value, clip, maximum, minimum, where
@@ -28,6 +28,11 @@ def change(record: Record, chosen: Value, **values: Value) -> None:
 
 def add(record: Record, chosen: Value, **values: Value) -> None:
     change(record, chosen, **{name: getattr(record, name) + value for name, value in values.items()})
+
+
+def _widen(record: Record, chosen: Value, name: str, low: Value, high: Value) -> None:
+    for field, extreme, value in ((f"{name}_low", minimum, low), (f"{name}_high", maximum, high)):
+        change(record, chosen, **{field: extreme(getattr(record, field), value)})
 
 
 class Observer:
@@ -135,8 +140,7 @@ class Observer:
         for kept, sample in zip(self._memory.bin, samples, strict=True):
             add(kept, due, **sample)
             for name in EXTREMES:
-                for field, extreme in ((f"{name}_low", minimum), (f"{name}_high", maximum)):
-                    change(kept, due, **{field: extreme(getattr(kept, field), sample[name])})
+                _widen(kept, due, name, sample[name], sample[name])
         add(clock, due, bin_samples=1.0)
         with program.loop() as go_on_while_any:  # lanes that end the same bin are stored together
             full = (clock.bin_samples >= self._run.per_bin) | last
@@ -147,11 +151,14 @@ class Observer:
 
     def _store_bin(self, index: Value, chosen: Value) -> None:
         clock = self._clock
-        stored = self._traces.page(index, len(self._tolls) * len(BIN))
+        stored = self._traces.page(index, len(self._tolls) * len(TRACE))
         per_sample = 1.0 / clock.bin_samples
         for i, kept in enumerate(self._memory.bin):
-            for row, name in enumerate(BIN, start=i * len(BIN)):
-                value = getattr(kept, name) * per_sample if name in MEANS else getattr(kept, name)
-                stored[row] = where(chosen, value, stored[row])
+            trace = Fields(stored, {name: i * len(TRACE) + row for row, name in enumerate(TRACE)})
+            means = {name: getattr(kept, name) * per_sample for name in MEANS}
+            add(trace, chosen, runs=1.0, **means)
+            change(trace, chosen, own_rho=means["rho"], own_nominal=means["nominal"])
+            for name in EXTREMES:
+                _widen(trace, chosen, name, getattr(kept, f"{name}_low"), getattr(kept, f"{name}_high"))
             change(kept, chosen, **EMPTY_BIN)
         change(clock, chosen, bin=clock.bin + 1.0, bin_samples=0.0)

@@ -16,7 +16,9 @@ from isc_core.model.loop import Sampling, loop_values
 from isc_core.parameters import values_of
 from isc_core.scenario.schema import Scenario
 
-_FEWEST_STEPS_PER_CYCLE = 3  # so that no step strides over a whole dither wave unseen
+LOOSEST_TOLERANCE = 7e-4  # relative error per step
+# At that tolerance; no step strides over a whole dither wave unseen.
+_FEWEST_STEPS_PER_CYCLE = 3
 _FEWEST_STEPS = 16
 # A sample that falls on an update must see the new toll, whichever way the times round.
 _SAMPLE_NUDGE = 1e-7
@@ -35,7 +37,11 @@ def settling_band(rho_ref: float) -> float:
 def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
     controller = scenario.controllers[index]
     kinds = type(scenario.highway), type(scenario.objective), type(controller)
-    return Pairing(*kinds, scenario.highway.tolls, scenario.rules_for(controller).is_sampled)
+    rules = scenario.rules_for(controller)
+    plain = scenario.conditions.is_steady and not (
+        values_of(rules) or scenario.objective.speed_penalty or "washout_minutes" in controller.own_rates()
+    )
+    return Pairing(*kinds, scenario.highway.tolls, rules.is_sampled, plain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +111,8 @@ class Setup:
         max_step = s.run.hours / _FEWEST_STEPS
         if isinstance(controller, SeekingController) and not self.sampling:
             max_step = min(max_step, s.dither.shortest_period / _FEWEST_STEPS_PER_CYCLE)
+        # Otherwise a tighter run could take the very same steps, and confirm the same error.
+        max_step *= min(self.tolerance / LOOSEST_TOLERANCE, 1.0) ** 0.2
         return {
             "horizon": s.run.hours,
             "tolerance": self.tolerance,

@@ -20,7 +20,7 @@ _STEPS_PER_EVENT = 2
 @dataclass(frozen=True)
 class Work:
     steps: float  # for one run
-    cause: str  # the field that sets the step
+    cause: str  # the field that sets the step; raising it lowers the work
 
 
 def estimate(scenario: Scenario, index: int = 0) -> Work:
@@ -66,9 +66,9 @@ def require_within_limits(scenario: Scenario) -> None:
         work = estimate(scenario, index)
         total = work.steps * blocks_for(scenario.run.starts) * scenario.highway.tolls
         if total > MAX_WORK:
-            fewer = ", use fewer run.starts" if scenario.run.starts > WIDTH else ""
+            fewer = ", or use fewer run.starts" if scenario.run.starts > WIDTH else ""
             raise InputError(
                 f"{label} would need about {total:,.0f} steps; the limit is {MAX_WORK:,}. "
-                f"Raise {shown(work.cause)}, which sets the step{fewer} or shorten run.minutes.",
+                f"Raise {shown(work.cause)}, which sets the step{fewer}, or shorten run.minutes.",
                 work.cause, "run.minutes",
             )

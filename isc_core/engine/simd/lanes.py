@@ -65,15 +65,20 @@ def _comparison(sign: str) -> Callable[..., Mask]:
 
 
 class Lanes(_Traced):
-    __add__, __mul__ = _arithmetic("fadd"), _arithmetic("fmul")
-    __rmul__ = __mul__
+    _add, _multiply = _arithmetic("fadd"), _arithmetic("fmul")
     __sub__, __rsub__ = _arithmetic("fsub"), _arithmetic("fsub", reflected=True)
     __truediv__, __rtruediv__ = _arithmetic("fdiv"), _arithmetic("fdiv", reflected=True)
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
     equals = _comparison("==")
 
-    def __radd__(self, other: float) -> "Lanes":
-        return self if other == 0 else self + other  # `sum` starts from 0
+    # LLVM may not drop x + 0 or x × 0, for the sake of −0 and NaN. A term that is off should go.
+    def __add__(self, other: Any) -> Any:
+        return self if other == 0 else self._add(other)
+
+    def __mul__(self, other: Any) -> Any:
+        return 0.0 if other == 0 else self._multiply(other)
+
+    __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "Lanes":
         return Lanes(self.builder, self.builder.fneg(self.value))

@@ -79,7 +79,7 @@ class Highway(Settings):
     v_free: Annotated[float, Parameter(
         "Free-flow speed", "v_free", "mph", "Speed on an empty lane.", (1, 200), (40, 85))] = 65.0
     v_jam: Annotated[float, Parameter(
-        "Jam speed", "v_jam", "mph", "Speed in a full jam.", (0, 200), (1, 35))] = 5.0
+        "Jam speed", "v_jam", "mph", "Speed in a full jam.", (0.01, 200), (1, 35))] = 5.0
     rho_critical: Annotated[float, Parameter(
         "Critical density", "ρ_critical", "veh/mi", "Below this density traffic flows freely.",
         (0, 1000), (10, 60))] = 25.0

@@ -1,0 +1,34 @@
+"""Arrays inside results: how they are stored as JSON, and shown as plain values."""
+
+import base64
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import PlainSerializer, PlainValidator
+
+
+def _packed(array: NDArray[Any]) -> dict[str, Any]:
+    content = base64.b64encode(np.ascontiguousarray(array).data).decode()
+    return {"dtype": array.dtype.str, "shape": array.shape, "bytes": content}
+
+
+def _unpacked(stored: dict[str, Any]) -> NDArray[Any]:
+    flat = np.frombuffer(base64.b64decode(stored["bytes"]), stored["dtype"])
+    return flat.reshape(stored["shape"])
+
+
+# A field of this type survives pydantic's JSON exactly, so a cache needs no pickles.
+Stored = Annotated[NDArray[Any], PlainValidator(_unpacked), PlainSerializer(_packed)]
+
+
+def plain(values: Any) -> Any:
+    """A number or an array as JSON values, with None for whatever is not finite."""
+    array = np.asarray(np.nan if values is None else values, float)
+    return np.where(np.isfinite(array), array, np.array(None)).tolist()
+
+
+def per_toll(values: Any) -> Any:
+    """Like `plain`, but the last axis (tolls) is dropped on a highway with one toll."""
+    array = np.asarray(values, float)
+    return plain(array[..., 0] if array.shape[-1] == 1 else array)

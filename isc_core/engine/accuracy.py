@@ -1,0 +1,124 @@
+"""Runs a controller's ensemble to the promised accuracy, or says that it could not.
+
+Control of each step's error does not bound the error at the end. So some starts are run again,
+in spare lanes, ten times tighter. If they disagree, everything is run again more tightly.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isc_core.engine.driver import Array
+from isc_core.engine.ensemble import Runs, integrate
+from isc_core.engine.grid import Grid
+from isc_core.engine.layout import OUT_OF_STEPS, WIDTH
+from isc_core.engine.setup import LOOSEST_TOLERANCE, Setup
+from isc_core.engine.traces import TraceBuffer, Traces
+from isc_core.engine.work import MAX_WORK, blocks_for
+from isc_core.scenario.schema import Scenario
+
+# The promise.
+TMSE_ERROR = 1e-3  # relative
+DENSITY_ERROR = 0.02
+TOLL_ERROR = 0.01
+
+_MARGIN = 0.5  # the estimated error must be under this share of the promise
+_CHECK_TIGHTER = 10
+_FEWEST_CHECKED = 4
+_TIGHTEST_TOLERANCE = 1e-10
+_NEGLIGIBLE_TMSE = 1e-6
+# Starts that stray this many promises from their neighbours' line may sit on a basin's edge.
+_ROUGH = 5
+# Vector steps: for the first pass, and the least that tightening may spend.
+_FIRST_BUDGET = 2 * MAX_WORK
+_TIGHTENING_BUDGET = MAX_WORK // 2
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    runs: Runs
+    traces: Traces
+    setup: Setup
+    error: float  # estimated, as a multiple of the promise
+    work: float  # vector steps taken
+
+    @property
+    def ran_out(self) -> bool:
+        return bool((self.runs.clock("outcome") == OUT_OF_STEPS).any())
+
+
+def run_accurately(scenario: Scenario) -> Ensemble:
+    """`scenario` has one controller."""
+    starts = scenario.run.starts
+    spare = _FEWEST_CHECKED + -(starts + _FEWEST_CHECKED) % WIDTH
+    checked = np.unique(np.linspace(0, starts - 1, spare).round().astype(int))
+    best = _attempt(scenario, LOOSEST_TOLERANCE, checked, _FIRST_BUDGET)
+    budget = min(max(_TIGHTENING_BUDGET, 6 * best.work), _FIRST_BUDGET)
+    while not best.ran_out:
+        tolerance = best.setup.tolerance
+        if best.error > _MARGIN and tolerance > _TIGHTEST_TOLERANCE:
+            tolerance *= float(np.clip(_MARGIN / 4 / best.error, 1e-3, 1 / _CHECK_TIGHTER))
+        elif best.error <= _MARGIN and len(checked) < starts and _is_rough(best.runs):
+            checked = np.arange(starts)
+        else:
+            break
+        tighter = _attempt(scenario, max(tolerance, _TIGHTEST_TOLERANCE), checked, budget)
+        if tighter.ran_out or not np.isfinite(tighter.error):
+            break
+        best, budget = tighter, budget - tighter.work
+    return best
+
+
+def _attempt(
+    scenario: Scenario, tolerance: float, checked: NDArray[np.int_], budget: float
+) -> Ensemble:
+    starts, tolls = scenario.run.starting_densities, scenario.highway.tolls
+    attempts = budget / (blocks_for(len(starts) + len(checked)) * tolls)
+    setup = Setup(scenario, Grid.for_traces(scenario), tolerance, attempts)
+    check = Setup(scenario, Grid.for_metrics(scenario, 0), tolerance / _CHECK_TIGHTER, 2 * attempts)
+    lanes = [(setup, rho0) for rho0 in starts] + [(check, rho0) for rho0 in starts[checked]]
+    buffer = TraceBuffer(setup)
+    both = integrate(lanes, traces=buffer)
+    runs, again = both[: len(starts)], both[len(starts) :]
+    taken = np.maximum.reduceat(both.clock("attempts"), range(0, len(lanes), WIDTH))
+    error = _disagreement(runs[checked], again, len(starts))
+    traces = buffer.traces(runs.last_period if runs.finished.all() else None)
+    return Ensemble(runs, traces, setup, error, float(taken.sum()) * tolls)
+
+
+def _outcomes(runs: Runs, tmse: float) -> Array:
+    """Each start's results, in units of the promise."""
+    return np.vstack([
+        runs.tmse / (TMSE_ERROR * max(tmse, _NEGLIGIBLE_TMSE)),
+        runs.read("highway_state", "rho") / DENSITY_ERROR,
+        runs.read("sign", "nominal") / TOLL_ERROR,
+    ])
+
+
+def _disagreement(runs: Runs, again: Runs, starts: int) -> float:
+    if (runs.clock("outcome") != again.clock("outcome")).any():
+        return np.inf
+    runs, again = runs[runs.finished], again[runs.finished]
+    if not runs.finished.size:
+        return 0.0
+    tmse = float(again.tmse.mean())
+    differences = _outcomes(runs, tmse) - _outcomes(again, tmse)
+    # tMSE is a mean over all the starts, in which the scatter of their errors averages out.
+    tmse_error = abs(differences[0].mean()) + differences[0].std() / np.sqrt(starts)
+    return float(max(tmse_error, np.abs(differences[1:]).max()))
+
+
+def _is_rough(runs: Runs) -> bool:
+    if not runs.finished.all():
+        return bool(runs.finished.any())
+    bends = np.diff(_outcomes(runs, float(runs.tmse.mean())), n=2)
+    return bool(np.abs(bends).max(initial=0.0) > _ROUGH)
+
+
+def zoom(scenario: Scenario, tolerance: float, window: tuple[float, float]) -> Traces:
+    """The same runs again, at the tolerance they ended on, traced over `window` (hours) alone."""
+    setup = Setup(scenario, Grid.for_traces(scenario, window), tolerance, _FIRST_BUDGET)
+    buffer = TraceBuffer(setup)
+    runs = integrate([(setup, rho0) for rho0 in scenario.run.starting_densities], traces=buffer)
+    return buffer.traces(runs.last_period if runs.finished.all() else None)
