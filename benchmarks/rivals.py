@@ -64,11 +64,19 @@ def with_scipy(scenario: Scenario, tolerance: float) -> Callable[[], list[Answer
         rates = _right_hand_side(np, data, controller)
 
         def solve(start: float, end: float, y: Any, points: int) -> Any:
-            return solve_ivp(
-                lambda t, flat: rates(t, flat.reshape(y.shape), start).ravel(),
-                (start, end), y.ravel(), method="RK45", rtol=tolerance, atol=tolerance,
-                t_eval=np.linspace(start, end, points),
-            ).y[:, -1].reshape(y.shape)
+            return (
+                solve_ivp(
+                    lambda t, flat: rates(t, flat.reshape(y.shape), start).ravel(),
+                    (start, end),
+                    y.ravel(),
+                    method="RK45",
+                    rtol=tolerance,
+                    atol=tolerance,
+                    t_eval=np.linspace(start, end, points),
+                )
+                .y[:, -1]
+                .reshape(y.shape)
+            )
 
         return solve
 
@@ -88,7 +96,14 @@ def with_diffrax(scenario: Scenario, tolerance: float) -> Callable[[], list[Answ
 
         def solve(start: Any, end: Any, y: Any, points: int) -> Any:
             return diffrax.diffeqsolve(
-                term, diffrax.Tsit5(), start, end, None, y, args=start, max_steps=1_000_000,
+                term,
+                diffrax.Tsit5(),
+                start,
+                end,
+                None,
+                y,
+                args=start,
+                max_steps=1_000_000,
                 stepsize_controller=diffrax.PIDController(rtol=tolerance, atol=tolerance),
                 saveat=diffrax.SaveAt(ts=jax.numpy.linspace(start, end, points)),
             ).ys[-1]

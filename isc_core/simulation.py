@@ -10,7 +10,13 @@ from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
 
 _TRACE_COLUMNS = (
-    "density", "density_low", "density_high", "toll", "toll_low", "toll_high", "nominal_toll",
+    "density",
+    "density_low",
+    "density_high",
+    "toll",
+    "toll_low",
+    "toll_high",
+    "nominal_toll",
 )
 
 
@@ -34,7 +40,9 @@ class Result:
         """The traces: a row per controller, segment and time."""
         rows = [
             [
-                label, segment + 1, 60 * float(hours),
+                label,
+                segment + 1,
+                60 * float(hours),
                 *(float(getattr(run.traces, name)[index, segment]) for name in _TRACE_COLUMNS),
                 float(run.traces.mse[index]),
             ]

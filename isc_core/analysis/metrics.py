@@ -77,7 +77,9 @@ def status_codes(runs: Runs, settled: NDArray[np.bool_]) -> NDArray[np.int_]:
     absurd = (np.abs(runs.read("sign", "nominal")) > ABSURD_TOLL).any(axis=0)
     conditions = [runs.clock("outcome") == DIVERGED, jammed, absurd, settled]
     names = ["diverged", "gridlock", "diverged", "settled"]
-    return np.select(conditions, [STATUSES.index(name) for name in names], STATUSES.index("unsettled"))
+    return np.select(
+        conditions, [STATUSES.index(name) for name in names], STATUSES.index("unsettled")
+    )
 
 
 def run_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
@@ -91,7 +93,9 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
     if tracks_density:
         settling = settling_hours(runs)
     else:
-        settling = np.where(runs.finished, _toll_settling(scenario, optimum, ensemble.traces), np.nan)
+        settling = np.where(
+            runs.finished, _toll_settling(scenario, optimum, ensemble.traces), np.nan
+        )
     codes = status_codes(runs, ~np.isnan(settling))
     status = STATUSES[codes.max()]
     failed = codes >= STATUSES.index("gridlock")

@@ -9,17 +9,19 @@ import numpy as np
 from scipy.optimize import brentq
 
 from isc_core.engine.driver import Array
+from isc_core.model.highways import Highway
 from isc_core.model.highways.base import run_segment, speed
 from isc_core.model.maths import Record, Value
 from isc_core.model.objectives import Objective
-from isc_core.model.highways import Highway
 
 _ZOOM_POINTS = 65
 _BISECTIONS = 46
 _NUDGE = 1e-6  # relative, for a Jacobian by central differences
 
 
-def lowest_point(function: Callable[[Array], Array], low: float, high: float, zooms: int = 4) -> float:
+def lowest_point(
+    function: Callable[[Array], Array], low: float, high: float, zooms: int = 4
+) -> float:
     """Where `function` is least. Grids that zoom in beat a scalar search when calls cost most."""
     for _ in range(zooms):
         points = np.linspace(low, high, _ZOOM_POINTS)
@@ -50,7 +52,11 @@ class Segment:
 
     def given(self, toll: Value = 0.0) -> Record:
         return SimpleNamespace(
-            toll=toll, demand=1.0, express_capacity=1.0, general_capacity=1.0, upstream=self.upstream
+            toll=toll,
+            demand=1.0,
+            express_capacity=1.0,
+            general_capacity=1.0,
+            upstream=self.upstream,
         )
 
     def state(self, rho: Value, toll: Value) -> Record:
@@ -84,11 +90,13 @@ class Segment:
         top = max(1.05 * demand / self.highway.v_jam, 3 * jam)
         emptiest = min(jam, demand / self.highway.v_free) * 1e-6
         even = np.linspace(0, 2 * jam, 801)[1:]
-        return np.concatenate([
-            np.geomspace(emptiest, even[0], 40, endpoint=False),
-            even,
-            np.geomspace(2 * jam, top, 120)[1:],
-        ])
+        return np.concatenate(
+            [
+                np.geomspace(emptiest, even[0], 40, endpoint=False),
+                even,
+                np.geomspace(2 * jam, top, 120)[1:],
+            ]
+        )
 
     @cached_property
     def _branch(self) -> tuple[float, bool]:

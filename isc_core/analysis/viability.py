@@ -105,8 +105,16 @@ def viability(scenario: Scenario, optimum: Optimum, index: int = 0) -> Viability
         convex = along.interval_around(optimum.tolls[index], 0.0)
         strongly_convex = along.interval_around(optimum.tolls[index], optimum.kappa / 2)
     return Viability(
-        along, field_tolls, field_rho, field, rho, held, stable,
-        float(congested.max()) if congested.size else None, convex, strongly_convex,
+        along,
+        field_tolls,
+        field_rho,
+        field,
+        rho,
+        held,
+        stable,
+        float(congested.max()) if congested.size else None,
+        convex,
+        strongly_convex,
     )
 
 

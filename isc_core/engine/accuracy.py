@@ -22,12 +22,14 @@ from isc_core.scenario.schema import Scenario
 TMSE_ERROR = 1e-3  # relative
 DENSITY_ERROR = 0.02
 TOLL_ERROR = 0.01
+_REVENUE_ERROR = 1e-3  # relative
 
 _MARGIN = 0.5  # the estimated error must be under this share of the promise
 _CHECK_TIGHTER = 10
 _FEWEST_CHECKED = 4
 _TIGHTEST_TOLERANCE = 1e-10
 _NEGLIGIBLE_TMSE = 1e-6
+_NEGLIGIBLE_REVENUE = 100.0  # $/h; tolls and subsidies may cancel to nothing
 # Starts that stray this many promises from their neighbours' line may sit on a basin's edge.
 _ROUGH = 5
 # Vector steps: for the first pass, and the least that tightening may spend.
@@ -87,13 +89,17 @@ def _attempt(
     return Ensemble(runs, traces, setup, error, float(taken.sum()) * tolls)
 
 
-def _outcomes(runs: Runs, tmse: float) -> Array:
-    """Each start's results, in units of the promise."""
-    return np.vstack([
-        runs.tmse / (TMSE_ERROR * max(tmse, _NEGLIGIBLE_TMSE)),
-        runs.read("highway_state", "rho") / DENSITY_ERROR,
-        runs.read("sign", "nominal") / TOLL_ERROR,
-    ])
+def _outcomes(runs: Runs, typical: Runs) -> Array:
+    """Each start's results, in units of the promise: tMSE, revenue, then the final values."""
+    revenue, typical_revenue = (each.mean("revenue").sum(axis=0) for each in (runs, typical))
+    return np.vstack(
+        [
+            runs.tmse / (TMSE_ERROR * max(typical.tmse.mean(), _NEGLIGIBLE_TMSE)),
+            revenue / (_REVENUE_ERROR * max(abs(typical_revenue.mean()), _NEGLIGIBLE_REVENUE)),
+            runs.read("highway_state", "rho") / DENSITY_ERROR,
+            runs.read("sign", "nominal") / TOLL_ERROR,
+        ]
+    )
 
 
 def _disagreement(runs: Runs, again: Runs, starts: int) -> float:
@@ -102,18 +108,16 @@ def _disagreement(runs: Runs, again: Runs, starts: int) -> float:
     runs, again = runs[runs.finished], again[runs.finished]
     if not runs.finished.size:
         return 0.0
-    tmse = float(again.tmse.mean())
-    differences = _outcomes(runs, tmse) - _outcomes(again, tmse)
-    # tMSE is a mean over all the starts, in which the scatter of their errors averages out.
-    tmse_error = abs(differences[0].mean()) + differences[0].std() / np.sqrt(starts)
-    return float(max(tmse_error, np.abs(differences[1:]).max()))
+    averaged, final = np.split(_outcomes(runs, again) - _outcomes(again, again), [2])
+    # In a mean over all the starts, the scatter of their errors averages out.
+    of_means = np.abs(averaged.mean(axis=1)) + averaged.std(axis=1) / np.sqrt(starts)
+    return float(max(of_means.max(), np.abs(final).max()))
 
 
 def _is_rough(runs: Runs) -> bool:
     if not runs.finished.all():
         return bool(runs.finished.any())
-    bends = np.diff(_outcomes(runs, float(runs.tmse.mean())), n=2)
-    return bool(np.abs(bends).max(initial=0.0) > _ROUGH)
+    return bool(np.abs(np.diff(_outcomes(runs, runs), n=2)).max(initial=0.0) > _ROUGH)
 
 
 def zoom(scenario: Scenario, tolerance: float, window: tuple[float, float]) -> Traces:

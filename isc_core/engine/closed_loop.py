@@ -37,7 +37,9 @@ class ClosedLoop:
         signs = []
         for i, p in enumerate(self.fixed.loop):
             seen = SimpleNamespace(rho=rho[i], rho_error=rho[i] - p.rho_ref)
-            price = self.pairing.controller.price(self.fixed.controller[i], controller_state[i], seen)
+            price = self.pairing.controller.price(
+                self.fixed.controller[i], controller_state[i], seen
+            )
             wave = loop.dither_wave(p, t)
             nominal, toll = clip(price, p.toll_min, p.toll_max), loop.limited_toll(p, price, wave)
             signs.append(SimpleNamespace(toll=toll, nominal=nominal, rho=rho[i], wave=wave))
@@ -85,7 +87,9 @@ class ClosedLoop:
         if not (self.pairing.sampled or self.pairing.plain):
             for p, x, rate in zip(self.fixed.loop, state, rates, strict=True):
                 for name in controller.toll_states:
-                    inside = kept_inside(getattr(rate, name), getattr(x, name), p.toll_min, p.toll_max)
+                    inside = kept_inside(
+                        getattr(rate, name), getattr(x, name), p.toll_min, p.toll_max
+                    )
                     setattr(rate, name, inside)
         return rates
 

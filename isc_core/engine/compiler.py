@@ -57,8 +57,10 @@ def _once(name: str, function: Any, compile_with: Callable[..., Any]) -> Any:
 
 @cache
 def _say_compiling() -> None:
-    print("Compiling the simulation kernel for this processor; it is kept for next time.",
-          file=sys.stderr)
+    print(
+        "Compiling the simulation kernel for this processor; it is kept for next time.",
+        file=sys.stderr,
+    )
 
 
 def compiled_driver() -> Any:

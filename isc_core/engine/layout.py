@@ -32,33 +32,29 @@ BIN = (*MEANS, *(f"{name}_{end}" for name in EXTREMES for end in ("low", "high")
 TRACE = (*BIN, "runs", "own_rho", "own_nominal")
 
 _PER_TOLL = {
-    "loop": (
-        "amplitude demodulation frequency washout_rate toll_min toll_max toll_step "
-        "rho_ref rho_jam length drift band"
-    ).split(),
-    "road": "demand_at_zero demand_rise express_capacity general_capacity".split(),
-    "sign": "toll nominal rho wave cost".split(),  # in a sampled loop these hold between updates
+    "loop": ["amplitude", "demodulation", "frequency", "washout_rate", "toll_min", "toll_max", "toll_step", "rho_ref", "rho_jam", "length", "drift", "band"],
+    "road": ["demand_at_zero", "demand_rise", "express_capacity", "general_capacity"],
+    "sign": ["toll", "nominal", "rho", "wave", "cost"],  # in a sampled loop these hold between updates
     "integrals": signals.TRAFFIC,
     "readings": signals.SENSED,
     "bin": BIN,
     "last_period": MEANS,
-    "watch": "swing peak_toll fast_hours period_rho been_below been_above rise dip".split(),
+    "watch": ["swing", "peak_toll", "fast_hours", "period_rho", "been_below", "been_above", "rise", "dip"],
     "swing": [f"{end}{part}" for end in ("low", "high") for part in range(SWING_PARTS)],
 }
 _PER_RUN = {
     "washout": ["level"],
-    "run": (
-        "horizon tolerance max_step max_attempts jump_hours swing_limit reading_lag "
-        "first_sample sample_hours samples per_part per_bin last_period_from"
-    ).split(),
-    "clock": (
-        "t step last_error jumps attempts outcome "
-        "sample part_samples parts bin_samples bin last_period_samples unsettled_until clear_until"
-    ).split(),
+    "run": ["horizon", "tolerance", "max_step", "max_attempts", "jump_hours", "swing_limit", "reading_lag", "first_sample", "sample_hours", "samples", "per_part", "per_bin", "last_period_from"],
+    "clock": ["t", "step", "last_error", "jumps", "attempts", "outcome", "sample", "part_samples", "parts", "bin_samples", "bin", "last_period_samples", "unsettled_until", "clear_until"],
 }
 UNUSED_WHEN_PLAIN = {
     "loop": {"washout_rate": 0.0, "toll_min": -np.inf, "toll_max": np.inf, "drift": 0.0},
-    "road": {"demand_at_zero": 1.0, "demand_rise": 0.0, "express_capacity": 1.0, "general_capacity": 1.0},
+    "road": {
+        "demand_at_zero": 1.0,
+        "demand_rise": 0.0,
+        "express_capacity": 1.0,
+        "general_capacity": 1.0,
+    },
     "objective": {"speed_penalty": 0.0},
 }
 
@@ -109,9 +105,9 @@ class Layout:
 
     def view(self, memory: Any) -> SimpleNamespace:
         """`view.table[toll].name` reads and writes `memory`: a NumPy array, or the kernel's."""
-        return SimpleNamespace(**{
-            name: [Fields(memory, rows) for rows in table] for name, table in self.rows.items()
-        })
+        return SimpleNamespace(
+            **{name: [Fields(memory, rows) for rows in table] for name, table in self.rows.items()}
+        )
 
 
 layout_of = cache(Layout)

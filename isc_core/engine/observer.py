@@ -15,8 +15,10 @@ from isc_core.engine.stepper import Stepper
 from isc_core.model.maths import Record, Table, Value, clip, maximum, minimum, where
 from isc_core.model.objectives import FEDERAL_SPEED
 
-EMPTY_BIN = {name: 0.0 for name in MEANS} | {
-    f"{name}_{end}": empty for name in EXTREMES for end, empty in (("low", math.inf), ("high", -math.inf))
+EMPTY_BIN = dict.fromkeys(MEANS, 0.0) | {
+    f"{name}_{end}": empty
+    for name in EXTREMES
+    for end, empty in (("low", math.inf), ("high", -math.inf))
 }
 
 
@@ -27,7 +29,9 @@ def change(record: Record, chosen: Value, **values: Value) -> None:
 
 
 def add(record: Record, chosen: Value, **values: Value) -> None:
-    change(record, chosen, **{name: getattr(record, name) + value for name, value in values.items()})
+    change(
+        record, chosen, **{name: getattr(record, name) + value for name, value in values.items()}
+    )
 
 
 def _widen(record: Record, chosen: Value, name: str, low: Value, high: Value) -> None:
@@ -76,13 +80,15 @@ class Observer:
         for i, sign in enumerate(signs):
             error = rho[i] - self._loop.fixed.loop[i].rho_ref
             first, last = self._stepper.traffic_at_ends(i, "gp_hours")
-            samples.append({
-                "rho": rho[i],
-                "squared_error": error * error,
-                "nominal": sign.nominal,
-                "toll": sign.toll,
-                "gp_hours": first + fraction * (last - first),
-            })
+            samples.append(
+                {
+                    "rho": rho[i],
+                    "squared_error": error * error,
+                    "nominal": sign.nominal,
+                    "toll": sign.toll,
+                    "gp_hours": first + fraction * (last - first),
+                }
+            )
         return samples
 
     def _measure(self, t: Value, samples: Table, due: Value, last: Value) -> None:
@@ -127,7 +133,9 @@ class Observer:
             outside = over & (abs(error) > p.band)
             change(self._clock, outside, unsettled_until=t + self._run.sample_hours)
             change(
-                watch, over, period_rho=0.0,
+                watch,
+                over,
+                period_rho=0.0,
                 rise=maximum(watch.rise, error * watch.been_below),
                 dip=maximum(watch.dip, -error * watch.been_above),
                 been_below=where(error < 0.0, 1.0, watch.been_below),
@@ -159,6 +167,8 @@ class Observer:
             add(trace, chosen, runs=1.0, **means)
             change(trace, chosen, own_rho=means["rho"], own_nominal=means["nominal"])
             for name in EXTREMES:
-                _widen(trace, chosen, name, getattr(kept, f"{name}_low"), getattr(kept, f"{name}_high"))
+                _widen(
+                    trace, chosen, name, getattr(kept, f"{name}_low"), getattr(kept, f"{name}_high")
+                )
             change(kept, chosen, **EMPTY_BIN)
         change(clock, chosen, bin=clock.bin + 1.0, bin_samples=0.0)

@@ -39,7 +39,9 @@ def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
     kinds = type(scenario.highway), type(scenario.objective), type(controller)
     rules = scenario.rules_for(controller)
     plain = scenario.conditions.is_steady and not (
-        values_of(rules) or scenario.objective.speed_penalty or "washout_minutes" in controller.own_rates()
+        values_of(rules)
+        or scenario.objective.speed_penalty
+        or "washout_minutes" in controller.own_rates()
     )
     return Pairing(*kinds, scenario.highway.tolls, rules.is_sampled, plain)
 

@@ -55,7 +55,9 @@ class Stepper:
         return self._slopes[stage * len(self._slot) + self._slot[key]]
 
     def _weighted(self, weights: tuple[float, ...], key: Key) -> Value:
-        return sum(weight * self._slope(stage, key) for stage, weight in enumerate(weights) if weight)
+        return sum(
+            weight * self._slope(stage, key) for stage, weight in enumerate(weights) if weight
+        )
 
     def attempt(self, t: Value, step: Value, end: Value, first_stage: Any) -> Value:
         """Try a step, and give its estimated error relative to the state.
@@ -67,7 +69,9 @@ class Stepper:
             for case in program.cases(stage, _STAGES):
                 for slot, key in enumerate(self._moving):
                     start = self._memory[self._row(key)]
-                    trial[slot] = start + step * self._weighted(_WEIGHTS[case], key) if case else start
+                    trial[slot] = (
+                        start + step * self._weighted(_WEIGHTS[case], key) if case else start
+                    )
             node = program.constants(_NODES)(stage)
             time = where(node < 1.0, t + node * step, end)  # t + step may round to beside `end`
             rates, rates.integrals = self._loop.evaluate(time, self._trial_state())
@@ -76,7 +80,10 @@ class Stepper:
                 slopes[slot] = getattr(getattr(rates, table)[toll], name)
 
         pairing = self._loop.pairing
-        scales = {"highway_state": pairing.highway.states, "controller_state": pairing.controller.states}
+        scales = {
+            "highway_state": pairing.highway.states,
+            "controller_state": pairing.controller.states,
+        }
         errors = []
         for key in self._moving:
             size = scales.get(key[0], {}).get(key[2], 1.0) + abs(self._memory[self._row(key)])

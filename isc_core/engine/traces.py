@@ -11,7 +11,7 @@ from isc_core.engine.layout import EXTREMES, MEANS, TRACE, WIDTH, aligned
 from isc_core.engine.observer import EMPTY_BIN
 from isc_core.engine.setup import Setup
 
-MAX_INDIVIDUAL_STARTS = 20
+MAX_INDIVIDUAL_STARTS = 12
 _OWN = slice(TRACE.index("own_rho"), None)
 
 

@@ -54,7 +54,8 @@ def require_within_limits(scenario: Scenario) -> None:
             raise InputError(
                 f"{label} would reset {resets:,.0f} times; the limit is {MAX_RESETS:,}. Move "
                 f"controllers[{index}].t_reset further above t0, or shorten run.minutes.",
-                f"controllers.{index}.t_reset", "run.minutes",
+                f"controllers.{index}.t_reset",
+                "run.minutes",
             )
         sampling = scenario.sampling_for(controller)
         if sampling and sampling.average / sampling.update > MAX_AVERAGED_READINGS:
@@ -70,5 +71,6 @@ def require_within_limits(scenario: Scenario) -> None:
             raise InputError(
                 f"{label} would need about {total:,.0f} steps; the limit is {MAX_WORK:,}. "
                 f"Raise {shown(work.cause)}, which sets the step{fewer}, or shorten run.minutes.",
-                work.cause, "run.minutes",
+                work.cause,
+                "run.minutes",
             )

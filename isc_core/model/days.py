@@ -14,28 +14,81 @@ MAX_INCIDENTS = 20
 
 
 class DemandPoint(Settings):
-    hour: Annotated[float, Parameter(
-        "Hour of day", "", "h", "A run starts at hour 0 unless start_hour says otherwise.",
-        (0, 24), (0, 24))]
-    factor: Annotated[float, Parameter(
-        "Demand factor", "", "× Q", "Demand at that hour, as a multiple of the highway's.",
-        (0, 10), (0, 1.5))]
+    hour: Annotated[
+        float,
+        Parameter(
+            "Hour of day",
+            "",
+            "h",
+            "A run starts at hour 0 unless start_hour says otherwise.",
+            (0, 24),
+            (0, 24),
+        ),
+    ]
+    factor: Annotated[
+        float,
+        Parameter(
+            "Demand factor",
+            "",
+            "× Q",
+            "Demand at that hour, as a multiple of the highway's.",
+            (0, 10),
+            (0, 1.5),
+        ),
+    ]
 
 
 class Incident(Settings):
     lanes: Literal["general", "express"] = "general"
-    start_minutes: Annotated[float, Parameter(
-        "Starts at", "", "min", "Minutes from the start of the run.",
-        (0, 1e6), (0, 2880), main=True)]
-    minutes: Annotated[float, Parameter(
-        "Lasts", "", "min", "How long capacity stays cut.",
-        (0.01, 1e6), (5, 480), log=True, main=True)]
-    capacity_cut: Annotated[float, Parameter(
-        "Capacity lost", "", "", "The share of capacity lost: 0.3 is 30%.",
-        (0, 0.95), (0, 0.8), main=True)]
-    segment: Annotated[int, Parameter(
-        "Segment", "", "", "Which segment it blocks, counted from 1.",
-        (1, 4), (1, 4), whole=True)] = 1
+    start_minutes: Annotated[
+        float,
+        Parameter(
+            "Starts at",
+            "",
+            "min",
+            "Minutes from the start of the run.",
+            (0, 1e6),
+            (0, 2880),
+            main=True,
+        ),
+    ]
+    minutes: Annotated[
+        float,
+        Parameter(
+            "Lasts",
+            "",
+            "min",
+            "How long capacity stays cut.",
+            (0.01, 1e6),
+            (5, 480),
+            log=True,
+            main=True,
+        ),
+    ]
+    capacity_cut: Annotated[
+        float,
+        Parameter(
+            "Capacity lost",
+            "",
+            "",
+            "The share of capacity lost: 0.3 is 30%.",
+            (0, 0.95),
+            (0, 0.8),
+            main=True,
+        ),
+    ]
+    segment: Annotated[
+        int,
+        Parameter(
+            "Segment",
+            "",
+            "",
+            "Which segment it blocks, counted from 1.",
+            (1, 4),
+            (1, 4),
+            whole=True,
+        ),
+    ] = 1
 
     @property
     def hours(self) -> tuple[float, float]:
@@ -45,13 +98,30 @@ class Incident(Settings):
 class Days(Settings):
     demand: Annotated[tuple[DemandPoint, ...], Field(max_length=MAX_DEMAND_POINTS)] = ()
     incidents: Annotated[tuple[Incident, ...], Field(max_length=MAX_INCIDENTS)] = ()
-    start_hour: Annotated[float, Parameter(
-        "Run starts at", "", "h", "The hour of day at which the run begins.",
-        (0, 24), (0, 24), main=True)] = 0.0
-    drift_per_day: Annotated[float, Parameter(
-        "Drift in willingness to pay", "", "$/day",
-        "Each day drivers act as if the toll were this much lower.",
-        (-100, 100), (-2, 2), main=True)] = 0.0
+    start_hour: Annotated[
+        float,
+        Parameter(
+            "Run starts at",
+            "",
+            "h",
+            "The hour of day at which the run begins.",
+            (0, 24),
+            (0, 24),
+            main=True,
+        ),
+    ] = 0.0
+    drift_per_day: Annotated[
+        float,
+        Parameter(
+            "Drift in willingness to pay",
+            "",
+            "$/day",
+            "Each day drivers act as if the toll were this much lower.",
+            (-100, 100),
+            (-2, 2),
+            main=True,
+        ),
+    ] = 0.0
 
     @model_validator(mode="after")
     def _check_hours(self) -> Self:
@@ -59,14 +129,16 @@ class Days(Settings):
             if first.hour >= second.hour:
                 raise ContradictionError(
                     f"{{0}} ({first.hour:g}) must be before {{1}} ({second.hour:g}).",
-                    f"demand.{index}.hour", f"demand.{index + 1}.hour",
+                    f"demand.{index}.hour",
+                    f"demand.{index + 1}.hour",
                 )
         if self.demand:
             first, last = self.demand[0], self.demand[-1]
             if last.hour - first.hour == 24 and first.factor != last.factor:
                 raise ContradictionError(
                     "{0} and {1} are both at midnight, so they must be equal.",
-                    "demand.0.factor", f"demand.{len(self.demand) - 1}.factor",
+                    "demand.0.factor",
+                    f"demand.{len(self.demand) - 1}.factor",
                 )
         return self
 

@@ -20,8 +20,15 @@ WORKING_FREQUENCIES = (1.0, 1.25, 1.5, 1.75)
 DEFAULT_READINGS_PER_PERIOD = 32
 
 OMEGA = Parameter(
-    "Dither frequency", "ω", "", "Dither cycles per ε_p hours; one for each toll.",
-    (1e-3, 1000), (0.2, 5), log=True, main=True)
+    "Dither frequency",
+    "ω",
+    "",
+    "Dither cycles per ε_p hours; one for each toll.",
+    (1e-3, 1000),
+    (0.2, 5),
+    log=True,
+    main=True,
+)
 
 
 @dataclass(frozen=True)
@@ -38,12 +45,34 @@ class _OnePerToll:
 
 
 class Dither(Settings):
-    eps_a: Annotated[float, Parameter(
-        "Dither amplitude", "ε_a", "$", "How far the toll is wiggled to feel the cost's slope.",
-        (1e-6, 100), (0.001, 2), log=True, main=True, search=(0.01, 1))] = 0.1
-    eps_p: Annotated[float, Parameter(
-        "Dither period", "ε_p", "h", "The length of one wiggle when ω is 1.",
-        (1e-6, 1000), (0.002, 2), log=True, main=True, search=(0.002, 2))] = 0.01
+    eps_a: Annotated[
+        float,
+        Parameter(
+            "Dither amplitude",
+            "ε_a",
+            "$",
+            "How far the toll is wiggled to feel the cost's slope.",
+            (1e-6, 100),
+            (0.001, 2),
+            log=True,
+            main=True,
+            search=(0.01, 1),
+        ),
+    ] = 0.1
+    eps_p: Annotated[
+        float,
+        Parameter(
+            "Dither period",
+            "ε_p",
+            "h",
+            "The length of one wiggle when ω is 1.",
+            (1e-6, 1000),
+            (0.002, 2),
+            log=True,
+            main=True,
+            search=(0.002, 2),
+        ),
+    ] = 0.01
     omega: Annotated[float | tuple[float, ...], OMEGA, _OnePerToll()] = 1.0
 
     @model_validator(mode="after")

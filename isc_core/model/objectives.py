@@ -18,17 +18,40 @@ class Objective(Settings):
     label: ClassVar[str]
     latex: ClassVar[str]
     cost_unit: ClassVar[str]
+    score_label: ClassVar[str]
+    score_unit: ClassVar[str]
     tracks_density: ClassVar[bool] = False
     needs_general_speed: ClassVar[bool] = False
 
     kind: str
-    rho_ref: Annotated[float, Parameter(
-        "Target density", "ρ_ref", "veh/mi", "The density that the MSE is measured against.",
-        (0.1, 1000), (5, 45), main=True)] = 20.0
-    speed_penalty: Annotated[float, Parameter(
-        "Penalty below 45 mph", "w", "per mph²",
-        "Cost added for each squared mph by which the express lane is below 45 mph.",
-        (0, 1e6), (0, 50))] = 0.0
+    rho_ref: Annotated[
+        float,
+        Parameter(
+            "Target density",
+            "ρ_ref",
+            "veh/mi",
+            "The density that the MSE is measured against.",
+            (0.1, 1000),
+            (5, 45),
+            main=True,
+        ),
+    ] = 20.0
+    speed_penalty: Annotated[
+        float,
+        Parameter(
+            "Penalty below 45 mph",
+            "w",
+            "per mph²",
+            "Cost added for each squared mph by which the express lane is below 45 mph.",
+            (0, 1e6),
+            (0, 50),
+        ),
+    ] = 0.0
+
+    @staticmethod
+    def score_per_cost(tolls: int) -> float:
+        """Turns the time average of φ into the figure that people quote."""
+        return 1.0
 
     @staticmethod
     def cost(p: Record, sensed: Record) -> Value:
@@ -48,9 +71,15 @@ class DensityObjective(Objective):
     label: ClassVar[str] = "Hold a density"
     latex: ClassVar[str] = r"\varphi = \sum_i (\rho_i - \rho_{ref})^2"
     cost_unit: ClassVar[str] = "(veh/mi)²"
+    score_label: ClassVar[str] = "tMSE"
+    score_unit: ClassVar[str] = ""
     tracks_density: ClassVar[bool] = True
 
     kind: Literal["density"] = "density"
+
+    @staticmethod
+    def score_per_cost(tolls: int) -> float:
+        return 1 / tolls
 
     @staticmethod
     def cost(p: Record, sensed: Record) -> Value:
@@ -62,8 +91,14 @@ class RevenueObjective(Objective):
     label: ClassVar[str] = "Highest revenue"
     latex: ClassVar[str] = r"\varphi = -\sum_i q_i u_i"
     cost_unit: ClassVar[str] = "$/h"
+    score_label: ClassVar[str] = "Revenue"
+    score_unit: ClassVar[str] = "$/h"
 
     kind: Literal["revenue"] = "revenue"
+
+    @staticmethod
+    def score_per_cost(tolls: int) -> float:
+        return -1.0
 
     @staticmethod
     def cost(p: Record, sensed: Record) -> Value:
@@ -74,6 +109,8 @@ class TravelTimeObjective(Objective):
     label: ClassVar[str] = "Least total travel time"
     latex: ClassVar[str] = r"\varphi = \sum_i \rho_i L_i + (D_i - q_i)\,T_i"
     cost_unit: ClassVar[str] = "veh·h/h"
+    score_label: ClassVar[str] = "Travel time"
+    score_unit: ClassVar[str] = "veh·h/h"
     needs_general_speed: ClassVar[bool] = True
 
     kind: Literal["travel_time"] = "travel_time"

@@ -12,38 +12,118 @@ GRID_SLACK = 1e-9
 
 
 class Operations(Settings):
-    update_minutes: Annotated[float | None, Parameter(
-        "Update interval", "Δ", "min", "The sign holds each toll this long.",
-        (1e-3, 1440), (0.5, 30), log=True, main=True, when_on=3)] = None
-    average_minutes: Annotated[float | None, Parameter(
-        "Averaging", "", "min", "The controller sees the mean of the readings over this long.",
-        (1e-3, 1440), (0.5, 60), log=True, main=True, when_on=6)] = None
-    toll_step: Annotated[float | None, Parameter(
-        "Price step", "", "$", "Posted tolls are rounded, half up, to a multiple of this.",
-        (1e-4, 100), (0.01, 1), log=True, main=True, when_on=0.25)] = None
-    toll_min: Annotated[float | None, Parameter(
-        "Lowest toll", "", "$", "The sign never shows less.",
-        (-1000, 1000), (-10, 5), main=True, when_on=0.25)] = None
-    toll_max: Annotated[float | None, Parameter(
-        "Highest toll", "", "$", "The sign never shows more.",
-        (-1000, 1000), (1, 30), main=True, when_on=8)] = None
-    sensor_noise: Annotated[float | None, Parameter(
-        "Sensor noise", "", "", "Relative standard deviation of each reading: 0.05 is 5%.",
-        (0, 1), (0, 0.3), main=True, when_on=0.05)] = None
-    seed: Annotated[int | None, Parameter(
-        "Noise seed", "", "", "The same seed gives the same noise. Without one it is 0.",
-        (0, 2**32 - 1), (0, 50), whole=True, main=True, when_on=1)] = None
+    update_minutes: Annotated[
+        float | None,
+        Parameter(
+            "Update interval",
+            "Δ",
+            "min",
+            "The sign holds each toll this long.",
+            (1e-3, 1440),
+            (0.5, 30),
+            log=True,
+            main=True,
+            when_on=3,
+        ),
+    ] = None
+    average_minutes: Annotated[
+        float | None,
+        Parameter(
+            "Averaging",
+            "",
+            "min",
+            "The controller sees the mean of the readings over this long.",
+            (1e-3, 1440),
+            (0.5, 60),
+            log=True,
+            main=True,
+            when_on=6,
+        ),
+    ] = None
+    toll_step: Annotated[
+        float | None,
+        Parameter(
+            "Price step",
+            "",
+            "$",
+            "Posted tolls are rounded, half up, to a multiple of this.",
+            (1e-4, 100),
+            (0.01, 1),
+            log=True,
+            main=True,
+            when_on=0.25,
+        ),
+    ] = None
+    toll_min: Annotated[
+        float | None,
+        Parameter(
+            "Lowest toll",
+            "",
+            "$",
+            "The sign never shows less.",
+            (-1000, 1000),
+            (-10, 5),
+            main=True,
+            when_on=0.25,
+        ),
+    ] = None
+    toll_max: Annotated[
+        float | None,
+        Parameter(
+            "Highest toll",
+            "",
+            "$",
+            "The sign never shows more.",
+            (-1000, 1000),
+            (1, 30),
+            main=True,
+            when_on=8,
+        ),
+    ] = None
+    sensor_noise: Annotated[
+        float | None,
+        Parameter(
+            "Sensor noise",
+            "",
+            "",
+            "Relative standard deviation of each reading: 0.05 is 5%.",
+            (0, 1),
+            (0, 0.3),
+            main=True,
+            when_on=0.05,
+        ),
+    ] = None
+    seed: Annotated[
+        int | None,
+        Parameter(
+            "Noise seed",
+            "",
+            "",
+            "The same seed gives the same noise. Without one it is 0.",
+            (0, 2**32 - 1),
+            (0, 50),
+            whole=True,
+            main=True,
+            when_on=1,
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:
-        if self.toll_min is not None and self.toll_max is not None and self.toll_min > self.toll_max:
+        if (
+            self.toll_min is not None
+            and self.toll_max is not None
+            and self.toll_min > self.toll_max
+        ):
             self.require_below("toll_min", "toll_max")
         low, high = self.toll_range
         if low > high:
             raise ContradictionError(
                 f"no multiple of {{0}} ({self.toll_step:g}) lies between "
                 f"{{1}} ({self.toll_min:g}) and {{2}} ({self.toll_max:g}).",
-                "toll_step", "toll_min", "toll_max",
+                "toll_step",
+                "toll_min",
+                "toll_max",
             )
         return self
 

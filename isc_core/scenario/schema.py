@@ -31,21 +31,68 @@ else:
 
 
 class Run(Settings):
-    minutes: Annotated[float, Parameter(
-        "Horizon", "", "min", "How long the run lasts.",
-        (0.01, 527_040), (15, 20_160), log=True, main=True)] = 225.0
-    u0: Annotated[float, Parameter(
-        "Starting toll", "u₀", "$", "The toll the controllers begin from. Negative is a subsidy.",
-        (-1000, 1000), (-15, 15), main=True)] = 1.0
-    starts: Annotated[int, Parameter(
-        "Starts", "", "", "How many starting densities are run, evenly spaced.",
-        (1, 1000), (1, 120), whole=True, main=True)] = 60
-    rho0_min: Annotated[float, Parameter(
-        "Lowest starting density", "ρ₀", "veh/mi", "A single start uses this one.",
-        (0, 1000), (0, 100), main=True)] = 4.0
-    rho0_max: Annotated[float, Parameter(
-        "Highest starting density", "ρ₀", "veh/mi", "The top of the range of starts.",
-        (0, 1000), (0, 100), main=True)] = 30.0
+    minutes: Annotated[
+        float,
+        Parameter(
+            "Horizon",
+            "",
+            "min",
+            "How long the run lasts.",
+            (0.01, 527_040),
+            (15, 20_160),
+            log=True,
+            main=True,
+        ),
+    ] = 225.0
+    u0: Annotated[
+        float,
+        Parameter(
+            "Starting toll",
+            "u₀",
+            "$",
+            "The toll the controllers begin from. Negative is a subsidy.",
+            (-1000, 1000),
+            (-15, 15),
+            main=True,
+        ),
+    ] = 1.0
+    starts: Annotated[
+        int,
+        Parameter(
+            "Starts",
+            "",
+            "",
+            "How many starting densities are run, evenly spaced.",
+            (1, 1000),
+            (1, 120),
+            whole=True,
+            main=True,
+        ),
+    ] = 60
+    rho0_min: Annotated[
+        float,
+        Parameter(
+            "Lowest starting density",
+            "ρ₀",
+            "veh/mi",
+            "A single start uses this one.",
+            (0, 1000),
+            (0, 100),
+            main=True,
+        ),
+    ] = 4.0
+    rho0_max: Annotated[
+        float,
+        Parameter(
+            "Highest starting density",
+            "ρ₀",
+            "veh/mi",
+            "The top of the range of starts.",
+            (0, 1000),
+            (0, 100),
+            main=True,
+        ),
+    ] = 30.0
 
     @model_validator(mode="after")
     def _check_starts(self) -> Self:
@@ -93,7 +140,8 @@ class Scenario(Settings):
             raise ContradictionError(
                 f"{{0}} '{self.objective.kind}' needs the general lanes' speed, "
                 f"which {{1}} '{highway.kind}' does not model.",
-                "objective.kind", "highway.kind",
+                "objective.kind",
+                "highway.kind",
             )
         for index, incident in enumerate(self.conditions.incidents):
             if incident.segment > tolls:

@@ -10,8 +10,16 @@ from isc_core.parameters import Parameter, Settings
 
 def gain(search: tuple[float, float]) -> Parameter:
     return Parameter(
-        "Gain", "k", "", "How hard the toll moves down the measured slope of the cost.",
-        (0, 1e4), (search[0] / 10, search[1]), log=True, main=True, search=search)
+        "Gain",
+        "k",
+        "",
+        "How hard the toll moves down the measured slope of the cost.",
+        (0, 1e4),
+        (search[0] / 10, search[1]),
+        log=True,
+        main=True,
+        search=search,
+    )
 
 
 class Controller(Settings):
@@ -64,10 +72,20 @@ class Controller(Settings):
 class SeekingController(Controller):
     """A controller that dithers the toll and sees nothing but the cost."""
 
-    washout_minutes: Annotated[float | None, Parameter(
-        "Washout filter", "τ_w", "min",
-        "An addition to the paper: takes the cost's slow part out, and most of û's ripple with it.",
-        (1e-3, 1e5), (0.1, 600), log=True, search=(0.1, 600), when_on=10)] = None
+    washout_minutes: Annotated[
+        float | None,
+        Parameter(
+            "Washout filter",
+            "τ_w",
+            "min",
+            "An addition to the paper: takes the cost's slow part out, and most of û's ripple with it.",
+            (1e-3, 1e5),
+            (0.1, 600),
+            log=True,
+            search=(0.1, 600),
+            when_on=10,
+        ),
+    ] = None
 
     def own_rates(self) -> dict[str, float]:
         return {"washout_minutes": 60 / self.washout_minutes} if self.washout_minutes else {}

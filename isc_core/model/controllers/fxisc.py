@@ -24,12 +24,33 @@ class Fxisc(SeekingController):
 
     kind: Literal["fxisc"] = "fxisc"
     k: Annotated[float, gain(search=(0.001, 10))] = 0.05
-    alpha: Annotated[float, Parameter(
-        "Exponent", "α", "", "Larger speeds up both very large and very small corrections.",
-        (0.001, 0.999), (0.05, 0.95), main=True, search=(0.05, 0.95))] = 0.5
-    eps_f: Annotated[float, Parameter(
-        "Filter time", "ε_f", "h", "How long the measured slope is smoothed over.",
-        (1e-7, 1000), (0.001, 5), log=True, main=True, search=(0.003, 1))] = 0.05
+    alpha: Annotated[
+        float,
+        Parameter(
+            "Exponent",
+            "α",
+            "",
+            "Larger speeds up both very large and very small corrections.",
+            (0.001, 0.999),
+            (0.05, 0.95),
+            main=True,
+            search=(0.05, 0.95),
+        ),
+    ] = 0.5
+    eps_f: Annotated[
+        float,
+        Parameter(
+            "Filter time",
+            "ε_f",
+            "h",
+            "How long the measured slope is smoothed over.",
+            (1e-7, 1000),
+            (0.001, 5),
+            log=True,
+            main=True,
+            search=(0.003, 1),
+        ),
+    ] = 0.05
 
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0, "xi": 0.0}

@@ -13,24 +13,57 @@ class Hmisc(SeekingController):
     label: ClassVar[str] = "HMISC"
     description: ClassVar[str] = "momentum"
     latex: ClassVar[str] = (
-        r"\dot{\hat u} = \frac{2}{\tau}(p - \hat u),\quad \dot p = -2k\tau g,\quad"
-        r"\dot\tau = \tfrac12;\qquad \tau = T:\ \tau \leftarrow T_0,\ "
-        r"p \leftarrow \sigma p + (1-\sigma)\hat u"
+        r"\begin{gathered}\dot{\hat u} = \frac{2}{\tau}(p - \hat u),\quad \dot p = -2k\tau g,\quad"
+        r"\dot\tau = \tfrac12 \\ \text{at } \tau = T:\ \tau \leftarrow T_0,\ "
+        r"p \leftarrow \sigma p + (1-\sigma)\hat u\end{gathered}"
     )
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "p": 1.0, "tau": 1.0}
     toll_states: ClassVar[tuple[str, ...]] = ("u_hat", "p")
 
     kind: Literal["hmisc"] = "hmisc"
     k: Annotated[float, gain(search=(0.01, 100))] = 0.4
-    t0: Annotated[float, Parameter(
-        "Timer start", "T₀", "h", "Where the timer restarts. Smaller damps harder after a reset.",
-        (1e-7, 1000), (0.001, 2), log=True, main=True, search=(0.01, 1))] = 0.1
-    t_reset: Annotated[float, Parameter(
-        "Timer end", "T", "h", "The timer resets here, so every 2 (T − T₀) hours.",
-        (1e-7, 1e5), (0.02, 30), log=True, main=True, search=(0.01, 10))] = 0.7
-    sigma: Annotated[int, Parameter(
-        "Keep momentum at a reset", "σ", "", "Off (0) drops the momentum; on (1) keeps it.",
-        (0, 1), (0, 1), whole=True, main=True, search=(0, 1))] = 0
+    t0: Annotated[
+        float,
+        Parameter(
+            "Timer start",
+            "T₀",
+            "h",
+            "Where the timer restarts. Smaller damps harder after a reset.",
+            (1e-7, 1000),
+            (0.001, 2),
+            log=True,
+            main=True,
+            search=(0.01, 1),
+        ),
+    ] = 0.1
+    t_reset: Annotated[
+        float,
+        Parameter(
+            "Timer end",
+            "T",
+            "h",
+            "The timer resets here, so every 2 (T − T₀) hours.",
+            (1e-7, 1e5),
+            (0.02, 30),
+            log=True,
+            main=True,
+            search=(0.01, 10),
+        ),
+    ] = 0.7
+    sigma: Annotated[
+        int,
+        Parameter(
+            "Keep momentum at a reset",
+            "σ",
+            "",
+            "Off (0) drops the momentum; on (1) keeps it.",
+            (0, 1),
+            (0, 1),
+            whole=True,
+            main=True,
+            search=(0, 1),
+        ),
+    ] = 0
 
     @model_validator(mode="after")
     def _check_timer(self) -> Self:

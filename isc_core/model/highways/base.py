@@ -9,20 +9,58 @@ from pydantic import model_validator
 from isc_core.model.maths import Record, Value, exp
 from isc_core.parameters import Parameter, Settings, values_of
 
-Length = Annotated[float, Parameter(
-    "Length", "L", "mi", "Length of the tolled segment.", (0.01, 100), (0.1, 10), log=True)]
-TimeWeight = Annotated[float, Parameter(
-    "Weight on time", "a", "1/h", "How much an hour of travel time deters a driver.",
-    (0, 1000), (0.05, 50), log=True)]
-TollWeight = Annotated[float, Parameter(
-    "Weight on the toll", "b", "1/$", "How much a dollar of toll deters a driver.",
-    (1e-4, 100), (0.03, 3), log=True)]
-ExpressBias = Annotated[float, Parameter(
-    "Bias against the express lane", "γ_EL", "",
-    "Reluctance to take the express lane that time and toll do not explain.", (-50, 50), (-3, 5))]
-GeneralBias = Annotated[float, Parameter(
-    "Bias against the general lanes", "γ_GP", "",
-    "Reluctance to take the general lanes that time does not explain.", (-50, 50), (-3, 5))]
+Length = Annotated[
+    float,
+    Parameter(
+        "Length", "L", "mi", "Length of the tolled segment.", (0.01, 100), (0.1, 10), log=True
+    ),
+]
+TimeWeight = Annotated[
+    float,
+    Parameter(
+        "Weight on time",
+        "a",
+        "1/h",
+        "How much an hour of travel time deters a driver.",
+        (0, 1000),
+        (0.05, 50),
+        log=True,
+    ),
+]
+TollWeight = Annotated[
+    float,
+    Parameter(
+        "Weight on the toll",
+        "b",
+        "1/$",
+        "How much a dollar of toll deters a driver.",
+        (1e-4, 100),
+        (0.03, 3),
+        log=True,
+    ),
+]
+ExpressBias = Annotated[
+    float,
+    Parameter(
+        "Bias against the express lane",
+        "γ_EL",
+        "",
+        "Reluctance to take the express lane that time and toll do not explain.",
+        (-50, 50),
+        (-3, 5),
+    ),
+]
+GeneralBias = Annotated[
+    float,
+    Parameter(
+        "Bias against the general lanes",
+        "γ_GP",
+        "",
+        "Reluctance to take the general lanes that time does not explain.",
+        (-50, 50),
+        (-3, 5),
+    ),
+]
 
 
 def speed(rho: Value, p: Record) -> Value:
@@ -70,25 +108,75 @@ class Highway(Settings):
     has_general_capacity: ClassVar[bool] = False
 
     kind: str
-    demand: Annotated[float, Parameter(
-        "Demand", "Q", "veh/h", "Vehicles arriving, over the express and general lanes together.",
-        (1, 50_000), (500, 12_000), log=True, main=True)] = 2170.0
-    eps_0: Annotated[float, Parameter(
-        "Highway time scale", "ε₀", "", "Smaller makes the traffic react faster.",
-        (1e-6, 1000), (0.003, 3), log=True, main=True)] = 1.0
-    v_free: Annotated[float, Parameter(
-        "Free-flow speed", "v_free", "mph", "Speed on an empty lane.", (1, 200), (40, 85))] = 65.0
-    v_jam: Annotated[float, Parameter(
-        "Jam speed", "v_jam", "mph", "Speed in a full jam.", (0.01, 200), (1, 35))] = 5.0
-    rho_critical: Annotated[float, Parameter(
-        "Critical density", "ρ_critical", "veh/mi", "Below this density traffic flows freely.",
-        (0, 1000), (10, 60))] = 25.0
-    rho_jam: Annotated[float, Parameter(
-        "Jam density", "ρ_jam", "veh/mi", "Above this density the lane is in gridlock.",
-        (1, 1000), (30, 200))] = 80.0
-    k_rho: Annotated[float, Parameter(
-        "Density rate", "k_ρ", "", "How fast density follows the balance of flows.",
-        (1e-4, 1e4), (0.1, 10), log=True)] = 1.0
+    demand: Annotated[
+        float,
+        Parameter(
+            "Demand",
+            "Q",
+            "veh/h",
+            "Vehicles arriving, over the express and general lanes together.",
+            (1, 50_000),
+            (500, 12_000),
+            log=True,
+            main=True,
+        ),
+    ] = 2170.0
+    eps_0: Annotated[
+        float,
+        Parameter(
+            "Highway time scale",
+            "ε₀",
+            "",
+            "Smaller makes the traffic react faster.",
+            (1e-6, 1000),
+            (0.003, 3),
+            log=True,
+            main=True,
+        ),
+    ] = 1.0
+    v_free: Annotated[
+        float,
+        Parameter(
+            "Free-flow speed", "v_free", "mph", "Speed on an empty lane.", (1, 200), (40, 85)
+        ),
+    ] = 65.0
+    v_jam: Annotated[
+        float, Parameter("Jam speed", "v_jam", "mph", "Speed in a full jam.", (0.01, 200), (1, 35))
+    ] = 5.0
+    rho_critical: Annotated[
+        float,
+        Parameter(
+            "Critical density",
+            "ρ_critical",
+            "veh/mi",
+            "Below this density traffic flows freely.",
+            (0, 1000),
+            (10, 60),
+        ),
+    ] = 25.0
+    rho_jam: Annotated[
+        float,
+        Parameter(
+            "Jam density",
+            "ρ_jam",
+            "veh/mi",
+            "Above this density the lane is in gridlock.",
+            (1, 1000),
+            (30, 200),
+        ),
+    ] = 80.0
+    k_rho: Annotated[
+        float,
+        Parameter(
+            "Density rate",
+            "k_ρ",
+            "",
+            "How fast density follows the balance of flows.",
+            (1e-4, 1e4),
+            (0.1, 10),
+            log=True,
+        ),
+    ] = 1.0
 
     @model_validator(mode="after")
     def _check_speed_curve(self) -> Self:

@@ -22,12 +22,30 @@ class DynamicHighway(base.Highway):
 
     kind: Literal["dynamic"] = "dynamic"
     length: base.Length = 0.7
-    k_m: Annotated[float, Parameter(
-        "Driver rate", "k_m", "1/h", "How fast drivers adjust to a new toll.",
-        (1e-4, 1e5), (0.1, 100), log=True)] = 1.0
-    a_tilde: Annotated[float, Parameter(
-        "Toll sensitivity", "ã", "veh/h/$", "Inflow lost for each dollar of toll.",
-        (0.01, 1e5), (10, 1000), log=True)] = 100.0
+    k_m: Annotated[
+        float,
+        Parameter(
+            "Driver rate",
+            "k_m",
+            "1/h",
+            "How fast drivers adjust to a new toll.",
+            (1e-4, 1e5),
+            (0.1, 100),
+            log=True,
+        ),
+    ] = 1.0
+    a_tilde: Annotated[
+        float,
+        Parameter(
+            "Toll sensitivity",
+            "ã",
+            "veh/h/$",
+            "Inflow lost for each dollar of toll.",
+            (0.01, 1e5),
+            (10, 1000),
+            log=True,
+        ),
+    ] = 100.0
 
     def fastest_rate(self) -> float:
         return max(super().fastest_rate(), self.k_m / self.eps_0)

@@ -19,10 +19,17 @@ class FastHighway(base.Highway):
     b: base.TollWeight = 0.335
     gamma_el: base.ExpressBias = 1.71781
     gamma_gp: base.GeneralBias = 0.0
-    delta: Annotated[float, Parameter(
-        "General-lane delay", "δ", "",
-        "Travel time in the general lanes, as a multiple of the express lane's.",
-        (1, 100), (1, 6))] = 3.0
+    delta: Annotated[
+        float,
+        Parameter(
+            "General-lane delay",
+            "δ",
+            "",
+            "Travel time in the general lanes, as a multiple of the express lane's.",
+            (1, 100),
+            (1, 6),
+        ),
+    ] = 3.0
 
     @staticmethod
     def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:

@@ -1,0 +1,19 @@
+FROM python:3.11-slim
+
+ENV PYTHONUNBUFFERED=1 PORT=8050
+WORKDIR /srv/toll-tuner
+COPY requirements.txt ./
+RUN pip install --no-cache-dir -r requirements.txt
+COPY app.py gunicorn.conf.py ./
+COPY isc_core isc_core
+COPY components components
+COPY assets assets
+RUN python -m compileall -q .
+
+# Everything written at run time goes under /tmp, so the root can be read-only.
+ENV HOME=/tmp NUMBA_CACHE_DIR=/tmp/kernel TOLL_TUNER_CACHE_DIR=/tmp/cache
+USER 10001:10001
+EXPOSE 8050
+HEALTHCHECK --start-period=60s CMD ["python", "-c", "import os, urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:' + os.environ['PORT'] + '/healthz', timeout=20)"]
+ENV HOST=0.0.0.0
+CMD ["gunicorn", "app:server"]

@@ -1,0 +1,13 @@
+"""Toll Tuner's dashboard: `gunicorn app:server` to deploy it, `python app.py` to try it."""
+
+import sys
+
+from components.command import main
+from components.config import Config
+from components.dashboard import create_app
+
+if __name__ == "__main__":
+    sys.exit(main())
+
+app = create_app(Config.from_environment())
+server = app.server

@@ -1,0 +1,176 @@
+// The page's state and its one conversation with the server. See components/callback.py.
+window.tollTuner = (() => {
+  "use strict";
+  const RETRY_MS = 2000;
+  const POLL_MS = 400;
+  const SLOW_MS = 500;
+
+  const remembered = (key) => {
+    try { return localStorage.getItem(key); } catch { return null; } // storage may be blocked
+  };
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
+  const state = {
+    scenario: null, // the draft that the controls show; the server may have refused it
+    options: { theme: remembered("theme") || (prefersDark ? "dark" : "light") },
+    problem: null, // what is wrong with the draft
+    refusal: null, // why the last action was not carried out
+    away: false,
+    slow: false,
+  };
+  const listeners = new Set();
+  const actions = [];
+  let inFlight = null;
+  let editsSinceSent = new Map();
+  let serial = 0, lastGood = null, drawn = {}, dirty = false, keepAddress = false;
+  let slowTimer, nextTimer;
+
+  const get = (path) => path.split(".").reduce((node, key) => node?.[key], state);
+
+  function assign(path, value) {
+    const keys = path.split(".");
+    const last = keys.pop();
+    keys.reduce((node, key) => (node[key] ??= {}), state)[last] = value;
+  }
+
+  function notify() {
+    document.documentElement.dataset.theme = state.options.theme;
+    document.documentElement.dataset.presenter = Boolean(state.options.presenter);
+    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0;
+    listeners.forEach((listener) => listener());
+  }
+
+  function set(changes) {
+    for (const [path, value] of Object.entries(changes)) {
+      assign(path, value);
+      editsSinceSent.set(path, value);
+    }
+    state.refusal = null;
+    keepAddress = false;
+    dirty = true;
+    pump();
+  }
+
+  function act(action) {
+    state.refusal = null;
+    keepAddress = false;
+    actions.push(action);
+    pump();
+  }
+
+  function refuse(message) {
+    state.refusal = message;
+    notify();
+  }
+
+  function pump() {
+    if (!inFlight && (dirty || actions.length)) {
+      clearTimeout(nextTimer);
+      dirty = false;
+      editsSinceSent = new Map();
+      inFlight = structuredClone({
+        serial: ++serial,
+        scenario: state.scenario,
+        options: state.options,
+        action: actions.shift(),
+        last_good: lastGood,
+        drawn,
+        address: location.origin + location.pathname,
+      });
+      slowTimer = setTimeout(() => { state.slow = true; notify(); }, SLOW_MS);
+      window.dash_clientside.set_props("request", { data: inFlight });
+    }
+    notify();
+  }
+
+  function settle(againAfterMs) {
+    clearTimeout(slowTimer);
+    inFlight = null;
+    state.slow = false;
+    if (againAfterMs) nextTimer = setTimeout(() => { dirty = true; pump(); }, againAfterMs);
+  }
+
+  function receive(reply) {
+    if (reply.serial !== inFlight?.serial) return;
+    if (reply.scenario) state.scenario = reply.scenario;
+    Object.assign(state.options, reply.options);
+    editsSinceSent.forEach((value, path) => assign(path, value));
+    // A link that was refused stays in the address bar, so that it can be mended.
+    if (reply.refusal && inFlight.action?.name === "open_link") keepAddress = true;
+    Object.assign(state, { problem: reply.problem ?? null, away: false });
+    state.refusal = reply.refusal ?? state.refusal;
+    lastGood = reply.link;
+    drawn = reply.drawn ?? drawn;
+    writeAddress();
+    if (reply.download) save(reply.download.name, new Blob([reply.download.text], { type: reply.download.type }));
+    settle(reply.poll && POLL_MS);
+    pump();
+  }
+
+  function failed(status) {
+    if (!inFlight) return;
+    const refused = status >= 400 && status < 500;
+    if (refused) state.refusal = `The server refused the request (HTTP ${status}). Your settings are kept.`;
+    else if (inFlight.action) actions.unshift(inFlight.action);
+    state.away = !refused;
+    settle(!refused && RETRY_MS);
+    notify();
+  }
+
+  // Dash tells a page nothing when a callback's request fails, so watch the requests.
+  const realFetch = window.fetch;
+  window.fetch = (url, settings) => {
+    const response = realFetch(url, settings);
+    if (String(url).includes("_dash-update-component")) {
+      response.then((answer) => answer.ok || failed(answer.status), () => failed(0));
+    }
+    return response;
+  };
+
+  function link() {
+    const { view, lesson } = state.options;
+    const fragment = new URLSearchParams({ s: lastGood });
+    if (view !== "race") fragment.set("view", view);
+    if (view === "lessons" && lesson) fragment.set("lesson", lesson);
+    return `${location.origin}${location.pathname}#${fragment}`;
+  }
+
+  function writeAddress() {
+    if (keepAddress || location.href === link()) return;
+    try {
+      history.replaceState(null, "", link());
+    } catch {
+      setTimeout(writeAddress, RETRY_MS); // Safari limits how often the address may change
+    }
+  }
+
+  function openAddress() {
+    const fragment = new URLSearchParams(location.hash.slice(1));
+    const shown = { "options.view": fragment.get("view") || "race" };
+    if (fragment.has("lesson")) shown["options.lesson"] = fragment.get("lesson");
+    if (fragment.has("s")) actions.push({ name: "open_link", token: fragment.get("s").slice(0, 20000) });
+    else if (fragment.has("lesson")) actions.push({ name: "open_lesson", value: fragment.get("lesson") });
+    else if (fragment.has("preset")) actions.push({ name: "open_preset", value: fragment.get("preset"), undoable: false });
+    set(shown);
+  }
+
+  function save(name, blob) {
+    const anchor = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
+    anchor.click();
+    setTimeout(() => URL.revokeObjectURL(anchor.href), 60000);
+  }
+
+  function start() {
+    addEventListener("hashchange", openAddress);
+    openAddress();
+  }
+
+  const subscribe = (listener) => {
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  };
+  const useValue = (path) => React.useSyncExternalStore(subscribe, () => (path ? get(path) : undefined));
+
+  notify();
+  return { get, set, act, refuse, receive, start, link, useValue };
+})();
+window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

@@ -1,0 +1,178 @@
+// The controls. Each reads its value from the page's state, so no label can disagree with it.
+(() => {
+  "use strict";
+  const { createElement: h, useEffect, useId, useRef, useState } = React;
+  const tuner = window.tollTuner;
+  const STEPS = 200;
+
+  const subscripted = (symbol) => {
+    const [main, below] = symbol.split("_");
+    return h("var", null, main, below && h("sub", null, below));
+  };
+  const title = ({ label, symbol }) => [label, symbol ? " " : "", symbol ? subscripted(symbol) : ""];
+
+  function scaleOf({ range: [low, high], log, whole }) {
+    const [forward, back] = log ? [Math.log, Math.exp] : [Number, Number];
+    const steps = whole ? high - low : STEPS;
+    const width = forward(high) - forward(low);
+    const decimals = Math.max(0, Math.ceil(-Math.log10((high - low) / steps)));
+    return {
+      steps,
+      position: (value) => Math.round((steps * (forward(Math.min(Math.max(value, low), high)) - forward(low))) / width),
+      value(position) {
+        if (position === 0 || position === steps) return position ? high : low; // exp(log(x)) is not x
+        const exact = back(forward(low) + (width * position) / steps);
+        return Number(log ? exact.toPrecision(3) : exact.toFixed(decimals));
+      },
+    };
+  }
+
+  // What is not clearly a number goes to the server as text, which names the field in its answer.
+  function parsed(text) {
+    const tidy = text.trim().replace("−", "-").replace("$", "");
+    const commaIsDecimal = /^-?(\d*,(\d{1,2}|\d{4,})|0,\d+)$/.test(tidy);
+    const number = Number(commaIsDecimal ? tidy.replace(",", ".") : tidy);
+    return tidy !== "" && Number.isFinite(number) ? number : text;
+  }
+
+  function useIsWrong(path) {
+    const fields = tuner.useValue("problem")?.fields ?? [];
+    const own = path.replace(/^\w+\./, "");
+    return fields.some((field) => own === field || (field.endsWith("omega") && own.startsWith(field)));
+  }
+
+  function Box({ path, value, read, ...attributes }) {
+    const [typed, setTyped] = useState(null);
+    const commit = () => {
+      if (typed !== null) tuner.set({ [path]: read(typed) });
+      setTyped(null);
+    };
+    return h("input", {
+      type: "text", value: typed ?? value ?? "", "aria-invalid": useIsWrong(path), "data-path": path,
+      autoComplete: "off", spellCheck: false,
+      onChange: (event) => setTyped(event.target.value),
+      onBlur: commit,
+      onKeyDown: (event) => (event.key === "Enter" ? commit() : event.key === "Escape" && setTyped(null)),
+      ...attributes,
+    });
+  }
+
+  function Slider(props) {
+    const { path, label, symbol, unit, help, whenOn, fallback } = props;
+    const value = tuner.useValue(path) ?? fallback;
+    const id = useId();
+    const scale = scaleOf(props);
+    const optional = whenOn !== null && whenOn !== undefined;
+    const off = optional && (value === null || value === undefined);
+    const name = `${label} ${symbol}`.trim();
+    const lastNumber = useRef(props.range[0]);
+    if (typeof value === "number") lastNumber.current = value;
+    return h("div", { className: "slider", title: help },
+      h("span", { className: "name" },
+        optional && h("input", {
+          type: "checkbox", checked: !off, "aria-label": `Use ${label}`,
+          onChange: () => tuner.set({ [path]: off ? whenOn : null }),
+        }),
+        h("label", { htmlFor: id }, ...title(props))),
+      h("input", {
+        type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path,
+        value: scale.position(lastNumber.current),
+        "aria-valuetext": off ? "off" : `${value} ${unit}`, "aria-description": help,
+        onChange: (event) => tuner.set({ [path]: scale.value(Number(event.target.value)) }),
+      }),
+      h(Box, { path, value: off ? "off" : value, disabled: off, read: parsed, "aria-label": `${name}, typed` }),
+      h("span", { className: "unit" }, unit));
+  }
+
+  function NumberBox({ path, label, placeholder }) {
+    const read = (text) => (placeholder && !text.trim() ? null : parsed(text));
+    return h(Box, { path, value: tuner.useValue(path), read, placeholder, className: "number", "aria-label": label });
+  }
+
+  function TextBox({ path, label }) {
+    const box = h(Box, { path, value: tuner.useValue(path), read: (text) => text || null, maxLength: 200 });
+    return h("label", { className: "choice" }, h("span", null, label), box);
+  }
+
+  function Switch(props) {
+    const { path, on, off, action, help } = props;
+    const value = tuner.useValue(path);
+    const checked = action ? props.checked : value === on;
+    const onChange = () => (action ? tuner.act(action) : tuner.set({ [path]: checked ? off : on }));
+    return h("label", { className: "switch", title: help },
+      h("input", { type: "checkbox", role: "switch", checked, onChange, "data-path": path }),
+      h("span", null, ...title(props)));
+  }
+
+  function Choice({ label, choices, path, action, value, extra, quiet }) {
+    const bound = tuner.useValue(path);
+    const id = useId();
+    const onChange = (event) => {
+      const [chosen] = choices[event.target.selectedIndex];
+      if (action) tuner.act({ name: action, value: chosen, ...extra });
+      else tuner.set({ [path]: chosen });
+    };
+    const current = choices.some(([key]) => key === bound) ? bound : value;
+    return h("span", { className: "choice" },
+      h("label", { htmlFor: id, className: quiet ? "unseen" : "" }, label),
+      h("select", { id, value: String(current ?? choices[0][0]), onChange },
+        choices.map(([key, text]) => h("option", { key, value: String(key) }, text))));
+  }
+
+  function Button({ label, look, title: tip, action, changes, disabled }) {
+    const onClick = () => (action ? tuner.act(action) : tuner.set(changes));
+    return h("button", { className: look, title: tip || undefined, disabled, onClick }, label);
+  }
+
+  function readFile(file, maxBytes, deliver) {
+    if (!file) return;
+    if (file.size > maxBytes) {
+      tuner.refuse(`${file.name} is ${(file.size / 1e6).toFixed(1)} MB; the limit here is ${maxBytes / 1e6} MB.`);
+      return;
+    }
+    const reader = new FileReader();
+    reader.onload = () => deliver({ content: reader.result.split(",")[1] ?? "", file_name: file.name });
+    reader.onerror = () => tuner.refuse(`${file.name} could not be read.`);
+    reader.readAsDataURL(file);
+  }
+
+  function FilePicker({ label, action, accept, maxBytes, look }) {
+    const input = useRef();
+    const take = (file) => readFile(file, maxBytes, (read) => tuner.act({ name: action, ...read }));
+    const dropping = {
+      onDragOver: (event) => event.preventDefault(),
+      onDrop: (event) => { event.preventDefault(); take(event.dataTransfer.files[0]); },
+    };
+    return h(React.Fragment, null,
+      h("button", { className: look, onClick: () => input.current.click(), ...dropping }, label),
+      h("input", {
+        type: "file", ref: input, accept, hidden: true, "data-action": action,
+        onChange: (event) => { take(event.target.files[0]); event.target.value = ""; },
+      }));
+  }
+
+  function Folded({ title: heading, opened, children }) {
+    const [open, setOpen] = useState(Boolean(opened));
+    return h("details", { open, onToggle: (event) => event.target === event.currentTarget && setOpen(event.target.open) },
+      h("summary", null, heading), open && children);
+  }
+
+  function CopyLink() {
+    const [copied, setCopied] = useState(false);
+    useEffect(() => {
+      const timer = setTimeout(() => setCopied(false), 1500);
+      return () => clearTimeout(timer);
+    }, [copied]);
+    const copy = async () => {
+      try {
+        await navigator.clipboard.writeText(tuner.link());
+        setCopied(true);
+      } catch {
+        tuner.refuse("The browser would not copy. The address bar holds the same link.");
+      }
+    };
+    return h("button", { onClick: copy }, copied ? "Copied" : "Copy link");
+  }
+
+  Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Switch, Choice, Button, FilePicker, Folded, CopyLink });
+})();

@@ -1,0 +1,64 @@
+// What surrounds the views: tabs, messages, appearance, verdicts and tables.
+(() => {
+  "use strict";
+  const { createElement: h, useEffect } = React;
+  const tuner = window.tollTuner;
+
+  function Tabs({ tabs }) {
+    const view = tuner.useValue("options.view");
+    useEffect(() => { setTimeout(tuner.start); }, []); // once Dash has mounted the stores
+    return h("nav", { className: "tabs", "aria-label": "Views" }, tabs.map(([name, label]) =>
+      h("button", {
+        key: name, "aria-current": name === view ? "page" : undefined,
+        onClick: () => tuner.set({ "options.view": name }),
+      }, label)));
+  }
+
+  function Messages() {
+    const [problem, refusal, away, slow] = ["problem", "refusal", "away", "slow"].map(tuner.useValue);
+    const message = (text, label, onClick) => h("p", { className: "message" },
+      h("span", null, text), label && h("button", { onClick }, label));
+    return h("div", { className: "messages" },
+      h("div", { role: "status" }, slow && !away && h("p", { className: "message calm" }, "Computing…")),
+      h("div", { role: "alert" },
+        away && message("The server is not answering. Your settings are kept, and the page keeps trying."),
+        problem && message(`${problem.message} The charts show the last settings that ran.`,
+          "Go back to those", () => tuner.act({ name: "revert" })),
+        refusal && message(refusal, "Dismiss", () => tuner.refuse(null))));
+  }
+
+  function Appearance() {
+    const dark = tuner.useValue("options.theme") === "dark";
+    const toggle = () => {
+      const theme = dark ? "light" : "dark";
+      tuner.set({ "options.theme": theme });
+      try { localStorage.setItem("theme", theme); } catch { /* then it lasts for this visit */ }
+    };
+    return h("div", { className: "appearance" },
+      h("button", { onClick: toggle, "aria-pressed": dark }, "Dark"));
+  }
+
+  function Verdict({ label, look, status, headline, figures, warning }) {
+    return h("section", { className: `verdict ${look}`, "data-status": status, "aria-label": `${label} verdict` },
+      h("h2", null, label, " ", h("span", { className: "status" }, headline),
+        warning && h("span", { className: "status warning", title: warning }, "approximate")),
+      h("dl", null, figures.map(([name, value, help]) =>
+        h("div", { key: name, title: help }, h("dt", null, name), h("dd", null, value)))));
+  }
+
+  function Table({ label, header, rows }) {
+    return h("div", { className: "scroller", tabIndex: 0, role: "group", "aria-label": label },
+      h("table", null,
+        h("thead", null, h("tr", null, header.map((text, i) => h("th", { key: i, scope: "col" }, text)))),
+        h("tbody", null, rows.map((cells, r) => h("tr", { key: r }, cells.map((text, i) => h("td", { key: i }, text)))))));
+  }
+
+  // The fragment holds the scenario, so the skip link must not navigate.
+  addEventListener("click", (event) => {
+    if (!event.target.matches?.("a.skip")) return;
+    event.preventDefault();
+    document.getElementById("view").focus();
+  });
+
+  Object.assign(window.toll_tuner, { Tabs, Messages, Appearance, Verdict, Table });
+})();

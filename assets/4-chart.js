@@ -1,0 +1,56 @@
+// A Plotly chart with its title, caption and export. Charts with `perHour` zoom together in time.
+(() => {
+  "use strict";
+  const { createElement: h, useEffect, useLayoutEffect, useRef } = React;
+  const tuner = window.tollTuner;
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
+
+  function shareZoom(change, perHour) {
+    const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+    if (change["xaxis.autorange"]) tuner.set({ "options.window": null });
+    else if (ends.every(Number.isFinite)) tuner.set({ "options.window": ends.map((end) => end / perHour) });
+  }
+
+  function Chart(props) {
+    const { name, title, caption, figure, look, children } = props;
+    const plot = useRef();
+    const latest = useRef();
+    latest.current = props;
+
+    useLayoutEffect(() => {
+      // Plotly writes into what it is given, and Dash's copy must stay as the server sent it.
+      const { data, layout } = structuredClone(figure);
+      Plotly.react(plot.current, data, layout, CONFIG);
+      plot.current.dataset.drawn = Number(plot.current.dataset.drawn ?? 0) + 1;
+    }, [figure]);
+
+    useEffect(() => {
+      const node = plot.current;
+      node.on("plotly_relayout", (change) => latest.current.perHour && shareZoom(change, latest.current.perHour));
+      node.on("plotly_click", ({ points: [point] }) => {
+        if (latest.current.onPoint) tuner.act({ name: latest.current.onPoint, x: point.x, y: point.y });
+      });
+      let size = `${node.clientWidth} ${node.clientHeight}`;
+      const watcher = new ResizeObserver(() => {
+        const before = size;
+        size = `${node.clientWidth} ${node.clientHeight}`;
+        if (size !== before && node.offsetParent) Plotly.Plots.resize(node);
+      });
+      watcher.observe(node);
+      return () => { watcher.disconnect(); Plotly.purge(node); };
+    }, []);
+
+    const exporter = (format) => h("button", {
+      className: "quiet", "aria-label": `Download ${title} as ${format.toUpperCase()}`,
+      onClick: () => Plotly.downloadImage(plot.current, { format, filename: name, width: 900, height: 480, scale: format === "png" ? 2 : 1 }),
+    }, format.toUpperCase());
+
+    return h("figure", { className: `card chart ${look ?? ""}`, "data-chart": name },
+      h("div", { className: "heading" }, h("h2", null, title), exporter("png"), exporter("svg")),
+      children,
+      h("div", { className: "canvas" }, h("div", { className: "plot", ref: plot, role: "img", "aria-label": `${title} chart` })),
+      h("figcaption", null, caption));
+  }
+
+  window.toll_tuner.Chart = Chart;
+})();

@@ -1,0 +1,70 @@
+"""From a slider to redrawn charts in Chromium, against gunicorn with an empty cache."""
+
+import tempfile
+from typing import Any
+
+import numpy as np
+import psutil
+
+from benchmarks.timing import Figure
+from tests.browser.driver import Dashboard, chromium
+from tests.processes import serving
+
+MOVES = 25
+DRAG_SECONDS = 2
+
+_HELPERS = """
+    const slider = document.querySelector('input[type=range][data-path="scenario.highway.demand"]');
+    const drawn = () => [...document.querySelectorAll('.plot')].map(plot => Number(plot.dataset.drawn));
+    const frame = () => new Promise(requestAnimationFrame);
+    const move = (position) => {
+        Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value').set.call(slider, position);
+        slider.dispatchEvent(new Event('input', {bubbles: true}));
+    };
+"""
+# Demand changes every controller's run, so nothing comes from the cache.
+_TIME_ONE_MOVE = f"""async (position) => {{ {_HELPERS}
+    const before = drawn(), start = performance.now();
+    move(position);
+    while (drawn().some((count, i) => count === before[i])) await frame();
+    await frame();
+    return performance.now() - start;
+}}"""
+_COUNT_REDRAWS_IN_A_DRAG = f"""async (seconds) => {{ {_HELPERS}
+    const before = drawn()[0], start = performance.now();
+    for (let share = 0; share < 1; share = (performance.now() - start) / 1000 / seconds) {{
+        move(Math.round(110 + 60 * share));
+        await frame();
+    }}
+    return drawn()[0] - before;
+}}"""
+
+
+def measure() -> list[Figure]:
+    sizes: list[int] = []
+
+    def note_size(response: Any) -> None:
+        if "_dash-update-component" in response.url:
+            sizes.append(int(response.headers["content-length"]))
+
+    with tempfile.TemporaryDirectory() as cache, serving(cache) as server, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        dashboard = Dashboard(page, server.url).open()
+        page.on("response", note_size)
+        times = [
+            dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 65 + move) for move in range(MOVES)
+        ]
+        redraws = dashboard.settle().page.evaluate(_COUNT_REDRAWS_IN_A_DRAG, DRAG_SECONDS)
+        usual = max(sizes)
+        page.get_by_role("switch", name="Each start").click()
+        dashboard.settle()
+        memory = max(worker.memory_info().rss for worker in psutil.Process(server.pid).children())
+    return [
+        Figure(
+            "Slider to redrawn charts, uncached, median ms", float(np.median(times)), at_most=300
+        ),
+        Figure("Redraws a second during a drag", redraws / DRAG_SECONDS, at_least=2),
+        Figure("An update on the wire, kB", usual / 1000, at_most=200),
+        Figure("The same with each start drawn, kB", sizes[-1] / 1000, at_most=200),
+        Figure("A worker's memory, MB", memory / 1e6, at_most=500),
+    ]

@@ -1,0 +1,84 @@
+"""What the header's and the panel's buttons do. A view keeps its own actions beside its layout."""
+
+import base64
+import binascii
+from collections.abc import Callable
+from typing import Any
+
+from components.page import Page
+from isc_core.errors import InputError
+from isc_core.scenario import edits
+from isc_core.scenario.files import parse_scenario, preset
+from isc_core.scenario.links import from_token
+
+Action = Callable[..., None]
+
+
+def uploaded(content: str) -> bytes:
+    try:
+        return base64.b64decode(content, validate=True)
+    except (binascii.Error, ValueError):
+        raise InputError("The file arrived damaged. Choose it again.") from None
+
+
+def open_preset(page: Page, value: str, undoable: bool = True) -> None:
+    page.adopt(preset(value), undoable)
+    page.choose(parked={}, window=None, phase_toll=None)
+
+
+def open_link(page: Page, token: str) -> None:
+    page.adopt(from_token(token), undoable=False)
+
+
+def open_file(page: Page, content: str, file_name: str) -> None:
+    page.adopt(parse_scenario(uploaded(content)))
+
+
+def undo(page: Page) -> None:
+    if page.options.undo:
+        page.adopt(from_token(page.options.undo), undoable=False)
+
+
+def revert(page: Page) -> None:
+    """Drop a draft that was refused, for the last scenario that ran."""
+    page.adopt(page.scenario)
+
+
+def save_scenario(page: Page) -> None:
+    page.download("scenario.json", page.scenario.to_json(), "application/json")
+
+
+def save_traces(page: Page) -> None:
+    page.download("traces.csv", page.result.to_csv(), "text/csv")
+
+
+def set_highway(page: Page, value: str) -> None:
+    page.adopt(edits.with_highway(page.scenario, value))
+
+
+def add_controller(page: Page, kind: str) -> None:
+    settings: dict[str, Any] = page.options.parked.get(kind, {"kind": kind})
+    page.adopt(edits.with_controller(page.scenario, settings))
+
+
+def remove_controller(page: Page, index: int) -> None:
+    controllers = page.scenario.to_dict()["controllers"]
+    if len(controllers) == 1:
+        raise InputError("One controller must stay on. Turn another on first.")
+    removed = controllers.pop(index % len(controllers))
+    page.adopt(page.scenario.replace({"controllers": controllers}))
+    page.choose(parked=page.options.parked | {removed["kind"]: removed})
+
+
+ACTIONS: tuple[Action, ...] = (
+    open_preset,
+    open_link,
+    open_file,
+    undo,
+    revert,
+    save_scenario,
+    save_traces,
+    set_highway,
+    add_controller,
+    remove_controller,
+)

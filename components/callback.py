@@ -1,0 +1,148 @@
+"""The callback that every control reaches: check the scenario, act, and draw the open view.
+
+The browser keeps one request in flight and then sends its newest state, so charts move during a
+drag and no answer is dropped as stale. The server keeps nothing about a visitor.
+"""
+
+import logging
+from typing import Annotated, Any
+
+from dash import Dash, Input, Output, no_update
+from pydantic import BaseModel, Field, ValidationError, validate_call
+from werkzeug.exceptions import BadRequest
+
+from components import actions, controls, header, verdict_cards
+from components.options import Options, Token
+from components.page import Page
+from components.storage.results import Results
+from components.views import VIEWS
+from isc_core.engine.work import require_within_limits
+from isc_core.errors import InputError
+from isc_core.scenario.files import preset
+from isc_core.scenario.links import from_token, to_token
+from isc_core.scenario.messages import input_error
+from isc_core.scenario.presets import DEFAULT_PRESET
+from isc_core.scenario.schema import Scenario
+
+REQUEST, REPLY = "request", "reply"
+REGIONS = ("toolbar", "controls", "verdicts", "view")
+
+_ACTIONS = {
+    action.__name__: validate_call(action, config={"arbitrary_types_allowed": True})
+    for source in (actions, *VIEWS.values())
+    for action in getattr(source, "ACTIONS", ())
+}
+_log = logging.getLogger(__name__)
+
+
+class Request(BaseModel):
+    serial: int
+    scenario: dict[str, Any] | None = None  # the draft, as the controls show it
+    last_good: Token | None = None
+    options: dict[str, Any] = {}
+    action: dict[str, Any] | None = None
+    drawn: dict[str, str] = {}  # by region: what it was last built from
+    address: Annotated[str, Field(max_length=2000)] = ""
+
+
+def register(app: Dash, results: Results) -> None:
+    @app.callback(
+        Output(REPLY, "data"),
+        *(Output(region, "children") for region in REGIONS),
+        Input(REQUEST, "data"),
+        prevent_initial_call=True,
+    )
+    def answer(data: object) -> list[Any]:
+        try:
+            request = Request.model_validate(data)
+        except ValidationError:
+            raise BadRequest("The request is not one that the page makes.") from None
+        reply, regions = respond(request, results)
+        return [reply, *(regions.get(region, no_update) for region in REGIONS)]
+
+    app.clientside_callback(
+        "function (reply) { window.tollTuner.receive(reply); }",
+        Input(REPLY, "data"),
+        prevent_initial_call=True,
+    )
+
+
+def respond(request: Request, results: Results) -> tuple[dict[str, Any], dict[str, Any]]:
+    scenario, problem = _scenario(request)
+    options, options_problem = _options(request.options)
+    page = Page(scenario, options, results, request.address)
+    if request.scenario is None:
+        page.reply |= {"scenario": scenario.to_dict(), "options": options.model_dump(mode="json")}
+    try:
+        _act(page, request.action)
+    except InputError as error:
+        page.reply["refusal"] = str(error)
+    problem = (None if "scenario" in page.reply else problem) or options_problem
+    if problem:
+        page.reply["problem"] = {"message": str(problem), "fields": problem.fields}
+    if page.options.view not in VIEWS:
+        page.choose(view=Options().view)
+    try:
+        regions = _draw(page, request.drawn)
+    except InputError as error:
+        page.reply["refusal"], regions = str(error), {}
+    except Exception:
+        _log.exception("Could not draw %s for %s", page.options.view, to_token(page.scenario))
+        page.reply["refusal"], regions = _FAULT, {}
+    return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
+
+
+_FAULT = (
+    "Toll Tuner could not draw this, through a fault of its own. Your settings are kept; "
+    "please report the link in the address bar."
+)
+
+
+def _scenario(request: Request) -> tuple[Scenario, InputError | None]:
+    """The draft if it can run; otherwise the last one that did, and what is wrong."""
+    if request.scenario is None:
+        return preset(DEFAULT_PRESET), None
+    try:
+        draft = Scenario.from_dict(request.scenario)
+        require_within_limits(draft)
+    except InputError as problem:
+        try:
+            last_good = from_token(request.last_good or "")
+            require_within_limits(last_good)
+        except InputError:
+            last_good = preset(DEFAULT_PRESET)
+        return last_good, problem
+    return draft, None
+
+
+def _options(chosen: dict[str, Any]) -> tuple[Options, InputError | None]:
+    try:
+        return Options.model_validate(chosen), None
+    except ValidationError as error:
+        wrong = {detail["loc"][0] for detail in error.errors()}
+        usable = {name: value for name, value in chosen.items() if name not in wrong}
+        return Options.model_validate(usable), input_error(error, chosen)
+
+
+def _act(page: Page, action: dict[str, Any] | None) -> None:
+    if action is None:
+        return
+    arguments = dict(action)
+    name = str(arguments.pop("name", ""))
+    if name not in _ACTIONS:
+        raise BadRequest("There is no such action.")
+    try:
+        _ACTIONS[name](page, **arguments)
+    except (ValidationError, TypeError) as error:
+        raise BadRequest("The action's arguments are wrong.") from error
+
+
+def _draw(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
+    regions = {"verdicts": verdict_cards.cards(page), "view": VIEWS[page.options.view].render(page)}
+    shapes = {"toolbar": header.shape_of(page), "controls": controls.shape_of(page.scenario)}
+    if shapes["toolbar"] != drawn.get("toolbar"):
+        regions["toolbar"] = header.toolbar(page)
+    if shapes["controls"] != drawn.get("controls"):
+        regions["controls"] = controls.panel(page.scenario)
+    page.reply["drawn"] = shapes
+    return regions

@@ -1,0 +1,37 @@
+"""The server's settings, all from the environment."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from isc_core.errors import InputError, quoted
+
+
+@dataclass(frozen=True)
+class Config:
+    cache_dir: Path | None = None  # None picks a private folder
+    cache_bytes: int = 256_000_000
+    redis_url: str | None = None
+    url_prefix: str = "/"
+    password: str | None = None
+
+    @classmethod
+    def from_environment(cls) -> "Config":
+        get = os.environ.get
+        megabytes = get("TOLL_TUNER_CACHE_MB") or str(cls.cache_bytes // 10**6)
+        if not megabytes.isdecimal():
+            raise InputError(f"TOLL_TUNER_CACHE_MB ({quoted(megabytes)}) must be a whole number.")
+        prefix = get("TOLL_TUNER_URL_PREFIX", "").strip("/")
+        if not re.fullmatch(r"[\w.~/-]*", prefix, re.ASCII):
+            raise InputError(
+                f"TOLL_TUNER_URL_PREFIX ({quoted(prefix)}) must be a path like /tolls."
+            )
+        folder = get("TOLL_TUNER_CACHE_DIR")
+        return cls(
+            cache_dir=Path(folder) if folder else None,
+            cache_bytes=int(megabytes) * 10**6,
+            redis_url=get("REDIS_URL") or None,
+            url_prefix=f"/{prefix}/" if prefix else "/",
+            password=get("TOLL_TUNER_PASSWORD") or None,
+        )

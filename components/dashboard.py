@@ -1,0 +1,35 @@
+"""Puts the dashboard together."""
+
+from pathlib import Path
+
+import plotly
+from dash import Dash
+
+from components import callback, layout
+from components.config import Config
+from components.server import health
+from components.storage.results import Results
+from components.storage.store import Store
+
+_ASSETS = Path(__file__).parent.parent / "assets"
+_PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
+
+
+def create_app(config: Config) -> Dash:
+    """Compiles the kernel first, so that no visitor waits for it."""
+    health.warm_up()
+    app = Dash(
+        __name__,
+        title="Toll Tuner",
+        update_title=None,
+        index_string=layout.INDEX,
+        assets_folder=str(_ASSETS),
+        external_scripts=[config.url_prefix + _PLOTLY_JS],
+        url_base_pathname=config.url_prefix,
+        compress=True,
+        shared_storage=None,
+    )
+    app.layout = layout.frame()
+    callback.register(app, Results(Store(config, app.server)))
+    health.register(app.server, config)
+    return app

@@ -1,0 +1,1 @@
+"""Plotly figures as plain dicts, which build several times quicker than graph objects."""

@@ -1,0 +1,204 @@
+"""Colours, type and the pieces that every figure is built from."""
+
+import base64
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from isc_core.model.controllers import CONTROLLERS
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+# Okabe and Ito's colour-blind-safe set, as (light, dark). style.css has the same, as --c0 to --c5.
+PALETTE = (
+    ("#0072b2", "#56b4e9"),
+    ("#d55e00", "#f0853a"),
+    ("#009e73", "#2fc79b"),
+    ("#6b7280", "#aab2bf"),
+    ("#b8578f", "#e39ac4"),
+    ("#b58500", "#f0d442"),
+)
+
+
+def _slot(kind: str) -> int:
+    return list(CONTROLLERS).index(kind) % len(PALETTE)
+
+
+def colour_class(kind: str) -> str:
+    return f"c{_slot(kind)}"
+
+
+def packed(values: Any) -> dict[str, str]:
+    """An array in plotly.js's binary form, a third the size of JSON numbers."""
+    with np.errstate(over="ignore"):
+        array = np.ascontiguousarray(values, "<f4")
+    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {"dtype": "f4", "bdata": base64.b64encode(array.tobytes()).decode(), **shape}
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+@dataclass(frozen=True)
+class Theme:
+    dark: bool = False
+    large: bool = False
+
+    @property
+    def ink(self) -> str:
+        return "#e6e9ef" if self.dark else "#1f2937"
+
+    @property
+    def paper(self) -> str:
+        return "#1b212b" if self.dark else "#ffffff"
+
+    @property
+    def font_size(self) -> int:
+        return 18 if self.large else 12
+
+    def accent(self, slot: int) -> str:
+        return PALETTE[slot][self.dark]
+
+    def colour(self, kind: str) -> str:
+        return self.accent(_slot(kind))
+
+    def line(
+        self,
+        x: Any,
+        y: Any,
+        name: str,
+        colour: str,
+        width: float = 2,
+        dash: str = "solid",
+        **more: Any,
+    ) -> Trace:
+        return {
+            "type": "scatter",
+            "mode": "lines",
+            "x": packed(x),
+            "y": packed(y),
+            "name": name,
+            "line": {"color": colour, "width": width * (1.8 if self.large else 1), "dash": dash},
+            **more,
+        }
+
+    def points(
+        self,
+        x: Any,
+        y: Any,
+        name: str,
+        colour: str,
+        symbol: str = "circle",
+        size: float = 9,
+        **more: Any,
+    ) -> Trace:
+        marker = {
+            "color": colour,
+            "symbol": symbol,
+            "size": size * (1.5 if self.large else 1),
+            "line": {"width": 1.5, "color": colour},
+        }
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "x": packed(x),
+            "y": packed(y),
+            "name": name,
+            "marker": marker,
+            **more,
+        }
+
+    def band(self, x: Any, low: Any, high: Any, name: str, colour: str, **more: Any) -> Trace:
+        known = np.isfinite(low) & np.isfinite(high)
+        outline = np.append(x[known], x[known][::-1]), np.append(high[known], low[known][::-1])
+        return self.line(
+            *outline,
+            name,
+            colour,
+            0,
+            fill="toself",
+            fillcolor=faded(colour, 0.2),
+            hoverinfo="skip",
+            **more,
+        )
+
+    def rule(self, axis: str, value: float, text: str, place: str = "end") -> dict[str, Any]:
+        """A labelled line across the chart at `value` on `axis`."""
+        across = "y" if axis == "x" else "x"
+        anchor = (
+            {"yanchor": "bottom"}
+            if axis == "y"
+            else {
+                "textangle": 0,
+                "xanchor": "left",
+                "yanchor": "top" if place == "end" else "bottom",
+            }
+        )
+        return {
+            "type": "line",
+            f"{axis}ref": axis,
+            f"{axis}0": value,
+            f"{axis}1": value,
+            f"{across}ref": "paper",
+            f"{across}0": 0,
+            f"{across}1": 1,
+            "line": {
+                "color": faded(self.ink, 0.7),
+                "width": 2 if self.large else 1,
+                "dash": "dash",
+            },
+            "label": {"text": text, "textposition": place, "font": {"color": self.ink}, **anchor},
+        }
+
+    def axis(self, title: str, **more: Any) -> dict[str, Any]:
+        return {
+            "title": {"text": title, "standoff": 6, "font": {"size": self.font_size}},
+            "gridcolor": faded(self.ink, 0.1),
+            "zeroline": False,
+            "automargin": True,
+            **more,
+        }
+
+    def log_axis(self, title: str, **more: Any) -> dict[str, Any]:
+        return self.axis(title, type="log", minorloglabels="complete", tickformat=",.4~g", **more)
+
+    def figure(
+        self, traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any
+    ) -> Figure:
+        for trace in traces:  # so that a trace hidden by a click stays hidden after an update
+            trace.setdefault("uid", "t" + trace["name"].encode().hex())
+        return {
+            "data": traces,
+            "layout": {
+                "xaxis": x,
+                "yaxis": y,
+                "paper_bgcolor": self.paper,
+                "plot_bgcolor": self.paper,
+                "font": {
+                    "color": self.ink,
+                    "size": self.font_size,
+                    "family": "system-ui, sans-serif",
+                },
+                "margin": {
+                    "l": 4.6 * self.font_size,
+                    "r": 12,
+                    "t": 2 * self.font_size,
+                    "b": 3.2 * self.font_size,
+                },
+                "legend": {
+                    "orientation": "h",
+                    "x": 0,
+                    "y": 1,
+                    "yanchor": "bottom",
+                    "tracegroupgap": 0,
+                },
+                "showlegend": True,
+                "hoverlabel": {"bgcolor": self.paper, "font": {"color": self.ink}},
+                "uirevision": "kept",
+                **layout,
+            },
+        }

@@ -1,0 +1,171 @@
+"""Density, toll and MSE against time."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from components.figures.theme import Figure, Theme, Trace, faded
+from isc_core.engine.traces import Traces
+from isc_core.simulation import Result
+from isc_core.wording import dollars, number, time_unit
+
+_MOST_RESET_MARKS = 100  # more would merge into a line
+_MSE_DECADES = 8
+
+
+@dataclass(frozen=True)
+class Timeline:
+    result: Result
+    theme: Theme
+    traces: list[Traces]  # per controller: the whole run's, or the window's
+    segment: int = 0
+    window: tuple[float, float] | None = None
+    each_start: bool = False
+    ghosts: list[tuple[str, str, Traces]] = field(default_factory=list)  # label, kind, traces
+
+    @property
+    def per_hour(self) -> float:
+        return time_unit(self.result.scenario.run.hours)[1]
+
+    def _controllers(self) -> list[tuple[str, str, Traces, dict[str, Any]]]:
+        """Label, colour, traces, and the style of its main line."""
+        scenario, rows = self.result.scenario, []
+        for label, controller, traces in zip(
+            scenario.labels, scenario.controllers, self.traces, strict=True
+        ):
+            style = {
+                "legendgroup": label,
+                "dash": "solid" if label == controller.label else "dashdot",
+            }
+            rows.append((label, self.theme.colour(controller.kind), traces, style))
+        return rows
+
+    def _banded(self, mean: str, band: str) -> list[Trace]:
+        theme, bands, lines = self.theme, [], []
+        for label, colour, traces, style in self._controllers():
+            x, quiet = traces.hours * self.per_hour, {"legendgroup": label, "showlegend": False}
+            low, high = (
+                getattr(traces, f"{band}_{end}")[:, self.segment] for end in ("low", "high")
+            )
+            bands.append(theme.band(x, low, high, f"{label} range", colour, **quiet))
+            if self.each_start:
+                starts = getattr(traces, f"start_{mean}")[:, :, self.segment]
+                gapped = np.pad(starts, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+                times = np.tile(np.append(x, np.nan), len(starts))
+                lines.append(
+                    theme.line(
+                        times,
+                        gapped,
+                        f"{label} starts",
+                        faded(colour, 0.55),
+                        0.7,
+                        hoverinfo="skip",
+                        **quiet,
+                    )
+                )
+            if band == "toll" and not traces.period_means:
+                lines.append(
+                    theme.line(
+                        x,
+                        traces.toll[:, self.segment],
+                        f"{label} posted",
+                        faded(colour, 0.6),
+                        0.8,
+                        **quiet,
+                    )
+                )
+            lines.append(
+                theme.line(x, getattr(traces, mean)[:, self.segment], label, colour, **style)
+            )
+        return bands + self._ghosts(mean) + lines
+
+    def _ghosts(self, name: str) -> list[Trace]:
+        lines: list[Trace] = []
+        for label, kind, traces in self.ghosts:
+            values = getattr(traces, name)
+            y = values if values.ndim == 1 else values[:, min(self.segment, values.shape[1] - 1)]
+            lines.append(
+                self.theme.line(
+                    traces.hours * self.per_hour,
+                    y,
+                    f"{label} pinned",
+                    faded(self.theme.colour(kind), 0.6),
+                    dash="dot",
+                    legendgroup=label,
+                    showlegend=False,
+                )
+            )
+        return lines
+
+    def figure(self, traces: list[Trace], y: dict[str, Any], *shapes: dict[str, Any]) -> Figure:
+        hours = self.result.scenario.run.hours
+        span = [end * self.per_hour for end in self.window or (0, hours)]
+        x = self.theme.axis(f"Time ({time_unit(hours)[0]})", range=span, hoverformat=".4~g")
+        return self.theme.figure(
+            traces, x, y | {"hoverformat": ".4~g"}, shapes=list(shapes), hovermode="x unified"
+        )
+
+    def density(self) -> Figure:
+        scenario, theme = self.result.scenario, self.theme
+        rules = []
+        if scenario.objective.tracks_density:
+            rules.append(
+                theme.rule(
+                    "y", scenario.objective.rho_ref, f"target {number(scenario.objective.rho_ref)}"
+                )
+            )
+        if any((traces.density_high > scenario.highway.rho_jam).any() for traces in self.traces):
+            rules.append(theme.rule("y", scenario.highway.rho_jam, "gridlock"))
+        return self.figure(
+            self._banded("density", "density"), theme.axis("Density (veh/mi/lane)"), *rules
+        )
+
+    def toll(self, extra: list[Trace] | None = None, *shapes: dict[str, Any]) -> Figure:
+        best, rules = self.result.optimum.tolls, []
+        if best and not self.result.scenario.conditions.demand:
+            rules.append(
+                self.theme.rule(
+                    "y", best[self.segment], f"u* {dollars(best[self.segment])}", "start"
+                )
+            )
+        traces = self._banded("nominal_toll", "toll") + self._resets() + (extra or [])
+        return self.figure(traces, self.theme.axis("Toll ($)"), *rules, *shapes)
+
+    def _resets(self) -> list[Trace]:
+        marks, controllers = [], self.result.scenario.controllers
+        for controller, (label, colour, traces, _) in zip(
+            controllers, self._controllers(), strict=True
+        ):
+            first, last = np.floor(traces.hours[[0, -1]] / controller.jump_hours)
+            if 0 < last - first <= _MOST_RESET_MARKS:
+                hours = np.arange(first + 1, last + 1) * controller.jump_hours
+                tolls = np.interp(hours, traces.hours, traces.nominal_toll[:, self.segment])
+                marks.append(
+                    self.theme.points(
+                        hours * self.per_hour,
+                        tolls,
+                        f"{label} reset",
+                        colour,
+                        "diamond-open",
+                        8,
+                        hoverinfo="skip",
+                    )
+                )
+        return marks
+
+    def mse(self) -> Figure:
+        lines = self._ghosts("mse")
+        top = max(np.nan_to_num(traces.mse).max() for traces in self.traces)
+        floor = max(top, 1e-6) * 10.0**-_MSE_DECADES  # a log axis has no place for zero
+        for label, colour, traces, style in self._controllers():
+            lines.append(
+                self.theme.line(
+                    traces.hours * self.per_hour,
+                    np.maximum(traces.mse, floor),
+                    label,
+                    colour,
+                    **style,
+                )
+            )
+        return self.figure(lines, self.theme.log_axis("MSE ((veh/mi)²)"))

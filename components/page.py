@@ -1,0 +1,53 @@
+"""One request's view of the world: what a view reads, and what an action changes."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from components.figures.theme import Theme
+from components.options import Options
+from components.storage.results import Results
+from isc_core.engine.work import require_within_limits
+from isc_core.scenario.links import to_token
+from isc_core.scenario.schema import Scenario
+from isc_core.simulation import Result
+
+
+@dataclass
+class Page:
+    scenario: Scenario
+    options: Options
+    results: Results
+    address: str = ""  # the page's URL, without its fragment
+    reply: dict[str, Any] = field(default_factory=dict)  # for the browser's state
+
+    @cached_property
+    def result(self) -> Result:
+        return self.results.race(self.scenario)
+
+    @property
+    def theme(self) -> Theme:
+        return Theme(self.options.theme == "dark", self.options.presenter)
+
+    @property
+    def segment(self) -> int:
+        return min(self.options.segment, self.scenario.highway.tolls - 1)
+
+    def choose(self, **options: Any) -> None:
+        self.options = Options.model_validate(self.options.model_dump() | options)
+        changed = self.options.model_dump(mode="json", include=set(options))
+        self.reply.setdefault("options", {}).update(changed)
+
+    def adopt(self, scenario: Scenario, undoable: bool = True) -> None:
+        """Put `scenario` on the page, in place of the present one."""
+        require_within_limits(scenario)
+        if scenario.run.minutes != self.scenario.run.minutes:
+            self.choose(window=None)
+        if scenario != self.scenario:
+            self.choose(undo=to_token(self.scenario) if undoable else None)
+        self.scenario = scenario
+        self.reply["scenario"] = scenario.to_dict()
+        vars(self).pop("result", None)
+
+    def download(self, name: str, text: str, media_type: str) -> None:
+        self.reply["download"] = {"name": name, "text": text, "type": media_type}

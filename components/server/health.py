@@ -1,0 +1,53 @@
+"""Readiness: compile before serving, and report whether the kernel really runs."""
+
+import logging
+
+from flask import Flask, Response, jsonify
+
+from components.config import Config
+from isc_core import __version__, simulate
+from isc_core.engine import compiler
+from isc_core.engine.setup import pairing_of
+from isc_core.scenario.files import preset
+from isc_core.scenario.presets import DEFAULT_PRESET, PRESETS
+
+ENDPOINT = "healthz"
+_log = logging.getLogger(__name__)
+
+
+def warm_up() -> None:
+    compiler.compiled_driver()
+    for scenario in map(preset, PRESETS):
+        for index in range(len(scenario.controllers)):
+            pairing = pairing_of(scenario, index)
+            for job in ("advance", "update") if pairing.sampled else ("advance",):
+                compiler.address_of(job, pairing)
+
+
+def _kernel_works() -> bool:
+    """Under a toll held at u*, the lane must come to its target density."""
+    scenario = preset(DEFAULT_PRESET).replace(
+        {
+            "controllers": [{"kind": "gisc", "k": 0}],
+            "dither.eps_a": 1e-3,
+            "run.minutes": 2,
+            "run.starts": 1,
+        }
+    )
+    optimum = simulate(scenario).optimum
+    run = simulate(scenario.replace({"run.u0": optimum.tolls and optimum.tolls[0]})).runs[0]
+    return bool(abs(run.final_density[0, 0] - scenario.objective.rho_ref) < 0.1)
+
+
+def register(server: Flask, config: Config) -> None:
+    def healthz() -> tuple[Response, int]:
+        try:
+            works = _kernel_works()
+        except Exception:
+            _log.exception("The kernel cannot run")
+            works = False
+        status = "ok" if works else "the simulation kernel cannot run"
+        return jsonify(status=status, version=__version__), 200 if works else 503
+
+    for prefix in {"/", config.url_prefix}:
+        server.add_url_rule(prefix + "healthz", ENDPOINT, healthz)

@@ -1,0 +1,78 @@
+"""The equations of the present scenario, and where the paper and its own numbers part."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from components import widgets
+from components.page import Page
+from isc_core.scenario.files import preset
+from isc_core.wording import MISSING, number
+
+TITLE = "Model"
+
+_SPEED = (
+    r"v(\rho) = v_{jam} + \frac{v_{free} - v_{jam}}"
+    r"{1 + \exp\frac{4\rho - 2(\rho_{jam} + \rho_{critical})}{\rho_{jam} - \rho_{critical}}}"
+)
+_DENSITY = r"\dot\rho = \frac{k_\rho}{L\,\varepsilon_0}\left(q - \rho\,v(\rho)\right)"
+_DITHER = (
+    r"u = \hat u + \varepsilon_a \cos\frac{2\pi\omega t}{\varepsilon_p},\qquad "
+    r"g = \varphi\,\frac{2}{\varepsilon_a}\cos\frac{2\pi\omega t}{\varepsilon_p}"
+)
+_PAPER_PRESETS = ("paper-fast", "paper-fast-separated", "paper-dynamic", "paper-dynamic-separated")
+
+
+def _formula(says: str, latex: str) -> html.Div:
+    described: dict[str, Any] = {"role": "img", "aria-label": latex, "tabIndex": 0}
+    hidden: dict[str, Any] = {"aria-hidden": "true"}
+    typeset = html.Div(dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True), **hidden)
+    return html.Div([widgets.note(says), html.Div(typeset, className="formula", **described)])
+
+
+def render(page: Page) -> html.Div:
+    scenario = page.scenario
+    kinds = dict.fromkeys(type(controller) for controller in scenario.controllers)
+    road = widgets.card(
+        "The road",
+        _formula("Speed falls as the express lane fills.", _SPEED),
+        _formula("Density follows the balance of inflow and outflow. Time is in hours.", _DENSITY),
+        _formula(f"{scenario.highway.label}: the toll sets the inflow.", scenario.highway.latex),
+        _formula(
+            f"The cost to minimise ({scenario.objective.label.lower()}).", scenario.objective.latex
+        ),
+    )
+    controllers = widgets.card(
+        "The controllers",
+        _formula(
+            "A seeking controller wiggles the toll; on average g is the cost's slope.", _DITHER
+        ),
+        *(_formula(f"{kind.label}: {kind.description}.", kind.latex) for kind in kinds),
+    )
+    return html.Div([road, controllers, _against_the_paper(page)], className="grid", id="model")
+
+
+def _against_the_paper(page: Page) -> html.Section:
+    rows = []
+    for name in _PAPER_PRESETS:
+        scores = [number(run.tmse) for run in page.results.race(preset(name)).runs]
+        rows.append([name, *scores, *[MISSING] * (3 - len(scores))])
+    return widgets.card(
+        "Where the paper and its own numbers part",
+        html.P(
+            "Ochoa and Poveda report HMISC and FxISC ahead of GISC. With the gains that the paper "
+            "prints, GISC wins on both highways. Their theory needs the road to be much quicker than "
+            "the dither, and the dither much quicker than the learning; the printed gains give "
+            "neither. Once the time scales are apart, the paper's ranking appears."
+        ),
+        widgets.table(
+            "tMSE of the paper's presets",
+            ["tMSE (lower is better)", "GISC", "HMISC", "FxISC"],
+            rows,
+        ),
+        html.P(
+            "Two smaller points: the paper's highways have up to three equilibria, not one, and "
+            "their best toll is a subsidy. The Viability tab shows both."
+        ),
+        look="wide",
+    )

@@ -1,0 +1,136 @@
+"""Viability: whether the road has a best toll that a seeking controller can find."""
+
+from dash import html
+
+from components import widgets
+from components.figures import viability as figures
+from components.page import Page
+from isc_core.analysis.optimum import Optimum
+from isc_core.analysis.viability import PhasePlane, Viability, phase_plane
+from isc_core.wording import dollars, listed, number
+
+TITLE = "Viability"
+
+
+def charts(page: Page) -> dict[str, widgets.Widget]:
+    scenario, theme, segment = page.scenario, page.theme, page.segment
+    optimum, view = page.results.optimum(scenario), page.results.viability(scenario, segment)
+    return {
+        "field": widgets.chart(
+            "field",
+            "Vector field and equilibria",
+            "Orange fills the lane and blue drains it. Left of the fold only gridlock remains.",
+            figures.vector_field(theme, view, optimum, segment),
+        ),
+        "response": widgets.chart(
+            "response",
+            "Response map ℓ(u)",
+            "The density at which free-flowing traffic comes to rest under each constant toll.",
+            figures.response(theme, scenario, view, optimum, segment),
+        ),
+        "cost": widgets.chart(
+            "cost",
+            "Steady-state cost φ̃(u)",
+            "The hill that the controllers descend without seeing it. Its lowest point is u*.",
+            figures.cost(theme, scenario, view, optimum, segment),
+        ),
+    }
+
+
+def render(page: Page) -> html.Div:
+    scenario, segment = page.scenario, page.segment
+    optimum, view = page.results.optimum(scenario), page.results.viability(scenario, segment)
+    default = round(optimum.tolls[segment], 2) if optimum.tolls else scenario.run.u0
+    toll = default if page.options.phase_toll is None else page.options.phase_toll
+    plane = phase_plane(scenario, optimum, segment, toll)
+    slider = widgets.option(
+        "phase_toll",
+        whenOn=None,
+        fallback=default,
+        range=view.field_tolls[[0, -1]].round().tolist(),
+    )
+    phase = widgets.chart(
+        "phase",
+        "Phase plane" if plane.second.size else "Phase line",
+        _equilibria(plane, toll),
+        figures.phase(page.theme, scenario, plane),
+        children=slider,
+    )
+    cards = [
+        _facts(page, optimum),
+        *charts(page).values(),
+        phase,
+        _assumptions(page, optimum, view),
+    ]
+    return html.Div(cards, className="grid", id="viability")
+
+
+def _equilibria(plane: PhasePlane, toll: float) -> str:
+    found = [
+        f"{number(each.state['rho'], 4)} ({'stable' if each.stable else 'unstable'})"
+        for each in plane.equilibria
+    ]
+    return f"At {dollars(toll)} traffic can rest at a density of {listed(found)}."
+
+
+def _facts(page: Page, optimum: Optimum) -> html.Div:
+    segment = page.segment
+    facts = {
+        "Best toll u*": dollars(optimum.tolls[segment]) if optimum.tolls else "none in free flow",
+        "Curvature κ": number(optimum.kappa, 4),
+        "Fold": "none" if optimum.folds[segment] is None else dollars(optimum.folds[segment]),
+        "Capacity": f"{number(optimum.capacity)} veh/h" if optimum.capacity else "no peak",
+    }
+    remarks = []
+    if optimum.tolls and optimum.tolls[segment] < 0:
+        remarks.append("The best toll is a subsidy: no toll of $0 or more reaches this optimum.")
+    if page.scenario.highway.tolls > 1:
+        remarks.append("Each picture moves one toll and holds the others at their best.")
+    if not page.scenario.conditions.is_steady:
+        remarks.append("Drawn at the full demand Q, with no incident or drift.")
+    return html.Div(
+        className="card wide",
+        children=widgets.row(
+            *(html.Span([f"{name} ", html.B(value)]) for name, value in facts.items()),
+            widgets.segment_picker(page.scenario.highway.tolls),
+            widgets.note(" ".join(remarks)),
+        ),
+    )
+
+
+def _assumptions(page: Page, optimum: Optimum, view: Viability) -> html.Section:
+    def span(interval: tuple[float, float] | None) -> str:
+        if interval is None:
+            return "Does not hold: the cost has no minimum in free flow."
+        return f"Holds from {dollars(interval[0])} to {dollars(interval[1])}"
+
+    fold = optimum.folds[page.segment]
+    first = "Holds at every toll."
+    if fold is not None:
+        first = f"Holds above {dollars(fold)}, for starts in free flow."
+        if view.unique_above is not None and view.unique_above > fold:
+            first += f" Up to {dollars(view.unique_above)} a congested equilibrium exists too."
+    if not view.branch_stable[view.branch_densities < optimum.densities[page.segment]].all():
+        first = (
+            "Fails in part: some free-flow equilibria are unstable (dotted in the vector field)."
+        )
+    weakest = (
+        f", with modulus κ/2 = {number(optimum.kappa / 2)}."
+        if optimum.kappa and view.strongly_convex
+        else ""
+    )
+    frequencies = listed([number(omega, 6) for omega in page.scenario.dither.omegas])
+    rows = [
+        ["1. Each toll has one stable response", first],
+        ["2. The cost is strictly convex", span(view.convex) + ("." if view.convex else "")],
+        ["3. The cost is strongly convex", span(view.strongly_convex) + weakest],
+        [
+            "4. Dither frequencies are distinct",
+            f"Holds at every toll: ω = {frequencies}; none equals or doubles another.",
+        ],
+    ]
+    return widgets.card(
+        "The paper's assumptions, checked numerically",
+        widgets.table("Assumptions", ["Assumption", "On this road"], rows),
+        look="wide",
+    )

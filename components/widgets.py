@@ -1,0 +1,98 @@
+"""The page's controls. assets/widgets.js draws them, and binds each to a path in its state.
+
+Dash's own slider has no log scale and no accessible name, and its box rounds what is typed.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.options import Options
+from isc_core.parameters import Parameter, declared
+
+
+class Widget(Component):
+    _namespace = "toll_tuner"
+
+    def __init__(self, kind: str, /, **properties: Any) -> None:
+        self._type = kind
+        self._prop_names = self.available_properties = list(properties)
+        self._valid_wildcard_attributes = self.available_wildcard_properties = []
+        vars(self).update(properties)
+
+
+def number(path: str, parameter: Parameter, **overrides: Any) -> Widget:
+    """A slider with a box to type in; a switch for a parameter that is 0 or 1."""
+    shared = {
+        "path": path,
+        "label": parameter.label,
+        "symbol": parameter.symbol,
+        "help": parameter.help,
+    }
+    if parameter.whole and parameter.limits == (0, 1):
+        return Widget("Switch", **shared, on=1, off=0)
+    scale = {"range": parameter.slider, "log": parameter.log, "whole": parameter.whole}
+    return Widget(
+        "Slider",
+        **shared | scale | {"unit": parameter.unit, "whenOn": parameter.when_on} | overrides,
+    )
+
+
+def option(name: str, **overrides: Any) -> Widget:
+    return number(f"options.{name}", declared(Options)[name], **overrides)
+
+
+def switch(path: str, label: str, help: str = "") -> Widget:
+    return Widget("Switch", path=path, label=label, help=help, on=True, off=False)
+
+
+def choice(label: str, choices: Mapping[Any, str], **binding: Any) -> Widget:
+    """Bound to a `path`; or showing a `value`, and sending an `action` with the new one."""
+    return Widget("Choice", label=label, choices=list(choices.items()), **binding)
+
+
+def button(label: str, action: str, /, look: str = "", title: str = "", **arguments: Any) -> Widget:
+    return Widget(
+        "Button", label=label, look=look, title=title, action={"name": action, **arguments}
+    )
+
+
+def setter(label: str, changes: Mapping[str, Any], look: str = "", **properties: Any) -> Widget:
+    """A button that sets paths in the browser's state."""
+    return Widget("Button", label=label, look=look, changes=changes, **properties)
+
+
+def chart(name: str, title: str, caption: str, figure: dict[str, Any], **properties: Any) -> Widget:
+    return Widget(
+        "Chart",
+        id=f"chart-{name}",
+        name=name,
+        title=title,
+        caption=caption,
+        figure=figure,
+        **properties,
+    )
+
+
+def card(title: str, *children: Any, look: str = "") -> html.Section:
+    return html.Section([html.H2(title), *children], className=f"card {look}")
+
+
+def row(*children: Any) -> html.Div:
+    return html.Div([child for child in children if child is not None], className="row")
+
+
+def note(text: str, look: str = "") -> html.P:
+    return html.P(text, className=f"note {look}")
+
+
+def table(label: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Widget:
+    """Text only. One component, as Dash's renderer is slow over a component a cell."""
+    return Widget("Table", label=label, header=list(header), rows=[list(cells) for cells in rows])
+
+
+def segment_picker(tolls: int) -> Widget | None:
+    names = {index: f"Segment {index + 1}" for index in range(tolls)}
+    return choice("Show", names, path="options.segment") if tolls > 1 else None

@@ -1,0 +1,78 @@
+"""Results in plain words: how each controller ended, and who won."""
+
+from isc_core.analysis.metrics import ControllerRun
+from isc_core.analysis.optimum import Optimum
+from isc_core.engine.setup import settling_band
+from isc_core.scenario.schema import Scenario
+from isc_core.simulation import Result
+from isc_core.wording import dollars, duration, listed, number
+
+
+def headline(run: ControllerRun) -> str:
+    if run.status == "settled":
+        return f"settled in {duration(run.settling_hours)}" if run.settling_hours else "settled"
+    if run.status == "unsettled":
+        return "not settled"
+    after = run.failed_after_hours
+    return f"{run.status} after {duration(after)}" if after else f"{run.status} from the start"
+
+
+def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str | None:
+    """Why a run did not settle, and what to try; None if it settled."""
+    if run.status == "settled":
+        return None
+    starts = f"{run.failed_starts} of {scenario.run.starts} starts"
+    if run.status == "diverged":
+        return f"The toll ran away in {starts}. Lower the gain, or set toll limits."
+    if run.status == "gridlock":
+        folds = [fold for fold in optimum.folds if fold is not None]
+        fold = f"; free flow needs a toll above {dollars(max(folds))}" if folds else ""
+        return (
+            f"The lane jammed in {starts}{fold}. A jam barely answers the dither, so it lasts. "
+            "Try a lower gain, a higher starting toll or lower starting densities."
+        )
+    if not scenario.conditions.is_steady:
+        return "The road keeps changing, so there is nothing to settle on: judge it by its score."
+    if optimum.tolls is None:
+        return "No toll is best in free flow on this road, so there is nothing to settle on."
+    low, high = scenario.rules_for(scenario.controllers[0]).toll_range
+    if outside := [toll for toll in optimum.tolls if not low <= toll <= high]:
+        return f"The best toll, {dollars(outside[0])}, is outside the toll limits."
+    if not scenario.objective.tracks_density:
+        return "Its toll did not come to rest near u*."
+    band = number(settling_band(scenario.objective.rho_ref))
+    return f"Its mean density did not stay within {band} veh/mi of the target."
+
+
+def score_label(scenario: Scenario) -> str:
+    objective = scenario.objective
+    return objective.score_label + (" with penalty" if objective.speed_penalty else "")
+
+
+def score(scenario: Scenario, mean_cost: float | None) -> float | None:
+    """The run's mean cost as people quote it: tMSE, revenue or vehicle-hours."""
+    if mean_cost is None:
+        return None
+    return mean_cost * scenario.objective.score_per_cost(scenario.highway.tolls)
+
+
+def finding(result: Result) -> str:
+    """Who won, by how much, and who failed."""
+    scenario, runs = result.scenario, dict(zip(result.scenario.labels, result.runs, strict=True))
+    failed = {
+        label: run for label, run in runs.items() if run.failed_starts or run.mean_cost is None
+    }
+    ranked = sorted(runs.keys() - failed.keys(), key=lambda label: (runs[label].mean_cost, label))
+    scores = [number(score(scenario, runs[label].mean_cost)) for label in ranked]
+    sentences = []
+    if ranked:
+        verb = "does best:" if len(ranked) > 1 else "scores"
+        others = [f"{value} for {label}" for label, value in zip(ranked, scores, strict=True)][1:]
+        against = f", against {listed(others)}" if others else ""
+        figure = f"{scores[0]} {scenario.objective.score_unit}".strip()
+        sentences.append(f"{ranked[0]} {verb} {score_label(scenario)} {figure}{against}.")
+    for label, run in failed.items():
+        sentences.append(
+            f"{label} fails: {headline(run) if run.failed_starts else 'it was stopped'}."
+        )
+    return " ".join(sentences)

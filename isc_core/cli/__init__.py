@@ -1,0 +1,47 @@
+"""The command line. Each command is a module with `add_arguments` and `execute`."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from types import ModuleType
+
+from isc_core import __version__
+from isc_core.cli import presets, run
+from isc_core.errors import InputError
+
+COMMANDS: dict[str, ModuleType] = {"run": run, "presets": presets}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(
+    arguments: Sequence[str] | None = None,
+    program: str = "python -m isc_core",
+    commands: Mapping[str, ModuleType] = COMMANDS,
+) -> int:
+    parser = argparse.ArgumentParser(
+        prog=program, description="Explore and tune express-lane tolls.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"Toll Tuner {__version__}")
+    choices = parser.add_subparsers(dest="command", required=True)
+    for name, command in commands.items():
+        # No abbreviations: a later flag could make one that a script relies on ambiguous.
+        own = choices.add_parser(
+            name, help=command.__doc__, description=command.__doc__, allow_abbrev=False
+        )
+        command.add_arguments(own)
+    options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy console has no Greek letters
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        commands[options.command].execute(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,60 @@
+"""Arguments and output that the commands share."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from tabulate import tabulate
+
+from isc_core.errors import InputError, quoted
+from isc_core.scenario.files import load_scenario
+from isc_core.scenario.schema import Scenario
+
+
+def add_scenario(parser: ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file or a preset's name")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="PATH=VALUE",
+        help="change a field first, as in hmisc.k=0.8 or highway.demand=2400; may be repeated",
+    )
+
+
+def add_output(parser: ArgumentParser, csv_holds: str) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON, not a table")
+    parser.add_argument("--csv", metavar="FILE", help=f"also write {csv_holds} to FILE")
+
+
+def scenario_from(options: Namespace) -> Scenario:
+    changes = {}
+    for setting in options.set:
+        path, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set needs PATH=VALUE, not {quoted(setting)}.")
+        try:
+            changes[path] = json.loads(text)
+        except ValueError:
+            changes[path] = text
+    return load_scenario(options.scenario).replace(changes)
+
+
+def deliver(
+    options: Namespace, summary: Any, csv: Callable[[], str], text: Callable[[], str]
+) -> None:
+    """Prints first, so that a file that cannot be written loses no result."""
+    print(json.dumps(summary, indent=2, allow_nan=False) if options.json else text())
+    if options.csv:
+        try:
+            Path(options.csv).write_text(csv(), encoding="utf-8")
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {quoted(options.csv, 200)}: {error.strerror}."
+            ) from None
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    return tabulate(rows, header, disable_numparse=True)

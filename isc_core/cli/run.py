@@ -1,0 +1,44 @@
+"""Race a scenario's controllers."""
+
+from argparse import ArgumentParser, Namespace
+
+from isc_core.analysis.verdicts import explanation, finding, headline
+from isc_core.cli import common
+from isc_core.simulation import Result, simulate
+from isc_core.wording import dollars, number
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    common.add_output(parser, "the traces")
+
+
+def execute(options: Namespace) -> None:
+    result = simulate(common.scenario_from(options))
+    common.deliver(options, result.summary(), result.to_csv, lambda: _text(result))
+
+
+def _text(result: Result) -> str:
+    scenario, optimum = result.scenario, result.optimum
+    rows, notes = [], []
+    for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
+        rows.append(
+            [
+                label,
+                headline(run),
+                number(run.tmse, 4),
+                number(run.overshoot and round(run.overshoot, 2)),
+                dollars(run.swing),
+                ", ".join(map(dollars, run.final_nominal_toll.mean(axis=0))),
+                dollars(run.revenue_per_hour),
+            ]
+        )
+        why = explanation(scenario.alone(index), optimum, run)
+        notes += [f"{label}: {note}" for note in (why, run.warning) if note]
+    header = ["Controller", "Status", "tMSE", "Overshoot", "Swing", "Final toll", "Revenue/h"]
+    best = ", ".join(map(dollars, optimum.tolls)) if optimum.tolls else "none in free flow"
+    road = (
+        f"Best toll u*: {best}. Curvature: {number(optimum.kappa)}. "
+        f"Fold: {', '.join(map(dollars, optimum.folds))}. Capacity: {number(optimum.capacity)} veh/h."
+    )
+    return "\n".join([common.table(header, rows), "", finding(result), *notes, road])

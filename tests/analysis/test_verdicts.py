@@ -1,0 +1,47 @@
+import json
+
+import pytest
+
+from isc_core import load_scenario, simulate
+from isc_core.analysis.verdicts import explanation, finding, headline
+
+
+def test_a_jam_is_reported_with_its_time_and_a_remedy(short):
+    scenario = short.alone(0).replace({"run.u0": -14, "gisc.k": 1e-4})
+    result = simulate(scenario)
+    run = result.runs[0]
+    first_jammed = run.traces.hours[run.traces.density_high[:, 0] > 80][0]
+    assert run.failed_after_hours == pytest.approx(first_jammed, abs=0.002)
+    assert headline(run).startswith("gridlock after")
+    assert "above −$11.40" in explanation(scenario, result.optimum, run)
+    assert finding(result).startswith("GISC fails")
+
+
+def test_a_runaway_is_a_result_in_plain_json(short):
+    summary = simulate(short.replace({"fxisc.k": 1e4, "fxisc.alpha": 0.99})).summary()
+    gisc, _, fxisc = json.loads(json.dumps(summary, allow_nan=False))["controllers"]
+    assert (fxisc["status"], fxisc["tmse"]) == ("diverged", None)
+    assert gisc == simulate(short).summary()["controllers"][0]
+
+
+def test_settling_and_overshoot_match_the_trace(tour):
+    run = simulate(tour.alone(1).replace({"run.starts": 1})).runs[0]
+    error = run.traces.density[:, 0] - 20
+    assert run.overshoot == pytest.approx(error.max(), abs=1e-6)
+    assert run.settling_hours == pytest.approx(run.traces.hours[abs(error) > 1][-1], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "best_first"),
+    [
+        ("tour", ["fxisc", "hmisc", "gisc"]),
+        ("paper-fast", ["gisc", "fxisc", "hmisc"]),
+        ("paper-fast-separated", ["fxisc", "hmisc", "gisc"]),
+        ("paper-dynamic", ["gisc", "hmisc"]),
+        ("paper-dynamic-separated", ["hmisc", "gisc"]),
+    ],
+)
+def test_a_preset_ranks_as_its_sentence_says(name, best_first):
+    result = simulate(load_scenario(name))
+    assert [run.kind for run in sorted(result.runs, key=lambda run: run.tmse)] == best_first
+    assert finding(result).lower().startswith(best_first[0])

@@ -1,0 +1,92 @@
+"""Drives the real page in Chromium, for the tests and the benchmarks."""
+
+from contextlib import contextmanager
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import sync_playwright
+
+from isc_core.scenario.links import from_token
+from tasks import browser
+from tests.processes import QUIET_BROWSER
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=browser(), args=QUIET_BROWSER)
+
+
+class Dashboard:
+    def __init__(self, page, url):
+        self.page, self.url, self.faults = page, url, []
+        page.on(
+            "console", lambda message: message.type == "error" and self.faults.append(message.text)
+        )
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("request", self._note_outside_request)
+
+    def _note_outside_request(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:", "file:")):
+            self.faults.append(f"outside request: {request.url}")
+
+    def open(self, fragment=""):
+        self.page.goto("about:blank")
+        self.page.goto(f"{self.url}#{fragment}")
+        return self.settle()
+
+    def settle(self):
+        self.page.wait_for_selector("html[data-busy=false] .verdict", state="attached")
+        self.page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+        return self
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+        return self.settle()
+
+    def unfold(self, title):
+        self.page.locator("summary", has_text=title).first.click()
+
+    def choose(self, label, value):
+        self.page.get_by_label(label, exact=True).select_option(value)
+        return self.settle()
+
+    def slider(self, path):
+        return self.page.locator(f'input[type=range][data-path="scenario.{path}"]')
+
+    def box(self, path, root="scenario"):
+        return self.page.locator(f'input[type=text][data-path="{root}.{path}"]').first
+
+    def type(self, path, text, root="scenario"):
+        self.box(path, root).fill(text)
+        self.box(path, root).press("Enter")
+        return self.settle()
+
+    def upload(self, action, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.locator(f"input[data-action={action}]").set_input_files(file)
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=name, exact=True).click()
+        return download.value.path()
+
+    def plot(self, name):
+        return self.page.locator(f"[data-chart={name}] .plot")
+
+    def traces(self, chart):
+        return self.plot(chart).evaluate("node => node.data.map(trace => trace.name)")
+
+    @property
+    def scenario(self):
+        """The one in the address bar."""
+        return from_token(parse_qs(urlsplit(self.page.evaluate("location.href")).fragment)["s"][0])
+
+    @property
+    def verdicts(self):
+        return self.page.locator(".verdict").all_inner_texts()
+
+    @property
+    def alert(self):
+        return self.page.locator(".messages [role=alert]")

@@ -1,0 +1,115 @@
+import pytest
+from playwright.sync_api import expect
+
+from isc_core import load_scenario
+from isc_core.scenario.presets import PRESETS
+
+X_RANGE = "node => node._fullLayout.xaxis.range"
+
+
+def test_the_first_screen_holds_sliders_verdicts_and_charts(dashboard):
+    dashboard.open()
+    assert ["settled" in verdict for verdict in dashboard.verdicts] == [True] * 3
+    for shown in (
+        *map(dashboard.plot, ("density", "toll", "mse")),
+        dashboard.slider("objective.rho_ref"),
+    ):
+        expect(shown).to_be_in_viewport(ratio=1)
+    assert "HMISC reset" in dashboard.traces("toll")
+
+
+def test_a_slider_moves_by_keyboard_and_a_reload_restores_it(dashboard):
+    before = dashboard.open().verdicts
+    dashboard.slider("controllers.1.k").press("PageUp")
+    after, k = dashboard.settle().verdicts, dashboard.scenario.controllers[1].k
+    assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, True]
+    dashboard.page.reload()
+    assert dashboard.settle().verdicts == after
+    assert float(dashboard.box("controllers.1.k").input_value()) == k > 0.4
+
+
+def test_charts_move_during_a_drag_and_end_on_its_last_value(dashboard):
+    box, mouse = dashboard.open().slider("controllers.0.k").bounding_box(), dashboard.page.mouse
+    y, seen = box["y"] + box["height"] / 2, set()
+    mouse.move(box["x"] + box["width"] / 2, y)
+    mouse.down()
+    for share in (0.4, 0.3, 0.2):
+        mouse.move(box["x"] + box["width"] * share, y, steps=5)
+        seen.add(dashboard.settle().plot("toll").evaluate("node => node.data[0].y.bdata"))
+    mouse.move(box["x"] - 20, y, steps=20)
+    mouse.up()
+    assert len(seen) == 3
+    assert dashboard.settle().scenario.controllers[0].k == 1e-4
+
+
+def test_every_preset_runs(dashboard):
+    dashboard.open()
+    for name in PRESETS:
+        assert dashboard.choose("Preset", name).scenario == load_scenario(name)
+        assert len(dashboard.verdicts) == len(load_scenario(name).controllers)
+        expect(dashboard.page.get_by_text(PRESETS[name])).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "message"),
+    [
+        ("controllers.2.alpha", "1", "controllers[2].alpha (1) must be"),
+        ("controllers.1.t_reset", "0.05", "must be below controllers[1].t_reset"),
+        ("dither.eps_p", "0.000002", "Raise dither.eps_p"),
+        ("highway.demand", "2,170", "highway.demand must be a number"),
+    ],
+)
+def test_a_bad_value_keeps_the_charts_and_what_was_typed(dashboard, path, text, message):
+    before = dashboard.open().verdicts
+    dashboard.type(path, text)
+    expect(dashboard.alert).to_contain_text(message)
+    expect(dashboard.box(path)).to_have_value(text)
+    expect(dashboard.box(path)).to_have_attribute("aria-invalid", "true")
+    assert dashboard.verdicts == before
+    expect(dashboard.click("Go back to those").alert).to_be_empty()
+
+
+def test_a_pasted_link_opens_and_a_damaged_one_says_so(dashboard):
+    link = dashboard.open("preset=paper-dynamic&view=viability").page.evaluate("location.hash")
+    dashboard.open().page.evaluate("hash => { location.hash = hash; }", link)
+    expect(dashboard.page.get_by_role("heading", name="Phase plane")).to_be_visible()
+    assert dashboard.settle().scenario == load_scenario("paper-dynamic")
+    expect(dashboard.open(link[1:60]).alert).to_contain_text("damaged")
+
+
+def test_zoom_is_shared_and_survives_an_update_as_do_hidden_traces(dashboard):
+    box, mouse = dashboard.open().plot("density").bounding_box(), dashboard.page.mouse
+    mouse.move(box["x"] + 200, box["y"] + 100)
+    mouse.down()
+    mouse.move(box["x"] + 240, box["y"] + 100, steps=4)
+    mouse.up()
+    expect(dashboard.page.get_by_role("button", name="Show the whole run")).to_be_visible()
+    dashboard.plot("mse").locator(".legendtoggle").first.click()
+    dashboard.page.wait_for_function(
+        "() => document.querySelector('[data-chart=mse] .plot').data[0].visible"
+    )
+    zoomed = dashboard.plot("density").evaluate(X_RANGE)
+    dashboard.type("controllers.0.k", "0.06")
+    assert zoomed[1] - zoomed[0] < 50
+    for name in ("density", "toll", "mse"):
+        assert dashboard.plot(name).evaluate(X_RANGE) == pytest.approx(zoomed)
+    assert dashboard.plot("mse").evaluate("node => node._fullData[0].visible") == "legendonly"
+    assert "GISC posted" in dashboard.traces("toll")
+    assert dashboard.click("Show the whole run").plot("density").evaluate(X_RANGE) == [0, 225]
+
+
+def test_files_go_out_and_come_back(dashboard):
+    saved = dashboard.open().type("controllers.0.k", "0,07").download("Save").read_bytes()
+    assert dashboard.download("Traces CSV").read_text().startswith("controller,segment,minutes")
+    assert dashboard.download("Download Toll as PNG").read_bytes().startswith(b"\x89PNG")
+    assert dashboard.download("Download Toll as SVG").read_bytes().startswith(b"<svg")
+    dashboard.choose("Preset", "paper-dynamic").upload("open_file", "mine.json", saved)
+    expect(dashboard.box("controllers.0.k")).to_have_value("0.07")
+
+
+def test_a_controller_can_be_turned_off_and_the_highway_changed(dashboard):
+    dashboard.open().page.get_by_role("switch", name="HMISC").click()
+    assert len(dashboard.settle().verdicts) == 2
+    assert dashboard.choose("Model", "dynamic").scenario.highway.kind == "dynamic"
+    dashboard.click("Model")
+    expect(dashboard.page.locator(".formula svg").first).to_be_visible()

@@ -1,0 +1,308 @@
+"""The model written again in plain Python from its documentation, and solved with DOP853.
+
+It shares no code with isc_core, and works on a scenario's dict.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+
+def logistic(x):
+    return 1 / (1 + math.exp(min(x, 700)))
+
+
+class Road:
+    """The state is every segment's density, then every segment's q or T."""
+
+    def __init__(self, scenario):
+        self.h = h = scenario["highway"]
+        self.days, self.objective = scenario.get("days", {}), scenario["objective"]
+        self.segments = h.get("segments") or [{"length": h["length"], "demand_share": 1}]
+        self.m = len(self.segments)
+
+    def demand(self, t):
+        points = self.days.get("demand")
+        if not points:
+            return self.h["demand"]
+        hours, factors = [p["hour"] for p in points], [p["factor"] for p in points]
+        return self.h["demand"] * np.interp(t + self.days["start_hour"], hours, factors, period=24)
+
+    def capacity(self, t, lanes, segment):
+        cuts = [
+            each["capacity_cut"]
+            for each in self.days.get("incidents", ())
+            if (each["lanes"], each["segment"]) == (lanes, segment + 1)
+            and 0 <= 60 * t - each["start_minutes"] < each["minutes"]
+        ]
+        return 1 - max(cuts, default=0)
+
+    def start(self, rho0):
+        free = [segment["length"] / self.h["v_free"] for segment in self.segments]
+        return [rho0] * self.m + ([self.demand(0) / 3] if self.h["kind"] == "dynamic" else free)
+
+    def rates(self, t, y, tolls, inside):
+        """The rates, and per segment: density, speed, revenue, vehicle-hours.
+
+        `inside` is a time within the stretch being solved, which decides the incidents.
+        """
+        h, m = self.h, self.m
+        rates, sensed, upstream = [0.0] * (2 * m), [], 0.0
+        for i, segment in enumerate(self.segments):
+            rho, other, length = y[i], y[m + i], segment["length"]
+            u = tolls[i] - self.days.get("drift_per_day", 0) * t / 24
+            demand = self.demand(t) * segment["demand_share"]
+            jammed = (
+                4
+                * (rho - (h["rho_jam"] + h["rho_critical"]) / 2)
+                / (h["rho_jam"] - h["rho_critical"])
+            )
+            v = (h["v_jam"] + (h["v_free"] - h["v_jam"]) * logistic(jammed)) * self.capacity(
+                inside, "express", i
+            )
+            if h["kind"] == "dynamic":
+                q, general = min(max(other, 0), demand), 0
+                change = -h["k_m"] * (other - demand / 2 + h["a_tilde"] * u) / h["eps_0"]
+                leaving = (other <= 0 and change < 0) or (other >= demand and change > 0)
+                rates[m + i] = 0 if leaving else change
+            else:
+                general = h["delta"] * length / v if h["kind"] == "fast" else other
+                staying = min(h.get("stay", 0) * upstream, demand)
+                gap = h["a"] * (length / v - general) + h["b"] * u + h["gamma_el"] - h["gamma_gp"]
+                q = staying + (demand - staying) * logistic(gap)
+            if h["kind"] == "corridor":
+                load = max(demand - q, 0) / (
+                    segment["gp_capacity"] * self.capacity(inside, "general", i)
+                )
+                rates[m + i] = (
+                    1 + h["bpr_alpha"] * load ** h["bpr_beta"] - other * h["v_free"] / length
+                ) / h["eps_0"]
+            upstream = rho * v
+            rates[i] = h["k_rho"] * (q - upstream) / (length * h["eps_0"])
+            sensed.append([rho, v, q * tolls[i], rho * length + (demand - q) * general])
+        return rates, sensed
+
+    def cost(self, sensed):
+        kind, target = self.objective["kind"], self.objective["rho_ref"]
+        return sum(
+            {"density": (rho - target) ** 2, "revenue": -revenue, "travel_time": hours}[kind]
+            + self.objective.get("speed_penalty", 0) * max(45 - v, 0) ** 2
+            for rho, v, revenue, hours in sensed
+        )
+
+    def changes(self, horizon):
+        times = [
+            24 * day + point["hour"] - self.days["start_hour"]
+            for day in range(int(horizon // 24) + 2)
+            for point in self.days.get("demand", ())
+        ]
+        for each in self.days.get("incidents", ()):
+            times += [each["start_minutes"] / 60, (each["start_minutes"] + each["minutes"]) / 60]
+        return times
+
+
+def controller_rates(c, u_hat, other, tau, g, errors):
+    """`other` is p or ξ."""
+    if c["kind"] == "gisc":
+        return [-c["k"] * gi for gi in g], [0.0] * len(g)
+    if c["kind"] == "hmisc":
+        return [2 * (p - u) / tau for p, u in zip(other, u_hat, strict=True)], [
+            -2 * c["k"] * tau * gi for gi in g
+        ]
+    if c["kind"] == "fxisc":
+        size = math.hypot(*other)
+        factor = size ** -c["alpha"] + size ** c["alpha"] if size else 0
+        return [-c["k"] * xi * factor for xi in other], [
+            (gi - xi) / c["eps_f"] for gi, xi in zip(g, other, strict=True)
+        ]
+    return [c.get("ki", 0) * error for error in errors], [0.0] * len(g)
+
+
+def nominal_toll(c, u_hat, rho, target):
+    if c["kind"] == "fixed":
+        return c["toll"]
+    if c["kind"] == "density_formula":
+        return c["scale"] * max(rho, 0) ** c["exponent"]
+    return u_hat + c.get("kp", 0) * (rho - target)
+
+
+class Loop:
+    """One run. The state: road (2m), û (m), p or ξ (m), washout, ∫error², ∫sensed (4m)."""
+
+    def __init__(self, scenario, c, rho0):
+        self.road, self.c, self.rules = Road(scenario), c, scenario.get("operations", {})
+        self.m = m = self.road.m
+        self.horizon, self.target = (
+            scenario["run"]["minutes"] / 60,
+            scenario["objective"]["rho_ref"],
+        )
+        dither = scenario["dither"]
+        self.frequencies = [omega / dither["eps_p"] for omega in np.atleast_1d(dither["omega"])]
+        self.amplitude = dither["eps_a"] if "k" in c else 0
+        self.low, self.high = (
+            self.rules.get("toll_min", -math.inf),
+            self.rules.get("toll_max", math.inf),
+        )
+        u0 = self.limited(scenario["run"]["u0"])
+        other = u0 if c["kind"] == "hmisc" else 0
+        self.y = np.array(self.road.start(rho0) + [u0] * m + [other] * m + [0.0] * (2 + 4 * m))
+        self.toll_states = slice(2 * m, (4 if c["kind"] == "hmisc" else 3) * m)
+        self.washout = 60 / c["washout_minutes"] if "washout_minutes" in c else 0
+        self.held, self.last_reset, self.pieces, self.posted = None, 0.0, [], []
+
+    def limited(self, toll):
+        return min(max(toll, self.low), self.high)
+
+    def waves(self, t):
+        return [math.cos(2 * math.pi * frequency * t) for frequency in self.frequencies]
+
+    def nominal(self, y, rho):
+        return [nominal_toll(self.c, y[2 * self.m + i], rho[i], self.target) for i in range(self.m)]
+
+    def tolls(self, t, y, rho):
+        pairs = zip(self.nominal(y, rho), self.waves(t), strict=True)
+        return [self.limited(u + self.amplitude * wave) for u, wave in pairs]
+
+    def rates(self, t, y, inside):
+        m, held, y = self.m, self.held, y.tolist()
+        road, sensed = self.road.rates(t, y, held["tolls"] if held else self.tolls(t, y, y), inside)
+        cost, waves, rho = (
+            (held["cost"], held["waves"], held["rho"])
+            if held
+            else (self.road.cost(sensed), self.waves(t), y[:m])
+        )
+        washed = cost - y[4 * m]
+        g = [washed * 2 / self.amplitude * wave if self.amplitude else 0 for wave in waves]
+        tau = self.c.get("t0", 0) + (t - self.last_reset) / 2
+        own = controller_rates(
+            self.c, y[2 * m : 3 * m], y[3 * m : 4 * m], tau, g, [r - self.target for r in rho]
+        )
+        error = sum((r - self.target) ** 2 for r in y[:m]) / m
+        rates = [
+            *road,
+            *own[0],
+            *own[1],
+            washed * self.washout,
+            error,
+            *(x for s in sensed for x in s),
+        ]
+        for row in () if held else range(len(y))[self.toll_states]:
+            if (y[row] <= self.low and rates[row] < 0) or (y[row] >= self.high and rates[row] > 0):
+                rates[row] = 0
+        return rates
+
+    def solve_to(self, start, end, dense=False):
+        period = (
+            2 * (self.c["t_reset"] - self.c["t0"])
+            if self.c["kind"] == "hmisc"
+            else 2 * self.horizon
+        )
+        resets = [n * period for n in range(int(start / period), int(end / period) + 2) if n]
+        stops = sorted({t for t in resets + self.road.changes(self.horizon) if start < t < end})
+        m = self.m
+        for a, b in pairwise([start, *stops, end]):
+            solution = solve_ivp(
+                self.rates,
+                (a, b),
+                self.y,
+                "DOP853",
+                args=((a + b) / 2,),
+                rtol=1e-9,
+                atol=1e-9,
+                max_step=0.25 / max(self.frequencies),
+                dense_output=dense,
+            )
+            assert solution.success
+            self.y = solution.y[:, -1].copy()
+            self.pieces.append(solution.sol)
+            if b in resets:
+                self.last_reset = b
+                if not self.c["sigma"]:
+                    self.y[3 * m : 4 * m] = self.y[2 * m : 3 * m]
+
+    def run_continuously(self, dense=False):
+        if self.washout:
+            sensed = self.road.rates(0, self.y, self.tolls(0, self.y, self.y), 0)[1]
+            self.y[4 * self.m] = self.road.cost(sensed)
+        self.solve_to(0, self.horizon, dense)
+
+    def post(self, t, rho, cost, waves):
+        self.y[self.toll_states] = np.clip(self.y[self.toll_states], self.low, self.high)
+        tolls, step = self.tolls(t, self.y, rho), self.rules.get("toll_step")
+        if step:
+            tolls = [math.floor(toll / step + 0.5 + 1e-9) * step for toll in tolls]
+        self.held = {"tolls": tolls, "rho": rho, "cost": cost, "waves": waves}
+        self.posted.append(tolls)
+
+    def run_sampled(self):
+        m, update = self.m, self.rules["update_minutes"] / 60
+        average = self.rules.get("average_minutes", 60 * update) / 60
+        window, random, readings = (
+            min(average, update),
+            np.random.default_rng(self.rules.get("seed", 0)),
+            [],
+        )
+        self.post(0, self.y[:m].tolist(), 0, [0] * m)
+        for n in range(1, round(self.horizon / update) + 1):
+            now = n * update
+            if window < update:
+                self.solve_to((n - 1) * update, now - window)
+            before = self.y[4 * m + 2 :].copy()
+            self.solve_to(now - window if window < update else (n - 1) * update, now)
+            if now > self.horizon - update / 2:
+                break
+            noise = self.rules.get("sensor_noise", 0) * random.standard_normal(4 * m)
+            readings.insert(0, (self.y[4 * m + 2 :] - before) / window * (1 + noise))
+            weights = np.clip(max(average / update, 1) - np.arange(len(readings)), 0, 1)
+            sensed = np.average(readings, axis=0, weights=weights).reshape(m, 4)
+            if n == 1 and self.washout:
+                self.y[4 * m] = self.road.cost(sensed)
+            self.post(
+                now,
+                sensed[:, 0].tolist(),
+                self.road.cost(sensed),
+                self.waves(now - (update + average) / 2),
+            )
+
+    def sampled_at(self, times):
+        """Densities and posted tolls, each (times, tolls), of a continuous run solved densely."""
+        ends = [piece.t_max for piece in self.pieces]
+        states = [self.pieces[min(np.searchsorted(ends, t), len(ends) - 1)](t) for t in times]
+        tolls = [self.tolls(t, y, y) for t, y in zip(times, states, strict=True)]
+        return np.array(states)[:, : self.m], np.array(tolls)
+
+
+def loops(scenario, index=0, dense=False):
+    data, run = scenario.to_dict(), scenario.run
+    for rho0 in np.linspace(run.rho0_min, run.rho0_max, run.starts):
+        loop = Loop(data, data["controllers"][index], rho0)
+        if "update_minutes" in loop.rules:
+            loop.run_sampled()
+        else:
+            loop.run_continuously(dense)
+        yield loop
+
+
+def solve(scenario, index=0):
+    """One controller's entry, as in a summary."""
+    runs = list(loops(scenario, index))
+    m, horizon = runs[0].m, runs[0].horizon
+    nominal = [run.nominal(run.y, run.held["rho"] if run.held else run.y) for run in runs]
+    return {
+        "tmse": np.mean([run.y[4 * m + 1] for run in runs]) / horizon,
+        "revenue_per_hour": np.mean([run.y[4 * m + 4 :: 4].sum() for run in runs]) / horizon,
+        "final_density": [run.y[:m] for run in runs],
+        "final_nominal_toll": np.clip(nominal, runs[0].low, runs[0].high),
+    }
+
+
+def assert_as_promised(found, expected):
+    """The accuracy that docs/model.md promises."""
+    assert found["warning"] is None
+    np.testing.assert_allclose(found["tmse"], expected["tmse"], rtol=1e-3)
+    for name, allowed in (("final_density", 0.02), ("final_nominal_toll", 0.01)):
+        np.testing.assert_allclose(
+            np.ravel(found[name]), np.ravel(expected[name]), rtol=0, atol=allowed
+        )

@@ -1,0 +1,84 @@
+"""Real servers on loopback, for the tests and the benchmarks."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import requests
+
+ROOT = Path(__file__).parent.parent
+GUNICORN = [sys.executable, "-m", "gunicorn", "app:server"]
+SERVER = [sys.executable, "app.py"] if os.name == "nt" else GUNICORN
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return outcome
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def running(command, environment=None, **options):
+    own = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("TOLL_TUNER", "REDIS_URL", "HOST"))
+    }
+    process = subprocess.Popen(command, env=own | (environment or {}), **{"cwd": ROOT} | options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(15)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+@contextmanager
+def serving(folder, command=SERVER, environment=None, **options):
+    """Yields the process, with its `url`."""
+    port = free_port()
+    settings = {"PORT": str(port), "TOLL_TUNER_CACHE_DIR": str(folder)} | (environment or {})
+    with running(command, settings, **options) as process:
+        wait_until(lambda: process.poll() is not None or is_listening(port))
+        process.url = f"http://127.0.0.1:{port}/"
+        requests.get(process.url + "healthz", timeout=60).raise_for_status()
+        yield process
+
+
+def callback_body(**request):
+    """What the browser posts to `_dash-update-component`."""
+    outputs = [
+        ("reply", "data"),
+        *((name, "children") for name in ("toolbar", "controls", "verdicts", "view")),
+    ]
+    return {
+        "output": ".." + "...".join(".".join(output) for output in outputs) + "..",
+        "outputs": [{"id": name, "property": kind} for name, kind in outputs],
+        "inputs": [{"id": "request", "property": "data", "value": {"serial": 1, **request}}],
+        "changedPropIds": ["request.data"],
+    }

@@ -1,0 +1,51 @@
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import requests
+from packaging.requirements import Requirement
+
+from tests.processes import ROOT, serving
+
+
+def pins(name):
+    lines = [line for line in (ROOT / name).read_text().splitlines() if not line.startswith("#")]
+    return {each.name: next(iter(each.specifier)).version for each in map(Requirement, lines)}
+
+
+def test_the_pins_agree_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    pinned = pins("requirements.txt")
+    for wanted in map(Requirement, project["dependencies"]):
+        assert pinned[wanted.name] in wanted.specifier
+    assert list(pins("requirements-dev.txt")) == project["optional-dependencies"]["dev"]
+
+
+def test_an_installed_wheel_serves_the_styled_page_and_runs_tour(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info")
+    )
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", source], check=True, capture_output=True
+    )
+    wheel = next((source / "dist").glob("*.whl"))
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, wheel],
+        check=True,
+    )
+    command, environment = [next((site / "bin").glob("toll-tuner*"))], {"PYTHONPATH": str(site)}
+    with serving(tmp_path, command, environment, cwd=tmp_path) as server:
+        page = requests.get(server.url, timeout=60).text
+        files = re.findall(r'(?:href|src)="/(assets/[^"]+)"', page)
+        assert {Path(file.split("?")[0]).name for file in files} == {
+            path.name for path in (ROOT / "assets").iterdir()
+        }
+        assert all(requests.get(server.url + file, timeout=60).ok for file in files)
+    done = subprocess.run(
+        [*command, "run", "tour"], cwd=tmp_path, env=environment, capture_output=True
+    )
+    assert b"FxISC does best" in done.stdout

@@ -1,0 +1,27 @@
+import json
+
+import pytest
+
+from components.config import Config
+from components.dashboard import create_app
+from tests.processes import callback_body
+
+
+@pytest.fixture
+def client(tmp_path):
+    return create_app(Config(cache_dir=tmp_path)).server.test_client()
+
+
+@pytest.fixture
+def ask(client):
+    """Sends the page's request; gives the reply, with the regions' JSON under "text"."""
+
+    def send(scenario=None, action=None, last_good=None, **options):
+        data = scenario.to_dict() if hasattr(scenario, "to_dict") else scenario
+        body = callback_body(scenario=data, action=action, last_good=last_good, options=options)
+        response = client.post("/_dash-update-component", json=body)
+        assert response.status_code == 200
+        regions = response.json["response"]
+        return regions.pop("reply")["data"] | {"text": json.dumps(regions, ensure_ascii=False)}
+
+    return send

@@ -1,0 +1,79 @@
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from flask import Flask
+
+from components.config import Config
+from components.storage.folder import FolderCache, private_folder
+from components.storage.results import Results
+from components.storage.store import Store
+
+
+def results_in(folder):
+    return Results(Store(Config(cache_dir=folder), Flask(__name__)))
+
+
+def test_the_folder_stays_within_its_bytes_and_spares_other_files(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    cache = FolderCache(tmp_path, max_bytes=100_000)
+    for index in range(100):
+        cache.set(str(index), bytes(5000))
+        assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 100_000
+    assert (cache.get("0"), cache.get("99")) == (None, bytes(5000))
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no permission bits")
+def test_the_folder_is_private(tmp_path):
+    (tmp_path / "results").mkdir(mode=0o777)
+    assert private_folder(tmp_path).stat().st_mode & 0o777 == 0o700
+
+
+def test_simultaneous_requests_compute_once_even_across_workers(tmp_path):
+    workers, calls, together = (
+        [results_in(tmp_path), results_in(tmp_path)],
+        [],
+        threading.Barrier(8),
+    )
+
+    def compute():
+        calls.append(1)
+        time.sleep(0.2)
+        return 42
+
+    def request(index):
+        together.wait()
+        return workers[index % 2].kept(int, "same", compute)
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(request, range(8))) == [42] * 8
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:-1], lambda b: b[:-1] + b"7", lambda b: os.urandom(40)]
+)
+def test_a_corrupt_entry_is_recomputed(tmp_path, damage):
+    results_in(tmp_path).kept(int, "key", lambda: 1234)
+    for path in (tmp_path / "results").iterdir():
+        path.write_bytes(damage(path.read_bytes()))
+    assert results_in(tmp_path).kept(int, "key", lambda: 1234) == 1234
+
+
+def test_a_full_disk_costs_only_time(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("tempfile.mkstemp", full)
+    results = results_in(tmp_path)
+    assert [results.kept(int, "key", lambda: 5) for _ in range(2)] == [5, 5]
+    assert results.store.is_down
+
+
+def test_a_folder_that_cannot_be_made_falls_back_to_memory(tmp_path):
+    (tmp_path / "file").touch()
+    results = results_in(tmp_path / "file")
+    assert [results.kept(int, "key", lambda value=value: value) for value in (1, 2)] == [1, 1]

@@ -1,0 +1,106 @@
+import base64
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from components.views import VIEWS
+from isc_core import load_scenario
+from isc_core.analysis import metrics, optimum, viability
+from isc_core.scenario.links import from_token, to_token
+from isc_core.scenario.paths import assign, parameters_in
+from isc_core.scenario.presets import PRESETS
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """Counts what is really computed, by controller kind or function name."""
+    counts = Counter()
+
+    def count(module, name):
+        real = getattr(module, name)
+
+        def counted(scenario, *rest):
+            counts[scenario.controllers[0].kind if module is metrics else name] += 1
+            return real(scenario, *rest)
+
+        monkeypatch.setattr(module, name, counted)
+
+    for place in ((metrics, "run_controller"), (optimum, "find_optimum"), (viability, "viability")):
+        count(*place)
+    return counts
+
+
+def test_a_controller_slider_recomputes_that_controller_alone(ask, short, computed):
+    ask(short, view="viability")
+    assert computed == {"gisc": 1, "hmisc": 1, "fxisc": 1, "find_optimum": 1, "viability": 1}
+    computed.clear()
+    ask(short.replace({"hmisc.k": 0.5, "name": "renamed"}), view="viability")
+    assert computed == {"hmisc": 1}
+
+
+def test_a_cached_answer_equals_a_fresh_one(ask, short):
+    assert ask(short, each_start=True) == ask(short, each_start=True)
+
+
+def test_a_bad_draft_names_its_field_and_draws_the_last_good_run(ask, short):
+    draft = short.to_dict()
+    draft["controllers"][2]["alpha"] = 1
+    reply = ask(draft, last_good=to_token(short))
+    assert reply["problem"]["fields"] == ["controllers.2.alpha"]
+    assert "scenario" not in reply
+    assert reply["text"] == ask(short)["text"]
+
+
+def test_a_bad_file_or_link_changes_nothing(ask, short):
+    damaged = {
+        "name": "open_file",
+        "file_name": "a.json",
+        "content": base64.b64encode(b"{").decode(),
+    }
+    for action in (damaged, {"name": "open_link", "token": "1.abc"}):
+        reply = ask(short, action)
+        assert "damaged" in reply["refusal"] or "not valid JSON" in reply["refusal"]
+        assert from_token(reply["link"]) == short
+
+
+def test_a_controller_comes_back_with_its_gains(ask, short):
+    tuned = short.replace({"hmisc.k": 7})
+    off = ask(tuned, {"name": "remove_controller", "index": 1})
+    on = ask(
+        off["scenario"],
+        {"name": "add_controller", "kind": "hmisc"},
+        parked=off["options"]["parked"],
+    )
+    assert on["scenario"] == tuned.to_dict()
+    assert (
+        "must stay on" in ask(short.alone(0), {"name": "remove_controller", "index": 0})["refusal"]
+    )
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_every_view_draws_every_preset(ask, name):
+    for view in VIEWS:
+        reply = ask(load_scenario(name), view=view)
+        assert not {"refusal", "problem"} & reply.keys(), view
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_slider_positions_draw_or_name_a_field(ask, seed):
+    random = np.random.default_rng(seed)
+    scenario = load_scenario(list(PRESETS)[seed % len(PRESETS)])
+    draft = scenario.to_dict()
+    for path, parameter, _ in parameters_in(scenario):
+        if random.random() < 0.35 and not path.startswith("days.demand"):
+            positions = (np.geomspace if parameter.log else np.linspace)(*parameter.slider, 9)
+            value = float(random.choice(positions))
+            assign(draft, path, round(value) if parameter.whole else value)
+    draft["run"] |= {
+        "starts": min(draft["run"]["starts"], 4),
+        "minutes": min(draft["run"]["minutes"], 120),
+    }
+    for view in VIEWS.keys() - {"model", "lessons"}:
+        reply = ask(draft, view=view, theory=True) if "tune" in VIEWS else ask(draft, view=view)
+        assert "refusal" not in reply, view
+        assert "problem" not in reply or reply["problem"]["fields"]
+        assert view not in ("race", "viability") or reply["text"].count('"Chart"') >= 3
