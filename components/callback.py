@@ -11,7 +11,8 @@ from dash import Dash, Input, Output, no_update
 from pydantic import BaseModel, Field, ValidationError, validate_call
 from werkzeug.exceptions import BadRequest
 
-from components import actions, controls, header, verdict_cards
+from components import actions, comparison, controls, header, job_panel, verdict_cards
+from components.jobs.board import JobBoard
 from components.options import Options, Token
 from components.page import Page
 from components.storage.results import Results
@@ -29,7 +30,7 @@ REGIONS = ("toolbar", "controls", "verdicts", "view")
 
 _ACTIONS = {
     action.__name__: validate_call(action, config={"arbitrary_types_allowed": True})
-    for source in (actions, *VIEWS.values())
+    for source in (actions, comparison, job_panel, *VIEWS.values())
     for action in getattr(source, "ACTIONS", ())
 }
 _log = logging.getLogger(__name__)
@@ -45,7 +46,7 @@ class Request(BaseModel):
     address: Annotated[str, Field(max_length=2000)] = ""
 
 
-def register(app: Dash, results: Results) -> None:
+def register(app: Dash, results: Results, jobs: JobBoard) -> None:
     @app.callback(
         Output(REPLY, "data"),
         *(Output(region, "children") for region in REGIONS),
@@ -57,7 +58,7 @@ def register(app: Dash, results: Results) -> None:
             request = Request.model_validate(data)
         except ValidationError:
             raise BadRequest("The request is not one that the page makes.") from None
-        reply, regions = respond(request, results)
+        reply, regions = respond(request, results, jobs)
         return [reply, *(regions.get(region, no_update) for region in REGIONS)]
 
     app.clientside_callback(
@@ -67,16 +68,26 @@ def register(app: Dash, results: Results) -> None:
     )
 
 
-def respond(request: Request, results: Results) -> tuple[dict[str, Any], dict[str, Any]]:
+def respond(
+    request: Request, results: Results, jobs: JobBoard
+) -> tuple[dict[str, Any], dict[str, Any]]:
     scenario, problem = _scenario(request)
     options, options_problem = _options(request.options)
-    page = Page(scenario, options, results, request.address)
+    page = Page(scenario, options, results, jobs, request.address)
     if request.scenario is None:
         page.reply |= {"scenario": scenario.to_dict(), "options": options.model_dump(mode="json")}
     try:
+        if (
+            options_problem
+            and request.action
+            and str(request.action.get("name")).startswith("start_")
+        ):
+            raise InputError("Mend the marked setting first.")  # or a default would stand in for it
         _act(page, request.action)
     except InputError as error:
         page.reply["refusal"] = str(error)
+    if "options" not in page.reply and options_problem and request.action == {"name": "revert"}:
+        page.reply["options"], options_problem = options.model_dump(mode="json"), None
     problem = (None if "scenario" in page.reply else problem) or options_problem
     if problem:
         page.reply["problem"] = {"message": str(problem), "fields": problem.fields}

@@ -34,7 +34,7 @@ def _sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:
     main: list[Any] = []
     rare: list[Any] = []
     for path, parameter, _ in parameters_in(section):
-        name, _, index = path.partition(".")
+        index = path.partition(".")[2]
         if index.isdigit() or not index:
             numbered = {"symbol": f"{parameter.symbol}_{int(index) + 1}"} if index else {}
             slider = widgets.number(f"scenario.{prefix}.{path}", parameter, **numbered)

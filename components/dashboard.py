@@ -7,6 +7,7 @@ from dash import Dash
 
 from components import callback, layout
 from components.config import Config
+from components.jobs.board import JobBoard
 from components.server import health
 from components.storage.results import Results
 from components.storage.store import Store
@@ -30,6 +31,7 @@ def create_app(config: Config) -> Dash:
         shared_storage=None,
     )
     app.layout = layout.frame()
-    callback.register(app, Results(Store(config, app.server)))
+    store = Store(config, app.server)
+    callback.register(app, Results(store), JobBoard(config, store))
     health.register(app.server, config)
     return app

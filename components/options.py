@@ -4,7 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field, FiniteFloat
 
+from components.jobs.ticket import Kind, Ticket
 from isc_core.parameters import Parameter, Settings
+from isc_core.studies.maps import MAP_SIZE, Metric
+from isc_core.studies.robust import SPREAD, STARTS, VALUES
+from isc_core.studies.tuning import MAX_SWING
 
 Token = Annotated[str, Field(max_length=20_000)]  # a scenario, as in a link
 
@@ -28,6 +32,24 @@ class Options(Settings):
             when_on=0,
         ),
     ] = None
+    theory: bool = False
+    pinned: Token | None = None
+    max_swing: Annotated[float, MAX_SWING] = 1.0
+    move_dither: bool = False
+    map_controller: Annotated[int, Field(ge=0)] = 0
+    map_metric: Metric = "score"
+    map_size: Annotated[int, MAP_SIZE] = 40
+    map_x: str = ""
+    map_y: str = ""
+    map_x_low: FiniteFloat | None = None
+    map_x_high: FiniteFloat | None = None
+    map_y_low: FiniteFloat | None = None
+    map_y_high: FiniteFloat | None = None
+    study_path: str = ""
+    study_spread: Annotated[float, SPREAD] = 15.0
+    study_values: Annotated[int, VALUES] = 20
+    study_starts: Annotated[int, STARTS] = 5
+    jobs: dict[Kind, Ticket] = Field(default_factory=dict)
     undo: Token | None = None
     # Controllers that are switched off, so that switching one on again restores its gains.
     parked: dict[str, dict[str, float | str]] = Field(default_factory=dict)

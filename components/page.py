@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from components.figures.theme import Theme
+from components.jobs.board import JobBoard
 from components.options import Options
 from components.storage.results import Results
 from isc_core.engine.work import require_within_limits
@@ -18,6 +19,7 @@ class Page:
     scenario: Scenario
     options: Options
     results: Results
+    jobs: JobBoard
     address: str = ""  # the page's URL, without its fragment
     reply: dict[str, Any] = field(default_factory=dict)  # for the browser's state
 

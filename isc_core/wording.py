@@ -21,8 +21,8 @@ def dollars(value: float | None) -> str:
     return f"−${text}" if value <= -1e-9 else f"${text}"
 
 
-def percent(share: float | None) -> str:
-    return MISSING if share is None else number(100 * share) + "%"
+def percent(share: float | None, digits: int = 3) -> str:
+    return MISSING if share is None else number(100 * share, digits) + "%"
 
 
 def time_unit(hours: float) -> tuple[str, float]:

@@ -130,7 +130,7 @@ class Theme:
         """A labelled line across the chart at `value` on `axis`."""
         across = "y" if axis == "x" else "x"
         anchor = (
-            {"yanchor": "bottom"}
+            {"yanchor": "top" if place == "below" else "bottom"}
             if axis == "y"
             else {
                 "textangle": 0,
@@ -151,7 +151,12 @@ class Theme:
                 "width": 2 if self.large else 1,
                 "dash": "dash",
             },
-            "label": {"text": text, "textposition": place, "font": {"color": self.ink}, **anchor},
+            "label": {
+                "text": text,
+                "textposition": "start" if place == "start" else "end",
+                "font": {"color": self.ink},
+                **anchor,
+            },
         }
 
     def axis(self, title: str, **more: Any) -> dict[str, Any]:

@@ -126,7 +126,7 @@ class Timeline:
         if best and not self.result.scenario.conditions.demand:
             rules.append(
                 self.theme.rule(
-                    "y", best[self.segment], f"u* {dollars(best[self.segment])}", "start"
+                    "y", best[self.segment], f"u* {dollars(best[self.segment])}", "below"
                 )
             )
         traces = self._banded("nominal_toll", "toll") + self._resets() + (extra or [])

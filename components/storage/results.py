@@ -10,13 +10,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from pydantic import TypeAdapter
 
 import isc_core
 from components.storage.store import Store
-from isc_core.analysis import metrics, optimum, viability
+from isc_core.analysis import diagnosis, metrics, optimum, theory, viability
 from isc_core.engine import accuracy
 from isc_core.engine.traces import Traces
+from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import Result
 
@@ -106,3 +108,18 @@ class Results:
             [*_road(scenario), scenario.run.u0, segment],
             lambda: viability.viability(scenario, self.optimum(scenario), segment),
         )
+
+    def diagnose(self, scenario: Scenario) -> diagnosis.Diagnosis:
+        best, inputs = self.optimum(scenario), [*_road(scenario), scenario.run.u0]
+        plant = self.kept(diagnosis.Plant, inputs, lambda: diagnosis.linearise(scenario, best))
+        return diagnosis.Examination(scenario, best, plant).diagnosis()
+
+    def ideal_flow(self, scenario: Scenario, controller: SeekingController) -> theory.IdealFlow:
+        run, tolls = scenario.run, scenario.highway.tolls
+
+        def compute() -> theory.IdealFlow:
+            slope = theory.slope_along([self.viability(scenario, i).along for i in range(tolls)])
+            return theory.ideal_flow(controller, slope, np.full(tolls, run.u0), run.hours)
+
+        inputs = [*_road(scenario), controller.model_dump(), run.u0, run.minutes]
+        return self.kept(theory.IdealFlow, inputs, compute)

@@ -2,6 +2,14 @@
 
 from types import ModuleType
 
-from components.views import model, race, viability
+from components.views import map as map_view
+from components.views import model, race, robustness, tune, viability
 
-VIEWS: dict[str, ModuleType] = {"race": race, "viability": viability, "model": model}
+VIEWS: dict[str, ModuleType] = {
+    "race": race,
+    "viability": viability,
+    "tune": tune,
+    "map": map_view,
+    "robustness": robustness,
+    "model": model,
+}

@@ -4,13 +4,16 @@ from typing import Any
 
 from dash import html
 
-from components import widgets
+from components import comparison, widgets
+from components.figures.theory import Overlay, overlay
 from components.figures.timeline import Timeline
 from components.header import preset_name
 from components.page import Page
+from components.views.tune import finding_line
 from isc_core.analysis.verdicts import explanation, finding
-from isc_core.engine.traces import MAX_INDIVIDUAL_STARTS
+from isc_core.engine.traces import MAX_INDIVIDUAL_STARTS, Traces
 from isc_core.scenario.presets import PRESETS
+from isc_core.simulation import Result
 
 TITLE = "Race"
 _RIPPLE_PERIODS = 8
@@ -25,16 +28,38 @@ def window_of(page: Page) -> tuple[float, float] | None:
     return (start, end) if _NARROWEST_WINDOW * hours <= end - start < hours else None
 
 
-def timeline_of(page: Page) -> Timeline:
-    result, window = page.result, window_of(page)
-    traces = [
-        page.results.zoomed(result, index, window) if window else run.traces
-        for index, run in enumerate(result.runs)
-    ]
-    return Timeline(result, page.theme, traces, page.segment, window, page.options.each_start)
+def timeline_of(page: Page, pinned: Result | None = None) -> Timeline:
+    window = window_of(page)
+
+    def traces(result: Result) -> list[Traces]:
+        inside = window and window[1] <= result.scenario.run.hours
+        return [
+            page.results.zoomed(result, index, window) if window and inside else run.traces
+            for index, run in enumerate(result.runs)
+        ]
+
+    ghosts = []
+    if pinned and pinned.scenario != page.scenario:
+        kinds = [run.kind for run in pinned.runs]
+        ghosts = list(zip(pinned.scenario.labels, kinds, traces(pinned), strict=True))
+    return Timeline(
+        page.result,
+        page.theme,
+        traces(page.result),
+        page.segment,
+        window,
+        page.options.each_start,
+        ghosts,
+    )
 
 
-def charts(page: Page, timeline: Timeline) -> dict[str, Any]:
+def theory_of(page: Page, timeline: Timeline) -> Overlay:
+    if not page.options.theory:
+        return Overlay()
+    return overlay(page.results, page.theme, page.scenario, page.segment, timeline.per_hour)
+
+
+def charts(timeline: Timeline, theory: Overlay) -> dict[str, Any]:
     described = {
         "density": (
             "Density",
@@ -43,7 +68,7 @@ def charts(page: Page, timeline: Timeline) -> dict[str, Any]:
         ),
         "toll": (
             "Toll",
-            timeline.toll(),
+            timeline.toll(theory.traces, *theory.shapes),
             "The line is the nominal toll û; the band is the toll as posted. Below $0 is a subsidy.",
         ),
         "mse": (
@@ -59,12 +84,18 @@ def charts(page: Page, timeline: Timeline) -> dict[str, Any]:
 
 
 def render(page: Page) -> html.Div:
+    pinned = comparison.pinned_result(page)
+    timeline = timeline_of(page, pinned)
+    theory = theory_of(page, timeline)
+    compared = [comparison.card(page.result, pinned)] if pinned else []
     return html.Div(
-        [*charts(page, timeline_of(page)).values(), _story(page)], className="grid", id="race"
+        [*charts(timeline, theory).values(), _story(page, theory), *compared],
+        className="grid",
+        id="race",
     )
 
 
-def _story(page: Page) -> html.Section:
+def _story(page: Page, theory: Overlay) -> html.Section:
     scenario, result = page.scenario, page.result
     notes: dict[str, list[str]] = {}
     for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
@@ -73,19 +104,25 @@ def _story(page: Page) -> html.Section:
         ):
             notes.setdefault(text, []).append(label)
     name = preset_name(scenario)
+    failing = [each for each in page.results.diagnose(scenario).findings if each.level == "fails"]
     return widgets.card(
         "What this run shows",
+        _tools(page),
         html.Div(
             [
                 html.P(finding(result), className="finding"),
+                *map(widgets.note, theory.notes),
                 *([widgets.note(PRESETS[name])] if name else []),
+                *map(finding_line, failing[:1]),
                 *(
                     widgets.note(f"{', '.join(labels)}: {text}", "caution")
                     for text, labels in notes.items()
                 ),
-            ]
+            ],
+            className="story",
+            tabIndex=0,
         ),
-        _tools(page),
+        look="filled",
     )
 
 
@@ -101,6 +138,10 @@ def _tools(page: Page) -> html.Div:
     )
     return widgets.row(
         zoom,
+        widgets.setter("Unpin", {"options.pinned": None})
+        if page.options.pinned
+        else widgets.button("Pin", "pin", title="Keep this run on the charts, to compare."),
+        widgets.switch("options.theory", "Theory", "The ideal flow that each controller imitates."),
         widgets.switch(
             "options.each_start", "Each start", f"Up to {MAX_INDIVIDUAL_STARTS}, evenly chosen."
         ),

@@ -32,16 +32,16 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str
             "Try a lower gain, a higher starting toll or lower starting densities."
         )
     if not scenario.conditions.is_steady:
-        return "The road keeps changing, so there is nothing to settle on: judge it by its score."
+        return "The road keeps changing, so there is nothing to settle on: go by the score."
     if optimum.tolls is None:
         return "No toll is best in free flow on this road, so there is nothing to settle on."
     low, high = scenario.rules_for(scenario.controllers[0]).toll_range
     if outside := [toll for toll in optimum.tolls if not low <= toll <= high]:
         return f"The best toll, {dollars(outside[0])}, is outside the toll limits."
     if not scenario.objective.tracks_density:
-        return "Its toll did not come to rest near u*."
+        return "The toll did not come to rest near u*."
     band = number(settling_band(scenario.objective.rho_ref))
-    return f"Its mean density did not stay within {band} veh/mi of the target."
+    return f"The mean density did not stay within {band} veh/mi of the target."
 
 
 def score_label(scenario: Scenario) -> str:

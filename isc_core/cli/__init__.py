@@ -8,10 +8,18 @@ from collections.abc import Mapping, Sequence
 from types import ModuleType
 
 from isc_core import __version__
-from isc_core.cli import presets, run
+from isc_core.cli import diagnose, presets, robustness, run, tune
+from isc_core.cli import map as map_command
 from isc_core.errors import InputError
 
-COMMANDS: dict[str, ModuleType] = {"run": run, "presets": presets}
+COMMANDS: dict[str, ModuleType] = {
+    "run": run,
+    "diagnose": diagnose,
+    "tune": tune,
+    "map": map_command,
+    "robustness": robustness,
+    "presets": presets,
+}
 BAD_INPUT, INTERRUPTED = 2, 130
 
 

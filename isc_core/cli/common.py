@@ -1,8 +1,10 @@
 """Arguments and output that the commands share."""
 
 import json
+import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +26,11 @@ def add_scenario(parser: ArgumentParser) -> None:
     )
 
 
-def add_output(parser: ArgumentParser, csv_holds: str) -> None:
+def add_output(parser: ArgumentParser, csv_holds: str = "") -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
-    parser.add_argument("--csv", metavar="FILE", help=f"also write {csv_holds} to FILE")
+    parser.set_defaults(csv=None)
+    if csv_holds:
+        parser.add_argument("--csv", metavar="FILE", help=f"also write {csv_holds} to FILE")
 
 
 def scenario_from(options: Namespace) -> Scenario:
@@ -54,6 +58,18 @@ def deliver(
             raise InputError(
                 f"Cannot write {quoted(options.csv, 200)}: {error.strerror}."
             ) from None
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[float], None] | None]:
+    """Shows a percentage while the work lasts, in a terminal only."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    try:
+        yield lambda share: print(f"\r{share:4.0%}", end="", file=sys.stderr, flush=True)
+    finally:
+        print("\r    \r", end="", file=sys.stderr)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from isc_core.engine.layout import SWING_PARTS
 from isc_core.scenario.schema import Scenario
 
 SAMPLES_PER_CYCLE = 16  # misses a sine wave's peak by 2% of its amplitude at worst
@@ -34,7 +33,7 @@ class Grid:
         per_period = per_cycle * cycles
         if sampling := scenario.sampling_for(scenario.controllers[0]):
             holds = judging_period(scenario) / sampling.update  # each posted toll must be seen
-            per_period = max(per_period, SWING_PARTS * math.ceil(holds / SWING_PARTS - 1e-9))
+            per_period = max(per_period, math.ceil(holds - 1e-9))
         spacing = judging_period(scenario) / per_period
         return cls(0.0, spacing, math.ceil(horizon / spacing - 1e-6), per_period, 0)
 

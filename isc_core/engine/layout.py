@@ -22,7 +22,6 @@ RUNNING, DIVERGED, OUT_OF_STEPS, SWING_EXCEEDED, UNUSED = 0.0, 1.0, 2.0, 3.0, 4.
 # A nominal toll past this many dollars has left every meaning behind, and its run is stopped.
 RUNAWAY_TOLL = 1e6
 
-SWING_PARTS = 8  # the swing's window is one period long and slides by this fraction of it
 # A bin of the traces.
 MEANS = ("rho", "squared_error", "nominal", "toll", "gp_hours")
 EXTREMES = ("rho", "toll")
@@ -32,20 +31,77 @@ BIN = (*MEANS, *(f"{name}_{end}" for name in EXTREMES for end in ("low", "high")
 TRACE = (*BIN, "runs", "own_rho", "own_nominal")
 
 _PER_TOLL = {
-    "loop": ["amplitude", "demodulation", "frequency", "washout_rate", "toll_min", "toll_max", "toll_step", "rho_ref", "rho_jam", "length", "drift", "band"],
-    "road": ["demand_at_zero", "demand_rise", "express_capacity", "general_capacity"],
-    "sign": ["toll", "nominal", "rho", "wave", "cost"],  # in a sampled loop these hold between updates
+    "loop": (
+        "amplitude",
+        "demodulation",
+        "frequency",
+        "washout_rate",
+        "toll_min",
+        "toll_max",
+        "toll_step",
+        "rho_ref",
+        "rho_jam",
+        "length",
+        "drift",
+        "band",
+    ),
+    "road": ("demand_at_zero", "demand_rise", "express_capacity", "general_capacity"),
+    "sign": (
+        "toll",
+        "nominal",
+        "rho",
+        "wave",
+        "cost",
+    ),  # in a sampled loop these hold between updates
     "integrals": signals.TRAFFIC,
     "readings": signals.SENSED,
     "bin": BIN,
     "last_period": MEANS,
-    "watch": ["swing", "peak_toll", "fast_hours", "period_rho", "been_below", "been_above", "rise", "dip"],
-    "swing": [f"{end}{part}" for end in ("low", "high") for part in range(SWING_PARTS)],
+    "watch": (
+        "swing",
+        "toll_low",
+        "toll_high",
+        "peak_toll",
+        "fast_hours",
+        "period_rho",
+        "been_below",
+        "been_above",
+        "rise",
+        "dip",
+    ),
 }
 _PER_RUN = {
     "washout": ["level"],
-    "run": ["horizon", "tolerance", "max_step", "max_attempts", "jump_hours", "swing_limit", "reading_lag", "first_sample", "sample_hours", "samples", "per_part", "per_bin", "last_period_from"],
-    "clock": ["t", "step", "last_error", "jumps", "attempts", "outcome", "sample", "part_samples", "parts", "bin_samples", "bin", "last_period_samples", "unsettled_until", "clear_until"],
+    "run": (
+        "horizon",
+        "tolerance",
+        "max_step",
+        "max_attempts",
+        "jump_hours",
+        "swing_limit",
+        "reading_lag",
+        "first_sample",
+        "sample_hours",
+        "samples",
+        "per_period",
+        "per_bin",
+        "last_period_from",
+    ),
+    "clock": (
+        "t",
+        "step",
+        "last_error",
+        "jumps",
+        "attempts",
+        "outcome",
+        "sample",
+        "period_samples",
+        "bin_samples",
+        "bin",
+        "last_period_samples",
+        "unsettled_until",
+        "clear_until",
+    ),
 }
 UNUSED_WHEN_PLAIN = {
     "loop": {"washout_rate": 0.0, "toll_min": -np.inf, "toll_max": np.inf, "drift": 0.0},

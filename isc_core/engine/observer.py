@@ -9,7 +9,7 @@ from functools import reduce
 from types import SimpleNamespace
 
 from isc_core.engine.closed_loop import ClosedLoop
-from isc_core.engine.layout import EXTREMES, MEANS, SWING_PARTS, TRACE, Fields
+from isc_core.engine.layout import EXTREMES, MEANS, TRACE, Fields
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.stepper import Stepper
 from isc_core.model.maths import Record, Table, Value, clip, maximum, minimum, where
@@ -57,9 +57,9 @@ class Observer:
             due = accepted & (t < end) & (clock.sample < run.samples)
             go_on_while_any(due)
             samples = self._sample(t, (t - start) * per_step, rho, u_hat)
-            add(clock, due, sample=1.0, part_samples=1.0)
+            add(clock, due, sample=1.0)
             last = due & (clock.sample >= run.samples)
-            self._measure(t, samples, due, last)
+            self._measure(t, samples, due)
             kept = due & (run.per_bin > 0.0)
             with program.if_any(kept):
                 self._add_to_bin(samples, kept, last)
@@ -91,14 +91,14 @@ class Observer:
             )
         return samples
 
-    def _measure(self, t: Value, samples: Table, due: Value, last: Value) -> None:
+    def _measure(self, t: Value, samples: Table, due: Value) -> None:
         program, memory, clock, clear = self._program, self._memory, self._clock, due
-        for i, sample in enumerate(samples):
-            add(memory.watch[i], due, period_rho=sample["rho"])
-            part, toll = memory.swing[i], sample["toll"]
-            change(part, due, low0=minimum(part.low0, toll), high0=maximum(part.high0, toll))
-            clear = clear & (sample["rho"] <= self._loop.fixed.loop[i].rho_jam)
+        for watch, p, sample in zip(memory.watch, self._loop.fixed.loop, samples, strict=True):
+            add(watch, due, period_rho=sample["rho"])
+            self._track_swing(watch, sample["toll"], due)
+            clear = clear & (sample["rho"] <= p.rho_jam)
         change(clock, clear, clear_until=t)
+        add(clock, due, period_samples=1.0)
 
         in_last_period = due & (t >= self._run.last_period_from)
         with program.if_any(in_last_period):
@@ -106,30 +106,28 @@ class Observer:
             for sums, sample in zip(memory.last_period, samples, strict=True):
                 add(sums, in_last_period, **sample)
 
-        part_over = due & (clock.part_samples >= self._run.per_part)
-        with program.if_any(part_over | last):
-            for i, sample in enumerate(samples):
-                self._slide_swing_window(i, sample["toll"], part_over | last)
-            change(clock, part_over, part_samples=0.0, parts=clock.parts + 1.0)
-            period_over = clock.parts >= SWING_PARTS
-            with program.if_any(period_over):
-                self._close_period(t, period_over)
+        period_over = due & (clock.period_samples >= self._run.per_period)
+        with program.if_any(period_over):
+            self._close_period(t, period_over)
 
-    def _slide_swing_window(self, toll: int, posted: Value, over: Value) -> None:
-        """The window is the last SWING_PARTS parts. Neighbouring parts share an end sample."""
-        parts, watch, ends = self._memory.swing[toll], self._memory.watch[toll], {}
-        for end, extreme in (("low", minimum), ("high", maximum)):
-            names = [f"{end}{part}" for part in range(SWING_PARTS)]
-            values = [getattr(parts, name) for name in names]
-            ends[end] = reduce(extreme, values)
-            change(parts, over, **dict(zip(names, [posted, *values], strict=False)))
-        swing, peak = maximum(watch.swing, ends["high"] - ends["low"]), ends["high"]
-        change(watch, over, swing=swing, peak_toll=maximum(watch.peak_toll, peak))
+    def _track_swing(self, watch: Record, toll: Value, due: Value) -> None:
+        """A moving toll at a period's edge belongs to both periods; a held one to the later."""
+        opens = self._clock.period_samples < 1.0
+        low, high = minimum(watch.toll_low, toll), maximum(watch.toll_high, toll)
+        swing = where(opens, 0.0, high - low) if self._loop.pairing.sampled else high - low
+        change(
+            watch,
+            due,
+            swing=maximum(watch.swing, swing),
+            peak_toll=maximum(watch.peak_toll, toll),
+            toll_low=where(opens, toll, low),
+            toll_high=where(opens, toll, high),
+        )
 
     def _close_period(self, t: Value, over: Value) -> None:
         """Settling and overshoot are judged on a period's mean density, so ripple is neither."""
         for watch, p in zip(self._memory.watch, self._loop.fixed.loop, strict=True):
-            error = watch.period_rho * (1.0 / (SWING_PARTS * self._run.per_part)) - p.rho_ref
+            error = watch.period_rho * (1.0 / self._run.per_period) - p.rho_ref
             outside = over & (abs(error) > p.band)
             change(self._clock, outside, unsettled_until=t + self._run.sample_hours)
             change(
@@ -141,7 +139,7 @@ class Observer:
                 been_below=where(error < 0.0, 1.0, watch.been_below),
                 been_above=where(error > 0.0, 1.0, watch.been_above),
             )
-        change(self._clock, over, parts=0.0)
+        change(self._clock, over, period_samples=0.0)
 
     def _add_to_bin(self, samples: Table, due: Value, last: Value) -> None:
         program, clock = self._program, self._clock

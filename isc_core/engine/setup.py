@@ -9,24 +9,19 @@ import numpy as np
 
 from isc_core.engine.driver import Array
 from isc_core.engine.grid import Grid, judging_period
-from isc_core.engine.layout import SWING_PARTS, Pairing, layout_of
+from isc_core.engine.layout import Pairing, layout_of
 from isc_core.engine.observer import EMPTY_BIN
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Sampling, loop_values
 from isc_core.parameters import values_of
 from isc_core.scenario.schema import Scenario
 
-LOOSEST_TOLERANCE = 7e-4  # relative error per step
+LOOSEST_TOLERANCE = 5e-4  # relative error per step
 # At that tolerance; no step strides over a whole dither wave unseen.
 _FEWEST_STEPS_PER_CYCLE = 3
 _FEWEST_STEPS = 16
 # A sample that falls on an update must see the new toll, whichever way the times round.
 _SAMPLE_NUDGE = 1e-7
-_EMPTY_SWING = {
-    f"{end}{part}": empty
-    for end, empty in (("low", math.inf), ("high", -math.inf))
-    for part in range(SWING_PARTS)
-}
 
 
 def settling_band(rho_ref: float) -> float:
@@ -95,8 +90,8 @@ class Setup:
                 for loop, segment in zip(loops, segments, strict=True)
             ],
             "bin": [EMPTY_BIN] * tolls,
-            "swing": [_EMPTY_SWING] * tolls,
-            "watch": [{"peak_toll": -math.inf}] * tolls,
+            "watch": [{"toll_low": math.inf, "toll_high": -math.inf, "peak_toll": -math.inf}]
+            * tolls,
             "run": [run],
             "clock": [{"step": 0.1 * min(run["max_step"], 1 / s.highway.fastest_rate())}],
         }
@@ -126,7 +121,7 @@ class Setup:
             "first_sample": grid.first + _SAMPLE_NUDGE * grid.spacing,
             "sample_hours": grid.spacing,
             "samples": grid.samples,
-            "per_part": grid.per_period // SWING_PARTS,
+            "per_period": grid.per_period,
             "per_bin": grid.per_bin,
             "last_period_from": s.run.hours - judging_period(s),
         }

@@ -1,6 +1,7 @@
-"""One Dormand–Prince 5(4) step, with its own length in each lane."""
+"""One step of Tsitouras's 5(4) Runge–Kutta pair, with its own length in each lane."""
 
 from functools import reduce
+from operator import sub
 from types import SimpleNamespace
 from typing import Any
 
@@ -9,20 +10,28 @@ from isc_core.engine.layout import layout_of
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.model.maths import Record, Value, maximum, where
 
-STABILITY_LIMIT = 3.3  # the largest step × decay rate that stays stable
+STABILITY_LIMIT = 3.5  # the largest step × decay rate that stays stable
 
 _STAGES = 7
-_NODES = (0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
+_NODES = (0, 0.161, 0.327, 0.9, 0.98002554090450968, 1, 1)
+# fmt: off
 _WEIGHTS = (
-    (0, 0, 0, 0, 0, 0, 0),
-    (1 / 5, 0, 0, 0, 0, 0, 0),
-    (3 / 40, 9 / 40, 0, 0, 0, 0, 0),
-    (44 / 45, -56 / 15, 32 / 9, 0, 0, 0, 0),
-    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0, 0),
-    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0, 0),
-    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0),
+    (),
+    (0.161,),
+    (-0.0084806554923569885, 0.33548065549235698),
+    (2.89715305710549343, -6.35944848997507484, 4.36229543286958141),
+    (5.32586482843925660, -11.74888356406282787, 7.49553934288983620, -0.092495066361755249),
+    (5.86145544294642002, -12.92096931784710929, 8.15936789857615864, -0.071584973281400997,
+     -0.028269050394068382),
+    (0.096460766818065229, 0.01, 0.47988965041449957, 1.37900857410374189, -3.29006951543608067,
+     2.32471052409977398),
 )
-_ERROR_WEIGHTS = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+_FOURTH_ORDER_WEIGHTS = (
+    0.094680755765839458, 0.0091835655403432530, 0.48777052842476157, 1.23429756693047898,
+    -2.70771234998352545, 1.86662841817058703, 1 / 66,
+)
+# fmt: on
+_ERROR_WEIGHTS = tuple(map(sub, (*_WEIGHTS[-1], 0), _FOURTH_ORDER_WEIGHTS))
 _HOPELESS_ERROR = 1e30
 
 Key = tuple[str, int, str]  # table, toll, name

@@ -11,6 +11,7 @@ from isc_core.scenario.schema import Scenario
 
 # In vector steps: one step of up to WIDTH runs on one segment.
 MAX_WORK = 5_000_000
+MAX_JOB_WORK = 200_000_000
 MAX_RESETS = 100_000
 MAX_AVERAGED_READINGS = 10_000
 _STEPS_PER_CYCLE = 10
@@ -43,6 +44,14 @@ def estimate(scenario: Scenario, index: int = 0) -> Work:
 
 def blocks_for(runs: int) -> int:
     return math.ceil(runs / WIDTH)
+
+
+def require_job_within_limit(name: str, steps: float, reduce: str) -> None:
+    if steps > MAX_JOB_WORK:
+        raise InputError(
+            f"This {name} would need about {steps:,.0f} steps; the limit is {MAX_JOB_WORK:,}. "
+            f"Reduce {reduce} or run.minutes, or raise dither.eps_p or highway.eps_0."
+        )
 
 
 def require_within_limits(scenario: Scenario) -> None:

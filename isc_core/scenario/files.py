@@ -19,7 +19,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
     """A scenario from a preset's name, a JSON file's path, or a dict in the file's format."""
     if isinstance(source, Mapping):
         return Scenario.from_dict(source)
-    if isinstance(source, str) and source.lower() in PRESETS and not os.path.isfile(source):
+    if isinstance(source, str) and source.lower() in PRESETS and not Path(source).is_file():
         return preset(source.lower())
     try:
         with Path(source).open("rb") as file:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, ValidationError, model_validator
 
-from isc_core.errors import InputError
+from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.days import Days
 from isc_core.model.highways import HIGHWAYS, Highway
@@ -194,6 +194,16 @@ class Scenario(Settings):
     def alone(self, index: int) -> "Scenario":
         """Just what decides one controller's run."""
         return self.model_copy(update={"controllers": (self.controllers[index],), "name": None})
+
+    def controller_index(self, which: str | int) -> int:
+        """A controller's place in the list, from that place, its kind or its label."""
+        for index, (controller, label) in enumerate(
+            zip(self.controllers, self.labels, strict=True)
+        ):
+            if str(which).lower() in (str(index), controller.kind, label.lower()):
+                return index
+        kinds = ", ".join(controller.kind for controller in self.controllers)
+        raise InputError(f"This scenario has no controller {quoted(which)}; it has {kinds}.")
 
     @property
     def labels(self) -> list[str]:

@@ -108,8 +108,15 @@ def test_the_step_converges_at_fifth_order(tour):
     assert order > 4.5
 
 
-def test_a_chaotic_run_says_that_it_is_approximate():
-    scenario = load_scenario("paper-fast").replace(
-        {"controllers": [FXISC | {"k": 1, "eps_f": 0.05}], "run.starts": 4, "highway.eps_0": 0.05}
-    )
+def test_a_run_that_cannot_be_made_accurate_says_so(monkeypatch):
+    scenario = load_scenario("paper-fast").alone(2)
+    assert simulate(scenario).summary()["controllers"][0]["warning"] is None
+    monkeypatch.setattr("isc_core.engine.accuracy._TIGHTEST_TOLERANCE", 1e-3)
     assert "Approximate" in simulate(scenario).summary()["controllers"][0]["warning"]
+
+
+def test_a_run_that_runs_out_of_steps_says_so(monkeypatch, tour):
+    monkeypatch.setattr("isc_core.engine.accuracy._FIRST_BUDGET", 4000)
+    found = simulate(tour).summary()["controllers"][0]
+    assert (found["tmse"], found["status"]) == (None, "unsettled")
+    assert "ran out of steps" in found["warning"]

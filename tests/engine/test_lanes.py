@@ -99,7 +99,7 @@ def test_the_band_holds_every_peak_and_the_mean_has_no_ripple(short):
     np.testing.assert_allclose(
         run.traces.density[1:100, 0], density.reshape(2, 100, 64).mean(axis=(0, 2))[1:], atol=0.01
     )
-    windows = np.lib.stride_tricks.sliding_window_view(tolls[..., 0], 65, axis=1)
+    windows = np.lib.stride_tricks.sliding_window_view(tolls[..., 0], 65, axis=1)[:, ::64]
     assert run.swing == pytest.approx(np.ptp(windows, axis=-1).max(), rel=0.02)
     assert (
         np.diff(run.traces.nominal_toll[3:, 0]).max() < 0

@@ -100,7 +100,7 @@ def test_random_slider_positions_draw_or_name_a_field(ask, seed):
         "minutes": min(draft["run"]["minutes"], 120),
     }
     for view in VIEWS.keys() - {"model", "lessons"}:
-        reply = ask(draft, view=view, theory=True) if "tune" in VIEWS else ask(draft, view=view)
+        reply = ask(draft, view=view, theory=True)
         assert "refusal" not in reply, view
         assert "problem" not in reply or reply["problem"]["fields"]
         assert view not in ("race", "viability") or reply["text"].count('"Chart"') >= 3

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 
 from isc_core.model.maths import Record, Table, Value
 from isc_core.model.operations import Operations
-from isc_core.parameters import Parameter, Settings
+from isc_core.parameters import Parameter, Settings, values_of
 
 
 def gain(search: tuple[float, float]) -> Parameter:
@@ -50,6 +50,14 @@ class Controller(Settings):
         """The time between two jumps."""
         return math.inf
 
+    @classmethod
+    def from_search(cls, values: dict[str, float]) -> dict[str, float]:
+        """The parameters for a point of the tuner's search space."""
+        return values
+
+    def to_search(self) -> dict[str, float]:
+        return values_of(self)
+
     def own_rates(self) -> dict[str, float]:
         """The rates per hour of its inner dynamics, by the parameter that sets each."""
         return {}
@@ -78,7 +86,7 @@ class SeekingController(Controller):
             "Washout filter",
             "τ_w",
             "min",
-            "An addition to the paper: takes the cost's slow part out, and most of û's ripple with it.",
+            "An addition to the paper: removes the cost's slow part, and most of û's ripple.",
             (1e-3, 1e5),
             (0.1, 600),
             log=True,
@@ -89,3 +97,23 @@ class SeekingController(Controller):
 
     def own_rates(self) -> dict[str, float]:
         return {"washout_minutes": 60 / self.washout_minutes} if self.washout_minutes else {}
+
+    def ripple(self, forcing: float, frequency: float) -> float:
+        """û's amplitude when g is a wave of amplitude `forcing` at `frequency` rad/h."""
+        raise NotImplementedError
+
+    def learning_hours(self, curvature: float) -> float:
+        """Its time constant on a quadratic cost."""
+        raise NotImplementedError
+
+    def filter_hours(self) -> dict[str, float]:
+        """Its smoothing times, by parameter. Each should lie between the dither and the learning."""
+        return {}
+
+    def arrival_bound(self, curvature: float) -> float | None:
+        """The hours within which its ideal flow arrives from any start, if there is a bound."""
+        return None
+
+    @staticmethod
+    def idealise(x: Record, gradient: Value) -> None:
+        """Put its fast states where they are in the flow that it imitates."""

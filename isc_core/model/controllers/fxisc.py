@@ -1,9 +1,10 @@
 """Fixed-time incentive seeking: quick when far from the optimum, and quick when near it."""
 
+import math
 from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.controllers.base import SeekingController, gain
-from isc_core.model.maths import Table, Value, power
+from isc_core.model.maths import Record, Table, Value, power
 from isc_core.parameters import Parameter
 
 
@@ -65,3 +66,20 @@ class Fxisc(SeekingController):
         for i in range(len(x)):
             rate[i].u_hat = -p[i].k * x[i].xi * factor
             rate[i].xi = (seen[i].gradient - x[i].xi) * (1.0 / p[i].eps_f)
+
+    def ripple(self, forcing: float, frequency: float) -> float:
+        xi = forcing / math.hypot(1, frequency * self.eps_f)
+        return float(self.k * xi * fixed_time_factor(xi * xi, self.alpha) / frequency)
+
+    def learning_hours(self, curvature: float) -> float:
+        return 1 / (2 * self.k * curvature)  # at its slowest, where |ξ| = 1
+
+    def filter_hours(self) -> dict[str, float]:
+        return {"eps_f": self.eps_f}
+
+    def arrival_bound(self, curvature: float) -> float | None:
+        return math.pi / (2 * self.k * self.alpha * curvature) if self.k else None
+
+    @staticmethod
+    def idealise(x: Record, gradient: Value) -> None:
+        x.xi = gradient

@@ -18,3 +18,9 @@ class Gisc(SeekingController):
     def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:
         for i in range(len(x)):
             rate[i].u_hat = -p[i].k * seen[i].gradient
+
+    def ripple(self, forcing: float, frequency: float) -> float:
+        return self.k * forcing / frequency
+
+    def learning_hours(self, curvature: float) -> float:
+        return 1 / (self.k * curvature)

@@ -1,5 +1,6 @@
 """Hybrid momentum incentive seeking: Nesterov's flow, restarted by a timer."""
 
+import math
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
@@ -92,3 +93,22 @@ class Hmisc(SeekingController):
     def jump(p: Record, x: Record) -> None:
         x.p = p.sigma * x.p + (1.0 - p.sigma) * x.u_hat
         x.tau = p.t0
+
+    def ripple(self, forcing: float, frequency: float) -> float:
+        # Averaged, û'' + 5 û'/(2τ) = −4 k g. The damping is least, and the ripple most, at τ = T.
+        return 4 * self.k * forcing / (frequency * math.hypot(frequency, 2.5 / self.t_reset))
+
+    def learning_hours(self, curvature: float) -> float:
+        """The slower of its swing and, when resets are quick, its damped creep."""
+        stiffness, damping = 4 * self.k * curvature, 5 / (self.t0 + self.t_reset)
+        if not self.sigma:  # each reset starts the speed from zero again
+            damping += 2 / self.jump_hours
+        return max(stiffness**-0.5, damping / stiffness)
+
+    @classmethod
+    def from_search(cls, values: dict[str, float]) -> dict[str, float]:
+        """The search moves T − T₀, so that every point of it is valid."""
+        return values | {"t_reset": round(values["t0"] + values["t_reset"], 9)}
+
+    def to_search(self) -> dict[str, float]:
+        return super().to_search() | {"t_reset": self.t_reset - self.t0}

@@ -1,0 +1,75 @@
+"""A pinned run: its ghost on the charts, and a table of what differs."""
+
+from typing import Any
+
+from dash import html
+
+from components import widgets
+from components.page import Page
+from isc_core.analysis.verdicts import headline, score, score_label
+from isc_core.engine.work import require_within_limits
+from isc_core.scenario.links import from_token, to_token
+from isc_core.scenario.paths import parameters_in, title
+from isc_core.simulation import Result
+from isc_core.wording import MISSING, dollars, number
+
+
+def pinned_result(page: Page) -> Result | None:
+    if page.options.pinned is None:
+        return None
+    scenario = from_token(page.options.pinned)
+    require_within_limits(scenario)
+    return page.results.race(scenario)
+
+
+def settings_of(result: Result) -> dict[str, str]:
+    """Every parameter by its name for people, so that controllers match wherever they stand."""
+    scenario = result.scenario
+    numbers = {
+        title(scenario, path, parameter): f"{value:g} {parameter.unit}".strip()
+        for path, parameter, value in parameters_in(scenario)
+        if value is not None
+    }
+    lanes = {
+        f"Lanes (incident {n})": each.lanes
+        for n, each in enumerate(scenario.conditions.incidents, 1)
+    }
+    return (
+        {"Highway": scenario.highway.label, "Objective": scenario.objective.label} | numbers | lanes
+    )
+
+
+def _metrics(result: Result) -> dict[str, str]:
+    scenario = result.scenario
+    return {
+        f"{label} {name}": value
+        for label, run in zip(scenario.labels, result.runs, strict=True)
+        for name, value in (
+            (score_label(scenario), number(score(scenario, run.mean_cost), 4)),
+            ("status", headline(run)),
+            ("overshoot (veh/mi)", number(run.overshoot and round(run.overshoot, 2))),
+            ("swing", dollars(run.swing)),
+        )
+    }
+
+
+def card(now: Result, pinned: Result) -> html.Section:
+    before, after = (settings_of(result) | _metrics(result) for result in (pinned, now))
+    rows = [
+        [name, before.get(name, MISSING), after.get(name, MISSING)]
+        for name in before | after
+        if before.get(name) != after.get(name)
+    ]
+    body: Any = widgets.table("Differences", ["What differs", "Pinned (dotted)", "Now"], rows)
+    return widgets.card(
+        "Compared with the pinned run",
+        body if rows else widgets.note("Nothing differs yet. Move a slider."),
+        look="wide",
+    )
+
+
+def pin(page: Page) -> None:
+    page.choose(pinned=to_token(page.scenario))
+
+
+ACTIONS = (pin,)

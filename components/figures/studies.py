@@ -1,0 +1,177 @@
+"""Time scales, parameter maps and robustness."""
+
+import numpy as np
+
+from components.figures.theme import Figure, Theme, faded, packed
+from isc_core.analysis.diagnosis import Diagnosis
+from isc_core.analysis.metrics import STATUSES
+from isc_core.analysis.verdicts import score_label
+from isc_core.scenario.paths import describe, title
+from isc_core.scenario.schema import Scenario
+from isc_core.studies.maps import CELL_STATES, ParameterMap
+from isc_core.studies.robust import Robustness
+from isc_core.wording import duration, number
+
+_TIME_TICKS = {
+    1 / 360_000: "0.01 s",
+    1 / 3600: "1 s",
+    1 / 360: "10 s",
+    1 / 60: "1 min",
+    1 / 6: "10 min",
+    1.0: "1 h",
+    10.0: "10 h",
+    168.0: "1 week",
+    8760.0: "1 year",
+}
+_CELL_MARKS = {"gridlock": "x-thin", "diverged": "triangle-up-open", "unresolved": "circle-open"}
+
+
+def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figure:
+    rows = [
+        ("Road", diagnosis.plant_hours, theme.ink),
+        ("Dither period", diagnosis.dither_hours, theme.ink),
+    ]
+    kinds = dict(zip(scenario.labels, scenario.controllers, strict=True))
+    for stage in ("filter", "learning"):
+        for label, figures in diagnosis.controllers.items():
+            if hours := figures[f"{stage}_hours"]:
+                rows.append((f"{label} {stage}", hours, theme.colour(kinds[label].kind)))
+    traces = [
+        theme.points(
+            [hours],
+            [-place],
+            name,
+            colour,
+            size=12,
+            mode="markers+text",
+            text=[f" {duration(hours)}"],
+            textposition="middle right",
+            hoverinfo="skip",
+            cliponaxis=False,
+        )
+        for place, (name, hours, colour) in enumerate(rows)
+    ]
+    span = np.log10([scenario.run.hours, *(hours for _, hours, _ in rows)])
+    x = theme.log_axis(
+        "Time scale",
+        tickvals=list(_TIME_TICKS),
+        ticktext=list(_TIME_TICKS.values()),
+        range=[span.min() - 0.4, span.max() + 1],
+    )
+    y = theme.axis(
+        "",
+        tickvals=[-place for place in range(len(rows))],
+        ticktext=[name for name, _, _ in rows],
+        range=[0.4 - len(rows), 0.8],
+    )
+    return theme.figure(
+        traces, x, y, showlegend=False, shapes=[theme.rule("x", scenario.run.hours, "horizon")]
+    )
+
+
+def _axis_for(theme: Theme, scenario: Scenario, path: str, values: np.ndarray) -> dict[str, object]:
+    parameter = describe(scenario, path)[1]
+    name = title(scenario, path) + (f" ({parameter.unit})" if parameter.unit else "")
+    return theme.log_axis(name) if parameter.log and values.min() > 0 else theme.axis(name)
+
+
+def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None) -> Figure:
+    working = found.states < STATUSES.index("gridlock")
+    values = np.where(working, found.values, np.nan)
+    known = values[~np.isnan(values)]
+    logarithmic = known.size > 0 and known.min() > 0 and known.max() > 10 * known.min()
+    shades = np.log10(values) if logarithmic else values
+    more_is_better = found.metric == "score" and found.scenario.objective.score_per_cost(1) < 0
+    shown = [10, 100] if more_is_better else [0, 97]  # a few wild cells must not wash out the rest
+    low, high = np.nanpercentile(shades, shown) if known.size else (0, 1)
+    ticks = np.linspace(low, high, 5)
+    texts = [
+        [f"{number(value)}, {CELL_STATES[state]}" for value, state in zip(*row, strict=True)]
+        for row in zip(found.values, found.states, strict=True)
+    ]
+    cells = {
+        "type": "heatmap",
+        "name": "cells",
+        "x": found.x.tolist(),
+        "y": found.y.tolist(),
+        "z": packed(shades),
+        "zmin": float(low),
+        "zmax": float(high),
+        "text": texts,
+        "colorscale": "Viridis",
+        "reversescale": not more_is_better,
+        "hovertemplate": "%{x:.4~g}, %{y:.4~g}: %{text}<extra></extra>",
+        "colorbar": {
+            "title": {"text": found.metric_label, "side": "right"},
+            "thickness": 12,
+            "outlinewidth": 0,
+            "tickvals": ticks.tolist(),
+            "ticktext": [number(10**tick if logarithmic else tick) for tick in ticks],
+        },
+    }
+    traces = [cells]
+    for state, symbol in _CELL_MARKS.items():
+        rows, columns = np.nonzero(found.states == CELL_STATES.index(state))
+        if rows.size:
+            traces.append(
+                theme.points(
+                    found.x[columns],
+                    found.y[rows],
+                    state,
+                    faded(theme.ink, 0.7),
+                    symbol,
+                    5,
+                    hoverinfo="skip",
+                )
+            )
+    if here:
+        marker = theme.points(
+            [here[0]], [here[1]], "your setting", "#ffffff", "star", 16, hoverinfo="skip"
+        )
+        marker["marker"]["line"]["color"] = "#000000"
+        traces.append(marker)
+    axes = (
+        _axis_for(theme, found.scenario, *axis)
+        for axis in ((found.x_path, found.x), (found.y_path, found.y))
+    )
+    return theme.figure(
+        traces, *axes, uirevision=f"{found.x_path} {found.y_path} {found.x[0]} {found.y[0]}"
+    )
+
+
+def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]:
+    """The scores' distribution, and the scores against the parameter."""
+    boxes, lines, scenario = [], [], study.scenario
+    for index, (label, controller) in enumerate(
+        zip(scenario.labels, scenario.controllers, strict=True)
+    ):
+        colour, scores = theme.colour(controller.kind), study.scores[index]
+        boxes.append(
+            {
+                "type": "box",
+                "name": label,
+                "y": packed(scores),
+                "boxpoints": "all",
+                "pointpos": 0,
+                "jitter": 0.5,
+                "marker": {"color": colour, "size": 5},
+                "line": {"color": colour},
+            }
+        )
+        lines.append(theme.line(study.values, scores, label, colour))
+        if (failed := study.states[index] >= STATUSES.index("gridlock")).any():
+            lines.append(
+                theme.points(
+                    study.values[failed], scores[failed], f"{label} failed", colour, "x-thin"
+                )
+            )
+    positive = (
+        bool((np.nan_to_num(study.scores, nan=1) > 0).all()) and scenario.objective.tracks_density
+    )
+    y = (theme.log_axis if positive else theme.axis)(
+        f"{score_label(scenario)} {scenario.objective.score_unit}"
+    )
+    x = _axis_for(theme, scenario, study.path, np.zeros(1))
+    return theme.figure(boxes, theme.axis(""), y, showlegend=False), theme.figure(
+        lines, x, y, uirevision=study.path
+    )

@@ -1,0 +1,64 @@
+"""What every background job has on the page: start, progress, Cancel and CSV."""
+
+from typing import Any
+
+from dash import html
+
+from components import widgets
+from components.jobs.ticket import Kind, Ticket
+from components.page import Page
+from isc_core.errors import InputError
+from isc_core.scenario.links import to_token
+
+
+def start(page: Page, kind: Kind, **settings: Any) -> None:
+    ticket = Ticket(kind=kind, scenario=to_token(page.scenario), settings=settings)
+    page.jobs.start(ticket)
+    page.choose(jobs=page.options.jobs | {kind: ticket})
+
+
+def answer(page: Page, kind: Kind) -> Any:
+    """A finished job's answer, for a button that acts on it."""
+    ticket = page.options.jobs.get(kind)
+    status = page.jobs.watch(ticket) if ticket else None
+    if status is None or status.state != "done":
+        raise InputError("That result is no longer here. Run the job again.")
+    return status.answer
+
+
+def panel(page: Page, kind: Kind, start_label: str, start_action: str) -> tuple[html.Div, Any]:
+    """The row of buttons, and the answer once there is one."""
+    ticket, begin = (
+        page.options.jobs.get(kind),
+        widgets.button(start_label, start_action, "primary"),
+    )
+    if ticket is None:
+        return widgets.row(begin), None
+    status = page.jobs.watch(ticket)
+    if status.state == "done":
+        return widgets.row(begin, widgets.button("CSV", "save_job", kind=kind)), status.answer
+    if status.state == "failed":
+        return widgets.row(begin, widgets.note(status.message, "caution")), None
+    page.reply["poll"] = True
+    named: dict[str, Any] = {"aria-label": "Progress"}
+    return widgets.row(
+        widgets.button("Cancel", "cancel_job", kind=kind),
+        html.Progress(value=str(status.progress), max="1", **named),
+        widgets.note(
+            "Waiting for its turn." if status.state == "queued" else f"{status.progress:.0%}"
+        ),
+    ), None
+
+
+def cancel_job(page: Page, kind: Kind) -> None:
+    jobs = dict(page.options.jobs)
+    if ticket := jobs.pop(kind, None):
+        page.jobs.cancel(ticket)
+    page.choose(jobs=jobs)
+
+
+def save_job(page: Page, kind: Kind) -> None:
+    page.download(f"{kind}.csv", answer(page, kind).to_csv(), "text/csv")
+
+
+ACTIONS = (cancel_job, save_job)

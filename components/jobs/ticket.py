@@ -1,0 +1,172 @@
+"""A job as it travels between browser, server and worker, and its records in the cache."""
+
+import json
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from components.storage.results import KEEP_SECONDS, adapter_for, key_for
+from components.storage.store import Store
+from isc_core.errors import InputError
+from isc_core.parameters import Settings
+from isc_core.scenario.links import from_token
+from isc_core.studies.job import Job
+from isc_core.studies.maps import MapJob, ParameterMap
+from isc_core.studies.robust import Robustness, RobustnessJob
+from isc_core.studies.tuning import Tuning, TuningJob
+
+Kind = Literal["tune", "map", "robustness"]
+State = Literal["queued", "running", "done", "failed"]
+
+_KINDS: dict[str, tuple[type[Job[Any]], type]] = {
+    "tune": (TuningJob, Tuning),
+    "map": (MapJob, ParameterMap),
+    "robustness": (RobustnessJob, Robustness),
+}
+BEAT_SECONDS = 0.3
+ALIVE_SECONDS = 6  # a job whose heartbeat is silent this long has lost its process
+RECORD_SECONDS = 3600
+LONGEST_SECONDS = 600
+_log = logging.getLogger(__name__)
+
+
+class Ticket(Settings):
+    """Equal tickets are one job, whoever holds them."""
+
+    kind: Kind
+    scenario: str  # as in a link
+    settings: dict[str, Any]
+
+    @cached_property
+    def key(self) -> str:
+        return key_for(self.kind, self.model_dump())
+
+    def job(self) -> Job[Any]:
+        return _KINDS[self.kind][0].of(**self.settings | {"scenario": from_token(self.scenario)})
+
+    def packed(self, answer: Any) -> bytes:
+        return adapter_for(_KINDS[self.kind][1]).dump_json(answer)
+
+    def unpacked(self, stored: bytes) -> Any:
+        return adapter_for(_KINDS[self.kind][1]).validate_json(stored)
+
+
+@dataclass
+class Status:
+    state: State
+    progress: float = 0.0
+    message: str = ""
+    answer: Any = None
+
+
+class Records:
+    """One job's entries in the shared cache."""
+
+    def __init__(self, store: Store, ticket: Ticket) -> None:
+        self._store, self._ticket, self._key = store, ticket, ticket.key
+
+    def read(self) -> Status | None:
+        # The status is read first: a job that finishes in between must not look as if it never was.
+        record = self._store.get("status:" + self._key)
+        if (stored := self._store.get(self._key)) is not None:
+            return Status("done", 1.0, answer=self._ticket.unpacked(stored))
+        return None if record is None else Status(*json.loads(record))
+
+    def write(self, status: Status) -> None:
+        if status.state == "done":
+            self._store.set(self._key, self._ticket.packed(status.answer), KEEP_SECONDS)
+            self.clear()
+            return
+        self._store.set("alive:" + self._key, b"", ALIVE_SECONDS)
+        record = json.dumps([status.state, status.progress, status.message]).encode()
+        self._store.set("status:" + self._key, record, RECORD_SECONDS)
+
+    def clear(self) -> None:
+        self._store.delete("status:" + self._key)
+
+    @property
+    def alive(self) -> bool:
+        return self._store.get("alive:" + self._key) is not None
+
+    @property
+    def cancelled(self) -> bool:
+        return self._store.get("cancel:" + self._key) is not None
+
+    @cancelled.setter
+    def cancelled(self, wanted: bool) -> None:
+        if wanted:
+            self._store.set("cancel:" + self._key, b"", RECORD_SECONDS)
+        else:
+            self._store.delete("cancel:" + self._key)
+
+
+class _CancelledError(Exception):
+    pass
+
+
+@contextmanager
+def beating(beat: Callable[[], None]) -> Iterator[None]:
+    over = threading.Event()
+
+    def keep_on() -> None:
+        while not over.wait(BEAT_SECONDS):
+            beat()
+
+    thread = threading.Thread(target=keep_on, daemon=True)
+    beat()
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
+def carry_out(
+    ticket: Ticket, records: Records, status: Status, stop: threading.Event, turn: Any
+) -> None:
+    """Run the job once `turn` (a lock) is free, keeping `status` and `records` up to date.
+
+    A cancelled job sets `stop` and leaves no record.
+    """
+
+    def beat() -> None:
+        if records.cancelled:
+            stop.set()
+        records.write(status)
+
+    def progress(share: float) -> None:
+        status.progress = max(status.progress, share)
+        if stop.is_set():
+            raise _CancelledError
+        if time.monotonic() > deadline:
+            raise InputError(
+                f"The job was stopped after {LONGEST_SECONDS // 60} minutes. Make it smaller."
+            )
+
+    try:
+        with beating(beat):
+            while not turn.acquire(timeout=BEAT_SECONDS):
+                if stop.is_set():
+                    raise _CancelledError
+            try:
+                status.state, deadline = "running", time.monotonic() + LONGEST_SECONDS
+                progress(0.0)
+                status.answer = ticket.job().run(progress)
+            finally:
+                turn.release()
+        status.state = "done"
+    except _CancelledError:
+        records.clear()
+        return
+    except InputError as error:
+        status.message, status.state = str(error), "failed"
+    except Exception:
+        _log.exception("The job failed: %s", ticket)
+        status.message, status.state = "The job failed through a fault in Toll Tuner.", "failed"
+    records.write(status)

@@ -1,0 +1,130 @@
+"""A heat map of one controller over two parameters."""
+
+from typing import Any, Literal
+
+import numpy as np
+from dash import html
+
+from components import job_panel, widgets
+from components.figures.studies import heat_map
+from components.page import Page
+from isc_core.analysis.verdicts import score_label
+from isc_core.errors import InputError
+from isc_core.scenario.paths import describe, title
+from isc_core.studies.maps import ParameterMap, mappable
+from isc_core.studies.screening import SCREENING_STARTS
+
+TITLE = "Map"
+
+
+def _chosen(page: Page) -> tuple[int, list[str], str, str]:
+    """The controller, its possible axes, and the two that are chosen or stand in."""
+    options = page.options
+    controller = min(options.map_controller, len(page.scenario.controllers) - 1)
+    paths = mappable(page.scenario, controller)
+    x = options.map_x if options.map_x in paths else paths[0]
+    y = options.map_y if options.map_y in paths else next(path for path in paths if path != x)
+    return controller, paths, x, y
+
+
+def render(page: Page) -> html.Div:
+    scenario, (controller, paths, x, y) = page.scenario, _chosen(page)
+    names = {path: title(scenario, path) for path in paths}
+    metrics = {"score": score_label(scenario), "settling": "Settling time", "swing": "Swing"}
+    buttons, found = job_panel.panel(page, "map", "Draw the map", "start_map")
+    settings = widgets.card(
+        "Map what works",
+        widgets.row(
+            widgets.choice(
+                "Controller",
+                dict(enumerate(scenario.labels)),
+                action="map_controller",
+                value=controller,
+            ),
+            widgets.choice("Colour by", metrics, path="options.map_metric"),
+            widgets.option("map_size"),
+        ),
+        widgets.row(*_axis("Across", "x", names, x), *_axis("Up", "y", names, y)),
+        buttons,
+        look="wide",
+    )
+    return html.Div(
+        [settings, *([_chart(page, found)] if found else [])], className="grid", id="map"
+    )
+
+
+def _axis(label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any]:
+    ends = [
+        widgets.Widget(
+            "NumberBox",
+            path=f"options.map_{axis}_{end}",
+            label=f"{label}: {word}",
+            placeholder=word,
+        )
+        for end, word in (("low", "from"), ("high", "to"))
+    ]
+    return [
+        widgets.choice(label, names, action="map_axis", value=chosen, extra={"axis": axis}),
+        *ends,
+    ]
+
+
+def _chart(page: Page, found: ParameterMap) -> widgets.Widget:
+    caption = (
+        f"Yellow is best. Click a cell to load it. Each cell is run from up to {SCREENING_STARTS} "
+        "starts; a blank one is a contradiction"
+        + (" or never settles." if found.metric == "settling" else ".")
+    )
+    try:
+        here = describe(page.scenario, found.x_path)[2], describe(page.scenario, found.y_path)[2]
+        moved = found.scenario.replace({found.x_path: here[0], found.y_path: here[1]})
+        current = moved.alone(found.controller) == page.scenario.alone(found.controller)
+    except (InputError, IndexError):
+        current = False
+    if not current:
+        caption = "Other settings have changed since this map was drawn; draw it again. " + caption
+    heading = f"{found.scenario.labels[found.controller]}: {found.metric_label}"
+    figure = heat_map(page.theme, found, here if current else None)
+    return widgets.chart("map", heading, caption, figure, look="wide tall", onPoint="load_cell")
+
+
+def map_controller(page: Page, value: int) -> None:
+    page.choose(map_controller=value)
+    for axis in ("x", "y"):
+        map_axis(page, "", axis)
+
+
+def map_axis(page: Page, value: str, axis: Literal["x", "y"]) -> None:
+    page.choose(**{f"map_{axis}": value, f"map_{axis}_low": None, f"map_{axis}_high": None})
+
+
+def start_map(page: Page) -> None:
+    options, (controller, _, x, y) = page.options, _chosen(page)
+    job_panel.start(
+        page,
+        "map",
+        x=x,
+        y=y,
+        controller=controller,
+        metric=options.map_metric,
+        size=options.map_size,
+        x_range=[options.map_x_low, options.map_x_high],
+        y_range=[options.map_y_low, options.map_y_high],
+    )
+
+
+def load_cell(page: Page, x: float, y: float) -> None:
+    """The cell's scenario; other controllers stay as they are now, if they are still there."""
+    found: ParameterMap = job_panel.answer(page, "map")
+    axes = ((found.x_path, found.x, x), (found.y_path, found.y, y))
+    cell = found.scenario.replace(
+        {path: values[np.argmin(abs(values - at))] for path, values, at in axes}
+    )
+    if page.scenario.labels == cell.labels:
+        controllers = list(page.scenario.controllers)
+        controllers[found.controller] = cell.controllers[found.controller]
+        cell = cell.model_copy(update={"controllers": tuple(controllers)})
+    page.adopt(cell)
+
+
+ACTIONS = (map_controller, map_axis, start_map, load_cell)

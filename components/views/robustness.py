@@ -1,0 +1,80 @@
+"""The same gains on roads that differ."""
+
+from typing import Any
+
+from dash import html
+
+from components import job_panel, widgets
+from components.figures.studies import robustness_figures
+from components.page import Page
+from isc_core.scenario.paths import parameters_in, title
+from isc_core.studies.robust import default_parameter, report
+
+TITLE = "Robustness"
+
+
+def _chosen(page: Page) -> tuple[list[str], str]:
+    paths = [path for path, _, value in parameters_in(page.scenario.highway, "highway.") if value]
+    wanted = page.options.study_path
+    return paths, wanted if wanted in paths else default_parameter(page.scenario)
+
+
+def render(page: Page) -> html.Div:
+    paths, chosen = _chosen(page)
+    names = {path: title(page.scenario, path) for path in paths}
+    buttons, study = job_panel.panel(page, "robustness", "Run the study", "start_study")
+    parts: list[Any] = [
+        widgets.card(
+            "What if the road is not as modelled?",
+            widgets.note(
+                "The controllers keep their gains while one highway parameter moves. The defaults are the paper's study."
+            ),
+            widgets.row(
+                widgets.choice("Parameter", names, path="options.study_path", value=chosen),
+                widgets.option("study_spread"),
+            ),
+            widgets.row(widgets.option("study_values"), widgets.option("study_starts")),
+            buttons,
+            look="wide",
+        )
+    ]
+    if study:
+        spread, against = robustness_figures(page.theme, study)
+        stale = (
+            []
+            if study.scenario == page.scenario
+            else [widgets.note("The settings have changed since this study ran.", "caution")]
+        )
+        parts += [
+            widgets.chart(
+                "spread",
+                "Distribution",
+                "A dot is one road. A short box is a robust controller.",
+                spread,
+            ),
+            widgets.chart(
+                "sensitivity",
+                "Against the parameter",
+                "A flat line is a robust controller; a cross is a failure.",
+                against,
+            ),
+            widgets.card(
+                "Summary", widgets.table("Robustness", *report(study)), *stale, look="wide"
+            ),
+        ]
+    return html.Div(parts, className="grid", id="robustness")
+
+
+def start_study(page: Page) -> None:
+    options = page.options
+    job_panel.start(
+        page,
+        "robustness",
+        parameter=_chosen(page)[1],
+        spread=options.study_spread,
+        values=options.study_values,
+        starts=options.study_starts,
+    )
+
+
+ACTIONS = (start_study,)

@@ -1,0 +1,102 @@
+"""Diagnosis and auto-tune: from a bad setting to a good one, and why."""
+
+from typing import Any
+
+from dash import html
+
+from components import job_panel, widgets
+from components.figures.studies import time_scales
+from components.page import Page
+from isc_core.analysis.diagnosis import Finding
+from isc_core.scenario.links import to_token
+from isc_core.studies.tuning import Tuning, report
+
+TITLE = "Tune"
+
+
+def render(page: Page) -> html.Div:
+    diagnosis = page.results.diagnose(page.scenario)
+    scales = widgets.chart(
+        "scales",
+        "Time scales",
+        "The theory wants a staircase: each stage several times slower than the one above it.",
+        time_scales(page.theme, page.scenario, diagnosis),
+    )
+    findings = [finding_line(each) for each in diagnosis.findings]
+    explained = widgets.card(
+        "Diagnosis",
+        html.Div(findings or widgets.note("No controller here uses the dither.")),
+        look="wide",
+    )
+    return html.Div([scales, _tuner(page), explained], className="grid", id="tune")
+
+
+def finding_line(finding: Finding) -> html.Div:
+    parts: list[Any] = [
+        html.Span(finding.level, className=f"status {finding.level}"),
+        html.Span(finding.text),
+    ]
+    if finding.fix_path:
+        parts.append(
+            widgets.button("Try it", "try_fix", path=finding.fix_path, value=finding.fix_value)
+        )
+    return html.Div(parts, className="diagnosis")
+
+
+def _tuner(page: Page) -> html.Section:
+    buttons, tuning = job_panel.panel(page, "tune", "Auto-tune", "start_tuning")
+    return widgets.card(
+        "Auto-tune",
+        widgets.note(
+            "Finds each controller's best parameters for which the toll never swings more than this within a dither period."
+        ),
+        widgets.option("max_swing"),
+        widgets.switch("options.move_dither", "Let the dither move too (slower)"),
+        buttons,
+        html.Div(_before_and_after(page, tuning) if tuning else []),
+    )
+
+
+def _before_and_after(page: Page, tuning: Tuning) -> list[Any]:
+    header, rows, notes = report(tuning)
+    parts: list[Any] = [widgets.table("Before and after", header, rows), *map(widgets.note, notes)]
+    if page.scenario == tuning.scenario:
+        undo = widgets.button("Undo", "undo") if page.options.undo else None
+        parts.append(
+            widgets.row(
+                html.B("These are the settings now."),
+                undo,
+                widgets.setter("See the race", {"options.view": "race"}),
+            )
+        )
+    elif not all(outcome.obstacle for outcome in tuning.outcomes):
+        if page.options.jobs["tune"].scenario != to_token(page.scenario):
+            parts.append(
+                widgets.note(
+                    "The settings have changed since; Apply brings back those it was tuned for.",
+                    "caution",
+                )
+            )
+        parts.append(widgets.row(widgets.button("Apply", "apply_tuning", "primary")))
+    return parts
+
+
+def try_fix(page: Page, path: str, value: float) -> None:
+    page.adopt(page.scenario.replace({path: value}))
+
+
+def start_tuning(page: Page) -> None:
+    page.choose(view="tune")
+    job_panel.start(
+        page, "tune", max_swing=page.options.max_swing, move_dither=page.options.move_dither
+    )
+
+
+def apply_tuning(page: Page) -> None:
+    """The run before stays pinned, so the race shows what changed."""
+    tuned = job_panel.answer(page, "tune").scenario
+    page.choose(pinned=page.options.pinned or page.options.jobs["tune"].scenario)
+    page.adopt(tuned)
+
+
+ACTIONS = (try_fix, start_tuning, apply_tuning)

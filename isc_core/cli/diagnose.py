@@ -1,0 +1,20 @@
+"""Say which time scales are not apart, and what mends that."""
+
+import textwrap
+from argparse import ArgumentParser, Namespace
+
+from isc_core.analysis.diagnosis import diagnose
+from isc_core.cli import common
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    common.add_output(parser)
+
+
+def execute(options: Namespace) -> None:
+    diagnosis = diagnose(common.scenario_from(options))
+    rows = [[finding.level, textwrap.fill(finding.text, 88)] for finding in diagnosis.findings]
+    common.deliver(
+        options, diagnosis.summary(), str, lambda: common.table(["Check", "Finding"], rows)
+    )

@@ -1,0 +1,63 @@
+"""Map one controller over two parameters."""
+
+from argparse import ArgumentParser, Namespace
+from typing import get_args
+
+import numpy as np
+
+from isc_core.cli import common
+from isc_core.studies.maps import CELL_STATES, Metric, ParameterMap, parameter_map
+from isc_core.studies.screening import SCREENING_STARTS
+from isc_core.wording import number
+
+_SHOWN = 8  # rows and columns in the terminal
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    for axis in "xy":
+        parser.add_argument(
+            f"--{axis}", required=True, metavar="PATH", help="such as hmisc.k or dither.eps_p"
+        )
+        parser.add_argument(
+            f"--{axis}-range", nargs=2, type=float, default=(None, None), metavar=("LOW", "HIGH")
+        )
+    parser.add_argument("--controller", metavar="KIND", help="default: the one an axis belongs to")
+    parser.add_argument(
+        "--metric",
+        choices=get_args(Metric),
+        default="score",
+        help="score is tMSE, or the objective's own",
+    )
+    parser.add_argument("--size", type=int, default=40, help="cells a side (default 40)")
+    common.add_output(parser, "every cell")
+
+
+def execute(options: Namespace) -> None:
+    names = ("controller", "metric", "size", "x_range", "y_range")
+    settings = {name: getattr(options, name) for name in names}
+    with common.progress_line() as progress:
+        found = parameter_map(
+            common.scenario_from(options), options.x, options.y, **settings, progress=progress
+        )
+    common.deliver(options, found.summary(), found.to_csv, lambda: _text(found))
+
+
+def _text(found: ParameterMap) -> str:
+    rows, columns = (
+        np.unique(np.linspace(0, size - 1, _SHOWN).round().astype(int))
+        for size in found.values.shape
+    )
+
+    def cell(row: int, column: int) -> str:
+        state = CELL_STATES[found.states[row, column]]
+        return number(found.values[row, column]) if "settled" in state else state
+
+    table = common.table(
+        ["y \\ x", *(number(found.x[column]) for column in columns)],
+        [[number(found.y[row]), *(cell(row, column) for column in columns)] for row in rows[::-1]],
+    )
+    return (
+        f"{found.scenario.labels[found.controller]}: {found.metric_label} over x = {found.x_path} "
+        f"and y = {found.y_path}\n\n{table}\n\nUp to {SCREENING_STARTS} starts a cell. --csv has every cell."
+    )

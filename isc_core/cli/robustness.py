@@ -1,0 +1,29 @@
+"""Score the controllers on roads that differ in one parameter."""
+
+from argparse import ArgumentParser, Namespace
+
+from isc_core.cli import common
+from isc_core.studies.robust import report, robustness
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    parser.add_argument("--parameter", metavar="PATH", help="default: highway.gamma_el")
+    parser.add_argument(
+        "--spread", type=float, default=15.0, help="percent either way (default 15)"
+    )
+    parser.add_argument("--values", type=int, default=20, help="how many roads (default 20)")
+    parser.add_argument("--starts", type=int, default=5, help="starts on each (default 5)")
+    common.add_output(parser, "every score")
+
+
+def execute(options: Namespace) -> None:
+    settings = {
+        name: getattr(options, name) for name in ("parameter", "spread", "values", "starts")
+    }
+    with common.progress_line() as progress:
+        study = robustness(common.scenario_from(options), **settings, progress=progress)
+    heading = f"{study.path} from {study.values[0]:.4g} to {study.values[-1]:.4g}\n\n"
+    common.deliver(
+        options, study.summary(), study.to_csv, lambda: heading + common.table(*report(study))
+    )

@@ -1,0 +1,39 @@
+"""Find each controller's best parameters."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from isc_core.cli import common
+from isc_core.studies.tuning import report, tune
+
+NOTHING_TUNED = 1
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    parser.add_argument(
+        "--max-swing",
+        type=float,
+        default=1.0,
+        metavar="DOLLARS",
+        help="the toll's largest peak-to-peak within a dither period (default 1)",
+    )
+    parser.add_argument("--move-dither", action="store_true", help="tune eps_a and eps_p too")
+    common.add_output(parser, "before and after")
+
+
+def execute(options: Namespace) -> None:
+    with common.progress_line() as progress:
+        tuning = tune(
+            common.scenario_from(options),
+            max_swing=options.max_swing,
+            move_dither=options.move_dither,
+            progress=progress,
+        )
+    header, rows, notes = report(tuning)
+    text = "\n".join([common.table(header, rows), "", *notes])
+    common.deliver(options, tuning.scenario.to_dict(), tuning.to_csv, lambda: text)
+    if options.json:  # standard output stays a scenario file
+        print(text, file=sys.stderr)
+    if all(outcome.obstacle for outcome in tuning.outcomes):
+        sys.exit(NOTHING_TUNED)

@@ -1,0 +1,220 @@
+"""A map of one controller's score, settling time or swing over any two parameters."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import FiniteFloat
+
+from isc_core.analysis.metrics import STATUSES
+from isc_core.analysis.verdicts import score_label
+from isc_core.arrays import Stored, plain
+from isc_core.engine.ensemble import Progress
+from isc_core.engine.grid import SAMPLES_PER_CYCLE
+from isc_core.engine.layout import WIDTH
+from isc_core.engine.work import MAX_WORK, estimate, require_job_within_limit
+from isc_core.errors import InputError
+from isc_core.parameters import Parameter
+from isc_core.scenario.messages import shown
+from isc_core.scenario.paths import assign, describe, parameters_in
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+from isc_core.studies.job import Job
+from isc_core.studies.screening import SCREENING_STARTS, screen, screening_work
+
+Metric = Literal["score", "settling", "swing"]
+Span = tuple[FiniteFloat | None, FiniteFloat | None]
+
+MAP_SIZE = Parameter("Cells a side", "", "", "The map's resolution.", (2, 100), (5, 60), whole=True)
+# After STATUSES: a cell that is no valid scenario (T ≤ T₀, say), and one that took too many steps.
+CELL_STATES = (*STATUSES, "invalid", "unresolved")
+_COSTLIEST_CELL = MAX_WORK / 10  # steps
+_CELL_OVERHEAD = 1000  # the steps that preparing a cell takes as long as
+_UNMAPPED = ("run.starts", "days.demand")
+# The lanes of a block have these in common, so a cell that moves one cannot fill its block.
+_SPLITS_BLOCKS = ("run.minutes", "days.", "operations.")
+
+
+@dataclass(frozen=True)
+class ParameterMap:
+    """Read it with `summary` and `to_csv`. Arrays are (y, x)."""
+
+    scenario: Scenario
+    controller: int
+    metric: Metric
+    x_path: str
+    y_path: str
+    x: Stored
+    y: Stored
+    values: Stored
+    states: Stored  # places in CELL_STATES
+
+    @property
+    def metric_label(self) -> str:
+        labels = {"settling": "Settling time (min)", "swing": "Swing ($)"}
+        return labels.get(self.metric, score_label(self.scenario))
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "controller": self.scenario.controllers[self.controller].kind,
+            "metric": self.metric,
+            "starts": min(self.scenario.run.starts, SCREENING_STARTS),
+            "x": {"path": self.x_path, "values": plain(self.x)},
+            "y": {"path": self.y_path, "values": plain(self.y)},
+            "values": plain(self.values),
+            "status": np.take(CELL_STATES, self.states).tolist(),
+        }
+
+    def to_csv(self) -> str:
+        rows = [
+            [float(self.x[i]), float(self.y[j]), float(value), CELL_STATES[self.states[j, i]]]
+            for (j, i), value in np.ndenumerate(self.values)
+        ]
+        return to_csv([self.x_path, self.y_path, self.metric_label, "status"], rows)
+
+
+def mappable(scenario: Scenario, controller: int) -> list[str]:
+    """The parameters that bear on one controller, its own first."""
+    own = f"controllers.{controller}."
+    paths = [path for path, _, value in parameters_in(scenario) if value is not None]
+    shared = [path for path in paths if not path.startswith(("controllers.", *_UNMAPPED))]
+    return [path for path in paths if path.startswith(own)] + sorted(
+        shared, key=lambda p: not p.startswith("dither")
+    )
+
+
+class MapJob(Job[ParameterMap]):
+    x: str
+    y: str
+    controller: int | str | None = None
+    metric: Metric = "score"
+    size: Annotated[int, MAP_SIZE] = 40
+    x_range: Span = (None, None)
+    y_range: Span = (None, None)
+
+    def _index(self) -> int:
+        """The controller asked for, or else the one that an axis belongs to, or the first."""
+        paths = [describe(self.scenario, path)[0].split(".") for path in (self.x, self.y)]
+        owners = [keys[1] for keys in paths if keys[0] == "controllers"]
+        return self.scenario.controller_index(
+            [*owners, 0][0] if self.controller is None else self.controller
+        )
+
+    def _axis(self, wanted: str, span: Span) -> tuple[str, list[float]]:
+        path, parameter, present = describe(self.scenario, wanted)
+        if path not in mappable(self.scenario, self._index()):
+            label = self.scenario.labels[self._index()]
+            raise InputError(f"{shown(path)} cannot be an axis of a map for {label}.", path)
+        usual = parameter.slider if parameter.whole else parameter.search or parameter.slider
+        low, high = (
+            widest(default, present or default) if end is None else end
+            for end, default, widest in zip(span, usual, (min, max), strict=True)
+        )
+        if not parameter.limits[0] <= low < high <= parameter.limits[1]:
+            raise InputError(
+                f"The range of {shown(path)} ({low:g} to {high:g}) must rise, and stay {parameter.allowed()}."
+            )
+        values = (np.geomspace if parameter.log and low > 0 else np.linspace)(low, high, self.size)
+        tidy = np.round(values) if parameter.whole else [float(f"{value:.5g}") for value in values]
+        return path, np.unique(tidy).tolist()
+
+    def _cells(self, every: int = 1) -> dict[tuple[int, int], Scenario | None]:
+        """By (row, column); None for a contradiction."""
+        (x_path, xs), (y_path, ys) = (
+            self._axis(self.x, self.x_range),
+            self._axis(self.y, self.y_range),
+        )
+        if x_path == y_path:
+            raise InputError("A map needs two different parameters.")
+        index = self._index()
+        data, cells = self.scenario.alone(index).to_dict(), {}
+        paths = [
+            path.replace(f"controllers.{index}.", "controllers.0.") for path in (x_path, y_path)
+        ]
+        for row, column in product(range(0, len(ys), every), range(0, len(xs), every)):
+            assign(data, paths[0], xs[column])
+            assign(data, paths[1], ys[row])
+            cells[row, column] = None
+            with suppress(InputError):
+                cells[row, column] = Scenario.from_dict(data)
+        return cells
+
+    def check(self) -> None:
+        if self.metric == "settling" and not self.scenario.objective.tracks_density:
+            raise InputError("A map of settling time needs the density objective.")
+        sample = [cell for cell in self._cells(every=max(self.size // 8, 1)).values() if cell]
+        steps = [screening_work(cell) for cell in sample if estimate(cell).steps <= _COSTLIEST_CELL]
+        if not steps:
+            raise InputError(
+                "No cell of this map can run: each is a contradiction or too many steps."
+            )
+        apart = all(
+            describe(self.scenario, path)[0].startswith(_SPLITS_BLOCKS) for path in (self.x, self.y)
+        )
+        each = np.mean(steps) * (WIDTH / SCREENING_STARTS if apart else 1) + _CELL_OVERHEAD
+        require_job_within_limit("map", self.size**2 * float(each), "its size, its ranges")
+
+    def compute(self, progress: Progress) -> ParameterMap:
+        (x_path, xs), (y_path, ys) = (
+            self._axis(self.x, self.x_range),
+            self._axis(self.y, self.y_range),
+        )
+        values = np.full((len(ys), len(xs)), np.nan)
+        states = np.full(values.shape, CELL_STATES.index("invalid"), np.int8)
+        runnable = []
+        for place, cell in self._cells().items():
+            if cell:
+                states[place] = CELL_STATES.index("unresolved")
+                if (steps := estimate(cell).steps) <= _COSTLIEST_CELL:
+                    runnable.append((steps, place, cell))
+        _, places, cells = zip(*sorted(runnable, key=lambda entry: entry[:2]), strict=True)
+        # Settling is part of the status, and needs each period's mean; only swing needs peaks.
+        found = screen(cells, SAMPLES_PER_CYCLE if self.metric == "swing" else 4, progress=progress)
+        measured = {
+            "score": found.cost
+            * self.scenario.objective.score_per_cost(self.scenario.highway.tolls),
+            "settling": 60 * found.settling_hours,
+            "swing": np.where(np.isnan(found.cost), np.nan, found.swing),
+        }
+        where = tuple(np.transpose(places))
+        values[where] = measured[self.metric]
+        unresolved = found.given_up & (found.status < STATUSES.index("gridlock"))
+        states[where] = np.where(unresolved, CELL_STATES.index("unresolved"), found.status)
+        return ParameterMap(
+            self.scenario,
+            self._index(),
+            self.metric,
+            x_path,
+            y_path,
+            np.array(xs),
+            np.array(ys),
+            values,
+            states,
+        )
+
+
+def parameter_map(
+    scenario: Scenario,
+    x: str,
+    y: str,
+    *,
+    controller: int | str | None = None,
+    metric: Metric = "score",
+    size: int = 40,
+    x_range: tuple[float | None, float | None] = (None, None),
+    y_range: tuple[float | None, float | None] = (None, None),
+    progress: Progress | None = None,
+) -> ParameterMap:
+    """Map a controller over the parameters at paths `x` and `y`, from three starts a cell."""
+    return MapJob.of(
+        scenario=scenario,
+        x=x,
+        y=y,
+        controller=controller,
+        metric=metric,
+        size=size,
+        x_range=x_range,
+        y_range=y_range,
+    ).run(progress)

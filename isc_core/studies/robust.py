@@ -1,0 +1,174 @@
+"""The paper's robustness study: the same gains on roads that differ in one parameter."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from isc_core.analysis.metrics import STATUSES
+from isc_core.analysis.verdicts import score, score_label
+from isc_core.arrays import Stored, plain
+from isc_core.engine.ensemble import Progress
+from isc_core.engine.work import (
+    blocks_for,
+    estimate,
+    require_job_within_limit,
+    require_within_limits,
+)
+from isc_core.errors import InputError
+from isc_core.parameters import Parameter
+from isc_core.scenario.messages import shown
+from isc_core.scenario.paths import describe
+from isc_core.scenario.schema import Scenario
+from isc_core.simulation import simulate
+from isc_core.spreadsheet import to_csv
+from isc_core.studies.job import Job
+from isc_core.wording import number
+
+SPREAD = Parameter(
+    "Spread", "±", "%", "How far the parameter moves either way.", (0.01, 99), (1, 50)
+)
+VALUES = Parameter("Values", "", "", "How many, evenly spaced.", (2, 200), (5, 60), whole=True)
+STARTS = Parameter(
+    "Starts for each", "", "", "Starting densities for each value.", (1, 100), (1, 20), whole=True
+)
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """Read it with `summary` and `to_csv`. Arrays are (controllers, values)."""
+
+    scenario: Scenario
+    path: str
+    values: Stored
+    scores: Stored
+    states: Stored  # places in STATUSES
+    approximate: Stored
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "parameter": self.path,
+            "values": plain(self.values),
+            "score": score_label(self.scenario),
+            "controllers": [
+                {
+                    "kind": controller.kind,
+                    "scores": plain(self.scores[index]),
+                    "status": np.take(STATUSES, self.states[index]).tolist(),
+                    "approximate": self.approximate[index].tolist(),
+                }
+                for index, controller in enumerate(self.scenario.controllers)
+            ],
+        }
+
+    def to_csv(self) -> str:
+        rows = [
+            [
+                self.scenario.labels[i],
+                float(self.values[j]),
+                float(value),
+                STATUSES[self.states[i, j]],
+            ]
+            for (i, j), value in np.ndenumerate(self.scores)
+        ]
+        return to_csv(["controller", self.path, score_label(self.scenario), "status"], rows)
+
+
+def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
+    rows = []
+    for index, label in enumerate(study.scenario.labels):
+        known = study.scores[index][~np.isnan(study.scores[index])]
+        spread = np.percentile(known, [0, 50, 100]) if known.size else [np.nan] * 3
+        counts = (
+            study.states[index] == 0,
+            study.states[index] >= STATUSES.index("gridlock"),
+            study.approximate[index],
+        )
+        rows.append(
+            [label, *map(number, spread), *(f"{each.sum()} of {each.size}" for each in counts)]
+        )
+    return [
+        score_label(study.scenario),
+        "Lowest",
+        "Median",
+        "Highest",
+        "Settled",
+        "Failed",
+        "Approximate",
+    ], rows
+
+
+def default_parameter(scenario: Scenario) -> str:
+    return "highway.gamma_el" if getattr(scenario.highway, "gamma_el", 0) else "highway.demand"
+
+
+class RobustnessJob(Job[Robustness]):
+    parameter: str | None = None
+    spread: Annotated[float, SPREAD] = 15.0
+    values: Annotated[int, VALUES] = 20
+    starts: Annotated[int, STARTS] = 5
+
+    def _roads(self) -> tuple[str, dict[float, Scenario]]:
+        path, _, nominal = describe(
+            self.scenario, self.parameter or default_parameter(self.scenario)
+        )
+        if not path.startswith("highway."):
+            raise InputError(f"A robustness study moves a highway parameter, not {shown(path)}.")
+        if not nominal:
+            raise InputError(f"{shown(path)} is 0, so a percentage of it moves nothing.", path)
+        values = nominal * (1 + np.linspace(-self.spread, self.spread, self.values) / 100)
+        try:
+            return path, {
+                v: self.scenario.replace({path: v, "run.starts": self.starts})
+                for v in np.sort(values).tolist()
+            }
+        except InputError as error:
+            raise InputError(f"A spread of ±{self.spread:g}% is too wide: {error}") from None
+
+    def check(self) -> None:
+        steps = 0.0
+        for road in self._roads()[1].values():
+            require_within_limits(road)
+            blocks = blocks_for(2 * self.starts) * road.highway.tolls
+            steps += blocks * sum(estimate(road, i).steps for i in range(len(road.controllers)))
+        require_job_within_limit("study", steps, "its values, its starts")
+
+    def compute(self, progress: Progress) -> Robustness:
+        path, roads = self._roads()
+        columns = []
+        for done, road in enumerate(roads.values(), start=1):
+            columns.append(
+                [
+                    (
+                        score(road, run.mean_cost),
+                        STATUSES.index(run.status),
+                        run.warning is not None,
+                    )
+                    for run in simulate(road).runs
+                ]
+            )
+            progress(done / len(roads))
+        scores, states, approximate = np.array(columns, float).T
+        return Robustness(
+            self.scenario,
+            path,
+            np.array(list(roads)),
+            scores,
+            states.astype(np.int8),
+            approximate > 0,
+        )
+
+
+def robustness(
+    scenario: Scenario,
+    parameter: str | None = None,
+    *,
+    spread: float = 15.0,
+    values: int = 20,
+    starts: int = 5,
+    progress: Progress | None = None,
+) -> Robustness:
+    """Score every controller on `values` roads, with `parameter` (γ_EL) within ±`spread` percent."""
+    return RobustnessJob.of(
+        scenario=scenario, parameter=parameter, spread=spread, values=values, starts=starts
+    ).run(progress)

@@ -1,0 +1,214 @@
+"""Auto-tuning: each controller's best parameters within a limit on the toll's swing."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any
+
+from isc_core.analysis.verdicts import score, score_label
+from isc_core.engine.ensemble import Progress
+from isc_core.engine.work import require_job_within_limit, require_within_limits
+from isc_core.model.controllers.base import SeekingController
+from isc_core.model.loop import Dither
+from isc_core.parameters import Parameter, values_of
+from isc_core.scenario.schema import Scenario
+from isc_core.simulation import simulate
+from isc_core.spreadsheet import to_csv
+from isc_core.studies.job import Job, part_of
+from isc_core.studies.screening import SCREENING_STARTS, screening_work
+from isc_core.studies.search import FINAL_ERROR, Found, Search
+from isc_core.wording import dollars, number
+
+MAX_SWING = Parameter(
+    "Largest toll swing",
+    "",
+    "$",
+    "The most that the toll may move within one dither period.",
+    (1e-4, 1000),
+    (0.1, 10),
+    log=True,
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One controller, before and after. Scores are for the full ensemble at full accuracy."""
+
+    label: str
+    obstacle: str | None  # the limit that binds, if no setting met them all
+    before: dict[str, float]
+    after: dict[str, float]
+    score_before: float | None
+    score_after: float | None
+    swing_before: float
+    swing_after: float
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """`scenario` has the tuned controllers. One that could not be tuned is left as it was."""
+
+    scenario: Scenario
+    max_swing: float
+    outcomes: tuple[Outcome, ...]
+    dither_before: Dither
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.to_dict(),
+            "max_swing": self.max_swing,
+            "controllers": [asdict(outcome) for outcome in self.outcomes],
+        }
+
+    def to_csv(self) -> str:
+        rows: list[list[object]] = []
+        for each in self.outcomes:
+            figures = {name: (each.before[name], each.after[name]) for name in each.before}
+            scores = {score_label(self.scenario): (each.score_before, each.score_after)}
+            for name, pair in (
+                figures | scores | {"swing": (each.swing_before, each.swing_after)}
+            ).items():
+                rows.append([each.label, name, *pair, each.obstacle])
+        for name in ("eps_a", "eps_p"):
+            rows.append(
+                [
+                    "dither",
+                    name,
+                    *(getattr(d, name) for d in (self.dither_before, self.scenario.dither)),
+                    None,
+                ]
+            )
+        return to_csv(["controller", "quantity", "before", "after", "binding_limit"], rows)
+
+
+def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
+    """A header, its rows and the notes under them, for the page and the terminal."""
+    rows, notes, dither = [], [], tuning.scenario.dither
+    for each in tuning.outcomes:
+        moved = [
+            f"{name} {each.before[name]:g} → {new:g}"
+            for name, new in each.after.items()
+            if new != each.before[name]
+        ]
+        rows.append(
+            [
+                each.label,
+                f"{number(each.score_before, 4)} → {number(each.score_after, 4)}",
+                f"{dollars(each.swing_before)} → {dollars(each.swing_after)}",
+                "not tuned" if each.obstacle else ", ".join(moved) or "already the best found",
+            ]
+        )
+        if each.obstacle:
+            notes.append(f"{each.label}: {_obstacle_text(tuning, each.obstacle)}")
+        elif each.swing_before > tuning.max_swing:
+            notes.append(
+                f"{each.label} broke the swing limit before, so its score may be worse now."
+            )
+    if dither != tuning.dither_before:
+        notes.append(
+            f"The dither moves to ε_a = {dollars(dither.eps_a)} and ε_p = {dither.eps_p:g} h."
+        )
+    notes.append(
+        f"The search used up to {SCREENING_STARTS} starts a candidate (lowest, middle, highest); "
+        f"the figures above are for all {tuning.scenario.run.starts} at full accuracy."
+    )
+    return ["Controller", score_label(tuning.scenario), "Swing", "Parameters"], rows, notes
+
+
+def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
+    if obstacle == "gridlock":
+        return "every setting tried ends in gridlock. Raise the starting toll or lower the starts."
+    if obstacle == "final density":
+        return (
+            f"the final-density limit binds: no setting ends within {FINAL_ERROR} veh/mi of the "
+            "target, whatever its swing. Lengthen the run, or let the dither move."
+        )
+    alone = 2 * tuning.scenario.dither.eps_a
+    cause = f" (the dither alone swings {dollars(alone)})" if alone >= tuning.max_swing else ""
+    return f"the {dollars(tuning.max_swing)} swing limit binds{cause}. Raise it, or let the dither move."
+
+
+class TuningJob(Job[Tuning]):
+    max_swing: Annotated[float, MAX_SWING] = 1.0
+    move_dither: bool = False
+
+    def _seekers(self) -> list[int]:
+        controllers = enumerate(self.scenario.controllers)
+        return [
+            i for i, each in controllers if self.move_dither and isinstance(each, SeekingController)
+        ]
+
+    def _searches(self, dither: Dither) -> list[Search]:
+        scenario = self.scenario.model_copy(update={"dither": dither})
+        return [Search(scenario.alone(i), self.max_swing) for i in range(len(scenario.controllers))]
+
+    def check(self) -> None:
+        require_within_limits(self.scenario)
+        searches = enumerate(self._searches(self.scenario.dither))
+        steps = sum(
+            each.planned_runs * screening_work(self.scenario.alone(i)) for i, each in searches
+        )
+        rounds = 2 * len(self._seekers()) + 1
+        require_job_within_limit("tuning", steps * rounds, "the number of controllers")
+
+    def compute(self, progress: Progress) -> Tuning:
+        """The controllers share one dither: each proposes its own best, and all are tuned on each."""
+        seekers, dithers = self._seekers(), [self.scenario.dither]
+        count = len(self.scenario.controllers)
+        total = len(seekers) + (len(seekers) + 1) * count
+        stages = (part_of(progress, stage, total) for stage in range(total))
+        for index in seekers:
+            proposal = Search(self.scenario.alone(index), self.max_swing, move_dither=True).run(
+                next(stages)
+            )
+            dithers += [proposal.scenario.dither] if proposal.scenario else []
+        trials = {
+            dither: [each.run(next(stages)) for each in self._searches(dither)]
+            for dither in dict.fromkeys(dithers)
+        }
+        dither = min(trials, key=lambda each: _rank(trials[each]))
+        controllers = tuple(
+            found.scenario.controllers[0] if found.scenario else old
+            for found, old in zip(trials[dither], self.scenario.controllers, strict=True)
+        )
+        tuned = self.scenario.model_copy(update={"controllers": controllers, "dither": dither})
+        return Tuning(
+            tuned, self.max_swing, self._outcomes(tuned, trials[dither]), self.scenario.dither
+        )
+
+    def _outcomes(self, tuned: Scenario, found: list[Found]) -> tuple[Outcome, ...]:
+        before, after = simulate(self.scenario).runs, simulate(tuned).runs
+        return tuple(
+            Outcome(
+                label,
+                found[i].obstacle,
+                values_of(self.scenario.controllers[i]),
+                values_of(tuned.controllers[i]),
+                score(tuned, before[i].mean_cost),
+                score(tuned, after[i].mean_cost),
+                before[i].swing,
+                after[i].swing,
+            )
+            for i, label in enumerate(tuned.labels)
+        )
+
+
+def _rank(found: list[Found]) -> tuple[int, float]:
+    """Fewest failures first; then costs by their logarithms, so no controller outweighs another."""
+    costs = [each.cost for each in found if each.scenario]
+    return -len(costs), sum(math.asinh(1000 * cost) for cost in costs)
+
+
+def tune(
+    scenario: Scenario,
+    *,
+    max_swing: float = 1.0,
+    move_dither: bool = False,
+    progress: Progress | None = None,
+) -> Tuning:
+    """Tune every controller. Equal input gives equal output.
+
+    `progress` is told the share that is done, and may raise to stop the work.
+    """
+    return TuningJob.of(scenario=scenario, max_swing=max_swing, move_dither=move_dither).run(
+        progress
+    )
