@@ -119,9 +119,9 @@
         choices.map(([key, text]) => h("option", { key, value: String(key) }, text))));
   }
 
-  function Button({ label, look, title: tip, action, changes, disabled }) {
+  function Button({ label, look, title: tip, action, changes, disabled, spoken }) {
     const onClick = () => (action ? tuner.act(action) : tuner.set(changes));
-    return h("button", { className: look, title: tip || undefined, disabled, onClick }, label);
+    return h("button", { className: look, title: tip || undefined, "aria-label": spoken, disabled, onClick }, label);
   }
 
   function readFile(file, maxBytes, deliver) {
@@ -151,8 +151,8 @@
       }));
   }
 
-  function Folded({ title: heading, opened, children }) {
-    const [open, setOpen] = useState(Boolean(opened));
+  function Folded({ title: heading, children }) {
+    const [open, setOpen] = useState(false);
     return h("details", { open, onToggle: (event) => event.target === event.currentTarget && setOpen(event.target.open) },
       h("summary", null, heading), open && children);
   }

@@ -14,6 +14,7 @@ from isc_core.engine.accuracy import DENSITY_ERROR, TMSE_ERROR, TOLL_ERROR
 from tasks import ROOT
 
 DIFFRAX_TOLERANCES = (3e-3, 1e-3, 5e-4, 3e-4, 1e-4, 1e-5)  # it gets the loosest that is accurate
+REAL_ROADS = ("corridor", "rush-hour", "incident", "revenue")
 
 
 def _error(answers: list[Answer]) -> float:
@@ -50,6 +51,7 @@ def measure() -> list[Figure]:
             Figure("RK45's error / the promise", _error(scipy()), at_most=1),
             ratio("SciPy RK45 / tour", scipy, tour, at_least=50),
             ratio("Diffrax Tsit5 / tour", diffrax, tour, rounds=31, at_least=2.5),
+            *(ratio(f"{name} / tour", uncached(name), tour, at_most=3) for name in REAL_ROADS),
             ratio("10 × the starts / tour", wider, tour, at_most=11),
             ratio("10 × the horizon / tour", longer, tour, at_most=11),
             Figure(

@@ -21,7 +21,8 @@ OTHER_HIGHWAYS = {
         {
             "highway": {"kind": "dynamic", "eps_0": 0.02, "k_m": 10},
             "dither.eps_p": 0.04,
-            "run.u0": 3,
+            "run.u0": 1,
+            "dither.eps_a": 0.25,
         },
     ),
 }

@@ -7,6 +7,8 @@ from typing import Any
 
 from components.page import Page
 from isc_core.errors import InputError
+from isc_core.model.operations import Operations
+from isc_core.parameters import declared
 from isc_core.scenario import edits
 from isc_core.scenario.files import parse_scenario, preset
 from isc_core.scenario.links import from_token
@@ -70,6 +72,31 @@ def remove_controller(page: Page, index: int) -> None:
     page.choose(parked=page.options.parked | {removed["kind"]: removed})
 
 
+def set_segments(page: Page, value: int) -> None:
+    page.adopt(edits.with_segments(page.scenario, value))
+
+
+def add_sign_rules(page: Page) -> None:
+    usual = {name: parameter.when_on for name, parameter in declared(Operations).items()}
+    page.adopt(page.scenario.replace({"operations": usual}))
+
+
+def add_incident(page: Page) -> None:
+    page.adopt(edits.with_incident(page.scenario))
+
+
+def add_demand_point(page: Page) -> None:
+    page.adopt(edits.with_demand_point(page.scenario))
+
+
+def add_drift(page: Page) -> None:
+    page.adopt(page.scenario.replace({"days.drift_per_day": 0.5}))
+
+
+def remove(page: Page, path: str) -> None:
+    page.adopt(edits.without(page.scenario, path))
+
+
 ACTIONS: tuple[Action, ...] = (
     open_preset,
     open_link,
@@ -81,4 +108,10 @@ ACTIONS: tuple[Action, ...] = (
     set_highway,
     add_controller,
     remove_controller,
+    set_segments,
+    add_sign_rules,
+    add_incident,
+    add_demand_point,
+    add_drift,
+    remove,
 )

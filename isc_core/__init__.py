@@ -2,6 +2,7 @@
 
 from isc_core.analysis.diagnosis import diagnose
 from isc_core.errors import InputError
+from isc_core.live import Seeker
 from isc_core.scenario.files import load_scenario
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import Result, simulate
@@ -14,6 +15,7 @@ __all__ = [
     "InputError",
     "Result",
     "Scenario",
+    "Seeker",
     "diagnose",
     "load_scenario",
     "parameter_map",

@@ -72,7 +72,11 @@ def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figur
 def _axis_for(theme: Theme, scenario: Scenario, path: str, values: np.ndarray) -> dict[str, object]:
     parameter = describe(scenario, path)[1]
     name = title(scenario, path) + (f" ({parameter.unit})" if parameter.unit else "")
-    return theme.log_axis(name) if parameter.log and values.min() > 0 else theme.axis(name)
+    return (
+        theme.log_axis(name, dtick="D2" if np.ptp(np.log10(values)) < 5 else 1)
+        if parameter.log and values.min() > 0
+        else theme.axis(name)
+    )
 
 
 def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None) -> Figure:
@@ -165,10 +169,9 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
                     study.values[failed], scores[failed], f"{label} failed", colour, "x-thin"
                 )
             )
-    positive = (
-        bool((np.nan_to_num(study.scores, nan=1) > 0).all()) and scenario.objective.tracks_density
-    )
-    y = (theme.log_axis if positive else theme.axis)(
+    known = study.scores[~np.isnan(study.scores)]
+    wide = known.size > 0 and 0 < 30 * known.min() < known.max()
+    y = (theme.log_axis if wide else theme.axis)(
         f"{score_label(scenario)} {scenario.objective.score_unit}"
     )
     x = _axis_for(theme, scenario, study.path, np.zeros(1))

@@ -10,7 +10,6 @@ from components.storage.results import Results
 from isc_core.analysis.theory import bound_premise
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import duration
 
 
 @dataclass
@@ -55,5 +54,5 @@ def overlay(
                 f"{label}: {bound_premise(bound, optimum, along, scenario.run.u0, segment)}"
             )
             if bound <= scenario.run.hours:
-                drawn.shapes.append(theme.rule("x", bound * per_hour, f"T* {duration(bound)}"))
+                drawn.shapes.append(theme.rule("x", bound * per_hour, "T*"))
     return drawn

@@ -12,6 +12,7 @@ from isc_core.wording import dollars, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
 _MSE_DECADES = 8
+_DEMAND_HEADROOM = 3.5
 
 
 @dataclass(frozen=True)
@@ -101,10 +102,87 @@ class Timeline:
     def figure(self, traces: list[Trace], y: dict[str, Any], *shapes: dict[str, Any]) -> Figure:
         hours = self.result.scenario.run.hours
         span = [end * self.per_hour for end in self.window or (0, hours)]
-        x = self.theme.axis(f"Time ({time_unit(hours)[0]})", range=span, hoverformat=".4~g")
-        return self.theme.figure(
-            traces, x, y | {"hoverformat": ".4~g"}, shapes=list(shapes), hovermode="x unified"
+        x = self.theme.axis(
+            f"Time ({time_unit(hours)[0]}{self._since()})", range=span, hoverformat=".4~g"
         )
+        conditions, more = self._conditions()
+        return self.theme.figure(
+            conditions + traces,
+            x,
+            y | {"hoverformat": ".4~g"},
+            shapes=[*self._incidents(), *shapes],
+            hovermode="x unified",
+            **more,
+        )
+
+    def _since(self) -> str:
+        days = self.result.scenario.conditions
+        hour, minute = divmod(round(60 * days.start_hour), 60)
+        return f" since {hour % 24:02}:{minute:02}" if days.demand else ""
+
+    def _conditions(self) -> tuple[list[Trace], dict[str, Any]]:
+        """Demand as a hill along the foot of the chart, on a scale of its own."""
+        days = self.result.scenario.conditions
+        if not days.demand:
+            return [], {}
+        hours = days.breaks(self.result.scenario.run.hours)
+        demand = days.demand_factor(hours) * self.result.scenario.highway.demand
+        hill = self.theme.line(
+            hours * self.per_hour,
+            demand,
+            "demand",
+            faded(self.theme.ink, 0.15),
+            0.5,
+            yaxis="y2",
+            fill="tozeroy",
+            fillcolor=faded(self.theme.ink, 0.08),
+            legendrank=2000,
+            hovertemplate="%{y:,.0f} veh/h",
+        )
+        scale = {
+            "overlaying": "y",
+            "range": [0, _DEMAND_HEADROOM * max(demand.max(), 1)],
+            "visible": False,
+            "fixedrange": True,
+        }
+        return [hill], {"yaxis2": scale}
+
+    def _incidents(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "type": "rect",
+                "x0": incident.hours[0] * self.per_hour,
+                "x1": incident.hours[1] * self.per_hour,
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "layer": "below",
+                "line": {"width": 0},
+                "fillcolor": faded(self.theme.accent(1), 0.15),
+                "label": {
+                    "text": "incident",
+                    "textposition": "top center",
+                    "font": {"color": self.theme.ink},
+                },
+            }
+            for incident in self.result.scenario.conditions.incidents
+        ]
+
+    def _best_toll(self) -> list[dict[str, Any]]:
+        """u* is for the full demand, so a profile has none. A drift tilts it, for a set point."""
+        scenario, best = self.result.scenario, self.result.optimum.tolls
+        drift = scenario.conditions.drift_per_day * scenario.run.hours / 24
+        if (
+            not best
+            or scenario.conditions.demand
+            or (drift and not scenario.objective.tracks_density)
+        ):
+            return []
+        toll = best[self.segment]
+        return [
+            self.theme.rule("y", toll, "u* drifts" if drift else f"u* {dollars(toll)}", "below")
+            | {"y1": toll + drift}
+        ]
 
     def density(self) -> Figure:
         scenario, theme = self.result.scenario, self.theme
@@ -122,15 +200,8 @@ class Timeline:
         )
 
     def toll(self, extra: list[Trace] | None = None, *shapes: dict[str, Any]) -> Figure:
-        best, rules = self.result.optimum.tolls, []
-        if best and not self.result.scenario.conditions.demand:
-            rules.append(
-                self.theme.rule(
-                    "y", best[self.segment], f"u* {dollars(best[self.segment])}", "below"
-                )
-            )
         traces = self._banded("nominal_toll", "toll") + self._resets() + (extra or [])
-        return self.figure(traces, self.theme.axis("Toll ($)"), *rules, *shapes)
+        return self.figure(traces, self.theme.axis("Toll ($)"), *self._best_toll(), *shapes)
 
     def _resets(self) -> list[Trace]:
         marks, controllers = [], self.result.scenario.controllers

@@ -3,10 +3,11 @@
 from types import ModuleType
 
 from components.views import map as map_view
-from components.views import model, race, robustness, tune, viability
+from components.views import model, race, road, robustness, tune, viability
 
 VIEWS: dict[str, ModuleType] = {
     "race": race,
+    "road": road,
     "viability": viability,
     "tune": tune,
     "map": map_view,

@@ -24,7 +24,7 @@ LEVELS: tuple[Level, ...] = ("fails", "strained", "holds")
 # Rules of thumb, as (strained, fails). docs/tuning.md gives the reason for each.
 _SLOPE_FELT = (0.7, 0.35)
 _RIPPLE_OVER_DITHER = (5.0, 20.0)
-_LEARNING_OVER_SLOWER_STAGE = (3.0, 1.0)
+_LEARNING_OVER_SLOWER_STAGE = (3.0, 0.5)
 _LEARNING_OVER_HORIZON = (1 / 3, 1.0)
 _READINGS_PER_PERIOD = (6.0, 3.0)
 _FIX_MARGIN = 1.25  # a suggested value clears the strained bound by this factor
@@ -278,7 +278,11 @@ class Examination:
             yield Finding(
                 "learning", "fails", label, f"{label}'s gain k is zero, so it never learns."
             )
-        if learning is not None:
+        # Past that much ripple, the averaged theory's learning time means nothing.
+        if (
+            learning is not None
+            and _level((ripple or 0) / amplitude, _RIPPLE_OVER_DITHER) != "fails"
+        ):
             yield self._pace(index, controller, learning)
             for name, hours in controller.filter_hours().items():
                 level = _level(learning / hours, _LEARNING_OVER_SLOWER_STAGE)

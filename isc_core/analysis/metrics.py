@@ -1,12 +1,13 @@
 """From the kernel's measurements to a controller's verdict."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isc_core.analysis.optimum import Optimum
+from isc_core.analysis.scoreboard import Scoreboard, scoreboard
 from isc_core.arrays import Stored, per_toll, plain
 from isc_core.engine.accuracy import Ensemble, run_accurately
 from isc_core.engine.driver import Array
@@ -38,6 +39,7 @@ class ControllerRun:
     overshoot: float | None  # veh/mi past the target, in a period's mean density
     swing: float  # $, the toll's largest peak-to-peak within a dither period
     revenue_per_hour: float | None
+    scoreboard: Scoreboard | None
     final_density: Stored  # (starts, tolls); NaN for a start that was stopped
     final_nominal_toll: Stored
     final_toll: Stored
@@ -55,6 +57,7 @@ class ControllerRun:
             "overshoot": self.overshoot,
             "swing": self.swing,
             "revenue_per_hour": self.revenue_per_hour,
+            "scoreboard": asdict(self.scoreboard) if self.scoreboard else None,
             "warning": self.warning,
             "final_density": per_toll(self.final_density),
             "final_nominal_toll": per_toll(self.final_nominal_toll),
@@ -118,6 +121,9 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         overshoot=whole_run(_overshoot(scenario, optimum, runs)) if tracks_density else None,
         swing=float(np.nan_to_num(runs.read("watch", "swing")).max()),
         revenue_per_hour=whole_run(runs.mean("revenue").sum(axis=0).mean()),
+        scoreboard=scoreboard(runs, scenario.highway.has_general_speed)
+        if runs.finished.all()
+        else None,
         final_density=finals("highway_state", "rho"),
         final_nominal_toll=finals("sign", "nominal"),
         final_toll=finals("sign", "toll"),

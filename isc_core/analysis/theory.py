@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -20,7 +19,7 @@ from isc_core.wording import dollars, duration, number
 _POINTS = 300
 _MAX_EVALUATIONS = 12_000
 _MAX_RESETS = 400
-_ARRIVED = 1e-9  # the slope at which a fixed-time flow is at rest; nearer, it only chatters
+_ARRIVED = 1e-6  # slope over toll at which a fixed-time flow is at rest; nearer, it only chatters
 _SAME_CURVATURE = 0.98
 
 
@@ -45,23 +44,15 @@ def ideal_flow(
         iter(range(_MAX_EVALUATIONS)),
     )
 
-    def records(y: Array) -> list[Any]:
-        return [
-            SimpleNamespace(**dict(zip(names, row, strict=True))) for row in y.reshape(count, -1)
-        ]
-
-    def flat(table: list[Any]) -> Array:
-        return np.array([[getattr(x, name) for name in names] for x in table], float).ravel()
-
     def rates(_: float, y: Array) -> Array:
         if next(evaluations, None) is None:
             raise _TooLongError
-        state, gradients = records(y), np.nan_to_num(slope(y[:: len(names)]))
+        state, gradients = controller.unpack(y), np.nan_to_num(slope(y[:: len(names)]))
         for x, gradient in zip(state, gradients, strict=True):
             controller.idealise(x, gradient)
         changes = [SimpleNamespace() for _ in state]
         controller.flow(p, state, [SimpleNamespace(gradient=g) for g in gradients], changes)
-        return flat(changes)
+        return controller.pack(changes)
 
     arrives, first_slope = controller.arrival_bound(1.0) is not None, slope(u0)
 
@@ -69,18 +60,22 @@ def ideal_flow(
         now = slope(y[:: len(names)])
         if np.isnan(now).any():
             return -1.0
-        return float(np.max(now * np.sign(first_slope)) - _ARRIVED) if arrives else 1.0
+        return (
+            float(np.max(now * np.sign(first_slope)) - _ARRIVED * (1e-3 + abs(y[0])))
+            if arrives
+            else 1.0
+        )
 
     under_way.terminal = True  # type: ignore[attr-defined]
     hours = np.linspace(0, horizon, _POINTS)
     tolls, arrival = np.full((_POINTS, count), np.nan), None
-    y = flat([SimpleNamespace(**controller.initial_state(float(toll))) for toll in u0])
+    y = controller.pack([SimpleNamespace(**controller.initial_state(float(toll))) for toll in u0])
     period = min(controller.jump_hours, horizon)
     edges = np.minimum(period * np.arange(min(np.ceil(horizon / period), _MAX_RESETS) + 1), horizon)
     for start, end in pairwise(edges if np.isfinite(first_slope).all() else ()):
         try:
             piece = solve_ivp(
-                rates, (start, end), y, rtol=1e-6, atol=1e-9, events=under_way, dense_output=True
+                rates, (start, end), y, rtol=1e-8, atol=1e-13, events=under_way, dense_output=True
             )
         except _TooLongError:
             break
@@ -91,10 +86,10 @@ def ideal_flow(
             if arrives and piece.status == 1 and np.isfinite(slope(y[:: len(names)])).all():
                 arrival, tolls[hours > piece.t[-1]] = float(piece.t[-1]), y[:: len(names)]
             break
-        state = records(y)
+        state = controller.unpack(y)
         for x in state:
             controller.jump(p[0], x)
-        y = flat(state)
+        y = controller.pack(state)
     return IdealFlow(hours, tolls, arrival)
 
 

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from isc_core.analysis import scoreboard
 from isc_core.analysis.verdicts import explanation, finding, headline
 from isc_core.cli import common
 from isc_core.simulation import Result, simulate
@@ -41,4 +42,7 @@ def _text(result: Result) -> str:
         f"Best toll u*: {best}. Curvature: {number(optimum.kappa)}. "
         f"Fold: {', '.join(map(dollars, optimum.folds))}. Capacity: {number(optimum.capacity)} veh/h."
     )
-    return "\n".join([common.table(header, rows), "", finding(result), *notes, road])
+    board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
+    return "\n".join(
+        [common.table(header, rows), "", common.table(*board), "", finding(result), *notes, road]
+    )

@@ -27,6 +27,7 @@ _REVENUE_ERROR = 1e-3  # relative
 _MARGIN = 0.5  # the estimated error must be under this share of the promise
 _CHECK_TIGHTER = 10
 _FEWEST_CHECKED = 4
+_ROUNDED_TOLERANCE = 1e-7  # with a price step, a tiny error can round a toll the other way
 _TIGHTEST_TOLERANCE = 1e-10
 _NEGLIGIBLE_TMSE = 1e-6
 _NEGLIGIBLE_REVENUE = 100.0  # $/h; tolls and subsidies may cancel to nothing
@@ -55,7 +56,10 @@ def run_accurately(scenario: Scenario) -> Ensemble:
     starts = scenario.run.starts
     spare = _FEWEST_CHECKED + -(starts + _FEWEST_CHECKED) % WIDTH
     checked = np.unique(np.linspace(0, starts - 1, spare).round().astype(int))
-    best = _attempt(scenario, LOOSEST_TOLERANCE, checked, _FIRST_BUDGET)
+    rounded = scenario.rules_for(scenario.controllers[0]).toll_step
+    best = _attempt(
+        scenario, _ROUNDED_TOLERANCE if rounded else LOOSEST_TOLERANCE, checked, _FIRST_BUDGET
+    )
     budget = min(max(_TIGHTENING_BUDGET, 6 * best.work), _FIRST_BUDGET)
     while not best.ran_out:
         tolerance = best.setup.tolerance
@@ -117,7 +121,9 @@ def _disagreement(runs: Runs, again: Runs, starts: int) -> float:
 def _is_rough(runs: Runs) -> bool:
     if not runs.finished.all():
         return bool(runs.finished.any())
-    return bool(np.abs(np.diff(_outcomes(runs, runs), n=2)).max(initial=0.0) > _ROUGH)
+    bends = np.abs(np.diff(_outcomes(runs, runs), n=2))
+    bends[:2] /= np.sqrt(runs.finished.size)  # one start weighs little in a mean
+    return bool(bends.max(initial=0.0) > _ROUGH)
 
 
 def zoom(scenario: Scenario, tolerance: float, window: tuple[float, float]) -> Traces:

@@ -118,8 +118,7 @@ class ClosedLoop:
     def _update_sign(self, now: Value, rho: list[Value]) -> None:
         state = self.memory.controller_state
         for p, x in zip(self.fixed.loop, state, strict=True):
-            for name in self.pairing.controller.toll_states:
-                setattr(x, name, clip(getattr(x, name), p.toll_min, p.toll_max))
+            loop.prevent_wind_up(self.pairing.controller, p, x)
         posted = self._post(now, rho, state)
         for p, sign, new in zip(self.fixed.loop, self.memory.sign, posted, strict=True):
             sign.rho, sign.toll = new.rho, loop.on_price_grid(p, new.toll)

@@ -170,3 +170,8 @@ def on_price_grid(p: Record, toll: Value) -> Value:
 
 def gradient_estimate(p: Record, washed_cost: Value, wave: Value) -> Value:
     return washed_cost * (p.demodulation * wave)
+
+
+def prevent_wind_up(controller: type[Controller], p: Record, x: Record) -> None:
+    for name in controller.toll_states:
+        setattr(x, name, clip(getattr(x, name), p.toll_min, p.toll_max))

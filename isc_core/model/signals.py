@@ -13,7 +13,7 @@ TRAFFIC = (
     "outflow",
     "gp_flow",  # veh/h, general lanes
     "gp_hours",  # travel time in the general lanes
-    "avoided_hours",  # per hour: what express users would have spent in the general lanes
+    "saved_hours",  # per hour, by those who enter the express lane
     "toll",  # $, as posted
     "squared_error",  # (rho - rho_ref)²
     "cost",  # this segment's share of φ

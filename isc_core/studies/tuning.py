@@ -51,6 +51,7 @@ class Tuning:
     max_swing: float
     outcomes: tuple[Outcome, ...]
     dither_before: Dither
+    move_dither: bool
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -115,16 +116,17 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
 
 
 def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
+    otherwise = "" if tuning.move_dither else ", or let the dither move"
     if obstacle == "gridlock":
         return "every setting tried ends in gridlock. Raise the starting toll or lower the starts."
     if obstacle == "final density":
         return (
             f"the final-density limit binds: no setting ends within {FINAL_ERROR} veh/mi of the "
-            "target, whatever its swing. Lengthen the run, or let the dither move."
+            f"target, whatever its swing. Lengthen the run{otherwise}."
         )
     alone = 2 * tuning.scenario.dither.eps_a
     cause = f" (the dither alone swings {dollars(alone)})" if alone >= tuning.max_swing else ""
-    return f"the {dollars(tuning.max_swing)} swing limit binds{cause}. Raise it, or let the dither move."
+    return f"the {dollars(tuning.max_swing)} swing limit binds{cause}. Raise it{otherwise}."
 
 
 class TuningJob(Job[Tuning]):
@@ -172,7 +174,11 @@ class TuningJob(Job[Tuning]):
         )
         tuned = self.scenario.model_copy(update={"controllers": controllers, "dither": dither})
         return Tuning(
-            tuned, self.max_swing, self._outcomes(tuned, trials[dither]), self.scenario.dither
+            tuned,
+            self.max_swing,
+            self._outcomes(tuned, trials[dither]),
+            self.scenario.dither,
+            self.move_dither,
         )
 
     def _outcomes(self, tuned: Scenario, found: list[Found]) -> tuple[Outcome, ...]:

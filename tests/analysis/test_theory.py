@@ -17,7 +17,7 @@ def test_the_loop_approaches_its_averaged_flow_as_the_epsilons_shrink(tour, inde
     slope = slope_along([cost_slice(base, find_optimum(base), 0)])
     flow = ideal_flow(base.controllers[index], slope, np.array([-2.0]), base.run.hours)
     gaps = []
-    for n in (1, 2, 4):  # the road shrinks fastest, then the dither's period, then the filter
+    for n in (2, 4, 8):  # the road shrinks fastest, then the dither's period, then the filter
         shrunk = {
             "highway.eps_0": 0.1 / n**4,
             "dither.eps_p": 0.02 / n**3,

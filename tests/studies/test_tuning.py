@@ -14,7 +14,7 @@ def tuned():
     return tune(load_scenario("tour").replace({"run.starts": 3}), max_swing=1)
 
 
-@pytest.mark.parametrize(("index", "best_known"), enumerate([44.6, 5.76, 7.21]))
+@pytest.mark.parametrize(("index", "best_known"), [(0, 44.6), (1, 5.76), (2, 7.21)])
 def test_the_result_is_near_the_best_known_and_keeps_its_limits_under_dop853(
     tuned, index, best_known
 ):
@@ -57,8 +57,8 @@ def test_when_nothing_meets_the_limits_the_binding_one_is_named(
     assert said in report(tuning)[2][0]
 
 
-def test_moving_the_dither_rescues_the_papers_gisc():
-    scenario = load_scenario("paper-fast").alone(0).replace({"run.starts": 5})
+def test_moving_the_dither_rescues_one_that_swings_too_far_by_itself(tour):
+    scenario = tour.alone(0).replace({"run.starts": 5, "dither.eps_a": 0.6})
     assert tune(scenario).outcomes[0].obstacle == "swing"
     tuning = tune(scenario, move_dither=True)
     assert tuning.outcomes[0].obstacle is None

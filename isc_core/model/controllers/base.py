@@ -1,7 +1,10 @@
 """What the engine and the analyses ask of a controller."""
 
 import math
+from types import SimpleNamespace
 from typing import Annotated, ClassVar
+
+import numpy as np
 
 from isc_core.model.maths import Record, Table, Value
 from isc_core.model.operations import Operations
@@ -45,6 +48,16 @@ class Controller(Settings):
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0}
 
+    @classmethod
+    def pack(cls, table: Table) -> Value:
+        """The tolls' states as one array, for SciPy's solvers."""
+        return np.array([getattr(x, name) for x in table for name in cls.states], float)
+
+    @classmethod
+    def unpack(cls, values: Value) -> Table:
+        rows = values.reshape(-1, len(cls.states))
+        return [SimpleNamespace(**dict(zip(cls.states, row, strict=True))) for row in rows]
+
     @property
     def jump_hours(self) -> float:
         """The time between two jumps."""
@@ -83,7 +96,7 @@ class SeekingController(Controller):
     washout_minutes: Annotated[
         float | None,
         Parameter(
-            "Washout filter",
+            "Washout (not in the paper)",
             "τ_w",
             "min",
             "An addition to the paper: removes the cost's slow part, and most of û's ripple.",

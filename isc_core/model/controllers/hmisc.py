@@ -99,11 +99,11 @@ class Hmisc(SeekingController):
         return 4 * self.k * forcing / (frequency * math.hypot(frequency, 2.5 / self.t_reset))
 
     def learning_hours(self, curvature: float) -> float:
-        """The slower of its swing and, when resets are quick, its damped creep."""
+        """The slower of half a swing and, when resets are quick, its damped creep."""
         stiffness, damping = 4 * self.k * curvature, 5 / (self.t0 + self.t_reset)
         if not self.sigma:  # each reset starts the speed from zero again
             damping += 2 / self.jump_hours
-        return max(stiffness**-0.5, damping / stiffness)
+        return max(math.pi * stiffness**-0.5, damping / stiffness)
 
     @classmethod
     def from_search(cls, values: dict[str, float]) -> dict[str, float]:

@@ -221,5 +221,5 @@ def run_segment(kind: type[Highway], p: Record, x: Record, given: Record) -> tup
     rate, traffic = SimpleNamespace(), SimpleNamespace(rho=x.rho)
     kind.flow(p, x, given, rate, traffic)
     traffic.vehicle_hours = x.rho * p.length + traffic.gp_flow * traffic.gp_hours
-    traffic.avoided_hours = traffic.inflow * traffic.gp_hours
+    traffic.saved_hours = traffic.inflow * (traffic.gp_hours - p.length / traffic.speed)
     return rate, traffic

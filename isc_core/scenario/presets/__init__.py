@@ -28,4 +28,21 @@ PRESETS = {
         "The paper's second example with a slower, larger dither and quicker drivers. "
         "HMISC is now ahead of GISC, as the paper reports."
     ),
+    "corridor": (
+        "Three segments in a row, each with its own toll and dither frequency. The general lanes "
+        "congest, so the best tolls are positive, and one measured cost is enough to find all three."
+    ),
+    "rush-hour": (
+        "A working day under real sign rules and noisy sensors. Tuned PI holds the density best; "
+        "tuned GISC with washout trails it, as demand moves faster than a dither can learn. "
+        "Minnesota's formula is as published, and does not aim at this target."
+    ),
+    "incident": (
+        "A crash takes a fifth of the general lanes' capacity for an hour. Tuned PI and the tuned "
+        "formula answer the first reading; GISC, which must feel for the slope, loses."
+    ),
+    "revenue": (
+        "No set point to track: from a $2 toll, all three seeking controllers find the one that "
+        "earns most, and come within 3% of the best fixed toll, which was chosen in hindsight."
+    ),
 }

@@ -1,0 +1,51 @@
+"""The road as an agency sees it: the scoreboard, the layout, and which controller suits what."""
+
+from dash import html
+
+from components import widgets
+from components.figures.corridor import diagram
+from components.page import Page
+from isc_core.analysis import scoreboard
+from isc_core.analysis.verdicts import finding
+from isc_core.scenario.files import preset
+
+TITLE = "Road"
+
+# tests/test_real_road.py checks that the runs bear this advice out.
+_ADVICE = {
+    "rush-hour": "To hold a density through a rush hour, use PI: demand moves faster than a dither can learn.",
+    "incident": "After an incident, use PI or the formula: they react to the first reading.",
+    "revenue": "With no set point to track and steady demand, use a seeking controller with the washout filter.",
+}
+
+
+def render(page: Page) -> html.Div:
+    scenario, result = page.scenario, page.result
+    board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
+    layout = widgets.chart(
+        "corridor",
+        "The road",
+        "Traffic runs left to right. Each segment has its own toll and dither frequency.",
+        diagram(page.theme, scenario, result.optimum),
+        look="wide short",
+    )
+    cards = [
+        widgets.card("The agency's scoreboard", widgets.table("Scoreboard", *board), look="wide"),
+        layout,
+        _which_when(page),
+    ]
+    return html.Div(cards, className="grid", id="road")
+
+
+def _which_when(page: Page) -> html.Section:
+    lines = [
+        html.Div(
+            [
+                html.Span([html.B(advice), " ", finding(page.results.race(preset(name)))]),
+                widgets.button(f"Open {name}", "open_preset", value=name),
+            ],
+            className="diagnosis",
+        )
+        for name, advice in _ADVICE.items()
+    ]
+    return widgets.card("When to use which", *lines, look="wide")

@@ -1,0 +1,136 @@
+"""A seeking controller on its own, for someone else's simulator or a live feed."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from types import SimpleNamespace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import ValidationError, model_validator
+from scipy.integrate import solve_ivp
+
+from isc_core.engine.driver import Array
+from isc_core.errors import InputError, quoted
+from isc_core.model import loop
+from isc_core.model.controllers.base import SeekingController
+from isc_core.model.operations import Operations
+from isc_core.parameters import ContradictionError, Settings, declared, values_of
+from isc_core.scenario.messages import input_error
+from isc_core.scenario.schema import AnyController, Run
+
+_MOST_EVENTS = 1000  # resets, or time constants of a filter, within one update
+
+
+class _Settings(Settings):
+    controller: AnyController
+    dither: loop.Dither
+    operations: Operations
+    u0: Annotated[float, declared(Run)["u0"]]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not isinstance(self.controller, SeekingController):
+            raise ContradictionError("{0} must be one that seeks, such as gisc.", "controller.kind")
+        if self.operations.update_minutes is None:
+            raise ContradictionError(
+                "{0} must say how often `step` is called.", "operations.update_minutes"
+            )
+        fastest = max([1 / self.controller.jump_hours, *self.controller.own_rates().values()])
+        if fastest * self.operations.update_minutes / 60 > _MOST_EVENTS:
+            raise ContradictionError(
+                f"{{0}} is over {_MOST_EVENTS} times the resets or filters of the {{1}}.",
+                "operations.update_minutes",
+                "controller",
+            )
+        return self
+
+
+class Seeker:
+    """Takes a measured cost at each update, and gives the next tolls.
+
+    The arguments are those sections of a scenario file; there is a toll for each dither
+    frequency. Measuring is yours: `average_minutes` only says what the cost is the mean over.
+    """
+
+    def __init__(
+        self,
+        controller: Mapping[str, Any],
+        dither: Mapping[str, Any],
+        operations: Mapping[str, Any],
+        u0: float,
+    ) -> None:
+        given = {"controller": controller, "dither": dither, "operations": operations, "u0": u0}
+        try:
+            settings = _Settings.model_validate(given)
+        except ValidationError as error:
+            raise input_error(error, given) from None
+        sampling = loop.Sampling.of(settings.operations, settings.dither)
+        assert sampling
+        self._controller, self._sampling = settings.controller, sampling
+        values = loop.loop_values(settings.controller, settings.dither, settings.operations)
+        self._loops = [SimpleNamespace(**each) for each in values]
+        self._p = [SimpleNamespace(**values_of(settings.controller))] * len(values)
+        self._state = [
+            SimpleNamespace(**settings.controller.initial_state(settings.u0)) for _ in values
+        ]
+        self._updates = self._jumps = 0
+        self._cost = self._washout_level = 0.0
+        self._waves = [0.0] * len(values)
+        self._post()
+
+    @property
+    def tolls(self) -> list[float]:
+        """What to post now."""
+        return list(self._tolls)
+
+    @property
+    def nominal_tolls(self) -> list[float]:
+        """û: the best tolls found so far, without the dither."""
+        return [float(x.u_hat) for x in self._state]
+
+    def step(self, cost: float) -> list[float]:
+        """Give the cost measured under the present tolls (lower is better); get the next ones."""
+        if isinstance(cost, bool) or not isinstance(cost, Real) or not math.isfinite(cost):
+            raise InputError(
+                f"The cost must be a finite number, not {quoted(cost)}. Nothing was changed."
+            )
+        start, self._updates = self._updates * self._sampling.update, self._updates + 1
+        now = self._updates * self._sampling.update
+        while (jump := (self._jumps + 1) * self._controller.jump_hours) <= now:
+            self._flow(jump - start)
+            for p, x in zip(self._p, self._state, strict=True):
+                self._controller.jump(p, x)
+            start, self._jumps = jump, self._jumps + 1
+        self._flow(now - start)
+        if self._updates == 1 and self._loops[0].washout_rate:
+            self._washout_level = float(cost)
+        self._cost = float(cost)
+        self._waves = [loop.dither_wave(p, now - self._sampling.lag) for p in self._loops]
+        self._post()
+        return self.tolls
+
+    def _flow(self, hours: float) -> None:
+        """Integrate the controller's own equations, with the last measurement held."""
+        model = type(self._controller)
+
+        def rates(_: float, y: Array) -> list[float]:
+            washed_cost, state = self._cost - y[-1], model.unpack(y[:-1])
+            seen = [
+                SimpleNamespace(gradient=loop.gradient_estimate(p, washed_cost, wave))
+                for p, wave in zip(self._loops, self._waves, strict=True)
+            ]
+            changes = [SimpleNamespace() for _ in state]
+            model.flow(self._p, state, seen, changes)
+            return [*model.pack(changes), washed_cost * self._loops[0].washout_rate]
+
+        start = np.append(model.pack(self._state), self._washout_level)
+        end = solve_ivp(rates, (0, hours), start, rtol=1e-8, atol=1e-9).y[:, -1]
+        self._state, self._washout_level = model.unpack(end[:-1]), float(end[-1])
+
+    def _post(self) -> None:
+        now, self._tolls = self._updates * self._sampling.update, []
+        for p, x in zip(self._loops, self._state, strict=True):
+            loop.prevent_wind_up(type(self._controller), p, x)
+            toll = loop.limited_toll(p, x.u_hat, loop.dither_wave(p, now))
+            self._tolls.append(float(loop.on_price_grid(p, toll)))

@@ -1,0 +1,50 @@
+"""A baseline: the rule that Minnesota runs (MnDOT's IRIS), a power of the measured density."""
+
+from typing import Annotated, ClassVar, Literal
+
+from isc_core.model.controllers.base import Controller
+from isc_core.model.maths import Record, Value, power
+from isc_core.model.operations import Operations
+from isc_core.parameters import Parameter
+
+
+class DensityFormula(Controller):
+    label: ClassVar[str] = "Minnesota"
+    description: ClassVar[str] = "density formula"
+    latex: ClassVar[str] = r"u = \text{scale}\cdot\rho^{\,\text{exponent}}"
+    own_operations: ClassVar[Operations] = Operations(
+        update_minutes=3, average_minutes=6, toll_step=0.25, toll_min=0.25, toll_max=8
+    )
+
+    kind: Literal["density_formula"] = "density_formula"
+    scale: Annotated[
+        float,
+        Parameter(
+            "Scale",
+            "",
+            "$",
+            "The toll at a density of 1. Minnesota uses 0.045.",
+            (0, 100),
+            (1e-5, 1),
+            log=True,
+            main=True,
+            search=(1e-5, 1),
+        ),
+    ] = 0.045
+    exponent: Annotated[
+        float,
+        Parameter(
+            "Exponent",
+            "",
+            "",
+            "How steeply the toll rises with density. Minnesota uses 1.10.",
+            (0, 10),
+            (0.5, 4),
+            main=True,
+            search=(0.5, 4),
+        ),
+    ] = 1.1
+
+    @staticmethod
+    def price(p: Record, x: Record, seen: Record) -> Value:
+        return p.scale * power(seen.rho, p.exponent)

@@ -1,0 +1,52 @@
+"""A baseline: proportional and integral control of the density."""
+
+from typing import Annotated, ClassVar, Literal
+
+from isc_core.model.controllers.base import Controller
+from isc_core.model.maths import Record, Table, Value
+from isc_core.parameters import Parameter
+
+
+class ProportionalIntegral(Controller):
+    label: ClassVar[str] = "PI"
+    description: ClassVar[str] = "feedback on density"
+    latex: ClassVar[str] = r"u = I + k_p(\rho - \rho_{ref}),\quad \dot I = k_i(\rho - \rho_{ref})"
+
+    kind: Literal["pi"] = "pi"
+    ki: Annotated[
+        float,
+        Parameter(
+            "Integral gain",
+            "k_i",
+            "",
+            "Dollars an hour, for each veh/mi above the target.",
+            (0, 1e4),
+            (0.01, 30),
+            log=True,
+            main=True,
+            search=(0.01, 30),
+        ),
+    ] = 0.8
+    kp: Annotated[
+        float,
+        Parameter(
+            "Proportional gain",
+            "k_p",
+            "",
+            "Dollars, for each veh/mi above the target.",
+            (0, 100),
+            (0.001, 3),
+            log=True,
+            main=True,
+            search=(0.001, 3),
+        ),
+    ] = 0.05
+
+    @staticmethod
+    def price(p: Record, x: Record, seen: Record) -> Value:
+        return x.u_hat + p.kp * seen.rho_error
+
+    @staticmethod
+    def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:
+        for i in range(len(x)):
+            rate[i].u_hat = p[i].ki * seen[i].rho_error
