@@ -12,6 +12,7 @@ window.tollTuner = (() => {
   const state = {
     scenario: null, // the draft that the controls show; the server may have refused it
     options: { theme: remembered("theme") || (prefersDark ? "dark" : "light") },
+    upload: null, // a detector file; it stays here
     problem: null, // what is wrong with the draft
     refusal: null, // why the last action was not carried out
     away: false,
@@ -23,6 +24,7 @@ window.tollTuner = (() => {
   let editsSinceSent = new Map();
   let serial = 0, lastGood = null, drawn = {}, dirty = false, keepAddress = false;
   let slowTimer, nextTimer;
+  let lastRead = {}; // the upload, and the answers about it, that the server read last
 
   const get = (path) => path.split(".").reduce((node, key) => node?.[key], state);
 
@@ -63,14 +65,18 @@ window.tollTuner = (() => {
   }
 
   function pump() {
-    if (!inFlight && (dirty || actions.length)) {
+    const answers = JSON.stringify(state.options.answers);
+    const unread = state.upload && (state.upload !== lastRead.upload || answers !== lastRead.answers);
+    if (!inFlight && (dirty || unread || actions.length)) {
+      lastRead = { upload: state.upload, answers };
       clearTimeout(nextTimer);
       dirty = false;
       editsSinceSent = new Map();
       inFlight = structuredClone({
         serial: ++serial,
         scenario: state.scenario,
-        options: state.options,
+        options: { ...state.options, calibration: state.options.view === "data" ? state.options.calibration : null },
+        upload: unread ? state.upload : null,
         action: actions.shift(),
         last_good: lastGood,
         drawn,
@@ -111,6 +117,7 @@ window.tollTuner = (() => {
     const refused = status >= 400 && status < 500;
     if (refused) state.refusal = `The server refused the request (HTTP ${status}). Your settings are kept.`;
     else if (inFlight.action) actions.unshift(inFlight.action);
+    if (!refused && inFlight.upload) lastRead = {};
     state.away = !refused;
     settle(!refused && RETRY_MS);
     notify();

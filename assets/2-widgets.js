@@ -138,7 +138,10 @@
 
   function FilePicker({ label, action, accept, maxBytes, look }) {
     const input = useRef();
-    const take = (file) => readFile(file, maxBytes, (read) => tuner.act({ name: action, ...read }));
+    const deliver = ({ content, file_name }) => (action === "detectors"
+      ? tuner.set({ upload: { name: file_name, content }, "options.answers": {}, "options.calibration": null })
+      : tuner.act({ name: action, content, file_name }));
+    const take = (file) => readFile(file, maxBytes, deliver);
     const dropping = {
       onDragOver: (event) => event.preventDefault(),
       onDrop: (event) => { event.preventDefault(); take(event.dataTransfer.files[0]); },
@@ -150,6 +153,8 @@
         onChange: (event) => { take(event.target.files[0]); event.target.value = ""; },
       }));
   }
+
+  const UploadName = () => h("b", null, tuner.useValue("upload")?.name);
 
   function Folded({ title: heading, children }) {
     const [open, setOpen] = useState(false);
@@ -174,5 +179,5 @@
     return h("button", { onClick: copy }, copied ? "Copied" : "Copy link");
   }
 
-  Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Switch, Choice, Button, FilePicker, Folded, CopyLink });
+  Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Switch, Choice, Button, FilePicker, UploadName, Folded, CopyLink });
 })();

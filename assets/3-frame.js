@@ -53,6 +53,8 @@
         h("tbody", null, rows.map((cells, r) => h("tr", { key: r }, cells.map((text, i) => h("td", { key: i }, text)))))));
   }
 
+  const Lines = ({ lines }) => h("div", { className: "lines" }, lines.join("\n"));
+
   // The fragment holds the scenario, so the skip link must not navigate.
   addEventListener("click", (event) => {
     if (!event.target.matches?.("a.skip")) return;
@@ -60,5 +62,5 @@
     document.getElementById("view").focus();
   });
 
-  Object.assign(window.toll_tuner, { Tabs, Messages, Appearance, Verdict, Table });
+  Object.assign(window.toll_tuner, { Tabs, Messages, Appearance, Verdict, Table, Lines });
 })();

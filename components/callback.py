@@ -17,6 +17,7 @@ from components.options import Options, Token
 from components.page import Page
 from components.storage.results import Results
 from components.views import VIEWS
+from components.views import data as data_view
 from isc_core.engine.work import require_within_limits
 from isc_core.errors import InputError
 from isc_core.scenario.files import preset
@@ -36,12 +37,17 @@ _ACTIONS = {
 _log = logging.getLogger(__name__)
 
 
+class Upload(BaseModel):
+    content: str | None  # base64; None for the sample
+
+
 class Request(BaseModel):
     serial: int
     scenario: dict[str, Any] | None = None  # the draft, as the controls show it
     last_good: Token | None = None
     options: dict[str, Any] = {}
     action: dict[str, Any] | None = None
+    upload: Upload | None = None  # a detector file, sent when it or an answer about it changes
     drawn: dict[str, str] = {}  # by region: what it was last built from
     address: Annotated[str, Field(max_length=2000)] = ""
 
@@ -83,6 +89,8 @@ def respond(
             and str(request.action.get("name")).startswith("start_")
         ):
             raise InputError("Mend the marked setting first.")  # or a default would stand in for it
+        if request.upload and not options_problem:
+            data_view.read(page, request.upload.content)
         _act(page, request.action)
     except InputError as error:
         page.reply["refusal"] = str(error)

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field, FiniteFloat
 
 from components.jobs.ticket import Kind, Ticket
+from isc_core.detectors.answers import Answers
+from isc_core.detectors.calibration import Calibration
 from isc_core.parameters import Parameter, Settings
 from isc_core.studies.maps import MAP_SIZE, Metric
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
@@ -49,6 +51,11 @@ class Options(Settings):
     study_spread: Annotated[float, SPREAD] = 15.0
     study_values: Annotated[int, VALUES] = 20
     study_starts: Annotated[int, STARTS] = 5
+    answers: Answers = Answers()
+    calibration: Calibration | None = None
+    apply_onto: Literal["present", "rush-hour"] | None = None
+    profile: str = "weekday"
+    applied: bool = False
     jobs: dict[Kind, Ticket] = Field(default_factory=dict)
     undo: Token | None = None
     # Controllers that are switched off, so that switching one on again restores its gains.

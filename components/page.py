@@ -36,7 +36,7 @@ class Page:
         return min(self.options.segment, self.scenario.highway.tolls - 1)
 
     def choose(self, **options: Any) -> None:
-        self.options = Options.model_validate(self.options.model_dump() | options)
+        self.options = Options.model_validate(dict(self.options) | options)
         changed = self.options.model_dump(mode="json", include=set(options))
         self.reply.setdefault("options", {}).update(changed)
 
@@ -46,7 +46,7 @@ class Page:
         if scenario.run.minutes != self.scenario.run.minutes:
             self.choose(window=None)
         if scenario != self.scenario:
-            self.choose(undo=to_token(self.scenario) if undoable else None)
+            self.choose(undo=to_token(self.scenario) if undoable else None, applied=False)
         self.scenario = scenario
         self.reply["scenario"] = scenario.to_dict()
         vars(self).pop("result", None)

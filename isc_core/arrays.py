@@ -13,7 +13,11 @@ def _packed(array: NDArray[Any]) -> dict[str, Any]:
     return {"dtype": array.dtype.str, "shape": array.shape, "bytes": content}
 
 
-def _unpacked(stored: dict[str, Any]) -> NDArray[Any]:
+def _unpacked(stored: Any) -> NDArray[Any]:
+    if isinstance(stored, np.ndarray):
+        return stored
+    if not isinstance(stored, dict) or stored.keys() != {"dtype", "shape", "bytes"}:
+        raise ValueError("is not a stored array.")
     flat = np.frombuffer(base64.b64decode(stored["bytes"]), stored["dtype"])
     return flat.reshape(stored["shape"])
 

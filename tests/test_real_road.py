@@ -278,7 +278,9 @@ def test_a_swallowed_dither_is_warned_of(changes, check):
 
 @pytest.mark.parametrize("kind", ["revenue", "travel_time"])
 def test_no_nearby_tolls_beat_the_corridors_optimum(corridor, kind):
-    scenario = corridor.replace({"objective.kind": kind})
+    scenario = corridor.replace(
+        {"objective.kind": kind, "highway.stay": 0 if kind == "revenue" else 0.5}
+    )
     optimum, road = find_optimum(scenario), oracle.Road(scenario.to_dict())
 
     def resting_cost(tolls):
@@ -294,6 +296,10 @@ def test_no_nearby_tolls_beat_the_corridors_optimum(corridor, kind):
     )
 
 
+def test_revenue_has_no_best_toll_where_drivers_stay_whatever_it_is(corridor):
+    assert find_optimum(corridor.replace({"objective.kind": "revenue"})).tolls is None
+
+
 def test_the_tuner_follows_the_objective_and_tunes_baselines(corridor):
     revenue = load_scenario("revenue").replace(
         {"controllers": [{"kind": "fixed", "toll": 1}], "run.minutes": 600}
@@ -304,7 +310,8 @@ def test_the_tuner_follows_the_objective_and_tunes_baselines(corridor):
     for outcome in tune(
         corridor.replace(
             {"controllers": [CONTROLLERS["pi"], CONTROLLERS["gisc"]], "run.minutes": 600}
-        )
+        ),
+        max_swing=3,
     ).outcomes:
         assert outcome.score_after < outcome.score_before
     assert np.isfinite(

@@ -196,10 +196,11 @@ class Theme:
                 },
                 "legend": {
                     "orientation": "h",
+                    
                     "x": 0,
                     "y": 1,
                     "yanchor": "bottom",
-                    "tracegroupgap": 0,
+                    "tracegroupgap": 0, "font": {"size": self.font_size - 1},
                 },
                 "showlegend": True,
                 "hoverlabel": {"bgcolor": self.paper, "font": {"color": self.ink}},

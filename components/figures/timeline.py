@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from components.figures.theme import Figure, Theme, Trace, faded
+from isc_core.analysis.verdicts import score_label
 from isc_core.engine.traces import Traces
 from isc_core.simulation import Result
 from isc_core.wording import dollars, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
-_MSE_DECADES = 8
+_MSE_DECADES = 5
 _DEMAND_HEADROOM = 3.5
 
 
@@ -81,10 +82,10 @@ class Timeline:
             )
         return bands + self._ghosts(mean) + lines
 
-    def _ghosts(self, name: str) -> list[Trace]:
+    def _ghosts(self, name: str, factor: float = 1.0) -> list[Trace]:
         lines: list[Trace] = []
         for label, kind, traces in self.ghosts:
-            values = getattr(traces, name)
+            values = factor * getattr(traces, name)
             y = values if values.ndim == 1 else values[:, min(self.segment, values.shape[1] - 1)]
             lines.append(
                 self.theme.line(
@@ -224,6 +225,20 @@ class Timeline:
                     )
                 )
         return marks
+
+    def score(self) -> Figure:
+        scenario = self.result.scenario
+        factor = scenario.objective.score_per_cost(scenario.highway.tolls)
+        lines = self._ghosts("cost", factor)
+        for label, colour, traces, style in self._controllers():
+            lines.append(
+                self.theme.line(
+                    traces.hours * self.per_hour, factor * traces.cost, label, colour, **style
+                )
+            )
+        return self.figure(
+            lines, self.theme.axis(f"{score_label(scenario)} ({scenario.objective.score_unit})")
+        )
 
     def mse(self) -> Figure:
         lines = self._ghosts("mse")

@@ -1,9 +1,6 @@
 """Jobs in this process, one at a time and at low priority, so that sliders come first."""
 
-import os
-import sys
 import threading
-from contextlib import suppress
 
 from components.jobs.ticket import Records, Status, Ticket, carry_out
 from components.storage.store import Store
@@ -12,7 +9,6 @@ from isc_core.errors import InputError
 MAX_JOBS = 4  # running or waiting
 QUEUE_FULL = "The server's job queue is full. Try again in a minute; the sliders still work."
 _REMEMBERED = 8  # finished jobs kept here too, in case the cache is down
-_LOWEST_PRIORITY = 19
 
 
 class EmbeddedRunner:
@@ -37,15 +33,9 @@ class EmbeddedRunner:
             self._jobs[ticket.key] = job
         records = Records(self._store, ticket)
         records.write(job[0])
-        threading.Thread(target=self._work, args=(ticket, records, *job), daemon=True).start()
-
-    def _work(
-        self, ticket: Ticket, records: Records, status: Status, stop: threading.Event
-    ) -> None:
-        if sys.platform == "linux":  # only there does a thread have a priority of its own
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _LOWEST_PRIORITY)
-        carry_out(ticket, records, status, stop, self._turn)
+        threading.Thread(
+            target=carry_out, args=(ticket, records, *job, self._turn), daemon=True
+        ).start()
 
     def cancel(self, ticket: Ticket) -> None:
         if ticket.key in self._jobs:

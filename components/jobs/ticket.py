@@ -2,10 +2,12 @@
 
 import json
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -32,6 +34,7 @@ BEAT_SECONDS = 0.3
 ALIVE_SECONDS = 6  # a job whose heartbeat is silent this long has lost its process
 RECORD_SECONDS = 3600
 LONGEST_SECONDS = 600
+_NICENESS = 10
 _log = logging.getLogger(__name__)
 
 
@@ -44,7 +47,8 @@ class Ticket(Settings):
 
     @cached_property
     def key(self) -> str:
-        return key_for(self.kind, self.model_dump())
+        # A browser hands 1.0 back as 1, and that must not make another job.
+        return key_for(self.kind, json.loads(self.model_dump_json(), parse_int=float))
 
     def job(self) -> Job[Any]:
         return _KINDS[self.kind][0].of(**self.settings | {"scenario": from_token(self.scenario)})
@@ -127,6 +131,13 @@ def beating(beat: Callable[[], None]) -> Iterator[None]:
         thread.join()
 
 
+def _give_way() -> None:
+    """Lower this thread's priority, so that sliders come first. Only Linux can."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
+
+
 def carry_out(
     ticket: Ticket, records: Records, status: Status, stop: threading.Event, turn: Any
 ) -> None:
@@ -151,6 +162,7 @@ def carry_out(
 
     try:
         with beating(beat):
+            _give_way()  # after the heartbeat has started, which must not be held up
             while not turn.acquire(timeout=BEAT_SECONDS):
                 if stop.is_set():
                     raise _CancelledError

@@ -2,8 +2,8 @@
 
 from types import ModuleType
 
+from components.views import data, model, race, road, robustness, tune, viability
 from components.views import map as map_view
-from components.views import model, race, road, robustness, tune, viability
 
 VIEWS: dict[str, ModuleType] = {
     "race": race,
@@ -12,5 +12,6 @@ VIEWS: dict[str, ModuleType] = {
     "tune": tune,
     "map": map_view,
     "robustness": robustness,
+    "data": data,
     "model": model,
 }

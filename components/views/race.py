@@ -77,6 +77,15 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, Any]:
             "The squared distance from the target density, over all starts. Lower is better.",
         ),
     }
+    objective = timeline.result.scenario.objective
+    if not objective.tracks_density:
+        del described["mse"]
+        better = "Higher" if objective.score_per_cost(1) < 0 else "Lower"
+        described["score"] = (
+            objective.score_label,
+            timeline.score(),
+            f"What the controllers are after, over all starts. {better} is better.",
+        )
     return {
         name: widgets.chart(name, title, caption, figure, perHour=timeline.per_hour)
         for name, (title, figure, caption) in described.items()

@@ -15,7 +15,7 @@ TITLE = "Road"
 _ADVICE = {
     "rush-hour": "To hold a density through a rush hour, use PI: demand moves faster than a dither can learn.",
     "incident": "After an incident, use PI or the formula: they react to the first reading.",
-    "revenue": "With no set point to track and steady demand, use a seeking controller with the washout filter.",
+    "revenue": "With no set point to track and steady demand, seek, with the washout filter: it nears the fixed toll chosen in hindsight.",
 }
 
 

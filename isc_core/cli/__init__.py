@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from types import ModuleType
 
 from isc_core import __version__
-from isc_core.cli import diagnose, presets, robustness, run, tune
+from isc_core.cli import calibrate, diagnose, presets, robustness, run, tune
 from isc_core.cli import map as map_command
 from isc_core.errors import InputError
 
@@ -18,6 +18,7 @@ COMMANDS: dict[str, ModuleType] = {
     "tune": tune,
     "map": map_command,
     "robustness": robustness,
+    "calibrate": calibrate,
     "presets": presets,
 }
 BAD_INPUT, INTERRUPTED = 2, 130

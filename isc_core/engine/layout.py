@@ -23,7 +23,7 @@ RUNNING, DIVERGED, OUT_OF_STEPS, SWING_EXCEEDED, UNUSED = 0.0, 1.0, 2.0, 3.0, 4.
 RUNAWAY_TOLL = 1e6
 
 # A bin of the traces.
-MEANS = ("rho", "squared_error", "nominal", "toll", "gp_hours")
+MEANS = ("rho", "squared_error", "nominal", "toll", "gp_hours", "cost")
 EXTREMES = ("rho", "toll")
 BIN = (*MEANS, *(f"{name}_{end}" for name in EXTREMES for end in ("low", "high")))
 # A stored bin. Block after block is folded into BIN's rows, and `runs` counts them; the last

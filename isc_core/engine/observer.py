@@ -74,19 +74,23 @@ class Observer:
         def along(cubic: Table) -> Value:
             return reduce(lambda total, coefficient: total * fraction + coefficient, cubic)
 
+        def between_ends(toll: int, name: str) -> Value:
+            first, last = self._stepper.traffic_at_ends(toll, name)
+            return first + fraction * (last - first)
+
         rho = [along(cubic) for cubic in rho_cubics]
         signs = self._loop.sign(t, rho, [SimpleNamespace(u_hat=along(c)) for c in u_hat_cubics])
         samples = []
         for i, sign in enumerate(signs):
             error = rho[i] - self._loop.fixed.loop[i].rho_ref
-            first, last = self._stepper.traffic_at_ends(i, "gp_hours")
             samples.append(
                 {
                     "rho": rho[i],
                     "squared_error": error * error,
                     "nominal": sign.nominal,
                     "toll": sign.toll,
-                    "gp_hours": first + fraction * (last - first),
+                    "gp_hours": between_ends(i, "gp_hours"),
+                    "cost": between_ends(i, "cost"),
                 }
             )
         return samples

@@ -29,6 +29,7 @@ class Traces:
     toll_high: Stored
     nominal_toll: Stored
     mse: Stored  # (bins,): the mean over starts and segments
+    cost: Stored  # (bins,): φ
     general_hours: Stored  # travel time in the general lanes
     start_density: Stored  # (starts, bins, tolls), for evenly chosen starts
     start_nominal_toll: Stored
@@ -80,6 +81,7 @@ class TraceBuffer:
             toll_high=band["toll_high"],
             nominal_toll=mean["nominal"],
             mse=mean["squared_error"].mean(axis=1),
+            cost=mean["cost"].sum(axis=1),
             general_hours=mean["gp_hours"],
             start_density=self._individual[..., 0],
             start_nominal_toll=self._individual[..., 1],

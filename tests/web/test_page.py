@@ -10,6 +10,7 @@ from isc_core.analysis import metrics, optimum, viability
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.paths import assign, parameters_in
 from isc_core.scenario.presets import PRESETS
+from tests.processes import callback_body
 
 
 @pytest.fixture
@@ -104,3 +105,14 @@ def test_random_slider_positions_draw_or_name_a_field(ask, seed):
         assert "refusal" not in reply, view
         assert "problem" not in reply or reply["problem"]["fields"]
         assert view not in ("race", "viability") or reply["text"].count('"Chart"') >= 3
+
+
+def test_an_upload_is_not_kept(client, short, tmp_path):
+    upload = {"content": base64.b64encode(b"SecretColumn,Flow (veh/h)\nx,1234\ny,1236\n").decode()}
+    body = callback_body(scenario=short.to_dict(), upload=upload, options={"view": "data"})
+    assert "Mean flow 1235" in client.post("/_dash-update-component", json=body).text
+    assert not any(
+        b"SecretColumn" in path.read_bytes() for path in (tmp_path / "results").iterdir()
+    )
+    body = callback_body(scenario=short.to_dict(), options={"view": "data"})
+    assert "SecretColumn" not in client.post("/_dash-update-component", json=body).text

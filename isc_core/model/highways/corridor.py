@@ -43,9 +43,14 @@ def _demand(p: Record, given: Record) -> tuple[Value, Value]:
     return demand, minimum(demand, p.stay * given.upstream)
 
 
+def delay_factor(p: Record, load: Value) -> Value:
+    """General-lane travel time over its free-flow value, at flow / capacity = `load`."""
+    return 1.0 + p.bpr_alpha * power(load, p.bpr_beta)
+
+
 def _congested_hours(p: Record, given: Record, general_flow: Value) -> Value:
     load = maximum(general_flow, 0.0) * (1.0 / (p.gp_capacity * given.general_capacity))
-    return (1.0 + p.bpr_alpha * power(load, p.bpr_beta)) * (p.length / p.v_free)
+    return delay_factor(p, load) * (p.length / p.v_free)
 
 
 class Corridor(base.Highway):

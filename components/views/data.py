@@ -1,0 +1,260 @@
+"""Your own road: read a detector file, show what was understood, and apply the fit.
+
+The file stays in the browser, which sends it again when an answer changes. The server keeps
+nothing of it, not even in the cache.
+"""
+
+from typing import Any
+
+from dash import html
+
+from components import widgets
+from components.actions import uploaded
+from components.figures import detectors as figures
+from components.page import Page
+from isc_core.detectors import report, sample
+from isc_core.detectors.answers import Answers
+from isc_core.detectors.applying import curve_for
+from isc_core.detectors.calibration import Calibration, examine
+from isc_core.detectors.columns import UNITS
+from isc_core.errors import InputError
+from isc_core.scenario.files import preset
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import number
+
+TITLE = "Your data"
+MAX_UPLOAD_BYTES = 20_000_000
+
+_CHOICES: dict[str, tuple[str, dict[str, str]]] = {
+    "units": ("Units", {"us": "miles", "metric": "kilometres"}),
+    "dates": ("Dates", {"day-first": "day first", "month-first": "month first"}),
+    "decimal": ("Decimal mark", {"point": "point", "comma": "comma"}),
+}
+_BOXES = {"lanes": "Lanes", "interval": "Interval (min)", "length": "Length (mi)"}
+
+
+def read(page: Page, content: str | None) -> None:
+    """`content` is the upload in base64, or None for the sample."""
+    data = sample.synthetic_file() if content is None else uploaded(content)
+    if len(data) > MAX_UPLOAD_BYTES:
+        raise InputError(
+            f"The page takes files up to {MAX_UPLOAD_BYTES // 10**6} MB. The command line takes larger ones."
+        )
+    page.choose(calibration=examine(data, page.options.answers), applied=False)
+
+
+def render(page: Page) -> html.Div:
+    found = page.options.calibration
+    parts = [
+        widgets.card(
+            "Fit the model to your detectors",
+            widgets.row(
+                widgets.Widget(
+                    "FilePicker",
+                    label="Choose or drop a file",
+                    action="detectors",
+                    maxBytes=MAX_UPLOAD_BYTES,
+                    look="primary",
+                ),
+                widgets.setter(
+                    "Try the synthetic sample",
+                    {
+                        "upload": {"name": sample.NAME, "content": None},
+                        "options.calibration": None,
+                        "options.answers": {"length": sample.LENGTH},
+                    },
+                ),
+                widgets.Widget("UploadName"),
+            ),
+            widgets.note(
+                "CSV, TSV, text or xlsx, as from PeMS, WebTRIS, MnDOT or a spreadsheet, up to "
+                f"{MAX_UPLOAD_BYTES // 10**6} MB. The file is not kept, and links carry only the fitted parameters."
+            ),
+            look="wide",
+        )
+    ]
+    if found:
+        parts += [_understood(page, found), *(_fits(page, found) if found.rows_used else [])]
+    return html.Div(parts, className="grid", id="data")
+
+
+def _understood(page: Page, found: Calibration) -> html.Section:
+    columns = []
+    for index, column in enumerate(found.columns):
+        roles = {role: role.replace("_", " ") for role in UNITS}
+        units = ({} if column.unit else {"": "unit?"}) | {unit: unit for unit in UNITS[column.role]}
+        role = widgets.choice(
+            f"Role of {column.name}",
+            roles,
+            action="set_role",
+            value=column.role,
+            extra={"index": index},
+            quiet=True,
+        )
+        unit = widgets.choice(
+            f"Unit of {column.name}",
+            units,
+            action="set_unit",
+            value=column.unit or "",
+            extra={"index": index},
+            quiet=True,
+        )
+        cells = widgets.Widget("Lines", lines=[row[index] for row in found.preview])
+        columns.append(
+            html.Div(
+                [html.B(column.name), role, unit if UNITS[column.role] else html.Span(), cells]
+            )
+        )
+    named: dict[str, Any] = {"role": "group", "aria-label": "Columns"}
+    return widgets.card(
+        "What was understood",
+        html.Div([widgets.note(question.text, "caution question") for question in found.questions]),
+        widgets.row(*_answer_controls(page.options.answers, found)),
+        html.Div(columns, className="columns", **named),
+        html.P(
+            f"Read as {found.saved_as}. "
+            + (
+                report.understood(found)
+                if found.rows_used
+                else "Answer the question above to go on."
+            )
+        ),
+        *map(widgets.note, found.assumptions),
+        look="wide",
+    )
+
+
+def _answer_controls(answers: Answers, found: Calibration) -> list[Any]:
+    stations = found.stations or next(
+        (q.choices for q in found.questions if q.answer == "station"), ()
+    )
+    choices = _CHOICES | (
+        {"station": ("Station", {name: name for name in stations})} if stations else {}
+    )
+    asked = {question.answer for question in found.questions}
+    controls: list[Any] = [
+        widgets.choice(
+            label,
+            {None: "choose…" if name in asked else "as the file says"} | options,
+            path=f"options.answers.{name}",
+        )
+        for name, (label, options) in choices.items()
+    ]
+    for name, label in _BOXES.items():
+        known = getattr(found, name) if getattr(answers, name) is None else None
+        box = widgets.Widget(
+            "NumberBox",
+            path=f"options.answers.{name}",
+            label=label,
+            placeholder=f"{known:g}" if known else "?",
+        )
+        controls.append(html.Label([html.Span(label), box], className="choice"))
+    return controls
+
+
+def _target(page: Page, found: Calibration) -> tuple[str, Scenario]:
+    """A file with both lane groups suits a corridor, so that is offered first if there is none."""
+    wants_corridor = found.general_capacity and not page.scenario.highway.has_general_capacity
+    onto = page.options.apply_onto or ("rush-hour" if wants_corridor else "present")
+    return onto, page.scenario if onto == "present" else preset(onto)
+
+
+def _fits(page: Page, found: Calibration) -> list[Any]:
+    onto, scenario = _target(page, found)
+    parts: list[Any] = []
+    if found.speed_curve:
+        kept, caption = (
+            curve_for(found, scenario),
+            f"The best fit misses by {number(found.speed_curve.rmse)} mph (RMSE); its 95% margin is shaded.",
+        )
+        if kept and found.speed_curve.undetermined:
+            caption += f" The dashed curve keeps the scenario's undetermined values, and misses by {number(kept[1])} mph."
+        parts.append(
+            widgets.chart(
+                "curve",
+                "Speed against density",
+                caption,
+                figures.speed_curve(page.theme, found.speed_curve, kept and kept[0]),
+            )
+        )
+    if found.profiles:
+        parts.append(
+            widgets.chart(
+                "profile",
+                "Demand by time of day",
+                "The mean flow in each hour, over every lane in the file.",
+                figures.demand(page.theme, found.profiles),
+            )
+        )
+    profiles = {name: f"{name} profile" for name in found.profiles if name != "all days"} or {
+        "weekday": "daily profile"
+    }
+    tools = widgets.row(
+        widgets.button("Apply", "apply_fit", "primary"),
+        widgets.choice(
+            "To",
+            {"present": "the present scenario", "rush-hour": "the rush-hour corridor"},
+            path="options.apply_onto",
+            value=onto,
+        ),
+        widgets.choice(
+            "Demand", profiles | {"steady": "steady, at its peak"}, path="options.profile"
+        )
+        if found.profiles
+        else None,
+    )
+    if page.options.undo and page.options.applied:
+        tools = widgets.row(
+            html.B("Applied."),
+            widgets.button("Undo", "undo"),
+            widgets.button("Auto-tune on it", "start_tuning", "primary"),
+            *tools.children[1:],
+            widgets.button("Apply again", "apply_fit"),
+        )
+    cautions = [widgets.note(text, "caution") for text in found.cautions]
+    return [
+        *parts,
+        widgets.card(
+            "The fit",
+            tools,
+            widgets.table("Fitted parameters", *report.fitted(found)),
+            *cautions,
+            look="wide",
+        ),
+    ]
+
+
+def _correct(page: Page, index: int, entry: str) -> None:
+    """Freeze every column as it is shown, but for this one, and have the file sent again."""
+    found, answers = page.options.calibration, page.options.answers
+    if found is None or not 0 <= index < len(found.columns):
+        raise InputError("Choose the file again.")
+    entries = list(answers.columns or [column.role for column in found.columns])
+    entries[index] = entry
+    page.choose(answers=answers.model_copy(update={"columns": tuple(entries)}))
+
+
+def set_role(page: Page, index: int, value: str) -> None:
+    _correct(page, index, value)
+
+
+def set_unit(page: Page, index: int, value: str) -> None:
+    found = page.options.calibration
+    role = found.columns[index].role if found and 0 <= index < len(found.columns) else ""
+    _correct(page, index, f"{role}:{value}")
+
+
+def apply_fit(page: Page) -> None:
+    found = page.options.calibration
+    if found is None:
+        raise InputError("Choose a file first.")
+    fitted = found.apply(_target(page, found)[1], page.options.profile)
+    if fitted == page.scenario:
+        raise InputError(
+            "There is nothing new to apply: the scenario has what the file determines."
+        )
+    page.adopt(fitted)
+    page.choose(applied=True)
+
+
+ACTIONS = (set_role, set_unit, apply_fit)

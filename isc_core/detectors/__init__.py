@@ -1,0 +1,1 @@
+"""From an engineer's detector file to fitted parameters: sheet, columns, traffic, fits."""

@@ -1,0 +1,205 @@
+"""Reads a detector file and fits what it supports."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from isc_core.arrays import plain
+from isc_core.detectors import behaviour
+from isc_core.detectors.answers import Answers, Question, UnsettledError
+from isc_core.detectors.applying import applied
+from isc_core.detectors.columns import MEASURED, Column, recognise
+from isc_core.detectors.rows import read_rows
+from isc_core.detectors.sheet import MAX_BYTES, open_sheet
+from isc_core.detectors.speed_curve import NEAR_A_JAM, SpeedCurve, fit_speed_curve
+from isc_core.detectors.units import convert
+from isc_core.errors import InputError, quoted
+from isc_core.scenario.messages import input_error
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import listed
+
+_PREVIEW_ROWS, _PREVIEW_CHARACTERS = 5, 40
+NEEDED = "A table with a flow, speed, density, occupancy or travel-time column is needed."
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What was read and fitted. Read it with `summary`, and use it with `apply`."""
+
+    saved_as: str
+    columns: list[Column]
+    preview: list[list[str]]
+    questions: list[Question] = field(default_factory=list)
+    rows_used: int = 0  # 0 until the questions that block reading are answered
+    dropped: dict[str, int] = field(default_factory=dict)
+    stations: tuple[str, ...] = ()
+    interval: float | None = None
+    lanes: int | None = None
+    length: float | None = None
+    assumptions: list[str] = field(default_factory=list)
+    mean_flow: float | None = None
+    mean_speed: float | None = None
+    speed_curve: SpeedCurve | None = None
+    profiles: dict[str, behaviour.Profile] = field(default_factory=dict)
+    lane_choice: behaviour.LaneChoice | None = None
+    general_capacity: float | None = None
+
+    @property
+    def counts_all_traffic(self) -> bool:
+        """False where the only flow is the express lane's, which is not the road's demand."""
+        flows = [column for column in self.columns if column.role.endswith("flow")]
+        return not all(column.express for column in flows)
+
+    @property
+    def undetermined(self) -> list[str]:
+        curve = (
+            self.speed_curve.undetermined
+            if self.speed_curve
+            else ("v_free", "v_jam", "rho_critical", "rho_jam")
+        )
+        choice = () if self.lane_choice and self.lane_choice.usable else ("a", "b", "gamma_el")
+        return [
+            *curve,
+            *(() if self.profiles and self.counts_all_traffic else ("demand",)),
+            *choice,
+        ]
+
+    @property
+    def cautions(self) -> list[str]:
+        curve, notes = self.speed_curve, []
+        if curve and curve.densest < NEAR_A_JAM:
+            notes.append(
+                f"The data never get near a jam (densities reach {curve.densest:.0f} veh/mi/lane), "
+                "so v_jam and rho_jam are extrapolations."
+            )
+        if self.lane_choice and self.lane_choice.remark:
+            notes.append(self.lane_choice.remark)
+        if self.undetermined:
+            notes.append(
+                f"The file cannot determine {listed(self.undetermined)}; a scenario keeps its present values for those."
+            )
+        return notes
+
+    def summary(self) -> dict[str, Any]:
+        curve = self.speed_curve
+        return {
+            "rows_used": self.rows_used,
+            "rows_dropped": self.dropped,
+            "mean_flow": self.mean_flow,
+            "mean_speed": self.mean_speed,
+            "interval_minutes": self.interval,
+            "lanes": self.lanes,
+            "columns": [
+                {"name": each.name, "role": each.role, "unit": each.unit} for each in self.columns
+            ],
+            "speed_curve": curve and curve.values | {"rmse": curve.rmse, "margins": curve.margins},
+            "demand_profile": self.profiles or None,
+            "lane_choice": self.lane_choice and asdict(self.lane_choice),
+            "general_capacity": self.general_capacity,
+            "undetermined": self.undetermined,
+            "notes": [*self.assumptions, *self.cautions],
+            "questions": [question.for_terminal() for question in self.questions],
+        }
+
+    def apply(self, scenario: Scenario, profile: str = "weekday") -> Scenario:
+        """`scenario` with what was determined. `profile` is "weekday", "weekend" or "steady"."""
+        return applied(self, scenario, profile)
+
+
+def examine(content: bytes, answers: Answers) -> Calibration:
+    """As far as the answers allow. An open question is part of the result, not an error."""
+    try:
+        sheet = open_sheet(content)
+    except InputError as error:
+        raise InputError(f"{error} {NEEDED}" if "limit" not in str(error) else str(error)) from None
+    if not sheet.sample:
+        raise InputError(f"The file has a header and no rows. {NEEDED}")
+    columns = recognise(sheet.header, sheet.sample, answers.columns)
+    preview = [[cell[:_PREVIEW_CHARACTERS] for cell in row] for row in sheet.sample[:_PREVIEW_ROWS]]
+    found = Calibration(sheet.saved_as, columns, preview, length=answers.length)
+    try:
+        _require_a_measurement(columns, sheet.header is not None)
+        rows = read_rows(sheet, columns, answers)
+        if rows.table.empty:
+            reasons = listed([f"{count:,} had {reason}" for reason, count in rows.dropped.items()])
+            raise InputError(f"No row is usable: {reasons}. {NEEDED}")
+        found = replace(found, stations=rows.stations, interval=rows.interval, lanes=rows.lanes)
+        traffic = convert(rows, columns, answers)
+    except UnsettledError as error:
+        return replace(found, questions=list(error.questions))
+    table = traffic.table
+    has_curve = {"density", "speed"} <= set(table)
+    if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:
+        traffic.questions.append(Question("length", "How long is the road? Lane choice needs it."))
+    return replace(
+        found,
+        columns=[replace(each, unit=traffic.units.get(each.role)) for each in columns],
+        questions=traffic.questions,
+        rows_used=len(table),
+        dropped=dict(rows.dropped),
+        interval=traffic.interval,
+        lanes=traffic.lanes,
+        assumptions=traffic.assumptions,
+        mean_flow=plain(table["flow"].mean()) if "flow" in table else None,
+        mean_speed=plain(table["speed"].mean()) if "speed" in table else None,
+        speed_curve=fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
+        if has_curve
+        else None,
+        profiles=behaviour.demand_profiles(table, rows.dated),
+        lane_choice=behaviour.fit_lane_choice(table),
+        general_capacity=behaviour.fit_general_capacity(table),
+    )
+
+
+def _require_a_measurement(columns: list[Column], has_header: bool) -> None:
+    if not any(column.role in MEASURED and column.role != "toll" for column in columns):
+        names = ", ".join(quoted(column.name, 30) for column in columns[:12])
+        seen = (
+            f"No column was recognised among {names}."
+            if has_header
+            else f"The file has {len(columns)} columns and no header."
+        )
+        raise UnsettledError(Question("columns", f"{seen} {NEEDED} What does each column hold?"))
+
+
+def calibrate(
+    file: str | os.PathLike[str] | bytes,
+    *,
+    units: str | None = None,
+    lanes: int | None = None,
+    length: float | None = None,
+    interval: float | None = None,
+    columns: Sequence[str] | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    station: str | None = None,
+) -> Calibration:
+    """Fit a file, given by its path or its bytes. Raises `InputError` naming any option needed."""
+    told = {
+        "units": units,
+        "lanes": lanes,
+        "length": length,
+        "interval": interval,
+        "columns": columns,
+        "dates": dates,
+        "decimal": decimal,
+        "station": station,
+    }
+    try:
+        answers = Answers.model_validate(told)
+    except ValidationError as error:
+        raise input_error(error, told) from None
+    if not isinstance(file, bytes):
+        try:
+            with Path(file).open("rb") as opened:
+                file = opened.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"Cannot read {quoted(str(file), 200)}: {error.strerror}.") from None
+    found = examine(file, answers)
+    if not found.rows_used:
+        raise UnsettledError(*found.questions)
+    return found

@@ -1,0 +1,258 @@
+"""A file's cells as text, whatever it was saved as. Finds the separator and the header row."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from isc_core.detectors.columns import guess_role
+from isc_core.errors import InputError
+from isc_core.text import decode
+
+MAX_BYTES = 100_000_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 300
+MAX_WORKBOOK_BYTES = 100_000_000  # expanded
+
+_SAMPLE_LINES = 200
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_VALUE = re.compile(
+    r"""[-+−–$€£('\s]*[.,]?\d[\d.,:/\s'’+-]*([eE][-+]?\d+|T[\d:.+Z-]+|[AaPp][Mm])?[\s%$€£)]*"""
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    saved_as: str
+    separator: str
+    header: list[str] | None
+    sample: list[list[str]]  # the first rows of data, each as wide as the table
+    # Reads the wanted columns of every row. "ragged" marks a row with more cells than the table.
+    load: Callable[[list[int]], pd.DataFrame]
+
+
+def open_sheet(content: bytes) -> Sheet:
+    if len(content) > MAX_BYTES:
+        raise InputError(f"The file is over {MAX_BYTES // 10**6} MB, the limit. Split it by date.")
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook(content)
+    if content.startswith(_OLD_EXCEL):
+        raise InputError("The file is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
+    return _text(*decode(content))
+
+
+def _require_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise InputError(f"The file has over {MAX_ROWS:,} rows, the limit. Split it by date.")
+
+
+def _is_value(cell: str) -> bool:
+    return _VALUE.fullmatch(cell.strip()) is not None
+
+
+def _width(row: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)
+
+
+def _table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
+    """The header, the first row of data, and the width. Titles and notes may come before."""
+    values = [sum(map(_is_value, row)) for row in rows]
+    usual = Counter(count for count in values if count).most_common(1)
+    if not usual:
+        first = next((", ".join(row) for row in rows if any(row)), "")[:80]
+        raise InputError(f"No rows of numbers were found. The file begins: {first!r}.")
+    body = next(index for index, count in enumerate(values) if count == usual[0][0])
+    labels = [index for index in range(len(rows)) if _width(rows[index]) > 2 * values[index]]
+
+    def roles(index: int) -> int:
+        return sum(guess_role(cell) != "ignore" for cell in rows[index] if not _is_value(cell))
+
+    named = [index for index in labels if index <= body + 10 and roles(index)]
+    above = [
+        index for index in labels if index < body and _width(rows[index]) >= _width(rows[body])
+    ]
+    found = (
+        max(named, key=lambda index: (roles(index), min(index, body), -index))
+        if named
+        else max(above, default=None)
+    )
+    widest = Counter(_width(row) for row in rows[body:] if _width(row)).most_common(1)[0][0]
+    if found is None or (_width(rows[found]) == 1 < widest):  # a lone cell is a title
+        header, first_row, width = None, body, max(map(_width, rows[body:]))
+    else:
+        header, first_row = [cell.strip() for cell in rows[found]], found + 1
+        width = max(_width(header), widest)
+        header = (header + [""] * width)[:width]
+        below = rows[first_row] if first_row < len(rows) else []
+        if first_row < body and not values[first_row] and _width(below) > 1:  # a row of units
+            header = [
+                f"{name} {unit}".strip()
+                for name, unit in zip(header, below + [""] * width, strict=False)
+            ]
+            first_row += 1
+    if width > MAX_COLUMNS:
+        raise InputError(f"The file has {width:,} columns; the limit is {MAX_COLUMNS}.")
+    return header, first_row, width
+
+
+def _sample(rows: list[list[str]], width: int) -> list[list[str]]:
+    return [([cell.strip() for cell in row] + [""] * width)[:width] for row in rows if _width(row)]
+
+
+def _split(lines: list[str], separator: str) -> list[list[str]]:
+    try:
+        spaced = separator == " "
+        return [
+            next(
+                csv.reader(
+                    [line.strip() if spaced else line], delimiter=separator, skipinitialspace=True
+                ),
+                [],
+            )
+            for line in lines
+        ]
+    except csv.Error as error:
+        raise InputError(f"The file is not a table: {error}.") from None
+
+
+def _separator(lines: list[str]) -> str:
+    """The first that splits most lines alike. A decimal comma splits the data, not the header."""
+    for separator in _SEPARATORS:
+        counts = Counter(len(row) for row in _split(lines, separator) if any(row))
+        if sum(rows for cells, rows in counts.items() if cells > 1) > counts.total() / 2:
+            spaced_header = (
+                separator == ","
+                and "," not in lines[0]
+                and counts.total() - counts[1] == len(lines) - 1
+            )
+            if not (
+                spaced_header
+                and all(re.search(r"\d,\d", line) and ", " not in line for line in lines[1:])
+                and _aligned(lines)
+            ):
+                return separator
+    return "\t"  # one column
+
+
+def _aligned(lines: list[str]) -> bool:
+    return len(set(map(len, _split(lines, " ")))) == 1
+
+
+def _text(text: str, encoding: str) -> Sheet:
+    _require_rows(max(text.count("\n"), text.count("\r")) - _SAMPLE_LINES)
+    if text.lstrip()[:1] in "<{":
+        raise InputError("The file is HTML, XML or JSON, not a table. Export it as CSV or .xlsx.")
+    data = text.replace("\r\n", "\n").replace("\r", "\n").encode()
+    lines = [line.decode().rstrip("\n") for line in islice(io.BytesIO(data), _SAMPLE_LINES)]
+    separator = _separator([line for line in lines if line.strip()] or [""])
+    rows = _split(lines, separator)
+    header, first_row, width = _table_in(rows)
+    if header and separator == " ":
+        header = _spaced_header(header, rows[first_row:])
+    start = sum(len(line.encode()) + 1 for line in lines[:first_row])
+
+    def load(wanted: list[int]) -> pd.DataFrame:
+        # A first line of our own, one cell wider, tells pandas the width and catches long rows.
+        names = separator.join(map(str, range(width + 1))).encode() + b"\n"
+        try:
+            cells = pd.read_csv(
+                io.BytesIO(names + data[start:]),
+                sep=r"\s+" if separator == " " else separator,
+                usecols=[*wanted, width],
+                dtype=object,
+                na_filter=False,
+                index_col=False,
+                skipinitialspace=True,
+            )
+        except pd.errors.ParserError as error:
+            raise InputError(
+                f"The file is not a table; a quotation mark may be unclosed ({error})."
+            ) from None
+        cells.columns = [*sorted(wanted), "ragged"]
+        return cells.fillna("")
+
+    return Sheet(
+        f"{encoding} text, separated by {_SEPARATORS[separator]}",
+        separator,
+        header,
+        _sample(rows[first_row:], width),
+        load,
+    )
+
+
+def _spaced_header(header: list[str], rows: list[list[str]]) -> list[str]:
+    """Spaces also split a date from its time, and a name from its unit."""
+    names = re.sub(r" (?=[(\[])", "\0", " ".join(header)).split()
+    first = next((row for row in rows if any(row)), [])
+    for index, cell in enumerate(first[1:], start=1):
+        if len(names) < len(first) and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell):
+            names.insert(index, "time")
+    if len(names) != len(first) and len(names) > max(map(len, rows), default=0):
+        raise InputError(
+            f"The header has {len(names)} words for {len(first)} space-separated columns. "
+            "Take the spaces out of the column names, or save the file as CSV."
+        )
+    return ([name.replace("\0", " ") for name in names] + [""] * len(header))[: len(header)]
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime):  # a spreadsheet's 00:05 can be 00:04:59.999
+        return str(pd.Timestamp(value).round("s"))
+    return "" if value is None else str(value)
+
+
+def _workbook(content: bytes) -> Sheet:
+    """The first sheet that holds a table with a known column, or else any table."""
+    from openpyxl import load_workbook
+
+    damaged = InputError("The file is a zip archive, but not a readable .xlsx workbook.")
+    try:
+        expanded = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        if expanded > MAX_WORKBOOK_BYTES:
+            raise InputError(
+                f"The workbook expands to {expanded // 10**6:,} MB; the limit is {MAX_WORKBOOK_BYTES // 10**6} MB. Save it as CSV."
+            )
+        tables, refusal = [], InputError("The workbook is empty.")
+        for worksheet in load_workbook(
+            io.BytesIO(content), read_only=True, data_only=True
+        ).worksheets:
+            worksheet.reset_dimensions()  # the size that a sheet declares is often wrong
+            rows = [list(map(_cell_text, row)) for row in islice(worksheet.values, _SAMPLE_LINES)]
+            try:
+                tables.append((worksheet, rows, *_table_in(rows)))
+            except InputError as error:
+                refusal = error if any(map(any, rows)) else refusal
+    except InputError:
+        raise
+    except Exception:  # openpyxl raises whatever its XML and zip readers do
+        raise damaged from None
+    if not tables:
+        raise refusal
+    worksheet, rows, header, first_row, width = max(
+        tables, key=lambda table: any(guess_role(name) != "ignore" for name in table[2] or ())
+    )
+
+    def load(wanted: list[int]) -> pd.DataFrame:
+        try:
+            body = islice(
+                worksheet.iter_rows(min_row=first_row + 1, max_col=width, values_only=True),
+                MAX_ROWS + 1,
+            )
+            cells = [[_cell_text(row[index]) for index in wanted] for row in body]
+        except Exception:
+            raise damaged from None
+        _require_rows(len(cells))
+        return pd.DataFrame(cells, columns=wanted, dtype=object).assign(ragged="")
+
+    return Sheet(
+        f"workbook, sheet {worksheet.title!r}", "", header, _sample(rows[first_row:], width), load
+    )

@@ -1,0 +1,132 @@
+"""Fits the model's speed–density curve: plain least squares of speed on density."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from isc_core.arrays import Stored, plain
+from isc_core.detectors.uncertainty import margins
+from isc_core.engine.driver import Array
+from isc_core.model.highways.base import speed
+
+NAMES = ("v_free", "v_jam", "rho_critical", "rho_jam")
+FEWEST_ROWS = 20
+NEAR_A_JAM = 60.0  # veh/mi/lane
+_FEWEST_JAMMED_ROWS = 10
+_BINS = 400  # the fit runs on bin means, so its cost does not grow with the rows
+_SHOWN = 800
+_BOUNDS = {"v_free": (1, 200), "v_jam": (0.01, 200), "rho_critical": (0, 999), "rho_jam": (1, 1000)}
+_VAGUE = 0.5  # a margin over this share of a parameter's scale leaves it undetermined
+
+
+@dataclass(frozen=True)
+class SpeedCurve:
+    values: dict[str, float]
+    margins: dict[str, float | None]  # 95%; None where the data set no bound
+    rmse: float
+    undetermined: tuple[str, ...]
+    densest: float
+    bins: Stored  # density, speed and count
+    shown: Stored  # density and speed of some rows, for the picture
+    band: Stored  # density, and the curve's 95% margin there
+
+    def with_held(self, held: Mapping[str, float]) -> tuple[dict[str, float], float]:
+        """The best curve that keeps `held` as they are, and its RMSE."""
+        values, count = _fit(self.bins, held) if held else self.values, self.bins[2].sum()
+        extra = _squares(self.bins, values) - _squares(self.bins, self.values)
+        return values, float(np.sqrt(max(self.rmse**2 + extra / count, 0)))
+
+
+def curve(density: Array, values: Mapping[str, float]) -> Array:
+    return speed(density, SimpleNamespace(**values))
+
+
+def _squares(bins: Array, values: Mapping[str, float]) -> float:
+    return float(bins[2] @ (curve(bins[0], values) - bins[1]) ** 2)
+
+
+def _fit(bins: Array, held: Mapping[str, float]) -> dict[str, float]:
+    density, speeds, counts = bins
+    free = [name for name in NAMES if name not in held]
+
+    def values(point: Array) -> dict[str, float]:
+        found = dict(zip(free, map(float, point), strict=True)) | dict(held)
+        for low, high in (("rho_critical", "rho_jam"), ("v_jam", "v_free")):  # keep them in order
+            if high in free:
+                found[high] = max(found[high], found[low] + 0.1)
+            elif low in free:
+                found[low] = min(found[low], found[high] - 0.1)
+        return {name: found[name] for name in NAMES}
+
+    lower, upper = np.array([_BOUNDS[name] for name in free], float).T
+    fits = []
+    for share in (0.15, 0.4, 0.8):
+        guess = dict(
+            zip(
+                NAMES,
+                (speeds.max(), speeds.min(), share * density.max(), 2.5 * share * density.max()),
+                strict=True,
+            )
+        )
+        start = np.clip([guess[name] for name in free], lower + 1e-3, upper - 1e-3)
+        fits.append(
+            least_squares(
+                lambda point: np.sqrt(counts) * (curve(density, values(point)) - speeds),
+                start,
+                bounds=(lower, upper),
+                max_nfev=200,
+            )
+        )
+    return values(min(fits, key=lambda fit: fit.cost).x)
+
+
+def _jacobian(density: Array, values: dict[str, float]) -> Array:
+    nudged = [curve(density, values | {name: values[name] + 1e-5}) for name in NAMES]
+    return (np.column_stack(nudged) - curve(density, values)[:, np.newaxis]) / 1e-5
+
+
+def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
+    """None if there are too few rows, or density barely varies."""
+    known = ~(np.isnan(density) | np.isnan(speeds))
+    density, speeds = density[known], speeds[known]
+    if len(density) < FEWEST_ROWS or np.ptp(density) < 1:
+        return None
+    places = (density / density.max() * _BINS).astype(int)
+    counts, *sums = (np.bincount(places, weights) for weights in (None, density, speeds))
+    filled = counts > 0
+    bins = np.array([*(each[filled] / counts[filled] for each in sums), counts[filled]])
+    values = _fit(bins, {})
+    residuals, along = speeds - curve(density, values), np.linspace(0, density.max(), 60)
+    reach = margins(
+        _jacobian(density, values),
+        residuals,
+        np.vstack([np.eye(len(NAMES)), _jacobian(along, values)]),
+    )
+    margin = dict(zip(NAMES, reach, strict=False))
+    width = values["rho_jam"] - values["rho_critical"]
+    scales = {
+        "v_free": values["v_free"] / 2,
+        "v_jam": values["v_free"] / 2,
+        "rho_critical": max(values["rho_critical"], width / 2),
+        "rho_jam": values["rho_jam"],
+    }
+    vague = {name for name in NAMES if not margin[name] < _VAGUE * scales[name]}
+    if (density >= NEAR_A_JAM).sum() < _FEWEST_JAMMED_ROWS:
+        vague |= {"v_jam", "rho_jam"}
+    if np.quantile(density, 0.01) < 10:  # a nearly empty road shows v_free whatever the curve does
+        vague -= {"v_free"}
+    order = np.argsort(density, kind="stable")
+    shown = order[np.unique(np.linspace(0, len(order) - 1, _SHOWN).astype(int))]
+    return SpeedCurve(
+        values,
+        {name: plain(margin[name]) for name in NAMES},
+        float(np.sqrt(np.mean(residuals**2))),
+        tuple(name for name in NAMES if name in vague),
+        float(density.max()),
+        bins,
+        np.array([density[shown], speeds[shown]], np.float32),
+        np.array([along, reach[len(NAMES) :]]),
+    )

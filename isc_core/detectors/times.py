@@ -1,0 +1,150 @@
+"""Dates and times of day, together or apart, as minutes since 1970 on the local clock."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, datetime
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from dateutil import parser
+
+from isc_core.detectors.answers import Question, UnsettledError
+from isc_core.engine.driver import Array
+
+MINUTES_A_DAY = 1440
+_EPOCH = date(1970, 1, 1)
+_EXCEL_EPOCH_DAYS = 25_569  # 1970-01-01 as a spreadsheet's serial number
+_CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m)?", re.IGNORECASE)
+_NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+_NUMBER = re.compile(r"\d+([.,]\d+)?")
+_NO_DATE = datetime(1, 1, 1)
+
+
+def _by_value(cells: pd.Series, parse: Callable[[str], float]) -> Array:
+    codes, distinct = pd.factorize(cells)
+    return np.array([parse(cell) for cell in distinct], float)[codes]
+
+
+@lru_cache(maxsize=4096)
+def _clock_minutes(text: str) -> float:
+    """A zone or the end of a range after the time is left out: traffic follows the local clock."""
+    found = _CLOCK.search(text)
+    if not found:
+        return np.nan
+    hour, minute, half = int(found[1]), int(found[2]), (found[4] or "").lower()
+    if hour > 24 or minute > 59:
+        return np.nan
+    hour = hour % 12 + (12 if half == "p" else 0) if half else hour
+    return 60 * hour + minute + float((found[3] or "0").replace(",", ".")) / 60
+
+
+def _time_of_day(cells: pd.Series) -> Array:
+    """From a clock time, or a number: hours, HHMM, minutes, or a spreadsheet's share of a day."""
+    numbers = _by_value(cells, lambda cell: _number(cell.strip()))
+    if np.isnan(numbers).mean() > 0.5:
+        return _by_value(cells, _clock_minutes)
+    top = np.nanmax(numbers)
+    if top <= 24:
+        return numbers * (MINUTES_A_DAY if top < 1 else 60)
+    is_clock = top <= 2400 and not (numbers % 100 >= 60).any()
+    return numbers // 100 * 60 + numbers % 100 if is_clock else numbers
+
+
+def _number(cell: str) -> float:
+    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else np.nan
+
+
+def _day_first(dates: list[str], told: str | None) -> bool:
+    parts = [
+        (int(found[1]), int(found[3]), found)
+        for found in map(_NUMERIC_DATE.search, dates)
+        if found and found.start() == 0
+    ]
+    if told or not parts:
+        return told == "day-first"
+    first_is_day, second_is_day = (any(part[place] > 12 for part in parts) for place in (0, 1))
+    if first_is_day != second_is_day:
+        return first_is_day
+    telling = next((found[0] for first, second, found in parts if first != second), None)
+    if telling is None:
+        return False
+    doubt = "The file has both orders." if first_is_day else "No date in the file settles it."
+    raise UnsettledError(
+        Question(
+            "dates",
+            f"In {telling!r}, is the day or the month first? {doubt}",
+            ("day-first", "month-first"),
+        )
+    )
+
+
+def _days(text: str, day_first: bool) -> float:
+    """Days since 1970. A number may be a spreadsheet's serial, YYYYMMDD[HHMM[SS]] or Unix time."""
+    number = _number(text)
+    if 10_000 < number < 100_000:
+        return number - _EXCEL_EPOCH_DAYS
+    if len(text) in (10, 13) and 9e8 < number / 1000 ** (len(text) == 13) < 1.95e9:
+        return number / 1000 ** (len(text) == 13) / 86_400
+    if len(text) > 40 or number < 1e7:
+        return np.nan
+    with suppress(ValueError, OverflowError):
+        padded = text + "00" if len(text) == 10 and number > 0 else text
+        moment = parser.parse(
+            padded, default=_NO_DATE, ignoretz=True, dayfirst=day_first and not text[:4].isdigit()
+        )
+        if moment.year > 1900:
+            return (moment.date() - _EPOCH).days + (
+                60 * moment.hour + moment.minute
+            ) / MINUTES_A_DAY
+    return np.nan
+
+
+def _dated(cells: pd.Series, told: str | None) -> tuple[Array, Array]:
+    """Each cell's day, and its time of day if it has one. Each distinct date is parsed once."""
+    codes, distinct = pd.factorize(cells)
+    places: dict[str, int] = {}
+    date_codes, clocks = np.empty(len(distinct), int), np.full(len(distinct), np.nan)
+    for index, cell in enumerate(distinct):
+        if (colon := cell.find(":")) > 0:
+            start = colon - 1 - cell[max(colon - 2, 0)].isdigit() * (colon > 1)
+            cell, clocks[index] = (
+                cell[:start] if start > 0 else cell.split(None, 1)[-1],
+                _clock_minutes(cell[start:]),
+            )
+        date_codes[index] = places.setdefault(cell, len(places))
+    dates = [re.sub(r"[\s,_]*$|(?<=\d)T$", "", text.strip()) for text in places]
+    day_first = _day_first(dates, told)
+    return np.array([_days(text, day_first) for text in dates])[date_codes][codes], clocks[codes]
+
+
+def parse_times(cells: dict[str, pd.Series], told: str | None) -> tuple[Array | None, bool]:
+    """`cells` is by role. Gives the minutes (None if there is no time), and whether they are dated."""
+    days = clock = None
+    if (
+        "date" not in cells
+        and "time" in cells
+        and _number(str(cells["time"].iloc[0]).strip()) > 10_000
+    ):
+        cells = {"date": cells["time"]}  # a serial number or Unix time
+    if "date" in cells:
+        days, clock = _dated(cells["date"], told)
+        # A spreadsheet leaves midnight's 00:00 out; but "24:61" is no midnight.
+        bare = (
+            np.isnan(clock) & ~_by_value(cells["date"], lambda cell: ":" in cell).astype(bool)
+            if np.isnan(clock).any()
+            else False
+        )
+        clock = np.where(bare, 0.0, clock)
+    elif {"year", "month", "day"} <= cells.keys():
+        parts = [cells[role].str.strip() for role in ("year", "month", "day")]
+        days = _dated(parts[0] + "-" + parts[1] + "-" + parts[2], None)[0]
+    if "time" in cells and (clock is None or not np.nan_to_num(clock).any()):
+        clock = _time_of_day(cells["time"])
+        if "minute" in cells:
+            clock = clock + _by_value(cells["minute"], lambda cell: _number(cell.strip()))
+    if days is None:
+        return clock, False
+    minutes = days * MINUTES_A_DAY + (0.0 if clock is None else clock)
+    return np.round(minutes * 60) / 60, True

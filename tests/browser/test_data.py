@@ -1,0 +1,44 @@
+from playwright.sync_api import expect
+
+from isc_core import load_scenario
+from isc_core.detectors.sample import synthetic_file
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def test_upload_correct_a_unit_apply_and_tune(dashboard):
+    page = dashboard.open("view=data").page
+    mislabelled = synthetic_file().replace(
+        b"Express speed (mph)", f"Express speed (km/h) {MARKUP}".encode()
+    )
+    dashboard.upload("detectors", MARKUP + ".csv", mislabelled)
+    expect(page.get_by_text("1,344 rows used")).to_be_visible()
+    expect(page.get_by_text(MARKUP + ".csv")).to_be_visible()
+    expect(page.get_by_role("row", name="v_free")).to_contain_text("43.")
+    page.get_by_label("Unit of Express speed").select_option("mph")
+    expect(page.get_by_role("row", name="v_free")).not_to_contain_text("43.")
+    dashboard.settle().type("answers.length", "3", "options")
+
+    highway = dashboard.click("Apply").scenario.highway
+    assert (round(highway.v_free), round(highway.b, 1)) == (70, 0.3)
+    assert dashboard.click("Undo").scenario == load_scenario("tour")
+    dashboard.click("Apply").click("Auto-tune on it")
+    expect(page.get_by_role("group", name="Before and after")).to_be_visible()
+    assert dashboard.click("Apply").scenario.highway == highway
+
+
+def test_the_page_asks_and_a_bad_file_changes_nothing(dashboard):
+    page = dashboard.open("view=data").page
+    dashboard.upload("detectors", "a.csv", b"speed\n60\n61\n")
+    expect(page.get_by_text("in miles (us) or kilometres")).to_be_visible()
+    dashboard.choose("Units", "metric")
+    expect(page.get_by_text("Mean speed 37.59 mph")).to_be_visible()
+    for content, message in (
+        (b"", "empty"),
+        (bytes(range(256)), "binary"),
+        (bytes(21_000_000), "limit here is 20 MB"),
+    ):
+        dashboard.upload("detectors", "b.csv", content)
+        expect(dashboard.alert).to_contain_text(message)
+    assert dashboard.settle().scenario == load_scenario("tour")
+    expect(dashboard.click("Try the synthetic sample").plot("curve")).to_be_visible()

@@ -1,0 +1,238 @@
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from isc_core import InputError, calibrate
+from isc_core.detectors.columns import guess_role
+from isc_core.spreadsheet import to_csv
+
+TIMES = pd.date_range("2024-03-08", periods=24 * 7, freq="h")
+DENSITY = np.random.default_rng(0).uniform(2, 90, len(TIMES))
+SPEED = (8 + 62 / (1 + np.exp((DENSITY - 47) / 12.5))).round(1)
+TABLE = pd.DataFrame(
+    {"Timestamp": TIMES, "Flow (veh/h)": (2 * DENSITY * SPEED).round(), "Speed (mph)": SPEED}
+)
+CLEAN = TABLE.to_csv(index=False)
+
+
+def essence(content, **options):
+    found = calibrate(
+        content.encode() if isinstance(content, str) else content, **{"lanes": 2} | options
+    )
+    return [
+        found.rows_used,
+        found.mean_flow,
+        found.mean_speed,
+        *found.speed_curve.values.values(),
+        *found.profiles["weekday"],
+        *found.profiles["weekend"],
+    ]
+
+
+def dated(spelling, **options):
+    return TABLE.to_csv(index=False, date_format=spelling, **options)
+
+
+def workbook(table):
+    content = io.BytesIO()
+    with pd.ExcelWriter(content) as writer:
+        pd.DataFrame([["Read me"]]).to_excel(writer, sheet_name="Notes", header=False, index=False)
+        table.to_excel(writer, index=False, startrow=2, startcol=1)
+    return content.getvalue()
+
+
+def with_times(**columns):
+    return pd.concat([pd.DataFrame(columns), TABLE.iloc[:, 1:]], axis=1)
+
+
+FLOW = TABLE["Flow (veh/h)"]
+SAME_TABLE = {
+    **{
+        encoding: ("Détecteur 4\n" + CLEAN).encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")
+    },
+    "semicolons and decimal commas": dated("%d.%m.%Y %H:%M", sep=";", decimal=","),
+    "quoted decimal commas": dated(None, decimal=","),
+    "tabs": dated(None, sep="\t"),
+    "spaces": CLEAN.replace(",", "   "),
+    "title, blank rows and a footer": "Report,2024\n\n"
+    + CLEAN.replace("\n2024-03-09 00", "\n,,\n\n2024-03-09 00")
+    + "Total,99999,\n",
+    "sep hint and old Mac line ends": ("sep=;\n" + CLEAN.replace(",", ";")).replace("\n", "\r"),
+    "upper case": CLEAN.upper(),
+    "a row of units": CLEAN.replace("Flow (veh/h),Speed (mph)", "Flow,Speed\n,veh/h,mph"),
+    "thousands": TABLE.assign(**{"Flow (veh/h)": FLOW.map("{:,.0f}".format)}).to_csv(index=False),
+    **{
+        spelling: dated(spelling)
+        for spelling in (
+            "%m/%d/%Y %I:%M %p",
+            "%d/%m/%y %H:%M",
+            "%Y-%m-%dT%H:%M:%S-08:00",
+            "%d-%b-%Y %H:%M",
+            "%A, %B %d, %Y %H:%M",
+            "%Y%m%d%H%M",
+        )
+    },
+    "midnight left out": CLEAN.replace(" 00:00:00", ""),
+    "date and hour apart": with_times(Date=TIMES.date, Hour=TIMES.hour).to_csv(index=False),
+    "year, month and day apart": with_times(
+        Year=TIMES.year, Month=TIMES.month, Day=TIMES.day, Time=TIMES.strftime("%H%M")
+    ).to_csv(index=False),
+    "serial numbers": with_times(
+        Date=(TIMES - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
+    ).to_csv(index=False),
+    "Unix time": with_times(Time=(TIMES - pd.Timestamp(0)).total_seconds().astype(int)).to_csv(
+        index=False
+    ),
+    "km/h, flow per lane": pd.DataFrame(
+        {"when": TIMES, "vphpl": FLOW / 2, "AvgSpeedKmh": SPEED * 1.609344}
+    ).to_csv(index=False),
+    "lanes side by side": pd.DataFrame(
+        {
+            "Time": TIMES,
+            **{
+                f"Lane {n} {name}": values
+                for n in (1, 2)
+                for name, values in (("Volume", FLOW / 2), ("Speed (mph)", SPEED))
+            },
+        }
+    ).to_csv(index=False),
+    "a row a lane": pd.concat(
+        [TABLE.assign(Lane=n, **{"Flow (veh/h)": FLOW / 2}) for n in (1, 2)]
+    ).to_csv(index=False),
+    "repeated rows, newest first": pd.concat([TABLE, TABLE[:50]])[::-1].to_csv(index=False),
+    "workbook": workbook(TABLE),
+    "workbook, date and time apart": workbook(with_times(Date=TIMES.date, Time=TIMES.time)),
+}
+
+
+@pytest.mark.parametrize("saved", SAME_TABLE)
+def test_the_same_table_saved_another_way_reads_the_same(saved):
+    assert essence(SAME_TABLE[saved]) == pytest.approx(essence(CLEAN), rel=1e-4)
+
+
+def test_the_clean_table_reads_rightly():
+    assert essence(CLEAN)[:7] == pytest.approx(
+        [168, FLOW.mean(), SPEED.mean(), 70, 8, 22, 72], rel=2e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "asked", "answer"),
+    [
+        (CLEAN.replace(" (mph)", ""), "--units us|metric", {"units": "us"}),
+        (
+            dated("%d/%m/%Y %H:%M").replace("13/03", "06/03").replace("14/03", "07/03"),
+            "--dates",
+            {"dates": "day-first"},
+        ),
+        (
+            pd.concat([TABLE.assign(Station="A"), TABLE[:9].assign(Station="B")]).to_csv(
+                index=False
+            ),
+            "--station A|B",
+            {"station": "A"},
+        ),
+        (CLEAN.partition("\n")[2], "--columns", {"columns": ["date", "flow", "speed:mph"]}),
+        (
+            TABLE.assign(**{"Speed (mph)": 120 / SPEED})
+            .to_csv(index=False)
+            .replace("Speed (mph)", "Travel time"),
+            "--length",
+            {"length": 2},
+        ),
+    ],
+    ids=["units", "dates", "station", "columns", "length"],
+)
+def test_what_the_file_does_not_settle_is_asked(content, asked, answer):
+    with pytest.raises(InputError) as question:
+        essence(content)
+    assert asked in str(question.value)
+    assert essence(content, **answer) == pytest.approx(essence(CLEAN), rel=1e-4)
+
+
+def test_a_thousand_or_one_is_asked():
+    content = b"Flow (veh/h);Note\n1.234;a\n2.500;b\n"
+    with pytest.raises(InputError, match="--decimal"):
+        calibrate(content)
+    assert calibrate(content, decimal="comma").mean_flow == 1867
+
+
+def test_unknown_lanes_leave_the_curve_unfitted_and_say_so():
+    summary = calibrate(CLEAN.encode()).summary()
+    assert summary["speed_curve"] is None
+    assert "--lanes" in summary["questions"][0]
+
+
+def test_dropped_rows_are_counted_by_reason():
+    extra = "never,1,1\n2024-04-01 00:00,-1,n/a\n2024-04-01 01:00,1,234,55\n2024-03-08 00:00,7,7\n"
+    found = calibrate((CLEAN + extra).encode())
+    assert found.rows_used == len(TABLE)
+    assert found.dropped == dict.fromkeys(
+        [
+            "no readable date or time",
+            "no usable measurement",
+            "more cells than the header has",
+            "a repeated time with other values",
+        ],
+        1,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [
+        ("Total Carriageway Flow", "flow"),
+        ("traffic_volume", "flow"),
+        ("Speed Limit", "ignore"),
+        ("wind_speed", "ignore"),
+        ("GP Travel Time (s)", "general_travel_time"),
+        ("Avg Occupancy", "occupancy"),
+        ("Day Type ID", "ignore"),
+        ("Vitesse", "speed"),
+        ("Avg_total_toll", "toll"),
+        ("# Lane Points", "ignore"),
+    ],
+)
+def test_a_column_is_known_by_its_meaning(name, role):
+    assert guess_role(name) == role
+
+
+def bomb():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(101_000_000))
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: b"", "empty.*is needed"),
+        (lambda: b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "binary.*is needed"),
+        (lambda: b"name,age\nx,3\ny,4\n", "'name', 'age'.*is needed"),
+        (lambda: b"flow,speed\n", "No rows of numbers"),
+        (lambda: b"Flow (veh/h)\n-1\n-1\n", "No row is usable"),
+        (lambda: b"PK\x03\x04 broken", "not a readable .xlsx"),
+        (lambda: b"<html>1,2</html>", "HTML"),
+        (
+            lambda: (
+                pd.concat([TABLE, TABLE.assign(**{"Speed (mph)": 3})]).to_csv(index=False).encode()
+            ),
+            "several detectors",
+        ),
+        (lambda: b"flow\n" + b"1\n" * 2_100_000, "2,000,000 rows"),
+        (lambda: bytes(100_000_001), "over 100 MB"),
+        (bomb, "expands to 101 MB"),
+    ],
+)
+def test_an_unusable_file_is_refused_with_the_cause(make, message):
+    with pytest.raises(InputError, match=message):
+        calibrate(make())
+
+
+def test_text_cannot_become_a_formula_in_csv():
+    assert to_csv(["=name"], [["@cmd"], [-1.5]]) == "'=name\n'@cmd\n-1.5\n"
