@@ -102,12 +102,12 @@ window.tollTuner = (() => {
     editsSinceSent.forEach((value, path) => assign(path, value));
     // A link that was refused stays in the address bar, so that it can be mended.
     if (reply.refusal && inFlight.action?.name === "open_link") keepAddress = true;
-    Object.assign(state, { problem: reply.problem ?? null, away: false });
+    Object.assign(state, { problem: reply.problem ?? null, away: false, qr: reply.qr });
     state.refusal = reply.refusal ?? state.refusal;
     lastGood = reply.link;
     drawn = reply.drawn ?? drawn;
     writeAddress();
-    if (reply.download) save(reply.download.name, new Blob([reply.download.text], { type: reply.download.type }));
+    if (reply.download) save(reply.download);
     settle(reply.poll && POLL_MS);
     pump();
   }
@@ -152,7 +152,8 @@ window.tollTuner = (() => {
 
   function openAddress() {
     const fragment = new URLSearchParams(location.hash.slice(1));
-    const shown = { "options.view": fragment.get("view") || "race" };
+    if (fragment.has("lesson")) state.options.lesson_step = 0;
+    const shown = { "options.view": fragment.get("view") || (fragment.has("lesson") ? "lessons" : "race") };
     if (fragment.has("lesson")) shown["options.lesson"] = fragment.get("lesson");
     if (fragment.has("s")) actions.push({ name: "open_link", token: fragment.get("s").slice(0, 20000) });
     else if (fragment.has("lesson")) actions.push({ name: "open_lesson", value: fragment.get("lesson") });
@@ -160,7 +161,13 @@ window.tollTuner = (() => {
     set(shown);
   }
 
-  function save(name, blob) {
+  // A report's charts are drawn here, as pictures, so that the file needs no script.
+  async function save({ name, text, type, figures = {} }) {
+    for (const [placeholder, figure] of Object.entries(figures)) {
+      const picture = await Plotly.toImage(figure, { format: "svg", width: 760, height: 300 });
+      text = text.replace(`src="${placeholder}"`, () => `src="${picture}"`);
+    }
+    const blob = new Blob([text], { type });
     const anchor = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
     anchor.click();
     setTimeout(() => URL.revokeObjectURL(anchor.href), 60000);

@@ -1,7 +1,7 @@
 // What surrounds the views: tabs, messages, appearance, verdicts and tables.
 (() => {
   "use strict";
-  const { createElement: h, useEffect } = React;
+  const { createElement: h, useEffect, useState } = React;
   const tuner = window.tollTuner;
 
   function Tabs({ tabs }) {
@@ -27,6 +27,16 @@
         refusal && message(refusal, "Dismiss", () => tuner.refuse(null))));
   }
 
+  function QrCode() {
+    const [large, setLarge] = useState(false);
+    const picture = tuner.useValue("qr");
+    const local = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
+    const caption = picture === null ? "This link is too long for a QR code."
+      : local ? "Phones need a shared address: see --host." : "Scan to open this run.";
+    return h("button", { className: large ? "qr large" : "qr", onClick: () => setLarge(!large), title: "Click to resize" },
+      picture && h("img", { src: picture, alt: "QR code of this page's link" }), caption);
+  }
+
   function Appearance() {
     const dark = tuner.useValue("options.theme") === "dark";
     const toggle = () => {
@@ -34,8 +44,11 @@
       tuner.set({ "options.theme": theme });
       try { localStorage.setItem("theme", theme); } catch { /* then it lasts for this visit */ }
     };
+    const presenter = Boolean(tuner.useValue("options.presenter"));
     return h("div", { className: "appearance" },
-      h("button", { onClick: toggle, "aria-pressed": dark }, "Dark"));
+      h("button", { onClick: () => tuner.set({ "options.presenter": !presenter }), "aria-pressed": presenter }, "Present"),
+      h("button", { onClick: toggle, "aria-pressed": dark }, "Dark"),
+      presenter && h(QrCode));
   }
 
   function Verdict({ label, look, status, headline, figures, warning }) {

@@ -14,6 +14,7 @@
   function Chart(props) {
     const { name, title, caption, figure, look, children } = props;
     const plot = useRef();
+    const cursor = useRef();
     const latest = useRef();
     latest.current = props;
 
@@ -30,6 +31,14 @@
       node.on("plotly_click", ({ points: [point] }) => {
         if (latest.current.onPoint) tuner.act({ name: latest.current.onPoint, x: point.x, y: point.y });
       });
+      const moveCursor = ({ detail: hours }) => {
+        const axis = node._fullLayout.xaxis;
+        const x = axis.l2p(hours * latest.current.perHour);
+        const { t: top, h: height } = node._fullLayout._size;
+        cursor.current.hidden = !(x >= 0 && x <= axis._length);
+        Object.assign(cursor.current.style, { left: `${axis._offset + x}px`, top: `${top}px`, height: `${height}px` });
+      };
+      addEventListener("playback", moveCursor);
       let size = `${node.clientWidth} ${node.clientHeight}`;
       const watcher = new ResizeObserver(() => {
         const before = size;
@@ -37,7 +46,7 @@
         if (size !== before && node.offsetParent) Plotly.Plots.resize(node);
       });
       watcher.observe(node);
-      return () => { watcher.disconnect(); Plotly.purge(node); };
+      return () => { removeEventListener("playback", moveCursor); watcher.disconnect(); Plotly.purge(node); };
     }, []);
 
     const exporter = (format) => h("button", {
@@ -48,7 +57,9 @@
     return h("figure", { className: `card chart ${look ?? ""}`, "data-chart": name },
       h("div", { className: "heading" }, h("h2", null, title), exporter("png"), exporter("svg")),
       children,
-      h("div", { className: "canvas" }, h("div", { className: "plot", ref: plot, role: "img", "aria-label": `${title} chart` })),
+      h("div", { className: "canvas" },
+        h("div", { className: "plot", ref: plot, role: "img", "aria-label": `${title} chart` }),
+        h("div", { className: "cursor", ref: cursor, hidden: true })),
       h("figcaption", null, caption));
   }
 

@@ -11,7 +11,7 @@ from dash import Dash, Input, Output, no_update
 from pydantic import BaseModel, Field, ValidationError, validate_call
 from werkzeug.exceptions import BadRequest
 
-from components import actions, comparison, controls, header, job_panel, verdict_cards
+from components import actions, comparison, controls, header, job_panel, report, verdict_cards
 from components.jobs.board import JobBoard
 from components.options import Options, Token
 from components.page import Page
@@ -31,7 +31,7 @@ REGIONS = ("toolbar", "controls", "verdicts", "view")
 
 _ACTIONS = {
     action.__name__: validate_call(action, config={"arbitrary_types_allowed": True})
-    for source in (actions, comparison, job_panel, *VIEWS.values())
+    for source in (actions, comparison, job_panel, report, *VIEWS.values())
     for action in getattr(source, "ACTIONS", ())
 }
 _log = logging.getLogger(__name__)
@@ -108,6 +108,8 @@ def respond(
     except Exception:
         _log.exception("Could not draw %s for %s", page.options.view, to_token(page.scenario))
         page.reply["refusal"], regions = _FAULT, {}
+    if page.options.presenter:
+        page.reply["qr"] = header.qr_code(page)
     return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
 
 

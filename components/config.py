@@ -27,6 +27,8 @@ class Config:
             raise InputError(
                 f"TOLL_TUNER_URL_PREFIX ({quoted(prefix)}) must be a path like /tolls."
             )
+        if not re.match(r"(rediss?://.*)?$", get("REDIS_URL", "")):
+            raise InputError("REDIS_URL must begin with redis:// or rediss://.")
         folder = get("TOLL_TUNER_CACHE_DIR")
         return cls(
             cache_dir=Path(folder) if folder else None,

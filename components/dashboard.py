@@ -8,7 +8,7 @@ from dash import Dash
 from components import callback, layout
 from components.config import Config
 from components.jobs.board import JobBoard
-from components.server import health
+from components.server import guards, health, static
 from components.storage.results import Results
 from components.storage.store import Store
 
@@ -26,12 +26,14 @@ def create_app(config: Config) -> Dash:
         index_string=layout.INDEX,
         assets_folder=str(_ASSETS),
         external_scripts=[config.url_prefix + _PLOTLY_JS],
-        url_base_pathname=config.url_prefix,
-        compress=True,
+        requests_pathname_prefix=config.url_prefix,
+        routes_pathname_prefix="/",
         shared_storage=None,
     )
     app.layout = layout.frame()
     store = Store(config, app.server)
     callback.register(app, Results(store), JobBoard(config, store))
-    health.register(app.server, config)
+    health.register(app.server)
+    guards.register(app, config)
+    static.register(app.server)
     return app

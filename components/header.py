@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import segno
+
 from components import widgets
 from components.page import Page
 from isc_core.scenario.files import MAX_SCENARIO_BYTES, preset
@@ -40,4 +42,16 @@ def toolbar(page: Page) -> list[Any]:
         widgets.button("Save", "save_scenario", title="Save the scenario as a JSON file."),
         widgets.Widget("CopyLink"),
         widgets.button("Traces CSV", "save_traces"),
+        widgets.button(
+            "Report", "save_report", title="One HTML file that opens offline and prints well."
+        ),
     ]
+
+
+def qr_code(page: Page) -> str | None:
+    """The page's link as an image, or None if it is too long for a QR code."""
+    try:  # a fixed mask: choosing the best takes longer than a run
+        code = segno.make(page.link, error="l", mask=2, boost_error=False, micro=False)
+    except segno.DataOverflowError:
+        return None
+    return code.svg_data_uri(light="#fff", omitsize=True)

@@ -56,6 +56,8 @@ class Options(Settings):
     apply_onto: Literal["present", "rush-hour"] | None = None
     profile: str = "weekday"
     applied: bool = False
+    lesson: Annotated[str, Field(max_length=100)] = ""
+    lesson_step: Annotated[int, Field(ge=0)] = 0
     jobs: dict[Kind, Ticket] = Field(default_factory=dict)
     undo: Token | None = None
     # Controllers that are switched off, so that switching one on again restores its gains.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 
 from components.figures.theme import Theme
 from components.jobs.board import JobBoard
@@ -35,6 +36,17 @@ class Page:
     def segment(self) -> int:
         return min(self.options.segment, self.scenario.highway.tolls - 1)
 
+    @property
+    def link(self) -> str:
+        """As the address bar has it; assets/1-state.js writes that one."""
+        view, fragment = self.options.view, {"s": to_token(self.scenario)}
+        fragment |= {"view": view} if view != "race" else {}
+        fragment |= (
+            {"lesson": self.options.lesson} if view == "lessons" and self.options.lesson else {}
+        )
+        address = self.address if self.address.startswith(("http://", "https://")) else ""
+        return f"{address}#{urlencode(fragment)}"
+
     def choose(self, **options: Any) -> None:
         self.options = Options.model_validate(dict(self.options) | options)
         changed = self.options.model_dump(mode="json", include=set(options))
@@ -51,5 +63,5 @@ class Page:
         self.reply["scenario"] = scenario.to_dict()
         vars(self).pop("result", None)
 
-    def download(self, name: str, text: str, media_type: str) -> None:
-        self.reply["download"] = {"name": name, "text": text, "type": media_type}
+    def download(self, name: str, text: str, media_type: str, **more: Any) -> None:
+        self.reply["download"] = {"name": name, "text": text, "type": media_type, **more}

@@ -59,13 +59,13 @@ def running(command, environment=None, **options):
 
 
 @contextmanager
-def serving(folder, command=SERVER, environment=None, **options):
+def serving(folder, command=SERVER, environment=None, port=None, **options):
     """Yields the process, with its `url`."""
-    port = free_port()
+    port = port or free_port()
     settings = {"PORT": str(port), "TOLL_TUNER_CACHE_DIR": str(folder)} | (environment or {})
     with running(command, settings, **options) as process:
         wait_until(lambda: process.poll() is not None or is_listening(port))
-        process.url = f"http://127.0.0.1:{port}/"
+        process.port, process.url = port, f"http://127.0.0.1:{port}/"
         requests.get(process.url + "healthz", timeout=60).raise_for_status()
         yield process
 

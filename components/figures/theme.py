@@ -58,7 +58,7 @@ class Theme:
 
     @property
     def font_size(self) -> int:
-        return 18 if self.large else 12
+        return 16 if self.large else 12
 
     def accent(self, slot: int) -> str:
         return PALETTE[slot][self.dark]
@@ -196,11 +196,11 @@ class Theme:
                 },
                 "legend": {
                     "orientation": "h",
-                    
                     "x": 0,
                     "y": 1,
                     "yanchor": "bottom",
-                    "tracegroupgap": 0, "font": {"size": self.font_size - 1},
+                    "tracegroupgap": 0,
+                    "font": {"size": self.font_size - 1},
                 },
                 "showlegend": True,
                 "hoverlabel": {"bgcolor": self.paper, "font": {"color": self.ink}},

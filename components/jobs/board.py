@@ -12,13 +12,22 @@ WORKER_LOST = "The worker that had this job stopped before it finished. Start th
 class JobBoard:
     def __init__(self, config: Config, store: Store) -> None:
         self._store, self._embedded = store, EmbeddedRunner(store)
+        self._remote = None
+        if config.redis_url:
+            from components.jobs.remote import RemoteRunner  # Celery is slow to import
+
+            self._remote = RemoteRunner(config.redis_url, store)
 
     def start(self, ticket: Ticket) -> None:
         """Raises `InputError` if the job is too large or the queue is full."""
         ticket.job().check()
         Records(self._store, ticket).cancelled = False
         status = self._status(ticket)
-        if status is None or status.state == "failed":
+        if status and status.state != "failed":
+            return
+        if not (
+            self._remote and self._remote.submit(ticket)
+        ):  # no worker, or no Redis: run it here
             self._embedded.submit(ticket)
 
     def watch(self, ticket: Ticket) -> Status:
@@ -44,6 +53,8 @@ class JobBoard:
             return status
         if records.cancelled:
             return None
-        if not records.alive and not self._store.is_down:
+        if status.state == "queued" and self._remote and self._remote.has_work_waiting:
+            records.keep_alive()
+        elif not records.alive and not self._store.is_down:
             return Status("failed", message=WORKER_LOST)
         return status

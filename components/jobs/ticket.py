@@ -86,9 +86,12 @@ class Records:
             self._store.set(self._key, self._ticket.packed(status.answer), KEEP_SECONDS)
             self.clear()
             return
-        self._store.set("alive:" + self._key, b"", ALIVE_SECONDS)
+        self.keep_alive()
         record = json.dumps([status.state, status.progress, status.message]).encode()
         self._store.set("status:" + self._key, record, RECORD_SECONDS)
+
+    def keep_alive(self) -> None:
+        self._store.set("alive:" + self._key, b"", ALIVE_SECONDS)
 
     def clear(self) -> None:
         self._store.delete("status:" + self._key)

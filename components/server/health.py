@@ -4,7 +4,6 @@ import logging
 
 from flask import Flask, Response, jsonify
 
-from components.config import Config
 from isc_core import __version__, simulate
 from isc_core.engine import compiler
 from isc_core.engine.setup import pairing_of
@@ -39,7 +38,7 @@ def _kernel_works() -> bool:
     return bool(abs(run.final_density[0, 0] - scenario.objective.rho_ref) < 0.1)
 
 
-def register(server: Flask, config: Config) -> None:
+def register(server: Flask) -> None:
     def healthz() -> tuple[Response, int]:
         try:
             works = _kernel_works()
@@ -49,5 +48,4 @@ def register(server: Flask, config: Config) -> None:
         status = "ok" if works else "the simulation kernel cannot run"
         return jsonify(status=status, version=__version__), 200 if works else 503
 
-    for prefix in {"/", config.url_prefix}:
-        server.add_url_rule(prefix + "healthz", ENDPOINT, healthz)
+    server.add_url_rule("/healthz", ENDPOINT, healthz)

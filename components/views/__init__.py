@@ -2,7 +2,7 @@
 
 from types import ModuleType
 
-from components.views import data, model, race, road, robustness, tune, viability
+from components.views import data, lessons, model, race, road, robustness, tune, viability
 from components.views import map as map_view
 
 VIEWS: dict[str, ModuleType] = {
@@ -13,5 +13,6 @@ VIEWS: dict[str, ModuleType] = {
     "map": map_view,
     "robustness": robustness,
     "data": data,
+    "lessons": lessons,
     "model": model,
 }

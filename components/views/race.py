@@ -1,7 +1,5 @@
 """The race: density, toll and MSE, and what they show."""
 
-from typing import Any
-
 from dash import html
 
 from components import comparison, widgets
@@ -53,13 +51,13 @@ def timeline_of(page: Page, pinned: Result | None = None) -> Timeline:
     )
 
 
-def theory_of(page: Page, timeline: Timeline) -> Overlay:
-    if not page.options.theory:
+def theory_of(page: Page, timeline: Timeline, wanted: bool) -> Overlay:
+    if not wanted:
         return Overlay()
     return overlay(page.results, page.theme, page.scenario, page.segment, timeline.per_hour)
 
 
-def charts(timeline: Timeline, theory: Overlay) -> dict[str, Any]:
+def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
     described = {
         "density": (
             "Density",
@@ -95,7 +93,7 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, Any]:
 def render(page: Page) -> html.Div:
     pinned = comparison.pinned_result(page)
     timeline = timeline_of(page, pinned)
-    theory = theory_of(page, timeline)
+    theory = theory_of(page, timeline, page.options.theory)
     compared = [comparison.card(page.result, pinned)] if pinned else []
     return html.Div(
         [*charts(timeline, theory).values(), _story(page, theory), *compared],

@@ -2,7 +2,7 @@
 
 from dash import html
 
-from components import widgets
+from components import playback, widgets
 from components.figures.corridor import diagram
 from components.page import Page
 from isc_core.analysis import scoreboard
@@ -30,6 +30,7 @@ def render(page: Page) -> html.Div:
         look="wide short",
     )
     cards = [
+        *playback.cards(page),
         widgets.card("The agency's scoreboard", widgets.table("Scoreboard", *board), look="wide"),
         layout,
         _which_when(page),

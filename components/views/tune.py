@@ -14,21 +14,24 @@ from isc_core.studies.tuning import Tuning, report
 TITLE = "Tune"
 
 
-def render(page: Page) -> html.Div:
-    diagnosis = page.results.diagnose(page.scenario)
-    scales = widgets.chart(
+def scales_chart(page: Page) -> widgets.Widget:
+    return widgets.chart(
         "scales",
         "Time scales",
         "The theory wants a staircase: each stage several times slower than the one above it.",
-        time_scales(page.theme, page.scenario, diagnosis),
+        time_scales(page.theme, page.scenario, page.results.diagnose(page.scenario)),
     )
+
+
+def render(page: Page) -> html.Div:
+    diagnosis = page.results.diagnose(page.scenario)
     findings = [finding_line(each) for each in diagnosis.findings]
     explained = widgets.card(
         "Diagnosis",
         html.Div(findings or widgets.note("No controller here uses the dither.")),
         look="wide",
     )
-    return html.Div([scales, _tuner(page), explained], className="grid", id="tune")
+    return html.Div([scales_chart(page), _tuner(page), explained], className="grid", id="tune")
 
 
 def finding_line(finding: Finding) -> html.Div:

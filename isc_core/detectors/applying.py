@@ -13,7 +13,7 @@ PROFILES = ("weekday", "weekend", "steady")
 
 
 def _tidy(value: float) -> float:
-    return float(f"{value:.4g}")
+    return round(float(f"{value:.4g}"), 6)
 
 
 def curve_for(found: "Calibration", scenario: Scenario) -> tuple[dict[str, float], float] | None:

@@ -1,6 +1,7 @@
 """Numbers as they are written: decimal commas, thousands separators, currency and percent signs."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,9 @@ _EVIDENCE_CELLS = 5000
 
 
 def _bare(cell: str) -> str:
-    return _DECORATION.sub("", cell).replace("−", "-").replace("–", "-")
+    return (
+        _DECORATION.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-").replace("–", "-")
+    )
 
 
 def _marks(cells: list[str]) -> set[str]:

@@ -45,21 +45,23 @@ def synthetic_file(days: int = 14, minutes: int = 15, seed: int = 0) -> bytes:
     def general_speed(flow: np.ndarray) -> np.ndarray:
         return p.v_free / delay_factor(Corridor(), flow / GENERAL_CAPACITY)
 
-    # Drivers answer the speeds that they see, which scatter about the model's.
-    scatter, whim = random.lognormal(0, [[0.03], [0.08]], (2, count)), random.normal(0, 0.05, count)
     low, high = np.zeros(count), np.full(count, 40.0)
-    for _ in range(40):
+    for _ in range(40):  # each row's equilibrium, by bisection
         density = (low + high) / 2
-        express_speed = speed(density, p) * scatter[0]
-        flow = density * express_speed
-        other_speed = general_speed(np.maximum(demand - flow, 0)) * scatter[1]
-        saved = LENGTH / other_speed - LENGTH / express_speed
-        filling = choosing_express(p, demand, saved, toll + whim / p.b) > flow
+        flow = density * speed(density, p)
+        other_speed = general_speed(np.maximum(demand - flow, 0))
+        saved = LENGTH / other_speed - LENGTH / speed(density, p)
+        filling = choosing_express(p, demand, saved, toll) > flow
         low, high = np.where(filling, density, low), np.where(filling, high, density)
-    queued = (random.random(count) < 0.08) & (shape > 0.6)
-    density = np.where(queued, random.uniform(30, 110, count), density)
-    express_speed = speed(density, p) * scatter[0]
-    flow = density * express_speed
+    queued = (random.random(count) < 0.1) & (shape > 0.6)
+    density = np.where(queued, random.uniform(25, 110, count), density)
+
+    # Speeds scatter about the model's, and drivers answer those that they see, and a whim.
+    express_speed = speed(density, p) * random.lognormal(0, 0.03, count)
+    other_speed *= random.lognormal(0, 0.03, count)
+    flow, saved = density * express_speed, LENGTH / other_speed - LENGTH / express_speed
+    share = choosing_express(p, 1.0, saved, toll + random.normal(0, 0.1, count))
+    demand = np.where(queued, demand, flow / share)
     table = pd.DataFrame(
         {
             "Time": times.strftime("%Y-%m-%d %H:%M"),

@@ -45,11 +45,13 @@ def _time_of_day(cells: pd.Series) -> Array:
     numbers = _by_value(cells, lambda cell: _number(cell.strip()))
     if np.isnan(numbers).mean() > 0.5:
         return _by_value(cells, _clock_minutes)
-    top = np.nanmax(numbers)
+    top = np.nanquantile(numbers, 0.98)  # not the greatest: a row of totals may be among them
     if top <= 24:
-        return numbers * (MINUTES_A_DAY if top < 1 else 60)
-    is_clock = top <= 2400 and not (numbers % 100 >= 60).any()
-    return numbers // 100 * 60 + numbers % 100 if is_clock else numbers
+        minutes = numbers * (MINUTES_A_DAY if top < 1 else 60)
+    else:
+        is_clock = top <= 2400 and (numbers % 100 >= 60).mean() < 0.02
+        minutes = numbers // 100 * 60 + numbers % 100 if is_clock else numbers
+    return np.where(minutes <= MINUTES_A_DAY, minutes, np.nan)
 
 
 def _number(cell: str) -> float:

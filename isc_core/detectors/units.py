@@ -41,6 +41,11 @@ def convert(rows: Rows, columns: list[Column], answers: Answers) -> Traffic:
         interval=answers.interval or named or rows.interval,
         lanes=answers.lanes or rows.lanes,
     )
+    for role, column in by_role.items():
+        if role != "toll" and (missing := int(rows.table[role].isna().sum())):
+            traffic.assumptions.append(
+                f"{column.name!r} is blank, negative or not a number in {missing:,} of the rows used."
+            )
     questions = []
     for step in (_speeds, _flows, _density):
         try:

@@ -39,7 +39,9 @@ def test_the_known_answers(name, capsys):
     assert found["rows_used"] == rows
     assert flow is ... or found["mean_flow"] == pytest.approx(flow, rel=1e-3)
     assert found["mean_speed"] == (speed and pytest.approx(speed, rel=1e-3))
-    assert (found["speed_curve"] and list(found["speed_curve"].values())[:5]) == (curve and pytest.approx(curve, rel=0.01))
+    assert (found["speed_curve"] and list(found["speed_curve"].values())[:5]) == (
+        curve and pytest.approx(curve, rel=0.01)
+    )
 
 
 @pytest.mark.parametrize("name", [name for name in ANSWERS if ANSWERS[name][0]])

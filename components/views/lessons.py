@@ -1,0 +1,96 @@
+"""Lessons: a question, a few live sliders, and what to notice."""
+
+from contextlib import suppress
+from typing import Any
+
+from dash import html
+
+from components import widgets
+from components.lessons import Lesson, catalogue
+from components.page import Page
+from components.views import race, tune, viability
+from isc_core.errors import InputError, quoted
+from isc_core.scenario.paths import describe, title
+
+TITLE = "Lessons"
+
+
+def render(page: Page) -> html.Div:
+    lessons, faults = catalogue()
+    lesson = lessons.get(page.options.lesson)
+    if lesson is None:
+        buttons = [
+            widgets.button(f"{each.title}. {each.question}", "open_lesson", value=name)
+            for name, each in lessons.items()
+        ]
+        cautions = [widgets.note(fault, "caution") for fault in faults]
+        menu = widgets.card(
+            "Choose a lesson",
+            widgets.note("Each replaces the settings; Undo brings yours back."),
+            *buttons,
+            *cautions,
+            look="wide lessons",
+        )
+        return html.Div(menu, className="grid", id="lesson-menu")
+    return html.Div([_text(page, lesson), *_charts(page, lesson)], className="grid", id="lesson")
+
+
+def _text(page: Page, lesson: Lesson) -> html.Section:
+    name, last = page.options.lesson, len(lesson.steps) - 1
+    step = min(page.options.lesson_step, last)
+    sliders = []
+    for wanted in lesson.sliders:
+        with suppress(InputError):  # its controller has been switched off
+            path, parameter, _ = describe(page.scenario, wanted)
+            sliders.append(
+                widgets.number(
+                    f"scenario.{path}",
+                    parameter,
+                    label=title(page.scenario, path).removesuffix(parameter.symbol).strip(),
+                )
+            )
+
+    def go(label: str, to: int, look: str = "") -> widgets.Widget:
+        action = {"name": "open_lesson", "value": name, "step": to}
+        return widgets.Widget(
+            "Button", label=label, look=look, action=action, disabled=not 0 <= to <= last
+        )
+
+    moved = page.scenario != lesson.scenario(step)
+    return widgets.card(
+        f"{lesson.title}. {lesson.question}",
+        html.P(lesson.steps[step].notice),
+        html.Div(sliders, className="sliders"),
+        widgets.row(
+            go("Back", step - 1),
+            go("Next", step + 1, "primary"),
+            widgets.note(f"Step {step + 1} of {last + 1}"),
+            widgets.setter("All lessons", {"options.lesson": ""}),
+            go("Back to this step's settings", step) if moved else None,
+        ),
+        look="wide lesson",
+    )
+
+
+def _charts(page: Page, lesson: Lesson) -> list[Any]:
+    timeline = race.timeline_of(page)
+    charts = race.charts(timeline, race.theory_of(page, timeline, lesson.theory))
+    if {"field", "response", "cost"} & set(lesson.charts):
+        charts |= viability.charts(page)
+    if "scales" in lesson.charts:
+        charts["scales"] = tune.scales_chart(page)
+    return [charts[name] for name in lesson.charts if name in charts]
+
+
+def open_lesson(page: Page, value: str, step: int = 0) -> None:
+    lessons = catalogue()[0]
+    if value not in lessons:
+        raise InputError(f"There is no lesson {quoted(value)}. Try {', '.join(lessons)}.")
+    step, earlier = step % len(lessons[value].steps), page.options
+    page.adopt(lessons[value].scenario(step))
+    page.choose(view="lessons", lesson=value, lesson_step=step, window=None)
+    if earlier.lesson == value:  # Undo leads out of the lesson, not back a step
+        page.choose(undo=earlier.undo)
+
+
+ACTIONS = (open_lesson,)

@@ -1,0 +1,75 @@
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from components import lessons
+from isc_core import diagnose, simulate
+from isc_core.analysis.theory import ideal_flow, slope_along
+from isc_core.analysis.viability import cost_slice
+from isc_core.model.controllers.base import SeekingController
+
+LESSONS, FAULTS = lessons.catalogue()
+
+
+def facts(scenario):
+    """The names that a claim may use."""
+    result, names = simulate(scenario), dict(scenario)
+    summary, slope = result.summary(), slope_along([cost_slice(scenario, result.optimum, 0)])
+    for controller, run, figures in zip(
+        scenario.controllers, result.runs, summary["controllers"], strict=True
+    ):
+        own = SimpleNamespace(
+            **figures,
+            toll=run.final_nominal_toll.mean(),
+            lowest_density=run.final_density.min(),
+            highest_density=run.final_density.max(),
+        )
+        if isinstance(controller, SeekingController):
+            own.cost_follows_toll = np.corrcoef(run.traces.toll[40:, 0], run.traces.mse[40:])[0, 1]
+            own.bound_hours = controller.arrival_bound(result.optimum.kappa)
+            own.arrival_hours = ideal_flow(
+                controller, slope, np.array([scenario.run.u0]), scenario.run.hours
+            ).arrival_hours
+        names[controller.kind] = own
+    return names | {
+        "viability": SimpleNamespace(**summary["viability"]),
+        "diagnosis": diagnose(scenario),
+    }
+
+
+def test_every_lesson_loads():
+    assert (len(LESSONS), FAULTS) == (6, [])
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_every_claim_holds(name):
+    lesson = LESSONS[name]
+    steps = [SimpleNamespace(**facts(lesson.scenario(index))) for index in range(len(lesson.steps))]
+    assert all(step.claims for step in lesson.steps)
+    false = [
+        claim
+        for step, known in zip(lesson.steps, steps, strict=True)
+        for claim in step.claims
+        if not eval(claim, vars(known) | {"steps": steps})
+    ]
+    assert false == []
+
+
+def test_a_lecturer_adds_a_lesson_and_a_broken_one_is_named(tmp_path, monkeypatch, ask, short):
+    text = (Path(lessons.__file__).parent / "3-momentum.toml").read_text(encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(
+        text.replace("Momentum and", "Mon élan and"), encoding="utf-16"
+    )
+    (tmp_path / "broken.toml").write_text(text.replace('"hmisc.k"', '"hmisc.kk"'), encoding="utf-8")
+    monkeypatch.setenv("TOLL_TUNER_LESSONS", str(tmp_path))
+    menu = ask(short, view="lessons")["text"]
+    assert "Mon élan" in menu
+    assert "broken.toml is left out. 'hmisc.kk' is not a number" in menu
+    assert (
+        ask(short, {"name": "open_lesson", "value": "mine", "step": 1})["scenario"]["controllers"][
+            1
+        ]["t_reset"]
+        == 0.5
+    )

@@ -1,0 +1,142 @@
+import gzip
+import json
+import re
+
+import pytest
+
+from components.config import Config
+from components.dashboard import create_app
+from components.server.guards import MAX_REQUEST_BYTES
+from isc_core import InputError
+from tests.processes import callback_body
+
+UPDATE = "/_dash-update-component"
+
+
+def test_the_password_guards_every_route_but_the_health_check(tmp_path):
+    server = create_app(Config(cache_dir=tmp_path, password="sésame")).server
+    client = server.test_client()
+    for rule in server.url_map.iter_rules():
+        path = re.sub(r"<[^>]+>", "x", rule.rule)
+        for method in rule.methods:
+            for auth in (None, ("a", "wrong")):
+                assert client.open(path, method=method, auth=auth).status_code == (
+                    200 if path == "/healthz" else 401
+                )
+    assert client.get("/", headers={"Authorization": "Bearer x"}).status_code == 401
+    assert client.post(UPDATE, json=callback_body(), auth=("anyone", "sésame")).status_code == 200
+
+
+def test_a_prefix_works_whether_or_not_the_proxy_strips_it(tmp_path):
+    client = create_app(Config(cache_dir=tmp_path, url_prefix="/tolls/")).server.test_client()
+    links = re.findall(r'(?:src|href)="([^"]+)"', client.get("/tolls").text)
+    assert len(links) > 10
+    for link in [*links, "/tolls/healthz"]:
+        assert link.startswith("/tolls/")
+        assert (
+            client.get(link).data
+            == client.get(link.removeprefix("/tolls")).data
+            != client.get("/tolls/").data
+        )
+
+
+def test_answers_carry_a_policy_and_static_files_are_packed_and_cached(client):
+    page = client.get("/")
+    assert "script-src 'self' 'sha256-" in page.headers["Content-Security-Policy"]
+    assert page.headers["X-Content-Type-Options"] == "nosniff"
+    for link in re.findall(r'(?:src|href)="([^"]+\.(?:js|css)[^"]*)"', page.text):
+        response = client.get(link, headers={"Accept-Encoding": "gzip, br"})
+        assert response.content_encoding, link
+        assert response.cache_control.max_age > 10**7, link
+
+
+def changed(**fields):
+    return json.dumps(callback_body() | fields)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "",
+        "{",
+        "[]",
+        "{}",
+        "null",
+        "[" * 100_000,
+        changed(output="other.children"),
+        changed(output=["x"]),
+        changed(outputs=[]),
+        changed(inputs=[]),
+        changed(inputs=[3]),
+        changed(state=[1]),
+        changed(changedPropIds=7),
+        changed(inputs=[{"id": "request", "property": "data"}]),
+        *(
+            json.dumps(callback_body(**request))
+            for request in (
+                {"serial": "x"},
+                {"scenario": 3},
+                {"options": []},
+                {"action": {"name": "format_disk"}},
+                {"action": {"name": "open_preset"}},
+                {"action": {"name": "undo", "page": 1}},
+                {"action": {"name": "remove_controller", "index": "first"}},
+            )
+        ),
+    ],
+    ids=lambda body: f"{len(body)} bytes",
+)
+def test_a_malformed_request_gets_a_400(client, body):
+    assert client.post(UPDATE, data=body, content_type="application/json").status_code == 400
+
+
+def test_other_bad_requests_are_no_server_errors(client):
+    packed = gzip.compress(changed().encode())
+    assert (
+        client.post(
+            UPDATE,
+            data=packed,
+            content_type="application/json",
+            headers={"Content-Encoding": "gzip"},
+        ).status_code
+        == 400
+    )
+    assert (
+        client.post(
+            UPDATE, data=bytes(MAX_REQUEST_BYTES + 1), content_type="application/json"
+        ).status_code
+        == 413
+    )
+    assert client.get("/_dash-component-suites/nothing/here.js").status_code == 404
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"segment": 99},
+        {"window": [5, -1]},
+        {"pinned": "1.x"},
+        {"view": "nowhere"},
+        {"max_swing": "a lot"},
+        {"view": "tune", "jobs": {"tune": {"kind": "tune", "scenario": "1.x", "settings": {}}}},
+        {"view": "data", "calibration": {"rows_used": 3}},
+    ],
+)
+def test_the_server_checks_options_too(ask, short, options):
+    assert "fault of its own" not in ask(short, **options).get("refusal", "")
+
+
+def test_the_health_check_fails_when_the_kernel_cannot_run(client, monkeypatch):
+    assert client.get("/healthz").json["status"] == "ok"
+    monkeypatch.setattr("isc_core.engine.compiler.compiled_driver", lambda: lambda *_: None)
+    assert client.get("/healthz").status_code == 503
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("TOLL_TUNER_CACHE_MB", "lots"), ("TOLL_TUNER_URL_PREFIX", 'a"b'), ("REDIS_URL", "localhost")],
+)
+def test_a_bad_setting_is_named(monkeypatch, name, value):
+    monkeypatch.setenv(name, value)
+    with pytest.raises(InputError, match=name):
+        Config.from_environment()
