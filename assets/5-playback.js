@@ -4,7 +4,7 @@
   const { createElement: h, useEffect, useMemo, useRef, useState } = React;
   const RUN_SECONDS = 30;
   const SCRUB_STEPS = 1000;
-  const PIXELS_A_MILE = 800; // along the road: a vehicle's spacing is this over the density
+  const PIXELS_A_MILE = 1400; // along the road: a vehicle's spacing is this over the density
   const PIXELS_A_SECOND_AT_ONE_MPH = 2;
   const ARRAYS = ["hours", "toll", "density", "speed", "generalSpeed", "generalDensity"];
 
@@ -20,11 +20,15 @@
 
   // Vehicles keep their own places, so a change in density adds or removes some and moves none.
   function drawLane(pen, { left, width, top, height }, density, travelled, seed, colour) {
-    const count = Math.min(Math.round((width * density) / PIXELS_A_MILE), Math.floor(width / 5));
+    const count = Math.min(Math.round((width * density) / PIXELS_A_MILE), Math.floor(width / 11));
     pen.fillStyle = colour;
+    pen.strokeStyle = "#39414d";
     for (let vehicle = 0; vehicle < count; vehicle += 1) {
       const x = ((vehicle * 0.618034 + seed * 0.37) * width + travelled) % width;
-      pen.fillRect(left + x, top + height * 0.25, Math.min(9, width - x), height * 0.5);
+      pen.beginPath();
+      pen.roundRect(left + x, top + height / 2 - 4, Math.min(13, width - x), 8, 2);
+      pen.fill();
+      pen.stroke();
     }
   }
 

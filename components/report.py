@@ -46,7 +46,6 @@ def save_report(page: Page) -> None:
         verdicts=verdicts,
         scoreboard=scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs]),
         pictures=pictures,
-        segment=plain.segment + 1 if scenario.highway.tolls > 1 else None,
         limits=_limits(plain),
         parameters=settings_of(result),
         version=__version__,

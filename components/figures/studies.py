@@ -65,7 +65,7 @@ def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figur
         range=[0.4 - len(rows), 0.8],
     )
     return theme.figure(
-        traces, x, y, showlegend=False, shapes=[theme.rule("x", scenario.run.hours, "horizon")]
+        traces, x, y, showlegend=False, shapes=[theme.rule("x", scenario.run.hours, "run")]
     )
 
 

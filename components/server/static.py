@@ -7,7 +7,7 @@ from flask import Flask, Response, request
 from flask_compress import Compress
 
 _A_YEAR = 365 * 24 * 3600
-_BUNDLES = "/_dash-component-suites/"
+_STATIC = ("/_dash-component-suites/", "/assets/")
 
 
 def register(server: Flask) -> None:
@@ -17,11 +17,12 @@ def register(server: Flask) -> None:
 
     @server.after_request  # registered after Compress, so it runs before
     def keep_static_files(response: Response) -> Response:
-        if response.status_code != 200 or not request.path.startswith((_BUNDLES, "/assets/")):
+        if response.status_code != 200 or not request.path.startswith(_STATIC):
             return response
         if "m" in request.args or response.cache_control.max_age:  # its address names its version
             response.headers["Cache-Control"] = f"private, max-age={_A_YEAR}, immutable"
-        if request.path.startswith(_BUNDLES) and request.accept_encodings["gzip"]:
+        if request.accept_encodings["gzip"]:
+            response.direct_passthrough = False
             content = response.get_data()
             with lock:  # plotly.js is 4.8 MB: a hall of visitors must not each pack it again
                 if (key := hash(content)) not in packed:

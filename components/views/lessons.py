@@ -20,7 +20,7 @@ def render(page: Page) -> html.Div:
     lesson = lessons.get(page.options.lesson)
     if lesson is None:
         buttons = [
-            widgets.button(f"{each.title}. {each.question}", "open_lesson", value=name)
+            widgets.button(f"{each.title}: {each.question}", "open_lesson", value=name)
             for name, each in lessons.items()
         ]
         cautions = [widgets.note(fault, "caution") for fault in faults]
@@ -58,7 +58,7 @@ def _text(page: Page, lesson: Lesson) -> html.Section:
 
     moved = page.scenario != lesson.scenario(step)
     return widgets.card(
-        f"{lesson.title}. {lesson.question}",
+        f"{lesson.title}: {lesson.question}",
         html.P(lesson.steps[step].notice),
         html.Div(sliders, className="sliders"),
         widgets.row(

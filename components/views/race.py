@@ -75,6 +75,8 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
             "The squared distance from the target density, over all starts. Lower is better.",
         ),
     }
+    several = timeline.result.scenario.highway.tolls > 1
+    where = f", segment {timeline.segment + 1}" if several else ""
     objective = timeline.result.scenario.objective
     if not objective.tracks_density:
         del described["mse"]
@@ -85,7 +87,13 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
             f"What the controllers are after, over all starts. {better} is better.",
         )
     return {
-        name: widgets.chart(name, title, caption, figure, perHour=timeline.per_hour)
+        name: widgets.chart(
+            name,
+            title + ("" if name in ("mse", "score") else where),
+            caption,
+            figure,
+            perHour=timeline.per_hour,
+        )
         for name, (title, figure, caption) in described.items()
     }
 
