@@ -1,6 +1,6 @@
 FROM python:3.11-slim
 
-ENV PYTHONUNBUFFERED=1 PORT=8050
+ENV PYTHONUNBUFFERED=1 PORT=8050 TOLL_TUNER_HOST=0.0.0.0
 WORKDIR /srv/toll-tuner
 COPY requirements.txt ./
 RUN pip install --no-cache-dir -r requirements.txt
@@ -15,5 +15,4 @@ ENV HOME=/tmp NUMBA_CACHE_DIR=/tmp/kernel TOLL_TUNER_CACHE_DIR=/tmp/cache
 USER 10001:10001
 EXPOSE 8050
 HEALTHCHECK --start-period=60s CMD ["python", "-c", "import os, urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:' + os.environ['PORT'] + '/healthz', timeout=20)"]
-ENV HOST=0.0.0.0
 CMD ["gunicorn", "app:server"]

@@ -2,7 +2,7 @@
 
 import os
 
-bind = f"{os.environ.get('HOST', '127.0.0.1')}:{os.environ.get('PORT') or 8050}"
+bind = f"{os.environ.get('TOLL_TUNER_HOST', '127.0.0.1')}:{os.environ.get('PORT') or 8050}"
 workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 threads = 8  # the kernel releases the GIL
 preload_app = True  # compile once, before the port opens, and share the code between workers

@@ -15,10 +15,12 @@ DRAG_SECONDS = 2
 
 _HELPERS = """
     const slider = document.querySelector('input[type=range][data-path="scenario.highway.demand"]');
-    const drawn = () => [...document.querySelectorAll('.plot')].map(plot => Number(plot.dataset.drawn));
+    const plots = [...document.querySelectorAll('.plot')];
+    const drawn = () => plots.map(plot => Number(plot.dataset.drawn));
     const frame = () => new Promise(requestAnimationFrame);
     const move = (position) => {
-        Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value').set.call(slider, position);
+        const value = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value');
+        value.set.call(slider, position);
         slider.dispatchEvent(new Event('input', {bubbles: true}));
     };
 """

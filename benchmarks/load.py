@@ -52,7 +52,8 @@ def _first_load(url: str) -> bool:
 
 def _visit(url: str, seed: int, end: float) -> list[float]:
     """Each change's seconds; NaN for an error. No value repeats, so none is in the cache."""
-    random, times, drawn = np.random.default_rng(seed), [], {}
+    random, times = np.random.default_rng(seed), []
+    drawn: dict[str, str] = {}
     due = time.monotonic() + random.uniform(0, PAUSE_SECONDS)
     while due < end:
         time.sleep(max(due - time.monotonic(), 0))

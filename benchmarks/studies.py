@@ -1,5 +1,8 @@
 """What tuning and a map cost, and how good the tuner's answers are."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 from scipy.optimize import differential_evolution
 
@@ -10,7 +13,7 @@ from isc_core.parameters import declared
 from isc_core.studies.screening import screen
 from isc_core.studies.search import FINAL_ERROR
 
-OTHER_HIGHWAYS = {
+OTHER_HIGHWAYS: dict[str, tuple[str, dict[str, Any]]] = {
     "a busier road": (
         "tour",
         {"highway.demand": 3000, "highway.b": 0.5, "objective.rho_ref": 25, "run.u0": 2},
@@ -78,10 +81,10 @@ def measure() -> list[Figure]:
             figures.append(
                 ratio(
                     f"A 40 × 40 map of {x} and {y} / tour",
-                    lambda x=x, y=y: parameter_map(tour, x, y),
+                    partial(parameter_map, tour, x, y),
                     uncached(),
                     rounds=5,
-                    at_most=60,  # type: ignore[misc]
+                    at_most=60,
                 )
             )
     for name, (preset, changes) in OTHER_HIGHWAYS.items():

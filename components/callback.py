@@ -5,6 +5,8 @@ drag and no answer is dropped as stale. The server keeps nothing about a visitor
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 from dash import Dash, Input, Output, no_update
@@ -30,7 +32,7 @@ REQUEST, REPLY = "request", "reply"
 REGIONS = ("toolbar", "controls", "verdicts", "view")
 
 _ACTIONS = {
-    action.__name__: validate_call(action, config={"arbitrary_types_allowed": True})
+    action.__name__: validate_call(config={"arbitrary_types_allowed": True})(action)
     for source in (actions, comparison, job_panel, report, *VIEWS.values())
     for action in getattr(source, "ACTIONS", ())
 }
@@ -82,41 +84,45 @@ def respond(
     page = Page(scenario, options, results, jobs, request.address)
     if request.scenario is None:
         page.reply |= {"scenario": scenario.to_dict(), "options": options.model_dump(mode="json")}
-    try:
-        if (
-            options_problem
-            and request.action
-            and str(request.action.get("name")).startswith("start_")
-        ):
-            raise InputError("Mend the marked setting first.")  # or a default would stand in for it
+    with _refusing(page):
+        if options_problem and str((request.action or {}).get("name")).startswith("start_"):
+            raise InputError("Mend the marked setting first.")  # or a default would stand in
         if request.upload and not options_problem:
             data_view.read(page, request.upload.content)
         _act(page, request.action)
-    except InputError as error:
-        page.reply["refusal"] = str(error)
-    if "options" not in page.reply and options_problem and request.action == {"name": "revert"}:
+    if options_problem and request.action == {"name": "revert"}:
         page.reply["options"], options_problem = options.model_dump(mode="json"), None
     problem = (None if "scenario" in page.reply else problem) or options_problem
     if problem:
         page.reply["problem"] = {"message": str(problem), "fields": problem.fields}
     if page.options.view not in VIEWS:
         page.choose(view=Options().view)
-    try:
+    regions = {}
+    with _refusing(page):
         regions = _draw(page, request.drawn)
-    except InputError as error:
-        page.reply["refusal"], regions = str(error), {}
-    except Exception:
-        _log.exception("Could not draw %s for %s", page.options.view, to_token(page.scenario))
-        page.reply["refusal"], regions = _FAULT, {}
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
     return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
 
 
 _FAULT = (
-    "Toll Tuner could not draw this, through a fault of its own. Your settings are kept; "
+    "Toll Tuner could not do this, through a fault of its own. Your settings are kept; "
     "please report the link in the address bar."
 )
+
+
+@contextmanager
+def _refusing(page: Page) -> Iterator[None]:
+    """What goes wrong inside becomes a message on the page, which stays as it was."""
+    try:
+        yield
+    except BadRequest:
+        raise
+    except InputError as error:
+        page.reply["refusal"] = str(error)
+    except Exception:
+        _log.exception("A fault in view %r of %s", page.options.view, to_token(page.scenario))
+        page.reply["refusal"] = _FAULT
 
 
 def _scenario(request: Request) -> tuple[Scenario, InputError | None]:
@@ -154,7 +160,7 @@ def _act(page: Page, action: dict[str, Any] | None) -> None:
         raise BadRequest("There is no such action.")
     try:
         _ACTIONS[name](page, **arguments)
-    except (ValidationError, TypeError) as error:
+    except ValidationError as error:
         raise BadRequest("The action's arguments are wrong.") from error
 
 

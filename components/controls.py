@@ -19,7 +19,7 @@ from isc_core.scenario.schema import Scenario
 
 def shape_of(scenario: Scenario) -> str:
     """What the panel is built from. Values are not in it: the browser holds those."""
-    kinds = [part.kind for part in (scenario.highway, scenario.objective, *scenario.controllers)]
+    kinds = [scenario.highway.kind, scenario.objective.kind, *scenario.labels]
     washouts = [str(_has_washout(controller)) for controller in scenario.controllers]
     return " ".join([*kinds, *washouts, *(path for path, _, _ in parameters_in(scenario))])
 

@@ -1,5 +1,6 @@
 """What a visitor has chosen on the page, apart from the scenario. The browser holds it."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import Field, FiniteFloat
@@ -36,7 +37,9 @@ class Options(Settings):
     ] = None
     theory: bool = False
     pinned: Token | None = None
-    max_swing: Annotated[float, MAX_SWING] = 1.0
+    max_swing: Annotated[float | None, replace(MAX_SWING, when_on=1)] = (
+        None  # None suits the dither
+    )
     move_dither: bool = False
     map_controller: Annotated[int, Field(ge=0)] = 0
     map_metric: Metric = "score"

@@ -72,7 +72,8 @@ def _goal(page: Page) -> str:
         sentences.append(f"The goal is the {objective.label.lower()}.")
     if result.optimum.tolls:
         sentences.append(
-            f"At steady full demand the best toll is {listed([dollars(toll) for toll in result.optimum.tolls])}."
+            "At steady full demand the best toll is "
+            f"{listed([dollars(toll) for toll in result.optimum.tolls])}."
         )
     slow = [
         label
@@ -91,18 +92,21 @@ def _goal(page: Page) -> str:
 def _limits(page: Page) -> list[str]:
     scenario, best = page.scenario, page.result.optimum.tolls
     limits = [
-        "These are a model's results, not measurements. Each segment has one density, queues do not spill back, and drivers are all alike.",
+        "These are a model's results, not measurements. Each segment has one density, queues "
+        "do not spill back, and drivers are all alike.",
         f"Figures are means over {scenario.run.starts} starting densities.",
     ]
     if scenario.operations is None:
         limits.append(
-            "There are no sign rules: tolls change continuously and without limits, and sensors are exact."
+            "There are no sign rules: tolls change continuously and without limits, and "
+            "sensors are exact."
         )
     if scenario.conditions.is_steady:
         limits.append("Demand is constant, and there are no incidents.")
     if best and min(best) < 0:
         limits.append(
-            "The best toll is negative: on this road, drivers would have to be paid to use the lane."
+            "The best toll is negative: on this road, drivers would have to be paid to use "
+            "the lane."
         )
     return limits + [
         each.text for each in page.results.diagnose(scenario).findings if each.level == "fails"

@@ -16,7 +16,8 @@ def cards(page: Page) -> list[Any]:
             [
                 score_label(scenario),
                 f"{number(score(scenario, run.mean_cost))} {scenario.objective.score_unit}".strip(),
-                "The time average of the cost. tMSE is the mean squared distance from the target density.",
+                "The time average of the cost. tMSE is the mean squared distance from the "
+                "target density.",
             ]
         ]
         if scenario.objective.tracks_density:

@@ -45,7 +45,7 @@ def running(command, environment=None, **options):
     own = {
         name: value
         for name, value in os.environ.items()
-        if not name.startswith(("TOLL_TUNER", "REDIS_URL", "HOST"))
+        if not name.startswith(("TOLL_TUNER", "REDIS_URL"))
     }
     process = subprocess.Popen(command, env=own | (environment or {}), **{"cwd": ROOT} | options)
     try:

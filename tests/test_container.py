@@ -69,7 +69,11 @@ def test_the_image_serves_as_an_unprivileged_user_from_a_read_only_root():
         image = Path(folder)
         image.chmod(0o755)
         settings = build(image)
-        own = {"HOST": "127.0.0.1", "TMPDIR": f"{image}/tmp", "TOLL_TUNER_URL_PREFIX": "/tolls"}
+        own = {
+            "TOLL_TUNER_HOST": "127.0.0.1",
+            "TMPDIR": f"{image}/tmp",
+            "TOLL_TUNER_URL_PREFIX": "/tolls",
+        }
         environment = {
             name: value for name, value in settings["ENV"].items() if name != "PORT"
         } | own

@@ -10,7 +10,9 @@ from isc_core.detectors.speed_curve import SpeedCurve, curve
 def speed_curve(theme: Theme, fit: SpeedCurve, for_scenario: dict[str, float] | None) -> Figure:
     density, margin = fit.band
     speeds = curve(density, fit.values)
-    rows = theme.points(*fit.shown, "rows", faded(theme.accent(3), 0.35), size=4, hoverinfo="skip")
+    rows = theme.points(
+        fit.shown[0], fit.shown[1], "rows", faded(theme.accent(3), 0.35), size=4, hoverinfo="skip"
+    )
     rows["marker"]["line"]["width"] = 0
     traces = [
         rows,

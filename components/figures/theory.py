@@ -24,7 +24,8 @@ def overlay(
 ) -> Overlay:
     optimum, drawn = results.optimum(scenario), Overlay()
     drawn.notes.append(
-        "Dashed: the flow that each controller imitates on φ̃, with the true slope and no dither or traffic."
+        "Dashed: the flow that each controller imitates on φ̃, with the true slope and no "
+        "dither or traffic."
     )
     if scenario.highway.tolls > 1:
         drawn.notes.append("Each toll's slope is taken with the others at their best.")
@@ -54,5 +55,5 @@ def overlay(
                 f"{label}: {bound_premise(bound, optimum, along, scenario.run.u0, segment)}"
             )
             if bound <= scenario.run.hours:
-                drawn.shapes.append(theme.rule("x", bound * per_hour, "T*"))
+                drawn.shapes.append(theme.rule("x", bound * per_hour, "T*", "start"))
     return drawn

@@ -46,7 +46,8 @@ class Timeline:
     def _banded(self, mean: str, band: str) -> list[Trace]:
         theme, bands, lines = self.theme, [], []
         for label, colour, traces, style in self._controllers():
-            x, quiet = traces.hours * self.per_hour, {"legendgroup": label, "showlegend": False}
+            x = traces.hours * self.per_hour
+            quiet: dict[str, Any] = {"legendgroup": label, "showlegend": False}
             low, high = (
                 getattr(traces, f"{band}_{end}")[:, self.segment] for end in ("low", "high")
             )

@@ -22,7 +22,7 @@ ChartName = Literal["density", "toll", "mse", "score", "field", "response", "cos
 
 class Step(Settings):
     notice: str
-    set: dict[str, Any] = {}  # changes from the lesson's scenario
+    set: dict[str, Any] = Field(default_factory=dict)  # changes from the lesson's scenario
     claims: tuple[str, ...] = ()  # what `notice` says, in a form that the tests check
 
 
@@ -30,7 +30,7 @@ class Lesson(Settings):
     title: str
     question: str
     preset: str
-    set: dict[str, Any] = {}
+    set: dict[str, Any] = Field(default_factory=dict)
     sliders: Annotated[tuple[str, ...], Field(min_length=1, max_length=4)]
     charts: tuple[ChartName, ...] = ("density", "toll")
     theory: bool = False
@@ -71,7 +71,7 @@ def catalogue() -> tuple[dict[str, Lesson], list[str]]:
     Files are read on each call, so that a lecturer's edit shows at the next reload.
     """
     lessons, faults = {}, []
-    for folder in filter(None, (Path(__file__).parent, os.environ.get("TOLL_TUNER_LESSONS"))):
+    for folder in filter(None, (str(Path(__file__).parent), os.environ.get("TOLL_TUNER_LESSONS"))):
         if not Path(folder).is_dir():
             faults.append("TOLL_TUNER_LESSONS is not a folder.")
         for path in sorted(Path(folder).glob("*.toml")):

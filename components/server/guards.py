@@ -65,7 +65,7 @@ def _is_a_callback(app: Dash) -> bool:
     if request.content_encoding:  # a compressed body could expand past the size limit
         return False
     try:
-        body = request.get_json(silent=True)
+        body: Any = request.get_json(silent=True)
         wanted = app.callback_map[body["output"]]
         inputs = [{key: each[key] for key in ("id", "property")} for each in body["inputs"]]
         return (

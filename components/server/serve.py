@@ -37,7 +37,8 @@ def execute(options: Namespace) -> None:
         raise InputError(
             f"Cannot listen on {options.host}:{options.port}: {error}. Try another --port."
         ) from None
-    url = f"http://{options.host}:{getattr(server, 'effective_port', options.port)}{config.url_prefix}"
+    port = getattr(server, "effective_port", options.port)
+    url = f"http://{options.host}:{port}{config.url_prefix}"
     print(f"Toll Tuner is at {url} (Ctrl+C stops it)", flush=True)
     if options.open:
         webbrowser.open(url)

@@ -16,6 +16,7 @@ from pydantic import TypeAdapter
 import isc_core
 from components.storage.store import Store
 from isc_core.analysis import diagnosis, metrics, optimum, theory, viability
+from isc_core.analysis.plant import Plant, linearise
 from isc_core.engine import accuracy
 from isc_core.engine.traces import Traces
 from isc_core.model.controllers.base import SeekingController
@@ -111,7 +112,7 @@ class Results:
 
     def diagnose(self, scenario: Scenario) -> diagnosis.Diagnosis:
         best, inputs = self.optimum(scenario), [*_road(scenario), scenario.run.u0]
-        plant = self.kept(diagnosis.Plant, inputs, lambda: diagnosis.linearise(scenario, best))
+        plant = self.kept(Plant, inputs, lambda: linearise(scenario, best))
         return diagnosis.Examination(scenario, best, plant).diagnosis()
 
     def ideal_flow(self, scenario: Scenario, controller: SeekingController) -> theory.IdealFlow:

@@ -23,8 +23,8 @@ class _AsIs(BaseSerializer):
     def dumps(self, value: Any, *_: Any, **__: Any) -> Any:
         return value
 
-    def loads(self, value: Any, *_: Any, **__: Any) -> Any:
-        return value
+    def loads(self, bvalue: bytes) -> Any:
+        return bvalue
 
 
 def _backend(config: Config) -> dict[str, Any]:

@@ -38,7 +38,8 @@ def read(page: Page, content: str | None) -> None:
     data = sample.synthetic_file() if content is None else uploaded(content)
     if len(data) > MAX_UPLOAD_BYTES:
         raise InputError(
-            f"The page takes files up to {MAX_UPLOAD_BYTES // 10**6} MB. The command line takes larger ones."
+            f"The page takes files up to {MAX_UPLOAD_BYTES // 10**6} MB. The command line "
+            "takes larger ones."
         )
     page.choose(calibration=examine(data, page.options.answers), applied=False)
 
@@ -68,7 +69,8 @@ def render(page: Page) -> html.Div:
             ),
             widgets.note(
                 "CSV, TSV, text or xlsx, as from PeMS, WebTRIS, MnDOT or a spreadsheet, up to "
-                f"{MAX_UPLOAD_BYTES // 10**6} MB. The file is not kept, and links carry only the fitted parameters."
+                f"{MAX_UPLOAD_BYTES // 10**6} MB. The file is not kept, and links carry only "
+                "the fitted parameters."
             ),
             look="wide",
         )
@@ -165,10 +167,14 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
     if found.speed_curve:
         kept, caption = (
             curve_for(found, scenario),
-            f"The best fit misses by {number(found.speed_curve.rmse)} mph (RMSE); its 95% margin is shaded.",
+            f"The best fit misses by {number(found.speed_curve.rmse)} mph (RMSE); its 95% "
+            "margin is shaded.",
         )
         if kept and found.speed_curve.undetermined:
-            caption += f" The dashed curve keeps the scenario's undetermined values, and misses by {number(kept[1])} mph."
+            caption += (
+                " The dashed curve keeps the scenario's undetermined values, and misses by "
+                f"{number(kept[1])} mph."
+            )
         parts.append(
             widgets.chart(
                 "curve",

@@ -61,7 +61,8 @@ def _against_the_paper(page: Page) -> html.Section:
         "Where the paper and its own numbers part",
         html.P(
             "Ochoa and Poveda report HMISC and FxISC ahead of GISC. With the gains that the paper "
-            "prints, GISC wins on both highways. Their theory needs the road to be much quicker than "
+            "prints, GISC wins on both highways. Their theory needs the road to be much "
+            "quicker than "
             "the dither, and the dither much quicker than the learning; the printed gains give "
             "neither. Once the time scales are apart, the paper's ranking appears."
         ),

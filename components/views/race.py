@@ -67,7 +67,8 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
         "toll": (
             "Toll",
             timeline.toll(theory.traces, *theory.shapes),
-            "The line is the nominal toll û; the band is the toll as posted. Below $0 is a subsidy.",
+            "The line is the nominal toll û; the band is the toll as posted. Below $0 is a "
+            "subsidy.",
         ),
         "mse": (
             "Mean squared error",

@@ -13,9 +13,15 @@ TITLE = "Road"
 
 # tests/test_real_road.py checks that the runs bear this advice out.
 _ADVICE = {
-    "rush-hour": "To hold a density through a rush hour, use PI: demand moves faster than a dither can learn.",
+    "rush-hour": (
+        "To hold a density through a rush hour, use PI: demand moves faster than a dither can "
+        "learn."
+    ),
     "incident": "After an incident, use PI or the formula: they react to the first reading.",
-    "revenue": "With no set point to track and steady demand, seek, with the washout filter: it nears the fixed toll chosen in hindsight.",
+    "revenue": (
+        "With no set point to track and steady demand, seek, with the washout filter: it nears "
+        "the fixed toll chosen in hindsight."
+    ),
 }
 
 

@@ -27,7 +27,8 @@ def render(page: Page) -> html.Div:
         widgets.card(
             "What if the road is not as modelled?",
             widgets.note(
-                "The controllers keep their gains while one highway parameter moves. The defaults are the paper's study."
+                "The controllers keep their gains while one highway parameter moves. The "
+                "defaults are the paper's study."
             ),
             widgets.row(
                 widgets.choice("Parameter", names, path="options.study_path", value=chosen),

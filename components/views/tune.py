@@ -46,14 +46,20 @@ def finding_line(finding: Finding) -> html.Div:
     return html.Div(parts, className="diagnosis")
 
 
+def _max_swing(page: Page) -> float:
+    """Unless the user has set it: $1, or three times what the dither alone swings."""
+    return page.options.max_swing or max(1.0, round(6 * page.scenario.dither.eps_a, 2))
+
+
 def _tuner(page: Page) -> html.Section:
     buttons, tuning = job_panel.panel(page, "tune", "Auto-tune", "start_tuning")
     return widgets.card(
         "Auto-tune",
         widgets.note(
-            "Finds each controller's best parameters for which the toll never swings more than this within a dither period."
+            "Finds each controller's best parameters for which the toll never swings more "
+            "than this within a dither period."
         ),
-        widgets.option("max_swing"),
+        widgets.option("max_swing", whenOn=None, fallback=_max_swing(page)),
         widgets.switch("options.move_dither", "Let the dither move too (slower)"),
         buttons,
         html.Div(_before_and_after(page, tuning) if tuning else []),
@@ -90,9 +96,7 @@ def try_fix(page: Page, path: str, value: float) -> None:
 
 def start_tuning(page: Page) -> None:
     page.choose(view="tune")
-    job_panel.start(
-        page, "tune", max_swing=page.options.max_swing, move_dither=page.options.move_dither
-    )
+    job_panel.start(page, "tune", max_swing=_max_swing(page), move_dither=page.options.move_dither)
 
 
 def apply_tuning(page: Page) -> None:

@@ -11,8 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from isc_core.analysis.optimum import Optimum, find_optimum
-from isc_core.analysis.steady import Road
-from isc_core.arrays import Stored, plain
+from isc_core.analysis.plant import Plant, linearise
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
@@ -28,34 +27,6 @@ _LEARNING_OVER_SLOWER_STAGE = (3.0, 0.5)
 _LEARNING_OVER_HORIZON = (1 / 3, 1.0)
 _READINGS_PER_PERIOD = (6.0, 3.0)
 _FIX_MARGIN = 1.25  # a suggested value clears the strained bound by this factor
-_TOLL_NUDGE = 1e-3  # $
-
-
-@dataclass(frozen=True)
-class Plant:
-    """What the diagnosis needs of the road. No controller or dither setting changes it."""
-
-    jacobians: Stored  # (tolls, states, states)
-    inputs: Stored  # (tolls, states)
-    start_cost: float | None  # φ̃ and |∇φ̃| at the starting toll; None past the fold
-    start_slope: float | None
-
-    @property
-    def hours(self) -> float:
-        """Its slowest time constant."""
-        return 1 / max(float(np.abs(np.linalg.eigvals(self.jacobians).real).min()), 1e-12)
-
-    def response(self, frequencies: Any) -> complex:
-        """Density's answer to a toll wave (rad/h) over its steady answer, on the worst segment."""
-        identity, inputs = np.eye(self.inputs.shape[1]), self.inputs[..., np.newaxis]
-        waved, steady = (
-            (np.linalg.pinv(1j * np.reshape(at, (-1, 1, 1)) * identity - self.jacobians) @ inputs)[
-                :, 0, 0
-            ]
-            for at in (frequencies, 0.0)
-        )
-        ratios = waved / np.where(steady == 0, np.inf, steady)
-        return complex(ratios[np.argmin(ratios.real)])
 
 
 @dataclass(frozen=True)
@@ -87,22 +58,6 @@ def diagnose(scenario: Scenario) -> Diagnosis:
     """The scenario's time scales, and what to change where they are not apart. Runs nothing."""
     optimum = find_optimum(scenario)
     return Examination(scenario, optimum, linearise(scenario, optimum)).diagnosis()
-
-
-def linearise(scenario: Scenario, optimum: Optimum) -> Plant:
-    road, rho, count = (
-        Road(scenario.highway, scenario.objective),
-        optimum.densities,
-        scenario.highway.tolls,
-    )
-    with np.errstate(all="ignore"):
-        tolls = np.nan_to_num(road.held_at(rho)[0])
-        parts = [road.segment(i, rho).linearised(rho[i], tolls[i]) for i in range(count)]
-        nudged = scenario.run.u0 + _TOLL_NUDGE * np.eye(count, count + 1, 1)
-        cost = road.response(list(nudged), rho)[1]
-    jacobians, inputs = (np.nan_to_num(np.array(each)) for each in zip(*parts, strict=True))
-    slope = np.linalg.norm(cost[1:] - cost[0]) / _TOLL_NUDGE
-    return Plant(jacobians, inputs, plain(abs(cost[0])), plain(slope))
 
 
 def _level(value: float, bounds: tuple[float, float]) -> Level:
@@ -165,10 +120,16 @@ class Examination:
 
     def _road(self) -> Iterator[Finding]:
         if self.optimum.tolls is None:
-            text = "The cost has no minimum in free flow, so there is no best toll to find. Change the target or the demand."
+            text = (
+                "The cost has no minimum in free flow, so there is no best toll to find. Change "
+                "the target or the demand."
+            )
             yield Finding("optimum", "fails", None, text)
         if self.plant.start_cost is None:
-            text = f"The starting toll {dollars(self.scenario.run.u0)} is past the fold, so the lane jams from the first minute. Raise the starting toll u₀."
+            text = (
+                f"The starting toll {dollars(self.scenario.run.u0)} is past the fold, so the lane "
+                "jams from the first minute. Raise the starting toll u₀."
+            )
             yield Finding("fold", "fails", None, text)
 
     def _road_against_dither(self) -> Finding:
@@ -185,7 +146,8 @@ class Examination:
             else "feel the cost's slope with the wrong sign"
         )
         text = (
-            f"{opening}: density answers it with {percent(abs(self.response), 2)} of its steady gain, "
+            f"{opening}: density answers it with {percent(abs(self.response), 2)} of its "
+            "steady gain, "
             f"{self.lag:.0f}° late, so the controllers {slope}."
         )
         slower = (
@@ -204,7 +166,8 @@ class Examination:
             swallowed = 2 * dither.eps_a < step
             text = (
                 f"The {dollars(step)} price step {'swallows' if swallowed else 'distorts'} the "
-                f"{dollars(dither.eps_a)} dither{': the posted toll may not move at all' if swallowed else ''}."
+                f"{dollars(dither.eps_a)} "
+                f"dither{': the posted toll may not move at all' if swallowed else ''}."
             )
             yield self._finding(
                 "step",
@@ -223,7 +186,10 @@ class Examination:
             readings = dither.shortest_period / span
             if (level := _level(readings, _READINGS_PER_PERIOD)) != "holds":
                 length = duration(sampling.average if name == "averaging" else span)
-                text = f"The {length} {name} {'swallows' if level == 'fails' else 'blurs'} a dither whose period is {duration(dither.shortest_period)}."
+                text = (
+                    f"The {length} {name} {'swallows' if level == 'fails' else 'blurs'} a dither "
+                    f"whose period is {duration(dither.shortest_period)}."
+                )
                 yield self._finding(
                     "interval",
                     level,
@@ -265,7 +231,10 @@ class Examination:
         ripple, learning = self._ripple(controller), self._learning(controller)
         if ripple is not None:
             level = _level(ripple / amplitude, _RIPPLE_OVER_DITHER)
-            text = f"{label}'s û ripples by {dollars(ripple)} at the start, {number(ripple / amplitude, 2)} times the dither"
+            text = (
+                f"{label}'s û ripples by {dollars(ripple)} at the start, "
+                f"{number(ripple / amplitude, 2)} times the dither"
+            )
             text += (
                 "."
                 if level == "holds"

@@ -145,7 +145,7 @@ def _toll_settling(scenario: Scenario, optimum: Optimum, traces: Traces) -> floa
         return np.nan
     step = scenario.rules_for(scenario.controllers[0]).toll_step or 0.0
     band = np.maximum(0.1 * np.abs(optimum.tolls), max(scenario.dither.eps_a, step))
-    outside = ~(np.abs(traces.nominal_toll - optimum.tolls) <= band).all(axis=1)
+    outside: Any = ~(np.abs(traces.nominal_toll - optimum.tolls) <= band).all(axis=1)
     since = traces.hours[outside].max(initial=0.0)
     held = scenario.run.hours - since >= max(_HOLD * scenario.run.hours, judging_period(scenario))
     return float(since) if held and not outside[-1] else np.nan

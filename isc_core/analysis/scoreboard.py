@@ -57,7 +57,8 @@ def table(labels: list[str], boards: list[Scoreboard | None]) -> tuple[list[str]
 
     def cells(board: Scoreboard) -> list[str]:
         return [
-            f"{percent(board.share_at_45_mph)} ({'meets' if board.meets_federal_standard else 'fails'})",
+            f"{percent(board.share_at_45_mph)} "
+            f"({'meets' if board.meets_federal_standard else 'fails'})",
             *map(
                 number,
                 (board.express_speed, board.general_speed, board.express_flow, board.general_flow),

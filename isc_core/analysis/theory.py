@@ -113,7 +113,10 @@ def bound_premise(bound: float, optimum: Optimum, along: CostSlice, u0: float, s
         return f"{opening}, which holds {way}."
     if least > 0:
         weaker = duration(bound * optimum.kappa / least)
-        return f"{opening}. That does not hold: it falls to {number(least)} {way}, for a bound of {weaker}."
+        return (
+            f"{opening}. That does not hold: it falls to {number(least)} {way}, for a bound of "
+            f"{weaker}."
+        )
     return (
         f"{opening}. That does not hold: φ̃ is not convex all the way {way}, so T* is no guarantee."
     )

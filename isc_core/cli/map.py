@@ -54,10 +54,14 @@ def _text(found: ParameterMap) -> str:
         return number(found.values[row, column]) if "settled" in state else state
 
     table = common.table(
-        ["y \\ x", *(number(found.x[column]) for column in columns)],
-        [[number(found.y[row]), *(cell(row, column) for column in columns)] for row in rows[::-1]],
+        ["y \\ x", *(number(float(found.x[column])) for column in columns)],
+        [
+            [number(float(found.y[row])), *(cell(row, column) for column in columns)]
+            for row in rows[::-1]
+        ],
     )
     return (
         f"{found.scenario.labels[found.controller]}: {found.metric_label} over x = {found.x_path} "
-        f"and y = {found.y_path}\n\n{table}\n\nUp to {SCREENING_STARTS} starts a cell. --csv has every cell."
+        f"and y = {found.y_path}\n\n{table}\n\nUp to {SCREENING_STARTS} starts a cell. --csv "
+        "has every cell."
     )

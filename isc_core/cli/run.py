@@ -40,7 +40,8 @@ def _text(result: Result) -> str:
     best = ", ".join(map(dollars, optimum.tolls)) if optimum.tolls else "none in free flow"
     road = (
         f"Best toll u*: {best}. Curvature: {number(optimum.kappa)}. "
-        f"Fold: {', '.join(map(dollars, optimum.folds))}. Capacity: {number(optimum.capacity)} veh/h."
+        f"Fold: {', '.join(map(dollars, optimum.folds))}. Capacity: "
+        f"{number(optimum.capacity)} veh/h."
     )
     board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
     return "\n".join(

@@ -73,7 +73,8 @@ def fit_lane_choice(table: pd.DataFrame) -> LaneChoice | None:
         remark = "The toll or the time saved never varies, so its weight cannot be told."
     elif b < 0:
         remark = (
-            f"A plain fit gives b = {number(b, 2)}, as if higher tolls attracted drivers. A toll that "
+            f"A plain fit gives b = {number(b, 2)}, as if higher tolls attracted drivers. A "
+            "toll that "
             "rises with demand hides its own effect, so this log does not reveal b."
         )
     elif b <= b_margin or a <= a_margin:

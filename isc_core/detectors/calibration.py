@@ -80,7 +80,8 @@ class Calibration:
             notes.append(self.lane_choice.remark)
         if self.undetermined:
             notes.append(
-                f"The file cannot determine {listed(self.undetermined)}; a scenario keeps its present values for those."
+                f"The file cannot determine {listed(self.undetermined)}; a scenario keeps its "
+                "present values for those."
             )
         return notes
 

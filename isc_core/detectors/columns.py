@@ -39,7 +39,8 @@ _ROLES = (
     ("density", r"\b(densit\w*|densidad|dichte|concentration|vpm|vpmpl)\b|^(k|rho)$"),
     (
         "speed",
-        r"\b(speeds?|spd|velocity|velocidad|vitesse|geschwindigkeit|snelheid|mph|kph|kmh|km h)\b|^v$",
+        r"\b(speeds?|spd|velocity|velocidad|vitesse|geschwindigkeit|snelheid|"
+        r"mph|kph|kmh|km h)\b|^v$",
     ),
     (
         "flow",
@@ -81,7 +82,8 @@ _VEHICLE_CLASS = (
     r"\b(less than|above|over|under|\d+ ?m|class|trucks?|hgv|heavy|light|cars?|bus\w*|lkw|pkw)\b"
 )
 _DATE_CELL = re.compile(
-    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b|\d{4}[-/.]\d{1,2}[-/.]\d|\d{1,2}[- ][A-Za-z]{3,9}[- ,]+\d{2}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
+    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b|\d{4}[-/.]\d{1,2}[-/.]\d|"
+    r"\d{1,2}[- ][A-Za-z]{3,9}[- ,]+\d{2}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
 )
 _TIME_CELL = re.compile(r"\d{1,2}:\d\d")
 

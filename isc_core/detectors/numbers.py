@@ -35,7 +35,7 @@ def _marks(cells: list[str]) -> set[str]:
 def parse_numbers(
     columns: dict[int, pd.Series], separator: str, told: str | None
 ) -> dict[int, Array]:
-    """NaN for what is not a number. A column's own cells decide its decimal mark, then the file's."""
+    """NaN for a non-number. A column's own cells decide its decimal mark, then the file's."""
     distinct = {index: pd.factorize(cells) for index, cells in columns.items()}
     samples = {
         index: [_bare(cell) for cell in cells[:: len(cells) // _EVIDENCE_CELLS + 1]]

@@ -74,7 +74,8 @@ def read_rows(sheet: Sheet, columns: list[Column], answers: Answers) -> Rows:
                 ]
             )
             raise InputError(
-                f"Most dates or times cannot be read, such as {example}. Write them as 2024-03-31 17:05, or set that column to ignore."
+                f"Most dates or times cannot be read, such as {example}. Write them as "
+                "2024-03-31 17:05, or set that column to ignore."
             )
         rows.table["minutes"] = minutes
         rows.drop(np.isnan(minutes), "no readable date or time")
@@ -145,7 +146,8 @@ def _one_row_a_time(rows: Rows) -> None:
     conflicts = rows.table.duplicated(keys)
     if conflicts.mean() > _TOLERABLE_CONFLICTS and conflicts.sum() > 2:
         raise InputError(
-            f"{conflicts.sum():,} rows repeat a time with other values, so the file seems to hold several "
+            f"{conflicts.sum():,} rows repeat a time with other values, so the file seems to "
+            "hold several "
             "detectors or lanes. Give the column that tells them apart the role station or lane."
         )
     rows.drop(conflicts, "a repeated time with other values")

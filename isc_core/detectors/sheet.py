@@ -125,26 +125,17 @@ def _split(lines: list[str], separator: str) -> list[list[str]]:
 
 
 def _separator(lines: list[str]) -> str:
-    """The first that splits most lines alike. A decimal comma splits the data, not the header."""
+    """The first that splits most lines."""
     for separator in _SEPARATORS:
-        counts = Counter(len(row) for row in _split(lines, separator) if any(row))
-        if sum(rows for cells, rows in counts.items() if cells > 1) > counts.total() / 2:
-            spaced_header = (
-                separator == ","
-                and "," not in lines[0]
-                and counts.total() - counts[1] == len(lines) - 1
-            )
-            if not (
-                spaced_header
-                and all(re.search(r"\d,\d", line) and ", " not in line for line in lines[1:])
-                and _aligned(lines)
-            ):
-                return separator
+        split = [len(row) > 1 for row in _split(lines, separator) if any(row)]
+        if sum(split) > len(split) / 2 and not (separator == "," and _commas_are_decimal(lines)):
+            return separator
     return "\t"  # one column
 
 
-def _aligned(lines: list[str]) -> bool:
-    return len(set(map(len, _split(lines, " ")))) == 1
+def _commas_are_decimal(lines: list[str]) -> bool:
+    """Then the header has none, and spaces cut every line into as many cells."""
+    return "," not in lines[0] and len(set(map(len, _split(lines, " ")))) == 1
 
 
 def _text(text: str, encoding: str) -> Sheet:
@@ -219,7 +210,8 @@ def _workbook(content: bytes) -> Sheet:
         expanded = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
         if expanded > MAX_WORKBOOK_BYTES:
             raise InputError(
-                f"The workbook expands to {expanded // 10**6:,} MB; the limit is {MAX_WORKBOOK_BYTES // 10**6} MB. Save it as CSV."
+                f"The workbook expands to {expanded // 10**6:,} MB; the limit is "
+                f"{MAX_WORKBOOK_BYTES // 10**6} MB. Save it as CSV."
             )
         tables, refusal = [], InputError("The workbook is empty.")
         for worksheet in load_workbook(

@@ -66,7 +66,8 @@ def _day_first(dates: list[str], told: str | None) -> bool:
     ]
     if told or not parts:
         return told == "day-first"
-    first_is_day, second_is_day = (any(part[place] > 12 for part in parts) for place in (0, 1))
+    first_is_day = any(first > 12 for first, _, _ in parts)
+    second_is_day = any(second > 12 for _, second, _ in parts)
     if first_is_day != second_is_day:
         return first_is_day
     telling = next((found[0] for first, second, found in parts if first != second), None)
@@ -122,7 +123,7 @@ def _dated(cells: pd.Series, told: str | None) -> tuple[Array, Array]:
 
 
 def parse_times(cells: dict[str, pd.Series], told: str | None) -> tuple[Array | None, bool]:
-    """`cells` is by role. Gives the minutes (None if there is no time), and whether they are dated."""
+    """`cells` is by role. Gives the minutes (None with no time), and whether they are dated."""
     days = clock = None
     if (
         "date" not in cells

@@ -44,9 +44,10 @@ def convert(rows: Rows, columns: list[Column], answers: Answers) -> Traffic:
     for role, column in by_role.items():
         if role != "toll" and (missing := int(rows.table[role].isna().sum())):
             traffic.assumptions.append(
-                f"{column.name!r} is blank, negative or not a number in {missing:,} of the rows used."
+                f"{column.name!r} is blank, negative or not a number in {missing:,} of the "
+                "rows used."
             )
-    questions = []
+    questions: list[Question] = []
     for step in (_speeds, _flows, _density):
         try:
             step(traffic, rows.table, by_role, answers)
@@ -63,7 +64,7 @@ def convert(rows: Rows, columns: list[Column], answers: Answers) -> Traffic:
 
 
 def _is_metric(column: Column, by_role: dict[str, Column], answers: Answers) -> bool:
-    """The user's word, or else another column's unit. Sizes settle nothing: 70 is a speed in both."""
+    """The user's word, or else another column's unit. Size settles nothing: 70 is either."""
     if answers.units:
         return answers.units == "metric"
     stated = [
@@ -118,7 +119,8 @@ def _travel_time_unit(median: float, length: float) -> str:
         if median > 0 and _PLAUSIBLE_MPH[0] < length / (median * hours) < _PLAUSIBLE_MPH[1]:
             return unit
     raise InputError(
-        f"A travel time of {median:.3g} over {length:g} mi is no likely speed in seconds, minutes or hours. Check the length."
+        f"A travel time of {median:.3g} over {length:g} mi is no likely speed in seconds, "
+        "minutes or hours. Check the length."
     )
 
 
@@ -134,7 +136,8 @@ def _flows(
             raise UnsettledError(
                 Question(
                     "interval",
-                    f"How many minutes does a row of {column.name!r} count over (60 if it is per hour)?",
+                    f"How many minutes does a row of {column.name!r} count over (60 if it is "
+                    "per hour)?",
                 )
             )
         flow = raw[role] * (1 if "/h" in unit else 60 / (traffic.interval or 60))
@@ -142,7 +145,8 @@ def _flows(
             if not traffic.lanes:
                 traffic.lanes = 1
                 traffic.assumptions.append(
-                    "The flow is per lane and the lane count is not given, so it stands for one lane."
+                    "The flow is per lane and the lane count is not given, so it stands for "
+                    "one lane."
                 )
             flow = flow * traffic.lanes
         elif (
@@ -150,7 +154,8 @@ def _flows(
         ):
             traffic.lanes = 1
             traffic.assumptions.append(
-                "The express flow fits in one lane, and is taken as one. Set the lanes if there are more."
+                "The express flow fits in one lane, and is taken as one. Set the lanes if "
+                "there are more."
             )
         traffic.units[role], traffic.table[role] = unit, flow
 
@@ -171,7 +176,8 @@ def _flow_unit(traffic: Traffic, raw: pd.DataFrame, role: str) -> str:
         and busiest * 60 / traffic.interval > _LANE_CEILING * lanes
     ):
         traffic.assumptions.append(
-            f"The flow is too large to be a count per {traffic.interval:g} min, and is taken as veh/h."
+            f"The flow is too large to be a count per {traffic.interval:g} min, and is taken "
+            "as veh/h."
         )
         return "veh/h"
     return "veh"
@@ -203,7 +209,8 @@ def _density(
         unit = by_role["occupancy"].unit or ("fraction" if raw["occupancy"].max() <= 1 else "%")
         traffic.units["occupancy"] = unit
         traffic.assumptions.append(
-            f"Density comes from occupancy, taking {_FEET_A_VEHICLE} ft for a vehicle and the detector."
+            f"Density comes from occupancy, taking {_FEET_A_VEHICLE} ft for a vehicle and the "
+            "detector."
         )
         density = raw["occupancy"] / (100 if unit == "%" else 1) * 5280 / _FEET_A_VEHICLE
     else:

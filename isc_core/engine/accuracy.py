@@ -128,7 +128,8 @@ def _is_rough(runs: Runs) -> bool:
 
 def zoom(scenario: Scenario, tolerance: float, window: tuple[float, float]) -> Traces:
     """The same runs again, at the tolerance they ended on, traced over `window` (hours) alone."""
-    setup = Setup(scenario, Grid.for_traces(scenario, window), tolerance, _FIRST_BUDGET)
+    attempts = _FIRST_BUDGET / (blocks_for(scenario.run.starts) * scenario.highway.tolls)
+    setup = Setup(scenario, Grid.for_traces(scenario, window), tolerance, attempts)
     buffer = TraceBuffer(setup)
     runs = integrate([(setup, rho0) for rho0 in scenario.run.starting_densities], traces=buffer)
     return buffer.traces(runs.last_period if runs.finished.all() else None)

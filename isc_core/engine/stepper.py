@@ -83,7 +83,8 @@ class Stepper:
                     )
             node = program.constants(_NODES)(stage)
             time = where(node < 1.0, t + node * step, end)  # t + step may round to beside `end`
-            rates, rates.integrals = self._loop.evaluate(time, self._trial_state())
+            rates, traffic = self._loop.evaluate(time, self._trial_state())
+            rates.integrals = traffic
             slopes = self._slopes.page(stage, len(self._slot))
             for (table, toll, name), slot in self._slot.items():
                 slopes[slot] = getattr(getattr(rates, table)[toll], name)

@@ -78,7 +78,7 @@ def with_incident(scenario: Scenario) -> Scenario:
 
 
 def with_demand_point(scenario: Scenario) -> Scenario:
-    """One more point, on the line, in the profile's widest gap. No profile becomes a working day."""
+    """One more point, in the profile's widest gap; with no profile, a working day's."""
     days = scenario.conditions
     if not days.demand:
         return scenario.replace({"days.demand": preset("rush-hour").to_dict()["days"]["demand"]})

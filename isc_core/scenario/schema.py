@@ -22,7 +22,9 @@ from isc_core.scenario.paths import assign
 MAX_CONTROLLERS = 8
 
 if TYPE_CHECKING:
-    AnyHighway, AnyObjective, AnyController = Highway, Objective, Controller
+    AnyHighway = Highway
+    AnyObjective = Objective
+    AnyController = Controller
 else:
     AnyHighway, AnyObjective, AnyController = (
         Annotated[Union[*registry.values()], Field(discriminator="kind")]

@@ -99,7 +99,7 @@ class MapJob(Job[ParameterMap]):
         paths = [describe(self.scenario, path)[0].split(".") for path in (self.x, self.y)]
         owners = [keys[1] for keys in paths if keys[0] == "controllers"]
         return self.scenario.controller_index(
-            [*owners, 0][0] if self.controller is None else self.controller
+            [*owners, "0"][0] if self.controller is None else self.controller
         )
 
     def _axis(self, wanted: str, span: Span) -> tuple[str, list[float]]:
@@ -114,7 +114,8 @@ class MapJob(Job[ParameterMap]):
         )
         if not parameter.limits[0] <= low < high <= parameter.limits[1]:
             raise InputError(
-                f"The range of {shown(path)} ({low:g} to {high:g}) must rise, and stay {parameter.allowed()}."
+                f"The range of {shown(path)} ({low:g} to {high:g}) must rise, and stay "
+                f"{parameter.allowed()}."
             )
         values = (np.geomspace if parameter.log and low > 0 else np.linspace)(low, high, self.size)
         tidy = np.round(values) if parameter.whole else [float(f"{value:.5g}") for value in values]
@@ -129,7 +130,8 @@ class MapJob(Job[ParameterMap]):
         if x_path == y_path:
             raise InputError("A map needs two different parameters.")
         index = self._index()
-        data, cells = self.scenario.alone(index).to_dict(), {}
+        data = self.scenario.alone(index).to_dict()
+        cells: dict[tuple[int, int], Scenario | None] = {}
         paths = [
             path.replace(f"controllers.{index}.", "controllers.0.") for path in (x_path, y_path)
         ]

@@ -168,7 +168,7 @@ def robustness(
     starts: int = 5,
     progress: Progress | None = None,
 ) -> Robustness:
-    """Score every controller on `values` roads, with `parameter` (γ_EL) within ±`spread` percent."""
+    """Score each controller on `values` roads, with `parameter` (γ_EL) within ±`spread`%."""
     return RobustnessJob.of(
         scenario=scenario, parameter=parameter, spread=spread, values=values, starts=starts
     ).run(progress)

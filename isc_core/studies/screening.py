@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,7 +63,7 @@ def screen(
         setup = Setup(candidate, grid, tolerance, attempts, swing_limit)
         lanes += [(setup, rho0) for rho0 in (few_starts(candidate) if starts is None else starts)]
 
-    def by_candidate(values: Array) -> Array:
+    def by_candidate(values: NDArray[Any]) -> Any:
         return values.reshape(len(candidates), -1)
 
     with np.errstate(all="ignore"):  # a diverged lane may hold anything

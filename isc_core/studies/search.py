@@ -191,7 +191,8 @@ class Search:
         narrow for evolution alone: so find the gain at that limit on a grid, and sprinkle it."""
         others, ticks = len(self._variables) - 1, np.linspace(0, 1, _GRID_TICKS)
         grid = np.array(list(product(ticks, repeat=others)))
-        low, high, seen = np.zeros(len(grid)), np.ones(len(grid)), []
+        low, high = np.zeros(len(grid)), np.ones(len(grid))
+        seen: list[tuple[Array, float]] = []
         for _ in range(_BISECTIONS):
             gains = (low + high) / 2
             points = np.column_stack([gains, grid])

@@ -153,7 +153,7 @@ class TuningJob(Job[Tuning]):
         require_job_within_limit("tuning", steps * rounds, "the number of controllers")
 
     def compute(self, progress: Progress) -> Tuning:
-        """The controllers share one dither: each proposes its own best, and all are tuned on each."""
+        """The dither is shared: each controller proposes one, and all are tuned on each."""
         seekers, dithers = self._seekers(), [self.scenario.dither]
         count = len(self.scenario.controllers)
         total = len(seekers) + (len(seekers) + 1) * count

@@ -20,7 +20,7 @@ _LARGEST_S = 3 - 2 * math.sqrt(2)  # s = (m − 1) / (m + 1) for a mantissa m fr
 
 def _fitted(function: Callable[[Any], Any], degree: int, low: float, high: float) -> list[float]:
     series = Chebyshev.interpolate(function, degree, domain=[low, high])
-    return list(series.convert(kind=Polynomial).coef.tolist())
+    return [float(each) for each in np.real(series.convert(kind=Polynomial).coef)]
 
 
 _EXP2 = _fitted(np.exp2, 7, -0.5, 0.5)

@@ -120,7 +120,7 @@ class SeekingController(Controller):
         raise NotImplementedError
 
     def filter_hours(self) -> dict[str, float]:
-        """Its smoothing times, by parameter. Each should lie between the dither and the learning."""
+        """Its smoothing times, by parameter. Each should be short beside its learning."""
         return {}
 
     def arrival_bound(self, curvature: float) -> float | None:

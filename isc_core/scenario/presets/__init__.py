@@ -30,7 +30,8 @@ PRESETS = {
     ),
     "corridor": (
         "Three segments in a row, each with its own toll and dither frequency. The general lanes "
-        "congest, so the best tolls are positive, and one measured cost is enough to find all three."
+        "congest, so the best tolls are positive, and one measured cost is enough to find "
+        "all three."
     ),
     "rush-hour": (
         "A working day under real sign rules and noisy sensors. Tuned PI holds the density best; "
