@@ -1,7 +1,7 @@
 // A Plotly chart with its title, caption and export. Charts with `perHour` zoom together in time.
 (() => {
   "use strict";
-  const { createElement: h, useEffect, useLayoutEffect, useRef } = React;
+  const { createElement: h, useLayoutEffect, useRef } = React;
   const tuner = window.tollTuner;
   const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
 
@@ -25,7 +25,7 @@
       plot.current.dataset.drawn = Number(plot.current.dataset.drawn ?? 0) + 1;
     }, [figure]);
 
-    useEffect(() => {
+    useLayoutEffect(() => {
       const node = plot.current;
       node.on("plotly_relayout", (change) => latest.current.perHour && shareZoom(change, latest.current.perHour));
       node.on("plotly_click", ({ points: [point] }) => {

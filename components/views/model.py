@@ -1,6 +1,5 @@
 """The equations of the present scenario, and where the paper and its own numbers part."""
 
-from typing import Any
 
 from dash import dcc, html
 
@@ -24,10 +23,8 @@ _PAPER_PRESETS = ("paper-fast", "paper-fast-separated", "paper-dynamic", "paper-
 
 
 def _formula(says: str, latex: str) -> html.Div:
-    described: dict[str, Any] = {"role": "img", "aria-label": latex, "tabIndex": 0}
-    hidden: dict[str, Any] = {"aria-hidden": "true"}
-    typeset = html.Div(dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True), **hidden)
-    return html.Div([widgets.note(says), html.Div(typeset, className="formula", **described)])
+    typeset = dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True)
+    return html.Div([widgets.note(says), html.Div(typeset, className="formula", tabIndex=0)])
 
 
 def render(page: Page) -> html.Div:

@@ -19,7 +19,7 @@ from isc_core.wording import dollars, duration, number
 _POINTS = 300
 _MAX_EVALUATIONS = 12_000
 _MAX_RESETS = 400
-_ARRIVED = 1e-6  # slope over toll at which a fixed-time flow is at rest; nearer, it only chatters
+_ARRIVED = 1e-5  # slope over toll at which a fixed-time flow is at rest; nearer, it only chatters
 _SAME_CURVATURE = 0.98
 
 
@@ -61,7 +61,7 @@ def ideal_flow(
         if np.isnan(now).any():
             return -1.0
         return (
-            float(np.max(now * np.sign(first_slope)) - _ARRIVED * (1e-3 + abs(y[0])))
+            float(np.max(now * np.sign(first_slope)) - _ARRIVED * (1e-4 + abs(y[0])))
             if arrives
             else 1.0
         )
@@ -75,7 +75,7 @@ def ideal_flow(
     for start, end in pairwise(edges if np.isfinite(first_slope).all() else ()):
         try:
             piece = solve_ivp(
-                rates, (start, end), y, rtol=1e-8, atol=1e-13, events=under_way, dense_output=True
+                rates, (start, end), y, rtol=1e-9, atol=1e-13, events=under_way, dense_output=True
             )
         except _TooLongError:
             break
