@@ -32,7 +32,7 @@
     const picture = tuner.useValue("qr");
     const local = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
     const caption = picture === null ? "This link is too long for a QR code."
-      : local ? "Phones need a shared address: see --host." : "Scan to open this run.";
+      : local ? "Opens on this computer only. To share it, serve with --host 0.0.0.0." : "Scan to open this run.";
     return h("button", { className: large ? "qr large" : "qr", onClick: () => setLarge(!large), title: "Click to resize" },
       picture && h("img", { src: picture, alt: "QR code of this page's link" }), caption);
   }

@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -78,6 +79,8 @@ def set_segments(page: Page, value: int) -> None:
 
 def add_sign_rules(page: Page) -> None:
     usual = {name: parameter.when_on for name, parameter in declared(Operations).items()}
+    if (lowest := min(page.result.optimum.tolls or [math.inf])) < 1:  # keep u* within reach
+        usual["toll_min"] = math.floor(lowest) - 2
     page.adopt(page.scenario.replace({"operations": usual}))
 
 

@@ -6,12 +6,12 @@ from dash import html
 
 from components import widgets
 from components.page import Page
-from isc_core.analysis.verdicts import headline, score, score_label
+from isc_core.analysis.verdicts import headline, score, score_label, swing_text
 from isc_core.engine.work import require_within_limits
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.paths import parameters_in, title
 from isc_core.simulation import Result
-from isc_core.wording import MISSING, dollars, number
+from isc_core.wording import MISSING, number
 
 
 def pinned_result(page: Page) -> Result | None:
@@ -46,9 +46,9 @@ def _metrics(result: Result) -> dict[str, str]:
         for label, run in zip(scenario.labels, result.runs, strict=True)
         for name, value in (
             (score_label(scenario), number(score(scenario, run.mean_cost), 4)),
-            ("status", headline(run)),
+            ("status", headline(scenario, run)),
             ("overshoot (veh/mi)", number(run.overshoot and round(run.overshoot, 2))),
-            ("swing", dollars(run.swing)),
+            ("swing", swing_text(run)),
         )
     }
 

@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader
 
 from components.comparison import settings_of
 from components.figures.theory import Overlay
+from components.header import preset_name
 from components.options import Options
 from components.page import Page
 from components.views import race, viability
@@ -15,9 +16,11 @@ from isc_core import __version__
 from isc_core.analysis import scoreboard
 from isc_core.analysis.verdicts import explanation, finding, headline
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
+from isc_core.scenario.presets import PRESETS
 from isc_core.wording import dollars, listed
 
 _TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
+_AS_SET = "Each controller ran with the parameters listed below, which may not be its best."
 
 
 def save_report(page: Page) -> None:
@@ -32,7 +35,7 @@ def save_report(page: Page) -> None:
         (
             label,
             scenario.controllers[index].description,
-            headline(run),
+            headline(scenario, run),
             " ".join(
                 filter(None, (explanation(scenario.alone(index), result.optimum, run), run.warning))
             ),
@@ -43,6 +46,7 @@ def save_report(page: Page) -> None:
         name=scenario.name or "Toll study",
         finding=finding(result),
         goal=_goal(plain),
+        caveat=PRESETS.get(preset_name(scenario), _AS_SET),
         verdicts=verdicts,
         scoreboard=scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs]),
         pictures=pictures,
@@ -75,17 +79,22 @@ def _goal(page: Page) -> str:
             "At steady full demand the best toll is "
             f"{listed([dollars(toll) for toll in result.optimum.tolls])}."
         )
-    slow = [
-        label
-        for label, run in zip(scenario.labels, result.runs, strict=True)
-        if not (run.scoreboard and run.scoreboard.meets_federal_standard)
-    ]
-    standard = f"the federal standard of {FEDERAL_SPEED:g} mph for {FEDERAL_SHARE:.0%} of the time"
+    boards = dict(zip(scenario.labels, (run.scoreboard for run in result.runs), strict=True))
     sentences.append(
-        f"The express lane misses {standard} under {listed(slow)}."
-        if slow
-        else f"Every controller meets {standard}."
+        f"The federal standard asks for {FEDERAL_SPEED:g} mph or more, {FEDERAL_SHARE:.0%} of "
+        "the time."
     )
+    for meets, verdict in (
+        (True, "It is met"),
+        (False, "It is missed"),
+        (None, "It was not measured"),
+    ):
+        if labels := [
+            name
+            for name, board in boards.items()
+            if (board and board.meets_federal_standard) is meets
+        ]:
+            sentences.append(f"{verdict} under {listed(labels)}.")
     return " ".join(sentences)
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from components import widgets
 from components.figures.theme import colour_class
 from components.page import Page
-from isc_core.analysis.verdicts import headline, score, score_label
-from isc_core.wording import dollars, number
+from isc_core.analysis.verdicts import headline, score, score_label, standing, swing_text
+from isc_core.wording import number
 
 
 def cards(page: Page) -> list[Any]:
@@ -29,15 +29,15 @@ def cards(page: Page) -> list[Any]:
                 ]
             )
         figures.append(
-            ["Swing", dollars(run.swing), "The toll's largest move within one dither period."]
+            ["Swing", swing_text(run), "The toll's largest move within one dither period."]
         )
         verdicts.append(
             widgets.Widget(
                 "Verdict",
                 label=label,
                 look=colour_class(run.kind),
-                status=run.status,
-                headline=headline(run),
+                status=standing(scenario, run),
+                headline=headline(scenario, run),
                 figures=figures,
                 warning=run.warning,
             )

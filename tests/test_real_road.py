@@ -361,3 +361,21 @@ def test_the_documented_example_finds_the_best_toll():
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, names)
     assert names["seeker"].nominal_tolls == pytest.approx([4], abs=0.1)
+
+
+LOOPS = {"plain": None, "limited": {"toll_min": -3, "toll_max": 4}, "sampled": RULES}
+
+
+@pytest.mark.parametrize("loop", LOOPS)
+@pytest.mark.parametrize("road", ["tour", "paper-dynamic", "corridor"])
+def test_every_controller_runs_on_every_highway_in_every_loop(road, loop):
+    base = load_scenario(road).replace(
+        {"run.minutes": 12, "run.starts": 1, "operations": LOOPS[loop]}
+    )
+    for controller in CONTROLLERS.values():
+        scenario = base.replace({"controllers": [controller], "dither.eps_a": 0.25})
+        if controller["kind"] == "density_formula":  # it brings its own sign rules
+            scenario = scenario.replace({"operations": RULES})
+        oracle.assert_as_promised(
+            simulate(scenario).summary()["controllers"][0], oracle.solve(scenario)
+        )

@@ -163,7 +163,7 @@ class Timeline:
                 "fillcolor": faded(self.theme.accent(1), 0.15),
                 "label": {
                     "text": "incident",
-                    "textposition": "top center",
+                    "textposition": "bottom center",
                     "font": {"color": self.theme.ink},
                 },
             }

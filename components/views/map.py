@@ -72,7 +72,7 @@ def _axis(label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any
 def _chart(page: Page, found: ParameterMap) -> widgets.Widget:
     caption = (
         f"Yellow is best. Click a cell to load it. Each cell is run from up to {SCREENING_STARTS} "
-        "starts; a blank one is a contradiction"
+        "starts; one with no colour or mark is a contradiction"
         + (" or never settles." if found.metric == "settling" else ".")
     )
     try:

@@ -1,6 +1,5 @@
 """The equations of the present scenario, and where the paper and its own numbers part."""
 
-
 from dash import dcc, html
 
 from components import widgets

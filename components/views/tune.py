@@ -28,6 +28,10 @@ def render(page: Page) -> html.Div:
     findings = [finding_line(each) for each in diagnosis.findings]
     explained = widgets.card(
         "Diagnosis",
+        widgets.note(
+            "Rules of thumb from the theory. Mending one may cost score; Auto-tune goes by "
+            "the score alone."
+        ),
         html.Div(findings or widgets.note("No controller here uses the dither.")),
         look="wide",
     )
@@ -69,6 +73,8 @@ def _tuner(page: Page) -> html.Section:
 def _before_and_after(page: Page, tuning: Tuning) -> list[Any]:
     header, rows, notes = report(tuning)
     parts: list[Any] = [widgets.table("Before and after", header, rows), *map(widgets.note, notes)]
+    if all(outcome.obstacle for outcome in tuning.outcomes):
+        return parts
     if page.scenario == tuning.scenario:
         undo = widgets.button("Undo", "undo") if page.options.undo else None
         parts.append(
@@ -78,7 +84,7 @@ def _before_and_after(page: Page, tuning: Tuning) -> list[Any]:
                 widgets.setter("See the race", {"options.view": "race"}),
             )
         )
-    elif not all(outcome.obstacle for outcome in tuning.outcomes):
+    else:
         if page.options.jobs["tune"].scenario != to_token(page.scenario):
             parts.append(
                 widgets.note(

@@ -19,7 +19,10 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
         "field": widgets.chart(
             "field",
             "Vector field and equilibria",
-            "Orange fills the lane and blue drains it. Left of the fold only gridlock remains.",
+            "Orange fills the lane and blue drains it."
+            + (
+                "" if optimum.folds[segment] is None else " Left of the fold only gridlock remains."
+            ),
             figures.vector_field(theme, view, optimum, segment),
         ),
         "response": widgets.chart(
@@ -105,7 +108,7 @@ def _assumptions(page: Page, optimum: Optimum, view: Viability) -> html.Section:
         return f"Holds from {dollars(interval[0])} to {dollars(interval[1])}"
 
     fold = optimum.folds[page.segment]
-    first = "Holds at every toll."
+    first = "Holds at every toll: there is no fold."
     if fold is not None:
         first = f"Holds above {dollars(fold)}, for starts in free flow."
         if view.unique_above is not None and view.unique_above > fold:

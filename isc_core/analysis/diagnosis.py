@@ -107,7 +107,9 @@ class Examination:
     ) -> Finding:
         """Unless it holds, the text ends on the remedy: the number at `path`, times `factor`."""
         label = None if index is None else self.scenario.labels[index]
-        if level == "holds" or factor is None:
+        # The rules of thumb are for settling on a set point. Elsewhere a strain may pay.
+        settles = self.scenario.conditions.is_steady and self.scenario.objective.tracks_density
+        if level == "holds" or factor is None or (level == "strained" and not settles):
             return Finding(check, level, label, text)
         path, parameter, value = describe(self.scenario, path)
         new = float(f"{np.clip(value * factor, *parameter.limits):.2g}")
@@ -125,9 +127,23 @@ class Examination:
                 "the target or the demand."
             )
             yield Finding("optimum", "fails", None, text)
+        rules = self.scenario.operations
+        if rules and (best := self.optimum.beyond(rules.toll_range)) is not None:
+            low = best < rules.toll_range[0]
+            limit = round(best + (-1 if low else 1) * (1 + self.scenario.dither.eps_a))
+            text = (
+                f"The best toll, {dollars(best)}, is outside the toll limits, so no "
+                "controller can reach it. "
+                f"{'Lower the lowest' if low else 'Raise the highest'} toll to about "
+                f"{dollars(limit)}."
+            )
+            yield Finding(
+                "limits", "fails", None, text, f"operations.toll_{'min' if low else 'max'}", limit
+            )
         if self.plant.start_cost is None:
             text = (
-                f"The starting toll {dollars(self.scenario.run.u0)} is past the fold, so the lane "
+                f"The starting toll {dollars(self.scenario.run.u0)} leaves no free flow, so "
+                "the lane "
                 "jams from the first minute. Raise the starting toll u₀."
             )
             yield Finding("fold", "fails", None, text)

@@ -102,7 +102,8 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
     codes = status_codes(runs, ~np.isnan(settling))
     status = STATUSES[codes.max()]
     failed = codes >= STATUSES.index("gridlock")
-    since = runs.clock("t" if status == "diverged" else "clear_until")[codes == codes.max()]
+    stopped = runs.clock("outcome") == DIVERGED  # one that only ends far out has no such time
+    since = runs.clock("t")[stopped] if status == "diverged" else runs.clock("clear_until")[failed]
 
     def whole_run(values: Any) -> Any:
         return plain(values) if runs.finished.all() else None
@@ -114,7 +115,7 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         kind=scenario.controllers[0].kind,
         status=status,
         failed_starts=int(failed.sum()),
-        failed_after_hours=float(since.min()) if failed.any() else None,
+        failed_after_hours=float(since.min()) if since.size else None,
         tmse=whole_run(runs.tmse.mean()),
         mean_cost=whole_run(runs.mean("cost").sum(axis=0).mean()),
         settling_hours=plain(settling.max()) if status == "settled" else None,

@@ -28,6 +28,10 @@ class Optimum:
     capacity: float | None
     folds: list[float | None]  # each toll's, with the segments before it at `densities`
 
+    def beyond(self, toll_range: tuple[float, float]) -> float | None:
+        """A best toll that the sign cannot show, if there is one."""
+        return next((u for u in self.tolls or () if not toll_range[0] <= u <= toll_range[1]), None)
+
     def summary(self) -> dict[str, Any]:
         folds = [np.nan if fold is None else fold for fold in self.folds]
         return {

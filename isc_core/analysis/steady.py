@@ -108,7 +108,7 @@ class Segment:
         falling = np.append(np.diff(tolls[known[0] :]) < 0, False)
         last = known[0] + int(np.argmin(falling))
         if last + 1 == len(rho) or np.isnan(tolls[last + 1]):
-            return float(rho[min(last + 1, len(rho) - 1)]), False
+            return min(float(rho[min(last + 1, len(rho) - 1)]), self.highway.rho_jam), False
         return lowest_point(self.holding_toll, rho[max(last - 1, 0)], rho[last + 1], zooms=3), True
 
     @property

@@ -8,40 +8,57 @@ from isc_core.simulation import Result
 from isc_core.wording import dollars, duration, listed, number
 
 
-def headline(run: ControllerRun) -> str:
+def standing(scenario: Scenario, run: ControllerRun) -> str:
+    """The status as shown. On a changing road, settling is neither praise nor blame."""
+    return run.status if run.failed_starts or scenario.conditions.is_steady else "changing"
+
+
+def headline(scenario: Scenario, run: ControllerRun) -> str:
+    if standing(scenario, run) == "changing":
+        return "road varies"
     if run.status == "settled":
         return f"settled in {duration(run.settling_hours)}" if run.settling_hours else "settled"
     if run.status == "unsettled":
         return "not settled"
     after = run.failed_after_hours
+    if after is None:
+        return run.status
     return f"{run.status} after {duration(after)}" if after else f"{run.status} from the start"
 
 
 def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str | None:
     """Why a run did not settle, and what to try; None if it settled."""
-    if run.status == "settled":
+    if standing(scenario, run) == "settled":
         return None
     starts = f"{run.failed_starts} of {scenario.run.starts} starts"
     if run.status == "diverged":
-        return f"The toll ran away in {starts}. Lower the gain, or set toll limits."
+        return (
+            f"The toll ran away in {starts}. Lower the gain, or Auto-tune: each road and "
+            "objective needs its own."
+        )
     if run.status == "gridlock":
         folds = [fold for fold in optimum.folds if fold is not None]
         fold = f"; free flow needs a toll above {dollars(max(folds))}" if folds else ""
         return (
             f"The lane jammed in {starts}{fold}. A jam barely answers the dither, so it lasts. "
-            "Try a lower gain, a higher starting toll or lower starting densities."
+            "Try Auto-tune, a higher starting toll or lower starting densities."
         )
+    if (
+        outside := optimum.beyond(scenario.rules_for(scenario.controllers[0]).toll_range)
+    ) is not None:
+        return f"The best toll, {dollars(outside)}, is outside the toll limits."
     if not scenario.conditions.is_steady:
         return "The road keeps changing, so there is nothing to settle on: go by the score."
     if optimum.tolls is None:
         return "No toll is best in free flow on this road, so there is nothing to settle on."
-    low, high = scenario.rules_for(scenario.controllers[0]).toll_range
-    if outside := [toll for toll in optimum.tolls if not low <= toll <= high]:
-        return f"The best toll, {dollars(outside[0])}, is outside the toll limits."
     if not scenario.objective.tracks_density:
         return "The toll did not come to rest near u*."
     band = number(settling_band(scenario.objective.rho_ref))
     return f"The mean density did not stay within {band} veh/mi of the target."
+
+
+def swing_text(run: ControllerRun) -> str:
+    return dollars(None if run.mean_cost is None else run.swing)  # a stopped run's means nothing
 
 
 def score_label(scenario: Scenario) -> str:
@@ -65,7 +82,10 @@ def finding(result: Result) -> str:
     ranked = sorted(runs.keys() - failed.keys(), key=lambda label: (runs[label].mean_cost, label))
     scores = [number(score(scenario, runs[label].mean_cost)) for label in ranked]
     sentences = []
-    if ranked:
+    if len(ranked) > 1 and scores[0] == scores[1]:
+        tied = [label for label, value in zip(ranked, scores, strict=True) if value == scores[0]]
+        sentences.append(f"{listed(tied)} tie: {score_label(scenario)} {scores[0]}.")
+    elif ranked:
         verb = "does best:" if len(ranked) > 1 else "scores"
         others = [f"{value} for {label}" for label, value in zip(ranked, scores, strict=True)][1:]
         against = f", against {listed(others)}" if others else ""
@@ -73,6 +93,6 @@ def finding(result: Result) -> str:
         sentences.append(f"{ranked[0]} {verb} {score_label(scenario)} {figure}{against}.")
     for label, run in failed.items():
         sentences.append(
-            f"{label} fails: {headline(run) if run.failed_starts else 'it was stopped'}."
+            f"{label} fails: {headline(scenario, run) if run.failed_starts else 'it was stopped'}."
         )
     return " ".join(sentences)

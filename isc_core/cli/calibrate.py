@@ -34,11 +34,7 @@ def execute(options: Namespace) -> None:
         options.file, **{name: getattr(options, name) for name in Answers.model_fields}
     )
     summary = found.summary()
-    columns = [
-        [repr(each.name), each.role, each.unit or ""]
-        for each in found.columns
-        if each.role != "ignore"
-    ]
+    columns = [[repr(each.name), each.role, each.unit or ""] for each in found.columns]
     parts = [
         f"Read as {found.saved_as}. {report.understood(found)}",
         common.table(["Column", "Role", "Unit"], columns),

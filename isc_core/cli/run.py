@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from isc_core.analysis import scoreboard
-from isc_core.analysis.verdicts import explanation, finding, headline
+from isc_core.analysis.verdicts import explanation, finding, headline, swing_text
 from isc_core.cli import common
 from isc_core.simulation import Result, simulate
 from isc_core.wording import dollars, number
@@ -26,10 +26,10 @@ def _text(result: Result) -> str:
         rows.append(
             [
                 label,
-                headline(run),
+                headline(scenario, run),
                 number(run.tmse, 4),
                 number(run.overshoot and round(run.overshoot, 2)),
-                dollars(run.swing),
+                swing_text(run),
                 ", ".join(map(dollars, run.final_nominal_toll.mean(axis=0))),
                 dollars(run.revenue_per_hour),
             ]

@@ -12,7 +12,7 @@ from isc_core.arrays import plain
 from isc_core.detectors import behaviour
 from isc_core.detectors.answers import Answers, Question, UnsettledError
 from isc_core.detectors.applying import applied
-from isc_core.detectors.columns import MEASURED, Column, recognise
+from isc_core.detectors.columns import MEASURED, Column, directions, recognise
 from isc_core.detectors.rows import read_rows
 from isc_core.detectors.sheet import MAX_BYTES, open_sheet
 from isc_core.detectors.speed_curve import NEAR_A_JAM, SpeedCurve, fit_speed_curve
@@ -119,16 +119,23 @@ def examine(content: bytes, answers: Answers) -> Calibration:
         raise InputError(f"{error} {NEEDED}" if "limit" not in str(error) else str(error)) from None
     if not sheet.sample:
         raise InputError(f"The file has a header and no rows. {NEEDED}")
-    columns = recognise(sheet.header, sheet.sample, answers.columns)
+    columns = recognise(sheet.header, sheet.sample, answers)
     preview = [[cell[:_PREVIEW_CHARACTERS] for cell in row] for row in sheet.sample[:_PREVIEW_ROWS]]
     found = Calibration(sheet.saved_as, columns, preview, length=answers.length)
+    sides = () if answers.columns else directions(sheet.header)
     try:
         _require_a_measurement(columns, sheet.header is not None)
+        if sides and answers.station not in sides:
+            raise UnsettledError(
+                Question("station", "The file has a column for each direction. Which one?", sides)
+            )
         rows = read_rows(sheet, columns, answers)
         if rows.table.empty:
             reasons = listed([f"{count:,} had {reason}" for reason, count in rows.dropped.items()])
             raise InputError(f"No row is usable: {reasons}. {NEEDED}")
-        found = replace(found, stations=rows.stations, interval=rows.interval, lanes=rows.lanes)
+        found = replace(
+            found, stations=sides or rows.stations, interval=rows.interval, lanes=rows.lanes
+        )
         traffic = convert(rows, columns, answers)
     except UnsettledError as error:
         return replace(found, questions=list(error.questions))
@@ -144,7 +151,13 @@ def examine(content: bytes, answers: Answers) -> Calibration:
         dropped=dict(rows.dropped),
         interval=traffic.interval,
         lanes=traffic.lanes,
-        assumptions=traffic.assumptions,
+        assumptions=traffic.assumptions
+        + [
+            f"{each.name!r} may also be a {each.passed_over.replace('_', ' ')} column, and is "
+            "not used."
+            for each in columns
+            if each.passed_over
+        ],
         mean_flow=plain(table["flow"].mean()) if "flow" in table else None,
         mean_speed=plain(table["speed"].mean()) if "speed" in table else None,
         speed_curve=fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 
+from isc_core.detectors.answers import Answers
 from isc_core.errors import InputError, quoted
 
 # Each role with the units that it can have. "veh" is a count over one row's interval.
@@ -29,8 +30,10 @@ MEASURED = tuple(role for role, units in UNITS.items() if units)
 _ROLES = (
     (
         "ignore",
-        r"\b(wind|rain|snow|temp\w*|weather|limit|free ?flow|quality|observed|points|samples|"
-        r"std|stdev|variance|percentile|85\w*|max|maximum|minimum|flag|status|valid\w*|zone|"
+        r"\b(wind|rain|snow|temp\w*|weather|limit|posted|free ?flow|quality|observed|points|"
+        r"samples|std|stdev|variance|percentile|85\w*|max|maximum|minimum|flag|"
+        r"status|valid\w*|time ?zone|"
+        r"reference|historic\w*|target|design|"
         r"revenue|vmt|vht|delay|type|week|weekday|holiday|version|imputed|capacity)\b",
     ),
     ("lane_count", r"^(number of |num |no of |n )?lanes$|^lane count$"),
@@ -54,7 +57,11 @@ _ROLES = (
     ("day", r"^day( of month)?$"),
     ("minute", r"^min(ute)?$"),
     ("lane", r"^lane( (id|no|number|num))?$"),
-    ("station", r"\b(station|site|detector|detid|sensor|vds|direction|dir|location)\b"),
+    (
+        "station",
+        r"\b(station|site|detector|det|sensor|vds|direction|dir|location|zone|link|"
+        r"tmc|mile ?post|post ?mile)(id)?\b",
+    ),
 )
 _UNIT_WORDS = {
     "speed": (
@@ -81,6 +88,20 @@ _EXPRESS = r"\b(express|hov|hot|managed|el|tolled)\b"
 _VEHICLE_CLASS = (
     r"\b(less than|above|over|under|\d+ ?m|class|trucks?|hgv|heavy|light|cars?|bus\w*|lkw|pkw)\b"
 )
+_PEMS_STATION = (
+    "Timestamp",
+    "Station",
+    "District",
+    "Freeway",
+    "Direction",
+    "Lane type",
+    "Length",
+    "Samples",
+    "% Observed",
+    "Total flow",
+    "Occupancy",
+    "Speed (mph)",
+)
 _DATE_CELL = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b|\d{4}[-/.]\d{1,2}[-/.]\d|"
     r"\d{1,2}[- ][A-Za-z]{3,9}[- ,]+\d{2}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
@@ -96,6 +117,7 @@ class Column:
     minutes: float | None = None  # a count's interval, where the name gives it
     lane: int | None = None  # as in "Lane 2 Flow"
     express: bool = False
+    passed_over: str | None = None  # the role that it seems to have, where another was preferred
 
 
 def _words(name: str) -> str:
@@ -135,11 +157,10 @@ def _described(name: str, role: str) -> Column:
     )
 
 
-def recognise(
-    header: list[str] | None, sample: list[list[str]], told: tuple[str, ...] | None
-) -> list[Column]:
-    """`told` has a `role` or `role:unit` for each column, and overrules the names."""
-    width = len(sample[0])
+def recognise(header: list[str] | None, sample: list[list[str]], answers: Answers) -> list[Column]:
+    """`answers.columns` has a `role` or `role:unit` for each column, and overrules the names."""
+    told, width = answers.columns, len(sample[0])
+    header = header or _known_layout(sample[0])
     names = [
         name[:100] or f"column {index + 1}" for index, name in enumerate(header or [""] * width)
     ]
@@ -156,7 +177,36 @@ def recognise(
                 role = role if kind == "time" and role.endswith("travel_time") else kind
                 break
         columns.append(_described(name, role if cells or role == "toll" else "ignore"))
+    if answers.station in directions(header):
+        columns = [
+            each
+            if _direction(each.name) in (None, answers.station)
+            else Column(each.name, "ignore")
+            for each in columns
+        ]
     return _one_of_each(columns)
+
+
+def _known_layout(row: list[str]) -> list[str] | None:
+    """The names for PeMS's station files, which have no header."""
+    if (
+        len(row) < len(_PEMS_STATION)
+        or row[4] not in ("N", "S", "E", "W")
+        or not _DATE_CELL.match(row[0])
+    ):
+        return None
+    return [*_PEMS_STATION, *[""] * (len(row) - len(_PEMS_STATION))]
+
+
+def _direction(name: str) -> str | None:
+    found = re.search(r"\b([nsew])(?:b|(?:orth|outh|ast|est) ?bound)\b", _words(name))
+    return f"{found[1].upper()}B" if found and guess_role(name) in MEASURED else None
+
+
+def directions(header: list[str] | None) -> tuple[str, ...]:
+    """Those that stand side by side in the columns, if there are several."""
+    found = tuple(dict.fromkeys(filter(None, map(_direction, header or ()))))
+    return found if len(found) > 1 else ()
 
 
 def _as_told(name: str, told: str) -> Column:
@@ -199,5 +249,8 @@ def _one_of_each(columns: list[Column]) -> list[Column]:
             best.lane is not None and column.lane is not None and rank(column) == rank(best)
         )
         wanted = column is best or lane_by_lane or column.role == "station"
-        kept.append(column if wanted else replace(column, role="ignore", unit=None))
+        rival = column.role if column.role in MEASURED and rank(column) == rank(best) else None
+        kept.append(
+            column if wanted else replace(column, role="ignore", unit=None, passed_over=rival)
+        )
     return kept

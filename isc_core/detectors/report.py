@@ -41,7 +41,7 @@ def fitted(found: Calibration) -> tuple[list[str], list[list[str]]]:
                     name,
                     f"{number(value)} {_UNITS[name]}",
                     f"± {number(margin, 2)}" if margin is not None else "unbounded",
-                    "yes" if known else "no",
+                    ("yes" if margin is not None else "with the others held") if known else "no",
                 ]
             )
     if found.speed_curve:

@@ -14,6 +14,8 @@ from isc_core.detectors.times import MINUTES_A_DAY, parse_times
 from isc_core.errors import InputError, quoted
 
 _TIME_ROLES = ("date", "time", "year", "month", "day", "minute")
+_ERROR_SPEED = 250  # in any unit
+_ERROR_CODES = (255, 999, 9999, 32767, 65535, 99999)  # where well above every other value
 _MOST_STATIONS = 500
 _TOLERABLE_CONFLICTS = 0.05  # clocks going back repeat an hour; more is several detectors
 
@@ -81,6 +83,12 @@ def read_rows(sheet: Sheet, columns: list[Column], answers: Answers) -> Rows:
         rows.drop(np.isnan(minutes), "no readable date or time")
     measured = [role for role in MEASURED if role in rows.table and role != "toll"]
     rows.table[measured] = rows.table[measured].where(rows.table[measured] >= 0)  # −1 marks a fault
+    if "speed" in rows.table:  # such a row's count is a code too
+        rows.drop(rows.table["speed"] >= _ERROR_SPEED, "an error code for a speed")
+    for role in measured:
+        values = rows.table[role]
+        coded = values.isin(_ERROR_CODES)
+        rows.table[role] = values.mask(coded & (values > 1.3 * values[~coded].max()))
     rows.drop(rows.table[measured].isna().all(axis=1), "no usable measurement")
     if rows.dated:
         _one_row_a_time(rows)
@@ -148,7 +156,8 @@ def _one_row_a_time(rows: Rows) -> None:
         raise InputError(
             f"{conflicts.sum():,} rows repeat a time with other values, so the file seems to "
             "hold several "
-            "detectors or lanes. Give the column that tells them apart the role station or lane."
+            "detectors or lanes. Give the column that tells them apart the role station or "
+            "lane (--columns)."
         )
     rows.drop(conflicts, "a repeated time with other values")
     if "lane" in rows.table:

@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from isc_core.detectors.columns import guess_role
+from isc_core.detectors.columns import MEASURED, guess_role
 from isc_core.errors import InputError
 from isc_core.text import decode
 
@@ -202,7 +202,7 @@ def _cell_text(value: Any) -> str:
 
 
 def _workbook(content: bytes) -> Sheet:
-    """The first sheet that holds a table with a known column, or else any table."""
+    """Of several sheets, the one with the most columns of measurements, and then rows."""
     from openpyxl import load_workbook
 
     damaged = InputError("The file is a zip archive, but not a readable .xlsx workbook.")
@@ -230,7 +230,11 @@ def _workbook(content: bytes) -> Sheet:
     if not tables:
         raise refusal
     worksheet, rows, header, first_row, width = max(
-        tables, key=lambda table: any(guess_role(name) != "ignore" for name in table[2] or ())
+        tables,
+        key=lambda table: (
+            sum(guess_role(name) in MEASURED for name in table[2] or ()),
+            len(table[1]),
+        ),
     )
 
     def load(wanted: list[int]) -> pd.DataFrame:

@@ -89,10 +89,10 @@ def _jacobian(density: Array, values: dict[str, float]) -> Array:
 
 
 def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
-    """None if there are too few rows, or density barely varies."""
+    """None if there are too few rows, or density or speed does not vary."""
     known = ~(np.isnan(density) | np.isnan(speeds))
     density, speeds = density[known], speeds[known]
-    if len(density) < FEWEST_ROWS or np.ptp(density) < 1:
+    if len(density) < FEWEST_ROWS or np.ptp(density) < 1 or not np.ptp(speeds):
         return None
     places = (density / density.max() * _BINS).astype(int)
     counts, *sums = (np.bincount(places, weights) for weights in (None, density, speeds))

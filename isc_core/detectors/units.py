@@ -44,7 +44,7 @@ def convert(rows: Rows, columns: list[Column], answers: Answers) -> Traffic:
     for role, column in by_role.items():
         if role != "toll" and (missing := int(rows.table[role].isna().sum())):
             traffic.assumptions.append(
-                f"{column.name!r} is blank, negative or not a number in {missing:,} of the "
+                f"{column.name!r} is blank, an error code or not a number in {missing:,} of the "
                 "rows used."
             )
     questions: list[Question] = []
@@ -162,11 +162,11 @@ def _flows(
 
 def _flow_unit(traffic: Traffic, raw: pd.DataFrame, role: str) -> str:
     """For a flow whose name gives no unit."""
-    busiest = raw[role].quantile(0.99)
+    busiest = raw[role].quantile(0.8)  # of the sound rows: a few faulty ones must not decide
     if role == "flow" and {"density", "speed"} <= set(raw):  # flow = density × speed, per hour
         ratio = (raw["flow"] / (raw["density"] * raw["speed"])).replace(np.inf, np.nan).median()
         if 0.8 < ratio < 1.25:
-            return "veh/h/lane" if busiest <= _LANE_CEILING else "veh/h"
+            return "veh/h/lane" if raw[role].quantile(0.99) <= _LANE_CEILING else "veh/h"
         if traffic.lanes and 0.8 < ratio / traffic.lanes < 1.25:
             return "veh/h"
     lanes = (traffic.lanes if role == "flow" else None) or _MOST_LANES

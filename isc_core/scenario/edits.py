@@ -81,7 +81,8 @@ def with_demand_point(scenario: Scenario) -> Scenario:
     """One more point, in the profile's widest gap; with no profile, a working day's."""
     days = scenario.conditions
     if not days.demand:
-        return scenario.replace({"days.demand": preset("rush-hour").to_dict()["days"]["demand"]})
+        usual = preset("rush-hour").to_dict()["days"]
+        return scenario.replace({f"days.{name}": usual[name] for name in ("demand", "start_hour")})
     hours = [point.hour for point in days.demand]
     start, end = max(pairwise([*hours, hours[0] + 24]), key=lambda gap: gap[1] - gap[0])
     hour = (start + end) / 2 % 24

@@ -9,7 +9,7 @@ from isc_core.engine.ensemble import Progress
 from isc_core.engine.work import require_job_within_limit, require_within_limits
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither
-from isc_core.parameters import Parameter, values_of
+from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import simulate
 from isc_core.spreadsheet import to_csv
@@ -84,9 +84,10 @@ class Tuning:
 def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
     """A header, its rows and the notes under them, for the page and the terminal."""
     rows, notes, dither = [], [], tuning.scenario.dither
-    for each in tuning.outcomes:
+    for each, controller in zip(tuning.outcomes, tuning.scenario.controllers, strict=True):
+        names = declared(type(controller))
         moved = [
-            f"{name} {each.before[name]:g} → {new:g}"
+            f"{names[name].symbol or name} {each.before[name]:.4g} → {new:.4g}"
             for name, new in each.after.items()
             if new != each.before[name]
         ]
@@ -101,9 +102,7 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
         if each.obstacle:
             notes.append(f"{each.label}: {_obstacle_text(tuning, each.obstacle)}")
         elif each.swing_before > tuning.max_swing:
-            notes.append(
-                f"{each.label} broke the swing limit before, so its score may be worse now."
-            )
+            notes.append(f"{each.label} broke the swing limit before, and keeps it now.")
     if dither != tuning.dither_before:
         notes.append(
             f"The dither moves to ε_a = {dollars(dither.eps_a)} and ε_p = {dither.eps_p:g} h."
@@ -122,7 +121,7 @@ def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
     if obstacle == "final density":
         return (
             f"the final-density limit binds: no setting ends within {FINAL_ERROR} veh/mi of the "
-            f"target, whatever its swing. Lengthen the run{otherwise}."
+            f"target, whatever its swing. See the diagnosis, or lengthen the run{otherwise}."
         )
     alone = 2 * tuning.scenario.dither.eps_a
     cause = f" (the dither alone swings {dollars(alone)})" if alone >= tuning.max_swing else ""

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from isc_core import load_scenario, simulate
+from isc_core import diagnose, load_scenario, simulate
 from isc_core.analysis.verdicts import explanation, finding, headline
 
 
@@ -12,7 +12,7 @@ def test_a_jam_is_reported_with_its_time_and_a_remedy(short):
     run = result.runs[0]
     first_jammed = run.traces.hours[run.traces.density_high[:, 0] > 80][0]
     assert run.failed_after_hours == pytest.approx(first_jammed, abs=0.002)
-    assert headline(run).startswith("gridlock after")
+    assert headline(scenario, run).startswith("gridlock after")
     assert "above −$11.40" in explanation(scenario, result.optimum, run)
     assert finding(result).startswith("GISC fails")
 
@@ -45,3 +45,29 @@ def test_a_preset_ranks_as_its_sentence_says(name, best_first):
     result = simulate(load_scenario(name))
     assert [run.kind for run in sorted(result.runs, key=lambda run: run.tmse)] == best_first
     assert finding(result).lower().startswith(best_first[0])
+
+
+def test_a_best_toll_past_the_limits_is_named_and_equal_scores_tie(short):
+    pinned = [{"kind": "fixed", "toll": -1}, {"kind": "fixed", "toll": 0}]
+    scenario = short.replace(
+        {"controllers": pinned, "operations.toll_min": 0.25, "days.drift_per_day": 0.1}
+    )
+    result = simulate(scenario)
+    assert "outside the toll limits" in explanation(
+        scenario.alone(0), result.optimum, result.runs[0]
+    )
+    assert finding(result).startswith("Fixed and Fixed 2 tie")
+    first = diagnose(scenario).findings[0]
+    assert (first.fix_path, first.fix_value) == ("operations.toll_min", -7)
+
+
+def test_a_changing_road_gets_no_settling_verdict_and_no_advice_against_its_tuning():
+    for name in ("rush-hour", "incident"):
+        scenario = load_scenario(name)
+        assert {headline(scenario, run) for run in simulate(scenario).runs} == {"road varies"}
+        assert not any(each.fix_path for each in diagnose(scenario).findings)
+
+
+def test_a_toll_that_only_ends_far_out_has_no_time_of_divergence(tour):
+    scenario = tour.alone(1).replace({"hmisc.k": 100})
+    assert headline(scenario, simulate(scenario).runs[0]) == "diverged"

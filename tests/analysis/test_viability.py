@@ -68,3 +68,9 @@ def test_demand_below_capacity_has_no_fold(name):
 
 def test_a_flow_curve_with_no_peak_has_no_capacity(tour):
     assert find_optimum(tour.replace({"highway.v_jam": 60})).capacity is None
+
+
+def test_a_road_with_no_fold_is_drawn_up_to_its_jam_density():
+    scenario = load_scenario("rush-hour")
+    along = viability(scenario, find_optimum(scenario)).along
+    assert 70 < np.nanmax(along.density) <= scenario.highway.rho_jam

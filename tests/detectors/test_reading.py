@@ -39,7 +39,9 @@ def dated(spelling, **options):
 def workbook(table):
     content = io.BytesIO()
     with pd.ExcelWriter(content) as writer:
-        pd.DataFrame([["Read me"]]).to_excel(writer, sheet_name="Notes", header=False, index=False)
+        pd.DataFrame([["Report", "Site 7"], ["Year", 2024]]).to_excel(
+            writer, sheet_name="Notes", header=False, index=False
+        )
         table.to_excel(writer, index=False, startrow=2, startcol=1)
     return content.getvalue()
 
@@ -104,6 +106,11 @@ SAME_TABLE = {
         [TABLE.assign(Lane=n, **{"Flow (veh/h)": FLOW / 2}) for n in (1, 2)]
     ).to_csv(index=False),
     "repeated rows, newest first": pd.concat([TABLE, TABLE[:50]])[::-1].to_csv(index=False),
+    "beside a speed limit": TABLE.assign(posted_speed_mph=65)
+    .iloc[:, [0, 3, 1, 2]]
+    .to_csv(index=False),
+    "with error codes": CLEAN
+    + "".join(f"2024-04-01 {hour:02}:00:00,255,255\n" for hour in range(20)),
     "workbook": workbook(TABLE),
     "workbook, date and time apart": workbook(with_times(Date=TIMES.date, Time=TIMES.time)),
 }
@@ -144,8 +151,24 @@ def test_the_clean_table_reads_rightly():
             "--length",
             {"length": 2},
         ),
+        (
+            TABLE.set_axis(["Time", "SB Flow (veh/h)", "SB Speed (mph)"], axis=1)
+            .assign(**{"NB Flow": 7})
+            .to_csv(index=False),
+            "--station SB|NB",
+            {"station": "SB"},
+        ),
+        (
+            "".join(
+                f"{time:%m/%d/%Y %H:%M:%S},{station},4,880,N,ML,.5,20,100,{flow},.05,{speed}\n"
+                for time, flow, speed in TABLE.itertuples(index=False)
+                for station in (400001, 400002)
+            ),
+            "--station 400001|400002",
+            {"station": "400002"},
+        ),
     ],
-    ids=["units", "dates", "station", "columns", "length"],
+    ids=["units", "dates", "station", "columns", "length", "direction", "PeMS station file"],
 )
 def test_what_the_file_does_not_settle_is_asked(content, asked, answer):
     with pytest.raises(InputError) as question:
@@ -165,6 +188,15 @@ def test_unknown_lanes_leave_the_curve_unfitted_and_say_so():
     summary = calibrate(CLEAN.encode()).summary()
     assert summary["speed_curve"] is None
     assert "--lanes" in summary["questions"][0]
+
+
+def test_a_column_that_is_passed_over_is_named():
+    found = calibrate(TABLE.assign(**{"Other speed": 1}).to_csv(index=False).encode())
+    assert found.assumptions == ["'Other speed' may also be a speed column, and is not used."]
+
+
+def test_a_count_that_is_an_error_code_is_missing():
+    assert calibrate(b"Volume\n" + b"70\n80\n255\n" * 5, interval=5).mean_flow == 900
 
 
 def test_dropped_rows_are_counted_by_reason():
@@ -193,6 +225,9 @@ def test_dropped_rows_are_counted_by_reason():
         ("Avg Occupancy", "occupancy"),
         ("Day Type ID", "ignore"),
         ("Vitesse", "speed"),
+        ("detectorid", "station"),
+        ("zone_id", "station"),
+        ("Milepost", "station"),
         ("Avg_total_toll", "toll"),
         ("# Lane Points", "ignore"),
     ],

@@ -34,11 +34,17 @@ class _Traced:
 
 
 class Mask(_Traced):
-    def __and__(self, other: "Mask") -> "Mask":
-        return Mask(self.builder, self.builder.and_(self.value, other.value))
+    # The other side is a plain bool where an equation compares a constant.
+    def __and__(self, other: "Mask | bool") -> "Mask":
+        return Mask(self.builder, self.builder.and_(self.value, self._bits(other)))
 
-    def __or__(self, other: "Mask") -> "Mask":
-        return Mask(self.builder, self.builder.or_(self.value, other.value))
+    def __or__(self, other: "Mask | bool") -> "Mask":
+        return Mask(self.builder, self.builder.or_(self.value, self._bits(other)))
+
+    __rand__, __ror__ = __and__, __or__
+
+    def _bits(self, other: "Mask | bool") -> Any:
+        return other.value if isinstance(other, Mask) else self.value.type([other] * self.width)
 
     def __invert__(self) -> "Mask":
         return Mask(self.builder, self.builder.not_(self.value))
