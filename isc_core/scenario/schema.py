@@ -98,7 +98,7 @@ class Run(Settings):
 
     @model_validator(mode="after")
     def _check_starts(self) -> Self:
-        if self.rho0_min > self.rho0_max:
+        if self.starts > 1 and self.rho0_min > self.rho0_max:  # a single start is rho0_min
             self.require_below("rho0_min", "rho0_max")
         return self
 

@@ -62,6 +62,12 @@ def test_files_and_links_keep_the_whole_scenario(name):
     assert from_token(to_token(scenario)) == scenario
 
 
+def test_a_single_start_needs_no_highest_density(tour):
+    assert tour.replace({"run.starts": 1, "run.rho0_min": 45}).run.starting_densities.tolist() == [
+        45
+    ]
+
+
 def holds(whole, part):
     if isinstance(part, dict):
         return all(holds(whole[key], value) for key, value in part.items())
