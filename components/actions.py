@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from components.page import Page
-from isc_core.errors import InputError
+from isc_core.errors import InputError, quoted
 from isc_core.model.operations import Operations
 from isc_core.parameters import declared
 from isc_core.scenario import edits
@@ -34,7 +34,10 @@ def open_link(page: Page, token: str) -> None:
 
 
 def open_file(page: Page, content: str, file_name: str) -> None:
-    page.adopt(parse_scenario(uploaded(content)))
+    try:
+        page.adopt(parse_scenario(uploaded(content)))
+    except InputError as error:
+        raise InputError(f"{quoted(file_name)} was not opened. {error}") from None
 
 
 def undo(page: Page) -> None:

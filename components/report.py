@@ -14,7 +14,7 @@ from components.page import Page
 from components.views import race, viability
 from isc_core import __version__
 from isc_core.analysis import scoreboard
-from isc_core.analysis.verdicts import explanation, finding, headline
+from isc_core.analysis.verdicts import finding, headline, remarks
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
 from isc_core.scenario.presets import PRESETS
 from isc_core.wording import dollars, listed
@@ -32,15 +32,10 @@ def save_report(page: Page) -> None:
     ]
     pictures = {f"picture-{index}": vars(chart) for index, chart in enumerate(charts)}
     verdicts = [
-        (
-            label,
-            scenario.controllers[index].description,
-            headline(scenario, run),
-            " ".join(
-                filter(None, (explanation(scenario.alone(index), result.optimum, run), run.warning))
-            ),
+        (label, controller.description, headline(scenario, run))
+        for label, controller, run in zip(
+            scenario.labels, scenario.controllers, result.runs, strict=True
         )
-        for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True))
     ]
     text = _TEMPLATES.get_template("report.html").render(
         name=scenario.name or "Toll study",
@@ -48,6 +43,7 @@ def save_report(page: Page) -> None:
         goal=_goal(plain),
         caveat=PRESETS.get(preset_name(scenario), _AS_SET),
         verdicts=verdicts,
+        remarks=remarks(result),
         scoreboard=scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs]),
         pictures=pictures,
         limits=_limits(plain),

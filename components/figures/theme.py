@@ -169,7 +169,7 @@ class Theme:
         }
 
     def log_axis(self, title: str, **more: Any) -> dict[str, Any]:
-        return self.axis(title, type="log", minorloglabels="complete", tickformat=",.4~g", **more)
+        return self.axis(title, type="log", minorloglabels="complete", tickformat=",.7~g", **more)
 
     def figure(
         self, traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any

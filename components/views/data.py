@@ -171,9 +171,10 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
             "margin is shaded.",
         )
         if kept and found.speed_curve.undetermined:
+            values = ", ".join(f"{name} {value:.1f}" for name, value in kept[0].items())
             caption += (
-                " The dashed curve keeps the scenario's undetermined values, and misses by "
-                f"{number(kept[1])} mph."
+                " Apply uses the dashed curve, fitted again around the scenario's values for what "
+                f"is undetermined ({values}); it misses by {number(kept[1])} mph."
             )
         parts.append(
             widgets.chart(

@@ -8,7 +8,7 @@ from components.figures.timeline import Timeline
 from components.header import preset_name
 from components.page import Page
 from components.views.tune import finding_line
-from isc_core.analysis.verdicts import explanation, finding
+from isc_core.analysis.verdicts import finding, remarks
 from isc_core.engine.traces import MAX_INDIVIDUAL_STARTS, Traces
 from isc_core.scenario.presets import PRESETS
 from isc_core.simulation import Result
@@ -113,12 +113,6 @@ def render(page: Page) -> html.Div:
 
 def _story(page: Page, theory: Overlay) -> html.Section:
     scenario, result = page.scenario, page.result
-    notes: dict[str, list[str]] = {}
-    for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
-        for text in filter(
-            None, (run.warning, explanation(scenario.alone(index), result.optimum, run))
-        ):
-            notes.setdefault(text, []).append(label)
     name = preset_name(scenario)
     failing = [each for each in page.results.diagnose(scenario).findings if each.level == "fails"]
     return widgets.card(
@@ -130,10 +124,7 @@ def _story(page: Page, theory: Overlay) -> html.Section:
                 *map(widgets.note, theory.notes),
                 *([widgets.note(PRESETS[name])] if name else []),
                 *map(finding_line, failing[:1]),
-                *(
-                    widgets.note(f"{', '.join(labels)}: {text}", "caution")
-                    for text, labels in notes.items()
-                ),
+                *(widgets.note(text, "caution") for text in remarks(result)),
             ],
             className="story",
             tabIndex=0,

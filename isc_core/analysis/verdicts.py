@@ -1,5 +1,7 @@
 """Results in plain words: how each controller ended, and who won."""
 
+from collections import defaultdict
+
 from isc_core.analysis.metrics import ControllerRun
 from isc_core.analysis.optimum import Optimum
 from isc_core.engine.setup import settling_band
@@ -55,6 +57,17 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str
         return "The toll did not come to rest near u*."
     band = number(settling_band(scenario.objective.rho_ref))
     return f"The mean density did not stay within {band} veh/mi of the target."
+
+
+def remarks(result: Result) -> list[str]:
+    """Each warning and explanation once, after the controllers that it is about."""
+    scenario, about = result.scenario, defaultdict(list)
+    for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
+        for text in filter(
+            None, (run.warning, explanation(scenario.alone(index), result.optimum, run))
+        ):
+            about[text].append(label)
+    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()]
 
 
 def swing_text(run: ControllerRun) -> str:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from isc_core.analysis import scoreboard
-from isc_core.analysis.verdicts import explanation, finding, headline, swing_text
+from isc_core.analysis.verdicts import finding, headline, remarks, swing_text
 from isc_core.cli import common
 from isc_core.simulation import Result, simulate
 from isc_core.wording import dollars, number
@@ -21,8 +21,8 @@ def execute(options: Namespace) -> None:
 
 def _text(result: Result) -> str:
     scenario, optimum = result.scenario, result.optimum
-    rows, notes = [], []
-    for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
+    rows = []
+    for label, run in zip(scenario.labels, result.runs, strict=True):
         rows.append(
             [
                 label,
@@ -34,8 +34,6 @@ def _text(result: Result) -> str:
                 dollars(run.revenue_per_hour),
             ]
         )
-        why = explanation(scenario.alone(index), optimum, run)
-        notes += [f"{label}: {note}" for note in (why, run.warning) if note]
     header = ["Controller", "Status", "tMSE", "Overshoot", "Swing", "Final toll", "Revenue/h"]
     best = ", ".join(map(dollars, optimum.tolls)) if optimum.tolls else "none in free flow"
     road = (
@@ -45,5 +43,13 @@ def _text(result: Result) -> str:
     )
     board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
     return "\n".join(
-        [common.table(header, rows), "", common.table(*board), "", finding(result), *notes, road]
+        [
+            common.table(header, rows),
+            "",
+            common.table(*board),
+            "",
+            finding(result),
+            *remarks(result),
+            road,
+        ]
     )

@@ -9,6 +9,7 @@ from isc_core import diagnose, simulate
 from isc_core.analysis.theory import ideal_flow, slope_along
 from isc_core.analysis.viability import cost_slice
 from isc_core.model.controllers.base import SeekingController
+from isc_core.scenario.paths import describe
 
 LESSONS, FAULTS = lessons.catalogue()
 
@@ -55,6 +56,16 @@ def test_every_claim_holds(name):
         if not eval(claim, vars(known) | {"steps": steps})
     ]
     assert false == []
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lessons_sliders_reach_each_of_its_steps(name):
+    lesson = LESSONS[name]
+    for step in range(len(lesson.steps)):
+        for _, parameter, value in (
+            describe(lesson.scenario(step), path) for path in lesson.sliders
+        ):
+            assert value == 0 or parameter.slider[0] <= value <= parameter.slider[1]
 
 
 def test_a_lecturer_adds_a_lesson_and_a_broken_one_is_named(tmp_path, monkeypatch, ask, short):

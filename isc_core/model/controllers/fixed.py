@@ -21,7 +21,7 @@ class FixedToll(Controller):
             "$",
             "The same on every segment.",
             (-1000, 1000),
-            (-10, 15),
+            (-15, 15),
             main=True,
             search=(-20, 30),
         ),
