@@ -135,7 +135,8 @@ def _separator(lines: list[str]) -> str:
 
 def _commas_are_decimal(lines: list[str]) -> bool:
     """Then the header has none, and spaces cut every line into as many cells."""
-    return "," not in lines[0] and len(set(map(len, _split(lines, " ")))) == 1
+    widths = set(map(len, _split(lines, " ")))
+    return "," not in lines[0] and len(widths) == 1 and widths != {1}
 
 
 def _text(text: str, encoding: str) -> Sheet:

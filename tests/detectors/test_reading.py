@@ -177,6 +177,14 @@ def test_what_the_file_does_not_settle_is_asked(content, asked, answer):
     assert essence(content, **answer) == pytest.approx(essence(CLEAN), rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    "content", ["Export\nvph,mph\n900,60.5\n700,61.5\n", "vph mph\n900 60,5\n700 61,5\n"]
+)
+def test_a_comma_between_digits_may_be_a_separator_or_a_decimal_mark(content):
+    found = calibrate(content.encode())
+    assert (found.mean_flow, found.mean_speed) == (800, 61)
+
+
 def test_a_thousand_or_one_is_asked():
     content = b"Flow (veh/h);Note\n1.234;a\n2.500;b\n"
     with pytest.raises(InputError, match="--decimal"):
