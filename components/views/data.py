@@ -16,7 +16,7 @@ from isc_core.detectors import report, sample
 from isc_core.detectors.answers import Answers
 from isc_core.detectors.applying import curve_for
 from isc_core.detectors.calibration import Calibration, examine
-from isc_core.detectors.columns import UNITS
+from isc_core.detectors.names import UNITS
 from isc_core.errors import InputError
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
@@ -41,7 +41,7 @@ def read(page: Page, content: str | None) -> None:
             f"The page takes files up to {MAX_UPLOAD_BYTES // 10**6} MB. The command line "
             "takes larger ones."
         )
-    page.choose(calibration=examine(data, page.options.answers), applied=False)
+    page.choose(calibration=examine(data, page.options.answers, MAX_UPLOAD_BYTES), applied=False)
 
 
 def render(page: Page) -> html.Div:
@@ -68,9 +68,9 @@ def render(page: Page) -> html.Div:
                 widgets.Widget("UploadName"),
             ),
             widgets.note(
-                "CSV, TSV, text or xlsx, as from PeMS, WebTRIS, MnDOT or a spreadsheet, up to "
-                f"{MAX_UPLOAD_BYTES // 10**6} MB. The file is not kept, and links carry only "
-                "the fitted parameters."
+                "CSV, TSV, text or xlsx, zipped or not, as from PeMS, WebTRIS, MnDOT or a "
+                f"spreadsheet, up to {MAX_UPLOAD_BYTES // 10**6} MB. The file is not kept, and "
+                "links carry only the fitted parameters."
             ),
             look="wide",
         )

@@ -12,7 +12,8 @@ from isc_core.arrays import plain
 from isc_core.detectors import behaviour
 from isc_core.detectors.answers import Answers, Question, UnsettledError
 from isc_core.detectors.applying import applied
-from isc_core.detectors.columns import MEASURED, Column, directions, recognise
+from isc_core.detectors.columns import recognise
+from isc_core.detectors.names import MEASURED, Column, directions
 from isc_core.detectors.rows import read_rows
 from isc_core.detectors.sheet import MAX_BYTES, open_sheet
 from isc_core.detectors.speed_curve import NEAR_A_JAM, SpeedCurve, fit_speed_curve
@@ -47,12 +48,7 @@ class Calibration:
     profiles: dict[str, behaviour.Profile] = field(default_factory=dict)
     lane_choice: behaviour.LaneChoice | None = None
     general_capacity: float | None = None
-
-    @property
-    def counts_all_traffic(self) -> bool:
-        """False where the only flow is the express lane's, which is not the road's demand."""
-        flows = [column for column in self.columns if column.role.endswith("flow")]
-        return not all(column.express for column in flows)
+    counts_all_traffic: bool = False  # not so where the only flow is the express lane's
 
     @property
     def undetermined(self) -> list[str]:
@@ -111,10 +107,10 @@ class Calibration:
         return applied(self, scenario, profile)
 
 
-def examine(content: bytes, answers: Answers) -> Calibration:
+def examine(content: bytes, answers: Answers, most_bytes: int = MAX_BYTES) -> Calibration:
     """As far as the answers allow. An open question is part of the result, not an error."""
     try:
-        sheet = open_sheet(content)
+        sheet = open_sheet(content, most_bytes)
     except InputError as error:
         raise InputError(f"{error} {NEEDED}" if "limit" not in str(error) else str(error)) from None
     if not sheet.sample:
@@ -136,7 +132,7 @@ def examine(content: bytes, answers: Answers) -> Calibration:
         found = replace(
             found, stations=sides or rows.stations, interval=rows.interval, lanes=rows.lanes
         )
-        traffic = convert(rows, columns, answers)
+        traffic = convert(rows, answers)
     except UnsettledError as error:
         return replace(found, questions=list(error.questions))
     table = traffic.table
@@ -145,7 +141,10 @@ def examine(content: bytes, answers: Answers) -> Calibration:
         traffic.questions.append(Question("length", "How long is the road? Lane choice needs it."))
     return replace(
         found,
-        columns=[replace(each, unit=traffic.units.get(each.role)) for each in columns],
+        columns=[
+            replace(each, unit=traffic.units.get(each.role))
+            for each in rows.columns[: len(columns)]
+        ],
         questions=traffic.questions,
         rows_used=len(table),
         dropped=dict(rows.dropped),
@@ -166,6 +165,8 @@ def examine(content: bytes, answers: Answers) -> Calibration:
         profiles=behaviour.demand_profiles(table, rows.dated),
         lane_choice=behaviour.fit_lane_choice(table),
         general_capacity=behaviour.fit_general_capacity(table),
+        counts_all_traffic="general_flow" in table
+        or any(each.role == "flow" and not each.express for each in rows.columns),
     )
 
 

@@ -1,17 +1,19 @@
 """From cells to one clean row per interval, counting each row that is dropped and why."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from isc_core.detectors import lanes
 from isc_core.detectors.answers import Answers, Question, UnsettledError
-from isc_core.detectors.columns import MEASURED, Column
+from isc_core.detectors.names import MEASURED, UNITS, Column, guess_role, of_general_lanes
 from isc_core.detectors.numbers import parse_numbers
 from isc_core.detectors.sheet import Sheet
 from isc_core.detectors.times import MINUTES_A_DAY, parse_times
 from isc_core.errors import InputError, quoted
+from isc_core.wording import listed
 
 _TIME_ROLES = ("date", "time", "year", "month", "day", "minute")
 _ERROR_SPEED = 250  # in any unit
@@ -25,10 +27,12 @@ class Rows:
     """`table` has a column per measured role, in the file's units, and `minutes` if timed."""
 
     table: pd.DataFrame
+    columns: list[Column]  # the file's, then those that were made from its rows
     dated: bool = False
     lanes: int | None = None  # where the file says
     stations: tuple[str, ...] = ()
     dropped: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
 
     def drop(self, unwanted: "pd.Series | np.ndarray", reason: str) -> None:
         if count := int(unwanted.sum()):
@@ -47,8 +51,8 @@ class Rows:
 
 def read_rows(sheet: Sheet, columns: list[Column], answers: Answers) -> Rows:
     wanted = [index for index, column in enumerate(columns) if column.role != "ignore"]
-    cells = sheet.load(wanted)
-    rows = Rows(cells[(cells != "").any(axis=1)])
+    cells = sheet.load(sorted({*wanted, *_lane_witnesses(columns)}))
+    rows = Rows(cells[(cells != "").any(axis=1)], list(columns), notes=list(sheet.notes))
     rows.drop(rows.table["ragged"] != "", "more cells than the header has")
     _choose_station(rows, [index for index in wanted if columns[index].role == "station"], answers)
     cells = rows.table
@@ -56,31 +60,75 @@ def read_rows(sheet: Sheet, columns: list[Column], answers: Answers) -> Rows:
         raise InputError("The file has a header, but no row fits it.")
 
     counted = {i: cells[i] for i in wanted if columns[i].role in (*MEASURED, "lane_count")}
-    rows.table = _by_role(parse_numbers(counted, sheet.separator, answers.decimal), columns)
-    named_lanes = {column.lane for column in columns if column.lane is not None}
-    summed = {column.lane for column in columns if column.role == "flow"} - {None}
-    rows.lanes = len(summed or named_lanes) or None
+    numbers = _without_blank_columns(rows, parse_numbers(counted, sheet.separator, answers.decimal))
+    rows.table = lanes.side_by_side(numbers, columns)
+    summed = {columns[i].lane for i in numbers if columns[i].role == "flow"} - {None}
+    present = {columns[i].lane for i in _lane_witnesses(columns) if (cells[i] != "").any()}
+    rows.lanes = len(summed or present) or None
     if "lane_count" in rows.table and 1 <= (stated := rows.table.pop("lane_count").median()) <= 20:
         rows.lanes = round(stated)
-    roles = {columns[i].role: cells[i] for i in wanted}
-    if "lane" in roles:
-        rows.table["lane"] = roles["lane"].to_numpy()
-    minutes, rows.dated = parse_times(
-        {r: roles[r] for r in _TIME_ROLES if r in roles}, answers.dates
+    if labels := [cells[i].str.strip() for i in wanted if columns[i].role == "lane"]:
+        rows.table["lane"] = _together(labels).to_numpy()
+    _read_times(
+        rows, {columns[i]: cells[i] for i in wanted if columns[i].role in _TIME_ROLES}, answers
     )
-    if minutes is not None:
-        if np.isnan(minutes).mean() > 0.5:
-            example = quoted(
-                next(roles[role] for role in _TIME_ROLES if role in roles).iloc[
-                    np.isnan(minutes).argmax()
-                ]
-            )
-            raise InputError(
-                f"Most dates or times cannot be read, such as {example}. Write them as "
-                "2024-03-31 17:05, or set that column to ignore."
-            )
-        rows.table["minutes"] = minutes
-        rows.drop(np.isnan(minutes), "no readable date or time")
+    _drop_faults(rows)
+    if rows.dated:
+        _one_row_a_time(rows)
+    if "lane" in rows.table and not rows.table.empty:
+        _join_lanes(rows)
+    return rows
+
+
+def _lane_witnesses(columns: list[Column]) -> list[int]:
+    """For each lane that the header names, a column that is blank if there is no such lane."""
+    return list(
+        {
+            column.lane: index
+            for index, column in enumerate(columns)
+            if column.lane is not None and guess_role(column.name) in MEASURED
+        }.values()
+    )
+
+
+def _without_blank_columns(rows: Rows, numbers: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
+    kept = {index: values for index, values in numbers.items() if not np.isnan(values).all()}
+    if all(rows.columns[index].role in ("toll", "lane_count") for index in kept):
+        return numbers  # every row is then dropped, with the reason
+    if blank := [index for index in numbers if index not in kept]:
+        names = listed([quoted(rows.columns[index].name) for index in blank])
+        rows.notes.append(f"No number was found in {names}.")
+    for index in blank:
+        rows.columns[index] = Column(rows.columns[index].name, "ignore")
+    return kept
+
+
+def _together(parts: list[pd.Series]) -> pd.Series:
+    return parts[0].str.cat(parts[1:], sep=" ") if parts[1:] else parts[0]
+
+
+def _read_times(rows: Rows, cells: dict[Column, pd.Series], answers: Answers) -> None:
+    clock = next((column for column in cells if column.role == "time"), None)
+    by_role = {column.role: values for column, values in cells.items()}
+    minutes, rows.dated, reading = parse_times(
+        by_role, answers.dates, clock.tick if clock else None
+    )
+    if minutes is None:
+        return
+    unread = np.isnan(minutes)
+    if unread.mean() > 0.5:
+        example = quoted(" ".join(values.iloc[unread.argmax()] for values in cells.values()))
+        raise InputError(
+            f"Most dates or times cannot be read, such as {example}. Write them as "
+            "2024-03-31 17:05, or set that column to ignore."
+        )
+    if clock and reading:
+        rows.notes.append(f"{quoted(clock.name)} is read as {reading}.")
+    rows.table["minutes"] = minutes
+    rows.drop(unread, "no readable date or time")
+
+
+def _drop_faults(rows: Rows) -> None:
     measured = [role for role in MEASURED if role in rows.table and role != "toll"]
     rows.table[measured] = rows.table[measured].where(rows.table[measured] >= 0)  # −1 marks a fault
     if "speed" in rows.table:  # such a row's count is a code too
@@ -90,9 +138,6 @@ def read_rows(sheet: Sheet, columns: list[Column], answers: Answers) -> Rows:
         coded = values.isin(_ERROR_CODES)
         rows.table[role] = values.mask(coded & (values > 1.3 * values[~coded].max()))
     rows.drop(rows.table[measured].isna().all(axis=1), "no usable measurement")
-    if rows.dated:
-        _one_row_a_time(rows)
-    return rows
 
 
 def _choose_station(rows: Rows, indices: list[int], answers: Answers) -> None:
@@ -102,7 +147,7 @@ def _choose_station(rows: Rows, indices: list[int], answers: Answers) -> None:
     ]
     if not varying:
         return
-    names = varying[0].str.cat(varying[1:], sep=" ") if varying[1:] else varying[0]
+    names = _together(varying)
     counts = names.value_counts(sort=False)
     stations = tuple(name for name, count in counts.items() if count > 1 and name)  # not a footer
     if len(stations) < 2:
@@ -119,29 +164,6 @@ def _choose_station(rows: Rows, indices: list[int], answers: Answers) -> None:
     rows.drop(names != answers.station, "another station")
 
 
-def _by_role(numbers: dict[int, np.ndarray], columns: list[Column]) -> pd.DataFrame:
-    """Lanes that stand side by side become one: flows add up, and speeds are weighted by flow."""
-    lanes: dict[str, list[np.ndarray]] = {}
-    for index, values in numbers.items():
-        lanes.setdefault(columns[index].role, []).append(values)
-    table = {}
-    for role, parts in lanes.items():
-        stacked = np.where(np.array(parts) >= 0, parts, np.nan) if parts[1:] else np.array(parts)
-        flows = lanes.get("flow", [])
-        if role.endswith("flow") or not parts[1:]:
-            table[role] = stacked.sum(axis=0)
-        else:
-            weights = (
-                np.nan_to_num(flows).clip(0)
-                if role == "speed" and len(flows) == len(parts)
-                else 1.0
-            )
-            weights = weights * ~np.isnan(stacked)
-            with np.errstate(invalid="ignore"):
-                table[role] = np.nansum(stacked * weights, axis=0) / weights.sum(axis=0)
-    return pd.DataFrame(table)
-
-
 def _one_row_a_time(rows: Rows) -> None:
     keys = ["minutes", "lane"] if "lane" in rows.table else ["minutes"]
     if (
@@ -155,30 +177,55 @@ def _one_row_a_time(rows: Rows) -> None:
     if conflicts.mean() > _TOLERABLE_CONFLICTS and conflicts.sum() > 2:
         raise InputError(
             f"{conflicts.sum():,} rows repeat a time with other values, so the file seems to "
-            "hold several "
-            "detectors or lanes. Give the column that tells them apart the role station or "
-            "lane (--columns)."
+            "hold several detectors or lanes. Give the column that tells them apart the role "
+            "station or lane (--columns)."
         )
     rows.drop(conflicts, "a repeated time with other values")
-    if "lane" in rows.table:
-        _join_lanes(rows)
     rows.table = rows.table.sort_values("minutes")
 
 
 def _join_lanes(rows: Rows) -> None:
-    """A row per lane becomes a row per time."""
-    rows.lanes = int(rows.table.groupby("minutes").size().mode().iloc[-1])
-    rows.drop(
-        rows.table.groupby("minutes")["lane"].transform("size") != rows.lanes,
-        "a lane is missing at that time",
-    )
-    table = rows.table.drop(columns="lane")
-    joined = table.groupby("minutes").mean()
-    if "flow" in table:
-        joined["flow"] = table.groupby("minutes")["flow"].sum(min_count=rows.lanes)
-        if "speed" in table:
-            weights = table["flow"].where(table["speed"].notna())
-            joined["speed"] = (table["speed"] * weights).groupby(
-                table["minutes"]
-            ).sum() / weights.groupby(table["minutes"]).sum()
-    rows.table = joined.reset_index()
+    """A row per lane becomes a row per time, with the general lanes beside the express lane."""
+    labels = list(rows.table["lane"].unique())
+    if len(labels) > lanes.MOST_LABELS:
+        raise InputError(
+            f"The lane column has {len(labels):,} different values. Set it to ignore (--columns)."
+        )
+    groups = lanes.group_of_each(labels)
+
+    def among(group: str) -> pd.Series:
+        return rows.table["lane"].map(groups) == group
+
+    rows.drop(among("total"), "a total of other rows")
+    rows.drop(among("other"), "neither an express nor a general lane")
+    if not rows.dated:
+        rows.drop(among("general"), "a general lane, with no time to match it by")
+        return
+    general = rows.table[among("general")]
+    rows.table, count = _joined(rows, rows.table[~among("general")])
+    rows.lanes = count or rows.lanes
+    if not general.empty:
+        _add_general_lanes(rows, _joined(rows, general)[0])
+        express = listed([quoted(label) for label in labels if groups[label] == "express"])
+        rows.notes.append(f"Rows marked {express} are the express lane, and the rest general.")
+
+
+def _joined(rows: Rows, table: pd.DataFrame) -> tuple[pd.DataFrame, int | None]:
+    road, count, incomplete = lanes.joined(table)
+    rows.dropped += Counter({"a lane is missing at that time": incomplete})
+    return road, count
+
+
+def _add_general_lanes(rows: Rows, general: pd.DataFrame) -> None:
+    general = general.set_index("minutes").reindex(rows.table["minutes"])
+    rows.columns = [replace(column, express=True) for column in rows.columns]
+    for column in list(rows.columns):
+        role = of_general_lanes(column.role)
+        # A flow per lane gives no total: how many general lanes there are is not known.
+        if (
+            role.startswith("general_")
+            and column.role in general
+            and column.unit in (None, *UNITS[role])
+        ):
+            rows.table[role] = general[column.role].to_numpy()
+            rows.columns.append(replace(column, role=role))

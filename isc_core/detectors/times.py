@@ -14,9 +14,14 @@ from isc_core.detectors.answers import Question, UnsettledError
 from isc_core.engine.driver import Array
 
 MINUTES_A_DAY = 1440
+SLOTS_A_DAY = (24, 48, 96, 144, 288)
 _EPOCH = date(1970, 1, 1)
 _EXCEL_EPOCH_DAYS = 25_569  # 1970-01-01 as a spreadsheet's serial number
-_CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m)?", re.IGNORECASE)
+_EARLIEST_UNIX_TIME = 9e8  # 1998
+_CLOCK = re.compile(
+    r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s*[ap]\.?m))\s*(?:([ap])\.?m)?",
+    re.IGNORECASE,
+)
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _NUMBER = re.compile(r"\d+([.,]\d+)?")
 _NO_DATE = datetime(1, 1, 1)
@@ -33,25 +38,44 @@ def _clock_minutes(text: str) -> float:
     found = _CLOCK.search(text)
     if not found:
         return np.nan
-    hour, minute, half = int(found[1]), int(found[2]), (found[4] or "").lower()
+    hour, minute, half = int(found[1]), int(found[2] or 0), (found[4] or "").lower()
     if hour > 24 or minute > 59:
         return np.nan
     hour = hour % 12 + (12 if half == "p" else 0) if half else hour
     return 60 * hour + minute + float((found[3] or "0").replace(",", ".")) / 60
 
 
-def _time_of_day(cells: pd.Series) -> Array:
-    """From a clock time, or a number: hours, HHMM, minutes, or a spreadsheet's share of a day."""
+def _time_of_day(cells: pd.Series, tick: float | None) -> tuple[Array, str]:
+    """Minutes from midnight, and how numbers were read where they could be read another way."""
     numbers = _by_value(cells, lambda cell: _number(cell.strip()))
     if np.isnan(numbers).mean() > 0.5:
-        return _by_value(cells, _clock_minutes)
+        return _by_value(cells, _clock_minutes), ""
+    if tick:  # it may run on for days, as a simulator's clock does
+        return numbers * tick, f"{'minutes' if tick == 1 else 'seconds'} from midnight"
     top = np.nanquantile(numbers, 0.98)  # not the greatest: a row of totals may be among them
+    distinct = np.unique(numbers[numbers <= 1.1 * top])
     if top <= 24:
-        minutes = numbers * (MINUTES_A_DAY if top < 1 else 60)
+        minutes, reading = numbers * (MINUTES_A_DAY if top < 1 else 60), ""
+    elif len(distinct) in SLOTS_A_DAY and distinct[0] <= 1 and (np.diff(distinct) == 1).all():
+        step = MINUTES_A_DAY // len(distinct)
+        minutes, reading = (numbers - distinct[0]) * step, f"the day's {step}-minute intervals"
+    elif top > 2400 and _is_sexagesimal(numbers) and _is_sexagesimal(numbers // 100):
+        minutes, reading = _minutes_of_hhmm(numbers // 100) + numbers % 100 / 60, "HHMMSS"
+    elif top > 2400:
+        return numbers / 60, "seconds from midnight"
+    elif top > 60 and _is_sexagesimal(numbers):
+        minutes, reading = _minutes_of_hhmm(numbers), ""
     else:
-        is_clock = top <= 2400 and (numbers % 100 >= 60).mean() < 0.02
-        minutes = numbers // 100 * 60 + numbers % 100 if is_clock else numbers
-    return np.where(minutes <= MINUTES_A_DAY, minutes, np.nan)
+        minutes, reading = numbers, "minutes from midnight"
+    return np.where(minutes <= MINUTES_A_DAY, minutes, np.nan), reading
+
+
+def _is_sexagesimal(numbers: Array) -> bool:
+    return bool((numbers % 100 >= 60).mean() < 0.02)
+
+
+def _minutes_of_hhmm(numbers: Array) -> Array:
+    return numbers // 100 * 60 + numbers % 100
 
 
 def _number(cell: str) -> float:
@@ -88,7 +112,7 @@ def _days(text: str, day_first: bool) -> float:
     number = _number(text)
     if 10_000 < number < 100_000:
         return number - _EXCEL_EPOCH_DAYS
-    if len(text) in (10, 13) and 9e8 < number / 1000 ** (len(text) == 13) < 1.95e9:
+    if len(text) in (10, 13) and _EARLIEST_UNIX_TIME < number / 1000 ** (len(text) == 13) < 1.95e9:
         return number / 1000 ** (len(text) == 13) / 86_400
     if len(text) > 40 or number < 1e7:
         return np.nan
@@ -122,15 +146,26 @@ def _dated(cells: pd.Series, told: str | None) -> tuple[Array, Array]:
     return np.array([_days(text, day_first) for text in dates])[date_codes][codes], clocks[codes]
 
 
-def parse_times(cells: dict[str, pd.Series], told: str | None) -> tuple[Array | None, bool]:
-    """`cells` is by role. Gives the minutes (None with no time), and whether they are dated."""
+def _holds_dates(times: pd.Series, never_serial: bool) -> bool:
+    """Unix time, or a spreadsheet's serial numbers, which unlike seconds rise by a day at most."""
+    numbers = np.array([_number(cell.strip()) for cell in times.iloc[:1000].unique()[:20]])
+    by_days = numbers[0] > 10_000 and not (np.abs(np.diff(numbers)) > 1).all()
+    return bool(numbers[0] > _EARLIEST_UNIX_TIME or (by_days and not never_serial))
+
+
+def parse_times(
+    cells: dict[str, pd.Series], told: str | None, tick: float | None
+) -> tuple[Array | None, bool, str]:
+    """The minutes (None with no time), whether they are dated, and how a numeric time was read.
+
+    `cells` is by role, and `tick` is the time's unit in minutes where its name gives one.
+    """
     days = clock = None
-    if (
-        "date" not in cells
-        and "time" in cells
-        and _number(str(cells["time"].iloc[0]).strip()) > 10_000
+    reading = ""
+    if "time" in cells and _holds_dates(
+        cells["time"], bool(tick or {"date", "day"} & cells.keys())
     ):
-        cells = {"date": cells["time"]}  # a serial number or Unix time
+        cells = {"date": cells["time"]}
     if "date" in cells:
         days, clock = _dated(cells["date"], told)
         # A spreadsheet leaves midnight's 00:00 out; but "24:61" is no midnight.
@@ -144,10 +179,10 @@ def parse_times(cells: dict[str, pd.Series], told: str | None) -> tuple[Array | 
         parts = [cells[role].str.strip() for role in ("year", "month", "day")]
         days = _dated(parts[0] + "-" + parts[1] + "-" + parts[2], None)[0]
     if "time" in cells and (clock is None or not np.nan_to_num(clock).any()):
-        clock = _time_of_day(cells["time"])
+        clock, reading = _time_of_day(cells["time"], tick)
         if "minute" in cells:
             clock = clock + _by_value(cells["minute"], lambda cell: _number(cell.strip()))
     if days is None:
-        return clock, False
+        return clock, False, reading
     minutes = days * MINUTES_A_DAY + (0.0 if clock is None else clock)
-    return np.round(minutes * 60) / 60, True
+    return np.round(minutes * 60) / 60, True, reading

@@ -1,12 +1,13 @@
 """Settles each column's unit, and converts to veh/h, mph, veh/mi/lane, hours and dollars."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from isc_core.detectors.answers import Answers, Question, UnsettledError
-from isc_core.detectors.columns import Column
+from isc_core.detectors.names import Column
 from isc_core.detectors.rows import Rows
 from isc_core.errors import InputError
 
@@ -15,6 +16,7 @@ _MPH = {"mph": 1.0, "km/h": 1 / KM_A_MILE, "m/s": 3.6 / KM_A_MILE}
 _HOURS = {"min": 1 / 60, "s": 1 / 3600, "h": 1.0}
 _LANE_CEILING = 3000  # veh/h: more than any one lane carries
 _MOST_LANES = 7  # when the count is not known
+_TELLING_VALUES = 20  # distinct counts: so many are not all multiples by chance
 _PLAUSIBLE_MPH = (8, 120)  # of a file's median; under a factor of 60, so it tells s from min
 _FASTEST_MPH = 150
 _DENSEST = 400  # veh/mi/lane
@@ -33,13 +35,16 @@ class Traffic:
     questions: list[Question] = field(default_factory=list)  # that only some of the fits need
 
 
-def convert(rows: Rows, columns: list[Column], answers: Answers) -> Traffic:
-    by_role = {column.role: column for column in reversed(columns) if column.role in rows.table}
+def convert(rows: Rows, answers: Answers) -> Traffic:
+    by_role = {
+        column.role: column for column in reversed(rows.columns) if column.role in rows.table
+    }
     named = next((column.minutes for column in by_role.values() if column.minutes), None)
     traffic = Traffic(
         rows.table[[role for role in ("minutes", "toll") if role in rows.table]].copy(),
         interval=answers.interval or named or rows.interval,
         lanes=answers.lanes or rows.lanes,
+        assumptions=list(rows.notes),
     )
     for role, column in by_role.items():
         if role != "toll" and (missing := int(rows.table[role].isna().sum())):
@@ -131,7 +136,7 @@ def _flows(
         if role not in by_role:
             continue
         column = by_role[role]
-        unit = column.unit or _flow_unit(traffic, raw, role)
+        unit = column.unit or _flow_unit(traffic, raw, column)
         if "/h" not in unit and not traffic.interval:
             raise UnsettledError(
                 Question(
@@ -160,8 +165,9 @@ def _flows(
         traffic.units[role], traffic.table[role] = unit, flow
 
 
-def _flow_unit(traffic: Traffic, raw: pd.DataFrame, role: str) -> str:
+def _flow_unit(traffic: Traffic, raw: pd.DataFrame, column: Column) -> str:
     """For a flow whose name gives no unit."""
+    role = column.role
     busiest = raw[role].quantile(0.8)  # of the sound rows: a few faulty ones must not decide
     if role == "flow" and {"density", "speed"} <= set(raw):  # flow = density × speed, per hour
         ratio = (raw["flow"] / (raw["density"] * raw["speed"])).replace(np.inf, np.nan).median()
@@ -169,18 +175,20 @@ def _flow_unit(traffic: Traffic, raw: pd.DataFrame, role: str) -> str:
             return "veh/h/lane" if raw[role].quantile(0.99) <= _LANE_CEILING else "veh/h"
         if traffic.lanes and 0.8 < ratio / traffic.lanes < 1.25:
             return "veh/h"
+    if not traffic.interval or traffic.interval >= 60:
+        return "veh"
+    rows_an_hour, span = 60 / traffic.interval, f"{traffic.interval:g} min"
     lanes = (traffic.lanes if role == "flow" else None) or _MOST_LANES
-    if (
-        traffic.interval
-        and traffic.interval < 60
-        and busiest * 60 / traffic.interval > _LANE_CEILING * lanes
-    ):
-        traffic.assumptions.append(
-            f"The flow is too large to be a count per {traffic.interval:g} min, and is taken "
-            "as veh/h."
-        )
-        return "veh/h"
-    return "veh"
+    values = raw[role].dropna().unique()
+    if busiest * rows_an_hour > _LANE_CEILING * lanes:
+        unit, why = "veh/h", f"is too large to be a count per {span}, and is taken as veh/h"
+    elif rows_an_hour >= 3 and len(values) >= _TELLING_VALUES and not (values % rows_an_hour).any():
+        unit, why = "veh/h", f"is always a multiple of {rows_an_hour:g}, and is taken as veh/h"
+    else:
+        unit, why = "veh", f"is taken as a count per {span}. If it is veh/h, set its unit"
+    if unit == "veh/h" or not re.search("count|vol", column.name, re.IGNORECASE):
+        traffic.assumptions.append(f"{column.name!r} {why}.")
+    return unit
 
 
 def _density(

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from isc_core import InputError, calibrate
-from isc_core.detectors.columns import guess_role
+from isc_core.detectors.names import guess_role
 from isc_core.spreadsheet import to_csv
 
 TIMES = pd.date_range("2024-03-08", periods=24 * 7, freq="h")
@@ -229,6 +229,8 @@ def test_dropped_rows_are_counted_by_reason():
         ("traffic_volume", "flow"),
         ("Speed Limit", "ignore"),
         ("wind_speed", "ignore"),
+        ("< 20 mph", "ignore"),
+        ("Speed <mph>", "speed"),
         ("GP Travel Time (s)", "general_travel_time"),
         ("Avg Occupancy", "occupancy"),
         ("Day Type ID", "ignore"),
