@@ -82,10 +82,12 @@ _UNIT_WORDS = {
         ("veh/mi/lane", r"\b(mi|miles?|vpm|vpmpl)\b"),
     ),
 }
-_SPEED_BIN = re.compile(
-    r"\d\s*((-|–|_|to)\s*\d+|\+)[\s_(]*(mph|k[mp])|[<>≤≥]=?\s*\d", re.IGNORECASE
+_SPEED_BAND = re.compile(r"\b\d+ (to )?\d+ (mph|k[mp])|^\d+ (plus )?(mph|k[mp])")
+_THRESHOLD = re.compile(r"[<>≤≥]=?\s*\d|\d\d\s*\+")
+_RUN_TOGETHER = re.compile(
+    r"\b(avg|average|mean|total|tot|traffic|lane|time)"
+    r"(?=flow|vol|speed|occ|dens|period|interval|type)"
 )
-_RUN_TOGETHER = re.compile(r"\b(avg|average|mean|total|tot|traffic)(?=flow|vol|speed|occ|dens)")
 _PER_HOUR = r"\b(vph|vphpl|h|hr|hour|hourly)\b"
 _PER_LANE = r"\b(per lane|vphpl|pl|ln|(h|hr|hour|veh|min\w*) lane)\b"
 _GENERAL = r"\b(general|gp|gpl|gul|ordinary|mainline|main line|untolled|regular)\b"
@@ -134,8 +136,8 @@ def lane_groups(labels: Iterable[str]) -> dict[str, str]:
 def guess_role(name: str) -> str:
     words = words_of(name)
     role = next((role for role, pattern in _ROLES if re.search(pattern, words)), "ignore")
-    if role in MEASURED and _SPEED_BIN.search(name):  # "11 - 15 mph" counts some of the vehicles
-        return "ignore"
+    if role.endswith("speed") and (_SPEED_BAND.search(words) or _THRESHOLD.search(name)):
+        return "ignore"  # "11 - 15 mph" counts some of the vehicles
     return of_general_lanes(role) if re.search(_GENERAL, words) else role
 
 

@@ -54,7 +54,8 @@ def read_rows(sheet: Sheet, columns: list[Column], answers: Answers) -> Rows:
     cells = sheet.load(sorted({*wanted, *_lane_witnesses(columns)}))
     rows = Rows(cells[(cells != "").any(axis=1)], list(columns), notes=list(sheet.notes))
     rows.drop(rows.table["ragged"] != "", "more cells than the header has")
-    _choose_station(rows, [index for index in wanted if columns[index].role == "station"], answers)
+    stations = [index for index in wanted if columns[index].role == "station"]
+    _choose_station(rows, stations, sheet.rows_a_line, answers)
     cells = rows.table
     if cells.empty:
         raise InputError("The file has a header, but no row fits it.")
@@ -140,7 +141,7 @@ def _drop_faults(rows: Rows) -> None:
     rows.drop(rows.table[measured].isna().all(axis=1), "no usable measurement")
 
 
-def _choose_station(rows: Rows, indices: list[int], answers: Answers) -> None:
+def _choose_station(rows: Rows, indices: list[int], rows_a_line: int, answers: Answers) -> None:
     """Rows from several detectors or directions are not one road."""
     varying = [
         rows.table[index].str.strip() for index in indices if rows.table[index].nunique() > 1
@@ -149,7 +150,8 @@ def _choose_station(rows: Rows, indices: list[int], answers: Answers) -> None:
         return
     names = _together(varying)
     counts = names.value_counts(sort=False)
-    stations = tuple(name for name, count in counts.items() if count > 1 and name)  # not a footer
+    footer = rows_a_line if counts.max() > rows_a_line else 1
+    stations = tuple(name for name, count in counts.items() if count > footer and name)
     if len(stations) < 2:
         return
     rows.stations = stations[:_MOST_STATIONS]

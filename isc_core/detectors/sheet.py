@@ -43,6 +43,7 @@ class Sheet:
     # Reads the wanted columns of every row. "ragged" marks a row with more cells than the table.
     load: Callable[[list[int]], pd.DataFrame]
     notes: tuple[str, ...] = ()
+    rows_a_line: int = 1  # more where each line of the file was a whole day
 
 
 def open_sheet(content: bytes, most_bytes: int) -> Sheet:
@@ -86,6 +87,7 @@ def _a_row_a_slot(sheet: Sheet, slots: range) -> Sheet:
             for clock, slot in zip(clocks, slots, strict=True)
         ],
         load=load,
+        rows_a_line=len(slots),
         notes=(
             f"The columns {header[slots[0]]!r} to {header[slots[-1]]!r} are taken as counts "
             "through the day from midnight, and each becomes a row.",

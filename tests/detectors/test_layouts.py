@@ -128,7 +128,8 @@ def test_a_row_a_day_with_a_column_for_each_part_of_it(names, as_workbook):
     )
     book = io.BytesIO()
     table.to_excel(book, index=False)
-    found = calibrate(book.getvalue() if as_workbook else b"Station 301\n\n" + csv(table))
+    text = b"Station 301\n\n" + csv(table) + b"Total,,," + b"9," * len(names)
+    found = calibrate(book.getvalue() if as_workbook else text)
     assert_flows_are_right(found)
     assert (found.rows_used, found.lanes) == (counts.size, None)
     assert "taken as counts" in found.assumptions[0]
