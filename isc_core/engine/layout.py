@@ -156,8 +156,10 @@ class Layout:
             self.size += len(table[-1])
         return table
 
-    def column(self, table: str, name: str) -> list[int]:
-        return [record[name] for record in self.rows[table]]
+    def column(self, table: str, name: str) -> slice:
+        """The rows of `name` in each of a table's records."""
+        records = self.rows[table]
+        return slice(records[0][name], records[-1][name] + 1, len(records[0]))
 
     def view(self, memory: Any) -> SimpleNamespace:
         """`view.table[toll].name` reads and writes `memory`: a NumPy array, or the kernel's."""
