@@ -53,7 +53,7 @@ def measure() -> list[Figure]:
             ratio("Diffrax Tsit5 / tour", diffrax, tour, rounds=31, at_least=2.5),
             *(ratio(f"{name} / tour", uncached(name), tour, at_most=3) for name in REAL_ROADS),
             ratio("10 × the starts / tour", wider, tour, at_most=11),
-            ratio("10 × the horizon / tour", longer, tour, at_most=11),
+            ratio("10 × the horizon / tour", longer, tour, rounds=31, at_most=11),
             Figure(
                 "Memory, 10 × the horizon / tour",
                 _peak_bytes(longer) / _peak_bytes(tour),

@@ -70,7 +70,8 @@ def compiled_driver() -> Any:
         arguments = map(numba.typeof, (plan, grid, 0, np.random.default_rng()))
         return numba.njit(types.void(*arguments), nogil=True, **options)
 
-    return _once("driver", driver.integrate, compile_with)
+    dispatcher = _once("driver", driver.integrate, compile_with)
+    return dispatcher.get_overload(dispatcher.signatures[0])  # skips typing the plan on each call
 
 
 @intrinsic(prefer_literal=True)

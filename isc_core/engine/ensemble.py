@@ -20,6 +20,8 @@ from isc_core.model.signals import SENSED
 Lane = tuple[Setup, float]
 # Told the share of the work that is done. It may raise to stop the work.
 Progress = Callable[[float], None]
+# For runs with no noise: Numba is slow to take in a generator that it has not seen.
+_NEVER_DRAWN = np.random.default_rng(0)
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ def integrate(
             count = part.shape[1]
             block[:, :count], block[:, count:] = part, part[:, :1]
             block[layout.column("clock", "outcome"), count:] = UNUSED
-            random = np.random.default_rng(first.sampling.seed if first.sampling else 0)
+            noisy = first.sampling if plan.noise else None
+            random = np.random.default_rng(noisy.seed) if noisy else _NEVER_DRAWN
             compiler.compiled_driver()(plan, block, traces.address if traces else 0, random)
             part[:] = block[:, :count]
             if traces:
