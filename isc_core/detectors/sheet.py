@@ -6,18 +6,16 @@ import re
 import zipfile
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from isc_core.detectors.archives import ZIP, unpacked
 from isc_core.detectors.names import MEASURED, guess_role
-from isc_core.detectors.times import MINUTES_A_DAY
-from isc_core.detectors.wide import slots_of_a_day
+from isc_core.detectors.wide import a_row_a_slot, slots_of_a_day
 from isc_core.errors import InputError
 from isc_core.text import decode
 
@@ -52,47 +50,7 @@ def open_sheet(content: bytes, most_bytes: int) -> Sheet:
         raise InputError("The file is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     sheet = _workbook(content) if content.startswith(ZIP) else _text(*decode(content))
     slots = slots_of_a_day(sheet.header or [])
-    return _a_row_a_slot(sheet, slots) if slots else sheet
-
-
-def _a_row_a_slot(sheet: Sheet, slots: range) -> Sheet:
-    """A figure for the whole day, such as its total, is left out."""
-    header = sheet.header or []
-    kept = [
-        index
-        for index, name in enumerate(header)
-        if index not in slots and guess_role(name) not in (*MEASURED, "time")
-    ]
-    step = MINUTES_A_DAY // len(slots)
-    clocks = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(0, MINUTES_A_DAY, step)]
-
-    def load(wanted: list[int]) -> pd.DataFrame:
-        sources = {place: kept[place] for place in wanted if place < len(kept)}
-        days = sheet.load(sorted([*sources.values(), *slots]))
-        days = days[(days != "").any(axis=1)]
-        _require_rows(len(days) * len(slots))
-        cells: dict[int | str, Any] = {"ragged": days["ragged"].to_numpy().repeat(len(slots))}
-        for place, source in sources.items():
-            cells[place] = days[source].to_numpy().repeat(len(slots))
-        cells[len(kept)] = np.tile(np.array(clocks, object), len(days))
-        cells[len(kept) + 1] = days[list(slots)].to_numpy().ravel()
-        return pd.DataFrame(cells, dtype=object)[[*wanted, "ragged"]]
-
-    return replace(
-        sheet,
-        header=[*(header[index] for index in kept), "Time of day", f"Count per {step} min"],
-        sample=[
-            [*(row[index] for index in kept), clock, row[slot]]
-            for row in sheet.sample[: _SAMPLE_LINES // len(slots) + 2]
-            for clock, slot in zip(clocks, slots, strict=True)
-        ],
-        load=load,
-        rows_a_line=len(slots),
-        notes=(
-            f"The columns {header[slots[0]]!r} to {header[slots[-1]]!r} are taken as counts "
-            "through the day from midnight, and each becomes a row.",
-        ),
-    )
+    return a_row_a_slot(sheet, slots, _require_rows) if slots else sheet
 
 
 def _require_rows(count: int) -> None:

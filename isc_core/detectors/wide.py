@@ -1,12 +1,21 @@
-"""Finds the header of a count station's table: a row a day, and a column for each hour or less."""
+"""A count station's table: a row a day, and a column for each hour or less."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from isc_core.detectors.names import MEASURED, guess_role
 from isc_core.detectors.times import MINUTES_A_DAY, SLOTS_A_DAY
 
+if TYPE_CHECKING:
+    from isc_core.detectors.sheet import Sheet
+
+_SAMPLE_DAYS = 10
 _NUMBERED = re.compile(r"(?:h|hr|hour|v|vol|volume|bin)?[ _]?(\d{1,3})(?:\.0)?", re.IGNORECASE)
 _CLOCKED = re.compile(r"(\d{1,2})(?::(\d\d)|(?= ?[ap]m| ?- ?\d))", re.IGNORECASE)
 _HALF_A_DAY = MINUTES_A_DAY // 2  # steps are compared within it, so am and pm do not matter
@@ -35,4 +44,44 @@ def _spans_a_day(labels: list[re.Match[str]]) -> bool:
         values = np.array([60 * int(label[1]) + int(label[2] or 0) for label in labels])
     return values[0] % _HALF_A_DAY in (0, step) and bool(
         (np.diff(values) % _HALF_A_DAY == step).all()
+    )
+
+
+def a_row_a_slot(sheet: "Sheet", slots: range, require_rows: Callable[[int], None]) -> "Sheet":
+    """A figure for the whole day, such as its total, is left out."""
+    header = sheet.header or []
+    kept = [
+        index
+        for index, name in enumerate(header)
+        if index not in slots and guess_role(name) not in (*MEASURED, "time")
+    ]
+    step = MINUTES_A_DAY // len(slots)
+    clocks = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(0, MINUTES_A_DAY, step)]
+
+    def load(wanted: list[int]) -> pd.DataFrame:
+        sources = {place: kept[place] for place in wanted if place < len(kept)}
+        days = sheet.load(sorted([*sources.values(), *slots]))
+        days = days[(days != "").any(axis=1)]
+        require_rows(len(days) * len(slots))
+        cells: dict[int | str, Any] = {"ragged": days["ragged"].to_numpy().repeat(len(slots))}
+        for place, source in sources.items():
+            cells[place] = days[source].to_numpy().repeat(len(slots))
+        cells[len(kept)] = np.tile(np.array(clocks, object), len(days))
+        cells[len(kept) + 1] = days[list(slots)].to_numpy().ravel()
+        return pd.DataFrame(cells, dtype=object)[[*wanted, "ragged"]]
+
+    return replace(
+        sheet,
+        header=[*(header[index] for index in kept), "Time of day", f"Count per {step} min"],
+        sample=[
+            [*(row[index] for index in kept), clock, row[slot]]
+            for row in sheet.sample[:_SAMPLE_DAYS]
+            for clock, slot in zip(clocks, slots, strict=True)
+        ],
+        load=load,
+        rows_a_line=len(slots),
+        notes=(
+            f"The columns {header[slots[0]]!r} to {header[slots[-1]]!r} are taken as counts "
+            "through the day from midnight, and each becomes a row.",
+        ),
     )
