@@ -11,7 +11,7 @@ from isc_core.scenario.files import preset
 
 TITLE = "Road"
 
-# tests/test_real_road.py checks that the runs bear this advice out.
+# tests/real_road/test_outcomes.py checks that the runs bear this advice out.
 _ADVICE = {
     "rush-hour": (
         "To hold a density through a rush hour, use PI: demand moves faster than a dither can "
