@@ -6,7 +6,7 @@ from dash import html
 
 from components import widgets
 from components.page import Page
-from isc_core.analysis.verdicts import headline, score, score_label, swing_text
+from isc_core.analysis.verdicts import headline, overshoot_text, score, score_label, swing_text
 from isc_core.engine.work import require_within_limits
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.paths import parameters_in, title
@@ -47,7 +47,7 @@ def _metrics(result: Result) -> dict[str, str]:
         for name, value in (
             (score_label(scenario), number(score(scenario, run.mean_cost), 4)),
             ("status", headline(scenario, run)),
-            ("overshoot (veh/mi)", number(run.overshoot and round(run.overshoot, 2))),
+            ("overshoot (veh/mi)", overshoot_text(run)),
             ("swing", swing_text(run)),
         )
     }

@@ -5,7 +5,14 @@ from typing import Any
 from components import widgets
 from components.figures.theme import colour_class
 from components.page import Page
-from isc_core.analysis.verdicts import headline, score, score_label, standing, swing_text
+from isc_core.analysis.verdicts import (
+    headline,
+    overshoot_text,
+    score,
+    score_label,
+    standing,
+    swing_text,
+)
 from isc_core.wording import number
 
 
@@ -24,7 +31,7 @@ def cards(page: Page) -> list[Any]:
             figures.append(
                 [
                     "Overshoot",
-                    f"{number(run.overshoot and round(run.overshoot, 2), 2)} veh/mi",
+                    f"{overshoot_text(run, 2)} veh/mi",
                     "How far a dither period's mean density goes past the target.",
                 ]
             )

@@ -1,4 +1,4 @@
-"""The page's controls. assets/widgets.js draws them, and binds each to a path in its state.
+"""The page's controls. assets/2-widgets.js draws them, and binds each to a path in its state.
 
 Dash's own slider has no log scale and no accessible name, and its box rounds what is typed.
 """

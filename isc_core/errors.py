@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The exception that bad input raises."""
 
 
 class InputError(ValueError):
@@ -10,6 +10,10 @@ class InputError(ValueError):
     def __init__(self, message: str, *fields: str) -> None:
         super().__init__(message)
         self.fields = fields
+
+
+class TooLargeError(InputError):
+    """A file that is past a stated limit, whatever it holds."""
 
 
 def quoted(value: object, longest: int = 60) -> str:

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import ValidationError, model_validator
+from pydantic import model_validator
 from scipy.integrate import solve_ivp
 
 from isc_core.engine.driver import Array
@@ -16,7 +16,7 @@ from isc_core.model import loop
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.operations import Operations
 from isc_core.parameters import ContradictionError, Settings, declared, values_of
-from isc_core.scenario.messages import input_error
+from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import AnyController, Run
 
 _MOST_EVENTS = 1000  # resets, or time constants of a filter, within one update
@@ -61,10 +61,7 @@ class Seeker:
         u0: float,
     ) -> None:
         given = {"controller": controller, "dither": dither, "operations": operations, "u0": u0}
-        try:
-            settings = _Settings.model_validate(given)
-        except ValidationError as error:
-            raise input_error(error, given) from None
+        settings = validated(_Settings, given)
         sampling = loop.Sampling.of(settings.operations, settings.dither)
         assert sampling
         self._controller, self._sampling = settings.controller, sampling

@@ -4,7 +4,7 @@ import numpy as np
 
 from components.figures.theme import Figure, Theme, faded, packed
 from isc_core.analysis.diagnosis import Diagnosis
-from isc_core.analysis.metrics import STATUSES
+from isc_core.analysis.metrics import has_failed
 from isc_core.analysis.verdicts import score_label
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
@@ -80,7 +80,7 @@ def _axis_for(theme: Theme, scenario: Scenario, path: str, values: np.ndarray) -
 
 
 def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None) -> Figure:
-    working = found.states < STATUSES.index("gridlock")
+    working = ~has_failed(found.states)
     values = np.where(working, found.values, np.nan)
     known = values[~np.isnan(values)]
     logarithmic = known.size > 0 and known.min() > 0 and known.max() > 10 * known.min()
@@ -163,7 +163,7 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
             }
         )
         lines.append(theme.line(study.values, scores, label, colour))
-        if (failed := study.states[index] >= STATUSES.index("gridlock")).any():
+        if (failed := has_failed(study.states[index])).any():
             lines.append(
                 theme.points(
                     study.values[failed], scores[failed], f"{label} failed", colour, "x-thin"

@@ -7,12 +7,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from isc_core.errors import InputError
 from isc_core.parameters import Settings
 from isc_core.scenario.files import preset
-from isc_core.scenario.messages import input_error
+from isc_core.scenario.messages import validated
 from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
 from isc_core.text import decode
@@ -54,11 +54,9 @@ def _flat(changes: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 def parse_lesson(content: bytes) -> Lesson:
     try:
         fields = tomllib.loads(decode(content)[0])
-        lesson = Lesson.model_validate(fields)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"It is not valid TOML: {error}.") from None
-    except ValidationError as error:
-        raise input_error(error, fields) from None
+    lesson = validated(Lesson, fields)
     for step in range(len(lesson.steps)):
         for path in lesson.sliders:
             describe(lesson.scenario(step), path)

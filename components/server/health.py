@@ -5,6 +5,7 @@ import logging
 from flask import Flask, Response, jsonify
 
 from isc_core import __version__, simulate
+from isc_core.analysis.optimum import find_optimum
 from isc_core.engine import compiler
 from isc_core.engine.setup import pairing_of
 from isc_core.scenario.files import preset
@@ -33,7 +34,7 @@ def _kernel_works() -> bool:
             "run.starts": 1,
         }
     )
-    optimum = simulate(scenario).optimum
+    optimum = find_optimum(scenario)
     run = simulate(scenario.replace({"run.u0": optimum.tolls and optimum.tolls[0]})).runs[0]
     return bool(abs(run.final_density[0, 0] - scenario.objective.rho_ref) < 0.1)
 

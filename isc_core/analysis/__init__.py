@@ -1,1 +1,1 @@
-"""What follows from a scenario and its runs: viability, verdicts, diagnosis, tuning, studies."""
+"""What follows from a scenario and its runs: viability, verdicts, diagnosis, ideal flows."""

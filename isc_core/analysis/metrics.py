@@ -85,6 +85,11 @@ def status_codes(runs: Runs, settled: NDArray[np.bool_]) -> NDArray[np.int_]:
     )
 
 
+def has_failed(codes: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which of these places in STATUSES are gridlock or worse."""
+    return codes >= STATUSES.index("gridlock")
+
+
 def run_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
     """`scenario` has one controller."""
     with np.errstate(all="ignore"):  # a diverged lane may hold anything
@@ -101,7 +106,7 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         )
     codes = status_codes(runs, ~np.isnan(settling))
     status = STATUSES[codes.max()]
-    failed = codes >= STATUSES.index("gridlock")
+    failed = has_failed(codes)
     stopped = runs.clock("outcome") == DIVERGED  # one that only ends far out has no such time
     since = runs.clock("t")[stopped] if status == "diverged" else runs.clock("clear_until")[failed]
 

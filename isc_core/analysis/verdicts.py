@@ -74,6 +74,10 @@ def swing_text(run: ControllerRun) -> str:
     return dollars(None if run.mean_cost is None else run.swing)  # a stopped run's means nothing
 
 
+def overshoot_text(run: ControllerRun, digits: int = 3) -> str:
+    return number(run.overshoot and round(run.overshoot, 2), digits)
+
+
 def score_label(scenario: Scenario) -> str:
     objective = scenario.objective
     return objective.score_label + (" with penalty" if objective.speed_penalty else "")

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from isc_core.analysis import scoreboard
-from isc_core.analysis.verdicts import finding, headline, remarks, swing_text
+from isc_core.analysis.verdicts import finding, headline, overshoot_text, remarks, swing_text
 from isc_core.cli import common
 from isc_core.simulation import Result, simulate
 from isc_core.wording import dollars, number
@@ -28,7 +28,7 @@ def _text(result: Result) -> str:
                 label,
                 headline(scenario, run),
                 number(run.tmse, 4),
-                number(run.overshoot and round(run.overshoot, 2)),
+                overshoot_text(run),
                 swing_text(run),
                 ", ".join(map(dollars, run.final_nominal_toll.mean(axis=0))),
                 dollars(run.revenue_per_hour),

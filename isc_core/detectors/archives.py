@@ -5,7 +5,7 @@ import io
 import zipfile
 import zlib
 
-from isc_core.errors import InputError
+from isc_core.errors import InputError, TooLargeError
 
 ZIP = b"PK\x03\x04"
 _GZIP = b"\x1f\x8b"
@@ -15,7 +15,9 @@ _WORKBOOK_PARTS = ("xl/", "[Content_Types].xml", "mimetype")
 def unpacked(content: bytes, most_bytes: int) -> bytes:
     """Anything but an archive comes back as it is, and so does a workbook."""
     if len(content) > most_bytes:
-        raise InputError(f"The file is over {most_bytes // 10**6} MB, the limit. Split it by date.")
+        raise TooLargeError(
+            f"The file is over {most_bytes // 10**6} MB, the limit. Split it by date."
+        )
     try:
         if content.startswith(_GZIP):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most_bytes + 1)
@@ -26,7 +28,7 @@ def unpacked(content: bytes, most_bytes: int) -> bytes:
     except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error):
         raise InputError("The archive is damaged, cut short or locked.") from None
     if len(content) > most_bytes:
-        raise InputError(
+        raise TooLargeError(
             f"The file unpacks to over {most_bytes // 10**6} MB, the limit. Split it by date or "
             "by station."
         )

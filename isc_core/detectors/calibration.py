@@ -6,8 +6,6 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from isc_core.arrays import plain
 from isc_core.detectors import behaviour
 from isc_core.detectors.answers import Answers, Question, UnsettledError
@@ -16,10 +14,10 @@ from isc_core.detectors.columns import recognise
 from isc_core.detectors.names import MEASURED, Column, directions
 from isc_core.detectors.rows import read_rows
 from isc_core.detectors.sheet import MAX_BYTES, open_sheet
-from isc_core.detectors.speed_curve import NEAR_A_JAM, SpeedCurve, fit_speed_curve
+from isc_core.detectors.speed_curve import NAMES, NEAR_A_JAM, SpeedCurve, fit_speed_curve
 from isc_core.detectors.units import convert
-from isc_core.errors import InputError, quoted
-from isc_core.scenario.messages import input_error
+from isc_core.errors import InputError, TooLargeError, quoted
+from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import listed
 
@@ -52,11 +50,7 @@ class Calibration:
 
     @property
     def undetermined(self) -> list[str]:
-        curve = (
-            self.speed_curve.undetermined
-            if self.speed_curve
-            else ("v_free", "v_jam", "rho_critical", "rho_jam")
-        )
+        curve = self.speed_curve.undetermined if self.speed_curve else NAMES
         choice = () if self.lane_choice and self.lane_choice.usable else ("a", "b", "gamma_el")
         return [
             *curve,
@@ -111,8 +105,10 @@ def examine(content: bytes, answers: Answers, most_bytes: int = MAX_BYTES) -> Ca
     """As far as the answers allow. An open question is part of the result, not an error."""
     try:
         sheet = open_sheet(content, most_bytes)
+    except TooLargeError:
+        raise
     except InputError as error:
-        raise InputError(f"{error} {NEEDED}" if "limit" not in str(error) else str(error)) from None
+        raise InputError(f"{error} {NEEDED}") from None
     if not sheet.sample:
         raise InputError(f"The file has a header and no rows. {NEEDED}")
     columns = recognise(sheet.header, sheet.sample, answers)
@@ -204,10 +200,7 @@ def calibrate(
         "decimal": decimal,
         "station": station,
     }
-    try:
-        answers = Answers.model_validate(told)
-    except ValidationError as error:
-        raise input_error(error, told) from None
+    answers = validated(Answers, told)
     if not isinstance(file, bytes):
         try:
             with Path(file).open("rb") as opened:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from isc_core.detectors.answers import Answers
 from isc_core.detectors.names import (
@@ -125,27 +126,37 @@ def _as_told(name: str, told: str) -> Column:
     return replace(column, unit=unit) if unit else column
 
 
+class _Rank(NamedTuple):
+    """What counts against a column, weightiest first. Only `idle` comes from its values."""
+
+    not_express: bool
+    partial: bool
+    idle: bool
+    one_lane: bool
+    no_total: bool
+
+
+def _rank(column: Column, cells: list[str]) -> _Rank:
+    words = words_of(column.name)
+    return _Rank(
+        not_express=not column.express,
+        partial=bool(_NOT_THE_WHOLE_COUNT.search(words)),
+        # A date or a time that never changes is when the file was made, or a row's length.
+        idle=len(set(cells)) < (1 if column.role in MEASURED else 2),
+        one_lane=column.lane is not None,
+        no_total="total" not in words,
+    )
+
+
 def _one_of_each(columns: list[Column], filled: list[list[str]]) -> list[Column]:
     """Of several with one role: the express lane's, a total over a lane's or a vehicle class's."""
 
-    def rank(index: int, by_values: bool = False) -> tuple[bool, ...]:
-        column, cells = columns[index], filled[index]
-        words = words_of(column.name)
-        # A date or a time that never changes is when the file was made, or a row's length.
-        idle = len(set(cells)) < (1 if column.role in MEASURED else 2)
-        return (
-            not column.express,
-            bool(_NOT_THE_WHOLE_COUNT.search(words)),
-            by_values and idle,
-            column.lane is not None,
-            "total" not in words,
-        )
-
+    ranks = [_rank(column, cells) for column, cells in zip(columns, filled, strict=True)]
     kept = []
     for index, column in enumerate(columns):
-        same_role = [other for other in range(len(columns)) if columns[other].role == column.role]
-        best = min(same_role, key=lambda other: rank(other, by_values=True))
-        equal = rank(index) == rank(best)
+        same_role = (other for other, each in enumerate(columns) if each.role == column.role)
+        best = min(same_role, key=ranks.__getitem__)
+        equal = ranks[index]._replace(idle=False) == ranks[best]._replace(idle=False)
         lane_by_lane = equal and column.lane is not None
         wanted = index == best or lane_by_lane or column.role in ("station", "lane")
         rival = column.role if column.role in MEASURED and equal and filled[index] else None

@@ -16,7 +16,7 @@ import pandas as pd
 from isc_core.detectors.archives import ZIP, unpacked
 from isc_core.detectors.names import MEASURED, guess_role
 from isc_core.detectors.wide import a_row_a_slot, slots_of_a_day
-from isc_core.errors import InputError
+from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 
 MAX_BYTES = 100_000_000
@@ -55,7 +55,7 @@ def open_sheet(content: bytes, most_bytes: int) -> Sheet:
 
 def _require_rows(count: int) -> None:
     if count > MAX_ROWS:
-        raise InputError(f"The file has over {MAX_ROWS:,} rows, the limit. Split it by date.")
+        raise TooLargeError(f"The file has over {MAX_ROWS:,} rows, the limit. Split it by date.")
 
 
 def _is_value(cell: str) -> bool:
@@ -106,7 +106,7 @@ def _table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
             ]
             first_row += 1
     if width > MAX_COLUMNS:
-        raise InputError(f"The file has {width:,} columns; the limit is {MAX_COLUMNS}.")
+        raise TooLargeError(f"The file has {width:,} columns; the limit is {MAX_COLUMNS}.")
     return header, first_row, width
 
 
@@ -216,7 +216,7 @@ def _workbook(content: bytes) -> Sheet:
     try:
         expanded = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
         if expanded > MAX_WORKBOOK_BYTES:
-            raise InputError(
+            raise TooLargeError(
                 f"The workbook expands to {expanded // 10**6:,} MB; the limit is "
                 f"{MAX_WORKBOOK_BYTES // 10**6} MB. Save it as CSV."
             )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -12,11 +12,20 @@ from isc_core.errors import InputError, quoted
 from isc_core.parameters import ContradictionError, Settings
 
 _MOST_REPORTED = 3
+Checked = TypeVar("Checked", bound=Settings)
 
 
 def shown(path: str) -> str:
     """`controllers.1.k` as a reader of the JSON file expects it: `controllers[1].k`."""
     return re.sub(r"\.(\d+)", r"[\1]", path)
+
+
+def validated(model: type[Checked], data: Mapping[str, Any]) -> Checked:
+    """Raises `InputError` where pydantic would raise its own."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise input_error(error, data) from None
 
 
 def input_error(error: ValidationError, data: Mapping[str, Any]) -> InputError:

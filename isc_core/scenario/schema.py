@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
@@ -16,7 +16,7 @@ from isc_core.model.loop import Dither, Sampling, working_set
 from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective
 from isc_core.model.operations import Operations
 from isc_core.parameters import ContradictionError, Parameter, Settings
-from isc_core.scenario.messages import input_error
+from isc_core.scenario.messages import validated
 from isc_core.scenario.paths import assign
 
 MAX_CONTROLLERS = 8
@@ -164,10 +164,7 @@ class Scenario(Settings):
         """Validate the contents of a scenario file. Raises `InputError`."""
         if not isinstance(data, Mapping):
             raise InputError("A scenario must be a JSON object with a highway and controllers.")
-        try:
-            return cls.model_validate(data)
-        except ValidationError as error:
-            raise input_error(error, data) from None
+        return validated(cls, data)
 
     def to_dict(self) -> dict[str, Any]:
         """The complete scenario as plain JSON values, in the format of a scenario file."""

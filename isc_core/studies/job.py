@@ -2,11 +2,9 @@
 
 from typing import Any, Generic, Self, TypeVar
 
-from pydantic import ValidationError
-
 from isc_core.engine.ensemble import Progress
 from isc_core.parameters import Settings
-from isc_core.scenario.messages import input_error
+from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
 
 Answer = TypeVar("Answer")
@@ -17,10 +15,7 @@ class Job(Settings, Generic[Answer]):
 
     @classmethod
     def of(cls, **settings: Any) -> Self:
-        try:
-            return cls.model_validate(settings)
-        except ValidationError as error:
-            raise input_error(error, settings) from None
+        return validated(cls, settings)
 
     def check(self) -> None:
         """Raise `InputError` if the job makes no sense or is past the work limit."""

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import FiniteFloat
 
-from isc_core.analysis.metrics import STATUSES
+from isc_core.analysis.metrics import STATUSES, has_failed
 from isc_core.analysis.verdicts import score_label
 from isc_core.arrays import Stored, plain
 from isc_core.engine.ensemble import Progress
@@ -121,12 +121,12 @@ class MapJob(Job[ParameterMap]):
         tidy = np.round(values) if parameter.whole else [float(f"{value:.5g}") for value in values]
         return path, np.unique(tidy).tolist()
 
+    def _axes(self) -> list[tuple[str, list[float]]]:
+        return [self._axis(self.x, self.x_range), self._axis(self.y, self.y_range)]
+
     def _cells(self, every: int = 1) -> dict[tuple[int, int], Scenario | None]:
         """By (row, column); None for a contradiction."""
-        (x_path, xs), (y_path, ys) = (
-            self._axis(self.x, self.x_range),
-            self._axis(self.y, self.y_range),
-        )
+        (x_path, xs), (y_path, ys) = self._axes()
         if x_path == y_path:
             raise InputError("A map needs two different parameters.")
         index = self._index()
@@ -159,10 +159,7 @@ class MapJob(Job[ParameterMap]):
         require_job_within_limit("map", self.size**2 * float(each), "its size, its ranges")
 
     def compute(self, progress: Progress) -> ParameterMap:
-        (x_path, xs), (y_path, ys) = (
-            self._axis(self.x, self.x_range),
-            self._axis(self.y, self.y_range),
-        )
+        (x_path, xs), (y_path, ys) = self._axes()
         values = np.full((len(ys), len(xs)), np.nan)
         states = np.full(values.shape, CELL_STATES.index("invalid"), np.int8)
         runnable = []
@@ -182,7 +179,7 @@ class MapJob(Job[ParameterMap]):
         }
         where = tuple(np.transpose(places))
         values[where] = measured[self.metric]
-        unresolved = found.given_up & (found.status < STATUSES.index("gridlock"))
+        unresolved = found.given_up & ~has_failed(found.status)
         states[where] = np.where(unresolved, CELL_STATES.index("unresolved"), found.status)
         return ParameterMap(
             self.scenario,

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from isc_core.analysis.metrics import STATUSES
+from isc_core.analysis.metrics import STATUSES, has_failed
 from isc_core.analysis.verdicts import score, score_label
 from isc_core.arrays import Stored, plain
 from isc_core.engine.ensemble import Progress
@@ -81,7 +81,7 @@ def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
         spread = np.percentile(known, [0, 50, 100]) if known.size else [np.nan] * 3
         counts = (
             study.states[index] == 0,
-            study.states[index] >= STATUSES.index("gridlock"),
+            has_failed(study.states[index]),
             study.approximate[index],
         )
         rows.append(

@@ -11,7 +11,7 @@ from scipy.interpolate import interpn
 from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
-from isc_core.analysis.metrics import STATUSES
+from isc_core.analysis.metrics import has_failed
 from isc_core.engine.driver import Array
 from isc_core.engine.ensemble import Progress
 from isc_core.engine.setup import LOOSEST_TOLERANCE
@@ -89,7 +89,7 @@ class _Fidelity:
 
 
 def _failed(found: Screened) -> Any:
-    return np.isnan(found.cost) | (found.status >= STATUSES.index("gridlock"))
+    return np.isnan(found.cost) | has_failed(found.status)
 
 
 class Search:
@@ -293,4 +293,4 @@ class Search:
             found.swing <= self._max_swing
         ).any():
             return "swing"
-        return "gridlock" if (found.status >= STATUSES.index("gridlock")).all() else "final density"
+        return "gridlock" if has_failed(found.status).all() else "final density"
