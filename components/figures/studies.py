@@ -23,6 +23,7 @@ _TIME_TICKS = {
     168.0: "1 week",
     8760.0: "1 year",
 }
+_NEAR_THE_RUN = 30  # within this factor, a label on the right would cross the horizon's line
 _CELL_MARKS = {"gridlock": "x-thin", "diverged": "triangle-up-open", "unresolved": "circle-open"}
 
 
@@ -44,8 +45,10 @@ def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figur
             colour,
             size=12,
             mode="markers+text",
-            text=[f" {duration(hours)}"],
-            textposition="middle right",
+            text=[f" {duration(hours)} "],
+            textposition="middle left"
+            if 1 < scenario.run.hours / hours < _NEAR_THE_RUN
+            else "middle right",
             hoverinfo="skip",
             cliponaxis=False,
         )

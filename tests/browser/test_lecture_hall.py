@@ -14,7 +14,7 @@ from tests.processes import serving
 MARKUP = '<img src=x onerror="window.ran=1"></title><b id="bold">{{ 7*7 }}</b>'
 # By view: the button that fills it, and a chart that shows that it is full.
 FILLED = {
-    "tune": ("Auto-tune", "text=Parameters"),
+    "tune": ("Auto-tune", "[aria-label='Before and after']"),
     "map": ("Draw the map", "[data-chart=map]"),
     "robustness": ("Run the study", "[data-chart=spread]"),
     "data": ("Try the synthetic sample", "[data-chart=curve]"),
