@@ -30,8 +30,8 @@ class Options(Settings):
             "u",
             "$",
             "The constant toll at which the flow is drawn.",
-            (-1000, 1000),
-            (-20, 20),
+            limits=(-1000, 1000),
+            slider=(-20, 20),
             when_on=0,
         ),
     ] = None

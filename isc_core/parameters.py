@@ -1,6 +1,6 @@
 """How a parameter is declared. Validation, sliders, sweeps and the docs all read this."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from typing import Any
 
@@ -18,6 +18,7 @@ class Parameter:
     symbol: str
     unit: str
     help: str
+    _: KW_ONLY
     limits: tuple[float, float]  # what may be typed, both ends included
     slider: tuple[float, float]
     log: bool = False

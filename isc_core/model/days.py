@@ -21,8 +21,8 @@ class DemandPoint(Settings):
             "",
             "h",
             "A run starts at hour 0 unless start_hour says otherwise.",
-            (0, 24),
-            (0, 24),
+            limits=(0, 24),
+            slider=(0, 24),
         ),
     ]
     factor: Annotated[
@@ -32,8 +32,8 @@ class DemandPoint(Settings):
             "",
             "× Q",
             "Demand at that hour, as a multiple of the highway's.",
-            (0, 10),
-            (0, 1.5),
+            limits=(0, 10),
+            slider=(0, 1.5),
         ),
     ]
 
@@ -47,8 +47,8 @@ class Incident(Settings):
             "",
             "min",
             "Minutes from the start of the run.",
-            (0, 1e6),
-            (0, 2880),
+            limits=(0, 1e6),
+            slider=(0, 2880),
             main=True,
         ),
     ]
@@ -59,8 +59,8 @@ class Incident(Settings):
             "",
             "min",
             "How long capacity stays cut.",
-            (0.01, 1e6),
-            (5, 480),
+            limits=(0.01, 1e6),
+            slider=(5, 480),
             log=True,
             main=True,
         ),
@@ -72,8 +72,8 @@ class Incident(Settings):
             "",
             "",
             "The share of capacity lost: 0.3 is 30%.",
-            (0, 0.95),
-            (0, 0.8),
+            limits=(0, 0.95),
+            slider=(0, 0.8),
             main=True,
         ),
     ]
@@ -84,8 +84,8 @@ class Incident(Settings):
             "",
             "",
             "Which segment it blocks, counted from 1.",
-            (1, 4),
-            (1, 4),
+            limits=(1, 4),
+            slider=(1, 4),
             whole=True,
         ),
     ] = 1
@@ -105,8 +105,8 @@ class Days(Settings):
             "",
             "h",
             "The hour of day at which the run begins.",
-            (0, 24),
-            (0, 24),
+            limits=(0, 24),
+            slider=(0, 24),
             main=True,
         ),
     ] = 0.0
@@ -117,8 +117,8 @@ class Days(Settings):
             "",
             "$/day",
             "Each day drivers act as if the toll were this much lower.",
-            (-100, 100),
-            (-2, 2),
+            limits=(-100, 100),
+            slider=(-2, 2),
             main=True,
         ),
     ] = 0.0

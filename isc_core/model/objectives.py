@@ -31,8 +31,8 @@ class Objective(Settings):
             "ρ_ref",
             "veh/mi",
             "The density that the MSE is measured against.",
-            (0.1, 1000),
-            (5, 45),
+            limits=(0.1, 1000),
+            slider=(5, 45),
             main=True,
         ),
     ] = 20.0
@@ -43,8 +43,8 @@ class Objective(Settings):
             "w",
             "per mph²",
             "Cost added for each squared mph by which the express lane is below 45 mph.",
-            (0, 1e6),
-            (0, 50),
+            limits=(0, 1e6),
+            slider=(0, 50),
         ),
     ] = 0.0
 

@@ -27,7 +27,9 @@ from isc_core.studies.screening import SCREENING_STARTS, screen, screening_work
 Metric = Literal["score", "settling", "swing"]
 Span = tuple[FiniteFloat | None, FiniteFloat | None]
 
-MAP_SIZE = Parameter("Cells a side", "", "", "The map's resolution.", (2, 100), (5, 60), whole=True)
+MAP_SIZE = Parameter(
+    "Cells a side", "", "", "The map's resolution.", limits=(2, 100), slider=(5, 60), whole=True
+)
 # After STATUSES: a cell that is no valid scenario (T ≤ T₀, say), and one that took too many steps.
 CELL_STATES = (*STATUSES, "invalid", "unresolved")
 _COSTLIEST_CELL = MAX_WORK / 10  # steps

@@ -26,11 +26,19 @@ from isc_core.studies.job import Job
 from isc_core.wording import number
 
 SPREAD = Parameter(
-    "Spread", "±", "%", "How far the parameter moves either way.", (0.01, 99), (1, 50)
+    "Spread", "±", "%", "How far the parameter moves either way.", limits=(0.01, 99), slider=(1, 50)
 )
-VALUES = Parameter("Values", "", "", "How many, evenly spaced.", (2, 200), (5, 60), whole=True)
+VALUES = Parameter(
+    "Values", "", "", "How many, evenly spaced.", limits=(2, 200), slider=(5, 60), whole=True
+)
 STARTS = Parameter(
-    "Starts for each", "", "", "Starting densities for each value.", (1, 100), (1, 20), whole=True
+    "Starts for each",
+    "",
+    "",
+    "Starting densities for each value.",
+    limits=(1, 100),
+    slider=(1, 20),
+    whole=True,
 )
 
 

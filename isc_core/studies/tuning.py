@@ -23,8 +23,8 @@ MAX_SWING = Parameter(
     "",
     "$",
     "The most that the toll may move within one dither period.",
-    (1e-4, 1000),
-    (0.1, 10),
+    limits=(1e-4, 1000),
+    slider=(0.1, 10),
     log=True,
 )
 

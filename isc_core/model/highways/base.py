@@ -12,7 +12,13 @@ from isc_core.parameters import Parameter, Settings, values_of
 Length = Annotated[
     float,
     Parameter(
-        "Length", "L", "mi", "Length of the tolled segment.", (0.01, 100), (0.1, 10), log=True
+        "Length",
+        "L",
+        "mi",
+        "Length of the tolled segment.",
+        limits=(0.01, 100),
+        slider=(0.1, 10),
+        log=True,
     ),
 ]
 TimeWeight = Annotated[
@@ -22,8 +28,8 @@ TimeWeight = Annotated[
         "a",
         "1/h",
         "How much an hour of travel time deters a driver.",
-        (0, 1000),
-        (0.05, 50),
+        limits=(0, 1000),
+        slider=(0.05, 50),
         log=True,
     ),
 ]
@@ -34,8 +40,8 @@ TollWeight = Annotated[
         "b",
         "1/$",
         "How much a dollar of toll deters a driver.",
-        (1e-4, 100),
-        (0.03, 3),
+        limits=(1e-4, 100),
+        slider=(0.03, 3),
         log=True,
     ),
 ]
@@ -46,8 +52,8 @@ ExpressBias = Annotated[
         "γ_EL",
         "",
         "Reluctance to take the express lane that time and toll do not explain.",
-        (-50, 50),
-        (-3, 5),
+        limits=(-50, 50),
+        slider=(-3, 5),
     ),
 ]
 GeneralBias = Annotated[
@@ -57,8 +63,8 @@ GeneralBias = Annotated[
         "γ_GP",
         "",
         "Reluctance to take the general lanes that time does not explain.",
-        (-50, 50),
-        (-3, 5),
+        limits=(-50, 50),
+        slider=(-3, 5),
     ),
 ]
 
@@ -115,8 +121,8 @@ class Highway(Settings):
             "Q",
             "veh/h",
             "Vehicles arriving, over the express and general lanes together.",
-            (1, 50_000),
-            (500, 12_000),
+            limits=(1, 50_000),
+            slider=(500, 12_000),
             log=True,
             main=True,
         ),
@@ -128,8 +134,8 @@ class Highway(Settings):
             "ε₀",
             "",
             "Smaller makes the traffic react faster.",
-            (1e-6, 1000),
-            (0.003, 3),
+            limits=(1e-6, 1000),
+            slider=(0.003, 3),
             log=True,
             main=True,
         ),
@@ -137,11 +143,19 @@ class Highway(Settings):
     v_free: Annotated[
         float,
         Parameter(
-            "Free-flow speed", "v_free", "mph", "Speed on an empty lane.", (1, 200), (40, 85)
+            "Free-flow speed",
+            "v_free",
+            "mph",
+            "Speed on an empty lane.",
+            limits=(1, 200),
+            slider=(40, 85),
         ),
     ] = 65.0
     v_jam: Annotated[
-        float, Parameter("Jam speed", "v_jam", "mph", "Speed in a full jam.", (0.01, 200), (1, 35))
+        float,
+        Parameter(
+            "Jam speed", "v_jam", "mph", "Speed in a full jam.", limits=(0.01, 200), slider=(1, 35)
+        ),
     ] = 5.0
     rho_critical: Annotated[
         float,
@@ -150,8 +164,8 @@ class Highway(Settings):
             "ρ_critical",
             "veh/mi",
             "Below this density traffic flows freely.",
-            (0, 1000),
-            (10, 60),
+            limits=(0, 1000),
+            slider=(10, 60),
         ),
     ] = 25.0
     rho_jam: Annotated[
@@ -161,8 +175,8 @@ class Highway(Settings):
             "ρ_jam",
             "veh/mi",
             "Above this density the lane is in gridlock.",
-            (1, 1000),
-            (30, 200),
+            limits=(1, 1000),
+            slider=(30, 200),
         ),
     ] = 80.0
     k_rho: Annotated[
@@ -172,8 +186,8 @@ class Highway(Settings):
             "k_ρ",
             "",
             "How fast density follows the balance of flows.",
-            (1e-4, 1e4),
-            (0.1, 10),
+            limits=(1e-4, 1e4),
+            slider=(0.1, 10),
             log=True,
         ),
     ] = 1.0

@@ -20,8 +20,8 @@ class Segment(Settings):
             "c",
             "veh/h",
             "All the general lanes together.",
-            (100, 50_000),
-            (2000, 12_000),
+            limits=(100, 50_000),
+            slider=(2000, 12_000),
         ),
     ] = 6000.0
     demand_share: Annotated[
@@ -31,8 +31,8 @@ class Segment(Settings):
             "",
             "× Q",
             "This segment's demand as a multiple of the corridor's.",
-            (0.01, 10),
-            (0.3, 1.5),
+            limits=(0.01, 10),
+            slider=(0.3, 1.5),
         ),
     ] = 1.0
 
@@ -78,8 +78,8 @@ class Corridor(base.Highway):
             "",
             "",
             "Of the express traffic, the share that goes on in the lane.",
-            (0, 1),
-            (0, 0.95),
+            limits=(0, 1),
+            slider=(0, 0.95),
         ),
     ] = 0.5
     bpr_alpha: Annotated[
@@ -89,8 +89,8 @@ class Corridor(base.Highway):
             "α_BPR",
             "",
             "Extra general-lane time at capacity, as a share.",
-            (0, 100),
-            (0, 2),
+            limits=(0, 100),
+            slider=(0, 2),
         ),
     ] = 0.83
     bpr_beta: Annotated[
@@ -100,8 +100,8 @@ class Corridor(base.Highway):
             "β_BPR",
             "",
             "How sharply general-lane delay rises with flow.",
-            (1, 20),
-            (1, 10),
+            limits=(1, 20),
+            slider=(1, 10),
         ),
     ] = 5.5
     segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=MAX_SEGMENTS)] = (

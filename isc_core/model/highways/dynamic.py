@@ -29,8 +29,8 @@ class DynamicHighway(base.Highway):
             "k_m",
             "1/h",
             "How fast drivers adjust to a new toll.",
-            (1e-4, 1e5),
-            (0.1, 100),
+            limits=(1e-4, 1e5),
+            slider=(0.1, 100),
             log=True,
         ),
     ] = 1.0
@@ -41,8 +41,8 @@ class DynamicHighway(base.Highway):
             "ã",
             "veh/h/$",
             "Inflow lost for each dollar of toll.",
-            (0.01, 1e5),
-            (10, 1000),
+            limits=(0.01, 1e5),
+            slider=(10, 1000),
             log=True,
         ),
     ] = 100.0

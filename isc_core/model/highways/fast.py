@@ -26,8 +26,8 @@ class FastHighway(base.Highway):
             "δ",
             "",
             "Travel time in the general lanes, as a multiple of the express lane's.",
-            (1, 100),
-            (1, 6),
+            limits=(1, 100),
+            slider=(1, 6),
         ),
     ] = 3.0
 
