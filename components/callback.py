@@ -20,13 +20,13 @@ from components.page import Page
 from components.storage.results import Results
 from components.views import VIEWS
 from components.views import data as data_view
-from isc_core.engine.work import require_within_limits
 from isc_core.errors import InputError
 from isc_core.scenario.files import preset
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.messages import input_error
 from isc_core.scenario.presets import DEFAULT_PRESET
 from isc_core.scenario.schema import Scenario
+from isc_core.simulation import require_within_limits
 
 REQUEST, REPLY = "request", "reply"
 REGIONS = ("toolbar", "controls", "verdicts", "view")

@@ -6,15 +6,15 @@ from dash import html
 
 from components import widgets
 from components.page import Page
+from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import headline, overshoot_text, score, score_label, swing_text
-from isc_core.engine.work import require_within_limits
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.paths import parameters_in, title
-from isc_core.simulation import Result
+from isc_core.simulation import require_within_limits
 from isc_core.wording import MISSING, number
 
 
-def pinned_result(page: Page) -> Result | None:
+def pinned_result(page: Page) -> LabResult | None:
     if page.options.pinned is None:
         return None
     scenario = from_token(page.options.pinned)
@@ -22,7 +22,7 @@ def pinned_result(page: Page) -> Result | None:
     return page.results.race(scenario)
 
 
-def settings_of(result: Result) -> dict[str, str]:
+def settings_of(result: LabResult) -> dict[str, str]:
     """Every parameter by its name for people, so that controllers match wherever they stand."""
     scenario = result.scenario
     numbers = {
@@ -39,7 +39,7 @@ def settings_of(result: Result) -> dict[str, str]:
     )
 
 
-def _metrics(result: Result) -> dict[str, str]:
+def _metrics(result: LabResult) -> dict[str, str]:
     scenario = result.scenario
     return {
         f"{label} {name}": value
@@ -53,7 +53,7 @@ def _metrics(result: Result) -> dict[str, str]:
     }
 
 
-def card(now: Result, pinned: Result) -> html.Section:
+def card(now: LabResult, pinned: LabResult) -> html.Section:
     before, after = (settings_of(result) | _metrics(result) for result in (pinned, now))
     rows = [
         [name, before.get(name, MISSING), after.get(name, MISSING)]

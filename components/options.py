@@ -9,8 +9,9 @@ from components.jobs.ticket import Kind, Ticket
 from isc_core.detectors.answers import Answers
 from isc_core.detectors.calibration import Calibration
 from isc_core.parameters import Parameter, Settings
-from isc_core.studies.maps import MAP_SIZE, Metric
+from isc_core.studies.maps import MAP_SIZE
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
+from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
 
 Token = Annotated[str, Field(max_length=20_000)]  # a scenario, as in a link

@@ -9,10 +9,10 @@ from components.figures.theme import Theme
 from components.jobs.board import JobBoard
 from components.options import Options
 from components.storage.results import Results
-from isc_core.engine.work import require_within_limits
+from isc_core.analysis.race import LabResult
 from isc_core.scenario.links import to_token
 from isc_core.scenario.schema import Scenario
-from isc_core.simulation import Result
+from isc_core.simulation import require_within_limits
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Page:
     reply: dict[str, Any] = field(default_factory=dict)  # for the browser's state
 
     @cached_property
-    def result(self) -> Result:
+    def result(self) -> LabResult:
         return self.results.race(self.scenario)
 
     @property

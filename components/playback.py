@@ -1,5 +1,6 @@
 """The data for the moving picture of the road. assets/5-playback.js plays it with no more calls."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from components.figures.theory import Overlay
 from components.page import Page
 from components.views import race
 from isc_core.engine.traces import Traces
-from isc_core.model.highways.base import speed
+from isc_core.model.highways.base import segment_demand, speed
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import time_unit
 
@@ -18,8 +19,8 @@ _LANE_FLOW = 2000  # veh/h: sets how many general lanes are drawn
 
 
 def cards(page: Page) -> list[Any]:
-    scenario, segments = page.scenario, page.scenario.highway.segment_values()
-    general_flow = segments[0].get("gp_capacity", scenario.highway.demand)
+    scenario, segments = page.scenario, page.scenario.lab_road.segment_values()
+    general_flow = segments[0].get("gp_capacity", scenario.lab_road.demand)
     lanes = int(np.clip(round(general_flow / _LANE_FLOW), 1, 4))
     unit, per_hour = time_unit(scenario.run.hours)
     player = widgets.Widget(
@@ -45,7 +46,7 @@ def cards(page: Page) -> list[Any]:
 
 def _frames(scenario: Scenario, traces: Traces, lanes: int) -> dict[str, Any]:
     """Arrays of (bins, segments): the mean over starts."""
-    highway, days, hours = scenario.highway, scenario.conditions, traces.hours
+    highway, days, hours = scenario.lab_road, scenario.conditions, traces.hours
     segments = highway.segment_values()
     capacity = np.column_stack(
         [days.capacity_factor(hours, "express", i) for i in range(highway.tolls)]
@@ -53,7 +54,7 @@ def _frames(scenario: Scenario, traces: Traces, lanes: int) -> dict[str, Any]:
     express_speed = speed(traces.density, highway) * capacity
     demand = np.outer(
         days.demand_factor(hours),
-        [each["demand"] * each.get("demand_share", 1) for each in segments],
+        [segment_demand(SimpleNamespace(**each)) for each in segments],
     )
     with np.errstate(divide="ignore", invalid="ignore"):
         general_speed = np.array([each["length"] for each in segments]) / traces.general_hours

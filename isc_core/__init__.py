@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from isc_core.analysis.diagnosis import diagnose
+from isc_core.analysis.result import Result
 from isc_core.errors import InputError
 from isc_core.live import Seeker
 from isc_core.scenario.files import load_scenario
 from isc_core.scenario.schema import Scenario
-from isc_core.simulation import Result, simulate
+from isc_core.simulation import simulate
 from isc_core.studies.maps import parameter_map
 from isc_core.studies.robust import robustness
 from isc_core.studies.tuning import tune

@@ -36,6 +36,7 @@ class _Settings(Settings):
             raise ContradictionError(
                 "{0} must say how often `step` is called.", "operations.update_minutes"
             )
+        self.operations.check_trip(len(self.dither.omegas), "operations")
         fastest = max([1 / self.controller.jump_hours, *self.controller.own_rates().values()])
         if fastest * self.operations.update_minutes / 60 > _MOST_EVENTS:
             raise ContradictionError(
@@ -74,6 +75,7 @@ class Seeker:
         self._updates = self._jumps = 0
         self._cost = self._washout_level = 0.0
         self._waves = [0.0] * len(values)
+        self._tolls: list[float] = []
         self._post()
 
     @property
@@ -126,8 +128,9 @@ class Seeker:
         self._state, self._washout_level = model.unpack(end[:-1]), float(end[-1])
 
     def _post(self) -> None:
-        now, self._tolls = self._updates * self._sampling.update, []
+        now, model, wanted = self._updates * self._sampling.update, type(self._controller), []
         for p, x in zip(self._loops, self._state, strict=True):
-            loop.prevent_wind_up(type(self._controller), p, x)
-            toll = loop.limited_toll(p, x.u_hat, loop.dither_wave(p, now))
-            self._tolls.append(float(loop.on_price_grid(p, toll)))
+            loop.prevent_wind_up(model, p, x)
+            wanted.append(loop.limited_toll(p, x.u_hat, loop.dither_wave(p, now)))
+        posted = loop.post_tolls(model, self._loops, self._state, wanted, self._tolls or None)
+        self._tolls = [float(toll) for toll in posted]

@@ -1,6 +1,6 @@
 """How a parameter is declared. Validation, sliders, sweeps and the docs all read this."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -46,6 +46,29 @@ class Parameter:
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
         return core_schema.no_info_plain_validator_function(self.checked)
 
+    def as_note(self) -> "_Note":
+        """Declares a field that holds such numbers, but whose own type checks them."""
+        return _Note(self)
+
+    def or_list(self) -> "_OrList":
+        """Declares a field that is one such number, or a list with one for each toll."""
+        return _OrList(self)
+
+
+@dataclass(frozen=True)
+class _Note:
+    parameter: Parameter
+
+
+class _OrList(_Note):
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        def checked(value: object) -> object:
+            if not isinstance(value, list | tuple):
+                return self.parameter.checked(value)
+            return tuple(map(replace(self.parameter, when_on=None).checked, value))
+
+        return core_schema.no_info_plain_validator_function(checked)
+
 
 class ContradictionError(ValueError):
     """Fields of one section that cannot hold together. `{0}`, `{1}` stand for their paths."""
@@ -72,10 +95,10 @@ class Settings(BaseModel):
 def declared(section: type[Settings]) -> dict[str, Parameter]:
     """The section's numeric parameters by field name, in the order they are written."""
     return {
-        name: note
+        name: note.parameter if isinstance(note, _Note) else note
         for name, field in section.model_fields.items()
         for note in field.metadata
-        if isinstance(note, Parameter)
+        if isinstance(note, Parameter | _Note)
     }
 
 

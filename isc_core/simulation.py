@@ -1,61 +1,60 @@
-"""`simulate`, and the result that it returns."""
+"""`simulate`, and the one place that knows which simulator runs which family of road."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from isc_core.analysis.metrics import ControllerRun, run_controller
-from isc_core.analysis.optimum import Optimum, find_optimum
-from isc_core.engine.work import require_within_limits
+from isc_core.analysis import race as lab
+from isc_core.analysis import verdicts as lab_verdicts
+from isc_core.analysis.freeway import race as freeway
+from isc_core.analysis.freeway import verdicts as freeway_verdicts
+from isc_core.analysis.result import Keep, Result, unkept
+from isc_core.engine import kernels as lab_kernels
+from isc_core.engine import work as lab_work
+from isc_core.engine.freeway import kernels as freeway_kernels
+from isc_core.engine.freeway import work as freeway_work
+from isc_core.model.road import Family
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
-
-_TRACE_COLUMNS = (
-    "density",
-    "density_low",
-    "density_high",
-    "toll",
-    "toll_low",
-    "toll_high",
-    "nominal_toll",
-)
+from isc_core.wording import Table
 
 
 @dataclass(frozen=True)
-class Result:
-    """A race between a scenario's controllers. Read it with `summary` and `to_csv`."""
+class Simulator:
+    require_within_limits: Callable[[Scenario], None]
+    steps: Callable[[Scenario], float]  # a whole race's work, in vector steps
+    compile: Callable[[Scenario], None]
+    race: Callable[[Scenario, Keep], Result]
+    account: Callable[[Any], tuple[list[Table], list[str]]]  # of its result, for a terminal
 
-    scenario: Scenario
-    optimum: Optimum
-    runs: tuple[ControllerRun, ...]
 
-    def summary(self) -> dict[str, Any]:
-        """Plain JSON values: the scenario, its viability figures, and each controller's verdict."""
-        return {
-            "scenario": self.scenario.to_dict(),
-            "viability": self.optimum.summary(),
-            "controllers": [run.summary() for run in self.runs],
-        }
+_SIMULATORS: dict[Family, Simulator] = {
+    "lab": Simulator(
+        lab_work.require_within_limits,
+        lab_work.race_steps,
+        lab_kernels.compile_for,
+        lab.race,
+        lab_verdicts.account,
+    ),
+    "freeway": Simulator(
+        freeway_work.require_within_limits,
+        freeway_work.race_steps,
+        freeway_kernels.compile_for,
+        freeway.race,
+        freeway_verdicts.account,
+    ),
+}
 
-    def to_csv(self) -> str:
-        """The traces: a row per controller, segment and time."""
-        rows = [
-            [
-                label,
-                segment + 1,
-                60 * float(hours),
-                *(float(getattr(run.traces, name)[index, segment]) for name in _TRACE_COLUMNS),
-                float(run.traces.mse[index]),
-            ]
-            for label, run in zip(self.scenario.labels, self.runs, strict=True)
-            for segment in range(self.scenario.highway.tolls)
-            for index, hours in enumerate(run.traces.hours)
-        ]
-        return to_csv(["controller", "segment", "minutes", *_TRACE_COLUMNS, "mse"], rows)
+
+def simulator_for(scenario: Scenario) -> Simulator:
+    return _SIMULATORS[scenario.highway.family]
+
+
+def require_within_limits(scenario: Scenario) -> None:
+    """Raise `InputError`, naming what to change, if any controller's run is too much work."""
+    simulator_for(scenario).require_within_limits(scenario)
 
 
 def simulate(scenario: Scenario) -> Result:
-    """Run every controller from every start. Raises `InputError` past the work limit."""
+    """Run every controller from every start, or on every day. Raises `InputError` past a limit."""
     require_within_limits(scenario)
-    optimum = find_optimum(scenario)
-    alone = map(scenario.alone, range(len(scenario.controllers)))
-    return Result(scenario, optimum, tuple(run_controller(each, optimum) for each in alone))
+    return simulator_for(scenario).race(scenario, unkept)

@@ -3,6 +3,7 @@
 import math
 
 MISSING = "–"
+Table = tuple[list[str], list[list[str]]]  # a header and its rows
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -43,3 +44,15 @@ def duration(hours: float | None) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+def clock(hours: float) -> str:
+    """The time of day, so many hours after a midnight."""
+    minutes = round(60 * hours) % (24 * 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def whole_dollars(value: float | None) -> str:
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return f"−${-value:,.0f}" if value <= -0.5 else f"${abs(value):,.0f}"

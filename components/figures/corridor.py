@@ -1,11 +1,13 @@
 """The road as a diagram: a box per lane group and segment."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from components.figures.theme import Figure, Theme, faded
 from isc_core.analysis.optimum import Optimum
+from isc_core.model.highways.base import segment_demand
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import dollars, number
 
@@ -13,7 +15,7 @@ _LEAST_WIDTH = 0.5  # of the longest segment's, so that a short one's words fit
 
 
 def diagram(theme: Theme, scenario: Scenario, optimum: Optimum) -> Figure:
-    segments = scenario.highway.segment_values()
+    segments = scenario.lab_road.segment_values()
     lengths = np.array([segment["length"] for segment in segments])
     edges = np.append(0, np.cumsum(np.maximum(lengths, _LEAST_WIDTH * lengths.max())))
     blocked = {(incident.segment - 1, incident.lanes) for incident in scenario.conditions.incidents}
@@ -24,7 +26,7 @@ def diagram(theme: Theme, scenario: Scenario, optimum: Optimum) -> Figure:
         capacity = (
             f"<br>capacity {number(segment['gp_capacity'])}" if "gp_capacity" in segment else ""
         )
-        demand = number(segment["demand"] * segment.get("demand_share", 1.0))
+        demand = number(segment_demand(SimpleNamespace(**segment)))
         boxes = (
             (
                 "express",

@@ -4,12 +4,11 @@ import numpy as np
 
 from components.figures.theme import Figure, Theme, faded, packed
 from isc_core.analysis.diagnosis import Diagnosis
-from isc_core.analysis.metrics import has_failed
-from isc_core.analysis.verdicts import score_label
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.maps import CELL_STATES, ParameterMap
+from isc_core.studies.maps import ParameterMap
 from isc_core.studies.robust import Robustness
+from isc_core.studies.scoring import STATES, falls_short, has_score, scoring_for
 from isc_core.wording import duration, number
 
 _TIME_TICKS = {
@@ -24,7 +23,12 @@ _TIME_TICKS = {
     8760.0: "1 year",
 }
 _NEAR_THE_RUN = 30  # within this factor, a label on the right would cross the horizon's line
-_CELL_MARKS = {"gridlock": "x-thin", "diverged": "triangle-up-open", "unresolved": "circle-open"}
+_CELL_MARKS = {
+    "gridlock": "x-thin",
+    "diverged": "triangle-up-open",
+    "unresolved": "circle-open",
+    "misses": "x-thin",
+}
 
 
 def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figure:
@@ -83,17 +87,16 @@ def _axis_for(theme: Theme, scenario: Scenario, path: str, values: np.ndarray) -
 
 
 def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None) -> Figure:
-    working = ~has_failed(found.states)
-    values = np.where(working, found.values, np.nan)
+    values = np.where(has_score(found.states), found.values, np.nan)
     known = values[~np.isnan(values)]
     logarithmic = known.size > 0 and known.min() > 0 and known.max() > 10 * known.min()
     shades = np.log10(values) if logarithmic else values
-    more_is_better = found.metric == "score" and found.scenario.objective.score_per_cost(1) < 0
+    more_is_better = found.metric == "score" and scoring_for(found.scenario).more_is_better
     shown = [10, 100] if more_is_better else [0, 97]  # a few wild cells must not wash out the rest
     low, high = np.nanpercentile(shades, shown) if known.size else (0, 1)
     ticks = np.linspace(low, high, 5)
     texts = [
-        [f"{number(value)}, {CELL_STATES[state]}" for value, state in zip(*row, strict=True)]
+        [f"{number(value)}, {STATES[state]}" for value, state in zip(*row, strict=True)]
         for row in zip(found.values, found.states, strict=True)
     ]
     cells = {
@@ -118,13 +121,13 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
     }
     traces = [cells]
     for state, symbol in _CELL_MARKS.items():
-        rows, columns = np.nonzero(found.states == CELL_STATES.index(state))
+        rows, columns = np.nonzero(found.states == STATES.index(state))
         if rows.size:
             traces.append(
                 theme.points(
                     found.x[columns],
                     found.y[rows],
-                    state,
+                    "misses 45 mph" if state == "misses" else state,
                     faded(theme.ink, 0.7),
                     symbol,
                     5,
@@ -149,6 +152,7 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
 def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]:
     """The scores' distribution, and the scores against the parameter."""
     boxes, lines, scenario = [], [], study.scenario
+    scoring = scoring_for(scenario)
     for index, (label, controller) in enumerate(
         zip(scenario.labels, scenario.controllers, strict=True)
     ):
@@ -166,16 +170,20 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
             }
         )
         lines.append(theme.line(study.values, scores, label, colour))
-        if (failed := has_failed(study.states[index])).any():
+        if (failed := falls_short(study.states[index])).any():
             lines.append(
                 theme.points(
-                    study.values[failed], scores[failed], f"{label} failed", colour, "x-thin"
+                    study.values[failed],
+                    scores[failed],
+                    f"{label}: {scoring.outcome_names[1].lower()}",
+                    colour,
+                    "x-thin",
                 )
             )
     known = study.scores[~np.isnan(study.scores)]
     wide = known.size > 0 and 0 < 30 * known.min() < known.max()
     y = (theme.log_axis if wide else theme.axis)(
-        f"{score_label(scenario)} {scenario.objective.score_unit}"
+        scoring.label + (f" ({scoring.unit})" if scoring.unit else "")
     )
     x = _axis_for(theme, scenario, study.path, np.zeros(1))
     return theme.figure(boxes, theme.axis(""), y, showlegend=False), theme.figure(

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from components.figures.theme import Figure, Theme, Trace, faded
+from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import score_label
 from isc_core.engine.traces import Traces
-from isc_core.simulation import Result
 from isc_core.wording import dollars, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
@@ -18,7 +18,7 @@ _DEMAND_HEADROOM = 3.5
 
 @dataclass(frozen=True)
 class Timeline:
-    result: Result
+    result: LabResult
     theme: Theme
     traces: list[Traces]  # per controller: the whole run's, or the window's
     segment: int = 0
@@ -128,7 +128,7 @@ class Timeline:
         if not days.demand:
             return [], {}
         hours = days.breaks(self.result.scenario.run.hours)
-        demand = days.demand_factor(hours) * self.result.scenario.highway.demand
+        demand = days.demand_factor(hours) * self.result.scenario.lab_road.demand
         hill = self.theme.line(
             hours * self.per_hour,
             demand,
@@ -195,8 +195,8 @@ class Timeline:
                     "y", scenario.objective.rho_ref, f"target {number(scenario.objective.rho_ref)}"
                 )
             )
-        if any((traces.density_high > scenario.highway.rho_jam).any() for traces in self.traces):
-            rules.append(theme.rule("y", scenario.highway.rho_jam, "gridlock"))
+        if any((traces.density_high > scenario.lab_road.rho_jam).any() for traces in self.traces):
+            rules.append(theme.rule("y", scenario.lab_road.rho_jam, "gridlock"))
         return self.figure(
             self._banded("density", "density"), theme.axis("Density (veh/mi/lane)"), *rules
         )

@@ -93,7 +93,7 @@ def cost(
 
 
 def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
-    second = [*scenario.highway.states, ""][1]
+    second = [*scenario.lab_road.states, ""][1]
     if second:
         traces, y = [_arrows(theme, plane)], theme.axis(_SECOND_STATE.get(second, second))
     else:

@@ -4,24 +4,20 @@ import logging
 
 from flask import Flask, Response, jsonify
 
-from isc_core import __version__, simulate
+from isc_core import __version__
 from isc_core.analysis.optimum import find_optimum
-from isc_core.engine import compiler
-from isc_core.engine.setup import pairing_of
+from isc_core.analysis.race import race
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import DEFAULT_PRESET, PRESETS
+from isc_core.simulation import simulator_for
 
 ENDPOINT = "healthz"
 _log = logging.getLogger(__name__)
 
 
 def warm_up() -> None:
-    compiler.compiled_driver()
     for scenario in map(preset, PRESETS):
-        for index in range(len(scenario.controllers)):
-            pairing = pairing_of(scenario, index)
-            for job in ("advance", "update") if pairing.sampled else ("advance",):
-                compiler.address_of(job, pairing)
+        simulator_for(scenario).compile(scenario)
 
 
 def _kernel_works() -> bool:
@@ -35,7 +31,7 @@ def _kernel_works() -> bool:
         }
     )
     optimum = find_optimum(scenario)
-    run = simulate(scenario.replace({"run.u0": optimum.tolls and optimum.tolls[0]})).runs[0]
+    run = race(scenario.replace({"run.u0": optimum.tolls and optimum.tolls[0]})).runs[0]
     return bool(abs(run.final_density[0, 0] - scenario.objective.rho_ref) < 0.1)
 
 

@@ -15,13 +15,17 @@ from pydantic import TypeAdapter
 
 import isc_core
 from components.storage.store import Store
-from isc_core.analysis import diagnosis, metrics, optimum, theory, viability
+from isc_core.analysis import diagnosis, theory, viability
+from isc_core.analysis import race as lab
+from isc_core.analysis.freeway import race as freeway
+from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.plant import Plant, linearise
+from isc_core.analysis.result import Result
 from isc_core.engine import accuracy
 from isc_core.engine.traces import Traces
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
-from isc_core.simulation import Result
+from isc_core.simulation import simulator_for
 
 KEEP_SECONDS = 7 * 24 * 3600
 _CLAIM_SECONDS = 5  # how long another process's computation is waited for
@@ -40,10 +44,6 @@ def _core_version() -> str:
 def key_for(name: str, inputs: Any) -> str:
     canonical = json.dumps([_core_version(), inputs], sort_keys=True)
     return f"{name}:{hashlib.sha256(canonical.encode()).hexdigest()}"
-
-
-def _road(scenario: Scenario) -> list[Any]:
-    return [scenario.highway.model_dump(), scenario.objective.model_dump()]
 
 
 class Results:
@@ -82,22 +82,19 @@ class Results:
             time.sleep(_POLL_SECONDS)
         return adapter.validate_json(stored)
 
-    def optimum(self, scenario: Scenario) -> optimum.Optimum:
-        return self.kept(optimum.Optimum, _road(scenario), lambda: optimum.find_optimum(scenario))
+    def optimum(self, scenario: Scenario) -> Optimum:
+        return lab.optimum_of(scenario, self.kept)
 
-    def race(self, scenario: Scenario) -> Result:
-        best = self.optimum(scenario)
+    def race(self, scenario: Scenario) -> lab.LabResult:
+        return lab.race(scenario, self.kept)
 
-        def run(alone: Scenario) -> metrics.ControllerRun:
-            return self.kept(
-                metrics.ControllerRun, alone.to_dict(), lambda: metrics.run_controller(alone, best)
-            )
+    def freeway(self, scenario: Scenario) -> freeway.FreewayResult:
+        return freeway.race(scenario, self.kept)
 
-        return Result(
-            scenario, best, tuple(run(scenario.alone(i)) for i in range(len(scenario.labels)))
-        )
+    def of_any_road(self, scenario: Scenario) -> Result:
+        return simulator_for(scenario).race(scenario, self.kept)
 
-    def zoomed(self, result: Result, index: int, window: tuple[float, float]) -> Traces:
+    def zoomed(self, result: lab.LabResult, index: int, window: tuple[float, float]) -> Traces:
         alone, tolerance = result.scenario.alone(index), result.runs[index].tolerance
         return self.kept(
             Traces, [alone.to_dict(), window], lambda: accuracy.zoom(alone, tolerance, window)
@@ -106,12 +103,12 @@ class Results:
     def viability(self, scenario: Scenario, segment: int) -> viability.Viability:
         return self.kept(
             viability.Viability,
-            [*_road(scenario), scenario.run.u0, segment],
+            [*lab.road_inputs(scenario), scenario.run.u0, segment],
             lambda: viability.viability(scenario, self.optimum(scenario), segment),
         )
 
     def diagnose(self, scenario: Scenario) -> diagnosis.Diagnosis:
-        best, inputs = self.optimum(scenario), [*_road(scenario), scenario.run.u0]
+        best, inputs = self.optimum(scenario), [*lab.road_inputs(scenario), scenario.run.u0]
         plant = self.kept(Plant, inputs, lambda: linearise(scenario, best))
         return diagnosis.Examination(scenario, best, plant).diagnosis()
 
@@ -122,5 +119,5 @@ class Results:
             slope = theory.slope_along([self.viability(scenario, i).along for i in range(tolls)])
             return theory.ideal_flow(controller, slope, np.full(tolls, run.u0), run.hours)
 
-        inputs = [*_road(scenario), controller.model_dump(), run.u0, run.minutes]
+        inputs = [*lab.road_inputs(scenario), controller.model_dump(), run.u0, run.minutes]
         return self.kept(theory.IdealFlow, inputs, compute)

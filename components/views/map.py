@@ -8,11 +8,10 @@ from dash import html
 from components import job_panel, widgets
 from components.figures.studies import heat_map
 from components.page import Page
-from isc_core.analysis.verdicts import score_label
 from isc_core.errors import InputError
 from isc_core.scenario.paths import describe, title
 from isc_core.studies.maps import ParameterMap, mappable
-from isc_core.studies.screening import SCREENING_STARTS
+from isc_core.studies.scoring import scoring_for
 
 TITLE = "Map"
 
@@ -30,7 +29,7 @@ def _chosen(page: Page) -> tuple[int, list[str], str, str]:
 def render(page: Page) -> html.Div:
     scenario, (controller, paths, x, y) = page.scenario, _chosen(page)
     names = {path: title(scenario, path) for path in paths}
-    metrics = {"score": score_label(scenario), "settling": "Settling time", "swing": "Swing"}
+    metrics = scoring_for(scenario).metrics
     buttons, found = job_panel.panel(page, "map", "Draw the map", "start_map")
     settings = widgets.card(
         "Map what works",
@@ -70,9 +69,10 @@ def _axis(label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any
 
 
 def _chart(page: Page, found: ParameterMap) -> widgets.Widget:
+    scoring = scoring_for(found.scenario)
     caption = (
-        f"Yellow is best. Click a cell to load it. Each cell is run from up to {SCREENING_STARTS} "
-        "starts; one with no colour or mark is a contradiction"
+        f"Yellow is best. Click a cell to load it. Each cell is the mean of {scoring.starts} "
+        f"{scoring.starts_name}; one with no colour or mark is a contradiction"
         + (" or never settles." if found.metric == "settling" else ".")
     )
     try:
@@ -106,7 +106,9 @@ def start_map(page: Page) -> None:
         x=x,
         y=y,
         controller=controller,
-        metric=options.map_metric,
+        metric=options.map_metric
+        if options.map_metric in scoring_for(page.scenario).metrics
+        else "score",
         size=options.map_size,
         x_range=[options.map_x_low, options.map_x_high],
         y_range=[options.map_y_low, options.map_y_high],

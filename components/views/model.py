@@ -33,7 +33,7 @@ def render(page: Page) -> html.Div:
         "The road",
         _formula("Speed falls as the express lane fills.", _SPEED),
         _formula("Density follows the balance of inflow and outflow. Time is in hours.", _DENSITY),
-        _formula(f"{scenario.highway.label}: the toll sets the inflow.", scenario.highway.latex),
+        _formula(f"{scenario.lab_road.label}: the toll sets the inflow.", scenario.lab_road.latex),
         _formula(
             f"The cost to minimise ({scenario.objective.label.lower()}).", scenario.objective.latex
         ),

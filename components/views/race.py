@@ -8,10 +8,10 @@ from components.figures.timeline import Timeline
 from components.header import preset_name
 from components.page import Page
 from components.views.tune import finding_line
+from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import finding, remarks
 from isc_core.engine.traces import MAX_INDIVIDUAL_STARTS, Traces
 from isc_core.scenario.presets import PRESETS
-from isc_core.simulation import Result
 
 TITLE = "Race"
 _RIPPLE_PERIODS = 8
@@ -26,10 +26,10 @@ def window_of(page: Page) -> tuple[float, float] | None:
     return (start, end) if _NARROWEST_WINDOW * hours <= end - start < hours else None
 
 
-def timeline_of(page: Page, pinned: Result | None = None) -> Timeline:
+def timeline_of(page: Page, pinned: LabResult | None = None) -> Timeline:
     window = window_of(page)
 
-    def traces(result: Result) -> list[Traces]:
+    def traces(result: LabResult) -> list[Traces]:
         inside = window and window[1] <= result.scenario.run.hours
         return [
             page.results.zoomed(result, index, window) if window and inside else run.traces

@@ -7,14 +7,18 @@ from dash import html
 from components import job_panel, widgets
 from components.figures.studies import robustness_figures
 from components.page import Page
-from isc_core.scenario.paths import parameters_in, title
+from isc_core.scenario.paths import is_in_use, parameters_in, title
 from isc_core.studies.robust import default_parameter, report
 
 TITLE = "Robustness"
 
 
 def _chosen(page: Page) -> tuple[list[str], str]:
-    paths = [path for path, _, value in parameters_in(page.scenario.highway, "highway.") if value]
+    paths = [
+        path
+        for path, parameter, value in parameters_in(page.scenario.highway, "highway.")
+        if value and not parameter.whole and is_in_use(page.scenario, path)
+    ]
     wanted = page.options.study_path
     return paths, wanted if wanted in paths else default_parameter(page.scenario)
 
@@ -27,8 +31,8 @@ def render(page: Page) -> html.Div:
         widgets.card(
             "What if the road is not as modelled?",
             widgets.note(
-                "The controllers keep their gains while one highway parameter moves. The "
-                "defaults are the paper's study."
+                "The controllers keep their gains while one highway parameter moves. On "
+                "the paper's highways, the defaults are its study."
             ),
             widgets.row(
                 widgets.choice("Parameter", names, path="options.study_path", value=chosen),
@@ -56,7 +60,7 @@ def render(page: Page) -> html.Div:
             widgets.chart(
                 "sensitivity",
                 "Against the parameter",
-                "A flat line is a robust controller; a cross is a failure.",
+                "A flat line is a robust controller. A cross fails, or misses the 45 mph standard.",
                 against,
             ),
             widgets.card(

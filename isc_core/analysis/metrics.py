@@ -127,9 +127,7 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         overshoot=whole_run(_overshoot(scenario, optimum, runs)) if tracks_density else None,
         swing=float(np.nan_to_num(runs.read("watch", "swing")).max()),
         revenue_per_hour=whole_run(runs.mean("revenue").sum(axis=0).mean()),
-        scoreboard=scoreboard(runs, scenario.highway.has_general_speed)
-        if runs.finished.all()
-        else None,
+        scoreboard=scoreboard(runs, scenario) if runs.finished.all() else None,
         final_density=finals("highway_state", "rho"),
         final_nominal_toll=finals("sign", "nominal"),
         final_toll=finals("sign", "toll"),

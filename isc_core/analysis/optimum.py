@@ -43,7 +43,7 @@ class Optimum:
 
 
 def find_optimum(scenario: Scenario) -> Optimum:
-    highway, objective = scenario.highway, scenario.objective
+    highway, objective = scenario.lab_road, scenario.objective
     road = Road(highway, objective)
     unpenalised = not objective.speed_penalty or speed(objective.rho_ref, highway) >= FEDERAL_SPEED
     with np.errstate(all="ignore"):

@@ -42,7 +42,7 @@ class Plant:
 
 def linearise(scenario: Scenario, optimum: Optimum) -> Plant:
     road, rho, count = (
-        Road(scenario.highway, scenario.objective),
+        Road(scenario.lab_road, scenario.objective),
         optimum.densities,
         scenario.highway.tolls,
     )

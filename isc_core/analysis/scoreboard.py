@@ -6,15 +6,17 @@ import numpy as np
 
 from isc_core.arrays import plain
 from isc_core.engine.ensemble import Runs
+from isc_core.model.days import hours_in_peaks
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
-from isc_core.wording import dollars, number, percent
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import Table, dollars, number, percent
 
 
 @dataclass(frozen=True)
 class Scoreboard:
     """Means over time and starts. None where the highway does not model it, or nothing moved."""
 
-    share_at_45_mph: float  # of the time, on the worst segment
+    share_at_45_mph: float  # of the peak hours, on the worst segment
     meets_federal_standard: bool
     express_speed: float | None  # mph: miles driven over hours spent
     general_speed: float | None
@@ -26,14 +28,17 @@ class Scoreboard:
     revenue_per_hour: float
 
 
-def scoreboard(runs: Runs, has_general_speed: bool) -> Scoreboard:
+def scoreboard(runs: Runs, scenario: Scenario) -> Scoreboard:
     def mean(signal: str) -> np.ndarray:
         return runs.mean(signal).mean(axis=1)
 
     lengths = runs.read("loop", "length")[:, 0]
     express_hours = mean("rho") @ lengths
     general_hours = mean("vehicle_hours").sum() - express_hours
-    share = float(min((runs.read("watch", "fast_hours") / runs.clock("t")).mean(axis=1).min(), 1.0))
+    peaks = scenario.conditions.judged(scenario.run.hours)
+    judged = hours_in_peaks(peaks, scenario.run.hours) - hours_in_peaks(peaks, 0.0)
+    share = float(max(1 - runs.read("watch", "slow_peak_hours").mean(axis=1).max() / judged, 0.0))
+    has_general_speed = scenario.highway.has_general_speed
     return Scoreboard(
         share_at_45_mph=share,
         meets_federal_standard=share >= FEDERAL_SHARE,
@@ -52,7 +57,7 @@ def scoreboard(runs: Runs, has_general_speed: bool) -> Scoreboard:
     )
 
 
-def table(labels: list[str], boards: list[Scoreboard | None]) -> tuple[list[str], list[list[str]]]:
+def table(labels: list[str], boards: list[Scoreboard | None]) -> Table:
     """A column per controller."""
 
     def cells(board: Scoreboard) -> list[str]:
@@ -68,7 +73,7 @@ def table(labels: list[str], boards: list[Scoreboard | None]) -> tuple[list[str]
         ]
 
     names = [
-        f"Time at {FEDERAL_SPEED:g} mph or more (federal: {FEDERAL_SHARE:.0%})",
+        f"Peak time at {FEDERAL_SPEED:g} mph or more (federal: {FEDERAL_SHARE:.0%})",
         "Express speed (mph)",
         "General-lane speed (mph)",
         "Express flow (veh/h)",

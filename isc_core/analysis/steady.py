@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from isc_core.engine.driver import Array
 from isc_core.model.highways import Highway
-from isc_core.model.highways.base import run_segment, speed
+from isc_core.model.highways.base import run_segment, segment_demand, speed
 from isc_core.model.maths import Record, Value
 from isc_core.model.objectives import Objective
 
@@ -86,7 +86,7 @@ class Segment:
     def densities(self) -> Array:
         """A grid from empty to past the densest equilibrium there can be."""
         jam = self.highway.rho_jam
-        demand = self.p.demand * getattr(self.p, "demand_share", 1.0)
+        demand = segment_demand(self.p)
         top = max(1.05 * demand / self.highway.v_jam, 3 * jam)
         emptiest = min(jam, demand / self.highway.v_free) * 1e-6
         even = np.linspace(0, 2 * jam, 801)[1:]

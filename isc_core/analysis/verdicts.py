@@ -1,13 +1,18 @@
 """Results in plain words: how each controller ended, and who won."""
 
 from collections import defaultdict
+from types import SimpleNamespace
 
+from isc_core.analysis import scoreboard
 from isc_core.analysis.metrics import ControllerRun
 from isc_core.analysis.optimum import Optimum
+from isc_core.analysis.race import LabResult
 from isc_core.engine.setup import settling_band
+from isc_core.model.highways.corridor import delay_factor
 from isc_core.scenario.schema import Scenario
-from isc_core.simulation import Result
-from isc_core.wording import dollars, duration, listed, number
+from isc_core.wording import Table, dollars, duration, listed, number
+
+_OVERLOAD_SLACK = 1e-3  # of the travel time at capacity: the traces are no more exact
 
 
 def standing(scenario: Scenario, run: ControllerRun) -> str:
@@ -59,15 +64,29 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str
     return f"The mean density did not stay within {band} veh/mi of the target."
 
 
-def remarks(result: Result) -> list[str]:
+def remarks(result: LabResult) -> list[str]:
     """Each warning and explanation once, after the controllers that it is about."""
     scenario, about = result.scenario, defaultdict(list)
     for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
-        for text in filter(
-            None, (run.warning, explanation(scenario.alone(index), result.optimum, run))
-        ):
+        why = explanation(scenario.alone(index), result.optimum, run)
+        for text in filter(None, (run.warning, why, overload(scenario, run))):
             about[text].append(label)
     return [f"{', '.join(labels)}: {text}" for text, labels in about.items()]
+
+
+def overload(scenario: Scenario, run: ControllerRun) -> str | None:
+    """The corridor has no queue, so nothing stops it from passing more than a road can."""
+    road = scenario.lab_road
+    for index, segment in enumerate(road.segment_values() if road.has_general_capacity else ()):
+        at_capacity = (
+            delay_factor(SimpleNamespace(**segment), 1.0) * segment["length"] / road.v_free
+        )
+        if (run.traces.general_hours[:, index] > at_capacity * (1 + _OVERLOAD_SLACK)).any():
+            return (
+                "The general lanes carry more than their capacity. A real road would queue, and "
+                "this simple model for teaching cannot: for a real road, use the freeway."
+            )
+    return None
 
 
 def swing_text(run: ControllerRun) -> str:
@@ -90,7 +109,7 @@ def score(scenario: Scenario, mean_cost: float | None) -> float | None:
     return mean_cost * scenario.objective.score_per_cost(scenario.highway.tolls)
 
 
-def finding(result: Result) -> str:
+def finding(result: LabResult) -> str:
     """Who won, by how much, and who failed."""
     scenario, runs = result.scenario, dict(zip(result.scenario.labels, result.runs, strict=True))
     failed = {
@@ -113,3 +132,29 @@ def finding(result: Result) -> str:
             f"{label} fails: {headline(scenario, run) if run.failed_starts else 'it was stopped'}."
         )
     return " ".join(sentences)
+
+
+def account(result: LabResult) -> tuple[list[Table], list[str]]:
+    scenario, optimum = result.scenario, result.optimum
+    rows = []
+    for label, run in zip(scenario.labels, result.runs, strict=True):
+        rows.append(
+            [
+                label,
+                headline(scenario, run),
+                number(run.tmse, 4),
+                overshoot_text(run),
+                swing_text(run),
+                ", ".join(map(dollars, run.final_nominal_toll.mean(axis=0))),
+                dollars(run.revenue_per_hour),
+            ]
+        )
+    header = ["Controller", "Status", "tMSE", "Overshoot", "Swing", "Final toll", "Revenue/h"]
+    best = ", ".join(map(dollars, optimum.tolls)) if optimum.tolls else "none in free flow"
+    road = (
+        f"Best toll u*: {best}. Curvature: {number(optimum.kappa)}. "
+        f"Fold: {', '.join(map(dollars, optimum.folds))}. Capacity: "
+        f"{number(optimum.capacity)} veh/h."
+    )
+    board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
+    return [(header, rows), board], [finding(result), *remarks(result), road]

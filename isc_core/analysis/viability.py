@@ -76,7 +76,7 @@ class PhasePlane:
 
 
 def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
-    road = Road(scenario.highway, scenario.objective)
+    road = Road(scenario.lab_road, scenario.objective)
     segment = road.segment(index, optimum.densities)
     with np.errstate(all="ignore"):
         others = list(np.nan_to_num(road.held_at(optimum.densities)[0]))
@@ -90,7 +90,7 @@ def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
 
 
 def viability(scenario: Scenario, optimum: Optimum, index: int = 0) -> Viability:
-    segment = Road(scenario.highway, scenario.objective).segment(index, optimum.densities)
+    segment = Road(scenario.lab_road, scenario.objective).segment(index, optimum.densities)
     along = cost_slice(scenario, optimum, index)
     with np.errstate(all="ignore"):
         rho, held = segment.densities, segment.holding_toll(segment.densities)
@@ -119,18 +119,18 @@ def viability(scenario: Scenario, optimum: Optimum, index: int = 0) -> Viability
 
 
 def phase_plane(scenario: Scenario, optimum: Optimum, index: int, toll: float) -> PhasePlane:
-    segment = Road(scenario.highway, scenario.objective).segment(index, optimum.densities)
+    segment = Road(scenario.lab_road, scenario.objective).segment(index, optimum.densities)
     with np.errstate(all="ignore"):
         equilibria = [_equilibrium(segment, rho, toll) for rho in segment.equilibria(toll)]
-        top = 1.15 * max([scenario.highway.rho_jam, *(each.state["rho"] for each in equilibria)])
-        _, *others = scenario.highway.states
+        top = 1.15 * max([scenario.lab_road.rho_jam, *(each.state["rho"] for each in equilibria)])
+        _, *others = scenario.lab_road.states
         if not others:
             rho = np.linspace(0, top, 300)
             rate = segment.run(SimpleNamespace(rho=rho), toll)[0].rho
             return PhasePlane(equilibria, rho, np.empty(0), rate)
         rho = np.linspace(0, top, _ARROWS + 2)[1:-1]
         resting = [each.state[others[0]] for each in equilibria]
-        reach = 2 * max([*resting, 5 * scenario.highway.states[others[0]]])
+        reach = 2 * max([*resting, 5 * scenario.lab_road.states[others[0]]])
         second = np.linspace(0, reach, _ARROWS + 2)[1:-1]
         rates = segment.run(SimpleNamespace(rho=rho, **{others[0]: second[:, None]}), toll)[0]
     grid = np.broadcast_arrays(rates.rho, getattr(rates, others[0]), rho, second[:, None])[:2]

@@ -6,8 +6,8 @@ from typing import get_args
 import numpy as np
 
 from isc_core.cli import common
-from isc_core.studies.maps import CELL_STATES, Metric, ParameterMap, parameter_map
-from isc_core.studies.screening import SCREENING_STARTS
+from isc_core.studies.maps import ParameterMap, parameter_map
+from isc_core.studies.scoring import STATES, Metric, has_score, scoring_for
 from isc_core.wording import number
 
 _SHOWN = 8  # rows and columns in the terminal
@@ -50,8 +50,10 @@ def _text(found: ParameterMap) -> str:
     )
 
     def cell(row: int, column: int) -> str:
-        state = CELL_STATES[found.states[row, column]]
-        return number(found.values[row, column]) if "settled" in state else state
+        state = STATES[found.states[row, column]]
+        if not has_score(found.states[row, column]):
+            return state
+        return number(found.values[row, column]) + ("*" if state == "misses" else "")
 
     table = common.table(
         ["y \\ x", *(number(float(found.x[column])) for column in columns)],
@@ -60,8 +62,10 @@ def _text(found: ParameterMap) -> str:
             for row in rows[::-1]
         ],
     )
+    scoring = scoring_for(found.scenario)
+    missed = " * misses the 45 mph standard." if "*" in table else ""
     return (
         f"{found.scenario.labels[found.controller]}: {found.metric_label} over x = {found.x_path} "
-        f"and y = {found.y_path}\n\n{table}\n\nUp to {SCREENING_STARTS} starts a cell. --csv "
-        "has every cell."
+        f"and y = {found.y_path}\n\n{table}\n\n{scoring.starts} {scoring.starts_name} a cell. "
+        f"--csv has every cell.{missed}"
     )

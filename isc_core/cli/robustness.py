@@ -8,12 +8,16 @@ from isc_core.studies.robust import report, robustness
 
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
-    parser.add_argument("--parameter", metavar="PATH", help="default: highway.gamma_el")
+    parser.add_argument(
+        "--parameter",
+        metavar="PATH",
+        help="default: highway.gamma_el, or a freeway's value_of_time",
+    )
     parser.add_argument(
         "--spread", type=float, default=15.0, help="percent either way (default 15)"
     )
     parser.add_argument("--values", type=int, default=20, help="how many roads (default 20)")
-    parser.add_argument("--starts", type=int, default=5, help="starts on each (default 5)")
+    parser.add_argument("--starts", type=int, default=5, help="starts or days on each (default 5)")
     common.add_output(parser, "every score")
 
 

@@ -21,13 +21,13 @@ def curve_for(found: "Calibration", scenario: Scenario) -> tuple[dict[str, float
     curve = found.speed_curve
     if curve is None or len(curve.undetermined) == len(curve.values):
         return None
-    return curve.with_held({name: getattr(scenario.highway, name) for name in curve.undetermined})
+    return curve.with_held({name: getattr(scenario.lab_road, name) for name in curve.undetermined})
 
 
 def applied(found: "Calibration", scenario: Scenario, profile: str) -> Scenario:
     if profile not in PROFILES:
         raise InputError(f"The profile ({quoted(profile)}) must be one of {', '.join(PROFILES)}.")
-    highway, changes = scenario.highway, _demand(found, scenario, profile)
+    highway, changes = scenario.lab_road, _demand(found, scenario, profile)
     fitted = {
         name: value
         for name, value in (curve_for(found, scenario) or ({}, 0))[0].items()

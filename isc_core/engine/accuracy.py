@@ -15,7 +15,7 @@ from isc_core.engine.grid import Grid
 from isc_core.engine.layout import OUT_OF_STEPS, WIDTH
 from isc_core.engine.setup import LOOSEST_TOLERANCE, Setup
 from isc_core.engine.traces import TraceBuffer, Traces
-from isc_core.engine.work import MAX_WORK, blocks_for
+from isc_core.engine.work import FEWEST_CHECKED, MAX_WORK, blocks_for
 from isc_core.scenario.schema import Scenario
 
 # The promise.
@@ -26,7 +26,6 @@ _REVENUE_ERROR = 1e-3  # relative
 
 _MARGIN = 0.5  # the estimated error must be under this share of the promise
 _CHECK_TIGHTER = 10
-_FEWEST_CHECKED = 4
 _ROUNDED_TOLERANCE = 1e-7  # with a price step, a tiny error can round a toll the other way
 _TIGHTEST_TOLERANCE = 1e-10
 _NEGLIGIBLE_TMSE = 1e-6
@@ -54,7 +53,7 @@ class Ensemble:
 def run_accurately(scenario: Scenario) -> Ensemble:
     """`scenario` has one controller."""
     starts = scenario.run.starts
-    spare = _FEWEST_CHECKED + -(starts + _FEWEST_CHECKED) % WIDTH
+    spare = FEWEST_CHECKED + -(starts + FEWEST_CHECKED) % WIDTH
     checked = np.unique(np.linspace(0, starts - 1, spare).round().astype(int))
     rounded = scenario.rules_for(scenario.controllers[0]).toll_step
     best = _attempt(

@@ -16,6 +16,7 @@ from isc_core.engine.layout import (
     snapshot,
 )
 from isc_core.engine.observer import Observer, add, change
+from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.stepper import Stepper
 from isc_core.model.maths import Value, clip, exp, log, maximum, minimum, where
@@ -29,10 +30,10 @@ _SMALLEST_REMEMBERED_ERROR = math.log(1e-4)
 _STEP_ALLOWANCE = 0.25
 
 
-def advance(program: Program, loop: ClosedLoop, memory: Rows, traces: Rows, stop: Value) -> None:
+def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: Value) -> None:
     run, clock = loop.fixed.run[0], loop.memory.clock[0]
     stepper = Stepper(program, loop, memory)
-    observer = Observer(program, loop, stepper, traces)
+    observer = Observer(program, loop, stepper, traces) if isinstance(loop, ClosedLoop) else None
     first_stage, set_first_stage = program.variable(0)
     with program.loop() as go_on_while_any:
         t = clock.t
@@ -48,7 +49,8 @@ def advance(program: Program, loop: ClosedLoop, memory: Rows, traces: Rows, stop
         set_first_stage(1)
         accepted = active & (error <= 1.0)
         _choose_next_step(loop, step, error, active, accepted & lands)
-        observer.watch(step, end, accepted)
+        if observer:
+            observer.watch(step, end, accepted)
         stepper.commit(step, accepted)
         change(clock, accepted, t=end)
         _stop_failed_runs(loop, active)
@@ -60,7 +62,7 @@ def advance(program: Program, loop: ClosedLoop, memory: Rows, traces: Rows, stop
 
 
 def _choose_next_step(
-    loop: ClosedLoop, step: Value, error: Value, active: Value, landed: Value
+    loop: SignLoop, step: Value, error: Value, active: Value, landed: Value
 ) -> None:
     clock, log_error, accepted = loop.memory.clock[0], log(error), error <= 1.0
     memory = where(accepted, _MEMORY_EXPONENT * clock.last_error, 0.0)
@@ -71,18 +73,19 @@ def _choose_next_step(
     change(clock, active & accepted, last_error=maximum(log_error, _SMALLEST_REMEMBERED_ERROR))
 
 
-def _stop_failed_runs(loop: ClosedLoop, active: Value) -> None:
+def _stop_failed_runs(loop: SignLoop, active: Value) -> None:
     run, clock = loop.fixed.run[0], loop.memory.clock[0]
     add(clock, active, attempts=1.0)
     allowed = run.max_attempts * (_STEP_ALLOWANCE + clock.t * (1.0 / run.horizon))
     outcome = where(clock.attempts > allowed, OUT_OF_STEPS, RUNNING)
     for watch, x in zip(loop.memory.watch, loop.memory.controller_state, strict=True):
-        outcome = where(watch.swing > run.swing_limit, SWING_EXCEEDED, outcome)
+        if loop.pairing.highway:
+            outcome = where(watch.swing > run.swing_limit, SWING_EXCEEDED, outcome)
         outcome = where(abs(x.u_hat) < RUNAWAY_TOLL, outcome, DIVERGED)
     change(clock, active, outcome=outcome)
 
 
-def _jump(loop: ClosedLoop, due: Value) -> None:
+def _jump(loop: SignLoop, due: Value) -> None:
     state = loop.memory.controller_state
     for p, x, jumped in zip(loop.fixed.controller, state, snapshot(state), strict=True):
         loop.pairing.controller.jump(p, jumped)

@@ -1,4 +1,4 @@
-"""Has Numba compile the driver and each pairing's code, and cache the machine code on disk."""
+"""Has Numba compile the drivers and the code written from `Lanes`, and cache it on disk."""
 
 import hashlib
 import sys
@@ -9,22 +9,22 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from isc_core.engine import driver
-from isc_core.engine.advance import advance
-from isc_core.engine.closed_loop import ClosedLoop
-from isc_core.engine.layout import WIDTH, Pairing, layout_of
-from isc_core.engine.simd.program import Program
+from isc_core.engine.layout import WIDTH
+from isc_core.engine.simd.lanes import Lanes
+from isc_core.engine.simd.program import Program, Rows
 
 _PACKAGE = Path(__file__).parent.parent
 _NOTICE_AFTER_SECONDS = 0.7  # loading from the cache is quicker than this
 
+# Given the block's memory, an LLVM integer (a count or an address) and the time.
+Writer = Callable[[Program, Rows, Any, Lanes], None]
+
 _lock = threading.Lock()
 _compiled: dict[str, Any] = {}
-_pairings: dict[str, Pairing] = {}
+_writers: dict[str, Writer] = {}
 
 
 @cache
@@ -63,42 +63,36 @@ def _say_compiling() -> None:
     )
 
 
-def compiled_driver() -> Any:
-    def compile_with(**options: Any) -> Any:
-        rows, grid = np.zeros(1, np.int64), np.zeros((1, 1))
-        plan = driver.Plan(0, 0, 0.0, 0.0, 0.0, 0.0, grid, rows, rows, rows)
-        arguments = map(numba.typeof, (plan, grid, 0, np.random.default_rng()))
-        return numba.njit(types.void(*arguments), nogil=True, **options)
+def jitted(name: str, function: Any, example: Callable[[], tuple[Any, ...]]) -> Any:
+    """`function` compiled for arguments like `example()`. It returns nothing, and frees the GIL."""
 
-    dispatcher = _once("driver", driver.integrate, compile_with)
-    return dispatcher.get_overload(dispatcher.signatures[0])  # skips typing the plan on each call
+    def compile_with(**options: Any) -> Any:
+        return numba.njit(types.void(*map(numba.typeof, example())), nogil=True, **options)
+
+    dispatcher = _once(name, function, compile_with)
+    return dispatcher.get_overload(dispatcher.signatures[0])  # skips typing on each call
 
 
 @intrinsic(prefer_literal=True)
 def _traced(typing_context: Any, name: Any, memory: Any, integer: Any, time: Any) -> Any:
-    """Becomes the code that `advance` or `ClosedLoop.update` writes for the named pairing."""
+    """Becomes the code that the named writer writes."""
     if not isinstance(name, types.StringLiteral):
         return None
-    job, _, pairing_name = name.literal_value.partition("_")
-    pairing = _pairings[pairing_name]
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         program = Program(builder, WIDTH)
         rows, now = program.rows_at(values[1]), program.lanes(values[3])
-        loop = ClosedLoop(pairing, layout_of(pairing).view(rows))
-        if job == "advance":
-            advance(program, loop, rows, program.rows_at(values[2]), now)
-        else:
-            loop.update(now, program.lanes(values[2]))
+        _writers[name.literal_value](program, rows, values[2], now)
         return context.get_dummy_value()
 
     return types.void(name, memory, integer, time), emit
 
 
-def address_of(job: str, pairing: Pairing) -> int:
-    """The machine code for `job`: "advance" or "update"."""
-    name = f"{job}_{pairing}"
-    _pairings[str(pairing)] = pairing
+def written(name: str, write: Writer) -> int:
+    """The address of the machine code that `write` writes. A driver reaches it with `call`."""
+    if name in _compiled:
+        return int(_compiled[name].address)
+    _writers[name] = write
 
     def entry(memory: int, integer: int, time: float) -> None:
         _traced(name, memory, integer, time)

@@ -32,7 +32,7 @@ class Plan(NamedTuple):
 
 
 @intrinsic
-def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
+def call(typing_context: Any, address: Any, arguments: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         passed = [builder.extract_value(values[1], i) for i in range(len(arguments))]
         kind = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
@@ -48,6 +48,7 @@ def integrate(plan: Plan, memory: Array, traces: int, random: np.random.Generato
     averaged = max(plan.average_hours / plan.update_hours, 1.0) if sampled else 0.0
     at_window_start = np.zeros((len(plan.sensed_rows), memory.shape[1]))
     totals = np.zeros((int(averaged) + 2, len(plan.sensed_rows), memory.shape[1]))
+    scales = np.empty_like(at_window_start)
     now, piece, updates = 0.0, 0, 0
     while now < plan.horizon:
         next_update = (updates + 1) * plan.update_hours if sampled else math.inf
@@ -56,11 +57,9 @@ def integrate(plan: Plan, memory: Array, traces: int, random: np.random.Generato
         if window_opens > now + _SAME_TIME * stop:
             stop = min(stop, window_opens)
         elif window_opens >= now - _SAME_TIME * stop:
-            for signal, row in enumerate(plan.sensed_rows):
-                for lane in range(memory.shape[1]):
-                    at_window_start[signal, lane] = memory[row, lane]
+            copy_rows(memory, plan.sensed_rows, at_window_start)
         now = plan.horizon if stop * (1.0 + _SAME_TIME) >= plan.horizon else stop
-        _call(plan.advance, (memory.ctypes.data, traces, now))
+        call(plan.advance, (memory.ctypes.data, traces, now))
         if plan.pieces[piece, 0] <= now < plan.horizon:
             piece += 1
             for column, row in enumerate(plan.road_rows):
@@ -68,22 +67,35 @@ def integrate(plan: Plan, memory: Array, traces: int, random: np.random.Generato
                     memory[row, lane] = plan.pieces[piece, column + 1]
         if next_update <= now < plan.horizon:
             updates += 1
-            _read(plan, memory, at_window_start, totals, updates, min(averaged, updates), random)
-            _call(plan.update, (memory.ctypes.data, updates, now))
+            for signal in range(len(scales)):
+                # Every lane gets the same noise, so that a race between controllers is fair.
+                noise = plan.noise * random.standard_normal() if plan.noise > 0.0 else 0.0
+                for lane in range(memory.shape[1]):
+                    scales[signal, lane] = (1.0 + noise) / window
+            read(plan, memory, at_window_start, scales, totals, updates, min(averaged, updates))
+            call(plan.update, (memory.ctypes.data, updates, now))
+
+
+@register_jitable
+def copy_rows(memory: Array, rows: NDArray[np.int64], copies: Array) -> None:
+    for index, row in enumerate(rows):
+        for lane in range(memory.shape[1]):
+            copies[index, lane] = memory[row, lane]
 
 
 @register_jitable(error_model="numpy")
-def _read(
-    plan: Plan,
+def read(
+    plan: Any,
     memory: Array,
     at_window_start: Array,
+    scales: Array,
     totals: Array,
     count: int,
     averaged: float,
-    random: np.random.Generator,
 ) -> None:
     """Take reading number `count`, and write the mean of the last `averaged` readings.
 
+    A reading is the rise in one of the plan's `sensed_rows`, times its scale.
     `totals` is a ring of running sums. The oldest reading may count only in part.
     """
     whole, ring = int(averaged), len(totals)
@@ -91,12 +103,9 @@ def _read(
     newest, previous = count % ring, (count - 1) % ring
     oldest, before_oldest = (count - whole) % ring, (count - whole - 1) % ring
     for signal, row in enumerate(plan.sensed_rows):
-        # Every lane gets the same noise, so that a race between controllers is fair.
-        noise = plan.noise * random.standard_normal() if plan.noise > 0.0 else 0.0
-        scale = (1.0 + noise) / min(plan.average_hours, plan.update_hours)
         target = plan.reading_rows[signal]
         for lane in range(memory.shape[1]):
-            reading = (memory[row, lane] - at_window_start[signal, lane]) * scale
+            reading = (memory[row, lane] - at_window_start[signal, lane]) * scales[signal, lane]
             total = totals[previous, signal, lane] + reading
             totals[newest, signal, lane] = total
             left_out = (1.0 - part) * totals[oldest, signal, lane]

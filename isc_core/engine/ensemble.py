@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from isc_core.engine import compiler
 from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.driver import Array, Plan
+from isc_core.engine.kernels import address_of, compiled_driver
 from isc_core.engine.layout import RUNNING, UNUSED, WIDTH, Layout, aligned, layout_of
 from isc_core.engine.setup import Setup
 from isc_core.engine.traces import TraceBuffer
+from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.signals import SENSED
 
 Lane = tuple[Setup, float]
@@ -80,7 +81,7 @@ def integrate(
             block[layout.column("clock", "outcome"), count:] = UNUSED
             noisy = first.sampling if plan.noise else None
             random = np.random.default_rng(noisy.seed) if noisy else _NEVER_DRAWN
-            compiler.compiled_driver()(plan, block, traces.address if traces else 0, random)
+            compiled_driver()(plan, block, traces.address if traces else 0, random)
             part[:] = block[:, :count]
             if traces:
                 traces.block_done(start)
@@ -99,7 +100,7 @@ def _start(lanes: list[Lane], plan: Plan) -> Array:
     view = layout_of(pairing).view(memory)
     for p, x, road in zip(view.highway, view.highway_state, view.road, strict=True):
         x.rho = [rho for _, rho in lanes]
-        pairing.highway.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
+        lanes[0][0].scenario.lab_road.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
     ClosedLoop(pairing, view).start()
     return memory
 
@@ -115,27 +116,33 @@ def _read_sign(setup: Setup, memory: Array) -> None:
 
 def _plan(setup: Setup) -> Plan:
     pairing, sampling, days = setup.pairing, setup.sampling, setup.scenario.conditions
-    breaks = days.breaks(setup.scenario.run.hours)
+    controller = setup.scenario.controllers[0]
+    # Just early, so that an update at a slot's hour reads the new slot whichever way times round.
+    slots = [hour - CLOCK_SLACK for hour in controller.slot_hours]
+    breaks = days.breaks(setup.scenario.run.hours, slots)
     factors, middles = days.demand_factor(breaks), (breaks[:-1] + breaks[1:]) / 2
     rise = np.diff(factors) / np.diff(breaks)
     pieces, road_rows = [breaks[1:]], []
     rows = layout_of(pairing).rows
-    for segment, road in enumerate(rows["road"]):
+    scheduled = np.broadcast_to(
+        controller.scheduled(middles + days.start_hour), (len(middles), pairing.tolls)
+    )
+    for segment, (road, sign) in enumerate(zip(rows["road"], rows["sign"], strict=True)):
         conditions = {
             "demand_at_zero": factors[:-1] - rise * breaks[:-1],
             "demand_rise": rise,
             "express_capacity": days.capacity_factor(middles, "express", segment),
             "general_capacity": days.capacity_factor(middles, "general", segment),
         }
-        pieces += conditions.values()
-        road_rows += [road[name] for name in conditions]
+        pieces += [*conditions.values(), scheduled[:, segment]]
+        road_rows += [*(road[name] for name in conditions), sign["scheduled"]]
 
     def sensed(table: str) -> NDArray[np.int64]:
         return np.array([record[name] for record in rows[table] for name in SENSED], np.int64)
 
     return Plan(
-        advance=compiler.address_of("advance", pairing),
-        update=compiler.address_of("update", pairing) if sampling else 0,
+        advance=address_of("advance", pairing),
+        update=address_of("update", pairing) if sampling else 0,
         horizon=setup.scenario.run.hours,
         update_hours=sampling.update if sampling else 0.0,
         average_hours=sampling.average if sampling else 0.0,

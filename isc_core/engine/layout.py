@@ -1,8 +1,9 @@
 """The memory that Python and the kernel share for a block of runs: named rows of lanes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from isc_core.engine.driver import Array
 from isc_core.model import signals
 from isc_core.model.controllers import Controller
+from isc_core.model.days import MAX_PEAKS
 from isc_core.model.highways import Highway
 from isc_core.model.maths import Table
 from isc_core.model.objectives import Objective
@@ -30,6 +32,9 @@ BIN = (*MEANS, *(f"{name}_{end}" for name in EXTREMES for end in ("low", "high")
 # two rows hold the latest block's own means.
 TRACE = (*BIN, "runs", "own_rho", "own_nominal")
 
+# When each peak starts in the run, and its length. One that the run's start cuts counts as two.
+PEAKS = tuple((f"peak_{index}_start", f"peak_{index}_hours") for index in range(MAX_PEAKS + 1))
+
 _PER_TOLL = {
     "loop": (
         "amplitude",
@@ -39,6 +44,11 @@ _PER_TOLL = {
         "toll_min",
         "toll_max",
         "toll_step",
+        "max_change",
+        "trip_max",
+        "trip_floor",
+        "target",
+        "in_use",
         "rho_ref",
         "rho_jam",
         "length",
@@ -46,13 +56,8 @@ _PER_TOLL = {
         "band",
     ),
     "road": ("demand_at_zero", "demand_rise", "express_capacity", "general_capacity"),
-    "sign": (
-        "toll",
-        "nominal",
-        "rho",
-        "wave",
-        "cost",
-    ),  # in a sampled loop these hold between updates
+    # In a sampled loop these hold between updates. A `blind` sign has no reading to go by.
+    "sign": ("toll", "nominal", "rho", "wave", "cost", "scheduled", "blind"),
     "integrals": signals.TRAFFIC,
     "readings": signals.SENSED,
     "bin": BIN,
@@ -62,7 +67,7 @@ _PER_TOLL = {
         "toll_low",
         "toll_high",
         "peak_toll",
-        "fast_hours",
+        "slow_peak_hours",
         "period_rho",
         "been_below",
         "been_above",
@@ -86,6 +91,7 @@ _PER_RUN = {
         "per_period",
         "per_bin",
         "last_period_from",
+        *chain(*PEAKS),
     ),
     "clock": (
         "t",
@@ -103,6 +109,7 @@ _PER_RUN = {
         "clear_until",
     ),
 }
+_OF_A_HIGHWAY = ("road", "integrals", "bin", "last_period", "watch")
 UNUSED_WHEN_PLAIN = {
     "loop": {"washout_rate": 0.0, "toll_min": -np.inf, "toll_max": np.inf, "drift": 0.0},
     "road": {
@@ -119,7 +126,7 @@ UNUSED_WHEN_PLAIN = {
 class Pairing:
     """What a kernel is compiled for. Every number is read from memory, and may differ by lane."""
 
-    highway: type[Highway]
+    highway: type[Highway] | None  # None for the signs alone, on a road that is run elsewhere
     objective: type[Objective]
     controller: type[Controller]
     tolls: int
@@ -127,7 +134,7 @@ class Pairing:
     plain: bool  # everything in UNUSED_WHEN_PLAIN is off, as in the paper, and compiles away
 
     def __str__(self) -> str:
-        parts = (part.__name__ for part in (self.highway, self.objective, self.controller))
+        parts = (part.__name__ for part in (self.highway, self.objective, self.controller) if part)
         loop = "plain" if self.plain else "sampled" if self.sampled else "continuous"
         return "_".join([*parts, str(self.tolls), loop])
 
@@ -136,15 +143,20 @@ class Layout:
     """`rows[table][toll][name]` is a row of the memory. A per-run table has one record."""
 
     def __init__(self, pairing: Pairing) -> None:
-        segment = pairing.highway.segment
         per_toll: dict[str, Iterable[str]] = {
-            "highway": [*declared(pairing.highway), *(declared(segment) if segment else ())],
+            "highway": (),
             "objective": declared(pairing.objective),
             "controller": declared(pairing.controller),
-            "highway_state": pairing.highway.states,
+            "highway_state": (),
             "controller_state": pairing.controller.states,
             **_PER_TOLL,
         }
+        if highway := pairing.highway:
+            of_segment = declared(highway.segment) if highway.segment else ()
+            per_toll["highway"] = [*declared(highway), *of_segment]
+            per_toll["highway_state"] = highway.states
+        else:
+            per_toll |= dict.fromkeys(_OF_A_HIGHWAY, ())
         self.size = 0
         self.rows = {name: self._place(names, pairing.tolls) for name, names in per_toll.items()}
         self.rows |= {name: self._place(names, 1) for name, names in _PER_RUN.items()}
@@ -160,6 +172,15 @@ class Layout:
         """The rows of `name` in each of a table's records."""
         records = self.rows[table]
         return slice(records[0][name], records[-1][name] + 1, len(records[0]))
+
+    def filled(self, tables: Mapping[str, Sequence[Mapping[str, float]]]) -> Array:
+        """One lane's memory, with these values and zeros."""
+        column = [0.0] * self.size
+        for table, records in tables.items():
+            for rows, values in zip(self.rows[table], records, strict=True):
+                for name, value in values.items():
+                    column[rows[name]] = value
+        return np.array(column, float)
 
     def view(self, memory: Any) -> SimpleNamespace:
         """`view.table[toll].name` reads and writes `memory`: a NumPy array, or the kernel's."""

@@ -9,9 +9,10 @@ from functools import reduce
 from types import SimpleNamespace
 
 from isc_core.engine.closed_loop import ClosedLoop
-from isc_core.engine.layout import EXTREMES, MEANS, TRACE, Fields
+from isc_core.engine.layout import EXTREMES, MEANS, PEAKS, TRACE, Fields
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.stepper import Stepper
+from isc_core.model.days import hours_in_peaks
 from isc_core.model.maths import Record, Table, Value, clip, maximum, minimum, where
 from isc_core.model.objectives import FEDERAL_SPEED
 
@@ -48,7 +49,7 @@ class Observer:
     def watch(self, step: Value, end: Value, accepted: Value) -> None:
         """Take in the attempted step, before it is committed."""
         program, run, clock = self._program, self._run, self._clock
-        self._time_at_speed(step, accepted)
+        self._time_slow_in_peaks(step, accepted)
         rho = [self._stepper.cubic(("highway_state", i, "rho"), step) for i in self._tolls]
         u_hat = [self._stepper.cubic(("controller_state", i, "u_hat"), step) for i in self._tolls]
         start, per_step = clock.t, 1.0 / step
@@ -64,11 +65,19 @@ class Observer:
             with program.if_any(kept):
                 self._add_to_bin(samples, kept, last)
 
-    def _time_at_speed(self, step: Value, accepted: Value) -> None:
+    def _time_slow_in_peaks(self, step: Value, accepted: Value) -> None:
+        slow = []
         for i in self._tolls:
             first, last = self._stepper.traffic_at_ends(i, "speed")
-            share = (maximum(first, last) - FEDERAL_SPEED) / (abs(last - first) + 1e-12)
-            add(self._memory.watch[i], accepted, fast_hours=step * clip(share, 0.0, 1.0))
+            fast = (maximum(first, last) - FEDERAL_SPEED) / (abs(last - first) + 1e-12)
+            slow.append(1.0 - clip(fast, 0.0, 1.0))
+        with self._program.if_any(accepted & (sum(slow) > 0.0)):
+            # Read here, and not once for all, so that they take no registers from the step.
+            stored, t = self._memory.run[0], self._clock.t
+            peaks = [(getattr(stored, start), getattr(stored, hours)) for start, hours in PEAKS]
+            in_peaks = hours_in_peaks(peaks, t + step) - hours_in_peaks(peaks, t)
+            for watch, share in zip(self._memory.watch, slow, strict=True):
+                add(watch, accepted, slow_peak_hours=in_peaks * share)
 
     def _sample(self, t: Value, fraction: Value, rho_cubics: Table, u_hat_cubics: Table) -> Table:
         def along(cubic: Table) -> Value:

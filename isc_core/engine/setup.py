@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from isc_core.engine.driver import Array
 from isc_core.engine.grid import Grid, judging_period
-from isc_core.engine.layout import Pairing, layout_of
+from isc_core.engine.layout import PEAKS, Pairing, layout_of
 from isc_core.engine.observer import EMPTY_BIN
 from isc_core.model.controllers.base import SeekingController
-from isc_core.model.loop import Sampling, loop_values
+from isc_core.model.loop import Dither, Sampling, loop_values
 from isc_core.parameters import values_of
 from isc_core.scenario.schema import Scenario
 
@@ -31,7 +29,7 @@ def settling_band(rho_ref: float) -> float:
 
 def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
     controller = scenario.controllers[index]
-    kinds = type(scenario.highway), type(scenario.objective), type(controller)
+    kinds = type(scenario.lab_road), type(scenario.objective), type(controller)
     rules = scenario.rules_for(controller)
     plain = scenario.conditions.is_steady and not (
         values_of(rules)
@@ -39,6 +37,23 @@ def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
         or "washout_minutes" in controller.own_rates()
     )
     return Pairing(*kinds, scenario.highway.tolls, rules.is_sampled, plain)
+
+
+def sign_tables(scenario: Scenario, dither: Dither) -> dict[str, list[dict[str, float]]]:
+    """The memory that a `SignLoop` starts from, for the first controller."""
+    controller, tolls = scenario.controllers[0], scenario.highway.tolls
+    loops = loop_values(
+        controller, dither, scenario.rules_for(controller), scenario.objective.rho_ref
+    )
+    start = controller.initial_state(scenario.run.u0)
+    for name in controller.toll_states:
+        start[name] = min(max(start[name], loops[0]["toll_min"]), loops[0]["toll_max"])
+    return {
+        "objective": [values_of(scenario.objective)] * tolls,
+        "controller": controller.values_by_toll(tolls),
+        "controller_state": [start] * tolls,
+        "loop": loops,
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,46 +77,36 @@ class Setup:
     @cached_property
     def shared(self) -> tuple[Any, ...]:
         """Runs can share a block only if this is equal. All else may differ by lane."""
-        return self.pairing, self.sampling, self.scenario.run.minutes, self.scenario.days
+        s = self.scenario
+        schedule = s.controllers[0] if s.controllers[0].slot_hours else None
+        return self.pairing, self.sampling, s.run.minutes, s.days, schedule
 
     @cached_property
     def column(self) -> Array:
         """A lane of the kernel's memory, but for the highway's state and the road's conditions."""
-        s, controller = self.scenario, self.scenario.controllers[0]
-        segments, tolls = s.highway.segment_values(), s.highway.tolls
-        loops = loop_values(controller, s.dither, s.rules_for(controller))
-        start = controller.initial_state(s.run.u0)
-        for name in controller.toll_states:
-            start[name] = min(max(start[name], loops[0]["toll_min"]), loops[0]["toll_max"])
+        s = self.scenario
+        segments, tolls = s.lab_road.segment_values(), s.highway.tolls
+        signs = sign_tables(s, s.dither)
         around = {
             "rho_ref": s.objective.rho_ref,
-            "rho_jam": s.highway.rho_jam,
+            "rho_jam": s.lab_road.rho_jam,
             "band": settling_band(s.objective.rho_ref),
             "drift": s.conditions.drift_per_day / 24,
         }
         run = self._run_values()
-        tables = {
+        tables = signs | {
             "highway": segments,
-            "objective": [values_of(s.objective)] * tolls,
-            "controller": [values_of(controller)] * tolls,
-            "controller_state": [start] * tolls,
             "loop": [
                 loop | around | {"length": segment["length"]}
-                for loop, segment in zip(loops, segments, strict=True)
+                for loop, segment in zip(signs["loop"], segments, strict=True)
             ],
             "bin": [EMPTY_BIN] * tolls,
             "watch": [{"toll_low": math.inf, "toll_high": -math.inf, "peak_toll": -math.inf}]
             * tolls,
             "run": [run],
-            "clock": [{"step": 0.1 * min(run["max_step"], 1 / s.highway.fastest_rate())}],
+            "clock": [{"step": 0.1 * min(run["max_step"], 1 / s.lab_road.fastest_rate())}],
         }
-        layout = layout_of(self.pairing)
-        column = [0.0] * layout.size
-        for table, records in tables.items():
-            for rows, values in zip(layout.rows[table], records, strict=True):
-                for name, value in values.items():
-                    column[rows[name]] = value
-        return np.array(column, float)
+        return layout_of(self.pairing).filled(tables)
 
     def _run_values(self) -> dict[str, float]:
         s, controller, grid = self.scenario, self.scenario.controllers[0], self.grid
@@ -110,7 +115,8 @@ class Setup:
             max_step = min(max_step, s.dither.shortest_period / _FEWEST_STEPS_PER_CYCLE)
         # Otherwise a tighter run could take the very same steps, and confirm the same error.
         max_step *= min(self.tolerance / LOOSEST_TOLERANCE, 1.0) ** 0.2
-        return {
+        peaks = zip(PEAKS, s.conditions.judged(s.run.hours), strict=False)
+        return {name: value for pair in peaks for name, value in zip(*pair, strict=True)} | {
             "horizon": s.run.hours,
             "tolerance": self.tolerance,
             "max_step": max_step,

@@ -5,8 +5,8 @@ from operator import sub
 from types import SimpleNamespace
 from typing import Any
 
-from isc_core.engine.closed_loop import STATE, ClosedLoop
 from isc_core.engine.layout import layout_of
+from isc_core.engine.sign_loop import STATE, SignLoop
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.model.maths import Record, Value, maximum, where
 
@@ -40,7 +40,7 @@ Key = tuple[str, int, str]  # table, toll, name
 class Stepper:
     """Writes the code of a step. A stage's slopes are the state's rates, then the traffic."""
 
-    def __init__(self, program: Program, loop: ClosedLoop, memory: Rows) -> None:
+    def __init__(self, program: Program, loop: SignLoop, memory: Rows) -> None:
         self._program, self._loop, self._memory = program, loop, memory
         self._layout = layout_of(loop.pairing).rows
         self._moving = self._keys(*STATE)
@@ -91,7 +91,7 @@ class Stepper:
 
         pairing = self._loop.pairing
         scales = {
-            "highway_state": pairing.highway.states,
+            "highway_state": pairing.highway.states if pairing.highway else {},
             "controller_state": pairing.controller.states,
         }
         errors = []

@@ -14,6 +14,7 @@ MAX_WORK = 5_000_000
 MAX_JOB_WORK = 200_000_000
 MAX_RESETS = 100_000
 MAX_AVERAGED_READINGS = 10_000
+FEWEST_CHECKED = 4
 _STEPS_PER_CYCLE = 10
 _STEPS_PER_EVENT = 2
 
@@ -28,7 +29,7 @@ def estimate(scenario: Scenario, index: int = 0) -> Work:
     controller, hours = scenario.controllers[index], scenario.run.hours
     own = f"controllers.{index}."
     demands = [
-        Work(hours * scenario.highway.fastest_rate() / STABILITY_LIMIT, "highway.eps_0"),
+        Work(hours * scenario.lab_road.fastest_rate() / STABILITY_LIMIT, "highway.eps_0"),
         Work(hours / scenario.dither.shortest_period * _STEPS_PER_CYCLE, "dither.eps_p"),
         Work(hours / controller.jump_hours * _STEPS_PER_EVENT, own + "t_reset"),
         *(
@@ -50,29 +51,40 @@ def require_job_within_limit(name: str, steps: float, reduce: str) -> None:
     if steps > MAX_JOB_WORK:
         raise InputError(
             f"This {name} would need about {steps:,.0f} steps; the limit is {MAX_JOB_WORK:,}. "
-            f"Reduce {reduce} or run.minutes, or raise dither.eps_p or highway.eps_0."
+            f"Reduce {reduce} or run.minutes; in the lab, a larger dither.eps_p or highway.eps_0 "
+            "helps too."
+        )
+
+
+def race_steps(scenario: Scenario) -> float:
+    """With the second, tighter run of a few starts that checks the accuracy."""
+    each = (estimate(scenario, index).steps for index in range(len(scenario.controllers)))
+    return sum(each) * blocks_for(scenario.run.starts + FEWEST_CHECKED) * scenario.highway.tolls
+
+
+def require_countable_events(scenario: Scenario, index: int) -> None:
+    controller = scenario.controllers[index]
+    resets = scenario.run.hours / controller.jump_hours
+    if resets > MAX_RESETS:
+        raise InputError(
+            f"{scenario.labels[index]} would reset {resets:,.0f} times; the limit is "
+            f"{MAX_RESETS:,}. Move controllers[{index}].t_reset further above t0, or shorten "
+            "run.minutes.",
+            f"controllers.{index}.t_reset",
+            "run.minutes",
+        )
+    sampling = scenario.sampling_for(controller)
+    if sampling and sampling.average / sampling.update > MAX_AVERAGED_READINGS:
+        raise InputError(
+            f"operations.average_minutes spans more than {MAX_AVERAGED_READINGS:,} readings. "
+            "Shorten it, or raise operations.update_minutes.",
+            "operations.average_minutes",
         )
 
 
 def require_within_limits(scenario: Scenario) -> None:
-    """Raise `InputError`, naming what to change, if any controller's run is too much work."""
-    for index, controller in enumerate(scenario.controllers):
-        label = scenario.labels[index]
-        resets = scenario.run.hours / controller.jump_hours
-        if resets > MAX_RESETS:
-            raise InputError(
-                f"{label} would reset {resets:,.0f} times; the limit is {MAX_RESETS:,}. Move "
-                f"controllers[{index}].t_reset further above t0, or shorten run.minutes.",
-                f"controllers.{index}.t_reset",
-                "run.minutes",
-            )
-        sampling = scenario.sampling_for(controller)
-        if sampling and sampling.average / sampling.update > MAX_AVERAGED_READINGS:
-            raise InputError(
-                f"operations.average_minutes spans more than {MAX_AVERAGED_READINGS:,} readings. "
-                "Shorten it, or raise operations.update_minutes.",
-                "operations.average_minutes",
-            )
+    for index, label in enumerate(scenario.labels):
+        require_countable_events(scenario, index)
         work = estimate(scenario, index)
         total = work.steps * blocks_for(scenario.run.starts) * scenario.highway.tolls
         if total > MAX_WORK:

@@ -1,16 +1,31 @@
 """What changes on the road over time: demand by hour of day, incidents, drivers' preferences."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from isc_core.model.maths import Value
+from isc_core.model.maths import Value, floor, minimum
 from isc_core.parameters import ContradictionError, Parameter, Settings
 
 MAX_DEMAND_POINTS = 96
 MAX_INCIDENTS = 20
+MAX_PARTS = 60  # of a road: its segments or sections
+MAX_PEAKS = 6
+USUAL_PEAKS = ((6.0, 10.0), (15.0, 19.0))
+CLOCK_SLACK = 1e-9  # hours: a time that rounds to just short of a clock hour has reached it
+
+_PEAK_EDGE = Parameter(
+    "Peak hours",
+    "",
+    "h",
+    "From and until, by the clock: when the 45 mph standard is judged.",
+    limits=(0, 24),
+    slider=(0, 24),
+)
+PeakEdge = Annotated[float, _PEAK_EDGE]
 
 
 class DemandPoint(Settings):
@@ -36,6 +51,44 @@ class DemandPoint(Settings):
             slider=(0, 1.5),
         ),
     ]
+
+
+Profile = Annotated[tuple[DemandPoint, ...], Field(max_length=MAX_DEMAND_POINTS)]
+
+
+def check_order(points: Sequence[Any], field: str) -> None:
+    for index, (first, second) in enumerate(pairwise(points)):
+        if first.hour >= second.hour:
+            raise ContradictionError(
+                f"{{0}} ({first.hour:g}) must be before {{1}} ({second.hour:g}).",
+                f"{field}.{index}.hour",
+                f"{field}.{index + 1}.hour",
+            )
+
+
+def check_profile(points: Profile, field: str) -> None:
+    check_order(points, field)
+    if points and points[-1].hour - points[0].hour == 24 and points[0].factor != points[-1].factor:
+        raise ContradictionError(
+            "{0} and {1} are both at midnight, so they must be equal.",
+            f"{field}.0.factor",
+            f"{field}.{len(points) - 1}.factor",
+        )
+
+
+def profile_at(points: Profile, clock_hours: Value) -> Value:
+    """Straight lines between the points, repeated every 24 hours."""
+    knots, factors = zip(*((point.hour, point.factor) for point in points), strict=True)
+    return np.interp(clock_hours, knots, factors, period=24)
+
+
+def hours_in_peaks(peaks: Sequence[tuple[Value, Value]], hours: Value) -> Value:
+    """A running total of the time in peaks, each its start in the run and its length, daily."""
+    total = 0.0
+    for start, length in peaks:
+        days = floor((hours - start) * (1.0 / 24.0))
+        total = total + days * length + minimum(hours - start - 24.0 * days, length)
+    return total
 
 
 class Incident(Settings):
@@ -83,8 +136,8 @@ class Incident(Settings):
             "Segment",
             "",
             "",
-            "Which segment it blocks, counted from 1.",
-            limits=(1, 4),
+            "Which segment, or section of a freeway, it blocks; counted from 1.",
+            limits=(1, MAX_PARTS),
             slider=(1, 4),
             whole=True,
         ),
@@ -96,7 +149,7 @@ class Incident(Settings):
 
 
 class Days(Settings):
-    demand: Annotated[tuple[DemandPoint, ...], Field(max_length=MAX_DEMAND_POINTS)] = ()
+    demand: Profile = ()
     incidents: Annotated[tuple[Incident, ...], Field(max_length=MAX_INCIDENTS)] = ()
     start_hour: Annotated[
         float,
@@ -122,23 +175,30 @@ class Days(Settings):
             main=True,
         ),
     ] = 0.0
+    variation: Annotated[
+        float | None,
+        Parameter(
+            "Day-to-day variation",
+            "",
+            "",
+            "The standard deviation of a freeway day's demand: 0.04 is 4%.",
+            limits=(0, 0.5),
+            slider=(0, 0.15),
+            when_on=0.04,
+        ),
+    ] = None
+    peak_hours: (
+        Annotated[tuple[tuple[PeakEdge, PeakEdge], ...], Field(max_length=MAX_PEAKS)] | None
+    ) = None
 
     @model_validator(mode="after")
     def _check_hours(self) -> Self:
-        for index, (first, second) in enumerate(pairwise(self.demand)):
-            if first.hour >= second.hour:
+        check_profile(self.demand, "demand")
+        for index, (start, end) in enumerate(self.peak_hours or ()):
+            if not _length(start, end):
                 raise ContradictionError(
-                    f"{{0}} ({first.hour:g}) must be before {{1}} ({second.hour:g}).",
-                    f"demand.{index}.hour",
-                    f"demand.{index + 1}.hour",
-                )
-        if self.demand:
-            first, last = self.demand[0], self.demand[-1]
-            if last.hour - first.hour == 24 and first.factor != last.factor:
-                raise ContradictionError(
-                    "{0} and {1} are both at midnight, so they must be equal.",
-                    "demand.0.factor",
-                    f"demand.{len(self.demand) - 1}.factor",
+                    f"{{0}} ends as it starts ({start:g}). The whole day is [0, 24].",
+                    f"peak_hours.{index}",
                 )
         return self
 
@@ -147,11 +207,25 @@ class Days(Settings):
         return not (self.demand or self.incidents or self.drift_per_day)
 
     def demand_factor(self, hours: Value) -> Value:
-        """Straight lines between the points, repeated every 24 hours."""
         if not self.demand:
             return np.ones_like(hours, dtype=float)
-        knots, factors = zip(*((point.hour, point.factor) for point in self.demand), strict=True)
-        return np.interp(hours + self.start_hour, knots, factors, period=24)
+        return profile_at(self.demand, hours + self.start_hour)
+
+    @property
+    def peaks(self) -> tuple[tuple[float, float], ...]:
+        return USUAL_PEAKS if self.peak_hours is None else self.peak_hours
+
+    def judged(self, horizon: float) -> list[tuple[float, float]]:
+        """The peaks for `hours_in_peaks`, none overlapping; all day if the run touches none."""
+        edges = np.unique([0.0, 24.0, *((np.ravel(self.peaks) - self.start_hour) % 24)])
+        spans: list[tuple[float, float]] = []
+        for start, end in pairwise(edges.tolist()):
+            clock = (start + end) / 2 + self.start_hour
+            if any((clock - first) % 24 < _length(first, last) for first, last in self.peaks):
+                spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
+        if not spans or spans[0][0] >= horizon - CLOCK_SLACK:
+            return [(0.0, 24.0)]
+        return [(start, end - start) for start, end in spans]
 
     def capacity_factor(self, hours: Value, lanes: str, segment: int) -> Value:
         """The share of capacity left on `segment` (from 0). The worst incident decides."""
@@ -163,9 +237,17 @@ class Days(Settings):
                 left = np.where(during, np.minimum(left, 1 - incident.capacity_cut), left)
         return left
 
-    def breaks(self, horizon: float) -> Value:
-        """The hours, from 0 to `horizon`, between which conditions change smoothly."""
+    def breaks(self, horizon: float, daily: Sequence[float] = ()) -> Value:
+        """The hours, from 0 to `horizon`, between which conditions change smoothly.
+
+        `daily` are further clock hours to break at.
+        """
         midnights = 24.0 * np.arange(horizon // 24 + 2) - self.start_hour
-        knots = np.add.outer(midnights, [point.hour for point in self.demand]).ravel()
+        knots = np.add.outer(midnights, [*daily, *(point.hour for point in self.demand)]).ravel()
         edges = [edge for incident in self.incidents for edge in incident.hours]
         return np.unique(np.clip([0.0, horizon, *knots, *edges], 0.0, horizon))
+
+
+def _length(start: float, end: float) -> float:
+    """Of a peak, which may cross midnight."""
+    return end - start if end >= start else end - start + 24

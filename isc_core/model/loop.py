@@ -4,18 +4,26 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
-from pydantic_core import core_schema
 
 from isc_core.model.controllers.base import Controller, SeekingController
-from isc_core.model.maths import Record, Value, clip, cos_turns, floor, where
+from isc_core.model.maths import (
+    Record,
+    Table,
+    Value,
+    clip,
+    cos_turns,
+    floor,
+    maximum,
+    minimum,
+    where,
+)
 from isc_core.model.operations import GRID_SLACK, Operations
 from isc_core.parameters import ContradictionError, Parameter, Settings
 
-# Pairwise different, none twice another and none the sum of two others.
-WORKING_FREQUENCIES = (1.0, 1.25, 1.5, 1.75)
+MAX_TOLLS = 8
 # With no update interval given, a sampled loop reads this often, and so is nearly continuous.
 DEFAULT_READINGS_PER_PERIOD = 32
 
@@ -28,20 +36,8 @@ OMEGA = Parameter(
     slider=(0.2, 5),
     log=True,
     main=True,
+    when_on=1,
 )
-
-
-@dataclass(frozen=True)
-class _OnePerToll:
-    """Lets a parameter be a number or a list of them."""
-
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
-        def checked(value: object) -> object:
-            if isinstance(value, list | tuple):
-                return tuple(OMEGA.checked(each) for each in value)
-            return OMEGA.checked(value)
-
-        return core_schema.no_info_plain_validator_function(checked)
 
 
 class Dither(Settings):
@@ -73,11 +69,12 @@ class Dither(Settings):
             search=(0.002, 2),
         ),
     ] = 0.01
-    omega: Annotated[float | tuple[float, ...], OMEGA, _OnePerToll()] = 1.0
+    # None leaves the choice to `for_tolls`.
+    omega: Annotated[float | tuple[float, ...] | None, OMEGA.or_list()] = 1.0
 
     @model_validator(mode="after")
     def _check_assumption_4(self) -> Self:
-        if not 1 <= len(self.omegas) <= len(WORKING_FREQUENCIES):
+        if not 1 <= len(self.omegas) <= MAX_TOLLS:
             raise ContradictionError("{0} must list one frequency for each toll.", "omega")
         for one, other in permutations(self.omegas, 2):
             if math.isclose(one, other) or math.isclose(one, 2 * other):
@@ -91,7 +88,13 @@ class Dither(Settings):
 
     @property
     def omegas(self) -> tuple[float, ...]:
-        return self.omega if isinstance(self.omega, tuple) else (self.omega,)
+        return self.omega if isinstance(self.omega, tuple) else (self.omega or 1.0,)
+
+    def for_tolls(self, tolls: int) -> "Dither":
+        """Itself if it has a frequency for each toll; otherwise with a working set."""
+        if len(self.omegas) == max(tolls, 1):
+            return self
+        return self.model_copy(update={"omega": working_frequencies(max(tolls, 1))})
 
     @property
     def period(self) -> float:
@@ -109,8 +112,13 @@ class Dither(Settings):
         return math.lcm(*(ratio.denominator for ratio in ratios))
 
 
+def working_frequencies(tolls: int) -> tuple[float, ...]:
+    """All within an octave, so none is twice another or the sum of two others."""
+    return tuple(1 + index / (4 if tolls <= 4 else MAX_TOLLS) for index in range(tolls))
+
+
 def working_set(tolls: int) -> str:
-    return "[" + ", ".join(f"{omega:g}" for omega in WORKING_FREQUENCIES[:tolls]) + "]"
+    return "[" + ", ".join(f"{omega:g}" for omega in working_frequencies(tolls)) + "]"
 
 
 @dataclass(frozen=True)
@@ -138,7 +146,7 @@ class Sampling:
 
 
 def loop_values(
-    controller: Controller, dither: Dither, operations: Operations
+    controller: Controller, dither: Dither, operations: Operations, rho_ref: float = 0.0
 ) -> list[dict[str, float]]:
     """The parameters that this module's equations read, one dict per toll."""
     seeks = isinstance(controller, SeekingController)
@@ -150,6 +158,12 @@ def loop_values(
         "toll_min": low,
         "toll_max": high,
         "toll_step": operations.toll_step or 0.0,
+        "max_change": operations.on_grid_below(operations.max_change),
+        "trip_max": operations.on_grid_below(operations.trip_max),
+        # A cap on the trip lowers the tolls toward this, where the sign has no lowest toll.
+        "trip_floor": operations.on_grid_below(min(operations.trip_max or 0.0, 0.0)),
+        "target": controller.target_density(rho_ref),
+        "in_use": 1.0,
     }
     return [{**shared, "frequency": omega / dither.eps_p} for omega in dither.omegas]
 
@@ -170,6 +184,51 @@ def on_price_grid(p: Record, toll: Value) -> Value:
 
 def gradient_estimate(p: Record, washed_cost: Value, wave: Value) -> Value:
     return washed_cost * (p.demodulation * wave)
+
+
+def post_tolls(
+    controller: type[Controller], loops: Table, state: Table, wanted: Table, shown: Table | None
+) -> list[Value]:
+    """What the signs show next, given the tolls `wanted` and those `shown` now, if any are.
+
+    Where a jump or the trip's cap holds a toll back, the state is drawn back with it.
+    """
+    wanted = [on_price_grid(p, toll) for p, toll in zip(loops, wanted, strict=True)]
+    tolls = _within_trip(loops, wanted, [p.toll_min for p in loops])
+    if shown is not None:
+        lowest = [
+            maximum(p.toll_min, now - p.max_change) for p, now in zip(loops, shown, strict=True)
+        ]
+        reached = [
+            clip(toll, low, now + p.max_change)
+            for p, toll, low, now in zip(loops, tolls, lowest, shown, strict=True)
+        ]
+        tolls = _within_trip(loops, reached, lowest)
+    tolls = [on_price_grid(p, toll) for p, toll in zip(loops, tolls, strict=True)]
+    for p, x, asked, toll in zip(loops, state, wanted, tolls, strict=True):
+        for name in controller.toll_states:
+            own = getattr(x, name)
+            bounds = minimum(own, toll + p.amplitude), maximum(own, toll - p.amplitude)
+            setattr(x, name, clip(own - (asked - toll), *bounds))
+    return tolls
+
+
+def _within_trip(loops: Table, tolls: Table, lowest: Table) -> list[Value]:
+    """Each toll's part above its `lowest` shrinks alike. Rounding a running sum wastes no step."""
+    bases = [
+        where(low > -math.inf, low, minimum(toll, p.trip_floor))
+        for p, toll, low in zip(loops, tolls, lowest, strict=True)
+    ]
+    p, total, least = loops[0], sum(tolls), sum(bases)
+    kept = clip((p.trip_max - least) / maximum(total - least, GRID_SLACK), 0.0, 1.0)
+    step = where(p.toll_step > 0.0, p.toll_step, 1.0)
+    capped, running, given = [], 0.0, 0.0
+    for toll, base in zip(tolls, bases, strict=True):
+        running = running + (toll - base) * kept
+        rounded = where(p.toll_step > 0.0, floor(running / step + GRID_SLACK) * step, running)
+        capped.append(where(total > p.trip_max + GRID_SLACK, base + (rounded - given), toll))
+        given = rounded
+    return capped
 
 
 def prevent_wind_up(controller: type[Controller], p: Record, x: Record) -> None:

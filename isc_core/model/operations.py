@@ -80,6 +80,32 @@ class Operations(Settings):
             when_on=8,
         ),
     ] = None
+    max_change: Annotated[
+        float | None,
+        Parameter(
+            "Largest jump",
+            "",
+            "$",
+            "The most that a toll moves in one update.",
+            limits=(1e-4, 1000),
+            slider=(0.25, 5),
+            main=True,
+            when_on=1,
+        ),
+    ] = None
+    trip_max: Annotated[
+        float | None,
+        Parameter(
+            "Cap on a trip",
+            "",
+            "$",
+            "The tolls of all the zones together never come to more.",
+            limits=(-1000, 8000),
+            slider=(1, 40),
+            main=True,
+            when_on=15,
+        ),
+    ] = None
     sensor_noise: Annotated[
         float | None,
         Parameter(
@@ -125,24 +151,45 @@ class Operations(Settings):
                 "toll_min",
                 "toll_max",
             )
+        if self.max_change and self.toll_step and not self.on_grid_below(self.max_change):
+            raise ContradictionError(
+                f"{{0}} ({self.max_change:g}) is under {{1}} ({self.toll_step:g}), so no toll "
+                "could ever move.",
+                "max_change",
+                "toll_step",
+            )
         return self
+
+    def check_trip(self, tolls: int, path: str) -> None:
+        least = tolls * self.toll_range[0]
+        if tolls and self.on_grid_below(self.trip_max) < least - GRID_SLACK:
+            raise ContradictionError(
+                f"{{0}} ({self.trip_max:g}) is under the lowest tolls: {tolls} at {{1}} "
+                f"come to {least:g}.",
+                f"{path}.trip_max",
+                f"{path}.toll_min",
+            )
+
+    def on_grid_below(self, limit: float | None) -> float:
+        """An upper limit as the sign can keep it: a whole number of price steps."""
+        if limit is None or not (step := self.toll_step):
+            return math.inf if limit is None else limit
+        return min(limit, round(math.floor(limit / step + GRID_SLACK) * step, 9))
 
     @property
     def toll_range(self) -> tuple[float, float]:
         """The lowest and highest toll that the sign can show, on the price grid."""
         low = -math.inf if self.toll_min is None else self.toll_min
-        high = math.inf if self.toll_max is None else self.toll_max
         step = self.toll_step
         if step and math.isfinite(low):
             low = max(low, round(math.ceil(low / step - GRID_SLACK) * step, 9))
-        if step and math.isfinite(high):
-            high = min(high, round(math.floor(high / step + GRID_SLACK) * step, 9))
-        return low, high
+        return low, self.on_grid_below(self.toll_max)
 
     @property
     def is_sampled(self) -> bool:
-        """Averaging, rounding and noise all act on readings, so each makes the loop sampled."""
-        return any((self.update_minutes, self.average_minutes, self.toll_step, self.sensor_noise))
+        """Every rule but the lowest and highest toll acts at an update."""
+        on_readings = self.update_minutes, self.average_minutes, self.sensor_noise
+        return any((*on_readings, self.toll_step, self.max_change, self.trip_max is not None))
 
     def filled_from(self, defaults: "Operations") -> "Operations":
         """These rules, with `defaults` for those not set. A limit set here wins a conflict."""
@@ -153,5 +200,6 @@ class Operations(Settings):
             if name in values:
                 values[name] = min(max(values[name], low), high)
         merged = self.model_copy(update=values | values_of(self))
-        off_grid = merged.toll_range[0] > merged.toll_range[1]
+        low, high = merged.toll_range
+        off_grid = low > high or not merged.on_grid_below(merged.max_change)
         return merged.model_copy(update={"toll_step": None}) if off_grid else merged

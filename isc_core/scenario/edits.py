@@ -7,7 +7,7 @@ from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS
-from isc_core.model.loop import WORKING_FREQUENCIES
+from isc_core.model.loop import working_frequencies
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import PRESETS
 from isc_core.scenario.schema import Scenario
@@ -53,7 +53,7 @@ def _fitted_to(scenario: Scenario, tolls: int, has_general_capacity: bool) -> di
     lowest = scenario.dither.omegas[0]
     changes: dict[str, Any] = {}
     if tolls != len(scenario.dither.omegas):
-        omegas = [lowest * ratio for ratio in WORKING_FREQUENCIES[:tolls]]
+        omegas = [lowest * ratio for ratio in working_frequencies(tolls)]
         changes["dither.omega"] = omegas if tolls > 1 else lowest
     for index, incident in enumerate(scenario.conditions.incidents):
         changes[f"days.incidents.{index}.segment"] = min(incident.segment, tolls)

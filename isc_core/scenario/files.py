@@ -12,7 +12,7 @@ from isc_core.scenario.presets import PRESET_FOLDER, PRESETS
 from isc_core.scenario.schema import Scenario
 from isc_core.text import decode
 
-MAX_SCENARIO_BYTES = 200_000
+MAX_SCENARIO_BYTES = 2_000_000  # the largest freeway, with every ramp by the quarter hour, fits
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
@@ -45,7 +45,7 @@ def parse_scenario(content: bytes) -> Scenario:
 def parse_json(content: bytes) -> Any:
     """JSON in any common encoding, with its keys in lower case."""
     if len(content) > MAX_SCENARIO_BYTES:
-        raise InputError(f"A scenario file may be at most {MAX_SCENARIO_BYTES // 1000} kB.")
+        raise InputError(f"A scenario file may be at most {MAX_SCENARIO_BYTES // 10**6} MB.")
     text, _ = decode(content)
     try:
         return json.loads(text, object_pairs_hook=_tidy_object)

@@ -38,10 +38,12 @@ def input_error(error: ValidationError, data: Mapping[str, Any]) -> InputError:
 
 
 def _path(detail: ErrorDetails, data: Any) -> str:
-    """The error's location, without the `kind` that pydantic puts in for a union's member."""
+    """The error's location, without the tag that pydantic puts in for a union's member."""
     keys = []
     for key in detail["loc"]:
         if isinstance(data, Mapping) and key not in data and key == data.get("kind"):
+            continue
+        if key in ("(number)", "(profile)"):
             continue
         keys.append(str(key)[:60])
         try:
@@ -81,6 +83,8 @@ def _complaint(detail: ErrorDetails, path: str, context: dict[str, Any]) -> str:
             return f"must have at least {context['min_length']} entry."
         case "too_long":
             return f"may have at most {context['max_length']} entries."
+        case "bool_type":
+            return f"must be true or false, not {value}."
         case "tuple_type":
             return f"must be a list, not {value}."
         case "model_type" | "model_attributes_type":

@@ -1,35 +1,25 @@
-"""Dotted paths into a scenario, such as `highway.demand`, `controllers.1.k` or `hmisc.k`."""
+"""The numbers in a scenario by dotted path, such as `highway.demand` or `hmisc.k`."""
 
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from isc_core.errors import InputError, quoted
 from isc_core.parameters import Parameter, Settings, declared
+from isc_core.scenario.dotted import canonical
+from isc_core.scenario.schema import Scenario
 
-if TYPE_CHECKING:
-    from isc_core.scenario.schema import Scenario
-
-_ITEM_NAMES = {"segments": "segment", "omega": "toll", "incidents": "incident", "demand": "point"}
-
-
-def canonical(data: dict[str, Any], path: str) -> str:
-    """`path` with brackets made dots, and a controller's kind made its place in the list."""
-    head, dot, rest = path.replace("[", ".").replace("]", "").partition(".")
-    kinds = [controller.get("kind") for controller in data.get("controllers", ())]
-    return (f"controllers.{kinds.index(head)}" if head in kinds else head) + dot + rest
-
-
-def assign(data: dict[str, Any], path: str, value: object) -> None:
-    *parents, last = canonical(data, path).split(".")
-    node: Any = data
-    try:
-        for key in parents:
-            node = node[int(key)] if isinstance(node, list) else node.setdefault(key, {})
-        node[int(last) if isinstance(node, list) else last] = value
-    except (AttributeError, IndexError, TypeError, ValueError):
-        raise InputError(f"{quoted(path)} is not a field of this scenario.", path) from None
+_ITEM_NAMES = {
+    "segments": "segment",
+    "sections": "section",
+    "omega": "toll",
+    "toll": "toll",
+    "tolls": "toll",
+    "slots": "slot",
+    "incidents": "incident",
+    **dict.fromkeys(("demand", "on_ramp", "off_ramp"), "point"),
+}
 
 
 def parameters_in(section: Settings, prefix: str = "") -> Iterator[tuple[str, Parameter, Any]]:
@@ -40,13 +30,13 @@ def parameters_in(section: Settings, prefix: str = "") -> Iterator[tuple[str, Pa
         listed = isinstance(value, tuple)
         for index, item in enumerate(value if listed else (value,)):
             path = f"{prefix}{name}.{index}" if listed else prefix + name
-            if name in numbers:
-                yield path, numbers[name], item
-            elif isinstance(item, Settings):
+            if isinstance(item, Settings):
                 yield from parameters_in(item, path + ".")
+            elif name in numbers:
+                yield path, numbers[name], item
 
 
-def describe(scenario: "Scenario", path: str) -> tuple[str, Parameter, Any]:
+def describe(scenario: Scenario, path: str) -> tuple[str, Parameter, Any]:
     """The canonical path, declaration and value of one of the scenario's numbers."""
     wanted = canonical(scenario.to_dict(), path)
     known = {entry[0]: entry for entry in parameters_in(scenario)}
@@ -58,14 +48,21 @@ def describe(scenario: "Scenario", path: str) -> tuple[str, Parameter, Any]:
     return found
 
 
-def title(scenario: "Scenario", path: str, parameter: Parameter | None = None) -> str:
+def title(scenario: Scenario, path: str, parameter: Parameter | None = None) -> str:
     """A parameter's name for people, as in "HMISC gain k" or "Length L (segment 2)"."""
     if parameter is None:
         path, parameter, _ = describe(scenario, path)
     name, keys = f"{parameter.label} {parameter.symbol}".strip(), path.split(".")
     if keys[0] == "controllers":
-        return f"{scenario.labels[int(keys[1])]} {name[0].lower()}{name[1:]}"
-    for owner, key in pairwise(keys):
-        if key.isdigit():
-            return f"{name} ({_ITEM_NAMES[owner]} {int(key) + 1})"
-    return name
+        name = f"{scenario.labels[int(keys[1])]} {name[0].lower()}{name[1:]}"
+    places = [
+        f"{_ITEM_NAMES[owner]} {int(key) + 1}"
+        for owner, key in pairwise(keys)
+        if key.isdigit() and owner in _ITEM_NAMES
+    ]
+    return f"{name} ({', '.join(places)})" if places else name
+
+
+def is_in_use(scenario: Scenario, path: str) -> bool:
+    """False for a number that this road ignores, and for the points of a ramp's profile."""
+    return not (path.startswith(scenario.highway.ignored) or "_ramp." in path)

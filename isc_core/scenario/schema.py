@@ -10,25 +10,29 @@ from pydantic import Field, model_validator
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
+from isc_core.model.controllers.base import SeekingController
 from isc_core.model.days import Days
+from isc_core.model.freeway.road import Freeway
 from isc_core.model.highways import HIGHWAYS, Highway
 from isc_core.model.loop import Dither, Sampling, working_set
 from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective
 from isc_core.model.operations import Operations
+from isc_core.model.road import Road
 from isc_core.parameters import ContradictionError, Parameter, Settings
+from isc_core.scenario.dotted import assign
 from isc_core.scenario.messages import validated
-from isc_core.scenario.paths import assign
 
 MAX_CONTROLLERS = 8
+ROADS: dict[str, type[Road]] = {**HIGHWAYS, "freeway": Freeway}
 
 if TYPE_CHECKING:
-    AnyHighway = Highway
+    AnyHighway = Road
     AnyObjective = Objective
     AnyController = Controller
 else:
     AnyHighway, AnyObjective, AnyController = (
         Annotated[Union[*registry.values()], Field(discriminator="kind")]
-        for registry in (HIGHWAYS, OBJECTIVES, CONTROLLERS)
+        for registry in (ROADS, OBJECTIVES, CONTROLLERS)
     )
 
 
@@ -64,7 +68,7 @@ class Run(Settings):
             "Starts",
             "",
             "",
-            "How many starting densities are run, evenly spaced.",
+            "How many starting densities are run, evenly spaced; on a freeway, how many days.",
             limits=(1, 1000),
             slider=(1, 120),
             whole=True,
@@ -129,14 +133,45 @@ class Scenario(Settings):
     operations: Operations | None = None
     days: Days | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_defaults(cls, data: Any) -> Any:
+        highway = data.get("highway") if isinstance(data, Mapping) else None
+        road = ROADS.get(str(highway.get("kind"))) if isinstance(highway, Mapping) else None
+        return road.with_defaults(dict(data)) if road else data
+
     @model_validator(mode="after")
-    def _check_sections_agree(self) -> Self:
-        highway, tolls = self.highway, self.highway.tolls
-        if len(self.dither.omegas) != tolls:
+    def _check_tolls(self) -> Self:
+        tolls = self.highway.tolls
+        given = len(self.dither.omegas)
+        if given != tolls and self.highway.needs_frequencies(
+            self.seeks, self.dither.omega is not None
+        ):
             raise ContradictionError(
-                f"{{0}} gives {len(self.dither.omegas)} of the {tolls} frequencies needed, one "
+                f"{{0}} gives {given} of the {tolls} frequencies needed, one "
                 f"for each toll (the paper's Assumption 4). {working_set(tolls)} works.",
                 "dither.omega",
+            )
+        for index, controller in enumerate(self.controllers):
+            self.rules_for(controller).check_trip(tolls, "operations")
+            try:
+                controller.check_tolls(tolls, self.highway.toll_name)
+            except ContradictionError as error:
+                fields = (f"controllers.{index}.{field}" for field in error.fields)
+                raise ContradictionError(error.template, *fields) from None
+        return self
+
+    @model_validator(mode="after")
+    def _check_road_has_what_is_asked(self) -> Self:
+        highway, days = self.highway, self.conditions
+        if days.variation and not highway.has_varying_days:
+            raise ContradictionError(
+                "{0} needs a freeway: on the lab's highways every day is alike.", "days.variation"
+            )
+        if days.drift_per_day and not highway.has_drift:
+            raise ContradictionError(
+                "{0} does not apply to a freeway: change highway.value_of_time instead.",
+                "days.drift_per_day",
             )
         if self.objective.needs_general_speed and not highway.has_general_speed:
             raise ContradictionError(
@@ -146,10 +181,17 @@ class Scenario(Settings):
                 "highway.kind",
             )
         for index, incident in enumerate(self.conditions.incidents):
-            if incident.segment > tolls:
+            if incident.segment > highway.parts:
                 raise ContradictionError(
-                    f"{{0}} ({incident.segment}) is past the highway's last segment ({tolls}).",
+                    f"{{0}} ({incident.segment}) is past the highway's last "
+                    f"{highway.part_name} ({highway.parts}).",
                     f"days.incidents.{index}.segment",
+                )
+            if incident.lanes == "express" and not highway.has_express_lane(incident.segment - 1):
+                raise ContradictionError(
+                    f"{{0}} must be 'general': {highway.part_name} {incident.segment} has no "
+                    "express lane.",
+                    f"days.incidents.{index}.lanes",
                 )
             if incident.lanes == "general" and not highway.has_general_capacity:
                 raise ContradictionError(
@@ -181,11 +223,37 @@ class Scenario(Settings):
         return Scenario.from_dict(data)
 
     @property
+    def lab_road(self) -> Highway:
+        """The highway, for work that only the lab's smooth equations allow."""
+        if not isinstance(self.highway, Highway):
+            raise InputError(
+                "This rests on the paper's smooth equations, so it does not apply to a freeway. "
+                "Use one of the lab's highways, such as the preset tour.",
+                "highway.kind",
+            )
+        return self.highway
+
+    @property
+    def freeway(self) -> Freeway:
+        """The highway, for work that needs queues and zones."""
+        if not isinstance(self.highway, Freeway):
+            raise InputError(
+                f"This needs a freeway, and the scenario's highway is '{self.highway.kind}'. "
+                "Start from the preset freeway-one-zone.",
+                "highway.kind",
+            )
+        return self.highway
+
+    @property
+    def seeks(self) -> bool:
+        return any(isinstance(each, SeekingController) for each in self.controllers)
+
+    @property
     def conditions(self) -> Days:
         return self.days or _STEADY
 
     def rules_for(self, controller: Controller) -> Operations:
-        return (self.operations or _NO_RULES).filled_from(controller.own_operations)
+        return controller.rules(self.operations or _NO_RULES)
 
     def sampling_for(self, controller: Controller) -> Sampling | None:
         return Sampling.of(self.rules_for(controller), self.dither)

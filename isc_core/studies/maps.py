@@ -3,35 +3,29 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import FiniteFloat
 
-from isc_core.analysis.metrics import STATUSES, has_failed
-from isc_core.analysis.verdicts import score_label
 from isc_core.arrays import Stored, plain
 from isc_core.engine.ensemble import Progress
-from isc_core.engine.grid import SAMPLES_PER_CYCLE
-from isc_core.engine.layout import WIDTH
-from isc_core.engine.work import MAX_WORK, estimate, require_job_within_limit
+from isc_core.engine.work import MAX_WORK, require_job_within_limit
 from isc_core.errors import InputError
 from isc_core.parameters import Parameter
+from isc_core.scenario.dotted import assign
 from isc_core.scenario.messages import shown
-from isc_core.scenario.paths import assign, describe, parameters_in
+from isc_core.scenario.paths import describe, is_in_use, parameters_in
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job
-from isc_core.studies.screening import SCREENING_STARTS, screen, screening_work
+from isc_core.studies.scoring import STATES, Metric, scoring_for
 
-Metric = Literal["score", "settling", "swing"]
 Span = tuple[FiniteFloat | None, FiniteFloat | None]
 
 MAP_SIZE = Parameter(
     "Cells a side", "", "", "The map's resolution.", limits=(2, 100), slider=(5, 60), whole=True
 )
-# After STATUSES: a cell that is no valid scenario (T ≤ T₀, say), and one that took too many steps.
-CELL_STATES = (*STATUSES, "invalid", "unresolved")
 _COSTLIEST_CELL = MAX_WORK / 10  # steps
 _CELL_OVERHEAD = 1000  # the steps that preparing a cell takes as long as
 _UNMAPPED = ("run.starts", "days.demand")
@@ -51,27 +45,26 @@ class ParameterMap:
     x: Stored
     y: Stored
     values: Stored
-    states: Stored  # places in CELL_STATES
+    states: Stored  # places in STATES
 
     @property
     def metric_label(self) -> str:
-        labels = {"settling": "Settling time (min)", "swing": "Swing ($)"}
-        return labels.get(self.metric, score_label(self.scenario))
+        return scoring_for(self.scenario).metrics[self.metric]
 
     def summary(self) -> dict[str, Any]:
         return {
             "controller": self.scenario.controllers[self.controller].kind,
             "metric": self.metric,
-            "starts": min(self.scenario.run.starts, SCREENING_STARTS),
+            "starts": scoring_for(self.scenario).starts,
             "x": {"path": self.x_path, "values": plain(self.x)},
             "y": {"path": self.y_path, "values": plain(self.y)},
             "values": plain(self.values),
-            "status": np.take(CELL_STATES, self.states).tolist(),
+            "status": np.take(STATES, self.states).tolist(),
         }
 
     def to_csv(self) -> str:
         rows = [
-            [float(self.x[i]), float(self.y[j]), float(value), CELL_STATES[self.states[j, i]]]
+            [float(self.x[i]), float(self.y[j]), float(value), STATES[self.states[j, i]]]
             for (j, i), value in np.ndenumerate(self.values)
         ]
         return to_csv([self.x_path, self.y_path, self.metric_label, "status"], rows)
@@ -81,6 +74,7 @@ def mappable(scenario: Scenario, controller: int) -> list[str]:
     """The parameters that bear on one controller, its own first."""
     own = f"controllers.{controller}."
     paths = [path for path, _, value in parameters_in(scenario) if value is not None]
+    paths = [path for path in paths if is_in_use(scenario, path)]
     shared = [path for path in paths if not path.startswith(("controllers.", *_UNMAPPED))]
     return [path for path in paths if path.startswith(own)] + sorted(
         shared, key=lambda p: not p.startswith("dither")
@@ -146,43 +140,40 @@ class MapJob(Job[ParameterMap]):
         return cells
 
     def check(self) -> None:
-        if self.metric == "settling" and not self.scenario.objective.tracks_density:
-            raise InputError("A map of settling time needs the density objective.")
+        scoring = scoring_for(self.scenario)
+        if self.metric not in scoring.metrics:
+            raise InputError(
+                "A map of settling time needs the density objective, on one of the lab's highways."
+            )
         sample = [cell for cell in self._cells(every=max(self.size // 8, 1)).values() if cell]
-        steps = [screening_work(cell) for cell in sample if estimate(cell).steps <= _COSTLIEST_CELL]
+        apart = all(
+            describe(self.scenario, path)[0].startswith(_SPLITS_BLOCKS) for path in (self.x, self.y)
+        )
+        steps = [
+            scoring.cell_steps(cell, not apart)
+            for cell in sample
+            if scoring.run_steps(cell) <= _COSTLIEST_CELL
+        ]
         if not steps:
             raise InputError(
                 "No cell of this map can run: each is a contradiction or too many steps."
             )
-        apart = all(
-            describe(self.scenario, path)[0].startswith(_SPLITS_BLOCKS) for path in (self.x, self.y)
-        )
-        each = np.mean(steps) * (WIDTH / SCREENING_STARTS if apart else 1) + _CELL_OVERHEAD
+        each = np.mean(steps) + _CELL_OVERHEAD
         require_job_within_limit("map", self.size**2 * float(each), "its size, its ranges")
 
     def compute(self, progress: Progress) -> ParameterMap:
         (x_path, xs), (y_path, ys) = self._axes()
         values = np.full((len(ys), len(xs)), np.nan)
-        states = np.full(values.shape, CELL_STATES.index("invalid"), np.int8)
-        runnable = []
+        states = np.full(values.shape, STATES.index("invalid"), np.int8)
+        runnable, scoring = [], scoring_for(self.scenario)
         for place, cell in self._cells().items():
             if cell:
-                states[place] = CELL_STATES.index("unresolved")
-                if (steps := estimate(cell).steps) <= _COSTLIEST_CELL:
+                states[place] = STATES.index("unresolved")
+                if (steps := scoring.run_steps(cell)) <= _COSTLIEST_CELL:
                     runnable.append((steps, place, cell))
         _, places, cells = zip(*sorted(runnable, key=lambda entry: entry[:2]), strict=True)
-        # Settling is part of the status, and needs each period's mean; only swing needs peaks.
-        found = screen(cells, SAMPLES_PER_CYCLE if self.metric == "swing" else 4, progress=progress)
-        measured = {
-            "score": found.cost
-            * self.scenario.objective.score_per_cost(self.scenario.highway.tolls),
-            "settling": 60 * found.settling_hours,
-            "swing": np.where(np.isnan(found.cost), np.nan, found.swing),
-        }
         where = tuple(np.transpose(places))
-        values[where] = measured[self.metric]
-        unresolved = found.given_up & ~has_failed(found.status)
-        states[where] = np.where(unresolved, CELL_STATES.index("unresolved"), found.status)
+        values[where], states[where] = scoring.cells(cells, self.metric, progress)
         return ParameterMap(
             self.scenario,
             self._index(),
@@ -208,7 +199,7 @@ def parameter_map(
     y_range: tuple[float | None, float | None] = (None, None),
     progress: Progress | None = None,
 ) -> ParameterMap:
-    """Map a controller over the parameters at paths `x` and `y`, from three starts a cell."""
+    """Map a controller over the parameters at paths `x` and `y`, from a few starts or days."""
     return MapJob.of(
         scenario=scenario,
         x=x,

@@ -5,24 +5,18 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from isc_core.analysis.metrics import STATUSES, has_failed
-from isc_core.analysis.verdicts import score, score_label
 from isc_core.arrays import Stored, plain
 from isc_core.engine.ensemble import Progress
-from isc_core.engine.work import (
-    blocks_for,
-    estimate,
-    require_job_within_limit,
-    require_within_limits,
-)
+from isc_core.engine.work import require_job_within_limit
 from isc_core.errors import InputError
 from isc_core.parameters import Parameter
 from isc_core.scenario.messages import shown
 from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
-from isc_core.simulation import simulate
+from isc_core.simulation import require_within_limits, simulator_for
 from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job
+from isc_core.studies.scoring import STATES, among, falls_short, scoring_for
 from isc_core.wording import number
 
 SPREAD = Parameter(
@@ -35,7 +29,7 @@ STARTS = Parameter(
     "Starts for each",
     "",
     "",
-    "Starting densities for each value.",
+    "Starting densities, or a freeway's days, for each value.",
     limits=(1, 100),
     slider=(1, 20),
     whole=True,
@@ -50,19 +44,19 @@ class Robustness:
     path: str
     values: Stored
     scores: Stored
-    states: Stored  # places in STATUSES
+    states: Stored  # places in STATES
     approximate: Stored
 
     def summary(self) -> dict[str, Any]:
         return {
             "parameter": self.path,
             "values": plain(self.values),
-            "score": score_label(self.scenario),
+            "score": scoring_for(self.scenario).label,
             "controllers": [
                 {
                     "kind": controller.kind,
                     "scores": plain(self.scores[index]),
-                    "status": np.take(STATUSES, self.states[index]).tolist(),
+                    "status": np.take(STATES, self.states[index]).tolist(),
                     "approximate": self.approximate[index].tolist(),
                 }
                 for index, controller in enumerate(self.scenario.controllers)
@@ -75,11 +69,11 @@ class Robustness:
                 self.scenario.labels[i],
                 float(self.values[j]),
                 float(value),
-                STATUSES[self.states[i, j]],
+                STATES[self.states[i, j]],
             ]
             for (i, j), value in np.ndenumerate(self.scores)
         ]
-        return to_csv(["controller", self.path, score_label(self.scenario), "status"], rows)
+        return to_csv(["controller", self.path, scoring_for(self.scenario).label, "status"], rows)
 
 
 def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
@@ -88,26 +82,28 @@ def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
         known = study.scores[index][~np.isnan(study.scores[index])]
         spread = np.percentile(known, [0, 50, 100]) if known.size else [np.nan] * 3
         counts = (
-            study.states[index] == 0,
-            has_failed(study.states[index]),
+            among(study.states[index], "settled", "meets"),
+            falls_short(study.states[index]),
             study.approximate[index],
         )
         rows.append(
             [label, *map(number, spread), *(f"{each.sum()} of {each.size}" for each in counts)]
         )
     return [
-        score_label(study.scenario),
+        scoring_for(study.scenario).label,
         "Lowest",
         "Median",
         "Highest",
-        "Settled",
-        "Failed",
+        *scoring_for(study.scenario).outcome_names,
         "Approximate",
     ], rows
 
 
 def default_parameter(scenario: Scenario) -> str:
-    return "highway.gamma_el" if getattr(scenario.highway, "gamma_el", 0) else "highway.demand"
+    least_known = (
+        name for name in ("gamma_el", "value_of_time") if getattr(scenario.highway, name, 0)
+    )
+    return f"highway.{next(least_known, 'demand')}"
 
 
 class RobustnessJob(Job[Robustness]):
@@ -137,24 +133,14 @@ class RobustnessJob(Job[Robustness]):
         steps = 0.0
         for road in self._roads()[1].values():
             require_within_limits(road)
-            blocks = blocks_for(2 * self.starts) * road.highway.tolls
-            steps += blocks * sum(estimate(road, i).steps for i in range(len(road.controllers)))
+            steps += simulator_for(road).steps(road)
         require_job_within_limit("study", steps, "its values, its starts")
 
     def compute(self, progress: Progress) -> Robustness:
         path, roads = self._roads()
         columns = []
         for done, road in enumerate(roads.values(), start=1):
-            columns.append(
-                [
-                    (
-                        score(road, run.mean_cost),
-                        STATUSES.index(run.status),
-                        run.warning is not None,
-                    )
-                    for run in simulate(road).runs
-                ]
-            )
+            columns.append(scoring_for(road).in_full(road))
             progress(done / len(roads))
         scores, states, approximate = np.array(columns, float).T
         return Robustness(

@@ -125,7 +125,8 @@ class Search:
 
     @property
     def planned_runs(self) -> int:
-        size = len(self._variables)
+        if not (size := len(self._variables)):
+            return 1
         surveying = _GRID_TICKS ** (size - 1) * _BISECTIONS + self._sprinkled * 5 // 4
         finishing = size * len(_SCAN) + _POPULATION * (self._generations + 1)
         return len(self._settings) * surveying + min(_FINALISTS, size) * finishing
@@ -149,6 +150,8 @@ class Search:
 
     def run(self, progress: Progress) -> Found:
         self._progress = progress
+        if not self._variables:  # a schedule, or no toll: nothing here to tune
+            return Found(self._scenario, float(screen([self._scenario], 0).cost[0]))
         rough = _Fidelity(few_starts(self._scenario), LOOSEST_TOLERANCE, _SEARCH_MARGIN)
         surveyed = [
             (*each, setting) for setting in self._settings for each in self._survey(setting, rough)

@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
+from isc_core.analysis.race import race
 from isc_core.analysis.verdicts import score, score_label
 from isc_core.engine.ensemble import Progress
 from isc_core.engine.work import require_job_within_limit, require_within_limits
@@ -11,7 +12,6 @@ from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither
 from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.schema import Scenario
-from isc_core.simulation import simulate
 from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job, part_of
 from isc_core.studies.screening import SCREENING_STARTS, screening_work
@@ -143,6 +143,7 @@ class TuningJob(Job[Tuning]):
         return [Search(scenario.alone(i), self.max_swing) for i in range(len(scenario.controllers))]
 
     def check(self) -> None:
+        _ = self.scenario.lab_road
         require_within_limits(self.scenario)
         searches = enumerate(self._searches(self.scenario.dither))
         steps = sum(
@@ -181,7 +182,7 @@ class TuningJob(Job[Tuning]):
         )
 
     def _outcomes(self, tuned: Scenario, found: list[Found]) -> tuple[Outcome, ...]:
-        before, after = simulate(self.scenario).runs, simulate(tuned).runs
+        before, after = race(self.scenario).runs, race(tuned).runs
         return tuple(
             Outcome(
                 label,

@@ -105,7 +105,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tour, encoding):
         (b"[1]", "JSON object"),
         (b'{"run": 1, "Run": 2}', "given twice"),
         (b"[" * 50_000, "nested too deeply"),
-        (b" " * (MAX_SCENARIO_BYTES + 1), "at most 200 kB"),
+        (b" " * (MAX_SCENARIO_BYTES + 1), "at most 2 MB"),
         ((PRESET_FOLDER / "tour.json").read_bytes().replace(b"2170", b"NaN"), "highway.demand"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

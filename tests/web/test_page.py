@@ -7,8 +7,9 @@ import pytest
 from components.views import VIEWS
 from isc_core import load_scenario
 from isc_core.analysis import metrics, optimum, viability
+from isc_core.scenario.dotted import assign
 from isc_core.scenario.links import from_token, to_token
-from isc_core.scenario.paths import assign, parameters_in
+from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.presets import PRESETS
 from tests.processes import callback_body
 

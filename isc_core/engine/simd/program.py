@@ -11,6 +11,10 @@ from isc_core.engine.simd import elementary  # noqa: F401  (gives Lanes its exp,
 from isc_core.engine.simd.lanes import DOUBLE, INTEGER, Lanes, Mask, spread
 
 
+def _index(value: Any) -> Any:
+    return INTEGER(value) if isinstance(value, int) else value
+
+
 class Rows:
     """Memory as rows of lanes, indexed like the NumPy array behind it. Bounds are not checked."""
 
@@ -25,11 +29,32 @@ class Rows:
 
     def page(self, index: Any, rows: int) -> "Rows":
         """The rows from `index * rows` on, for an index known only at run time."""
-        offset = self._builder.mul(index, INTEGER(rows))
+        offset = self._builder.mul(_index(index), INTEGER(rows))
         return Rows(self._program, self._builder.gep(self._pointer, [offset]))
 
     def _address(self, row: int) -> Any:
         return self._builder.gep(self._pointer, [INTEGER(row)])
+
+
+class Numbers:
+    """Doubles that all the lanes share, indexed like `Rows`."""
+
+    def __init__(self, program: "Program", pointer: Any) -> None:
+        self._program, self._builder, self._pointer = program, program.builder, pointer
+
+    def __getitem__(self, place: int) -> Lanes:
+        return self._program.lanes(self._load(place))
+
+    def whole(self, place: int) -> Any:
+        """One of them as an index or a count."""
+        return self._builder.fptosi(self._load(place), INTEGER)
+
+    def page(self, index: Any, size: int) -> "Numbers":
+        offset = self._builder.mul(_index(index), INTEGER(size))
+        return Numbers(self._program, self._builder.gep(self._pointer, [offset]))
+
+    def _load(self, place: int) -> Any:
+        return self._builder.load(self._builder.gep(self._pointer, [INTEGER(place)]))
 
 
 class Program:
@@ -48,6 +73,13 @@ class Program:
 
     def rows_at(self, address: Any) -> Rows:
         return Rows(self, self.builder.inttoptr(address, self._vector.as_pointer()))
+
+    def numbers_at(self, address: Any) -> Numbers:
+        return Numbers(self, self.builder.inttoptr(address, DOUBLE.as_pointer()))
+
+    def plus(self, index: Any, more: Any) -> Any:
+        """The sum of two indices, each an LLVM integer or Python's."""
+        return self.builder.add(*map(_index, (index, more)))
 
     def scratch(self, rows: int) -> Rows:
         with self.builder.goto_entry_block():
@@ -75,9 +107,13 @@ class Program:
             yield
 
     @contextmanager
+    def if_positive(self, index: Any) -> Iterator[None]:
+        with self.builder.if_then(self.builder.icmp_signed(">", index, INTEGER(0))):
+            yield
+
+    @contextmanager
     def count(self, start: Any, stop: Any) -> Iterator[Any]:
-        start, stop = (INTEGER(end) if isinstance(end, int) else end for end in (start, stop))
-        with cgutils.for_range(self.builder, stop, start=start, intp=INTEGER) as loop:
+        with cgutils.for_range(self.builder, _index(stop), _index(start), INTEGER) as loop:
             yield loop.index
 
     @contextmanager

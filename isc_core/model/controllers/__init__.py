@@ -3,10 +3,12 @@
 from isc_core.model.controllers.base import Controller
 from isc_core.model.controllers.density_formula import DensityFormula
 from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.controllers.free import Free
 from isc_core.model.controllers.fxisc import Fxisc
 from isc_core.model.controllers.gisc import Gisc
 from isc_core.model.controllers.hmisc import Hmisc
 from isc_core.model.controllers.pi import ProportionalIntegral
+from isc_core.model.controllers.schedule import Schedule
 
 CONTROLLERS: dict[str, type[Controller]] = {
     "gisc": Gisc,
@@ -15,4 +17,6 @@ CONTROLLERS: dict[str, type[Controller]] = {
     "fixed": FixedToll,
     "density_formula": DensityFormula,
     "pi": ProportionalIntegral,
+    "schedule": Schedule,
+    "free": Free,
 }

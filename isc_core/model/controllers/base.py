@@ -2,13 +2,15 @@
 
 import math
 from types import SimpleNamespace
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
 from isc_core.model.maths import Record, Table, Value
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, Settings, values_of
+
+Reading = Literal["density", "cost"]
 
 
 def gain(search: tuple[float, float]) -> Parameter:
@@ -29,13 +31,14 @@ class Controller(Settings):
     """A rule that sets the tolls.
 
     In its equations `p` holds the parameters, `x` the state and `seen` the measurements: the
-    density `rho`, its `rho_error` and, in `flow`, the demodulated cost `gradient`. `flow` gets
-    one record per toll; the others get one toll.
+    density `rho`, its `rho_error` from the target, the `scheduled` toll and, in `flow`, the
+    demodulated cost `gradient`. `flow` gets one record per toll; the others get one toll.
     """
 
     label: ClassVar[str]
     description: ClassVar[str]
     latex: ClassVar[str]
+    reads: ClassVar[Reading | None] = None  # from the detectors
     # Each state with the size below which its error counts as absolute; u_hat comes first.
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0}
     # The states that are tolls, and so stay inside the toll limits (no wind-up).
@@ -47,6 +50,29 @@ class Controller(Settings):
 
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0}
+
+    def rules(self, operations: Operations) -> Operations:
+        """The rules that its sign keeps, given the scenario's."""
+        return operations.filled_from(self.own_operations)
+
+    def check_tolls(self, tolls: int, name: str) -> None:
+        """Raise `ContradictionError` unless it suits a road with this many tolls, one a `name`."""
+
+    def values_by_toll(self, tolls: int) -> list[dict[str, float]]:
+        """The `p` of each toll."""
+        return [values_of(self)] * tolls
+
+    def target_density(self, rho_ref: float) -> float:
+        return rho_ref
+
+    @property
+    def slot_hours(self) -> tuple[float, ...]:
+        """The clock hours at which `scheduled` changes."""
+        return ()
+
+    def scheduled(self, clock_hours: Value) -> Value:
+        """The toll by the clock alone: (times, tolls), or one number."""
+        return 0.0
 
     @classmethod
     def pack(cls, table: Table) -> Value:
@@ -92,6 +118,8 @@ class Controller(Settings):
 
 class SeekingController(Controller):
     """A controller that dithers the toll and sees nothing but the cost."""
+
+    reads: ClassVar[Reading | None] = "cost"
 
     washout_minutes: Annotated[
         float | None,

@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from isc_core.model.controllers.base import Controller
+from isc_core.model.controllers.base import Controller, Reading
 from isc_core.model.maths import Record, Value, power
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter
@@ -12,6 +12,7 @@ class DensityFormula(Controller):
     label: ClassVar[str] = "Minnesota"
     description: ClassVar[str] = "density formula"
     latex: ClassVar[str] = r"u = \text{scale}\cdot\rho^{\,\text{exponent}}"
+    reads: ClassVar[Reading | None] = "density"
     own_operations: ClassVar[Operations] = Operations(
         update_minutes=3, average_minutes=6, toll_step=0.25, toll_min=0.25, toll_max=8
     )

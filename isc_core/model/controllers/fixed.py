@@ -1,10 +1,11 @@
 """A baseline: one toll, all the time."""
 
+from statistics import fmean
 from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.controllers.base import Controller
 from isc_core.model.maths import Record, Value
-from isc_core.parameters import Parameter
+from isc_core.parameters import ContradictionError, Parameter
 
 
 class FixedToll(Controller):
@@ -14,18 +15,32 @@ class FixedToll(Controller):
 
     kind: Literal["fixed"] = "fixed"
     toll: Annotated[
-        float,
+        float | tuple[float, ...],
         Parameter(
             "Toll",
             "",
             "$",
-            "The same on every segment.",
+            "One for all, or a list with one for each segment or zone.",
             limits=(-1000, 1000),
             slider=(-15, 15),
             main=True,
             search=(-20, 30),
-        ),
+        ).or_list(),
     ] = 3.0
+
+    def check_tolls(self, tolls: int, name: str) -> None:
+        if isinstance(self.toll, tuple) and len(self.toll) != tolls:
+            raise ContradictionError(
+                f"{{0}} lists {len(self.toll)}, but the road needs {tolls}: one a {name}.", "toll"
+            )
+
+    def values_by_toll(self, tolls: int) -> list[dict[str, float]]:
+        each = self.toll if isinstance(self.toll, tuple) else [self.toll] * tolls
+        return [{"toll": toll} for toll in each]
+
+    def to_search(self) -> dict[str, float]:
+        """The lab's tuner looks for one toll for all."""
+        return {"toll": fmean(self.toll) if isinstance(self.toll, tuple) else self.toll}
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from isc_core.model.controllers.base import Controller
+from isc_core.model.controllers.base import Controller, Reading
 from isc_core.model.maths import Record, Table, Value
 from isc_core.parameters import Parameter
 
@@ -11,6 +11,7 @@ class ProportionalIntegral(Controller):
     label: ClassVar[str] = "PI"
     description: ClassVar[str] = "feedback on density"
     latex: ClassVar[str] = r"u = I + k_p(\rho - \rho_{ref}),\quad \dot I = k_i(\rho - \rho_{ref})"
+    reads: ClassVar[Reading | None] = "density"
 
     kind: Literal["pi"] = "pi"
     ki: Annotated[
@@ -41,6 +42,22 @@ class ProportionalIntegral(Controller):
             search=(0.001, 3),
         ),
     ] = 0.05
+    target: Annotated[
+        float | None,
+        Parameter(
+            "Target density",
+            "",
+            "veh/mi",
+            "Its own; the objective's rho_ref, unless given.",
+            limits=(0.1, 1000),
+            slider=(10, 45),
+            main=True,
+            when_on=29,
+        ),
+    ] = None
+
+    def target_density(self, rho_ref: float) -> float:
+        return self.target or rho_ref
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

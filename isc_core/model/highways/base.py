@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from isc_core.model.maths import Record, Value, exp
+from isc_core.model.road import Family, Road
 from isc_core.parameters import Parameter, Settings, values_of
 
 Length = Annotated[
@@ -76,6 +77,11 @@ def speed(rho: Value, p: Record) -> Value:
     return p.v_jam + (p.v_free - p.v_jam) / (1.0 + exp(steepness * (rho - midpoint)))
 
 
+def segment_demand(p: Record) -> Value:
+    """In veh/h, at a demand factor of 1."""
+    return p.demand * getattr(p, "demand_share", 1.0)
+
+
 def express_lane(p: Record, x: Record, given: Record, traffic: Record) -> None:
     traffic.speed = given.express_capacity * speed(x.rho, p)
     traffic.outflow = x.rho * traffic.speed
@@ -97,7 +103,7 @@ def toll_for_choice(p: Record, drivers: Value, hours_saved: Value, chosen: Value
     return (odds_against - (p.gamma_el - p.gamma_gp) + p.a * hours_saved) / p.b
 
 
-class Highway(Settings):
+class Highway(Road):
     """A row of tolled segments. A subclass gives the equations of one segment.
 
     In them `p` holds the segment's parameters, `x` its state and `traffic` its outputs
@@ -105,28 +111,12 @@ class Highway(Settings):
     `demand`, `express_capacity` and `general_capacity`, and the express flow from `upstream`.
     """
 
-    label: ClassVar[str]
+    family: ClassVar[Family] = "lab"
     latex: ClassVar[str]
     # Each state with the size below which its error counts as absolute; rho comes first.
     states: ClassVar[dict[str, float]] = {"rho": 1.0}
     segment: ClassVar[type[Settings] | None] = None  # declares what differs by segment
-    has_general_speed: ClassVar[bool] = True
-    has_general_capacity: ClassVar[bool] = False
 
-    kind: str
-    demand: Annotated[
-        float,
-        Parameter(
-            "Demand",
-            "Q",
-            "veh/h",
-            "Vehicles arriving, over the express and general lanes together.",
-            limits=(1, 50_000),
-            slider=(500, 12_000),
-            log=True,
-            main=True,
-        ),
-    ] = 2170.0
     eps_0: Annotated[
         float,
         Parameter(
@@ -197,10 +187,6 @@ class Highway(Settings):
         self.require_below("rho_critical", "rho_jam")
         self.require_below("v_jam", "v_free")
         return self
-
-    @property
-    def tolls(self) -> int:
-        return 1
 
     def segment_values(self) -> list[dict[str, float]]:
         """The parameters that `flow` reads, one dict per segment."""

@@ -39,7 +39,7 @@ class Segment(Settings):
 
 def _demand(p: Record, given: Record) -> tuple[Value, Value]:
     """All of the segment's demand, and the part of it that is in the express lane already."""
-    demand = given.demand * p.demand * p.demand_share
+    demand = given.demand * base.segment_demand(p)
     return demand, minimum(demand, p.stay * given.upstream)
 
 
@@ -54,7 +54,7 @@ def _congested_hours(p: Record, given: Record, general_flow: Value) -> Value:
 
 
 class Corridor(base.Highway):
-    label: ClassVar[str] = "Corridor"
+    label: ClassVar[str] = "Simple corridor"
     latex: ClassVar[str] = (
         r"\begin{gathered} q_i = s_i + \frac{D_i - s_i}"
         r"{1 + \exp\left(a(L_i/v_i - T_i) + bu_i + \gamma_{EL} - \gamma_{GP}\right)} \\"

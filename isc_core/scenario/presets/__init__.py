@@ -1,4 +1,4 @@
-"""The scenarios that ship, each with what it shows. tests/test_presets.py checks the claims."""
+"""The scenarios that ship, each with what it shows. The tests check the claims."""
 
 from pathlib import Path
 
@@ -45,5 +45,18 @@ PRESETS = {
     "revenue": (
         "No set point to track: from a $2 toll, all three seeking controllers find the one that "
         "earns most, and come within 3% of the best fixed toll, which was chosen in hindsight."
+    ),
+    "freeway-one-zone": (
+        "A morning peak at a merge, with one toll. With no toll the express lane jams with the "
+        "rest. A toll buys a reliable lane, and costs some delay: least under PI, and most under "
+        "a high fixed toll."
+    ),
+    "freeway-three-zones": (
+        "Twelve miles with ramps and three tolls. A high fixed toll jams the general lanes until "
+        "their queue blocks the access points, and then the express lane is slow too."
+    ),
+    "freeway-crash": (
+        "A crash at 07:15 blocks two fifths of the general lanes' capacity for half an hour. The "
+        "queue outlasts it by far, and feedback raises the toll to keep the express lane moving."
     ),
 }

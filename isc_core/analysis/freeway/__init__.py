@@ -1,0 +1,1 @@
+"""A freeway's runs in an agency's terms."""

@@ -1,0 +1,34 @@
+"""What a race gives on any road."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from isc_core.scenario.schema import Scenario
+
+Kept = TypeVar("Kept")
+
+
+class Keep(Protocol):
+    """A cache: the value of this `kind` that `inputs` decide, or else `compute()`."""
+
+    def __call__(self, kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept: ...
+
+
+def unkept(kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
+    return compute()
+
+
+@dataclass(frozen=True)
+class Result:
+    """A race between a scenario's controllers. Read it with `summary` and `to_csv`."""
+
+    scenario: Scenario
+
+    def summary(self) -> dict[str, Any]:
+        """Plain JSON values: the scenario, and each controller's figures."""
+        raise NotImplementedError
+
+    def to_csv(self) -> str:
+        """The traces: a row per controller, segment or zone, and time."""
+        raise NotImplementedError

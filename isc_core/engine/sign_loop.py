@@ -1,0 +1,112 @@
+"""Wires the readings, the objective, the controller and the signs together, on any road."""
+
+import math
+from types import SimpleNamespace
+
+from isc_core.engine.layout import UNUSED_WHEN_PLAIN, Pairing, snapshot
+from isc_core.model import loop
+from isc_core.model.maths import Record, Table, Value, clip, kept_inside, where
+
+_FIXED = ("highway", "objective", "controller", "loop", "road", "run")
+STATE = ("highway_state", "controller_state", "washout")
+
+
+class SignLoop:
+    """The equations over one block's memory. They run on NumPy as well as in the kernel."""
+
+    def __init__(self, pairing: Pairing, memory: Record) -> None:
+        self.pairing, self.memory = pairing, memory
+        # Read once, so that the compiler can lift whatever follows from them out of the loops.
+        self.fixed = SimpleNamespace(**{name: snapshot(getattr(memory, name)) for name in _FIXED})
+        for table, constants in UNUSED_WHEN_PLAIN.items() if pairing.plain else ():
+            for record in getattr(self.fixed, table):
+                vars(record).update(constants)
+        self._held = snapshot(memory.sign)
+
+    def _wanted(self, t: Value, rho: list[Value], controller_state: Table) -> Table:
+        """Per toll: with the dither and without, the density as measured, and the dither wave."""
+        signs = []
+        for i, (p, held) in enumerate(zip(self.fixed.loop, self._held, strict=True)):
+            seen = SimpleNamespace(
+                rho=rho[i], rho_error=rho[i] - p.target, scheduled=held.scheduled
+            )
+            price = self.pairing.controller.price(
+                self.fixed.controller[i], controller_state[i], seen
+            )
+            wave = loop.dither_wave(p, t)
+            nominal, toll = clip(price, p.toll_min, p.toll_max), loop.limited_toll(p, price, wave)
+            signs.append(SimpleNamespace(toll=toll, nominal=nominal, rho=rho[i], wave=wave))
+        return signs
+
+    def evaluate(self, t: Value, state: Record) -> tuple[Record, Table]:
+        """The rates of the tables in STATE, and the traffic on each segment."""
+        rates = self._rates(state, self._held, self._held[0].cost)
+        return rates, []
+
+    def _rates(self, state: Record, signs: Table, cost: Value) -> Record:
+        controller, loops = self.pairing.controller, self.fixed.loop
+        washed_cost = cost - state.washout[0].level
+        seen = [
+            SimpleNamespace(
+                gradient=loop.gradient_estimate(p, washed_cost, sign.wave),
+                rho=sign.rho,
+                rho_error=sign.rho - p.target,
+            )
+            for p, sign in zip(loops, signs, strict=True)
+        ]
+        for sign, each in zip(signs, seen, strict=True) if self.pairing.sampled else ():
+            each.rho_error = where(sign.blind > 0.0, 0.0, each.rho_error)
+        rates = [SimpleNamespace() for _ in signs]
+        controller.flow(self.fixed.controller, state.controller_state, seen, rates)
+        # A sampled loop clips these at each update instead.
+        if not (self.pairing.sampled or self.pairing.plain):
+            for p, x, rate in zip(loops, state.controller_state, rates, strict=True):
+                for name in controller.toll_states:
+                    inside = kept_inside(
+                        getattr(rate, name), getattr(x, name), p.toll_min, p.toll_max
+                    )
+                    setattr(rate, name, inside)
+        washout = SimpleNamespace(level=washed_cost * loops[0].washout_rate)
+        return SimpleNamespace(controller_state=rates, washout=[washout])
+
+    def _start_washout(self, cost: Value, first: Value = True) -> None:
+        washout, on = self.memory.washout[0], self.fixed.loop[0].washout_rate > 0.0
+        washout.level = where(on & first, cost, washout.level)
+
+    def update(self, now: Value, count: Value) -> None:
+        """Take in the readings and post new tolls. Update 0 posts the first, by density alone."""
+        memory, loops, is_first = self.memory, self.fixed.loop, count < 1.0
+        costs = map(self.pairing.objective.cost, self.fixed.objective, memory.readings)
+        cost = where(
+            is_first, 0.0, sum(p.in_use * each for p, each in zip(loops, costs, strict=True))
+        )
+        self._start_washout(cost, first=count <= 1.0)
+        rho = []
+        for p, x, sign, reading in zip(
+            loops, memory.controller_state, memory.sign, memory.readings, strict=True
+        ):
+            blind, wave = sign.blind > 0.0, loop.dither_wave(p, now - self.fixed.run[0].reading_lag)
+            sign.cost = where(blind, sign.cost, cost)
+            sign.wave = where(is_first | blind, 0.0, wave)
+            rho.append(where(blind, sign.rho, reading.rho))
+            loop.prevent_wind_up(self.pairing.controller, p, x)
+        self._post(self._wanted(now, rho, memory.controller_state), is_first)
+
+    def _post(self, wanted: Table, is_first: Value) -> None:
+        signs = self.memory.sign
+        loops = [
+            SimpleNamespace(**vars(p) | {"max_change": where(is_first, math.inf, p.max_change)})
+            for p in self.fixed.loop
+        ]
+        tolls = loop.post_tolls(
+            self.pairing.controller,
+            loops,
+            self.memory.controller_state,
+            [
+                where(is_first | (sign.blind < 1.0), new.toll, sign.toll)
+                for sign, new in zip(signs, wanted, strict=True)
+            ],
+            [sign.toll for sign in signs],
+        )
+        for sign, new, toll in zip(signs, wanted, tolls, strict=True):
+            sign.rho, sign.toll = new.rho, toll

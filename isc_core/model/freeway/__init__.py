@@ -1,0 +1,1 @@
+"""The freeway, a cell transmission model: its settings, its cells and junctions, its drivers."""

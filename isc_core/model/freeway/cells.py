@@ -1,0 +1,110 @@
+"""What a cell sends and receives, and what passes where two sections meet. Flows are in veh/h."""
+
+from types import SimpleNamespace
+
+from isc_core.model.freeway.road import STEPS_PER_HOUR
+from isc_core.model.maths import TINY, Record, Value, clip, maximum, minimum, where
+
+QUEUED_ABOVE = 1.2  # times the critical density: the whole capacity drop applies from here
+UNBOUNDED = 1e30
+EMPTY = 1e-12  # veh/mi
+SLOWEST_SPEED = 3.0  # mph
+
+
+def lane_group(road: Record, capacity: float, lanes: int, cell_miles: float) -> dict[str, float]:
+    """The `p` of this module's equations. They count all the group's lanes together."""
+    critical = capacity / road.v_capacity
+    return {
+        "capacity": capacity * lanes,
+        "critical": critical * lanes,
+        "per_critical": 1 / (critical * lanes) if lanes else 0.0,
+        "jam": road.jam_density * lanes,
+        "v_free": road.v_free,
+        "slowing": (road.v_free - road.v_capacity) / (critical * lanes) if lanes else 0.0,
+        "wave_speed": capacity / (road.jam_density - critical) if lanes else 0.0,
+        "drop": road.capacity_drop,
+        "free_pace": 1 / road.v_free,
+        "cell_miles": cell_miles,
+        "step_per_mile": 1 / (STEPS_PER_HOUR * cell_miles),
+    }
+
+
+def send(p: Record, rho: Value) -> Value:
+    """It reaches the capacity at the critical density; an incident's cut is the caller's."""
+    flowing = minimum(rho, p.critical)
+    return flowing * (p.v_free - p.slowing * flowing)
+
+
+def queued(p: Record, rho: Value) -> Value:
+    """From 0 in free flow to 1 in a queue."""
+    per_excess = 1.0 / (QUEUED_ABOVE - 1.0)
+    return clip(rho * (p.per_critical * per_excess) - per_excess, 0.0, 1.0)
+
+
+def receive(p: Record, rho: Value, capacity: Value, queued_upstream: Value) -> Value:
+    room = maximum(p.wave_speed * (p.jam - rho), 0.0)
+    return minimum(capacity - (capacity * p.drop) * queued_upstream, room)
+
+
+def pace(p: Record, rho: Value, outflow: Value) -> Value:
+    """Hours a mile, as drivers reckon it: none expects a standstill that never ends."""
+    return where(
+        rho > EMPTY, minimum(rho / maximum(outflow, TINY), 1.0 / SLOWEST_SPEED), p.free_pace
+    )
+
+
+def filled(p: Record, rho: Value, inflow: Value, outflow: Value) -> Value:
+    """The density after a step. What is left of the last driver goes: it would turn subnormal."""
+    after = rho + (inflow - outflow) * p.step_per_mile
+    return where(after > 1.0 / UNBOUNDED, after, 0.0)
+
+
+def going_on(sent: Record, off_ramp: Value) -> Record:
+    """What each lane group sends past an off-ramp, which takes from the general lanes alone."""
+    staying = sent.general - off_ramp * (sent.general + sent.express)
+    general = maximum(staying, 0.0)
+    return SimpleNamespace(general=general, express=sent.express, missed_exit=general - staying)
+
+
+def _from_ramp(p: Record, offered: Value, room: Value, mainline: Value) -> Value:
+    return minimum(offered, maximum(room - mainline, room * p.ramp_priority))
+
+
+def apart(p: Record, sent: Record, room: Record, offered: Value) -> Record:
+    """A junction at which each group keeps its lanes. `offered` waits on the on-ramp."""
+    ramp = _from_ramp(p, offered, room.general, sent.general)
+    general = minimum(sent.general, room.general - ramp)
+    express = minimum(sent.express, room.express)
+    return SimpleNamespace(
+        ramp=ramp,
+        from_general=general,
+        from_express=express,
+        into_general=general + ramp,
+        into_express=express,
+    )
+
+
+def mixing(p: Record, sent: Record, room: Record, offered: Value, share: Value) -> Record:
+    """A junction at which `share` of all drivers want the express lane."""
+    wanting = sent.general + sent.express
+    ramp = _from_ramp(p, offered, room.general, wanting - minimum(share * wanting, room.express))
+    left = room.general - ramp
+    # Those who stay in the general lanes hold up everyone behind them.
+    unblocked = where(share < 1.0, left / maximum(1.0 - share, 1.0 / UNBOUNDED), UNBOUNDED)
+    passing = minimum(minimum(wanting, unblocked), left + room.express)
+    priority = maximum(share, p.express_priority)
+    from_express = minimum(sent.express, maximum(passing - sent.general, priority * passing))
+    into_express = minimum(share * passing, room.express)
+    return SimpleNamespace(
+        ramp=ramp,
+        from_general=passing - from_express,
+        from_express=from_express,
+        into_general=passing - into_express + ramp,
+        into_express=into_express,
+    )
+
+
+def leaving(off_ramp: Value, sent_general: Value, flows: Record) -> Value:
+    """By the off-ramp. It is first in, first out, so a queue on the mainline blocks it too."""
+    passing = flows.from_general + flows.from_express
+    return minimum(off_ramp / (1.0 - off_ramp) * passing, sent_general - flows.from_general)

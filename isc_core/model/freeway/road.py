@@ -1,0 +1,306 @@
+"""The freeway's settings, and the cells and zones that follow from them."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import accumulate
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from isc_core.model.days import MAX_PARTS
+from isc_core.model.freeway.sections import (
+    CAPACITY_LIMITS,
+    CAPACITY_SLIDER,
+    MAX_MILES,
+    Section,
+    busiest,
+)
+from isc_core.model.loop import MAX_TOLLS
+from isc_core.model.operations import Operations
+from isc_core.model.road import Family, Road
+from isc_core.parameters import ContradictionError, Parameter, values_of
+
+STEPS_PER_MINUTE = 6
+STEPS_PER_HOUR = 60 * STEPS_PER_MINUTE
+GROUPS = ("general", "express")
+
+_MORNING = {0: 0.15, 4: 0.2, 5: 0.45, 6: 0.85, 7: 1, 8: 1, 9: 0.78, 10: 0.6, 12: 0.55, 22: 0.3}
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "objective": {"kind": "travel_time"},
+    "dither": {"eps_a": 0.5, "eps_p": 0.5, "omega": None},
+    "run": {"minutes": 360, "u0": 0.5, "starts": 16},
+    "days": {
+        "start_hour": 5,
+        "variation": 0.04,
+        "demand": [{"hour": hour, "factor": factor} for hour, factor in _MORNING.items()],
+    },
+}
+USUAL_RULES = Operations(
+    update_minutes=3, average_minutes=6, toll_step=0.25, toll_min=0.25, toll_max=15
+)
+
+
+def _capacity(group: str) -> Parameter:
+    return Parameter(
+        f"{group} capacity",
+        "",
+        "veh/h/lane",
+        "The most that a lane carries, where a section does not give its own.",
+        limits=CAPACITY_LIMITS,
+        slider=CAPACITY_SLIDER,
+    )
+
+
+def _share(label: str, help: str) -> Parameter:
+    return Parameter(label, "", "", help, limits=(0, 1), slider=(0, 0.5))
+
+
+class Freeway(Road):
+    label: ClassVar[str] = "Freeway"
+    family: ClassVar[Family] = "freeway"
+    part_name: ClassVar[str] = "section"
+    toll_name: ClassVar[str] = "zone"
+    has_general_capacity: ClassVar[bool] = True
+    has_varying_days: ClassVar[bool] = True
+    has_drift: ClassVar[bool] = False
+    ignored: ClassVar[tuple[str, ...]] = ("run.rho0", "days.drift")
+
+    kind: Literal["freeway"] = "freeway"
+    demand: Annotated[
+        float,
+        Parameter(
+            "Demand",
+            "",
+            "veh/h",
+            "Vehicles arriving at the start of the road when the demand factor is 1.",
+            limits=(1, 50_000),
+            slider=(2000, 12_000),
+            main=True,
+        ),
+    ] = 7000.0
+    v_free: Annotated[
+        float,
+        Parameter(
+            "Free-flow speed",
+            "",
+            "mph",
+            "Speed on an empty road.",
+            limits=(20, 120),
+            slider=(55, 80),
+        ),
+    ] = 68.0
+    v_capacity: Annotated[
+        float,
+        Parameter(
+            "Speed at capacity",
+            "",
+            "mph",
+            "From half the free-flow speed up to all of it.",
+            limits=(10, 120),
+            slider=(40, 65),
+        ),
+    ] = 52.0
+    general_capacity: Annotated[float, _capacity("General")] = 2000.0
+    express_capacity: Annotated[float, _capacity("Express")] = 1800.0
+    jam_density: Annotated[
+        float,
+        Parameter(
+            "Jam density",
+            "",
+            "veh/mi",
+            "A lane's density at a standstill.",
+            limits=(20, 500),
+            slider=(120, 240),
+        ),
+    ] = 180.0
+    capacity_drop: Annotated[
+        float,
+        Parameter(
+            "Capacity drop",
+            "",
+            "",
+            "The share of a bottleneck's capacity that is lost once a queue stands behind it.",
+            limits=(0, 0.5),
+            slider=(0, 0.25),
+        ),
+    ] = 0.07
+    value_of_time: Annotated[
+        float,
+        Parameter(
+            "Value of time",
+            "",
+            "$/h",
+            "What the median driver would pay to save an hour. An assumption: logs cannot tell.",
+            limits=(0, 1000),
+            slider=(5, 80),
+            main=True,
+        ),
+    ] = 25.0
+    value_shape: Annotated[
+        float,
+        Parameter(
+            "Likeness of drivers",
+            "",
+            "",
+            "The log-logistic shape of the values of time: larger makes drivers more alike.",
+            limits=(0.1, 50),
+            slider=(1, 6),
+        ),
+    ] = 2.0
+    bonus_minutes: Annotated[
+        float,
+        Parameter(
+            "Worth of reliability",
+            "",
+            "min/mi",
+            "The time that a mile of express lane is worth even when it saves none.",
+            limits=(0, 10),
+            slider=(0, 1),
+        ),
+    ] = 0.2
+    notice_minutes: Annotated[
+        float,
+        Parameter(
+            "Saving that drivers notice",
+            "",
+            "min",
+            "Well under this saving, those willing to pay spread evenly over all the lanes.",
+            limits=(0.001, 100),
+            slider=(0.1, 4),
+        ),
+    ] = 1.0
+    exempt_share: Annotated[
+        float, _share("Share exempt", "Carpools: they ride in the express lane free.")
+    ] = 0.08
+    barred_share: Annotated[
+        float, _share("Share barred", "Trucks, and cars with no tag: they never enter it.")
+    ] = 0.1
+    sections: Annotated[tuple[Section, ...], Field(min_length=1, max_length=MAX_PARTS)] = (
+        Section(length=1, general_lanes=4, express_lanes=0),
+        Section(length=4),
+        Section(length=1, on_ramp=0.1, express_capacity=1650),
+        Section(length=1, general_lanes=5, express_lanes=0),
+    )
+
+    @model_validator(mode="after")
+    def _check_traffic(self) -> Self:
+        if not self.v_free / 2 <= self.v_capacity <= self.v_free:
+            raise ContradictionError(
+                f"{{0}} ({self.v_capacity:g}) must be from half of {{1}} ({self.v_free:g}) "
+                "up to all of it.",
+                "v_capacity",
+                "v_free",
+            )
+        if self.exempt_share + self.barred_share > 1 + 1e-12:
+            raise ContradictionError(
+                f"{{0}} ({self.exempt_share:g}) and {{1}} ({self.barred_share:g}) add to over 1.",
+                "exempt_share",
+                "barred_share",
+            )
+        for index, section in enumerate(self.sections):
+            for group in GROUPS if section.express_lanes else GROUPS[:1]:
+                capacity, field = self.capacity(section, group), f"{group}_capacity"
+                least = capacity / self.v_capacity + capacity / self.v_free
+                if self.jam_density < least:
+                    raise ContradictionError(
+                        f"{{0}} ({self.jam_density:g}) must be at least {_up(least):g} for {{1}} "
+                        f"({capacity:g}), or a queue's tail would outrun the model's step.",
+                        "jam_density",
+                        f"sections.{index}.{field}" if getattr(section, field) else field,
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _check_layout(self) -> Self:
+        for index, section in enumerate(self.sections):
+            if not self.cells_in(section):
+                raise ContradictionError(
+                    f"{{0}} ({section.length:g}) must be at least one cell: "
+                    f"{_up(self.v_free / STEPS_PER_HOUR):g} mi, or 10 seconds at {{1}}.",
+                    f"sections.{index}.length",
+                    "v_free",
+                )
+        for index, ramp, which in ((0, "on_ramp", "first"), (self.parts - 1, "off_ramp", "last")):
+            if busiest(getattr(self.sections[index], ramp)):
+                raise ContradictionError(
+                    f"{{0}} must be 0: the {which} section has no {ramp.replace('_', '-')}.",
+                    f"sections.{index}.{ramp}",
+                )
+        for amount, most, what in (
+            (self.miles, MAX_MILES, "miles"),
+            (self.tolls, MAX_TOLLS, "zones"),
+        ):
+            if amount > most + 1e-9:
+                raise ContradictionError(
+                    f"{{0}} make {amount:g} {what}; the limit is {most}.", "sections"
+                )
+        return self
+
+    @classmethod
+    def with_defaults(cls, scenario: dict[str, Any]) -> dict[str, Any]:
+        filled = dict(scenario)
+        for name, defaults in _DEFAULTS.items():
+            if isinstance(given := _or_empty(scenario.get(name)), Mapping):
+                filled[name] = defaults | {k: v for k, v in given.items() if v is not None}
+        with suppress(ValidationError):  # it is reported when the section itself is validated
+            rules = Operations.model_validate(_or_empty(scenario.get("operations")))
+            filled["operations"] = values_of(rules.filled_from(USUAL_RULES))
+        return filled
+
+    def capacity(self, section: Section, group: str) -> float:
+        """In veh/h/lane."""
+        return getattr(section, f"{group}_capacity") or getattr(self, f"{group}_capacity")
+
+    def cells_in(self, section: Section) -> int:
+        return math.floor(section.length * STEPS_PER_HOUR / self.v_free + 1e-9)
+
+    @property
+    def cells(self) -> int:
+        return sum(map(self.cells_in, self.sections))
+
+    @property
+    def edges(self) -> list[float]:
+        """The miles from the road's start to each section's, and to its end."""
+        return [0.0, *accumulate(section.length for section in self.sections)]
+
+    @property
+    def miles(self) -> float:
+        return self.edges[-1]
+
+    @property
+    def zones(self) -> list[range]:
+        """The sections of each zone."""
+        zones: list[range] = []
+        for index, section in enumerate(self.sections):
+            if section.express_lanes:
+                goes_on = zones and zones[-1].stop == index and not section.access
+                zones.append(range(zones.pop().start if goes_on else index, index + 1))
+        return zones
+
+    @property
+    def tolls(self) -> int:
+        return len(self.zones)
+
+    @property
+    def parts(self) -> int:
+        return len(self.sections)
+
+    def has_express_lane(self, part: int) -> bool:
+        return self.sections[part].express_lanes > 0
+
+    def needs_frequencies(self, seeking: bool, given: bool) -> bool:
+        return seeking and given and self.tolls > 0
+
+    def section_name(self, index: int) -> str:
+        name = self.sections[index].name
+        return f"section {index + 1}" + (f" ({name})" if name else "")
+
+
+def _or_empty(section: object) -> object:
+    return {} if section is None else section
+
+
+def _up(least: float) -> float:
+    """A lower bound as it is quoted, so that typing it in passes."""
+    return math.ceil(least * 1000) / 1000

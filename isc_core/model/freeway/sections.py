@@ -1,0 +1,119 @@
+"""One stretch of a freeway: its lanes and its ramps."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
+
+from isc_core.model.days import Profile, check_profile, profile_at
+from isc_core.model.maths import Value
+from isc_core.parameters import ContradictionError, Parameter, Settings
+
+MAX_MILES = 60
+MAX_NAME = 60
+CAPACITY_LIMITS, CAPACITY_SLIDER = (100, 4000), (1200, 2400)
+
+_ON_RAMP = Parameter(
+    "On-ramp",
+    "",
+    "× Q",
+    "Joins at the section's start, as a share of the mainline demand.",
+    limits=(0, 10),
+    slider=(0, 0.4),
+)
+_OFF_RAMP = Parameter(
+    "Off-ramp",
+    "",
+    "",
+    "The share of all the traffic at the section's end that leaves there; below 1.",
+    limits=(0, 1),
+    slider=(0, 0.4),
+)
+
+
+def _number_or_profile(parameter: Parameter) -> Any:
+    return Annotated[
+        Annotated[float, parameter, Tag("(number)")] | Annotated[Profile, Tag("(profile)")],
+        Discriminator(lambda ramp: "(profile)" if isinstance(ramp, list | tuple) else "(number)"),
+        parameter.as_note(),
+    ]
+
+
+def _own_capacity(group: str) -> Parameter:
+    return Parameter(
+        f"{group} capacity",
+        "",
+        "veh/h/lane",
+        "This section's own; the highway's, unless given.",
+        limits=CAPACITY_LIMITS,
+        slider=CAPACITY_SLIDER,
+        when_on=1800,
+    )
+
+
+def _lanes(label: str, help: str, fewest: int) -> Parameter:
+    return Parameter(label, "", "", help, limits=(fewest, 12), slider=(fewest, 6), whole=True)
+
+
+Ramp = float | Profile
+
+
+def ramp_at(ramp: Ramp, clock_hours: Value) -> Value:
+    if isinstance(ramp, tuple):
+        return profile_at(ramp, clock_hours) if ramp else np.zeros_like(clock_hours)
+    return np.full_like(clock_hours, ramp)
+
+
+def busiest(ramp: Ramp) -> float:
+    return max((point.factor for point in ramp), default=0.0) if isinstance(ramp, tuple) else ramp
+
+
+class Section(Settings):
+    name: Annotated[str, Field(max_length=MAX_NAME, strict=True)] | None = None
+    milepost: Annotated[
+        float | None,
+        Parameter(
+            "Milepost",
+            "",
+            "mi",
+            "Where its detector is; a label only.",
+            limits=(-1e4, 1e4),
+            slider=(0, 100),
+            when_on=0,
+        ),
+    ] = None
+    length: Annotated[
+        float,
+        Parameter(
+            "Length",
+            "",
+            "mi",
+            "At least one cell: what free-flowing traffic drives in 10 seconds.",
+            limits=(0.01, MAX_MILES),
+            slider=(0.25, 6),
+        ),
+    ] = 1.0
+    general_lanes: Annotated[int, _lanes("General lanes", "Lanes that are free to all.", 1)] = 3
+    express_lanes: Annotated[int, _lanes("Express lanes", "Tolled lanes; may be none.", 0)] = 1
+    general_capacity: Annotated[float | None, _own_capacity("General")] = None
+    express_capacity: Annotated[float | None, _own_capacity("Express")] = None
+    access: StrictBool = False  # drivers may change lane group at its start: a new zone
+    on_ramp: _number_or_profile(_ON_RAMP) = 0.0  # type: ignore[valid-type]
+    ramp_lanes: Annotated[int, _lanes("Ramp lanes", "The on-ramp's lanes.", 1)] = 1
+    off_ramp: _number_or_profile(_OFF_RAMP) = 0.0  # type: ignore[valid-type]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in ("on_ramp", "off_ramp"):
+            if isinstance(ramp := getattr(self, name), tuple):
+                check_profile(ramp, name)
+        if (share := busiest(self.off_ramp)) >= 1:
+            raise ContradictionError(
+                f"{{0}} ({share:g}) must be below 1: it is the share of the traffic that leaves.",
+                "off_ramp",
+            )
+        if self.access and not self.express_lanes:
+            raise ContradictionError(
+                "{0} needs an express lane, but {1} is 0.", "access", "express_lanes"
+            )
+        return self

@@ -1,0 +1,57 @@
+"""What a scenario asks of any road: the lab's smooth highways, and the freeway."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from isc_core.parameters import Parameter, Settings
+
+Family = Literal["lab", "freeway"]
+
+Demand = Annotated[
+    float,
+    Parameter(
+        "Demand",
+        "Q",
+        "veh/h",
+        "Vehicles arriving, over the express and general lanes together.",
+        limits=(1, 50_000),
+        slider=(500, 12_000),
+        log=True,
+        main=True,
+    ),
+]
+
+
+class Road(Settings):
+    label: ClassVar[str]
+    family: ClassVar[Family]  # decides which simulator runs it, and which workspace shows it
+    part_name: ClassVar[str] = "segment"
+    toll_name: ClassVar[str] = "segment"  # the stretch that has one toll
+    has_general_speed: ClassVar[bool] = True
+    has_general_capacity: ClassVar[bool] = False
+    has_varying_days: ClassVar[bool] = False
+    has_drift: ClassVar[bool] = True
+    ignored: ClassVar[tuple[str, ...]] = ("days.variation",)  # how such paths start
+
+    kind: str
+    demand: Demand = 2170.0
+
+    @property
+    def tolls(self) -> int:
+        return 1
+
+    @property
+    def parts(self) -> int:
+        """How many segments or sections an incident can be on."""
+        return self.tolls
+
+    def has_express_lane(self, part: int) -> bool:
+        return True
+
+    def needs_frequencies(self, seeking: bool, given: bool) -> bool:
+        """Must `dither.omega` list one for each toll? The lab's measures go by their periods."""
+        return True
+
+    @classmethod
+    def with_defaults(cls, scenario: dict[str, Any]) -> dict[str, Any]:
+        """A scenario's fields, with this road's own defaults for those that are left out."""
+        return scenario

@@ -1,0 +1,195 @@
+"""What maps and robustness studies ask of a road: a score and a state for many scenarios."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isc_core.analysis import race as lab
+from isc_core.analysis import verdicts
+from isc_core.analysis.freeway import figures
+from isc_core.analysis.freeway.race import goal_of
+from isc_core.analysis.metrics import STATUSES, has_failed
+from isc_core.engine.driver import Array
+from isc_core.engine.ensemble import Progress
+from isc_core.engine.freeway.days import even_days
+from isc_core.engine.freeway.runs import run_days, sharing_blocks
+from isc_core.engine.freeway.work import block_steps
+from isc_core.engine.grid import SAMPLES_PER_CYCLE
+from isc_core.engine.layout import WIDTH
+from isc_core.engine.work import estimate
+from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.model.road import Family
+from isc_core.scenario.schema import Scenario
+from isc_core.studies.screening import SCREENING_STARTS, screen, screening_work
+
+Metric = Literal["score", "settling", "swing"]
+States = NDArray[np.int_]
+
+# After the lab's: a cell that is no valid scenario (T ≤ T₀, say), one that took too many steps,
+# and a freeway that meets the 45 mph standard or misses it.
+STATES = (*STATUSES, "invalid", "unresolved", "meets", "misses")
+_POLICIES_AT_ONCE = 32
+
+
+def among(states: Any, *names: str) -> NDArray[np.bool_]:
+    return np.isin(states, [STATES.index(name) for name in names])
+
+
+def has_score(states: Any) -> NDArray[np.bool_]:
+    return among(states, "settled", "unsettled", "meets", "misses")
+
+
+def falls_short(states: Any) -> NDArray[np.bool_]:
+    return among(states, "gridlock", "diverged", "misses")
+
+
+@dataclass(frozen=True)
+class Scoring:
+    scenario: Scenario
+
+    starts_name: ClassVar[str]
+    most_starts: ClassVar[int]  # in a map's cell
+    outcome_names: ClassVar[tuple[str, str]]  # for going well, and for falling short
+
+    @property
+    def label(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def unit(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def metrics(self) -> dict[Metric, str]:
+        raise NotImplementedError
+
+    @property
+    def more_is_better(self) -> bool:
+        return self.scenario.objective.score_per_cost(1) < 0
+
+    @property
+    def starts(self) -> int:
+        return min(self.scenario.run.starts, self.most_starts)
+
+    def run_steps(self, cell: Scenario) -> float:
+        """For one run of a map's cell."""
+        raise NotImplementedError
+
+    def cell_steps(self, cell: Scenario, shares_blocks: bool) -> float:
+        raise NotImplementedError
+
+    def cells(
+        self, cells: Sequence[Scenario], metric: Metric, progress: Progress
+    ) -> tuple[Array, States]:
+        """Each has one controller, and is run from a few starts."""
+        raise NotImplementedError
+
+    def in_full(self, road: Scenario) -> list[tuple[float | None, int, bool]]:
+        """Each controller's score, state, and whether they are approximate."""
+        raise NotImplementedError
+
+
+class LabScoring(Scoring):
+    starts_name, most_starts = "starts", SCREENING_STARTS
+    outcome_names = "Settled", "Failed"
+
+    @property
+    def label(self) -> str:
+        return verdicts.score_label(self.scenario)
+
+    @property
+    def unit(self) -> str:
+        return self.scenario.objective.score_unit
+
+    @property
+    def metrics(self) -> dict[Metric, str]:
+        metrics: dict[Metric, str] = {"score": self.label, "swing": "Swing ($)"}
+        if self.scenario.objective.tracks_density:
+            metrics["settling"] = "Settling time (min)"
+        return metrics
+
+    def run_steps(self, cell: Scenario) -> float:
+        return estimate(cell).steps
+
+    def cell_steps(self, cell: Scenario, shares_blocks: bool) -> float:
+        return screening_work(cell) * (1 if shares_blocks else WIDTH / SCREENING_STARTS)
+
+    def cells(
+        self, cells: Sequence[Scenario], metric: Metric, progress: Progress
+    ) -> tuple[Array, States]:
+        # Settling is part of the status, and needs each period's mean; only swing needs peaks.
+        found = screen(cells, SAMPLES_PER_CYCLE if metric == "swing" else 4, progress=progress)
+        measured = {
+            "score": found.cost
+            * self.scenario.objective.score_per_cost(self.scenario.highway.tolls),
+            "settling": 60 * found.settling_hours,
+            "swing": np.where(np.isnan(found.cost), np.nan, found.swing),
+        }
+        unresolved = found.given_up & ~has_failed(found.status)
+        return measured[metric], np.where(unresolved, STATES.index("unresolved"), found.status)
+
+    def in_full(self, road: Scenario) -> list[tuple[float | None, int, bool]]:
+        return [
+            (verdicts.score(road, run.mean_cost), STATES.index(run.status), run.warning is not None)
+            for run in lab.race(road).runs
+        ]
+
+
+class FreewayScoring(Scoring):
+    starts_name, most_starts = "days", WIDTH
+    outcome_names = "Meets 45 mph", "Misses 45 mph"
+
+    @property
+    def label(self) -> str:
+        return goal_of(self.scenario).capitalize()
+
+    @property
+    def unit(self) -> str:
+        return "$" if self.more_is_better else "hours"
+
+    @property
+    def metrics(self) -> dict[Metric, str]:
+        return {"score": f"{self.label} ({self.unit})", "swing": "Largest jump ($)"}
+
+    def run_steps(self, cell: Scenario) -> float:
+        return block_steps(cell)
+
+    def cell_steps(self, cell: Scenario, shares_blocks: bool) -> float:
+        return block_steps(cell)
+
+    def cells(
+        self, cells: Sequence[Scenario], metric: Metric, progress: Progress
+    ) -> tuple[Array, States]:
+        return self._scored(cells, self.starts, metric, progress)[:2]
+
+    def in_full(self, road: Scenario) -> list[tuple[float | None, int, bool]]:
+        policies = [road.alone(index) for index in range(len(road.controllers))]
+        found = self._scored(policies, road.run.starts, "score", lambda _: None)
+        return list(zip(*found, strict=True))
+
+    def _scored(
+        self, policies: Sequence[Scenario], days: int, metric: Metric, progress: Progress
+    ) -> tuple[Array, States, NDArray[np.bool_]]:
+        values, shares, given_up = np.empty((3, len(policies)))
+        measure, done = figures.revenue if self.more_is_better else figures.delay_hours, 0
+        for group in sharing_blocks(policies):
+            for start in range(0, len(group), _POLICIES_AT_ONCE):
+                part = group[start : start + _POLICIES_AT_ONCE]
+                runs = run_days([policies[index] for index in part], even_days(days))
+                jumps = runs.zones("largest_jump").max(axis=(0, 2), initial=0.0)
+                values[part] = jumps if metric == "swing" else measure(runs).mean(axis=1)
+                shares[part], given_up[part] = figures.worst_share(runs), runs.given_up.any(axis=1)
+                done += len(part)
+                progress(done / len(policies))
+        states = np.where(shares >= FEDERAL_SHARE, STATES.index("meets"), STATES.index("misses"))
+        return values, states, given_up > 0
+
+
+_SCORINGS: dict[Family, type[Scoring]] = {"lab": LabScoring, "freeway": FreewayScoring}
+
+
+def scoring_for(scenario: Scenario) -> Scoring:
+    return _SCORINGS[scenario.highway.family](scenario)
