@@ -12,6 +12,7 @@ window.tollTuner = (() => {
   const state = {
     scenario: null, // the draft that the controls show; the server may have refused it
     options: { theme: remembered("theme") || (prefersDark ? "dark" : "light") },
+    workspace: "lab",
     upload: null, // a detector file; it stays here
     problem: null, // what is wrong with the draft
     refusal: null, // why the last action was not carried out
@@ -41,7 +42,9 @@ window.tollTuner = (() => {
     listeners.forEach((listener) => listener());
   }
 
-  function set(changes) {
+  // `action`, if there is one, goes in the same request as the changes.
+  function set(changes, action) {
+    if (action) actions.push(action);
     for (const [path, value] of Object.entries(changes)) {
       assign(path, value);
       editsSinceSent.set(path, value);
@@ -106,6 +109,7 @@ window.tollTuner = (() => {
     state.refusal = reply.refusal ?? state.refusal;
     lastGood = reply.link;
     drawn = reply.drawn ?? drawn;
+    state.workspace = reply.workspace ?? state.workspace;
     writeAddress();
     if (reply.download) save(reply.download);
     settle(reply.poll && POLL_MS);
@@ -155,7 +159,7 @@ window.tollTuner = (() => {
     if (fragment.has("lesson")) state.options.lesson_step = 0;
     const shown = { "options.view": fragment.get("view") || (fragment.has("lesson") ? "lessons" : "race") };
     if (fragment.has("lesson")) shown["options.lesson"] = fragment.get("lesson");
-    if (fragment.has("s")) actions.push({ name: "open_link", token: fragment.get("s").slice(0, 20000) });
+    if (fragment.has("s")) actions.push({ name: "open_link", token: fragment.get("s") });
     else if (fragment.has("lesson")) actions.push({ name: "open_lesson", value: fragment.get("lesson") });
     else if (fragment.has("preset")) actions.push({ name: "open_preset", value: fragment.get("preset"), undoable: false });
     set(shown);

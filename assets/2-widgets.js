@@ -38,13 +38,13 @@
   function useIsWrong(path) {
     const fields = tuner.useValue("problem")?.fields ?? [];
     const own = path.replace(/^\w+\./, "");
-    return fields.some((field) => own === field || (field.endsWith("omega") && own.startsWith(field)));
+    return fields.some((field) => own === field || (/(omega|tolls?|peak_hours\.\d+)$/.test(field) && own.startsWith(`${field}.`)));
   }
 
-  function Box({ path, value, read, ...attributes }) {
+  function Box({ path, value, read, commit: deliver = (next) => tuner.set({ [path]: next }), ...attributes }) {
     const [typed, setTyped] = useState(null);
     const commit = () => {
-      if (typed !== null) tuner.set({ [path]: read(typed) });
+      if (typed !== null) deliver(read(typed));
       setTyped(null);
     };
     return h("input", {
@@ -179,5 +179,6 @@
     return h("button", { onClick: copy }, copied ? "Copied" : "Copy link");
   }
 
+  Object.assign(tuner, { Box, parsed, useIsWrong });
   Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Switch, Choice, Button, FilePicker, UploadName, Folded, CopyLink });
 })();

@@ -6,12 +6,19 @@
 
   function Tabs({ tabs }) {
     const view = tuner.useValue("options.view");
+    const workspace = tuner.useValue("workspace");
     useEffect(() => { setTimeout(tuner.start); }, []); // once Dash has mounted the stores
-    return h("nav", { className: "tabs", "aria-label": "Views" }, tabs.map(([name, label]) =>
+    return h("nav", { className: "tabs", "aria-label": "Views" }, tabs[workspace].map(([name, label]) =>
       h("button", {
         key: name, "aria-current": name === view ? "page" : undefined,
         onClick: () => tuner.set({ "options.view": name }),
       }, label)));
+  }
+
+  function Workspaces({ titles }) {
+    const workspace = tuner.useValue("workspace");
+    return h("nav", { className: "workspaces", "aria-label": "Workspaces" }, titles.map(([value, title]) =>
+      h("button", { key: value, "aria-pressed": value === workspace, onClick: () => tuner.act({ name: "open_workspace", value }) }, title)));
   }
 
   function Messages() {
@@ -51,10 +58,10 @@
       presenter && h(QrCode));
   }
 
-  function Verdict({ label, look, status, headline, figures, warning }) {
+  function Verdict({ label, look, status, headline, figures, flag }) {
     return h("section", { className: `verdict ${look}`, "data-status": status, "aria-label": `${label} verdict` },
       h("h2", null, label, " ", h("span", { className: "status" }, headline),
-        warning && h("span", { className: "status warning", title: warning }, "approximate")),
+        flag && h("span", { className: "status warning", title: flag[1] }, flag[0])),
       h("dl", null, figures.map(([name, value, help]) =>
         h("div", { key: name, title: help }, h("dt", null, name), h("dd", null, value)))));
   }
@@ -75,5 +82,5 @@
     document.getElementById("view").focus();
   });
 
-  Object.assign(window.toll_tuner, { Tabs, Messages, Appearance, Verdict, Table, Lines });
+  Object.assign(window.toll_tuner, { Tabs, Workspaces, Messages, Appearance, Verdict, Table, Lines });
 })();

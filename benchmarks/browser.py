@@ -60,6 +60,11 @@ def measure() -> list[Figure]:
         usual = max(sizes)
         page.get_by_role("switch", name="Each start").click()
         dashboard.settle()
+        each_start, sizes[:] = sizes[-1], []
+        dashboard.open("preset=freeway-three-zones")
+        freeway = [
+            dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 100 + move) for move in range(MOVES)
+        ]
         memory = max(worker.memory_info().rss for worker in psutil.Process(server.pid).children())
     return [
         Figure(
@@ -67,6 +72,8 @@ def measure() -> list[Figure]:
         ),
         Figure("Redraws a second during a drag", redraws / DRAG_SECONDS, at_least=2),
         Figure("An update on the wire, kB", usual / 1000, at_most=200),
-        Figure("The same with each start drawn, kB", sizes[-1] / 1000, at_most=200),
+        Figure("The same with each start drawn, kB", each_start / 1000, at_most=200),
+        Figure("Freeway: slider to charts, median ms", float(np.median(freeway)), at_most=250),
+        Figure("Freeway: an update on the wire, kB", max(sizes) / 1000, at_most=250),
         Figure("A worker's memory, MB", memory / 1e6, at_most=500),
     ]

@@ -4,7 +4,6 @@ import base64
 import binascii
 import math
 from collections.abc import Callable
-from typing import Any
 
 from components.page import Page
 from isc_core.errors import InputError, quoted
@@ -55,7 +54,7 @@ def save_scenario(page: Page) -> None:
 
 
 def save_traces(page: Page) -> None:
-    page.download("traces.csv", page.result.to_csv(), "text/csv")
+    page.download("traces.csv", page.race.to_csv(), "text/csv")
 
 
 def set_highway(page: Page, value: str) -> None:
@@ -63,7 +62,7 @@ def set_highway(page: Page, value: str) -> None:
 
 
 def add_controller(page: Page, kind: str) -> None:
-    settings: dict[str, Any] = page.options.parked.get(kind, {"kind": kind})
+    settings = page.options.parked.get(kind) or edits.usual_controller(page.scenario, kind)
     page.adopt(edits.with_controller(page.scenario, settings))
 
 
@@ -82,7 +81,10 @@ def set_segments(page: Page, value: int) -> None:
 
 def add_sign_rules(page: Page) -> None:
     usual = {name: parameter.when_on for name, parameter in declared(Operations).items()}
-    if (lowest := min(page.result.optimum.tolls or [math.inf])) < 1:  # keep u* within reach
+    usual |= {"max_change": None, "trip_max": None}
+    if (
+        lowest := min(page.results.optimum(page.scenario).tolls or [math.inf])
+    ) < 1:  # keep u* within reach
         usual["toll_min"] = math.floor(lowest) - 2
     page.adopt(page.scenario.replace({"operations": usual}))
 
@@ -91,8 +93,8 @@ def add_incident(page: Page) -> None:
     page.adopt(edits.with_incident(page.scenario))
 
 
-def add_demand_point(page: Page) -> None:
-    page.adopt(edits.with_demand_point(page.scenario))
+def add_daily_demand(page: Page) -> None:
+    page.adopt(edits.with_daily_demand(page.scenario))
 
 
 def add_drift(page: Page) -> None:
@@ -117,7 +119,7 @@ ACTIONS: tuple[Action, ...] = (
     set_segments,
     add_sign_rules,
     add_incident,
-    add_demand_point,
+    add_daily_demand,
     add_drift,
     remove,
 )

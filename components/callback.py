@@ -13,12 +13,12 @@ from dash import Dash, Input, Output, no_update
 from pydantic import BaseModel, Field, ValidationError, validate_call
 from werkzeug.exceptions import BadRequest
 
-from components import actions, comparison, controls, header, job_panel, report, verdict_cards
+from components import actions, comparison, header, job_panel, report, workspaces
+from components.controls.parts import shape_of
 from components.jobs.board import JobBoard
 from components.options import Options, Token
 from components.page import Page
 from components.storage.results import Results
-from components.views import VIEWS
 from components.views import data as data_view
 from isc_core.errors import InputError
 from isc_core.scenario.files import preset
@@ -33,7 +33,7 @@ REGIONS = ("toolbar", "controls", "verdicts", "view")
 
 _ACTIONS = {
     action.__name__: validate_call(config={"arbitrary_types_allowed": True})(action)
-    for source in (actions, comparison, job_panel, report, *VIEWS.values())
+    for source in (actions, comparison, job_panel, report, workspaces, *workspaces.VIEWS)
     for action in getattr(source, "ACTIONS", ())
 }
 _log = logging.getLogger(__name__)
@@ -81,7 +81,7 @@ def respond(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     scenario, problem = _scenario(request)
     options, options_problem = _options(request.options)
-    page = Page(scenario, options, results, jobs, request.address)
+    page = Page(scenario, options, results, jobs, request.address, {}, request.scenario, problem)
     if request.scenario is None:
         page.reply |= {"scenario": scenario.to_dict(), "options": options.model_dump(mode="json")}
     with _refusing(page):
@@ -92,10 +92,9 @@ def respond(
         _act(page, request.action)
     if options_problem and request.action == {"name": "revert"}:
         page.reply["options"], options_problem = options.model_dump(mode="json"), None
-    problem = (None if "scenario" in page.reply else problem) or options_problem
-    if problem:
+    if problem := page.problem or options_problem:
         page.reply["problem"] = {"message": str(problem), "fields": problem.fields}
-    if page.options.view not in VIEWS:
+    if page.options.view not in workspaces.of(page.scenario).views:
         page.choose(view=Options().view)
     regions = {}
     with _refusing(page):
@@ -165,11 +164,13 @@ def _act(page: Page, action: dict[str, Any] | None) -> None:
 
 
 def _draw(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
-    regions = {"verdicts": verdict_cards.cards(page), "view": VIEWS[page.options.view].render(page)}
-    shapes = {"toolbar": header.shape_of(page), "controls": controls.shape_of(page.scenario)}
+    workspace = workspaces.of(page.scenario)
+    view = workspace.views[page.options.view]
+    regions = {"verdicts": workspace.cards(page), "view": view.render(page)}
+    shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario)}
     if shapes["toolbar"] != drawn.get("toolbar"):
         regions["toolbar"] = header.toolbar(page)
     if shapes["controls"] != drawn.get("controls"):
-        regions["controls"] = controls.panel(page.scenario)
-    page.reply["drawn"] = shapes
+        regions["controls"] = workspace.panel(page.scenario)
+    page.reply |= {"drawn": shapes, "workspace": page.scenario.highway.family}
     return regions

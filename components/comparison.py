@@ -1,5 +1,6 @@
 """A pinned run: its ghost on the charts, and a table of what differs."""
 
+import re
 from typing import Any
 
 from dash import html
@@ -9,9 +10,12 @@ from components.page import Page
 from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import headline, overshoot_text, score, score_label, swing_text
 from isc_core.scenario.links import from_token, to_token
-from isc_core.scenario.paths import parameters_in, title
+from isc_core.scenario.paths import is_in_use, parameters_in, title
+from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits
 from isc_core.wording import MISSING, number
+
+_IN_A_TABLE = re.compile(r"\.(sections|slots)\.")
 
 
 def pinned_result(page: Page) -> LabResult | None:
@@ -22,13 +26,15 @@ def pinned_result(page: Page) -> LabResult | None:
     return page.results.race(scenario)
 
 
-def settings_of(result: LabResult) -> dict[str, str]:
-    """Every parameter by its name for people, so that controllers match wherever they stand."""
-    scenario = result.scenario
+def settings_of(scenario: Scenario) -> dict[str, str]:
+    """Every parameter by its name for people, so that controllers match wherever they stand.
+
+    A freeway's sections and a schedule's slots are left to tables of their own.
+    """
     numbers = {
         title(scenario, path, parameter): f"{value:g} {parameter.unit}".strip()
         for path, parameter, value in parameters_in(scenario)
-        if value is not None
+        if value is not None and is_in_use(scenario, path) and not _IN_A_TABLE.search(path)
     }
     lanes = {
         f"Lanes (incident {n})": each.lanes
@@ -54,7 +60,7 @@ def _metrics(result: LabResult) -> dict[str, str]:
 
 
 def card(now: LabResult, pinned: LabResult) -> html.Section:
-    before, after = (settings_of(result) | _metrics(result) for result in (pinned, now))
+    before, after = (settings_of(result.scenario) | _metrics(result) for result in (pinned, now))
     rows = [
         [name, before.get(name, MISSING), after.get(name, MISSING)]
         for name in before | after

@@ -17,12 +17,16 @@ def preset_name(scenario: Scenario) -> str:
 
 
 def shape_of(page: Page) -> str:
-    return f"{preset_name(page.scenario)} {page.options.undo is None}"
+    return (
+        f"{page.scenario.highway.family} {preset_name(page.scenario)} {page.options.undo is None}"
+    )
 
 
 def toolbar(page: Page) -> list[Any]:
     name = preset_name(page.scenario)
-    presets = ({} if name else {"": "your own settings"}) | {each: each for each in PRESETS}
+    family = page.scenario.highway.family
+    presets = {} if name else {"": "your own settings"}
+    presets |= {each: each for each in PRESETS if preset(each).highway.family == family}
     return [
         widgets.choice("Preset", presets, action="open_preset", value=name),
         widgets.Widget(

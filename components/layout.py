@@ -4,7 +4,7 @@ from dash import dcc, html
 
 from components import widgets
 from components.callback import REPLY, REQUEST
-from components.views import VIEWS
+from components.workspaces import WORKSPACES
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -14,7 +14,11 @@ INDEX = """<!DOCTYPE html>
 
 
 def frame() -> html.Div:
-    tabs = [[name, view.TITLE] for name, view in VIEWS.items()]
+    titles = [[family, each.title] for family, each in WORKSPACES.items()]
+    tabs = {
+        family: [[name, view.TITLE] for name, view in each.views.items()]
+        for family, each in WORKSPACES.items()
+    }
     return html.Div(
         className="frame",
         children=[
@@ -22,6 +26,7 @@ def frame() -> html.Div:
             html.Header(
                 [
                     html.H1("Toll Tuner"),
+                    widgets.Widget("Workspaces", titles=titles),
                     html.Div(id="toolbar"),
                     widgets.Widget("Appearance"),
                 ]

@@ -1,27 +1,34 @@
 """What a visitor has chosen on the page, apart from the scenario. The browser holds it."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, FiniteFloat
 
 from components.jobs.ticket import Kind, Ticket
+from isc_core.analysis.freeway.traces import DAY_NAMES
 from isc_core.detectors.answers import Answers
 from isc_core.detectors.calibration import Calibration
+from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings
 from isc_core.studies.maps import MAP_SIZE
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
 
-Token = Annotated[str, Field(max_length=20_000)]  # a scenario, as in a link
+MAX_TOKEN = 400_000
+Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
 
 
 class Options(Settings):
     view: Annotated[str, Field(max_length=40)] = "race"
     theme: Literal["light", "dark"] = "light"
     presenter: bool = False
-    segment: Annotated[int, Field(ge=0, le=3)] = 0
+    segment: Annotated[int, Field(ge=0, lt=MAX_TOLLS)] = 0
+    policy: Annotated[str, Field(max_length=40)] = ""  # by label; the best, unless one is chosen
+    day: Annotated[int, Field(ge=0, lt=len(DAY_NAMES))] = 1
+    by_hour: Annotated[str, Field(max_length=60)] = ""  # the path of the ramp whose table is open
+    left_behind: Token | None = None  # the other workspace's scenario
     window: tuple[FiniteFloat, FiniteFloat] | None = None  # the zoomed stretch, in hours
     each_start: bool = False
     phase_toll: Annotated[
@@ -65,4 +72,4 @@ class Options(Settings):
     jobs: dict[Kind, Ticket] = Field(default_factory=dict)
     undo: Token | None = None
     # Controllers that are switched off, so that switching one on again restores its gains.
-    parked: dict[str, dict[str, float | str]] = Field(default_factory=dict)
+    parked: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -1,15 +1,17 @@
 """One request's view of the world: what a view reads, and what an action changes."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlencode
 
 from components.figures.theme import Theme
 from components.jobs.board import JobBoard
 from components.options import Options
 from components.storage.results import Results
+from isc_core.analysis.freeway.race import FreewayResult
 from isc_core.analysis.race import LabResult
+from isc_core.analysis.result import Result
+from isc_core.errors import InputError
 from isc_core.scenario.links import to_token
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits
@@ -24,9 +26,25 @@ class Page:
     address: str = ""  # the page's URL, without its fragment
     reply: dict[str, Any] = field(default_factory=dict)  # for the browser's state
 
-    @cached_property
+    draft: dict[str, Any] | None = None  # as the controls show it; it may have been refused
+    problem: InputError | None = None  # why it was
+    _race: Result | None = field(default=None, init=False)
+
+    @property
+    def race(self) -> Result:
+        if self._race is None or self._race.scenario is not self.scenario:
+            self._race = self.results.of_any_road(self.scenario)
+        return self._race
+
+    @property
     def result(self) -> LabResult:
-        return self.results.race(self.scenario)
+        """For the lab's views."""
+        return cast(LabResult, self.race)
+
+    @property
+    def freeway(self) -> FreewayResult:
+        """For the freeway's views."""
+        return cast(FreewayResult, self.race)
 
     @property
     def theme(self) -> Theme:
@@ -59,9 +77,17 @@ class Page:
             self.choose(window=None)
         if scenario != self.scenario:
             self.choose(undo=to_token(self.scenario) if undoable else None, applied=False)
-        self.scenario = scenario
+        if scenario.highway.family != self.scenario.highway.family:
+            self.choose(left_behind=to_token(self.scenario), parked={})
+        self.scenario, self.problem = scenario, None
         self.reply["scenario"] = scenario.to_dict()
-        vars(self).pop("result", None)
+
+    def propose(self, draft: dict[str, Any]) -> None:
+        """Like `adopt`, but a draft that is refused stays in the controls, to be mended."""
+        try:
+            self.adopt(Scenario.from_dict(draft))
+        except InputError as problem:
+            self.reply["scenario"], self.problem = draft, problem
 
     def download(self, name: str, text: str, media_type: str, **more: Any) -> None:
         self.reply["download"] = {"name": name, "text": text, "type": media_type, **more}

@@ -5,6 +5,8 @@ from typing import Any
 from components import widgets
 from components.figures.theme import colour_class
 from components.page import Page
+from isc_core.analysis.freeway import verdicts as freeway
+from isc_core.analysis.freeway.race import goal_of
 from isc_core.analysis.verdicts import (
     headline,
     overshoot_text,
@@ -13,10 +15,10 @@ from isc_core.analysis.verdicts import (
     standing,
     swing_text,
 )
-from isc_core.wording import number
+from isc_core.wording import number, whole_dollars
 
 
-def cards(page: Page) -> list[Any]:
+def of_controllers(page: Page) -> list[Any]:
     scenario, verdicts = page.scenario, []
     for label, run in zip(scenario.labels, page.result.runs, strict=True):
         figures = [
@@ -46,7 +48,35 @@ def cards(page: Page) -> list[Any]:
                 status=standing(scenario, run),
                 headline=headline(scenario, run),
                 figures=figures,
-                warning=run.warning,
+                flag=run.warning and ["approximate", run.warning],
+            )
+        )
+    return verdicts
+
+
+def of_policies(page: Page) -> list[Any]:
+    verdicts = []
+    for label, run in page.freeway.policies.items():
+        figures = run.figures
+        shown = [
+            [
+                "Delay",
+                f"{freeway.hours(figures.delay_hours)} h",
+                "Hours lost by all drivers in a day.",
+            ],
+            ["Revenue", whole_dollars(figures.revenue), "Tolls paid in a day."],
+        ][:: -1 if goal_of(page.scenario) == "revenue" else 1]
+        held = "The share of the peak in which the worst zone runs at 45 mph. The standard is 90%."
+        verdicts.append(
+            widgets.Widget(
+                "Verdict",
+                label=label,
+                look=colour_class(run.kind),
+                status={True: "settled", False: "misses", None: "changing"}[
+                    figures.meets_federal_standard
+                ],
+                headline=freeway.standing(figures),
+                figures=[*shown, ["45 mph", freeway.peak_share(figures.share_at_45_mph), held]],
             )
         )
     return verdicts

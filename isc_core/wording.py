@@ -56,3 +56,7 @@ def whole_dollars(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     return f"−${-value:,.0f}" if value <= -0.5 else f"${abs(value):,.0f}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -5,7 +5,10 @@ import re
 from components.lessons import parse_lesson
 from isc_core import simulate
 from isc_core.model.controllers import CONTROLLERS
+from isc_core.model.controllers.schedule import Slot
 from isc_core.model.days import Days, DemandPoint, Incident
+from isc_core.model.freeway.road import Freeway
+from isc_core.model.freeway.sections import Section
 from isc_core.model.highways import HIGHWAYS, Highway
 from isc_core.model.highways.corridor import Segment
 from isc_core.model.loop import Dither
@@ -16,10 +19,13 @@ from isc_core.scenario.schema import Run
 from tests.processes import ROOT
 
 SECTIONS = {
-    "`highway`, every kind": Highway,
+    "`highway`, every kind in the lab": Highway,
     **{f"`highway`: `{kind}`": model for kind, model in HIGHWAYS.items()},
     "`highway.segments`": Segment,
-    **{f"`controllers`: `{kind}`": model for kind, model in CONTROLLERS.items()},
+    "`highway`: `freeway`": Freeway,
+    "`highway.sections`": Section,
+    **{f"`controllers`: `{kind}`": model for kind, model in CONTROLLERS.items() if declared(model)},
+    "`controllers`: a `schedule`'s `slots`": Slot,
     "`objective`": Objective,
     "`dither`": Dither,
     "`run`": Run,

@@ -11,7 +11,7 @@ from isc_core.model.controllers import CONTROLLERS
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
-# Okabe and Ito's colour-blind-safe set, as (light, dark). style.css has the same, as --c0 to --c5.
+# After Okabe and Ito's colour-blind-safe set, as (light, dark). style.css has them as --c0 to --c7.
 PALETTE = (
     ("#0072b2", "#56b4e9"),
     ("#d55e00", "#f0853a"),
@@ -19,6 +19,8 @@ PALETTE = (
     ("#6b7280", "#aab2bf"),
     ("#b8578f", "#e39ac4"),
     ("#b58500", "#f0d442"),
+    ("#6a4ca8", "#b39cf0"),
+    ("#1f2937", "#e6e9ef"),
 )
 
 

@@ -17,7 +17,21 @@ from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
 from isc_core.text import decode
 
-ChartName = Literal["density", "toll", "mse", "score", "field", "response", "cost", "scales"]
+ChartName = Literal[
+    "density",
+    "toll",
+    "mse",
+    "score",
+    "field",
+    "response",
+    "cost",
+    "scales",
+    "general",
+    "express",
+    "speed",
+    "general_time",
+    "express_time",
+]
 
 
 class Step(Settings):

@@ -158,6 +158,7 @@ def _target(page: Page, found: Calibration) -> tuple[str, Scenario]:
     """A file with both lane groups suits a corridor, so that is offered first if there is none."""
     wants_corridor = found.general_capacity and not page.scenario.highway.has_general_capacity
     onto = page.options.apply_onto or ("rush-hour" if wants_corridor else "present")
+    onto = onto if page.scenario.highway.family == "lab" else "rush-hour"
     return onto, page.scenario if onto == "present" else preset(onto)
 
 

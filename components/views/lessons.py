@@ -9,7 +9,9 @@ from components import widgets
 from components.lessons import Lesson, catalogue
 from components.page import Page
 from components.views import race, tune, viability
+from components.views.freeway import policies
 from isc_core.errors import InputError, quoted
+from isc_core.scenario.files import preset
 from isc_core.scenario.paths import describe, title
 
 TITLE = "Lessons"
@@ -18,7 +20,7 @@ TITLE = "Lessons"
 def render(page: Page) -> html.Div:
     lessons, faults = catalogue()
     lesson = lessons.get(page.options.lesson)
-    if lesson is None:
+    if lesson is None or preset(lesson.preset).highway.family != page.scenario.highway.family:
         buttons = [
             widgets.button(f"{each.title}: {each.question}", "open_lesson", value=name)
             for name, each in lessons.items()
@@ -73,13 +75,21 @@ def _text(page: Page, lesson: Lesson) -> html.Section:
 
 
 def _charts(page: Page, lesson: Lesson) -> list[Any]:
+    charts = _CHARTS[page.scenario.highway.family](page, lesson)
+    return [charts[name] for name in lesson.charts if name in charts]
+
+
+def _lab_charts(page: Page, lesson: Lesson) -> dict[str, widgets.Widget]:
     timeline = race.timeline_of(page)
     charts = race.charts(timeline, race.theory_of(page, timeline, lesson.theory))
     if {"field", "response", "cost"} & set(lesson.charts):
         charts |= viability.charts(page)
     if "scales" in lesson.charts:
         charts["scales"] = tune.scales_chart(page)
-    return [charts[name] for name in lesson.charts if name in charts]
+    return charts
+
+
+_CHARTS = {"lab": _lab_charts, "freeway": lambda page, _: policies.charts(page)}
 
 
 def open_lesson(page: Page, value: str, step: int = 0) -> None:

@@ -21,7 +21,7 @@ _DITHER = (
 _PAPER_PRESETS = ("paper-fast", "paper-fast-separated", "paper-dynamic", "paper-dynamic-separated")
 
 
-def _formula(says: str, latex: str) -> html.Div:
+def formula(says: str, latex: str) -> html.Div:
     typeset = dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True)
     return html.Div([widgets.note(says), html.Div(typeset, className="formula", tabIndex=0)])
 
@@ -31,19 +31,19 @@ def render(page: Page) -> html.Div:
     kinds = dict.fromkeys(type(controller) for controller in scenario.controllers)
     road = widgets.card(
         "The road",
-        _formula("Speed falls as the express lane fills.", _SPEED),
-        _formula("Density follows the balance of inflow and outflow. Time is in hours.", _DENSITY),
-        _formula(f"{scenario.lab_road.label}: the toll sets the inflow.", scenario.lab_road.latex),
-        _formula(
+        formula("Speed falls as the express lane fills.", _SPEED),
+        formula("Density follows the balance of inflow and outflow. Time is in hours.", _DENSITY),
+        formula(f"{scenario.lab_road.label}: the toll sets the inflow.", scenario.lab_road.latex),
+        formula(
             f"The cost to minimise ({scenario.objective.label.lower()}).", scenario.objective.latex
         ),
     )
     controllers = widgets.card(
         "The controllers",
-        _formula(
+        formula(
             "A seeking controller wiggles the toll; on average g is the cost's slope.", _DITHER
         ),
-        *(_formula(f"{kind.label}: {kind.description}.", kind.latex) for kind in kinds),
+        *(formula(f"{kind.label}: {kind.description}.", kind.latex) for kind in kinds),
     )
     return html.Div([road, controllers, _against_the_paper(page)], className="grid", id="model")
 

@@ -30,6 +30,8 @@ class Road(Settings):
     has_general_capacity: ClassVar[bool] = False
     has_varying_days: ClassVar[bool] = False
     has_drift: ClassVar[bool] = True
+    usual_gains: ClassVar[dict[str, dict[str, float]]] = {}  # where a kind's defaults do not suit
+    always_raced: ClassVar[tuple[str, ...]] = ()  # kinds of controller, listed or not
     ignored: ClassVar[tuple[str, ...]] = ("days.variation",)  # how such paths start
 
     kind: str

@@ -1,10 +1,16 @@
 """Changes to a scenario's structure that carry the dependent fields along."""
 
-from itertools import pairwise
+import math
+from contextlib import suppress
+from copy import deepcopy
 from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS
+from isc_core.model.freeway.road import Freeway
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS
 from isc_core.model.loop import working_frequencies
@@ -17,7 +23,7 @@ def with_highway(scenario: Scenario, kind: str) -> Scenario:
     """Another highway model, keeping the parameters that the two share."""
     if kind not in HIGHWAYS:
         raise InputError(f"highway.kind ({quoted(kind)}) must be one of {', '.join(HIGHWAYS)}.")
-    if kind == scenario.highway.kind:
+    if kind == scenario.lab_road.kind:
         return scenario
     model = HIGHWAYS[kind]
     kept = set(model.model_fields) - {"kind"}
@@ -31,8 +37,29 @@ def with_highway(scenario: Scenario, kind: str) -> Scenario:
     )
 
 
+def usual_controller(scenario: Scenario, kind: str) -> dict[str, Any]:
+    """The settings that a controller of this kind starts from on this road."""
+    if kind != "schedule":
+        return {"kind": kind, **scenario.highway.usual_gains.get(kind, {})}
+    days, tolls = scenario.conditions, scenario.highway.tolls
+    span = range(
+        math.floor(days.start_hour), math.ceil(days.start_hour + min(scenario.run.hours, 24))
+    )
+    peaks = {
+        hour % 24
+        for start, end in days.peaks
+        for hour in range(int(start), math.ceil(end + 24 * (end < start)))
+    }
+    hours = sorted({hour % 24 for hour in span})
+    slots = [{"hour": hour, "tolls": [3.0 if hour in peaks else 1.0] * tolls} for hour in hours]
+    return {"kind": kind, "slots": slots}
+
+
 def with_controller(scenario: Scenario, settings: dict[str, Any]) -> Scenario:
     """One more controller, placed in the usual order."""
+    settings = deepcopy(settings)
+    with suppress(AttributeError, TypeError):  # the check names what is wrong
+        _fit_tolls(settings, scenario.highway.tolls)
     controllers, order = scenario.to_dict()["controllers"], list(CONTROLLERS)
     earlier = order[: order.index(settings["kind"]) + 1] if settings.get("kind") in order else order
     controllers.insert(sum(each["kind"] in earlier for each in controllers), settings)
@@ -51,7 +78,9 @@ def with_segments(scenario: Scenario, count: int) -> Scenario:
 def _fitted_to(scenario: Scenario, tolls: int, has_general_capacity: bool) -> dict[str, Any]:
     """The changes that let the dither and the incidents fit a road with this many tolls."""
     lowest = scenario.dither.omegas[0]
-    changes: dict[str, Any] = {}
+    changes: dict[str, Any] = {"controllers": scenario.to_dict()["controllers"]}
+    for controller in changes["controllers"]:
+        _fit_tolls(controller, tolls)
     if tolls != len(scenario.dither.omegas):
         omegas = [lowest * ratio for ratio in working_frequencies(tolls)]
         changes["dither.omega"] = omegas if tolls > 1 else lowest
@@ -71,29 +100,48 @@ def with_incident(scenario: Scenario) -> Scenario:
         "start_minutes": float(f"{0.45 * minutes:.2g}"),
         "minutes": float(f"{min(max(0.15 * minutes, 0.01), 60):.2g}"),
         "capacity_cut": 0.25,
+        "segment": (scenario.highway.parts + 1) // 2,
     }
     return scenario.replace(
         {"days.incidents": [*scenario.conditions.model_dump()["incidents"], incident]}
     )
 
 
-def with_demand_point(scenario: Scenario) -> Scenario:
-    """One more point, in the profile's widest gap; with no profile, a working day's."""
-    days = scenario.conditions
-    if not days.demand:
-        usual = preset("rush-hour").to_dict()["days"]
-        return scenario.replace({f"days.{name}": usual[name] for name in ("demand", "start_hour")})
-    hours = [point.hour for point in days.demand]
-    start, end = max(pairwise([*hours, hours[0] + 24]), key=lambda gap: gap[1] - gap[0])
-    hour = (start + end) / 2 % 24
-    point = {"hour": hour, "factor": round(float(days.demand_factor(hour - days.start_hour)), 3)}
-    return scenario.replace(
-        {
-            "days.demand": sorted(
-                [*days.model_dump()["demand"], point], key=lambda each: each["hour"]
-            )
-        }
-    )
+def with_daily_demand(scenario: Scenario) -> Scenario:
+    usual = preset("rush-hour").to_dict()["days"]
+    return scenario.replace({f"days.{name}": usual[name] for name in ("demand", "start_hour")})
+
+
+def fitted_to_road(draft: dict[str, Any], section: int = 0, added: int = 0) -> dict[str, Any]:
+    """A freeway's draft whose tolls and incidents follow an edit to its sections.
+
+    `added` is 1 if one was put in after `section`, and −1 if that one was taken out. Whatever
+    else is wrong with the draft stays, for the check to name.
+    """
+    fitted = deepcopy(draft)
+    with suppress(AttributeError, KeyError, TypeError):
+        for incident in fitted["days"]["incidents"]:
+            if incident["segment"] > section + 1 or incident["segment"] > len(
+                fitted["highway"]["sections"]
+            ):
+                incident["segment"] += added
+    with suppress(AttributeError, KeyError, TypeError, ValidationError):
+        tolls = Freeway.model_validate(fitted["highway"]).tolls
+        for controller in fitted["controllers"]:
+            _fit_tolls(controller, tolls)
+        if np.size(fitted["dither"].get("omega")) != tolls:
+            fitted["dither"]["omega"] = None
+    return fitted
+
+
+def _fit_tolls(controller: dict[str, Any], tolls: int) -> None:
+    """In place. A new zone charges what the last one does."""
+    for holder, name in [
+        (controller, "toll"),
+        *((slot, "tolls") for slot in controller.get("slots", ())),
+    ]:
+        if isinstance(listed := holder.get(name), list):
+            holder[name] = (listed + (listed[-1:] or [1.0]) * tolls)[:tolls]
 
 
 def without(scenario: Scenario, path: str) -> Scenario:

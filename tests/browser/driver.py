@@ -63,6 +63,18 @@ class Dashboard:
         self.box(path, root).press("Enter")
         return self.settle()
 
+    def paste(self, path, text):
+        self.box(path).evaluate(
+            """(box, text) => {
+                const clipboardData = new DataTransfer();
+                clipboardData.setData("text", text);
+                const options = {clipboardData, bubbles: true, cancelable: true};
+                box.dispatchEvent(new ClipboardEvent("paste", options));
+            }""",
+            text,
+        )
+        return self.settle()
+
     def upload(self, action, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.locator(f"input[data-action={action}]").set_input_files(file)

@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from components.lessons import catalogue
-from components.views import VIEWS
+from components.workspaces import WORKSPACES
 from isc_core import __version__
 from tests.browser.driver import Dashboard
 from tests.processes import serving
@@ -118,9 +118,17 @@ def serious_faults(page):
     ]
 
 
-@pytest.mark.parametrize("view", VIEWS)
-def test_a_view_is_accessible_in_both_themes_and_fits_a_phone(dashboard, view):
-    page = dashboard.open(f"preset=incident&view={view}").page
+@pytest.mark.parametrize(
+    ("name", "view"),
+    [("incident", view) for view in WORKSPACES["lab"].views]
+    + [
+        ("freeway-three-zones", name)
+        for name, view in WORKSPACES["freeway"].views.items()
+        if view not in WORKSPACES["lab"].views.values()
+    ],
+)
+def test_a_view_is_accessible_in_both_themes_and_fits_a_phone(dashboard, name, view):
+    page = dashboard.open(f"preset={name}&view={view}").page
     if view in FILLED:
         dashboard.click(FILLED[view][0])
         expect(page.locator("#view").locator(FILLED[view][1]).first).to_be_visible()

@@ -45,6 +45,7 @@ def test_charts_move_during_a_drag_and_end_on_its_last_value(dashboard):
 def test_every_preset_runs(dashboard):
     dashboard.open()
     for name in PRESETS:
+        dashboard.click(load_scenario(name).highway.family.capitalize())
         assert dashboard.choose("Preset", name).scenario == load_scenario(name)
         assert len(dashboard.verdicts) == len(load_scenario(name).controllers)
         expect(dashboard.page.get_by_text(PRESETS[name])).to_be_visible()

@@ -25,12 +25,12 @@ def test_demand_is_edited_and_an_incident_added(dashboard):
     before = dashboard.open("preset=rush-hour").verdicts
     dashboard.unfold("Demand profile")
     assert dashboard.type("days.demand.3.factor", "1.2").verdicts != before
-    assert dashboard.click("Add a point").scenario.days.demand[3 + 1].factor == 1.2
+    assert dashboard.click("Add a row after Demand 1").scenario.days.demand[3 + 1].factor == 1.2
     dashboard.unfold("Make it a real road")
     assert len(dashboard.click("Incident").scenario.days.incidents) == 1
     assert "demand" in dashboard.traces("density")
     expect(dashboard.plot("toll").get_by_text("incident")).to_be_visible()
-    expect(dashboard.click("Road").page.get_by_role("row", name="Time at 45 mph")).to_contain_text(
+    expect(dashboard.click("Road").page.get_by_role("row", name="time at 45 mph")).to_contain_text(
         "%"
     )
 

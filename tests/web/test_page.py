@@ -4,12 +4,12 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from components.views import VIEWS
+from components import workspaces
 from isc_core import load_scenario
-from isc_core.analysis import metrics, optimum, viability
+from isc_core.analysis import race, viability
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.links import from_token, to_token
-from isc_core.scenario.paths import parameters_in
+from isc_core.scenario.paths import is_in_use, parameters_in
 from isc_core.scenario.presets import PRESETS
 from tests.processes import callback_body
 
@@ -23,12 +23,12 @@ def computed(monkeypatch):
         real = getattr(module, name)
 
         def counted(scenario, *rest):
-            counts[scenario.controllers[0].kind if module is metrics else name] += 1
+            counts[scenario.controllers[0].kind if name == "run_controller" else name] += 1
             return real(scenario, *rest)
 
         monkeypatch.setattr(module, name, counted)
 
-    for place in ((metrics, "run_controller"), (optimum, "find_optimum"), (viability, "viability")):
+    for place in ((race, "run_controller"), (race, "find_optimum"), (viability, "viability")):
         count(*place)
     return counts
 
@@ -82,7 +82,7 @@ def test_a_controller_comes_back_with_its_gains(ask, short):
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_every_view_draws_every_preset(ask, name):
-    for view in VIEWS:
+    for view in workspaces.of(load_scenario(name)).views:
         reply = ask(load_scenario(name), view=view)
         assert not {"refusal", "problem"} & reply.keys(), view
 
@@ -93,7 +93,10 @@ def test_random_slider_positions_draw_or_name_a_field(ask, seed):
     scenario = load_scenario(list(PRESETS)[seed % len(PRESETS)])
     draft = scenario.to_dict()
     for path, parameter, _ in parameters_in(scenario):
-        if random.random() < 0.35 and not path.startswith("days.demand"):
+        is_slider = is_in_use(scenario, path) and not path.startswith(
+            ("days.demand", "highway.sections")
+        )
+        if random.random() < 0.35 and is_slider:
             positions = (np.geomspace if parameter.log else np.linspace)(*parameter.slider, 9)
             value = float(random.choice(positions))
             assign(draft, path, round(value) if parameter.whole else value)
@@ -101,7 +104,7 @@ def test_random_slider_positions_draw_or_name_a_field(ask, seed):
         "starts": min(draft["run"]["starts"], 4),
         "minutes": min(draft["run"]["minutes"], 120),
     }
-    for view in VIEWS.keys() - {"model", "lessons"}:
+    for view in workspaces.of(scenario).views.keys() - {"model", "lessons"}:
         reply = ask(draft, view=view, theory=True)
         assert "refusal" not in reply, view
         assert "problem" not in reply or reply["problem"]["fields"]

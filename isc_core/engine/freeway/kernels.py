@@ -27,7 +27,7 @@ def road_addresses() -> dict[str, int]:
 def compiled_driver() -> Any:
     def example() -> tuple[Any, ...]:
         grid, indices = np.zeros((1, 1)), np.zeros(1, np.int64)
-        grids = dict.fromkeys(("profiles", "columns", "event_values"), grid)
+        grids: dict[str, Any] = dict.fromkeys(("profiles", "columns", "event_values"), grid)
         by_type = {int: 0, float: 0.0, driver.Indices: indices, driver.Array: np.zeros(1)}
         fields: dict[str, Any] = {
             name: by_type[kind] for name, kind in driver.Plan.__annotations__.items()

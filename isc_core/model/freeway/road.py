@@ -64,6 +64,13 @@ class Freeway(Road):
     has_general_capacity: ClassVar[bool] = True
     has_varying_days: ClassVar[bool] = True
     has_drift: ClassVar[bool] = False
+    usual_gains: ClassVar[dict[str, dict[str, float]]] = {
+        "pi": {"kp": 0.04, "ki": 1, "target": 29},
+        "gisc": {"k": 0.003, "washout_minutes": 10},
+        "hmisc": {"k": 0.005, "washout_minutes": 10},
+        "fxisc": {"k": 0.001, "alpha": 0.2, "washout_minutes": 10},
+    }
+    always_raced: ClassVar[tuple[str, ...]] = ("free",)
     ignored: ClassVar[tuple[str, ...]] = ("run.rho0", "days.drift")
 
     kind: Literal["freeway"] = "freeway"

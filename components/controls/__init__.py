@@ -1,0 +1,1 @@
+"""The panels of sliders and tables, built from the parameters' declarations."""

@@ -1,0 +1,72 @@
+"""The freeway's panel: the goal, the traffic, the policies and the signs."""
+
+from typing import Any
+
+from components import widgets
+from components.controls import tables
+from components.controls.parts import adders, controller_groups, folded, group, incidents, name_box
+from isc_core.model.freeway import drivers
+from isc_core.model.freeway.road import USUAL_RULES
+from isc_core.parameters import Settings, declared, values_of
+from isc_core.scenario.schema import Scenario
+
+_GOALS = {"travel_time": "Least delay", "revenue": "Most revenue"}
+_FLOW = (
+    "v_free",
+    "v_capacity",
+    "general_capacity",
+    "express_capacity",
+    "jam_density",
+    "capacity_drop",
+)
+
+
+def panel(scenario: Scenario) -> list[Any]:
+    def slider(path: str, **overrides: Any) -> widgets.Widget:
+        part, name = path.split(".")
+        section: Settings = getattr(scenario, part)
+        parameter = declared(type(section))[name]
+        return widgets.number(f"scenario.{path}", parameter, symbol="", **overrides)
+
+    tracks_density = scenario.objective.tracks_density
+    goals = _GOALS | ({"density": "Least delay; seek a density"} if tracks_density else {})
+    always_on: dict[str, dict[str, Any]] = {
+        name: {"whenOn": None} for name in values_of(USUAL_RULES)
+    }
+    always_on["toll_min"]["range"] = (0, 5)
+    rules = [
+        slider(f"operations.{name}", **always_on.get(name, {}))
+        for name in declared(type(USUAL_RULES))
+    ]
+    seeking = [
+        widgets.note("GISC, HMISC and FxISC wiggle the toll to feel which way is better."),
+        slider("dither.eps_a", label="Wiggle"),
+        slider("dither.eps_p", label="Its period", range=(0.1, 4)),
+        slider("objective.speed_penalty"),
+    ]
+    return [
+        group(
+            "The question",
+            widgets.choice("Goal", goals, path="scenario.objective.kind"),
+            slider("highway.demand"),
+            slider("highway.value_of_time"),
+        ),
+        *controller_groups(scenario),
+        folded("Add a policy", widgets.row(*adders(scenario, False), *adders(scenario, True))),
+        *([group("Seeking", *seeking)] if scenario.seeks else []),
+        *incidents(scenario),
+        folded("Sign rules", *rules, slider("run.u0", range=(0, 15)), slider("objective.rho_ref")),
+        folded(
+            "Days and hours",
+            slider("days.start_hour"),
+            slider("run.minutes", label="Run lasts", range=(60, 1440), log=False),
+            slider("run.starts", label="Days", range=(1, 64), help="How many days are run."),
+            slider("days.variation", whenOn=None),
+            widgets.note("The 45 mph standard is judged in these hours:"),
+            tables.peak_hours(),
+            widgets.row(widgets.button("Add an incident", "add_incident")),
+            name_box(),
+        ),
+        folded("Drivers", *(slider(f"highway.{name}") for name in drivers.FIELDS[1:])),
+        folded("Speeds and capacities", *(slider(f"highway.{name}") for name in _FLOW)),
+    ]

@@ -1,0 +1,138 @@
+"""The lab's panel of sliders."""
+
+from typing import Any
+
+from dash import html
+
+from components import widgets
+from components.controls import tables
+from components.controls.parts import (
+    SEEKING,
+    adders,
+    controller_groups,
+    folded,
+    group,
+    has_washout,
+    incidents,
+    name_box,
+    removable,
+    sliders,
+)
+from isc_core.model.controllers.base import SeekingController
+from isc_core.model.highways import HIGHWAYS
+from isc_core.model.highways.corridor import MAX_SEGMENTS, Corridor
+from isc_core.model.objectives import OBJECTIVES
+from isc_core.parameters import declared
+from isc_core.scenario.schema import Scenario
+
+TEACHING_MODEL = "A simple model for teaching: it has no queues. For a real road, use the Freeway."
+
+
+def panel(scenario: Scenario) -> list[Any]:
+    return [
+        *controller_groups(scenario, offered=SEEKING),
+        group("Dither", *sliders(scenario.dither, "dither")[0]),
+        _highway(scenario),
+        *_sign_rules(scenario),
+        *_days(scenario),
+        folded("Starts and horizon", *sliders(scenario.run, "run")[0], name_box()),
+        _real_road(scenario),
+    ]
+
+
+def _highway(scenario: Scenario) -> html.Fieldset:
+    kinds = {kind: model.label for kind, model in HIGHWAYS.items()}
+    main, rare = sliders(scenario.highway, "highway")
+    target, penalty = sliders(scenario.objective, "objective")
+    goal = [] if scenario.objective.tracks_density else [_objective_choice(), *penalty]
+    return group(
+        "Highway",
+        widgets.choice("Model", kinds, action="set_highway", value=scenario.highway.kind),
+        *([widgets.note(TEACHING_MODEL)] if scenario.highway.has_general_capacity else []),
+        *main,
+        *goal,
+        *target,
+        *_segments(scenario),
+        folded("More highway parameters", *rare),
+    )
+
+
+def _objective_choice() -> widgets.Widget:
+    goals = {kind: model.label for kind, model in OBJECTIVES.items()}
+    return widgets.choice("Objective", goals, path="scenario.objective.kind")
+
+
+def _segments(scenario: Scenario) -> list[Any]:
+    if not isinstance(scenario.highway, Corridor):
+        return []
+    counts = {count: str(count) for count in range(1, MAX_SEGMENTS + 1)}
+    return [
+        widgets.choice("Segments", counts, action="set_segments", value=scenario.highway.tolls),
+        *(
+            folded(f"Segment {index + 1}", *sliders(segment, f"highway.segments.{index}")[1])
+            for index, segment in enumerate(scenario.highway.segments)
+        ),
+    ]
+
+
+def _sign_rules(scenario: Scenario) -> list[Any]:
+    if scenario.operations is None:
+        return []
+    return [
+        group(removable("Sign rules", "operations"), *sliders(scenario.operations, "operations")[0])
+    ]
+
+
+def _days(scenario: Scenario) -> list[Any]:
+    if scenario.days is None:
+        return []
+    parts = sliders(scenario.days, "days")[0]
+    if scenario.days.demand:
+        parts.append(folded("Demand profile", tables.demand()))
+    parts.append(folded("Peak hours", tables.peak_hours()))
+    return [group(removable("Days", "days"), *parts), *incidents(scenario)]
+
+
+def _real_road(scenario: Scenario) -> widgets.Widget:
+    """Whatever the scenario does not use yet."""
+    baselines = adders(scenario, seeking=False)
+    additions = [
+        None if scenario.operations else widgets.button("Sign rules", "add_sign_rules"),
+        None if scenario.conditions.demand else widgets.button("Daily demand", "add_daily_demand"),
+        widgets.button("Incident", "add_incident"),
+        None if scenario.days else widgets.button("Drift", "add_drift"),
+    ]
+    washouts = [
+        widgets.number(
+            f"scenario.controllers.{index}.washout_minutes",
+            declared(type(controller))["washout_minutes"],
+            label=f"{scenario.labels[index]} washout",
+            whenOn=round(60 * scenario.dither.period, 6),
+        )
+        for index, controller in enumerate(scenario.controllers)
+        if isinstance(controller, SeekingController) and not has_washout(controller)
+    ]
+    goal = (
+        [_objective_choice(), *sliders(scenario.objective, "objective")[1]]
+        if scenario.objective.tracks_density
+        else []
+    )
+    return folded(
+        "Make it a real road",
+        widgets.note("Add to the road:"),
+        widgets.row(*additions),
+        *(
+            [widgets.note("Add a rule that agencies use:"), widgets.row(*baselines)]
+            if baselines
+            else []
+        ),
+        *goal,
+        *(
+            [
+                widgets.note("A washout filter calms û's ripple. It is an addition to the paper."),
+                *washouts,
+            ]
+            if washouts
+            else []
+        ),
+    )

@@ -1,0 +1,154 @@
+"""A freeway's speed contours, and its policies' traces by the clock."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from components.figures import clock
+from components.figures.theme import Figure, Theme, Trace, faded, packed
+from isc_core.analysis.freeway.race import FreewayResult, PolicyRun
+from isc_core.analysis.freeway.traces import FreewayTraces
+from isc_core.model.freeway.road import Freeway
+from isc_core.model.objectives import FEDERAL_SPEED
+from isc_core.scenario.schema import Scenario
+
+# By mph. Warm is under the standard and cool is over it, in hues that colour blindness keeps apart.
+SPEED_COLOURS = (
+    (0, "#67001f"),
+    (15, "#c1272d"),
+    (30, "#f08a4b"),
+    (44, "#fddc8c"),
+    (46, "#e4f0f4"),
+    (58, "#a9d0e6"),
+    (75, "#5b9bcb"),
+)
+_MOST_ROWS = 120
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def cell_edges(road: Freeway) -> np.ndarray:
+    miles = [s.length / road.cells_in(s) for s in road.sections for _ in range(road.cells_in(s))]
+    return np.cumsum([0.0, *miles])
+
+
+def speed_contour(
+    theme: Theme, speeds: np.ndarray, edges: np.ndarray, start: float, spacing: float, **layout: Any
+) -> Figure:
+    """`speeds` is (times, places), with NaN for nothing; `edges` bound the places, in miles."""
+    top = SPEED_COLOURS[-1][0]
+    contour = {
+        "type": "heatmap",
+        "name": "speed",
+        **clock.evenly(start + spacing / 2, spacing),
+        "y": np.round(edges, 3).tolist(),
+        "z": packed(speeds.T),
+        "zmin": 0,
+        "zmax": top,
+        "colorscale": [[mph / top, colour] for mph, colour in SPEED_COLOURS],
+        "hoverongaps": False,
+        "hovertemplate": "%{x}, mile %{y:.1f}: %{z:.0f} mph<extra></extra>",
+        "colorbar": {
+            "title": {"text": "mph"},
+            "thickness": 10,
+            "outlinewidth": 0,
+            "xpad": 4,
+            "tickvals": [0, 15, 30, FEDERAL_SPEED, 60, top],
+        },
+    }
+    y = theme.axis("Distance (mi)", range=[edges[0], edges[-1]], showgrid=False)
+    x = clock.axis(theme, start, start + spacing * len(speeds)) | {"showgrid": False}
+    figure = theme.figure([contour], x, y, showlegend=False, **layout)
+    figure["layout"]["margin"] |= {"t": 8, "l": 3.6 * theme.font_size}
+    return figure
+
+
+def contour(
+    theme: Theme, scenario: Scenario, traces: FreewayTraces, day: int, group: int
+) -> Figure:
+    road, speeds = scenario.freeway, traces.speeds[day, group].astype(np.float32)
+    every, edges = math.ceil(road.cells / _MOST_ROWS), cell_edges(road)
+    speeds[speeds == 0] = np.nan
+    starts = [road.edges[zone.start] for zone in road.zones]
+    zones = [
+        theme.rule("y", mile, f"zone {number}", "start") for number, mile in enumerate(starts, 1)
+    ]
+    for rule in zones:  # the contour is light in both themes
+        rule["line"]["color"] = rule["label"]["font"]["color"] = Theme().ink
+    return speed_contour(
+        theme,
+        speeds[:, ::every],
+        np.append(edges[:-1:every], edges[-1]),
+        scenario.conditions.start_hour,
+        float(traces.hours[0]),
+        shapes=zones if group else [],
+        uirevision=f"{road.miles} {scenario.conditions.start_hour} {scenario.run.minutes}",
+    )
+
+
+@dataclass(frozen=True)
+class ByClock:
+    """Every policy's mean over the days. The one in focus also shows its range."""
+
+    result: FreewayResult
+    theme: Theme
+    focus: str
+
+    def _line(self, values: Any, name: str, colour: str, **more: Any) -> Trace:
+        start, spacing = (
+            self.result.scenario.conditions.start_hour,
+            self.result.no_toll.traces.hours[0],
+        )
+        trace = self.theme.line([], values, name, colour, **more)
+        del trace["x"]
+        return trace | clock.evenly(start + spacing, spacing)
+
+    def figure(
+        self, ranges: Callable[[PolicyRun], Any], title: str, *rules: dict[str, Any]
+    ) -> Figure:
+        traces, seen, scenario = [], Counter[str](), self.result.scenario
+        for label, run in self.result.policies.items():
+            (low, mean, high), colour = ranges(run), self.theme.colour(run.kind)
+            shared: dict[str, Any] = {"legendgroup": label}
+            if label == self.focus:
+                quiet = shared | {"width": 0, "showlegend": False, "hoverinfo": "skip"}
+                traces += [
+                    self._line(low, f"{label} lowest", colour, **quiet),
+                    self._line(
+                        high,
+                        f"{label} highest",
+                        colour,
+                        fill="tonexty",
+                        fillcolor=faded(colour, 0.2),
+                        **quiet,
+                    ),
+                ]
+            dash = _DASHES[seen[run.kind] % len(_DASHES)]
+            seen[run.kind] += 1
+            traces.append(self._line(mean, label, colour, dash=dash, yhoverformat=".3~r", **shared))
+        start = scenario.conditions.start_hour
+        return self.theme.figure(
+            traces,
+            clock.axis(self.theme, start, start + scenario.run.hours),
+            self.theme.axis(title, rangemode="tozero"),
+            shapes=list(rules),
+            hovermode="x unified",
+            uirevision=f"{start} {scenario.run.minutes}",
+        )
+
+
+def demand(theme: Theme, scenario: Scenario) -> Figure:
+    days, hours = scenario.conditions, np.linspace(0, scenario.run.hours, 145)
+    flows = scenario.highway.demand * days.demand_factor(hours)
+    trace = theme.line([], flows, "entering", theme.accent(0), yhoverformat=",.0f")
+    del trace["x"]
+    return theme.figure(
+        [trace | clock.evenly(days.start_hour, hours[1])],
+        clock.axis(theme, days.start_hour, days.start_hour + hours[-1]),
+        theme.axis("Demand (veh/h)", rangemode="tozero", tickformat=","),
+        showlegend=False,
+        uirevision=f"{days.start_hour} {scenario.run.minutes}",
+    )

@@ -1,0 +1,1 @@
+"""What each workspace puts in a report."""

@@ -1,0 +1,32 @@
+"""A report's parts, as plain text that the template escapes."""
+
+from dataclasses import dataclass, field
+
+from components.header import preset_name
+from components.widgets import Widget
+from isc_core.scenario.presets import PRESETS
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import Table
+
+_AS_SET = "Each controller ran with the parameters listed below, which may not be its best."
+
+
+@dataclass(frozen=True)
+class Part:
+    title: str
+    lead: str = ""  # in large type
+    paragraphs: list[str] = field(default_factory=list)
+    points: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    charts: list[Widget] = field(default_factory=list)
+    starts_page: bool = False
+
+
+@dataclass(frozen=True)
+class Contents:
+    parts: list[Part]
+    parameters: dict[str, str]
+
+
+def caveat(scenario: Scenario) -> str:
+    return PRESETS.get(preset_name(scenario), _AS_SET)

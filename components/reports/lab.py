@@ -1,0 +1,97 @@
+"""The report on a race in the lab."""
+
+from components.comparison import settings_of
+from components.figures.theory import Overlay
+from components.page import Page
+from components.reports.contents import Contents, Part, caveat
+from components.views import race, viability
+from isc_core.analysis import scoreboard
+from isc_core.analysis.verdicts import finding, headline, remarks
+from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
+from isc_core.wording import dollars, listed
+
+
+def contents(page: Page) -> Contents:
+    scenario, result = page.scenario, page.result
+    charts = [
+        *race.charts(race.timeline_of(page), Overlay()).values(),
+        viability.charts(page)["cost"],
+    ]
+    verdicts = [
+        f"{label} ({controller.description}): {headline(scenario, run)}."
+        for label, controller, run in zip(
+            scenario.labels, scenario.controllers, result.runs, strict=True
+        )
+    ]
+    board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
+    parts = [
+        Part(
+            "The finding",
+            finding(result),
+            [caveat(scenario), _goal(page)],
+            verdicts + remarks(result),
+        ),
+        Part("Scoreboard", tables=[board]),
+        Part("Charts", charts=charts),
+        Part("Assumptions and limits", points=_limits(page)),
+    ]
+    return Contents(parts, settings_of(scenario))
+
+
+def _goal(page: Page) -> str:
+    scenario, result = page.scenario, page.result
+    objective, sentences = scenario.objective, []
+    if objective.tracks_density:
+        sentences.append(
+            f"The goal is to hold the express lane at {objective.rho_ref:g} vehicles a mile. "
+            "tMSE is the average squared miss of that target, so lower is better."
+        )
+    else:
+        sentences.append(f"The goal is the {objective.label.lower()}.")
+    if result.optimum.tolls:
+        sentences.append(
+            "At steady full demand the best toll is "
+            f"{listed([dollars(toll) for toll in result.optimum.tolls])}."
+        )
+    boards = dict(zip(scenario.labels, (run.scoreboard for run in result.runs), strict=True))
+    sentences.append(
+        f"The federal standard asks for {FEDERAL_SPEED:g} mph or more, {FEDERAL_SHARE:.0%} of "
+        "the peak hours."
+    )
+    for meets, verdict in (
+        (True, "It is met"),
+        (False, "It is missed"),
+        (None, "It was not measured"),
+    ):
+        if labels := [
+            name
+            for name, board in boards.items()
+            if (board and board.meets_federal_standard) is meets
+        ]:
+            sentences.append(f"{verdict} under {listed(labels)}.")
+    return " ".join(sentences)
+
+
+def _limits(page: Page) -> list[str]:
+    scenario, best = page.scenario, page.result.optimum.tolls
+    limits = [
+        "These are the results of a simple model for teaching, not measurements. Each segment has "
+        "one density, there are no queues, and drivers are all alike. For a real road, use the "
+        "freeway model.",
+        f"Figures are means over {scenario.run.starts} starting densities.",
+    ]
+    if scenario.operations is None:
+        limits.append(
+            "There are no sign rules: tolls change continuously and without limits, and "
+            "sensors are exact."
+        )
+    if scenario.conditions.is_steady:
+        limits.append("Demand is constant, and there are no incidents.")
+    if best and min(best) < 0:
+        limits.append(
+            "The best toll is negative: on this road, drivers would have to be paid to use "
+            "the lane."
+        )
+    return limits + [
+        each.text for each in page.results.diagnose(scenario).findings if each.level == "fails"
+    ]

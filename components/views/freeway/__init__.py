@@ -1,0 +1,1 @@
+"""The Freeway workspace's own views."""

@@ -1,0 +1,51 @@
+"""How the freeway is modelled, and what the model leaves out."""
+
+from dash import html
+
+from components import widgets
+from components.page import Page
+from components.views.model import formula
+
+TITLE = "Model"
+
+LIMITS = (
+    "These are a model's results, not measurements.",
+    "Drivers keep their departure times and routes, whatever the toll.",
+    "They choose afresh in each zone, by that zone's saving alone, so a very short zone stays "
+    "empty. They do not read a high toll as a sign of a jam ahead.",
+    "The express lanes have no ramps of their own.",
+    "The value of time is an assumption: neither detectors nor toll logs reveal it.",
+)
+_EQUATIONS = {
+    "The road is cut into cells that free traffic crosses in 10 seconds. Each passes on what it "
+    "can send, if the next has room.": (
+        r"q_{i \to i+1} = \min\left(S(\rho_i),\ R(\rho_{i+1})\right)"
+    ),
+    "A cell takes in less as it fills, and a bottleneck loses capacity once a queue stands "
+    "behind it. That is why a queue spills back, and outlasts its cause.": (
+        r"R(\rho) = \min\left(C\,(1 - \text{drop}\cdot\text{queued}),\ "
+        r"C\,\frac{\rho_{jam} - \rho}{\rho_{jam} - \rho_c}\right)"
+    ),
+    "At each zone's start, a driver pays if the time saved is worth the toll. Values of time "
+    "differ, and carpools ride free.": (
+        r"\text{payers} = \frac{1 - \text{exempt} - \text{barred}}"
+        r"{1 + (\text{toll} / \text{worth})^{\text{shape}}}"
+    ),
+}
+
+
+def render(page: Page) -> html.Div:
+    kinds = dict.fromkeys(type(controller) for controller in page.scenario.controllers)
+    policies = (formula(f"{kind.label}: {kind.description}.", kind.latex) for kind in kinds)
+    cards = [
+        widgets.card("The road", *(formula(*each) for each in _EQUATIONS.items())),
+        widgets.card(
+            "The policies",
+            widgets.note(
+                "Each zone's toll u goes by the clock, or by its express lane's density ρ."
+            ),
+            *policies,
+        ),
+        widgets.card("What is left out", html.Ul([html.Li(text) for text in LIMITS]), look="wide"),
+    ]
+    return html.Div(cards, className="grid", id="freeway-model")

@@ -1,0 +1,126 @@
+"""The policies side by side: the headline, the queues, the tolls and the agency's figures."""
+
+from typing import Any
+
+from dash import html
+
+from components import widgets
+from components.figures import freeway as figures
+from components.header import preset_name
+from components.page import Page
+from isc_core.analysis.freeway import verdicts
+from isc_core.analysis.freeway.race import goal_of
+from isc_core.analysis.freeway.traces import DAY_NAMES
+from isc_core.model.freeway.road import GROUPS
+from isc_core.model.objectives import FEDERAL_SPEED
+from isc_core.scenario.presets import PRESETS
+from isc_core.wording import counted
+
+TITLE = "Policies"
+_CONTOUR_CAPTIONS = (
+    "Traffic drives upward. Warm is a queue; its top is the bottleneck.",
+    "Warm is under 45 mph. Where it is blank there is no express lane.",
+)
+
+
+def focus(page: Page) -> str:
+    """The label of the policy that is drawn in detail: the user's choice, or else the best."""
+    policies = verdicts.figures_by_label(page.freeway)
+    if page.options.policy in policies:
+        return page.options.policy
+    best = verdicts.leaders(policies, goal_of(page.scenario))
+    return (
+        best[0] if best else max(policies, key=lambda label: policies[label].share_at_45_mph or 0)
+    )
+
+
+def pickers(page: Page) -> list[widgets.Widget]:
+    labels = {"": "the best"} | {label: label for label in page.freeway.policies}
+    days = {index: f"a {name} day" for index, name in enumerate(DAY_NAMES)}
+    return [
+        widgets.choice("Draw", labels, path="options.policy", value=""),
+        widgets.choice("on", days, path="options.day", value=page.options.day),
+    ]
+
+
+def contours(page: Page) -> dict[str, widgets.Widget]:
+    label, day, scenario = focus(page), page.options.day, page.scenario
+    traces = page.freeway.policies[label].traces
+    return {
+        group: widgets.chart(
+            group,
+            f"{group.capitalize()} lanes: {label}, a {DAY_NAMES[day]} day",
+            _CONTOUR_CAPTIONS[index],
+            figures.contour(page.theme, scenario, traces, day, index),
+            look="contour" if scenario.highway.tolls else "contour wide",
+        )
+        for index, group in enumerate(GROUPS if scenario.highway.tolls else GROUPS[:1])
+    }
+
+
+def charts(page: Page) -> dict[str, widgets.Widget]:
+    zone, zones = page.segment, page.scenario.highway.tolls
+    by_clock = figures.ByClock(page.freeway, page.theme, focus(page))
+    where = f", zone {zone + 1}" if zones > 1 else ""
+    band = f"Lines are means over the days; the band is {by_clock.focus}'s range."
+    described = {}
+    if zones:
+        standard = page.theme.rule("y", FEDERAL_SPEED, "standard", "below")
+        described = {
+            "toll": (
+                f"Toll{where}",
+                by_clock.figure(lambda run: run.traces.toll[..., zone], "Toll ($)"),
+                band,
+            ),
+            "speed": (
+                f"Express speed{where}",
+                by_clock.figure(
+                    lambda run: run.traces.express_speed[..., zone], "Speed (mph)", standard
+                ),
+                f"The standard is judged {verdicts.peak_text(page.scenario)}. {band}",
+            ),
+        }
+    described["general_time"] = (
+        "Travel time in the general lanes",
+        by_clock.figure(lambda run: run.traces.general_minutes, "Time (min)"),
+        "The whole road at that moment's speeds, without any wait to enter it.",
+    )
+    if zones:
+        described["express_time"] = (
+            "Travel time by the express lane",
+            by_clock.figure(lambda run: run.traces.express_minutes, "Time (min)"),
+            "The same trip, in the express lane wherever there is one.",
+        )
+    return contours(page) | {
+        name: widgets.chart(name, title, caption, figure, look="" if zones else "wide")
+        for name, (title, figure, caption) in described.items()
+    }
+
+
+def render(page: Page) -> html.Div:
+    result, drawn, name = page.freeway, charts(page), preset_name(page.scenario)
+    remarks = verdicts.remarks(result)
+    zones = {index: f"zone {index + 1}" for index in range(page.scenario.highway.tolls)}
+    headline = html.Section(
+        [
+            html.P(verdicts.finding(result), className="finding"),
+            widgets.row(
+                *pickers(page),
+                widgets.choice("and", zones, path="options.segment") if len(zones) > 1 else None,
+                widgets.note(f"{counted(len(remarks), 'caution')} under the contours", "caution")
+                if remarks
+                else None,
+            ),
+        ],
+        className="card wide headline",
+    )
+    table = widgets.card(
+        "The policies side by side",
+        html.Div([widgets.note(text, "caution") for text in remarks]),
+        widgets.table("Policies", *verdicts.table(verdicts.figures_by_label(result))),
+        widgets.note(verdicts.basis(page.scenario)),
+        widgets.note(PRESETS.get(name, "")),
+        look="wide",
+    )
+    first: list[Any] = [drawn.pop(group) for group in GROUPS if group in drawn]
+    return html.Div([headline, *first, table, *drawn.values()], className="grid", id="policies")

@@ -1,0 +1,113 @@
+"""The road itself: a drawing that plays one day, and the tables that edit it."""
+
+import base64
+from typing import Any
+
+from dash import html
+
+from components import widgets
+from components.controls import tables
+from components.figures import freeway as figures
+from components.page import Page
+from components.views.freeway import policies
+from isc_core.analysis.freeway.descriptions import road_sentence
+from isc_core.model.freeway.sections import busiest
+from isc_core.scenario.edits import fitted_to_road
+
+TITLE = "Road"
+
+
+def render(page: Page) -> html.Div:
+    sections = widgets.card(
+        "Sections",
+        tables.sections(),
+        widgets.note(
+            "In the direction of travel. Access lets drivers change lanes at a section's start, "
+            "and begins a new toll zone. An on-ramp is a share of the demand; an off-ramp, of the "
+            "traffic passing it. You can paste rows from a spreadsheet."
+        ),
+        look="wide",
+    )
+    demand = widgets.chart(
+        "demand",
+        "Demand",
+        "Vehicles arriving at the start of the road on an average day.",
+        figures.demand(page.theme, page.scenario),
+    )
+    return html.Div(
+        [_drawing(page), sections, _by_hour(page), demand], className="grid", id="freeway-road"
+    )
+
+
+def _drawing(page: Page) -> html.Section:
+    scenario, road, day = page.scenario, page.scenario.freeway, page.options.day
+    label = policies.focus(page)
+    traces = page.freeway.policies[label].traces
+    sections = [
+        {
+            "name": section.name,
+            "start": start,
+            "length": section.length,
+            "cells": road.cells_in(section),
+            "lanes": [section.general_lanes, section.express_lanes],
+            "onRamp": busiest(section.on_ramp) > 0,
+            "offRamp": busiest(section.off_ramp) > 0,
+        }
+        for section, start in zip(road.sections, road.edges, strict=False)
+    ]
+    player = widgets.Widget(
+        "FreewayDrawing",
+        id="drawing",
+        sections=sections,
+        zones=[zone.start for zone in road.zones],
+        incidents=[[each.segment - 1, *each.hours] for each in scenario.conditions.incidents],
+        colours=figures.SPEED_COLOURS,
+        startHour=scenario.conditions.start_hour,
+        hours=traces.hours.round(4).tolist(),
+        speeds=base64.b64encode(traces.speeds[day].tobytes()).decode(),
+        tolls=traces.day_toll[day].astype(float).round(2).tolist(),
+        queue=traces.day_queue[day].astype(float).round(1).tolist(),
+        waiting=traces.day_waiting[day].round().tolist(),
+    )
+    return widgets.card(
+        f"The road under {label}",
+        widgets.row(*policies.pickers(page)),
+        player,
+        widgets.note(
+            f"{road_sentence(scenario)} Warm is under 45 mph. Click a section to edit it."
+        ),
+        look="wide",
+    )
+
+
+def _by_hour(page: Page) -> html.Section:
+    road = page.scenario.freeway
+    ramps = {
+        f"highway.sections.{index}.{ramp}": f"{name} of {road.section_name(index)}"
+        for index, section in enumerate(road.sections)
+        for ramp, name in (("on_ramp", "on-ramp"), ("off_ramp", "off-ramp"))
+        if getattr(section, ramp)
+    }
+    chosen = page.options.by_hour
+    sheet: Any = tables.ramp(ramps[chosen], chosen) if chosen in ramps else tables.demand()
+    return widgets.card(
+        "By hour",
+        widgets.row(
+            widgets.choice(
+                "Edit", {"": "mainline demand"} | ramps, path="options.by_hour", value=""
+            )
+        ),
+        sheet,
+        widgets.note(
+            "Straight lines join the points, and the day repeats. Paste two columns into the "
+            "first cell to replace them all; demand may be in veh/h."
+        ),
+    )
+
+
+def fit_to_road(page: Page, row: int = 0, added: int = 0) -> None:
+    if page.draft:
+        page.propose(fitted_to_road(page.draft, row, added))
+
+
+ACTIONS = (fit_to_road,)

@@ -1,0 +1,80 @@
+"""The two workspaces. A scenario's road decides which one shows it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+from components import verdict_cards
+from components.controls import freeway as freeway_controls
+from components.controls import lab as lab_controls
+from components.page import Page
+from components.reports import freeway as freeway_report
+from components.reports import lab as lab_report
+from components.reports.contents import Contents
+from components.views import data, lessons, model, race, road, robustness, tune, viability
+from components.views import map as map_view
+from components.views.freeway import model as freeway_model
+from components.views.freeway import policies
+from components.views.freeway import road as freeway_road
+from isc_core.model.road import Family
+from isc_core.scenario.files import preset
+from isc_core.scenario.links import from_token
+from isc_core.scenario.presets import DEFAULT_PRESET
+from isc_core.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Workspace:
+    title: str
+    preset: str  # what it opens on
+    views: dict[str, ModuleType]
+    panel: Callable[[Scenario], list[Any]]
+    cards: Callable[[Page], list[Any]]
+    report: Callable[[Page], Contents]
+
+
+_SHARED = {"map": map_view, "robustness": robustness, "data": data, "lessons": lessons}
+WORKSPACES: dict[Family, Workspace] = {
+    "lab": Workspace(
+        "Lab",
+        DEFAULT_PRESET,
+        {
+            "race": race,
+            "road": road,
+            "viability": viability,
+            "tune": tune,
+            **_SHARED,
+            "model": model,
+        },
+        lab_controls.panel,
+        verdict_cards.of_controllers,
+        lab_report.contents,
+    ),
+    "freeway": Workspace(
+        "Freeway",
+        "freeway-one-zone",
+        {"race": policies, "road": freeway_road, **_SHARED, "model": freeway_model},
+        freeway_controls.panel,
+        verdict_cards.of_policies,
+        freeway_report.contents,
+    ),
+}
+VIEWS = list(dict.fromkeys(view for each in WORKSPACES.values() for view in each.views.values()))
+
+
+def of(scenario: Scenario) -> Workspace:
+    return WORKSPACES[scenario.highway.family]
+
+
+def open_workspace(page: Page, value: Family) -> None:
+    """As it was left."""
+    if value != page.scenario.highway.family:
+        left = from_token(page.options.left_behind) if page.options.left_behind else None
+        page.adopt(
+            left if left and left.highway.family == value else preset(WORKSPACES[value].preset)
+        )
+        page.choose(view="race", undo=None)
+
+
+ACTIONS = (open_workspace,)

@@ -1,0 +1,48 @@
+import pytest
+
+from isc_core import load_scenario
+from isc_core.model.controllers import CONTROLLERS
+
+
+@pytest.fixture
+def freeway():
+    return load_scenario("freeway-one-zone").replace({"run.starts": 2})
+
+
+def test_a_view_of_the_other_workspace_falls_back_to_the_race(ask, freeway):
+    assert ask(freeway, view="viability")["options"]["view"] == "race"
+
+
+def test_the_freeway_speaks_no_lab(ask, freeway):
+    text = ask(freeway.replace({"controllers": [{"kind": "gisc"}]}))["text"]
+    assert "No toll" in text
+    assert "tMSE" not in text
+    assert "ε" not in text
+
+
+@pytest.mark.parametrize("name", ["freeway-three-zones", "corridor"])
+@pytest.mark.parametrize("kind", CONTROLLERS)
+def test_any_controller_joins_a_race_on_either_road(ask, name, kind):
+    scenario = load_scenario(name).replace({"run.starts": 1, "run.minutes": 30}).alone(0)
+    reply = ask(scenario, {"name": "add_controller", "kind": kind})
+    assert not {"refusal", "problem"} & reply.keys()
+    assert len(reply["scenario"]["controllers"]) == 2
+
+
+def test_a_road_with_no_express_lane_is_drawn(ask, freeway):
+    plain = freeway.replace({f"highway.sections.{index}.express_lanes": 0 for index in (1, 2)})
+    assert "nothing to toll" in ask(plain)["text"]
+    for request in ({"view": "road"}, {"action": {"name": "save_report"}}):
+        assert "refusal" not in ask(plain, **request)
+
+
+@pytest.mark.parametrize("draft", [{}, {"highway": 3}, {"days": {"incidents": [1]}}])
+def test_fitting_a_draft_that_makes_no_sense_names_what_is_wrong(ask, freeway, draft):
+    given = freeway.to_dict() | draft | {"controllers": [4]}
+    reply = ask(given, {"name": "fit_to_road", "row": 0, "added": 1})
+    assert reply["scenario"] == given
+    assert "must be" in reply["problem"]["message"]
+
+
+def test_the_corridor_is_called_a_teaching_model(ask):
+    assert "simple model for teaching" in ask(load_scenario("corridor"))["text"]
