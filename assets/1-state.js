@@ -1,7 +1,8 @@
 // The page's state and its one conversation with the server. See components/callback.py.
 window.tollTuner = (() => {
   "use strict";
-  const RETRY_MS = 2000;
+  const RETRY_MS = 1000;
+  const LONGEST_RETRY_MS = 15000;
   const POLL_MS = 400;
   const SLOW_MS = 500;
 
@@ -17,14 +18,17 @@ window.tollTuner = (() => {
     problem: null, // what is wrong with the draft
     refusal: null, // why the last action was not carried out
     away: false,
+    busy: false,
     slow: false,
+    pending: null, // a slow computation that the server goes on with while the page keeps asking
+    cancelled: false,
   };
   const listeners = new Set();
   const actions = [];
-  let inFlight = null;
+  let inFlight = null, waitingAction;
   let editsSinceSent = new Map();
   let serial = 0, lastGood = null, drawn = {}, dirty = false, keepAddress = false;
-  let slowTimer, nextTimer;
+  let slowTimer, nextTimer, failures = 0, backingOff = false;
   let lastRead = {}; // the upload, and the answers about it, that the server read last
 
   const get = (path) => path.split(".").reduce((node, key) => node?.[key], state);
@@ -38,7 +42,7 @@ window.tollTuner = (() => {
   function notify() {
     document.documentElement.dataset.theme = state.options.theme;
     document.documentElement.dataset.presenter = Boolean(state.options.presenter);
-    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0;
+    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0 || Boolean(state.pending);
     listeners.forEach((listener) => listener());
   }
 
@@ -70,17 +74,17 @@ window.tollTuner = (() => {
   function pump() {
     const answers = JSON.stringify(state.options.answers);
     const unread = state.upload && (state.upload !== lastRead.upload || answers !== lastRead.answers);
-    if (!inFlight && (dirty || unread || actions.length)) {
+    if (!inFlight && !backingOff && (dirty || unread || actions.length)) {
       lastRead = { upload: state.upload, answers };
       clearTimeout(nextTimer);
-      dirty = false;
+      dirty = state.cancelled = false;
       editsSinceSent = new Map();
       inFlight = structuredClone({
         serial: ++serial,
         scenario: state.scenario,
         options: { ...state.options, calibration: state.options.view === "data" ? state.options.calibration : null },
         upload: unread ? state.upload : null,
-        action: actions.shift(),
+        action: actions.shift() ?? waitingAction,
         last_good: lastGood,
         drawn,
         address: location.origin + location.pathname,
@@ -95,7 +99,16 @@ window.tollTuner = (() => {
     clearTimeout(slowTimer);
     inFlight = null;
     state.slow = false;
-    if (againAfterMs) nextTimer = setTimeout(() => { dirty = true; pump(); }, againAfterMs);
+    if (againAfterMs) nextTimer = setTimeout(() => { dirty = true; backingOff = false; pump(); }, againAfterMs);
+  }
+
+  // The server stops the work once no page asks for it.
+  function cancel() {
+    clearTimeout(nextTimer);
+    backingOff = false;
+    waitingAction = undefined;
+    Object.assign(state, { pending: null, cancelled: true });
+    notify();
   }
 
   function receive(reply) {
@@ -105,25 +118,35 @@ window.tollTuner = (() => {
     editsSinceSent.forEach((value, path) => assign(path, value));
     // A link that was refused stays in the address bar, so that it can be mended.
     if (reply.refusal && inFlight.action?.name === "open_link") keepAddress = true;
-    Object.assign(state, { problem: reply.problem ?? null, away: false, qr: reply.qr });
+    Object.assign(state, { problem: reply.problem ?? null, away: false, busy: false, qr: reply.qr });
+    state.pending = (!state.cancelled && reply.pending) || null;
+    waitingAction = state.pending && reply.again ? inFlight.action : undefined;
+    failures = 0;
     state.refusal = reply.refusal ?? state.refusal;
     lastGood = reply.link;
     drawn = reply.drawn ?? drawn;
     state.workspace = reply.workspace ?? state.workspace;
     writeAddress();
     if (reply.download) save(reply.download);
-    settle(reply.poll && POLL_MS);
+    settle((reply.poll || state.pending) && POLL_MS);
     pump();
   }
 
-  function failed(status) {
+  function failed(status, busy = false) {
     if (!inFlight) return;
     const refused = status >= 400 && status < 500;
     if (refused) state.refusal = `The server refused the request (HTTP ${status}). Your settings are kept.`;
     else if (inFlight.action) actions.unshift(inFlight.action);
-    if (!refused && inFlight.upload) lastRead = {};
-    state.away = !refused;
-    settle(!refused && RETRY_MS);
+    if (inFlight.upload && busy) lastRead = {};
+    else if (inFlight.upload && !refused) { // it may be what stopped the server
+      state.upload = null;
+      state.refusal = "The server stopped answering while it read your file, so the file was not sent again. It may be short of memory: try a smaller file, or the command line.";
+    }
+    waitingAction = undefined;
+    Object.assign(state, { away: !refused && !busy, busy });
+    backingOff = !refused;
+    // Spread out, so that a hall of visitors does not come back at once.
+    settle(backingOff && Math.min(RETRY_MS * 1.6 ** failures++, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2));
     notify();
   }
 
@@ -132,7 +155,7 @@ window.tollTuner = (() => {
   window.fetch = (url, settings) => {
     const response = realFetch(url, settings);
     if (String(url).includes("_dash-update-component")) {
-      response.then((answer) => answer.ok || failed(answer.status), () => failed(0));
+      response.then((answer) => answer.ok || failed(answer.status, answer.headers.has("X-Toll-Tuner-Busy")), () => failed(0));
     }
     return response;
   };
@@ -150,7 +173,7 @@ window.tollTuner = (() => {
     try {
       history.replaceState(null, "", link());
     } catch {
-      setTimeout(writeAddress, RETRY_MS); // Safari limits how often the address may change
+      setTimeout(writeAddress, 2 * RETRY_MS); // Safari limits how often the address may change
     }
   }
 
@@ -189,6 +212,6 @@ window.tollTuner = (() => {
   const useValue = (path) => React.useSyncExternalStore(subscribe, () => (path ? get(path) : undefined));
 
   notify();
-  return { get, set, act, refuse, receive, start, link, useValue };
+  return { get, set, act, cancel, refuse, receive, start, link, useValue };
 })();
 window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

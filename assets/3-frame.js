@@ -22,11 +22,18 @@
   }
 
   function Messages() {
-    const [problem, refusal, away, slow] = ["problem", "refusal", "away", "slow"].map(tuner.useValue);
-    const message = (text, label, onClick) => h("p", { className: "message" },
+    const [problem, refusal, away, busy, slow, pending, cancelled] =
+      ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled"].map(tuner.useValue);
+    const message = (text, label, onClick, look = "") => h("p", { className: `message ${look}` },
       h("span", null, text), label && h("button", { onClick }, label));
+    const progress = pending && h("p", { className: "message calm" },
+      "This run takes a while.", h("progress", { value: pending.progress ?? undefined, "aria-label": "Progress" }),
+      h("button", { onClick: tuner.cancel }, "Cancel"));
     return h("div", { className: "messages" },
-      h("div", { role: "status" }, slow && !away && h("p", { className: "message calm" }, "Computing…")),
+      h("div", { role: "status" },
+        progress || (slow && !away && message("Computing…", null, null, "calm")),
+        cancelled && message("Cancelled. The charts are not of these settings.", "Run them", () => tuner.set({}), "calm"),
+        busy && message("The server is busy. Your settings are kept, and the page will try again.", null, null, "calm")),
       h("div", { role: "alert" },
         away && message("The server is not answering. Your settings are kept, and the page keeps trying."),
         problem && message(`${problem.message} The charts show the last settings that ran.`,

@@ -68,7 +68,7 @@ def measure() -> list[Figure]:
         memory = max(worker.memory_info().rss for worker in psutil.Process(server.pid).children())
     return [
         Figure(
-            "Slider to redrawn charts, uncached, median ms", float(np.median(times)), at_most=300
+            "Slider to redrawn charts, uncached, median ms", float(np.median(times)), at_most=130
         ),
         Figure("Redraws a second during a drag", redraws / DRAG_SECONDS, at_least=2),
         Figure("An update on the wire, kB", usual / 1000, at_most=200),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.rivals import Answer, with_diffrax, with_scipy
-from benchmarks.timing import Figure, on_one_core, ratio, uncached
+from benchmarks.timing import Figure, ratio, uncached
 from isc_core import load_scenario
 from isc_core.engine.accuracy import DENSITY_ERROR, TMSE_ERROR, TOLL_ERROR
 from tasks import ROOT
@@ -42,21 +42,20 @@ def _peak_bytes(work: Callable[[], Any]) -> int:
 def measure() -> list[Figure]:
     scenario, tour = load_scenario("tour"), uncached()
     longer, wider = uncached("tour", {"run.minutes": 2250}), uncached("tour", {"run.starts": 600})
-    with on_one_core():
-        scipy = with_scipy(scenario, 1e-4)
-        candidates = (with_diffrax(scenario, tolerance) for tolerance in DIFFRAX_TOLERANCES)
-        diffrax = next(each for each in candidates if _error(each()) <= 1)
-        return [
-            Figure("Toll Tuner's error / the promise", _error(tour()["controllers"]), at_most=1),
-            Figure("RK45's error / the promise", _error(scipy()), at_most=1),
-            ratio("SciPy RK45 / tour", scipy, tour, at_least=50),
-            ratio("Diffrax Tsit5 / tour", diffrax, tour, rounds=31, at_least=2.5),
-            *(ratio(f"{name} / tour", uncached(name), tour, at_most=3) for name in REAL_ROADS),
-            ratio("10 × the starts / tour", wider, tour, at_most=11),
-            ratio("10 × the horizon / tour", longer, tour, rounds=31, at_most=11),
-            Figure(
-                "Memory, 10 × the horizon / tour",
-                _peak_bytes(longer) / _peak_bytes(tour),
-                at_most=1.5,
-            ),
-        ]
+    scipy = with_scipy(scenario, 1e-4)
+    candidates = (with_diffrax(scenario, tolerance) for tolerance in DIFFRAX_TOLERANCES)
+    diffrax = next(each for each in candidates if _error(each()) <= 1)
+    return [
+        Figure("Toll Tuner's error / the promise", _error(tour()["controllers"]), at_most=1),
+        Figure("RK45's error / the promise", _error(scipy()), at_most=1),
+        ratio("SciPy RK45 / tour", scipy, tour, at_least=80),
+        ratio("Diffrax Tsit5 / tour", diffrax, tour, rounds=31, at_least=3.5),
+        *(ratio(f"{name} / tour", uncached(name), tour, at_most=3) for name in REAL_ROADS),
+        ratio("10 × the starts / tour", wider, tour, at_most=11),
+        ratio("10 × the horizon / tour", longer, tour, rounds=31, at_most=11),
+        Figure(
+            "Memory, 10 × the horizon / tour",
+            _peak_bytes(longer) / _peak_bytes(tour),
+            at_most=1.5,
+        ),
+    ]

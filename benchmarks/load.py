@@ -1,21 +1,25 @@
-"""A lecture hall on loopback: 30 visitors moving sliders for five minutes, beside a tuning job."""
+"""A lecture hall on loopback: 100 visitors moving sliders beside a job, a rush, and a slow link."""
 
 import re
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
 import psutil
 import requests
 
-from benchmarks.timing import Figure, seconds, uncached
+from benchmarks.timing import Figure, seconds
 from isc_core import load_scenario
+from isc_core.scenario.dotted import assign
 from isc_core.scenario.paths import describe
 from tests.processes import callback_body, serving
 
-VISITORS, PAUSE_SECONDS, DURATION_SECONDS = 30, 3, 300
+VISITORS, PAUSE_SECONDS, DURATION_SECONDS = 100, 3, 180
+RUSH, RUSH_SECONDS = 300, 10
+SLOW_TABS, POLL_SECONDS = 4, 0.4
 SLIDERS = (
     "gisc.k",
     "hmisc.k",
@@ -29,7 +33,18 @@ SLIDERS = (
     "highway.eps_0",
     "objective.rho_ref",
 )
-TOUR = load_scenario("tour")
+FREEWAY_SLIDERS = ("highway.demand", "highway.value_of_time", "fixed.toll", "pi.ki", "pi.target")
+TOUR, FREEWAY = load_scenario("tour"), load_scenario("freeway-three-zones")
+SLOW = TOUR.replace(
+    {"controllers": [{"kind": "fxisc", "k": 0.05 + n / 100} for n in range(8)]}
+    | {"run.minutes": 300_000, "run.starts": 12}
+)
+
+
+def _session() -> requests.Session:
+    session = requests.Session()
+    session.trust_env = False  # looking for a proxy costs as much as a request
+    return session
 
 
 def _post(session: requests.Session, url: str, **request: Any) -> dict[str, Any]:
@@ -43,27 +58,48 @@ def _post(session: requests.Session, url: str, **request: Any) -> dict[str, Any]
     return reply
 
 
-def _first_load(url: str) -> bool:
-    with requests.Session() as session:
-        files = re.findall(r'(?:src|href)="/([^"]+)"', session.get(url, timeout=60).text)
-        loaded = all(session.get(url + file, timeout=60).ok for file in [*files, "_dash-layout"])
-        return loaded and "scenario" in _post(session, url)
+def _answer(session: requests.Session, url: str, **request: Any) -> dict[str, Any]:
+    while "pending" in (reply := _post(session, url, **request)):
+        time.sleep(POLL_SECONDS)
+    return reply
+
+
+def _open_lesson(url: str, due: float) -> float:
+    """Seconds, with an empty browser cache; NaN for an error. Unpacking is left to the phones."""
+    time.sleep(max(due - time.monotonic(), 0))
+    try:
+        with _session() as session:
+            files = re.findall(r'(?:src|href)="/([^"]+)"', session.get(url, timeout=60).text)
+            for file in [*files, "_dash-layout", "_dash-dependencies"]:
+                response = session.get(url + file, timeout=60, stream=True)
+                response.raise_for_status()
+                response.raw.read()
+            _answer(session, url, action={"name": "open_lesson", "value": "momentum"})
+    except requests.RequestException:
+        return np.nan
+    return time.monotonic() - due
+
+
+def _health_seconds(url: str) -> float:
+    with _session() as session:
+        return seconds(lambda: session.get(url + "healthz", timeout=30).raise_for_status())
 
 
 def _visit(url: str, seed: int, end: float) -> list[float]:
     """Each change's seconds; NaN for an error. No value repeats, so none is in the cache."""
     random, times = np.random.default_rng(seed), []
     drawn: dict[str, str] = {}
+    base, paths = (FREEWAY, FREEWAY_SLIDERS) if seed % 5 == 4 else (TOUR, SLIDERS)
+    start, sliders = base.to_dict(), {path: describe(base, path)[2] for path in paths}
     due = time.monotonic() + random.uniform(0, PAUSE_SECONDS)
     while due < end:
         time.sleep(max(due - time.monotonic(), 0))
-        path = str(random.choice(SLIDERS))
-        scenario = TOUR.replace(
-            {path: describe(TOUR, path)[2] * random.uniform(0.75, 1.3)}
-        ).to_dict()
+        path = str(random.choice(list(sliders)))
+        scenario = deepcopy(start)
+        assign(scenario, path, sliders[path] * random.uniform(0.75, 1.3))
         try:
-            with requests.Session() as session:
-                drawn = _post(session, url, scenario=scenario, drawn=drawn)["drawn"]
+            with _session() as session:
+                drawn = _answer(session, url, scenario=scenario, drawn=drawn)["drawn"]
             times.append(time.monotonic() - due)
         except requests.RequestException:
             times.append(np.nan)
@@ -79,41 +115,35 @@ def _keep_tuning(url: str, end: float) -> int:
             {"max_swing": 1 + finished / 100, "view": "tune"},
             {"name": "start_tuning"},
         )
-        with requests.Session() as session:
+        with _session() as session:
             reply = _post(session, url, scenario=TOUR.to_dict(), options=options, action=action)
             options |= reply["options"]
-            while "poll" in reply and time.monotonic() < end:
-                time.sleep(0.4)
+            while reply.keys() & {"poll", "pending"} and time.monotonic() < end:
+                time.sleep(POLL_SECONDS)
                 reply = _post(session, url, scenario=TOUR.to_dict(), options=options)
         finished += "poll" not in reply
     return finished
 
 
-def measure() -> list[Figure]:
-    tour, memory = uncached(), []
-    units = [seconds(tour) for _ in range(40)]
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        serving(cache) as server,
-        ThreadPoolExecutor(VISITORS + 1) as pool,
-    ):
-        loaded = sum(pool.map(_first_load, [server.url] * VISITORS))
-        end = time.monotonic() + DURATION_SECONDS
-        tuning = pool.submit(_keep_tuning, server.url, end)
-        visits = [pool.submit(_visit, server.url, seed, end) for seed in range(VISITORS)]
-        while time.monotonic() < end:
-            memory.append(
-                sum(each.memory_info().rss for each in psutil.Process(server.pid).children())
-            )
-            time.sleep(1)
-        times, jobs = np.concatenate([visit.result() for visit in visits]), tuning.result()
-    unit = float(np.median(units + [seconds(tour) for _ in range(40)]))
-    p95, minutes = (
-        float(np.nanpercentile(times, 95)),
-        [float(each.mean()) / 1e6 for each in np.array_split(memory, 5)],
-    )
+def _hall(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
+    end, memory, health = time.monotonic() + DURATION_SECONDS, [], []
+    tuning = pool.submit(_keep_tuning, server.url, end)
+    visits = [pool.submit(_visit, server.url, seed, end) for seed in range(VISITORS)]
+    while time.monotonic() < end:
+        memory.append(sum(each.memory_info().rss for each in psutil.Process(server.pid).children()))
+        health.append(_health_seconds(server.url))
+        time.sleep(1)
+    times, jobs = np.concatenate([visit.result() for visit in visits]), tuning.result()
+    minutes = [float(each.mean()) / 1e6 for each in np.array_split(memory, 3)]
+    start = time.monotonic()
+    rush = [
+        pool.submit(_open_lesson, server.url, start + RUSH_SECONDS * n / RUSH) for n in range(RUSH)
+    ]
+    while not all(each.done() for each in rush):
+        health.append(_health_seconds(server.url))
+        time.sleep(0.5)
+    opened = np.array([each.result() for each in rush])
     return [
-        Figure("First loads at once that succeed", loaded, at_least=VISITORS),
         Figure(
             "Errors under load",
             int(np.isnan(times).sum()),
@@ -121,15 +151,56 @@ def measure() -> list[Figure]:
             at_most=0,
         ),
         Figure(
-            "p95 under load / tour",
-            p95 / unit,
-            f"{1000 * p95:.0f} ms / {1000 * unit:.0f} ms",
-            at_most=10,
+            "p95 under load, s",
+            float(np.nanpercentile(times, 95)),
+            f"median {np.nanmedian(times):.2f}",
+            at_most=1,
         ),
         Figure(
-            "Workers' memory, fifth minute / second",
-            minutes[4] / minutes[1],
-            f"{minutes[4]:.0f} MB / {minutes[1]:.0f} MB",
+            "Workers' memory, third minute / second",
+            minutes[2] / minutes[1],
+            f"{minutes[2]:.0f} MB / {minutes[1]:.0f} MB",
             at_most=1.05,
         ),
+        Figure(
+            f"Errors as {RUSH} open a lesson",
+            int(np.isnan(opened).sum()),
+            f"slowest {np.nanmax(opened):.1f} s",
+            at_most=0,
+        ),
+        Figure("/healthz at its slowest, s", max(health), at_most=1),
     ]
+
+
+def _slow_link(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
+    def keep_open(end: float) -> None:
+        while time.monotonic() < end:
+            with _session() as session:
+                assert "pending" in _post(session, server.url, scenario=SLOW.to_dict())
+            time.sleep(POLL_SECONDS)
+
+    def busy_seconds() -> float:
+        return sum(sum(each.cpu_times()[:2]) for each in psutil.Process(server.pid).children())
+
+    end = time.monotonic() + 4 * PAUSE_SECONDS
+    tabs = [pool.submit(keep_open, end) for _ in range(SLOW_TABS)]
+    times = _visit(server.url, 10 * VISITORS, end)
+    for tab in tabs:
+        tab.result()
+    closed, before = time.monotonic(), -1.0
+    while (now := busy_seconds()) - before > 0.02 and time.monotonic() < closed + 60:
+        idle_after, before = time.monotonic() - closed, now
+        time.sleep(0.25)
+    return [
+        Figure("Beside a slow link: a slider at its slowest, s", float(np.max(times)), at_most=1),
+        Figure("From its tabs closing to an idle processor, s", idle_after, at_most=5),
+    ]
+
+
+def measure() -> list[Figure]:
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        serving(cache) as server,
+        ThreadPoolExecutor(RUSH) as pool,
+    ):
+        return _slow_link(server, pool) + _hall(server, pool)

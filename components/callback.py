@@ -18,6 +18,8 @@ from components.controls.parts import shape_of
 from components.jobs.board import JobBoard
 from components.options import Options, Token
 from components.page import Page
+from components.server.admission import Admission, BusyError
+from components.storage.flights import PendingError
 from components.storage.results import Results
 from components.views import data as data_view
 from isc_core.errors import InputError
@@ -54,7 +56,7 @@ class Request(BaseModel):
     address: Annotated[str, Field(max_length=2000)] = ""
 
 
-def register(app: Dash, results: Results, jobs: JobBoard) -> None:
+def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) -> None:
     @app.callback(
         Output(REPLY, "data"),
         *(Output(region, "children") for region in REGIONS),
@@ -66,6 +68,7 @@ def register(app: Dash, results: Results, jobs: JobBoard) -> None:
             request = Request.model_validate(data)
         except ValidationError:
             raise BadRequest("The request is not one that the page makes.") from None
+        admission.admit(has_file=request.upload is not None)
         reply, regions = respond(request, results, jobs)
         return [reply, *(regions.get(region, no_update) for region in REGIONS)]
 
@@ -90,15 +93,17 @@ def respond(
         if request.upload and not options_problem:
             data_view.read(page, request.upload.content)
         _act(page, request.action)
+    if "pending" in page.reply:  # the action waits for a computation, and has changed nothing
+        page.reply["again"] = True
     if options_problem and request.action == {"name": "revert"}:
         page.reply["options"], options_problem = options.model_dump(mode="json"), None
     if problem := page.problem or options_problem:
         page.reply["problem"] = {"message": str(problem), "fields": problem.fields}
     if page.options.view not in workspaces.of(page.scenario).views:
         page.choose(view=Options().view)
-    regions = {}
+    regions = _frame(page, request.drawn)
     with _refusing(page):
-        regions = _draw(page, request.drawn)
+        regions |= {} if "pending" in page.reply else _results(page)
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
     return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
@@ -108,6 +113,10 @@ _FAULT = (
     "Toll Tuner could not do this, through a fault of its own. Your settings are kept; "
     "please report the link in the address bar."
 )
+_OUT_OF_MEMORY = (
+    "The server does not have the memory for this. Try a smaller file, or the command line. "
+    "Your settings are kept."
+)
 
 
 @contextmanager
@@ -115,8 +124,12 @@ def _refusing(page: Page) -> Iterator[None]:
     """What goes wrong inside becomes a message on the page, which stays as it was."""
     try:
         yield
-    except BadRequest:
+    except (BadRequest, BusyError):
         raise
+    except PendingError as pending:
+        page.reply["pending"] = {"progress": pending.progress}
+    except MemoryError:
+        page.reply["refusal"] = _OUT_OF_MEMORY
     except InputError as error:
         page.reply["refusal"] = str(error)
     except Exception:
@@ -163,14 +176,19 @@ def _act(page: Page, action: dict[str, Any] | None) -> None:
         raise BadRequest("The action's arguments are wrong.") from error
 
 
-def _draw(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
+def _results(page: Page) -> dict[str, Any]:
     workspace = workspaces.of(page.scenario)
     view = workspace.views[page.options.view]
-    regions = {"verdicts": workspace.cards(page), "view": view.render(page)}
+    return {"verdicts": workspace.cards(page), "view": view.render(page)}
+
+
+def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
+    """The controls come even while the results are pending, so that a slow run can be changed."""
+    regions: dict[str, Any] = {}
     shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario)}
     if shapes["toolbar"] != drawn.get("toolbar"):
         regions["toolbar"] = header.toolbar(page)
     if shapes["controls"] != drawn.get("controls"):
-        regions["controls"] = workspace.panel(page.scenario)
+        regions["controls"] = workspaces.of(page.scenario).panel(page.scenario)
     page.reply |= {"drawn": shapes, "workspace": page.scenario.highway.family}
     return regions

@@ -1,5 +1,6 @@
 """Puts the dashboard together."""
 
+import sys
 from pathlib import Path
 
 import plotly
@@ -9,9 +10,12 @@ from components import callback, layout
 from components.config import Config
 from components.jobs.board import JobBoard
 from components.server import guards, health, static
+from components.server.admission import Admission
 from components.storage.results import Results
 from components.storage.store import Store
 
+# A slider's request gives up the GIL hundreds of times, and beside a job waits this long each time.
+_SWITCH_SECONDS = 0.0005
 _ASSETS = Path(__file__).parent.parent / "assets"
 _PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
 
@@ -19,6 +23,7 @@ _PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotl
 def create_app(config: Config) -> Dash:
     """Compiles the kernel first, so that no visitor waits for it."""
     health.warm_up()
+    sys.setswitchinterval(_SWITCH_SECONDS)
     app = Dash(
         __name__,
         title="Toll Tuner",
@@ -32,8 +37,9 @@ def create_app(config: Config) -> Dash:
     )
     app.layout = layout.frame()
     store = Store(config, app.server)
-    callback.register(app, Results(store), JobBoard(config, store))
+    admission = Admission(app.server)
+    callback.register(app, Results(store), JobBoard(config, store), admission)
     health.register(app.server)
-    guards.register(app, config)
+    guards.register(app, config, admission)
     static.register(app.server)
     return app

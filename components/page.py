@@ -32,7 +32,7 @@ class Page:
 
     @property
     def race(self) -> Result:
-        if self._race is None or self._race.scenario is not self.scenario:
+        if self._race is None or self._race.scenario != self.scenario:
             self._race = self.results.of_any_road(self.scenario)
         return self._race
 

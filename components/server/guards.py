@@ -11,6 +11,7 @@ from werkzeug.exceptions import BadRequest, NotFound
 
 from components.config import Config
 from components.server import health
+from components.server.admission import Admission
 from components.views.data import MAX_UPLOAD_BYTES
 
 MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES * 4 // 3 + 1_000_000  # an upload travels in base64
@@ -30,7 +31,7 @@ _POLICY = (
 )
 
 
-def register(app: Dash, config: Config) -> None:
+def register(app: Dash, config: Config, admission: Admission) -> None:
     """Call it after the callbacks are registered: the policy lists their scripts."""
     server, policy = app.server, _POLICY.format(hashes=" ".join(app.csp_hashes()))
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
@@ -42,6 +43,7 @@ def register(app: Dash, config: Config) -> None:
         if config.password and request.endpoint != health.ENDPOINT and not _knows(config.password):
             asking = {"WWW-Authenticate": 'Basic realm="Toll Tuner", charset="UTF-8"'}
             return Response("Toll Tuner needs its password. Any user name will do.", 401, asking)
+        admission.before_reading()
         if request.method == "POST" and not _is_a_callback(app):
             raise BadRequest("The request is not one that the page makes.")
         return None

@@ -2,26 +2,24 @@
 
 import hashlib
 import json
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from pydantic import TypeAdapter
 
 import isc_core
+from components.storage.flights import Flights
 from components.storage.store import Store
 from isc_core.analysis import diagnosis, theory, viability
 from isc_core.analysis import race as lab
-from isc_core.analysis.freeway import race as freeway
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.plant import Plant, linearise
 from isc_core.analysis.result import Result
-from isc_core.engine import accuracy
+from isc_core.engine import accuracy, leash
 from isc_core.engine.traces import Traces
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
@@ -48,51 +46,47 @@ def key_for(name: str, inputs: Any) -> str:
 
 class Results:
     def __init__(self, store: Store) -> None:
-        self.store = store
-        self._lock = threading.Lock()
-        self._in_flight: dict[str, Future[Any]] = {}
+        self.store, self._flights = store, Flights(store)
 
     def kept(self, kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
         """The cached value, or else `compute()`. Callers who ask together share one computation."""
-        key = key_for(kind.__name__, inputs)
-        mine: Future[Kept] = Future()
-        with self._lock:
-            shared: Future[Kept] = self._in_flight.setdefault(key, mine)
-        if shared is mine:
-            try:
-                mine.set_result(self._fetch(key, adapter_for(kind), compute))
-            except BaseException as error:
-                mine.set_exception(error)
-            finally:
-                del self._in_flight[key]
-        return shared.result()
+        key, adapter = key_for(kind.__name__, inputs), adapter_for(kind)
+        if (stored := self.store.get(key)) is not None:
+            return adapter.validate_json(stored)
+        return self._patiently(key, lambda: self._compute_once(key, adapter, compute))
 
-    def _fetch(self, key: str, adapter: TypeAdapter[Kept], compute: Callable[[], Kept]) -> Kept:
+    def _patiently(self, key: str, compute: Callable[[], Kept], steps: float = 0.0) -> Kept:
+        return compute() if leash.is_held() else self._flights.answer(key, compute, steps)
+
+    def _compute_once(
+        self, key: str, adapter: TypeAdapter[Kept], compute: Callable[[], Kept]
+    ) -> Kept:
         claim, deadline = "claim:" + key, time.monotonic() + _CLAIM_SECONDS
-        while (stored := self.store.get(key)) is None:
-            if self.store.claim(claim, _CLAIM_SECONDS) or time.monotonic() > deadline:
-                try:
-                    if (stored := self.store.get(key)) is not None:  # it finished just now
-                        break
-                    value = compute()
-                    self.store.set(key, adapter.dump_json(value), KEEP_SECONDS)
-                    return value
-                finally:
-                    self.store.delete(claim)
+        while not (mine := self.store.claim(claim, _CLAIM_SECONDS)) and time.monotonic() < deadline:
+            leash.check()
             time.sleep(_POLL_SECONDS)
-        return adapter.validate_json(stored)
+        try:
+            if (stored := self.store.get(key)) is not None:  # it finished just now
+                return adapter.validate_json(stored)
+            value = compute()
+            self.store.set(key, adapter.dump_json(value), KEEP_SECONDS)
+            return value
+        finally:
+            if mine:
+                self.store.delete(claim)
 
     def optimum(self, scenario: Scenario) -> Optimum:
         return lab.optimum_of(scenario, self.kept)
 
     def race(self, scenario: Scenario) -> lab.LabResult:
-        return lab.race(scenario, self.kept)
-
-    def freeway(self, scenario: Scenario) -> freeway.FreewayResult:
-        return freeway.race(scenario, self.kept)
+        return cast(lab.LabResult, self.of_any_road(scenario))
 
     def of_any_road(self, scenario: Scenario) -> Result:
-        return simulator_for(scenario).race(scenario, self.kept)
+        """One flight for all the controllers, so that its progress is the whole race's."""
+        simulator, key = simulator_for(scenario), key_for("race", scenario.to_dict())
+        return self._patiently(
+            key, lambda: simulator.race(scenario, self.kept), simulator.steps(scenario)
+        )
 
     def zoomed(self, result: lab.LabResult, index: int, window: tuple[float, float]) -> Traces:
         alone, tolerance = result.scenario.alone(index), result.runs[index].tolerance

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import brentq
 
 from isc_core.engine.driver import Array
+from isc_core.lazy import lazy
 from isc_core.model.highways import Highway
 from isc_core.model.highways.base import run_segment, segment_demand, speed
 from isc_core.model.maths import Record, Value
@@ -82,7 +82,7 @@ class Segment:
         toll = self.highway.holding_toll(self.p, rho, self.given())
         return np.where(np.isfinite(toll), toll, np.nan)
 
-    @cached_property
+    @lazy
     def densities(self) -> Array:
         """A grid from empty to past the densest equilibrium there can be."""
         jam = self.highway.rho_jam
@@ -98,7 +98,7 @@ class Segment:
             ]
         )
 
-    @cached_property
+    @lazy
     def _branch(self) -> tuple[float, bool]:
         rho = self.densities
         tolls = self.holding_toll(rho)

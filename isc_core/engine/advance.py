@@ -7,6 +7,7 @@ A step is cut to land exactly on the lane's next jump, and on the stop.
 import math
 
 from isc_core.engine.closed_loop import ClosedLoop
+from isc_core.engine.driver import HALT_ROW
 from isc_core.engine.layout import (
     DIVERGED,
     OUT_OF_STEPS,
@@ -38,7 +39,7 @@ def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: 
     with program.loop() as go_on_while_any:
         t = clock.t
         active = clock.outcome.equals(RUNNING) & (t < stop)
-        go_on_while_any(active)
+        go_on_while_any(active & (memory.polled(HALT_ROW) < 1.0))
         next_jump = (clock.jumps + 1.0) * run.jump_hours
         limit = minimum(next_jump, stop)
         lands = active & (clock.step * _STRETCH >= limit - t)

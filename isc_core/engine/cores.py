@@ -1,51 +1,94 @@
 """Spreads work over the cores that are idle. The results never depend on how many there are."""
 
-import contextvars
 import os
 import threading
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar, copy_context
 from typing import Any, TypeVar
+
+from isc_core.engine import leash
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-_spare = threading.Semaphore(CORES - 1)
+
+_changed = threading.Condition()
+_open: list["_Batch"] = []
+_threads_at_work = 0
+_enclosing: ContextVar[tuple["_Batch", ...]] = ContextVar("batches", default=())
+
+
+class _Batch:
+    def __init__(self, work: Callable[[Any], Any], items: Iterable[Any]) -> None:
+        self.work, self.waiting = work, list(enumerate(items))[::-1]
+        self.answers: list[Any] = [None] * len(self.waiting)
+        self.failures: dict[int, BaseException] = {}
+        self.running, self.lineage = 0, (*_enclosing.get(), self)
+        self.context = copy_context()
+        self.context.run(_enclosing.set, self.lineage)
+
+    def help_until_done(self) -> None:
+        """Takes its items, then those of the batches that they started."""
+        while True:
+            with _changed:
+                while not (
+                    batch := next((b for b in _open if b.waiting and self in b.lineage), None)
+                ):
+                    if not self.running:
+                        return
+                    _changed.wait()
+                index, item = batch.waiting.pop()
+                batch.running += 1
+            batch.context.copy().run(batch.do, index, item)
+
+    def do(self, index: int, item: Any) -> None:
+        try:
+            with leash.working():
+                self.answers[index] = self.work(item)
+        except BaseException as error:
+            self.failures[index] = error
+        with _changed:
+            self.running -= 1
+            if self.failures:
+                self.waiting.clear()
+            _changed.notify_all()
+
+
+def _count(more: int) -> None:
+    global _threads_at_work
+    with _changed:
+        _threads_at_work += more
+
+
+def _help(batch: _Batch) -> None:
+    try:
+        batch.help_until_done()
+    finally:
+        _count(-1)
 
 
 def spread(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
-    """`map`, with as many helping threads as are to be had at once; the caller works too.
-
-    So calls may nest, and a busy process starts no more threads than it has cores.
-    """
-    waiting = list(enumerate(items))[::-1]
-    answers: list[Any] = [None] * len(waiting)
-    failures: dict[int, BaseException] = {}
-
-    def take_turns() -> None:
-        while not failures:
-            try:
-                index, item = waiting.pop()
-            except IndexError:
-                return
-            try:
-                answers[index] = work(item)
-            except BaseException as error:
-                failures[index] = error
-
-    def help_out() -> None:
-        try:
-            take_turns()
-        finally:
-            _spare.release()
-
-    helpers: list[threading.Thread] = []
-    while len(helpers) + 1 < len(waiting) and _spare.acquire(blocking=False):
-        helpers.append(threading.Thread(target=contextvars.copy_context().run, args=[help_out]))
-        helpers[-1].start()
-    take_turns()
-    for helper in helpers:
-        helper.join()
-    if failures:
-        raise failures[min(failures)]
-    return answers
+    """`map`, with a helping thread for each core that this process leaves idle. It may nest."""
+    batch = _Batch(work, items)
+    callers = int(len(batch.lineage) == 1)
+    with _changed:
+        spare = max(min(CORES - _threads_at_work - callers, len(batch.waiting) - 1), 0)
+        _count(callers + spare)
+        _open.append(batch)
+        _changed.notify_all()
+    helpers = [threading.Thread(target=_help, args=[batch], daemon=True) for _ in range(spare)]
+    try:
+        for helper in helpers:
+            helper.start()
+        batch.help_until_done()
+        for helper in helpers:
+            helper.join()
+    finally:
+        with _changed:
+            batch.waiting.clear()  # after an interrupt
+            _open.remove(batch)
+            _count(-callers)
+    if batch.failures:
+        raise batch.failures[min(batch.failures)]
+    return batch.answers

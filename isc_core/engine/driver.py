@@ -13,6 +13,7 @@ from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+HALT_ROW = 0  # another thread may write to it at any time, and the run then ends early
 _SAME_TIME = 1e-12  # relative: stops closer than this are one stop
 
 
@@ -50,7 +51,7 @@ def integrate(plan: Plan, memory: Array, traces: int, random: np.random.Generato
     totals = np.zeros((int(averaged) + 2, len(plan.sensed_rows), memory.shape[1]))
     scales = np.empty_like(at_window_start)
     now, piece, updates = 0.0, 0, 0
-    while now < plan.horizon:
+    while now < plan.horizon and not memory[HALT_ROW, 0]:
         next_update = (updates + 1) * plan.update_hours if sampled else math.inf
         window_opens = next_update - window
         stop = min(plan.pieces[piece, 0], next_update)

@@ -1,20 +1,27 @@
 """Runs any number of (setup, starting density) pairs by packing them into the kernel's lanes."""
 
+import math
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import count
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from isc_core.engine import leash
 from isc_core.engine.closed_loop import ClosedLoop
+from isc_core.engine.cores import spread
 from isc_core.engine.driver import Array, Plan
 from isc_core.engine.kernels import address_of, compiled_driver
 from isc_core.engine.layout import RUNNING, UNUSED, WIDTH, Layout, aligned, layout_of
 from isc_core.engine.setup import Setup
 from isc_core.engine.traces import TraceBuffer
+from isc_core.engine.work import estimate
 from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.signals import SENSED
 
@@ -69,28 +76,59 @@ def integrate(
     for index, (setup, _) in enumerate(lanes):
         group_of[setup].append(index)
     layout = layout_of(lanes[0][0].pairing)
-    results, block, done = np.empty((layout.size, len(lanes))), aligned(layout.size, WIDTH), 0
+    results, done = np.empty((layout.size, len(lanes))), count(1)
+    blocks = sum(math.ceil(len(members) / WIDTH) for members in groups.values())
+
+    def report() -> None:
+        if progress:
+            progress(next(done) / blocks)
+
     for members in groups.values():
-        first = lanes[members[0]][0]
-        plan = _plan(first)
-        memory = _start([lanes[index] for index in members], plan)
-        for start in range(0, len(members), WIDTH):
+        results[:, members] = _run_group([lanes[index] for index in members], report, traces)
+    return Runs(layout, results)
+
+
+def _run_group(lanes: list[Lane], report: Callable[[], None], traces: TraceBuffer | None) -> Array:
+    first, caller = lanes[0][0], threading.current_thread()
+    layout, plan = layout_of(first.pairing), _plan(first)
+    memory, firsts = _start(lanes, plan), range(0, len(lanes), WIDTH)
+    finished: list[int] = []
+
+    def run_stripe(stripe: int, firsts: Sequence[int]) -> None:
+        block = aligned(layout.size, WIDTH)
+        for start in firsts:
             part = memory[:, start : start + WIDTH]
-            count = part.shape[1]
-            block[:, :count], block[:, count:] = part, part[:, :1]
-            block[layout.column("clock", "outcome"), count:] = UNUSED
+            used = part.shape[1]
+            block[:, :used], block[:, used:] = part, part[:, :1]
+            block[layout.column("clock", "outcome"), used:] = UNUSED
             noisy = first.sampling if plan.noise else None
             random = np.random.default_rng(noisy.seed) if noisy else _NEVER_DRAWN
-            compiled_driver()(plan, block, traces.address if traces else 0, random)
-            part[:] = block[:, :count]
+            with leash.in_kernel(block, partial(_steps_done, first, block)):
+                compiled_driver()(plan, block, traces.address(stripe) if traces else 0, random)
+            part[:] = block[:, :used]
             if traces:
-                traces.block_done(start)
-            done += count
-            if progress:
-                progress(done / len(lanes))
-        _read_sign(first, memory)
-        results[:, members] = memory
-    return Runs(layout, results)
+                traces.block_done(stripe, start)
+            finished.append(start)
+            if threading.current_thread() is caller:  # a user's function stays on their thread
+                catch_up()
+
+    def catch_up() -> None:
+        while finished:
+            finished.pop()
+            report()
+
+    stripes = min(traces.stripes, len(firsts)) if traces else len(firsts)
+    spread(lambda stripe: run_stripe(stripe, firsts[stripe::stripes]), range(stripes))
+    catch_up()
+    _read_sign(first, memory)
+    return memory
+
+
+def _steps_done(setup: Setup, block: Array) -> float:
+    hours = block[layout_of(setup.pairing).rows["clock"][0]["t"], 0]
+    return float(
+        hours / setup.scenario.run.hours * estimate(setup.scenario).steps * setup.pairing.tolls
+    )
 
 
 def _start(lanes: list[Lane], plan: Plan) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from isc_core.engine.driver import Array
+from isc_core.engine.driver import HALT_ROW, Array
 from isc_core.model import signals
 from isc_core.model.controllers import Controller
 from isc_core.model.days import MAX_PEAKS
@@ -157,7 +157,7 @@ class Layout:
             per_toll["highway_state"] = highway.states
         else:
             per_toll |= dict.fromkeys(_OF_A_HIGHWAY, ())
-        self.size = 0
+        self.size = HALT_ROW + 1
         self.rows = {name: self._place(names, pairing.tolls) for name, names in per_toll.items()}
         self.rows |= {name: self._place(names, 1) for name, names in _PER_RUN.items()}
 

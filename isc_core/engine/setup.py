@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from isc_core.engine.driver import Array
 from isc_core.engine.grid import Grid, judging_period
 from isc_core.engine.layout import PEAKS, Pairing, layout_of
 from isc_core.engine.observer import EMPTY_BIN
+from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither, Sampling, loop_values
 from isc_core.parameters import values_of
@@ -66,22 +66,22 @@ class Setup:
     max_attempts: float  # steps, after which the run is given up
     swing_limit: float = math.inf  # a run whose toll swings more is stopped
 
-    @cached_property
+    @lazy
     def pairing(self) -> Pairing:
         return pairing_of(self.scenario)
 
-    @cached_property
+    @lazy
     def sampling(self) -> Sampling | None:
         return self.scenario.sampling_for(self.scenario.controllers[0])
 
-    @cached_property
+    @lazy
     def shared(self) -> tuple[Any, ...]:
         """Runs can share a block only if this is equal. All else may differ by lane."""
         s = self.scenario
         schedule = s.controllers[0] if s.controllers[0].slot_hours else None
         return self.pairing, self.sampling, s.run.minutes, s.days, schedule
 
-    @cached_property
+    @lazy
     def column(self) -> Array:
         """A lane of the kernel's memory, but for the highway's state and the road's conditions."""
         s = self.scenario

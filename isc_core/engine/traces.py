@@ -1,5 +1,6 @@
 """An ensemble's traces: the mean over starts, and the band that holds every start and ripple."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from isc_core.engine.observer import EMPTY_BIN
 from isc_core.engine.setup import Setup
 
 MAX_INDIVIDUAL_STARTS = 12
+# Blocks take turns in this many sums, however many cores there are, so the rounding is the same.
+_MOST_STRIPES = 2
 _OWN = slice(TRACE.index("own_rho"), None)
 
 
@@ -35,30 +38,39 @@ class Traces:
     start_nominal_toll: Stored
 
 
+def _extreme(of_two: np.ufunc, values: Array) -> Array:
+    """Over stripes and lanes: NumPy is slow to reduce along a short last axis."""
+    values = of_two.reduce(values, axis=0)
+    return of_two.reduce(np.ascontiguousarray(np.moveaxis(values, -1, 0)), axis=0)
+
+
 class TraceBuffer:
     """The memory that the kernel folds each block's bins into. It does not grow with the starts."""
 
     def __init__(self, setup: Setup) -> None:
         self._grid = setup.grid
+        self.stripes = min(math.ceil(setup.scenario.run.starts / WIDTH), _MOST_STRIPES)
         shape = setup.grid.bins, setup.pairing.tolls
-        self._bins = aligned(*shape, len(TRACE), WIDTH)
+        self._bins = aligned(self.stripes, *shape, len(TRACE), WIDTH)
         empty = EMPTY_BIN | {"runs": 0.0}
         self._bins[:] = np.repeat([[empty.get(name, np.nan)] for name in TRACE], WIDTH, axis=1)
-        self.address = self._bins.ctypes.data
         chosen = np.linspace(0, setup.scenario.run.starts - 1, MAX_INDIVIDUAL_STARTS).round()
         self._chosen = np.unique(chosen.astype(int))
         self._individual = np.empty((len(self._chosen), *shape, 2), np.float32)
 
-    def block_done(self, first_start: int) -> None:
+    def address(self, stripe: int) -> int:
+        return int(self._bins[stripe].ctypes.data)
+
+    def block_done(self, stripe: int, first_start: int) -> None:
         for slot, lane in enumerate(self._chosen - first_start):
             if 0 <= lane < WIDTH:
-                self._individual[slot] = self._bins[:, :, _OWN, lane]
-                self._bins[:, :, _OWN, lane] = np.nan
+                self._individual[slot] = self._bins[stripe, :, :, _OWN, lane]
+                self._bins[stripe, :, :, _OWN, lane] = np.nan
 
     def traces(self, last_period: Callable[[str], Array] | None) -> Traces:
         """`last_period` gives each run's mean of a signal over its last period, if all finished."""
         grid, bins = self._grid, self._bins
-        sums = (bins.reshape(-1, WIDTH) @ np.ones(WIDTH)).reshape(bins.shape[:-1])
+        sums = (bins.reshape(-1, WIDTH) @ np.ones(WIDTH)).reshape(bins.shape[:-1]).sum(axis=0)
         runs = sums[..., TRACE.index("runs")]
         reached = np.where(runs > 0, 1.0, np.nan)
         mean = {name: sums[..., TRACE.index(name)] / (runs * reached) for name in MEANS}
@@ -66,9 +78,9 @@ class TraceBuffer:
             for name in MEANS:  # the mean over part of a period would show as a false kink
                 mean[name][-1] = last_period(name).mean(axis=1)
         band = {
-            f"{name}_{end}": extreme(bins[:, :, TRACE.index(f"{name}_{end}")], axis=-1) * reached
+            f"{name}_{end}": _extreme(extreme, bins[..., TRACE.index(f"{name}_{end}"), :]) * reached
             for name in EXTREMES
-            for end, extreme in (("low", np.min), ("high", np.max))
+            for end, extreme in (("low", np.minimum), ("high", np.maximum))
         }
         return Traces(
             hours=grid.bin_hours,

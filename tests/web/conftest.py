@@ -1,4 +1,5 @@
 import json
+import time
 
 import pytest
 
@@ -14,14 +15,21 @@ def client(tmp_path):
 
 @pytest.fixture
 def ask(client):
-    """Sends the page's request; gives the reply, with the regions' JSON under "text"."""
+    """Sends the page's request; gives the reply, with the regions' JSON under "text".
 
-    def send(scenario=None, action=None, last_good=None, **options):
+    Like the page, a `patient` caller asks again while the answer is pending.
+    """
+
+    def send(scenario=None, action=None, last_good=None, patient=True, **options):
         data = scenario.to_dict() if hasattr(scenario, "to_dict") else scenario
         body = callback_body(scenario=data, action=action, last_good=last_good, options=options)
-        response = client.post("/_dash-update-component", json=body)
-        assert response.status_code == 200
-        regions = response.json["response"]
+        while True:
+            response = client.post("/_dash-update-component", json=body)
+            assert response.status_code == 200
+            regions = response.json["response"]
+            if not (patient and "pending" in regions["reply"]["data"]):
+                break
+            time.sleep(0.02)
         return regions.pop("reply")["data"] | {"text": json.dumps(regions, ensure_ascii=False)}
 
     return send

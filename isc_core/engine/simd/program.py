@@ -27,6 +27,11 @@ class Rows:
     def __setitem__(self, row: int, value: Lanes | float) -> None:
         self._builder.store(self._program.lanes(value).value, self._address(row), align=8)
 
+    def polled(self, row: int) -> Lanes:
+        """The row's first lane, read afresh each time: another thread may write it."""
+        first = self._builder.bitcast(self._address(row), DOUBLE.as_pointer())
+        return self._program.lanes(self._builder.load_atomic(first, "monotonic", 8))
+
     def page(self, index: Any, rows: int) -> "Rows":
         """The rows from `index * rows` on, for an index known only at run time."""
         offset = self._builder.mul(_index(index), INTEGER(rows))

@@ -1,0 +1,57 @@
+"""How many requests compute at once. Past that, and a short queue, the answer is "busy"."""
+
+import threading
+
+from flask import Flask, Response, g, request
+
+AT_ONCE = 4
+QUEUE = 44  # with those at work, fewer than the server's threads: /healthz always finds one
+QUEUE_SECONDS = 2.0
+LARGE_BYTES = 4_000_000  # only a file makes a request this large
+_CHUNK_BYTES = 1 << 16
+
+
+class BusyError(Exception):
+    """Nothing was done, so the page may send the same request again."""
+
+
+def _busy(_: BusyError) -> Response:
+    while request.stream.read(_CHUNK_BYTES):  # or the browser sees a broken connection instead
+        pass
+    headers = {"Retry-After": "1", "X-Toll-Tuner-Busy": "1"}
+    return Response("Toll Tuner is busy. Try again in a moment.", 503, headers, "text/plain")
+
+
+class Admission:
+    """A file is read by one request at a time, which bounds the memory, and takes no turn."""
+
+    def __init__(self, server: Flask) -> None:
+        self._turns, self._places = (
+            threading.Semaphore(AT_ONCE),
+            threading.Semaphore(AT_ONCE + QUEUE),
+        )
+        self._reader = threading.Semaphore(1)
+        server.register_error_handler(BusyError, _busy)
+        server.teardown_request(self._release)
+
+    def _hold(self, permit: threading.Semaphore, seconds: float = 0.0) -> None:
+        held = g.setdefault("permits", [])
+        if permit not in held:
+            if not permit.acquire(timeout=seconds):
+                raise BusyError
+            held.append(permit)
+
+    def _release(self, _: BaseException | None) -> None:
+        for permit in g.pop("permits", []):
+            permit.release()
+
+    def before_reading(self) -> None:
+        if (request.content_length or 0) > LARGE_BYTES:
+            self._hold(self._reader)
+
+    def admit(self, has_file: bool) -> None:
+        if has_file:
+            self._hold(self._reader)
+        else:
+            self._hold(self._places)
+            self._hold(self._turns, QUEUE_SECONDS)
