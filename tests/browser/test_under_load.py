@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from isc_core import load_scenario
 from isc_core.scenario.links import to_token
 
-CALLBACK = "**/_dash-update-component"
+CALLBACK = "**/_dash-update-component*"
 SLOW = load_scenario("tour").replace(
     {"controllers": [{"kind": "fxisc", "k": 0.05 + n / 100} for n in range(8)]}
     | {"run.minutes": 300_000, "run.starts": 12}
@@ -13,7 +13,7 @@ SLOW = load_scenario("tour").replace(
 def test_a_slow_link_shows_progress_and_can_be_cancelled_and_changed(dashboard):
     page = dashboard.page
     page.goto(f"{dashboard.url}#s={to_token(SLOW)}")
-    page.wait_for_function("document.querySelector('.messages progress')?.value > 0")
+    page.wait_for_function("() => document.querySelector('.messages progress')?.value > 0")
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Cancelled.")).to_be_visible()
     assert dashboard.scenario == SLOW
