@@ -6,6 +6,9 @@ from isc_core.model.freeway.road import STEPS_PER_HOUR
 from isc_core.model.maths import TINY, Record, Value, clip, maximum, minimum, where
 
 QUEUED_ABOVE = 1.2  # times the critical density: the whole capacity drop applies from here
+# A lane at capacity rests at the critical density, where the drop makes it unstable. Rounding
+# alone must not start a queue, so the drop begins this share above it.
+_ROUNDING = 1e-12
 UNBOUNDED = 1e30
 EMPTY = 1e-12  # veh/mi
 SLOWEST_SPEED = 3.0  # mph
@@ -38,7 +41,7 @@ def send(p: Record, rho: Value) -> Value:
 def queued(p: Record, rho: Value) -> Value:
     """From 0 in free flow to 1 in a queue."""
     per_excess = 1.0 / (QUEUED_ABOVE - 1.0)
-    return clip(rho * (p.per_critical * per_excess) - per_excess, 0.0, 1.0)
+    return clip(rho * (p.per_critical * per_excess) - per_excess * (1.0 + _ROUNDING), 0.0, 1.0)
 
 
 def receive(p: Record, rho: Value, capacity: Value, queued_upstream: Value) -> Value:
