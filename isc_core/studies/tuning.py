@@ -63,7 +63,13 @@ class Tuning:
     def to_csv(self) -> str:
         rows: list[list[object]] = []
         for each in self.outcomes:
-            figures = {name: (each.before[name], each.after[name]) for name in each.before}
+            figures: dict[str, tuple[object, ...]] = {
+                name: tuple(
+                    _shown(value) if isinstance(value, tuple) else value
+                    for value in (each.before[name], each.after[name])
+                )
+                for name in each.before
+            }
             scores = {score_label(self.scenario): (each.score_before, each.score_after)}
             for name, pair in (
                 figures | scores | {"swing": (each.swing_before, each.swing_after)}
@@ -87,16 +93,17 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
     for each, controller in zip(tuning.outcomes, tuning.scenario.controllers, strict=True):
         names = declared(type(controller))
         moved = [
-            f"{names[name].symbol or name} {each.before[name]:.4g} → {new:.4g}"
+            f"{names[name].symbol or name} {_shown(each.before[name])} → {_shown(new)}"
             for name, new in each.after.items()
             if new != each.before[name]
         ]
+        unmoved = "already the best found" if names else "nothing to tune"
         rows.append(
             [
                 each.label,
                 f"{number(each.score_before, 4)} → {number(each.score_after, 4)}",
                 f"{dollars(each.swing_before)} → {dollars(each.swing_after)}",
-                "not tuned" if each.obstacle else ", ".join(moved) or "already the best found",
+                "not tuned" if each.obstacle else ", ".join(moved) or unmoved,
             ]
         )
         if each.obstacle:
@@ -112,6 +119,11 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
         f"the figures above are for all {tuning.scenario.run.starts} at full accuracy."
     )
     return ["Controller", score_label(tuning.scenario), "Swing", "Parameters"], rows, notes
+
+
+def _shown(value: float | tuple[float, ...]) -> str:
+    """A fixed toll may be a list, with one for each segment."""
+    return ", ".join(f"{each:.4g}" for each in (value if isinstance(value, tuple) else [value]))
 
 
 def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
