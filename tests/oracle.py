@@ -209,8 +209,8 @@ class Loop:
                 self.y,
                 "DOP853",
                 args=((a + b) / 2,),
-                rtol=1e-9,
-                atol=1e-9,
+                rtol=1e-11,
+                atol=1e-11,
                 max_step=0.25 / max(self.frequencies),
                 dense_output=dense,
             )
