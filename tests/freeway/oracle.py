@@ -1,0 +1,317 @@
+"""The freeway's scheme in plain NumPy, vectorised over cells and days.
+
+It shares no code with the product, and reads a complete scenario as plain JSON values. The tests
+compare the kernel with it, and the benchmark races it. Arrays are (groups, cells, days), with the
+general lanes first, and densities are per lane.
+"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+STEPS_PER_HOUR = 360
+DT = 1 / STEPS_PER_HOUR
+GROUPS = ("general", "express")
+SLACK = 1e-9
+EMPTY = 1e-12
+ONSET = 1 + 1e-12  # at exactly 1, rounding would start a queue in a lane that runs at capacity
+TRACE_TIMES = 180
+
+
+def daily(profile, clock):
+    if not isinstance(profile, list):
+        return np.full(len(clock), float(profile))
+    hours, factors = ([point[key] for point in profile] for key in ("hour", "factor"))
+    return np.interp(clock, hours, factors, period=24)
+
+
+def column(values):
+    return np.array(values, float)[..., None]
+
+
+class Road:
+    def __init__(self, highway):
+        self.highway, sections = highway, highway["sections"]
+        lengths = np.array([each["length"] for each in sections])
+        counts = np.floor(lengths / (highway["v_free"] * DT) + SLACK).astype(int)
+        self.last = np.cumsum(counts) - 1
+        self.first = self.last + 1 - counts
+        section_of = np.repeat(np.arange(len(sections)), counts)
+        lanes = np.array([[each[f"{group}_lanes"] for each in sections] for group in GROUPS])
+        capacity = [
+            [each.get(f"{group}_capacity", highway[f"{group}_capacity"]) for each in sections]
+            for group in GROUPS
+        ]
+        self.miles = (lengths / counts)[section_of]
+        self.lanes = column(lanes[:, section_of])
+        self.capacity = column(capacity)[:, section_of]
+        self.critical = self.capacity / highway["v_capacity"]
+        self.slowing = (highway["v_free"] - highway["v_capacity"]) / self.critical
+        self.wave = self.capacity / (highway["jam_density"] - self.critical)
+        self.per_lane = 1 / np.maximum(self.lanes, 1)
+        self.filling = DT * self.per_lane / self.miles[:, None]
+        self.lane_miles = (self.lanes[..., 0] * self.miles)[:, None]
+
+        has_express = lanes[1] > 0
+        access = np.array([each["access"] for each in sections])
+        starts = has_express & (access | ~np.append(False, has_express[:-1]))
+        zone_of = np.where(has_express, np.cumsum(starts) - 1, -1)
+        self.starts = np.flatnonzero(starts)
+        self.zone_sections = [np.flatnonzero(zone_of == zone) for zone in range(starts.sum())]
+        self.in_zone = zone_of[section_of] == np.arange(starts.sum())[:, None]
+        self.zone_miles = self.in_zone * self.miles  # (zones, cells)
+        self.zone_lane_miles = self.in_zone * self.lane_miles[1]
+        self.section_mean = (section_of == np.arange(len(sections))[:, None]) / counts[:, None]
+        self.lane_ratio = column(lanes[0, starts] / lanes[1, starts])
+
+        ramp_lanes = column([each["ramp_lanes"] for each in sections])
+        self.mixes = (starts | ~has_express)[:, None]
+        self.ramp_capacity = ramp_lanes * highway["general_capacity"]
+        self.ramp_priority = ramp_lanes / (lanes[0][:, None] + ramp_lanes)
+        self.express_priority = column(np.append(0, (lanes[1] / lanes.sum(axis=0))[:-1]))
+
+    def capacities(self, incidents, hours):
+        """C′ from each step at which it changes."""
+        cuts = np.zeros((len(incidents), len(hours)))
+        for cut, each in zip(cuts, incidents, strict=True):
+            since = hours + SLACK - each["start_minutes"] / 60
+            cut[(since >= 0) & (since < each["minutes"] / 60)] = each["capacity_cut"]
+        changes = {}
+        for step in [0, *(np.flatnonzero(np.diff(cuts).any(axis=0)) + 1)]:
+            left = np.ones_like(self.capacity)
+            for cut, each in zip(cuts, incidents, strict=True):
+                cell = GROUPS.index(each["lanes"]), self.last[each["segment"] - 1]
+                left[cell] = np.minimum(left[cell], 1 - cut[step])
+            changes[step] = self.capacity * left
+        return changes
+
+    def send_and_receive(self, rho, capacity):
+        highway = self.highway
+        flowing = np.minimum(rho, self.critical)
+        send = np.minimum(flowing * (highway["v_free"] - self.slowing * flowing), capacity)
+        queued = np.zeros_like(rho)
+        excess = rho[:, :-1] / self.critical[:, :-1] - ONSET
+        queued[:, 1:] = np.minimum(np.maximum(excess / 0.2, 0), 1)
+        receive = np.minimum(
+            capacity * (1 - highway["capacity_drop"] * queued),
+            self.wave * (highway["jam_density"] - rho),
+        )
+        return send * self.lanes, receive * self.lanes
+
+    def junctions(self, sent, room, ramp, beta, share):
+        """At the start of every section: out of each group, into each, and by each ramp."""
+        (s_g, s_e), (r_g, r_e) = sent, room
+        g = np.maximum(s_g - beta * (s_g + s_e), 0)
+        both = g + s_e
+        m = np.where(self.mixes, both - np.minimum(share * both, r_e), g)
+        r = np.minimum(
+            np.minimum(ramp, self.ramp_capacity), np.maximum(r_g - m, r_g * self.ramp_priority)
+        )
+        left = r_g - r
+        t = np.minimum(np.minimum(both, left / np.maximum(1 - share, EMPTY)), left + r_e)
+        mixed = np.maximum(t - g, np.maximum(share, self.express_priority) * t)
+        x_e = np.minimum(s_e, np.where(self.mixes, mixed, r_e))
+        x_g = np.where(self.mixes, t - x_e, np.minimum(g, left))
+        into_express = np.where(self.mixes, np.minimum(share * t, r_e), x_e)
+        through = x_g + x_e
+        off = np.minimum(beta / (1 - beta) * through, s_g - x_g)
+        return x_g, x_e, through - into_express + r, into_express, r, off
+
+    def speeds(self, rho, outflow):
+        free = np.full_like(rho, self.highway["v_free"])
+        return np.divide(outflow * self.per_lane, rho, out=free, where=rho > EMPTY)
+
+    def choice(self, toll, saved):
+        """The share who want the express lane, and the share of those who pay."""
+        h = self.highway
+        bonus = h["bonus_minutes"] * self.zone_miles.sum(axis=1, keepdims=True)
+        worth = h["value_of_time"] / 60 * (np.maximum(saved, 0) + bonus)
+        with np.errstate(all="ignore"):
+            willing = np.where(toll > 0, 1 / (1 + (toll / worth) ** h["value_shape"]), 1)
+            spread = 1 + self.lane_ratio * np.exp(-saved / h["notice_minutes"])
+        payers = (1 - h["exempt_share"] - h["barred_share"]) * willing
+        eligible = h["exempt_share"] + payers
+        return eligible / spread, payers / np.maximum(eligible, 1e-300)
+
+
+class Sign:
+    """A controller under the price step and the lowest and highest toll."""
+
+    def __init__(self, scenario, controller, update_hours, shape):
+        rules = scenario["operations"]
+        self.controller, self.update_hours, self.shape = controller, update_hours, shape
+        self.step = step = rules["toll_step"]
+        self.low = math.ceil(rules["toll_min"] / step - SLACK) * step
+        self.high = math.floor(rules["toll_max"] / step + SLACK) * step
+        self.target = controller.get("target", scenario["objective"]["rho_ref"])
+        self.integral, self.error = scenario["run"]["u0"], 0.0
+
+    def __call__(self, clock, density, _):
+        if self.controller["kind"] == "free":
+            return np.zeros(self.shape)
+        toll = np.clip(self.wanted(clock, density), self.low, self.high)
+        return np.broadcast_to(np.floor(toll / self.step + 0.5 + SLACK) * self.step, self.shape)
+
+    def wanted(self, clock, density):
+        c = self.controller
+        if c["kind"] == "fixed":
+            return column(c["toll"])
+        if c["kind"] == "schedule":
+            begun = [slot for slot in c["slots"] if slot["hour"] <= (clock + SLACK) % 24]
+            return column((begun or c["slots"])[-1]["tolls"])
+        if c["kind"] == "density_formula":
+            return c["scale"] * np.maximum(density, 0) ** c["exponent"]
+        raised = self.integral + c["ki"] * self.error * self.update_hours
+        self.integral, self.error = np.clip(raised, self.low, self.high), density - self.target
+        return self.integral + c["kp"] * self.error
+
+
+def reading(history, step, update, average):
+    """The mean of the latest readings, one an update. The oldest may count only in part."""
+    if average <= update:
+        return history[step - average : step].mean(axis=0)
+    whole, part = divmod(min(average, step), update)
+    start = step - whole * update
+    total = history[start:step].sum(axis=0)
+    if part:
+        total = total + part * history[start - update : start].mean(axis=0)
+    return total / min(average, step)
+
+
+def peak_steps(days, clock):
+    peak = np.zeros(len(clock), bool)
+    for start, end in days.get("peak_hours", [[6, 10], [15, 19]]):
+        peak |= (clock + SLACK - start) % 24 < (end - start if end > start else end - start + 24)
+    return peak if peak.any() else ~peak
+
+
+def run(scenario, controller, sign=None):
+    """One controller's figures and traces.
+
+    A `sign` of the caller's gets the clock hour, the zones' densities and a function that gives
+    the whole road's "revenue" or "vehicle_hours"; it returns tolls by zone and day.
+    """
+    highway, days, rules = scenario["highway"], scenario["days"], scenario["operations"]
+    road, sections, count = Road(highway), highway["sections"], scenario["run"]["starts"]
+    steps, update, average = (
+        max(round(6 * minutes), 1)
+        for minutes in (
+            scenario["run"]["minutes"],
+            rules["update_minutes"],
+            rules["average_minutes"],
+        )
+    )
+    hours = np.arange(steps) * DT
+    clock, sigma = days["start_hour"] + hours, days["variation"]
+    z = np.array([NormalDist().inv_cdf((day + 0.5) / count) for day in range(count)])
+    demand = highway["demand"] * np.outer(
+        daily(days["demand"] or 1, clock), np.exp(sigma * z - sigma**2 / 2)
+    )
+    on_ramps = column([daily(each["on_ramp"], clock) for each in sections]).swapaxes(0, 1)
+    off_ramps = [0, *(each["off_ramp"] for each in sections[:-1])]
+    betas = column([daily(each, clock) for each in off_ramps]).swapaxes(0, 1)
+    capacities = road.capacities(days["incidents"], hours)
+
+    zones, first, last = len(road.starts), road.first, road.last
+    sign = sign or Sign(scenario, controller, update * DT, (zones, count))
+    rho, inflow, outflow = np.zeros((3, 2, len(road.miles), count))
+    sent = np.zeros((2, len(sections), count))
+    on_ramp, share = np.zeros((2, len(sections), count))
+    at_entrance, left = np.zeros((2, count))
+    saved = np.zeros((zones, count))
+    by_section = np.empty((steps, len(sections), count))
+    vehicles, miles = np.empty((2, steps, 2, 1, count))
+    zone_vehicles, zone_miles, revenue = np.empty((3, steps, zones, count))
+    waiting = np.empty((steps, count))
+    every, samples = 6 * math.ceil(steps / (6 * TRACE_TIMES)), []
+    density, read_until = np.zeros((steps, zones, count)), 0
+
+    def whole_road(name):
+        if name == "revenue":
+            return reading(revenue, step, update, average).sum(axis=0)
+        on_road = reading(vehicles, step, update, average).sum(axis=(0, 1))
+        return on_road + reading(waiting, step, update, average)
+
+    for step in range(steps):
+        if step in capacities:
+            capacity = capacities[step]
+        if step % update == 0:
+            for zone, own in enumerate(road.zone_sections):
+                density[read_until:step, zone] = by_section[read_until:step, own].max(axis=1)
+            read_until = step
+            seen = reading(density, step, update, average) if step else np.zeros((zones, count))
+            toll = sign(clock[step], seen, whole_road)
+        if step % update == 0 or step % 6 == 0:
+            share[road.starts], paying = road.choice(toll, saved)
+            price = toll * paying
+
+        send, receive = road.send_and_receive(rho, capacity)
+        sent[:, 1:] = send[:, last[:-1]]
+        sent[0, 0] = demand[step] + at_entrance / DT
+        ramp = on_ramps[step] * demand[step] + on_ramp / DT
+        x_g, x_e, into_general, into_express, r, off = road.junctions(
+            sent, receive[:, first], ramp, betas[step], share
+        )
+        np.minimum(send[:, :-1], receive[:, 1:], out=outflow[:, :-1])
+        inflow[:, 1:] = outflow[:, :-1]
+        inflow[0, first], inflow[1, first] = into_general, into_express
+        outflow[0, last[:-1]], outflow[1, last[:-1]] = (x_g + off)[1:], x_e[1:]
+        outflow[:, -1] = send[:, -1]
+
+        waiting[step] = at_entrance + on_ramp.sum(axis=0)
+        vehicles[step], miles[step, :, 0] = road.lane_miles @ rho, road.miles @ outflow
+        by_section[step] = road.section_mean @ rho[1]
+        zone_vehicles[step] = road.zone_lane_miles @ rho[1]
+        zone_miles[step] = road.zone_miles @ outflow[1]
+        revenue[step] = price * into_express[road.starts]
+        left += off.sum(axis=0) + send[0, -1] + send[1, -1]
+        if (step + 1) % update == 0 or (step + 1) % 6 == 0 or step + 1 == steps:
+            speeds = np.maximum(road.speeds(rho, outflow), 3)
+            minutes = 60 / speeds
+            saved = road.zone_miles @ (minutes[0] - minutes[1])
+            if (step + 1) % every == 0 or step + 1 == steps:
+                samples.append((step, toll, speeds, road.miles @ minutes[0], saved.sum(axis=0)))
+
+        at_entrance, on_ramp = (sent[0, 0] - x_g[0]) * DT, (ramp - r) * DT
+        rho = rho + (inflow - outflow) * road.filling
+
+    has_traffic = zone_vehicles > EMPTY
+    zone_speed = np.where(
+        has_traffic, zone_miles / np.maximum(zone_vehicles, EMPTY), highway["v_free"]
+    )
+    fast = (~has_traffic | (zone_speed >= 45))[peak_steps(days, clock)]
+    on_road, driven = vehicles.sum(axis=0)[:, 0] * DT, miles.sum(axis=0)[:, 0] * DT
+    vehicle_hours = on_road.sum(axis=0) + waiting.sum(axis=0) * DT
+    remaining = (road.lane_miles @ rho).sum(axis=(0, 1)) + at_entrance + on_ramp.sum(axis=0)
+    figures = {
+        "vehicle_hours": vehicle_hours.mean(),
+        "delay_hours": (vehicle_hours - driven.sum(axis=0) / highway["v_free"]).mean(),
+        "revenue": revenue.sum() * DT / count,
+        "share_at_45_mph": fast.mean(axis=(0, 2)).min() if zones else None,
+        "vehicles_arrived": (demand * (1 + on_ramps.sum(axis=1))).sum() * DT / count,
+        "vehicles_left": left.mean() * DT,
+        "vehicles_remaining": remaining.mean(),
+    }
+    for group, its_miles, its_hours in zip(GROUPS, driven, on_road, strict=True):
+        figures[f"{group}_speed"] = (its_miles / its_hours).mean() if its_hours.all() else None
+
+    def over_days(values):
+        return np.array([values.min(axis=-1), values.mean(axis=-1), values.max(axis=-1)])
+
+    sampled, tolls, cell_speeds, general, savings = map(np.array, zip(*samples, strict=True))
+    traces = {
+        "hours": (sampled + 1) * DT,
+        "toll": over_days(tolls),
+        "express_speed": over_days(zone_speed[sampled]),
+        "general_minutes": over_days(general),
+        "express_minutes": over_days(general - savings),
+        "speeds": (cell_speeds[..., [0, count // 2, count - 1]] * (road.lanes > 0)).transpose(
+            3, 1, 0, 2
+        ),
+    }
+    return figures, traces
+
+
+def race(scenario):
+    return [run(scenario, controller) for controller in scenario["controllers"]]

@@ -1,0 +1,53 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from isc_core import load_scenario, simulate
+from tests.freeway import oracle
+from tests.freeway.roads import figures, random_freeway
+
+REFERENCE = Path(__file__).parent.parent / "reference"
+
+
+def answers(name):
+    return json.loads((REFERENCE / name).read_text(encoding="utf-8"))["controllers"]
+
+
+def assert_agree(found, expected, relative, in_share):
+    for name, value in expected.items():
+        allowed = {"abs": in_share} if name == "share_at_45_mph" else {"rel": relative, "abs": 1e-6}
+        assert found[name] == (None if value is None else pytest.approx(value, **allowed)), name
+
+
+@pytest.mark.parametrize("name", ["freeway-one-zone", "freeway-three-zones", "freeway-everything"])
+def test_the_references_are_met(name):
+    found = figures(load_scenario(REFERENCE / f"{name}.json"))
+    for ours, theirs in zip(found, answers(f"{name}.expected.json"), strict=True):
+        assert_agree(ours, theirs["freeway"], 0.005, 0.005)
+
+
+def test_the_oracle_meets_a_reference_too():
+    scenario = load_scenario(REFERENCE / "freeway-everything.json").to_dict()
+    found, _ = oracle.run(scenario, scenario["controllers"][2])
+    assert_agree(found, answers("freeway-everything.expected.json")[2]["freeway"], 1e-9, 1e-9)
+
+
+def test_fixed_tolls_are_within_a_tenth_of_sumo():
+    found = figures(load_scenario(REFERENCE / "two-simulators.json"))
+    pairs = zip(found, answers("two-simulators.measured.json"), strict=True)
+    fixed = [(ours, theirs["sumo_meso"]) for ours, theirs in pairs if theirs["kind"] == "fixed"]
+    assert len(fixed) == 4
+    for ours, sumo in fixed:
+        assert {name: ours[name] for name in sumo} == pytest.approx(sumo, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_the_kernel_agrees_with_the_oracle_on_a_random_road(seed):
+    scenario = random_freeway(seed)
+    ((expected, traces),), (run,) = oracle.race(scenario.to_dict()), simulate(scenario).runs
+    assert_agree(run.summary()["freeway"], expected, 1e-6, 1e-9)
+    np.testing.assert_allclose(run.traces.speeds, traces.pop("speeds"), atol=0.5001)
+    for name, values in traces.items():
+        np.testing.assert_allclose(getattr(run.traces, name), values, 1e-5, 1e-6, err_msg=name)
