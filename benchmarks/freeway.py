@@ -1,0 +1,40 @@
+"""An uncached `freeway-three-zones` against the same scheme in NumPy, and how its time scales."""
+
+from typing import Any
+
+from benchmarks.timing import Figure, ratio, uncached
+from isc_core import load_scenario
+from tests.freeway import oracle
+
+PRESET = "freeway-three-zones"
+SIX_MILES = (
+    {"length": 1, "general_lanes": 4, "express_lanes": 0},
+    {"length": 3, "off_ramp": 0.09},
+    {"length": 1, "on_ramp": 0.1, "express_capacity": 1650},
+    {"length": 1, "general_lanes": 5, "express_lanes": 0},
+)
+
+
+def _disagreement(summary: dict[str, Any], rival: list[Any]) -> float:
+    """The largest relative difference in any figure, so that the race is over the same work."""
+    return max(
+        abs(run["freeway"][name] - value) / max(abs(value), 1)
+        for run, (figures, _) in zip(summary["controllers"], rival, strict=True)
+        for name, value in figures.items()
+    )
+
+
+def measure() -> list[Figure]:
+    scenario, race = load_scenario(PRESET), uncached(PRESET)
+    plain, more_days = (
+        scenario.to_dict(),
+        uncached(PRESET, {"run.starts": 10 * scenario.run.starts}),
+    )
+    stretched = [section | {"length": 10 * section["length"]} for section in SIX_MILES]
+    short, long = (uncached(PRESET, {"highway.sections": each}) for each in (SIX_MILES, stretched))
+    return [
+        Figure("NumPy's disagreement", _disagreement(race(), oracle.race(plain)), at_most=1e-6),
+        ratio(f"NumPy / {PRESET}", lambda: oracle.race(plain), race, at_least=80),
+        ratio(f"10 × the days / {PRESET}", more_days, race, at_most=11),
+        ratio("60 miles / 6 miles", long, short, at_most=11),
+    ]
