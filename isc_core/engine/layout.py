@@ -1,5 +1,6 @@
 """The memory that Python and the kernel share for a block of runs: named rows of lanes."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -207,7 +208,7 @@ class Fields:
 
 def aligned(*shape: int) -> Array:
     """An empty array that starts on a cache line: a vector load across two lines costs double."""
-    size, line = int(np.prod(shape)), 8
+    size, line = math.prod(shape), 8
     memory = np.empty(size + line)
     start = -memory.ctypes.data // memory.itemsize % line
     return memory[start : start + size].reshape(shape)

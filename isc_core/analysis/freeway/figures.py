@@ -41,6 +41,11 @@ def _ratio(amount: Array, per: Array) -> Array:
     return np.divide(amount, per, out=np.full(np.shape(amount), np.nan), where=per > 0)
 
 
+def _mean(values: Array) -> float:
+    """On a few values, NumPy's own takes several times as long."""
+    return float(values.sum()) / values.size
+
+
 def vehicle_hours(runs: Runs) -> Array:
     on_road = sum(runs.sections(f"{group}_vehicle_sum").sum(axis=0) for group in GROUPS)
     return (on_road + runs.day("waiting_sum")) / STEPS_PER_HOUR
@@ -66,14 +71,14 @@ def worst_share(runs: Runs) -> Array:
 
 
 def figures_of(runs: Runs, policy: int = 0) -> Figures:
-    course, has_zones = runs.course, runs.course.road.tolls > 0
+    course, has_zones = runs.course, runs.course.zones > 0
 
     def mean(daily: Array) -> float:
-        return float(daily[policy].mean())
+        return _mean(daily[policy])
 
     def mean_if_known(daily: Array) -> float | None:
         known = daily[policy][~np.isnan(daily[policy])]
-        return float(known.mean()) if known.size else None
+        return _mean(known) if known.size else None
 
     def speed(group: str) -> float | None:
         sums = (runs.sections(f"{group}_{name}_sum").sum(axis=0) for name in ("mile", "vehicle"))
@@ -85,7 +90,8 @@ def figures_of(runs: Runs, policy: int = 0) -> Figures:
     density = sum(runs.rows(course.cell_rows(f"{group}_rho")) for group in GROUPS)
     waiting = runs.day("at_entrance") + runs.sections("on_ramp").sum(axis=0)
     saved = _ratio(runs.zones("saved_sum"), runs.zones("inflow_sum"))
-    saved = np.where(np.isnan(saved).all(axis=0), np.nan, np.nansum(saved, axis=0))
+    unused = np.isnan(saved)
+    saved = np.where(unused.all(axis=0), np.nan, saved.sum(axis=0, where=~unused))
     longest, share = runs.day("longest_queue")[policy], float(worst_share(runs)[policy])
     heads = runs.day("queue_head")[policy].astype(int)
     still_queued = (runs.day("queue") > _NOTICEABLE_QUEUE) | (waiting > _NOTICEABLE_WAIT)
@@ -101,11 +107,11 @@ def figures_of(runs: Runs, policy: int = 0) -> Figures:
         vehicles_left=mean(runs.day("left_sum")) / STEPS_PER_HOUR,
         vehicles_remaining=mean(np.einsum("c,cpd->pd", course.cell_miles, density) + waiting),
         minutes_saved=mean_if_known(60 * saved),
-        longest_queue=float(longest.mean()),
+        longest_queue=_mean(longest),
         bottleneck=int(np.bincount(heads, longest).argmax()) + 1 if longest.any() else None,
         highest_toll=most("highest_toll"),
         largest_jump=most("largest_jump"),
-        mean_jump=float(runs.zones("jump_sum")[:, policy].mean()) / max(runs.updates - 1, 1)
+        mean_jump=_mean(runs.zones("jump_sum")[:, policy]) / max(runs.updates - 1, 1)
         if has_zones
         else None,
         days_queued_to_entrance=int(

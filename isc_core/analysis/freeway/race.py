@@ -1,6 +1,6 @@
 """A race between policies on a freeway."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -37,7 +37,7 @@ class PolicyRun:
     warning: str | None
 
     def summary(self) -> dict[str, Any]:
-        return {"kind": self.kind, "freeway": asdict(self.figures), "warning": self.warning}
+        return {"kind": self.kind, "freeway": dict(vars(self.figures)), "warning": self.warning}
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class FreewayResult(Result):
         return {
             "scenario": self.scenario.to_dict(),
             "controllers": [run.summary() for run in self.runs],
-            "no_toll": asdict(self.no_toll.figures),
+            "no_toll": dict(vars(self.no_toll.figures)),
         }
 
     def to_csv(self) -> str:

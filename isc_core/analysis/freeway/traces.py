@@ -41,7 +41,7 @@ def _named_days(days: int) -> list[int]:
 
 def watches(course: Course, days: int) -> tuple[Watch, Watch]:
     every = STEPS_PER_MINUTE * math.ceil(course.steps / (STEPS_PER_MINUTE * MAX_TIMES))
-    zones = range(course.road.tolls)
+    zones = range(course.zones)
     rows = [at.DAY.at(0, name) for name in _OF_THE_DAY]
     rows += [at.ZONE.at(zone, name) for name in _OF_ZONES for zone in zones]
     cells = np.concatenate([course.cell_rows(f"{group}_pace") for group in GROUPS])
@@ -52,29 +52,34 @@ def traces_of(runs: Runs, every: int) -> FreewayTraces:
     """Of the one policy that was run with `watches`."""
     (recorded,), (paces,) = runs.recorded
     (days, times), course, road = recorded.shape[:2], runs.course, runs.course.road
-    general_hours, queue, waiting = np.moveaxis(recorded[..., : len(_OF_THE_DAY)], -1, 0)
-    toll, speed, saved = np.split(recorded[..., len(_OF_THE_DAY) :], len(_OF_ZONES), axis=-1)
+    named = _named_days(days)
+    # Each signal's values lie together, since NumPy is slow along a short last axis.
+    signals = np.ascontiguousarray(recorded.transpose(2, 0, 1))
+    general_hours, queue, waiting = signals[: len(_OF_THE_DAY)]
+    toll, speed, saved = signals[len(_OF_THE_DAY) :].reshape(
+        len(_OF_ZONES), course.zones, days, times
+    )
 
     def over_days(values: Array) -> Array:
-        return np.array([values.min(axis=0), values.mean(axis=0), values.max(axis=0)], np.float32)
+        ends = values.min(axis=-2), values.sum(axis=-2) / days, values.max(axis=-2)
+        return np.array([each.T for each in ends], np.float32)
 
-    named = _named_days(days)
     has_lanes = np.repeat(
         [[getattr(section, f"{group}_lanes") > 0 for section in road.sections] for group in GROUPS],
         [road.cells_in(section) for section in road.sections],
         axis=1,
     )
-    speeds = (1 / np.where(has_lanes.ravel(), paces, np.inf) + 0.5).astype(np.uint8)
-    speeds = speeds[np.searchsorted(sorted(set(named)), named)]
+    mph = 1 / np.add(paces, np.where(has_lanes.ravel(), 0, np.inf), dtype=np.float32)
+    speeds = (mph + 0.5).astype(np.uint8)[np.searchsorted(sorted(set(named)), named)]
     return FreewayTraces(
         hours=np.minimum(every * np.arange(1, times + 1), course.steps) / STEPS_PER_HOUR,
         toll=over_days(toll),
         express_speed=over_days(speed),
         general_minutes=over_days(60 * general_hours),
-        express_minutes=over_days(60 * (general_hours - saved.sum(axis=-1))),
+        express_minutes=over_days(60 * (general_hours - saved.sum(axis=0))),
         queue=over_days(queue),
         speeds=speeds.reshape(len(named), times, len(GROUPS), -1).swapaxes(1, 2),
-        day_toll=toll[named].astype(np.float32),
+        day_toll=toll[:, named].transpose(1, 2, 0).astype(np.float32, order="C"),
         day_queue=queue[named].astype(np.float32),
         day_waiting=waiting[named].astype(np.float32),
     )

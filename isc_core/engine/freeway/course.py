@@ -25,6 +25,7 @@ def steps_in(minutes: float) -> int:
 @dataclass(frozen=True, eq=False)
 class Course:
     road: Freeway  # without its demand and drivers, which may differ by lane
+    zones: int
     steps: int
     peak_steps: int
     numbers: Array
@@ -68,6 +69,7 @@ def _course(road: Freeway, days: Days, steps: int) -> Course:
     cell_row = at.SECTION.at(road.parts + 1)
     return Course(
         road,
+        road.tolls,
         steps,
         int(np.resize(in_peak, steps).sum()),
         _numbers(road, cell_row),

@@ -36,7 +36,8 @@ class Day:
 
 def even_days(count: int) -> list[Day]:
     """From the lightest to the heaviest, at evenly spaced quantiles."""
-    return [Day(NormalDist().inv_cdf((day + 0.5) / count), day) for day in range(count)]
+    quantile = NormalDist().inv_cdf
+    return [Day(quantile((day + 0.5) / count), day) for day in range(count)]
 
 
 def first_step(hours: float) -> int:

@@ -32,8 +32,9 @@ def compiled_driver() -> Any:
         fields: dict[str, Any] = {
             name: by_type[kind] for name, kind in driver.Plan.__annotations__.items()
         }
+        fields |= grids
         recording = driver.Recording(1, indices, indices, np.zeros((1, 1, 1)))
-        return driver.Plan(**fields | grids), 0, grid, grid, recording, recording
+        return driver.Plan(**fields), 0, grid, grid, recording, recording
 
     return compiler.jitted("freeway_driver", driver.drive, example)
 

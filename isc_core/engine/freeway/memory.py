@@ -31,6 +31,10 @@ class Records:
         """The place of a record, or of one of its values. `index` may be an array."""
         return self.start + index * len(self.places) + (self.places[name] if name else 0)
 
+    def column(self, count: int, name: str) -> slice:
+        """The places of one value in each of the first `count` records."""
+        return slice(self.at(0, name), self.at(count), len(self.places))
+
     def read(self, memory: Any, index: Any = 0) -> Fields:
         """In the kernel: the record at an index that may be known only at run time."""
         return Fields(memory.page(1, self.start).page(index, len(self.places)), self.places)
@@ -93,8 +97,8 @@ CELL = Records.named(0, *_of_groups(["rho", "pace"]))  # they follow the last se
 ROAD = Records.named(0, "sections", "zones", "demand_factor", "in_peak", "v_free")
 ZONE_SHAPE = Records.named(ROAD.at(1), "miles", "lane_ratio")
 GROUP_SHAPE = (
-    *("capacity", "critical", "per_critical", "jam", "v_free", "slowing", "wave_speed", "drop"),
-    *("free_pace", "cell_miles", "step_per_mile"),
+    *("capacity", "critical", "jam", "v_free", "slowing", "wave_speed"),
+    *("drop_start", "drop_slope", "after_drop", "free_pace", "cell_miles", "step_per_mile"),
 )
 SECTION_SHAPE = Records.named(
     ZONE_SHAPE.at(MAX_TOLLS),

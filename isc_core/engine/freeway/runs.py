@@ -55,10 +55,10 @@ class Runs:
         return self.rows(at.DAY.at(0, name))
 
     def zones(self, name: str) -> Array:
-        return self.rows(at.ZONE.at(np.arange(self.course.road.tolls), name))
+        return self.finals[self.layout.size :][at.ZONE.column(self.course.zones, name)]
 
     def sections(self, name: str) -> Array:
-        return self.rows(at.SECTION.at(np.arange(self.course.road.parts), name))
+        return self.finals[self.layout.size :][at.SECTION.column(self.course.road.parts, name)]
 
     @property
     def given_up(self) -> Any:

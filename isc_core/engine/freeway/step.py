@@ -35,7 +35,10 @@ def choose(program: Program, rows: Rows, numbers: Numbers, has_moved: Value) -> 
 
 
 class Step:
-    """A `timed` step also finds travel times and queues, which cost a division in each cell."""
+    """A `timed` step also finds travel times and queues, which cost a division in each cell.
+
+    One comes at least each minute, which is also often enough to sweep the emptying cells.
+    """
 
     def __init__(self, program: Program, rows: Rows, numbers: Numbers, timed: bool) -> None:
         self._program, self._rows, self._numbers, self._timed = program, rows, numbers, timed
@@ -85,7 +88,7 @@ class Step:
         offered = self._mainline + day.at_entrance * STEPS_PER_HOUR
         self._sums.waiting, self._sums.arriving = day.at_entrance, self._mainline
         sent = SimpleNamespace(general=offered, express=nothing)
-        self._junction(0, sent, dict.fromkeys(GROUPS, nothing))
+        self._junction(0, sent, dict.fromkeys(GROUPS, 1.0))
         day.at_entrance = maximum(offered - self._flows.from_general, 0.0) * _STEP
         day.most_at_entrance = maximum(day.most_at_entrance, day.at_entrance)
 
@@ -105,8 +108,11 @@ class Step:
         """Of the section's last cell, where an incident is."""
         return p.capacity * getattr(at.SECTION.read(self._rows, section), f"{group}_capacity_left")
 
-    def _junction(self, section: Any, sent: Record, queued: dict[str, Value]) -> None:
-        """Sets `_flows` for the start of `section`; past the last one lies an endless road."""
+    def _junction(self, section: Any, sent: Record, undropped: dict[str, Value]) -> None:
+        """Sets `_flows` for the start of `section`; past the last one lies an endless road.
+
+        `undropped` is the share of each group's capacity that a queue upstream leaves.
+        """
         program, flows = self._program, self._flows
         shape, own = (
             at.SECTION_SHAPE.read(self._numbers, section),
@@ -118,7 +124,7 @@ class Step:
             has_more_cells = getattr(shape, f"{group}_inner_cells") > 0.0
             capacity = where(has_more_cells, p.capacity, self._cut_capacity(section, group, p))
             rho = getattr(self._cell(section), f"{group}_rho")
-            setattr(room, group, cells.receive(p, rho, capacity, queued[group]))
+            setattr(room, group, cells.receive(p, rho, capacity * undropped[group]))
         arriving = self._mainline * shape.on_ramp
         _add(self._sums, waiting=own.on_ramp, arriving=arriving)
         on_ramp = arriving + own.on_ramp * STEPS_PER_HOUR
@@ -143,16 +149,16 @@ class Step:
     def _pass(self, section: Any) -> None:
         program, flows = self._program, self._flows
         shape = at.SECTION_SHAPE.read(self._numbers, section)
-        tallies, sent, queued = {}, SimpleNamespace(), {}
+        tallies, sent, undropped = {}, SimpleNamespace(), {}
         for group in GROUPS:
             p = self._shape(section, group)
             tallies[group] = self._inner_cells(section, group, p)
             rho = getattr(self._cell(section, end="last"), f"{group}_rho")
             setattr(sent, group, minimum(cells.send(p, rho), self._cut_capacity(section, group, p)))
-            queued[group] = cells.queued(p, rho)
+            undropped[group] = cells.discharge(p, rho, 1.0)
         going_on = cells.going_on(sent, shape.off_ramp)
         _add(at.SECTION.read(self._rows, section), missed_exit_sum=going_on.missed_exit)
-        self._junction(program.plus(section, 1), going_on, queued)
+        self._junction(program.plus(section, 1), going_on, undropped)
         leaving = cells.leaving(shape.off_ramp, sent.general, flows)
         _add(self._sums, leaving=leaving)
         outflows = {"general": flows.from_general + leaving, "express": flows.from_express}
@@ -173,7 +179,7 @@ class Step:
                 at.CELL.read(first, program.plus(index, 1)),
             )
             rho, next_rho = getattr(cell, f"{group}_rho"), getattr(following, f"{group}_rho")
-            room = cells.receive(p, next_rho, next_capacity, cells.queued(p, rho))
+            room = cells.receive(p, next_rho, cells.discharge(p, rho, next_capacity))
             self._move(section, group, p, cell, tally, minimum(cells.send(p, rho), room))
 
         inner = self._whole(section, f"{group}_inner_cells")
@@ -187,7 +193,8 @@ class Step:
         self, section: Any, group: str, p: Record, cell: Fields, tally: Fields, outflow: Value
     ) -> None:
         rho = getattr(cell, f"{group}_rho")
-        setattr(cell, f"{group}_rho", cells.filled(p, rho, tally.inflow, outflow))
+        after = cells.filled(p, rho, tally.inflow, outflow)
+        setattr(cell, f"{group}_rho", cells.swept(after) if self._timed else after)
         tally.inflow = outflow
         _add(tally, rho=rho, outflow=outflow)
         if self._timed:

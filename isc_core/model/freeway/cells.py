@@ -16,16 +16,18 @@ SLOWEST_SPEED = 3.0  # mph
 
 def lane_group(road: Record, capacity: float, lanes: int, cell_miles: float) -> dict[str, float]:
     """The `p` of this module's equations. They count all the group's lanes together."""
-    critical = capacity / road.v_capacity
+    critical, steepness = capacity / road.v_capacity, road.capacity_drop / (QUEUED_ABOVE - 1)
     return {
         "capacity": capacity * lanes,
         "critical": critical * lanes,
-        "per_critical": 1 / (critical * lanes) if lanes else 0.0,
         "jam": road.jam_density * lanes,
         "v_free": road.v_free,
         "slowing": (road.v_free - road.v_capacity) / (critical * lanes) if lanes else 0.0,
         "wave_speed": capacity / (road.jam_density - critical) if lanes else 0.0,
-        "drop": road.capacity_drop,
+        # The share of the capacity that is left falls along a line, from the critical density on.
+        "drop_start": 1 + steepness * (1 + _ROUNDING),
+        "drop_slope": steepness / (critical * lanes) if lanes else 0.0,
+        "after_drop": 1 - road.capacity_drop,
         "free_pace": 1 / road.v_free,
         "cell_miles": cell_miles,
         "step_per_mile": 1 / (STEPS_PER_HOUR * cell_miles),
@@ -38,15 +40,14 @@ def send(p: Record, rho: Value) -> Value:
     return flowing * (p.v_free - p.slowing * flowing)
 
 
-def queued(p: Record, rho: Value) -> Value:
-    """From 0 in free flow to 1 in a queue."""
-    per_excess = 1.0 / (QUEUED_ABOVE - 1.0)
-    return clip(rho * (p.per_critical * per_excess) - per_excess * (1.0 + _ROUNDING), 0.0, 1.0)
+def discharge(p: Record, rho: Value, capacity: Value) -> Value:
+    """What is left of the next cell's `capacity`: it drops as this cell turns into a queue."""
+    falling = capacity * p.drop_start - (capacity * p.drop_slope) * rho
+    return clip(falling, capacity * p.after_drop, capacity)
 
 
-def receive(p: Record, rho: Value, capacity: Value, queued_upstream: Value) -> Value:
-    room = maximum(p.wave_speed * (p.jam - rho), 0.0)
-    return minimum(capacity - (capacity * p.drop) * queued_upstream, room)
+def receive(p: Record, rho: Value, discharged: Value) -> Value:
+    return minimum(discharged, p.wave_speed * (p.jam - rho))
 
 
 def pace(p: Record, rho: Value, outflow: Value) -> Value:
@@ -57,9 +58,13 @@ def pace(p: Record, rho: Value, outflow: Value) -> Value:
 
 
 def filled(p: Record, rho: Value, inflow: Value, outflow: Value) -> Value:
-    """The density after a step. What is left of the last driver goes: it would turn subnormal."""
-    after = rho + (inflow - outflow) * p.step_per_mile
-    return where(after > 1.0 / UNBOUNDED, after, 0.0)
+    """The density after a step."""
+    return rho + (inflow - outflow) * p.step_per_mile
+
+
+def swept(rho: Value) -> Value:
+    """Without what is left of the last driver, which would turn subnormal, and so slow."""
+    return where(rho > 1.0 / UNBOUNDED, rho, 0.0)
 
 
 def going_on(sent: Record, off_ramp: Value) -> Record:
