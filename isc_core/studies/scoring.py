@@ -29,8 +29,8 @@ Metric = Literal["score", "settling", "swing"]
 States = NDArray[np.int_]
 
 # After the lab's: a cell that is no valid scenario (T ≤ T₀, say), one that took too many steps,
-# and a freeway that meets the 45 mph standard or misses it.
-STATES = (*STATUSES, "invalid", "unresolved", "meets", "misses")
+# and a freeway that meets the 45 mph standard, misses it, or has no lane that it applies to.
+STATES = (*STATUSES, "invalid", "unresolved", "meets", "misses", "no express lane")
 _POLICIES_AT_ONCE = 32
 
 
@@ -39,7 +39,7 @@ def among(states: Any, *names: str) -> NDArray[np.bool_]:
 
 
 def has_score(states: Any) -> NDArray[np.bool_]:
-    return among(states, "settled", "unsettled", "meets", "misses")
+    return among(states, "settled", "unsettled", "meets", "misses", "no express lane")
 
 
 def falls_short(states: Any) -> NDArray[np.bool_]:
@@ -185,6 +185,7 @@ class FreewayScoring(Scoring):
                 done += len(part)
                 progress(done / len(policies))
         states = np.where(shares >= FEDERAL_SHARE, STATES.index("meets"), STATES.index("misses"))
+        states[[not each.highway.tolls for each in policies]] = STATES.index("no express lane")
         return values, states, given_up > 0
 
 

@@ -80,6 +80,15 @@ def test_robustness_varies_the_value_of_time(capsys):
     assert "Meets 45 mph" in printed(capsys, *arguments)
 
 
+def test_a_road_with_no_express_lane_neither_meets_the_standard_nor_misses_it(capsys):
+    road = f"highway.sections={json.dumps([plain(2, 4)])}"
+    found = json.loads(
+        printed(capsys, "robustness", PRESET, "--set", road, "--values", "2", "--json")
+    )
+    assert found["controllers"][0]["status"] == ["no express lane"] * 2
+    assert None not in found["controllers"][0]["scores"]
+
+
 @pytest.mark.parametrize("command", ["diagnose", "tune"])
 def test_what_does_not_apply_says_so_in_a_sentence(command, capsys):
     assert main([command, PRESET]) == 2
