@@ -155,7 +155,7 @@ class Step:
             tallies[group] = self._inner_cells(section, group, p)
             rho = getattr(self._cell(section, end="last"), f"{group}_rho")
             setattr(sent, group, minimum(cells.send(p, rho), self._cut_capacity(section, group, p)))
-            undropped[group] = cells.discharge(p, rho, 1.0)
+            undropped[group] = minimum(cells.discharge(p, rho, 1.0), 1.0)
         going_on = cells.going_on(sent, shape.off_ramp)
         _add(at.SECTION.read(self._rows, section), missed_exit_sum=going_on.missed_exit)
         self._junction(program.plus(section, 1), going_on, undropped)
@@ -173,18 +173,22 @@ class Step:
         tally = self._variables("inflow", "rho", "outflow", "pace")
         tally.inflow = getattr(self._flows, f"into_{group}")
 
-        def move(index: Any, next_capacity: Value) -> None:
+        def move(index: Any, cut_capacity: Value | None = None) -> None:
             cell, following = (
                 at.CELL.read(first, index),
                 at.CELL.read(first, program.plus(index, 1)),
             )
             rho, next_rho = getattr(cell, f"{group}_rho"), getattr(following, f"{group}_rho")
-            room = cells.receive(p, next_rho, cells.discharge(p, rho, next_capacity))
+            if cut_capacity is None:
+                discharged = cells.discharge(p, rho, p.capacity)
+            else:
+                discharged = minimum(cells.discharge(p, rho, cut_capacity), cut_capacity)
+            room = cells.receive(p, next_rho, discharged)
             self._move(section, group, p, cell, tally, minimum(cells.send(p, rho), room))
 
         inner = self._whole(section, f"{group}_inner_cells")
         with program.count(0, program.plus(inner, -1)) as index:
-            move(index, p.capacity)
+            move(index)
         with program.if_positive(inner):
             move(program.plus(inner, -1), self._cut_capacity(section, group, p))
         return tally

@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 from isc_core.model.freeway.road import STEPS_PER_HOUR
-from isc_core.model.maths import TINY, Record, Value, clip, maximum, minimum, where
+from isc_core.model.maths import TINY, Record, Value, maximum, minimum, where
 
 QUEUED_ABOVE = 1.2  # times the critical density: the whole capacity drop applies from here
 # A lane at capacity rests at the critical density, where the drop makes it unstable. Rounding
@@ -41,9 +41,12 @@ def send(p: Record, rho: Value) -> Value:
 
 
 def discharge(p: Record, rho: Value, capacity: Value) -> Value:
-    """What is left of the next cell's `capacity`: it drops as this cell turns into a queue."""
+    """What is left of the next cell's `capacity`: it drops as this cell turns into a queue.
+
+    In free flow it is over `capacity`. The caller caps it, where the cell could send more.
+    """
     falling = capacity * p.drop_start - (capacity * p.drop_slope) * rho
-    return clip(falling, capacity * p.after_drop, capacity)
+    return maximum(falling, capacity * p.after_drop)
 
 
 def receive(p: Record, rho: Value, discharged: Value) -> Value:
