@@ -8,7 +8,7 @@ from isc_core import load_scenario, simulate
 from tests.freeway import oracle
 from tests.freeway.roads import figures, random_freeway
 
-REFERENCE = Path(__file__).parent.parent / "reference"
+REFERENCE = Path(__file__).parent.parent / "reference" / "freeway"
 
 
 def answers(name):
