@@ -73,8 +73,8 @@
         h("div", { key: name, title: help }, h("dt", null, name), h("dd", null, value)))));
   }
 
-  function Table({ label, header, rows }) {
-    return h("div", { className: "scroller", tabIndex: 0, role: "group", "aria-label": label },
+  function Table({ label, header, rows, look }) {
+    return h("div", { className: `scroller ${look ?? ""}`, tabIndex: 0, role: "group", "aria-label": label },
       h("table", null,
         h("thead", null, h("tr", null, header.map((text, i) => h("th", { key: i, scope: "col" }, text)))),
         h("tbody", null, rows.map((cells, r) => h("tr", { key: r }, cells.map((text, i) => h("td", { key: i }, text)))))));

@@ -12,6 +12,7 @@ from isc_core.detectors.calibration import Calibration
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings
 from isc_core.studies.maps import MAP_SIZE
+from isc_core.studies.recommending.job import INCIDENTS, STANDARD, USUAL_INCIDENTS, USUAL_STANDARD
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
@@ -62,6 +63,8 @@ class Options(Settings):
     study_spread: Annotated[float, SPREAD] = 15.0
     study_values: Annotated[int, VALUES] = 20
     study_starts: Annotated[int, STARTS] = 5
+    standard: Annotated[float, STANDARD] = USUAL_STANDARD
+    incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
     answers: Answers = Answers()
     calibration: Calibration | None = None
     apply_onto: Literal["present", "rush-hour"] | None = None

@@ -88,9 +88,13 @@ def note(text: str, look: str = "") -> html.P:
     return html.P(text, className=f"note {look}")
 
 
-def table(label: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Widget:
+def table(
+    label: str, header: Sequence[str], rows: Iterable[Sequence[Any]], look: str = ""
+) -> Widget:
     """Text only. One component, as Dash's renderer is slow over a component a cell."""
-    return Widget("Table", label=label, header=list(header), rows=[list(cells) for cells in rows])
+    return Widget(
+        "Table", label=label, header=list(header), rows=[list(cells) for cells in rows], look=look
+    )
 
 
 def segment_picker(tolls: int) -> Widget | None:

@@ -15,7 +15,7 @@ from components.reports.contents import Contents
 from components.views import data, lessons, model, race, road, robustness, tune, viability
 from components.views import map as map_view
 from components.views.freeway import model as freeway_model
-from components.views.freeway import policies
+from components.views.freeway import policies, recommend
 from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family
 from isc_core.scenario.files import preset
@@ -54,7 +54,13 @@ WORKSPACES: dict[Family, Workspace] = {
     "freeway": Workspace(
         "Freeway",
         "freeway-one-zone",
-        {"race": policies, "road": freeway_road, **_SHARED, "model": freeway_model},
+        {
+            "race": policies,
+            "road": freeway_road,
+            "recommend": recommend,
+            **_SHARED,
+            "model": freeway_model,
+        },
         freeway_controls.panel,
         verdict_cards.of_policies,
         freeway_report.contents,

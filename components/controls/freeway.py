@@ -7,6 +7,7 @@ from components.controls import tables
 from components.controls.parts import adders, controller_groups, folded, group, incidents, name_box
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import USUAL_RULES
+from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
 
@@ -21,6 +22,22 @@ _FLOW = (
 )
 
 
+def goal_choice(scenario: Scenario) -> widgets.Widget:
+    tracking = (
+        {"density": "Least delay; seek a density"} if scenario.objective.tracks_density else {}
+    )
+    return widgets.choice("Goal", _GOALS | tracking, path="scenario.objective.kind")
+
+
+def sign_rule(name: str) -> widgets.Widget:
+    """One that a freeway always has cannot be switched off."""
+    own: dict[str, Any] = {"whenOn": None} if name in values_of(USUAL_RULES) else {}
+    own |= {"range": (0, 5)} if name == "toll_min" else {}
+    return widgets.number(
+        f"scenario.operations.{name}", declared(Operations)[name], symbol="", **own
+    )
+
+
 def panel(scenario: Scenario) -> list[Any]:
     def slider(path: str, **overrides: Any) -> widgets.Widget:
         part, name = path.split(".")
@@ -28,16 +45,6 @@ def panel(scenario: Scenario) -> list[Any]:
         parameter = declared(type(section))[name]
         return widgets.number(f"scenario.{path}", parameter, symbol="", **overrides)
 
-    tracks_density = scenario.objective.tracks_density
-    goals = _GOALS | ({"density": "Least delay; seek a density"} if tracks_density else {})
-    always_on: dict[str, dict[str, Any]] = {
-        name: {"whenOn": None} for name in values_of(USUAL_RULES)
-    }
-    always_on["toll_min"]["range"] = (0, 5)
-    rules = [
-        slider(f"operations.{name}", **always_on.get(name, {}))
-        for name in declared(type(USUAL_RULES))
-    ]
     seeking = [
         widgets.note("GISC, HMISC and FxISC wiggle the toll to feel which way is better."),
         slider("dither.eps_a", label="Wiggle"),
@@ -47,7 +54,7 @@ def panel(scenario: Scenario) -> list[Any]:
     return [
         group(
             "The question",
-            widgets.choice("Goal", goals, path="scenario.objective.kind"),
+            goal_choice(scenario),
             slider("highway.demand"),
             slider("highway.value_of_time"),
         ),
@@ -55,7 +62,12 @@ def panel(scenario: Scenario) -> list[Any]:
         folded("Add a policy", widgets.row(*adders(scenario, False), *adders(scenario, True))),
         *([group("Seeking", *seeking)] if scenario.seeks else []),
         *incidents(scenario),
-        folded("Sign rules", *rules, slider("run.u0", range=(0, 15)), slider("objective.rho_ref")),
+        folded(
+            "Sign rules",
+            *map(sign_rule, declared(Operations)),
+            slider("run.u0", range=(0, 15)),
+            slider("objective.rho_ref"),
+        ),
         folded(
             "Days and hours",
             slider("days.start_hour"),

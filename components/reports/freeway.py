@@ -1,13 +1,67 @@
 """The report on a freeway's policies."""
 
+from dataclasses import replace
+
+from components import job_panel
 from components.comparison import settings_of
 from components.page import Page
 from components.reports.contents import Contents, Part, caveat
-from components.views.freeway import model, policies
+from components.views.freeway import model, policies, recommend
 from isc_core.analysis.freeway import descriptions, verdicts
+from isc_core.studies.recommending import advice, handover
+from isc_core.studies.recommending.recommendation import Recommendation
+from isc_core.wording import percent
 
 
 def contents(page: Page) -> Contents:
+    found = job_panel.finished(page, "recommend")
+    return (
+        _recommended(page, found) if found and recommend.is_current(page, found) else _as_set(page)
+    )
+
+
+def _recommended(page: Page, found: Recommendation) -> Contents:
+    """Its first page is for a stakeholder."""
+    scenario = found.scenario.alone(0)
+    drawn = replace(
+        page,
+        scenario=scenario,
+        options=page.options.model_copy(update={"policy": scenario.labels[0]}),
+    )
+    goal = f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at 45 mph for "
+    goal += f"{percent(found.standard)} of the peak ({verdicts.peak_text(scenario)})."
+    charts = [recommend.chart(page, found)] if found.options else []
+    parts = [
+        Part("The road", paragraphs=[f"{descriptions.road_sentence(scenario)} {goal}"]),
+        Part("The recommendation", advice.headline(found), points=advice.comparisons(found)),
+        Part(
+            "Its risks" if found.meets_standard else "Why, and what would help",
+            points=advice.risks(found),
+            charts=charts,
+        ),
+        Part(
+            f"What to enter: {found.best.label}",
+            paragraphs=[handover.sign_rules(found.best.policy)],
+            tables=[advice.policy_table(found)],
+            starts_page=True,
+        ),
+        Part("The evidence", paragraphs=[advice.basis(found)], tables=[advice.ranking(found)]),
+        Part(
+            "Under stress", paragraphs=[advice.stress_basis(found)], tables=[advice.stresses(found)]
+        ),
+    ]
+    return Contents(parts + _details(drawn), settings_of(scenario))
+
+
+def _details(page: Page) -> list[Part]:
+    return [
+        Part("Charts", charts=list(policies.charts(page).values())),
+        Part("The road's sections", tables=[descriptions.sections_table(page.scenario.freeway)]),
+        Part("Assumptions and limits", points=list(model.LIMITS)),
+    ]
+
+
+def _as_set(page: Page) -> Contents:
     scenario, result = page.scenario, page.freeway
     schedules = [
         descriptions.schedule_table(each, label)
@@ -26,8 +80,6 @@ def contents(page: Page) -> Contents:
             paragraphs=[verdicts.basis(scenario)],
             tables=[verdicts.table(verdicts.figures_by_label(result)), *schedules],
         ),
-        Part("Charts", charts=list(policies.charts(page).values())),
-        Part("The road", tables=[descriptions.sections_table(scenario.freeway)]),
-        Part("Assumptions and limits", points=list(model.LIMITS)),
+        *_details(page),
     ]
     return Contents(parts, settings_of(scenario))

@@ -105,6 +105,9 @@ def render(page: Page) -> html.Div:
         [
             html.P(verdicts.finding(result), className="finding"),
             widgets.row(
+                widgets.button("Recommend a policy", "start_recommending", "primary")
+                if zones
+                else None,
                 *pickers(page),
                 widgets.choice("and", zones, path="options.segment") if len(zones) > 1 else None,
                 widgets.note(f"{counted(len(remarks), 'caution')} under the contours", "caution")

@@ -10,7 +10,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from isc_core.engine.driver import Array, call, copy_rows, read
+from isc_core.engine.driver import HALT_ROW, Array, call, copy_rows, read
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 
 Indices = NDArray[np.int64]
@@ -34,6 +34,7 @@ class Plan(NamedTuple):
     columns: Array  # (policies, rows): the memory at the start
     road_row: int  # the signs' memory comes first
     demand_row: int
+    step_row: int
     demand_factors: Array  # (days,)
     normals: Array  # a pool that each day reads its noise from, beginning at its own place
     noise_places: Indices
@@ -63,7 +64,7 @@ def drive(
     used = min(lanes, finals.shape[1] - first_run)
     runs = np.minimum(first_run + np.arange(lanes), first_run + used - 1)
     policy, day = runs // days, runs % days
-    for row in range(len(memory)):
+    for row in range(HALT_ROW + 1, len(memory)):
         for lane in range(lanes):
             memory[row, lane] = plan.columns[policy[lane], row]
     for lane in range(lanes):
@@ -77,6 +78,9 @@ def drive(
     totals = np.zeros((int(averaged) + 2, len(plan.sensed_rows), lanes))
     event = updates = next_update = next_minute = moment = 0
     for step in range(plan.steps):
+        if memory[HALT_ROW, 0]:
+            return
+        memory[plan.step_row, 0] = step
         while event < len(plan.event_steps) and plan.event_steps[event] <= step:
             _apply(plan, memory, event, policy, day)
             event += 1

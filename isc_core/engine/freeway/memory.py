@@ -52,6 +52,7 @@ DAY = Records.named(
     0,
     *drivers.FIELDS,
     "demand",
+    "step",  # in the first lane, for whoever watches the progress
     "at_entrance",  # vehicles waiting
     "most_at_entrance",
     "waiting",  # at the entrance and on the ramps

@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.engine import leash
 from isc_core.engine.cores import spread
-from isc_core.engine.driver import Array
+from isc_core.engine.driver import HALT_ROW, Array
 from isc_core.engine.freeway import kernels, signs
 from isc_core.engine.freeway import memory as at
 from isc_core.engine.freeway.course import Course, course_of
 from isc_core.engine.freeway.days import Day, Events, incident_events, outage_events, slot_events
 from isc_core.engine.freeway.driver import Indices, Plan, Recording
+from isc_core.engine.freeway.work import block_steps
 from isc_core.engine.layout import RUNNING, WIDTH, Layout, aligned, layout_of
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import GROUPS
@@ -92,10 +94,18 @@ def run_days(
         for watch in (first_watch, second_watch)
     ]
     finals = np.empty((layout.size + course.rows, len(policies) * len(days)))
-    spread(
-        lambda first: drive(plan, first, aligned(len(finals), WIDTH), finals, *recordings),
-        range(0, finals.shape[1], WIDTH),
-    )
+
+    def run_block(first: int) -> None:
+        memory = aligned(len(finals), WIDTH)
+        memory[[HALT_ROW, plan.step_row]] = 0.0
+
+        def steps_done() -> float:
+            return float(memory[plan.step_row, 0] / plan.steps * block_steps(policies[0]))
+
+        with leash.in_kernel(memory, steps_done):
+            drive(plan, first, memory, finals, *recordings)
+
+    spread(run_block, range(0, finals.shape[1], WIDTH))
     recorded = (
         each.values.reshape(
             len(policies), len(each.values) // len(policies), *each.values.shape[1:]
@@ -166,6 +176,7 @@ def _plan(
         profiles=course.profiles,
         columns=columns,
         road_row=start,
+        step_row=start + at.DAY.at(0, "step"),
         demand_row=start + at.DAY.at(0, "demand"),
         demand_factors=np.array(
             [day.demand_factor(first.conditions.variation or 0) for day in days]

@@ -1,0 +1,1 @@
+"""Recommends a toll policy for a freeway, with the evidence that it will hold."""

@@ -1,0 +1,106 @@
+"""A policy as an operator would enter it."""
+
+import numpy as np
+
+from isc_core.model.controllers import Controller
+from isc_core.model.controllers.base import SeekingController
+from isc_core.model.controllers.density_formula import DensityFormula
+from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.controllers.free import Free
+from isc_core.model.operations import Operations
+from isc_core.parameters import Settings, declared, values_of
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import clock, dollars, listed
+
+Cells = tuple[list[str], list[list[str | float]]]  # tolls are numbers; all else is text
+_FINEST_STEP = 0.05  # $: a table of densities in cents would run to pages
+_MOST_LEVELS = 200
+
+
+def entries(policy: Scenario) -> Cells:
+    controller, zones = policy.controllers[0], policy.highway.tolls
+    rules, names = policy.rules_for(controller), [f"Zone {zone + 1} toll" for zone in range(zones)]
+    if controller.slot_hours:
+        hours = sorted(
+            controller.slot_hours, key=lambda h: (h - policy.conditions.start_hour + 1e-6) % 24
+        )
+        return ["From", *names], [[clock(h), *controller.scheduled(h).tolist()] for h in hours]
+    if isinstance(controller, FixedToll | Free):
+        tolls = [each.get("toll", 0.0) for each in controller.values_by_toll(zones)]
+        return ["From", *names], [["all day", *tolls]]
+    if isinstance(controller, DensityFormula):
+        return ["From density (veh/mi/lane)", "Toll"], _levels(
+            controller, rules, policy.freeway.jam_density
+        )
+    rows = [*_settings(controller), *_settings(policy.run, "u0")]
+    if isinstance(controller, SeekingController):
+        dither = policy.dither.for_tolls(zones)
+        rows += [
+            *_settings(dither, "eps_a", "eps_p"),
+            *_settings(policy.objective, "speed_penalty"),
+        ]
+        rows += [
+            [f"Dither frequency, zone {n}", f"{omega:g}", ""]
+            for n, omega in enumerate(dither.omegas, 1)
+        ]
+        rows.append(["Objective", policy.objective.label, ""])
+    return ["Setting", "Value", "Unit"], rows
+
+
+def _settings(section: Settings, *only: str) -> list[list[str | float]]:
+    parameters = declared(type(section))
+    return [
+        [parameters[name].label, f"{value:g}", parameters[name].unit]
+        for name, value in values_of(section).items()
+        if name in only or not only
+    ]
+
+
+def _levels(formula: DensityFormula, rules: Operations, jam: float) -> list[list[str | float]]:
+    """Each toll holds from the density at which the formula rounds up to it."""
+    low, high = max(rules.toll_range[0], 0.0), rules.toll_range[1]
+    step = rules.toll_step or _FINEST_STEP
+    step *= np.ceil(max(_FINEST_STEP, (high - low) / _MOST_LEVELS) / step - 1e-9)
+    tolls = np.arange(low + step, high + 1e-9, step)
+    with np.errstate(divide="ignore", over="ignore"):
+        densities = ((tolls - step / 2) / np.float64(formula.scale)) ** (
+            1 / np.float64(formula.exponent)
+        )
+    levels = {"0.0": low} | {
+        f"{d:.1f}": t for d, t in zip(densities, tolls, strict=True) if d <= jam
+    }
+    return [[density, round(float(toll), 6)] for density, toll in levels.items()]
+
+
+def in_words(controller: Controller) -> str:
+    if isinstance(controller, Free):
+        return "Charge no toll"
+    if isinstance(controller, FixedToll):
+        each = [dollars(toll) for toll in np.ravel(controller.toll)]
+        return f"Charge a fixed {listed(each)}" + (", zone by zone" if len(each) > 1 else "")
+    if controller.slot_hours:
+        tolls = controller.scheduled(np.array(controller.slot_hours))
+        span = dict.fromkeys((dollars(tolls.min()), dollars(tolls.max())))
+        return f"Charge {' to '.join(span)} by a time-of-day schedule"
+    if isinstance(controller, DensityFormula):
+        return "Set the toll from the express lane's density, by a table"
+    if isinstance(controller, SeekingController):
+        return f"Let {controller.label} seek the toll"
+    return f"Use PI feedback to hold the express lane near {controller.target_density(0):g} veh/mi"
+
+
+def sign_rules(policy: Scenario) -> str:
+    rules = policy.rules_for(FixedToll())
+    low, high = rules.toll_range
+    limits = [
+        f"runs from {dollars(low)} to {dollars(high)}"
+        + (f" in steps of {dollars(rules.toll_step)}" if rules.toll_step else ""),
+        f"is updated every {rules.update_minutes:g} minutes",
+    ]
+    if policy.controllers[0].reads:
+        limits[-1] += f" from a {rules.average_minutes:g}-minute mean"
+    limits += [f"jumps by at most {dollars(rules.max_change)}"] if rules.max_change else []
+    trip = (
+        "" if rules.trip_max is None else f" A whole trip costs at most {dollars(rules.trip_max)}."
+    )
+    return f"The toll {listed(limits)}.{trip}"
