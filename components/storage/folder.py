@@ -5,6 +5,7 @@ retries an unreadable file for many seconds.
 """
 
 import hashlib
+import logging
 import os
 import struct
 import tempfile
@@ -20,21 +21,36 @@ _SUFFIX = ".tolltuner"
 _EXPIRY = struct.Struct("d")  # seconds since the epoch, ahead of each value
 _PRUNE_EVERY = 1 / 16  # of the bound, written by this process
 _PRUNE_TO = 3 / 4
+_log = logging.getLogger(__name__)
 
 
 def private_folder(wanted: Path | None) -> Path:
-    """A folder of this user's that no one else can read. Raises OSError if there is none."""
+    """A folder of this user's that no one else can read. Raises OSError if there is none.
+
+    Every process falls back on the same one, so that they still share their jobs.
+    """
     user = os.getuid() if hasattr(os, "getuid") else None
-    defaults = [user_cache_path("toll-tuner"), Path(tempfile.gettempdir(), f"toll-tuner-{user}")]
-    for parent in [wanted] if wanted else defaults:
+    first = wanted or user_cache_path("toll-tuner")
+    for parent in first, Path(tempfile.gettempdir(), f"toll-tuner-{user}"):
         folder = parent / "results"
         with suppress(OSError):
             parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             folder.mkdir(mode=0o700, exist_ok=True)
             if user in (None, folder.lstat().st_uid) and os.access(folder, os.W_OK):
                 folder.chmod(0o700)
+                if wanted and parent != wanted:
+                    _log.warning("%s cannot be written, so results go in %s", wanted, folder)
                 return folder
-    raise OSError(f"no private folder can be made in {wanted or defaults}")
+    raise OSError(f"no private folder can be made in {first} or {parent}")
+
+
+def _publish_if_absent(draft: str, path: Path) -> None:
+    """Raises FileExistsError otherwise."""
+    try:
+        os.link(draft, path)
+    except OSError:  # FAT and some shares have no hard links
+        with path.open("xb") as file:
+            file.write(Path(draft).read_bytes())
 
 
 class FolderCache(BaseCache):
@@ -56,12 +72,14 @@ class FolderCache(BaseCache):
         path = self._path(key)
         try:
             content = path.read_bytes()
-            os.utime(path)
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             return None
         if len(content) < _EXPIRY.size or not _EXPIRY.unpack_from(content)[0] > time.time():
-            path.unlink(missing_ok=True)
+            with suppress(OSError):  # read-only, which the next write deals with
+                path.unlink()
             return None
+        with suppress(OSError):
+            os.utime(path)
         return content[_EXPIRY.size :]
 
     def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
@@ -69,7 +87,7 @@ class FolderCache(BaseCache):
 
     def add(self, key: str, value: bytes, timeout: Any = None) -> bool:
         try:
-            return self.get(key) is None and self._write(key, value, timeout, os.link)
+            return self.get(key) is None and self._write(key, value, timeout, _publish_if_absent)
         except FileExistsError:
             return False
 
@@ -78,8 +96,11 @@ class FolderCache(BaseCache):
         return True
 
     def _write(self, key: str, value: bytes, timeout: float | None, publish: Any) -> bool:
-        self._folder.mkdir(mode=0o700, exist_ok=True)  # a cleaner may have removed it
-        handle, draft = tempfile.mkstemp(_SUFFIX, "draft-", self._folder)
+        try:
+            handle, draft = tempfile.mkstemp(_SUFFIX, "draft-", self._folder)
+        except OSError:  # a cleaner may have removed the folder, or it has become read-only
+            self._folder = private_folder(self._folder.parent)
+            handle, draft = tempfile.mkstemp(_SUFFIX, "draft-", self._folder)
         try:
             with os.fdopen(handle, "wb") as file:
                 file.write(_EXPIRY.pack(time.time() + (timeout or float("inf"))) + value)

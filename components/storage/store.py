@@ -9,6 +9,7 @@ from typing import Any
 from cachelib.serializers import BaseSerializer
 from flask import Flask
 from flask_caching import Cache
+from flask_caching.backends.rediscache import RedisCache
 
 from components.config import Config
 
@@ -27,6 +28,12 @@ class _AsIs(BaseSerializer):
         return bvalue
 
 
+class AtomicRedisCache(RedisCache):
+    def add(self, key: str, value: Any, timeout: Any = None) -> bool:
+        """One command. The stock one sends two, and a fault between them leaves a key for good."""
+        return bool(self._write_client.set(self._get_prefix() + key, value, nx=True, ex=timeout))
+
+
 def _backend(config: Config) -> dict[str, Any]:
     if config.redis_url:
         from redis import Redis
@@ -34,7 +41,7 @@ def _backend(config: Config) -> dict[str, Any]:
         from redis.retry import Retry
 
         return {
-            "CACHE_TYPE": "RedisCache",
+            "CACHE_TYPE": "components.storage.store.AtomicRedisCache",
             "CACHE_REDIS_HOST": Redis.from_url(
                 config.redis_url, retry=Retry(NoBackoff(), 1), **REDIS_OPTIONS
             ),
@@ -66,6 +73,10 @@ class Store:
     @property
     def is_down(self) -> bool:
         return time.monotonic() < self._resting_until
+
+    def try_again(self) -> None:
+        """Ends the rest after a fault, for work that no visitor's request is waiting on."""
+        self._resting_until = 0.0
 
     def _guarded(
         self, operation: Callable[..., Any], *arguments: Any, otherwise: Any = None

@@ -1,4 +1,5 @@
 import os
+import shutil
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -73,7 +74,25 @@ def test_a_full_disk_costs_only_time(tmp_path, monkeypatch):
     assert results.store.is_down
 
 
-def test_a_folder_that_cannot_be_made_falls_back_to_memory(tmp_path):
+def test_a_deleted_folder_is_made_again(tmp_path):
+    results = results_in(tmp_path / "cache")
+    shutil.rmtree(tmp_path / "cache")
+    assert [results.kept(int, "key", lambda value=value: value) for value in (1, 2)] == [1, 1]
+    assert list((tmp_path / "cache/results").iterdir())
+
+
+def test_the_folder_needs_no_hard_links(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(1, "Operation not permitted")
+
+    monkeypatch.setattr("os.link", refuse)
+    results = results_in(tmp_path)
+    assert [results.store.claim("turn", 60) for _ in range(2)] == [True, False]
+    assert [results.kept(int, "key", lambda value=value: value) for value in (1, 2)] == [1, 1]
+
+
+def test_a_folder_that_cannot_be_made_falls_back_to_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
     (tmp_path / "file").touch()
     results = results_in(tmp_path / "file")
     assert [results.kept(int, "key", lambda value=value: value) for value in (1, 2)] == [1, 1]
