@@ -1,7 +1,6 @@
 """Has Numba compile the drivers and the code written from `Lanes`, and cache it on disk."""
 
 import hashlib
-import sys
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -10,14 +9,15 @@ from typing import Any
 
 import numba
 from numba import types
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
+from isc_core.engine.code_cache import cache_for
 from isc_core.engine.layout import WIDTH
 from isc_core.engine.simd.lanes import Lanes
 from isc_core.engine.simd.program import Program, Rows
 
 _PACKAGE = Path(__file__).parent.parent
-_NOTICE_AFTER_SECONDS = 0.7  # loading from the cache is quicker than this
 
 # Given the block's memory, an LLVM integer (a count or an address) and the time.
 Writer = Callable[[Program, Rows, Any, Lanes], None]
@@ -36,7 +36,7 @@ def code_version() -> str:
     return digest.hexdigest()[:12]
 
 
-def _once(name: str, function: Any, compile_with: Callable[..., Any]) -> Any:
+def _once(name: str, function: Any, compile_with: Callable[[Any], Any]) -> Any:
     """Only one thread compiles, and the code is kept for good: its address is in use."""
     if name in _compiled:
         return _compiled[name]
@@ -44,30 +44,18 @@ def _once(name: str, function: Any, compile_with: Callable[..., Any]) -> Any:
         if name not in _compiled:
             # Numba names its cache files after this, so no two parts or versions share one.
             function.__qualname__ = f"{name}_{code_version()}"
-            notice = threading.Timer(_NOTICE_AFTER_SECONDS, _say_compiling)
-            notice.start()
-            try:
-                _compiled[name] = compile_with(cache=True, error_model="numpy")(function)
-            except Exception:  # no folder is writable, or a cache file is damaged
-                _compiled[name] = compile_with(error_model="numpy")(function)
-            finally:
-                notice.cancel()
+            _compiled[name] = compile_with(cache_for(function))
     return _compiled[name]
-
-
-@cache
-def _say_compiling() -> None:
-    print(
-        "Compiling the simulation kernel for this processor; it is kept for next time.",
-        file=sys.stderr,
-    )
 
 
 def jitted(name: str, function: Any, example: Callable[[], tuple[Any, ...]]) -> Any:
     """`function` compiled for arguments like `example()`. It returns nothing, and frees the GIL."""
 
-    def compile_with(**options: Any) -> Any:
-        return numba.njit(types.void(*map(numba.typeof, example())), nogil=True, **options)
+    def compile_with(code_cache: Any) -> Any:
+        dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+        dispatcher._cache = code_cache
+        dispatcher.compile(types.void(*map(numba.typeof, example())))
+        return dispatcher
 
     dispatcher = _once(name, function, compile_with)
     return dispatcher.get_overload(dispatcher.signatures[0])  # skips typing on each call
@@ -97,5 +85,11 @@ def written(name: str, write: Writer) -> int:
     def entry(memory: int, integer: int, time: float) -> None:
         _traced(name, memory, integer, time)
 
-    signature = types.void(types.int64, types.int64, types.float64)
-    return int(_once(name, entry, lambda **options: numba.cfunc(signature, **options)).address)
+    def compile_with(code_cache: Any) -> Any:
+        signature = (types.int64, types.int64, types.float64), types.void
+        callback = CFunc(entry, signature, locals={}, options={"error_model": "numpy"})
+        callback._cache = code_cache
+        callback.compile()
+        return callback
+
+    return int(_once(name, entry, compile_with).address)

@@ -1,0 +1,56 @@
+"""Each start is a fresh process, as damaged machine code would crash this one."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.processes import ROOT
+
+PROGRAM = """
+import sys, time
+import numpy as np
+from numba.core.caching import Cache
+from isc_core.engine import compiler
+
+def double(values):
+    values[0] *= 2
+
+load = Cache.load_overload
+Cache.load_overload = lambda *arguments: time.sleep(float(sys.argv[1])) or load(*arguments)
+values = np.ones(1)
+compiler.jitted("double", double, lambda: (values,))(values)
+assert values[0] == 2
+"""
+
+
+@pytest.fixture
+def compiles(tmp_path):
+    """Starts the program, and gives whether it said that it was compiling."""
+
+    def start(delay=0):
+        settings = {"NUMBA_CACHE_DIR": str(tmp_path / "kernel"), "PYTHONPATH": str(ROOT)}
+        done = subprocess.run(
+            [sys.executable, program, str(delay)],
+            env=os.environ | settings,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+        return "Compiling" in done.stderr
+
+    program = tmp_path / "program.py"
+    program.write_text(PROGRAM)
+    return start
+
+
+def test_a_damaged_kernel_is_mended_and_only_compiling_is_announced(compiles, tmp_path):
+    assert compiles()
+    [file] = tmp_path.rglob("*.nbc")
+    for damage in (lambda code: code[:600] + bytes(2000) + code[2600:], lambda code: code[:100]):
+        damaged = damage(file.read_bytes())
+        file.write_bytes(damaged)
+        assert compiles()
+        assert file.read_bytes() != damaged
+    assert not compiles(delay=1)  # as on a busy machine
