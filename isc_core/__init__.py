@@ -1,20 +1,21 @@
 """Incentive-seeking toll controllers. The names in `__all__` are the public API."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from isc_core.analysis.diagnosis import diagnose
-from isc_core.analysis.result import Result
 from isc_core.errors import InputError
-from isc_core.live import Seeker
-from isc_core.scenario.files import load_scenario
-from isc_core.scenario.schema import Scenario
-from isc_core.simulation import simulate
-from isc_core.studies.maps import parameter_map
-from isc_core.studies.robust import robustness
-from isc_core.studies.tuning import tune
 
 if TYPE_CHECKING:
+    from isc_core.analysis.diagnosis import diagnose
+    from isc_core.analysis.result import Result
     from isc_core.detectors.calibration import calibrate
+    from isc_core.live import Seeker
+    from isc_core.scenario.files import load_scenario
+    from isc_core.scenario.schema import Scenario
+    from isc_core.simulation import simulate
+    from isc_core.studies.maps import parameter_map
+    from isc_core.studies.robust import robustness
+    from isc_core.studies.tuning import tune
 
 __version__ = "1.0.0"
 __all__ = [
@@ -31,11 +32,28 @@ __all__ = [
     "tune",
 ]
 
+# Each is imported on first use: the numerical libraries take over a second to load.
+_MODULES = {
+    "Result": "analysis.result",
+    "Scenario": "scenario.schema",
+    "Seeker": "live",
+    "calibrate": "detectors.calibration",
+    "diagnose": "analysis.diagnosis",
+    "load_scenario": "scenario.files",
+    "parameter_map": "studies.maps",
+    "robustness": "studies.robust",
+    "simulate": "simulation",
+    "tune": "studies.tuning",
+}
 
-def __getattr__(name: str) -> Any:
-    """`calibrate` brings pandas, which is slow to import and which nothing else needs."""
-    if name == "calibrate":
-        from isc_core.detectors.calibration import calibrate
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
-        return calibrate
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

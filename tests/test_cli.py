@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import subprocess
 import sys
@@ -6,7 +7,8 @@ import sys
 import pytest
 
 import isc_core
-from isc_core.cli import main
+from isc_core.cli import COMMANDS, main
+from tests.processes import ROOT
 
 
 def test_json_is_the_summary(tour):
@@ -41,5 +43,48 @@ def test_bad_input_exits_2_with_the_cause(arguments, message, capsys):
 
 
 def test_the_core_imports_no_web_library():
-    check = "import sys, isc_core.cli; print({'dash', 'flask', 'plotly'} & set(sys.modules))"
+    check = (
+        "import sys, isc_core.cli; from isc_core import *; "
+        "print({'dash', 'flask', 'plotly'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+def imported_by(*arguments):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *arguments],
+        capture_output=True,
+        text=True,
+        check=True,
+        cwd=ROOT,
+    )
+    modules = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "argparse" in modules
+    return modules
+
+
+@pytest.mark.parametrize(
+    "command", ["-m isc_core", "app.py", *(f"app.py {name}" for name in ("serve", *COMMANDS))]
+)
+def test_help_imports_no_numerical_library(command):
+    assert not imported_by(*command.split(), "--help") & {"numpy", "scipy", "numba", "pandas"}
+
+
+def test_a_run_imports_nothing_that_only_other_commands_need():
+    others = {"scipy.stats", "scipy.integrate", "scipy.interpolate", "pandas", "waitress", "dash"}
+    assert not imported_by("app.py", "run", "tour") & others
+
+
+def test_every_public_name_is_there_and_no_other():
+    assert [getattr(isc_core, name).__name__ for name in isc_core.__all__] == isc_core.__all__
+    assert not hasattr(isc_core, "simulat")
+
+
+def test_symbols_are_spelt_out_where_the_output_has_none(monkeypatch):
+    output = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.setattr(sys, "stdout", output)
+    assert main(["diagnose", "paper-fast"]) == main(["run", "tour"]) == 0
+    text = output.buffer.getvalue().decode("cp1252")
+    assert "epsilon" in text
+    assert "-$5.72" in text
+    assert not {"?", "\\"} & set(text)

@@ -1,14 +1,16 @@
-"""The command line. Each command is a module with `add_arguments` and `execute`."""
+"""The command line. Each command is a module with `add_arguments` and `execute`.
+
+A command imports its work inside `execute`, so that `--help` and the others do not wait for it.
+"""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
 from types import ModuleType
 
 from isc_core import __version__
-from isc_core.cli import calibrate, diagnose, presets, robustness, run, tune
+from isc_core.cli import calibrate, console, diagnose, presets, robustness, run, tune
 from isc_core.cli import map as map_command
 from isc_core.errors import InputError
 
@@ -40,9 +42,8 @@ def main(
             name, help=command.__doc__, description=command.__doc__, allow_abbrev=False
         )
         command.add_arguments(own)
+    console.spell_out_missing_symbols()
     options = parser.parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy console has no Greek letters
-        sys.stdout.reconfigure(errors="replace")
     try:
         commands[options.command].execute(options)
         sys.stdout.flush()

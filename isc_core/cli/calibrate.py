@@ -25,7 +25,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    # pandas takes a while to import, and no other command needs it.
     from isc_core.detectors import report
     from isc_core.detectors.answers import Answers
     from isc_core.detectors.calibration import calibrate

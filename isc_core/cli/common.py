@@ -6,13 +6,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-
-from tabulate import tabulate
+from typing import TYPE_CHECKING, Any
 
 from isc_core.errors import InputError, quoted
-from isc_core.scenario.files import load_scenario
-from isc_core.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from isc_core.scenario.schema import Scenario
 
 
 def add_scenario(parser: ArgumentParser) -> None:
@@ -33,7 +32,9 @@ def add_output(parser: ArgumentParser, csv_holds: str = "") -> None:
         parser.add_argument("--csv", metavar="FILE", help=f"also write {csv_holds} to FILE")
 
 
-def scenario_from(options: Namespace) -> Scenario:
+def scenario_from(options: Namespace) -> "Scenario":
+    from isc_core.scenario.files import load_scenario
+
     changes = {}
     for setting in options.set:
         path, equals, text = setting.partition("=")
@@ -73,4 +74,6 @@ def progress_line() -> Iterator[Callable[[float], None] | None]:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    from tabulate import tabulate
+
     return tabulate(rows, header, disable_numparse=True)

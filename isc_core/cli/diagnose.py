@@ -3,7 +3,6 @@
 import textwrap
 from argparse import ArgumentParser, Namespace
 
-from isc_core.analysis.diagnosis import diagnose
 from isc_core.cli import common
 
 
@@ -13,6 +12,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from isc_core.analysis.diagnosis import diagnose
+
     diagnosis = diagnose(common.scenario_from(options))
     rows = [[finding.level, textwrap.fill(finding.text, 88)] for finding in diagnosis.findings]
     common.deliver(

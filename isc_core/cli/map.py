@@ -1,14 +1,13 @@
 """Map one controller over two parameters."""
 
 from argparse import ArgumentParser, Namespace
-from typing import get_args
-
-import numpy as np
+from typing import TYPE_CHECKING, get_args
 
 from isc_core.cli import common
-from isc_core.studies.maps import ParameterMap, parameter_map
-from isc_core.studies.scoring import STATES, Metric, has_score, scoring_for
-from isc_core.wording import number
+from isc_core.studies.metric import Metric
+
+if TYPE_CHECKING:
+    from isc_core.studies.maps import ParameterMap
 
 _SHOWN = 8  # rows and columns in the terminal
 
@@ -34,6 +33,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from isc_core.studies.maps import parameter_map
+
     names = ("controller", "metric", "size", "x_range", "y_range")
     settings = {name: getattr(options, name) for name in names}
     with common.progress_line() as progress:
@@ -43,7 +44,12 @@ def execute(options: Namespace) -> None:
     common.deliver(options, found.summary(), found.to_csv, lambda: _text(found))
 
 
-def _text(found: ParameterMap) -> str:
+def _text(found: "ParameterMap") -> str:
+    import numpy as np
+
+    from isc_core.studies.scoring import STATES, has_score, scoring_for
+    from isc_core.wording import number
+
     rows, columns = (
         np.unique(np.linspace(0, size - 1, _SHOWN).round().astype(int))
         for size in found.values.shape

@@ -3,7 +3,6 @@
 import textwrap
 from argparse import ArgumentParser, Namespace
 
-from isc_core.scenario.files import preset
 from isc_core.scenario.presets import PRESETS
 
 
@@ -13,6 +12,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     if options.name:
+        from isc_core.scenario.files import preset
+
         print(preset(options.name).to_json(), end="")
         return
     for name, shows in PRESETS.items():

@@ -3,7 +3,6 @@
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
-from isc_core.studies.robust import report, robustness
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,6 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from isc_core.studies.robust import report, robustness
+
     settings = {
         name: getattr(options, name) for name in ("parameter", "spread", "values", "starts")
     }

@@ -2,9 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from isc_core.analysis.result import Result
 from isc_core.cli import common
-from isc_core.simulation import simulate, simulator_for
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,10 +11,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from isc_core.simulation import simulate, simulator_for
+
     result = simulate(common.scenario_from(options))
-    common.deliver(options, result.summary(), result.to_csv, lambda: _text(result))
 
+    def text() -> str:
+        tables, sentences = simulator_for(result.scenario).account(result)
+        return "\n\n".join([*(common.table(*table) for table in tables), "\n".join(sentences)])
 
-def _text(result: Result) -> str:
-    tables, sentences = simulator_for(result.scenario).account(result)
-    return "\n\n".join([*(common.table(*table) for table in tables), "\n".join(sentences)])
+    common.deliver(options, result.summary(), result.to_csv, text)

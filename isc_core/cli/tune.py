@@ -4,7 +4,6 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
-from isc_core.studies.tuning import report, tune
 
 NOTHING_TUNED = 1
 
@@ -23,6 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from isc_core.studies.tuning import report, tune
+
     with common.progress_line() as progress:
         tuning = tune(
             common.scenario_from(options),

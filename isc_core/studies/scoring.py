@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +23,9 @@ from isc_core.engine.work import estimate
 from isc_core.model.objectives import FEDERAL_SHARE
 from isc_core.model.road import Family
 from isc_core.scenario.schema import Scenario
+from isc_core.studies.metric import Metric
 from isc_core.studies.screening import SCREENING_STARTS, screen, screening_work
 
-Metric = Literal["score", "settling", "swing"]
 States = NDArray[np.int_]
 
 # After the lab's: a cell that is no valid scenario (T ≤ T₀, say), one that took too many steps,
