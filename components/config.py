@@ -7,6 +7,13 @@ from pathlib import Path
 
 from isc_core.errors import InputError, quoted
 
+THREADS = 64  # in each web process; most only wait, for their turn to compute or for a socket
+
+
+def address(host: str, port: int | str) -> str:
+    """An IPv6 host needs brackets to set it apart from the port."""
+    return f"[{host.strip('[]')}]:{port}" if ":" in host else f"{host}:{port}"
+
 
 @dataclass(frozen=True)
 class Config:

@@ -61,7 +61,7 @@ def _knows(password: str) -> bool:
 
 
 def _is_a_callback(app: Dash) -> bool:
-    """Dash answers 500 to a body that is not exactly what its renderer sends."""
+    """Dash answers 500 if these keys are not as its renderer sends them. Others may be new."""
     if request.content_encoding:  # a compressed body could expand past the size limit
         return False
     try:
@@ -69,7 +69,7 @@ def _is_a_callback(app: Dash) -> bool:
         wanted = app.callback_map[body["output"]]
         inputs = [{key: each[key] for key in ("id", "property")} for each in body["inputs"]]
         return (
-            set(body) <= {"output", "outputs", "inputs", "changedPropIds", "parsedChangedPropsIds"}
+            body.get("state", []) == []
             and body["outputs"] == [output.to_dict() for output in wanted["output"]]
             and inputs == wanted["inputs"]
             and body["changedPropIds"] == [f"{each['id']}.{each['property']}" for each in inputs]

@@ -2,15 +2,17 @@
 
 import logging
 import os
+import sys
 import webbrowser
 from argparse import ArgumentParser, Namespace
 
-import waitress
-
-from components.config import Config
+from components.config import THREADS, Config, address
 from isc_core.errors import InputError
 
-_THREADS = 8
+_CONNECTIONS = 2000  # a browser opens six, so this suits 300 visitors
+_WINDOWS_CONNECTIONS = 500  # it has only select(), which takes 512 sockets
+_SPARE_FILES = 128
+_IDLE_SECONDS = 15  # then a connection gives up its place
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,8 +23,28 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--open", action="store_true", help="open the page in a browser")
 
 
+def _connection_limit() -> int:
+    """Raises the limit on open files to suit; it often starts at 256 or 1,024."""
+    if sys.platform == "win32":
+        return _WINDOWS_CONNECTIONS
+    import resource
+
+    wanted = 2 * _CONNECTIONS + _SPARE_FILES  # a large answer waits in a file of its own
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    files = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    if soft != resource.RLIM_INFINITY and soft < files:
+        try:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
+        except (OSError, ValueError):
+            files = soft
+    return max((files - _SPARE_FILES) // 2, THREADS)
+
+
 def execute(options: Namespace) -> None:
-    from components.dashboard import create_app  # the other commands need not wait for Dash
+    # The other commands need not wait for these.
+    import waitress
+
+    from components.dashboard import create_app
 
     if not 0 <= options.port <= 65535:
         raise InputError(f"--port ({options.port}) must be from 0 to 65535.")
@@ -31,14 +53,21 @@ def execute(options: Namespace) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no fault
     try:  # waitress, as gunicorn does not run on Windows
         server = waitress.create_server(
-            app.server, host=options.host, port=options.port, threads=_THREADS
+            app.server,
+            listen=address(options.host, options.port),
+            threads=THREADS,
+            connection_limit=_connection_limit(),
+            backlog=_CONNECTIONS,
+            asyncore_use_poll=True,  # select() fails past 1,024 files
+            channel_timeout=_IDLE_SECONDS,
+            cleanup_interval=1,
         )
     except (OSError, ValueError) as error:
         raise InputError(
-            f"Cannot listen on {options.host}:{options.port}: {error}. Try another --port."
+            f"Cannot listen on {address(options.host, options.port)}: {error}. Try another --port."
         ) from None
     port = getattr(server, "effective_port", options.port)
-    url = f"http://{options.host}:{port}{config.url_prefix}"
+    url = f"http://{address(options.host, port)}{config.url_prefix}"
     print(f"Toll Tuner is at {url} (Ctrl+C stops it)", flush=True)
     if options.open:
         webbrowser.open(url)

@@ -1,32 +1,79 @@
 """Compression for every answer, and caching for the files that never change under one address."""
 
 import gzip
+import mimetypes
 import threading
+from typing import NamedTuple
 
 from flask import Flask, Response, request
 from flask_compress import Compress
 
 _A_YEAR = 365 * 24 * 3600
 _STATIC = ("/_dash-component-suites/", "/assets/")
+_MAX_ADDRESSES = 256  # the page has about 30, but any made-up version names the same file
+# Some Windows registries call these text/plain, which `nosniff` makes a browser refuse.
+_TYPES = {".js": "text/javascript", ".css": "text/css"}
+
+
+class _Content(NamedTuple):
+    plain: bytes
+    packed: bytes
+
+
+class _StaticFiles:
+    """plotly.js is 4.8 MB: a hall of visitors must not each read it and pack it again."""
+
+    def __init__(self, server: Flask) -> None:
+        self._server, self._lock = server, threading.Lock()
+        self._contents: dict[bytes, _Content] = {}  # by content, so no address can make it grow
+        self._versioned: dict[tuple[str, bool], tuple[_Content, str | None]] = {}
+
+    def answer(self) -> Response | None:
+        # By route, not by path: an unknown path gets the page, which need not be the same twice.
+        if request.method != "GET" or not str(request.url_rule).startswith(_STATIC):
+            return None
+        address = request.path, "m" in request.args
+        if address not in self._versioned:
+            with self._lock:
+                if address not in self._versioned:
+                    return self._read(address)
+        kept = self._versioned.get(address)  # if it has just been dropped, Dash answers
+        return kept and _for_a_year(_filled(Response(content_type=kept[1]), kept[0]))
+
+    def _read(self, address: tuple[str, bool]) -> Response:
+        response = self._server.make_response(self._server.dispatch_request())
+        if response.status_code != 200:
+            return response
+        response.direct_passthrough = False
+        plain = response.get_data()
+        if plain not in self._contents:
+            self._contents[plain] = _Content(plain, gzip.compress(plain, 6))
+        content = self._contents[plain]
+        if "m" in request.args or response.cache_control.max_age:  # its address names its version
+            if len(self._versioned) >= _MAX_ADDRESSES:
+                self._versioned.clear()
+            self._versioned[address] = content, response.content_type
+            _for_a_year(response)
+        return _filled(response, content)
+
+
+def _filled(response: Response, content: _Content) -> Response:
+    if request.accept_encodings["gzip"]:
+        response.set_data(content.packed)
+        response.content_encoding = "gzip"
+    else:
+        response.set_data(content.plain)
+    return response
+
+
+def _for_a_year(response: Response) -> Response:
+    response.headers["Cache-Control"] = f"private, max-age={_A_YEAR}, immutable"
+    return response
 
 
 def register(server: Flask) -> None:
+    """Call it after the guards are registered, so that they see each request first."""
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     Compress(server)
-    lock = threading.Lock()
-    packed: dict[int, bytes] = {}  # by content, so no address can make it grow
-
-    @server.after_request  # registered after Compress, so it runs before
-    def keep_static_files(response: Response) -> Response:
-        if response.status_code != 200 or not request.path.startswith(_STATIC):
-            return response
-        if "m" in request.args or response.cache_control.max_age:  # its address names its version
-            response.headers["Cache-Control"] = f"private, max-age={_A_YEAR}, immutable"
-        if request.accept_encodings["gzip"]:
-            response.direct_passthrough = False
-            content = response.get_data()
-            with lock:  # plotly.js is 4.8 MB: a hall of visitors must not each pack it again
-                if (key := hash(content)) not in packed:
-                    packed[key] = gzip.compress(content, 6)
-            response.set_data(packed[key])
-            response.content_encoding = "gzip"
-        return response
+    server.before_request(_StaticFiles(server).answer)

@@ -1,6 +1,10 @@
 import gzip
 import json
+import mimetypes
+import pkgutil
 import re
+import runpy
+import tracemalloc
 
 import pytest
 
@@ -8,9 +12,10 @@ from components.config import Config
 from components.dashboard import create_app
 from components.server.guards import MAX_REQUEST_BYTES
 from isc_core import InputError
-from tests.processes import callback_body
+from tests.processes import ROOT, callback_body
 
 UPDATE = "/_dash-update-component"
+PLOTLY = "/_dash-component-suites/plotly/package_data/plotly.min.js?m=1"
 
 
 def test_the_password_guards_every_route_but_the_health_check(tmp_path):
@@ -50,6 +55,51 @@ def test_answers_carry_a_policy_and_static_files_are_packed_and_cached(client):
         assert response.cache_control.max_age > 10**7, link
 
 
+def test_a_static_file_is_read_once_and_stays_behind_the_guards(tmp_path, monkeypatch):
+    client = create_app(Config(cache_dir=tmp_path, password="secret")).server.test_client()
+    asking = {"auth": ("a", "secret"), "headers": {"Accept-Encoding": "gzip"}}
+    first = client.get(PLOTLY, **asking)
+    monkeypatch.delattr(pkgutil, "get_data")
+    again = client.get(PLOTLY, **asking)
+    assert (again.status_code, again.data) == (200, first.data)
+    assert {*again.headers} == {each for each in first.headers if each[0] != "ETag"}
+    assert client.get(PLOTLY, auth=("a", "secret")).data == gzip.decompress(first.data)
+    assert client.get(PLOTLY).status_code == 401
+
+
+def test_made_up_addresses_of_static_files_take_no_more_memory(client):
+    def visit(versions):
+        for version in versions:
+            name = f"dash_html_components.v{version}{'0' * 2000}m1.min.js"
+            assert client.get(f"/_dash-component-suites/dash/html/{name}").status_code == 200
+
+    visit([0])
+    tracemalloc.start()
+    try:
+        visit(range(1000))
+        assert tracemalloc.get_traced_memory()[0] < 1_900_000  # the addresses alone are 2 MB
+    finally:
+        tracemalloc.stop()
+
+
+def test_scripts_and_styles_keep_their_types_whatever_the_system_says(tmp_path, monkeypatch):
+    mimetypes.init()
+    for suffix in ".js", ".css":
+        monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
+    client = create_app(Config(cache_dir=tmp_path)).server.test_client()
+    links = re.findall(r'(?:src|href)="([^"]+\.(?:js|css)[^"]*)"', client.get("/").text)
+    assert {client.get(link).mimetype for link in links} == {"text/javascript", "text/css"}
+
+
+@pytest.mark.parametrize(
+    ("host", "bind"), [("::", "[::]:81"), ("[::1]", "[::1]:81"), ("localhost", "localhost:81")]
+)
+def test_gunicorn_gets_an_address_that_it_can_parse(monkeypatch, host, bind):
+    monkeypatch.setenv("TOLL_TUNER_HOST", host)
+    monkeypatch.setenv("PORT", "81")
+    assert runpy.run_path(str(ROOT / "gunicorn.conf.py"))["bind"] == bind
+
+
 def changed(**fields):
     return json.dumps(callback_body() | fields)
 
@@ -69,6 +119,7 @@ def changed(**fields):
         changed(inputs=[]),
         changed(inputs=[3]),
         changed(state=[1]),
+        changed(state=None),
         changed(changedPropIds=7),
         changed(inputs=[{"id": "request", "property": "data"}]),
         *(
@@ -88,6 +139,13 @@ def changed(**fields):
 )
 def test_a_malformed_request_gets_a_400(client, body):
     assert client.post(UPDATE, data=body, content_type="application/json").status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("key", "status"), [("addedByALaterDash", 200), ("streamDownlink", 403), ("streamCancel", 403)]
+)
+def test_a_further_key_in_a_request_is_left_to_dash(client, key, status):
+    assert client.post(UPDATE, json=callback_body() | {key: 1}).status_code == status
 
 
 def test_other_bad_requests_are_no_server_errors(client):
@@ -128,7 +186,7 @@ def test_the_server_checks_options_too(ask, short, options):
 
 def test_the_health_check_fails_when_the_kernel_cannot_run(client, monkeypatch):
     assert client.get("/healthz").json["status"] == "ok"
-    monkeypatch.setattr("isc_core.engine.compiler.compiled_driver", lambda: lambda *_: None)
+    monkeypatch.setattr("isc_core.engine.ensemble.compiled_driver", lambda: lambda *_: None)
     assert client.get("/healthz").status_code == 503
 
 
