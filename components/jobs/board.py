@@ -2,6 +2,7 @@
 
 from components.config import Config
 from components.jobs.embedded import EmbeddedRunner
+from components.jobs.lease import LEASE_SECONDS, RELEASE_SECONDS, Lease
 from components.jobs.ticket import Records, Status, Ticket
 from components.storage.store import Store
 from isc_core.errors import InputError
@@ -21,18 +22,15 @@ class JobBoard:
     def start(self, ticket: Ticket) -> None:
         """Raises `InputError` if the job is too large or the queue is full."""
         ticket.job().check()
-        Records(self._store, ticket).cancelled = False
-        status = self._status(ticket)
+        status = self._wait_for(ticket, with_answer=True)
         if status and status.state != "failed":
             return
-        if not (
-            self._remote and self._remote.submit(ticket)
-        ):  # no worker, or no Redis: run it here
+        if not (self._remote and self._remote.submit(ticket)):  # no worker, or no Redis
             self._embedded.submit(ticket)
 
     def watch(self, ticket: Ticket) -> Status:
-        """A job that someone else cancelled, or that the cache lost, is started again."""
-        if status := self._status(ticket):
+        """Renews the lease. A job that has lapsed, or that the cache lost, is started again."""
+        if status := self._wait_for(ticket, with_answer=True):
             return status
         try:
             self.start(ticket)
@@ -40,21 +38,32 @@ class JobBoard:
             return Status("failed", message=str(error))
         return Status("queued")
 
-    def cancel(self, ticket: Ticket) -> None:
-        self._embedded.cancel(ticket)
-        Records(self._store, ticket).cancelled = True
+    def keep_waiting(self, ticket: Ticket) -> bool:
+        """Renews the lease, and says whether the job is queued or running. It starts none."""
+        status = self._wait_for(ticket, with_answer=False)
+        return status is not None and status.is_unfinished
 
-    def _status(self, ticket: Ticket) -> Status | None:
+    def cancel(self, ticket: Ticket) -> None:
+        """The job stops shortly, unless another visitor still waits for it."""
+        self._lease(ticket).renew(RELEASE_SECONDS)
+
+    def _lease(self, ticket: Ticket) -> Lease:
+        return self._embedded.lease(ticket) or Lease(self._store, ticket.key)
+
+    def _wait_for(self, ticket: Ticket, with_answer: bool) -> Status | None:
+        status = self._embedded.status(ticket)
+        if status is None or status.state == "failed":  # another process may have tried since
+            status = self._elsewhere(ticket, with_answer) or status
+        if status and status.is_unfinished:
+            self._lease(ticket).renew(LEASE_SECONDS)
+        return status
+
+    def _elsewhere(self, ticket: Ticket, with_answer: bool) -> Status | None:
         records = Records(self._store, ticket)
-        if own := self._embedded.status(ticket):
-            return (records.read() or own) if own.state == "failed" else own
-        status = records.read()
-        if status is None or status.state in ("done", "failed"):
-            return status
-        if records.cancelled:
-            return None
-        if status.state == "queued" and self._remote and self._remote.has_work_waiting:
-            records.keep_alive()
-        elif not records.alive and not self._store.is_down:
-            return Status("failed", message=WORKER_LOST)
+        status = records.read() if with_answer else records.read_progress()
+        if status and status.is_unfinished:
+            if status.state == "queued" and self._remote and self._remote.has_queued(ticket):
+                records.keep_alive()
+            elif not records.alive and not self._store.is_down:
+                return Status("failed", message=WORKER_LOST)
         return status

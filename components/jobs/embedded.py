@@ -1,7 +1,9 @@
 """Jobs in this process, one at a time and at low priority, so that sliders come first."""
 
 import threading
+from typing import NamedTuple
 
+from components.jobs.lease import LEASE_SECONDS, Lease
 from components.jobs.ticket import Records, Status, Ticket, carry_out
 from components.storage.store import Store
 from isc_core.errors import InputError
@@ -11,32 +13,39 @@ QUEUE_FULL = "The server's job queue is full. Try again in a minute; the sliders
 _REMEMBERED = 8  # finished jobs kept here too, in case the cache is down
 
 
+class _Job(NamedTuple):
+    status: Status
+    lease: Lease
+    stop: threading.Event
+
+
 class EmbeddedRunner:
     def __init__(self, store: Store) -> None:
         self._store, self._lock, self._turn = store, threading.Lock(), threading.Lock()
-        self._jobs: dict[str, tuple[Status, threading.Event]] = {}
+        self._jobs: dict[str, _Job] = {}
 
     def status(self, ticket: Ticket) -> Status | None:
-        status, stop = self._jobs.get(ticket.key, (None, None))
-        return None if stop and stop.is_set() else status
+        job = self._jobs.get(ticket.key)
+        return job.status if job and not job.stop.is_set() else None
+
+    def lease(self, ticket: Ticket) -> Lease | None:
+        job = self._jobs.get(ticket.key)
+        return job.lease if job else None
 
     def submit(self, ticket: Ticket) -> None:
         with self._lock:
-            live = {key: job for key, job in self._jobs.items() if not job[1].is_set()}
-            over = [key for key, (status, _) in live.items() if status.state in ("done", "failed")]
+            live = {key: job for key, job in self._jobs.items() if not job.stop.is_set()}
+            over = [key for key, job in live.items() if not job.status.is_unfinished]
             if ticket.key in live and ticket.key not in over:
                 return
-            if len(live) - len(over) >= MAX_JOBS:
+            if sum(job.lease.is_held() for key, job in live.items() if key not in over) >= MAX_JOBS:
                 raise InputError(QUEUE_FULL)
-            job = Status("queued"), threading.Event()
+            job = _Job(Status("queued"), Lease(self._store, ticket.key), threading.Event())
+            job.lease.renew(LEASE_SECONDS)
             self._jobs = {key: each for key, each in live.items() if key not in over[:-_REMEMBERED]}
             self._jobs[ticket.key] = job
         records = Records(self._store, ticket)
-        records.write(job[0])
+        records.write(job.status)
         threading.Thread(
             target=carry_out, args=(ticket, records, *job, self._turn), daemon=True
         ).start()
-
-    def cancel(self, ticket: Ticket) -> None:
-        if ticket.key in self._jobs:
-            self._jobs[ticket.key][1].set()

@@ -1,12 +1,18 @@
 """Jobs on Celery workers, with Redis as the broker and the cache as the notice board."""
 
+import base64
+import json
 import logging
+import ssl
+from contextlib import suppress
+from typing import Any
 
 from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
 
 from components.jobs.embedded import QUEUE_FULL
+from components.jobs.lease import LEASE_SECONDS, Lease
 from components.jobs.ticket import RECORD_SECONDS, Records, Status, Ticket
 from components.storage.store import REDIS_OPTIONS, Store
 from isc_core.errors import InputError
@@ -25,13 +31,21 @@ def celery_app(redis_url: str) -> Celery:
         task_ignore_result=True,
         task_publish_retry=False,
         # A worker takes a job only when it can start it, so none is lost with a worker that dies.
-        task_acks_late=True,
+        # Late acknowledgement would do that too, but crashes the consumer if Redis restarts.
+        worker_disable_prefetch=True,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
     )
+    if redis_url.startswith("rediss:"):  # left to itself, kombu trusts any certificate
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app
+
+
+def _ticket_in(message: bytes | str) -> Ticket:
+    arguments, *_ = json.loads(base64.b64decode(json.loads(message)["body"]))
+    return Ticket.model_validate(arguments[0])
 
 
 class RemoteRunner:
@@ -40,28 +54,41 @@ class RemoteRunner:
         self._celery = celery_app(redis_url)
         self._celery.conf.broker_transport_options = REDIS_OPTIONS | {"max_retries": 0}
 
-    def _waiting(self) -> int | None:
-        """How many jobs are in the queue; None if no worker can be reached."""
+    def _queue(self) -> list[tuple[Ticket, Any]] | None:
+        """Each waiting job, with its message; None if no worker can be reached."""
         if self._store.get(WORKER_ALIVE) is None:
             return None
         try:
-            return int(self._redis.llen(QUEUE))
-        except RedisError:
+            return [(_ticket_in(each), each) for each in self._redis.lrange(QUEUE, 0, -1)]
+        except (RedisError, LookupError, TypeError, ValueError):  # or a message is not ours
             return None
 
-    @property
-    def has_work_waiting(self) -> bool:
-        return bool(self._waiting())
+    def has_queued(self, ticket: Ticket) -> bool:
+        return any(each == ticket for each, _ in self._queue() or [])
+
+    def _count_wanted(self, queue: list[tuple[Ticket, Any]]) -> int:
+        """Takes lapsed jobs out as it counts, or they would pile up behind a long one."""
+        wanted = 0
+        for ticket, message in queue:
+            lease = Lease(self._store, ticket.key)
+            if lease.is_held():
+                wanted += 1
+            elif lease.has_lapsed() and not self._store.is_down:
+                with suppress(RedisError):
+                    if self._redis.lrem(QUEUE, 1, message):
+                        Records(self._store, ticket).clear()
+        return wanted
 
     def submit(self, ticket: Ticket) -> bool:
         """False if no worker can take it."""
-        waiting, records = self._waiting(), Records(self._store, ticket)
-        if waiting is None:
+        queue, records = self._queue(), Records(self._store, ticket)
+        if queue is None:
             return False
-        if waiting >= MAX_WAITING:
+        if self._count_wanted(queue) >= MAX_WAITING:
             raise InputError(QUEUE_FULL)
         if not self._store.claim("submit:" + ticket.key, _SUBMIT_SECONDS):
             return True
+        Lease(self._store, ticket.key).renew(LEASE_SECONDS)
         records.write(Status("queued"))
         if self._store.is_down:  # full, say: a worker could not leave its answer
             return False

@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal
 
+from components.jobs.lease import Lease
 from components.storage.results import KEEP_SECONDS, adapter_for, key_for
 from components.storage.store import Store
 from isc_core.errors import InputError
@@ -25,6 +25,7 @@ from isc_core.studies.tuning import Tuning, TuningJob
 Kind = Literal["tune", "map", "robustness"]
 State = Literal["queued", "running", "done", "failed"]
 
+# The job and the type of its answer. A new kind needs a line here and its name in `Kind`.
 _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
     "tune": (TuningJob, Tuning),
     "map": (MapJob, ParameterMap),
@@ -45,7 +46,7 @@ class Ticket(Settings):
     scenario: str  # as in a link
     settings: dict[str, Any]
 
-    @cached_property
+    @property
     def key(self) -> str:
         # A browser hands 1.0 back as 1, and that must not make another job.
         return key_for(self.kind, json.loads(self.model_dump_json(), parse_int=float))
@@ -67,6 +68,10 @@ class Status:
     message: str = ""
     answer: Any = None
 
+    @property
+    def is_unfinished(self) -> bool:
+        return self.state in ("queued", "running")
+
 
 class Records:
     """One job's entries in the shared cache."""
@@ -76,12 +81,19 @@ class Records:
 
     def read(self) -> Status | None:
         # The status is read first: a job that finishes in between must not look as if it never was.
-        record = self._store.get("status:" + self._key)
+        status = self.read_progress()
         if (stored := self._store.get(self._key)) is not None:
             return Status("done", 1.0, answer=self._ticket.unpacked(stored))
+        return status
+
+    def read_progress(self) -> Status | None:
+        """Leaves the answer alone, so a job that is done gives None."""
+        record = self._store.get("status:" + self._key)
         return None if record is None else Status(*json.loads(record))
 
     def write(self, status: Status) -> None:
+        if not status.is_unfinished:  # an outcome is written only once
+            self._store.try_again()
         if status.state == "done":
             self._store.set(self._key, self._ticket.packed(status.answer), KEEP_SECONDS)
             self.clear()
@@ -99,17 +111,6 @@ class Records:
     @property
     def alive(self) -> bool:
         return self._store.get("alive:" + self._key) is not None
-
-    @property
-    def cancelled(self) -> bool:
-        return self._store.get("cancel:" + self._key) is not None
-
-    @cancelled.setter
-    def cancelled(self, wanted: bool) -> None:
-        if wanted:
-            self._store.set("cancel:" + self._key, b"", RECORD_SECONDS)
-        else:
-            self._store.delete("cancel:" + self._key)
 
 
 class _CancelledError(Exception):
@@ -142,15 +143,15 @@ def _give_way() -> None:
 
 
 def carry_out(
-    ticket: Ticket, records: Records, status: Status, stop: threading.Event, turn: Any
+    ticket: Ticket, records: Records, status: Status, lease: Lease, stop: threading.Event, turn: Any
 ) -> None:
     """Run the job once `turn` (a lock) is free, keeping `status` and `records` up to date.
 
-    A cancelled job sets `stop` and leaves no record.
+    A job whose lease lapses sets `stop` and leaves no record.
     """
 
     def beat() -> None:
-        if records.cancelled:
+        if lease.has_lapsed():
             stop.set()
         records.write(status)
 

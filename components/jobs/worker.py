@@ -2,13 +2,13 @@
 
 import sys
 import threading
-import time
 from typing import Any
 
-from celery import signals
+from celery import bootsteps
 from flask import Flask
 
 from components.config import Config
+from components.jobs.lease import Lease
 from components.jobs.remote import TASK, WORKER_ALIVE, celery_app
 from components.jobs.ticket import ALIVE_SECONDS, Records, Status, Ticket, carry_out
 from components.server.health import warm_up
@@ -26,16 +26,32 @@ warm_up()
 def run(fields: dict[str, Any]) -> None:
     ticket = Ticket.model_validate(fields)
     records = Records(_store, ticket)
+    _store.try_again()  # Redis has just delivered this, so an earlier fault is over
     status = records.read()
-    if status and status.state == "queued":  # else it was cancelled, or is another worker's
-        carry_out(ticket, records, Status("queued"), threading.Event(), threading.Lock())
+    if status and status.state == "queued":  # else it has lapsed, or is another worker's
+        lease = Lease(_store, ticket.key)
+        carry_out(ticket, records, Status("queued"), lease, threading.Event(), threading.Lock())
 
 
-@signals.worker_ready.connect
-def announce(**_: Any) -> None:
-    def keep_announcing() -> None:
-        while True:
-            _store.set(WORKER_ALIVE, b"", ALIVE_SECONDS)
-            time.sleep(1)
+class Announcing(bootsteps.StartStopStep):
+    """Part of the consumer, so a worker that is draining or cut off does not ask for jobs."""
 
-    threading.Thread(target=keep_announcing, daemon=True).start()
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+    _timer: Any = None
+
+    def start(self, consumer: Any) -> None:
+        _store.try_again()
+        self._timer = consumer.timer.call_repeatedly(
+            1, _store.set, (WORKER_ALIVE, b"", ALIVE_SECONDS)
+        )
+
+    def stop(self, consumer: Any) -> None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
+            _store.delete(WORKER_ALIVE)  # any other worker puts it back within a second
+
+    shutdown = stop
+
+
+app.steps["consumer"].add(Announcing)

@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import socket
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -9,11 +11,17 @@ from contextlib import ExitStack
 import psutil
 import pytest
 import requests
+from flask import Flask
+from kombu.exceptions import OperationalError
 from redis import Redis
 
-from components.jobs.board import WORKER_LOST
-from components.jobs.remote import MAX_WAITING, QUEUE, WORKER_ALIVE
-from isc_core import load_scenario
+from components.config import Config
+from components.jobs.board import WORKER_LOST, JobBoard
+from components.jobs.remote import MAX_WAITING, QUEUE, WORKER_ALIVE, celery_app
+from components.jobs.ticket import Ticket
+from components.storage.store import Store
+from isc_core import InputError, load_scenario
+from isc_core.scenario.links import to_token
 from tests.processes import callback_body, free_port, is_listening, running, serving, wait_until
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="gunicorn does not run on Windows")
@@ -26,6 +34,7 @@ WORKER = [
     "worker",
     "--concurrency=1",
 ]
+REDIS = ["redis-server", "--bind", "127.0.0.1", "--save", ""]
 SLOW = load_scenario("paper-fast-separated")
 
 
@@ -63,17 +72,16 @@ def redis(processes, tmp_path):
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not installed")
     port = free_port()
-    process = processes(
-        running(
-            ["redis-server", "--port", str(port), "--bind", "127.0.0.1", "--save", ""], cwd=tmp_path
-        )
-    )
-    wait_until(lambda: is_listening(port))
     client = Redis("127.0.0.1", port)
-    client.process, client.environment = (
-        process,
-        {"REDIS_URL": f"redis://127.0.0.1:{port}/0", "WEB_CONCURRENCY": "1"},
-    )
+    client.url = f"redis://127.0.0.1:{port}/0"
+    client.environment = {"REDIS_URL": client.url, "WEB_CONCURRENCY": "1"}
+
+    def start():
+        client.process = processes(running([*REDIS, "--port", str(port)], cwd=tmp_path))
+        wait_until(lambda: is_listening(port))
+
+    client.start = start
+    start()
     return client
 
 
@@ -89,6 +97,23 @@ def worker(processes, redis):
     yield process
     if process.poll() is None:
         kill_with_children(process)
+
+
+@pytest.fixture
+def board(redis, monkeypatch):
+    """A web process's jobs, none of which it may run itself."""
+    monkeypatch.delattr("components.jobs.embedded.EmbeddedRunner.submit")
+    config = Config(redis_url=redis.url)
+    return JobBoard(config, Store(config, Flask(__name__)))
+
+
+def slow_job(number=0):
+    settings = {"move_dither": True, "max_swing": 1 + number / 100}
+    return Ticket(kind="tune", scenario=to_token(SLOW), settings=settings)
+
+
+def has_record(redis, ticket):
+    return redis.exists("toll-tuner:status:" + ticket.key)
 
 
 def kill_with_children(process):
@@ -153,6 +178,113 @@ def test_the_shared_queue_is_bounded_and_a_killed_worker_is_reported(redis, repl
     kill_with_children(worker)
     assert WORKER_LOST in visitors[0].outcome(server)
     assert WORKER_LOST in visitors[1].outcome(server)
+
+
+def test_a_worker_takes_jobs_after_a_redis_restart_and_none_while_it_drains(
+    redis, worker, board, short
+):
+    board.start(slow_job())
+    wait_until(lambda: board.watch(slow_job()).state == "running")
+    redis.process.kill()
+    redis.process.wait()
+    redis.start()
+    wait_until(lambda: redis.exists("toll-tuner:" + WORKER_ALIVE))
+    board.cancel(slow_job())  # it ends on a new connection, where it cannot be acknowledged
+    study = Ticket(kind="robustness", scenario=to_token(short), settings={"values": 2})
+    board.start(study)
+    wait_until(lambda: not board.keep_waiting(study), 60)
+    assert board.watch(study).state == "done"
+
+    board.start(slow_job(1))
+    wait_until(lambda: board.watch(slow_job(1)).state == "running")
+    worker.terminate()
+    wait_until(
+        lambda: board.keep_waiting(slow_job(1)) and not redis.exists("toll-tuner:" + WORKER_ALIVE),
+        20,
+    )
+    assert board.watch(slow_job(1)).state == "running"
+    board.cancel(slow_job(1))
+    assert worker.wait(30) == 0
+    assert not has_record(redis, slow_job(1))  # it stopped, and left no answer
+    assert not redis.exists("toll-tuner:" + slow_job(1).key)
+
+
+def test_released_jobs_give_up_their_places_in_the_shared_queue(redis, board):
+    board._store.set(WORKER_ALIVE, b"", 600)  # as from a worker that is busy
+    for number in range(MAX_WAITING):
+        board.start(slow_job(number))
+    board.cancel(slow_job(0))
+    board.start(slow_job(100))
+    with pytest.raises(InputError, match="queue is full"):
+        board.start(slow_job(101))
+    redis.delete("toll-tuner:lease:" + slow_job(1).key)  # as when it lapses
+    board.start(slow_job(101))
+    assert not has_record(redis, slow_job(1))
+    assert not board._remote.has_queued(slow_job(1))
+
+
+def test_a_job_that_the_queue_lost_does_not_wait_behind_others(redis, board):
+    board._store.set(WORKER_ALIVE, b"", 600)
+    board.start(slow_job(0))
+    board.start(slow_job(1))
+    redis.rpop(QUEUE)
+    redis.delete(*redis.keys("toll-tuner:alive:*"))  # as when they expire
+    assert board.watch(slow_job(0)).message == WORKER_LOST
+    assert board.watch(slow_job(1)).state == "queued"
+
+
+def test_a_claim_expires_even_if_no_later_command_gets_through(redis):
+    redis.execute_command("ACL", "SETUSER", "default", "-expire")
+    assert Store(Config(redis_url=redis.url), Flask(__name__)).claim("turn", 60)
+    assert redis.ttl("toll-tuner:turn") > 0
+
+
+@pytest.mark.skipif(
+    not (shutil.which("openssl") and shutil.which("redis-server")),
+    reason="it needs openssl and redis-server",
+)
+def test_the_queue_checks_the_certificate_of_redis(processes, tmp_path, monkeypatch):
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test"
+    subprocess.run(
+        [*make.split(), "-addext", "subjectAltName=IP:127.0.0.1"],
+        cwd=tmp_path,
+        check=True,
+        capture_output=True,
+    )
+    port = free_port()
+    tls = (
+        f"--port 0 --tls-port {port} --tls-cert-file cert --tls-key-file key --tls-auth-clients no"
+    )
+    processes(running([*REDIS, *tls.split()], cwd=tmp_path))
+    wait_until(lambda: is_listening(port))
+
+    def connect(host, query=""):
+        with celery_app(f"rediss://{host}:{port}/0{query}").connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+
+    with pytest.raises(OperationalError, match="certificate verify failed"):
+        connect("127.0.0.1")
+    connect("127.0.0.1", f"?ssl_ca_certs={tmp_path}/cert")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert"))
+    connect("127.0.0.1")
+    with pytest.raises(OperationalError, match="mismatch"):
+        connect("localhost")
+
+
+def test_the_desktop_server_answers_beside_more_connections_than_select_takes(processes, tmp_path):
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 4096), hard))
+    command = ["sh", "-c", 'ulimit -Sn 256; exec "$0" app.py', sys.executable]
+    server = processes(serving(tmp_path, command))
+    connections = [
+        processes(socket.create_connection(("127.0.0.1", server.port), 30)) for _ in range(1800)
+    ]
+    for connection in connections[::-1]:
+        connection.sendall(b"GET /assets/favicon.ico?m=1 HTTP/1.1\r\nHost: localhost\r\n\r\n")
+    assert {connection.recv(12) for connection in connections} == {b"HTTP/1.1 200"}
+    assert len(psutil.Process(server.pid).net_connections()) > 1024
 
 
 @pytest.mark.parametrize("fault", ["corrupt", "full", "gone", "frozen"])

@@ -1,4 +1,5 @@
 import json
+import shutil
 import threading
 
 import pytest
@@ -7,7 +8,7 @@ from flask import Flask
 from components.config import Config
 from components.jobs.board import JobBoard
 from components.jobs.embedded import MAX_JOBS
-from components.jobs.ticket import Ticket
+from components.jobs.ticket import Records, Ticket
 from components.storage.store import Store
 from isc_core import InputError, load_scenario
 from isc_core.scenario.links import to_token
@@ -68,12 +69,66 @@ def test_a_cancel_reaches_the_worker_that_has_the_job(tmp_path, held):
     assert wait_until(lambda: held.ended) == [15]
 
 
-def test_one_visitors_cancel_does_not_cost_another_the_answer(tmp_path, held):
+@pytest.fixture
+def short_lease(monkeypatch):
+    for module in "board", "embedded":
+        monkeypatch.setattr(f"components.jobs.{module}.LEASE_SECONDS", 1)
+
+
+@pytest.mark.parametrize("poll", [JobBoard.watch, JobBoard.keep_waiting])
+def test_one_visitors_cancel_does_not_reset_anothers_job(tmp_path, held, poll):
+    one, other = board_in(tmp_path), board_in(tmp_path)
+    one.start(study())
+    wait_until(lambda: held.started)
+    one.start(study(20))
+    one.cancel(study())
+    one.cancel(study(20))  # no one else waits for this, so its end shows that the time is up
+    wait_until(lambda: poll(other, study()) and not Records(one._store, study(20)).read())
+    held.set()
+    assert wait_until(lambda: other.watch(study()).answer).path == "highway.gamma_el"
+    assert held.started == [15]
+
+
+@pytest.mark.parametrize("cache_is_down", [False, True])
+def test_jobs_that_no_one_waits_for_stop(tmp_path, held, short_lease, monkeypatch, cache_is_down):
+    monkeypatch.setattr(Store, "is_down", cache_is_down)
     board = board_in(tmp_path)
     board.start(study())
-    board.cancel(study())
+    wait_until(lambda: held.started)
+    board.start(study(20))
+    wait_until(lambda: board.keep_waiting(study()) and not board._embedded.status(study(20)), 20)
+    assert not held.ended
+    board.start(study(30))
+    wait_until(lambda: board.keep_waiting(study(30)) and len(held.started) == 2, 20)
+    assert (held.started, held.ended) == ([15, 30], [15])
+
+
+def test_keep_waiting_starts_no_job_and_unpacks_no_answer(tmp_path, held, monkeypatch):
+    one, other = board_in(tmp_path), board_in(tmp_path)
+    monkeypatch.delattr(Ticket, "unpacked")
+    assert not other.keep_waiting(study(20))
+    one.start(study())
+    assert other.keep_waiting(study())
     held.set()
-    assert wait_until(lambda: board.watch(study()).answer).path == "highway.gamma_el"
+    wait_until(lambda: not other.keep_waiting(study()))
+    assert not one.keep_waiting(study())
+    assert held.started == [15]
+
+
+@pytest.mark.parametrize("fault", ["deleted", "unwritable"])
+def test_workers_still_share_a_job_when_their_folder_fails(tmp_path, held, monkeypatch, fault):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    folder = tmp_path / "cache"
+    one, other = board_in(folder), board_in(folder)
+    shutil.rmtree(folder)
+    if fault == "unwritable":  # even for root
+        folder.touch()
+    for board in one, other:
+        board._store.set("a result", b"", 60)
+        board.start(study())
+    wait_until(lambda: held.started)
+    other.cancel(study())
+    assert wait_until(lambda: held.ended, 20) == held.started == [15]
 
 
 def test_a_full_queue_says_so_and_runs_one_job_at_a_time(tmp_path, held):
