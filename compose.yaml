@@ -10,14 +10,19 @@ x-toll-tuner: &toll-tuner
     TOLL_TUNER_PASSWORD: ${TOLL_TUNER_PASSWORD:-}
 
 services:
+  # Put your proxy in front of these. Replicas that share a range of ports can fail to start.
   web:
     <<: *toll-tuner
-    deploy: {replicas: 2}
-    ports: ["127.0.0.1:8050-8051:8050"]  # put your proxy in front of these
+    ports: ["127.0.0.1:8050:8050"]
+
+  web-2:
+    <<: *toll-tuner
+    ports: ["127.0.0.1:8051:8050"]
 
   worker:
     <<: *toll-tuner
     command: [celery, -A, components.jobs.worker, worker, --concurrency=2]
+    stop_grace_period: 620s  # a running job may finish; none lasts over 10 minutes
     healthcheck: {disable: true}  # the image's check is for the web server
 
   redis:

@@ -8,6 +8,7 @@ from pathlib import Path
 import requests
 from packaging.requirements import Requirement
 
+from components.jobs.ticket import LONGEST_SECONDS
 from tests.processes import ROOT, serving
 
 
@@ -22,6 +23,12 @@ def test_the_pins_agree_with_pyproject():
     for wanted in map(Requirement, project["dependencies"]):
         assert pinned[wanted.name] in wanted.specifier
     assert list(pins("requirements-dev.txt")) == project["optional-dependencies"]["dev"]
+
+
+def test_compose_gives_each_replica_a_port_and_lets_a_job_finish():
+    compose = (ROOT / "compose.yaml").read_text()
+    assert re.findall(r'ports: \["127.0.0.1:(.+):8050"', compose) == ["8050", "8051"]
+    assert int(re.search(r"stop_grace_period: (\d+)s", compose)[1]) > LONGEST_SECONDS
 
 
 def test_an_installed_wheel_serves_the_styled_page_and_runs_tour(tmp_path):
