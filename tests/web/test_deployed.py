@@ -32,7 +32,6 @@ WORKER = [
     "-A",
     "components.jobs.worker",
     "worker",
-    "--concurrency=1",
 ]
 REDIS = ["redis-server", "--bind", "127.0.0.1", "--save", ""]
 SLOW = load_scenario("paper-fast-separated")
@@ -91,8 +90,9 @@ def replica(processes, redis, tmp_path):
 
 
 @pytest.fixture
-def worker(processes, redis):
-    process = processes(running(WORKER, redis.environment))
+def worker(processes, redis, request):
+    slots = getattr(request, "param", 1)
+    process = processes(running([*WORKER, f"--concurrency={slots}"], redis.environment))
     wait_until(lambda: redis.exists("toll-tuner:" + WORKER_ALIVE))
     yield process
     if process.poll() is None:
@@ -180,16 +180,18 @@ def test_the_shared_queue_is_bounded_and_a_killed_worker_is_reported(redis, repl
     assert WORKER_LOST in visitors[1].outcome(server)
 
 
+@pytest.mark.parametrize("worker", [2], indirect=True)  # a spare slot keeps it reading the queue
 def test_a_worker_takes_jobs_after_a_redis_restart_and_none_while_it_drains(
     redis, worker, board, short
 ):
     board.start(slow_job())
     wait_until(lambda: board.watch(slow_job()).state == "running")
+    wait_until(lambda: redis.info("clients")["blocked_clients"])
     redis.process.kill()
     redis.process.wait()
     redis.start()
-    wait_until(lambda: redis.exists("toll-tuner:" + WORKER_ALIVE))
-    board.cancel(slow_job())  # it ends on a new connection, where it cannot be acknowledged
+    wait_until(lambda: redis.exists("toll-tuner:" + WORKER_ALIVE), 60)
+    board.cancel(slow_job())
     study = Ticket(kind="robustness", scenario=to_token(short), settings={"values": 2})
     board.start(study)
     wait_until(lambda: not board.keep_waiting(study), 60)
