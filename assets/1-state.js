@@ -4,6 +4,7 @@ window.tollTuner = (() => {
   const RETRY_MS = 1000;
   const LONGEST_RETRY_MS = 15000;
   const POLL_MS = 400;
+  const HEARTBEAT_MS = 2500;
   const SLOW_MS = 500;
 
   const remembered = (key) => {
@@ -71,13 +72,14 @@ window.tollTuner = (() => {
     notify();
   }
 
-  function pump() {
+  function pump(heartbeat = false) {
     const answers = JSON.stringify(state.options.answers);
     const unread = state.upload && (state.upload !== lastRead.upload || answers !== lastRead.answers);
-    if (!inFlight && !backingOff && (dirty || unread || actions.length)) {
+    if (!inFlight && !backingOff && (heartbeat || dirty || unread || actions.length)) {
       lastRead = { upload: state.upload, answers };
       clearTimeout(nextTimer);
-      dirty = state.cancelled = false;
+      dirty = false;
+      state.cancelled &&= heartbeat;
       editsSinceSent = new Map();
       inFlight = structuredClone({
         serial: ++serial,
@@ -87,6 +89,7 @@ window.tollTuner = (() => {
         action: actions.shift() ?? waitingAction,
         last_good: lastGood,
         drawn,
+        heartbeat,
         address: location.origin + location.pathname,
       });
       slowTimer = setTimeout(() => { state.slow = true; notify(); }, SLOW_MS);
@@ -129,6 +132,7 @@ window.tollTuner = (() => {
     writeAddress();
     if (reply.download) save(reply.download);
     settle((reply.poll || state.pending) && POLL_MS);
+    if (reply.heartbeat && !state.pending) nextTimer = setTimeout(() => pump(true), HEARTBEAT_MS);
     pump();
   }
 

@@ -25,7 +25,7 @@ def uploaded(content: str) -> bytes:
 
 def open_preset(page: Page, value: str, undoable: bool = True) -> None:
     page.adopt(preset(value), undoable)
-    page.choose(parked={}, window=None, phase_toll=None)
+    page.choose(parked={}, window=None, phase_toll=None, max_swing=None)
 
 
 def open_link(page: Page, token: str) -> None:

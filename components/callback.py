@@ -53,6 +53,7 @@ class Request(BaseModel):
     action: dict[str, Any] | None = None
     upload: Upload | None = None  # a detector file, sent when it or an answer about it changes
     drawn: dict[str, str] = {}  # by region: what it was last built from
+    heartbeat: bool = False  # nothing has changed: it only keeps the visitor's jobs going
     address: Annotated[str, Field(max_length=2000)] = ""
 
 
@@ -103,7 +104,9 @@ def respond(
         page.choose(view=Options().view)
     regions = _frame(page, request.drawn)
     with _refusing(page):
-        regions |= {} if "pending" in page.reply else _results(page)
+        regions |= {} if request.heartbeat or "pending" in page.reply else _results(page)
+        if "poll" not in page.reply and job_panel.keep_waiting(page):
+            page.reply["heartbeat"] = True
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
     return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions

@@ -17,16 +17,29 @@ def start(page: Page, kind: Kind, **settings: Any) -> None:
     page.choose(jobs=page.options.jobs | {kind: ticket})
 
 
-def answer(page: Page, kind: Kind) -> Any:
-    """A finished job's answer, for a button that acts on it."""
+def finished(page: Page, kind: Kind) -> Any:
+    """The job's answer, or None."""
     ticket = page.options.jobs.get(kind)
     status = page.jobs.watch(ticket) if ticket else None
-    if status is None or status.state != "done":
+    return status.answer if status and status.state == "done" else None
+
+
+def answer(page: Page, kind: Kind) -> Any:
+    """A finished job's answer, for a button that acts on it."""
+    if (found := finished(page, kind)) is None:
         raise InputError("That result is no longer here. Run the job again.")
-    return status.answer
+    return found
 
 
-def panel(page: Page, kind: Kind, start_label: str, start_action: str) -> tuple[html.Div, Any]:
+def keep_waiting(page: Page) -> bool:
+    """Is any job unfinished? One whose view is not open is still waited for."""
+    unfinished = [page.jobs.keep_waiting(ticket) for ticket in page.options.jobs.values()]
+    return any(unfinished)
+
+
+def panel(
+    page: Page, kind: Kind, start_label: str, start_action: str, with_csv: bool = True
+) -> tuple[html.Div, Any]:
     """The row of buttons, and the answer once there is one."""
     ticket, begin = (
         page.options.jobs.get(kind),
@@ -36,7 +49,8 @@ def panel(page: Page, kind: Kind, start_label: str, start_action: str) -> tuple[
         return widgets.row(begin), None
     status = page.jobs.watch(ticket)
     if status.state == "done":
-        return widgets.row(begin, widgets.button("CSV", "save_job", kind=kind)), status.answer
+        saving = widgets.button("CSV", "save_job", kind=kind) if with_csv else None
+        return widgets.row(begin, saving), status.answer
     if status.state == "failed":
         return widgets.row(begin, widgets.note(status.message, "caution")), None
     page.reply["poll"] = True

@@ -1,6 +1,5 @@
 """What a visitor has chosen on the page, apart from the scenario. The browser holds it."""
 
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, FiniteFloat
@@ -46,9 +45,7 @@ class Options(Settings):
     ] = None
     theory: bool = False
     pinned: Token | None = None
-    max_swing: Annotated[float | None, replace(MAX_SWING, when_on=1)] = (
-        None  # None suits the dither
-    )
+    max_swing: Annotated[float | None, MAX_SWING] = None  # None suits the dither
     move_dither: bool = False
     map_controller: Annotated[int, Field(ge=0)] = 0
     map_metric: Metric = "score"

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario
     from isc_core.simulation import simulate
     from isc_core.studies.maps import parameter_map
+    from isc_core.studies.recommending.job import recommend
     from isc_core.studies.robust import robustness
     from isc_core.studies.tuning import tune
 
@@ -27,6 +28,7 @@ __all__ = [
     "diagnose",
     "load_scenario",
     "parameter_map",
+    "recommend",
     "robustness",
     "simulate",
     "tune",
@@ -41,6 +43,7 @@ _MODULES = {
     "diagnose": "analysis.diagnosis",
     "load_scenario": "scenario.files",
     "parameter_map": "studies.maps",
+    "recommend": "studies.recommending.job",
     "robustness": "studies.robust",
     "simulate": "simulation",
     "tune": "studies.tuning",

@@ -2,16 +2,15 @@
 
 import json
 import logging
-import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from components.jobs.lease import Lease
+from components.server.priority import give_way
 from components.storage.results import KEEP_SECONDS, adapter_for, key_for
 from components.storage.store import Store
 from isc_core.errors import InputError
@@ -19,10 +18,12 @@ from isc_core.parameters import Settings
 from isc_core.scenario.links import from_token
 from isc_core.studies.job import Job
 from isc_core.studies.maps import MapJob, ParameterMap
+from isc_core.studies.recommending.job import RecommendationJob
+from isc_core.studies.recommending.recommendation import Recommendation
 from isc_core.studies.robust import Robustness, RobustnessJob
 from isc_core.studies.tuning import Tuning, TuningJob
 
-Kind = Literal["tune", "map", "robustness"]
+Kind = Literal["tune", "map", "robustness", "recommend"]
 State = Literal["queued", "running", "done", "failed"]
 
 # The job and the type of its answer. A new kind needs a line here and its name in `Kind`.
@@ -30,12 +31,12 @@ _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
     "tune": (TuningJob, Tuning),
     "map": (MapJob, ParameterMap),
     "robustness": (RobustnessJob, Robustness),
+    "recommend": (RecommendationJob, Recommendation),
 }
 BEAT_SECONDS = 0.3
 ALIVE_SECONDS = 6  # a job whose heartbeat is silent this long has lost its process
 RECORD_SECONDS = 3600
 LONGEST_SECONDS = 600
-_NICENESS = 10
 _log = logging.getLogger(__name__)
 
 
@@ -135,13 +136,6 @@ def beating(beat: Callable[[], None]) -> Iterator[None]:
         thread.join()
 
 
-def _give_way() -> None:
-    """Lower this thread's priority, so that sliders come first. Only Linux can."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
-
-
 def carry_out(
     ticket: Ticket, records: Records, status: Status, lease: Lease, stop: threading.Event, turn: Any
 ) -> None:
@@ -166,7 +160,9 @@ def carry_out(
 
     try:
         with beating(beat):
-            _give_way()  # after the heartbeat has started, which must not be held up
+            give_way(
+                threading.get_native_id()
+            )  # after the heartbeat has started, which must not be held up
             while not turn.acquire(timeout=BEAT_SECONDS):
                 if stop.is_set():
                     raise _CancelledError

@@ -28,8 +28,10 @@ def _recommended(page: Page, found: Recommendation) -> Contents:
         scenario=scenario,
         options=page.options.model_copy(update={"policy": scenario.labels[0]}),
     )
-    goal = f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at 45 mph for "
-    goal += f"{percent(found.standard)} of the peak ({verdicts.peak_text(scenario)})."
+    goal = (
+        f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at 45 mph "
+        f"for {percent(found.standard)} of the peak ({verdicts.peak_text(scenario)})."
+    )
     charts = [recommend.chart(page, found)] if found.options else []
     parts = [
         Part("The road", paragraphs=[f"{descriptions.road_sentence(scenario)} {goal}"]),

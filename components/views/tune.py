@@ -51,8 +51,12 @@ def finding_line(finding: Finding) -> html.Div:
 
 
 def _max_swing(page: Page) -> float:
-    """Unless the user has set it: $1, or three times what the dither alone swings."""
-    return page.options.max_swing or max(1.0, round(6 * page.scenario.dither.eps_a, 2))
+    """Unless the user or the scenario sets it: $1, or three times what the dither alone swings."""
+    return (
+        page.options.max_swing
+        or page.scenario.run.max_swing
+        or max(1.0, round(6 * page.scenario.dither.eps_a, 2))
+    )
 
 
 def _tuner(page: Page) -> html.Section:

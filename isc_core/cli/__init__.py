@@ -10,12 +10,13 @@ from collections.abc import Mapping, Sequence
 from types import ModuleType
 
 from isc_core import __version__
-from isc_core.cli import calibrate, console, diagnose, presets, robustness, run, tune
+from isc_core.cli import calibrate, console, diagnose, presets, recommend, robustness, run, tune
 from isc_core.cli import map as map_command
 from isc_core.errors import InputError
 
 COMMANDS: dict[str, ModuleType] = {
     "run": run,
+    "recommend": recommend,
     "diagnose": diagnose,
     "tune": tune,
     "map": map_command,

@@ -13,9 +13,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--max-swing",
         type=float,
-        default=1.0,
         metavar="DOLLARS",
-        help="the toll's largest peak-to-peak within a dither period (default 1)",
+        help="the toll's largest move within a dither period (default: run.max_swing, or 1)",
     )
     parser.add_argument("--move-dither", action="store_true", help="tune eps_a and eps_p too")
     common.add_output(parser, "before and after")

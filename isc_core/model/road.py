@@ -32,7 +32,7 @@ class Road(Settings):
     has_drift: ClassVar[bool] = True
     usual_gains: ClassVar[dict[str, dict[str, float]]] = {}  # where a kind's defaults do not suit
     always_raced: ClassVar[tuple[str, ...]] = ()  # kinds of controller, listed or not
-    ignored: ClassVar[tuple[str, ...]] = ("days.variation",)  # how such paths start
+    ignored: ClassVar[tuple[str, ...]] = ("days.variation", "run.max_swing")  # how such paths start
 
     kind: str
     demand: Demand = 2170.0

@@ -99,6 +99,19 @@ class Run(Settings):
             main=True,
         ),
     ] = 30.0
+    max_swing: Annotated[
+        float | None,
+        Parameter(
+            "Largest toll swing",
+            "",
+            "$",
+            "The most that the tuner lets the toll move within one dither period; $1 unless given.",
+            limits=(1e-4, 1000),
+            slider=(0.1, 10),
+            log=True,
+            when_on=1,
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _check_starts(self) -> Self:

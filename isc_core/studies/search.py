@@ -18,6 +18,7 @@ from isc_core.engine.setup import LOOSEST_TOLERANCE
 from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.screening import Screened, few_starts, screen
+from isc_core.studies.seeds import screen_on_seeds, seeds_for
 
 FINAL_ERROR = 0.5  # veh/mi: how near the target the last period's mean density must be
 
@@ -25,6 +26,7 @@ _SEARCH_SAMPLES, _CHECK_SAMPLES = 24, 128  # a dither cycle
 _CHECK_TOLERANCE = 1e-6
 # The check keeps this share of a limit in hand, for what sampling can miss of a peak.
 _CHECK_MARGIN, _SEARCH_MARGIN = 0.997, 0.992
+_NOISY_TIGHTENING = 6  # a retry under noise gives up this many times as much of the limit
 _HOPELESS_SWING = 1.5  # times the limit: such a run is stopped at once
 _GRID_TICKS = 5  # along each variable but the gain
 _BISECTIONS = 7
@@ -182,7 +184,9 @@ class Search:
         """Each point's energy, and its runs."""
         candidates = [self._candidate(shares, setting) for shares in points]
         hopeless, swing = _HOPELESS_SWING * self._max_swing, self._swing_within(fidelity.margin)
-        found = screen(candidates, _SEARCH_SAMPLES, fidelity.starts, fidelity.tolerance, hopeless)
+        found = screen_on_seeds(
+            candidates, _SEARCH_SAMPLES, fidelity.starts, fidelity.tolerance, hopeless
+        )
         self.runs += len(candidates)
         self._report()
         excess = self._excess(found, swing, fidelity.margin * FINAL_ERROR)
@@ -272,15 +276,23 @@ class Search:
         self._progress(min(self.runs / self.planned_runs, 1.0))
 
     def _swing_within(self, margin: float) -> float:
-        """A held toll is seen exactly, and may use the whole limit."""
+        """A held toll is seen exactly, and may use the whole limit, unless noise made it miss."""
+        if seeds_for(self._scenario) and margin < _SEARCH_MARGIN:
+            return self._max_swing * (1 - _NOISY_TIGHTENING * (_SEARCH_MARGIN - margin))
         is_held = self._scenario.sampling_for(self._scenario.controllers[0]) is not None
         return self._max_swing * (1 + 1e-9 if is_held else margin)
 
     def _checked(self, candidate: Scenario) -> Found:
         """Every start, tight steps and dense samples."""
         starts, hopeless = candidate.run.starting_densities, _HOPELESS_SWING * self._max_swing
-        found = screen(
-            [candidate], _CHECK_SAMPLES, starts, _CHECK_TOLERANCE, hopeless, self._report
+        found = screen_on_seeds(
+            [candidate],
+            _CHECK_SAMPLES,
+            starts,
+            _CHECK_TOLERANCE,
+            hopeless,
+            self._report,
+            every_start=True,
         )
         excess = self._excess(found, self._swing_within(_CHECK_MARGIN), _CHECK_MARGIN * FINAL_ERROR)
         return Found(None, math.inf) if excess[0] else Found(candidate, float(found.cost[0]))

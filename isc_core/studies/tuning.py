@@ -2,36 +2,34 @@
 
 import math
 from dataclasses import asdict, dataclass
+from statistics import fmean
 from typing import Annotated, Any
 
 from isc_core.analysis.race import race
 from isc_core.analysis.verdicts import score, score_label
+from isc_core.arrays import plain
 from isc_core.engine.ensemble import Progress
 from isc_core.engine.work import require_job_within_limit, require_within_limits
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither
-from isc_core.parameters import Parameter, declared, values_of
-from isc_core.scenario.schema import Scenario
+from isc_core.parameters import declared, values_of
+from isc_core.scenario.schema import Run, Scenario
 from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job, part_of
 from isc_core.studies.screening import SCREENING_STARTS, screening_work
 from isc_core.studies.search import FINAL_ERROR, Found, Search
+from isc_core.studies.seeds import SEEDS, seeds_for, with_seed
 from isc_core.wording import dollars, number
 
-MAX_SWING = Parameter(
-    "Largest toll swing",
-    "",
-    "$",
-    "The most that the toll may move within one dither period.",
-    limits=(1e-4, 1000),
-    slider=(0.1, 10),
-    log=True,
-)
+MAX_SWING, USUAL_SWING = declared(Run)["max_swing"], 1.0
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One controller, before and after. Scores are for the full ensemble at full accuracy."""
+    """One controller, before and after. Scores are for the full ensemble at full accuracy.
+
+    With sensor noise they are means, and swings the largest, over seeds that the search never saw.
+    """
 
     label: str
     obstacle: str | None  # the limit that binds, if no setting met them all
@@ -108,8 +106,8 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
         )
         if each.obstacle:
             notes.append(f"{each.label}: {_obstacle_text(tuning, each.obstacle)}")
-        elif each.swing_before > tuning.max_swing:
-            notes.append(f"{each.label} broke the swing limit before, and keeps it now.")
+        elif remark := _remark(tuning, each):
+            notes.append(remark)
     if dither != tuning.dither_before:
         notes.append(
             f"The dither moves to ε_a = {dollars(dither.eps_a)} and ε_p = {dither.eps_p:g} h."
@@ -118,12 +116,36 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
         f"The search used up to {SCREENING_STARTS} starts a candidate (lowest, middle, highest); "
         f"the figures above are for all {tuning.scenario.run.starts} at full accuracy."
     )
+    if seeds_for(tuning.scenario):
+        notes.append(
+            f"It ran on {SEEDS} seeds of sensor noise. Scores are means, and swings the largest, "
+            f"over {SEEDS} others."
+        )
     return ["Controller", score_label(tuning.scenario), "Swing", "Parameters"], rows, notes
 
 
 def _shown(value: float | tuple[float, ...]) -> str:
     """A fixed toll may be a list, with one for each segment."""
     return ", ".join(f"{each:.4g}" for each in (value if isinstance(value, tuple) else [value]))
+
+
+def _remark(tuning: Tuning, each: Outcome) -> str | None:
+    limit, sign = dollars(tuning.max_swing), tuning.scenario.objective.score_per_cost(1)
+    before, after = each.score_before, each.score_after
+    if before is not None and (after is None or sign * after > sign * before):
+        why = (
+            f"its swing of {dollars(each.swing_before)} broke the {limit} limit. Raise the "
+            "limit to keep its score"
+            if each.swing_before > tuning.max_swing
+            else "the dither that it shares was moved for the others' sake"
+        )
+        return f"{each.label} now scores WORSE than it did: {why}."
+    if each.swing_after > tuning.max_swing * (1 + 1e-9):
+        most = dollars(each.swing_after)
+        return f"{each.label} swings up to {most} on other seeds, past the {limit} limit."
+    if each.swing_before > tuning.max_swing:
+        return f"{each.label} broke the swing limit before, and keeps it now."
+    return None
 
 
 def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
@@ -140,9 +162,30 @@ def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
     return f"the {dollars(tuning.max_swing)} swing limit binds{cause}. Raise it{otherwise}."
 
 
+@dataclass(frozen=True)
+class _Measured:
+    cost: float  # infinite if a run was stopped
+    swing: float
+
+
+def _measured(scenario: Scenario) -> list[_Measured]:
+    draws = [with_seed(scenario, seed) for seed in seeds_for(scenario, held_out=True)] or [scenario]
+    return [
+        _Measured(
+            fmean(math.inf if run.mean_cost is None else run.mean_cost for run in runs),
+            max(run.swing for run in runs),
+        )
+        for runs in zip(*(race(each).runs for each in draws), strict=True)
+    ]
+
+
 class TuningJob(Job[Tuning]):
-    max_swing: Annotated[float, MAX_SWING] = 1.0
+    max_swing: Annotated[float | None, MAX_SWING] = None
     move_dither: bool = False
+
+    @property
+    def _limit(self) -> float:
+        return self.max_swing or self.scenario.run.max_swing or USUAL_SWING
 
     def _seekers(self) -> list[int]:
         controllers = enumerate(self.scenario.controllers)
@@ -152,7 +195,7 @@ class TuningJob(Job[Tuning]):
 
     def _searches(self, dither: Dither) -> list[Search]:
         scenario = self.scenario.model_copy(update={"dither": dither})
-        return [Search(scenario.alone(i), self.max_swing) for i in range(len(scenario.controllers))]
+        return [Search(scenario.alone(i), self._limit) for i in range(len(scenario.controllers))]
 
     def check(self) -> None:
         _ = self.scenario.lab_road
@@ -161,7 +204,9 @@ class TuningJob(Job[Tuning]):
         steps = sum(
             each.planned_runs * screening_work(self.scenario.alone(i)) for i, each in searches
         )
-        rounds = 2 * len(self._seekers()) + 1
+        rounds = (2 * len(self._seekers()) + 1) * max(
+            len(seeds_for(self.scenario)) / SCREENING_STARTS, 1
+        )
         require_job_within_limit("tuning", steps * rounds, "the number of controllers")
 
     def compute(self, progress: Progress) -> Tuning:
@@ -171,7 +216,7 @@ class TuningJob(Job[Tuning]):
         total = len(seekers) + (len(seekers) + 1) * count
         stages = (part_of(progress, stage, total) for stage in range(total))
         for index in seekers:
-            proposal = Search(self.scenario.alone(index), self.max_swing, move_dither=True).run(
+            proposal = Search(self.scenario.alone(index), self._limit, move_dither=True).run(
                 next(stages)
             )
             dithers += [proposal.scenario.dither] if proposal.scenario else []
@@ -185,24 +230,45 @@ class TuningJob(Job[Tuning]):
             for found, old in zip(trials[dither], self.scenario.controllers, strict=True)
         )
         tuned = self.scenario.model_copy(update={"controllers": controllers, "dither": dither})
+        before, after = _measured(self.scenario), _measured(tuned)
+        for index, (old, new) in enumerate(zip(before, after, strict=True)):
+            # What won on the search's seeds may lose on others.
+            if (
+                dither == self.scenario.dither
+                and new.cost > old.cost
+                and old.swing <= max(self._limit, new.swing)
+            ):
+                controllers = (
+                    *controllers[:index],
+                    self.scenario.controllers[index],
+                    *controllers[index + 1 :],
+                )
+                after[index] = old
+        changes: dict[str, Any] = {"controllers": controllers}
+        if any(found.scenario for found in trials[dither]) and self._limit != (
+            tuned.run.max_swing or USUAL_SWING
+        ):
+            changes["run"] = tuned.run.model_copy(update={"max_swing": self._limit})
+        tuned = tuned.model_copy(update=changes)
         return Tuning(
             tuned,
-            self.max_swing,
-            self._outcomes(tuned, trials[dither]),
+            self._limit,
+            self._outcomes(tuned, trials[dither], before, after),
             self.scenario.dither,
             self.move_dither,
         )
 
-    def _outcomes(self, tuned: Scenario, found: list[Found]) -> tuple[Outcome, ...]:
-        before, after = race(self.scenario).runs, race(tuned).runs
+    def _outcomes(
+        self, tuned: Scenario, found: list[Found], before: list[_Measured], after: list[_Measured]
+    ) -> tuple[Outcome, ...]:
         return tuple(
             Outcome(
                 label,
                 found[i].obstacle,
                 values_of(self.scenario.controllers[i]),
                 values_of(tuned.controllers[i]),
-                score(tuned, before[i].mean_cost),
-                score(tuned, after[i].mean_cost),
+                score(tuned, plain(before[i].cost)),
+                score(tuned, plain(after[i].cost)),
                 before[i].swing,
                 after[i].swing,
             )
@@ -219,12 +285,13 @@ def _rank(found: list[Found]) -> tuple[int, float]:
 def tune(
     scenario: Scenario,
     *,
-    max_swing: float = 1.0,
+    max_swing: float | None = None,
     move_dither: bool = False,
     progress: Progress | None = None,
 ) -> Tuning:
     """Tune every controller. Equal input gives equal output.
 
+    `max_swing` is the scenario's `run.max_swing` unless given, and $1 if it has none.
     `progress` is told the share that is done, and may raise to stop the work.
     """
     return TuningJob.of(scenario=scenario, max_swing=max_swing, move_dither=move_dither).run(

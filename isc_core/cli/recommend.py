@@ -1,0 +1,53 @@
+"""Recommend a toll policy for a freeway."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from isc_core.cli import common
+
+_RULES = {
+    "toll_min": ("DOLLARS", "the sign's lowest toll"),
+    "toll_max": ("DOLLARS", "its highest"),
+    "max_change": ("DOLLARS", "the most that a toll may jump"),
+    "sensor_noise": ("SHARE", "0.05 if the scenario has none"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    parser.add_argument(
+        "--goal", choices=("delay", "revenue"), type=str.lower, help="default: the objective's"
+    )
+    parser.add_argument(
+        "--standard", type=float, metavar="PERCENT", help="of the peak at 45 mph (default 90)"
+    )
+    parser.add_argument("--incidents", type=float, metavar="RATE", help="a day (default 0.1)")
+    parser.add_argument("--seed", type=int, help="of the random days (default 0)")
+    rules = parser.add_argument_group("in place of the scenario's operations")
+    for name, (unit, help) in _RULES.items():
+        rules.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit, help=help)
+    common.add_output(parser, "the policy as an operator would enter it")
+
+
+def execute(options: Namespace) -> None:
+    from isc_core.studies.recommending import advice, handover
+    from isc_core.studies.recommending.job import recommend
+
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    scenario = common.scenario_from(options).replace(
+        {f"operations.{name}": given[name] for name in _RULES if name in given}
+    )
+    settings = {
+        name: given[name] for name in ("goal", "standard", "incidents", "seed") if name in given
+    }
+    with common.progress_line() as progress:
+        found = recommend(scenario, **settings, progress=progress)
+    parts = [
+        "\n".join([advice.headline(found), *advice.comparisons(found), *advice.risks(found)]),
+        f"{common.table(*advice.policy_table(found))}\n{handover.sign_rules(found.best.policy)}",
+        f"{common.table(*advice.ranking(found))}\n{advice.basis(found)}",
+        f"{common.table(*advice.stresses(found))}\n{advice.stress_basis(found)}",
+    ]
+    common.deliver(options, found.summary(), found.to_csv, lambda: "\n\n".join(parts))
+    if options.json and not found.meets_standard:
+        print(parts[0], file=sys.stderr)
