@@ -26,6 +26,7 @@ window.tollTuner = (() => {
   };
   const listeners = new Set();
   const actions = [];
+  const chartsBehind = new Set();
   let inFlight = null, waitingAction;
   let editsSinceSent = new Map();
   let serial = 0, lastGood = null, drawn = {}, dirty = false, keepAddress = false;
@@ -40,10 +41,14 @@ window.tollTuner = (() => {
     keys.reduce((node, key) => (node[key] ??= {}), state)[last] = value;
   }
 
+  function markBusy() {
+    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0 || Boolean(state.pending) || chartsBehind.size > 0;
+  }
+
   function notify() {
     document.documentElement.dataset.theme = state.options.theme;
     document.documentElement.dataset.presenter = Boolean(state.options.presenter);
-    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0 || Boolean(state.pending);
+    markBusy();
     listeners.forEach((listener) => listener());
   }
 
@@ -65,6 +70,11 @@ window.tollTuner = (() => {
     keepAddress = false;
     actions.push(action);
     pump();
+  }
+
+  function behind(chart, isBehind) {
+    chartsBehind[isBehind ? "add" : "delete"](chart);
+    markBusy();
   }
 
   function refuse(message) {
@@ -216,6 +226,6 @@ window.tollTuner = (() => {
   const useValue = (path) => React.useSyncExternalStore(subscribe, () => (path ? get(path) : undefined));
 
   notify();
-  return { get, set, act, cancel, refuse, receive, start, link, useValue };
+  return { get, set, act, cancel, behind, refuse, receive, start, link, useValue };
 })();
 window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

@@ -5,6 +5,17 @@
   const tuner = window.tollTuner;
   const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
 
+  const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+  const AT_REST_MS = 300;
+
+  // All of a figure but its traces' points and its marks.
+  const formOf = ({ data, layout }) => JSON.stringify([data.map((trace) => ({ ...trace, x: 0, y: 0, z: 0 })), { ...layout, shapes: 0 }]);
+
+  function isInView(node) {
+    const { top, bottom } = node.getBoundingClientRect();
+    return bottom > 0 && top < innerHeight;
+  }
+
   function shareZoom(change, perHour) {
     const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
     if (change["xaxis.autorange"]) tuner.set({ "options.window": null });
@@ -16,13 +27,29 @@
     const plot = useRef();
     const cursor = useRef();
     const latest = useRef();
+    const drawnForm = useRef();
     latest.current = props;
 
     useLayoutEffect(() => {
+      const node = plot.current;
+      const count = () => { node.dataset.drawn = Number(node.dataset.drawn ?? 0) + 1; };
       // Plotly writes into what it is given, and Dash's copy must stay as the server sent it.
       const { data, layout } = structuredClone(figure);
-      Plotly.react(plot.current, data, layout, CONFIG);
-      plot.current.dataset.drawn = Number(plot.current.dataset.drawn ?? 0) + 1;
+      const [before, form] = [drawnForm.current, formOf(figure)];
+      const draw = () => {
+        Plotly.react(node, data, layout, CONFIG);
+        drawnForm.current = form;
+        count();
+        tuner.behind(node, false);
+      };
+      if (!before || (isInView(node) && (form !== before || !data.every(({ type }) => type === "scatter")))) return draw();
+      if (isInView(node)) { // new lines on the same axes cost half as much; the axes follow at rest
+        Plotly.animate(node, { data: data.map(({ x, y }) => (x ? { x, y } : { y })) }, AT_ONCE).catch(() => {});
+        node.once("plotly_transitioned", count);
+      }
+      tuner.behind(node, true);
+      const timer = setTimeout(draw, AT_REST_MS);
+      return () => { clearTimeout(timer); tuner.behind(node, false); };
     }, [figure]);
 
     useLayoutEffect(() => {

@@ -15,7 +15,8 @@ DRAG_SECONDS = 2
 
 _HELPERS = """
     const slider = document.querySelector('input[type=range][data-path="scenario.highway.demand"]');
-    const plots = [...document.querySelectorAll('.plot')];
+    const plots = [...document.querySelectorAll('.plot')]
+        .filter(plot => plot.getBoundingClientRect().top < innerHeight);
     const drawn = () => plots.map(plot => Number(plot.dataset.drawn));
     const frame = () => new Promise(requestAnimationFrame);
     const move = (position) => {

@@ -4,12 +4,14 @@ import json
 import tracemalloc
 from collections.abc import Callable
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.rivals import Answer, with_diffrax, with_scipy
 from benchmarks.timing import Figure, ratio, uncached
 from isc_core import load_scenario
+from isc_core.engine import cores
 from isc_core.engine.accuracy import DENSITY_ERROR, TMSE_ERROR, TOLL_ERROR
 from tasks import ROOT
 
@@ -32,8 +34,10 @@ def _error(answers: list[Answer]) -> float:
 
 
 def _peak_bytes(work: Callable[[], Any]) -> int:
+    """In one thread: with more, the peak depends on which runs happen to overlap."""
     tracemalloc.start()
-    work()
+    with patch.object(cores, "CORES", 1):
+        work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak

@@ -4,6 +4,7 @@ import re
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
@@ -115,13 +116,13 @@ def _keep_tuning(url: str, end: float) -> int:
             {"max_swing": 1 + finished / 100, "view": "tune"},
             {"name": "start_tuning"},
         )
-        with _session() as session:
+        with _session() as session, suppress(requests.HTTPError):  # the page would try again too
             reply = _post(session, url, scenario=TOUR.to_dict(), options=options, action=action)
             options |= reply["options"]
             while reply.keys() & {"poll", "pending"} and time.monotonic() < end:
                 time.sleep(POLL_SECONDS)
                 reply = _post(session, url, scenario=TOUR.to_dict(), options=options)
-        finished += "poll" not in reply
+            finished += not reply.keys() & {"poll", "pending"}
     return finished
 
 

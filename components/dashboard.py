@@ -1,7 +1,9 @@
 """Puts the dashboard together."""
 
+import re
 import sys
 from pathlib import Path
+from typing import Any
 
 import plotly
 from dash import Dash
@@ -20,11 +22,18 @@ _ASSETS = Path(__file__).parent.parent / "assets"
 _PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
 
 
+class _Dash(Dash):
+    def interpolate_index(self, *_: Any, **parts: str) -> str:
+        """Without Babel's polyfill: no browser that runs the page needs it, and it slows Plotly."""
+        parts["scripts"] = re.sub(r"<script[^>]*/polyfill@[^>]*></script>", "", parts["scripts"])
+        return super().interpolate_index(**parts)
+
+
 def create_app(config: Config) -> Dash:
     """Compiles the kernel first, so that no visitor waits for it."""
     health.warm_up()
     sys.setswitchinterval(_SWITCH_SECONDS)
-    app = Dash(
+    app = _Dash(
         __name__,
         title="Toll Tuner",
         update_title=None,

@@ -1,5 +1,6 @@
 """The highway at rest under constant tolls, at its nominal demand and with no incident."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -15,7 +16,7 @@ from isc_core.model.maths import Record, Value
 from isc_core.model.objectives import Objective
 
 _ZOOM_POINTS = 65
-_BISECTIONS = 46
+_BISECTIONS, _FEW = 46, 64
 _NUDGE = 1e-6  # relative, for a Jacobian by central differences
 
 
@@ -125,10 +126,14 @@ class Segment:
         """ℓ(u) on the free-flow branch; NaN where there is none."""
         end = np.full(np.broadcast(toll, self.upstream).shape, branch_end)
         low, high = np.zeros_like(end), end
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            filling = self.surplus(middle, toll) > 0
-            low, high = np.where(filling, middle, low), np.where(filling, high, middle)
+        # Few tolls cost no more than many, so each of their cuts is into more than two parts.
+        parts = 2 if end.size > _FEW else _FEW
+        cuts = np.arange(1, parts).reshape(-1, *[1] * end.ndim)
+        for _ in range(math.ceil(_BISECTIONS / math.log2(parts))):
+            width = (high - low) / parts
+            filling = self.surplus(low + cuts * width, toll) > 0
+            low = low + filling.cumprod(axis=0).sum(axis=0) * width
+            high = low + width
         return np.where(self.surplus(end, toll) <= 1e-6, (low + high) / 2, np.nan)
 
     def equilibria(self, toll: float) -> list[float]:

@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar, copy_context
+from pathlib import Path
 from typing import Any, TypeVar
 
 from isc_core.engine import leash
@@ -61,6 +62,15 @@ def _count(more: int) -> None:
         _threads_at_work += more
 
 
+def _machine_is_busy() -> bool:
+    """Are more threads running than there are cores, in any process? Only Linux tells."""
+    try:
+        running = int(Path("/proc/loadavg").read_bytes().split()[3].partition(b"/")[0])
+    except (IndexError, OSError, ValueError):
+        return False
+    return running > (os.cpu_count() or 1)
+
+
 def _help(batch: _Batch) -> None:
     try:
         batch.help_until_done()
@@ -72,8 +82,10 @@ def spread(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer
     """`map`, with a helping thread for each core that this process leaves idle. It may nest."""
     batch = _Batch(work, items)
     callers = int(len(batch.lineage) == 1)
+    wanted = len(batch.waiting) - 1
+    wanted = 0 if wanted and _machine_is_busy() else wanted
     with _changed:
-        spare = max(min(CORES - _threads_at_work - callers, len(batch.waiting) - 1), 0)
+        spare = max(min(CORES - _threads_at_work - callers, wanted), 0)
         _count(callers + spare)
         _open.append(batch)
         _changed.notify_all()

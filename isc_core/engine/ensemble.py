@@ -22,6 +22,7 @@ from isc_core.engine.layout import RUNNING, UNUSED, WIDTH, Layout, aligned, layo
 from isc_core.engine.setup import Setup
 from isc_core.engine.traces import TraceBuffer
 from isc_core.engine.work import estimate
+from isc_core.lazy import lazy
 from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.signals import SENSED
 
@@ -50,12 +51,16 @@ class Runs:
 
     def mean(self, signal: str) -> Array:
         """A traffic signal's time average, integrated along with the state."""
-        return self.read("integrals", signal) / np.maximum(self.clock("t"), np.finfo(float).tiny)
+        return self.read("integrals", signal) / self._hours
+
+    @lazy
+    def _hours(self) -> Array:
+        return np.maximum(self.clock("t"), np.finfo(float).tiny)
 
     def last_period(self, name: str) -> Array:
         return self.read("last_period", name) / np.maximum(self.clock("last_period_samples"), 1)
 
-    @property
+    @lazy
     def finished(self) -> NDArray[np.bool_]:
         return self.clock("outcome") == RUNNING
 

@@ -1,5 +1,6 @@
 """The compiled parts of a run: the driver, and each pairing's own code."""
 
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ from isc_core.engine.simd.program import Program, Rows
 from isc_core.scenario.schema import Scenario
 
 
+@cache
 def compiled_driver() -> Any:
     def example() -> tuple[Any, ...]:
         rows, grid = np.zeros(1, np.int64), np.zeros((1, 1))

@@ -62,15 +62,14 @@ class TraceBuffer:
         return int(self._bins[stripe].ctypes.data)
 
     def block_done(self, stripe: int, first_start: int) -> None:
-        for slot, lane in enumerate(self._chosen - first_start):
-            if 0 <= lane < WIDTH:
-                self._individual[slot] = self._bins[stripe, :, :, _OWN, lane]
-                self._bins[stripe, :, :, _OWN, lane] = np.nan
+        here, own = self._chosen // WIDTH == first_start // WIDTH, self._bins[stripe, :, :, _OWN]
+        self._individual[here] = np.moveaxis(own[..., self._chosen[here] % WIDTH], -1, 0)
+        own[:] = np.nan
 
     def traces(self, last_period: Callable[[str], Array] | None) -> Traces:
         """`last_period` gives each run's mean of a signal over its last period, if all finished."""
         grid, bins = self._grid, self._bins
-        sums = (bins.reshape(-1, WIDTH) @ np.ones(WIDTH)).reshape(bins.shape[:-1]).sum(axis=0)
+        sums = np.einsum("sbtrl->btr", bins)  # BLAS would start threads of its own
         runs = sums[..., TRACE.index("runs")]
         reached = np.where(runs > 0, 1.0, np.nan)
         mean = {name: sums[..., TRACE.index(name)] / (runs * reached) for name in MEANS}

@@ -217,9 +217,11 @@ class Days(Settings):
 
     def judged(self, horizon: float) -> list[tuple[float, float]]:
         """The peaks for `hours_in_peaks`, none overlapping; all day if the run touches none."""
-        edges = np.unique([0.0, 24.0, *((np.ravel(self.peaks) - self.start_hour) % 24)])
+        edges = sorted(
+            {0.0, 24.0, *((end - self.start_hour) % 24 for peak in self.peaks for end in peak)}
+        )
         spans: list[tuple[float, float]] = []
-        for start, end in pairwise(edges.tolist()):
+        for start, end in pairwise(edges):
             clock = (start + end) / 2 + self.start_hour
             if any((clock - first) % 24 < _length(first, last) for first, last in self.peaks):
                 spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))

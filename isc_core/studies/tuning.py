@@ -236,7 +236,7 @@ class TuningJob(Job[Tuning]):
             if (
                 dither == self.scenario.dither
                 and new.cost > old.cost
-                and old.swing <= max(self._limit, new.swing)
+                and not new.swing <= self._limit < old.swing
             ):
                 controllers = (
                     *controllers[:index],

@@ -1,5 +1,6 @@
 """The compiled parts of a freeway's run."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ def road_addresses() -> dict[str, int]:
     return {name: compiler.written(f"freeway_{name}", write) for name, write in writers.items()}
 
 
+@cache
 def compiled_driver() -> Any:
     def example() -> tuple[Any, ...]:
         grid, indices = np.zeros((1, 1)), np.zeros(1, np.int64)
