@@ -6,8 +6,8 @@ from pydantic import Field, FiniteFloat
 
 from components.jobs.ticket import Kind, Ticket
 from isc_core.analysis.freeway.traces import DAY_NAMES
-from isc_core.detectors.answers import Answers
-from isc_core.detectors.calibration import Calibration
+from isc_core.detectors.fitting.calibration import Calibration
+from isc_core.detectors.reading.answers import Answers
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings
 from isc_core.studies.maps import MAP_SIZE

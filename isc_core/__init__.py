@@ -8,7 +8,7 @@ from isc_core.errors import InputError
 if TYPE_CHECKING:
     from isc_core.analysis.diagnosis import diagnose
     from isc_core.analysis.result import Result
-    from isc_core.detectors.calibration import calibrate
+    from isc_core.detectors.fitting.calibration import calibrate
     from isc_core.live import Seeker
     from isc_core.scenario.files import load_scenario
     from isc_core.scenario.schema import Scenario
@@ -39,7 +39,7 @@ _MODULES = {
     "Result": "analysis.result",
     "Scenario": "scenario.schema",
     "Seeker": "live",
-    "calibrate": "detectors.calibration",
+    "calibrate": "detectors.fitting.calibration",
     "diagnose": "analysis.diagnosis",
     "load_scenario": "scenario.files",
     "parameter_map": "studies.maps",

@@ -12,11 +12,11 @@ from components import widgets
 from components.actions import uploaded
 from components.figures import detectors as figures
 from components.page import Page
-from isc_core.detectors import report, sample
-from isc_core.detectors.answers import Answers
-from isc_core.detectors.applying import curve_for
-from isc_core.detectors.calibration import Calibration, examine
-from isc_core.detectors.names import UNITS
+from isc_core.detectors.fitting import report, sample
+from isc_core.detectors.fitting.applying import curve_for
+from isc_core.detectors.fitting.calibration import Calibration, examine
+from isc_core.detectors.reading.answers import Answers
+from isc_core.detectors.reading.names import UNITS
 from isc_core.errors import InputError
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario

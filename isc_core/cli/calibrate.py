@@ -25,9 +25,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.detectors import report
-    from isc_core.detectors.answers import Answers
-    from isc_core.detectors.calibration import calibrate
+    from isc_core.detectors.fitting import report
+    from isc_core.detectors.fitting.calibration import calibrate
+    from isc_core.detectors.reading.answers import Answers
 
     found = calibrate(
         options.file, **{name: getattr(options, name) for name in Answers.model_fields}

@@ -13,9 +13,9 @@ from typing import Any
 
 import pandas as pd
 
-from isc_core.detectors.archives import ZIP, unpacked
-from isc_core.detectors.names import MEASURED, guess_role
-from isc_core.detectors.wide import a_row_a_slot, slots_of_a_day
+from isc_core.detectors.reading.archives import ZIP, unpacked
+from isc_core.detectors.reading.names import MEASURED, guess_role
+from isc_core.detectors.reading.wide import a_row_a_slot, slots_of_a_day
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 

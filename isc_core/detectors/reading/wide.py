@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.names import MEASURED, guess_role
-from isc_core.detectors.times import MINUTES_A_DAY, SLOTS_A_DAY
+from isc_core.detectors.reading.names import MEASURED, guess_role
+from isc_core.detectors.reading.times import MINUTES_A_DAY, SLOTS_A_DAY
 
 if TYPE_CHECKING:
-    from isc_core.detectors.sheet import Sheet
+    from isc_core.detectors.reading.sheet import Sheet
 
 _SAMPLE_DAYS = 10
 _NUMBERED = re.compile(r"(?:h|hr|hour|v|vol|volume|bin)?[ _]?(\d{1,3})(?:\.0)?", re.IGNORECASE)

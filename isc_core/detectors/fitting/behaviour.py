@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 
 from isc_core.arrays import plain
-from isc_core.detectors.times import MINUTES_A_DAY
-from isc_core.detectors.uncertainty import margins
+from isc_core.detectors.fitting.uncertainty import margins
+from isc_core.detectors.reading.times import MINUTES_A_DAY
 from isc_core.model.highways.corridor import Corridor, delay_factor
 from isc_core.wording import number
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.names import Column, lane_groups, words_of
+from isc_core.detectors.reading.names import Column, lane_groups, words_of
 
 _TOTAL = re.compile(r"\b(all|total|sum|combined)\b")
 MOST_LABELS = 100

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from isc_core.detectors.answers import Answers
-from isc_core.detectors.names import (
+from isc_core.detectors.reading.answers import Answers
+from isc_core.detectors.reading.names import (
     MEASURED,
     UNITS,
     Column,

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from isc_core.arrays import plain
-from isc_core.detectors import behaviour
-from isc_core.detectors.answers import Answers, Question, UnsettledError
-from isc_core.detectors.applying import applied
-from isc_core.detectors.columns import recognise
-from isc_core.detectors.names import MEASURED, Column, directions
-from isc_core.detectors.rows import read_rows
-from isc_core.detectors.sheet import MAX_BYTES, open_sheet
-from isc_core.detectors.speed_curve import NAMES, NEAR_A_JAM, SpeedCurve, fit_speed_curve
-from isc_core.detectors.units import convert
+from isc_core.detectors.fitting import behaviour
+from isc_core.detectors.fitting.applying import applied
+from isc_core.detectors.fitting.speed_curve import NAMES, NEAR_A_JAM, SpeedCurve, fit_speed_curve
+from isc_core.detectors.reading.answers import Answers, Question, UnsettledError
+from isc_core.detectors.reading.columns import recognise
+from isc_core.detectors.reading.names import MEASURED, Column, directions
+from isc_core.detectors.reading.rows import read_rows
+from isc_core.detectors.reading.sheet import MAX_BYTES, open_sheet
+from isc_core.detectors.reading.units import convert
 from isc_core.errors import InputError, TooLargeError, quoted
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario

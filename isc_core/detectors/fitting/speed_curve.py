@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from isc_core.arrays import Stored, plain
-from isc_core.detectors.uncertainty import margins
+from isc_core.detectors.fitting.uncertainty import margins
 from isc_core.engine.driver import Array
 from isc_core.model.highways.base import speed
 

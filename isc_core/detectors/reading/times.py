@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from dateutil import parser
 
-from isc_core.detectors.answers import Question, UnsettledError
+from isc_core.detectors.reading.answers import Question, UnsettledError
 from isc_core.engine.driver import Array
 
 MINUTES_A_DAY = 1440

@@ -1,6 +1,6 @@
 """A calibration in words and tables, for the page and the terminal."""
 
-from isc_core.detectors.calibration import Calibration
+from isc_core.detectors.fitting.calibration import Calibration
 from isc_core.wording import MISSING, listed, number
 
 _UNITS = {

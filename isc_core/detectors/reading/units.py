@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.answers import Answers, Question, UnsettledError
-from isc_core.detectors.names import Column
-from isc_core.detectors.rows import Rows
+from isc_core.detectors.reading.answers import Answers, Question, UnsettledError
+from isc_core.detectors.reading.names import Column
+from isc_core.detectors.reading.rows import Rows
 from isc_core.errors import InputError
 
 KM_A_MILE = 1.609344

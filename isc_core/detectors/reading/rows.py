@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors import lanes
-from isc_core.detectors.answers import Answers, Question, UnsettledError
-from isc_core.detectors.names import MEASURED, UNITS, Column, guess_role, of_general_lanes
-from isc_core.detectors.numbers import parse_numbers
-from isc_core.detectors.sheet import Sheet
-from isc_core.detectors.times import MINUTES_A_DAY, parse_times
+from isc_core.detectors.reading import lanes
+from isc_core.detectors.reading.answers import Answers, Question, UnsettledError
+from isc_core.detectors.reading.names import MEASURED, UNITS, Column, guess_role, of_general_lanes
+from isc_core.detectors.reading.numbers import parse_numbers
+from isc_core.detectors.reading.sheet import Sheet
+from isc_core.detectors.reading.times import MINUTES_A_DAY, parse_times
 from isc_core.errors import InputError, quoted
 from isc_core.wording import listed
 

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.answers import Question, UnsettledError
+from isc_core.detectors.reading.answers import Question, UnsettledError
 from isc_core.engine.driver import Array
 
 _DECORATION = re.compile(r"[\s'’$€£%]|(?<=\d)\s*(mph|km/h|kph|veh|min)$")

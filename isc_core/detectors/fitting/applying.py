@@ -7,7 +7,7 @@ from isc_core.model.highways.corridor import Corridor
 from isc_core.scenario.schema import Scenario
 
 if TYPE_CHECKING:
-    from isc_core.detectors.calibration import Calibration
+    from isc_core.detectors.fitting.calibration import Calibration
 
 PROFILES = ("weekday", "weekend", "steady")
 

@@ -1,0 +1,1 @@
+"""Fits one of the lab's highways to one station."""

@@ -1,0 +1,1 @@
+"""From one detector file, however it was saved, to rows of flow, speed and density."""
