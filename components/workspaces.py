@@ -20,7 +20,7 @@ from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family
 from isc_core.scenario.files import preset
 from isc_core.scenario.links import from_token
-from isc_core.scenario.presets import DEFAULT_PRESET
+from isc_core.scenario.presets import DEFAULT_FREEWAY, DEFAULT_PRESET
 from isc_core.scenario.schema import Scenario
 
 
@@ -53,7 +53,7 @@ WORKSPACES: dict[Family, Workspace] = {
     ),
     "freeway": Workspace(
         "Freeway",
-        "freeway-one-zone",
+        DEFAULT_FREEWAY,
         {
             "race": policies,
             "road": freeway_road,

@@ -39,7 +39,6 @@ def _recommended(page: Page, found: Recommendation) -> Contents:
         Part(
             "Its risks" if found.meets_standard else "Why, and what would help",
             points=advice.risks(found),
-            charts=charts,
         ),
         Part(
             f"What to enter: {found.best.label}",
@@ -47,7 +46,7 @@ def _recommended(page: Page, found: Recommendation) -> Contents:
             tables=[advice.policy_table(found)],
             starts_page=True,
         ),
-        Part("The evidence", paragraphs=[advice.basis(found)], tables=[advice.ranking(found)]),
+        Part("The evidence", paragraphs=[advice.basis(found)], tables=[advice.ranking(found)], charts=charts),
         Part(
             "Under stress", paragraphs=[advice.stress_basis(found)], tables=[advice.stresses(found)]
         ),

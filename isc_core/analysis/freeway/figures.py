@@ -29,7 +29,7 @@ class Figures:
     vehicles_remaining: float
     minutes_saved: float | None  # by taking the express lane all the way
     longest_queue: float  # miles, unbroken, in the general lanes
-    bottleneck: int | None  # the section, from 1, in which that queue most often ends
+    bottleneck: int | None  # the section, from 1, that holds that queue up on most days
     highest_toll: float | None  # in any zone, on any day
     largest_jump: float | None  # in one update, likewise
     mean_jump: float | None
@@ -93,7 +93,7 @@ def figures_of(runs: Runs, policy: int = 0) -> Figures:
     unused = np.isnan(saved)
     saved = np.where(unused.all(axis=0), np.nan, saved.sum(axis=0, where=~unused))
     longest, share = runs.day("longest_queue")[policy], float(worst_share(runs)[policy])
-    heads = runs.day("queue_head")[policy].astype(int)
+    heads = np.minimum(runs.day("queue_head")[policy].astype(int), course.road.parts - 1)
     still_queued = (runs.day("queue") > _NOTICEABLE_QUEUE) | (waiting > _NOTICEABLE_WAIT)
     return Figures(
         vehicle_hours=mean(vehicle_hours(runs)),

@@ -1,6 +1,6 @@
 """The road and its clock, as the numbers that all the lanes of a block share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -40,6 +40,12 @@ class Course:
 
     def cell_rows(self, name: str) -> Indices:
         return self.cell_row + at.CELL.at(np.arange(len(self.cell_miles)), name)
+
+    def retuned(self, road: Freeway, days: Days) -> "Course":
+        """With other capacities and another demand, but the same cells and ramps: for a fit."""
+        profiles = self.profiles.copy()
+        profiles[:, 0] = days.demand_factor(np.arange(len(profiles)) / STEPS_PER_HOUR)
+        return replace(self, road=road, numbers=_numbers(road, self.cell_row), profiles=profiles)
 
 
 def course_of(scenario: Scenario) -> Course:

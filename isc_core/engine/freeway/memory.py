@@ -62,7 +62,7 @@ DAY = Records.named(
     "general_hours",  # to drive the whole road now
     "queue",  # miles: the longest unbroken one now
     "longest_queue",
-    "queue_head",  # the section in which the longest queue ended
+    "queue_head",  # the section that the longest queue waited to enter
 )
 ZONE = Records.named(
     DAY.at(1),

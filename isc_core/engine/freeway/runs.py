@@ -84,10 +84,11 @@ def run_days(
     days: Sequence[Day],
     first_watch: Watch = _NOTHING,
     second_watch: Watch = _NOTHING,
+    course: Course | None = None,
 ) -> Runs:
     """Each scenario has one controller. They may differ in its parameters, the sign's limits, the
     demand and the drivers; all else is the first one's."""
-    course, layout = course_of(policies[0]), layout_of(signs.pairing_of(policies[0]))
+    course, layout = course or course_of(policies[0]), layout_of(signs.pairing_of(policies[0]))
     plan, drive = _plan(policies, days, course, layout), kernels.compiled_driver()
     recordings = [
         _recording(watch, len(policies), len(days), course, layout)

@@ -164,7 +164,7 @@ class Step:
         outflows = {"general": flows.from_general + leaving, "express": flows.from_express}
         for group, outflow in outflows.items():
             cell = self._cell(section, end="last")
-            self._move(section, group, self._shape(section, group), cell, tallies[group], outflow)
+            self._move(program.plus(section, 1), group, self._shape(section, group), cell, tallies[group], outflow)
         self._count(section, shape, tallies)
 
     def _inner_cells(self, section: Any, group: str, p: Record) -> Fields:
@@ -194,8 +194,9 @@ class Step:
         return tally
 
     def _move(
-        self, section: Any, group: str, p: Record, cell: Fields, tally: Fields, outflow: Value
+        self, ahead: Any, group: str, p: Record, cell: Fields, tally: Fields, outflow: Value
     ) -> None:
+        """`ahead` is the section of the next cell."""
         rho = getattr(cell, f"{group}_rho")
         after = cells.filled(p, rho, tally.inflow, outflow)
         setattr(cell, f"{group}_rho", cells.swept(after) if self._timed else after)
@@ -209,7 +210,7 @@ class Step:
             queue, is_queued = self._queue, rho > cells.QUEUED_ABOVE * p.critical
             queue.miles = where(is_queued, queue.miles + p.cell_miles, 0.0)
             queue.head = where(
-                queue.miles > queue.longest, self._program.lanes(section), queue.head
+                queue.miles > queue.longest, self._program.lanes(ahead), queue.head
             )
             queue.longest = maximum(queue.longest, queue.miles)
 

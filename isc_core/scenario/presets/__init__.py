@@ -3,7 +3,7 @@
 from pathlib import Path
 
 PRESET_FOLDER = Path(__file__).parent
-DEFAULT_PRESET = "tour"
+DEFAULT_PRESET, DEFAULT_FREEWAY = "tour", "freeway-one-zone"
 
 PRESETS = {
     "tour": (

@@ -152,9 +152,9 @@ def ranking(found: Recommendation) -> Table:
     rows = [
         [
             label,
-            f"{_share(each)} ± {100 * margin(each.by_set['share']):.1f}",
-            f"{hours(each.figures.delay_hours)} ± {hours(margin(each.by_set['delay']))}",
-            f"{whole_dollars(each.figures.revenue)} ± {margin(each.by_set['revenue']):,.0f}",
+            f"{_share(each)}\u00a0±\u00a0{100 * margin(each.by_set['share']):.1f}",
+            f"{hours(each.figures.delay_hours)}\u00a0±\u00a0{hours(margin(each.by_set['delay']))}",
+            f"{whole_dollars(each.figures.revenue)}\u00a0±\u00a0{margin(each.by_set['revenue']):,.0f}",
             dollars(each.figures.highest_toll),
             dollars(each.figures.largest_jump),
             _verdict(found, each),
@@ -180,7 +180,7 @@ def stresses(found: Recommendation) -> Table:
                 peak_share(stress.share_at_45_mph)
                 + ("*, " if stress.share_at_45_mph < found.standard else ", ")
                 + (
-                    f"{hours(stress.delay_hours)} h"
+                    f"{hours(stress.delay_hours)}\u00a0h"
                     if found.goal == "delay"
                     else whole_dollars(stress.revenue)
                 )

@@ -44,13 +44,13 @@ def entries(policy: Scenario) -> Cells:
             for n, omega in enumerate(dither.omegas, 1)
         ]
         rows.append(["Objective", policy.objective.label, ""])
-    return ["Setting", "Value", "Unit"], rows
+    return ["Setting", "Value", "Unit or meaning"], rows
 
 
 def _settings(section: Settings, *only: str) -> list[list[str | float]]:
     parameters = declared(type(section))
     return [
-        [parameters[name].label, f"{value:g}", parameters[name].unit]
+        [parameters[name].label, f"{value:g}", parameters[name].unit or parameters[name].help]
         for name, value in values_of(section).items()
         if name in only or not only
     ]

@@ -51,7 +51,8 @@ _EFFORTS = {
     "density_formula": Effort(48, 8, 6, 3),
     "pi": Effort(64, 8, 12, 6),
 }
-_SIDE_EFFORT = Effort(32, 6, 5, 0)  # for the other goal's end of the chart, and for a safe policy
+_SIDE_EFFORT = Effort(24, 6, 3, 0)  # for the other goal's end of the chart
+_CAUTIOUS_EFFORT = Effort(32, 8, 8, 0)
 _SIDE_SPACES = (spaces.fixed, spaces.formula, spaces.pi)
 _LEAST_EFFORT = 0.25  # a large road is searched less, down to this share
 _WORK_AIMED_AT = MAX_JOB_WORK / 3
@@ -65,7 +66,8 @@ class RecommendationJob(Job[Recommendation]):
 
     def _planned_runs(self, effort: float) -> int:
         searching = sum(each.scaled(effort).runs for each in _EFFORTS.values())
-        aside = (len(_SIDE_SPACES) + 3) * _SIDE_EFFORT.scaled(effort).runs
+        aside = len(_SIDE_SPACES) * _SIDE_EFFORT.scaled(effort).runs
+        aside += (1 + len(WRONG_VALUES)) * _CAUTIOUS_EFFORT.scaled(effort).runs
         examining = (MAX_CONTROLLERS + len(self.scenario.controllers) + 2) * RUNS_A_POLICY
         return searching + aside + examining + schedules.planned_runs(self.scenario, effort)
 
@@ -141,7 +143,7 @@ class _Advisor:
 
     def _cautious(self) -> Evidence:
         judge = replace(self._judge, values_of_time=(1.0, *WRONG_VALUES.values()))
-        policy = search(judge, spaces.pi(judge.scenario), _SIDE_EFFORT.scaled(self._effort))
+        policy = search(judge, spaces.pi(judge.scenario), _CAUTIOUS_EFFORT.scaled(self._effort))
         return self._examiner.evidence("", policy)
 
     def _for_the_other_goal(self) -> list[Option]:

@@ -1,0 +1,1 @@
+"""From a corridor's working stations to a freeway that reproduces their queues."""
