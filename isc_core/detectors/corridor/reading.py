@@ -1,0 +1,61 @@
+"""Reads a corridor's files into a survey: unpack, read each table, lay out, gather and screen."""
+
+from collections.abc import Sequence
+
+from isc_core.detectors.corridor.answers import CorridorAnswers, listed
+from isc_core.detectors.corridor.clocks import date_order
+from isc_core.detectors.corridor.quarters import gather
+from isc_core.detectors.corridor.readings import Place, Readings, read_table
+from isc_core.detectors.corridor.screening import screen
+from isc_core.detectors.corridor.stations import lay_out
+from isc_core.detectors.corridor.survey import Survey
+from isc_core.detectors.corridor.tables import Table, tables_in
+from isc_core.detectors.corridor.units import is_metric
+from isc_core.detectors.corridor.unpacking import unpack
+from isc_core.detectors.corridor.vocabulary import QUANTITIES
+from isc_core.errors import InputError
+
+
+def read_survey(
+    files: Sequence[tuple[str, bytes]], answers: CorridorAnswers, max_bytes: int
+) -> Survey:
+    """From each file's name and content. Raises `QuestionError` for what the files do not say."""
+    notes: list[str] = []
+    tables = _tables(files, max_bytes, notes)
+    order = date_order(tables, answers.dates)
+    places: list[Place] = []
+    columns: list[Readings] = []
+    unread = []
+    for table in tables:
+        its_places, its_columns = read_table(table, order, notes)
+        places += its_places
+        columns += its_columns
+        if not its_places:
+            unread.append(table)
+            notes.append(f"Skipped {table.name}: it has no times with flows or speeds.")
+    _require_quantities(columns, unread or tables)
+    metric = is_metric(places, columns, answers.units, notes)
+    measured = (place for readings in columns for place in readings.places)
+    layout = lay_out(measured, places, answers, metric, notes)
+    return screen(gather(columns, layout, answers, metric, notes), layout, answers, notes)
+
+
+def _tables(files: Sequence[tuple[str, bytes]], max_bytes: int, notes: list[str]) -> list[Table]:
+    tables = [
+        table
+        for document in unpack(files, max_bytes, notes)
+        for table in tables_in(document, notes)
+    ]
+    if not tables:
+        raise InputError(" ".join(["No detector file was given.", *notes]))
+    return tables
+
+
+def _require_quantities(columns: Sequence[Readings], suspects: Sequence[Table]) -> None:
+    found = {readings.column.role for readings in columns}
+    if lacking := [f"{quantity}s" for quantity in QUANTITIES if quantity not in found]:
+        raise InputError(
+            f"No {' or '.join(lacking)} were found. {suspects[0].name} has the columns "
+            f"{listed(suspects[0].header)}. A table needs a column of times, and columns named "
+            "Flow or Speed; with a column a station, put flow or speed in the file's name."
+        )

@@ -1,0 +1,157 @@
+"""Decides which stations and days to leave out, and says why."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from pandas.tseries.holiday import USFederalHolidayCalendar
+
+from isc_core.detectors.corridor.answers import CorridorAnswers, listed
+from isc_core.detectors.corridor.faults import Mask, against_usual, faults, median
+from isc_core.detectors.corridor.quarters import Quarters
+from isc_core.detectors.corridor.stations import Layout, called
+from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Survey
+from isc_core.engine.driver import Array
+from isc_core.errors import InputError
+
+_LEAST_SOUND = 1 / 3  # of a station's or a day's quarter hours
+_QUIET_DAY, _QUIET_HOLIDAY = 0.75, 0.9  # of the usual traffic
+
+
+def screen(
+    quarters: Quarters, layout: Layout, answers: CorridorAnswers, notes: list[str]
+) -> Survey:
+    stations, days = layout.stations, quarters.days
+    ids = [station.id for station in stations]
+    _require_known(answers, layout, days)
+    kept_stations, kept_days = _named(answers.keep, ids), _named(answers.keep, days)
+    kept = kept_days[:, None, None] | kept_stations
+    every_fault = faults(quarters, stations)
+    found = {fault: mask & ~kept for fault, mask in every_fault.items()}
+    faulty = np.any(list(found.values()), axis=0)
+    if doubted := sum(int((mask & kept).sum()) for mask in every_fault.values()):
+        notes.append(f"{doubted:,} quarter hours that look broken were kept, as you asked.")
+    flow, speed = (np.where(faulty, np.nan, values) for values in (quarters.flow, quarters.speed))
+    general = np.array([station.kind == "general" for station in stations])
+    found["missing"] = np.isnan(flow) & ~faulty
+    found["without a speed"] = np.isnan(speed) & (flow > 0) & general
+    sound = ~np.any(list(found.values()), axis=0)
+
+    # Neither a station nor a day answers for the times at which nothing at all was recorded.
+    recorded = np.isfinite(quarters.flow) | np.isfinite(quarters.speed)
+    wanted_days = ~_named(answers.leave_out, days)
+    live = sound[..., general].any(2) & wanted_days[:, None]
+    live = live if live.any() else recorded.any(2)
+    working = (sound[live].mean(0) >= _LEAST_SOUND) | (kept_stations & recorded.any((0, 1)))
+    left_out = layout.left_out + [
+        LeftOut(called(stations[index]), _why(found, (*np.nonzero(live), index)))
+        for index in np.flatnonzero(~working)
+    ]
+    if (working & general).sum() < 2:
+        raise InputError(f"Fewer than two general stations work. {_summary(left_out)}")
+
+    hours = recorded.any(2).sum(0)
+    judged = np.ix_(hours >= hours.max() / 2, working & general)
+    reasons = {int(day): "You left it out." for day in np.flatnonzero(~wanted_days)}
+    for day in np.flatnonzero(wanted_days & ~kept_days).tolist():
+        if sound[day][judged].mean() < _LEAST_SOUND:
+            reasons[day] = _why(found, (day, *judged))
+    usable = [day for day in range(len(days)) if day not in reasons]
+    unusual = _unusual_days(quarters, usable, flow[..., working & general])
+    reasons |= {day: why for day, why in unusual.items() if not kept_days[day]}
+    left_out += [LeftOut(days[day], reasons[day]) for day in sorted(reasons)]
+    chosen = np.array([day not in reasons for day in range(len(days))])
+    if not chosen.any():
+        raise InputError(f"No day is left. {_summary(left_out[-len(days) :])}")
+
+    for index in np.flatnonzero(working):
+        spoiled = np.flatnonzero(
+            chosen & (faulty[..., index].sum(1) > recorded[..., index].sum(1) / 2)
+        )
+        if len(spoiled):
+            what = f"{called(stations[index])}, on {listed([days[day] for day in spoiled])}"
+            left_out.append(LeftOut(what, _why(found, (spoiled, slice(None), index))))
+    covered = np.flatnonzero(recorded[chosen][..., working].any((0, 2)))
+    cells = np.ix_(
+        np.flatnonzero(chosen), np.arange(covered[0], covered[-1] + 1), np.flatnonzero(working)
+    )
+    for fault in every_fault:
+        if count := int(found[fault][cells].sum()):
+            notes.append(
+                f"At the stations in use, {count:,} quarter hours are blank: they were {fault}."
+            )
+    return Survey(
+        tuple(station for station, works in zip(stations, working, strict=True) if works),
+        tuple(days[day] for day in np.flatnonzero(chosen)),
+        float(quarters.start_hour + covered[0] * PERIOD_HOURS) % 24,
+        flow[cells],
+        speed[cells],
+        tuple(left_out),
+        tuple(dict.fromkeys(notes)),
+    )
+
+
+def _named(choice: Sequence[str] | None, names: Sequence[str]) -> Mask:
+    chosen = _lowered(choice)
+    return np.array([name.lower() in chosen or chosen == {"all"} for name in names])
+
+
+def _lowered(choice: Sequence[str] | None) -> set[str]:
+    return {choice} if isinstance(choice, str) else {name.strip().lower() for name in choice or ()}
+
+
+def _require_known(answers: CorridorAnswers, layout: Layout, days: Sequence[str]) -> None:
+    keep, leave_out = _lowered(answers.keep) - {"all"}, _lowered(answers.leave_out)
+    if both := sorted(keep & leave_out):
+        raise InputError(f"{listed(both)} cannot be both kept and left out.")
+    ids = [station.id for station in layout.stations]
+    for verb, unknown in (
+        ("keep", keep - _lowered(ids) - set(days)),
+        ("leave out", leave_out - layout.ids - set(days)),
+    ):
+        if unknown:
+            raise InputError(
+                f"There is no station or day {listed(sorted(unknown))} to {verb}. The stations are "
+                f"{listed(ids)}, and the days {listed(days)}."
+            )
+
+
+def _why(found: dict[str, Mask], cells: tuple[object, ...]) -> str:
+    shares = {fault: float(mask[cells].mean()) for fault, mask in found.items()}  # type: ignore[index]
+    worst = sorted(shares, key=shares.__getitem__, reverse=True)
+    others = "".join(
+        f"; {shares[fault]:.0%} were {fault}" for fault in worst[1:] if shares[fault] >= 0.1
+    )
+    return f"{shares[worst[0]]:.0%} of its quarter hours were {worst[0]}{others}."
+
+
+def _summary(left_out: Sequence[LeftOut]) -> str:
+    return " ".join(f"{item.what}: {item.why}" for item in left_out[:3]) + (
+        " To use them anyway, keep all."
+    )
+
+
+def _unusual_days(quarters: Quarters, usable: list[int], flow: Array) -> dict[int, str]:
+    """Weekends and holidays, where most of the days are neither."""
+    dates = {day: date.fromisoformat(quarters.days[day]) for day in usable if quarters.dated}
+    weekend = {
+        day: f"It is a {('Saturday', 'Sunday')[when.weekday() - 5]}, and most days are weekdays."
+        for day, when in dates.items()
+        if when.weekday() >= 5
+    }
+    if len(weekend) >= len(usable) / 2:
+        return {}
+    weekdays = [day for day in usable if day not in weekend]
+    if len(weekdays) < 3:
+        return weekend
+    traffic = dict(zip(weekdays, median(against_usual(flow[weekdays]), 1), strict=True))
+    return weekend | {
+        day: f"It had {share:.0%} of the usual traffic, like a holiday."
+        for day, share in traffic.items()
+        if share < _QUIET_DAY
+        or (share < _QUIET_HOLIDAY and day in dates and _is_holiday(dates[day]))
+    }
+
+
+def _is_holiday(day: date) -> bool:
+    return len(USFederalHolidayCalendar().holidays(day, day)) > 0
