@@ -83,7 +83,7 @@ window.tollTuner = (() => {
   }
 
   function pump(heartbeat = false) {
-    const answers = JSON.stringify(state.options.answers);
+    const answers = JSON.stringify(state.options[state.upload?.files ? "corridor" : "answers"]);
     const unread = state.upload && (state.upload !== lastRead.upload || answers !== lastRead.answers);
     if (!inFlight && !backingOff && (heartbeat || dirty || unread || actions.length)) {
       lastRead = { upload: state.upload, answers };

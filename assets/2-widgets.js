@@ -89,9 +89,24 @@
     return h(Box, { path, value: tuner.useValue(path), read, placeholder, className: "number", "aria-label": label });
   }
 
-  function TextBox({ path, label }) {
-    const box = h(Box, { path, value: tuner.useValue(path), read: (text) => text || null, maxLength: 200 });
+  function TextBox({ path, label, listed }) {
+    const names = (text) => text.split(",").map((name) => name.trim()).filter(Boolean);
+    const read = (text) => (!text.trim() ? null : listed && text.trim() !== "all" ? names(text) : text.trim());
+    const value = tuner.useValue(path);
+    const box = h(Box, { path, value: Array.isArray(value) ? value.join(", ") : value, read, maxLength: 200 });
     return h("label", { className: "choice" }, h("span", null, label), box);
+  }
+
+  // All the boxes are sent at once, since each answer has the files read again.
+  function Positions({ path, stations }) {
+    const send = (event) => {
+      event.preventDefault();
+      const boxes = [...event.target.querySelectorAll("input")];
+      tuner.set({ [path]: { ...tuner.get(path), ...Object.fromEntries(boxes.map((box, index) => [stations[index], parsed(box.value)])) } });
+    };
+    return h("form", { className: "row", onSubmit: send },
+      stations.map((name) => h("label", { key: name, className: "choice" }, name, h("input", { type: "text", className: "number", required: true }))),
+      h("button", { className: "primary" }, "Use these positions"));
   }
 
   function Switch(props) {
@@ -124,33 +139,42 @@
     return h("button", { className: look, title: tip || undefined, "aria-label": spoken, disabled, onClick }, label);
   }
 
-  function readFile(file, maxBytes, deliver) {
-    if (!file) return;
-    if (file.size > maxBytes) {
-      tuner.refuse(`${file.name} is ${(file.size / 1e6).toFixed(1)} MB; the limit here is ${maxBytes / 1e6} MB.`);
-      return;
-    }
+  const base64Of = (file) => new Promise((resolve, reject) => {
     const reader = new FileReader();
-    reader.onload = () => deliver({ content: reader.result.split(",")[1] ?? "", file_name: file.name });
-    reader.onerror = () => tuner.refuse(`${file.name} could not be read.`);
+    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
+    reader.onerror = () => reject(new Error(`${file.name} could not be read.`));
     reader.readAsDataURL(file);
-  }
+  });
+
+  const DELIVERIES = {
+    detectors: (name, [[, content]]) => tuner.set({ upload: { name, content }, "options.answers": {}, "options.calibration": null }),
+    corridor: (name, files) => tuner.set({ upload: { name, files }, "options.corridor": {} }),
+  };
 
   function FilePicker({ label, action, accept, maxBytes, look }) {
     const input = useRef();
-    const deliver = ({ content, file_name }) => (action === "detectors"
-      ? tuner.set({ upload: { name: file_name, content }, "options.answers": {}, "options.calibration": null })
-      : tuner.act({ name: action, content, file_name }));
-    const take = (file) => readFile(file, maxBytes, deliver);
+    const multiple = action === "corridor";
+    const deliver = DELIVERIES[action] ?? ((file_name, [[, content]]) => tuner.act({ name: action, content, file_name }));
+    const take = (chosen) => {
+      const files = [...chosen];
+      const bytes = files.reduce((sum, file) => sum + file.size, 0);
+      const name = files.length > 1 ? `${files.length} files` : files[0]?.name;
+      if (files.length > 1 && !multiple) tuner.refuse("Choose one file here. A corridor's files go to Your data in the Freeway workspace.");
+      else if (bytes > maxBytes) tuner.refuse(`${name} ${files.length > 1 ? "come to" : "is"} ${(bytes / 1e6).toFixed(1)} MB; the limit here is ${maxBytes / 1e6} MB.`);
+      else if (files.length) {
+        Promise.all(files.map(async (file) => [file.name, await base64Of(file)]))
+          .then((read) => deliver(name, read), (error) => tuner.refuse(error.message));
+      }
+    };
     const dropping = {
       onDragOver: (event) => event.preventDefault(),
-      onDrop: (event) => { event.preventDefault(); take(event.dataTransfer.files[0]); },
+      onDrop: (event) => { event.preventDefault(); take(event.dataTransfer.files); },
     };
     return h(React.Fragment, null,
       h("button", { className: look, onClick: () => input.current.click(), ...dropping }, label),
       h("input", {
-        type: "file", ref: input, accept, hidden: true, "data-action": action,
-        onChange: (event) => { take(event.target.files[0]); event.target.value = ""; },
+        type: "file", ref: input, accept, multiple, hidden: true, "data-action": action,
+        onChange: (event) => { take(event.target.files); event.target.value = ""; },
       }));
   }
 
@@ -180,5 +204,5 @@
   }
 
   Object.assign(tuner, { Box, parsed, useIsWrong });
-  Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Switch, Choice, Button, FilePicker, UploadName, Folded, CopyLink });
+  Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Positions, Switch, Choice, Button, FilePicker, UploadName, Folded, CopyLink });
 })();

@@ -22,6 +22,7 @@ from components.server.admission import Admission, BusyError
 from components.storage.flights import PendingError
 from components.storage.results import Results
 from components.views import data as data_view
+from components.views.freeway import build as build_view
 from isc_core.errors import InputError
 from isc_core.scenario.files import preset
 from isc_core.scenario.links import from_token, to_token
@@ -42,7 +43,8 @@ _log = logging.getLogger(__name__)
 
 
 class Upload(BaseModel):
-    content: str | None  # base64; None for the sample
+    content: str | None = None  # one station's file, in base64; None for the sample
+    files: list[tuple[str, str]] | None = None  # or a corridor's names and contents; [] likewise
 
 
 class Request(BaseModel):
@@ -92,7 +94,7 @@ def respond(
         if options_problem and str((request.action or {}).get("name")).startswith("start_"):
             raise InputError("Mend the marked setting first.")  # or a default would stand in
         if request.upload and not options_problem:
-            data_view.read(page, request.upload.content)
+            _read(page, request.upload)
         _act(page, request.action)
     if "pending" in page.reply:  # the action waits for a computation, and has changed nothing
         page.reply["again"] = True
@@ -164,6 +166,13 @@ def _options(chosen: dict[str, Any]) -> tuple[Options, InputError | None]:
         wrong = {detail["loc"][0] for detail in error.errors()}
         usable = {name: value for name, value in chosen.items() if name not in wrong}
         return Options.model_validate(usable), input_error(error, chosen)
+
+
+def _read(page: Page, upload: Upload) -> None:
+    if upload.files is None:
+        data_view.read(page, upload.content)
+    else:
+        build_view.read(page, upload.files)
 
 
 def _act(page: Page, action: dict[str, Any] | None) -> None:

@@ -9,10 +9,11 @@ from components.jobs.ticket import Kind, Ticket
 from components.page import Page
 from isc_core.errors import InputError
 from isc_core.scenario.links import to_token
+from isc_core.scenario.schema import Scenario
 
 
-def start(page: Page, kind: Kind, **settings: Any) -> None:
-    ticket = Ticket(kind=kind, scenario=to_token(page.scenario), settings=settings)
+def start(page: Page, kind: Kind, scenario: Scenario | None = None, **settings: Any) -> None:
+    ticket = Ticket(kind=kind, scenario=to_token(scenario or page.scenario), settings=settings)
     page.jobs.start(ticket)
     page.choose(jobs=page.options.jobs | {kind: ticket})
 
@@ -41,15 +42,19 @@ def panel(
     page: Page, kind: Kind, start_label: str, start_action: str, with_csv: bool = True
 ) -> tuple[html.Div, Any]:
     """The row of buttons, and the answer once there is one."""
-    ticket, begin = (
-        page.options.jobs.get(kind),
-        widgets.button(start_label, start_action, "primary"),
-    )
+    begin = widgets.button(start_label, start_action, "primary")
+    saving = widgets.button("CSV", "save_job", kind=kind) if with_csv else None
+    return progress_row(page, kind, begin, saving)
+
+
+def progress_row(
+    page: Page, kind: Kind, begin: Any = None, saving: Any = None
+) -> tuple[html.Div, Any]:
+    ticket = page.options.jobs.get(kind)
     if ticket is None:
         return widgets.row(begin), None
     status = page.jobs.watch(ticket)
     if status.state == "done":
-        saving = widgets.button("CSV", "save_job", kind=kind) if with_csv else None
         return widgets.row(begin, saving), status.answer
     if status.state == "failed":
         return widgets.row(begin, widgets.note(status.message, "caution")), None

@@ -6,6 +6,7 @@ from pydantic import Field, FiniteFloat
 
 from components.jobs.ticket import Kind, Ticket
 from isc_core.analysis.freeway.traces import DAY_NAMES
+from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.fitting.calibration import Calibration
 from isc_core.detectors.reading.answers import Answers
 from isc_core.model.loop import MAX_TOLLS
@@ -63,6 +64,12 @@ class Options(Settings):
     standard: Annotated[float, STANDARD] = USUAL_STANDARD
     incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
     answers: Answers = Answers()
+    corridor: CorridorAnswers = CorridorAnswers()
+    corridor_question: tuple[str, str, tuple[str, ...]] | None = (
+        None  # its text, answer and choices
+    )
+    lane_from: Annotated[int, Field(ge=0)] = 0  # a section; 0 leaves the choice to the page
+    lane_to: Annotated[int, Field(ge=0)] = 0
     calibration: Calibration | None = None
     apply_onto: Literal["present", "rush-hour"] | None = None
     profile: str = "weekday"

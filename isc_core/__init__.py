@@ -8,6 +8,7 @@ from isc_core.errors import InputError
 if TYPE_CHECKING:
     from isc_core.analysis.diagnosis import diagnose
     from isc_core.analysis.result import Result
+    from isc_core.detectors.build import build
     from isc_core.detectors.fitting.calibration import calibrate
     from isc_core.live import Seeker
     from isc_core.scenario.files import load_scenario
@@ -24,6 +25,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Seeker",
+    "build",
     "calibrate",
     "diagnose",
     "load_scenario",
@@ -39,6 +41,7 @@ _MODULES = {
     "Result": "analysis.result",
     "Scenario": "scenario.schema",
     "Seeker": "live",
+    "build": "detectors.build",
     "calibrate": "detectors.fitting.calibration",
     "diagnose": "analysis.diagnosis",
     "load_scenario": "scenario.files",

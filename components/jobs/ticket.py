@@ -13,6 +13,8 @@ from components.jobs.lease import Lease
 from components.server.priority import give_way
 from components.storage.results import KEEP_SECONDS, adapter_for, key_for
 from components.storage.store import Store
+from isc_core.detectors.building.built import Built
+from isc_core.detectors.building.job import BuildJob
 from isc_core.errors import InputError
 from isc_core.parameters import Settings
 from isc_core.scenario.links import from_token
@@ -23,7 +25,7 @@ from isc_core.studies.recommending.recommendation import Recommendation
 from isc_core.studies.robust import Robustness, RobustnessJob
 from isc_core.studies.tuning import Tuning, TuningJob
 
-Kind = Literal["tune", "map", "robustness", "recommend"]
+Kind = Literal["tune", "map", "robustness", "recommend", "build"]
 State = Literal["queued", "running", "done", "failed"]
 
 # The job and the type of its answer. A new kind needs a line here and its name in `Kind`.
@@ -32,6 +34,7 @@ _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
     "map": (MapJob, ParameterMap),
     "robustness": (RobustnessJob, Robustness),
     "recommend": (RecommendationJob, Recommendation),
+    "build": (BuildJob, Built),
 }
 BEAT_SECONDS = 0.3
 ALIVE_SECONDS = 6  # a job whose heartbeat is silent this long has lost its process

@@ -46,7 +46,12 @@ def _recommended(page: Page, found: Recommendation) -> Contents:
             tables=[advice.policy_table(found)],
             starts_page=True,
         ),
-        Part("The evidence", paragraphs=[advice.basis(found)], tables=[advice.ranking(found)], charts=charts),
+        Part(
+            "The evidence",
+            paragraphs=[advice.basis(found)],
+            tables=[advice.ranking(found)],
+            charts=charts,
+        ),
         Part(
             "Under stress", paragraphs=[advice.stress_basis(found)], tables=[advice.stresses(found)]
         ),

@@ -10,7 +10,17 @@ from collections.abc import Mapping, Sequence
 from types import ModuleType
 
 from isc_core import __version__
-from isc_core.cli import calibrate, console, diagnose, presets, recommend, robustness, run, tune
+from isc_core.cli import (
+    build,
+    calibrate,
+    console,
+    diagnose,
+    presets,
+    recommend,
+    robustness,
+    run,
+    tune,
+)
 from isc_core.cli import map as map_command
 from isc_core.errors import InputError
 
@@ -21,6 +31,7 @@ COMMANDS: dict[str, ModuleType] = {
     "tune": tune,
     "map": map_command,
     "robustness": robustness,
+    "build": build,
     "calibrate": calibrate,
     "presets": presets,
 }

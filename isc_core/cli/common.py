@@ -53,12 +53,14 @@ def deliver(
     """Prints first, so that a file that cannot be written loses no result."""
     print(json.dumps(summary, indent=2, allow_nan=False) if options.json else text())
     if options.csv:
-        try:
-            Path(options.csv).write_text(csv(), encoding="utf-8")
-        except OSError as error:
-            raise InputError(
-                f"Cannot write {quoted(options.csv, 200)}: {error.strerror}."
-            ) from None
+        write(options.csv, csv())
+
+
+def write(path: str, text: str) -> None:
+    try:
+        Path(path).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {quoted(path, 200)}: {error.strerror}.") from None
 
 
 @contextmanager

@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     rules = parser.add_argument_group("in place of the scenario's operations")
     for name, (unit, help) in _RULES.items():
         rules.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit, help=help)
+    parser.add_argument("--save", metavar="FILE", help="also write the tuned scenario to FILE")
     common.add_output(parser, "the policy as an operator would enter it")
 
 
@@ -51,3 +52,5 @@ def execute(options: Namespace) -> None:
     common.deliver(options, found.summary(), found.to_csv, lambda: "\n\n".join(parts))
     if options.json and not found.meets_standard:
         print(parts[0], file=sys.stderr)
+    if options.save:
+        common.write(options.save, found.scenario.to_json())

@@ -31,20 +31,25 @@ def _contents(files: Sequence[File]) -> list[tuple[str, bytes]]:
         ]
         if (size := sum(path.stat().st_size for path in paths)) > MAX_BYTES:
             raise TooLargeError(
-                f"The files come to {size / 1e6:,.0f} MB; the limit is {MAX_BYTES // 10**6} MB. Give fewer days."
+                f"The files come to {size / 1e6:,.0f} MB; the limit is {MAX_BYTES // 10**6} MB. "
+                "Give fewer days."
             )
         contents = []
         for path in paths:
             with path.open("rb") as file:  # a pipe has no size to go by
                 contents.append((path.name, file.read(MAX_BYTES + 1)))
     except OSError as error:
-        raise InputError(f"Cannot read {quoted(str(error.filename), 200)}: {error.strerror}.") from None
+        raise InputError(
+            f"Cannot read {quoted(str(error.filename), 200)}: {error.strerror}."
+        ) from None
     if not contents:
         raise InputError("There are no files to build from.")
     return contents
 
 
-def build(files: File | Sequence[File], *, progress: Progress | None = None, **answers: Any) -> Built:
+def build(
+    files: File | Sequence[File], *, progress: Progress | None = None, **answers: Any
+) -> Built:
     """A freeway from a corridor's detector files, a folder of them, or a zip.
 
     `answers` give what the files do not say: direction, positions, lanes, units, dates, interval

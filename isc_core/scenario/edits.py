@@ -134,6 +134,31 @@ def fitted_to_road(draft: dict[str, Any], section: int = 0, added: int = 0) -> d
     return fitted
 
 
+def with_express_lane(scenario: Scenario, first: int, last: int, convert: bool) -> Scenario:
+    """One express lane over these sections, counted from 1: a new one, or a general lane's place."""
+    road, data = scenario.freeway, scenario.to_dict()
+    if not 1 <= first <= last <= road.parts:
+        raise InputError(
+            f"Choose sections from 1 to {road.parts}, the first one first; not {first} to {last}."
+        )
+    for index, section in enumerate(data["highway"]["sections"][first - 1 : last], first - 1):
+        if convert and section["general_lanes"] == 1:
+            raise InputError(
+                f"No lane can be converted in {road.section_name(index)}: it has only one."
+            )
+        section["general_lanes"] -= convert
+        section["express_lanes"] += 1
+        # Paint does not widen a bottleneck.
+        own = road.capacity(road.sections[index], "general")
+        if own < road.express_capacity:
+            section.setdefault("express_capacity", own)
+    if not road.tolls and all(each.kind == "free" for each in scenario.controllers):
+        data["controllers"] += [
+            usual_controller(scenario, kind) for kind in ("fixed", "density_formula", "pi")
+        ]
+    return Scenario.from_dict(fitted_to_road(data))
+
+
 def _fit_tolls(controller: dict[str, Any], tolls: int) -> None:
     """In place. A new zone charges what the last one does."""
     for holder, name in [

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from isc_core import InputError, Scenario, load_scenario, tune
+from isc_core import InputError, Scenario, load_scenario, simulate, tune
 from isc_core.cli import main
 from isc_core.studies.tuning import report
 from tests import oracle
@@ -83,3 +83,24 @@ def test_bad_or_huge_jobs_are_refused(tour):
         tune(tour, max_swing=float("nan"))
     with pytest.raises(InputError, match=r"limit is 200,000,000\. Reduce"):
         tune(tour.replace({"run.minutes": 50_000}))
+
+
+@pytest.fixture
+def noisy():
+    return load_scenario("rush-hour").replace({"run.minutes": 240, "run.starts": 2})
+
+
+def test_with_noise_it_is_scored_on_other_seeds_and_keeps_the_scenarios_limit(noisy):
+    tuning = tune(noisy.alone(0))
+    others = [tuning.scenario.replace({"operations.seed": seed}) for seed in range(9, 17)]
+    assert tuning.max_swing == 3
+    assert tuning.outcomes[0].score_after == pytest.approx(
+        np.mean([simulate(each).runs[0].tmse for each in others])
+    )
+    assert tuning.outcomes[0].score_after <= tuning.outcomes[0].score_before
+
+
+def test_a_limit_that_costs_score_is_said_to_and_stays_with_the_scenario(noisy):
+    tuning = tune(noisy.alone(3), max_swing=0.5)
+    assert "PI now scores WORSE" in report(tuning)[2][0]
+    assert tuning.scenario.run.max_swing == 0.5

@@ -8,6 +8,7 @@ from components import widgets
 from components.figures import freeway as figures
 from components.header import preset_name
 from components.page import Page
+from components.views.freeway import pricing
 from isc_core.analysis.freeway import verdicts
 from isc_core.analysis.freeway.race import goal_of
 from isc_core.analysis.freeway.traces import DAY_NAMES
@@ -125,5 +126,11 @@ def render(page: Page) -> html.Div:
         widgets.note(PRESETS.get(name, "")),
         look="wide",
     )
+    offer = [] if zones else [pricing.card(page, page.scenario)]
     first: list[Any] = [drawn.pop(group) for group in GROUPS if group in drawn]
-    return html.Div([headline, *first, table, *drawn.values()], className="grid", id="policies")
+    return html.Div(
+        [headline, *offer, *first, table, *drawn.values()], className="grid", id="policies"
+    )
+
+
+ACTIONS = (pricing.price_lane,)

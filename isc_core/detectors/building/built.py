@@ -101,8 +101,9 @@ class Built:
         ramps = "that was not counted " if self.counted_ramps else ""
         assumed = [
             f"The value of time ({whole_dollars(road.value_of_time)} an hour), the share exempt "
-            f"({percent(road.exempt_share)}) and the rest of the drivers' choice: detectors cannot tell.",
-            f"Ramp traffic {ramps}is the difference between two stations, and so holds their errors too.",
+            f"({percent(road.exempt_share)}) and the rest of the drivers' choice are assumed: "
+            "detectors cannot tell.",
+            f"Ramp traffic {ramps}is the difference between two stations, errors and all.",
             "Away from a bottleneck a capacity is only what gives the speeds measured.",
         ]
         if road.tolls:

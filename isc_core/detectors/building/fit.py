@@ -41,12 +41,16 @@ class _Unknown:
     pull: float
 
 
-def modelled(scenario: Scenario, layout: Layout, course: Course | None = None) -> tuple[Array, Array]:
+def modelled(
+    scenario: Scenario, layout: Layout, course: Course | None = None
+) -> tuple[Array, Array]:
     """Flows and speeds, as (groups, periods, sections): means over the days, as detectors give."""
     road = scenario.freeway
     names = [f"{group}_{name}_sum" for name in ("mile", "vehicle") for group in GROUPS]
     rows = np.concatenate([at.SECTION.at(np.arange(road.parts), name) for name in names])
-    runs = run_days([scenario], even_days(scenario.run.starts), Watch(rows, _PERIOD_STEPS), course=course)
+    runs = run_days(
+        [scenario], even_days(scenario.run.starts), Watch(rows, _PERIOD_STEPS), course=course
+    )
     sums = np.diff(runs.recorded[0][0], axis=1)[:, round(layout.lead_hours / PERIOD_HOURS) - 1 :]
     miles, vehicles = np.moveaxis(sums.reshape(*sums.shape[:2], 2, len(GROUPS), -1), (2, 3), (0, 2))
     speeds = np.where(vehicles > 1e-9, miles / np.maximum(vehicles, 1e-9), road.v_free)
@@ -69,7 +73,9 @@ def free_speed(means: Means, general: list[int]) -> float:
 class Fit:
     """`base` gives what the data cannot: the drivers and the sign's rules."""
 
-    def __init__(self, layout: Layout, means: Means, base: Scenario, spend: Callable[[int], None]) -> None:
+    def __init__(
+        self, layout: Layout, means: Means, base: Scenario, spend: Callable[[int], None]
+    ) -> None:
         self._layout, self._spend = layout, spend
         self._flows, self._speeds = layout.of_groups(means.flow), layout.of_groups(means.speed)
         self._entering = np.maximum(layout.through_flows(means)[:, 0], 1.0)
@@ -81,7 +87,12 @@ class Fit:
         self._knots = np.arange(hours[0], hours[-1] + _KNOT_HOURS - 1e-9, _KNOT_HOURS)
         variation = max(layout.observed.variation, 0.01)
         self._unknowns = {
-            "capacities": _Unknown(np.maximum(_HEADROOM * self._counted, np.median(self._counted)), 0.7 * self._counted, np.full(len(lanes), 3200), 6),
+            "capacities": _Unknown(
+                np.maximum(_HEADROOM * self._counted, np.median(self._counted)),
+                0.7 * self._counted,
+                np.full(len(lanes), 3200),
+                6,
+            ),
             "demand": _Unknown(np.ones(len(self._knots)), 0.7, 1.4, 30),
             "v_capacity": _Unknown(0.78 * v_free, 0.56 * v_free, 0.97 * v_free, 10),
             "jam_density": _Unknown(180, 3200 / v_free * (1 + 1 / 0.56) + 1, 300, 10),
@@ -107,7 +118,12 @@ class Fit:
         )
         self._course = course_of(self._base)
         self._usual, self._low, self._high, self._pull = (
-            np.concatenate([np.broadcast_to(getattr(each, name), np.size(each.usual)) for each in self._unknowns.values()]).astype(float)
+            np.concatenate(
+                [
+                    np.broadcast_to(getattr(each, name), np.size(each.usual))
+                    for each in self._unknowns.values()
+                ]
+            ).astype(float)
             for name in ("usual", "low", "high", "pull")
         )
         self._usual = np.clip(self._usual, 1.001 * self._low, 0.999 * self._high)
@@ -131,16 +147,22 @@ class Fit:
         demand = tuple(DemandPoint(**each) for each in layout.profile(factors))
         changes = {
             "highway": road.model_copy(update=shape | {"sections": sections}),
-            "days": self._base.conditions.model_copy(update={"demand": demand, "variation": own["variation"].item()}),
+            "days": self._base.conditions.model_copy(
+                update={"demand": demand, "variation": own["variation"].item()}
+            ),
         }
         if self._has_express:  # one toll stands in for whatever kept drivers out of the lane
             changes["controllers"] = (FixedToll(toll=own["toll"].item()),)  # type: ignore[assignment]
-            changes["operations"] = self._base.rules_for(FixedToll()).model_copy(update={"toll_step": 1e-4, "toll_min": 0})
+            changes["operations"] = self._base.rules_for(FixedToll()).model_copy(
+                update={"toll_step": 1e-4, "toll_min": 0}
+            )
         return self._base.model_copy(update=changes)
 
     def scenario(self, point: Array) -> Scenario:
         found = self._scenario(point, digits=4)
-        return Scenario.from_dict(found.model_copy(update={"operations": self._base.operations}).to_dict())
+        return Scenario.from_dict(
+            found.model_copy(update={"operations": self._base.operations}).to_dict()
+        )
 
     def _misses(self, point: Array) -> Array:
         scenario = self._scenario(point)
@@ -164,19 +186,27 @@ class Fit:
             return ((misses[1:] - misses[0]) / nudges[:, np.newaxis]).T
 
         start = np.clip(point, low + 1e-6, high - 1e-6)
-        found = least_squares(self._misses, start, slopes, (low, high), max_nfev=rounds + 1, x_scale=0.1, ftol=1e-3)
+        found = least_squares(
+            self._misses, start, slopes, (low, high), max_nfev=rounds + 1, x_scale=0.1, ftol=1e-3
+        )
         return float(found.cost), found.x
 
     def from_scratch(self) -> Array:
-        """Until a queue forms no slope leads to it, so each section is first tried as the bottleneck."""
+        """No slope leads to a queue that has not formed, so each section is tried as its cause."""
         sections = len(self._counted)
         points = np.zeros((sections, len(_TRIED_BOTTLENECKS), self.size))
         for index in range(sections):
             capacities = np.multiply(_TRIED_BOTTLENECKS, self._counted[index])
             points[index, :, index] = np.log(capacities / self._usual[index])
-        costs = (self._all_misses(points.reshape(-1, self.size)) ** 2).sum(axis=1).reshape(sections, -1)
-        starts = [points[index, costs[index].argmin()] for index in costs.min(axis=1).argsort()[:STARTS]]
-        _, best = min((self.refined(each, FIRST_ROUNDS) for each in starts), key=lambda found: found[0])
+        costs = (
+            (self._all_misses(points.reshape(-1, self.size)) ** 2).sum(axis=1).reshape(sections, -1)
+        )
+        starts = [
+            points[index, costs[index].argmin()] for index in costs.min(axis=1).argsort()[:STARTS]
+        ]
+        _, best = min(
+            (self.refined(each, FIRST_ROUNDS) for each in starts), key=lambda found: found[0]
+        )
         return self.refined(best, ROUNDS)[1]
 
     def like(self, other: "Fit", point: Array) -> Array:

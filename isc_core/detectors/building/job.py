@@ -44,7 +44,10 @@ class BuildJob(Job[Built]):
             last = fit.Fit(layout, observed.every_day, self.scenario, spend)
             point = last.refined(last.like(first, point), _LAST_ROUNDS)[1]
         scenario = last.scenario(point).replace({"name": None})
-        speeds, measured = fit.modelled(scenario, layout)[1][0], layout.of_groups(observed.every_day.speed)[0]
+        speeds, measured = (
+            fit.modelled(scenario, layout)[1][0],
+            layout.of_groups(observed.every_day.speed)[0],
+        )
         figures, agreement = run_policy(scenario).figures, Agreement.of(speeds, measured)
         assert agreement
         return Built(

@@ -25,7 +25,9 @@ def _filled(values: Array) -> Array:
     """Each column's gaps are bridged from its other periods."""
     periods = np.arange(len(values))
     columns = [
-        np.interp(periods, periods[known], column[known]) if (known := np.isfinite(column)).any() else 0 * periods
+        np.interp(periods, periods[known], column[known])
+        if (known := np.isfinite(column)).any()
+        else 0 * periods
         for column in values.T
     ]
     return np.array(columns, float).reshape(values.shape[::-1]).T
@@ -46,41 +48,57 @@ class Layout:
     def of(cls, observed: Observed, v_free: float) -> "Layout":
         general, express = observed.places("general"), observed.places("express")
         posts = np.array([station.milepost for station in observed.stations])
-        along = (posts - posts[general[0]]) * math.copysign(1, posts[general[-1]] - posts[general[0]])
+        along = (posts - posts[general[0]]) * math.copysign(
+            1, posts[general[-1]] - posts[general[0]]
+        )
         own = along[general]
         edges = np.array([-_END_MILES, *(own[1:] + own[:-1]) / 2, own[-1] + _END_MILES])
         nearest: list[int | None] = []
         for mile in own:
             place = min(express, key=lambda each: abs(along[each] - mile), default=None)
-            nearest.append(place if place is not None and abs(along[place] - mile) <= _EXPRESS_REACH else None)
+            nearest.append(
+                place if place is not None and abs(along[place] - mile) <= _EXPRESS_REACH else None
+            )
         lead = PERIOD_HOURS * (math.ceil(np.ptp(edges) / v_free / PERIOD_HOURS) + 1)
         return cls(observed, general, nearest, along, edges, lead)
 
     @property
     def clock(self) -> Array:
         """The middle of each period."""
-        return self.observed.start_hour + PERIOD_HOURS * (np.arange(len(self.observed.every_day.flow)) + 0.5)
+        return self.observed.start_hour + PERIOD_HOURS * (
+            np.arange(len(self.observed.every_day.flow)) + 0.5
+        )
 
     def lengths(self, v_free: float) -> Array:
-        return np.maximum(np.diff(self.edges).round(3), math.ceil(1000 * v_free / STEPS_PER_HOUR + 1) / 1000)
+        return np.maximum(
+            np.diff(self.edges).round(3), math.ceil(1000 * v_free / STEPS_PER_HOUR + 1) / 1000
+        )
 
     def of_groups(self, values: Array) -> Array:
         """(groups, periods, sections) from (periods, stations); NaN where there is no station."""
         nothing = np.full(len(values), np.nan)
-        express = np.transpose([nothing if place is None else values[:, place] for place in self.express])
+        express = np.transpose(
+            [nothing if place is None else values[:, place] for place in self.express]
+        )
         return np.array([values[:, self.general], express], float)
 
     def through_flows(self, means: Means) -> Array:
         """(periods, sections), both lane groups together."""
-        return sum(map(_filled, self.of_groups(means.flow)))
+        return np.sum([_filled(each) for each in self.of_groups(means.flow)], axis=0)
 
     def profile(self, values: Array) -> list[dict[str, float]]:
         """The first period's value also holds while the road fills."""
         hours, factors = self.clock.tolist(), values.round(4).tolist()
         if len(hours) + self.lead_hours / PERIOD_HOURS < MAX_DEMAND_POINTS - 1:
-            hours = [self.observed.start_hour - self.lead_hours, *hours, hours[-1] + PERIOD_HOURS / 2]
+            hours = [
+                self.observed.start_hour - self.lead_hours,
+                *hours,
+                hours[-1] + PERIOD_HOURS / 2,
+            ]
             factors = [factors[0], *factors, factors[-1]]
-        points = sorted((round(hour % 24, 4), factor) for hour, factor in zip(hours, factors, strict=True))
+        points = sorted(
+            (round(hour % 24, 4), factor) for hour, factor in zip(hours, factors, strict=True)
+        )
         return [{"hour": hour, "factor": factor} for hour, factor in points]
 
     def _counted(self, means: Means, kind: str) -> Array:
@@ -88,7 +106,14 @@ class Layout:
         counted = np.zeros((len(means.flow), len(self.general) - 1))
         for place in self.observed.places(kind):
             # A ramp's station beside a mainline one joins after it, or leaves before it.
-            gap = np.searchsorted(self.along[self.general], self.along[place], "right" if kind == "on_ramp" else "left") - 1
+            gap = (
+                np.searchsorted(
+                    self.along[self.general],
+                    self.along[place],
+                    "right" if kind == "on_ramp" else "left",
+                )
+                - 1
+            )
             if 0 <= gap < counted.shape[1]:
                 counted[:, gap] += _filled(means.flow[:, [place]])[:, 0]
         return counted
@@ -114,15 +139,21 @@ class Layout:
                 "milepost": round(station.milepost, 4),
                 "length": length,
                 "general_lanes": min(station.lanes, _MOST_LANES),
-                "express_lanes": 0 if express is None else min(self.observed.stations[express].lanes, _MOST_LANES),
+                "express_lanes": 0
+                if express is None
+                else min(self.observed.stations[express].lanes, _MOST_LANES),
             }
             if index and (flow := joining[:, index - 1]).any():
                 # Enough lanes to carry what joined, and to win that share of a jammed road.
                 share = min(float((flow / through[:, index]).max()), _LARGEST_OFF_RAMP)
                 lanes = max(flow.max() / _RAMP_FLOW, station.lanes * share / (1 - share))
                 section["ramp_lanes"] = min(math.ceil(lanes), _MOST_LANES)
-                section["on_ramp"] = self.profile(np.minimum(flow / through[:, 0], _LARGEST_ON_RAMP))
+                section["on_ramp"] = self.profile(
+                    np.minimum(flow / through[:, 0], _LARGEST_ON_RAMP)
+                )
             if index < leaving.shape[1] and leaving[:, index].any():
-                section["off_ramp"] = self.profile(np.minimum(leaving[:, index] / through[:, index], _LARGEST_OFF_RAMP))
+                section["off_ramp"] = self.profile(
+                    np.minimum(leaving[:, index] / through[:, index], _LARGEST_OFF_RAMP)
+                )
             sections.append(section)
         return sections

@@ -58,9 +58,13 @@ class Observed(Settings):
                 f"A freeway needs two working mainline stations, and there are {len(posts)}.{why}"
             )
         if len(posts) > MAX_PARTS:
-            raise InputError(f"There are {len(posts)} stations; the limit is {MAX_PARTS}. {narrowing}")
+            raise InputError(
+                f"There are {len(posts)} stations; the limit is {MAX_PARTS}. {narrowing}"
+            )
         if (miles := max(posts) - min(posts)) > MAX_MILES - 1:
-            raise InputError(f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}")
+            raise InputError(
+                f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}"
+            )
         if len(self.every_day.flow) < _FEWEST_PERIODS:
             raise InputError("The files cover less than an hour, which cannot show a queue grow.")
 
@@ -77,12 +81,18 @@ def _variation(survey: Survey) -> float:
     usual = _mean(survey.flow, 0)
     ratios = survey.flow / np.where(usual > 0, usual, np.nan)
     days = [np.nanmedian(day) for day in ratios if np.isfinite(day).any()]
-    return round(min(float(np.std(days, ddof=1)), _MOST_VARIATION), 3) if len(days) > 1 else _USUAL_VARIATION
+    return (
+        round(min(float(np.std(days, ddof=1)), _MOST_VARIATION), 3)
+        if len(days) > 1
+        else _USUAL_VARIATION
+    )
 
 
 def observed(survey: Survey) -> Observed:
     def means(chosen: Any) -> Means:
-        flow, speed = (_mean(each[chosen], 0).astype(np.float32) for each in (survey.flow, survey.speed))
+        flow, speed = (
+            _mean(each[chosen], 0).astype(np.float32) for each in (survey.flow, survey.speed)
+        )
         return Means(tuple(np.array(survey.days)[chosen].tolist()), flow, speed)
 
     days = np.arange(len(survey.days))

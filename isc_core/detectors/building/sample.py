@@ -17,14 +17,16 @@ from isc_core.spreadsheet import to_csv
 NAME = "synthetic-corridor.csv"
 BOTTLENECK_MILEPOSTS, BOTTLENECK_CAPACITY = (26.0, 26.75), 1850
 _FIRST_MILEPOST, _PIECE_MILES = 20, 0.25
-_DAYS = (-1.2, 0.3, 0.9, -0.4, -0.1, 1.3, -0.7, 0.1)  # how heavy each is
+_DAYS = (-1.2, 0.9, 0.3, -0.4, -1.0, 1.3, -0.7, 0.1)  # how heavy each is
 _FIRST_MONDAY = datetime(2025, 3, 3)
 _ROW_STEPS, _FILLING_ROWS = 30, 6
 _NOISE = 0.02
 _DEAD_STATION = 4
 
 
-def truth(bottleneck: tuple[float, float] = BOTTLENECK_MILEPOSTS, capacity: float = BOTTLENECK_CAPACITY) -> Scenario:
+def truth(
+    bottleneck: tuple[float, float] = BOTTLENECK_MILEPOSTS, capacity: float = BOTTLENECK_CAPACITY
+) -> Scenario:
     """Eight miles of four lanes, in pieces that are shorter than the gaps between its stations."""
     sections = []
     for piece in range(32):
@@ -32,14 +34,20 @@ def truth(bottleneck: tuple[float, float] = BOTTLENECK_MILEPOSTS, capacity: floa
         section = {"length": _PIECE_MILES, "general_lanes": 4, "express_lanes": 0}
         sections.append(section | {"general_capacity": capacity if narrow else 2100})
     sections[8]["off_ramp"], sections[12]["on_ramp"], sections[24]["on_ramp"] = 0.08, 0.1, 0.08
-    changes = {"highway.sections": sections, "highway.demand": 6900, "controllers": [{"kind": "free"}]}
+    changes = {
+        "highway.sections": sections,
+        "highway.demand": 6900,
+        "controllers": [{"kind": "free"}],
+    }
     return preset(DEFAULT_FREEWAY).replace(changes | {"days.start_hour": 4.5, "run.minutes": 390})
 
 
 def detector_file(road: Scenario) -> bytes:
     """A station on every third piece, by five minutes. One is dead."""
     pieces, random = np.arange(1, road.highway.parts, 3), np.random.default_rng(0)
-    rows = np.concatenate([at.SECTION.at(pieces, f"general_{name}_sum") for name in ("mile", "vehicle")])
+    rows = np.concatenate(
+        [at.SECTION.at(pieces, f"general_{name}_sum") for name in ("mile", "vehicle")]
+    )
     sums = run_days([road], [Day(z) for z in _DAYS], Watch(rows, _ROW_STEPS)).recorded[0][0]
     miles, vehicles = np.split(np.diff(sums, axis=1)[:, _FILLING_ROWS - 1 :], 2, axis=-1)
     flows = miles / (_ROW_STEPS * _PIECE_MILES) * random.normal(1, _NOISE, miles.shape)
@@ -51,7 +59,17 @@ def detector_file(road: Scenario) -> bytes:
         time = _FIRST_MONDAY + timedelta(days=day + 2 * (day // 5), minutes=round(60 * hours))
         milepost = _FIRST_MILEPOST + (pieces[station] + 0.5) * _PIECE_MILES
         speed = round(float(speeds[day, row, station]), 1)
-        table.append([f"{time:%Y-%m-%d %H:%M}", f"S{station + 1}", "N", float(milepost), 4, round(flow), speed])
+        table.append(
+            [
+                f"{time:%Y-%m-%d %H:%M}",
+                f"S{station + 1}",
+                "N",
+                float(milepost),
+                4,
+                round(flow),
+                speed,
+            ]
+        )
     header = ["Time", "Station", "Direction", "Milepost", "Lanes", "Flow (veh/h)", "Speed (mph)"]
     return to_csv(header, table).encode()
 

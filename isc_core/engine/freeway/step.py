@@ -164,7 +164,14 @@ class Step:
         outflows = {"general": flows.from_general + leaving, "express": flows.from_express}
         for group, outflow in outflows.items():
             cell = self._cell(section, end="last")
-            self._move(program.plus(section, 1), group, self._shape(section, group), cell, tallies[group], outflow)
+            self._move(
+                program.plus(section, 1),
+                group,
+                self._shape(section, group),
+                cell,
+                tallies[group],
+                outflow,
+            )
         self._count(section, shape, tallies)
 
     def _inner_cells(self, section: Any, group: str, p: Record) -> Fields:
@@ -209,9 +216,7 @@ class Step:
         if self._timed and group == "general":
             queue, is_queued = self._queue, rho > cells.QUEUED_ABOVE * p.critical
             queue.miles = where(is_queued, queue.miles + p.cell_miles, 0.0)
-            queue.head = where(
-                queue.miles > queue.longest, self._program.lanes(ahead), queue.head
-            )
+            queue.head = where(queue.miles > queue.longest, self._program.lanes(ahead), queue.head)
             queue.longest = maximum(queue.longest, queue.miles)
 
     def _count(self, section: Any, shape: Record, tallies: dict[str, Fields]) -> None:

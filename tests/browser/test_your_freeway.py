@@ -1,0 +1,34 @@
+from playwright.sync_api import expect
+
+from isc_core.detectors.building import sample
+
+MINUTES_5 = 300_000
+
+
+def test_from_dropped_files_to_a_printed_recommendation(dashboard):
+    header, *rows = sample.synthetic_files()[0][1].replace(b",N,", b",").splitlines()
+    header = header.replace(b"Direction,", b"")
+    halves = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+    files = [
+        {"name": f"week {week}.csv", "mimeType": "text/csv", "buffer": b"\n".join([header, *own])}
+        for week, own in enumerate(halves)
+    ]
+    page = dashboard.open().click("Freeway").click("Your data").page
+    page.locator("input[data-action=corridor]").set_input_files(files)
+    page.get_by_label("Answer").select_option("increasing")
+    expect(page.locator(".finding")).to_contain_text("at milepost 26.375", timeout=MINUTES_5)
+    expect(page.get_by_role("row", name="S5")).to_be_visible()
+    assert dashboard.traces("measured") == dashboard.traces("modelled") == ["speed"]
+
+    assert dashboard.click("Convert a lane").scenario.highway.tolls == 1
+    dashboard.click("Recommend a policy").click("Road")  # the job goes on behind another tab
+    dashboard.click("Recommend")
+    expect(page.get_by_role("button", name="Adopt it")).to_be_visible(timeout=MINUTES_5)
+    headline = page.locator(".finding").inner_text()
+    assert len(dashboard.click("Adopt it").scenario.controllers) == 1
+    adopted = dashboard.scenario.controllers
+    dashboard.plot("trade-off").locator(".point").first.click(force=True)
+    assert dashboard.settle().scenario.controllers != adopted
+    assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
+    report = dashboard.download("Report to print").read_text(encoding="utf-8")
+    assert report.index("The road") < report.index(headline[-40:]) < report.index("Its risks")
