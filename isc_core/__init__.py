@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from isc_core.analysis.result import Result
     from isc_core.detectors.build import build
     from isc_core.detectors.fitting.calibration import calibrate
-    from isc_core.live import Seeker
+    from isc_core.live.seeker import Seeker
+    from isc_core.live.sign import Sign
     from isc_core.scenario.files import load_scenario
     from isc_core.scenario.schema import Scenario
     from isc_core.simulation import simulate
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from isc_core.studies.recommending.job import recommend
     from isc_core.studies.robust import robustness
     from isc_core.studies.tuning import tune
+    from isc_core.sumo.job import check
 
 __version__ = "1.0.0"
 __all__ = [
@@ -25,8 +27,10 @@ __all__ = [
     "Result",
     "Scenario",
     "Seeker",
+    "Sign",
     "build",
     "calibrate",
+    "check",
     "diagnose",
     "load_scenario",
     "parameter_map",
@@ -40,9 +44,11 @@ __all__ = [
 _MODULES = {
     "Result": "analysis.result",
     "Scenario": "scenario.schema",
-    "Seeker": "live",
+    "Seeker": "live.seeker",
+    "Sign": "live.sign",
     "build": "detectors.build",
     "calibrate": "detectors.fitting.calibration",
+    "check": "sumo.job",
     "diagnose": "analysis.diagnosis",
     "load_scenario": "scenario.files",
     "parameter_map": "studies.maps",

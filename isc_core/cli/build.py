@@ -80,7 +80,7 @@ def execute(options: Namespace) -> None:
         raise InputError(f"{question} Answer with --{question.answer.replace('_', '-')}.") from None
     scenario = built.scenario
     if span := options.add_lane or options.convert_lane:
-        scenario = with_express_lane(scenario, *span, convert=not options.add_lane)
+        scenario = with_express_lane(scenario, span[0], span[1], convert=not options.add_lane)
     parts = [
         "\n".join([built.finding(), *built.cautions()]),
         common.table(*sections_table(scenario.freeway)),

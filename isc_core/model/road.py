@@ -46,6 +46,14 @@ class Road(Settings):
         """How many segments or sections an incident can be on."""
         return self.tolls
 
+    @property
+    def densest_reading(self) -> float:
+        """In veh/mi/lane: a detector that reports more is broken."""
+        return 1000.0
+
+    def minutes_as_run(self, minutes: float) -> float:
+        return minutes
+
     def has_express_lane(self, part: int) -> bool:
         return True
 

@@ -135,7 +135,7 @@ def fitted_to_road(draft: dict[str, Any], section: int = 0, added: int = 0) -> d
 
 
 def with_express_lane(scenario: Scenario, first: int, last: int, convert: bool) -> Scenario:
-    """One express lane over these sections, counted from 1: a new one, or a general lane's place."""
+    """One express lane over these sections, counted from 1: a new one, or a converted one."""
     road, data = scenario.freeway, scenario.to_dict()
     if not 1 <= first <= last <= road.parts:
         raise InputError(

@@ -105,7 +105,9 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
             ]
         )
         if each.obstacle:
-            notes.append(f"{each.label}: {_obstacle_text(tuning, each.obstacle)}")
+            notes.append(
+                f"{each.label}: {_obstacle_text(tuning, each.obstacle, controller.reads == 'cost')}"
+            )
         elif remark := _remark(tuning, each):
             notes.append(remark)
     if dither != tuning.dither_before:
@@ -148,8 +150,8 @@ def _remark(tuning: Tuning, each: Outcome) -> str | None:
     return None
 
 
-def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
-    otherwise = "" if tuning.move_dither else ", or let the dither move"
+def _obstacle_text(tuning: Tuning, obstacle: str, dithers: bool) -> str:
+    otherwise = "" if tuning.move_dither or not dithers else ", or let the dither move"
     if obstacle == "gridlock":
         return "every setting tried ends in gridlock. Raise the starting toll or lower the starts."
     if obstacle == "final density":
@@ -157,7 +159,7 @@ def _obstacle_text(tuning: Tuning, obstacle: str) -> str:
             f"the final-density limit binds: no setting ends within {FINAL_ERROR} veh/mi of the "
             f"target, whatever its swing. See the diagnosis, or lengthen the run{otherwise}."
         )
-    alone = 2 * tuning.scenario.dither.eps_a
+    alone = 2 * tuning.scenario.dither.eps_a * dithers
     cause = f" (the dither alone swings {dollars(alone)})" if alone >= tuning.max_swing else ""
     return f"the {dollars(tuning.max_swing)} swing limit binds{cause}. Raise it{otherwise}."
 

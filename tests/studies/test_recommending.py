@@ -131,7 +131,8 @@ def test_the_same_seed_gives_the_same_answer_on_days_that_no_search_drew(
 def test_when_nothing_meets_the_standard_the_cause_and_its_remedy_are_named(hasty, changes, cause):
     found = recommend(SHORT.replace({"highway.demand": 7300} | changes), incidents=0)
     assert advice.headline(found).startswith("No policy holds 45 mph for 90%")
-    assert cause in advice.risks(found)[0]
+    assert cause in " ".join(advice.risks(found))
+    assert "No one change" not in advice.risks(found)[0]
     assert found.remedies[0].share_at_45_mph >= 0.9
 
 

@@ -101,6 +101,6 @@ def test_with_noise_it_is_scored_on_other_seeds_and_keeps_the_scenarios_limit(no
 
 
 def test_a_limit_that_costs_score_is_said_to_and_stays_with_the_scenario(noisy):
-    tuning = tune(noisy.alone(3), max_swing=0.5)
+    tuning = tune(noisy.alone(3), max_swing=1.25)
     assert "PI now scores WORSE" in report(tuning)[2][0]
-    assert tuning.scenario.run.max_swing == 0.5
+    assert tuning.scenario.run.max_swing == 1.25

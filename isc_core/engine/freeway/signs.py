@@ -20,8 +20,8 @@ _ATTEMPTS_PER_EVENT = 200  # a controller that needs more is given up: its toll 
 
 @dataclass(frozen=True)
 class Timing:
-    update_steps: int
-    average_steps: int
+    update_steps: float  # whole, on a freeway
+    average_steps: float
     noise: float
 
     @classmethod

@@ -293,6 +293,13 @@ class Freeway(Road):
     def parts(self) -> int:
         return len(self.sections)
 
+    @property
+    def densest_reading(self) -> float:
+        return 1.5 * self.jam_density  # noise may carry a reading past the jam
+
+    def minutes_as_run(self, minutes: float) -> float:
+        return max(round(minutes * STEPS_PER_MINUTE), 1) / STEPS_PER_MINUTE
+
     def has_express_lane(self, part: int) -> bool:
         return self.sections[part].express_lanes > 0
 

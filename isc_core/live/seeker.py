@@ -12,6 +12,7 @@ from scipy.integrate import solve_ivp
 
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
+from isc_core.live.cautions import warn_of_a_useless_dither
 from isc_core.model import loop
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.operations import Operations
@@ -65,6 +66,7 @@ class Seeker:
         settings = validated(_Settings, given)
         sampling = loop.Sampling.of(settings.operations, settings.dither)
         assert sampling
+        warn_of_a_useless_dither(settings.dither, sampling, settings.operations)
         self._controller, self._sampling = settings.controller, sampling
         values = loop.loop_values(settings.controller, settings.dither, settings.operations)
         self._loops = [SimpleNamespace(**each) for each in values]

@@ -1,0 +1,29 @@
+"""Warnings for a controller that runs outside the page, where no diagnosis is in view."""
+
+import warnings
+
+from isc_core.model.loop import Dither, Sampling
+from isc_core.model.operations import Operations
+from isc_core.wording import dollars, duration
+
+_FEWEST_UPDATES_A_PERIOD = 3
+
+
+def warn_of_a_useless_dither(dither: Dither, sampling: Sampling, rules: Operations) -> None:
+    shortest = max(_FEWEST_UPDATES_A_PERIOD * sampling.update, 1.5 * sampling.average)
+    faults = []
+    if dither.shortest_period < shortest * (1 - 1e-9):
+        faults.append(
+            f"its period of {duration(dither.shortest_period)} is lost between updates or averaged "
+            f"away, so raise dither.eps_p to {2 * shortest * max(dither.omegas):.3g} or more"
+        )
+    if rules.toll_step and dither.eps_a < rules.toll_step / 2:
+        faults.append(
+            f"its {dollars(dither.eps_a)} is rounded away by the price step, so raise dither.eps_a "
+            f"to {rules.toll_step:g} or more"
+        )
+    if faults:
+        warnings.warn(
+            f"This dither cannot teach the controller anything: {'; and '.join(faults)}.",
+            stacklevel=3,
+        )

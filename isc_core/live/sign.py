@@ -1,0 +1,289 @@
+"""Any of a scenario's controllers behind its signs, fed with detector readings."""
+
+import ctypes
+import json
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from types import SimpleNamespace
+from typing import Any, Literal
+
+import numpy as np
+
+from isc_core.engine.freeway import signs
+from isc_core.engine.layout import RUNNING, WIDTH, aligned, layout_of, snapshot
+from isc_core.engine.work import require_countable_events
+from isc_core.errors import InputError, quoted
+from isc_core.live.cautions import warn_of_a_useless_dither
+from isc_core.live.sign_state import KEPT, SignSettings, SignState
+from isc_core.model import loop
+from isc_core.model.controllers.free import Free
+from isc_core.model.freeway.road import STEPS_PER_HOUR
+from isc_core.parameters import ContradictionError
+from isc_core.scenario.files import parse_json
+from isc_core.scenario.messages import validated
+from isc_core.scenario.schema import Scenario
+
+Readings = Sequence[float | None] | float | None
+Status = Literal["live", "holding", "fallback"]
+
+_KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, ctypes.c_double)
+_NOT_GIVEN: Any = object()
+_SIGNALS = {
+    "density": "rho",
+    "speed": "speed",
+    "revenue": "revenue",
+    "vehicle_hours": "vehicle_hours",
+}
+_OF_OBJECTIVE = {"density": "density", "revenue": "revenue", "travel_time": "vehicle_hours"}
+_FASTEST = 200.0  # mph
+_LARGEST = 1e9
+
+
+class Sign:
+    """`controller` is a kind or a place in the scenario. Time starts at its `days.start_hour`.
+
+    A zone with no reading holds its toll. After `fallback_after_minutes` of that it posts
+    `fallback`, if one is given: a toll, a toll for each zone, or a schedule as in a scenario.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        controller: str | int = 0,
+        *,
+        fallback: float | Sequence[float] | Mapping[str, Any] | None = None,
+        fallback_after_minutes: float = 15.0,
+    ) -> None:
+        if not isinstance(scenario, Scenario):
+            raise InputError("A Sign needs a scenario from load_scenario.")
+        if fallback is not None and not isinstance(fallback, Mapping):
+            fallback = {"kind": "fixed", "toll": fallback}
+        policy = scenario.alone(scenario.controller_index(controller))
+        given = {
+            "scenario": policy,
+            "fallback": fallback,
+            "fallback_after_minutes": fallback_after_minutes,
+        }
+        self._set_up(validated(SignSettings, given))
+        if policy.seeks:
+            dither = policy.dither.for_tolls(self._zones)
+            warn_of_a_useless_dither(dither, self._sampling, self._rules)
+        self._post()
+
+    def _set_up(self, settings: SignSettings) -> None:
+        self._settings, policy = settings, settings.scenario
+        self._controller, self._zones = policy.controllers[0], policy.highway.tolls
+        self._rules = policy.rules_for(self._controller)
+        if not self._zones:
+            raise InputError("This road has no express lane, and so no sign.")
+        if not self._rules.update_minutes:
+            raise InputError(
+                "operations.update_minutes must say how often `step` is called.",
+                "operations.update_minutes",
+            )
+        require_countable_events(policy, 0)
+        try:
+            (settings.fallback or Free()).check_tolls(self._zones, policy.highway.toll_name)
+        except ContradictionError as error:
+            raise InputError(error.template.format("The fallback"), "fallback") from None
+        rounded = policy.highway.minutes_as_run
+        update, average = (
+            rounded(each or self._rules.update_minutes) / 60
+            for each in (self._rules.update_minutes, self._rules.average_minutes)
+        )
+        self._sampling = loop.Sampling(update, average, 0.0, 0)
+        timing = signs.Timing(update * STEPS_PER_HOUR, average * STEPS_PER_HOUR, 0.0)
+        pairing = signs.pairing_of(policy)
+        self._advance, self._update = (
+            _KERNEL(each) if each else None for each in signs.addresses(pairing)
+        )
+        self._memory = aligned(layout_of(pairing).size, WIDTH)
+        self._memory[:] = signs.column(policy, timing)[:, np.newaxis]
+        self._view = layout_of(pairing).view(self._memory)
+        self._updates, self._unread = 0, [0] * self._zones
+        self._recent: list[list[dict[str, float]]] = [[] for _ in range(self._zones)]
+
+    @property
+    def tolls(self) -> list[float]:
+        """What to post now, a toll a zone."""
+        return [float(sign.toll[0]) for sign in self._view.sign[: self._zones]]
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The arguments of `step` that this controller goes by."""
+        objective = self._settings.scenario.objective
+        if self._controller.reads == "cost":
+            return _OF_OBJECTIVE[objective.kind], *["speed"] * bool(objective.speed_penalty)
+        return ("density",) if self._controller.reads else ()
+
+    @property
+    def status(self) -> list[Status]:
+        """For each zone."""
+        overdue: Status = "fallback" if self._settings.fallback else "holding"
+        return [
+            overdue if self._is_overdue(count) else "holding" if count else "live"
+            for count in self._unread
+        ]
+
+    def _is_overdue(self, unread: int) -> bool:
+        minutes = 60 * unread * self._sampling.update
+        return unread > 0 and minutes >= self._settings.fallback_after_minutes - 1e-9
+
+    def step(
+        self,
+        density: Readings = _NOT_GIVEN,
+        speed: Readings = _NOT_GIVEN,
+        revenue: Readings = _NOT_GIVEN,
+        vehicle_hours: Readings = _NOT_GIVEN,
+    ) -> list[float]:
+        """Give each zone's means since the last update, or None; get the next tolls.
+
+        `density` is in veh/mi/lane, `speed` in mph, `revenue` in dollars an hour, and
+        `vehicle_hours` in vehicle-hours an hour, which is the number of vehicles.
+        """
+        given = dict(zip(_SIGNALS, (density, speed, revenue, vehicle_hours), strict=True))
+        if absent := [name for name in self.needs if given[name] is _NOT_GIVEN]:
+            raise InputError(
+                f"{self._controller.label} needs {' and '.join(absent)}; give None where there is "
+                "no reading. Nothing was changed."
+            )
+        checked = {
+            name: self._checked(name, each)
+            for name, each in given.items()
+            if each is not _NOT_GIVEN
+        }
+        unread = [
+            any(checked[name][zone] is None for name in self.needs) for zone in range(self._zones)
+        ]
+        if self._controller.reads == "cost":  # a cost is the sum over all the zones
+            unread = [any(unread)] * self._zones
+
+        self._updates += 1
+        was_running = self._view.clock[0].outcome[0] == RUNNING
+        if self._advance:
+            self._advance(self._memory.ctypes.data, 0, self._updates * self._sampling.update)
+        overdue = [self._is_overdue(count) for count in self._unread]
+        for zone, is_unread in enumerate(unread):
+            self._take(
+                zone,
+                None if is_unread else {_SIGNALS[name]: checked[name][zone] for name in self.needs},
+            )
+        self._post()
+        for zone, count in enumerate(self._unread):
+            if self._is_overdue(count) and not overdue[zone]:
+                doing = "posts its fallback" if self._settings.fallback else "still holds its toll"
+                minutes = 60 * count * self._sampling.update
+                warnings.warn(
+                    f"Zone {zone + 1} has had no reading for {minutes:g} minutes, and {doing}.",
+                    stacklevel=2,
+                )
+        if was_running and self._view.clock[0].outcome[0] != RUNNING:
+            warnings.warn(
+                "The controller ran away, and has stopped learning. Lower its gain.", stacklevel=2
+            )
+        return self.tolls
+
+    def _checked(self, name: str, readings: Any) -> list[Any]:
+        if readings is None:
+            return [None] * self._zones
+        values = (
+            list(readings)
+            if isinstance(readings, list | tuple) or np.ndim(readings) == 1
+            else [readings]
+        )
+        if len(values) != self._zones:
+            raise InputError(
+                f"{name} must have {self._zones} values, one for each zone, not {len(values)}. Nothing was changed."
+            )
+        low = -_LARGEST if name == "revenue" and self._rules.toll_range[0] < 0 else 0.0
+        highest = {"density": self._settings.scenario.highway.densest_reading, "speed": _FASTEST}
+        high = highest.get(name, _LARGEST)
+        for zone, value in enumerate(values, start=1):
+            is_number = isinstance(value, Real) and not isinstance(value, bool)
+            if value is not None and not (is_number and low <= value <= high):
+                raise InputError(
+                    f"The {name} of zone {zone} ({quoted(value)}) must be a number from {low:,g} to "
+                    f"{high:,g}, or None. Nothing was changed."
+                )
+        return [None if value is None else float(value) for value in values]
+
+    def _take(self, zone: int, reading: dict[str, float] | None) -> None:
+        """After a gap the mean starts afresh. The oldest reading in it may count only in part."""
+        self._unread[zone] = self._unread[zone] + 1 if reading is None else 0
+        self._view.sign[zone].blind = float(reading is None)
+        averaged = max(round(self._sampling.average / self._sampling.update, 9), 1.0)
+        recent = [] if reading is None else [*self._recent[zone], reading][-math.ceil(averaged) :]
+        self._recent[zone] = recent
+        weights = np.minimum(averaged - np.arange(len(recent)), 1.0)[::-1]
+        for name in reading or ():
+            mean = np.average([each[name] for each in recent], weights=weights)
+            setattr(self._view.readings[zone], name, mean)
+
+    def _post(self) -> None:
+        assert self._update
+        now, shown = self._updates * self._sampling.update, self.tolls
+        clock = self._settings.scenario.conditions.start_hour + now
+        scheduled = np.broadcast_to(self._controller.scheduled(clock), self._zones)
+        for sign, toll in zip(self._view.sign, scheduled, strict=False):
+            sign.scheduled = toll
+        self._update(self._memory.ctypes.data, self._updates, now)
+        if (fallback := self._settings.fallback) and "fallback" in self.status:
+            fixed = [each.get("toll") for each in fallback.values_by_toll(self._zones)]
+            stated = fallback.scheduled(clock) if fallback.slot_hours else fixed
+            loops = snapshot(self._view.loop[: self._zones])
+            wanted = [
+                np.clip(own, p.toll_min, p.toll_max) if status == "fallback" else toll
+                for p, own, toll, status in zip(loops, stated, self.tolls, self.status, strict=True)
+            ]
+            no_state = [SimpleNamespace(u_hat=0.0) for _ in loops]
+            for sign, toll in zip(
+                self._view.sign, loop.post_tolls(Free, loops, no_state, wanted, shown), strict=False
+            ):
+                sign.toll = toll
+
+    def _kept(self) -> dict[str, Sequence[str]]:
+        return {**KEPT, "controller_state": list(self._controller.states)}
+
+    def to_json(self) -> str:
+        """Everything, so that `Sign.from_json` goes on exactly where this one is."""
+        tables = {
+            table: [
+                {name: float(getattr(record, name)[0]) for name in names}
+                for record in getattr(self._view, table)[: self._zones]
+            ]
+            for table, names in self._kept().items()
+        }
+        settings = self._settings.model_dump(
+            mode="json", exclude_none=True, include=set(SignSettings.model_fields)
+        )
+        progress = {"updates": self._updates, "unread": self._unread, "recent": self._recent}
+        return json.dumps(
+            {"format": "toll-tuner sign", "version": 1, **settings, **progress, "tables": tables}
+        )
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Sign":
+        data = parse_json(text.encode() if isinstance(text, str) else text)
+        if not isinstance(data, dict):
+            raise InputError("This is not a saved Sign.")
+        state, sign = validated(SignState, data), cls.__new__(cls)
+        sign._set_up(state)
+        signals = {_SIGNALS[name] for name in sign.needs}
+        try:
+            for table, names in sign._kept().items():
+                for record, values in zip(
+                    getattr(sign._view, table)[: sign._zones], state.tables[table], strict=True
+                ):
+                    for name in names:
+                        setattr(record, name, values[name])
+            for zone, (count, recent) in enumerate(zip(state.unread, state.recent, strict=True)):
+                sign._unread[zone] = count
+                sign._recent[zone] = [{name: each[name] for name in signals} for each in recent]
+        except (IndexError, KeyError, ValueError):
+            raise InputError(
+                "The saved Sign is damaged: its state does not fit its scenario."
+            ) from None
+        sign._updates = state.updates
+        return sign

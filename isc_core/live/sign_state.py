@@ -1,0 +1,42 @@
+"""What a `Sign` stores. Values go by name, so the kernel's memory may change under them."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, FiniteFloat
+
+from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.controllers.schedule import Schedule
+from isc_core.parameters import Parameter, Settings
+from isc_core.scenario.schema import Scenario
+
+KEPT = {
+    "sign": ("toll", "rho", "wave", "cost", "blind"),
+    "washout": ("level",),
+    "clock": ("t", "step", "last_error", "jumps", "attempts", "outcome"),
+}
+Count = Annotated[int, Field(ge=0, strict=True)]
+
+
+class SignSettings(Settings):
+    scenario: Scenario  # with one controller
+    fallback: Annotated[FixedToll | Schedule, Field(discriminator="kind")] | None = None
+    fallback_after_minutes: Annotated[
+        float,
+        Parameter(
+            "Fall back after",
+            "",
+            "min",
+            "How long a toll is held without a reading.",
+            limits=(0, 10_080),
+            slider=(0, 60),
+        ),
+    ]
+
+
+class SignState(SignSettings):
+    format: Literal["toll-tuner sign"]
+    version: Literal[1]
+    updates: Count
+    unread: tuple[Count, ...]  # by zone: updates since its last reading
+    recent: tuple[tuple[dict[str, FiniteFloat], ...], ...]  # by zone: its readings, oldest first
+    tables: dict[str, tuple[dict[str, FiniteFloat], ...]]

@@ -1,0 +1,70 @@
+"""Counts vehicles in SUMO, cell by cell. Its own mean speeds are far too high in a queue."""
+
+from typing import Any
+
+import numpy as np
+
+from isc_core.engine.driver import Array
+from isc_core.model.freeway.cells import SLOWEST_SPEED
+from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
+from isc_core.sumo.network import Network, operating_speed
+
+
+class Detectors:
+    """Arrays are (groups, cells). Read it at each of the model's steps: none crosses a cell in less."""
+
+    def __init__(self, sumo: Any, network: Network) -> None:
+        self._sumo, road = sumo, network.road
+        counts = [road.cells_in(section) for section in road.sections]
+        self.firsts = np.cumsum([0, *counts])
+        self.section_of = np.repeat(np.arange(road.parts), counts)
+        self.cell_miles = np.repeat(np.diff(road.edges) / counts, counts)
+        self.lanes = np.array(
+            [[getattr(s, f"{group}_lanes") for s in road.sections] for group in GROUPS]
+        )[:, self.section_of]
+        self._fastest = operating_speed(road)
+        self._shape = len(GROUPS), self.firsts[-1]
+        places = [
+            (np.ravel_multi_index((number, self.firsts[section] + cell), self._shape), edge)
+            for number, group in enumerate(GROUPS)
+            for section, cells in enumerate(network.cells[group])
+            for cell, edges in enumerate(cells)
+            for edge in edges
+        ]
+        self._places, self._edges = (
+            np.array([place for place, _ in places]),
+            [edge for _, edge in places],
+        )
+        self._entries = {
+            (number, section): cells[0]
+            for number, group in enumerate(GROUPS)
+            for section, cells in enumerate(network.cells[group])
+            if cells
+        }
+        self._seen: dict[tuple[int, int], set[str]] = {key: set() for key in self._entries}
+        self.vehicles = np.zeros(self._shape)
+        self.miles = np.zeros(
+            self._shape
+        )  # driven in the last step, as vehicles that left × length
+        self.entered: dict[tuple[int, int], set[str]] = {}  # by group and section, likewise
+
+    def read(self) -> None:
+        edge = self._sumo.edge
+        counts = list(map(edge.getLastStepVehicleNumber, self._edges))
+        vehicles = np.bincount(self._places, counts, self.vehicles.size).reshape(self._shape)
+        inflow = np.zeros((len(GROUPS), len(self.firsts) - 1))
+        for key, edges in self._entries.items():
+            present = {name for each in edges for name in edge.getLastStepVehicleIDs(each)}
+            self.entered[key], self._seen[key] = present - self._seen[key], present
+            inflow[key] = len(self.entered[key])
+        stored = np.cumsum(vehicles - self.vehicles, axis=1)
+        before = np.pad(stored, ((0, 0), (1, 0)))[:, self.firsts[self.section_of]]
+        self.miles = (inflow[:, self.section_of] - (stored - before)) * self.cell_miles
+        self.vehicles = vehicles
+
+    def speeds(self, miles: Array, vehicle_steps: Array) -> Array:
+        """From sums of `miles` and of `vehicles`. Whole vehicles make a short sum rough, so it is clipped."""
+        driven = STEPS_PER_HOUR * miles / np.maximum(vehicle_steps, 1)
+        return np.where(
+            vehicle_steps > 0, np.clip(driven, SLOWEST_SPEED, self._fastest), self._fastest
+        )
