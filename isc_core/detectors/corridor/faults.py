@@ -1,6 +1,5 @@
 """Finds the quarter hours in which a detector cannot be believed."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -23,10 +22,10 @@ _FLOW_FACTOR = 2  # more than the ramps between two stations explain
 _DAY_FACTOR = 1.4  # losing one lane of three is more
 
 
-def median(values: Array, axis: int | tuple[int, ...]) -> Array:
-    """NaN where there is nothing to take it of."""
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return np.nanmedian(values, axis)
+def median(values: Array, axis: int) -> Array:
+    """NaN, with no warning, where there is nothing to take it of."""
+    empty = np.isnan(values).all(axis, keepdims=True)
+    return np.where(empty.squeeze(axis), np.nan, np.nanmedian(np.where(empty, 0, values), axis))
 
 
 def against_usual(flow: Array) -> Array:
@@ -73,7 +72,7 @@ def _tests(
     )
 
 
-def _run_totals(mask: Mask, values: Mask) -> Array:
+def _run_totals(mask: Mask, values: Mask) -> NDArray[np.intp]:
     """For each cell of `mask`, how many of `values` hold in the unbroken periods that it is in."""
     edged = np.pad(np.moveaxis(mask, 1, 2), ((0, 0), (0, 0), (1, 0)))
     counted = np.pad(np.moveaxis(values & mask, 1, 2), ((0, 0), (0, 0), (1, 0)))
@@ -124,7 +123,9 @@ def _stuck(flow: Array, speed: Array, general: Mask) -> Mask:
 
     queues = np.minimum(*map(spread, _neighbours(speed, general))) > _SPEED_GAP
     enough = np.isfinite(speed).sum(1, keepdims=True) >= _STUCK_PERIODS
-    return stuck | ((spread(speed) < 1e-6) & queues & enough & general)
+    # Past the last bottleneck the speed may well be steady, so the ends are not judged.
+    between = general & (np.cumsum(general) > 1) & (np.cumsum(general) < general.sum())
+    return stuck | ((spread(speed) < 1e-6) & queues & enough & between)
 
 
 def _odd_flow(flow: Array, general: Mask) -> Mask:
@@ -139,15 +140,14 @@ def _odd_flow(flow: Array, general: Mask) -> Mask:
 
 
 def _odd_speed(per_lane: Array, speed: Array, general: Mask) -> Mask:
+    """An incident slows one station too, but not for the whole day."""
     before, after = _neighbours(speed, general)
-    slower, faster = np.minimum(before, after), np.maximum(before, after)
-    light = (per_lane < _LIGHT) & (slower > _FREE) & np.isfinite(speed)
-    off = light & ((speed < slower - _SPEED_GAP) | (speed > faster + _SPEED_GAP))
-    count = off.sum(1, keepdims=True)
-    # An incident slows one station too, but not in nearly all the light traffic of the day.
-    return (count >= _DEAD_PERIODS) & (count > 0.9 * light.sum(1, keepdims=True)) & general & (
-        np.fmax.reduce(speed, 1, keepdims=True) < _FREE
-    ) | ((count >= _DEAD_PERIODS) & (median(speed - faster, 1)[:, None] > _SPEED_GAP) & general)
+    light = (per_lane < _LIGHT) & (np.minimum(before, after) > _FREE)
+    gap = median(np.where(light, np.minimum(before, after) - speed, np.nan), 1)
+    slow = (gap > _SPEED_GAP) & (np.fmax.reduce(speed, 1) < _FREE)
+    free = np.minimum(before, after) > _FREE
+    fast = median(np.where(free, speed - np.maximum(before, after), np.nan), 1) > _SPEED_GAP
+    return ((slow | fast) & general)[:, None]
 
 
 def _odd_day(flow: Array, general: Mask) -> Mask:

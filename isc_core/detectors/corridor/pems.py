@@ -36,10 +36,14 @@ def with_station_header(text: str) -> str | None:
     """None unless the text is a headerless station file. A title above the rows is dropped."""
     head = text[:20_000].splitlines(keepends=True)[:20]
     for index, line in enumerate(head):
-        if "station" in line.lower() and "flow" in line.lower():
-            return None
         if found := _STATION_ROW.match(line):
             separator = found[1]
+            has_header = any(
+                len(re.findall(f"{separator}[^{separator}\r\n]", above)) > 5
+                for above in head[:index]
+            )
+            if has_header or line.count(separator) < len(_STATION_FIELDS) - 1:
+                return None
             widest = max(row.count(separator) for row in head) + 1
             names = [*_STATION_FIELDS, *["x"] * (widest - len(_STATION_FIELDS))]
             return separator.join(names) + "\n" + text[sum(map(len, head[:index])) :]

@@ -47,7 +47,7 @@ def gather(
     detectors: dict[_Detector, int] = {}
     rows = _rows(columns, layout, detectors, answers.interval, metric, notes)
     flow, speed = (_once_each(rows[role], list(detectors), layout, columns) for role in rows)
-    speed["weight"] = flow["value"].reindex(speed.index)
+    speed["weight"] = _flows_at(speed.index, flow["value"], detectors)
 
     periods = [
         table.index.get_level_values("second").to_numpy() // (60 * _PERIOD_MINUTES)
@@ -73,7 +73,7 @@ def gather(
             np.bincount(table["cell"], part, int(np.prod(shape))).reshape(shape)
             for part in (np.nan_to_num(values) * weight, weight)
         )
-        return _ratio(total, weighed)
+        return _ratio(total.astype(float), weighed.astype(float))
 
     pace = mean(speed, 1 / speed["value"], speed["weight"])
     pace = np.where(np.isnan(pace), mean(speed, 1 / speed["value"]), pace)
@@ -222,6 +222,16 @@ def _once_each(
                 "types, add a column Date, Direction, Lane or Type that tells them apart."
             )
     return once
+
+
+def _flows_at(times: pd.MultiIndex, flow: pd.Series, detectors: dict[_Detector, int]) -> pd.Series:
+    """Where only a station's lanes are counted, its speed goes with their sum."""
+    own = flow.reindex(times)
+    if not any(lane for _, lane in detectors):
+        return own
+    whole = np.array([detectors.get((station, None), -1) for station, _ in detectors])
+    detector, second = (flow.index.get_level_values(level) for level in ("detector", "second"))
+    return own.fillna(flow.groupby([whole[detector], second]).sum().reindex(times))
 
 
 def _hours_covered(periods: Array) -> tuple[int, int]:

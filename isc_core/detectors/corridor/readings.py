@@ -77,9 +77,9 @@ def read_table(
 ) -> tuple[list[Place], list[Readings]]:
     """A table of stations has places and no readings. One of something else has neither."""
     at = {role: table.roles.index(role) for role in table.roles}
-    if "station" not in at and (stand_in := next((r for r in ("name", "label") if r in at), None)):
+    for stand_in in ("name", "label"):
         if table.roles.count(stand_in) == 1:
-            at["station"] = at[stand_in]
+            at.setdefault("station", at[stand_in])
     if "position" not in at and "county_position" in at:
         at["position"] = at["county_position"]
     timed = "date" in at or "time" in at
@@ -160,6 +160,13 @@ def _measures(table: Table, at: dict[str, int]) -> list[_Measure]:
         for index, (heading, role) in enumerate(zip(table.header, table.roles, strict=True))
         if role in QUANTITIES
     ]
+    if table.report:  # PeMS's AggSpeed does not say so
+        named = [
+            replace(item, column=replace(item.column, unit="mph"))
+            if item.column.role == "speed"
+            else item
+            for item in named
+        ]
     long = "station" in at or "position" in at
     if not named:
         return _named_outside(table, at, long)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 from pandas.tseries.holiday import USFederalHolidayCalendar
@@ -116,8 +117,8 @@ def _require_known(answers: CorridorAnswers, layout: Layout, days: Sequence[str]
             )
 
 
-def _why(found: dict[str, Mask], cells: tuple[object, ...]) -> str:
-    shares = {fault: float(mask[cells].mean()) for fault, mask in found.items()}  # type: ignore[index]
+def _why(found: dict[str, Mask], cells: tuple[Any, ...]) -> str:
+    shares = {fault: float(mask[cells].mean()) for fault, mask in found.items()}
     worst = sorted(shares, key=shares.__getitem__, reverse=True)
     others = "".join(
         f"; {shares[fault]:.0%} were {fault}" for fault in worst[1:] if shares[fault] >= 0.1

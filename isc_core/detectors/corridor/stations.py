@@ -27,7 +27,7 @@ class _Site:
     milepost: float | None
     lanes: int | None
     places: tuple[Place, ...]
-    surveyed: bool  # the files give its milepost
+    surveyed: bool  # the files give its position as a milepost
 
 
 @dataclass(frozen=True)
