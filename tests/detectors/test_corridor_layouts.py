@@ -221,6 +221,10 @@ LAYOUTS = {
             *((f"in/{day}.csv.gz", gzip.compress(csv(rows)[1])) for day, rows in by_day(t)),
         )
     ],
+    "PeMS station files, saved again": lambda t: [
+        ("d12.csv", pems_rows(t).replace(",405,", ",405.0,").replace(",", ", ").encode()),
+        pems_metadata(("", "N", "ML", 3)),
+    ],
     "PeMS contours": contours,
     "PeMS station files": lambda t: [
         ("d12.txt.gz", gzip.compress(pems_rows(t).encode())),
@@ -373,6 +377,7 @@ def test_an_answer_that_matches_nothing_is_refused(answers, cause):
         (csv(traffic().assign(Time="soon")), "data.csv: No column holds times"),
         (csv(traffic(step=1440, rows=3)), "data.csv: The rows are 1440 minutes apart"),
         (csv(traffic().query("Station == '101'")), "at least two stations"),
+        (csv(traffic().assign(Type=["ML", "toll", "toll"] * 48)), "only 101.*Its type, TOLL"),
     ],
 )
 def test_a_refusal_names_the_cause(file, cause):

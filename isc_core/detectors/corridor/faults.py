@@ -25,7 +25,7 @@ _DAY_FACTOR = 1.4  # losing one lane of three is more
 def median(values: Array, axis: int) -> Array:
     """NaN, with no warning, where there is nothing to take it of."""
     empty = np.isnan(values).all(axis, keepdims=True)
-    return np.where(empty.squeeze(axis), np.nan, np.nanmedian(np.where(empty, 0, values), axis))
+    return np.where(np.squeeze(empty, axis), np.nan, np.nanmedian(np.where(empty, 0, values), axis))
 
 
 def against_usual(flow: Array) -> Array:

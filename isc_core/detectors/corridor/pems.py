@@ -21,7 +21,10 @@ _STATION_FIELDS = (
     "Speed (mph)",
 )
 _STATION_ROW = re.compile(
-    r'^"?[^\n,;\t]+"?([,;\t])"?\d+"?\1"?\d+"?\1"?\d+"?\1"?[NSEW]"?\1"?[A-Z]{2}"?\1', re.IGNORECASE
+    r"""[^,;\t]+([,;\t])  # the time
+    (?:[ "]*\d+(?:\.0)?[ "]*\1){3}  # the station, district and freeway
+    [ "]*[NSEW][ "]*\1[ "]*[A-Z]{2}[ "]*\1""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 

@@ -285,8 +285,9 @@ def _places(
 
 def _place(table: Table, row: dict[str, str | float], typed: bool, unit: str | None) -> Place:
     text = {role: " ".join(str(row.get(role, "")).split()) for role in _FACTS}
+    text = {role: re.sub(r"^(\d+)\.0$", r"\1", cell) for role, cell in text.items()}
     position, lanes = (float(row.get(role, np.nan)) for role in ("position", "lane_count"))
-    id = re.sub(r"^(\d+)\.0$", r"\1", text["station"])
+    id = text["station"]
     if "station" not in row:
         in_name = without_quantity(_DATE_IN_NAME.sub("", table.label))
         id = f"{position:g}" if "position" in row else in_name or table.label

@@ -65,10 +65,11 @@ def lay_out(
             why = f"Its type, {site.kind}, is not general, express, on-ramp or off-ramp."
             left_out.append(LeftOut(f"Station {site.id}", why))
     sites = [site for site in sites if site.kind in _KINDS and site.id.lower() not in unwanted]
-    if sum(site.kind == "general" for site in sites) < 2:
+    if len(general := [site.id for site in sites if site.kind == "general"]) < 2:
+        causes = "".join(f" {item.what}: {item.why}" for item in left_out[:3])
         raise InputError(
-            "A corridor needs at least two stations on the general lanes, and there is "
-            f"only {listed([site.id for site in sites]) or 'none'}."
+            "A corridor needs at least two stations on the general lanes, and the files have "
+            f"{'only ' + general[0] if general else 'none'}.{causes}"
         )
     if unplaced := [site.id for site in sites if site.milepost is None]:
         raise QuestionError(
