@@ -21,7 +21,10 @@ _STATION_FIELDS = (
     "Speed (mph)",
 )
 _STATION_ROW = re.compile(
-    r'^"?[^\n,;\t]+"?([,;\t])"?\d+"?\1"?\d+"?\1"?\d+"?\1"?[NSEW]"?\1"?[A-Z]{2}"?\1', re.IGNORECASE
+    r"""[^,;\t]+([,;\t])  # the time
+    (?:[ "]*\d+(?:\.0)?[ "]*\1){3}  # the station, district and freeway
+    [ "]*[NSEW][ "]*\1[ "]*[A-Z]{2}[ "]*\1""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
@@ -36,10 +39,14 @@ def with_station_header(text: str) -> str | None:
     """None unless the text is a headerless station file. A title above the rows is dropped."""
     head = text[:20_000].splitlines(keepends=True)[:20]
     for index, line in enumerate(head):
-        if "station" in line.lower() and "flow" in line.lower():
-            return None
         if found := _STATION_ROW.match(line):
             separator = found[1]
+            has_header = any(
+                len(re.findall(f"{separator}[^{separator}\r\n]", above)) > 5
+                for above in head[:index]
+            )
+            if has_header or line.count(separator) < len(_STATION_FIELDS) - 1:
+                return None
             widest = max(row.count(separator) for row in head) + 1
             names = [*_STATION_FIELDS, *["x"] * (widest - len(_STATION_FIELDS))]
             return separator.join(names) + "\n" + text[sum(map(len, head[:index])) :]

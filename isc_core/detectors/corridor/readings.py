@@ -77,9 +77,9 @@ def read_table(
 ) -> tuple[list[Place], list[Readings]]:
     """A table of stations has places and no readings. One of something else has neither."""
     at = {role: table.roles.index(role) for role in table.roles}
-    if "station" not in at and (stand_in := next((r for r in ("name", "label") if r in at), None)):
+    for stand_in in ("name", "label"):
         if table.roles.count(stand_in) == 1:
-            at["station"] = at[stand_in]
+            at.setdefault("station", at[stand_in])
     if "position" not in at and "county_position" in at:
         at["position"] = at["county_position"]
     timed = "date" in at or "time" in at
@@ -160,6 +160,13 @@ def _measures(table: Table, at: dict[str, int]) -> list[_Measure]:
         for index, (heading, role) in enumerate(zip(table.header, table.roles, strict=True))
         if role in QUANTITIES
     ]
+    if table.report:  # PeMS's AggSpeed does not say so
+        named = [
+            replace(item, column=replace(item.column, unit="mph"))
+            if item.column.role == "speed"
+            else item
+            for item in named
+        ]
     long = "station" in at or "position" in at
     if not named:
         return _named_outside(table, at, long)
@@ -278,8 +285,9 @@ def _places(
 
 def _place(table: Table, row: dict[str, str | float], typed: bool, unit: str | None) -> Place:
     text = {role: " ".join(str(row.get(role, "")).split()) for role in _FACTS}
+    text = {role: re.sub(r"^(\d+)\.0$", r"\1", cell) for role, cell in text.items()}
     position, lanes = (float(row.get(role, np.nan)) for role in ("position", "lane_count"))
-    id = re.sub(r"^(\d+)\.0$", r"\1", text["station"])
+    id = text["station"]
     if "station" not in row:
         in_name = without_quantity(_DATE_IN_NAME.sub("", table.label))
         id = f"{position:g}" if "position" in row else in_name or table.label
