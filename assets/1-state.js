@@ -203,12 +203,12 @@ window.tollTuner = (() => {
   }
 
   // A report's charts are drawn here, as pictures, so that the file needs no script.
-  async function save({ name, text, type, figures = {} }) {
+  async function save({ name, text, type, isBase64, figures = {} }) {
     for (const [placeholder, figure] of Object.entries(figures)) {
       const picture = await Plotly.toImage(figure, { format: "svg", width: 760, height: 300 });
       text = text.replace(`src="${placeholder}"`, () => `src="${picture}"`);
     }
-    const blob = new Blob([text], { type });
+    const blob = new Blob([isBase64 ? Uint8Array.from(atob(text), (c) => c.charCodeAt(0)) : text], { type });
     const anchor = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
     anchor.click();
     setTimeout(() => URL.revokeObjectURL(anchor.href), 60000);

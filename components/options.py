@@ -1,5 +1,6 @@
 """What a visitor has chosen on the page, apart from the scenario. The browser holds it."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, FiniteFloat
@@ -16,6 +17,7 @@ from isc_core.studies.recommending.job import INCIDENTS, STANDARD, USUAL_INCIDEN
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
+from isc_core.sumo.job import DAYS
 
 MAX_TOKEN = 400_000
 Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
@@ -63,6 +65,7 @@ class Options(Settings):
     study_starts: Annotated[int, STARTS] = 5
     standard: Annotated[float, STANDARD] = USUAL_STANDARD
     incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
+    check_days: Annotated[int, replace(DAYS, when_on=None)] = 6
     answers: Answers = Answers()
     corridor: CorridorAnswers = CorridorAnswers()
     corridor_question: tuple[str, str, tuple[str, ...]] | None = (

@@ -11,7 +11,6 @@ import numpy as np
 from components.figures import clock
 from components.figures.theme import Figure, Theme, Trace, faded, packed
 from isc_core.analysis.freeway.race import FreewayResult, PolicyRun
-from isc_core.analysis.freeway.traces import FreewayTraces
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.schema import Scenario
@@ -67,9 +66,10 @@ def speed_contour(
 
 
 def contour(
-    theme: Theme, scenario: Scenario, traces: FreewayTraces, day: int, group: int
+    theme: Theme, scenario: Scenario, speeds: np.ndarray, spacing: float, group: int
 ) -> Figure:
-    road, speeds = scenario.freeway, traces.speeds[day, group].astype(np.float32)
+    """`speeds` is (groups, times, cells), with 0 where there is no lane."""
+    road, speeds = scenario.freeway, speeds[group].astype(np.float32)
     every, edges = math.ceil(road.cells / _MOST_ROWS), cell_edges(road)
     speeds[speeds == 0] = np.nan
     starts = [road.edges[zone.start] for zone in road.zones]
@@ -83,7 +83,7 @@ def contour(
         speeds[:, ::every],
         np.append(edges[:-1:every], edges[-1]),
         scenario.conditions.start_hour,
-        float(traces.hours[0]),
+        spacing,
         shapes=zones if group else [],
         uirevision=f"{road.miles} {scenario.conditions.start_hour} {scenario.run.minutes}",
     )
@@ -151,4 +151,20 @@ def demand(theme: Theme, scenario: Scenario) -> Figure:
         theme.axis("Demand (veh/h)", rangemode="tozero", tickformat=","),
         showlegend=False,
         uirevision=f"{days.start_hour} {scenario.run.minutes}",
+    )
+
+
+def two_tolls(
+    theme: Theme, scenario: Scenario, kind: str, tolls: dict[str, Any], spacing: float
+) -> Figure:
+    start, traces = scenario.conditions.start_hour, []
+    for (name, values), dash in zip(tolls.items(), ("solid", "dot"), strict=True):
+        traces.append(
+            theme.line([], values, name, theme.colour(kind), dash=dash)
+            | clock.evenly(start + spacing, spacing)
+        )
+        del traces[-1]["x"]
+    x = clock.axis(theme, start, start + scenario.run.hours)
+    return theme.figure(
+        traces, x, theme.axis("Toll ($)", rangemode="tozero"), hovermode="x unified"
     )

@@ -6,8 +6,9 @@ from components import job_panel
 from components.comparison import settings_of
 from components.page import Page
 from components.reports.contents import Contents, Part, caveat
-from components.views.freeway import model, policies, recommend
+from components.views.freeway import check, model, policies, recommend
 from isc_core.analysis.freeway import descriptions, verdicts
+from isc_core.scenario.schema import Scenario
 from isc_core.studies.recommending import advice, handover
 from isc_core.studies.recommending.recommendation import Recommendation
 from isc_core.wording import percent
@@ -56,7 +57,29 @@ def _recommended(page: Page, found: Recommendation) -> Contents:
             "Under stress", paragraphs=[advice.stress_basis(found)], tables=[advice.stresses(found)]
         ),
     ]
-    return Contents(parts + _details(drawn), settings_of(scenario))
+    if second := _second_opinion(page, found.scenario):
+        parts[2].points.append(f"In SUMO, a second simulator: {second[0].lead}")
+    return Contents(parts + second + _details(drawn), settings_of(scenario))
+
+
+def _second_opinion(page: Page, scenario: Scenario) -> list[Part]:
+    """Only a check of this road, with these policies or the first few of them."""
+    opinion = job_panel.finished(page, "check")
+    if opinion is None:
+        return []
+    checked = scenario.controllers[: len(opinion.scenario.controllers)]
+    if scenario.model_copy(update={"controllers": checked}) != opinion.scenario:
+        return []
+    return [
+        Part(
+            "A second opinion from SUMO",
+            opinion.finding(),
+            [opinion.basis()],
+            opinion.disagreements(),
+            [opinion.table()],
+            check.charts(page, opinion),
+        )
+    ]
 
 
 def _details(page: Page) -> list[Part]:
@@ -86,6 +109,7 @@ def _as_set(page: Page) -> Contents:
             paragraphs=[verdicts.basis(scenario)],
             tables=[verdicts.table(verdicts.figures_by_label(result)), *schedules],
         ),
+        *_second_opinion(page, scenario),
         *_details(page),
     ]
     return Contents(parts, settings_of(scenario))

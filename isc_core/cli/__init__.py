@@ -13,6 +13,7 @@ from isc_core import __version__
 from isc_core.cli import (
     build,
     calibrate,
+    check,
     console,
     diagnose,
     presets,
@@ -27,6 +28,7 @@ from isc_core.errors import InputError
 COMMANDS: dict[str, ModuleType] = {
     "run": run,
     "recommend": recommend,
+    "check": check,
     "diagnose": diagnose,
     "tune": tune,
     "map": map_command,

@@ -56,9 +56,9 @@ def deliver(
         write(options.csv, csv())
 
 
-def write(path: str, text: str) -> None:
+def write(path: str, content: str | bytes) -> None:
     try:
-        Path(path).write_text(text, encoding="utf-8")
+        Path(path).write_bytes(content.encode() if isinstance(content, str) else content)
     except OSError as error:
         raise InputError(f"Cannot write {quoted(path, 200)}: {error.strerror}.") from None
 

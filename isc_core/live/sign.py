@@ -195,7 +195,8 @@ class Sign:
         )
         if len(values) != self._zones:
             raise InputError(
-                f"{name} must have {self._zones} values, one for each zone, not {len(values)}. Nothing was changed."
+                f"{name} must have {self._zones} values, one for each zone, not {len(values)}. "
+                "Nothing was changed."
             )
         low = -_LARGEST if name == "revenue" and self._rules.toll_range[0] < 0 else 0.0
         highest = {"density": self._settings.scenario.highway.densest_reading, "speed": _FASTEST}
@@ -204,8 +205,8 @@ class Sign:
             is_number = isinstance(value, Real) and not isinstance(value, bool)
             if value is not None and not (is_number and low <= value <= high):
                 raise InputError(
-                    f"The {name} of zone {zone} ({quoted(value)}) must be a number from {low:,g} to "
-                    f"{high:,g}, or None. Nothing was changed."
+                    f"The {name} of zone {zone} ({quoted(value)}) must be a number from "
+                    f"{low:,g} to {high:,g}, or None. Nothing was changed."
                 )
         return [None if value is None else float(value) for value in values]
 
@@ -230,7 +231,7 @@ class Sign:
             sign.scheduled = toll
         self._update(self._memory.ctypes.data, self._updates, now)
         if (fallback := self._settings.fallback) and "fallback" in self.status:
-            fixed = [each.get("toll") for each in fallback.values_by_toll(self._zones)]
+            fixed = [each.get("toll", 0.0) for each in fallback.values_by_toll(self._zones)]
             stated = fallback.scheduled(clock) if fallback.slot_hours else fixed
             loops = snapshot(self._view.loop[: self._zones])
             wanted = [

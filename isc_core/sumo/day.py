@@ -19,8 +19,7 @@ from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.schema import Scenario
 from isc_core.sumo.detectors import Detectors
 from isc_core.sumo.drivers import MAINLINE, Drivers
-from isc_core.sumo.files import JAM_THRESHOLD
-from isc_core.sumo.network import Network
+from isc_core.sumo.network import Network, queue_density
 
 _STEP_SECONDS = 3600 // STEPS_PER_HOUR
 _GENERAL, _EXPRESS = range(2)
@@ -92,8 +91,8 @@ class Day:
         for start, zone in self._zone_at.items():
             section, cell = road.sections[start], seen.firsts[start]
             per_step = road.capacity(section, "express") * section.express_lanes / STEPS_PER_HOUR
-            jam = JAM_THRESHOLD * road.jam_density * seen.cell_miles[cell] * section.express_lanes
-            is_jammed = seen.vehicles[_EXPRESS, cell] > jam
+            jam = queue_density(road, road.capacity(section, "express")) * section.express_lanes
+            is_jammed = seen.vehicles[_EXPRESS, cell] > jam * seen.cell_miles[cell] + 1
             self._room[zone] = 0.0 if is_jammed else min(self._room[zone], 1.0) + per_step
 
     def _takes_express(self, driver: int, zone: int, offers: list[Offer]) -> bool:
@@ -163,13 +162,9 @@ class Day:
     def _readings(self, paid: Array, waiting: int) -> Array:
         """One step's density, express vehicles and miles, revenue and vehicles, by zone."""
         seen = self._detectors
-        express = np.add.reduceat(seen.vehicles[_EXPRESS], seen.firsts[:-1])
-        densities = express / np.maximum(
-            np.add.reduceat(seen.cell_miles * seen.lanes[_EXPRESS], seen.firsts[:-1]), 1e-9
-        )
         vehicles = self._in_zone @ seen.vehicles.sum(axis=0)
         vehicles[:1] += seen.vehicles.sum() + waiting - vehicles.sum()
-        densest = [densities[zone.start : zone.stop].max() for zone in self._zones]
+        densest = [seen.express_density[zone.start : zone.stop].max() for zone in self._zones]
         return np.array(
             [
                 densest,
@@ -183,7 +178,7 @@ class Day:
     def _update(self, window: Array, noise: float) -> None:
         assert self._sign
         density, present, miles, revenue, vehicles = window.mean(axis=0)
-        speed = self._detectors.speeds(miles * len(window), present * len(window))
+        speed = self._detectors.speeds(miles * len(window), present * len(window), len(window))
         readings = np.array([density, speed, revenue, vehicles])
         readings *= np.maximum(1 + noise * self._noise.standard_normal(readings.shape), 0)
         readings[:2] = np.minimum(
@@ -262,10 +257,7 @@ class Day:
 
     def _savings(self, miles: Array, vehicle_steps: Array) -> Array:
         seen = self._detectors
-        by_section = (
-            np.add.reduceat(each, seen.firsts[:-1], axis=1) for each in (miles, vehicle_steps)
-        )
-        hours = seen.cell_miles / seen.speeds(*by_section)[:, seen.section_of]
+        hours = seen.cell_miles / seen.speeds(miles, vehicle_steps)
         return 60 * self._in_zone @ (hours[_GENERAL] - hours[_EXPRESS])
 
     def _share_at_45_mph(self, miles: Array, vehicle_steps: Array, in_peak: Array) -> Array:

@@ -6,12 +6,14 @@ import numpy as np
 
 from isc_core.engine.driver import Array
 from isc_core.model.freeway.cells import SLOWEST_SPEED
-from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
-from isc_core.sumo.network import Network, operating_speed
+from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE
+from isc_core.sumo.network import METRES_A_MILE, Network, operating_speed
+
+_FEW_VEHICLES = 3
 
 
 class Detectors:
-    """Arrays are (groups, cells). Read it at each of the model's steps: none crosses a cell in less."""
+    """Arrays are (groups, cells). Read it each step: no vehicle crosses a cell in less."""
 
     def __init__(self, sumo: Any, network: Network) -> None:
         self._sumo, road = sumo, network.road
@@ -42,7 +44,15 @@ class Detectors:
             if cells
         }
         self._seen: dict[tuple[int, int], set[str]] = {key: set() for key in self._entries}
+        # Counts times this give each section's express density.
+        self._per_mile = np.zeros((road.parts, len(self._edges)))
+        for section in range(road.parts):
+            own = [network.edges[each] for each in network.along("express", section)[1:]]
+            for edge in own:
+                lane_miles = edge.lanes * sum(each.metres for each in own) / METRES_A_MILE
+                self._per_mile[section, self._edges.index(edge.id)] = 1 / lane_miles
         self.vehicles = np.zeros(self._shape)
+        self.express_density = np.zeros(road.parts)  # past the mouth, where a queue ends
         self.miles = np.zeros(
             self._shape
         )  # driven in the last step, as vehicles that left × length
@@ -60,11 +70,12 @@ class Detectors:
         stored = np.cumsum(vehicles - self.vehicles, axis=1)
         before = np.pad(stored, ((0, 0), (1, 0)))[:, self.firsts[self.section_of]]
         self.miles = (inflow[:, self.section_of] - (stored - before)) * self.cell_miles
-        self.vehicles = vehicles
+        self.vehicles, self.express_density = vehicles, self._per_mile @ counts
 
-    def speeds(self, miles: Array, vehicle_steps: Array) -> Array:
-        """From sums of `miles` and of `vehicles`. Whole vehicles make a short sum rough, so it is clipped."""
-        driven = STEPS_PER_HOUR * miles / np.maximum(vehicle_steps, 1)
-        return np.where(
-            vehicle_steps > 0, np.clip(driven, SLOWEST_SPEED, self._fastest), self._fastest
-        )
+    def speeds(self, miles: Array, vehicle_steps: Array, steps: int = STEPS_PER_MINUTE) -> Array:
+        """From sums of `miles` and of `vehicles` over so many steps.
+
+        Miles are counted as vehicles leave a cell. That says little of a few, which drive freely.
+        """
+        driven = np.maximum(STEPS_PER_HOUR * miles / np.maximum(vehicle_steps, 1), SLOWEST_SPEED)
+        return np.where(vehicle_steps > _FEW_VEHICLES * steps, driven, self._fastest)

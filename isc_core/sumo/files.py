@@ -16,11 +16,11 @@ from isc_core.sumo.network import (
     Edge,
     Network,
     operating_speed,
+    queue_density,
 )
 
 CONFIGURATION = "freeway.sumocfg"
 STEP_SECONDS = 0.25  # vehicles enter only at a step, so it must be short beside a headway
-JAM_THRESHOLD = 0.45  # of a segment's room; with SUMO's default, queues are far too sparse
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 # An edge takes in no more than its capacity, so it never jams by itself, and would never discharge
 # at the lower rate. A section's mouth takes in more than the rest passes, and so does.
@@ -57,12 +57,10 @@ class Files:
         return max(3600 / capacity - self._spacing / self._speed, _LEAST_TAU)
 
     def _cut_speed(self, edge: Edge, left: float) -> float:
-        """The limit at which a queue discharges at this share of the capacity."""
-        if left == 1:
-            return self._speed
-        discharging = self._tau(edge, edge.capacity * (1 - self._scenario.freeway.capacity_drop))
-        passing = 3600 / (edge.capacity * left) - discharging
-        return self._spacing / max(passing, self._spacing / self._speed)
+        """The limit at which an edge full of vehicles passes what is left of a queue's flow."""
+        flow = left * edge.capacity * edge.lanes * (1 - self._scenario.freeway.capacity_drop) / 3600
+        room = max(edge.metres * edge.lanes // self._spacing, 1)
+        return self._speed if left == 1 else min(flow * edge.metres / room, self._speed)
 
     def _net(self) -> str:
         root, edges, road = (
@@ -76,7 +74,8 @@ class Files:
         )
         for edge in edges.values():
             _add(root, "type", id=edge.id, numLanes=edge.lanes, speed=self._speed)
-        places, arriving = {}, defaultdict(list)
+        places: dict[str, tuple[float, float]] = {}
+        arriving = defaultdict(list)
         for edge in edges.values():
             own = _add(
                 root,
@@ -138,7 +137,12 @@ class Files:
                 "taujf": queued,
                 "taujj": self._spacing / (wave * METRES_A_SECOND_AT_ONE_MPH),
             }
-            _add(_add(root, "type", id=edge.id), "meso", **taus, jamThreshold=JAM_THRESHOLD)
+            _add(
+                _add(root, "type", id=edge.id),
+                "meso",
+                **taus,
+                jamThreshold=queue_density(road, edge.capacity) / road.jam_density,
+            )
         for section, group in dict.fromkeys(
             (each.segment - 1, each.lanes) for each in days.incidents
         ):

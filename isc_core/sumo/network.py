@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from isc_core.model.freeway.cells import QUEUED_ABOVE
 from isc_core.model.freeway.road import GROUPS, Freeway
 from isc_core.model.freeway.sections import busiest
 from isc_core.scenario.schema import Scenario
@@ -28,12 +29,19 @@ class Edge:
 
 
 def operating_speed(road: Freeway) -> float:
-    """In mph. SUMO's traffic keeps one speed until it queues, so it gets the middle of the model's."""
+    """In mph. SUMO's traffic keeps one speed until it queues: the middle of the model's."""
     return (road.v_free + road.v_capacity) / 2
 
 
+def queue_density(road: Freeway, capacity: float) -> float:
+    """In veh/mi/lane: of the sparsest queue that the scenario has, which is where SUMO's begin."""
+    critical = capacity / road.v_capacity
+    discharging = critical + road.capacity_drop * (road.jam_density - critical)
+    return max(discharging, QUEUED_ABOVE * critical)
+
+
 class Network:
-    """`cells[group][section]` lists each cell's edges: the cell, and any mouth or incident in it."""
+    """`cells[group][section]` lists each cell's edges: its own, and any mouth or incident."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.road = road = scenario.freeway
@@ -69,7 +77,15 @@ class Network:
                 end = f"j{index + 1}" if is_last else f"after_{name}"
                 capacity, shape = road.capacity(section, group), ((x, y), (x + metres, y))
                 self.edges[name] = Edge(
-                    name, start, end, metres, lanes, capacity, shape, section.name or "", name.endswith("_mouth")
+                    name,
+                    start,
+                    end,
+                    metres,
+                    lanes,
+                    capacity,
+                    shape,
+                    section.name or "",
+                    name.endswith("_mouth"),
                 )
                 x, start = x + metres, end
         return cells

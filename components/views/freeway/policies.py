@@ -52,7 +52,9 @@ def contours(page: Page) -> dict[str, widgets.Widget]:
             group,
             f"{group.capitalize()} lanes: {label}, a {DAY_NAMES[day]} day",
             _CONTOUR_CAPTIONS[index],
-            figures.contour(page.theme, scenario, traces, day, index),
+            figures.contour(
+                page.theme, scenario, traces.speeds[day], float(traces.hours[0]), index
+            ),
             look="contour" if scenario.highway.tolls else "contour wide",
         )
         for index, group in enumerate(GROUPS if scenario.highway.tolls else GROUPS[:1])

@@ -8,6 +8,7 @@ from components import job_panel, widgets
 from components.controls.freeway import goal_choice, sign_rule
 from components.figures.recommendation import trade_off
 from components.page import Page
+from components.views.freeway.check import start_check
 from isc_core.analysis.freeway.race import goal_of
 from isc_core.errors import InputError
 from isc_core.scenario.schema import Scenario
@@ -84,6 +85,7 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
     tools = widgets.row(
         html.B("Adopted.") if adopted else widgets.button("Adopt it", "adopt_policy", "primary"),
         widgets.button("Report to print", "save_report") if is_current(page, found) else None,
+        widgets.button("Check it in SUMO", "check_recommended"),
         widgets.button("Race all the tuned policies", "race_tuned"),
     )
     remedies = [
@@ -158,6 +160,14 @@ def race_tuned(page: Page) -> None:
     page.choose(view="race", policy="")
 
 
+def check_recommended(page: Page) -> None:
+    """Beside its two nearest rivals, so that the order is checked too."""
+    tuned = job_panel.answer(page, "recommend").scenario
+    page.adopt(tuned.model_copy(update={"controllers": tuned.controllers[:3]}))
+    page.choose(policy="")
+    start_check(page)
+
+
 def try_remedy(page: Page, index: int) -> None:
     remedies = job_panel.answer(page, "recommend").remedies
     if not 0 <= index < len(remedies):
@@ -166,4 +176,4 @@ def try_remedy(page: Page, index: int) -> None:
     start_recommending(page)
 
 
-ACTIONS = (start_recommending, adopt_policy, adopt_point, race_tuned, try_remedy)
+ACTIONS = (start_recommending, adopt_policy, adopt_point, race_tuned, check_recommended, try_remedy)

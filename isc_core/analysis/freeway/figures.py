@@ -9,8 +9,8 @@ from isc_core.engine.freeway.runs import Runs
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
 from isc_core.model.objectives import FEDERAL_SHARE
 
-_NOTICEABLE_WAIT = 20  # vehicles
-_NOTICEABLE_QUEUE = 0.25  # miles
+NOTICEABLE_WAIT = 20  # vehicles
+NOTICEABLE_QUEUE = 0.25  # miles
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def figures_of(runs: Runs, policy: int = 0) -> Figures:
     saved = np.where(unused.all(axis=0), np.nan, saved.sum(axis=0, where=~unused))
     longest, share = runs.day("longest_queue")[policy], float(worst_share(runs)[policy])
     heads = np.minimum(runs.day("queue_head")[policy].astype(int), course.road.parts - 1)
-    still_queued = (runs.day("queue") > _NOTICEABLE_QUEUE) | (waiting > _NOTICEABLE_WAIT)
+    still_queued = (runs.day("queue") > NOTICEABLE_QUEUE) | (waiting > NOTICEABLE_WAIT)
     return Figures(
         vehicle_hours=mean(vehicle_hours(runs)),
         delay_hours=mean(delay_hours(runs)),
@@ -114,8 +114,6 @@ def figures_of(runs: Runs, policy: int = 0) -> Figures:
         mean_jump=_mean(runs.zones("jump_sum")[:, policy]) / max(runs.updates - 1, 1)
         if has_zones
         else None,
-        days_queued_to_entrance=int(
-            (runs.day("most_at_entrance")[policy] > _NOTICEABLE_WAIT).sum()
-        ),
+        days_queued_to_entrance=int((runs.day("most_at_entrance")[policy] > NOTICEABLE_WAIT).sum()),
         days_queued_at_end=int(still_queued[policy].sum()),
     )

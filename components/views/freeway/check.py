@@ -1,0 +1,104 @@
+"""A second opinion: the same policies in SUMO."""
+
+import base64
+from typing import Any
+
+from dash import html
+
+from components import job_panel, widgets
+from components.figures import freeway as figures
+from components.page import Page
+from isc_core.analysis.freeway import verdicts
+from isc_core.analysis.freeway.race import goal_of
+from isc_core.model.freeway.road import GROUPS
+from isc_core.sumo import processes
+from isc_core.sumo.opinion import Opinion
+
+TITLE = "Check"
+
+
+def render(page: Page) -> html.Div:
+    buttons, opinion = job_panel.panel(page, "check", "Check in SUMO", "start_check")
+    asking = widgets.card(
+        "Does another simulator agree?",
+        widgets.note(
+            "The policies on the left run again in SUMO, a traffic simulator that we did not "
+            "write, with individual drivers. Each day of each policy takes a few seconds."
+        ),
+        widgets.option("check_days"),
+        buttons if processes.is_installed() else widgets.note(processes.HOW_TO_INSTALL, "caution"),
+        look="wide",
+    )
+    cards = (
+        [*_answer(page, opinion), asking]
+        if opinion and opinion.scenario == page.scenario
+        else [asking]
+    )
+    if opinion and opinion.scenario != page.scenario:
+        cards += _answer(page, opinion, "The settings have changed since this check.")
+    return html.Div(cards, className="grid", id="check")
+
+
+def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
+    scenario, labels = opinion.scenario, opinion.scenario.labels
+    ours = {label: pair.model.figures for label, pair in zip(labels, opinion.pairs, strict=True)}
+    label = (
+        page.options.policy
+        if page.options.policy in labels
+        else [*verdicts.leaders(ours, goal_of(scenario)), labels[0]][0]
+    )
+    pair, zones = opinion.pairs[labels.index(label)], scenario.highway.tolls
+    sides = {"the model": pair.model, "SUMO": pair.sumo}
+    drawn = [
+        widgets.chart(
+            f"{group}-{name.split()[-1].lower()}",
+            f"{group.capitalize()} lanes in {name}: {label}",
+            "The middle day. Traffic drives upward; warm is under 45 mph.",
+            figures.contour(page.theme, scenario, side.speeds, opinion.hours_apart, index),
+        )
+        for index, group in enumerate(GROUPS if zones else GROUPS[:1])
+        for name, side in sides.items()
+    ]
+    if zones:
+        tolls = {name: side.tolls.sum(axis=1) for name, side in sides.items()}
+        figure = figures.two_tolls(page.theme, scenario, pair.kind, tolls, opinion.hours_apart)
+        drawn.append(
+            widgets.chart(
+                "tolls",
+                f"The toll for the whole trip: {label}",
+                "On the same day.",
+                figure,
+                look="wide",
+            )
+        )
+    return drawn
+
+
+def _answer(page: Page, opinion: Opinion, *cautions: str) -> list[Any]:
+    labels = {"": "the best"} | {label: label for label in opinion.scenario.labels}
+    verdict = widgets.card(
+        "The model and SUMO",
+        html.P(opinion.finding(), className="finding"),
+        html.Div([widgets.note(text, "caution") for text in (*cautions, *opinion.disagreements())]),
+        widgets.table("The model and SUMO", *opinion.table()),
+        widgets.note(opinion.basis()),
+        widgets.row(
+            widgets.choice("Draw", labels, path="options.policy", value=""),
+            widgets.button("SUMO files", "save_sumo_files", title="A zip that plain sumo opens."),
+        ),
+        look="wide",
+    )
+    return [verdict, *charts(page, opinion)]
+
+
+def start_check(page: Page) -> None:
+    page.choose(view="check")
+    job_panel.start(page, "check", days=page.options.check_days)
+
+
+def save_sumo_files(page: Page) -> None:
+    content = base64.b64encode(job_panel.answer(page, "check").sumo_files.tobytes()).decode()
+    page.download("sumo.zip", content, "application/zip", isBase64=True)
+
+
+ACTIONS = (start_check, save_sumo_files)
