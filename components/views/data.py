@@ -4,7 +4,9 @@ The file stays in the browser, which sends it again when an answer changes. The 
 nothing of it, not even in the cache.
 """
 
+from functools import cache
 from typing import Any
+from zoneinfo import available_timezones
 
 from dash import html
 
@@ -13,7 +15,6 @@ from components.actions import uploaded
 from components.figures import detectors as figures
 from components.page import Page
 from isc_core.detectors.fitting import report, sample
-from isc_core.detectors.fitting.applying import curve_for
 from isc_core.detectors.fitting.calibration import Calibration, examine
 from isc_core.detectors.reading.answers import Answers
 from isc_core.detectors.reading.names import UNITS
@@ -27,10 +28,16 @@ MAX_UPLOAD_BYTES = 20_000_000
 
 _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     "units": ("Units", {"us": "miles", "metric": "kilometres"}),
-    "dates": ("Dates", {"day-first": "day first", "month-first": "month first"}),
+    "dates": ("Dates", {order + "-first": order + " first" for order in ("day", "month", "year")}),
     "decimal": ("Decimal mark", {"point": "point", "comma": "comma"}),
 }
-_BOXES = {"lanes": "Lanes", "interval": "Interval (min)", "length": "Length (mi)"}
+_BOXES = {"lanes": "Lanes", "interval": "Interval (min)", "length": "Length"}
+
+
+@cache
+def _zones() -> list[str]:
+    named = [name for name in available_timezones() if "/" in name and not name.startswith("Etc")]
+    return [f"UTC{hours:+}" for hours in range(-12, 15)] + sorted(named)
 
 
 def read(page: Page, content: str | None) -> None:
@@ -68,9 +75,9 @@ def render(page: Page) -> html.Div:
                 widgets.Widget("UploadName"),
             ),
             widgets.note(
-                "CSV, TSV, text or xlsx, zipped or not, as from PeMS, WebTRIS, MnDOT or a "
-                f"spreadsheet, up to {MAX_UPLOAD_BYTES // 10**6} MB. The file is not kept, and "
-                "links carry only the fitted parameters."
+                "CSV, TSV, text or xlsx, zipped or not, as from PeMS, WebTRIS, MnDOT, SUMO, "
+                f"Vissim or a spreadsheet, up to {MAX_UPLOAD_BYTES // 10**6} MB. The file is not "
+                "kept, and links carry only the fitted parameters."
             ),
             look="wide",
         )
@@ -85,6 +92,8 @@ def _understood(page: Page, found: Calibration) -> html.Section:
     for index, column in enumerate(found.columns):
         roles = {role: role.replace("_", " ") for role in UNITS}
         units = ({} if column.unit else {"": "unit?"}) | {unit: unit for unit in UNITS[column.role]}
+        if "utc" in units:
+            units = {"": "as written", "utc": "UTC"}
         role = widgets.choice(
             f"Role of {column.name}",
             roles,
@@ -130,10 +139,11 @@ def _answer_controls(answers: Answers, found: Calibration) -> list[Any]:
     stations = found.stations or next(
         (q.choices for q in found.questions if q.answer == "station"), ()
     )
-    choices = _CHOICES | (
-        {"station": ("Station", {name: name for name in stations})} if stations else {}
-    )
-    asked = {question.answer for question in found.questions}
+    asked, choices = {question.answer for question in found.questions}, dict(_CHOICES)
+    if stations or answers.station:
+        choices["station"] = "Station", {name: name for name in stations or [answers.station or ""]}
+    if "zone" in asked or answers.zone:
+        choices["zone"] = "Time zone", {name: name for name in _zones()}
     controls: list[Any] = [
         widgets.choice(
             label,
@@ -151,7 +161,19 @@ def _answer_controls(answers: Answers, found: Calibration) -> list[Any]:
             placeholder=f"{known:g}" if known else "?",
         )
         controls.append(html.Label([html.Span(label), box], className="choice"))
-    return controls
+    return [
+        *controls,
+        widgets.choice(
+            "Length in",
+            {None: "not stated", "mi": "miles", "km": "kilometres"},
+            path="options.answers.length_unit",
+        ),
+        widgets.switch(
+            "options.answers.keep_faulty",
+            "Keep faulty rows",
+            "Use the rows where the detector was dead, stuck, impossible or imputed.",
+        ),
+    ]
 
 
 def _target(page: Page, found: Calibration) -> tuple[str, Scenario]:
@@ -165,24 +187,23 @@ def _target(page: Page, found: Calibration) -> tuple[str, Scenario]:
 def _fits(page: Page, found: Calibration) -> list[Any]:
     onto, scenario = _target(page, found)
     parts: list[Any] = []
-    if found.speed_curve:
-        kept, caption = (
-            curve_for(found, scenario),
-            f"The best fit misses by {number(found.speed_curve.rmse)} mph (RMSE); its 95% "
-            "margin is shaded.",
-        )
-        if kept and found.speed_curve.undetermined:
-            values = ", ".join(f"{name} {value:.1f}" for name, value in kept[0].items())
+    if fit := found.speed_curve:
+        caption = f"The best fit misses by {number(fit.rmse)} mph (RMSE); its 95% margin is shaded."
+        applied = None
+        if fit.determined and fit.undetermined:
+            kept = {name: getattr(scenario.lab_road, name) for name in fit.undetermined}
+            applied = fit.values | kept
+            values = ", ".join(f"{name} {number(value)}" for name, value in kept.items())
             caption += (
-                " Apply uses the dashed curve, fitted again around the scenario's values for what "
-                f"is undetermined ({values}); it misses by {number(kept[1])} mph."
+                " Apply gives the dashed curve, since the scenario keeps what is undetermined "
+                f"({values}); it misses by {number(fit.rmse_of(applied))} mph."
             )
         parts.append(
             widgets.chart(
                 "curve",
                 "Speed against density",
                 caption,
-                figures.speed_curve(page.theme, found.speed_curve, kept and kept[0]),
+                figures.speed_curve(page.theme, fit, applied),
             )
         )
     if found.profiles:
@@ -256,7 +277,10 @@ def apply_fit(page: Page) -> None:
     found = page.options.calibration
     if found is None:
         raise InputError("Choose a file first.")
-    fitted = found.apply(_target(page, found)[1], page.options.profile)
+    profile = page.options.profile
+    if profile == "weekend" and profile not in found.profiles:  # chosen for an earlier file
+        profile = "weekday"
+    fitted = found.apply(_target(page, found)[1], profile)
     if fitted == page.scenario:
         raise InputError(
             "There is nothing new to apply: the scenario has what the file determines."

@@ -1,6 +1,7 @@
 """Reads a detector file and fits what it supports."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -8,20 +9,29 @@ from typing import Any
 
 from isc_core.arrays import plain
 from isc_core.detectors.fitting import behaviour
-from isc_core.detectors.fitting.applying import applied
-from isc_core.detectors.fitting.speed_curve import NAMES, NEAR_A_JAM, SpeedCurve, fit_speed_curve
+from isc_core.detectors.fitting.applying import demand_changes, highway_changes
+from isc_core.detectors.fitting.speed_curve import (
+    NAMES,
+    NEAR_A_JAM,
+    SpeedCurve,
+    fit_speed_curve,
+    free_speed,
+)
 from isc_core.detectors.reading.answers import Answers, Question, UnsettledError
-from isc_core.detectors.reading.columns import recognise
-from isc_core.detectors.reading.names import MEASURED, Column, directions
+from isc_core.detectors.reading.archives import unpacked
+from isc_core.detectors.reading.columns import likely_roles, recognise
+from isc_core.detectors.reading.faults import screen
+from isc_core.detectors.reading.names import MEASURED, Column, chosen_side, directions
 from isc_core.detectors.reading.rows import read_rows
-from isc_core.detectors.reading.sheet import MAX_BYTES, open_sheet
-from isc_core.detectors.reading.units import convert
+from isc_core.detectors.reading.sheet import MAX_BYTES, Sheet, open_sheet
+from isc_core.detectors.reading.units import convert, gaps
 from isc_core.errors import InputError, TooLargeError, quoted
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import listed
 
 _PREVIEW_ROWS, _PREVIEW_CHARACTERS = 5, 40
+_LENGTH = re.compile(r"\s*(\d*\.?\d+)\s*(mi|km)?\s*")
 NEEDED = "A table with a flow, speed, density, occupancy or travel-time column is needed."
 
 
@@ -47,10 +57,25 @@ class Calibration:
     lane_choice: behaviour.LaneChoice | None = None
     general_capacity: float | None = None
     counts_all_traffic: bool = False  # not so where the only flow is the express lane's
+    free_speed: float | None = None  # from speeds alone, where there is no curve
+    warnings: list[str] = field(default_factory=list)  # of faulty rows among those used
+
+    @property
+    def determined(self) -> dict[str, float]:
+        """What `apply` sets, apart from the demand."""
+        values = self.speed_curve.determined if self.speed_curve else {}
+        if self.lane_choice and self.lane_choice.usable:
+            values |= self.lane_choice.values
+        others = {
+            "v_free": self.free_speed,
+            "general_capacity": self.general_capacity,
+            "length": self.length,
+        }
+        return values | {name: value for name, value in others.items() if value}
 
     @property
     def undetermined(self) -> list[str]:
-        curve = self.speed_curve.undetermined if self.speed_curve else NAMES
+        curve = [name for name in NAMES if name not in self.determined]
         choice = () if self.lane_choice and self.lane_choice.usable else ("a", "b", "gamma_el")
         return [
             *curve,
@@ -60,12 +85,15 @@ class Calibration:
 
     @property
     def cautions(self) -> list[str]:
-        curve, notes = self.speed_curve, []
+        curve, notes = self.speed_curve, list(self.warnings)
         if curve and curve.densest < NEAR_A_JAM:
             notes.append(
                 f"The data never get near a jam (densities reach {curve.densest:.0f} veh/mi/lane), "
                 "so v_jam and rho_jam are extrapolations."
             )
+        notes += curve.remarks if curve else ()
+        if self.free_speed:
+            notes.append("With no densities to fit, v_free is the 85th percentile of the speeds.")
         if self.lane_choice and self.lane_choice.remark:
             notes.append(self.lane_choice.remark)
         if self.undetermined:
@@ -76,7 +104,12 @@ class Calibration:
         return notes
 
     def summary(self) -> dict[str, Any]:
-        curve = self.speed_curve
+        curve, fit = self.speed_curve, dict[str, Any]()
+        if curve:
+            fit = curve.values | {"rmse": curve.rmse, "margins": curve.margins}
+        elif self.free_speed:
+            blank = dict.fromkeys(NAMES)
+            fit = blank | {"v_free": self.free_speed, "rmse": None, "margins": blank}
         return {
             "rows_used": self.rows_used,
             "rows_dropped": self.dropped,
@@ -84,10 +117,11 @@ class Calibration:
             "mean_speed": self.mean_speed,
             "interval_minutes": self.interval,
             "lanes": self.lanes,
+            "length": self.length,
             "columns": [
                 {"name": each.name, "role": each.role, "unit": each.unit} for each in self.columns
             ],
-            "speed_curve": curve and curve.values | {"rmse": curve.rmse, "margins": curve.margins},
+            "speed_curve": fit or None,
             "demand_profile": self.profiles or None,
             "lane_choice": self.lane_choice and asdict(self.lane_choice),
             "general_capacity": self.general_capacity,
@@ -98,11 +132,13 @@ class Calibration:
 
     def apply(self, scenario: Scenario, profile: str = "weekday") -> Scenario:
         """`scenario` with what was determined. `profile` is "weekday", "weekend" or "steady"."""
-        return applied(self, scenario, profile)
+        demand = demand_changes(self.profiles, self.counts_all_traffic, scenario, profile)
+        return scenario.replace(highway_changes(self.determined, scenario) | demand)
 
 
 def examine(content: bytes, answers: Answers, most_bytes: int = MAX_BYTES) -> Calibration:
     """As far as the answers allow. An open question is part of the result, not an error."""
+    content = unpacked(content, most_bytes)
     try:
         sheet = open_sheet(content, most_bytes)
     except TooLargeError:
@@ -113,32 +149,45 @@ def examine(content: bytes, answers: Answers, most_bytes: int = MAX_BYTES) -> Ca
         raise InputError(f"The file has a header and no rows. {NEEDED}")
     columns = recognise(sheet.header, sheet.sample, answers)
     preview = [[cell[:_PREVIEW_CHARACTERS] for cell in row] for row in sheet.sample[:_PREVIEW_ROWS]]
-    found = Calibration(sheet.saved_as, columns, preview, length=answers.length)
-    sides = () if answers.columns else directions(sheet.header)
+    found = Calibration(sheet.saved_as, columns, preview)
+    # Roles that were given settle the direction, unless they span several.
+    sides = directions(
+        [each.name for each in columns if each.role != "ignore"]
+        if answers.columns
+        else sheet.header
+    )
     try:
-        _require_a_measurement(columns, sheet.header is not None)
-        if sides and answers.station not in sides:
+        _require_a_measurement(columns, sheet)
+        if sides and not chosen_side(sheet.header, answers.station):
             raise UnsettledError(
-                Question("station", "The file has a column for each direction. Which one?", sides)
+                Question(
+                    "station",
+                    "The file has columns for each direction or station. Which one?",
+                    sides,
+                )
             )
         rows = read_rows(sheet, columns, answers)
         if rows.table.empty:
-            reasons = listed([f"{count:,} had {reason}" for reason, count in rows.dropped.items()])
-            raise InputError(f"No row is usable: {reasons}. {NEEDED}")
+            raise InputError(f"No row is usable: {rows.reasons}.")
         found = replace(
             found, stations=sides or rows.stations, interval=rows.interval, lanes=rows.lanes
         )
         traffic = convert(rows, answers)
+        warnings = screen(rows, traffic, answers)
     except UnsettledError as error:
         return replace(found, questions=list(error.questions))
     table = traffic.table
-    has_curve = {"density", "speed"} <= set(table)
+    curve = None
+    if {"density", "speed"} <= set(table):
+        curve = fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
+    awaits_lanes = any(question.answer == "lanes" for question in traffic.questions)
+    speeds_alone = "speed" in table and not (curve or awaits_lanes)
     if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:
         traffic.questions.append(Question("length", "How long is the road? Lane choice needs it."))
     return replace(
         found,
         columns=[
-            replace(each, unit=traffic.units.get(each.role))
+            replace(each, unit=traffic.units.get(each.role, each.unit))
             for each in rows.columns[: len(columns)]
         ],
         questions=traffic.questions,
@@ -146,7 +195,10 @@ def examine(content: bytes, answers: Answers, most_bytes: int = MAX_BYTES) -> Ca
         dropped=dict(rows.dropped),
         interval=traffic.interval,
         lanes=traffic.lanes,
+        length=traffic.length,
+        warnings=warnings,
         assumptions=traffic.assumptions
+        + gaps(rows)
         + [
             f"{each.name!r} may also be a {each.passed_over.replace('_', ' ')} column, and is "
             "not used."
@@ -155,9 +207,8 @@ def examine(content: bytes, answers: Answers, most_bytes: int = MAX_BYTES) -> Ca
         ],
         mean_flow=plain(table["flow"].mean()) if "flow" in table else None,
         mean_speed=plain(table["speed"].mean()) if "speed" in table else None,
-        speed_curve=fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
-        if has_curve
-        else None,
+        speed_curve=curve,
+        free_speed=free_speed(table["speed"].to_numpy()) if speeds_alone else None,
         profiles=behaviour.demand_profiles(table, rows.dated),
         lane_choice=behaviour.fit_lane_choice(table),
         general_capacity=behaviour.fit_general_capacity(table),
@@ -166,15 +217,24 @@ def examine(content: bytes, answers: Answers, most_bytes: int = MAX_BYTES) -> Ca
     )
 
 
-def _require_a_measurement(columns: list[Column], has_header: bool) -> None:
+def _require_a_measurement(columns: list[Column], sheet: Sheet) -> None:
     if not any(column.role in MEASURED and column.role != "toll" for column in columns):
         names = ", ".join(quoted(column.name, 30) for column in columns[:12])
         seen = (
             f"No column was recognised among {names}."
-            if has_header
+            if sheet.header
             else f"The file has {len(columns)} columns and no header."
         )
-        raise UnsettledError(Question("columns", f"{seen} {NEEDED} What does each column hold?"))
+        text = f"{seen} {NEEDED} What does each column hold?"
+        raise UnsettledError(Question("columns", text, example=likely_roles(columns, sheet.sample)))
+
+
+def _length_and_unit(length: float | str | None) -> dict[str, Any]:
+    if not isinstance(length, str):
+        return {"length": length}
+    if not (found := _LENGTH.fullmatch(length.lower())):
+        raise InputError(f"The length ({quoted(length)}) must be written as 7.2, 7.2mi or 11.5km.")
+    return {"length": float(found[1]), "length_unit": found[2]}
 
 
 def calibrate(
@@ -182,23 +242,27 @@ def calibrate(
     *,
     units: str | None = None,
     lanes: int | None = None,
-    length: float | None = None,
+    length: float | str | None = None,
     interval: float | None = None,
     columns: Sequence[str] | None = None,
     dates: str | None = None,
     decimal: str | None = None,
     station: str | None = None,
+    zone: str | None = None,
+    keep_faulty: bool = False,
 ) -> Calibration:
     """Fit a file, given by its path or its bytes. Raises `InputError` naming any option needed."""
     told = {
         "units": units,
         "lanes": lanes,
-        "length": length,
+        **_length_and_unit(length),
         "interval": interval,
         "columns": columns,
         "dates": dates,
         "decimal": decimal,
         "station": station,
+        "zone": zone,
+        "keep_faulty": keep_faulty,
     }
     answers = validated(Answers, told)
     if not isinstance(file, bytes):

@@ -19,7 +19,9 @@ def understood(found: Calibration) -> str:
         listed([f"{count:,} for {reason}" for reason, count in found.dropped.items()]) or "none"
     )
     facts = [f"{found.rows_used:,} rows used; dropped: {dropped}."]
-    facts += [f"A row is {found.interval:g} min."] if found.interval else []
+    if step := found.interval:
+        facts.append(f"A row is {step:g} min." if step >= 1 else f"A row is {60 * step:.3g} s.")
+    facts += [f"Length: {number(found.length, 4)} mi."] if found.length else []
     facts += [f"Lanes: {found.lanes}."] if found.lanes else []
     facts += (
         [f"Mean flow {number(found.mean_flow, 4)} veh/h."] if found.mean_flow is not None else []
@@ -32,6 +34,8 @@ def understood(found: Calibration) -> str:
 
 def fitted(found: Calibration) -> tuple[list[str], list[list[str]]]:
     rows = []
+    if found.free_speed:
+        rows.append(["v_free", f"{number(found.free_speed)} mph", MISSING, "yes"])
     for fit in (found.speed_curve, found.lane_choice):
         for name, value in fit.values.items() if fit else ():
             margin = fit.margins[name] if fit else None
@@ -41,7 +45,7 @@ def fitted(found: Calibration) -> tuple[list[str], list[list[str]]]:
                     name,
                     f"{number(value)} {_UNITS[name]}",
                     f"± {number(margin, 2)}" if margin is not None else "unbounded",
-                    ("yes" if margin is not None else "with the others held") if known else "no",
+                    "yes" if known else "no",
                 ]
             )
     if found.speed_curve:

@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 
 from isc_core.arrays import Stored, plain
 from isc_core.detectors.fitting.uncertainty import margins
+from isc_core.detectors.reading.units import LANE_CEILING
 from isc_core.engine.driver import Array
 from isc_core.model.highways.base import speed
 
@@ -20,6 +21,10 @@ _BINS = 400  # the fit runs on bin means, so its cost does not grow with the row
 _SHOWN = 800
 _BOUNDS = {"v_free": (1, 200), "v_jam": (0.01, 200), "rho_critical": (0, 999), "rho_jam": (1, 1000)}
 _VAGUE = 0.5  # a margin over this share of a parameter's scale leaves it undetermined
+_FREE_SPEEDS = (30, 95)  # mph: what a freeway's can be
+_LIGHT, _BUSY = 10, 20  # veh/mi/lane
+_OVERSHOOT = 1.12  # the curve starts a little under v_free, so v_free may pass the speeds seen
+_FREE_QUANTILE = 0.85  # the customary measure of a free speed
 
 
 @dataclass(frozen=True)
@@ -32,12 +37,24 @@ class SpeedCurve:
     bins: Stored  # density, speed and count
     shown: Stored  # density and speed of some rows, for the picture
     band: Stored  # density, and the curve's 95% margin there
+    remarks: tuple[str, ...] = ()
 
-    def with_held(self, held: Mapping[str, float]) -> tuple[dict[str, float], float]:
-        """The best curve that keeps `held` as they are, and its RMSE."""
-        values, count = _fit(self.bins, held) if held else self.values, self.bins[2].sum()
+    @property
+    def determined(self) -> dict[str, float]:
+        return {name: self.values[name] for name in NAMES if name not in self.undetermined}
+
+    def rmse_of(self, values: Mapping[str, float]) -> float:
         extra = _squares(self.bins, values) - _squares(self.bins, self.values)
-        return values, float(np.sqrt(max(self.rmse**2 + extra / count, 0)))
+        return float(np.sqrt(max(self.rmse**2 + extra / self.bins[2].sum(), 0)))
+
+
+def free_speed(speeds: Array) -> float | None:
+    """From speeds alone. None if they are too few, or no free speed."""
+    speeds = speeds[~np.isnan(speeds)]
+    if len(speeds) < FEWEST_ROWS:
+        return None
+    found = float(np.quantile(speeds, _FREE_QUANTILE))
+    return found if _FREE_SPEEDS[0] <= found <= _FREE_SPEEDS[1] else None
 
 
 def curve(density: Array, values: Mapping[str, float]) -> Array:
@@ -98,7 +115,16 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
     counts, *sums = (np.bincount(places, weights) for weights in (None, density, speeds))
     filled = counts > 0
     bins = np.array([*(each[filled] / counts[filled] for each in sums), counts[filled]])
-    values = _fit(bins, {})
+    values, remarks = _fit(bins, {}), []
+    light = speeds[density < _LIGHT]
+    seen_empty = len(light) >= max(0.01 * len(speeds), 3)
+    top = float(light.mean() if seen_empty else speeds.max())
+    slows = ((density >= _BUSY) & (speeds < 0.9 * top)).sum() >= _FEWEST_JAMMED_ROWS
+    held = seen_empty and not (slows and 1 / _OVERSHOOT < values["v_free"] / top < _OVERSHOOT)
+    if held:
+        values = _fit(bins, {"v_free": float(np.clip(top, *_BOUNDS["v_free"]))})
+        why = "A free fit strays from the speeds seen" if slows else "The traffic never slows"
+        remarks.append(f"{why}, so v_free is the mean speed in light traffic.")
     residuals, along = speeds - curve(density, values), np.linspace(0, density.max(), 60)
     reach = margins(
         _jacobian(density, values),
@@ -106,6 +132,8 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
         np.vstack([np.eye(len(NAMES)), _jacobian(along, values)]),
     )
     margin = dict(zip(NAMES, reach, strict=False))
+    if held:
+        margin["v_free"] = margins(np.ones((len(light), 1)), light - top, np.eye(1))[0]
     width = values["rho_jam"] - values["rho_critical"]
     scales = {
         "v_free": values["v_free"] / 2,
@@ -114,10 +142,29 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
         "rho_jam": values["rho_jam"],
     }
     vague = {name for name in NAMES if not margin[name] < _VAGUE * scales[name]}
-    if (density >= NEAR_A_JAM).sum() < _FEWEST_JAMMED_ROWS:
+    if ((density >= NEAR_A_JAM) & (speeds < 0.7 * top)).sum() < _FEWEST_JAMMED_ROWS:
         vague |= {"v_jam", "rho_jam"}
-    if np.quantile(density, 0.01) < 10:  # a nearly empty road shows v_free whatever the curve does
+    if not slows:
+        vague |= set(NAMES[1:])
+    vague |= {
+        name for name in NAMES if not _BOUNDS[name][0] + 0.1 < values[name] < _BOUNDS[name][1] - 0.1
+    }
+    if seen_empty:  # a nearly empty road shows v_free whatever the curve does
         vague -= {"v_free"}
+    elif values["v_free"] > _OVERSHOOT * top:
+        vague |= {"v_free", "rho_critical"}
+    usual = along[along <= np.quantile(density, 0.99)]
+    if (most := (usual * curve(usual, values)).max()) > LANE_CEILING:
+        vague |= set(NAMES[1:])
+        remarks.append(
+            f"The curve has a lane carry {most:,.0f} veh/h, which cannot be. Check the lanes "
+            "and the units."
+        )
+    if not _FREE_SPEEDS[0] <= values["v_free"] <= _FREE_SPEEDS[1]:
+        vague |= set(NAMES)
+        remarks.append(
+            f"A free speed of {values['v_free']:.0f} mph is no freeway's. Check the speed's unit."
+        )
     order = np.argsort(density, kind="stable")
     shown = order[np.unique(np.linspace(0, len(order) - 1, _SHOWN).astype(int))]
     return SpeedCurve(
@@ -129,4 +176,5 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
         bins,
         np.array([density[shown], speeds[shown]], np.float32),
         np.array([along, reach[len(NAMES) :]]),
+        tuple(remarks),
     )

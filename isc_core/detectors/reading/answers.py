@@ -1,5 +1,6 @@
 """What a user tells the reader where the file does not say, and how the reader asks."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -7,6 +8,9 @@ from pydantic import Field
 
 from isc_core.errors import InputError
 from isc_core.parameters import Parameter, Settings
+
+_ONE_WORD = re.compile(r"[\w./:+-]+")
+_HINTS = {"length": "MILES", "interval": "MINUTES", "lanes": "N", "keep_faulty": ""}
 
 
 class Answers(Settings):
@@ -29,13 +33,14 @@ class Answers(Settings):
         Parameter(
             "Length",
             "",
-            "mi",
+            "",
             "The distance that travel times are over.",
             limits=(0.01, 100),
             slider=(0.1, 20),
             when_on=1,
         ),
     ] = None
+    length_unit: Literal["mi", "km"] | None = None
     interval: Annotated[
         float | None,
         Parameter(
@@ -49,9 +54,11 @@ class Answers(Settings):
         ),
     ] = None
     columns: tuple[str, ...] | None = None
-    dates: Literal["day-first", "month-first"] | None = None
+    dates: Literal["day-first", "month-first", "year-first"] | None = None
     decimal: Literal["point", "comma"] | None = None
     station: Annotated[str, Field(max_length=300)] | None = None
+    zone: Annotated[str, Field(max_length=60)] | None = None
+    keep_faulty: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,16 +66,16 @@ class Question:
     answer: str  # the field of Answers that settles it
     text: str
     choices: tuple[str, ...] = ()
+    example: str = ""  # an answer that suits this file
 
     def for_terminal(self) -> str:
-        shown = "|".join(self.choices[:12]) + ("|…" if len(self.choices) > 12 else "")
-        hints = {
-            "length": "MILES",
-            "interval": "MINUTES",
-            "lanes": "N",
-            "columns": "flow,density,speed",
-        }
-        return f"{self.text} Give --{self.answer} {shown or hints[self.answer]}."
+        words = [each if _ONE_WORD.fullmatch(each) else f'"{each}"' for each in self.choices[:12]]
+        shown = "|".join(words) + ("|…" if len(self.choices) > 12 else "")
+        hint = shown or self.example or _HINTS.get(self.answer)
+        if hint is None:  # the text has the advice
+            return self.text
+        option = f"--{self.answer.replace('_', '-')} {hint}".strip()
+        return f"{self.text} {'For example, give' if self.example else 'Give'} {option}."
 
 
 class UnsettledError(InputError):

@@ -9,6 +9,7 @@ from isc_core.detectors.reading.names import Column, lane_groups, words_of
 
 _TOTAL = re.compile(r"\b(all|total|sum|combined)\b")
 MOST_LABELS = 100
+LANE_FLOW = "flow of lane "  # each lane's own is kept too, since one lane's detector may fail
 
 
 def side_by_side(numbers: dict[int, np.ndarray], columns: list[Column]) -> pd.DataFrame:
@@ -31,6 +32,8 @@ def side_by_side(numbers: dict[int, np.ndarray], columns: list[Column]) -> pd.Da
             weights = weights * ~np.isnan(stacked)
             with np.errstate(invalid="ignore"):
                 table[role] = np.nansum(stacked * weights, axis=0) / weights.sum(axis=0)
+    if len(flows := lanes.get("flow", [])) > 1:
+        table |= {f"{LANE_FLOW}{lane}": flow for lane, flow in enumerate(flows) if (flow > 0).any()}
     return pd.DataFrame(table)
 
 
@@ -54,8 +57,11 @@ def joined(table: pd.DataFrame) -> tuple[pd.DataFrame, int | None, int]:
     lanes = int(table.groupby("minutes").size().mode().iloc[-1])
     # A lone "GP" or "0" stands for any number of lanes.
     counted = lanes > 1 or any(re.search("[1-9]", label) for label in table["lane"].unique())
-    table = table[sizes == lanes].drop(columns="lane")
-    road = table.groupby("minutes").mean()
+    table = table[sizes == lanes]
+    road = table.drop(columns="lane").groupby("minutes").mean()
+    if "flow" in table and lanes > 1:
+        each = table.pivot(index="minutes", columns="lane", values="flow")
+        road = road.join(each.loc[:, (each > 0).any()].add_prefix(LANE_FLOW))
     if "flow" in table:
         road["flow"] = table.groupby("minutes")["flow"].sum(min_count=lanes)
         if "speed" in table and lanes > 1:

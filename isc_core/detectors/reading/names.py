@@ -19,10 +19,14 @@ UNITS: dict[str, tuple[str, ...]] = {
     "general_flow": _FLOW[:2],
     "general_speed": _SPEED,
     "general_travel_time": _TRAVEL_TIME,
-    **dict.fromkeys(("date", "time", "year", "month", "day", "minute"), ()),
-    **dict.fromkeys(("station", "lane", "lane_count", "ignore"), ()),
 }
-MEASURED = tuple(role for role, units in UNITS.items() if units)
+MEASURED = tuple(UNITS)
+UNITS |= {
+    "length": ("mi", "km", "m", "ft"),
+    **dict.fromkeys(("date", "time"), ("utc",)),
+    **dict.fromkeys(("year", "month", "day", "minute", "observed", "imputed"), ()),
+    **dict.fromkeys(("station", "lane", "lane_count", "run", "ignore"), ()),
+}
 
 # Tried in order, on a name in lower case with single spaces between its words.
 _ROLES = (
@@ -52,7 +56,7 @@ _ROLES = (
     ),
     ("toll", r"\b(tolls?|price|fee|charge|fare|maut|peage)\b"),
     ("date", r"\b(date|datetime|timestamp|time stamp|datum|fecha|epoch)\b"),
-    ("time", r"\b(time|hour|hr|zeit|uhrzeit|heure|hora)\b"),
+    ("time", r"\b(time|hour|hr|stunde|zeit|uhrzeit|heure|hora)\b"),
     ("year", r"^year$"),
     ("month", r"^month$"),
     ("day", r"^day( of month)?$"),
@@ -61,10 +65,12 @@ _ROLES = (
     (
         "station",
         r"\b(station|site|detector|det|sensor|vds|direction|dir|location|zone|link|"
-        r"tmc|mile ?post|post ?mile)(id)?\b",
+        r"tmc|mile ?post|post ?mile)(id)?\b|"
+        r"^(segment|section|corridor|route|road|highway|freeway|loop|counter|gantry|place|"
+        r"carriageway|zst|richtung) ?(id|name|no|number|code)?$",
     ),
 )
-_UNIT_WORDS = {
+_UNIT_WORDS: dict[str, tuple[tuple[str, str], ...]] = {
     "speed": (
         ("mph", r"\b(mph|mi h|mi hr|miles)\b"),
         ("km/h", r"\b(kph|kmh|kmph|km|kilomet\w*)\b"),
@@ -76,6 +82,13 @@ _UNIT_WORDS = {
         ("h", r"\b(h|hrs?|hours?)\b"),
     ),
     "occupancy": (("%", r"\b(pct|percent\w*)\b"),),
+    "length": (
+        ("km", r"\b(km|kilomet\w*)\b"),
+        ("mi", r"\b(mi|miles?)\b"),
+        ("m", r"\b(m|met(er|re)s?)\b"),
+        ("ft", r"\b(ft|feet)\b"),
+    ),
+    **dict.fromkeys(("date", "time"), (("utc", r"\b(utc|gmt|zulu)\b(?! \d)"),)),
     "toll": (("cents", r"\bcents?\b"),),
     "density": (
         ("veh/km/lane", r"\b(km|kilomet\w*)\b"),
@@ -170,12 +183,29 @@ def described(name: str, role: str) -> Column:
     return Column(name, role, unit, minutes, int(lane[1]) if lane else None, express, tick)
 
 
+def side_named(text: str) -> str | None:
+    """The direction or the numbered station in a name, as "NB", "R1" or "station 7"."""
+    words = words_of(text)
+    if found := re.search(r"\b([nsew])(?:b|(?:orth|outh|ast|est)(?: ?bound)?)\b", words):
+        return f"{found[1].upper()}B"
+    if found := re.search(r"\b(?:r|ri|richtung|dir|direction) ([12])\b", words):
+        return f"R{found[1]}"
+    found = re.search(r"\b((in|out)bound|(station|site|vds) (\d+|[a-z]))\b", words)
+    return found[0] if found else None
+
+
 def direction_of(name: str) -> str | None:
-    found = re.search(r"\b([nsew])(?:b|(?:orth|outh|ast|est) ?bound)\b", words_of(name))
-    return f"{found[1].upper()}B" if found and guess_role(name) in MEASURED else None
+    return side_named(name) if guess_role(name) in MEASURED else None
 
 
 def directions(header: list[str] | None) -> tuple[str, ...]:
     """Those that stand side by side in the columns, if there are several."""
     found = tuple(dict.fromkeys(filter(None, map(direction_of, header or ()))))
     return found if len(found) > 1 else ()
+
+
+def chosen_side(header: list[str] | None, told: str | None) -> str | None:
+    """The direction in the columns' names that `told` stands for, as "northbound" does for NB."""
+    spellings = [side_named(f"{kind} {told}") for kind in ("", "direction", "station") if told]
+    present = set(map(direction_of, header or ()))
+    return next((side for side in spellings if side and side in present), None)

@@ -9,7 +9,7 @@ import pandas as pd
 from isc_core.detectors.reading.answers import Question, UnsettledError
 from isc_core.engine.driver import Array
 
-_DECORATION = re.compile(r"[\s'’$€£%]|(?<=\d)\s*(mph|km/h|kph|veh|min)$")
+_DECORATION = re.compile(r"[\s'’$€£%]|(?<=\d)\s*(mph|km/h|kph|m/s|veh|min|km|mi)$")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234
 _PROOF = {  # what only that decimal mark can explain
     "point": re.compile(r"[-+]?([\d,]*\.\d*([eE][-+]?\d+)?|\d{1,3}(,\d{3}){2,})"),

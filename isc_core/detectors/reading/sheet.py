@@ -1,12 +1,11 @@
-"""A file's cells as text, whatever it was saved as. Finds the separator and the header row."""
+"""A file's cells as text, whatever it was saved as. Finds the separator."""
 
 import csv
 import io
 import re
 import zipfile
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
 from typing import Any
@@ -14,22 +13,21 @@ from typing import Any
 import pandas as pd
 
 from isc_core.detectors.reading.archives import ZIP, unpacked
+from isc_core.detectors.reading.header import padded, table_in, width_of
 from isc_core.detectors.reading.names import MEASURED, guess_role
+from isc_core.detectors.reading.simulators import as_a_table
 from isc_core.detectors.reading.wide import a_row_a_slot, slots_of_a_day
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 2_000_000
-MAX_COLUMNS = 300
 MAX_WORKBOOK_BYTES = 100_000_000  # expanded
 
 _SAMPLE_LINES = 200
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_VALUE = re.compile(
-    r"""[-+−–$€£('\s]*[.,]?\d[\d.,:/\s'’+-]*([eE][-+]?\d+|T[\d:.+Z-]+|[AaPp][Mm])?[\s%$€£)]*"""
-)
+_DECIMAL_COMMA = re.compile(r"[^,]*|[-+]?[\d.]+,\d+%?")
 
 
 @dataclass(frozen=True)
@@ -49,8 +47,17 @@ def open_sheet(content: bytes, most_bytes: int) -> Sheet:
     if content.startswith(_OLD_EXCEL):
         raise InputError("The file is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     sheet = _workbook(content) if content.startswith(ZIP) else _text(*decode(content))
-    slots = slots_of_a_day(sheet.header or [])
-    return a_row_a_slot(sheet, slots, _require_rows) if slots else sheet
+    names = sheet.header or []
+    if not (slots := slots_of_a_day(names)):
+        return sheet
+    header, sample, load = a_row_a_slot(names, sheet.sample, sheet.load, slots, _require_rows)
+    note = (
+        f"The columns {names[slots[0]]!r} to {names[slots[-1]]!r} are taken as counts "
+        "through the day from midnight, and each becomes a row."
+    )
+    return replace(
+        sheet, header=header, sample=sample, load=load, rows_a_line=len(slots), notes=(note,)
+    )
 
 
 def _require_rows(count: int) -> None:
@@ -58,60 +65,8 @@ def _require_rows(count: int) -> None:
         raise TooLargeError(f"The file has over {MAX_ROWS:,} rows, the limit. Split it by date.")
 
 
-def _is_value(cell: str) -> bool:
-    return _VALUE.fullmatch(cell.strip()) is not None
-
-
-def _width(row: list[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)
-
-
-def _table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
-    """The header, the first row of data, and the width. Titles and notes may come before."""
-    for index, row in enumerate(rows):
-        if len(row) <= MAX_COLUMNS and slots_of_a_day(row):  # its names look like values
-            return [cell.strip() for cell in row[: _width(row)]], index + 1, _width(row)
-    values = [sum(map(_is_value, row)) for row in rows]
-    usual = Counter(count for count in values if count).most_common(1)
-    if not usual:
-        first = next((", ".join(row) for row in rows if any(row)), "")[:80]
-        raise InputError(f"No rows of numbers were found. The file begins: {first!r}.")
-    body = next(index for index, count in enumerate(values) if count == usual[0][0])
-    labels = [index for index in range(len(rows)) if _width(rows[index]) > 2 * values[index]]
-
-    def roles(index: int) -> int:
-        return sum(guess_role(cell) != "ignore" for cell in rows[index] if not _is_value(cell))
-
-    named = [index for index in labels if index <= body + 10 and roles(index)]
-    above = [
-        index for index in labels if index < body and _width(rows[index]) >= _width(rows[body])
-    ]
-    found = (
-        max(named, key=lambda index: (roles(index), min(index, body), -index))
-        if named
-        else max(above, default=None)
-    )
-    widest = Counter(_width(row) for row in rows[body:] if _width(row)).most_common(1)[0][0]
-    if found is None or (_width(rows[found]) == 1 < widest):  # a lone cell is a title
-        header, first_row, width = None, body, max(map(_width, rows[body:]))
-    else:
-        header, first_row = [cell.strip() for cell in rows[found]], found + 1
-        width = max(_width(header), widest)
-        header = (header + [""] * width)[:width]
-        below = rows[first_row] if first_row < len(rows) else []
-        if first_row < body and not values[first_row] and _width(below) > 1:  # a row of units
-            header = [
-                f"{name} {unit}".strip()
-                for name, unit in zip(header, below + [""] * width, strict=False)
-            ]
-            first_row += 1
-    if width > MAX_COLUMNS:
-        raise TooLargeError(f"The file has {width:,} columns; the limit is {MAX_COLUMNS}.")
-    return header, first_row, width
-
-
 def _sample(rows: list[list[str]], width: int) -> list[list[str]]:
-    return [([cell.strip() for cell in row] + [""] * width)[:width] for row in rows if _width(row)]
+    return [padded(row, width) for row in rows if width_of(row)]
 
 
 def _split(lines: list[str], separator: str) -> list[list[str]]:
@@ -140,20 +95,21 @@ def _separator(lines: list[str]) -> str:
 
 
 def _commas_are_decimal(lines: list[str]) -> bool:
-    """Then the header has none, and spaces cut every line into as many cells."""
-    widths = set(map(len, _split(lines, " ")))
-    return "," not in lines[0] and len(widths) == 1 and widths != {1}
+    """Then the header has none, and spaces cut the lines into cells of one number each."""
+    rows = _split([line for line in lines if "," in line], " ")
+    return "," not in lines[0] and all(
+        row[1:] and all(map(_DECIMAL_COMMA.fullmatch, row)) for row in rows
+    )
 
 
 def _text(text: str, encoding: str) -> Sheet:
     _require_rows(max(text.count("\n"), text.count("\r")) - _SAMPLE_LINES)
-    if text.lstrip()[:1] in "<{":
-        raise InputError("The file is HTML, XML or JSON, not a table. Export it as CSV or .xlsx.")
+    text = as_a_table(text)
     data = text.replace("\r\n", "\n").replace("\r", "\n").encode()
     lines = [line.decode().rstrip("\n") for line in islice(io.BytesIO(data), _SAMPLE_LINES)]
     separator = _separator([line for line in lines if line.strip()] or [""])
     rows = _split(lines, separator)
-    header, first_row, width = _table_in(rows)
+    header, first_row, width = table_in(rows)
     if header and separator == " ":
         header = _spaced_header(header, rows[first_row:])
     start = sum(len(line.encode()) + 1 for line in lines[:first_row])
@@ -227,7 +183,7 @@ def _workbook(content: bytes) -> Sheet:
             worksheet.reset_dimensions()  # the size that a sheet declares is often wrong
             rows = [list(map(_cell_text, row)) for row in islice(worksheet.values, _SAMPLE_LINES)]
             try:
-                tables.append((worksheet, rows, *_table_in(rows)))
+                tables.append((worksheet, rows, *table_in(rows)))
             except InputError as error:
                 refusal = error if any(map(any, rows)) else refusal
     except InputError:

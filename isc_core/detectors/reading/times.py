@@ -24,6 +24,9 @@ _CLOCK = re.compile(
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _NUMBER = re.compile(r"\d+([.,]\d+)?")
+_RANGE = re.compile(r"(?<=\d) ?[-–] ?\d+(\.\d+)?$")
+_SHORT_DATE = re.compile(r"(\d\d)([-/.]?)(\d\d)\2(\d\d)")
+_ORDERS = {"year-first": "%y%m%d", "day-first": "%d%m%y", "month-first": "%m%d%y"}
 _NO_DATE = datetime(1, 1, 1)
 
 
@@ -45,16 +48,23 @@ def _clock_minutes(text: str) -> float:
     return 60 * hour + minute + float((found[3] or "0").replace(",", ".")) / 60
 
 
-def _time_of_day(cells: pd.Series, tick: float | None) -> tuple[Array, str]:
+def _time_of_day(cells: pd.Series, tick: float | None, hours_end: bool) -> tuple[Array, str]:
     """Minutes from midnight, and how numbers were read where they could be read another way."""
-    numbers = _by_value(cells, lambda cell: _number(cell.strip()))
+    numbers = _by_value(cells, lambda cell: _number(_RANGE.sub("", cell.strip())))
     if np.isnan(numbers).mean() > 0.5:
         return _by_value(cells, _clock_minutes), ""
     if tick:  # it may run on for days, as a simulator's clock does
         return numbers * tick, f"{'minutes' if tick == 1 else 'seconds'} from midnight"
     top = np.nanquantile(numbers, 0.98)  # not the greatest: a row of totals may be among them
     distinct = np.unique(numbers[numbers <= 1.1 * top])
-    if top <= 24:
+    if (
+        top <= 24
+        and distinct[0] >= 1
+        and (hours_end or distinct[-1] == 24)
+        and not (distinct % 1).any()
+    ):
+        minutes, reading = (numbers - 1) * 60, "the hour that ends then, so 1 is 00:00 to 01:00"
+    elif top <= 24:
         minutes, reading = numbers * (MINUTES_A_DAY if top < 1 else 60), ""
     elif len(distinct) in SLOTS_A_DAY and distinct[0] <= 1 and (np.diff(distinct) == 1).all():
         step = MINUTES_A_DAY // len(distinct)
@@ -88,6 +98,12 @@ def _day_first(dates: list[str], told: str | None) -> bool:
         for found in map(_NUMERIC_DATE.search, dates)
         if found and found.start() == 0
     ]
+    for first, second, found in parts if told else ():
+        if (second if told == "day-first" else first) > 12 >= min(first, second):
+            other = "month-first" if told == "day-first" else "day-first"
+            if not any((b if other == "day-first" else a) > 12 for a, b, _ in parts):
+                raise UnsettledError(Question("dates", f"{found[0]!r} cannot be {told}.", (other,)))
+            break
     if told or not parts:
         return told == "day-first"
     first_is_day = any(first > 12 for first, _, _ in parts)
@@ -105,6 +121,43 @@ def _day_first(dates: list[str], told: str | None) -> bool:
             ("day-first", "month-first"),
         )
     )
+
+
+def _spelled_out(dates: list[str], told: str | None) -> list[str]:
+    """Dates of six digits, as YYMMDD: the order meant is the one that keeps them closest."""
+    short = {
+        text: found[1] + found[3] + found[4]
+        for text in dates
+        if (found := _SHORT_DATE.fullmatch(text))
+    }
+    if len(short) <= len(dates) / 2:
+        return dates
+    bare = next(iter(short)).isdigit()
+    if bare:  # a spreadsheet drops a leading zero
+        short |= {text: "0" + text for text in dates if len(text) == 5 and text.isdigit()}
+    readings = {
+        order: pd.to_datetime(list(short.values()), format=spelling, errors="coerce")
+        for order, spelling in _ORDERS.items()
+    }
+    most = max(days.notna().sum() for days in readings.values())
+    spans = {
+        order: days.max() - days.min()
+        for order, days in readings.items()
+        if days.notna().sum() == most > 0
+    }
+    closest = tuple(order for order in spans if spans[order] == min(spans.values()))
+    if not closest or not (
+        bare or told == "year-first" or (not told and closest == ("year-first",))
+    ):
+        return dates
+    if told not in spans and (told or closest[1:]):
+        doubt = f"It cannot be {told}." if told else "No date in the file settles it."
+        text = f"In {next(iter(short))!r}, what comes first? {doubt}"
+        raise UnsettledError(Question("dates", text, closest))
+    spelled = dict(
+        zip(short, readings[told or closest[0]].strftime("%Y-%m-%d").fillna(""), strict=True)
+    )
+    return [spelled.get(text, text) for text in dates]
 
 
 def _days(text: str, day_first: bool) -> float:
@@ -142,7 +195,8 @@ def _dated(cells: pd.Series, told: str | None) -> tuple[Array, Array]:
             )
         date_codes[index] = places.setdefault(cell, len(places))
     dates = [re.sub(r"[\s,_]*$|(?<=\d)T$", "", text.strip()) for text in places]
-    day_first = _day_first(dates, told)
+    dates = _spelled_out(dates, told)
+    day_first = _day_first(dates, None if told == "year-first" else told)
     return np.array([_days(text, day_first) for text in dates])[date_codes][codes], clocks[codes]
 
 
@@ -154,11 +208,12 @@ def _holds_dates(times: pd.Series, never_serial: bool) -> bool:
 
 
 def parse_times(
-    cells: dict[str, pd.Series], told: str | None, tick: float | None
+    cells: dict[str, pd.Series], told: str | None, tick: float | None, hours_end: bool = False
 ) -> tuple[Array | None, bool, str]:
     """The minutes (None with no time), whether they are dated, and how a numeric time was read.
 
     `cells` is by role, and `tick` is the time's unit in minutes where its name gives one.
+    `hours_end` says that an hour is numbered by its end, from 1 to 24.
     """
     days = clock = None
     reading = ""
@@ -179,7 +234,7 @@ def parse_times(
         parts = [cells[role].str.strip() for role in ("year", "month", "day")]
         days = _dated(parts[0] + "-" + parts[1] + "-" + parts[2], None)[0]
     if "time" in cells and (clock is None or not np.nan_to_num(clock).any()):
-        clock, reading = _time_of_day(cells["time"], tick)
+        clock, reading = _time_of_day(cells["time"], tick, hours_end)
         if "minute" in cells:
             clock = clock + _by_value(cells["minute"], lambda cell: _number(cell.strip()))
     if days is None:

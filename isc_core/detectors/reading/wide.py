@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,7 @@ import pandas as pd
 from isc_core.detectors.reading.names import MEASURED, guess_role
 from isc_core.detectors.reading.times import MINUTES_A_DAY, SLOTS_A_DAY
 
-if TYPE_CHECKING:
-    from isc_core.detectors.reading.sheet import Sheet
+Load = Callable[[list[int]], pd.DataFrame]
 
 _SAMPLE_DAYS = 10
 _NUMBERED = re.compile(r"(?:h|hr|hour|v|vol|volume|bin)?[ _]?(\d{1,3})(?:\.0)?", re.IGNORECASE)
@@ -47,9 +45,14 @@ def _spans_a_day(labels: list[re.Match[str]]) -> bool:
     )
 
 
-def a_row_a_slot(sheet: "Sheet", slots: range, require_rows: Callable[[int], None]) -> "Sheet":
-    """A figure for the whole day, such as its total, is left out."""
-    header = sheet.header or []
+def a_row_a_slot(
+    header: list[str],
+    sample: list[list[str]],
+    load_days: Load,
+    slots: range,
+    require_rows: Callable[[int], None],
+) -> tuple[list[str], list[list[str]], Load]:
+    """The long table's header, sample and loader. A figure for the whole day is left out."""
     kept = [
         index
         for index, name in enumerate(header)
@@ -60,7 +63,7 @@ def a_row_a_slot(sheet: "Sheet", slots: range, require_rows: Callable[[int], Non
 
     def load(wanted: list[int]) -> pd.DataFrame:
         sources = {place: kept[place] for place in wanted if place < len(kept)}
-        days = sheet.load(sorted([*sources.values(), *slots]))
+        days = load_days(sorted([*sources.values(), *slots]))
         days = days[(days != "").any(axis=1)]
         require_rows(len(days) * len(slots))
         cells: dict[int | str, Any] = {"ragged": days["ragged"].to_numpy().repeat(len(slots))}
@@ -70,18 +73,12 @@ def a_row_a_slot(sheet: "Sheet", slots: range, require_rows: Callable[[int], Non
         cells[len(kept) + 1] = days[list(slots)].to_numpy().ravel()
         return pd.DataFrame(cells, dtype=object)[[*wanted, "ragged"]]
 
-    return replace(
-        sheet,
-        header=[*(header[index] for index in kept), "Time of day", f"Count per {step} min"],
-        sample=[
+    return (
+        [*(header[index] for index in kept), "Time of day", f"Count per {step} min"],
+        [
             [*(row[index] for index in kept), clock, row[slot]]
-            for row in sheet.sample[:_SAMPLE_DAYS]
+            for row in sample[:_SAMPLE_DAYS]
             for clock, slot in zip(clocks, slots, strict=True)
         ],
-        load=load,
-        rows_a_line=len(slots),
-        notes=(
-            f"The columns {header[slots[0]]!r} to {header[slots[-1]]!r} are taken as counts "
-            "through the day from midnight, and each becomes a row.",
-        ),
+        load,
     )
