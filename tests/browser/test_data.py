@@ -42,3 +42,20 @@ def test_the_page_asks_and_a_bad_file_changes_nothing(dashboard):
         expect(dashboard.alert).to_contain_text(message)
     assert dashboard.settle().scenario == load_scenario("tour")
     expect(dashboard.click("Try the synthetic sample").plot("curve")).to_be_visible()
+
+
+def test_a_station_and_a_zone_are_chosen_and_faulty_rows_kept(dashboard):
+    page = dashboard.open("view=data").page
+    rows = "".join(
+        f"2024-03-05T{hour:02}:00:00Z,{place},{0 if 3 <= hour < 9 else 900 + hour}\n"
+        for hour in range(24)
+        for place in ("Elm", "Oak")
+    )
+    dashboard.upload("detectors", "a.csv", f"Time,Segment,Flow\n{rows}".encode())
+    expect(page.get_by_text("holds 2 stations")).to_be_visible()
+    dashboard.choose("Station", "Oak")
+    expect(page.get_by_text("18 rows used")).to_be_visible()
+    dashboard.choose("Time zone", "UTC-7")
+    expect(page.get_by_role("row", name="weekday peak")).to_contain_text("at 16:00")
+    page.get_by_label("Keep faulty rows").click()
+    expect(page.get_by_text("24 rows used")).to_be_visible()

@@ -1,6 +1,7 @@
 """Public detector files. They may not be redistributed, so these tests skip without them."""
 
 import json
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -64,3 +65,40 @@ def test_a_toll_that_follows_demand_gives_no_b_to_a_scenario():
     for kept in ("a", "b", "gamma_el", "v_jam", "rho_jam"):
         assert getattr(after, kept) == getattr(before.highway, kept)
     assert after.v_free != before.highway.v_free
+
+
+# File, options, rows, mean flow, and words that the summary must hold.
+FIELD = [
+    ("portal_20s.csv", "--units us --lanes 1", 179, 200.1, '"v_free": 64.9'),
+    ("speed_only.csv", "--columns date,speed:mph", 2494, None, '"v_free": 66.0'),
+    ("five_segments.csv", "--station '3430 - Mowry NB'", 24, 3480.6, "another station"),
+    ("sumo_e1.csv", "--lanes 1 --station 556-westbound_0", 20, 1176, '"mean_speed": 45.3'),
+    ("sumo_e1.xml", "--lanes 1 --station 556-westbound_0", 20, 1176, '"mean_speed": 45.3'),
+    ("dead_days.csv", "--lanes 4", 1800, 4434, "720 rows for a dead detector"),
+    ("dead_days.csv", "--lanes 4 --keep-faulty", 2520, 3167, "Kept as asked"),
+    ("impossible_flows.csv", "--lanes 4", 2484, 4348, "cannot determine v_jam, rho_jam"),
+    ("imputed.csv", "--lanes 4 --station 760063", 4, 2097, "None of this was observed"),
+    ("pems_station_hour.txt", "", 672, 1392.2, '"rho_jam": 80.'),
+    ("pems_station_5min.txt", "--station 400001", 12, 1284, "0% observed"),
+    ("utc.csv", "--lanes 4", 2520, 4354, "--zone"),
+    ("clock_change.csv", "--lanes 4", 144, 4762, '"interval_minutes": 5.0'),
+    ("seconds_lost.csv", "--units us --lanes 1 --interval 0.33333", 179, 200.1, "share a time"),
+    ("title_row.csv", "", 200, 3085.7, '"lanes": 3'),
+    ("bast_yymmdd.csv", "--station R1", 210, 3265.4, "weekend"),
+    ("bast_yymmdd.csv", "--station R2", 210, 2177.0, "weekend"),
+    ("vissim.att", "--units us --lanes 1 --station 1", 60, 1121.8, '"mean_speed": 70.55'),
+]
+
+
+@pytest.mark.parametrize(("name", "options", "rows", "flow", "words"), FIELD)
+def test_files_from_the_field(name, options, rows, flow, words, capsys):
+    assert main(["calibrate", str(DATA / "field" / name), "--json", *shlex.split(options)]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["rows_used"] == rows
+    assert found["mean_flow"] == (flow and pytest.approx(flow, rel=3e-4))
+    assert words in json.dumps(found)
+
+
+def test_a_file_of_free_flow_applies_the_speed_that_it_reports(tour):
+    found = calibrate(DATA / "field" / "free_flow_only.csv", units="us")
+    assert found.apply(tour).highway.v_free == round(found.speed_curve.values["v_free"], 2) == 74.37
