@@ -229,3 +229,8 @@ def test_a_bare_flow_that_is_large_for_a_count_is_settled_by_the_lanes():
 def test_a_length_may_be_metric(column, options):
     found = calibrate(csv({"Time": TIMES, "Travel time (min)": 300 / SPEED, **column}), **options)
     assert [found.length, found.mean_speed] == pytest.approx([5, SPEED.mean()])
+
+
+def test_a_place_with_one_row_is_never_pooled():
+    assert "--station A|B" in refusal(b"Station,vph\nA,100\nA,120\nB,900\n")
+    assert calibrate(b"Station,vph\n" + b"A,100\n" * 9 + b"B,900\n").mean_flow == 100

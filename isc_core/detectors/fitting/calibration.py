@@ -22,8 +22,8 @@ from isc_core.detectors.reading.archives import unpacked
 from isc_core.detectors.reading.columns import likely_roles, recognise
 from isc_core.detectors.reading.faults import screen
 from isc_core.detectors.reading.names import MEASURED, Column, chosen_side, directions
-from isc_core.detectors.reading.rows import read_rows
 from isc_core.detectors.reading.sheet import MAX_BYTES, Sheet, open_sheet
+from isc_core.detectors.reading.tidying import read_rows
 from isc_core.detectors.reading.units import convert, gaps
 from isc_core.errors import InputError, TooLargeError, quoted
 from isc_core.scenario.messages import validated

@@ -11,6 +11,7 @@ from isc_core.errors import quoted
 
 _MOST_STATIONS = 500
 _MOST_NAMING_COLUMNS = 5
+_MANY_LINES = 5
 _FOOTER = re.compile(r"\W*((grand )?totals?|sum|average|mean|end\b.*)?\W*", re.IGNORECASE)
 
 
@@ -28,11 +29,12 @@ def choose(
     codes = cells.groupby(list(cells), sort=False).ngroup().to_numpy()
     places = cells.drop_duplicates().reset_index(drop=True).apply(lambda each: each.str.strip())
     sizes = np.bincount(codes)
-    # Among places with many rows, a name on a single line is a footer.
-    real = sizes > (rows_a_line if np.median(sizes) > rows_a_line or len(sizes) <= 3 else 0)
-    real = (real if real.any() else ~real) & ~together([places[each] for each in places]).map(
-        lambda name: bool(_FOOTER.fullmatch(name))
-    ).to_numpy(bool)
+    labels = together([places[each] for each in places])
+    named = ~labels.map(lambda label: bool(_FOOTER.fullmatch(label))).to_numpy(bool)
+    # Beside places with many rows, a name on a single line is a footer.
+    real = named & (
+        (sizes > rows_a_line) | (sizes[named].max(initial=0) < _MANY_LINES * rows_a_line)
+    )
     names = together([places[each] for each in _telling(places[real])]).str.strip()
     stations = tuple(names[real].unique())
     several = stations[:_MOST_STATIONS] if stations[1:] else ()
@@ -40,7 +42,7 @@ def choose(
         if several:
             text = f"The file holds {len(stations):,} stations or directions. Which one?"
             raise UnsettledError(Question("station", text, several))
-        return (), np.ones(len(cells), bool)
+        return (), (real | ~named)[codes]
     exact = names == told
     matching = tuple(names[exact if exact.any() else _called(places, told)].unique())
     if len(matching) != 1:
