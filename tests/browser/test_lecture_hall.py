@@ -13,6 +13,10 @@ from tests.processes import serving
 
 MARKUP = '<img src=x onerror="window.ran=1"></title><b id="bold">{{ 7*7 }}</b>'
 # By view: the button that fills it, and a chart that shows that it is full.
+FILLED_ON_A_FREEWAY = {
+    "data": ("Try the synthetic sample", "[data-chart=measured]"),
+    "recommend": ("Recommend a policy", "[data-chart=trade-off]"),
+}
 FILLED = {
     "tune": ("Auto-tune", "[aria-label='Before and after']"),
     "map": ("Draw the map", "[data-chart=map]"),
@@ -122,16 +126,17 @@ def serious_faults(page):
     ("name", "view"),
     [("incident", view) for view in WORKSPACES["lab"].views]
     + [
-        ("freeway-three-zones", name)
+        ("freeway-one-zone", name)
         for name, view in WORKSPACES["freeway"].views.items()
         if view not in WORKSPACES["lab"].views.values()
     ],
 )
 def test_a_view_is_accessible_in_both_themes_and_fits_a_phone(dashboard, name, view):
     page = dashboard.open(f"preset={name}&view={view}").page
-    if view in FILLED:
-        dashboard.click(FILLED[view][0])
-        expect(page.locator("#view").locator(FILLED[view][1]).first).to_be_visible()
+    if filling := (FILLED if name == "incident" else FILLED_ON_A_FREEWAY).get(view):
+        dashboard.click(filling[0])
+        expect(page.locator("#view").locator(filling[1]).first).to_be_visible(timeout=300_000)
+        dashboard.settle()
     if view == "race":
         for summary in page.locator("summary").all():
             summary.click()

@@ -1,6 +1,11 @@
+import zipfile
+
 from playwright.sync_api import expect
 
+from isc_core import load_scenario
 from isc_core.detectors.building import sample
+from isc_core.scenario.links import to_token
+from tests.freeway.roads import PI
 
 MINUTES_5 = 300_000
 
@@ -32,3 +37,13 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
     report = dashboard.download("Report to print").read_text(encoding="utf-8")
     assert report.index("The road") < report.index(headline[-40:]) < report.index("Its risks")
+
+
+def test_a_check_in_sumo_reaches_the_page_the_report_and_a_zip(dashboard):
+    short = load_scenario("freeway-one-zone").replace({"run.minutes": 15, "controllers": [PI]})
+    page = dashboard.open(f"s={to_token(short)}&view=check").type("check_days", "1", "options").page
+    dashboard.click("Check in SUMO")
+    expect(page.locator(".finding")).to_contain_text("in SUMO", timeout=MINUTES_5)
+    assert dashboard.settle().traces("tolls") == ["the model", "SUMO"]
+    assert "freeway.sumocfg" in zipfile.ZipFile(dashboard.download("SUMO files")).namelist()
+    assert "A second opinion from SUMO" in dashboard.download("Report").read_text(encoding="utf-8")

@@ -1,0 +1,128 @@
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from isc_core import InputError, Seeker, Sign, load_scenario
+from isc_core.engine.freeway import memory as at
+from isc_core.engine.freeway.days import Day
+from isc_core.engine.freeway.runs import Watch, run_days
+from isc_core.model.signals import SENSED
+from tests.freeway.roads import PI, SEEKERS
+
+STORED = Path(__file__).parent.parent / "fixtures" / "sign-v1.json"
+CONTROLLERS = {
+    "free": {"kind": "free"},
+    "fixed": {"kind": "fixed", "toll": [1, 2, 3]},
+    "schedule": {
+        "kind": "schedule",
+        "slots": [{"hour": 6, "tolls": [4, 1, 2]}, {"hour": 8.25, "tolls": [1, 5, 1]}],
+    },
+    "density_formula": {"kind": "density_formula"},
+    "pi": PI,
+    **SEEKERS,
+}
+ROAD = load_scenario("freeway-three-zones").replace(
+    {
+        "controllers": list(CONTROLLERS.values()),
+        "objective.speed_penalty": 2,
+        "operations.average_minutes": 7.5,
+        "operations.max_change": 1,
+        "operations.trip_max": 9,
+    }
+)
+
+
+def a_run(kind):
+    """Each update's readings, as `step` takes them, and the tolls that stood meanwhile."""
+    zones, steps = np.arange(3), 18
+    rows = [at.ZONE.at(zones, name) for name in (*(f"{each}_sum" for each in SENSED), "toll")]
+    policy = ROAD.alone(ROAD.controller_index(kind))
+    recorded = run_days([policy], [Day(1.0)], Watch(np.concatenate(rows), steps)).recorded[0][0, 0]
+    readings = np.diff(recorded[:, :-3], axis=0, prepend=0).reshape(-1, len(SENSED), 3) / steps
+    return readings, recorded[:, -3:]
+
+
+@pytest.mark.parametrize("kind", CONTROLLERS)
+def test_fed_a_runs_readings_it_posts_that_runs_tolls_even_if_saved_at_every_step(kind):
+    (readings, tolls), sign, resumed = a_run(kind), Sign(ROAD, kind), Sign(ROAD, kind)
+    posted = [sign.tolls]
+    for reading in readings[:-1]:
+        posted.append(sign.step(*reading))
+        resumed = Sign.from_json(resumed.to_json())
+        assert resumed.step(*reading) == posted[-1]
+    assert posted == tolls.tolist()
+    assert resumed.to_json() == sign.to_json()
+    assert kind in ("free", "fixed") or np.ptp(tolls) > 1
+
+
+def test_a_stored_state_of_version_1_goes_on():
+    stored = json.loads(STORED.read_text())
+    sign = Sign.from_json(json.dumps(stored["state"]))
+    assert [sign.step(**readings) for readings in stored["readings"]] == stored["tolls"]
+
+
+def test_a_missing_reading_holds_the_toll_and_then_falls_back_within_the_limits():
+    sign = Sign(ROAD, "pi", fallback=[5, 2, 1], fallback_after_minutes=9)
+    for _ in range(3):
+        held = sign.step(density=[40, 40, 20])[0]
+    assert [sign.step(density=[None, 45, 20])[0] for _ in range(2)] == [held, held]
+    assert sign.status == ["holding", "live", "live"]
+    with pytest.warns(UserWarning, match="Zone 1 has had no reading for 9 minutes, and posts its"):
+        assert sign.step(density=[None, 29, 20])[0] == held + 1
+    assert [sign.step(density=[None, 29, 20])[0] for _ in range(4)][-1] == 5
+    assert Sign.from_json(sign.to_json()).status == ["fallback", "live", "live"]
+    assert (sign.step(density=[20, 29, 20])[0], sign.status[0]) == (4, "live")
+
+
+def test_a_schedule_can_be_the_fallback():
+    sign = Sign(ROAD, "gisc", fallback=CONTROLLERS["schedule"], fallback_after_minutes=0)
+    with pytest.warns(UserWarning, match="no reading"):
+        tolls = [sign.step(vehicle_hours=None, speed=None) for _ in range(30)]
+    assert (tolls[10], tolls[-1]) == ([1, 5, 1], [4, 1, 2])
+
+
+@pytest.mark.parametrize(
+    ("readings", "said"),
+    [
+        ({"density": [20, -1, 20]}, "density of zone 2"),
+        ({"density": [20, float("nan"), 20]}, "must be a number"),
+        ({"density": [20, 20, 900]}, "from 0 to 270"),
+        ({"density": [20, "20", 20]}, "must be a number"),
+        ({"density": [20, 20]}, "3 values"),
+        ({"density": [20] * 3, "speed": [60, 60, 500]}, "speed of zone 3"),
+        ({"speed": [60] * 3}, "needs density"),
+    ],
+)
+def test_an_impossible_reading_is_refused_and_changes_nothing(readings, said):
+    sign = Sign(ROAD, "pi")
+    before = sign.to_json()
+    with pytest.raises(InputError, match=said):
+        sign.step(**readings)
+    assert sign.to_json() == before
+
+
+@pytest.mark.parametrize(
+    "damage", [{"version": 2}, {"tables": {}}, {"unread": [0]}, {"updates": -1}]
+)
+def test_a_damaged_state_is_refused(damage):
+    with pytest.raises(InputError):
+        Sign.from_json(json.dumps(json.loads(Sign(ROAD, "pi").to_json()) | damage))
+
+
+def test_it_runs_a_lab_scenario_that_has_an_update_interval():
+    assert Sign(load_scenario("rush-hour"), "density_formula").step(density=30) == [2.0]
+    with pytest.raises(InputError, match="update_minutes"):
+        Sign(load_scenario("tour"), "gisc")
+
+
+def test_a_dither_that_cannot_teach_is_warned_of_and_one_that_can_is_not():
+    rules = {"update_minutes": 3}
+    with pytest.warns(UserWarning, match="cannot teach"):
+        Seeker({"kind": "gisc"}, {}, rules, 1)
+    with pytest.warns(UserWarning, match="rounded away"):
+        Sign(ROAD.replace({"dither.eps_a": 0.1}), "gisc")
+    with warnings.catch_warnings(action="error"):
+        assert Seeker({"kind": "gisc"}, {"eps_p": 0.5}, rules, 1).tolls == [1.1]

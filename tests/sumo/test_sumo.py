@@ -1,0 +1,164 @@
+"""SUMO is given the scenario's road, and `check` reports what it did."""
+
+import io
+import json
+import sys
+import zipfile
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import libsumo
+import psutil
+import pytest
+
+from isc_core import InputError, check, load_scenario, simulate
+from isc_core.cli import main
+from isc_core.sumo import processes
+from isc_core.sumo.files import CONFIGURATION
+from isc_core.sumo.measures import figures_of
+from isc_core.sumo.worker import Request, run
+from tests.freeway.roads import freeway, plain
+from tests.processes import ROOT
+
+REFERENCES = ROOT / "tests/reference/freeway"
+NAME = '</edge><a b="&\x01'
+SHORT = load_scenario("freeway-three-zones").replace(
+    {
+        "run.minutes": 20,
+        "run.starts": 1,
+        "days.start_hour": 7,
+        "controllers": [{"kind": "fixed", "toll": 0.5}, {"kind": "density_formula"}],
+        "highway.sections.1.name": NAME,
+        "days.incidents": [{"start_minutes": 5, "minutes": 5, "capacity_cut": 0.5, "segment": 4}],
+    }
+)
+
+
+@pytest.fixture(scope="module")
+def opinion():
+    return check(SHORT)
+
+
+@pytest.mark.parametrize(
+    ("lanes", "capacity", "drop", "cut"),
+    [(1, 1650, 0, 0), (3, 2000, 0, 0), (5, 1900, 0.1, 0), (3, 2000, 0.07, 0.4)],
+)
+def test_a_bottleneck_passes_the_scenarios_capacity(tmp_path, lanes, capacity, drop, cut):
+    incident = {"start_minutes": 0, "minutes": 30, "capacity_cut": cut, "segment": 2}
+    road = freeway(
+        [plain(1, lanes + 1), plain(1, lanes) | {"general_capacity": capacity}],
+        changes={
+            "highway.demand": 1.2 * lanes * capacity,
+            "highway.capacity_drop": drop,
+            "days.demand": [],
+            "days.incidents": [incident],
+            "run.minutes": 25,
+        },
+    )
+    day = run(Request(road, 1.0, 0), tmp_path).record
+    flow = day.miles[10:, 0, -1].sum() / 0.2 * 4
+    assert flow == pytest.approx(lanes * capacity * (1 - drop) * (1 - cut), rel=0.02)
+
+
+def test_four_lanes_can_be_entered_at_nearly_their_capacity(tmp_path):
+    road = freeway(
+        [plain(1, 4)], changes={"highway.demand": 7700, "days.demand": [], "run.minutes": 15}
+    )
+    assert run(Request(road, 1.0, 0), tmp_path).record.at_entrance.max() < 10
+
+
+@pytest.mark.parametrize("index", range(4))
+def test_fixed_tolls_give_what_was_measured_in_sumo_before(tmp_path, index):
+    policy = load_scenario(REFERENCES / "two-simulators.json").alone(index)
+    measured = json.loads((REFERENCES / "two-simulators.measured.json").read_text())
+    found = figures_of(policy, [run(Request(policy, 1.0, 0), tmp_path).record])
+    for name, value in measured["controllers"][index]["sumo_meso"].items():
+        assert getattr(found, name) == pytest.approx(value, rel=0.15)
+
+
+def test_both_sides_have_the_same_keys_and_the_same_traffic(opinion):
+    raced = simulate(SHORT).summary()["controllers"]
+    for each, own in zip(opinion.summary()["controllers"], raced, strict=True):
+        assert each["model"] == own["freeway"]
+        assert each["sumo"].keys() == own["freeway"].keys()
+        for name in ("vehicles_arrived", "vehicles_left", "vehicle_hours"):
+            assert each["sumo"][name] == pytest.approx(each["model"][name], rel=0.15)
+        assert each["sumo"]["revenue"] > 0
+
+
+def test_the_exported_files_run_by_themselves_and_names_stay_text(opinion, tmp_path):
+    zipfile.ZipFile(io.BytesIO(opinion.sumo_files.tobytes())).extractall(tmp_path)
+    names = {
+        edge.get("name") for edge in ElementTree.parse(tmp_path / "freeway.net.xml").iter("edge")
+    }
+    assert names == {None, NAME.replace("\x01", " ")}
+    libsumo.start(["sumo", "-c", str(tmp_path / CONFIGURATION)])
+    try:
+        libsumo.simulationStep(1200)
+        driving = libsumo.vehicle.getIDCount()
+    finally:
+        libsumo.close()
+    assert driving == pytest.approx(opinion.pairs[0].sumo.figures.vehicles_remaining, rel=0.1)
+
+
+def changed(opinion, side, **by_policy):
+    pairs = []
+    for index, pair in enumerate(opinion.pairs):
+        own = getattr(pair, side)
+        figures = replace(own.figures, **{name: each[index] for name, each in by_policy.items()})
+        pairs.append(replace(pair, **{side: replace(own, figures=figures)}))
+    return replace(opinion, pairs=tuple(pairs))
+
+
+@pytest.mark.parametrize(
+    ("delays", "meets", "said", "disagreements"),
+    [
+        ((1050, 1900), (True, True), "Fixed, holds in SUMO", 0),
+        ((1500, 1200), (True, True), "SUMO puts Minnesota ahead of Fixed", 2),
+        ((1000, 2000), (False, True), "does not hold in SUMO", 1),
+    ],
+)
+def test_the_finding_says_whether_the_choice_and_the_order_hold(
+    opinion, delays, meets, said, disagreements
+):
+    ours = changed(
+        opinion,
+        "model",
+        delay_hours=(1000, 2000),
+        meets_federal_standard=(True, True),
+        revenue=(1, 1),
+    )
+    both = changed(ours, "sumo", delay_hours=delays, meets_federal_standard=meets, revenue=(1, 1))
+    assert said in both.finding()
+    assert len(both.disagreements()) == disagreements
+
+
+def test_a_crash_in_sumo_is_an_error_and_nothing_more(monkeypatch):
+    dying = "import os, sys; print('out of cheese', file=sys.stderr, flush=True); os._exit(139)"
+    monkeypatch.setattr(processes, "WORKER", (sys.executable, "-c", dying))
+    with pytest.raises(InputError, match=r"SUMO stopped before it finished\. out of cheese"):
+        check(SHORT)
+
+
+def test_cancelling_ends_its_processes():
+    before, started = set(psutil.Process().children()), []
+
+    def cancel(share):
+        started.extend(set(psutil.Process().children()) - before)
+        raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        check(SHORT, progress=cancel)
+    assert started
+    assert not any(each.is_running() for each in started)
+
+
+def test_without_sumo_the_command_says_how_to_get_it(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "libsumo", None)
+    assert main(["check", "freeway-one-zone"]) == 2
+    assert "pip install 'toll-tuner[sumo]'" in capsys.readouterr().err
+
+
+def test_too_much_driving_is_refused_at_once():
+    with pytest.raises(InputError, match="Check fewer days"):
+        check(SHORT.replace({"run.minutes": 2000}), days=64, progress=pytest.fail)
