@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from benchmarks.timing import Figure, ratio, uncached
-from isc_core import Scenario, load_scenario, recommend, simulate
-from isc_core.analysis.freeway.race import Goal
+from isc_core import Scenario, load_scenario, recommend
+from isc_core.analysis.freeway.race import Goal, run_policy
 from isc_core.engine.driver import Array
 from isc_core.engine.freeway.days import even_days
 from isc_core.studies.recommending import job, schedules, spaces
@@ -56,12 +56,12 @@ _SEARCH_DAYS = 16
 
 
 def _on_other_days(policy: Scenario, goal: Goal) -> tuple[float, float]:
-    figures = simulate(policy.alone(0).replace({"run.starts": 64})).runs[0].figures
+    figures = run_policy(policy.alone(0).replace({"run.starts": 64})).figures
     return figures.delay_hours if goal == "delay" else figures.revenue, figures.share_at_45_mph or 0
 
 
 def _long_search(scenario: Scenario, goal: Goal) -> float:
-    """Plain differential evolution over PI and over a schedule, on days with no noise or incident."""
+    """Plain differential evolution over PI and over a schedule, with no noise or incidents."""
     judge = Judge(scenario, goal, 0.9, 0.0, np.random.default_rng(0), lambda _: None)
     prices, starts = spaces.Prices.of(scenario), schedules.slot_starts(scenario)
     planner, size = (

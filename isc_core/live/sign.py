@@ -271,7 +271,7 @@ class Sign:
             raise InputError("This is not a saved Sign.")
         state, sign = validated(SignState, data), cls.__new__(cls)
         sign._set_up(state)
-        signals = {_SIGNALS[name] for name in sign.needs}
+        signals = [_SIGNALS[name] for name in sign.needs]
         try:
             for table, names in sign._kept().items():
                 for record, values in zip(

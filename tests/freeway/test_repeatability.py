@@ -1,5 +1,3 @@
-import threading
-
 import numpy as np
 import pytest
 
@@ -17,7 +15,8 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
     scenario = load_scenario("freeway-three-zones").replace(NOISY | {"run.starts": 37})
 
     def with_helpers(count):
-        monkeypatch.setattr(cores, "_spare", threading.Semaphore(count))
+        monkeypatch.setattr(cores, "CORES", count + 1)
+        monkeypatch.setattr(cores, "_machine_is_busy", lambda: False)
         result = simulate(scenario)
         return result.summary(), result.to_csv(), [r.traces.speeds.tobytes() for r in result.runs]
 

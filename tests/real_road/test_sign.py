@@ -72,7 +72,7 @@ def test_a_missing_reading_holds_the_toll_and_then_falls_back_within_the_limits(
     assert sign.status == ["holding", "live", "live"]
     with pytest.warns(UserWarning, match="Zone 1 has had no reading for 9 minutes, and posts its"):
         assert sign.step(density=[None, 29, 20])[0] == held + 1
-    assert [sign.step(density=[None, 29, 20])[0] for _ in range(4)][-1] == 5
+    assert [sign.step(density=[None, 10, 10])[0] for _ in range(4)][-1] == 5
     assert Sign.from_json(sign.to_json()).status == ["fallback", "live", "live"]
     assert (sign.step(density=[20, 29, 20])[0], sign.status[0]) == (4, "live")
 

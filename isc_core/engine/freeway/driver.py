@@ -105,6 +105,8 @@ def drive(
             _record(cells, memory, first_run, used, step, plan.steps)
         else:
             call(plan.step, (road, numbers.ctypes.data, 0.0))
+    for lane in range(lanes):
+        memory[plan.step_row, lane] = plan.steps
     for row in range(len(memory)):
         for lane in range(used):
             finals[row, first_run + lane] = memory[row, lane]
