@@ -48,3 +48,4 @@ def test_the_documented_example_finds_the_best_toll():
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, names)
     assert names["seeker"].nominal_tolls == pytest.approx([4], abs=0.1)
+    assert names["sign"].tolls == [4]
