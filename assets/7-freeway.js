@@ -49,7 +49,8 @@
       h("line", { y1: 4, y2: TOP + LANE * (sections[section].lanes[1] + 0.5), className: "access" }),
       h("rect", { width: 50, height: 20, y: 2, rx: 3, className: "sign" }),
       h("text", { x: 25, y: 17, textAnchor: "middle", className: "toll" }, `$${tolls[zone].toFixed(2)}`))));
-    return h("svg", { className: "road", height: bottom + 38, role: "img", "aria-label": "The road, from left to right; the table below has its sections" }, drawn, signs);
+    const isCrowded = sections.length > 8 || sections.some(({ name }) => name); // it then scrolls on a phone
+    return h("div", { className: "scroller", tabIndex: 0 }, h("svg", { className: "road", style: { minWidth: isCrowded ? 900 : 0 }, height: bottom + 38, role: "img", "aria-label": "The road, from left to right; the table below has its sections" }, drawn, signs));
   }
 
   function FreewayDrawing(props) {

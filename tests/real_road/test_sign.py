@@ -55,7 +55,7 @@ def test_fed_a_runs_readings_it_posts_that_runs_tolls_even_if_saved_at_every_ste
         assert resumed.step(*reading) == posted[-1]
     assert posted == tolls.tolist()
     assert resumed.to_json() == sign.to_json()
-    assert kind in ("free", "fixed") or np.ptp(tolls) > 1
+    assert kind in ("free", "fixed") or len(np.unique(tolls)) > 3
 
 
 def test_a_stored_state_of_version_1_goes_on():

@@ -22,7 +22,7 @@ def render(page: Page) -> html.Div:
     asking = widgets.card(
         "Does another simulator agree?",
         widgets.note(
-            "The policies on the left run again in SUMO, a traffic simulator that we did not "
+            "The policies in the race run again in SUMO, a traffic simulator that we did not "
             "write, with individual drivers. Each day of each policy takes a few seconds."
         ),
         widgets.option("check_days"),

@@ -139,7 +139,7 @@ def _verdict(found: Recommendation, each: Evidence) -> str:
         return "misses the standard"
     place = (
         "recommended"
-        if each is found.best
+        if each.label == found.best.label and each is not found.present
         else "a tie"
         if each.ties_with(found.best, found.goal)
         else ""

@@ -90,6 +90,8 @@ def in_words(controller: Controller) -> str:
 
 
 def sign_rules(policy: Scenario) -> str:
+    if isinstance(policy.controllers[0], Free):
+        return "The lane is open to all."
     rules = policy.rules_for(FixedToll())
     low, high = rules.toll_range
     limits = [
