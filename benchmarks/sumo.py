@@ -1,5 +1,6 @@
 """The model against SUMO: what a day costs in each, and where and why they disagree."""
 
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,7 @@ def _rows(name: str, scenario: Scenario) -> list[list[str]]:
                 " / ".join(whole_dollars(each.revenue) for each in both),
             ]
         )
+        print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)  # it all takes minutes
     return rows
 
 

@@ -1,6 +1,7 @@
 """One day in SUMO under one policy, whose tolls come from a `Sign`."""
 
 import warnings
+from collections import defaultdict, deque
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -22,6 +23,7 @@ from isc_core.sumo.drivers import MAINLINE, Drivers
 from isc_core.sumo.network import Network, queue_density
 
 _STEP_SECONDS = 3600 // STEPS_PER_HOUR
+_PENDING_A_LANE = 12  # more than a lane takes in a step
 _GENERAL, _EXPRESS = range(2)
 Offer = tuple[float, float, float]
 
@@ -72,6 +74,7 @@ class Day:
         self._owed = dict.fromkeys(network.off_ramps, 0.0)  # vehicles that each off-ramp is due
         self._charged: dict[str, float] = {}  # the toll that a driver saw, until it is paid
         self._routes = network.routes()
+        self._outside: dict[str, deque[int]] = defaultdict(deque)  # by route: yet to enter
         self.trips: list[tuple[float, list[str]]] = []
 
     def _offers(self) -> list[Offer]:
@@ -116,11 +119,19 @@ class Day:
                 route = "from_express"
             else:
                 route = "from_general"
-            self._sumo.vehicle.add(
-                str(driver), route, "car", f"{seconds + 0.005:.2f}", "free", "base", "max"
-            )
+            self._outside[route].append(driver)
             self.trips.append((seconds, routes[route]))
             self._next += 1
+
+    def _let_in(self, now: float) -> None:
+        """SUMO tries each waiting vehicle at every step, so it gets only the first in a line."""
+        for route, line in self._outside.items():
+            first = self._network.edges[self._routes[route][0]]
+            room = _PENDING_A_LANE * first.lanes - len(self._sumo.edge.getPendingVehicles(first.id))
+            for _ in range(min(len(line), room)):
+                driver = line.popleft()
+                depart = f"{max(self._drivers.seconds[driver], now) + 0.005:.2f}"
+                self._sumo.vehicle.add(str(driver), route, "car", depart, "free", "base", "max")
 
     def _decide(self, hours: float, offers: list[Offer]) -> None:
         """Each driver who has just come into the last cell before an off-ramp or a zone."""
@@ -212,6 +223,7 @@ class Day:
             offers = self._offers()
             self._make_room()
             self._arrive((step + 1) * _STEP_SECONDS, offers)
+            self._let_in(step * _STEP_SECONDS)
             self._decide(step / STEPS_PER_HOUR, offers)
             sumo.simulationStep((step + 1) * _STEP_SECONDS)
             seen.read()
@@ -246,14 +258,11 @@ class Day:
 
     def _waiting(self) -> tuple[int, int]:
         """At the entrance, and for an on-ramp. Driving along a ramp is no waiting."""
-        edge, network = self._sumo.edge, self._network
-        entrances = (network.along(group, 0)[0] for group in GROUPS if network.cells[group][0])
-        at_entrance = sum(len(edge.getPendingVehicles(each)) for each in entrances)
-        ramps = network.on_ramps.values()
-        return at_entrance, sum(
-            len(edge.getPendingVehicles(each)) + edge.getLastStepHaltingNumber(each)
-            for each in ramps
-        )
+        edge, ramps, waiting = self._sumo.edge, self._network.on_ramps.values(), [0, 0]
+        for route, line in self._outside.items():
+            first = self._routes[route][0]
+            waiting[first in ramps] += len(line) + len(edge.getPendingVehicles(first))
+        return waiting[0], waiting[1] + sum(map(edge.getLastStepHaltingNumber, ramps))
 
     def _savings(self, miles: Array, vehicle_steps: Array) -> Array:
         seen = self._detectors
