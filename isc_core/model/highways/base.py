@@ -70,11 +70,18 @@ GeneralBias = Annotated[
 ]
 
 
-def speed(rho: Value, p: Record) -> Value:
-    """Speed in mph at density `rho`; `p` has v_free, v_jam, rho_critical and rho_jam."""
+def _miles_and_hours(rho: Value, p: Record) -> tuple[Value, Value]:
+    """The speed curve as a fraction, so that a travel time need not wait for the speed."""
     steepness = 4.0 / (p.rho_jam - p.rho_critical)
     midpoint = 0.5 * (p.rho_jam + p.rho_critical)
-    return p.v_jam + (p.v_free - p.v_jam) / (1.0 + exp(steepness * (rho - midpoint)))
+    jammed = exp(steepness * (rho - midpoint))
+    return p.v_free + p.v_jam * jammed, 1.0 + jammed
+
+
+def speed(rho: Value, p: Record) -> Value:
+    """Speed in mph at density `rho`; `p` has v_free, v_jam, rho_critical and rho_jam."""
+    miles, hours = _miles_and_hours(rho, p)
+    return miles / hours
 
 
 def segment_demand(p: Record) -> Value:
@@ -83,7 +90,9 @@ def segment_demand(p: Record) -> Value:
 
 
 def express_lane(p: Record, x: Record, given: Record, traffic: Record) -> None:
-    traffic.speed = given.express_capacity * speed(x.rho, p)
+    miles, hours = _miles_and_hours(x.rho, p)
+    traffic.speed = given.express_capacity * (miles / hours)
+    traffic.express_hours = (p.length / given.express_capacity) * (hours / miles)
     traffic.outflow = x.rho * traffic.speed
 
 
@@ -203,7 +212,7 @@ class Highway(Road):
 
     @staticmethod
     def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:
-        """Set `rate`, and speed, inflow, outflow, gp_flow and gp_hours in `traffic`."""
+        """Call `express_lane`. Then set `rate`, and traffic's inflow, gp_flow and gp_hours."""
         raise NotImplementedError
 
     @staticmethod
@@ -221,5 +230,5 @@ def run_segment(kind: type[Highway], p: Record, x: Record, given: Record) -> tup
     rate, traffic = SimpleNamespace(), SimpleNamespace(rho=x.rho)
     kind.flow(p, x, given, rate, traffic)
     traffic.vehicle_hours = x.rho * p.length + traffic.gp_flow * traffic.gp_hours
-    traffic.saved_hours = traffic.inflow * (traffic.gp_hours - p.length / traffic.speed)
+    traffic.saved_hours = traffic.inflow * (traffic.gp_hours - traffic.express_hours)
     return rate, traffic

@@ -127,7 +127,7 @@ class Corridor(base.Highway):
     def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:
         base.express_lane(p, x, given, traffic)
         demand, staying = _demand(p, given)
-        saved = x.gp_hours - p.length / traffic.speed
+        saved = x.gp_hours - traffic.express_hours
         traffic.inflow = staying + base.choosing_express(p, demand - staying, saved, given.toll)
         traffic.gp_flow, traffic.gp_hours = demand - traffic.inflow, x.gp_hours
         rate.rho = base.density_rate(p, traffic)

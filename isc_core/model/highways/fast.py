@@ -35,7 +35,7 @@ class FastHighway(base.Highway):
     def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:
         base.express_lane(p, x, given, traffic)
         demand = given.demand * p.demand
-        hours = p.length / traffic.speed
+        hours = traffic.express_hours
         traffic.inflow = base.choosing_express(p, demand, (p.delta - 1.0) * hours, given.toll)
         traffic.gp_flow = demand - traffic.inflow
         traffic.gp_hours = p.delta * hours
