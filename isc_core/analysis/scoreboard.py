@@ -6,9 +6,9 @@ import numpy as np
 
 from isc_core.arrays import plain
 from isc_core.engine.ensemble import Runs
+from isc_core.engine.layout import REPORTED
 from isc_core.model.days import hours_in_peaks
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
-from isc_core.model.signals import TRAFFIC
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import Table, dollars, number, percent
 
@@ -30,8 +30,8 @@ class Scoreboard:
 
 
 def scoreboard(runs: Runs, scenario: Scenario) -> Scoreboard:
-    means = np.array([runs.read("integrals", each) for each in TRAFFIC]) / runs.clock("t")
-    mean = dict(zip(TRAFFIC, means.mean(axis=-1), strict=True)).__getitem__
+    means = np.array([runs.read("integrals", each) for each in REPORTED]) / runs.clock("t")
+    mean = dict(zip(REPORTED, means.mean(axis=-1), strict=True)).__getitem__
     lengths = runs.read("loop", "length")[:, 0]
     express_hours = mean("rho") @ lengths
     general_hours = mean("vehicle_hours").sum() - express_hours

@@ -14,7 +14,7 @@ from isc_core.engine.ensemble import Runs, integrate
 from isc_core.engine.grid import Grid
 from isc_core.engine.layout import OUT_OF_STEPS, WIDTH
 from isc_core.engine.setup import LOOSEST_TOLERANCE, Setup
-from isc_core.engine.traces import TraceBuffer, Traces
+from isc_core.engine.traces import TraceBuffer, Traces, evenly_chosen
 from isc_core.engine.work import FEWEST_CHECKED, MAX_WORK, blocks_for
 from isc_core.scenario.schema import Scenario
 
@@ -54,7 +54,7 @@ def run_accurately(scenario: Scenario) -> Ensemble:
     """`scenario` has one controller."""
     starts = scenario.run.starts
     spare = FEWEST_CHECKED + -(starts + FEWEST_CHECKED) % WIDTH
-    checked = np.unique(np.linspace(0, starts - 1, spare).round().astype(int))
+    checked = np.array(evenly_chosen(starts, spare))
     rounded = scenario.rules_for(scenario.controllers[0]).toll_step
     best = _attempt(
         scenario, _ROUNDED_TOLERANCE if rounded else LOOSEST_TOLERANCE, checked, _FIRST_BUDGET
@@ -92,26 +92,30 @@ def _attempt(
     return Ensemble(runs, traces, setup, error, float(taken.sum()) * tolls)
 
 
-def _outcomes(runs: Runs, typical: Runs) -> Array:
-    """Each start's results, in units of the promise: tMSE, revenue, then the final values."""
-    revenue, typical_revenue = (each.mean("revenue").sum(axis=0) for each in (runs, typical))
-    return np.vstack(
-        [
-            runs.tmse / (TMSE_ERROR * max(typical.tmse.mean(), _NEGLIGIBLE_TMSE)),
-            revenue / (_REVENUE_ERROR * max(abs(typical_revenue.mean()), _NEGLIGIBLE_REVENUE)),
-            runs.read("highway_state", "rho") / DENSITY_ERROR,
-            runs.read("sign", "nominal") / TOLL_ERROR,
-        ]
-    )
+def _outcomes(runs: Runs) -> Array:
+    """Each start's results: tMSE, revenue, then the final densities and tolls."""
+    finals = runs.read("highway_state", "rho"), runs.read("sign", "nominal")
+    return np.vstack([runs.tmse, runs.mean("revenue").sum(axis=0), *finals])
+
+
+def _promised(typical: Array) -> Array:
+    """The error that each row of such outcomes may have, as a column."""
+    (tmse, revenue), tolls = typical[:2].mean(axis=1), (len(typical) - 2) // 2
+    of_means = [
+        TMSE_ERROR * max(tmse, _NEGLIGIBLE_TMSE),
+        _REVENUE_ERROR * max(abs(revenue), _NEGLIGIBLE_REVENUE),
+    ]
+    return np.array(of_means + [DENSITY_ERROR] * tolls + [TOLL_ERROR] * tolls)[:, np.newaxis]
 
 
 def _disagreement(runs: Runs, again: Runs, starts: int) -> float:
     if (runs.clock("outcome") != again.clock("outcome")).any():
         return np.inf
-    runs, again = runs[runs.finished], again[runs.finished]
-    if not runs.finished.size:
+    if not runs.finished.any():
         return 0.0
-    averaged, final = np.split(_outcomes(runs, again) - _outcomes(again, again), [2])
+    found, tighter = (_outcomes(each)[:, runs.finished] for each in (runs, again))
+    errors = (found - tighter) / _promised(tighter)
+    averaged, final = errors[:2], errors[2:]
     # In a mean over all the starts, the scatter of their errors averages out.
     of_means = np.abs(averaged.mean(axis=1)) + averaged.std(axis=1) / np.sqrt(starts)
     return float(max(of_means.max(), np.abs(final).max()))
@@ -120,7 +124,8 @@ def _disagreement(runs: Runs, again: Runs, starts: int) -> float:
 def _is_rough(runs: Runs) -> bool:
     if not runs.finished.all():
         return bool(runs.finished.any())
-    bends = np.abs(np.diff(_outcomes(runs, runs), n=2))
+    outcomes = _outcomes(runs)
+    bends = np.abs(np.diff(outcomes, n=2)) / _promised(outcomes)
     bends[:2] /= np.sqrt(runs.finished.size)  # one start weighs little in a mean
     return bool(bends.max(initial=0.0) > _ROUGH)
 

@@ -18,15 +18,19 @@ from isc_core.engine.layout import (
 )
 from isc_core.engine.observer import Observer, add, change
 from isc_core.engine.sign_loop import SignLoop
+from isc_core.engine.simd.elementary import rough_exp2, rough_log2
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.stepper import Stepper
-from isc_core.model.maths import Value, clip, exp, log, maximum, minimum, where
+from isc_core.model.maths import Value, clip, maximum, minimum, where
 
 _STRETCH = 1.05  # a step may grow this much to reach a stop, rather than leave a sliver
 _SAFETY = 0.85
 # Gustafsson's PI rule, which keeps the step steady where stability, not accuracy, limits it.
 _ERROR_EXPONENT, _MEMORY_EXPONENT = 0.17, 0.04
-_SMALLEST_REMEMBERED_ERROR = math.log(1e-4)
+_SMALLEST_REMEMBERED_ERROR = math.log2(1e-4)
+# Under a dither the error dips and comes back, and a step that grew on the dip would be rejected.
+# So a step grows slowly, unless two errors in a row were far below the tolerance.
+_WARY_GROWTH, _CALM_ERROR = 1.1, math.log2(1 / 64)
 # A run is given up once it has used this much more of its steps than of its time.
 _STEP_ALLOWANCE = 0.25
 
@@ -50,9 +54,10 @@ def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: 
         set_first_stage(1)
         accepted = active & (error <= 1.0)
         _choose_next_step(loop, step, error, active, accepted & lands)
+        stepper.add_to_integrals(step, accepted)
         if observer:
             observer.watch(step, end, accepted)
-        stepper.commit(step, accepted)
+        stepper.commit(accepted)
         change(clock, accepted, t=end)
         _stop_failed_runs(loop, active)
 
@@ -65,9 +70,11 @@ def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: 
 def _choose_next_step(
     loop: SignLoop, step: Value, error: Value, active: Value, landed: Value
 ) -> None:
-    clock, log_error, accepted = loop.memory.clock[0], log(error), error <= 1.0
+    clock, log_error, accepted = loop.memory.clock[0], rough_log2(error), error <= 1.0
     memory = where(accepted, _MEMORY_EXPONENT * clock.last_error, 0.0)
-    proposed = step * clip(_SAFETY * exp(memory - _ERROR_EXPONENT * log_error), 0.2, 5.0)
+    growth = rough_exp2((memory + math.log2(_SAFETY)) - _ERROR_EXPONENT * log_error)
+    calm = maximum(log_error, clock.last_error) < _CALM_ERROR
+    proposed = step * clip(growth, 0.2, where(calm, 5.0, _WARY_GROWTH))
     # A step cut short by a stop says little about how long the next may be.
     proposed = where(landed, maximum(proposed, clock.step), proposed)
     change(clock, active, step=minimum(proposed, loop.fixed.run[0].max_step))

@@ -82,8 +82,8 @@ def spread(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer
     """`map`, with a helping thread for each core that this process leaves idle. It may nest."""
     batch = _Batch(work, items)
     callers = int(len(batch.lineage) == 1)
-    wanted = len(batch.waiting) - 1
-    wanted = 0 if wanted and _machine_is_busy() else wanted
+    wanted = min(len(batch.waiting) - 1, CORES - _threads_at_work - callers)
+    wanted = 0 if wanted > 0 and _machine_is_busy() else wanted
     with _changed:
         spare = max(min(CORES - _threads_at_work - callers, wanted), 0)
         _count(callers + spare)

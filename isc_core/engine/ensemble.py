@@ -64,7 +64,7 @@ class Runs:
     def finished(self) -> NDArray[np.bool_]:
         return self.clock("outcome") == RUNNING
 
-    @property
+    @lazy
     def tmse(self) -> Array:
         return self.mean("squared_error").mean(axis=0)
 
@@ -100,7 +100,7 @@ def _run_group(lanes: list[Lane], report: Callable[[], None], traces: TraceBuffe
     finished: list[int] = []
 
     def run_stripe(stripe: int, firsts: Sequence[int]) -> None:
-        block = aligned(layout.size, WIDTH)
+        block, bins = aligned(layout.size, WIDTH), traces.block_bins() if traces else np.empty(0)
         for start in firsts:
             part = memory[:, start : start + WIDTH]
             used = part.shape[1]
@@ -109,10 +109,10 @@ def _run_group(lanes: list[Lane], report: Callable[[], None], traces: TraceBuffe
             noisy = first.sampling if plan.noise else None
             random = np.random.default_rng(noisy.seed) if noisy else _NEVER_DRAWN
             with leash.in_kernel(block, partial(_steps_done, first, block)):
-                compiled_driver()(plan, block, traces.address(stripe) if traces else 0, random)
+                compiled_driver()(plan, block, bins.ctypes.data, random)
             part[:] = block[:, :used]
             if traces:
-                traces.block_done(stripe, start)
+                traces.block_done(stripe, start, bins, Runs(layout, block).clock("bin"))
             finished.append(start)
             if threading.current_thread() is caller:  # a user's function stays on their thread
                 catch_up()
@@ -144,7 +144,8 @@ def _start(lanes: list[Lane], plan: Plan) -> Array:
     for p, x, road in zip(view.highway, view.highway_state, view.road, strict=True):
         x.rho = [rho for _, rho in lanes]
         lanes[0][0].scenario.lab_road.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
-    ClosedLoop(pairing, view).start()
+    if not pairing.plain:  # which has no toll to post and no washout
+        ClosedLoop(pairing, view).start()
     return memory
 
 
@@ -181,7 +182,8 @@ def _plan(setup: Setup) -> Plan:
         road_rows += [*(road[name] for name in conditions), sign["scheduled"]]
 
     def sensed(table: str) -> NDArray[np.int64]:
-        return np.array([record[name] for record in rows[table] for name in SENSED], np.int64)
+        names = SENSED if sampling else ()
+        return np.array([record[name] for record in rows[table] for name in names], np.int64)
 
     return Plan(
         advance=address_of("advance", pairing),

@@ -65,11 +65,14 @@ class Grid:
         return math.ceil(self.samples / self.per_bin) if self.per_bin else 0
 
     @property
+    def bin_samples(self) -> NDArray[np.int_]:
+        return np.minimum(self.samples - np.arange(self.bins) * self.per_bin, self.per_bin)
+
+    @property
     def bin_hours(self) -> NDArray[np.float64]:
         """The mean time of each bin's samples."""
         firsts = np.arange(self.bins) * self.per_bin
-        lasts = np.minimum(firsts + self.per_bin, self.samples) - 1
-        return self.first + self.spacing * (firsts + lasts) / 2
+        return self.first + self.spacing * (firsts + (self.bin_samples - 1) / 2)
 
 
 def judging_period(scenario: Scenario) -> float:

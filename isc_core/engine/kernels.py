@@ -13,6 +13,7 @@ from isc_core.engine.setup import pairing_of
 from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.lanes import Lanes
 from isc_core.engine.simd.program import Program, Rows
+from isc_core.engine.traces import compiled_fold
 from isc_core.scenario.schema import Scenario
 
 
@@ -39,6 +40,7 @@ def address_of(job: Literal["advance", "update"], pairing: Pairing) -> int:
 
 def compile_for(scenario: Scenario) -> None:
     compiled_driver()
+    compiled_fold()
     for index in range(len(scenario.controllers)):
         pairing = pairing_of(scenario, index)
         address_of("advance", pairing)

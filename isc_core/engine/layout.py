@@ -29,12 +29,12 @@ RUNAWAY_TOLL = 1e6
 MEANS = ("rho", "squared_error", "nominal", "toll", "gp_hours", "cost")
 EXTREMES = ("rho", "toll")
 BIN = (*MEANS, *(f"{name}_{end}" for name in EXTREMES for end in ("low", "high")))
-# A stored bin. Block after block is folded into BIN's rows, and `runs` counts them; the last
-# two rows hold the latest block's own means.
-TRACE = (*BIN, "runs", "own_rho", "own_nominal")
 
 # When each peak starts in the run, and its length. One that the run's start cuts counts as two.
 PEAKS = tuple((f"peak_{index}_start", f"peak_{index}_hours") for index in range(MAX_PEAKS + 1))
+
+# The traffic whose time average is reported. Sensors may need the integrals of more.
+REPORTED = tuple(name for name in signals.TRAFFIC if name not in ("speed", "gp_hours"))
 
 _PER_TOLL = {
     "loop": (
@@ -59,7 +59,7 @@ _PER_TOLL = {
     "road": ("demand_at_zero", "demand_rise", "express_capacity", "general_capacity"),
     # In a sampled loop these hold between updates. A `blind` sign has no reading to go by.
     "sign": ("toll", "nominal", "rho", "wave", "cost", "scheduled", "blind"),
-    "integrals": signals.TRAFFIC,
+    "integrals": REPORTED,
     "readings": signals.SENSED,
     "bin": BIN,
     "last_period": MEANS,
@@ -156,6 +156,8 @@ class Layout:
             of_segment = declared(highway.segment) if highway.segment else ()
             per_toll["highway"] = [*declared(highway), *of_segment]
             per_toll["highway_state"] = highway.states
+            if pairing.sampled:
+                per_toll["integrals"] = dict.fromkeys([*signals.SENSED, *REPORTED])
         else:
             per_toll |= dict.fromkeys(_OF_A_HIGHWAY, ())
         self.size = HALT_ROW + 1
@@ -216,4 +218,6 @@ def aligned(*shape: int) -> Array:
 
 def snapshot(table: Table) -> Table:
     """A table's values as they are now. Writing to the copy leaves the memory alone."""
-    return [SimpleNamespace(**{name: getattr(r, name) for name in r._rows}) for r in table]
+    return [
+        SimpleNamespace(**{name: r._memory[row] for name, row in r._rows.items()}) for r in table
+    ]

@@ -9,7 +9,7 @@ from functools import reduce
 from types import SimpleNamespace
 
 from isc_core.engine.closed_loop import ClosedLoop
-from isc_core.engine.layout import EXTREMES, MEANS, PEAKS, TRACE, Fields
+from isc_core.engine.layout import BIN, EXTREMES, MEANS, PEAKS, Fields
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.stepper import Stepper
 from isc_core.model.days import hours_in_peaks
@@ -33,11 +33,6 @@ def add(record: Record, chosen: Value, **values: Value) -> None:
     change(
         record, chosen, **{name: getattr(record, name) + value for name, value in values.items()}
     )
-
-
-def _widen(record: Record, chosen: Value, name: str, low: Value, high: Value) -> None:
-    for field, extreme, value in ((f"{name}_low", minimum, low), (f"{name}_high", maximum, high)):
-        change(record, chosen, **{field: extreme(getattr(record, field), value)})
 
 
 class Observer:
@@ -159,7 +154,8 @@ class Observer:
         for kept, sample in zip(self._memory.bin, samples, strict=True):
             add(kept, due, **sample)
             for name in EXTREMES:
-                _widen(kept, due, name, sample[name], sample[name])
+                for field, extreme in ((f"{name}_low", minimum), (f"{name}_high", maximum)):
+                    change(kept, due, **{field: extreme(getattr(kept, field), sample[name])})
         add(clock, due, bin_samples=1.0)
         with program.loop() as go_on_while_any:  # lanes that end the same bin are stored together
             full = (clock.bin_samples >= self._run.per_bin) | last
@@ -170,16 +166,9 @@ class Observer:
 
     def _store_bin(self, index: Value, chosen: Value) -> None:
         clock = self._clock
-        stored = self._traces.page(index, len(self._tolls) * len(TRACE))
-        per_sample = 1.0 / clock.bin_samples
+        stored = self._traces.page(index, len(self._tolls) * len(BIN))
         for i, kept in enumerate(self._memory.bin):
-            trace = Fields(stored, {name: i * len(TRACE) + row for row, name in enumerate(TRACE)})
-            means = {name: getattr(kept, name) * per_sample for name in MEANS}
-            add(trace, chosen, runs=1.0, **means)
-            change(trace, chosen, own_rho=means["rho"], own_nominal=means["nominal"])
-            for name in EXTREMES:
-                _widen(
-                    trace, chosen, name, getattr(kept, f"{name}_low"), getattr(kept, f"{name}_high")
-                )
+            trace = Fields(stored, {name: i * len(BIN) + row for row, name in enumerate(BIN)})
+            change(trace, chosen, **{name: getattr(kept, name) for name in BIN})
             change(kept, chosen, **EMPTY_BIN)
         change(clock, chosen, bin=clock.bin + 1.0, bin_samples=0.0)

@@ -1,5 +1,6 @@
 """One step of Tsitouras's 5(4) Runge–Kutta pair, with its own length in each lane."""
 
+from collections.abc import Sequence
 from functools import reduce
 from operator import sub
 from types import SimpleNamespace
@@ -9,6 +10,7 @@ from isc_core.engine.layout import layout_of
 from isc_core.engine.sign_loop import STATE, SignLoop
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.model.maths import Record, Value, maximum, where
+from isc_core.model.signals import TRAFFIC
 
 STABILITY_LIMIT = 3.5  # the largest step × decay rate that stays stable
 
@@ -45,7 +47,9 @@ class Stepper:
         self._layout = layout_of(loop.pairing).rows
         self._moving = self._keys(*STATE)
         self._integrals = self._keys("integrals")
-        self._slot = {key: slot for slot, key in enumerate(self._moving + self._integrals)}
+        tolls = range(loop.pairing.tolls if loop.pairing.highway else 0)
+        traffic = [("integrals", toll, name) for toll in tolls for name in TRAFFIC]
+        self._slot = {key: slot for slot, key in enumerate(self._moving + traffic)}
         self._slopes = program.scratch(_STAGES * len(self._slot))
         self._trial = program.scratch(len(self._moving))
 
@@ -63,7 +67,7 @@ class Stepper:
     def _slope(self, stage: int, key: Key) -> Value:
         return self._slopes[stage * len(self._slot) + self._slot[key]]
 
-    def _weighted(self, weights: tuple[float, ...], key: Key) -> Value:
+    def _weighted(self, weights: Sequence[float], key: Key) -> Value:
         return sum(
             weight * self._slope(stage, key) for stage, weight in enumerate(weights) if weight
         )
@@ -73,23 +77,23 @@ class Stepper:
 
         Stage 0 is the previous step's last, so `first_stage` is 1 unless something has jumped.
         """
-        program, trial = self._program, self._trial
-        with program.count(first_stage, _STAGES) as stage:
-            for case in program.cases(stage, _STAGES):
-                for slot, key in enumerate(self._moving):
-                    start = self._memory[self._row(key)]
-                    trial[slot] = (
-                        start + step * self._weighted(_WEIGHTS[case], key) if case else start
-                    )
-            node = program.constants(_NODES)(stage)
-            time = where(node < 1.0, t + node * step, end)  # t + step may round to beside `end`
-            rates, traffic = self._loop.evaluate(time, self._trial_state())
-            rates.integrals = traffic
-            slopes = self._slopes.page(stage, len(self._slot))
-            for (table, toll, name), slot in self._slot.items():
-                slopes[slot] = getattr(getattr(rates, table)[toll], name)
+        program, pairing = self._program, self._loop.pairing
+        if pairing.tolls == 1:
+            # Written out, a stage hands its slopes on in registers and overlaps with the next.
+            with program.count(first_stage, 1):
+                self._move_to(0, step)
+                self._take_slopes(0, t)
+            for stage, node in list(enumerate(_NODES))[1:]:
+                self._move_to(stage, step)
+                # t + step may round to beside `end`.
+                self._take_slopes(stage, t + node * step if node < 1 else end)
+        else:  # the tolls overlap with each other, and seven copies would be slow to compile
+            with program.count(first_stage, _STAGES) as stage:
+                for case in program.cases(stage, _STAGES):
+                    self._move_to(case, step)
+                nodes = program.constants(_NODES)(stage)
+                self._take_slopes(stage, where(nodes < 1.0, t + nodes * step, end))
 
-        pairing = self._loop.pairing
         scales = {
             "highway_state": pairing.highway.states if pairing.highway else {},
             "controller_state": pairing.controller.states,
@@ -97,9 +101,25 @@ class Stepper:
         errors = []
         for key in self._moving:
             size = scales.get(key[0], {}).get(key[2], 1.0) + abs(self._memory[self._row(key)])
-            relative = abs(step * self._weighted(_ERROR_WEIGHTS, key)) / size
+            relative = abs(self._weighted(_ERROR_WEIGHTS, key)) * (step / size)
             errors.append(where(relative < _HOPELESS_ERROR, relative, _HOPELESS_ERROR))  # or NaN
         return reduce(maximum, errors)
+
+    def _move_to(self, stage: int, step: Value) -> None:
+        """The newest slope comes in last, so that only one operation waits for it."""
+        *earlier, newest = _WEIGHTS[stage] or (0.0,)
+        for slot, key in enumerate(self._moving):
+            value = self._memory[self._row(key)] + step * self._weighted(earlier, key)
+            if stage:
+                value = value + (step * newest) * self._slope(stage - 1, key)
+            self._trial[slot] = value
+
+    def _take_slopes(self, stage: Any, time: Value) -> None:
+        rates, traffic = self._loop.evaluate(time, self._trial_state())
+        rates.integrals = traffic
+        slopes = self._slopes.page(stage, len(self._slot))
+        for (table, toll, name), slot in self._slot.items():
+            slopes[slot] = getattr(getattr(rates, table)[toll], name)
 
     def _trial_state(self) -> Record:
         state = {table: [SimpleNamespace() for _ in self._layout[table]] for table in STATE}
@@ -107,13 +127,19 @@ class Stepper:
             setattr(state[table][toll], name, self._trial[slot])
         return SimpleNamespace(**state)
 
-    def commit(self, step: Value, accepted: Value) -> None:
-        """Keep the attempted step in the accepted lanes."""
-        for key, slot in self._slot.items():
+    def add_to_integrals(self, step: Value, accepted: Value) -> None:
+        """Call it straight after `attempt`: past a branch, every stage is read from memory."""
+        for key in self._integrals:
             old = self._memory[self._row(key)]
-            moving = slot < len(self._moving)
-            new = self._trial[slot] if moving else old + step * self._weighted(_WEIGHTS[-1], key)
+            new = old + step * self._weighted(_WEIGHTS[-1], key)
             self._memory[self._row(key)] = where(accepted, new, old)
+
+    def commit(self, accepted: Value) -> None:
+        """Keep the attempted step's state in the accepted lanes."""
+        for slot, key in enumerate(self._moving):
+            row = self._row(key)
+            self._memory[row] = where(accepted, self._trial[slot], self._memory[row])
+        for key, slot in self._slot.items():
             self._slopes[slot] = where(accepted, self._slope(_STAGES - 1, key), self._slope(0, key))
 
     def traffic_at_ends(self, toll: int, name: str) -> tuple[Value, Value]:

@@ -3,19 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from isc_core.arrays import Stored
+from isc_core.engine import compiler
 from isc_core.engine.driver import Array
-from isc_core.engine.layout import EXTREMES, MEANS, TRACE, WIDTH, aligned
+from isc_core.engine.layout import BIN, EXTREMES, MEANS, WIDTH, aligned
 from isc_core.engine.observer import EMPTY_BIN
 from isc_core.engine.setup import Setup
 
 MAX_INDIVIDUAL_STARTS = 12
 # Blocks take turns in this many sums, however many cores there are, so the rounding is the same.
 _MOST_STRIPES = 2
-_OWN = slice(TRACE.index("own_rho"), None)
+_ROWS, _SUMS = len(BIN), len(MEANS)  # a bin's sums come first; then lows and highs take turns
+_OWN = MEANS.index("rho"), MEANS.index("nominal")  # kept for single starts too
 
 
 @dataclass(frozen=True)
@@ -38,46 +42,73 @@ class Traces:
     start_nominal_toll: Stored
 
 
-def _extreme(of_two: np.ufunc, values: Array) -> Array:
-    """Over stripes and lanes: NumPy is slow to reduce along a short last axis."""
-    values = of_two.reduce(values, axis=0)
-    return of_two.reduce(np.ascontiguousarray(np.moveaxis(values, -1, 0)), axis=0)
+def evenly_chosen(starts: int, most: int) -> list[int]:
+    """The indices of up to `most` of the starts, with the first and the last."""
+    return sorted({round(index * ((starts - 1) / (most - 1))) for index in range(most)})
+
+
+def _fold(bins: Array, filled: Array, totals: Array, runs: Array) -> None:
+    """Take a block's bins into the totals. Only its first `filled` bins hold anything of a lane."""
+    for index in range(len(bins)):
+        for lane in range(WIDTH):
+            if index < filled[lane]:
+                runs[index] += 1.0
+                for toll in range(bins.shape[1]):
+                    for row in range(_SUMS):
+                        totals[index, toll, row] += bins[index, toll, row, lane]
+                    for low in range(_SUMS, _ROWS, 2):
+                        high = low + 1
+                        if bins[index, toll, low, lane] < totals[index, toll, low]:
+                            totals[index, toll, low] = bins[index, toll, low, lane]
+                        if bins[index, toll, high, lane] > totals[index, toll, high]:
+                            totals[index, toll, high] = bins[index, toll, high, lane]
+
+
+@cache
+def compiled_fold() -> Any:
+    def example() -> tuple[Array, ...]:
+        return np.zeros((1, 1, 1, 1)), np.zeros(1), np.zeros((1, 1, 1)), np.zeros(1)
+
+    return compiler.jitted("fold", _fold, example)
 
 
 class TraceBuffer:
-    """The memory that the kernel folds each block's bins into. It does not grow with the starts."""
+    """The totals that each block's bins are folded into. They do not grow with the starts."""
 
     def __init__(self, setup: Setup) -> None:
-        self._grid = setup.grid
-        self.stripes = min(math.ceil(setup.scenario.run.starts / WIDTH), _MOST_STRIPES)
-        shape = setup.grid.bins, setup.pairing.tolls
-        self._bins = aligned(self.stripes, *shape, len(TRACE), WIDTH)
-        empty = EMPTY_BIN | {"runs": 0.0}
-        self._bins[:] = np.repeat([[empty.get(name, np.nan)] for name in TRACE], WIDTH, axis=1)
-        chosen = np.linspace(0, setup.scenario.run.starts - 1, MAX_INDIVIDUAL_STARTS).round()
-        self._chosen = np.unique(chosen.astype(int))
-        self._individual = np.empty((len(self._chosen), *shape, 2), np.float32)
+        self._grid, starts = setup.grid, setup.scenario.run.starts
+        self.stripes = min(math.ceil(starts / WIDTH), _MOST_STRIPES)
+        self._shape = setup.grid.bins, setup.pairing.tolls
+        self._totals = np.full((self.stripes, *self._shape, _ROWS), [EMPTY_BIN[row] for row in BIN])
+        self._runs = np.zeros((self.stripes, setup.grid.bins))
+        self._chosen = evenly_chosen(starts, MAX_INDIVIDUAL_STARTS)
+        self._individual = np.full((len(self._chosen), *self._shape, len(_OWN)), np.nan)
 
-    def address(self, stripe: int) -> int:
-        return int(self._bins[stripe].ctypes.data)
+    def block_bins(self) -> Array:
+        """Room for the kernel to store one block's bins in. It need not be cleared."""
+        return aligned(*self._shape, _ROWS, WIDTH)
 
-    def block_done(self, stripe: int, first_start: int) -> None:
-        here, own = self._chosen // WIDTH == first_start // WIDTH, self._bins[stripe, :, :, _OWN]
-        self._individual[here] = np.moveaxis(own[..., self._chosen[here] % WIDTH], -1, 0)
-        own[:] = np.nan
+    def block_done(self, stripe: int, first_start: int, bins: Array, filled: Array) -> None:
+        compiled_fold()(bins, filled, self._totals[stripe], self._runs[stripe])
+        for own, start in zip(self._individual, self._chosen, strict=True):
+            if 0 <= (lane := start - first_start) < WIDTH:
+                reached = int(filled[lane])
+                for column, row in enumerate(_OWN):
+                    own[:reached, :, column] = bins[:reached, :, row, lane]
 
     def traces(self, last_period: Callable[[str], Array] | None) -> Traces:
         """`last_period` gives each run's mean of a signal over its last period, if all finished."""
-        grid, bins = self._grid, self._bins
-        sums = np.einsum("sbtrl->btr", bins)  # BLAS would start threads of its own
-        runs = sums[..., TRACE.index("runs")]
+        grid, totals = self._grid, self._totals
+        runs, samples = self._runs.sum(axis=0)[:, np.newaxis], grid.bin_samples[:, np.newaxis]
         reached = np.where(runs > 0, 1.0, np.nan)
-        mean = {name: sums[..., TRACE.index(name)] / (runs * reached) for name in MEANS}
+        sums, counts = totals.sum(axis=0), runs * samples * reached
+        mean = {name: sums[..., row] / counts for row, name in enumerate(MEANS)}
+        individual = (self._individual / samples[..., np.newaxis]).astype(np.float32)
         if grid.ends_in_part_of_a_period and last_period:
             for name in MEANS:  # the mean over part of a period would show as a false kink
                 mean[name][-1] = last_period(name).mean(axis=1)
         band = {
-            f"{name}_{end}": _extreme(extreme, bins[..., TRACE.index(f"{name}_{end}"), :]) * reached
+            f"{name}_{end}": extreme.reduce(totals[..., BIN.index(f"{name}_{end}")]) * reached
             for name in EXTREMES
             for end, extreme in (("low", np.minimum), ("high", np.maximum))
         }
@@ -94,6 +125,6 @@ class TraceBuffer:
             mse=mean["squared_error"].mean(axis=1),
             cost=mean["cost"].sum(axis=1),
             general_hours=mean["gp_hours"],
-            start_density=self._individual[..., 0],
-            start_nominal_toll=self._individual[..., 1],
+            start_density=individual[..., 0],
+            start_nominal_toll=individual[..., 1],
         )

@@ -1,4 +1,4 @@
-"""What is known of the traffic on one segment. The kernel integrates each signal over time."""
+"""What is known of the traffic on one segment. The kernel integrates the signals over time."""
 
 # Sensors report these, so an objective may read those alone.
 SENSED = (

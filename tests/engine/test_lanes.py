@@ -11,6 +11,7 @@ from isc_core.engine.ensemble import integrate
 from isc_core.engine.grid import MAX_BINS, Grid
 from isc_core.engine.layout import DIVERGED, OUT_OF_STEPS, WIDTH
 from isc_core.engine.setup import Setup
+from isc_core.engine.simd.elementary import rough_exp2, rough_log2
 from isc_core.engine.simd.program import Program
 from isc_core.model import maths
 from tests import oracle
@@ -29,6 +30,17 @@ def lane(scenario, rho0=10.0, attempts=1e6):
     ],
 )
 def test_simd_function_matches_numpy(function, inputs, rtol, atol):
+    np.testing.assert_allclose(in_lanes(function, inputs), function(inputs), rtol=rtol, atol=atol)
+
+
+def test_the_step_rule_s_rough_functions_are_close_enough():
+    logs = np.linspace(-900, 900, 4096)
+    np.testing.assert_allclose(in_lanes(rough_exp2, logs), np.exp2(logs), rtol=3e-3)
+    np.testing.assert_allclose(in_lanes(rough_log2, np.exp2(logs)), logs, rtol=0, atol=0.06)
+    assert (in_lanes(rough_log2, np.zeros(WIDTH)) < -1000).all()
+
+
+def in_lanes(function, inputs):
     @intrinsic
     def apply(typing_context, address):
         def emit(context, builder, signature, values):
@@ -40,7 +52,7 @@ def test_simd_function_matches_numpy(function, inputs, rtol, atol):
     compiled, values = numba.njit(lambda address: apply(address)), inputs.copy()
     for row in values.reshape(-1, WIDTH):
         compiled(row.ctypes.data)
-    np.testing.assert_allclose(values, function(inputs), rtol=rtol, atol=atol)
+    return values
 
 
 def test_a_run_does_not_depend_on_its_neighbours(short):

@@ -15,6 +15,7 @@ _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
 # Adding this to a double rounds it to a whole number, which then sits in the lowest bits.
 _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
+_MEAN_CHORD_GAP = 1.5 - 1 / math.log(2)  # between log₂ m and m − 1, for m from 1 to 2
 _LARGEST_S = 3 - 2 * math.sqrt(2)  # s = (m − 1) / (m + 1) for a mantissa m from √½ to √2
 
 
@@ -24,6 +25,7 @@ def _fitted(function: Callable[[Any], Any], degree: int, low: float, high: float
 
 
 _EXP2 = _fitted(np.exp2, 7, -0.5, 0.5)
+_ROUGH_EXP2 = _fitted(np.exp2, 2, -0.5, 0.5)
 _LOG_OVER_S = _fitted(lambda s2: 2 * np.arctanh(np.sqrt(s2)) / np.sqrt(s2), 4, 0, _LARGEST_S**2)
 _SINE_OVER_TURNS = _fitted(lambda x2: 2 * np.pi * np.sinc(2 * np.sqrt(x2)), 5, 0, 0.25**2)
 
@@ -45,20 +47,36 @@ def _from_bits(like: Lanes, bits: Any) -> Lanes:
     return Lanes(like.builder, like.builder.bitcast(bits, ir.VectorType(DOUBLE, like.width)))
 
 
-def _mantissa_shift(like: Lanes) -> Any:
-    return ir.VectorType(INTEGER, like.width)([_MANTISSA_BITS] * like.width)
+def _shift(like: Lanes, bits: int = _MANTISSA_BITS) -> Any:
+    return ir.VectorType(INTEGER, like.width)([bits] * like.width)
+
+
+def _exp2(doublings: Lanes, coefficients: list[float]) -> Lanes:
+    rounded = doublings + (_ROUNDER + _EXPONENT_BIAS)
+    fraction = doublings - (rounded - (_ROUNDER + _EXPONENT_BIAS))
+    scale = _from_bits(rounded, rounded.builder.shl(_bits(rounded), _shift(rounded)))
+    return _polynomial(fraction, coefficients) * scale
 
 
 def _exp(x: Lanes) -> Lanes:
-    doublings = maths.clip(x, -maths.EXP_LIMIT, maths.EXP_LIMIT) * (1 / math.log(2))
-    rounded = doublings + (_ROUNDER + _EXPONENT_BIAS)
-    fraction = doublings - (rounded - (_ROUNDER + _EXPONENT_BIAS))
-    scale = _from_bits(x, x.builder.shl(_bits(rounded), _mantissa_shift(x)))
-    return _polynomial(fraction, _EXP2) * scale
+    return _exp2(maths.clip(x, -maths.EXP_LIMIT, maths.EXP_LIMIT) * (1 / math.log(2)), _EXP2)
+
+
+def rough_exp2(x: Lanes) -> Lanes:
+    """Good to 0.3%, for |x| under 1,000."""
+    return _exp2(x, _ROUGH_EXP2)
+
+
+def rough_log2(x: Lanes) -> Lanes:
+    """Good to 0.06, for x ≥ 0: a double's bits, read as an integer, rise almost as its log does."""
+    kept = 32  # bits of the mantissa, so that they and the exponent fit in the rounder's
+    top = x.builder.lshr(_bits(x), _shift(x, _MANTISSA_BITS - kept))
+    as_integer = _from_bits(x, x.builder.add(top, _bits(x.lanes(_ROUNDER)))) - _ROUNDER
+    return as_integer * 2.0**-kept - (_EXPONENT_BIAS - _MEAN_CHORD_GAP)
 
 
 def _log(x: Lanes) -> Lanes:
-    builder, shift, bits = x.builder, _mantissa_shift(x), _bits(maths.maximum(x, maths.TINY))
+    builder, shift, bits = x.builder, _shift(x), _bits(maths.maximum(x, maths.TINY))
     exponent = builder.ashr(builder.sub(bits, _bits(x.lanes(math.sqrt(0.5)))), shift)
     mantissa = _from_bits(x, builder.sub(bits, builder.shl(exponent, shift)))
     doublings = _from_bits(x, builder.add(exponent, _bits(x.lanes(_ROUNDER)))) - _ROUNDER

@@ -27,10 +27,10 @@ class _Traced:
             return other
         return Lanes(self.builder, ir.VectorType(DOUBLE, self.width)([float(other)] * self.width))
 
-    def intrinsic(self, name: str, result: Any) -> Any:
+    def intrinsic(self, name: str, result: Any, flags: tuple[str, ...] = ()) -> Any:
         signature = ir.FunctionType(result, [self.value.type])
         function = get_or_insert_function(self.builder.module, signature, f"llvm.{name}")
-        return self.builder.call(function, [self.value])
+        return self.builder.call(function, [self.value], fastmath=flags)
 
 
 class Mask(_Traced):
@@ -96,8 +96,8 @@ class Lanes(_Traced):
         return Lanes(self.builder, self.intrinsic(f"{name}.v{self.width}f64", self.value.type))
 
     def largest(self) -> Any:
-        """An LLVM double: the greatest lane."""
-        return self.intrinsic(f"vector.reduce.fmax.v{self.width}f64", DOUBLE)
+        """An LLVM double: the greatest lane. None may be NaN."""
+        return self.intrinsic(f"vector.reduce.fmax.v{self.width}f64", DOUBLE, ("nnan",))
 
 
 def spread(builder: Any, number: Any, width: int) -> Lanes:
