@@ -1,6 +1,7 @@
 """Arrays inside results: how they are stored as JSON, and shown as plain values."""
 
 import base64
+import math
 from typing import Annotated, Any
 
 import numpy as np
@@ -28,8 +29,11 @@ Stored = Annotated[NDArray[Any], PlainValidator(_unpacked), PlainSerializer(_pac
 
 def plain(values: Any) -> Any:
     """A number or an array as JSON values, with None for whatever is not finite."""
+    if isinstance(values, float):
+        return float(values) if math.isfinite(values) else None
     array = np.asarray(np.nan if values is None else values, float)
-    return np.where(np.isfinite(array), array, np.array(None)).tolist()
+    finite = np.isfinite(array)
+    return (array if finite.all() else np.where(finite, array, np.array(None))).tolist()
 
 
 def per_toll(values: Any) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.steady import Road
 from isc_core.arrays import Stored, plain
+from isc_core.lazy import lazy
 from isc_core.scenario.schema import Scenario
 
 _TOLL_NUDGE = 1e-3  # $
@@ -22,7 +23,7 @@ class Plant:
     start_cost: float | None  # φ̃ and |∇φ̃| at the starting toll; None past the fold
     start_slope: float | None
 
-    @property
+    @lazy
     def hours(self) -> float:
         """Its slowest time constant."""
         return 1 / max(float(np.abs(np.linalg.eigvals(self.jacobians).real).min()), 1e-12)
@@ -30,12 +31,9 @@ class Plant:
     def response(self, frequencies: Any) -> complex:
         """Density's answer to a toll wave (rad/h) over its steady answer, on the worst segment."""
         identity, inputs = np.eye(self.inputs.shape[1]), self.inputs[..., np.newaxis]
-        waved, steady = (
-            (np.linalg.pinv(1j * np.reshape(at, (-1, 1, 1)) * identity - self.jacobians) @ inputs)[
-                :, 0, 0
-            ]
-            for at in (frequencies, 0.0)
-        )
+        at = np.zeros((2, len(self.jacobians), 1, 1))
+        at[0] = np.reshape(frequencies, (-1, 1, 1))
+        waved, steady = (np.linalg.pinv(1j * at * identity - self.jacobians) @ inputs)[..., 0, 0]
         ratios = waved / np.where(steady == 0, np.inf, steady)
         return complex(ratios[np.argmin(ratios.real)])
 
