@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 
 import isc_core
 from components.storage.flights import Flights
+from components.storage.recent import Recent
 from components.storage.store import Store
 from isc_core.analysis import diagnosis, theory, viability
 from isc_core.analysis import race as lab
@@ -28,6 +29,8 @@ from isc_core.simulation import simulator_for
 KEEP_SECONDS = 7 * 24 * 3600
 _CLAIM_SECONDS = 5  # how long another process's computation is waited for
 _POLL_SECONDS = 0.01
+_RECENT_BYTES = 8_000_000  # of JSON: about a hundred of `tour`'s runs
+_ENTRY_BYTES = 2000  # a small value's objects outweigh its JSON
 
 Kept = TypeVar("Kept")
 adapter_for: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
@@ -47,13 +50,21 @@ def key_for(name: str, inputs: Any) -> str:
 class Results:
     def __init__(self, store: Store) -> None:
         self.store, self._flights = store, Flights(store)
+        self._recent = Recent(_RECENT_BYTES)
 
     def kept(self, kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
         """The cached value, or else `compute()`. Callers who ask together share one computation."""
         key, adapter = key_for(kind.__name__, inputs), adapter_for(kind)
-        if (stored := self.store.get(key)) is not None:
-            return adapter.validate_json(stored)
+        if (value := self._recall(key, adapter)) is not None:
+            return value
         return self._patiently(key, lambda: self._compute_once(key, adapter, compute))
+
+    def _recall(self, key: str, adapter: TypeAdapter[Kept]) -> Kept | None:
+        value: Kept | None = self._recent.get(key)
+        if value is None and (stored := self.store.get(key)) is not None:
+            value = adapter.validate_json(stored)
+            self._recent.put(key, value, len(stored) + _ENTRY_BYTES)
+        return value
 
     def _patiently(self, key: str, compute: Callable[[], Kept], steps: float = 0.0) -> Kept:
         return compute() if leash.is_held() else self._flights.answer(key, compute, steps)
@@ -66,10 +77,12 @@ class Results:
             leash.check()
             time.sleep(_POLL_SECONDS)
         try:
-            if (stored := self.store.get(key)) is not None:  # it finished just now
-                return adapter.validate_json(stored)
+            if (value := self._recall(key, adapter)) is not None:  # it finished just now
+                return value
             value = compute()
-            self.store.set(key, adapter.dump_json(value), KEEP_SECONDS)
+            stored = adapter.dump_json(value)
+            self.store.set(key, stored, KEEP_SECONDS)
+            self._recent.put(key, value, len(stored) + _ENTRY_BYTES)
             return value
         finally:
             if mine:

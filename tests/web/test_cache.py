@@ -9,6 +9,7 @@ from flask import Flask
 
 from components.config import Config
 from components.storage.folder import FolderCache, private_folder
+from components.storage.recent import Recent
 from components.storage.results import Results
 from components.storage.store import Store
 
@@ -64,6 +65,23 @@ def test_a_corrupt_entry_is_recomputed(tmp_path, damage):
     assert results_in(tmp_path).kept(int, "key", lambda: 1234) == 1234
 
 
+def test_a_value_used_lately_is_not_read_again(tmp_path, monkeypatch):
+    writer, reader = results_in(tmp_path), results_in(tmp_path)
+    assert [each.kept(int, "key", lambda: 0) for each in (writer, reader)] == [0, 0]
+    monkeypatch.setattr(Store, "get", lambda *_: pytest.fail("read the store"))
+    assert [each.kept(int, "key", lambda: 1) for each in (writer, reader)] == [0, 0]
+
+
+def test_recent_values_stay_within_their_bytes():
+    recent = Recent(max_bytes=100)
+    recent.put("used", 1, 40)
+    recent.put("unused", 2, 40)
+    recent.get("used")
+    recent.put("new", 3, 40)
+    recent.put("too large", 4, 101)
+    assert [recent.get(key) for key in ("used", "unused", "new", "too large")] == [1, None, 3, None]
+
+
 def test_a_full_disk_costs_only_time(tmp_path, monkeypatch):
     def full(*_):
         raise OSError(28, "No space left on device")
@@ -78,7 +96,7 @@ def test_a_deleted_folder_is_made_again(tmp_path):
     results = results_in(tmp_path / "cache")
     shutil.rmtree(tmp_path / "cache")
     assert [results.kept(int, "key", lambda value=value: value) for value in (1, 2)] == [1, 1]
-    assert list((tmp_path / "cache/results").iterdir())
+    assert results_in(tmp_path / "cache").kept(int, "key", lambda: 3) == 1
 
 
 def test_the_folder_needs_no_hard_links(tmp_path, monkeypatch):
@@ -88,11 +106,13 @@ def test_the_folder_needs_no_hard_links(tmp_path, monkeypatch):
     monkeypatch.setattr("os.link", refuse)
     results = results_in(tmp_path)
     assert [results.store.claim("turn", 60) for _ in range(2)] == [True, False]
-    assert [results.kept(int, "key", lambda value=value: value) for value in (1, 2)] == [1, 1]
+    assert results.kept(int, "key", lambda: 1) == 1
+    assert results_in(tmp_path).kept(int, "key", lambda: 2) == 1
 
 
 def test_a_folder_that_cannot_be_made_falls_back_to_memory(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
     (tmp_path / "file").touch()
+    monkeypatch.setattr("components.storage.results._RECENT_BYTES", 0)
     results = results_in(tmp_path / "file")
     assert [results.kept(int, "key", lambda value=value: value) for value in (1, 2)] == [1, 1]
