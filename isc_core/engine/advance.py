@@ -39,7 +39,6 @@ def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: 
     run, clock = loop.fixed.run[0], loop.memory.clock[0]
     stepper = Stepper(program, loop, memory)
     observer = Observer(program, loop, stepper, traces) if isinstance(loop, ClosedLoop) else None
-    first_stage, set_first_stage = program.variable(0)
     with program.loop() as go_on_while_any:
         t = clock.t
         active = clock.outcome.equals(RUNNING) & (t < stop)
@@ -50,8 +49,7 @@ def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: 
         step = where(lands, limit - t, where(active, clock.step, 0.0))
         end = where(lands, limit, t + step)
 
-        error = stepper.attempt(t, step, end, first_stage()) * (1.0 / run.tolerance)
-        set_first_stage(1)
+        error = stepper.attempt(t, step, end) * (1.0 / run.tolerance)
         accepted = active & (error <= 1.0)
         _choose_next_step(loop, step, error, active, accepted & lands)
         stepper.add_to_integrals(step, accepted)
@@ -64,7 +62,7 @@ def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: 
         due = accepted & (end >= next_jump)
         with program.if_any(due):
             _jump(loop, due)
-            set_first_stage(0)
+            stepper.restart(due)
 
 
 def _choose_next_step(

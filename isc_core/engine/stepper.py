@@ -52,6 +52,9 @@ class Stepper:
         self._slot = {key: slot for slot, key in enumerate(self._moving + traffic)}
         self._slopes = program.scratch(_STAGES * len(self._slot))
         self._trial = program.scratch(len(self._moving))
+        self._first_stage, self._set_first_stage = program.variable(0)
+        self._stale = program.scratch(1)  # 1 in the lanes whose stage 0 is not known
+        self._stale[0] = 1.0
 
     def _keys(self, *tables: str) -> list[Key]:
         return [
@@ -72,17 +75,22 @@ class Stepper:
             weight * self._slope(stage, key) for stage, weight in enumerate(weights) if weight
         )
 
-    def attempt(self, t: Value, step: Value, end: Value, first_stage: Any) -> Value:
+    def attempt(self, t: Value, step: Value, end: Value) -> Value:
         """Try a step, and give its estimated error relative to the state.
 
-        Stage 0 is the previous step's last, so `first_stage` is 1 unless something has jumped.
+        Stage 0 is the previous step's last, unless something has jumped.
         """
-        program, pairing = self._program, self._loop.pairing
+        program, pairing, first_stage = self._program, self._loop.pairing, self._first_stage()
+        self._set_first_stage(1)
         if pairing.tolls == 1:
             # Written out, a stage hands its slopes on in registers and overlaps with the next.
             with program.count(first_stage, 1):
+                known = [self._slopes[slot] for slot in self._slot.values()]
                 self._move_to(0, step)
                 self._take_slopes(0, t)
+                # This copy may round unlike the last stage's: a neighbour's jump must not show.
+                for slot, slope in enumerate(known):
+                    self._slopes[slot] = where(self._stale[0] > 0.0, self._slopes[slot], slope)
             for stage, node in list(enumerate(_NODES))[1:]:
                 self._move_to(stage, step)
                 # t + step may round to beside `end`.
@@ -104,6 +112,11 @@ class Stepper:
             relative = abs(self._weighted(_ERROR_WEIGHTS, key)) * (step / size)
             errors.append(where(relative < _HOPELESS_ERROR, relative, _HOPELESS_ERROR))  # or NaN
         return reduce(maximum, errors)
+
+    def restart(self, jumped: Value) -> None:
+        """The state has changed in these lanes since the last step."""
+        self._stale[0] = where(jumped, 1.0, 0.0)
+        self._set_first_stage(0)
 
     def _move_to(self, stage: int, step: Value) -> None:
         """The newest slope comes in last, so that only one operation waits for it."""

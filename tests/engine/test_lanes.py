@@ -62,7 +62,8 @@ def test_a_run_does_not_depend_on_its_neighbours(short):
         for i in range(20)
     ]
     together = integrate([lane(each) for each in others])
-    np.testing.assert_array_equal(together[[7]].memory, integrate([lane(others[7])]).memory)
+    for index, each in enumerate(others):
+        np.testing.assert_array_equal(together[[index]].memory, integrate([lane(each)]).memory)
 
 
 def test_failing_runs_leave_the_others_alone(short):
