@@ -1,5 +1,6 @@
 """Puts the dashboard together."""
 
+import gc
 import re
 import sys
 from pathlib import Path
@@ -51,4 +52,5 @@ def create_app(config: Config) -> Dash:
     health.register(app.server)
     guards.register(app, config, admission)
     static.register(app.server)
+    gc.freeze()  # or each full collection walks the libraries' objects, and every request waits
     return app

@@ -1,6 +1,9 @@
+import threading
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+from components.server.priority import give_way
 from isc_core import load_scenario
 
 settings.register_profile(
@@ -12,6 +15,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# All at one priority, or the tests in one process would starve the jobs in the other.
+give_way(threading.get_native_id())
 
 
 @pytest.fixture

@@ -70,6 +70,19 @@ def serving(folder, command=SERVER, environment=None, port=None, **options):
         yield process
 
 
+def answered(url, body):
+    """Like the page, it asks again while the server is busy or the results are pending."""
+
+    def attempt():
+        response = requests.post(url + "_dash-update-component", json=body, timeout=60)
+        if "X-Toll-Tuner-Busy" in response.headers:
+            return None
+        response.raise_for_status()
+        return None if "pending" in response.json()["response"]["reply"]["data"] else response
+
+    return wait_until(attempt)
+
+
 def callback_body(**request):
     """What the browser posts to `_dash-update-component`."""
     outputs = [

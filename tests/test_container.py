@@ -15,10 +15,9 @@ from pathlib import Path
 
 import psutil
 import pytest
-import requests
 
 from isc_core import load_scenario
-from tests.processes import ROOT, callback_body, serving
+from tests.processes import ROOT, answered, callback_body, serving
 
 BASE_PYTHON = Path("/usr/bin/python3.11")
 pytestmark = pytest.mark.skipif(
@@ -88,12 +87,7 @@ def test_the_image_serves_as_an_unprivileged_user_from_a_read_only_root():
             compiled = set((image / "tmp").rglob("*.nbc"))
             for name in ("tour", "rush-hour"):
                 body = callback_body(scenario=load_scenario(name).to_dict())
-                assert (
-                    "does best"
-                    in requests.post(
-                        server.url + "tolls/_dash-update-component", json=body, timeout=60
-                    ).text
-                )
+                assert "does best" in answered(server.url + "tolls/", body).text
             assert (
                 set((image / "tmp").rglob("*.nbc")) == compiled != set()
             )  # no visitor waited for a compile

@@ -4,11 +4,11 @@ import os
 import sys
 from contextlib import suppress
 
-_NICENESS = 15
+NICENESS = 10
 
 
 def give_way(native_thread_id: int) -> None:
     """For good: an unprivileged process cannot raise it again."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, native_thread_id, _NICENESS)
+            os.setpriority(os.PRIO_PROCESS, native_thread_id, NICENESS)

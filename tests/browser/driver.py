@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from isc_core.scenario.links import from_token
@@ -19,6 +20,7 @@ def chromium():
 class Dashboard:
     def __init__(self, page, url):
         self.page, self.url, self.faults = page, url, []
+        page.set_default_timeout(90_000)  # a first use compiles
         page.on(
             "console", lambda message: message.type == "error" and self.faults.append(message.text)
         )
@@ -83,6 +85,21 @@ class Dashboard:
         with self.page.expect_download() as download:
             self.page.get_by_role("button", name=name, exact=True).click()
         return download.value.path()
+
+    def check_access(self):
+        """In both themes nothing is a serious fault, and at a phone's width nothing overflows."""
+        for _ in ("light", "dark"):
+            violations = Axe().run(self.page).response["violations"]
+            serious = [each for each in violations if each["impact"] in ("serious", "critical")]
+            assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+            self.click("Dark")
+        size = self.page.viewport_size
+        self.page.set_viewport_size({"width": 390, "height": 800})
+        self.page.wait_for_function(
+            "() => ['html', 'main', '#controls'].map(name => document.querySelector(name))"
+            ".every(node => node.scrollWidth <= node.clientWidth)"
+        )
+        self.page.set_viewport_size(size)
 
     def plot(self, name):
         return self.page.locator(f"[data-chart={name}] .plot")

@@ -2,7 +2,6 @@ import shutil
 
 import pytest
 import segno
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from components.lessons import catalogue
@@ -13,10 +12,6 @@ from tests.processes import serving
 
 MARKUP = '<img src=x onerror="window.ran=1"></title><b id="bold">{{ 7*7 }}</b>'
 # By view: the button that fills it, and a chart that shows that it is full.
-FILLED_ON_A_FREEWAY = {
-    "data": ("Try the synthetic sample", "[data-chart=measured]"),
-    "recommend": ("Recommend a policy", "[data-chart=trade-off]"),
-}
 FILLED = {
     "tune": ("Auto-tune", "[aria-label='Before and after']"),
     "map": ("Draw the map", "[data-chart=map]"),
@@ -113,38 +108,25 @@ def test_a_report_opens_with_the_server_stopped_and_the_page_keeps_its_settings(
         assert dashboard.verdicts != before
 
 
-def serious_faults(page):
-    violations = Axe().run(page).response["violations"]
-    return [
-        (each["id"], each["nodes"][0]["html"])
-        for each in violations
-        if each["impact"] in ("serious", "critical")
-    ]
-
-
 @pytest.mark.parametrize(
     ("name", "view"),
     [("incident", view) for view in WORKSPACES["lab"].views]
     + [
         ("freeway-one-zone", name)
         for name, view in WORKSPACES["freeway"].views.items()
+        # Those that need a job are checked in test_your_freeway.py, where one has run.
         if view not in WORKSPACES["lab"].views.values()
+        and name not in ("data", "recommend", "check")
     ],
 )
 def test_a_view_is_accessible_in_both_themes_and_fits_a_phone(dashboard, name, view):
     page = dashboard.open(f"preset={name}&view={view}").page
-    if filling := (FILLED if name == "incident" else FILLED_ON_A_FREEWAY).get(view):
-        dashboard.click(filling[0])
-        expect(page.locator("#view").locator(filling[1]).first).to_be_visible(timeout=300_000)
-        dashboard.settle()
+    if name == "incident" and view in FILLED:
+        dashboard.click(FILLED[view][0])
+        expect(page.locator("#view").locator(FILLED[view][1]).first).to_be_visible()
     if view == "race":
         for summary in page.locator("summary").all():
             summary.click()
+    if (name, view) == ("incident", "race"):
         dashboard.click("Pin").type("dither.eps_a", "-1")
-    assert serious_faults(page) == []
-    assert serious_faults(dashboard.click("Dark").page) == []
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function(
-        "() => ['html', 'main', '#controls'].map(name => document.querySelector(name))"
-        ".every(node => node.scrollWidth <= node.clientWidth)"
-    )
+    dashboard.check_access()

@@ -119,7 +119,7 @@ def test_a_controller_can_be_turned_off_and_the_highway_changed(dashboard):
 def test_lines_move_with_the_slider_before_their_axes_are_drawn_again(dashboard):
     page = dashboard.open().page
     page.evaluate("() => { Plotly.react = () => {}; }")
-    line = dashboard.plot("density").locator("path.js-line").last
+    line = dashboard.plot("density").locator(".scatterlayer path.js-line").last
     before = line.get_attribute("d")
     dashboard.type("highway.demand", "2400")
     expect(line).not_to_have_attribute("d", before)

@@ -24,11 +24,13 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     expect(page.locator(".finding")).to_contain_text("at milepost 26.375", timeout=MINUTES_5)
     expect(page.get_by_role("row", name="S5")).to_be_visible()
     assert dashboard.traces("measured") == dashboard.traces("modelled") == ["speed"]
+    dashboard.check_access()
 
     assert dashboard.click("Convert a lane").scenario.highway.tolls == 1
     dashboard.click("Recommend a policy").click("Road")  # the job goes on behind another tab
     dashboard.click("Recommend")
     expect(page.get_by_role("button", name="Adopt it")).to_be_visible(timeout=MINUTES_5)
+    dashboard.settle().check_access()
     headline = page.locator(".finding").inner_text()
     assert len(dashboard.click("Adopt it").scenario.controllers) == 1
     adopted = dashboard.scenario.controllers
@@ -45,5 +47,6 @@ def test_a_check_in_sumo_reaches_the_page_the_report_and_a_zip(dashboard):
     dashboard.click("Check in SUMO")
     expect(page.locator(".finding")).to_contain_text("in SUMO", timeout=MINUTES_5)
     assert dashboard.settle().traces("tolls") == ["the model", "SUMO"]
+    dashboard.check_access()
     assert "freeway.sumocfg" in zipfile.ZipFile(dashboard.download("SUMO files")).namelist()
     assert "A second opinion from SUMO" in dashboard.download("Report").read_text(encoding="utf-8")

@@ -22,7 +22,15 @@ from components.jobs.ticket import Ticket
 from components.storage.store import Store
 from isc_core import InputError, load_scenario
 from isc_core.scenario.links import to_token
-from tests.processes import callback_body, free_port, is_listening, running, serving, wait_until
+from tests.processes import (
+    answered,
+    callback_body,
+    free_port,
+    is_listening,
+    running,
+    serving,
+    wait_until,
+)
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="gunicorn does not run on Windows")
 WORKER = [
@@ -47,8 +55,7 @@ class Visitor:
             options=self.options,
             action=action and {"name": action},
         )
-        response = requests.post(server.url + "_dash-update-component", json=body, timeout=60)
-        response.raise_for_status()
+        response = answered(server.url, body)
         self.reply = response.json()["response"]["reply"]["data"]
         self.options |= self.reply.get("options", {})
         return response.text

@@ -149,7 +149,12 @@ def test_a_job_finishes_with_the_cache_down(tmp_path, monkeypatch):
     assert wait_until(lambda: board.watch(study()).answer).scores.shape == (3, 2)
 
 
-def test_a_job_past_the_limit_is_refused_at_once(ask, tour):
-    reply = ask(tour.replace({"run.minutes": 40_000, "run.starts": 1}), {"name": "start_tuning"})
+def test_a_job_past_the_limit_is_refused_at_once(ask, tour, monkeypatch):
+    monkeypatch.setattr("components.storage.flights.PATIENCE_SECONDS", 0)
+    reply = ask(
+        tour.replace({"run.minutes": 40_000, "run.starts": 1}),
+        {"name": "start_tuning"},
+        patient=False,
+    )
     assert "Reduce" in reply["refusal"]
     assert "poll" not in reply
