@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from isc_core.analysis.result import Result
     from isc_core.detectors.build import build
     from isc_core.detectors.fitting.calibration import calibrate
+    from isc_core.live.learner import ScheduleLearner
     from isc_core.live.seeker import Seeker
     from isc_core.live.sign import Sign
     from isc_core.scenario.files import load_scenario
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from isc_core.simulation import simulate
     from isc_core.studies.maps import parameter_map
     from isc_core.studies.recommending.job import recommend
+    from isc_core.studies.rehearsing.job import rehearse
     from isc_core.studies.robust import robustness
     from isc_core.studies.tuning import tune
     from isc_core.sumo.job import check
@@ -26,6 +28,7 @@ __all__ = [
     "InputError",
     "Result",
     "Scenario",
+    "ScheduleLearner",
     "Seeker",
     "Sign",
     "build",
@@ -35,6 +38,7 @@ __all__ = [
     "load_scenario",
     "parameter_map",
     "recommend",
+    "rehearse",
     "robustness",
     "simulate",
     "tune",
@@ -44,6 +48,7 @@ __all__ = [
 _MODULES = {
     "Result": "analysis.result",
     "Scenario": "scenario.schema",
+    "ScheduleLearner": "live.learner",
     "Seeker": "live.seeker",
     "Sign": "live.sign",
     "build": "detectors.build",
@@ -53,6 +58,7 @@ _MODULES = {
     "load_scenario": "scenario.files",
     "parameter_map": "studies.maps",
     "recommend": "studies.recommending.job",
+    "rehearse": "studies.rehearsing.job",
     "robustness": "studies.robust",
     "simulate": "simulation",
     "tune": "studies.tuning",

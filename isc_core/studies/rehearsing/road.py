@@ -1,0 +1,93 @@
+"""A freeway under hourly schedules: what an operator would measure on it, slot by slot."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from isc_core.analysis.freeway import figures
+from isc_core.analysis.freeway.race import with_policy
+from isc_core.engine.driver import Array
+from isc_core.engine.freeway import memory as at
+from isc_core.engine.freeway.course import course_of
+from isc_core.engine.freeway.days import Day
+from isc_core.engine.freeway.runs import Watch, run_days
+from isc_core.live.price_list import PriceList
+from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.controllers.schedule import Schedule, Slot
+from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
+from isc_core.scenario.schema import Scenario
+from isc_core.studies.recommending.trials import with_road
+
+_SUMS = ("revenue_sum", "slow_peak_steps", "inflow_sum")
+
+
+@lru_cache(maxsize=4096)
+def _slot(hour: float, tolls: tuple[float, ...]) -> Slot:
+    return Slot.model_construct(hour=hour, tolls=tolls)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The first axis is the run; the first three go on by slot and zone."""
+
+    revenue: Array
+    share_slow: Array
+    express_flow: Array  # veh/h
+    traffic: Array
+    delay: Array
+    share_at_45_mph: Array  # of the peak, by zone
+
+
+class HourlyRoad:
+    """A table of tolls is (slots, zones), with the slots in the order of the clock."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.rules = scenario, scenario.rules_for(FixedToll())
+        self.prices = PriceList(self.rules)
+        starts = (scenario.conditions.start_hour + np.arange(math.ceil(scenario.run.hours))) % 24
+        self.hours: list[float] = np.sort(starts).round(6).tolist()
+        self.shape = len(starts), scenario.highway.tolls
+        course = course_of(scenario)
+        firsts = np.arange(0, course.steps, STEPS_PER_MINUTE)
+        steps = np.minimum(course.steps - firsts, STEPS_PER_MINUTE)
+        self._minutes = np.equal.outer(np.argsort(starts), firsts // STEPS_PER_HOUR).astype(float)
+        self._slot_steps = (self._minutes @ steps)[:, None]
+        peak_column = course.profile_places.tolist().index(at.ROAD.at(0, "in_peak"))
+        in_peak = np.maximum.reduceat(course.profiles[:, peak_column], firsts)
+        self._peak_weights = in_peak / (in_peak @ steps)
+        all_day = scenario.conditions.model_copy(update={"peak_hours": ((0.0, 24.0),)})
+        self._timed_all_day = scenario.model_copy(update={"days": all_day})
+
+    def schedule(self, tolls: Array) -> Schedule:
+        slots = tuple(map(_slot, self.hours, map(tuple, tolls.tolist())))
+        return Schedule.model_construct(slots=slots)
+
+    def policy(self, tolls: Array) -> Scenario:
+        return with_policy(self.scenario, self.schedule(tolls))
+
+    def measure(
+        self, tables: Sequence[Array] | Array, demands: Sequence[float] | Array
+    ) -> Measured:
+        """Each table runs for one day, at its own multiple of the demand."""
+        policies = [
+            with_road(with_policy(self._timed_all_day, self.schedule(tolls)), demand=demand)
+            for tolls, demand in zip(tables, demands, strict=True)
+        ]
+        zones = np.arange(self.shape[1])
+        rows = np.concatenate([at.ZONE.at(zones, name) for name in _SUMS])
+        mean_day = Day((self.scenario.conditions.variation or 0) / 2)  # its factor is 1
+        runs = run_days(policies, [mean_day], Watch(rows, STEPS_PER_MINUTE))
+        by_minute = np.diff(runs.recorded[0][:, 0], axis=1, prepend=0.0)
+        revenue, slow, inflow = np.split(self._minutes @ by_minute, len(_SUMS), axis=2)
+        slow_minutes = np.split(by_minute, len(_SUMS), axis=2)[1]
+        return Measured(
+            np.maximum(revenue, 0.0) / STEPS_PER_HOUR,
+            slow / self._slot_steps,
+            inflow / self._slot_steps,
+            runs.day("arrived_sum")[:, 0] / STEPS_PER_HOUR,
+            figures.delay_hours(runs)[:, 0],
+            1 - self._peak_weights @ slow_minutes,
+        )

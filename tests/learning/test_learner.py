@@ -1,0 +1,112 @@
+import json
+
+import numpy as np
+import pytest
+
+from isc_core import InputError, ScheduleLearner
+from tests.processes import ROOT
+
+KINDS = ["gisc", "hmisc", "fxisc"]
+RULES = {"toll_step": 0.25, "toll_min": 0.25, "toll_max": 20}
+PEAKS = np.array([[3.0, 9.0], [6.0, 4.0], [8.0, 5.0]])  # the tolls that earn most on the toy road
+CALM = np.zeros(PEAKS.shape)
+
+
+def flat(toll):
+    return {"kind": "schedule", "slots": [{"hour": h, "tolls": [toll] * 2} for h in (6, 7, 8)]}
+
+
+def nominal(learner):
+    return np.array([slot["tolls"] for slot in learner.schedule["slots"]])
+
+
+def earned(tolls, money=1):
+    return 1000 * np.array(tolls) / (1 + (np.array(tolls) / (money * PEAKS)) ** 2)
+
+
+def drive(learner, days, money=1, size=1):
+    for _ in range(days):
+        busy = 1 + 0.05 * np.random.default_rng(learner.days).standard_normal()
+        learner.step(size * busy**3 * earned(learner.tolls, money), CALM, size * 30_000 * busy)
+    return learner
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_controller_climbs_to_the_peak(kind):
+    learner = drive(ScheduleLearner(flat(2), RULES, kind), 60)
+    assert earned(nominal(learner)).sum() > 0.97 * earned(PEAKS).sum()
+
+
+def test_the_currency_and_the_roads_size_change_nothing():
+    dollars = drive(ScheduleLearner(flat(2), RULES), 30)
+    rules = {name: 40 * value for name, value in RULES.items()}
+    pesos = drive(ScheduleLearner(flat(80), rules), 30, money=40, size=0.01)
+    assert nominal(pesos) == pytest.approx(40 * nominal(dollars))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_limit_is_kept(kind):
+    rules = RULES | {"toll_min": 1.1, "toll_max": 5.1, "trip_max": 8.1}
+    learner = ScheduleLearner(flat(0), rules, kind, dither=0.5, max_daily_change=0.3)
+    for _ in range(40):
+        before, tolls = nominal(learner), np.array(learner.tolls)
+        assert 1.1 <= tolls.min() <= tolls.max() <= 5.1
+        assert tolls.sum(axis=1).max() <= 8.1
+        assert not (tolls % 0.25).any()
+        assert abs(tolls - before).max() <= 0.5
+        assert abs(nominal(drive(learner, 1)) - before).max() <= 0.3
+    assert nominal(learner).sum(axis=1).max() >= 7.75
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_slow_slot_is_raised_though_revenue_says_lower(kind):
+    learner, slow = drive(ScheduleLearner(flat(15), RULES, kind), 8), CALM.copy()
+    slow[0, 0], before = 0.2, nominal(learner)
+    learner.step(earned(learner.tolls), slow, 30_000)
+    assert nominal(learner)[0, 0] > before[0, 0]
+    assert nominal(learner).sum() < before.sum()
+
+
+@pytest.mark.parametrize(("revenue", "traffic"), [(0.02, 9000), (4, 30_000)])
+def test_a_holiday_or_a_crash_that_nobody_skipped_does_not_throw_it(revenue, traffic):
+    learner = drive(ScheduleLearner(flat(4), RULES), 50)
+    learner.step(revenue * earned(learner.tolls), CALM, traffic)
+    for _ in range(15):
+        assert earned(nominal(drive(learner, 1))).sum() > 0.97 * earned(PEAKS).sum()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("days", [0, 7])
+def test_it_resumes_exactly(kind, days):
+    learner = drive(ScheduleLearner(flat(2), RULES, kind), days)
+    resumed = ScheduleLearner.from_json(learner.to_json())
+    assert resumed.skip() == learner.tolls
+    assert drive(resumed, 30).to_json() == drive(learner, 30).to_json()
+
+
+def test_a_state_of_version_1_still_opens():
+    text = (ROOT / "tests/fixtures/learner-v1.json").read_text(encoding="utf-8")
+    learner = ScheduleLearner.from_json(text)
+    assert json.loads(learner.to_json()) == json.loads(text)
+    assert learner.tolls == [[2.5, 2.5], [2.5, 2.25], [2.5, 2.0]]
+    for damage, cause in [({"version": 2}, "newer"), ({"states": {}}, "damaged")]:
+        with pytest.raises(InputError, match=cause):
+            ScheduleLearner.from_json(json.dumps(json.loads(text) | damage))
+
+
+@pytest.mark.parametrize(
+    ("day", "cause"),
+    [
+        (([[1, 2]], CALM, 1), "revenue must be 3 rows"),
+        ((PEAKS * np.nan, CALM, 1), r"revenue\[0\]\[0\] \(nan\)"),
+        ((PEAKS, PEAKS, 1), "share_slow.* from 0 to 1"),
+        ((PEAKS, CALM, "many"), "traffic must be a number"),
+        ((PEAKS, CALM, 0), "Skip a day"),
+    ],
+)
+def test_a_bad_day_changes_nothing(day, cause):
+    learner = drive(ScheduleLearner(flat(2), RULES), 4)
+    before = learner.to_json()
+    with pytest.raises(InputError, match=cause):
+        learner.step(*day)
+    assert learner.to_json() == before
