@@ -1,0 +1,147 @@
+"""Learn a schedule on the road: take yesterday's table, and print tomorrow's tolls."""
+
+import datetime
+import json
+import os
+import shutil
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from isc_core.errors import InputError, quoted
+from isc_core.spreadsheet import to_csv
+from isc_core.wording import clock
+
+if TYPE_CHECKING:
+    from isc_core.live.learner import ScheduleLearner
+
+_STARTING = ("controller", "dither", "max_daily_change")
+_HALF_A_CENT = 0.005
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("state", metavar="STATE", help="the learner's file")
+    parser.add_argument(
+        "table",
+        metavar="TABLE",
+        nargs="?",
+        help="date, hour, zone, revenue, share_slow and traffic; leave it out to skip a day",
+    )
+    parser.add_argument(
+        "--date", type=datetime.date.fromisoformat, metavar="YYYY-MM-DD", help="the table's day"
+    )
+    parser.add_argument(
+        "--schedule", action="store_true", help="print the best schedule so far, as JSON"
+    )
+    first = parser.add_argument_group("on the first day")
+    first.add_argument(
+        "--start", metavar="SCENARIO", help="make STATE from its first schedule and its sign rules"
+    )
+    first.add_argument(
+        "--controller", choices=("gisc", "hmisc", "fxisc"), type=str.lower, help="default: gisc"
+    )
+    add_sizes(first.add_argument)
+
+
+def add_sizes(add: Callable[..., object]) -> None:
+    for flag in ("--dither", "--max-daily-change"):
+        add(flag, type=float, metavar="DOLLARS", help="default: about a tenth of the toll")
+
+
+def execute(options: Namespace) -> None:
+    learner = _started(options) if options.start else _resumed(options)
+    days = learner.days
+    if options.table:
+        _learn(learner, options)
+    if options.start or learner.days != days:
+        _save(Path(options.state), learner.to_json())
+    if options.schedule:
+        print(json.dumps(learner.schedule, indent=2))
+        return
+    rows = [
+        (clock(slot["hour"]), zone, toll)
+        for slot, tolls in zip(learner.schedule["slots"], learner.tolls, strict=True)
+        for zone, toll in enumerate(tolls, start=1)
+    ]
+    print(to_csv(["hour", "zone", "toll"], rows), end="")
+
+
+def _started(options: Namespace) -> "ScheduleLearner":
+    from isc_core.live.learner import ScheduleLearner
+    from isc_core.model.controllers.schedule import Schedule
+    from isc_core.scenario.files import load_scenario
+
+    if Path(options.state).exists():
+        raise InputError(
+            f"{quoted(options.state, 200)} exists. To start again, move it away first."
+        )
+    if options.table:
+        raise InputError("--start takes no table: post the tolls that it prints for a day first.")
+    scenario = load_scenario(options.start)
+    schedule = next((each for each in scenario.controllers if isinstance(each, Schedule)), None)
+    if schedule is None:
+        raise InputError(
+            "The scenario has no schedule among its controllers. Add one, or save one with "
+            "`recommend --goal revenue --save FILE`."
+        )
+    given = {name: value for name in _STARTING if (value := getattr(options, name)) is not None}
+    return ScheduleLearner(schedule, scenario.rules_for(schedule), **given)
+
+
+def _resumed(options: Namespace) -> "ScheduleLearner":
+    from isc_core.live.learner import ScheduleLearner
+    from isc_core.scenario.files import MAX_SCENARIO_BYTES
+
+    for name in _STARTING:
+        if getattr(options, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} can only be set with --start.")
+    content = _read(options.state, MAX_SCENARIO_BYTES, " Make one with --start SCENARIO.")
+    try:
+        return ScheduleLearner.from_json(content)
+    except InputError as error:
+        raise InputError(f"{quoted(options.state, 200)} cannot be resumed. {error}") from None
+
+
+def _learn(learner: "ScheduleLearner", options: Namespace) -> None:
+    from isc_core.live.day_table import MAX_TABLE_BYTES, read_day
+
+    hours, asked = [slot["hour"] for slot in learner.schedule["slots"]], learner.tolls
+    day = read_day(_read(options.table, MAX_TABLE_BYTES), hours, len(asked[0]), options.date)
+    if day.date in learner.dates:
+        print(f"{day.date} was counted before. Nothing was changed.", file=sys.stderr)
+    elif day.tolls is not None and abs(day.tolls - asked).max() > _HALF_A_CENT:
+        raise InputError(
+            "The table's tolls are not those that the learner asked for. Skip this day, by giving "
+            "no table."
+        )
+    else:
+        learner.step(day.revenue, day.share_slow, day.traffic, day.date)
+
+
+def _read(path: str, most_bytes: int, remedy: str = "") -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {quoted(path, 200)}: {error.strerror}.{remedy}") from None
+
+
+def _save(path: Path, text: str) -> None:
+    """Whenever the power fails, the file is the old state or the new one."""
+    path = path.resolve()
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        try:
+            with draft.open("w", encoding="utf-8") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, draft)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {quoted(str(path), 200)}: {error.strerror}.") from None

@@ -1,0 +1,35 @@
+"""Rehearse learning a freeway's schedule, on a road that differs from the model."""
+
+from argparse import ArgumentParser, Namespace
+
+from isc_core.cli import common
+from isc_core.cli.learn import add_sizes
+
+_SETTINGS = {
+    "value_of_time": (float, "DOLLARS", "the true one, an hour (default: the model's)"),
+    "demand": (float, "PERCENT", "the true one, as a share of the model's (default 100)"),
+    "flat_start": (float, "DOLLARS", "start from this toll (default: the model's best schedule)"),
+    "days": (int, "N", "weekdays (default 120)"),
+    "seeds": (int, "N", "runs of random days to average (default 16)"),
+    "seed": (int, "N", "of the random days (default 0)"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    for name, (kind, unit, help) in _SETTINGS.items():
+        parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit, help=help)
+    add_sizes(parser.add_argument)
+    common.add_output(parser, "each rival's days")
+
+
+def execute(options: Namespace) -> None:
+    from isc_core.studies.rehearsing.job import rehearse
+    from isc_core.studies.rehearsing.rehearsal import LIMITS
+
+    names = (*_SETTINGS, "dither", "max_daily_change")
+    settings = {name: value for name in names if (value := getattr(options, name)) is not None}
+    with common.progress_line() as progress:
+        found = rehearse(common.scenario_from(options), progress=progress, **settings)
+    parts = [found.finding(), common.table(*found.table()), f"{found.basis()}\n{LIMITS}"]
+    common.deliver(options, found.summary(), found.to_csv, lambda: "\n\n".join(parts))

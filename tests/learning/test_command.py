@@ -1,0 +1,85 @@
+import os
+
+import pytest
+
+from isc_core import load_scenario
+from isc_core.cli import main
+
+TABLE = """date,hour,zone,revenue,share_slow,traffic
+2027-03-15,06:00,1,1200.5,0,31000
+2027-03-15,07:30,1,2400.25,0.25,31000
+"""
+SLOTS = [{"hour": 6, "tolls": [2]}, {"hour": 7.5, "tolls": [4]}]
+
+
+@pytest.fixture
+def state(tmp_path):
+    controllers = [{"kind": "schedule", "slots": SLOTS}]
+    road = load_scenario("freeway-one-zone").replace({"controllers": controllers})
+    (tmp_path / "road.json").write_text(road.to_json(), encoding="utf-8")
+    assert main(["learn", f"{tmp_path}/state.json", "--start", f"{tmp_path}/road.json"]) == 0
+    return tmp_path / "state.json"
+
+
+def give(state, text, encoding="utf-8"):
+    state.with_name("day.csv").write_bytes(text.encode(encoding))
+    return main(["learn", str(state), str(state.with_name("day.csv"))])
+
+
+def test_the_same_day_twice_counts_once(state, capsys):
+    first, _ = state.read_bytes(), capsys.readouterr()
+    assert give(state, TABLE) == 0
+    second, tolls = state.read_bytes(), capsys.readouterr().out
+    assert second != first
+    assert tolls.startswith("hour,zone,toll\n06:00,1,")
+    assert give(state, TABLE) == 0
+    assert (state.read_bytes(), capsys.readouterr().out) == (second, tolls)
+    assert give(state, TABLE.replace("-15", "-12")) == 2
+    assert main(["learn", str(state), "--start", "freeway-one-zone"]) == 2
+    assert state.read_bytes() == second
+
+
+def test_a_spreadsheets_table_reads_like_the_plain_one(state):
+    fresh = state.read_bytes()
+    give(state, TABLE)
+    plain = state.read_bytes()
+    state.write_bytes(fresh)
+    saved = (
+        "Daily report\r\n\r\nDate;Slot;Revenue (€);Time slow;Vehicles\r\n"
+        "15.03.2027;7:30 AM;2.400,25 €;25%;31000\r\n15.03.2027;6;1.200,50 €;0%;\r\n"
+        "Total;;3.600,75 €;;\r\n"
+    )
+    assert give(state, saved, "utf-16") == 0
+    assert state.read_bytes() == plain
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("2400.25", "n/a", "revenue of 07:30 in zone 1 is 'n/a'"),
+        (",0.25,", ",25,", "a share from 0 to 1"),
+        ("07:30", "06:00", "two rows"),
+        ("07:30", "08:00", "No slot starts at '08:00'"),
+        ("2027-03-15,07:30,1,2400.25,0.25,31000\n", "", "no figures for 07:30"),
+        ("2027-03-15", "03/04/2027", "--date"),
+        ("15,07", "16,07", "several dates"),
+        ("traffic", "other", "headed traffic"),
+        ("zone", "toll", "not those that the learner asked for"),
+    ],
+)
+def test_a_bad_table_changes_nothing(state, capsys, old, new, cause):
+    before = state.read_bytes()
+    assert give(state, TABLE.replace(old, new)) == 2
+    assert cause in capsys.readouterr().err
+    assert state.read_bytes() == before
+
+
+def test_a_full_disk_leaves_the_old_state(state, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    before = state.read_bytes()
+    monkeypatch.setattr(os, "fsync", full)
+    assert give(state, TABLE) == 2
+    assert state.read_bytes() == before
+    assert not list(state.parent.glob(".*"))

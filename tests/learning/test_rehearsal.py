@@ -1,0 +1,62 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from isc_core import InputError, load_scenario, rehearse, simulate
+from isc_core.cli import main
+from isc_core.studies.rehearsing.road import HourlyRoad
+
+ROAD = load_scenario("freeway-one-zone").replace({"operations.toll_max": 20})
+
+
+@pytest.fixture(scope="module")
+def found():
+    return rehearse(ROAD, value_of_time=50, days=60, seeds=4)
+
+
+def test_learning_wins_back_what_a_wrong_value_of_time_lost(found):
+    gisc, *_, review, alone = found.rivals
+    assert found.share_of_best(alone) < found.share_of_best(review) < 0.92
+    assert found.share_of_best(gisc) >= 0.92
+    assert (gisc.meets_standard, alone.meets_standard) == (True, False)
+    assert "misses the standard" in found.finding()
+
+
+def test_it_says_so_when_learning_loses(found):
+    *others, alone = found.rivals
+    right = replace(alone, revenue=found.best.revenue, share_at_45_mph=1.0)
+    assert "nothing beats leaving" in replace(found, rivals=(*others, right)).finding()
+
+
+def test_the_slots_add_up_to_a_plain_run_across_midnight():
+    changes = {"days.start_hour": 22.5, "days.demand": [], "days.peak_hours": [[23, 1]]}
+    road = HourlyRoad(ROAD.replace(changes | {"run.minutes": 200, "run.starts": 1}))
+    assert road.hours == [0.5, 1.5, 22.5, 23.5]
+    tolls = np.array([[0.25], [9], [12], [3]])
+    day = road.measure([tolls], [np.exp(-(0.04**2) / 2)])
+    plain = simulate(road.policy(tolls)).summary()["controllers"][0]["freeway"]
+    assert day.revenue.sum() == pytest.approx(plain["revenue"])
+    assert day.share_at_45_mph.min() == pytest.approx(plain["share_at_45_mph"])
+    assert day.share_slow[0, 0] > 0.5 > day.share_slow[0, 2]
+
+
+def test_the_command_races_five_rivals(capsys):
+    small = ["--days", "3", "--seeds", "1", "--flat-start", "2", "--set", "run.minutes=90"]
+    assert main(["rehearse", "freeway-one-zone", *small, "--json"]) == 0
+    kinds = [each["kind"] for each in json.loads(capsys.readouterr().out)["rivals"]]
+    assert kinds == ["gisc", "hmisc", "fxisc", "review", "alone"]
+
+
+@pytest.mark.parametrize(
+    ("road", "settings", "cause"),
+    [
+        (load_scenario("tour"), {}, "needs a freeway"),
+        (ROAD, {"dither": 0.1}, "could not show it"),
+        (ROAD.replace({"run.minutes": 2000}), {}, "repeats one day"),
+    ],
+)
+def test_what_cannot_be_rehearsed_is_refused(road, settings, cause):
+    with pytest.raises(InputError, match=cause):
+        rehearse(road, **settings)
