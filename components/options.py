@@ -14,6 +14,7 @@ from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings
 from isc_core.studies.maps import MAP_SIZE
 from isc_core.studies.recommending.job import INCIDENTS, STANDARD, USUAL_INCIDENTS, USUAL_STANDARD
+from isc_core.studies.rehearsing import job as rehearsing
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
@@ -66,6 +67,13 @@ class Options(Settings):
     standard: Annotated[float, STANDARD] = USUAL_STANDARD
     incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
     check_days: Annotated[int, replace(DAYS, when_on=None)] = 6
+    learn_value_of_time: Annotated[float | None, rehearsing.TRUE_VALUE] = 50.0
+    learn_demand: Annotated[float, rehearsing.TRUE_DEMAND] = 100.0
+    learn_flat_start: Annotated[float | None, rehearsing.FLAT_START] = None
+    learn_days: Annotated[int, rehearsing.DAYS] = 120
+    learn_dither: Annotated[float | None, rehearsing.DITHER] = None
+    learn_max_daily_change: Annotated[float | None, rehearsing.DAILY_CHANGE] = None
+    learn_rival: Annotated[str, Field(max_length=40)] = "gisc"
     answers: Answers = Answers()
     corridor: CorridorAnswers = CorridorAnswers()
     corridor_question: tuple[str, str, tuple[str, ...]] | None = (

@@ -14,7 +14,7 @@ from components.reports import lab as lab_report
 from components.reports.contents import Contents
 from components.views import data, lessons, model, race, road, robustness, tune, viability
 from components.views import map as map_view
-from components.views.freeway import build, check, policies, recommend
+from components.views.freeway import build, check, learn, policies, recommend
 from components.views.freeway import model as freeway_model
 from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family
@@ -59,6 +59,7 @@ WORKSPACES: dict[Family, Workspace] = {
             "road": freeway_road,
             "recommend": recommend,
             "check": check,
+            "learn": learn,
             **_SHARED | {"data": build},
             "model": freeway_model,
         },

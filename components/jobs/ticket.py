@@ -22,12 +22,14 @@ from isc_core.studies.job import Job
 from isc_core.studies.maps import MapJob, ParameterMap
 from isc_core.studies.recommending.job import RecommendationJob
 from isc_core.studies.recommending.recommendation import Recommendation
+from isc_core.studies.rehearsing.job import RehearsalJob
+from isc_core.studies.rehearsing.rehearsal import Rehearsal
 from isc_core.studies.robust import Robustness, RobustnessJob
 from isc_core.studies.tuning import Tuning, TuningJob
 from isc_core.sumo.job import CheckJob
 from isc_core.sumo.opinion import Opinion
 
-Kind = Literal["tune", "map", "robustness", "recommend", "build", "check"]
+Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse"]
 State = Literal["queued", "running", "done", "failed"]
 
 # The job and the type of its answer. A new kind needs a line here and its name in `Kind`.
@@ -38,6 +40,7 @@ _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
     "recommend": (RecommendationJob, Recommendation),
     "build": (BuildJob, Built),
     "check": (CheckJob, Opinion),
+    "rehearse": (RehearsalJob, Rehearsal),
 }
 BEAT_SECONDS = 0.3
 ALIVE_SECONDS = 6  # a job whose heartbeat is silent this long has lost its process

@@ -48,6 +48,7 @@ class Lesson(Settings):
     sliders: Annotated[tuple[str, ...], Field(min_length=1, max_length=4)]
     charts: tuple[ChartName, ...] = ("density", "toll")
     theory: bool = False
+    rehearsal: bool = False  # offers to learn the step's road, from the first step's value of time
     steps: Annotated[tuple[Step, ...], Field(min_length=1)]
 
     def scenario(self, step: int = 0) -> Scenario:
@@ -71,6 +72,8 @@ def parse_lesson(content: bytes) -> Lesson:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"It is not valid TOML: {error}.") from None
     lesson = validated(Lesson, fields)
+    if lesson.rehearsal and lesson.scenario().highway.family != "freeway":
+        raise InputError("A lesson with a rehearsal needs a freeway as its preset.")
     for step in range(len(lesson.steps)):
         for path in lesson.sliders:
             describe(lesson.scenario(step), path)

@@ -69,9 +69,15 @@ def _text(page: Page, lesson: Lesson) -> html.Section:
             widgets.note(f"Step {step + 1} of {last + 1}"),
             widgets.setter("All lessons", {"options.lesson": ""}),
             go("Back to this step's settings", step) if moved else None,
+            _rehearsal_button(lesson) if lesson.rehearsal else None,
         ),
         look="wide lesson",
     )
+
+
+def _rehearsal_button(lesson: Lesson) -> widgets.Widget:
+    assumed = lesson.scenario().freeway.value_of_time
+    return widgets.button("Watch it learn", "rehearse_with_model", value_of_time=assumed)
 
 
 def _charts(page: Page, lesson: Lesson) -> list[Any]:

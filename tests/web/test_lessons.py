@@ -17,6 +17,12 @@ LESSONS, FAULTS = lessons.catalogue()
 def facts(scenario):
     """The names that a claim may use."""
     result, names = simulate(scenario), dict(scenario)
+    if scenario.highway.family == "freeway":
+        runs = result.summary()["controllers"]
+        return {
+            controller.kind: SimpleNamespace(**run["freeway"])
+            for controller, run in zip(scenario.controllers, runs, strict=True)
+        }
     summary, slope = result.summary(), slope_along([cost_slice(scenario, result.optimum, 0)])
     for controller, run, figures in zip(
         scenario.controllers, result.runs, summary["controllers"], strict=True
@@ -41,7 +47,7 @@ def facts(scenario):
 
 
 def test_every_lesson_loads():
-    assert (len(LESSONS), FAULTS) == (6, [])
+    assert (len(LESSONS), FAULTS) == (7, [])
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -1,0 +1,120 @@
+"""A rehearsal: the schedule is learned day by day, on a road that the model gets wrong."""
+
+from typing import Any
+
+from dash import html
+
+from components import job_panel, widgets
+from components.figures import rehearsal as figures
+from components.page import Page
+from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.studies.rehearsing.rehearsal import LIMITS, Rehearsal
+from isc_core.studies.rehearsing.rivals import REVIEW_DAYS
+
+TITLE = "Learn"
+_SETTINGS = ("value_of_time", "demand", "flat_start", "days", "dither", "max_daily_change")
+
+
+def _settings(page: Page) -> dict[str, Any]:
+    return {name: getattr(page.options, f"learn_{name}") for name in _SETTINGS}
+
+
+def render(page: Page) -> html.Div:
+    buttons, found = job_panel.panel(page, "rehearse", "Rehearse", "start_rehearsal")
+    asking = widgets.card(
+        "What if the model is wrong?",
+        widgets.note(
+            "Set how the true road differs from the model. The paper's controllers then learn an "
+            "hourly schedule on it, a step a day, from revenue, slow time and traffic alone. They "
+            f"race a review every {REVIEW_DAYS} weekdays, and leaving the schedule alone."
+        ),
+        html.Div([widgets.option(f"learn_{name}") for name in _SETTINGS], className="sliders"),
+        buttons,
+        look="wide",
+    )
+    if found is None:
+        return html.Div([asking], className="grid", id="learn")
+    asked = page.options.jobs["rehearse"].settings
+    is_current = found.scenario == page.scenario and asked == _settings(page)
+    answer = _answer(page, found, is_current)
+    return html.Div([asking, *answer], className="grid", id="learn")
+
+
+def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
+    theme, rivals = page.theme, {each.kind: each for each in found.rivals}
+    rival = rivals.get(page.options.learn_rival, found.rivals[0])
+    zones = found.scenario.highway.tolls
+    zone = min(page.options.segment, zones - 1)
+    stale = "The settings have changed since. Rehearse again."
+    verdict = widgets.card(
+        "The rehearsal",
+        html.Div([] if is_current else widgets.note(stale, "caution")),
+        html.P(found.finding(), className="finding"),
+        widgets.row(
+            widgets.choice(
+                "Draw", {k: each.label for k, each in rivals.items()}, path="options.learn_rival"
+            ),
+            widgets.choice("Zone", {n: str(n + 1) for n in range(zones)}, path="options.segment")
+            if zones > 1
+            else None,
+        ),
+        look="wide",
+    )
+    standard = theme.rule("y", 100 * FEDERAL_SHARE, "the standard", "below")
+    return [
+        verdict,
+        widgets.chart(
+            "learned-schedule",
+            f"The schedule: {rival.label}" + (f", zone {zone + 1}" if zones > 1 else ""),
+            "Each row is an hour's toll as the days pass. It should end like the strip, the best.",
+            figures.heat_map(theme, found, rival, zone),
+        ),
+        widgets.chart(
+            "learned-revenue",
+            "Revenue against the best in hindsight",
+            "Weekly means, dither included. Every rival meets the same days.",
+            figures.by_week(
+                theme,
+                found,
+                lambda each: 100 * each.daily_revenue / found.best.daily_revenue,
+                "Share of the best (%)",
+            ),
+        ),
+        widgets.chart(
+            "learned-speed",
+            "Time at 45 mph",
+            "In the worst zone. Above the dashed line meets the standard.",
+            figures.by_week(
+                theme, found, lambda each: 100 * each.daily_share_at_45_mph, "Peak (%)", standard
+            ),
+        ),
+        widgets.chart(
+            "learned-delay",
+            "Delay",
+            "For all drivers; lower is better. More revenue often means more delay.",
+            figures.by_week(theme, found, lambda each: each.daily_delay_hours, "Hours a day"),
+        ),
+        widgets.card(
+            "Where each ended, and what the dither cost",
+            widgets.table("The rivals", *found.table()),
+            widgets.note(found.basis()),
+            widgets.note(LIMITS, "caution"),
+            look="wide",
+        ),
+    ]
+
+
+def start_rehearsal(page: Page) -> None:
+    page.choose(view="learn")
+    job_panel.start(page, "rehearse", **_settings(page))
+
+
+def rehearse_with_model(page: Page, value_of_time: float) -> None:
+    """The road on the page becomes the truth, and the model assumes this value of time."""
+    true_value = page.scenario.freeway.value_of_time
+    page.adopt(page.scenario.replace({"highway.value_of_time": value_of_time}))
+    page.choose(learn_value_of_time=true_value, learn_demand=100, learn_flat_start=None)
+    start_rehearsal(page)
+
+
+ACTIONS = (start_rehearsal, rehearse_with_model)
