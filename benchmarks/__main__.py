@@ -5,7 +5,7 @@ from importlib import import_module
 
 from tabulate import tabulate
 
-NAMES = ("kernel", "freeway", "studies", "calibration", "browser", "load")
+NAMES = ("kernel", "freeway", "studies", "learning", "calibration", "browser", "load")
 
 chosen = sys.argv[1:] or NAMES
 if unknown := set(chosen) - set(NAMES):

@@ -6,6 +6,7 @@ import pytest
 
 from isc_core import InputError, load_scenario, rehearse, simulate
 from isc_core.cli import main
+from isc_core.engine.freeway.days import Day
 from isc_core.studies.rehearsing.road import HourlyRoad
 
 ROAD = load_scenario("freeway-one-zone").replace({"operations.toll_max": 20})
@@ -35,10 +36,11 @@ def test_the_slots_add_up_to_a_plain_run_across_midnight():
     road = HourlyRoad(ROAD.replace(changes | {"run.minutes": 200, "run.starts": 1}))
     assert road.hours == [0.5, 1.5, 22.5, 23.5]
     tolls = np.array([[0.25], [9], [12], [3]])
-    day = road.measure([tolls], [np.exp(-(0.04**2) / 2)])
+    day = road.measure([tolls, tolls + 1], [Day(0), Day(2)])
+    assert road.measure([tolls], [Day(0)]).revenue[0] == pytest.approx(day.revenue[0])
     plain = simulate(road.policy(tolls)).summary()["controllers"][0]["freeway"]
-    assert day.revenue.sum() == pytest.approx(plain["revenue"])
-    assert day.share_at_45_mph.min() == pytest.approx(plain["share_at_45_mph"])
+    assert day.revenue[0].sum() == pytest.approx(plain["revenue"])
+    assert day.share_at_45_mph[0].min() == pytest.approx(plain["share_at_45_mph"])
     assert day.share_slow[0, 0] > 0.5 > day.share_slow[0, 2]
 
 

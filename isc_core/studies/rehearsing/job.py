@@ -113,9 +113,8 @@ class RehearsalJob(Job[Rehearsal]):
             start = hindsight.Hindsight(HourlyRoad(self.scenario), spend).best()
         else:
             start = road.prices.shown(np.full(road.shape, self.flat_start))
-        variation = self.scenario.conditions.variation or 0
         draws = np.random.default_rng(self.seed).standard_normal((self.days, self.seeds))
-        race = _Race(road, np.vectorize(lambda z: Day(z).demand_factor(variation))(draws), spend)
+        race = _Race(road, [list(map(Day, row)) for row in draws.tolist()], spend)
         outcomes = [
             race.run(kind, model.label, partial(self._learning, road, start, kind))
             for kind, model in LEARNING_CONTROLLERS.items()
@@ -135,24 +134,26 @@ class RehearsalJob(Job[Rehearsal]):
 
 
 class _Race:
-    """Every rival meets the same days. `demands` holds their factors, by day and seed."""
+    """Every rival meets the same days, given by weekday and seed."""
 
-    def __init__(self, road: HourlyRoad, demands: Array, spend: Callable[[int], None]) -> None:
-        self._road, self._demands, self._spend = road, demands, spend
+    def __init__(
+        self, road: HourlyRoad, days: list[list[Day]], spend: Callable[[int], None]
+    ) -> None:
+        self._road, self._days, self._spend = road, days, spend
         self.judge = hindsight.Hindsight(road, spend)
 
-    def _measure(self, tables: Sequence[Array], demands: Array) -> Measured:
+    def _measure(self, tables: Sequence[Array], days: list[Day]) -> Measured:
         self._spend(len(tables))
-        return self._road.measure(tables, demands)
+        return self._road.measure(tables, days)
 
     def run(self, kind: str, label: str, keeper: Callable[[], rivals.LeftAlone]) -> Outcome:
-        keepers = [keeper() for _ in self._demands[0]]
+        keepers = [keeper() for _ in self._days[0]]
         schedules, daily, costs = [keepers[0].schedule], [], []
-        for number, demands in enumerate(self._demands):
-            day = self._measure([each.posted for each in keepers], demands)
+        for number, days in enumerate(self._days):
+            day = self._measure([each.posted for each in keepers], days)
             revenue = day.revenue.sum() / len(keepers)
             if kind in LEARNING_CONTROLLERS and not number % _UNDITHERED_EVERY:
-                plain = self._measure([each.schedule for each in keepers], demands)
+                plain = self._measure([each.schedule for each in keepers], days)
                 costs.append(plain.revenue.sum() / len(keepers) - revenue)
             for run, each in enumerate(keepers):
                 each.observe(day, run)

@@ -12,7 +12,8 @@ from isc_core.wording import MISSING, Table, counted, listed, percent, whole_dol
 
 LIMITS = (
     "Drivers in the model do not shift their trips in answer to a toll, and many agencies may not "
-    "vary a published schedule daily. Seeking revenue fills the general lanes: mind the delay."
+    "vary a published schedule daily. Seeking revenue fills the general lanes: mind the delay. "
+    "With several zones, learning can make a good schedule worse."
 )
 _TIE = 0.005  # of the best revenue
 

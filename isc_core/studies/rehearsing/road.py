@@ -68,26 +68,35 @@ class HourlyRoad:
     def policy(self, tolls: Array) -> Scenario:
         return with_policy(self.scenario, self.schedule(tolls))
 
-    def measure(
-        self, tables: Sequence[Array] | Array, demands: Sequence[float] | Array
-    ) -> Measured:
-        """Each table runs for one day, at its own multiple of the demand."""
+    def _runs_of(
+        self, tables: Sequence[Array], days: list[Day]
+    ) -> tuple[list[Scenario], list[Day]]:
+        """The kernel runs every policy on every day, so one of the two lists has one entry."""
+        if all(np.array_equal(tolls, tables[0]) for tolls in tables):
+            return [with_policy(self._timed_all_day, self.schedule(tables[0]))], days
+        variation = self.scenario.conditions.variation or 0
         policies = [
-            with_road(with_policy(self._timed_all_day, self.schedule(tolls)), demand=demand)
-            for tolls, demand in zip(tables, demands, strict=True)
+            with_road(
+                with_policy(self._timed_all_day, self.schedule(tolls)),
+                demand=day.demand_factor(variation),
+            )
+            for tolls, day in zip(tables, days, strict=True)
         ]
-        zones = np.arange(self.shape[1])
-        rows = np.concatenate([at.ZONE.at(zones, name) for name in _SUMS])
-        mean_day = Day((self.scenario.conditions.variation or 0) / 2)  # its factor is 1
-        runs = run_days(policies, [mean_day], Watch(rows, STEPS_PER_MINUTE))
-        by_minute = np.diff(runs.recorded[0][:, 0], axis=1, prepend=0.0)
+        return policies, [Day(variation / 2)]  # its factor is 1
+
+    def measure(self, tables: Sequence[Array], days: list[Day]) -> Measured:
+        """Each table runs on its own day."""
+        rows = np.concatenate([at.ZONE.at(np.arange(self.shape[1]), name) for name in _SUMS])
+        runs = run_days(*self._runs_of(tables, days), Watch(rows, STEPS_PER_MINUTE))
+        sums = runs.recorded[0].reshape(len(days), -1, len(rows))
+        by_minute = np.diff(sums, axis=1, prepend=0.0)
         revenue, slow, inflow = np.split(self._minutes @ by_minute, len(_SUMS), axis=2)
         slow_minutes = np.split(by_minute, len(_SUMS), axis=2)[1]
         return Measured(
             np.maximum(revenue, 0.0) / STEPS_PER_HOUR,
             slow / self._slot_steps,
             inflow / self._slot_steps,
-            runs.day("arrived_sum")[:, 0] / STEPS_PER_HOUR,
-            figures.delay_hours(runs)[:, 0],
+            runs.day("arrived_sum").ravel() / STEPS_PER_HOUR,
+            figures.delay_hours(runs).ravel(),
             1 - self._peak_weights @ slow_minutes,
         )

@@ -1,0 +1,80 @@
+"""How much of the best revenue a learned schedule earns, and how long a rehearsal takes."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from benchmarks.timing import Figure, seconds
+from isc_core import Scenario, load_scenario, rehearse
+from isc_core.model.objectives import FEDERAL_SHARE
+
+CAP = {"operations.toll_max": 20}
+
+
+def _sections(*rows: tuple[float, int, int, float]) -> list[dict[str, float]]:
+    names = ("length", "general_lanes", "express_lanes", "on_ramp")
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+# None of these was used to choose the learner's defaults.
+OTHER_ROADS: dict[str, tuple[dict[str, Any], dict[str, float]]] = {
+    "a small road, from $1": (
+        {
+            "highway.demand": 5000,
+            "highway.value_of_time": 18,
+            "highway.sections": _sections(
+                (1, 3, 0, 0), (2, 2, 1, 0), (1, 2, 1, 0.12), (1, 4, 0, 0)
+            ),
+            "operations.toll_step": 0.05,
+        },
+        {"flat_start": 1},
+    ),
+    "a wide, long road, true value $40": (
+        {
+            "highway.demand": 10_500,
+            "highway.sections": _sections((1, 6, 0, 0), (8, 4, 2, 0), (1, 4, 2, 0.1), (1, 7, 0, 0)),
+            "operations.toll_max": 40,
+        },
+        {"value_of_time": 40},
+    ),
+    "another currency, varied days, from 40": (
+        {
+            "highway.value_of_time": 400,
+            "days.variation": 0.06,
+            "operations": {"toll_step": 5, "toll_min": 5, "toll_max": 400},
+        },
+        {"flat_start": 40},
+    ),
+}
+
+
+def _learned(name: str, road: Scenario, least: float, **settings: Any) -> Iterator[Figure]:
+    """GISC is the default, and has the targets. A `least` of −∞ sets none."""
+    found = rehearse(road, days=60, seeds=16, **settings)
+    gisc, *others = found.rivals
+    shares = ", ".join(f"{each.kind} {found.share_of_best(each):.3f}" for each in others)
+    detail = f"best {found.best.revenue:,.0f}; {shares}; dither {gisc.dither_cost:,.0f} a day"
+    yield Figure(f"{name}: of the best", found.share_of_best(gisc), detail, at_least=least)
+    speeds = ", ".join(f"{e.kind} {e.share_at_45_mph:.2f}" for e in (*others, found.best))
+    standard = FEDERAL_SHARE if np.isfinite(least) else least
+    yield Figure(f"{name}: at 45 mph", gisc.share_at_45_mph, speeds, at_least=standard)
+
+
+def measure() -> list[Figure]:
+    one, three = (load_scenario(f"freeway-{n}").replace(CAP) for n in ("one-zone", "three-zones"))
+    figures = [
+        *_learned("True value $12", one, 0.92, value_of_time=12),
+        *_learned("True value $50", one, 0.92, value_of_time=50),
+        *_learned("From a flat $2", one, 0.92, flat_start=2),
+        *_learned("From the best", one, 0.95),
+    ]
+    for name, (changes, settings) in OTHER_ROADS.items():
+        figures += _learned(name.capitalize(), one.replace(changes), 0.9, **settings)
+    figures += _learned("Three zones, from a flat $2", three, -np.inf, flat_start=2)
+    figures += _learned("Three zones, from the best", three, -np.inf)
+    before = time.process_time()
+    taken = seconds(lambda: rehearse(one, value_of_time=50, days=120, seeds=16))
+    working = f"{time.process_time() - before:.1f} s of processor time"
+    return [*figures, Figure("A rehearsal of 120 days, 16 seeds (s)", taken, working, at_most=10)]
