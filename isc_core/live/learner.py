@@ -35,6 +35,8 @@ LEARNING_CONTROLLERS: dict[Kind, SeekingController] = {
 SLOW_SHARE = 0.1  # of a slot's time under 45 mph, past which its toll is raised
 _DITHER, _DAILY_CHANGE, _RAISE = 0.08, 0.1, 0.04  # of the toll plus the offset
 _SLOW_MEMORY_DAYS, _HOLDING_SHARE = 8, 0.05
+# With several zones each toll's dither is noise to the others, so the gain and dither are cut.
+_AMONG_ZONES = 0.6
 _STEEPEST = 2.0  # an elasticity past this is noise
 _EULER_STEPS = 4  # a day
 _REMEMBERED_DATES = 400
@@ -70,6 +72,7 @@ class ScheduleLearner:
         self._p = SimpleNamespace(**values_of(self._controller))
         start = self._prices.shown(np.array([slot.tolls for slot in settings.schedule.slots]))
         self._shape = start.shape
+        self._boldness = _AMONG_ZONES if start.shape[1] > 1 else 1.0
         # It lets a toll leave 0, where a share of the toll would be nothing.
         self._offset = (
             max(2 * self._prices.step, start.mean() / 4) or min(self._prices.high, 20) / 40
@@ -113,7 +116,7 @@ class ScheduleLearner:
 
     def _post(self) -> None:
         wave = slopes.dither_wave(self._days, *self._shape)
-        swing = self._amount(self._settings.dither, _DITHER) * wave
+        swing = self._amount(self._settings.dither, self._boldness * _DITHER) * wave
         self._undithered = self._prices.shown(self._nominal)
         self._tomorrow = self._prices.shown(self._undithered + swing)
 
@@ -167,7 +170,7 @@ class ScheduleLearner:
         before, most = self._nominal, self._amount(self._settings.max_daily_change, _DAILY_CHANGE)
         least = self._least_change(slow, most)
         rising = slopes.revenue_slopes(self._level(self._posted), self._earned, self._traffic)
-        self._flow(-np.clip(rising, -_STEEPEST, _STEEPEST))
+        self._flow(-self._boldness * np.clip(rising, -_STEEPEST, _STEEPEST))
         self._settle(before + np.minimum(np.maximum(self._nominal - before, least), most))
         self._post()
         return self.tolls
