@@ -5,6 +5,7 @@ from importlib import import_module
 
 from tabulate import tabulate
 
+<<<<<<< HEAD
 NAMES = (
     "kernel",
     "freeway",
@@ -16,6 +17,9 @@ NAMES = (
     "browser",
     "load",
 )
+=======
+NAMES = ("kernel", "freeway", "studies", "learning", "calibration", "browser", "load")
+>>>>>>> learning
 
 chosen = sys.argv[1:] or NAMES
 if unknown := set(chosen) - set(NAMES):

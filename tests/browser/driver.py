@@ -17,6 +17,12 @@ def chromium():
         yield playwright.chromium.launch(executable_path=browser(), args=QUIET_BROWSER)
 
 
+def serious_faults(page):
+    violations = Axe().run(page).response["violations"]
+    serious = (each for each in violations if each["impact"] in ("serious", "critical"))
+    return [(each["id"], each["nodes"][0]["html"]) for each in serious]
+
+
 class Dashboard:
     def __init__(self, page, url):
         self.page, self.url, self.faults = page, url, []
@@ -89,9 +95,7 @@ class Dashboard:
     def check_access(self):
         """In both themes nothing is a serious fault, and at a phone's width nothing overflows."""
         for _ in ("light", "dark"):
-            violations = Axe().run(self.page).response["violations"]
-            serious = [each for each in violations if each["impact"] in ("serious", "critical")]
-            assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+            assert serious_faults(self.page) == []
             self.click("Dark")
         size = self.page.viewport_size
         self.page.set_viewport_size({"width": 390, "height": 800})

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from components.lessons import catalogue
 from components.workspaces import WORKSPACES
 from isc_core import __version__
-from tests.browser.driver import Dashboard
+from tests.browser.driver import Dashboard, serious_faults
 from tests.processes import serving
 
 MARKUP = '<img src=x onerror="window.ran=1"></title><b id="bold">{{ 7*7 }}</b>'
