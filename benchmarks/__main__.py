@@ -5,21 +5,18 @@ from importlib import import_module
 
 from tabulate import tabulate
 
-<<<<<<< HEAD
 NAMES = (
     "kernel",
     "freeway",
     "studies",
     "recommending",
+    "learning",
     "calibration",
     "building",
     "sumo",
     "browser",
     "load",
 )
-=======
-NAMES = ("kernel", "freeway", "studies", "learning", "calibration", "browser", "load")
->>>>>>> learning
 
 chosen = sys.argv[1:] or NAMES
 if unknown := set(chosen) - set(NAMES):
