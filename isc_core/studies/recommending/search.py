@@ -17,6 +17,7 @@ MARGIN = 0.006  # of the peak, kept in hand for days that differ from the search
 DAYS, CLOSE_DAYS, FINAL_DAYS = 16, 48, 96
 _SURVEY_DAYS = 8
 _FINALISTS, _CONFIRMATIONS = 4, 3
+_STEP_BACK = 0.04
 _COMFORT = 0.05  # of the peak: so far above the standard, a policy needs no confirming
 
 
@@ -38,7 +39,7 @@ class Effort:
         return (
             self.surveyed * _SURVEY_DAYS
             + self.population * evolving
-            + (_FINALISTS + 2) * FINAL_DAYS
+            + (2 * _FINALISTS + 1) * FINAL_DAYS
         )
 
 
@@ -105,4 +106,6 @@ def search(judge: Judge, space: Space, effort: Effort, given: Sequence[Scenario]
     end, closer = evolve(energies, middle, 0.05, effort.population, close, judge.random)
     leading = sorted(closer, key=lambda each: each[0]) or bests[::-1]
     finalists = [end, cautious, *(point for _, point in leading[: _FINALISTS - 1])]
+    # The best often lies at the edge of a breakdown, and a step back from it may be all that holds.
+    finalists += list(np.clip(end + _STEP_BACK * np.eye(space.size)[:_FINALISTS], 0, 1))
     return final(judge, [*map(space.policy_at, finalists), *given])
