@@ -54,7 +54,8 @@ def test_the_most_revenue_is_near_the_best_known_and_is_said_to_jam_the_road(for
 
 
 def test_the_manuals_order_holds(for_delay, for_revenue):
-    assert [each.kind for each in for_delay.scenario.controllers[:2]] == ["pi", "schedule"]
+    kinds = list(dict.fromkeys(each.kind for each in for_delay.scenario.controllers))
+    assert kinds[:4] == ["pi", "schedule", "density_formula", "fixed"]
     assert for_revenue.best.label == "Schedule"
 
 

@@ -44,12 +44,12 @@ SEED = replace(declared(Operations)["seed"], label="Seed", when_on=None)
 USUAL_STANDARD, USUAL_INCIDENTS, USUAL_NOISE = 100 * FEDERAL_SHARE, 0.1, 0.05
 
 _EFFORTS = {
-    "gisc": Effort(surveyed=96, population=10, generations=8, close_generations=1),
-    "hmisc": Effort(48, 8, 5, 1),
-    "fxisc": Effort(48, 8, 5, 1),
+    "gisc": Effort(surveyed=96, population=10, generations=8, close_generations=0),
+    "hmisc": Effort(48, 8, 5, 0),
+    "fxisc": Effort(48, 8, 5, 0),
     "fixed": Effort(96, 8, 7, 2),
     "density_formula": Effort(48, 8, 6, 3),
-    "pi": Effort(64, 8, 12, 6),
+    "pi": Effort(96, 10, 16, 8),
 }
 _SIDE_EFFORT = Effort(24, 6, 3, 0)  # for the other goal's end of the chart
 _CAUTIOUS_EFFORT = Effort(32, 8, 8, 0)
