@@ -12,6 +12,7 @@ LAYERS = (
     "isc_core.engine",
     "isc_core.analysis",
     "isc_core.simulation",
+    "isc_core.detectors.reading",
     "isc_core.live",
     "isc_core.studies",
     "isc_core.detectors",
