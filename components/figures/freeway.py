@@ -89,6 +89,14 @@ def contour(
     )
 
 
+def _by_clock(
+    theme: Theme, first: float, spacing: float, values: Any, name: str, colour: str, **more: Any
+) -> Trace:
+    trace = theme.line([], values, name, colour, **more)
+    del trace["x"]
+    return trace | clock.evenly(first, spacing)
+
+
 @dataclass(frozen=True)
 class ByClock:
     """Every policy's mean over the days. The one in focus also shows its range."""
@@ -102,9 +110,7 @@ class ByClock:
             self.result.scenario.conditions.start_hour,
             self.result.no_toll.traces.hours[0],
         )
-        trace = self.theme.line([], values, name, colour, **more)
-        del trace["x"]
-        return trace | clock.evenly(start + spacing, spacing)
+        return _by_clock(self.theme, start + spacing, spacing, values, name, colour, **more)
 
     def figure(
         self, ranges: Callable[[PolicyRun], Any], title: str, *rules: dict[str, Any]
@@ -143,10 +149,11 @@ class ByClock:
 def demand(theme: Theme, scenario: Scenario) -> Figure:
     days, hours = scenario.conditions, np.linspace(0, scenario.run.hours, 145)
     flows = scenario.highway.demand * days.demand_factor(hours)
-    trace = theme.line([], flows, "entering", theme.accent(0), yhoverformat=",.0f")
-    del trace["x"]
+    trace = _by_clock(
+        theme, days.start_hour, hours[1], flows, "entering", theme.accent(0), yhoverformat=",.0f"
+    )
     return theme.figure(
-        [trace | clock.evenly(days.start_hour, hours[1])],
+        [trace],
         clock.axis(theme, days.start_hour, days.start_hour + hours[-1]),
         theme.axis("Demand (veh/h)", rangemode="tozero", tickformat=","),
         showlegend=False,
@@ -157,13 +164,11 @@ def demand(theme: Theme, scenario: Scenario) -> Figure:
 def two_tolls(
     theme: Theme, scenario: Scenario, kind: str, tolls: dict[str, Any], spacing: float
 ) -> Figure:
-    start, traces = scenario.conditions.start_hour, []
-    for (name, values), dash in zip(tolls.items(), ("solid", "dot"), strict=True):
-        traces.append(
-            theme.line([], values, name, theme.colour(kind), dash=dash)
-            | clock.evenly(start + spacing, spacing)
-        )
-        del traces[-1]["x"]
+    start = scenario.conditions.start_hour
+    traces = [
+        _by_clock(theme, start + spacing, spacing, values, name, theme.colour(kind), dash=dash)
+        for (name, values), dash in zip(tolls.items(), ("solid", "dot"), strict=True)
+    ]
     x = clock.axis(theme, start, start + scenario.run.hours)
     return theme.figure(
         traces, x, theme.axis("Toll ($)", rangemode="tozero"), hovermode="x unified"

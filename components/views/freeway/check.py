@@ -29,13 +29,12 @@ def render(page: Page) -> html.Div:
         buttons if processes.is_installed() else widgets.note(processes.HOW_TO_INSTALL, "caution"),
         look="wide",
     )
-    cards = (
-        [*_answer(page, opinion), asking]
-        if opinion and opinion.scenario == page.scenario
-        else [asking]
-    )
-    if opinion and opinion.scenario != page.scenario:
-        cards += _answer(page, opinion, "The settings have changed since this check.")
+    if opinion is None:
+        cards = [asking]
+    elif opinion.scenario == page.scenario:
+        cards = [*_answer(page, opinion), asking]
+    else:
+        cards = [asking, *_answer(page, opinion, "The settings have changed since this check.")]
     return html.Div(cards, className="grid", id="check")
 
 
