@@ -10,10 +10,13 @@ window.tollTuner = (() => {
   const remembered = (key) => {
     try { return localStorage.getItem(key); } catch { return null; } // storage may be blocked
   };
+  const remember = (key, value) => {
+    try { localStorage.setItem(key, value); } catch { /* then it lasts for this visit */ }
+  };
   const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
   const state = {
     scenario: null, // the draft that the controls show; the server may have refused it
-    options: { theme: remembered("theme") || (prefersDark ? "dark" : "light") },
+    options: { theme: remembered("theme") || (prefersDark ? "dark" : "light"), units: remembered("units") || "us", currency: remembered("currency") || "$" },
     workspace: "lab",
     upload: null, // a detector file; it stays here
     problem: null, // what is wrong with the draft
@@ -58,6 +61,7 @@ window.tollTuner = (() => {
     for (const [path, value] of Object.entries(changes)) {
       assign(path, value);
       editsSinceSent.set(path, value);
+      if (path === "options.units" || path === "options.currency") remember(path.split(".")[1], value);
     }
     state.refusal = null;
     keepAddress = false;

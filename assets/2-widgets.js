@@ -29,7 +29,7 @@
 
   // What is not clearly a number goes to the server as text, which names the field in its answer.
   function parsed(text) {
-    const tidy = text.trim().replace("−", "-").replace("$", "");
+    const tidy = text.trim().replace("−", "-").replace(/\p{Sc}/u, "");
     const commaIsDecimal = /^-?(\d*,(\d{1,2}|\d{4,})|0,\d+)$/.test(tidy);
     const number = Number(commaIsDecimal ? tidy.replace(",", ".") : tidy);
     return tidy !== "" && Number.isFinite(number) ? number : text;
@@ -41,10 +41,11 @@
     return fields.some((field) => own === field || (/(omega|tolls?|peak_hours\.\d+)$/.test(field) && own.startsWith(`${field}.`)));
   }
 
-  function Box({ path, value, read, commit: deliver = (next) => tuner.set({ [path]: next }), ...attributes }) {
+  function Box({ path, value: stored, scale, read, commit: deliver = (next) => tuner.set({ [path]: next }), ...attributes }) {
+    const value = tuner.units.shown(stored, scale);
     const [typed, setTyped] = useState(null);
     const commit = () => {
-      if (typed !== null) deliver(read(typed));
+      if (typed !== null) deliver(tuner.units.stored(read(typed), scale, stored));
       setTyped(null);
     };
     return h("input", {
@@ -61,7 +62,8 @@
     const { path, label, symbol, unit, help, whenOn, fallback } = props;
     const value = tuner.useValue(path) ?? fallback;
     const id = useId();
-    const scale = scaleOf(props);
+    const { scale: perUnit = 1 } = props;
+    const scale = scaleOf({ ...props, range: props.range.map((end) => end * perUnit) });
     const optional = whenOn !== null && whenOn !== undefined;
     const off = optional && (value === null || value === undefined);
     const name = `${label} ${symbol}`.trim();
@@ -76,17 +78,17 @@
         h("label", { htmlFor: id }, ...title(props))),
       h("input", {
         type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path,
-        value: scale.position(lastNumber.current),
-        "aria-valuetext": off ? "off" : `${value} ${unit}`, "aria-description": help,
-        onChange: (event) => tuner.set({ [path]: scale.value(Number(event.target.value)) }),
+        value: scale.position(lastNumber.current * perUnit),
+        "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help,
+        onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }),
       }),
-      h(Box, { path, value: off ? "off" : value, disabled: off, read: parsed, "aria-label": `${name}, typed` }),
+      h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, read: parsed, "aria-label": `${name}, typed` }),
       h("span", { className: "unit" }, unit));
   }
 
-  function NumberBox({ path, label, placeholder }) {
+  function NumberBox({ path, label, placeholder, unit, scale }) {
     const read = (text) => (placeholder && !text.trim() ? null : parsed(text));
-    return h(Box, { path, value: tuner.useValue(path), read, placeholder, className: "number", "aria-label": label });
+    return h(Box, { path, value: tuner.useValue(path), read, placeholder, scale, title: unit || undefined, className: "number", "aria-label": label });
   }
 
   function TextBox({ path, label, listed }) {

@@ -9,8 +9,8 @@
   const ARRAYS = ["hours", "toll", "density", "speed", "generalSpeed", "generalDensity"];
 
   const floats = (base64) => new Float32Array(Uint8Array.from(atob(base64), (c) => c.charCodeAt(0)).buffer);
-  const dollars = (toll) => `${toll < 0 ? "−" : ""}$${Math.abs(toll).toFixed(2)}`;
-  const mph = (speed) => (Number.isFinite(speed) ? `${speed.toFixed(0)} mph` : "speed not modelled");
+  const { money, measure } = window.tollTuner.units;
+  const pace = (mph, units) => (Number.isFinite(mph) ? measure(mph, "mph", 0, units) : "speed not modelled");
 
   function frameAt(run, hours, segments) {
     const bin = Math.max(0, run.hours.findLastIndex((time) => time <= hours));
@@ -32,7 +32,7 @@
     }
   }
 
-  function draw(canvas, frame, travelled, { lengths, lanes }, colour) {
+  function draw(canvas, frame, travelled, { lengths, lanes, units }, colour) {
     const [width, height, scale] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
     Object.assign(canvas, { width: width * scale, height: height * scale });
     const pen = canvas.getContext("2d");
@@ -57,21 +57,21 @@
         else { pen.fillStyle = `${colour}66`; pen.fillRect(left, box.top, span, laneHeight); }
         drawLane(pen, box, lane ? now.generalDensity : now.density, travelled[segment][lane ? 1 : 0], lane, lane ? "#c9cfd8" : "#fff");
       }
-      const sign = Number.isFinite(now.toll) ? dollars(now.toll) : "stopped";
+      const sign = Number.isFinite(now.toll) ? money(now.toll, units) : "stopped";
       const signWidth = pen.measureText(sign).width + 14;
       pen.fillStyle = "#000";
       pen.fillRect(left, 2, signWidth, line - 5);
       write(sign, 7, line / 2, "#ffc933");
       if (Number.isFinite(now.toll)) {
-        write(`Express ${mph(now.speed)}`, signWidth + 8, line / 2);
-        write(`General ${mph(now.generalSpeed)}`, 0, height - line / 2);
+        write(`Express ${pace(now.speed, units)}`, signWidth + 8, line / 2);
+        write(`General ${pace(now.generalSpeed, units)}`, 0, height - line / 2);
       }
       left += span + 3;
     });
   }
 
   function Playback(props) {
-    const { horizon, unit, perHour, lengths, runs } = props;
+    const { horizon, unit, perHour, lengths, runs, units } = props;
     const [chosen, choose] = useState(0);
     const [playing, setPlaying] = useState(false);
     const [share, setShare] = useState(0);
@@ -102,7 +102,7 @@
 
     const toggle = () => { if (share >= 1) setShare(0); setPlaying(!playing); };
     const time = `${(share * horizon * perHour).toFixed(1)} ${unit}`;
-    const described = frame.map((now) => `toll ${dollars(now.toll)}, express ${mph(now.speed)}, general ${mph(now.generalSpeed)}`);
+    const described = frame.map((now) => `toll ${money(now.toll, units)}, express ${pace(now.speed, units)}, general ${pace(now.generalSpeed, units)}`);
     return h("section", { className: "card wide playback" },
       h("div", { className: "row" },
         h("h2", null, "Playback"),

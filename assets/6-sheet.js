@@ -90,7 +90,8 @@
           const row = (copy[top + index] ??= Object.assign(structuredClone(copy.at(-1)), fresh));
           cells.slice(0, widest).forEach((cell, place) => {
             const column = columns[left + place];
-            if (cell !== "by hour") put(row, column.key, cell || !fresh || !(column.key in fresh) ? reader(column)(cell) : fresh[column.key]);
+            const value = tuner.units.stored(reader(column)(cell), column.scale, valueIn(row, column.key));
+            if (cell !== "by hour") put(row, column.key, cell || !fresh || !(column.key in fresh) ? value : fresh[column.key]);
           });
         });
       });
@@ -103,7 +104,7 @@
       const commit = (next) => change((copy) => put(copy[index], column.key, next));
       if (column.kind === "flag") return h(Flag, { path: own, label: name, value, onChange: () => commit(!value) });
       return h(tuner.Box, {
-        path: own, value: KINDS[column.kind].show(value), read: reader(column), commit, className: column.kind, "aria-label": name,
+        path: own, value: KINDS[column.kind].show(value), scale: column.scale, read: reader(column), commit, className: column.kind, "aria-label": name,
         placeholder: column.otherwise && tuner.get(`scenario.${column.otherwise}`), onPaste: (event) => paste(event, index, place),
       });
     };

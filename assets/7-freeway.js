@@ -18,7 +18,7 @@
     return `rgb(${channels(from).map((start, index) => Math.round(start + share * (ends[index] - start)))})`;
   }
 
-  function Road({ sections, zones, incidents, colours, speedAt, tolls, now }) {
+  function Road({ sections, zones, incidents, colours, speedAt, tolls, now, units }) {
     const miles = sections.at(-1).start + sections.at(-1).length;
     const along = (mile) => `${(100 * mile) / miles}%`;
     const bottom = TOP + LANE * Math.max(...sections.map(({ lanes }) => lanes[0] + lanes[1]));
@@ -48,7 +48,7 @@
     const signs = zones.map((section, zone) => h("g", { key: zone }, at(sections[section].start, 0,
       h("line", { y1: 4, y2: TOP + LANE * (sections[section].lanes[1] + 0.5), className: "access" }),
       h("rect", { width: 50, height: 20, y: 2, rx: 3, className: "sign" }),
-      h("text", { x: 25, y: 17, textAnchor: "middle", className: "toll" }, `$${tolls[zone].toFixed(2)}`))));
+      h("text", { x: 25, y: 17, textAnchor: "middle", className: "toll" }, tuner.units.money(tolls[zone], units)))));
     const isCrowded = sections.length > 8 || sections.some(({ name }) => name); // it then scrolls on a phone
     return h("div", { className: "scroller", tabIndex: 0 }, h("svg", { className: "road", style: { minWidth: isCrowded ? 900 : 0 }, height: bottom + 38, role: "img", "aria-label": "The road, from left to right; the table below has its sections" }, drawn, signs));
   }
@@ -77,7 +77,7 @@
         h("button", { className: "primary", onClick: toggle }, playing ? "Pause" : "Play"),
         h("input", { type: "range", max: last, value: frame, "aria-label": "Time", "aria-valuetext": time, onChange: (event) => choose(Number(event.target.value)) }),
         h("output", { "aria-live": "off", className: "reading" },
-          h("b", null, time), ` Queue ${queue[frame].toFixed(1)} mi`, waiting[frame] > 0 && `, ${waiting[frame].toLocaleString("en")} waiting to enter`)));
+          h("b", null, time), ` Queue ${tuner.units.measure(queue[frame], "mi", 1, props.units)}`, waiting[frame] > 0 && `, ${waiting[frame].toLocaleString("en")} waiting to enter`)));
   }
 
   window.toll_tuner.FreewayDrawing = FreewayDrawing;

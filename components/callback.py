@@ -15,6 +15,7 @@ from werkzeug.exceptions import BadRequest
 
 from components import actions, comparison, header, job_panel, report, workspaces
 from components.controls.parts import shape_of
+from components.converting.leaving import converted_answer
 from components.jobs.board import JobBoard
 from components.options import Options, Token
 from components.page import Page
@@ -111,6 +112,9 @@ def respond(
             page.reply["heartbeat"] = True
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
+    if page.options.needs_converting:
+        with _refusing(page):
+            regions = converted_answer(page, regions, about_a_file=request.upload is not None)
     return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
 
 
@@ -198,6 +202,9 @@ def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
     """The controls come even while the results are pending, so that a slow run can be changed."""
     regions: dict[str, Any] = {}
     shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario)}
+    if page.options.needs_converting:
+        units = f"{page.options.units} {page.options.currency}"
+        shapes = {region: f"{shape} {units}" for region, shape in shapes.items()}
     if shapes["toolbar"] != drawn.get("toolbar"):
         regions["toolbar"] = header.toolbar(page)
     if shapes["controls"] != drawn.get("controls"):

@@ -19,6 +19,7 @@ from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
 from isc_core.sumo.job import DAYS
+from isc_core.units.systems import CURRENCIES, System, Units
 
 MAX_TOKEN = 400_000
 Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
@@ -27,6 +28,8 @@ Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
 class Options(Settings):
     view: Annotated[str, Field(max_length=40)] = "race"
     theme: Literal["light", "dark"] = "light"
+    units: System = "us"
+    currency: Literal[tuple(CURRENCIES)] = "$"  # type: ignore[valid-type]
     presenter: bool = False
     segment: Annotated[int, Field(ge=0, lt=MAX_TOLLS)] = 0
     policy: Annotated[str, Field(max_length=40)] = ""  # by label; the best, unless one is chosen
@@ -91,3 +94,7 @@ class Options(Settings):
     undo: Token | None = None
     # Controllers that are switched off, so that switching one on again restores its gains.
     parked: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    @property
+    def needs_converting(self) -> bool:
+        return not Units(self.units, self.currency).is_native

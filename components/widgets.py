@@ -4,13 +4,15 @@ Dash's own slider has no log scale and no accessible name, and its box rounds wh
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from dash import html
 from dash.development.base_component import Component
 
 from components.options import Options
 from isc_core.parameters import Parameter, declared
+
+Element = TypeVar("Element", bound=Component)
 
 
 class Widget(Component):
@@ -74,6 +76,12 @@ def chart(name: str, title: str, caption: str, figure: dict[str, Any], **propert
         figure=figure,
         **properties,
     )
+
+
+def verbatim(element: Element) -> Element:
+    """Keeps it out of any change of units: it holds a user's file, or is about units itself."""
+    vars(element)["is_verbatim"] = True
+    return element
 
 
 def card(title: str, *children: Any, look: str = "") -> html.Section:

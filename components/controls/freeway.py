@@ -4,7 +4,15 @@ from typing import Any
 
 from components import widgets
 from components.controls import tables
-from components.controls.parts import adders, controller_groups, folded, group, incidents, name_box
+from components.controls.parts import (
+    adders,
+    controller_groups,
+    folded,
+    group,
+    incidents,
+    name_box,
+    units_choice,
+)
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import USUAL_RULES
 from isc_core.model.operations import Operations
@@ -81,4 +89,5 @@ def panel(scenario: Scenario) -> list[Any]:
         ),
         folded("Drivers", *(slider(f"highway.{name}") for name in drivers.FIELDS[1:])),
         folded("Speeds and capacities", *(slider(f"highway.{name}") for name in _FLOW)),
+        units_choice(),
     ]

@@ -17,6 +17,7 @@ from components.controls.parts import (
     name_box,
     removable,
     sliders,
+    units_choice,
 )
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.highways import HIGHWAYS
@@ -37,6 +38,7 @@ def panel(scenario: Scenario) -> list[Any]:
         *_days(scenario),
         folded("Starts and horizon", *sliders(scenario.run, "run")[0], name_box()),
         _real_road(scenario),
+        units_choice(),
     ]
 
 

@@ -66,7 +66,7 @@ def sections() -> widgets.Widget:
         _column("off_ramp", "Off-ramp share"),
         _column("general_capacity", "General veh/h/lane", otherwise="highway.general_capacity"),
         _column("express_capacity", "Express veh/h/lane", otherwise="highway.express_capacity"),
-        _column("milepost", "Milepost", optional=True),
+        _column("milepost", "Milepost (mi)", optional=True),
         numbered=True,
         after="fit_to_road",
         fresh={"name": None, "milepost": None, "access": False, "on_ramp": 0, "off_ramp": 0},

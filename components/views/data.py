@@ -19,6 +19,7 @@ from isc_core.detectors.fitting.calibration import Calibration, examine
 from isc_core.detectors.reading.answers import Answers
 from isc_core.detectors.reading.names import UNITS
 from isc_core.errors import InputError
+from isc_core.parameters import declared
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import number
@@ -117,11 +118,14 @@ def _understood(page: Page, found: Calibration) -> html.Section:
             )
         )
     named: dict[str, Any] = {"role": "group", "aria-label": "Columns"}
-    return widgets.card(
-        "What was understood",
+    about_the_file = (
         html.Div([widgets.note(question.text, "caution question") for question in found.questions]),
         widgets.row(*_answer_controls(page.options.answers, found)),
         html.Div(columns, className="columns", **named),
+    )
+    return widgets.card(
+        "What was understood",
+        *map(widgets.verbatim, about_the_file),
         html.P(
             f"Read as {found.saved_as}. "
             + (
@@ -130,7 +134,7 @@ def _understood(page: Page, found: Calibration) -> html.Section:
                 else "Answer the question above to go on."
             )
         ),
-        *map(widgets.note, found.assumptions),
+        *(widgets.verbatim(widgets.note(text)) for text in found.assumptions),
         look="wide",
     )
 
@@ -193,7 +197,10 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
         if fit.determined and fit.undetermined:
             kept = {name: getattr(scenario.lab_road, name) for name in fit.undetermined}
             applied = fit.values | kept
-            values = ", ".join(f"{name} {number(value)}" for name, value in kept.items())
+            values = ", ".join(
+                f"{name} {number(value)} {declared(type(scenario.lab_road))[name].unit}"
+                for name, value in kept.items()
+            )
             caption += (
                 " Apply gives the dashed curve, since the scenario keeps what is undetermined "
                 f"({values}); it misses by {number(fit.rmse_of(applied))} mph."

@@ -43,7 +43,7 @@ def render(page: Page) -> html.Div:
             widgets.choice("Colour by", metrics, path="options.map_metric"),
             widgets.option("map_size"),
         ),
-        widgets.row(*_axis("Across", "x", names, x), *_axis("Up", "y", names, y)),
+        widgets.row(*_axis(page, "Across", "x", names, x), *_axis(page, "Up", "y", names, y)),
         buttons,
         look="wide",
     )
@@ -52,13 +52,15 @@ def render(page: Page) -> html.Div:
     )
 
 
-def _axis(label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any]:
+def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any]:
+    unit = describe(page.scenario, chosen)[1].unit
     ends = [
         widgets.Widget(
             "NumberBox",
             path=f"options.map_{axis}_{end}",
             label=f"{label}: {word}",
             placeholder=word,
+            unit=unit,
         )
         for end, word in (("low", "from"), ("high", "to"))
     ]

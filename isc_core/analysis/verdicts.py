@@ -149,7 +149,15 @@ def account(result: LabResult) -> tuple[list[Table], list[str]]:
                 dollars(run.revenue_per_hour),
             ]
         )
-    header = ["Controller", "Status", "tMSE", "Overshoot", "Swing", "Final toll", "Revenue/h"]
+    header = [
+        "Controller",
+        "Status",
+        "tMSE",
+        "Overshoot (veh/mi)",
+        "Swing",
+        "Final toll",
+        "Revenue/h",
+    ]
     best = ", ".join(map(dollars, optimum.tolls)) if optimum.tolls else "none in free flow"
     road = (
         f"Best toll u*: {best}. Curvature: {number(optimum.kappa)}. "

@@ -12,6 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--export", metavar="ZIP", help="also write SUMO's files for the first policy"
     )
     common.add_output(parser, "every figure")
+    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:
@@ -20,7 +21,7 @@ def execute(options: Namespace) -> None:
     with common.progress_line() as progress:
         opinion = check(common.scenario_from(options), days=options.days, progress=progress)
     sentences = "\n".join([opinion.finding(), *opinion.disagreements(), opinion.basis()])
-    text = f"{common.table(*opinion.table())}\n\n{sentences}"
+    text = f"{common.table(*opinion.table(), options)}\n\n{sentences}"
     common.deliver(options, opinion.summary(), opinion.to_csv, lambda: text)
     if options.export:
         common.write(options.export, opinion.sumo_files.tobytes())

@@ -6,9 +6,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from isc_core.errors import InputError, quoted
+from isc_core.units.systems import CURRENCIES, System, Units
 
 if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario
@@ -27,9 +28,25 @@ def add_scenario(parser: ArgumentParser) -> None:
 
 def add_output(parser: ArgumentParser, csv_holds: str = "") -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
-    parser.set_defaults(csv=None)
+    parser.set_defaults(csv=None, system="us", currency="$")
     if csv_holds:
         parser.add_argument("--csv", metavar="FILE", help=f"also write {csv_holds} to FILE")
+
+
+def add_units(parser: ArgumentParser) -> None:
+    """After `add_output`. Not for a command whose --units says what its files hold."""
+    parser.add_argument(
+        "--units",
+        dest="system",
+        choices=get_args(System),
+        type=str.lower,
+        help="of the text and the CSV; arguments and JSON keep miles",
+    )
+    parser.add_argument("--currency", choices=CURRENCIES, help="only a symbol: no exchange rate")
+
+
+def units_from(options: Namespace) -> Units:
+    return Units(options.system, options.currency)
 
 
 def scenario_from(options: Namespace) -> "Scenario":
@@ -51,9 +68,15 @@ def deliver(
     options: Namespace, summary: Any, csv: Callable[[], str], text: Callable[[], str]
 ) -> None:
     """Prints first, so that a file that cannot be written loses no result."""
-    print(json.dumps(summary, indent=2, allow_nan=False) if options.json else text())
+    from isc_core.units.prose import converted
+    from isc_core.units.tables import converted_csv
+
+    units = units_from(options)
+    print(
+        json.dumps(summary, indent=2, allow_nan=False) if options.json else converted(text(), units)
+    )
     if options.csv:
-        write(options.csv, csv())
+        write(options.csv, csv() if units.is_native else converted_csv(csv(), units))
 
 
 def write(path: str, content: str | bytes) -> None:
@@ -75,7 +98,13 @@ def progress_line() -> Iterator[Callable[[float], None] | None]:
         print("\r    \r", end="", file=sys.stderr)
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], options: Namespace | None = None
+) -> str:
     from tabulate import tabulate
 
+    from isc_core.units.tables import converted_table
+
+    if options:
+        header, rows = converted_table(header, rows, units_from(options))
     return tabulate(rows, header, disable_numparse=True)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, get_args
 
 from isc_core.cli import common
 from isc_core.studies.metric import Metric
+from isc_core.units.systems import Units
 
 if TYPE_CHECKING:
     from isc_core.studies.maps import ParameterMap
@@ -30,6 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--size", type=int, default=40, help="cells a side (default 40)")
     common.add_output(parser, "every cell")
+    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:
@@ -41,13 +43,16 @@ def execute(options: Namespace) -> None:
         found = parameter_map(
             common.scenario_from(options), options.x, options.y, **settings, progress=progress
         )
-    common.deliver(options, found.summary(), found.to_csv, lambda: _text(found))
+    common.deliver(
+        options, found.summary(), found.to_csv, lambda: _text(found, common.units_from(options))
+    )
 
 
-def _text(found: "ParameterMap") -> str:
+def _text(found: "ParameterMap", units: Units) -> str:
     import numpy as np
 
     from isc_core.studies.scoring import STATES, has_score, scoring_for
+    from isc_core.units.fields import unit_of
     from isc_core.wording import number
 
     rows, columns = (
@@ -61,17 +66,19 @@ def _text(found: "ParameterMap") -> str:
             return state
         return number(found.values[row, column]) + ("*" if state == "misses" else "")
 
+    def named(path: str) -> str:
+        return f"{path} in {units.name(unit_of(path))}" if unit_of(path) else path
+
+    x = found.x * units.scale(unit_of(found.x_path))
+    y = found.y * units.scale(unit_of(found.y_path))
     table = common.table(
-        ["y \\ x", *(number(float(found.x[column])) for column in columns)],
-        [
-            [number(float(found.y[row])), *(cell(row, column) for column in columns)]
-            for row in rows[::-1]
-        ],
+        ["y \\ x", *(number(float(x[column])) for column in columns)],
+        [[number(float(y[row])), *(cell(row, column) for column in columns)] for row in rows[::-1]],
     )
     scoring = scoring_for(found.scenario)
     missed = " * misses the 45 mph standard." if "*" in table else ""
     return (
-        f"{found.scenario.labels[found.controller]}: {found.metric_label} over x = {found.x_path} "
-        f"and y = {found.y_path}\n\n{table}\n\n{scoring.starts} {scoring.starts_name} a cell. "
-        f"--csv has every cell.{missed}"
+        f"{found.scenario.labels[found.controller]}: {found.metric_label} over "
+        f"x = {named(found.x_path)} and y = {named(found.y_path)}\n\n{table}\n\n"
+        f"{scoring.starts} {scoring.starts_name} a cell. --csv has every cell.{missed}"
     )

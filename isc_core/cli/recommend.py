@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         rules.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit, help=help)
     parser.add_argument("--save", metavar="FILE", help="also write the tuned scenario to FILE")
     common.add_output(parser, "the policy as an operator would enter it")
+    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:
@@ -45,9 +46,10 @@ def execute(options: Namespace) -> None:
         found = recommend(scenario, **settings, progress=progress)
     parts = [
         "\n".join([advice.headline(found), *advice.comparisons(found), *advice.risks(found)]),
-        f"{common.table(*advice.policy_table(found))}\n{handover.sign_rules(found.best.policy)}",
-        f"{common.table(*advice.ranking(found))}\n{advice.basis(found)}",
-        f"{common.table(*advice.stresses(found))}\n{advice.stress_basis(found)}",
+        f"{common.table(*advice.policy_table(found), options)}\n"
+        f"{handover.sign_rules(found.best.policy)}",
+        f"{common.table(*advice.ranking(found), options)}\n{advice.basis(found)}",
+        f"{common.table(*advice.stresses(found), options)}\n{advice.stress_basis(found)}",
     ]
     common.deliver(options, found.summary(), found.to_csv, lambda: "\n\n".join(parts))
     if options.json and not found.meets_standard:

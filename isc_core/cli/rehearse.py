@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit, help=help)
     add_sizes(parser.add_argument)
     common.add_output(parser, "each rival's days")
+    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:
@@ -31,5 +32,5 @@ def execute(options: Namespace) -> None:
     settings = {name: value for name in names if (value := getattr(options, name)) is not None}
     with common.progress_line() as progress:
         found = rehearse(common.scenario_from(options), progress=progress, **settings)
-    parts = [found.finding(), common.table(*found.table()), f"{found.basis()}\n{LIMITS}"]
+    parts = [found.finding(), common.table(*found.table(), options), f"{found.basis()}\n{LIMITS}"]
     common.deliver(options, found.summary(), found.to_csv, lambda: "\n\n".join(parts))

@@ -18,17 +18,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--values", type=int, default=20, help="how many roads (default 20)")
     parser.add_argument("--starts", type=int, default=5, help="starts or days on each (default 5)")
     common.add_output(parser, "every score")
+    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:
     from isc_core.studies.robust import report, robustness
+    from isc_core.units.fields import unit_of
 
     settings = {
         name: getattr(options, name) for name in ("parameter", "spread", "values", "starts")
     }
     with common.progress_line() as progress:
         study = robustness(common.scenario_from(options), **settings, progress=progress)
-    heading = f"{study.path} from {study.values[0]:.4g} to {study.values[-1]:.4g}\n\n"
+    span = f"from {study.values[0]:.4g} to {study.values[-1]:.4g} {unit_of(study.path)}"
+    heading = f"{study.path} {span.rstrip()}\n\n"
     common.deliver(
-        options, study.summary(), study.to_csv, lambda: heading + common.table(*report(study))
+        options,
+        study.summary(),
+        study.to_csv,
+        lambda: heading + common.table(*report(study), options),
     )

@@ -8,6 +8,7 @@ from isc_core.cli import common
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
     common.add_output(parser, "the traces")
+    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:
@@ -17,6 +18,8 @@ def execute(options: Namespace) -> None:
 
     def text() -> str:
         tables, sentences = simulator_for(result.scenario).account(result)
-        return "\n\n".join([*(common.table(*table) for table in tables), "\n".join(sentences)])
+        return "\n\n".join(
+            [*(common.table(*table, options) for table in tables), "\n".join(sentences)]
+        )
 
     common.deliver(options, result.summary(), result.to_csv, text)

@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--move-dither", action="store_true", help="tune eps_a and eps_p too")
     common.add_output(parser, "before and after")
+    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:
@@ -31,7 +32,7 @@ def execute(options: Namespace) -> None:
             progress=progress,
         )
     header, rows, notes = report(tuning)
-    text = "\n".join([common.table(header, rows), "", *notes])
+    text = "\n".join([common.table(header, rows, options), "", *notes])
     common.deliver(options, tuning.scenario.to_dict(), tuning.to_csv, lambda: text)
     if options.json:  # standard output stays a scenario file
         print(text, file=sys.stderr)

@@ -42,7 +42,7 @@ class Objective(Settings):
             "Penalty below 45 mph",
             "w",
             "per mph²",
-            "Cost added for each squared mph by which the express lane is below 45 mph.",
+            "Cost added, times the square of the express lane's shortfall from 45 mph.",
             limits=(0, 1e6),
             slider=(0, 50),
         ),

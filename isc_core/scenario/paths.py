@@ -66,3 +66,9 @@ def title(scenario: Scenario, path: str, parameter: Parameter | None = None) -> 
 def is_in_use(scenario: Scenario, path: str) -> bool:
     """False for a number that this road ignores, and for the points of a ramp's profile."""
     return not (path.startswith(scenario.highway.ignored) or "_ramp." in path)
+
+
+def names_in(scenario: Scenario) -> frozenset[str]:
+    """What a user has called the road's sections."""
+    sections = getattr(scenario.highway, "sections", ())
+    return frozenset(section.name for section in sections if section.name)

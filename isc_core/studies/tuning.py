@@ -19,6 +19,7 @@ from isc_core.studies.job import Job, part_of
 from isc_core.studies.screening import SCREENING_STARTS, screening_work
 from isc_core.studies.search import FINAL_ERROR, Found, Search
 from isc_core.studies.seeds import SEEDS, seeds_for, with_seed
+from isc_core.units.systems import METRIC
 from isc_core.wording import dollars, number
 
 MAX_SWING, USUAL_SWING = declared(Run)["max_swing"], 1.0
@@ -92,6 +93,7 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
         names = declared(type(controller))
         moved = [
             f"{names[name].symbol or name} {_shown(each.before[name])} → {_shown(new)}"
+            + (f" {names[name].unit}" if names[name].unit in METRIC else "")
             for name, new in each.after.items()
             if new != each.before[name]
         ]

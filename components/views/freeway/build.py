@@ -65,7 +65,7 @@ def render(page: Page) -> html.Div:
             f"{MAX_UPLOAD_BYTES // 10**6} MB in all. The files are not kept. For one station, use "
             "Your data in the Lab."
         ),
-        html.Div(_question(page)),
+        widgets.verbatim(html.Div(_question(page))),
         progress,
         look="wide",
     )
@@ -136,7 +136,7 @@ def _answer(page: Page, built: Built) -> list[Any]:
                 "NumberBox",
                 path=f"{_ANSWER}.{end}_milepost",
                 label=f"{end} milepost",
-                placeholder=f"{end} mile",
+                placeholder=f"{end} post",
             )
             for end in ("from", "to")
         ),
@@ -146,8 +146,11 @@ def _answer(page: Page, built: Built) -> list[Any]:
         widgets.table("Left out", *built.left_out_table())
         if built.left_out
         else widgets.note("Nothing."),
-        html.Div([widgets.note(text) for text in built.notes]),
-        widgets.note("To build it otherwise, name stations or days, with commas between them:"),
+        widgets.verbatim(html.Div([widgets.note(text) for text in built.notes])),
+        widgets.note(
+            "To build it otherwise, name stations or days, with commas between them, or a stretch "
+            "by its posts, in the files' own unit:"
+        ),
         choosing,
         look="wide",
     )

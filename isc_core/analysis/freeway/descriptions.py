@@ -11,7 +11,7 @@ def road_sentence(scenario: Scenario) -> str:
     road, days = scenario.freeway, scenario.conditions
     tolled = sum(section.length for section in road.sections if section.express_lanes)
     lanes = (
-        f"{number(tolled)} of them with an express lane in {counted(road.tolls, 'toll zone')}"
+        f"{number(tolled)} miles of it with an express lane in {counted(road.tolls, 'toll zone')}"
         if road.tolls
         else "with no express lane"
     )

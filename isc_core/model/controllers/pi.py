@@ -19,8 +19,8 @@ class ProportionalIntegral(Controller):
         Parameter(
             "Integral gain",
             "k_i",
-            "",
-            "Dollars an hour, for each veh/mi above the target.",
+            "$/h per veh/mi",
+            "How fast the toll climbs while density is above the target.",
             limits=(0, 1e4),
             slider=(0.01, 30),
             log=True,
@@ -33,8 +33,8 @@ class ProportionalIntegral(Controller):
         Parameter(
             "Proportional gain",
             "k_p",
-            "",
-            "Dollars, for each veh/mi above the target.",
+            "$ per veh/mi",
+            "How much is added at once for density above the target.",
             limits=(0, 100),
             slider=(0.001, 3),
             log=True,

@@ -161,7 +161,7 @@ class Freeway(Road):
             "Worth of reliability",
             "",
             "min/mi",
-            "The time that a mile of express lane is worth even when it saves none.",
+            "The time that a stretch of express lane is worth even when it saves none.",
             limits=(0, 10),
             slider=(0, 1),
         ),
@@ -211,8 +211,9 @@ class Freeway(Road):
                 least = capacity / self.v_capacity + capacity / self.v_free
                 if self.jam_density < least:
                     raise ContradictionError(
-                        f"{{0}} ({self.jam_density:g}) must be at least {_up(least):g} for {{1}} "
-                        f"({capacity:g}), or a queue's tail would outrun the model's step.",
+                        f"{{0}} ({self.jam_density:g}) must be at least {_up(least):g} veh/mi "
+                        f"for {{1}} ({capacity:g}), or a queue's tail would outrun the model's "
+                        "step.",
                         "jam_density",
                         f"sections.{index}.{field}" if getattr(section, field) else field,
                     )

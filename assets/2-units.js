@@ -1,0 +1,31 @@
+// Numbers in the visitor's units. The state stays in miles; components/converting/ sends the scales.
+window.tollTuner.units = (() => {
+  "use strict";
+  const STORED_DIGITS = 11; // enough to give back what was typed, and to land exactly on a limit
+  const TYPED_DIGITS = 7;
+  const SHOWN_DIGITS = 5;
+
+  const rounded = (value, digits) => Number(value.toPrecision(digits));
+
+  // A number that is short in the visitor's unit was typed in it, and is shown whole.
+  function shown(value, scale = 1) {
+    if (scale === 1 || typeof value !== "number") return value;
+    const typed = rounded(value * scale, TYPED_DIGITS);
+    return typed === rounded(value * scale, STORED_DIGITS - 2) ? typed : rounded(value * scale, SHOWN_DIGITS);
+  }
+
+  // Typing or pasting what a box already shows leaves its `present` value as it is.
+  function stored(typed, scale = 1, present = undefined) {
+    if (scale === 1 || typeof typed !== "number") return typed;
+    return typed === shown(present, scale) ? present : rounded(typed / scale, STORED_DIGITS);
+  }
+
+  function measure(value, unit, decimals, units) {
+    const [name, scale] = units?.[unit] ?? [unit, 1];
+    return `${(value * scale).toFixed(decimals)} ${name}`;
+  }
+
+  const money = (toll, units) => `${toll < 0 ? "−" : ""}${units?.$[0] ?? "$"}${Math.abs(toll).toFixed(2)}`;
+
+  return { shown, stored, measure, money };
+})();

@@ -1,0 +1,1 @@
+"""What leaves for the browser, in the visitor's units. No view or job knows of them."""

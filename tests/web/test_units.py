@@ -1,0 +1,213 @@
+import base64
+import json
+import re
+
+import numpy as np
+import pytest
+
+from components import callback, workspaces
+from components.converting.charts import converted_figure
+from components.figures.theme import Theme
+from components.lessons import catalogue
+from isc_core import load_scenario
+from isc_core.sumo import processes
+from isc_core.units.systems import Units
+from tests.processes import callback_body, wait_until
+
+KM = 1.609344
+METRIC = {"units": "metric", "currency": "€"}
+LEFT_OVER = re.compile(r"mph|\bmi\b(?!\)²)|\bmiles?\b|milepost \d|\$|dollar|\bcents\b", re.I)
+UNREAD = {"bdata", "runs", "speeds", "units"}  # packed arrays, and the players' own table
+
+
+def nodes(tree):
+    """All but the switch itself and the formulas, whose dollar signs are LaTeX's."""
+    yield tree
+    if isinstance(tree, dict):
+        if tree.get("title") != "Units and currency" and not tree.get("mathjax"):
+            yield from nodes([value for key, value in tree.items() if key not in UNREAD])
+    elif isinstance(tree, list):
+        for each in tree:
+            yield from nodes(each)
+
+
+def left_over(tree):
+    texts = (re.sub(r'href="[^"]*"', "", each) for each in nodes(tree) if isinstance(each, str))
+    return {line for text in texts for line in text.splitlines() if LEFT_OVER.search(line)}
+
+
+def having(tree, **properties):
+    return next(
+        node
+        for node in nodes(tree)
+        if isinstance(node, dict) and properties.items() <= node.items()
+    )
+
+
+def unpacked(array):
+    return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"])
+
+
+@pytest.fixture
+def send(client):
+    """Gives the reply and the regions."""
+
+    def post(scenario, action=None, upload=None, **options):
+        draft = scenario if isinstance(scenario, dict) else scenario.to_dict()
+        body = callback_body(scenario=draft, action=action, upload=upload, options=options)
+        regions = client.post("/_dash-update-component", json=body).json["response"]
+        reply = regions.pop("reply")["data"]
+        assert "refusal" not in reply
+        return reply, regions
+
+    return post
+
+
+@pytest.fixture
+def finish(send):
+    """Runs a job, and gives the options under which its view shows the answer."""
+
+    def run(scenario, action, upload=None, **options):
+        options |= send(scenario, action and {"name": action}, upload, **options)[0]["options"]
+        wait_until(lambda: "poll" not in send(scenario, **options)[0])
+        return options
+
+    return run
+
+
+def brief(name):
+    return load_scenario(name).replace({"run.starts": 1, "run.minutes": 60})
+
+
+@pytest.mark.parametrize("name", ["tour", "rush-hour", "revenue", "freeway-three-zones"])
+def test_no_view_report_or_export_is_left_in_miles_or_dollars(send, name):
+    scenario = load_scenario(name)  # as it ships, so that its description is shown
+    for view in workspaces.of(scenario).views:
+        assert left_over(send(scenario, view=view)[1])
+        assert left_over(send(scenario, view=view, **METRIC)[1]) == set(), view
+    for action in ("save_report", "save_traces"):
+        assert left_over(send(scenario, {"name": action}, **METRIC)[0]["download"]) == set()
+
+
+def test_no_lesson_is(send):
+    for name, lesson in catalogue()[0].items():
+        for step in range(len(lesson.steps)):
+            shown = {"view": "lessons", "lesson": name, "lesson_step": step}
+            assert left_over(send(lesson.scenario(step), **shown, **METRIC)[1]) == set()
+
+
+@pytest.mark.parametrize(
+    ("name", "action", "options"),
+    [
+        ("rush-hour", "start_tuning", {}),
+        ("rush-hour", "start_map", {"view": "map", "map_size": 5}),
+        ("freeway-one-zone", "start_study", {"view": "robustness", "study_values": 2}),
+        ("freeway-one-zone", "start_recommending", {}),
+        ("freeway-one-zone", "start_rehearsal", {"learn_days": 10}),
+        pytest.param(
+            "freeway-one-zone",
+            "start_check",
+            {"check_days": 1},
+            marks=pytest.mark.skipif(not processes.is_installed(), reason="needs SUMO"),
+        ),
+    ],
+)
+def test_no_job_is(send, finish, name, action, options):
+    scenario = brief(name).replace({"controllers": [{"kind": "pi"}], "run.minutes": 20})
+    options = finish(scenario, action, **options) | METRIC
+    assert left_over(send(scenario, **options)[1]) == set()
+    for saving in (
+        {"name": "save_job", "kind": next(iter(options["jobs"]))},
+        {"name": "save_report"},
+    ):
+        assert left_over(send(scenario, saving, **options)[0]["download"]) == set()
+
+
+def test_a_built_freeway_is_converted(send, finish):
+    scenario, answers = brief("freeway-one-zone"), {"direction": "increasing"}
+    options = finish(scenario, None, {"files": []}, view="data", corridor=answers)
+    regions = send(scenario, **options, **METRIC)[1]
+    assert having(regions, name="measured")["scales"] == {"y": KM}
+    assert left_over(regions) == set()
+
+
+def test_a_file_keeps_its_own_words_while_its_fit_is_converted(send, short):
+    regions = send(short, None, {"content": None}, view="data", answers={"length": 2}, **METRIC)[1]
+    columns = {"Express speed (mph)", "General speed (mph)", "Toll ($)"}
+    pickers = {f"{what} of {column}" for what in ("Role", "Unit") for column in columns}
+    units = {"mph", "mi", "miles", "$", "cents"}
+    assert left_over(regions) == columns | pickers | units
+    assert "Length: 3.2 km." in json.dumps(regions)
+
+
+def test_a_section_keeps_its_name(send):
+    scenario = brief("freeway-one-zone").replace(
+        {"highway.sections.0.name": "mile 3, $2 at 45 mph"}
+    )
+    report = send(scenario, {"name": "save_report"}, **METRIC)[0]["download"]["text"]
+    length = scenario.highway.sections[0].length * KM
+    assert f"<td>1 mile 3, $2 at 45 mph</td><td>{length:.1f}" in report
+
+
+def test_a_chart_moves_its_data_its_marks_and_its_log_range(send, short):
+    miles, kilometres = (send(short, view=view, **METRIC)[1] for view in ("race", "viability"))
+    density = having(miles, name="density")["figure"]
+    before = having(send(short)[1], name="density")["figure"]
+    for trace, original in zip(density["data"], before["data"], strict=True):
+        assert trace["x"] == original["x"]
+        assert unpacked(trace["y"]) == pytest.approx(unpacked(original["y"]) / KM, rel=1e-6)
+    target = having(density["layout"], type="line")
+    assert (target["y0"], target["y1"]) == pytest.approx((12.427424, 12.427424))
+    field = having(kilometres, name="field")["figure"]
+    densities = unpacked(field["data"][0]["y"])
+    assert 10 ** np.array(field["layout"]["yaxis"]["range"]) == pytest.approx(densities[[0, -1]])
+
+
+def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
+    theme = Theme()
+    bar = {"title": {"text": "mph"}, "tickvals": [0, 45]}
+    cells = {"name": "cells", "z": [[10, 50]], "zmax": 75, "colorbar": bar}
+    figure = theme.figure(
+        [cells | {"hovertemplate": "%{z:.0f} mph for %{x:$.2f}"}],
+        theme.axis("Toll ($)"),
+        theme.log_axis("Density (veh/mi)"),
+        shapes=[theme.rule("y", 20, "target 20"), theme.rule("y", 5, "zone 2")],
+        annotations=[{"x": 3, "y": 2, "text": "jam 100"}],
+    )
+    shown = converted_figure(figure, Units("metric", "€"))
+    (cells,), layout = shown["data"], shown["layout"]
+    assert [*cells["z"][0], cells["zmax"]] == pytest.approx([16.09344, 80.4672, 120.7008])
+    assert cells["colorbar"]["tickvals"] == pytest.approx([0, 72.42048])
+    assert cells["colorbar"]["ticktext"] == ["0", "72"]
+    assert cells["hovertemplate"] == "%{z:.0f} km/h for €%{x:.2f}"
+    assert [shape["label"]["text"] for shape in layout["shapes"]] == ["target 12.4", "zone 2"]
+    assert layout["annotations"] == [{"x": 3, "y": pytest.approx(1.793350), "text": "jam 62.1"}]
+    assert figure["data"][0]["zmax"] == 75
+
+
+def test_a_map_of_a_speed_has_its_axis_its_boxes_and_its_csv_in_km_h(send, finish, short):
+    axis = {"map_x": "highway.v_free", "map_x_low": 50, "map_x_high": 70}
+    options = finish(short, "start_map", view="map", map_size=5, **axis) | METRIC
+    regions = send(short, **options)[1]
+    speeds = [80.4672, 88.51392, 96.56064, 104.60736, 112.65408]
+    chart = having(regions, name="map")
+    assert chart["figure"]["data"][0]["x"] == pytest.approx(speeds)
+    assert chart["scales"] == {"x": KM}
+    assert having(regions, path="options.map_x_low")["scale"] == KM
+    text = send(short, {"name": "save_job", "kind": "map"}, **options)[0]["download"]["text"]
+    assert [row.split(",")[0] for row in text.split("\n")[:6]] == [
+        "highway.v_free (km/h)",
+        *map(str, speeds),
+    ]
+
+
+def test_files_and_links_keep_miles(send, short):
+    saving = {"name": "save_scenario"}
+    (miles, _), (kilometres, _) = send(short, saving), send(short, saving, **METRIC)
+    assert (kilometres["download"], kilometres["link"]) == (miles["download"], miles["link"])
+    assert "scenario" not in kilometres
+
+
+def test_us_units_and_dollars_are_sent_as_they_were_made(send, short, monkeypatch):
+    monkeypatch.delattr(callback, "converted_answer")
+    assert having(send(short)[1], path="scenario.objective.rho_ref")["unit"] == "veh/mi"
