@@ -19,6 +19,7 @@ window.tollTuner = (() => {
     options: { theme: remembered("theme") || (prefersDark ? "dark" : "light"), units: remembered("units") || "us", currency: remembered("currency") || "$" },
     workspace: "lab",
     upload: null, // a detector file; it stays here
+    reading: null, // the server's token for it, while it takes a while
     problem: null, // what is wrong with the draft
     refusal: null, // why the last action was not carried out
     away: false,
@@ -45,7 +46,7 @@ window.tollTuner = (() => {
   }
 
   function markBusy() {
-    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0 || Boolean(state.pending) || chartsBehind.size > 0;
+    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0 || Boolean(state.pending || state.reading) || chartsBehind.size > 0;
   }
 
   function notify() {
@@ -100,6 +101,7 @@ window.tollTuner = (() => {
         scenario: state.scenario,
         options: { ...state.options, calibration: state.options.view === "data" ? state.options.calibration : null },
         upload: unread ? state.upload : null,
+        reading: unread ? null : state.reading,
         action: actions.shift() ?? waitingAction,
         last_good: lastGood,
         drawn,
@@ -128,10 +130,13 @@ window.tollTuner = (() => {
     notify();
   }
 
+  const cancelReading = () => set({ upload: null, reading: null });
+
   function receive(reply) {
     if (reply.serial !== inFlight?.serial) return;
     if (reply.scenario) state.scenario = reply.scenario;
     Object.assign(state.options, reply.options);
+    state.reading = reply.reading ?? null;
     editsSinceSent.forEach((value, path) => assign(path, value));
     // A link that was refused stays in the address bar, so that it can be mended.
     if (reply.refusal && inFlight.action?.name === "open_link") keepAddress = true;
@@ -230,6 +235,6 @@ window.tollTuner = (() => {
   const useValue = (path) => React.useSyncExternalStore(subscribe, () => (path ? get(path) : undefined));
 
   notify();
-  return { get, set, act, cancel, behind, refuse, receive, start, link, useValue };
+  return { get, set, act, cancel, cancelReading, behind, refuse, receive, start, link, useValue };
 })();
 window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

@@ -22,13 +22,13 @@
   }
 
   function Messages() {
-    const [problem, refusal, away, busy, slow, pending, cancelled] =
-      ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled"].map(tuner.useValue);
+    const [problem, refusal, away, busy, slow, pending, cancelled, reading] =
+      ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled", "reading"].map(tuner.useValue);
     const message = (text, label, onClick, look = "") => h("p", { className: `message ${look}` },
       h("span", null, text), label && h("button", { onClick }, label));
-    const progress = pending && h("p", { className: "message calm" },
-      "This run takes a while.", h("progress", { value: pending.progress ?? undefined, "aria-label": "Progress" }),
-      h("button", { onClick: tuner.cancel }, "Cancel"));
+    const progress = (pending || reading) && h("p", { className: "message calm" },
+      pending ? "This run takes a while." : "Reading your file.", h("progress", { value: pending?.progress ?? undefined, "aria-label": "Progress" }),
+      h("button", { onClick: pending ? tuner.cancel : tuner.cancelReading }, "Cancel"));
     return h("div", { className: "messages" },
       h("div", { role: "status" },
         progress || (slow && !away && message("Computing…", null, null, "calm")),

@@ -1,16 +1,19 @@
 """A lecture hall on loopback: 100 visitors moving sliders beside a job, a rush, and a slow link."""
 
+import gzip
+import json
 import re
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from copy import deepcopy
+from http.client import HTTPConnection, HTTPException
 from typing import Any
+from urllib.parse import urlsplit
 
 import numpy as np
 import psutil
-import requests
 
 from benchmarks.timing import Figure, seconds
 from isc_core import load_scenario
@@ -42,48 +45,60 @@ SLOW = TOUR.replace(
 )
 
 
-def _session() -> requests.Session:
-    session = requests.Session()
-    session.trust_env = False  # looking for a proxy costs as much as a request
-    return session
+class _RefusedError(OSError):
+    pass
 
 
-def _post(session: requests.Session, url: str, **request: Any) -> dict[str, Any]:
-    response = session.post(
-        url + "_dash-update-component", json=callback_body(**request), timeout=30
-    )
-    response.raise_for_status()
-    reply = response.json()["response"]["reply"]["data"]
-    if "problem" in reply or "refusal" in reply:
-        raise requests.RequestException(str(reply))
-    return reply
+class _Browser(HTTPConnection):
+    """As light as can be, since the visitors share the server's cores. `requests` took a tenth."""
+
+    def __init__(self, url: str) -> None:
+        super().__init__(urlsplit(url).netloc, timeout=60)
+
+    def fetch(self, path: str, body: Any = None) -> bytes:
+        """Still compressed."""
+        headers = {"Accept-Encoding": "gzip, deflate", "Content-Type": "application/json"}
+        self.request("POST" if body else "GET", "/" + path, body and json.dumps(body), headers)
+        response = self.getresponse()
+        content = response.read()
+        if response.status != 200:
+            raise _RefusedError(response.status)
+        return content
+
+    def post(self, **request: Any) -> dict[str, Any]:
+        content = _unpacked(self.fetch("_dash-update-component", callback_body(**request)))
+        reply = json.loads(content)["response"]["reply"]["data"]
+        if "problem" in reply or "refusal" in reply:
+            raise _RefusedError(str(reply))
+        return reply
+
+    def answer(self, **request: Any) -> dict[str, Any]:
+        while "pending" in (reply := self.post(**request)):
+            time.sleep(POLL_SECONDS)
+        return reply
 
 
-def _answer(session: requests.Session, url: str, **request: Any) -> dict[str, Any]:
-    while "pending" in (reply := _post(session, url, **request)):
-        time.sleep(POLL_SECONDS)
-    return reply
+def _unpacked(content: bytes) -> bytes:
+    return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
 
 
 def _open_lesson(url: str, due: float) -> float:
     """Seconds, with an empty browser cache; NaN for an error. Unpacking is left to the phones."""
     time.sleep(max(due - time.monotonic(), 0))
     try:
-        with _session() as session:
-            files = re.findall(r'(?:src|href)="/([^"]+)"', session.get(url, timeout=60).text)
+        with closing(_Browser(url)) as browser:
+            files = re.findall(r'(?:src|href)="/([^"]+)"', _unpacked(browser.fetch("")).decode())
             for file in [*files, "_dash-layout", "_dash-dependencies"]:
-                response = session.get(url + file, timeout=60, stream=True)
-                response.raise_for_status()
-                response.raw.read()
-            _answer(session, url, action={"name": "open_lesson", "value": "momentum"})
-    except requests.RequestException:
+                browser.fetch(file)
+            browser.answer(action={"name": "open_lesson", "value": "momentum"})
+    except (OSError, HTTPException):
         return np.nan
     return time.monotonic() - due
 
 
 def _health_seconds(url: str) -> float:
-    with _session() as session:
-        return seconds(lambda: session.get(url + "healthz", timeout=30).raise_for_status())
+    with closing(_Browser(url)) as browser:
+        return seconds(lambda: browser.fetch("healthz"))
 
 
 def _visit(url: str, seed: int, end: float) -> list[float]:
@@ -99,10 +114,10 @@ def _visit(url: str, seed: int, end: float) -> list[float]:
         scenario = deepcopy(start)
         assign(scenario, path, sliders[path] * random.uniform(0.75, 1.3))
         try:
-            with _session() as session:
-                drawn = _answer(session, url, scenario=scenario, drawn=drawn)["drawn"]
+            with closing(_Browser(url)) as browser:
+                drawn = browser.answer(scenario=scenario, drawn=drawn)["drawn"]
             times.append(time.monotonic() - due)
-        except requests.RequestException:
+        except (OSError, HTTPException):
             times.append(np.nan)
         due += PAUSE_SECONDS
     return times
@@ -116,12 +131,12 @@ def _keep_tuning(url: str, end: float) -> int:
             {"max_swing": 1 + finished / 100, "view": "tune"},
             {"name": "start_tuning"},
         )
-        with _session() as session, suppress(requests.HTTPError):  # the page would try again too
-            reply = _post(session, url, scenario=TOUR.to_dict(), options=options, action=action)
+        with closing(_Browser(url)) as browser, suppress(OSError):  # the page would try again too
+            reply = browser.post(scenario=TOUR.to_dict(), options=options, action=action)
             options |= reply["options"]
             while reply.keys() & {"poll", "pending"} and time.monotonic() < end:
                 time.sleep(POLL_SECONDS)
-                reply = _post(session, url, scenario=TOUR.to_dict(), options=options)
+                reply = browser.post(scenario=TOUR.to_dict(), options=options)
             finished += not reply.keys() & {"poll", "pending"}
     return finished
 
@@ -176,8 +191,8 @@ def _hall(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
 def _slow_link(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
     def keep_open(end: float) -> None:
         while time.monotonic() < end:
-            with _session() as session:
-                assert "pending" in _post(session, server.url, scenario=SLOW.to_dict())
+            with closing(_Browser(server.url)) as browser:
+                assert "pending" in browser.post(scenario=SLOW.to_dict())
             time.sleep(POLL_SECONDS)
 
     def busy_seconds() -> float:

@@ -13,17 +13,17 @@ from dash import Dash, Input, Output, no_update
 from pydantic import BaseModel, Field, ValidationError, validate_call
 from werkzeug.exceptions import BadRequest
 
-from components import actions, comparison, header, job_panel, report, workspaces
+from components import actions, comparison, header, job_panel, report, uploads, workspaces
 from components.controls.parts import shape_of
 from components.converting.leaving import converted_answer
 from components.jobs.board import JobBoard
 from components.options import Options, Token
 from components.page import Page
 from components.server.admission import Admission, BusyError
+from components.server.priority import REQUESTS
 from components.storage.flights import PendingError
 from components.storage.results import Results
-from components.views import data as data_view
-from components.views.freeway import build as build_view
+from components.uploads import Reading, Upload
 from isc_core.errors import InputError
 from isc_core.scenario.files import preset
 from isc_core.scenario.links import from_token, to_token
@@ -43,11 +43,6 @@ _ACTIONS = {
 _log = logging.getLogger(__name__)
 
 
-class Upload(BaseModel):
-    content: str | None = None  # one station's file, in base64; None for the sample
-    files: list[tuple[str, str]] | None = None  # or a corridor's names and contents; [] likewise
-
-
 class Request(BaseModel):
     serial: int
     scenario: dict[str, Any] | None = None  # the draft, as the controls show it
@@ -55,6 +50,7 @@ class Request(BaseModel):
     options: dict[str, Any] = {}
     action: dict[str, Any] | None = None
     upload: Upload | None = None  # a detector file, sent when it or an answer about it changes
+    reading: Reading | None = None  # or the one that is still being read
     drawn: dict[str, str] = {}  # by region: what it was last built from
     heartbeat: bool = False  # nothing has changed: it only keeps the visitor's jobs going
     address: Annotated[str, Field(max_length=2000)] = ""
@@ -73,7 +69,8 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
         except ValidationError:
             raise BadRequest("The request is not one that the page makes.") from None
         admission.admit(has_file=request.upload is not None)
-        reply, regions = respond(request, results, jobs)
+        with REQUESTS.answering():
+            reply, regions = respond(request, results, jobs)
         return [reply, *(regions.get(region, no_update) for region in REGIONS)]
 
     app.clientside_callback(
@@ -89,13 +86,14 @@ def respond(
     scenario, problem = _scenario(request)
     options, options_problem = _options(request.options)
     page = Page(scenario, options, results, jobs, request.address, {}, request.scenario, problem)
+    about_a_file = bool(request.upload or request.reading)
     if request.scenario is None:
         page.reply |= {"scenario": scenario.to_dict(), "options": options.model_dump(mode="json")}
     with _refusing(page):
         if options_problem and str((request.action or {}).get("name")).startswith("start_"):
             raise InputError("Mend the marked setting first.")  # or a default would stand in
-        if request.upload and not options_problem:
-            _read(page, request.upload)
+        if about_a_file and not options_problem:
+            uploads.read(page, request.upload, request.reading)
         _act(page, request.action)
     if "pending" in page.reply:  # the action waits for a computation, and has changed nothing
         page.reply["again"] = True
@@ -114,7 +112,7 @@ def respond(
         page.reply["qr"] = header.qr_code(page)
     if page.options.needs_converting:
         with _refusing(page):
-            regions = converted_answer(page, regions, about_a_file=request.upload is not None)
+            regions = converted_answer(page, regions, about_a_file)
     return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
 
 
@@ -170,13 +168,6 @@ def _options(chosen: dict[str, Any]) -> tuple[Options, InputError | None]:
         wrong = {detail["loc"][0] for detail in error.errors()}
         usable = {name: value for name, value in chosen.items() if name not in wrong}
         return Options.model_validate(usable), input_error(error, chosen)
-
-
-def _read(page: Page, upload: Upload) -> None:
-    if upload.files is None:
-        data_view.read(page, upload.content)
-    else:
-        build_view.read(page, upload.files)
 
 
 def _act(page: Page, action: dict[str, Any] | None) -> None:

@@ -4,7 +4,7 @@ import gc
 import re
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import plotly
 from dash import Dash
@@ -30,6 +30,11 @@ class _Dash(Dash):
         return super().interpolate_index(**parts)
 
 
+def _pass_on(error: Exception) -> NoReturn:
+    """To Flask's handlers. Left to itself, Dash would also print each "busy"."""
+    raise error
+
+
 def create_app(config: Config) -> Dash:
     """Compiles the kernel first, so that no visitor waits for it."""
     health.warm_up()
@@ -44,6 +49,7 @@ def create_app(config: Config) -> Dash:
         requests_pathname_prefix=config.url_prefix,
         routes_pathname_prefix="/",
         shared_storage=None,
+        on_error=_pass_on,
     )
     app.layout = layout.frame()
     store = Store(config, app.server)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from components.jobs.lease import Lease
-from components.server.priority import give_way
+from components.server.priority import Pacer, give_way
 from components.storage.results import KEEP_SECONDS, adapter_for, key_for
 from components.storage.store import Store
 from isc_core.detectors.building.built import Built
@@ -158,8 +158,11 @@ def carry_out(
             stop.set()
         records.write(status)
 
+    pacer = Pacer()
+
     def progress(share: float) -> None:
         status.progress = max(status.progress, share)
+        pacer.rest()
         if stop.is_set():
             raise _CancelledError
         if time.monotonic() > deadline:
@@ -169,9 +172,8 @@ def carry_out(
 
     try:
         with beating(beat):
-            give_way(
-                threading.get_native_id()
-            )  # after the heartbeat has started, which must not be held up
+            # Only now, or the heartbeat's thread would inherit the low priority.
+            give_way(threading.get_native_id())
             while not turn.acquire(timeout=BEAT_SECONDS):
                 if stop.is_set():
                     raise _CancelledError

@@ -23,7 +23,7 @@ def _busy(_: BusyError) -> Response:
 
 
 class Admission:
-    """A file is read by one request at a time, which bounds the memory, and takes no turn."""
+    """One request at a time may carry a file, which bounds the memory. It takes no turn."""
 
     def __init__(self, server: Flask) -> None:
         self._turns, self._places = (

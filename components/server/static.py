@@ -75,5 +75,7 @@ def register(server: Flask) -> None:
     """Call it after the guards are registered, so that they see each request first."""
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
+    # Most of an answer is packed floats. More effort saves a tenth, at twice the processor time.
+    server.config["COMPRESS_LEVEL"] = 1
     Compress(server)
     server.before_request(_StaticFiles(server).answer)

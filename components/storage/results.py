@@ -57,7 +57,7 @@ class Results:
         key, adapter = key_for(kind.__name__, inputs), adapter_for(kind)
         if (value := self._recall(key, adapter)) is not None:
             return value
-        return self._patiently(key, lambda: self._compute_once(key, adapter, compute))
+        return self.patiently(key, lambda: self._compute_once(key, adapter, compute))
 
     def _recall(self, key: str, adapter: TypeAdapter[Kept]) -> Kept | None:
         value: Kept | None = self._recent.get(key)
@@ -66,7 +66,7 @@ class Results:
             self._recent.put(key, value, len(stored) + _ENTRY_BYTES)
         return value
 
-    def _patiently(self, key: str, compute: Callable[[], Kept], steps: float = 0.0) -> Kept:
+    def patiently(self, key: str, compute: Callable[[], Kept], steps: float = 0.0) -> Kept:
         return compute() if leash.is_held() else self._flights.answer(key, compute, steps)
 
     def _compute_once(
@@ -97,7 +97,7 @@ class Results:
     def of_any_road(self, scenario: Scenario) -> Result:
         """One flight for all the controllers, so that its progress is the whole race's."""
         simulator, key = simulator_for(scenario), key_for("race", scenario.to_dict())
-        return self._patiently(
+        return self.patiently(
             key, lambda: simulator.race(scenario, self.kept), simulator.steps(scenario)
         )
 

@@ -1,7 +1,7 @@
 """Your own road: read a detector file, show what was understood, and apply the fit.
 
 The file stays in the browser, which sends it again when an answer changes. The server keeps
-nothing of it, not even in the cache.
+nothing of it.
 """
 
 from functools import cache

@@ -7,7 +7,6 @@ A step is cut to land exactly on the lane's next jump, and on the stop.
 import math
 
 from isc_core.engine.closed_loop import ClosedLoop
-from isc_core.engine.driver import HALT_ROW
 from isc_core.engine.layout import (
     DIVERGED,
     OUT_OF_STEPS,
@@ -16,6 +15,7 @@ from isc_core.engine.layout import (
     SWING_EXCEEDED,
     snapshot,
 )
+from isc_core.engine.leash import HALT_ROW
 from isc_core.engine.observer import Observer, add, change
 from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.elementary import rough_exp2, rough_log2

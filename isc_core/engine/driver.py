@@ -12,8 +12,9 @@ from numba import types
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
+from isc_core.engine.leash import HALT_ROW
+
 Array = NDArray[np.float64]
-HALT_ROW = 0  # another thread may write to it at any time, and the run then ends early
 _SAME_TIME = 1e-12  # relative: stops closer than this are one stop
 
 

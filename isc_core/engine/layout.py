@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from isc_core.engine.driver import HALT_ROW, Array
+from isc_core.engine.driver import Array
+from isc_core.engine.leash import HALT_ROW
 from isc_core.model import signals
 from isc_core.model.controllers import Controller
 from isc_core.model.days import MAX_PEAKS

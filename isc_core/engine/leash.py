@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from isc_core.engine.driver import HALT_ROW, Array
+import numpy as np
+from numpy.typing import NDArray
+
+HALT_ROW = 0  # of a block's memory: another thread may write to it, and the run then ends early
 
 
 class HaltedError(Exception):
@@ -16,7 +19,7 @@ class Leash:
     def __init__(self) -> None:
         self.threads: set[int] = set()  # the native ids of those that work for it now
         self._halted, self._steps_done = False, 0.0
-        self._blocks: dict[int, tuple[Array, Callable[[], float]]] = {}
+        self._blocks: dict[int, tuple[NDArray[np.float64], Callable[[], float]]] = {}
         self._lock = threading.Lock()
 
     @contextmanager
@@ -67,7 +70,7 @@ def working() -> Iterator[None]:
 
 
 @contextmanager
-def in_kernel(memory: Array, steps_done: Callable[[], float]) -> Iterator[None]:
+def in_kernel(memory: NDArray[np.float64], steps_done: Callable[[], float]) -> Iterator[None]:
     """Around the run of one block, whose memory is filled already."""
     leash = _current.get()
     if leash is None:

@@ -32,6 +32,27 @@ def test_a_busy_server_is_tried_again_and_the_settings_are_kept(dashboard):
     dashboard.faults.clear()  # the browser logs each refusal
 
 
+def test_a_file_that_takes_a_while_is_asked_after_and_can_be_cancelled(dashboard):
+    page, token, asked = dashboard.open("view=data").page, "0" * 32, []
+
+    def still_reading(route):
+        request = route.request.post_data_json["inputs"][0]["value"]
+        if not (request["upload"] or request["reading"]):
+            return route.continue_()
+        asked.append(request["reading"] or "the file")
+        reply = {"serial": request["serial"], "link": request["last_good"], "poll": True}
+        data = {"data": reply | {"reading": token}}
+        return route.fulfill(json={"multi": True, "response": {"reply": data}})
+
+    page.route(CALLBACK, still_reading)
+    with page.expect_request(lambda request: token in (request.post_data or "")):
+        dashboard.upload("detectors", "large.csv", b"flow\n1\n")
+    expect(page.get_by_text("Reading your file.")).to_be_visible()
+    dashboard.click("Cancel")
+    expect(page.get_by_text("large.csv")).to_be_hidden()
+    assert (asked[0], set(asked[1:])) == ("the file", {token})
+
+
 def test_a_file_that_may_have_stopped_the_server_is_not_sent_again(dashboard):
     page, files = dashboard.open("view=data").page, []
 

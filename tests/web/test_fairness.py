@@ -1,18 +1,22 @@
 """One visitor's slow work must not hold up another's. Events stand in for time where they can."""
 
 import base64
+import io
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import openpyxl
 import pytest
 
 from components.config import Config
 from components.dashboard import create_app
-from components.server import admission
+from components.server import admission, priority
 from components.storage import flights
 from components.views import data
-from isc_core import load_scenario
+from isc_core import calibrate, load_scenario
 from isc_core.analysis import race
+from isc_core.detectors.corridor.answers import CorridorAnswers
+from isc_core.detectors.corridor.reading import read_survey
 from isc_core.engine import leash
 from isc_core.engine.setup import Setup
 from isc_core.simulation import simulate, simulator_for
@@ -183,3 +187,70 @@ def test_running_out_of_memory_is_named_as_that(client, short, monkeypatch):
 
     monkeypatch.setattr(data, "read", read)
     assert "memory" in reply_of(post(client, short, upload={"content": ""}))["refusal"]
+
+
+@pytest.fixture
+def slow_file(held, monkeypatch):
+    real = data.read
+
+    def read(page, content):
+        held.wait("file")
+        real(page, content)
+
+    monkeypatch.setattr(data, "read", read)
+    return lambda text: {"content": base64.b64encode(text).decode()}
+
+
+@pytest.mark.parametrize(
+    ("text", "told"), [(b"Speed (mph)\n60\n62\n", "'mean_speed': 61"), (b"flow\n", "No rows")]
+)
+def test_a_slow_file_is_sent_once_and_collected_from_any_process(
+    client, held, short, slow_file, tmp_path, text, told
+):
+    other = create_app(Config(cache_dir=tmp_path)).server.test_client()
+    token = reply_of(post(client, short, upload=slow_file(text)))["reading"]
+    wait_until(lambda: held.started)
+    assert post(client, short, upload=slow_file(text)).status_code == 503
+    assert reply_of(post(client, short, reading=token))["reading"] == token
+    held.let_go.set()
+
+    def collected():
+        reply = reply_of(post(other, short, reading=token))
+        return None if "reading" in reply else reply
+
+    assert told in str(wait_until(collected))
+    assert held.started == ["file"]
+
+
+def test_a_file_that_nobody_waits_for_is_dropped_and_a_late_page_is_told(
+    client, held, short, slow_file, monkeypatch
+):
+    monkeypatch.setattr(flights, "LEASE_SECONDS", 0.3)
+    token = reply_of(post(client, short, upload=slow_file(b"a")))["reading"]
+    wait_until(lambda: held.halted == ["file"])
+    refusal = wait_until(lambda: reply_of(post(client, short, reading=token)).get("refusal"))
+    assert "stopped reading your file" in refusal
+
+
+@pytest.mark.parametrize(
+    "read", [calibrate, lambda file: read_survey([("a.xlsx", file)], CorridorAnswers(), 10**6)]
+)
+def test_a_workbook_can_be_stopped_between_its_rows(read):
+    book, file, own = openpyxl.Workbook(), io.BytesIO(), leash.Leash()
+    for row in (["Speed (mph)"], [60], [62]):
+        book.active.append(row)
+    book.save(file)
+    own.halt()
+    with own.held(), pytest.raises(leash.HaltedError):
+        read(file.getvalue())
+
+
+def test_a_job_stands_still_while_a_request_is_answered(monkeypatch):
+    monkeypatch.setattr(priority, "_LONGEST_REST_SECONDS", 60)
+    monkeypatch.setattr(priority, "_REST_PER_WORK", 1e12)
+    with ThreadPoolExecutor(1) as pool:
+        with priority.REQUESTS.answering():
+            resting = pool.submit(priority.Pacer().rest)
+            with pytest.raises(TimeoutError):
+                resting.result(0.1)
+        resting.result(30)

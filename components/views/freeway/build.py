@@ -33,7 +33,6 @@ _ANSWER = "options.corridor"
 def read(page: Page, files: list[tuple[str, str]]) -> None:
     """`files` are names and base64; none stands for the sample."""
     contents = [(name, uploaded(content)) for name, content in files] or sample.synthetic_files()
-    job_panel.cancel_job(page, "build")
     page.choose(corridor_question=None, lane_from=0, lane_to=0)
     try:
         seen = observed(read_survey(contents, page.options.corridor, _MAX_UNPACKED_BYTES))

@@ -17,6 +17,7 @@ from isc_core.detectors.reading.header import padded, table_in, width_of
 from isc_core.detectors.reading.names import MEASURED, guess_role
 from isc_core.detectors.reading.simulators import as_a_table
 from isc_core.detectors.reading.wide import a_row_a_slot, slots_of_a_day
+from isc_core.engine import leash
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 
@@ -206,7 +207,12 @@ def _workbook(content: bytes) -> Sheet:
                 worksheet.iter_rows(min_row=first_row + 1, max_col=width, values_only=True),
                 MAX_ROWS + 1,
             )
-            cells = [[_cell_text(row[index]) for index in wanted] for row in body]
+            cells = []
+            for row in body:
+                leash.check()
+                cells.append([_cell_text(row[index]) for index in wanted])
+        except leash.HaltedError:
+            raise
         except Exception:
             raise damaged from None
         _require_rows(len(cells))

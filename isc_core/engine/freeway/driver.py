@@ -10,7 +10,8 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from isc_core.engine.driver import HALT_ROW, Array, call, copy_rows, read
+from isc_core.engine.driver import Array, call, copy_rows, read
+from isc_core.engine.leash import HALT_ROW
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 
 Indices = NDArray[np.int64]

@@ -11,7 +11,7 @@ import numpy as np
 
 from isc_core.engine import leash
 from isc_core.engine.cores import spread
-from isc_core.engine.driver import HALT_ROW, Array
+from isc_core.engine.driver import Array
 from isc_core.engine.freeway import kernels, signs
 from isc_core.engine.freeway import memory as at
 from isc_core.engine.freeway.course import Course, course_of
@@ -19,6 +19,7 @@ from isc_core.engine.freeway.days import Day, Events, incident_events, outage_ev
 from isc_core.engine.freeway.driver import Indices, Plan, Recording
 from isc_core.engine.freeway.work import block_steps
 from isc_core.engine.layout import RUNNING, WIDTH, Layout, aligned, layout_of
+from isc_core.engine.leash import HALT_ROW
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import GROUPS
 from isc_core.model.signals import SENSED

@@ -1,0 +1,84 @@
+"""Reads a visitor's detector files off the request's thread, so that a large one can be cancelled.
+
+The files are sent once. If they take more than a moment, the page is given a token and asks after
+that, from any process, until what was understood comes back or it loses interest.
+"""
+
+import json
+import secrets
+import threading
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from components import job_panel
+from components.page import Page
+from components.server.admission import BusyError
+from components.storage.flights import PendingError
+from components.storage.store import Store
+from components.views import data as data_view
+from components.views.freeway import build as build_view
+from isc_core.errors import InputError
+
+COLLECT_SECONDS = 30  # what was understood waits this long for its page
+_LOST = (
+    "The server stopped reading your file. If this page was away for a while, choose the file "
+    "again. Otherwise the server may be short of memory: try a smaller file, or the command line."
+)
+_one_at_a_time = threading.Lock()  # which bounds the memory
+
+Reading = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
+Outcome = dict[str, Any]  # a reply's "options", or its "refusal"
+
+
+class Upload(BaseModel):
+    content: str | None = None  # one station's file, in base64; None for the sample
+    files: list[tuple[str, str]] | None = None  # or a corridor's names and contents; [] likewise
+
+
+def read(page: Page, upload: Upload | None, token: Reading | None) -> None:
+    """A new upload, or else the one that `token` stands for."""
+    token = token if token and not upload else secrets.token_hex(16)
+    store, key = page.results.store, f"reading:{token}"
+    if upload and upload.files is not None:
+        job_panel.cancel_job(page, "build")
+    aside = replace(page, options=page.options.model_copy(update={"jobs": {}}), reply={})
+    try:
+        outcome = page.results.patiently(
+            key, lambda: _understand(aside, upload, key) if upload else _collect(store, key)
+        )
+    except PendingError:
+        page.reply |= {"reading": token, "poll": True}
+        return
+    store.delete(key)
+    if "refusal" in outcome:
+        raise InputError(outcome["refusal"])
+    changes = outcome["options"]
+    page.choose(**changes | {"jobs": page.options.jobs | changes.get("jobs", {})})
+
+
+def _understand(page: Page, upload: Upload, key: str) -> Outcome:
+    if not _one_at_a_time.acquire(blocking=False):
+        raise BusyError
+    try:
+        if upload.files is None:
+            data_view.read(page, upload.content)
+        else:
+            build_view.read(page, upload.files)
+    except InputError as error:
+        page.reply["refusal"] = str(error)
+    finally:
+        _one_at_a_time.release()
+    store = page.results.store
+    store.set(key, json.dumps(page.reply).encode(), COLLECT_SECONDS)
+    erasing = threading.Timer(COLLECT_SECONDS, store.delete, [key])  # an expired file would stay
+    erasing.daemon = True
+    erasing.start()
+    return page.reply
+
+
+def _collect(store: Store, key: str) -> Outcome:
+    """No process is reading it, so it is finished or lost."""
+    stored = store.get(key)
+    return json.loads(stored) if stored else {"refusal": _LOST}
