@@ -9,7 +9,7 @@ from components.figures.studies import time_scales
 from components.page import Page
 from isc_core.analysis.diagnosis import Finding
 from isc_core.scenario.links import to_token
-from isc_core.studies.tuning import Tuning, report
+from isc_core.studies.tuning import Tuning, report, usual_swing
 
 TITLE = "Tune"
 
@@ -51,12 +51,7 @@ def finding_line(finding: Finding) -> html.Div:
 
 
 def _max_swing(page: Page) -> float:
-    """Unless the user or the scenario sets it: $1, or three times what the dither alone swings."""
-    return (
-        page.options.max_swing
-        or page.scenario.run.max_swing
-        or max(1.0, round(6 * page.scenario.dither.eps_a, 2))
-    )
+    return page.options.max_swing or usual_swing(page.scenario)
 
 
 def _tuner(page: Page) -> html.Section:

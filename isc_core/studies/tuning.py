@@ -25,6 +25,11 @@ from isc_core.wording import dollars, number
 MAX_SWING, USUAL_SWING = declared(Run)["max_swing"], 1.0
 
 
+def usual_swing(scenario: Scenario) -> float:
+    """On the page, unless the scenario sets it: $1, or three times what the dither alone swings."""
+    return scenario.run.max_swing or max(USUAL_SWING, round(6 * scenario.dither.eps_a, 2))
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One controller, before and after. Scores are for the full ensemble at full accuracy.
