@@ -121,19 +121,22 @@
       h("span", null, ...title(props)));
   }
 
-  function Choice({ label, choices, path, action, value, extra, quiet }) {
+  function Choice({ label, choices, path, action, value, extra, quiet, groups }) {
     const bound = tuner.useValue(path);
     const id = useId();
     const onChange = (event) => {
-      const [chosen] = choices[event.target.selectedIndex];
+      const [chosen] = choices.find(([key]) => String(key) === event.target.value);
       if (action) tuner.act({ name: action, value: chosen, ...extra });
       else tuner.set({ [path]: chosen });
     };
     const current = choices.some(([key]) => key === bound) ? bound : value;
+    const optionsIn = (group) => choices.filter(([key]) => groups?.[key] === group)
+      .map(([key, text]) => h("option", { key, value: String(key) }, text));
     return h("span", { className: "choice" },
       h("label", { htmlFor: id, className: quiet ? "unseen" : "" }, label),
       h("select", { id, value: String(current ?? choices[0][0]), onChange },
-        choices.map(([key, text]) => h("option", { key, value: String(key) }, text))));
+        [...new Set(choices.map(([key]) => groups?.[key]))].flatMap((group) =>
+          (group ? h("optgroup", { key: group, label: group }, optionsIn(group)) : optionsIn(group)))));
   }
 
   function Button({ label, look, title: tip, action, changes, disabled, spoken }) {

@@ -7,7 +7,7 @@ import segno
 from components import widgets
 from components.page import Page
 from isc_core.scenario.files import MAX_SCENARIO_BYTES, preset
-from isc_core.scenario.presets import PRESETS
+from isc_core.scenario.presets import GROUPS, PRESETS, TITLES
 from isc_core.scenario.schema import Scenario
 
 
@@ -26,9 +26,10 @@ def toolbar(page: Page) -> list[Any]:
     name = preset_name(page.scenario)
     family = page.scenario.highway.family
     presets = {} if name else {"": "your own settings"}
-    presets |= {each: each for each in PRESETS if preset(each).highway.family == family}
+    presets |= {each: TITLES[each] for each in PRESETS if preset(each).highway.family == family}
+    groups = {each: group for group, titles in GROUPS.items() for each in titles}
     return [
-        widgets.choice("Preset", presets, action="open_preset", value=name),
+        widgets.choice("Preset", presets, action="open_preset", value=name, groups=groups),
         widgets.Widget(
             "Button",
             label="Undo",

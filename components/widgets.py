@@ -51,7 +51,10 @@ def switch(path: str, label: str, help: str = "") -> Widget:
 
 
 def choice(label: str, choices: Mapping[Any, str], **binding: Any) -> Widget:
-    """Bound to a `path`; or showing a `value`, and sending an `action` with the new one."""
+    """Bound to a `path`; or showing a `value`, and sending an `action` with the new one.
+
+    `groups` gives the heading that a choice is listed under.
+    """
     return Widget("Choice", label=label, choices=list(choices.items()), **binding)
 
 

@@ -5,6 +5,7 @@ from dash import dcc, html
 from components import widgets
 from components.page import Page
 from isc_core.scenario.files import preset
+from isc_core.scenario.presets import TITLES
 from isc_core.wording import MISSING, number
 
 TITLE = "Model"
@@ -52,7 +53,7 @@ def _against_the_paper(page: Page) -> html.Section:
     rows = []
     for name in _PAPER_PRESETS:
         scores = [number(run.tmse) for run in page.results.race(preset(name)).runs]
-        rows.append([name, *scores, *[MISSING] * (3 - len(scores))])
+        rows.append([TITLES[name], *scores, *[MISSING] * (3 - len(scores))])
     return widgets.card(
         "Where the paper and its own numbers part",
         html.P(

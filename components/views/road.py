@@ -8,6 +8,7 @@ from components.page import Page
 from isc_core.analysis import scoreboard
 from isc_core.analysis.verdicts import finding
 from isc_core.scenario.files import preset
+from isc_core.scenario.presets import TITLES
 
 TITLE = "Road"
 
@@ -49,7 +50,7 @@ def _which_when(page: Page) -> html.Section:
         html.Div(
             [
                 html.Span([html.B(advice), " ", finding(page.results.race(preset(name)))]),
-                widgets.button(f"Open {name}", "open_preset", value=name),
+                widgets.button("Open this run", "open_preset", title=TITLES[name], value=name),
             ],
             className="diagnosis",
         )

@@ -3,7 +3,7 @@
 import textwrap
 from argparse import ArgumentParser, Namespace
 
-from isc_core.scenario.presets import PRESETS
+from isc_core.scenario.presets import GROUPS, PRESETS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,5 +16,8 @@ def execute(options: Namespace) -> None:
 
         print(preset(options.name).to_json(), end="")
         return
-    for name, shows in PRESETS.items():
-        print(name, textwrap.indent(textwrap.fill(shows, 92), "    "), sep="\n")
+    width = max(map(len, PRESETS))
+    for group, titles in GROUPS.items():
+        for name, title in titles.items():
+            print(f"{name:{width}}  {group}: {title}")
+            print(textwrap.indent(textwrap.fill(PRESETS[name], 92), "    "))

@@ -1,9 +1,32 @@
-"""The scenarios that ship, each with what it shows. The tests check the claims."""
+"""The scenarios that ship, each with a title and what it shows. The tests check the claims."""
 
 from pathlib import Path
 
 PRESET_FOLDER = Path(__file__).parent
 DEFAULT_PRESET, DEFAULT_FREEWAY = "tour", "freeway-one-zone"
+
+# By group: each preset's name, and its title.
+GROUPS = {
+    "Start here": {"tour": "Three controllers, one toll"},
+    "The paper's examples": {
+        "paper-fast": "Fast drivers, as printed",
+        "paper-fast-separated": "Fast drivers, time scales apart",
+        "paper-dynamic": "Slow drivers, as printed",
+        "paper-dynamic-separated": "Slow drivers, time scales apart",
+    },
+    "Toward a real road": {
+        "corridor": "Three tolls in a row",
+        "rush-hour": "A working day",
+        "incident": "An hour's incident",
+        "revenue": "Seeking the most revenue",
+    },
+    "Freeways with queues": {
+        "freeway-one-zone": "Morning peak, one toll",
+        "freeway-three-zones": "Morning peak, three tolls",
+        "freeway-crash": "A crash in the peak",
+    },
+}
+TITLES = {name: title for titles in GROUPS.values() for name, title in titles.items()}
 
 PRESETS = {
     "tour": (
@@ -13,7 +36,7 @@ PRESETS = {
     "paper-fast": (
         "The paper's first example with its printed gains. The paper ranks GISC last, but here "
         "it wins: its toll ripples by dollars, which is not the slow learning that the theory "
-        "describes. Compare paper-fast-separated."
+        "describes. Compare the same example with its time scales apart."
     ),
     "paper-fast-separated": (
         "The paper's first example with a hundredth of the gain and a quicker highway. With the "
@@ -22,7 +45,7 @@ PRESETS = {
     "paper-dynamic": (
         "The paper's second example with its printed gains. The dither is far quicker than the "
         "drivers, so neither controller can feel the slope, and GISC is ahead, against the "
-        "paper's ranking. Compare paper-dynamic-separated."
+        "paper's ranking. Compare the same example with its time scales apart."
     ),
     "paper-dynamic-separated": (
         "The paper's second example with a slower, larger dither and quicker drivers. "
