@@ -89,8 +89,8 @@ def _convert_annotation(note: dict[str, Any], axis: str, scale: float, is_log: b
 
 
 def _relabel(label: dict[str, Any], position: float | None, scale: float) -> None:
-    """A mark such as "target 20" ends on its own position."""
-    found = re.fullmatch(rf"(.* )({NUMERAL})", label.get("text", ""))
+    """A mark such as "target 20" ends on its own position, after a space or a <br>."""
+    found = re.fullmatch(rf"(.*[ >])({NUMERAL})", label.get("text", ""))
     if found and position and math.isclose(read(found[2]), position, rel_tol=_LABEL_ROUNDING):
         label["text"] = found[1] + rescaled(found[2], scale)
 

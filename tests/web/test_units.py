@@ -171,7 +171,7 @@ def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
         [cells | {"hovertemplate": "%{z:.0f} mph for %{x:$.2f}"}],
         theme.axis("Toll ($)"),
         theme.log_axis("Density (veh/mi)"),
-        shapes=[theme.rule("y", 20, "target 20"), theme.rule("y", 5, "zone 2")],
+        shapes=[theme.rule("y", 20, "target 20"), theme.rule("y", 5, "zone 2", "start")],
         annotations=[{"x": 3, "y": 2, "text": "jam 100"}],
     )
     shown = converted_figure(figure, Units("metric", "€"))
@@ -180,7 +180,7 @@ def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
     assert cells["colorbar"]["tickvals"] == pytest.approx([0, 72.42048])
     assert cells["colorbar"]["ticktext"] == ["0", "72"]
     assert cells["hovertemplate"] == "%{z:.0f} km/h for €%{x:.2f}"
-    assert [shape["label"]["text"] for shape in layout["shapes"]] == ["target 12.4", "zone 2"]
+    assert [shape["label"]["text"] for shape in layout["shapes"]] == ["target<br>12.4", "zone 2"]
     assert layout["annotations"] == [{"x": 3, "y": pytest.approx(1.793350), "text": "jam 62.1"}]
     assert figure["data"][0]["zmax"] == 75
 

@@ -60,7 +60,7 @@ def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
         ),
         look="wide",
     )
-    standard = theme.rule("y", 100 * FEDERAL_SHARE, "the standard", "below")
+    standard = theme.rule("y", 100 * FEDERAL_SHARE, "the standard")
     return [
         verdict,
         widgets.chart(
