@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 from isc_core.analysis import scoreboard
 from isc_core.analysis.metrics import ControllerRun
+from isc_core.analysis.moments import when
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.race import LabResult
 from isc_core.engine.setup import settling_band
@@ -30,7 +31,7 @@ def headline(scenario: Scenario, run: ControllerRun) -> str:
     after = run.failed_after_hours
     if after is None:
         return run.status
-    return f"{run.status} after {duration(after)}" if after else f"{run.status} from the start"
+    return f"{run.status} {when(scenario, after)}" if after else f"{run.status} from the start"
 
 
 def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str | None:
