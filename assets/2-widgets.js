@@ -69,17 +69,17 @@
     const name = `${label} ${symbol}`.trim();
     const lastNumber = useRef(props.range[0]);
     if (typeof value === "number") lastNumber.current = value;
-    return h("div", { className: "slider", title: help },
+    return h("div", { className: "slider" },
       h("span", { className: "name" },
         optional && h("input", {
           type: "checkbox", checked: !off, "aria-label": `Use ${label}`,
           onChange: () => tuner.set({ [path]: off ? whenOn : null }),
         }),
-        h("label", { htmlFor: id }, ...title(props))),
+        h("label", { htmlFor: id, "data-help": help }, ...title(props))),
       h("input", {
         type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path,
         value: scale.position(lastNumber.current * perUnit),
-        "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help,
+        "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help, "data-help": help,
         onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }),
       }),
       h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, read: parsed, "aria-label": `${name}, typed` }),
@@ -116,8 +116,8 @@
     const value = tuner.useValue(path);
     const checked = action ? props.checked : value === on;
     const onChange = () => (action ? tuner.act(action) : tuner.set({ [path]: checked ? off : on }));
-    return h("label", { className: "switch", title: help },
-      h("input", { type: "checkbox", role: "switch", checked, onChange, "data-path": path }),
+    return h("label", { className: "switch", "data-help": help },
+      h("input", { type: "checkbox", role: "switch", checked, onChange, "data-path": path, "aria-description": help || undefined }),
       h("span", null, ...title(props)));
   }
 

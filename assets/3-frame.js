@@ -1,14 +1,21 @@
-// What surrounds the views: tabs, messages, appearance, verdicts and tables.
+// What surrounds the views: tabs, the welcome, messages, appearance, verdicts and tables.
 (() => {
   "use strict";
-  const { createElement: h, useEffect, useState } = React;
+  const { createElement: h, useEffect, useLayoutEffect, useRef, useState } = React;
   const tuner = window.tollTuner;
 
   function Tabs({ tabs }) {
     const view = tuner.useValue("options.view");
     const workspace = tuner.useValue("workspace");
     useEffect(() => { setTimeout(tuner.start); }, []); // once Dash has mounted the stores
-    return h("nav", { className: "tabs", "aria-label": "Views" }, tabs[workspace].map(([name, label]) =>
+    const lesson = tuner.useValue("options.lesson");
+    const row = useRef();
+    useEffect(() => { // a view opens at its top; on a phone the tabs scroll sideways
+      const tab = row.current.querySelector("[aria-current]");
+      row.current.parentNode.scrollTop = 0;
+      if (tab) row.current.scrollLeft = tab.offsetLeft - (row.current.clientWidth - tab.offsetWidth) / 2;
+    }, [view, workspace, lesson]);
+    return h("nav", { className: "tabs", "aria-label": "Views", ref: row }, tabs[workspace].map(([name, label]) =>
       h("button", {
         key: name, "aria-current": name === view ? "page" : undefined,
         onClick: () => tuner.set({ "options.view": name }),
@@ -19,6 +26,25 @@
     const workspace = tuner.useValue("workspace");
     return h("nav", { className: "workspaces", "aria-label": "Workspaces" }, titles.map(([value, title]) =>
       h("button", { key: value, "aria-pressed": value === workspace, onClick: () => tuner.act({ name: "open_workspace", value }) }, title)));
+  }
+
+  function Welcome({ text, ways }) {
+    const [view, workspace] = ["options.view", "workspace"].map(tuner.useValue);
+    return view === "race" && workspace === "lab" && h("section", { className: "welcome", "aria-label": "What this is" },
+      h("p", null, text),
+      h("div", null, ways.map((way) => h(window.toll_tuner.Button, { key: way.label, ...way }))));
+  }
+
+  // A phone has no room for the toolbar, nor for the panel beside a view with controls of its own.
+  function PhoneFolds() {
+    const view = tuner.useValue("options.view");
+    const [menu, setMenu] = useState(false);
+    const [panelByView, setPanelByView] = useState({ race: true });
+    const panel = Boolean(panelByView[view]);
+    useLayoutEffect(() => { Object.assign(document.documentElement.dataset, { menu, panel }); });
+    return h("div", { className: "folds" },
+      h("button", { "aria-expanded": panel, "aria-controls": "controls", onClick: () => setPanelByView({ ...panelByView, [view]: !panel }) }, "Sliders"),
+      h("button", { "aria-expanded": menu, "aria-controls": "toolbar", onClick: () => setMenu(!menu) }, "Menu"));
   }
 
   function Messages() {
@@ -67,16 +93,16 @@
 
   function Verdict({ label, look, status, headline, figures, flag }) {
     return h("section", { className: `verdict ${look}`, "data-status": status, "aria-label": `${label} verdict` },
-      h("h2", null, label, " ", h("span", { className: "status" }, headline),
-        flag && h("span", { className: "status warning", title: flag[1] }, flag[0])),
+      h("h2", null, tuner.explained(label), " ", h("span", { className: "status" }, tuner.explained(headline)),
+        flag && h("span", { className: "status warning" }, tuner.term(...flag))),
       h("dl", null, figures.map(([name, value, help]) =>
-        h("div", { key: name, title: help }, h("dt", null, name), h("dd", null, value)))));
+        h("div", { key: name }, h("dt", null, help ? tuner.term(name, help) : tuner.explained(name)), h("dd", null, value)))));
   }
 
   function Table({ label, header, rows, look }) {
     return h("div", { className: `scroller ${look ?? ""}`, tabIndex: 0, role: "group", "aria-label": label },
       h("table", null,
-        h("thead", null, h("tr", null, header.map((text, i) => h("th", { key: i, scope: "col" }, text)))),
+        h("thead", null, h("tr", null, header.map((text, i) => h("th", { key: i, scope: "col" }, tuner.explained(text))))),
         h("tbody", null, rows.map((cells, r) => h("tr", { key: r }, cells.map((text, i) => h("td", { key: i }, text)))))));
   }
 
@@ -89,5 +115,5 @@
     document.getElementById("view").focus();
   });
 
-  Object.assign(window.toll_tuner, { Tabs, Workspaces, Messages, Appearance, Verdict, Table, Lines });
+  Object.assign(window.toll_tuner, { Tabs, Workspaces, Welcome, PhoneFolds, Messages, Appearance, Verdict, Table, Lines });
 })();

@@ -83,12 +83,12 @@
     }, format.toUpperCase());
 
     return h("figure", { className: `card chart ${look ?? ""}`, "data-chart": name },
-      h("div", { className: "heading" }, h("h2", null, title), exporter("png"), exporter("svg")),
+      h("div", { className: "heading" }, h("h2", null, tuner.explained(title)), exporter("png"), exporter("svg")),
       children,
       h("div", { className: "canvas" },
         h("div", { className: "plot", ref: plot, role: "img", "aria-label": `${title} chart` }),
         h("div", { className: "cursor", ref: cursor, hidden: true })),
-      h("figcaption", null, caption));
+      h("figcaption", null, tuner.explained(caption)));
   }
 
   window.toll_tuner.Chart = Chart;

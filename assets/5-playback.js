@@ -12,6 +12,11 @@
   const { money, measure } = window.tollTuner.units;
   const pace = (mph, units) => (Number.isFinite(mph) ? measure(mph, "mph", 0, units) : "speed not modelled");
 
+  function clock(hours, horizon) {
+    const time = new Date(Math.round(hours * 60) * 60_000);
+    return `${horizon > 24 ? `day ${Math.floor(time / 86_400_000) + 1}, ` : ""}${time.toISOString().slice(11, 16)}`;
+  }
+
   function frameAt(run, hours, segments) {
     const bin = Math.max(0, run.hours.findLastIndex((time) => time <= hours));
     return Array.from({ length: segments }, (_, segment) =>
@@ -71,7 +76,7 @@
   }
 
   function Playback(props) {
-    const { horizon, unit, perHour, lengths, runs, units } = props;
+    const { horizon, unit, perHour, startHour, lengths, runs, units } = props;
     const [chosen, choose] = useState(0);
     const [playing, setPlaying] = useState(false);
     const [share, setShare] = useState(0);
@@ -101,7 +106,7 @@
     });
 
     const toggle = () => { if (share >= 1) setShare(0); setPlaying(!playing); };
-    const time = `${(share * horizon * perHour).toFixed(1)} ${unit}`;
+    const time = startHour === null ? `${(share * horizon * perHour).toFixed(1)} ${unit}` : clock(startHour + share * horizon, horizon);
     const described = frame.map((now) => `toll ${money(now.toll, units)}, express ${pace(now.speed, units)}, general ${pace(now.generalSpeed, units)}`);
     return h("section", { className: "card wide playback" },
       h("div", { className: "row" },

@@ -2,8 +2,9 @@
 
 from dash import dcc, html
 
-from components import widgets
+from components import welcome, widgets
 from components.callback import REPLY, REQUEST
+from components.glossary import GLOSSARY
 from components.workspaces import WORKSPACES
 
 INDEX = """<!DOCTYPE html>
@@ -22,11 +23,13 @@ def frame() -> html.Div:
     return html.Div(
         className="frame",
         children=[
+            widgets.Widget("Glossary", terms=GLOSSARY),
             html.A("Skip to the results", href="#view", className="skip"),
             html.Header(
                 [
                     html.H1("Toll Tuner"),
                     widgets.Widget("Workspaces", titles=titles),
+                    widgets.Widget("PhoneFolds"),
                     html.Div(id="toolbar"),
                     widgets.Widget("Appearance"),
                 ]
@@ -35,6 +38,7 @@ def frame() -> html.Div:
             html.Main(
                 [
                     widgets.Widget("Tabs", tabs=tabs),
+                    welcome.strip(),
                     html.Div(id="verdicts"),
                     html.Div(
                         html.P("Running the first scenario…", className="note"),

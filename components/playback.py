@@ -10,6 +10,7 @@ from components.figures.theme import packed
 from components.figures.theory import Overlay
 from components.page import Page
 from components.views import race
+from isc_core.analysis.moments import start_of
 from isc_core.engine.traces import Traces
 from isc_core.model.highways.base import segment_demand, speed
 from isc_core.scenario.schema import Scenario
@@ -29,6 +30,7 @@ def cards(page: Page) -> list[Any]:
         horizon=scenario.run.hours,
         unit=unit,
         perHour=per_hour,
+        startHour=start_of(scenario),
         lanes=lanes,
         lengths=[segment["length"] for segment in segments],
         runs=[

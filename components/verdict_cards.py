@@ -21,25 +21,15 @@ from isc_core.wording import number, whole_dollars
 def of_controllers(page: Page) -> list[Any]:
     scenario, verdicts = page.scenario, []
     for label, run in zip(scenario.labels, page.result.runs, strict=True):
-        figures = [
-            [
-                score_label(scenario),
-                f"{number(score(scenario, run.mean_cost))} {scenario.objective.score_unit}".strip(),
-                "The time average of the cost. tMSE is the mean squared distance from the "
-                "target density.",
-            ]
-        ]
+        scored = f"{number(score(scenario, run.mean_cost))} {scenario.objective.score_unit}".strip()
         if scenario.objective.tracks_density:
-            figures.append(
-                [
-                    "Overshoot",
-                    f"{overshoot_text(run, 2)} veh/mi",
-                    "How far a dither period's mean density goes past the target.",
-                ]
-            )
-        figures.append(
-            ["Swing", swing_text(run), "The toll's largest move within one dither period."]
-        )
+            figures = [
+                [score_label(scenario), scored],
+                ["Overshoot", f"{overshoot_text(run, 2)} veh/mi"],
+            ]
+        else:
+            figures = [[score_label(scenario), scored, "The average over the whole run."]]
+        figures.append(["Swing", swing_text(run)])
         verdicts.append(
             widgets.Widget(
                 "Verdict",

@@ -95,8 +95,13 @@ def row(*children: Any) -> html.Div:
     return html.Div([child for child in children if child is not None], className="row")
 
 
-def note(text: str, look: str = "") -> html.P:
-    return html.P(text, className=f"note {look}")
+def prose(text: str, look: str = "") -> Widget:
+    """A paragraph in which the glossary's terms explain themselves."""
+    return Widget("Prose", text=text, look=look)
+
+
+def note(text: str, look: str = "") -> Widget:
+    return prose(text, f"note {look}")
 
 
 def table(

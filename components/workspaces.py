@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any
+from typing import Any, Literal
 
 from components import verdict_cards
 from components.controls import freeway as freeway_controls
@@ -75,14 +75,14 @@ def of(scenario: Scenario) -> Workspace:
     return WORKSPACES[scenario.highway.family]
 
 
-def open_workspace(page: Page, value: Family) -> None:
+def open_workspace(page: Page, value: Family, view: Literal["race", "data"] = "race") -> None:
     """As it was left."""
     if value != page.scenario.highway.family:
         left = from_token(page.options.left_behind) if page.options.left_behind else None
         page.adopt(
             left if left and left.highway.family == value else preset(WORKSPACES[value].preset)
         )
-        page.choose(view="race", undo=None)
+        page.choose(view=view, undo=None)
 
 
 ACTIONS = (open_workspace,)

@@ -129,17 +129,13 @@ class Theme:
         )
 
     def rule(self, axis: str, value: float, text: str, place: str = "end") -> dict[str, Any]:
-        """A labelled line across the chart at `value` on `axis`."""
+        """A labelled line across the chart at `value` on `axis`.
+
+        The label is in the margin, clear of the data. With `place` "start", a level line's is
+        inside, at the left.
+        """
         across = "y" if axis == "x" else "x"
-        anchor = (
-            {"yanchor": "top" if place == "below" else "bottom"}
-            if axis == "y"
-            else {
-                "textangle": 0,
-                "xanchor": "left",
-                "yanchor": "top" if place == "end" else "bottom",
-            }
-        )
+        beside = axis == "y" and place != "start"
         return {
             "type": "line",
             f"{axis}ref": axis,
@@ -154,10 +150,12 @@ class Theme:
                 "dash": "dash",
             },
             "label": {
-                "text": text,
+                "text": text.replace(" ", "<br>") if beside else text,
                 "textposition": "start" if place == "start" else "end",
-                "font": {"color": self.ink},
-                **anchor,
+                "font": {"color": self.ink, "size": self.font_size - 1},
+                "textangle": 0,
+                "xanchor": "left",
+                "yanchor": "middle" if beside else "bottom",
             },
         }
 
@@ -178,6 +176,10 @@ class Theme:
     ) -> Figure:
         for trace in traces:  # so that a trace hidden by a click stays hidden after an update
             trace.setdefault("uid", "t" + trace["name"].encode().hex())
+        rules = [shape for shape in layout.get("shapes", ()) if "yanchor" in shape.get("label", ())]
+        has_label_beside = any(rule["label"]["yanchor"] == "middle" for rule in rules)
+        has_label_above = any(rule.get("yref") == "paper" for rule in rules)
+        has_legend = layout.get("showlegend", True)  # it adds its own height to the top margin
         return {
             "data": traces,
             "layout": {
@@ -192,15 +194,16 @@ class Theme:
                 },
                 "margin": {
                     "l": 4.6 * self.font_size,
-                    "r": 12,
-                    "t": 2 * self.font_size,
+                    "r": 4.6 * self.font_size if has_label_beside else 12,
+                    "t": 2 * self.font_size if has_label_above or not has_legend else 2,
                     "b": 3.2 * self.font_size,
                 },
                 "legend": {
                     "orientation": "h",
                     "x": 0,
                     "y": 1,
-                    "yanchor": "bottom",
+                    "yref": "container",
+                    "yanchor": "top",
                     "tracegroupgap": 0,
                     "font": {"size": self.font_size - 1},
                 },

@@ -55,5 +55,5 @@ def overlay(
                 f"{label}: {bound_premise(bound, optimum, along, scenario.run.u0, segment)}"
             )
             if bound <= scenario.run.hours:
-                drawn.shapes.append(theme.rule("x", bound * per_hour, "T*", "start"))
+                drawn.shapes.append(theme.rule("x", bound * per_hour, "T*"))
     return drawn

@@ -1,19 +1,26 @@
 """Density, toll and MSE against time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from components.figures import clock
+from components.figures.smoothing import running_mean, window_for
 from components.figures.theme import Figure, Theme, Trace, faded
+from isc_core.analysis.moments import start_of
 from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import score_label
+from isc_core.engine.driver import Array
 from isc_core.engine.traces import Traces
 from isc_core.wording import dollars, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
 _MSE_DECADES = 5
 _DEMAND_HEADROOM = 3.5
+_UNSEEN_SCALE = {"overlaying": "y", "visible": False, "fixedrange": True}
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,17 @@ class Timeline:
     @property
     def per_hour(self) -> float:
         return time_unit(self.result.scenario.run.hours)[1]
+
+    @property
+    def _stretch(self) -> tuple[float, float]:
+        return self.window or (0, self.result.scenario.run.hours)
+
+    @property
+    def smoothing(self) -> float | None:
+        """The hours that the MSE or score is averaged over, where a sign or a day makes it jump."""
+        scenario, (start, end) = self.result.scenario, self._stretch
+        is_calm = scenario.operations is None and scenario.conditions.is_steady
+        return None if is_calm else window_for(end - start)
 
     def _controllers(self) -> list[tuple[str, str, Traces, dict[str, Any]]]:
         """Label, colour, traces, and the style of its main line."""
@@ -81,12 +99,12 @@ class Timeline:
             lines.append(
                 theme.line(x, getattr(traces, mean)[:, self.segment], label, colour, **style)
             )
-        return bands + self._ghosts(mean) + lines
+        return bands + self._ghosts(attrgetter(mean)) + lines
 
-    def _ghosts(self, name: str, factor: float = 1.0) -> list[Trace]:
+    def _ghosts(self, read: Callable[[Traces], Array]) -> list[Trace]:
         lines: list[Trace] = []
         for label, kind, traces in self.ghosts:
-            values = factor * getattr(traces, name)
+            values = read(traces)
             y = values if values.ndim == 1 else values[:, min(self.segment, values.shape[1] - 1)]
             lines.append(
                 self.theme.line(
@@ -102,12 +120,15 @@ class Timeline:
         return lines
 
     def figure(self, traces: list[Trace], y: dict[str, Any], *shapes: dict[str, Any]) -> Figure:
-        hours = self.result.scenario.run.hours
-        span = [end * self.per_hour for end in self.window or (0, hours)]
-        x = self.theme.axis(
-            f"Time ({time_unit(hours)[0]}{self._since()})", range=span, hoverformat=".4~g"
-        )
+        scenario, hours = self.result.scenario, self.result.scenario.run.hours
+        span = [end * self.per_hour for end in self._stretch]
         conditions, more = self._conditions()
+        if start_of(scenario) is None:
+            x = self.theme.axis(f"Time ({time_unit(hours)[0]})", range=span, hoverformat=".4~g")
+        else:
+            x = clock.elapsed_axis(self.theme, scenario, self._stretch, self.per_hour)
+            conditions.insert(0, clock.hover_line(scenario, self.traces[0].hours, self.per_hour))
+            more.setdefault("yaxis2", _UNSEEN_SCALE)
         return self.theme.figure(
             conditions + traces,
             x,
@@ -116,11 +137,6 @@ class Timeline:
             hovermode="x unified",
             **more,
         )
-
-    def _since(self) -> str:
-        days = self.result.scenario.conditions
-        hour, minute = divmod(round(60 * days.start_hour), 60)
-        return f" since {hour % 24:02}:{minute:02}" if days.demand else ""
 
     def _conditions(self) -> tuple[list[Trace], dict[str, Any]]:
         """Demand as a hill along the foot of the chart, on a scale of its own."""
@@ -141,12 +157,7 @@ class Timeline:
             legendrank=2000,
             hovertemplate="%{y:,.0f} veh/h",
         )
-        scale = {
-            "overlaying": "y",
-            "range": [0, _DEMAND_HEADROOM * max(demand.max(), 1)],
-            "visible": False,
-            "fixedrange": True,
-        }
+        scale = _UNSEEN_SCALE | {"range": [0, _DEMAND_HEADROOM * max(demand.max(), 1)]}
         return [hill], {"yaxis2": scale}
 
     def _incidents(self) -> list[dict[str, Any]]:
@@ -182,7 +193,7 @@ class Timeline:
             return []
         toll = best[self.segment]
         return [
-            self.theme.rule("y", toll, "u* drifts" if drift else f"u* {dollars(toll)}", "below")
+            self.theme.rule("y", toll, "u* drifts" if drift else f"u* {dollars(toll)}")
             | {"y1": toll + drift}
         ]
 
@@ -227,32 +238,34 @@ class Timeline:
                 )
         return marks
 
+    def _smoothed(self, traces: Traces, values: Array) -> Array:
+        return running_mean(traces.hours, values, self.smoothing) if self.smoothing else values
+
+    def _scores(self, read: Callable[[Traces], Array]) -> list[Trace]:
+        """A line a controller. Behind one that is smoothed lies the same line as it ran."""
+        behind, lines = [], self._ghosts(lambda traces: self._smoothed(traces, read(traces)))
+        for label, colour, traces, style in self._controllers():
+            x, values = traces.hours * self.per_hour, read(traces)
+            lines.append(self.theme.line(x, self._smoothed(traces, values), label, colour, **style))
+            if self.smoothing:
+                quiet: dict[str, Any] = {"legendgroup": label, "showlegend": False}
+                name, faint = f"{label} unsmoothed", faded(colour, 0.2)
+                behind.append(self.theme.line(x, values, name, faint, 1, hoverinfo="skip", **quiet))
+        return behind + lines
+
     def score(self) -> Figure:
         scenario = self.result.scenario
         factor = scenario.objective.score_per_cost(scenario.highway.tolls)
-        lines = self._ghosts("cost", factor)
-        for label, colour, traces, style in self._controllers():
-            lines.append(
-                self.theme.line(
-                    traces.hours * self.per_hour, factor * traces.cost, label, colour, **style
-                )
-            )
-        return self.figure(
-            lines, self.theme.axis(f"{score_label(scenario)} ({scenario.objective.score_unit})")
-        )
+        y = self.theme.axis(f"{score_label(scenario)} ({scenario.objective.score_unit})")
+        return self.figure(self._scores(lambda traces: factor * traces.cost), y)
 
     def mse(self) -> Figure:
-        lines = self._ghosts("mse")
-        top = max(np.nan_to_num(traces.mse).max() for traces in self.traces)
-        floor = max(top, 1e-6) * 10.0**-_MSE_DECADES  # a log axis has no place for zero
-        for label, colour, traces, style in self._controllers():
-            lines.append(
-                self.theme.line(
-                    traces.hours * self.per_hour,
-                    np.maximum(traces.mse, floor),
-                    label,
-                    colour,
-                    **style,
-                )
-            )
-        return self.figure(lines, self.theme.log_axis("MSE ((veh/mi)²)"))
+        top = max(1e-6, *(np.nan_to_num(traces.mse).max() for traces in self.traces))
+        floor = top * 10.0**-_MSE_DECADES  # a log axis has no place for zero
+        y = self.theme.log_axis("MSE ((veh/mi)²)")
+        if self.smoothing and not self.ghosts:  # each crossing of the target is a spike downward
+            means = np.concatenate([self._smoothed(each, each.mse) for each in self.traces])
+            least = max(np.nanmin(means, initial=top), floor)
+            y["dtick"] = 1 if top > 100 * least else None
+            y["range"] = [np.floor(2 * np.log10(least) - 0.2) / 2, np.ceil(2 * np.log10(top)) / 2]
+        return self.figure(self._scores(lambda traces: np.maximum(traces.mse, floor)), y)

@@ -6,19 +6,22 @@ import numpy as np
 
 from components.figures.theme import Figure, Theme, Trace, faded, packed
 from isc_core.analysis.optimum import Optimum
+from isc_core.analysis.race import LabResult
 from isc_core.analysis.viability import PhasePlane, Viability
+from isc_core.engine.driver import Array
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import dollars
 
 _DENSITY = "Density ρ (veh/mi/lane)"
 _SECOND_STATE = {"q": "Inflow q (veh/h)", "gp_hours": "General-lane travel time (h)"}
 _ARROW_LENGTH = 0.6  # of the grid's spacing
+_FIELD_ARROWS = 7, 12  # rows and columns
 
 
 def _landmarks(theme: Theme, optimum: Optimum, segment: int) -> list[dict[str, Any]]:
     fold, rules = optimum.folds[segment], []
     if fold is not None:
-        rules.append(theme.rule("x", fold, f"fold {dollars(fold)}", "start"))
+        rules.append(theme.rule("x", fold, "fold"))
     if optimum.tolls:
         rules.append(
             theme.rule("x", optimum.tolls[segment], f"u* {dollars(optimum.tolls[segment])}")
@@ -26,7 +29,7 @@ def _landmarks(theme: Theme, optimum: Optimum, segment: int) -> list[dict[str, A
     return rules
 
 
-def vector_field(theme: Theme, view: Viability, optimum: Optimum, segment: int) -> Figure:
+def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int) -> Figure:
     reach = float(np.nanpercentile(np.abs(view.field), 90)) or 1.0
     field = {
         "type": "heatmap",
@@ -37,15 +40,11 @@ def vector_field(theme: Theme, view: Viability, optimum: Optimum, segment: int) 
         "zmin": -reach,
         "zmax": reach,
         "colorscale": [
-            [0, faded(theme.accent(0), 0.6)],
-            [0.5, faded(theme.paper, 0.6)],
-            [1, faded(theme.accent(1), 0.6)],
+            [0, faded(theme.accent(0), 0.35)],
+            [0.5, faded(theme.paper, 0.35)],
+            [1, faded(theme.accent(1), 0.35)],
         ],
-        "colorbar": {
-            "title": {"text": "In − out (veh/h)", "side": "right"},
-            "thickness": 10,
-            "outlinewidth": 0,
-        },
+        "showscale": False,
         "hovertemplate": "$%{x:.2f}, %{y:.3~g} veh/mi: %{z:+.0f} veh/h<extra></extra>",
     }
     branches = [
@@ -56,11 +55,52 @@ def vector_field(theme: Theme, view: Viability, optimum: Optimum, segment: int) 
             theme.ink,
             dash=dash,
         )
-        for stable, name, dash in ((True, "stable equilibria", "solid"), (False, "unstable", "dot"))
+        for stable, name, dash in ((True, "stable", "solid"), (False, "unstable", "dot"))
     ]
     x = theme.axis("Toll u ($)", range=view.field_tolls[[0, -1]].tolist())
     y = theme.log_axis(_DENSITY, range=np.log10(view.field_densities[[0, -1]]).tolist())
-    return theme.figure([field, *branches], x, y, shapes=_landmarks(theme, optimum, segment))
+    traces = [field, _field_arrows(theme, view), *branches, *_paths(theme, result, segment)]
+    return theme.figure(traces, x, y, shapes=_landmarks(theme, result.optimum, segment))
+
+
+def _field_arrows(theme: Theme, view: Viability) -> Trace:
+    """Under a constant toll only the density moves, so each points straight up or down."""
+    rows, columns = (
+        ((np.arange(count) + 0.5) * size / count).astype(int)
+        for count, size in zip(_FIELD_ARROWS, view.field.shape, strict=True)
+    )
+    tolls, densities = np.meshgrid(view.field_tolls[columns], view.field_densities[rows])
+    spacing = densities[1, 0] / densities[0, 0]  # a ratio, on the log axis
+    reach = spacing ** (_ARROW_LENGTH / 2 * np.sign(view.field[np.ix_(rows, columns)]))
+    tails, heads = np.array([tolls, densities / reach]), np.array([tolls, densities * reach])
+    return _arrows(theme, tails, heads, faded(theme.ink, 0.55), showlegend=False)
+
+
+def _paths(theme: Theme, result: LabResult, segment: int) -> list[Trace]:
+    """From the emptiest and the fullest start. Each is thinner than the last, as they overlap."""
+    scenario, paths = result.scenario, []
+    starts = scenario.run.starting_densities[[0, -1]]
+    widths = np.linspace(1.5, min(1.5 * len(result.runs), 5), len(result.runs))[::-1]
+    for label, run, width in zip(scenario.labels, result.runs, widths.tolist(), strict=True):
+        tolls = run.traces.start_nominal_toll[[0, -1], :, segment]
+        densities = run.traces.start_density[[0, -1], :, segment]
+        x = np.column_stack([tolls[:, 0], tolls, starts * np.nan])
+        y = np.column_stack([starts, densities, starts * np.nan])
+        colour, ends = theme.colour(run.kind), ([0, 1], np.isfinite(y).sum(axis=1) - 1)
+        shared: dict[str, Any] = {"legendgroup": label, "hoverinfo": "skip"}
+        paths += [
+            theme.line(x.ravel(), y.ravel(), label, colour, width, **shared),
+            theme.points(
+                x[ends],
+                y[ends],
+                f"{label} ends",
+                colour,
+                size=4 + 1.5 * width,
+                showlegend=False,
+                **shared,
+            ),
+        ]
+    return paths
 
 
 def response(
@@ -70,7 +110,8 @@ def response(
     if scenario.objective.tracks_density:
         shapes.append(theme.rule("y", scenario.objective.rho_ref, "target"))
     curve = theme.line(view.along.tolls, view.along.density, "ℓ(u)", theme.ink)
-    return theme.figure([curve], theme.axis("Toll u ($)"), theme.axis(_DENSITY), shapes=shapes)
+    x, y = theme.axis("Toll u ($)"), theme.axis(_DENSITY)
+    return theme.figure([curve], x, y, shapes=shapes, showlegend=False)
 
 
 def cost(
@@ -95,7 +136,7 @@ def cost(
 def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
     second = [*scenario.lab_road.states, ""][1]
     if second:
-        traces, y = [_arrows(theme, plane)], theme.axis(_SECOND_STATE.get(second, second))
+        traces, y = [_phase_arrows(theme, plane)], theme.axis(_SECOND_STATE.get(second, second))
     else:
         traces = [theme.line(plane.densities, plane.rates, "dρ/dt", theme.accent(3))]
         y = theme.axis("dρ/dt (veh/mi per h)", zeroline=True, zerolinecolor=faded(theme.ink, 0.5))
@@ -106,19 +147,24 @@ def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
     return theme.figure(traces, theme.axis(_DENSITY), y)
 
 
-def _arrows(theme: Theme, plane: PhasePlane) -> Trace:
+def _phase_arrows(theme: Theme, plane: PhasePlane) -> Trace:
     """Directions only: the speeds differ by orders of magnitude."""
     starts = np.array(np.meshgrid(plane.densities, plane.second))
     spacing = np.array([np.diff(plane.densities)[0], np.diff(plane.second)[0]])[:, None, None]
     direction = plane.rates / spacing
     reach = _ARROW_LENGTH / 2 * spacing * direction / np.maximum(np.hypot(*direction), 1e-300)
-    x, y = np.stack([starts - reach, starts + reach, starts * np.nan], axis=-1).reshape(2, -1)
-    heads = {
+    return _arrows(theme, starts - reach, starts + reach, theme.accent(3))
+
+
+def _arrows(theme: Theme, tails: Array, heads: Array, colour: str, **more: Any) -> Trace:
+    """`tails` and `heads` have x and y on their first axis."""
+    x, y = np.stack([tails, heads, tails * np.nan], axis=-1).reshape(2, -1)
+    marker = {
         "symbol": "arrow",
         "angleref": "previous",
         "size": [0, 7, 0] * (len(x) // 3),
         "line": {"width": 0},
     }
     return theme.line(
-        x, y, "flow", theme.accent(3), 1, mode="lines+markers", marker=heads, hoverinfo="skip"
+        x, y, "flow", colour, 1, mode="lines+markers", marker=marker, hoverinfo="skip", **more
     )

@@ -61,7 +61,7 @@ def _text(page: Page, lesson: Lesson) -> html.Section:
     moved = page.scenario != lesson.scenario(step)
     return widgets.card(
         f"{lesson.title}: {lesson.question}",
-        html.P(lesson.steps[step].notice),
+        widgets.prose(lesson.steps[step].notice, "notice"),
         html.Div(sliders, className="sliders"),
         widgets.row(
             go("Back", step - 1),

@@ -3,6 +3,7 @@
 from dash import html
 
 from components import comparison, widgets
+from components.figures.theme import colour_class
 from components.figures.theory import Overlay, overlay
 from components.figures.timeline import Timeline
 from components.header import preset_name
@@ -12,6 +13,7 @@ from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import finding, remarks
 from isc_core.engine.traces import MAX_INDIVIDUAL_STARTS, Traces
 from isc_core.scenario.presets import PRESETS
+from isc_core.wording import duration
 
 TITLE = "Race"
 _RIPPLE_PERIODS = 8
@@ -57,7 +59,19 @@ def theory_of(page: Page, timeline: Timeline, wanted: bool) -> Overlay:
     return overlay(page.results, page.theme, page.scenario, page.segment, timeline.per_hour)
 
 
+def _toll_remark(result: LabResult) -> str:
+    best = result.optimum.tolls
+    if not best or result.scenario.conditions.demand:
+        return ""
+    return "The best, u*, is a negative toll: a subsidy." if min(best) < 0 else "The best is u*."
+
+
 def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
+    smoothed = (
+        f" Bold lines are means over {duration(timeline.smoothing)}; faint ones are unsmoothed."
+        if timeline.smoothing
+        else ""
+    )
     described = {
         "density": (
             "Density",
@@ -67,13 +81,14 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
         "toll": (
             "Toll",
             timeline.toll(theory.traces, *theory.shapes),
-            "The line is the nominal toll û; the band is the toll as posted. Below $0 is a "
-            "subsidy.",
+            "The line is the nominal toll û; the band is the toll as posted. "
+            + _toll_remark(timeline.result),
         ),
         "mse": (
-            "Mean squared error",
+            "Mean squared error (MSE)",
             timeline.mse(),
-            "The squared distance from the target density, over all starts. Lower is better.",
+            "The squared distance from the target density, over starts. Lower is better."
+            + smoothed,
         ),
     }
     several = timeline.result.scenario.highway.tolls > 1
@@ -85,7 +100,7 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
         described["score"] = (
             objective.score_label,
             timeline.score(),
-            f"What the controllers are after, over all starts. {better} is better.",
+            f"What the controllers are after, over starts. {better} is better.{smoothed}",
         )
     return {
         name: widgets.chart(
@@ -114,6 +129,7 @@ def render(page: Page) -> html.Div:
 def _story(page: Page, theory: Overlay) -> html.Section:
     scenario, result = page.scenario, page.result
     name = preset_name(scenario)
+    racing = {each.label: colour_class(each.kind) for each in scenario.controllers}
     failing = [each for each in page.results.diagnose(scenario).findings if each.level == "fails"]
     return widgets.card(
         "What this run shows",
@@ -125,6 +141,7 @@ def _story(page: Page, theory: Overlay) -> html.Section:
                 *([widgets.note(PRESETS[name])] if name else []),
                 *map(finding_line, failing[:1]),
                 *(widgets.note(text, "caution") for text in remarks(result)),
+                widgets.Widget("Definitions", terms=list(racing.items())),
             ],
             className="story",
             tabIndex=0,

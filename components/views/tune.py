@@ -41,7 +41,7 @@ def render(page: Page) -> html.Div:
 def finding_line(finding: Finding) -> html.Div:
     parts: list[Any] = [
         html.Span(finding.level, className=f"status {finding.level}"),
-        html.Span(finding.text),
+        widgets.prose(finding.text),
     ]
     if finding.fix_path:
         parts.append(

@@ -19,11 +19,13 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
         "field": widgets.chart(
             "field",
             "Vector field and equilibria",
-            "Orange fills the lane and blue drains it."
+            "Arrows show where a constant toll takes the density: orange fills the lane and blue "
+            "drains it. Each controller's path leads from the emptiest and the fullest start to a "
+            "dot."
             + (
                 "" if optimum.folds[segment] is None else " Left of the fold only gridlock remains."
             ),
-            figures.vector_field(theme, view, optimum, segment),
+            figures.vector_field(theme, view, page.result, segment),
         ),
         "response": widgets.chart(
             "response",
@@ -94,7 +96,10 @@ def _facts(page: Page, optimum: Optimum) -> html.Div:
     return html.Div(
         className="card wide",
         children=widgets.row(
-            *(html.Span([f"{name} ", html.B(value)]) for name, value in facts.items()),
+            *(
+                html.Div([widgets.prose(name), html.B(value)], className="fact")
+                for name, value in facts.items()
+            ),
             widgets.segment_picker(page.scenario.highway.tolls),
             widgets.note(" ".join(remarks)),
         ),
@@ -135,5 +140,4 @@ def _assumptions(page: Page, optimum: Optimum, view: Viability) -> html.Section:
     return widgets.card(
         "The paper's assumptions, checked numerically",
         widgets.table("Assumptions", ["Assumption", "On this road"], rows),
-        look="wide",
     )

@@ -68,7 +68,7 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
     band = f"Lines are means over the days; the band is {by_clock.focus}'s range."
     described = {}
     if zones:
-        standard = page.theme.rule("y", FEDERAL_SPEED, "standard", "below")
+        standard = page.theme.rule("y", FEDERAL_SPEED, "standard")
         described = {
             "toll": (
                 f"Toll{where}",

@@ -11,8 +11,8 @@ GROUPS = {
     "The paper's examples": {
         "paper-fast": "Fast drivers, as printed",
         "paper-fast-separated": "Fast drivers, time scales apart",
-        "paper-dynamic": "Slow drivers, as printed",
-        "paper-dynamic-separated": "Slow drivers, time scales apart",
+        "paper-dynamic": "Driver dynamics, as printed",
+        "paper-dynamic-separated": "Driver dynamics, time scales apart",
     },
     "Toward a real road": {
         "corridor": "Three tolls in a row",
