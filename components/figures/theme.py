@@ -205,6 +205,7 @@ class Theme:
                     "yref": "container",
                     "yanchor": "top",
                     "tracegroupgap": 0,
+                    "bgcolor": faded(self.paper, 0),
                     "font": {"size": self.font_size - 1},
                 },
                 "showlegend": True,

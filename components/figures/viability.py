@@ -58,7 +58,7 @@ def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int)
         for stable, name, dash in ((True, "stable", "solid"), (False, "unstable", "dot"))
     ]
     x = theme.axis("Toll u ($)", range=view.field_tolls[[0, -1]].tolist())
-    y = theme.log_axis(_DENSITY, range=np.log10(view.field_densities[[0, -1]]).tolist())
+    y = theme.log_axis(_DENSITY, dtick="D2", range=np.log10(view.field_densities[[0, -1]]).tolist())
     traces = [field, _field_arrows(theme, view), *branches, *_paths(theme, result, segment)]
     return theme.figure(traces, x, y, shapes=_landmarks(theme, result.optimum, segment))
 
