@@ -69,17 +69,17 @@
     const name = `${label} ${symbol}`.trim();
     const lastNumber = useRef(props.range[0]);
     if (typeof value === "number") lastNumber.current = value;
-    return h("div", { className: "slider", title: help },
+    return h("div", { className: "slider" },
       h("span", { className: "name" },
         optional && h("input", {
           type: "checkbox", checked: !off, "aria-label": `Use ${label}`,
           onChange: () => tuner.set({ [path]: off ? whenOn : null }),
         }),
-        h("label", { htmlFor: id }, ...title(props))),
+        h("label", { htmlFor: id, "data-help": help }, ...title(props))),
       h("input", {
         type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path,
         value: scale.position(lastNumber.current * perUnit),
-        "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help,
+        "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help, "data-help": help,
         onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }),
       }),
       h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, read: parsed, "aria-label": `${name}, typed` }),
@@ -116,24 +116,27 @@
     const value = tuner.useValue(path);
     const checked = action ? props.checked : value === on;
     const onChange = () => (action ? tuner.act(action) : tuner.set({ [path]: checked ? off : on }));
-    return h("label", { className: "switch", title: help },
-      h("input", { type: "checkbox", role: "switch", checked, onChange, "data-path": path }),
+    return h("label", { className: "switch", "data-help": help },
+      h("input", { type: "checkbox", role: "switch", checked, onChange, "data-path": path, "aria-description": help || undefined }),
       h("span", null, ...title(props)));
   }
 
-  function Choice({ label, choices, path, action, value, extra, quiet }) {
+  function Choice({ label, choices, path, action, value, extra, quiet, groups }) {
     const bound = tuner.useValue(path);
     const id = useId();
     const onChange = (event) => {
-      const [chosen] = choices[event.target.selectedIndex];
+      const [chosen] = choices.find(([key]) => String(key) === event.target.value);
       if (action) tuner.act({ name: action, value: chosen, ...extra });
       else tuner.set({ [path]: chosen });
     };
     const current = choices.some(([key]) => key === bound) ? bound : value;
+    const optionsIn = (group) => choices.filter(([key]) => groups?.[key] === group)
+      .map(([key, text]) => h("option", { key, value: String(key) }, text));
     return h("span", { className: "choice" },
       h("label", { htmlFor: id, className: quiet ? "unseen" : "" }, label),
       h("select", { id, value: String(current ?? choices[0][0]), onChange },
-        choices.map(([key, text]) => h("option", { key, value: String(key) }, text))));
+        [...new Set(choices.map(([key]) => groups?.[key]))].flatMap((group) =>
+          (group ? h("optgroup", { key: group, label: group }, optionsIn(group)) : optionsIn(group)))));
   }
 
   function Button({ label, look, title: tip, action, changes, disabled, spoken }) {
