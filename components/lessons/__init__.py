@@ -80,6 +80,11 @@ def parse_lesson(content: bytes) -> Lesson:
     return lesson
 
 
+def _place(path: Path) -> str:
+    """By name, with 10 after 9."""
+    return re.sub(r"^\d+", lambda number: number[0].zfill(6), path.name)
+
+
 def catalogue() -> tuple[dict[str, Lesson], list[str]]:
     """The lessons by name, and what is wrong with any file that is left out.
 
@@ -89,7 +94,7 @@ def catalogue() -> tuple[dict[str, Lesson], list[str]]:
     for folder in filter(None, (str(Path(__file__).parent), os.environ.get("TOLL_TUNER_LESSONS"))):
         if not Path(folder).is_dir():
             faults.append("TOLL_TUNER_LESSONS is not a folder.")
-        for path in sorted(Path(folder).glob("*.toml")):
+        for path in sorted(Path(folder).glob("*.toml"), key=_place):
             try:
                 lessons[re.sub(r"^\d+-", "", path.stem)] = parse_lesson(path.read_bytes())
             except (InputError, OSError) as error:
