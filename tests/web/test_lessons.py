@@ -14,14 +14,28 @@ from isc_core.scenario.paths import describe
 LESSONS, FAULTS = lessons.catalogue()
 
 
+def policy_facts(run, start_hour):
+    clock = start_hour + run.traces.hours
+
+    def between(means):
+        return lambda start, end: means[(start <= clock) & (clock <= end)]
+
+    return SimpleNamespace(
+        **vars(run.figures),
+        queue=between(run.traces.queue[1]),
+        toll=between(run.traces.toll[1].sum(axis=-1)),
+        slowest_general_minutes=float(run.traces.general_minutes[1].max()),
+    )
+
+
 def facts(scenario):
     """The names that a claim may use."""
     result, names = simulate(scenario), dict(scenario)
+    names["changed"] = lambda changes: SimpleNamespace(**facts(scenario.replace(changes)))
     if scenario.highway.family == "freeway":
-        runs = result.summary()["controllers"]
-        return {
-            controller.kind: SimpleNamespace(**run["freeway"])
-            for controller, run in zip(scenario.controllers, runs, strict=True)
+        return names | {
+            run.kind: policy_facts(run, scenario.conditions.start_hour)
+            for run in result.policies.values()
         }
     summary, slope = result.summary(), slope_along([cost_slice(scenario, result.optimum, 0)])
     for controller, run, figures in zip(
@@ -47,7 +61,8 @@ def facts(scenario):
 
 
 def test_every_lesson_loads():
-    assert (len(LESSONS), FAULTS) == (7, [])
+    assert (len(LESSONS), FAULTS) == (10, [])
+    assert list(LESSONS)[-2:] == ["oscillation", "revenue"]
 
 
 @pytest.mark.parametrize("name", LESSONS)
