@@ -114,7 +114,7 @@ def changed(opinion, side, **by_policy):
     ("delays", "meets", "said", "disagreements"),
     [
         ((1050, 1900), (True, True), "Fixed, holds in SUMO", 0),
-        ((1500, 1200), (True, True), "SUMO puts Minnesota ahead of Fixed", 2),
+        ((1500, 1200), (True, True), "SUMO puts Density formula ahead of Fixed", 2),
         ((1000, 2000), (False, True), "does not hold in SUMO", 1),
     ],
 )
