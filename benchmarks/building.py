@@ -16,9 +16,9 @@ _FORTNIGHT = [date(2025, 3, 3) + timedelta(days) for days in range(12)]
 
 def _fortnights(count: int) -> list[tuple[str, bytes]]:
     """The sample, again and again, as a file for each two weeks."""
-    files = []
+    files, fortnight = [], sample.detector_file(sample.truth())
     for later in range(count):
-        content = sample.synthetic_files()[0][1].replace(b"2025-03-", b"@")
+        content = fortnight.replace(b"2025-03-", b"@")
         for day in _FORTNIGHT:
             content = content.replace(
                 f"@{day:%d}".encode(), f"{day + timedelta(14 * later)}".encode()

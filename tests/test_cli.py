@@ -88,3 +88,8 @@ def test_symbols_are_spelt_out_where_the_output_has_none(monkeypatch):
     assert "epsilon" in text
     assert "-$5.72" in text
     assert not {"?", "\\"} & set(text)
+
+
+def test_diagnose_says_so_when_it_has_nothing_to_say(capsys):
+    assert main(["diagnose", "tour", "--set", 'controllers=[{"kind": "pi"}]']) == 0
+    assert capsys.readouterr().out.startswith("Nothing to diagnose")

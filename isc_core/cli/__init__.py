@@ -22,6 +22,7 @@ from isc_core.cli import (
     rehearse,
     robustness,
     run,
+    sample,
     tune,
 )
 from isc_core.cli import map as map_command
@@ -38,6 +39,7 @@ COMMANDS: dict[str, ModuleType] = {
     "map": map_command,
     "robustness": robustness,
     "build": build,
+    "sample": sample,
     "calibrate": calibrate,
     "presets": presets,
 }

@@ -3,11 +3,15 @@
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
+from isc_core.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
     parser.add_argument("--days", type=int, help="default: the scenario's, up to 16")
+    parser.add_argument(
+        "--first", type=int, metavar="N", help="only the first N policies; default: all"
+    )
     parser.add_argument(
         "--export", metavar="ZIP", help="also write SUMO's files for the first policy"
     )
@@ -18,8 +22,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from isc_core.sumo.job import check
 
+    if options.first is not None and options.first < 1:
+        raise InputError(f"--first must be 1 or more, not {options.first}.")
+    scenario = common.scenario_from(options)
+    chosen = scenario.model_copy(update={"controllers": scenario.controllers[: options.first]})
     with common.progress_line() as progress:
-        opinion = check(common.scenario_from(options), days=options.days, progress=progress)
+        opinion = check(chosen, days=options.days, progress=progress)
     sentences = "\n".join([opinion.finding(), *opinion.disagreements(), opinion.basis()])
     text = f"{common.table(*opinion.table(), options)}\n\n{sentences}"
     common.deliver(options, opinion.summary(), opinion.to_csv, lambda: text)

@@ -17,6 +17,6 @@ def execute(options: Namespace) -> None:
 
     diagnosis = diagnose(common.scenario_from(options))
     rows = [[finding.level, textwrap.fill(finding.text, 88)] for finding in diagnosis.findings]
-    common.deliver(
-        options, diagnosis.summary(), str, lambda: common.table(["Check", "Finding"], rows)
-    )
+    nothing = "Nothing to diagnose: no fault in the road, and no controller uses the dither."
+    text = common.table(["Check", "Finding"], rows) if rows else nothing
+    common.deliver(options, diagnosis.summary(), str, lambda: text)

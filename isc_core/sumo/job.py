@@ -5,14 +5,18 @@ import zipfile
 from typing import Annotated
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from isc_core.analysis.freeway.race import run_policy
+from isc_core.analysis.freeway.race import run_policy, with_policy
 from isc_core.analysis.freeway.traces import DAY_NAMES
 from isc_core.engine.ensemble import Progress
+from isc_core.engine.freeway.course import course_of
 from isc_core.engine.freeway.days import even_days
 from isc_core.engine.freeway.signs import Timing
 from isc_core.engine.freeway.work import require_within_limits
 from isc_core.errors import InputError
+from isc_core.model.controllers import Controller
+from isc_core.model.controllers.free import Free
 from isc_core.model.freeway.cells import SLOWEST_SPEED
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 from isc_core.parameters import Parameter
@@ -40,6 +44,7 @@ MAX_VEHICLE_MILES = 150_000_000  # over all the runs: about a quarter of an hour
 MAX_HOURS = 48
 _TYPICAL = DAY_NAMES.index("typical")
 _FEW_VEHICLES = 1.5  # in a cell: too few to count a speed from
+_MEAN_MINUTES = 5
 
 
 class CheckJob(Job[Opinion]):
@@ -53,6 +58,12 @@ class CheckJob(Job[Opinion]):
     def _runs(self) -> int:
         """With few days, each is run with several seeds."""
         return self._days * -(-_FEWEST_RUNS // self._days)
+
+    @property
+    def _controllers(self) -> list[Controller]:
+        """No toll is always checked, as it is always in the race."""
+        listed = self.scenario.controllers
+        return [*listed, *([] if Free() in listed else [Free()])]
 
     def check(self) -> None:
         scenario, road = self.scenario, self.scenario.freeway
@@ -74,7 +85,7 @@ class CheckJob(Job[Opinion]):
             * road.miles
             * scenario.run.hours
             * self._runs
-            * len(scenario.controllers)
+            * len(self._controllers)
         )
         if miles > MAX_VEHICLE_MILES:
             raise InputError(
@@ -89,7 +100,7 @@ class CheckJob(Job[Opinion]):
             self._runs,
         )
         policies, middle = (
-            [scenario.alone(n) for n in range(len(scenario.controllers))],
+            [with_policy(scenario, each) for each in self._controllers],
             len(days) // 2,
         )
         variation, seed = (
@@ -124,27 +135,37 @@ class CheckJob(Job[Opinion]):
             self.scenario,
             len(days),
             float(ours.traces.hours[0]),
-            tuple(pairs),
+            tuple(pairs[: len(scenario.controllers)]),
+            pairs[self._controllers.index(Free())],
             _zipped(replies[middle].files),
         )
+
+
+def _counted_speeds(policy: Scenario, day: Record) -> np.ndarray:
+    """(minutes, groups, cells), each over a few minutes: by one, meso's platoons draw stripes."""
+    # A cell's miles are counted as vehicles leave it. Those that it has gained drove half of it
+    # too, or the day's first traffic would seem to crawl up the road.
+    vehicles = np.pad(day.vehicle_steps, ((1, 0), (0, 0), (0, 0))) / STEPS_PER_MINUTE
+    uncounted = np.gradient(vehicles, axis=0)[1:] * course_of(policy).cell_miles / 2
+    miles, steps = (
+        uniform_filter1d(each, _MEAN_MINUTES, axis=0, mode="constant")
+        for each in (day.miles + uncounted, day.vehicle_steps)
+    )
+    free, is_counted = operating_speed(policy.freeway), steps > _FEW_VEHICLES * STEPS_PER_MINUTE
+    speeds = np.where(is_counted, STEPS_PER_HOUR * miles / np.maximum(steps, 1), free)
+    return np.clip(speeds, SLOWEST_SPEED, free)
 
 
 def _by_the_clock(
     policy: Scenario, day: Record, hours: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Speeds over the minutes up to each of the model's times, and the tolls then."""
+    """The speeds and the tolls at each of the model's times."""
     last_steps = np.round(hours * STEPS_PER_HOUR).astype(int) - 1
-    starts = np.append(0, last_steps[:-1] + 1) // STEPS_PER_MINUTE
-    miles, steps = (
-        np.add.reduceat(each, starts).swapaxes(0, 1) for each in (day.miles, day.vehicle_steps)
-    )
-    few = _FEW_VEHICLES * np.diff(last_steps, prepend=-1)[:, np.newaxis]
-    free = operating_speed(policy.freeway)
-    speeds = np.where(steps > few, STEPS_PER_HOUR * miles / np.maximum(steps, 1), free)
+    speeds = _counted_speeds(policy, day)[last_steps // STEPS_PER_MINUTE].swapaxes(0, 1)
     tolls = day.posted[
         np.minimum(last_steps // int(Timing.of(policy).update_steps), len(day.posted) - 1)
     ]
-    return np.clip(speeds, SLOWEST_SPEED, free).round().astype(np.uint8), tolls.astype(np.float32)
+    return speeds.round().astype(np.uint8), tolls.astype(np.float32)
 
 
 def _zipped(files: dict[str, str]) -> np.ndarray:

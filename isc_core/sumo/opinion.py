@@ -8,10 +8,11 @@ from isc_core.analysis.freeway import verdicts
 from isc_core.analysis.freeway.figures import Figures
 from isc_core.analysis.freeway.race import goal_of
 from isc_core.arrays import Stored
+from isc_core.model.controllers.free import Free
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
 from isc_core.sumo.network import operating_speed
-from isc_core.wording import Table, counted, listed, whole_dollars
+from isc_core.wording import Table, listed, whole_dollars
 
 FAR_APART = 0.2  # of the model's figure
 _ALIKE = 0.03  # policies nearer than this have no order to keep
@@ -34,6 +35,13 @@ class Pair:
     model: Side
     sumo: Side
 
+    def summary(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "model": asdict(self.model.figures),
+            "sumo": asdict(self.sumo.figures),
+        }
+
 
 @dataclass(frozen=True)
 class Opinion:
@@ -41,11 +49,17 @@ class Opinion:
     days: int
     hours_apart: float  # the arrays' times
     pairs: tuple[Pair, ...]  # in the scenario's order
+    no_toll: Pair
     sumo_files: Stored  # a zip: the first policy's middle day, with the routes that were driven
 
+    @property
+    def policies(self) -> dict[str, Pair]:
+        """By label. No toll is among them, whether or not the scenario lists it."""
+        listed = dict(zip(self.scenario.labels, self.pairs, strict=True))
+        return listed | {Free.label: self.no_toll}
+
     def _figures(self, side: str) -> dict[str, Figures]:
-        sides = (getattr(pair, side).figures for pair in self.pairs)
-        return dict(zip(self.scenario.labels, sides, strict=True))
+        return {label: getattr(pair, side).figures for label, pair in self.policies.items()}
 
     def _swapped(self) -> list[tuple[str, str]]:
         """Pairs of policies, the model's better one first, whose order SUMO clearly turns."""
@@ -78,13 +92,16 @@ class Opinion:
             return f"{name} does not hold in SUMO: it keeps 45 mph for {held} of the peak.{other}"
         mine, best = (verdicts.cost(sumo[each], goal) for each in (choice, theirs[0]))
         if mine - best <= _ALIKE * abs(best):
-            return f"{name} holds in SUMO: it meets {verdicts.STANDARD}, and is still the best."
+            holds = f"{name} holds in SUMO: it is still the best that meets {verdicts.STANDARD}."
+            if choice == Free.label:
+                return holds
+            return f"{holds} {verdicts.against_no_toll(sumo[choice], sumo[Free.label])}"
         return f"{name} meets {verdicts.STANDARD} in SUMO too, but there {theirs[0]} does better."
 
     def finding(self) -> str:
         if not self.scenario.highway.tolls:
             return "This road has no express lane, so only its traffic is compared."
-        if len(self.pairs) == 1:
+        if len(self.policies) == 1:
             return self._best_holds()
         swapped = [f"{worse} ahead of {better}" for better, worse in self._swapped()]
         order = f"The order by {goal_of(self.scenario)} "
@@ -94,7 +111,7 @@ class Opinion:
 
     def disagreements(self) -> list[str]:
         sentences = []
-        for label, pair in zip(self.scenario.labels, self.pairs, strict=True):
+        for label, pair in self.policies.items():
             ours, theirs, gaps = pair.model.figures, pair.sumo.figures, []
             if ours.meets_federal_standard != theirs.meets_federal_standard:
                 shares = (verdicts.peak_share(each.share_at_45_mph) for each in (ours, theirs))
@@ -124,14 +141,15 @@ class Opinion:
                 name,
                 *(verdicts.MEASURES[each](getattr(pair, side).figures) for each in _SHOWN),
             ]
-            for label, pair in zip(self.scenario.labels, self.pairs, strict=True)
+            for label, pair in self.policies.items()
             for side, name in (("model", "Model"), ("sumo", "SUMO"))
         ]
         return ["Policy", "In", *_SHOWN], rows
 
     def basis(self) -> str:
+        days = "day" if self.days == 1 else f"{self.days} days"
         return (
-            f"Both ran the same {counted(self.days, 'day')} of demand. SUMO's traffic keeps "
+            f"Both ran the same {days} of demand. SUMO's traffic keeps "
             f"{operating_speed(self.scenario.freeway):.0f} mph until it queues, while the model's "
             "slows as the road fills: so SUMO has less delay short of a queue, and a policy that "
             "goes by density reacts later there."
@@ -143,14 +161,8 @@ class Opinion:
             "days": self.days,
             "finding": self.finding(),
             "disagreements": self.disagreements(),
-            "controllers": [
-                {
-                    "kind": pair.kind,
-                    "model": asdict(pair.model.figures),
-                    "sumo": asdict(pair.sumo.figures),
-                }
-                for pair in self.pairs
-            ],
+            "controllers": [pair.summary() for pair in self.pairs],
+            "no_toll": self.no_toll.summary(),
         }
 
     def to_csv(self) -> str:

@@ -101,21 +101,27 @@ def test_the_exported_files_run_by_themselves_and_names_stay_text(opinion, tmp_p
     assert driving == pytest.approx(opinion.pairs[0].sumo.figures.vehicles_remaining, rel=0.1)
 
 
+def test_the_days_first_vehicles_are_not_drawn_as_a_queue(opinion):
+    first_minutes = opinion.no_toll.sumo.speeds[:, :5]
+    assert first_minutes[first_minutes > 0].min() >= 45
+
+
 def changed(opinion, side, **by_policy):
     pairs = []
-    for index, pair in enumerate(opinion.pairs):
+    for index, pair in enumerate(opinion.policies.values()):
         own = getattr(pair, side)
         figures = replace(own.figures, **{name: each[index] for name, each in by_policy.items()})
         pairs.append(replace(pair, **{side: replace(own, figures=figures)}))
-    return replace(opinion, pairs=tuple(pairs))
+    return replace(opinion, pairs=tuple(pairs[:-1]), no_toll=pairs[-1])
 
 
 @pytest.mark.parametrize(
     ("delays", "meets", "said", "disagreements"),
     [
-        ((1050, 1900), (True, True), "Fixed, holds in SUMO", 0),
-        ((1500, 1200), (True, True), "SUMO puts Density formula ahead of Fixed", 2),
-        ((1000, 2000), (False, True), "does not hold in SUMO", 1),
+        ((1050, 1900, 800), (True, True, False), "the 45 mph standard. Tolling adds 250 hours", 0),
+        ((1050, 1900, 800), (True, True, True), "but there No toll does better", 1),
+        ((1500, 1200, 800), (True, True, False), "SUMO puts Density formula ahead of Fixed", 2),
+        ((1000, 2000, 800), (False, True, False), "does not hold in SUMO", 1),
     ],
 )
 def test_the_finding_says_whether_the_choice_and_the_order_hold(
@@ -124,13 +130,28 @@ def test_the_finding_says_whether_the_choice_and_the_order_hold(
     ours = changed(
         opinion,
         "model",
-        delay_hours=(1000, 2000),
-        meets_federal_standard=(True, True),
-        revenue=(1, 1),
+        delay_hours=(1000, 2000, 800),
+        meets_federal_standard=(True, True, False),
+        revenue=(1, 1, 0),
     )
-    both = changed(ours, "sumo", delay_hours=delays, meets_federal_standard=meets, revenue=(1, 1))
+    both = changed(
+        ours, "sumo", delay_hours=delays, meets_federal_standard=meets, revenue=(1, 1, 0)
+    )
     assert said in both.finding()
     assert len(both.disagreements()) == disagreements
+
+
+def test_no_toll_is_checked_though_the_scenario_does_not_list_it(opinion):
+    summary = opinion.summary()
+    assert [each["kind"] for each in summary["controllers"]] == ["fixed", "density_formula"]
+    assert summary["no_toll"]["model"] == simulate(SHORT).summary()["no_toll"]
+    assert summary["no_toll"]["sumo"]["revenue"] == 0 < summary["no_toll"]["sumo"]["vehicles_left"]
+    assert "the same day of demand" in opinion.basis()
+
+
+def test_checking_no_policies_is_refused(capsys):
+    assert main(["check", "freeway-one-zone", "--first", "0"]) == 2
+    assert "--first must be 1 or more" in capsys.readouterr().err
 
 
 def test_a_crash_in_sumo_is_an_error_and_nothing_more(monkeypatch):

@@ -15,6 +15,10 @@ from isc_core.sumo import processes
 from isc_core.sumo.opinion import Opinion
 
 TITLE = "Check"
+_CAPTIONS = {
+    "the model": "The middle day. Traffic drives upward; warm is under 45 mph.",
+    "SUMO": "The same day, from counts of vehicles over five minutes.",
+}
 
 
 def render(page: Page) -> html.Div:
@@ -39,20 +43,20 @@ def render(page: Page) -> html.Div:
 
 
 def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
-    scenario, labels = opinion.scenario, opinion.scenario.labels
-    ours = {label: pair.model.figures for label, pair in zip(labels, opinion.pairs, strict=True)}
+    scenario, labels = opinion.scenario, list(opinion.policies)
+    ours = {label: pair.model.figures for label, pair in opinion.policies.items()}
     label = (
         page.options.policy
         if page.options.policy in labels
         else [*verdicts.leaders(ours, goal_of(scenario)), labels[0]][0]
     )
-    pair, zones = opinion.pairs[labels.index(label)], scenario.highway.tolls
+    pair, zones = opinion.policies[label], scenario.highway.tolls
     sides = {"the model": pair.model, "SUMO": pair.sumo}
     drawn = [
         widgets.chart(
             f"{group}-{name.split()[-1].lower()}",
             f"{group.capitalize()} lanes in {name}: {label}",
-            "The middle day. Traffic drives upward; warm is under 45 mph.",
+            _CAPTIONS[name],
             figures.contour(page.theme, scenario, side.speeds, opinion.hours_apart, index),
         )
         for index, group in enumerate(GROUPS if zones else GROUPS[:1])
@@ -74,7 +78,7 @@ def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
 
 
 def _answer(page: Page, opinion: Opinion, *cautions: str) -> list[Any]:
-    labels = {"": "the best"} | {label: label for label in opinion.scenario.labels}
+    labels = {"": "the best"} | {label: label for label in opinion.policies}
     verdict = widgets.card(
         "The model and SUMO",
         html.P(opinion.finding(), className="finding"),

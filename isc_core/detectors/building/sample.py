@@ -21,7 +21,6 @@ _DAYS = (-1.2, 0.9, 0.3, -0.4, -1.0, 1.3, -0.7, 0.1)  # how heavy each is
 _FIRST_MONDAY = datetime(2025, 3, 3)
 _ROW_STEPS, _FILLING_ROWS = 30, 6
 _NOISE = 0.02
-_DEAD_STATION = 4
 
 
 def truth(
@@ -42,7 +41,16 @@ def truth(
     return preset(DEFAULT_FREEWAY).replace(changes | {"days.start_hour": 4.5, "run.minutes": 390})
 
 
-def detector_file(road: Scenario) -> bytes:
+def short_corridor() -> Scenario:
+    """The sample's road: small enough to build, tune and check in SUMO within a minute."""
+    lanes = {"length": _PIECE_MILES, "general_lanes": 3, "express_lanes": 0}
+    sections = [lanes | {"general_capacity": 1600 if 12 <= n < 15 else 2000} for n in range(18)]
+    sections[5]["off_ramp"], sections[9]["on_ramp"] = 0.05, 0.1
+    changes = {"highway.sections": sections, "highway.demand": 4550}
+    return truth().replace(changes | {"days.start_hour": 5.5, "run.minutes": 270})
+
+
+def detector_file(road: Scenario, dead_station: int = 4) -> bytes:
     """A station on every third piece, by five minutes. One is dead."""
     pieces, random = np.arange(1, road.highway.parts, 3), np.random.default_rng(0)
     rows = np.concatenate(
@@ -52,7 +60,7 @@ def detector_file(road: Scenario) -> bytes:
     miles, vehicles = np.split(np.diff(sums, axis=1)[:, _FILLING_ROWS - 1 :], 2, axis=-1)
     flows = miles / (_ROW_STEPS * _PIECE_MILES) * random.normal(1, _NOISE, miles.shape)
     speeds = miles / vehicles * random.normal(1, _NOISE, miles.shape)
-    flows[..., _DEAD_STATION] = speeds[..., _DEAD_STATION] = 0
+    flows[..., dead_station] = speeds[..., dead_station] = 0
     table = []
     for (day, row, station), flow in np.ndenumerate(flows):
         hours = road.conditions.start_hour + (row + _FILLING_ROWS) * _ROW_STEPS / STEPS_PER_HOUR
@@ -65,7 +73,7 @@ def detector_file(road: Scenario) -> bytes:
                 f"S{station + 1}",
                 "N",
                 float(milepost),
-                4,
+                road.freeway.sections[pieces[station]].general_lanes,
                 round(flow),
                 speed,
             ]
@@ -76,4 +84,4 @@ def detector_file(road: Scenario) -> bytes:
 
 @cache
 def synthetic_files() -> list[tuple[str, bytes]]:
-    return [(NAME, detector_file(truth()))]
+    return [(NAME, detector_file(short_corridor(), dead_station=1))]
