@@ -22,6 +22,7 @@ window.tollTuner = (() => {
     reading: null, // the server's token for it, while it takes a while
     problem: null, // what is wrong with the draft
     refusal: null, // why the last action was not carried out
+    notice: null, // what the last action did, or offers; it goes when the scenario is replaced
     away: false,
     busy: false,
     slow: false,
@@ -87,6 +88,11 @@ window.tollTuner = (() => {
     notify();
   }
 
+  function dismissNotice() {
+    state.notice = null;
+    notify();
+  }
+
   function pump(heartbeat = false) {
     const answers = JSON.stringify(state.options[state.upload?.files ? "corridor" : "answers"]);
     const unread = state.upload && (state.upload !== lastRead.upload || answers !== lastRead.answers);
@@ -145,6 +151,7 @@ window.tollTuner = (() => {
     waitingAction = state.pending && reply.again ? inFlight.action : undefined;
     failures = 0;
     state.refusal = reply.refusal ?? state.refusal;
+    state.notice = reply.notice ?? (reply.scenario ? null : state.notice);
     lastGood = reply.link;
     drawn = reply.drawn ?? drawn;
     state.workspace = reply.workspace ?? state.workspace;
@@ -235,6 +242,6 @@ window.tollTuner = (() => {
   const useValue = (path) => React.useSyncExternalStore(subscribe, () => (path ? get(path) : undefined));
 
   notify();
-  return { get, set, act, cancel, cancelReading, behind, refuse, receive, start, link, useValue };
+  return { get, set, act, cancel, cancelReading, dismissNotice, behind, refuse, receive, start, link, useValue };
 })();
 window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

@@ -48,8 +48,8 @@
   }
 
   function Messages() {
-    const [problem, refusal, away, busy, slow, pending, cancelled, reading] =
-      ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled", "reading"].map(tuner.useValue);
+    const [problem, refusal, away, busy, slow, pending, cancelled, reading, notice] =
+      ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled", "reading", "notice"].map(tuner.useValue);
     const message = (text, label, onClick, look = "") => h("p", { className: `message ${look}` },
       h("span", null, text), label && h("button", { onClick }, label));
     const progress = (pending || reading) && h("p", { className: "message calm" },
@@ -58,6 +58,9 @@
     return h("div", { className: "messages" },
       h("div", { role: "status" },
         progress || (slow && !away && message("Computing…", null, null, "calm")),
+        notice && !pending && h("p", { className: "message calm" }, h("span", null, notice.text),
+          notice.action && h("button", { onClick: () => tuner.act(notice.action) }, notice.label),
+          h("button", { onClick: tuner.dismissNotice }, "Dismiss")),
         cancelled && message("Cancelled. The charts are not of these settings.", "Run them", () => tuner.set({}), "calm"),
         busy && message("The server is busy. Your settings are kept, and the page will try again.", null, null, "calm")),
       h("div", { role: "alert" },

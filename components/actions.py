@@ -57,10 +57,6 @@ def save_traces(page: Page) -> None:
     page.download("traces.csv", page.race.to_csv(), "text/csv")
 
 
-def set_highway(page: Page, value: str) -> None:
-    page.adopt(edits.with_highway(page.scenario, value))
-
-
 def add_controller(page: Page, kind: str) -> None:
     settings = page.options.parked.get(kind) or edits.usual_controller(page.scenario, kind)
     page.adopt(edits.with_controller(page.scenario, settings))
@@ -73,10 +69,6 @@ def remove_controller(page: Page, index: int) -> None:
     removed = controllers.pop(index % len(controllers))
     page.adopt(page.scenario.replace({"controllers": controllers}))
     page.choose(parked=page.options.parked | {removed["kind"]: removed})
-
-
-def set_segments(page: Page, value: int) -> None:
-    page.adopt(edits.with_segments(page.scenario, value))
 
 
 def add_sign_rules(page: Page) -> None:
@@ -113,10 +105,8 @@ ACTIONS: tuple[Action, ...] = (
     revert,
     save_scenario,
     save_traces,
-    set_highway,
     add_controller,
     remove_controller,
-    set_segments,
     add_sign_rules,
     add_incident,
     add_daily_demand,

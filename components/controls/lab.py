@@ -46,7 +46,7 @@ def _highway(scenario: Scenario) -> html.Fieldset:
     kinds = {kind: model.label for kind, model in HIGHWAYS.items()}
     main, rare = sliders(scenario.highway, "highway")
     target, penalty = sliders(scenario.objective, "objective")
-    goal = [] if scenario.objective.tracks_density else [_objective_choice(), *penalty]
+    goal = [] if scenario.objective.tracks_density else [_objective_choice(scenario), *penalty]
     return group(
         "Highway",
         widgets.choice("Model", kinds, action="set_highway", value=scenario.highway.kind),
@@ -59,9 +59,9 @@ def _highway(scenario: Scenario) -> html.Fieldset:
     )
 
 
-def _objective_choice() -> widgets.Widget:
+def _objective_choice(scenario: Scenario) -> widgets.Widget:
     goals = {kind: model.label for kind, model in OBJECTIVES.items()}
-    return widgets.choice("Objective", goals, path="scenario.objective.kind")
+    return widgets.choice("Objective", goals, action="set_objective", value=scenario.objective.kind)
 
 
 def _segments(scenario: Scenario) -> list[Any]:
@@ -115,7 +115,7 @@ def _real_road(scenario: Scenario) -> widgets.Widget:
         if isinstance(controller, SeekingController) and not has_washout(controller)
     ]
     goal = (
-        [_objective_choice(), *sliders(scenario.objective, "objective")[1]]
+        [_objective_choice(scenario), *sliders(scenario.objective, "objective")[1]]
         if scenario.objective.tracks_density
         else []
     )

@@ -34,6 +34,8 @@ def converted_answer(page: Page, regions: dict[str, Any], about_a_file: bool) ->
     units, reply = _units(page), page.reply
     if "problem" in reply:
         reply["problem"]["message"] = converted(reply["problem"]["message"], units)
+    if "notice" in reply:
+        reply["notice"]["text"] = converted(reply["notice"]["text"], units)
     if "refusal" in reply and not about_a_file:
         reply["refusal"] = converted(reply["refusal"], units)
     if reply.get("download", {}).get("type") == "text/csv":

@@ -36,21 +36,48 @@ class Suited:
     text: str  # what changed, and what still does not work
 
 
+@dataclass(frozen=True)
+class _Trial:
+    """A controller's setting, after its whole race."""
+
+    controller: Controller
+    failure: str | None  # its headline, unless it works
+    rank: tuple[int, float]  # lower is better
+
+
 def suited(scenario: Scenario) -> Suited:
     if not any(isinstance(each, SeekingController) for each in scenario.controllers):
         raise InputError("No controller here seeks. Auto-tune sets the others.")
     usual = preset(_PRESET_BY_HIGHWAY[scenario.lab_road.kind])
-    best: tuple[Scenario, dict[str, str]] | None = None
+    outcomes = []
     for frame in _time_scales(scenario, usual):
-        controllers = tuple(_best(frame.alone(i), usual) for i in range(len(frame.controllers)))
-        candidate = frame.model_copy(update={"controllers": controllers})
-        failures = _failures(candidate)
-        if best is None or len(failures) < len(best[1]):
-            best = candidate, failures
-        if not failures:
+        trials = [_better(frame.alone(i), usual) for i in range(len(frame.controllers))]
+        outcomes.append((frame, trials))
+        if not any(trial.failure for trial in trials):
             break
-    assert best
-    return Suited(best[0], _account(scenario, *best))
+    frame, trials = min(outcomes, key=lambda outcome: sum(each.rank[0] for each in outcome[1]))
+    after = frame.model_copy(update={"controllers": tuple(each.controller for each in trials)})
+    labelled = zip(after.labels, trials, strict=True)
+    failures = {label: trial.failure for label, trial in labelled if trial.failure}
+    return Suited(after, _account(scenario, after, failures))
+
+
+def _better(alone: Scenario, usual: Scenario) -> _Trial:
+    """The ladder's best gain, unless the present setting does as well."""
+    own = alone.controllers[0]
+    if not isinstance(own, SeekingController):
+        return _Trial(own, None, (0, 0))
+    candidates = dict.fromkeys([own, _best(alone, own, usual)])
+    return min((_trial(alone, each) for each in candidates), key=lambda trial: trial.rank)
+
+
+def _trial(alone: Scenario, controller: Controller) -> _Trial:
+    scenario = alone.model_copy(update={"controllers": (controller,)})
+    (run,) = race(scenario).runs
+    works = standing(scenario, run) in ("settled", "changing")
+    cost = math.inf if run.mean_cost is None else run.mean_cost
+    rank = (0 if works else STATUSES.index(run.status), cost)
+    return _Trial(controller, None if works else headline(scenario, run), rank)
 
 
 def _time_scales(scenario: Scenario, usual: Scenario) -> Iterator[Scenario]:
@@ -82,11 +109,8 @@ def _shapes(own: SeekingController, usual: Scenario, period: float) -> list[Cont
     return list(dict.fromkeys([*plain, *(each.model_copy(update=washout) for each in plain)]))
 
 
-def _best(alone: Scenario, usual: Scenario) -> Controller:
+def _best(alone: Scenario, own: SeekingController, usual: Scenario) -> Controller:
     """The cheapest gain within the swing limit, of the first shape that settles."""
-    own = alone.controllers[0]
-    if not isinstance(own, SeekingController):
-        return own
     shapes, limit = _shapes(own, usual, alone.dither.period), usual_swing(alone)
     steps = len(shapes) * len(_GAINS) * screening_work(alone)
     require_job_within_limit("search for gains", steps, "the number of controllers")
@@ -106,18 +130,6 @@ def _best(alone: Scenario, usual: Scenario) -> Controller:
     return chosen
 
 
-def _failures(scenario: Scenario) -> dict[str, str]:
-    """By label, from the whole race."""
-    return {
-        label: headline(scenario, run)
-        for label, controller, run in zip(
-            scenario.labels, scenario.controllers, race(scenario).runs, strict=True
-        )
-        if isinstance(controller, SeekingController)
-        and standing(scenario, run) not in ("settled", "changing")
-    }
-
-
 def _account(before: Scenario, after: Scenario, failures: dict[str, str]) -> str:
     pairs = zip(after.labels, before.controllers, after.controllers, strict=True)
     changed = [
@@ -134,7 +146,7 @@ def _account(before: Scenario, after: Scenario, failures: dict[str, str]) -> str
         )
     if failures:
         failing = listed([f"{label} ({how})" for label, how in failures.items()])
-        sentences.append(f"No gain that was tried works for {failing}: see the Tune tab.")
+        sentences.append(f"That leaves {failing}: see the Tune tab.")
     else:
         sentences.append("Auto-tune may do better still.")
     return " ".join(sentences)

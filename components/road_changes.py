@@ -1,0 +1,41 @@
+"""Changes of the highway or the objective, and the offer of gains that suit the new one."""
+
+from components.page import Page
+from isc_core.model.controllers.base import SeekingController
+from isc_core.scenario import edits
+from isc_core.scenario.schema import Scenario
+from isc_core.studies.suiting import Suited, suited
+
+
+def _change(page: Page, changed: Scenario, what: str) -> None:
+    seeks = any(isinstance(each, SeekingController) for each in changed.controllers)
+    is_new = changed != page.scenario
+    page.adopt(changed)
+    if seeks and is_new:
+        page.reply["notice"] = {
+            "text": f"The gains were chosen for another {what}.",
+            "label": "Find gains that suit this one",
+            "action": {"name": "suit_gains"},
+        }
+
+
+def set_highway(page: Page, value: str) -> None:
+    _change(page, edits.with_highway(page.scenario, value), "highway")
+
+
+def set_segments(page: Page, value: int) -> None:
+    _change(page, edits.with_segments(page.scenario, value), "highway")
+
+
+def set_objective(page: Page, value: str) -> None:
+    _change(page, page.scenario.replace({"objective.kind": value}), "objective")
+
+
+def suit_gains(page: Page) -> None:
+    scenario = page.scenario
+    found = page.results.kept(Suited, scenario.to_dict(), lambda: suited(scenario))
+    page.adopt(found.scenario)
+    page.reply["notice"] = {"text": found.text}
+
+
+ACTIONS = (set_highway, set_segments, set_objective, suit_gains)
