@@ -13,7 +13,16 @@ from dash import Dash, Input, Output, no_update
 from pydantic import BaseModel, Field, ValidationError, validate_call
 from werkzeug.exceptions import BadRequest
 
-from components import actions, comparison, header, job_panel, report, road_changes, uploads, workspaces
+from components import (
+    actions,
+    comparison,
+    header,
+    job_panel,
+    report,
+    road_changes,
+    uploads,
+    workspaces,
+)
 from components.controls.parts import shape_of
 from components.converting.leaving import converted_answer
 from components.jobs.board import JobBoard
@@ -37,7 +46,15 @@ REGIONS = ("toolbar", "controls", "verdicts", "view")
 
 _ACTIONS = {
     action.__name__: validate_call(config={"arbitrary_types_allowed": True})(action)
-    for source in (actions, comparison, job_panel, report, road_changes, workspaces, *workspaces.VIEWS)
+    for source in (
+        actions,
+        comparison,
+        job_panel,
+        report,
+        road_changes,
+        workspaces,
+        *workspaces.VIEWS,
+    )
     for action in getattr(source, "ACTIONS", ())
 }
 _log = logging.getLogger(__name__)

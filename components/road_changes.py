@@ -13,8 +13,8 @@ def _change(page: Page, changed: Scenario, what: str) -> None:
     page.adopt(changed)
     if seeks and is_new:
         page.reply["notice"] = {
-            "text": f"The gains were chosen for another {what}.",
-            "label": "Find gains that suit this one",
+            "text": f"The gains were not chosen for this {what}.",
+            "label": "Find gains that suit it",
             "action": {"name": "suit_gains"},
         }
 

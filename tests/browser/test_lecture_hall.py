@@ -45,7 +45,7 @@ def test_playback_runs_in_the_browser_and_moves_the_cursor(dashboard):
 
 
 @pytest.mark.parametrize("name", catalogue()[0])
-def test_a_lesson_opens_from_its_link_and_steps_through(dashboard, name):
+def test_a_lesson_opens_from_its_link_steps_through_and_fits_a_phone(dashboard, name):
     lesson, page = catalogue()[0][name], dashboard.open(f"lesson={name}").page
     for index, step in enumerate(lesson.steps):
         if index:
@@ -56,8 +56,16 @@ def test_a_lesson_opens_from_its_link_and_steps_through(dashboard, name):
     assert page.locator(".lesson input:is([type=range], [role=switch])").count() == len(
         lesson.sliders
     )
-    page.locator(".lesson input[type=range]").first.press("ArrowRight")
+    slider = page.locator(".lesson input[type=range]").first
+    slider.press("ArrowRight")
     expect(page.get_by_role("button", name="Back to this step's settings")).to_be_visible()
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    drawn = dashboard.settle().page.locator("#view .plot .nsewdrag").first.bounding_box()
+    window = page.locator("main").bounding_box()
+    expect(slider).to_be_in_viewport(ratio=1)
+    assert min(drawn["y"] + drawn["height"], window["y"] + window["height"]) - drawn["y"] >= 200
 
 
 def test_presenter_mode_is_larger_and_its_code_holds_the_link(dashboard):
