@@ -44,17 +44,10 @@ from isc_core.simulation import require_within_limits
 REQUEST, REPLY = "request", "reply"
 REGIONS = ("toolbar", "controls", "verdicts", "view")
 
+_ACTING = (actions, comparison, job_panel, report, road_changes, workspaces, *workspaces.VIEWS)
 _ACTIONS = {
     action.__name__: validate_call(config={"arbitrary_types_allowed": True})(action)
-    for source in (
-        actions,
-        comparison,
-        job_panel,
-        report,
-        road_changes,
-        workspaces,
-        *workspaces.VIEWS,
-    )
+    for source in _ACTING
     for action in getattr(source, "ACTIONS", ())
 }
 _log = logging.getLogger(__name__)

@@ -8,7 +8,6 @@ the highway's own preset. The tuner is the one that finds the best.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -103,7 +102,7 @@ def _shapes(own: SeekingController, usual: Scenario, period: float) -> list[Cont
     """All but the gain: as it is, and as on this highway's preset. Then each with a washout."""
     filters = {name: float(f"{_FILTER_PERIODS * period:.2g}") for name in own.filter_hours()}
     typical = next((each for each in usual.controllers if each.kind == own.kind), own)
-    kept: dict[str, Any] = {"k": own.k, "washout_minutes": own.washout_minutes}
+    kept = own.model_dump(include={"k", "washout_minutes"})
     plain = [own, typical.model_copy(update=filters | kept)]
     washout = {"washout_minutes": own.washout_minutes or float(f"{60 * period:.2g}")}
     return list(dict.fromkeys([*plain, *(each.model_copy(update=washout) for each in plain)]))
@@ -133,7 +132,7 @@ def _best(alone: Scenario, own: SeekingController, usual: Scenario) -> Controlle
 def _account(before: Scenario, after: Scenario, failures: dict[str, str]) -> str:
     pairs = zip(after.labels, before.controllers, after.controllers, strict=True)
     changed = [
-        f"{label} k = {new.k:g}"
+        f"{label} k = {dict(new)['k']:g}"
         + (" with a washout" if new.washout_minutes and not old.washout_minutes else "")
         for label, old, new in pairs
         if isinstance(old, SeekingController) and isinstance(new, SeekingController) and new != old

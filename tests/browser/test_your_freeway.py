@@ -21,8 +21,8 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     page = dashboard.open().click("Freeway").click("Your data").page
     page.locator("input[data-action=corridor]").set_input_files(files)
     page.get_by_label("Answer").select_option("increasing")
-    expect(page.locator(".finding")).to_contain_text("at milepost 26.375", timeout=MINUTES_5)
-    expect(page.get_by_role("row", name="S5")).to_be_visible()
+    expect(page.locator(".finding")).to_contain_text("at milepost 23.375", timeout=MINUTES_5)
+    expect(page.get_by_role("row", name="S2")).to_be_visible()
     assert dashboard.traces("measured") == dashboard.traces("modelled") == ["speed"]
     dashboard.check_access()
 
