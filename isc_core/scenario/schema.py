@@ -280,8 +280,7 @@ class Scenario(Settings):
         for index, (controller, label) in enumerate(
             zip(self.controllers, self.labels, strict=True)
         ):
-            former = label.replace("Density formula", "Minnesota")  # scripts may still say it
-            if str(which).lower() in (str(index), controller.kind, label.lower(), former.lower()):
+            if str(which).lower() in (str(index), controller.kind, label.lower()):
                 return index
         kinds = ", ".join(controller.kind for controller in self.controllers)
         raise InputError(f"This scenario has no controller {quoted(which)}; it has {kinds}.")

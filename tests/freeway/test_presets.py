@@ -10,7 +10,7 @@ def policies(name, changes=None):
 def test_on_one_zone_a_toll_buys_a_reliable_lane_and_costs_delay():
     found = {label: run.figures for label, run in policies("freeway-one-zone").items()}
     by_delay = sorted(found, key=lambda label: found[label].delay_hours)
-    assert by_delay == ["No toll", "PI", "Density formula", "Fixed"]
+    assert by_delay == ["No toll", "PI", "Minnesota", "Fixed"]
     assert [label for label in by_delay if found[label].meets_federal_standard] == ["PI", "Fixed"]
     assert found["No toll"].longest_queue > 1
 

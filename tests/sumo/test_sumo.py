@@ -120,7 +120,7 @@ def changed(opinion, side, **by_policy):
     [
         ((1050, 1900, 800), (True, True, False), "the 45 mph standard. Tolling adds 250 hours", 0),
         ((1050, 1900, 800), (True, True, True), "but there No toll does better", 1),
-        ((1500, 1200, 800), (True, True, False), "SUMO puts Density formula ahead of Fixed", 2),
+        ((1500, 1200, 800), (True, True, False), "SUMO puts Minnesota ahead of Fixed", 2),
         ((1000, 2000, 800), (False, True, False), "does not hold in SUMO", 1),
     ],
 )

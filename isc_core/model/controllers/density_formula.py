@@ -9,8 +9,8 @@ from isc_core.parameters import Parameter
 
 
 class DensityFormula(Controller):
-    label: ClassVar[str] = "Density formula"
-    description: ClassVar[str] = "Minnesota's rule"
+    label: ClassVar[str] = "Minnesota"
+    description: ClassVar[str] = "density formula"
     latex: ClassVar[str] = r"u = \text{scale}\cdot\rho^{\,\text{exponent}}"
     reads: ClassVar[Reading | None] = "density"
     own_operations: ClassVar[Operations] = Operations(
