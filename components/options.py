@@ -54,7 +54,7 @@ class Options(Settings):
     pinned: Token | None = None
     max_swing: Annotated[float | None, MAX_SWING] = None  # None suits the dither
     move_dither: bool = False
-    map_controller: Annotated[int, Field(ge=0)] = 0
+    map_controller: Annotated[int, Field(ge=0)] | None = None
     map_metric: Metric = "score"
     map_size: Annotated[int, MAP_SIZE] = 40
     map_x: str = ""

@@ -8,6 +8,7 @@ import pytest
 
 import isc_core
 from isc_core.cli import COMMANDS, main
+from isc_core.scenario.presets import PRESETS
 from tests.processes import ROOT
 
 
@@ -93,3 +94,10 @@ def test_symbols_are_spelt_out_where_the_output_has_none(monkeypatch):
 def test_diagnose_says_so_when_it_has_nothing_to_say(capsys):
     assert main(["diagnose", "tour", "--set", 'controllers=[{"kind": "pi"}]']) == 0
     assert capsys.readouterr().out.startswith("Nothing to diagnose")
+
+
+def test_presets_lists_each_name_alone_on_a_line_above_its_title(capsys):
+    assert main(["presets"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [line for line in lines if not line.startswith(" ")] == list(PRESETS)
+    assert lines[1] == "    Start here: Three controllers, one toll"

@@ -5,6 +5,7 @@ import numpy as np
 from components.figures.theme import Figure, Theme, faded
 from isc_core.detectors.fitting.behaviour import Profile
 from isc_core.detectors.fitting.speed_curve import SpeedCurve, curve
+from isc_core.wording import clock
 
 
 def speed_curve(theme: Theme, fit: SpeedCurve, for_scenario: dict[str, float] | None) -> Figure:
@@ -47,8 +48,9 @@ def demand(theme: Theme, profiles: dict[str, Profile]) -> Figure:
         )
         for slot, (name, flows) in enumerate(profiles.items())
     ]
+    ticks = list(range(0, 24, 6))
     return theme.figure(
         traces,
-        theme.axis("Hour of day (h)", range=[0, 24], dtick=3),
+        theme.axis("Time of day", range=[0, 24], tickvals=ticks, ticktext=list(map(clock, ticks))),
         theme.axis("Flow (veh/h)", rangemode="tozero"),
     )

@@ -169,7 +169,7 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
                 "line": {"color": colour},
             }
         )
-        lines.append(theme.line(study.values, scores, label, colour))
+        lines.append(theme.line(study.values, scores, label, colour, legendgroup=label))
         if (failed := falls_short(study.states[index])).any():
             lines.append(
                 theme.points(
@@ -178,6 +178,8 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
                     f"{label}: {scoring.outcome_names[1].lower()}",
                     colour,
                     "x-thin",
+                    legendgroup=label,
+                    showlegend=False,
                 )
             )
     known = study.scores[~np.isnan(study.scores)]

@@ -164,6 +164,7 @@ class Theme:
             "title": {"text": title, "standoff": 6, "font": {"size": self.font_size}},
             "gridcolor": faded(self.ink, 0.1),
             "zeroline": False,
+            "ticklabelstandoff": 3,  # or the two axes' first labels touch
             "automargin": True,
             **more,
         }

@@ -9,18 +9,36 @@ from components import job_panel, widgets
 from components.figures.studies import heat_map
 from components.page import Page
 from isc_core.errors import InputError
+from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.paths import describe, title
+from isc_core.scenario.schema import Scenario
 from isc_core.studies.maps import ParameterMap, mappable
 from isc_core.studies.scoring import scoring_for
 
 TITLE = "Map"
 
 
+def _axes(scenario: Scenario, controller: int) -> list[str]:
+    dithers = isinstance(scenario.controllers[controller], SeekingController)
+    return [
+        path for path in mappable(scenario, controller) if dithers or not path.startswith("dither")
+    ]
+
+
+def _usual_controller(scenario: Scenario) -> int:
+    """The first with two settings to play against each other."""
+    places = range(len(scenario.controllers))
+    own = ("controllers", "dither")
+    return next((place for place in places if _axes(scenario, place)[1].startswith(own)), 0)
+
+
 def _chosen(page: Page) -> tuple[int, list[str], str, str]:
     """The controller, its possible axes, and the two that are chosen or stand in."""
-    options = page.options
-    controller = min(options.map_controller, len(page.scenario.controllers) - 1)
-    paths = mappable(page.scenario, controller)
+    options, scenario = page.options, page.scenario
+    controller = options.map_controller
+    if controller is None or controller >= len(scenario.controllers):
+        controller = _usual_controller(scenario)
+    paths = _axes(scenario, controller)
     x = options.map_x if options.map_x in paths else paths[0]
     y = options.map_y if options.map_y in paths else next(path for path in paths if path != x)
     return controller, paths, x, y

@@ -16,8 +16,7 @@ def execute(options: Namespace) -> None:
 
         print(preset(options.name).to_json(), end="")
         return
-    width = max(map(len, PRESETS))
     for group, titles in GROUPS.items():
-        for name, title in titles.items():
-            print(f"{name:{width}}  {group}: {title}")
-            print(textwrap.indent(textwrap.fill(PRESETS[name], 92), "    "))
+        for name, title in titles.items():  # a name alone on its line is what scripts look for
+            about = f"{group}: {title}\n{textwrap.fill(PRESETS[name], 92)}"
+            print(name, textwrap.indent(about, "    "), sep="\n")

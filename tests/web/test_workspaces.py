@@ -46,3 +46,17 @@ def test_fitting_a_draft_that_makes_no_sense_names_what_is_wrong(ask, freeway, d
 
 def test_the_corridor_is_called_a_teaching_model(ask):
     assert "simple model for teaching" in ask(load_scenario("corridor"))["text"]
+
+
+def test_a_map_opens_on_a_policy_and_two_settings_that_matter(ask):
+    text = ask(load_scenario("freeway-three-zones"), view="map")["text"]
+    assert '"value": "controllers.2.scale"' in text
+    assert '"value": "controllers.2.exponent"' in text
+    assert "dither.eps_a" not in text
+
+
+def test_a_lab_run_with_a_clock_is_drawn_by_it_and_its_noisy_error_is_smoothed(ask):
+    by_clock, plain = (ask(load_scenario(name))["text"] for name in ("rush-hour", "tour"))
+    for sign in ("Time of day", '"06:00"', "Bold lines are means over 60 min"):
+        assert sign in by_clock
+        assert sign not in plain

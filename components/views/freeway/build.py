@@ -135,7 +135,7 @@ def _answer(page: Page, built: Built) -> list[Any]:
                 "NumberBox",
                 path=f"{_ANSWER}.{end}_milepost",
                 label=f"{end} milepost",
-                placeholder=f"{end} post",
+                placeholder=end,
             )
             for end in ("from", "to")
         ),

@@ -62,7 +62,7 @@ def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
         for index, group in enumerate(GROUPS if zones else GROUPS[:1])
         for name, side in sides.items()
     ]
-    if zones:
+    if any(side.tolls.any() for side in sides.values()):
         tolls = {name: side.tolls.sum(axis=1) for name, side in sides.items()}
         figure = figures.two_tolls(page.theme, scenario, pair.kind, tolls, opinion.hours_apart)
         drawn.append(

@@ -60,7 +60,7 @@ def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
         ),
         look="wide",
     )
-    standard = theme.rule("y", 100 * FEDERAL_SHARE, "the standard")
+    standard = theme.rule("y", 100 * FEDERAL_SHARE, f"{FEDERAL_SHARE:.0%}")
     return [
         verdict,
         widgets.chart(

@@ -66,6 +66,8 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
     by_clock = figures.ByClock(page.freeway, page.theme, focus(page))
     where = f", zone {zone + 1}" if zones > 1 else ""
     band = f"Lines are means over the days; the band is {by_clock.focus}'s range."
+    if page.scenario.run.starts == 1:
+        band = "Each line is a policy, on the same day."
     described = {}
     if zones:
         standard = page.theme.rule("y", FEDERAL_SPEED, "standard")
