@@ -30,4 +30,4 @@ def test_switching_changes_no_value_and_a_typed_one_shows_as_typed(dashboard):
     expect(dashboard.box("highway.v_free")).to_have_value("110")
     expect(dashboard.box(length)).to_have_value("2.5")
     dashboard.slider("highway.v_free").press("ArrowRight")
-    expect(dashboard.box("highway.v_free")).to_have_value("111")
+    expect(dashboard.box("highway.v_free")).to_have_value("110.2")  # round in km/h

@@ -102,7 +102,7 @@ def test_the_exported_files_run_by_themselves_and_names_stay_text(opinion, tmp_p
 
 
 def test_the_days_first_vehicles_are_not_drawn_as_a_queue(opinion):
-    first_minutes = opinion.no_toll.sumo.speeds[:, :5]
+    first_minutes = opinion.no_toll.sumo.speeds[:, :3]  # later means take in the crash
     assert first_minutes[first_minutes > 0].min() >= 45
 
 
