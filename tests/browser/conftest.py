@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 from tests.browser.driver import Dashboard, chromium
 from tests.processes import serving
 
+LAPTOP = {"width": 1366, "height": 768}
+
 expect.set_options(timeout=60_000)
 
 
@@ -21,13 +23,26 @@ def browser():
 
 @pytest.fixture
 def tab(browser):
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+    with browser.new_context(viewport=LAPTOP) as context:
         yield context.new_page()
 
 
+@pytest.fixture(scope="session")
+def shared_dashboard(browser, url):
+    """One tab for all: in a new one, compiling the page's scripts takes most of a test's time."""
+    return Dashboard(browser.new_page(viewport=LAPTOP), url)
+
+
 @pytest.fixture
-def dashboard(tab, url):
+def dashboard(shared_dashboard):
     """Every test also checks that there was no console error and no outside request."""
-    driven = Dashboard(tab, url)
-    yield driven
-    assert driven.faults == []
+    page = shared_dashboard.page
+    shared_dashboard.faults = []
+    yield shared_dashboard
+    faults = list(shared_dashboard.faults)
+    page.unroute_all(behavior="ignoreErrors")
+    if page.url.startswith(shared_dashboard.url):
+        page.evaluate("localStorage.clear()")
+    page.goto("about:blank")
+    page.set_viewport_size(LAPTOP)
+    assert faults == []

@@ -18,9 +18,13 @@ def chromium():
 
 
 def serious_faults(page):
-    violations = Axe().run(page).response["violations"]
-    serious = (each for each in violations if each["impact"] in ("serious", "critical"))
-    return [(each["id"], each["nodes"][0]["html"]) for each in serious]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    return page.evaluate(
+        """async () => (await axe.run({resultTypes: ["violations"]})).violations
+            .filter(each => ["serious", "critical"].includes(each.impact))
+            .map(each => [each.id, each.nodes[0].html])"""
+    )
 
 
 class Dashboard:
