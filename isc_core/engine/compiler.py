@@ -68,9 +68,11 @@ def _traced(typing_context: Any, name: Any, memory: Any, integer: Any, time: Any
         return None
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        program = Program(builder, WIDTH)
-        rows, now = program.rows_at(values[1]), program.lanes(values[3])
-        _writers[name.literal_value](program, rows, values[2], now)
+        _, _, features = context.codegen().magic_tuple()
+        program = Program(builder, WIDTH, is_narrow="+avx512f" not in features)
+        with program.each_part():
+            rows, now = program.rows_at(values[1]), program.lanes(values[3])
+            _writers[name.literal_value](program, rows, values[2], now)
         return context.get_dummy_value()
 
     return types.void(name, memory, integer, time), emit

@@ -130,7 +130,8 @@ def _run_group(lanes: list[Lane], report: Callable[[], None], traces: TraceBuffe
 
 
 def _steps_done(setup: Setup, block: Array) -> float:
-    hours = block[layout_of(setup.pairing).rows["clock"][0]["t"], 0]
+    runs = Runs(layout_of(setup.pairing), block)
+    hours = runs.clock("t")[runs.clock("outcome") != UNUSED].mean()
     return float(
         hours / setup.scenario.run.hours * estimate(setup.scenario).steps * setup.pairing.tolls
     )

@@ -40,16 +40,38 @@ def test_the_step_rule_s_rough_functions_are_close_enough():
     assert (in_lanes(rough_log2, np.zeros(WIDTH)) < -1000).all()
 
 
-def in_lanes(function, inputs):
+@pytest.mark.parametrize("is_narrow", [False, True])
+def test_wide_and_narrow_processors_reach_every_lane_of_the_same_rows(is_narrow):
+    def write(program, rows):
+        kept = program.scratch(2)
+        kept[1] = rows[1]
+        rows.page(1, 2)[1] = maths.where(kept[1] > 20.0, rows[0], rows[3])
+
+    memory = np.arange(5.0 * WIDTH).reshape(5, WIDTH)
+    expected = memory.copy()
+    expected[3] = np.where(memory[1] > 20, memory[0], memory[3])
+    compiled_from(write, is_narrow)(memory.ctypes.data)
+    np.testing.assert_array_equal(memory, expected)
+
+
+def compiled_from(write, is_narrow=False):
     @intrinsic
     def apply(typing_context, address):
         def emit(context, builder, signature, values):
-            rows = Program(builder, WIDTH).rows_at(values[0])
-            rows[0] = function(rows[0])
+            program = Program(builder, WIDTH, is_narrow)
+            with program.each_part():
+                write(program, program.rows_at(values[0]))
 
         return numba.void(address), emit
 
-    compiled, values = numba.njit(lambda address: apply(address)), inputs.copy()
+    return numba.njit(lambda address: apply(address))
+
+
+def in_lanes(function, inputs):
+    def write(program, rows):
+        rows[0] = function(rows[0])
+
+    compiled, values = compiled_from(write), inputs.copy()
     for row in values.reshape(-1, WIDTH):
         compiled(row.ctypes.data)
     return values

@@ -18,14 +18,19 @@ def _index(value: Any) -> Any:
 class Rows:
     """Memory as rows of lanes, indexed like the NumPy array behind it. Bounds are not checked."""
 
-    def __init__(self, program: "Program", pointer: Any) -> None:
+    def __init__(self, program: "Program", pointer: Any, stride: int = 1) -> None:
         self._program, self._builder, self._pointer = program, program.builder, pointer
+        self._stride = stride  # vectors from one row to the next
 
     def __getitem__(self, row: int) -> Lanes:
         return Lanes(self._builder, self._builder.load(self._address(row), align=8))
 
     def __setitem__(self, row: int, value: Lanes | float) -> None:
-        self._builder.store(self._program.lanes(value).value, self._address(row), align=8)
+        lanes = self._program.lanes(value)
+        if self._program.is_narrow and isinstance(lanes.value, ir.SelectInstr):
+            # Or LLVM makes it AVX2's masked store, which is very slow on AMD's processors.
+            lanes = lanes.mapped("arithmetic.fence")
+        self._builder.store(lanes.value, self._address(row), align=8)
 
     def polled(self, row: int) -> Lanes:
         """The row's first lane, read afresh each time: another thread may write it."""
@@ -34,11 +39,11 @@ class Rows:
 
     def page(self, index: Any, rows: int) -> "Rows":
         """The rows from `index * rows` on, for an index known only at run time."""
-        offset = self._builder.mul(_index(index), INTEGER(rows))
-        return Rows(self._program, self._builder.gep(self._pointer, [offset]))
+        offset = self._builder.mul(_index(index), INTEGER(rows * self._stride))
+        return Rows(self._program, self._builder.gep(self._pointer, [offset]), self._stride)
 
     def _address(self, row: int) -> Any:
-        return self._builder.gep(self._pointer, [INTEGER(row)])
+        return self._builder.gep(self._pointer, [INTEGER(row * self._stride)])
 
 
 class Numbers:
@@ -63,11 +68,21 @@ class Numbers:
 
 
 class Program:
-    """The body of one compiled function."""
+    """The body of one compiled function, over a block of `width` lanes.
 
-    def __init__(self, builder: Any, width: int) -> None:
-        self.builder, self.width = builder, width
-        self._vector = ir.VectorType(DOUBLE, width)
+    A processor that `is_narrow` has too few registers for that, and takes each half in turn.
+    """
+
+    def __init__(self, builder: Any, width: int, is_narrow: bool = False) -> None:
+        self._parts, self._part = 2 if is_narrow else 1, INTEGER(0)
+        self.builder, self.width, self.is_narrow = builder, width // self._parts, is_narrow
+        self._vector = ir.VectorType(DOUBLE, self.width)
+
+    @contextmanager
+    def each_part(self) -> Iterator[None]:
+        """Around the whole body, calls of `rows_at` included."""
+        with self.count(0, self._parts) as self._part:
+            yield
 
     def lanes(self, value: Any) -> Lanes:
         """A vector from a vector, a Python number or an LLVM number."""
@@ -77,7 +92,8 @@ class Program:
         return Lanes(self.builder, self._vector(None)).lanes(value)
 
     def rows_at(self, address: Any) -> Rows:
-        return Rows(self, self.builder.inttoptr(address, self._vector.as_pointer()))
+        block = self.builder.inttoptr(address, self._vector.as_pointer())
+        return Rows(self, self.builder.gep(block, [self._part]), self._parts)
 
     def numbers_at(self, address: Any) -> Numbers:
         return Numbers(self, self.builder.inttoptr(address, DOUBLE.as_pointer()))
