@@ -45,11 +45,12 @@ def browser() -> str | None:
 
 def install_test_programs() -> None:
     missing = [] if shutil.which("redis-server") else ["redis-server"]
-    missing += [] if browser() else ["chromium"]
+    missing += [] if browser() else ["chromium", "fonts-liberation"]
     if missing and Path("/etc/debian_version").exists() and os.geteuid() == 0:
-        print(f"Installing {' and '.join(missing)} for the tests.", flush=True)
+        print(f"Installing {', '.join(missing)} for the tests.", flush=True)
         subprocess.run(["apt-get", "update", "-qq"], check=True)
-        subprocess.run(["apt-get", "install", "-y", "-qq", *missing], check=True)
+        options = ["-y", "-qq", "--no-install-recommends"]
+        subprocess.run(["apt-get", "install", *options, *missing], check=True)
     if not browser():
         python("-m", "playwright", "install", "chromium")
 

@@ -268,10 +268,13 @@ class Loop:
 
     def sampled_at(self, times):
         """Densities and posted tolls, each (times, tolls), of a continuous run solved densely."""
-        ends = [piece.t_max for piece in self.pieces]
-        states = [self.pieces[min(np.searchsorted(ends, t), len(ends) - 1)](t) for t in times]
-        tolls = [self.tolls(t, y, y) for t, y in zip(times, states, strict=True)]
-        return np.array(states)[:, : self.m], np.array(tolls)
+        joins = [piece.t_max for piece in self.pieces[:-1]]
+        parts = zip(
+            self.pieces, np.split(times, np.searchsorted(times, joins, "right")), strict=True
+        )
+        states = np.vstack([piece(part).T for piece, part in parts if len(part)])
+        tolls = [self.tolls(t, y, y) for t, y in zip(times, states.tolist(), strict=True)]
+        return states[:, : self.m], np.array(tolls)
 
 
 def loops(scenario, index=0, dense=False):

@@ -55,7 +55,8 @@ def build(image):
                 "pip": [sys.executable, "-m", "pip", "-q", "--python", image / "python"],
                 "python": [image / "python/bin/python"],
             }
-            subprocess.run([*program[words[0]], *words[1:]], cwd=folder, check=True)
+            quick = os.environ | {"PIP_COMPILE": "0"}  # most of the libraries is never imported
+            subprocess.run([*program[words[0]], *words[1:]], cwd=folder, env=quick, check=True)
         elif step in ("CMD", "HEALTHCHECK"):
             settings[step] = json.loads(rest[rest.index("[") :])
         elif step == "USER":
