@@ -7,11 +7,13 @@ window.tollTuner.units = (() => {
 
   const rounded = (value, digits) => Number(value.toPrecision(digits));
 
-  // A number that is short in the visitor's unit was typed in it, and is shown whole.
+  // A number that is short in the visitor's unit alone was typed in it, and is shown whole.
   function shown(value, scale = 1) {
     if (scale === 1 || typeof value !== "number") return value;
-    const typed = rounded(value * scale, TYPED_DIGITS);
-    return typed === rounded(value * scale, STORED_DIGITS - 2) ? typed : rounded(value * scale, SHOWN_DIGITS);
+    const scaled = value * scale, typed = rounded(scaled, TYPED_DIGITS);
+    if (typed === rounded(scaled, STORED_DIGITS - 2) && value !== rounded(value, SHOWN_DIGITS)) return typed;
+    const leadingZeros = (Math.abs(scaled) < 1) + (Math.abs(scaled) < 0.1); // they take room in the box
+    return rounded(scaled, SHOWN_DIGITS - leadingZeros);
   }
 
   // Typing or pasting what a box already shows leaves its `present` value as it is.

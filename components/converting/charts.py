@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from components.figures.theme import Figure, Trace, packed
-from isc_core.units.numerals import NUMERAL, read, rescaled
+from components.figures.theme import VALUED, Figure, Trace, packed
+from isc_core.units.numerals import NUMERAL, rescaled
 from isc_core.units.prose import UNIT, converted, unit_named
 from isc_core.units.systems import Units
 
 _AXIS = re.compile(r"([xy])axis(\d*)")
 _WORDED = {"text", "ticktext", "name", "hovertext", "hovertemplate"}
-_LABEL_ROUNDING = 0.006  # a label has at least three digits
 
 
 def _title(owner: dict[str, Any]) -> str:
@@ -46,7 +45,8 @@ def converted_figure(original: Figure, units: Units) -> Figure:
         axis["uirevision"] = f"{layout.get('uirevision')} {units.system}"
         for shape in layout.get("shapes", ()):
             if shape.get(f"{name[0]}ref", name[0]) == name:
-                _relabel(shape.get("label", {}), shape.get(f"{name[0]}0"), scale)
+                if shape.get("name") == VALUED:
+                    _relabel(shape["label"], scale)
                 _scale(shape, [f"{name[0]}0", f"{name[0]}1"], scale)
         for note in layout.get("annotations", ()):
             _convert_annotation(note, name, scale, is_log)
@@ -82,17 +82,13 @@ def _convert_trace(trace: Trace, scales: dict[str, float], units: Units) -> None
 def _convert_annotation(note: dict[str, Any], axis: str, scale: float, is_log: bool) -> None:
     letter = axis[0]
     if note.get(f"{letter}ref", letter) == axis and letter in note:
-        _relabel(note, 10 ** note[letter] if is_log else note[letter], scale)
         _scale(note, [letter], scale, is_log)
     if note.get(f"a{letter}ref") == axis:
         _scale(note, [f"a{letter}"], scale, is_log)
 
 
-def _relabel(label: dict[str, Any], position: float | None, scale: float) -> None:
-    """A mark such as "target 20" ends on its own position, after a space or a <br>."""
-    found = re.fullmatch(rf"(.*[ >])({NUMERAL})", label.get("text", ""))
-    if found and position and math.isclose(read(found[2]), position, rel_tol=_LABEL_ROUNDING):
-        label["text"] = found[1] + rescaled(found[2], scale)
+def _relabel(label: dict[str, Any], scale: float) -> None:
+    label["text"] = re.sub(rf"{NUMERAL}$", lambda found: rescaled(found[0], scale), label["text"])
 
 
 def _scale(owner: dict[str, Any], keys: list[str], scale: float, is_log: bool = False) -> None:

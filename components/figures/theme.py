@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from isc_core.model.controllers import CONTROLLERS
+from isc_core.wording import number
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+VALUED = "valued"  # the name of a shape whose label states its position
 
 # After Okabe and Ito's colour-blind-safe set, as (light, dark). style.css has them as --c0 to --c7.
 PALETTE = (
@@ -158,6 +160,10 @@ class Theme:
                 "yanchor": "middle" if beside else "bottom",
             },
         }
+
+    def valued_rule(self, axis: str, value: float, name: str) -> dict[str, Any]:
+        """Its label ends on its value, as in "target 20", and changes with the axis's unit."""
+        return self.rule(axis, value, f"{name} {number(value)}") | {"name": VALUED}
 
     def axis(self, title: str, **more: Any) -> dict[str, Any]:
         return {

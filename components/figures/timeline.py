@@ -15,7 +15,7 @@ from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import score_label
 from isc_core.engine.driver import Array
 from isc_core.engine.traces import Traces
-from isc_core.wording import dollars, number, time_unit
+from isc_core.wording import dollars, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
 _MSE_DECADES = 5
@@ -201,11 +201,7 @@ class Timeline:
         scenario, theme = self.result.scenario, self.theme
         rules = []
         if scenario.objective.tracks_density:
-            rules.append(
-                theme.rule(
-                    "y", scenario.objective.rho_ref, f"target {number(scenario.objective.rho_ref)}"
-                )
-            )
+            rules.append(theme.valued_rule("y", scenario.objective.rho_ref, "target"))
         if any((traces.density_high > scenario.lab_road.rho_jam).any() for traces in self.traces):
             rules.append(theme.rule("y", scenario.lab_road.rho_jam, "gridlock"))
         return self.figure(

@@ -11,6 +11,8 @@ def test_switching_changes_no_value_and_a_typed_one_shows_as_typed(dashboard):
     dashboard.unfold("Units and currency")
     dashboard.choose("Measure in", "metric").choose("Currency", "€")
     expect(dashboard.box("highway.v_free")).to_have_value("109.44")  # 68 mph
+    expect(dashboard.box("controllers.3.ki")).to_have_value("1.6093")
+    expect(dashboard.box("controllers.3.kp")).to_have_value("0.0644")
     expect(page.locator(".playback .reading")).to_contain_text(" km")
     expect(page.locator(".road .toll")).to_contain_text("€")
     dashboard.type("highway.v_free", "109.44")

@@ -158,6 +158,7 @@ def test_a_chart_moves_its_data_its_marks_and_its_log_range(send, short):
         assert unpacked(trace["y"]) == pytest.approx(unpacked(original["y"]) / KM, rel=1e-6)
     target = having(density["layout"], type="line")
     assert (target["y0"], target["y1"]) == pytest.approx((12.427424, 12.427424))
+    assert target["label"]["text"] == "target<br>12.4"
     field = having(kilometres, name="field")["figure"]
     densities = unpacked(field["data"][0]["y"])
     assert 10 ** np.array(field["layout"]["yaxis"]["range"]) == pytest.approx(densities[[0, -1]])
@@ -171,8 +172,8 @@ def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
         [cells | {"hovertemplate": "%{z:.0f} mph for %{x:$.2f}"}],
         theme.axis("Toll ($)"),
         theme.log_axis("Density (veh/mi)"),
-        shapes=[theme.rule("y", 20, "target 20"), theme.rule("y", 5, "zone 2", "start")],
-        annotations=[{"x": 3, "y": 2, "text": "jam 100"}],
+        shapes=[theme.valued_rule("y", 20, "target"), theme.rule("y", 2, "zone 2", "start")],
+        annotations=[{"x": 3, "y": 2, "text": "day 100"}],
     )
     shown = converted_figure(figure, Units("metric", "€"))
     (cells,), layout = shown["data"], shown["layout"]
@@ -181,7 +182,7 @@ def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
     assert cells["colorbar"]["ticktext"] == ["0", "72"]
     assert cells["hovertemplate"] == "%{z:.0f} km/h for €%{x:.2f}"
     assert [shape["label"]["text"] for shape in layout["shapes"]] == ["target<br>12.4", "zone 2"]
-    assert layout["annotations"] == [{"x": 3, "y": pytest.approx(1.793350), "text": "jam 62.1"}]
+    assert layout["annotations"] == [{"x": 3, "y": pytest.approx(1.793350), "text": "day 100"}]
     assert figure["data"][0]["zmax"] == 75
 
 
