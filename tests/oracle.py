@@ -131,7 +131,8 @@ def nominal_toll(c, u_hat, rho, target):
 class Loop:
     """One run. The state: road (2m), û (m), p or ξ (m), washout, ∫error², ∫sensed (4m)."""
 
-    def __init__(self, scenario, c, rho0):
+    def __init__(self, scenario, c, rho0, step_error=1e-11):
+        self.step_error = step_error
         self.road, self.c, self.rules = Road(scenario), c, scenario.get("operations", {})
         self.m = m = self.road.m
         self.horizon, self.target = (
@@ -209,8 +210,8 @@ class Loop:
                 self.y,
                 "DOP853",
                 args=((a + b) / 2,),
-                rtol=1e-11,
-                atol=1e-11,
+                rtol=self.step_error,
+                atol=self.step_error,
                 max_step=0.25 / max(self.frequencies),
                 dense_output=dense,
             )
@@ -277,10 +278,10 @@ class Loop:
         return states[:, : self.m], np.array(tolls)
 
 
-def loops(scenario, index=0, dense=False):
+def loops(scenario, index=0, dense=False, **solver):
     data, run = scenario.to_dict(), scenario.run
     for rho0 in np.linspace(run.rho0_min, run.rho0_max, run.starts):
-        loop = Loop(data, data["controllers"][index], rho0)
+        loop = Loop(data, data["controllers"][index], rho0, **solver)
         if "update_minutes" in loop.rules:
             loop.run_sampled()
         else:

@@ -19,7 +19,7 @@ def test_the_result_is_near_the_best_known_and_keeps_its_limits_under_dop853(
     tuned, index, best_known
 ):
     errors = []
-    for loop in oracle.loops(tuned.scenario, index, dense=True):
+    for loop in oracle.loops(tuned.scenario, index, dense=True, step_error=1e-8):
         density, tolls = loop.sampled_at(np.linspace(0, 3.75, 375 * 64 + 1))
         periods = np.lib.stride_tricks.sliding_window_view(tolls[:, 0], 65)[::64]
         assert np.ptp(periods, axis=1).max() <= 1
