@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from components.figures.theme import Figure, Theme, faded, packed
+from components.figures.theme import Figure, Theme, packed
 from isc_core.analysis.diagnosis import Diagnosis
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
@@ -11,6 +11,7 @@ from isc_core.studies.robust import Robustness
 from isc_core.studies.scoring import STATES, falls_short, has_score, scoring_for
 from isc_core.wording import duration, number
 
+_MARK_COLOUR = "#e5484d"  # shows on both ends of the map's scale, in either theme
 _TIME_TICKS = {
     1 / 360_000: "0.01 s",
     1 / 3600: "1 s",
@@ -80,7 +81,7 @@ def _axis_for(theme: Theme, scenario: Scenario, path: str, values: np.ndarray) -
     parameter = describe(scenario, path)[1]
     name = title(scenario, path) + (f" ({parameter.unit})" if parameter.unit else "")
     return (
-        theme.log_axis(name, dtick="D2" if np.ptp(np.log10(values)) < 5 else 1)
+        theme.log_axis(name, dtick="D2" if np.ptp(np.log10(values)) <= 2 else 1)
         if parameter.log and values.min() > 0
         else theme.axis(name)
     )
@@ -128,7 +129,7 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
                     found.x[columns],
                     found.y[rows],
                     "misses 45 mph" if state == "misses" else state,
-                    faded(theme.ink, 0.7),
+                    _MARK_COLOUR,
                     symbol,
                     5,
                     hoverinfo="skip",
