@@ -7,6 +7,7 @@ from llvmlite import ir
 from numba.core.cgutils import get_or_insert_function
 
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
+_BIT = ir.IntType(1)
 # Fused multiply-add only. Full fast-math assumes no NaN, which would hide a divergence.
 _FUSED = ("contract",)
 
@@ -34,24 +35,38 @@ class _Traced:
 
 
 class Mask(_Traced):
+    """`value` is a bit for each lane, or a whole word of ones or zeros."""
+
     # The other side is a plain bool where an equation compares a constant.
     def __and__(self, other: "Mask | bool") -> "Mask":
-        return Mask(self.builder, self.builder.and_(self.value, self._bits(other)))
+        return Mask(self.builder, self.builder.and_(self._kept(self), self._kept(other)))
 
     def __or__(self, other: "Mask | bool") -> "Mask":
-        return Mask(self.builder, self.builder.or_(self.value, self._bits(other)))
+        return Mask(self.builder, self.builder.or_(self._kept(self), self._kept(other)))
 
     __rand__, __ror__ = __and__, __or__
 
-    def _bits(self, other: "Mask | bool") -> Any:
-        return other.value if isinstance(other, Mask) else self.value.type([other] * self.width)
-
     def __invert__(self) -> "Mask":
-        return Mask(self.builder, self.builder.not_(self.value))
+        return Mask(self.builder, self.builder.not_(self._kept(self)))
+
+    def _kept(self, mask: "Mask | bool") -> Any:
+        """With no mask registers, LLVM packs and unpacks bits at every use. Words stay as they are."""
+        builder, words = self.builder, ir.VectorType(INTEGER, self.width)
+        value = mask.value if isinstance(mask, Mask) else ir.VectorType(_BIT, self.width)([mask] * self.width)
+        if self.width > 8 or value.type == words:
+            return value
+        doubles = builder.bitcast(builder.sext(value, words), ir.VectorType(DOUBLE, self.width))
+        return builder.bitcast(Lanes(builder, doubles).mapped("arithmetic.fence").value, words)
+
+    @property
+    def bits(self) -> Any:
+        if self.value.type.element == _BIT:
+            return self.value
+        return self.builder.icmp_signed("<", self.value, self.value.type(None))
 
     def any(self) -> Any:
         """An LLVM condition: is any lane chosen?"""
-        return self.intrinsic(f"vector.reduce.or.v{self.width}i1", ir.IntType(1))
+        return Mask(self.builder, self.bits).intrinsic(f"vector.reduce.or.v{self.width}i1", _BIT)
 
 
 def _arithmetic(instruction: str, reflected: bool = False) -> Callable[..., "Lanes"]:
@@ -109,7 +124,7 @@ def spread(builder: Any, number: Any, width: int) -> Lanes:
 
 def _where(condition: Mask, yes: Lanes | float, no: Lanes | float) -> Lanes:
     choices = condition.lanes(yes).value, condition.lanes(no).value
-    return Lanes(condition.builder, condition.builder.select(condition.value, *choices))
+    return Lanes(condition.builder, condition.builder.select(condition.bits, *choices))
 
 
 _Traced.primitives.update(
