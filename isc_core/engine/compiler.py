@@ -2,14 +2,17 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 from numba import types
 from numba.core.ccallback import CFunc
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from isc_core.engine.code_cache import cache_for
@@ -78,6 +81,20 @@ def _traced(typing_context: Any, name: Any, memory: Any, integer: Any, time: Any
     return types.void(name, memory, integer, time), emit
 
 
+@contextmanager
+def _in_written_order() -> Iterator[None]:
+    """To spare registers, LLVM would finish one part of a vector before it starts the next.
+
+    The option is the whole process's, so Numba compiles nothing else meanwhile.
+    """
+    with global_compiler_lock:
+        binding.set_option("", "--enable-misched=false")
+        try:
+            yield
+        finally:
+            binding.set_option("", "--enable-misched=true")
+
+
 def written(name: str, write: Writer) -> int:
     """The address of the machine code that `write` writes. A driver reaches it with `call`."""
     if name in _compiled:
@@ -91,7 +108,8 @@ def written(name: str, write: Writer) -> int:
         signature = (types.int64, types.int64, types.float64), types.void
         callback = CFunc(entry, signature, locals={}, options={"error_model": "numpy"})
         callback._cache = code_cache
-        callback.compile()
+        with _in_written_order():
+            callback.compile()
         return callback
 
     return int(_once(name, entry, compile_with).address)

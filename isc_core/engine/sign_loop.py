@@ -8,7 +8,6 @@ from isc_core.model import loop
 from isc_core.model.maths import Record, Table, Value, clip, kept_inside, where
 
 _FIXED = ("highway", "objective", "controller", "loop", "road", "run")
-STATE = ("highway_state", "controller_state", "washout")
 
 
 class SignLoop:
@@ -22,6 +21,8 @@ class SignLoop:
             for record in getattr(self.fixed, table):
                 vars(record).update(constants)
         self._held = snapshot(memory.sign)
+        self.state_tables = ["highway_state", "controller_state"]
+        self.state_tables += [] if pairing.plain else ["washout"]
 
     def _wanted(self, t: Value, rho: list[Value], controller_state: Table) -> Table:
         """Per toll: with the dither and without, the density as measured, and the dither wave."""
@@ -39,13 +40,13 @@ class SignLoop:
         return signs
 
     def evaluate(self, t: Value, state: Record) -> tuple[Record, Table]:
-        """The rates of the tables in STATE, and the traffic on each segment."""
+        """The rates of the `state_tables`, and the traffic on each segment."""
         rates = self._rates(state, self._held, self._held[0].cost)
         return rates, []
 
     def _rates(self, state: Record, signs: Table, cost: Value) -> Record:
         controller, loops = self.pairing.controller, self.fixed.loop
-        washed_cost = cost - state.washout[0].level
+        washed_cost = cost if self.pairing.plain else cost - state.washout[0].level
         seen = [
             SimpleNamespace(
                 gradient=loop.gradient_estimate(p, washed_cost, sign.wave),

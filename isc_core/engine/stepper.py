@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from isc_core.engine.layout import layout_of
-from isc_core.engine.sign_loop import STATE, SignLoop
+from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.model.maths import Record, Value, maximum, where
 from isc_core.model.signals import TRAFFIC
@@ -45,7 +45,7 @@ class Stepper:
     def __init__(self, program: Program, loop: SignLoop, memory: Rows) -> None:
         self._program, self._loop, self._memory = program, loop, memory
         self._layout = layout_of(loop.pairing).rows
-        self._moving = self._keys(*STATE)
+        self._moving = self._keys(*loop.state_tables)
         self._integrals = self._keys("integrals")
         tolls = range(loop.pairing.tolls if loop.pairing.highway else 0)
         traffic = [("integrals", toll, name) for toll in tolls for name in TRAFFIC]
@@ -135,7 +135,8 @@ class Stepper:
             slopes[slot] = getattr(getattr(rates, table)[toll], name)
 
     def _trial_state(self) -> Record:
-        state = {table: [SimpleNamespace() for _ in self._layout[table]] for table in STATE}
+        tables = self._loop.state_tables
+        state = {table: [SimpleNamespace() for _ in self._layout[table]] for table in tables}
         for slot, (table, toll, name) in enumerate(self._moving):
             setattr(state[table][toll], name, self._trial[slot])
         return SimpleNamespace(**state)

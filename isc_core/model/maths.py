@@ -35,6 +35,12 @@ def exp(x: Value) -> Value:
 
 
 @_primitive
+def exp_of_line(slope: Value, x: Value, offset: Value) -> Value:
+    """exp(slope × x + offset). The kernel prepares the other two while it waits for `x`."""
+    return exp(slope * x + offset)
+
+
+@_primitive
 def log(x: Value) -> Value:
     """The natural logarithm, finite at zero so that 0 to a power comes out as 0."""
     return np.log(np.maximum(x, TINY))
@@ -70,7 +76,7 @@ def clip(x: Value, low: Value, high: Value) -> Value:
 
 
 def power(base: Value, exponent: Value) -> Value:
-    return exp(exponent * log(base))
+    return exp_of_line(exponent, log(base), 0.0)
 
 
 def kept_inside(rate: Value, x: Value, low: Value, high: Value) -> Value:

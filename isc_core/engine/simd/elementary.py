@@ -15,7 +15,8 @@ _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
 # Adding this to a double rounds it to a whole number, which then sits in the lowest bits.
 _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
-_MEAN_CHORD_GAP = 1.5 - 1 / math.log(2)  # between log₂ m and m − 1, for m from 1 to 2
+_LOG2_E = 1 / math.log(2)
+_MEAN_CHORD_GAP = 1.5 - _LOG2_E  # between log₂ m and m − 1, for m from 1 to 2
 _LARGEST_S = 3 - 2 * math.sqrt(2)  # s = (m − 1) / (m + 1) for a mantissa m from √½ to √2
 
 
@@ -51,15 +52,20 @@ def _shift(like: Lanes, bits: int = _MANTISSA_BITS) -> Any:
     return ir.VectorType(INTEGER, like.width)([bits] * like.width)
 
 
+def _nearest_whole(x: Lanes) -> Lanes:
+    return x.mapped("roundeven")
+
+
 def _exp2(doublings: Lanes, coefficients: list[float]) -> Lanes:
-    rounded = doublings + (_ROUNDER + _EXPONENT_BIAS)
-    fraction = doublings - (rounded - (_ROUNDER + _EXPONENT_BIAS))
-    scale = _from_bits(rounded, rounded.builder.shl(_bits(rounded), _shift(rounded)))
-    return _polynomial(fraction, coefficients) * scale
+    whole = _nearest_whole(doublings)
+    exponent = _bits(whole + (_ROUNDER + _EXPONENT_BIAS))
+    scale = _from_bits(whole, whole.builder.shl(exponent, _shift(whole)))
+    return _polynomial(doublings - whole, coefficients) * scale
 
 
-def _exp(x: Lanes) -> Lanes:
-    return _exp2(maths.clip(x, -maths.EXP_LIMIT, maths.EXP_LIMIT) * (1 / math.log(2)), _EXP2)
+def _exp_of_line(slope: Any, x: Any, offset: Any) -> Lanes:
+    doublings, limit = x * (slope * _LOG2_E) + offset * _LOG2_E, maths.EXP_LIMIT * _LOG2_E
+    return _exp2(maths.clip(doublings, -limit, limit), _EXP2)
 
 
 def rough_exp2(x: Lanes) -> Lanes:
@@ -85,8 +91,13 @@ def _log(x: Lanes) -> Lanes:
 
 
 def _cos_turns(turns: Lanes) -> Lanes:
-    to_zero_crossing = 0.25 - abs(turns - ((turns + _ROUNDER) - _ROUNDER))
+    to_zero_crossing = 0.25 - abs(turns - _nearest_whole(turns))
     return to_zero_crossing * _polynomial(to_zero_crossing * to_zero_crossing, _SINE_OVER_TURNS)
 
 
-Lanes.primitives.update(exp=_exp, log=_log, cos_turns=_cos_turns)
+Lanes.primitives.update(
+    exp=lambda x: _exp_of_line(1.0, x, 0.0),
+    exp_of_line=_exp_of_line,
+    log=_log,
+    cos_turns=_cos_turns,
+)

@@ -52,7 +52,11 @@ class Mask(_Traced):
     def _kept(self, mask: "Mask | bool") -> Any:
         """With no mask registers, LLVM packs and unpacks bits at every use. Words stay as they are."""
         builder, words = self.builder, ir.VectorType(INTEGER, self.width)
-        value = mask.value if isinstance(mask, Mask) else ir.VectorType(_BIT, self.width)([mask] * self.width)
+        value = (
+            mask.value
+            if isinstance(mask, Mask)
+            else ir.VectorType(_BIT, self.width)([mask] * self.width)
+        )
         if self.width > 8 or value.type == words:
             return value
         doubles = builder.bitcast(builder.sext(value, words), ir.VectorType(DOUBLE, self.width))

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from isc_core.model.maths import Record, Value, exp
+from isc_core.model.maths import Record, Value, exp_of_line
 from isc_core.model.road import Family, Road
 from isc_core.parameters import Parameter, Settings, values_of
 
@@ -74,7 +74,7 @@ def _miles_and_hours(rho: Value, p: Record) -> tuple[Value, Value]:
     """The speed curve as a fraction, so that a travel time need not wait for the speed."""
     steepness = 4.0 / (p.rho_jam - p.rho_critical)
     midpoint = 0.5 * (p.rho_jam + p.rho_critical)
-    jammed = exp(steepness * (rho - midpoint))
+    jammed = exp_of_line(steepness, rho, -steepness * midpoint)
     return p.v_free + p.v_jam * jammed, 1.0 + jammed
 
 
@@ -92,7 +92,7 @@ def segment_demand(p: Record) -> Value:
 def express_lane(p: Record, x: Record, given: Record, traffic: Record) -> None:
     miles, hours = _miles_and_hours(x.rho, p)
     traffic.speed = given.express_capacity * (miles / hours)
-    traffic.express_hours = (p.length / given.express_capacity) * (hours / miles)
+    traffic.express_hours = (p.length / given.express_capacity) * hours / miles
     traffic.outflow = x.rho * traffic.speed
 
 
@@ -102,7 +102,8 @@ def density_rate(p: Record, traffic: Record) -> Value:
 
 def choosing_express(p: Record, drivers: Value, hours_saved: Value, toll: Value) -> Value:
     """How many of `drivers` take the express lane (a logit choice)."""
-    return drivers / (1.0 + exp(p.b * toll + (p.gamma_el - p.gamma_gp) - p.a * hours_saved))
+    reluctance = p.b * toll + (p.gamma_el - p.gamma_gp)
+    return drivers / (1.0 + exp_of_line(-p.a, hours_saved, reluctance))
 
 
 def toll_for_choice(p: Record, drivers: Value, hours_saved: Value, chosen: Value) -> Value:
