@@ -104,7 +104,7 @@ _PER_RUN = {
         "outcome",
         "sample",
         "period_samples",
-        "bin_samples",
+        "bin_ends",  # after this many samples; infinite where no bin is being filled
         "bin",
         "last_period_samples",
         "unsettled_until",

@@ -30,9 +30,13 @@ def change(record: Record, chosen: Value, **values: Value) -> None:
 
 
 def add(record: Record, chosen: Value, **values: Value) -> None:
-    change(
-        record, chosen, **{name: getattr(record, name) + value for name, value in values.items()}
-    )
+    for name, value in values.items():
+        setattr(record, name, getattr(record, name) + where(chosen, value, 0.0))
+
+
+def _ends(chosen: Value, value: Value) -> tuple[Value, Value]:
+    """`value` as a new low and as a new high. In the other lanes it is neither."""
+    return where(chosen, value, math.inf), where(chosen, value, -math.inf)
 
 
 class Observer:
@@ -40,6 +44,7 @@ class Observer:
         self._program, self._loop, self._stepper, self._traces = program, loop, stepper, traces
         self._memory, self._run, self._clock = loop.memory, loop.fixed.run[0], loop.memory.clock[0]
         self._tolls = range(loop.pairing.tolls)
+        self._keeps_traces = program.whole(self._run.per_bin)
 
     def watch(self, step: Value, end: Value, accepted: Value) -> None:
         """Take in the attempted step, before it is committed."""
@@ -48,17 +53,17 @@ class Observer:
         rho = [self._stepper.cubic(("highway_state", i, "rho"), step) for i in self._tolls]
         u_hat = [self._stepper.cubic(("controller_state", i, "u_hat"), step) for i in self._tolls]
         start, per_step = clock.t, 1.0 / step
+        grid_end = run.first_sample + (run.samples - 0.5) * run.sample_hours
+        until = where(accepted, minimum(end, grid_end), -math.inf)
         with program.loop() as go_on_while_any:
             t = run.first_sample + clock.sample * run.sample_hours
-            due = accepted & (t < end) & (clock.sample < run.samples)
+            due = t < until
             go_on_while_any(due)
             samples = self._sample(t, (t - start) * per_step, rho, u_hat)
             add(clock, due, sample=1.0)
-            last = due & (clock.sample >= run.samples)
             self._measure(t, samples, due)
-            kept = due & (run.per_bin > 0.0)
-            with program.if_any(kept):
-                self._add_to_bin(samples, kept, last)
+            with program.if_positive(self._keeps_traces):
+                self._add_to_bin(samples, due)
 
     def _time_slow_in_peaks(self, step: Value, accepted: Value) -> None:
         slow = []
@@ -114,23 +119,18 @@ class Observer:
             for sums, sample in zip(memory.last_period, samples, strict=True):
                 add(sums, in_last_period, **sample)
 
-        period_over = due & (clock.period_samples >= self._run.per_period)
+        period_over = clock.period_samples >= self._run.per_period
         with program.if_any(period_over):
             self._close_period(t, period_over)
 
     def _track_swing(self, watch: Record, toll: Value, due: Value) -> None:
         """A moving toll at a period's edge belongs to both periods; a held one to the later."""
-        opens = self._clock.period_samples < 1.0
-        low, high = minimum(watch.toll_low, toll), maximum(watch.toll_high, toll)
+        opens, (as_low, as_high) = due & (self._clock.period_samples < 1.0), _ends(due, toll)
+        low, high = minimum(watch.toll_low, as_low), maximum(watch.toll_high, as_high)
         swing = where(opens, 0.0, high - low) if self._loop.pairing.sampled else high - low
-        change(
-            watch,
-            due,
-            swing=maximum(watch.swing, swing),
-            peak_toll=maximum(watch.peak_toll, toll),
-            toll_low=where(opens, toll, low),
-            toll_high=where(opens, toll, high),
-        )
+        watch.swing = maximum(watch.swing, swing)
+        watch.peak_toll = maximum(watch.peak_toll, as_high)
+        watch.toll_low, watch.toll_high = where(opens, toll, low), where(opens, toll, high)
 
     def _close_period(self, t: Value, over: Value) -> None:
         """Settling and overshoot are judged on a period's mean density, so ripple is neither."""
@@ -149,17 +149,16 @@ class Observer:
             )
         change(self._clock, over, period_samples=0.0)
 
-    def _add_to_bin(self, samples: Table, due: Value, last: Value) -> None:
+    def _add_to_bin(self, samples: Table, due: Value) -> None:
         program, clock = self._program, self._clock
         for kept, sample in zip(self._memory.bin, samples, strict=True):
             add(kept, due, **sample)
             for name in EXTREMES:
-                for field, extreme in ((f"{name}_low", minimum), (f"{name}_high", maximum)):
-                    change(kept, due, **{field: extreme(getattr(kept, field), sample[name])})
-        add(clock, due, bin_samples=1.0)
+                ends = (f"{name}_low", minimum), (f"{name}_high", maximum)
+                for (field, extreme), value in zip(ends, _ends(due, sample[name]), strict=True):
+                    setattr(kept, field, extreme(getattr(kept, field), value))
         with program.loop() as go_on_while_any:  # lanes that end the same bin are stored together
-            full = (clock.bin_samples >= self._run.per_bin) | last
-            over = full & (clock.bin_samples > 0.0)
+            over = clock.sample >= clock.bin_ends
             go_on_while_any(over)
             index = program.whole(where(over, clock.bin, -1.0))
             self._store_bin(index, over & clock.bin.equals(program.lanes(index)))
@@ -171,4 +170,6 @@ class Observer:
             trace = Fields(stored, {name: i * len(BIN) + row for row, name in enumerate(BIN)})
             change(trace, chosen, **{name: getattr(kept, name) for name in BIN})
             change(kept, chosen, **EMPTY_BIN)
-        change(clock, chosen, bin=clock.bin + 1.0, bin_samples=0.0)
+        next_end = minimum(clock.sample + self._run.per_bin, self._run.samples)
+        next_end = where(next_end > clock.sample, next_end, math.inf)
+        change(clock, chosen, bin=clock.bin + 1.0, bin_ends=next_end)

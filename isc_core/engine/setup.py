@@ -94,6 +94,8 @@ class Setup:
             "drift": s.conditions.drift_per_day / 24,
         }
         run = self._run_values()
+        first_step = 0.1 * min(run["max_step"], 1 / s.lab_road.fastest_rate())
+        first_bin = min(run["per_bin"], run["samples"]) or math.inf
         tables = signs | {
             "highway": segments,
             "loop": [
@@ -104,7 +106,7 @@ class Setup:
             "watch": [{"toll_low": math.inf, "toll_high": -math.inf, "peak_toll": -math.inf}]
             * tolls,
             "run": [run],
-            "clock": [{"step": 0.1 * min(run["max_step"], 1 / s.lab_road.fastest_rate())}],
+            "clock": [{"step": first_step, "bin_ends": first_bin}],
         }
         return layout_of(self.pairing).filled(tables)
 

@@ -25,6 +25,7 @@ def lane(scenario, rho0=10.0, attempts=1e6):
     ("function", "inputs", "rtol", "atol"),
     [
         (maths.exp, np.linspace(-720, 720, 4096), 2e-10, 0),
+        (lambda x: maths.exp_of_line(-0.3, x, 7.0), np.linspace(-2400, 2400, 4096), 2e-10, 0),
         (maths.log, np.append(np.geomspace(1e-290, 1e290, 4095), 0), 0, 1e-10),
         (maths.cos_turns, np.linspace(-3, 5000, 4096), 0, 1e-10),
     ],
@@ -50,6 +51,20 @@ def test_wide_and_narrow_processors_reach_every_lane_of_the_same_rows(is_narrow)
     memory = np.arange(5.0 * WIDTH).reshape(5, WIDTH)
     expected = memory.copy()
     expected[3] = np.where(memory[1] > 20, memory[0], memory[3])
+    compiled_from(write, is_narrow)(memory.ctypes.data)
+    np.testing.assert_array_equal(memory, expected)
+
+
+@pytest.mark.parametrize("is_narrow", [False, True])
+def test_masks_combine_with_each_other_and_with_constants(is_narrow):
+    def chosen(x):
+        return ((x > 2.0) & ~(x > 9.0) & True) | (x > 13.0) | False
+
+    def write(program, rows):
+        rows[0] = maths.where(chosen(rows[0]), 1.0, 0.0)
+
+    memory = np.arange(float(WIDTH))
+    expected = chosen(memory)
     compiled_from(write, is_narrow)(memory.ctypes.data)
     np.testing.assert_array_equal(memory, expected)
 

@@ -50,7 +50,7 @@ class Mask(_Traced):
         return Mask(self.builder, self.builder.not_(self._kept(self)))
 
     def _kept(self, mask: "Mask | bool") -> Any:
-        """With no mask registers, LLVM packs and unpacks bits at every use. Words stay as they are."""
+        """With no mask registers, LLVM packs and unpacks bits at every use, but not words."""
         builder, words = self.builder, ir.VectorType(INTEGER, self.width)
         value = (
             mask.value
