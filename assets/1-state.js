@@ -6,6 +6,7 @@ window.tollTuner = (() => {
   const POLL_MS = 400;
   const HEARTBEAT_MS = 2500;
   const SLOW_MS = 500;
+  const ADDRESS_MS = 100; // a change of address costs the browser a frame, so the charts go first
 
   const remembered = (key) => {
     try { return localStorage.getItem(key); } catch { return null; } // storage may be blocked
@@ -35,7 +36,7 @@ window.tollTuner = (() => {
   let inFlight = null, waitingAction;
   let editsSinceSent = new Map();
   let serial = 0, lastGood = null, drawn = {}, dirty = false, keepAddress = false;
-  let slowTimer, nextTimer, failures = 0, backingOff = false;
+  let slowTimer, nextTimer, addressTimer, failures = 0, backingOff = false;
   let lastRead = {}; // the upload, and the answers about it, that the server read last
 
   const get = (path) => path.split(".").reduce((node, key) => node?.[key], state);
@@ -155,7 +156,9 @@ window.tollTuner = (() => {
     lastGood = reply.link;
     drawn = reply.drawn ?? drawn;
     state.workspace = reply.workspace ?? state.workspace;
-    writeAddress();
+    clearTimeout(addressTimer);
+    if (chartsBehind.size) addressTimer = setTimeout(writeAddress, ADDRESS_MS);
+    else writeAddress();
     if (reply.download) save(reply.download);
     settle((reply.poll || state.pending) && POLL_MS);
     if (reply.heartbeat && !state.pending) nextTimer = setTimeout(() => pump(true), HEARTBEAT_MS);
@@ -203,11 +206,12 @@ window.tollTuner = (() => {
     try {
       history.replaceState(null, "", link());
     } catch {
-      setTimeout(writeAddress, 2 * RETRY_MS); // Safari limits how often the address may change
+      addressTimer = setTimeout(writeAddress, 2 * RETRY_MS); // Safari limits how often the address may change
     }
   }
 
   function openAddress() {
+    clearTimeout(addressTimer);
     const fragment = new URLSearchParams(location.hash.slice(1));
     if (fragment.has("lesson")) state.options.lesson_step = 0;
     const shown = { "options.view": fragment.get("view") || (fragment.has("lesson") ? "lessons" : "race") };

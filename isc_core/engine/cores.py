@@ -13,6 +13,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_FIRST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.002, 0.25  # for a core to fall idle
 
 _changed = threading.Condition()
 _open: list["_Batch"] = []
@@ -26,7 +27,7 @@ class _Batch:
         self.answers: list[Any] = [None] * len(self.waiting)
         self.failures: dict[int, BaseException] = {}
         self.running, self.lineage = 0, (*_enclosing.get(), self)
-        self.context = copy_context()
+        self.is_over, self.context = threading.Event(), copy_context()
         self.context.run(_enclosing.set, self.lineage)
 
     def help_until_done(self) -> None:
@@ -72,7 +73,11 @@ def _machine_is_busy() -> bool:
 
 
 def _help(batch: _Batch) -> None:
+    """One look would not do: a browser on this machine is busy just as its request arrives."""
     try:
+        seconds = _FIRST_WAIT_SECONDS
+        while _machine_is_busy() and not batch.is_over.wait(seconds):
+            seconds = min(2 * seconds, _LONGEST_WAIT_SECONDS)
         batch.help_until_done()
     finally:
         _count(-1)
@@ -82,10 +87,8 @@ def spread(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer
     """`map`, with a helping thread for each core that this process leaves idle. It may nest."""
     batch = _Batch(work, items)
     callers = int(len(batch.lineage) == 1)
-    wanted = min(len(batch.waiting) - 1, CORES - _threads_at_work - callers)
-    wanted = 0 if wanted > 0 and _machine_is_busy() else wanted
     with _changed:
-        spare = max(min(CORES - _threads_at_work - callers, wanted), 0)
+        spare = max(min(CORES - _threads_at_work - callers, len(batch.waiting) - 1), 0)
         _count(callers + spare)
         _open.append(batch)
         _changed.notify_all()
@@ -94,13 +97,14 @@ def spread(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer
         for helper in helpers:
             helper.start()
         batch.help_until_done()
-        for helper in helpers:
-            helper.join()
     finally:
         with _changed:
             batch.waiting.clear()  # after an interrupt
+            batch.is_over.set()
             _open.remove(batch)
             _count(-callers)
+    for helper in helpers:
+        helper.join()
     if batch.failures:
         raise batch.failures[min(batch.failures)]
     return batch.answers

@@ -21,7 +21,6 @@ from isc_core.engine.kernels import address_of, compiled_driver
 from isc_core.engine.layout import RUNNING, UNUSED, WIDTH, Layout, aligned, layout_of
 from isc_core.engine.setup import Setup
 from isc_core.engine.traces import TraceBuffer
-from isc_core.engine.work import estimate
 from isc_core.lazy import lazy
 from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.signals import SENSED
@@ -132,9 +131,7 @@ def _run_group(lanes: list[Lane], report: Callable[[], None], traces: TraceBuffe
 def _steps_done(setup: Setup, block: Array) -> float:
     runs = Runs(layout_of(setup.pairing), block)
     hours = runs.clock("t")[runs.clock("outcome") != UNUSED].mean()
-    return float(
-        hours / setup.scenario.run.hours * estimate(setup.scenario).steps * setup.pairing.tolls
-    )
+    return float(hours * setup.steps_per_hour)
 
 
 def _start(lanes: list[Lane], plan: Plan) -> Array:

@@ -8,6 +8,7 @@ from isc_core.engine.driver import Array
 from isc_core.engine.grid import Grid, judging_period
 from isc_core.engine.layout import PEAKS, Pairing, layout_of
 from isc_core.engine.observer import EMPTY_BIN
+from isc_core.engine.work import estimate
 from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither, Sampling, loop_values
@@ -80,6 +81,11 @@ class Setup:
         s = self.scenario
         schedule = s.controllers[0] if s.controllers[0].slot_hours else None
         return self.pairing, self.sampling, s.run.minutes, s.days, schedule
+
+    @lazy
+    def steps_per_hour(self) -> float:
+        """As estimated, in vector steps."""
+        return estimate(self.scenario).steps * self.pairing.tolls / self.scenario.run.hours
 
     @lazy
     def column(self) -> Array:
