@@ -220,11 +220,13 @@ def _within_trip(loops: Table, tolls: Table, lowest: Table) -> list[Value]:
         for p, toll, low in zip(loops, tolls, lowest, strict=True)
     ]
     p, total, least = loops[0], sum(tolls), sum(bases)
-    kept = clip((p.trip_max - least) / maximum(total - least, GRID_SLACK), 0.0, 1.0)
+    room = clip(p.trip_max - least, 0.0, total - least)
+    kept = room / maximum(total - least, GRID_SLACK)
     step = where(p.toll_step > 0.0, p.toll_step, 1.0)
     capped, running, given = [], 0.0, 0.0
-    for toll, base in zip(tolls, bases, strict=True):
-        running = running + (toll - base) * kept
+    for count, (toll, base) in enumerate(zip(tolls, bases, strict=True), 1):
+        # The last sign takes what is left, so that rounding errors do not add up past the cap.
+        running = room if count == len(tolls) else running + (toll - base) * kept
         rounded = where(p.toll_step > 0.0, floor(running / step + GRID_SLACK) * step, running)
         capped.append(where(total > p.trip_max + GRID_SLACK, base + (rounded - given), toll))
         given = rounded
