@@ -53,6 +53,16 @@ def test_the_most_revenue_is_near_the_best_known_and_is_said_to_jam_the_road(for
     assert "jamming the general lanes" in " ".join(advice.risks(for_revenue))
 
 
+def test_the_fixed_toll_is_as_good_as_the_best_single_price(for_revenue):
+    def earned(toll):
+        fixed = {"controllers": [{"kind": "fixed", "toll": toll}], "run.starts": 32}
+        figures = simulate(for_revenue.scenario.replace(fixed)).runs[0].figures
+        return figures.revenue * (figures.share_at_45_mph >= 0.9)
+
+    tuned = next(each for each in for_revenue.scenario.controllers if each.kind == "fixed")
+    assert earned(tuned.toll) >= 0.9 * max(map(earned, np.arange(5, 10, 0.25).tolist())) > 0
+
+
 def test_the_manuals_order_holds(for_delay, for_revenue):
     kinds = list(dict.fromkeys(each.kind for each in for_delay.scenario.controllers))
     assert kinds[:4] == ["pi", "schedule", "density_formula", "fixed"]

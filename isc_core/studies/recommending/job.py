@@ -51,6 +51,7 @@ _EFFORTS = {
     "density_formula": Effort(48, 8, 6, 3),
     "pi": Effort(96, 10, 16, 8),
 }
+_ONE_TOLL_EFFORT = Effort(48, 8, 0, 0)
 _SIDE_EFFORT = Effort(24, 6, 3, 0)  # for the other goal's end of the chart
 _CAUTIOUS_EFFORT = Effort(32, 8, 8, 0)
 _SIDE_SPACES = (spaces.fixed, spaces.formula, spaces.pi)
@@ -66,6 +67,7 @@ class RecommendationJob(Job[Recommendation]):
 
     def _planned_runs(self, effort: float) -> int:
         searching = sum(each.scaled(effort).runs for each in _EFFORTS.values())
+        searching += _ONE_TOLL_EFFORT.scaled(effort).runs * (self.scenario.highway.tolls > 1)
         aside = len(_SIDE_SPACES) * _SIDE_EFFORT.scaled(effort).runs
         aside += (1 + len(WRONG_VALUES)) * _CAUTIOUS_EFFORT.scaled(effort).runs
         examining = (MAX_CONTROLLERS + len(self.scenario.controllers) + 2) * RUNS_A_POLICY
@@ -116,17 +118,23 @@ class _Advisor:
         road = self._judge.scenario
         return [with_policy(road, each) for each in road.controllers if each.kind == kind]
 
+    def _one_toll(self) -> list[Scenario]:
+        road, effort = self._judge.scenario, _ONE_TOLL_EFFORT.scaled(self._effort)
+        several = road.highway.tolls > 1
+        return [search(self._judge, spaces.one_toll(road), effort)] if several else []
+
     def _tuned(self) -> list[Scenario]:
         """GISC goes first, as it settles what the scenario's controllers share."""
 
-        def tuned(kind: str, space: spaces.Space) -> Scenario:
-            return search(self._judge, space, _EFFORTS[kind].scaled(self._effort), self._own(kind))
+        def tuned(kind: str, space: spaces.Space, *rivals: Scenario) -> Scenario:
+            effort = _EFFORTS[kind].scaled(self._effort)
+            return search(self._judge, space, effort, [*self._own(kind), *rivals])
 
         gisc = tuned("gisc", spaces.seeker(self._judge.scenario, "gisc", with_dither=True))
         road = gisc.model_copy(update={"controllers": self._given.controllers})
         self._judge = replace(self._judge, scenario=road)
         simple = [
-            tuned("fixed", spaces.fixed(road)),
+            tuned("fixed", spaces.fixed(road), *self._one_toll()),
             tuned("density_formula", spaces.formula(road)),
             tuned("pi", spaces.pi(road)),
         ]

@@ -69,6 +69,12 @@ def fixed(scenario: Scenario) -> Space:
     return Space(scenario.highway.tolls, policy_at)
 
 
+def one_toll(scenario: Scenario) -> Space:
+    """The same at every sign. Revenue peaks along this narrow ridge, which `fixed` can miss."""
+    each_its_own = fixed(scenario)
+    return Space(1, lambda point: each_its_own.policy_at(np.repeat(point, each_its_own.size)))
+
+
 def _critical_density(scenario: Scenario) -> float:
     road = scenario.freeway
     least = min(road.capacity(each, "express") for each in road.sections if each.express_lanes)
