@@ -48,8 +48,6 @@ def converted_figure(original: Figure, units: Units) -> Figure:
                 if shape.get("name") == VALUED:
                     _relabel(shape["label"], scale)
                 _scale(shape, [f"{name[0]}0", f"{name[0]}1"], scale)
-        for note in layout.get("annotations", ()):
-            _convert_annotation(note, name, scale, is_log)
     return figure
 
 
@@ -79,20 +77,12 @@ def _convert_trace(trace: Trace, scales: dict[str, float], units: Units) -> None
         _scale(bar, ["tickvals"], scales["z"])
 
 
-def _convert_annotation(note: dict[str, Any], axis: str, scale: float, is_log: bool) -> None:
-    letter = axis[0]
-    if note.get(f"{letter}ref", letter) == axis and letter in note:
-        _scale(note, [letter], scale, is_log)
-    if note.get(f"a{letter}ref") == axis:
-        _scale(note, [f"a{letter}"], scale, is_log)
-
-
 def _relabel(label: dict[str, Any], scale: float) -> None:
     label["text"] = re.sub(rf"{NUMERAL}$", lambda found: rescaled(found[0], scale), label["text"])
 
 
 def _scale(owner: dict[str, Any], keys: list[str], scale: float, is_log: bool = False) -> None:
-    """On a log axis, Plotly takes a range and an annotation's place as logarithms."""
+    """On a log axis, Plotly takes a range as logarithms."""
     for key in keys:
         if isinstance(values := owner.get(key), dict):
             numbers = np.frombuffer(base64.b64decode(values["bdata"]), values["dtype"])

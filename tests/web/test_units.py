@@ -173,7 +173,6 @@ def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
         theme.axis("Toll ($)"),
         theme.log_axis("Density (veh/mi)"),
         shapes=[theme.valued_rule("y", 20, "target"), theme.rule("y", 2, "zone 2", "start")],
-        annotations=[{"x": 3, "y": 2, "text": "day 100"}],
     )
     shown = converted_figure(figure, Units("metric", "€"))
     (cells,), layout = shown["data"], shown["layout"]
@@ -182,7 +181,6 @@ def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
     assert cells["colorbar"]["ticktext"] == ["0", "72"]
     assert cells["hovertemplate"] == "%{z:.0f} km/h for €%{x:.2f}"
     assert [shape["label"]["text"] for shape in layout["shapes"]] == ["target<br>12.4", "zone 2"]
-    assert layout["annotations"] == [{"x": 3, "y": pytest.approx(1.793350), "text": "day 100"}]
     assert figure["data"][0]["zmax"] == 75
 
 
