@@ -36,9 +36,9 @@ _BOXES = {"lanes": "Lanes", "interval": "Interval (min)", "length": "Length"}
 
 
 @cache
-def _zones() -> list[str]:
+def time_zones() -> dict[str, str]:
     named = [name for name in available_timezones() if "/" in name and not name.startswith("Etc")]
-    return [f"UTC{hours:+}" for hours in range(-12, 15)] + sorted(named)
+    return {name: name for name in [f"UTC{hours:+}" for hours in range(-12, 15)] + sorted(named)}
 
 
 def read(page: Page, content: str | None) -> None:
@@ -147,7 +147,7 @@ def _answer_controls(answers: Answers, found: Calibration) -> list[Any]:
     if stations or answers.station:
         choices["station"] = "Station", {name: name for name in stations or [answers.station or ""]}
     if "zone" in asked or answers.zone:
-        choices["zone"] = "Time zone", {name: name for name in _zones()}
+        choices["zone"] = "Time zone", time_zones()
     controls: list[Any] = [
         widgets.choice(
             label,

@@ -43,6 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     needed.add_argument("--lanes", type=int, metavar="N", help="at each mainline station")
     needed.add_argument("--units", choices=("us", "metric"), type=str.lower)
     needed.add_argument("--dates", choices=("day-first", "month-first"))
+    needed.add_argument("--zone", help=common.ZONE_HELP)
     needed.add_argument("--interval", type=float, metavar="MINUTES", help="that a row counts over")
     needed.add_argument("--road", metavar="NAME", help="which one, such as 405-N")
     choosing = parser.add_argument_group("choosing among the stations and days")

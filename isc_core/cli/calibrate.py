@@ -25,9 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     needed.add_argument("--dates", choices=("day-first", "month-first", "year-first"))
     needed.add_argument("--decimal", choices=("point", "comma"))
     needed.add_argument("--station", metavar="NAME", help="which one, in a file with several")
-    needed.add_argument(
-        "--zone", help="the road's, for times in UTC, as in America/Los_Angeles or UTC-7"
-    )
+    needed.add_argument("--zone", help=common.ZONE_HELP)
     parser.add_argument(
         "--keep-faulty", action="store_true", help="use dead, stuck, impossible and imputed rows"
     )

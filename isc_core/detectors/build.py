@@ -52,8 +52,8 @@ def build(
 ) -> Built:
     """A freeway from a corridor's detector files, a folder of them, or a zip.
 
-    `answers` give what the files do not say: direction, positions, lanes, units, dates, interval
-    and road; or choose among them: from_milepost, to_milepost, keep and leave_out.
+    `answers` give what the files do not say: direction, positions, lanes, units, dates, zone,
+    interval and road; or choose among them: from_milepost, to_milepost, keep and leave_out.
     """
     checked = validated(CorridorAnswers, answers)
     contents = _contents([files] if isinstance(files, str | os.PathLike) else files)

@@ -13,13 +13,14 @@ from components import job_panel, widgets
 from components.actions import uploaded
 from components.figures.freeway import speed_contour
 from components.page import Page
-from components.views.data import MAX_UPLOAD_BYTES
+from components.views.data import MAX_UPLOAD_BYTES, time_zones
 from components.views.freeway import pricing
 from isc_core.analysis.freeway.descriptions import sections_table
 from isc_core.detectors.building import sample
 from isc_core.detectors.building.built import Built
 from isc_core.detectors.building.observed import observed
 from isc_core.detectors.corridor.answers import CorridorAnswers, QuestionError
+from isc_core.detectors.corridor.clocks import IN_UTC
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.scenario.files import preset
@@ -109,12 +110,21 @@ def _contours(page: Page, built: Built) -> list[widgets.Widget]:
     ]
 
 
+def _time_zone(page: Page, built: Built) -> list[Any]:
+    in_utc = IN_UTC in built.notes
+    if not in_utc and not page.options.corridor.zone:
+        return []
+    choice = widgets.choice("Time zone", {None: "choose…"} | time_zones(), path=f"{_ANSWER}.zone")
+    return [*([widgets.note(IN_UTC, "caution")] if in_utc else []), widgets.row(choice)]
+
+
 def _answer(page: Page, built: Built) -> list[Any]:
     is_open = page.scenario == built.scenario
     verdict = widgets.card(
         "Your freeway",
         html.P(built.finding(), className="finding poor" if built.is_poor else "finding"),
         html.Div([widgets.note(text, "caution") for text in built.cautions()]),
+        *_time_zone(page, built),
         widgets.row(
             html.B("It is open now.")
             if is_open

@@ -19,6 +19,7 @@ class CorridorAnswers(Settings):
     lanes: Annotated[int | None, Field(ge=1, le=20)] = None  # where a general station has no count
     units: Literal["us", "metric"] | None = None
     dates: Literal["day-first", "month-first"] | None = None
+    zone: Annotated[str | None, Field(max_length=100)] = None  # the road's, for times in UTC
     interval: Annotated[float | None, Field(ge=0.01, le=60)] = None  # minutes that a flow counts
     road: Annotated[str | None, Field(max_length=300)] = None  # such as "405-N"
     from_milepost: FiniteFloat | None = None

@@ -9,16 +9,18 @@ import pandas as pd
 from isc_core.detectors.corridor.answers import QuestionError
 from isc_core.detectors.corridor.tables import Table
 from isc_core.detectors.corridor.vocabulary import TIME_ROLES
+from isc_core.detectors.reading import zones
 from isc_core.detectors.reading.answers import UnsettledError
 from isc_core.detectors.reading.names import described
 from isc_core.detectors.reading.times import MINUTES_A_DAY, parse_times
 from isc_core.engine.driver import Array
-from isc_core.errors import InputError
+from isc_core.errors import InputError, quoted
 
 _ORDERS = ("day-first", "month-first")
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(0[1-9]|1[0-2])\2([0-2]\d|3[01])(?!\d)")
 _YEAR_LAST = re.compile(r"(?<![\d/.-])(\d\d?)([-_./])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
-_UTC = re.compile(r"\d(Z|\+00:?00)$|\b(UTC|GMT)\b|^1\d{9}(\d{3})?$", re.IGNORECASE)
+_UTC_HEADING = re.compile(r"(?<![a-z])(UTC|GMT)(?![a-z]| ?[-+−] ?\d)", re.IGNORECASE)
+IN_UTC = "The times are in UTC, and so are the hours here. Give the road's time zone to move them."
 
 
 def date_order(tables: Sequence[Table], told: str | None) -> str | None:
@@ -42,7 +44,7 @@ def date_order(tables: Sequence[Table], told: str | None) -> str | None:
 
 
 def row_times(
-    table: Table, cells: pd.DataFrame, order: str | None, notes: list[str]
+    table: Table, cells: pd.DataFrame, order: str | None, zone: str | None, notes: list[str]
 ) -> tuple[Array, bool]:
     """The minutes, and whether they are dated. Undated ones count from their first midnight."""
     columns = {role: table.roles.index(role) for role in TIME_ROLES if role in table.roles}
@@ -65,17 +67,38 @@ def row_times(
         raise InputError(f"{table.name}: No column holds times that can be read, such as 07:15.")
     if reading:
         notes.append(f"The times were read as {reading}.")
-    written = [table.header[index] for index in columns.values()]
-    if any(_UTC.search(text) for text in written + [column.iloc[0] for column in by_role.values()]):
-        notes.append(
-            "The times are in UTC, and so are the hours here. If that is not the road's clock, "
-            "export the files in local time."
+    if not dated and "day" in by_role:
+        minutes = minutes + MINUTES_A_DAY * _day_numbers(by_role["day"])
+    elif midnight is not None:
+        minutes, dated = minutes + midnight, True
+    offsets = zones.stated_in(by_role.values())
+    if offsets is None and any(_UTC_HEADING.search(table.header[at]) for at in columns.values()):
+        offsets = np.zeros(len(minutes))
+    if offsets is not None and zone and dated:
+        notes.append(_moved_to(zone))
+        return _on_the_clock_of(zone, minutes - offsets), True
+    if offsets is not None and not offsets.any():
+        notes.append(IN_UTC if dated else "The times are in UTC. With no dates, they stay so.")
+    return minutes, dated
+
+
+def _moved_to(zone: str) -> str:
+    return f"The times are moved to the clock of {quoted(zone)}."
+
+
+def _on_the_clock_of(zone: str, utc_minutes: Array) -> Array:
+    try:
+        return utc_minutes + zones.offsets_in(zone, utc_minutes)
+    except UnsettledError as error:
+        raise InputError(error.questions[0].text) from None
+
+
+def require_zone_used(zone: str | None, notes: list[str]) -> None:
+    if zone and _moved_to(zone) not in notes:
+        raise InputError(
+            "The time zone does not apply: no file has dates and times that state an offset from "
+            'UTC. If they are in UTC, say so in their heading, as in "Time (UTC)".'
         )
-    if dated:
-        return minutes, True
-    if "day" in by_role:
-        return minutes + MINUTES_A_DAY * _day_numbers(by_role["day"]), False
-    return (minutes, False) if midnight is None else (minutes + midnight, True)
 
 
 def _day_numbers(cells: pd.Series) -> Array:

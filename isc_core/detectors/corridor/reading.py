@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from isc_core.detectors.corridor.answers import CorridorAnswers, listed
-from isc_core.detectors.corridor.clocks import date_order
+from isc_core.detectors.corridor.clocks import date_order, require_zone_used
 from isc_core.detectors.corridor.quarters import gather
 from isc_core.detectors.corridor.readings import Place, Readings, read_table
 from isc_core.detectors.corridor.screening import screen
@@ -29,13 +29,14 @@ def read_survey(
     unread = []
     for table in tables:
         leash.check()
-        its_places, its_columns = read_table(table, order, notes)
+        its_places, its_columns = read_table(table, order, answers.zone, notes)
         places += its_places
         columns += its_columns
         if not its_places:
             unread.append(table)
             notes.append(f"Skipped {table.name}: it has no times with flows or speeds.")
     _require_quantities(columns, unread or tables)
+    require_zone_used(answers.zone, notes)
     metric = is_metric(places, columns, answers.units, notes)
     measured = (place for readings in columns for place in readings.places)
     layout = lay_out(measured, places, answers, metric, notes)

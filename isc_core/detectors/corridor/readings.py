@@ -73,7 +73,7 @@ class _Measure:
 
 
 def read_table(
-    table: Table, date_order: str | None, notes: list[str]
+    table: Table, date_order: str | None, zone: str | None, notes: list[str]
 ) -> tuple[list[Place], list[Readings]]:
     """A table of stations has places and no readings. One of something else has neither."""
     at = {role: table.roles.index(role) for role in table.roles}
@@ -96,7 +96,7 @@ def read_table(
     if not measures:
         return _places(table, at, cells, numbers, None)[0], []
 
-    minutes, dated = row_times(table, cells, date_order, notes)
+    minutes, dated = row_times(table, cells, date_order, zone, notes)
     usable = np.isfinite(minutes)
     if lost := int((~usable & np.isfinite(numbers[measures[0].index])).sum()):
         notes.append(f"{table.name}: {lost:,} rows with no readable time were skipped.")

@@ -47,8 +47,7 @@ def read_times(
 def _on_the_roads_clock(
     rows: Rows, minutes: np.ndarray, cells: dict[Column, pd.Series], zone: str | None
 ) -> np.ndarray:
-    stated = (zones.stated_offsets(values) for values in cells.values())
-    offsets = next((each for each in stated if each is not None), None)
+    offsets = zones.stated_in(cells.values())
     if offsets is None and any(column.unit == "utc" for column in cells):
         offsets = np.zeros(len(minutes))
     if offsets is None:

@@ -1,6 +1,7 @@
 """Times that state their offset from UTC, and the road's own time zone."""
 
 import re
+from collections.abc import Iterable
 from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
@@ -31,13 +32,14 @@ def _offset(cell: str) -> float:
     return _minutes(found) if found else 0.0 if _UTC.search(cell) else np.nan
 
 
-def stated_offsets(cells: pd.Series) -> Array | None:
-    """Each time's minutes ahead of UTC, if the column says. Unix time is UTC."""
-    if np.isnan([_offset(cell) for cell in cells.iloc[:_PROBED_ROWS]]).all():
-        return None
-    codes, distinct = pd.factorize(cells)
-    offsets = pd.Series(np.array([_offset(cell) for cell in distinct])[codes])
-    return np.asarray(offsets.ffill().bfill())
+def stated_in(columns: Iterable[pd.Series]) -> Array | None:
+    """Each row's minutes ahead of UTC, if one of the columns says. Unix time is UTC."""
+    for cells in columns:
+        if not np.isnan([_offset(cell) for cell in cells.iloc[:_PROBED_ROWS]]).all():
+            codes, distinct = pd.factorize(cells)
+            offsets = pd.Series(np.array([_offset(cell) for cell in distinct])[codes])
+            return np.asarray(offsets.ffill().bfill())
+    return None
 
 
 def _zone(name: str) -> tzinfo:
