@@ -11,7 +11,9 @@
   const ofFlow = (flow) => (typeof flow === "number" ? Number((flow / demand()).toPrecision(6)) : flow);
 
   function readNumber(text) {
-    const digits = text.trim().replace(/^([1-9]\d{0,2})[,\s\u00a0\u202f'](\d{3})(?=$|\.)/, "$1$2");
+    const digits = text.normalize("NFKC").trim()
+      .replace(/^([1-9]\d{0,2})[,\s'](\d{3})(?=$|\.)/, "$1$2")
+      .replace(/^([1-9]\d{0,2})[.\s'](\d{3}),(?=\d+$)/, "$1$2.");
     const number = tuner.parsed(digits.replace(/\s*%$/, ""));
     if (typeof number !== "number") return text;
     return digits.endsWith("%") ? Number((number / 100).toPrecision(12)) : number;
@@ -42,13 +44,19 @@
     parts.reduce((node, part) => node[part], row)[last] = value;
   }
 
-  // A spreadsheet's cells, without blank rows or the headings above the first row of numbers.
+  // A cell in quotes may hold the separator.
+  function split(line, separator) {
+    const cells = new RegExp(`${separator}(?: *"((?:[^"]|"")*)" *(?=${separator}|$)|([^${separator}]*))`, "g");
+    return [...(separator + line).matchAll(cells)].map(([, quoted, plain]) => (quoted?.replaceAll('""', '"') ?? plain).trim());
+  }
+
+  // A spreadsheet's cells, without blank rows, a total, or the headings above the first row of numbers.
   function cellsOf(text) {
     const separator = ["\t", ";", ","].find((each) => text.includes(each)) ?? "\t";
     const onlyDecimalCommas = separator === "," && text.trim().split(/\r?\n|\r/).every((line) => /^\s*[^,:]*,\d+\s*$/.test(line));
     const rows = text.split(/\r\n|\n|\r/)
-      .map((line) => line.split(onlyDecimalCommas ? "\t" : separator).map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")))
-      .filter((cells) => cells.some(Boolean));
+      .map((line) => split(line, onlyDecimalCommas ? "\t" : separator))
+      .filter((cells) => cells.some(Boolean) && !/^(totals?|sum):?$/i.test(cells[0]));
     const first = rows.findIndex((cells) => cells.some((cell) => typeof readClock(cell) === "number"));
     return rows.slice(Math.max(first, 0));
   }

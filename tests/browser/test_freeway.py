@@ -49,6 +49,8 @@ def test_a_section_that_is_too_short_is_marked_and_every_edit_is_kept(dashboard)
         "Morning counts\r\nTime\tveh/h\r\n5:00 AM\t3,500\r\n\r\n6:30 AM\t7,000\r\n"
         "1:15 PM\t1,750\r\n",
         "5;0,5\n6,5;1\n13,25;0,25",
+        "5\t3.500,0\n6,5\t7\u00a0000,0\n13,25\t1.750,00\nTotal\t12.250,0",
+        '5:00,"3,500"\n6:30,"7,000"\n"13:15","1,750"',
         "hour,factor\n05:00-06:30,50%\n06:30-13:15,100%\n13:15-24:00,25%",
     ],
 )

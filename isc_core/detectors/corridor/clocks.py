@@ -20,7 +20,10 @@ _ORDERS = ("day-first", "month-first")
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(0[1-9]|1[0-2])\2([0-2]\d|3[01])(?!\d)")
 _YEAR_LAST = re.compile(r"(?<![\d/.-])(\d\d?)([-_./])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _UTC_HEADING = re.compile(r"(?<![a-z])(UTC|GMT)(?![a-z]| ?[-+−] ?\d)", re.IGNORECASE)
-IN_UTC = "The times are in UTC, and so are the hours here. Give the road's time zone to move them."
+IN_UTC = (
+    "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
+    "change to or from summer time blurs the peak."
+)
 
 
 def date_order(tables: Sequence[Table], told: str | None) -> str | None:
