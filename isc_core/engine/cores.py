@@ -18,7 +18,7 @@ _FIRST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.002, 0.25  # for a core to fall i
 _changed = threading.Condition()
 _open: list["_Batch"] = []
 _threads_at_work = 0
-_enclosing: ContextVar[tuple["_Batch", ...]] = ContextVar("batches", default=())
+_enclosing: ContextVar[tuple[object, ...]] = ContextVar("batches", default=())
 
 
 class _Batch:
@@ -26,7 +26,8 @@ class _Batch:
         self.work, self.waiting = work, list(enumerate(items))[::-1]
         self.answers: list[Any] = [None] * len(self.waiting)
         self.failures: dict[int, BaseException] = {}
-        self.running, self.lineage = 0, (*_enclosing.get(), self)
+        self.name = object()  # with `self` in its lineage, its arrays would wait for a collection
+        self.running, self.lineage = 0, (*_enclosing.get(), self.name)
         self.is_over, self.context = threading.Event(), copy_context()
         self.context.run(_enclosing.set, self.lineage)
 
@@ -35,7 +36,7 @@ class _Batch:
         while True:
             with _changed:
                 while not (
-                    batch := next((b for b in _open if b.waiting and self in b.lineage), None)
+                    batch := next((b for b in _open if b.waiting and self.name in b.lineage), None)
                 ):
                     if not self.running:
                         return

@@ -1,5 +1,8 @@
+import gc
 import threading
+import weakref
 
+import numpy as np
 import pytest
 
 from isc_core.engine import cores
@@ -32,6 +35,15 @@ def test_a_core_that_falls_idle_joins_work_that_has_begun(busy):
         return together.wait()
 
     assert sorted(cores.spread(work, range(2))) == [0, 1]
+
+
+def test_answers_that_the_caller_drops_are_freed_at_once():
+    gc.disable()
+    try:
+        answers = [weakref.ref(each) for each in cores.spread(np.zeros, [3, 4])]
+        assert [each() for each in answers] == [None, None]
+    finally:
+        gc.enable()
 
 
 def test_a_failure_is_passed_on_and_frees_every_core(busy):
