@@ -28,7 +28,8 @@ class Figure:
     def row(self) -> list[str]:
         bounds = (("≥", self.at_least), ("≤", self.at_most))
         target = " ".join(f"{sign} {bound:g}" for sign, bound in bounds if math.isfinite(bound))
-        measured = f"{self.value:.3g}" + (f" ({self.detail})" if self.detail else "")
+        number = f"{self.value:,.0f}" if abs(self.value) >= 100 else f"{self.value:.3g}"
+        measured = number + (f" ({self.detail})" if self.detail else "")
         return [self.name, measured, target, "" if self.met else "MISSED"]
 
 
