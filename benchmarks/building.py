@@ -4,10 +4,10 @@ from datetime import date, timedelta
 
 from benchmarks.timing import Figure, ratio, seconds
 from isc_core import build
-from isc_core.detectors.build import MAX_BYTES
-from isc_core.detectors.building import sample
 from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.corridor.reading import read_survey
+from isc_core.freeway.build import sample
+from isc_core.freeway.build.files import MAX_BYTES
 from tasks import ROOT
 
 I405 = ROOT.parent / "shared/data/i405"

@@ -9,11 +9,11 @@ from scipy.optimize import differential_evolution
 
 from benchmarks.timing import Figure, ratio, uncached
 from isc_core import Scenario, load_scenario, recommend
-from isc_core.analysis.freeway.race import Goal, run_policy
 from isc_core.engine.driver import Array
-from isc_core.engine.freeway.days import even_days
-from isc_core.studies.recommending import job, schedules, spaces
-from isc_core.studies.recommending.trials import Judge
+from isc_core.freeway.days import even_days
+from isc_core.freeway.race import Goal, run_policy
+from isc_core.freeway.recommend import job, schedules, spaces
+from isc_core.freeway.recommend.trials import Judge
 
 PROTOTYPES: dict[tuple[str, Goal], float] = {
     ("freeway-one-zone", "delay"): 2032,

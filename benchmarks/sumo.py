@@ -9,10 +9,10 @@ from tabulate import tabulate
 
 from benchmarks.timing import Figure, on_one_core, ratio
 from isc_core import Scenario, check, load_scenario, recommend
-from isc_core.analysis.freeway.race import run_policy
-from isc_core.analysis.freeway.verdicts import hours, peak_share
+from isc_core.freeway.race import run_policy
+from isc_core.freeway.sumo.worker import Request, run
+from isc_core.freeway.verdicts import hours, peak_share
 from isc_core.scenario.presets import PRESETS
-from isc_core.sumo.worker import Request, run
 from isc_core.wording import whole_dollars
 
 DAYS = 3

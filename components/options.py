@@ -6,19 +6,19 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, FiniteFloat
 
 from components.jobs.ticket import Kind, Ticket
-from isc_core.analysis.freeway.traces import DAY_NAMES
 from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.fitting.calibration import Calibration
 from isc_core.detectors.reading.answers import Answers
+from isc_core.freeway.recommend.job import INCIDENTS, STANDARD, USUAL_INCIDENTS, USUAL_STANDARD
+from isc_core.freeway.rehearse import job as rehearsing
+from isc_core.freeway.sumo.job import DAYS
+from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings
 from isc_core.studies.maps import MAP_SIZE
-from isc_core.studies.recommending.job import INCIDENTS, STANDARD, USUAL_INCIDENTS, USUAL_STANDARD
-from isc_core.studies.rehearsing import job as rehearsing
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
-from isc_core.sumo.job import DAYS
 from isc_core.units.systems import CURRENCIES, System, Units
 
 MAX_TOKEN = 400_000

@@ -8,10 +8,10 @@ from components.figures.theme import Theme
 from components.jobs.board import JobBoard
 from components.options import Options
 from components.storage.results import Results
-from isc_core.analysis.freeway.race import FreewayResult
 from isc_core.analysis.race import LabResult
 from isc_core.analysis.result import Result
 from isc_core.errors import InputError
+from isc_core.freeway.race import FreewayResult
 from isc_core.scenario.links import to_token
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits

@@ -4,7 +4,7 @@ from components.page import Page
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario import edits
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.suiting import Suited, suited
+from isc_core.studies.matched_gains import MatchedGains, match_gains
 
 
 def _change(page: Page, changed: Scenario, what: str) -> None:
@@ -33,7 +33,7 @@ def set_objective(page: Page, value: str) -> None:
 
 def suit_gains(page: Page) -> None:
     scenario = page.scenario
-    found = page.results.kept(Suited, scenario.to_dict(), lambda: suited(scenario))
+    found = page.results.kept(MatchedGains, scenario.to_dict(), lambda: match_gains(scenario))
     page.adopt(found.scenario)
     page.reply["notice"] = {"text": found.text}
 

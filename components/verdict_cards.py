@@ -5,8 +5,6 @@ from typing import Any
 from components import widgets
 from components.figures.theme import colour_class
 from components.page import Page
-from isc_core.analysis.freeway import verdicts as freeway
-from isc_core.analysis.freeway.race import goal_of
 from isc_core.analysis.verdicts import (
     headline,
     overshoot_text,
@@ -15,6 +13,8 @@ from isc_core.analysis.verdicts import (
     standing,
     swing_text,
 )
+from isc_core.freeway import verdicts as freeway
+from isc_core.freeway.race import goal_of
 from isc_core.wording import number, whole_dollars
 
 

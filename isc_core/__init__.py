@@ -8,8 +8,11 @@ from isc_core.errors import InputError
 if TYPE_CHECKING:
     from isc_core.analysis.diagnosis import diagnose
     from isc_core.analysis.result import Result
-    from isc_core.detectors.build import build
     from isc_core.detectors.fitting.calibration import calibrate
+    from isc_core.freeway.build.files import build
+    from isc_core.freeway.recommend.job import recommend
+    from isc_core.freeway.rehearse.job import rehearse
+    from isc_core.freeway.sumo.job import check
     from isc_core.live.learner import ScheduleLearner
     from isc_core.live.seeker import Seeker
     from isc_core.live.sign import Sign
@@ -17,11 +20,8 @@ if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario
     from isc_core.simulation import simulate
     from isc_core.studies.maps import parameter_map
-    from isc_core.studies.recommending.job import recommend
-    from isc_core.studies.rehearsing.job import rehearse
     from isc_core.studies.robust import robustness
     from isc_core.studies.tuning import tune
-    from isc_core.sumo.job import check
 
 __version__ = "1.0.0"
 __all__ = [
@@ -51,14 +51,14 @@ _MODULES = {
     "ScheduleLearner": "live.learner",
     "Seeker": "live.seeker",
     "Sign": "live.sign",
-    "build": "detectors.build",
+    "build": "freeway.build.files",
     "calibrate": "detectors.fitting.calibration",
-    "check": "sumo.job",
+    "check": "freeway.sumo.job",
     "diagnose": "analysis.diagnosis",
     "load_scenario": "scenario.files",
     "parameter_map": "studies.maps",
-    "recommend": "studies.recommending.job",
-    "rehearse": "studies.rehearsing.job",
+    "recommend": "freeway.recommend.job",
+    "rehearse": "freeway.rehearse.job",
     "robustness": "studies.robust",
     "simulate": "simulation",
     "tune": "studies.tuning",

@@ -6,13 +6,13 @@ from typing import Any
 
 from isc_core.analysis import race as lab
 from isc_core.analysis import verdicts as lab_verdicts
-from isc_core.analysis.freeway import race as freeway
-from isc_core.analysis.freeway import verdicts as freeway_verdicts
 from isc_core.analysis.result import Keep, Result, unkept
 from isc_core.engine import kernels as lab_kernels
 from isc_core.engine import work as lab_work
-from isc_core.engine.freeway import kernels as freeway_kernels
-from isc_core.engine.freeway import work as freeway_work
+from isc_core.freeway import race as freeway
+from isc_core.freeway import runs as freeway_runs
+from isc_core.freeway import verdicts as freeway_verdicts
+from isc_core.freeway import work as freeway_work
 from isc_core.model.road import Family
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import Table
@@ -38,7 +38,7 @@ _SIMULATORS: dict[Family, Simulator] = {
     "freeway": Simulator(
         freeway_work.require_within_limits,
         freeway_work.race_steps,
-        freeway_kernels.compile_for,
+        freeway_runs.compile_for,
         freeway.race,
         freeway_verdicts.account,
     ),

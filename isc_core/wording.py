@@ -1,8 +1,16 @@
-"""Numbers as people read them, the same on the page, in the terminal and in reports."""
+"""Numbers as people read them, the same on the page, in the terminal and in reports.
+
+Values come in miles and dollars, and are written in the units of the `reader`.
+"""
 
 import math
+import re
+from typing import Any
+
+from isc_core.units.systems import reader
 
 MISSING = "–"
+_MARK = re.compile(r"\{(?:\$(?P<money>[\d.,]+)|(?:(?P<amount>[\d.,]+) )?(?P<unit>[^{}]+))\}")
 Table = tuple[list[str], list[list[str]]]  # a header and its rows
 
 
@@ -14,12 +22,55 @@ def number(value: float | None, digits: int = 3) -> str:
     return text.replace("-", "−", 1) if value < 0 else text
 
 
+def in_units(value: Any, unit: str) -> Any:
+    """A number or an array that is in `unit`, in the reader's counterpart of it. None stays."""
+    scale = reader().scale(unit)
+    return value if value is None or scale == 1 else value * scale
+
+
+def unit_name(unit: str) -> str:
+    return reader().name(unit)
+
+
+def titled(label: str, unit: str) -> str:
+    """For an axis or a column, whose numbers then go through `in_units`."""
+    return f"{label} ({unit_name(unit)})" if unit else label
+
+
+def quantity(value: float | None, unit: str, digits: int = 3, decimals: int | None = None) -> str:
+    """With its unit, to so many significant `digits`, or else to so many `decimals`."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    shown = in_units(value, unit)
+    text = number(shown, digits) if decimals is None else f"{shown:z,.{decimals}f}"
+    return f"{text} {unit_name(unit)}".rstrip()
+
+
+def authored(text: str) -> str:
+    """Our own fixed text, in which each quantity is marked: `{45 mph}`, `{$2.50}` or `{mph}`.
+
+    Never give it a user's words.
+    """
+
+    def written(mark: re.Match[str]) -> str:
+        if mark["money"]:
+            return reader().currency + mark["money"]
+        if not mark["amount"]:
+            return unit_name(mark["unit"])
+        if reader().scale(mark["unit"]) == 1:
+            return f"{mark['amount']} {unit_name(mark['unit'])}"
+        digits = len(re.sub(r"\D", "", mark["amount"]).lstrip("0"))
+        return quantity(float(mark["amount"].replace(",", "")), mark["unit"], max(digits, 2))
+
+    return _MARK.sub(written, text)
+
+
 def dollars(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     size = abs(value)
     text = f"{size:,.2f}" if 0.01 <= size < 1000 or size < 1e-9 else number(size, 2)
-    return f"−${text}" if value <= -1e-9 else f"${text}"
+    return ("−" if value <= -1e-9 else "") + reader().currency + text
 
 
 def percent(share: float | None, digits: int = 3) -> str:
@@ -55,7 +106,7 @@ def clock(hours: float) -> str:
 def whole_dollars(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
-    return f"−${-value:,.0f}" if value <= -0.5 else f"${abs(value):,.0f}"
+    return f"{'−' if value <= -0.5 else ''}{reader().currency}{abs(value):,.0f}"
 
 
 def counted(count: int, thing: str) -> str:

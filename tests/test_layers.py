@@ -11,12 +11,16 @@ LAYERS = (
     "isc_core.scenario",
     "isc_core.engine",
     "isc_core.analysis",
+    "isc_core.freeway",
     "isc_core.simulation",
     "isc_core.detectors.reading",
     "isc_core.live",
     "isc_core.studies",
+    "isc_core.freeway.recommend",
+    "isc_core.freeway.rehearse",
     "isc_core.detectors",
-    "isc_core.sumo",
+    "isc_core.freeway.build",
+    "isc_core.freeway.sumo",
     "isc_core.cli",
     "components",
 )
@@ -42,8 +46,13 @@ def imported_by(module):
 IMPORTS = {module: imported_by(module) for module in MODULES if module != "isc_core"}
 
 
+def is_within(module, package):
+    return f"{module}.".startswith(f"{package}.")
+
+
 def layer(module):
-    return next((n for n, name in enumerate(LAYERS, 1) if f"{module}.".startswith(f"{name}.")), 0)
+    around = [name for name in LAYERS if is_within(module, name)]
+    return LAYERS.index(max(around, key=len)) if around else -1
 
 
 def test_no_modules_import_each_other():
@@ -58,3 +67,13 @@ def test_no_module_imports_from_a_layer_above_it():
         if layer(other) > layer(module) and module != "isc_core.__main__"
     ]
     assert upward == []
+
+
+def test_one_module_imports_the_freeways_kernel():
+    kernel = "isc_core.freeway.kernel"
+    callers = {
+        module
+        for module, others in IMPORTS.items()
+        if not is_within(module, kernel) and any(is_within(other, kernel) for other in others)
+    }
+    assert callers == {"isc_core.freeway.runs"}

@@ -10,8 +10,8 @@ import numpy as np
 
 from components.figures import clock
 from components.figures.theme import Figure, Theme, Trace, faded, packed
-from isc_core.analysis.freeway.race import FreewayResult, PolicyRun
-from isc_core.model.freeway.road import Freeway
+from isc_core.freeway.grid import Grid
+from isc_core.freeway.race import FreewayResult, PolicyRun
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.schema import Scenario
 
@@ -27,11 +27,6 @@ SPEED_COLOURS = (
 )
 _MOST_ROWS = 120
 _DASHES = ("solid", "dash", "dot", "dashdot")
-
-
-def cell_edges(road: Freeway) -> np.ndarray:
-    miles = [s.length / road.cells_in(s) for s in road.sections for _ in range(road.cells_in(s))]
-    return np.cumsum([0.0, *miles])
 
 
 def speed_contour(
@@ -70,7 +65,7 @@ def contour(
 ) -> Figure:
     """`speeds` is (groups, times, cells), with 0 where there is no lane."""
     road, speeds = scenario.freeway, speeds[group].astype(np.float32)
-    every, edges = math.ceil(road.cells / _MOST_ROWS), cell_edges(road)
+    every, edges = math.ceil(road.cells / _MOST_ROWS), Grid.of(road).edges
     speeds[speeds == 0] = np.nan
     starts = [road.edges[zone.start] for zone in road.zones]
     zones = [

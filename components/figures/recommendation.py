@@ -1,7 +1,7 @@
 """Revenue against delay, for the policies that meet the standard."""
 
 from components.figures.theme import Figure, Theme
-from isc_core.studies.recommending.recommendation import Recommendation
+from isc_core.freeway.recommend.recommendation import Recommendation
 
 
 def trade_off(theme: Theme, found: Recommendation) -> Figure:

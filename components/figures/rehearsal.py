@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from components.figures.theme import Figure, Theme, packed
-from isc_core.studies.rehearsing.rehearsal import Outcome, Rehearsal
+from isc_core.freeway.rehearse.rehearsal import Outcome, Rehearsal
 from isc_core.wording import clock
 
 _WEEK = 5

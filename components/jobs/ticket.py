@@ -13,21 +13,21 @@ from components.jobs.lease import Lease
 from components.server.priority import Pacer, give_way
 from components.storage.results import KEEP_SECONDS, adapter_for, key_for
 from components.storage.store import Store
-from isc_core.detectors.building.built import Built
-from isc_core.detectors.building.job import BuildJob
 from isc_core.errors import InputError
+from isc_core.freeway.build.built import Built
+from isc_core.freeway.build.job import BuildJob
+from isc_core.freeway.recommend.job import RecommendationJob
+from isc_core.freeway.recommend.recommendation import Recommendation
+from isc_core.freeway.rehearse.job import RehearsalJob
+from isc_core.freeway.rehearse.rehearsal import Rehearsal
+from isc_core.freeway.sumo.job import CheckJob
+from isc_core.freeway.sumo.opinion import Opinion
 from isc_core.parameters import Settings
 from isc_core.scenario.links import from_token
 from isc_core.studies.job import Job
 from isc_core.studies.maps import MapJob, ParameterMap
-from isc_core.studies.recommending.job import RecommendationJob
-from isc_core.studies.recommending.recommendation import Recommendation
-from isc_core.studies.rehearsing.job import RehearsalJob
-from isc_core.studies.rehearsing.rehearsal import Rehearsal
 from isc_core.studies.robust import Robustness, RobustnessJob
 from isc_core.studies.tuning import Tuning, TuningJob
-from isc_core.sumo.job import CheckJob
-from isc_core.sumo.opinion import Opinion
 
 Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse"]
 State = Literal["queued", "running", "done", "failed"]

@@ -7,10 +7,10 @@ from components.comparison import settings_of
 from components.page import Page
 from components.reports.contents import Contents, Part, caveat
 from components.views.freeway import check, model, policies, recommend
-from isc_core.analysis.freeway import descriptions, verdicts
+from isc_core.freeway import descriptions, verdicts
+from isc_core.freeway.recommend import advice, handover
+from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.recommending import advice, handover
-from isc_core.studies.recommending.recommendation import Recommendation
 from isc_core.wording import percent
 
 

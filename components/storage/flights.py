@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from components.server.admission import BusyError
 from components.server.priority import give_way
 from components.storage.store import Store
-from isc_core.engine.leash import HaltedError, Leash
+from isc_core.engine.cancelling import HaltedError, Leash
 
 PATIENCE_SECONDS = 0.6
 LEASE_SECONDS = 3  # after the last request for it

@@ -20,7 +20,7 @@ from isc_core.analysis import race as lab
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.plant import Plant, linearise
 from isc_core.analysis.result import Result
-from isc_core.engine import accuracy, leash
+from isc_core.engine import accuracy, cancelling
 from isc_core.engine.traces import Traces
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
@@ -67,14 +67,14 @@ class Results:
         return value
 
     def patiently(self, key: str, compute: Callable[[], Kept], steps: float = 0.0) -> Kept:
-        return compute() if leash.is_held() else self._flights.answer(key, compute, steps)
+        return compute() if cancelling.is_held() else self._flights.answer(key, compute, steps)
 
     def _compute_once(
         self, key: str, adapter: TypeAdapter[Kept], compute: Callable[[], Kept]
     ) -> Kept:
         claim, deadline = "claim:" + key, time.monotonic() + _CLAIM_SECONDS
         while not (mine := self.store.claim(claim, _CLAIM_SECONDS)) and time.monotonic() < deadline:
-            leash.check()
+            cancelling.check()
             time.sleep(_POLL_SECONDS)
         try:
             if (value := self._recall(key, adapter)) is not None:  # it finished just now

@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.viability import CostSlice
 from isc_core.arrays import Stored
-from isc_core.engine import leash
+from isc_core.engine import cancelling
 from isc_core.engine.driver import Array
 from isc_core.model.controllers.base import SeekingController
 from isc_core.parameters import values_of
@@ -46,7 +46,7 @@ def ideal_flow(
     )
 
     def rates(_: float, y: Array) -> Array:
-        leash.check()
+        cancelling.check()
         if next(evaluations, None) is None:
             raise _TooLongError
         state, gradients = controller.unpack(y), np.nan_to_num(slope(y[:: len(names)]))

@@ -68,9 +68,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.analysis.freeway.descriptions import sections_table
-    from isc_core.detectors.build import build
     from isc_core.detectors.corridor.answers import CorridorAnswers, QuestionError
+    from isc_core.freeway.build.files import build
+    from isc_core.freeway.descriptions import sections_table
     from isc_core.scenario.edits import with_express_lane
 
     answers = {name: getattr(options, name) for name in CorridorAnswers.model_fields}

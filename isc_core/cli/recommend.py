@@ -32,8 +32,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.studies.recommending import advice, handover
-    from isc_core.studies.recommending.job import recommend
+    from isc_core.freeway.recommend import advice, handover
+    from isc_core.freeway.recommend.job import recommend
 
     given = {name: value for name, value in vars(options).items() if value is not None}
     scenario = common.scenario_from(options).replace(

@@ -25,8 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.studies.rehearsing.job import rehearse
-    from isc_core.studies.rehearsing.rehearsal import LIMITS
+    from isc_core.freeway.rehearse.job import rehearse
+    from isc_core.freeway.rehearse.rehearsal import LIMITS
 
     names = (*_SETTINGS, "dither", "max_daily_change")
     settings = {name: value for name in names if (value := getattr(options, name)) is not None}

@@ -1,7 +1,7 @@
 """Runs a controller's ensemble to the promised accuracy, or says that it could not.
 
 Control of each step's error does not bound the error at the end. So some starts are run again,
-in spare lanes, ten times tighter. If they disagree, everything is run again more tightly.
+beside them, ten times tighter. If they disagree, everything is run again more tightly.
 """
 
 from dataclasses import dataclass
@@ -82,11 +82,11 @@ def _attempt(
     attempts = budget / (blocks_for(len(starts) + len(checked)) * tolls)
     setup = Setup(scenario, Grid.for_traces(scenario), tolerance, attempts)
     check = Setup(scenario, Grid.for_metrics(scenario, 0), tolerance / _CHECK_TIGHTER, 2 * attempts)
-    lanes = [(setup, rho0) for rho0 in starts] + [(check, rho0) for rho0 in starts[checked]]
+    wanted = [(setup, rho0) for rho0 in starts] + [(check, rho0) for rho0 in starts[checked]]
     buffer = TraceBuffer(setup)
-    both = integrate(lanes, traces=buffer)
+    both = integrate(wanted, traces=buffer)
     runs, again = both[: len(starts)], both[len(starts) :]
-    taken = np.maximum.reduceat(both.clock("attempts"), range(0, len(lanes), WIDTH))
+    taken = np.maximum.reduceat(both.clock("attempts"), range(0, len(wanted), WIDTH))
     error = _disagreement(runs[checked], again, len(starts))
     traces = buffer.traces(runs.last_period if runs.finished.all() else None)
     return Ensemble(runs, traces, setup, error, float(taken.sum()) * tolls)

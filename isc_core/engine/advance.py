@@ -1,11 +1,12 @@
 """Steps a block of runs to a common stop, under error control.
 
-Each lane keeps its own clock and step, so a run's numbers never depend on its neighbours.
-A step is cut to land exactly on the lane's next jump, and on the stop.
+Each run keeps its own clock and step, so a run's numbers never depend on its neighbours.
+A step is cut to land exactly on the run's next jump, and on the stop.
 """
 
 import math
 
+from isc_core.engine.cancelling import HALT_ROW
 from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.layout import (
     DIVERGED,
@@ -15,7 +16,6 @@ from isc_core.engine.layout import (
     SWING_EXCEEDED,
     snapshot,
 )
-from isc_core.engine.leash import HALT_ROW
 from isc_core.engine.observer import Observer, add, change
 from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.elementary import rough_exp2, rough_log2

@@ -1,4 +1,4 @@
-"""Has Numba compile the drivers and the code written from `Lanes`, and cache it on disk."""
+"""Has Numba compile the drivers and the code written from `Vector`, and cache it on disk."""
 
 import hashlib
 import threading
@@ -17,13 +17,14 @@ from numba.extending import intrinsic
 
 from isc_core.engine.code_cache import cache_for
 from isc_core.engine.layout import WIDTH
-from isc_core.engine.simd.lanes import Lanes
 from isc_core.engine.simd.program import Program, Rows
+from isc_core.engine.simd.vector import Vector
 
 _PACKAGE = Path(__file__).parent.parent
+COMPILED_FOLDERS = ("engine", "model", "freeway/kernel")
 
 # Given the block's memory, an LLVM integer (a count or an address) and the time.
-Writer = Callable[[Program, Rows, Any, Lanes], None]
+Writer = Callable[[Program, Rows, Any, Vector], None]
 
 _lock = threading.Lock()
 _compiled: dict[str, Any] = {}
@@ -34,8 +35,9 @@ _writers: dict[str, Writer] = {}
 def code_version() -> str:
     """A hash of the compiled source. Numba's own cache misses a change in a callee's file."""
     digest = hashlib.sha256()
-    for path in sorted([*_PACKAGE.glob("engine/**/*.py"), *_PACKAGE.glob("model/**/*.py")]):
-        digest.update(path.read_bytes())
+    for folder in COMPILED_FOLDERS:
+        for path in sorted(_PACKAGE.glob(f"{folder}/**/*.py")):
+            digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
 
 
@@ -74,7 +76,7 @@ def _traced(typing_context: Any, name: Any, memory: Any, integer: Any, time: Any
         _, _, features = context.codegen().magic_tuple()
         program = Program(builder, WIDTH, is_narrow="+avx512f" not in features)
         with program.each_part():
-            rows, now = program.rows_at(values[1]), program.lanes(values[3])
+            rows, now = program.rows_at(values[1]), program.vector(values[3])
             _writers[name.literal_value](program, rows, values[2], now)
         return context.get_dummy_value()
 

@@ -7,7 +7,7 @@ from contextvars import ContextVar, copy_context
 from pathlib import Path
 from typing import Any, TypeVar
 
-from isc_core.engine import leash
+from isc_core.engine import cancelling
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -47,7 +47,7 @@ class _Batch:
 
     def do(self, index: int, item: Any) -> None:
         try:
-            with leash.working():
+            with cancelling.working():
                 self.answers[index] = self.work(item)
         except BaseException as error:
             self.failures[index] = error

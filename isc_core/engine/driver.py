@@ -12,14 +12,14 @@ from numba import types
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
-from isc_core.engine.leash import HALT_ROW
+from isc_core.engine.cancelling import HALT_ROW
 
 Array = NDArray[np.float64]
 _SAME_TIME = 1e-12  # relative: stops closer than this are one stop
 
 
 class Plan(NamedTuple):
-    """What all the lanes of a block share."""
+    """What all the runs of a block share."""
 
     advance: int  # addresses of compiled code
     update: int
@@ -65,15 +65,15 @@ def integrate(plan: Plan, memory: Array, traces: int, random: np.random.Generato
         if plan.pieces[piece, 0] <= now < plan.horizon:
             piece += 1
             for column, row in enumerate(plan.road_rows):
-                for lane in range(memory.shape[1]):
-                    memory[row, lane] = plan.pieces[piece, column + 1]
+                for run in range(memory.shape[1]):
+                    memory[row, run] = plan.pieces[piece, column + 1]
         if next_update <= now < plan.horizon:
             updates += 1
             for signal in range(len(scales)):
-                # Every lane gets the same noise, so that a race between controllers is fair.
+                # Every run gets the same noise, so that a race between controllers is fair.
                 noise = plan.noise * random.standard_normal() if plan.noise > 0.0 else 0.0
-                for lane in range(memory.shape[1]):
-                    scales[signal, lane] = (1.0 + noise) / window
+                for run in range(memory.shape[1]):
+                    scales[signal, run] = (1.0 + noise) / window
             read(plan, memory, at_window_start, scales, totals, updates, min(averaged, updates))
             call(plan.update, (memory.ctypes.data, updates, now))
 
@@ -81,8 +81,8 @@ def integrate(plan: Plan, memory: Array, traces: int, random: np.random.Generato
 @register_jitable
 def copy_rows(memory: Array, rows: NDArray[np.int64], copies: Array) -> None:
     for index, row in enumerate(rows):
-        for lane in range(memory.shape[1]):
-            copies[index, lane] = memory[row, lane]
+        for run in range(memory.shape[1]):
+            copies[index, run] = memory[row, run]
 
 
 @register_jitable(error_model="numpy")
@@ -106,10 +106,10 @@ def read(
     oldest, before_oldest = (count - whole) % ring, (count - whole - 1) % ring
     for signal, row in enumerate(plan.sensed_rows):
         target = plan.reading_rows[signal]
-        for lane in range(memory.shape[1]):
-            reading = (memory[row, lane] - at_window_start[signal, lane]) * scales[signal, lane]
-            total = totals[previous, signal, lane] + reading
-            totals[newest, signal, lane] = total
-            left_out = (1.0 - part) * totals[oldest, signal, lane]
-            left_out += part * totals[before_oldest, signal, lane]
-            memory[target, lane] = (total - left_out) * per_reading
+        for run in range(memory.shape[1]):
+            reading = (memory[row, run] - at_window_start[signal, run]) * scales[signal, run]
+            total = totals[previous, signal, run] + reading
+            totals[newest, signal, run] = total
+            left_out = (1.0 - part) * totals[oldest, signal, run]
+            left_out += part * totals[before_oldest, signal, run]
+            memory[target, run] = (total - left_out) * per_reading

@@ -1,4 +1,4 @@
-"""Runs any number of (setup, starting density) pairs by packing them into the kernel's lanes."""
+"""Runs any number of (setup, starting density) pairs by packing them into the kernel's blocks."""
 
 import math
 import threading
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from isc_core.engine import leash
+from isc_core.engine import cancelling
 from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.cores import spread
 from isc_core.engine.driver import Array, Plan
@@ -25,7 +25,7 @@ from isc_core.lazy import lazy
 from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.signals import SENSED
 
-Lane = tuple[Setup, float]
+Run = tuple[Setup, float]
 # Told the share of the work that is done. It may raise to stop the work.
 Progress = Callable[[float], None]
 # For runs with no noise: Numba is slow to take in a generator that it has not seen.
@@ -69,18 +69,18 @@ class Runs:
 
 
 def integrate(
-    lanes: Sequence[Lane], progress: Progress | None = None, traces: TraceBuffer | None = None
+    runs: Sequence[Run], progress: Progress | None = None, traces: TraceBuffer | None = None
 ) -> Runs:
-    """All the lanes must have one pairing, and those that keep traces must come first.
+    """All the runs must have one pairing, and those that keep traces must come first.
 
-    Neighbours in `lanes` share a block, which takes as long as its slowest run.
+    Neighbours in `runs` share a block, which takes as long as its slowest run.
     """
     groups: dict[Any, list[int]] = defaultdict(list)
-    group_of = {setup: groups[setup.shared] for setup in dict.fromkeys(lane[0] for lane in lanes)}
-    for index, (setup, _) in enumerate(lanes):
+    group_of = {setup: groups[setup.shared] for setup in dict.fromkeys(run[0] for run in runs)}
+    for index, (setup, _) in enumerate(runs):
         group_of[setup].append(index)
-    layout = layout_of(lanes[0][0].pairing)
-    results, done = np.empty((layout.size, len(lanes))), count(1)
+    layout = layout_of(runs[0][0].pairing)
+    results, done = np.empty((layout.size, len(runs))), count(1)
     blocks = sum(math.ceil(len(members) / WIDTH) for members in groups.values())
 
     def report() -> None:
@@ -88,14 +88,14 @@ def integrate(
             progress(next(done) / blocks)
 
     for members in groups.values():
-        results[:, members] = _run_group([lanes[index] for index in members], report, traces)
+        results[:, members] = _run_group([runs[index] for index in members], report, traces)
     return Runs(layout, results)
 
 
-def _run_group(lanes: list[Lane], report: Callable[[], None], traces: TraceBuffer | None) -> Array:
-    first, caller = lanes[0][0], threading.current_thread()
+def _run_group(runs: list[Run], report: Callable[[], None], traces: TraceBuffer | None) -> Array:
+    first, caller = runs[0][0], threading.current_thread()
     layout, plan = layout_of(first.pairing), _plan(first)
-    memory, firsts = _start(lanes, plan), range(0, len(lanes), WIDTH)
+    memory, firsts = _start(runs, plan), range(0, len(runs), WIDTH)
     finished: list[int] = []
 
     def run_stripe(stripe: int, firsts: Sequence[int]) -> None:
@@ -107,7 +107,7 @@ def _run_group(lanes: list[Lane], report: Callable[[], None], traces: TraceBuffe
             block[layout.column("clock", "outcome"), used:] = UNUSED
             noisy = first.sampling if plan.noise else None
             random = np.random.default_rng(noisy.seed) if noisy else _NEVER_DRAWN
-            with leash.in_kernel(block, partial(_steps_done, first, block)):
+            with cancelling.in_kernel(block, partial(_steps_done, first, block)):
                 compiled_driver()(plan, block, bins.ctypes.data, random)
             part[:] = block[:, :used]
             if traces:
@@ -134,14 +134,14 @@ def _steps_done(setup: Setup, block: Array) -> float:
     return float(hours * setup.steps_per_hour)
 
 
-def _start(lanes: list[Lane], plan: Plan) -> Array:
-    pairing = lanes[0][0].pairing
-    memory = np.array([setup.column for setup, _ in lanes]).T
+def _start(runs: list[Run], plan: Plan) -> Array:
+    pairing = runs[0][0].pairing
+    memory = np.array([setup.column for setup, _ in runs]).T
     memory[plan.road_rows] = plan.pieces[0, 1:, np.newaxis]
     view = layout_of(pairing).view(memory)
     for p, x, road in zip(view.highway, view.highway_state, view.road, strict=True):
-        x.rho = [rho for _, rho in lanes]
-        lanes[0][0].scenario.lab_road.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
+        x.rho = [rho for _, rho in runs]
+        runs[0][0].scenario.lab_road.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
     if not pairing.plain:  # which has no toll to post and no washout
         ClosedLoop(pairing, view).start()
     return memory
@@ -150,7 +150,7 @@ def _start(lanes: list[Lane], plan: Plan) -> Array:
 def _read_sign(setup: Setup, memory: Array) -> None:
     view = layout_of(setup.pairing).view(memory)
     rho = [x.rho for x in view.highway_state]
-    with np.errstate(all="ignore"):  # a diverged lane may hold anything
+    with np.errstate(all="ignore"):  # a diverged run may hold anything
         final = ClosedLoop(setup.pairing, view).sign(view.clock[0].t, rho, view.controller_state)
     for sign, posted in zip(view.sign, final, strict=True):
         sign.toll, sign.nominal = posted.toll, posted.nominal

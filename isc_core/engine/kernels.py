@@ -11,8 +11,8 @@ from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.layout import Pairing, layout_of
 from isc_core.engine.setup import pairing_of
 from isc_core.engine.sign_loop import SignLoop
-from isc_core.engine.simd.lanes import Lanes
 from isc_core.engine.simd.program import Program, Rows
+from isc_core.engine.simd.vector import Vector
 from isc_core.engine.traces import compiled_fold
 from isc_core.scenario.schema import Scenario
 
@@ -28,12 +28,12 @@ def compiled_driver() -> Any:
 
 
 def address_of(job: Literal["advance", "update"], pairing: Pairing) -> int:
-    def write(program: Program, rows: Rows, integer: Any, now: Lanes) -> None:
+    def write(program: Program, rows: Rows, integer: Any, now: Vector) -> None:
         loop = (ClosedLoop if pairing.highway else SignLoop)(pairing, layout_of(pairing).view(rows))
         if job == "advance":
             advance(program, loop, rows, program.rows_at(integer), now)
         else:
-            loop.update(now, program.lanes(integer))
+            loop.update(now, program.vector(integer))
 
     return compiler.written(f"{job}_{pairing}", write)
 

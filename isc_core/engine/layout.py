@@ -1,4 +1,4 @@
-"""The memory that Python and the kernel share for a block of runs: named rows of lanes."""
+"""The memory that Python and the kernel share for a block of runs: named rows, a column a run."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.engine.cancelling import HALT_ROW
 from isc_core.engine.driver import Array
-from isc_core.engine.leash import HALT_ROW
 from isc_core.model import signals
 from isc_core.model.controllers import Controller
 from isc_core.model.days import MAX_PEAKS
@@ -126,7 +126,7 @@ UNUSED_WHEN_PLAIN = {
 
 @dataclass(frozen=True)
 class Pairing:
-    """What a kernel is compiled for. Every number is read from memory, and may differ by lane."""
+    """What a kernel is compiled for. Every number is read from memory, and may differ by run."""
 
     highway: type[Highway] | None  # None for the signs alone, on a road that is run elsewhere
     objective: type[Objective]
@@ -178,7 +178,7 @@ class Layout:
         return slice(records[0][name], records[-1][name] + 1, len(records[0]))
 
     def filled(self, tables: Mapping[str, Sequence[Mapping[str, float]]]) -> Array:
-        """One lane's memory, with these values and zeros."""
+        """One run's memory, with these values and zeros."""
         column = [0.0] * self.size
         for table, records in tables.items():
             for rows, values in zip(self.rows[table], records, strict=True):

@@ -24,7 +24,7 @@ EMPTY_BIN = dict.fromkeys(MEANS, 0.0) | {
 
 
 def change(record: Record, chosen: Value, **values: Value) -> None:
-    """Set fields in the chosen lanes only."""
+    """Set fields in the chosen runs only."""
     for name, value in values.items():
         setattr(record, name, where(chosen, value, getattr(record, name)))
 
@@ -35,7 +35,7 @@ def add(record: Record, chosen: Value, **values: Value) -> None:
 
 
 def _ends(chosen: Value, value: Value) -> tuple[Value, Value]:
-    """`value` as a new low and as a new high. In the other lanes it is neither."""
+    """`value` as a new low and as a new high. In the other runs it is neither."""
     return where(chosen, value, math.inf), where(chosen, value, -math.inf)
 
 
@@ -157,11 +157,11 @@ class Observer:
                 ends = (f"{name}_low", minimum), (f"{name}_high", maximum)
                 for (field, extreme), value in zip(ends, _ends(due, sample[name]), strict=True):
                     setattr(kept, field, extreme(getattr(kept, field), value))
-        with program.loop() as go_on_while_any:  # lanes that end the same bin are stored together
+        with program.loop() as go_on_while_any:  # runs that end the same bin are stored together
             over = clock.sample >= clock.bin_ends
             go_on_while_any(over)
             index = program.whole(where(over, clock.bin, -1.0))
-            self._store_bin(index, over & clock.bin.equals(program.lanes(index)))
+            self._store_bin(index, over & clock.bin.equals(program.vector(index)))
 
     def _store_bin(self, index: Value, chosen: Value) -> None:
         clock = self._clock

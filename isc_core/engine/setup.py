@@ -1,4 +1,4 @@
-"""One controller's scenario, as the numbers that go into a lane."""
+"""One controller's scenario, as the numbers of one run."""
 
 import math
 from dataclasses import dataclass
@@ -77,7 +77,7 @@ class Setup:
 
     @lazy
     def shared(self) -> tuple[Any, ...]:
-        """Runs can share a block only if this is equal. All else may differ by lane."""
+        """Runs can share a block only if this is equal. All else may differ by run."""
         s = self.scenario
         schedule = s.controllers[0] if s.controllers[0].slot_hours else None
         return self.pairing, self.sampling, s.run.minutes, s.days, schedule
@@ -89,7 +89,7 @@ class Setup:
 
     @lazy
     def column(self) -> Array:
-        """A lane of the kernel's memory, but for the highway's state and the road's conditions."""
+        """One run's memory, but for the highway's state and the road's conditions."""
         s = self.scenario
         segments, tolls = s.lab_road.segment_values(), s.highway.tolls
         signs = sign_tables(s, s.dither)

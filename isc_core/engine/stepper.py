@@ -1,4 +1,4 @@
-"""One step of Tsitouras's 5(4) Runge–Kutta pair, with its own length in each lane."""
+"""One step of Tsitouras's 5(4) Runge–Kutta pair, with its own length in each run."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -53,7 +53,7 @@ class Stepper:
         self._slopes = program.scratch(_STAGES * len(self._slot))
         self._trial = program.scratch(len(self._moving))
         self._first_stage, self._set_first_stage = program.variable(0)
-        self._stale = program.scratch(1)  # 1 in the lanes whose stage 0 is not known
+        self._stale = program.scratch(1)  # 1 in the runs whose stage 0 is not known
         self._stale[0] = 1.0
 
     def _keys(self, *tables: str) -> list[Key]:
@@ -114,7 +114,7 @@ class Stepper:
         return reduce(maximum, errors)
 
     def restart(self, jumped: Value) -> None:
-        """The state has changed in these lanes since the last step."""
+        """The state has changed in these runs since the last step."""
         self._stale[0] = where(jumped, 1.0, 0.0)
         self._set_first_stage(0)
 
@@ -149,7 +149,7 @@ class Stepper:
             self._memory[self._row(key)] = where(accepted, new, old)
 
     def commit(self, accepted: Value) -> None:
-        """Keep the attempted step's state in the accepted lanes."""
+        """Keep the attempted step's state in the accepted runs."""
         for slot, key in enumerate(self._moving):
             row = self._row(key)
             self._memory[row] = where(accepted, self._trial[slot], self._memory[row])

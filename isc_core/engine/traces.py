@@ -48,20 +48,20 @@ def evenly_chosen(starts: int, most: int) -> list[int]:
 
 
 def _fold(bins: Array, filled: Array, totals: Array, runs: Array) -> None:
-    """Take a block's bins into the totals. Only its first `filled` bins hold anything of a lane."""
+    """Take a block's bins into the totals. Only its first `filled` bins hold anything of a run."""
     for index in range(len(bins)):
-        for lane in range(WIDTH):
-            if index < filled[lane]:
+        for run in range(WIDTH):
+            if index < filled[run]:
                 runs[index] += 1.0
                 for toll in range(bins.shape[1]):
                     for row in range(_SUMS):
-                        totals[index, toll, row] += bins[index, toll, row, lane]
+                        totals[index, toll, row] += bins[index, toll, row, run]
                     for low in range(_SUMS, _ROWS, 2):
                         high = low + 1
-                        if bins[index, toll, low, lane] < totals[index, toll, low]:
-                            totals[index, toll, low] = bins[index, toll, low, lane]
-                        if bins[index, toll, high, lane] > totals[index, toll, high]:
-                            totals[index, toll, high] = bins[index, toll, high, lane]
+                        if bins[index, toll, low, run] < totals[index, toll, low]:
+                            totals[index, toll, low] = bins[index, toll, low, run]
+                        if bins[index, toll, high, run] > totals[index, toll, high]:
+                            totals[index, toll, high] = bins[index, toll, high, run]
 
 
 @cache
@@ -91,10 +91,10 @@ class TraceBuffer:
     def block_done(self, stripe: int, first_start: int, bins: Array, filled: Array) -> None:
         compiled_fold()(bins, filled, self._totals[stripe], self._runs[stripe])
         for own, start in zip(self._individual, self._chosen, strict=True):
-            if 0 <= (lane := start - first_start) < WIDTH:
-                reached = int(filled[lane])
+            if 0 <= (run := start - first_start) < WIDTH:
+                reached = int(filled[run])
                 for column, row in enumerate(_OWN):
-                    own[:reached, :, column] = bins[:reached, :, row, lane]
+                    own[:reached, :, column] = bins[:reached, :, row, run]
 
     def traces(self, last_period: Callable[[str], Array] | None) -> Traces:
         """`last_period` gives each run's mean of a signal over its last period, if all finished."""

@@ -11,10 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from isc_core.engine.freeway import signs
 from isc_core.engine.layout import RUNNING, WIDTH, aligned, layout_of, snapshot
 from isc_core.engine.work import require_countable_events
 from isc_core.errors import InputError, quoted
+from isc_core.freeway import signs
 from isc_core.live.cautions import warn_of_a_useless_dither
 from isc_core.live.sign_state import KEPT, SignSettings, SignState
 from isc_core.model import loop

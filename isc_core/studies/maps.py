@@ -29,7 +29,7 @@ MAP_SIZE = Parameter(
 _COSTLIEST_CELL = MAX_WORK / 10  # steps
 _CELL_OVERHEAD = 1000  # the steps that preparing a cell takes as long as
 _UNMAPPED = ("run.starts", "days.demand")
-# The lanes of a block have these in common, so a cell that moves one cannot fill its block.
+# The runs of a block have these in common, so a cell that moves one cannot fill its block.
 _SPLITS_BLOCKS = ("run.minutes", "days.", "operations.")
 
 

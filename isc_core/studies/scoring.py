@@ -9,17 +9,16 @@ from numpy.typing import NDArray
 
 from isc_core.analysis import race as lab
 from isc_core.analysis import verdicts
-from isc_core.analysis.freeway import figures
-from isc_core.analysis.freeway.race import goal_of
 from isc_core.analysis.metrics import STATUSES, has_failed
 from isc_core.engine.driver import Array
 from isc_core.engine.ensemble import Progress
-from isc_core.engine.freeway.days import even_days
-from isc_core.engine.freeway.runs import run_days, sharing_blocks
-from isc_core.engine.freeway.work import block_steps
 from isc_core.engine.grid import SAMPLES_PER_CYCLE
 from isc_core.engine.layout import WIDTH
 from isc_core.engine.work import estimate
+from isc_core.freeway.days import even_days
+from isc_core.freeway.race import goal_of
+from isc_core.freeway.runs import run_days, sharing_blocks
+from isc_core.freeway.work import block_steps
 from isc_core.model.objectives import FEDERAL_SHARE
 from isc_core.model.road import Family
 from isc_core.scenario.schema import Scenario
@@ -174,14 +173,16 @@ class FreewayScoring(Scoring):
         self, policies: Sequence[Scenario], days: int, metric: Metric, progress: Progress
     ) -> tuple[Array, States, NDArray[np.bool_]]:
         values, shares, given_up = np.empty((3, len(policies)))
-        measure, done = figures.revenue if self.more_is_better else figures.delay_hours, 0
+        done = 0
         for group in sharing_blocks(policies):
             for start in range(0, len(group), _POLICIES_AT_ONCE):
                 part = group[start : start + _POLICIES_AT_ONCE]
                 runs = run_days([policies[index] for index in part], even_days(days))
-                jumps = runs.zones("largest_jump").max(axis=(0, 2), initial=0.0)
-                values[part] = jumps if metric == "swing" else measure(runs).mean(axis=1)
-                shares[part], given_up[part] = figures.worst_share(runs), runs.given_up.any(axis=1)
+                totals = runs.totals
+                jumps = totals.largest_jump.max(axis=(1, 2), initial=0.0)
+                scores = totals.revenue if self.more_is_better else totals.delay_hours
+                values[part] = jumps if metric == "swing" else scores.mean(axis=1)
+                shares[part], given_up[part] = totals.worst_share, runs.given_up.any(axis=1)
                 done += len(part)
                 progress(done / len(policies))
         states = np.where(shares >= FEDERAL_SHARE, STATES.index("meets"), STATES.index("misses"))

@@ -1,4 +1,4 @@
-"""Many candidate scenarios at once, each from a few starts, sharing the kernel's lanes."""
+"""Many candidate scenarios at once, each from a few starts, sharing the kernel's blocks."""
 
 import math
 from collections.abc import Sequence
@@ -56,18 +56,18 @@ def screen(
 ) -> Screened:
     """Each candidate has one controller. With no samples there is no swing or settling time."""
     tighter = (LOOSEST_TOLERANCE / tolerance) ** 0.2
-    lanes = []
+    wanted = []
     for candidate in candidates:
         attempts = tighter * max(_PATIENCE * estimate(candidate).steps, _LEAST_ATTEMPTS)
         grid = Grid.for_metrics(candidate, samples_per_cycle)
         setup = Setup(candidate, grid, tolerance, attempts, swing_limit)
-        lanes += [(setup, rho0) for rho0 in (few_starts(candidate) if starts is None else starts)]
+        wanted += [(setup, rho0) for rho0 in (few_starts(candidate) if starts is None else starts)]
 
     def by_candidate(values: NDArray[Any]) -> Any:
         return values.reshape(len(candidates), -1)
 
-    with np.errstate(all="ignore"):  # a diverged lane may hold anything
-        runs = integrate(lanes, progress)
+    with np.errstate(all="ignore"):  # a diverged run may hold anything
+        runs = integrate(wanted, progress)
         settling = settling_hours(runs)
         cost = np.where(runs.finished, runs.mean("cost").sum(axis=0), np.nan)
         error = np.abs(runs.last_period("rho") - runs.read("loop", "rho_ref")).max(axis=0)

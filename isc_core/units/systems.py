@@ -1,5 +1,8 @@
 """The one table of units, and a reader's choice from it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal
 
@@ -59,3 +62,20 @@ class Units:
 
     def scale(self, unit: str) -> float:
         return METRIC[unit][1] if self.is_metric and unit in METRIC else 1.0
+
+
+_reader: ContextVar[Units | None] = ContextVar("units", default=None)
+
+
+def reader() -> Units:
+    """Those of whoever the text is being written for. A new thread starts in miles and dollars."""
+    return _reader.get() or Units()
+
+
+@contextmanager
+def writing_in(units: Units) -> Iterator[None]:
+    token = _reader.set(units)
+    try:
+        yield
+    finally:
+        _reader.reset(token)

@@ -3,7 +3,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from isc_core import load_scenario
-from isc_core.detectors.building import sample
+from isc_core.freeway.build import sample
 from isc_core.scenario.links import to_token
 from tests.freeway.roads import PI
 

@@ -6,15 +6,15 @@ import pytest
 
 from isc_core import InputError, Scenario, build, load_scenario, simulate
 from isc_core.cli import main
-from isc_core.detectors import build as building
-from isc_core.detectors.building import sample
-from isc_core.detectors.building.built import Agreement
-from isc_core.detectors.building.job import BuildJob
-from isc_core.detectors.building.layout import Layout
-from isc_core.detectors.building.observed import observed
 from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import Station, Survey
+from isc_core.freeway.build import files as building
+from isc_core.freeway.build import sample
+from isc_core.freeway.build.built import Agreement
+from isc_core.freeway.build.job import BuildJob
+from isc_core.freeway.build.observed import observed
+from isc_core.freeway.build.sections import Layout
 from isc_core.scenario.edits import with_express_lane
 from isc_core.scenario.links import from_token, to_token
 from tests.processes import ROOT

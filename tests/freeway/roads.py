@@ -4,9 +4,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from isc_core import load_scenario, simulate
-from isc_core.engine.freeway import memory as at
-from isc_core.engine.freeway.days import even_days
-from isc_core.engine.freeway.runs import Watch, run_days
+from isc_core.freeway.days import even_days
+from isc_core.freeway.runs import Save, run_days
 
 PI = {"kind": "pi", "kp": 0.04, "ki": 1, "target": 29}
 SEEKERS = {
@@ -41,15 +40,15 @@ def figures(scenario):
     return [each["freeway"] for each in simulate(scenario).summary()["controllers"]]
 
 
-def each_minute(scenario, rows):
-    """(days, minutes, rows), for the first controller."""
-    runs = run_days([scenario.alone(0)], even_days(scenario.run.starts), Watch(rows, 6))
-    return runs.recorded[0][0]
+def each_minute(scenario, output):
+    """(days, minutes, …), for the first controller."""
+    runs = run_days([scenario.alone(0)], even_days(scenario.run.starts), Save([output], 6))
+    return runs.saved[output][0]
 
 
 def posted_tolls(scenario):
     """(days, minutes, zones): what stood on the signs at the end of each minute."""
-    return each_minute(scenario, at.ZONE.at(np.arange(scenario.highway.tolls), "toll"))
+    return each_minute(scenario, "toll")
 
 
 def _profile(random, most):

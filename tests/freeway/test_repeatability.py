@@ -3,8 +3,9 @@ import pytest
 
 from isc_core import load_scenario, simulate
 from isc_core.engine import cores
-from isc_core.engine.freeway.days import Day, Outage, even_days
-from isc_core.engine.freeway.runs import run_days, sharing_blocks
+from isc_core.freeway.days import Day, Outage, even_days
+from isc_core.freeway.kernel.outputs import OUTPUTS
+from isc_core.freeway.runs import run_days, sharing_blocks
 from isc_core.model.days import Incident
 from tests.freeway.roads import PI, SEEKERS, figures, freeway, zones
 
@@ -47,11 +48,13 @@ def test_a_run_does_not_depend_on_which_others_share_its_block(variants):
     crash = Incident(start_minutes=50, minutes=20, capacity_cut=0.5, segment=2)
     days = [*even_days(5), Day(incidents=(crash,)), Day(outage=Outage(1, (1, 2)))]
     assert sharing_blocks(policies) == [[0, 1, 2]]
-    together = run_days(policies, days).finals
+    together = run_days(policies, days)
     for p, policy in enumerate(policies):
         for d, day in enumerate(days):
-            alone = run_days([policy], [day]).finals
-            np.testing.assert_array_equal(together[:, p, d], alone[:, 0, 0])
+            alone = run_days([policy], [day])
+            for name in OUTPUTS:
+                np.testing.assert_array_equal(together.final(name)[p, d], alone.final(name)[0, 0])
+            assert together.given_up[p, d] == alone.given_up[0, 0]
 
 
 def test_a_seed_repeats_exactly_and_another_differs():

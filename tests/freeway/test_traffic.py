@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 from isc_core import simulate
-from isc_core.engine.freeway.course import course_of
+from isc_core.freeway.grid import Grid
 from tests.freeway.roads import demand_step, each_minute, figures, freeway, plain, random_freeways
 
 V, CAPACITY, JAM = 72, 2000, 180  # at 72 mph a cell is 0.2 miles, so free flow does not smear
@@ -28,15 +28,8 @@ def test_vehicles_are_conserved(scenario):
 
 @given(random_freeways)
 def test_densities_stay_between_empty_and_jammed(scenario):
-    road = scenario.freeway
-    for group in ("general", "express"):
-        rho = each_minute(scenario, course_of(scenario).cell_rows(f"{group}_rho"))
-        lanes = [
-            getattr(section, f"{group}_lanes")
-            for section in road.sections
-            for _ in range(road.cells_in(section))
-        ]
-        assert ((rho >= 0) & (rho <= road.jam_density * np.array(lanes))).all()
+    road, rho = scenario.freeway, each_minute(scenario, "density")
+    assert ((rho >= 0) & (rho <= road.jam_density * Grid.of(road).lanes)).all()
 
 
 def test_free_flow_has_no_delay():

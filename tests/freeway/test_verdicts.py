@@ -1,7 +1,7 @@
 import pytest
 
 from isc_core import load_scenario, simulate
-from isc_core.analysis.freeway import verdicts
+from isc_core.freeway import verdicts
 from tests.freeway.roads import PI, figures, freeway, plain
 
 FIXED = {"kind": "fixed", "toll": 6}

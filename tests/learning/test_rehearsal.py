@@ -6,8 +6,8 @@ import pytest
 
 from isc_core import InputError, load_scenario, rehearse, simulate
 from isc_core.cli import main
-from isc_core.engine.freeway.days import Day
-from isc_core.studies.rehearsing.road import HourlyRoad
+from isc_core.freeway.days import Day
+from isc_core.freeway.rehearse.road import HourlyRoad
 
 ROAD = load_scenario("freeway-one-zone").replace({"operations.toll_max": 20})
 

@@ -6,10 +6,8 @@ import numpy as np
 import pytest
 
 from isc_core import InputError, Seeker, Sign, load_scenario
-from isc_core.engine.freeway import memory as at
-from isc_core.engine.freeway.days import Day
-from isc_core.engine.freeway.runs import Watch, run_days
-from isc_core.model.signals import SENSED
+from isc_core.freeway.days import Day
+from isc_core.freeway.runs import Save, run_days
 from tests.freeway.roads import PI, SEEKERS
 
 STORED = Path(__file__).parent.parent / "fixtures" / "sign-v1.json"
@@ -37,12 +35,11 @@ ROAD = load_scenario("freeway-three-zones").replace(
 
 def a_run(kind):
     """Each update's readings, as `step` takes them, and the tolls that stood meanwhile."""
-    zones, steps = np.arange(3), 18
-    rows = [at.ZONE.at(zones, name) for name in (*(f"{each}_sum" for each in SENSED), "toll")]
-    policy = ROAD.alone(ROAD.controller_index(kind))
-    recorded = run_days([policy], [Day(1.0)], Watch(np.concatenate(rows), steps)).recorded[0][0, 0]
-    readings = np.diff(recorded[:, :-3], axis=0, prepend=0).reshape(-1, len(SENSED), 3) / steps
-    return readings, recorded[:, -3:]
+    names = [f"sensed_{each}" for each in ("density", "speed", "revenue", "vehicle_hours")]
+    policy, steps = ROAD.alone(ROAD.controller_index(kind)), 18
+    saved = run_days([policy], [Day(1.0)], Save([*names, "toll"], steps)).saved
+    sums = np.stack([saved[name][0, 0] for name in names], axis=1)
+    return np.diff(sums, axis=0, prepend=0) / steps, saved["toll"][0, 0]
 
 
 @pytest.mark.parametrize("kind", CONTROLLERS)

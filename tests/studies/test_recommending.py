@@ -7,12 +7,11 @@ import pytest
 from components.storage.results import adapter_for
 from isc_core import InputError, Scenario, load_scenario, recommend, simulate
 from isc_core.cli import main
-from isc_core.engine.freeway import memory as at
-from isc_core.engine.freeway.days import Day, Outage
-from isc_core.engine.freeway.runs import Watch, run_days
-from isc_core.studies.recommending import advice, handover, job
-from isc_core.studies.recommending.recommendation import Recommendation
-from isc_core.studies.recommending.trials import Judge, random_days
+from isc_core.freeway.days import Day, Outage
+from isc_core.freeway.recommend import advice, handover, job
+from isc_core.freeway.recommend.recommendation import Recommendation
+from isc_core.freeway.recommend.trials import Judge, random_days
+from isc_core.freeway.runs import Save, run_days
 
 ONE_ZONE = load_scenario("freeway-one-zone")
 SHORT = ONE_ZONE.replace({"days.start_hour": 6.5, "run.minutes": 90})
@@ -181,10 +180,8 @@ def test_a_lost_detector_holds_the_toll_of_a_policy_that_reads_it(kind, holds):
     slots = [{"hour": 0, "tolls": [1]}, {"hour": 7.25, "tolls": [3]}]
     settings = {"pi": {"ki": 3, "target": 15}, "gisc": {"k": 0.002}, "schedule": {"slots": slots}}
     policy = SHORT.replace({"controllers": [{"kind": kind} | settings[kind]]})
-    watch = Watch([at.ZONE.at(0, "toll")], 6)
-    working, lost = run_days([policy], [Day(), Day(outage=Outage(0, (0.5, 1)))], watch).recorded[0][
-        0
-    ]
+    days = [Day(), Day(outage=Outage(0, (0.5, 1)))]
+    working, lost = run_days([policy], days, Save(["toll"], 6)).saved["toll"][0]
     assert np.ptp(working[30:60]) > 0
     assert (np.ptp(lost[29:60]) == 0) == holds
 

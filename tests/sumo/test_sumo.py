@@ -13,10 +13,10 @@ import pytest
 
 from isc_core import InputError, check, load_scenario, simulate
 from isc_core.cli import main
-from isc_core.sumo import processes
-from isc_core.sumo.files import CONFIGURATION
-from isc_core.sumo.measures import figures_of
-from isc_core.sumo.worker import Request, run
+from isc_core.freeway.sumo import processes
+from isc_core.freeway.sumo.files import CONFIGURATION
+from isc_core.freeway.sumo.measures import figures_of
+from isc_core.freeway.sumo.worker import Request, run
 from tests.freeway.roads import freeway, plain
 from tests.processes import ROOT
 

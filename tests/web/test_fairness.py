@@ -17,7 +17,7 @@ from isc_core import calibrate, load_scenario
 from isc_core.analysis import race
 from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.corridor.reading import read_survey
-from isc_core.engine import leash
+from isc_core.engine import cancelling
 from isc_core.engine.setup import Setup
 from isc_core.simulation import simulate, simulator_for
 from tests.processes import callback_body, wait_until
@@ -35,8 +35,8 @@ class Held:
         self.started.append(name)
         try:
             while not self.let_go.wait(0.01):
-                leash.check()
-        except leash.HaltedError:
+                cancelling.check()
+        except cancelling.HaltedError:
             self.halted.append(name)
             raise
 
@@ -142,7 +142,7 @@ def test_an_action_that_waits_for_a_run_is_asked_for_again(ask, held, slow):
     ],
 )
 def test_the_kernel_reports_progress_and_stops_in_the_middle_of_a_block(name, changes):
-    scenario, own = load_scenario(name).replace(changes).alone(-1), leash.Leash()
+    scenario, own = load_scenario(name).replace(changes).alone(-1), cancelling.Leash()
 
     def run():
         with own.held():
@@ -152,7 +152,7 @@ def test_the_kernel_reports_progress_and_stops_in_the_middle_of_a_block(name, ch
         running = pool.submit(run)
         wait_until(lambda: own.steps_done > 0 or running.done())
         own.halt()
-        assert isinstance(running.exception(), leash.HaltedError)
+        assert isinstance(running.exception(), cancelling.HaltedError)
     assert 0 < own.steps_done < simulator_for(scenario).steps(scenario) / 2
 
 
@@ -236,12 +236,12 @@ def test_a_file_that_nobody_waits_for_is_dropped_and_a_late_page_is_told(
     "read", [calibrate, lambda file: read_survey([("a.xlsx", file)], CorridorAnswers(), 10**6)]
 )
 def test_a_workbook_can_be_stopped_between_its_rows(read):
-    book, file, own = openpyxl.Workbook(), io.BytesIO(), leash.Leash()
+    book, file, own = openpyxl.Workbook(), io.BytesIO(), cancelling.Leash()
     for row in (["Speed (mph)"], [60], [62]):
         book.active.append(row)
     book.save(file)
     own.halt()
-    with own.held(), pytest.raises(leash.HaltedError):
+    with own.held(), pytest.raises(cancelling.HaltedError):
         read(file.getvalue())
 
 

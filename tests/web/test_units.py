@@ -10,7 +10,7 @@ from components.converting.charts import converted_figure
 from components.figures.theme import Theme
 from components.lessons import catalogue
 from isc_core import load_scenario
-from isc_core.sumo import processes
+from isc_core.freeway.sumo import processes
 from isc_core.units.systems import Units
 from tests.processes import callback_body, wait_until
 

@@ -15,14 +15,14 @@ from components.figures.freeway import speed_contour
 from components.page import Page
 from components.views.data import MAX_UPLOAD_BYTES, time_zones
 from components.views.freeway import pricing
-from isc_core.analysis.freeway.descriptions import sections_table
-from isc_core.detectors.building import sample
-from isc_core.detectors.building.built import Built
-from isc_core.detectors.building.observed import observed
 from isc_core.detectors.corridor.answers import CorridorAnswers, QuestionError
 from isc_core.detectors.corridor.clocks import IN_UTC
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
+from isc_core.freeway.build import sample
+from isc_core.freeway.build.built import Built
+from isc_core.freeway.build.observed import observed
+from isc_core.freeway.descriptions import sections_table
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import DEFAULT_FREEWAY
 

@@ -8,11 +8,11 @@ from dash import html
 from components import job_panel, widgets
 from components.figures import freeway as figures
 from components.page import Page
-from isc_core.analysis.freeway import verdicts
-from isc_core.analysis.freeway.race import goal_of
+from isc_core.freeway import verdicts
+from isc_core.freeway.race import goal_of
+from isc_core.freeway.sumo import processes
+from isc_core.freeway.sumo.opinion import Opinion
 from isc_core.model.freeway.road import GROUPS
-from isc_core.sumo import processes
-from isc_core.sumo.opinion import Opinion
 
 TITLE = "Check"
 _CAPTIONS = {

@@ -7,9 +7,9 @@ from dash import html
 from components import job_panel, widgets
 from components.figures import rehearsal as figures
 from components.page import Page
+from isc_core.freeway.rehearse.rehearsal import LIMITS, Rehearsal
+from isc_core.freeway.rehearse.rivals import REVIEW_DAYS
 from isc_core.model.objectives import FEDERAL_SHARE
-from isc_core.studies.rehearsing.rehearsal import LIMITS, Rehearsal
-from isc_core.studies.rehearsing.rivals import REVIEW_DAYS
 
 TITLE = "Learn"
 _SETTINGS = ("value_of_time", "demand", "flat_start", "days", "dither", "max_daily_change")

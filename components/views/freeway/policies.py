@@ -9,9 +9,9 @@ from components.figures import freeway as figures
 from components.header import preset_name
 from components.page import Page
 from components.views.freeway import pricing
-from isc_core.analysis.freeway import verdicts
-from isc_core.analysis.freeway.race import goal_of
-from isc_core.analysis.freeway.traces import DAY_NAMES
+from isc_core.freeway import verdicts
+from isc_core.freeway.race import goal_of
+from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.freeway.road import GROUPS
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.presets import PRESETS

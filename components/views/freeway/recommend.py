@@ -9,11 +9,11 @@ from components.controls.freeway import goal_choice, sign_rule
 from components.figures.recommendation import trade_off
 from components.page import Page
 from components.views.freeway.check import start_check
-from isc_core.analysis.freeway.race import goal_of
 from isc_core.errors import InputError
+from isc_core.freeway.race import goal_of
+from isc_core.freeway.recommend import advice, handover
+from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.recommending import advice, handover
-from isc_core.studies.recommending.recommendation import Recommendation
 
 TITLE = "Recommend"
 START = "Recommend a policy"

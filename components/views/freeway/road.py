@@ -10,7 +10,7 @@ from components.controls import tables
 from components.figures import freeway as figures
 from components.page import Page
 from components.views.freeway import policies
-from isc_core.analysis.freeway.descriptions import road_sentence
+from isc_core.freeway.descriptions import road_sentence
 from isc_core.model.freeway.sections import busiest
 from isc_core.scenario.edits import fitted_to_road
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from isc_core.detectors.corridor.answers import CorridorAnswers, listed
 from isc_core.detectors.corridor.readings import Readings
-from isc_core.detectors.corridor.stations import Layout
+from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.detectors.corridor.units import in_mph, in_vehicles_an_hour
 from isc_core.detectors.reading.times import MINUTES_A_DAY
@@ -38,7 +38,7 @@ class Quarters:
 
 def gather(
     columns: Sequence[Readings],
-    layout: Layout,
+    layout: StationOrder,
     answers: CorridorAnswers,
     metric: bool,
     notes: list[str],
@@ -94,7 +94,7 @@ def _ratio(above: Array, below: Array) -> Array:
 
 
 def _on_one_calendar(
-    columns: Sequence[Readings], layout: Layout, notes: list[str]
+    columns: Sequence[Readings], layout: StationOrder, notes: list[str]
 ) -> list[Readings]:
     """With no dates, a file that measures again what an earlier one did is of the next day."""
     columns = [
@@ -130,7 +130,7 @@ def _on_one_calendar(
 
 def _rows(
     columns: Sequence[Readings],
-    layout: Layout,
+    layout: StationOrder,
     detectors: dict[_Detector, int],
     interval: float | None,
     metric: bool,
@@ -201,7 +201,10 @@ def _pieces(readings: Readings, interval: float | None, notes: list[str]) -> Arr
 
 
 def _once_each(
-    rows: pd.DataFrame, detectors: list[_Detector], layout: Layout, columns: Sequence[Readings]
+    rows: pd.DataFrame,
+    detectors: list[_Detector],
+    layout: StationOrder,
+    columns: Sequence[Readings],
 ) -> pd.DataFrame:
     """By detector and time. Readings that often differ at one time are of different places."""
     times = rows.groupby(["detector", "second"], sort=False)
@@ -244,7 +247,7 @@ def _hours_covered(periods: Array) -> tuple[int, int]:
 
 
 def _over_lanes(
-    flow: Array, pace: Array, observed: Array, detectors: list[_Detector], layout: Layout
+    flow: Array, pace: Array, observed: Array, detectors: list[_Detector], layout: StationOrder
 ) -> tuple[Array, Array, Array]:
     """Each station's flow, speed and share observed, from its own total or else from its lanes."""
     totals = np.full((3, *flow.shape[:2], len(layout.stations)), np.nan)

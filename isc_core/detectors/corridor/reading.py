@@ -13,7 +13,7 @@ from isc_core.detectors.corridor.tables import Table, tables_in
 from isc_core.detectors.corridor.units import is_metric
 from isc_core.detectors.corridor.unpacking import unpack
 from isc_core.detectors.corridor.vocabulary import QUANTITIES
-from isc_core.engine import leash
+from isc_core.engine import cancelling
 from isc_core.errors import InputError
 
 
@@ -28,7 +28,7 @@ def read_survey(
     columns: list[Readings] = []
     unread = []
     for table in tables:
-        leash.check()
+        cancelling.check()
         its_places, its_columns = read_table(table, order, answers.zone, notes)
         places += its_places
         columns += its_columns

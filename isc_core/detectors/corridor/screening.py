@@ -10,7 +10,7 @@ from pandas.tseries.holiday import USFederalHolidayCalendar
 from isc_core.detectors.corridor.answers import CorridorAnswers, listed
 from isc_core.detectors.corridor.faults import Mask, against_usual, faults, median
 from isc_core.detectors.corridor.quarters import Quarters
-from isc_core.detectors.corridor.stations import Layout, called
+from isc_core.detectors.corridor.stations import StationOrder, called
 from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Survey
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError
@@ -20,7 +20,7 @@ _QUIET_DAY, _QUIET_HOLIDAY = 0.75, 0.9  # of the usual traffic
 
 
 def screen(
-    quarters: Quarters, layout: Layout, answers: CorridorAnswers, notes: list[str]
+    quarters: Quarters, layout: StationOrder, answers: CorridorAnswers, notes: list[str]
 ) -> Survey:
     stations, days = layout.stations, quarters.days
     ids = [station.id for station in stations]
@@ -101,7 +101,7 @@ def _lowered(choice: Sequence[str] | None) -> set[str]:
     return {choice} if isinstance(choice, str) else {name.strip().lower() for name in choice or ()}
 
 
-def _require_known(answers: CorridorAnswers, layout: Layout, days: Sequence[str]) -> None:
+def _require_known(answers: CorridorAnswers, layout: StationOrder, days: Sequence[str]) -> None:
     keep, leave_out = _lowered(answers.keep) - {"all"}, _lowered(answers.leave_out)
     if both := sorted(keep & leave_out):
         raise InputError(f"{listed(both)} cannot be both kept and left out.")

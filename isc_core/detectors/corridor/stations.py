@@ -31,7 +31,7 @@ class _Site:
 
 
 @dataclass(frozen=True)
-class Layout:
+class StationOrder:
     stations: list[Station]
     index: dict[Place, int]  # of the station, for the places that are on the road
     left_out: list[LeftOut]
@@ -48,7 +48,7 @@ def lay_out(
     answers: CorridorAnswers,
     metric: bool,
     notes: list[str],
-) -> Layout:
+) -> StationOrder:
     """`described` has every place of every table, and `measured` those with readings."""
     unit = "km" if metric else "mi"
     everywhere = _sites(measured, described, unit)
@@ -82,7 +82,7 @@ def lay_out(
     sites = _with_lanes(sites, answers.lanes, notes)
     sign = 1 if _mileposts_rise(sites, answers.direction, metric, notes) else -1
     sites.sort(key=lambda site: (sign * (site.milepost or 0), _KINDS.index(site.kind), site.id))
-    return Layout(
+    return StationOrder(
         [Station(s.id, s.name, s.milepost or 0.0, s.lanes or 1, s.kind) for s in sites],
         {place: index for index, site in enumerate(sites) for place in site.places},
         left_out,

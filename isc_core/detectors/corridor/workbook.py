@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from xml.etree.ElementTree import Element, iterparse
 
-from isc_core.engine import leash
+from isc_core.engine import cancelling
 
 _DIGITS = "0123456789"
 _LAST_COLUMN = 16_384
@@ -50,7 +50,7 @@ def _elements(archive: zipfile.ZipFile, part: str, tag: str) -> Iterator[Element
     with archive.open(part) as opened:
         for _, element in iterparse(opened):
             if element.tag.endswith(ending):
-                leash.check()
+                cancelling.check()
                 yield element
                 element.clear()
 

@@ -17,7 +17,7 @@ from isc_core.detectors.reading.header import padded, table_in, width_of
 from isc_core.detectors.reading.names import MEASURED, guess_role
 from isc_core.detectors.reading.simulators import as_a_table
 from isc_core.detectors.reading.wide import a_row_a_slot, slots_of_a_day
-from isc_core.engine import leash
+from isc_core.engine import cancelling
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 
@@ -209,9 +209,9 @@ def _workbook(content: bytes) -> Sheet:
             )
             cells = []
             for row in body:
-                leash.check()
+                cancelling.check()
                 cells.append([_cell_text(row[index]) for index in wanted])
-        except leash.HaltedError:
+        except cancelling.HaltedError:
             raise
         except Exception:
             raise damaged from None

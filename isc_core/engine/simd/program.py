@@ -1,4 +1,4 @@
-"""Memory and control flow for code that is being written from `Lanes`."""
+"""Memory and control flow for code that is being written from `Vector`."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -7,8 +7,8 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from isc_core.engine.simd import elementary  # noqa: F401  (gives Lanes its exp, log and cos)
-from isc_core.engine.simd.lanes import DOUBLE, INTEGER, Lanes, Mask, spread
+from isc_core.engine.simd import elementary  # noqa: F401  (gives Vector its exp, log and cos)
+from isc_core.engine.simd.vector import DOUBLE, INTEGER, Mask, Vector, spread
 
 
 def _index(value: Any) -> Any:
@@ -16,26 +16,26 @@ def _index(value: Any) -> Any:
 
 
 class Rows:
-    """Memory as rows of lanes, indexed like the NumPy array behind it. Bounds are not checked."""
+    """Memory as rows of vectors, indexed like the NumPy array behind it. Bounds are not checked."""
 
     def __init__(self, program: "Program", pointer: Any, stride: int = 1) -> None:
         self._program, self._builder, self._pointer = program, program.builder, pointer
         self._stride = stride  # vectors from one row to the next
 
-    def __getitem__(self, row: int) -> Lanes:
-        return Lanes(self._builder, self._builder.load(self._address(row), align=8))
+    def __getitem__(self, row: int) -> Vector:
+        return Vector(self._builder, self._builder.load(self._address(row), align=8))
 
-    def __setitem__(self, row: int, value: Lanes | float) -> None:
-        lanes = self._program.lanes(value)
-        if self._program.is_narrow and isinstance(lanes.value, ir.SelectInstr):
+    def __setitem__(self, row: int, value: Vector | float) -> None:
+        vector = self._program.vector(value)
+        if self._program.is_narrow and isinstance(vector.value, ir.SelectInstr):
             # Or LLVM makes it AVX2's masked store, which is very slow on AMD's processors.
-            lanes = lanes.mapped("arithmetic.fence")
-        self._builder.store(lanes.value, self._address(row), align=8)
+            vector = vector.mapped("arithmetic.fence")
+        self._builder.store(vector.value, self._address(row), align=8)
 
-    def polled(self, row: int) -> Lanes:
-        """The row's first lane, read afresh each time: another thread may write it."""
+    def polled(self, row: int) -> Vector:
+        """The row's first run, read afresh each time: another thread may write it."""
         first = self._builder.bitcast(self._address(row), DOUBLE.as_pointer())
-        return self._program.lanes(self._builder.load_atomic(first, "monotonic", 8))
+        return self._program.vector(self._builder.load_atomic(first, "monotonic", 8))
 
     def page(self, index: Any, rows: int) -> "Rows":
         """The rows from `index * rows` on, for an index known only at run time."""
@@ -47,13 +47,13 @@ class Rows:
 
 
 class Numbers:
-    """Doubles that all the lanes share, indexed like `Rows`."""
+    """Doubles that all the runs share, indexed like `Rows`."""
 
     def __init__(self, program: "Program", pointer: Any) -> None:
         self._program, self._builder, self._pointer = program, program.builder, pointer
 
-    def __getitem__(self, place: int) -> Lanes:
-        return self._program.lanes(self._load(place))
+    def __getitem__(self, place: int) -> Vector:
+        return self._program.vector(self._load(place))
 
     def whole(self, place: int) -> Any:
         """One of them as an index or a count."""
@@ -68,7 +68,7 @@ class Numbers:
 
 
 class Program:
-    """The body of one compiled function, over a block of `width` lanes.
+    """The body of one compiled function, over a block of `width` runs.
 
     A processor that `is_narrow` has too few registers for that, and takes each half in turn.
     """
@@ -84,12 +84,12 @@ class Program:
         with self.count(0, self._parts) as self._part:
             yield
 
-    def lanes(self, value: Any) -> Lanes:
+    def vector(self, value: Any) -> Vector:
         """A vector from a vector, a Python number or an LLVM number."""
         if isinstance(value, ir.Value):
             number = self.builder.sitofp(value, DOUBLE) if value.type == INTEGER else value
             return spread(self.builder, number, self.width)
-        return Lanes(self.builder, self._vector(None)).lanes(value)
+        return Vector(self.builder, self._vector(None)).vector(value)
 
     def rows_at(self, address: Any) -> Rows:
         block = self.builder.inttoptr(address, self._vector.as_pointer())
@@ -106,15 +106,15 @@ class Program:
         with self.builder.goto_entry_block():
             return Rows(self, self.builder.alloca(self._vector, rows))
 
-    def constants(self, numbers: Sequence[float]) -> Callable[[Any], Lanes]:
+    def constants(self, numbers: Sequence[float]) -> Callable[[Any], Vector]:
         """A table that can be read at an index known only at run time."""
         array = ir.ArrayType(DOUBLE, len(numbers))([float(number) for number in numbers])
         table = cgutils.global_constant(self.builder, "numbers", array)
         gep = self.builder.gep
-        return lambda index: self.lanes(self.builder.load(gep(table, [INTEGER(0), index])))
+        return lambda index: self.vector(self.builder.load(gep(table, [INTEGER(0), index])))
 
-    def whole(self, value: Lanes) -> Any:
-        """The greatest lane, as an index."""
+    def whole(self, value: Vector) -> Any:
+        """The greatest element, as an index."""
         return self.builder.fptosi(value.largest(), INTEGER)
 
     def variable(self, start: int) -> tuple[Callable[[], Any], Callable[[int], Any]]:
@@ -139,7 +139,7 @@ class Program:
 
     @contextmanager
     def loop(self) -> Iterator[Callable[[Mask], None]]:
-        """Repeats its body. Call what it yields with a mask to leave once no lane is chosen."""
+        """Repeats its body. Call what it yields with a mask to leave once no run is chosen."""
         builder = self.builder
         top, after = builder.append_basic_block("top"), builder.append_basic_block("after")
 

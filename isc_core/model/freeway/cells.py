@@ -115,7 +115,7 @@ def mixing(p: Record, sent: Record, room: Record, offered: Value, share: Value) 
     )
 
 
-def leaving(off_ramp: Value, sent_general: Value, flows: Record) -> Value:
+def off_ramp_flow(off_ramp: Value, sent_general: Value, flows: Record) -> Value:
     """By the off-ramp. It is first in, first out, so a queue on the mainline blocks it too."""
     passing = flows.from_general + flows.from_express
     return minimum(off_ramp / (1.0 - off_ramp) * passing, sent_general - flows.from_general)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -39,6 +40,16 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 USUAL_RULES = Operations(
     update_minutes=3, average_minutes=6, toll_step=0.25, toll_min=0.25, toll_max=15
 )
+
+
+def steps_in(minutes: float) -> int:
+    return max(round(minutes * STEPS_PER_MINUTE), 1)
+
+
+@dataclass(frozen=True)
+class ZoneShape:
+    miles: float
+    lane_ratio: float  # general lanes over express lanes, where it starts
 
 
 def _capacity(group: str) -> Parameter:
@@ -286,6 +297,10 @@ class Freeway(Road):
                 zones.append(range(zones.pop().start if goes_on else index, index + 1))
         return zones
 
+    def zone_shape(self, zone: range) -> ZoneShape:
+        first, miles = self.sections[zone.start], sum(self.sections[i].length for i in zone)
+        return ZoneShape(miles, first.general_lanes / first.express_lanes)
+
     @property
     def tolls(self) -> int:
         return len(self.zones)
@@ -299,7 +314,7 @@ class Freeway(Road):
         return 1.5 * self.jam_density  # noise may carry a reading past the jam
 
     def minutes_as_run(self, minutes: float) -> float:
-        return max(round(minutes * STEPS_PER_MINUTE), 1) / STEPS_PER_MINUTE
+        return steps_in(minutes) / STEPS_PER_MINUTE
 
     def has_express_lane(self, part: int) -> bool:
         return self.sections[part].express_lanes > 0

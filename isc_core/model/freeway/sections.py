@@ -102,6 +102,9 @@ class Section(Settings):
     ramp_lanes: Annotated[int, _lanes("Ramp lanes", "The on-ramp's lanes.", 1)] = 1
     off_ramp: _number_or_profile(_OFF_RAMP) = 0.0  # type: ignore[valid-type]
 
+    def lanes(self, group: str) -> int:
+        return self.general_lanes if group == "general" else self.express_lanes
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name in ("on_ramp", "off_ramp"):

@@ -1,1 +1,0 @@
-"""A freeway's runs in an agency's terms."""

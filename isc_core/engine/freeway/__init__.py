@@ -1,1 +1,0 @@
-"""The freeway's kernel. Each lane of a block is one day under one policy."""

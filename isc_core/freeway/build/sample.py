@@ -1,0 +1,83 @@
+"""Detector files made from a known freeway, to try `build` on and to test it with."""
+
+from datetime import datetime, timedelta
+from functools import cache
+
+import numpy as np
+
+from isc_core.freeway.days import Day
+from isc_core.freeway.runs import run_days
+from isc_core.freeway.stations import Stations
+from isc_core.scenario.files import preset
+from isc_core.scenario.presets import DEFAULT_FREEWAY
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+
+NAME = "synthetic-corridor.csv"
+BOTTLENECK_MILEPOSTS, BOTTLENECK_CAPACITY = (26.0, 26.75), 1850
+_FIRST_MILEPOST, _PIECE_MILES = 20, 0.25
+_DAYS = (-1.2, 0.9, 0.3, -0.4, -1.0, 1.3, -0.7, 0.1)  # how heavy each is
+_FIRST_MONDAY = datetime(2025, 3, 3)
+_ROW_MINUTES, _FILLING_ROWS = 5, 6
+_NOISE = 0.02
+
+
+def truth(
+    bottleneck: tuple[float, float] = BOTTLENECK_MILEPOSTS, capacity: float = BOTTLENECK_CAPACITY
+) -> Scenario:
+    """Eight miles of four lanes, in pieces that are shorter than the gaps between its stations."""
+    sections = []
+    for piece in range(32):
+        narrow = bottleneck[0] <= _FIRST_MILEPOST + piece * _PIECE_MILES < bottleneck[1]
+        section = {"length": _PIECE_MILES, "general_lanes": 4, "express_lanes": 0}
+        sections.append(section | {"general_capacity": capacity if narrow else 2100})
+    sections[8]["off_ramp"], sections[12]["on_ramp"], sections[24]["on_ramp"] = 0.08, 0.1, 0.08
+    changes = {
+        "highway.sections": sections,
+        "highway.demand": 6900,
+        "controllers": [{"kind": "free"}],
+    }
+    return preset(DEFAULT_FREEWAY).replace(changes | {"days.start_hour": 4.5, "run.minutes": 390})
+
+
+def short_corridor() -> Scenario:
+    """The sample's road: small enough to build, tune and check in SUMO within a minute."""
+    lanes = {"length": _PIECE_MILES, "general_lanes": 3, "express_lanes": 0}
+    sections = [lanes | {"general_capacity": 1600 if 12 <= n < 15 else 2000} for n in range(18)]
+    sections[5]["off_ramp"], sections[9]["on_ramp"] = 0.05, 0.1
+    changes = {"highway.sections": sections, "highway.demand": 4550}
+    return truth().replace(changes | {"days.start_hour": 5.5, "run.minutes": 270})
+
+
+def detector_file(road: Scenario, dead_station: int = 4) -> bytes:
+    """A station on every third piece, by five minutes. One is dead."""
+    pieces, random = np.arange(1, road.highway.parts, 3), np.random.default_rng(0)
+    runs = run_days([road], [Day(z) for z in _DAYS], Stations.to_save(_ROW_MINUTES))
+    seen = Stations.of(road.freeway, runs, _ROW_MINUTES)
+    flows, speeds = (each[:, _FILLING_ROWS:, 0, pieces] for each in (seen.flow, seen.speed))
+    flows, speeds = (each * random.normal(1, _NOISE, each.shape) for each in (flows, speeds))
+    flows[..., dead_station] = speeds[..., dead_station] = 0
+    table = []
+    for (day, row, station), flow in np.ndenumerate(flows):
+        hours = road.conditions.start_hour + (row + _FILLING_ROWS) * _ROW_MINUTES / 60
+        time = _FIRST_MONDAY + timedelta(days=day + 2 * (day // 5), minutes=round(60 * hours))
+        milepost = _FIRST_MILEPOST + (pieces[station] + 0.5) * _PIECE_MILES
+        speed = round(float(speeds[day, row, station]), 1)
+        table.append(
+            [
+                f"{time:%Y-%m-%d %H:%M}",
+                f"S{station + 1}",
+                "N",
+                float(milepost),
+                road.freeway.sections[pieces[station]].general_lanes,
+                round(flow),
+                speed,
+            ]
+        )
+    header = ["Time", "Station", "Direction", "Milepost", "Lanes", "Flow (veh/h)", "Speed (mph)"]
+    return to_csv(header, table).encode()
+
+
+@cache
+def synthetic_files() -> list[tuple[str, bytes]]:
+    return [(NAME, detector_file(short_corridor(), dead_station=1))]

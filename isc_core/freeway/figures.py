@@ -1,0 +1,76 @@
+"""A policy's figures, as means of its days' totals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isc_core.engine.driver import Array
+from isc_core.freeway.totals import Totals, ratio
+from isc_core.model.objectives import FEDERAL_SHARE
+
+NOTICEABLE_WAIT = 20  # vehicles
+NOTICEABLE_QUEUE = 0.25  # miles
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Means over days of each day's figure. None with no express lane, or with no traffic."""
+
+    vehicle_hours: float
+    delay_hours: float
+    revenue: float
+    general_speed: float | None
+    express_speed: float | None
+    share_at_45_mph: float | None  # of the peak, in the worst zone
+    meets_federal_standard: bool | None
+    vehicles_arrived: float
+    vehicles_left: float
+    vehicles_remaining: float
+    minutes_saved: float | None  # by taking the express lane all the way
+    longest_queue: float  # miles, unbroken, in the general lanes
+    bottleneck: int | None  # the section, from 1, that holds that queue up on most days
+    highest_toll: float | None  # in any zone, on any day
+    largest_jump: float | None  # in one update, likewise
+    mean_jump: float | None
+    days_queued_to_entrance: int
+    days_queued_at_end: int
+
+
+def _mean(values: Array) -> float:
+    """On a few values, NumPy's own takes several times as long."""
+    return float(values.sum()) / values.size
+
+
+def _mean_if_known(daily: Array) -> float | None:
+    known = daily[~np.isnan(daily)]
+    return _mean(known) if known.size else None
+
+
+def figures_of(days: Totals) -> Figures:
+    """Of one policy."""
+    has_zones, share = days.highest_toll.size > 0, float(days.worst_share)
+    general_speed, express_speed = ratio(days.vehicle_miles, days.vehicle_hours).T
+    unused = np.isnan(days.minutes_saved)
+    saved = days.minutes_saved.sum(axis=-1, where=~unused)[~unused.all(axis=-1)]
+    miles_by_head = np.bincount(days.queue_head.astype(int), days.longest_queue)
+    still_queued = (days.queue_at_end > NOTICEABLE_QUEUE) | (days.waiting_at_end > NOTICEABLE_WAIT)
+    return Figures(
+        vehicle_hours=_mean(days.hours),
+        delay_hours=_mean(days.delay_hours),
+        revenue=_mean(days.revenue),
+        general_speed=_mean_if_known(general_speed),
+        express_speed=_mean_if_known(express_speed),
+        share_at_45_mph=share if has_zones else None,
+        meets_federal_standard=share >= FEDERAL_SHARE if has_zones else None,
+        vehicles_arrived=_mean(days.arrived),
+        vehicles_left=_mean(days.left),
+        vehicles_remaining=_mean(days.remaining),
+        minutes_saved=_mean_if_known(saved),
+        longest_queue=_mean(days.longest_queue),
+        bottleneck=int(miles_by_head.argmax()) + 1 if miles_by_head.any() else None,
+        highest_toll=float(days.highest_toll.max()) if has_zones else None,
+        largest_jump=float(days.largest_jump.max()) if has_zones else None,
+        mean_jump=_mean(days.mean_jump) if has_zones else None,
+        days_queued_to_entrance=int((days.most_at_entrance > NOTICEABLE_WAIT).sum()),
+        days_queued_at_end=int(still_queued.sum()),
+    )

@@ -1,0 +1,114 @@
+"""Where the freeway's values lie: rows that differ by run, and numbers that a block shares.
+
+Records of one kind lie side by side, so the kernel's loops reach them by an index, and one
+compiled step serves every road.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from isc_core.engine.layout import Fields
+from isc_core.engine.simd.program import Numbers
+from isc_core.model.freeway import drivers
+from isc_core.model.freeway.road import GROUPS
+from isc_core.model.loop import MAX_TOLLS
+from isc_core.model.signals import SENSED
+
+OUTSIDE = MAX_TOLLS  # a spare zone, with no toll and no takers, for sections that are in none
+
+
+@dataclass(frozen=True)
+class Records:
+    start: int
+    places: dict[str, int]
+
+    @classmethod
+    def named(cls, start: int, *names: str) -> "Records":
+        return cls(start, {name: place for place, name in enumerate(names)})
+
+    def at(self, index: Any, name: str | None = None) -> Any:
+        """The place of a record, or of one of its values. `index` may be an array."""
+        return self.start + index * len(self.places) + (self.places[name] if name else 0)
+
+    def read(self, memory: Any, index: Any = 0) -> Fields:
+        """In the kernel: the record at an index that may be known only at run time."""
+        return Fields(memory.page(1, self.start).page(index, len(self.places)), self.places)
+
+    def whole(self, numbers: Numbers, index: Any, name: str) -> Any:
+        return numbers.page(index, len(self.places)).whole(self.at(0, name))
+
+
+def _of_groups(names: Iterable[str]) -> list[str]:
+    return [f"{group}_{name}" for group in GROUPS for name in names]
+
+
+# Rows. Sums are over steps, and so are in the quantity's unit times STEPS_PER_HOUR.
+DAY = Records.named(
+    0,
+    *drivers.FIELDS,
+    "demand",
+    "step",  # in the first run, for whoever watches the progress
+    "at_entrance",  # vehicles waiting
+    "most_at_entrance",
+    "waiting",  # at the entrance and on the ramps
+    "waiting_sum",
+    "arrived_sum",
+    "left_sum",
+    "general_hours",  # to drive the whole road now
+    "queue",  # miles: the longest unbroken one now
+    "longest_queue",
+    "queue_head",  # the section that the longest queue waited to enter
+)
+ZONE = Records.named(
+    DAY.at(1),
+    "posted",  # the driver copies the sign's toll here
+    "toll",
+    "share",
+    "paying",
+    "saved_hours",
+    "known_saving",  # the hours that drivers last chose by
+    *(f"{name}_sum" for name in SENSED),
+    "inflow_sum",
+    "saved_sum",
+    "slow_peak_steps",
+    "highest_toll",
+    "largest_jump",
+    "jump_sum",
+    "speed",
+    # Gathered over the zone's sections within a step.
+    "densest",
+    "express_vehicles",
+    "express_miles",
+    "vehicles",
+)
+SECTION = Records.named(
+    ZONE.at(OUTSIDE + 1),
+    "on_ramp",
+    "missed_exit_sum",
+    *_of_groups(["capacity_left", "vehicle_sum", "mile_sum"]),
+)
+CELL = Records.named(0, *_of_groups(["rho", "pace"]))  # they follow the last section
+
+# Shared numbers.
+ROAD = Records.named(0, "sections", "zones", "demand_factor", "in_peak", "v_free")
+ZONE_SHAPE = Records.named(ROAD.at(1), "miles", "lane_ratio")
+GROUP_SHAPE = (
+    *("capacity", "critical", "jam", "v_free", "slowing", "wave_speed"),
+    *("drop_start", "drop_slope", "after_drop", "free_pace", "cell_miles", "step_per_mile"),
+)
+SECTION_SHAPE = Records.named(
+    ZONE_SHAPE.at(MAX_TOLLS),
+    *_of_groups([*GROUP_SHAPE, "inner_cells"]),  # all but the last; none without lanes
+    "first_cell_row",
+    "last_cell_row",
+    "zone",
+    "entered_zone",  # the zone that starts here, or OUTSIDE
+    "mixes",
+    "per_express_cell",  # over its cells and express lanes
+    "on_ramp",
+    "off_ramp",
+    "ramp_capacity",
+    "ramp_priority",
+    "express_priority",
+)

@@ -1,0 +1,257 @@
+"""Writes the freeway's step: one sweep down the road that moves the traffic and keeps count."""
+
+from types import SimpleNamespace
+from typing import Any
+
+from isc_core.engine.layout import Fields
+from isc_core.engine.simd.program import Numbers, Program, Rows
+from isc_core.freeway.kernel import memory as at
+from isc_core.model.freeway import cells, drivers
+from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
+from isc_core.model.maths import Record, Value, maximum, minimum, where
+from isc_core.model.objectives import FEDERAL_SPEED
+
+_STEP = 1 / STEPS_PER_HOUR
+_FLOWS = ("ramp", "from_general", "from_express", "into_general", "into_express")
+
+
+def _add(record: Record, **values: Value) -> None:
+    for name, value in values.items():
+        setattr(record, name, getattr(record, name) + value)
+
+
+def choose(program: Program, rows: Rows, numbers: Numbers, has_moved: Value) -> None:
+    """Drivers see the posted tolls and the latest savings. `has_moved` is 0 for the first tolls."""
+    with program.count(0, at.ROAD.whole(numbers, 0, "zones")) as index:
+        zone = at.ZONE.read(rows, index)
+        toll = zone.posted
+        jump = abs(toll - zone.toll) * has_moved
+        zone.largest_jump, zone.jump_sum = maximum(zone.largest_jump, jump), zone.jump_sum + jump
+        zone.highest_toll = where(has_moved > 0.0, maximum(zone.highest_toll, toll), toll)
+        zone.toll, zone.known_saving = toll, zone.saved_hours
+        zone.share, zone.paying = drivers.choice(
+            at.DAY.read(rows), at.ZONE_SHAPE.read(numbers, index), toll, 60.0 * zone.saved_hours
+        )
+
+
+class Step:
+    """A `timed` step also finds travel times and queues, which cost a division in each cell.
+
+    One comes at least each minute, which is also often enough to sweep the emptying cells.
+    """
+
+    def __init__(self, program: Program, rows: Rows, numbers: Numbers, timed: bool) -> None:
+        self._program, self._rows, self._numbers, self._timed = program, rows, numbers, timed
+        self._day, self._road = at.DAY.read(rows), at.ROAD.read(numbers)
+        self._mainline = self._day.demand * self._road.demand_factor
+        self._flows = self._variables(*_FLOWS)
+        self._sums = self._variables("waiting", "arriving", "exiting")
+        self._queue = self._variables("miles", "longest", "head")
+
+    def _variables(self, *names: str) -> Fields:
+        variables = Fields(
+            self._program.scratch(len(names)), {name: row for row, name in enumerate(names)}
+        )
+        for name in names:
+            setattr(variables, name, 0.0)
+        return variables
+
+    def write(self) -> None:
+        program, day, sums = self._program, self._day, self._sums
+        zones = at.ROAD.whole(self._numbers, 0, "zones")
+        if self._timed:
+            day.general_hours = 0.0
+            with program.count(0, zones) as index:
+                at.ZONE.read(self._rows, index).saved_hours = 0.0
+        self._enter()
+        with program.count(0, at.ROAD.whole(self._numbers, 0, "sections")) as section:
+            self._pass(section)
+        day.waiting = sums.waiting
+        _add(
+            day,
+            waiting_sum=sums.waiting,
+            arrived_sum=sums.arriving,
+            left_sum=sums.exiting + self._flows.into_general + self._flows.into_express,
+        )
+        outside = at.ZONE.read(self._rows, at.OUTSIDE)
+        _add(at.ZONE.read(self._rows, 0), vehicles=outside.vehicles + sums.waiting)
+        outside.vehicles = 0.0
+        with program.count(0, zones) as index:
+            self._sense(at.ZONE.read(self._rows, index))
+        if self._timed:
+            day.queue, longer = self._queue.longest, self._queue.longest > day.longest_queue
+            day.queue_head = where(longer, self._queue.head, day.queue_head)
+            day.longest_queue = maximum(day.longest_queue, day.queue)
+
+    def _enter(self) -> None:
+        day, nothing = self._day, self._program.vector(0.0)
+        offered = self._mainline + day.at_entrance * STEPS_PER_HOUR
+        self._sums.waiting, self._sums.arriving = day.at_entrance, self._mainline
+        sent = SimpleNamespace(general=offered, express=nothing)
+        self._junction(0, sent, dict.fromkeys(GROUPS, 1.0))
+        day.at_entrance = maximum(offered - self._flows.from_general, 0.0) * _STEP
+        day.most_at_entrance = maximum(day.most_at_entrance, day.at_entrance)
+
+    def _whole(self, section: Any, name: str) -> Any:
+        return at.SECTION_SHAPE.whole(self._numbers, section, name)
+
+    def _shape(self, section: Any, group: str) -> Record:
+        shape = at.SECTION_SHAPE.read(self._numbers, section)
+        return SimpleNamespace(
+            **{name: getattr(shape, f"{group}_{name}") for name in at.GROUP_SHAPE}
+        )
+
+    def _cell(self, section: Any, index: Any = 0, end: str = "first") -> Fields:
+        return at.CELL.read(self._rows.page(self._whole(section, f"{end}_cell_row"), 1), index)
+
+    def _cut_capacity(self, section: Any, group: str, p: Record) -> Value:
+        """Of the section's last cell, where an incident is."""
+        return p.capacity * getattr(at.SECTION.read(self._rows, section), f"{group}_capacity_left")
+
+    def _junction(self, section: Any, sent: Record, undropped: dict[str, Value]) -> None:
+        """Sets `_flows` for the start of `section`; past the last one lies an endless road.
+
+        `undropped` is the share of each group's capacity that a queue upstream leaves.
+        """
+        program, flows = self._program, self._flows
+        shape, own = (
+            at.SECTION_SHAPE.read(self._numbers, section),
+            at.SECTION.read(self._rows, section),
+        )
+        room = SimpleNamespace()
+        for group in GROUPS:
+            p = self._shape(section, group)
+            has_more_cells = getattr(shape, f"{group}_inner_cells") > 0.0
+            capacity = where(has_more_cells, p.capacity, self._cut_capacity(section, group, p))
+            rho = getattr(self._cell(section), f"{group}_rho")
+            setattr(room, group, cells.receive(p, rho, capacity * undropped[group]))
+        arriving = self._mainline * shape.on_ramp
+        _add(self._sums, waiting=own.on_ramp, arriving=arriving)
+        on_ramp = arriving + own.on_ramp * STEPS_PER_HOUR
+        offered = minimum(on_ramp, shape.ramp_capacity)
+        for mixes in program.cases(self._whole(section, "mixes"), 2):
+            zone = at.ZONE.read(self._rows, self._whole(section, "entered_zone"))
+            if mixes:
+                passing = cells.mixing(shape, sent, room, offered, zone.share)
+                inflow = passing.into_express
+                _add(
+                    zone,
+                    revenue_sum=zone.toll * zone.paying * inflow,
+                    inflow_sum=inflow,
+                    saved_sum=zone.known_saving * inflow,
+                )
+            else:
+                passing = cells.apart(shape, sent, room, offered)
+            for name in _FLOWS:
+                setattr(flows, name, getattr(passing, name))
+        own.on_ramp = maximum(on_ramp - flows.ramp, 0.0) * _STEP
+
+    def _pass(self, section: Any) -> None:
+        program, flows = self._program, self._flows
+        shape = at.SECTION_SHAPE.read(self._numbers, section)
+        tallies, sent, undropped = {}, SimpleNamespace(), {}
+        for group in GROUPS:
+            p = self._shape(section, group)
+            tallies[group] = self._inner_cells(section, group, p)
+            rho = getattr(self._cell(section, end="last"), f"{group}_rho")
+            setattr(sent, group, minimum(cells.send(p, rho), self._cut_capacity(section, group, p)))
+            undropped[group] = minimum(cells.discharge(p, rho, 1.0), 1.0)
+        going_on = cells.going_on(sent, shape.off_ramp)
+        _add(at.SECTION.read(self._rows, section), missed_exit_sum=going_on.missed_exit)
+        self._junction(program.plus(section, 1), going_on, undropped)
+        exiting = cells.off_ramp_flow(shape.off_ramp, sent.general, flows)
+        _add(self._sums, exiting=exiting)
+        outflows = {"general": flows.from_general + exiting, "express": flows.from_express}
+        for group, outflow in outflows.items():
+            cell = self._cell(section, end="last")
+            self._move(
+                program.plus(section, 1),
+                group,
+                self._shape(section, group),
+                cell,
+                tallies[group],
+                outflow,
+            )
+        self._count(section, shape, tallies)
+
+    def _inner_cells(self, section: Any, group: str, p: Record) -> Fields:
+        """Moves traffic through all but the section's last cell."""
+        program, first = self._program, self._rows.page(self._whole(section, "first_cell_row"), 1)
+        tally = self._variables("inflow", "rho", "outflow", "pace")
+        tally.inflow = getattr(self._flows, f"into_{group}")
+
+        def move(index: Any, cut_capacity: Value | None = None) -> None:
+            cell, following = (
+                at.CELL.read(first, index),
+                at.CELL.read(first, program.plus(index, 1)),
+            )
+            rho, next_rho = getattr(cell, f"{group}_rho"), getattr(following, f"{group}_rho")
+            if cut_capacity is None:
+                discharged = cells.discharge(p, rho, p.capacity)
+            else:
+                discharged = minimum(cells.discharge(p, rho, cut_capacity), cut_capacity)
+            room = cells.receive(p, next_rho, discharged)
+            self._move(section, group, p, cell, tally, minimum(cells.send(p, rho), room))
+
+        inner = self._whole(section, f"{group}_inner_cells")
+        with program.count(0, program.plus(inner, -1)) as index:
+            move(index)
+        with program.if_positive(inner):
+            move(program.plus(inner, -1), self._cut_capacity(section, group, p))
+        return tally
+
+    def _move(
+        self, ahead: Any, group: str, p: Record, cell: Fields, tally: Fields, outflow: Value
+    ) -> None:
+        """`ahead` is the section of the next cell."""
+        rho = getattr(cell, f"{group}_rho")
+        after = cells.filled(p, rho, tally.inflow, outflow)
+        setattr(cell, f"{group}_rho", cells.swept(after) if self._timed else after)
+        tally.inflow = outflow
+        _add(tally, rho=rho, outflow=outflow)
+        if self._timed:
+            pace = cells.pace(p, rho, outflow)
+            setattr(cell, f"{group}_pace", pace)
+            _add(tally, pace=pace)
+        if self._timed and group == "general":
+            queue, is_queued = self._queue, rho > cells.QUEUED_ABOVE * p.critical
+            queue.miles = where(is_queued, queue.miles + p.cell_miles, 0.0)
+            queue.head = where(queue.miles > queue.longest, self._program.vector(ahead), queue.head)
+            queue.longest = maximum(queue.longest, queue.miles)
+
+    def _count(self, section: Any, shape: Record, tallies: dict[str, Fields]) -> None:
+        own = at.SECTION.read(self._rows, section)
+        zone = at.ZONE.read(self._rows, self._whole(section, "zone"))
+        general, express, miles = tallies["general"], tallies["express"], shape.general_cell_miles
+        for group, tally in tallies.items():
+            _add(
+                own,
+                **{
+                    f"{group}_vehicle_sum": tally.rho * miles,
+                    f"{group}_mile_sum": tally.outflow * miles,
+                },
+            )
+        zone.densest = maximum(zone.densest, express.rho * shape.per_express_cell)
+        _add(
+            zone,
+            express_vehicles=express.rho * miles,
+            express_miles=express.outflow * miles,
+            vehicles=(general.rho + express.rho) * miles,
+        )
+        if self._timed:
+            _add(self._day, general_hours=general.pace * miles)
+            _add(zone, saved_hours=(general.pace - express.pace) * miles)
+
+    def _sense(self, zone: Fields) -> None:
+        vehicles = zone.express_vehicles
+        driven = zone.express_miles / maximum(vehicles, cells.EMPTY)
+        zone.speed = where(vehicles > cells.EMPTY, driven, self._road.v_free)
+        is_slow = (zone.speed < FEDERAL_SPEED) & (vehicles > cells.EMPTY)
+        _add(
+            zone,
+            rho_sum=zone.densest,
+            speed_sum=zone.speed,
+            vehicle_hours_sum=zone.vehicles,
+            slow_peak_steps=where(is_slow, self._road.in_peak, 0.0),
+        )
+        zone.densest = zone.express_vehicles = zone.express_miles = zone.vehicles = 0.0

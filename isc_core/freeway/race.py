@@ -1,0 +1,108 @@
+"""A race between policies on a freeway."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from isc_core.analysis.result import Keep, Result, unkept
+from isc_core.engine.cores import spread
+from isc_core.freeway.days import even_days
+from isc_core.freeway.figures import Figures, figures_of
+from isc_core.freeway.runs import run_days
+from isc_core.freeway.traces import FreewayTraces, to_save, traces_of
+from isc_core.model.controllers import Controller
+from isc_core.model.controllers.free import Free
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+from isc_core.wording import clock
+
+Goal = Literal["delay", "revenue"]
+_NOTICEABLE_MISSED_EXITS = 5  # vehicles a day
+_RANGES = ("toll", "express_speed", "general_minutes", "express_minutes", "queue")
+
+
+def goal_of(scenario: Scenario) -> Goal:
+    return "revenue" if scenario.objective.kind == "revenue" else "delay"
+
+
+@dataclass(frozen=True)
+class PolicyRun:
+    kind: str
+    figures: Figures
+    traces: FreewayTraces
+    starved_exits: list[int]  # sections, from 0, whose off-ramp asks for more than they carry
+    warning: str | None
+
+    def summary(self) -> dict[str, Any]:
+        return {"kind": self.kind, "freeway": dict(vars(self.figures)), "warning": self.warning}
+
+
+@dataclass(frozen=True)
+class FreewayResult(Result):
+    runs: tuple[PolicyRun, ...]
+    no_toll: PolicyRun
+
+    @property
+    def policies(self) -> dict[str, PolicyRun]:
+        """By label. No toll is among them, whether or not the scenario lists it."""
+        listed = dict(zip(self.scenario.labels, self.runs, strict=True))
+        return listed if Free.label in listed else listed | {Free.label: self.no_toll}
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.to_dict(),
+            "controllers": [run.summary() for run in self.runs],
+            "no_toll": dict(vars(self.no_toll.figures)),
+        }
+
+    def to_csv(self) -> str:
+        start, zones, rows = self.scenario.conditions.start_hour, self.scenario.highway.tolls, []
+        for label, run in self.policies.items():
+            for zone in range(max(zones, 1)):
+                ranges = (_of_zone(getattr(run.traces, name), zone) for name in _RANGES)
+                values = np.vstack([each[[1, 0, 2]] for each in ranges]).T.astype(float).round(4)
+                rows += [
+                    [label, zone + 1 if zones else None, clock(start + hours), 60 * hours, *row]
+                    for hours, row in zip(run.traces.hours.tolist(), values.tolist(), strict=True)
+                ]
+        names = [f"{name}{end}" for name in _RANGES for end in ("", "_low", "_high")]
+        return to_csv(["controller", "zone", "clock", "minutes", *names], rows)
+
+
+def _of_zone(values: Any, zone: int) -> Any:
+    if values.ndim == 2:
+        return values
+    return values[..., zone] if values.shape[-1] else np.full(values.shape[:2], np.nan)
+
+
+def with_policy(scenario: Scenario, controller: Controller) -> Scenario:
+    return scenario.model_copy(update={"controllers": (controller,), "name": None})
+
+
+def run_policy(policy: Scenario) -> PolicyRun:
+    """`policy` has one controller."""
+    runs = run_days([policy], even_days(policy.run.starts), *to_save(policy))
+    missed = runs.final("missed_exits").mean(axis=(0, 1))
+    return PolicyRun(
+        kind=policy.controllers[0].kind,
+        figures=figures_of(runs.totals.of_policy(0)),
+        traces=traces_of(policy, runs),
+        starved_exits=np.flatnonzero(missed > _NOTICEABLE_MISSED_EXITS).tolist(),
+        warning=(
+            f"On {runs.given_up.sum()} of {policy.run.starts} days its own equations ran away, "
+            "and it stopped learning. Lower its gain."
+            if runs.given_up.any()
+            else None
+        ),
+    )
+
+
+def race(scenario: Scenario, keep: Keep = unkept) -> FreewayResult:
+    def run(controller: Controller) -> PolicyRun:
+        policy = with_policy(scenario, controller)
+        return keep(PolicyRun, policy.to_dict(), lambda: run_policy(policy))
+
+    distinct = list(dict.fromkeys([*scenario.controllers, Free()]))
+    runs = dict(zip(distinct, spread(run, distinct), strict=True))
+    return FreewayResult(scenario, tuple(map(runs.__getitem__, scenario.controllers)), runs[Free()])

@@ -1,0 +1,86 @@
+"""The answer: tuned policies in order, with their evidence."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from isc_core.freeway.figures import Figures
+from isc_core.freeway.race import Goal
+from isc_core.freeway.recommend import handover
+from isc_core.freeway.recommend.evidence import Evidence, margin
+from isc_core.freeway.recommend.obstacles import Remedy
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+
+
+@dataclass(frozen=True)
+class Option:
+    """A point on the chart of revenue against delay."""
+
+    label: str
+    policy: Scenario
+    figures: Figures
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """`scenario` has the tuned policies as its controllers, the recommended one first."""
+
+    scenario: Scenario
+    goal: Goal
+    standard: float  # the share of the peak at 45 mph that was asked for
+    incidents: float
+    sensor_noise: float
+    seed: int
+    policies: tuple[Evidence, ...]  # in the scenario's order
+    no_toll: Evidence
+    present: Evidence | None  # the best of those that the user had, but for no toll
+    options: tuple[Option, ...]  # all that meet the standard, and some tuned for the other goal
+    remedies: tuple[Remedy, ...]  # tried only if nothing meets it
+
+    @property
+    def best(self) -> Evidence:
+        return self.policies[0]
+
+    @property
+    def meets_standard(self) -> bool:
+        return self.best.meets(self.standard)
+
+    @property
+    def ties(self) -> list[Evidence]:
+        rivals = (each for each in self.policies[1:] if each.meets(self.standard))
+        return [each for each in rivals if each.ties_with(self.best, self.goal)]
+
+    @property
+    def safest(self) -> Evidence | None:
+        """The best that keeps the standard even if the value of time is wrong."""
+        meeting = (each for each in self.policies if each.meets(self.standard))
+        return next((each for each in meeting if not each.wrong_values_failed(self.standard)), None)
+
+    def summary(self) -> dict[str, Any]:
+        def described(each: Evidence) -> dict[str, Any]:
+            names = {"delay": "delay_hours", "revenue": "revenue", "share": "share_at_45_mph"}
+            return {
+                "kind": each.policy.controllers[0].kind,
+                "label": each.label,
+                "freeway": asdict(each.figures),
+                "margins": {name: margin(each.by_set[own]) for own, name in names.items()},
+                "meets_standard": each.meets(self.standard),
+                "ties_with_first": each.meets(self.standard)
+                and each.ties_with(self.best, self.goal),
+                "needs_right_value_of_time": bool(each.wrong_values_failed(self.standard)),
+                "stresses": {name: asdict(stress) for name, stress in each.stresses.items()},
+            }
+
+        return {
+            "scenario": self.scenario.to_dict(),
+            "goal": self.goal,
+            "meets_standard": self.meets_standard,
+            "controllers": [described(each) for each in self.policies],
+            "no_toll": described(self.no_toll),
+            "present": described(self.present) if self.present else None,
+            "remedies": [asdict(each) for each in self.remedies],
+        }
+
+    def to_csv(self) -> str:
+        """The recommended policy, as an operator would enter it."""
+        return to_csv(*handover.entries(self.best.policy))

@@ -1,0 +1,184 @@
+"""`rehearse`: races ways of keeping a schedule, day by day, on a road that the model gets wrong."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Annotated, Any
+
+import numpy as np
+
+from isc_core.engine.driver import Array
+from isc_core.engine.ensemble import Progress
+from isc_core.engine.layout import WIDTH
+from isc_core.engine.work import require_job_within_limit
+from isc_core.errors import InputError
+from isc_core.freeway.days import Day
+from isc_core.freeway.race import with_policy
+from isc_core.freeway.recommend.job import SEED
+from isc_core.freeway.rehearse import hindsight, rivals
+from isc_core.freeway.rehearse.rehearsal import Outcome, Rehearsal
+from isc_core.freeway.rehearse.road import HourlyRoad, Measured
+from isc_core.freeway.work import block_steps, require_within_limits
+from isc_core.live.learner import LEARNING_CONTROLLERS, ScheduleLearner
+from isc_core.live.learner_state import LearnerSettings
+from isc_core.model.controllers.free import Free
+from isc_core.model.freeway.road import Freeway
+from isc_core.parameters import Parameter, declared
+from isc_core.scenario.schema import Scenario
+from isc_core.studies.job import Job
+
+TRUE_VALUE = replace(
+    declared(Freeway)["value_of_time"],
+    label="True value of time",
+    help="What drivers really pay for an hour saved. Off, it is the model's.",
+    when_on=50,
+)
+TRUE_DEMAND = Parameter(
+    "True demand", "", "%", "As a share of the model's.", limits=(10, 300), slider=(80, 120)
+)
+FLAT_START = Parameter(
+    "Flat start",
+    "",
+    "$",
+    "Off, all start from the schedule that is best in the model.",
+    limits=(0, 1000),
+    slider=(0.25, 15),
+    when_on=2,
+)
+DAYS = Parameter(
+    "Weekdays", "", "", "How long it lasts.", limits=(1, 500), slider=(20, 250), whole=True
+)
+SEEDS = Parameter(
+    "Seeds", "", "", "Runs of random days to average.", limits=(1, 64), slider=(1, 32), whole=True
+)
+DITHER, DAILY_CHANGE = (declared(LearnerSettings)[name] for name in ("dither", "max_daily_change"))
+_UNDITHERED_EVERY = 4  # days: the schedule itself runs too, to price the dither
+_RIVALS = len(LEARNING_CONTROLLERS) + 2
+
+
+class RehearsalJob(Job[Rehearsal]):
+    value_of_time: Annotated[float | None, TRUE_VALUE] = None
+    demand: Annotated[float, TRUE_DEMAND] = 100.0
+    flat_start: Annotated[float | None, FLAT_START] = None
+    days: Annotated[int, DAYS] = 120
+    seeds: Annotated[int, SEEDS] = 16
+    seed: Annotated[int, SEED] = 0
+    dither: Annotated[float | None, DITHER] = None
+    max_daily_change: Annotated[float | None, DAILY_CHANGE] = None
+
+    def _true_road(self) -> HourlyRoad:
+        model = self.scenario.freeway
+        truth = {
+            "highway.value_of_time": self.value_of_time or model.value_of_time,
+            "highway.demand": model.demand * self.demand / 100,
+        }
+        return HourlyRoad(self.scenario.replace(truth))
+
+    def _learning(self, road: HourlyRoad, start: Array, kind: str) -> rivals.Learning:
+        sizes = {"dither": self.dither, "max_daily_change": self.max_daily_change}
+        return rivals.Learning(
+            start, ScheduleLearner(road.schedule(start), road.rules, kind, **sizes)
+        )
+
+    def _planned_runs(self, road: HourlyRoad) -> int:
+        searching = hindsight.planned_runs(road) * (2 if self.flat_start is None else 1)
+        daily = _RIVALS + 1 + len(LEARNING_CONTROLLERS) / _UNDITHERED_EVERY
+        return searching + int(self.seeds * (self.days * daily + _RIVALS * hindsight.SCORING_DAYS))
+
+    def check(self) -> None:
+        if not self.scenario.freeway.tolls:
+            raise InputError(
+                "This road has no express lane, so there is no toll to learn.", "highway.sections"
+            )
+        if self.scenario.run.hours > 24:
+            raise InputError(
+                "A rehearsal repeats one day, so run.minutes may be 1,440 at most.", "run.minutes"
+            )
+        require_within_limits(self.scenario)
+        road = self._true_road()
+        self._learning(road, np.zeros(road.shape), "gisc")
+        steps = self._planned_runs(road) / WIDTH * block_steps(with_policy(self.scenario, Free()))
+        require_job_within_limit("rehearsal", steps, "the days, the seeds or the road's length")
+
+    def compute(self, progress: Progress) -> Rehearsal:
+        road = self._true_road()
+        planned, spent = self._planned_runs(road), 0
+
+        def spend(runs: int) -> None:
+            nonlocal spent
+            spent += runs
+            progress(min(spent / planned, 0.99))
+
+        if self.flat_start is None:
+            start = hindsight.Hindsight(HourlyRoad(self.scenario), spend).best()
+        else:
+            start = road.prices.shown(np.full(road.shape, self.flat_start))
+        draws = np.random.default_rng(self.seed).standard_normal((self.days, self.seeds))
+        race = _Race(road, [list(map(Day, row)) for row in draws.tolist()], spend)
+        outcomes = [
+            race.run(kind, model.label, partial(self._learning, road, start, kind))
+            for kind, model in LEARNING_CONTROLLERS.items()
+        ]
+        outcomes += [
+            race.run("review", "Periodic review", lambda: rivals.Reviewed(start, road)),
+            race.run("alone", "Left alone", lambda: rivals.LeftAlone(start)),
+        ]
+        best = race.judge.best([road.prices.shown(each.schedules[-1]) for each in outcomes])
+        ideal = race.run("best", "Best in hindsight", lambda: rivals.LeftAlone(best))
+        if not ideal.daily_revenue.all():
+            raise InputError("Nobody pays a toll on this road, so there is no revenue to learn.")
+        progress(1.0)
+        return Rehearsal(
+            self.scenario, road.scenario, self.seeds, tuple(road.hours), tuple(outcomes), ideal
+        )
+
+
+class _Race:
+    """Every rival meets the same days, given by weekday and seed."""
+
+    def __init__(
+        self, road: HourlyRoad, days: list[list[Day]], spend: Callable[[int], None]
+    ) -> None:
+        self._road, self._days, self._spend = road, days, spend
+        self.judge = hindsight.Hindsight(road, spend)
+
+    def _measure(self, tables: Sequence[Array], days: list[Day]) -> Measured:
+        self._spend(len(tables))
+        return self._road.measure(tables, days)
+
+    def run(self, kind: str, label: str, keeper: Callable[[], rivals.LeftAlone]) -> Outcome:
+        keepers = [keeper() for _ in self._days[0]]
+        schedules, daily, costs = [keepers[0].schedule], [], []
+        for number, days in enumerate(self._days):
+            day = self._measure([each.posted for each in keepers], days)
+            revenue = day.revenue.sum() / len(keepers)
+            if kind in LEARNING_CONTROLLERS and not number % _UNDITHERED_EVERY:
+                plain = self._measure([each.schedule for each in keepers], days)
+                costs.append(plain.revenue.sum() / len(keepers) - revenue)
+            for run, each in enumerate(keepers):
+                each.observe(day, run)
+            daily.append((revenue, day.share_at_45_mph.mean(axis=0).min(), day.delay.mean()))
+            schedules.append(np.mean([each.schedule for each in keepers], axis=0))
+        last = self.judge.scores([each.schedule for each in keepers])
+        revenues, shares, delays = np.transpose(daily)
+        return Outcome(
+            kind,
+            label,
+            float(last.revenue.mean()),
+            float(last.share.mean()),
+            float(last.delay.mean()),
+            float(np.mean(costs)) if costs else None,
+            revenues,
+            shares,
+            delays,
+            np.array(schedules),
+        )
+
+
+def rehearse(scenario: Scenario, *, progress: Progress | None = None, **settings: Any) -> Rehearsal:
+    """Races GISC, HMISC and FxISC against a periodic review and against leaving well alone.
+
+    The true road has its own `value_of_time`, and `demand` percent of the model's. The other
+    settings are `flat_start`, `days`, `seeds`, `seed`, `dither` and `max_daily_change`.
+    """
+    return RehearsalJob.of(scenario=scenario, **settings).run(progress)

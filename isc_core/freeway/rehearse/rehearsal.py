@@ -1,0 +1,139 @@
+"""What a rehearsal found, and how to say it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from isc_core.arrays import Stored
+from isc_core.freeway.rehearse.hindsight import SCORING_DAYS
+from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+from isc_core.wording import MISSING, Table, counted, listed, percent, whole_dollars
+
+LIMITS = (
+    "Drivers in the model do not shift their trips in answer to a toll, and many agencies may not "
+    "vary a published schedule daily. Seeking revenue fills the general lanes: mind the delay. "
+    "With several zones, learning can make a good schedule worse."
+)
+_TIE = 0.005  # of the best revenue
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One rival's means over the seeds."""
+
+    kind: str
+    label: str
+    # Its last schedule, with no dither, on days from the lightest to the heaviest.
+    revenue: float
+    share_at_45_mph: float
+    delay_hours: float
+    dither_cost: float | None  # dollars a day
+    # By day, as it was posted.
+    daily_revenue: Stored
+    daily_share_at_45_mph: Stored
+    daily_delay_hours: Stored
+    schedules: Stored  # (days + 1, slots, zones)
+
+    @property
+    def meets_standard(self) -> bool:
+        return self.share_at_45_mph >= FEDERAL_SHARE
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    scenario: Scenario  # the model
+    true_road: Scenario
+    seeds: int
+    slot_hours: tuple[float, ...]
+    rivals: tuple[Outcome, ...]
+    best: Outcome  # in hindsight
+
+    @property
+    def days(self) -> int:
+        return len(self.best.daily_revenue)
+
+    def share_of_best(self, rival: Outcome) -> float:
+        return rival.revenue / self.best.revenue
+
+    def finding(self) -> str:
+        alone = next(each for each in self.rivals if each.kind == "alone")
+        after = f"After {counted(self.days, 'day')}"
+        if not (meeting := [each for each in self.rivals if each.meets_standard]):
+            reason = "" if self.best.meets_standard else " Nor does the best found in hindsight."
+            return f"{after}, no rival's schedule meets the 45 mph standard.{reason}"
+        top = max(map(self.share_of_best, meeting))
+        leaders = [each for each in meeting if self.share_of_best(each) >= top - _TIE]
+        kept = percent(self.share_of_best(alone), 2)
+        if any(each is alone for each in leaders):
+            return f"{after}, nothing beats leaving the schedule alone: {kept} of the best revenue."
+        verb = "leads" if len(leaders) == 1 else "lead"
+        missing = "" if alone.meets_standard else ", and misses the standard"
+        return (
+            f"{after}, {listed([each.label for each in leaders])} {verb}, with {percent(top, 2)} "
+            f"of the best revenue, within the 45 mph standard. Left alone, the schedule earns "
+            f"{kept}{missing}."
+        )
+
+    def table(self) -> Table:
+        header = ["Rival", "Revenue a day", "Of the best", "Peak at 45 mph", "Delay (h)"]
+        rows = [
+            [
+                each.label,
+                whole_dollars(each.revenue),
+                percent(self.share_of_best(each)),
+                percent(each.share_at_45_mph) + ("" if each.meets_standard else " (misses)"),
+                f"{each.delay_hours:,.0f}",
+                whole_dollars(float(each.daily_revenue.mean())),
+                MISSING if each.dither_cost is None else whole_dollars(each.dither_cost),
+            ]
+            for each in (*self.rivals, self.best)
+        ]
+        return [*header, "Mean on the way", "Dither's cost a day"], rows
+
+    def basis(self) -> str:
+        road = self.true_road.freeway
+        return (
+            f"Means of {counted(self.seeds, 'seed')}, with a true value of time of "
+            f"${road.value_of_time:g} an hour and a demand of {road.demand:,.0f} veh/h. The first "
+            f"four figures are for the last schedule, undithered, on {SCORING_DAYS} days from "
+            "light to heavy."
+        )
+
+    def summary(self) -> dict[str, Any]:
+        def figures(each: Outcome) -> dict[str, Any]:
+            return {
+                "kind": each.kind,
+                "revenue": each.revenue,
+                "share_of_best": self.share_of_best(each),
+                "share_at_45_mph": each.share_at_45_mph,
+                "meets_federal_standard": each.meets_standard,
+                "delay_hours": each.delay_hours,
+                "dither_cost": each.dither_cost,
+                "mean_tolls": each.schedules[-1].tolist(),
+            }
+
+        return {
+            "finding": self.finding(),
+            "days": self.days,
+            "seeds": self.seeds,
+            "slot_hours": list(self.slot_hours),
+            "rivals": list(map(figures, self.rivals)),
+            "best": figures(self.best),
+        }
+
+    def to_csv(self) -> str:
+        rows = (
+            [each.label, day, *map(float, values)]
+            for each in (*self.rivals, self.best)
+            for day, values in enumerate(
+                zip(
+                    each.daily_revenue,
+                    each.daily_share_at_45_mph,
+                    each.daily_delay_hours,
+                    strict=True,
+                ),
+                start=1,
+            )
+        )
+        return to_csv(["rival", "day", "revenue", "share_at_45_mph", "delay_hours"], rows)

@@ -1,0 +1,98 @@
+"""A freeway under hourly schedules: what an operator would measure on it, slot by slot."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from isc_core.engine.driver import Array
+from isc_core.freeway.days import Day
+from isc_core.freeway.grid import peak_steps
+from isc_core.freeway.race import with_policy
+from isc_core.freeway.recommend.trials import with_road
+from isc_core.freeway.runs import Save, run_days
+from isc_core.live.price_list import PriceList
+from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.controllers.schedule import Schedule, Slot
+from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE, steps_in
+from isc_core.scenario.schema import Scenario
+
+_SUMS = ("revenue", "slow_peak_steps", "entries")
+
+
+@lru_cache(maxsize=4096)
+def _slot(hour: float, tolls: tuple[float, ...]) -> Slot:
+    return Slot.model_construct(hour=hour, tolls=tolls)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The first axis is the run; the first three go on by slot and zone."""
+
+    revenue: Array
+    share_slow: Array
+    express_flow: Array  # veh/h
+    traffic: Array
+    delay: Array
+    share_at_45_mph: Array  # of the peak, by zone
+
+
+class HourlyRoad:
+    """A table of tolls is (slots, zones), with the slots in the order of the clock."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.rules = scenario, scenario.rules_for(FixedToll())
+        self.prices = PriceList(self.rules)
+        starts = (scenario.conditions.start_hour + np.arange(math.ceil(scenario.run.hours))) % 24
+        self.hours: list[float] = np.sort(starts).round(6).tolist()
+        self.shape = len(starts), scenario.highway.tolls
+        run_steps = steps_in(scenario.run.minutes)
+        firsts = np.arange(0, run_steps, STEPS_PER_MINUTE)
+        steps = np.minimum(run_steps - firsts, STEPS_PER_MINUTE)
+        self._minutes = np.equal.outer(np.argsort(starts), firsts // STEPS_PER_HOUR).astype(float)
+        self._slot_steps = (self._minutes @ steps)[:, None]
+        in_peak = np.maximum.reduceat(peak_steps(scenario.conditions, run_steps), firsts)
+        self._peak_weights = in_peak / (in_peak @ steps)
+        all_day = scenario.conditions.model_copy(update={"peak_hours": ((0.0, 24.0),)})
+        self._timed_all_day = scenario.model_copy(update={"days": all_day})
+
+    def schedule(self, tolls: Array) -> Schedule:
+        slots = tuple(map(_slot, self.hours, map(tuple, tolls.tolist())))
+        return Schedule.model_construct(slots=slots)
+
+    def policy(self, tolls: Array) -> Scenario:
+        return with_policy(self.scenario, self.schedule(tolls))
+
+    def _runs_of(
+        self, tables: Sequence[Array], days: list[Day]
+    ) -> tuple[list[Scenario], list[Day]]:
+        """The kernel runs every policy on every day, so one of the two lists has one entry."""
+        if all(np.array_equal(tolls, tables[0]) for tolls in tables):
+            return [with_policy(self._timed_all_day, self.schedule(tables[0]))], days
+        variation = self.scenario.conditions.variation or 0
+        policies = [
+            with_road(
+                with_policy(self._timed_all_day, self.schedule(tolls)),
+                demand=day.demand_factor(variation),
+            )
+            for tolls, day in zip(tables, days, strict=True)
+        ]
+        return policies, [Day(variation / 2)]  # its factor is 1
+
+    def measure(self, tables: Sequence[Array], days: list[Day]) -> Measured:
+        """Each table runs on its own day."""
+        runs = run_days(*self._runs_of(tables, days), Save(_SUMS, STEPS_PER_MINUTE))
+        revenue, slow_steps, entries = (
+            np.diff(runs.saved[name].reshape(len(days), -1, self.shape[1]), axis=1, prepend=0.0)
+            for name in _SUMS
+        )
+        return Measured(
+            np.maximum(self._minutes @ revenue, 0.0),
+            self._minutes @ slow_steps / self._slot_steps,
+            self._minutes @ entries / self._slot_steps * STEPS_PER_HOUR,
+            runs.totals.arrived.ravel(),
+            runs.totals.delay_hours.ravel(),
+            1 - self._peak_weights @ slow_steps,
+        )

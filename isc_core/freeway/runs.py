@@ -1,0 +1,161 @@
+"""Runs policies on days. This is the one door to the kernel: callers ask for outputs by name."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from isc_core.engine import cancelling
+from isc_core.engine.cancelling import HALT_ROW
+from isc_core.engine.cores import spread
+from isc_core.engine.driver import Array
+from isc_core.engine.layout import RUNNING, WIDTH, aligned, layout_of
+from isc_core.freeway import signs
+from isc_core.freeway.days import Day
+from isc_core.freeway.grid import Grid
+from isc_core.freeway.kernel import compiled
+from isc_core.freeway.kernel.driver import Recording
+from isc_core.freeway.kernel.outputs import OUTPUTS
+from isc_core.freeway.kernel.plan import plan_for
+from isc_core.freeway.kernel.road_tables import RoadTables, shared_part
+from isc_core.freeway.totals import Totals, ratio
+from isc_core.freeway.work import block_steps
+from isc_core.lazy import lazy
+from isc_core.scenario.schema import Scenario
+
+compile_for = compiled.compile_for
+
+
+@dataclass(frozen=True)
+class Save:
+    """Outputs to record every so many steps and after the last, on these days or on all."""
+
+    names: Sequence[str]
+    every: int  # whole minutes' steps
+    days: Sequence[int] | None = None
+
+
+_NOTHING = Save((), 1, ())
+
+
+@dataclass(frozen=True)
+class Runs:
+    """`kernel/outputs.py` lists the outputs' names, each with its own axes."""
+
+    _tables: RoadTables
+    _finals: Array  # (policies, days, rows)
+    _updates: int
+    saved: dict[str, Array]  # (policies, days, times, …)
+    given_up: Any  # (policies, days): the controller's equations ran away, and it stopped learning
+
+    @property
+    def grid(self) -> Grid:
+        return self._tables.grid
+
+    def final(self, name: str) -> Array:
+        """After the last step, as (policies, days, …)."""
+        return self._finals[..., OUTPUTS[name].rows(self._tables)] * OUTPUTS[name].scale
+
+    @lazy
+    def totals(self) -> Totals:
+        final, road = self.final, self._tables.road
+        waiting = final("at_entrance") + final("on_ramp").sum(axis=-1)
+        return Totals(
+            v_free=road.v_free,
+            vehicle_hours=final("vehicle_hours").sum(axis=-1),
+            vehicle_miles=final("vehicle_miles").sum(axis=-1),
+            waiting_hours=final("waiting_hours"),
+            revenue=final("revenue").sum(axis=-1),
+            arrived=final("arrived"),
+            left=final("left"),
+            remaining=final("density").sum(axis=-2) @ self.grid.miles + waiting,
+            waiting_at_end=waiting,
+            most_at_entrance=final("most_at_entrance"),
+            queue_at_end=final("queue"),
+            longest_queue=final("longest_queue"),
+            queue_head=np.minimum(final("queue_head"), road.parts - 1),
+            minutes_saved=60 * ratio(final("entries_saved_hours"), final("entries")),
+            share_at_speed=1 - final("slow_peak_steps") / self._tables.peak_steps,
+            highest_toll=final("highest_toll"),
+            largest_jump=final("largest_jump"),
+            mean_jump=final("total_jump") / max(self._updates - 1, 1),
+        )
+
+
+def sharing_blocks(policies: Sequence[Scenario]) -> list[list[int]]:
+    """The places of those policies that `run_days` can take together."""
+    groups = defaultdict(list)
+    for index, each in enumerate(policies):
+        seed = each.rules_for(each.controllers[0]).seed
+        shared = signs.pairing_of(each), signs.Timing.of(each), seed, each.run.minutes, each.days
+        groups[shared_part(each.freeway), shared].append(index)
+    return list(groups.values())
+
+
+def run_days(
+    policies: Sequence[Scenario],
+    days: Sequence[Day],
+    save: Save = _NOTHING,
+    also_save: Save = _NOTHING,
+    like: Runs | None = None,
+) -> Runs:
+    """Every policy on every day, a block of runs to a core.
+
+    Each policy has one controller. They may differ in its parameters, the sign's limits, the
+    demand and the drivers; all else is the first one's. `like` is an earlier run with the same
+    cells, ramps and hours, which saves a fit from working those out again.
+    """
+    first, shape = policies[0], (len(policies), len(days))
+    tables = like._tables.refitted(first) if like else RoadTables.of(first)
+    layout, drive = layout_of(signs.pairing_of(first)), compiled.driver()
+    plan = plan_for(policies, days, tables, layout)
+    recordings, saved = zip(
+        *(_recording(each, shape, tables, layout.size) for each in (save, also_save)), strict=True
+    )
+    finals = np.empty((layout.size + tables.rows, math.prod(shape)))
+
+    def run_block(first_run: int) -> None:
+        memory = aligned(len(finals), WIDTH)
+        memory[[HALT_ROW, plan.step_row]] = 0.0
+
+        def steps_done() -> float:
+            return float(memory[plan.step_row, 0] / plan.steps * block_steps(first))
+
+        with cancelling.in_kernel(memory, steps_done):
+            drive(plan, first_run, memory, finals, *recordings)
+
+    spread(run_block, range(0, finals.shape[1], WIDTH))
+    series = saved[0] | saved[1]
+    for name, values in series.items():
+        if OUTPUTS[name].scale != 1:
+            values *= OUTPUTS[name].scale
+    return Runs(
+        tables,
+        finals[layout.size :].T.reshape(*shape, -1),
+        math.ceil(plan.steps / plan.update_steps),
+        series,
+        finals[layout.rows["clock"][0]["outcome"]].reshape(shape) != RUNNING,
+    )
+
+
+def _recording(
+    save: Save, shape: tuple[int, int], tables: RoadTables, road_row: int
+) -> tuple[Recording, dict[str, Array]]:
+    """What the kernel fills, and a view of it for each name."""
+    policies, days = shape
+    chosen = list(range(days) if save.days is None else save.days)
+    places = np.full(shape, -1)
+    places[:, chosen] = np.arange(policies * len(chosen)).reshape(policies, len(chosen))
+    rows = {name: OUTPUTS[name].rows(tables) for name in save.names}
+    all_rows = road_row + np.concatenate([np.zeros(0, np.int64), *rows.values()], axis=None)
+    times = math.ceil(tables.steps / save.every)
+    values = np.empty((policies * len(chosen), times, len(all_rows)))
+    views, start = {}, 0
+    for name, own in rows.items():
+        columns = values[..., start : start + own.size]
+        views[name] = columns.reshape(policies, len(chosen), times, *own.shape)
+        start += own.size
+    return Recording(save.every, all_rows, places.ravel(), values), views

@@ -1,0 +1,266 @@
+"""One day in SUMO under one policy, whose tolls come from a `Sign`."""
+
+import warnings
+from collections import defaultdict, deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from isc_core.arrays import Stored
+from isc_core.engine.driver import Array
+from isc_core.freeway.grid import peak_steps
+from isc_core.freeway.signs import Timing
+from isc_core.freeway.sumo.detectors import Detectors
+from isc_core.freeway.sumo.drivers import MAINLINE, Drivers
+from isc_core.freeway.sumo.network import Network, queue_density
+from isc_core.live.sign import Sign
+from isc_core.model.freeway import drivers as choosing
+from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE, steps_in
+from isc_core.model.freeway.sections import ramp_at
+from isc_core.model.objectives import FEDERAL_SPEED
+from isc_core.scenario.schema import Scenario
+
+_STEP_SECONDS = 3600 // STEPS_PER_HOUR
+_PENDING_A_LANE = 12  # more than a lane takes in a step
+_GENERAL, _EXPRESS = range(2)
+Offer = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Record:
+    """Of one day, by the minute. Sums are over that minute's steps."""
+
+    vehicle_steps: Stored  # (minutes, groups, cells)
+    miles: Stored
+    waiting_steps: float
+    at_entrance: Stored  # (minutes,): vehicles
+    posted: Stored  # (updates, zones)
+    revenue: float
+    saved_minutes: Stored  # (zones,): the mean for those who took the lane; NaN if none did
+    share_at_45_mph: Stored
+    arrived: int
+    left: int
+    remaining: int
+    waiting_at_end: int
+
+
+class Day:
+    def __init__(
+        self, sumo: Any, policy: Scenario, network: Network, factor: float, seed: int
+    ) -> None:
+        self._sumo, self._policy, self._network, self._road = sumo, policy, network, policy.freeway
+        arrivals, self._luck, self._noise = np.random.default_rng(seed).spawn(3)
+        self._drivers, self._next = Drivers.of_a_day(policy, factor, arrivals), 0
+        self._detectors, self._zones = Detectors(sumo, network), self._road.zones
+        self._zone_at = {zone.start: number for number, zone in enumerate(self._zones)}
+        self._in_zone = np.array(
+            [np.isin(self._detectors.section_of, zone) for zone in self._zones], float
+        ).reshape(len(self._zones), self._road.cells)
+        self._shapes = [self._road.zone_shape(zone) for zone in self._zones]
+        with warnings.catch_warnings(action="ignore"):  # the model's run reports the same
+            self._sign = Sign(policy) if self._zones else None
+        self._tolls = self._sign.tolls if self._sign else []
+        self._saved = np.zeros(len(self._zones))
+        self._room = [0.0] * len(self._zones)  # vehicles that may still enter in this step
+        self._decided: dict[tuple[str, int], set[str]] = {}
+        self._owed = dict.fromkeys(network.off_ramps, 0.0)  # vehicles that each off-ramp is due
+        self._charged: dict[str, float] = {}  # the toll that a driver saw, until it is paid
+        self._routes = network.routes()
+        self._outside: dict[str, deque[int]] = defaultdict(deque)  # by route: yet to enter
+        self.trips: list[tuple[float, list[str]]] = []
+
+    def _offers(self) -> list[Offer]:
+        """By zone: the toll, what the lane is worth in minutes, and the share of takers."""
+        return [
+            (
+                toll,
+                float(choosing.worth_minutes(self._road, shape, saved)),
+                float(choosing.taking(self._road, shape, saved)),
+            )
+            for toll, shape, saved in zip(self._tolls, self._shapes, self._saved, strict=True)
+        ]
+
+    def _make_room(self) -> None:
+        """A driver who finds the express lane full, or jammed at its mouth, stays out of it."""
+        seen, road = self._detectors, self._road
+        for start, zone in self._zone_at.items():
+            section, cell = road.sections[start], seen.firsts[start]
+            per_step = road.capacity(section, "express") * section.express_lanes / STEPS_PER_HOUR
+            jam = queue_density(road, road.capacity(section, "express")) * section.express_lanes
+            is_jammed = seen.vehicles[_EXPRESS, cell] > jam * seen.cell_miles[cell] + 1
+            self._room[zone] = 0.0 if is_jammed else min(self._room[zone], 1.0) + per_step
+
+    def _takes_express(self, driver: int, zone: int, offers: list[Offer]) -> bool:
+        toll, minutes, taking = offers[zone]
+        wants = self._drivers.would_pay(driver, toll, minutes) and self._luck.random() < taking
+        if takes := wants and self._room[zone] >= 1:
+            self._room[zone] -= 1
+            self._charged[str(driver)] = 0.0 if self._drivers.is_exempt[driver] else toll
+        return takes
+
+    def _arrive(self, until: float, offers: list[Offer]) -> None:
+        """Where the road starts with a zone, each lane group has an entrance of its own."""
+        drivers, routes = self._drivers, self._routes
+        while (
+            self._next < len(drivers.seconds) and (seconds := drivers.seconds[self._next]) < until
+        ):
+            driver, origin = self._next, drivers.origin[self._next]
+            if origin != MAINLINE:
+                route = f"from_{self._network.on_ramps[origin]}"
+            elif 0 in self._zone_at and self._takes_express(driver, 0, offers):
+                route = "from_express"
+            else:
+                route = "from_general"
+            self._outside[route].append(driver)
+            self.trips.append((seconds, routes[route]))
+            self._next += 1
+
+    def _let_in(self, now: float) -> None:
+        """SUMO tries each waiting vehicle at every step, so it gets only the first in a line."""
+        for route, line in self._outside.items():
+            first = self._network.edges[self._routes[route][0]]
+            room = _PENDING_A_LANE * first.lanes - len(self._sumo.edge.getPendingVehicles(first.id))
+            for _ in range(min(len(line), room)):
+                driver = line.popleft()
+                depart = f"{max(self._drivers.seconds[driver], now) + 0.005:.2f}"
+                self._sumo.vehicle.add(str(driver), route, "car", depart, "free", "base", "max")
+
+    def _decide(self, hours: float, offers: list[Offer]) -> None:
+        """Each driver who has just come into the last cell before an off-ramp or a zone."""
+        for section in sorted(
+            {*self._network.off_ramps, *(start - 1 for start in self._zone_at if start)}
+        ):
+            clock = np.array(hours + self._policy.conditions.start_hour)
+            leaving = float(ramp_at(self._road.sections[section].off_ramp, clock))
+            for group in reversed(GROUPS):
+                for name in self._newcomers(group, section):
+                    if section in self._owed:  # it takes its share of all, from the general lanes
+                        self._owed[section] = min(self._owed[section] + leaving, 5.0)
+                        if group == "general" and self._owed[section] >= 1:
+                            self._owed[section] -= 1
+                            self._turn(name, f"general_{section + 1}_to_off")
+                            continue
+                    zone = self._zone_at.get(section + 1)
+                    if zone is not None and self._takes_express(int(name), zone, offers):
+                        self._turn(name, f"{group}_{section + 1}_to_express")
+
+    def _newcomers(self, group: str, section: int) -> list[str]:
+        cells = self._network.cells[group][section]
+        present = [
+            name
+            for edge in (cells[-1] if cells else ())
+            for name in self._sumo.edge.getLastStepVehicleIDs(edge)
+        ]
+        before, self._decided[group, section] = (
+            self._decided.get((group, section), set()),
+            set(present),
+        )
+        return [name for name in present if name not in before]
+
+    def _turn(self, name: str, route: str) -> None:
+        self._sumo.vehicle.setRouteID(name, route)
+        (seconds, driven), onward = self.trips[int(name)], self._routes[route]
+        self.trips[int(name)] = seconds, driven[: driven.index(onward[0])] + onward
+
+    def _readings(self, paid: Array, waiting: int) -> Array:
+        """One step's density, express vehicles and miles, revenue and vehicles, by zone."""
+        seen = self._detectors
+        vehicles = self._in_zone @ seen.vehicles.sum(axis=0)
+        vehicles[:1] += seen.vehicles.sum() + waiting - vehicles.sum()
+        densest = [seen.express_density[zone.start : zone.stop].max() for zone in self._zones]
+        return np.array(
+            [
+                densest,
+                self._in_zone @ seen.vehicles[_EXPRESS],
+                self._in_zone @ seen.miles[_EXPRESS],
+                paid * STEPS_PER_HOUR,
+                vehicles,
+            ]
+        )
+
+    def _update(self, window: Array, noise: float) -> None:
+        assert self._sign
+        density, present, miles, revenue, vehicles = window.mean(axis=0)
+        speed = self._detectors.speeds(miles * len(window), present * len(window), len(window))
+        readings = np.array([density, speed, revenue, vehicles])
+        readings *= np.maximum(1 + noise * self._noise.standard_normal(readings.shape), 0)
+        readings[:2] = np.minimum(
+            readings[:2], [[self._road.jam_density], [self._road.v_free * 1.5]]
+        )
+        with warnings.catch_warnings(action="ignore"):
+            self._tolls = self._sign.step(*readings)
+
+    def run(self) -> Record:
+        sumo, seen, timing = self._sumo, self._detectors, Timing.of(self._policy)
+        steps = steps_in(self._policy.run.minutes)
+        every, window = (
+            int(timing.update_steps),
+            int(min(timing.update_steps, timing.average_steps)),
+        )
+        minutes, zones = -(-steps // STEPS_PER_MINUTE), len(self._zones)
+        vehicle_steps, miles = np.zeros((2, minutes, *seen.vehicles.shape), np.float32)
+        readings, at_entrance = np.zeros((steps, 5, zones)), np.zeros(minutes)
+        posted, takers, savings, waiting_steps = [self._tolls], np.zeros(zones), np.zeros(zones), 0
+        for step in range(steps):
+            minute = step // STEPS_PER_MINUTE
+            if step and step % STEPS_PER_MINUTE == 0:
+                self._saved = self._savings(miles[minute - 1], vehicle_steps[minute - 1])
+            if self._sign and step and step % every == 0:
+                self._update(readings[step - window : step], timing.noise)
+                posted.append(self._tolls)
+            offers = self._offers()
+            self._make_room()
+            self._arrive((step + 1) * _STEP_SECONDS, offers)
+            self._let_in(step * _STEP_SECONDS)
+            self._decide(step / STEPS_PER_HOUR, offers)
+            sumo.simulationStep((step + 1) * _STEP_SECONDS)
+            seen.read()
+            paid = np.zeros(zones)
+            for start, zone in self._zone_at.items():
+                entered = seen.entered[_EXPRESS, start]
+                paid[zone] = sum(self._charged.pop(name, 0.0) for name in sorted(entered))
+                takers[zone] += len(entered)
+                savings[zone] += len(entered) * self._saved[zone]
+            at_entrance[minute], on_ramps = self._waiting()
+            waiting = int(at_entrance[minute]) + on_ramps
+            waiting_steps += waiting
+            vehicle_steps[minute] += seen.vehicles
+            miles[minute] += seen.miles
+            readings[step] = self._readings(paid, waiting)
+        remaining = int(seen.vehicles.sum()) + waiting
+        return Record(
+            vehicle_steps,
+            miles,
+            waiting_steps,
+            at_entrance,
+            np.array(posted),
+            float(readings[:, 3].sum() / STEPS_PER_HOUR),
+            savings / np.where(takers > 0, takers, np.nan),
+            self._share_at_45_mph(miles, vehicle_steps, peak_steps(self._policy.conditions, steps)),
+            self._next,
+            self._next - remaining,
+            remaining,
+            waiting,
+        )
+
+    def _waiting(self) -> tuple[int, int]:
+        """At the entrance, and for an on-ramp. Driving along a ramp is no waiting."""
+        edge, ramps, waiting = self._sumo.edge, self._network.on_ramps.values(), [0, 0]
+        for route, line in self._outside.items():
+            first = self._routes[route][0]
+            waiting[first in ramps] += len(line) + len(edge.getPendingVehicles(first))
+        return waiting[0], waiting[1] + sum(map(edge.getLastStepHaltingNumber, ramps))
+
+    def _savings(self, miles: Array, vehicle_steps: Array) -> Array:
+        seen = self._detectors
+        hours = seen.cell_miles / seen.speeds(miles, vehicle_steps)
+        return 60 * self._in_zone @ (hours[_GENERAL] - hours[_EXPRESS])
+
+    def _share_at_45_mph(self, miles: Array, vehicle_steps: Array, in_peak: Array) -> Array:
+        """By the minute: over ten seconds, a count of whole vehicles says too little."""
+        speeds = self._detectors.speeds(
+            miles[:, _EXPRESS] @ self._in_zone.T, vehicle_steps[:, _EXPRESS] @ self._in_zone.T
+        )
+        weights = np.add.reduceat(in_peak, range(0, len(in_peak), STEPS_PER_MINUTE))
+        return weights @ (speeds >= FEDERAL_SPEED) / weights.sum()

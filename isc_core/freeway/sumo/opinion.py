@@ -1,0 +1,174 @@
+"""The model and SUMO side by side, and whether they agree."""
+
+from dataclasses import asdict, dataclass
+from itertools import combinations
+from typing import Any
+
+from isc_core.arrays import Stored
+from isc_core.freeway import verdicts
+from isc_core.freeway.figures import Figures
+from isc_core.freeway.race import goal_of
+from isc_core.freeway.sumo.network import operating_speed
+from isc_core.model.controllers.free import Free
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+from isc_core.wording import Table, listed, whole_dollars
+
+FAR_APART = 0.2  # of the model's figure
+_ALIKE = 0.03  # policies nearer than this have no order to keep
+_LEAST_HOURS, _LEAST_DOLLARS = 50, 200  # gaps under these are not worth a word
+_SHOWN = ("Peak time at 45 mph", "Delay (hours)", "Revenue", "Longest queue (mi)", "Highest toll")
+
+
+@dataclass(frozen=True)
+class Side:
+    """One simulator's account of a policy. The arrays are of its middle day."""
+
+    figures: Figures
+    speeds: Stored  # (groups, times, cells), in whole mph; 0 where there is no lane
+    tolls: Stored  # (times, zones)
+
+
+@dataclass(frozen=True)
+class Pair:
+    kind: str
+    model: Side
+    sumo: Side
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "model": asdict(self.model.figures),
+            "sumo": asdict(self.sumo.figures),
+        }
+
+
+@dataclass(frozen=True)
+class Opinion:
+    scenario: Scenario
+    days: int
+    hours_apart: float  # the arrays' times
+    pairs: tuple[Pair, ...]  # in the scenario's order
+    no_toll: Pair
+    sumo_files: Stored  # a zip: the first policy's middle day, with the routes that were driven
+
+    @property
+    def policies(self) -> dict[str, Pair]:
+        """By label. No toll is among them, whether or not the scenario lists it."""
+        listed = dict(zip(self.scenario.labels, self.pairs, strict=True))
+        return listed | {Free.label: self.no_toll}
+
+    def _figures(self, side: str) -> dict[str, Figures]:
+        return {label: getattr(pair, side).figures for label, pair in self.policies.items()}
+
+    def _swapped(self) -> list[tuple[str, str]]:
+        """Pairs of policies, the model's better one first, whose order SUMO clearly turns."""
+        goal = goal_of(self.scenario)
+        model, sumo = (
+            {n: verdicts.cost(f, goal) for n, f in self._figures(side).items()}
+            for side in ("model", "sumo")
+        )
+        return [
+            (better, worse)
+            for better, worse in combinations(sorted(model, key=model.__getitem__), 2)
+            if model[worse] - model[better] > _ALIKE * abs(model[better])
+            and sumo[better] - sumo[worse] > _ALIKE * abs(sumo[worse])
+        ]
+
+    def _best_holds(self) -> str:
+        goal, model, sumo = goal_of(self.scenario), self._figures("model"), self._figures("sumo")
+        ours, theirs = verdicts.leaders(model, goal), verdicts.leaders(sumo, goal)
+        if not ours:
+            other = f", but in SUMO {listed(theirs)} would." if theirs else ", nor in SUMO."
+            return f"No policy meets {verdicts.STANDARD} in the model{other}"
+        choice, name = ours[0], f"The model's choice, {ours[0]},"
+        if not sumo[choice].meets_federal_standard:
+            held = verdicts.peak_share(sumo[choice].share_at_45_mph)
+            other = (
+                f" There {theirs[0]} is the best that meets it."
+                if theirs
+                else " No policy meets it there."
+            )
+            return f"{name} does not hold in SUMO: it keeps 45 mph for {held} of the peak.{other}"
+        mine, best = (verdicts.cost(sumo[each], goal) for each in (choice, theirs[0]))
+        if mine - best <= _ALIKE * abs(best):
+            holds = f"{name} holds in SUMO: it is still the best that meets {verdicts.STANDARD}."
+            if choice == Free.label:
+                return holds
+            return f"{holds} {verdicts.against_no_toll(sumo[choice], sumo[Free.label])}"
+        return f"{name} meets {verdicts.STANDARD} in SUMO too, but there {theirs[0]} does better."
+
+    def finding(self) -> str:
+        if not self.scenario.highway.tolls:
+            return "This road has no express lane, so only its traffic is compared."
+        if len(self.policies) == 1:
+            return self._best_holds()
+        swapped = [f"{worse} ahead of {better}" for better, worse in self._swapped()]
+        order = f"The order by {goal_of(self.scenario)} "
+        return f"{self._best_holds()} {order}" + (
+            f"changes: SUMO puts {listed(swapped[:3])}." if swapped else "is the same."
+        )
+
+    def disagreements(self) -> list[str]:
+        sentences = []
+        for label, pair in self.policies.items():
+            ours, theirs, gaps = pair.model.figures, pair.sumo.figures, []
+            if ours.meets_federal_standard != theirs.meets_federal_standard:
+                shares = (verdicts.peak_share(each.share_at_45_mph) for each in (ours, theirs))
+                gaps.append("45 mph for {} of the peak against {}".format(*shares))
+            if abs(theirs.delay_hours - ours.delay_hours) > max(
+                FAR_APART * ours.delay_hours, _LEAST_HOURS
+            ):
+                gaps.append(
+                    f"{verdicts.hours(ours.delay_hours)} hours of delay against "
+                    f"{verdicts.hours(theirs.delay_hours)}"
+                )
+            if abs(theirs.revenue - ours.revenue) > max(
+                FAR_APART * abs(ours.revenue), _LEAST_DOLLARS
+            ):
+                gaps.append(
+                    f"{whole_dollars(ours.revenue)} of revenue against "
+                    f"{whole_dollars(theirs.revenue)}"
+                )
+            if gaps:
+                sentences.append(f"{label}, the model against SUMO: {'; '.join(gaps)}.")
+        return sentences
+
+    def table(self) -> Table:
+        rows = [
+            [
+                label if side == "model" else "",
+                name,
+                *(verdicts.MEASURES[each](getattr(pair, side).figures) for each in _SHOWN),
+            ]
+            for label, pair in self.policies.items()
+            for side, name in (("model", "Model"), ("sumo", "SUMO"))
+        ]
+        return ["Policy", "In", *_SHOWN], rows
+
+    def basis(self) -> str:
+        days = "day" if self.days == 1 else f"{self.days} days"
+        return (
+            f"Both ran the same {days} of demand. SUMO's traffic keeps "
+            f"{operating_speed(self.scenario.freeway):.0f} mph until it queues, while the model's "
+            "slows as the road fills: so SUMO has less delay short of a queue, and a policy that "
+            "goes by density reacts later there."
+        )
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.to_dict(),
+            "days": self.days,
+            "finding": self.finding(),
+            "disagreements": self.disagreements(),
+            "controllers": [pair.summary() for pair in self.pairs],
+            "no_toll": self.no_toll.summary(),
+        }
+
+    def to_csv(self) -> str:
+        rows = [
+            [label, side, *asdict(figures).values()]
+            for side in ("model", "sumo")
+            for label, figures in self._figures(side).items()
+        ]
+        return to_csv(["controller", "simulator", *asdict(self.pairs[0].model.figures)], rows)

@@ -1,0 +1,188 @@
+"""A freeway's results in plain words: which policy to prefer, and what to beware of."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+
+from isc_core.freeway.figures import Figures
+from isc_core.freeway.race import FreewayResult, Goal, goal_of
+from isc_core.model.controllers.free import Free
+from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import MISSING, Table, clock, dollars, listed, number, whole_dollars
+
+STANDARD = f"the {FEDERAL_SPEED:g} mph standard"
+GOALS: dict[Goal, str] = {"delay": "Least delay", "revenue": "Most revenue"}
+_ALIKE = 0.005  # two figures that differ by less than this share are a tie
+
+
+def hours(value: float) -> str:
+    return f"{max(value, 0):,.0f}"
+
+
+def peak_share(share: float | None) -> str:
+    """Rounded down, so that 89.6% never reads as the 90% that it misses."""
+    return MISSING if share is None else f"{int(100 * share + 1e-9)}%"
+
+
+def standing(figures: Figures) -> str:
+    meets = figures.meets_federal_standard
+    return "no express lane" if meets is None else "meets 45 mph" if meets else "misses 45 mph"
+
+
+def cost(figures: Figures, goal: Goal) -> float:
+    return figures.delay_hours if goal == "delay" else -figures.revenue
+
+
+def achievement(figures: Figures, goal: Goal) -> str:
+    if goal == "delay":
+        return f"{hours(figures.delay_hours)} hours of delay"
+    return f"{whole_dollars(figures.revenue)} of revenue"
+
+
+def leaders(policies: Mapping[str, Figures], goal: Goal) -> list[str]:
+    """The best at the goal among those that meet the standard; several if they tie."""
+    costs = {
+        name: cost(each, goal) for name, each in policies.items() if each.meets_federal_standard
+    }
+    best = min(costs.values(), default=0.0)
+    tied = (name for name, value in costs.items() if value - best <= _ALIKE * abs(best))
+    return sorted(tied, key=costs.__getitem__)
+
+
+def figures_by_label(result: FreewayResult) -> dict[str, Figures]:
+    return {label: run.figures for label, run in result.policies.items()}
+
+
+def against_no_toll(figures: Figures, free: Figures) -> str:
+    more = figures.delay_hours - free.delay_hours
+    if abs(more) <= max(_ALIKE * free.delay_hours, 0.5):
+        change = "Tolling leaves the delay as it is"
+    else:
+        share = f" ({abs(more) / free.delay_hours:.0%})" if free.delay_hours >= 1 else ""
+        change = (
+            f"Tolling {'adds' if more > 0 else 'saves'} {hours(abs(more))} hours of delay{share}"
+        )
+    if free.meets_federal_standard:
+        return f"{change}, and the lane meets the standard with no toll too."
+    held = peak_share(free.share_at_45_mph)
+    return f"{change}; with no toll the lane holds 45 mph for {held} of the peak."
+
+
+def finding(result: FreewayResult) -> str:
+    policies, goal, free = (
+        figures_by_label(result),
+        goal_of(result.scenario),
+        result.no_toll.figures,
+    )
+    if not result.scenario.highway.tolls:
+        return (
+            "This road has no express lane, so there is nothing to toll. It has "
+            f"{achievement(free, 'delay')}."
+        )
+    best = leaders(policies, goal)
+    if not best:
+        nearest = max(policies, key=lambda label: policies[label].share_at_45_mph or 0.0)
+        opening = (
+            f"No policy meets {STANDARD}. {nearest} comes nearest, with "
+            f"{peak_share(policies[nearest].share_at_45_mph)} of the peak; it needs "
+            f"{FEDERAL_SHARE:.0%}."
+        )
+        best = [nearest]
+    else:
+        meeting = sum(bool(each.meets_federal_standard) for each in policies.values())
+        figure, aim = achievement(policies[best[0]], goal), GOALS[goal].lower()
+        if meeting == 1:
+            opening = f"{best[0]} alone meets {STANDARD}, with {figure}."
+        else:
+            verb = "has" if len(best) == 1 else "tie for"
+            opening = f"{listed(best)} {verb} the {aim} of those that meet {STANDARD}: {figure}."
+    return (
+        opening if Free.label in best else f"{opening} {against_no_toll(policies[best[0]], free)}"
+    )
+
+
+def remarks(result: FreewayResult) -> list[str]:
+    """What to beware of, each with its remedy, after the policies that it is about."""
+    scenario, about = result.scenario, defaultdict(list)
+    end = clock(scenario.conditions.start_hour + scenario.run.hours)
+    entrance = (
+        "The queue reaches the start of the road, so it is longer than drawn; those who wait "
+        "there still count as delay. Lengthen the first section to see all of it."
+    )
+    outlasting = (
+        f"A queue still stands when the run ends at {end}, so some delay is not counted. "
+        "Lengthen the run."
+    )
+    for label, run in result.policies.items():
+        for text, days in (
+            (entrance, run.figures.days_queued_to_entrance),
+            (outlasting, run.figures.days_queued_at_end),
+        ):
+            if days:
+                several = scenario.run.starts > 1
+                about[text].append(
+                    f"{label} ({days} of {scenario.run.starts} days)" if several else label
+                )
+        for section in run.starved_exits:
+            about[
+                f"The off-ramp of {scenario.freeway.section_name(section)} asks for more traffic "
+                "than the general lanes carry, so some drivers miss it. Lower its share, or add "
+                "an access point before it."
+            ].append(label)
+        if run.warning:
+            about[run.warning].append(label)
+    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()]
+
+
+def peak_text(scenario: Scenario) -> str:
+    """When the standard is judged."""
+    days, run_hours = scenario.conditions, scenario.run.hours
+    spans = [(start, length) for start, length in days.judged(run_hours) if start < run_hours]
+    if spans[0][1] >= min(run_hours, 24) and not spans[0][0]:
+        return "over the whole run"
+    return "from " + listed(
+        [
+            f"{clock(days.start_hour + start)} to "
+            f"{clock(days.start_hour + min(start + length, run_hours))}"
+            for start, length in spans
+        ]
+    )
+
+
+MEASURES: dict[str, Callable[[Figures], str]] = {
+    f"Peak time at {FEDERAL_SPEED:g} mph": lambda f: (
+        peak_share(f.share_at_45_mph)
+        + {True: " (meets)", False: " (misses)", None: ""}[f.meets_federal_standard]
+    ),
+    "Delay (hours)": lambda f: hours(f.delay_hours),
+    "Revenue": lambda f: whole_dollars(f.revenue),
+    "Minutes saved a trip": lambda f: (
+        MISSING if f.minutes_saved is None else f"{f.minutes_saved:z.1f}"
+    ),
+    "Express speed (mph)": lambda f: number(f.express_speed, 2),
+    "General speed (mph)": lambda f: number(f.general_speed, 2),
+    "Longest queue (mi)": lambda f: f"{f.longest_queue:.1f}",
+    "Highest toll": lambda f: dollars(f.highest_toll),
+    "Largest jump": lambda f: dollars(f.largest_jump),
+    "Mean jump": lambda f: dollars(None if f.mean_jump is None else round(f.mean_jump, 2)),
+}
+
+
+def table(policies: Mapping[str, Figures]) -> Table:
+    """A column per policy."""
+    rows = [[name, *map(text, policies.values())] for name, text in MEASURES.items()]
+    return ["Measure", *policies], rows
+
+
+def basis(scenario: Scenario) -> str:
+    days = "one day" if scenario.run.starts == 1 else f"{scenario.run.starts} days"
+    return (
+        f"Figures are a day's, as the mean over {days}; the highest toll and largest jump are any "
+        f"day's. The standard asks for {FEDERAL_SPEED:g} mph in every zone for {FEDERAL_SHARE:.0%} "
+        f"of the peak, judged {peak_text(scenario)}."
+    )
+
+
+def account(result: FreewayResult) -> tuple[list[Table], list[str]]:
+    sentences = [finding(result), *remarks(result), basis(result.scenario)]
+    return [table(figures_by_label(result))], sentences
