@@ -1,4 +1,4 @@
-// Numbers in the visitor's units. The state stays in miles; components/converting/ sends the scales.
+// Numbers in the visitor's units. The state stays in miles; the server sends the scales.
 window.tollTuner.units = (() => {
   "use strict";
   const STORED_DIGITS = 11; // enough to give back what was typed, and to land exactly on a limit
@@ -23,11 +23,11 @@ window.tollTuner.units = (() => {
   }
 
   function measure(value, unit, decimals, units) {
-    const [name, scale] = units?.[unit] ?? [unit, 1];
+    const { unit: name, scale } = units[unit];
     return `${(value * scale).toFixed(decimals)} ${name}`;
   }
 
-  const money = (toll, units) => `${toll < 0 ? "−" : ""}${units?.$[0] ?? "$"}${Math.abs(toll).toFixed(2)}`;
+  const money = (toll, units) => `${toll < 0 ? "−" : ""}${units.$.unit}${Math.abs(toll).toFixed(2)}`;
 
   return { shown, stored, measure, money };
 })();

@@ -56,8 +56,8 @@
       const node = plot.current;
       node.on("plotly_relayout", (change) => latest.current.perHour && shareZoom(change, latest.current.perHour));
       node.on("plotly_click", ({ points: [point] }) => {
-        const { onPoint, scales } = latest.current;
-        if (onPoint) tuner.act({ name: onPoint, x: point.x / (scales?.x ?? 1), y: point.y / (scales?.y ?? 1) });
+        const { onPoint } = latest.current;
+        if (onPoint) tuner.act({ name: onPoint, x: point.x, y: point.y });
       });
       const moveCursor = ({ detail: hours }) => {
         const axis = node._fullLayout.xaxis;

@@ -24,7 +24,6 @@ from components import (
     workspaces,
 )
 from components.controls.parts import shape_of
-from components.converting.leaving import converted_answer
 from components.jobs.board import JobBoard
 from components.options import Options, Token
 from components.page import Page
@@ -40,6 +39,7 @@ from isc_core.scenario.messages import input_error
 from isc_core.scenario.presets import DEFAULT_PRESET
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits
+from isc_core.units.systems import Units, writing_in
 
 REQUEST, REPLY = "request", "reply"
 REGIONS = ("toolbar", "controls", "verdicts", "view")
@@ -93,6 +93,13 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
 def respond(
     request: Request, results: Results, jobs: JobBoard
 ) -> tuple[dict[str, Any], dict[str, Any]]:
+    with writing_in(_units(request.options)):
+        return _respond(request, results, jobs)
+
+
+def _respond(
+    request: Request, results: Results, jobs: JobBoard
+) -> tuple[dict[str, Any], dict[str, Any]]:
     scenario, problem = _scenario(request)
     options, options_problem = _options(request.options)
     page = Page(scenario, options, results, jobs, request.address, {}, request.scenario, problem)
@@ -120,9 +127,6 @@ def respond(
             page.reply["heartbeat"] = True
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
-    if page.options.needs_converting:
-        with _refusing(page):
-            regions = converted_answer(page, regions, about_a_file)
     return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
 
 
@@ -171,6 +175,11 @@ def _scenario(request: Request) -> tuple[Scenario, InputError | None]:
     return draft, None
 
 
+def _units(chosen: dict[str, Any]) -> Units:
+    """They are known before the rest is checked, so that a refusal is in them too."""
+    return _options({key: chosen[key] for key in ("units", "currency") if key in chosen})[0].reader
+
+
 def _options(chosen: dict[str, Any]) -> tuple[Options, InputError | None]:
     try:
         return Options.model_validate(chosen), None
@@ -203,9 +212,7 @@ def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
     """The controls come even while the results are pending, so that a slow run can be changed."""
     regions: dict[str, Any] = {}
     shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario)}
-    if page.options.needs_converting:
-        units = f"{page.options.units} {page.options.currency}"
-        shapes = {region: f"{shape} {units}" for region, shape in shapes.items()}
+    shapes = {region: f"{shape} {page.options.reader}" for region, shape in shapes.items()}
     if shapes["toolbar"] != drawn.get("toolbar"):
         regions["toolbar"] = header.toolbar(page)
     if shapes["controls"] != drawn.get("controls"):

@@ -13,7 +13,7 @@ from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.paths import is_in_use, parameters_in, title
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits
-from isc_core.wording import MISSING, number
+from isc_core.wording import MISSING, in_units, number, titled, unit_name
 
 _IN_A_TABLE = re.compile(r"\.(sections|slots)\.")
 
@@ -32,7 +32,9 @@ def settings_of(scenario: Scenario) -> dict[str, str]:
     A freeway's sections and a schedule's slots are left to tables of their own.
     """
     numbers = {
-        title(scenario, path, parameter): f"{value:g} {parameter.unit}".strip()
+        title(
+            scenario, path, parameter
+        ): f"{in_units(value, parameter.unit):g} {unit_name(parameter.unit)}".strip()
         for path, parameter, value in parameters_in(scenario)
         if value is not None and is_in_use(scenario, path) and not _IN_A_TABLE.search(path)
     }
@@ -53,7 +55,7 @@ def _metrics(result: LabResult) -> dict[str, str]:
         for name, value in (
             (score_label(scenario), number(score(scenario, run.mean_cost), 4)),
             ("status", headline(scenario, run)),
-            ("overshoot (veh/mi)", overshoot_text(run)),
+            (titled("overshoot", "veh/mi"), overshoot_text(run)),
             ("swing", swing_text(run)),
         )
     }

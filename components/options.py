@@ -96,5 +96,5 @@ class Options(Settings):
     parked: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @property
-    def needs_converting(self) -> bool:
-        return not Units(self.units, self.currency).is_native
+    def reader(self) -> Units:
+        return Units(self.units, self.currency)

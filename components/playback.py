@@ -29,6 +29,7 @@ def cards(page: Page) -> list[Any]:
         id="playback",
         horizon=scenario.run.hours,
         unit=unit,
+        units=widgets.player_units(),
         perHour=per_hour,
         startHour=start_of(scenario),
         lanes=lanes,

@@ -7,7 +7,6 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader
 
 from components import workspaces
-from components.converting.leaving import converted_report
 from components.page import Page
 from isc_core import __version__
 
@@ -18,8 +17,6 @@ _FOR_PRINT = {"theme": "light", "presenter": False, "window": None, "each_start"
 def save_report(page: Page) -> None:
     plain = replace(page, options=page.options.model_copy(update=_FOR_PRINT | {"view": "race"}))
     contents = workspaces.of(page.scenario).report(plain)
-    if page.options.needs_converting:
-        contents = converted_report(page, contents)
     text = _TEMPLATES.get_template("report.html").render(
         name=page.scenario.name or "Toll study",
         contents=contents,

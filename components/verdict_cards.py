@@ -15,17 +15,18 @@ from isc_core.analysis.verdicts import (
 )
 from isc_core.freeway import verdicts as freeway
 from isc_core.freeway.race import goal_of
-from isc_core.wording import number, whole_dollars
+from isc_core.wording import authored, number, unit_name, whole_dollars
 
 
 def of_controllers(page: Page) -> list[Any]:
     scenario, verdicts = page.scenario, []
+    unit = unit_name(scenario.objective.score_unit)
     for label, run in zip(scenario.labels, page.result.runs, strict=True):
-        scored = f"{number(score(scenario, run.mean_cost))} {scenario.objective.score_unit}".strip()
+        scored = f"{number(score(scenario, run.mean_cost))} {unit}".strip()
         if scenario.objective.tracks_density:
             figures = [
                 [score_label(scenario), scored],
-                ["Overshoot", f"{overshoot_text(run, 2)} veh/mi"],
+                ["Overshoot", f"{overshoot_text(run, 2)} {unit_name('veh/mi')}"],
             ]
         else:
             figures = [[score_label(scenario), scored, "The average over the whole run."]]
@@ -56,7 +57,8 @@ def of_policies(page: Page) -> list[Any]:
             ],
             ["Revenue", whole_dollars(figures.revenue), "Tolls paid in a day."],
         ][:: -1 if goal_of(page.scenario) == "revenue" else 1]
-        held = "The share of the peak in which the worst zone runs at 45 mph. The standard is 90%."
+        speed = authored("{45 mph}")
+        held = f"The share of the peak at {speed}, in the worst zone. The standard is 90%."
         verdicts.append(
             widgets.Widget(
                 "Verdict",
@@ -66,7 +68,7 @@ def of_policies(page: Page) -> list[Any]:
                     figures.meets_federal_standard
                 ],
                 headline=freeway.standing(figures),
-                figures=[*shown, ["45 mph", freeway.peak_share(figures.share_at_45_mph), held]],
+                figures=[*shown, [speed, freeway.peak_share(figures.share_at_45_mph), held]],
             )
         )
     return verdicts

@@ -4,15 +4,14 @@ Dash's own slider has no log scale and no accessible name, and its box rounds wh
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
 from components.options import Options
 from isc_core.parameters import Parameter, declared
-
-Element = TypeVar("Element", bound=Component)
+from isc_core.wording import authored, in_units, unit_name
 
 
 class Widget(Component):
@@ -25,20 +24,30 @@ class Widget(Component):
         vars(self).update(properties)
 
 
+def unit_of(unit: str) -> dict[str, Any]:
+    """For a control, which shows its stored value times `scale`."""
+    return {"unit": unit_name(unit), "scale": in_units(1, unit)}
+
+
+def player_units() -> dict[str, dict[str, Any]]:
+    """For a moving picture, which writes its own figures frame by frame."""
+    return {unit: unit_of(unit) for unit in ("mi", "mph", "$")}
+
+
 def number(path: str, parameter: Parameter, **overrides: Any) -> Widget:
     """A slider with a box to type in; a switch for a parameter that is 0 or 1."""
     shared = {
         "path": path,
-        "label": parameter.label,
+        "label": authored(parameter.label),
         "symbol": parameter.symbol,
-        "help": parameter.help,
+        "help": authored(parameter.help),
     }
     if parameter.whole and parameter.limits == (0, 1):
         return Widget("Switch", **shared, on=1, off=0)
     scale = {"range": parameter.slider, "log": parameter.log, "whole": parameter.whole}
     return Widget(
         "Slider",
-        **shared | scale | {"unit": parameter.unit, "whenOn": parameter.when_on} | overrides,
+        **shared | scale | unit_of(parameter.unit) | {"whenOn": parameter.when_on} | overrides,
     )
 
 
@@ -79,12 +88,6 @@ def chart(name: str, title: str, caption: str, figure: dict[str, Any], **propert
         figure=figure,
         **properties,
     )
-
-
-def verbatim(element: Element) -> Element:
-    """Keeps it out of any change of units: it holds a user's file, or is about units itself."""
-    vars(element)["is_verbatim"] = True
-    return element
 
 
 def card(title: str, *children: Any, look: str = "") -> html.Section:

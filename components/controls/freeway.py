@@ -18,6 +18,7 @@ from isc_core.model.freeway.road import USUAL_RULES
 from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
+from isc_core.wording import authored
 
 _GOALS = {"travel_time": "Least delay", "revenue": "Most revenue"}
 _FLOW = (
@@ -82,7 +83,7 @@ def panel(scenario: Scenario) -> list[Any]:
             slider("run.minutes", label="Run lasts", range=(60, 1440), log=False),
             slider("run.starts", label="Days", range=(1, 64), help="How many days are run."),
             slider("days.variation", whenOn=None),
-            widgets.note("The 45 mph standard is judged in these hours:"),
+            widgets.note(authored("The {45 mph} standard is judged in these hours:")),
             tables.peak_hours(),
             widgets.row(widgets.button("Add an incident", "add_incident")),
             name_box(),

@@ -37,7 +37,7 @@ def panel(scenario: Scenario) -> list[Any]:
         *_sign_rules(scenario),
         *_days(scenario),
         folded("Starts and horizon", *sliders(scenario.run, "run")[0], name_box()),
-        _real_road(scenario),
+        _additions(scenario),
         units_choice(),
     ]
 
@@ -95,7 +95,7 @@ def _days(scenario: Scenario) -> list[Any]:
     return [group(removable("Days", "days"), *parts), *incidents(scenario)]
 
 
-def _real_road(scenario: Scenario) -> widgets.Widget:
+def _additions(scenario: Scenario) -> widgets.Widget:
     """Whatever the scenario does not use yet."""
     baselines = adders(scenario, seeking=False)
     additions = [
@@ -120,7 +120,7 @@ def _real_road(scenario: Scenario) -> widgets.Widget:
         else []
     )
     return folded(
-        "Make it a real road",
+        "Add signs, days and baselines",
         widgets.note("Add to the road:"),
         widgets.row(*additions),
         *(

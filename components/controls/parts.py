@@ -15,6 +15,7 @@ from isc_core.parameters import Settings, declared
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.schema import Scenario
 from isc_core.units.systems import CURRENCIES
+from isc_core.wording import authored
 
 SEEKING = [kind for kind, model in CONTROLLERS.items() if issubclass(model, SeekingController)]
 
@@ -48,7 +49,7 @@ def sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:
         if index.isdigit() or not index:
             numbered = {"symbol": f"{parameter.symbol}_{int(index) + 1}"} if index else {}
             if index and not parameter.symbol:
-                numbered = {"label": f"{parameter.label} {int(index) + 1}"}
+                numbered = {"label": f"{authored(parameter.label)} {int(index) + 1}"}
             slider = widgets.number(f"scenario.{prefix}.{path}", parameter, **numbered)
             (main if parameter.main else rare).append(slider)
     return main, rare
@@ -68,18 +69,14 @@ def name_box() -> widgets.Widget:
 
 def units_choice() -> widgets.Widget:
     systems = {"us": "miles, mph", "metric": "km, km/h"}
-    return widgets.verbatim(
-        folded(
-            "Units and currency",
-            widgets.choice("Measure in", systems, path="options.units"),
-            widgets.choice(
-                "Currency", {each: each for each in CURRENCIES}, path="options.currency"
-            ),
-            widgets.note(
-                "The currency is only a symbol, with no exchange rate. Files and links keep "
-                "miles, and so do the paper's squared error and the seeking gains that act on it."
-            ),
-        )
+    return folded(
+        "Units and currency",
+        widgets.choice("Measure in", systems, path="options.units"),
+        widgets.choice("Currency", {each: each for each in CURRENCIES}, path="options.currency"),
+        widgets.note(
+            "The currency is only a symbol, with no exchange rate. Files and links keep "
+            "miles, and so do the paper's squared error and the seeking gains that act on it."
+        ),
     )
 
 

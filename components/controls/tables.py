@@ -5,10 +5,15 @@ from typing import Any
 from components import widgets
 from isc_core.model.days import MAX_DEMAND_POINTS, MAX_PARTS, MAX_PEAKS, USUAL_PEAKS
 from isc_core.scenario.schema import Scenario
+from isc_core.units.systems import reader
+from isc_core.wording import in_units, titled
 
 
-def _column(key: str, label: str, kind: str = "number", **more: Any) -> dict[str, Any]:
-    return {"key": key, "label": label, "kind": kind, **more}
+def _column(
+    key: str, label: str, kind: str = "number", unit: str = "", **more: Any
+) -> dict[str, Any]:
+    shown = {"label": titled(label, unit), "scale": in_units(1, unit)}
+    return {"key": key, "kind": kind, **shown, **more}
 
 
 def _sheet(
@@ -44,7 +49,9 @@ def peak_hours() -> widgets.Widget:
 
 def schedule(scenario: Scenario, index: int) -> widgets.Widget:
     name = scenario.highway.toll_name.capitalize()
-    tolls = (_column(f"tolls.{i}", f"{name} {i + 1} ($)") for i in range(scenario.highway.tolls))
+    tolls = (
+        _column(f"tolls.{i}", f"{name} {i + 1}", unit="$") for i in range(scenario.highway.tolls)
+    )
     path = f"controllers.{index}.slots"
     return _sheet(
         scenario.labels[index], path, MAX_DEMAND_POINTS, _column("hour", "From", "clock"), *tolls
@@ -57,7 +64,7 @@ def sections() -> widgets.Widget:
         "highway.sections",
         MAX_PARTS,
         _column("name", "Name", "text"),
-        _column("length", "Length (mi)"),
+        _column("length", "Length", unit="mi"),
         _column("general_lanes", "General lanes"),
         _column("express_lanes", "Express lanes"),
         _column("access", "Access", "flag"),
@@ -66,7 +73,7 @@ def sections() -> widgets.Widget:
         _column("off_ramp", "Off-ramp share"),
         _column("general_capacity", "General veh/h/lane", otherwise="highway.general_capacity"),
         _column("express_capacity", "Express veh/h/lane", otherwise="highway.express_capacity"),
-        _column("milepost", "Milepost (mi)", optional=True),
+        _column("milepost", "Post" if reader().is_metric else "Milepost", unit="mi", optional=True),
         numbered=True,
         after="fit_to_road",
         fresh={"name": None, "milepost": None, "access": False, "on_ramp": 0, "off_ramp": 0},

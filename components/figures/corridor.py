@@ -9,7 +9,7 @@ from components.figures.theme import Figure, Theme, faded
 from isc_core.analysis.optimum import Optimum
 from isc_core.model.highways.base import segment_demand
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import dollars, number
+from isc_core.wording import dollars, number, quantity
 
 _LEAST_WIDTH = 0.5  # of the longest segment's, so that a short one's words fit
 
@@ -54,8 +54,8 @@ def diagram(theme: Theme, scenario: Scenario, optimum: Optimum) -> Figure:
                     },
                 }
             )
-        ticks.append(f"{index + 1}: {segment['length']:g} mi<br>{demand} veh/h →")
-    fixed = {"showgrid": False, "fixedrange": True}
+        ticks.append(f"{index + 1}: {quantity(segment['length'], 'mi', 4)}<br>{demand} veh/h →")
+    fixed: dict[str, Any] = {"showgrid": False, "fixedrange": True}
     x = theme.axis(
         "",
         range=[0, edges[-1]],

@@ -33,8 +33,8 @@ def speed_curve(theme: Theme, fit: SpeedCurve, for_scenario: dict[str, float] | 
                 density, curve(density, for_scenario), "as applied", theme.accent(1), dash="dash"
             )
         )
-    y = theme.axis("Speed (mph)", range=[0, 1.1 * float(fit.shown[1].max(initial=1))])
-    return theme.figure(traces, theme.axis("Density (veh/mi/lane)"), y)
+    y = theme.axis("Speed", "mph", range=[0, 1.1 * float(fit.shown[1].max(initial=1))])
+    return theme.figure(traces, theme.axis("Density", "veh/mi/lane"), y)
 
 
 def demand(theme: Theme, profiles: dict[str, Profile]) -> Figure:

@@ -12,8 +12,9 @@ from components.figures import clock
 from components.figures.theme import Figure, Theme, Trace, faded, packed
 from isc_core.freeway.grid import Grid
 from isc_core.freeway.race import FreewayResult, PolicyRun
-from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.schema import Scenario
+from isc_core.units.systems import reader
+from isc_core.wording import in_units, unit_name
 
 # By mph. Warm is under the standard and cool is over it, in hues that colour blindness keeps apart.
 SPEED_COLOURS = (
@@ -33,27 +34,28 @@ def speed_contour(
     theme: Theme, speeds: np.ndarray, edges: np.ndarray, start: float, spacing: float, **layout: Any
 ) -> Figure:
     """`speeds` is (times, places), with NaN for nothing; `edges` bound the places, in miles."""
-    top = SPEED_COLOURS[-1][0]
+    top, mph = SPEED_COLOURS[-1][0], unit_name("mph")
     contour = {
         "type": "heatmap",
         "name": "speed",
         **clock.evenly(start + spacing / 2, spacing),
-        "y": np.round(edges, 3).tolist(),
-        "z": packed(speeds.T),
+        "y": edges,
+        "z": packed(in_units(speeds.T, "mph")),
         "zmin": 0,
-        "zmax": top,
-        "colorscale": [[mph / top, colour] for mph, colour in SPEED_COLOURS],
+        "zmax": in_units(top, "mph"),
+        "colorscale": [[speed / top, colour] for speed, colour in SPEED_COLOURS],
         "hoverongaps": False,
-        "hovertemplate": "%{x}, mile %{y:.1f}: %{z:.0f} mph<extra></extra>",
+        "hovertemplate": f"%{{x}}, %{{y:.1f}} {unit_name('mi')}: %{{z:.0f}} {mph}<extra></extra>",
         "colorbar": {
-            "title": {"text": "mph"},
+            "title": {"text": mph},
             "thickness": 10,
             "outlinewidth": 0,
             "xpad": 4,
-            "tickvals": [0, 15, 30, FEDERAL_SPEED, 60, top],
+            "tick0": 0,
+            "dtick": 20 if reader().is_metric else 15,
         },
     }
-    y = theme.axis("Distance (mi)", range=[edges[0], edges[-1]], showgrid=False)
+    y = theme.axis("Distance", "mi", range=[edges[0], edges[-1]], showgrid=False)
     x = clock.axis(theme, start, start + spacing * len(speeds)) | {"showgrid": False}
     figure = theme.figure([contour], x, y, showlegend=False, **layout)
     figure["layout"]["margin"] |= {"t": 8, "l": 3.6 * theme.font_size}
@@ -108,7 +110,7 @@ class ByClock:
         return _by_clock(self.theme, start + spacing, spacing, values, name, colour, **more)
 
     def figure(
-        self, ranges: Callable[[PolicyRun], Any], title: str, *rules: dict[str, Any]
+        self, ranges: Callable[[PolicyRun], Any], title: str, unit: str, *rules: dict[str, Any]
     ) -> Figure:
         traces, seen, scenario = [], Counter[str](), self.result.scenario
         for label, run in self.result.policies.items():
@@ -134,7 +136,7 @@ class ByClock:
         return self.theme.figure(
             traces,
             clock.axis(self.theme, start, start + scenario.run.hours),
-            self.theme.axis(title, rangemode="tozero"),
+            self.theme.axis(title, unit, rangemode="tozero"),
             shapes=list(rules),
             hovermode="x unified",
             uirevision=f"{start} {scenario.run.minutes}",
@@ -166,5 +168,5 @@ def two_tolls(
     ]
     x = clock.axis(theme, start, start + scenario.run.hours)
     return theme.figure(
-        traces, x, theme.axis("Toll ($)", rangemode="tozero"), hovermode="x unified"
+        traces, x, theme.axis("Toll", "$", rangemode="tozero"), hovermode="x unified"
     )

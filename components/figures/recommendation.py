@@ -2,6 +2,7 @@
 
 from components.figures.theme import Figure, Theme
 from isc_core.freeway.recommend.recommendation import Recommendation
+from isc_core.wording import unit_name
 
 
 def trade_off(theme: Theme, found: Recommendation) -> Figure:
@@ -17,14 +18,14 @@ def trade_off(theme: Theme, found: Recommendation) -> Figure:
                 "star" if is_best else "circle" if option.label in own else "diamond-open",
                 17 if is_best else 10,
                 showlegend=option.label in own,
-                hovertemplate="%{x:,.0f} hours, %{y:$,.0f}",
+                hovertemplate="%{x:,.0f} hours, " + unit_name("$") + "%{y:,.0f}",
             )
         )
     untolled = theme.rule("x", found.no_toll.figures.delay_hours, "no toll")
     figure = theme.figure(
         traces[::-1],  # the best on top
         theme.axis("Delay (hours a day)", rangemode="tozero", tickformat=","),
-        theme.axis("Revenue ($ a day)", rangemode="tozero", tickformat=","),
+        theme.axis("Revenue", "$ a day", rangemode="tozero", tickformat=","),
         shapes=[untolled],
         hovermode="closest",
         uirevision=f"{found.goal} {found.best.figures.delay_hours}",

@@ -7,7 +7,7 @@ import numpy as np
 
 from components.figures.theme import Figure, Theme, packed
 from isc_core.freeway.rehearse.rehearsal import Outcome, Rehearsal
-from isc_core.wording import clock
+from isc_core.wording import clock, unit_name
 
 _WEEK = 5
 _BASELINES = {"review": (5, "dash"), "alone": (3, "dash"), "best": (7, "dot")}  # colour and line
@@ -18,19 +18,20 @@ def heat_map(theme: Theme, found: Rehearsal, rival: Outcome, zone: int) -> Figur
     hours, best = list(map(clock, found.slot_hours)), found.best.schedules[-1:, :, zone]
     top = max(each.schedules[:, :, zone].max() for each in (*found.rivals, found.best))
     shared = {"type": "heatmap", "y": hours, "coloraxis": "coloraxis"}
+    toll = unit_name("$") + "%{z:.2f}<extra></extra>"
     learned = shared | {
         "name": "schedule",
         "z": packed(rival.schedules[:, :, zone].T),
-        "hovertemplate": "day %{x}, from %{y}: %{z:$.2f}<extra></extra>",
+        "hovertemplate": "day %{x}, from %{y}: " + toll,
     }
     ideal = shared | {
         "name": "best",
         "x": ["best"],
         "xaxis": "x2",
         "z": packed(best.T),
-        "hovertemplate": "best from %{y}: %{z:$.2f}<extra></extra>",
+        "hovertemplate": "best from %{y}: " + toll,
     }
-    bar = {"title": {"text": "$"}, "thickness": 10, "outlinewidth": 0, "xpad": 4}
+    bar = {"title": {"text": unit_name("$")}, "thickness": 10, "outlinewidth": 0, "xpad": 4}
     return theme.figure(
         [learned, ideal],
         theme.axis("Weekday", domain=[0, 0.9], showgrid=False),

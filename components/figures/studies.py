@@ -9,7 +9,7 @@ from isc_core.scenario.schema import Scenario
 from isc_core.studies.maps import ParameterMap
 from isc_core.studies.robust import Robustness
 from isc_core.studies.scoring import STATES, falls_short, has_score, scoring_for
-from isc_core.wording import duration, number
+from isc_core.wording import authored, duration, in_units, number
 
 _MARK_COLOUR = "#e5484d"  # shows on both ends of the map's scale, in either theme
 _TIME_TICKS = {
@@ -79,12 +79,19 @@ def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figur
 
 def _axis_for(theme: Theme, scenario: Scenario, path: str, values: np.ndarray) -> dict[str, object]:
     parameter = describe(scenario, path)[1]
-    name = title(scenario, path) + (f" ({parameter.unit})" if parameter.unit else "")
+    name = title(scenario, path), parameter.unit
     return (
-        theme.log_axis(name, dtick="D2" if np.ptp(np.log10(values)) <= 2 else 1)
+        theme.log_axis(*name, dtick="D2" if np.ptp(np.log10(values)) <= 2 else 1)
         if parameter.log and values.min() > 0
-        else theme.axis(name)
+        else theme.axis(*name)
     )
+
+
+def _log_ticks(low: float, high: float) -> dict[str, object]:
+    """Round values, for a colour bar of logarithms."""
+    steps = (1,) if high - low > 3 else (1, 2, 5) if high - low > 0.8 else range(1, 10)
+    ticks = [step * 10.0**power for power in range(int(low) - 1, int(high) + 1) for step in steps]
+    return {"tickvals": np.log10(ticks).tolist(), "ticktext": list(map(number, ticks))}
 
 
 def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None) -> Figure:
@@ -95,7 +102,7 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
     more_is_better = found.metric == "score" and scoring_for(found.scenario).more_is_better
     shown = [10, 100] if more_is_better else [0, 97]  # a few wild cells must not wash out the rest
     low, high = np.nanpercentile(shades, shown) if known.size else (0, 1)
-    ticks = np.linspace(low, high, 5)
+    x_unit, y_unit = (describe(found.scenario, p)[1].unit for p in (found.x_path, found.y_path))
     texts = [
         [f"{number(value)}, {STATES[state]}" for value, state in zip(*row, strict=True)]
         for row in zip(found.values, found.states, strict=True)
@@ -103,8 +110,8 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
     cells = {
         "type": "heatmap",
         "name": "cells",
-        "x": found.x.tolist(),
-        "y": found.y.tolist(),
+        "x": in_units(found.x, x_unit).tolist(),
+        "y": in_units(found.y, y_unit).tolist(),
         "z": packed(shades),
         "zmin": float(low),
         "zmax": float(high),
@@ -116,8 +123,7 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
             "title": {"text": found.metric_label, "side": "right"},
             "thickness": 12,
             "outlinewidth": 0,
-            "tickvals": ticks.tolist(),
-            "ticktext": [number(10**tick if logarithmic else tick) for tick in ticks],
+            **(_log_ticks(low, high) if logarithmic else {}),
         },
     }
     traces = [cells]
@@ -128,7 +134,7 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
                 theme.points(
                     found.x[columns],
                     found.y[rows],
-                    "misses 45 mph" if state == "misses" else state,
+                    authored("misses {45 mph}") if state == "misses" else state,
                     _MARK_COLOUR,
                     symbol,
                     5,
@@ -185,9 +191,7 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
             )
     known = study.scores[~np.isnan(study.scores)]
     wide = known.size > 0 and 0 < 30 * known.min() < known.max()
-    y = (theme.log_axis if wide else theme.axis)(
-        scoring.label + (f" ({scoring.unit})" if scoring.unit else "")
-    )
+    y = (theme.log_axis if wide else theme.axis)(scoring.label, scoring.unit)
     x = _axis_for(theme, scenario, study.path, np.zeros(1))
     return theme.figure(boxes, theme.axis(""), y, showlegend=False), theme.figure(
         lines, x, y, uirevision=study.path

@@ -1,17 +1,18 @@
 """Colours, type and the pieces that every figure is built from."""
 
 import base64
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from isc_core.model.controllers import CONTROLLERS
-from isc_core.wording import number
+from isc_core.units.systems import reader
+from isc_core.wording import in_units, titled
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
-VALUED = "valued"  # the name of a shape whose label states its position
 
 # After Okabe and Ito's colour-blind-safe set, as (light, dark). style.css has them as --c0 to --c7.
 PALETTE = (
@@ -45,6 +46,26 @@ def packed(values: Any) -> dict[str, str]:
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def _placed(
+    letter: str, axis: dict[str, Any], traces: list[Trace], shapes: Iterable[dict[str, Any]]
+) -> dict[str, Any]:
+    """The axis in the reader's units. Its traces' arrays and its shapes are changed to match."""
+    axis = dict(axis)
+    scale = in_units(1.0, axis.pop("unit"))
+    for trace in traces:
+        if isinstance(values := trace.get(letter), np.ndarray):
+            trace[letter] = packed(values if f"{letter}axis" in trace else values * scale)
+    if scale == 1:
+        return axis
+    for shape in shapes:
+        if shape.get(f"{letter}ref") == letter:
+            shape |= {end: shape[end] * scale for end in (f"{letter}0", f"{letter}1")}
+    if "range" in axis:  # on a log axis, Plotly takes it as logarithms
+        is_log = axis.get("type") == "log"
+        axis["range"] = [end + np.log10(scale) if is_log else end * scale for end in axis["range"]]
+    return axis
 
 
 @dataclass(frozen=True)
@@ -83,8 +104,8 @@ class Theme:
         return {
             "type": "scatter",
             "mode": "lines",
-            "x": packed(x),
-            "y": packed(y),
+            "x": np.asarray(x, float),
+            "y": np.asarray(y, float),
             "name": name,
             "line": {"color": colour, "width": width * (1.8 if self.large else 1), "dash": dash},
             **more,
@@ -109,8 +130,8 @@ class Theme:
         return {
             "type": "scatter",
             "mode": "markers",
-            "x": packed(x),
-            "y": packed(y),
+            "x": np.asarray(x, float),
+            "y": np.asarray(y, float),
             "name": name,
             "marker": marker,
             **more,
@@ -161,13 +182,11 @@ class Theme:
             },
         }
 
-    def valued_rule(self, axis: str, value: float, name: str) -> dict[str, Any]:
-        """Its label ends on its value, as in "target 20", and changes with the axis's unit."""
-        return self.rule(axis, value, f"{name} {number(value)}") | {"name": VALUED}
-
-    def axis(self, title: str, **more: Any) -> dict[str, Any]:
+    def axis(self, title: str, unit: str = "", **more: Any) -> dict[str, Any]:
+        """What is drawn on it is given in `unit`, and `figure` shows it in the reader's."""
         return {
-            "title": {"text": title, "standoff": 6, "font": {"size": self.font_size}},
+            "unit": unit,
+            "title": {"text": titled(title, unit), "standoff": 6, "font": {"size": self.font_size}},
             "gridcolor": faded(self.ink, 0.1),
             "zeroline": False,
             "ticklabelstandoff": 3,  # or the two axes' first labels touch
@@ -175,14 +194,20 @@ class Theme:
             **more,
         }
 
-    def log_axis(self, title: str, **more: Any) -> dict[str, Any]:
-        return self.axis(title, type="log", minorloglabels="complete", tickformat=",.7~g", **more)
+    def log_axis(self, title: str, unit: str = "", **more: Any) -> dict[str, Any]:
+        return self.axis(
+            title, unit, type="log", minorloglabels="complete", tickformat=",.7~g", **more
+        )
 
     def figure(
         self, traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any
     ) -> Figure:
         for trace in traces:  # so that a trace hidden by a click stays hidden after an update
             trace.setdefault("uid", "t" + trace["name"].encode().hex())
+        x, y = (
+            _placed(letter, axis, traces, layout.get("shapes", ()))
+            for letter, axis in (("x", x), ("y", y))
+        )
         rules = [shape for shape in layout.get("shapes", ()) if "yanchor" in shape.get("label", ())]
         has_label_beside = any(rule["label"]["yanchor"] == "middle" for rule in rules)
         has_label_above = any(rule.get("yref") == "paper" for rule in rules)
@@ -217,7 +242,8 @@ class Theme:
                 },
                 "showlegend": True,
                 "hoverlabel": {"bgcolor": self.paper, "font": {"color": self.ink}},
-                "uirevision": "kept",
                 **layout,
+                # With the system in it, or a zoom made in miles would stay as so many kilometres.
+                "uirevision": f"{layout.get('uirevision', '')} {reader().system}",
             },
         }

@@ -15,7 +15,7 @@ from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import score_label
 from isc_core.engine.driver import Array
 from isc_core.engine.traces import Traces
-from isc_core.wording import dollars, time_unit
+from isc_core.wording import dollars, in_units, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
 _MSE_DECADES = 5
@@ -201,16 +201,17 @@ class Timeline:
         scenario, theme = self.result.scenario, self.theme
         rules = []
         if scenario.objective.tracks_density:
-            rules.append(theme.valued_rule("y", scenario.objective.rho_ref, "target"))
+            target = scenario.objective.rho_ref
+            rules.append(theme.rule("y", target, f"target {number(in_units(target, 'veh/mi'))}"))
         if any((traces.density_high > scenario.lab_road.rho_jam).any() for traces in self.traces):
             rules.append(theme.rule("y", scenario.lab_road.rho_jam, "gridlock"))
         return self.figure(
-            self._banded("density", "density"), theme.axis("Density (veh/mi/lane)"), *rules
+            self._banded("density", "density"), theme.axis("Density", "veh/mi/lane"), *rules
         )
 
     def toll(self, extra: list[Trace] | None = None, *shapes: dict[str, Any]) -> Figure:
         traces = self._banded("nominal_toll", "toll") + self._resets() + (extra or [])
-        return self.figure(traces, self.theme.axis("Toll ($)"), *self._best_toll(), *shapes)
+        return self.figure(traces, self.theme.axis("Toll", "$"), *self._best_toll(), *shapes)
 
     def _resets(self) -> list[Trace]:
         marks, controllers = [], self.result.scenario.controllers
@@ -252,7 +253,7 @@ class Timeline:
     def score(self) -> Figure:
         scenario = self.result.scenario
         factor = scenario.objective.score_per_cost(scenario.highway.tolls)
-        y = self.theme.axis(f"{score_label(scenario)} ({scenario.objective.score_unit})")
+        y = self.theme.axis(score_label(scenario), scenario.objective.score_unit)
         return self.figure(self._scores(lambda traces: factor * traces.cost), y)
 
     def mse(self) -> Figure:

@@ -10,9 +10,9 @@ from isc_core.analysis.race import LabResult
 from isc_core.analysis.viability import PhasePlane, Viability
 from isc_core.engine.driver import Array
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import dollars
+from isc_core.wording import dollars, unit_name
 
-_DENSITY = "Density ρ (veh/mi/lane)"
+_DENSITY, _TOLL = ("Density ρ", "veh/mi/lane"), ("Toll u", "$")
 _SECOND_STATE = {"q": "Inflow q (veh/h)", "gp_hours": "General-lane travel time (h)"}
 _ARROW_LENGTH = 0.6  # of the grid's spacing
 _FIELD_ARROWS = 7, 12  # rows and columns
@@ -35,7 +35,7 @@ def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int)
         "type": "heatmap",
         "name": "field",
         "x": packed(view.field_tolls),
-        "y": packed(view.field_densities),
+        "y": view.field_densities,
         "z": packed(view.field),
         "zmin": -reach,
         "zmax": reach,
@@ -45,7 +45,8 @@ def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int)
             [1, faded(theme.accent(1), 0.35)],
         ],
         "showscale": False,
-        "hovertemplate": "$%{x:.2f}, %{y:.3~g} veh/mi: %{z:+.0f} veh/h<extra></extra>",
+        "hovertemplate": f"{unit_name('$')}%{{x:.2f}}, %{{y:.3~g}} {unit_name('veh/mi')}: "
+        "%{z:+.0f} veh/h<extra></extra>",
     }
     branches = [
         theme.line(
@@ -57,8 +58,10 @@ def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int)
         )
         for stable, name, dash in ((True, "stable", "solid"), (False, "unstable", "dot"))
     ]
-    x = theme.axis("Toll u ($)", range=view.field_tolls[[0, -1]].tolist())
-    y = theme.log_axis(_DENSITY, dtick="D2", range=np.log10(view.field_densities[[0, -1]]).tolist())
+    x = theme.axis(*_TOLL, range=view.field_tolls[[0, -1]].tolist())
+    y = theme.log_axis(
+        *_DENSITY, dtick="D2", range=np.log10(view.field_densities[[0, -1]]).tolist()
+    )
     traces = [field, _field_arrows(theme, view), *branches, *_paths(theme, result, segment)]
     return theme.figure(traces, x, y, shapes=_landmarks(theme, result.optimum, segment))
 
@@ -110,7 +113,7 @@ def response(
     if scenario.objective.tracks_density:
         shapes.append(theme.rule("y", scenario.objective.rho_ref, "target"))
     curve = theme.line(view.along.tolls, view.along.density, "ℓ(u)", theme.ink)
-    x, y = theme.axis("Toll u ($)"), theme.axis(_DENSITY)
+    x, y = theme.axis(*_TOLL), theme.axis(*_DENSITY)
     return theme.figure([curve], x, y, shapes=shapes, showlegend=False)
 
 
@@ -127,10 +130,8 @@ def cost(
                 tolls[inside], costs[inside], "convex part", faded(theme.accent(2), 0.45), 9
             ),
         )
-    y = theme.axis(f"Cost φ̃ ({scenario.objective.cost_unit})")
-    return theme.figure(
-        traces, theme.axis("Toll u ($)"), y, shapes=_landmarks(theme, optimum, segment)
-    )
+    y = theme.axis("Cost φ̃", scenario.objective.cost_unit)
+    return theme.figure(traces, theme.axis(*_TOLL), y, shapes=_landmarks(theme, optimum, segment))
 
 
 def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
@@ -139,12 +140,12 @@ def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
         traces, y = [_phase_arrows(theme, plane)], theme.axis(_SECOND_STATE.get(second, second))
     else:
         traces = [theme.line(plane.densities, plane.rates, "dρ/dt", theme.accent(3))]
-        y = theme.axis("dρ/dt (veh/mi per h)", zeroline=True, zerolinecolor=faded(theme.ink, 0.5))
+        y = theme.axis("dρ/dt", "veh/mi per h", zeroline=True, zerolinecolor=faded(theme.ink, 0.5))
     for stable, name, symbol in ((True, "stable", "circle"), (False, "unstable", "circle-open")):
         states = [each.state for each in plane.equilibria if each.stable == stable]
         where = [state["rho"] for state in states], [state.get(second, 0.0) for state in states]
         traces.append(theme.points(*where, name, theme.ink, symbol, 11))
-    return theme.figure(traces, theme.axis(_DENSITY), y)
+    return theme.figure(traces, theme.axis(*_DENSITY), y)
 
 
 def _phase_arrows(theme: Theme, plane: PhasePlane) -> Trace:

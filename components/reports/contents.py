@@ -6,7 +6,7 @@ from components.header import preset_name
 from components.widgets import Widget
 from isc_core.scenario.presets import PRESETS
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import Table
+from isc_core.wording import Table, authored
 
 _AS_SET = "Each controller ran with the parameters listed below, which may not be its best."
 
@@ -29,4 +29,4 @@ class Contents:
 
 
 def caveat(scenario: Scenario) -> str:
-    return PRESETS.get(preset_name(scenario), _AS_SET)
+    return authored(PRESETS.get(preset_name(scenario), _AS_SET))

@@ -11,7 +11,7 @@ from isc_core.freeway import descriptions, verdicts
 from isc_core.freeway.recommend import advice, handover
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import percent
+from isc_core.wording import authored, percent
 
 
 def contents(page: Page) -> Contents:
@@ -30,8 +30,9 @@ def _recommended(page: Page, found: Recommendation) -> Contents:
         options=page.options.model_copy(update={"policy": scenario.labels[0]}),
     )
     goal = (
-        f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at 45 mph "
-        f"for {percent(found.standard)} of the peak ({verdicts.peak_text(scenario)})."
+        f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at "
+        f"{authored('{45 mph}')} for {percent(found.standard)} of the peak "
+        f"({verdicts.peak_text(scenario)})."
     )
     charts = [recommend.chart(page, found)] if found.options else []
     parts = [

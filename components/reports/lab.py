@@ -8,7 +8,7 @@ from components.views import race, viability
 from isc_core.analysis import scoreboard
 from isc_core.analysis.verdicts import finding, headline, remarks
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
-from isc_core.wording import dollars, listed
+from isc_core.wording import dollars, listed, quantity
 
 
 def contents(page: Page) -> Contents:
@@ -43,7 +43,7 @@ def _goal(page: Page) -> str:
     objective, sentences = scenario.objective, []
     if objective.tracks_density:
         sentences.append(
-            f"The goal is to hold the express lane at {objective.rho_ref:g} vehicles a mile. "
+            f"The goal is to hold the express lane at {quantity(objective.rho_ref, 'veh/mi')}. "
             "tMSE is the average squared miss of that target, so lower is better."
         )
     else:
@@ -55,8 +55,8 @@ def _goal(page: Page) -> str:
         )
     boards = dict(zip(scenario.labels, (run.scoreboard for run in result.runs), strict=True))
     sentences.append(
-        f"The federal standard asks for {FEDERAL_SPEED:g} mph or more, {FEDERAL_SHARE:.0%} of "
-        "the peak hours."
+        f"The federal standard asks for {quantity(FEDERAL_SPEED, 'mph', 2)} or more, "
+        f"{FEDERAL_SHARE:.0%} of the peak hours."
     )
     for meets, verdict in (
         (True, "It is met"),

@@ -22,7 +22,7 @@ from isc_core.errors import InputError
 from isc_core.parameters import declared
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import number
+from isc_core.wording import quantity
 
 TITLE = "Your data"
 MAX_UPLOAD_BYTES = 20_000_000
@@ -125,7 +125,7 @@ def _understood(page: Page, found: Calibration) -> html.Section:
     )
     return widgets.card(
         "What was understood",
-        *map(widgets.verbatim, about_the_file),
+        *about_the_file,
         html.P(
             f"Read as {found.saved_as}. "
             + (
@@ -134,7 +134,7 @@ def _understood(page: Page, found: Calibration) -> html.Section:
                 else "Answer the question above to go on."
             )
         ),
-        *(widgets.verbatim(widgets.note(text)) for text in found.assumptions),
+        *(widgets.note(text) for text in found.assumptions),
         look="wide",
     )
 
@@ -192,18 +192,20 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
     onto, scenario = _target(page, found)
     parts: list[Any] = []
     if fit := found.speed_curve:
-        caption = f"The best fit misses by {number(fit.rmse)} mph (RMSE); its 95% margin is shaded."
+        caption = (
+            f"The best fit misses by {quantity(fit.rmse, 'mph')} (RMSE); its 95% margin is shaded."
+        )
         applied = None
         if fit.determined and fit.undetermined:
             kept = {name: getattr(scenario.lab_road, name) for name in fit.undetermined}
             applied = fit.values | kept
             values = ", ".join(
-                f"{name} {number(value)} {declared(type(scenario.lab_road))[name].unit}"
+                f"{name} {quantity(value, declared(type(scenario.lab_road))[name].unit)}"
                 for name, value in kept.items()
             )
             caption += (
                 " Apply gives the dashed curve, since the scenario keeps what is undetermined "
-                f"({values}); it misses by {number(fit.rmse_of(applied))} mph."
+                f"({values}); it misses by {quantity(fit.rmse_of(applied), 'mph')}."
             )
         parts.append(
             widgets.chart(

@@ -13,6 +13,7 @@ from components.views.freeway import policies
 from isc_core.errors import InputError, quoted
 from isc_core.scenario.files import preset
 from isc_core.scenario.paths import describe, title
+from isc_core.wording import authored
 
 TITLE = "Lessons"
 
@@ -61,7 +62,7 @@ def _text(page: Page, lesson: Lesson) -> html.Section:
     moved = page.scenario != lesson.scenario(step)
     return widgets.card(
         f"{lesson.title}: {lesson.question}",
-        widgets.prose(lesson.steps[step].notice, "notice"),
+        widgets.prose(authored(lesson.steps[step].notice), "notice"),
         html.Div(sliders, className="sliders"),
         widgets.row(
             go("Back", step - 1),

@@ -14,6 +14,7 @@ from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.maps import ParameterMap, mappable
 from isc_core.studies.scoring import scoring_for
+from isc_core.wording import in_units
 
 TITLE = "Map"
 
@@ -78,7 +79,7 @@ def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str)
             path=f"options.map_{axis}_{end}",
             label=f"{label}: {word}",
             placeholder=word,
-            unit=unit,
+            **widgets.unit_of(unit),
         )
         for end, word in (("low", "from"), ("high", "to"))
     ]
@@ -139,9 +140,11 @@ def load_cell(page: Page, x: float, y: float) -> None:
     """The cell's scenario; other controllers stay as they are now, if they are still there."""
     found: ParameterMap = job_panel.answer(page, "map")
     axes = ((found.x_path, found.x, x), (found.y_path, found.y, y))
-    cell = found.scenario.replace(
-        {path: values[np.argmin(abs(values - at))] for path, values, at in axes}
-    )
+    nearest = {
+        path: values[np.argmin(abs(in_units(values, describe(found.scenario, path)[1].unit) - at))]
+        for path, values, at in axes
+    }
+    cell = found.scenario.replace(nearest)
     if page.scenario.labels == cell.labels:
         controllers = list(page.scenario.controllers)
         controllers[found.controller] = cell.controllers[found.controller]

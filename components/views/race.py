@@ -13,7 +13,7 @@ from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import finding, remarks
 from isc_core.engine.traces import MAX_INDIVIDUAL_STARTS, Traces
 from isc_core.scenario.presets import PRESETS
-from isc_core.wording import duration
+from isc_core.wording import authored, duration
 
 TITLE = "Race"
 _RIPPLE_PERIODS = 8
@@ -138,7 +138,7 @@ def _story(page: Page, theory: Overlay) -> html.Section:
             [
                 html.P(finding(result), className="finding"),
                 *map(widgets.note, theory.notes),
-                *([widgets.note(PRESETS[name])] if name else []),
+                *([widgets.note(authored(PRESETS[name]))] if name else []),
                 *map(finding_line, failing[:1]),
                 *(widgets.note(text, "caution") for text in remarks(result)),
                 widgets.Widget("Definitions", terms=list(racing.items())),

@@ -60,7 +60,7 @@ def render(page: Page) -> html.Div:
             widgets.chart(
                 "sensitivity",
                 "Against the parameter",
-                "A flat line is a robust controller. A cross fails, or misses the 45 mph standard.",
+                "A flat line is a robust controller. A cross fails, or misses the speed standard.",
                 against,
             ),
             widgets.card(

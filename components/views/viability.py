@@ -7,7 +7,7 @@ from components.figures import viability as figures
 from components.page import Page
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.viability import PhasePlane, Viability, phase_plane
-from isc_core.wording import dollars, listed, number
+from isc_core.wording import authored, dollars, listed, number, quantity
 
 TITLE = "Viability"
 
@@ -72,7 +72,7 @@ def render(page: Page) -> html.Div:
 
 def _equilibria(plane: PhasePlane, toll: float) -> str:
     found = [
-        f"{number(each.state['rho'], 4)} ({'stable' if each.stable else 'unstable'})"
+        f"{quantity(each.state['rho'], 'veh/mi', 4)} ({'stable' if each.stable else 'unstable'})"
         for each in plane.equilibria
     ]
     return f"At {dollars(toll)} traffic can rest at a density of {listed(found)}."
@@ -88,7 +88,7 @@ def _facts(page: Page, optimum: Optimum) -> html.Div:
     }
     remarks = []
     if optimum.tolls and optimum.tolls[segment] < 0:
-        remarks.append("The best toll is a subsidy: no toll of $0 or more reaches this optimum.")
+        remarks.append(authored("The best toll is a subsidy: no toll of {$0} or more reaches it."))
     if page.scenario.highway.tolls > 1:
         remarks.append("Each picture moves one toll and holds the others at their best.")
     if not page.scenario.conditions.is_steady:

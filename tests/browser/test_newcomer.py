@@ -51,7 +51,7 @@ def test_presets_have_titles_in_groups_and_open_by_their_names(dashboard):
 
 def test_a_changed_objective_offers_gains_that_suit_it(dashboard):
     page = dashboard.open().page
-    dashboard.unfold("Make it a real road")
+    dashboard.unfold("Add signs, days and baselines")
     assert "not settled" in dashboard.choose("Objective", "revenue").verdicts[2]
     kept = dashboard.scenario
     assert all("settled in" in each for each in dashboard.click("Find gains that suit it").verdicts)

@@ -11,7 +11,7 @@ STORED = sorted((Path(__file__).parent.parent / "fixtures").glob("scenario-*.jso
 def test_the_first_screen_has_no_real_road_controls_until_asked(dashboard):
     page = dashboard.open().page
     expect(page.get_by_label("Update interval")).to_have_count(0)
-    dashboard.unfold("Make it a real road")
+    dashboard.unfold("Add signs, days and baselines")
     dashboard.click("Sign rules")
     expect(dashboard.box("operations.update_minutes")).to_have_value("3")
     expect(page.get_by_text("swallows").first).to_be_visible()
@@ -26,7 +26,7 @@ def test_demand_is_edited_and_an_incident_added(dashboard):
     dashboard.unfold("Demand profile")
     assert dashboard.type("days.demand.3.factor", "1.2").verdicts != before
     assert dashboard.click("Add a row after Demand 1").scenario.days.demand[3 + 1].factor == 1.2
-    dashboard.unfold("Make it a real road")
+    dashboard.unfold("Add signs, days and baselines")
     assert len(dashboard.click("Incident").scenario.days.incidents) == 1
     assert "demand" in dashboard.traces("density")
     expect(dashboard.plot("toll").get_by_text("incident")).to_be_visible()

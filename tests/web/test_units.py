@@ -5,18 +5,20 @@ import re
 import numpy as np
 import pytest
 
-from components import callback, workspaces
-from components.converting.charts import converted_figure
+from components import workspaces
+from components.figures.freeway import speed_contour
 from components.figures.theme import Theme
 from components.lessons import catalogue
 from isc_core import load_scenario
 from isc_core.freeway.sumo import processes
-from isc_core.units.systems import Units
+from isc_core.units.systems import Units, writing_in
 from tests.processes import callback_body, wait_until
 
 KM = 1.609344
 METRIC = {"units": "metric", "currency": "€"}
-LEFT_OVER = re.compile(r"mph|\bmi\b(?!\)²)|\bmiles?\b|milepost \d|\$|dollar|\bcents\b", re.I)
+LEFT_OVER = re.compile(
+    r"mph|\bmi\b(?!\)²)|\bmiles?\b|milepost \d|\$|dollar|\bcents\b|\{[\d$]", re.I
+)
 UNREAD = {"bdata", "runs", "speeds", "units"}  # packed arrays, and the players' own table
 
 
@@ -127,7 +129,11 @@ def test_a_built_freeway_is_converted(send, finish):
     scenario, answers = brief("freeway-one-zone"), {"direction": "increasing"}
     options = finish(scenario, None, {"files": []}, view="data", corridor=answers)
     regions = send(scenario, **options, **METRIC)[1]
-    assert having(regions, name="measured")["scales"] == {"y": KM}
+    miles, kilometres = (
+        having(each, name="measured")["figure"]["layout"]["yaxis"]["range"][1]
+        for each in (send(scenario, **options)[1], regions)
+    )
+    assert kilometres == pytest.approx(miles * KM)
     assert left_over(regions) == set()
 
 
@@ -164,24 +170,15 @@ def test_a_chart_moves_its_data_its_marks_and_its_log_range(send, short):
     assert 10 ** np.array(field["layout"]["yaxis"]["range"]) == pytest.approx(densities[[0, -1]])
 
 
-def test_a_label_follows_its_mark_and_a_colour_bar_its_cells():
-    theme = Theme()
-    bar = {"title": {"text": "mph"}, "tickvals": [0, 45]}
-    cells = {"name": "cells", "z": [[10, 50]], "zmax": 75, "colorbar": bar}
-    figure = theme.figure(
-        [cells | {"hovertemplate": "%{z:.0f} mph for %{x:$.2f}"}],
-        theme.axis("Toll ($)"),
-        theme.log_axis("Density (veh/mi)"),
-        shapes=[theme.valued_rule("y", 20, "target"), theme.rule("y", 2, "zone 2", "start")],
-    )
-    shown = converted_figure(figure, Units("metric", "€"))
-    (cells,), layout = shown["data"], shown["layout"]
-    assert [*cells["z"][0], cells["zmax"]] == pytest.approx([16.09344, 80.4672, 120.7008])
-    assert cells["colorbar"]["tickvals"] == pytest.approx([0, 72.42048])
-    assert cells["colorbar"]["ticktext"] == ["0", "72"]
-    assert cells["hovertemplate"] == "%{z:.0f} km/h for €%{x:.2f}"
-    assert [shape["label"]["text"] for shape in layout["shapes"]] == ["target<br>12.4", "zone 2"]
-    assert figure["data"][0]["zmax"] == 75
+def test_a_contour_has_round_ticks_in_either_system():
+    speeds, edges = np.array([[10.0, 50.0]]), np.array([0.0, 1.0, 2.0])
+    assert speed_contour(Theme(), speeds, edges, 5, 1)["data"][0]["colorbar"]["dtick"] == 15
+    with writing_in(Units("metric", "€")):
+        [cells] = speed_contour(Theme(), speeds, edges, 5, 1)["data"]
+    assert [*unpacked(cells["z"]), cells["zmax"]] == pytest.approx([16.09344, 80.4672, 120.7008])
+    assert unpacked(cells["y"]) == pytest.approx(edges * KM)
+    assert (cells["colorbar"]["tick0"], cells["colorbar"]["dtick"]) == (0, 20)
+    assert cells["hovertemplate"] == "%{x}, %{y:.1f} km: %{z:.0f} km/h<extra></extra>"
 
 
 def test_a_map_of_a_speed_has_its_axis_its_boxes_and_its_csv_in_km_h(send, finish, short):
@@ -191,7 +188,8 @@ def test_a_map_of_a_speed_has_its_axis_its_boxes_and_its_csv_in_km_h(send, finis
     speeds = [80.4672, 88.51392, 96.56064, 104.60736, 112.65408]
     chart = having(regions, name="map")
     assert chart["figure"]["data"][0]["x"] == pytest.approx(speeds)
-    assert chart["scales"] == {"x": KM}
+    click = {"name": "load_cell", "x": speeds[1], "y": chart["figure"]["data"][0]["y"][0]}
+    assert send(short, click, **options)[0]["scenario"]["highway"]["v_free"] == 55
     assert having(regions, path="options.map_x_low")["scale"] == KM
     text = send(short, {"name": "save_job", "kind": "map"}, **options)[0]["download"]["text"]
     assert [row.split(",")[0] for row in text.split("\n")[:6]] == [
@@ -205,8 +203,3 @@ def test_files_and_links_keep_miles(send, short):
     (miles, _), (kilometres, _) = send(short, saving), send(short, saving, **METRIC)
     assert (kilometres["download"], kilometres["link"]) == (miles["download"], miles["link"])
     assert "scenario" not in kilometres
-
-
-def test_us_units_and_dollars_are_sent_as_they_were_made(send, short, monkeypatch):
-    monkeypatch.delattr(callback, "converted_answer")
-    assert having(send(short)[1], path="scenario.objective.rho_ref")["unit"] == "veh/mi"

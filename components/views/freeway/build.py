@@ -25,6 +25,7 @@ from isc_core.freeway.build.observed import observed
 from isc_core.freeway.descriptions import sections_table
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import DEFAULT_FREEWAY
+from isc_core.wording import authored
 
 TITLE = "Your data"
 _MAX_UNPACKED_BYTES = 3 * MAX_UPLOAD_BYTES  # a workbook is a zip, and grows about tenfold
@@ -65,7 +66,7 @@ def render(page: Page) -> html.Div:
             f"{MAX_UPLOAD_BYTES // 10**6} MB in all. The files are not kept. For one station, use "
             "Your data in the Lab."
         ),
-        widgets.verbatim(html.Div(_question(page))),
+        html.Div(_question(page)),
         progress,
         look="wide",
     )
@@ -95,7 +96,10 @@ def _contours(page: Page, built: Built) -> list[widgets.Widget]:
     days = f"The mean over all {len(built.days)} days, station by station."
     described = {
         "measured": (built.measured_speed, days if len(built.days) > 1 else "Station by station."),
-        "modelled": (built.modelled_speed, "The same from the model. Warm is under 45 mph."),
+        "modelled": (
+            built.modelled_speed,
+            authored("The same from the model. Warm is under {45 mph}."),
+        ),
     }
     return [
         widgets.chart(
@@ -155,7 +159,7 @@ def _answer(page: Page, built: Built) -> list[Any]:
         widgets.table("Left out", *built.left_out_table())
         if built.left_out
         else widgets.note("Nothing."),
-        widgets.verbatim(html.Div([widgets.note(text) for text in built.notes])),
+        html.Div([widgets.note(text) for text in built.notes]),
         widgets.note(
             "To build it otherwise, name stations or days, with commas between them, or a stretch "
             "by its posts, in the files' own unit:"

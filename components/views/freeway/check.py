@@ -13,10 +13,11 @@ from isc_core.freeway.race import goal_of
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.opinion import Opinion
 from isc_core.model.freeway.road import GROUPS
+from isc_core.wording import authored
 
 TITLE = "Check"
 _CAPTIONS = {
-    "the model": "The middle day. Traffic drives upward; warm is under 45 mph.",
+    "the model": "The middle day. Traffic drives upward; warm is under {45 mph}.",
     "SUMO": "The same day, from counts of vehicles over five minutes.",
 }
 
@@ -56,7 +57,7 @@ def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
         widgets.chart(
             f"{group}-{name.split()[-1].lower()}",
             f"{group.capitalize()} lanes in {name}: {label}",
-            _CAPTIONS[name],
+            authored(_CAPTIONS[name]),
             figures.contour(page.theme, scenario, side.speeds, opinion.hours_apart, index),
         )
         for index, group in enumerate(GROUPS if zones else GROUPS[:1])

@@ -10,6 +10,7 @@ from components.page import Page
 from isc_core.freeway.rehearse.rehearsal import LIMITS, Rehearsal
 from isc_core.freeway.rehearse.rivals import REVIEW_DAYS
 from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.wording import authored
 
 TITLE = "Learn"
 _SETTINGS = ("value_of_time", "demand", "flat_start", "days", "dither", "max_daily_change")
@@ -82,7 +83,7 @@ def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
         ),
         widgets.chart(
             "learned-speed",
-            "Time at 45 mph",
+            authored("Time at {45 mph}"),
             "In the worst zone. Above the dashed line meets the standard.",
             figures.by_week(
                 theme, found, lambda each: 100 * each.daily_share_at_45_mph, "Peak (%)", standard

@@ -15,12 +15,12 @@ from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.freeway.road import GROUPS
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.presets import PRESETS
-from isc_core.wording import counted
+from isc_core.wording import authored, counted
 
 TITLE = "Policies"
 _CONTOUR_CAPTIONS = (
     "Traffic drives upward. Warm is a queue; its top is the bottleneck.",
-    "Warm is under 45 mph. Where it is blank there is no express lane.",
+    "Warm is under {45 mph}. Where it is blank there is no express lane.",
 )
 
 
@@ -51,7 +51,7 @@ def contours(page: Page) -> dict[str, widgets.Widget]:
         group: widgets.chart(
             group,
             f"{group.capitalize()} lanes: {label}, a {DAY_NAMES[day]} day",
-            _CONTOUR_CAPTIONS[index],
+            authored(_CONTOUR_CAPTIONS[index]),
             figures.contour(
                 page.theme, scenario, traces.speeds[day], float(traces.hours[0]), index
             ),
@@ -74,26 +74,26 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
         described = {
             "toll": (
                 f"Toll{where}",
-                by_clock.figure(lambda run: run.traces.toll[..., zone], "Toll ($)"),
+                by_clock.figure(lambda run: run.traces.toll[..., zone], "Toll", "$"),
                 band,
             ),
             "speed": (
                 f"Express speed{where}",
                 by_clock.figure(
-                    lambda run: run.traces.express_speed[..., zone], "Speed (mph)", standard
+                    lambda run: run.traces.express_speed[..., zone], "Speed", "mph", standard
                 ),
                 f"The standard is judged {verdicts.peak_text(page.scenario)}. {band}",
             ),
         }
     described["general_time"] = (
         "Travel time in the general lanes",
-        by_clock.figure(lambda run: run.traces.general_minutes, "Time (min)"),
+        by_clock.figure(lambda run: run.traces.general_minutes, "Time", "min"),
         "The whole road at that moment's speeds, without any wait to enter it.",
     )
     if zones:
         described["express_time"] = (
             "Travel time by the express lane",
-            by_clock.figure(lambda run: run.traces.express_minutes, "Time (min)"),
+            by_clock.figure(lambda run: run.traces.express_minutes, "Time", "min"),
             "The same trip, in the express lane wherever there is one.",
         )
     return contours(page) | {
@@ -127,7 +127,7 @@ def render(page: Page) -> html.Div:
         html.Div([widgets.note(text, "caution") for text in remarks]),
         widgets.table("Policies", *verdicts.table(verdicts.figures_by_label(result))),
         widgets.note(verdicts.basis(page.scenario)),
-        widgets.note(PRESETS.get(name, "")),
+        widgets.note(authored(PRESETS.get(name, ""))),
         look="wide",
     )
     offer = [] if zones else [pricing.card(page, page.scenario)]

@@ -13,6 +13,7 @@ from components.views.freeway import policies
 from isc_core.freeway.descriptions import road_sentence
 from isc_core.model.freeway.sections import busiest
 from isc_core.scenario.edits import fitted_to_road
+from isc_core.wording import authored
 
 TITLE = "Road"
 
@@ -58,6 +59,7 @@ def _drawing(page: Page) -> html.Section:
     player = widgets.Widget(
         "FreewayDrawing",
         id="drawing",
+        units=widgets.player_units(),
         sections=sections,
         zones=[zone.start for zone in road.zones],
         incidents=[[each.segment - 1, *each.hours] for each in scenario.conditions.incidents],
@@ -74,7 +76,8 @@ def _drawing(page: Page) -> html.Section:
         widgets.row(*policies.pickers(page)),
         player,
         widgets.note(
-            f"{road_sentence(scenario)} Warm is under 45 mph. Click a section to edit it."
+            road_sentence(scenario)
+            + authored(" Warm is under {45 mph}. Click a section to edit it.")
         ),
         look="wide",
     )

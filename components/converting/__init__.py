@@ -1,1 +1,0 @@
-"""What leaves for the browser, in the visitor's units. No view or job knows of them."""
