@@ -1,5 +1,7 @@
 """How a parameter is declared. Validation, sliders, sweeps and the docs all read this."""
 
+import math
+import sys
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from typing import Any
@@ -8,11 +10,16 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from isc_core.errors import quoted
+from isc_core.units.systems import reader
+from isc_core.wording import as_entered, bound, unit_name
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number in a scenario. Use it as `Annotated[float, Parameter(...)]`."""
+    """A number in a scenario. Use it as `Annotated[float, Parameter(...)]`.
+
+    `label` and `help` mark their quantities, and are shown through `wording.authored`.
+    """
 
     label: str
     symbol: str
@@ -34,14 +41,17 @@ class Parameter:
             raise ValueError(f"must be a number, not {quoted(value)}.")
         low, high = self.limits
         if not low <= value <= high:  # NaN fails this too
-            raise ValueError(f"({quoted(value).removesuffix('.0')}) must be {self.allowed()}.")
+            converts = reader().scale(self.unit) != 1 and abs(value) < sys.float_info.max
+            given = as_entered(value, self.unit) if converts else quoted(value).removesuffix(".0")
+            raise ValueError(f"({given}) must be {self.allowed()}.")
         if self.whole and value != int(value):
             raise ValueError(f"({value:g}) must be a whole number.")
         return int(value) if self.whole else float(value)
 
     def allowed(self) -> str:
-        low, high = self.limits
-        return f"from {low:,.10g} to {high:,.10g} {self.unit}".rstrip()
+        low = bound(self.limits[0], self.unit, math.ceil)
+        high = bound(self.limits[1], self.unit, math.floor)
+        return f"from {low} to {high} {unit_name(self.unit)}".rstrip()
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
         return core_schema.no_info_plain_validator_function(self.checked)
@@ -83,11 +93,16 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    def entered(self, field: str) -> str:
+        """Its value, for a refusal to quote."""
+        return as_entered(getattr(self, field), declared(type(self))[field].unit)
+
     def require_below(self, lower: str, upper: str) -> None:
-        low, high = getattr(self, lower), getattr(self, upper)
-        if low >= high:
+        if getattr(self, lower) >= getattr(self, upper):
             raise ContradictionError(
-                f"{{0}} ({low:g}) must be below {{1}} ({high:g}).", lower, upper
+                f"{{0}} ({self.entered(lower)}) must be below {{1}} ({self.entered(upper)}).",
+                lower,
+                upper,
             )
 
 

@@ -5,12 +5,18 @@ Values come in miles and dollars, and are written in the units of the `reader`.
 
 import math
 import re
+from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
-from isc_core.units.systems import reader
+from isc_core.units.systems import SQUARED_ERROR, reader
 
 MISSING = "–"
-_MARK = re.compile(r"\{(?:\$(?P<money>[\d.,]+)|(?:(?P<amount>[\d.,]+) )?(?P<unit>[^{}]+))\}")
+_MARK = re.compile(
+    r"\{(?:\$(?P<money>[\d.,]+)"
+    r"|(?:(?P<amount>[\d.,]+) )?(?P<unit>[^{}|]+)(?:\|(?P<spelt>[^{}]+))?)\}"
+)
+_LIMIT_DIGITS = 4
 Table = tuple[list[str], list[list[str]]]  # a header and its rows
 
 
@@ -46,10 +52,43 @@ def quantity(value: float | None, unit: str, digits: int = 3, decimals: int | No
     return f"{text} {unit_name(unit)}".rstrip()
 
 
+def as_entered(value: float, unit: str) -> str:
+    """A scenario's value, as a refusal quotes it. Once converted it needs its unit."""
+    return (
+        f"{value:g}"
+        if reader().scale(unit) == 1
+        else f"{in_units(value, unit):g} {unit_name(unit)}"
+    )
+
+
+def bound(value: float, unit: str, inward: Callable[[Decimal], int], spec: str = ",.10g") -> str:
+    """A limit's number, which passes if typed: `inward` is `math.ceil` or `math.floor`.
+
+    One that needs no converting is not rounded, but written to `spec`.
+    """
+    if (scale := reader().scale(unit)) == 1:
+        return format(value, spec)
+    shown = Decimal(str(value)) * Decimal(str(scale))
+    step = Decimal(10) ** (shown.adjusted() + 1 - _LIMIT_DIGITS)
+    return f"{float(inward(shown / step) * step):,.10g}"
+
+
+def past_limit(value: float, most: float, unit: str, spec: str) -> str:
+    """The two are rounded apart, so that they never read as equal once converted."""
+    excess, limit = bound(value, unit, math.ceil, spec), bound(most, unit, math.floor, spec)
+    return f"{excess} {unit_name(unit)}; the limit is {limit}"
+
+
+def squared_error(text: str) -> str:
+    """The name or value of an MSE. It is never converted, so a metric reader is told its unit."""
+    return f"{text} {SQUARED_ERROR}" if reader().is_metric else text
+
+
 def authored(text: str) -> str:
     """Our own fixed text, in which each quantity is marked: `{45 mph}`, `{$2.50}` or `{mph}`.
 
-    Never give it a user's words.
+    `{dollar}` and `{dollars}` name the currency, and `{12 miles|Twelve miles}` is spelt out
+    unless it is converted. Never give it a user's words.
     """
 
     def written(mark: re.Match[str]) -> str:
@@ -58,7 +97,7 @@ def authored(text: str) -> str:
         if not mark["amount"]:
             return unit_name(mark["unit"])
         if reader().scale(mark["unit"]) == 1:
-            return f"{mark['amount']} {unit_name(mark['unit'])}"
+            return mark["spelt"] or f"{mark['amount']} {unit_name(mark['unit'])}"
         digits = len(re.sub(r"\D", "", mark["amount"]).lstrip("0"))
         return quantity(float(mark["amount"].replace(",", "")), mark["unit"], max(digits, 2))
 

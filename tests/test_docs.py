@@ -16,6 +16,7 @@ from isc_core.model.objectives import Objective
 from isc_core.model.operations import Operations
 from isc_core.parameters import declared
 from isc_core.scenario.schema import Run
+from isc_core.wording import authored
 from tests.processes import ROOT
 
 SECTIONS = {
@@ -58,7 +59,8 @@ def parameters_page():
                 else f"{field.default:g}"
             )
             tuned = "{:g} to {:g}".format(*parameter.search) if parameter.search else ""
-            meaning = f"{parameter.label} {parameter.symbol}".strip() + f". {parameter.help}"
+            name_and_symbol = f"{parameter.label} {parameter.symbol}".strip()
+            meaning = authored(f"{name_and_symbol}. {parameter.help}")
             lines.append(f"| `{name}` | {meaning} | {default} | {parameter.allowed()} | {tuned} |")
     return "\n".join(lines) + "\n"
 

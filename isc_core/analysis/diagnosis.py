@@ -15,7 +15,7 @@ from isc_core.analysis.plant import Plant, linearise
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import dollars, duration, number, percent
+from isc_core.wording import authored, dollars, duration, number, percent, quantity
 
 Level = Literal["fails", "strained", "holds"]
 LEVELS: tuple[Level, ...] = ("fails", "strained", "holds")
@@ -113,10 +113,8 @@ class Examination:
             return Finding(check, level, label, text)
         path, parameter, value = describe(self.scenario, path)
         new = float(f"{np.clip(value * factor, *parameter.limits):.2g}")
-        name = f"{parameter.label.lower()} {parameter.symbol}".strip()
-        amount = (
-            dollars(new) if parameter.unit == "$" else f"{number(new)} {parameter.unit}".strip()
-        )
+        name = f"{authored(parameter.label).lower()} {parameter.symbol}".strip()
+        amount = dollars(new) if parameter.unit == "$" else quantity(new, parameter.unit)
         remedy = f" {'Raise' if factor > 1 else 'Lower'} the {name} to about {amount}."
         return Finding(check, level, label, text + remedy, path, new)
 

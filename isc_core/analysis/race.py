@@ -9,16 +9,12 @@ from isc_core.analysis.result import Keep, Result, unkept
 from isc_core.engine.cores import spread
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
+from isc_core.units.systems import SQUARED_ERROR
 
-_TRACE_COLUMNS = (
-    "density",
-    "density_low",
-    "density_high",
-    "toll",
-    "toll_low",
-    "toll_high",
-    "nominal_toll",
-)
+_TRACE_UNITS = {
+    **dict.fromkeys(("density", "density_low", "density_high"), "veh/mi/lane"),
+    **dict.fromkeys(("toll", "toll_low", "toll_high", "nominal_toll"), "$"),
+}
 
 
 @dataclass(frozen=True)
@@ -39,14 +35,15 @@ class LabResult(Result):
                 label,
                 segment + 1,
                 60 * float(hours),
-                *(float(getattr(run.traces, name)[index, segment]) for name in _TRACE_COLUMNS),
+                *(float(getattr(run.traces, name)[index, segment]) for name in _TRACE_UNITS),
                 float(run.traces.mse[index]),
             ]
             for label, run in zip(self.scenario.labels, self.runs, strict=True)
             for segment in range(self.scenario.highway.tolls)
             for index, hours in enumerate(run.traces.hours)
         ]
-        return to_csv(["controller", "segment", "minutes", *_TRACE_COLUMNS, "mse"], rows)
+        units = _TRACE_UNITS | {"mse": SQUARED_ERROR}
+        return to_csv(["controller", "segment", "minutes", *units], rows, units)
 
 
 def road_inputs(scenario: Scenario) -> list[Any]:

@@ -8,9 +8,9 @@ from isc_core.arrays import plain
 from isc_core.engine.ensemble import Runs
 from isc_core.engine.layout import REPORTED
 from isc_core.model.days import hours_in_peaks
-from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
+from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import Table, dollars, number, percent
+from isc_core.wording import Table, dollars, in_units, number, percent, titled
 
 
 @dataclass(frozen=True)
@@ -64,18 +64,17 @@ def table(labels: list[str], boards: list[Scoreboard | None]) -> Table:
         return [
             f"{percent(board.share_at_45_mph)} "
             f"({'meets' if board.meets_federal_standard else 'fails'})",
-            *map(
-                number,
-                (board.express_speed, board.general_speed, board.express_flow, board.general_flow),
-            ),
+            number(in_units(board.express_speed, "mph")),
+            number(in_units(board.general_speed, "mph")),
+            *map(number, (board.express_flow, board.general_flow)),
             number(board.minutes_saved, 2),
             *map(dollars, (board.mean_toll, board.peak_toll, board.revenue_per_hour)),
         ]
 
     names = [
-        f"Peak time at {FEDERAL_SPEED:g} mph or more (federal: {FEDERAL_SHARE:.0%})",
-        "Express speed (mph)",
-        "General-lane speed (mph)",
+        f"Peak time at {federal_speed()} or more (federal: {FEDERAL_SHARE:.0%})",
+        titled("Express speed", "mph"),
+        titled("General-lane speed", "mph"),
         "Express flow (veh/h)",
         "General-lane flow (veh/h)",
         "Minutes saved a trip",

@@ -11,7 +11,18 @@ from isc_core.analysis.race import LabResult
 from isc_core.engine.setup import settling_band
 from isc_core.model.highways.corridor import delay_factor
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import Table, dollars, duration, listed, number
+from isc_core.wording import (
+    Table,
+    dollars,
+    duration,
+    in_units,
+    listed,
+    number,
+    quantity,
+    squared_error,
+    titled,
+    unit_name,
+)
 
 _OVERLOAD_SLACK = 1e-3  # of the travel time at capacity: the traces are no more exact
 
@@ -61,8 +72,8 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str
         return "No toll is best in free flow on this road, so there is nothing to settle on."
     if not scenario.objective.tracks_density:
         return "The toll did not come to rest near u*."
-    band = number(settling_band(scenario.objective.rho_ref))
-    return f"The mean density did not stay within {band} veh/mi of the target."
+    band = quantity(settling_band(scenario.objective.rho_ref), "veh/mi")
+    return f"The mean density did not stay within {band} of the target."
 
 
 def remarks(result: LabResult) -> list[str]:
@@ -95,12 +106,20 @@ def swing_text(run: ControllerRun) -> str:
 
 
 def overshoot_text(run: ControllerRun, digits: int = 3) -> str:
-    return number(run.overshoot and round(run.overshoot, 2), digits)
+    return number(run.overshoot and round(in_units(run.overshoot, "veh/mi"), 2), digits)
+
+
+def _score_name(scenario: Scenario) -> str:
+    objective = scenario.objective
+    return objective.score_label + (" with penalty" if objective.speed_penalty else "")
+
+
+def _if_squared(scenario: Scenario, text: str) -> str:
+    return squared_error(text) if scenario.objective.tracks_density else text
 
 
 def score_label(scenario: Scenario) -> str:
-    objective = scenario.objective
-    return objective.score_label + (" with penalty" if objective.speed_penalty else "")
+    return _if_squared(scenario, _score_name(scenario))
 
 
 def score(scenario: Scenario, mean_cost: float | None) -> float | None:
@@ -118,16 +137,16 @@ def finding(result: LabResult) -> str:
     }
     ranked = sorted(runs.keys() - failed.keys(), key=lambda label: (runs[label].mean_cost, label))
     scores = [number(score(scenario, runs[label].mean_cost)) for label in ranked]
-    sentences = []
+    sentences, name = [], _score_name(scenario)
     if len(ranked) > 1 and scores[0] == scores[1]:
         tied = [label for label, value in zip(ranked, scores, strict=True) if value == scores[0]]
-        sentences.append(f"{listed(tied)} tie: {score_label(scenario)} {scores[0]}.")
+        sentences.append(f"{listed(tied)} tie: {name} {_if_squared(scenario, scores[0])}.")
     elif ranked:
         verb = "does best:" if len(ranked) > 1 else "scores"
         others = [f"{value} for {label}" for label, value in zip(ranked, scores, strict=True)][1:]
         against = f", against {listed(others)}" if others else ""
-        figure = f"{scores[0]} {scenario.objective.score_unit}".strip()
-        sentences.append(f"{ranked[0]} {verb} {score_label(scenario)} {figure}{against}.")
+        figure = f"{scores[0]} {unit_name(scenario.objective.score_unit)}".strip()
+        sentences.append(f"{ranked[0]} {verb} {name} {_if_squared(scenario, figure)}{against}.")
     for label, run in failed.items():
         sentences.append(
             f"{label} fails: {headline(scenario, run) if run.failed_starts else 'it was stopped'}."
@@ -153,8 +172,8 @@ def account(result: LabResult) -> tuple[list[Table], list[str]]:
     header = [
         "Controller",
         "Status",
-        "tMSE",
-        "Overshoot (veh/mi)",
+        squared_error("tMSE"),
+        titled("Overshoot", "veh/mi"),
         "Swing",
         "Final toll",
         "Revenue/h",

@@ -28,8 +28,11 @@ def execute(options: Namespace) -> None:
     chosen = scenario.model_copy(update={"controllers": scenario.controllers[: options.first]})
     with common.progress_line() as progress:
         opinion = check(chosen, days=options.days, progress=progress)
-    sentences = "\n".join([opinion.finding(), *opinion.disagreements(), opinion.basis()])
-    text = f"{common.table(*opinion.table(), options)}\n\n{sentences}"
-    common.deliver(options, opinion.summary(), opinion.to_csv, lambda: text)
+
+    def text() -> str:
+        sentences = [opinion.finding(), *opinion.disagreements(), opinion.basis()]
+        return "\n".join([common.table(*opinion.table()), "", *sentences])
+
+    common.deliver(options, opinion.summary(), opinion.to_csv, text)
     if options.export:
         common.write(options.export, opinion.sumo_files.tobytes())

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from isc_core.errors import InputError, quoted
-from isc_core.units.systems import CURRENCIES, System, Units
+from isc_core.units.systems import CURRENCIES, System, Units, writing_in
 
 if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario
@@ -69,16 +69,14 @@ def scenario_from(options: Namespace) -> "Scenario":
 def deliver(
     options: Namespace, summary: Any, csv: Callable[[], str], text: Callable[[], str]
 ) -> None:
-    """Prints first, so that a file that cannot be written loses no result."""
-    from isc_core.units.prose import converted
-    from isc_core.units.tables import converted_csv
+    """Calls `text` and `csv` in the units asked for.
 
-    units = units_from(options)
-    print(
-        json.dumps(summary, indent=2, allow_nan=False) if options.json else converted(text(), units)
-    )
-    if options.csv:
-        write(options.csv, csv() if units.is_native else converted_csv(csv(), units))
+    Prints first, so that a file that cannot be written loses no result.
+    """
+    with writing_in(units_from(options)):
+        print(json.dumps(summary, indent=2, allow_nan=False) if options.json else text())
+        if options.csv:
+            write(options.csv, csv())
 
 
 def write(path: str, content: str | bytes) -> None:
@@ -100,13 +98,7 @@ def progress_line() -> Iterator[Callable[[float], None] | None]:
         print("\r    \r", end="", file=sys.stderr)
 
 
-def table(
-    header: Sequence[str], rows: Sequence[Sequence[str]], options: Namespace | None = None
-) -> str:
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     from tabulate import tabulate
 
-    from isc_core.units.tables import converted_table
-
-    if options:
-        header, rows = converted_table(header, rows, units_from(options))
     return tabulate(rows, header, disable_numparse=True)

@@ -4,6 +4,7 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
+from isc_core.units.systems import Units, writing_in
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,7 +16,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from isc_core.analysis.diagnosis import diagnose
 
-    diagnosis = diagnose(common.scenario_from(options))
+    scenario = common.scenario_from(options)
+    # A finding is worded as it is made, and the JSON holds those words.
+    with writing_in(Units() if options.json else common.units_from(options)):
+        diagnosis = diagnose(scenario)
     rows = [[finding.level, textwrap.fill(finding.text, 88)] for finding in diagnosis.findings]
     nothing = "Nothing to diagnose: no fault in the road, and no controller uses the dither."
     text = common.table(["Check", "Finding"], rows) if rows else nothing

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, get_args
 
 from isc_core.cli import common
 from isc_core.studies.metric import Metric
-from isc_core.units.systems import Units
 
 if TYPE_CHECKING:
     from isc_core.studies.maps import ParameterMap
@@ -43,17 +42,16 @@ def execute(options: Namespace) -> None:
         found = parameter_map(
             common.scenario_from(options), options.x, options.y, **settings, progress=progress
         )
-    common.deliver(
-        options, found.summary(), found.to_csv, lambda: _text(found, common.units_from(options))
-    )
+    common.deliver(options, found.summary(), found.to_csv, lambda: _text(found))
 
 
-def _text(found: "ParameterMap", units: Units) -> str:
+def _text(found: "ParameterMap") -> str:
     import numpy as np
 
+    from isc_core.freeway.verdicts import standard
+    from isc_core.scenario.paths import convertible_unit
     from isc_core.studies.scoring import STATES, has_score, scoring_for
-    from isc_core.units.fields import unit_of
-    from isc_core.wording import number
+    from isc_core.wording import in_units, number, unit_name
 
     rows, columns = (
         np.unique(np.linspace(0, size - 1, _SHOWN).round().astype(int))
@@ -67,16 +65,16 @@ def _text(found: "ParameterMap", units: Units) -> str:
         return number(found.values[row, column]) + ("*" if state == "misses" else "")
 
     def named(path: str) -> str:
-        return f"{path} in {units.name(unit_of(path))}" if unit_of(path) else path
+        return f"{path} in {unit_name(units[path])}" if units[path] else path
 
-    x = found.x * units.scale(unit_of(found.x_path))
-    y = found.y * units.scale(unit_of(found.y_path))
+    units = {path: convertible_unit(found.scenario, path) for path in (found.x_path, found.y_path)}
+    x, y = in_units(found.x, units[found.x_path]), in_units(found.y, units[found.y_path])
     table = common.table(
         ["y \\ x", *(number(float(x[column])) for column in columns)],
         [[number(float(y[row])), *(cell(row, column) for column in columns)] for row in rows[::-1]],
     )
     scoring = scoring_for(found.scenario)
-    missed = " * misses the 45 mph standard." if "*" in table else ""
+    missed = f" * misses {standard()}." if "*" in table else ""
     return (
         f"{found.scenario.labels[found.controller]}: {found.metric_label} over "
         f"x = {named(found.x_path)} and y = {named(found.y_path)}\n\n{table}\n\n"

@@ -4,6 +4,7 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 
 from isc_core.scenario.presets import GROUPS, PRESETS
+from isc_core.wording import authored
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,5 +19,5 @@ def execute(options: Namespace) -> None:
         return
     for group, titles in GROUPS.items():
         for name, title in titles.items():  # a name alone on its line is what scripts look for
-            about = f"{group}: {title}\n{textwrap.fill(PRESETS[name], 92)}"
+            about = f"{group}: {title}\n{textwrap.fill(authored(PRESETS[name]), 92)}"
             print(name, textwrap.indent(about, "    "), sep="\n")

@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
+from isc_core.units.systems import writing_in
 
 _RULES = {
     "toll_min": ("DOLLARS", "the sign's lowest toll"),
@@ -44,15 +45,23 @@ def execute(options: Namespace) -> None:
     }
     with common.progress_line() as progress:
         found = recommend(scenario, **settings, progress=progress)
-    parts = [
-        "\n".join([advice.headline(found), *advice.comparisons(found), *advice.risks(found)]),
-        f"{common.table(*advice.policy_table(found), options)}\n"
-        f"{handover.sign_rules(found.best.policy)}",
-        f"{common.table(*advice.ranking(found), options)}\n{advice.basis(found)}",
-        f"{common.table(*advice.stresses(found), options)}\n{advice.stress_basis(found)}",
-    ]
-    common.deliver(options, found.summary(), found.to_csv, lambda: "\n\n".join(parts))
+
+    def verdict() -> str:
+        return "\n".join([advice.headline(found), *advice.comparisons(found), *advice.risks(found)])
+
+    def text() -> str:
+        tables = [
+            (advice.policy_table(found), handover.sign_rules(found.best.policy)),
+            (advice.ranking(found), advice.basis(found)),
+            (advice.stresses(found), advice.stress_basis(found)),
+        ]
+        return "\n\n".join(
+            [verdict(), *(f"{common.table(*each)}\n{note}" for each, note in tables)]
+        )
+
+    common.deliver(options, found.summary(), found.to_csv, text)
     if options.json and not found.meets_standard:
-        print(parts[0], file=sys.stderr)
+        with writing_in(common.units_from(options)):
+            print(verdict(), file=sys.stderr)
     if options.save:
         common.write(options.save, found.scenario.to_json())

@@ -32,5 +32,8 @@ def execute(options: Namespace) -> None:
     settings = {name: value for name in names if (value := getattr(options, name)) is not None}
     with common.progress_line() as progress:
         found = rehearse(common.scenario_from(options), progress=progress, **settings)
-    parts = [found.finding(), common.table(*found.table(), options), f"{found.basis()}\n{LIMITS}"]
-    common.deliver(options, found.summary(), found.to_csv, lambda: "\n\n".join(parts))
+
+    def text() -> str:
+        return f"{found.finding()}\n\n{common.table(*found.table())}\n\n{found.basis()}\n{LIMITS}"
+
+    common.deliver(options, found.summary(), found.to_csv, text)

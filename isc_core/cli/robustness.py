@@ -22,19 +22,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from isc_core.scenario.paths import convertible_unit
     from isc_core.studies.robust import report, robustness
-    from isc_core.units.fields import unit_of
+    from isc_core.wording import in_units, unit_name
 
     settings = {
         name: getattr(options, name) for name in ("parameter", "spread", "values", "starts")
     }
     with common.progress_line() as progress:
         study = robustness(common.scenario_from(options), **settings, progress=progress)
-    span = f"from {study.values[0]:.4g} to {study.values[-1]:.4g} {unit_of(study.path)}"
-    heading = f"{study.path} {span.rstrip()}\n\n"
-    common.deliver(
-        options,
-        study.summary(),
-        study.to_csv,
-        lambda: heading + common.table(*report(study), options),
-    )
+
+    def text() -> str:
+        unit = convertible_unit(study.scenario, study.path)
+        values = in_units(study.values, unit)
+        heading = f"{study.path} from {values[0]:.4g} to {values[-1]:.4g} {unit_name(unit)}"
+        return f"{heading.rstrip()}\n\n{common.table(*report(study))}"
+
+    common.deliver(options, study.summary(), study.to_csv, text)

@@ -18,8 +18,6 @@ def execute(options: Namespace) -> None:
 
     def text() -> str:
         tables, sentences = simulator_for(result.scenario).account(result)
-        return "\n\n".join(
-            [*(common.table(*table, options) for table in tables), "\n".join(sentences)]
-        )
+        return "\n\n".join([*(common.table(*table) for table in tables), "\n".join(sentences)])
 
     common.deliver(options, result.summary(), result.to_csv, text)

@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
+from isc_core.units.systems import writing_in
 
 NOTHING_TUNED = 1
 
@@ -31,8 +32,9 @@ def execute(options: Namespace) -> None:
             move_dither=options.move_dither,
             progress=progress,
         )
-    header, rows, notes = report(tuning)
-    text = "\n".join([common.table(header, rows, options), "", *notes])
+    with writing_in(common.units_from(options)):
+        header, rows, notes = report(tuning)
+    text = "\n".join([common.table(header, rows), "", *notes])
     common.deliver(options, tuning.scenario.to_dict(), tuning.to_csv, lambda: text)
     if options.json:  # standard output stays a scenario file
         print(text, file=sys.stderr)

@@ -4,20 +4,31 @@ from isc_core.model.controllers import Controller
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.freeway.sections import Ramp, busiest
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import MISSING, Table, clock, counted, dollars, number
+from isc_core.wording import (
+    MISSING,
+    Table,
+    clock,
+    counted,
+    dollars,
+    in_units,
+    number,
+    quantity,
+    titled,
+)
 
 
 def road_sentence(scenario: Scenario) -> str:
     road, days = scenario.freeway, scenario.conditions
     tolled = sum(section.length for section in road.sections if section.express_lanes)
     lanes = (
-        f"{number(tolled)} miles of it with an express lane in {counted(road.tolls, 'toll zone')}"
+        f"{quantity(tolled, 'miles')} of it with an express lane in "
+        f"{counted(road.tolls, 'toll zone')}"
         if road.tolls
         else "with no express lane"
     )
     busiest_factor = max((point.factor for point in days.demand), default=1.0)
     return (
-        f"The road is {number(road.miles)} miles long, {lanes}. Up to "
+        f"The road is {quantity(road.miles, 'miles')} long, {lanes}. Up to "
         f"{road.demand * busiest_factor:,.0f} vehicles an hour enter it. A day runs from "
         f"{clock(days.start_hour)} for {number(scenario.run.hours)} hours."
     )
@@ -34,7 +45,7 @@ def sections_table(road: Freeway) -> Table:
     rows = [
         [
             f"{index + 1} {section.name or ''}".strip(),
-            number(section.length),
+            number(in_units(section.length, "mi")),
             f"{section.general_lanes} × {road.capacity(section, 'general'):,.0f}",
             f"{section.express_lanes} × {road.capacity(section, 'express'):,.0f}"
             if section.express_lanes
@@ -46,7 +57,7 @@ def sections_table(road: Freeway) -> Table:
         for index, section in enumerate(road.sections)
     ]
     lanes = [f"{group} lanes × veh/h" for group in ("General", "Express")]
-    return ["Section", "Length (mi)", *lanes, "Zone", "On-ramp", "Off-ramp"], rows
+    return ["Section", titled("Length", "mi"), *lanes, "Zone", "On-ramp", "Off-ramp"], rows
 
 
 def schedule_table(controller: Controller, label: str) -> Table:

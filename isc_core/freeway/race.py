@@ -19,7 +19,13 @@ from isc_core.wording import clock
 
 Goal = Literal["delay", "revenue"]
 _NOTICEABLE_MISSED_EXITS = 5  # vehicles a day
-_RANGES = ("toll", "express_speed", "general_minutes", "express_minutes", "queue")
+_RANGES = {
+    "toll": "$",
+    "express_speed": "mph",
+    "general_minutes": "",
+    "express_minutes": "",
+    "queue": "mi",
+}
 
 
 def goal_of(scenario: Scenario) -> Goal:
@@ -66,8 +72,10 @@ class FreewayResult(Result):
                     [label, zone + 1 if zones else None, clock(start + hours), 60 * hours, *row]
                     for hours, row in zip(run.traces.hours.tolist(), values.tolist(), strict=True)
                 ]
-        names = [f"{name}{end}" for name in _RANGES for end in ("", "_low", "_high")]
-        return to_csv(["controller", "zone", "clock", "minutes", *names], rows)
+        units = {
+            name + end: unit for name, unit in _RANGES.items() for end in ("", "_low", "_high")
+        }
+        return to_csv(["controller", "zone", "clock", "minutes", *units], rows, units)
 
 
 def _of_zone(values: Any, zone: int) -> Any:

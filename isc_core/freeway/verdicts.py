@@ -6,13 +6,32 @@ from collections.abc import Callable, Mapping
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import FreewayResult, Goal, goal_of
 from isc_core.model.controllers.free import Free
-from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
+from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import MISSING, Table, clock, dollars, listed, number, whole_dollars
+from isc_core.units.systems import reader
+from isc_core.wording import (
+    MISSING,
+    Table,
+    authored,
+    clock,
+    dollars,
+    in_units,
+    listed,
+    number,
+    whole_dollars,
+)
 
-STANDARD = f"the {FEDERAL_SPEED:g} mph standard"
 GOALS: dict[Goal, str] = {"delay": "Least delay", "revenue": "Most revenue"}
 _ALIKE = 0.005  # two figures that differ by less than this share are a tie
+
+
+def standard() -> str:
+    return f"the {federal_speed()} standard"
+
+
+def share_column() -> str:
+    """In a CSV file."""
+    return f"share at {federal_speed()}" if reader().is_metric else "share_at_45_mph"
 
 
 def hours(value: float) -> str:
@@ -26,7 +45,9 @@ def peak_share(share: float | None) -> str:
 
 def standing(figures: Figures) -> str:
     meets = figures.meets_federal_standard
-    return "no express lane" if meets is None else "meets 45 mph" if meets else "misses 45 mph"
+    if meets is None:
+        return "no express lane"
+    return f"{'meets' if meets else 'misses'} {federal_speed()}"
 
 
 def cost(figures: Figures, goal: Goal) -> float:
@@ -65,7 +86,7 @@ def against_no_toll(figures: Figures, free: Figures) -> str:
     if free.meets_federal_standard:
         return f"{change}, and the lane meets the standard with no toll too."
     held = peak_share(free.share_at_45_mph)
-    return f"{change}; with no toll the lane holds 45 mph for {held} of the peak."
+    return f"{change}; with no toll the lane holds {federal_speed()} for {held} of the peak."
 
 
 def finding(result: FreewayResult) -> str:
@@ -83,7 +104,7 @@ def finding(result: FreewayResult) -> str:
     if not best:
         nearest = max(policies, key=lambda label: policies[label].share_at_45_mph or 0.0)
         opening = (
-            f"No policy meets {STANDARD}. {nearest} comes nearest, with "
+            f"No policy meets {standard()}. {nearest} comes nearest, with "
             f"{peak_share(policies[nearest].share_at_45_mph)} of the peak; it needs "
             f"{FEDERAL_SHARE:.0%}."
         )
@@ -92,10 +113,10 @@ def finding(result: FreewayResult) -> str:
         meeting = sum(bool(each.meets_federal_standard) for each in policies.values())
         figure, aim = achievement(policies[best[0]], goal), GOALS[goal].lower()
         if meeting == 1:
-            opening = f"{best[0]} alone meets {STANDARD}, with {figure}."
+            opening = f"{best[0]} alone meets {standard()}, with {figure}."
         else:
             verb = "has" if len(best) == 1 else "tie for"
-            opening = f"{listed(best)} {verb} the {aim} of those that meet {STANDARD}: {figure}."
+            opening = f"{listed(best)} {verb} the {aim} of those that meet {standard()}: {figure}."
     return (
         opening if Free.label in best else f"{opening} {against_no_toll(policies[best[0]], free)}"
     )
@@ -149,8 +170,9 @@ def peak_text(scenario: Scenario) -> str:
     )
 
 
+# The names are shown through `authored`.
 MEASURES: dict[str, Callable[[Figures], str]] = {
-    f"Peak time at {FEDERAL_SPEED:g} mph": lambda f: (
+    "Peak time at {45 mph}": lambda f: (
         peak_share(f.share_at_45_mph)
         + {True: " (meets)", False: " (misses)", None: ""}[f.meets_federal_standard]
     ),
@@ -159,9 +181,9 @@ MEASURES: dict[str, Callable[[Figures], str]] = {
     "Minutes saved a trip": lambda f: (
         MISSING if f.minutes_saved is None else f"{f.minutes_saved:z.1f}"
     ),
-    "Express speed (mph)": lambda f: number(f.express_speed, 2),
-    "General speed (mph)": lambda f: number(f.general_speed, 2),
-    "Longest queue (mi)": lambda f: f"{f.longest_queue:.1f}",
+    "Express speed ({mph})": lambda f: number(in_units(f.express_speed, "mph"), 2),
+    "General speed ({mph})": lambda f: number(in_units(f.general_speed, "mph"), 2),
+    "Longest queue ({mi})": lambda f: f"{in_units(f.longest_queue, 'mi'):.1f}",
     "Highest toll": lambda f: dollars(f.highest_toll),
     "Largest jump": lambda f: dollars(f.largest_jump),
     "Mean jump": lambda f: dollars(None if f.mean_jump is None else round(f.mean_jump, 2)),
@@ -170,7 +192,7 @@ MEASURES: dict[str, Callable[[Figures], str]] = {
 
 def table(policies: Mapping[str, Figures]) -> Table:
     """A column per policy."""
-    rows = [[name, *map(text, policies.values())] for name, text in MEASURES.items()]
+    rows = [[authored(name), *map(text, policies.values())] for name, text in MEASURES.items()]
     return ["Measure", *policies], rows
 
 
@@ -178,7 +200,7 @@ def basis(scenario: Scenario) -> str:
     days = "one day" if scenario.run.starts == 1 else f"{scenario.run.starts} days"
     return (
         f"Figures are a day's, as the mean over {days}; the highest toll and largest jump are any "
-        f"day's. The standard asks for {FEDERAL_SPEED:g} mph in every zone for {FEDERAL_SHARE:.0%} "
+        f"day's. The standard asks for {federal_speed()} in every zone for {FEDERAL_SHARE:.0%} "
         f"of the peak, judged {peak_text(scenario)}."
     )
 

@@ -21,7 +21,7 @@ _PEAK_EDGE = Parameter(
     "Peak hours",
     "",
     "h",
-    "From and until, by the clock: when the 45 mph standard is judged.",
+    "From and until, by the clock: when the {45 mph} standard is judged.",
     limits=(0, 24),
     slider=(0, 24),
 )

@@ -4,9 +4,14 @@ from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.maths import Record, Value, maximum
 from isc_core.parameters import Parameter, Settings
+from isc_core.wording import quantity
 
 FEDERAL_SPEED = 45.0  # mph that an express lane must keep…
 FEDERAL_SHARE = 0.9  # …for this share of the time (23 U.S.C. 166)
+
+
+def federal_speed() -> str:
+    return quantity(FEDERAL_SPEED, "mph", 2)
 
 
 def _slow_lane_cost(p: Record, sensed: Record) -> Value:
@@ -39,10 +44,10 @@ class Objective(Settings):
     speed_penalty: Annotated[
         float,
         Parameter(
-            "Penalty below 45 mph",
+            "Penalty below {45 mph}",
             "w",
             "per mph²",
-            "Cost added, times the square of the express lane's shortfall from 45 mph.",
+            "Cost added, times the square of the express lane's shortfall from {45 mph}.",
             limits=(0, 1e6),
             slider=(0, 50),
         ),

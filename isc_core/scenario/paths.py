@@ -9,6 +9,8 @@ from isc_core.errors import InputError, quoted
 from isc_core.parameters import Parameter, Settings, declared
 from isc_core.scenario.dotted import canonical
 from isc_core.scenario.schema import Scenario
+from isc_core.units.systems import is_convertible
+from isc_core.wording import authored
 
 _ITEM_NAMES = {
     "segments": "segment",
@@ -52,7 +54,7 @@ def title(scenario: Scenario, path: str, parameter: Parameter | None = None) -> 
     """A parameter's name for people, as in "HMISC gain k" or "Length L (segment 2)"."""
     if parameter is None:
         path, parameter, _ = describe(scenario, path)
-    name, keys = f"{parameter.label} {parameter.symbol}".strip(), path.split(".")
+    name, keys = f"{authored(parameter.label)} {parameter.symbol}".strip(), path.split(".")
     if keys[0] == "controllers":
         name = f"{scenario.labels[int(keys[1])]} {name[0].lower()}{name[1:]}"
     places = [
@@ -68,7 +70,7 @@ def is_in_use(scenario: Scenario, path: str) -> bool:
     return not (path.startswith(scenario.highway.ignored) or "_ramp." in path)
 
 
-def names_in(scenario: Scenario) -> frozenset[str]:
-    """What a user has called the road's sections."""
-    sections = getattr(scenario.highway, "sections", ())
-    return frozenset(section.name for section in sections if section.name)
+def convertible_unit(scenario: Scenario, path: str) -> str:
+    """Empty if no choice of units bears on that number."""
+    unit = describe(scenario, path)[1].unit
+    return unit if is_convertible(unit) else ""

@@ -105,7 +105,8 @@ class Run(Settings):
             "Largest toll swing",
             "",
             "$",
-            "The most that the tuner lets the toll move within one dither period; $1 unless given.",
+            "The most that the tuner lets the toll move within one dither period; "
+            "{$1} unless given.",
             limits=(1e-4, 1000),
             slider=(0.1, 10),
             log=True,

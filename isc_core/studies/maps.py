@@ -15,11 +15,12 @@ from isc_core.errors import InputError
 from isc_core.parameters import Parameter
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.messages import shown
-from isc_core.scenario.paths import describe, is_in_use, parameters_in
+from isc_core.scenario.paths import convertible_unit, describe, is_in_use, parameters_in
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job
 from isc_core.studies.scoring import STATES, Metric, scoring_for
+from isc_core.wording import as_entered, in_units
 
 Span = tuple[FiniteFloat | None, FiniteFloat | None]
 
@@ -67,7 +68,8 @@ class ParameterMap:
             [float(self.x[i]), float(self.y[j]), float(value), STATES[self.states[j, i]]]
             for (j, i), value in np.ndenumerate(self.values)
         ]
-        return to_csv([self.x_path, self.y_path, self.metric_label, "status"], rows)
+        units = {path: convertible_unit(self.scenario, path) for path in (self.x_path, self.y_path)}
+        return to_csv([self.x_path, self.y_path, self.metric_label, "status"], rows, units)
 
 
 def mappable(scenario: Scenario, controller: int) -> list[str]:
@@ -109,9 +111,9 @@ class MapJob(Job[ParameterMap]):
             for end, default, widest in zip(span, usual, (min, max), strict=True)
         )
         if not parameter.limits[0] <= low < high <= parameter.limits[1]:
+            given = f"{in_units(low, parameter.unit):g} to {as_entered(high, parameter.unit)}"
             raise InputError(
-                f"The range of {shown(path)} ({low:g} to {high:g}) must rise, and stay "
-                f"{parameter.allowed()}."
+                f"The range of {shown(path)} ({given}) must rise, and stay {parameter.allowed()}."
             )
         values = (np.geomspace if parameter.log and low > 0 else np.linspace)(low, high, self.size)
         tidy = np.round(values) if parameter.whole else [float(f"{value:.5g}") for value in values]

@@ -32,7 +32,12 @@ _SAMPLES = 24  # a dither cycle
 @dataclass(frozen=True)
 class MatchedGains:
     scenario: Scenario
-    text: str  # what changed, and what still does not work
+    before: Scenario
+    failures: dict[str, str]  # by label, the headline of each that still does not work
+
+    @property
+    def text(self) -> str:
+        return _account(self.before, self.scenario, self.failures)
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ def match_gains(scenario: Scenario) -> MatchedGains:
     after = frame.model_copy(update={"controllers": tuple(each.controller for each in trials)})
     labelled = zip(after.labels, trials, strict=True)
     failures = {label: trial.failure for label, trial in labelled if trial.failure}
-    return MatchedGains(after, _account(scenario, after, failures))
+    return MatchedGains(after, scenario, failures)
 
 
 def _better(alone: Scenario, usual: Scenario) -> _Trial:

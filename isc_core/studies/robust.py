@@ -11,7 +11,7 @@ from isc_core.engine.work import require_job_within_limit
 from isc_core.errors import InputError
 from isc_core.parameters import Parameter
 from isc_core.scenario.messages import shown
-from isc_core.scenario.paths import describe
+from isc_core.scenario.paths import convertible_unit, describe
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits, simulator_for
 from isc_core.spreadsheet import to_csv
@@ -73,7 +73,8 @@ class Robustness:
             ]
             for (i, j), value in np.ndenumerate(self.scores)
         ]
-        return to_csv(["controller", self.path, scoring_for(self.scenario).label, "status"], rows)
+        header = ["controller", self.path, scoring_for(self.scenario).label, "status"]
+        return to_csv(header, rows, {self.path: convertible_unit(self.scenario, self.path)})
 
 
 def report(study: Robustness) -> tuple[list[str], list[list[str]]]:

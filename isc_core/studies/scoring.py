@@ -19,11 +19,12 @@ from isc_core.freeway.days import even_days
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.runs import run_days, sharing_blocks
 from isc_core.freeway.work import block_steps
-from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
 from isc_core.model.road import Family
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.metric import Metric
 from isc_core.studies.screening import SCREENING_STARTS, screen, screening_work
+from isc_core.wording import titled
 
 States = NDArray[np.int_]
 
@@ -51,7 +52,11 @@ class Scoring:
 
     starts_name: ClassVar[str]
     most_starts: ClassVar[int]  # in a map's cell
-    outcome_names: ClassVar[tuple[str, str]]  # for going well, and for falling short
+
+    @property
+    def outcome_names(self) -> tuple[str, str]:
+        """For going well, and for falling short."""
+        raise NotImplementedError
 
     @property
     def label(self) -> str:
@@ -93,7 +98,10 @@ class Scoring:
 
 class LabScoring(Scoring):
     starts_name, most_starts = "starts", SCREENING_STARTS
-    outcome_names = "Settled", "Failed"
+
+    @property
+    def outcome_names(self) -> tuple[str, str]:
+        return "Settled", "Failed"
 
     @property
     def label(self) -> str:
@@ -105,7 +113,7 @@ class LabScoring(Scoring):
 
     @property
     def metrics(self) -> dict[Metric, str]:
-        metrics: dict[Metric, str] = {"score": self.label, "swing": "Swing ($)"}
+        metrics: dict[Metric, str] = {"score": self.label, "swing": titled("Swing", "$")}
         if self.scenario.objective.tracks_density:
             metrics["settling"] = "Settling time (min)"
         return metrics
@@ -139,7 +147,10 @@ class LabScoring(Scoring):
 
 class FreewayScoring(Scoring):
     starts_name, most_starts = "days", WIDTH
-    outcome_names = "Meets 45 mph", "Misses 45 mph"
+
+    @property
+    def outcome_names(self) -> tuple[str, str]:
+        return f"Meets {federal_speed()}", f"Misses {federal_speed()}"
 
     @property
     def label(self) -> str:
@@ -151,7 +162,7 @@ class FreewayScoring(Scoring):
 
     @property
     def metrics(self) -> dict[Metric, str]:
-        return {"score": f"{self.label} ({self.unit})", "swing": "Largest jump ($)"}
+        return {"score": titled(self.label, self.unit), "swing": titled("Largest jump", "$")}
 
     def run_steps(self, cell: Scenario) -> float:
         return block_steps(cell)

@@ -12,15 +12,15 @@ from isc_core.engine.ensemble import Progress
 from isc_core.engine.work import require_job_within_limit, require_within_limits
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither
-from isc_core.parameters import declared, values_of
+from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.schema import Run, Scenario
-from isc_core.spreadsheet import to_csv
+from isc_core.spreadsheet import to_csv, with_unit
 from isc_core.studies.job import Job, part_of
 from isc_core.studies.screening import SCREENING_STARTS, screening_work
 from isc_core.studies.search import FINAL_ERROR, Found, Search
 from isc_core.studies.seeds import SEEDS, seeds_for, with_seed
-from isc_core.units.systems import METRIC
-from isc_core.wording import dollars, number
+from isc_core.units.systems import METRIC, is_convertible
+from isc_core.wording import dollars, in_units, number, quantity, unit_name
 
 MAX_SWING, USUAL_SWING = declared(Run)["max_swing"], 1.0
 
@@ -65,29 +65,26 @@ class Tuning:
         }
 
     def to_csv(self) -> str:
-        rows: list[list[object]] = []
-        for each in self.outcomes:
-            figures: dict[str, tuple[object, ...]] = {
-                name: tuple(
-                    _shown(value) if isinstance(value, tuple) else value
-                    for value in (each.before[name], each.after[name])
-                )
-                for name in each.before
-            }
-            scores = {score_label(self.scenario): (each.score_before, each.score_after)}
-            for name, pair in (
-                figures | scores | {"swing": (each.swing_before, each.swing_after)}
-            ).items():
-                rows.append([each.label, name, *pair, each.obstacle])
+        def row(label: str, name: str, unit: str, *pair: Any) -> list[object]:
+            unit = unit if is_convertible(unit) else ""
+            cells = (_shown(v, unit) if isinstance(v, tuple) else in_units(v, unit) for v in pair)
+            return [label, with_unit(name, unit), *cells]
+
+        rows = []
+        for each, controller in zip(self.outcomes, self.scenario.controllers, strict=True):
+            names = declared(type(controller))
+            figures = [
+                *(
+                    (name, names[name].unit, old, each.after[name])
+                    for name, old in each.before.items()
+                ),
+                (score_label(self.scenario), "", each.score_before, each.score_after),
+                ("swing", "$", each.swing_before, each.swing_after),
+            ]
+            rows += [[*row(each.label, *figure), each.obstacle] for figure in figures]
         for name in ("eps_a", "eps_p"):
-            rows.append(
-                [
-                    "dither",
-                    name,
-                    *(getattr(d, name) for d in (self.dither_before, self.scenario.dither)),
-                    None,
-                ]
-            )
+            pair = (getattr(each, name) for each in (self.dither_before, self.scenario.dither))
+            rows.append([*row("dither", name, declared(Dither)[name].unit, *pair), None])
         return to_csv(["controller", "quantity", "before", "after", "binding_limit"], rows)
 
 
@@ -97,8 +94,7 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
     for each, controller in zip(tuning.outcomes, tuning.scenario.controllers, strict=True):
         names = declared(type(controller))
         moved = [
-            f"{names[name].symbol or name} {_shown(each.before[name])} → {_shown(new)}"
-            + (f" {names[name].unit}" if names[name].unit in METRIC else "")
+            _move(name, names[name], each.before[name], new)
             for name, new in each.after.items()
             if new != each.before[name]
         ]
@@ -133,9 +129,16 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
     return ["Controller", score_label(tuning.scenario), "Swing", "Parameters"], rows, notes
 
 
-def _shown(value: float | tuple[float, ...]) -> str:
+def _move(name: str, parameter: Parameter, old: float, new: float) -> str:
+    unit = parameter.unit
+    text = f"{parameter.symbol or name} {_shown(old, unit)} → {_shown(new, unit)}"
+    return f"{text} {unit_name(unit)}" if unit in METRIC else text
+
+
+def _shown(value: float | tuple[float, ...], unit: str) -> str:
     """A fixed toll may be a list, with one for each segment."""
-    return ", ".join(f"{each:.4g}" for each in (value if isinstance(value, tuple) else [value]))
+    values = value if isinstance(value, tuple) else [value]
+    return ", ".join(f"{in_units(each, unit):.4g}" for each in values)
 
 
 def _remark(tuning: Tuning, each: Outcome) -> str | None:
@@ -163,8 +166,9 @@ def _obstacle_text(tuning: Tuning, obstacle: str, dithers: bool) -> str:
         return "every setting tried ends in gridlock. Raise the starting toll or lower the starts."
     if obstacle == "final density":
         return (
-            f"the final-density limit binds: no setting ends within {FINAL_ERROR} veh/mi of the "
-            f"target, whatever its swing. See the diagnosis, or lengthen the run{otherwise}."
+            f"the final-density limit binds: no setting ends within "
+            f"{quantity(FINAL_ERROR, 'veh/mi')} of the target, whatever its swing. "
+            f"See the diagnosis, or lengthen the run{otherwise}."
         )
     alone = 2 * tuning.scenario.dither.eps_a * dithers
     cause = f" (the dither alone swings {dollars(alone)})" if alone >= tuning.max_swing else ""

@@ -1,1 +1,1 @@
-"""Everything is computed and worded in miles and dollars. This rewrites it for a reader."""
+"""Everything is computed in miles and dollars. These are the units that a reader may choose."""

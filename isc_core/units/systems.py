@@ -12,8 +12,8 @@ System = Literal["us", "metric"]
 # A unit as the source writes it: its metric name, and how many of those it makes.
 METRIC = {
     "mi": ("km", KM_A_MILE),
-    "mile": ("km", KM_A_MILE),
     "miles": ("km", KM_A_MILE),
+    "Milepost": ("Post", KM_A_MILE),
     "vehicle-miles": ("vehicle-km", KM_A_MILE),
     "mph": ("km/h", KM_A_MILE),
     "per mph²": ("per (km/h)²", KM_A_MILE**-2),
@@ -41,11 +41,15 @@ CURRENCIES = {
 }
 
 
+def is_convertible(unit: str) -> bool:
+    """Some reader sees it under another name."""
+    return unit in METRIC or "$" in unit
+
+
 @dataclass(frozen=True)
 class Units:
     system: System = "us"
     currency: str = "$"
-    names: frozenset[str] = frozenset()  # a user's own, which stay as they are wherever they stand
 
     @property
     def is_metric(self) -> bool:
@@ -57,6 +61,8 @@ class Units:
         return self.system == "us" and self.currency == "$"
 
     def name(self, unit: str) -> str:
+        if unit in CURRENCIES["$"]:
+            return CURRENCIES[self.currency][unit.endswith("s")]
         shown = METRIC[unit][0] if self.is_metric and unit in METRIC else unit
         return shown.replace("$", self.currency)
 

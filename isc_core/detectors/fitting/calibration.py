@@ -28,7 +28,7 @@ from isc_core.detectors.reading.units import convert, gaps
 from isc_core.errors import InputError, TooLargeError, quoted
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import listed
+from isc_core.wording import listed, quantity
 
 _PREVIEW_ROWS, _PREVIEW_CHARACTERS = 5, 40
 _LENGTH = re.compile(r"\s*(\d*\.?\d+)\s*(mi|km)?\s*")
@@ -87,8 +87,9 @@ class Calibration:
     def cautions(self) -> list[str]:
         curve, notes = self.speed_curve, list(self.warnings)
         if curve and curve.densest < NEAR_A_JAM:
+            densest = quantity(curve.densest, "veh/mi/lane", decimals=0)
             notes.append(
-                f"The data never get near a jam (densities reach {curve.densest:.0f} veh/mi/lane), "
+                f"The data never get near a jam (densities reach {densest}), "
                 "so v_jam and rho_jam are extrapolations."
             )
         notes += curve.remarks if curve else ()

@@ -1,7 +1,7 @@
 """A calibration in words and tables, for the page and the terminal."""
 
 from isc_core.detectors.fitting.calibration import Calibration
-from isc_core.wording import MISSING, listed, number
+from isc_core.wording import MISSING, in_units, listed, number, quantity
 
 _UNITS = {
     "v_free": "mph",
@@ -21,13 +21,15 @@ def understood(found: Calibration) -> str:
     facts = [f"{found.rows_used:,} rows used; dropped: {dropped}."]
     if step := found.interval:
         facts.append(f"A row is {step:g} min." if step >= 1 else f"A row is {60 * step:.3g} s.")
-    facts += [f"Length: {number(found.length, 4)} mi."] if found.length else []
+    facts += [f"Length: {quantity(found.length, 'mi', 4)}."] if found.length else []
     facts += [f"Lanes: {found.lanes}."] if found.lanes else []
     facts += (
         [f"Mean flow {number(found.mean_flow, 4)} veh/h."] if found.mean_flow is not None else []
     )
     facts += (
-        [f"Mean speed {number(found.mean_speed, 4)} mph."] if found.mean_speed is not None else []
+        [f"Mean speed {quantity(found.mean_speed, 'mph', 4)}."]
+        if found.mean_speed is not None
+        else []
     )
     return " ".join(facts)
 
@@ -35,22 +37,22 @@ def understood(found: Calibration) -> str:
 def fitted(found: Calibration) -> tuple[list[str], list[list[str]]]:
     rows = []
     if found.free_speed:
-        rows.append(["v_free", f"{number(found.free_speed)} mph", MISSING, "yes"])
+        rows.append(["v_free", quantity(found.free_speed, "mph"), MISSING, "yes"])
     for fit in (found.speed_curve, found.lane_choice):
         for name, value in fit.values.items() if fit else ():
-            margin = fit.margins[name] if fit else None
+            margin = in_units(fit.margins[name], _UNITS[name]) if fit else None
             known = name.replace("gamma", "gamma_el") not in found.undetermined
             rows.append(
                 [
                     name,
-                    f"{number(value)} {_UNITS[name]}",
+                    quantity(value, _UNITS[name]),
                     f"± {number(margin, 2)}" if margin is not None else "unbounded",
                     "yes" if known else "no",
                 ]
             )
     if found.speed_curve:
         rows.insert(
-            4, ["speed curve's RMSE", f"{number(found.speed_curve.rmse)} mph", MISSING, MISSING]
+            4, ["speed curve's RMSE", quantity(found.speed_curve.rmse, "mph"), MISSING, MISSING]
         )
     if found.general_capacity:
         rows.append(

@@ -8,9 +8,10 @@ import numpy as np
 from isc_core.arrays import Stored
 from isc_core.detectors.corridor.survey import LeftOut
 from isc_core.engine.driver import Array
-from isc_core.model.objectives import FEDERAL_SPEED
+from isc_core.model.objectives import FEDERAL_SPEED, federal_speed
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import Table, counted, percent, whole_dollars
+from isc_core.units.systems import reader
+from isc_core.wording import Table, counted, in_units, percent, quantity, whole_dollars
 
 POOR_RMSE, POOR_SIDE = 10.0, 0.85
 
@@ -34,8 +35,8 @@ class Agreement:
 
     def __str__(self) -> str:
         return (
-            f"within {self.rmse:.1f} mph (RMSE), with {percent(self.right_side, 2)} of them on the "
-            "right side of 45 mph"
+            f"within {quantity(self.rmse, 'mph', decimals=1)} (RMSE), with "
+            f"{percent(self.right_side, 2)} of them on the right side of {federal_speed()}"
         )
 
 
@@ -71,9 +72,10 @@ class Built:
         if self.bottleneck is None:
             return f"{quality} No queue forms, so the capacities are only lower bounds."
         section = road.sections[self.bottleneck - 1]
+        post = f"{'km' if reader().is_metric else 'milepost'} {in_units(section.milepost, 'mi'):g}"
         return (
-            f"{quality} The bottleneck is {road.section_name(self.bottleneck - 1)} at milepost "
-            f"{section.milepost:g}: {section.general_lanes} lanes of "
+            f"{quality} The bottleneck is {road.section_name(self.bottleneck - 1)} at {post}: "
+            f"{section.general_lanes} lanes of "
             f"{road.capacity(section, 'general'):,.0f} veh/h."
         )
 

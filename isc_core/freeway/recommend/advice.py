@@ -5,7 +5,8 @@ from isc_core.freeway.recommend import handover
 from isc_core.freeway.recommend.evidence import DAYS_A_SET, SETS, WRONG_VALUES, Evidence, margin
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.verdicts import hours, peak_share
-from isc_core.wording import Table, dollars, listed, number, percent, whole_dollars
+from isc_core.model.objectives import federal_speed
+from isc_core.wording import Table, dollars, listed, percent, quantity, whole_dollars
 
 _JAMMED = 1.5  # times the delay with no toll
 
@@ -16,8 +17,9 @@ def _share(each: Evidence) -> str:
 
 def _outcome(each: Evidence) -> str:
     return (
-        f"holds 45 mph for {_share(each)} of the peak, with {hours(each.figures.delay_hours)} "
-        f"hours of delay and {whole_dollars(each.figures.revenue)} of revenue a day"
+        f"holds {federal_speed()} for {_share(each)} of the peak, with "
+        f"{hours(each.figures.delay_hours)} hours of delay and "
+        f"{whole_dollars(each.figures.revenue)} of revenue a day"
     )
 
 
@@ -26,8 +28,8 @@ def headline(found: Recommendation) -> str:
     if found.meets_standard:
         return f"{handover.in_words(best.policy.controllers[0])}. It {_outcome(best)}."
     return (
-        f"No policy holds 45 mph for {percent(found.standard)} of the peak on this road. "
-        f"{best.label} comes nearest: it {_outcome(best)}."
+        f"No policy holds {federal_speed()} for {percent(found.standard)} of the peak on this "
+        f"road. {best.label} comes nearest: it {_outcome(best)}."
     )
 
 
@@ -41,8 +43,8 @@ def _against(best: Evidence, other: Evidence, name: str) -> str:
     revenue = best.figures.revenue - other.figures.revenue
     return (
         f"Against {name}: {change('delay', delay, f'{hours(abs(delay))} hours')}, "
-        f"{change('revenue', revenue, whole_dollars(abs(revenue)))}, and 45 mph for {_share(best)} "
-        f"of the peak in place of {_share(other)}."
+        f"{change('revenue', revenue, whole_dollars(abs(revenue)))}, and {federal_speed()} for "
+        f"{_share(best)} of the peak in place of {_share(other)}."
     )
 
 
@@ -77,7 +79,7 @@ def _wrong_value(found: Recommendation) -> str:
     return (
         "It depends on the value of time, which toll logs cannot tell. At the assumed "
         f"{whole_dollars(found.scenario.freeway.value_of_time)} an hour it meets the standard, but "
-        f"it holds 45 mph for only {cases}. {other}"
+        f"it holds {federal_speed()} for only {cases}. {other}"
     )
 
 
@@ -108,7 +110,7 @@ def risks(found: Recommendation) -> list[str]:
             "It earns by jamming the general lanes: the worse their queue, the more drivers pay to "
             f"pass it. Delay is {hours(best.figures.delay_hours)} hours a day, against "
             f"{hours(untolled.delay_hours)} with no toll, and they average "
-            f"{number(best.figures.general_speed, 2)} mph."
+            f"{quantity(best.figures.general_speed, 'mph', 2)}."
         )
     missed = [
         f"{name[0].lower()}{name[1:]} ({peak_share(each.share_at_45_mph)})"
@@ -163,7 +165,7 @@ def ranking(found: Recommendation) -> Table:
     ]
     return [
         "Tuned policy",
-        "At 45 mph",
+        f"At {federal_speed()}",
         "Delay (hours)",
         "Revenue",
         "Highest toll",
@@ -194,7 +196,8 @@ def stresses(found: Recommendation) -> Table:
 
 def stress_basis(found: Recommendation) -> str:
     return (
-        f"Each cell is the peak time at 45 mph, and the {found.goal}; * misses the standard. "
+        f"Each cell is the peak time at {federal_speed()}, and the {found.goal}; "
+        "* misses the standard. "
         "The crash takes 35% of the bottleneck's general lanes for half an hour at the height of "
         "demand. The detector there is lost for the hour around that time, and its toll holds."
     )

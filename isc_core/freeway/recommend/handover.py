@@ -8,9 +8,9 @@ from isc_core.model.controllers.density_formula import DensityFormula
 from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.controllers.free import Free
 from isc_core.model.operations import Operations
-from isc_core.parameters import Settings, declared, values_of
+from isc_core.parameters import Parameter, Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import clock, dollars, listed
+from isc_core.wording import authored, clock, dollars, in_units, listed, titled, unit_name
 
 Cells = tuple[list[str], list[list[str | float]]]  # tolls are numbers; all else is text
 _FINEST_STEP = 0.05  # $: a table of densities in cents would run to pages
@@ -29,7 +29,7 @@ def entries(policy: Scenario) -> Cells:
         tolls = [each.get("toll", 0.0) for each in controller.values_by_toll(zones)]
         return ["From", *names], [["all day", *tolls]]
     if isinstance(controller, DensityFormula):
-        return ["From density (veh/mi/lane)", "Toll"], _levels(
+        return [titled("From density", "veh/mi/lane"), "Toll"], _levels(
             controller, rules, policy.freeway.jam_density
         )
     rows = [*_settings(controller), *_settings(policy.run, "u0")]
@@ -48,9 +48,12 @@ def entries(policy: Scenario) -> Cells:
 
 
 def _settings(section: Settings, *only: str) -> list[list[str | float]]:
-    parameters = declared(type(section))
+    def row(parameter: Parameter, value: float) -> list[str | float]:
+        meaning = unit_name(parameter.unit) or authored(parameter.help)
+        return [authored(parameter.label), f"{in_units(value, parameter.unit):g}", meaning]
+
     return [
-        [parameters[name].label, f"{value:g}", parameters[name].unit or parameters[name].help]
+        row(declared(type(section))[name], value)
         for name, value in values_of(section).items()
         if name in only or not only
     ]
@@ -67,7 +70,9 @@ def _levels(formula: DensityFormula, rules: Operations, jam: float) -> list[list
             1 / np.float64(formula.exponent)
         )
     levels = {"0.0": low} | {
-        f"{d:.1f}": t for d, t in zip(densities, tolls, strict=True) if d <= jam
+        f"{in_units(d, 'veh/mi/lane'):.1f}": t
+        for d, t in zip(densities, tolls, strict=True)
+        if d <= jam
     }
     return [[density, round(float(toll), 6)] for density, toll in levels.items()]
 
@@ -86,7 +91,8 @@ def in_words(controller: Controller) -> str:
         return "Set the toll from the express lane's density, by a table"
     if isinstance(controller, SeekingController):
         return f"Let {controller.label} seek the toll"
-    return f"Use PI feedback to hold the express lane near {controller.target_density(0):g} veh/mi"
+    target = in_units(controller.target_density(0), "veh/mi")
+    return f"Use PI feedback to hold the express lane near {target:g} {unit_name('veh/mi')}"
 
 
 def sign_rules(policy: Scenario) -> str:

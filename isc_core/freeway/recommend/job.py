@@ -25,10 +25,10 @@ from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.studies.job import Job
 
 STANDARD = Parameter(
-    "Peak time at 45 mph",
+    "Peak time at {45 mph}",
     "",
     "%",
-    "The share of the peak for which every zone must run at 45 mph. The federal standard is 90%.",
+    "The share of the peak for which every zone must run at {45 mph}. The federal standard is 90%.",
     limits=(0, 100),
     slider=(50, 100),
 )

@@ -11,7 +11,7 @@ from isc_core.freeway.recommend import search, spaces
 from isc_core.freeway.recommend.trials import Judge
 from isc_core.model.controllers.fixed import FixedToll
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import dollars, percent
+from isc_core.wording import dollars, percent, whole_dollars
 
 _EFFORT = search.Effort(surveyed=24, population=6, generations=3, close_generations=0)
 _MOST_CHANGES = 7
@@ -20,41 +20,65 @@ PLANNED_RUNS = _MOST_CHANGES * 2 * _EFFORT.runs
 
 @dataclass(frozen=True)
 class Remedy:
-    cause: str
-    change: str
-    changes: dict[str, Any]  # for `Scenario.replace`
-    share_at_45_mph: float  # the most that a fixed toll or PI then reached
+    """One number of the scenario, changed. None lifts a limit."""
+
+    path: str
+    before: float
+    after: int | float | None
+    queue: str = ""  # for an added lane: where the queue stands, and what it blocks
+    share_at_45_mph: float = 0.0  # the most that a fixed toll or PI then reached
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """For `Scenario.replace`."""
+        return {self.path: self.after}
+
+    @property
+    def cause(self) -> str:
+        return self._words()[0]
+
+    @property
+    def change(self) -> str:
+        return self._words()[1]
+
+    def _words(self) -> tuple[str, str]:
+        was, now = dollars(self.before), dollars(self.after)
+        match self.path:
+            case "operations.toll_max":
+                return f"The highest toll, {was}, is too low", f"Raise the cap to {now}"
+            case "operations.trip_max":
+                return f"The cap on a trip, {was}, is too low", "Drop the cap on a trip"
+            case "operations.max_change":
+                return f"A toll may jump only {was}", "Drop the limit on jumps"
+            case "operations.toll_min":
+                return (
+                    f"The lowest toll, {was}, crowds the general lanes",
+                    f"Lower the lowest toll to {whole_dollars(self.after)}",
+                )
+            case "highway.exempt_share":
+                return (
+                    f"Too many drivers, {percent(self.before)}, are exempt, and no toll moves them",
+                    f"Exempt {percent(self.after)}, as by asking for three in a car",
+                )
+        return self.queue, f"Add a general lane to section {int(self.path.split('.')[2]) + 1}"
+
+    def summary(self) -> dict[str, Any]:
+        names = ("cause", "change", "changes", "share_at_45_mph")
+        return {name: getattr(self, name) for name in names}
 
 
-def _changes(scenario: Scenario, nearest: Figures) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
     road, rules = scenario.freeway, scenario.rules_for(FixedToll())
     low, high = rules.toll_range
-    cap = min(max(4 * high, 20), 1000)
-    yield (
-        f"The highest toll, {dollars(high)}, is too low",
-        f"Raise the cap to {dollars(cap)}",
-        {"operations.toll_max": cap},
-    )
+    yield Remedy("operations.toll_max", high, min(max(4 * high, 20), 1000))
     if rules.trip_max is not None:
-        limits = {"operations.trip_max": None}
-        yield (
-            f"The cap on a trip, {dollars(rules.trip_max)}, is too low",
-            "Drop the cap on a trip",
-            limits,
-        )
+        yield Remedy("operations.trip_max", rules.trip_max, None)
     if rules.max_change:
-        limits = {"operations.max_change": None}
-        yield f"A toll may jump only {dollars(rules.max_change)}", "Drop the limit on jumps", limits
+        yield Remedy("operations.max_change", rules.max_change, None)
     if low > 1:
-        cause = f"The lowest toll, {dollars(low)}, crowds the general lanes"
-        yield cause, "Lower the lowest toll to $0", {"operations.toll_min": 0}
+        yield Remedy("operations.toll_min", low, 0)
     if road.exempt_share:
-        fewer = round(road.exempt_share / 3, 3)
-        yield (
-            f"Too many drivers, {percent(road.exempt_share)}, are exempt, and no toll moves them",
-            f"Exempt {percent(fewer)}, as by asking for three in a car",
-            {"highway.exempt_share": fewer},
-        )
+        yield Remedy("highway.exempt_share", road.exempt_share, round(road.exempt_share / 3, 3))
     ends = [
         zone.stop
         for zone in road.zones
@@ -63,19 +87,17 @@ def _changes(scenario: Scenario, nearest: Figures) -> Iterator[tuple[str, str, d
     queue = [nearest.bottleneck - 1] if nearest.bottleneck else []
     for index in list(dict.fromkeys([*queue, *ends]))[:2]:
         blocked = "access points" if road.has_express_lane(index) else "exit"
-        yield (
-            f"The queue at {road.section_name(index)} blocks the express lane's {blocked}",
-            f"Add a general lane to section {index + 1}",
-            {f"highway.sections.{index}.general_lanes": road.sections[index].general_lanes + 1},
-        )
+        cause = f"The queue at {road.section_name(index)} blocks the express lane's {blocked}"
+        lanes = road.sections[index].general_lanes
+        yield Remedy(f"highway.sections.{index}.general_lanes", lanes, lanes + 1, cause)
 
 
 def remedies(judge: Judge, nearest: Figures) -> list[Remedy]:
     """Every change that was tried, the most helpful first."""
     found = []
-    for cause, change, changes in _changes(judge.scenario, nearest):
+    for remedy in _untried(judge.scenario, nearest):
         with suppress(InputError):  # past a limit: it is no remedy
-            own = replace(judge, scenario=judge.scenario.replace(changes), goal=None)
+            own = replace(judge, scenario=judge.scenario.replace(remedy.changes), goal=None)
             policies = (
                 search.search(own, space(own.scenario), _EFFORT)
                 for space in (spaces.fixed, spaces.pi)
@@ -83,5 +105,5 @@ def remedies(judge: Judge, nearest: Figures) -> list[Remedy]:
             share = max(
                 own.scores([each], own.days(search.FINAL_DAYS)).share[0] for each in policies
             )
-            found.append(Remedy(cause, change, changes, float(share)))
+            found.append(replace(remedy, share_at_45_mph=float(share)))
     return sorted(found, key=lambda remedy: -remedy.share_at_45_mph)

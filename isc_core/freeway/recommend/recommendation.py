@@ -78,9 +78,13 @@ class Recommendation:
             "controllers": [described(each) for each in self.policies],
             "no_toll": described(self.no_toll),
             "present": described(self.present) if self.present else None,
-            "remedies": [asdict(each) for each in self.remedies],
+            "remedies": [each.summary() for each in self.remedies],
         }
 
     def to_csv(self) -> str:
         """The recommended policy, as an operator would enter it."""
-        return to_csv(*handover.entries(self.best.policy))
+        header, rows = handover.entries(self.best.policy)
+        cells = zip(header, rows[0], strict=True)
+        return to_csv(
+            header, rows, {name: "$" for name, cell in cells if not isinstance(cell, str)}
+        )

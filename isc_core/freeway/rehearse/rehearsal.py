@@ -5,10 +5,11 @@ from typing import Any
 
 from isc_core.arrays import Stored
 from isc_core.freeway.rehearse.hindsight import SCORING_DAYS
-from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.freeway.verdicts import share_column, standard
+from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
-from isc_core.wording import MISSING, Table, counted, listed, percent, whole_dollars
+from isc_core.wording import MISSING, Table, counted, listed, percent, unit_name, whole_dollars
 
 LIMITS = (
     "Drivers in the model do not shift their trips in answer to a toll, and many agencies may not "
@@ -61,7 +62,7 @@ class Rehearsal:
         after = f"After {counted(self.days, 'day')}"
         if not (meeting := [each for each in self.rivals if each.meets_standard]):
             reason = "" if self.best.meets_standard else " Nor does the best found in hindsight."
-            return f"{after}, no rival's schedule meets the 45 mph standard.{reason}"
+            return f"{after}, no rival's schedule meets {standard()}.{reason}"
         top = max(map(self.share_of_best, meeting))
         leaders = [each for each in meeting if self.share_of_best(each) >= top - _TIE]
         kept = percent(self.share_of_best(alone), 2)
@@ -71,12 +72,18 @@ class Rehearsal:
         missing = "" if alone.meets_standard else ", and misses the standard"
         return (
             f"{after}, {listed([each.label for each in leaders])} {verb}, with {percent(top, 2)} "
-            f"of the best revenue, within the 45 mph standard. Left alone, the schedule earns "
+            f"of the best revenue, within {standard()}. Left alone, the schedule earns "
             f"{kept}{missing}."
         )
 
     def table(self) -> Table:
-        header = ["Rival", "Revenue a day", "Of the best", "Peak at 45 mph", "Delay (h)"]
+        header = [
+            "Rival",
+            "Revenue a day",
+            "Of the best",
+            f"Peak at {federal_speed()}",
+            "Delay (h)",
+        ]
         rows = [
             [
                 each.label,
@@ -95,9 +102,9 @@ class Rehearsal:
         road = self.true_road.freeway
         return (
             f"Means of {counted(self.seeds, 'seed')}, with a true value of time of "
-            f"${road.value_of_time:g} an hour and a demand of {road.demand:,.0f} veh/h. The first "
-            f"four figures are for the last schedule, undithered, on {SCORING_DAYS} days from "
-            "light to heavy."
+            f"{unit_name('$')}{road.value_of_time:g} an hour and a demand of "
+            f"{road.demand:,.0f} veh/h. The first four figures are for the last schedule, "
+            f"undithered, on {SCORING_DAYS} days from light to heavy."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -136,4 +143,6 @@ class Rehearsal:
                 start=1,
             )
         )
-        return to_csv(["rival", "day", "revenue", "share_at_45_mph", "delay_hours"], rows)
+        return to_csv(
+            ["rival", "day", "revenue", share_column(), "delay_hours"], rows, {"revenue": "$"}
+        )

@@ -29,6 +29,7 @@ from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 from isc_core.parameters import Parameter
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job
+from isc_core.wording import past_limit
 
 DAYS = Parameter(
     "Days",
@@ -89,9 +90,9 @@ class CheckJob(Job[Opinion]):
             * len(self._controllers)
         )
         if miles > MAX_VEHICLE_MILES:
+            excess = past_limit(miles, MAX_VEHICLE_MILES, "vehicle-miles", ",.0f")
             raise InputError(
-                f"SUMO would drive about {miles:,.0f} vehicle-miles; the limit is "
-                f"{MAX_VEHICLE_MILES:,}. Check fewer days or fewer policies."
+                f"SUMO would drive about {excess}. Check fewer days or fewer policies."
             )
 
     def compute(self, progress: Progress) -> Opinion:

@@ -10,14 +10,26 @@ from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.sumo.network import operating_speed
 from isc_core.model.controllers.free import Free
+from isc_core.model.objectives import federal_speed
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
-from isc_core.wording import Table, listed, whole_dollars
+from isc_core.wording import Table, authored, listed, quantity, whole_dollars
 
 FAR_APART = 0.2  # of the model's figure
 _ALIKE = 0.03  # policies nearer than this have no order to keep
 _LEAST_HOURS, _LEAST_DOLLARS = 50, 200  # gaps under these are not worth a word
-_SHOWN = ("Peak time at 45 mph", "Delay (hours)", "Revenue", "Longest queue (mi)", "Highest toll")
+_SHOWN = (
+    "Peak time at {45 mph}",
+    "Delay (hours)",
+    "Revenue",
+    "Longest queue ({mi})",
+    "Highest toll",
+)
+_UNITS = {
+    **dict.fromkeys(("revenue", "highest_toll", "largest_jump", "mean_jump"), "$"),
+    **dict.fromkeys(("general_speed", "express_speed"), "mph"),
+    "longest_queue": "mi",
+}
 
 
 @dataclass(frozen=True)
@@ -80,7 +92,7 @@ class Opinion:
         ours, theirs = verdicts.leaders(model, goal), verdicts.leaders(sumo, goal)
         if not ours:
             other = f", but in SUMO {listed(theirs)} would." if theirs else ", nor in SUMO."
-            return f"No policy meets {verdicts.STANDARD} in the model{other}"
+            return f"No policy meets {verdicts.standard()} in the model{other}"
         choice, name = ours[0], f"The model's choice, {ours[0]},"
         if not sumo[choice].meets_federal_standard:
             held = verdicts.peak_share(sumo[choice].share_at_45_mph)
@@ -89,14 +101,15 @@ class Opinion:
                 if theirs
                 else " No policy meets it there."
             )
-            return f"{name} does not hold in SUMO: it keeps 45 mph for {held} of the peak.{other}"
+            kept = f"{federal_speed()} for {held} of the peak"
+            return f"{name} does not hold in SUMO: it keeps {kept}.{other}"
         mine, best = (verdicts.cost(sumo[each], goal) for each in (choice, theirs[0]))
         if mine - best <= _ALIKE * abs(best):
-            holds = f"{name} holds in SUMO: it is still the best that meets {verdicts.STANDARD}."
+            holds = f"{name} holds in SUMO: it is still the best that meets {verdicts.standard()}."
             if choice == Free.label:
                 return holds
             return f"{holds} {verdicts.against_no_toll(sumo[choice], sumo[Free.label])}"
-        return f"{name} meets {verdicts.STANDARD} in SUMO too, but there {theirs[0]} does better."
+        return f"{name} meets {verdicts.standard()} in SUMO too, but there {theirs[0]} does better."
 
     def finding(self) -> str:
         if not self.scenario.highway.tolls:
@@ -115,7 +128,7 @@ class Opinion:
             ours, theirs, gaps = pair.model.figures, pair.sumo.figures, []
             if ours.meets_federal_standard != theirs.meets_federal_standard:
                 shares = (verdicts.peak_share(each.share_at_45_mph) for each in (ours, theirs))
-                gaps.append("45 mph for {} of the peak against {}".format(*shares))
+                gaps.append("{} for {} of the peak against {}".format(federal_speed(), *shares))
             if abs(theirs.delay_hours - ours.delay_hours) > max(
                 FAR_APART * ours.delay_hours, _LEAST_HOURS
             ):
@@ -144,15 +157,15 @@ class Opinion:
             for label, pair in self.policies.items()
             for side, name in (("model", "Model"), ("sumo", "SUMO"))
         ]
-        return ["Policy", "In", *_SHOWN], rows
+        return ["Policy", "In", *map(authored, _SHOWN)], rows
 
     def basis(self) -> str:
         days = "day" if self.days == 1 else f"{self.days} days"
+        speed = quantity(operating_speed(self.scenario.freeway), "mph", decimals=0)
         return (
-            f"Both ran the same {days} of demand. SUMO's traffic keeps "
-            f"{operating_speed(self.scenario.freeway):.0f} mph until it queues, while the model's "
-            "slows as the road fills: so SUMO has less delay short of a queue, and a policy that "
-            "goes by density reacts later there."
+            f"Both ran the same {days} of demand. SUMO's traffic keeps {speed} until it queues, "
+            "while the model's slows as the road fills: so SUMO has less delay short of a queue, "
+            "and a policy that goes by density reacts later there."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -171,4 +184,6 @@ class Opinion:
             for side in ("model", "sumo")
             for label, figures in self._figures(side).items()
         ]
-        return to_csv(["controller", "simulator", *asdict(self.pairs[0].model.figures)], rows)
+        header = ["controller", "simulator", *asdict(self.pairs[0].model.figures)]
+        header[header.index("share_at_45_mph")] = verdicts.share_column()
+        return to_csv(header, rows, _UNITS)

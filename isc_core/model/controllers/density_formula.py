@@ -24,7 +24,7 @@ class DensityFormula(Controller):
             "Scale",
             "",
             "$",
-            "The toll at a density of 1 veh/mi. Minnesota uses 0.045.",
+            "The toll at a density of {1 veh/mi}. Minnesota uses 0.045.",
             limits=(0, 100),
             slider=(1e-5, 1),
             log=True,

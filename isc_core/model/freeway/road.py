@@ -21,6 +21,7 @@ from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.operations import Operations
 from isc_core.model.road import Family, Road
 from isc_core.parameters import ContradictionError, Parameter, values_of
+from isc_core.wording import bound, past_limit, unit_name
 
 STEPS_PER_MINUTE = 6
 STEPS_PER_HOUR = 60 * STEPS_PER_MINUTE
@@ -205,8 +206,8 @@ class Freeway(Road):
     def _check_traffic(self) -> Self:
         if not self.v_free / 2 <= self.v_capacity <= self.v_free:
             raise ContradictionError(
-                f"{{0}} ({self.v_capacity:g}) must be from half of {{1}} ({self.v_free:g}) "
-                "up to all of it.",
+                f"{{0}} ({self.entered('v_capacity')}) must be from half of {{1}} "
+                f"({self.entered('v_free')}) up to all of it.",
                 "v_capacity",
                 "v_free",
             )
@@ -222,9 +223,9 @@ class Freeway(Road):
                 least = capacity / self.v_capacity + capacity / self.v_free
                 if self.jam_density < least:
                     raise ContradictionError(
-                        f"{{0}} ({self.jam_density:g}) must be at least {_up(least):g} veh/mi "
-                        f"for {{1}} ({capacity:g}), or a queue's tail would outrun the model's "
-                        "step.",
+                        f"{{0}} ({self.entered('jam_density')}) must be at least "
+                        f"{_at_least(least, 'veh/mi')} for {{1}} ({capacity:g}), or a queue's "
+                        "tail would outrun the model's step.",
                         "jam_density",
                         f"sections.{index}.{field}" if getattr(section, field) else field,
                     )
@@ -235,8 +236,8 @@ class Freeway(Road):
         for index, section in enumerate(self.sections):
             if not self.cells_in(section):
                 raise ContradictionError(
-                    f"{{0}} ({section.length:g}) must be at least one cell: "
-                    f"{_up(self.v_free / STEPS_PER_HOUR):g} mi, or 10 seconds at {{1}}.",
+                    f"{{0}} ({section.entered('length')}) must be at least one cell: "
+                    f"{_at_least(self.v_free / STEPS_PER_HOUR, 'mi')}, or 10 seconds at {{1}}.",
                     f"sections.{index}.length",
                     "v_free",
                 )
@@ -252,7 +253,7 @@ class Freeway(Road):
         ):
             if amount > most + 1e-9:
                 raise ContradictionError(
-                    f"{{0}} make {amount:g} {what}; the limit is {most}.", "sections"
+                    f"{{0}} make {past_limit(amount, most, what, 'g')}.", "sections"
                 )
         return self
 
@@ -331,6 +332,6 @@ def _or_empty(section: object) -> object:
     return {} if section is None else section
 
 
-def _up(least: float) -> float:
+def _at_least(least: float, unit: str) -> str:
     """A lower bound as it is quoted, so that typing it in passes."""
-    return math.ceil(least * 1000) / 1000
+    return f"{bound(math.ceil(least * 1000) / 1000, unit, math.ceil, 'g')} {unit_name(unit)}"

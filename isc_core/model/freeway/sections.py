@@ -73,7 +73,7 @@ class Section(Settings):
     milepost: Annotated[
         float | None,
         Parameter(
-            "Milepost",
+            "{Milepost}",
             "",
             "mi",
             "Where its detector is; a label only.",

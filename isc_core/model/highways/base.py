@@ -40,7 +40,7 @@ TollWeight = Annotated[
         "Weight on the toll",
         "b",
         "1/$",
-        "How much a dollar of toll deters a driver.",
+        "How much a {dollar} of toll deters a driver.",
         limits=(1e-4, 100),
         slider=(0.03, 3),
         log=True,

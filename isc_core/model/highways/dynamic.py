@@ -40,7 +40,7 @@ class DynamicHighway(base.Highway):
             "Toll sensitivity",
             "ã",
             "veh/h/$",
-            "Inflow lost for each dollar of toll.",
+            "Inflow lost for each {dollar} of toll.",
             limits=(0.01, 1e5),
             slider=(10, 1000),
             log=True,

@@ -28,6 +28,7 @@ GROUPS = {
 }
 TITLES = {name: title for titles in GROUPS.values() for name, title in titles.items()}
 
+# Shown through `wording.authored`.
 PRESETS = {
     "tour": (
         "The paper's highway, with gains that keep the time scales apart: "
@@ -35,7 +36,7 @@ PRESETS = {
     ),
     "paper-fast": (
         "The paper's first example with its printed gains. The paper ranks GISC last, but here "
-        "it wins: its toll ripples by dollars, which is not the slow learning that the theory "
+        "it wins: its toll ripples by {dollars}, which is not the slow learning that the theory "
         "describes. Compare the same example with its time scales apart."
     ),
     "paper-fast-separated": (
@@ -66,7 +67,7 @@ PRESETS = {
         "formula answer the first reading; GISC, which must feel for the slope, loses."
     ),
     "revenue": (
-        "No set point to track: from a $2 toll, all three seeking controllers find the one that "
+        "No set point to track: from a {$2} toll, all three seeking controllers find the one that "
         "earns most, and come within 3% of the best fixed toll, which was chosen in hindsight."
     ),
     "freeway-one-zone": (
@@ -75,8 +76,8 @@ PRESETS = {
         "a high fixed toll."
     ),
     "freeway-three-zones": (
-        "Twelve miles with ramps and three tolls. A high fixed toll jams the general lanes until "
-        "their queue blocks the access points, and then the express lane is slow too."
+        "{12 miles|Twelve miles} with ramps and three tolls. A high fixed toll jams the general "
+        "lanes until their queue blocks the access points, and then the express lane is slow too."
     ),
     "freeway-crash": (
         "A crash at 07:15 blocks two fifths of the general lanes' capacity for half an hour. The "
