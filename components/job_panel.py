@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from components import widgets
-from components.jobs.ticket import Kind, Ticket
+from components.jobs.request import JobRequest, Kind
 from components.page import Page
 from isc_core.errors import InputError
 from isc_core.scenario.links import to_token
@@ -13,15 +13,15 @@ from isc_core.scenario.schema import Scenario
 
 
 def start(page: Page, kind: Kind, scenario: Scenario | None = None, **settings: Any) -> None:
-    ticket = Ticket(kind=kind, scenario=to_token(scenario or page.scenario), settings=settings)
-    page.jobs.start(ticket)
-    page.choose(jobs=page.options.jobs | {kind: ticket})
+    request = JobRequest(kind=kind, scenario=to_token(scenario or page.scenario), settings=settings)
+    page.jobs.start(request)
+    page.choose(jobs=page.options.jobs | {kind: request})
 
 
 def finished(page: Page, kind: Kind) -> Any:
     """The job's answer, or None."""
-    ticket = page.options.jobs.get(kind)
-    status = page.jobs.watch(ticket) if ticket else None
+    request = page.options.jobs.get(kind)
+    status = page.jobs.watch(request) if request else None
     return status.answer if status and status.state == "done" else None
 
 
@@ -34,7 +34,7 @@ def answer(page: Page, kind: Kind) -> Any:
 
 def keep_waiting(page: Page) -> bool:
     """Is any job unfinished? One whose view is not open is still waited for."""
-    unfinished = [page.jobs.keep_waiting(ticket) for ticket in page.options.jobs.values()]
+    unfinished = [page.jobs.keep_waiting(request) for request in page.options.jobs.values()]
     return any(unfinished)
 
 
@@ -50,10 +50,10 @@ def panel(
 def progress_row(
     page: Page, kind: Kind, begin: Any = None, saving: Any = None
 ) -> tuple[html.Div, Any]:
-    ticket = page.options.jobs.get(kind)
-    if ticket is None:
+    request = page.options.jobs.get(kind)
+    if request is None:
         return widgets.row(begin), None
-    status = page.jobs.watch(ticket)
+    status = page.jobs.watch(request)
     if status.state == "done":
         return widgets.row(begin, saving), status.answer
     if status.state == "failed":
@@ -71,8 +71,8 @@ def progress_row(
 
 def cancel_job(page: Page, kind: Kind) -> None:
     jobs = dict(page.options.jobs)
-    if ticket := jobs.pop(kind, None):
-        page.jobs.cancel(ticket)
+    if request := jobs.pop(kind, None):
+        page.jobs.cancel(request)
     page.choose(jobs=jobs)
 
 

@@ -2,8 +2,8 @@
 
 from components.config import Config
 from components.jobs.embedded import EmbeddedRunner
-from components.jobs.lease import LEASE_SECONDS, RELEASE_SECONDS, Lease
-from components.jobs.ticket import Records, Status, Ticket
+from components.jobs.request import JobRequest, Records, Status
+from components.storage.lease import RELEASE_SECONDS, Lease
 from components.storage.store import Store
 from isc_core.errors import InputError
 
@@ -19,50 +19,51 @@ class JobBoard:
 
             self._remote = RemoteRunner(config.redis_url, store)
 
-    def start(self, ticket: Ticket) -> None:
+    def start(self, request: JobRequest) -> None:
         """Raises `InputError` if the job is too large or the queue is full."""
-        ticket.job().check()
-        status = self._wait_for(ticket, with_answer=True)
+        request.job().check()
+        status = self._wait_for(request, with_answer=True)
         if status and status.state != "failed":
             return
-        if not (self._remote and self._remote.submit(ticket)):  # no worker, or no Redis
-            self._embedded.submit(ticket)
+        if not (self._remote and self._remote.submit(request)):  # no worker, or no Redis
+            self._embedded.submit(request)
 
-    def watch(self, ticket: Ticket) -> Status:
+    def watch(self, request: JobRequest) -> Status:
         """Renews the lease. A job that has lapsed, or that the cache lost, is started again."""
-        if status := self._wait_for(ticket, with_answer=True):
+        if status := self._wait_for(request, with_answer=True):
             return status
         try:
-            self.start(ticket)
+            self.start(request)
         except InputError as error:
             return Status("failed", message=str(error))
         return Status("queued")
 
-    def keep_waiting(self, ticket: Ticket) -> bool:
+    def keep_waiting(self, request: JobRequest) -> bool:
         """Renews the lease, and says whether the job is queued or running. It starts none."""
-        status = self._wait_for(ticket, with_answer=False)
+        status = self._wait_for(request, with_answer=False)
         return status is not None and status.is_unfinished
 
-    def cancel(self, ticket: Ticket) -> None:
+    def cancel(self, request: JobRequest) -> None:
         """The job stops shortly, unless another visitor still waits for it."""
-        self._lease(ticket).renew(RELEASE_SECONDS)
+        self._lease(request).renew(RELEASE_SECONDS)
 
-    def _lease(self, ticket: Ticket) -> Lease:
-        return self._embedded.lease(ticket) or Lease(self._store, ticket.key)
+    def _lease(self, request: JobRequest) -> Lease:
+        here = self._embedded.find(request)
+        return here.lease if here else request.lease(self._store)
 
-    def _wait_for(self, ticket: Ticket, with_answer: bool) -> Status | None:
-        status = self._embedded.status(ticket)
+    def _wait_for(self, request: JobRequest, with_answer: bool) -> Status | None:
+        status = here.status if (here := self._embedded.find(request)) else None
         if status is None or status.state == "failed":  # another process may have tried since
-            status = self._elsewhere(ticket, with_answer) or status
+            status = self._elsewhere(request, with_answer) or status
         if status and status.is_unfinished:
-            self._lease(ticket).renew(LEASE_SECONDS)
+            self._lease(request).renew()
         return status
 
-    def _elsewhere(self, ticket: Ticket, with_answer: bool) -> Status | None:
-        records = Records(self._store, ticket)
+    def _elsewhere(self, request: JobRequest, with_answer: bool) -> Status | None:
+        records = Records(self._store, request)
         status = records.read() if with_answer else records.read_progress()
         if status and status.is_unfinished:
-            if status.state == "queued" and self._remote and self._remote.has_queued(ticket):
+            if status.state == "queued" and self._remote and self._remote.has_queued(request):
                 records.keep_alive()
             elif not records.alive and not self._store.is_down:
                 return Status("failed", message=WORKER_LOST)

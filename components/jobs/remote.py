@@ -12,8 +12,7 @@ from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
 
 from components.jobs.embedded import QUEUE_FULL
-from components.jobs.lease import LEASE_SECONDS, Lease
-from components.jobs.ticket import RECORD_SECONDS, Records, Status, Ticket
+from components.jobs.request import RECORD_SECONDS, JobRequest, Records, Status
 from components.storage.store import REDIS_OPTIONS, Store
 from isc_core.errors import InputError
 
@@ -43,9 +42,9 @@ def celery_app(redis_url: str) -> Celery:
     return app
 
 
-def _ticket_in(message: bytes | str) -> Ticket:
+def _request_in(message: bytes | str) -> JobRequest:
     arguments, *_ = json.loads(base64.b64decode(json.loads(message)["body"]))
-    return Ticket.model_validate(arguments[0])
+    return JobRequest.model_validate(arguments[0])
 
 
 class RemoteRunner:
@@ -54,46 +53,46 @@ class RemoteRunner:
         self._celery = celery_app(redis_url)
         self._celery.conf.broker_transport_options = REDIS_OPTIONS | {"max_retries": 0}
 
-    def _queue(self) -> list[tuple[Ticket, Any]] | None:
+    def _queue(self) -> list[tuple[JobRequest, Any]] | None:
         """Each waiting job, with its message; None if no worker can be reached."""
         if self._store.get(WORKER_ALIVE) is None:
             return None
         try:
-            return [(_ticket_in(each), each) for each in self._redis.lrange(QUEUE, 0, -1)]
+            return [(_request_in(each), each) for each in self._redis.lrange(QUEUE, 0, -1)]
         except (RedisError, LookupError, TypeError, ValueError):  # or a message is not ours
             return None
 
-    def has_queued(self, ticket: Ticket) -> bool:
-        return any(each == ticket for each, _ in self._queue() or [])
+    def has_queued(self, request: JobRequest) -> bool:
+        return any(each == request for each, _ in self._queue() or [])
 
-    def _count_wanted(self, queue: list[tuple[Ticket, Any]]) -> int:
+    def _count_wanted(self, queue: list[tuple[JobRequest, Any]]) -> int:
         """Takes lapsed jobs out as it counts, or they would pile up behind a long one."""
         wanted = 0
-        for ticket, message in queue:
-            lease = Lease(self._store, ticket.key)
+        for request, message in queue:
+            lease = request.lease(self._store)
             if lease.is_held():
                 wanted += 1
             elif lease.has_lapsed() and not self._store.is_down:
                 with suppress(RedisError):
                     if self._redis.lrem(QUEUE, 1, message):
-                        Records(self._store, ticket).clear()
+                        Records(self._store, request).clear()
         return wanted
 
-    def submit(self, ticket: Ticket) -> bool:
+    def submit(self, request: JobRequest) -> bool:
         """False if no worker can take it."""
-        queue, records = self._queue(), Records(self._store, ticket)
+        queue, records = self._queue(), Records(self._store, request)
         if queue is None:
             return False
         if self._count_wanted(queue) >= MAX_WAITING:
             raise InputError(QUEUE_FULL)
-        if not self._store.claim("submit:" + ticket.key, _SUBMIT_SECONDS):
+        if not self._store.claim("submit:" + request.key, _SUBMIT_SECONDS):
             return True
-        Lease(self._store, ticket.key).renew(LEASE_SECONDS)
+        request.lease(self._store).renew()
         records.write(Status("queued"))
         if self._store.is_down:  # full, say: a worker could not leave its answer
             return False
         try:
-            self._celery.send_task(TASK, [ticket.model_dump()], expires=RECORD_SECONDS)
+            self._celery.send_task(TASK, [request.model_dump()], expires=RECORD_SECONDS)
         except (OperationalError, RedisError) as error:
             _log.warning("The job could not be queued, so it runs here: %s", error)
             return False

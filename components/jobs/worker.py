@@ -8,9 +8,8 @@ from celery import bootsteps
 from flask import Flask
 
 from components.config import Config
-from components.jobs.lease import Lease
 from components.jobs.remote import TASK, WORKER_ALIVE, celery_app
-from components.jobs.ticket import ALIVE_SECONDS, Records, Status, Ticket, carry_out
+from components.jobs.request import ALIVE_SECONDS, Execution, JobRequest
 from components.server.health import warm_up
 from components.storage.store import Store
 
@@ -24,13 +23,11 @@ warm_up()
 
 @app.task(name=TASK)
 def run(fields: dict[str, Any]) -> None:
-    ticket = Ticket.model_validate(fields)
-    records = Records(_store, ticket)
+    job = Execution(_store, JobRequest.model_validate(fields))
     _store.try_again()  # Redis has just delivered this, so an earlier fault is over
-    status = records.read()
+    status = job.records.read()
     if status and status.state == "queued":  # else it has lapsed, or is another worker's
-        lease = Lease(_store, ticket.key)
-        carry_out(ticket, records, Status("queued"), lease, threading.Event(), threading.Lock())
+        job.run(threading.Lock())
 
 
 class Announcing(bootsteps.StartStopStep):

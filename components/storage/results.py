@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 import isc_core
-from components.storage.flights import Flights
+from components.storage.computations import Computations
 from components.storage.recent import Recent
 from components.storage.store import Store
 from isc_core.analysis import diagnosis, theory, viability
@@ -49,7 +49,7 @@ def key_for(name: str, inputs: Any) -> str:
 
 class Results:
     def __init__(self, store: Store) -> None:
-        self.store, self._flights = store, Flights(store)
+        self.store, self._computations = store, Computations(store)
         self._recent = Recent(_RECENT_BYTES)
 
     def kept(self, kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
@@ -67,7 +67,9 @@ class Results:
         return value
 
     def patiently(self, key: str, compute: Callable[[], Kept], steps: float = 0.0) -> Kept:
-        return compute() if cancelling.is_held() else self._flights.answer(key, compute, steps)
+        if cancelling.is_cancellable():  # part of a computation that has its thread already
+            return compute()
+        return self._computations.answer(key, compute, steps)
 
     def _compute_once(
         self, key: str, adapter: TypeAdapter[Kept], compute: Callable[[], Kept]
@@ -95,7 +97,7 @@ class Results:
         return cast(lab.LabResult, self.of_any_road(scenario))
 
     def of_any_road(self, scenario: Scenario) -> Result:
-        """One flight for all the controllers, so that its progress is the whole race's."""
+        """One computation for all the controllers, so that its progress is the whole race's."""
         simulator, key = simulator_for(scenario), key_for("race", scenario.to_dict())
         return self.patiently(
             key, lambda: simulator.race(scenario, self.kept), simulator.steps(scenario)

@@ -15,16 +15,18 @@ class HaltedError(Exception):
     """Nobody wants this computation's answer any longer."""
 
 
-class Leash:
+class Cancellation:
+    """The one way to stop work from outside, for a page's run and for a job."""
+
     def __init__(self) -> None:
         self.threads: set[int] = set()  # the native ids of those that work for it now
-        self._halted, self._steps_done = False, 0.0
+        self.is_halted, self._steps_done = False, 0.0
         self._blocks: dict[int, tuple[NDArray[np.float64], Callable[[], float]]] = {}
         self._lock = threading.Lock()
 
     @contextmanager
-    def held(self) -> Iterator[None]:
-        """What this thread computes inside, with its helpers, is on the leash."""
+    def in_force(self) -> Iterator[None]:
+        """What this thread computes inside, with its helpers, is watched, and can be halted."""
         token = _current.set(self)
         try:
             with working():
@@ -34,9 +36,13 @@ class Leash:
 
     def halt(self) -> None:
         with self._lock:
-            self._halted = True
+            self.is_halted = True
             for memory, _ in self._blocks.values():
                 memory[HALT_ROW] = 1.0
+
+    def check(self) -> None:
+        if self.is_halted:
+            raise HaltedError
 
     @property
     def steps_done(self) -> float:
@@ -45,23 +51,23 @@ class Leash:
             return self._steps_done + sum(steps() for _, steps in self._blocks.values())
 
 
-_current: ContextVar[Leash | None] = ContextVar("leash", default=None)
+_current: ContextVar[Cancellation | None] = ContextVar("cancellation", default=None)
 
 
-def is_held() -> bool:
+def is_cancellable() -> bool:
     return _current.get() is not None
 
 
 def check() -> None:
     """For long loops outside the kernel."""
-    if (leash := _current.get()) and leash._halted:
-        raise HaltedError
+    if cancellation := _current.get():
+        cancellation.check()
 
 
 @contextmanager
 def working() -> Iterator[None]:
-    leash, thread = _current.get(), threading.get_native_id()
-    threads = leash.threads if leash and thread not in leash.threads else set()
+    current, thread = _current.get(), threading.get_native_id()
+    threads = current.threads if current and thread not in current.threads else set()
     threads.add(thread)
     try:
         yield
@@ -72,16 +78,15 @@ def working() -> Iterator[None]:
 @contextmanager
 def in_kernel(memory: NDArray[np.float64], steps_done: Callable[[], float]) -> Iterator[None]:
     """Around the run of one block, whose memory is filled already."""
-    leash = _current.get()
-    if leash is None:
+    if (cancellation := _current.get()) is None:
         yield
         return
-    with leash._lock:
+    with cancellation._lock:
         check()
-        leash._blocks[id(memory)] = memory, steps_done
+        cancellation._blocks[id(memory)] = memory, steps_done
     try:
         yield
     finally:
-        with leash._lock:
-            leash._steps_done += leash._blocks.pop(id(memory))[1]()
+        with cancellation._lock:
+            cancellation._steps_done += cancellation._blocks.pop(id(memory))[1]()
     check()

@@ -11,7 +11,7 @@ import pytest
 from components.config import Config
 from components.dashboard import create_app
 from components.server import admission, priority
-from components.storage import flights
+from components.storage import computations
 from components.views import data
 from isc_core import calibrate, load_scenario
 from isc_core.analysis import race
@@ -51,7 +51,7 @@ def held(monkeypatch):
         return real(scenario, optimum)
 
     monkeypatch.setattr(race, "run_controller", run)
-    monkeypatch.setattr(flights, "PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(computations, "PATIENCE_SECONDS", 0.05)
     yield held
     held.let_go.set()
 
@@ -101,7 +101,7 @@ def test_a_lazy_value_that_is_slow_does_not_hold_up_another_instance(monkeypatch
 
 
 def test_work_that_nobody_asks_for_stops(ask, held, slow, monkeypatch):
-    monkeypatch.setattr(flights, "LEASE_SECONDS", 0.3)
+    monkeypatch.setattr(computations, "LEASE_SECONDS", 0.3)
     assert "pending" in ask(slow, patient=False)
     wait_until(lambda: held.halted == [SLOW])
 
@@ -109,7 +109,7 @@ def test_work_that_nobody_asks_for_stops(ask, held, slow, monkeypatch):
 def test_asking_another_process_keeps_the_work_going_and_starts_no_copy(
     client, held, slow, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(flights, "LEASE_SECONDS", 1)
+    monkeypatch.setattr(computations, "LEASE_SECONDS", 1)
     other = create_app(Config(cache_dir=tmp_path)).server.test_client()
     assert "pending" in reply_of(post(client, slow))
     for _ in range(25):
@@ -119,9 +119,9 @@ def test_asking_another_process_keeps_the_work_going_and_starts_no_copy(
 
 
 def test_past_the_limit_a_slow_run_is_told_busy_and_stopped(client, held, slow):
-    for more in range(flights.MAX_SLOW):
+    for more in range(computations.MAX_SLOW):
         assert "pending" in reply_of(post(client, slow.replace({"run.minutes": SLOW + more})))
-    wait_until(lambda: len(held.started) == flights.MAX_SLOW)
+    wait_until(lambda: len(held.started) == computations.MAX_SLOW)
     refused = post(client, slow.replace({"run.minutes": 2 * SLOW}))
     assert (refused.status_code, refused.headers["Retry-After"]) == (503, "1")
     wait_until(lambda: set(held.started) - set(held.halted) == {SLOW + n for n in range(4)})
@@ -142,10 +142,10 @@ def test_an_action_that_waits_for_a_run_is_asked_for_again(ask, held, slow):
     ],
 )
 def test_the_kernel_reports_progress_and_stops_in_the_middle_of_a_block(name, changes):
-    scenario, own = load_scenario(name).replace(changes).alone(-1), cancelling.Leash()
+    scenario, own = load_scenario(name).replace(changes).alone(-1), cancelling.Cancellation()
 
     def run():
-        with own.held():
+        with own.in_force():
             simulate(scenario)
 
     with ThreadPoolExecutor(1) as pool:
@@ -225,7 +225,7 @@ def test_a_slow_file_is_sent_once_and_collected_from_any_process(
 def test_a_file_that_nobody_waits_for_is_dropped_and_a_late_page_is_told(
     client, held, short, slow_file, monkeypatch
 ):
-    monkeypatch.setattr(flights, "LEASE_SECONDS", 0.3)
+    monkeypatch.setattr(computations, "LEASE_SECONDS", 0.3)
     token = reply_of(post(client, short, upload=slow_file(b"a")))["reading"]
     wait_until(lambda: held.halted == ["file"])
     refusal = wait_until(lambda: reply_of(post(client, short, reading=token)).get("refusal"))
@@ -236,12 +236,12 @@ def test_a_file_that_nobody_waits_for_is_dropped_and_a_late_page_is_told(
     "read", [calibrate, lambda file: read_survey([("a.xlsx", file)], CorridorAnswers(), 10**6)]
 )
 def test_a_workbook_can_be_stopped_between_its_rows(read):
-    book, file, own = openpyxl.Workbook(), io.BytesIO(), cancelling.Leash()
+    book, file, own = openpyxl.Workbook(), io.BytesIO(), cancelling.Cancellation()
     for row in (["Speed (mph)"], [60], [62]):
         book.active.append(row)
     book.save(file)
     own.halt()
-    with own.held(), pytest.raises(cancelling.HaltedError):
+    with own.in_force(), pytest.raises(cancelling.HaltedError):
         read(file.getvalue())
 
 

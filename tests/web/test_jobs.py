@@ -1,6 +1,7 @@
 import json
 import shutil
 import threading
+from pathlib import Path
 
 import pytest
 from flask import Flask
@@ -8,10 +9,12 @@ from flask import Flask
 from components.config import Config
 from components.jobs.board import JobBoard
 from components.jobs.embedded import MAX_JOBS
-from components.jobs.ticket import Records, Ticket
+from components.jobs.request import JobRequest, Records
 from components.storage.store import Store
-from isc_core import InputError, load_scenario
+from isc_core import InputError, load_scenario, simulate
+from isc_core.engine.cancelling import HaltedError
 from isc_core.scenario.links import to_token
+from isc_core.simulation import simulator_for
 from isc_core.studies.robust import RobustnessJob
 from tests.processes import wait_until
 
@@ -22,7 +25,7 @@ def board_in(folder):
 
 
 def study(spread=15.0):
-    return Ticket(
+    return JobRequest(
         kind="robustness",
         scenario=to_token(load_scenario("tour")),
         settings={"values": 2, "spread": spread},
@@ -51,7 +54,7 @@ def held(monkeypatch):
 
 def test_two_workers_share_one_job_its_progress_and_its_answer(tmp_path, held):
     one, other = board_in(tmp_path), board_in(tmp_path)
-    from_a_browser = Ticket.model_validate(
+    from_a_browser = JobRequest.model_validate(
         json.loads(study().model_dump_json().replace("15.0", "15"))
     )
     one.start(study())
@@ -71,8 +74,31 @@ def test_a_cancel_reaches_the_worker_that_has_the_job(tmp_path, held):
 
 @pytest.fixture
 def short_lease(monkeypatch):
-    for module in "board", "embedded":
-        monkeypatch.setattr(f"components.jobs.{module}.LEASE_SECONDS", 1)
+    monkeypatch.setattr("components.jobs.request.LEASE_SECONDS", 1)
+
+
+def test_a_job_that_no_one_waits_for_halts_inside_the_kernel(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    long = load_scenario("rush-hour").replace({"run.minutes": 500_000, "run.starts": 1}).alone(-1)
+    board, halted = board_in(tmp_path), threading.Event()
+
+    def compute(job: RobustnessJob, progress: object) -> None:
+        try:
+            simulate(long)  # one block, and no call of `progress`
+        except HaltedError:
+            halted.set()
+            raise
+
+    monkeypatch.setattr(RobustnessJob, "compute", compute)
+    monkeypatch.setattr("components.jobs.request.BEAT_SECONDS", 0.01)
+    board.start(study())
+    job = board._embedded.find(study())
+    wait_until(lambda: board.keep_waiting(study()) and job.cancellation.steps_done > 0)
+    monkeypatch.setattr(job.lease, "has_lapsed", lambda: True)
+    assert halted.wait(60)
+    assert job.cancellation.steps_done < simulator_for(long).steps(long) / 2
+    wait_until(lambda: not job.records.read())
 
 
 @pytest.mark.parametrize("poll", [JobBoard.watch, JobBoard.keep_waiting])
@@ -96,7 +122,7 @@ def test_jobs_that_no_one_waits_for_stop(tmp_path, held, short_lease, monkeypatc
     board.start(study())
     wait_until(lambda: held.started)
     board.start(study(20))
-    wait_until(lambda: board.keep_waiting(study()) and not board._embedded.status(study(20)), 20)
+    wait_until(lambda: board.keep_waiting(study()) and not board._embedded.find(study(20)), 20)
     assert not held.ended
     board.start(study(30))
     wait_until(lambda: board.keep_waiting(study(30)) and len(held.started) == 2, 20)
@@ -105,7 +131,7 @@ def test_jobs_that_no_one_waits_for_stop(tmp_path, held, short_lease, monkeypatc
 
 def test_keep_waiting_starts_no_job_and_unpacks_no_answer(tmp_path, held, monkeypatch):
     one, other = board_in(tmp_path), board_in(tmp_path)
-    monkeypatch.delattr(Ticket, "unpacked")
+    monkeypatch.delattr(JobRequest, "unpacked")
     assert not other.keep_waiting(study(20))
     one.start(study())
     assert other.keep_waiting(study())
@@ -150,7 +176,9 @@ def test_a_job_finishes_with_the_cache_down(tmp_path, monkeypatch):
 
 
 def test_a_job_past_the_limit_is_refused_at_once(ask, tour, monkeypatch):
-    monkeypatch.setattr("components.storage.flights.PATIENCE_SECONDS", 0)
+    monkeypatch.setattr("components.storage.computations.PATIENCE_SECONDS", 0)
+    monkeypatch.setattr("components.storage.computations.LEASE_SECONDS", 0.3)
+    threads = set(threading.enumerate())
     reply = ask(
         tour.replace({"run.minutes": 40_000, "run.starts": 1}),
         {"name": "start_tuning"},
@@ -158,3 +186,4 @@ def test_a_job_past_the_limit_is_refused_at_once(ask, tour, monkeypatch):
     )
     assert "Reduce" in reply["refusal"]
     assert "poll" not in reply
+    wait_until(lambda: set(threading.enumerate()) <= threads)  # or its run meets the next test

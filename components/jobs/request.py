@@ -1,4 +1,4 @@
-"""A job as it travels between browser, server and worker, and its records in the cache."""
+"""A job as it travels between browser, server and worker, its records, and its execution."""
 
 import json
 import logging
@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from components.jobs.lease import Lease
 from components.server.priority import Pacer, give_way
+from components.storage.lease import Lease
 from components.storage.results import KEEP_SECONDS, adapter_for, key_for
 from components.storage.store import Store
+from isc_core.engine.cancelling import Cancellation, HaltedError
 from isc_core.errors import InputError
 from isc_core.freeway.build.built import Built
 from isc_core.freeway.build.job import BuildJob
@@ -42,6 +43,7 @@ _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
     "check": (CheckJob, Opinion),
     "rehearse": (RehearsalJob, Rehearsal),
 }
+LEASE_SECONDS = 10  # after the last poll
 BEAT_SECONDS = 0.3
 ALIVE_SECONDS = 6  # a job whose heartbeat is silent this long has lost its process
 RECORD_SECONDS = 3600
@@ -49,8 +51,8 @@ LONGEST_SECONDS = 600
 _log = logging.getLogger(__name__)
 
 
-class Ticket(Settings):
-    """Equal tickets are one job, whoever holds them."""
+class JobRequest(Settings):
+    """Equal requests are one job, whoever makes them."""
 
     kind: Kind
     scenario: str  # as in a link
@@ -63,6 +65,9 @@ class Ticket(Settings):
 
     def job(self) -> Job[Any]:
         return _KINDS[self.kind][0].of(**self.settings | {"scenario": from_token(self.scenario)})
+
+    def lease(self, store: Store) -> Lease:
+        return Lease(store, self.key, LEASE_SECONDS)
 
     def packed(self, answer: Any) -> bytes:
         return adapter_for(_KINDS[self.kind][1]).dump_json(answer)
@@ -86,14 +91,14 @@ class Status:
 class Records:
     """One job's entries in the shared cache."""
 
-    def __init__(self, store: Store, ticket: Ticket) -> None:
-        self._store, self._ticket, self._key = store, ticket, ticket.key
+    def __init__(self, store: Store, request: JobRequest) -> None:
+        self._store, self._request, self._key = store, request, request.key
 
     def read(self) -> Status | None:
         # The status is read first: a job that finishes in between must not look as if it never was.
         status = self.read_progress()
         if (stored := self._store.get(self._key)) is not None:
-            return Status("done", 1.0, answer=self._ticket.unpacked(stored))
+            return Status("done", 1.0, answer=self._request.unpacked(stored))
         return status
 
     def read_progress(self) -> Status | None:
@@ -105,7 +110,7 @@ class Records:
         if not status.is_unfinished:  # an outcome is written only once
             self._store.try_again()
         if status.state == "done":
-            self._store.set(self._key, self._ticket.packed(status.answer), KEEP_SECONDS)
+            self._store.set(self._key, self._request.packed(status.answer), KEEP_SECONDS)
             self.clear()
             return
         self.keep_alive()
@@ -121,10 +126,6 @@ class Records:
     @property
     def alive(self) -> bool:
         return self._store.get("alive:" + self._key) is not None
-
-
-class _CancelledError(Exception):
-    pass
 
 
 @contextmanager
@@ -145,51 +146,55 @@ def beating(beat: Callable[[], None]) -> Iterator[None]:
         thread.join()
 
 
-def carry_out(
-    ticket: Ticket, records: Records, status: Status, lease: Lease, stop: threading.Event, turn: Any
-) -> None:
-    """Run the job once `turn` (a lock) is free, keeping `status` and `records` up to date.
+class Execution:
+    """One attempt at a job. If its lease lapses it halts, and leaves no record."""
 
-    A job whose lease lapses sets `stop` and leaves no record.
-    """
+    def __init__(self, store: Store, request: JobRequest) -> None:
+        self._request, self.records = request, Records(store, request)
+        self.status, self.lease = Status("queued"), request.lease(store)
+        self.cancellation = Cancellation()
 
-    def beat() -> None:
-        if lease.has_lapsed():
-            stop.set()
-        records.write(status)
+    def _beat(self) -> None:
+        if self.lease.has_lapsed():
+            self.cancellation.halt()
+        self.records.write(self.status)
 
-    pacer = Pacer()
+    def _answer(self) -> Any:
+        self.status.state = "running"
+        pacer, deadline = Pacer(), time.monotonic() + LONGEST_SECONDS
 
-    def progress(share: float) -> None:
-        status.progress = max(status.progress, share)
-        pacer.rest()
-        if stop.is_set():
-            raise _CancelledError
-        if time.monotonic() > deadline:
-            raise InputError(
-                f"The job was stopped after {LONGEST_SECONDS // 60} minutes. Make it smaller."
-            )
+        def progress(share: float) -> None:
+            self.status.progress = max(self.status.progress, share)
+            pacer.rest()
+            self.cancellation.check()
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"The job was stopped after {LONGEST_SECONDS // 60} minutes. Make it smaller."
+                )
 
-    try:
-        with beating(beat):
-            # Only now, or the heartbeat's thread would inherit the low priority.
-            give_way(threading.get_native_id())
-            while not turn.acquire(timeout=BEAT_SECONDS):
-                if stop.is_set():
-                    raise _CancelledError
-            try:
-                status.state, deadline = "running", time.monotonic() + LONGEST_SECONDS
-                progress(0.0)
-                status.answer = ticket.job().run(progress)
-            finally:
-                turn.release()
-        status.state = "done"
-    except _CancelledError:
-        records.clear()
-        return
-    except InputError as error:
-        status.message, status.state = str(error), "failed"
-    except Exception:
-        _log.exception("The job failed: %s", ticket)
-        status.message, status.state = "The job failed through a fault in Toll Tuner.", "failed"
-    records.write(status)
+        progress(0.0)
+        return self._request.job().run(progress)
+
+    def run(self, turn: "threading.Lock") -> None:
+        """Once `turn` is free, keeping `status` and `records` up to date."""
+        status = self.status
+        try:
+            with beating(self._beat), self.cancellation.in_force():
+                # Only now, or the heartbeat's thread would inherit the low priority.
+                give_way(threading.get_native_id())
+                while not turn.acquire(timeout=BEAT_SECONDS):
+                    self.cancellation.check()
+                try:
+                    status.answer = self._answer()
+                finally:
+                    turn.release()
+            status.state = "done"
+        except HaltedError:
+            self.records.clear()
+            return
+        except InputError as error:
+            status.message, status.state = str(error), "failed"
+        except Exception:
+            _log.exception("The job failed: %s", self._request)
+            status.message, status.state = "The job failed through a fault in Toll Tuner.", "failed"
+        self.records.write(status)

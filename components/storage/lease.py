@@ -1,4 +1,4 @@
-"""Whether anyone still waits for a job. Each visitor's poll renews the lease; no one owns it."""
+"""Whether anyone still waits for a run or a job. Each visitor's poll renews the lease."""
 
 import json
 import secrets
@@ -6,7 +6,6 @@ import time
 
 from components.storage.store import Store
 
-LEASE_SECONDS = 10
 RELEASE_SECONDS = 2  # after a Cancel: time for another visitor's next poll
 
 
@@ -14,15 +13,17 @@ class Lease:
     """One process's view of it. A renewal leaves a note in the cache for the other processes.
 
     A note gives a duration, so no two clocks need agree. A missing note changes nothing, so a
-    brief fault in the cache stops no job, and a long one keeps none running.
+    brief fault in the cache stops no work, and a long one keeps none running.
     """
 
-    def __init__(self, store: Store, key: str) -> None:
-        self._store, self._key = store, "lease:" + key
+    def __init__(self, store: Store, key: str, term_seconds: int) -> None:
+        self._store, self._key, self._term = store, "lease:" + key, term_seconds
         self._last_note: bytes | None = None
         self._seconds, self._since = 0, 0.0
 
-    def renew(self, seconds: int) -> None:
+    def renew(self, seconds: int | None = None) -> None:
+        """For its whole term, unless `seconds` says otherwise."""
+        seconds = seconds or self._term
         self._seconds, self._since = seconds, time.monotonic()
         self._store.set(self._key, json.dumps([seconds, secrets.token_hex(8)]).encode(), seconds)
 
