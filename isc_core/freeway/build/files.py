@@ -1,9 +1,8 @@
 """`build`: detector exports go in, and a freeway comes out."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.corridor.reading import read_survey
@@ -48,13 +47,46 @@ def _contents(files: Sequence[File]) -> list[tuple[str, bytes]]:
 
 
 def build(
-    files: File | Sequence[File], *, progress: Progress | None = None, **answers: Any
+    files: File | Sequence[File],
+    *,
+    direction: str | None = None,
+    positions: Mapping[str, float] | None = None,
+    lanes: int | None = None,
+    units: str | None = None,
+    dates: str | None = None,
+    zone: str | None = None,
+    interval: float | None = None,
+    road: str | None = None,
+    from_milepost: float | None = None,
+    to_milepost: float | None = None,
+    keep: Sequence[str] | None = None,
+    leave_out: Sequence[str] | None = None,
+    progress: Progress | None = None,
 ) -> Built:
-    """A freeway from a corridor's detector files, a folder of them, or a zip.
+    """A freeway from a corridor's detector `files`, a folder of them, or a zip.
 
-    `answers` give what the files do not say: direction, positions, lanes, units, dates, zone,
-    interval and road; or choose among them: from_milepost, to_milepost, keep and leave_out.
+    Where they do not say: the mileposts' `direction` ("increasing", "decreasing"), `positions` by
+    station id, the `lanes` at a station, `units` ("us", "metric"), `dates` ("day-first",
+    "month-first"), the road's time `zone`, a row's `interval` in minutes, and which `road`.
+
+    `from_milepost` and `to_milepost` cut the road; like positions, they are in km on a metric one.
+    `keep` (which may be "all") and `leave_out` name stations and days.
+    `progress` is told the share that is done, and may raise to stop the work.
     """
+    answers = {
+        "direction": direction,
+        "positions": positions,
+        "lanes": lanes,
+        "units": units,
+        "dates": dates,
+        "zone": zone,
+        "interval": interval,
+        "road": road,
+        "from_milepost": from_milepost,
+        "to_milepost": to_milepost,
+        "keep": keep,
+        "leave_out": leave_out,
+    }
     checked = validated(CorridorAnswers, answers)
     contents = _contents([files] if isinstance(files, str | os.PathLike) else files)
     seen = observed(read_survey(contents, checked, MAX_BYTES))
