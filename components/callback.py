@@ -29,7 +29,7 @@ from components.options import Options, Token
 from components.page import Page
 from components.server.admission import Admission, BusyError
 from components.server.priority import REQUESTS
-from components.storage.flights import PendingError
+from components.storage.computations import PendingError
 from components.storage.results import Results
 from components.uploads import Reading, Upload
 from isc_core.errors import InputError
@@ -39,7 +39,7 @@ from isc_core.scenario.messages import input_error
 from isc_core.scenario.presets import DEFAULT_PRESET
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits
-from isc_core.units.systems import Units, writing_in
+from isc_core.units import Units, writing_in
 
 REQUEST, REPLY = "request", "reply"
 REGIONS = ("toolbar", "controls", "verdicts", "view")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, FiniteFloat
 
-from components.jobs.ticket import Kind, Ticket
+from components.jobs.request import JobRequest, Kind
 from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.fitting.calibration import Calibration
 from isc_core.detectors.reading.answers import Answers
@@ -19,7 +19,7 @@ from isc_core.studies.maps import MAP_SIZE
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
 from isc_core.studies.tuning import MAX_SWING
-from isc_core.units.systems import CURRENCIES, System, Units
+from isc_core.units import CURRENCIES, System, Units
 
 MAX_TOKEN = 400_000
 Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
@@ -90,7 +90,7 @@ class Options(Settings):
     applied: bool = False
     lesson: Annotated[str, Field(max_length=100)] = ""
     lesson_step: Annotated[int, Field(ge=0)] = 0
-    jobs: dict[Kind, Ticket] = Field(default_factory=dict)
+    jobs: dict[Kind, JobRequest] = Field(default_factory=dict)
     undo: Token | None = None
     # Controllers that are switched off, so that switching one on again restores its gains.
     parked: dict[str, dict[str, Any]] = Field(default_factory=dict)

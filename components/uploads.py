@@ -15,7 +15,7 @@ from pydantic import BaseModel, Field
 from components import job_panel
 from components.page import Page
 from components.server.admission import BusyError
-from components.storage.flights import PendingError
+from components.storage.computations import PendingError
 from components.storage.store import Store
 from components.views import data as data_view
 from components.views.freeway import build as build_view

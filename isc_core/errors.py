@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """A scenario, file or request that cannot be used. The message names the cause.
+    """A scenario, file or request that cannot be used. The `message` names the cause.
 
     `fields` holds the dotted paths of the scenario fields at fault, where there are any.
     """

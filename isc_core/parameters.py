@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from isc_core.errors import quoted
-from isc_core.units.systems import reader
+from isc_core.units import reader
 from isc_core.wording import as_entered, bound, unit_name
 
 

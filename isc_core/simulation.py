@@ -55,6 +55,6 @@ def require_within_limits(scenario: Scenario) -> None:
 
 
 def simulate(scenario: Scenario) -> Result:
-    """Run every controller from every start, or on every day. Raises `InputError` past a limit."""
+    """Run a `scenario`'s controllers from each start or day. Raises `InputError` past a limit."""
     require_within_limits(scenario)
     return simulator_for(scenario).race(scenario, unkept)

@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
-from isc_core.units.systems import reader
+from isc_core.units import reader
 from isc_core.wording import titled
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

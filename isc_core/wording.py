@@ -9,7 +9,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from isc_core.units.systems import SQUARED_ERROR, reader
+from isc_core.units import CURRENCIES, SQUARED_ERROR, is_convertible, reader
 
 MISSING = "–"
 _MARK = re.compile(
@@ -88,12 +88,14 @@ def authored(text: str) -> str:
     """Our own fixed text, in which each quantity is marked: `{45 mph}`, `{$2.50}` or `{mph}`.
 
     `{dollar}` and `{dollars}` name the currency, and `{12 miles|Twelve miles}` is spelt out
-    unless it is converted. Never give it a user's words.
+    unless it is converted. Never give it a user's names.
     """
 
     def written(mark: re.Match[str]) -> str:
         if mark["money"]:
             return reader().currency + mark["money"]
+        if not is_convertible(mark["unit"]) and mark["unit"] not in CURRENCIES["$"]:
+            return mark[0]  # a lecturer's own braces
         if not mark["amount"]:
             return unit_name(mark["unit"])
         if reader().scale(mark["unit"]) == 1:

@@ -8,7 +8,7 @@ from pathlib import Path
 import requests
 from packaging.requirements import Requirement
 
-from components.jobs.ticket import LONGEST_SECONDS
+from components.jobs.request import LONGEST_SECONDS
 from tests.processes import ROOT, serving
 
 

@@ -18,7 +18,7 @@ from isc_core.freeway.recommend.obstacles import Remedy
 from isc_core.freeway.sumo.opinion import Opinion, Pair, Side
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.presets import PRESETS
-from isc_core.units.systems import Units, writing_in
+from isc_core.units import Units, writing_in
 from isc_core.wording import authored, quantity
 
 EUROPE, FLAGS = Units("metric", "€"), ["--units", "metric", "--currency", "€"]

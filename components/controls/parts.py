@@ -14,7 +14,7 @@ from isc_core.model.controllers.base import SeekingController
 from isc_core.parameters import Settings, declared
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.schema import Scenario
-from isc_core.units.systems import CURRENCIES
+from isc_core.units import CURRENCIES
 from isc_core.wording import authored
 
 SEEKING = [kind for kind, model in CONTROLLERS.items() if issubclass(model, SeekingController)]

@@ -5,8 +5,7 @@ from typing import Any
 from components import widgets
 from isc_core.model.days import MAX_DEMAND_POINTS, MAX_PARTS, MAX_PEAKS, USUAL_PEAKS
 from isc_core.scenario.schema import Scenario
-from isc_core.units.systems import reader
-from isc_core.wording import in_units, titled
+from isc_core.wording import authored, in_units, titled
 
 
 def _column(
@@ -73,7 +72,7 @@ def sections() -> widgets.Widget:
         _column("off_ramp", "Off-ramp share"),
         _column("general_capacity", "General veh/h/lane", otherwise="highway.general_capacity"),
         _column("express_capacity", "Express veh/h/lane", otherwise="highway.express_capacity"),
-        _column("milepost", "Post" if reader().is_metric else "Milepost", unit="mi", optional=True),
+        _column("milepost", authored("{Milepost}"), unit="mi", optional=True),
         numbered=True,
         after="fit_to_road",
         fresh={"name": None, "milepost": None, "access": False, "on_ramp": 0, "off_ramp": 0},

@@ -13,7 +13,7 @@ from components.figures.theme import Figure, Theme, Trace, faded, packed
 from isc_core.freeway.grid import Grid
 from isc_core.freeway.race import FreewayResult, PolicyRun
 from isc_core.scenario.schema import Scenario
-from isc_core.units.systems import reader
+from isc_core.units import reader
 from isc_core.wording import in_units, unit_name
 
 # By mph. Warm is under the standard and cool is over it, in hues that colour blindness keeps apart.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from isc_core.model.controllers import CONTROLLERS
-from isc_core.units.systems import reader
+from isc_core.units import reader
 from isc_core.wording import in_units, titled
 
 Figure = dict[str, Any]

@@ -6,7 +6,7 @@ from components import widgets
 from components.page import Page
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import TITLES
-from isc_core.wording import MISSING, number
+from isc_core.wording import MISSING, number, squared_error
 
 TITLE = "Model"
 
@@ -65,7 +65,7 @@ def _against_the_paper(page: Page) -> html.Section:
         ),
         widgets.table(
             "tMSE of the paper's presets",
-            ["tMSE (lower is better)", "GISC", "HMISC", "FxISC"],
+            [squared_error("tMSE") + ", lower is better", "GISC", "HMISC", "FxISC"],
             rows,
         ),
         html.P(

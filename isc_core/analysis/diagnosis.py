@@ -55,7 +55,7 @@ class Diagnosis:
 
 
 def diagnose(scenario: Scenario) -> Diagnosis:
-    """The scenario's time scales, and what to change where they are not apart. Runs nothing."""
+    """The `scenario`'s time scales, and what to change where they are not apart. Runs nothing."""
     optimum = find_optimum(scenario)
     return Examination(scenario, optimum, linearise(scenario, optimum)).diagnosis()
 

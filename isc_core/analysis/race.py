@@ -9,7 +9,7 @@ from isc_core.analysis.result import Keep, Result, unkept
 from isc_core.engine.cores import spread
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
-from isc_core.units.systems import SQUARED_ERROR
+from isc_core.units import SQUARED_ERROR
 
 _TRACE_UNITS = {
     **dict.fromkeys(("density", "density_low", "density_high"), "veh/mi/lane"),

@@ -21,7 +21,7 @@ def unkept(kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
 
 @dataclass(frozen=True)
 class Result:
-    """A race between a scenario's controllers. Read it with `summary` and `to_csv`."""
+    """A race between a `scenario`'s controllers. Read it with `summary` and `to_csv`."""
 
     scenario: Scenario
 

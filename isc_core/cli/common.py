@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from isc_core.errors import InputError, quoted
-from isc_core.units.systems import CURRENCIES, System, Units, writing_in
+from isc_core.units import CURRENCIES, System, Units, writing_in
 
 if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario

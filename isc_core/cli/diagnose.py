@@ -4,7 +4,7 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
-from isc_core.units.systems import Units, writing_in
+from isc_core.units import Units, writing_in
 
 
 def add_arguments(parser: ArgumentParser) -> None:

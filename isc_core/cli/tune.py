@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from isc_core.cli import common
-from isc_core.units.systems import writing_in
+from isc_core.units import writing_in
 
 NOTHING_TUNED = 1
 

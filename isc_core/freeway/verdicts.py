@@ -8,7 +8,7 @@ from isc_core.freeway.race import FreewayResult, Goal, goal_of
 from isc_core.model.controllers.free import Free
 from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
 from isc_core.scenario.schema import Scenario
-from isc_core.units.systems import reader
+from isc_core.units import reader
 from isc_core.wording import (
     MISSING,
     Table,

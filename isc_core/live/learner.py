@@ -49,7 +49,7 @@ class ScheduleLearner:
 
     It seeks revenue, subject to the speed standard. `schedule` and `operations` are those sections
     of a scenario file. `dither` and `max_daily_change` are amounts of money; without them each is
-    about a tenth of the toll, and at least a price step.
+    about a tenth of the toll, and at least a price step. `controller` is gisc, hmisc or fxisc.
     """
 
     def __init__(
@@ -223,6 +223,7 @@ class ScheduleLearner:
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "ScheduleLearner":
+        """The learner that `to_json` saved as `text`."""
         data = parse_json(text.encode() if isinstance(text, str) else text)
         if not isinstance(data, dict) or data.get("format") != "toll-tuner learner":
             raise InputError("This is not a saved ScheduleLearner.")

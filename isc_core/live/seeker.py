@@ -51,8 +51,9 @@ class _Settings(Settings):
 class Seeker:
     """Takes a measured cost at each update, and gives the next tolls.
 
-    The arguments are those sections of a scenario file; there is a toll for each dither
-    frequency. Measuring is yours: `average_minutes` only says what the cost is the mean over.
+    `controller`, `dither` and `operations` are those sections of a scenario file. There is a toll
+    for each dither frequency, and each starts at `u0`. Measuring is yours: `average_minutes` only
+    says what the cost is the mean over.
     """
 
     def __init__(
@@ -91,7 +92,7 @@ class Seeker:
         return [float(x.u_hat) for x in self._state]
 
     def step(self, cost: float) -> list[float]:
-        """Give the cost measured under the present tolls (lower is better); get the next ones."""
+        """Give the `cost` measured under the present tolls (lower is better); get the next ones."""
         if isinstance(cost, bool) or not isinstance(cost, Real) or not math.isfinite(cost):
             raise InputError(
                 f"The cost must be a finite number, not {quoted(cost)}. Nothing was changed."

@@ -42,7 +42,7 @@ _LARGEST = 1e9
 
 
 class Sign:
-    """`controller` is a kind or a place in the scenario. Time starts at its `days.start_hour`.
+    """`controller` is a kind or a place in the `scenario`. Time starts at its `days.start_hour`.
 
     A zone with no reading holds its toll. After `fallback_after_minutes` of that it posts
     `fallback`, if one is given: a toll, a toll for each zone, or a schedule as in a scenario.
@@ -266,6 +266,7 @@ class Sign:
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Sign":
+        """The sign that `to_json` saved as `text`."""
         data = parse_json(text.encode() if isinstance(text, str) else text)
         if not isinstance(data, dict):
             raise InputError("This is not a saved Sign.")

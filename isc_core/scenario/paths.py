@@ -9,7 +9,7 @@ from isc_core.errors import InputError, quoted
 from isc_core.parameters import Parameter, Settings, declared
 from isc_core.scenario.dotted import canonical
 from isc_core.scenario.schema import Scenario
-from isc_core.units.systems import is_convertible
+from isc_core.units import is_convertible
 from isc_core.wording import authored
 
 _ITEM_NAMES = {

@@ -130,9 +130,10 @@ class Run(Settings):
 
 
 class Scenario(Settings):
-    """A highway, an objective, a dither, the controllers that race, and how long for.
+    """A `highway`, an `objective`, a `dither`, the `controllers` that race, and their `run`.
 
-    Get one from `load_scenario`; derive others with `replace`.
+    `operations` are the sign's rules, and `days` the demand and incidents by the hour. `name` is a
+    title, and `version` the file format's. Get one from `load_scenario`; derive with `replace`.
     """
 
     version: Literal[1] = 1
@@ -217,7 +218,7 @@ class Scenario(Settings):
 
     @classmethod
     def from_dict(cls, data: object) -> "Scenario":
-        """Validate the contents of a scenario file. Raises `InputError`."""
+        """Validate `data`, the contents of a scenario file. Raises `InputError`."""
         if not isinstance(data, Mapping):
             raise InputError("A scenario must be a JSON object with a highway and controllers.")
         return validated(cls, data)
@@ -227,10 +228,11 @@ class Scenario(Settings):
         return self.model_dump(mode="json", exclude_none=True)
 
     def to_json(self) -> str:
+        """The text of a scenario file, which `load_scenario` reads."""
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with values set by dotted path: `{"highway.demand": 2400, "hmisc.k": 1}`."""
+        """A copy with `changes` by dotted path: `{"highway.demand": 2400, "hmisc.k": 1}`."""
         data = self.to_dict()
         for path, value in changes.items():
             assign(data, path, value.item() if isinstance(value, np.generic) else value)
@@ -273,11 +275,11 @@ class Scenario(Settings):
         return Sampling.of(self.rules_for(controller), self.dither)
 
     def alone(self, index: int) -> "Scenario":
-        """Just what decides one controller's run."""
+        """Just what decides the run of the controller at `index`."""
         return self.model_copy(update={"controllers": (self.controllers[index],), "name": None})
 
     def controller_index(self, which: str | int) -> int:
-        """A controller's place in the list, from that place, its kind or its label."""
+        """A controller's place in the list. `which` is that place, its kind or its label."""
         for index, (controller, label) in enumerate(
             zip(self.controllers, self.labels, strict=True)
         ):

@@ -201,7 +201,12 @@ def parameter_map(
     y_range: tuple[float | None, float | None] = (None, None),
     progress: Progress | None = None,
 ) -> ParameterMap:
-    """Map a controller over the parameters at paths `x` and `y`, from a few starts or days."""
+    """Map a `scenario` over the parameters at paths `x` and `y`, from a few starts or days.
+
+    `controller` is a place or a kind; without it, an axis's own, or the first. `metric` is "score",
+    "settling" or "swing". The grid is `size` by `size`, over `x_range` and `y_range`, in which None
+    is the usual end. `progress` is told the share that is done, and may raise to stop the work.
+    """
     return MapJob.of(
         scenario=scenario,
         x=x,

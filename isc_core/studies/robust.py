@@ -163,7 +163,11 @@ def robustness(
     starts: int = 5,
     progress: Progress | None = None,
 ) -> Robustness:
-    """Score each controller on `values` roads, with `parameter` (γ_EL) within ±`spread`%."""
+    """Score a `scenario`'s controllers on `values` roads, from `starts` starts or days on each.
+
+    The highway's `parameter` (in the lab γ_EL, unless given) differs by up to ±`spread`%.
+    `progress` is told the share that is done, and may raise to stop the work.
+    """
     return RobustnessJob.of(
         scenario=scenario, parameter=parameter, spread=spread, values=values, starts=starts
     ).run(progress)

@@ -19,7 +19,7 @@ from isc_core.studies.job import Job, part_of
 from isc_core.studies.screening import SCREENING_STARTS, screening_work
 from isc_core.studies.search import FINAL_ERROR, Found, Search
 from isc_core.studies.seeds import SEEDS, seeds_for, with_seed
-from isc_core.units.systems import METRIC, is_convertible
+from isc_core.units import METRIC, is_convertible
 from isc_core.wording import dollars, in_units, number, quantity, unit_name
 
 MAX_SWING, USUAL_SWING = declared(Run)["max_swing"], 1.0
@@ -302,7 +302,7 @@ def tune(
     move_dither: bool = False,
     progress: Progress | None = None,
 ) -> Tuning:
-    """Tune every controller. Equal input gives equal output.
+    """Tune a `scenario`'s controllers, and its dither if `move_dither`. The result is repeatable.
 
     `max_swing` is the scenario's `run.max_swing` unless given, and $1 if it has none.
     `progress` is told the share that is done, and may raise to stop the work.

@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from isc_core import load_scenario
 from isc_core.scenario.presets import PRESETS
+from isc_core.wording import authored
 
 X_RANGE = "node => node._fullLayout.xaxis.range"
 
@@ -48,7 +49,7 @@ def test_every_preset_runs(dashboard):
         dashboard.click(load_scenario(name).highway.family.capitalize())
         assert dashboard.choose("Preset", name).scenario == load_scenario(name)
         assert len(dashboard.verdicts) == len(load_scenario(name).controllers)
-        expect(dashboard.page.get_by_text(PRESETS[name])).to_be_visible()
+        expect(dashboard.page.get_by_text(authored(PRESETS[name]))).to_be_visible()
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from isc_core.freeway.build import sample
 from isc_core.freeway.build.built import Agreement
 from isc_core.freeway.build.job import BuildJob
 from isc_core.freeway.build.observed import observed
-from isc_core.freeway.build.sections import Layout
+from isc_core.freeway.build.sections import SectionPlan
 from isc_core.scenario.edits import with_express_lane
 from isc_core.scenario.links import from_token, to_token
 from tests.processes import ROOT
@@ -71,7 +71,7 @@ def test_one_week_of_i405_foretells_the_next():
 def test_counted_ramps_are_kept_and_the_rest_is_estimated():
     stations = [station(9), station(8.6, "on_ramp", 1), station(8), station(7)]
     seen = observed(steady(stations, [4000, 800, 4400, 3300]))
-    first, second, _ = Layout.of(seen, 65).sections(seen.every_day, 65)
+    first, second, _ = SectionPlan.of(seen, 65).sections(seen.every_day, 65)
     shares = [
         ramp[0]["factor"] for ramp in (first["off_ramp"], second["on_ramp"], second["off_ramp"])
     ]

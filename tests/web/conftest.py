@@ -5,14 +5,14 @@ import pytest
 
 from components.config import Config
 from components.dashboard import create_app
-from components.storage import flights
+from components.storage import computations
 from tests.processes import callback_body
 
 
 @pytest.fixture(autouse=True)
 def endless_patience(monkeypatch):
     """So that whether an answer is pending does not depend on the machine."""
-    monkeypatch.setattr(flights, "PATIENCE_SECONDS", 3600)
+    monkeypatch.setattr(computations, "PATIENCE_SECONDS", 3600)
 
 
 @pytest.fixture

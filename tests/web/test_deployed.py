@@ -18,7 +18,7 @@ from redis import Redis
 from components.config import Config
 from components.jobs.board import WORKER_LOST, JobBoard
 from components.jobs.remote import MAX_WAITING, QUEUE, WORKER_ALIVE, celery_app
-from components.jobs.ticket import Ticket
+from components.jobs.request import JobRequest
 from components.storage.store import Store
 from isc_core import InputError, load_scenario
 from isc_core.scenario.links import to_token
@@ -116,11 +116,11 @@ def board(redis, monkeypatch):
 
 def slow_job(number=0):
     settings = {"move_dither": True, "max_swing": 1 + number / 100}
-    return Ticket(kind="tune", scenario=to_token(SLOW), settings=settings)
+    return JobRequest(kind="tune", scenario=to_token(SLOW), settings=settings)
 
 
-def has_record(redis, ticket):
-    return redis.exists("toll-tuner:status:" + ticket.key)
+def has_record(redis, request):
+    return redis.exists("toll-tuner:status:" + request.key)
 
 
 def kill_with_children(process):
@@ -199,7 +199,7 @@ def test_a_worker_takes_jobs_after_a_redis_restart_and_none_while_it_drains(
     redis.start()
     wait_until(lambda: redis.exists("toll-tuner:" + WORKER_ALIVE), 60)
     board.cancel(slow_job())
-    study = Ticket(kind="robustness", scenario=to_token(short), settings={"values": 2})
+    study = JobRequest(kind="robustness", scenario=to_token(short), settings={"values": 2})
     board.start(study)
     wait_until(lambda: not board.keep_waiting(study), 60)
     assert board.watch(study).state == "done"

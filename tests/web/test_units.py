@@ -11,7 +11,7 @@ from components.figures.theme import Theme
 from components.lessons import catalogue
 from isc_core import load_scenario
 from isc_core.freeway.sumo import processes
-from isc_core.units.systems import Units, writing_in
+from isc_core.units import Units, writing_in
 from tests.processes import callback_body, wait_until
 
 KM = 1.609344

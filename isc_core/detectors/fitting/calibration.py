@@ -252,7 +252,13 @@ def calibrate(
     zone: str | None = None,
     keep_faulty: bool = False,
 ) -> Calibration:
-    """Fit a file, given by its path or its bytes. Raises `InputError` naming any option needed."""
+    """Fit one station's `file`, a path or bytes. Raises `InputError` naming any option needed.
+
+    Where it does not say: `units` ("us", "metric"), the `lanes` that a flow is over, the `length`
+    of a travel time ("7.2mi", "11.5km"), a row's `interval` in minutes, the meanings of `columns`,
+    `dates` ("day-first", "month-first", "year-first"), `decimal` ("point", "comma"), which
+    `station`, and the road's time `zone`. `keep_faulty` uses the rows that look broken too.
+    """
     told = {
         "units": units,
         "lanes": lanes,

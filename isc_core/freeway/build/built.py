@@ -10,7 +10,7 @@ from isc_core.detectors.corridor.survey import LeftOut
 from isc_core.engine.driver import Array
 from isc_core.model.objectives import FEDERAL_SPEED, federal_speed
 from isc_core.scenario.schema import Scenario
-from isc_core.units.systems import reader
+from isc_core.units import reader
 from isc_core.wording import Table, counted, in_units, percent, quantity, whole_dollars
 
 POOR_RMSE, POOR_SIDE = 10.0, 0.85

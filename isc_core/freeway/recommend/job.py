@@ -224,7 +224,8 @@ def recommend(
     """The best policy for a freeway: for `goal` "delay" or "revenue", or else its objective's.
 
     Every zone must run at 45 mph for `standard` percent of the peak, with so many `incidents` a
-    day. The sign's limits and the sensors' noise are the scenario's `operations`.
+    day. The sign's limits and the sensors' noise are the `scenario`'s `operations`. `seed` draws
+    the days. `progress` is told the share that is done, and may raise to stop the work.
     """
     settings = {"goal": goal, "standard": standard, "incidents": incidents, "seed": seed}
     return RecommendationJob.of(scenario=scenario, **settings).run(progress)

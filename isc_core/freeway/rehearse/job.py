@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -175,10 +175,34 @@ class _Race:
         )
 
 
-def rehearse(scenario: Scenario, *, progress: Progress | None = None, **settings: Any) -> Rehearsal:
+def rehearse(
+    scenario: Scenario,
+    *,
+    value_of_time: float | None = None,
+    demand: float = 100.0,
+    flat_start: float | None = None,
+    days: int = 120,
+    seeds: int = 16,
+    seed: int = 0,
+    dither: float | None = None,
+    max_daily_change: float | None = None,
+    progress: Progress | None = None,
+) -> Rehearsal:
     """Races GISC, HMISC and FxISC against a periodic review and against leaving well alone.
 
-    The true road has its own `value_of_time`, and `demand` percent of the model's. The other
-    settings are `flat_start`, `days`, `seeds`, `seed`, `dither` and `max_daily_change`.
+    The true road has its own `value_of_time`, and `demand` percent of the `scenario`'s. All start
+    from the toll `flat_start`, or the model's best schedule, and run `seeds` times for `days`
+    weekdays, drawn from `seed`. `dither` and `max_daily_change` are a `ScheduleLearner`'s.
+    `progress` is told the share that is done, and may raise to stop the work.
     """
-    return RehearsalJob.of(scenario=scenario, **settings).run(progress)
+    return RehearsalJob.of(
+        scenario=scenario,
+        value_of_time=value_of_time,
+        demand=demand,
+        flat_start=flat_start,
+        days=days,
+        seeds=seeds,
+        seed=seed,
+        dither=dither,
+        max_daily_change=max_daily_change,
+    ).run(progress)

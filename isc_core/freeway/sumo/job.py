@@ -182,5 +182,8 @@ def _zipped(files: dict[str, str]) -> np.ndarray:
 def check(
     scenario: Scenario, *, days: int | None = None, progress: Progress | None = None
 ) -> Opinion:
-    """A freeway's policies in the model and in SUMO, on `days` days, or its own up to 16."""
+    """A freeway `scenario`'s policies in the model and SUMO, on `days` days, or its own up to 16.
+
+    `progress` is told the share that is done, and may raise to stop the work.
+    """
     return CheckJob.of(scenario=scenario, days=days).run(progress)

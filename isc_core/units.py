@@ -21,7 +21,6 @@ METRIC = {
     "veh/mi": ("veh/km", 1 / KM_A_MILE),
     "veh/mi/lane": ("veh/km/lane", 1 / KM_A_MILE),
     "veh/mi per h": ("veh/km per h", 1 / KM_A_MILE),
-    "vehicles a mile": ("vehicles a kilometre", 1 / KM_A_MILE),
     "$ per veh/mi": ("$ per veh/km", KM_A_MILE),
     "$/h per veh/mi": ("$/h per veh/km", KM_A_MILE),
 }
