@@ -90,6 +90,10 @@ def chart(name: str, title: str, caption: str, figure: dict[str, Any], **propert
     )
 
 
+def file_picker(label: str, action: str, most_bytes: int, **more: str) -> Widget:
+    return Widget("FilePicker", label=label, action=action, maxBytes=most_bytes, **more)
+
+
 def card(title: str, *children: Any, look: str = "") -> html.Section:
     return html.Section([html.H2(title), *children], className=f"card {look}")
 

@@ -3,46 +3,27 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from isc_core.errors import InputError
+from isc_core.errors import InputError as InputError
 
 if TYPE_CHECKING:
-    from isc_core.analysis.diagnosis import diagnose
-    from isc_core.analysis.result import Result
-    from isc_core.detectors.fitting.calibration import calibrate
-    from isc_core.freeway.build.files import build
-    from isc_core.freeway.recommend.job import recommend
-    from isc_core.freeway.rehearse.job import rehearse
-    from isc_core.freeway.sumo.job import check
-    from isc_core.live.learner import ScheduleLearner
-    from isc_core.live.seeker import Seeker
-    from isc_core.live.sign import Sign
-    from isc_core.scenario.files import load_scenario
-    from isc_core.scenario.schema import Scenario
-    from isc_core.simulation import simulate
-    from isc_core.studies.maps import parameter_map
-    from isc_core.studies.robust import robustness
-    from isc_core.studies.tuning import tune
+    from isc_core.analysis.diagnosis import diagnose as diagnose
+    from isc_core.analysis.result import Result as Result
+    from isc_core.detectors.fitting.calibration import calibrate as calibrate
+    from isc_core.freeway.build.files import build as build
+    from isc_core.freeway.recommend.job import recommend as recommend
+    from isc_core.freeway.rehearse.job import rehearse as rehearse
+    from isc_core.freeway.sumo.job import check as check
+    from isc_core.live.learner import ScheduleLearner as ScheduleLearner
+    from isc_core.live.seeker import Seeker as Seeker
+    from isc_core.live.sign import Sign as Sign
+    from isc_core.scenario.files import load_scenario as load_scenario
+    from isc_core.scenario.schema import Scenario as Scenario
+    from isc_core.simulation import simulate as simulate
+    from isc_core.studies.maps import parameter_map as parameter_map
+    from isc_core.studies.robust import robustness as robustness
+    from isc_core.studies.tuning import tune as tune
 
 __version__ = "1.0.0"
-__all__ = [
-    "InputError",
-    "Result",
-    "Scenario",
-    "ScheduleLearner",
-    "Seeker",
-    "Sign",
-    "build",
-    "calibrate",
-    "check",
-    "diagnose",
-    "load_scenario",
-    "parameter_map",
-    "recommend",
-    "rehearse",
-    "robustness",
-    "simulate",
-    "tune",
-]
 
 # Each is imported on first use: the numerical libraries take over a second to load.
 _MODULES = {
@@ -63,6 +44,7 @@ _MODULES = {
     "simulate": "simulation",
     "tune": "studies.tuning",
 }
+__all__ = ["InputError", *_MODULES]
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 

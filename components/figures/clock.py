@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from components.figures.theme import Theme, Trace, packed
+from components.figures.theme import Theme, Trace, scatter
 from isc_core.analysis.moments import clock_time
 from isc_core.engine.driver import Array
 from isc_core.scenario.schema import Scenario
@@ -62,12 +62,8 @@ def elapsed_axis(
 
 def hover_line(scenario: Scenario, hours: Array, per_hour: float) -> Trace:
     """Unseen, on the second y axis. It puts the clock time at the head of the hover box."""
-    return {
-        "type": "scatter",
+    return scatter(hours * per_hour, np.zeros_like(hours), "clock") | {
         "mode": "lines",
-        "name": "clock",
-        "x": packed(hours * per_hour),
-        "y": packed(np.zeros_like(hours)),
         "yaxis": "y2",
         "line": {"width": 0},
         "text": [clock_time(scenario, each) for each in hours.tolist()],

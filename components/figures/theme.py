@@ -48,6 +48,10 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+def scatter(x: Any, y: Any, name: str) -> Trace:
+    return {"type": "scatter", "x": np.asarray(x, float), "y": np.asarray(y, float), "name": name}
+
+
 def _placed(
     letter: str, axis: dict[str, Any], traces: list[Trace], shapes: Iterable[dict[str, Any]]
 ) -> dict[str, Any]:
@@ -101,15 +105,8 @@ class Theme:
         dash: str = "solid",
         **more: Any,
     ) -> Trace:
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "x": np.asarray(x, float),
-            "y": np.asarray(y, float),
-            "name": name,
-            "line": {"color": colour, "width": width * (1.8 if self.large else 1), "dash": dash},
-            **more,
-        }
+        line = {"color": colour, "width": width * (1.8 if self.large else 1), "dash": dash}
+        return scatter(x, y, name) | {"mode": "lines", "line": line} | more
 
     def points(
         self,
@@ -127,15 +124,7 @@ class Theme:
             "size": size * (1.5 if self.large else 1),
             "line": {"width": 1.5, "color": colour},
         }
-        return {
-            "type": "scatter",
-            "mode": "markers",
-            "x": np.asarray(x, float),
-            "y": np.asarray(y, float),
-            "name": name,
-            "marker": marker,
-            **more,
-        }
+        return scatter(x, y, name) | {"mode": "markers", "marker": marker} | more
 
     def band(self, x: Any, low: Any, high: Any, name: str, colour: str, **more: Any) -> Trace:
         known = np.isfinite(low) & np.isfinite(high)

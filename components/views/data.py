@@ -58,12 +58,8 @@ def render(page: Page) -> html.Div:
         widgets.card(
             "Fit the model to your detectors",
             widgets.row(
-                widgets.Widget(
-                    "FilePicker",
-                    label="Choose or drop a file",
-                    action="detectors",
-                    maxBytes=MAX_UPLOAD_BYTES,
-                    look="primary",
+                widgets.file_picker(
+                    "Choose or drop a file", "detectors", MAX_UPLOAD_BYTES, look="primary"
                 ),
                 widgets.setter(
                     "Try the synthetic sample",

@@ -64,7 +64,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--convert-lane", type=_sections, metavar="FIRST-LAST", help="or convert a general lane"
     )
     parser.add_argument("--save", metavar="FILE", help="also write the scenario file to FILE")
-    common.add_output(parser)
+    common.add_output(parser, with_units=False)
 
 
 def execute(options: Namespace) -> None:

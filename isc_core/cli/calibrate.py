@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--keep-faulty", action="store_true", help="use dead, stuck, impossible and imputed rows"
     )
-    common.add_output(parser)
+    common.add_output(parser, with_units=False)
 
 
 def execute(options: Namespace) -> None:

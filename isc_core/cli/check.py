@@ -16,7 +16,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--export", metavar="ZIP", help="also write SUMO's files for the first policy"
     )
     common.add_output(parser, "every figure")
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

@@ -28,15 +28,14 @@ def add_scenario(parser: ArgumentParser) -> None:
     )
 
 
-def add_output(parser: ArgumentParser, csv_holds: str = "") -> None:
+def add_output(parser: ArgumentParser, csv_holds: str = "", with_units: bool = True) -> None:
+    """Without units, for a command whose --units says what its files hold."""
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
     parser.set_defaults(csv=None, system="us", currency="$")
     if csv_holds:
         parser.add_argument("--csv", metavar="FILE", help=f"also write {csv_holds} to FILE")
-
-
-def add_units(parser: ArgumentParser) -> None:
-    """After `add_output`. Not for a command whose --units says what its files hold."""
+    if not with_units:
+        return
     parser.add_argument(
         "--units",
         dest="system",

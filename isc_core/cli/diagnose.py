@@ -10,7 +10,6 @@ from isc_core.units import Units, writing_in
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
     common.add_output(parser)
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

@@ -30,7 +30,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--size", type=int, default=40, help="cells a side (default 40)")
     common.add_output(parser, "every cell")
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

@@ -29,7 +29,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         rules.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit, help=help)
     parser.add_argument("--save", metavar="FILE", help="also write the tuned scenario to FILE")
     common.add_output(parser, "the policy as an operator would enter it")
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

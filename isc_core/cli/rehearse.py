@@ -21,7 +21,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit, help=help)
     add_sizes(parser.add_argument)
     common.add_output(parser, "each rival's days")
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

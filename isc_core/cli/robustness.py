@@ -18,7 +18,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--values", type=int, default=20, help="how many roads (default 20)")
     parser.add_argument("--starts", type=int, default=5, help="starts or days on each (default 5)")
     common.add_output(parser, "every score")
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

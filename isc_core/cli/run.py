@@ -8,7 +8,6 @@ from isc_core.cli import common
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
     common.add_output(parser, "the traces")
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

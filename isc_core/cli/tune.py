@@ -19,7 +19,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--move-dither", action="store_true", help="tune eps_a and eps_p too")
     common.add_output(parser, "before and after")
-    common.add_units(parser)
 
 
 def execute(options: Namespace) -> None:

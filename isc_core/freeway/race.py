@@ -84,10 +84,6 @@ def _of_zone(values: Any, zone: int) -> Any:
     return values[..., zone] if values.shape[-1] else np.full(values.shape[:2], np.nan)
 
 
-def with_policy(scenario: Scenario, controller: Controller) -> Scenario:
-    return scenario.model_copy(update={"controllers": (controller,), "name": None})
-
-
 def run_policy(policy: Scenario) -> PolicyRun:
     """`policy` has one controller."""
     runs = run_days([policy], even_days(policy.run.starts), *to_save(policy))
@@ -108,7 +104,7 @@ def run_policy(policy: Scenario) -> PolicyRun:
 
 def race(scenario: Scenario, keep: Keep = unkept) -> FreewayResult:
     def run(controller: Controller) -> PolicyRun:
-        policy = with_policy(scenario, controller)
+        policy = scenario.under(controller)
         return keep(PolicyRun, policy.to_dict(), lambda: run_policy(policy))
 
     distinct = list(dict.fromkeys([*scenario.controllers, Free()]))

@@ -70,6 +70,14 @@ def leaders(policies: Mapping[str, Figures], goal: Goal) -> list[str]:
     return sorted(tied, key=costs.__getitem__)
 
 
+def in_focus(policies: Mapping[str, Figures], goal: Goal, chosen: str = "") -> str:
+    """The `chosen` label, or else the best, or else the nearest to the standard."""
+    if chosen in policies:
+        return chosen
+    nearest = max(policies, key=lambda label: policies[label].share_at_45_mph or 0.0)
+    return [*leaders(policies, goal), nearest][0]
+
+
 def figures_by_label(result: FreewayResult) -> dict[str, Figures]:
     return {label: run.figures for label, run in result.policies.items()}
 
@@ -102,7 +110,7 @@ def finding(result: FreewayResult) -> str:
         )
     best = leaders(policies, goal)
     if not best:
-        nearest = max(policies, key=lambda label: policies[label].share_at_45_mph or 0.0)
+        nearest = in_focus(policies, goal)
         opening = (
             f"No policy meets {standard()}. {nearest} comes nearest, with "
             f"{peak_share(policies[nearest].share_at_45_mph)} of the peak; it needs "

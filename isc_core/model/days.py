@@ -17,29 +17,17 @@ MAX_PEAKS = 6
 USUAL_PEAKS = ((6.0, 10.0), (15.0, 19.0))
 CLOCK_SLACK = 1e-9  # hours: a time that rounds to just short of a clock hour has reached it
 
-_PEAK_EDGE = Parameter(
-    "Peak hours",
-    "",
-    "h",
-    "From and until, by the clock: when the {45 mph} standard is judged.",
-    limits=(0, 24),
-    slider=(0, 24),
-)
+
+def hour_of_day(label: str, help: str, main: bool = False) -> Parameter:
+    return Parameter(label, "", "h", help, limits=(0, 24), slider=(0, 24), main=main)
+
+
+_PEAK_EDGE = hour_of_day("Peak hours", "From and until: when the {45 mph} standard is judged.")
 PeakEdge = Annotated[float, _PEAK_EDGE]
 
 
 class DemandPoint(Settings):
-    hour: Annotated[
-        float,
-        Parameter(
-            "Hour of day",
-            "",
-            "h",
-            "A run starts at hour 0 unless start_hour says otherwise.",
-            limits=(0, 24),
-            slider=(0, 24),
-        ),
-    ]
+    hour: Annotated[float, hour_of_day("Hour of day", "By the clock, not from the run's start.")]
     factor: Annotated[
         float,
         Parameter(
@@ -152,16 +140,7 @@ class Days(Settings):
     demand: Profile = ()
     incidents: Annotated[tuple[Incident, ...], Field(max_length=MAX_INCIDENTS)] = ()
     start_hour: Annotated[
-        float,
-        Parameter(
-            "Run starts at",
-            "",
-            "h",
-            "The hour of day at which the run begins.",
-            limits=(0, 24),
-            slider=(0, 24),
-            main=True,
-        ),
+        float, hour_of_day("Run starts at", "The hour of day at which the run begins.", main=True)
     ] = 0.0
     drift_per_day: Annotated[
         float,

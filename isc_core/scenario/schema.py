@@ -276,7 +276,10 @@ class Scenario(Settings):
 
     def alone(self, index: int) -> "Scenario":
         """Just what decides the run of the controller at `index`."""
-        return self.model_copy(update={"controllers": (self.controllers[index],), "name": None})
+        return self.under(self.controllers[index])
+
+    def under(self, controller: Controller) -> "Scenario":
+        return self.model_copy(update={"controllers": (controller,), "name": None})
 
     def controller_index(self, which: str | int) -> int:
         """A controller's place in the list. `which` is that place, its kind or its label."""

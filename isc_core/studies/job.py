@@ -1,5 +1,6 @@
 """What tuning, maps and studies have in common: checked at once, then run with progress."""
 
+from collections.abc import Callable
 from typing import Any, Generic, Self, TypeVar
 
 from isc_core.engine.ensemble import Progress
@@ -26,8 +27,23 @@ class Job(Settings, Generic[Answer]):
 
     def run(self, progress: Progress | None = None) -> Answer:
         self.check()
-        return self.compute(progress or (lambda _: None))
+        progress = progress or (lambda _: None)
+        answer = self.compute(progress)
+        progress(1.0)
+        return answer
 
 
 def part_of(progress: Progress, stage: int, stages: int) -> Progress:
     return lambda share: progress((stage + share) / stages)
+
+
+def spending(progress: Progress, planned: float) -> Callable[[float], None]:
+    """Progress for work that is counted as it is done, of which about so much is `planned`."""
+    spent = 0.0
+
+    def spend(work: float) -> None:
+        nonlocal spent
+        spent += work
+        progress(min(spent / planned, 0.99))
+
+    return spend

@@ -50,12 +50,8 @@ def render(page: Page) -> html.Div:
     opening = widgets.card(
         "Build your freeway from its detectors",
         widgets.row(
-            widgets.Widget(
-                "FilePicker",
-                label="Choose or drop the files",
-                action="corridor",
-                maxBytes=MAX_UPLOAD_BYTES,
-                look="primary",
+            widgets.file_picker(
+                "Choose or drop the files", "corridor", MAX_UPLOAD_BYTES, look="primary"
             ),
             widgets.setter("Try the synthetic sample", trying),
             widgets.Widget("UploadName"),

@@ -44,13 +44,9 @@ def render(page: Page) -> html.Div:
 
 
 def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
-    scenario, labels = opinion.scenario, list(opinion.policies)
+    scenario = opinion.scenario
     ours = {label: pair.model.figures for label, pair in opinion.policies.items()}
-    label = (
-        page.options.policy
-        if page.options.policy in labels
-        else [*verdicts.leaders(ours, goal_of(scenario)), labels[0]][0]
-    )
+    label = verdicts.in_focus(ours, goal_of(scenario), page.options.policy)
     pair, zones = opinion.policies[label], scenario.highway.tolls
     sides = {"the model": pair.model, "SUMO": pair.sumo}
     drawn = [

@@ -27,12 +27,7 @@ _CONTOUR_CAPTIONS = (
 def focus(page: Page) -> str:
     """The label of the policy that is drawn in detail: the user's choice, or else the best."""
     policies = verdicts.figures_by_label(page.freeway)
-    if page.options.policy in policies:
-        return page.options.policy
-    best = verdicts.leaders(policies, goal_of(page.scenario))
-    return (
-        best[0] if best else max(policies, key=lambda label: policies[label].share_at_45_mph or 0)
-    )
+    return verdicts.in_focus(policies, goal_of(page.scenario), page.options.policy)
 
 
 def pickers(page: Page) -> list[widgets.Widget]:

@@ -3,23 +3,12 @@
 import re
 from dataclasses import dataclass
 
+from isc_core.detectors.reading.layouts import PEMS_STATION
+
 SAMPLE_MINUTES = 5  # a "lane point" is one lane over this long
 
 # The Station 5-Minute and Station Hour files share these. Delays or single lanes follow them.
-_STATION_FIELDS = (
-    "Timestamp",
-    "Station",
-    "District",
-    "Freeway",
-    "Direction",
-    "Lane Type",
-    "",  # the station's length
-    "Samples",
-    "% Observed",
-    "Total Flow",
-    "Occupancy",
-    "Speed (mph)",
-)
+_STATION_FIELDS = tuple("" if name == "Length" else name for name in PEMS_STATION)
 _STATION_ROW = re.compile(
     r"""[^,;\t]+([,;\t])  # the time
     (?:[ "]*\d+(?:\.0)?[ "]*\1){3}  # the station, district and freeway

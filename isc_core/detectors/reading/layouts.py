@@ -2,9 +2,11 @@
 
 import re
 
-Layout = list[tuple[str, str | None]]  # each column's name, and its role unless the name tells it
+ColumnRoles = list[
+    tuple[str, str | None]
+]  # each column's name, and its role unless the name tells it
 
-_PEMS_STATION = (
+PEMS_STATION = (
     "Timestamp",
     "Station",
     "District",
@@ -48,7 +50,7 @@ _VISSIM = (
 
 def is_pems_row(row: list[str]) -> bool:
     return (
-        len(row) >= len(_PEMS_STATION)
+        len(row) >= len(PEMS_STATION)
         and row[4] in ("N", "S", "E", "W")
         and bool(_PEMS_DATE.match(row[0]))
     )
@@ -60,7 +62,7 @@ def date_order(sample: list[list[str]]) -> str | None:
     return "month-first" if intact else None
 
 
-def layout_of(header: list[str] | None, sample: list[list[str]]) -> Layout:
+def layout_of(header: list[str] | None, sample: list[list[str]]) -> ColumnRoles:
     width = len(sample[0])
     if header is None:
         names = _pems(sample)[:width] if is_pems_row(sample[0]) else [""] * width
@@ -70,22 +72,22 @@ def layout_of(header: list[str] | None, sample: list[list[str]]) -> Layout:
 
 def _pems(sample: list[list[str]]) -> list[str]:
     """The hourly file has six delays and then three columns a lane; the 5-minute one has five."""
-    width, shared, each = len(sample[0]), len(_PEMS_STATION), len(_PEMS_LANE)
+    width, shared, each = len(sample[0]), len(PEMS_STATION), len(_PEMS_LANE)
     flags = {cell for row in sample for cell in row[shared + each - 1 :: each]}
     flagged = width == _PEMS_WIDTH or (flags <= {"0", "1"} and not (width - shared) % each)
     hourly = not flagged and all(_ON_THE_HOUR.fullmatch(row[0]) for row in sample)
     between, a_lane = (_PEMS_DELAYS, _PEMS_HOURLY_LANE) if hourly else ((), _PEMS_LANE)
     lanes = [f"Lane {lane} {name}" for lane in range(1, width) for name in a_lane]
-    return [*_PEMS_STATION, *between, *lanes]
+    return [*PEMS_STATION, *between, *lanes]
 
 
-def _sumo(header: list[str]) -> Layout | None:
+def _sumo(header: list[str]) -> ColumnRoles | None:
     keys = [re.sub(r"^(interval|edge|lane)_", "", name) for name in header]
     counted = {"nVehContrib", "nVehEntered", "entered", "vehicleSum"} & set(keys)
     return _named(header, keys, SUMO) if "begin" in keys and counted else None
 
 
-def _vissim(header: list[str]) -> Layout | None:
+def _vissim(header: list[str]) -> ColumnRoles | None:
     """What was measured is named in the column after the time."""
     names = [name.rpartition(":")[2] for name in header]
     keys = [name.upper().removesuffix("(ALL)") for name in names]
@@ -99,9 +101,9 @@ def _vissim(header: list[str]) -> Layout | None:
 
 def _named(
     header: list[str], keys: list[str], known: tuple[tuple[str, str, tuple[str, ...]], ...]
-) -> Layout:
+) -> ColumnRoles:
     """The unit goes into the name, so that it holds when a user corrects the roles."""
-    layout: Layout = [(name, "ignore") for name in header]
+    layout: ColumnRoles = [(name, "ignore") for name in header]
     for role, unit, names in known:
         key = next((name for name in names if name in keys), None)
         if key and all(role != taken for _, taken in layout):

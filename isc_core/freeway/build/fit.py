@@ -69,7 +69,7 @@ class Fit:
     """`base` gives what the data cannot: the drivers and the sign's rules."""
 
     def __init__(
-        self, layout: SectionPlan, means: Means, base: Scenario, spend: Callable[[int], None]
+        self, layout: SectionPlan, means: Means, base: Scenario, spend: Callable[[float], None]
     ) -> None:
         self._layout, self._spend = layout, spend
         self._flows, self._speeds = layout.of_groups(means.flow), layout.of_groups(means.speed)
@@ -167,7 +167,7 @@ class Fit:
 
     def _all_misses(self, points: Array) -> Array:
         misses = np.array(spread(self._misses, points))
-        self._spend(len(points))
+        self._spend(len(points) / self.size)  # in rounds
         return misses
 
     def refined(self, point: Array, rounds: int) -> tuple[float, Array]:

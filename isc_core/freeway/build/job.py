@@ -9,7 +9,7 @@ from isc_core.freeway.build.built import Agreement, Built
 from isc_core.freeway.build.observed import Observed
 from isc_core.freeway.build.sections import SectionPlan
 from isc_core.freeway.race import run_policy
-from isc_core.studies.job import Job
+from isc_core.studies.job import Job, spending
 
 _LAST_ROUNDS = 8
 _NOTICEABLE_QUEUE = 0.1  # miles
@@ -27,17 +27,12 @@ class BuildJob(Job[Built]):
             raise InputError("The files have no speeds, and flows alone cannot show a queue.")
 
     def compute(self, progress: Progress) -> Built:
-        observed, spent = self.observed, 0
+        observed = self.observed
         layout = SectionPlan.of(
             observed, fit.free_speed(observed.every_day, observed.places("general"))
         )
-
-        def spend(runs: int) -> None:
-            nonlocal spent
-            spent += runs
-            rounds = 3 + fit.STARTS * fit.FIRST_ROUNDS + fit.ROUNDS + _LAST_ROUNDS
-            progress(min(spent / (rounds * first.size), 0.99))
-
+        rounds = 3 + fit.STARTS * fit.FIRST_ROUNDS + fit.ROUNDS + _LAST_ROUNDS
+        spend = spending(progress, rounds)
         first = fit.Fit(layout, observed.fitted, self.scenario, spend)
         point, last, held_out = first.from_scratch(), first, None
         if observed.held_out:

@@ -10,7 +10,7 @@ from isc_core.arrays import Stored
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day, Outage
 from isc_core.freeway.figures import Figures, figures_of
-from isc_core.freeway.race import Goal, with_policy
+from isc_core.freeway.race import Goal
 from isc_core.freeway.recommend.trials import Judge, with_road
 from isc_core.freeway.runs import run_days
 from isc_core.model.controllers.free import Free
@@ -74,7 +74,7 @@ class Examiner:
         self._judge = judge
         self._days = [day for _ in range(SETS) for day in judge.days(DAYS_A_SET)]
         calm, scenario = replace(judge, incidents=0.0).days(STRESS_DAYS), judge.scenario
-        road, untolled = scenario.freeway, self.figures(with_policy(scenario, Free()))
+        road, untolled = scenario.freeway, self.figures(scenario.under(Free()))
         section = untolled.bottleneck or (road.parts + 1) // 2
         zone = int(np.argmin([min(abs(each - section + 1) for each in z) for z in road.zones]))
         busiest = _busiest_hour(scenario)

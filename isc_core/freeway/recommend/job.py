@@ -10,7 +10,7 @@ from isc_core.engine.ensemble import Progress
 from isc_core.engine.layout import WIDTH
 from isc_core.engine.work import MAX_JOB_WORK, require_job_within_limit
 from isc_core.errors import InputError
-from isc_core.freeway.race import Goal, goal_of, with_policy
+from isc_core.freeway.race import Goal, goal_of
 from isc_core.freeway.recommend import obstacles, schedules, spaces
 from isc_core.freeway.recommend.evidence import RUNS_A_POLICY, WRONG_VALUES, Evidence, Examiner
 from isc_core.freeway.recommend.recommendation import Option, Recommendation
@@ -22,7 +22,7 @@ from isc_core.model.objectives import FEDERAL_SHARE
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, declared
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
-from isc_core.studies.job import Job
+from isc_core.studies.job import Job, spending
 
 STANDARD = Parameter(
     "Peak time at {45 mph}",
@@ -74,7 +74,7 @@ class RecommendationJob(Job[Recommendation]):
         return searching + aside + examining + schedules.planned_runs(self.scenario, effort)
 
     def _steps(self, effort: float) -> float:
-        return self._planned_runs(effort) / WIDTH * block_steps(with_policy(self.scenario, Free()))
+        return self._planned_runs(effort) / WIDTH * block_steps(self.scenario.under(Free()))
 
     def check(self) -> None:
         if not self.scenario.freeway.tolls:
@@ -88,16 +88,8 @@ class RecommendationJob(Job[Recommendation]):
 
     def compute(self, progress: Progress) -> Recommendation:
         effort = float(np.clip(_WORK_AIMED_AT / self._steps(1.0), _LEAST_EFFORT, 1.0))
-        planned, spent = self._planned_runs(effort), 0
-
-        def spend(runs: int) -> None:
-            nonlocal spent
-            spent += runs
-            progress(min(spent / planned, 0.99))
-
-        recommendation = _Advisor(self, effort, spend).recommendation()
-        progress(1.0)
-        return recommendation
+        spend = spending(progress, self._planned_runs(effort))
+        return _Advisor(self, effort, spend).recommendation()
 
 
 class _Advisor:
@@ -116,7 +108,7 @@ class _Advisor:
 
     def _own(self, kind: str) -> list[Scenario]:
         road = self._judge.scenario
-        return [with_policy(road, each) for each in road.controllers if each.kind == kind]
+        return [road.under(each) for each in road.controllers if each.kind == kind]
 
     def _one_toll(self) -> list[Scenario]:
         road, effort = self._judge.scenario, _ONE_TOLL_EFFORT.scaled(self._effort)
@@ -167,7 +159,7 @@ class _Advisor:
         examine, standard = self._examiner.evidence, self._judge.standard
         ranked = sorted((examine("", policy) for policy in self._tuned()), key=self._rank)
         road = self._judge.scenario
-        no_toll = examine(Free.label, with_policy(road, Free()))
+        no_toll = examine(Free.label, road.under(Free()))
         meeting = [each for each in ranked if each.meets(standard)]
         if tied := [each for each in meeting if each.ties_with(meeting[0], self._goal)]:
             sturdiest = max(tied, key=lambda each: each.share_under_stress)

@@ -10,7 +10,6 @@ import numpy as np
 
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day
-from isc_core.freeway.race import with_policy
 from isc_core.freeway.recommend import search
 from isc_core.freeway.recommend.spaces import Prices
 from isc_core.freeway.recommend.trials import Judge
@@ -80,7 +79,7 @@ class ScheduleSearch:
         hours = ((scenario.conditions.start_hour + self.starts).round(6) % 24).tolist()
         changes = [0, *(n + 1 for n, (before, row) in enumerate(pairwise(rows)) if row != before)]
         slots = [Slot(hour=hours[n], tolls=rows[n]) for n in sorted(changes, key=hours.__getitem__)]
-        return with_policy(scenario, Schedule(slots=tuple(slots)))
+        return scenario.under(Schedule(slots=tuple(slots)))
 
     def energies(self, tables: Sequence[Array] | Array, days: Sequence[Day]) -> Array:
         scores = self.judge.scores([self.policy(each) for each in tables], days)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from isc_core.engine.driver import Array
-from isc_core.freeway.race import with_policy
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.controllers.density_formula import DensityFormula
 from isc_core.model.controllers.fixed import FixedToll
@@ -64,7 +63,7 @@ def fixed(scenario: Scenario) -> Space:
 
     def policy_at(point: Array) -> Scenario:
         tolls = prices.at(point).tolist()
-        return with_policy(scenario, FixedToll(toll=tuple(tolls) if len(tolls) > 1 else tolls[0]))
+        return scenario.under(FixedToll(toll=tuple(tolls) if len(tolls) > 1 else tolls[0]))
 
     return Space(scenario.highway.tolls, policy_at)
 
@@ -89,8 +88,8 @@ def formula(scenario: Scenario) -> Space:
     def policy_at(point: Array) -> Scenario:
         exponent = round(_between(0.2, 10, point[1]), 2)
         scale = _between(highest / 50, 4 * highest, point[0]) / critical**exponent
-        return with_policy(
-            scenario, DensityFormula(scale=min(_between(scale, 1, 0), 100), exponent=exponent)
+        return scenario.under(
+            DensityFormula(scale=min(_between(scale, 1, 0), 100), exponent=exponent)
         )
 
     return Space(2, policy_at)
@@ -105,7 +104,7 @@ def pi(scenario: Scenario) -> Space:
             kp=_between(0.003 * size, 1 * size, point[1]),
             target=round(float(critical * (0.15 + 1.05 * point[2])), 1),
         )
-        return with_policy(scenario, controller)
+        return scenario.under(controller)
 
     return Space(3, policy_at)
 
@@ -145,6 +144,6 @@ def seeker(scenario: Scenario, kind: str, with_dither: bool = False) -> Space:
             }
             changes["run"] = scenario.run.model_copy(update={"u0": float(prices.at(point[-1]))})
             policy = scenario.model_copy(update=changes)
-        return with_policy(policy, model.model_validate(model.from_search(values)))
+        return policy.under(model.model_validate(model.from_search(values)))
 
     return Space(len(ranges) + with_dither, policy_at)

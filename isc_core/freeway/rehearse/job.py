@@ -13,7 +13,6 @@ from isc_core.engine.layout import WIDTH
 from isc_core.engine.work import require_job_within_limit
 from isc_core.errors import InputError
 from isc_core.freeway.days import Day
-from isc_core.freeway.race import with_policy
 from isc_core.freeway.recommend.job import SEED
 from isc_core.freeway.rehearse import hindsight, rivals
 from isc_core.freeway.rehearse.rehearsal import Outcome, Rehearsal
@@ -25,7 +24,7 @@ from isc_core.model.controllers.free import Free
 from isc_core.model.freeway.road import Freeway
 from isc_core.parameters import Parameter, declared
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.job import Job
+from isc_core.studies.job import Job, spending
 
 TRUE_VALUE = replace(
     declared(Freeway)["value_of_time"],
@@ -97,18 +96,12 @@ class RehearsalJob(Job[Rehearsal]):
         require_within_limits(self.scenario)
         road = self._true_road()
         self._learning(road, np.zeros(road.shape), "gisc")
-        steps = self._planned_runs(road) / WIDTH * block_steps(with_policy(self.scenario, Free()))
+        steps = self._planned_runs(road) / WIDTH * block_steps(self.scenario.under(Free()))
         require_job_within_limit("rehearsal", steps, "the days, the seeds or the road's length")
 
     def compute(self, progress: Progress) -> Rehearsal:
         road = self._true_road()
-        planned, spent = self._planned_runs(road), 0
-
-        def spend(runs: int) -> None:
-            nonlocal spent
-            spent += runs
-            progress(min(spent / planned, 0.99))
-
+        spend = spending(progress, self._planned_runs(road))
         if self.flat_start is None:
             start = hindsight.Hindsight(HourlyRoad(self.scenario), spend).best()
         else:
@@ -127,7 +120,6 @@ class RehearsalJob(Job[Rehearsal]):
         ideal = race.run("best", "Best in hindsight", lambda: rivals.LeftAlone(best))
         if not ideal.daily_revenue.all():
             raise InputError("Nobody pays a toll on this road, so there is no revenue to learn.")
-        progress(1.0)
         return Rehearsal(
             self.scenario, road.scenario, self.seeds, tuple(road.hours), tuple(outcomes), ideal
         )

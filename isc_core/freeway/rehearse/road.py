@@ -10,7 +10,6 @@ import numpy as np
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day
 from isc_core.freeway.grid import peak_steps
-from isc_core.freeway.race import with_policy
 from isc_core.freeway.recommend.trials import with_road
 from isc_core.freeway.runs import Save, run_days
 from isc_core.live.price_list import PriceList
@@ -63,18 +62,18 @@ class HourlyRoad:
         return Schedule.model_construct(slots=slots)
 
     def policy(self, tolls: Array) -> Scenario:
-        return with_policy(self.scenario, self.schedule(tolls))
+        return self.scenario.under(self.schedule(tolls))
 
     def _runs_of(
         self, tables: Sequence[Array], days: list[Day]
     ) -> tuple[list[Scenario], list[Day]]:
         """The kernel runs every policy on every day, so one of the two lists has one entry."""
         if all(np.array_equal(tolls, tables[0]) for tolls in tables):
-            return [with_policy(self._timed_all_day, self.schedule(tables[0]))], days
+            return [self._timed_all_day.under(self.schedule(tables[0]))], days
         variation = self.scenario.conditions.variation or 0
         policies = [
             with_road(
-                with_policy(self._timed_all_day, self.schedule(tolls)),
+                self._timed_all_day.under(self.schedule(tolls)),
                 demand=day.demand_factor(variation),
             )
             for tolls, day in zip(tables, days, strict=True)

@@ -12,7 +12,7 @@ from isc_core.errors import InputError
 from isc_core.freeway.days import even_days
 from isc_core.freeway.figures import figures_of
 from isc_core.freeway.grid import Grid
-from isc_core.freeway.race import run_policy, with_policy
+from isc_core.freeway.race import run_policy
 from isc_core.freeway.signs import Timing
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.day import Record
@@ -102,7 +102,7 @@ class CheckJob(Job[Opinion]):
             self._runs,
         )
         policies, middle = (
-            [with_policy(scenario, each) for each in self._controllers],
+            [scenario.under(each) for each in self._controllers],
             len(days) // 2,
         )
         variation, seed = (

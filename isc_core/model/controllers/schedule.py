@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from isc_core.model.controllers.base import Controller
-from isc_core.model.days import CLOCK_SLACK, MAX_DEMAND_POINTS, check_order
+from isc_core.model.days import CLOCK_SLACK, MAX_DEMAND_POINTS, check_order, hour_of_day
 from isc_core.model.maths import Record, Value
 from isc_core.parameters import ContradictionError, Parameter, Settings
 
@@ -14,17 +14,7 @@ _TOLL = Parameter("Toll", "", "$", "One for each zone.", limits=(-1000, 1000), s
 
 
 class Slot(Settings):
-    hour: Annotated[
-        float,
-        Parameter(
-            "From",
-            "",
-            "h",
-            "The clock hour from which these tolls hold.",
-            limits=(0, 24),
-            slider=(0, 24),
-        ),
-    ]
+    hour: Annotated[float, hour_of_day("From", "The clock hour from which these tolls hold.")]
     tolls: Annotated[tuple[Annotated[float, _TOLL], ...], _TOLL.as_note()]
 
 

@@ -10,13 +10,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from isc_core.model.days import MAX_PARTS
-from isc_core.model.freeway.sections import (
-    CAPACITY_LIMITS,
-    CAPACITY_SLIDER,
-    MAX_MILES,
-    Section,
-    busiest,
-)
+from isc_core.model.freeway.sections import MAX_MILES, Section, busiest, lane_capacity
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.operations import Operations
 from isc_core.model.road import Family, Road
@@ -51,17 +45,6 @@ def steps_in(minutes: float) -> int:
 class ZoneShape:
     miles: float
     lane_ratio: float  # general lanes over express lanes, where it starts
-
-
-def _capacity(group: str) -> Parameter:
-    return Parameter(
-        f"{group} capacity",
-        "",
-        "veh/h/lane",
-        "The most that a lane carries, where a section does not give its own.",
-        limits=CAPACITY_LIMITS,
-        slider=CAPACITY_SLIDER,
-    )
 
 
 def _share(label: str, help: str) -> Parameter:
@@ -120,8 +103,8 @@ class Freeway(Road):
             slider=(40, 65),
         ),
     ] = 52.0
-    general_capacity: Annotated[float, _capacity("General")] = 2000.0
-    express_capacity: Annotated[float, _capacity("Express")] = 1800.0
+    general_capacity: Annotated[float, lane_capacity("General")] = 2000.0
+    express_capacity: Annotated[float, lane_capacity("Express")] = 1800.0
     jam_density: Annotated[
         float,
         Parameter(

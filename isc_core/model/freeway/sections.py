@@ -11,7 +11,6 @@ from isc_core.parameters import ContradictionError, Parameter, Settings
 
 MAX_MILES = 60
 MAX_NAME = 60
-CAPACITY_LIMITS, CAPACITY_SLIDER = (100, 4000), (1200, 2400)
 
 _ON_RAMP = Parameter(
     "On-ramp",
@@ -39,15 +38,15 @@ def _number_or_profile(parameter: Parameter) -> Any:
     ]
 
 
-def _own_capacity(group: str) -> Parameter:
+def lane_capacity(group: str, when_on: float | None = None) -> Parameter:
     return Parameter(
         f"{group} capacity",
         "",
         "veh/h/lane",
-        "This section's own; the highway's, unless given.",
-        limits=CAPACITY_LIMITS,
-        slider=CAPACITY_SLIDER,
-        when_on=1800,
+        "The most that a lane carries. A section may give its own, in place of the highway's.",
+        limits=(100, 4000),
+        slider=(1200, 2400),
+        when_on=when_on,
     )
 
 
@@ -95,8 +94,8 @@ class Section(Settings):
     ] = 1.0
     general_lanes: Annotated[int, _lanes("General lanes", "Lanes that are free to all.", 1)] = 3
     express_lanes: Annotated[int, _lanes("Express lanes", "Tolled lanes; may be none.", 0)] = 1
-    general_capacity: Annotated[float | None, _own_capacity("General")] = None
-    express_capacity: Annotated[float | None, _own_capacity("Express")] = None
+    general_capacity: Annotated[float | None, lane_capacity("General", 1800)] = None
+    express_capacity: Annotated[float | None, lane_capacity("Express", 1800)] = None
     access: StrictBool = False  # drivers may change lane group at its start: a new zone
     on_ramp: _number_or_profile(_ON_RAMP) = 0.0  # type: ignore[valid-type]
     ramp_lanes: Annotated[int, _lanes("Ramp lanes", "The on-ramp's lanes.", 1)] = 1
