@@ -1,6 +1,6 @@
 # Short names for tasks.py, which does the work on every system.
 PYTHON ?= python3
 
-.PHONY: run test lint bench
-run test lint bench:
+.PHONY: run test quick lint bench
+run test quick lint bench:
 	@$(PYTHON) tasks.py $@ $(ARGS)

@@ -2,7 +2,8 @@
 
 python tasks.py run [FLAGS]    the dashboard
 python tasks.py test [FLAGS]   the tests
-python tasks.py lint           ruff and mypy
+python tasks.py quick [FLAGS]  the tests that are not marked slow
+python tasks.py lint           ruff, mypy and Biome (which needs npm)
 python tasks.py bench [NAMES]  the benchmarks
 """
 
@@ -19,6 +20,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+BIOME_VERSION = "2.6.11"
 
 
 def python(*arguments: str) -> None:
@@ -43,22 +45,50 @@ def browser() -> str | None:
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
 
 
-def install_test_programs() -> None:
-    missing = [] if shutil.which("redis-server") else ["redis-server"]
-    missing += [] if browser() else ["chromium", "fonts-liberation"]
-    if missing and Path("/etc/debian_version").exists() and os.geteuid() == 0:
-        print(f"Installing {', '.join(missing)} for the tests.", flush=True)
+def install_if_debian_root(packages: list[str]) -> None:
+    if packages and Path("/etc/debian_version").exists() and os.geteuid() == 0:
+        print(f"Installing {', '.join(packages)} for the checks.", flush=True)
         subprocess.run(["apt-get", "update", "-qq"], check=True)
         options = ["-y", "-qq", "--no-install-recommends"]
-        subprocess.run(["apt-get", "install", *options, *missing], check=True)
+        subprocess.run(["apt-get", "install", *options, *packages], check=True)
+
+
+def install_test_programs() -> None:
+    missing = [] if shutil.which("redis-server") else ["redis-server"]
+    missing += [] if browser() else ["chromium", "chromium-headless-shell", "fonts-liberation"]
+    install_if_debian_root(missing)
     if not browser():
         python("-m", "playwright", "install", "chromium")
+
+
+def lint_javascript() -> None:
+    install_if_debian_root([] if shutil.which("npm") else ["npm"])
+    npm, node = shutil.which("npm"), shutil.which("node")
+    if not (npm and node):
+        sys.exit("Linting the JavaScript needs Node.js and npm. Install them, and try again.")
+    folder = ENVIRONMENT / f"biome-{BIOME_VERSION}"
+    stamp = folder / "installed"
+    if not stamp.exists():
+        print(f"Installing Biome in {folder}", flush=True)
+        options = ["--prefix", str(folder), "--no-save", "--no-audit", "--no-fund"]
+        subprocess.run([npm, "install", *options, f"@biomejs/biome@{BIOME_VERSION}"], check=True)
+        stamp.touch()
+    biome = folder / "node_modules/@biomejs/biome/bin/biome"
+    options = ["--error-on-warnings", "--no-errors-on-unmatched"]
+    subprocess.run([node, biome, "lint", *options], cwd=ROOT, check=True)
+
+
+def run_tests(*flags: str) -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # dozens of processes import the same code
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
+    python("-m", "tests.precompile")
+    python("-m", "pytest", *flags)
 
 
 def main(task: str = "", *flags: str) -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"Toll Tuner needs Python 3.11 or later; this is {sys.version.split()[0]}.")
-    if task not in ("run", "test", "lint", "bench"):
+    if task not in ("run", "test", "quick", "lint", "bench"):
         sys.exit(__doc__)
     install("requirements.txt")
     if task == "run":
@@ -69,11 +99,14 @@ def main(task: str = "", *flags: str) -> None:
         python("-m", "ruff", "check", ".")
         python("-m", "ruff", "format", "--check", ".")
         python("-m", "mypy")
-        return
-    install_test_programs()
-    if task == "test":
-        python("-m", "pytest", *flags)
+        lint_javascript()
+    elif task == "quick":
+        run_tests("-m", "not slow", *flags)
+    elif task == "test":
+        install_test_programs()
+        run_tests(*flags)
     else:
+        install_test_programs()
         install("benchmarks/requirements.txt")
         python("-m", "benchmarks", *flags)
 

@@ -1,10 +1,30 @@
+import gc
 import threading
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from components.server.priority import give_way
 from isc_core import load_scenario
+
+# Files and folders that are marked slow. They run first and in this order, so that those that wait
+# overlap those that compute, and the workers end together on the short ones.
+SLOW = (
+    "test_container.py",
+    "web/test_deployed.py",
+    "browser",
+    "real_road/test_agreement.py",
+    "web/test_jobs.py",
+    "studies/test_recommending.py",
+    "studies/test_tuning.py",
+    "detectors/test_build.py",
+    "test_walkthrough.py",
+    "test_examples.py",
+    "sumo",
+    "test_packaging.py",
+    "engine/test_code_cache.py",
+)
 
 settings.register_profile(
     "seeded",
@@ -15,8 +35,23 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-# All at one priority, or the tests in one process would starve the jobs in the other.
+# All at one priority, or the tests in one process would starve the jobs in another.
 give_way(threading.get_native_id())
+# Importing and compiling make millions of objects, which by default are searched again and again.
+gc.set_threshold(50_000)
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    slow = [Path(__file__).parent / name for name in SLOW]
+    turns = {
+        file: next((turn for turn, path in enumerate(slow) if file.is_relative_to(path)), len(slow))
+        for file in {item.path for item in items}
+    }
+    items.sort(key=lambda item: turns[item.path])
+    for item in items:
+        if turns[item.path] < len(slow):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture

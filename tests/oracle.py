@@ -1,9 +1,11 @@
 """The model written again in plain Python from its documentation, and solved with DOP853.
 
-It shares no code with isc_core, and works on a scenario's dict.
+It shares no code with isc_core, and works on a scenario's dict. The rates use Python's floats,
+which are several times quicker than NumPy's scalars.
 """
 
 import math
+from bisect import bisect_right
 from itertools import pairwise
 
 import numpy as np
@@ -21,19 +23,24 @@ class Road:
         self.h = h = scenario["highway"]
         self.days, self.objective = scenario.get("days", {}), scenario["objective"]
         self.segments = h.get("segments") or [{"length": h["length"], "demand_share": 1}]
-        self.m = len(self.segments)
+        self.m, self.incidents = len(self.segments), self.days.get("incidents", ())
+        points = [(each["hour"] % 24, each["factor"]) for each in self.days.get("demand", ())]
+        self.profile = sorted((hour + day, f) for day in (-24, 0, 24) for hour, f in points)
 
     def demand(self, t):
-        points = self.days.get("demand")
-        if not points:
+        if not self.profile:
             return self.h["demand"]
-        hours, factors = [p["hour"] for p in points], [p["factor"] for p in points]
-        return self.h["demand"] * np.interp(t + self.days["start_hour"], hours, factors, period=24)
+        hour = (t + self.days["start_hour"]) % 24
+        after = bisect_right(self.profile, (hour, math.inf))
+        (start, first), (end, last) = self.profile[after - 1 : after + 1]
+        return self.h["demand"] * (first + (last - first) * (hour - start) / (end - start))
 
     def capacity(self, t, lanes, segment):
+        if not self.incidents:
+            return 1
         cuts = [
             each["capacity_cut"]
-            for each in self.days.get("incidents", ())
+            for each in self.incidents
             if (each["lanes"], each["segment"]) == (lanes, segment + 1)
             and 0 <= 60 * t - each["start_minutes"] < each["minutes"]
         ]
@@ -98,7 +105,7 @@ class Road:
             for day in range(int(horizon // 24) + 2)
             for point in self.days.get("demand", ())
         ]
-        for each in self.days.get("incidents", ()):
+        for each in self.incidents:
             times += [each["start_minutes"] / 60, (each["start_minutes"] + each["minutes"]) / 60]
         return times
 
@@ -140,7 +147,7 @@ class Loop:
             scenario["objective"]["rho_ref"],
         )
         dither = scenario["dither"]
-        self.frequencies = [omega / dither["eps_p"] for omega in np.atleast_1d(dither["omega"])]
+        self.frequencies = (np.atleast_1d(dither["omega"]) / dither["eps_p"]).tolist()
         self.amplitude = dither["eps_a"] if "k" in c else 0
         self.low, self.high = (
             self.rules.get("toll_min", -math.inf),
@@ -167,7 +174,7 @@ class Loop:
         return [self.limited(u + self.amplitude * wave) for u, wave in pairs]
 
     def rates(self, t, y, inside):
-        m, held, y = self.m, self.held, y.tolist()
+        m, held, t, y = self.m, self.held, float(t), y.tolist()
         road, sensed = self.road.rates(t, y, held["tolls"] if held else self.tolls(t, y, y), inside)
         cost, waves, rho = (
             (held["cost"], held["waves"], held["rho"])
@@ -234,7 +241,12 @@ class Loop:
         tolls, step = self.tolls(t, self.y, rho), self.rules.get("toll_step")
         if step:
             tolls = [math.floor(toll / step + 0.5 + 1e-9) * step for toll in tolls]
-        self.held = {"tolls": tolls, "rho": rho, "cost": cost, "waves": waves}
+        self.held = {
+            "tolls": list(map(float, tolls)),
+            "rho": rho,
+            "cost": float(cost),
+            "waves": waves,
+        }
         self.posted.append(tolls)
 
     def run_sampled(self):
@@ -274,7 +286,7 @@ class Loop:
             self.pieces, np.split(times, np.searchsorted(times, joins, "right")), strict=True
         )
         states = np.vstack([piece(part).T for piece, part in parts if len(part)])
-        tolls = [self.tolls(t, y, y) for t, y in zip(times, states.tolist(), strict=True)]
+        tolls = [self.tolls(t, y, y) for t, y in zip(times.tolist(), states.tolist(), strict=True)]
         return states[:, : self.m], np.array(tolls)
 
 

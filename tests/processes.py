@@ -28,10 +28,12 @@ def free_port():
 
 
 def wait_until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
+    """It asks ever less often, as asking may cost a server a whole request."""
+    deadline, pause = time.monotonic() + seconds, 0.02
     while not (outcome := condition()):
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.05)
+        time.sleep(pause)
+        pause = min(1.2 * pause, 0.25)
     return outcome
 
 

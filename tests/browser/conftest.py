@@ -1,8 +1,10 @@
+import os
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Dashboard, chromium
-from tests.processes import serving
+from tests.processes import GUNICORN, SERVER, serving
 
 LAPTOP = {"width": 1366, "height": 768}
 
@@ -11,13 +13,14 @@ expect.set_options(timeout=60_000)
 
 @pytest.fixture(scope="session")
 def url(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("cache")) as server:
+    command = SERVER if os.name == "nt" else [*GUNICORN[:-1], "tests.browser.hasty:server"]
+    with serving(tmp_path_factory.mktemp("cache"), command) as server:
         yield server.url
 
 
 @pytest.fixture(scope="session")
 def browser():
-    with chromium() as launched:
+    with chromium(frugal=True) as launched:
         yield launched
 
 

@@ -1,5 +1,7 @@
 """Drives the real page in Chromium, for the tests and the benchmarks."""
 
+import os
+import shutil
 from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
 
@@ -10,11 +12,24 @@ from isc_core.scenario.links import from_token
 from tasks import browser
 from tests.processes import QUIET_BROWSER
 
+# A test's page lives for seconds: too few to repay optimising its scripts or collecting garbage.
+FRUGAL = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --single-threaded-gc"
+    " --min-semi-space-size=64 --max-semi-space-size=64 --initial-old-space-size=1024",
+]
+
 
 @contextmanager
-def chromium():
+def chromium(frugal=False):
+    """A frugal one takes a quarter less of the processor, but its timings are not a visitor's."""
+    program, flags = browser(), QUIET_BROWSER
+    if frugal:
+        program = os.environ.get("CHROMIUM") or shutil.which("chromium-headless-shell") or program
+        flags = QUIET_BROWSER + FRUGAL
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=browser(), args=QUIET_BROWSER)
+        yield playwright.chromium.launch(executable_path=program, args=flags)
 
 
 def serious_faults(page):

@@ -1,5 +1,6 @@
 import gzip
 import json
+import gc
 import mimetypes
 import pkgutil
 import re
@@ -77,6 +78,7 @@ def test_made_up_addresses_of_static_files_take_no_more_memory(client):
     tracemalloc.start()
     try:
         visit(range(1000))
+        gc.collect()
         assert tracemalloc.get_traced_memory()[0] < 1_900_000  # the addresses alone are 2 MB
     finally:
         tracemalloc.stop()

@@ -4,7 +4,6 @@ import gzip
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -12,12 +11,11 @@ from xml.etree.ElementTree import ParseError
 
 from isc_core.detectors.corridor.answers import listed
 from isc_core.detectors.corridor.workbook import sheets_as_csv
-from isc_core.detectors.reading.archives import ZIP
+from isc_core.detectors.reading.archives import DAMAGE, GZIP, ZIP, require_usual_compression
 from isc_core.errors import InputError, TooLargeError
 
 MAX_FILES = 10_000
 _MAX_NESTING = 3
-_GZIP = b"\x1f\x8b"
 _NOT_DATA = re.compile(
     r"(^|/)(__MACOSX/|\.[^./]|~\$|(read[ _-]?me|licen[cs]e|thumbs\.db|desktop\.ini)[^/]*$)"
     r"|\.(md|pdf|docx?|pptx?|rtf|png|jpe?g|gif|html?|kml|kmz|py|ipynb)$",
@@ -69,14 +67,14 @@ def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> 
     if _NOT_DATA.search(name if depth else PurePosixPath(name).name):
         yield Document(name, {})
         return
-    if not content.startswith((_GZIP, ZIP)):
+    if not content.startswith((GZIP, ZIP)):
         yield Document(name, {"": content})
         return
     if depth > _MAX_NESTING:
         raise InputError(f"{name}: The archives are nested too deeply. Unpack them first.")
     allowance.spend(-len(content))  # what it holds counts in its place
     try:
-        if content.startswith(_GZIP):
+        if content.startswith(GZIP):
             inner = gzip.GzipFile(fileobj=io.BytesIO(content)).read(allowance.bytes_left + 1)
             allowance.spend(len(inner))
             yield from _documents(name.removesuffix(".gz"), inner, allowance, depth + 1)
@@ -84,16 +82,7 @@ def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> 
             yield from _zipped(name, zipfile.ZipFile(io.BytesIO(content)), allowance, depth)
     except InputError:
         raise
-    except (
-        OSError,
-        EOFError,
-        LookupError,
-        RuntimeError,
-        ValueError,
-        ParseError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ):
+    except (*DAMAGE, LookupError, ParseError):
         raise InputError(
             f"{name}: The archive or workbook is damaged, cut short or locked."
         ) from None
@@ -103,9 +92,7 @@ def _zipped(
     name: str, archive: zipfile.ZipFile, allowance: _Allowance, depth: int
 ) -> Iterator[Document]:
     entries = [entry for entry in archive.infolist() if entry.file_size]
-    # zipfile expands the other methods without regard to the size asked for.
-    if {entry.compress_type for entry in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
-        raise InputError(f"{name}: The zip archive has an unusual compression. Unpack it first.")
+    require_usual_compression(archive, f"{name}: ")
     if "xl/workbook.xml" in archive.namelist():
         allowance.spend(sum(entry.file_size for entry in entries))
         yield Document(name, sheets_as_csv(archive, allowance.spend))

@@ -8,7 +8,8 @@ import zlib
 from isc_core.errors import InputError, TooLargeError
 
 ZIP = b"PK\x03\x04"
-_GZIP = b"\x1f\x8b"
+GZIP = b"\x1f\x8b"
+DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 _WORKBOOK_PARTS = ("xl/", "[Content_Types].xml", "mimetype")
 
 
@@ -19,13 +20,13 @@ def unpacked(content: bytes, most_bytes: int) -> bytes:
             f"The file is over {most_bytes // 10**6} MB, the limit. Split it by date."
         )
     try:
-        if content.startswith(_GZIP):
+        if content.startswith(GZIP):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most_bytes + 1)
         elif content.startswith(ZIP) and zipfile.is_zipfile(io.BytesIO(content)):
             content = _only_file(zipfile.ZipFile(io.BytesIO(content)), most_bytes + 1) or content
     except InputError:
         raise
-    except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error):
+    except DAMAGE:
         raise InputError("The archive is damaged, cut short or locked.") from None
     if len(content) > most_bytes:
         raise TooLargeError(
@@ -35,11 +36,15 @@ def unpacked(content: bytes, most_bytes: int) -> bytes:
     return content
 
 
-def _only_file(archive: zipfile.ZipFile, most_bytes: int) -> bytes | None:
-    # zipfile expands the other methods without regard to the size asked for.
+def require_usual_compression(archive: zipfile.ZipFile, where: str = "") -> None:
+    """zipfile expands the other methods without regard to the size asked for."""
     usual = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-    if any(entry.compress_type not in usual for entry in archive.infolist()):
-        raise InputError("The zip archive has an unusual compression. Unpack it first.")
+    if any(entry.file_size and entry.compress_type not in usual for entry in archive.infolist()):
+        raise InputError(f"{where}The zip archive has an unusual compression. Unpack it first.")
+
+
+def _only_file(archive: zipfile.ZipFile, most_bytes: int) -> bytes | None:
+    require_usual_compression(archive)
     if any(name.startswith(_WORKBOOK_PARTS) for name in archive.namelist()):
         return None
     files = [

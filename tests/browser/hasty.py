@@ -1,0 +1,8 @@
+"""The dashboard, recommending with the least effort. tests/studies checks the search's quality."""
+
+from app import server
+from isc_core.freeway.recommend import job
+
+__all__ = ["server"]
+
+job._WORK_AIMED_AT = 1
