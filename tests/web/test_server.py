@@ -1,6 +1,6 @@
+import gc
 import gzip
 import json
-import gc
 import mimetypes
 import pkgutil
 import re
