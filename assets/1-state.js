@@ -8,19 +8,35 @@ window.tollTuner = (() => {
   const SLOW_MS = 500;
   const ADDRESS_MS = 100; // a change of address costs the browser a frame, so the charts go first
 
-  const remembered = (key) => {
-    try { return localStorage.getItem(key); } catch { return null; } // storage may be blocked
-  };
-  const remember = (key, value) => {
-    try { localStorage.setItem(key, value); } catch { /* then it lasts for this visit */ }
-  };
+  const KEEP_MS = 1000;
+  const PREFERENCES = ["theme", "units", "currency", "presenter"]; // the other options belong to a workspace
+  const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "applied"];
+  const DECIMAL_MARK = (1.5).toLocaleString().includes(",") ? "," : ".";
+
+  const { preference, prefer } = window.tollStorage;
+  const pick = (source, keys) => Object.fromEntries(keys.map((key) => [key, source[key]]));
+  let defaults = {};
+  // What each workspace has of its own.
+  const newDesk = () => ({
+    scenario: null, // the draft that the controls show; the server may have refused some of it
+    options: structuredClone(defaults),
+    upload: null, // detector files; they stay here
+    reading: null, // the server's token for them, while it takes a while
+    answersRead: null, // what they were last read with; null while they are unread
+    lastGood: null,
+    history: null,
+  });
+  const DESK = Object.keys(newDesk());
+  const desks = {}; // of the workspace that is not open
   const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
   const state = {
-    scenario: null, // the draft that the controls show; the server may have refused it
-    options: { theme: remembered("theme") || (prefersDark ? "dark" : "light"), units: remembered("units") || "us", currency: remembered("currency") || "$" },
+    ...newDesk(),
+    options: { theme: preference("theme") || (prefersDark ? "dark" : "light"), units: preference("units") || "us", currency: preference("currency") || "$" },
     workspace: "lab",
-    upload: null, // a detector file; it stays here
-    reading: null, // the server's token for it, while it takes a while
+    opened: 0, // grows whenever another scenario is opened
+    entering: {}, // by path: text that the server has yet to read
+    cautions: [], // values that run as something else
+    dismissed: [],
     problem: null, // what is wrong with the draft
     refusal: null, // why the last action was not carried out
     notice: null, // what the last action did, or offers; it goes when the scenario is replaced
@@ -35,9 +51,9 @@ window.tollTuner = (() => {
   const chartsBehind = new Set();
   let inFlight = null, waitingAction;
   let editsSinceSent = new Map();
-  let serial = 0, lastGood = null, drawn = {}, dirty = false, keepAddress = false;
-  let slowTimer, nextTimer, addressTimer, failures = 0, backingOff = false;
-  let lastRead = {}; // the upload, and the answers about it, that the server read last
+  let serial = 0, shown = "", drawn = {}, dirty = false, keepAddress = false;
+  let slowTimer, nextTimer, addressTimer, keepTimer, failures = 0, backingOff = false;
+  const whenAnswered = [];
 
   const get = (path) => path.split(".").reduce((node, key) => node?.[key], state);
 
@@ -58,23 +74,42 @@ window.tollTuner = (() => {
     listeners.forEach((listener) => listener());
   }
 
-  // `action`, if there is one, goes in the same request as the changes.
-  function set(changes, action) {
-    if (action) actions.push(action);
+  const asDocument = () => ({ scenario: state.scenario, options: pick(state.options, UNDONE_WITH_THE_SCENARIO) });
+
+  function record(gesture) {
+    if (state.history) window.tollHistory.record(state.history, asDocument(), gesture);
+    else if (state.scenario) state.history = window.tollHistory.create(asDocument());
+  }
+
+  function travel(forward) {
+    const document = state.history && window.tollHistory.move(state.history, forward);
+    if (!document) return;
+    Object.assign(state, { scenario: document.scenario, notice: null });
+    Object.assign(state.options, document.options);
+    editsSinceSent = new Map();
+    waitingAction = undefined;
+    dirty = true;
+  }
+
+  function set(changes, gesture) {
     for (const [path, value] of Object.entries(changes)) {
       assign(path, value);
       editsSinceSent.set(path, value);
-      if (path === "options.units" || path === "options.currency") remember(path.split(".")[1], value);
+      if (/^options\.(theme|units|currency)$/.test(path)) prefer(path.split(".")[1], value);
+      if (path === "upload") state.answersRead = null;
     }
+    record(gesture);
     state.refusal = null;
     keepAddress = false;
     dirty = true;
     pump();
   }
 
-  function act(action) {
+  // `showing` is a path whose box shows the action's text until the server has read it.
+  function act(action, showing) {
     state.refusal = null;
     keepAddress = false;
+    if (showing) state.entering[showing] = action.text;
     actions.push(action);
     pump();
   }
@@ -89,36 +124,91 @@ window.tollTuner = (() => {
     notify();
   }
 
-  function dismissNotice() {
-    state.notice = null;
+  function dismiss(what) {
+    if (what === "notice") state.notice = null;
+    else state.dismissed = state.cautions;
     notify();
   }
 
+  const withPreferences = (options) => ({ ...options, ...pick(state.options, PREFERENCES) });
+
+  function moveTo(workspace) {
+    desks[state.workspace] = pick(state, DESK);
+    const desk = desks[workspace] ?? newDesk();
+    delete desks[workspace];
+    Object.assign(state, desk, { workspace, options: withPreferences(desk.options), notice: null });
+    editsSinceSent = new Map();
+  }
+
+  // The other workspace's desk is taken up when its controls arrive, not before.
+  function deskFor({ name, value, view } = {}) {
+    if (name !== "open_workspace" || value === state.workspace) return state;
+    const desk = (desks[value] ??= newDesk());
+    if (view) desk.options.view = view;
+    return desk;
+  }
+
+  const answersAt = ({ upload, options }) => JSON.stringify(options[upload?.files ? "corridor" : "answers"]);
+  const isUnread = (desk) => Boolean(desk.upload) && desk.answersRead !== answersAt(desk);
+
   function pump(heartbeat = false) {
-    const answers = JSON.stringify(state.options[state.upload?.files ? "corridor" : "answers"]);
-    const unread = state.upload && (state.upload !== lastRead.upload || answers !== lastRead.answers);
-    if (!inFlight && !backingOff && (heartbeat || dirty || unread || actions.length)) {
-      lastRead = { upload: state.upload, answers };
-      clearTimeout(nextTimer);
-      dirty = false;
-      state.cancelled &&= heartbeat;
-      editsSinceSent = new Map();
-      inFlight = structuredClone({
-        serial: ++serial,
-        scenario: state.scenario,
-        options: { ...state.options, calibration: state.options.view === "data" ? state.options.calibration : null },
-        upload: unread ? state.upload : null,
-        reading: unread ? null : state.reading,
-        action: actions.shift() ?? waitingAction,
-        last_good: lastGood,
-        drawn,
-        heartbeat,
-        address: location.origin + location.pathname,
-      });
-      slowTimer = setTimeout(() => { state.slow = true; notify(); }, SLOW_MS);
-      window.dash_clientside.set_props("request", { data: inFlight });
+    while (["undo", "redo"].includes(actions[0]?.name) && !inFlight?.action) travel(actions.shift().name === "redo");
+    if (state.upload?.gone && isUnread(state)) {
+      state.answersRead = answersAt(state);
+      state.refusal = `A reload does not keep your files. Choose ${state.upload.name} again, and your answer will be used.`;
     }
+    if (!inFlight && !backingOff && (heartbeat || dirty || isUnread(state) || actions.length)) send(heartbeat);
+    keepTimer ??= setTimeout(keep, KEEP_MS);
     notify();
+  }
+
+  function send(heartbeat) {
+    const action = actions.shift() ?? waitingAction;
+    const desk = deskFor(action), unread = isUnread(desk) && !desk.upload.gone;
+    const other = desk === state ? Object.values(desks)[0] : state;
+    desk.answersRead = answersAt(desk);
+    clearTimeout(nextTimer);
+    dirty = false;
+    state.cancelled &&= heartbeat;
+    editsSinceSent = new Map();
+    inFlight = structuredClone({
+      serial: ++serial,
+      workspace: desk === state ? state.workspace : action.value,
+      scenario: desk.scenario,
+      options: { ...withPreferences(desk.options), calibration: desk.options.view === "data" ? desk.options.calibration : null },
+      upload: unread ? desk.upload : null,
+      reading: unread ? null : desk.reading,
+      other_jobs: Object.values(other?.options.jobs ?? {}).filter(({ kind }) => !other.options.finished.includes(kind)),
+      action,
+      last_good: desk.lastGood,
+      decimal_mark: DECIMAL_MARK === "," ? "comma" : "point",
+      drawn,
+      heartbeat,
+      address: location.origin + location.pathname,
+    });
+    slowTimer = setTimeout(() => { state.slow = true; notify(); }, SLOW_MS);
+    window.dash_clientside.set_props("request", { data: { ...inFlight, action: action?.name === "open_workspace" ? null : action } });
+  }
+
+  // An edit that the server has yet to carry out is kept too, and sent after a reload.
+  function keep() {
+    keepTimer = undefined;
+    const unsent = [inFlight?.action, ...actions].filter((action) => action && !action.name.startsWith("save_"));
+    const work = { desks: { ...desks, [state.workspace]: pick(state, DESK) }, workspace: state.workspace, actions: unsent, address: location.hash };
+    if (state.scenario) window.tollStorage.save(work);
+  }
+
+  function restore() {
+    const work = window.tollStorage.load();
+    if (!work) return false;
+    for (const [name, desk] of Object.entries(work.desks)) { // another release may know other options
+      const known = Object.entries(defaults).map(([key, usual]) => [key, key in desk.options ? desk.options[key] : usual]);
+      desks[name] = { ...newDesk(), ...desk, options: Object.fromEntries(known) };
+    }
+    Object.assign(state, desks[work.workspace], { workspace: work.workspace });
+    delete desks[work.workspace];
+    actions.push(...work.actions);
+    return !location.hash || location.hash === work.address;
   }
 
   function settle(againAfterMs) {
@@ -141,27 +231,36 @@ window.tollTuner = (() => {
 
   function receive(reply) {
     if (reply.serial !== inFlight?.serial) return;
+    if (reply.workspace && reply.workspace !== state.workspace) {
+      dirty ||= reply.workspace !== inFlight.workspace && reply.workspace in desks; // it has results of its own
+      moveTo(reply.workspace);
+    }
     if (reply.scenario) state.scenario = reply.scenario;
     Object.assign(state.options, reply.options);
     state.reading = reply.reading ?? null;
     editsSinceSent.forEach((value, path) => assign(path, value));
+    record();
+    if (reply.opened) state.opened += 1;
+    if (!actions.length) state.entering = {};
+    if (String(reply.cautions) !== String(state.cautions)) state.cautions = reply.cautions ?? [];
     // A link that was refused stays in the address bar, so that it can be mended.
-    if (reply.refusal && inFlight.action?.name === "open_link") keepAddress = true;
+    if (reply.refusal && inFlight.action?.name === "open_address") keepAddress = true;
     Object.assign(state, { problem: reply.problem ?? null, away: false, busy: false, qr: reply.qr });
     state.pending = (!state.cancelled && reply.pending) || null;
     waitingAction = state.pending && reply.again ? inFlight.action : undefined;
     failures = 0;
     state.refusal = reply.refusal ?? state.refusal;
     state.notice = reply.notice ?? (reply.scenario ? null : state.notice);
-    lastGood = reply.link;
+    state.lastGood = reply.link;
+    shown = reply.shown;
     drawn = reply.drawn ?? drawn;
-    state.workspace = reply.workspace ?? state.workspace;
     clearTimeout(addressTimer);
     if (chartsBehind.size) addressTimer = setTimeout(writeAddress, ADDRESS_MS);
     else writeAddress();
     if (reply.download) save(reply.download);
     settle((reply.poll || state.pending) && POLL_MS);
     if (reply.heartbeat && !state.pending) nextTimer = setTimeout(() => pump(true), HEARTBEAT_MS);
+    if (!dirty && !actions.length) whenAnswered.splice(0).forEach((then) => then());
     pump();
   }
 
@@ -170,7 +269,8 @@ window.tollTuner = (() => {
     const refused = status >= 400 && status < 500;
     if (refused) state.refusal = `The server refused the request (HTTP ${status}). Your settings are kept.`;
     else if (inFlight.action) actions.unshift(inFlight.action);
-    if (inFlight.upload && busy) lastRead = {};
+    if (refused) state.entering = {};
+    if (inFlight.upload && busy) state.answersRead = null;
     else if (inFlight.upload && !refused) { // it may be what stopped the server
       state.upload = null;
       state.refusal = "The server stopped answering while it read your file, so the file was not sent again. It may be short of memory: try a smaller file, or the command line.";
@@ -193,12 +293,12 @@ window.tollTuner = (() => {
     return response;
   };
 
-  function link() {
-    const { view, lesson } = state.options;
-    const fragment = new URLSearchParams({ s: lastGood });
-    if (view !== "race") fragment.set("view", view);
-    if (view === "lessons" && lesson) fragment.set("lesson", lesson);
-    return `${location.origin}${location.pathname}#${fragment}`;
+  const link = () => `${location.origin}${location.pathname}#s=${state.lastGood}${shown ? `&${shown}` : ""}`;
+
+  // The link, once it holds every edit.
+  function withLink(use) {
+    if (inFlight || dirty || actions.length) whenAnswered.push(() => use(link()));
+    else use(link());
   }
 
   function writeAddress() {
@@ -212,14 +312,15 @@ window.tollTuner = (() => {
 
   function openAddress() {
     clearTimeout(addressTimer);
-    const fragment = new URLSearchParams(location.hash.slice(1));
-    if (fragment.has("lesson")) state.options.lesson_step = 0;
-    const shown = { "options.view": fragment.get("view") || (fragment.has("lesson") ? "lessons" : "race") };
-    if (fragment.has("lesson")) shown["options.lesson"] = fragment.get("lesson");
-    if (fragment.has("s")) actions.push({ name: "open_link", token: fragment.get("s") });
-    else if (fragment.has("lesson")) actions.push({ name: "open_lesson", value: fragment.get("lesson") });
-    else if (fragment.has("preset")) actions.push({ name: "open_preset", value: fragment.get("preset"), undoable: false });
-    set(shown);
+    act({ name: "open_address", fragment: location.hash.slice(1) });
+  }
+
+  // While a box holds text that is not yet entered, the keys are the box's own.
+  function undoByKey(event) {
+    const key = event.key?.toLowerCase();
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key) || event.target.dataset?.typing) return;
+    event.preventDefault();
+    act({ name: key === "y" || event.shiftKey ? "redo" : "undo" });
   }
 
   // A report's charts are drawn here, as pictures, so that the file needs no script.
@@ -234,9 +335,14 @@ window.tollTuner = (() => {
     setTimeout(() => URL.revokeObjectURL(anchor.href), 60000);
   }
 
-  function start() {
+  function start(usualOptions) {
+    defaults = usualOptions;
+    state.options = { ...structuredClone(defaults), ...state.options };
     addEventListener("hashchange", openAddress);
-    openAddress();
+    addEventListener("keydown", undoByKey);
+    addEventListener("pagehide", () => { document.activeElement?.blur(); keep(); });
+    if (restore()) set({});
+    else openAddress();
   }
 
   const subscribe = (listener) => {
@@ -244,8 +350,9 @@ window.tollTuner = (() => {
     return () => listeners.delete(listener);
   };
   const useValue = (path) => React.useSyncExternalStore(subscribe, () => (path ? get(path) : undefined));
+  const useEntering = (path) => React.useSyncExternalStore(subscribe, () => state.entering[path]);
 
   notify();
-  return { get, set, act, cancel, cancelReading, dismissNotice, behind, refuse, receive, start, link, useValue };
+  return { get, set, act, cancel, cancelReading, dismiss, behind, refuse, receive, start, link, withLink, useValue, useEntering, DECIMAL_MARK };
 })();
 window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

@@ -16,11 +16,7 @@ window.tollTuner.units = (() => {
     return rounded(scaled, SHOWN_DIGITS - leadingZeros);
   }
 
-  // Typing or pasting what a box already shows leaves its `present` value as it is.
-  function stored(typed, scale = 1, present = undefined) {
-    if (scale === 1 || typeof typed !== "number") return typed;
-    return typed === shown(present, scale) ? present : rounded(typed / scale, STORED_DIGITS);
-  }
+  const stored = (value, scale = 1) => (scale === 1 ? value : rounded(value / scale, STORED_DIGITS));
 
   function measure(value, unit, decimals, units) {
     const { unit: name, scale } = units[unit];

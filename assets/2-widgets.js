@@ -27,30 +27,24 @@
     };
   }
 
-  // What is not clearly a number goes to the server as text, which names the field in its answer.
-  function parsed(text) {
-    const tidy = text.trim().replace("−", "-").replace(/\p{Sc}/u, "");
-    const commaIsDecimal = /^-?(\d*,(\d{1,2}|\d{4,})|0,\d+)$/.test(tidy);
-    const number = Number(commaIsDecimal ? tidy.replace(",", ".") : tidy);
-    return tidy !== "" && Number.isFinite(number) ? number : text;
-  }
-
   function useIsWrong(path) {
     const fields = tuner.useValue("problem")?.fields ?? [];
     const own = path.replace(/^\w+\./, "");
     return fields.some((field) => own === field || (/(omega|tolls?|peak_hours\.\d+)$/.test(field) && own.startsWith(`${field}.`)));
   }
 
-  function Box({ path, value: stored, scale, read, commit: deliver = (next) => tuner.set({ [path]: next }), ...attributes }) {
-    const value = tuner.units.shown(stored, scale);
+  // The server reads what is typed: see components/entry/. `entry` is the action that carries it.
+  function Box({ path, value, scale, field, entry = { name: "enter", path, field }, ...attributes }) {
+    const shown = typeof value === "number" ? String(tuner.units.shown(value, scale)).replace(".", tuner.DECIMAL_MARK) : value;
+    const text = tuner.useEntering(path) ?? shown ?? "";
     const [typed, setTyped] = useState(null);
     const commit = () => {
-      if (typed !== null) deliver(tuner.units.stored(read(typed), scale, stored));
+      if (typed !== null && typed !== text) tuner.act({ ...entry, text: typed }, path);
       setTyped(null);
     };
     return h("input", {
-      type: "text", value: typed ?? value ?? "", "aria-invalid": useIsWrong(path), "data-path": path,
-      autoComplete: "off", spellCheck: false,
+      type: "text", value: typed ?? text, "aria-invalid": useIsWrong(path), "data-path": path, "data-typing": typed === null ? undefined : "yes",
+      autoComplete: "off", spellCheck: false, maxLength: 200,
       onChange: (event) => setTyped(event.target.value),
       onBlur: commit,
       onKeyDown: (event) => (event.key === "Enter" ? commit() : event.key === "Escape" && setTyped(null)),
@@ -68,6 +62,7 @@
     const off = optional && (value === null || value === undefined);
     const name = `${label} ${symbol}`.trim();
     const lastNumber = useRef(props.range[0]);
+    const drag = useRef(null); // a drag is one step of the history
     if (typeof value === "number") lastNumber.current = value;
     return h("div", { className: "slider" },
       h("span", { className: "name" },
@@ -80,35 +75,23 @@
         type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path,
         value: scale.position(lastNumber.current * perUnit),
         "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help, "data-help": help,
-        onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }),
+        onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }, drag.current),
+        onPointerDown: () => { drag.current = Math.random(); },
+        onKeyDown: () => { drag.current = null; },
       }),
-      h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, read: parsed, "aria-label": `${name}, typed` }),
+      h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, field: { label, unit: props.storedUnit, usual: props.range }, "aria-label": `${name}, typed` }),
       h("span", { className: "unit" }, unit));
   }
 
-  function NumberBox({ path, label, placeholder, unit, scale }) {
-    const read = (text) => (placeholder && !text.trim() ? null : parsed(text));
-    return h(Box, { path, value: tuner.useValue(path), read, placeholder, scale, title: unit || undefined, className: "number", "aria-label": label });
+  function NumberBox({ path, label, placeholder, unit, storedUnit, scale }) {
+    const field = { label, unit: storedUnit, optional: Boolean(placeholder) };
+    return h(Box, { path, value: tuner.useValue(path), field, placeholder, scale, title: unit || undefined, className: "number", "aria-label": label });
   }
 
   function TextBox({ path, label, listed }) {
-    const names = (text) => text.split(",").map((name) => name.trim()).filter(Boolean);
-    const read = (text) => (!text.trim() ? null : listed && text.trim() !== "all" ? names(text) : text.trim());
     const value = tuner.useValue(path);
-    const box = h(Box, { path, value: Array.isArray(value) ? value.join(", ") : value, read, maxLength: 200 });
+    const box = h(Box, { path, value: Array.isArray(value) ? value.join(", ") : value, field: { kind: listed ? "names" : "text" } });
     return h("label", { className: "choice" }, h("span", null, label), box);
-  }
-
-  // All the boxes are sent at once, since each answer has the files read again.
-  function Positions({ path, stations }) {
-    const send = (event) => {
-      event.preventDefault();
-      const boxes = [...event.target.querySelectorAll("input")];
-      tuner.set({ [path]: { ...tuner.get(path), ...Object.fromEntries(boxes.map((box, index) => [stations[index], parsed(box.value)])) } });
-    };
-    return h("form", { className: "row", onSubmit: send },
-      stations.map((name) => h("label", { key: name, className: "choice" }, name, h("input", { type: "text", className: "number", required: true }))),
-      h("button", { className: "primary" }, "Use these positions"));
   }
 
   function Switch(props) {
@@ -144,51 +127,17 @@
     return h("button", { className: look, title: tip || undefined, "aria-label": spoken, disabled, onClick }, label);
   }
 
-  const base64Of = (file) => new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
-    reader.onerror = () => reject(new Error(`${file.name} could not be read.`));
-    reader.readAsDataURL(file);
-  });
-
-  const DELIVERIES = {
-    detectors: (name, [[, content]]) => tuner.set({ upload: { name, content }, "options.answers": {}, "options.calibration": null }),
-    corridor: (name, files) => tuner.set({ upload: { name, files }, "options.corridor": {} }),
-  };
-
-  function FilePicker({ label, action, accept, maxBytes, look }) {
-    const input = useRef();
-    const multiple = action === "corridor";
-    const deliver = DELIVERIES[action] ?? ((file_name, [[, content]]) => tuner.act({ name: action, content, file_name }));
-    const take = (chosen) => {
-      const files = [...chosen];
-      const bytes = files.reduce((sum, file) => sum + file.size, 0);
-      const name = files.length > 1 ? `${files.length} files` : files[0]?.name;
-      if (files.length > 1 && !multiple) tuner.refuse("Choose one file here. A corridor's files go to Your data in the Freeway workspace.");
-      else if (bytes > maxBytes) tuner.refuse(`${name} ${files.length > 1 ? "come to" : "is"} ${(bytes / 1e6).toFixed(1)} MB; the limit here is ${maxBytes / 1e6} MB.`);
-      else if (files.length) {
-        Promise.all(files.map(async (file) => [file.name, await base64Of(file)]))
-          .then((read) => deliver(name, read), (error) => tuner.refuse(error.message));
-      }
-    };
-    const dropping = {
-      onDragOver: (event) => event.preventDefault(),
-      onDrop: (event) => { event.preventDefault(); take(event.dataTransfer.files); },
-    };
-    return h(React.Fragment, null,
-      h("button", { className: look, onClick: () => input.current.click(), ...dropping }, label),
-      h("input", {
-        type: "file", ref: input, accept, multiple, hidden: true, "data-action": action,
-        onChange: (event) => { take(event.target.files); event.target.value = ""; },
-      }));
-  }
-
-  const UploadName = () => h("b", null, tuner.useValue("upload")?.name);
-
   function Folded({ title: heading, children }) {
     const [open, setOpen] = useState(false);
     return h("details", { open, onToggle: (event) => event.target === event.currentTarget && setOpen(event.target.open) },
       h("summary", null, heading), open && children);
+  }
+
+  function History() {
+    const button = (label, steps, keys) => h("button", {
+      disabled: !tuner.useValue(`history.${steps}.length`), title: keys, onClick: () => tuner.act({ name: label.toLowerCase() }),
+    }, label);
+    return h(React.Fragment, null, button("Undo", "done", "Ctrl+Z"), button("Redo", "undone", "Ctrl+Shift+Z"));
   }
 
   function CopyLink() {
@@ -197,17 +146,17 @@
       const timer = setTimeout(() => setCopied(false), 1500);
       return () => clearTimeout(timer);
     }, [copied]);
-    const copy = async () => {
+    const copy = async (link) => {
       try {
-        await navigator.clipboard.writeText(tuner.link());
+        await navigator.clipboard.writeText(link);
         setCopied(true);
       } catch {
         tuner.refuse("The browser would not copy. The address bar holds the same link.");
       }
     };
-    return h("button", { onClick: copy }, copied ? "Copied" : "Copy link");
+    return h("button", { onClick: () => tuner.withLink(copy) }, copied ? "Copied" : "Copy link");
   }
 
-  Object.assign(tuner, { Box, parsed, useIsWrong });
-  Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Positions, Switch, Choice, Button, FilePicker, UploadName, Folded, CopyLink });
+  Object.assign(tuner, { Box, useIsWrong });
+  Object.assign(window.toll_tuner, { Slider, NumberBox, TextBox, Switch, Choice, Button, Folded, CopyLink, History });
 })();

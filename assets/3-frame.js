@@ -4,10 +4,10 @@
   const { createElement: h, useEffect, useLayoutEffect, useRef, useState } = React;
   const tuner = window.tollTuner;
 
-  function Tabs({ tabs }) {
+  function Tabs({ tabs, titles, defaults }) {
     const view = tuner.useValue("options.view");
     const workspace = tuner.useValue("workspace");
-    useEffect(() => { setTimeout(tuner.start); }, []); // once Dash has mounted the stores
+    useEffect(() => { setTimeout(tuner.start, 0, defaults); }, []); // once Dash has mounted the stores
     const lesson = tuner.useValue("options.lesson");
     const row = useRef();
     useEffect(() => { // a view opens at its top; on a phone the tabs scroll sideways
@@ -15,11 +15,14 @@
       row.current.parentNode.scrollTop = 0;
       if (tab) row.current.scrollLeft = tab.offsetLeft - (row.current.clientWidth - tab.offsetWidth) / 2;
     }, [view, workspace, lesson]);
-    return h("nav", { className: "tabs", "aria-label": "Views", ref: row }, tabs[workspace].map(([name, label]) =>
-      h("button", {
-        key: name, "aria-current": name === view ? "page" : undefined,
-        onClick: () => tuner.set({ "options.view": name }),
-      }, label)));
+    const button = (label, views, current) => h("button", {
+      key: label, "aria-current": views.includes(view) ? current : undefined,
+      onClick: () => tuner.set({ "options.view": views[0] }),
+    }, label);
+    const beside = tabs[workspace].find(([, views]) => views.includes(view))?.[1] ?? [];
+    return h(React.Fragment, null,
+      h("nav", { className: "tabs", "aria-label": "Views", ref: row }, tabs[workspace].map(([label, views]) => button(label, views, "page"))),
+      beside.length > 1 && h("nav", { className: "subtabs", "aria-label": "In this tab" }, beside.map((name) => button(titles[workspace][name], [name], "true"))));
   }
 
   function Workspaces({ titles }) {
@@ -48,8 +51,9 @@
   }
 
   function Messages() {
-    const [problem, refusal, away, busy, slow, pending, cancelled, reading, notice] =
-      ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled", "reading", "notice"].map(tuner.useValue);
+    const [problem, refusal, away, busy, slow, pending, cancelled, reading, notice, cautions, dismissed] =
+      ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled", "reading", "notice", "cautions", "dismissed"].map(tuner.useValue);
+    const unseen = cautions.filter((text) => !dismissed.includes(text));
     const message = (text, label, onClick, look = "") => h("p", { className: `message ${look}` },
       h("span", null, text), label && h("button", { onClick }, label));
     const progress = (pending || reading) && h("p", { className: "message calm" },
@@ -58,21 +62,27 @@
     return h("div", { className: "messages" },
       h("div", { role: "status" },
         progress || (slow && !away && message("Computing…", null, null, "calm")),
-        notice && !pending && h("p", { className: "message calm" }, h("span", null, notice.text),
-          notice.action && h("button", { onClick: () => tuner.act(notice.action) }, notice.label),
-          h("button", { onClick: tuner.dismissNotice }, "Dismiss")),
+        notice && h("p", { className: `message ${notice.is_question ? "caution" : "calm"}` }, h("span", null, notice.text),
+          Object.entries(notice.offers).map(([label, action]) => h("button", { key: label, onClick: () => tuner.act(action) }, label)),
+          h("button", { onClick: () => tuner.dismiss("notice") }, "Dismiss")),
+        unseen.length > 0 && message(unseen.join(" "), "Noted", () => tuner.dismiss("cautions"), "caution"),
         cancelled && message("Cancelled. The charts are not of these settings.", "Run them", () => tuner.set({}), "calm"),
         busy && message("The server is busy. Your settings are kept, and the page will try again.", null, null, "calm")),
       h("div", { role: "alert" },
         away && message("The server is not answering. Your settings are kept, and the page keeps trying."),
-        problem && message(`${problem.message} The charts show the last settings that ran.`,
-          "Go back to those", () => tuner.act({ name: "revert" })),
+        problem && message(`${problem.message} Meanwhile the charts use the last value that ran.`,
+          "Go back to it", () => tuner.act({ name: "revert" })),
         refusal && message(refusal, "Dismiss", () => tuner.refuse(null))));
   }
 
   function QrCode() {
     const [large, setLarge] = useState(false);
     const picture = tuner.useValue("qr");
+    useEffect(() => {
+      const close = ({ key }) => key === "Escape" && setLarge(false);
+      addEventListener("keydown", close);
+      return () => removeEventListener("keydown", close);
+    }, []);
     const local = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
     const caption = picture === null ? "This link is too long for a QR code."
       : local ? "Opens on this computer only. To share it, serve with --host 0.0.0.0." : "Scan to open this run.";
@@ -82,11 +92,7 @@
 
   function Appearance() {
     const dark = tuner.useValue("options.theme") === "dark";
-    const toggle = () => {
-      const theme = dark ? "light" : "dark";
-      tuner.set({ "options.theme": theme });
-      try { localStorage.setItem("theme", theme); } catch { /* then it lasts for this visit */ }
-    };
+    const toggle = () => tuner.set({ "options.theme": dark ? "light" : "dark" });
     const presenter = Boolean(tuner.useValue("options.presenter"));
     return h("div", { className: "appearance" },
       h("button", { onClick: () => tuner.set({ "options.presenter": !presenter }), "aria-pressed": presenter }, "Present"),

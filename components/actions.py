@@ -5,7 +5,10 @@ import binascii
 import math
 from collections.abc import Callable
 
+from components import address
+from components.options import Parked
 from components.page import Page
+from components.views import lessons
 from isc_core.errors import InputError, quoted
 from isc_core.model.operations import Operations
 from isc_core.parameters import declared
@@ -23,30 +26,40 @@ def uploaded(content: str) -> bytes:
         raise InputError("The file arrived damaged. Choose it again.") from None
 
 
-def open_preset(page: Page, value: str, undoable: bool = True) -> None:
-    page.adopt(preset(value), undoable)
-    page.choose(parked={}, window=None, phase_toll=None, max_swing=None)
+def open_preset(page: Page, value: str) -> None:
+    page.open(preset(value))
+    page.choose(parked=(), phase_toll=None, max_swing=None)
 
 
-def open_link(page: Page, token: str) -> None:
-    page.adopt(from_token(token), undoable=False)
+def open_address(page: Page, fragment: str) -> None:
+    parts = address.parts_of(fragment)
+    options = address.options_in(parts)
+    if "s" in parts:
+        page.open(from_token(parts["s"]))
+        page.choose(**options, parked=())
+        if "lesson_step" not in parts:
+            page.choose(lesson_step=lessons.step_shown(page))
+    elif "lesson" in parts:
+        lessons.open_lesson(page, parts["lesson"], options["lesson_step"])
+    else:
+        if "preset" in parts:
+            open_preset(page, parts["preset"])
+        page.choose(**options)
 
 
 def open_file(page: Page, content: str, file_name: str) -> None:
     try:
-        page.adopt(parse_scenario(uploaded(content)))
-    except InputError as error:
-        raise InputError(f"{quoted(file_name)} was not opened. {error}") from None
-
-
-def undo(page: Page) -> None:
-    if page.options.undo:
-        page.adopt(from_token(page.options.undo), undoable=False)
+        page.open(parse_scenario(uploaded(content)))
+        page.choose(parked=())
+    except InputError as error:  # it names the file's paths, not the page's labels
+        page.reply["refusal"] = f"{quoted(file_name)} was not opened. {error}"
 
 
 def revert(page: Page) -> None:
-    """Drop a draft that was refused, for the last scenario that ran."""
-    page.adopt(page.scenario)
+    """Drop the values that were refused, for those that last ran."""
+    page.propose(page.scenario.to_dict())
+    page.choose(**dict(page.options))
+    page.options_problem = None
 
 
 def save_scenario(page: Page) -> None:
@@ -58,17 +71,25 @@ def save_traces(page: Page) -> None:
 
 
 def add_controller(page: Page, kind: str) -> None:
-    settings = page.options.parked.get(kind) or edits.usual_controller(page.scenario, kind)
-    page.adopt(edits.with_controller(page.scenario, settings))
+    page.adopt(edits.with_controller(page.scenario, edits.usual_controller(page.scenario, kind)))
+
+
+def restore_controller(page: Page, index: int) -> None:
+    parked = list(page.options.parked)
+    if not 0 <= index < len(parked):
+        raise InputError("That one is already on.")
+    page.adopt(edits.with_controller(page.scenario, **dict(parked.pop(index))))
+    page.choose(parked=parked)
 
 
 def remove_controller(page: Page, index: int) -> None:
     controllers = page.scenario.to_dict()["controllers"]
     if len(controllers) == 1:
         raise InputError("One controller must stay on. Turn another on first.")
-    removed = controllers.pop(index % len(controllers))
+    place = index % len(controllers)
+    removed = Parked(settings=controllers.pop(place), place=place)
     page.adopt(page.scenario.replace({"controllers": controllers}))
-    page.choose(parked=page.options.parked | {removed["kind"]: removed})
+    page.choose(parked=(*page.options.parked, removed))
 
 
 def add_sign_rules(page: Page) -> None:
@@ -99,13 +120,13 @@ def remove(page: Page, path: str) -> None:
 
 ACTIONS: tuple[Action, ...] = (
     open_preset,
-    open_link,
+    open_address,
     open_file,
-    undo,
     revert,
     save_scenario,
     save_traces,
     add_controller,
+    restore_controller,
     remove_controller,
     add_sign_rules,
     add_incident,

@@ -6,7 +6,7 @@ drag and no answer is dropped as stale. The server keeps nothing about a visitor
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any
 
 from dash import Dash, Input, Output, no_update
@@ -23,9 +23,14 @@ from components import (
     uploads,
     workspaces,
 )
+from components.address import shown
 from components.controls.parts import shape_of
+from components.drafts import checked, salvaged
+from components.entry import actions as entering
 from components.jobs.board import JobBoard
-from components.options import Options, Token
+from components.jobs.request import JobRequest
+from components.labels import on_screen
+from components.options import Options, Token, checked_options
 from components.page import Page
 from components.server.admission import Admission, BusyError
 from components.server.priority import REQUESTS
@@ -33,18 +38,17 @@ from components.storage.computations import PendingError
 from components.storage.results import Results
 from components.uploads import Reading, Upload
 from isc_core.errors import InputError
+from isc_core.model.road import Family
+from isc_core.parsing import Mark
+from isc_core.scenario.cautions import cautions
 from isc_core.scenario.files import preset
 from isc_core.scenario.links import from_token, to_token
-from isc_core.scenario.messages import input_error
-from isc_core.scenario.presets import DEFAULT_PRESET
-from isc_core.scenario.schema import Scenario
-from isc_core.simulation import require_within_limits
 from isc_core.units import Units, writing_in
 
 REQUEST, REPLY = "request", "reply"
 REGIONS = ("toolbar", "controls", "verdicts", "view")
 
-_ACTING = (actions, comparison, job_panel, report, road_changes, workspaces, *workspaces.VIEWS)
+_ACTING = (actions, comparison, entering, job_panel, report, road_changes, *workspaces.VIEWS)
 _ACTIONS = {
     action.__name__: validate_call(config={"arbitrary_types_allowed": True})(action)
     for source in _ACTING
@@ -55,12 +59,15 @@ _log = logging.getLogger(__name__)
 
 class Request(BaseModel):
     serial: int
+    workspace: Family = "lab"  # whose first preset a visitor with no scenario gets
     scenario: dict[str, Any] | None = None  # the draft, as the controls show it
     last_good: Token | None = None
     options: dict[str, Any] = {}
     action: dict[str, Any] | None = None
     upload: Upload | None = None  # a detector file, sent when it or an answer about it changes
     reading: Reading | None = None  # or the one that is still being read
+    other_jobs: Annotated[list[JobRequest], Field(max_length=16)] = []  # the other workspace's
+    decimal_mark: Mark = "point"
     drawn: dict[str, str] = {}  # by region: what it was last built from
     heartbeat: bool = False  # nothing has changed: it only keeps the visitor's jobs going
     address: Annotated[str, Field(max_length=2000)] = ""
@@ -100,34 +107,31 @@ def respond(
 def _respond(
     request: Request, results: Results, jobs: JobBoard
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    scenario, problem = _scenario(request)
-    options, options_problem = _options(request.options)
-    page = Page(scenario, options, results, jobs, request.address, {}, request.scenario, problem)
-    about_a_file = bool(request.upload or request.reading)
-    if request.scenario is None:
-        page.reply |= {"scenario": scenario.to_dict(), "options": options.model_dump(mode="json")}
+    page = _page(request, results, jobs)
     with _refusing(page):
-        if options_problem and str((request.action or {}).get("name")).startswith("start_"):
+        if page.options_problem and str(page.action.get("name")).startswith("start_"):
             raise InputError("Mend the marked setting first.")  # or a default would stand in
-        if about_a_file and not options_problem:
+        if (request.upload or request.reading) and not page.options_problem:
             uploads.read(page, request.upload, request.reading)
         _act(page, request.action)
     if "pending" in page.reply:  # the action waits for a computation, and has changed nothing
         page.reply["again"] = True
-    if options_problem and request.action == {"name": "revert"}:
-        page.reply["options"], options_problem = options.model_dump(mode="json"), None
-    if problem := page.problem or options_problem:
-        page.reply["problem"] = {"message": str(problem), "fields": problem.fields}
     if page.options.view not in workspaces.of(page.scenario).views:
         page.choose(view=Options().view)
-    regions = _frame(page, request.drawn)
-    with _refusing(page):
-        regions |= {} if request.heartbeat or "pending" in page.reply else _results(page)
-        if "poll" not in page.reply and job_panel.keep_waiting(page):
-            page.reply["heartbeat"] = True
+    with writing_in(page.options.reader):  # a link may have changed them
+        if problem := page.problem or page.options_problem:
+            message = on_screen(problem, page.scenario)
+            page.reply["problem"] = {"message": message, "fields": problem.fields}
+        regions = _frame(page, request.drawn)
+        with _refusing(page):
+            regions |= {} if request.heartbeat or "pending" in page.reply else _results(page)
+            if job_panel.keep_waiting(page, request.other_jobs) and "poll" not in page.reply:
+                page.reply["heartbeat"] = True
+        page.reply["cautions"] = cautions(page.scenario)
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
-    return page.reply | {"serial": request.serial, "link": to_token(page.scenario)}, regions
+    link = {"link": to_token(page.scenario), "shown": shown(page.options)}
+    return page.reply | link | {"serial": request.serial}, regions
 
 
 _FAULT = (
@@ -152,41 +156,42 @@ def _refusing(page: Page) -> Iterator[None]:
     except MemoryError:
         page.reply["refusal"] = _OUT_OF_MEMORY
     except InputError as error:
-        page.reply["refusal"] = str(error)
+        page.reply["refusal"] = on_screen(error, page.scenario)
     except Exception:
         _log.exception("A fault in view %r of %s", page.options.view, to_token(page.scenario))
         page.reply["refusal"] = _FAULT
 
 
-def _scenario(request: Request) -> tuple[Scenario, InputError | None]:
-    """The draft if it can run; otherwise the last one that did, and what is wrong."""
-    if request.scenario is None:
-        return preset(DEFAULT_PRESET), None
+def _page(request: Request, results: Results, jobs: JobBoard) -> Page:
+    usual = preset(workspaces.WORKSPACES[request.workspace].preset)
+    draft, problem = usual.to_dict() if request.scenario is None else request.scenario, None
     try:
-        draft = Scenario.from_dict(request.scenario)
-        require_within_limits(draft)
-    except InputError as problem:
-        try:
-            last_good = from_token(request.last_good or "")
-            require_within_limits(last_good)
-        except InputError:
-            last_good = preset(DEFAULT_PRESET)
-        return last_good, problem
-    return draft, None
+        scenario = checked(draft)
+    except InputError as refused:
+        with suppress(InputError):
+            usual = checked(from_token(request.last_good or "").to_dict())
+        scenario, problem = salvaged(draft, refused, usual), refused
+    options, options_problem = checked_options(request.options)
+    return Page(
+        scenario,
+        options,
+        results,
+        jobs,
+        request.address,
+        reply={"scenario": draft} if request.scenario is None else {},
+        action=request.action or {},
+        decimal_mark=request.decimal_mark,
+        draft=draft,
+        problem=problem,
+        chosen=request.options,
+        options_problem=options_problem,
+    )
 
 
 def _units(chosen: dict[str, Any]) -> Units:
     """They are known before the rest is checked, so that a refusal is in them too."""
-    return _options({key: chosen[key] for key in ("units", "currency") if key in chosen})[0].reader
-
-
-def _options(chosen: dict[str, Any]) -> tuple[Options, InputError | None]:
-    try:
-        return Options.model_validate(chosen), None
-    except ValidationError as error:
-        wrong = {detail["loc"][0] for detail in error.errors()}
-        usable = {name: value for name, value in chosen.items() if name not in wrong}
-        return Options.model_validate(usable), input_error(error, chosen)
+    own: dict[str, Any] = {key: chosen[key] for key in ("units", "currency") if key in chosen}
+    return checked_options(own)[0].reader
 
 
 def _act(page: Page, action: dict[str, Any] | None) -> None:
@@ -211,11 +216,12 @@ def _results(page: Page) -> dict[str, Any]:
 def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
     """The controls come even while the results are pending, so that a slow run can be changed."""
     regions: dict[str, Any] = {}
-    shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario)}
+    parked = page.options.parked
+    shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario, parked)}
     shapes = {region: f"{shape} {page.options.reader}" for region, shape in shapes.items()}
     if shapes["toolbar"] != drawn.get("toolbar"):
         regions["toolbar"] = header.toolbar(page)
     if shapes["controls"] != drawn.get("controls"):
-        regions["controls"] = workspaces.of(page.scenario).panel(page.scenario)
+        regions["controls"] = workspaces.of(page.scenario).panel(page.scenario, parked)
     page.reply |= {"drawn": shapes, "workspace": page.scenario.highway.family}
     return regions

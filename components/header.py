@@ -17,9 +17,7 @@ def preset_name(scenario: Scenario) -> str:
 
 
 def shape_of(page: Page) -> str:
-    return (
-        f"{page.scenario.highway.family} {preset_name(page.scenario)} {page.options.undo is None}"
-    )
+    return f"{page.scenario.highway.family} {preset_name(page.scenario)}"
 
 
 def toolbar(page: Page) -> list[Any]:
@@ -30,13 +28,7 @@ def toolbar(page: Page) -> list[Any]:
     groups = {each: group for group, titles in GROUPS.items() for each in titles}
     return [
         widgets.choice("Preset", presets, action="open_preset", value=name, groups=groups),
-        widgets.Widget(
-            "Button",
-            label="Undo",
-            action={"name": "undo"},
-            disabled=page.options.undo is None,
-            title="Go back to the settings before the last preset, file or Apply.",
-        ),
+        widgets.Widget("History"),
         widgets.file_picker("Open", "open_file", MAX_SCENARIO_BYTES, accept=".json"),
         widgets.button("Save", "save_scenario", title="Save the scenario as a JSON file."),
         widgets.Widget("CopyLink"),

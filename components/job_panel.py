@@ -5,24 +5,45 @@ from typing import Any
 from dash import html
 
 from components import widgets
-from components.jobs.request import JobRequest, Kind
+from components.jobs.request import JobRequest, Kind, Status
 from components.page import Page
 from isc_core.errors import InputError
-from isc_core.scenario.links import to_token
+from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.schema import Scenario
 
 
 def start(page: Page, kind: Kind, scenario: Scenario | None = None, **settings: Any) -> None:
     request = JobRequest(kind=kind, scenario=to_token(scenario or page.scenario), settings=settings)
     page.jobs.start(request)
-    page.choose(jobs=page.options.jobs | {kind: request})
+    finished = [each for each in page.options.finished if each != kind]
+    page.choose(jobs=page.options.jobs | {kind: request}, finished=finished)
+
+
+def _status(page: Page, kind: Kind) -> Status | None:
+    if (request := page.options.jobs.get(kind)) is None:
+        return None
+    was_finished = kind in page.options.finished
+    status = page.jobs.watch(request, restart=not was_finished)
+    if status.state == "done" and not was_finished:
+        page.choose(finished=(*page.options.finished, kind))
+    return status
 
 
 def finished(page: Page, kind: Kind) -> Any:
     """The job's answer, or None."""
-    request = page.options.jobs.get(kind)
-    status = page.jobs.watch(request) if request else None
+    status = _status(page, kind)
     return status.answer if status and status.state == "done" else None
+
+
+def asked_of(page: Page, kind: Kind) -> Scenario:
+    """The scenario that the job was started on."""
+    return from_token(page.options.jobs[kind].scenario)
+
+
+def marked_if_old(is_current: bool, again: str) -> list[Any]:
+    """For the top of a result."""
+    text = f"This result is old: the settings have changed since. {again}"
+    return [] if is_current else [widgets.note(text, "caution old wide")]
 
 
 def answer(page: Page, kind: Kind) -> Any:
@@ -32,9 +53,10 @@ def answer(page: Page, kind: Kind) -> Any:
     return found
 
 
-def keep_waiting(page: Page) -> bool:
+def keep_waiting(page: Page, others: list[JobRequest]) -> bool:
     """Is any job unfinished? One whose view is not open is still waited for."""
-    unfinished = [page.jobs.keep_waiting(request) for request in page.options.jobs.values()]
+    own = (job for kind, job in page.options.jobs.items() if kind not in page.options.finished)
+    unfinished = [page.jobs.keep_waiting(request) for request in (*own, *others)]
     return any(unfinished)
 
 
@@ -50,10 +72,8 @@ def panel(
 def progress_row(
     page: Page, kind: Kind, begin: Any = None, saving: Any = None
 ) -> tuple[html.Div, Any]:
-    request = page.options.jobs.get(kind)
-    if request is None:
+    if (status := _status(page, kind)) is None:
         return widgets.row(begin), None
-    status = page.jobs.watch(request)
     if status.state == "done":
         return widgets.row(begin, saving), status.answer
     if status.state == "failed":

@@ -5,6 +5,7 @@ from dash import dcc, html
 from components import welcome, widgets
 from components.callback import REPLY, REQUEST
 from components.glossary import GLOSSARY
+from components.options import Options
 from components.workspaces import WORKSPACES
 
 INDEX = """<!DOCTYPE html>
@@ -17,9 +18,14 @@ INDEX = """<!DOCTYPE html>
 def frame() -> html.Div:
     titles = [[family, each.title] for family, each in WORKSPACES.items()]
     tabs = {
-        family: [[name, view.TITLE] for name, view in each.views.items()]
+        family: list((each.tabs or {v.TITLE: (name,) for name, v in each.views.items()}).items())
         for family, each in WORKSPACES.items()
     }
+    views = {
+        family: {name: view.TITLE for name, view in each.views.items()}
+        for family, each in WORKSPACES.items()
+    }
+    defaults = Options().model_dump(mode="json")
     return html.Div(
         className="frame",
         children=[
@@ -37,7 +43,7 @@ def frame() -> html.Div:
             html.Aside(id="controls", **{"aria-label": "Settings"}),  # type: ignore[arg-type]
             html.Main(
                 [
-                    widgets.Widget("Tabs", tabs=tabs),
+                    widgets.Widget("Tabs", tabs=tabs, titles=views, defaults=defaults),
                     welcome.strip(),
                     html.Div(id="verdicts"),
                     html.Div(

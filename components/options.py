@@ -3,18 +3,20 @@
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, FiniteFloat
+from pydantic import Field, FiniteFloat, ValidationError
 
 from components.jobs.request import JobRequest, Kind
 from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.fitting.calibration import Calibration
 from isc_core.detectors.reading.answers import Answers
+from isc_core.errors import InputError
 from isc_core.freeway.recommend.job import INCIDENTS, STANDARD, USUAL_INCIDENTS, USUAL_STANDARD
 from isc_core.freeway.rehearse import job as rehearsing
 from isc_core.freeway.sumo.job import DAYS
 from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings
+from isc_core.scenario.messages import input_error
 from isc_core.studies.maps import MAP_SIZE
 from isc_core.studies.robust import SPREAD, STARTS, VALUES
 from isc_core.studies.scoring import Metric
@@ -23,6 +25,13 @@ from isc_core.units import CURRENCIES, System, Units
 
 MAX_TOKEN = 400_000
 Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
+
+
+class Parked(Settings):
+    """A controller that is switched off, and its place in the race."""
+
+    settings: dict[str, Any]
+    place: Annotated[int, Field(ge=0)]
 
 
 class Options(Settings):
@@ -35,7 +44,6 @@ class Options(Settings):
     policy: Annotated[str, Field(max_length=40)] = ""  # by label; the best, unless one is chosen
     day: Annotated[int, Field(ge=0, lt=len(DAY_NAMES))] = 1
     by_hour: Annotated[str, Field(max_length=60)] = ""  # the path of the ramp whose table is open
-    left_behind: Token | None = None  # the other workspace's scenario
     window: tuple[FiniteFloat, FiniteFloat] | None = None  # the zoomed stretch, in hours
     each_start: bool = False
     phase_toll: Annotated[
@@ -91,10 +99,22 @@ class Options(Settings):
     lesson: Annotated[str, Field(max_length=100)] = ""
     lesson_step: Annotated[int, Field(ge=0)] = 0
     jobs: dict[Kind, JobRequest] = Field(default_factory=dict)
-    undo: Token | None = None
-    # Controllers that are switched off, so that switching one on again restores its gains.
-    parked: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    finished: tuple[Kind, ...] = ()  # those jobs whose answers the page has been given
+    parked: tuple[Parked, ...] = ()
 
     @property
     def reader(self) -> Units:
         return Units(self.units, self.currency)
+
+
+PREFERENCES = {"theme", "units", "currency", "presenter"}  # the rest belong to one workspace
+
+
+def checked_options(chosen: dict[str, Any]) -> tuple[Options, InputError | None]:
+    """A default stands in for one that is refused."""
+    try:
+        return Options.model_validate(chosen), None
+    except ValidationError as error:
+        wrong = {detail["loc"][0] for detail in error.errors()}
+        usable = {name: value for name, value in chosen.items() if name not in wrong}
+        return Options.model_validate(usable), input_error(error, chosen)

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass, field
 from typing import Any, cast
-from urllib.parse import urlencode
 
+from components.address import shown
+from components.drafts import Draft, checked, merged, salvaged
 from components.figures.theme import Theme
 from components.jobs.board import JobBoard
-from components.options import Options
+from components.options import PREFERENCES, Options, checked_options
 from components.storage.results import Results
 from isc_core.analysis.race import LabResult
 from isc_core.analysis.result import Result
 from isc_core.errors import InputError
 from isc_core.freeway.race import FreewayResult
+from isc_core.parsing import Mark
 from isc_core.scenario.links import to_token
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits
@@ -26,8 +28,14 @@ class Page:
     address: str = ""  # the page's URL, without its fragment
     reply: dict[str, Any] = field(default_factory=dict)  # for the browser's state
 
-    draft: dict[str, Any] | None = None  # as the controls show it; it may have been refused
-    problem: InputError | None = None  # why it was
+    action: dict[str, Any] = field(default_factory=dict)  # what the visitor asks for
+    decimal_mark: Mark = "point"  # their browser's
+
+    # As the controls show them. Where a value is refused, `scenario` and `options` have another.
+    draft: Draft = field(default_factory=dict)
+    problem: InputError | None = None
+    chosen: dict[str, Any] = field(default_factory=dict)
+    options_problem: InputError | None = None
     _race: Result | None = field(default=None, init=False)
 
     @property
@@ -57,37 +65,64 @@ class Page:
     @property
     def link(self) -> str:
         """As the address bar has it; assets/1-state.js writes that one."""
-        view, fragment = self.options.view, {"s": to_token(self.scenario)}
-        fragment |= {"view": view} if view != "race" else {}
-        fragment |= (
-            {"lesson": self.options.lesson} if view == "lessons" and self.options.lesson else {}
-        )
-        address = self.address if self.address.startswith(("http://", "https://")) else ""
-        return f"{address}#{urlencode(fragment)}"
+        site = self.address if self.address.startswith(("http://", "https://")) else ""
+        return f"{site}#s={to_token(self.scenario)}&{shown(self.options)}".removesuffix("&")
 
     def choose(self, **options: Any) -> None:
         self.options = Options.model_validate(dict(self.options) | options)
         changed = self.options.model_dump(mode="json", include=set(options))
+        self.chosen = self.chosen | changed
         self.reply.setdefault("options", {}).update(changed)
 
-    def adopt(self, scenario: Scenario, undoable: bool = True) -> None:
-        """Put `scenario` on the page, in place of the present one."""
+    def propose_option(self, name: str, value: Any) -> None:
+        """Like `choose`, but one that is refused stays in its box, to be mended."""
+        self.chosen = self.chosen | {name: value}
+        self.options, self.options_problem = checked_options(self.chosen)
+        self.reply.setdefault("options", {})[name] = value
+
+    def open(self, scenario: Scenario) -> None:
+        """Put another scenario on the page, and drop what was about the present one."""
         require_within_limits(scenario)
+        if scenario.highway.family != self.scenario.highway.family:
+            self.options = Options(**self.options.model_dump(include=PREFERENCES))
+            self.options_problem = None
+        self.choose(window=None, pinned=None, lesson="", lesson_step=0, applied=False)
+        self.scenario, self.draft, self.problem = scenario, scenario.to_dict(), None
+        self.reply |= {"scenario": self.draft, "opened": True}
+
+    def adopt(self, scenario: Scenario) -> None:
+        """Change the present scenario into this one. A refused value stays, to be mended."""
+        require_within_limits(scenario)
+        if scenario.highway.family != self.scenario.highway.family:
+            return self.open(scenario)
+        draft = scenario.to_dict()
+        draft = merged(self.scenario.to_dict(), self.draft, draft) if self.problem else draft
+        self._take(scenario)
+        return self.propose(draft)
+
+    def propose(self, draft: Draft) -> None:
+        self.reply["scenario"] = self.draft = draft
+        try:
+            self._take(checked(draft))
+            self.problem = None
+        except InputError as problem:
+            self._take(salvaged(draft, problem, self.scenario))
+            self.problem = problem
+
+    def _take(self, scenario: Scenario) -> None:
         if scenario.run.minutes != self.scenario.run.minutes:
             self.choose(window=None)
-        if scenario != self.scenario:
-            self.choose(undo=to_token(self.scenario) if undoable else None, applied=False)
-        if scenario.highway.family != self.scenario.highway.family:
-            self.choose(left_behind=to_token(self.scenario), parked={})
-        self.scenario, self.problem = scenario, None
-        self.reply["scenario"] = scenario.to_dict()
+        if scenario != self.scenario and self.options.applied:
+            self.choose(applied=False)
+        self.scenario = scenario
 
-    def propose(self, draft: dict[str, Any]) -> None:
-        """Like `adopt`, but a draft that is refused stays in the controls, to be mended."""
-        try:
-            self.adopt(Scenario.from_dict(draft))
-        except InputError as problem:
-            self.reply["scenario"], self.problem = draft, problem
+    def tell(self, text: str, offers: dict[str, Any] | None = None, **more: Any) -> None:
+        """What an action did. `offers` are further actions, by their buttons' labels."""
+        said = self.reply.get("notice", {"text": "", "offers": {}})
+        text, offers = f"{said['text']} {text}".strip(), said["offers"] | (offers or {})
+        self.reply["notice"] = {"text": text, "offers": offers, **more}
 
     def download(self, name: str, text: str, media_type: str, **more: Any) -> None:
+        if self.problem:
+            self.tell("The file has the last value that ran, in place of the one that is refused.")
         self.reply["download"] = {"name": name, "text": text, "type": media_type, **more}

@@ -12,11 +12,8 @@ def _change(page: Page, changed: Scenario, what: str) -> None:
     is_new = changed != page.scenario
     page.adopt(changed)
     if seeks and is_new:
-        page.reply["notice"] = {
-            "text": f"The gains were not chosen for this {what}.",
-            "label": "Find gains that suit it",
-            "action": {"name": "suit_gains"},
-        }
+        offer = {"Find gains that suit it": {"name": "suit_gains"}}
+        page.tell(f"The gains were not chosen for this {what}.", offer)
 
 
 def set_highway(page: Page, value: str) -> None:
@@ -35,7 +32,7 @@ def suit_gains(page: Page) -> None:
     scenario = page.scenario
     found = page.results.kept(MatchedGains, scenario.to_dict(), lambda: match_gains(scenario))
     page.adopt(found.scenario)
-    page.reply["notice"] = {"text": found.text}
+    page.tell(found.text)
 
 
 ACTIONS = (set_highway, set_segments, set_objective, suit_gains)

@@ -15,6 +15,7 @@ from isc_core.analysis.verdicts import (
 )
 from isc_core.freeway import verdicts as freeway
 from isc_core.freeway.race import goal_of
+from isc_core.scenario.cautions import run_hours
 from isc_core.wording import authored, number, unit_name, whole_dollars
 
 
@@ -46,16 +47,16 @@ def of_controllers(page: Page) -> list[Any]:
 
 
 def of_policies(page: Page) -> list[Any]:
-    verdicts = []
+    verdicts, when = [], run_hours(page.scenario)
     for label, run in page.freeway.policies.items():
         figures = run.figures
         shown = [
             [
                 "Delay",
                 f"{freeway.hours(figures.delay_hours)} h",
-                "Hours lost by all drivers in a day.",
+                f"Hours lost by all drivers, {when}.",
             ],
-            ["Revenue", whole_dollars(figures.revenue), "Tolls paid in a day."],
+            ["Revenue", whole_dollars(figures.revenue), f"Tolls paid, {when}."],
         ][:: -1 if goal_of(page.scenario) == "revenue" else 1]
         speed = authored("{45 mph}")
         held = f"The share of the peak at {speed}, in the worst zone. The standard is 90%."

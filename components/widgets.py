@@ -26,7 +26,7 @@ class Widget(Component):
 
 def unit_of(unit: str) -> dict[str, Any]:
     """For a control, which shows its stored value times `scale`."""
-    return {"unit": unit_name(unit), "scale": in_units(1, unit)}
+    return {"unit": unit_name(unit), "storedUnit": unit, "scale": in_units(1, unit)}
 
 
 def player_units() -> dict[str, dict[str, Any]]:

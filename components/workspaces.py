@@ -1,13 +1,14 @@
 """The two workspaces. A scenario's road decides which one shows it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any, Literal
+from typing import Any
 
 from components import verdict_cards
 from components.controls import freeway as freeway_controls
 from components.controls import lab as lab_controls
+from components.options import Parked
 from components.page import Page
 from components.reports import freeway as freeway_report
 from components.reports import lab as lab_report
@@ -18,8 +19,6 @@ from components.views.freeway import build, check, learn, policies, recommend
 from components.views.freeway import model as freeway_model
 from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family
-from isc_core.scenario.files import preset
-from isc_core.scenario.links import from_token
 from isc_core.scenario.presets import DEFAULT_FREEWAY, DEFAULT_PRESET
 from isc_core.scenario.schema import Scenario
 
@@ -29,7 +28,8 @@ class Workspace:
     title: str
     preset: str  # what it opens on
     views: dict[str, ModuleType]
-    panel: Callable[[Scenario], list[Any]]
+    tabs: dict[str, tuple[str, ...]]  # each tab's views; without them, each view is a tab
+    panel: Callable[[Scenario, Sequence[Parked]], list[Any]]
     cards: Callable[[Page], list[Any]]
     report: Callable[[Page], Contents]
 
@@ -47,6 +47,7 @@ WORKSPACES: dict[Family, Workspace] = {
             **_SHARED,
             "model": model,
         },
+        {},
         lab_controls.panel,
         verdict_cards.of_controllers,
         lab_report.contents,
@@ -63,6 +64,13 @@ WORKSPACES: dict[Family, Workspace] = {
             **_SHARED | {"data": build},
             "model": freeway_model,
         },
+        {
+            "Road": ("road", "data"),
+            "Policies": ("race",),
+            "Recommend": ("recommend", "check", "learn"),
+            "Studies": ("map", "robustness", "model"),
+            "Lessons": ("lessons",),
+        },
         freeway_controls.panel,
         verdict_cards.of_policies,
         freeway_report.contents,
@@ -73,16 +81,3 @@ VIEWS = list(dict.fromkeys(view for each in WORKSPACES.values() for view in each
 
 def of(scenario: Scenario) -> Workspace:
     return WORKSPACES[scenario.highway.family]
-
-
-def open_workspace(page: Page, value: Family, view: Literal["race", "data"] = "race") -> None:
-    """As it was left."""
-    if value != page.scenario.highway.family:
-        left = from_token(page.options.left_behind) if page.options.left_behind else None
-        page.adopt(
-            left if left and left.highway.family == value else preset(WORKSPACES[value].preset)
-        )
-        page.choose(view=view, undo=None)
-
-
-ACTIONS = (open_workspace,)

@@ -33,9 +33,8 @@ def test_compose_gives_each_replica_a_port_and_lets_a_job_finish():
 
 def test_an_installed_wheel_serves_the_styled_page_and_runs_tour(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info")
-    )
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info"))
+    shutil.rmtree(source / "build", ignore_errors=True)
     subprocess.run(
         [sys.executable, "-m", "build", "--wheel", source], check=True, capture_output=True
     )

@@ -1,5 +1,6 @@
 """The freeway's panel: the goal, the traffic, the policies and the signs."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from components import widgets
@@ -13,6 +14,7 @@ from components.controls.parts import (
     name_box,
     units_choice,
 )
+from components.options import Parked
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import USUAL_RULES
 from isc_core.model.operations import Operations
@@ -47,7 +49,7 @@ def sign_rule(name: str) -> widgets.Widget:
     )
 
 
-def panel(scenario: Scenario) -> list[Any]:
+def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
     def slider(path: str, **overrides: Any) -> widgets.Widget:
         part, name = path.split(".")
         section: Settings = getattr(scenario, part)
@@ -67,7 +69,7 @@ def panel(scenario: Scenario) -> list[Any]:
             slider("highway.demand"),
             slider("highway.value_of_time"),
         ),
-        *controller_groups(scenario),
+        *controller_groups(scenario, parked),
         folded("Add a policy", widgets.row(*adders(scenario, False), *adders(scenario, True))),
         *([group("Seeking", *seeking)] if scenario.seeks else []),
         *incidents(scenario),

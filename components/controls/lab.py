@@ -1,5 +1,6 @@
 """The lab's panel of sliders."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
@@ -19,6 +20,7 @@ from components.controls.parts import (
     sliders,
     units_choice,
 )
+from components.options import Parked
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS, Corridor
@@ -29,9 +31,9 @@ from isc_core.scenario.schema import Scenario
 TEACHING_MODEL = "A simple model for teaching: it has no queues. For a real road, use the Freeway."
 
 
-def panel(scenario: Scenario) -> list[Any]:
+def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
     return [
-        *controller_groups(scenario, offered=SEEKING),
+        *controller_groups(scenario, parked, offered=SEEKING),
         group("Dither", *sliders(scenario.dither, "dither")[0]),
         _highway(scenario),
         *_sign_rules(scenario),

@@ -9,6 +9,7 @@ from dash import html
 from components import widgets
 from components.controls import tables
 from components.figures.theme import colour_class
+from components.options import Parked
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
 from isc_core.parameters import Settings, declared
@@ -20,11 +21,12 @@ from isc_core.wording import authored
 SEEKING = [kind for kind, model in CONTROLLERS.items() if issubclass(model, SeekingController)]
 
 
-def shape_of(scenario: Scenario) -> str:
+def shape_of(scenario: Scenario, parked: Sequence[Parked]) -> str:
     """What a panel is built from. Values are not in it: the browser holds those."""
     road, days = scenario.highway, scenario.days
     shape = [
         (road.kind, road.tolls, road.parts, scenario.objective.kind, scenario.operations is None),
+        [each.settings.get("kind") for each in parked],
         days and (bool(days.demand), len(days.incidents)),
         [(each.kind, has_washout(each)) for each in scenario.controllers],
         [
@@ -84,15 +86,20 @@ def _choosable(scenario: Scenario) -> dict[str, type[Controller]]:
     return {k: model for k, model in CONTROLLERS.items() if k not in scenario.highway.always_raced}
 
 
-def controller_groups(scenario: Scenario, offered: Sequence[str] = ()) -> list[Any]:
-    """A group for each controller, and a switch for each `offered` kind that is off."""
+def controller_groups(
+    scenario: Scenario, parked: Sequence[Parked], offered: Sequence[str] = ()
+) -> list[Any]:
+    """A group for each controller, and a switch for each that is off, or of an `offered` kind."""
     groups = []
     for kind, model in _choosable(scenario).items():
         places = [i for i, controller in enumerate(scenario.controllers) if controller.kind == kind]
-        if not places and kind in offered:
-            groups.append(
-                _controller_group(kind, model.label, {"name": "add_controller", "kind": kind})
-            )
+        off: list[dict[str, Any]] = [
+            {"name": "restore_controller", "index": index}
+            for index, each in enumerate(parked)
+            if each.settings.get("kind") == kind
+        ]
+        if not places and not off and kind in offered:
+            off = [{"name": "add_controller", "kind": kind}]
         for index in places:
             own, rare = sliders(scenario.controllers[index], f"controllers.{index}")
             own += rare if has_washout(scenario.controllers[index]) else []
@@ -100,6 +107,7 @@ def controller_groups(scenario: Scenario, offered: Sequence[str] = ()) -> list[A
                 own.append(tables.schedule(scenario, index))
             action = {"name": "remove_controller", "index": index}
             groups.append(_controller_group(kind, scenario.labels[index], action, *own))
+        groups += [_controller_group(kind, model.label, action) for action in off]
     return groups
 
 

@@ -3,24 +3,25 @@
 from typing import Any
 
 from components import widgets
+from components.entry.fields import Field
+from components.entry.sheets import Sheet
 from isc_core.model.days import MAX_DEMAND_POINTS, MAX_PARTS, MAX_PEAKS, USUAL_PEAKS
+from isc_core.model.freeway.sections import Section
+from isc_core.parameters import declared
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored, in_units, titled
 
-
-def _column(
-    key: str, label: str, kind: str = "number", unit: str = "", **more: Any
-) -> dict[str, Any]:
-    shown = {"label": titled(label, unit), "scale": in_units(1, unit)}
-    return {"key": key, "kind": kind, **shown, **more}
+_SHARES, _TOLLS = (0, 1), (0, 20)
+_AT = Field(key="hour", label="At", kind="clock")
 
 
-def _sheet(
-    label: str, path: str, most: int, *columns: dict[str, Any], **more: Any
-) -> widgets.Widget:
-    return widgets.Widget(
-        "Sheet", label=label, path=f"scenario.{path}", most=most, columns=columns, **more
-    )
+def _column(key: str, label: str, unit: str = "", **more: Any) -> Field:
+    return Field(key=key, label=titled(label, unit), unit=unit, scale=in_units(1, unit), **more)
+
+
+def _sheet(label: str, path: str, most: int, *columns: Field, **more: Any) -> widgets.Widget:
+    sheet = Sheet(label=label, path=path, most=most, columns=columns, **more)
+    return widgets.Widget("Sheet", sheet=sheet.model_dump(mode="json", exclude_defaults=True))
 
 
 def demand() -> widgets.Widget:
@@ -28,52 +29,51 @@ def demand() -> widgets.Widget:
         "Demand",
         "days.demand",
         MAX_DEMAND_POINTS,
-        _column("hour", "At", "clock"),
-        _column("factor", "× demand", "factor"),
-        _column("factor", "veh/h", "flow"),
+        _AT,
+        _column("factor", "× demand", kind="factor", usual=_SHARES),
+        _column("factor", "veh/h", kind="flow"),
         fallback=[{"hour": 0, "factor": 1}],
     )
 
 
 def ramp(label: str, path: str) -> widgets.Widget:
-    is_on_ramp = path.endswith("on_ramp")
-    share = _column("factor", "Share", "factor" if is_on_ramp else "number")
-    return _sheet(label, path, MAX_DEMAND_POINTS, _column("hour", "At", "clock"), share)
+    share = _column("factor", "Share", kind="factor", usual=_SHARES)
+    return _sheet(label, path, MAX_DEMAND_POINTS, _AT, share)
 
 
 def peak_hours() -> widgets.Widget:
-    ends = _column("0", "From", "clock"), _column("1", "Until", "clock")
+    ends = _column("0", "From", kind="clock"), _column("1", "Until", kind="clock")
     return _sheet("Peak hours", "days.peak_hours", MAX_PEAKS, *ends, fallback=USUAL_PEAKS)
 
 
 def schedule(scenario: Scenario, index: int) -> widgets.Widget:
-    name = scenario.highway.toll_name.capitalize()
-    tolls = (
-        _column(f"tolls.{i}", f"{name} {i + 1}", unit="$") for i in range(scenario.highway.tolls)
-    )
+    name, places = scenario.highway.toll_name.capitalize(), range(scenario.highway.tolls)
+    tolls = (_column(f"tolls.{i}", f"{name} {i + 1}", "$", usual=_TOLLS) for i in places)
+    start = _column("hour", "From", kind="clock")
     path = f"controllers.{index}.slots"
-    return _sheet(
-        scenario.labels[index], path, MAX_DEMAND_POINTS, _column("hour", "From", "clock"), *tolls
-    )
+    return _sheet(scenario.labels[index], path, MAX_DEMAND_POINTS, start, *tolls)
 
 
 def sections() -> widgets.Widget:
+    def column(key: str, label: str, unit: str = "", **more: Any) -> Field:
+        return _column(key, label, unit, usual=declared(Section)[key].slider, **more)
+
+    fresh = {"name": None, "milepost": None, "access": False, "on_ramp": 0, "off_ramp": 0}
     return _sheet(
         "Section",
         "highway.sections",
         MAX_PARTS,
-        _column("name", "Name", "text"),
-        _column("length", "Length", unit="mi"),
-        _column("general_lanes", "General lanes"),
-        _column("express_lanes", "Express lanes"),
-        _column("access", "Access", "flag"),
-        _column("on_ramp", "On-ramp share"),
-        _column("ramp_lanes", "Ramp lanes"),
-        _column("off_ramp", "Off-ramp share"),
-        _column("general_capacity", "General veh/h/lane", otherwise="highway.general_capacity"),
-        _column("express_capacity", "Express veh/h/lane", otherwise="highway.express_capacity"),
-        _column("milepost", authored("{Milepost}"), unit="mi", optional=True),
-        numbered=True,
-        after="fit_to_road",
-        fresh={"name": None, "milepost": None, "access": False, "on_ramp": 0, "off_ramp": 0},
+        _column("name", "Name", kind="text"),
+        column("length", "Length", "mi"),
+        column("general_lanes", "General lanes"),
+        column("express_lanes", "Express lanes"),
+        _column("access", "Access", kind="flag"),
+        column("on_ramp", "On-ramp share", kind="factor"),
+        column("ramp_lanes", "Ramp lanes"),
+        column("off_ramp", "Off-ramp share", kind="factor"),
+        column("general_capacity", "General veh/h/lane", otherwise="highway.general_capacity"),
+        column("express_capacity", "Express veh/h/lane", otherwise="highway.express_capacity"),
+        column("milepost", authored("{Milepost}"), "mi", optional=True),
+        fresh=fresh,
+        usual=Section().model_dump(exclude={*fresh, "length"}),
     )

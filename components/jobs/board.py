@@ -7,6 +7,7 @@ from components.storage.lease import RELEASE_SECONDS, Lease
 from components.storage.store import Store
 from isc_core.errors import InputError
 
+EXPIRED = "The result has expired: the server no longer has it. Run the job again."
 WORKER_LOST = "The worker that had this job stopped before it finished. Start the job again."
 
 
@@ -28,10 +29,12 @@ class JobBoard:
         if not (self._remote and self._remote.submit(request)):  # no worker, or no Redis
             self._embedded.submit(request)
 
-    def watch(self, request: JobRequest) -> Status:
-        """Renews the lease. A job that has lapsed, or that the cache lost, is started again."""
+    def watch(self, request: JobRequest, restart: bool = True) -> Status:
+        """Renews the lease. A job that has lapsed, or that the cache lost, may be started again."""
         if status := self._wait_for(request, with_answer=True):
             return status
+        if not restart:
+            return Status("failed", message=EXPIRED)
         try:
             self.start(request)
         except InputError as error:

@@ -1,7 +1,5 @@
 """The report on a freeway's policies."""
 
-from dataclasses import replace
-
 from components import job_panel
 from components.comparison import settings_of
 from components.page import Page
@@ -10,32 +8,32 @@ from components.views.freeway import check, model, policies, recommend
 from isc_core.freeway import descriptions, verdicts
 from isc_core.freeway.recommend import advice, handover
 from isc_core.freeway.recommend.recommendation import Recommendation
-from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored, percent
 
 
 def contents(page: Page) -> Contents:
-    found = job_panel.finished(page, "recommend")
-    return (
-        _recommended(page, found) if found and recommend.is_current(page, found) else _as_set(page)
-    )
+    """Always of the scenario on the page. A result for another is left out, and it says so."""
+    found, second = job_panel.finished(page, "recommend"), _second_opinion(page)
+    advised = _recommended(page, found) if found and recommend.describes(page, found) else []
+    if advised and second:
+        advised[2].points.append(f"In SUMO, a second simulator: {second[0].lead}")
+    as_set = _as_set(page, "The scenario as it stands" if advised else "The finding")
+    for kind, name, used in (("recommend", "recommendation", advised), ("check", "check", second)):
+        if kind in page.options.finished and not used:
+            as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
+    return Contents([*advised, *as_set, *second, *_details(page)], settings_of(page.scenario))
 
 
-def _recommended(page: Page, found: Recommendation) -> Contents:
+def _recommended(page: Page, found: Recommendation) -> list[Part]:
     """Its first page is for a stakeholder."""
-    scenario = found.scenario.alone(0)
-    drawn = replace(
-        page,
-        scenario=scenario,
-        options=page.options.model_copy(update={"policy": scenario.labels[0]}),
-    )
+    scenario = page.scenario
     goal = (
         f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at "
         f"{authored('{45 mph}')} for {percent(found.standard)} of the peak "
         f"({verdicts.peak_text(scenario)})."
     )
     charts = [recommend.chart(page, found)] if found.options else []
-    parts = [
+    return [
         Part("The road", paragraphs=[f"{descriptions.road_sentence(scenario)} {goal}"]),
         Part("The recommendation", advice.headline(found), points=advice.comparisons(found)),
         Part(
@@ -58,18 +56,11 @@ def _recommended(page: Page, found: Recommendation) -> Contents:
             "Under stress", paragraphs=[advice.stress_basis(found)], tables=[advice.stresses(found)]
         ),
     ]
-    if second := _second_opinion(page, found.scenario):
-        parts[2].points.append(f"In SUMO, a second simulator: {second[0].lead}")
-    return Contents(parts + second + _details(drawn), settings_of(scenario))
 
 
-def _second_opinion(page: Page, scenario: Scenario) -> list[Part]:
-    """Only a check of this road, with these policies or the first few of them."""
+def _second_opinion(page: Page) -> list[Part]:
     opinion = job_panel.finished(page, "check")
-    if opinion is None:
-        return []
-    checked = scenario.controllers[: len(opinion.scenario.controllers)]
-    if scenario.model_copy(update={"controllers": checked}) != opinion.scenario:
+    if opinion is None or opinion.scenario != page.scenario:
         return []
     return [
         Part(
@@ -91,16 +82,16 @@ def _details(page: Page) -> list[Part]:
     ]
 
 
-def _as_set(page: Page) -> Contents:
+def _as_set(page: Page, title: str) -> list[Part]:
     scenario, result = page.scenario, page.freeway
     schedules = [
         descriptions.schedule_table(each, label)
         for label, each in zip(scenario.labels, scenario.controllers, strict=True)
         if each.slot_hours
     ]
-    parts = [
+    return [
         Part(
-            "The finding",
+            title,
             verdicts.finding(result),
             [descriptions.road_sentence(scenario), caveat(scenario)],
             verdicts.remarks(result),
@@ -110,7 +101,4 @@ def _as_set(page: Page) -> Contents:
             paragraphs=[verdicts.basis(scenario)],
             tables=[verdicts.table(verdicts.figures_by_label(result)), *schedules],
         ),
-        *_second_opinion(page, scenario),
-        *_details(page),
     ]
-    return Contents(parts, settings_of(scenario))

@@ -237,7 +237,7 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
         if found.profiles
         else None,
     )
-    if page.options.undo and page.options.applied:
+    if page.options.applied:
         tools = widgets.row(
             html.B("Applied."),
             widgets.button("Undo", "undo"),

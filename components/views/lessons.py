@@ -103,11 +103,16 @@ def open_lesson(page: Page, value: str, step: int = 0) -> None:
     lessons = catalogue()[0]
     if value not in lessons:
         raise InputError(f"There is no lesson {quoted(value)}. Try {', '.join(lessons)}.")
-    step, earlier = step % len(lessons[value].steps), page.options
-    page.adopt(lessons[value].scenario(step))
-    page.choose(view="lessons", lesson=value, lesson_step=step, window=None)
-    if earlier.lesson == value:  # Undo leads out of the lesson, not back a step
-        page.choose(undo=earlier.undo)
+    step %= len(lessons[value].steps)
+    page.open(lessons[value].scenario(step))
+    page.choose(view="lessons", lesson=value, lesson_step=step, parked=())
+
+
+def step_shown(page: Page) -> int:
+    """For a link that does not say: the step whose scenario is on the page, or else the first."""
+    lesson = catalogue()[0].get(page.options.lesson)
+    steps = range(len(lesson.steps)) if lesson else ()
+    return next((step for step in steps if lesson and lesson.scenario(step) == page.scenario), 0)
 
 
 ACTIONS = (open_lesson,)

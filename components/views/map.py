@@ -66,9 +66,7 @@ def render(page: Page) -> html.Div:
         buttons,
         look="wide",
     )
-    return html.Div(
-        [settings, *([_chart(page, found)] if found else [])], className="grid", id="map"
-    )
+    return html.Div([settings, *(_chart(page, found) if found else [])], className="grid", id="map")
 
 
 def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any]:
@@ -89,7 +87,7 @@ def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str)
     ]
 
 
-def _chart(page: Page, found: ParameterMap) -> widgets.Widget:
+def _chart(page: Page, found: ParameterMap) -> list[Any]:
     scoring = scoring_for(found.scenario)
     caption = (
         f"Yellow is best. Click a cell to load it. Each cell is the mean of {scoring.starts} "
@@ -102,11 +100,10 @@ def _chart(page: Page, found: ParameterMap) -> widgets.Widget:
         current = moved.alone(found.controller) == page.scenario.alone(found.controller)
     except (InputError, IndexError):
         current = False
-    if not current:
-        caption = "Other settings have changed since this map was drawn; draw it again. " + caption
     heading = f"{found.scenario.labels[found.controller]}: {found.metric_label}"
     figure = heat_map(page.theme, found, here if current else None)
-    return widgets.chart("map", heading, caption, figure, look="wide tall", onPoint="load_cell")
+    chart = widgets.chart("map", heading, caption, figure, look="wide tall", onPoint="load_cell")
+    return [*job_panel.marked_if_old(current, "Draw the map again."), chart]
 
 
 def map_controller(page: Page, value: int) -> None:
@@ -137,19 +134,18 @@ def start_map(page: Page) -> None:
 
 
 def load_cell(page: Page, x: float, y: float) -> None:
-    """The cell's scenario; other controllers stay as they are now, if they are still there."""
+    """Sets the cell's two values, and nothing else."""
     found: ParameterMap = job_panel.answer(page, "map")
     axes = ((found.x_path, found.x, x), (found.y_path, found.y, y))
     nearest = {
         path: values[np.argmin(abs(in_units(values, describe(found.scenario, path)[1].unit) - at))]
         for path, values, at in axes
     }
-    cell = found.scenario.replace(nearest)
-    if page.scenario.labels == cell.labels:
-        controllers = list(page.scenario.controllers)
-        controllers[found.controller] = cell.controllers[found.controller]
-        cell = cell.model_copy(update={"controllers": tuple(controllers)})
-    page.adopt(cell)
+    own = f"controllers.{found.controller}."
+    if any(path.startswith(own) for path in nearest):  # it may have moved in the list
+        place = page.scenario.controller_index(found.scenario.labels[found.controller])
+        nearest = {path.replace(own, f"controllers.{place}."): at for path, at in nearest.items()}
+    page.adopt(page.scenario.replace(nearest))
 
 
 ACTIONS = (map_controller, map_axis, start_map, load_cell)

@@ -45,11 +45,7 @@ def render(page: Page) -> html.Div:
     ]
     if study:
         spread, against = robustness_figures(page.theme, study)
-        stale = (
-            []
-            if study.scenario == page.scenario
-            else [widgets.note("The settings have changed since this study ran.", "caution")]
-        )
+        parts += job_panel.marked_if_old(study.scenario == page.scenario, "Run the study again.")
         parts += [
             widgets.chart(
                 "spread",
@@ -63,9 +59,7 @@ def render(page: Page) -> html.Div:
                 "A flat line is a robust controller. A cross fails, or misses the speed standard.",
                 against,
             ),
-            widgets.card(
-                "Summary", widgets.table("Robustness", *report(study)), *stale, look="wide"
-            ),
+            widgets.card("Summary", widgets.table("Robustness", *report(study)), look="wide"),
         ]
     return html.Div(parts, className="grid", id="robustness")
 

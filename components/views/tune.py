@@ -5,10 +5,12 @@ from typing import Any
 from dash import html
 
 from components import job_panel, widgets
+from components.drafts import merged
 from components.figures.studies import time_scales
 from components.page import Page
 from isc_core.analysis.diagnosis import Finding
 from isc_core.scenario.links import to_token
+from isc_core.scenario.schema import Scenario
 from isc_core.studies.tuning import Tuning, report, usual_swing
 
 TITLE = "Tune"
@@ -71,28 +73,16 @@ def _tuner(page: Page) -> html.Section:
 
 def _before_and_after(page: Page, tuning: Tuning) -> list[Any]:
     header, rows, notes = report(tuning)
-    parts: list[Any] = [widgets.table("Before and after", header, rows), *map(widgets.note, notes)]
+    is_applied = page.scenario == tuning.scenario
+    is_current = is_applied or page.scenario == job_panel.asked_of(page, "tune")
+    parts = job_panel.marked_if_old(is_current, "Apply changes only what was tuned.")
+    parts += [widgets.table("Before and after", header, rows), *map(widgets.note, notes)]
     if all(outcome.obstacle for outcome in tuning.outcomes):
         return parts
-    if page.scenario == tuning.scenario:
-        undo = widgets.button("Undo", "undo") if page.options.undo else None
-        parts.append(
-            widgets.row(
-                html.B("These are the settings now."),
-                undo,
-                widgets.setter("See the race", {"options.view": "race"}),
-            )
-        )
-    else:
-        if page.options.jobs["tune"].scenario != to_token(page.scenario):
-            parts.append(
-                widgets.note(
-                    "The settings have changed since; Apply brings back those it was tuned for.",
-                    "caution",
-                )
-            )
-        parts.append(widgets.row(widgets.button("Apply", "apply_tuning", "primary")))
-    return parts
+    if not is_applied:
+        return [*parts, widgets.row(widgets.button("Apply", "apply_tuning", "primary"))]
+    see = widgets.setter("See the race", {"options.view": "race"})
+    return [*parts, widgets.row(html.B("These are the settings now."), see)]
 
 
 def try_fix(page: Page, path: str, value: float) -> None:
@@ -106,9 +96,13 @@ def start_tuning(page: Page) -> None:
 
 def apply_tuning(page: Page) -> None:
     """The run before stays pinned, so the race shows what changed."""
-    tuned = job_panel.answer(page, "tune").scenario
-    page.choose(pinned=page.options.pinned or page.options.jobs["tune"].scenario)
-    page.adopt(tuned)
+    tuned, before = job_panel.answer(page, "tune").scenario, page.scenario
+    asked, draft = job_panel.asked_of(page, "tune").to_dict(), before.to_dict()
+    found = tuned.to_dict()
+    by_label = dict(zip(tuned.labels, found["controllers"], strict=True))
+    controllers = list(map(by_label.get, before.labels, draft["controllers"]))
+    page.adopt(Scenario.from_dict(merged(asked, draft, found) | {"controllers": controllers}))
+    page.choose(pinned=to_token(before))
 
 
 ACTIONS = (try_fix, start_tuning, apply_tuning)

@@ -10,6 +10,7 @@ from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.race import LabResult
 from isc_core.engine.setup import settling_band
 from isc_core.model.highways.corridor import delay_factor
+from isc_core.scenario.cautions import cautions
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import (
     Table,
@@ -83,7 +84,7 @@ def remarks(result: LabResult) -> list[str]:
         why = explanation(scenario.alone(index), result.optimum, run)
         for text in filter(None, (run.warning, why, overload(scenario, run))):
             about[text].append(label)
-    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()]
+    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()] + cautions(scenario)
 
 
 def overload(scenario: Scenario, run: ControllerRun) -> str | None:

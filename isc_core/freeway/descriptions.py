@@ -3,6 +3,7 @@
 from isc_core.model.controllers import Controller
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.freeway.sections import Ramp, busiest
+from isc_core.scenario.cautions import run_hours
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import (
     MISSING,
@@ -29,8 +30,8 @@ def road_sentence(scenario: Scenario) -> str:
     busiest_factor = max((point.factor for point in days.demand), default=1.0)
     return (
         f"The road is {quantity(road.miles, 'miles')} long, {lanes}. Up to "
-        f"{road.demand * busiest_factor:,.0f} vehicles an hour enter it. A day runs from "
-        f"{clock(days.start_hour)} for {number(scenario.run.hours)} hours."
+        f"{road.demand * busiest_factor:,.0f} vehicles an hour enter it. A day's figures "
+        f"cover {run_hours(scenario)}."
     )
 
 

@@ -7,6 +7,7 @@ from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import FreewayResult, Goal, goal_of
 from isc_core.model.controllers.free import Free
 from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
+from isc_core.scenario.cautions import cautions, run_hours
 from isc_core.scenario.schema import Scenario
 from isc_core.units import reader
 from isc_core.wording import (
@@ -160,7 +161,7 @@ def remarks(result: FreewayResult) -> list[str]:
             ].append(label)
         if run.warning:
             about[run.warning].append(label)
-    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()]
+    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()] + cautions(scenario)
 
 
 def peak_text(scenario: Scenario) -> str:
@@ -207,9 +208,9 @@ def table(policies: Mapping[str, Figures]) -> Table:
 def basis(scenario: Scenario) -> str:
     days = "one day" if scenario.run.starts == 1 else f"{scenario.run.starts} days"
     return (
-        f"Figures are a day's, as the mean over {days}; the highest toll and largest jump are any "
-        f"day's. The standard asks for {federal_speed()} in every zone for {FEDERAL_SHARE:.0%} "
-        f"of the peak, judged {peak_text(scenario)}."
+        f"Figures cover {run_hours(scenario)}, as the mean over {days}; the highest toll and "
+        f"largest jump are any day's. The standard asks for {federal_speed()} in every zone for "
+        f"{FEDERAL_SHARE:.0%} of the peak, judged {peak_text(scenario)}."
     )
 
 

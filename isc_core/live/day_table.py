@@ -14,6 +14,7 @@ from isc_core.detectors.reading.numbers import parse_numbers
 from isc_core.detectors.reading.sheet import open_sheet
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
+from isc_core.parsing import read_span
 from isc_core.wording import clock, listed
 
 MAX_TABLE_BYTES = 5_000_000
@@ -27,7 +28,6 @@ _NAMES = {  # the first that matches a heading claims it
     "toll": r"^(posted )?(toll|price)",
 }
 _NEEDED = ("hour", "revenue", "share_slow", "traffic")
-_TIME = re.compile(r"(\d\d?)(?:[:h](\d\d)(?::00)?|([.,]\d+))? ?(?:([ap])\.?m\.?)?")
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def _order(text: dict[str, pd.Series], hours: Sequence[float], zones: int) -> li
     slots, rows = list(map(clock, hours)), {}
     named_zones = text.get("zone", ["1"] * len(text["hour"]))
     for row, (hour, zone) in enumerate(zip(text["hour"], named_zones, strict=True)):
-        if (start := _clock_of(hour)) not in slots:
+        if (start := next(map(clock, read_span(hour)), "")) not in slots:
             raise InputError(f"No slot starts at {quoted(hour)}. They start at {listed(slots)}.")
         number = re.fullmatch(r"(?:zone|z)? ?0*([1-8])(?:[.,]0+)?", zone.lower())
         if not number or int(number[1]) > zones:
@@ -134,14 +134,6 @@ def _order(text: dict[str, pd.Series], hours: Sequence[float], zones: int) -> li
     if missing := [place for place in places if place not in rows]:
         raise InputError(f"The table has no figures for {_place(hours, *missing[0])}.")
     return [rows[place] for place in places]
-
-
-def _clock_of(cell: str) -> str:
-    """Of 6:30, 6:30 AM, 6.5, or a span that starts then."""
-    if not (time := _TIME.fullmatch(re.split("[-–]", " ".join(cell.lower().split()))[0].strip())):
-        return ""
-    hour = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
-    return clock(hour + int(time[2] or 0) / 60 + float((time[3] or "0").replace(",", ".")))
 
 
 def _readings(cell: str) -> set[datetime.date]:

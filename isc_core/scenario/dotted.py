@@ -21,3 +21,13 @@ def assign(data: dict[str, Any], path: str, value: object) -> None:
         node[int(last) if isinstance(node, list) else last] = value
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(f"{quoted(path)} is not a field of this scenario.", path) from None
+
+
+def value_at(data: Any, path: str) -> Any:
+    """None if there is none. `path` is canonical."""
+    try:
+        for key in path.split("."):
+            data = data[int(key) if isinstance(data, list) else key]
+    except (LookupError, TypeError, ValueError):
+        return None
+    return data

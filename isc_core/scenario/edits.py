@@ -1,16 +1,18 @@
 """Changes to a scenario's structure that carry the dependent fields along."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.freeway.road import Freeway
+from isc_core.model.freeway.sections import Section
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS
 from isc_core.model.loop import working_frequencies
@@ -55,14 +57,17 @@ def usual_controller(scenario: Scenario, kind: str) -> dict[str, Any]:
     return {"kind": kind, "slots": slots}
 
 
-def with_controller(scenario: Scenario, settings: dict[str, Any]) -> Scenario:
-    """One more controller, placed in the usual order."""
+def with_controller(
+    scenario: Scenario, settings: dict[str, Any], place: int | None = None
+) -> Scenario:
+    """One more controller, at that `place` or else in the usual order."""
     settings = deepcopy(settings)
     with suppress(AttributeError, TypeError):  # the check names what is wrong
-        _fit_tolls(settings, scenario.highway.tolls)
+        _fit_tolls(settings, range(scenario.highway.tolls))
     controllers, order = scenario.to_dict()["controllers"], list(CONTROLLERS)
     earlier = order[: order.index(settings["kind"]) + 1] if settings.get("kind") in order else order
-    controllers.insert(sum(each["kind"] in earlier for each in controllers), settings)
+    usual = sum(each["kind"] in earlier for each in controllers)
+    controllers.insert(usual if place is None else place, settings)
     return scenario.replace({"controllers": controllers})
 
 
@@ -80,7 +85,7 @@ def _fitted_to(scenario: Scenario, tolls: int, has_general_capacity: bool) -> di
     lowest = scenario.dither.omegas[0]
     changes: dict[str, Any] = {"controllers": scenario.to_dict()["controllers"]}
     for controller in changes["controllers"]:
-        _fit_tolls(controller, tolls)
+        _fit_tolls(controller, range(tolls))
     if tolls != len(scenario.dither.omegas):
         omegas = [lowest * ratio for ratio in working_frequencies(tolls)]
         changes["dither.omega"] = omegas if tolls > 1 else lowest
@@ -112,26 +117,45 @@ def with_daily_demand(scenario: Scenario) -> Scenario:
     return scenario.replace({f"days.{name}": usual[name] for name in ("demand", "start_hour")})
 
 
-def fitted_to_road(draft: dict[str, Any], section: int = 0, added: int = 0) -> dict[str, Any]:
-    """A freeway's draft whose tolls and incidents follow an edit to its sections.
+def over_the_whole_day(scenario: Scenario) -> Scenario:
+    """From midnight to midnight. Incidents keep their times by the clock."""
+    days = scenario.conditions
+    starts = {
+        f"days.incidents.{index}.start_minutes": (each.start_minutes + 60 * days.start_hour) % 1440
+        for index, each in enumerate(days.incidents)
+    }
+    return scenario.replace({"days.start_hour": 0, "run.minutes": 1440, **starts})
 
-    `added` is 1 if one was put in after `section`, and −1 if that one was taken out. Whatever
-    else is wrong with the draft stays, for the check to name.
+
+def _zones(draft: dict[str, Any]) -> list[range]:
+    """Of a road that need not pass the check."""
+    sections = [Section.model_construct(**each) for each in draft["highway"]["sections"]]
+    return Freeway.model_construct(sections=tuple(sections)).zones
+
+
+def follow_sections(draft: dict[str, Any], before: dict[str, Any], origins: list[int]) -> list[int]:
+    """In place: a freeway's tolls and incidents follow an edit to its sections.
+
+    `origins` has the place in `before` that each section came from. A zone keeps the tolls of the
+    one that it was part of, or else of the nearest. It gives those zones.
     """
-    fitted = deepcopy(draft)
-    with suppress(AttributeError, KeyError, TypeError):
-        for incident in fitted["days"]["incidents"]:
-            if incident["segment"] > section + 1 or incident["segment"] > len(
-                fitted["highway"]["sections"]
-            ):
-                incident["segment"] += added
-    with suppress(AttributeError, KeyError, TypeError, ValidationError):
-        tolls = Freeway.model_validate(fitted["highway"]).tolls
-        for controller in fitted["controllers"]:
-            _fit_tolls(controller, tolls)
-        if np.size(fitted["dither"].get("omega")) != tolls:
-            fitted["dither"]["omega"] = None
-    return fitted
+    old, zones = _zones(before), _zones(draft)
+
+    def source(zone: range) -> int:
+        at = origins[zone.start]
+        gaps = [max(each.start - at, at - each[-1], 0) for each in old]
+        shared = (n for place in zone for n, each in enumerate(old) if origins[place] in each)
+        return next(shared, gaps.index(min(gaps)) if gaps else 0)
+
+    sources = list(map(source, zones))
+    for controller in draft["controllers"]:
+        _fit_tolls(controller, sources)
+    if np.size(draft["dither"].get("omega")) != len(zones):
+        draft["dither"]["omega"] = None
+    for incident in draft["days"].get("incidents", ()):
+        if isinstance(place := incident["segment"], int | float) and place <= origins[-1] + 2:
+            incident["segment"] = min(bisect_left(origins, place - 1) + 1, len(origins))
+    return sources
 
 
 def with_express_lane(scenario: Scenario, first: int, last: int, convert: bool) -> Scenario:
@@ -156,17 +180,18 @@ def with_express_lane(scenario: Scenario, first: int, last: int, convert: bool) 
         data["controllers"] += [
             usual_controller(scenario, kind) for kind in ("fixed", "density_formula", "pi")
         ]
-    return Scenario.from_dict(fitted_to_road(data))
+    follow_sections(data, scenario.to_dict(), list(range(road.parts)))
+    return Scenario.from_dict(data)
 
 
-def _fit_tolls(controller: dict[str, Any], tolls: int) -> None:
-    """In place. A new zone charges what the last one does."""
+def _fit_tolls(controller: dict[str, Any], sources: Sequence[int]) -> None:
+    """In place. Each zone takes the toll of its source, or else the last."""
     for holder, name in [
         (controller, "toll"),
         *((slot, "tolls") for slot in controller.get("slots", ())),
     ]:
         if isinstance(listed := holder.get(name), list):
-            holder[name] = (listed + (listed[-1:] or [1.0]) * tolls)[:tolls]
+            holder[name] = [(listed[: source + 1] or [1.0])[-1] for source in sources]
 
 
 def without(scenario: Scenario, path: str) -> Scenario:

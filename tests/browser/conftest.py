@@ -8,7 +8,7 @@ from tests.processes import GUNICORN, SERVER, serving
 
 LAPTOP = {"width": 1366, "height": 768}
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=1000 * float(os.environ.get("PATIENCE_SECONDS", 60)))
 
 
 @pytest.fixture(scope="session")
@@ -46,6 +46,6 @@ def dashboard(shared_dashboard):
     page.unroute_all(behavior="ignoreErrors")
     if page.url.startswith(shared_dashboard.url):
         page.evaluate("localStorage.clear()")
-    page.goto("about:blank")
+    shared_dashboard.leave()
     page.set_viewport_size(LAPTOP)
     assert faults == []

@@ -45,7 +45,9 @@ def serious_faults(page):
 class Dashboard:
     def __init__(self, page, url):
         self.page, self.url, self.faults = page, url, []
-        page.set_default_timeout(90_000)  # a first use compiles
+        page.set_default_timeout(
+            1500 * float(os.environ.get("PATIENCE_SECONDS", 60))
+        )  # a first use compiles
         page.on(
             "console", lambda message: message.type == "error" and self.faults.append(message.text)
         )
@@ -57,8 +59,18 @@ class Dashboard:
             self.faults.append(f"outside request: {request.url}")
 
     def open(self, fragment=""):
-        self.page.goto("about:blank")
+        """As in a new tab."""
+        self.leave()
         self.page.goto(f"{self.url}#{fragment}")
+        return self.settle()
+
+    def leave(self):
+        if self.page.url.startswith(self.url):
+            self.page.evaluate("tollStorage.save = () => {}; sessionStorage.clear()")
+        self.page.goto("about:blank")
+
+    def reload(self):
+        self.page.reload()
         return self.settle()
 
     def settle(self):
@@ -91,15 +103,11 @@ class Dashboard:
         return self.settle()
 
     def paste(self, path, text):
-        self.box(path).evaluate(
-            """(box, text) => {
-                const clipboardData = new DataTransfer();
-                clipboardData.setData("text", text);
-                const options = {clipboardData, bubbles: true, cancelable: true};
-                box.dispatchEvent(new ClipboardEvent("paste", options));
-            }""",
-            text,
-        )
+        """Through the real clipboard."""
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.box(path).select_text()
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.box(path).press("ControlOrMeta+v")
         return self.settle()
 
     def upload(self, action, name, content):
@@ -138,6 +146,10 @@ class Dashboard:
     @property
     def verdicts(self):
         return self.page.locator(".verdict").all_inner_texts()
+
+    @property
+    def notice(self):
+        return self.page.locator(".messages [role=status]")
 
     @property
     def alert(self):

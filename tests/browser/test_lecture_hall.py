@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from components.lessons import catalogue
 from components.workspaces import WORKSPACES
 from isc_core import __version__
+from isc_core.wording import authored
 from tests.browser.driver import Dashboard, serious_faults
 from tests.processes import serving
 
@@ -50,7 +51,7 @@ def test_a_lesson_opens_from_its_link_steps_through_and_fits_a_phone(dashboard, 
     for index, step in enumerate(lesson.steps):
         if index:
             dashboard.click("Next")
-        expect(page.get_by_text(step.notice)).to_be_visible()
+        expect(page.get_by_text(authored(step.notice))).to_be_visible()
         assert dashboard.scenario == lesson.scenario(index)
         assert page.locator("#view .plot").count() == 2
     assert page.locator(".lesson input:is([type=range], [role=switch])").count() == len(

@@ -17,7 +17,7 @@ def test_the_first_screen_says_what_it_is_and_leads_three_ways(dashboard):
     }
     for way, (workspace, tab) in ways.items():
         assert dashboard.open().click(way).scenario.highway.family == workspace
-        expect(page.locator(".tabs [aria-current]")).to_have_text(tab)
+        expect(page.locator("main nav [aria-current]").last).to_have_text(tab)
 
 
 def test_a_term_is_explained_by_mouse_and_keyboard(dashboard):

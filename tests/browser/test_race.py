@@ -55,10 +55,10 @@ def test_every_preset_runs(dashboard):
 @pytest.mark.parametrize(
     ("path", "text", "message"),
     [
-        ("controllers.2.alpha", "1", "controllers[2].alpha (1) must be"),
-        ("controllers.1.t_reset", "0.05", "must be below controllers[1].t_reset"),
-        ("dither.eps_p", "0.000002", "Raise dither.eps_p"),
-        ("highway.demand", "2,170", "highway.demand must be a number"),
+        ("controllers.2.alpha", "1", "FxISC exponent α (1) must be"),
+        ("controllers.1.t_reset", "0.05", "must be below HMISC reset"),
+        ("dither.eps_p", "0.000002", "Raise Dither period ε_p"),
+        ("highway.demand", "21 7o", "Demand Q must be a number"),
     ],
 )
 def test_a_bad_value_keeps_the_charts_and_what_was_typed(dashboard, path, text, message):
@@ -68,7 +68,7 @@ def test_a_bad_value_keeps_the_charts_and_what_was_typed(dashboard, path, text, 
     expect(dashboard.box(path)).to_have_value(text)
     expect(dashboard.box(path)).to_have_attribute("aria-invalid", "true")
     assert dashboard.verdicts == before
-    expect(dashboard.click("Go back to those").alert).to_be_empty()
+    expect(dashboard.click("Go back to it").alert).to_be_empty()
 
 
 def test_a_pasted_link_opens_and_a_damaged_one_says_so(dashboard):

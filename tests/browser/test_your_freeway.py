@@ -18,7 +18,7 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
         {"name": f"week {week}.csv", "mimeType": "text/csv", "buffer": b"\n".join([header, *own])}
         for week, own in enumerate(halves)
     ]
-    page = dashboard.open().click("Freeway").click("Your data").page
+    page = dashboard.open().click("Freeway").click("Road").click("Your data").page
     page.locator("input[data-action=corridor]").set_input_files(files)
     page.get_by_label("Answer").select_option("increasing")
     expect(page.locator(".finding")).to_contain_text("at milepost 23.375", timeout=MINUTES_5)
@@ -32,12 +32,13 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     expect(page.get_by_role("button", name="Adopt it")).to_be_visible(timeout=MINUTES_5)
     dashboard.settle().check_access()
     headline = page.locator(".finding").inner_text()
-    assert len(dashboard.click("Adopt it").scenario.controllers) == 1
+    report = dashboard.download("Report to print").read_text(encoding="utf-8")
+    own = dashboard.scenario.controllers
+    assert set(own) <= set(dashboard.click("Adopt it").scenario.controllers)
     adopted = dashboard.scenario.controllers
     dashboard.plot("trade-off").locator(".point").first.click(force=True)
     assert dashboard.settle().scenario.controllers != adopted
     assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
-    report = dashboard.download("Report to print").read_text(encoding="utf-8")
     assert report.index("The road") < report.index(headline[-40:]) < report.index("Its risks")
 
 

@@ -13,9 +13,10 @@ import pytest
 
 from isc_core import InputError, check, load_scenario, simulate
 from isc_core.cli import main
+from isc_core.freeway.figures import figures_of
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.files import CONFIGURATION
-from isc_core.freeway.sumo.measures import figures_of
+from isc_core.freeway.sumo.measures import totals_of
 from isc_core.freeway.sumo.worker import Request, run
 from tests.freeway.roads import freeway, plain
 from tests.processes import ROOT
@@ -71,7 +72,7 @@ def test_four_lanes_can_be_entered_at_nearly_their_capacity(tmp_path):
 def test_fixed_tolls_give_what_was_measured_in_sumo_before(tmp_path, index):
     policy = load_scenario(REFERENCES / "two-simulators.json").alone(index)
     measured = json.loads((REFERENCES / "two-simulators.measured.json").read_text())
-    found = figures_of(policy, [run(Request(policy, 1.0, 0), tmp_path).record])
+    found = figures_of(totals_of(policy, [run(Request(policy, 1.0, 0), tmp_path).record]))
     for name, value in measured["controllers"][index]["sumo_meso"].items():
         assert getattr(found, name) == pytest.approx(value, rel=0.15)
 

@@ -27,9 +27,11 @@ def ask(client):
     Like the page, a `patient` caller asks again while the answer is pending.
     """
 
-    def send(scenario=None, action=None, last_good=None, patient=True, **options):
+    def send(scenario=None, action=None, last_good=None, patient=True, mark="point", **options):
         data = scenario.to_dict() if hasattr(scenario, "to_dict") else scenario
-        body = callback_body(scenario=data, action=action, last_good=last_good, options=options)
+        body = callback_body(
+            scenario=data, action=action, last_good=last_good, options=options, decimal_mark=mark
+        )
         while True:
             response = client.post("/_dash-update-component", json=body)
             assert response.status_code == 200

@@ -60,7 +60,7 @@ def test_a_bad_file_or_link_changes_nothing(ask, short):
         "file_name": "a.json",
         "content": base64.b64encode(b"{").decode(),
     }
-    for action in (damaged, {"name": "open_link", "token": "1.abc"}):
+    for action in (damaged, {"name": "open_address", "fragment": "s=1.abc"}):
         reply = ask(short, action)
         assert "damaged" in reply["refusal"] or "not valid JSON" in reply["refusal"]
         assert from_token(reply["link"]) == short
@@ -71,7 +71,7 @@ def test_a_controller_comes_back_with_its_gains(ask, short):
     off = ask(tuned, {"name": "remove_controller", "index": 1})
     on = ask(
         off["scenario"],
-        {"name": "add_controller", "kind": "hmisc"},
+        {"name": "restore_controller", "index": 0},
         parked=off["options"]["parked"],
     )
     assert on["scenario"] == tuned.to_dict()

@@ -132,7 +132,7 @@ def changed(**fields):
                 {"options": []},
                 {"action": {"name": "format_disk"}},
                 {"action": {"name": "open_preset"}},
-                {"action": {"name": "undo", "page": 1}},
+                {"action": {"name": "revert", "page": 1}},
                 {"action": {"name": "remove_controller", "index": "first"}},
             )
         ),

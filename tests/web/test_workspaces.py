@@ -1,5 +1,6 @@
 import pytest
 
+from components.controls import tables
 from isc_core import load_scenario
 from isc_core.model.controllers import CONTROLLERS
 
@@ -37,10 +38,10 @@ def test_a_road_with_no_express_lane_is_drawn(ask, freeway):
 
 
 @pytest.mark.parametrize("draft", [{}, {"highway": 3}, {"days": {"incidents": [1]}}])
-def test_fitting_a_draft_that_makes_no_sense_names_what_is_wrong(ask, freeway, draft):
+def test_a_row_added_to_a_draft_that_makes_no_sense_names_what_is_wrong(ask, freeway, draft):
     given = freeway.to_dict() | draft | {"controllers": [4]}
-    reply = ask(given, {"name": "fit_to_road", "row": 0, "added": 1})
-    assert reply["scenario"] == given
+    reply = ask(given, {"name": "add_row", "sheet": tables.sections().sheet, "row": 0})
+    assert "fault of its own" not in reply.get("refusal", "")
     assert "must be" in reply["problem"]["message"]
 
 

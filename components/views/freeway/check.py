@@ -39,7 +39,7 @@ def render(page: Page) -> html.Div:
     elif opinion.scenario == page.scenario:
         cards = [*_answer(page, opinion), asking]
     else:
-        cards = [asking, *_answer(page, opinion, "The settings have changed since this check.")]
+        cards = [asking, *job_panel.marked_if_old(False, "Check again."), *_answer(page, opinion)]
     return html.Div(cards, className="grid", id="check")
 
 
@@ -74,12 +74,12 @@ def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
     return drawn
 
 
-def _answer(page: Page, opinion: Opinion, *cautions: str) -> list[Any]:
+def _answer(page: Page, opinion: Opinion) -> list[Any]:
     labels = {"": "the best"} | {label: label for label in opinion.policies}
     verdict = widgets.card(
         "The model and SUMO",
         html.P(opinion.finding(), className="finding"),
-        html.Div([widgets.note(text, "caution") for text in (*cautions, *opinion.disagreements())]),
+        html.Div([widgets.note(text, "caution") for text in opinion.disagreements()]),
         widgets.table("The model and SUMO", *opinion.table()),
         widgets.note(opinion.basis()),
         widgets.row(

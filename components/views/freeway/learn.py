@@ -46,10 +46,9 @@ def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
     rival = rivals.get(page.options.learn_rival, found.rivals[0])
     zones = found.scenario.highway.tolls
     zone = min(page.options.segment, zones - 1)
-    stale = "The settings have changed since. Rehearse again."
     verdict = widgets.card(
         "The rehearsal",
-        html.Div([] if is_current else widgets.note(stale, "caution")),
+        html.Div(job_panel.marked_if_old(is_current, "Rehearse again.")),
         html.P(found.finding(), className="finding"),
         widgets.row(
             widgets.choice(

@@ -7,15 +7,18 @@ from dash import html
 from components import job_panel, widgets
 from components.controls.freeway import goal_choice, sign_rule
 from components.figures.recommendation import trade_off
+from components.options import Parked
 from components.page import Page
 from components.views.freeway.check import start_check
 from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.recommend import advice, handover
 from isc_core.freeway.recommend.recommendation import Recommendation
-from isc_core.scenario.schema import Scenario
+from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
+from isc_core.wording import counted, listed
 
-TITLE = "Recommend"
+TITLE = "Recommendation"
+_CHECKED = 3
 START = "Recommend a policy"
 
 
@@ -36,6 +39,19 @@ def is_current(page: Page, found: Recommendation) -> bool:
         found.standard,
         found.incidents,
     )
+
+
+def is_adopted(page: Page, found: Recommendation) -> bool:
+    policy, scenario = found.best.policy, page.scenario
+    if scenario.controllers[0] != policy.controllers[0]:
+        return False
+    return scenario.replace(_shared_settings(policy)) == scenario
+
+
+def describes(page: Page, found: Recommendation) -> bool:
+    """Has nothing been changed since, but to adopt it?"""
+    asked = job_panel.asked_of(page, "recommend").model_copy(update={"name": page.scenario.name})
+    return is_current(page, found) and (page.scenario == asked or is_adopted(page, found))
 
 
 def render(page: Page) -> html.Div:
@@ -80,11 +96,10 @@ def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
 
 
 def _answer(page: Page, found: Recommendation) -> list[Any]:
-    adopted = page.scenario.controllers == found.best.policy.controllers
-    stale = "The road or the limits have changed since. Recommend again."
+    adopted = is_adopted(page, found)
     tools = widgets.row(
         html.B("Adopted.") if adopted else widgets.button("Adopt it", "adopt_policy", "primary"),
-        widgets.button("Report to print", "save_report") if is_current(page, found) else None,
+        widgets.button("Report to print", "save_report") if describes(page, found) else None,
         widgets.button("Check it in SUMO", "check_recommended"),
         widgets.button("Race all the tuned policies", "race_tuned"),
     )
@@ -97,7 +112,7 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
     ]
     verdict = widgets.card(
         "The recommendation",
-        html.Div([] if is_current(page, found) else widgets.note(stale, "caution")),
+        html.Div(job_panel.marked_if_old(is_current(page, found), "Recommend again.")),
         html.P(advice.headline(found), className="finding"),
         html.Ul([html.Li(text) for text in advice.comparisons(found)]),
         html.Div([widgets.note(text, "caution") for text in advice.risks(found)]),
@@ -137,8 +152,41 @@ def start_recommending(page: Page) -> None:
     )
 
 
-def _adopt(page: Page, found: Recommendation, policy: Scenario) -> None:
-    page.adopt(found.scenario.model_copy(update={"controllers": policy.controllers}))
+def _shared_settings(*policies: Scenario) -> dict[str, Any]:
+    """What was tuned with these policies, and is the scenario's rather than their own."""
+    settings: dict[str, Any] = {}
+    for policy in policies:
+        if policy.seeks or policy.controllers[0].kind == "pi":
+            settings["run.u0"] = policy.run.u0
+        if policy.seeks:
+            settings["dither"] = policy.dither.model_dump(mode="json")
+            settings["objective"] = policy.objective.model_dump(mode="json")
+    return settings
+
+
+def _adopt(
+    page: Page, found: Recommendation, *policies: Scenario, room: int = MAX_CONTROLLERS
+) -> None:
+    """They go first. The user's own stay in the race while there is `room`, then switch off."""
+    scenario, zones = page.scenario, found.scenario.highway.tolls
+    if scenario.highway.tolls != zones:
+        raise InputError(f"That was tuned for {counted(zones, 'zone')}. Recommend again.")
+    new = [policy.controllers[0] for policy in policies]
+    tuned = {*found.scenario.controllers, *(each.policy.controllers[0] for each in found.options)}
+    tuned -= set(job_panel.asked_of(page, "recommend").controllers)
+    own = [each for each in scenario.controllers if each not in (*new, *tuned)]
+    every = [each.model_dump(mode="json", exclude_none=True) for each in (*new, *own)]
+    adopted = scenario.replace({"controllers": every[:room], **_shared_settings(*policies)})
+    page.adopt(adopted)
+    parked = [Parked(settings=each, place=MAX_CONTROLLERS) for each in every[room:]]
+    page.choose(parked=(*page.options.parked, *parked), policy="")
+    page.tell(
+        f"{listed(adopted.labels[: len(new)])} now {'lead' if new[1:] else 'leads'} the list."
+    )
+    if kept := adopted.labels[len(new) :]:
+        page.tell(f"Your own stay in the race: {listed(kept)}.")
+    if parked:
+        page.tell("Your others are switched off, and kept in the panel.")
 
 
 def adopt_policy(page: Page) -> None:
@@ -156,15 +204,15 @@ def adopt_point(page: Page, x: float, y: float) -> None:
 
 
 def race_tuned(page: Page) -> None:
-    page.adopt(job_panel.answer(page, "recommend").scenario)
-    page.choose(view="race", policy="")
+    found: Recommendation = job_panel.answer(page, "recommend")
+    _adopt(page, found, *(each.policy for each in found.policies))
+    page.choose(view="race")
 
 
 def check_recommended(page: Page) -> None:
     """Beside its two nearest rivals, so that the order is checked too."""
-    tuned = job_panel.answer(page, "recommend").scenario
-    page.adopt(tuned.model_copy(update={"controllers": tuned.controllers[:3]}))
-    page.choose(policy="")
+    found: Recommendation = job_panel.answer(page, "recommend")
+    _adopt(page, found, *(each.policy for each in found.policies[:_CHECKED]), room=_CHECKED)
     start_check(page)
 
 

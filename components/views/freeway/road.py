@@ -12,10 +12,10 @@ from components.page import Page
 from components.views.freeway import policies
 from isc_core.freeway.descriptions import road_sentence
 from isc_core.model.freeway.sections import busiest
-from isc_core.scenario.edits import fitted_to_road
+from isc_core.scenario.cautions import run_hours
 from isc_core.wording import authored
 
-TITLE = "Road"
+TITLE = "Sections and demand"
 
 
 def render(page: Page) -> html.Div:
@@ -25,7 +25,8 @@ def render(page: Page) -> html.Div:
         widgets.note(
             "In the direction of travel. Access lets drivers change lanes at a section's start, "
             "and begins a new toll zone. An on-ramp is a share of the demand; an off-ramp, of the "
-            "traffic passing it. You can paste rows from a spreadsheet."
+            "traffic passing it. Either may be given in veh/h at the busiest hour. Rows pasted "
+            "into the first Name or Length replace the table."
         ),
         look="wide",
     )
@@ -101,16 +102,12 @@ def _by_hour(page: Page) -> html.Section:
             )
         ),
         sheet,
+        widgets.row(widgets.button("Run the whole day", "run_whole_day"))
+        if page.scenario.run.hours < 24
+        else None,
         widgets.note(
             "Straight lines join the points, and the day repeats. Paste two columns into the "
-            "first cell to replace them all; demand may be in veh/h."
+            "first cell to replace them all; they may be in veh/h. The figures cover "
+            f"{run_hours(page.scenario)}."
         ),
     )
-
-
-def fit_to_road(page: Page, row: int = 0, added: int = 0) -> None:
-    if page.draft:
-        page.propose(fitted_to_road(page.draft, row, added))
-
-
-ACTIONS = (fit_to_road,)

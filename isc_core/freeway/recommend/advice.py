@@ -6,6 +6,7 @@ from isc_core.freeway.recommend.evidence import DAYS_A_SET, SETS, WRONG_VALUES, 
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.verdicts import hours, peak_share
 from isc_core.model.objectives import federal_speed
+from isc_core.scenario.cautions import run_hours
 from isc_core.wording import Table, dollars, listed, percent, quantity, whole_dollars
 
 _JAMMED = 1.5  # times the delay with no toll
@@ -205,7 +206,8 @@ def stress_basis(found: Recommendation) -> str:
 
 def basis(found: Recommendation) -> str:
     return (
-        f"Figures are a day's, over {SETS * DAYS_A_SET} random days that the search never saw, "
+        f"Figures cover {run_hours(found.scenario)} on {SETS * DAYS_A_SET} random days that the "
+        "search never saw, "
         f"with {percent(found.sensor_noise)} sensor noise and {found.incidents:g} incidents a day. "
         "Margins are 95%, and cover the luck of the days, not an error in the model."
     )

@@ -62,6 +62,10 @@ class Controller(Settings):
         """The `p` of each toll."""
         return [values_of(self)] * tolls
 
+    def stated_tolls(self, tolls: int) -> list[tuple[float, ...]]:
+        """Those that it names outright, a row at a time."""
+        return []
+
     def target_density(self, rho_ref: float) -> float:
         return rho_ref
 

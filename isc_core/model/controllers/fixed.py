@@ -34,9 +34,11 @@ class FixedToll(Controller):
                 f"{{0}} lists {len(self.toll)}, but the road needs {tolls}: one a {name}.", "toll"
             )
 
+    def stated_tolls(self, tolls: int) -> list[tuple[float, ...]]:
+        return [self.toll if isinstance(self.toll, tuple) else (self.toll,) * tolls]
+
     def values_by_toll(self, tolls: int) -> list[dict[str, float]]:
-        each = self.toll if isinstance(self.toll, tuple) else [self.toll] * tolls
-        return [{"toll": toll} for toll in each]
+        return [{"toll": toll} for toll in self.stated_tolls(tolls)[0]]
 
     def to_search(self) -> dict[str, float]:
         """The lab's tuner looks for one toll for all."""

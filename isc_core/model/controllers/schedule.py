@@ -39,6 +39,9 @@ class Schedule(Controller):
                     f"slots.{index}.tolls",
                 )
 
+    def stated_tolls(self, tolls: int) -> list[tuple[float, ...]]:
+        return [slot.tolls for slot in self.slots]
+
     @property
     def slot_hours(self) -> tuple[float, ...]:
         return tuple(slot.hour for slot in self.slots)

@@ -1,0 +1,128 @@
+"""Typing and pasting, and adding and removing a table's rows."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from copy import deepcopy
+from typing import Annotated, Any
+
+from pydantic import NonNegativeInt, StringConstraints
+
+from components.drafts import Draft
+from components.entry.fields import Field, Habits, UnclearError, read_column
+from components.entry.sheets import Sheet
+from components.page import Page
+from isc_core.errors import InputError
+from isc_core.scenario.cautions import is_in_run, run_hours
+from isc_core.scenario.dotted import assign
+from isc_core.scenario.edits import follow_sections, over_the_whole_day
+from isc_core.wording import listed
+
+MAX_TEXT = 200_000
+Text = Annotated[str, StringConstraints(max_length=MAX_TEXT)]
+Told = dict[str, Any] | None
+WHOLE_DAY = {"Run the whole day": {"name": "run_whole_day"}}
+
+
+@contextmanager
+def _reading(page: Page, told: Told) -> Iterator[Habits]:
+    """What could be read in two ways changes nothing, and is sent again with the answer."""
+    try:
+        yield Habits(page.decimal_mark, told or {})
+    except UnclearError as unclear:
+        offers = {
+            label: page.action | {"told": (told or {}) | answer}
+            for label, answer in unclear.answers.items()
+        }
+        page.tell(str(unclear), offers, is_question=True)
+
+
+@contextmanager
+def _editing(page: Page, sheet: Sheet, row: int) -> Iterator[tuple[Draft, list[int]]]:
+    """Gives a copy of the draft, and each row's place before the edit, to keep up to date."""
+    draft = deepcopy(page.draft)
+    origins = list(range(len(sheet.rows_in(draft))))
+    if row >= len(origins):
+        raise InputError("That row is no longer in the table.")
+    yield draft, origins
+    if sheet.path == "highway.sections":
+        count = len(sheet.rows_in(draft))
+        with suppress(AttributeError, LookupError, TypeError):  # the check names what is wrong
+            origins = (origins + origins[-1:] * count)[:count]
+            _tell_of_zones(page, follow_sections(draft, page.draft, origins))
+    page.propose(draft)
+
+
+def _tell_of_zones(page: Page, sources: list[int]) -> None:
+    zones = page.scenario.highway.tolls
+    by_zone = any(
+        each.slot_hours or isinstance(getattr(each, "toll", 0), tuple)
+        for each in page.scenario.controllers
+    )
+    if by_zone and zones and sources and sources != list(range(zones)):
+        kept = listed([str(source + 1) for source in sources])
+        page.tell(f"The zones have changed. In order, they have the tolls of what were {kept}.")
+
+
+def enter(page: Page, path: str, field: Field, text: Text, told: Told = None) -> None:
+    with _reading(page, told) as habits:
+        root, _, own = path.partition(".")
+        edited = deepcopy(page.draft if root == "scenario" else page.chosen)
+        assign(edited, own, read_column(field, [text], habits)[0])
+        if root == "scenario":
+            page.propose(edited)
+        else:
+            name = own.partition(".")[0]
+            page.propose_option(name, edited[name])
+
+
+def enter_cell(
+    page: Page,
+    sheet: Sheet,
+    row: NonNegativeInt,
+    place: NonNegativeInt,
+    text: Text,
+    told: Told = None,
+) -> None:
+    with _reading(page, told) as habits, _editing(page, sheet, row) as (draft, _):
+        sheet.fill(draft, row, {place: [text]}, habits)
+
+
+def paste(
+    page: Page,
+    sheet: Sheet,
+    row: NonNegativeInt,
+    place: NonNegativeInt,
+    text: Text,
+    told: Told = None,
+) -> None:
+    with _reading(page, told) as habits:
+        with _editing(page, sheet, row) as (draft, _):
+            page.tell(sheet.paste(draft, row, place, text, habits), {"Undo": {"name": "undo"}})
+        hours = [each["hour"] for each in sheet.rows_in(draft) if "hour" in each]
+        if not page.problem and not all(is_in_run(page.scenario, hour) for hour in hours):
+            page.tell(f"The figures cover {run_hours(page.scenario)} only.", WHOLE_DAY)
+
+
+def add_row(page: Page, sheet: Sheet, row: NonNegativeInt) -> None:
+    with _editing(page, sheet, row) as (draft, origins):
+        rows = sheet.rows_in(draft)
+        new = sheet.row_like(rows[row])
+        hours = [each["hour"] for each in rows[row : row + 2] if "hour" in each]
+        if hours and all(isinstance(hour, int | float) for hour in hours):
+            new["hour"] = sum(hours) / 2 if hours[1:] else min(hours[0] + 1, 24)
+        rows.insert(row + 1, new)
+        origins.insert(row + 1, row)
+
+
+def remove_row(page: Page, sheet: Sheet, row: NonNegativeInt) -> None:
+    with _editing(page, sheet, row) as (draft, origins):
+        if len(origins) == 1:
+            raise InputError("The table's last row must stay.")
+        del sheet.rows_in(draft)[row], origins[row]
+
+
+def run_whole_day(page: Page) -> None:
+    page.adopt(over_the_whole_day(page.scenario))
+
+
+ACTIONS = (enter, enter_cell, paste, add_row, remove_row, run_whole_day)

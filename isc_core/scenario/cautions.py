@@ -1,0 +1,99 @@
+"""Values that a scenario accepts, but that run as something else or not at all."""
+
+import math
+from collections.abc import Iterator
+from types import SimpleNamespace
+
+import numpy as np
+
+from isc_core.model.controllers import Controller
+from isc_core.model.loop import on_price_grid
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import clock, dollars, listed, number
+
+_MOST_LISTED = 3
+_BUSY = 0.75  # of the run's highest demand
+_SLACK = 1e-6
+
+
+def cautions(scenario: Scenario) -> list[str]:
+    return [
+        *(
+            f"{label}: {text}"
+            for label, controller in zip(scenario.labels, scenario.controllers, strict=True)
+            for text in (*_changed_tolls(scenario, controller), *_idle_slots(scenario, controller))
+        ),
+        *_changed_rules(scenario),
+        *_outside_the_run(scenario),
+    ]
+
+
+def run_hours(scenario: Scenario) -> str:
+    start, hours = scenario.conditions.start_hour, scenario.run.hours
+    if hours >= 24:
+        return f"{number(hours)} hours from {clock(start)}"
+    return f"{clock(start)} to {clock(start + hours)}"
+
+
+def is_in_run(scenario: Scenario, clock_hour: float) -> bool:
+    return (clock_hour - scenario.conditions.start_hour) % 24 <= scenario.run.hours + _SLACK
+
+
+def _some(items: list[str]) -> str:
+    rest = len(items) - _MOST_LISTED
+    return listed([*items[:_MOST_LISTED], f"{rest} more"] if rest > 0 else items)
+
+
+def _changed_tolls(scenario: Scenario, controller: Controller) -> Iterator[str]:
+    if not (asked := controller.stated_tolls(scenario.highway.tolls)) or not asked[0]:
+        return
+    rules, wanted = scenario.rules_for(controller), np.array(asked)
+    low, high = rules.toll_range
+    sign = SimpleNamespace(toll_step=rules.toll_step or 0.0, toll_min=low, toll_max=high)
+    posted = np.clip(on_price_grid(sign, wanted), low, high)
+    moved = abs(posted - wanted) > _SLACK
+    if pairs := dict(zip(wanted[moved].tolist(), posted[moved].tolist(), strict=True)):
+        changes = [f"{dollars(toll)} runs as {dollars(shown)}" for toll, shown in pairs.items()]
+        yield f"{_some(changes)}, under the sign's lowest toll, highest toll and price step."
+    if rules.trip_max is not None and (trip := posted.sum(axis=1).max()) > rules.trip_max + _SLACK:
+        yield f"a trip of {dollars(trip)} runs as {dollars(rules.trip_max)}, the cap on a trip."
+    if (jump := abs(np.diff(posted, axis=0)).max(initial=0)) > (rules.max_change or math.inf):
+        yield f"a change of {dollars(jump)} runs as several, under the sign's largest jump."
+
+
+def _idle_slots(scenario: Scenario, controller: Controller) -> Iterator[str]:
+    hours, start = controller.slot_hours, scenario.conditions.start_hour
+    first = min(hours, key=lambda hour: (start - hour) % 24, default=None)  # in force at the start
+    if idle := [clock(hour) for hour in hours if hour != first and not is_in_run(scenario, hour)]:
+        yield f"the run, {run_hours(scenario)}, never reaches the tolls from {_some(idle)}."
+
+
+def _changed_rules(scenario: Scenario) -> Iterator[str]:
+    if (rules := scenario.operations) is None:
+        return
+    for what, minutes in (
+        ("An update interval", rules.update_minutes),
+        ("Averaging", rules.average_minutes),
+    ):
+        if minutes and abs((run := scenario.highway.minutes_as_run(minutes)) / minutes - 1) > 0.01:
+            yield f"{what} of {minutes:g} min runs as {number(run)}: a step is 10 seconds."
+    limits = (rules.toll_min, rules.toll_max)
+    for what, given, kept in zip(("lowest", "highest"), limits, rules.toll_range, strict=True):
+        if given is not None and abs(given - kept) > _SLACK:
+            yield f"The {what} toll of {dollars(given)} runs as {dollars(kept)}, by the price step."
+
+
+def _outside_the_run(scenario: Scenario) -> Iterator[str]:
+    days = scenario.conditions
+    for count, incident in enumerate(days.incidents, 1):
+        if incident.start_minutes >= scenario.run.minutes:
+            yield f"Incident {count} starts after the run has ended, so it does nothing."
+    if days.demand and scenario.run.hours < 24:
+        highest = days.demand_factor(days.breaks(scenario.run.hours)).max()
+        outside = (point for point in days.demand if not is_in_run(scenario, point.hour))
+        busiest = max(outside, key=lambda point: point.factor, default=None)
+        if busiest and busiest.factor > _BUSY * highest:
+            yield (
+                f"The figures cover {run_hours(scenario)} only, and leave out heavy demand at "
+                f"{clock(busiest.hour)}."
+            )
