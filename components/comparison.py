@@ -15,7 +15,7 @@ from isc_core.scenario.schema import Scenario
 from isc_core.simulation import require_within_limits
 from isc_core.wording import MISSING, in_units, number, titled, unit_name
 
-_IN_A_TABLE = re.compile(r"\.(sections|slots)\.")
+_IN_A_TABLE = re.compile(r"\.(sections|slots|travellers)\.")
 
 
 def pinned_result(page: Page) -> LabResult | None:

@@ -28,7 +28,8 @@ def on_screen(error: InputError, scenario: Scenario) -> str:
     if not _PATH.search(message):
         return message
     panel = workspaces.of(scenario).panel(scenario, ())
-    controls = list(_controls([panel, tables.sections(), tables.demand()]))
+    of_a_freeway = [tables.travellers(scenario)] if scenario.highway.family == "freeway" else []
+    controls = list(_controls([panel, tables.sections(), tables.demand(), *of_a_freeway]))
 
     def label(found: re.Match[str]) -> str:
         path = found[0].replace("[", ".").replace("]", "")
@@ -53,7 +54,9 @@ def _label(path: str, scenario: Scenario, controls: list[Any]) -> str | None:
         if sheet and f"{path}.".startswith(f"{sheet['path']}."):
             row, _, key = path.removeprefix(sheet["path"]).lstrip(".").partition(".")
             column = next((f": {c['label']}" for c in sheet["columns"] if c["key"] == key), "")
-            return f"{sheet['label']} {int(row) + 1}{column}" if row else f"{sheet['label']} rows"
+            return (
+                f"{sheet['label']} {int(row) + 1}{column}" if row else f"the {sheet['label']} table"
+            )
         if getattr(control, "path", "") == f"scenario.{path}" and not re.search(r"\.\d", path):
             return f"{control.label} {getattr(control, 'symbol', '')}".strip()
     with suppress(InputError):

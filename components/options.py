@@ -10,7 +10,7 @@ from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.fitting.calibration import Calibration
 from isc_core.detectors.reading.answers import Answers
 from isc_core.errors import InputError
-from isc_core.freeway.recommend.job import INCIDENTS, STANDARD, USUAL_INCIDENTS, USUAL_STANDARD
+from isc_core.freeway.recommend.job import INCIDENTS, USUAL_INCIDENTS
 from isc_core.freeway.rehearse import job as rehearsing
 from isc_core.freeway.sumo.job import DAYS
 from isc_core.freeway.traces import DAY_NAMES
@@ -75,7 +75,6 @@ class Options(Settings):
     study_spread: Annotated[float, SPREAD] = 15.0
     study_values: Annotated[int, VALUES] = 20
     study_starts: Annotated[int, STARTS] = 5
-    standard: Annotated[float, STANDARD] = USUAL_STANDARD
     incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
     check_days: Annotated[int, replace(DAYS, when_on=None)] = 6
     learn_value_of_time: Annotated[float | None, rehearsing.TRUE_VALUE] = 50.0

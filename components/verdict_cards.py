@@ -16,7 +16,7 @@ from isc_core.analysis.verdicts import (
 from isc_core.freeway import verdicts as freeway
 from isc_core.freeway.race import goal_of
 from isc_core.scenario.cautions import run_hours
-from isc_core.wording import authored, number, unit_name, whole_dollars
+from isc_core.wording import number, unit_name, whole_dollars
 
 
 def of_controllers(page: Page) -> list[Any]:
@@ -47,7 +47,7 @@ def of_controllers(page: Page) -> list[Any]:
 
 
 def of_policies(page: Page) -> list[Any]:
-    verdicts, when = [], run_hours(page.scenario)
+    verdicts, when, road = [], run_hours(page.scenario), page.scenario.freeway
     for label, run in page.freeway.policies.items():
         figures = run.figures
         shown = [
@@ -58,8 +58,8 @@ def of_policies(page: Page) -> list[Any]:
             ],
             ["Revenue", whole_dollars(figures.revenue), f"Tolls paid, {when}."],
         ][:: -1 if goal_of(page.scenario) == "revenue" else 1]
-        speed = authored("{45 mph}")
-        held = f"The share of the peak at {speed}, in the worst zone. The standard is 90%."
+        speed, asked = road.standard_text, road.standard_percent
+        held = f"The share of the worst zone's worst peak at {speed}. The standard is {asked:g}%."
         verdicts.append(
             widgets.Widget(
                 "Verdict",

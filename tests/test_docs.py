@@ -9,6 +9,7 @@ from isc_core.model.controllers.schedule import Slot
 from isc_core.model.days import Days, DemandPoint, Incident
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.freeway.sections import Section
+from isc_core.model.freeway.travellers import Traveller
 from isc_core.model.highways import HIGHWAYS, Highway
 from isc_core.model.highways.corridor import Segment
 from isc_core.model.loop import Dither
@@ -25,6 +26,7 @@ SECTIONS = {
     "`highway.segments`": Segment,
     "`highway`: `freeway`": Freeway,
     "`highway.sections`": Section,
+    "`highway.travellers`": Traveller,
     **{f"`controllers`: `{kind}`": model for kind, model in CONTROLLERS.items() if declared(model)},
     "`controllers`: a `schedule`'s `slots`": Slot,
     "`objective`": Objective,

@@ -16,13 +16,13 @@ from components.controls.parts import (
 )
 from components.options import Parked
 from isc_core.model.freeway import drivers
-from isc_core.model.freeway.road import USUAL_RULES
+from isc_core.model.freeway.road import USUAL_RULES, Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import authored
 
 _GOALS = {"travel_time": "Least delay", "revenue": "Most revenue"}
+_READINGS = {"cell": "its densest spot", "section": "its densest section"}
 _FLOW = (
     "v_free",
     "v_capacity",
@@ -30,6 +30,8 @@ _FLOW = (
     "express_capacity",
     "jam_density",
     "capacity_drop",
+    "breakpoint",
+    "friction",
 )
 
 
@@ -47,6 +49,11 @@ def sign_rule(name: str) -> widgets.Widget:
     return widgets.number(
         f"scenario.operations.{name}", declared(Operations)[name], symbol="", **own
     )
+
+
+def standard_sliders() -> list[widgets.Widget]:
+    names = ("standard_speed", "standard_percent")
+    return [widgets.number(f"scenario.highway.{name}", declared(Freeway)[name]) for name in names]
 
 
 def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
@@ -78,6 +85,9 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
             *map(sign_rule, declared(Operations)),
             slider("run.u0", range=(0, 15)),
             slider("objective.rho_ref"),
+            widgets.choice("A zone reads", _READINGS, path="scenario.highway.zone_reading"),
+            widgets.note("Outside these hours the lane is open to all, and free:"),
+            tables.priced_hours(),
         ),
         folded(
             "Days and hours",
@@ -85,12 +95,15 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
             slider("run.minutes", label="Run lasts", range=(60, 1440), log=False),
             slider("run.starts", label="Days", range=(1, 64), help="How many days are run."),
             slider("days.variation", whenOn=None),
-            widgets.note(authored("The {45 mph} standard is judged in these hours:")),
+            *standard_sliders(),
+            widgets.note("The standard is judged in each of these peaks:"),
             tables.peak_hours(),
             widgets.row(widgets.button("Add an incident", "add_incident")),
             name_box(),
         ),
-        folded("Drivers", *(slider(f"highway.{name}") for name in drivers.FIELDS[1:])),
+        folded(
+            "Drivers", *(slider(f"highway.{name}") for name in (*drivers.FIELDS[1:], "trip_miles"))
+        ),
         folded("Speeds and capacities", *(slider(f"highway.{name}") for name in _FLOW)),
         units_choice(),
     ]

@@ -7,12 +7,14 @@ from components.entry.fields import Field
 from components.entry.sheets import Sheet
 from isc_core.model.days import MAX_DEMAND_POINTS, MAX_PARTS, MAX_PEAKS, USUAL_PEAKS
 from isc_core.model.freeway.sections import Section
+from isc_core.model.freeway.travellers import MAX_CLASSES
 from isc_core.parameters import declared
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored, in_units, titled
 
 _SHARES, _TOLLS = (0, 1), (0, 20)
 _AT = Field(key="hour", label="At", kind="clock")
+_SPAN = Field(key="0", label="From", kind="clock"), Field(key="1", label="Until", kind="clock")
 
 
 def _column(key: str, label: str, unit: str = "", **more: Any) -> Field:
@@ -42,8 +44,26 @@ def ramp(label: str, path: str) -> widgets.Widget:
 
 
 def peak_hours() -> widgets.Widget:
-    ends = _column("0", "From", kind="clock"), _column("1", "Until", kind="clock")
-    return _sheet("Peak hours", "days.peak_hours", MAX_PEAKS, *ends, fallback=USUAL_PEAKS)
+    return _sheet("Peak hours", "days.peak_hours", MAX_PEAKS, *_SPAN, fallback=USUAL_PEAKS)
+
+
+def priced_hours() -> widgets.Widget:
+    return _sheet("Priced hours", "operations.hours", MAX_PEAKS, *_SPAN, fallback=[(0, 24)])
+
+
+def travellers(scenario: Scenario) -> widgets.Widget:
+    return _sheet(
+        "Traveller",
+        "highway.travellers",
+        MAX_CLASSES,
+        _column("name", "Name", kind="text"),
+        _column("share", "Share", usual=_SHARES),
+        _column("occupancy", "People", usual=(1, 40)),
+        _column("pays", "Pays", usual=_SHARES),
+        fresh={"name": None, "share": 0},
+        usual={"occupancy": 1, "pays": 1},
+        fallback=[each.model_dump() for each in scenario.freeway.classes],
+    )
 
 
 def schedule(scenario: Scenario, index: int) -> widgets.Widget:
@@ -59,6 +79,7 @@ def sections() -> widgets.Widget:
         return _column(key, label, unit, usual=declared(Section)[key].slider, **more)
 
     fresh = {"name": None, "milepost": None, "access": False, "on_ramp": 0, "off_ramp": 0}
+    fresh |= {"appeal": 0}
     return _sheet(
         "Section",
         "highway.sections",
@@ -74,6 +95,8 @@ def sections() -> widgets.Widget:
         column("general_capacity", "General veh/h/lane", otherwise="highway.general_capacity"),
         column("express_capacity", "Express veh/h/lane", otherwise="highway.express_capacity"),
         column("milepost", authored("{Milepost}"), "mi", optional=True),
+        column("friction", "Friction", otherwise="highway.friction"),
+        column("appeal", "Appeal"),
         fresh=fresh,
         usual=Section().model_dump(exclude={*fresh, "length"}),
     )

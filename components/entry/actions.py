@@ -49,6 +49,7 @@ def _editing(page: Page, sheet: Sheet, row: int) -> Iterator[tuple[Draft, list[i
         with suppress(AttributeError, LookupError, TypeError):  # the check names what is wrong
             origins = (origins + origins[-1:] * count)[:count]
             _tell_of_zones(page, follow_sections(draft, page.draft, origins))
+    page.scenario.highway.reconcile(draft["highway"], {sheet.path.removeprefix("highway.")})
     page.propose(draft)
 
 

@@ -9,7 +9,7 @@ from isc_core.scenario.schema import Scenario
 from isc_core.studies.maps import ParameterMap
 from isc_core.studies.robust import Robustness
 from isc_core.studies.scoring import STATES, falls_short, has_score, scoring_for
-from isc_core.wording import authored, duration, in_units, number
+from isc_core.wording import duration, in_units, number
 
 _MARK_COLOUR = "#e5484d"  # shows on both ends of the map's scale, in either theme
 _TIME_TICKS = {
@@ -134,7 +134,7 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
                 theme.points(
                     found.x[columns],
                     found.y[rows],
-                    authored("misses {45 mph}") if state == "misses" else state,
+                    "misses the standard" if state == "misses" else state,
                     _MARK_COLOUR,
                     symbol,
                     5,

@@ -8,7 +8,7 @@ from components.views.freeway import check, model, policies, recommend
 from isc_core.freeway import descriptions, verdicts
 from isc_core.freeway.recommend import advice, handover
 from isc_core.freeway.recommend.recommendation import Recommendation
-from isc_core.wording import authored, percent
+from isc_core.wording import percent
 
 
 def contents(page: Page) -> Contents:
@@ -29,7 +29,7 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
     scenario = page.scenario
     goal = (
         f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at "
-        f"{authored('{45 mph}')} for {percent(found.standard)} of the peak "
+        f"{scenario.freeway.standard_text} for {percent(found.standard)} of the peak "
         f"({verdicts.peak_text(scenario)})."
     )
     charts = [recommend.chart(page, found)] if found.options else []
@@ -75,7 +75,13 @@ def _second_opinion(page: Page) -> list[Part]:
 
 
 def _details(page: Page) -> list[Part]:
+    road, label = page.scenario.freeway, policies.focus(page)
+    people = descriptions.class_table(road, page.freeway.policies[label].figures, f"Under {label}")
     return [
+        Part(
+            "Who travels",
+            tables=[descriptions.travellers_table(road), *([people] if road.tolls else [])],
+        ),
         Part("Charts", charts=list(policies.charts(page).values())),
         Part("The road's sections", tables=[descriptions.sections_table(page.scenario.freeway)]),
         Part("Assumptions and limits", points=list(model.LIMITS)),

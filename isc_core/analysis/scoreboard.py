@@ -8,7 +8,7 @@ from isc_core.arrays import plain
 from isc_core.engine.ensemble import Runs
 from isc_core.engine.layout import REPORTED
 from isc_core.model.days import hours_in_peaks
-from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
+from isc_core.model.objectives import FEDERAL_SHARE, speed_text
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import Table, dollars, in_units, number, percent, titled
 
@@ -72,7 +72,7 @@ def table(labels: list[str], boards: list[Scoreboard | None]) -> Table:
         ]
 
     names = [
-        f"Peak time at {federal_speed()} or more (federal: {FEDERAL_SHARE:.0%})",
+        f"Peak time at {speed_text()} or more (federal: {FEDERAL_SHARE:.0%})",
         titled("Express speed", "mph"),
         titled("General-lane speed", "mph"),
         "Express flow (veh/h)",

@@ -73,7 +73,7 @@ def _text(found: "ParameterMap") -> str:
         [[number(float(y[row])), *(cell(row, column) for column in columns)] for row in rows[::-1]],
     )
     scoring = scoring_for(found.scenario)
-    missed = f" * misses {standard()}." if "*" in table else ""
+    missed = f" * misses {standard(found.scenario)}." if "*" in table else ""
     return (
         f"{found.scenario.labels[found.controller]}: {found.metric_label} over "
         f"x = {named(found.x_path)} and y = {named(found.y_path)}\n\n{table}\n\n"

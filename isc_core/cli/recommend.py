@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--goal", choices=("delay", "revenue"), type=str.lower, help="default: the objective's"
     )
     parser.add_argument(
-        "--standard", type=float, metavar="PERCENT", help="of the peak at 45 mph (default 90)"
+        "--standard", type=float, metavar="PERCENT", help="of each peak; default: the scenario's"
     )
     parser.add_argument("--incidents", type=float, metavar="RATE", help="a day (default 0.1)")
     parser.add_argument("--seed", type=int, help="of the random days (default 0)")

@@ -1,8 +1,10 @@
 """A freeway and its schedules, for people to read."""
 
+from isc_core.freeway.figures import Figures
 from isc_core.model.controllers import Controller
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.freeway.sections import Ramp, busiest
+from isc_core.model.freeway.travellers import BARRED
 from isc_core.scenario.cautions import run_hours
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import (
@@ -12,9 +14,12 @@ from isc_core.wording import (
     counted,
     dollars,
     in_units,
+    listed,
     number,
+    percent,
     quantity,
     titled,
+    whole_dollars,
 )
 
 
@@ -27,6 +32,10 @@ def road_sentence(scenario: Scenario) -> str:
         if road.tolls
         else "with no express lane"
     )
+    if road.tolls and scenario.operations and (hours := scenario.operations.hours):
+        lanes += ", priced from " + listed(
+            [f"{clock(start)} to {clock(end)}" for start, end in hours]
+        )
     busiest_factor = max((point.factor for point in days.demand), default=1.0)
     return (
         f"The road is {quantity(road.miles, 'miles')} long, {lanes}. Up to "
@@ -65,3 +74,41 @@ def schedule_table(controller: Controller, label: str) -> Table:
     hours = controller.slot_hours
     rows = [[clock(hour), *map(dollars, controller.scheduled(hour))] for hour in hours]
     return [f"{label}: from", *(f"Zone {zone}" for zone in range(1, len(rows[0])))], rows
+
+
+def class_names(road: Freeway) -> list[str]:
+    return [each.name or f"Class {count}" for count, each in enumerate(road.classes, 1)]
+
+
+def class_table(road: Freeway, figures: Figures, heading: str = "Travellers") -> Table:
+    """Who uses the express lane, and what each pays and saves. A passage is one zone."""
+    rows, every = [], sum(figures.passages)
+    for index, (name, each) in enumerate(zip(class_names(road), road.classes, strict=True)):
+        passages, vehicles = figures.passages[index], each.share * figures.vehicles_arrived
+        rows.append(
+            [
+                name,
+                percent(each.share),
+                percent(passages / every if every else None),
+                f"{passages:,.0f}",
+                whole_dollars(figures.paid[index]),
+                dollars(round(figures.paid[index] / passages, 2)) if passages >= 1 else MISSING,
+                f"{60 * figures.gained_hours[index] / passages:z.1f}" if passages >= 1 else MISSING,
+                f"{60 * figures.class_delay_hours[index] / vehicles:z.1f}" if vehicles else MISSING,
+            ]
+        )
+    header = [heading, "Of all traffic", "Of the lane", "Passages", "Paid", "Toll a passage"]
+    return [*header, "Minutes saved a passage", "Minutes of delay a trip"], rows
+
+
+def travellers_table(road: Freeway) -> Table:
+    rows = [
+        [
+            name,
+            percent(each.share),
+            f"{each.occupancy:g}",
+            each.pays if each.pays == BARRED else percent(each.pays),
+        ]
+        for name, each in zip(class_names(road), road.classes, strict=True)
+    ]
+    return ["Travellers", "Share", "People", "Part of the toll paid"], rows

@@ -1,15 +1,19 @@
 """A policy's figures, as means of its days' totals."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from isc_core.engine.driver import Array
 from isc_core.freeway.totals import Totals, ratio
-from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.model.freeway.road import GROUPS
 
 NOTICEABLE_WAIT = 20  # vehicles
 NOTICEABLE_QUEUE = 0.25  # miles
+_QUANTILES = (0.5, 0.95)
+_INDICES = [f"{group}_{which}_index" for group in GROUPS for which in ("median", "95th")]
+_BY_CLASS = ("passages", "paid", "gained_hours", "class_delay_hours")
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class Figures:
     revenue: float
     general_speed: float | None
     express_speed: float | None
-    share_at_45_mph: float | None  # of the peak, in the worst zone
+    share_at_45_mph: float | None  # at the `standard_speed`, in the worst zone's worst peak
     meets_federal_standard: bool | None
     vehicles_arrived: float
     vehicles_left: float
@@ -34,6 +38,21 @@ class Figures:
     mean_jump: float | None
     days_queued_to_entrance: int
     days_queued_at_end: int
+    standard_speed: float
+    persons_arrived: float
+    person_delay_hours: float
+    express_flow: float | None  # veh/h in the peaks, over the zones' miles
+    transactions: float
+    # A trip's time in the peaks over its free-flow time. None where it was not recorded.
+    general_median_index: float | None
+    general_95th_index: float | None
+    express_median_index: float | None
+    express_95th_index: float | None
+    # By class.
+    passages: list[float]
+    paid: list[float]
+    gained_hours: list[float]
+    class_delay_hours: list[float]
 
 
 def _mean(values: Array) -> float:
@@ -54,6 +73,13 @@ def figures_of(days: Totals) -> Figures:
     saved = days.minutes_saved.sum(axis=-1, where=~unused)[~unused.all(axis=-1)]
     miles_by_head = np.bincount(days.queue_head.astype(int), days.longest_queue)
     still_queued = (days.queue_at_end > NOTICEABLE_QUEUE) | (days.waiting_at_end > NOTICEABLE_WAIT)
+    (road,), trips = days.roads, days.peak_trip_hours
+    zone_miles = sum(each.length for each in road.sections if each.express_lanes)
+    indices: Any = dict.fromkeys(_INDICES)
+    for group, names in enumerate((_INDICES[:2], _INDICES[2:])[: trips.size and 1 + has_zones]):
+        hours = np.sort(trips[:, group], axis=None)
+        at = np.interp(_QUANTILES, np.linspace(0, 1, len(hours)), hours)
+        indices |= zip(names, (at * road.v_free / road.miles).tolist(), strict=True)
     return Figures(
         vehicle_hours=_mean(days.hours),
         delay_hours=_mean(days.delay_hours),
@@ -61,7 +87,7 @@ def figures_of(days: Totals) -> Figures:
         general_speed=_mean_if_known(general_speed),
         express_speed=_mean_if_known(express_speed),
         share_at_45_mph=share if has_zones else None,
-        meets_federal_standard=share >= FEDERAL_SHARE if has_zones else None,
+        meets_federal_standard=share >= road.standard_share if has_zones else None,
         vehicles_arrived=_mean(days.arrived),
         vehicles_left=_mean(days.left),
         vehicles_remaining=_mean(days.remaining),
@@ -73,4 +99,11 @@ def figures_of(days: Totals) -> Figures:
         mean_jump=_mean(days.mean_jump) if has_zones else None,
         days_queued_to_entrance=int((days.most_at_entrance > NOTICEABLE_WAIT).sum()),
         days_queued_at_end=int(still_queued.sum()),
+        standard_speed=road.standard_speed,
+        persons_arrived=_mean(days.persons_arrived),
+        person_delay_hours=_mean(days.person_delay_hours),
+        express_flow=_mean(days.peak_express_miles) / zone_miles if has_zones else None,
+        transactions=_mean(days.transactions),
+        **indices,
+        **{name: getattr(days, name).mean(axis=0).tolist() for name in _BY_CLASS},
     )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isc_core.engine.driver import Array
-from isc_core.model.days import CLOCK_SLACK, Days
+from isc_core.model.days import Days, is_within
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway
 
 Indices = NDArray[np.int64]
@@ -39,12 +39,12 @@ class Grid:
         return np.append(0.0, np.cumsum(self.miles))
 
 
-def peak_steps(days: Days, steps: int) -> Array:
-    """1 at each of a run's steps at which the speed standard is judged, and 0 at the others."""
-    hours = np.arange(min(steps, 24 * STEPS_PER_HOUR)) / STEPS_PER_HOUR
-    in_peak = np.zeros_like(hours)
-    for start, length in days.judged((steps - 1) / STEPS_PER_HOUR + 2 * CLOCK_SLACK):
-        in_peak[(hours + CLOCK_SLACK - start) % 24 < length] = 1.0
-    if not in_peak.any():  # a peak may be shorter than a step
-        in_peak[:] = 1.0
-    return np.resize(in_peak, steps)
+def clock_at_steps(days: Days, steps: int) -> Array:
+    return days.start_hour + np.arange(steps) / STEPS_PER_HOUR
+
+
+def peak_steps(days: Days, steps: int) -> NDArray[np.bool_]:
+    """(peaks, steps): when each peak that the run touches is judged; or else the whole run."""
+    clock = clock_at_steps(days, steps)
+    spans = (is_within(span, clock) for span in days.peaks)
+    return np.array([each for each in spans if each.any()] or [np.ones(steps, bool)])

@@ -24,6 +24,7 @@ from isc_core.freeway.kernel.road_tables import RoadTables, shared_part
 from isc_core.freeway.totals import Totals, ratio
 from isc_core.freeway.work import block_steps
 from isc_core.lazy import lazy
+from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway
 from isc_core.scenario.schema import Scenario
 
 compile_for = compiled.compile_for
@@ -48,6 +49,8 @@ class Runs:
     _tables: RoadTables
     _finals: Array  # (policies, days, rows)
     _updates: int
+    _roads: tuple[Freeway, ...]
+    _saved_every: int
     saved: dict[str, Array]  # (policies, days, times, …)
     given_up: Any  # (policies, days): the controller's equations ran away, and it stopped learning
 
@@ -55,16 +58,29 @@ class Runs:
     def grid(self) -> Grid:
         return self._tables.grid
 
+    @property
+    def steps(self) -> int:
+        return self._tables.steps
+
     def final(self, name: str) -> Array:
         """After the last step, as (policies, days, …)."""
         return self._finals[..., OUTPUTS[name].rows(self._tables)] * OUTPUTS[name].scale
 
+    def _peak_trip_hours(self) -> Array:
+        if not {"general_hours", "saved_hours"} <= self.saved.keys():
+            return np.empty((*self.given_up.shape, len(GROUPS), 0))
+        general, in_peak = self.saved["general_hours"], self._tables.in_peak
+        times = np.logical_or.reduceat(in_peak, np.arange(0, len(in_peak), self._saved_every))
+        express = general - self.saved["saved_hours"] @ np.ones(self._tables.zones)
+        return np.stack([general, express], axis=-2)[..., times]
+
     @lazy
     def totals(self) -> Totals:
-        final, road = self.final, self._tables.road
+        final, tables, road = self.final, self._tables, self._tables.road
+        peak_hours = tables.in_peak.sum() / STEPS_PER_HOUR
         waiting = final("at_entrance") + final("on_ramp").sum(axis=-1)
         return Totals(
-            v_free=road.v_free,
+            roads=self._roads,
             vehicle_hours=final("vehicle_hours").sum(axis=-1),
             vehicle_miles=final("vehicle_miles").sum(axis=-1),
             waiting_hours=final("waiting_hours"),
@@ -78,7 +94,13 @@ class Runs:
             longest_queue=final("longest_queue"),
             queue_head=np.minimum(final("queue_head"), road.parts - 1),
             minutes_saved=60 * ratio(final("entries_saved_hours"), final("entries")),
-            share_at_speed=1 - final("slow_peak_steps") / self._tables.peak_steps,
+            share_at_speed=1 - final("slow_steps_by_stretch") @ tables.stretch_weights,
+            peak_express_miles=final("peak_express_miles").sum(axis=-1) / peak_hours,
+            transactions=final("transactions").sum(axis=-1),
+            passages=final("passages"),
+            paid=final("paid"),
+            gained_hours=final("gained_hours"),
+            peak_trip_hours=self._peak_trip_hours(),
             highest_toll=final("highest_toll"),
             largest_jump=final("largest_jump"),
             mean_jump=final("total_jump") / max(self._updates - 1, 1),
@@ -89,9 +111,9 @@ def sharing_blocks(policies: Sequence[Scenario]) -> list[list[int]]:
     """The places of those policies that `run_days` can take together."""
     groups = defaultdict(list)
     for index, each in enumerate(policies):
-        seed = each.rules_for(each.controllers[0]).seed
-        shared = signs.pairing_of(each), signs.Timing.of(each), seed, each.run.minutes, each.days
-        groups[shared_part(each.freeway), shared].append(index)
+        rules = each.rules_for(each.controllers[0])
+        shared = signs.pairing_of(each), signs.Timing.of(each), rules.seed, rules.hours
+        groups[shared_part(each.freeway), each.run.minutes, each.days, shared].append(index)
     return list(groups.values())
 
 
@@ -136,6 +158,8 @@ def run_days(
         tables,
         finals[layout.size :].T.reshape(*shape, -1),
         math.ceil(plan.steps / plan.update_steps),
+        tuple(each.freeway for each in policies),
+        save.every,
         series,
         finals[layout.rows["clock"][0]["outcome"]].reshape(shape) != RUNNING,
     )

@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from isc_core.engine.driver import Array
 from isc_core.engine.kernels import address_of
 from isc_core.engine.layout import Pairing, layout_of
 from isc_core.engine.setup import sign_tables
+from isc_core.freeway.grid import clock_at_steps
 from isc_core.model.controllers import Controller
 from isc_core.model.freeway.road import STEPS_PER_HOUR, steps_in
 from isc_core.model.loop import MAX_TOLLS
@@ -29,6 +32,21 @@ class Timing:
         assert rules.update_minutes and rules.average_minutes  # a freeway's are always filled in
         steps = steps_in(rules.update_minutes), steps_in(rules.average_minutes)
         return cls(*steps, rules.sensor_noise or 0.0)
+
+
+def hours_at_updates(scenario: Scenario, timing: Timing) -> Array:
+    """The controller's own clock, which stands still while the lane is not priced.
+
+    It is −1 at an update that is left out, as nobody would see its toll. The first never is.
+    """
+    every, steps = int(timing.update_steps), steps_in(scenario.run.minutes)
+    priced = scenario.rules_for(scenario.controllers[0]).is_priced(
+        clock_at_steps(scenario.conditions, steps)
+    )
+    is_live = np.logical_or.reduceat(priced, np.arange(0, steps, every))
+    hours = (np.cumsum(is_live) - is_live) * every / STEPS_PER_HOUR
+    hours[1:][~is_live[1:]] = -1.0
+    return hours
 
 
 def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:

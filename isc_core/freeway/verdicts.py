@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
+from isc_core.freeway.descriptions import class_table
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import FreewayResult, Goal, goal_of
 from isc_core.model.controllers.free import Free
-from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
+from isc_core.model.objectives import speed_text
 from isc_core.scenario.cautions import cautions, run_hours
 from isc_core.scenario.schema import Scenario
 from isc_core.units import reader
@@ -26,13 +27,13 @@ GOALS: dict[Goal, str] = {"delay": "Least delay", "revenue": "Most revenue"}
 _ALIKE = 0.005  # two figures that differ by less than this share are a tie
 
 
-def standard() -> str:
-    return f"the {federal_speed()} standard"
+def standard(scenario: Scenario) -> str:
+    return f"the {scenario.freeway.standard_text} standard"
 
 
-def share_column() -> str:
+def share_column(scenario: Scenario) -> str:
     """In a CSV file."""
-    return f"share at {federal_speed()}" if reader().is_metric else "share_at_45_mph"
+    return f"share at {scenario.freeway.standard_text}" if reader().is_metric else "share_at_45_mph"
 
 
 def hours(value: float) -> str:
@@ -48,7 +49,7 @@ def standing(figures: Figures) -> str:
     meets = figures.meets_federal_standard
     if meets is None:
         return "no express lane"
-    return f"{'meets' if meets else 'misses'} {federal_speed()}"
+    return f"{'meets' if meets else 'misses'} {speed_text(figures.standard_speed)}"
 
 
 def cost(figures: Figures, goal: Goal) -> float:
@@ -94,8 +95,8 @@ def against_no_toll(figures: Figures, free: Figures) -> str:
         )
     if free.meets_federal_standard:
         return f"{change}, and the lane meets the standard with no toll too."
-    held = peak_share(free.share_at_45_mph)
-    return f"{change}; with no toll the lane holds {federal_speed()} for {held} of the peak."
+    held, speed = peak_share(free.share_at_45_mph), speed_text(free.standard_speed)
+    return f"{change}; with no toll the lane holds {speed} for {held} of the peak."
 
 
 def finding(result: FreewayResult) -> str:
@@ -109,23 +110,29 @@ def finding(result: FreewayResult) -> str:
             "This road has no express lane, so there is nothing to toll. It has "
             f"{achievement(free, 'delay')}."
         )
-    best = leaders(policies, goal)
+    best, road, asked = leaders(policies, goal), result.scenario.freeway, standard(result.scenario)
+    if not road.has_payers:
+        return (
+            f"Nobody may pay, so a toll does nothing. The lane holds {road.standard_text} for "
+            f"{peak_share(free.share_at_45_mph)} of the peak, and people lose "
+            f"{hours(free.person_delay_hours)} hours."
+        )
     if not best:
         nearest = in_focus(policies, goal)
         opening = (
-            f"No policy meets {standard()}. {nearest} comes nearest, with "
+            f"No policy meets {asked}. {nearest} comes nearest, with "
             f"{peak_share(policies[nearest].share_at_45_mph)} of the peak; it needs "
-            f"{FEDERAL_SHARE:.0%}."
+            f"{road.standard_percent:g}%."
         )
         best = [nearest]
     else:
         meeting = sum(bool(each.meets_federal_standard) for each in policies.values())
         figure, aim = achievement(policies[best[0]], goal), GOALS[goal].lower()
         if meeting == 1:
-            opening = f"{best[0]} alone meets {standard()}, with {figure}."
+            opening = f"{best[0]} alone meets {asked}, with {figure}."
         else:
             verb = "has" if len(best) == 1 else "tie for"
-            opening = f"{listed(best)} {verb} the {aim} of those that meet {standard()}: {figure}."
+            opening = f"{listed(best)} {verb} the {aim} of those that meet {asked}: {figure}."
     return (
         opening if Free.label in best else f"{opening} {against_no_toll(policies[best[0]], free)}"
     )
@@ -179,19 +186,35 @@ def peak_text(scenario: Scenario) -> str:
     )
 
 
-# The names are shown through `authored`.
+def _indices(median: float | None, worst: float | None) -> str:
+    return MISSING if median is None else f"{median:.2f}, {worst:.2f}"
+
+
+AT_SPEED = "Peak time at the standard's speed"
+# The names are shown through `measure_name`.
 MEASURES: dict[str, Callable[[Figures], str]] = {
-    "Peak time at {45 mph}": lambda f: (
+    AT_SPEED: lambda f: (
         peak_share(f.share_at_45_mph)
         + {True: " (meets)", False: " (misses)", None: ""}[f.meets_federal_standard]
     ),
     "Delay (hours)": lambda f: hours(f.delay_hours),
+    "People's delay (hours)": lambda f: hours(f.person_delay_hours),
     "Revenue": lambda f: whole_dollars(f.revenue),
+    "Transactions": lambda f: hours(f.transactions),
+    "Express lane in the peak (veh/h)": lambda f: (
+        MISSING if f.express_flow is None else hours(f.express_flow)
+    ),
     "Minutes saved a trip": lambda f: (
         MISSING if f.minutes_saved is None else f"{f.minutes_saved:z.1f}"
     ),
     "Express speed ({mph})": lambda f: number(in_units(f.express_speed, "mph"), 2),
     "General speed ({mph})": lambda f: number(in_units(f.general_speed, "mph"), 2),
+    "Express reliability: median, 95th": lambda f: _indices(
+        f.express_median_index, f.express_95th_index
+    ),
+    "General reliability: median, 95th": lambda f: _indices(
+        f.general_median_index, f.general_95th_index
+    ),
     "Longest queue ({mi})": lambda f: f"{in_units(f.longest_queue, 'mi'):.1f}",
     "Highest toll": lambda f: dollars(f.highest_toll),
     "Largest jump": lambda f: dollars(f.largest_jump),
@@ -199,21 +222,32 @@ MEASURES: dict[str, Callable[[Figures], str]] = {
 }
 
 
+def measure_name(name: str, figures: Figures) -> str:
+    at_speed = f"Peak time at {speed_text(figures.standard_speed)}"
+    return at_speed if name == AT_SPEED else authored(name)
+
+
 def table(policies: Mapping[str, Figures]) -> Table:
     """A column per policy."""
-    rows = [[authored(name), *map(text, policies.values())] for name, text in MEASURES.items()]
+    every = list(policies.values())
+    rows = [[measure_name(name, every[0]), *map(text, every)] for name, text in MEASURES.items()]
     return ["Measure", *policies], rows
 
 
 def basis(scenario: Scenario) -> str:
+    road = scenario.freeway
     days = "one day" if scenario.run.starts == 1 else f"{scenario.run.starts} days"
     return (
         f"Figures cover {run_hours(scenario)}, as the mean over {days}; the highest toll and "
-        f"largest jump are any day's. The standard asks for {federal_speed()} in every zone for "
-        f"{FEDERAL_SHARE:.0%} of the peak, judged {peak_text(scenario)}."
+        f"largest jump are any day's. The standard asks for {road.standard_text} in every zone for "
+        f"{road.standard_percent:g}% of each peak, judged {peak_text(scenario)}. Reliability is a "
+        "peak trip's time over its free-flow time."
     )
 
 
 def account(result: FreewayResult) -> tuple[list[Table], list[str]]:
     sentences = [finding(result), *remarks(result), basis(result.scenario)]
-    return [table(figures_by_label(result))], sentences
+    policies, road = figures_by_label(result), result.scenario.freeway
+    label = in_focus(policies, goal_of(result.scenario))
+    people = [class_table(road, policies[label], f"Under {label}")] if road.tolls else []
+    return [table(policies), *people], sentences

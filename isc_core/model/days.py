@@ -22,8 +22,21 @@ def hour_of_day(label: str, help: str, main: bool = False) -> Parameter:
     return Parameter(label, "", "h", help, limits=(0, 24), slider=(0, 24), main=main)
 
 
-_PEAK_EDGE = hour_of_day("Peak hours", "From and until: when the {45 mph} standard is judged.")
-PeakEdge = Annotated[float, _PEAK_EDGE]
+_Edge = Annotated[float, hour_of_day("Hours", "From and until.")]
+Spans = Annotated[tuple[tuple[_Edge, _Edge], ...], Field(max_length=MAX_PEAKS)]
+
+
+def check_spans(spans: Spans, field: str) -> None:
+    for index, (start, end) in enumerate(spans):
+        if not span_length(start, end):
+            raise ContradictionError(
+                f"{{0}} ends as it starts ({start:g}). The whole day is [0, 24].",
+                f"{field}.{index}",
+            )
+
+
+def is_within(span: tuple[float, float], clock_hours: Value) -> Value:
+    return (clock_hours + CLOCK_SLACK - span[0]) % 24 < span_length(*span)
 
 
 class DemandPoint(Settings):
@@ -166,19 +179,12 @@ class Days(Settings):
             when_on=0.04,
         ),
     ] = None
-    peak_hours: (
-        Annotated[tuple[tuple[PeakEdge, PeakEdge], ...], Field(max_length=MAX_PEAKS)] | None
-    ) = None
+    peak_hours: Spans | None = None
 
     @model_validator(mode="after")
     def _check_hours(self) -> Self:
         check_profile(self.demand, "demand")
-        for index, (start, end) in enumerate(self.peak_hours or ()):
-            if not _length(start, end):
-                raise ContradictionError(
-                    f"{{0}} ends as it starts ({start:g}). The whole day is [0, 24].",
-                    f"peak_hours.{index}",
-                )
+        check_spans(self.peak_hours or (), "peak_hours")
         return self
 
     @property
@@ -202,7 +208,7 @@ class Days(Settings):
         spans: list[tuple[float, float]] = []
         for start, end in pairwise(edges):
             clock = (start + end) / 2 + self.start_hour
-            if any((clock - first) % 24 < _length(first, last) for first, last in self.peaks):
+            if any((clock - first) % 24 < span_length(first, last) for first, last in self.peaks):
                 spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
         if not spans or spans[0][0] >= horizon - CLOCK_SLACK:
             return [(0.0, 24.0)]
@@ -229,6 +235,6 @@ class Days(Settings):
         return np.unique(np.clip([0.0, horizon, *knots, *edges], 0.0, horizon))
 
 
-def _length(start: float, end: float) -> float:
-    """Of a peak, which may cross midnight."""
+def span_length(start: float, end: float) -> float:
+    """A span may cross midnight."""
     return end - start if end >= start else end - start + 24

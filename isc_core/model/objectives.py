@@ -10,8 +10,8 @@ FEDERAL_SPEED = 45.0  # mph that an express lane must keep…
 FEDERAL_SHARE = 0.9  # …for this share of the time (23 U.S.C. 166)
 
 
-def federal_speed() -> str:
-    return quantity(FEDERAL_SPEED, "mph", 2)
+def speed_text(mph: float = FEDERAL_SPEED) -> str:
+    return quantity(mph, "mph", decimals=0)
 
 
 def _slow_lane_cost(p: Record, sensed: Record) -> Value:

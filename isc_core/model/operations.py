@@ -3,8 +3,11 @@
 import math
 from typing import Annotated, Self
 
-from pydantic import model_validator
+import numpy as np
+from pydantic import Field, model_validator
 
+from isc_core.model.days import Spans, check_spans, is_within, span_length
+from isc_core.model.maths import Value
 from isc_core.parameters import ContradictionError, Parameter, Settings, values_of
 
 # 0.3 / 0.1 is 2.9999999999999996 in binary, and must still count as three steps.
@@ -133,6 +136,27 @@ class Operations(Settings):
             when_on=1,
         ),
     ] = None
+    hours: Annotated[Spans, Field(min_length=1)] | None = None  # when the lane is priced
+
+    @model_validator(mode="after")
+    def _check_hours(self) -> Self:
+        check_spans(self.hours or (), "hours")
+        for index, (start, end) in enumerate(self.hours or ()):
+            following = (index + 1) % len(self.hours or ())
+            until = (self.hours or ())[following][0] + 24 * (following == 0)
+            if start + span_length(start, end) > until:
+                raise ContradictionError(
+                    f"{{0}} ({start:g} to {end:g}) must end before {{1}} starts: list the hours in "
+                    "order, and one that crosses midnight last.",
+                    f"hours.{index}",
+                    f"hours.{following}",
+                )
+        return self
+
+    def is_priced(self, clock_hours: Value) -> Value:
+        if not self.hours:
+            return np.ones_like(clock_hours, bool)
+        return np.any([is_within(span, clock_hours) for span in self.hours], axis=0)
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:

@@ -30,6 +30,7 @@ class Road(Settings):
     has_general_capacity: ClassVar[bool] = False
     has_varying_days: ClassVar[bool] = False
     has_drift: ClassVar[bool] = True
+    has_hours: ClassVar[bool] = False  # outside which the lane is open to all
     usual_gains: ClassVar[dict[str, dict[str, float]]] = {}  # where a kind's defaults do not suit
     always_raced: ClassVar[tuple[str, ...]] = ()  # kinds of controller, listed or not
     ignored: ClassVar[tuple[str, ...]] = ("days.variation", "run.max_swing")  # how such paths start
@@ -60,6 +61,10 @@ class Road(Settings):
     def needs_frequencies(self, seeking: bool, given: bool) -> bool:
         """Must `dither.omega` list one for each toll? The lab's measures go by their periods."""
         return True
+
+    @classmethod
+    def reconcile(cls, road: dict[str, Any], changed: set[str]) -> None:
+        """In place: fields that depend on those that have `changed` follow them."""
 
     @classmethod
     def with_defaults(cls, scenario: dict[str, Any]) -> dict[str, Any]:

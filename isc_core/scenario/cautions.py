@@ -7,12 +7,14 @@ from types import SimpleNamespace
 import numpy as np
 
 from isc_core.model.controllers import Controller
+from isc_core.model.freeway.cells import saturation
 from isc_core.model.loop import on_price_grid
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import clock, dollars, listed, number
 
 _MOST_LISTED = 3
 _BUSY = 0.75  # of the run's highest demand
+_EARLY = 0.9  # of the critical density
 _SLACK = 1e-6
 
 
@@ -25,6 +27,7 @@ def cautions(scenario: Scenario) -> list[str]:
         ),
         *_changed_rules(scenario),
         *_outside_the_run(scenario),
+        *(_of_a_freeway(scenario) if scenario.highway.family == "freeway" else ()),
     ]
 
 
@@ -81,6 +84,25 @@ def _changed_rules(scenario: Scenario) -> Iterator[str]:
     for what, given, kept in zip(("lowest", "highest"), limits, rules.toll_range, strict=True):
         if given is not None and abs(given - kept) > _SLACK:
             yield f"The {what} toll of {dollars(given)} runs as {dollars(kept)}, by the price step."
+
+
+def _of_a_freeway(scenario: Scenario) -> Iterator[str]:
+    road, rules = scenario.freeway, scenario.operations
+    if road.tolls and any(each.kind != "free" for each in scenario.controllers):
+        times = np.linspace(0, min(scenario.run.hours, 24), 1441)[:-1]
+        if not road.has_payers:
+            yield "Nobody may pay: every traveller rides free or is barred, so a toll does nothing."
+        elif rules and not rules.is_priced(scenario.conditions.start_hour + times).any():
+            yield f"The lane is never priced from {run_hours(scenario)}, so a toll does nothing."
+    starts = {zone.start for zone in road.zones}
+    for index, section in enumerate(road.sections):
+        if section.appeal and index not in starts:
+            yield f"The appeal of {road.section_name(index)} does nothing: no zone starts there."
+    if (share := saturation(road)) < _EARLY:
+        yield (
+            f"With this breakpoint and these speeds, a lane reaches its capacity at {share:.0%} of "
+            "the critical density. Its flow is held there."
+        )
 
 
 def _outside_the_run(scenario: Scenario) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The numbers in a scenario by dotted path, such as `highway.demand` or `hmisc.k`."""
 
+import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import pairwise
@@ -12,6 +13,7 @@ from isc_core.scenario.schema import Scenario
 from isc_core.units import is_convertible
 from isc_core.wording import authored
 
+_TIED = re.compile(r"_ramp\.|travellers\.\d+\.share")
 _ITEM_NAMES = {
     "segments": "segment",
     "sections": "section",
@@ -20,6 +22,7 @@ _ITEM_NAMES = {
     "tolls": "toll",
     "slots": "slot",
     "incidents": "incident",
+    "travellers": "traveller",
     **dict.fromkeys(("demand", "on_ramp", "off_ramp"), "point"),
 }
 
@@ -66,8 +69,8 @@ def title(scenario: Scenario, path: str, parameter: Parameter | None = None) -> 
 
 
 def is_in_use(scenario: Scenario, path: str) -> bool:
-    """False for a number that this road ignores, and for the points of a ramp's profile."""
-    return not (path.startswith(scenario.highway.ignored) or "_ramp." in path)
+    """False for a number that this road ignores, and for one that cannot move alone."""
+    return not (path.startswith(scenario.highway.ignored) or _TIED.search(path))
 
 
 def convertible_unit(scenario: Scenario, path: str) -> str:

@@ -188,6 +188,10 @@ class Scenario(Settings):
                 "{0} does not apply to a freeway: change highway.value_of_time instead.",
                 "days.drift_per_day",
             )
+        if self.operations and self.operations.hours and not highway.has_hours:
+            raise ContradictionError(
+                "{0} needs a freeway: the lab's highways are always priced.", "operations.hours"
+            )
         if self.objective.needs_general_speed and not highway.has_general_speed:
             raise ContradictionError(
                 f"{{0}} '{self.objective.kind}' needs the general lanes' speed, "
@@ -236,6 +240,8 @@ class Scenario(Settings):
         data = self.to_dict()
         for path, value in changes.items():
             assign(data, path, value.item() if isinstance(value, np.generic) else value)
+        if isinstance(data["highway"], dict):
+            self.highway.reconcile(data["highway"], {p.removeprefix("highway.") for p in changes})
         return Scenario.from_dict(data)
 
     @property

@@ -19,7 +19,6 @@ from isc_core.freeway.days import even_days
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.runs import run_days, sharing_blocks
 from isc_core.freeway.work import block_steps
-from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
 from isc_core.model.road import Family
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.metric import Metric
@@ -150,7 +149,8 @@ class FreewayScoring(Scoring):
 
     @property
     def outcome_names(self) -> tuple[str, str]:
-        return f"Meets {federal_speed()}", f"Misses {federal_speed()}"
+        speed = self.scenario.freeway.standard_text
+        return f"Meets {speed}", f"Misses {speed}"
 
     @property
     def label(self) -> str:
@@ -196,7 +196,8 @@ class FreewayScoring(Scoring):
                 shares[part], given_up[part] = totals.worst_share, runs.given_up.any(axis=1)
                 done += len(part)
                 progress(done / len(policies))
-        states = np.where(shares >= FEDERAL_SHARE, STATES.index("meets"), STATES.index("misses"))
+        asked = [each.freeway.standard_share for each in policies]
+        states = np.where(shares >= asked, STATES.index("meets"), STATES.index("misses"))
         states[[not each.highway.tolls for each in policies]] = STATES.index("no express lane")
         return values, states, given_up > 0
 

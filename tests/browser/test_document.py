@@ -67,11 +67,11 @@ def test_each_workspace_keeps_its_scenario_settings_and_file_through_a_reload(da
     page = dashboard.open("view=data").click("Try the synthetic sample").page
     expect(dashboard.plot("curve")).to_be_visible()
     dashboard.click("Freeway").type("highway.demand", "6543").click("Recommend")
-    dashboard.type("standard", "95", "options").click("Road").click("Your data")
+    dashboard.type("incidents", "0.5", "options").click("Road").click("Your data")
     expect(page.locator("#view b")).to_have_text("")
     expect(dashboard.click("Lab").reload().plot("curve")).to_be_visible()
     assert dashboard.click("Freeway").scenario.highway.demand == 6543
-    expect(dashboard.click("Recommend").box("standard", "options")).to_have_value("95")
+    expect(dashboard.click("Recommend").box("incidents", "options")).to_have_value("0.5")
     assert dashboard.click("Undo").scenario == load_scenario("freeway-one-zone")
 
 

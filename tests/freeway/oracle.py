@@ -47,7 +47,10 @@ class Road:
         self.lanes = column(lanes[:, section_of])
         self.capacity = column(capacity)[:, section_of]
         self.critical = self.capacity / highway["v_capacity"]
-        self.slowing = (highway["v_free"] - highway["v_capacity"]) / self.critical
+        self.slowing = (highway["v_free"] - highway["v_capacity"]) / (1 - highway["breakpoint"])
+        self.friction = column([each.get("friction", highway["friction"]) for each in sections])[
+            section_of
+        ]
         self.wave = self.capacity / (highway["jam_density"] - self.critical)
         self.per_lane = 1 / np.maximum(self.lanes, 1)
         self.filling = DT * self.per_lane / self.miles[:, None]
@@ -64,6 +67,22 @@ class Road:
         self.zone_lane_miles = self.in_zone * self.lane_miles[1]
         self.section_mean = (section_of == np.arange(len(sections))[:, None]) / counts[:, None]
         self.lane_ratio = column(lanes[0, starts] / lanes[1, starts])
+        self.appeal = column([sections[start]["appeal"] for start in self.starts])
+        self.staying = [
+            math.exp(-self.zone_miles[zone - 1].sum() / highway["trip_miles"])
+            if highway["trip_miles"] and start and has_express[start - 1]
+            else 0
+            for zone, start in enumerate(self.starts)
+        ]
+        classes = highway.get("travellers") or [
+            {"share": 1 - highway["exempt_share"] - highway["barred_share"], "pays": 1},
+            {"share": highway["exempt_share"], "pays": 0},
+            {"share": highway["barred_share"], "pays": "barred"},
+        ]
+        self.shares = column([each["share"] for each in classes])
+        self.occupancy = column([each.get("occupancy", 1) for each in classes])
+        self.allowed = column([each["pays"] != "barred" for each in classes])
+        self.pays = column([0 if each["pays"] == "barred" else each["pays"] for each in classes])
 
         ramp_lanes = column([each["ramp_lanes"] for each in sections])
         self.mixes = (starts | ~has_express)[:, None]
@@ -86,12 +105,13 @@ class Road:
             changes[step] = self.capacity * left
         return changes
 
-    def send_and_receive(self, rho, capacity):
+    def send_and_receive(self, rho, moving, capacity):
         highway = self.highway
-        flowing = np.minimum(rho, self.critical)
-        send = np.minimum(flowing * (highway["v_free"] - self.slowing * flowing), capacity)
+        flowing = np.minimum(moving * rho, self.critical)
+        past = np.maximum(flowing / self.critical - highway["breakpoint"], 0)
+        send = np.minimum(flowing * (highway["v_free"] - self.slowing * past), capacity)
         queued = np.zeros_like(rho)
-        excess = rho[:, :-1] / self.critical[:, :-1] - ONSET
+        excess = (moving * rho)[:, :-1] / self.critical[:, :-1] - ONSET
         queued[:, 1:] = np.minimum(np.maximum(excess / 0.2, 0), 1)
         receive = np.minimum(
             capacity * (1 - highway["capacity_drop"] * queued),
@@ -122,17 +142,25 @@ class Road:
         free = np.full_like(rho, self.highway["v_free"])
         return np.divide(outflow * self.per_lane, rho, out=free, where=rho > EMPTY)
 
-    def choice(self, toll, saved):
-        """The share who want the express lane, and the share of those who pay."""
-        h = self.highway
-        bonus = h["bonus_minutes"] * self.zone_miles.sum(axis=1, keepdims=True)
+    def ahead(self, values):
+        totals = np.array(values, float)
+        for zone in reversed(range(1, len(totals))):
+            totals[zone - 1] += self.staying[zone] * totals[zone]
+        return totals
+
+    def choice(self, toll, saved, is_priced):
+        """(zones, classes, days): the share of all drivers who want the express lane."""
+        h, saved, toll = self.highway, self.ahead(saved), self.ahead(np.maximum(toll, 0))
+        bonus = h["bonus_minutes"] * self.ahead(self.zone_miles.sum(axis=1, keepdims=True))
         worth = h["value_of_time"] / 60 * (np.maximum(saved, 0) + bonus)
+        price = self.pays * toll[:, None]
         with np.errstate(all="ignore"):
-            willing = np.where(toll > 0, 1 / (1 + (toll / worth) ** h["value_shape"]), 1)
-            spread = 1 + self.lane_ratio * np.exp(-saved / h["notice_minutes"])
-        payers = (1 - h["exempt_share"] - h["barred_share"]) * willing
-        eligible = h["exempt_share"] + payers
-        return eligible / spread, payers / np.maximum(eligible, 1e-300)
+            willing = np.where(price > 0, 1 / (1 + (price / worth[:, None]) ** h["value_shape"]), 1)
+            spread = 1 + self.lane_ratio * np.exp(-saved / h["notice_minutes"] - self.appeal)
+        wanting = self.shares * (self.allowed if is_priced else 1) * willing / spread[:, None]
+        for zone, staying in enumerate(self.staying):
+            wanting[zone] = staying * wanting[zone - 1] + (1 - staying) * wanting[zone]
+        return wanting
 
 
 class Sign:
@@ -179,11 +207,13 @@ def reading(history, step, update, average):
     return total / min(average, step)
 
 
+def within(spans, clock):
+    return [(clock + SLACK - a) % 24 < (b - a if b > a else b - a + 24) for a, b in spans]
+
+
 def peak_steps(days, clock):
-    peak = np.zeros(len(clock), bool)
-    for start, end in days.get("peak_hours", [[6, 10], [15, 19]]):
-        peak |= (clock + SLACK - start) % 24 < (end - start if end > start else end - start + 24)
-    return peak if peak.any() else ~peak
+    peaks = within(days.get("peak_hours", [[6, 10], [15, 19]]), clock)
+    return [peak for peak in peaks if peak.any()] or within([[0, 24]], clock)
 
 
 def run(scenario, controller, sign=None):
@@ -227,6 +257,10 @@ def run(scenario, controller, sign=None):
     every, samples = 6 * math.ceil(steps / (6 * TRACE_TIMES)), []
     density, read_until = np.zeros((steps, zones, count)), 0
 
+    priced = np.any(within(rules.get("hours", [[0, 24]]), clock), axis=0)
+    moving, speeds = np.ones_like(rho), np.full_like(rho, highway["v_free"])
+    passages, gained = np.zeros((2, len(road.shares), count))
+
     def whole_road(name):
         if name == "revenue":
             return reading(revenue, step, update, average).sum(axis=0)
@@ -241,12 +275,17 @@ def run(scenario, controller, sign=None):
                 density[read_until:step, zone] = by_section[read_until:step, own].max(axis=1)
             read_until = step
             seen = reading(density, step, update, average) if step else np.zeros((zones, count))
-            toll = sign(clock[step], seen, whole_road)
+            if not step or priced[step : step + update].any():
+                posted = sign(clock[step], seen, whole_road)
         if step % update == 0 or step % 6 == 0:
-            share[road.starts], paying = road.choice(toll, saved)
-            price = toll * paying
+            toll, known = posted * priced[step], saved / 60
+            wanting = road.choice(toll, saved, priced[step])
+            share[road.starts] = wanting.sum(axis=1)
+            mix = wanting / np.maximum(wanting.sum(axis=1, keepdims=True), 1e-300)
+            price = toll * (mix * road.pays).sum(axis=1)
+            moving[1] = 1 - road.friction * (1 - speeds[0] / highway["v_free"])
 
-        send, receive = road.send_and_receive(rho, capacity)
+        send, receive = road.send_and_receive(rho, moving, capacity)
         sent[:, 1:] = send[:, last[:-1]]
         sent[0, 0] = demand[step] + at_entrance / DT
         ramp = on_ramps[step] * demand[step] + on_ramp / DT
@@ -261,10 +300,16 @@ def run(scenario, controller, sign=None):
 
         waiting[step] = at_entrance + on_ramp.sum(axis=0)
         vehicles[step], miles[step, :, 0] = road.lane_miles @ rho, road.miles @ outflow
-        by_section[step] = road.section_mean @ rho[1]
+        if highway["zone_reading"] == "cell":
+            by_section[step] = np.maximum.reduceat(rho[1], first)
+        else:
+            by_section[step] = road.section_mean @ rho[1]
         zone_vehicles[step] = road.zone_lane_miles @ rho[1]
         zone_miles[step] = road.zone_miles @ outflow[1]
         revenue[step] = price * into_express[road.starts]
+        entering = mix * into_express[road.starts, None] * DT
+        passages += entering.sum(axis=0)
+        gained += (entering * known[:, None]).sum(axis=0)
         left += off.sum(axis=0) + send[0, -1] + send[1, -1]
         if (step + 1) % update == 0 or (step + 1) % 6 == 0 or step + 1 == steps:
             speeds = np.maximum(road.speeds(rho, outflow), 3)
@@ -280,15 +325,20 @@ def run(scenario, controller, sign=None):
     zone_speed = np.where(
         has_traffic, zone_miles / np.maximum(zone_vehicles, EMPTY), highway["v_free"]
     )
-    fast = (~has_traffic | (zone_speed >= 45))[peak_steps(days, clock)]
+    fast = ~has_traffic | (zone_speed >= highway["standard_speed"])
+    shares = [fast[peak].mean(axis=(0, 2)) for peak in peak_steps(days, clock)]
     on_road, driven = vehicles.sum(axis=0)[:, 0] * DT, miles.sum(axis=0)[:, 0] * DT
     vehicle_hours = on_road.sum(axis=0) + waiting.sum(axis=0) * DT
     remaining = (road.lane_miles @ rho).sum(axis=(0, 1)) + at_entrance + on_ramp.sum(axis=0)
+    delay = vehicle_hours - driven.sum(axis=0) / highway["v_free"]
+    by_class = road.shares * (delay + gained.sum(axis=0)) - gained
     figures = {
         "vehicle_hours": vehicle_hours.mean(),
-        "delay_hours": (vehicle_hours - driven.sum(axis=0) / highway["v_free"]).mean(),
+        "delay_hours": delay.mean(),
+        "person_delay_hours": (road.occupancy * by_class).sum(axis=0).mean(),
+        "passages": passages.mean(axis=1).tolist(),
         "revenue": revenue.sum() * DT / count,
-        "share_at_45_mph": fast.mean(axis=(0, 2)).min() if zones else None,
+        "share_at_45_mph": np.min(shares) if zones else None,
         "vehicles_arrived": (demand * (1 + on_ramps.sum(axis=1))).sum() * DT / count,
         "vehicles_left": left.mean() * DT,
         "vehicles_remaining": remaining.mean(),

@@ -88,6 +88,25 @@ def _controller(random, tolls):
     ][random.integers(5)]
 
 
+def _real_lane(random, sections):
+    shares, pays = random.dirichlet(np.ones(random.integers(1, 9))), [1, 1, 0.5, 0, "barred"]
+    return {
+        "highway.travellers": [
+            {"share": share, "occupancy": random.uniform(1, 4), "pays": pays[random.integers(5)]}
+            for share in shares.tolist()
+        ],
+        "highway.breakpoint": random.uniform(0, 0.9),
+        "highway.friction": random.uniform(0, 0.6),
+        "highway.trip_miles": random.choice([0, 1, 8]),
+        "highway.zone_reading": str(random.choice(["cell", "section"])),
+        "highway.standard_speed": random.uniform(35, 54),
+        f"highway.sections.{random.integers(sections)}.friction": 0,
+        **{f"highway.sections.{n}.appeal": random.uniform(-1, 1) for n in range(sections)},
+        "operations.hours": [[5.61, 5.9], [6.07, 9.93], [10.2, 23.6], [23.87, 0.21]],
+        "days.peak_hours": [[6, 10], [6.1, 6.3], [23.9, 0.3]],
+    }
+
+
 def random_freeway(seed):
     random = np.random.default_rng(seed)
     v_free, count, has_express = random.uniform(55, 80), random.integers(1, 8), seed % 8 > 0
@@ -129,7 +148,8 @@ def random_freeway(seed):
             "run.starts": random.integers(1, 4),
         }
     )
-    return road.replace({"controllers": [_controller(random, road.highway.tolls)]})
+    road = road.replace({"controllers": [_controller(random, road.highway.tolls)]})
+    return road.replace(_real_lane(random, count)) if seed % 2 else road
 
 
 random_freeways = st.integers(0, 10**6).map(random_freeway)

@@ -2,9 +2,11 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from isc_core import load_scenario, simulate
+from isc_core.cli import main
 from tests.freeway import oracle
 from tests.freeway.roads import figures, random_freeway
 
@@ -21,17 +23,34 @@ def assert_agree(found, expected, relative, in_share):
         assert found[name] == (None if value is None else pytest.approx(value, **allowed)), name
 
 
-@pytest.mark.parametrize("name", ["freeway-one-zone", "freeway-three-zones", "freeway-everything"])
+@pytest.mark.parametrize(
+    "name", ["freeway-one-zone", "freeway-three-zones", "freeway-everything", "freeway-real-lane"]
+)
 def test_the_references_are_met(name):
     found = figures(load_scenario(REFERENCE / f"{name}.json"))
     for ours, theirs in zip(found, answers(f"{name}.expected.json"), strict=True):
         assert_agree(ours, theirs["freeway"], 0.005, 0.005)
 
 
-def test_the_oracle_meets_a_reference_too():
-    scenario = load_scenario(REFERENCE / "freeway-everything.json").to_dict()
-    found, _ = oracle.run(scenario, scenario["controllers"][2])
-    assert_agree(found, answers("freeway-everything.expected.json")[2]["freeway"], 1e-9, 1e-9)
+@pytest.mark.parametrize(("name", "index"), [("freeway-everything", 2), ("freeway-real-lane", 1)])
+def test_the_oracle_meets_a_reference_too(name, index):
+    scenario = load_scenario(REFERENCE / f"{name}.json").to_dict()
+    found, _ = oracle.run(scenario, scenario["controllers"][index])
+    assert_agree(found, answers(f"{name}.expected.json")[index]["freeway"], 1e-9, 1e-9)
+
+
+@pytest.mark.parametrize(("example", "most_mph"), [(1, 1), (2, 3)])
+def test_the_highway_capacity_manuals_speeds_are_met(tmp_path, example, most_mph):
+    path, table = REFERENCE / f"hcm-example-{example}.json", tmp_path / "stations.csv"
+    main(["run", str(path), "--stations", str(table)])
+    rows = pd.read_csv(table)
+    assert list(rows) == ["policy", "time", "section", "group", "flow", "speed"]
+    lengths = np.diff(load_scenario(path).highway.edges)
+    rows["miles"] = rows.flow * lengths[rows.section - 1]
+    sums = rows.assign(hours=rows.miles / rows.speed).groupby("time")[["miles", "hours"]].sum()
+    published = json.loads(path.with_suffix(".published.json").read_text())
+    errors = (sums.miles / sums.hours)["00:15":] - published["speeds_by_quarter_hour"]
+    assert errors.abs().mean() < most_mph
 
 
 def test_fixed_tolls_are_within_a_tenth_of_sumo():

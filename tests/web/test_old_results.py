@@ -75,7 +75,7 @@ def test_an_old_link_opens_the_view_that_it_did(ask, view):
 
 
 def test_a_link_carries_what_is_shown(ask):
-    shown = {"policy": "No toll", "day": 2, "units": "metric", "standard": 95}
+    shown = {"policy": "No toll", "day": 2, "units": "metric", "incidents": 0.5}
     fragment = f"s={to_token(ROAD)}&{ask(ROAD, **shown)['shown']}&segment=nonsense"
     assert (
         shown.items() <= ask(LAB, {"name": "open_address", "fragment": fragment})["options"].items()

@@ -9,8 +9,6 @@ from components.figures import rehearsal as figures
 from components.page import Page
 from isc_core.freeway.rehearse.rehearsal import LIMITS, Rehearsal
 from isc_core.freeway.rehearse.rivals import REVIEW_DAYS
-from isc_core.model.objectives import FEDERAL_SHARE
-from isc_core.wording import authored
 
 TITLE = "Learn"
 _SETTINGS = ("value_of_time", "demand", "flat_start", "days", "dither", "max_daily_change")
@@ -60,7 +58,8 @@ def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
         ),
         look="wide",
     )
-    standard = theme.rule("y", 100 * FEDERAL_SHARE, f"{FEDERAL_SHARE:.0%}")
+    road = found.scenario.freeway
+    standard = theme.rule("y", road.standard_percent, f"{road.standard_percent:g}%")
     return [
         verdict,
         widgets.chart(
@@ -82,7 +81,7 @@ def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
         ),
         widgets.chart(
             "learned-speed",
-            authored("Time at {45 mph}"),
+            f"Time at {road.standard_text}",
             "In the worst zone. Above the dashed line meets the standard.",
             figures.by_week(
                 theme, found, lambda each: 100 * each.daily_share_at_45_mph, "Peak (%)", standard

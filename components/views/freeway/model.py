@@ -11,8 +11,7 @@ TITLE = "Model"
 LIMITS = (
     "These are a model's results, not measurements.",
     "Drivers keep their departure times and routes, whatever the toll.",
-    "They choose afresh in each zone, by that zone's saving alone, so a very short zone stays "
-    "empty. They do not read a high toll as a sign of a jam ahead.",
+    "They do not read a high toll as a sign of a jam ahead, and they do not form new carpools.",
     "The express lanes have no ramps of their own.",
     "The value of time is an assumption: neither detectors nor toll logs reveal it.",
 )
@@ -26,10 +25,13 @@ _EQUATIONS = {
         r"R(\rho) = \min\left(C\,(1 - \text{drop}\cdot\text{queued}),\ "
         r"C\,\frac{\rho_{jam} - \rho}{\rho_{jam} - \rho_c}\right)"
     ),
-    "At each zone's start, a driver pays if the time saved is worth the toll. Values of time "
-    "differ, and carpools ride free.": (
-        r"\text{payers} = \frac{1 - \text{exempt} - \text{barred}}"
-        r"{1 + (\text{toll} / \text{worth})^{\text{shape}}}"
+    "Beside slow general lanes, the express lane moves as if it held fewer vehicles.": (
+        r"S = S(m\rho),\quad m = 1 - \text{friction}\,(1 - v_{general} / v_{free})"
+    ),
+    "A driver pays if the time saved over the trip ahead is worth its tolls, and keeps that choice "
+    "for a trip's length. Values of time differ, and each class pays its part.": (
+        r"\text{willing} = \frac{\text{share}}"
+        r"{1 + (\text{pays}\cdot\text{toll} / \text{worth})^{\text{shape}}}"
     ),
 }
 

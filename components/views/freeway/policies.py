@@ -10,10 +10,11 @@ from components.header import preset_name
 from components.page import Page
 from components.views.freeway import pricing
 from isc_core.freeway import verdicts
+from isc_core.freeway.descriptions import class_table
 from isc_core.freeway.race import goal_of
+from isc_core.freeway.stations import station_rows, stations_csv
 from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.freeway.road import GROUPS
-from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.presets import PRESETS
 from isc_core.wording import authored, counted
 
@@ -65,7 +66,7 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
         band = "Each line is a policy, on the same day."
     described = {}
     if zones:
-        standard = page.theme.rule("y", FEDERAL_SPEED, "standard")
+        standard = page.theme.rule("y", page.scenario.freeway.standard_speed, "standard")
         described = {
             "toll": (
                 f"Toll{where}",
@@ -97,6 +98,21 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
     }
 
 
+def _people(page: Page) -> list[html.Section]:
+    if not page.scenario.highway.tolls:
+        return []
+    label = focus(page)
+    table = class_table(page.scenario.freeway, page.freeway.policies[label].figures)
+    return [
+        widgets.card(
+            f"Who uses the express lane: {label}",
+            widgets.table("Who uses the lane", *table),
+            widgets.note("A passage is one vehicle through one zone."),
+            look="wide",
+        )
+    ]
+
+
 def render(page: Page) -> html.Div:
     result, drawn, name = page.freeway, charts(page), preset_name(page.scenario)
     remarks = verdicts.remarks(result)
@@ -106,7 +122,7 @@ def render(page: Page) -> html.Div:
             html.P(verdicts.finding(result), className="finding"),
             widgets.row(
                 widgets.button("Recommend a policy", "start_recommending", "primary")
-                if zones
+                if zones and page.scenario.freeway.has_payers
                 else None,
                 *pickers(page),
                 widgets.choice("and", zones, path="options.segment") if len(zones) > 1 else None,
@@ -123,13 +139,28 @@ def render(page: Page) -> html.Div:
         widgets.table("Policies", *verdicts.table(verdicts.figures_by_label(result))),
         widgets.note(verdicts.basis(page.scenario)),
         widgets.note(authored(PRESETS.get(name, ""))),
+        widgets.row(
+            widgets.button(
+                "Stations CSV",
+                "save_stations",
+                title="Flows and speeds by section and quarter hour.",
+            )
+        ),
         look="wide",
     )
     offer = [] if zones else [pricing.card(page, page.scenario)]
     first: list[Any] = [drawn.pop(group) for group in GROUPS if group in drawn]
     return html.Div(
-        [headline, *offer, *first, table, *drawn.values()], className="grid", id="policies"
+        [headline, *offer, *first, table, *_people(page), *drawn.values()],
+        className="grid",
+        id="policies",
     )
 
 
-ACTIONS = (pricing.price_lane,)
+def save_stations(page: Page) -> None:
+    scenario = page.scenario
+    rows = page.results.kept(list, ["stations", scenario.to_dict()], lambda: station_rows(scenario))
+    page.download("stations.csv", stations_csv(rows), "text/csv")
+
+
+ACTIONS = (pricing.price_lane, save_stations)

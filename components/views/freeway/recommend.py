@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from components import job_panel, widgets
-from components.controls.freeway import goal_choice, sign_rule
+from components.controls.freeway import goal_choice, sign_rule, standard_sliders
 from components.figures.recommendation import trade_off
 from components.options import Parked
 from components.page import Page
@@ -34,11 +34,8 @@ def _question(scenario: Scenario) -> list[Any]:
 
 def is_current(page: Page, found: Recommendation) -> bool:
     """Is it for the road, the goal and the limits that are on the page now?"""
-    asked = page.options.standard / 100, page.options.incidents
-    return _question(found.scenario) == _question(page.scenario) and asked == (
-        found.standard,
-        found.incidents,
-    )
+    is_same_road = _question(found.scenario) == _question(page.scenario)
+    return is_same_road and page.options.incidents == found.incidents
 
 
 def is_adopted(page: Page, found: Recommendation) -> bool:
@@ -59,7 +56,7 @@ def render(page: Page) -> html.Div:
     settings = html.Div(
         [
             goal_choice(page.scenario),
-            widgets.option("standard"),
+            *standard_sliders(),
             *map(sign_rule, ("toll_min", "toll_max", "max_change")),
             widgets.option("incidents"),
         ],
@@ -147,9 +144,7 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
 
 def start_recommending(page: Page) -> None:
     page.choose(view="recommend")
-    job_panel.start(
-        page, "recommend", standard=page.options.standard, incidents=page.options.incidents
-    )
+    job_panel.start(page, "recommend", incidents=page.options.incidents)
 
 
 def _shared_settings(*policies: Scenario) -> dict[str, Any]:

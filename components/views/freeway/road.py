@@ -9,7 +9,7 @@ from components import widgets
 from components.controls import tables
 from components.figures import freeway as figures
 from components.page import Page
-from components.views.freeway import policies
+from components.views.freeway import policies, travellers
 from isc_core.freeway.descriptions import road_sentence
 from isc_core.model.freeway.sections import busiest
 from isc_core.scenario.cautions import run_hours
@@ -37,7 +37,9 @@ def render(page: Page) -> html.Div:
         figures.demand(page.theme, page.scenario),
     )
     return html.Div(
-        [_drawing(page), sections, _by_hour(page), demand], className="grid", id="freeway-road"
+        [_drawing(page), sections, travellers.card(page), _by_hour(page), demand],
+        className="grid",
+        id="freeway-road",
     )
 
 
@@ -111,3 +113,6 @@ def _by_hour(page: Page) -> html.Section:
             f"{run_hours(page.scenario)}."
         ),
     )
+
+
+ACTIONS = (travellers.set_rule, travellers.set_separation)

@@ -102,6 +102,9 @@ class Program:
         """The sum of two indices, each an LLVM integer or Python's."""
         return self.builder.add(*map(_index, (index, more)))
 
+    def minus(self, index: Any, less: Any) -> Any:
+        return self.builder.sub(*map(_index, (index, less)))
+
     def scratch(self, rows: int) -> Rows:
         with self.builder.goto_entry_block():
             return Rows(self, self.builder.alloca(self._vector, rows))

@@ -8,7 +8,7 @@ import numpy as np
 from isc_core.arrays import Stored
 from isc_core.detectors.corridor.survey import LeftOut
 from isc_core.engine.driver import Array
-from isc_core.model.objectives import FEDERAL_SPEED, federal_speed
+from isc_core.model.objectives import FEDERAL_SPEED, speed_text
 from isc_core.scenario.schema import Scenario
 from isc_core.units import reader
 from isc_core.wording import Table, counted, in_units, percent, quantity, whole_dollars
@@ -36,7 +36,7 @@ class Agreement:
     def __str__(self) -> str:
         return (
             f"within {quantity(self.rmse, 'mph', decimals=1)} (RMSE), with "
-            f"{percent(self.right_side, 2)} of them on the right side of {federal_speed()}"
+            f"{percent(self.right_side, 2)} of them on the right side of {speed_text()}"
         )
 
 

@@ -12,6 +12,7 @@ from isc_core.engine.simd.vector import Vector
 from isc_core.freeway import signs
 from isc_core.freeway.grid import Indices
 from isc_core.freeway.kernel import step
+from isc_core.freeway.kernel.choice import Choice
 from isc_core.freeway.kernel.driver import Plan, Recording, drive
 from isc_core.scenario.schema import Scenario
 
@@ -23,7 +24,7 @@ def _stepping(timed: bool) -> compiler.Writer:
 
 
 def _choosing(program: Program, rows: Rows, numbers: Any, has_moved: Vector) -> None:
-    step.choose(program, rows, program.numbers_at(numbers), has_moved)
+    Choice(program, rows, program.numbers_at(numbers), has_moved).write()
 
 
 WRITERS = {"step": _stepping(False), "timed_step": _stepping(True), "choose": _choosing}

@@ -12,7 +12,7 @@ from numba.extending import register_jitable
 from isc_core.engine.cancelling import HALT_ROW
 from isc_core.engine.driver import Array, call, copy_rows, read
 from isc_core.freeway.grid import Indices
-from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
+from isc_core.model.freeway.road import STEPS_PER_MINUTE
 
 
 class Plan(NamedTuple):
@@ -26,6 +26,7 @@ class Plan(NamedTuple):
     steps: int
     update_steps: int
     average_steps: int
+    sign_hours: Array  # the controller's own clock at each update; −1 while it rests
     noise: float
     numbers: Array
     profile_places: Indices  # the numbers that change with the clock…
@@ -87,16 +88,17 @@ def drive(
             if updates:
                 _add_noise(plan, scales, day, updates, window)
                 read(plan, memory, at_window_start, scales, totals, updates, min(averaged, updates))
-            _post(plan, memory, updates, step / STEPS_PER_HOUR)
+            if plan.sign_hours[updates] >= 0.0:
+                _post(plan, memory, updates, plan.sign_hours[updates])
             updates += 1
+        for column in range(len(plan.profile_places)):
+            numbers[plan.profile_places[column]] = plan.profiles[moment, column]
         if step in (next_update, next_minute):
             call(plan.choose, (road, numbers.ctypes.data, float(min(step, 1))))
             next_update += plan.update_steps if step == next_update else 0
             next_minute += STEPS_PER_MINUTE if step == next_minute else 0
         if step == next_update - window:
             copy_rows(memory, plan.sensed_rows, at_window_start)
-        for column in range(len(plan.profile_places)):
-            numbers[plan.profile_places[column]] = plan.profiles[moment, column]
         moment = moment + 1 if moment + 1 < len(plan.profiles) else 0
         if step + 1 in (next_update, next_minute, plan.steps):
             call(plan.timed_step, (road, numbers.ctypes.data, 0.0))
@@ -104,6 +106,7 @@ def drive(
             _record(cells, memory, first_run, used, step, plan.steps)
         else:
             call(plan.step, (road, numbers.ctypes.data, 0.0))
+    call(plan.choose, (road, numbers.ctypes.data, 1.0))  # which counts the last to enter
     for run in range(width):
         memory[plan.step_row, run] = plan.steps
     for row in range(len(memory)):

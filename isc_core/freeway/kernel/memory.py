@@ -9,12 +9,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from isc_core.engine.layout import Fields
-from isc_core.engine.simd.program import Numbers
+from isc_core.engine.simd.program import Numbers, Program
+from isc_core.model.days import MAX_PEAKS
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import GROUPS
+from isc_core.model.freeway.travellers import MAX_CLASSES
 from isc_core.model.loop import MAX_TOLLS
+from isc_core.model.maths import Record, Value
 from isc_core.model.signals import SENSED
 
+MAX_STRETCHES = 2 * MAX_PEAKS + 1
 OUTSIDE = MAX_TOLLS  # a spare zone, with no toll and no takers, for sections that are in none
 
 
@@ -37,6 +41,19 @@ class Records:
 
     def whole(self, numbers: Numbers, index: Any, name: str) -> Any:
         return numbers.page(index, len(self.places)).whole(self.at(0, name))
+
+
+def variables(program: Program, *names: str) -> Fields:
+    """In the kernel: values that change within a loop, from 0."""
+    fields = Fields(program.scratch(len(names)), {name: row for row, name in enumerate(names)})
+    for name in names:
+        setattr(fields, name, 0.0)
+    return fields
+
+
+def add(record: Record, **values: Value) -> None:
+    for name, value in values.items():
+        setattr(record, name, getattr(record, name) + value)
 
 
 def _of_groups(names: Iterable[str]) -> list[str]:
@@ -63,15 +80,23 @@ DAY = Records.named(
 ZONE = Records.named(
     DAY.at(1),
     "posted",  # the driver copies the sign's toll here
-    "toll",
+    "last_posted",
+    "was_priced",
+    "toll",  # 0 outside the hours of operation
     "share",
-    "paying",
+    "paying",  # the mean part of the toll that those who enter pay
+    "billed",  # the share of them who start a trip here that pays
+    "trip_saving",
+    "trip_toll",
+    "settled_inflow",  # `inflow_sum` at the last choice
+    "transaction_sum",
+    "peak_mile_sum",
     "saved_hours",
     "known_saving",  # the hours that drivers last chose by
     *(f"{name}_sum" for name in SENSED),
     "inflow_sum",
     "saved_sum",
-    "slow_peak_steps",
+    "slow_steps",
     "highest_toll",
     "largest_jump",
     "jump_sum",
@@ -82,19 +107,33 @@ ZONE = Records.named(
     "express_miles",
     "vehicles",
 )
-SECTION = Records.named(
+CLASS = Records.named(
     ZONE.at(OUTSIDE + 1),
+    *("share", "allowed_share", "pays", "deterrence"),
+    *("passage_sum", "paid_sum", "gained_sum"),
+    "wanting",  # as in IN_LANE, of the zone that was chosen for last
+)
+# By zone, then by class: the share of all drivers who are of it, and want the express lane.
+IN_LANE = Records.named(CLASS.at(MAX_CLASSES), "wanting")
+# By zone, then by the stretch of the day. In one stretch, the same peaks are judged throughout.
+SLOW = Records.named(IN_LANE.at(MAX_TOLLS * MAX_CLASSES), "steps")
+SECTION = Records.named(
+    SLOW.at(MAX_TOLLS * MAX_STRETCHES),
     "on_ramp",
     "missed_exit_sum",
     *_of_groups(["capacity_left", "vehicle_sum", "mile_sum"]),
 )
-CELL = Records.named(0, *_of_groups(["rho", "pace"]))  # they follow the last section
+CELL = Records.named(0, *_of_groups(["rho", "pace"]), "moving")  # they follow the last section
 
 # Shared numbers.
-ROAD = Records.named(0, "sections", "zones", "demand_factor", "in_peak", "v_free")
-ZONE_SHAPE = Records.named(ROAD.at(1), "miles", "lane_ratio")
+ROAD = Records.named(
+    0,
+    *("sections", "zones", "classes", "v_free", "standard_speed"),
+    *("demand_factor", "in_peak", "stretch", "priced"),
+)
+ZONE_SHAPE = Records.named(ROAD.at(1), "miles", "lane_ratio", "appeal", "staying", "trip_miles")
 GROUP_SHAPE = (
-    *("capacity", "critical", "jam", "v_free", "slowing", "wave_speed"),
+    *("capacity", "critical", "jam", "v_free", "saturating", "top_speed", "slowing", "wave_speed"),
     *("drop_start", "drop_slope", "after_drop", "free_pace", "cell_miles", "step_per_mile"),
 )
 SECTION_SHAPE = Records.named(
@@ -106,6 +145,9 @@ SECTION_SHAPE = Records.named(
     "entered_zone",  # the zone that starts here, or OUTSIDE
     "mixes",
     "per_express_cell",  # over its cells and express lanes
+    "per_densest_cell",  # over its express lanes; 0 where a zone reads sections
+    "friction",
+    "hindered_cells",  # all of them, or none without friction
     "on_ramp",
     "off_ramp",
     "ramp_capacity",

@@ -23,6 +23,11 @@ class Output:
         start, index = 0, np.array(0)
         if self.records is at.ZONE:
             index = np.arange(tables.zones)
+        elif self.records is at.CLASS:
+            index = np.arange(len(tables.road.classes))
+        elif self.records is at.SLOW:
+            stretches = np.arange(len(tables.stretch_weights))
+            index = at.MAX_STRETCHES * np.arange(tables.zones)[:, None] + stretches
         elif self.records is at.SECTION:
             index = np.arange(tables.road.parts)
         elif self.records is at.CELL:
@@ -53,7 +58,10 @@ OUTPUTS = {
     "revenue": Output(at.ZONE, "revenue_sum", _STEP_HOURS),
     "entries": Output(at.ZONE, "inflow_sum", _STEP_HOURS),  # vehicles into the express lane
     "entries_saved_hours": Output(at.ZONE, "saved_sum", _STEP_HOURS),
-    "slow_peak_steps": Output(at.ZONE, "slow_peak_steps"),
+    "slow_steps": Output(at.ZONE, "slow_steps"),  # under the standard's speed, at any hour
+    "slow_steps_by_stretch": Output(at.SLOW, "steps"),
+    "peak_express_miles": Output(at.ZONE, "peak_mile_sum", _STEP_HOURS),
+    "transactions": Output(at.ZONE, "transaction_sum", _STEP_HOURS),
     "highest_toll": Output(at.ZONE, "highest_toll"),
     "largest_jump": Output(at.ZONE, "largest_jump"),
     "total_jump": Output(at.ZONE, "jump_sum"),
@@ -62,6 +70,10 @@ OUTPUTS = {
     "sensed_speed": Output(at.ZONE, "speed_sum"),
     "sensed_revenue": Output(at.ZONE, "revenue_sum"),
     "sensed_vehicle_hours": Output(at.ZONE, "vehicle_hours_sum"),
+    # By class, up to the last choice.
+    "passages": Output(at.CLASS, "passage_sum", _STEP_HOURS),
+    "paid": Output(at.CLASS, "paid_sum", _STEP_HOURS),
+    "gained_hours": Output(at.CLASS, "gained_sum", _STEP_HOURS),
     # By section.
     "on_ramp": Output(at.SECTION, "on_ramp"),  # vehicles waiting
     "missed_exits": Output(at.SECTION, "missed_exit_sum", _STEP_HOURS),

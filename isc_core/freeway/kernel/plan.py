@@ -16,10 +16,12 @@ from isc_core.freeway.kernel import memory as at
 from isc_core.freeway.kernel.driver import Plan
 from isc_core.freeway.kernel.events import Events, incident_events, outage_events, slot_events
 from isc_core.freeway.kernel.road_tables import OWN_TO_A_RUN, RoadTables
-from isc_core.model.freeway.road import GROUPS
+from isc_core.model.freeway.road import GROUPS, Freeway
+from isc_core.model.freeway.travellers import BARRED
 from isc_core.model.signals import SENSED
 from isc_core.scenario.schema import Scenario
 
+_OF_A_CLASS = ("share", "allowed_share", "pays", "deterrence")
 _NORMALS = 65_537  # a prime, so that a long run does not meet the same noise at each update
 
 
@@ -33,6 +35,14 @@ def _noise_place(seed: int, day: int) -> int:
     return int(np.random.SeedSequence([seed, day]).generate_state(1)[0] % _NORMALS)
 
 
+def _class_values(road: Freeway) -> list[tuple[float, ...]]:
+    """In the order of `_OF_A_CLASS`."""
+    return [
+        (c.share, c.share * (c.pays != BARRED), c.paid_part, c.paid_part**road.value_shape)
+        for c in road.classes
+    ]
+
+
 def plan_for(
     policies: Sequence[Scenario], days: Sequence[Day], tables: RoadTables, layout: Layout
 ) -> Plan:
@@ -43,6 +53,10 @@ def plan_for(
     columns[:, [start + at.DAY.at(0, name) for name in OWN_TO_A_RUN]] = [
         [getattr(each.highway, name) for name in OWN_TO_A_RUN] for each in policies
     ]
+    classes = [_class_values(each.freeway) for each in policies]
+    kinds = np.arange(len(classes[0]))[:, None]
+    columns[:, start + np.hstack([at.CLASS.at(kinds, name) for name in _OF_A_CLASS])] = classes
+    columns[:, start + tables.cell_row + at.CELL.at(np.arange(tables.grid.cells), "moving")] = 1.0
     for group in GROUPS:
         every_section = np.arange(tables.road.parts + 1)
         columns[:, start + at.SECTION.at(every_section, f"{group}_capacity_left")] = 1.0
@@ -66,6 +80,7 @@ def plan_for(
         steps=tables.steps,
         update_steps=int(timing.update_steps),
         average_steps=int(timing.average_steps),
+        sign_hours=signs.hours_at_updates(first, timing),
         noise=timing.noise,
         numbers=tables.numbers,
         profile_places=tables.profile_places,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isc_core.engine.driver import Array
 from isc_core.freeway.grid import Grid, Indices, peak_steps
@@ -12,14 +13,19 @@ from isc_core.model.days import Days
 from isc_core.model.freeway import cells, drivers
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway, steps_in
 from isc_core.model.freeway.sections import ramp_at
+from isc_core.model.freeway.travellers import Traveller
+from isc_core.model.operations import Operations
 from isc_core.scenario.schema import Scenario
 
 OWN_TO_A_RUN = ("demand", *drivers.FIELDS)  # these may differ within a block
+_ANYONE = Traveller(share=1)
 _ENDLESS = {"capacity": cells.UNBOUNDED, "jam": cells.UNBOUNDED, "wave_speed": 1.0}
 
 
 def shared_part(road: Freeway) -> Freeway:
-    return road.model_copy(update=dict.fromkeys(OWN_TO_A_RUN, 1.0))
+    """The travellers may differ too, but not in number."""
+    own = dict.fromkeys((*OWN_TO_A_RUN, "exempt_share", "barred_share"), 1.0)
+    return road.model_copy(update=own | {"travellers": (_ANYONE,) * len(road.classes)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +34,8 @@ class RoadTables:
     grid: Grid
     zones: int
     steps: int
-    peak_steps: int
+    in_peak: NDArray[np.bool_]  # by step: is any peak judged?
+    stretch_weights: Array  # (stretches, peaks): a slow step's part of each peak
     numbers: Array
     profile_places: Indices  # the numbers that change with the clock; the demand comes first
     profiles: Array  # a row of them for each step of a day
@@ -37,7 +44,8 @@ class RoadTables:
     @classmethod
     def of(cls, scenario: Scenario) -> "RoadTables":
         days = scenario.conditions.model_copy(update={"incidents": (), "variation": None})
-        return _tables(shared_part(scenario.freeway), days, steps_in(scenario.run.minutes))
+        hours = Operations(hours=scenario.operations.hours if scenario.operations else None)
+        return _tables(shared_part(scenario.freeway), days, hours, steps_in(scenario.run.minutes))
 
     @property
     def rows(self) -> int:
@@ -53,12 +61,16 @@ class RoadTables:
 
 
 @lru_cache(maxsize=8)
-def _tables(road: Freeway, days: Days, steps: int) -> RoadTables:
+def _tables(road: Freeway, days: Days, rules: Operations, steps: int) -> RoadTables:
     hours = np.arange(min(steps, 24 * STEPS_PER_HOUR)) / STEPS_PER_HOUR
-    grid, in_peak = Grid.of(road), peak_steps(days, steps)
+    grid, peaks = Grid.of(road), peak_steps(days, steps)
+    codes = 2 ** np.arange(len(peaks)) @ peaks[:, : len(hours)]
+    _, firsts, stretches = np.unique(codes, return_index=True, return_inverse=True)
     profiles = {
         at.ROAD.at(0, "demand_factor"): days.demand_factor(hours),
-        at.ROAD.at(0, "in_peak"): in_peak[: len(hours)],
+        at.ROAD.at(0, "in_peak"): codes > 0,
+        at.ROAD.at(0, "stretch"): stretches,
+        at.ROAD.at(0, "priced"): rules.is_priced(hours + days.start_hour),
     }
     for index, section in enumerate(road.sections):
         for name in ("on_ramp", "off_ramp"):
@@ -70,7 +82,8 @@ def _tables(road: Freeway, days: Days, steps: int) -> RoadTables:
         grid,
         road.tolls,
         steps,
-        int(in_peak.sum()),
+        np.logical_or.reduce(peaks),
+        peaks[:, firsts].T / peaks.sum(axis=1),
         _numbers(road, grid, cell_row),
         np.array(list(profiles), np.int64),
         np.column_stack(list(profiles.values())),
@@ -85,9 +98,10 @@ def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
         for name, value in values.items():
             numbers[records.at(index, prefix + name)] = value
 
-    put(at.ROAD, 0, {"sections": road.parts, "zones": len(zones), "v_free": road.v_free})
-    for index, zone in enumerate(zones):
-        put(at.ZONE_SHAPE, index, vars(road.zone_shape(zone)))
+    put(at.ROAD, 0, {"sections": road.parts, "zones": len(zones), "classes": len(road.classes)})
+    put(at.ROAD, 0, {"v_free": road.v_free, "standard_speed": road.standard_speed})
+    for index, zone_shape in enumerate(road.zone_shapes):
+        put(at.ZONE_SHAPE, index, vars(zone_shape))
     firsts, miles, express_share = grid.firsts.tolist(), grid.miles.tolist(), 0.0
     for index, section in enumerate(road.sections):
         cell, count = firsts[index], firsts[index + 1] - firsts[index]
@@ -110,6 +124,9 @@ def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
             "entered_zone": own if starts else at.OUTSIDE,
             "mixes": starts or (express_share > 0 and not section.express_lanes),
             "per_express_cell": 1 / (count * max(section.express_lanes, 1)),
+            "per_densest_cell": (road.zone_reading == "cell") / max(section.express_lanes, 1),
+            "friction": road.friction_in(section),
+            "hindered_cells": count * bool(section.express_lanes and road.friction_in(section)),
             "ramp_capacity": section.ramp_lanes * road.general_capacity,
             "ramp_priority": section.ramp_lanes / (section.general_lanes + section.ramp_lanes),
             "express_priority": express_share,

@@ -6,32 +6,16 @@ from typing import Any
 from isc_core.engine.layout import Fields
 from isc_core.engine.simd.program import Numbers, Program, Rows
 from isc_core.freeway.kernel import memory as at
-from isc_core.model.freeway import cells, drivers
+from isc_core.model.freeway import cells
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
 from isc_core.model.maths import Record, Value, maximum, minimum, where
-from isc_core.model.objectives import FEDERAL_SPEED
 
 _STEP = 1 / STEPS_PER_HOUR
 _FLOWS = ("ramp", "from_general", "from_express", "into_general", "into_express")
 
 
-def _add(record: Record, **values: Value) -> None:
-    for name, value in values.items():
-        setattr(record, name, getattr(record, name) + value)
-
-
-def choose(program: Program, rows: Rows, numbers: Numbers, has_moved: Value) -> None:
-    """Drivers see the posted tolls and the latest savings. `has_moved` is 0 for the first tolls."""
-    with program.count(0, at.ROAD.whole(numbers, 0, "zones")) as index:
-        zone = at.ZONE.read(rows, index)
-        toll = zone.posted
-        jump = abs(toll - zone.toll) * has_moved
-        zone.largest_jump, zone.jump_sum = maximum(zone.largest_jump, jump), zone.jump_sum + jump
-        zone.highest_toll = where(has_moved > 0.0, maximum(zone.highest_toll, toll), toll)
-        zone.toll, zone.known_saving = toll, zone.saved_hours
-        zone.share, zone.paying = drivers.choice(
-            at.DAY.read(rows), at.ZONE_SHAPE.read(numbers, index), toll, 60.0 * zone.saved_hours
-        )
+def _moving(cell: Fields, group: str) -> Value:
+    return cell.general_rho if group == "general" else cell.express_rho * cell.moving
 
 
 class Step:
@@ -44,17 +28,9 @@ class Step:
         self._program, self._rows, self._numbers, self._timed = program, rows, numbers, timed
         self._day, self._road = at.DAY.read(rows), at.ROAD.read(numbers)
         self._mainline = self._day.demand * self._road.demand_factor
-        self._flows = self._variables(*_FLOWS)
-        self._sums = self._variables("waiting", "arriving", "exiting")
-        self._queue = self._variables("miles", "longest", "head")
-
-    def _variables(self, *names: str) -> Fields:
-        variables = Fields(
-            self._program.scratch(len(names)), {name: row for row, name in enumerate(names)}
-        )
-        for name in names:
-            setattr(variables, name, 0.0)
-        return variables
+        self._flows = at.variables(self._program, *_FLOWS)
+        self._sums = at.variables(self._program, "waiting", "arriving", "exiting")
+        self._queue = at.variables(self._program, "miles", "longest", "head")
 
     def write(self) -> None:
         program, day, sums = self._program, self._day, self._sums
@@ -67,17 +43,17 @@ class Step:
         with program.count(0, at.ROAD.whole(self._numbers, 0, "sections")) as section:
             self._pass(section)
         day.waiting = sums.waiting
-        _add(
+        at.add(
             day,
             waiting_sum=sums.waiting,
             arrived_sum=sums.arriving,
             left_sum=sums.exiting + self._flows.into_general + self._flows.into_express,
         )
         outside = at.ZONE.read(self._rows, at.OUTSIDE)
-        _add(at.ZONE.read(self._rows, 0), vehicles=outside.vehicles + sums.waiting)
+        at.add(at.ZONE.read(self._rows, 0), vehicles=outside.vehicles + sums.waiting)
         outside.vehicles = 0.0
         with program.count(0, zones) as index:
-            self._sense(at.ZONE.read(self._rows, index))
+            self._sense(index)
         if self._timed:
             day.queue, longer = self._queue.longest, self._queue.longest > day.longest_queue
             day.queue_head = where(longer, self._queue.head, day.queue_head)
@@ -126,7 +102,7 @@ class Step:
             rho = getattr(self._cell(section), f"{group}_rho")
             setattr(room, group, cells.receive(p, rho, capacity * undropped[group]))
         arriving = self._mainline * shape.on_ramp
-        _add(self._sums, waiting=own.on_ramp, arriving=arriving)
+        at.add(self._sums, waiting=own.on_ramp, arriving=arriving)
         on_ramp = arriving + own.on_ramp * STEPS_PER_HOUR
         offered = minimum(on_ramp, shape.ramp_capacity)
         for mixes in program.cases(self._whole(section, "mixes"), 2):
@@ -134,7 +110,7 @@ class Step:
             if mixes:
                 passing = cells.mixing(shape, sent, room, offered, zone.share)
                 inflow = passing.into_express
-                _add(
+                at.add(
                     zone,
                     revenue_sum=zone.toll * zone.paying * inflow,
                     inflow_sum=inflow,
@@ -153,14 +129,14 @@ class Step:
         for group in GROUPS:
             p = self._shape(section, group)
             tallies[group] = self._inner_cells(section, group, p)
-            rho = getattr(self._cell(section, end="last"), f"{group}_rho")
+            rho = _moving(self._cell(section, end="last"), group)
             setattr(sent, group, minimum(cells.send(p, rho), self._cut_capacity(section, group, p)))
             undropped[group] = minimum(cells.discharge(p, rho, 1.0), 1.0)
         going_on = cells.going_on(sent, shape.off_ramp)
-        _add(at.SECTION.read(self._rows, section), missed_exit_sum=going_on.missed_exit)
+        at.add(at.SECTION.read(self._rows, section), missed_exit_sum=going_on.missed_exit)
         self._junction(program.plus(section, 1), going_on, undropped)
         exiting = cells.off_ramp_flow(shape.off_ramp, sent.general, flows)
-        _add(self._sums, exiting=exiting)
+        at.add(self._sums, exiting=exiting)
         outflows = {"general": flows.from_general + exiting, "express": flows.from_express}
         for group, outflow in outflows.items():
             cell = self._cell(section, end="last")
@@ -177,7 +153,7 @@ class Step:
     def _inner_cells(self, section: Any, group: str, p: Record) -> Fields:
         """Moves traffic through all but the section's last cell."""
         program, first = self._program, self._rows.page(self._whole(section, "first_cell_row"), 1)
-        tally = self._variables("inflow", "rho", "outflow", "pace")
+        tally = at.variables(self._program, "inflow", "rho", "densest", "outflow", "pace")
         tally.inflow = getattr(self._flows, f"into_{group}")
 
         def move(index: Any, cut_capacity: Value | None = None) -> None:
@@ -185,7 +161,7 @@ class Step:
                 at.CELL.read(first, index),
                 at.CELL.read(first, program.plus(index, 1)),
             )
-            rho, next_rho = getattr(cell, f"{group}_rho"), getattr(following, f"{group}_rho")
+            rho, next_rho = _moving(cell, group), getattr(following, f"{group}_rho")
             if cut_capacity is None:
                 discharged = cells.discharge(p, rho, p.capacity)
             else:
@@ -208,11 +184,13 @@ class Step:
         after = cells.filled(p, rho, tally.inflow, outflow)
         setattr(cell, f"{group}_rho", cells.swept(after) if self._timed else after)
         tally.inflow = outflow
-        _add(tally, rho=rho, outflow=outflow)
+        at.add(tally, rho=rho, outflow=outflow)
+        if group == "express":
+            tally.densest = maximum(tally.densest, rho)
         if self._timed:
             pace = cells.pace(p, rho, outflow)
             setattr(cell, f"{group}_pace", pace)
-            _add(tally, pace=pace)
+            at.add(tally, pace=pace)
         if self._timed and group == "general":
             queue, is_queued = self._queue, rho > cells.QUEUED_ABOVE * p.critical
             queue.miles = where(is_queued, queue.miles + p.cell_miles, 0.0)
@@ -224,7 +202,7 @@ class Step:
         zone = at.ZONE.read(self._rows, self._whole(section, "zone"))
         general, express, miles = tallies["general"], tallies["express"], shape.general_cell_miles
         for group, tally in tallies.items():
-            _add(
+            at.add(
                 own,
                 **{
                     f"{group}_vehicle_sum": tally.rho * miles,
@@ -232,26 +210,31 @@ class Step:
                 },
             )
         zone.densest = maximum(zone.densest, express.rho * shape.per_express_cell)
-        _add(
+        zone.densest = maximum(zone.densest, express.densest * shape.per_densest_cell)
+        at.add(
             zone,
             express_vehicles=express.rho * miles,
             express_miles=express.outflow * miles,
             vehicles=(general.rho + express.rho) * miles,
         )
         if self._timed:
-            _add(self._day, general_hours=general.pace * miles)
-            _add(zone, saved_hours=(general.pace - express.pace) * miles)
+            at.add(self._day, general_hours=general.pace * miles)
+            at.add(zone, saved_hours=(general.pace - express.pace) * miles)
 
-    def _sense(self, zone: Fields) -> None:
+    def _sense(self, index: Any) -> None:
+        zone, road = at.ZONE.read(self._rows, index), self._road
         vehicles = zone.express_vehicles
         driven = zone.express_miles / maximum(vehicles, cells.EMPTY)
         zone.speed = where(vehicles > cells.EMPTY, driven, self._road.v_free)
-        is_slow = (zone.speed < FEDERAL_SPEED) & (vehicles > cells.EMPTY)
-        _add(
+        is_slow = (zone.speed < road.standard_speed) & (vehicles > cells.EMPTY)
+        slow, stretch = where(is_slow, 1.0, 0.0), at.ROAD.whole(self._numbers, 0, "stretch")
+        at.add(at.SLOW.read(self._rows.page(index, at.MAX_STRETCHES), stretch), steps=slow)
+        at.add(
             zone,
             rho_sum=zone.densest,
             speed_sum=zone.speed,
             vehicle_hours_sum=zone.vehicles,
-            slow_peak_steps=where(is_slow, self._road.in_peak, 0.0),
+            slow_steps=slow,
+            peak_mile_sum=zone.express_miles * road.in_peak,
         )
         zone.densest = zone.express_vehicles = zone.express_miles = zone.vehicles = 0.0

@@ -5,7 +5,6 @@ from isc_core.freeway.recommend import handover
 from isc_core.freeway.recommend.evidence import DAYS_A_SET, SETS, WRONG_VALUES, Evidence, margin
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.verdicts import hours, peak_share
-from isc_core.model.objectives import federal_speed
 from isc_core.scenario.cautions import run_hours
 from isc_core.wording import Table, dollars, listed, percent, quantity, whole_dollars
 
@@ -16,9 +15,13 @@ def _share(each: Evidence) -> str:
     return peak_share(each.figures.share_at_45_mph)
 
 
+def _speed(each: Evidence) -> str:
+    return each.policy.freeway.standard_text
+
+
 def _outcome(each: Evidence) -> str:
     return (
-        f"holds {federal_speed()} for {_share(each)} of the peak, with "
+        f"holds {_speed(each)} for {_share(each)} of the peak, with "
         f"{hours(each.figures.delay_hours)} hours of delay and "
         f"{whole_dollars(each.figures.revenue)} of revenue a day"
     )
@@ -29,7 +32,7 @@ def headline(found: Recommendation) -> str:
     if found.meets_standard:
         return f"{handover.in_words(best.policy.controllers[0])}. It {_outcome(best)}."
     return (
-        f"No policy holds {federal_speed()} for {percent(found.standard)} of the peak on this "
+        f"No policy holds {_speed(best)} for {percent(found.standard)} of the peak on this "
         f"road. {best.label} comes nearest: it {_outcome(best)}."
     )
 
@@ -44,7 +47,7 @@ def _against(best: Evidence, other: Evidence, name: str) -> str:
     revenue = best.figures.revenue - other.figures.revenue
     return (
         f"Against {name}: {change('delay', delay, f'{hours(abs(delay))} hours')}, "
-        f"{change('revenue', revenue, whole_dollars(abs(revenue)))}, and {federal_speed()} for "
+        f"{change('revenue', revenue, whole_dollars(abs(revenue)))}, and {_speed(best)} for "
         f"{_share(best)} of the peak in place of {_share(other)}."
     )
 
@@ -80,7 +83,7 @@ def _wrong_value(found: Recommendation) -> str:
     return (
         "It depends on the value of time, which toll logs cannot tell. At the assumed "
         f"{whole_dollars(found.scenario.freeway.value_of_time)} an hour it meets the standard, but "
-        f"it holds {federal_speed()} for only {cases}. {other}"
+        f"it holds {_speed(best)} for only {cases}. {other}"
     )
 
 
@@ -166,7 +169,7 @@ def ranking(found: Recommendation) -> Table:
     ]
     return [
         "Tuned policy",
-        f"At {federal_speed()}",
+        f"At {_speed(found.best)}",
         "Delay (hours)",
         "Revenue",
         "Highest toll",
@@ -197,7 +200,7 @@ def stresses(found: Recommendation) -> Table:
 
 def stress_basis(found: Recommendation) -> str:
     return (
-        f"Each cell is the peak time at {federal_speed()}, and the {found.goal}; "
+        f"Each cell is the peak time at {_speed(found.best)}, and the {found.goal}; "
         "* misses the standard. "
         "The crash takes 35% of the bottleneck's general lanes for half an hour at the height of "
         "demand. The detector there is lost for the hour around that time, and its toll holds."

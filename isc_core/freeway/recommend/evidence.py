@@ -105,7 +105,7 @@ class Examiner:
         daily = {
             "delay": days.delay_hours,
             "revenue": days.revenue,
-            "share": days.share_at_speed[:, days.mean_shares.argmin()],
+            "share": days.daily_worst_share,
         }
         by_set = {name: each.reshape(SETS, -1).mean(axis=1) for name, each in daily.items()}
         return figures_of(days), by_set

@@ -18,20 +18,13 @@ from isc_core.freeway.recommend.search import Effort, search
 from isc_core.freeway.recommend.trials import Judge
 from isc_core.freeway.work import block_steps, require_within_limits
 from isc_core.model.controllers.free import Free
-from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.model.freeway.road import Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, declared
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.studies.job import Job, spending
 
-STANDARD = Parameter(
-    "Peak time at {45 mph}",
-    "",
-    "%",
-    "The share of the peak for which every zone must run at {45 mph}. The federal standard is 90%.",
-    limits=(0, 100),
-    slider=(50, 100),
-)
+STANDARD = replace(declared(Freeway)["standard_percent"], when_on=90)
 INCIDENTS = Parameter(
     "Incidents",
     "",
@@ -41,7 +34,7 @@ INCIDENTS = Parameter(
     slider=(0, 1),
 )
 SEED = replace(declared(Operations)["seed"], label="Seed", when_on=None)
-USUAL_STANDARD, USUAL_INCIDENTS, USUAL_NOISE = 100 * FEDERAL_SHARE, 0.1, 0.05
+USUAL_INCIDENTS, USUAL_NOISE = 0.1, 0.05
 
 _EFFORTS = {
     "gisc": Effort(surveyed=96, population=10, generations=8, close_generations=0),
@@ -61,7 +54,7 @@ _WORK_AIMED_AT = MAX_JOB_WORK / 3
 
 class RecommendationJob(Job[Recommendation]):
     goal: Goal | None = None
-    standard: Annotated[float, STANDARD] = USUAL_STANDARD
+    standard: Annotated[float | None, STANDARD] = None
     incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
     seed: Annotated[int, SEED] = 0
 
@@ -83,6 +76,11 @@ class RecommendationJob(Job[Recommendation]):
                 "sections one first.",
                 "highway.sections",
             )
+        if not self.scenario.freeway.has_payers:
+            raise InputError(
+                "Nobody may pay, so a toll does nothing. Let some of highway.travellers pay first.",
+                "highway.travellers",
+            )
         require_within_limits(self.scenario)
         require_job_within_limit("recommendation", self._steps(_LEAST_EFFORT), "the road's length")
 
@@ -98,12 +96,15 @@ class _Advisor:
         self._goal = goal = job.goal or goal_of(given)
         noise = given.rules_for(Free()).sensor_noise
         self._noise = USUAL_NOISE if noise is None else noise
-        self._given = given.replace({"operations.sensor_noise": self._noise})
+        asked = {} if job.standard is None else {"highway.standard_percent": job.standard}
+        self._given = given.replace({"operations.sensor_noise": self._noise, **asked})
         road = self._given.replace(
             {"objective.kind": "revenue" if goal == "revenue" else "travel_time"}
         )
         searching, examining = np.random.default_rng(job.seed).spawn(2)
-        self._judge = Judge(road, goal, job.standard / 100, job.incidents, searching, spend)
+        self._judge = Judge(
+            road, goal, road.freeway.standard_share, job.incidents, searching, spend
+        )
         self._examiner = Examiner(replace(self._judge, random=examining))
 
     def _own(self, kind: str) -> list[Scenario]:
@@ -208,16 +209,17 @@ def recommend(
     scenario: Scenario,
     goal: Goal | None = None,
     *,
-    standard: float = USUAL_STANDARD,
+    standard: float | None = None,
     incidents: float = USUAL_INCIDENTS,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Recommendation:
     """The best policy for a freeway: for `goal` "delay" or "revenue", or else its objective's.
 
-    Every zone must run at 45 mph for `standard` percent of the peak, with so many `incidents` a
-    day. The sign's limits and the sensors' noise are the `scenario`'s `operations`. `seed` draws
-    the days. `progress` is told the share that is done, and may raise to stop the work.
+    Every zone must hold the `scenario`'s speed for `standard` percent of each peak (its own share,
+    unless given), with so many `incidents` a day. The sign's limits and the sensors' noise are its
+    `operations`. `seed` draws the days. `progress` is told the share that is done, and may raise
+    to stop the work.
     """
     settings = {"goal": goal, "standard": standard, "incidents": incidents, "seed": seed}
     return RecommendationJob.of(scenario=scenario, **settings).run(progress)

@@ -8,7 +8,6 @@ from isc_core.engine.driver import Array
 from isc_core.freeway.days import even_days
 from isc_core.freeway.recommend.trials import Judge, Scores
 from isc_core.freeway.rehearse.road import HourlyRoad
-from isc_core.model.objectives import FEDERAL_SHARE
 
 SCORING_DAYS = 16
 _FLAT_TOLLS = 16
@@ -32,9 +31,9 @@ def _parts(road: HourlyRoad) -> list[tuple[int, int | slice]]:
 
 class Hindsight:
     def __init__(self, road: HourlyRoad, spend: Callable[[int], None]) -> None:
-        self._road = road
+        self._road, self.standard_share = road, road.scenario.freeway.standard_share
         unused = np.random.default_rng(0)  # its days are evenly spread, not drawn
-        self._judge = Judge(road.scenario, "revenue", FEDERAL_SHARE, 0.0, unused, spend)
+        self._judge = Judge(road.scenario, "revenue", self.standard_share, 0.0, unused, spend)
 
     def scores(self, tables: Sequence[Array] | Array, days: int = SCORING_DAYS) -> Scores:
         return self._judge.scores([self._road.policy(each) for each in tables], even_days(days))

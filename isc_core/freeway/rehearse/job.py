@@ -164,6 +164,7 @@ class _Race:
             shares,
             delays,
             np.array(schedules),
+            self.judge.standard_share,
         )
 
 

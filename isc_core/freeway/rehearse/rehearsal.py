@@ -6,7 +6,6 @@ from typing import Any
 from isc_core.arrays import Stored
 from isc_core.freeway.rehearse.hindsight import SCORING_DAYS
 from isc_core.freeway.verdicts import share_column, standard
-from isc_core.model.objectives import FEDERAL_SHARE, federal_speed
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
 from isc_core.wording import MISSING, Table, counted, listed, percent, unit_name, whole_dollars
@@ -35,10 +34,11 @@ class Outcome:
     daily_share_at_45_mph: Stored
     daily_delay_hours: Stored
     schedules: Stored  # (days + 1, slots, zones)
+    standard_share: float
 
     @property
     def meets_standard(self) -> bool:
-        return self.share_at_45_mph >= FEDERAL_SHARE
+        return self.share_at_45_mph >= self.standard_share
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Rehearsal:
         after = f"After {counted(self.days, 'day')}"
         if not (meeting := [each for each in self.rivals if each.meets_standard]):
             reason = "" if self.best.meets_standard else " Nor does the best found in hindsight."
-            return f"{after}, no rival's schedule meets {standard()}.{reason}"
+            return f"{after}, no rival's schedule meets {standard(self.scenario)}.{reason}"
         top = max(map(self.share_of_best, meeting))
         leaders = [each for each in meeting if self.share_of_best(each) >= top - _TIE]
         kept = percent(self.share_of_best(alone), 2)
@@ -72,8 +72,8 @@ class Rehearsal:
         missing = "" if alone.meets_standard else ", and misses the standard"
         return (
             f"{after}, {listed([each.label for each in leaders])} {verb}, with {percent(top, 2)} "
-            f"of the best revenue, within {standard()}. Left alone, the schedule earns "
-            f"{kept}{missing}."
+            f"of the best revenue, within {standard(self.scenario)}. Left alone, the schedule "
+            f"earns {kept}{missing}."
         )
 
     def table(self) -> Table:
@@ -81,7 +81,7 @@ class Rehearsal:
             "Rival",
             "Revenue a day",
             "Of the best",
-            f"Peak at {federal_speed()}",
+            f"Peak at {self.scenario.freeway.standard_text}",
             "Delay (h)",
         ]
         rows = [
@@ -144,5 +144,7 @@ class Rehearsal:
             )
         )
         return to_csv(
-            ["rival", "day", "revenue", share_column(), "delay_hours"], rows, {"revenue": "$"}
+            ["rival", "day", "revenue", share_column(self.scenario), "delay_hours"],
+            rows,
+            {"revenue": "$"},
         )

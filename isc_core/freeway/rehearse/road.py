@@ -9,7 +9,6 @@ import numpy as np
 
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day
-from isc_core.freeway.grid import peak_steps
 from isc_core.freeway.recommend.trials import with_road
 from isc_core.freeway.runs import Save, run_days
 from isc_core.live.price_list import PriceList
@@ -18,7 +17,7 @@ from isc_core.model.controllers.schedule import Schedule, Slot
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE, steps_in
 from isc_core.scenario.schema import Scenario
 
-_SUMS = ("revenue", "slow_peak_steps", "entries")
+_SUMS = ("revenue", "slow_steps", "entries")
 
 
 @lru_cache(maxsize=4096)
@@ -35,7 +34,7 @@ class Measured:
     express_flow: Array  # veh/h
     traffic: Array
     delay: Array
-    share_at_45_mph: Array  # of the peak, by zone
+    share_at_45_mph: Array  # by zone and peak, as one axis
 
 
 class HourlyRoad:
@@ -52,10 +51,6 @@ class HourlyRoad:
         steps = np.minimum(run_steps - firsts, STEPS_PER_MINUTE)
         self._minutes = np.equal.outer(np.argsort(starts), firsts // STEPS_PER_HOUR).astype(float)
         self._slot_steps = (self._minutes @ steps)[:, None]
-        in_peak = np.maximum.reduceat(peak_steps(scenario.conditions, run_steps), firsts)
-        self._peak_weights = in_peak / (in_peak @ steps)
-        all_day = scenario.conditions.model_copy(update={"peak_hours": ((0.0, 24.0),)})
-        self._timed_all_day = scenario.model_copy(update={"days": all_day})
 
     def schedule(self, tolls: Array) -> Schedule:
         slots = tuple(map(_slot, self.hours, map(tuple, tolls.tolist())))
@@ -69,11 +64,11 @@ class HourlyRoad:
     ) -> tuple[list[Scenario], list[Day]]:
         """The kernel runs every policy on every day, so one of the two lists has one entry."""
         if all(np.array_equal(tolls, tables[0]) for tolls in tables):
-            return [self._timed_all_day.under(self.schedule(tables[0]))], days
+            return [self.policy(tables[0])], days
         variation = self.scenario.conditions.variation or 0
         policies = [
             with_road(
-                self._timed_all_day.under(self.schedule(tolls)),
+                self.policy(tolls),
                 demand=day.demand_factor(variation),
             )
             for tolls, day in zip(tables, days, strict=True)
@@ -93,5 +88,5 @@ class HourlyRoad:
             self._minutes @ entries / self._slot_steps * STEPS_PER_HOUR,
             runs.totals.arrived.ravel(),
             runs.totals.delay_hours.ravel(),
-            1 - self._peak_weights @ slow_steps,
+            runs.totals.share_at_speed.reshape(len(days), -1),
         )

@@ -10,16 +10,15 @@ from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.sumo.network import operating_speed
 from isc_core.model.controllers.free import Free
-from isc_core.model.objectives import federal_speed
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
-from isc_core.wording import Table, authored, listed, quantity, whole_dollars
+from isc_core.wording import Table, listed, quantity, whole_dollars
 
 FAR_APART = 0.2  # of the model's figure
 _ALIKE = 0.03  # policies nearer than this have no order to keep
 _LEAST_HOURS, _LEAST_DOLLARS = 50, 200  # gaps under these are not worth a word
 _SHOWN = (
-    "Peak time at {45 mph}",
+    verdicts.AT_SPEED,
     "Delay (hours)",
     "Revenue",
     "Longest queue ({mi})",
@@ -92,7 +91,7 @@ class Opinion:
         ours, theirs = verdicts.leaders(model, goal), verdicts.leaders(sumo, goal)
         if not ours:
             other = f", but in SUMO {listed(theirs)} would." if theirs else ", nor in SUMO."
-            return f"No policy meets {verdicts.standard()} in the model{other}"
+            return f"No policy meets {asked} in the model{other}"
         choice, name = ours[0], f"The model's choice, {ours[0]},"
         if not sumo[choice].meets_federal_standard:
             held = verdicts.peak_share(sumo[choice].share_at_45_mph)
@@ -101,17 +100,18 @@ class Opinion:
                 if theirs
                 else " No policy meets it there."
             )
-            kept = f"{federal_speed()} for {held} of the peak"
+            kept = f"{self.scenario.freeway.standard_text} for {held} of the peak"
             return f"{name} does not hold in SUMO: it keeps {kept}.{other}"
         mine, best = (verdicts.cost(sumo[each], goal) for each in (choice, theirs[0]))
         if mine - best <= _ALIKE * abs(best):
-            holds = f"{name} holds in SUMO: it is still the best that meets {verdicts.standard()}."
+            holds = f"{name} holds in SUMO: it is still the best that meets {asked}."
             if choice == Free.label:
                 return holds
             return f"{holds} {verdicts.against_no_toll(sumo[choice], sumo[Free.label])}"
-        return f"{name} meets {verdicts.standard()} in SUMO too, but there {theirs[0]} does better."
+        return f"{name} meets {asked} in SUMO too, but there {theirs[0]} does better."
 
     def finding(self) -> str:
+        asked = verdicts.standard(self.scenario)
         if not self.scenario.highway.tolls:
             return "This road has no express lane, so only its traffic is compared."
         if len(self.policies) == 1:
@@ -128,7 +128,11 @@ class Opinion:
             ours, theirs, gaps = pair.model.figures, pair.sumo.figures, []
             if ours.meets_federal_standard != theirs.meets_federal_standard:
                 shares = (verdicts.peak_share(each.share_at_45_mph) for each in (ours, theirs))
-                gaps.append("{} for {} of the peak against {}".format(federal_speed(), *shares))
+                gaps.append(
+                    "{} for {} of the peak against {}".format(
+                        self.scenario.freeway.standard_text, *shares
+                    )
+                )
             if abs(theirs.delay_hours - ours.delay_hours) > max(
                 FAR_APART * ours.delay_hours, _LEAST_HOURS
             ):
@@ -157,7 +161,8 @@ class Opinion:
             for label, pair in self.policies.items()
             for side, name in (("model", "Model"), ("sumo", "SUMO"))
         ]
-        return ["Policy", "In", *map(authored, _SHOWN)], rows
+        figures = next(iter(self.policies.values())).model.figures
+        return ["Policy", "In", *(verdicts.measure_name(each, figures) for each in _SHOWN)], rows
 
     def basis(self) -> str:
         days = "day" if self.days == 1 else f"{self.days} days"
@@ -185,5 +190,5 @@ class Opinion:
             for label, figures in self._figures(side).items()
         ]
         header = ["controller", "simulator", *asdict(self.pairs[0].model.figures)]
-        header[header.index("share_at_45_mph")] = verdicts.share_column()
+        header[header.index("share_at_45_mph")] = verdicts.share_column(self.scenario)
         return to_csv(header, rows, _UNITS)

@@ -14,15 +14,25 @@ EMPTY = 1e-12  # veh/mi
 SLOWEST_SPEED = 3.0  # mph
 
 
+def saturation(road: Record) -> float:
+    """The share of the critical density at which the flow reaches capacity, and is then held."""
+    falling = road.v_free - road.v_capacity
+    root = road.v_capacity * (1 - road.breakpoint) / falling if falling else 1.0
+    return min(max(root, road.v_capacity / road.v_free), 1.0)
+
+
 def lane_group(road: Record, capacity: float, lanes: int, cell_miles: float) -> dict[str, float]:
     """The `p` of this module's equations. They count all the group's lanes together."""
     critical, steepness = capacity / road.v_capacity, road.capacity_drop / (QUEUED_ABOVE - 1)
+    slowing = (road.v_free - road.v_capacity) / (critical * (1 - road.breakpoint))
     return {
         "capacity": capacity * lanes,
         "critical": critical * lanes,
         "jam": road.jam_density * lanes,
         "v_free": road.v_free,
-        "slowing": (road.v_free - road.v_capacity) / (critical * lanes) if lanes else 0.0,
+        "saturating": critical * saturation(road) * lanes,
+        "top_speed": road.v_capacity + slowing * critical,  # where the falling line would start
+        "slowing": slowing / lanes if lanes else 0.0,
         "wave_speed": capacity / (road.jam_density - critical) if lanes else 0.0,
         # The share of the capacity that is left falls along a line, from the critical density on.
         "drop_start": 1 + steepness * (1 + _ROUNDING),
@@ -35,9 +45,14 @@ def lane_group(road: Record, capacity: float, lanes: int, cell_miles: float) -> 
 
 
 def send(p: Record, rho: Value) -> Value:
-    """It reaches the capacity at the critical density; an incident's cut is the caller's."""
-    flowing = minimum(rho, p.critical)
-    return flowing * (p.v_free - p.slowing * flowing)
+    """It reaches the capacity by the critical density; an incident's cut is the caller's."""
+    flowing = minimum(rho, p.saturating)
+    return flowing * minimum(p.top_speed - p.slowing * flowing, p.v_free)
+
+
+def moving_share(friction: Value, free_pace: Value, general_pace: Value) -> Value:
+    """Of an express cell's density, the part that `send` and `discharge` go by."""
+    return 1.0 - friction * (1.0 - free_pace / maximum(general_pace, free_pace))
 
 
 def discharge(p: Record, rho: Value, capacity: Value) -> Value:

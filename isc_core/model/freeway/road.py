@@ -3,18 +3,29 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, model_serializer, model_validator
 
 from isc_core.model.days import MAX_PARTS
-from isc_core.model.freeway.sections import MAX_MILES, Section, busiest, lane_capacity
+from isc_core.model.freeway.drivers import looking_ahead
+from isc_core.model.freeway.sections import MAX_MILES, Section, busiest, friction, lane_capacity
+from isc_core.model.freeway.travellers import (
+    BARRED,
+    MAX_CLASSES,
+    Pays,
+    Traveller,
+    plain_classes,
+    rescaled,
+    share_that,
+)
 from isc_core.model.loop import MAX_TOLLS
+from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED, speed_text
 from isc_core.model.operations import Operations
 from isc_core.model.road import Family, Road
-from isc_core.parameters import ContradictionError, Parameter, values_of
+from isc_core.parameters import ContradictionError, Parameter
 from isc_core.wording import bound, past_limit, unit_name
 
 STEPS_PER_MINUTE = 6
@@ -32,6 +43,8 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
         "demand": [{"hour": hour, "factor": factor} for hour, factor in _MORNING.items()],
     },
 }
+_PLAIN_SHARES: dict[str, Pays] = {"exempt_share": 0, "barred_share": BARRED}
+_SHARE_SLACK = 1e-5
 USUAL_RULES = Operations(
     update_minutes=3, average_minutes=6, toll_step=0.25, toll_min=0.25, toll_max=15
 )
@@ -45,6 +58,9 @@ def steps_in(minutes: float) -> int:
 class ZoneShape:
     miles: float
     lane_ratio: float  # general lanes over express lanes, where it starts
+    appeal: float
+    staying: float  # the share of drivers who keep the choice that they made in the zone before
+    trip_miles: float  # its own, and those beyond it by the chance of staying that far
 
 
 def _share(label: str, help: str) -> Parameter:
@@ -59,6 +75,7 @@ class Freeway(Road):
     has_general_capacity: ClassVar[bool] = True
     has_varying_days: ClassVar[bool] = True
     has_drift: ClassVar[bool] = False
+    has_hours: ClassVar[bool] = True
     usual_gains: ClassVar[dict[str, dict[str, float]]] = {
         "pi": {"kp": 0.04, "ki": 1, "target": 29},
         "gisc": {"k": 0.003, "washout_minutes": 10},
@@ -127,6 +144,18 @@ class Freeway(Road):
             slider=(0, 0.25),
         ),
     ] = 0.07
+    breakpoint: Annotated[
+        float,
+        Parameter(
+            "Breakpoint",
+            "",
+            "",
+            "Traffic keeps the free-flow speed up to this share of the density at capacity.",
+            limits=(0, 0.99),
+            slider=(0, 0.7),
+        ),
+    ] = 0.0
+    friction: Annotated[float, friction()] = 0.0
     value_of_time: Annotated[
         float,
         Parameter(
@@ -172,6 +201,45 @@ class Freeway(Road):
             slider=(0.1, 4),
         ),
     ] = 1.0
+    trip_miles: Annotated[
+        float,
+        Parameter(
+            "Trip length",
+            "",
+            "mi",
+            "How far a driver stays with a choice of lane, on average. At 0, for one zone.",
+            limits=(0, 1000),
+            slider=(0, 20),
+        ),
+    ] = 0.0
+    standard_speed: Annotated[
+        float,
+        Parameter(
+            "Speed to hold",
+            "",
+            "mph",
+            "The federal standard is {45 mph}; under a limit of {50 mph}, the limit less {10 mph}.",
+            limits=(5, 120),
+            slider=(30, 60),
+        ),
+    ] = FEDERAL_SPEED
+    standard_percent: Annotated[
+        float,
+        Parameter(
+            "Of each peak",
+            "",
+            "%",
+            "Every zone must hold that speed for this share of each peak. The federal one is 90%.",
+            limits=(0, 100),
+            slider=(50, 100),
+        ),
+    ] = 100 * FEDERAL_SHARE
+    # A zone's density as its sign reads it: its densest section's mean, or its densest cell's.
+    zone_reading: Literal["section", "cell"] = "section"
+    travellers: (
+        Annotated[tuple[Traveller, ...], Field(min_length=1, max_length=MAX_CLASSES)] | None
+    ) = None
+    # Beside `travellers`, these two follow from them.
     exempt_share: Annotated[
         float, _share("Share exempt", "Carpools: they ride in the express lane free.")
     ] = 0.08
@@ -184,6 +252,47 @@ class Freeway(Road):
         Section(length=1, on_ramp=0.1, express_capacity=1650),
         Section(length=1, general_lanes=5, express_lanes=0),
     )
+
+    @model_validator(mode="after")
+    def _check_travellers(self) -> Self:
+        if not self.travellers:
+            return self
+        if abs((total := sum(each.share for each in self.travellers)) - 1) > _SHARE_SLACK:
+            raise ContradictionError(
+                f"The shares of {{0}} add to {total:g}, and must add to 1.", "travellers"
+            )
+        for name, pays in _PLAIN_SHARES.items():
+            share = share_that(pays, self.travellers)
+            if name in self.model_fields_set and abs(getattr(self, name) - share) > _SHARE_SLACK:
+                raise ContradictionError(
+                    f"{{0}} ({getattr(self, name):g}) conflicts with {{1}}, in which it is "
+                    f"{share:g}. Give the travellers alone.",
+                    name,
+                    "travellers",
+                )
+            vars(self)[name] = share
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_what_follows(self, dump: Any) -> dict[str, Any]:
+        left_out = _PLAIN_SHARES if self.travellers else ()
+        return {name: value for name, value in dump(self).items() if name not in left_out}
+
+    @classmethod
+    def reconcile(cls, road: dict[str, Any], changed: set[str]) -> None:
+        """New travellers replace the plain shares; a new plain share rescales the travellers."""
+        if not road.get("travellers"):
+            return
+        if "travellers" in changed:
+            for name in _PLAIN_SHARES.keys() - changed:
+                road.pop(name, None)
+        elif given := {name: road[name] for name in _PLAIN_SHARES.keys() & changed}:
+            with suppress(ValidationError):  # it is reported when the whole is checked
+                classes = [Traveller.model_validate(each) for each in road["travellers"]]
+                shares = {name: share_that(pays, classes) for name, pays in _PLAIN_SHARES.items()}
+                plain = cls.model_validate(shares | given)
+                classes = rescaled(classes, plain.exempt_share, plain.barred_share)
+                road["travellers"] = [each.model_dump() for each in classes]
 
     @model_validator(mode="after")
     def _check_traffic(self) -> Self:
@@ -248,7 +357,7 @@ class Freeway(Road):
                 filled[name] = defaults | {k: v for k, v in given.items() if v is not None}
         with suppress(ValidationError):  # it is reported when the section itself is validated
             rules = Operations.model_validate(_or_empty(scenario.get("operations")))
-            filled["operations"] = values_of(rules.filled_from(USUAL_RULES))
+            filled["operations"] = rules.filled_from(USUAL_RULES).model_dump(exclude_none=True)
         return filled
 
     def capacity(self, section: Section, group: str) -> float:
@@ -281,9 +390,39 @@ class Freeway(Road):
                 zones.append(range(zones.pop().start if goes_on else index, index + 1))
         return zones
 
-    def zone_shape(self, zone: range) -> ZoneShape:
-        first, miles = self.sections[zone.start], sum(self.sections[i].length for i in zone)
-        return ZoneShape(miles, first.general_lanes / first.express_lanes)
+    @property
+    def zone_shapes(self) -> list[ZoneShape]:
+        shapes: list[ZoneShape] = []
+        for zone in self.zones:
+            first, miles = self.sections[zone.start], sum(self.sections[i].length for i in zone)
+            goes_on = self.trip_miles and zone.start and self.has_express_lane(zone.start - 1)
+            staying = math.exp(-shapes[-1].miles / self.trip_miles) if goes_on else 0.0
+            ratio = first.general_lanes / first.express_lanes
+            shapes.append(ZoneShape(miles, ratio, first.appeal, staying, miles))
+        for index in reversed(range(1, len(shapes))):
+            own, beyond = shapes[index - 1 : index + 1]
+            miles = looking_ahead(own.miles, beyond.trip_miles, beyond.staying)
+            shapes[index - 1] = replace(own, trip_miles=miles)
+        return shapes
+
+    @property
+    def classes(self) -> tuple[Traveller, ...]:
+        return self.travellers or plain_classes(self.exempt_share, self.barred_share)
+
+    @property
+    def has_payers(self) -> bool:
+        return any(each.share and each.paid_part for each in self.classes)
+
+    @property
+    def standard_share(self) -> float:
+        return self.standard_percent / 100
+
+    @property
+    def standard_text(self) -> str:
+        return speed_text(self.standard_speed)
+
+    def friction_in(self, section: Section) -> float:
+        return self.friction if section.friction is None else section.friction
 
     @property
     def tolls(self) -> int:

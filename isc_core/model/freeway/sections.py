@@ -50,6 +50,18 @@ def lane_capacity(group: str, when_on: float | None = None) -> Parameter:
     )
 
 
+def friction(when_on: float | None = None) -> Parameter:
+    return Parameter(
+        "Friction",
+        "",
+        "",
+        "How much slow general lanes slow the express lane: 0 behind a barrier, else about 0.3.",
+        limits=(0, 0.99),
+        slider=(0, 0.6),
+        when_on=when_on,
+    )
+
+
 def _lanes(label: str, help: str, fewest: int) -> Parameter:
     return Parameter(label, "", "", help, limits=(fewest, 12), slider=(fewest, 6), whole=True)
 
@@ -100,6 +112,18 @@ class Section(Settings):
     on_ramp: _number_or_profile(_ON_RAMP) = 0.0  # type: ignore[valid-type]
     ramp_lanes: Annotated[int, _lanes("Ramp lanes", "The on-ramp's lanes.", 1)] = 1
     off_ramp: _number_or_profile(_OFF_RAMP) = 0.0  # type: ignore[valid-type]
+    friction: Annotated[float | None, friction(0.3)] = None
+    appeal: Annotated[
+        float,
+        Parameter(
+            "Appeal",
+            "",
+            "",
+            "What draws drivers into a zone that starts here, beside time and money, as log odds.",
+            limits=(-20, 20),
+            slider=(-2, 2),
+        ),
+    ] = 0.0
 
     def lanes(self, group: str) -> int:
         return self.general_lanes if group == "general" else self.express_lanes

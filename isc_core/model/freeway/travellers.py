@@ -1,0 +1,99 @@
+"""Classes of traveller, and the usual rules on who may use an express lane."""
+
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator
+
+from isc_core.errors import quoted
+from isc_core.model.freeway.sections import MAX_NAME
+from isc_core.parameters import Parameter, Settings
+
+MAX_CLASSES = 8
+BARRED: Literal["barred"] = "barred"
+Pays = float | Literal["barred"]
+
+# By name: its title, and what one, two, and three or more in a car pay.
+RULES: dict[str, tuple[str, tuple[Pays, Pays, Pays]]] = {
+    "open": ("Open to all", (0, 0, 0)),
+    "hov2": ("Carpools of two", (BARRED, 0, 0)),
+    "hov3": ("Carpools of three", (BARRED, BARRED, 0)),
+    "hot2": ("Priced, two ride free", (1, 0, 0)),
+    "half": ("Priced, two pay half", (1, 0.5, 0)),
+    "hot3": ("Priced, three ride free", (1, 1, 0)),
+}
+# Occupancy cannot tell these from a solo driver, so their names do.
+_KEPT_OUT = re.compile(r"truck|lorr|freight|\b(hgv|lkw)|no tag|barred", re.IGNORECASE)
+_NEVER_PAY = re.compile(r"cheat|violat|exempt|motorcycle|\bbus", re.IGNORECASE)
+
+
+def _checked_pays(value: object) -> Pays:
+    if isinstance(value, str) and value.strip().lower() == BARRED:
+        return BARRED
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
+        raise ValueError(
+            f"({quoted(value)}) must be the part of the toll that is paid, from 0 to 1, "
+            f"or {BARRED!r}."
+        )
+    return float(value)
+
+
+class Traveller(Settings):
+    name: Annotated[str, Field(max_length=MAX_NAME, strict=True)] | None = None
+    share: Annotated[
+        float, Parameter("Share", "", "", "Of all the vehicles.", limits=(0, 1), slider=(0, 1))
+    ]
+    occupancy: Annotated[
+        float,
+        Parameter("Occupancy", "", "", "People in a vehicle.", limits=(1, 200), slider=(1, 40)),
+    ] = 1.0
+    pays: Annotated[Any, PlainValidator(_checked_pays)] = 1.0
+
+    @property
+    def paid_part(self) -> float:
+        return 0.0 if self.pays == BARRED else self.pays
+
+    def pays_under(self, rule: str) -> Pays:
+        if rule == "open" or _NEVER_PAY.search(self.name or ""):
+            return 0
+        if _KEPT_OUT.search(self.name or ""):
+            return BARRED
+        return RULES[rule][1][min(int(self.occupancy + 0.5), 3) - 1]
+
+
+# Assumed, and typical of an American commute.
+USUAL_TRAVELLERS = (
+    Traveller(name="Solo", share=0.755),
+    Traveller(name="Two people", share=0.11, occupancy=2, pays=0.5),
+    Traveller(name="Three or more", share=0.03, occupancy=3.3, pays=0),
+    Traveller(name="Bus", share=0.005, occupancy=30, pays=0),
+    Traveller(name="Truck", share=0.1, pays=BARRED),
+)
+
+
+def plain_classes(exempt_share: float, barred_share: float) -> tuple[Traveller, ...]:
+    payers = max(round(1 - exempt_share - barred_share, 15), 0.0)
+    rows = ("Payers", payers, 1.0), ("Exempt", exempt_share, 0.0), ("Barred", barred_share, BARRED)
+    return tuple(Traveller.model_construct(name=n, share=share, pays=p) for n, share, p in rows)
+
+
+def share_that(pays: Pays, classes: Sequence[Traveller]) -> float:
+    return round(sum(each.share for each in classes if each.pays == pays), 12)
+
+
+def rule_of(classes: Sequence[Traveller]) -> str | None:
+    return next((r for r in RULES if all(c.pays == c.pays_under(r) for c in classes)), None)
+
+
+def rescaled(classes: Sequence[Traveller], exempt: float, barred: float) -> list[Traveller]:
+    """With these shares riding free and barred. Classes of one kind keep their proportions."""
+    scaled = []
+    for whole in plain_classes(exempt, barred):
+        own = [c for c in classes if (c.paid_part > 0 if whole.pays == 1 else c.pays == whole.pays)]
+        if total := sum(each.share for each in own):
+            scaled += [(each, each.share * whole.share / total) for each in own]
+        elif whole.share:
+            scaled += [(each, whole.share / len(own)) for each in own] or [(whole, whole.share)]
+    scaled.sort(key=lambda pair: classes.index(pair[0]) if pair[0] in classes else MAX_CLASSES)
+    return [each.model_copy(update={"share": round(share, 12)}) for each, share in scaled]
