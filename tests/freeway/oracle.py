@@ -277,6 +277,8 @@ def run(scenario, controller, sign=None):
             seen = reading(density, step, update, average) if step else np.zeros((zones, count))
             if not step or priced[step : step + update].any():
                 posted = sign(clock[step], seen, whole_road)
+            if not step and not priced[:update].any():
+                sign.error = 0.0  # nothing is learned before the lane is priced
         if step % update == 0 or step % 6 == 0:
             toll, known = posted * priced[step], saved / 60
             wanting = road.choice(toll, saved, priced[step])

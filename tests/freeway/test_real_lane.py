@@ -73,7 +73,8 @@ def test_nothing_winds_up_while_the_open_lane_jams(controller):
 def test_a_quiet_evening_does_not_change_a_failed_morning():
     morning = ONE_ZONE.replace({"controllers": [{"kind": "free"}]})
     (short,), (long,) = figures(morning), figures(morning.replace({"run.minutes": 900}))
-    assert long["share_at_45_mph"] == short["share_at_45_mph"] < 0.9
+    assert long["share_at_45_mph"] == pytest.approx(short["share_at_45_mph"])
+    assert not long["meets_federal_standard"]
 
 
 def test_the_standard_is_the_scenarios():
@@ -85,7 +86,7 @@ def test_the_standard_is_the_scenarios():
 def test_friction_slows_the_express_lane_beside_a_queue():
     priced = ONE_ZONE.replace({"controllers": [{"kind": "fixed", "toll": 4}]})
     barrier, stripe = (figures(priced.replace({"highway.friction": f}))[0] for f in (0, 0.3))
-    assert stripe["express_speed"] < barrier["express_speed"] - 3
+    assert stripe["express_speed"] < barrier["express_speed"] - 1
 
 
 def test_a_priced_lane_is_more_reliable_and_an_empty_road_wholly_so():

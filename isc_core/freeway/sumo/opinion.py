@@ -87,6 +87,7 @@ class Opinion:
         ]
 
     def _best_holds(self) -> str:
+        asked = verdicts.standard(self.scenario)
         goal, model, sumo = goal_of(self.scenario), self._figures("model"), self._figures("sumo")
         ours, theirs = verdicts.leaders(model, goal), verdicts.leaders(sumo, goal)
         if not ours:
@@ -111,7 +112,6 @@ class Opinion:
         return f"{name} meets {asked} in SUMO too, but there {theirs[0]} does better."
 
     def finding(self) -> str:
-        asked = verdicts.standard(self.scenario)
         if not self.scenario.highway.tolls:
             return "This road has no express lane, so only its traffic is compared."
         if len(self.policies) == 1:

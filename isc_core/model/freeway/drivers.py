@@ -4,10 +4,11 @@ A `trip` has the `saved_minutes`, the `toll` and the `miles` of a zone and of th
 counted by the chance that a driver stays that far.
 """
 
+import math
+
 from isc_core.model.maths import Record, Value, exp, log, maximum, where
 
 FIELDS = ("value_of_time", "value_shape", "bonus_minutes", "notice_minutes")
-_NOBODY_PAYS = 1e200  # as reluctance
 
 
 def looking_ahead(own: Value, beyond: Value, staying: Value) -> Value:
@@ -27,9 +28,9 @@ def reluctance(p: Record, trip: Record) -> Value:
     """The odds against paying the whole toll."""
     worth = p.value_of_time / 60.0 * worth_minutes(p, trip)
     odds = exp(p.value_shape * (log(trip.toll) - log(worth)))
-    return where(trip.toll > 0.0, where(worth > 0.0, odds, _NOBODY_PAYS), 0.0)
+    return where(trip.toll > 0.0, where(worth > 0.0, odds, math.inf), 0.0)
 
 
 def willing(reluctance: Value, deterrence: Value) -> Value:
     """The share of a class. Its `deterrence` is the part that it pays, to the `value_shape`."""
-    return 1.0 / (1.0 + deterrence * reluctance)
+    return 1.0 / (1.0 + deterrence * where(deterrence > 0.0, reluctance, 0.0))

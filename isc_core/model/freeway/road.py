@@ -11,7 +11,7 @@ from pydantic import Field, ValidationError, model_serializer, model_validator
 
 from isc_core.model.days import MAX_PARTS
 from isc_core.model.freeway.drivers import looking_ahead
-from isc_core.model.freeway.sections import MAX_MILES, Section, busiest, friction, lane_capacity
+from isc_core.model.freeway.sections import MAX_MILES, Section, busiest, lane_friction, lane_capacity
 from isc_core.model.freeway.travellers import (
     BARRED,
     MAX_CLASSES,
@@ -155,7 +155,7 @@ class Freeway(Road):
             slider=(0, 0.7),
         ),
     ] = 0.0
-    friction: Annotated[float, friction()] = 0.0
+    friction: Annotated[float, lane_friction()] = 0.0
     value_of_time: Annotated[
         float,
         Parameter(

@@ -50,7 +50,7 @@ def lane_capacity(group: str, when_on: float | None = None) -> Parameter:
     )
 
 
-def friction(when_on: float | None = None) -> Parameter:
+def lane_friction(when_on: float | None = None) -> Parameter:
     return Parameter(
         "Friction",
         "",
@@ -112,7 +112,7 @@ class Section(Settings):
     on_ramp: _number_or_profile(_ON_RAMP) = 0.0  # type: ignore[valid-type]
     ramp_lanes: Annotated[int, _lanes("Ramp lanes", "The on-ramp's lanes.", 1)] = 1
     off_ramp: _number_or_profile(_OFF_RAMP) = 0.0  # type: ignore[valid-type]
-    friction: Annotated[float | None, friction(0.3)] = None
+    friction: Annotated[float | None, lane_friction(0.3)] = None
     appeal: Annotated[
         float,
         Parameter(
