@@ -16,6 +16,8 @@ class Station:
     milepost: float  # in miles, whatever the file's unit
     lanes: int
     kind: StationKind
+    length: float | None = None  # miles of road that it stands for, where the files say
+    toll_zone: str | None = None
 
 
 @dataclass(frozen=True)
@@ -35,3 +37,5 @@ class Survey:
     speed: Stored  # mph; NaN on a ramp that does not measure it
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]  # what was understood or assumed in reading
+    row_minutes: float = 15.0  # of the files' rows; a longer one fills each of its periods
+    toll: Stored | None = None  # posted in each station's zone

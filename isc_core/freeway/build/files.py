@@ -1,5 +1,6 @@
 """`build`: detector exports go in, and a freeway comes out."""
 
+from isc_core.freeway.build.users import Known
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -61,6 +62,9 @@ def build(
     to_milepost: float | None = None,
     keep: Sequence[str] | None = None,
     leave_out: Sequence[str] | None = None,
+    mix: Mapping[str, float] | None = None,
+    revenue: float | None = None,
+    transactions: float | None = None,
     progress: Progress | None = None,
 ) -> Built:
     """A freeway from a corridor's detector `files`, a folder of them, or a zip.
@@ -71,6 +75,8 @@ def build(
 
     `from_milepost` and `to_milepost` cut the road; like positions, they are in km on a metric one.
     `keep` (which may be "all") and `leave_out` name stations and days.
+    The fit of the drivers honours the `mix` of the lane's users (by "solo", "two", "three" and
+    "free"), and a day's `revenue` or `transactions`.
     `progress` is told the share that is done, and may raise to stop the work.
     """
     answers = {
@@ -88,6 +94,7 @@ def build(
         "leave_out": leave_out,
     }
     checked = validated(CorridorAnswers, answers)
+    known = validated(Known, {"mix": mix, "revenue": revenue, "transactions": transactions})
     contents = _contents([files] if isinstance(files, str | os.PathLike) else files)
     seen = observed(read_survey(contents, checked, MAX_BYTES))
-    return BuildJob.of(scenario=preset(DEFAULT_FREEWAY), observed=seen).run(progress)
+    return BuildJob.of(scenario=preset(DEFAULT_FREEWAY), observed=seen, known=known).run(progress)

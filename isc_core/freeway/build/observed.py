@@ -1,5 +1,7 @@
 """A survey boiled down to what a fit needs: means over the days fitted, and over the others."""
 
+from isc_core.model.objectives import FEDERAL_SPEED
+from isc_core.model.loop import MAX_TOLLS
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -26,6 +28,8 @@ class Means:
     days: tuple[str, ...]
     flow: Stored
     speed: Stored
+    toll: Stored
+    fast: Stored  # the share of the days at 45 mph or more
 
 
 class Observed(Settings):
@@ -35,6 +39,7 @@ class Observed(Settings):
     fitted: Means
     held_out: Means | None  # None with a single day
     variation: float
+    row_minutes: float
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
 
@@ -42,7 +47,8 @@ class Observed(Settings):
     def _check_shapes(self) -> Self:
         shape = len(self.every_day.flow), len(self.stations)
         for means in filter(None, (self.every_day, self.fitted, self.held_out)):
-            if not shape == means.flow.shape == means.speed.shape or shape[0] * PERIOD_HOURS > 24:
+            shapes = {each.shape for each in (means.flow, means.speed, means.toll, means.fast)}
+            if shapes != {shape} or shape[0] * PERIOD_HOURS > 24:
                 raise ValueError("must have a value for each station and quarter hour of a day.")
         return self
 
@@ -65,11 +71,13 @@ class Observed(Settings):
             raise InputError(
                 f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}"
             )
+        if len(zones := {each.toll_zone for each in self.stations} - {None}) > MAX_TOLLS:
+            raise InputError(f"There are {len(zones)} toll zones; the limit is {MAX_TOLLS}. {narrowing}")
         if len(self.every_day.flow) < _FEWEST_PERIODS:
             raise InputError("The files cover less than an hour, which cannot show a queue grow.")
 
 
-def _mean(values: Array, axis: int) -> Array:
+def known_mean(values: Array, axis: int) -> Array:
     counts = np.isfinite(values).sum(axis=axis)
     return np.nansum(values, axis=axis) / np.where(counts > 0, counts, np.nan)
 
@@ -78,7 +86,7 @@ def _variation(survey: Survey) -> float:
     """Of each day's traffic, as the median over its stations and periods."""
     if len(survey.days) < _HOLD_OUT_EVERY:
         return _USUAL_VARIATION
-    usual = _mean(survey.flow, 0)
+    usual = known_mean(survey.flow, 0)
     ratios = survey.flow / np.where(usual > 0, usual, np.nan)
     days = [np.nanmedian(day) for day in ratios if np.isfinite(day).any()]
     return (
@@ -90,11 +98,14 @@ def _variation(survey: Survey) -> float:
 
 def observed(survey: Survey) -> Observed:
     def means(chosen: Any) -> Means:
-        flow, speed = (
-            _mean(each[chosen], 0).astype(np.float32) for each in (survey.flow, survey.speed)
+        return Means(
+            tuple(np.array(survey.days)[chosen].tolist()),
+            *(known_mean(each[chosen], 0).astype(np.float32) for each in daily),
         )
-        return Means(tuple(np.array(survey.days)[chosen].tolist()), flow, speed)
 
+    fast = np.where(np.isnan(survey.speed), np.nan, survey.speed >= FEDERAL_SPEED)
+    tolls = np.full_like(fast, np.nan) if survey.toll is None else survey.toll
+    daily = survey.flow, survey.speed, tolls, fast
     days = np.arange(len(survey.days))
     held = days % _HOLD_OUT_EVERY == 1
     found = Observed(
@@ -104,6 +115,7 @@ def observed(survey: Survey) -> Observed:
         fitted=means(~held),
         held_out=means(held) if held.any() else None,
         variation=_variation(survey),
+        row_minutes=survey.row_minutes,
         left_out=survey.left_out,
         notes=survey.notes,
     )

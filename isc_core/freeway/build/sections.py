@@ -53,6 +53,9 @@ class SectionPlan:
         )
         own = along[general]
         edges = np.array([-_END_MILES, *(own[1:] + own[:-1]) / 2, own[-1] + _END_MILES])
+        lengths = np.array([observed.stations[place].length or np.nan for place in general])
+        if np.isfinite(lengths).all():
+            edges = np.append(0, lengths.cumsum()) - lengths[0] / 2
         nearest: list[int | None] = []
         for mile in own:
             place = min(express, key=lambda each: abs(along[each] - mile), default=None)
@@ -61,6 +64,10 @@ class SectionPlan:
             )
         lead = PERIOD_HOURS * (math.ceil(np.ptp(edges) / v_free / PERIOD_HOURS) + 1)
         return cls(observed, general, nearest, along, edges, lead)
+
+    @property
+    def lead_periods(self) -> int:
+        return round(self.lead_hours / PERIOD_HOURS)
 
     @property
     def clock(self) -> Array:
@@ -82,6 +89,25 @@ class SectionPlan:
         )
         return np.array([values[:, self.general], express], float)
 
+    @property
+    def _priced_by(self) -> list[int]:
+        """The station whose toll is each section's."""
+        stations = self.observed.stations
+        return [
+            express if express is not None and stations[express].toll_zone else general
+            for general, express in zip(self.general, self.express, strict=True)
+        ]
+
+    def tolls(self, means: Means) -> Array:
+        """(periods, sections); 0 where none was logged."""
+        return np.nan_to_num(means.toll[:, self._priced_by].astype(float))
+
+    def by_row(self, values: Array) -> Array:
+        """Along the last axis but one: each period gets the mean over its row of the files."""
+        rows = np.floor(self.clock * 60 / max(self.observed.row_minutes, 60 * PERIOD_HOURS))
+        together = np.equal.outer(rows, rows)
+        return (together / together.sum(axis=1, keepdims=True)) @ values
+
     def through_flows(self, means: Means) -> Array:
         """(periods, sections), both lane groups together."""
         return np.sum([_filled(each) for each in self.of_groups(means.flow)], axis=0)
@@ -89,7 +115,7 @@ class SectionPlan:
     def profile(self, values: Array) -> list[dict[str, float]]:
         """The first period's value also holds while the road fills."""
         hours, factors = self.clock.tolist(), values.round(4).tolist()
-        if len(hours) + self.lead_hours / PERIOD_HOURS < MAX_DEMAND_POINTS - 1:
+        if len(hours) + self.lead_periods < MAX_DEMAND_POINTS - 1:
             hours = [
                 self.observed.start_hour - self.lead_hours,
                 *hours,
@@ -132,6 +158,7 @@ class SectionPlan:
         through = np.maximum(self.through_flows(means), _LEAST_FLOW)
         joining, leaving = self._ramps(means, v_free)
         sections: list[dict[str, Any]] = []
+        zones = [self.observed.stations[place].toll_zone for place in self._priced_by]
         for index, length in enumerate(self.lengths(v_free).tolist()):
             station, express = self.observed.stations[self.general[index]], self.express[index]
             section: dict[str, Any] = {
@@ -139,10 +166,12 @@ class SectionPlan:
                 "milepost": round(station.milepost, 4),
                 "length": length,
                 "general_lanes": min(station.lanes, _MOST_LANES),
-                "express_lanes": 0
+                "express_lanes": int(zones[index] is not None)
                 if express is None
                 else min(self.observed.stations[express].lanes, _MOST_LANES),
             }
+            if index and zones[index] not in (None, zones[index - 1]):
+                section["access"] = sections[-1]["express_lanes"] > 0
             if index and (flow := joining[:, index - 1]).any():
                 # Enough lanes to carry what joined, and to win that share of a jammed road.
                 share = min(float((flow / through[:, index]).max()), _LARGEST_OFF_RAMP)
