@@ -79,12 +79,12 @@
         onPointerDown: () => { drag.current = Math.random(); },
         onKeyDown: () => { drag.current = null; },
       }),
-      h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, field: { label, unit: props.storedUnit, usual: props.range }, "aria-label": `${name}, typed` }),
+      h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, field: { label, storedUnit: props.storedUnit, usual: props.range }, "aria-label": `${name}, typed` }),
       h("span", { className: "unit" }, unit));
   }
 
   function NumberBox({ path, label, placeholder, unit, storedUnit, scale }) {
-    const field = { label, unit: storedUnit, optional: Boolean(placeholder) };
+    const field = { label, storedUnit, optional: Boolean(placeholder) };
     return h(Box, { path, value: tuner.useValue(path), field, placeholder, scale, title: unit || undefined, className: "number", "aria-label": label });
   }
 

@@ -16,12 +16,13 @@ _AT = Field(key="hour", label="At", kind="clock")
 
 
 def _column(key: str, label: str, unit: str = "", **more: Any) -> Field:
-    return Field(key=key, label=titled(label, unit), unit=unit, scale=in_units(1, unit), **more)
+    shown = {"label": titled(label, unit), "scale": in_units(1, unit)}
+    return Field(key=key, storedUnit=unit, **shown, **more)
 
 
 def _sheet(label: str, path: str, most: int, *columns: Field, **more: Any) -> widgets.Widget:
     sheet = Sheet(label=label, path=path, most=most, columns=columns, **more)
-    return widgets.Widget("Sheet", sheet=sheet.model_dump(mode="json", exclude_defaults=True))
+    return widgets.Widget("Sheet", sheet=sheet.model_dump(mode="json", exclude_defaults=True, by_alias=True))
 
 
 def demand() -> widgets.Widget:

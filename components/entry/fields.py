@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import pydantic
+
 from isc_core.errors import quoted
 from isc_core.parameters import Settings
 from isc_core.parsing import Mark, bare, is_doubtful, marks_in, read_number, read_span
@@ -26,7 +28,7 @@ class Field(Settings):
     key: str = ""  # within a table's row
     label: str = ""
     kind: Kind = "number"
-    unit: str = ""  # as it is stored
+    unit: str = pydantic.Field("", alias="storedUnit")
     scale: float = 1.0  # shown over stored
     usual: tuple[float, float] | None = None
     optional: bool = False

@@ -148,7 +148,7 @@ class Sheet(BaseModel):
 
 
 def _words(label: str) -> str:
-    return re.sub(r"\(.*\)|[\W_]+", "", label.lower())
+    return re.sub(r"\(.*\)|[\W_]", "", label.lower())
 
 
 def _is_as_shown(value: Any, present: Any, column: Field) -> bool:

@@ -8,7 +8,8 @@ from isc_core.errors import InputError, quoted
 def canonical(data: dict[str, Any], path: str) -> str:
     """`path` with brackets made dots, and a controller's kind made its place in the list."""
     head, dot, rest = path.replace("[", ".").replace("]", "").partition(".")
-    kinds = [controller.get("kind") for controller in data.get("controllers", ())]
+    listed = data.get("controllers")
+    kinds = [value_at(each, "kind") for each in listed] if isinstance(listed, list | tuple) else []
     return (f"controllers.{kinds.index(head)}" if head in kinds else head) + dot + rest
 
 

@@ -13,7 +13,7 @@ SCHEDULE = {"kind": "schedule", "slots": [{"hour": 7, "tolls": [9]}]}
 ROAD = load_scenario("freeway-one-zone").replace(
     {"run.starts": 1, "run.minutes": 45, "days.start_hour": 7, "controllers": [SCHEDULE]}
 )
-LAB = load_scenario("tour").replace({"run.starts": 2, "run.minutes": 20}).alone(0)
+LAB = load_scenario("tour").replace({"run.starts": 2, "gisc.k": 0.002}).alone(0)
 OLD = "This result is old"
 
 
@@ -54,6 +54,7 @@ def test_a_cell_or_a_tuning_of_before_an_edit_keeps_the_edit(ask):
     for options, action in ((mapped, cell), (tuned, {"name": "apply_tuning"})):
         assert OLD in ask(edited, **options)["text"]
         reply = ask(edited, action, **options)
+        assert reply.get("refusal") is None
         assert from_token(reply["link"]).highway == edited.highway
         assert from_token(reply["link"]).controllers != edited.controllers
     assert from_token(reply["options"]["pinned"]) == edited

@@ -19,7 +19,8 @@ METRIC = {"units": "metric", "currency": "€"}
 LEFT_OVER = re.compile(
     r"mph|\bmi\b(?!\)²)|\bmiles?\b|milepost \d|\$|dollar|\bcents\b|\{[\d$]", re.I
 )
-UNREAD = {"bdata", "runs", "speeds", "units"}  # packed arrays, and the players' own table
+# Packed arrays, the players' own table, and the units that go back to the server with typed text.
+UNREAD = {"bdata", "runs", "speeds", "units", "storedUnit"}
 
 
 def nodes(tree):
