@@ -1,7 +1,7 @@
-// A Plotly chart with its title, caption and export. Charts with `perHour` zoom together in time.
+// A Plotly chart with its title, caption and export. Charts with `perHour` zoom together, in time alone.
 (() => {
   "use strict";
-  const { createElement: h, useLayoutEffect, useRef } = React;
+  const { createElement: h, useLayoutEffect, useRef, useState } = React;
   const tuner = window.tollTuner;
   const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
 
@@ -22,8 +22,20 @@
     else if (ends.every(Number.isFinite)) tuner.set({ "options.window": ends.map((end) => end / perHour) });
   }
 
+  // A count that grows when a scenario is opened under a zoomed chart. Other charts need no redraw.
+  function useZoomsDropped(isZoomed) {
+    const [dropped, setDropped] = useState(0);
+    useLayoutEffect(() => {
+      if (isZoomed.current) setDropped(dropped + 1);
+      isZoomed.current = false;
+    }, [tuner.useValue("opened")]);
+    return dropped;
+  }
+
   function Chart(props) {
-    const { name, title, caption, figure, look, children } = props;
+    const { name, title, caption, figure, look, perHour, children } = props;
+    const isZoomed = useRef(false);
+    const zoomsDropped = useZoomsDropped(isZoomed);
     const plot = useRef();
     const cursor = useRef();
     const latest = useRef();
@@ -35,7 +47,9 @@
       const count = () => { node.dataset.drawn = Number(node.dataset.drawn ?? 0) + 1; };
       // Plotly writes into what it is given, and Dash's copy must stay as the server sent it.
       const { data, layout } = structuredClone(figure);
-      const [before, form] = [drawnForm.current, formOf(figure)];
+      if (perHour) layout.yaxis.fixedrange = true;
+      for (const axis of [layout.xaxis, layout.yaxis]) axis.uirevision = `${layout.uirevision} ${zoomsDropped}`;
+      const [before, form] = [drawnForm.current, formOf({ data, layout })];
       const draw = () => {
         Plotly.react(node, data, layout, CONFIG);
         drawnForm.current = form;
@@ -50,11 +64,16 @@
       tuner.behind(node, true);
       const timer = setTimeout(draw, AT_REST_MS);
       return () => { clearTimeout(timer); tuner.behind(node, false); };
-    }, [figure]);
+    }, [figure, zoomsDropped]);
 
     useLayoutEffect(() => {
       const node = plot.current;
-      node.on("plotly_relayout", (change) => latest.current.perHour && shareZoom(change, latest.current.perHour));
+      // Plotly would take a swipe for a zoom. A tap still reaches it, as the browser's mouse events.
+      node.addEventListener("touchstart", (event) => event.stopPropagation(), { capture: true, passive: true });
+      node.on("plotly_relayout", (change) => {
+        isZoomed.current ||= Object.keys(change).some((key) => key.includes("range"));
+        if (latest.current.perHour) shareZoom(change, latest.current.perHour);
+      });
       node.on("plotly_click", ({ points: [point] }) => {
         const { onPoint } = latest.current;
         if (onPoint) tuner.act({ name: onPoint, x: point.x, y: point.y });
