@@ -6,7 +6,10 @@
   const RUN_SECONDS = 20;
   const LANE = 13; // pixels
   const TOP = 30;
-  const NARROWEST_NAMED = 0.09; // of the road's length
+  const CROWDED_WIDTH = 900; // the least for a road with names or many sections; it scrolls on a phone
+  const MOST_LABEL_ROWS = 3;
+  const NAME_LETTERS = [Infinity, 24, 16, 10, 6, 0]; // tried in turn, until the labels fit those rows
+  const ruler = document.createElement("canvas").getContext("2d");
 
   const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
 
@@ -18,14 +21,44 @@
     return `rgb(${channels(from).map((start, index) => Math.round(start + share * (ends[index] - start)))})`;
   }
 
+  function shortened(name, most) {
+    const letters = [...(name ?? "")];
+    return letters.length > most ? most && `${letters.slice(0, most - 1).join("")}…` : name;
+  }
+
+  // Each label goes under its section, inside the drawing, in the first row that has room for it.
+  function placeLabels(sections, miles, letters) {
+    const rowEnds = [];
+    const labels = sections.map(({ name, start, length }, index) => {
+      const text = `${index + 1} ${shortened(name, letters) || ""}`.trim();
+      if (!(name && letters) && length / miles <= 0.02 && index % 5 !== 4) return null;
+      const half = ((ruler.measureText(`${text} `).width / 2 + 2) * miles) / CROWDED_WIDTH;
+      const mile = Math.min(Math.max(start + length / 2, half), miles - half);
+      const row = [...rowEnds, -Infinity].findIndex((end) => end <= mile - half);
+      rowEnds[row] = mile + half;
+      return { text, mile, row };
+    });
+    return { labels, rows: rowEnds.length };
+  }
+
+  function useLabels(sections, miles) {
+    return useMemo(() => {
+      const { fontSize, fontFamily } = getComputedStyle(document.documentElement);
+      ruler.font = `${fontSize} ${fontFamily}`;
+      const tried = NAME_LETTERS.map((letters) => placeLabels(sections, miles, letters));
+      return { ...(tried.find(({ rows }) => rows <= MOST_LABEL_ROWS) ?? tried.at(-1)), rowHeight: 1.25 * parseFloat(fontSize) };
+    }, [sections, tuner.useValue("options.presenter")]); // Present enlarges the type
+  }
+
   function Road({ sections, zones, incidents, colours, speedAt, tolls, now, units }) {
     const miles = sections.at(-1).start + sections.at(-1).length;
+    const { labels, rows, rowHeight } = useLabels(sections, miles);
     const along = (mile) => `${(100 * mile) / miles}%`;
     const bottom = TOP + LANE * Math.max(...sections.map(({ lanes }) => lanes[0] + lanes[1]));
     const at = (mile, y, ...shapes) => h("svg", { x: along(mile), y, overflow: "visible" }, ...shapes);
     let firstCell = 0;
     const drawn = sections.map(({ name, start, length, cells, lanes: [general, express], onRamp, offRamp }, index) => {
-      const first = firstCell;
+      const [first, label] = [firstCell, labels[index]];
       const edge = TOP + LANE * (general + express);
       const line = (y, className) => h("line", { key: y, x1: along(start), x2: along(start + length), y1: y, y2: y, className });
       const band = (group, y, lanes) => lanes > 0 && Array.from({ length: cells }, (_, cell) => h("rect", {
@@ -42,15 +75,14 @@
         onRamp && at(start, edge, h("path", { d: "M2 17 L13 3 m-6 1 l6 -1 l0 6", className: "ramp" })),
         offRamp && at(start + length, edge, h("path", { d: "M-15 3 L-4 17 m-6 -1 l6 1 l0 -6", className: "ramp" })),
         blocked && at(start + length, edge - LANE, h("path", { d: "M-17 -7 l14 14 m0 -14 l-14 14", className: "incident" })),
-        (length / miles > 0.02 || index % 5 === 4) && h("text", { x: along(start + length / 2), y: bottom + 33, textAnchor: "middle" },
-          name && length / miles > NARROWEST_NAMED ? `${index + 1} ${name.slice(0, Math.floor((90 * length) / miles))}` : index + 1));
+        label && h("text", { x: along(label.mile), y: bottom + 17 + rowHeight * (label.row + 1), textAnchor: "middle" }, label.text));
     });
     const signs = zones.map((section, zone) => h("g", { key: zone }, at(sections[section].start, 0,
       h("line", { y1: 4, y2: TOP + LANE * (sections[section].lanes[1] + 0.5), className: "access" }),
       h("rect", { width: 50, height: 20, y: 2, rx: 3, className: "sign" }),
       h("text", { x: 25, y: 17, textAnchor: "middle", className: "toll" }, tuner.units.money(tolls[zone], units)))));
-    const isCrowded = sections.length > 8 || sections.some(({ name }) => name); // it then scrolls on a phone
-    return h("div", { className: "scroller", tabIndex: 0 }, h("svg", { className: "road", style: { minWidth: isCrowded ? 900 : 0 }, height: bottom + 38, role: "img", "aria-label": "The road, from left to right; the table below has its sections" }, drawn, signs));
+    const isCrowded = sections.length > 8 || sections.some(({ name }) => name);
+    return h("div", { className: "scroller", tabIndex: 0 }, h("svg", { className: "road", style: { minWidth: isCrowded ? CROWDED_WIDTH : 0 }, height: bottom + 17 + rowHeight * (rows + 0.3), role: "img", "aria-label": "The road, from left to right; the table below has its sections" }, drawn, signs));
   }
 
   function FreewayDrawing(props) {
