@@ -25,6 +25,7 @@ from isc_core.engine.traces import Traces
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import simulator_for
+from isc_core.studies.remedies import Remedies, find_remedies
 
 KEEP_SECONDS = 7 * 24 * 3600
 _CLAIM_SECONDS = 5  # how long another process's computation is waited for
@@ -109,6 +110,13 @@ class Results:
             Traces, [alone.to_dict(), window], lambda: accuracy.zoom(alone, tolerance, window)
         )
 
+    def phase_plane(self, scenario: Scenario, segment: int, toll: float) -> viability.PhasePlane:
+        return self.kept(
+            viability.PhasePlane,
+            [*lab.road_inputs(scenario), segment, toll],
+            lambda: viability.phase_plane(scenario, self.optimum(scenario), segment, toll),
+        )
+
     def viability(self, scenario: Scenario, segment: int) -> viability.Viability:
         return self.kept(
             viability.Viability,
@@ -116,10 +124,21 @@ class Results:
             lambda: viability.viability(scenario, self.optimum(scenario), segment),
         )
 
-    def diagnose(self, scenario: Scenario) -> diagnosis.Diagnosis:
+    def diagnose(
+        self, scenario: Scenario, result: lab.LabResult | None = None
+    ) -> diagnosis.Diagnosis:
         best, inputs = self.optimum(scenario), [*lab.road_inputs(scenario), scenario.run.u0]
         plant = self.kept(Plant, inputs, lambda: linearise(scenario, best))
-        return diagnosis.Examination(scenario, best, plant).diagnosis()
+        return diagnosis.Examination(scenario, best, plant).diagnosis(result)
+
+    def remedies(self, scenario: Scenario) -> Remedies:
+        return self.kept(
+            Remedies, scenario.to_dict(), lambda: find_remedies(self.race(scenario), self.kept)
+        )
+
+    def known_remedies(self, scenario: Scenario) -> Remedies | None:
+        """Runs nothing, so that a view may ask at each move of a slider."""
+        return self._recall(key_for(Remedies.__name__, scenario.to_dict()), adapter_for(Remedies))
 
     def ideal_flow(self, scenario: Scenario, controller: SeekingController) -> theory.IdealFlow:
         run, tolls = scenario.run, scenario.highway.tolls

@@ -9,6 +9,8 @@ from components.figures.studies import time_scales
 from components.page import Page
 from isc_core.analysis.diagnosis import Finding
 from isc_core.scenario.links import to_token
+from isc_core.scenario.paths import title
+from isc_core.studies.remedies import account
 from isc_core.studies.tuning import Tuning, report, usual_swing
 
 TITLE = "Tune"
@@ -24,13 +26,12 @@ def scales_chart(page: Page) -> widgets.Widget:
 
 
 def render(page: Page) -> html.Div:
-    diagnosis = page.results.diagnose(page.scenario)
-    findings = [finding_line(each) for each in diagnosis.findings]
+    diagnosis = page.results.diagnose(page.scenario, page.result)
+    findings = [finding_line(each, page) for each in diagnosis.findings]
     explained = widgets.card(
         "Diagnosis",
         widgets.note(
-            "Rules of thumb from the theory. Mending one may cost score; Auto-tune goes by "
-            "the score alone."
+            "Rules of thumb from the theory. A remedy is offered once it has raced better."
         ),
         html.Div(findings or widgets.note("No controller here uses the dither.")),
         look="wide",
@@ -38,16 +39,20 @@ def render(page: Page) -> html.Div:
     return html.Div([scales_chart(page), _tuner(page), explained], className="grid", id="tune")
 
 
-def finding_line(finding: Finding) -> html.Div:
-    parts: list[Any] = [
-        html.Span(finding.level, className=f"status {finding.level}"),
-        widgets.prose(finding.text),
-    ]
-    if finding.fix_path:
-        parts.append(
-            widgets.button("Try it", "try_fix", path=finding.fix_path, value=finding.fix_value)
-        )
-    return html.Div(parts, className="diagnosis")
+def finding_line(finding: Finding, page: Page | None = None) -> html.Div:
+    """With the `page`, it shows what a search for remedies has found there."""
+    text, path, button = finding.text.removesuffix(finding.advice), finding.fix_path, None
+    if path and page and (remedies := page.results.known_remedies(page.scenario)):
+        if changes := remedies.changes.get(path):
+            after = page.results.race(page.scenario.replace(changes))
+            text += f" {account(page.result, after, changes)}"
+            button = widgets.button("Try it", "try_fix", path=path)
+        else:
+            text += f" No value tried for {title(page.scenario, path)} raced better; try Auto-tune."
+    elif path:
+        button = widgets.button("Find a remedy", "try_fix", title="Races a few other values.")
+    level = html.Span(finding.level, className=f"status {finding.level}")
+    return html.Div([level, widgets.prose(text), button], className="diagnosis")
 
 
 def _max_swing(page: Page) -> float:
@@ -95,8 +100,11 @@ def _before_and_after(page: Page, tuning: Tuning) -> list[Any]:
     return parts
 
 
-def try_fix(page: Page, path: str, value: float) -> None:
-    page.adopt(page.scenario.replace({path: value}))
+def try_fix(page: Page, path: str = "") -> None:
+    """Shows the remedies, and takes the one for `path` if there is one."""
+    if changes := page.results.remedies(page.scenario).changes.get(path):
+        page.adopt(page.scenario.replace(changes))
+    page.choose(view="tune")
 
 
 def start_tuning(page: Page) -> None:

@@ -10,9 +10,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from isc_core.analysis.metrics import ControllerRun
 from isc_core.analysis.optimum import Optimum, find_optimum
 from isc_core.analysis.plant import Plant, linearise
+from isc_core.analysis.race import LabResult
+from isc_core.analysis.verdicts import headline, rank
 from isc_core.model.controllers.base import SeekingController
+from isc_core.model.controllers.hmisc import Hmisc
 from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored, dollars, duration, number, percent, quantity
@@ -37,6 +41,7 @@ class Finding:
     text: str
     fix_path: str | None = None
     fix_value: float | None = None
+    advice: str = ""  # the end of `text` that suggests `fix_value`, which nothing has run
 
 
 @dataclass(frozen=True)
@@ -54,10 +59,13 @@ class Diagnosis:
         return asdict(self) | {"findings": [asdict(finding) for finding in self.findings]}
 
 
-def diagnose(scenario: Scenario) -> Diagnosis:
-    """The `scenario`'s time scales, and what to change where they are not apart. Runs nothing."""
+def diagnose(scenario: Scenario, result: LabResult | None = None) -> Diagnosis:
+    """The `scenario`'s time scales, and what to change where they are not apart. Runs nothing.
+
+    Given its race as `result`, it also accounts for a controller that fails though all holds.
+    """
     optimum = find_optimum(scenario)
-    return Examination(scenario, optimum, linearise(scenario, optimum)).diagnosis()
+    return Examination(scenario, optimum, linearise(scenario, optimum)).diagnosis(result)
 
 
 def _level(value: float, bounds: tuple[float, float]) -> Level:
@@ -78,13 +86,16 @@ class Examination:
             if isinstance(controller, SeekingController)
         }
 
-    def diagnosis(self) -> Diagnosis:
+    def diagnosis(self, result: LabResult | None = None) -> Diagnosis:
         findings = list(self._road())
         if self.seekers:
             findings += [self._road_against_dither(), *self._sign()]
         figures = {}
         for index, controller in self.seekers.items():
             findings += self._controller(index, controller)
+            concerning = (None, self.scenario.labels[index])
+            if result and all(f.level == "holds" for f in findings if f.controller in concerning):
+                findings += self._outcome(index, result.runs[index])
             figures[self.scenario.labels[index]] = {
                 "ripple": self._ripple(controller),
                 "learning_hours": self._learning(controller),
@@ -116,7 +127,7 @@ class Examination:
         name = f"{authored(parameter.label).lower()} {parameter.symbol}".strip()
         amount = dollars(new) if parameter.unit == "$" else quantity(new, parameter.unit)
         remedy = f" {'Raise' if factor > 1 else 'Lower'} the {name} to about {amount}."
-        return Finding(check, level, label, text + remedy, path, new)
+        return Finding(check, level, label, text + remedy, path, new, remedy)
 
     def _road(self) -> Iterator[Finding]:
         if self.optimum.tolls is None:
@@ -129,15 +140,13 @@ class Examination:
         if rules and (best := self.optimum.beyond(rules.toll_range)) is not None:
             low = best < rules.toll_range[0]
             limit = round(best + (-1 if low else 1) * (1 + self.scenario.dither.eps_a))
+            move, end = ("Lower the lowest", "min") if low else ("Raise the highest", "max")
+            advice = f" {move} toll to about {dollars(limit)}."
             text = (
                 f"The best toll, {dollars(best)}, is outside the toll limits, so no "
-                "controller can reach it. "
-                f"{'Lower the lowest' if low else 'Raise the highest'} toll to about "
-                f"{dollars(limit)}."
+                f"controller can reach it.{advice}"
             )
-            yield Finding(
-                "limits", "fails", None, text, f"operations.toll_{'min' if low else 'max'}", limit
-            )
+            yield Finding("limits", "fails", None, text, f"operations.toll_{end}", limit, advice)
         if self.plant.start_cost is None:
             text = (
                 f"The starting toll {dollars(self.scenario.run.u0)} leaves no free flow, so "
@@ -227,14 +236,15 @@ class Examination:
         felt = (self.optimum.kappa or 0) * self.response.real
         return controller.learning_hours(felt) if felt > 0 and _gain(controller) else None
 
-    def _gain_factor(self, controller: SeekingController, hours: float) -> float:
-        """The factor on k that brings its learning time nearest to `hours`."""
-        factors = np.geomspace(1e-4, 1e4, 81)
-        times = [
-            self._learning(controller.model_copy(update={"k": _gain(controller) * f}))
-            for f in factors
-        ]
-        return float(factors[np.argmin(np.abs(np.log(np.array(times, float) / hours)))])
+    def _learning_with(self, controller: SeekingController, name: str, factor: float) -> float:
+        changed = controller.model_copy(update={name: getattr(controller, name) * factor})
+        return self._learning(changed) or math.inf
+
+    def _factor(self, controller: SeekingController, name: str, hours: float) -> float:
+        """The factor on that parameter that brings its learning time nearest to `hours`."""
+        factors = np.geomspace(1e-4, 1e4, 81) if name == "k" else np.geomspace(1, 1e3, 61)
+        times = np.array([self._learning_with(controller, name, each) for each in factors])
+        return float(factors[np.argmin(np.abs(np.log(times / hours)))])
 
     def _controller(self, index: int, controller: SeekingController) -> Iterator[Finding]:
         label, own, amplitude = (
@@ -283,7 +293,7 @@ class Examination:
             ("the road", self.plant.hours),
             key=lambda pair: pair[1],
         )
-        wanted = None
+        wanted, setting = None, "k"
         if (level := _level(learning / slowest, _LEARNING_OVER_SLOWER_STAGE)) != "holds":
             text += f", too close to {name} ({duration(slowest)}) to average over it."
             wanted = slowest * _LEARNING_OVER_SLOWER_STAGE[0] * _FIX_MARGIN
@@ -291,10 +301,33 @@ class Examination:
             text += f", too slowly for a run of {duration(horizon)}."
             if _level(self.response.real, _SLOPE_FELT) != "fails":  # else the dither is at fault
                 wanted = horizon * _LEARNING_OVER_HORIZON[0] / _FIX_MARGIN
+                if isinstance(controller, Hmisc) and (
+                    self._learning_with(controller, "t_reset", 1e3) < wanted  # the gain is enough
+                ):
+                    every, setting = duration(controller.jump_hours), "t_reset"
+                    text += f" A reset every {every} keeps its speed from building."
         else:
             text += ", well after the dither and well within the run."
-        factor = wanted and self._gain_factor(controller, wanted)
-        return self._finding("learning", level, index, text, f"controllers.{index}.k", factor)
+        factor = wanted and self._factor(controller, setting, wanted)
+        return self._finding(
+            "learning", level, index, text, f"controllers.{index}.{setting}", factor
+        )
+
+    def _outcome(self, index: int, run: ControllerRun) -> Iterator[Finding]:
+        """The checks look at the optimum, and a run may never get near it."""
+        if not rank(self.scenario, run)[0]:
+            return
+        label, ending = self.scenario.labels[index], headline(self.scenario, run)
+        text = f"{label}'s time scales are apart near u*, but its verdict is “{ending}”."
+        way = float(np.linalg.norm(np.subtract(self.optimum.tolls or 0.0, self.scenario.run.u0)))
+        slope, expected, factor = self.plant.start_slope, (self.optimum.kappa or 0) * way, None
+        if not run.failed_starts and slope and slope < expected / 2:
+            text += (
+                " It sets off slowly: at the starting toll the cost has only "
+                f"{percent(slope / expected, 2)} of the slope that its curvature at u* implies."
+            )
+            factor = expected / slope
+        yield self._finding("outcome", "fails", index, text, f"controllers.{index}.k", factor)
 
     def _fold(self, index: int, ripple: float) -> Iterator[Finding]:
         optimum, amplitude = self.optimum, self.scenario.dither.eps_a

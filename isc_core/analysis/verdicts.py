@@ -1,10 +1,11 @@
 """Results in plain words: how each controller ended, and who won."""
 
+import math
 from collections import defaultdict
 from types import SimpleNamespace
 
 from isc_core.analysis import scoreboard
-from isc_core.analysis.metrics import ControllerRun
+from isc_core.analysis.metrics import STATUSES, ControllerRun
 from isc_core.analysis.moments import when
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.race import LabResult
@@ -13,6 +14,7 @@ from isc_core.model.highways.corridor import delay_factor
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import (
     Table,
+    counted,
     dollars,
     duration,
     in_units,
@@ -32,6 +34,13 @@ def standing(scenario: Scenario, run: ControllerRun) -> str:
     return run.status if run.failed_starts or scenario.conditions.is_steady else "changing"
 
 
+def rank(scenario: Scenario, run: ControllerRun) -> tuple[int, float]:
+    """Lower is better: how it ended (0 if it works), and then its cost."""
+    works = standing(scenario, run) in ("settled", "changing")
+    cost = math.inf if run.mean_cost is None else run.mean_cost
+    return 0 if works else STATUSES.index(run.status), cost
+
+
 def headline(scenario: Scenario, run: ControllerRun) -> str:
     if standing(scenario, run) == "changing":
         return "road varies"
@@ -49,7 +58,7 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str
     """Why a run did not settle, and what to try; None if it settled."""
     if standing(scenario, run) == "settled":
         return None
-    starts = f"{run.failed_starts} of {scenario.run.starts} starts"
+    starts = f"{run.failed_starts} of {counted(scenario.run.starts, 'start')}"
     if run.status == "diverged":
         return (
             f"The toll ran away in {starts}. Lower the gain, or Auto-tune: each road and "

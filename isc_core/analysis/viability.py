@@ -1,9 +1,11 @@
 """Can a toll be found at all? The pictures and checks behind the paper's Assumptions 1 to 4."""
 
 from dataclasses import dataclass
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
+from scipy.integrate import LSODA
 
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.steady import Road, Segment
@@ -14,7 +16,10 @@ from isc_core.scenario.schema import Scenario
 _SLICE_POINTS = 601
 _NEARLY_EMPTY = 0.02  # of the free-flow branch's densest point: where the toll axis ends
 _FIELD_POINTS = 90
-_ARROWS = 15
+_PATH_STARTS = (0.02, 0.2, 0.35, 0.98), (0.1, 0.3, 0.45, 0.65, 0.85)  # shares of each axis
+_PATH_POINTS = 80
+_AT_REST_HOURS = 1e8  # enough for the slowest drivers; near rest the steps are long
+_MOST_STEPS = 1000  # a state that is held at its limit can make the solver chatter
 
 Interval = tuple[float, float]
 
@@ -67,12 +72,12 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class PhasePlane:
-    """The flow at one toll. With two states, `rates` is (state, second, density) on a grid."""
+    """The flow at one toll. A highway with one state has `rates`, and one with two has `paths`."""
 
     equilibria: list[Equilibrium]
     densities: Stored
-    second: Stored  # the other state's grid; empty on a highway with one state
     rates: Stored
+    paths: Stored  # (states, paths, points), evenly spaced along each path
 
 
 def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
@@ -127,14 +132,34 @@ def phase_plane(scenario: Scenario, optimum: Optimum, index: int, toll: float) -
         if not others:
             rho = np.linspace(0, top, 300)
             rate = segment.run(SimpleNamespace(rho=rho), toll)[0].rho
-            return PhasePlane(equilibria, rho, np.empty(0), rate)
-        rho = np.linspace(0, top, _ARROWS + 2)[1:-1]
+            return PhasePlane(equilibria, rho, rate, np.empty(0))
         resting = [each.state[others[0]] for each in equilibria]
         reach = 2 * max([*resting, 5 * scenario.lab_road.states[others[0]]])
-        second = np.linspace(0, reach, _ARROWS + 2)[1:-1]
-        rates = segment.run(SimpleNamespace(rho=rho, **{others[0]: second[:, None]}), toll)[0]
-    grid = np.broadcast_arrays(rates.rho, getattr(rates, others[0]), rho, second[:, None])[:2]
-    return PhasePlane(equilibria, rho, second, np.array(grid))
+        paths = _paths(segment, toll, np.array([[top], [reach]]))
+    return PhasePlane(equilibria, np.empty(0), np.empty(0), paths)
+
+
+def _paths(segment: Segment, toll: float, size: Array) -> Array:
+    """From all over a picture of that `size`, until they are at rest."""
+    names = list(segment.highway.states)
+
+    def rates(_: float, flat: Array) -> Array:
+        state = SimpleNamespace(**dict(zip(names, flat.reshape(-1, 2).T, strict=True)))
+        rate = segment.run(state, toll)[0]
+        return np.column_stack([getattr(rate, name) for name in names]).ravel()
+
+    starts = np.array(list(product(*_PATH_STARTS))) * size.T
+    steps, slack = [starts.ravel()], 1e-4 * np.tile(size.ravel(), len(starts))
+    # The road is stiff, and a path's states are neighbours, so its Jacobian is banded.
+    solver = LSODA(rates, 0, steps[0], _AT_REST_HOURS, rtol=1e-4, atol=slack, lband=1, uband=1)
+    while solver.status == "running" and len(steps) < _MOST_STEPS:
+        solver.step()
+        steps.append(solver.y.copy())
+    evened = []
+    for path in np.transpose(steps).reshape(len(starts), 2, -1):
+        way = np.append(0, np.hypot(*np.diff(path / size)).cumsum())
+        evened.append([np.interp(np.linspace(0, way[-1], _PATH_POINTS), way, row) for row in path])
+    return np.swapaxes(evened, 0, 1)
 
 
 def _equilibrium(segment: Segment, rho: float, toll: float) -> Equilibrium:

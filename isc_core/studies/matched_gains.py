@@ -13,7 +13,7 @@ import numpy as np
 
 from isc_core.analysis.metrics import STATUSES, has_failed
 from isc_core.analysis.race import race
-from isc_core.analysis.verdicts import headline, standing
+from isc_core.analysis.verdicts import headline, rank
 from isc_core.engine.work import require_job_within_limit, require_within_limits
 from isc_core.errors import InputError
 from isc_core.model.controllers.base import Controller, SeekingController
@@ -78,10 +78,8 @@ def _better(alone: Scenario, usual: Scenario) -> _Trial:
 def _trial(alone: Scenario, controller: Controller) -> _Trial:
     scenario = alone.model_copy(update={"controllers": (controller,)})
     (run,) = race(scenario).runs
-    works = standing(scenario, run) in ("settled", "changing")
-    cost = math.inf if run.mean_cost is None else run.mean_cost
-    rank = (0 if works else STATUSES.index(run.status), cost)
-    return _Trial(controller, None if works else headline(scenario, run), rank)
+    place = rank(scenario, run)
+    return _Trial(controller, headline(scenario, run) if place[0] else None, place)
 
 
 def _time_scales(scenario: Scenario, usual: Scenario) -> Iterator[Scenario]:
