@@ -171,6 +171,15 @@ class Theme:
             },
         }
 
+    def _room_for_label(self, rule: dict[str, Any]) -> dict[str, Any]:
+        """Plotly cuts a label off at its axis's end. An unseen box, in pixels, moves that end."""
+        axis, across = ("x", "y") if rule["yref"] == "paper" else ("y", "x")
+        size, letters = self.font_size, len(rule["label"]["text"])
+        low, high = (0, 0.7 * size * letters) if axis == "x" else (-1.5 * size, 1.5 * size)
+        box = {"ref": axis, "sizemode": "pixel", "anchor": rule[f"{axis}0"], "0": low, "1": high}
+        unseen = {"type": "rect", "opacity": 0, f"{across}ref": "paper"}
+        return unseen | {axis + name: value for name, value in box.items()}
+
     def axis(self, title: str, unit: str = "", **more: Any) -> dict[str, Any]:
         """What is drawn on it is given in `unit`, and `figure` shows it in the reader's."""
         return {
@@ -198,6 +207,8 @@ class Theme:
             for letter, axis in (("x", x), ("y", y))
         )
         rules = [shape for shape in layout.get("shapes", ()) if "yanchor" in shape.get("label", ())]
+        if rules:
+            layout["shapes"] = [*layout["shapes"], *map(self._room_for_label, rules)]
         has_label_beside = any(rule["label"]["yanchor"] == "middle" for rule in rules)
         has_label_above = any(rule.get("yref") == "paper" for rule in rules)
         has_legend = layout.get("showlegend", True)  # it adds its own height to the top margin

@@ -10,6 +10,7 @@ import numpy as np
 from components.figures import clock
 from components.figures.smoothing import running_mean, window_for
 from components.figures.theme import Figure, Theme, Trace, faded
+from isc_core.analysis.metrics import ControllerRun
 from isc_core.analysis.moments import start_of
 from isc_core.analysis.race import LabResult
 from isc_core.analysis.verdicts import score_label
@@ -23,6 +24,12 @@ _DEMAND_HEADROOM = 3.5
 _UNSEEN_SCALE = {"overlaying": "y", "visible": False, "fixedrange": True}
 
 
+def _cut_off(line: Array, others: Array) -> Array:
+    """The `line` as far as it lies within the range of the `others`, and up to that edge."""
+    within = np.clip(line, np.nanmin(others, initial=np.inf), np.nanmax(others, initial=-np.inf))
+    return np.where(np.convolve(within == line, [1, 1, 1])[1:-1], within, np.nan)
+
+
 @dataclass(frozen=True)
 class Timeline:
     result: LabResult
@@ -31,7 +38,7 @@ class Timeline:
     segment: int = 0
     window: tuple[float, float] | None = None
     each_start: bool = False
-    ghosts: list[tuple[str, str, Traces]] = field(default_factory=list)  # label, kind, traces
+    ghosts: list[tuple[str, ControllerRun, Traces]] = field(default_factory=list)  # by label
 
     @property
     def per_hour(self) -> float:
@@ -99,19 +106,21 @@ class Timeline:
             lines.append(
                 theme.line(x, getattr(traces, mean)[:, self.segment], label, colour, **style)
             )
-        return bands + self._ghosts(attrgetter(mean)) + lines
+        return bands + self._ghosts(attrgetter(mean), bands + lines) + lines
 
-    def _ghosts(self, read: Callable[[Traces], Array]) -> list[Trace]:
+    def _ghosts(self, read: Callable[[Traces], Array], present: list[Trace]) -> list[Trace]:
         lines: list[Trace] = []
-        for label, kind, traces in self.ghosts:
+        for label, run, traces in self.ghosts:
             values = read(traces)
             y = values if values.ndim == 1 else values[:, min(self.segment, values.shape[1] - 1)]
+            if run.failed_starts:  # or its runaway would flatten the present lines
+                y = _cut_off(y, np.concatenate([trace["y"] for trace in present]))
             lines.append(
                 self.theme.line(
                     traces.hours * self.per_hour,
                     y,
                     f"{label} pinned",
-                    faded(self.theme.colour(kind), 0.6),
+                    faded(self.theme.colour(run.kind), 0.6),
                     dash="dot",
                     legendgroup=label,
                     showlegend=False,
@@ -240,7 +249,7 @@ class Timeline:
 
     def _scores(self, read: Callable[[Traces], Array]) -> list[Trace]:
         """A line a controller. Behind one that is smoothed lies the same line as it ran."""
-        behind, lines = [], self._ghosts(lambda traces: self._smoothed(traces, read(traces)))
+        behind, lines = [], []
         for label, colour, traces, style in self._controllers():
             x, values = traces.hours * self.per_hour, read(traces)
             lines.append(self.theme.line(x, self._smoothed(traces, values), label, colour, **style))
@@ -248,7 +257,8 @@ class Timeline:
                 quiet: dict[str, Any] = {"legendgroup": label, "showlegend": False}
                 name, faint = f"{label} unsmoothed", faded(colour, 0.2)
                 behind.append(self.theme.line(x, values, name, faint, 1, hoverinfo="skip", **quiet))
-        return behind + lines
+        ghosts = self._ghosts(lambda traces: self._smoothed(traces, read(traces)), behind + lines)
+        return behind + ghosts + lines
 
     def score(self) -> Figure:
         scenario = self.result.scenario
@@ -260,9 +270,11 @@ class Timeline:
         top = max(1e-6, *(np.nan_to_num(traces.mse).max() for traces in self.traces))
         floor = top * 10.0**-_MSE_DECADES  # a log axis has no place for zero
         y = self.theme.log_axis("MSE ((veh/mi)²)")
+        means = np.concatenate([self._smoothed(each, each.mse) for each in self.traces])
+        least = max(np.nanmin(means, initial=top), floor)
+        if top <= 100 * least:  # with more, Plotly labels every digit, and 7, 8 and 9 overlap
+            y["nticks"] = 3
         if self.smoothing and not self.ghosts:  # each crossing of the target is a spike downward
-            means = np.concatenate([self._smoothed(each, each.mse) for each in self.traces])
-            least = max(np.nanmin(means, initial=top), floor)
             y["dtick"] = 1 if top > 100 * least else None
             y["range"] = [np.floor(2 * np.log10(least) - 0.2) / 2, np.ceil(2 * np.log10(top)) / 2]
         return self.figure(self._scores(lambda traces: np.maximum(traces.mse, floor)), y)

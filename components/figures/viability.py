@@ -9,12 +9,14 @@ from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.race import LabResult
 from isc_core.analysis.viability import PhasePlane, Viability
 from isc_core.engine.driver import Array
+from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import dollars, unit_name
 
 _DENSITY, _TOLL = ("Density ρ", "veh/mi/lane"), ("Toll u", "$")
 _SECOND_STATE = {"q": "Inflow q (veh/h)", "gp_hours": "General-lane travel time (h)"}
 _ARROW_LENGTH = 0.6  # of the grid's spacing
+_ARROWS_A_PATH = 3
 _FIELD_ARROWS = 7, 12  # rows and columns
 
 
@@ -84,10 +86,14 @@ def _paths(theme: Theme, result: LabResult, segment: int) -> list[Trace]:
     scenario, paths = result.scenario, []
     starts = scenario.run.starting_densities[[0, -1]]
     widths = np.linspace(1.5, min(1.5 * len(result.runs), 5), len(result.runs))[::-1]
-    for label, run, width in zip(scenario.labels, result.runs, widths.tolist(), strict=True):
+    for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
+        controller, width = scenario.controllers[index], float(widths[index])
         tolls = run.traces.start_nominal_toll[[0, -1], :, segment]
         densities = run.traces.start_density[[0, -1], :, segment]
-        x = np.column_stack([tolls[:, 0], tolls, starts * np.nan])
+        first = tolls[:, 0]
+        if isinstance(controller, SeekingController):  # its ripple may move û far in the first bin
+            first = np.clip([scenario.run.u0] * 2, *scenario.rules_for(controller).toll_range)
+        x = np.column_stack([first, tolls, starts * np.nan])
         y = np.column_stack([starts, densities, starts * np.nan])
         colour, ends = theme.colour(run.kind), ([0, 1], np.isfinite(y).sum(axis=1) - 1)
         shared: dict[str, Any] = {"legendgroup": label, "hoverinfo": "skip"}
@@ -137,7 +143,7 @@ def cost(
 def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
     second = [*scenario.lab_road.states, ""][1]
     if second:
-        traces, y = [_phase_arrows(theme, plane)], theme.axis(_SECOND_STATE.get(second, second))
+        traces, y = _phase_paths(theme, plane), theme.axis(_SECOND_STATE.get(second, second))
     else:
         traces = [theme.line(plane.densities, plane.rates, "dρ/dt", theme.accent(3))]
         y = theme.axis("dρ/dt", "veh/mi per h", zeroline=True, zerolinecolor=faded(theme.ink, 0.5))
@@ -148,13 +154,15 @@ def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
     return theme.figure(traces, theme.axis(*_DENSITY), y)
 
 
-def _phase_arrows(theme: Theme, plane: PhasePlane) -> Trace:
-    """Directions only: the speeds differ by orders of magnitude."""
-    starts = np.array(np.meshgrid(plane.densities, plane.second))
-    spacing = np.array([np.diff(plane.densities)[0], np.diff(plane.second)[0]])[:, None, None]
-    direction = plane.rates / spacing
-    reach = _ARROW_LENGTH / 2 * spacing * direction / np.maximum(np.hypot(*direction), 1e-300)
-    return _arrows(theme, starts - reach, starts + reach, theme.accent(3))
+def _phase_paths(theme: Theme, plane: PhasePlane) -> list[Trace]:
+    """Arrows ride on the paths: on a grid, the quicker state would turn nearly all one way."""
+    paths, colour = plane.paths, theme.accent(3)
+    x, y = np.pad(paths, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan).reshape(2, -1)
+    at = np.linspace(0, paths.shape[-1] - 1, _ARROWS_A_PATH + 2).astype(int)[1:-1]
+    return [
+        theme.line(x, y, "paths", colour, 1, hoverinfo="skip"),
+        _arrows(theme, paths[..., at - 1], paths[..., at], colour, showlegend=False),
+    ]
 
 
 def _arrows(theme: Theme, tails: Array, heads: Array, colour: str, **more: Any) -> Trace:

@@ -12,18 +12,19 @@ from isc_core.errors import InputError
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.maps import ParameterMap, mappable
+from isc_core.studies.maps import ParameterMap, busiest_tolls, mappable
 from isc_core.studies.scoring import scoring_for
-from isc_core.wording import in_units
+from isc_core.wording import counted, in_units
 
 TITLE = "Map"
 
 
 def _axes(scenario: Scenario, controller: int) -> list[str]:
+    """The first two are the usual ones."""
     dithers = isinstance(scenario.controllers[controller], SeekingController)
-    return [
-        path for path in mappable(scenario, controller) if dithers or not path.startswith("dither")
-    ]
+    paths = [p for p in mappable(scenario, controller) if dithers or not p.startswith("dither")]
+    busiest = busiest_tolls(scenario, controller)[:2]
+    return list(dict.fromkeys(busiest + sorted(paths, key=lambda path: ".slots." in path)))
 
 
 def _usual_controller(scenario: Scenario) -> int:
@@ -92,9 +93,9 @@ def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str)
 def _chart(page: Page, found: ParameterMap) -> widgets.Widget:
     scoring = scoring_for(found.scenario)
     caption = (
-        f"Yellow is best. Click a cell to load it. Each cell is the mean of {scoring.starts} "
-        f"{scoring.starts_name}; one with no colour or mark is a contradiction"
-        + (" or never settles." if found.metric == "settling" else ".")
+        "Yellow is best. Click a cell to load it. Each cell is the mean of "
+        f"{counted(scoring.starts, scoring.start_name)}; one with no colour or mark is a "
+        "contradiction" + (" or never settles." if found.metric == "settling" else ".")
     )
     try:
         here = describe(page.scenario, found.x_path)[2], describe(page.scenario, found.y_path)[2]

@@ -40,8 +40,7 @@ def timeline_of(page: Page, pinned: LabResult | None = None) -> Timeline:
 
     ghosts = []
     if pinned and pinned.scenario != page.scenario:
-        kinds = [run.kind for run in pinned.runs]
-        ghosts = list(zip(pinned.scenario.labels, kinds, traces(pinned), strict=True))
+        ghosts = list(zip(pinned.scenario.labels, pinned.runs, traces(pinned), strict=True))
     return Timeline(
         page.result,
         page.theme,

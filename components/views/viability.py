@@ -6,7 +6,7 @@ from components import widgets
 from components.figures import viability as figures
 from components.page import Page
 from isc_core.analysis.optimum import Optimum
-from isc_core.analysis.viability import PhasePlane, Viability, phase_plane
+from isc_core.analysis.viability import PhasePlane, Viability
 from isc_core.wording import authored, dollars, listed, number, quantity
 
 TITLE = "Viability"
@@ -47,7 +47,7 @@ def render(page: Page) -> html.Div:
     optimum, view = page.results.optimum(scenario), page.results.viability(scenario, segment)
     default = round(optimum.tolls[segment], 2) if optimum.tolls else scenario.run.u0
     toll = default if page.options.phase_toll is None else page.options.phase_toll
-    plane = phase_plane(scenario, optimum, segment, toll)
+    plane = page.results.phase_plane(scenario, segment, toll)
     slider = widgets.option(
         "phase_toll",
         whenOn=None,
@@ -56,7 +56,7 @@ def render(page: Page) -> html.Div:
     )
     phase = widgets.chart(
         "phase",
-        "Phase plane" if plane.second.size else "Phase line",
+        "Phase plane" if plane.paths.size else "Phase line",
         _equilibria(plane, toll),
         figures.phase(page.theme, scenario, plane),
         children=slider,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, get_args
 
 from isc_core.cli import common
 from isc_core.studies.metric import Metric
+from isc_core.wording import counted
 
 if TYPE_CHECKING:
     from isc_core.studies.maps import ParameterMap
@@ -77,5 +78,5 @@ def _text(found: "ParameterMap") -> str:
     return (
         f"{found.scenario.labels[found.controller]}: {found.metric_label} over "
         f"x = {named(found.x_path)} and y = {named(found.y_path)}\n\n{table}\n\n"
-        f"{scoring.starts} {scoring.starts_name} a cell. --csv has every cell.{missed}"
+        f"{counted(scoring.starts, scoring.start_name)} a cell. --csv has every cell.{missed}"
     )

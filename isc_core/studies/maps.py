@@ -29,6 +29,7 @@ MAP_SIZE = Parameter(
 )
 _COSTLIEST_CELL = MAX_WORK / 10  # steps
 _CELL_OVERHEAD = 1000  # the steps that preparing a cell takes as long as
+_MOMENTS = 1440  # at which a run is sampled: a day's minutes
 _UNMAPPED = ("run.starts", "days.demand")
 # The runs of a block have these in common, so a cell that moves one cannot fill its block.
 _SPLITS_BLOCKS = ("run.minutes", "days.", "operations.")
@@ -81,6 +82,21 @@ def mappable(scenario: Scenario, controller: int) -> list[str]:
     return [path for path in paths if path.startswith(own)] + sorted(
         shared, key=lambda p: not p.startswith("dither")
     )
+
+
+def busiest_tolls(scenario: Scenario, controller: int) -> list[str]:
+    """The paths of a schedule's tolls that hold in the run, by how much demand meets each."""
+    starts, days = scenario.controllers[controller].slot_hours, scenario.conditions
+    if not starts:
+        return []
+    hours = (np.arange(_MOMENTS) + 0.5) * scenario.run.hours / _MOMENTS
+    slots = (np.searchsorted(starts, (days.start_hour + hours) % 24, "right") - 1) % len(starts)
+    demand = np.bincount(slots, days.demand_factor(hours))
+    return [
+        f"controllers.{controller}.slots.{slot}.tolls.{toll}"
+        for slot in sorted(np.unique(slots), key=lambda slot: -demand[slot])
+        for toll in range(scenario.highway.tolls)
+    ]
 
 
 class MapJob(Job[ParameterMap]):

@@ -50,7 +50,7 @@ def falls_short(states: Any) -> NDArray[np.bool_]:
 class Scoring:
     scenario: Scenario
 
-    starts_name: ClassVar[str]
+    start_name: ClassVar[str]
     most_starts: ClassVar[int]  # in a map's cell
 
     @property
@@ -97,7 +97,7 @@ class Scoring:
 
 
 class LabScoring(Scoring):
-    starts_name, most_starts = "starts", SCREENING_STARTS
+    start_name, most_starts = "start", SCREENING_STARTS
 
     @property
     def outcome_names(self) -> tuple[str, str]:
@@ -146,7 +146,7 @@ class LabScoring(Scoring):
 
 
 class FreewayScoring(Scoring):
-    starts_name, most_starts = "days", WIDTH
+    start_name, most_starts = "day", WIDTH
 
     @property
     def outcome_names(self) -> tuple[str, str]:

@@ -74,3 +74,13 @@ def test_a_road_with_no_fold_is_drawn_up_to_its_jam_density():
     scenario = load_scenario("rush-hour")
     along = viability(scenario, find_optimum(scenario)).along
     assert 70 < np.nanmax(along.density) <= scenario.highway.rho_jam
+
+
+def test_the_phase_planes_paths_end_at_both_stable_equilibria():
+    scenario = load_scenario("paper-dynamic")
+    optimum = find_optimum(scenario)
+    plane = phase_plane(scenario, optimum, 0, optimum.tolls[0])
+    stable = np.array([list(each.state.values()) for each in plane.equilibria if each.stable])
+    reached = np.isclose(plane.paths[..., -1].T[:, np.newaxis], stable, rtol=0.01).all(axis=-1)
+    assert reached.any(axis=1).all()
+    assert reached.any(axis=0).tolist() == [True, True]
