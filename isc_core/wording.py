@@ -49,7 +49,8 @@ def quantity(value: float | None, unit: str, digits: int = 3, decimals: int | No
         return MISSING
     shown = in_units(value, unit)
     text = number(shown, digits) if decimals is None else f"{shown:z,.{decimals}f}"
-    return f"{text} {unit_name(unit)}".rstrip()
+    written = f"{text} {unit_name(unit)}".rstrip()
+    return "1 mile" if written == "1 miles" else written
 
 
 def as_entered(value: float, unit: str) -> str:
@@ -150,5 +151,5 @@ def whole_dollars(value: float | None) -> str:
     return f"{'−' if value <= -0.5 else ''}{reader().currency}{abs(value):,.0f}"
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+def counted(count: float, thing: str) -> str:
+    return f"{count:,.10g} {thing}{'' if count == 1 else 's'}"

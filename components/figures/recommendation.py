@@ -18,7 +18,7 @@ def trade_off(theme: Theme, found: Recommendation) -> Figure:
                 "star" if is_best else "circle" if option.label in own else "diamond-open",
                 17 if is_best else 10,
                 showlegend=option.label in own,
-                hovertemplate="%{x:,.0f} hours, " + unit_name("$") + "%{y:,.0f}",
+                hovertemplate="%{x:,.0f} h, " + unit_name("$") + "%{y:,.0f}",
             )
         )
     untolled = theme.rule("x", found.no_toll.figures.delay_hours, "no toll")

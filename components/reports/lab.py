@@ -8,7 +8,7 @@ from components.views import race, viability
 from isc_core.analysis import scoreboard
 from isc_core.analysis.verdicts import finding, headline, remarks
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
-from isc_core.wording import dollars, listed, quantity
+from isc_core.wording import counted, dollars, listed, quantity
 
 
 def contents(page: Page) -> Contents:
@@ -78,7 +78,7 @@ def _limits(page: Page) -> list[str]:
         "These are the results of a simple model for teaching, not measurements. Each segment has "
         "one density, there are no queues, and drivers are all alike. For a real road, use the "
         "freeway model.",
-        f"Figures are means over {scenario.run.starts} starting densities.",
+        f"Figures are means over {counted(scenario.run.starts, 'start')}.",
     ]
     if scenario.operations is None:
         limits.append(

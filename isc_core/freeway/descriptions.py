@@ -30,7 +30,7 @@ def road_sentence(scenario: Scenario) -> str:
     return (
         f"The road is {quantity(road.miles, 'miles')} long, {lanes}. Up to "
         f"{road.demand * busiest_factor:,.0f} vehicles an hour enter it. A day runs from "
-        f"{clock(days.start_hour)} for {number(scenario.run.hours)} hours."
+        f"{clock(days.start_hour)} for {counted(round(scenario.run.hours, 2), 'hour')}."
     )
 
 

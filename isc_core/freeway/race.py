@@ -15,7 +15,7 @@ from isc_core.model.controllers import Controller
 from isc_core.model.controllers.free import Free
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
-from isc_core.wording import clock
+from isc_core.wording import clock, counted
 
 Goal = Literal["delay", "revenue"]
 _NOTICEABLE_MISSED_EXITS = 5  # vehicles a day
@@ -94,8 +94,8 @@ def run_policy(policy: Scenario) -> PolicyRun:
         traces=traces_of(policy, runs),
         starved_exits=np.flatnonzero(missed > _NOTICEABLE_MISSED_EXITS).tolist(),
         warning=(
-            f"On {runs.given_up.sum()} of {policy.run.starts} days its own equations ran away, "
-            "and it stopped learning. Lower its gain."
+            f"On {runs.given_up.sum()} of {counted(policy.run.starts, 'day')} its own equations "
+            "ran away, and it stopped learning. Lower its gain."
             if runs.given_up.any()
             else None
         ),

@@ -14,6 +14,7 @@ from isc_core.wording import (
     Table,
     authored,
     clock,
+    counted,
     dollars,
     in_units,
     listed,
@@ -38,6 +39,10 @@ def hours(value: float) -> str:
     return f"{max(value, 0):,.0f}"
 
 
+def whole_hours(value: float) -> str:
+    return counted(round(max(value, 0)), "hour")
+
+
 def peak_share(share: float | None) -> str:
     """Rounded down, so that 89.6% never reads as the 90% that it misses."""
     return MISSING if share is None else f"{int(100 * share + 1e-9)}%"
@@ -56,7 +61,7 @@ def cost(figures: Figures, goal: Goal) -> float:
 
 def achievement(figures: Figures, goal: Goal) -> str:
     if goal == "delay":
-        return f"{hours(figures.delay_hours)} hours of delay"
+        return f"{whole_hours(figures.delay_hours)} of delay"
     return f"{whole_dollars(figures.revenue)} of revenue"
 
 
@@ -89,7 +94,7 @@ def against_no_toll(figures: Figures, free: Figures) -> str:
     else:
         share = f" ({abs(more) / free.delay_hours:.0%})" if free.delay_hours >= 1 else ""
         change = (
-            f"Tolling {'adds' if more > 0 else 'saves'} {hours(abs(more))} hours of delay{share}"
+            f"Tolling {'adds' if more > 0 else 'saves'} {whole_hours(abs(more))} of delay{share}"
         )
     if free.meets_federal_standard:
         return f"{change}, and the lane meets the standard with no toll too."

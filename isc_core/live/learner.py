@@ -24,6 +24,7 @@ from isc_core.model.operations import Operations
 from isc_core.parameters import values_of
 from isc_core.scenario.files import parse_json
 from isc_core.scenario.messages import validated
+from isc_core.wording import counted
 
 # Their unit of time is a day, and their toll is a level: the logarithm of the toll plus an offset.
 # So the slope that they follow is an elasticity, which has no size and no currency.
@@ -252,8 +253,9 @@ def _measured(name: str, given: ArrayLike, shape: tuple[int, ...], most: float) 
     except ValueError:
         values = np.array(None)
     if values.dtype.kind not in "iuf" or values.shape != shape:
-        wanted = "{} rows, one a slot, each with {} numbers, one a zone" if shape else "a number"
-        raise InputError(f"{name} must be {wanted.format(*shape)}. Nothing was changed.")
+        wanted = "{}, one a slot, each with {}, one a zone" if shape else "a number"
+        sizes = map(counted, shape, ("row", "number"))
+        raise InputError(f"{name} must be {wanted.format(*sizes)}. Nothing was changed.")
     if not (usable := (values >= 0) & (values <= most)).all():
         place = "".join(f"[{index}]" for index in np.argwhere(~usable)[0])
         allowed = "from 0 to 1" if most == 1 else "finite, and 0 or more"

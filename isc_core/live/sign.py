@@ -24,6 +24,7 @@ from isc_core.parameters import ContradictionError
 from isc_core.scenario.files import parse_json
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
+from isc_core.wording import counted
 
 Readings = Sequence[float | None] | float | None
 Status = Literal["live", "holding", "fallback"]
@@ -174,9 +175,9 @@ class Sign:
         for zone, count in enumerate(self._unread):
             if self._is_overdue(count) and not overdue[zone]:
                 doing = "posts its fallback" if self._settings.fallback else "still holds its toll"
-                minutes = 60 * count * self._sampling.update
+                silence = counted(round(60 * count * self._sampling.update, 4), "minute")
                 warnings.warn(
-                    f"Zone {zone + 1} has had no reading for {minutes:g} minutes, and {doing}.",
+                    f"Zone {zone + 1} has had no reading for {silence}, and {doing}.",
                     stacklevel=2,
                 )
         if was_running and self._view.clock[0].outcome[0] != RUNNING:
@@ -195,8 +196,8 @@ class Sign:
         )
         if len(values) != self._zones:
             raise InputError(
-                f"{name} must have {self._zones} values, one for each zone, not {len(values)}. "
-                "Nothing was changed."
+                f"{name} must have {counted(self._zones, 'value')}, one for each zone, not "
+                f"{len(values)}. Nothing was changed."
             )
         low = -_LARGEST if name == "revenue" and self._rules.toll_range[0] < 0 else 0.0
         highest = {"density": self._settings.scenario.highway.densest_reading, "speed": _FASTEST}

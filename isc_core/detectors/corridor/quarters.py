@@ -14,6 +14,7 @@ from isc_core.detectors.corridor.units import in_mph, in_vehicles_an_hour
 from isc_core.detectors.reading.times import MINUTES_A_DAY
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, TooLargeError
+from isc_core.wording import counted
 
 MAX_CELLS = 20_000_000  # days × periods × detectors
 _PERIOD_MINUTES = round(60 * PERIOD_HOURS)
@@ -183,7 +184,9 @@ def _rows(
             dict(zip(("second", "detector", "value", "observed"), joined, strict=True))
         )
     if codes:
-        notes.append(f"{codes:,} values below 0 or over {_MOST_SPEED} mph were taken as missing.")
+        notes.append(
+            f"Taken as missing: {counted(codes, 'value')} below 0 or over {_MOST_SPEED} mph."
+        )
     return rows
 
 

@@ -26,6 +26,7 @@ from isc_core.detectors.reading.numbers import parse_numbers
 from isc_core.detectors.reading.times import MINUTES_A_DAY
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError
+from isc_core.wording import counted
 
 _FACTS = ("station", "name", "kind", "road", "heading", "lane", "position", "lane_count")
 _NUMBERS = ("position", "lane_count", "lane_points", "observed")
@@ -99,7 +100,7 @@ def read_table(
     minutes, dated = row_times(table, cells, date_order, zone, notes)
     usable = np.isfinite(minutes)
     if lost := int((~usable & np.isfinite(numbers[measures[0].index])).sum()):
-        notes.append(f"{table.name}: {lost:,} rows with no readable time were skipped.")
+        notes.append(f"{table.name}: skipped {counted(lost, 'row')} with no readable time.")
     if "station" in at:
         codes, ids = pd.factorize(cells[at["station"]])
         usable &= ~np.array([id.strip().lower() in _TOTALS for id in ids])[codes]
@@ -141,7 +142,7 @@ def _cells(table: Table, wanted: list[int], notes: list[str]) -> pd.DataFrame:
     if ragged.mean() > 0.5 or cells.empty:
         raise InputError(f"{table.name}: The rows do not fit the header's columns.")
     if ragged.any():
-        notes.append(f"{table.name}: {ragged.sum():,} rows with too many cells were skipped.")
+        notes.append(f"{table.name}: skipped {counted(ragged.sum(), 'row')} with too many cells.")
     return cells[~ragged]
 
 

@@ -14,6 +14,7 @@ from isc_core.detectors.corridor.stations import StationOrder, called
 from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Survey
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError
+from isc_core.wording import counted
 
 _LEAST_SOUND = 1 / 3  # of a station's or a day's quarter hours
 _QUIET_DAY, _QUIET_HOLIDAY = 0.75, 0.9  # of the usual traffic
@@ -31,7 +32,7 @@ def screen(
     found = {fault: mask & ~kept for fault, mask in every_fault.items()}
     faulty = np.any(list(found.values()), axis=0)
     if doubted := sum(int((mask & kept).sum()) for mask in every_fault.values()):
-        notes.append(f"{doubted:,} quarter hours that look broken were kept, as you asked.")
+        notes.append(f"Kept {counted(doubted, 'quarter hour')} that looked broken, as you asked.")
     flow, speed = (np.where(faulty, np.nan, values) for values in (quarters.flow, quarters.speed))
     general = np.array([station.kind == "general" for station in stations])
     found["missing"] = np.isnan(flow) & ~faulty
@@ -79,7 +80,7 @@ def screen(
     for fault in every_fault:
         if count := int(found[fault][cells].sum()):
             notes.append(
-                f"At the stations in use, {count:,} quarter hours are blank: they were {fault}."
+                f"Blanked {counted(count, 'quarter hour')} at the stations in use as {fault}."
             )
     return Survey(
         tuple(station for station, works in zip(stations, working, strict=True) if works),

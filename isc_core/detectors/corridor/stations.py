@@ -11,6 +11,7 @@ from isc_core.detectors.corridor.readings import Place
 from isc_core.detectors.corridor.survey import LeftOut, Station, StationKind
 from isc_core.detectors.corridor.vocabulary import MILES_IN, road_name
 from isc_core.errors import InputError
+from isc_core.wording import counted
 
 _KINDS = get_args(StationKind)
 _RISING = {"N": True, "E": True, "S": False, "W": False}  # mileposts in the United States
@@ -219,7 +220,8 @@ def _between(
             f"stations run from {min(known):g} to {max(known):g} {unit}."
         )
     if len(inside) < len(sites):
-        notes.append(f"{len(sites) - len(inside):,} stations lie outside the mileposts given.")
+        outside = counted(len(sites) - len(inside), "station")
+        notes.append(f"Left out {outside} outside the mileposts given.")
     return inside
 
 

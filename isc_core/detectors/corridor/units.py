@@ -9,6 +9,7 @@ from isc_core.detectors.corridor.readings import Place, Readings
 from isc_core.detectors.corridor.vocabulary import MPH_IN
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError
+from isc_core.wording import counted
 
 MOST_FLOW = 3000  # veh/h/lane over a quarter hour; the highest on record are near 2,700
 _MOST_FREE_SPEED = 88  # mph
@@ -60,8 +61,8 @@ def in_vehicles_an_hour(
     stated = [_stated_minutes(readings) for readings, _ in flows]
     if interval and all(minutes and abs(minutes - interval) > 0.01 for minutes in stated):
         raise InputError(
-            f"The interval was given as {interval:g} minutes, but {flows[0][0].file} says what its "
-            f"flows count: {flows[0][0].column.name}."
+            f"The interval was given as {counted(interval, 'minute')}, but {flows[0][0].file} "
+            f"says what its flows count: {flows[0][0].column.name}."
         )
     totals = [
         readings.values * (lanes if (readings.column.unit or "").endswith("/lane") else 1)
@@ -93,7 +94,9 @@ def _counted_minutes(
 ) -> float:
     busy = _high(per_lane, 0.75)
     if step and busy * 60 / step <= MOST_FLOW:
-        notes.append(f"The flows were read as vehicles in {step:g} minutes, over all lanes.")
+        notes.append(
+            f"The flows were read as vehicles in {counted(step, 'minute')}, over all lanes."
+        )
         return step
     if step and 400 < busy <= MOST_FLOW:
         notes.append(f"The flows were read as veh/h: they are too high for {step:g}-minute counts.")

@@ -28,7 +28,7 @@ from isc_core.detectors.reading.units import convert, gaps
 from isc_core.errors import InputError, TooLargeError, quoted
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import listed, quantity
+from isc_core.wording import counted, listed, quantity
 
 _PREVIEW_ROWS, _PREVIEW_CHARACTERS = 5, 40
 _LENGTH = re.compile(r"\s*(\d*\.?\d+)\s*(mi|km)?\s*")
@@ -224,7 +224,7 @@ def _require_a_measurement(columns: list[Column], sheet: Sheet) -> None:
         seen = (
             f"No column was recognised among {names}."
             if sheet.header
-            else f"The file has {len(columns)} columns and no header."
+            else f"The file has {counted(len(columns), 'column')} and no header."
         )
         text = f"{seen} {NEEDED} What does each column hold?"
         raise UnsettledError(Question("columns", text, example=likely_roles(columns, sheet.sample)))

@@ -1,7 +1,7 @@
 """A calibration in words and tables, for the page and the terminal."""
 
 from isc_core.detectors.fitting.calibration import Calibration
-from isc_core.wording import MISSING, in_units, listed, number, quantity
+from isc_core.wording import MISSING, counted, in_units, listed, number, quantity
 
 _UNITS = {
     "v_free": "mph",
@@ -18,7 +18,7 @@ def understood(found: Calibration) -> str:
     dropped = (
         listed([f"{count:,} for {reason}" for reason, count in found.dropped.items()]) or "none"
     )
-    facts = [f"{found.rows_used:,} rows used; dropped: {dropped}."]
+    facts = [f"{counted(found.rows_used, 'row')} used; dropped: {dropped}."]
     if step := found.interval:
         facts.append(f"A row is {step:g} min." if step >= 1 else f"A row is {60 * step:.3g} s.")
     facts += [f"Length: {quantity(found.length, 'mi', 4)}."] if found.length else []

@@ -75,7 +75,7 @@ class Built:
         post = f"{'km' if reader().is_metric else 'milepost'} {in_units(section.milepost, 'mi'):g}"
         return (
             f"{quality} The bottleneck is {road.section_name(self.bottleneck - 1)} at {post}: "
-            f"{section.general_lanes} lanes of "
+            f"{counted(section.general_lanes, 'lane')} of "
             f"{road.capacity(section, 'general'):,.0f} veh/h."
         )
 

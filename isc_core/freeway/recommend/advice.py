@@ -4,9 +4,9 @@ from isc_core.freeway import verdicts
 from isc_core.freeway.recommend import handover
 from isc_core.freeway.recommend.evidence import DAYS_A_SET, SETS, WRONG_VALUES, Evidence, margin
 from isc_core.freeway.recommend.recommendation import Recommendation
-from isc_core.freeway.verdicts import hours, peak_share
+from isc_core.freeway.verdicts import hours, peak_share, whole_hours
 from isc_core.model.objectives import federal_speed
-from isc_core.wording import Table, dollars, listed, percent, quantity, whole_dollars
+from isc_core.wording import Table, counted, dollars, listed, percent, quantity, whole_dollars
 
 _JAMMED = 1.5  # times the delay with no toll
 
@@ -18,7 +18,7 @@ def _share(each: Evidence) -> str:
 def _outcome(each: Evidence) -> str:
     return (
         f"holds {federal_speed()} for {_share(each)} of the peak, with "
-        f"{hours(each.figures.delay_hours)} hours of delay and "
+        f"{whole_hours(each.figures.delay_hours)} of delay and "
         f"{whole_dollars(each.figures.revenue)} of revenue a day"
     )
 
@@ -42,7 +42,7 @@ def _against(best: Evidence, other: Evidence, name: str) -> str:
     delay = best.figures.delay_hours - other.figures.delay_hours
     revenue = best.figures.revenue - other.figures.revenue
     return (
-        f"Against {name}: {change('delay', delay, f'{hours(abs(delay))} hours')}, "
+        f"Against {name}: {change('delay', delay, whole_hours(abs(delay)))}, "
         f"{change('revenue', revenue, whole_dollars(abs(revenue)))}, and {federal_speed()} for "
         f"{_share(best)} of the peak in place of {_share(other)}."
     )
@@ -108,7 +108,7 @@ def risks(found: Recommendation) -> list[str]:
     ):
         sentences.append(
             "It earns by jamming the general lanes: the worse their queue, the more drivers pay to "
-            f"pass it. Delay is {hours(best.figures.delay_hours)} hours a day, against "
+            f"pass it. Delay is {whole_hours(best.figures.delay_hours)} a day, against "
             f"{hours(untolled.delay_hours)} with no toll, and they average "
             f"{quantity(best.figures.general_speed, 'mph', 2)}."
         )
@@ -206,7 +206,8 @@ def stress_basis(found: Recommendation) -> str:
 def basis(found: Recommendation) -> str:
     return (
         f"Figures are a day's, over {SETS * DAYS_A_SET} random days that the search never saw, "
-        f"with {percent(found.sensor_noise)} sensor noise and {found.incidents:g} incidents a day. "
+        f"with {percent(found.sensor_noise)} sensor noise and "
+        f"{counted(found.incidents, 'incident')} a day. "
         "Margins are 95%, and cover the luck of the days, not an error in the model."
     )
 

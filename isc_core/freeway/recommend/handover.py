@@ -10,7 +10,7 @@ from isc_core.model.controllers.free import Free
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import authored, clock, dollars, in_units, listed, titled, unit_name
+from isc_core.wording import authored, clock, counted, dollars, in_units, listed, titled, unit_name
 
 Cells = tuple[list[str], list[list[str | float]]]  # tolls are numbers; all else is text
 _FINEST_STEP = 0.05  # $: a table of densities in cents would run to pages
@@ -103,7 +103,7 @@ def sign_rules(policy: Scenario) -> str:
     limits = [
         f"runs from {dollars(low)} to {dollars(high)}"
         + (f" in steps of {dollars(rules.toll_step)}" if rules.toll_step else ""),
-        f"is updated every {rules.update_minutes:g} minutes",
+        f"is updated every {counted(rules.update_minutes or 0, 'minute')}",
     ]
     if policy.controllers[0].reads:
         limits[-1] += f" from a {rules.average_minutes:g}-minute mean"

@@ -133,7 +133,7 @@ class Opinion:
                 FAR_APART * ours.delay_hours, _LEAST_HOURS
             ):
                 gaps.append(
-                    f"{verdicts.hours(ours.delay_hours)} hours of delay against "
+                    f"{verdicts.whole_hours(ours.delay_hours)} of delay against "
                     f"{verdicts.hours(theirs.delay_hours)}"
                 )
             if abs(theirs.revenue - ours.revenue) > max(
