@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from isc_core.detectors.corridor.answers import CorridorAnswers, QuestionError
+from isc_core.detectors.corridor.answers import CorridorAnswers, MissingFilesError, QuestionError
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.errors import InputError, TooLargeError
 
@@ -383,6 +383,23 @@ def test_an_answer_that_matches_nothing_is_refused(answers, cause):
 def test_a_refusal_names_the_cause(file, cause):
     with pytest.raises(InputError, match=cause):
         read(file)
+
+
+def test_flows_without_their_speeds_ask_for_files_and_not_for_other_headings():
+    flows = csv(traffic(["2024-03-12"]).drop(columns=SPEED), "flows.csv")
+    speeds = csv(traffic(["2024-03-13"]).drop(columns=FLOW), "speeds.csv")
+    for files, cause in (
+        ([flows], "flows.csv has only flows. Add the files with the speeds of the same days.$"),
+        ([speeds], "speeds.csv has only speeds. Add the files with the flows of the same days.$"),
+        ([flows, speeds], "The flows are of 2024-03-12, but the speeds of 2024-03-13."),
+    ):
+        with pytest.raises(MissingFilesError, match=cause):
+            read(*files)
+
+
+def test_a_column_that_may_be_the_speeds_is_pointed_out():
+    with pytest.raises(InputError, match=r"only flows.*Pace.*named Flow or Speed"):
+        read(csv(traffic().rename(columns={SPEED: "Pace"})))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """What a user tells the corridor reader where the files do not say, and how the reader asks."""
 
 from collections.abc import Iterable, Sequence
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, FiniteFloat
 
@@ -14,6 +14,7 @@ _MOST_LISTED = 8
 class CorridorAnswers(Settings):
     """Positions and the two mileposts are in km on a metric road, and otherwise in miles."""
 
+    in_miles: ClassVar[bool] = False  # on any road, for a caller that converts what is typed
     direction: Literal["increasing", "decreasing"] | None = None  # of the mileposts, as one drives
     positions: dict[str, FiniteFloat] | None = None  # by station id
     lanes: Annotated[int | None, Field(ge=1, le=20)] = None  # where a general station has no count
@@ -35,6 +36,10 @@ class QuestionError(InputError):
         super().__init__(message)
         self.answer = answer
         self.choices = tuple(choices)
+
+
+class MissingFilesError(InputError):
+    """The files can be read, but need others beside them."""
 
 
 def listed(names: Sequence[str]) -> str:

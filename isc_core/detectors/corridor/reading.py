@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from isc_core.detectors.corridor.answers import CorridorAnswers, listed
+import numpy as np
+
+from isc_core.detectors.corridor.answers import CorridorAnswers, MissingFilesError, listed
 from isc_core.detectors.corridor.clocks import date_order, require_zone_used
-from isc_core.detectors.corridor.quarters import gather
+from isc_core.detectors.corridor.quarters import Quarters, gather
 from isc_core.detectors.corridor.readings import Place, Readings, read_table
 from isc_core.detectors.corridor.screening import screen
 from isc_core.detectors.corridor.stations import lay_out
@@ -35,12 +37,14 @@ def read_survey(
         if not its_places:
             unread.append(table)
             notes.append(f"Skipped {table.name}: it has no times with flows or speeds.")
-    _require_quantities(columns, unread or tables)
+    _require_quantities(columns, tables, unread)
     require_zone_used(answers.zone, notes)
     metric = is_metric(places, columns, answers.units, notes)
     measured = (place for readings in columns for place in readings.places)
     layout = lay_out(measured, places, answers, metric, notes)
-    return screen(gather(columns, layout, answers, metric, notes), layout, answers, notes)
+    quarters = gather(columns, layout, answers, metric, notes)
+    _require_pairs(quarters)
+    return screen(quarters, layout, answers, notes)
 
 
 def _tables(files: Sequence[tuple[str, bytes]], max_bytes: int, notes: list[str]) -> list[Table]:
@@ -54,11 +58,36 @@ def _tables(files: Sequence[tuple[str, bytes]], max_bytes: int, notes: list[str]
     return tables
 
 
-def _require_quantities(columns: Sequence[Readings], suspects: Sequence[Table]) -> None:
+def _require_quantities(columns: list[Readings], tables: list[Table], unread: list[Table]) -> None:
     found = {readings.column.role for readings in columns}
-    if lacking := [f"{quantity}s" for quantity in QUANTITIES if quantity not in found]:
-        raise InputError(
-            f"No {' or '.join(lacking)} were found. {suspects[0].name} has the columns "
-            f"{listed(suspects[0].header)}. A table needs a column of times, and columns named "
-            "Flow or Speed; with a column a station, put flow or speed in the file's name."
+    if not (lacking := " or ".join(f"{each}s" for each in QUANTITIES if each not in found)):
+        return
+    sentences = [f"No {lacking} were found."]
+    if found:
+        files = list(dict.fromkeys(readings.file for readings in columns))
+        sentences.append(
+            f"{listed(files)} {'have' if files[1:] else 'has'} only {found.pop()}s. Add the files "
+            f"with the {lacking} of the same days."
+        )
+    unnamed = [one for one in tables if not one.report and {"station", "ignore"} <= set(one.roles)]
+    if suspects := unread or (unnamed if columns else tables):
+        sentences.append(
+            f"{suspects[0].name} has the columns {listed(suspects[0].header)}. A table needs a "
+            "column of times, and columns named Flow or Speed; with a column a station, put flow "
+            "or speed in the file's name."
+        )
+    raise (MissingFilesError if len(unread) < len(tables) else InputError)(" ".join(sentences))
+
+
+def _require_pairs(quarters: Quarters) -> None:
+    has_flow, has_speed = (
+        np.isfinite(each).any((1, 2)) for each in (quarters.flow, quarters.speed)
+    )
+    if not (has_flow & has_speed).any():
+        flows, speeds = (
+            listed(np.array(quarters.days)[has].tolist()) for has in (has_flow, has_speed)
+        )
+        raise MissingFilesError(
+            f"The flows are of {flows}, but the speeds of {speeds}. A day needs both: add the "
+            "files that are missing."
         )

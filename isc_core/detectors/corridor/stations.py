@@ -11,6 +11,7 @@ from isc_core.detectors.corridor.readings import Place
 from isc_core.detectors.corridor.survey import LeftOut, Station, StationKind
 from isc_core.detectors.corridor.vocabulary import MILES_IN, road_name
 from isc_core.errors import InputError
+from isc_core.wording import in_units, quantity
 
 _KINDS = get_args(StationKind)
 _RISING = {"N": True, "E": True, "S": False, "W": False}  # mileposts in the United States
@@ -50,8 +51,8 @@ def lay_out(
     notes: list[str],
 ) -> StationOrder:
     """`described` has every place of every table, and `measured` those with readings."""
-    unit = "km" if metric else "mi"
-    everywhere = _sites(measured, described, unit)
+    unit = "km" if metric and not answers.in_miles else "mi"  # of the answers
+    everywhere = _sites(measured, described, "km" if metric else "mi")
     sites, left_out = _on_one_road(everywhere, answers.road, notes)
     sites = _with_distinct_ids(sites)
     ids = {site.id.lower() for site in (*everywhere, *sites)}
@@ -72,8 +73,9 @@ def lay_out(
             f"{'only ' + general[0] if general else 'none'}.{causes}"
         )
     if unplaced := [site.id for site in sites if site.milepost is None]:
+        in_unit = "" if answers.in_miles else f", in {'km' if metric else 'miles'},"
         raise QuestionError(
-            f"Where along the road, in {'km' if metric else 'miles'}, are these stations: "
+            f"Where along the road{in_unit} are these stations: "
             f"{listed(unplaced)}? A table of stations and their positions, such as PeMS's "
             "metadata file, can be added to the files instead.",
             "positions",
@@ -211,12 +213,12 @@ def _between(
     inside = [
         site
         for site in sites
-        if site.milepost is None or low - 1e-9 <= site.milepost / MILES_IN[unit] <= high + 1e-9
+        if site.milepost is None or low - 1e-6 <= site.milepost / MILES_IN[unit] <= high + 1e-6
     ]
     if sum(site.kind == "general" for site in inside) < 2:
         raise InputError(
             "Fewer than two general stations lie within the mileposts that were given. The "
-            f"stations run from {min(known):g} to {max(known):g} {unit}."
+            f"stations run from {in_units(min(known), unit):g} to {quantity(max(known), unit, 6)}."
         )
     if len(inside) < len(sites):
         notes.append(f"{len(sites) - len(inside):,} stations lie outside the mileposts given.")

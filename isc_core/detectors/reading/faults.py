@@ -47,7 +47,7 @@ def screen(rows: Rows, traffic: Traffic, answers: Answers) -> list[str]:
             traffic.assumptions.append(
                 f"Dropped {count} for {reason}{_when(rows, faulty)}. "
                 + (f"{_ceiling_words(traffic)} " if reason == TOO_MANY else "")
-                + "To use them, keep faulty rows (--keep-faulty)."
+                + "To use them, choose --keep-faulty."
             )
     if not sound.any():
         raise UnsettledError(
