@@ -6,9 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, FiniteFloat
 
 from components.jobs.request import JobRequest, Kind
-from isc_core.detectors.corridor.answers import CorridorAnswers
 from isc_core.detectors.fitting.calibration import Calibration
-from isc_core.detectors.reading.answers import Answers
 from isc_core.freeway.recommend.job import INCIDENTS, STANDARD, USUAL_INCIDENTS, USUAL_STANDARD
 from isc_core.freeway.rehearse import job as rehearsing
 from isc_core.freeway.sumo.job import DAYS
@@ -77,11 +75,14 @@ class Options(Settings):
     learn_dither: Annotated[float | None, rehearsing.DITHER] = None
     learn_max_daily_change: Annotated[float | None, rehearsing.DAILY_CHANGE] = None
     learn_rival: Annotated[str, Field(max_length=40)] = "gisc"
-    answers: Answers = Answers()
-    corridor: CorridorAnswers = CorridorAnswers()
-    corridor_question: tuple[str, str, tuple[str, ...]] | None = (
-        None  # its text, answer and choices
-    )
+    # About one station's file and a corridor's. Reading checks them, so a typo costs no other.
+    answers: dict[str, Any] = Field(default_factory=dict)
+    corridor: dict[str, Any] = Field(default_factory=dict)
+    last_read: str = ""  # the name of the files that the next three are about
+    file_refusal: str = ""
+    corridor_question: tuple[str, str, tuple[str, ...]] | None = None  # text, answer and choices
+    understood: Calibration | None = None  # without its fits
+    result_of: tuple[str, dict[str, Any]] = ("", {})  # the fit's or the build's files and answers
     lane_from: Annotated[int, Field(ge=0)] = 0  # a section; 0 leaves the choice to the page
     lane_to: Annotated[int, Field(ge=0)] = 0
     calibration: Calibration | None = None

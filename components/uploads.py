@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
-from components import job_panel
+from components import file_answers, job_panel
 from components.page import Page
 from components.server.admission import BusyError
 from components.storage.computations import PendingError
@@ -20,6 +20,7 @@ from components.storage.store import Store
 from components.views import data as data_view
 from components.views.freeway import build as build_view
 from isc_core.errors import InputError
+from isc_core.units import writing_in
 
 COLLECT_SECONDS = 30  # what was understood waits this long for its page
 _LOST = (
@@ -29,10 +30,10 @@ _LOST = (
 _one_at_a_time = threading.Lock()  # which bounds the memory
 
 Reading = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
-Outcome = dict[str, Any]  # a reply's "options", or its "refusal"
 
 
 class Upload(BaseModel):
+    name: str = "your file"
     content: str | None = None  # one station's file, in base64; None for the sample
     files: list[tuple[str, str]] | None = None  # or a corridor's names and contents; [] likewise
 
@@ -41,44 +42,50 @@ def read(page: Page, upload: Upload | None, token: Reading | None) -> None:
     """A new upload, or else the one that `token` stands for."""
     token = token if token and not upload else secrets.token_hex(16)
     store, key = page.results.store, f"reading:{token}"
-    if upload and upload.files is not None:
-        job_panel.cancel_job(page, "build")
     aside = replace(page, options=page.options.model_copy(update={"jobs": {}}), reply={})
     try:
-        outcome = page.results.patiently(
+        changes = page.results.patiently(
             key, lambda: _understand(aside, upload, key) if upload else _collect(store, key)
         )
     except PendingError:
         page.reply |= {"reading": token, "poll": True}
         return
     store.delete(key)
-    if "refusal" in outcome:
-        raise InputError(outcome["refusal"])
-    changes = outcome["options"]
+    if "jobs" in changes:  # only a new build displaces the last one
+        job_panel.cancel_job(page, "build")
     page.choose(**changes | {"jobs": page.options.jobs | changes.get("jobs", {})})
 
 
-def _understand(page: Page, upload: Upload, key: str) -> Outcome:
+def _understand(page: Page, upload: Upload, key: str) -> dict[str, Any]:
+    """The options that change."""
     if not _one_at_a_time.acquire(blocking=False):
         raise BusyError
     try:
-        if upload.files is None:
-            data_view.read(page, upload.content)
-        else:
-            build_view.read(page, upload.files)
+        page.choose(
+            understood=page.options.understood if upload.name == page.options.last_read else None,
+            last_read=upload.name,
+            file_refusal="",
+            corridor_question=None,
+        )
+        with writing_in(page.options.reader):
+            if upload.files is None:
+                data_view.read(page, upload.content)
+            else:
+                build_view.read(page, upload.files)
     except InputError as error:
-        page.reply["refusal"] = str(error)
+        page.choose(file_refusal=file_answers.labelled(str(error)))
     finally:
         _one_at_a_time.release()
-    store = page.results.store
-    store.set(key, json.dumps(page.reply).encode(), COLLECT_SECONDS)
+    store, changes = page.results.store, page.reply["options"]
+    store.set(key, json.dumps(changes).encode(), COLLECT_SECONDS)
     erasing = threading.Timer(COLLECT_SECONDS, store.delete, [key])  # an expired file would stay
     erasing.daemon = True
     erasing.start()
-    return page.reply
+    return changes
 
 
-def _collect(store: Store, key: str) -> Outcome:
+def _collect(store: Store, key: str) -> dict[str, Any]:
     """No process is reading it, so it is finished or lost."""
-    stored = store.get(key)
-    return json.loads(stored) if stored else {"refusal": _LOST}
+    if stored := store.get(key):
+        return json.loads(stored)
+    raise InputError(_LOST)

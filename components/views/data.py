@@ -4,35 +4,43 @@ The file stays in the browser, which sends it again when an answer changes. The 
 nothing of it.
 """
 
+from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Annotated, Any, Literal
 from zoneinfo import available_timezones
 
 from dash import html
 
-from components import widgets
+from components import file_answers, widgets
 from components.actions import uploaded
 from components.figures import detectors as figures
 from components.page import Page
 from isc_core.detectors.fitting import report, sample
 from isc_core.detectors.fitting.calibration import Calibration, examine
 from isc_core.detectors.reading.answers import Answers
-from isc_core.detectors.reading.names import UNITS
+from isc_core.detectors.reading.names import UNITS, Column
 from isc_core.errors import InputError
 from isc_core.parameters import declared
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import quantity
+from isc_core.wording import in_units, quantity
 
 TITLE = "Your data"
 MAX_UPLOAD_BYTES = 20_000_000
 
-_CHOICES: dict[str, tuple[str, dict[str, str]]] = {
-    "units": ("Units", {"us": "miles", "metric": "kilometres"}),
-    "dates": ("Dates", {order + "-first": order + " first" for order in ("day", "month", "year")}),
-    "decimal": ("Decimal mark", {"point": "point", "comma": "comma"}),
+_ANSWERS = "options.answers"
+_CHOICES = {
+    "units": {"us": "miles", "metric": "kilometres"},
+    "dates": {order + "-first": order + " first" for order in ("day", "month", "year")},
+    "decimal": {"point": "point", "comma": "comma"},
 }
-_BOXES = {"lanes": "Lanes", "interval": "Interval (min)", "length": "Length"}
+
+
+class _PageAnswers(Answers):
+    """The box shows the length in the page's unit, and stores miles."""
+
+    length: Annotated[float | None, replace(declared(Answers)["length"], unit="mi")] = None
+    length_unit: Literal["mi"] = "mi"
 
 
 @cache
@@ -49,26 +57,24 @@ def read(page: Page, content: str | None) -> None:
             f"The page takes files up to {MAX_UPLOAD_BYTES // 10**6} MB. The command line "
             "takes larger ones."
         )
-    page.choose(calibration=examine(data, page.options.answers, MAX_UPLOAD_BYTES), applied=False)
+    answers = page.options.answers
+    found = examine(data, file_answers.checked(_PageAnswers, answers), MAX_UPLOAD_BYTES)
+    page.choose(understood=replace(found, speed_curve=None, profiles={}, lane_choice=None))
+    if found.rows_used:
+        page.choose(calibration=found, result_of=(page.options.last_read, answers), applied=False)
 
 
 def render(page: Page) -> html.Div:
-    found = page.options.calibration
-    parts = [
+    trying = {"upload": {"name": sample.NAME, "content": None}, _ANSWERS: {"length": sample.LENGTH}}
+    found = page.options.understood or Calibration("", [], [])
+    parts: list[Any] = [
         widgets.card(
             "Fit the model to your detectors",
             widgets.row(
                 widgets.file_picker(
                     "Choose or drop a file", "detectors", MAX_UPLOAD_BYTES, look="primary"
                 ),
-                widgets.setter(
-                    "Try the synthetic sample",
-                    {
-                        "upload": {"name": sample.NAME, "content": None},
-                        "options.calibration": None,
-                        "options.answers": {"length": sample.LENGTH},
-                    },
-                ),
+                widgets.setter("Try the synthetic sample", trying),
                 widgets.Widget("UploadName"),
             ),
             widgets.note(
@@ -77,16 +83,27 @@ def render(page: Page) -> html.Div:
                 "kept, and links carry only the fitted parameters."
             ),
             look="wide",
-        )
+        ),
+        _understood(page, found),
     ]
-    if found:
-        parts += [_understood(page, found), *(_fits(page, found) if found.rows_used else [])]
+    if fit := page.options.calibration:
+        parts += [file_answers.origin(page, _ANSWERS, not found.rows_used), *_fits(page, fit)]
     return html.Div(parts, className="grid", id="data")
 
 
-def _understood(page: Page, found: Calibration) -> html.Section:
+def _columns(page: Page) -> list[Column]:
+    """As they were read; or as they were answered, if that was refused."""
+    columns = list(page.options.understood.columns) if page.options.understood else []
+    told = page.options.answers.get("columns") if page.options.file_refusal else None
+    for index, entry in enumerate((told or [])[: len(columns)]):
+        role, _, unit = entry.partition(":")
+        columns[index] = replace(columns[index], role=role, unit=unit or None)
+    return columns
+
+
+def _understood(page: Page, found: Calibration) -> widgets.Widget:
     columns = []
-    for index, column in enumerate(found.columns):
+    for index, column in enumerate(_columns(page)):
         roles = {role: role.replace("_", " ") for role in UNITS}
         units = ({} if column.unit else {"": "unit?"}) | {unit: unit for unit in UNITS[column.role]}
         if "utc" in units:
@@ -114,65 +131,47 @@ def _understood(page: Page, found: Calibration) -> html.Section:
             )
         )
     named: dict[str, Any] = {"role": "group", "aria-label": "Columns"}
-    about_the_file = (
-        html.Div([widgets.note(question.text, "caution question") for question in found.questions]),
-        widgets.row(*_answer_controls(page.options.answers, found)),
-        html.Div(columns, className="columns", **named),
-    )
-    return widgets.card(
+    outcome = report.understood(found) if found.rows_used else "Answer the question above to go on."
+    questions = [file_answers.labelled(question.text) for question in found.questions]
+    account = [
+        html.P(f"Read as {found.saved_as}. {outcome}"),
+        *(widgets.note(file_answers.labelled(text)) for text in found.assumptions),
+    ]
+    return file_answers.card(
+        page,
         "What was understood",
-        *about_the_file,
-        html.P(
-            f"Read as {found.saved_as}. "
-            + (
-                report.understood(found)
-                if found.rows_used
-                else "Answer the question above to go on."
-            )
-        ),
-        *(widgets.note(text) for text in found.assumptions),
-        look="wide",
+        html.Div([widgets.note(text, "caution question") for text in questions]),
+        widgets.row(*_answer_controls(page.options.answers, found)),
+        html.Div([html.B("Columns"), html.Div(columns, className="columns", **named)])
+        if columns
+        else None,
+        *([] if page.options.file_refusal else account),
     )
 
 
-def _answer_controls(answers: Answers, found: Calibration) -> list[Any]:
+def _answer_controls(answers: dict[str, Any], found: Calibration) -> list[Any]:
     stations = found.stations or next(
         (q.choices for q in found.questions if q.answer == "station"), ()
     )
     asked, choices = {question.answer for question in found.questions}, dict(_CHOICES)
-    if stations or answers.station:
-        choices["station"] = "Station", {name: name for name in stations or [answers.station or ""]}
-    if "zone" in asked or answers.zone:
-        choices["zone"] = "Time zone", time_zones()
-    controls: list[Any] = [
-        widgets.choice(
-            label,
-            {None: "choose…" if name in asked else "as the file says"} | options,
-            path=f"options.answers.{name}",
-        )
-        for name, (label, options) in choices.items()
-    ]
-    for name, label in _BOXES.items():
-        known = getattr(found, name) if getattr(answers, name) is None else None
-        box = widgets.Widget(
-            "NumberBox",
-            path=f"options.answers.{name}",
-            label=label,
-            placeholder=f"{known:g}" if known else "?",
-        )
-        controls.append(html.Label([html.Span(label), box], className="choice"))
+    if stations or answers.get("station"):
+        choices["station"] = {name: name for name in stations or [answers["station"]]}
+    if "zone" in asked or answers.get("zone"):
+        choices["zone"] = time_zones()
+    known = {"lanes": found.lanes, "interval": found.interval}
+    known["length"] = in_units(found.length, "mi")
     return [
-        *controls,
-        widgets.choice(
-            "Length in",
-            {None: "not stated", "mi": "miles", "km": "kilometres"},
-            path="options.answers.length_unit",
+        *(file_answers.choice(_ANSWERS, name, own, name in asked) for name, own in choices.items()),
+        *(
+            file_answers.number_box(_ANSWERS, name, f"{value:g}" if value else "?")
+            for name, value in known.items()
         ),
         widgets.switch(
-            "options.answers.keep_faulty",
-            "Keep faulty rows",
+            f"{_ANSWERS}.keep_faulty",
+            file_answers.label("keep_faulty"),
             "Use the rows where the detector was dead, stuck, impossible or imputed.",
         ),
+        widgets.setter("Clear the answers", {_ANSWERS: {}}),
     ]
 
 
@@ -260,12 +259,13 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
 
 def _correct(page: Page, index: int, entry: str) -> None:
     """Freeze every column as it is shown, but for this one, and have the file sent again."""
-    found, answers = page.options.calibration, page.options.answers
-    if found is None or not 0 <= index < len(found.columns):
+    columns, answers = _columns(page), page.options.answers
+    if not 0 <= index < len(columns):
         raise InputError("Choose the file again.")
-    entries = list(answers.columns or [column.role for column in found.columns])
+    told = answers.get("columns") or []
+    entries = list(told if len(told) == len(columns) else [column.role for column in columns])
     entries[index] = entry
-    page.choose(answers=answers.model_copy(update={"columns": tuple(entries)}))
+    page.choose(answers=answers | {"columns": entries})
 
 
 def set_role(page: Page, index: int, value: str) -> None:
@@ -273,8 +273,8 @@ def set_role(page: Page, index: int, value: str) -> None:
 
 
 def set_unit(page: Page, index: int, value: str) -> None:
-    found = page.options.calibration
-    role = found.columns[index].role if found and 0 <= index < len(found.columns) else ""
+    columns = _columns(page)
+    role = columns[index].role if 0 <= index < len(columns) else ""
     _correct(page, index, f"{role}:{value}")
 
 

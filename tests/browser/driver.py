@@ -106,6 +106,18 @@ class Dashboard:
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.locator(f"input[data-action={action}]").set_input_files(file)
 
+    def drop(self, target, name, content):
+        """Says whether the browser was kept from opening the file."""
+        return target.evaluate(
+            """(node, [name, text]) => {
+                const dataTransfer = new DataTransfer();
+                dataTransfer.items.add(new File([text], name));
+                const options = {dataTransfer, bubbles: true, cancelable: true};
+                return !node.dispatchEvent(new DragEvent("drop", options));
+            }""",
+            [name, content.decode()],
+        )
+
     def download(self, name):
         with self.page.expect_download() as download:
             self.page.get_by_role("button", name=name, exact=True).click()

@@ -13,7 +13,7 @@ def test_upload_correct_a_unit_apply_and_tune(dashboard):
     )
     dashboard.upload("detectors", MARKUP + ".csv", mislabelled)
     expect(page.get_by_text("1,344 rows used")).to_be_visible()
-    expect(page.get_by_text(MARKUP + ".csv")).to_be_visible()
+    expect(page.get_by_text(MARKUP + ".csv", exact=True)).to_be_visible()
     expect(page.get_by_role("row", name="v_free")).to_contain_text("43.")
     page.get_by_label("Unit of Express speed").select_option("mph")
     expect(page.get_by_role("row", name="v_free")).not_to_contain_text("43.")
@@ -39,7 +39,13 @@ def test_the_page_asks_and_a_bad_file_changes_nothing(dashboard):
         (bytes(21_000_000), "limit here is 20 MB"),
     ):
         dashboard.upload("detectors", "b.csv", content)
-        expect(dashboard.alert).to_contain_text(message)
+        expect(page.get_by_role("alert").filter(has_text=message)).to_be_visible()
+    expect(page.locator(".origin.earlier")).to_contain_text("chose earlier: a.csv")
+    expect(page.get_by_role("group", name="Fitted parameters")).to_be_visible()
+    assert dashboard.drop(page.get_by_text("The file is not kept"), "a.csv", b"speed\n60\n63\n")
+    expect(page.get_by_text("Mean speed 38.21 mph")).to_be_visible()  # metric, as answered before
+    assert dashboard.drop(page.locator("h1"), "elsewhere.csv", b"")
+    expect(dashboard.settle().page.locator(".origin")).to_have_text("The result below is of a.csv.")
     assert dashboard.settle().scenario == load_scenario("tour")
     expect(dashboard.click("Try the synthetic sample").plot("curve")).to_be_visible()
 

@@ -1,5 +1,7 @@
+import io
 import zipfile
 
+import pandas as pd
 from playwright.sync_api import expect
 
 from isc_core import load_scenario
@@ -11,20 +13,27 @@ MINUTES_5 = 300_000
 
 
 def test_from_dropped_files_to_a_printed_recommendation(dashboard):
-    header, *rows = sample.synthetic_files()[0][1].replace(b",N,", b",").splitlines()
-    header = header.replace(b"Direction,", b"")
-    halves = rows[: len(rows) // 2], rows[len(rows) // 2 :]
-    files = [
-        {"name": f"week {week}.csv", "mimeType": "text/csv", "buffer": b"\n".join([header, *own])}
-        for week, own in enumerate(halves)
-    ]
+    table = pd.read_csv(io.BytesIO(sample.synthetic_files()[0][1])).drop(columns="Direction")
+    flows, speeds = (
+        table.drop(columns=other).to_csv(index=False).encode()
+        for other in ("Speed (mph)", "Flow (veh/h)")
+    )
     page = dashboard.open().click("Freeway").click("Your data").page
-    page.locator("input[data-action=corridor]").set_input_files(files)
-    page.get_by_label("Answer").select_option("increasing")
+    dashboard.upload("corridor", "flows.csv", flows)
+    expect(page.get_by_text("flows.csv has only flows")).to_be_visible()
+    dashboard.drop(page.get_by_text("Build your freeway from"), "speeds.csv", speeds)
+    expect(page.get_by_text("Does traffic drive towards")).to_be_visible()
+    dashboard.choose("Direction", "increasing")
     expect(page.locator(".finding")).to_contain_text("at milepost 23.375", timeout=MINUTES_5)
     expect(page.get_by_role("row", name="S2")).to_be_visible()
     assert dashboard.traces("measured") == dashboard.traces("modelled") == ["speed"]
+    dashboard.type("corridor.leave_out", "S99", "options")
+    expect(page.get_by_role("alert").filter(has_text="no station or day s99")).to_be_visible()
+    expect(page.locator(".origin.earlier")).to_contain_text("your earlier answers")
+    expect(page.locator(".finding")).to_contain_text("at milepost 23.375")
+    expect(page.get_by_label("Direction")).to_have_value("increasing")
     dashboard.check_access()
+    expect(dashboard.click("Go back to those answers").page.locator(".earlier")).to_have_count(0)
 
     assert dashboard.click("Convert a lane").scenario.highway.tolls == 1
     dashboard.click("Recommend a policy").click("Road")  # the job goes on behind another tab

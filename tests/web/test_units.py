@@ -141,7 +141,7 @@ def test_a_file_keeps_its_own_words_while_its_fit_is_converted(send, short):
     regions = send(short, None, {"content": None}, view="data", answers={"length": 2}, **METRIC)[1]
     columns = {"Express speed (mph)", "General speed (mph)", "Toll ($)"}
     pickers = {f"{what} of {column}" for what in ("Role", "Unit") for column in columns}
-    units = {"mph", "mi", "miles", "$", "cents"}
+    units = {"mph", "miles", "$", "cents"}
     assert left_over(regions) == columns | pickers | units
     assert "Length: 3.219 km." in json.dumps(regions)
 
