@@ -22,7 +22,9 @@ def _column(key: str, label: str, unit: str = "", **more: Any) -> Field:
 
 def _sheet(label: str, path: str, most: int, *columns: Field, **more: Any) -> widgets.Widget:
     sheet = Sheet(label=label, path=path, most=most, columns=columns, **more)
-    return widgets.Widget("Sheet", sheet=sheet.model_dump(mode="json", exclude_defaults=True, by_alias=True))
+    return widgets.Widget(
+        "Sheet", sheet=sheet.model_dump(mode="json", exclude_defaults=True, by_alias=True)
+    )
 
 
 def demand() -> widgets.Widget:
