@@ -53,6 +53,7 @@ def _label(path: str, scenario: Scenario, controls: list[Any]) -> str | None:
         if sheet and f"{path}.".startswith(f"{sheet['path']}."):
             row, _, key = path.removeprefix(sheet["path"]).lstrip(".").partition(".")
             column = next((f": {c['label']}" for c in sheet["columns"] if c["key"] == key), "")
+            column = re.sub(r" \(.*\)$", "", column)  # the value that follows has its unit
             return f"{sheet['label']} {int(row) + 1}{column}" if row else f"{sheet['label']} rows"
         if getattr(control, "path", "") == f"scenario.{path}" and not re.search(r"\.\d", path):
             return f"{control.label} {getattr(control, 'symbol', '')}".strip()

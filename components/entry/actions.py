@@ -100,7 +100,7 @@ def paste(
             page.tell(sheet.paste(draft, row, place, text, habits), {"Undo": {"name": "undo"}})
         hours = [each["hour"] for each in sheet.rows_in(draft) if "hour" in each]
         if not page.problem and not all(is_in_run(page.scenario, hour) for hour in hours):
-            page.tell(f"The figures cover {run_hours(page.scenario)} only.", WHOLE_DAY)
+            page.tell(f"Some lie outside the run, {run_hours(page.scenario)}.", WHOLE_DAY)
 
 
 def add_row(page: Page, sheet: Sheet, row: NonNegativeInt) -> None:

@@ -28,7 +28,7 @@ class Field(Settings):
     key: str = ""  # within a table's row
     label: str = ""
     kind: Kind = "number"
-    unit: str = pydantic.Field("", alias="storedUnit")
+    unit: str = pydantic.Field(default="", alias="storedUnit")
     scale: float = 1.0  # shown over stored
     usual: tuple[float, float] | None = None
     optional: bool = False

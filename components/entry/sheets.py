@@ -77,12 +77,12 @@ class Sheet(BaseModel):
                 row.update(self.usual)
         rows += [self.row_like(rows[-1]) for _ in range(top + len(pasted) - len(rows))]
         self.fill(draft, top, cells, habits)
-        names = listed([self.columns[place].label for place in cells])
         if not replaces:
+            names = listed([self.columns[place].label for place in cells])
             added = f", {len(rows) - had} of them new" if len(rows) > had else ""
             return f"Pasted {names} into {counted(len(pasted), 'row')}{added}."
         rest = self._complete(rows, cells)
-        return f"Pasted {names}: {counted(len(rows), 'row')} in place of {had}.{rest}"
+        return f"The table now has {counted(len(rows), 'pasted row')} in place of {had}.{rest}"
 
     def _complete(self, rows: list[Any], cells: dict[int, list[str]]) -> str:
         """Nothing of the earlier table stays in the columns that were not pasted."""

@@ -33,9 +33,7 @@ def test_schedules_and_incidents_follow_an_edit_to_the_road(
 
 def test_a_section_that_is_too_short_is_marked_and_every_edit_is_kept(dashboard):
     dashboard.open("preset=freeway-one-zone&view=road").type("highway.sections.1.length", "0.1")
-    expect(dashboard.alert).to_contain_text(
-        "Section 2: Length (mi) (0.1) must be at least one cell"
-    )
+    expect(dashboard.alert).to_contain_text("Section 2: Length (0.1) must be at least one cell")
     expect(dashboard.box("highway.sections.1.length")).to_have_attribute("aria-invalid", "true")
     dashboard.type("highway.sections.2.name", "<b>Main St</b>").type(
         "highway.sections.1.length", "3"

@@ -65,7 +65,8 @@ def test_a_zoom_ends_with_the_whole_run_or_with_another_scenario(dashboard):
     zoomed = drag_across(dashboard, "field")
     assert zoomed[1] != whole[1]
     assert dashboard.click("Dark").plot("field").evaluate(RANGES) == zoomed
-    dashboard.page.evaluate("tollTuner.set({opened: (tollTuner.get('opened') ?? 0) + 1})")
+    dashboard.page.evaluate("location.hash = 'preset=tour&view=viability'")
+    dashboard.page.wait_for_url("**#s=*")
     assert dashboard.settle().plot("field").evaluate(RANGES) == whole
 
 

@@ -32,7 +32,7 @@ def test_a_pasted_road_keeps_nothing_of_the_old_one_and_says_so(ask):
     reply = ask(ONE, pasting(tables.sections(), "A\t1\t4\t0\nB\t3\t3\t1\nC\t2\t3\t1"))
     third = ran(reply).highway.sections[-1]
     assert (third.name, third.express_capacity, third.on_ramp) == ("C", None, 0)
-    assert "3 rows in place of 4" in reply["notice"]["text"]
+    assert "3 pasted rows in place of 4" in reply["notice"]["text"]
     assert "On-ramp share" in reply["notice"]["text"]
 
 
