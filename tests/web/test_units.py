@@ -19,7 +19,8 @@ METRIC = {"units": "metric", "currency": "€"}
 LEFT_OVER = re.compile(
     r"mph|\bmi\b(?!\)²)|\bmiles?\b|milepost \d|\$|dollar|\bcents\b|\{[\d$]", re.I
 )
-UNREAD = {"bdata", "runs", "speeds", "units"}  # packed arrays, and the players' own table
+# Packed arrays, the players' own table, and the units that go back to the server with typed text.
+UNREAD = {"bdata", "runs", "speeds", "units", "storedUnit"}
 
 
 def nodes(tree):
@@ -141,7 +142,7 @@ def test_a_file_keeps_its_own_words_while_its_fit_is_converted(send, short):
     regions = send(short, None, {"content": None}, view="data", answers={"length": 2}, **METRIC)[1]
     columns = {"Express speed (mph)", "General speed (mph)", "Toll ($)"}
     pickers = {f"{what} of {column}" for what in ("Role", "Unit") for column in columns}
-    units = {"mph", "mi", "miles", "$", "cents"}
+    units = {"mph", "miles", "$", "cents"}
     assert left_over(regions) == columns | pickers | units
     assert "Length: 3.219 km." in json.dumps(regions)
 

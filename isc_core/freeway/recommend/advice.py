@@ -6,7 +6,7 @@ from isc_core.freeway.recommend.evidence import DAYS_A_SET, SETS, WRONG_VALUES, 
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.verdicts import hours, peak_share
 from isc_core.scenario.cautions import run_hours
-from isc_core.wording import Table, dollars, listed, percent, quantity, whole_dollars
+from isc_core.wording import Table, counted, dollars, listed, percent, quantity, whole_dollars
 
 _JAMMED = 1.5  # times the delay with no toll
 
@@ -112,7 +112,7 @@ def risks(found: Recommendation) -> list[str]:
     ):
         sentences.append(
             "It earns by jamming the general lanes: the worse their queue, the more drivers pay to "
-            f"pass it. Delay is {hours(best.figures.delay_hours)} hours a day, against "
+            f"pass it. Delay is {whole_hours(best.figures.delay_hours)} a day, against "
             f"{hours(untolled.delay_hours)} with no toll, and they average "
             f"{quantity(best.figures.general_speed, 'mph', 2)}."
         )
@@ -210,8 +210,8 @@ def stress_basis(found: Recommendation) -> str:
 def basis(found: Recommendation) -> str:
     return (
         f"Figures cover {run_hours(found.scenario)} on {SETS * DAYS_A_SET} random days that the "
-        "search never saw, "
-        f"with {percent(found.sensor_noise)} sensor noise and {found.incidents:g} incidents a day. "
+        f"search never saw, with {percent(found.sensor_noise)} sensor noise and "
+        f"{counted(found.incidents, 'incident')} a day. "
         "Margins are 95%, and cover the luck of the days, not an error in the model."
     )
 
