@@ -84,6 +84,12 @@ class Program:
         with self.count(0, self._parts) as self._part:
             yield
 
+    @contextmanager
+    def if_in_use(self, runs: Any) -> Iterator[None]:
+        """Skips a part that has none of the block's first so many `runs`."""
+        with self.if_positive(self.minus(runs, self.builder.mul(self._part, INTEGER(self.width)))):
+            yield
+
     def vector(self, value: Any) -> Vector:
         """A vector from a vector, a Python number or an LLVM number."""
         if isinstance(value, ir.Value):

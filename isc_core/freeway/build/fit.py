@@ -1,5 +1,7 @@
 """Fits a freeway's unknowns to the stations' speeds and flows."""
 
+import math
+from operator import itemgetter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -21,10 +23,12 @@ from isc_core.scenario.schema import Scenario
 
 # What each miss weighs, in mph at one station in one quarter hour.
 _MPH_PER_FLOW = 25.0  # a flow that is 10% off counts as a speed that is 2.5 mph off
-_MPH_PER_WAITING = 0.1  # for a vehicle that waits at the entrance, unseen by any detector
+_MPH_PER_WAITING = 1.0  # for a vehicle that waits at the entrance, unseen by any detector
 _MPH_PER_KNOWN = 30.0  # at every station all day, for a figure of the agency's that is wholly off
+_FIT_DAYS = 8  # half a block, which a processor without AVX-512 runs in half the time
 _NUDGE = 0.01  # of a parameter, for its slope
 _TRIED_BOTTLENECKS = (1.0, 0.94, 0.88)  # as shares of the most that the station counted
+_SECTIONS_A_START = 5
 STARTS, FIRST_ROUNDS, ROUNDS = 3, 4, 14
 
 
@@ -39,7 +43,8 @@ class Modelled:
 
     @classmethod
     def of(cls, scenario: Scenario, plan: SectionPlan, like: Runs | None = None) -> "Modelled":
-        days, minutes = even_days(scenario.run.starts), 60 * PERIOD_HOURS
+        """A run `like` an earlier one is a fit's, and has fewer days."""
+        days, minutes = even_days(_FIT_DAYS if like else scenario.run.starts), 60 * PERIOD_HOURS
         runs = run_days([scenario], days, Stations.to_save(minutes), like=like)
         seen, lead = Stations.of(scenario.freeway, runs, minutes), plan.lead_periods
         flow, speed = (each[:, lead:].swapaxes(1, 2) for each in (seen.flow, seen.speed))
@@ -83,7 +88,7 @@ class Fit:
         return np.concatenate(
             [
                 np.nan_to_num([found.speed - self._speeds, flows]).ravel(),
-                [_MPH_PER_WAITING * found.mean("most_at_entrance")],
+                [_MPH_PER_WAITING * found.runs.final("most_at_entrance").max()],
                 self._known_weight * np.array(against_known),
                 self.unknowns.pull * point,
             ]
@@ -128,11 +133,10 @@ class Fit:
             points[index, :, index] = np.clip(tried, *unknowns.bounds[:, index])
         misses = self._all_misses(points.reshape(-1, self.size))
         costs = (misses**2).sum(axis=1).reshape(len(counted), -1)
-        likeliest = costs.min(axis=1).argsort()[:STARTS]
-        starts = [points[index, costs[index].argmin()] for index in likeliest]
-        _, best = min(
-            (self.refined(each, FIRST_ROUNDS) for each in starts), key=lambda found: found[0]
-        )
+        likeliest = costs.min(axis=1).argsort()[: min(math.ceil(len(counted) / _SECTIONS_A_START), STARTS)]
+        best, *others = starts = [points[index, costs[index].argmin()] for index in likeliest]
+        if others:
+            _, best = min((self.refined(each, FIRST_ROUNDS) for each in starts), key=itemgetter(0))
         return self.refined(best, ROUNDS)[1]
 
     def like(self, other: "Fit", point: Array) -> Array:

@@ -50,7 +50,7 @@ class BuildJob(Job[Built]):
 class _Builder:
     def __init__(self, job: BuildJob, spend: Callable[[float], None]) -> None:
         self._job, self._spend, seen = job, spend, job.observed
-        self._v_free = free_speed(seen.every_day, seen.places("general") + seen.places("express"))
+        self._v_free = free_speed(seen.every_day, seen.places("general"))
         self._plan = SectionPlan.of(seen, self._v_free)
 
     def _fit(self, means: Means, base: Scenario) -> fit.Fit:

@@ -56,7 +56,8 @@ class Unknowns:
         self, plan: SectionPlan, means: Means, base: Scenario, known: users.Known, v_free: float
     ) -> None:
         self._plan, self._entering = plan, np.maximum(plan.through_flows(means)[:, 0], 1.0)
-        self._knots = np.arange(plan.clock[0], plan.clock[-1] + _KNOT_HOURS - 1e-9, _KNOT_HOURS)
+        apart = max(_KNOT_HOURS, 2 * plan.observed.row_minutes / 60)
+        self._knots = np.arange(plan.clock[0], plan.clock[-1] + apart - 1e-9, apart)
         self.base = today.under_logged_tolls(self._unfitted(base, means, v_free), plan, means)
         self.is_priced = self.base.controllers[0].kind == "schedule"
         road, variation = self.base.freeway, max(plan.observed.variation, 0.01)

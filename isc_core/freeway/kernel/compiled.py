@@ -1,5 +1,6 @@
 """The compiled parts of a freeway's run."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -7,27 +8,31 @@ import numpy as np
 
 from isc_core.engine import compiler
 from isc_core.engine.driver import Array
-from isc_core.engine.simd.program import Program, Rows
+from isc_core.engine.simd.program import Numbers, Program, Rows
 from isc_core.engine.simd.vector import Vector
 from isc_core.freeway import signs
 from isc_core.freeway.grid import Indices
-from isc_core.freeway.kernel import step
+from isc_core.freeway.kernel import memory as at
+from isc_core.freeway.kernel.step import Step
 from isc_core.freeway.kernel.choice import Choice
 from isc_core.freeway.kernel.driver import Plan, Recording, drive
 from isc_core.scenario.schema import Scenario
 
 
-def _stepping(timed: bool) -> compiler.Writer:
-    return lambda program, rows, numbers, _: step.Step(
-        program, rows, program.numbers_at(numbers), timed
-    ).write()
+def _writer(part: Callable[[Program, Rows, Numbers, Vector], Any]) -> compiler.Writer:
+    def write(program: Program, rows: Rows, address: Any, value: Vector) -> None:
+        numbers = program.numbers_at(address)
+        with program.if_in_use(at.ROAD.whole(numbers, 0, "runs")):
+            part(program, rows, numbers, value).write()
+
+    return write
 
 
-def _choosing(program: Program, rows: Rows, numbers: Any, has_moved: Vector) -> None:
-    Choice(program, rows, program.numbers_at(numbers), has_moved).write()
-
-
-WRITERS = {"step": _stepping(False), "timed_step": _stepping(True), "choose": _choosing}
+WRITERS = {
+    "step": _writer(lambda program, rows, numbers, _: Step(program, rows, numbers, timed=False)),
+    "timed_step": _writer(lambda program, rows, numbers, _: Step(program, rows, numbers, True)),
+    "choose": _writer(Choice),
+}
 
 
 def road_addresses() -> dict[str, int]:

@@ -71,6 +71,7 @@ def drive(
         memory[plan.demand_row, run] *= plan.demand_factors[day[run]]
 
     numbers, road = plan.numbers.copy(), memory[plan.road_row :].ctypes.data
+    numbers[0] = used
     window = min(plan.average_steps, plan.update_steps)
     averaged = max(plan.average_steps / plan.update_steps, 1.0)
     at_window_start = np.zeros((len(plan.sensed_rows), width))

@@ -128,6 +128,7 @@ CELL = Records.named(0, *_of_groups(["rho", "pace"]), "moving")  # they follow t
 # Shared numbers.
 ROAD = Records.named(
     0,
+    "runs",  # in this block; the driver writes it first
     *("sections", "zones", "classes", "v_free", "standard_speed"),
     *("demand_factor", "in_peak", "stretch", "priced"),
 )
