@@ -10,7 +10,7 @@ window.tollTuner = (() => {
 
   const KEEP_MS = 1000;
   const PREFERENCES = ["theme", "units", "currency", "presenter"]; // the other options belong to a workspace
-  const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "applied"];
+  const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "applied", "today", "alternative"];
   const DECIMAL_MARK = (1.5).toLocaleString().includes(",") ? "," : ".";
 
   const { preference, prefer } = window.tollStorage;
@@ -245,7 +245,7 @@ window.tollTuner = (() => {
     if (String(reply.cautions) !== String(state.cautions)) state.cautions = reply.cautions ?? [];
     // A link that was refused stays in the address bar, so that it can be mended.
     if (reply.refusal && inFlight.action?.name === "open_address") keepAddress = true;
-    Object.assign(state, { problem: reply.problem ?? null, away: false, busy: false, qr: reply.qr });
+    Object.assign(state, { problem: reply.problem ?? null, away: false, busy: false, qr: reply.qr, mode: reply.mode });
     state.pending = (!state.cancelled && reply.pending) || null;
     waitingAction = state.pending && reply.again ? inFlight.action : undefined;
     failures = 0;

@@ -4,6 +4,7 @@ The browser keeps one request in flight and then sends its newest state, so char
 drag and no answer is dropped as stale. The server keeps nothing about a visitor.
 """
 
+from components.views.freeway.alternatives import EDITING
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -128,6 +129,8 @@ def _respond(
             if job_panel.keep_waiting(page, request.other_jobs) and "poll" not in page.reply:
                 page.reply["heartbeat"] = True
         page.reply["cautions"] = cautions(page.scenario)
+    if page.options.today:
+        page.reply["mode"] = EDITING
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
     link = {"link": to_token(page.scenario), "shown": shown(page.options)}

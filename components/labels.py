@@ -15,7 +15,7 @@ from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored
 
 _PATH = re.compile(  # or else quoted text, which is the user's own
-    r"(?<!\w)'[^']*'|\b(?:highway|objective|dither|controllers|run|operations|days)"
+    r"(?<!\w)'[^']*'|\b(?:highway|objective|dither|controllers|run|operations|days|appraisal|alternatives)"
     r"(?:\[\d+\]|\.[a-z_]\w*)+"
 )
 _RAMP = re.compile(r"highway\.sections\.(\d+)\.(on|off)_ramp")

@@ -96,6 +96,9 @@ class Options(Settings):
     apply_onto: Literal["present", "rush-hour"] | None = None
     profile: str = "weekday"
     applied: bool = False
+    tune_alternatives: bool = False
+    today: Token | None = None  # set aside while an alternative is edited
+    alternative: Annotated[int, Field(ge=0)] = 0  # that one's place
     lesson: Annotated[str, Field(max_length=100)] = ""
     lesson_step: Annotated[int, Field(ge=0)] = 0
     jobs: dict[Kind, JobRequest] = Field(default_factory=dict)

@@ -86,7 +86,7 @@ class Page:
         if scenario.highway.family != self.scenario.highway.family:
             self.options = Options(**self.options.model_dump(include=PREFERENCES))
             self.options_problem = None
-        self.choose(window=None, pinned=None, lesson="", lesson_step=0, applied=False)
+        self.choose(window=None, pinned=None, lesson="", lesson_step=0, applied=False, today=None)
         self.scenario, self.draft, self.problem = scenario, scenario.to_dict(), None
         self.reply |= {"scenario": self.draft, "opened": True}
 

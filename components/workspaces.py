@@ -15,7 +15,7 @@ from components.reports import lab as lab_report
 from components.reports.contents import Contents
 from components.views import data, lessons, model, race, road, robustness, tune, viability
 from components.views import map as map_view
-from components.views.freeway import build, check, learn, policies, recommend
+from components.views.freeway import alternatives, build, check, learn, policies, recommend
 from components.views.freeway import model as freeway_model
 from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family
@@ -61,6 +61,7 @@ WORKSPACES: dict[Family, Workspace] = {
             "recommend": recommend,
             "check": check,
             "learn": learn,
+            "alternatives": alternatives,
             **_SHARED | {"data": build},
             "model": freeway_model,
         },
@@ -68,6 +69,7 @@ WORKSPACES: dict[Family, Workspace] = {
             "Road": ("road", "data"),
             "Policies": ("race",),
             "Recommend": ("recommend", "check", "learn"),
+            "Alternatives": ("alternatives",),
             "Studies": ("map", "robustness", "model"),
             "Lessons": ("lessons",),
         },

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from isc_core.analysis.result import Result as Result
     from isc_core.detectors.fitting.calibration import calibrate as calibrate
     from isc_core.freeway.build.files import build as build
+    from isc_core.freeway.compare.job import compare as compare
     from isc_core.freeway.recommend.job import recommend as recommend
     from isc_core.freeway.rehearse.job import rehearse as rehearse
     from isc_core.freeway.sumo.job import check as check
@@ -35,6 +36,7 @@ _MODULES = {
     "build": "freeway.build.files",
     "calibrate": "detectors.fitting.calibration",
     "check": "freeway.sumo.job",
+    "compare": "freeway.compare.job",
     "diagnose": "analysis.diagnosis",
     "load_scenario": "scenario.files",
     "parameter_map": "studies.maps",

@@ -1,5 +1,6 @@
 """Keeps the docs in step with the code. Run as a module, it rewrites docs/parameters.md."""
 
+from isc_core.scenario.appraisal import Alternative, Appraisal
 import re
 
 from components.lessons import parse_lesson
@@ -36,6 +37,8 @@ SECTIONS = {
     "`days`": Days,
     "`days.demand`": DemandPoint,
     "`days.incidents`": Incident,
+    "`alternatives`": Alternative,
+    "`appraisal`": Appraisal,
 }
 
 

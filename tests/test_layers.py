@@ -18,6 +18,7 @@ LAYERS = (
     "isc_core.studies",
     "isc_core.freeway.recommend",
     "isc_core.freeway.rehearse",
+    "isc_core.freeway.compare",
     "isc_core.detectors",
     "isc_core.freeway.build",
     "isc_core.freeway.sumo",

@@ -1,5 +1,6 @@
 """Typing and pasting, and adding and removing a table's rows."""
 
+from isc_core.freeway.compare.alternatives import follow_rows
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
@@ -49,6 +50,7 @@ def _editing(page: Page, sheet: Sheet, row: int) -> Iterator[tuple[Draft, list[i
         with suppress(AttributeError, LookupError, TypeError):  # the check names what is wrong
             origins = (origins + origins[-1:] * count)[:count]
             _tell_of_zones(page, follow_sections(draft, page.draft, origins))
+    follow_rows(draft, sheet.path, origins)
     page.scenario.highway.reconcile(draft["highway"], {sheet.path.removeprefix("highway.")})
     page.propose(draft)
 
@@ -97,8 +99,9 @@ def paste(
     told: Told = None,
 ) -> None:
     with _reading(page, told) as habits:
-        with _editing(page, sheet, row) as (draft, _):
+        with _editing(page, sheet, row) as (draft, origins):
             page.tell(sheet.paste(draft, row, place, text, habits), {"Undo": {"name": "undo"}})
+            del origins[len(sheet.rows_in(draft)) :]
         hours = [each["hour"] for each in sheet.rows_in(draft) if "hour" in each]
         if not page.problem and not all(is_in_run(page.scenario, hour) for hour in hours):
             page.tell(f"Some lie outside the run, {run_hours(page.scenario)}.", WHOLE_DAY)

@@ -1,5 +1,7 @@
 """A job as it travels between browser, server and worker, its records, and its execution."""
 
+from isc_core.freeway.compare.comparison import Comparison
+from isc_core.freeway.compare.job import CompareJob
 import json
 import logging
 import threading
@@ -30,7 +32,7 @@ from isc_core.studies.maps import MapJob, ParameterMap
 from isc_core.studies.robust import Robustness, RobustnessJob
 from isc_core.studies.tuning import Tuning, TuningJob
 
-Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse"]
+Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse", "compare"]
 State = Literal["queued", "running", "done", "failed"]
 
 # The job and the type of its answer. A new kind needs a line here and its name in `Kind`.
@@ -41,6 +43,7 @@ _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
     "recommend": (RecommendationJob, Recommendation),
     "build": (BuildJob, Built),
     "check": (CheckJob, Opinion),
+    "compare": (CompareJob, Comparison),
     "rehearse": (RehearsalJob, Rehearsal),
 }
 LEASE_SECONDS = 10  # after the last poll

@@ -1,10 +1,12 @@
 """The report on a freeway's policies."""
 
+from isc_core.freeway.compare import account
+from isc_core.freeway.compare.alternatives import in_words, names
 from components import job_panel
 from components.comparison import settings_of
 from components.page import Page
 from components.reports.contents import Contents, Part, caveat
-from components.views.freeway import check, model, policies, recommend
+from components.views.freeway import alternatives, check, model, policies, recommend
 from isc_core.freeway import descriptions, verdicts
 from isc_core.freeway.recommend import advice, handover
 from isc_core.freeway.recommend.recommendation import Recommendation
@@ -17,11 +19,51 @@ def contents(page: Page) -> Contents:
     advised = _recommended(page, found) if found and recommend.describes(page, found) else []
     if advised and second:
         advised[2].points.append(f"In SUMO, a second simulator: {second[0].lead}")
-    as_set = _as_set(page, "The scenario as it stands" if advised else "The finding")
-    for kind, name, used in (("recommend", "recommendation", advised), ("check", "check", second)):
-        if kind in page.options.finished and not used:
+    compared = _compared(page)
+    as_set = _as_set(page, "The scenario as it stands" if advised or compared else "The finding")
+    used = {"recommend": advised, "check": second, "compare": compared}
+    for kind, name in (
+        ("recommend", "recommendation"),
+        ("check", "check"),
+        ("compare", "comparison"),
+    ):
+        if kind in page.options.finished and not used[kind]:
             as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
-    return Contents([*advised, *as_set, *second, *_details(page)], settings_of(page.scenario))
+    return Contents(
+        [*compared, *advised, *as_set, *second, *_details(page)], settings_of(page.scenario)
+    )
+
+
+def _compared(page: Page) -> list[Part]:
+    """Its first page is for a board."""
+    found = job_panel.finished(page, "compare")
+    if found is None or not alternatives.is_current(page, found):
+        return []
+    points = [*account.runners_up(found), *account.cautions(found)]
+    changes = [
+        [name, "; ".join(in_words(found.scenario, each.changes))]
+        for name, each in zip(
+            names(found.scenario)[1:], found.scenario.alternatives or (), strict=True
+        )
+    ]
+    return [
+        Part(
+            "Should this lane be priced?",
+            account.headline(found),
+            [descriptions.road_sentence(page.scenario)],
+            points,
+            charts=[alternatives.chart(page, found)],
+        ),
+        *(
+            Part(title, tables=[table], starts_page=not index)
+            for index, (title, table) in enumerate(account.tables(found).items())
+        ),
+        Part(
+            "What was compared",
+            paragraphs=[account.basis(found)],
+            tables=[(["Alternative", "Changes"], changes)],
+        ),
+    ]
 
 
 def _recommended(page: Page, found: Recommendation) -> list[Part]:

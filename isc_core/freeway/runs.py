@@ -123,15 +123,18 @@ def run_days(
     save: Save = _NOTHING,
     also_save: Save = _NOTHING,
     like: Runs | None = None,
+    by_hour: Array | None = None,
 ) -> Runs:
     """Every policy on every day, a block of runs to a core.
 
     Each policy has one controller. They may differ in its parameters, the sign's limits, the
     demand and the drivers; all else is the first one's. `like` is an earlier run with the same
-    cells, ramps and hours, which saves a fit from working those out again.
+    cells, ramps and hours, which saves a fit from working those out again. `by_hour` multiplies
+    the demand in each hour of a run of up to a day.
     """
     first, shape = policies[0], (len(policies), len(days))
     tables = like._tables.refitted(first) if like else RoadTables.of(first)
+    tables = tables if by_hour is None else tables.with_demand_times(by_hour)
     layout, drive = layout_of(signs.pairing_of(first)), compiled.driver()
     plan = plan_for(policies, days, tables, layout)
     recordings, saved = zip(

@@ -1,5 +1,6 @@
 """Changes to a scenario's structure that carry the dependent fields along."""
 
+from isc_core.scenario.dotted import value_at
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -199,7 +200,7 @@ def without(scenario: Scenario, path: str) -> Scenario:
     parent, _, last = path.rpartition(".")
     if not last.isdigit():
         return scenario.replace({path: None})
-    entries = scenario.conditions.model_dump().get(parent.removeprefix("days."), ())
+    entries = value_at(scenario.to_dict(), parent) or ()
     return scenario.replace(
         {parent: [each for index, each in enumerate(entries) if index != int(last)]}
     )

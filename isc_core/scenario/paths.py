@@ -23,6 +23,7 @@ _ITEM_NAMES = {
     "slots": "slot",
     "incidents": "incident",
     "travellers": "traveller",
+    "alternatives": "alternative",
     **dict.fromkeys(("demand", "on_ramp", "off_ramp"), "point"),
 }
 

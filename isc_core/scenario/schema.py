@@ -1,5 +1,7 @@
 """The scenario: everything that decides a run."""
 
+from copy import deepcopy
+from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
 import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
@@ -132,8 +134,9 @@ class Run(Settings):
 class Scenario(Settings):
     """A `highway`, an `objective`, a `dither`, the `controllers` that race, and their `run`.
 
-    `operations` are the sign's rules, and `days` the demand and incidents by the hour. `name` is a
-    title, and `version` the file format's. Get one from `load_scenario`; derive with `replace`.
+    `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway may
+    have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version` the
+    file format's. Get one from `load_scenario`; derive with `replace`.
     """
 
     version: Literal[1] = 1
@@ -147,6 +150,10 @@ class Scenario(Settings):
     run: Run = Run()
     operations: Operations | None = None
     days: Days | None = None
+    alternatives: Annotated[tuple[Alternative, ...], Field(max_length=MAX_ALTERNATIVES)] | None = (
+        None
+    )
+    appraisal: Appraisal | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -192,6 +199,8 @@ class Scenario(Settings):
             raise ContradictionError(
                 "{0} needs a freeway: the lab's highways are always priced.", "operations.hours"
             )
+        if (self.alternatives or self.appraisal) and highway.family != "freeway":
+            raise ContradictionError("Only a freeway has {0} and {1}.", "alternatives", "appraisal")
         if self.objective.needs_general_speed and not highway.has_general_speed:
             raise ContradictionError(
                 f"{{0}} '{self.objective.kind}' needs the general lanes' speed, "
@@ -239,7 +248,7 @@ class Scenario(Settings):
         """A copy with `changes` by dotted path: `{"highway.demand": 2400, "hmisc.k": 1}`."""
         data = self.to_dict()
         for path, value in changes.items():
-            assign(data, path, value.item() if isinstance(value, np.generic) else value)
+            assign(data, path, value.item() if isinstance(value, np.generic) else deepcopy(value))
         if isinstance(data["highway"], dict):
             self.highway.reconcile(data["highway"], {p.removeprefix("highway.") for p in changes})
         return Scenario.from_dict(data)
@@ -285,7 +294,8 @@ class Scenario(Settings):
         return self.under(self.controllers[index])
 
     def under(self, controller: Controller) -> "Scenario":
-        return self.model_copy(update={"controllers": (controller,), "name": None})
+        beside = dict.fromkeys(("name", "alternatives", "appraisal"))
+        return self.model_copy(update={"controllers": (controller,), **beside})
 
     def controller_index(self, which: str | int) -> int:
         """A controller's place in the list. `which` is that place, its kind or its label."""

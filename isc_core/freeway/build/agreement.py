@@ -89,7 +89,9 @@ class Agreement:
         speeds = {"General speed": self.rmse, "Express speed": self.express_rmse}
         shares = {"Express share": self.share_rmse, f"Peak at {speed_text()}": self.at_speed_rmse}
         return {
-            name: quantity(error, "mph", decimals=1) if name in speeds else f"{100 * error:.1f} points"
+            name: quantity(error, "mph", decimals=1)
+            if name in speeds
+            else f"{100 * error:.1f} points"
             for name, error in (speeds | shares).items()
             if error is not None
         }

@@ -123,7 +123,9 @@ class Built:
                 "value of time halved or doubled. Give a day's revenue to pin it."
             )
         revenue = whole_dollars(self.figures.revenue)
-        return f"Today's tolls earn {revenue} a day, as fitted to yours." if self.known.revenue else ""
+        return (
+            f"Today's tolls earn {revenue} a day, as fitted to yours." if self.known.revenue else ""
+        )
 
     def errors_table(self) -> Table:
         columns = {
@@ -159,7 +161,10 @@ class Built:
             "queue was seen, it is at least 15% over the most that was counted.",
         ]
         if "appeal" not in self.fitted:
-            return [*assumed, "No express lane was counted, so all of the drivers' choice is assumed."]
+            return [
+                *assumed,
+                "No express lane was counted, so all of the drivers' choice is assumed.",
+            ]
         if self.scenario.controllers[0].slot_hours:
             assumed.append("Where no toll was logged, the lane is taken to be open to all.")
         else:
@@ -183,7 +188,10 @@ class Built:
             "baseline": asdict(self.baseline) if self.baseline else None,
             "freeway": asdict(self.figures),
             "revenue_range": self.revenue_range,
-            "numbers": [dict(zip(("what", "value", "source"), row, strict=True)) for row in self.sources()[1]],
+            "numbers": [
+                dict(zip(("what", "value", "source"), row, strict=True))
+                for row in self.sources()[1]
+            ],
             "poor_fit": self.is_poor,
             "bottleneck": self.bottleneck,
             "left_out": [asdict(each) for each in self.left_out],

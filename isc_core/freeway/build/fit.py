@@ -133,7 +133,9 @@ class Fit:
             points[index, :, index] = np.clip(tried, *unknowns.bounds[:, index])
         misses = self._all_misses(points.reshape(-1, self.size))
         costs = (misses**2).sum(axis=1).reshape(len(counted), -1)
-        likeliest = costs.min(axis=1).argsort()[: min(math.ceil(len(counted) / _SECTIONS_A_START), STARTS)]
+        likeliest = costs.min(axis=1).argsort()[
+            : min(math.ceil(len(counted) / _SECTIONS_A_START), STARTS)
+        ]
         best, *others = starts = [points[index, costs[index].argmin()] for index in likeliest]
         if others:
             _, best = min((self.refined(each, FIRST_ROUNDS) for each in starts), key=itemgetter(0))

@@ -72,7 +72,9 @@ class Observed(Settings):
                 f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}"
             )
         if len(zones := {each.toll_zone for each in self.stations} - {None}) > MAX_TOLLS:
-            raise InputError(f"There are {len(zones)} toll zones; the limit is {MAX_TOLLS}. {narrowing}")
+            raise InputError(
+                f"There are {len(zones)} toll zones; the limit is {MAX_TOLLS}. {narrowing}"
+            )
         if len(self.every_day.flow) < _FEWEST_PERIODS:
             raise InputError("The files cover less than an hour, which cannot show a queue grow.")
 

@@ -50,4 +50,7 @@ def table(scenario: Scenario, fitted: Sequence[str], has_counted_ramps: bool) ->
     keys = {each.name: key for key, each in users.PRICED.items()} | {"Solo": "appeal"}
     for each in road.classes:
         rows.append([f"Share: {each.name}", percent(each.share), source(keys.get(each.name, ""))])
-    return ["Number", "Value", "Source"], [*rows, ["People in a vehicle, and who pays", "", ASSUMED]]
+    return ["Number", "Value", "Source"], [
+        *rows,
+        ["People in a vehicle, and who pays", "", ASSUMED],
+    ]

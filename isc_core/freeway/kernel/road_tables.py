@@ -51,6 +51,11 @@ class RoadTables:
     def rows(self) -> int:
         return self.cell_row + int(at.CELL.at(self.grid.cells + 1))
 
+    def with_demand_times(self, by_hour: Array) -> "RoadTables":
+        profiles = self.profiles.copy()
+        profiles[:, 0] *= np.repeat(by_hour, STEPS_PER_HOUR)[: len(profiles)]
+        return replace(self, profiles=profiles)
+
     def refitted(self, scenario: Scenario) -> "RoadTables":
         """With its capacities and its demand, but the same cells, ramps and hours."""
         road, profiles = scenario.freeway, self.profiles.copy()

@@ -89,7 +89,13 @@ class Freeway(Road):
         "fxisc": {"k": 0.001, "alpha": 0.2, "washout_minutes": 10},
     }
     always_raced: ClassVar[tuple[str, ...]] = ("free",)
-    ignored: ClassVar[tuple[str, ...]] = ("run.rho0", "run.max_swing", "days.drift")
+    ignored: ClassVar[tuple[str, ...]] = (
+        "run.rho0",
+        "run.max_swing",
+        "days.drift",
+        "alternatives",
+        "appraisal",
+    )
 
     kind: Literal["freeway"] = "freeway"
     demand: Annotated[

@@ -1,0 +1,42 @@
+"""The hours that each alternative saves people, when it opens and at the horizon."""
+
+from html import escape
+from textwrap import wrap
+
+from components.figures.theme import Figure, Theme
+from isc_core.freeway.compare.comparison import Comparison, Outcome
+
+_LABEL_LETTERS = 26
+
+
+def _label(each: Outcome) -> str:
+    lane = "reliable lane" if each.opening.figures.meets_federal_standard else "no reliable lane"
+    name = "<br>".join(escape(line, quote=False) for line in wrap(each.name, _LABEL_LETTERS))
+    return f"<b>{name}</b><br>{lane}, {'tolls' if each.is_priced else 'no tolls'}"
+
+
+def hours_saved(theme: Theme, found: Comparison) -> Figure:
+    order = [each for each in found.ranked() if each is not found.alternatives[0]]
+    years = {"When it opens": "opening", f"In year {found.rules.years}": "horizon"}
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "y": list(range(len(order))),
+            "x": [round(getattr(each, year).person_hours_saved) for each in order],
+            "marker": {"color": theme.accent(slot)},
+            "texttemplate": "%{x:,}",
+            "textposition": "outside",
+            "cliponaxis": False,
+            "hoverinfo": "skip",
+        }
+        for slot, (name, year) in zip((0, 5), years.items(), strict=True)
+    ]
+    ends = [0, *(value for bar in bars for value in bar["x"])]  # type: ignore[attr-defined]
+    room = 0.14 * max(max(ends) - min(ends), 1)  # for the figures at the bars' ends
+    span = [min(ends) - room * (min(ends) < 0), max(ends) + room]
+    x = theme.axis("Person-hours saved a day, against today", tickformat=",", range=span)
+    ticks = {"tickvals": list(range(len(order))), "ticktext": list(map(_label, order))}
+    y = theme.axis("", autorange="reversed", showgrid=False, **ticks)
+    return theme.figure(bars, x | {"zeroline": True, "zerolinecolor": theme.ink}, y)

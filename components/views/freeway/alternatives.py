@@ -1,0 +1,185 @@
+"""Should this lane be priced at all? Today's road beside its alternatives."""
+
+from typing import Any
+
+from dash import html
+
+from components import job_panel, widgets
+from components.figures.alternatives import hours_saved
+from components.page import Page
+from isc_core.errors import InputError
+from isc_core.freeway.compare import account, alternatives
+from isc_core.freeway.compare.comparison import Comparison
+from isc_core.parameters import declared
+from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Appraisal
+from isc_core.scenario.links import from_token, to_token
+from isc_core.scenario.schema import Scenario
+
+TITLE = "Alternatives"
+EDITING = {
+    "text": "You are editing an alternative, and today's road is set aside.",
+    "offers": {
+        "Keep it": {"name": "keep_alternative"},
+        "Discard it": {"name": "discard_alternative"},
+    },
+}
+_MOST_CHANGES_SHOWN = 4
+
+
+def is_current(page: Page, found: Comparison) -> bool:
+    return page.scenario in (found.scenario, job_panel.asked_of(page, "compare"))
+
+
+def render(page: Page) -> html.Div:
+    listed = page.scenario.alternatives or ()
+    label = "Compare" if listed else "Propose and compare"
+    buttons, found = job_panel.panel(page, "compare", label, "start_comparing")
+    asking = widgets.card(
+        "Should this lane be priced at all?",
+        widgets.note(
+            f"Today is the road on the page under its first policy, {page.scenario.labels[0]}. An "
+            "alternative is a list of changes to it, so an edit to today's road carries into all."
+        ),
+        html.Div([_row(page, index) for index in range(len(listed))]),
+        widgets.row(
+            widgets.button("Propose some", "propose_alternatives"),
+            widgets.button("Make your own", "edit_alternative"),
+            widgets.switch("options.tune_alternatives", "Tune each toll first"),
+        ),
+        buttons,
+        look="wide",
+    )
+    assumed = widgets.card(
+        "Assumptions",
+        html.Div(
+            [
+                widgets.number(
+                    f"scenario.appraisal.{name}", each, fallback=getattr(Appraisal(), name)
+                )
+                for name, each in declared(Appraisal).items()
+            ],
+            className="sliders",
+        ),
+        look="wide",
+    )
+    answer = _answer(page, found) if found else []
+    cards = [*answer, asking] if found and is_current(page, found) else [asking, *answer]
+    return html.Div([*cards, assumed], className="grid", id="alternatives")
+
+
+def _row(page: Page, index: int) -> html.Div:
+    today, path = page.scenario, f"scenario.alternatives.{index}"
+    words = alternatives.in_words(today, (today.alternatives or ())[index].changes)
+    more = len(words) - _MOST_CHANGES_SHOWN
+    text = "; ".join(words[:_MOST_CHANGES_SHOWN]) + (f"; and {more} more" if more > 0 else "")
+    try:
+        alternatives.applied(today, index)
+        changes = widgets.note(text or "No changes.")
+    except InputError as error:
+        changes = widgets.note(str(error), "caution")
+    cost = {
+        "label": f"Capital cost {index + 1}",
+        "placeholder": "capital cost",
+        **widgets.unit_of("$"),
+    }
+    return html.Div(
+        [
+            widgets.Widget("TextBox", path=f"{path}.name", label=str(index + 1)),
+            widgets.Widget("NumberBox", path=f"{path}.capital_cost", **cost),
+            changes,
+            widgets.button("Edit", "edit_alternative", index=index),
+            widgets.button("Remove", "remove", path=f"alternatives.{index}"),
+        ],
+        className="alternative",
+    )
+
+
+def chart(page: Page, found: Comparison) -> widgets.Widget:
+    caption = "Longer is better. The best by net present value is at the top."
+    figure = hours_saved(page.theme, found)
+    return widgets.chart("saved", "Time saved for people", caption, figure, look="wide")
+
+
+def _answer(page: Page, found: Comparison) -> list[Any]:
+    current = is_current(page, found)
+    verdict = widgets.card(
+        "The comparison",
+        html.Div(job_panel.marked_if_old(current, "Compare again.")),
+        html.P(account.headline(found), className="finding"),
+        html.Ul([html.Li(text) for text in account.runners_up(found)]),
+        html.Div([widgets.note(text, "caution") for text in account.cautions(found)]),
+        widgets.row(
+            widgets.button("Report to print", "save_report", "primary") if current else None,
+            widgets.button("Keep the tuned tolls", "keep_tuned_tolls")
+            if current and page.scenario != found.scenario
+            else None,
+        ),
+        look="wide",
+    )
+    tables = [
+        widgets.card(title, widgets.table(title, *table), look="wide")
+        for title, table in account.tables(found).items()
+    ]
+    return [verdict, chart(page, found), *tables, widgets.note(account.basis(found), "wide")]
+
+
+def propose_alternatives(page: Page) -> None:
+    if (proposed := alternatives.with_proposals(page.scenario)) == page.scenario:
+        raise InputError("There is nothing more to propose for this road.")
+    page.adopt(proposed)
+
+
+def start_comparing(page: Page) -> None:
+    if page.options.today:
+        raise InputError("Keep or discard the alternative that you are editing first.")
+    if not page.scenario.alternatives:
+        propose_alternatives(page)
+    job_panel.start(page, "compare", tune=page.options.tune_alternatives)
+
+
+def keep_tuned_tolls(page: Page) -> None:
+    found = job_panel.answer(page, "compare")
+    if not is_current(page, found):
+        raise InputError("The settings have changed since they were tuned. Compare again.")
+    page.adopt(found.scenario)
+
+
+def edit_alternative(page: Page, index: int | None = None) -> None:
+    """Sets today's road aside, so that any control can make the changes."""
+    today, count = page.scenario, len(page.scenario.alternatives or ())
+    if page.options.today:
+        raise InputError("Keep or discard the alternative that you are editing first.")
+    if (place := count if index is None or not 0 <= index < count else index) >= MAX_ALTERNATIVES:
+        raise InputError(f"There may be at most {MAX_ALTERNATIVES} alternatives. Remove one first.")
+    if place < count:
+        page.adopt(alternatives.applied(today, place))
+    page.choose(today=to_token(today), alternative=place, view="road")
+
+
+def discard_alternative(page: Page) -> None:
+    _back_to(page, from_token(page.options.today or to_token(page.scenario)))
+
+
+def keep_alternative(page: Page) -> None:
+    if page.problem or not page.options.today:
+        raise InputError("Mend the marked value first." if page.problem else "It is kept already.")
+    today, place = from_token(page.options.today), page.options.alternative
+    listed = today.to_dict().get("alternatives", [])
+    edited = {"changes": alternatives.changes_between(today, page.scenario)}
+    listed[place : place + 1] = [next(iter(listed[place:]), {"name": "Your own"}) | edited]
+    _back_to(page, today.replace({"alternatives": listed}))
+
+
+def _back_to(page: Page, today: Scenario) -> None:
+    page.propose(today.to_dict())
+    page.choose(today=None, view="alternatives")
+
+
+ACTIONS = (
+    propose_alternatives,
+    start_comparing,
+    keep_tuned_tolls,
+    edit_alternative,
+    discard_alternative,
+    keep_alternative,
+)

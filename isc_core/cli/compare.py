@@ -1,0 +1,32 @@
+"""Compare a freeway with its alternatives, or with the usual ones if it lists none."""
+
+from argparse import ArgumentParser, Namespace
+
+from isc_core.cli import common
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    parser.add_argument("--tune", action="store_true", help="first tune each priced one's toll")
+    parser.add_argument(
+        "--save", metavar="FILE", help="also write the scenario, with them, to FILE"
+    )
+    common.add_output(parser, "a row for each alternative and year")
+
+
+def execute(options: Namespace) -> None:
+    from isc_core.freeway.compare import account
+    from isc_core.freeway.compare.job import compare
+
+    with common.progress_line() as progress:
+        found = compare(common.scenario_from(options), tune=options.tune, progress=progress)
+
+    def text() -> str:
+        verdict = [account.headline(found), *account.runners_up(found), *account.cautions(found)]
+        tables = (common.table(*each) for each in account.tables(found).values())
+        return "\n\n".join(["\n".join(verdict), *tables, account.basis(found)])
+
+    summary = found.summary() | {"cautions": list(account.cautions(found))}
+    common.deliver(options, summary, found.to_csv, text)
+    if options.save:
+        common.write(options.save, found.scenario.to_json())

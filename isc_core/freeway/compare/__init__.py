@@ -1,0 +1,1 @@
+"""Alternatives side by side: should the lane be priced at all?"""

@@ -1,0 +1,221 @@
+"""A comparison in plain words and tables, the same on the page, in print and in a terminal."""
+
+from collections.abc import Callable, Iterator
+
+from isc_core.freeway.compare.comparison import FIXED_DEMAND, YEARS, Comparison, Outcome, Span, Year
+from isc_core.freeway.compare.demand import SETTLED
+from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name, peak_share
+from isc_core.scenario.cautions import run_hours
+from isc_core.wording import (
+    MISSING,
+    Table,
+    counted,
+    dollars,
+    listed,
+    number,
+    percent,
+    whole_dollars,
+)
+
+_TIE = 0.02  # of the leader's net value
+
+
+def _money(value: float) -> str:
+    if abs(value) < 1e6:
+        return whole_dollars(round(value, -3))
+    return f"{whole_dollars(value)[: 1 + (value < 0)]}{number(abs(value) / 1e6)} million"
+
+
+def _span(span: Span) -> str:
+    return " to ".join(dict.fromkeys(map(_money, span)))
+
+
+def _signed(value: float, decimals: int = 0) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def _lane(each: Outcome) -> str:
+    figures = each.opening.figures
+    if figures.share_at_45_mph is None:
+        return "no express lane"
+    share = peak_share(figures.share_at_45_mph)
+    return (
+        "a reliable lane"
+        if figures.meets_federal_standard
+        else f"a lane at speed for only {share} of the peak"
+    )
+
+
+def _outcome(each: Outcome) -> str:
+    saved = each.opening.person_hours_saved
+    money = (
+        f"{_span(each.opening.gross_revenue)} a year in tolls" if each.is_priced else "no revenue"
+    )
+    return (
+        f"{'saves' if saved >= 0 else 'costs'} people {counted(round(abs(saved)), 'hour')} a day, "
+        f"with {_lane(each)} and {money}"
+    )
+
+
+def headline(found: Comparison) -> str:
+    best, today = found.ranked()[0], found.alternatives[0]
+    if best is today:
+        return f"Keep the road as it is today: no alternative is worth more over {found.rules.years} years."
+    verdict = "Pricing is worth most" if best.is_priced else "Pricing is not the best choice here"
+    if not any(each.is_priced for each in found.alternatives):
+        verdict = "No priced lane was compared"
+    return f"{verdict}: “{best.name}” {_outcome(best)}."
+
+
+def runners_up(found: Comparison) -> list[str]:
+    best, *others = found.ranked()
+    sentences = []
+    priced = next(
+        (each for each in others if each.is_priced and each is not found.alternatives[0]), None
+    )
+    if priced and not best.is_priced:
+        sentences.append(f"The best priced alternative, “{priced.name}”, {_outcome(priced)}.")
+    least = (1 - _TIE) * found.net_value(best)
+    if ties := [f"“{each.name}”" for each in others if found.net_value(each) >= least > 0]:
+        sentences.append(f"Within {percent(_TIE)} of the first: {listed(ties)}.")
+    return [*sentences, _sensitivity(found)]
+
+
+def _sensitivity(found: Comparison) -> str:
+    rules, order = found.rules, found.ranked()
+    varied = {
+        "a discount rate of half yours": {"discount_rate": rules.discount_rate / 2},
+        "a person-hour worth half": {"value_of_hour": rules.value_of_hour / 2},
+        "collection costing twice as much": {"transaction_cost": 2 * rules.transaction_cost},
+    }
+    orders = {case: found.ranked(case) for case in order[0].opening.saved_if} | {
+        case: found.ranked(rules=rules.model_copy(update=own)) for case, own in varied.items()
+    }
+    orders["no growth"] = found.without_growth().ranked()
+    changes = []
+    for case, other in orders.items():
+        pairs = ((new.name, old.name) for new, old in zip(other, order, strict=True))
+        if swap := next(((new, old) for new, old in pairs if new != old), None):
+            place = "comes first" if swap[1] == order[0].name else f"passes “{swap[1]}”"
+            changes.append(f"With {case}, “{swap[0]}” {place}.")
+    return " ".join(changes) or f"The order is the same with {listed(list(orders))}."
+
+
+def cautions(found: Comparison) -> Iterator[str]:
+    def those(test: Callable[[Year], bool]) -> str:
+        return listed(
+            [
+                f"{each.name} ({listed(years)})"
+                for each in found.alternatives
+                if (years := [year for year in YEARS if test(getattr(each, year))])
+            ]
+        )
+
+    if free := [
+        each.name for each in found.alternatives if each.adds_lanes and not each.capital_cost
+    ]:
+        yield f"{listed(free)}: no capital cost was given, so the lane counts as free to build."
+    if names := those(lambda year: year.gap > SETTLED):
+        gap = max(getattr(each, year).gap for each in found.alternatives for year in YEARS)
+        yield f"The demand did not settle for {names}: an hour's is up to {percent(gap, 2)} off."
+    if names := those(lambda year: year.figures.days_queued_at_end > 0):
+        yield f"A queue outlasts the run for {names}, so some delay is not counted. Lengthen it."
+
+
+def year_table(found: Comparison, which: str) -> Table:
+    years: list[Year] = [getattr(each, which) for each in found.alternatives]
+    shown = (AT_SPEED, "Express reliability: median, 95th", "General reliability: median, 95th")
+    measures: dict[str, Callable[[Year], str]] = {
+        "People a day": lambda year: _signed(year.figures.persons_arrived),
+        "Person-hours saved a day": lambda year: _signed(year.person_hours_saved),
+        "The same at fixed demand": lambda year: _signed(year.saved_if[FIXED_DEMAND]),
+        "Gross revenue a year": lambda year: _span(year.gross_revenue),
+        "Net of collection": lambda year: _span(year.net_revenue),
+    }
+    header = [*measures, *(measure_name(name, years[0].figures) for name in shown)]
+    rows = [
+        [
+            each.name,
+            *(text(year) for text in measures.values()),
+            *(MEASURES[n](year.figures) for n in shown),
+        ]
+        for each, year in zip(found.alternatives, years, strict=True)
+    ]
+    return [
+        "Opening year" if which == "opening" else f"After {counted(found.rules.years, 'year')}",
+        *header,
+    ], rows
+
+
+def money_table(found: Comparison) -> Table:
+    rows = [
+        [
+            each.name,
+            _money(found.benefits(each)),
+            _money(each.capital_cost) if each.capital_cost else MISSING,
+            _money(found.net_value(each)),
+            number(found.benefit_cost_ratio(each)),
+        ]
+        for each in found.ranked()
+    ]
+    return [
+        "Best first",
+        "Present benefits",
+        "Capital cost",
+        "Net present value",
+        "Benefit-cost ratio",
+    ], rows
+
+
+def _trips(each: Outcome) -> dict[str, tuple[float, float]]:
+    """By class: the minutes of delay, and the dollars, of a trip in the opening year."""
+    figures, arrived = each.opening.figures, max(each.opening.figures.vehicles_arrived, 1e-9)
+    trips = {
+        name: (60 * delay / (share * arrived), paid / (share * arrived))
+        for (name, share), delay, paid in zip(
+            each.classes, figures.class_delay_hours, figures.paid, strict=True
+        )
+        if share
+    }
+    staying = 60 * (figures.delay_hours + sum(figures.gained_hours)) / arrived
+    return trips | {"Staying in the general lanes": (staying, 0.0)}
+
+
+def winners_table(found: Comparison) -> Table:
+    today, *others = map(_trips, found.alternatives)
+
+    def change(name: str, trips: dict[str, tuple[float, float]]) -> str:
+        if name not in trips:
+            return MISSING
+        minutes, paid = (now - before for now, before in zip(trips[name], today[name], strict=True))
+        time = f"{abs(minutes):.1f} min {'slower' if round(minutes, 1) > 0 else 'faster'}"
+        toll = f", {dollars(round(abs(paid), 2))} {'more' if paid > 0 else 'less'}"
+        return time + toll * (abs(paid) >= 0.005)
+
+    rows = [
+        [each.name, *(change(name, trips) for name in today)]
+        for each, trips in zip(found.alternatives[1:], others, strict=True)
+    ]
+    return ["A mean trip, against today", *today], rows
+
+
+def tables(found: Comparison) -> dict[str, Table]:
+    return {
+        "When it opens": year_table(found, "opening"),
+        "At the horizon": year_table(found, "horizon"),
+        "Who gains and who loses": winners_table(found),
+        "What it is worth": money_table(found),
+    }
+
+
+def basis(found: Comparison) -> str:
+    rules = found.rules
+    return (
+        f"The figures cover {run_hours(found.scenario)} alone, on {rules.days_a_year:g} days a year. "
+        f"Assumed: growth of {percent(rules.growth)} a year, an elasticity of {number(rules.elasticity)} "
+        f"on trips with {rules.other_minutes:g} minutes elsewhere, {dollars(rules.value_of_hour)} a "
+        f"person-hour, {dollars(rules.transaction_cost)} a transaction, and a discount rate of "
+        f"{percent(rules.discount_rate)}. Revenue spans the value of time halved and doubled. The order "
+        "is by net present value: time saved, less the costs of collecting and building. Tolls are a "
+        "transfer, and count as neither."
+    )

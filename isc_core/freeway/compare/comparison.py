@@ -1,0 +1,125 @@
+"""The answer of `compare`: each alternative in the opening and the horizon year, and its money."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from isc_core.freeway.figures import Figures
+from isc_core.scenario.appraisal import Appraisal
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+
+YEARS = ("opening", "horizon")
+FIXED_DEMAND = "fixed demand"
+Span = tuple[float, float]
+
+
+def hours_saved(today: Figures, other: Figures) -> float:
+    """The rule of a half: one who is drawn in, or put off, gains half of what the others do."""
+    if not (today.persons_arrived and other.persons_arrived):
+        return 0.0
+    before, after = (each.person_delay_hours / each.persons_arrived for each in (today, other))
+    return (today.persons_arrived + other.persons_arrived) / 2 * (before - after)
+
+
+@dataclass(frozen=True)
+class Year:
+    """A day's figures. What is saved is against Today in the same year."""
+
+    figures: Figures
+    person_hours_saved: float
+    saved_if: dict[str, float]  # under other assumptions, by their names
+    gross_revenue: Span  # a year, over the assumptions about drivers
+    net_revenue: Span
+    gap: float  # that the demand's solve was left with
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    policy: str
+    is_priced: bool
+    adds_lanes: bool
+    capital_cost: float | None
+    classes: tuple[tuple[str, float], ...]  # names and shares
+    opening: Year
+    horizon: Year
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`alternatives` has Today first. `scenario` has any tuned policies among its changes."""
+
+    scenario: Scenario
+    alternatives: tuple[Outcome, ...]
+
+    @property
+    def rules(self) -> Appraisal:
+        return self.scenario.appraisal or Appraisal()
+
+    def benefits(self, each: Outcome, case: str = "", rules: Appraisal | None = None) -> float:
+        """Present value of the time saved, less the cost of collecting. Tolls are a transfer.
+
+        Year t of n lies t / n of the way from the opening to the horizon, and is discounted t times.
+        """
+        rules, today = rules or self.rules, self.alternatives[0]
+        daily = [
+            rules.value_of_hour * own.saved_if.get(case, own.person_hours_saved)
+            - rules.transaction_cost * (own.figures.transactions - base.figures.transactions)
+            for own, base in ((each.opening, today.opening), (each.horizon, today.horizon))
+        ]
+        years = np.arange(1, rules.years + 1)
+        yearly = rules.days_a_year * np.interp(years, [0, rules.years], daily)
+        return float((yearly / (1 + rules.discount_rate) ** years).sum())
+
+    def net_value(self, each: Outcome, case: str = "", rules: Appraisal | None = None) -> float:
+        return self.benefits(each, case, rules) - (each.capital_cost or 0.0)
+
+    def benefit_cost_ratio(self, each: Outcome) -> float | None:
+        return self.benefits(each) / each.capital_cost if each.capital_cost else None
+
+    def ranked(self, case: str = "", rules: Appraisal | None = None) -> list[Outcome]:
+        return sorted(self.alternatives, key=lambda each: -self.net_value(each, case, rules))
+
+    def without_growth(self) -> "Comparison":
+        same = tuple(replace(each, horizon=each.opening) for each in self.alternatives)
+        return replace(self, alternatives=same)
+
+    def _entry(self, each: Outcome) -> dict[str, Any]:
+        def flat(year: Year) -> dict[str, Any]:
+            own = asdict(year)
+            fixed = {"person_hours_saved_at_fixed_demand": year.saved_if[FIXED_DEMAND]}
+            return own.pop("figures") | own | fixed
+
+        return {
+            "name": each.name,
+            "policy": each.policy,
+            "capital_cost": each.capital_cost,
+            "present_benefits": self.benefits(each),
+            "net_present_value": self.net_value(each),
+            "benefit_cost_ratio": self.benefit_cost_ratio(each),
+            **{name: flat(getattr(each, name)) for name in YEARS},
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """Plain JSON values."""
+        return {
+            "scenario": self.scenario.to_dict(),
+            "alternatives": list(map(self._entry, self.alternatives)),
+        }
+
+    def to_csv(self) -> str:
+        """A row for each alternative and year."""
+        rows = []
+        for entry in map(self._entry, self.alternatives):
+            years = {name: entry.pop(name) for name in YEARS}
+            for name, year in years.items():
+                for span in ("gross_revenue", "net_revenue"):
+                    year[f"{span}_a_year_low"], year[f"{span}_a_year_high"] = year.pop(span)
+                plain = {k: v for k, v in year.items() if not isinstance(v, list | dict)}
+                rows.append({"name": entry["name"], "year": name} | entry | plain)
+        units = {name: "mph" for name in rows[0] if name.endswith("_speed")} | {
+            "longest_queue": "mi"
+        }
+        return to_csv(list(rows[0]), [list(row.values()) for row in rows], units)
