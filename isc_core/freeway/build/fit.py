@@ -1,12 +1,14 @@
 """Fits a freeway's unknowns to the stations' speeds and flows."""
 
+from isc_core.engine.layout import WIDTH
+from itertools import cycle, islice
 import math
 from operator import itemgetter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import lsq_linear
 
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.engine.cores import spread
@@ -14,7 +16,7 @@ from isc_core.engine.driver import Array
 from isc_core.freeway.build import users
 from isc_core.freeway.build.observed import Means
 from isc_core.freeway.build.sections import SectionPlan
-from isc_core.freeway.build.unknowns import DRIVERS, Unknowns
+from isc_core.freeway.build.unknowns import DRIVERS, LOOSE, USUAL_DROP, Unknowns
 from isc_core.freeway.days import even_days
 from isc_core.freeway.runs import Runs, run_days
 from isc_core.freeway.stations import Stations
@@ -23,13 +25,18 @@ from isc_core.scenario.schema import Scenario
 
 # What each miss weighs, in mph at one station in one quarter hour.
 _MPH_PER_FLOW = 25.0  # a flow that is 10% off counts as a speed that is 2.5 mph off
-_MPH_PER_WAITING = 1.0  # for a vehicle that waits at the entrance, unseen by any detector
+_MPH_PER_WAITING = 2.0  # for a vehicle that waits at the entrance, unseen by any detector
 _MPH_PER_KNOWN = 30.0  # at every station all day, for a figure of the agency's that is wholly off
-_FIT_DAYS = 8  # half a block, which a processor without AVX-512 runs in half the time
-_NUDGE = 0.01  # of a parameter, for its slope
+# Half a block, which a processor without AVX-512 runs in half the time. It has the extremes.
+_FIT_DAYS = [even_days(WIDTH)[index] for index in (0, 3, 5, 7, 8, 10, 12, 15)]
+_NUDGES = (0.005, -0.01, 0.002)  # of a parameter, for its slope
+_LOOSE_SCALE = 10.0  # some parameters must move this much further to matter
+_DAMPINGS = np.geomspace(30, 10_000, 7)  # mph, for a step that multiplies a parameter by e
+_WORTHWHILE = 0.004  # of the cost, in a round
 _TRIED_BOTTLENECKS = (1.0, 0.94, 0.88)  # as shares of the most that the station counted
+_TRIED_DROPS = (0.015, 0.07, 0.03)
 _SECTIONS_A_START = 5
-STARTS, FIRST_ROUNDS, ROUNDS = 3, 4, 14
+STARTS, FIRST_ROUNDS, ROUNDS = 3, 4, 20
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class Modelled:
     @classmethod
     def of(cls, scenario: Scenario, plan: SectionPlan, like: Runs | None = None) -> "Modelled":
         """A run `like` an earlier one is a fit's, and has fewer days."""
-        days, minutes = even_days(_FIT_DAYS if like else scenario.run.starts), 60 * PERIOD_HOURS
+        days, minutes = _FIT_DAYS if like else even_days(scenario.run.starts), 60 * PERIOD_HOURS
         runs = run_days([scenario], days, Stations.to_save(minutes), like=like)
         seen, lead = Stations.of(scenario.freeway, runs, minutes), plan.lead_periods
         flow, speed = (each[:, lead:].swapaxes(1, 2) for each in (seen.flow, seen.speed))
@@ -55,6 +62,14 @@ class Modelled:
 
     def mean(self, output: str) -> Array:
         return self.runs.final(output).mean(axis=(0, 1))
+
+
+def _steps(slopes: Array, misses: Array, room: Array) -> Array:
+    """Levenberg and Marquardt's within the bounds, from the longest to the shortest."""
+    size, (orthogonal, triangular) = slopes.shape[1], np.linalg.qr(slopes)
+    wanted = np.append(-orthogonal.T @ misses, np.zeros(size))
+    damped = (np.vstack([triangular, damping * np.eye(size)]) for damping in _DAMPINGS)
+    return np.array([lsq_linear(each, wanted, tuple(room), "bvls").x for each in damped])
 
 
 class Fit:
@@ -70,6 +85,7 @@ class Fit:
         self._flows, self._speeds = plan.of_groups(means.flow), plan.of_groups(means.speed)
         self._usual_flow = np.nan_to_num(self._flows).mean(axis=1, keepdims=True).clip(min=100)
         self._known_weight = _MPH_PER_KNOWN * np.sqrt(self._flows[0].size)
+        self._waiting_weight = _MPH_PER_WAITING
         self.size = len(unknowns.usual)
         self._first_run = run_days([unknowns.scenario(np.zeros(self.size))], even_days(1))
 
@@ -88,7 +104,7 @@ class Fit:
         return np.concatenate(
             [
                 np.nan_to_num([found.speed - self._speeds, flows]).ravel(),
-                [_MPH_PER_WAITING * found.runs.final("most_at_entrance").max()],
+                [self._waiting_weight * np.sqrt(found.runs.final("most_at_entrance").max() + 1)],
                 self._known_weight * np.array(against_known),
                 self.unknowns.pull * point,
             ]
@@ -100,30 +116,33 @@ class Fit:
         return misses
 
     def refined(self, point: Array, rounds: int, only: Sequence[str] = ()) -> tuple[float, Array]:
-        """Its cost, and the point. It moves `only` the unknowns of these names, or else all."""
-        free = np.isin(self.unknowns.names, only) | (not only)
-        (low, high), moves = self.unknowns.bounds[:, free], np.eye(self.size)[free]
-        held = np.where(free, 0.0, point)
+        """Its cost, and the point. It moves `only` the unknowns of these names, or else all.
 
-        def slopes(here: Array) -> Array:
-            nudges = np.where(here + _NUDGE < high, _NUDGE, -_NUDGE)
-            misses = self._all_misses(held + np.vstack([here, here + np.diag(nudges)]) @ moves)
-            return ((misses[1:] - misses[0]) / nudges[:, np.newaxis]).T
-
-        found = least_squares(
-            lambda here: self._misses(held + here @ moves),
-            np.clip(point[free], low + 1e-6, high - 1e-6),
-            slopes,
-            (low, high),
-            max_nfev=rounds + 1,
-            x_scale=np.where(np.isin(self.unknowns.names[free], DRIVERS), 1.0, 0.1),
-            ftol=1e-3,
-        )
-        return float(found.cost), held + found.x @ moves
+        A queue that forms on one more day makes a step in the cost, where SciPy's trust region
+        shrinks for good. So each round tries steps of every length, and takes the best.
+        """
+        names, bounds = self.unknowns.names, self.unknowns.bounds
+        free, point = np.isin(names, only) | (not only), np.clip(point, *bounds)
+        moves = np.diag(np.where(np.isin(names, LOOSE), _LOOSE_SCALE, 1.0))[free]
+        misses, idle = self._misses(point), 0
+        for nudge in islice(cycle(_NUDGES), rounds):
+            room = (bounds - point)[:, free] / moves.sum(axis=1)
+            nudges = np.where((room[0] < nudge) & (nudge < room[1]), nudge, -nudge)
+            nudged = point + nudges[:, None] * moves
+            slopes = ((self._all_misses(nudged) - misses) / nudges[:, None]).T
+            tried = point + _steps(slopes, misses, room) @ moves
+            outcomes, before = self._all_misses(tried), misses @ misses
+            if (costs := (outcomes**2).sum(axis=1)).min() < before:
+                point, misses = tried[costs.argmin()], outcomes[costs.argmin()]
+            idle = idle + 1 if costs.min() > (1 - _WORTHWHILE) * before else 0
+            if idle == len(_NUDGES):
+                break
+        return float(misses @ misses), point
 
     def from_scratch(self) -> Array:
         """No slope leads to a queue that has not formed, so each section is tried as its cause."""
         unknowns, start = self.unknowns, np.zeros(self.size)
+        self._waiting_weight = 0.0  # until a queue has formed, or none would dare to
         if "appeal" in unknowns.names:  # where the queues form depends on who takes the lane
             start = self.refined(start, FIRST_ROUNDS, DRIVERS)[1]
         counted = unknowns.counted[0]
@@ -136,7 +155,10 @@ class Fit:
         likeliest = costs.min(axis=1).argsort()[: min(math.ceil(len(counted) / _SECTIONS_A_START), STARTS)]
         best, *others = starts = [points[index, costs[index].argmin()] for index in likeliest]
         if others:
+            for start, drop in zip(starts, _TRIED_DROPS, strict=False):
+                start[unknowns.names == "capacity_drop"] = np.log(drop / USUAL_DROP)
             _, best = min((self.refined(each, FIRST_ROUNDS) for each in starts), key=itemgetter(0))
+        self._waiting_weight = _MPH_PER_WAITING
         return self.refined(best, ROUNDS)[1]
 
     def like(self, other: "Fit", point: Array) -> Array:

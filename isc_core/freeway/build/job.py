@@ -17,7 +17,7 @@ from isc_core.freeway.race import run_policy
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job, spending
 
-_LAST_ROUNDS, _DRIVER_ROUNDS = 8, 5
+_LAST_ROUNDS, _DRIVER_ROUNDS = 12, 4
 _OTHER_VALUES = (0.5, 2.0)  # times the assumed value of time
 
 

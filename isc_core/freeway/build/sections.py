@@ -18,7 +18,7 @@ _RAMP_FLOW = 1500  # veh/h that a lane of an estimated ramp is given to carry
 _LARGEST_OFF_RAMP, _LARGEST_ON_RAMP = 0.9, 10
 _LEAST_FLOW = 30.0  # veh/h, to divide by
 _EXPRESS_REACH = 1.0  # miles: an express station speaks for the sections this near
-_END_MILES = 0.25  # of road before the first station, and after the last
+_APPROACH_MILES, _END_MILES = 1.0, 0.25  # of road before the first station, and after the last
 
 
 def _filled(values: Array) -> Array:
@@ -52,7 +52,7 @@ class SectionPlan:
             1, posts[general[-1]] - posts[general[0]]
         )
         own = along[general]
-        edges = np.array([-_END_MILES, *(own[1:] + own[:-1]) / 2, own[-1] + _END_MILES])
+        edges = np.array([-_APPROACH_MILES, *(own[1:] + own[:-1]) / 2, own[-1] + _END_MILES])
         lengths = np.array([observed.stations[place].length or np.nan for place in general])
         if np.isfinite(lengths).all():
             edges = np.append(0, lengths.cumsum()) - lengths[0] / 2

@@ -19,11 +19,13 @@ _MOST_CAPACITY = 2950  # veh/h/lane: the reader calls more than 3,000 impossible
 _HEADROOM = 1.12  # of a first capacity over the most that the station counted
 _UNQUEUED_HEADROOM = 1.15  # the least, where no queue was seen
 _QUEUED_BELOW = 0.72  # of the free-flow speed, as a mean over days
+USUAL_DROP = 0.05
 _KNOT_HOURS = 1.0
 _SHAPE = ("v_capacity", "jam_density", "capacity_drop", "breakpoint", "notice_minutes")
 # Real drivers barely answer to price, and neither detectors nor toll logs can tell these.
 _ASSUMED_DRIVERS = {"highway.value_shape": 1, "highway.trip_miles": 8, "highway.friction": 0.3}
 DRIVERS = ("notice_minutes", "appeal", *users.PRICED)
+LOOSE = (*DRIVERS, "capacity_drop", "breakpoint", "variation")
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,9 @@ class Unknowns:
             "demand": _Unknown(np.ones(len(self._knots)), 0.7, 1.4, 30),
             "v_capacity": _Unknown(0.78 * v_free, 0.56 * v_free, 0.97 * v_free, 10),
             "jam_density": _Unknown(180, _MOST_CAPACITY / v_free * (1 + 1 / 0.56) + 1, 300, 10),
-            "capacity_drop": _Unknown(0.07, 0.005, 0.35, 2),
+            "capacity_drop": _Unknown(USUAL_DROP, 0.005, 0.35, 2),
             "breakpoint": _Unknown(0.3, 0.01, 0.7, 1),
-            "variation": _Unknown(variation, variation / 1.5, 2 * variation + 0.02, 8),
+            "variation": _Unknown(variation, variation / 4, 2 * variation + 0.02, 8),
         }
         if self._express:
             self._table |= self._of_the_express_lane(known)
