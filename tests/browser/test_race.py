@@ -56,7 +56,7 @@ def test_every_preset_runs(dashboard):
     ("path", "text", "message"),
     [
         ("controllers.2.alpha", "1", "FxISC exponent α (1) must be"),
-        ("controllers.1.t_reset", "0.05", "must be below HMISC reset"),
+        ("controllers.1.t_reset", "0.05", "must be below HMISC timer end T"),
         ("dither.eps_p", "0.000002", "Raise Dither period ε_p"),
         ("highway.demand", "21 7o", "Demand Q must be a number"),
     ],
