@@ -11,7 +11,13 @@ from pydantic import Field, ValidationError, model_serializer, model_validator
 
 from isc_core.model.days import MAX_PARTS
 from isc_core.model.freeway.drivers import looking_ahead
-from isc_core.model.freeway.sections import MAX_MILES, Section, busiest, lane_friction, lane_capacity
+from isc_core.model.freeway.sections import (
+    MAX_MILES,
+    Section,
+    busiest,
+    lane_capacity,
+    lane_friction,
+)
 from isc_core.model.freeway.travellers import (
     BARRED,
     MAX_CLASSES,
