@@ -81,7 +81,8 @@ class SignLoop:
         cost = where(
             is_first, 0.0, sum(p.in_use * each for p, each in zip(loops, costs, strict=True))
         )
-        self._start_washout(cost, first=count <= 1.0)
+        # Where a run starts before the priced hours, the clock is still at 0 when they begin.
+        self._start_washout(cost, first=(count <= 1.0) | (now <= 0.0))
         rho = []
         for p, x, sign, reading in zip(
             loops, memory.controller_state, memory.sign, memory.readings, strict=True

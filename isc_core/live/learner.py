@@ -71,7 +71,7 @@ class ScheduleLearner:
         self._controller = LEARNING_CONTROLLERS[settings.controller]
         self._p = SimpleNamespace(**values_of(self._controller))
         start = self._prices.shown(np.array([slot.tolls for slot in settings.schedule.slots]))
-        self._shape = start.shape
+        self._shape, self._is_priced = start.shape, settings.priced_slots
         self._boldness = _AMONG_ZONES if start.shape[1] > 1 else 1.0
         # It lets a toll leave 0, where a share of the toll would be nothing.
         self._offset = (
@@ -111,14 +111,17 @@ class ScheduleLearner:
 
     @property
     def tolls(self) -> list[list[float]]:
-        """What to post tomorrow, by slot and zone."""
+        """What to post tomorrow, by slot and zone: 0 in a slot that is never priced."""
         return self._tomorrow.tolist()
 
     def _post(self) -> None:
         wave = slopes.dither_wave(self._days, *self._shape)
         swing = self._amount(self._settings.dither, self._boldness * _DITHER) * wave
         self._undithered = self._prices.shown(self._nominal)
-        self._tomorrow = self._prices.shown(self._undithered + swing)
+        # A toll that never varies shows no slope, so a slot that is never priced stays as it is.
+        self._tomorrow = np.where(
+            self._is_priced, self._prices.shown(self._undithered + swing), 0.0
+        )
 
     @property
     def schedule(self) -> dict[str, Any]:
@@ -168,7 +171,7 @@ class ScheduleLearner:
             )
         )
         before, most = self._nominal, self._amount(self._settings.max_daily_change, _DAILY_CHANGE)
-        least = self._least_change(slow, most)
+        least = self._least_change(slow * self._is_priced, most)
         rising = slopes.revenue_slopes(self._level(self._posted), self._earned, self._traffic)
         self._flow(-self._boldness * np.clip(rising, -_STEEPEST, _STEEPEST))
         self._settle(before + np.minimum(np.maximum(self._nominal - before, least), most))

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, FiniteFloat, model_validator
 
 from isc_core.live.sign_state import Count
@@ -53,6 +55,15 @@ class LearnerSettings(Settings):
                     "{0} is under {1}, so the sign could not show it.", name, "operations.toll_step"
                 )
         return self
+
+    @property
+    def priced_slots(self) -> NDArray[np.bool_]:
+        """(slots, 1): whether the lane is priced at any time of the slot."""
+        slots = np.array(self.schedule.slot_hours)
+        priced = self.operations.is_priced(slots)
+        for start, _ in self.operations.hours or ():
+            priced[np.searchsorted(slots, start % 24, "right") - 1] = True
+        return priced[:, None]
 
 
 class MeasuredDay(Settings):

@@ -37,6 +37,10 @@ class _Settings(Settings):
             raise ContradictionError(
                 "{0} must say how often `step` is called.", "operations.update_minutes"
             )
+        if self.operations.hours:
+            raise ContradictionError(
+                "{0} needs a Sign: a Seeker does not know the time of day.", "operations.hours"
+            )
         self.operations.check_trip(len(self.dither.omegas), "operations")
         fastest = max([1 / self.controller.jump_hours, *self.controller.own_rates().values()])
         if fastest * self.operations.update_minutes / 60 > _MOST_EVENTS:

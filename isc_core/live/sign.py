@@ -46,6 +46,7 @@ class Sign:
 
     A zone with no reading holds its toll. After `fallback_after_minutes` of that it posts
     `fallback`, if one is given: a toll, a toll for each zone, or a schedule as in a scenario.
+    Outside `operations.hours` every toll is 0, and the controller's own clock stands still.
     """
 
     def __init__(
@@ -102,12 +103,37 @@ class Sign:
         self._memory = aligned(layout_of(pairing).size, WIDTH)
         self._memory[:] = signs.column(policy, timing)[:, np.newaxis]
         self._view = layout_of(pairing).view(self._memory)
-        self._updates, self._unread = 0, [0] * self._zones
+        self._updates, self._rested, self._unread = 0, 0, [0] * self._zones
         self._recent: list[list[dict[str, float]]] = [[] for _ in range(self._zones)]
 
     @property
     def tolls(self) -> list[float]:
         """What to post now, a toll a zone."""
+        return self.tolls_after(0)
+
+    def tolls_after(self, minutes: float) -> list[float]:
+        """What to post so many `minutes` after the last update, as pricing may start or end."""
+        if isinstance(minutes, bool) or not (isinstance(minutes, Real) and 0 <= minutes < math.inf):
+            raise InputError(f"minutes ({quoted(minutes)}) must be a number, 0 or more.")
+        is_priced = self._rules.is_priced(self._clock + minutes / 60)
+        return self._prices if is_priced else [0.0] * self._zones
+
+    @property
+    def _clock(self) -> float:
+        return self._settings.scenario.conditions.start_hour + self._updates * self._sampling.update
+
+    @property
+    def _own_hours(self) -> float:
+        return (self._updates - self._rested) * self._sampling.update
+
+    @property
+    def _is_resting(self) -> bool:
+        """The lane is not priced at any step before the next update."""
+        steps = np.arange(max(round(self._sampling.update * STEPS_PER_HOUR), 1))
+        return not self._rules.is_priced(self._clock + steps / STEPS_PER_HOUR).any()
+
+    @property
+    def _prices(self) -> list[float]:
         return [float(sign.toll[0]) for sign in self._view.sign[: self._zones]]
 
     @property
@@ -160,17 +186,20 @@ class Sign:
         if self._controller.reads == "cost":  # a cost is the sum over all the zones
             unread = [any(unread)] * self._zones
 
+        self._rested += self._is_resting
         self._updates += 1
+        is_live = not self._is_resting
         was_running = self._view.clock[0].outcome[0] == RUNNING
-        if self._advance:
-            self._advance(self._memory.ctypes.data, 0, self._updates * self._sampling.update)
+        if self._advance and is_live:
+            self._advance(self._memory.ctypes.data, 0, self._own_hours)
         overdue = [self._is_overdue(count) for count in self._unread]
         for zone, is_unread in enumerate(unread):
             self._take(
                 zone,
                 None if is_unread else {_SIGNALS[name]: checked[name][zone] for name in self.needs},
             )
-        self._post()
+        if is_live:
+            self._post()
         for zone, count in enumerate(self._unread):
             if self._is_overdue(count) and not overdue[zone]:
                 doing = "posts its fallback" if self._settings.fallback else "still holds its toll"
@@ -224,19 +253,20 @@ class Sign:
 
     def _post(self) -> None:
         assert self._update
-        now, shown = self._updates * self._sampling.update, self.tolls
-        clock = self._settings.scenario.conditions.start_hour + now
+        clock, shown = self._clock, self._prices
         scheduled = np.broadcast_to(self._controller.scheduled(clock), self._zones)
         for sign, toll in zip(self._view.sign, scheduled, strict=False):
             sign.scheduled = toll
-        self._update(self._memory.ctypes.data, self._updates, now)
+        self._update(self._memory.ctypes.data, self._updates, self._own_hours)
         if (fallback := self._settings.fallback) and "fallback" in self.status:
             fixed = [each.get("toll", 0.0) for each in fallback.values_by_toll(self._zones)]
             stated = fallback.scheduled(clock) if fallback.slot_hours else fixed
             loops = snapshot(self._view.loop[: self._zones])
             wanted = [
                 np.clip(own, p.toll_min, p.toll_max) if status == "fallback" else toll
-                for p, own, toll, status in zip(loops, stated, self.tolls, self.status, strict=True)
+                for p, own, toll, status in zip(
+                    loops, stated, self._prices, self.status, strict=True
+                )
             ]
             no_state = [SimpleNamespace(u_hat=0.0) for _ in loops]
             for sign, toll in zip(
@@ -260,6 +290,7 @@ class Sign:
             mode="json", exclude_none=True, include=set(SignSettings.model_fields)
         )
         progress = {"updates": self._updates, "unread": self._unread, "recent": self._recent}
+        progress["rested"] = self._rested
         return json.dumps(
             {"format": "toll-tuner sign", "version": 1, **settings, **progress, "tables": tables}
         )
@@ -272,6 +303,8 @@ class Sign:
             raise InputError("This is not a saved Sign.")
         state, sign = validated(SignState, data), cls.__new__(cls)
         sign._set_up(state)
+        if state.rested > state.updates:
+            raise InputError("The saved Sign is damaged: it has rested more updates than it made.")
         signals = [_SIGNALS[name] for name in sign.needs]
         try:
             for table, names in sign._kept().items():
@@ -287,5 +320,5 @@ class Sign:
             raise InputError(
                 "The saved Sign is damaged: its state does not fit its scenario."
             ) from None
-        sign._updates = state.updates
+        sign._updates, sign._rested = state.updates, state.rested
         return sign

@@ -37,6 +37,7 @@ class SignState(SignSettings):
     format: Literal["toll-tuner sign"]
     version: Literal[1]
     updates: Count
+    rested: Count = 0  # the updates before the last that fell wholly outside the priced hours
     unread: tuple[Count, ...]  # by zone: updates since its last reading
     recent: tuple[tuple[dict[str, FiniteFloat], ...], ...]  # by zone: its readings, oldest first
     tables: dict[str, tuple[dict[str, FiniteFloat], ...]]

@@ -37,6 +37,22 @@ def test_each_controller_climbs_to_the_peak(kind):
     assert earned(nominal(learner)).sum() > 0.97 * earned(PEAKS).sum()
 
 
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("hours", "priced"), [([[7.25, 7.5]], [1]), ([[6, 7]], [0]), ([[7, 8], [23, 2]], [1, 2])]
+)
+def test_a_slot_that_is_never_priced_is_neither_posted_nor_learned_nor_raised(kind, hours, priced):
+    learner, is_priced = (
+        ScheduleLearner(flat(2), RULES | {"hours": hours}, kind),
+        np.isin(range(3), priced),
+    )
+    for _ in range(8):
+        learner = ScheduleLearner.from_json(learner.to_json())
+        assert not np.array(learner.step(earned(learner.tolls), CALM + 1, 30_000))[~is_priced].any()
+    assert (nominal(learner)[~is_priced] == 2).all()
+    assert (nominal(learner)[is_priced] > 3).all()
+
+
 def test_the_currency_and_the_roads_size_change_nothing():
     dollars = drive(ScheduleLearner(flat(2), RULES), 30)
     rules = {name: 40 * value for name, value in RULES.items()}

@@ -7,8 +7,10 @@ import pytest
 
 from isc_core import InputError, Seeker, Sign, load_scenario
 from isc_core.freeway.days import Day
+from isc_core.freeway.recommend import handover
 from isc_core.freeway.runs import Save, run_days
 from tests.freeway.roads import PI, SEEKERS
+from tests.freeway.test_references import REFERENCE
 
 STORED = Path(__file__).parent.parent / "fixtures" / "sign-v1.json"
 CONTROLLERS = {
@@ -22,7 +24,7 @@ CONTROLLERS = {
     "pi": PI,
     **SEEKERS,
 }
-ROAD = load_scenario("freeway-three-zones").replace(
+ROAD = load_scenario(REFERENCE / "freeway-three-zones.json").replace(
     {
         "controllers": list(CONTROLLERS.values()),
         "objective.speed_penalty": 2,
@@ -33,11 +35,11 @@ ROAD = load_scenario("freeway-three-zones").replace(
 )
 
 
-def a_run(kind):
+def a_run(kind, road=ROAD, toll_steps=18):
     """Each update's readings, as `step` takes them, and the tolls that stood meanwhile."""
     names = [f"sensed_{each}" for each in ("density", "speed", "revenue", "vehicle_hours")]
-    policy, steps = ROAD.alone(ROAD.controller_index(kind)), 18
-    saved = run_days([policy], [Day(1.0)], Save([*names, "toll"], steps)).saved
+    policy, steps = road.alone(road.controller_index(kind)), 18
+    saved = run_days([policy], [Day(1.0)], Save(names, steps), Save(["toll"], toll_steps)).saved
     sums = np.stack([saved[name][0, 0] for name in names], axis=1)
     return np.diff(sums, axis=0, prepend=0) / steps, saved["toll"][0, 0]
 
@@ -53,6 +55,52 @@ def test_fed_a_runs_readings_it_posts_that_runs_tolls_even_if_saved_at_every_ste
     assert posted == tolls.tolist()
     assert resumed.to_json() == sign.to_json()
     assert kind in ("free", "fixed") or len(np.unique(tolls)) > 3
+
+
+@pytest.mark.parametrize("hours", [[[5.52, 7.07], [7.6, 9]], [[8, 9.5], [23, 6.51]]])
+@pytest.mark.parametrize("kind", ["schedule", "pi", "hmisc"])
+def test_with_hours_it_posts_the_kernels_tolls_minute_by_minute(kind, hours):
+    road = ROAD.replace({"operations.hours": hours, "run.minutes": 300})
+    (readings, tolls), sign, posted = a_run(kind, road, toll_steps=6), Sign(road, kind), []
+    for reading in readings:
+        posted += [sign.tolls, sign.tolls_after(1), sign.tolls_after(2)]
+        sign = Sign.from_json(sign.to_json())
+        assert sign.step(*reading) == sign.tolls
+    assert posted == tolls.tolist()
+    assert tolls.min() == 0 < tolls.max()
+
+
+def test_a_steady_cost_does_not_move_a_seeker_that_starts_before_the_hours():
+    def tolls_from(start_hour, waited):
+        sign = Sign(
+            ROAD.replace({"operations.hours": [[6, 9]], "days.start_hour": start_hour}), "gisc"
+        )
+        return [sign.step(vehicle_hours=[900] * 3, speed=[60] * 3) for _ in range(waited + 20)][
+            -20:
+        ]
+
+    assert tolls_from(5, waited=20) == tolls_from(6, waited=0)
+
+
+def test_outside_the_hours_not_even_a_fallback_is_posted():
+    road = ROAD.replace({"operations.hours": [[20, 22]]})
+    sign = Sign(road, "pi", fallback=3, fallback_after_minutes=0)
+    with pytest.warns(UserWarning, match="no reading"):
+        assert sign.step(density=None) == [0, 0, 0]
+    with pytest.raises(InputError, match="minutes"):
+        sign.tolls_after(-1)
+
+
+def test_a_seeker_refuses_hours_that_it_could_not_keep():
+    with pytest.raises(InputError, match=r"operations\.hours needs a Sign"):
+        Seeker({"kind": "gisc"}, {}, {"update_minutes": 3, "hours": [[6, 9]]}, 1)
+
+
+def test_an_operator_is_told_the_hours():
+    policy = ROAD.replace({"operations.hours": [[6, 10], [22.5, 1]]}).alone(1)
+    assert "priced from 06:00 to 10:00 and from 22:30 to 01:00" in handover.sign_rules(policy)
+    assert handover.entries(policy)[1] == [["06:00", 1, 2, 3]]
+    assert "priced" not in handover.sign_rules(ROAD.alone(1))
 
 
 def test_a_stored_state_of_version_1_goes_on():
@@ -102,7 +150,7 @@ def test_an_impossible_reading_is_refused_and_changes_nothing(readings, said):
 
 
 @pytest.mark.parametrize(
-    "damage", [{"version": 2}, {"tables": {}}, {"unread": [0]}, {"updates": -1}]
+    "damage", [{"version": 2}, {"tables": {}}, {"unread": [0]}, {"updates": -1}, {"rested": 1}]
 )
 def test_a_damaged_state_is_refused(damage):
     with pytest.raises(InputError):

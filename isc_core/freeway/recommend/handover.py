@@ -27,7 +27,7 @@ def entries(policy: Scenario) -> Cells:
         return ["From", *names], [[clock(h), *controller.scheduled(h).tolist()] for h in hours]
     if isinstance(controller, FixedToll | Free):
         tolls = [each.get("toll", 0.0) for each in controller.values_by_toll(zones)]
-        return ["From", *names], [["all day", *tolls]]
+        return ["From", *names], [[clock(rules.hours[0][0]) if rules.hours else "all day", *tolls]]
     if isinstance(controller, DensityFormula):
         return [titled("From density", "veh/mi/lane"), "Toll"], _levels(
             controller, rules, policy.freeway.jam_density
@@ -111,4 +111,10 @@ def sign_rules(policy: Scenario) -> str:
     trip = (
         "" if rules.trip_max is None else f" A whole trip costs at most {dollars(rules.trip_max)}."
     )
-    return f"The toll {listed(limits)}.{trip}"
+    spans = [f"from {clock(start)} to {clock(end)}" for start, end in rules.hours or ()]
+    hours = (
+        f" The lane is priced {listed(spans)}; at other times it is open to all, with no toll."
+        if spans
+        else ""
+    )
+    return f"The toll {listed(limits)}.{trip}{hours}"
