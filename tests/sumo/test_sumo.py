@@ -1,5 +1,6 @@
 """SUMO is given the scenario's road, and `check` reports what it did."""
 
+import csv
 import io
 import json
 import sys
@@ -23,7 +24,7 @@ from tests.processes import ROOT
 
 REFERENCES = ROOT / "tests/reference/freeway"
 NAME = '</edge><a b="&\x01'
-SHORT = load_scenario("freeway-three-zones").replace(
+SHORT = load_scenario(REFERENCES / "freeway-three-zones.json").replace(
     {
         "run.minutes": 20,
         "run.starts": 1,
@@ -148,6 +149,13 @@ def test_no_toll_is_checked_though_the_scenario_does_not_list_it(opinion):
     assert summary["no_toll"]["model"] == simulate(SHORT).summary()["no_toll"]
     assert summary["no_toll"]["sumo"]["revenue"] == 0 < summary["no_toll"]["sumo"]["vehicles_left"]
     assert "the same day of demand" in opinion.basis()
+
+
+def test_the_spreadsheet_has_a_column_for_each_class(opinion):
+    row = next(csv.DictReader(io.StringIO(opinion.to_csv())))
+    assert [float(row[f"paid_{n}"]) for n in (1, 2, 3)] == pytest.approx(
+        [float(row["revenue"]), 0, 0]
+    )
 
 
 def test_checking_no_policies_is_refused(capsys):

@@ -9,22 +9,19 @@ import numpy as np
 
 from isc_core.arrays import Stored
 from isc_core.engine.driver import Array
-from isc_core.freeway.grid import peak_steps
 from isc_core.freeway.signs import Timing
-from isc_core.freeway.sumo.detectors import Detectors
-from isc_core.freeway.sumo.drivers import MAINLINE, Drivers
-from isc_core.freeway.sumo.network import Network, queue_density
+from isc_core.freeway.sumo.detectors import Detectors, cells_of_zones, counted_speeds
+from isc_core.freeway.sumo.drivers import MAINLINE, Choices, Drivers
+from isc_core.freeway.sumo.network import Network, operating_speed, queue_density
 from isc_core.live.sign import Sign
-from isc_core.model.freeway import drivers as choosing
+from isc_core.model.freeway.cells import moving_share
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE, steps_in
 from isc_core.model.freeway.sections import ramp_at
-from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.schema import Scenario
 
 _STEP_SECONDS = 3600 // STEPS_PER_HOUR
 _PENDING_A_LANE = 12  # more than a lane takes in a step
 _GENERAL, _EXPRESS = range(2)
-Offer = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -35,10 +32,10 @@ class Record:
     miles: Stored
     waiting_steps: float
     at_entrance: Stored  # (minutes,): vehicles
-    posted: Stored  # (updates, zones)
-    revenue: float
+    posted: Stored  # (steps, zones); NaN while the lane is not priced
+    by_class: Stored  # (3, classes): vehicles into a zone's express lane, dollars, hours gained
+    transactions: int
     saved_minutes: Stored  # (zones,): the mean for those who took the lane; NaN if none did
-    share_at_45_mph: Stored
     arrived: int
     left: int
     remaining: int
@@ -50,36 +47,58 @@ class Day:
         self, sumo: Any, policy: Scenario, network: Network, factor: float, seed: int
     ) -> None:
         self._sumo, self._policy, self._network, self._road = sumo, policy, network, policy.freeway
-        arrivals, self._luck, self._noise = np.random.default_rng(seed).spawn(3)
+        arrivals, luck, self._noise = np.random.default_rng(seed).spawn(3)
         self._drivers, self._next = Drivers.of_a_day(policy, factor, arrivals), 0
         self._detectors, self._zones = Detectors(sumo, network), self._road.zones
         self._zone_at = {zone.start: number for number, zone in enumerate(self._zones)}
-        self._in_zone = np.array(
-            [np.isin(self._detectors.section_of, zone) for zone in self._zones], float
-        ).reshape(len(self._zones), self._road.cells)
-        self._shapes = [self._road.zone_shape(zone) for zone in self._zones]
+        self._in_zone = cells_of_zones(self._road)
+        self._choices = Choices(self._road, self._drivers, luck)
         with warnings.catch_warnings(action="ignore"):  # the model's run reports the same
             self._sign = Sign(policy) if self._zones else None
-        self._tolls = self._sign.tolls if self._sign else []
         self._saved = np.zeros(len(self._zones))
         self._room = [0.0] * len(self._zones)  # vehicles that may still enter in this step
         self._decided: dict[tuple[str, int], set[str]] = {}
         self._owed = dict.fromkeys(network.off_ramps, 0.0)  # vehicles that each off-ramp is due
-        self._charged: dict[str, float] = {}  # the toll that a driver saw, until it is paid
+        self._charged: dict[str, tuple[float, bool]] = {}  # what a driver chose, until entering
+        self._by_class, self._transactions = np.zeros((3, len(self._road.classes))), 0
+        self._hindered: dict[str, float] = {}  # by express edge: the share of its speed left
+        self._slowed: dict[str, float] = {}  # by vehicle, likewise
         self._routes = network.routes()
         self._outside: dict[str, deque[int]] = defaultdict(deque)  # by route: yet to enter
         self.trips: list[tuple[float, list[str]]] = []
 
-    def _offers(self) -> list[Offer]:
-        """By zone: the toll, what the lane is worth in minutes, and the share of takers."""
-        return [
-            (
-                toll,
-                float(choosing.worth_minutes(self._road, shape, saved)),
-                float(choosing.taking(self._road, shape, saved)),
-            )
-            for toll, shape, saved in zip(self._tolls, self._shapes, self._saved, strict=True)
-        ]
+    def _show_signs(self, step: int, since_update: int) -> Array:
+        clock = self._policy.conditions.start_hour + step / STEPS_PER_HOUR
+        is_priced = self._policy.rules_for(self._policy.controllers[0]).is_priced(clock)
+        tolls = self._sign.tolls_after(since_update / STEPS_PER_MINUTE) if self._sign else []
+        self._choices.see(tolls, self._saved, bool(is_priced))
+        return np.where(is_priced, tolls, np.nan)
+
+    def _see_speeds(self, speeds: Array) -> None:
+        """Of the last minute. Drivers go by them, in their choice and beside a queue."""
+        seen, road = self._detectors, self._road
+        hours = seen.cell_miles / speeds
+        self._saved = 60 * self._in_zone @ (hours[_GENERAL] - hours[_EXPRESS])
+        frictions = np.array([road.friction_in(each) for each in road.sections])[seen.section_of]
+        moving = moving_share(frictions, 1 / operating_speed(road), 1 / speeds[_GENERAL])
+        self._hindered = {
+            edge: moving[cell]
+            for first, cells in zip(seen.firsts, self._network.cells["express"], strict=False)
+            for cell, edges in enumerate(cells, first)
+            for edge in edges
+            if moving[cell] < 1
+        }
+
+    def _slow_down(self) -> None:
+        """Vehicle by vehicle: a lower speed limit would cut the lane's capacity too."""
+        vehicle, on_edge = self._sumo.vehicle, self._sumo.edge.getLastStepVehicleIDs
+        slowed = {name: share for edge, share in self._hindered.items() for name in on_edge(edge)}
+        freed = self._slowed.keys() - slowed.keys()
+        for name in freed and freed.intersection(vehicle.getIDList()):
+            vehicle.setSpeedFactor(name, 1.0)
+        for name, share in slowed.items() - self._slowed.items():
+            vehicle.setSpeedFactor(name, share)
+        self._slowed = slowed
 
     def _make_room(self) -> None:
         """A driver who finds the express lane full, or jammed at its mouth, stays out of it."""
@@ -91,15 +110,25 @@ class Day:
             is_jammed = seen.vehicles[_EXPRESS, cell] > jam * seen.cell_miles[cell] + 1
             self._room[zone] = 0.0 if is_jammed else min(self._room[zone], 1.0) + per_step
 
-    def _takes_express(self, driver: int, zone: int, offers: list[Offer]) -> bool:
-        toll, minutes, taking = offers[zone]
-        wants = self._drivers.would_pay(driver, toll, minutes) and self._luck.random() < taking
-        if takes := wants and self._room[zone] >= 1:
-            self._room[zone] -= 1
-            self._charged[str(driver)] = 0.0 if self._drivers.is_exempt[driver] else toll
-        return takes
+    def _takes_express(self, driver: int, zone: int) -> bool:
+        charge = self._choices.choose(driver, zone)
+        if charge is None or self._room[zone] < 1:
+            return False
+        self._room[zone] -= 1
+        self._charged[str(driver)] = charge
+        return True
 
-    def _arrive(self, until: float, offers: list[Offer]) -> None:
+    def _collect(self, start: int, zone: int) -> tuple[int, float]:
+        """How many entered a zone's express lane in the last step, and what they paid."""
+        entered, revenue = self._detectors.entered[_EXPRESS, start], 0.0
+        for name in sorted(entered):
+            paid, is_billed = self._charged.pop(name, (0.0, False))
+            self._by_class[:, self._drivers.kind[int(name)]] += 1, paid, self._saved[zone] / 60
+            self._transactions += bool(is_billed)
+            revenue += paid
+        return len(entered), revenue
+
+    def _arrive(self, until: float) -> None:
         """Where the road starts with a zone, each lane group has an entrance of its own."""
         drivers, routes = self._drivers, self._routes
         while (
@@ -108,7 +137,7 @@ class Day:
             driver, origin = self._next, drivers.origin[self._next]
             if origin != MAINLINE:
                 route = f"from_{self._network.on_ramps[origin]}"
-            elif 0 in self._zone_at and self._takes_express(driver, 0, offers):
+            elif 0 in self._zone_at and self._takes_express(driver, 0):
                 route = "from_express"
             else:
                 route = "from_general"
@@ -126,7 +155,7 @@ class Day:
                 depart = f"{max(self._drivers.seconds[driver], now) + 0.005:.2f}"
                 self._sumo.vehicle.add(str(driver), route, "car", depart, "free", "base", "max")
 
-    def _decide(self, hours: float, offers: list[Offer]) -> None:
+    def _decide(self, hours: float) -> None:
         """Each driver who has just come into the last cell before an off-ramp or a zone."""
         for section in sorted(
             {*self._network.off_ramps, *(start - 1 for start in self._zone_at if start)}
@@ -142,7 +171,7 @@ class Day:
                             self._turn(name, f"general_{section + 1}_to_off")
                             continue
                     zone = self._zone_at.get(section + 1)
-                    if zone is not None and self._takes_express(int(name), zone, offers):
+                    if zone is not None and self._takes_express(int(name), zone):
                         self._turn(name, f"{group}_{section + 1}_to_express")
 
     def _newcomers(self, group: str, section: int) -> list[str]:
@@ -164,32 +193,28 @@ class Day:
         self.trips[int(name)] = seconds, driven[: driven.index(onward[0])] + onward
 
     def _readings(self, paid: Array, waiting: int) -> Array:
-        """One step's density, express vehicles and miles, revenue and vehicles, by zone."""
+        """One step's express vehicles and miles, revenue and vehicles, by zone."""
         seen = self._detectors
         vehicles = self._in_zone @ seen.vehicles.sum(axis=0)
         vehicles[:1] += seen.vehicles.sum() + waiting - vehicles.sum()
-        densest = [seen.express_density[zone.start : zone.stop].max() for zone in self._zones]
-        return np.array(
-            [
-                densest,
-                self._in_zone @ seen.vehicles[_EXPRESS],
-                self._in_zone @ seen.miles[_EXPRESS],
-                paid * STEPS_PER_HOUR,
-                vehicles,
-            ]
-        )
+        express = (self._in_zone @ each[_EXPRESS] for each in (seen.vehicles, seen.miles))
+        return np.array([*express, paid * STEPS_PER_HOUR, vehicles])
 
-    def _update(self, window: Array, noise: float) -> None:
+    def _update(self, window: Array, densities: Array, noise: float) -> None:
+        """The densest cell is found after the mean: in any one step, some cell has a platoon."""
         assert self._sign
-        density, present, miles, revenue, vehicles = window.mean(axis=0)
-        speed = self._detectors.speeds(miles * len(window), present * len(window), len(window))
+        present, miles, revenue, vehicles = window.mean(axis=0)
+        speed = counted_speeds(self._road, miles * len(window), present * len(window), len(window))
+        if self._road.zone_reading == "cell":
+            densities = densities.mean(axis=0, keepdims=True)
+        density = (self._in_zone * densities[:, None]).max(axis=-1).mean(axis=0)
         readings = np.array([density, speed, revenue, vehicles])
         readings *= np.maximum(1 + noise * self._noise.standard_normal(readings.shape), 0)
         readings[:2] = np.minimum(
             readings[:2], [[self._road.jam_density], [self._road.v_free * 1.5]]
         )
         with warnings.catch_warnings(action="ignore"):
-            self._tolls = self._sign.step(*readings)
+            self._sign.step(*readings)
 
     def run(self) -> Record:
         sumo, seen, timing = self._sumo, self._detectors, Timing.of(self._policy)
@@ -200,28 +225,31 @@ class Day:
         )
         minutes, zones = -(-steps // STEPS_PER_MINUTE), len(self._zones)
         vehicle_steps, miles = np.zeros((2, minutes, *seen.vehicles.shape), np.float32)
-        readings, at_entrance = np.zeros((steps, 5, zones)), np.zeros(minutes)
-        posted, takers, savings, waiting_steps = [self._tolls], np.zeros(zones), np.zeros(zones), 0
+        readings, at_entrance = np.zeros((steps, 4, zones)), np.zeros(minutes)
+        densities: deque[Array] = deque(maxlen=window)
+        posted, (takers, savings), waiting_steps = np.zeros((steps, zones)), np.zeros((2, zones)), 0
         for step in range(steps):
-            minute = step // STEPS_PER_MINUTE
-            if step and step % STEPS_PER_MINUTE == 0:
-                self._saved = self._savings(miles[minute - 1], vehicle_steps[minute - 1])
+            minute, within = divmod(step, STEPS_PER_MINUTE)
+            if step and not within:
+                last = miles[minute - 1], vehicle_steps[minute - 1]
+                self._see_speeds(counted_speeds(self._road, *last))
             if self._sign and step and step % every == 0:
-                self._update(readings[step - window : step], timing.noise)
-                posted.append(self._tolls)
-            offers = self._offers()
+                self._update(readings[step - window : step], np.array(densities), timing.noise)
+            if not (within and step % every):
+                posted[step : step + STEPS_PER_MINUTE] = self._show_signs(step, step % every)
             self._make_room()
-            self._arrive((step + 1) * _STEP_SECONDS, offers)
+            self._arrive((step + 1) * _STEP_SECONDS)
             self._let_in(step * _STEP_SECONDS)
-            self._decide(step / STEPS_PER_HOUR, offers)
+            self._decide(step / STEPS_PER_HOUR)
+            self._slow_down()
             sumo.simulationStep((step + 1) * _STEP_SECONDS)
             seen.read()
-            paid = np.zeros(zones)
-            for start, zone in self._zone_at.items():
-                entered = seen.entered[_EXPRESS, start]
-                paid[zone] = sum(self._charged.pop(name, 0.0) for name in sorted(entered))
-                takers[zone] += len(entered)
-                savings[zone] += len(entered) * self._saved[zone]
+            entered, paid = np.reshape(
+                [self._collect(*at) for at in self._zone_at.items()], (-1, 2)
+            ).T
+            takers += entered
+            savings += entered * self._saved
+            densities.append(seen.express_density)
             at_entrance[minute], on_ramps = self._waiting()
             waiting = int(at_entrance[minute]) + on_ramps
             waiting_steps += waiting
@@ -234,10 +262,10 @@ class Day:
             miles,
             waiting_steps,
             at_entrance,
-            np.array(posted),
-            float(readings[:, 3].sum() / STEPS_PER_HOUR),
+            posted,
+            self._by_class,
+            self._transactions,
             savings / np.where(takers > 0, takers, np.nan),
-            self._share_at_45_mph(miles, vehicle_steps, peak_steps(self._policy.conditions, steps)),
             self._next,
             self._next - remaining,
             remaining,
@@ -251,16 +279,3 @@ class Day:
             first = self._routes[route][0]
             waiting[first in ramps] += len(line) + len(edge.getPendingVehicles(first))
         return waiting[0], waiting[1] + sum(map(edge.getLastStepHaltingNumber, ramps))
-
-    def _savings(self, miles: Array, vehicle_steps: Array) -> Array:
-        seen = self._detectors
-        hours = seen.cell_miles / seen.speeds(miles, vehicle_steps)
-        return 60 * self._in_zone @ (hours[_GENERAL] - hours[_EXPRESS])
-
-    def _share_at_45_mph(self, miles: Array, vehicle_steps: Array, in_peak: Array) -> Array:
-        """By the minute: over ten seconds, a count of whole vehicles says too little."""
-        speeds = self._detectors.speeds(
-            miles[:, _EXPRESS] @ self._in_zone.T, vehicle_steps[:, _EXPRESS] @ self._in_zone.T
-        )
-        weights = np.add.reduceat(in_peak, range(0, len(in_peak), STEPS_PER_MINUTE))
-        return weights @ (speeds >= FEDERAL_SPEED) / weights.sum()

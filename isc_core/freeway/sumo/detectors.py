@@ -5,11 +5,29 @@ from typing import Any
 import numpy as np
 
 from isc_core.engine.driver import Array
+from isc_core.freeway.grid import Grid
 from isc_core.freeway.sumo.network import METRES_A_MILE, Network, operating_speed
 from isc_core.model.freeway.cells import SLOWEST_SPEED
-from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE
+from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE, Freeway
 
 _FEW_VEHICLES = 3
+
+
+def cells_of_zones(road: Freeway) -> Array:
+    """(zones, cells): 1 where the cell is the zone's."""
+    sections = Grid.of(road).section_of
+    return np.array([np.isin(sections, zone) for zone in road.zones], float).reshape(-1, road.cells)
+
+
+def counted_speeds(
+    road: Freeway, miles: Array, vehicle_steps: Array, steps: int = STEPS_PER_MINUTE
+) -> Array:
+    """From sums of the detectors' `miles` and `vehicles` over so many steps.
+
+    Miles are counted as vehicles leave a cell. That says little of a few, which drive freely.
+    """
+    driven = np.maximum(STEPS_PER_HOUR * miles / np.maximum(vehicle_steps, 1), SLOWEST_SPEED)
+    return np.where(vehicle_steps > _FEW_VEHICLES * steps, driven, operating_speed(road))
 
 
 class Detectors:
@@ -20,7 +38,6 @@ class Detectors:
         grid = network.grid
         self.firsts, self.section_of = grid.firsts, grid.section_of
         self.cell_miles, self.lanes = grid.miles, grid.lanes
-        self._fastest = operating_speed(road)
         self._shape = len(GROUPS), self.firsts[-1]
         places = [
             (np.ravel_multi_index((number, self.firsts[section] + cell), self._shape), edge)
@@ -40,15 +57,16 @@ class Detectors:
             if cells
         }
         self._seen: dict[tuple[int, int], set[str]] = {key: set() for key in self._entries}
-        # Counts times this give each section's express density.
-        self._per_mile = np.zeros((road.parts, len(self._edges)))
-        for section in range(road.parts):
-            own = [network.edges[each] for each in network.along("express", section)[1:]]
-            for edge in own:
-                lane_miles = edge.lanes * sum(each.metres for each in own) / METRES_A_MILE
-                self._per_mile[section, self._edges.index(edge.id)] = 1 / lane_miles
+        # Counts times this give each express cell's density, or its section's, as a sign reads it.
+        self._per_mile = np.zeros((road.cells, len(self._edges)))
+        for section, cells in enumerate(network.cells["express"]):
+            for cell, edges in enumerate(cells, self.firsts[section]):
+                read = edges if road.zone_reading == "cell" else network.along("express", section)
+                own = [network.edges[each] for each in read if not network.edges[each].is_mouth]
+                lane_miles = sum(each.lanes * each.metres for each in own) / METRES_A_MILE
+                self._per_mile[cell, [self._edges.index(each.id) for each in own]] = 1 / lane_miles
         self.vehicles = np.zeros(self._shape)
-        self.express_density = np.zeros(road.parts)  # past the mouth, where a queue ends
+        self.express_density = np.zeros(road.cells)  # past the mouth, where a queue ends
         self.miles = np.zeros(
             self._shape
         )  # driven in the last step, as vehicles that left × length
@@ -67,11 +85,3 @@ class Detectors:
         before = np.pad(stored, ((0, 0), (1, 0)))[:, self.firsts[self.section_of]]
         self.miles = (inflow[:, self.section_of] - (stored - before)) * self.cell_miles
         self.vehicles, self.express_density = vehicles, self._per_mile @ counts
-
-    def speeds(self, miles: Array, vehicle_steps: Array, steps: int = STEPS_PER_MINUTE) -> Array:
-        """From sums of `miles` and of `vehicles` over so many steps.
-
-        Miles are counted as vehicles leave a cell. That says little of a few, which drive freely.
-        """
-        driven = np.maximum(STEPS_PER_HOUR * miles / np.maximum(vehicle_steps, 1), SLOWEST_SPEED)
-        return np.where(vehicle_steps > _FEW_VEHICLES * steps, driven, self._fastest)

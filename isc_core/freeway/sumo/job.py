@@ -13,7 +13,6 @@ from isc_core.freeway.days import even_days
 from isc_core.freeway.figures import figures_of
 from isc_core.freeway.grid import Grid
 from isc_core.freeway.race import run_policy
-from isc_core.freeway.signs import Timing
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.day import Record
 from isc_core.freeway.sumo.measures import totals_of
@@ -144,7 +143,7 @@ class CheckJob(Job[Opinion]):
         )
 
 
-def _counted_speeds(policy: Scenario, day: Record) -> np.ndarray:
+def _smoothed_speeds(policy: Scenario, day: Record) -> np.ndarray:
     """(minutes, groups, cells), each over a few minutes: by one, meso's platoons draw stripes."""
     # A cell's miles are counted as vehicles leave it. Those that it has gained drove half of it
     # too, or the day's first traffic would seem to crawl up the road.
@@ -164,10 +163,8 @@ def _by_the_clock(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The speeds and the tolls at each of the model's times."""
     last_steps = np.round(hours * STEPS_PER_HOUR).astype(int) - 1
-    speeds = _counted_speeds(policy, day)[last_steps // STEPS_PER_MINUTE].swapaxes(0, 1)
-    tolls = day.posted[
-        np.minimum(last_steps // int(Timing.of(policy).update_steps), len(day.posted) - 1)
-    ]
+    speeds = _smoothed_speeds(policy, day)[last_steps // STEPS_PER_MINUTE].swapaxes(0, 1)
+    tolls = np.nan_to_num(day.posted[np.minimum(last_steps, len(day.posted) - 1)])
     return speeds.round().astype(np.uint8), tolls.astype(np.float32)
 
 

@@ -30,8 +30,8 @@ class Edge:
 
 
 def operating_speed(road: Freeway) -> float:
-    """In mph. SUMO's traffic keeps one speed until it queues: the middle of the model's."""
-    return (road.v_free + road.v_capacity) / 2
+    """In mph. SUMO's traffic keeps one speed until it queues: the model's mean up to capacity."""
+    return road.v_free - (road.v_free - road.v_capacity) * (1 - road.breakpoint) / 2
 
 
 def queue_density(road: Freeway, capacity: float) -> float:

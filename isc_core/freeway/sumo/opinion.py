@@ -26,7 +26,7 @@ _SHOWN = (
 )
 _UNITS = {
     **dict.fromkeys(("revenue", "highest_toll", "largest_jump", "mean_jump"), "$"),
-    **dict.fromkeys(("general_speed", "express_speed"), "mph"),
+    **dict.fromkeys(("general_speed", "express_speed", "standard_speed"), "mph"),
     "longest_queue": "mi",
 }
 
@@ -185,10 +185,19 @@ class Opinion:
 
     def to_csv(self) -> str:
         rows = [
-            [label, side, *asdict(figures).values()]
+            [label, side, *_columns(figures).values()]
             for side in ("model", "sumo")
             for label, figures in self._figures(side).items()
         ]
-        header = ["controller", "simulator", *asdict(self.pairs[0].model.figures)]
+        header = ["controller", "simulator", *_columns(self.pairs[0].model.figures)]
         header[header.index("share_at_45_mph")] = verdicts.share_column(self.scenario)
-        return to_csv(header, rows, _UNITS)
+        paid = {name: "$" for name in header if name.startswith("paid_")}
+        return to_csv(header, rows, _UNITS | paid)
+
+
+def _columns(figures: Figures) -> dict[str, Any]:
+    """A figure by class has a column for each, numbered from 1."""
+    columns = asdict(figures)
+    for name in [name for name, value in columns.items() if isinstance(value, list)]:
+        columns |= {f"{name}_{n}": value for n, value in enumerate(columns.pop(name), 1)}
+    return columns
