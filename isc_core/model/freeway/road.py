@@ -15,8 +15,8 @@ from isc_core.model.freeway.sections import (
     MAX_MILES,
     Section,
     busiest,
-    lane_friction,
     lane_capacity,
+    lane_friction,
 )
 from isc_core.model.freeway.travellers import (
     BARRED,
