@@ -2,9 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
 from benchmarks.timing import Figure, ratio, uncached
-from isc_core import load_scenario
+from isc_core import load_scenario, simulate
+from isc_core.model.freeway.travellers import USUAL_TRAVELLERS
 from tests.freeway import oracle
+from tests.freeway.roads import reference
 
 PRESET = "freeway-three-zones"
 SIX_MILES = (
@@ -18,9 +22,33 @@ SIX_MILES = (
 def _disagreement(summary: dict[str, Any], rival: list[Any]) -> float:
     """The largest relative difference in any figure, so that the race is over the same work."""
     return max(
-        abs(run["freeway"][name] - value) / max(abs(value), 1)
+        np.max(np.abs(np.subtract(run["freeway"][name], value)) / np.maximum(np.abs(value), 1))
         for run, (figures, _) in zip(summary["controllers"], rival, strict=True)
         for name, value in figures.items()
+    )
+
+
+def _cost_of_a_real_lane() -> Figure:
+    plain = reference(PRESET)
+    real = plain.replace(
+        {
+            "highway.breakpoint": 0.5,
+            "highway.friction": 0.3,
+            "highway.trip_miles": 8,
+            "highway.zone_reading": "cell",
+            "highway.standard_speed": 40,
+            "highway.travellers": [each.model_dump() for each in USUAL_TRAVELLERS],
+            "highway.sections.3.appeal": 0.3,
+            "highway.sections.4.friction": 0.2,
+            "operations.hours": [[5.5, 10.5]],
+        }
+    )
+    return ratio(
+        "With travellers, trips, friction and hours / without",
+        lambda: simulate(real).summary(),
+        lambda: simulate(plain).summary(),
+        rounds=25,
+        at_most=1.3,
     )
 
 
@@ -37,4 +65,5 @@ def measure() -> list[Figure]:
         ratio(f"NumPy / {PRESET}", lambda: oracle.race(plain), race, at_least=80),
         ratio(f"10 × the days / {PRESET}", more_days, race, at_most=11),
         ratio("60 miles / 6 miles", long, short, at_most=11),
+        _cost_of_a_real_lane(),
     ]

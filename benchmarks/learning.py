@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import Figure, seconds
-from isc_core import Scenario, load_scenario, rehearse
+from isc_core import Scenario, rehearse
 from isc_core.model.objectives import FEDERAL_SHARE
+from tests.freeway.roads import reference
 
 CAP = {"operations.toll_max": 20}
 
@@ -63,7 +64,7 @@ def _learned(name: str, road: Scenario, least: float, **settings: Any) -> Iterat
 
 
 def measure() -> list[Figure]:
-    one, three = (load_scenario(f"freeway-{n}").replace(CAP) for n in ("one-zone", "three-zones"))
+    one, three = (reference(f"freeway-{n}").replace(CAP) for n in ("one-zone", "three-zones"))
     figures = [
         *_learned("True value $12", one, 0.92, value_of_time=12),
         *_learned("True value $50", one, 0.92, value_of_time=50),

@@ -14,7 +14,9 @@ from isc_core.freeway.days import even_days
 from isc_core.freeway.race import Goal, run_policy
 from isc_core.freeway.recommend import job, schedules, spaces
 from isc_core.freeway.recommend.trials import Judge
+from tests.freeway.roads import reference
 
+# On the stored roads of these names, in tests/reference/freeway.
 PROTOTYPES: dict[tuple[str, Goal], float] = {
     ("freeway-one-zone", "delay"): 2032,
     ("freeway-three-zones", "delay"): 2255,
@@ -136,9 +138,9 @@ def cost() -> list[Figure]:
 def quality() -> list[Figure]:
     figures = []
     for (name, goal), best in PROTOTYPES.items():
-        figures += _against(name, load_scenario(name), goal, best)
+        figures += _against(name, reference(name), goal, best)
     for name, changes in OTHER_ROADS.items():
-        road = load_scenario("freeway-one-zone").replace(changes)
+        road = reference("freeway-one-zone").replace(changes)
         for goal in ("delay", "revenue"):
             figures += _against(name, road, goal, _long_search(road, goal))
     return figures

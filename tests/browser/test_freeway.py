@@ -15,7 +15,7 @@ def test_one_click_reaches_a_freeway_race_and_demand_moves_the_queue(dashboard):
     dashboard.slider("highway.demand").press("PageUp")
     assert dashboard.settle().plot("general").evaluate(QUEUED_CELLS) > 1.5 * before > 0
     assert dashboard.click("Lab").scenario.highway.demand == 2300
-    assert dashboard.click("Freeway").scenario.highway.demand > 7000
+    assert dashboard.click("Freeway").scenario.highway.demand > 6900
 
 
 def test_schedules_and_incidents_follow_an_edit_to_the_road(
@@ -57,7 +57,8 @@ def test_a_section_that_is_too_short_is_marked_and_every_edit_is_kept(dashboard)
     ],
 )
 def test_demand_is_pasted_as_a_spreadsheet_gives_it(dashboard, text):
-    dashboard.open("preset=freeway-one-zone&view=road").paste("days.demand.0.hour", text)
+    dashboard.open("preset=freeway-one-zone&view=road").type("highway.demand", "7000")
+    dashboard.paste("days.demand.0.hour", text)
     points = [(point.hour, point.factor) for point in dashboard.scenario.days.demand]
     assert points == [(5, 0.5), (6.5, 1), (13.25, 0.25)]
 

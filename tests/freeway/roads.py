@@ -1,5 +1,7 @@
 """Freeways for the tests: small ones by design, and random ones."""
 
+from pathlib import Path
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -7,12 +9,18 @@ from isc_core import load_scenario, simulate
 from isc_core.freeway.days import even_days
 from isc_core.freeway.runs import Save, run_days
 
+REFERENCE = Path(__file__).parent.parent / "reference" / "freeway"
 PI = {"kind": "pi", "kp": 0.04, "ki": 1, "target": 29}
 SEEKERS = {
     "gisc": {"kind": "gisc", "k": 0.002, "washout_minutes": 20},
     "hmisc": {"kind": "hmisc", "k": 0.002, "t0": 0.1, "t_reset": 0.43, "washout_minutes": 20},
     "fxisc": {"kind": "fxisc", "k": 5e-4, "alpha": 0.3, "eps_f": 0.3, "washout_minutes": 20},
 }
+
+
+def reference(name):
+    """A stored road. Its known figures stay as they are when the preset of its name changes."""
+    return load_scenario(REFERENCE / f"{name}.json")
 
 
 def freeway(sections=None, controllers=({"kind": "free"},), changes=None):

@@ -3,7 +3,7 @@ import pytest
 from isc_core import InputError, load_scenario, simulate
 from isc_core.scenario.files import parse_scenario
 from isc_core.scenario.links import from_token, to_token
-from tests.freeway.roads import SEEKERS, figures, freeway, plain, zones
+from tests.freeway.roads import SEEKERS, figures, freeway, plain, reference, zones
 
 
 def schedule(*slots):
@@ -106,10 +106,10 @@ def test_too_much_work_is_refused_before_it_starts():
     assert refusal.value.fields == ("run.minutes", "run.starts")
 
 
-def test_the_defaults_are_the_one_zone_road():
-    preset = load_scenario("freeway-one-zone")
-    bare = {"highway": {"kind": "freeway"}, "controllers": preset.to_dict()["controllers"]}
-    assert figures(load_scenario(bare)) == figures(preset)
+def test_the_defaults_are_the_stored_one_zone_road():
+    stored = reference("freeway-one-zone")
+    bare = {"highway": {"kind": "freeway"}, "controllers": stored.to_dict()["controllers"]}
+    assert figures(load_scenario(bare)) == figures(stored)
 
 
 def test_the_largest_freeway_saves_links_reopens_and_runs():

@@ -1,10 +1,27 @@
 """The claims in the freeway presets' descriptions."""
 
+import pytest
+
 from isc_core import load_scenario, simulate
+from isc_core.freeway.verdicts import remarks
+from isc_core.scenario.lane_rules import with_rule
+from isc_core.scenario.presets import GROUPS
+from tests.freeway.roads import PI
 
 
 def policies(name, changes=None):
     return simulate(load_scenario(name).replace(changes or {})).policies
+
+
+@pytest.mark.parametrize("name", GROUPS["Freeways with queues"])
+def test_a_preset_raises_no_caution(name):
+    assert remarks(simulate(load_scenario(name))) == []
+
+
+@pytest.mark.parametrize("name", GROUPS["Freeways with queues"])
+def test_a_program_may_set_a_presets_exempt_share(name):
+    road = load_scenario(name).replace({"highway.exempt_share": 0.2}).highway
+    assert sum(each.share for each in road.travellers if each.pays == 0) == pytest.approx(0.2)
 
 
 def test_on_one_zone_a_toll_buys_a_reliable_lane_and_costs_delay():
@@ -32,5 +49,19 @@ def test_after_a_crash_the_queue_lasts_and_feedback_keeps_the_express_lane_movin
     assert not extra_queue[clock <= 7.25].any()
     assert extra_queue[(clock > 7.5) & (clock < 8.75)].min() > 1
     assert extra_toll.max() > 1
-    assert crash["PI"].figures.express_speed > 50 > 45 > crash["No toll"].figures.express_speed
+    assert crash["PI"].figures.express_speed > max(50, crash["No toll"].figures.express_speed)
+    assert [label for label in crash if crash[label].figures.meets_federal_standard] == ["PI"]
     assert crash["PI"].figures.share_at_45_mph > crash["No toll"].figures.share_at_45_mph + 0.25
+
+
+def test_a_carpool_lane_is_half_empty_beside_a_queue_and_letting_others_in_cuts_the_delay():
+    road = load_scenario("freeway-carpool")
+    roads = road, with_rule(road, "hot2").replace({"controllers": [PI]}), with_rule(road, "open")
+    today, priced, opened = (simulate(each).runs[0].figures for each in roads)
+    assert today.passages[0] == today.revenue == 0
+    assert today.express_speed > 65
+    assert today.express_flow < road.highway.express_capacity / 2
+    assert today.longest_queue > 3
+    assert max(priced.person_delay_hours, opened.person_delay_hours) < today.person_delay_hours / 2
+    assert priced.meets_federal_standard
+    assert priced.revenue > opened.revenue == 0

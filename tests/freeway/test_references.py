@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,9 +7,7 @@ import pytest
 from isc_core import load_scenario, simulate
 from isc_core.cli import main
 from tests.freeway import oracle
-from tests.freeway.roads import figures, random_freeway
-
-REFERENCE = Path(__file__).parent.parent / "reference" / "freeway"
+from tests.freeway.roads import REFERENCE, figures, random_freeway, reference
 
 
 def answers(name):
@@ -30,6 +27,16 @@ def test_the_references_are_met(name):
     found = figures(load_scenario(REFERENCE / f"{name}.json"))
     for ours, theirs in zip(found, answers(f"{name}.expected.json"), strict=True):
         assert_agree(ours, theirs["freeway"], 0.005, 0.005)
+
+
+@pytest.mark.parametrize("name", ["freeway-one-zone", "freeway-three-zones", "freeway-crash"])
+def test_a_file_of_the_last_release_gives_the_figures_that_it_gave(name):
+    """Each `.saved.json` is from that release's `run --json`, with every default written out."""
+    saved = json.loads((REFERENCE / f"{name}.saved.json").read_text(encoding="utf-8"))
+    scenario = load_scenario(saved["scenario"])
+    assert scenario == reference(name)
+    for ours, theirs in zip(figures(scenario), saved["controllers"], strict=True):
+        assert_agree(ours, theirs["freeway"], 1e-6, 1e-9)
 
 
 @pytest.mark.parametrize(("name", "index"), [("freeway-everything", 2), ("freeway-real-lane", 1)])

@@ -1,15 +1,15 @@
 import pytest
 
-from isc_core import load_scenario, simulate
+from isc_core import simulate
 from isc_core.freeway import verdicts
-from tests.freeway.roads import PI, figures, freeway, plain
+from tests.freeway.roads import PI, figures, freeway, plain, reference
 
 FIXED = {"kind": "fixed", "toll": 6}
 NOBODY = {"highway.exempt_share": 0, "highway.barred_share": 1}
 
 
 def one_zone(changes):
-    return simulate(load_scenario("freeway-one-zone").replace(changes))
+    return simulate(reference("freeway-one-zone").replace(changes))
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ from isc_core import InputError, load_scenario, rehearse, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day
 from isc_core.freeway.rehearse.road import HourlyRoad
+from tests.freeway.roads import reference
 
-ROAD = load_scenario("freeway-one-zone").replace({"operations.toll_max": 20})
+ROAD = reference("freeway-one-zone").replace({"operations.toll_max": 20})
 
 
 @pytest.fixture(scope="module")

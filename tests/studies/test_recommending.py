@@ -12,8 +12,9 @@ from isc_core.freeway.recommend import advice, handover, job
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.recommend.trials import Judge, random_days
 from isc_core.freeway.runs import Save, run_days
+from tests.freeway.roads import reference
 
-ONE_ZONE = load_scenario("freeway-one-zone")
+ONE_ZONE = reference("freeway-one-zone")
 SHORT = ONE_ZONE.replace({"days.start_hour": 6.5, "run.minutes": 90})
 
 
@@ -30,7 +31,7 @@ def for_delay():
 
 @pytest.fixture(scope="module")
 def for_revenue():
-    return recommend(load_scenario("freeway-three-zones"), "revenue")
+    return recommend(reference("freeway-three-zones"), "revenue")
 
 
 def on_other_days(found):

@@ -24,6 +24,7 @@ GROUPS = {
         "freeway-one-zone": "Morning peak, one toll",
         "freeway-three-zones": "Morning peak, three tolls",
         "freeway-crash": "A crash in the peak",
+        "freeway-carpool": "A carpool lane today",
     },
 }
 TITLES = {name: title for titles in GROUPS.values() for name, title in titles.items()}
@@ -76,11 +77,15 @@ PRESETS = {
         "a high fixed toll."
     ),
     "freeway-three-zones": (
-        "{12 miles|Twelve miles} with ramps and three tolls. A high fixed toll jams the general "
+        "{20 miles|Twenty miles} with ramps and three tolls. A high fixed toll jams the general "
         "lanes until their queue blocks the access points, and then the express lane is slow too."
     ),
     "freeway-crash": (
         "A crash at 07:15 blocks two fifths of the general lanes' capacity for half an hour. The "
         "queue outlasts it by far, and feedback raises the toll to keep the express lane moving."
+    ),
+    "freeway-carpool": (
+        "Solo drivers are barred, so the lane runs fast and over half empty beside a queue. Let "
+        "them pay to use it, or open it to all, and most of everyone's delay goes."
     ),
 }
