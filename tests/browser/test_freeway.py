@@ -81,7 +81,7 @@ def test_a_schedule_and_a_ramp_are_pasted_and_a_paste_that_does_not_fit_changes_
 def test_playback_shows_the_queue_grow_and_clear(dashboard):
     page = dashboard.open("preset=freeway-one-zone&view=road").page
     reading, time = page.locator(".playback output"), page.get_by_label("Time", exact=True)
-    expect(reading).to_contain_text("Queue 5.0 mi")
+    expect(reading).to_contain_text("Queue 5.9 mi")
     time.press("End")
     expect(reading).to_have_text("11:00 Queue 0.0 mi")
     dashboard.click("Play")

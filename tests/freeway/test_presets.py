@@ -22,6 +22,7 @@ def test_a_preset_raises_no_caution(name):
 def test_a_program_may_set_a_presets_exempt_share(name):
     road = load_scenario(name).replace({"highway.exempt_share": 0.2}).highway
     assert sum(each.share for each in road.travellers if each.pays == 0) == pytest.approx(0.2)
+    assert road.has_payers == load_scenario(name).highway.has_payers
 
 
 def test_on_one_zone_a_toll_buys_a_reliable_lane_and_costs_delay():

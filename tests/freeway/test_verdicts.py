@@ -37,7 +37,7 @@ def one_zone(changes):
         ({"highway.demand": 4000, "controllers": [FIXED]}, ["No toll has the least delay"]),
         (
             NOBODY | {"controllers": [FIXED], "objective.kind": "revenue"},
-            ["Fixed and No toll tie for the most revenue"],
+            ["Nobody may pay, so a toll does nothing"],
         ),
         ({"highway.sections": [plain(3, 3)]}, ["no express lane, so there is nothing to toll"]),
     ],
@@ -67,7 +67,11 @@ def test_a_share_just_short_of_the_standard_never_reads_as_meeting_it():
         ([plain(1, 4), plain(1, 3)], {"highway.demand": 5000}, []),
         ([plain(20, 4), plain(1, 3)], {}, []),
         ([plain(1, 4), plain(1, 3)], {"run.minutes": 480}, ["reaches the start of the road"]),
-        ([plain(20, 4), plain(1, 3)], {"run.minutes": 180}, ["when the run ends at 08:00"]),
+        (
+            [plain(20, 4), plain(1, 3)],
+            {"run.minutes": 180},
+            ["when the run ends at 08:00", "leave out heavy demand at 09:00"],
+        ),
         (
             [{"name": "Elm St", "off_ramp": 0.9}, {}],
             {"highway.demand": 4000},

@@ -13,7 +13,7 @@ from isc_core.scenario.presets import PRESETS
 
 QUICK = {"run.starts": 1, "run.minutes": 30}
 SLOTS = [{"hour": 5, "tolls": [1, 2, 3]}]
-ONE = load_scenario("freeway-one-zone").replace(QUICK)
+ONE = load_scenario("freeway-one-zone").replace(QUICK | {"highway.demand": 7000})
 THREE = load_scenario("freeway-three-zones").replace(
     QUICK | {"controllers": [{"kind": "schedule", "slots": SLOTS}]}
 )

@@ -7,10 +7,11 @@ from components.dashboard import create_app
 from isc_core import load_scenario
 from isc_core.freeway.recommend import job
 from isc_core.scenario.links import from_token, to_token
+from tests.freeway.roads import reference
 from tests.processes import callback_body, wait_until
 
 SCHEDULE = {"kind": "schedule", "slots": [{"hour": 7, "tolls": [9]}]}
-ROAD = load_scenario("freeway-one-zone").replace(
+ROAD = reference("freeway-one-zone").replace(
     {"run.starts": 1, "run.minutes": 45, "days.start_hour": 7, "controllers": [SCHEDULE]}
 )
 LAB = load_scenario("tour").replace({"run.starts": 2, "run.minutes": 20}).alone(0)

@@ -11,7 +11,13 @@ from pydantic import Field, ValidationError, model_serializer, model_validator
 
 from isc_core.model.days import MAX_PARTS
 from isc_core.model.freeway.drivers import looking_ahead
-from isc_core.model.freeway.sections import MAX_MILES, Section, busiest, lane_friction, lane_capacity
+from isc_core.model.freeway.sections import (
+    MAX_MILES,
+    Section,
+    busiest,
+    lane_capacity,
+    lane_friction,
+)
 from isc_core.model.freeway.travellers import (
     BARRED,
     MAX_CLASSES,
@@ -290,6 +296,9 @@ class Freeway(Road):
             with suppress(ValidationError):  # it is reported when the whole is checked
                 classes = [Traveller.model_validate(each) for each in road["travellers"]]
                 shares = {name: share_that(pays, classes) for name, pays in _PLAIN_SHARES.items()}
+                plain = cls.model_validate(dict.fromkeys(shares, 0) | given)
+                if not any(each.paid_part for each in classes):  # then the other kind gives way
+                    shares = dict.fromkeys(shares, 1 - plain.exempt_share - plain.barred_share)
                 plain = cls.model_validate(shares | given)
                 classes = rescaled(classes, plain.exempt_share, plain.barred_share)
                 road["travellers"] = [each.model_dump() for each in classes]
