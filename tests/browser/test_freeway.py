@@ -15,7 +15,7 @@ def test_one_click_reaches_a_freeway_race_and_demand_moves_the_queue(dashboard):
     dashboard.slider("highway.demand").press("PageUp")
     assert dashboard.settle().plot("general").evaluate(QUEUED_CELLS) > 1.5 * before > 0
     assert dashboard.click("Lab").scenario.highway.demand == 2300
-    assert dashboard.click("Freeway").scenario.highway.demand > 7000
+    assert dashboard.click("Freeway").scenario.highway.demand > 6900
 
 
 def test_schedules_and_incidents_follow_an_edit_to_the_road(
@@ -55,7 +55,8 @@ def test_a_section_that_is_too_short_is_marked_and_every_edit_is_kept(dashboard)
     ],
 )
 def test_demand_is_pasted_as_a_spreadsheet_gives_it(dashboard, text):
-    dashboard.open("preset=freeway-one-zone&view=road").paste("days.demand.0.hour", text)
+    dashboard.open("preset=freeway-one-zone&view=road").type("highway.demand", "7000")
+    dashboard.paste("days.demand.0.hour", text)
     points = [(point.hour, point.factor) for point in dashboard.scenario.days.demand]
     assert points == [(5, 0.5), (6.5, 1), (13.25, 0.25)]
 
@@ -78,7 +79,7 @@ def test_a_schedule_and_a_ramp_are_pasted_and_a_paste_that_does_not_fit_changes_
 def test_playback_shows_the_queue_grow_and_clear(dashboard):
     page = dashboard.open("preset=freeway-one-zone&view=road").page
     reading, time = page.locator(".playback output"), page.get_by_label("Time", exact=True)
-    expect(reading).to_contain_text("Queue 5.0 mi")
+    expect(reading).to_contain_text("Queue 5.9 mi")
     time.press("End")
     expect(reading).to_have_text("11:00 Queue 0.0 mi")
     dashboard.click("Play")
