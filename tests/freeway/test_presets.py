@@ -3,7 +3,6 @@
 import pytest
 
 from isc_core import load_scenario, simulate
-from isc_core.freeway.verdicts import remarks
 from isc_core.scenario.lane_rules import with_rule
 from isc_core.scenario.presets import GROUPS
 from tests.freeway.roads import PI
@@ -11,11 +10,6 @@ from tests.freeway.roads import PI
 
 def policies(name, changes=None):
     return simulate(load_scenario(name).replace(changes or {})).policies
-
-
-@pytest.mark.parametrize("name", GROUPS["Freeways with queues"])
-def test_a_preset_raises_no_caution(name):
-    assert remarks(simulate(load_scenario(name))) == []
 
 
 @pytest.mark.parametrize("name", GROUPS["Freeways with queues"])

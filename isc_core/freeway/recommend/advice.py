@@ -4,7 +4,7 @@ from isc_core.freeway import verdicts
 from isc_core.freeway.recommend import handover
 from isc_core.freeway.recommend.evidence import DAYS_A_SET, SETS, WRONG_VALUES, Evidence, margin
 from isc_core.freeway.recommend.recommendation import Recommendation
-from isc_core.freeway.verdicts import hours, peak_share
+from isc_core.freeway.verdicts import hours, peak_share, whole_hours
 from isc_core.scenario.cautions import run_hours
 from isc_core.wording import Table, counted, dollars, listed, percent, quantity, whole_dollars
 

@@ -77,7 +77,7 @@ PRESETS = {
         "a high fixed toll."
     ),
     "freeway-three-zones": (
-        "{20 miles|Twenty miles} with ramps and three tolls. A high fixed toll jams the general "
+        "{12 miles|Twelve miles} with ramps and three tolls. A high fixed toll jams the general "
         "lanes until their queue blocks the access points, and then the express lane is slow too."
     ),
     "freeway-crash": (
