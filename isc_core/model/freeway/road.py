@@ -15,8 +15,8 @@ from isc_core.model.freeway.sections import (
     MAX_MILES,
     Section,
     busiest,
-    lane_friction,
     lane_capacity,
+    lane_friction,
 )
 from isc_core.model.freeway.travellers import (
     BARRED,
@@ -302,6 +302,9 @@ class Freeway(Road):
             with suppress(ValidationError):  # it is reported when the whole is checked
                 classes = [Traveller.model_validate(each) for each in road["travellers"]]
                 shares = {name: share_that(pays, classes) for name, pays in _PLAIN_SHARES.items()}
+                plain = cls.model_validate(dict.fromkeys(shares, 0) | given)
+                if not any(each.paid_part for each in classes):  # then the other kind gives way
+                    shares = dict.fromkeys(shares, 1 - plain.exempt_share - plain.barred_share)
                 plain = cls.model_validate(shares | given)
                 classes = rescaled(classes, plain.exempt_share, plain.barred_share)
                 road["travellers"] = [each.model_dump() for each in classes]
