@@ -4,7 +4,6 @@ The browser keeps one request in flight and then sends its newest state, so char
 drag and no answer is dropped as stale. The server keeps nothing about a visitor.
 """
 
-from components.views.freeway.alternatives import EDITING
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -38,6 +37,7 @@ from components.server.priority import REQUESTS
 from components.storage.computations import PendingError
 from components.storage.results import Results
 from components.uploads import Reading, Upload
+from components.views.freeway.alternatives import EDITING
 from isc_core.errors import InputError
 from isc_core.model.road import Family
 from isc_core.parsing import Mark

@@ -1,6 +1,5 @@
 """Keeps the docs in step with the code. Run as a module, it rewrites docs/parameters.md."""
 
-from isc_core.scenario.appraisal import Alternative, Appraisal
 import re
 
 from components.lessons import parse_lesson
@@ -17,6 +16,7 @@ from isc_core.model.loop import Dither
 from isc_core.model.objectives import Objective
 from isc_core.model.operations import Operations
 from isc_core.parameters import declared
+from isc_core.scenario.appraisal import Alternative, Appraisal
 from isc_core.scenario.schema import Run
 from isc_core.wording import authored
 from tests.processes import ROOT

@@ -1,6 +1,5 @@
 """Typing and pasting, and adding and removing a table's rows."""
 
-from isc_core.freeway.compare.alternatives import follow_rows
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
@@ -13,6 +12,7 @@ from components.entry.fields import Field, Habits, UnclearError, read_column
 from components.entry.sheets import Sheet
 from components.page import Page
 from isc_core.errors import InputError
+from isc_core.freeway.compare.alternatives import follow_rows
 from isc_core.scenario.cautions import is_in_run, run_hours
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.edits import follow_sections, over_the_whole_day

@@ -37,6 +37,6 @@ def hours_saved(theme: Theme, found: Comparison) -> Figure:
     room = 0.14 * max(max(ends) - min(ends), 1)  # for the figures at the bars' ends
     span = [min(ends) - room * (min(ends) < 0), max(ends) + room]
     x = theme.axis("Person-hours saved a day, against today", tickformat=",", range=span)
-    ticks = {"tickvals": list(range(len(order))), "ticktext": list(map(_label, order))}
-    y = theme.axis("", autorange="reversed", showgrid=False, **ticks)
+    places, labels = list(range(len(order))), list(map(_label, order))
+    y = theme.axis("", autorange="reversed", showgrid=False, tickvals=places, ticktext=labels)
     return theme.figure(bars, x | {"zeroline": True, "zerolinecolor": theme.ink}, y)

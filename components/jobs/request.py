@@ -1,7 +1,5 @@
 """A job as it travels between browser, server and worker, its records, and its execution."""
 
-from isc_core.freeway.compare.comparison import Comparison
-from isc_core.freeway.compare.job import CompareJob
 import json
 import logging
 import threading
@@ -19,6 +17,8 @@ from isc_core.engine.cancelling import Cancellation, HaltedError
 from isc_core.errors import InputError
 from isc_core.freeway.build.built import Built
 from isc_core.freeway.build.job import BuildJob
+from isc_core.freeway.compare.comparison import Comparison
+from isc_core.freeway.compare.job import CompareJob
 from isc_core.freeway.recommend.job import RecommendationJob
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.rehearse.job import RehearsalJob

@@ -1,6 +1,5 @@
 """Changes to a scenario's structure that carry the dependent fields along."""
 
-from isc_core.scenario.dotted import value_at
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -17,6 +16,7 @@ from isc_core.model.freeway.sections import Section
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS
 from isc_core.model.loop import working_frequencies
+from isc_core.scenario.dotted import value_at
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import PRESETS
 from isc_core.scenario.schema import Scenario

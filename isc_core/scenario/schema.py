@@ -1,9 +1,8 @@
 """The scenario: everything that decides a run."""
 
-from copy import deepcopy
-from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
 import json
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
 import numpy as np
@@ -21,6 +20,7 @@ from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective
 from isc_core.model.operations import Operations
 from isc_core.model.road import Road
 from isc_core.parameters import ContradictionError, Parameter, Settings
+from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.messages import validated
 
@@ -135,8 +135,8 @@ class Scenario(Settings):
     """A `highway`, an `objective`, a `dither`, the `controllers` that race, and their `run`.
 
     `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway may
-    have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version` the
-    file format's. Get one from `load_scenario`; derive with `replace`.
+    have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version`
+    the file format's. Get one from `load_scenario`; derive with `replace`.
     """
 
     version: Literal[1] = 1

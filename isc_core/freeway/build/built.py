@@ -1,11 +1,5 @@
 """The answer of `build`: a freeway, how well it does on other days, and what was assumed."""
 
-from isc_core.freeway.build import sources
-from isc_core.freeway.build.agreement import Agreement, Picture
-from isc_core.freeway.build.users import Known, mix_of
-from isc_core.freeway.figures import Figures
-from isc_core.freeway.verdicts import peak_share
-from isc_core.wording import MISSING
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,11 +7,15 @@ import numpy as np
 
 from isc_core.arrays import Stored
 from isc_core.detectors.corridor.survey import LeftOut
-from isc_core.engine.driver import Array
+from isc_core.freeway.build import sources
+from isc_core.freeway.build.agreement import Agreement, Picture
+from isc_core.freeway.build.users import Known, mix_of
+from isc_core.freeway.figures import Figures
+from isc_core.freeway.verdicts import peak_share
 from isc_core.model.objectives import FEDERAL_SPEED, speed_text
 from isc_core.scenario.schema import Scenario
 from isc_core.units import reader
-from isc_core.wording import Table, counted, in_units, percent, quantity, whole_dollars
+from isc_core.wording import MISSING, Table, counted, in_units, percent, quantity, whole_dollars
 
 _NOTICEABLE_QUEUE = 0.1  # miles
 _HONOURED = 0.05  # a figure of the agency's is met within this share, or these points

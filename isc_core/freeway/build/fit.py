@@ -1,11 +1,10 @@
 """Fits a freeway's unknowns to the stations' speeds and flows."""
 
-from isc_core.engine.layout import WIDTH
-from itertools import cycle, islice
 import math
-from operator import itemgetter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
+from operator import itemgetter
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -13,6 +12,7 @@ from scipy.optimize import lsq_linear
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.engine.cores import spread
 from isc_core.engine.driver import Array
+from isc_core.engine.layout import WIDTH
 from isc_core.freeway.build import users
 from isc_core.freeway.build.observed import Means
 from isc_core.freeway.build.sections import SectionPlan

@@ -1,7 +1,5 @@
 """A survey boiled down to what a fit needs: means over the days fitted, and over the others."""
 
-from isc_core.model.objectives import FEDERAL_SPEED
-from isc_core.model.loop import MAX_TOLLS
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,6 +12,8 @@ from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 from isc_core.model.days import MAX_PARTS
 from isc_core.model.freeway.sections import MAX_MILES
+from isc_core.model.loop import MAX_TOLLS
+from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.parameters import Settings
 
 _HOLD_OUT_EVERY = 3

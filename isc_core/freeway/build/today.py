@@ -1,6 +1,5 @@
 """What a toll log and the data's hours say of how the road is run today."""
 
-from isc_core.model.controllers.fixed import FixedToll
 import math
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.freeway.build.observed import Means
 from isc_core.freeway.build.sections import SectionPlan
+from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.days import MAX_PEAKS, USUAL_PEAKS, is_within
 from isc_core.scenario.schema import Scenario
 

@@ -60,7 +60,8 @@ def _outcome(each: Outcome) -> str:
 def headline(found: Comparison) -> str:
     best, today = found.ranked()[0], found.alternatives[0]
     if best is today:
-        return f"Keep the road as it is today: no alternative is worth more over {found.rules.years} years."
+        years = counted(found.rules.years, "year")
+        return f"Keep the road as it is today: no alternative is worth more over {years}."
     verdict = "Pricing is worth most" if best.is_priced else "Pricing is not the best choice here"
     if not any(each.is_priced for each in found.alternatives):
         verdict = "No priced lane was compared"
@@ -211,11 +212,11 @@ def tables(found: Comparison) -> dict[str, Table]:
 def basis(found: Comparison) -> str:
     rules = found.rules
     return (
-        f"The figures cover {run_hours(found.scenario)} alone, on {rules.days_a_year:g} days a year. "
-        f"Assumed: growth of {percent(rules.growth)} a year, an elasticity of {number(rules.elasticity)} "
-        f"on trips with {rules.other_minutes:g} minutes elsewhere, {dollars(rules.value_of_hour)} a "
-        f"person-hour, {dollars(rules.transaction_cost)} a transaction, and a discount rate of "
-        f"{percent(rules.discount_rate)}. Revenue spans the value of time halved and doubled. The order "
-        "is by net present value: time saved, less the costs of collecting and building. Tolls are a "
-        "transfer, and count as neither."
+        f"The figures cover {run_hours(found.scenario)} alone, on {rules.days_a_year:g} days a "
+        f"year. Assumed: growth of {percent(rules.growth)} a year, an elasticity of "
+        f"{number(rules.elasticity)} on trips with {rules.other_minutes:g} minutes elsewhere, "
+        f"{dollars(rules.value_of_hour)} a person-hour, {dollars(rules.transaction_cost)} a "
+        f"transaction, and a discount rate of {percent(rules.discount_rate)}. Revenue spans the "
+        "value of time halved and doubled. The order is by net present value: time saved, less the "
+        "costs of collecting and building. Tolls are a transfer, and count as neither."
     )

@@ -61,7 +61,7 @@ class Comparison:
     def benefits(self, each: Outcome, case: str = "", rules: Appraisal | None = None) -> float:
         """Present value of the time saved, less the cost of collecting. Tolls are a transfer.
 
-        Year t of n lies t / n of the way from the opening to the horizon, and is discounted t times.
+        Year t of n lies t / n of the way to the horizon, and is discounted t times.
         """
         rules, today = rules or self.rules, self.alternatives[0]
         daily = [

@@ -44,7 +44,7 @@ class Loaded:
 def settle(
     policy: Scenario, fixed: Loaded, today: Loaded, rules: Appraisal, spend: Callable[[int], None]
 ) -> tuple[Loaded, float]:
-    """From a run at `fixed` demand. It gives the nearest run, and its gap. `today` is at opening."""
+    """The nearest run and its gap, from one at `fixed` demand. `today` is the opening year's."""
 
     def gaps_of(run: Loaded) -> Array:
         longer = (rules.other_minutes + run.minutes) / (rules.other_minutes + today.minutes)
