@@ -9,6 +9,7 @@ GLOSSARY = {
     "FxISC": "Fixed-time incentive seeking, which is quick from near and far.",
     "PI": "Proportional-integral feedback, which charges more in a fuller lane.",
     "Minnesota": "A published formula that looks the toll up from the lane's density.",
+    "Formula": "Minnesota's way to look the toll up from the lane's density, with other numbers.",
     "MSE": "Mean squared error: the squared distance from the target density at one moment, "
     "averaged over the starts. Lower is better.",
     "tMSE": "The mean squared error, averaged over the whole run: one score for how far the "

@@ -96,8 +96,19 @@ def cancel_job(page: Page, kind: Kind) -> None:
     page.choose(jobs=jobs)
 
 
+def provisional(page: Page, kind: Kind) -> dict[str, Any] | None:
+    status = _status(page, kind)
+    return status.provisional if status and status.is_unfinished else None
+
+
+def cut_job_short(page: Page, kind: Kind) -> None:
+    if request := page.options.jobs.get(kind):
+        page.jobs.cut_short(request)
+        page.tell("The search stops here, and what it has found is being examined.")
+
+
 def save_job(page: Page, kind: Kind) -> None:
     page.download(f"{kind}.csv", answer(page, kind).to_csv(), "text/csv")
 
 
-ACTIONS = (cancel_job, save_job)
+ACTIONS = (cancel_job, cut_job_short, save_job)

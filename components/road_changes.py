@@ -1,6 +1,7 @@
 """Changes of the highway or the objective, and the offer of gains that suit the new one."""
 
 from components.page import Page
+from isc_core.freeway.race import Goal, with_goal
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario import edits
 from isc_core.scenario.schema import Scenario
@@ -28,6 +29,10 @@ def set_objective(page: Page, value: str) -> None:
     _change(page, page.scenario.replace({"objective.kind": value}), "objective")
 
 
+def set_goal(page: Page, value: Goal) -> None:
+    page.adopt(with_goal(page.scenario, value))
+
+
 def suit_gains(page: Page) -> None:
     scenario = page.scenario
     found = page.results.kept(MatchedGains, scenario.to_dict(), lambda: match_gains(scenario))
@@ -35,4 +40,4 @@ def suit_gains(page: Page) -> None:
     page.tell(found.text)
 
 
-ACTIONS = (set_highway, set_segments, set_objective, suit_gains)
+ACTIONS = (set_highway, set_segments, set_objective, set_goal, suit_gains)

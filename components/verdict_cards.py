@@ -58,6 +58,9 @@ def of_policies(page: Page) -> list[Any]:
             ],
             ["Revenue", whole_dollars(figures.revenue), f"Tolls paid, {when}."],
         ][:: -1 if goal_of(page.scenario) == "revenue" else 1]
+        if goal_of(page.scenario) == "people":
+            lost = f"{freeway.hours(figures.person_delay_hours)} h"
+            shown[0] = ["People's delay", lost, f"Hours lost by all who travel, {when}."]
         speed, asked = road.standard_text, road.standard_percent
         held = f"The share of the worst zone's worst peak at {speed}. The standard is {asked:g}%."
         verdicts.append(

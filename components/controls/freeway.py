@@ -15,13 +15,14 @@ from components.controls.parts import (
     units_choice,
 )
 from components.options import Parked
+from isc_core.freeway.race import goal_of
+from isc_core.freeway.verdicts import GOALS
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import USUAL_RULES, Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
 
-_GOALS = {"travel_time": "Least delay", "revenue": "Most revenue"}
 _READINGS = {"cell": "its densest spot", "section": "its densest section"}
 _FLOW = (
     "v_free",
@@ -36,10 +37,7 @@ _FLOW = (
 
 
 def goal_choice(scenario: Scenario) -> widgets.Widget:
-    tracking = (
-        {"density": "Least delay; seek a density"} if scenario.objective.tracks_density else {}
-    )
-    return widgets.choice("Goal", _GOALS | tracking, path="scenario.objective.kind")
+    return widgets.choice("Goal", GOALS, action="set_goal", value=goal_of(scenario))
 
 
 def sign_rule(name: str) -> widgets.Widget:

@@ -25,7 +25,8 @@ def shape_of(scenario: Scenario, parked: Sequence[Parked]) -> str:
     """What a panel is built from. Values are not in it: the browser holds those."""
     road, days = scenario.highway, scenario.days
     shape = [
-        (road.kind, road.tolls, road.parts, scenario.objective.kind, scenario.operations is None),
+        (road.kind, road.tolls, road.parts, scenario.operations is None),
+        (scenario.objective.kind, scenario.objective.counts),
         [each.settings.get("kind") for each in parked],
         days and (bool(days.demand), len(days.incidents)),
         [(each.kind, has_washout(each)) for each in scenario.controllers],
@@ -106,7 +107,7 @@ def controller_groups(
             if scenario.controllers[index].slot_hours:
                 own.append(tables.schedule(scenario, index))
             action = {"name": "remove_controller", "index": index}
-            groups.append(_controller_group(kind, scenario.labels[index], action, *own))
+            groups.append(_controller_group(kind, scenario.kind_labels[index], action, *own))
         groups += [_controller_group(kind, model.label, action) for action in off]
     return groups
 

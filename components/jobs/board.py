@@ -24,7 +24,9 @@ class JobBoard:
         """Raises `InputError` if the job is too large or the queue is full."""
         request.job().check()
         status = self._wait_for(request, with_answer=True)
-        if status and status.state != "failed":
+        if status and not getattr(status.answer, "is_complete", True):
+            Records(self._store, request).forget_answer()  # it must not pass for the whole search
+        elif status and status.state != "failed":
             return
         if not (self._remote and self._remote.submit(request)):  # no worker, or no Redis
             self._embedded.submit(request)
@@ -46,6 +48,9 @@ class JobBoard:
         status = self._wait_for(request, with_answer=False)
         return status is not None and status.is_unfinished
 
+    def cut_short(self, request: JobRequest) -> None:
+        Records(self._store, request).ask_for_what_there_is()
+
     def cancel(self, request: JobRequest) -> None:
         """The job stops shortly, unless another visitor still waits for it."""
         self._lease(request).renew(RELEASE_SECONDS)
@@ -56,7 +61,8 @@ class JobBoard:
 
     def _wait_for(self, request: JobRequest, with_answer: bool) -> Status | None:
         status = here.status if (here := self._embedded.find(request)) else None
-        if status is None or status.state == "failed":  # another process may have tried since
+        is_partial = status and not getattr(status.answer, "is_complete", True)
+        if status is None or status.state == "failed" or is_partial:  # it may have been tried since
             status = self._elsewhere(request, with_answer) or status
         if status and status.is_unfinished:
             self._lease(request).renew()

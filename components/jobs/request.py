@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from components.server.priority import Pacer, give_way
@@ -27,7 +27,7 @@ from isc_core.freeway.sumo.job import CheckJob
 from isc_core.freeway.sumo.opinion import Opinion
 from isc_core.parameters import Settings
 from isc_core.scenario.links import from_token
-from isc_core.studies.job import Job
+from isc_core.studies.job import EnoughError, Job
 from isc_core.studies.maps import MapJob, ParameterMap
 from isc_core.studies.robust import Robustness, RobustnessJob
 from isc_core.studies.tuning import Tuning, TuningJob
@@ -84,6 +84,7 @@ class Status:
     state: State
     progress: float = 0.0
     message: str = ""
+    provisional: dict[str, Any] | None = None
     answer: Any = None
 
     @property
@@ -117,11 +118,25 @@ class Records:
             self.clear()
             return
         self.keep_alive()
-        record = json.dumps([status.state, status.progress, status.message]).encode()
+        record = json.dumps(
+            [status.state, status.progress, status.message, status.provisional]
+        ).encode()
         self._store.set("status:" + self._key, record, RECORD_SECONDS)
 
     def keep_alive(self) -> None:
         self._store.set("alive:" + self._key, b"", ALIVE_SECONDS)
+
+    def forget_answer(self) -> None:
+        self._store.delete(self._key)
+
+    def ask_for_what_there_is(self) -> None:
+        self._store.set("enough:" + self._key, b"", ALIVE_SECONDS)
+
+    def was_asked(self) -> bool:
+        is_asked = self._store.get("enough:" + self._key) is not None
+        if is_asked:
+            self._store.delete("enough:" + self._key)
+        return is_asked
 
     def clear(self) -> None:
         self._store.delete("status:" + self._key)
@@ -155,11 +170,13 @@ class Execution:
     def __init__(self, store: Store, request: JobRequest) -> None:
         self._request, self.records = request, Records(store, request)
         self.status, self.lease = Status("queued"), request.lease(store)
-        self.cancellation = Cancellation()
+        self.cancellation, self._is_enough = Cancellation(), False
 
     def _beat(self) -> None:
         if self.lease.has_lapsed():
             self.cancellation.halt()
+        if self.status.provisional and self.records.was_asked():
+            self._is_enough = True
         self.records.write(self.status)
 
     def _answer(self) -> Any:
@@ -170,13 +187,16 @@ class Execution:
             self.status.progress = max(self.status.progress, share)
             pacer.rest()
             self.cancellation.check()
-            if time.monotonic() > deadline:
-                raise InputError(
+            if self._is_enough or time.monotonic() > deadline:
+                raise EnoughError(
                     f"The job was stopped after {LONGEST_SECONDS // 60} minutes. Make it smaller."
                 )
 
+        def tell(provisional: Any) -> None:
+            self.status.provisional = asdict(provisional)
+
         progress(0.0)
-        return self._request.job().run(progress)
+        return self._request.job().run(progress, tell)
 
     def run(self, turn: "threading.Lock") -> None:
         """Once `turn` is free, keeping `status` and `records` up to date."""

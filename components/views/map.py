@@ -144,7 +144,7 @@ def load_cell(page: Page, x: float, y: float) -> None:
     }
     own = f"controllers.{found.controller}."
     if any(path.startswith(own) for path in nearest):  # it may have moved in the list
-        place = page.scenario.controller_index(found.scenario.labels[found.controller])
+        place = page.scenario.controller_index(found.scenario.kind_labels[found.controller])
         nearest = {path.replace(own, f"controllers.{place}."): at for path, at in nearest.items()}
     page.adopt(page.scenario.replace(nearest))
 

@@ -107,8 +107,8 @@ def apply_tuning(page: Page) -> None:
     tuned, before = job_panel.answer(page, "tune").scenario, page.scenario
     asked, draft = job_panel.asked_of(page, "tune").to_dict(), before.to_dict()
     found = tuned.to_dict()
-    by_label = dict(zip(tuned.labels, found["controllers"], strict=True))
-    controllers = list(map(by_label.get, before.labels, draft["controllers"]))
+    by_label = dict(zip(tuned.kind_labels, found["controllers"], strict=True))
+    controllers = list(map(by_label.get, before.kind_labels, draft["controllers"]))
     page.adopt(Scenario.from_dict(merged(asked, draft, found) | {"controllers": controllers}))
     page.choose(pinned=to_token(before))
 

@@ -17,7 +17,10 @@ _RULES = {
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
     parser.add_argument(
-        "--goal", choices=("delay", "revenue"), type=str.lower, help="default: the objective's"
+        "--goal",
+        choices=("delay", "people", "revenue"),
+        type=str.lower,
+        help="default: the objective's",
     )
     parser.add_argument(
         "--standard", type=float, metavar="PERCENT", help="of each peak; default: the scenario's"

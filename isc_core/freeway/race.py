@@ -17,8 +17,10 @@ from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
 from isc_core.wording import clock, counted
 
-Goal = Literal["delay", "revenue"]
+Goal = Literal["delay", "people", "revenue"]
 _NOTICEABLE_MISSED_EXITS = 5  # vehicles a day
+# The figure, of `Figures` and of `Totals`, that each goal goes by.
+GOAL_FIGURES = {"delay": "delay_hours", "people": "person_delay_hours", "revenue": "revenue"}
 _RANGES = {
     "toll": "$",
     "express_speed": "mph",
@@ -29,7 +31,16 @@ _RANGES = {
 
 
 def goal_of(scenario: Scenario) -> Goal:
-    return "revenue" if scenario.objective.kind == "revenue" else "delay"
+    if scenario.objective.kind == "revenue":
+        return "revenue"
+    return "people" if scenario.objective.counts else "delay"
+
+
+def with_goal(scenario: Scenario, goal: Goal) -> Scenario:
+    kind, counts = "revenue" if goal == "revenue" else "travel_time", goal == "people"
+    return scenario.replace(
+        {"objective.kind": kind, "objective.counts": "people" if counts else None}
+    )
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from isc_core.freeway.descriptions import class_table
 from isc_core.freeway.figures import Figures
-from isc_core.freeway.race import FreewayResult, Goal, goal_of
+from isc_core.freeway.race import GOAL_FIGURES, FreewayResult, Goal, goal_of
 from isc_core.model.controllers.free import Free
 from isc_core.model.objectives import speed_text
 from isc_core.scenario.cautions import cautions, run_hours
@@ -24,7 +24,12 @@ from isc_core.wording import (
     whole_dollars,
 )
 
-GOALS: dict[Goal, str] = {"delay": "Least delay", "revenue": "Most revenue"}
+GOALS: dict[Goal, str] = {
+    "delay": "Least delay",
+    "people": "Least delay for people",
+    "revenue": "Most revenue",
+}
+GOAL_NAMES: dict[Goal, str] = {"delay": "delay", "people": "people's delay", "revenue": "revenue"}
 _ALIKE = 0.005  # two figures that differ by less than this share are a tie
 
 
@@ -58,12 +63,12 @@ def standing(figures: Figures) -> str:
 
 
 def cost(figures: Figures, goal: Goal) -> float:
-    return figures.delay_hours if goal == "delay" else -figures.revenue
+    return getattr(figures, GOAL_FIGURES[goal]) * (-1 if goal == "revenue" else 1)
 
 
 def achievement(figures: Figures, goal: Goal) -> str:
-    if goal == "delay":
-        return f"{whole_hours(figures.delay_hours)} of delay"
+    if goal != "revenue":
+        return f"{whole_hours(cost(figures, goal))} of {GOAL_NAMES[goal]}"
     return f"{whole_dollars(figures.revenue)} of revenue"
 
 

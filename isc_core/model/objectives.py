@@ -52,6 +52,7 @@ class Objective(Settings):
             slider=(0, 50),
         ),
     ] = 0.0
+    counts: Literal["people"] | None = None  # a freeway's delay is then judged in person-hours
 
     @staticmethod
     def score_per_cost(tolls: int) -> float:

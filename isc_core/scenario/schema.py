@@ -299,10 +299,10 @@ class Scenario(Settings):
 
     def controller_index(self, which: str | int) -> int:
         """A controller's place in the list. `which` is that place, its kind or its label."""
-        for index, (controller, label) in enumerate(
-            zip(self.controllers, self.labels, strict=True)
-        ):
-            if str(which).lower() in (str(index), controller.kind, label.lower()):
+        for index, names in enumerate(zip(self.labels, self.kind_labels, strict=True)):
+            kind = self.controllers[index].kind
+            known = str(index), kind, *names, *(["minnesota"] if kind == "density_formula" else [])
+            if str(which).lower() in map(str.lower, known):
                 return index
         kinds = ", ".join(controller.kind for controller in self.controllers)
         raise InputError(f"This scenario has no controller {quoted(which)}; it has {kinds}.")
@@ -310,9 +310,17 @@ class Scenario(Settings):
     @property
     def labels(self) -> list[str]:
         """The controllers' names; a second of one kind is numbered."""
-        names = [controller.label for controller in self.controllers]
-        counts = [names[: index + 1].count(name) for index, name in enumerate(names)]
-        return [name if n == 1 else f"{name} {n}" for name, n in zip(names, counts, strict=True)]
+        return _numbered([controller.name for controller in self.controllers])
+
+    @property
+    def kind_labels(self) -> list[str]:
+        """Like `labels`, but tuning does not change them."""
+        return _numbered([controller.label for controller in self.controllers])
+
+
+def _numbered(names: list[str]) -> list[str]:
+    counts = [names[: index + 1].count(name) for index, name in enumerate(names)]
+    return [name if n == 1 else f"{name} {n}" for name, n in zip(names, counts, strict=True)]
 
 
 _STEADY, _NO_RULES = Days(), Operations()

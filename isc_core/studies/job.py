@@ -1,14 +1,20 @@
 """What tuning, maps and studies have in common: checked at once, then run with progress."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Generic, Self, TypeVar
 
 from isc_core.engine.ensemble import Progress
+from isc_core.errors import InputError
 from isc_core.parameters import Settings
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
 
 Answer = TypeVar("Answer")
+
+
+class EnoughError(InputError):
+    """`progress` raises it to ask for what there is. A job that has nothing yet fails with it."""
 
 
 class Job(Settings, Generic[Answer]):
@@ -25,11 +31,18 @@ class Job(Settings, Generic[Answer]):
     def compute(self, progress: Progress) -> Answer:
         raise NotImplementedError
 
-    def run(self, progress: Progress | None = None) -> Answer:
+    def compute_aloud(self, progress: Progress, tell: Callable[[Any], None]) -> Answer:
+        """For a job that can `tell` its best so far, as a dataclass of JSON values."""
+        return self.compute(progress)
+
+    def run(
+        self, progress: Progress | None = None, tell: Callable[[Any], None] = lambda _: None
+    ) -> Answer:
         self.check()
         progress = progress or (lambda _: None)
-        answer = self.compute(progress)
-        progress(1.0)
+        answer = self.compute_aloud(progress, tell)
+        with suppress(EnoughError):
+            progress(1.0)
         return answer
 
 

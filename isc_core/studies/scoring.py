@@ -16,8 +16,9 @@ from isc_core.engine.grid import SAMPLES_PER_CYCLE
 from isc_core.engine.layout import WIDTH
 from isc_core.engine.work import estimate
 from isc_core.freeway.days import even_days
-from isc_core.freeway.race import goal_of
+from isc_core.freeway.race import GOAL_FIGURES, goal_of
 from isc_core.freeway.runs import run_days, sharing_blocks
+from isc_core.freeway.verdicts import GOAL_NAMES
 from isc_core.freeway.work import block_steps
 from isc_core.model.road import Family
 from isc_core.scenario.schema import Scenario
@@ -154,7 +155,7 @@ class FreewayScoring(Scoring):
 
     @property
     def label(self) -> str:
-        return goal_of(self.scenario).capitalize()
+        return GOAL_NAMES[goal_of(self.scenario)].capitalize()
 
     @property
     def unit(self) -> str:
@@ -191,7 +192,7 @@ class FreewayScoring(Scoring):
                 runs = run_days([policies[index] for index in part], even_days(days))
                 totals = runs.totals
                 jumps = totals.largest_jump.max(axis=(1, 2), initial=0.0)
-                scores = totals.revenue if self.more_is_better else totals.delay_hours
+                scores = getattr(totals, GOAL_FIGURES[goal_of(self.scenario)])
                 values[part] = jumps if metric == "swing" else scores.mean(axis=1)
                 shares[part], given_up[part] = totals.worst_share, runs.given_up.any(axis=1)
                 done += len(part)

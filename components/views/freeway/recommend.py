@@ -13,9 +13,11 @@ from components.views.freeway.check import start_check
 from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.recommend import advice, handover
+from isc_core.freeway.recommend.contest import Provisional
 from isc_core.freeway.recommend.recommendation import Recommendation
+from isc_core.freeway.verdicts import peak_share, whole_hours
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
-from isc_core.wording import counted, listed
+from isc_core.wording import counted, listed, whole_dollars
 
 TITLE = "Recommendation"
 _CHECKED = 3
@@ -72,10 +74,35 @@ def render(page: Page) -> html.Div:
         look="wide",
     )
     if found is None:
-        return html.Div([asking], className="grid", id="recommend")
+        return html.Div([asking, *_so_far(page)], className="grid", id="recommend")
     first, *rest = _answer(page, found)
     cards = [first, *rest, asking] if is_current(page, found) else [asking, first, *rest]
     return html.Div(cards, className="grid", id="recommend")
+
+
+def _so_far(page: Page) -> list[html.Section]:
+    if (told := job_panel.provisional(page, "recommend")) is None:
+        return []
+    best, asked = Provisional(**told), job_panel.asked_of(page, "recommend")
+    policy = asked.replace({"controllers": [best.controller]})
+    text = (
+        f"{handover.in_words(policy.controllers[0])}. It holds {asked.freeway.standard_text} for "
+        f"{peak_share(best.share)} of the peak, with {whole_hours(best.delay)} of delay and "
+        f"{whole_dollars(best.revenue)} of revenue a day."
+    )
+    return [
+        widgets.card(
+            "The best so far",
+            widgets.note(
+                "Provisional: from a few of the search's own days, and no stress.", "caution"
+            ),
+            html.P(text),
+            widgets.row(
+                widgets.button("Stop here and examine it", "cut_job_short", kind="recommend")
+            ),
+            look="wide",
+        )
+    ]
 
 
 def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
@@ -97,6 +124,9 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
     tools = widgets.row(
         html.B("Adopted.") if adopted else widgets.button("Adopt it", "adopt_policy", "primary"),
         widgets.button("Report to print", "save_report") if describes(page, found) else None,
+        widgets.button(f"Adopt the safer {safest.label}", "adopt_policy", safer=True)
+        if (safest := found.safest) and safest is not found.best
+        else None,
         widgets.button("Check it in SUMO", "check_recommended"),
         widgets.button("Race all the tuned policies", "race_tuned"),
     )
@@ -184,9 +214,9 @@ def _adopt(
         page.tell("Your others are switched off, and kept in the panel.")
 
 
-def adopt_policy(page: Page) -> None:
+def adopt_policy(page: Page, safer: bool = False) -> None:
     found = job_panel.answer(page, "recommend")
-    _adopt(page, found, found.best.policy)
+    _adopt(page, found, ((safer and found.safest) or found.best).policy)
 
 
 def adopt_point(page: Page, x: float, y: float) -> None:

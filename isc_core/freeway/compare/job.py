@@ -32,7 +32,7 @@ from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job, spending
 
-_TUNING = Effort(surveyed=24, population=8, generations=4, close_generations=0)
+_TUNING = Effort(surveyed=24, population=8, generations=4, close_generations=0, final_days=48)
 _TUNED_KINDS = (spaces.pi, spaces.one_toll)
 _USUAL_RUNS = 12  # of a year's solve and its other cases, for the progress bar
 

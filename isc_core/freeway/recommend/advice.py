@@ -1,13 +1,15 @@
 """A recommendation in plain words and tables, the same on the page, in print and in a terminal."""
 
 from isc_core.freeway import verdicts
+from isc_core.freeway.race import GOAL_FIGURES
 from isc_core.freeway.recommend import handover
-from isc_core.freeway.recommend.evidence import DAYS_A_SET, SETS, WRONG_VALUES, Evidence, margin
+from isc_core.freeway.recommend.evidence import DAYS_A_SET, DRIVER_STRESSES, SETS, Evidence, margin
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.verdicts import hours, peak_share, whole_hours
 from isc_core.scenario.cautions import run_hours
 from isc_core.wording import Table, counted, dollars, listed, percent, quantity, whole_dollars
 
+_STOPPED_EARLY = "The search was stopped early, so a better policy may exist."
 _JAMMED = 1.5  # times the delay with no toll
 
 
@@ -19,71 +21,89 @@ def _speed(each: Evidence) -> str:
     return each.policy.freeway.standard_text
 
 
-def _outcome(each: Evidence) -> str:
+def _revenue(each: Evidence) -> str:
+    """The stresses on drivers move it far more than the luck of the days does."""
+    return " to ".join(dict.fromkeys(whole_dollars(round(end, -2)) for end in each.revenue_range))
+
+
+def _outcome(each: Evidence, goal: verdicts.Goal) -> str:
+    delay = verdicts.achievement(each.figures, "people" if goal == "people" else "delay")
     return (
-        f"holds {_speed(each)} for {_share(each)} of the peak, with "
-        f"{hours(each.figures.delay_hours)} hours of delay and "
-        f"{whole_dollars(each.figures.revenue)} of revenue a day"
+        f"holds {_speed(each)} for {_share(each)} of the peak, with {delay} and {_revenue(each)} "
+        "of revenue a day"
     )
 
 
 def headline(found: Recommendation) -> str:
-    best = found.best
+    best, outcome = found.best, _outcome(found.best, found.goal)
     if found.meets_standard:
-        return f"{handover.in_words(best.policy.controllers[0])}. It {_outcome(best)}."
+        return f"{handover.in_words(best.policy.controllers[0])}. It {outcome}."
     return (
         f"No policy holds {_speed(best)} for {percent(found.standard)} of the peak on this "
-        f"road. {best.label} comes nearest: it {_outcome(best)}."
+        f"road. {best.label} comes nearest: it {outcome}."
     )
 
 
-def _against(best: Evidence, other: Evidence, name: str) -> str:
-    def change(goal: verdicts.Goal, more: float, amount: str) -> str:
-        if best.ties_with(other, goal):
-            return f"about the same {goal}"
-        return f"{amount} {'more' if more > 0 else 'less'} {goal}"
+def _gaps(one: Evidence, other: Evidence, goal: verdicts.Goal) -> list[str]:
+    """How the first differs in delay, and in revenue."""
 
-    delay = best.figures.delay_hours - other.figures.delay_hours
-    revenue = best.figures.revenue - other.figures.revenue
-    return (
-        f"Against {name}: {change('delay', delay, f'{hours(abs(delay))} hours')}, "
-        f"{change('revenue', revenue, whole_dollars(abs(revenue)))}, and {_speed(best)} for "
-        f"{_share(best)} of the peak in place of {_share(other)}."
+    def gap(goal: verdicts.Goal) -> str:
+        more, name = (
+            float((one.by_set[goal] - other.by_set[goal]).mean()),
+            verdicts.GOAL_NAMES[goal],
+        )
+        amount = whole_dollars(abs(more)) if goal == "revenue" else whole_hours(abs(more))
+        change = f"{amount} {'more' if more > 0 else 'less'}"
+        return f"{'about the same' if one.ties_with(other, goal) else change} {name}"
+
+    return [gap("people" if goal == "people" else "delay"), gap("revenue")]
+
+
+def _baselines(found: Recommendation) -> dict[str, Evidence]:
+    """Today's comes first."""
+    today, present = found.today, found.present
+    baselines = {f"today ({today.label})": today}
+    baselines |= {"no toll": found.no_toll} if today.label != found.no_toll.label else {}
+    return baselines | (
+        {f"your {present.label}": present} if present and present.label != today.label else {}
     )
 
 
 def comparisons(found: Recommendation) -> list[str]:
-    best, sentences = found.best, []
-    if best.label != found.no_toll.label:
-        sentences.append(_against(best, found.no_toll, "no toll"))
-    if found.present:
-        sentences.append(_against(best, found.present, f"your present {found.present.label}"))
+    best = found.best
+    sentences = [
+        f"Against {name}: {', '.join(_gaps(best, other, found.goal))}, and {_speed(best)} for "
+        f"{_share(best)} of the peak in place of {_share(other)}."
+        for name, other in _baselines(found).items()
+        if other.policy.controllers != best.policy.controllers
+    ]
     if found.ties:
-        names = listed([each.label for each in found.ties])
-        sentences.append(f"It ties on {found.goal} with {names}, and bears stress no worse.")
+        names, goal = listed([each.label for each in found.ties]), verdicts.GOAL_NAMES[found.goal]
+        sentences.append(f"It ties on {goal} with {names}, and bears stress no worse.")
     return sentences
 
 
-def _wrong_value(found: Recommendation) -> str:
+def _missed(each: Evidence, names: list[str]) -> str:
+    shares = (peak_share(each.stresses[name].share_at_45_mph) for name in names)
+    return listed(
+        [f"{name[0].lower()}{name[1:]} ({s})" for name, s in zip(names, shares, strict=True)]
+    )
+
+
+def _unknown_drivers(found: Recommendation) -> str:
     best, safest = found.best, found.safest
-    if not (failed := best.wrong_values_failed(found.standard)):
+    if not (failed := best.failed(found.standard)):
         return ""
-    cases = listed(
-        [
-            f"{peak_share(best.stresses[name].share_at_45_mph)} if it is "
-            f"{'half' if WRONG_VALUES[name] < 1 else 'twice'} that"
-            for name in failed
-        ]
-    )
-    other = (
-        f"The best that holds either way is {safest.label}: it {_outcome(safest)}."
-        if safest
-        else "No policy that was found holds either way."
-    )
+    other = "No policy that was found holds under all of these."
+    if safest and len(left := safest.failed(found.standard)) < len(failed):
+        but = f", but for {_missed(safest, left)}," if left else ""
+        other = (
+            f"The best that holds whatever the drivers do{but} is {safest.label}. That safety "
+            f"costs {listed(_gaps(safest, best, found.goal))}."
+        )
     return (
-        "It depends on the value of time, which toll logs cannot tell. At the assumed "
-        f"{whole_dollars(found.scenario.freeway.value_of_time)} an hour it meets the standard, but "
-        f"it holds {_speed(best)} for only {cases}. {other}"
+        "It is the best on paper, but rests on drivers whom no data reveal. It misses the standard "
+        f"under these stresses: {_missed(best, failed)}. {other}"
     )
 
 
@@ -103,10 +123,11 @@ def _obstacles(found: Recommendation) -> list[str]:
 
 
 def risks(found: Recommendation) -> list[str]:
+    early = [] if found.is_complete else [_STOPPED_EARLY]
     if not found.meets_standard:
-        return _obstacles(found)
+        return [*early, *(_obstacles(found) if found.remedies else ())]
     best, untolled = found.best, found.no_toll.figures
-    sentences = [_wrong_value(found)]
+    sentences = [*early, _unknown_drivers(found)]
     if found.goal == "revenue" and best.figures.delay_hours > _JAMMED * max(
         untolled.delay_hours, 1
     ):
@@ -116,13 +137,10 @@ def risks(found: Recommendation) -> list[str]:
             f"{hours(untolled.delay_hours)} with no toll, and they average "
             f"{quantity(best.figures.general_speed, 'mph', 2)}."
         )
-    missed = [
-        f"{name[0].lower()}{name[1:]} ({peak_share(each.share_at_45_mph)})"
-        for name, each in best.stresses.items()
-        if name not in WRONG_VALUES and each.share_at_45_mph < found.standard
-    ]
-    if missed:
-        sentences.append(f"It misses the standard on days with {listed(missed)}.")
+    if missed := best.failed(
+        found.standard, (n for n in best.stresses if n not in DRIVER_STRESSES)
+    ):
+        sentences.append(f"It misses the standard on days with {_missed(best, missed)}.")
     if (best.figures.share_at_45_mph or 0) - margin(best.by_set["share"]) < found.standard:
         sentences.append("It meets the standard by less than the margin of error.")
     if best.figures.days_queued_at_end > SETS * DAYS_A_SET / 10:
@@ -136,8 +154,8 @@ def risks(found: Recommendation) -> list[str]:
 
 
 def _compared(found: Recommendation) -> dict[str, Evidence]:
-    rows = {each.label: each for each in (*found.policies, found.no_toll)}
-    return rows | ({f"Your present {found.present.label}": found.present} if found.present else {})
+    baselines = {name[0].upper() + name[1:]: each for name, each in _baselines(found).items()}
+    return {each.label: each for each in found.policies} | baselines
 
 
 def _verdict(found: Recommendation, each: Evidence) -> str:
@@ -145,22 +163,24 @@ def _verdict(found: Recommendation, each: Evidence) -> str:
         return "misses the standard"
     place = (
         "recommended"
-        if each.label == found.best.label and each is not found.present
+        if each is found.best
         else "a tie"
         if each.ties_with(found.best, found.goal)
         else ""
     )
-    flag = "needs the right value of time" if each.wrong_values_failed(found.standard) else ""
+    flag = "rests on the drivers" if each.failed(found.standard) else "holds across drivers"
     return "; ".join(filter(None, (place, flag)))
 
 
 def ranking(found: Recommendation) -> Table:
+    delay: verdicts.Goal = "people" if found.goal == "people" else "delay"
     rows = [
         [
             label,
             f"{_share(each)}\u00a0±\u00a0{100 * margin(each.by_set['share']):.1f}",
-            f"{hours(each.figures.delay_hours)}\u00a0±\u00a0{hours(margin(each.by_set['delay']))}",
-            f"{whole_dollars(each.figures.revenue)}\u00a0±\u00a0{margin(each.by_set['revenue']):,.0f}",
+            f"{hours(each.by_set[delay].mean())}\u00a0±\u00a0{hours(margin(each.by_set[delay]))}",
+            whole_dollars(each.figures.revenue),
+            _revenue(each),
             dollars(each.figures.highest_toll),
             dollars(each.figures.largest_jump),
             _verdict(found, each),
@@ -170,8 +190,9 @@ def ranking(found: Recommendation) -> Table:
     return [
         "Tuned policy",
         f"At {_speed(found.best)}",
-        "Delay (hours)",
-        "Revenue",
+        f"{verdicts.GOAL_NAMES[delay].capitalize()} (hours)",
+        "Revenue as assumed",
+        "Across drivers",
         "Highest toll",
         "Largest jump",
         "Verdict",
@@ -186,9 +207,9 @@ def stresses(found: Recommendation) -> Table:
                 peak_share(stress.share_at_45_mph)
                 + ("*, " if stress.share_at_45_mph < found.standard else ", ")
                 + (
-                    f"{hours(stress.delay_hours)}\u00a0h"
-                    if found.goal == "delay"
-                    else whole_dollars(stress.revenue)
+                    whole_dollars(stress.revenue)
+                    if found.goal == "revenue"
+                    else f"{hours(getattr(stress, GOAL_FIGURES[found.goal]))}\u00a0h"
                 )
                 for stress in each.stresses.values()
             ),
@@ -200,8 +221,9 @@ def stresses(found: Recommendation) -> Table:
 
 def stress_basis(found: Recommendation) -> str:
     return (
-        f"Each cell is the peak time at {_speed(found.best)}, and the {found.goal}; "
-        "* misses the standard. "
+        f"Each cell is the peak time at {_speed(found.best)}, and the "
+        f"{verdicts.GOAL_NAMES[found.goal]}; * misses the standard. Drivers who barely answer to price "
+        "have a likeness of 1. Friction is 0.1 more, and at least a stripe's 0.3. "
         "The crash takes 35% of the bottleneck's general lanes for half an hour at the height of "
         "demand. The detector there is lost for the hour around that time, and its toll holds."
     )

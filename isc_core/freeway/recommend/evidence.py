@@ -1,7 +1,8 @@
 """How a policy does on days that the search never saw, and when the road is not as modelled."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -10,16 +11,21 @@ from isc_core.arrays import Stored
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day, Outage
 from isc_core.freeway.figures import Figures, figures_of
-from isc_core.freeway.race import Goal
-from isc_core.freeway.recommend.trials import Judge, with_road
+from isc_core.freeway.race import GOAL_FIGURES, Goal
+from isc_core.freeway.recommend.trials import Judge, on_road
 from isc_core.freeway.runs import run_days
+from isc_core.freeway.totals import Totals
 from isc_core.model.controllers.free import Free
 from isc_core.model.days import Incident
+from isc_core.model.freeway.road import Freeway
 from isc_core.scenario.schema import Scenario
 
 SETS, DAYS_A_SET = 16, 16  # each set covers the range of demand, so margins come from between them
-STRESS_DAYS = 32
+_DRIVER_DAYS, _OTHER_DAYS = 48, 32  # the first so many of those days are run under each stress
 WRONG_VALUES = {"Value of time halved": 0.5, "Value of time doubled": 2.0}
+INDIFFERENT, FRICTION = "Drivers barely answer to price", "More friction"
+DRIVER_STRESSES = (*WRONG_VALUES, INDIFFERENT, FRICTION)
+_STRIPE_FRICTION, _MORE_FRICTION = 0.3, 0.1
 _TOO_SMALL_TO_MATTER = 0.01  # of the goal
 _MORE_DEMAND = 1.08
 _CRASH_MINUTES, _CRASH_CUT = 30, 0.35
@@ -34,6 +40,7 @@ def margin(by_set: Array) -> float:
 @dataclass(frozen=True)
 class Stress:
     delay_hours: float
+    person_delay_hours: float
     revenue: float
     share_at_45_mph: float
 
@@ -43,11 +50,11 @@ class Evidence:
     label: str
     policy: Scenario  # with this one controller
     figures: Figures
-    by_set: dict[str, Stored]  # "delay", "revenue", and the worst zone's "share"
+    by_set: dict[str, Stored]  # each goal's figure, and the worst zone's "share"
     stresses: dict[str, Stress]
 
     def cost(self, goal: Goal) -> Array:
-        return self.by_set[goal] * (1 if goal == "delay" else -1)
+        return self.by_set[goal] * (-1 if goal == "revenue" else 1)
 
     @property
     def share_under_stress(self) -> float:
@@ -57,8 +64,17 @@ class Evidence:
     def meets(self, standard: float) -> bool:
         return (self.figures.share_at_45_mph or 0.0) >= standard
 
+    def failed(self, standard: float, names: Iterable[str] = DRIVER_STRESSES) -> list[str]:
+        return [name for name in names if self.stresses[name].share_at_45_mph < standard]
+
     def wrong_values_failed(self, standard: float) -> list[str]:
-        return [name for name in WRONG_VALUES if self.stresses[name].share_at_45_mph < standard]
+        return self.failed(standard, WRONG_VALUES)
+
+    @property
+    def revenue_range(self) -> tuple[float, float]:
+        """Over the stresses on what drivers do."""
+        every = [self.figures.revenue, *(self.stresses[name].revenue for name in DRIVER_STRESSES)]
+        return min(every), max(every)
 
     def ties_with(self, other: "Evidence", goal: Goal) -> bool:
         """They met the same days, so the margin is that of their difference."""
@@ -67,13 +83,33 @@ class Evidence:
         return bool(abs(gaps.mean()) <= max(margin(gaps), least))
 
 
+def stressed_roads(road: Freeway) -> dict[str, Freeway]:
+    """By the names in DRIVER_STRESSES."""
+
+    def rougher(friction: float) -> float:
+        return min(max(friction + _MORE_FRICTION, _STRIPE_FRICTION), 0.99)
+
+    sections = (
+        s.model_copy(update={"friction": rougher(road.friction_in(s))}) for s in road.sections
+    )
+    changes: dict[str, dict[str, Any]] = {
+        **{
+            name: {"value_of_time": each * road.value_of_time}
+            for name, each in WRONG_VALUES.items()
+        },
+        INDIFFERENT: {"value_shape": min(road.value_shape, 1.0)},
+        FRICTION: {"sections": tuple(sections)},
+    }
+    return {name: road.model_copy(update=each) for name, each in changes.items()}
+
+
 class Examiner:
     """`judge` has a stream of random days that no search has drawn from."""
 
     def __init__(self, judge: Judge) -> None:
         self._judge = judge
         self._days = [day for _ in range(SETS) for day in judge.days(DAYS_A_SET)]
-        calm, scenario = replace(judge, incidents=0.0).days(STRESS_DAYS), judge.scenario
+        few, scenario = self._days[:_OTHER_DAYS], judge.scenario
         road, untolled = scenario.freeway, self.figures(scenario.under(Free()))
         section = untolled.bottleneck or (road.parts + 1) // 2
         zone = int(np.argmin([min(abs(each - section + 1) for each in z) for z in road.zones]))
@@ -86,41 +122,49 @@ class Examiner:
         )
         lost = max(busiest - _OUTAGE_HOURS / 2, 0.0)
         outage = Outage(zone, (lost, lost + _OUTAGE_HOURS))
-        self._stresses: dict[str, tuple[dict[str, float], Sequence[Day]]] = {
+        busier = road.model_copy(update={"demand": _MORE_DEMAND * road.demand})
+        self._stresses: dict[str, tuple[Freeway, Sequence[Day]]] = {
             **{
-                name: ({"value_of_time": each}, self._days[: 2 * STRESS_DAYS])
-                for name, each in WRONG_VALUES.items()
+                name: (each, self._days[:_DRIVER_DAYS])
+                for name, each in stressed_roads(road).items()
             },
-            "Demand 8% up": ({"demand": _MORE_DEMAND}, calm),
-            "A crash": ({}, [replace(day, incidents=(crash,)) for day in calm]),
-            "A detector lost": ({}, [replace(day, outage=outage) for day in calm]),
+            "Demand 8% up": (busier, few),
+            "A crash": (road, [replace(day, incidents=(*day.incidents, crash)) for day in few]),
+            "A detector lost": (road, [replace(day, outage=outage) for day in few]),
         }
+
+    def _totals(self, policy: Scenario, days: Sequence[Day]) -> Totals:
+        totals = run_days([policy], days).totals.of_policy(0)
+        self._judge.spend(len(days))
+        return totals
 
     def figures(self, policy: Scenario) -> Figures:
-        return self._held_out(policy)[0]
-
-    def _held_out(self, policy: Scenario) -> tuple[Figures, dict[str, Array]]:
-        days = run_days([policy], self._days).totals.of_policy(0)
-        self._judge.spend(len(self._days))
-        daily = {
-            "delay": days.delay_hours,
-            "revenue": days.revenue,
-            "share": days.daily_worst_share,
-        }
-        by_set = {name: each.reshape(SETS, -1).mean(axis=1) for name, each in daily.items()}
-        return figures_of(days), by_set
+        return figures_of(self._totals(policy, self._days))
 
     def evidence(self, label: str, policy: Scenario) -> Evidence:
-        stresses = {}
-        for name, (factors, days) in self._stresses.items():
-            scores = self._judge.scores([with_road(policy, **factors)], days)
-            stresses[name] = Stress(
-                *(float(each[0]) for each in (scores.delay, scores.revenue, scores.share))
-            )
-        return Evidence(label, policy, *self._held_out(policy), stresses)
+        plain = self._totals(policy, self._days)
+        daily = {goal: getattr(plain, name) for goal, name in GOAL_FIGURES.items()}
+        daily["share"] = plain.daily_worst_share
+        by_set = {name: each.reshape(SETS, -1).mean(axis=1) for name, each in daily.items()}
+        stresses = {
+            name: _stress(plain, self._totals(on_road(policy, road), days))
+            for name, (road, days) in self._stresses.items()
+        }
+        return Evidence(label, policy, figures_of(plain), by_set, stresses)
 
 
-RUNS_A_POLICY = SETS * DAYS_A_SET + 7 * STRESS_DAYS
+def _stress(plain: Totals, stressed: Totals) -> Stress:
+    """What it changes on its few days, carried over to all the days."""
+
+    def carried(name: str) -> Array:
+        every, few = getattr(plain, name), getattr(stressed, name)
+        return np.maximum(every.mean(axis=0) + (few - every[: len(few)]).mean(axis=0), 0.0)
+
+    figures = {name: float(carried(name)) for name in GOAL_FIGURES.values()}
+    return Stress(**figures, share_at_45_mph=min(float(carried("share_at_speed").min()), 1.0))
+
+
+RUNS_A_POLICY = SETS * DAYS_A_SET + len(DRIVER_STRESSES) * _DRIVER_DAYS + 3 * _OTHER_DAYS
 
 
 def _busiest_hour(scenario: Scenario) -> float:

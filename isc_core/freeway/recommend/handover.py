@@ -47,6 +47,20 @@ def entries(policy: Scenario) -> Cells:
     return ["Setting", "Value", "Unit or meaning"], rows
 
 
+def rule_cells(policy: Scenario) -> dict[str, str | float]:
+    """The sign's rules by their labels. One that is off is blank."""
+    rules, cells = policy.rules_for(policy.controllers[0]), {}
+    for name in ("toll_min", "toll_max", "toll_step", "max_change", "trip_max"):
+        value = getattr(rules, name)
+        cells[declared(Operations)[name].label] = "" if value is None else value
+    return cells | {
+        "Update interval (min)": f"{rules.update_minutes:g}",
+        "Averaging (min)": f"{rules.average_minutes:g}",
+        "Priced hours": " ".join(f"{clock(a)}-{clock(b)}" for a, b in rules.hours or ())
+        or "all day",
+    }
+
+
 def _settings(section: Settings, *only: str) -> list[list[str | float]]:
     def row(parameter: Parameter, value: float) -> list[str | float]:
         meaning = unit_name(parameter.unit) or authored(parameter.help)

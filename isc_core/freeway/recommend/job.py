@@ -1,8 +1,9 @@
 """`recommend`: tunes every kind of policy, then examines each on other days."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,11 +11,17 @@ from isc_core.engine.ensemble import Progress
 from isc_core.engine.layout import WIDTH
 from isc_core.engine.work import MAX_JOB_WORK, require_job_within_limit
 from isc_core.errors import InputError
-from isc_core.freeway.race import Goal, goal_of
-from isc_core.freeway.recommend import obstacles, schedules, spaces
-from isc_core.freeway.recommend.evidence import RUNS_A_POLICY, WRONG_VALUES, Evidence, Examiner
+from isc_core.freeway.race import Goal, goal_of, with_goal
+from isc_core.freeway.recommend import contest, obstacles, spaces
+from isc_core.freeway.recommend.evidence import (
+    DRIVER_STRESSES,
+    RUNS_A_POLICY,
+    Evidence,
+    Examiner,
+    stressed_roads,
+)
 from isc_core.freeway.recommend.recommendation import Option, Recommendation
-from isc_core.freeway.recommend.search import Effort, search
+from isc_core.freeway.recommend.search import CLOSE_DAYS, Effort, search
 from isc_core.freeway.recommend.trials import Judge
 from isc_core.freeway.work import block_steps, require_within_limits
 from isc_core.model.controllers.free import Free
@@ -22,7 +29,7 @@ from isc_core.model.freeway.road import Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, declared
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
-from isc_core.studies.job import Job, spending
+from isc_core.studies.job import EnoughError, Job, spending
 
 STANDARD = replace(declared(Freeway)["standard_percent"], when_on=90)
 INCIDENTS = Parameter(
@@ -36,20 +43,12 @@ INCIDENTS = Parameter(
 SEED = replace(declared(Operations)["seed"], label="Seed", when_on=None)
 USUAL_INCIDENTS, USUAL_NOISE = 0.1, 0.05
 
-_EFFORTS = {
-    "gisc": Effort(surveyed=96, population=10, generations=8, close_generations=0),
-    "hmisc": Effort(48, 8, 5, 0),
-    "fxisc": Effort(48, 8, 5, 0),
-    "fixed": Effort(96, 8, 7, 2),
-    "density_formula": Effort(48, 8, 6, 3),
-    "pi": Effort(96, 10, 16, 8),
-}
-_ONE_TOLL_EFFORT = Effort(48, 8, 0, 0)
-_SIDE_EFFORT = Effort(24, 6, 3, 0)  # for the other goal's end of the chart
-_CAUTIOUS_EFFORT = Effort(32, 8, 8, 0)
+_SIDE_EFFORT = Effort(16, 6, 2, 0, final_days=16)  # for the other goal's end of the chart
+_CAUTIOUS_EFFORT = Effort(24, 6, 5, 0, final_days=32)
 _SIDE_SPACES = (spaces.fixed, spaces.formula, spaces.pi)
+_EXAMINED = MAX_CONTROLLERS + 3
 _LEAST_EFFORT = 0.25  # a large road is searched less, down to this share
-_WORK_AIMED_AT = MAX_JOB_WORK / 3
+_WORK_AIMED_AT = MAX_JOB_WORK / 5
 
 
 class RecommendationJob(Job[Recommendation]):
@@ -59,12 +58,9 @@ class RecommendationJob(Job[Recommendation]):
     seed: Annotated[int, SEED] = 0
 
     def _planned_runs(self, effort: float) -> int:
-        searching = sum(each.scaled(effort).runs for each in _EFFORTS.values())
-        searching += _ONE_TOLL_EFFORT.scaled(effort).runs * (self.scenario.highway.tolls > 1)
         aside = len(_SIDE_SPACES) * _SIDE_EFFORT.scaled(effort).runs
-        aside += (1 + len(WRONG_VALUES)) * _CAUTIOUS_EFFORT.scaled(effort).runs
-        examining = (MAX_CONTROLLERS + len(self.scenario.controllers) + 2) * RUNS_A_POLICY
-        return searching + aside + examining + schedules.planned_runs(self.scenario, effort)
+        aside += len(DRIVER_STRESSES) * _CAUTIOUS_EFFORT.scaled(effort).runs
+        return contest.planned_runs(self.scenario, effort) + aside + _EXAMINED * RUNS_A_POLICY
 
     def _steps(self, effort: float) -> float:
         return self._planned_runs(effort) / WIDTH * block_steps(self.scenario.under(Free()))
@@ -85,96 +81,112 @@ class RecommendationJob(Job[Recommendation]):
         require_job_within_limit("recommendation", self._steps(_LEAST_EFFORT), "the road's length")
 
     def compute(self, progress: Progress) -> Recommendation:
+        return self.compute_aloud(progress, lambda _: None)
+
+    def compute_aloud(self, progress: Progress, tell: Callable[[Any], None]) -> Recommendation:
         effort = float(np.clip(_WORK_AIMED_AT / self._steps(1.0), _LEAST_EFFORT, 1.0))
         spend = spending(progress, self._planned_runs(effort))
-        return _Advisor(self, effort, spend).recommendation()
+        return _Advisor(self, effort, spend, tell).recommendation()
 
 
 class _Advisor:
-    def __init__(self, job: RecommendationJob, effort: float, spend: Callable[[int], None]) -> None:
+    def __init__(
+        self,
+        job: RecommendationJob,
+        effort: float,
+        spend: Callable[[int], None],
+        tell: Callable[[contest.Provisional], None],
+    ) -> None:
         self._job, self._effort, given = job, effort, job.scenario
         self._goal = goal = job.goal or goal_of(given)
         noise = given.rules_for(Free()).sensor_noise
         self._noise = USUAL_NOISE if noise is None else noise
         asked = {} if job.standard is None else {"highway.standard_percent": job.standard}
         self._given = given.replace({"operations.sensor_noise": self._noise, **asked})
-        road = self._given.replace(
-            {"objective.kind": "revenue" if goal == "revenue" else "travel_time"}
-        )
+        road = with_goal(self._given, goal)
         searching, examining = np.random.default_rng(job.seed).spawn(2)
-        self._judge = Judge(
-            road, goal, road.freeway.standard_share, job.incidents, searching, spend
-        )
-        self._examiner = Examiner(replace(self._judge, random=examining))
+        self._standard, self._is_complete = road.freeway.standard_share, True
+        judge = Judge(road, goal, self._standard, job.incidents, searching, spend)
+        self._contest = contest.Contest(judge, effort, tell)
 
-    def _own(self, kind: str) -> list[Scenario]:
-        road = self._judge.scenario
-        return [road.under(each) for each in road.controllers if each.kind == kind]
+        def spend_regardless(runs: int) -> None:
+            with suppress(EnoughError):  # what has been found is still examined
+                spend(runs)
 
-    def _one_toll(self) -> list[Scenario]:
-        road, effort = self._judge.scenario, _ONE_TOLL_EFFORT.scaled(self._effort)
-        several = road.highway.tolls > 1
-        return [search(self._judge, spaces.one_toll(road), effort)] if several else []
+        self._examining = replace(judge, random=examining, spend=spend_regardless)
+        self._examiner = Examiner(self._examining)
 
-    def _tuned(self) -> list[Scenario]:
-        """GISC goes first, as it settles what the scenario's controllers share."""
-
-        def tuned(kind: str, space: spaces.Space, *rivals: Scenario) -> Scenario:
-            effort = _EFFORTS[kind].scaled(self._effort)
-            return search(self._judge, space, effort, [*self._own(kind), *rivals])
-
-        gisc = tuned("gisc", spaces.seeker(self._judge.scenario, "gisc", with_dither=True))
-        road = gisc.model_copy(update={"controllers": self._given.controllers})
-        self._judge = replace(self._judge, scenario=road)
-        simple = [
-            tuned("fixed", spaces.fixed(road), *self._one_toll()),
-            tuned("density_formula", spaces.formula(road)),
-            tuned("pi", spaces.pi(road)),
-        ]
-        planner = schedules.ScheduleSearch(
-            self._judge, schedules.slot_starts(road), spaces.Prices.of(road)
-        )
-        schedule = planner.run(self._effort, simple, self._own("schedule"))
-        seekers = [tuned(kind, spaces.seeker(road, kind)) for kind in ("hmisc", "fxisc")]
-        return [*simple, schedule, gisc, *seekers]
+    @contextmanager
+    def _until_enough(self) -> Iterator[None]:
+        try:
+            yield
+        except EnoughError:
+            if not self._contest.policies:
+                raise
+            self._is_complete = False
 
     def _rank(self, each: Evidence) -> tuple[float, float]:
         share = each.figures.share_at_45_mph or 0.0
-        return -min(share, self._judge.standard), float(each.cost(self._goal).mean())
+        return -min(share, self._standard), float(each.cost(self._goal).mean())
 
-    def _cautious(self) -> Evidence:
-        judge = replace(self._judge, values_of_time=(1.0, *WRONG_VALUES.values()))
-        policy = search(judge, spaces.pi(judge.scenario), _CAUTIOUS_EFFORT.scaled(self._effort))
-        return self._examiner.evidence("", policy)
+    def _cautious(self, failed: list[str]) -> Scenario:
+        judge = self._contest.judge
+        roads = stressed_roads(judge.scenario.freeway)
+        judge = replace(judge, other_roads=tuple(roads[name] for name in failed))
+        return search(judge, spaces.pi(judge.scenario), _CAUTIOUS_EFFORT.scaled(self._effort))
 
-    def _for_the_other_goal(self) -> list[Option]:
-        judge = replace(self._judge, goal="delay" if self._goal == "revenue" else "revenue")
-        effort = _SIDE_EFFORT.scaled(self._effort)
-        policies = (search(judge, space(judge.scenario), effort) for space in _SIDE_SPACES)
-        return [
-            Option(f"{each.labels[0]}, for {judge.goal}", each, self._examiner.figures(each))
-            for each in policies
-        ]
+    def _ranked(self, no_toll: Evidence) -> list[Evidence]:
+        """Among those that tie with the best, the one that bears the stresses best comes first."""
+        examine, standard = self._examiner.evidence, self._standard
+        ranked = sorted((examine("", each) for each in self._contest.policies), key=self._rank)
+        if no_toll.meets(standard) and self._rank(no_toll) <= self._rank(ranked[0]):
+            return [no_toll, *ranked]
+        if not ranked[0].meets(standard):
+            return ranked
+        with self._until_enough():
+            if failed := ranked[0].failed(standard):
+                cautious = examine("", self._cautious(failed))
+                if cautious.meets(standard) and len(cautious.failed(standard)) < len(failed):
+                    ranked = sorted([*ranked, cautious], key=self._rank)
+        tied = (e for e in ranked if e.meets(standard) and e.ties_with(ranked[0], self._goal))
+        sturdiest = max(
+            tied, key=lambda each: (-len(each.failed(standard)), each.share_under_stress)
+        )
+        return sorted(ranked, key=lambda each: each is not sturdiest)
+
+    def _for_the_other_goal(self) -> Iterator[Option]:
+        judge = replace(self._contest.judge, goal="delay" if self._goal == "revenue" else "revenue")
+        for space in _SIDE_SPACES:
+            policy = search(judge, space(judge.scenario), _SIDE_EFFORT.scaled(self._effort))
+            label = f"{policy.labels[0]}, for {judge.goal}"
+            yield Option(label, policy, self._examiner.figures(policy))
+
+    def _own(self, no_toll: Evidence) -> tuple[Evidence, Evidence | None]:
+        """The user's first policy, which is today's, and their best that charges."""
+        given, judge = self._given, self._examining
+        charging = [n for n, each in enumerate(given.controllers) if each != Free()]
+        days = judge.days(CLOSE_DAYS)
+
+        def energy(index: int) -> float:
+            return judge.energies(judge.scores([given.alone(index)], days))[0]
+
+        best = min(charging, key=energy, default=None)
+        examined = {
+            index: self._examiner.evidence(given.labels[index], given.alone(index))
+            for index in charging
+            if index in (0, best)
+        }
+        return examined.get(0, no_toll), None if best is None else examined[best]
 
     def recommendation(self) -> Recommendation:
-        examine, standard = self._examiner.evidence, self._judge.standard
-        ranked = sorted((examine("", policy) for policy in self._tuned()), key=self._rank)
-        road = self._judge.scenario
-        no_toll = examine(Free.label, road.under(Free()))
-        meeting = [each for each in ranked if each.meets(standard)]
-        if tied := [each for each in meeting if each.ties_with(meeting[0], self._goal)]:
-            sturdiest = max(tied, key=lambda each: each.share_under_stress)
-            ranked.sort(key=lambda each: each is not sturdiest)
-        if no_toll.meets(standard) and self._rank(no_toll) <= self._rank(ranked[0]):
-            ranked.insert(0, no_toll)
-        elif meeting and all(each.wrong_values_failed(standard) for each in meeting):
-            cautious = self._cautious()
-            if cautious.meets(standard) and not cautious.wrong_values_failed(standard):
-                ranked[1:] = sorted([*ranked[1:], cautious], key=self._rank)
-        controllers = tuple(each.policy.controllers[0] for each in ranked)
+        with self._until_enough():
+            self._contest.run()
+        road, standard = self._contest.judge.scenario, self._standard
+        no_toll = self._examiner.evidence(Free.label, road.under(Free()))
+        ranked = self._ranked(no_toll)
         scenario = road.model_copy(
             update={
-                "controllers": controllers,
+                "controllers": tuple(each.policy.controllers[0] for each in ranked),
                 "operations": self._job.scenario.operations,
                 "name": self._given.name,
             }
@@ -183,13 +195,13 @@ class _Advisor:
             replace(each, label=label) for each, label in zip(ranked, scenario.labels, strict=True)
         ]
         options = [Option(each.label, each.policy, each.figures) for each in policies]
-        has_answer = policies[0].meets(standard)
-        options += self._for_the_other_goal() if has_answer else []
-        present = [
-            examine(label, self._given.alone(index))
-            for index, label in enumerate(self._given.labels)
-            if self._given.controllers[index] != Free()
-        ]
+        remedies = []
+        with self._until_enough():
+            if policies[0].meets(standard):
+                options += self._for_the_other_goal()
+            else:
+                remedies = obstacles.remedies(self._contest.judge, policies[0].figures)
+        today, present = self._own(no_toll)
         return Recommendation(
             scenario,
             self._goal,
@@ -199,9 +211,11 @@ class _Advisor:
             self._job.seed,
             tuple(policies),
             no_toll,
-            min(present, key=self._rank, default=None),
+            present,
             tuple(each for each in options if (each.figures.share_at_45_mph or 0.0) >= standard),
-            () if has_answer else tuple(obstacles.remedies(self._judge, policies[0].figures)),
+            tuple(remedies),
+            today,
+            self._is_complete,
         )
 
 
@@ -214,7 +228,7 @@ def recommend(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Recommendation:
-    """The best policy for a freeway: for `goal` "delay" or "revenue", or else its objective's.
+    """The best policy for a freeway: for `goal` "delay", "people" or "revenue", or else its own.
 
     Every zone must hold the `scenario`'s speed for `standard` percent of each peak (its own share,
     unless given), with so many `incidents` a day. The sign's limits and the sensors' noise are its

@@ -10,22 +10,24 @@ from isc_core.freeway.figures import Figures
 from isc_core.freeway.recommend import search, spaces
 from isc_core.freeway.recommend.trials import Judge
 from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.freeway.road import Freeway
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import dollars, percent, whole_dollars
+from isc_core.wording import dollars, percent
 
-_EFFORT = search.Effort(surveyed=24, population=6, generations=3, close_generations=0)
-_MOST_CHANGES = 7
-PLANNED_RUNS = _MOST_CHANGES * 2 * _EFFORT.runs
+_EFFORT = search.Effort(
+    surveyed=24, population=6, generations=3, close_generations=0, final_days=32
+)
+_CAUGHT = 2 / 3
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """One number of the scenario, changed. None lifts a limit."""
+    """One field of the scenario, changed. None lifts a limit."""
 
     path: str
     before: float
-    after: int | float | None
-    queue: str = ""  # for an added lane: where the queue stands, and what it blocks
+    after: Any
+    said: tuple[str, str] | None = None  # the cause and the change, where they have no units
     share_at_45_mph: float = 0.0  # the most that a fixed toll or PI then reached
 
     @property
@@ -42,6 +44,8 @@ class Remedy:
         return self._words()[1]
 
     def _words(self) -> tuple[str, str]:
+        if self.said:
+            return self.said
         was, now = dollars(self.before), dollars(self.after)
         match self.path:
             case "operations.toll_max":
@@ -50,21 +54,35 @@ class Remedy:
                 return f"The cap on a trip, {was}, is too low", "Drop the cap on a trip"
             case "operations.max_change":
                 return f"A toll may jump only {was}", "Drop the limit on jumps"
-            case "operations.toll_min":
-                return (
-                    f"The lowest toll, {was}, crowds the general lanes",
-                    f"Lower the lowest toll to {whole_dollars(self.after)}",
-                )
-            case "highway.exempt_share":
-                return (
-                    f"Too many drivers, {percent(self.before)}, are exempt, and no toll moves them",
-                    f"Exempt {percent(self.after)}, as by asking for three in a car",
-                )
-        return self.queue, f"Add a general lane to section {int(self.path.split('.')[2]) + 1}"
+        return f"The lowest toll, {was}, crowds the general lanes", f"Lower it to {now}"
 
     def summary(self) -> dict[str, Any]:
         names = ("cause", "change", "changes", "share_at_45_mph")
         return {name: getattr(self, name) for name in names}
+
+
+def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
+    exempt, path = road.exempt_share, "highway.travellers"
+    cause = f"Too many drivers, {percent(exempt)}, are exempt, and no toll moves them"
+    if road.travellers is None:
+        if exempt:
+            said = cause, f"Exempt {percent(exempt / 3)}, as by asking for three in a car"
+            yield Remedy("highway.exempt_share", exempt, round(exempt / 3, 3), said)
+        return
+    classes = road.travellers
+    if any(each.pays in (0, 0.5) and each.pays_under("hot3") == 1 for each in classes):
+        ruled = [each.model_dump() | {"pays": each.pays_under("hot3")} for each in classes]
+        said = "Carpools of two pay too little to be moved", "Let only three or more ride free"
+        yield Remedy(path, exempt, ruled, said)
+    cheats = [each for each in classes if each.pays == 0 and each.occupancy == 1 and each.share]
+    if cheats and (payer := next((each for each in classes if each.pays == 1), None)):
+        caught = sum(each.share for each in cheats)
+        shares = {each: each.share * (1 - _CAUGHT) for each in cheats} | {
+            payer: payer.share + _CAUGHT * caught
+        }
+        enforced = [each.model_dump() | {"share": shares.get(each, each.share)} for each in classes]
+        cause = f"{percent(caught)} of drivers are alone and pay nothing"
+        yield Remedy(path, caught, enforced, (cause, "Enforce the toll on two thirds of them"))
 
 
 def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
@@ -77,8 +95,10 @@ def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
         yield Remedy("operations.max_change", rules.max_change, None)
     if low > 1:
         yield Remedy("operations.toll_min", low, 0)
-    if road.exempt_share:
-        yield Remedy("highway.exempt_share", road.exempt_share, round(road.exempt_share / 3, 3))
+    if rules.hours:
+        said = "The lane jams while it is open to all", "Price it all day"
+        yield Remedy("operations.hours", 0, None, said)
+    yield from _of_who_rides_free(road)
     ends = [
         zone.stop
         for zone in road.zones
@@ -88,8 +108,9 @@ def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
     for index in list(dict.fromkeys([*queue, *ends]))[:2]:
         blocked = "access points" if road.has_express_lane(index) else "exit"
         cause = f"The queue at {road.section_name(index)} blocks the express lane's {blocked}"
+        said = cause, f"Add a general lane to section {index + 1}"
         lanes = road.sections[index].general_lanes
-        yield Remedy(f"highway.sections.{index}.general_lanes", lanes, lanes + 1, cause)
+        yield Remedy(f"highway.sections.{index}.general_lanes", lanes, lanes + 1, said)
 
 
 def remedies(judge: Judge, nearest: Figures) -> list[Remedy]:

@@ -36,6 +36,8 @@ class Recommendation:
     present: Evidence | None  # the best of those that the user had, but for no toll
     options: tuple[Option, ...]  # all that meet the standard, and some tuned for the other goal
     remedies: tuple[Remedy, ...]  # tried only if nothing meets it
+    today: Evidence  # the user's first
+    is_complete: bool  # or the search was stopped early
 
     @property
     def best(self) -> Evidence:
@@ -52,9 +54,13 @@ class Recommendation:
 
     @property
     def safest(self) -> Evidence | None:
-        """The best that keeps the standard even if the value of time is wrong."""
+        """The best that keeps the standard under the most of the stresses on drivers.
+
+        It must do so at least when the value of time is wrong.
+        """
         meeting = (each for each in self.policies if each.meets(self.standard))
-        return next((each for each in meeting if not each.wrong_values_failed(self.standard)), None)
+        sure = (each for each in meeting if not each.wrong_values_failed(self.standard))
+        return min(sure, key=lambda each: len(each.failed(self.standard)), default=None)
 
     def summary(self) -> dict[str, Any]:
         def described(each: Evidence) -> dict[str, Any]:
@@ -68,6 +74,8 @@ class Recommendation:
                 "ties_with_first": each.meets(self.standard)
                 and each.ties_with(self.best, self.goal),
                 "needs_right_value_of_time": bool(each.wrong_values_failed(self.standard)),
+                "holds_across_drivers": not each.failed(self.standard),
+                "revenue_range": list(each.revenue_range),
                 "stresses": {name: asdict(stress) for name, stress in each.stresses.items()},
             }
 
@@ -77,13 +85,17 @@ class Recommendation:
             "meets_standard": self.meets_standard,
             "controllers": [described(each) for each in self.policies],
             "no_toll": described(self.no_toll),
+            "today": described(self.today),
+            "complete": self.is_complete,
             "present": described(self.present) if self.present else None,
             "remedies": [each.summary() for each in self.remedies],
         }
 
     def to_csv(self) -> str:
-        """The recommended policy, as an operator would enter it."""
+        """The recommended policy, as an operator would enter it, with its sign's rules on each row."""
         header, rows = handover.entries(self.best.policy)
+        rules = handover.rule_cells(self.best.policy)
+        header, rows = [*header, *rules], [[*row, *rules.values()] for row in rows]
         cells = zip(header, rows[0], strict=True)
         return to_csv(
             header, rows, {name: "$" for name, cell in cells if not isinstance(cell, str)}

@@ -27,8 +27,8 @@ _MOVES, _JOINED = 19, 4  # in a round
 _QUANTILES = (0.5, 0.7, 0.85, 1.0)
 _LIFTS = (-0.015, 0.015, 0.03)
 # Heats: how many schedules go on, for how many rounds, on how many days, and a move's reach.
-_HEATS = ((4, 14, 8, 0.08), (2, 12, 16, 0.06), (1, 16, 16, 0.05))
-_CLOSE_ROUNDS = 7
+_HEATS = ((2, 10, 8, 0.08), (1, 20, 8, 0.07), (1, 12, 16, 0.05))
+_CLOSE_ROUNDS = 3
 
 
 def slot_starts(scenario: Scenario) -> Array:
@@ -157,27 +157,41 @@ class ScheduleSearch:
                     tolls, energy = tables[found.argmin()], found.min()
         return tolls
 
-    def run(self, effort: float, others: Sequence[Scenario], given: Sequence[Scenario]) -> Scenario:
-        """It starts from what the `others` and the `given` schedules charge."""
-        judge, days = self.judge, self.judge.days(search.DAYS)
-        alike = [self.like(each, days) for each in (*others, *given)]
+    def _heat(self, tables: list[Array], heat: int, effort: float) -> list[Array]:
+        """The best comes first."""
+        judge, (kept, rounds, count, reach) = self.judge, _HEATS[heat]
+        days = ([judge.days(count) for _ in range(_rounds(rounds, effort))] for _ in range(kept))
+        return self._ranked(
+            [self.improved(t, d, reach) for t, d in zip(tables, days, strict=False)]
+        )
+
+    def _ranked(self, tables: list[Array]) -> list[Array]:
+        if len(tables) == 1:
+            return tables
+        return [
+            tables[n] for n in self.energies(tables, self.judge.days(search.CLOSE_DAYS)).argsort()
+        ]
+
+    def first_look(self, effort: float, others: Sequence[Scenario]) -> Array:
+        """It starts from what the `others` charge."""
+        days = self.judge.days(search.DAYS)
+        alike = [self.like(each, days) for each in others]
         tables = [each[self.energies(each, days).argmin()] for each in alike]
-        for kept, rounds, count, reach in _HEATS:
-            ranks = self.energies(tables, judge.days(search.CLOSE_DAYS)).argsort()
-            tables = [
-                self.improved(
-                    tables[rank], [judge.days(count) for _ in range(_rounds(rounds, effort))], reach
-                )
-                for rank in ranks[:kept]
-            ]
-        close = judge.days(search.CLOSE_DAYS)
-        best = self.improved(tables[0], [close] * _rounds(_CLOSE_ROUNDS, effort), 0.03)
-        best = self.tidied(best, close)
+        return self._heat(self._ranked(tables), 0, effort)[0]
+
+    def refined(self, tolls: Array, effort: float) -> Array:
+        for heat in range(1, len(_HEATS)):
+            (tolls,) = self._heat([tolls], heat, effort)
+        close = self.judge.days(search.CLOSE_DAYS)
+        return self.improved(tolls, [close] * _rounds(_CLOSE_ROUNDS, effort), 0.03)
+
+    def finish(self, tolls: Array, days: int, given: Sequence[Scenario]) -> Scenario:
+        best = self.tidied(tolls, self.judge.days(days // 2))
         shares = self.prices.shares(best)
         lifted = [
             self.prices.at(np.where(shares > 0, np.maximum(shares + by, 0), 0)) for by in _LIFTS
         ]
-        return search.final(judge, [*map(self.policy, [best, *lifted]), *given])
+        return search.final(self.judge, [*map(self.policy, [best, *lifted]), *given], days)
 
 
 def _rounds(usual: int, effort: float) -> int:

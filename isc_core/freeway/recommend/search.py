@@ -27,11 +27,12 @@ class Effort:
     population: int
     generations: int
     close_generations: int
+    final_days: int = FINAL_DAYS
 
     def scaled(self, share: float) -> "Effort":
         counts = self.surveyed, self.generations, self.close_generations
         surveyed, generations, close = (round(each * share) for each in counts)
-        return Effort(max(surveyed, 4), self.population, generations, close)
+        return Effort(max(surveyed, 4), self.population, generations, close, self.final_days)
 
     @property
     def runs(self) -> int:
@@ -39,7 +40,7 @@ class Effort:
         return (
             self.surveyed * _SURVEY_DAYS
             + self.population * evolving
-            + (2 * _FINALISTS + 1) * FINAL_DAYS
+            + (2 * _FINALISTS + 1) * self.final_days
         )
 
 
@@ -69,43 +70,74 @@ def evolve(
     return np.clip(strategy.mean[:size], 0, 1), bests
 
 
-def final(judge: Judge, policies: Sequence[Scenario]) -> Scenario:
+def final(judge: Judge, policies: Sequence[Scenario], days: int = FINAL_DAYS) -> Scenario:
     """Near a breakdown the share at 45 mph is chancy, so a winner must hold on other days too."""
     left = list(
         {
             (each.controllers, each.dither, each.objective, each.run): each for each in policies
         }.values()
     )
-    scores = judge.scores(left, judge.days(FINAL_DAYS))
+    scores = judge.scores(left, judge.days(days))
     for _ in range(_CONFIRMATIONS):
         winner = judge.best(scores, MARGIN)
         if not judge.standard <= scores.share[winner] < judge.standard + _COMFORT:
             break
-        again = judge.scores([left[winner]], judge.days(FINAL_DAYS))
+        again = judge.scores([left[winner]], judge.days(days))
         scores.shares[winner] = np.minimum(scores.shares[winner], again.shares[0])
         if judge.best(scores, MARGIN) == winner:
             break
     return left[judge.best(scores, MARGIN)]
 
 
-def search(judge: Judge, space: Space, effort: Effort, given: Sequence[Scenario] = ()) -> Scenario:
-    """The `given` policies join the final, so that nothing worse than they comes back."""
+@dataclass(frozen=True)
+class Lead:
+    """Where a search has got to, in its space."""
 
+    middle: Array
+    cautious: Array  # the survey's best with room to spare
+    bests: list[Array]  # the likeliest first
+
+
+def _evolved(
+    judge: Judge, space: Space, lead: Lead, spread: float, size: int, days: list[list[Day]]
+) -> Lead:
     def energies(points: Array, days: Sequence[Day]) -> Array:
         scores = judge.scores([space.policy_at(point) for point in points], days)
         return judge.energies(scores, 2 * MARGIN)
 
+    middle, tried = evolve(energies, lead.middle, spread, size, days, judge.random)
+    # Energies from different days cannot be compared, and then the latest is likeliest.
+    is_fair = all(each is days[0] for each in days)
+    leading = sorted(tried, key=lambda each: each[0]) if is_fair else tried[::-1]
+    return Lead(middle, lead.cautious, [point for _, point in leading] or lead.bests)
+
+
+def survey(judge: Judge, space: Space, effort: Effort) -> Lead:
     points = qmc.LatinHypercube(space.size, rng=judge.random).random(effort.surveyed)
     surveyed = judge.scores([space.policy_at(point) for point in points], judge.days(_SURVEY_DAYS))
     start, cautious = (
         points[judge.energies(surveyed, each).argmin()] for each in (2 * MARGIN, _COMFORT)
     )
+    return Lead(start, cautious, [])
+
+
+def follow(judge: Judge, space: Space, lead: Lead, effort: Effort, spread: float = 0.15) -> Lead:
     fresh = [judge.days(DAYS) for _ in range(effort.generations)]
-    middle, bests = evolve(energies, start, 0.15, effort.population, fresh, judge.random)
+    lead = _evolved(judge, space, lead, spread, effort.population, fresh)
     close = [judge.days(CLOSE_DAYS)] * effort.close_generations
-    end, closer = evolve(energies, middle, 0.05, effort.population, close, judge.random)
-    leading = sorted(closer, key=lambda each: each[0]) or bests[::-1]
-    finalists = [end, cautious, *(point for _, point in leading[: _FINALISTS - 1])]
+    return _evolved(judge, space, lead, 0.05, effort.population, close)
+
+
+def finish(
+    judge: Judge, space: Space, lead: Lead, effort: Effort, given: Sequence[Scenario] = ()
+) -> Scenario:
+    """The `given` policies join the final, so that nothing worse than they comes back."""
+    finalists = [lead.middle, lead.cautious, *lead.bests[: _FINALISTS - 1]]
     # The best often lies at the edge of a breakdown, and a step back from it may be all that holds.
-    finalists += list(np.clip(end + _STEP_BACK * np.eye(space.size)[:_FINALISTS], 0, 1))
-    return final(judge, [*map(space.policy_at, finalists), *given])
+    finalists += list(np.clip(lead.middle + _STEP_BACK * np.eye(space.size)[:_FINALISTS], 0, 1))
+    return final(judge, [*map(space.policy_at, finalists), *given], effort.final_days)
+
+
+def search(judge: Judge, space: Space, effort: Effort, given: Sequence[Scenario] = ()) -> Scenario:
+    lead = follow(judge, space, survey(judge, space, effort), effort)
+    return finish(judge, space, lead, effort, given)

@@ -8,9 +8,11 @@ from scipy.special import ndtri
 
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day
-from isc_core.freeway.race import Goal
+from isc_core.freeway.race import GOAL_FIGURES, Goal
 from isc_core.freeway.runs import run_days
 from isc_core.model.days import Incident
+from isc_core.model.freeway.road import Freeway
+from isc_core.model.road import Road
 from isc_core.scenario.schema import Scenario
 
 INCIDENT_MINUTES = (15, 45)
@@ -51,7 +53,7 @@ def random_days(
 class Scores:
     """Means over days, for each policy."""
 
-    delay: Array
+    delay: Array  # in person-hours if that is the goal
     revenue: Array
     shares: Array  # (policies, zones): of the peak at 45 mph
 
@@ -70,27 +72,28 @@ class Judge:
     incidents: float  # a day
     random: np.random.Generator
     spend: Callable[[int], None]  # is told of each batch of runs; it may raise to stop the work
-    # The standard must hold at each of these multiples of it. The goal is judged at the first.
-    values_of_time: tuple[float, ...] = (1.0,)
+    other_roads: tuple[Freeway, ...] = ()  # on which the standard must hold too
 
     def days(self, count: int) -> list[Day]:
         return random_days(self.scenario, count, self.incidents, self.random)
 
     def scores(self, policies: Sequence[Scenario], days: Sequence[Day]) -> Scores:
-        first, *others = (
-            self._scores([with_road(each, value_of_time=factor) for each in policies], days)
-            for factor in self.values_of_time
-        )
+        first = self._scores(policies, days)
+        others = [
+            self._scores([on_road(each, road) for each in policies], days)
+            for road in self.other_roads
+        ]
         shares = np.min([each.shares for each in (first, *others)], axis=0)
         return Scores(first.delay, first.revenue, shares)
 
     def _scores(self, policies: Sequence[Scenario], days: Sequence[Day]) -> Scores:
         parts, at_once = [], max(_RUNS_AT_ONCE // len(days), 1)
+        delay = "people" if self.goal == "people" else "delay"
         for start in range(0, len(policies), at_once):
             runs = run_days(policies[start : start + at_once], days)
             parts.append(
                 (
-                    runs.totals.delay_hours.mean(axis=1),
+                    getattr(runs.totals, GOAL_FIGURES[delay]).mean(axis=1),
                     runs.totals.revenue.mean(axis=1),
                     np.where(
                         runs.given_up.any(axis=1, keepdims=True), 0.0, runs.totals.mean_shares
@@ -104,7 +107,7 @@ class Judge:
         """Like a logarithm, so that a difference is a share of the goal on a road of any size."""
         if self.goal is None:
             return -scores.shares.mean(axis=1)
-        return np.arcsinh(scores.delay if self.goal == "delay" else -scores.revenue)
+        return np.arcsinh(-scores.revenue if self.goal == "revenue" else scores.delay)
 
     def energies(self, scores: Scores, margin: float = 0.0) -> Array:
         """Lower is better."""
@@ -123,8 +126,8 @@ def with_road(policy: Scenario, **factors: float) -> Scenario:
     """With some of the highway's numbers multiplied."""
     road = policy.highway
     changes = {name: getattr(road, name) * each for name, each in factors.items() if each != 1}
-    return (
-        policy.model_copy(update={"highway": road.model_copy(update=changes)})
-        if changes
-        else policy
-    )
+    return on_road(policy, road.model_copy(update=changes)) if changes else policy
+
+
+def on_road(policy: Scenario, road: Road) -> Scenario:
+    return policy.model_copy(update={"highway": road})

@@ -117,7 +117,7 @@ class Opinion:
         if len(self.policies) == 1:
             return self._best_holds()
         swapped = [f"{worse} ahead of {better}" for better, worse in self._swapped()]
-        order = f"The order by {goal_of(self.scenario)} "
+        order = f"The order by {verdicts.GOAL_NAMES[goal_of(self.scenario)]} "
         return f"{self._best_holds()} {order}" + (
             f"changes: SUMO puts {listed(swapped[:3])}." if swapped else "is the same."
         )

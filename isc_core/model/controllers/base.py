@@ -48,6 +48,11 @@ class Controller(Settings):
 
     kind: str
 
+    @property
+    def name(self) -> str:
+        """In results. Unlike the `label`, it may depend on the parameters."""
+        return self.label
+
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0}
 

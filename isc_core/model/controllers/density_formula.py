@@ -9,8 +9,8 @@ from isc_core.parameters import Parameter
 
 
 class DensityFormula(Controller):
-    label: ClassVar[str] = "Minnesota"
-    description: ClassVar[str] = "density formula"
+    label: ClassVar[str] = "Formula"
+    description: ClassVar[str] = "of density, as in Minnesota"
     latex: ClassVar[str] = r"u = \text{scale}\cdot\rho^{\,\text{exponent}}"
     reads: ClassVar[Reading | None] = "density"
     own_operations: ClassVar[Operations] = Operations(
@@ -45,6 +45,30 @@ class DensityFormula(Controller):
             search=(0.5, 4),
         ),
     ] = 1.1
+    trip_max: Annotated[
+        float | None,
+        Parameter(
+            "Its cap on a trip",
+            "",
+            "$",
+            "On the sum over its zones, beside the sign's own rules. Minnesota uses {$8}.",
+            limits=(0, 8000),
+            slider=(1, 40),
+            main=True,
+            when_on=8,
+        ),
+    ] = None
+
+    @property
+    def name(self) -> str:
+        published = DensityFormula()
+        is_tuned = (self.scale, self.exponent) != (published.scale, published.exponent)
+        return self.label if is_tuned else "Minnesota"
+
+    def rules(self, operations: Operations) -> Operations:
+        rules = super().rules(operations)
+        caps = [cap for cap in (self.trip_max, rules.trip_max) if cap is not None]
+        return rules.model_copy(update={"trip_max": min(caps, default=None)})
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

@@ -84,6 +84,7 @@ class Freeway(Road):
     has_hours: ClassVar[bool] = True
     usual_gains: ClassVar[dict[str, dict[str, float]]] = {
         "pi": {"kp": 0.04, "ki": 1, "target": 29},
+        "density_formula": {"trip_max": 8},
         "gisc": {"k": 0.003, "washout_minutes": 10},
         "hmisc": {"k": 0.005, "washout_minutes": 10},
         "fxisc": {"k": 0.001, "alpha": 0.2, "washout_minutes": 10},
