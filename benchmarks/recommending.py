@@ -7,8 +7,8 @@ from unittest.mock import patch
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from benchmarks.timing import Figure, ratio, uncached
-from isc_core import Scenario, load_scenario, recommend
+from benchmarks.timing import Figure, ratio
+from isc_core import Scenario, recommend, simulate
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import even_days
 from isc_core.freeway.race import Goal, run_policy
@@ -124,9 +124,13 @@ def _peak_bytes(scenario: Scenario, work: float) -> int:
 
 
 def cost() -> list[Figure]:
-    road, race = load_scenario("freeway-three-zones"), uncached("freeway-three-zones")
+    road = reference("freeway-three-zones")
+
+    def race() -> Any:
+        return simulate(road).summary()
+
     return [
-        ratio("A recommendation / a race", lambda: recommend(road), race, rounds=2, at_most=1000),
+        ratio("A recommendation / a race", lambda: recommend(road), race, rounds=2, at_most=250),
         Figure(
             "Memory, full effort / a quarter of it",
             _peak_bytes(road, np.inf) / _peak_bytes(road, 1),

@@ -11,7 +11,7 @@ from isc_core.model.freeway.road import GROUPS
 
 NOTICEABLE_WAIT = 20  # vehicles
 NOTICEABLE_QUEUE = 0.25  # miles
-_QUANTILES = (0.5, 0.95)
+_QUANTILES = np.array([0.5, 0.95])
 _INDICES = [f"{group}_{which}_index" for group in GROUPS for which in ("median", "95th")]
 _BY_CLASS = ("passages", "paid", "gained_hours", "class_delay_hours")
 
@@ -78,7 +78,7 @@ def figures_of(days: Totals) -> Figures:
     indices: Any = dict.fromkeys(_INDICES)
     for group, names in enumerate((_INDICES[:2], _INDICES[2:])[: trips.size and 1 + has_zones]):
         hours = np.sort(trips[:, group], axis=None)
-        at = np.interp(_QUANTILES, np.linspace(0, 1, len(hours)), hours)
+        at = np.interp(_QUANTILES * (len(hours) - 1), np.arange(len(hours)), hours)
         indices |= zip(names, (at * road.v_free / road.miles).tolist(), strict=True)
     return Figures(
         vehicle_hours=_mean(days.hours),
@@ -105,5 +105,8 @@ def figures_of(days: Totals) -> Figures:
         express_flow=_mean(days.peak_express_miles) / zone_miles if has_zones else None,
         transactions=_mean(days.transactions),
         **indices,
-        **{name: getattr(days, name).mean(axis=0).tolist() for name in _BY_CLASS},
+        **{
+            name: (getattr(days, name).sum(axis=0) / len(days.revenue)).tolist()
+            for name in _BY_CLASS
+        },
     )

@@ -40,9 +40,9 @@ def hours_at_updates(scenario: Scenario, timing: Timing) -> Array:
     It is −1 at an update that is left out, as nobody would see its toll. The first never is.
     """
     every, steps = int(timing.update_steps), steps_in(scenario.run.minutes)
-    priced = scenario.rules_for(scenario.controllers[0]).is_priced(
-        clock_at_steps(scenario.conditions, steps)
-    )
+    if not (scenario.operations and scenario.operations.hours):
+        return np.arange(0, steps, every) / STEPS_PER_HOUR
+    priced = scenario.operations.is_priced(clock_at_steps(scenario.conditions, steps))
     is_live = np.logical_or.reduceat(priced, np.arange(0, steps, every))
     hours = (np.cumsum(is_live) - is_live) * every / STEPS_PER_HOUR
     hours[1:][~is_live[1:]] = -1.0

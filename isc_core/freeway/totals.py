@@ -1,10 +1,11 @@
 """Each day's totals. Our model and SUMO both fill this, and every figure is worked out from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from isc_core.engine.driver import Array
+from isc_core.lazy import lazy
 from isc_core.model.freeway.road import Freeway
 
 
@@ -45,18 +46,14 @@ class Totals:
     mean_jump: Array
 
     def of_policy(self, index: int) -> "Totals":
-        arrays = {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
-        return replace(
-            self,
-            roads=self.roads[index:][:1],
-            **{name: each[index] for name, each in arrays.items()},
-        )
+        arrays = (getattr(self, field.name)[index] for field in fields(self)[1:])
+        return Totals(self.roads[index:][:1], *arrays)
 
-    @property
+    @lazy
     def hours(self) -> Array:
         return self.vehicle_hours.sum(axis=-1) + self.waiting_hours
 
-    @property
+    @lazy
     def delay_hours(self) -> Array:
         return self.hours - self.vehicle_miles.sum(axis=-1) / self.roads[0].v_free
 
@@ -75,7 +72,7 @@ class Totals:
         values = np.array([[getattr(each, name) for each in road.classes] for road in self.roads])
         return values[:, None] if self.passages.ndim == 3 else values
 
-    @property
+    @lazy
     def class_delay_hours(self) -> Array:
         """Cells do not track classes: each has its share of the delay, less what it gained."""
         if_none_gained = self.delay_hours + self.gained_hours.sum(axis=-1)

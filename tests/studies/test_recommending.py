@@ -1,3 +1,5 @@
+import csv
+import io
 import json
 from dataclasses import replace
 
@@ -8,14 +10,17 @@ from components.storage.results import adapter_for
 from isc_core import InputError, Scenario, load_scenario, recommend, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day, Outage
-from isc_core.freeway.recommend import advice, handover, job
+from isc_core.freeway.recommend import advice, evidence, handover, job
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.recommend.trials import Judge, random_days
 from isc_core.freeway.runs import Save, run_days
-from tests.freeway.roads import reference
+from isc_core.freeway.verdicts import finding
+from isc_core.studies.job import EnoughError
+from tests.freeway.roads import posted_tolls, reference
 
 ONE_ZONE = reference("freeway-one-zone")
 SHORT = ONE_ZONE.replace({"days.start_hour": 6.5, "run.minutes": 90})
+SOLO = {"share": 0.6}
 
 
 @pytest.fixture
@@ -65,14 +70,15 @@ def test_the_fixed_toll_is_as_good_as_the_best_single_price(for_revenue):
 
 def test_the_manuals_order_holds(for_delay, for_revenue):
     kinds = list(dict.fromkeys(each.kind for each in for_delay.scenario.controllers))
-    assert kinds[:4] == ["pi", "schedule", "density_formula", "fixed"]
+    assert kinds[0] == "pi"
+    assert set(kinds[-3:]) == {"gisc", "hmisc", "fxisc"}
     assert for_revenue.best.label == "Schedule"
 
 
 def test_a_policy_that_needs_the_value_of_time_is_flagged_beside_one_that_does_not(for_revenue):
     assert for_revenue.best.wrong_values_failed(0.9)
     safest, road = for_revenue.safest, for_revenue.scenario.highway
-    assert f"The best that holds either way is {safest.label}" in advice.risks(for_revenue)[0]
+    assert f"is {safest.label}. The price of that safety is $" in advice.risks(for_revenue)[0]
     for factor in (0.5, 2):
         wrong = {"highway.value_of_time": factor * road.value_of_time, "run.starts": 64}
         assert simulate(safest.policy.replace(wrong)).runs[0].figures.share_at_45_mph >= 0.89
@@ -88,7 +94,8 @@ def test_a_tie_is_called_a_tie_and_a_gap_is_not(for_delay):
     best = for_delay.best
     twin = replace(best, label="Twin", by_set=best.by_set | {"delay": best.by_set["delay"] + 2})
     tied = replace(for_delay, policies=(best, twin, *for_delay.policies[1:]))
-    assert [each.label for each in tied.ties] == ["Twin"]
+    assert [each.label for each in tied.ties] == ["Twin", *(e.label for e in for_delay.ties)]
+    assert tied.policies[-1] not in tied.ties
     assert "ties on delay with Twin" in advice.comparisons(tied)[-1]
 
 
@@ -133,6 +140,12 @@ def test_the_same_seed_gives_the_same_answer_on_days_that_no_search_drew(
     [
         ({"operations.toll_max": 0.5}, "highest toll"),
         ({"highway.exempt_share": 0.6}, "are exempt"),
+        ({"operations.hours": [[12, 13]]}, "Price it all day"),
+        (
+            {"highway.travellers": [SOLO, {"share": 0.4, "occupancy": 2, "pays": 0}]},
+            "three or more",
+        ),
+        ({"highway.travellers": [SOLO, {"name": "Cheats", "share": 0.4, "pays": 0}]}, "Enforce"),
         (
             {"highway.sections.3.general_lanes": 2, "highway.demand": 5000},
             "blocks the express lane's exit",
@@ -196,3 +209,73 @@ def test_the_table_of_densities_gives_the_tolls_that_the_formula_posts():
         ]
         assert posted == [toll - 0.25, toll]
     assert (rows[0], rows[-1][1]) == (["0.0", 0.25], 15)
+
+
+def test_revenue_is_given_as_its_range_over_the_drivers(for_delay):
+    best = for_delay.best
+    low, high = best.revenue_range
+    assert low == best.stresses["Value of time halved"].revenue < best.figures.revenue < high
+    assert f"${round(low, -2):,.0f} to ${round(high, -2):,.0f} of" in advice.headline(for_delay)
+    assert best.stresses["More friction"].share_at_45_mph < best.figures.share_at_45_mph
+
+
+def test_a_stress_that_cannot_touch_a_policy_changes_nothing(for_delay):
+    untolled = for_delay.no_toll
+    for name in ("A detector lost", "Value of time doubled"):
+        stress = vars(untolled.stresses[name])
+        assert stress == pytest.approx({key: getattr(untolled.figures, key) for key in stress})
+
+
+def test_of_two_that_tie_the_one_that_holds_across_drivers_comes_first(hasty, monkeypatch):
+    monkeypatch.setattr(evidence, "_TOO_SMALL_TO_MATTER", 10)
+    found = recommend(SHORT, incidents=0)
+    failures = [len(each.failed(0.9)) for each in found.policies if each.meets(0.9)]
+    assert failures[0] == min(failures) < max(failures)
+
+
+def test_it_compares_first_with_today_by_the_scenarios_standard_and_for_people(hasty):
+    mine = [
+        {"kind": "schedule", "slots": [{"hour": 0, "tolls": [9]}]},
+        {"kind": "pi", "target": 29},
+    ]
+    road = load_scenario("freeway-one-zone").replace(
+        {
+            "days.start_hour": 6.5,
+            "run.minutes": 90,
+            "controllers": mine,
+            "highway.standard_percent": 95,
+        }
+    )
+    found = recommend(road, "people")
+    assert advice.comparisons(found)[0].startswith("Against today (Schedule): ")
+    assert "less people's delay" in advice.comparisons(found)[0]
+    assert found.standard == found.scenario.highway.standard_share == 0.95
+    assert "Least delay for people".lower() in finding(simulate(found.scenario))
+
+
+def test_the_policys_table_has_the_signs_rules(for_delay):
+    first = next(csv.DictReader(io.StringIO(for_delay.to_csv())))
+    names = "Lowest toll", "Highest toll", "Price step", "Update interval (min)"
+    assert [first[name] for name in names] == ["0.25", "15", "0.25", "3"]
+
+
+def test_minnesotas_cap_is_on_the_trip_and_a_tuned_formula_has_another_name():
+    jammed = {"highway.demand": 9000, "highway.exempt_share": 0.5, "run.starts": 1}
+    road = load_scenario("freeway-three-zones").replace(jammed)
+    minnesota = road.alone(road.controller_index("Minnesota"))
+    assert posted_tolls(minnesota).sum(axis=-1).max() == 8
+    tuned = minnesota.replace({"density_formula.exponent": 2})
+    assert (tuned.labels, tuned.controller_index("Minnesota")) == (["Formula"], 0)
+
+
+def test_a_search_that_is_stopped_gives_its_best_so_far_examined(hasty):
+    told = []
+
+    def progress(_):
+        if told:
+            raise EnoughError("enough")
+
+    found = job.RecommendationJob.of(scenario=SHORT).run(progress, told.append)
+    assert found.scenario.to_dict()["controllers"] == [told[0].controller]
+    assert "stopped early" in advice.risks(found)[0]
+    assert len(found.best.stresses) == 7

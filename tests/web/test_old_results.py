@@ -82,3 +82,13 @@ def test_a_link_carries_what_is_shown(ask):
     assert (
         shown.items() <= ask(LAB, {"name": "open_address", "fragment": fragment})["options"].items()
     )
+
+
+def test_a_search_shows_its_best_so_far_and_a_stopped_one_never_passes_for_whole(ask):
+    road = load_scenario("freeway-one-zone")
+    options = ask(road, {"name": "start_recommending"})["options"]
+    wait_until(lambda: "Provisional" in ask(road, **options)["text"])
+    ask(road, {"name": "cut_job_short", "kind": "recommend"}, **options)
+    wait_until(lambda: "stopped early" in ask(road, **options)["text"])
+    assert "poll" in ask(road, {"name": "start_recommending"}, **options)
+    ask(road, {"name": "cancel_job", "kind": "recommend"}, **options)

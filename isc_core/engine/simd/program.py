@@ -136,6 +136,10 @@ class Program:
         with self.builder.if_then(chosen.any()):
             yield
 
+    def whether_any(self, chosen: Mask) -> Iterator[int]:
+        """Like `cases`: 1 if any run is chosen, and 0 if none is."""
+        return self.cases(self.builder.zext(chosen.any(), INTEGER), 2)
+
     @contextmanager
     def if_positive(self, index: Any) -> Iterator[None]:
         with self.builder.if_then(self.builder.icmp_signed(">", index, INTEGER(0))):

@@ -121,7 +121,7 @@ SECTION = Records.named(
     SLOW.at(MAX_TOLLS * MAX_STRETCHES),
     "on_ramp",
     "missed_exit_sum",
-    *_of_groups(["capacity_left", "vehicle_sum", "mile_sum"]),
+    *_of_groups(["capacity_left", "densest", "vehicle_sum", "mile_sum"]),
 )
 CELL = Records.named(0, *_of_groups(["rho", "pace"]), "moving")  # they follow the last section
 
@@ -144,13 +144,14 @@ SECTION_SHAPE = Records.named(
     "last_cell_row",
     "zone",
     "entered_zone",  # the zone that starts here, or OUTSIDE
-    "mixes",
+    "junction",  # 2 if the lane groups mix here, and 1 more with an on-ramp
     "per_express_cell",  # over its cells and express lanes
     "per_densest_cell",  # over its express lanes; 0 where a zone reads sections
     "friction",
     "hindered_cells",  # all of them, or none without friction
     "on_ramp",
     "off_ramp",
+    "off_ramp_odds",
     "ramp_capacity",
     "ramp_priority",
     "express_priority",

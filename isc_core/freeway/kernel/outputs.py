@@ -1,6 +1,7 @@
 """What a caller may ask of a run, by name, and where in the memory each lies."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
 _STEP_HOURS = 1 / STEPS_PER_HOUR
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Output:
     records: at.Records
     row: str  # one with "{group}" gives an axis of lane groups, ahead of the records' own
@@ -20,18 +21,24 @@ class Output:
 
     def rows(self, tables: RoadTables) -> Indices:
         """In the output's own shape."""
+        sizes = tables.zones, len(tables.road.classes), len(tables.stretch_weights)
+        return self._rows(*sizes, tables.road.parts, tables.grid.cells, tables.cell_row)
+
+    @lru_cache(maxsize=512)  # noqa: B019  (the outputs are constants)
+    def _rows(
+        self, zones: int, classes: int, stretches: int, sections: int, cells: int, cell_row: int
+    ) -> Indices:
         start, index = 0, np.array(0)
         if self.records is at.ZONE:
-            index = np.arange(tables.zones)
+            index = np.arange(zones)
         elif self.records is at.CLASS:
-            index = np.arange(len(tables.road.classes))
+            index = np.arange(classes)
         elif self.records is at.SLOW:
-            stretches = np.arange(len(tables.stretch_weights))
-            index = at.MAX_STRETCHES * np.arange(tables.zones)[:, None] + stretches
+            index = at.MAX_STRETCHES * np.arange(zones)[:, None] + np.arange(stretches)
         elif self.records is at.SECTION:
-            index = np.arange(tables.road.parts)
+            index = np.arange(sections)
         elif self.records is at.CELL:
-            start, index = tables.cell_row, np.arange(tables.grid.cells)
+            start, index = cell_row, np.arange(cells)
         if "{group}" in self.row:
             names = (self.row.format(group=group) for group in GROUPS)
             return start + np.array([self.records.at(index, name) for name in names])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from isc_core.engine.driver import Array
 from isc_core.freeway.grid import Grid, Indices, peak_steps
 from isc_core.freeway.kernel import memory as at
-from isc_core.model.days import Days
+from isc_core.model.days import Days, Spans
 from isc_core.model.freeway import cells, drivers
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway, steps_in
 from isc_core.model.freeway.sections import ramp_at
@@ -44,7 +44,7 @@ class RoadTables:
     @classmethod
     def of(cls, scenario: Scenario) -> "RoadTables":
         days = scenario.conditions.model_copy(update={"incidents": (), "variation": None})
-        hours = Operations(hours=scenario.operations.hours if scenario.operations else None)
+        hours = scenario.operations.hours if scenario.operations else None
         return _tables(shared_part(scenario.freeway), days, hours, steps_in(scenario.run.minutes))
 
     @property
@@ -66,7 +66,7 @@ class RoadTables:
 
 
 @lru_cache(maxsize=8)
-def _tables(road: Freeway, days: Days, rules: Operations, steps: int) -> RoadTables:
+def _tables(road: Freeway, days: Days, priced: Spans | None, steps: int) -> RoadTables:
     hours = np.arange(min(steps, 24 * STEPS_PER_HOUR)) / STEPS_PER_HOUR
     grid, peaks = Grid.of(road), peak_steps(days, steps)
     codes = 2 ** np.arange(len(peaks)) @ peaks[:, : len(hours)]
@@ -75,12 +75,14 @@ def _tables(road: Freeway, days: Days, rules: Operations, steps: int) -> RoadTab
         at.ROAD.at(0, "demand_factor"): days.demand_factor(hours),
         at.ROAD.at(0, "in_peak"): codes > 0,
         at.ROAD.at(0, "stretch"): stretches,
-        at.ROAD.at(0, "priced"): rules.is_priced(hours + days.start_hour),
+        at.ROAD.at(0, "priced"): Operations(hours=priced).is_priced(hours + days.start_hour),
     }
     for index, section in enumerate(road.sections):
         for name in ("on_ramp", "off_ramp"):
             if isinstance(ramp := getattr(section, name), tuple):
                 profiles[at.SECTION_SHAPE.at(index, name)] = ramp_at(ramp, hours + days.start_hour)
+        if (leaving := profiles.get(at.SECTION_SHAPE.at(index, "off_ramp"))) is not None:
+            profiles[at.SECTION_SHAPE.at(index, "off_ramp_odds")] = leaving / (1 - leaving)
     cell_row = at.SECTION.at(road.parts + 1)
     return RoadTables(
         road,
@@ -121,13 +123,14 @@ def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
             )
         own = next((number for number, zone in enumerate(zones) if index in zone), at.OUTSIDE)
         starts = own != at.OUTSIDE and zones[own].start == index
+        mixes = starts or (express_share > 0 and not section.express_lanes)
         ramps = {name: getattr(section, name) for name in ("on_ramp", "off_ramp")}
         shape = {name: ramp for name, ramp in ramps.items() if not isinstance(ramp, tuple)} | {
             "first_cell_row": cell_row + at.CELL.at(cell),
             "last_cell_row": cell_row + at.CELL.at(cell + count - 1),
             "zone": own,
             "entered_zone": own if starts else at.OUTSIDE,
-            "mixes": starts or (express_share > 0 and not section.express_lanes),
+            "junction": 2 * mixes + bool(section.on_ramp),
             "per_express_cell": 1 / (count * max(section.express_lanes, 1)),
             "per_densest_cell": (road.zone_reading == "cell") / max(section.express_lanes, 1),
             "friction": road.friction_in(section),
@@ -136,7 +139,8 @@ def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
             "ramp_priority": section.ramp_lanes / (section.general_lanes + section.ramp_lanes),
             "express_priority": express_share,
         }
-        put(at.SECTION_SHAPE, index, shape)
+        odds = shape.get("off_ramp", 0) / (1 - shape.get("off_ramp", 0))
+        put(at.SECTION_SHAPE, index, shape | {"off_ramp_odds": odds})
         express_share = section.express_lanes / (section.general_lanes + section.express_lanes)
     for group in GROUPS:
         put(at.SECTION_SHAPE, road.parts, _ENDLESS | {"inner_cells": 1}, f"{group}_")

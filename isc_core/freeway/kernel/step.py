@@ -11,7 +11,8 @@ from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
 from isc_core.model.maths import Record, Value, maximum, minimum, where
 
 _STEP = 1 / STEPS_PER_HOUR
-_FLOWS = ("ramp", "from_general", "from_express", "into_general", "into_express")
+_SURELY_FREE = 0.999  # of the saturating density: below it, the short cut changes no digit
+_FLOWS = ("from_general", "from_express", "into_general", "into_express")
 
 
 def _moving(cell: Fields, group: str) -> Value:
@@ -101,11 +102,14 @@ class Step:
             capacity = where(has_more_cells, p.capacity, self._cut_capacity(section, group, p))
             rho = getattr(self._cell(section), f"{group}_rho")
             setattr(room, group, cells.receive(p, rho, capacity * undropped[group]))
-        arriving = self._mainline * shape.on_ramp
-        at.add(self._sums, waiting=own.on_ramp, arriving=arriving)
-        on_ramp = arriving + own.on_ramp * STEPS_PER_HOUR
-        offered = minimum(on_ramp, shape.ramp_capacity)
-        for mixes in program.cases(self._whole(section, "mixes"), 2):
+        for case in program.cases(self._whole(section, "junction"), 4):
+            mixes, has_on_ramp = divmod(case, 2)
+            offered = None
+            if has_on_ramp:
+                arriving = self._mainline * shape.on_ramp
+                at.add(self._sums, waiting=own.on_ramp, arriving=arriving)
+                on_ramp = arriving + own.on_ramp * STEPS_PER_HOUR
+                offered = minimum(on_ramp, shape.ramp_capacity)
             zone = at.ZONE.read(self._rows, self._whole(section, "entered_zone"))
             if mixes:
                 passing = cells.mixing(shape, sent, room, offered, zone.share)
@@ -120,7 +124,8 @@ class Step:
                 passing = cells.apart(shape, sent, room, offered)
             for name in _FLOWS:
                 setattr(flows, name, getattr(passing, name))
-        own.on_ramp = maximum(on_ramp - flows.ramp, 0.0) * _STEP
+            if has_on_ramp:
+                own.on_ramp = maximum(on_ramp - passing.ramp, 0.0) * _STEP
 
     def _pass(self, section: Any) -> None:
         program, flows = self._program, self._flows
@@ -135,7 +140,7 @@ class Step:
         going_on = cells.going_on(sent, shape.off_ramp)
         at.add(at.SECTION.read(self._rows, section), missed_exit_sum=going_on.missed_exit)
         self._junction(program.plus(section, 1), going_on, undropped)
-        exiting = cells.off_ramp_flow(shape.off_ramp, sent.general, flows)
+        exiting = cells.off_ramp_flow(shape.off_ramp_odds, sent.general, flows)
         at.add(self._sums, exiting=exiting)
         outflows = {"general": flows.from_general + exiting, "express": flows.from_express}
         for group, outflow in outflows.items():
@@ -169,9 +174,15 @@ class Step:
             room = cells.receive(p, next_rho, discharged)
             self._move(section, group, p, cell, tally, minimum(cells.send(p, rho), room))
 
+        def flow_freely(index: Any) -> None:
+            cell = at.CELL.read(first, index)
+            self._move(section, group, p, cell, tally, cells.free_flow(p, _moving(cell, group)))
+
         inner = self._whole(section, f"{group}_inner_cells")
-        with program.count(0, program.plus(inner, -1)) as index:
-            move(index)
+        densest = getattr(at.SECTION.read(self._rows, section), f"{group}_densest")
+        for is_crowded in program.whether_any(densest > _SURELY_FREE * p.saturating):
+            with program.count(0, program.plus(inner, -1)) as index:
+                (move if is_crowded else flow_freely)(index)
         with program.if_positive(inner):
             move(program.plus(inner, -1), self._cut_capacity(section, group, p))
         return tally
@@ -185,8 +196,7 @@ class Step:
         setattr(cell, f"{group}_rho", cells.swept(after) if self._timed else after)
         tally.inflow = outflow
         at.add(tally, rho=rho, outflow=outflow)
-        if group == "express":
-            tally.densest = maximum(tally.densest, rho)
+        tally.densest = maximum(tally.densest, after)
         if self._timed:
             pace = cells.pace(p, rho, outflow)
             setattr(cell, f"{group}_pace", pace)
@@ -210,7 +220,8 @@ class Step:
                 },
             )
         zone.densest = maximum(zone.densest, express.rho * shape.per_express_cell)
-        zone.densest = maximum(zone.densest, express.densest * shape.per_densest_cell)
+        zone.densest = maximum(zone.densest, own.express_densest * shape.per_densest_cell)
+        own.general_densest, own.express_densest = general.densest, express.densest
         at.add(
             zone,
             express_vehicles=express.rho * miles,

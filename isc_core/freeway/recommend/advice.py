@@ -98,8 +98,8 @@ def _unknown_drivers(found: Recommendation) -> str:
     if safest and len(left := safest.failed(found.standard)) < len(failed):
         but = f", but for {_missed(safest, left)}," if left else ""
         other = (
-            f"The best that holds whatever the drivers do{but} is {safest.label}. That safety "
-            f"costs {listed(_gaps(safest, best, found.goal))}."
+            f"The best that holds whatever the drivers do{but} is {safest.label}. The price of "
+            f"that safety is {_gaps(safest, best, found.goal)[found.goal == 'revenue']}."
         )
     return (
         "It is the best on paper, but rests on drivers whom no data reveal. It misses the standard "
@@ -222,8 +222,8 @@ def stresses(found: Recommendation) -> Table:
 def stress_basis(found: Recommendation) -> str:
     return (
         f"Each cell is the peak time at {_speed(found.best)}, and the "
-        f"{verdicts.GOAL_NAMES[found.goal]}; * misses the standard. Drivers who barely answer to price "
-        "have a likeness of 1. Friction is 0.1 more, and at least a stripe's 0.3. "
+        f"{verdicts.GOAL_NAMES[found.goal]}; * misses the standard. Drivers who barely answer to "
+        "price have a likeness of 1. Friction is 0.1 more, and at least a stripe's 0.3. "
         "The crash takes 35% of the bottleneck's general lanes for half an hour at the height of "
         "demand. The detector there is lost for the hour around that time, and its toll holds."
     )

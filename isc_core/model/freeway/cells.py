@@ -46,8 +46,12 @@ def lane_group(road: Record, capacity: float, lanes: int, cell_miles: float) -> 
 
 def send(p: Record, rho: Value) -> Value:
     """It reaches the capacity by the critical density; an incident's cut is the caller's."""
-    flowing = minimum(rho, p.saturating)
-    return flowing * minimum(p.top_speed - p.slowing * flowing, p.v_free)
+    return free_flow(p, minimum(rho, p.saturating))
+
+
+def free_flow(p: Record, rho: Value) -> Value:
+    """What passes on while this cell and the next are both under `p.saturating`."""
+    return rho * minimum(p.top_speed - p.slowing * rho, p.v_free)
 
 
 def moving_share(friction: Value, free_pace: Value, general_pace: Value) -> Value:
@@ -93,11 +97,13 @@ def going_on(sent: Record, off_ramp: Value) -> Record:
 
 
 def _from_ramp(p: Record, offered: Value, room: Value, mainline: Value) -> Value:
+    if offered is None:
+        return 0.0
     return minimum(offered, maximum(room - mainline, room * p.ramp_priority))
 
 
 def apart(p: Record, sent: Record, room: Record, offered: Value) -> Record:
-    """A junction at which each group keeps its lanes. `offered` waits on the on-ramp."""
+    """A junction at which each group keeps its lanes. `offered` waits on any on-ramp."""
     ramp = _from_ramp(p, offered, room.general, sent.general)
     general = minimum(sent.general, room.general - ramp)
     express = minimum(sent.express, room.express)
@@ -130,7 +136,10 @@ def mixing(p: Record, sent: Record, room: Record, offered: Value, share: Value) 
     )
 
 
-def off_ramp_flow(off_ramp: Value, sent_general: Value, flows: Record) -> Value:
-    """By the off-ramp. It is first in, first out, so a queue on the mainline blocks it too."""
+def off_ramp_flow(odds: Value, sent_general: Value, flows: Record) -> Value:
+    """By the off-ramp. It is first in, first out, so a queue on the mainline blocks it too.
+
+    `odds` are those who leave over those who go on.
+    """
     passing = flows.from_general + flows.from_express
-    return minimum(off_ramp / (1.0 - off_ramp) * passing, sent_general - flows.from_general)
+    return minimum(odds * passing, sent_general - flows.from_general)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
@@ -72,6 +73,7 @@ USUAL_TRAVELLERS = (
 )
 
 
+@lru_cache(maxsize=64)
 def plain_classes(exempt_share: float, barred_share: float) -> tuple[Traveller, ...]:
     payers = max(round(1 - exempt_share - barred_share, 15), 0.0)
     rows = ("Payers", payers, 1.0), ("Exempt", exempt_share, 0.0), ("Barred", barred_share, BARRED)
