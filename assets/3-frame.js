@@ -112,7 +112,7 @@
     return h("div", { className: `scroller ${look ?? ""}`, tabIndex: 0, role: "group", "aria-label": label },
       h("table", null,
         h("thead", null, h("tr", null, header.map((text, i) => h("th", { key: i, scope: "col" }, tuner.explained(text))))),
-        h("tbody", null, rows.map((cells, r) => h("tr", { key: r }, cells.map((text, i) => h("td", { key: i }, text)))))));
+        h("tbody", null, rows.map((cells, r) => h("tr", { key: r }, cells.map((text, i) => h("td", { key: i, "data-word": look === "sources" ? text : undefined }, text)))))));
   }
 
   const Lines = ({ lines }) => h("div", { className: "lines" }, lines.join("\n"));

@@ -90,6 +90,7 @@ class Options(Settings):
     corridor_question: tuple[str, str, tuple[str, ...]] | None = None  # text, answer and choices
     understood: Calibration | None = None  # without its fits
     result_of: tuple[str, dict[str, Any]] = ("", {})  # the fit's or the build's files and answers
+    known: dict[str, Any] = Field(default_factory=dict)  # of a built lane's users
     lane_from: Annotated[int, Field(ge=0)] = 0  # a section; 0 leaves the choice to the page
     lane_to: Annotated[int, Field(ge=0)] = 0
     calibration: Calibration | None = None

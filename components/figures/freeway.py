@@ -10,6 +10,7 @@ import numpy as np
 
 from components.figures import clock
 from components.figures.theme import Figure, Theme, Trace, faded, packed
+from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.freeway.grid import Grid
 from isc_core.freeway.race import FreewayResult, PolicyRun
 from isc_core.scenario.schema import Scenario
@@ -170,3 +171,21 @@ def two_tolls(
     return theme.figure(
         traces, x, theme.axis("Toll", "$", rangemode="tozero"), hovermode="x unified"
     )
+
+
+def shares_by_zone(theme: Theme, measured: Any, modelled: Any, start: float) -> Figure:
+    """Each is (quarter hours, zones)."""
+    times, traces = clock.evenly(start + PERIOD_HOURS / 2, PERIOD_HOURS), []
+    for zone in range(measured.shape[1]):
+        name, colour = f"Zone {zone + 1}", theme.accent(zone)
+        traces += [
+            theme.line([], 100 * modelled[:, zone], name, colour),
+            theme.points(
+                [], 100 * measured[:, zone], f"{name}, measured", colour, size=3, showlegend=False
+            ),
+        ]
+        for trace in traces[-2:]:
+            del trace["x"]
+            trace |= times | {"legendgroup": name, "yhoverformat": ".1f"}
+    x = clock.axis(theme, start, start + PERIOD_HOURS * len(measured))
+    return theme.figure(traces, x, theme.axis("Share (%)", rangemode="tozero"))

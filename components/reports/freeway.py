@@ -4,7 +4,7 @@ from components import job_panel
 from components.comparison import settings_of
 from components.page import Page
 from components.reports.contents import Contents, Part, caveat
-from components.views.freeway import check, model, policies, recommend
+from components.views.freeway import check, fit, model, policies, recommend
 from isc_core.freeway import descriptions, verdicts
 from isc_core.freeway.recommend import advice, handover
 from isc_core.freeway.recommend.recommendation import Recommendation
@@ -21,7 +21,10 @@ def contents(page: Page) -> Contents:
     for kind, name, used in (("recommend", "recommendation", advised), ("check", "check", second)):
         if kind in page.options.finished and not used:
             as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
-    return Contents([*advised, *as_set, *second, *_details(page)], settings_of(page.scenario))
+    return Contents(
+        [*advised, *as_set, *second, *_reproduced(page), *_details(page)],
+        settings_of(page.scenario),
+    )
 
 
 def _recommended(page: Page, found: Recommendation) -> list[Part]:
@@ -70,6 +73,25 @@ def _second_opinion(page: Page) -> list[Part]:
             opinion.disagreements(),
             [opinion.table()],
             check.charts(page, opinion),
+        )
+    ]
+
+
+def _reproduced(page: Page) -> list[Part]:
+    """Only for the road that was built, whatever its policies are now."""
+    built = job_panel.finished(page, "build")
+    if built is None or built.scenario.highway != page.scenario.highway:
+        return []
+    tables = [built.errors_table(), built.peak_table(), built.sources()]
+    return [
+        Part(
+            "Does the model give what was measured?",
+            built.finding(),
+            [built.revenue_sentence()],
+            [*built.cautions(), *built.assumptions()],
+            [each for each in tables if each[1]],
+            fit.charts(page, built),
+            starts_page=True,
         )
     ]
 

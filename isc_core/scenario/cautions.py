@@ -14,6 +14,7 @@ from isc_core.wording import clock, dollars, listed, number
 
 _MOST_LISTED = 3
 _BUSY = 0.75  # of the run's highest demand
+_FEW_RAMPS = 3
 _EARLY = 0.9  # of the critical density
 _SLACK = 1e-6
 
@@ -98,6 +99,13 @@ def _of_a_freeway(scenario: Scenario) -> Iterator[str]:
     for index, section in enumerate(road.sections):
         if section.appeal and index not in starts:
             yield f"The appeal of {road.section_name(index)} does nothing: no zone starts there."
+    for count, zone in enumerate(road.zones, 1):
+        if (ramps := sum(bool(road.sections[index].on_ramp) for index in zone)) > _FEW_RAMPS:
+            yield (
+                f"Zone {count} passes {ramps} on-ramps with no access point. Their traffic cannot "
+                "reach the express lane, so a road near capacity queues far more than one with "
+                "the same lanes open to all. Give a section Access where the lane has it."
+            )
     if (share := saturation(road)) < _EARLY:
         yield (
             f"With this breakpoint and these speeds, a lane reaches its capacity at {share:.0%} of "

@@ -11,10 +11,10 @@ from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import Station, Survey
 from isc_core.freeway.build import files as building
 from isc_core.freeway.build import sample
-from isc_core.freeway.build.built import Agreement
 from isc_core.freeway.build.job import BuildJob
 from isc_core.freeway.build.observed import observed
 from isc_core.freeway.build.sections import SectionPlan
+from isc_core.scenario.cautions import cautions
 from isc_core.scenario.edits import with_express_lane
 from isc_core.scenario.links import from_token, to_token
 from tests.processes import ROOT
@@ -62,10 +62,15 @@ def test_one_week_of_i405_foretells_the_next():
     second = observed(read_survey(files, CorridorAnswers(to_milepost=13), building.MAX_BYTES))
     posts = [section.milepost for section in built.scenario.highway.sections]
     modelled = built.modelled_speed[:, [posts.index(each.milepost) for each in second.stations]]
-    agreement = Agreement.of(modelled, second.every_day.speed)
+    measured = second.every_day.speed
     assert len(second.stations) >= 15
-    assert agreement.rmse <= 10
-    assert agreement.right_side >= 0.9
+    assert np.sqrt(np.nanmean((modelled - measured) ** 2)) <= 10
+    assert ((modelled >= 45) == (measured >= 45))[np.isfinite(measured)].mean() >= 0.9
+    road, peaks = built.scenario.highway, built.scenario.days.peak_hours
+    assert road.sections[0].general_capacity * road.sections[0].general_lanes > 1.08 * road.demand
+    assert (built.figures.days_queued_to_entrance, peaks) == (0, ((15, 19),))
+    converted = with_express_lane(built.scenario, 2, road.parts, convert=True)
+    assert "on-ramps with no access point" in str(cautions(converted))
 
 
 def test_counted_ramps_are_kept_and_the_rest_is_estimated():
@@ -124,3 +129,9 @@ def test_one_step_prices_a_road(convert, general):
     assert simulate(priced.replace({"run.starts": 1})).runs[-1].figures.revenue > 0
     with pytest.raises(InputError, match="from 1 to 32"):
         with_express_lane(sample.truth(), 3, 40, convert)
+
+
+def test_no_capacity_is_fitted_past_what_the_reader_calls_possible():
+    built = from_survey(steady([station(1, lanes=2), station(2, lanes=2)], [5800, 5800], days=3))
+    assert max(each.general_capacity for each in built.scenario.highway.sections) < 3000
+    assert "Repeating the other days' mean is within 0.0 mph" in built.finding()

@@ -6,20 +6,17 @@ the quarter hour reach the job and the cache.
 
 from typing import Any
 
-import numpy as np
 from dash import html
 
 from components import file_answers, job_panel, widgets
 from components.actions import uploaded
 from components.entry.fields import Field, Habits, read_column
-from components.figures.freeway import speed_contour
 from components.page import Page
 from components.views.data import MAX_UPLOAD_BYTES, time_zones
-from components.views.freeway import pricing
+from components.views.freeway import fit, pricing
 from isc_core.detectors.corridor.answers import CorridorAnswers, MissingFilesError, QuestionError
 from isc_core.detectors.corridor.clocks import IN_UTC
 from isc_core.detectors.corridor.reading import read_survey
-from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.errors import InputError, quoted
 from isc_core.freeway.build import sample
 from isc_core.freeway.build.built import Built
@@ -27,7 +24,7 @@ from isc_core.freeway.build.observed import observed
 from isc_core.freeway.descriptions import sections_table
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import DEFAULT_FREEWAY
-from isc_core.wording import authored, in_units, unit_name
+from isc_core.wording import in_units, unit_name
 
 TITLE = "Your data"
 _MAX_UNPACKED_BYTES = 3 * MAX_UPLOAD_BYTES  # a workbook is a zip, and grows about tenfold
@@ -134,29 +131,6 @@ def _answer_controls(page: Page, asked: str, choices: tuple[str, ...]) -> list[A
     ]
 
 
-def _contours(page: Page, built: Built) -> list[widgets.Widget]:
-    edges = np.array(built.scenario.freeway.edges)
-    days = f"The mean over all {len(built.days)} days, station by station."
-    described = {
-        "measured": (built.measured_speed, days if len(built.days) > 1 else "Station by station."),
-        "modelled": (
-            built.modelled_speed,
-            authored("The same from the model. Warm is under {45 mph}."),
-        ),
-    }
-    return [
-        widgets.chart(
-            name,
-            f"{name.capitalize()} speeds",
-            caption,
-            speed_contour(
-                page.theme, speeds, edges, built.start_hour, PERIOD_HOURS, uirevision=str(edges)
-            ),
-        )
-        for name, (speeds, caption) in described.items()
-    ]
-
-
 def _answer(page: Page, built: Built) -> list[Any]:
     is_open = page.scenario == built.scenario
     verdict = widgets.card(
@@ -184,13 +158,14 @@ def _answer(page: Page, built: Built) -> list[Any]:
         html.Div([widgets.note(text) for text in built.notes]),
         look="wide",
     )
-    assumed = widgets.card(
-        "Assumptions, and the sections",
-        html.Ul([html.Li(text) for text in built.assumptions()]),
-        widgets.table("Sections", *sections_table(built.scenario.freeway)),
-        look="wide",
-    )
-    return [verdict, *offer, *_contours(page, built), left_out, assumed]
+    sections = widgets.table("Sections", *sections_table(built.scenario.freeway))
+    return [
+        verdict,
+        *offer,
+        *fit.cards(page, built),
+        left_out,
+        widgets.card("The sections", sections, look="wide"),
+    ]
 
 
 def place_stations(page: Page, typed: dict[str, str]) -> None:
@@ -213,4 +188,4 @@ def price_built(page: Page, convert: bool) -> None:
     pricing.price(page, job_panel.answer(page, "build").scenario, convert)
 
 
-ACTIONS = (place_stations, open_built, price_built)
+ACTIONS = (place_stations, open_built, price_built, fit.refit)

@@ -27,18 +27,18 @@ class Picture:
 
     @classmethod
     def measured(cls, means: Means, plan: SectionPlan, scenario: Scenario) -> "Picture":
-        return cls._of(*map(plan.of_groups, (means.flow, means.speed, means.fast)), plan, scenario)
+        return cls._of(plan, scenario, *map(plan.of_groups, (means.flow, means.speed, means.fast)))
 
     @classmethod
     def modelled(cls, plan: SectionPlan, scenario: Scenario) -> "Picture":
         found = Modelled.of(scenario, plan)
         uncounted = 0 * plan.of_groups(np.zeros_like(plan.observed.every_day.flow))
         values = (each + uncounted for each in (found.flow, found.speed, found.fast(plan)))
-        return cls._of(*values, plan, scenario)
+        return cls._of(plan, scenario, *values)
 
     @classmethod
     def _of(
-        cls, flow: Array, speed: Array, fast: Array, plan: SectionPlan, scenario: Scenario
+        cls, plan: SectionPlan, scenario: Scenario, flow: Array, speed: Array, fast: Array
     ) -> "Picture":
         def by_zone(values: Array) -> Array:
             zones = [known_mean(values[:, zone], 1) for zone in scenario.freeway.zones]
@@ -89,7 +89,9 @@ class Agreement:
         speeds = {"General speed": self.rmse, "Express speed": self.express_rmse}
         shares = {"Express share": self.share_rmse, f"Peak at {speed_text()}": self.at_speed_rmse}
         return {
-            name: quantity(error, "mph", decimals=1) if name in speeds else f"{100 * error:.1f} points"
+            name: quantity(error, "mph", decimals=1)
+            if name in speeds
+            else f"{100 * error:.1f} points"
             for name, error in (speeds | shares).items()
             if error is not None
         }

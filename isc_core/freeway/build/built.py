@@ -1,11 +1,5 @@
 """The answer of `build`: a freeway, how well it does on other days, and what was assumed."""
 
-from isc_core.freeway.build import sources
-from isc_core.freeway.build.agreement import Agreement, Picture
-from isc_core.freeway.build.users import Known, mix_of
-from isc_core.freeway.figures import Figures
-from isc_core.freeway.verdicts import peak_share
-from isc_core.wording import MISSING
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,11 +7,15 @@ import numpy as np
 
 from isc_core.arrays import Stored
 from isc_core.detectors.corridor.survey import LeftOut
-from isc_core.engine.driver import Array
+from isc_core.freeway.build import sources
+from isc_core.freeway.build.agreement import Agreement, Picture
+from isc_core.freeway.build.users import Known, mix_of
+from isc_core.freeway.figures import Figures
+from isc_core.freeway.verdicts import peak_share
 from isc_core.model.objectives import FEDERAL_SPEED, speed_text
 from isc_core.scenario.schema import Scenario
 from isc_core.units import reader
-from isc_core.wording import Table, counted, in_units, percent, quantity, whole_dollars
+from isc_core.wording import MISSING, Table, counted, in_units, percent, quantity, whole_dollars
 
 _NOTICEABLE_QUEUE = 0.1  # miles
 _HONOURED = 0.05  # a figure of the agency's is met within this share, or these points
@@ -123,7 +121,9 @@ class Built:
                 "value of time halved or doubled. Give a day's revenue to pin it."
             )
         revenue = whole_dollars(self.figures.revenue)
-        return f"Today's tolls earn {revenue} a day, as fitted to yours." if self.known.revenue else ""
+        return (
+            f"Today's tolls earn {revenue} a day, as fitted to yours." if self.known.revenue else ""
+        )
 
     def errors_table(self) -> Table:
         columns = {
@@ -156,10 +156,13 @@ class Built:
             "detectors nor toll logs can tell it.",
             f"Ramp traffic {ramps}is the difference between two stations, errors and all.",
             "Away from a bottleneck a capacity is only what gives the speeds measured. Where no "
-            "queue was seen, it is at least 15% over the most that was counted.",
+            "queue was seen, it is at least a tenth over the most that was counted.",
         ]
         if "appeal" not in self.fitted:
-            return [*assumed, "No express lane was counted, so all of the drivers' choice is assumed."]
+            return [
+                *assumed,
+                "No express lane was counted, so all of the drivers' choice is assumed.",
+            ]
         if self.scenario.controllers[0].slot_hours:
             assumed.append("Where no toll was logged, the lane is taken to be open to all.")
         else:
@@ -183,7 +186,10 @@ class Built:
             "baseline": asdict(self.baseline) if self.baseline else None,
             "freeway": asdict(self.figures),
             "revenue_range": self.revenue_range,
-            "numbers": [dict(zip(("what", "value", "source"), row, strict=True)) for row in self.sources()[1]],
+            "numbers": [
+                dict(zip(("what", "value", "source"), row, strict=True))
+                for row in self.sources()[1]
+            ],
             "poor_fit": self.is_poor,
             "bottleneck": self.bottleneck,
             "left_out": [asdict(each) for each in self.left_out],

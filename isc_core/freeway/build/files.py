@@ -1,6 +1,5 @@
 """`build`: detector exports go in, and a freeway comes out."""
 
-from isc_core.freeway.build.users import Known
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from isc_core.errors import InputError, TooLargeError, quoted
 from isc_core.freeway.build.built import Built
 from isc_core.freeway.build.job import BuildJob
 from isc_core.freeway.build.observed import observed
+from isc_core.freeway.build.users import Known
 from isc_core.scenario.files import preset
 from isc_core.scenario.messages import validated
 from isc_core.scenario.presets import DEFAULT_FREEWAY

@@ -1,11 +1,10 @@
 """Fits a freeway's unknowns to the stations' speeds and flows."""
 
-from isc_core.engine.layout import WIDTH
-from itertools import cycle, islice
 import math
-from operator import itemgetter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
+from operator import itemgetter
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -13,6 +12,7 @@ from scipy.optimize import lsq_linear
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.engine.cores import spread
 from isc_core.engine.driver import Array
+from isc_core.engine.layout import WIDTH
 from isc_core.freeway.build import users
 from isc_core.freeway.build.observed import Means
 from isc_core.freeway.build.sections import SectionPlan
@@ -25,7 +25,7 @@ from isc_core.scenario.schema import Scenario
 
 # What each miss weighs, in mph at one station in one quarter hour.
 _MPH_PER_FLOW = 25.0  # a flow that is 10% off counts as a speed that is 2.5 mph off
-_MPH_PER_WAITING = 2.0  # for a vehicle that waits at the entrance, unseen by any detector
+_MPH_PER_WAITING = 3.0  # times the root of those who wait at the entrance, where none was seen
 _MPH_PER_KNOWN = 30.0  # at every station all day, for a figure of the agency's that is wholly off
 # Half a block, which a processor without AVX-512 runs in half the time. It has the extremes.
 _FIT_DAYS = [even_days(WIDTH)[index] for index in (0, 3, 5, 7, 8, 10, 12, 15)]
@@ -36,7 +36,7 @@ _WORTHWHILE = 0.004  # of the cost, in a round
 _TRIED_BOTTLENECKS = (1.0, 0.94, 0.88)  # as shares of the most that the station counted
 _TRIED_DROPS = (0.015, 0.07, 0.03)
 _SECTIONS_A_START = 5
-STARTS, FIRST_ROUNDS, ROUNDS = 3, 4, 20
+STARTS, FIRST_ROUNDS, ROUNDS = 3, 7, 20
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,9 @@ class Fit:
             points[index, :, index] = np.clip(tried, *unknowns.bounds[:, index])
         misses = self._all_misses(points.reshape(-1, self.size))
         costs = (misses**2).sum(axis=1).reshape(len(counted), -1)
-        likeliest = costs.min(axis=1).argsort()[: min(math.ceil(len(counted) / _SECTIONS_A_START), STARTS)]
+        likeliest = costs.min(axis=1).argsort()[
+            : min(math.ceil(len(counted) / _SECTIONS_A_START), STARTS)
+        ]
         best, *others = starts = [points[index, costs[index].argmin()] for index in likeliest]
         if others:
             for start, drop in zip(starts, _TRIED_DROPS, strict=False):

@@ -14,10 +14,12 @@ from isc_core.freeway.build.observed import Means, Observed
 from isc_core.freeway.build.sections import SectionPlan
 from isc_core.freeway.build.unknowns import DRIVERS, Unknowns, free_speed
 from isc_core.freeway.race import run_policy
+from isc_core.model.freeway.sections import MAX_MILES
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job, spending
 
 _LAST_ROUNDS, _DRIVER_ROUNDS = 12, 4
+_MOST_ROOM_MILES = 5
 _OTHER_VALUES = (0.5, 2.0)  # times the assumed value of time
 
 
@@ -45,6 +47,16 @@ class BuildJob(Job[Built]):
     def compute(self, progress: Progress) -> Built:
         rounds = 5 + fit.STARTS * fit.FIRST_ROUNDS + fit.ROUNDS + _LAST_ROUNDS
         return _Builder(self, spending(progress, rounds)).built()
+
+
+def _with_room_for_its_queue(scenario: Scenario) -> Scenario:
+    """The real road goes on upstream. A zone is left alone, as its length sets what it is worth."""
+    first = scenario.freeway.sections[0]
+    for miles in range(1, 1 + min(_MOST_ROOM_MILES, int(MAX_MILES - scenario.freeway.miles))):
+        if first.express_lanes or not run_policy(scenario).figures.days_queued_to_entrance:
+            break
+        scenario = scenario.replace({"highway.sections.0.length": first.length + miles})
+    return scenario
 
 
 class _Builder:
@@ -76,7 +88,7 @@ class _Builder:
             baseline = Agreement.of(Picture.measured(seen.fitted, plan, tested), unseen)
             last = self._fit(seen.every_day, base)
             point = last.refined(last.like(first, point), _LAST_ROUNDS)[1]
-        scenario = last.scenario(point).replace({"name": None})
+        scenario = _with_room_for_its_queue(last.scenario(point).replace({"name": None}))
         figures, revenues = run_policy(scenario).figures, None
         if last.unknowns.is_priced and not self._job.known.revenue:
             others = (self._revenue_at(factor, point) for factor in _OTHER_VALUES)

@@ -1,7 +1,5 @@
 """A survey boiled down to what a fit needs: means over the days fitted, and over the others."""
 
-from isc_core.model.objectives import FEDERAL_SPEED
-from isc_core.model.loop import MAX_TOLLS
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,6 +12,8 @@ from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 from isc_core.model.days import MAX_PARTS
 from isc_core.model.freeway.sections import MAX_MILES
+from isc_core.model.loop import MAX_TOLLS
+from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.parameters import Settings
 
 _HOLD_OUT_EVERY = 3
@@ -72,7 +72,9 @@ class Observed(Settings):
                 f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}"
             )
         if len(zones := {each.toll_zone for each in self.stations} - {None}) > MAX_TOLLS:
-            raise InputError(f"There are {len(zones)} toll zones; the limit is {MAX_TOLLS}. {narrowing}")
+            raise InputError(
+                f"There are {len(zones)} toll zones; the limit is {MAX_TOLLS}. {narrowing}"
+            )
         if len(self.every_day.flow) < _FEWEST_PERIODS:
             raise InputError("The files cover less than an hour, which cannot show a queue grow.")
 

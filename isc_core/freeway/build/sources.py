@@ -11,7 +11,7 @@ from isc_core.wording import Table, authored, dollars, percent, quantity
 
 MEASURED, FITTED, ASSUMED = "measured", "fitted", "assumed"
 _OF_THE_ROAD = (
-    *("v_capacity", "jam_density", "capacity_drop", "breakpoint", "friction"),
+    *("v_free", "v_capacity", "jam_density", "capacity_drop", "breakpoint", "friction"),
     *(*drivers.FIELDS, "trip_miles"),
 )
 
@@ -30,7 +30,6 @@ def table(scenario: Scenario, fitted: Sequence[str], has_counted_ramps: bool) ->
     rows = [
         ["Lengths and lanes", quantity(road.miles, "miles"), MEASURED],
         ["Ramps", "counted" if has_counted_ramps else "from the stations' flows", MEASURED],
-        ["Free-flow speed", quantity(road.v_free, "mph"), FITTED],
         ["Demand by the hour", f"about {quantity(road.demand, 'veh/h')} at most", FITTED],
         ["Day-to-day variation", percent(scenario.conditions.variation, 2), FITTED],
         ["General capacities", _span(capacities, "veh/h/lane"), FITTED],
@@ -50,4 +49,7 @@ def table(scenario: Scenario, fitted: Sequence[str], has_counted_ramps: bool) ->
     keys = {each.name: key for key, each in users.PRICED.items()} | {"Solo": "appeal"}
     for each in road.classes:
         rows.append([f"Share: {each.name}", percent(each.share), source(keys.get(each.name, ""))])
-    return ["Number", "Value", "Source"], [*rows, ["People in a vehicle, and who pays", "", ASSUMED]]
+    return ["Number", "Value", "Source"], [
+        *rows,
+        ["People in a vehicle, and who pays", "", ASSUMED],
+    ]

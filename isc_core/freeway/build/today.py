@@ -1,6 +1,5 @@
 """What a toll log and the data's hours say of how the road is run today."""
 
-from isc_core.model.controllers.fixed import FixedToll
 import math
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.freeway.build.observed import Means
 from isc_core.freeway.build.sections import SectionPlan
+from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.days import MAX_PEAKS, USUAL_PEAKS, is_within
 from isc_core.scenario.schema import Scenario
 
@@ -22,7 +22,9 @@ def _spans(plan: SectionPlan, chosen: Any) -> list[list[float]]:
         gap = min(range(1, len(edges) - 1, 2), key=lambda at: edges[at + 1] - edges[at])
         del edges[gap : gap + 2]
     hours = (plan.observed.start_hour + PERIOD_HOURS * np.reshape(edges, (-1, 2))).tolist()
-    spans = [[0, 24] if end - start >= 24 else [start % 24, end % 24 or 24] for start, end in hours]
+    spans: list[list[float]] = [
+        [0, 24] if end - start >= 24 else [start % 24, end % 24 or 24] for start, end in hours
+    ]
     return sorted(spans)
 
 

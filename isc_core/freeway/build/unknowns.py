@@ -17,11 +17,12 @@ from isc_core.scenario.schema import Scenario
 
 _MOST_CAPACITY = 2950  # veh/h/lane: the reader calls more than 3,000 impossible
 _HEADROOM = 1.12  # of a first capacity over the most that the station counted
-_UNQUEUED_HEADROOM = 1.15  # the least, where no queue was seen
+_UNQUEUED_HEADROOM = 1.1  # the least, where no queue was seen
 _QUEUED_BELOW = 0.72  # of the free-flow speed, as a mean over days
 USUAL_DROP = 0.05
 _KNOT_HOURS = 1.0
-_SHAPE = ("v_capacity", "jam_density", "capacity_drop", "breakpoint", "notice_minutes")
+_SLOWEST = 0.85  # of the free-flow speed that a straight line gives
+_SHAPE = ("v_free", "v_capacity", "jam_density", "capacity_drop", "breakpoint", "notice_minutes")
 # Real drivers barely answer to price, and neither detectors nor toll logs can tell these.
 _ASSUMED_DRIVERS = {"highway.value_shape": 1, "highway.trip_miles": 8, "highway.friction": 0.3}
 DRIVERS = ("notice_minutes", "appeal", *users.PRICED)
@@ -70,8 +71,12 @@ class Unknowns:
         self._table = {
             "capacities": self._general_capacities(means),
             "demand": _Unknown(np.ones(len(self._knots)), 0.7, 1.4, 30),
-            "v_capacity": _Unknown(0.78 * v_free, 0.56 * v_free, 0.97 * v_free, 10),
-            "jam_density": _Unknown(180, _MOST_CAPACITY / v_free * (1 + 1 / 0.56) + 1, 300, 10),
+            # No faster than the cells were cut for.
+            "v_free": _Unknown(0.95 * v_free, _SLOWEST * v_free, v_free, 10),
+            "v_capacity": _Unknown(0.78, 0.56, 0.97, 10),  # as a share of it
+            "jam_density": _Unknown(
+                180, _MOST_CAPACITY / (_SLOWEST * v_free) * (1 + 1 / 0.56) + 1, 300, 10
+            ),
             "capacity_drop": _Unknown(USUAL_DROP, 0.005, 0.35, 2),
             "breakpoint": _Unknown(0.3, 0.01, 0.7, 1),
             "variation": _Unknown(variation, variation / 4, 2 * variation + 0.02, 8),
@@ -134,6 +139,7 @@ class Unknowns:
         road, plan = self.base.freeway, self._plan
         changes: list[dict[str, float]] = [{"general_capacity": each} for each in own["capacities"]]
         highway: dict[str, Any] = {name: own[name][0] for name in _SHAPE if name in own}
+        highway["v_capacity"] = round(highway["v_capacity"] * highway["v_free"], digits - 2)
         if self._express:
             for index, capacity in zip(self._express, own["express"], strict=True):
                 changes[index]["express_capacity"] = capacity

@@ -13,9 +13,9 @@ from isc_core.engine.simd.vector import Vector
 from isc_core.freeway import signs
 from isc_core.freeway.grid import Indices
 from isc_core.freeway.kernel import memory as at
-from isc_core.freeway.kernel.step import Step
 from isc_core.freeway.kernel.choice import Choice
 from isc_core.freeway.kernel.driver import Plan, Recording, drive
+from isc_core.freeway.kernel.step import Step
 from isc_core.scenario.schema import Scenario
 
 

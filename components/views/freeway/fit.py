@@ -1,0 +1,103 @@
+"""A built freeway beside what its detectors measured, for the page and for the report."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from components import job_panel, widgets
+from components.figures.freeway import shares_by_zone, speed_contour
+from components.page import Page
+from isc_core.detectors.corridor.survey import PERIOD_HOURS
+from isc_core.freeway.build.built import Built
+from isc_core.freeway.build.users import Known
+from isc_core.model.freeway.road import GROUPS
+from isc_core.scenario.messages import validated
+from isc_core.wording import authored, counted
+
+_USERS = {
+    "solo": "Solo",
+    "two": "Two people",
+    "three": "Three or more",
+    "free": "Exempt or cheating",
+}
+
+
+def charts(page: Page, built: Built) -> list[widgets.Widget]:
+    edges, start = np.array(built.scenario.freeway.edges), built.start_hour
+    pictures = {
+        "measured": (
+            built.measured,
+            f"The mean over {counted(len(built.days), 'day')}, by station.",
+        ),
+        "modelled": (built.modelled, authored("The same from the model. Warm is under {45 mph}.")),
+    }
+    is_counted = np.isfinite(built.measured.share).any()
+    drawn = [
+        widgets.chart(
+            name + "-express" * index,
+            f"{name.capitalize()} speeds" + f", {group} lanes" * bool(is_counted),
+            caption,
+            speed_contour(
+                page.theme, picture.speed[index], edges, start, PERIOD_HOURS, uirevision=str(edges)
+            ),
+        )
+        for index, group in enumerate(GROUPS[: 1 + is_counted])
+        for name, (picture, caption) in pictures.items()
+    ]
+    if is_counted:
+        shares = shares_by_zone(page.theme, built.measured.share, built.modelled.share, start)
+        caption = "Dots are measured, and lines are the model's."
+        drawn.append(
+            widgets.chart("shares", "Traffic in the express lane", caption, shares, look="wide")
+        )
+    return drawn
+
+
+def cards(page: Page, built: Built) -> list[Any]:
+    peaks = built.peak_table()
+    errors = widgets.card(
+        "How close it comes",
+        widgets.table("Errors", *built.errors_table()),
+        widgets.table("The peak at speed", *peaks) if peaks[1] else None,
+        html.P(built.revenue_sentence()),
+        look="wide",
+    )
+    sources = widgets.card(
+        "Measured, fitted and assumed",
+        widgets.table("Sources", *built.sources(), look="sources"),
+        html.Ul([html.Li(text) for text in built.assumptions()]),
+        look="wide",
+    )
+    knowing = [_what_you_know()] if "appeal" in built.fitted else []
+    return [*charts(page, built), errors, *knowing, sources]
+
+
+def _what_you_know() -> html.Section:
+    def box(path: str, label: str, unit: str = "") -> html.Label:
+        own = {"label": label, "placeholder": "?", **widgets.unit_of(unit)}
+        number = widgets.Widget("NumberBox", path=f"options.known.{path}", **own)
+        return html.Label([html.Span(label), number], className="choice")
+
+    return widgets.card(
+        "What do you know of the lane's users?",
+        widgets.note(
+            "Give any of these for a day, over the files' hours. The mix may be in percent."
+        ),
+        widgets.row(*(box(f"mix.{name}", label) for name, label in _USERS.items())),
+        widgets.row(
+            box("revenue", "Revenue", "$"),
+            box("transactions", "Transactions"),
+            widgets.button("Fit again", "refit"),
+        ),
+        look="wide",
+    )
+
+
+def refit(page: Page) -> None:
+    job_panel.answer(page, "build")
+    given = dict(page.options.known)
+    mix = {name: share for name, share in given.pop("mix", {}).items() if share is not None}
+    known = validated(Known, given | {"mix": mix or None}).model_dump(mode="json")
+    settings = page.options.jobs["build"].settings | {"known": known}
+    job_panel.start(page, "build", job_panel.asked_of(page, "build"), **settings)
