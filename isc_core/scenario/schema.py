@@ -134,8 +134,8 @@ class Run(Settings):
 class Scenario(Settings):
     """A `highway`, an `objective`, a `dither`, the `controllers` that race, and their `run`.
 
-    `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway may
-    have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version`
+    `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway
+    may have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version`
     the file format's. Get one from `load_scenario`; derive with `replace`.
     """
 

@@ -230,7 +230,8 @@ def adopt_point(page: Page, x: float, y: float) -> None:
 
 def race_tuned(page: Page) -> None:
     found: Recommendation = job_panel.answer(page, "recommend")
-    _adopt(page, found, *(each.policy for each in found.policies))
+    leaders = found.policies[: MAX_CONTROLLERS - 1]  # a place is left for the user's first
+    _adopt(page, found, *(each.policy for each in leaders))
     page.choose(view="race")
 
 

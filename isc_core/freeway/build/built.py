@@ -156,7 +156,7 @@ class Built:
             "detectors nor toll logs can tell it.",
             f"Ramp traffic {ramps}is the difference between two stations, errors and all.",
             "Away from a bottleneck a capacity is only what gives the speeds measured. Where no "
-            "queue was seen, it is at least 15% over the most that was counted.",
+            "queue was seen, it is at least a tenth over the most that was counted.",
         ]
         if "appeal" not in self.fitted:
             return [

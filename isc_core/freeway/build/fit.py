@@ -25,7 +25,7 @@ from isc_core.scenario.schema import Scenario
 
 # What each miss weighs, in mph at one station in one quarter hour.
 _MPH_PER_FLOW = 25.0  # a flow that is 10% off counts as a speed that is 2.5 mph off
-_MPH_PER_WAITING = 2.0  # for a vehicle that waits at the entrance, unseen by any detector
+_MPH_PER_WAITING = 3.0  # times the root of those who wait at the entrance, where none was seen
 _MPH_PER_KNOWN = 30.0  # at every station all day, for a figure of the agency's that is wholly off
 # Half a block, which a processor without AVX-512 runs in half the time. It has the extremes.
 _FIT_DAYS = [even_days(WIDTH)[index] for index in (0, 3, 5, 7, 8, 10, 12, 15)]
@@ -36,7 +36,7 @@ _WORTHWHILE = 0.004  # of the cost, in a round
 _TRIED_BOTTLENECKS = (1.0, 0.94, 0.88)  # as shares of the most that the station counted
 _TRIED_DROPS = (0.015, 0.07, 0.03)
 _SECTIONS_A_START = 5
-STARTS, FIRST_ROUNDS, ROUNDS = 3, 4, 20
+STARTS, FIRST_ROUNDS, ROUNDS = 3, 7, 20
 
 
 @dataclass(frozen=True)

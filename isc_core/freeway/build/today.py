@@ -22,7 +22,9 @@ def _spans(plan: SectionPlan, chosen: Any) -> list[list[float]]:
         gap = min(range(1, len(edges) - 1, 2), key=lambda at: edges[at + 1] - edges[at])
         del edges[gap : gap + 2]
     hours = (plan.observed.start_hour + PERIOD_HOURS * np.reshape(edges, (-1, 2))).tolist()
-    spans = [[0, 24] if end - start >= 24 else [start % 24, end % 24 or 24] for start, end in hours]
+    spans: list[list[float]] = [
+        [0, 24] if end - start >= 24 else [start % 24, end % 24 or 24] for start, end in hours
+    ]
     return sorted(spans)
 
 

@@ -92,7 +92,7 @@ class Recommendation:
         }
 
     def to_csv(self) -> str:
-        """The recommended policy, as an operator would enter it, with its sign's rules on each row."""
+        """The recommended policy, as an operator would enter it, with the sign's rules."""
         header, rows = handover.entries(self.best.policy)
         rules = handover.rule_cells(self.best.policy)
         header, rows = [*header, *rules], [[*row, *rules.values()] for row in rows]
