@@ -6,6 +6,8 @@ window.tollTuner = (() => {
   const POLL_MS = 400;
   const HEARTBEAT_MS = 2500;
   const SLOW_MS = 500;
+  const FILL_IN_MS = 350;
+  const PRESSED_FILL_IN_MS = 3000;
   const ADDRESS_MS = 100; // a change of address costs the browser a frame, so the charts go first
 
   const KEEP_MS = 1000;
@@ -45,13 +47,14 @@ window.tollTuner = (() => {
     slow: false,
     pending: null, // a slow computation that the server goes on with while the page keeps asking
     cancelled: false,
+    coarse: "", // what the charts lack, until the server has room or the drag rests
   };
   const listeners = new Set();
   const actions = [];
   const chartsBehind = new Set();
-  let inFlight = null, waitingAction;
+  let inFlight = null, waitingAction, lastSent, answeredCoarsely = false;
   let editsSinceSent = new Map();
-  let serial = 0, shown = "", drawn = {}, dirty = false, keepAddress = false;
+  let serial = 0, shown = "", drawn = {}, dirty = false, dragging = false, keepAddress = false;
   let slowTimer, nextTimer, addressTimer, keepTimer, failures = 0, backingOff = false;
   const whenAnswered = [];
 
@@ -64,7 +67,7 @@ window.tollTuner = (() => {
   }
 
   function markBusy() {
-    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0 || Boolean(state.pending || state.reading) || chartsBehind.size > 0;
+    document.documentElement.dataset.busy = Boolean(inFlight) || dirty || actions.length > 0 || answeredCoarsely || Boolean(state.pending || state.reading) || chartsBehind.size > 0;
   }
 
   function notify() {
@@ -91,7 +94,8 @@ window.tollTuner = (() => {
     dirty = true;
   }
 
-  function set(changes, gesture) {
+  function set(changes, gesture, isDragged = false) {
+    dragging = isDragged;
     for (const [path, value] of Object.entries(changes)) {
       assign(path, value);
       editsSinceSent.set(path, value);
@@ -105,10 +109,18 @@ window.tollTuner = (() => {
     pump();
   }
 
+  // The slider was let go, or has rested.
+  function fillIn() {
+    dirty ||= answeredCoarsely || Boolean(inFlight?.dragging);
+    dragging = false;
+    pump();
+  }
+
   // `showing` is a path whose box shows the action's text until the server has read it.
   function act(action, showing) {
     state.refusal = null;
     keepAddress = false;
+    dragging = false;
     if (showing) state.entering[showing] = action.text;
     actions.push(action);
     pump();
@@ -167,6 +179,8 @@ window.tollTuner = (() => {
     const desk = deskFor(action), unread = isUnread(desk) && !desk.upload.gone;
     const other = desk === state ? Object.values(desks)[0] : state;
     desk.answersRead = answersAt(desk);
+    const fillingIn = answeredCoarsely && !action && JSON.stringify([desk.scenario, desk.options]) === lastSent;
+    lastSent = JSON.stringify([desk.scenario, desk.options]);
     clearTimeout(nextTimer);
     dirty = false;
     state.cancelled &&= heartbeat;
@@ -184,6 +198,8 @@ window.tollTuner = (() => {
       decimal_mark: DECIMAL_MARK === "," ? "comma" : "point",
       drawn,
       heartbeat,
+      dragging,
+      filling_in: fillingIn,
       address: location.origin + location.pathname,
     });
     slowTimer = setTimeout(() => { state.slow = true; notify(); }, SLOW_MS);
@@ -251,6 +267,8 @@ window.tollTuner = (() => {
     failures = 0;
     state.refusal = reply.refusal ?? state.refusal;
     state.notice = reply.notice ?? (reply.scenario ? null : state.notice);
+    state.coarse = reply.coarse ?? state.coarse;
+    answeredCoarsely = Boolean(reply.coarse);
     state.lastGood = reply.link;
     shown = reply.shown;
     drawn = reply.drawn ?? drawn;
@@ -259,7 +277,9 @@ window.tollTuner = (() => {
     else writeAddress();
     if (reply.download) save(reply.download);
     settle((reply.poll || state.pending) && POLL_MS);
-    if (reply.heartbeat && !state.pending) nextTimer = setTimeout(() => pump(true), HEARTBEAT_MS);
+    if (state.pending || reply.poll) dragging = false;
+    else if (reply.coarse) nextTimer = setTimeout(fillIn, reply.pressed ? PRESSED_FILL_IN_MS * (1 + Math.random()) : FILL_IN_MS);
+    else if (reply.heartbeat) nextTimer = setTimeout(() => pump(true), HEARTBEAT_MS);
     if (!dirty && !actions.length) whenAnswered.splice(0).forEach((then) => then());
     pump();
   }
@@ -353,6 +373,6 @@ window.tollTuner = (() => {
   const useEntering = (path) => React.useSyncExternalStore(subscribe, () => state.entering[path]);
 
   notify();
-  return { get, set, act, cancel, cancelReading, dismiss, behind, refuse, receive, start, link, withLink, useValue, useEntering, DECIMAL_MARK };
+  return { get, set, fillIn, act, cancel, cancelReading, dismiss, behind, refuse, receive, start, link, withLink, useValue, useEntering, DECIMAL_MARK };
 })();
 window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

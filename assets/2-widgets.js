@@ -63,6 +63,7 @@
     const name = `${label} ${symbol}`.trim();
     const lastNumber = useRef(props.range[0]);
     const drag = useRef(null); // a drag is one step of the history
+    const byKey = useRef(false);
     if (typeof value === "number") lastNumber.current = value;
     return h("div", { className: "slider" },
       h("span", { className: "name" },
@@ -75,9 +76,10 @@
         type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path,
         value: scale.position(lastNumber.current * perUnit),
         "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help, "data-help": help,
-        onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }, drag.current),
-        onPointerDown: () => { drag.current = Math.random(); },
-        onKeyDown: () => { drag.current = null; },
+        onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }, drag.current, !byKey.current),
+        onPointerDown: () => { drag.current = Math.random(); byKey.current = false; },
+        onPointerUp: tuner.fillIn,
+        onKeyDown: () => { drag.current = null; byKey.current = true; },
       }),
       h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, field: { label, storedUnit: props.storedUnit, usual: props.range }, "aria-label": `${name}, typed` }),
       h("span", { className: "unit" }, unit));

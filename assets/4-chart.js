@@ -34,6 +34,7 @@
 
   function Chart(props) {
     const { name, title, caption, figure, look, perHour, children } = props;
+    const coarse = tuner.useValue("coarse");
     const isZoomed = useRef(false);
     const zoomsDropped = useZoomsDropped(isZoomed);
     const plot = useRef();
@@ -97,7 +98,7 @@
     }, []);
 
     const exporter = (format) => h("button", {
-      className: "quiet", "aria-label": `Download ${title} as ${format.toUpperCase()}`,
+      className: "quiet", disabled: Boolean(coarse), "aria-label": `Download ${title} as ${format.toUpperCase()}`,
       onClick: () => Plotly.downloadImage(plot.current, { format, filename: name, width: 900, height: 480, scale: format === "png" ? 2 : 1 }),
     }, format.toUpperCase());
 
@@ -106,6 +107,7 @@
       children,
       h("div", { className: "canvas" },
         h("div", { className: "plot", ref: plot, role: "img", "aria-label": `${title} chart` }),
+        coarse && h("span", { className: "coarse" }, coarse),
         h("div", { className: "cursor", ref: cursor, hidden: true })),
       h("figcaption", null, tuner.explained(caption)));
   }

@@ -24,12 +24,14 @@ from components import (
     workspaces,
 )
 from components.address import shown
+from components.coarse import coarsened
 from components.controls.parts import shape_of
 from components.drafts import checked, salvaged
 from components.entry import actions as entering
 from components.jobs.board import JobBoard
 from components.jobs.request import JobRequest
 from components.labels import on_screen
+from components.lessons import catalogue
 from components.options import Options, Token, checked_options
 from components.page import Page
 from components.server.admission import Admission, BusyError
@@ -44,6 +46,7 @@ from isc_core.parsing import Mark
 from isc_core.scenario.cautions import cautions
 from isc_core.scenario.files import preset
 from isc_core.scenario.links import from_token, to_token
+from isc_core.scenario.presets import PRESETS
 from isc_core.units import Units, writing_in
 
 REQUEST, REPLY = "request", "reply"
@@ -71,6 +74,8 @@ class Request(BaseModel):
     decimal_mark: Mark = "point"
     drawn: dict[str, str] = {}  # by region: what it was last built from
     heartbeat: bool = False  # nothing has changed: it only keeps the visitor's jobs going
+    dragging: bool = False
+    filling_in: bool = False  # nothing has changed, but the charts are coarse
     address: Annotated[str, Field(max_length=2000)] = ""
 
 
@@ -88,7 +93,7 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
             raise BadRequest("The request is not one that the page makes.") from None
         admission.admit(has_file=request.upload is not None)
         with REQUESTS.answering():
-            reply, regions = respond(request, results, jobs)
+            reply, regions = respond(request, results, jobs, admission.is_pressed)
         return [reply, *(regions.get(region, no_update) for region in REGIONS)]
 
     app.clientside_callback(
@@ -99,14 +104,14 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
 
 
 def respond(
-    request: Request, results: Results, jobs: JobBoard
+    request: Request, results: Results, jobs: JobBoard, is_pressed: bool = False
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     with writing_in(_units(request.options)):
-        return _respond(request, results, jobs)
+        return _respond(request, results, jobs, is_pressed)
 
 
 def _respond(
-    request: Request, results: Results, jobs: JobBoard
+    request: Request, results: Results, jobs: JobBoard, is_pressed: bool
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     page = _page(request, results, jobs)
     with _refusing(page):
@@ -124,8 +129,10 @@ def _respond(
             message = on_screen(problem, page.scenario)
             page.reply["problem"] = {"message": message, "fields": problem.fields}
         regions = _frame(page, request.drawn)
+        page.reply |= {"link": to_token(page.scenario), "pressed": is_pressed}
         with _refusing(page):
-            regions |= {} if request.heartbeat or "pending" in page.reply else _results(page)
+            if not request.heartbeat and "pending" not in page.reply:
+                regions |= _results(page, request, is_pressed)
             if job_panel.keep_waiting(page, request.other_jobs) and "poll" not in page.reply:
                 page.reply["heartbeat"] = True
         page.reply["cautions"] = cautions(page.scenario)
@@ -133,8 +140,7 @@ def _respond(
         page.reply["mode"] = EDITING
     if page.options.presenter:
         page.reply["qr"] = header.qr_code(page)
-    link = {"link": to_token(page.scenario), "shown": shown(page.options)}
-    return page.reply | link | {"serial": request.serial}, regions
+    return page.reply | {"shown": shown(page.options), "serial": request.serial}, regions
 
 
 _FAULT = (
@@ -210,10 +216,29 @@ def _act(page: Page, action: dict[str, Any] | None) -> None:
         raise BadRequest("The action's arguments are wrong.") from error
 
 
-def _results(page: Page) -> dict[str, Any]:
-    workspace = workspaces.of(page.scenario)
-    view = workspace.views[page.options.view]
-    return {"verdicts": workspace.cards(page), "view": view.render(page)}
+def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
+    reply, workspace = page.reply, workspaces.of(page.scenario)
+    is_new = reply["link"] != request.last_good or request.filling_in
+    drawn, said = coarsened(page) if is_new and (is_pressed or request.dragging) else (page, "")
+    regions = {}
+    if not (said and request.filling_in):  # or there is no room yet
+        view = workspace.views[page.options.view]
+        regions = {"verdicts": workspace.cards(drawn), "view": view.render(drawn)}
+    reply["coarse"] = said
+    return regions
+
+
+def prepare(results: Results, jobs: JobBoard) -> None:
+    """Answers each preset and each step of a lesson once, and keeps what that computed."""
+    asked = [Request(serial=0, scenario=preset(name).to_dict()) for name in PRESETS]
+    asked += [
+        Request(serial=0, action={"name": "open_lesson", "value": name, "step": step})
+        for name, lesson in catalogue()[0].items()
+        for step in range(len(lesson.steps))
+    ]
+    with results.keeping_ready():
+        for request in asked:
+            respond(request, results, jobs)
 
 
 def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from isc_core.errors import InputError, quoted
 
-THREADS = 64  # in each web process; most only wait, for their turn to compute or for a socket
+THREADS = 144  # in each web process; most only wait, for their turn to compute or for a socket
 
 
 def address(host: str, port: int | str) -> str:
@@ -22,6 +22,7 @@ class Config:
     redis_url: str | None = None
     url_prefix: str = "/"
     password: str | None = None
+    prepares: bool = False  # runs the presets and the lessons before it serves
 
     @classmethod
     def from_environment(cls) -> "Config":
@@ -43,4 +44,5 @@ class Config:
             redis_url=get("REDIS_URL") or None,
             url_prefix=f"/{prefix}/" if prefix else "/",
             password=get("TOLL_TUNER_PASSWORD") or None,
+            prepares=get("TOLL_TUNER_PREPARE") != "0",
         )

@@ -54,7 +54,10 @@ def create_app(config: Config) -> Dash:
     app.layout = layout.frame()
     store = Store(config, app.server)
     admission = Admission(app.server)
-    callback.register(app, Results(store), JobBoard(config, store), admission)
+    results, jobs = Results(store), JobBoard(config, store)
+    if config.prepares:
+        callback.prepare(results, jobs)
+    callback.register(app, results, jobs, admission)
     health.register(app.server)
     guards.register(app, config, admission)
     static.register(app.server)

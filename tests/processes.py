@@ -64,7 +64,8 @@ def running(command, environment=None, **options):
 def serving(folder, command=SERVER, environment=None, port=None, **options):
     """Yields the process, with its `url`."""
     port = port or free_port()
-    settings = {"PORT": str(port), "TOLL_TUNER_CACHE_DIR": str(folder)} | (environment or {})
+    settings = {"PORT": str(port), "TOLL_TUNER_CACHE_DIR": str(folder), "TOLL_TUNER_PREPARE": "0"}
+    settings |= environment or {}
     with running(command, settings, **options) as process:
         wait_until(lambda: process.poll() is not None or is_listening(port))
         process.port, process.url = port, f"http://127.0.0.1:{port}/"

@@ -1,12 +1,14 @@
-"""How many requests compute at once. Past that, and a short queue, the answer is "busy"."""
+"""How many requests compute at once. Past that they queue, and past the queue it is "busy"."""
 
 import threading
+import time
 
 from flask import Flask, Response, g, request
 
 AT_ONCE = 4
-QUEUE = 44  # with those at work, fewer than the server's threads: /healthz always finds one
-QUEUE_SECONDS = 2.0
+QUEUE = 124  # with those at work, fewer than the server's threads: /healthz always finds one
+QUEUE_SECONDS = 15.0
+PRESSED_SECONDS = 3.0  # after a request had to queue
 LARGE_BYTES = 4_000_000  # only a file makes a request this large
 _CHUNK_BYTES = 1 << 16
 
@@ -30,9 +32,13 @@ class Admission:
             threading.Semaphore(AT_ONCE),
             threading.Semaphore(AT_ONCE + QUEUE),
         )
-        self._reader = threading.Semaphore(1)
+        self._reader, self._pressed_until = threading.Semaphore(1), 0.0
         server.register_error_handler(BusyError, _busy)
         server.teardown_request(self._release)
+
+    @property
+    def is_pressed(self) -> bool:
+        return time.monotonic() < self._pressed_until
 
     def _hold(self, permit: threading.Semaphore, seconds: float = 0.0) -> None:
         held = g.setdefault("permits", [])
@@ -52,6 +58,10 @@ class Admission:
     def admit(self, has_file: bool) -> None:
         if has_file:
             self._hold(self._reader)
-        else:
-            self._hold(self._places)
+            return
+        self._hold(self._places)
+        try:
+            self._hold(self._turns)
+        except BusyError:
+            self._pressed_until = time.monotonic() + PRESSED_SECONDS
             self._hold(self._turns, QUEUE_SECONDS)

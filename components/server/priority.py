@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 NICENESS = 10
-_REST_PER_WORK = 30  # beside a stream of requests a job still gets a share, and so ends
+_REST_PER_WORK = 8  # beside a stream of requests a job still gets a share, and so ends
 _LONGEST_REST_SECONDS = 1.0
 
 

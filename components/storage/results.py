@@ -3,7 +3,8 @@
 import hashlib
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -48,20 +49,42 @@ def key_for(name: str, inputs: Any) -> str:
     return f"{name}:{hashlib.sha256(canonical.encode()).hexdigest()}"
 
 
+def _race_key(scenario: Scenario) -> str:
+    return key_for("race", scenario.to_dict())
+
+
 class Results:
     def __init__(self, store: Store) -> None:
         self.store, self._computations = store, Computations(store)
         self._recent = Recent(_RECENT_BYTES)
+        self._ready: dict[str, Any] = {}  # for good: the presets' and the lessons'
+        self._is_preparing = False
+
+    @contextmanager
+    def keeping_ready(self) -> Iterator[None]:
+        """Before any visitor comes, and so on this thread, however long it takes."""
+        self._is_preparing = True
+        try:
+            with cancelling.Cancellation().in_force():
+                yield
+        finally:
+            self._is_preparing = False
+
+    def is_ready(self, scenario: Scenario) -> bool:
+        return _race_key(scenario) in self._ready
+
+    def _noted(self, key: str, value: Kept) -> Kept:
+        return self._ready.setdefault(key, value) if self._is_preparing else value
 
     def kept(self, kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
         """The cached value, or else `compute()`. Callers who ask together share one computation."""
         key, adapter = key_for(kind.__name__, inputs), adapter_for(kind)
-        if (value := self._recall(key, adapter)) is not None:
-            return value
-        return self.patiently(key, lambda: self._compute_once(key, adapter, compute))
+        if (value := self._recall(key, adapter)) is None:
+            value = self.patiently(key, lambda: self._compute_once(key, adapter, compute))
+        return self._noted(key, value)
 
     def _recall(self, key: str, adapter: TypeAdapter[Kept]) -> Kept | None:
-        value: Kept | None = self._recent.get(key)
+        value: Kept | None = self._ready.get(key) or self._recent.get(key)
         if value is None and (stored := self.store.get(key)) is not None:
             value = adapter.validate_json(stored)
             self._recent.put(key, value, len(stored) + _ENTRY_BYTES)
@@ -99,10 +122,11 @@ class Results:
 
     def of_any_road(self, scenario: Scenario) -> Result:
         """One computation for all the controllers, so that its progress is the whole race's."""
-        simulator, key = simulator_for(scenario), key_for("race", scenario.to_dict())
-        return self.patiently(
+        simulator, key = simulator_for(scenario), _race_key(scenario)
+        result = self._ready.get(key) or self.patiently(
             key, lambda: simulator.race(scenario, self.kept), simulator.steps(scenario)
         )
+        return self._noted(key, result)
 
     def zoomed(self, result: lab.LabResult, index: int, window: tuple[float, float]) -> Traces:
         alone, tolerance = result.scenario.alone(index), result.runs[index].tolerance
