@@ -1,17 +1,28 @@
 """How much of the best revenue a learned schedule earns, and how long a rehearsal takes."""
 
+import json
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmarks.timing import Figure, seconds
-from isc_core import Scenario, rehearse
+from isc_core import Scenario, ScheduleLearner, load_scenario, rehearse
+from isc_core.freeway.days import Day
+from isc_core.freeway.rehearse.hindsight import Hindsight
+from isc_core.freeway.rehearse.rivals import Learning
+from isc_core.freeway.rehearse.road import HourlyRoad
+from isc_core.live.learner_state import standard_of
 from isc_core.model.objectives import FEDERAL_SHARE
 from tests.freeway.roads import reference
 
 CAP = {"operations.toll_max": 20}
+# What `recommend --goal revenue` gave for three zones: tolls by the hour that they start at.
+RECOMMENDED = Path(__file__).with_name("recommended_schedules.json")
+OTHER_DRIVERS = {"value_of_time": 40, "value_shape": 1, "friction": 0.3}
+ROUGH_DAYS = {"incidents": 0.1, "count_noise": 2}
 
 
 def _sections(*rows: tuple[float, int, int, float]) -> list[dict[str, float]]:
@@ -59,8 +70,34 @@ def _learned(name: str, road: Scenario, least: float, **settings: Any) -> Iterat
     detail = f"best {found.best.revenue:,.0f}; {shares}; dither {gisc.dither_cost:,.0f} a day"
     yield Figure(f"{name}: of the best", found.share_of_best(gisc), detail, at_least=least)
     speeds = ", ".join(f"{e.kind} {e.share_at_45_mph:.2f}" for e in (*others, found.best))
+    speeds += f"; on the way {gisc.daily_share_at_45_mph.mean():.2f}"
     standard = FEDERAL_SHARE if np.isfinite(least) else least
     yield Figure(f"{name}: at 45 mph", gisc.share_at_45_mph, speeds, at_least=standard)
+
+
+def _kept(name: str, slots: dict[str, list[float]]) -> Iterator[Figure]:
+    """GISC for 60 days from a recommended schedule, against leaving that schedule alone."""
+    scenario = (load_scenario if name == "Preset" else reference)("freeway-three-zones")
+    road, start = HourlyRoad(scenario, list(map(float, slots))), np.array(list(slots.values()))
+    draws = np.random.default_rng(1).standard_normal((60, 32)).tolist()
+    schedule, standard = road.schedule(start), standard_of(scenario)
+    rivals = [Learning(start, ScheduleLearner(schedule, road.rules, **standard)) for _ in draws[0]]
+    on_the_way = []
+    for row in draws:
+        days = list(map(Day, row))
+        day = road.measure([each.posted for each in rivals], days)
+        on_the_way.append((day, road.measure([start], days)))
+        for run, each in enumerate(rivals):
+            each.observe(day, run)
+    revenue, alone = np.sum([[each.revenue.sum() for each in both] for both in on_the_way], axis=0)
+    shares = np.mean([[each.share_at_45_mph for each in both] for both in on_the_way], axis=(0, 2))
+    last = Hindsight(road, lambda _: None).scores([start, *(each.schedule for each in rivals)])
+    kept, share = last.revenue[1:] / last.revenue[0], last.share[1:]
+    yield Figure(f"{name}: revenue kept", kept.mean(), f"worst {kept.min():.3f}", at_least=0.95)
+    detail = f"{(share >= FEDERAL_SHARE).sum()} of {len(share)} meet it; alone {last.share[0]:.3f}"
+    yield Figure(f"{name}: at 45 mph", share.mean(), detail, at_least=FEDERAL_SHARE)
+    detail = "at 45 mph {:.3f}; alone {:.3f}".format(*shares.min(axis=1))
+    yield Figure(f"{name}: earned on the way", revenue / alone, detail, at_least=0.88)
 
 
 def measure() -> list[Figure]:
@@ -75,6 +112,13 @@ def measure() -> list[Figure]:
         figures += _learned(name.capitalize(), one.replace(changes), 0.9, **settings)
     figures += _learned("Three zones, from a flat $2", three, -np.inf, flat_start=2)
     figures += _learned("Three zones, from the best", three, -np.inf)
+    for zones, road in (("One zone", one), ("Three zones", three)):
+        figures += _learned(f"{zones}, rough days", road, -np.inf, **ROUGH_DAYS)
+        figures += _learned(
+            f"{zones}, other drivers too", road, -np.inf, **ROUGH_DAYS | OTHER_DRIVERS
+        )
+    for name, slots in json.loads(RECOMMENDED.read_text()).items():
+        figures += _kept(name, slots)
     before = time.process_time()
     taken = seconds(lambda: rehearse(one, value_of_time=50, days=120, seeds=16))
     working = f"{time.process_time() - before:.1f} s of processor time"

@@ -77,6 +77,10 @@ class Options(Settings):
     check_days: Annotated[int, replace(DAYS, when_on=None)] = 6
     learn_value_of_time: Annotated[float | None, rehearsing.TRUE_VALUE] = 50.0
     learn_demand: Annotated[float, rehearsing.TRUE_DEMAND] = 100.0
+    learn_value_shape: Annotated[float | None, rehearsing.TRUE_SHAPE] = None
+    learn_friction: Annotated[float | None, rehearsing.TRUE_FRICTION] = None
+    learn_incidents: Annotated[float, INCIDENTS] = 0.0
+    learn_count_noise: Annotated[float, rehearsing.COUNT_NOISE] = 0.0
     learn_flat_start: Annotated[float | None, rehearsing.FLAT_START] = None
     learn_days: Annotated[int, rehearsing.DAYS] = 120
     learn_dither: Annotated[float | None, rehearsing.DITHER] = None

@@ -6,7 +6,8 @@ import os
 import shutil
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _STARTING = ("controller", "dither", "max_daily_change")
 _HALF_A_CENT = 0.005
+_WAIT_SECONDS = 60
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,11 +35,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--date", type=datetime.date.fromisoformat, metavar="YYYY-MM-DD", help="the table's day"
     )
     parser.add_argument(
-        "--schedule", action="store_true", help="print the best schedule so far, as JSON"
+        "--schedule", action="store_true", help="print the schedule that it is trying, as JSON"
     )
+    parser.add_argument("--proved", action="store_true", help="or the one that it would go back to")
     first = parser.add_argument_group("on the first day")
     first.add_argument(
-        "--start", metavar="SCENARIO", help="make STATE from its first schedule and its sign rules"
+        "--start", metavar="SCENARIO", help="make STATE from its first schedule and its rules"
     )
     first.add_argument(
         "--controller", choices=("gisc", "hmisc", "fxisc"), type=str.lower, help="default: gisc"
@@ -51,14 +54,13 @@ def add_sizes(add: Callable[..., object]) -> None:
 
 
 def execute(options: Namespace) -> None:
-    learner = _started(options) if options.start else _resumed(options)
-    days = learner.days
-    if options.table:
-        _learn(learner, options)
-    if options.start or learner.days != days:
-        _save(Path(options.state), learner.to_json())
-    if options.schedule:
-        print(json.dumps(learner.schedule, indent=2))
+    state = Path(options.state).resolve()
+    with _changing(state) if options.start or options.table else nullcontext():
+        learner = _started(options) if options.start else _resumed(options)
+        if options.start or (options.table and _learn(learner, options)):
+            _save(state, learner.to_json())
+    if options.schedule or options.proved:
+        print(json.dumps(learner.proved if options.proved else learner.schedule, indent=2))
         return
     rows = [
         (clock(slot["hour"]), zone, toll)
@@ -70,6 +72,7 @@ def execute(options: Namespace) -> None:
 
 def _started(options: Namespace) -> "ScheduleLearner":
     from isc_core.live.learner import ScheduleLearner
+    from isc_core.live.learner_state import standard_of
     from isc_core.model.controllers.schedule import Schedule
     from isc_core.scenario.files import load_scenario
 
@@ -87,7 +90,7 @@ def _started(options: Namespace) -> "ScheduleLearner":
             "`recommend --goal revenue --save FILE`."
         )
     given = {name: value for name in _STARTING if (value := getattr(options, name)) is not None}
-    return ScheduleLearner(schedule, scenario.rules_for(schedule), **given)
+    return ScheduleLearner(schedule, scenario.rules_for(schedule), **given, **standard_of(scenario))
 
 
 def _resumed(options: Namespace) -> "ScheduleLearner":
@@ -104,20 +107,21 @@ def _resumed(options: Namespace) -> "ScheduleLearner":
         raise InputError(f"{quoted(options.state, 200)} cannot be resumed. {error}") from None
 
 
-def _learn(learner: "ScheduleLearner", options: Namespace) -> None:
+def _learn(learner: "ScheduleLearner", options: Namespace) -> bool:
     from isc_core.live.day_table import MAX_TABLE_BYTES, read_day
 
     hours, asked = [slot["hour"] for slot in learner.schedule["slots"]], learner.tolls
     day = read_day(_read(options.table, MAX_TABLE_BYTES), hours, len(asked[0]), options.date)
     if day.date in learner.dates:
         print(f"{day.date} was counted before. Nothing was changed.", file=sys.stderr)
-    elif day.tolls is not None and abs(day.tolls - asked).max() > _HALF_A_CENT:
+        return False
+    if day.tolls is not None and abs(day.tolls - asked).max() > _HALF_A_CENT:
         raise InputError(
             "The table's tolls are not those that the learner asked for. Skip this day, by giving "
             "no table."
         )
-    else:
-        learner.step(day.revenue, day.share_slow, day.traffic, day.date)
+    learner.step(day.revenue, day.share_slow, day.traffic, day.date)
+    return True
 
 
 def _read(path: str, most_bytes: int, remedy: str = "") -> bytes:
@@ -128,20 +132,34 @@ def _read(path: str, most_bytes: int, remedy: str = "") -> bytes:
         raise InputError(f"Cannot read {quoted(path, 200)}: {error.strerror}.{remedy}") from None
 
 
+def _beside(path: Path, ending: str) -> Path:
+    return path.parent / f".{path.name}.{ending}"
+
+
+@contextmanager
+def _changing(path: Path) -> Iterator[None]:
+    """One command at a time. Each clears the draft, its own or that of one that was killed."""
+    from filelock import FileLock, Timeout
+
+    try:
+        path.parent.stat()  # the lock would make a mistyped folder
+        with FileLock(_beside(path, "lock"), _WAIT_SECONDS):
+            try:
+                yield
+            finally:
+                _beside(path, "draft").unlink(missing_ok=True)
+    except OSError as error:
+        cause = "another command is using it" if isinstance(error, Timeout) else error.strerror
+        raise InputError(f"Cannot write {quoted(str(path), 200)}: {cause}.") from None
+
+
 def _save(path: Path, text: str) -> None:
     """Whenever the power fails, the file is the old state or the new one."""
-    path = path.resolve()
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        try:
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            if path.exists():
-                shutil.copymode(path, draft)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write {quoted(str(path), 200)}: {error.strerror}.") from None
+    draft = _beside(path, "draft")
+    with draft.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    if path.exists():
+        shutil.copymode(path, draft)
+    draft.replace(path)

@@ -8,6 +8,10 @@ from isc_core.cli.learn import add_sizes
 _SETTINGS = {
     "value_of_time": (float, "DOLLARS", "the true one, an hour (default: the model's)"),
     "demand": (float, "PERCENT", "the true one, as a share of the model's (default 100)"),
+    "value_shape": (float, "SHAPE", "the true likeness of drivers (default: the model's)"),
+    "friction": (float, "SHARE", "the true one (default: the model's)"),
+    "incidents": (float, "N", "random crashes a day (default 0)"),
+    "count_noise": (float, "PERCENT", "the error of a day's count of traffic (default 0)"),
     "flat_start": (float, "DOLLARS", "start from this toll (default: the model's best schedule)"),
     "days": (int, "N", "weekdays (default 120)"),
     "seeds": (int, "N", "runs of random days to average (default 16)"),

@@ -19,7 +19,7 @@ from isc_core.wording import clock, listed
 
 MAX_TABLE_BYTES = 5_000_000
 _NAMES = {  # the first that matches a heading claims it
-    "share_slow": r"slow|(under|below) ?45",
+    "share_slow": r"slow|(under|below) ?\d",
     "revenue": r"revenue|income",
     "traffic": r"traffic|vehicles|volume|count",
     "zone": r"zone",

@@ -1,9 +1,8 @@
 """Learns a time-of-day schedule on the road, a step a day, with one of the paper's controllers."""
 
 import datetime
-import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,16 +12,18 @@ from numpy.typing import ArrayLike
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
 from isc_core.live import slopes
-from isc_core.live.learner_state import Kind, LearnerSettings, LearnerState
+from isc_core.live.learner_state import Dates, Kind, LearnerSettings, LearnerState
 from isc_core.live.price_list import PriceList
+from isc_core.live.record import WEEK, Record, clearly_misses
+from isc_core.live.saving import restored, stored
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.controllers.fxisc import Fxisc
 from isc_core.model.controllers.gisc import Gisc
 from isc_core.model.controllers.hmisc import Hmisc
 from isc_core.model.controllers.schedule import Schedule
+from isc_core.model.days import USUAL_PEAKS
 from isc_core.model.operations import Operations
 from isc_core.parameters import values_of
-from isc_core.scenario.files import parse_json
 from isc_core.scenario.messages import validated
 from isc_core.wording import counted
 
@@ -33,9 +34,9 @@ LEARNING_CONTROLLERS: dict[Kind, SeekingController] = {
     "hmisc": Hmisc(k=0.02, t0=1, t_reset=4),
     "fxisc": Fxisc(k=0.03, alpha=0.3, eps_f=1),
 }
-SLOW_SHARE = 0.1  # of a slot's time under 45 mph, past which its toll is raised
 _DITHER, _DAILY_CHANGE, _RAISE = 0.08, 0.1, 0.04  # of the toll plus the offset
-_SLOW_MEMORY_DAYS, _HOLDING_SHARE = 8, 0.05
+_SLOW_MEMORY_DAYS = 8
+_AT_RISK = 0.5  # of the slow time that the standard allows
 # With several zones each toll's dither is noise to the others, so the gain and dither are cut.
 _AMONG_ZONES = 0.6
 _STEEPEST = 2.0  # an elasticity past this is noise
@@ -48,9 +49,10 @@ _HIGHEST_TOLL = 1000.0  # that a schedule may hold
 class ScheduleLearner:
     """Says what to post tomorrow, takes the day's measurements, and moves the schedule.
 
-    It seeks revenue, subject to the speed standard. `schedule` and `operations` are those sections
-    of a scenario file. `dither` and `max_daily_change` are amounts of money; without them each is
-    about a tenth of the toll, and at least a price step. `controller` is gisc, hmisc or fxisc.
+    It seeks revenue, while each zone holds its speed for `standard_percent` of each of the
+    `peak_hours`, and goes back on a change that does worse. `schedule` and `operations` are those
+    sections of a scenario file. `controller` is gisc, hmisc or fxisc. `dither` and
+    `max_daily_change` are money: unless given, about a tenth of the toll, and a price step or more.
     """
 
     def __init__(
@@ -61,10 +63,11 @@ class ScheduleLearner:
         *,
         dither: float | None = None,
         max_daily_change: float | None = None,
+        standard_percent: float = 90.0,
+        peak_hours: Sequence[Sequence[float]] = USUAL_PEAKS,
     ) -> None:
-        given = {"schedule": schedule, "operations": operations, "controller": controller}
-        sizes = {"dither": dither, "max_daily_change": max_daily_change}
-        self._set_up(validated(LearnerSettings, given | sizes))
+        given = {name: value for name, value in locals().items() if name != "self"}
+        self._set_up(validated(LearnerSettings, given))
 
     def _set_up(self, settings: LearnerSettings) -> None:
         self._settings, self._prices = settings, PriceList(settings.operations)
@@ -72,8 +75,11 @@ class ScheduleLearner:
         self._controller = LEARNING_CONTROLLERS[settings.controller]
         self._p = SimpleNamespace(**values_of(self._controller))
         start = self._prices.shown(np.array([slot.tolls for slot in settings.schedule.slots]))
-        self._shape, self._is_priced = start.shape, settings.priced_slots
-        self._boldness = _AMONG_ZONES if start.shape[1] > 1 else 1.0
+        self._shape, self._is_priced = start.shape, settings.priced_minutes(((0, 24),)).T > 0
+        minutes = settings.priced_minutes(settings.peak_hours)
+        self._peaks = minutes / np.maximum(minutes.sum(axis=1, keepdims=True), 1)  # by slot
+        self._allowed = 1 - settings.standard_percent / 100
+        self._record = Record(start.tolist())
         # It lets a toll leave 0, where a share of the toll would be nothing.
         self._offset = (
             max(2 * self._prices.step, start.mean() / 4) or min(self._prices.high, 20) / 40
@@ -83,9 +89,9 @@ class ScheduleLearner:
             **{name: np.full(self._shape, value) for name, value in initial.items()}
         )
         self._days = 0
-        self._dates: tuple[datetime.date, ...] = ()
-        self._posted, self._earned = np.empty((2, 0, *self._shape))
-        self._traffic, self._lately_slow = np.empty(0), np.zeros(self._shape)
+        self._dates: Dates = ()
+        self._recent: list[dict[str, Any]] = []  # as `MeasuredDay`s
+        self._lately_slow = np.zeros(self._shape)
         self._post()
 
     def _level(self, tolls: Array) -> Array:
@@ -94,6 +100,10 @@ class ScheduleLearner:
     @property
     def _nominal(self) -> Array:
         return np.exp(self._state.u_hat) - self._offset
+
+    @property
+    def _boldness(self) -> float:
+        return self._record.boldness * (_AMONG_ZONES if self._shape[1] > 1 else 1.0)
 
     def _amount(self, setting: float | None, share: float) -> Array:
         if setting is not None:
@@ -106,7 +116,7 @@ class ScheduleLearner:
         return self._days
 
     @property
-    def dates(self) -> tuple[datetime.date, ...]:
+    def dates(self) -> Dates:
         """Of the latest days that it has learned from, where `step` was given one."""
         return self._dates
 
@@ -126,9 +136,16 @@ class ScheduleLearner:
 
     @property
     def schedule(self) -> dict[str, Any]:
-        """The best so far, without the dither, as a controller in a scenario file."""
-        rows = self._undithered.tolist()
-        slots = zip(self._settings.schedule.slot_hours, rows, strict=True)
+        """What it is trying, without the dither, as a controller in a scenario file."""
+        return self._as_controller(self._undithered)
+
+    @property
+    def proved(self) -> dict[str, Any]:
+        """The schedule that it would go back to, in the same form."""
+        return self._as_controller(self._prices.shown(np.array(self._record.tolls)))
+
+    def _as_controller(self, tolls: Array) -> dict[str, Any]:
+        slots = zip(self._settings.schedule.slot_hours, tolls.tolist(), strict=True)
         return {"kind": "schedule", "slots": [{"hour": hour, "tolls": row} for hour, row in slots]}
 
     def skip(self) -> list[list[float]]:
@@ -144,8 +161,9 @@ class ScheduleLearner:
     ) -> list[list[float]]:
         """Give what was measured under `tolls`; get the next day's.
 
-        `revenue`, and the `share_slow` of the time under 45 mph, are by slot and zone. `traffic`
-        is the day's count of vehicles in all lanes. A `date` that was given before counts once.
+        `revenue`, and the `share_slow` of the priced time that was under the standard's speed, are
+        by slot and zone. `traffic` is the day's count of vehicles in all lanes. A `date` that was
+        given before counts once.
         """
         earned = _measured("revenue", revenue, self._shape, _LARGEST)
         slow = _measured("share_slow", share_slow, self._shape, 1.0)
@@ -157,35 +175,40 @@ class ScheduleLearner:
                 raise InputError(f"date must be a datetime.date, not {quoted(date)}.")
             if date in self._dates:
                 return self.tolls
-            if self._dates and date < self._dates[-1]:
-                raise InputError(
-                    f"{date} is before {self._dates[-1]}, the last day learned from, so it ran "
-                    "under other tolls. Nothing was changed."
-                )
-            self._dates = (*self._dates, date)[-_REMEMBERED_DATES:]
-        self._posted, self._earned, self._traffic = (
-            np.concatenate([past[1 - slopes.REMEMBERED_DAYS :], today[None]])
-            for past, today in (
-                (self._posted, self._tomorrow),
-                (self._earned, earned),
-                (self._traffic, count),
-            )
-        )
+            self._dates = _followed_by(self._dates, date)
+        today = {"tolls": self._tomorrow, "revenue": earned, "traffic": float(count)}
+        self._recent = [*self._recent, today][-slopes.REMEMBERED_DAYS :]
+        posted, revenues, counts = (np.array([day[k] for day in self._recent]) for k in today)
         before, most = self._nominal, self._amount(self._settings.max_daily_change, _DAILY_CHANGE)
-        least = self._least_change(slow * self._is_priced, most)
-        rising = slopes.revenue_slopes(self._level(self._posted), self._earned, self._traffic)
+        self._judge(np.append([count, earned.sum()], self._peaks @ slow).tolist(), posted)
+        least = self._least_change(slow, most)
+        rising = slopes.revenue_slopes(self._level(posted), revenues, counts)
         self._flow(-self._boldness * np.clip(rising, -_STEEPEST, _STEEPEST))
-        self._settle(before + np.minimum(np.maximum(self._nominal - before, least), most))
+        change = np.maximum(self._nominal - before, least)
+        if self._record.days_owed:
+            change = np.array(self._record.tolls) - before
+        self._settle(before + np.clip(change, -most, most))
         self._post()
         return self.tolls
 
+    def _judge(self, day: list[float], posted: Array) -> None:
+        """A day on the way back to the proved schedule counts for neither."""
+        if not self._record.days_owed:
+            tried = np.where(self._is_priced, posted[-WEEK:].mean(axis=0), self._nominal)
+            self._record.try_out(day, self._allowed, self._prices.limited(tried).tolist())
+        elif np.allclose(self._nominal, self._record.tolls):
+            self._record.prove(day, self._allowed)
+
     def _least_change(self, slow: Array, most: Array) -> Array:
-        """A slow slot is raised, and one that was lately slow is not lowered."""
+        """A slow slot is raised if its peak is at risk, and one lately slow is not lowered."""
         self._lately_slow += (slow - self._lately_slow) / _SLOW_MEMORY_DAYS
-        held = self._lately_slow > _HOLDING_SHARE
+        lately, allowed, in_peak = self._peaks @ self._lately_slow, self._allowed, self._peaks.T > 0
+        held = (self._lately_slow > _AT_RISK * allowed) & in_peak.any(axis=1, keepdims=True)
         held[:-1] |= held[1:].copy()  # its queue may have formed in the slot before
-        rise = np.minimum(self._amount(None, _RAISE), most)
-        return np.where(slow > SLOW_SHARE, rise, np.where(held, 0.0, -most))
+        is_urgent = self._record.misses(allowed) or clearly_misses(lately, WEEK, allowed)
+        rise = np.minimum(self._amount(None, _RAISE), most) * max(self._record.boldness, is_urgent)
+        raised = (slow > allowed) & (in_peak @ (lately > _AT_RISK * allowed))
+        return np.where(raised, rise, np.where(held, 0.0, -most))
 
     def _flow(self, gradient: Array) -> None:
         """A day of the controller's own equations. Each toll is a loop of its own."""
@@ -207,47 +230,44 @@ class ScheduleLearner:
 
     def to_json(self) -> str:
         """Everything, so that `ScheduleLearner.from_json` goes on exactly where this one is."""
-        settings = self._settings.model_dump(
-            mode="json", exclude_none=True, include=set(LearnerSettings.model_fields)
-        )
-        states = {
-            name: np.broadcast_to(value, self._shape).tolist()
-            for name, value in vars(self._state).items()
+        progress = {
+            "days": self._days,
+            "dates": list(map(str, self._dates)),
+            "states": {k: np.broadcast_to(v, self._shape) for k, v in vars(self._state).items()},
+            "recent": self._recent,
+            "lately_slow": self._lately_slow,
+            "record": vars(self._record),
         }
-        recent = [
-            {"tolls": tolls.tolist(), "revenue": revenue.tolist(), "traffic": float(traffic)}
-            for tolls, revenue, traffic in zip(
-                self._posted, self._earned, self._traffic, strict=True
-            )
-        ]
-        dates = list(map(str, self._dates))
-        progress = {"days": self._days, "dates": dates, "states": states, "recent": recent}
-        progress["lately_slow"] = self._lately_slow.tolist()
-        return json.dumps({"format": "toll-tuner learner", "version": 1, **settings, **progress})
+        return stored(LearnerState, self._settings, progress)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "ScheduleLearner":
         """The learner that `to_json` saved as `text`."""
-        data = parse_json(text.encode() if isinstance(text, str) else text)
-        if not isinstance(data, dict) or data.get("format") != "toll-tuner learner":
-            raise InputError("This is not a saved ScheduleLearner.")
-        saved, learner = validated(LearnerState, data), cls.__new__(cls)
+        saved, learner = restored(LearnerState, text, "ScheduleLearner"), cls.__new__(cls)
         learner._set_up(saved)
-        slots, zones = learner._shape
-        tables = [saved.lately_slow, *saved.states.values()]
-        tables += [table for day in saved.recent for table in (day.tolls, day.revenue)]
-        if saved.states.keys() != learner._controller.states.keys() or any(
-            list(map(len, table)) != [zones] * slots for table in tables
-        ):
+        if saved.states.keys() != learner._controller.states.keys() or not saved.is_in_shape:
             raise InputError("The saved learner is damaged: its state does not fit its schedule.")
         learner._state = SimpleNamespace(**{k: np.array(v) for k, v in saved.states.items()})
         learner._days, learner._dates = saved.days, saved.dates
-        learner._posted = np.reshape([day.tolls for day in saved.recent], (-1, slots, zones))
-        learner._earned = np.reshape([day.revenue for day in saved.recent], (-1, slots, zones))
-        learner._traffic = np.array([day.traffic for day in saved.recent])
+        learner._recent = [day.model_dump() for day in saved.recent]
         learner._lately_slow = np.array(saved.lately_slow)
+        learner._record = saved.record or Record(learner._nominal.tolist())
         learner._post()
         return learner
+
+
+def _followed_by(dates: Dates, date: datetime.date) -> Dates:
+    """A dry run may be dated ahead. A day that has come makes it forget those that have not."""
+    today = datetime.date.today()
+    latest = today + datetime.timedelta(366 if date > today else 0)
+    if date > latest:
+        raise InputError(f"{date} is over a year from today, {today}. Nothing was changed.")
+    if (kept := [each for each in dates if each <= latest]) and date < kept[-1]:
+        raise InputError(
+            f"{date} is before {kept[-1]}, the last day learned from, so it ran under other tolls. "
+            "Nothing was changed."
+        )
+    return (*kept, date)[-_REMEMBERED_DATES:]
 
 
 def _measured(name: str, given: ArrayLike, shape: tuple[int, ...], most: float) -> Array:

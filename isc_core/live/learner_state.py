@@ -1,20 +1,25 @@
 """What a `ScheduleLearner` is told, and what it stores."""
 
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, FiniteFloat, model_validator
 
-from isc_core.live.sign_state import Count
+from isc_core.engine.driver import Array
+from isc_core.live.record import Record, Rows
+from isc_core.live.saving import Count
 from isc_core.model.controllers.schedule import Schedule
+from isc_core.model.days import USUAL_PEAKS, Spans, check_spans, is_within
+from isc_core.model.freeway.road import Freeway
 from isc_core.model.loop import MAX_TOLLS
+from isc_core.model.objectives import FEDERAL_SHARE
 from isc_core.model.operations import Operations
-from isc_core.parameters import ContradictionError, Parameter, Settings
+from isc_core.parameters import ContradictionError, Parameter, Settings, declared
+from isc_core.scenario.schema import Scenario
 
 Kind = Literal["gisc", "hmisc", "fxisc"]
-Rows = tuple[tuple[FiniteFloat, ...], ...]  # by slot and zone
+Dates = tuple[date, ...]
 Amounts = tuple[tuple[Annotated[FiniteFloat, Field(ge=0)], ...], ...]
 
 
@@ -33,6 +38,8 @@ class LearnerSettings(Settings):
     max_daily_change: Annotated[
         float | None, _amount("Set the daily change", "The most that the schedule moves in a day.")
     ] = None
+    standard_percent: Annotated[float, declared(Freeway)["standard_percent"]] = 100 * FEDERAL_SHARE
+    peak_hours: Annotated[Spans, Field(min_length=1)] = USUAL_PEAKS
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -43,6 +50,7 @@ class LearnerSettings(Settings):
             )
         self.schedule.check_tolls(zones, "zone")
         self.operations.check_trip(zones, "operations")
+        check_spans(self.peak_hours, "peak_hours")
         for name in ("toll_max", "trip_max"):
             if self.operations.on_grid_below(getattr(self.operations, name)) <= 0:
                 raise ContradictionError(
@@ -56,14 +64,23 @@ class LearnerSettings(Settings):
                 )
         return self
 
-    @property
-    def priced_slots(self) -> NDArray[np.bool_]:
-        """(slots, 1): whether the lane is priced at any time of the slot."""
-        slots = np.array(self.schedule.slot_hours)
-        priced = self.operations.is_priced(slots)
-        for start, _ in self.operations.hours or ():
-            priced[np.searchsorted(slots, start % 24, "right") - 1] = True
-        return priced[:, None]
+    def priced_minutes(self, spans: Spans) -> Array:
+        """(spans, slots): how long the lane is priced in each."""
+        starts, clock = self.schedule.slot_hours, (np.arange(24 * 60) + 0.5) / 60
+        slot = (np.searchsorted(starts, clock, "right") - 1) % len(starts)
+        counted = [self.operations.is_priced(clock) & is_within(span, clock) for span in spans]
+        return np.array([np.bincount(slot, each, len(starts)) for each in counted])
+
+
+def standard_of(scenario: Scenario) -> dict[str, Any]:
+    """As a learner's settings. A freeway judges the peaks that its run touches, or else the run."""
+    days, hours = scenario.conditions, scenario.run.hours
+    if not isinstance(road := scenario.highway, Freeway):
+        return {"peak_hours": days.peaks or ((0, 24),)}
+    clock = days.start_hour + np.arange(0, min(hours, 24), 1 / 60)
+    run = (days.start_hour, (days.start_hour + hours) % 24) if hours < 24 else (0, 24)
+    peaks = [span for span in days.peaks if is_within(span, clock).any()]
+    return {"standard_percent": road.standard_percent, "peak_hours": peaks or [run]}
 
 
 class MeasuredDay(Settings):
@@ -74,9 +91,21 @@ class MeasuredDay(Settings):
 
 class LearnerState(LearnerSettings):
     format: Literal["toll-tuner learner"]
-    version: Literal[1]
+    version: Literal[1, 2]
     days: Count
-    dates: tuple[date, ...]  # of the latest days that were given one, in order
+    dates: Dates  # of the latest days that were given one, in order
     states: dict[str, Rows]  # the controller's, by name
-    lately_slow: Amounts  # a fading mean of the share of time under 45 mph
+    lately_slow: Amounts  # a fading mean of the share of time that was slow
     recent: tuple[MeasuredDay, ...]  # oldest first
+    record: Record | None = None  # version 1 has none: its schedule has yet to prove itself
+
+    @property
+    def is_in_shape(self) -> bool:
+        shape = [len(slot.tolls) for slot in self.schedule.slots]
+        record = self.record or Record(self.lately_slow)
+        tables = [self.lately_slow, record.tolls, *self.states.values()]
+        tables += [table for day in self.recent for table in (day.tolls, day.revenue)]
+        return all(list(map(len, table)) == shape for table in tables) and all(
+            len(day) == 2 + len(self.peak_hours) * shape[0] and day[0] > 0 <= min(day)
+            for day in (*record.proof, *record.trial)
+        )

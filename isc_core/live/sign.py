@@ -1,8 +1,8 @@
 """Any of a scenario's controllers behind its signs, fed with detector readings."""
 
 import ctypes
-import json
 import math
+import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -16,12 +16,13 @@ from isc_core.engine.work import require_countable_events
 from isc_core.errors import InputError, quoted
 from isc_core.freeway import signs
 from isc_core.live.cautions import warn_of_a_useless_dither
+from isc_core.live.saving import restored, stored
 from isc_core.live.sign_state import KEPT, SignSettings, SignState
 from isc_core.model import loop
 from isc_core.model.controllers.free import Free
+from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.freeway.road import STEPS_PER_HOUR
 from isc_core.parameters import ContradictionError
-from isc_core.scenario.files import parse_json
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import counted
@@ -40,6 +41,11 @@ _SIGNALS = {
 _OF_OBJECTIVE = {"density": "density", "revenue": "revenue", "travel_time": "vehicle_hours"}
 _FASTEST = 200.0  # mph
 _LARGEST = 1e9
+
+
+def _is_within(value: Any, low: float, high: float) -> bool:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return is_number and low <= value <= high
 
 
 class Sign:
@@ -63,12 +69,8 @@ class Sign:
         if fallback is not None and not isinstance(fallback, Mapping):
             fallback = {"kind": "fixed", "toll": fallback}
         policy = scenario.alone(scenario.controller_index(controller))
-        given = {
-            "scenario": policy,
-            "fallback": fallback,
-            "fallback_after_minutes": fallback_after_minutes,
-        }
-        self._set_up(validated(SignSettings, given))
+        given = {"fallback": fallback, "fallback_after_minutes": fallback_after_minutes}
+        self._set_up(validated(SignSettings, {"scenario": policy, **given}))
         if policy.seeks:
             dither = policy.dither.for_tolls(self._zones)
             warn_of_a_useless_dither(dither, self._sampling, self._rules)
@@ -81,16 +83,15 @@ class Sign:
         if not self._zones:
             raise InputError("This road has no express lane, and so no sign.")
         if not self._rules.update_minutes:
-            raise InputError(
-                "operations.update_minutes must say how often `step` is called.",
-                "operations.update_minutes",
-            )
+            path = "operations.update_minutes"
+            raise InputError(f"{path} must say how often `step` is called.", path)
         require_countable_events(policy, 0)
         try:
             (settings.fallback or Free()).check_tolls(self._zones, policy.highway.toll_name)
         except ContradictionError as error:
             raise InputError(error.template.format("The fallback"), "fallback") from None
-        rounded = policy.highway.minutes_as_run
+        # The time of day goes by the true interval, and the controller by the one it was tuned on.
+        self._interval, rounded = self._rules.update_minutes / 60, policy.highway.minutes_as_run
         update, average = (
             rounded(each or self._rules.update_minutes) / 60
             for each in (self._rules.update_minutes, self._rules.average_minutes)
@@ -114,14 +115,14 @@ class Sign:
 
     def tolls_after(self, minutes: float) -> list[float]:
         """What to post so many `minutes` after the last update, as pricing may start or end."""
-        if isinstance(minutes, bool) or not (isinstance(minutes, Real) and 0 <= minutes < math.inf):
+        if not _is_within(minutes, 0, sys.float_info.max):
             raise InputError(f"minutes ({quoted(minutes)}) must be a number, 0 or more.")
         is_priced = self._rules.is_priced(self._clock + minutes / 60)
         return self._prices if is_priced else [0.0] * self._zones
 
     @property
     def _clock(self) -> float:
-        return self._settings.scenario.conditions.start_hour + self._updates * self._sampling.update
+        return self._settings.scenario.conditions.start_hour + self._updates * self._interval
 
     @property
     def _own_hours(self) -> float:
@@ -130,7 +131,7 @@ class Sign:
     @property
     def _is_resting(self) -> bool:
         """The lane is not priced at any step before the next update."""
-        steps = np.arange(max(round(self._sampling.update * STEPS_PER_HOUR), 1))
+        steps = np.arange(math.ceil((self._interval - CLOCK_SLACK) * STEPS_PER_HOUR))
         return not self._rules.is_priced(self._clock + steps / STEPS_PER_HOUR).any()
 
     @property
@@ -155,7 +156,7 @@ class Sign:
         ]
 
     def _is_overdue(self, unread: int) -> bool:
-        minutes = 60 * unread * self._sampling.update
+        minutes = 60 * unread * self._interval
         return unread > 0 and minutes >= self._settings.fallback_after_minutes - 1e-9
 
     def step(
@@ -164,23 +165,24 @@ class Sign:
         speed: Readings = _NOT_GIVEN,
         revenue: Readings = _NOT_GIVEN,
         vehicle_hours: Readings = _NOT_GIVEN,
+        *,
+        hour: float | None = None,
     ) -> list[float]:
         """Give each zone's means since the last update, or None; get the next tolls.
 
         `density` is in veh/mi/lane, `speed` in mph, `revenue` in dollars an hour, and
-        `vehicle_hours` in vehicle-hours an hour, which is the number of vehicles.
+        `vehicle_hours` in vehicle-hours an hour, which is the number of vehicles. `hour` sets the
+        time of day, as 7.5 for 07:30; without it, one update interval has passed.
         """
+        if hour is not None and not _is_within(hour, 0, 24):
+            raise InputError(f"hour ({quoted(hour)}) must be from 0 to 24. Nothing was changed.")
         given = dict(zip(_SIGNALS, (density, speed, revenue, vehicle_hours), strict=True))
         if absent := [name for name in self.needs if given[name] is _NOT_GIVEN]:
             raise InputError(
                 f"{self._controller.label} needs {' and '.join(absent)}; give None where there is "
                 "no reading. Nothing was changed."
             )
-        checked = {
-            name: self._checked(name, each)
-            for name, each in given.items()
-            if each is not _NOT_GIVEN
-        }
+        checked = {k: self._checked(k, each) for k, each in given.items() if each is not _NOT_GIVEN}
         unread = [
             any(checked[name][zone] is None for name in self.needs) for zone in range(self._zones)
         ]
@@ -189,22 +191,24 @@ class Sign:
 
         self._rested += self._is_resting
         self._updates += 1
+        if hour is not None:
+            start = {"days.start_hour": (float(hour) - self._updates * self._interval) % 24}
+            moved = self._settings.scenario.replace(start)
+            self._settings = self._settings.model_copy(update={"scenario": moved})
         is_live = not self._is_resting
         was_running = self._view.clock[0].outcome[0] == RUNNING
         if self._advance and is_live:
             self._advance(self._memory.ctypes.data, 0, self._own_hours)
         overdue = [self._is_overdue(count) for count in self._unread]
         for zone, is_unread in enumerate(unread):
-            self._take(
-                zone,
-                None if is_unread else {_SIGNALS[name]: checked[name][zone] for name in self.needs},
-            )
+            reading = {_SIGNALS[name]: checked[name][zone] for name in self.needs}
+            self._take(zone, None if is_unread else reading)
         if is_live:
             self._post()
         for zone, count in enumerate(self._unread):
             if self._is_overdue(count) and not overdue[zone]:
                 doing = "posts its fallback" if self._settings.fallback else "still holds its toll"
-                silence = counted(round(60 * count * self._sampling.update, 4), "minute")
+                silence = counted(round(60 * count * self._interval, 4), "minute")
                 warnings.warn(
                     f"Zone {zone + 1} has had no reading for {silence}, and {doing}.",
                     stacklevel=2,
@@ -218,11 +222,8 @@ class Sign:
     def _checked(self, name: str, readings: Any) -> list[Any]:
         if readings is None:
             return [None] * self._zones
-        values = (
-            list(readings)
-            if isinstance(readings, list | tuple) or np.ndim(readings) == 1
-            else [readings]
-        )
+        is_list = isinstance(readings, list | tuple) or np.ndim(readings) == 1
+        values = list(readings) if is_list else [readings]
         if len(values) != self._zones:
             raise InputError(
                 f"{name} must have {counted(self._zones, 'value')}, one for each zone, not "
@@ -232,8 +233,7 @@ class Sign:
         highest = {"density": self._settings.scenario.highway.densest_reading, "speed": _FASTEST}
         high = highest.get(name, _LARGEST)
         for zone, value in enumerate(values, start=1):
-            is_number = isinstance(value, Real) and not isinstance(value, bool)
-            if value is not None and not (is_number and low <= value <= high):
+            if value is not None and not _is_within(value, low, high):
                 raise InputError(
                     f"The {name} of zone {zone} ({quoted(value)}) must be a number from "
                     f"{low:,g} to {high:,g}, or None. Nothing was changed."
@@ -270,9 +270,8 @@ class Sign:
                 )
             ]
             no_state = [SimpleNamespace(u_hat=0.0) for _ in loops]
-            for sign, toll in zip(
-                self._view.sign, loop.post_tolls(Free, loops, no_state, wanted, shown), strict=False
-            ):
+            posted = loop.post_tolls(Free, loops, no_state, wanted, shown)
+            for sign, toll in zip(self._view.sign, posted, strict=False):
                 sign.toll = toll
 
     def _kept(self) -> dict[str, Sequence[str]]:
@@ -287,22 +286,14 @@ class Sign:
             ]
             for table, names in self._kept().items()
         }
-        settings = self._settings.model_dump(
-            mode="json", exclude_none=True, include=set(SignSettings.model_fields)
-        )
         progress = {"updates": self._updates, "unread": self._unread, "recent": self._recent}
         progress["rested"] = self._rested
-        return json.dumps(
-            {"format": "toll-tuner sign", "version": 1, **settings, **progress, "tables": tables}
-        )
+        return stored(SignState, self._settings, progress | {"tables": tables})
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Sign":
         """The sign that `to_json` saved as `text`."""
-        data = parse_json(text.encode() if isinstance(text, str) else text)
-        if not isinstance(data, dict):
-            raise InputError("This is not a saved Sign.")
-        state, sign = validated(SignState, data), cls.__new__(cls)
+        state, sign = restored(SignState, text, "Sign"), cls.__new__(cls)
         sign._set_up(state)
         if state.rested > state.updates:
             raise InputError("The saved Sign is damaged: it has rested more updates than it made.")

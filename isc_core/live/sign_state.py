@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, FiniteFloat
 
+from isc_core.live.saving import Count
 from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.controllers.schedule import Schedule
 from isc_core.parameters import Parameter, Settings
@@ -14,7 +15,6 @@ KEPT = {
     "washout": ("level",),
     "clock": ("t", "step", "last_error", "jumps", "attempts", "outcome"),
 }
-Count = Annotated[int, Field(ge=0, strict=True)]
 
 
 class SignSettings(Settings):

@@ -1,4 +1,4 @@
-"""The daily dither, and the slope of revenue that recent days reveal."""
+"""The daily dither, and what recent days reveal once their traffic is allowed for."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,7 @@ from isc_core.engine.driver import Array
 
 REMEMBERED_DAYS = 24
 _FADING_DAYS = 4.5
-_FEWEST_DAYS = 3
+FEWEST_DAYS = 3
 # Cycles a day. None is a five-day week's rhythm (0.2) or its harmonic (0.4).
 _FREQUENCIES = np.array([0.33, 0.24, 0.44, 0.15, 0.365, 0.285])
 _LATER_SLOTS = 1  # that a toll's queue is taken to reach
@@ -43,7 +43,7 @@ def revenue_slopes(levels: Array, revenue: Array, traffic: Array) -> Array:
     """
     days, slots, zones = levels.shape
     ordinary = _ordinary_days(traffic)
-    if ordinary.sum() < _FEWEST_DAYS or not revenue[ordinary].any():
+    if ordinary.sum() < FEWEST_DAYS or not revenue[ordinary].any():
         return np.zeros((slots, zones))
     weights = np.exp(np.arange(days) / _FADING_DAYS) * ordinary
     weights /= weights.sum()
@@ -69,6 +69,21 @@ def revenue_slopes(levels: Array, revenue: Array, traffic: Array) -> Array:
         at_stake[: slots - lag] += _STAKE_IN_OTHERS * by_slot[lag:, None] / zones
     total /= at_stake
     return total
+
+
+def at_equal_traffic(days: Array, new: int) -> tuple[float, Array, Array]:
+    """Of a `Record`'s days: the last `new` ones' gain in revenue, and slow shares old and new."""
+    weights = _ordinary_days(days[:, 0]) / _ordinary_days(days[:, 0]).sum()
+    heaviness = np.log(days[:, 0]) - weights @ np.log(days[:, 0])
+    is_new = np.arange(len(days)) >= len(days) - new
+    causes = np.column_stack([np.ones(len(days)), heaviness, heaviness**2, is_new])
+    penalty = np.diag(np.square([0, _DOUBT_TRAFFIC, _DOUBT_CURVE, _DOUBT_CURVE]))
+    gain = _robust_fit(causes[None], np.log(days[None, :, 1] + 1e-9), weights, penalty)[0, -1]
+    # The slowest days are most of a standard's miss, so none of them is an outlier.
+    weighted = causes.T * weights
+    change = np.linalg.solve(weighted @ causes + penalty, weighted @ days[:, 2:])[-1]
+    before = weights @ days[:, 2:] - weights @ is_new * change
+    return gain, before, before + change
 
 
 def _robust_fit(causes: Array, effects: Array, weights: Array, penalty: Array) -> Array:

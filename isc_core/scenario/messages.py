@@ -76,7 +76,7 @@ def _complaint(detail: ErrorDetails, path: str, context: dict[str, Any]) -> str:
         case "union_tag_invalid":
             return f"({quoted(context['tag'])}) must be one of {context['expected_tags']}."
         case "literal_error" if path == "version":
-            return f"({value}) must be 1: the scenario may come from a newer Toll Tuner."
+            return f"({value}) must be {context['expected']}: it may come from a newer Toll Tuner."
         case "literal_error":
             return f"({value}) must be {context['expected']}."
         case "too_short":

@@ -1,9 +1,12 @@
+import json
 import os
+import threading
+from datetime import date, timedelta
 
 import pytest
 
 from isc_core import load_scenario
-from isc_core.cli import main
+from isc_core.cli import learn, main
 
 TABLE = """date,hour,zone,revenue,share_slow,traffic
 2027-03-15,06:00,1,1200.5,0,31000
@@ -24,6 +27,10 @@ def state(tmp_path):
 def give(state, text, encoding="utf-8"):
     state.with_name("day.csv").write_bytes(text.encode(encoding))
     return main(["learn", str(state), str(state.with_name("day.csv"))])
+
+
+def hidden_files(state):
+    return {path.name for path in state.parent.glob(".*")}
 
 
 def test_the_same_day_twice_counts_once(state, capsys):
@@ -82,4 +89,54 @@ def test_a_full_disk_leaves_the_old_state(state, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     assert give(state, TABLE) == 2
     assert state.read_bytes() == before
-    assert not list(state.parent.glob(".*"))
+    assert hidden_files(state) <= {".state.json.lock"}
+
+
+def test_the_next_command_clears_the_draft_of_a_save_that_was_killed(state):
+    give(state, TABLE)
+    state.with_name(".state.json.draft").write_text('{"format": "toll')
+    assert give(state, TABLE) == 0
+    assert hidden_files(state) <= {".state.json.lock"}
+
+
+def test_two_commands_at_once_both_count(state, monkeypatch):
+    later = state.with_name("later.csv")
+    later.write_text(TABLE.replace("-15", "-16"))
+    second, save = (
+        threading.Thread(target=main, args=[["learn", str(state), str(later)]]),
+        learn._save,
+    )
+
+    def save_once_the_second_has_had_its_chance(*arguments):
+        if threading.current_thread() is not second:
+            second.start()
+            second.join(0.2)
+        save(*arguments)
+
+    monkeypatch.setattr(learn, "_save", save_once_the_second_has_had_its_chance)
+    assert give(state, TABLE) == 0
+    second.join()
+    assert json.loads(state.read_text())["dates"] == ["2027-03-15", "2027-03-16"]
+
+
+def test_a_date_in_the_future_bars_no_real_one(state, capsys):
+    def dated(days_ahead):
+        return give(state, TABLE.replace("2027-03-15", str(date.today() + timedelta(days_ahead))))
+
+    assert dated(45 * 365) == 2
+    assert "over a year from today" in capsys.readouterr().err
+    assert [dated(-5), dated(300), dated(-6), dated(-3)] == [0, 0, 2, 0]
+    state.write_text(json.dumps(json.loads(state.read_text()) | {"dates": ["2072-03-15"]}))
+    assert dated(-2) == 0
+
+
+def test_it_starts_with_the_scenarios_standard_and_peaks(state, capsys):
+    road, other = state.with_name("road.json"), state.with_name("other.json")
+    changes = {"highway.standard_percent": 80, "days.peak_hours": [[7, 9], [16, 18]]}
+    road.write_text(load_scenario(road).replace(changes).to_json())
+    capsys.readouterr()
+    assert main(["learn", str(other), "--start", str(road), "--proved"]) == 0
+    assert json.loads(capsys.readouterr().out)["slots"] == SLOTS
+    saved = json.loads(other.read_text())
+    assert (saved["standard_percent"], saved["peak_hours"]) == (80, [[7, 9]])
+    assert give(other, TABLE.replace("share_slow", "share under 55")) == 0

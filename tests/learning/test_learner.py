@@ -43,7 +43,7 @@ def test_each_controller_climbs_to_the_peak(kind):
 )
 def test_a_slot_that_is_never_priced_is_neither_posted_nor_learned_nor_raised(kind, hours, priced):
     learner, is_priced = (
-        ScheduleLearner(flat(2), RULES | {"hours": hours}, kind),
+        ScheduleLearner(flat(2), RULES | {"hours": hours}, kind, peak_hours=[[0, 24]]),
         np.isin(range(3), priced),
     )
     for _ in range(8):
@@ -76,11 +76,78 @@ def test_every_limit_is_kept(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_slow_slot_is_raised_though_revenue_says_lower(kind):
-    learner, slow = drive(ScheduleLearner(flat(15), RULES, kind), 8), CALM.copy()
-    slow[0, 0], before = 0.2, nominal(learner)
+    learner, slow = (
+        drive(ScheduleLearner(flat(15), RULES, kind, peak_hours=[[6, 8]]), 8),
+        CALM.copy(),
+    )
+    slow[0, 0], before = 0.9, nominal(learner)
     learner.step(earned(learner.tolls), slow, 30_000)
     assert nominal(learner)[0, 0] > before[0, 0]
     assert nominal(learner).sum() < before.sum()
+
+
+@pytest.mark.parametrize(
+    ("share", "settings", "rules", "is_raised"),
+    [
+        (0.15, {}, {}, False),  # under 4% of the peak from 06:00 to 10:00
+        (0.6, {}, {}, True),
+        (0.15, {"peak_hours": [[6, 7]]}, {}, True),
+        (0.15, {"standard_percent": 98}, {}, True),
+        (0.6, {"standard_percent": 50}, {}, False),
+        (0.6, {"peak_hours": [[7, 10]]}, {}, False),
+        (0.15, {}, {"hours": [[6, 7]]}, True),
+        (0.6, {}, {"hours": [[6.9, 10]]}, False),
+    ],
+)
+def test_the_standard_is_judged_over_the_priced_time_of_a_peak(share, settings, rules, is_raised):
+    learner, slow = ScheduleLearner(flat(5), RULES | rules, **settings), CALM.copy()
+    slow[0, 0] = share
+    for _ in range(9):
+        learner.step(CALM, slow, 30_000)
+    assert (nominal(learner) > 5).tolist() == [[is_raised, False], [False] * 2, [False] * 2]
+
+
+def a_week(learner, revenue=1.0, slow=0.0, traffic=1.0):
+    """The day's total is set, while its parts still pull the first tolls up."""
+    for busy in traffic * np.array([1, 0.96, 1.04, 0.98, 1.02]):
+        parts = earned(learner.tolls) * [[1], [1], [0]]
+        parts[2] = (30_000 * revenue - parts.sum()) / 2
+        learner.step(parts * busy**3, CALM + slow, 30_000 * busy)
+    return learner
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "worse", [{"revenue": 0.9}, {"slow": 0.3}, {"revenue": 0.9, "traffic": 1.06}]
+)
+def test_it_goes_back_on_a_week_that_did_worse_and_then_tries_less(kind, worse):
+    learner = a_week(ScheduleLearner(flat(4), RULES, kind, max_daily_change=0.5))
+    assert learner.schedule == flat(4)
+    assert a_week(learner, **worse).proved == flat(4)
+    assert a_week(learner).schedule == flat(4)
+    assert abs(np.array(learner.tolls) - 4).max() == 0.25
+
+
+def test_a_week_that_did_better_is_kept():
+    learner = a_week(a_week(ScheduleLearner(flat(2), RULES)), revenue=1.2)
+    proved = learner.proved
+    assert proved != flat(2)
+    assert a_week(a_week(learner), revenue=1.2).schedule == proved
+
+
+def test_more_revenue_does_not_excuse_a_missed_standard_for_ever():
+    learner = a_week(ScheduleLearner(flat(2), RULES))
+    for _ in range(12):
+        assert a_week(learner, revenue=5, slow=0.5).proved == flat(2)
+    top = nominal(learner)
+    assert (nominal(a_week(learner, revenue=5, slow=0.5)) < top).all()
+
+
+def test_a_schedule_that_has_come_to_miss_the_standard_is_not_gone_back_to():
+    learner = a_week(ScheduleLearner(flat(2), RULES))
+    for _ in range(6):
+        a_week(learner, revenue=0.9, slow=0.6)
+    assert (nominal(learner) > 4).all()
 
 
 @pytest.mark.parametrize(("revenue", "traffic"), [(0.02, 9000), (4, 30_000)])
@@ -92,7 +159,7 @@ def test_a_holiday_or_a_crash_that_nobody_skipped_does_not_throw_it(revenue, tra
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("days", [0, 7])
+@pytest.mark.parametrize("days", [0, 12])
 def test_it_resumes_exactly(kind, days):
     learner = drive(ScheduleLearner(flat(2), RULES, kind), days)
     resumed = ScheduleLearner.from_json(learner.to_json())
@@ -100,14 +167,37 @@ def test_it_resumes_exactly(kind, days):
     assert drive(resumed, 30).to_json() == drive(learner, 30).to_json()
 
 
-def test_a_state_of_version_1_still_opens():
-    text = (ROOT / "tests/fixtures/learner-v1.json").read_text(encoding="utf-8")
-    learner = ScheduleLearner.from_json(text)
-    assert json.loads(learner.to_json()) == json.loads(text)
+def stored(version):
+    return json.loads((ROOT / f"tests/fixtures/learner-v{version}.json").read_text("utf-8"))
+
+
+def test_a_state_of_version_1_goes_on_with_its_schedule_yet_to_be_proved():
+    learner = ScheduleLearner.from_json(json.dumps(stored(1)))
+    assert json.loads(learner.to_json()).items() >= (stored(1) | {"version": 2}).items()
     assert learner.tolls == [[2.5, 2.5], [2.5, 2.25], [2.5, 2.0]]
-    for damage, cause in [({"version": 2}, "newer"), ({"states": {}}, "damaged")]:
-        with pytest.raises(InputError, match=cause):
-            ScheduleLearner.from_json(json.dumps(json.loads(text) | damage))
+    schedule = learner.schedule
+    assert learner.proved == schedule == drive(learner, 4).schedule
+    assert earned(nominal(drive(learner, 56))).sum() > 0.97 * earned(PEAKS).sum()
+
+
+def test_a_state_of_version_2_still_opens():
+    assert json.loads(ScheduleLearner.from_json(json.dumps(stored(2))).to_json()) == stored(2)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        ({"version": 3}, "newer"),
+        ({"states": {}}, "damaged"),
+        ({"peak_hours": [[6, 9]]}, "damaged"),
+        ({"record": {"tolls": [[1, 2]]}}, "damaged"),
+        ({"record": {"tolls": PEAKS.tolist(), "proof": [[0] * 6]}}, "damaged"),
+        ({"record": {"tolls": PEAKS.tolist(), "boldness": 9}}, "boldness"),
+    ],
+)
+def test_a_damaged_state_is_refused(damage, cause):
+    with pytest.raises(InputError, match=cause):
+        ScheduleLearner.from_json(json.dumps(stored(2) | damage))
 
 
 @pytest.mark.parametrize(

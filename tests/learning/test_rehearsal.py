@@ -8,6 +8,7 @@ from isc_core import InputError, load_scenario, rehearse, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day
 from isc_core.freeway.rehearse.road import HourlyRoad
+from isc_core.model.days import Incident
 from tests.freeway.roads import reference
 
 ROAD = reference("freeway-one-zone").replace({"operations.toll_max": 20})
@@ -15,7 +16,7 @@ ROAD = reference("freeway-one-zone").replace({"operations.toll_max": 20})
 
 @pytest.fixture(scope="module")
 def found():
-    return rehearse(ROAD, value_of_time=50, days=60, seeds=4)
+    return rehearse(ROAD, value_of_time=50, days=60, seeds=3)
 
 
 def test_learning_wins_back_what_a_wrong_value_of_time_lost(found):
@@ -45,11 +46,43 @@ def test_the_slots_add_up_to_a_plain_run_across_midnight():
     assert day.share_slow[0, 0] > 0.5 > day.share_slow[0, 2]
 
 
-def test_the_command_races_five_rivals(capsys):
+def test_each_table_meets_its_own_days_crash():
+    road, tolls = HourlyRoad(ROAD), np.full((6, 1), 7.0)
+    crash = Incident(start_minutes=90, minutes=40, capacity_cut=0.4, segment=2)
+    days = [Day(1), Day(-1, incidents=(crash,)), Day(-1)]
+    together = road.measure([tolls + 1, tolls, tolls], days).delay
+    assert together[1:] == pytest.approx(road.measure([tolls], days).delay[1:])
+    assert together[1] > 1.2 * together[2]
+
+
+def test_slow_time_outside_the_priced_hours_is_left_out():
+    road = HourlyRoad(ROAD.replace({"operations.hours": [[5, 7], [8.5, 11]]}))
+    cheap = [np.full((6, 1), 0.25)], [Day(2)]
+    assert HourlyRoad(ROAD).measure(*cheap).share_slow[0, 2:4, 0] == pytest.approx([1, 1])
+    assert road.measure(*cheap).share_slow[0, 2:4, 0] == pytest.approx([0, 1])
+
+
+def test_crashes_change_the_days_and_miscounts_only_what_is_learned():
+    def revenues(**truth):
+        brief = ROAD.replace({"days.start_hour": 7, "run.minutes": 60})
+        gisc, *_, alone = rehearse(brief, flat_start=9, days=9, seeds=1, **truth).rivals
+        return np.array([gisc.daily_revenue, alone.daily_revenue])
+
+    plain = revenues()
+    assert (revenues(count_noise=10) != plain).any(axis=1).tolist() == [True, False]
+    assert (revenues(incidents=1) != plain).any(axis=1).tolist() == [True, True]
+
+
+def test_the_command_races_five_rivals_on_the_true_road(capsys):
     small = ["--days", "3", "--seeds", "1", "--flat-start", "2", "--set", "run.minutes=90"]
     assert main(["rehearse", "freeway-one-zone", *small, "--json"]) == 0
     kinds = [each["kind"] for each in json.loads(capsys.readouterr().out)["rivals"]]
     assert kinds == ["gisc", "hmisc", "fxisc", "review", "alone"]
+    truth = ["--value-shape", "1", "--friction", "0", "--incidents", "0.5", "--count-noise", "2"]
+    assert main(["rehearse", "freeway-one-zone", *small, *truth]) == 0
+    said = capsys.readouterr().out
+    assert "likeness of drivers of 1, friction of 0," in said
+    assert "0.5 incidents a day and a count error of 2%" in said
 
 
 @pytest.mark.parametrize(

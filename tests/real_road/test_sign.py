@@ -91,6 +91,35 @@ def test_outside_the_hours_not_even_a_fallback_is_posted():
         sign.tolls_after(-1)
 
 
+@pytest.mark.parametrize(("minutes", "updates"), [(0.4, 300), (0.3, 400), (0.05, 2400)])
+def test_it_keeps_the_clock_whatever_the_update_interval(minutes, updates):
+    rules = {"update_minutes": minutes}
+    slots = [{"hour": 5, "tolls": [1] * 3}, {"hour": 7, "tolls": [2] * 3}]
+    road = ROAD.replace(
+        {"operations": rules, "controllers": [{"kind": "schedule", "slots": slots}]}
+    )
+    sign = Sign(road)
+    assert [sign.step()[0] for _ in range(updates)][-2:] == [1, 2]
+
+
+def test_told_the_time_it_posts_that_times_toll_and_goes_on_from_there():
+    sign = Sign(ROAD.replace({"operations": {"hours": [[6, 9]]}}), "schedule")
+    assert sign.step(hour=8.2) == [4, 1, 2]
+    sign = Sign.from_json(sign.to_json())
+    assert [sign.step(), sign.step(hour=7), sign.step(hour=24)] == [[1, 5, 1], [4, 1, 2], [0] * 3]
+    before = sign.to_json()
+    with pytest.raises(InputError, match=r"hour \(730\) must be from 0 to 24"):
+        sign.step(hour=730)
+    assert sign.to_json() == before
+
+
+@pytest.mark.parametrize(("road", "kind"), [(ROAD, "pi"), (load_scenario("rush-hour"), "pi")])
+def test_a_change_of_clock_does_not_jolt_a_controller(road, kind):
+    told, untold, density = Sign(road, kind), Sign(road, kind), [31] * road.highway.tolls
+    for hour in (9, 3, 3, 20):
+        assert told.step(density, hour=hour) == untold.step(density)
+
+
 def test_a_seeker_refuses_hours_that_it_could_not_keep():
     with pytest.raises(InputError, match=r"operations\.hours needs a Sign"):
         Seeker({"kind": "gisc"}, {}, {"update_minutes": 3, "hours": [[6, 9]]}, 1)

@@ -6,12 +6,14 @@ from dash import html
 
 from components import job_panel, widgets
 from components.figures import rehearsal as figures
+from components.options import Options
 from components.page import Page
+from isc_core.freeway.rehearse.job import RehearsalJob
 from isc_core.freeway.rehearse.rehearsal import LIMITS, Rehearsal
 from isc_core.freeway.rehearse.rivals import REVIEW_DAYS
 
 TITLE = "Learn"
-_SETTINGS = ("value_of_time", "demand", "flat_start", "days", "dither", "max_daily_change")
+_SETTINGS = [name for name in RehearsalJob.model_fields if f"learn_{name}" in Options.model_fields]
 
 
 def _settings(page: Page) -> dict[str, Any]:
@@ -113,6 +115,7 @@ def rehearse_with_model(page: Page, value_of_time: float) -> None:
     true_value = page.scenario.freeway.value_of_time
     page.adopt(page.scenario.replace({"highway.value_of_time": value_of_time}))
     page.choose(learn_value_of_time=true_value, learn_demand=100, learn_flat_start=None)
+    page.choose(learn_value_shape=None, learn_friction=None, learn_incidents=0, learn_count_noise=0)
     start_rehearsal(page)
 
 

@@ -1,7 +1,7 @@
 """`rehearse`: races ways of keeping a schedule, day by day, on a road that the model gets wrong."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated
 
@@ -13,24 +13,31 @@ from isc_core.engine.layout import WIDTH
 from isc_core.engine.work import require_job_within_limit
 from isc_core.errors import InputError
 from isc_core.freeway.days import Day
-from isc_core.freeway.recommend.job import SEED
+from isc_core.freeway.recommend.job import INCIDENTS, SEED
+from isc_core.freeway.recommend.trials import random_days
 from isc_core.freeway.rehearse import hindsight, rivals
 from isc_core.freeway.rehearse.rehearsal import Outcome, Rehearsal
 from isc_core.freeway.rehearse.road import HourlyRoad, Measured
 from isc_core.freeway.work import block_steps, require_within_limits
 from isc_core.live.learner import LEARNING_CONTROLLERS, ScheduleLearner
-from isc_core.live.learner_state import LearnerSettings
+from isc_core.live.learner_state import LearnerSettings, standard_of
 from isc_core.model.controllers.free import Free
 from isc_core.model.freeway.road import Freeway
 from isc_core.parameters import Parameter, declared
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job, spending
 
-TRUE_VALUE = replace(
-    declared(Freeway)["value_of_time"],
-    label="True value of time",
-    help="What drivers really pay for an hour saved. Off, it is the model's.",
-    when_on=50,
+
+def _true(name: str, when_on: float) -> Parameter:
+    own = declared(Freeway)[name]
+    label, help = f"True {own.label.lower()}", f"{own.help} Off, it is the model's."
+    return replace(own, label=label, help=help, when_on=when_on)
+
+
+TRUE_VALUE, TRUE_SHAPE = _true("value_of_time", 50), _true("value_shape", 1)
+TRUE_FRICTION = _true("friction", 0.3)
+COUNT_NOISE = Parameter(
+    "Count error", "", "%", "The usual error of a day's traffic.", limits=(0, 20), slider=(0, 5)
 )
 TRUE_DEMAND = Parameter(
     "True demand", "", "%", "As a share of the model's.", limits=(10, 300), slider=(80, 120)
@@ -58,6 +65,10 @@ _RIVALS = len(LEARNING_CONTROLLERS) + 2
 class RehearsalJob(Job[Rehearsal]):
     value_of_time: Annotated[float | None, TRUE_VALUE] = None
     demand: Annotated[float, TRUE_DEMAND] = 100.0
+    value_shape: Annotated[float | None, TRUE_SHAPE] = None
+    friction: Annotated[float | None, TRUE_FRICTION] = None
+    incidents: Annotated[float, INCIDENTS] = 0.0
+    count_noise: Annotated[float, COUNT_NOISE] = 0.0
     flat_start: Annotated[float | None, FLAT_START] = None
     days: Annotated[int, DAYS] = 120
     seeds: Annotated[int, SEEDS] = 16
@@ -66,22 +77,30 @@ class RehearsalJob(Job[Rehearsal]):
     max_daily_change: Annotated[float | None, DAILY_CHANGE] = None
 
     def _true_road(self) -> HourlyRoad:
-        model = self.scenario.freeway
-        truth = {
-            "highway.value_of_time": self.value_of_time or model.value_of_time,
-            "highway.demand": model.demand * self.demand / 100,
-        }
-        return HourlyRoad(self.scenario.replace(truth))
+        names = {"value_of_time", "value_shape", "friction"}
+        truth = self.model_dump(include=names, exclude_none=True)
+        truth["demand"] = self.scenario.freeway.demand * self.demand / 100
+        return HourlyRoad(self.scenario.replace({f"highway.{k}": v for k, v in truth.items()}))
 
     def _learning(self, road: HourlyRoad, start: Array, kind: str) -> rivals.Learning:
-        sizes = {"dither": self.dither, "max_daily_change": self.max_daily_change}
-        return rivals.Learning(
-            start, ScheduleLearner(road.schedule(start), road.rules, kind, **sizes)
-        )
+        given = self.model_dump(include={"dither", "max_daily_change"}) | standard_of(road.scenario)
+        learner = ScheduleLearner(road.schedule(start), road.rules, kind, **given)
+        return rivals.Learning(start, learner)
+
+    def _race(self, road: HourlyRoad, spend: Callable[[int], None]) -> "_Race":
+        random = np.random.default_rng(self.seed)
+        heaviness, errors = random.standard_normal((2, self.days, self.seeds))
+        drawn = [random_days(road.scenario, self.days, self.incidents, random) for _ in errors[0]]
+        days = [
+            [Day(z, incidents=own[number].incidents) for z, own in zip(row, drawn, strict=True)]
+            for number, row in enumerate(heaviness.tolist())
+        ]
+        return _Race(road, days, np.exp(self.count_noise / 100 * errors), spend)
 
     def _planned_runs(self, road: HourlyRoad) -> int:
         searching = hindsight.planned_runs(road) * (2 if self.flat_start is None else 1)
         daily = _RIVALS + 1 + len(LEARNING_CONTROLLERS) / _UNDITHERED_EVERY
+        daily *= 1 + self.seeds * min(self.incidents, 1)  # a crash is run under every seed's tolls
         return searching + int(self.seeds * (self.days * daily + _RIVALS * hindsight.SCORING_DAYS))
 
     def check(self) -> None:
@@ -97,7 +116,9 @@ class RehearsalJob(Job[Rehearsal]):
         road = self._true_road()
         self._learning(road, np.zeros(road.shape), "gisc")
         steps = self._planned_runs(road) / WIDTH * block_steps(self.scenario.under(Free()))
-        require_job_within_limit("rehearsal", steps, "the days, the seeds or the road's length")
+        require_job_within_limit(
+            "rehearsal", steps, "the days, the seeds, the incidents or the road's length"
+        )
 
     def compute(self, progress: Progress) -> Rehearsal:
         road = self._true_road()
@@ -106,8 +127,7 @@ class RehearsalJob(Job[Rehearsal]):
             start = hindsight.Hindsight(HourlyRoad(self.scenario), spend).best()
         else:
             start = road.prices.shown(np.full(road.shape, self.flat_start))
-        draws = np.random.default_rng(self.seed).standard_normal((self.days, self.seeds))
-        race = _Race(road, [list(map(Day, row)) for row in draws.tolist()], spend)
+        race = self._race(road, spend)
         outcomes = [
             race.run(kind, model.label, partial(self._learning, road, start, kind))
             for kind, model in LEARNING_CONTROLLERS.items()
@@ -120,32 +140,35 @@ class RehearsalJob(Job[Rehearsal]):
         ideal = race.run("best", "Best in hindsight", lambda: rivals.LeftAlone(best))
         if not ideal.daily_revenue.all():
             raise InputError("Nobody pays a toll on this road, so there is no revenue to learn.")
-        return Rehearsal(
-            self.scenario, road.scenario, self.seeds, tuple(road.hours), tuple(outcomes), ideal
-        )
+        asked = self.scenario, road.scenario, self.seeds, self.incidents, self.count_noise
+        return Rehearsal(*asked, tuple(road.hours), tuple(outcomes), ideal)
 
 
+@dataclass
 class _Race:
-    """Every rival meets the same days, given by weekday and seed."""
+    """Every rival meets the same days, and the same miscounts, given by weekday and seed."""
 
-    def __init__(
-        self, road: HourlyRoad, days: list[list[Day]], spend: Callable[[int], None]
-    ) -> None:
-        self._road, self._days, self._spend = road, days, spend
-        self.judge = hindsight.Hindsight(road, spend)
+    road: HourlyRoad
+    days: list[list[Day]]
+    miscounts: Array
+    spend: Callable[[int], None]
 
-    def _measure(self, tables: Sequence[Array], days: list[Day]) -> Measured:
-        self._spend(len(tables))
-        return self._road.measure(tables, days)
+    def __post_init__(self) -> None:
+        self.judge = hindsight.Hindsight(self.road, self.spend)
+
+    def _measure(self, tables: Sequence[Array], number: int) -> Measured:
+        self.spend(len(tables) * len({day.incidents for day in self.days[number]}))
+        day = self.road.measure(tables, self.days[number])
+        return replace(day, traffic=day.traffic * self.miscounts[number])
 
     def run(self, kind: str, label: str, keeper: Callable[[], rivals.LeftAlone]) -> Outcome:
-        keepers = [keeper() for _ in self._days[0]]
+        keepers = [keeper() for _ in self.days[0]]
         schedules, daily, costs = [keepers[0].schedule], [], []
-        for number, days in enumerate(self._days):
-            day = self._measure([each.posted for each in keepers], days)
+        for number in range(len(self.days)):
+            day = self._measure([each.posted for each in keepers], number)
             revenue = day.revenue.sum() / len(keepers)
             if kind in LEARNING_CONTROLLERS and not number % _UNDITHERED_EVERY:
-                plain = self._measure([each.schedule for each in keepers], days)
+                plain = self._measure([each.schedule for each in keepers], number)
                 costs.append(plain.revenue.sum() / len(keepers) - revenue)
             for run, each in enumerate(keepers):
                 each.observe(day, run)
@@ -173,6 +196,10 @@ def rehearse(
     *,
     value_of_time: float | None = None,
     demand: float = 100.0,
+    value_shape: float | None = None,
+    friction: float | None = None,
+    incidents: float = 0.0,
+    count_noise: float = 0.0,
     flat_start: float | None = None,
     days: int = 120,
     seeds: int = 16,
@@ -183,19 +210,11 @@ def rehearse(
 ) -> Rehearsal:
     """Races GISC, HMISC and FxISC against a periodic review and against leaving well alone.
 
-    The true road has its own `value_of_time`, and `demand` percent of the `scenario`'s. All start
-    from the toll `flat_start`, or the model's best schedule, and run `seeds` times for `days`
-    weekdays, drawn from `seed`. `dither` and `max_daily_change` are a `ScheduleLearner`'s.
-    `progress` is told the share that is done, and may raise to stop the work.
+    The true road has its own `value_of_time`, `value_shape` and `friction`, `demand` percent of the
+    `scenario`'s, and so many `incidents` a day. Its traffic is counted with an error of
+    `count_noise` percent. All start from the toll `flat_start`, or the model's best schedule, and
+    run `seeds` times for `days` weekdays, drawn from `seed`. `dither` and `max_daily_change` are a
+    `ScheduleLearner`'s. `progress` is told the share that is done, and may raise to stop the work.
     """
-    return RehearsalJob.of(
-        scenario=scenario,
-        value_of_time=value_of_time,
-        demand=demand,
-        flat_start=flat_start,
-        days=days,
-        seeds=seeds,
-        seed=seed,
-        dither=dither,
-        max_daily_change=max_daily_change,
-    ).run(progress)
+    settings = {name: value for name, value in locals().items() if name != "progress"}
+    return RehearsalJob.of(**settings).run(progress)

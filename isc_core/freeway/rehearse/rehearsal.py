@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from isc_core.arrays import Stored
 from isc_core.freeway.rehearse.hindsight import SCORING_DAYS
 from isc_core.freeway.verdicts import share_column, standard
@@ -13,7 +15,7 @@ from isc_core.wording import MISSING, Table, counted, listed, percent, unit_name
 LIMITS = (
     "Drivers in the model do not shift their trips in answer to a toll, and many agencies may not "
     "vary a published schedule daily. Seeking revenue fills the general lanes: mind the delay. "
-    "With several zones, learning can make a good schedule worse."
+    "Trying changes costs some revenue, and may miss the standard for weeks."
 )
 _TIE = 0.005  # of the best revenue
 
@@ -46,6 +48,8 @@ class Rehearsal:
     scenario: Scenario  # the model
     true_road: Scenario
     seeds: int
+    incidents: float  # a day
+    count_noise: float  # percent
     slot_hours: tuple[float, ...]
     rivals: tuple[Outcome, ...]
     best: Outcome  # in hindsight
@@ -77,13 +81,8 @@ class Rehearsal:
         )
 
     def table(self) -> Table:
-        header = [
-            "Rival",
-            "Revenue a day",
-            "Of the best",
-            f"Peak at {self.scenario.freeway.standard_text}",
-            "Delay (h)",
-        ]
+        at_speed = f"Peak at {self.scenario.freeway.standard_text}"
+        header = ["Rival", "Revenue a day", "Of the best", at_speed, "Delay (h)"]
         rows = [
             [
                 each.label,
@@ -102,9 +101,11 @@ class Rehearsal:
         road = self.true_road.freeway
         return (
             f"Means of {counted(self.seeds, 'seed')}, with a true value of time of "
-            f"{unit_name('$')}{road.value_of_time:g} an hour and a demand of "
-            f"{road.demand:,.0f} veh/h. The first four figures are for the last schedule, "
-            f"undithered, on {SCORING_DAYS} days from light to heavy."
+            f"{unit_name('$')}{road.value_of_time:g} an hour, a likeness of drivers of "
+            f"{road.value_shape:g}, friction of {road.friction:g}, a demand of {road.demand:,.0f} "
+            f"veh/h, {counted(self.incidents, 'incident')} a day and a count error of "
+            f"{self.count_noise:g}%. The first four figures are for the last schedule, undithered, "
+            f"on {SCORING_DAYS} days from light to heavy, with no random incident."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -130,21 +131,9 @@ class Rehearsal:
         }
 
     def to_csv(self) -> str:
-        rows = (
-            [each.label, day, *map(float, values)]
-            for each in (*self.rivals, self.best)
-            for day, values in enumerate(
-                zip(
-                    each.daily_revenue,
-                    each.daily_share_at_45_mph,
-                    each.daily_delay_hours,
-                    strict=True,
-                ),
-                start=1,
-            )
-        )
-        return to_csv(
-            ["rival", "day", "revenue", share_column(self.scenario), "delay_hours"],
-            rows,
-            {"revenue": "$"},
-        )
+        rows = []
+        for each in (*self.rivals, self.best):
+            daily = each.daily_revenue, each.daily_share_at_45_mph, each.daily_delay_hours
+            rows += [[each.label, n, *day] for n, day in enumerate(np.transpose(daily).tolist(), 1)]
+        header = ["rival", "day", "revenue", share_column(self.scenario), "delay_hours"]
+        return to_csv(header, rows, {"revenue": "$"})

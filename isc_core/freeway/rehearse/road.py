@@ -30,7 +30,7 @@ class Measured:
     """The first axis is the run; the first three go on by slot and zone."""
 
     revenue: Array
-    share_slow: Array
+    share_slow: Array  # of the slot's priced time
     express_flow: Array  # veh/h
     traffic: Array
     delay: Array
@@ -38,19 +38,22 @@ class Measured:
 
 
 class HourlyRoad:
-    """A table of tolls is (slots, zones), with the slots in the order of the clock."""
+    """A table of tolls is (slots, zones), with the slots at `hours`, or hourly from the start."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, hours: Sequence[float] = ()) -> None:
         self.scenario, self.rules = scenario, scenario.rules_for(FixedToll())
         self.prices = PriceList(self.rules)
         starts = (scenario.conditions.start_hour + np.arange(math.ceil(scenario.run.hours))) % 24
-        self.hours: list[float] = np.sort(starts).round(6).tolist()
-        self.shape = len(starts), scenario.highway.tolls
+        self.hours: list[float] = list(hours) or np.sort(starts).round(6).tolist()
+        self.shape = len(self.hours), scenario.highway.tolls
         run_steps = steps_in(scenario.run.minutes)
         firsts = np.arange(0, run_steps, STEPS_PER_MINUTE)
         steps = np.minimum(run_steps - firsts, STEPS_PER_MINUTE)
-        self._minutes = np.equal.outer(np.argsort(starts), firsts // STEPS_PER_HOUR).astype(float)
+        clock = (scenario.conditions.start_hour + (firsts + steps / 2) / STEPS_PER_HOUR) % 24
+        self._minutes = np.eye(len(self.hours))[:, np.searchsorted(self.hours, clock, "right") - 1]
         self._slot_steps = (self._minutes @ steps)[:, None]
+        priced = self._minutes * self.rules.is_priced(clock)
+        self._per_priced_step = priced / np.maximum(priced @ steps, 1)[:, None]
 
     def schedule(self, tolls: Array) -> Schedule:
         slots = tuple(map(_slot, self.hours, map(tuple, tolls.tolist())))
@@ -59,34 +62,32 @@ class HourlyRoad:
     def policy(self, tolls: Array) -> Scenario:
         return self.scenario.under(self.schedule(tolls))
 
-    def _runs_of(
-        self, tables: Sequence[Array], days: list[Day]
-    ) -> tuple[list[Scenario], list[Day]]:
-        """The kernel runs every policy on every day, so one of the two lists has one entry."""
-        if all(np.array_equal(tolls, tables[0]) for tolls in tables):
-            return [self.policy(tables[0])], days
-        variation = self.scenario.conditions.variation or 0
-        policies = [
-            with_road(
-                self.policy(tolls),
-                demand=day.demand_factor(variation),
-            )
-            for tolls, day in zip(tables, days, strict=True)
-        ]
-        return policies, [Day(variation / 2)]  # its factor is 1
-
     def measure(self, tables: Sequence[Array], days: list[Day]) -> Measured:
-        """Each table runs on its own day."""
-        runs = run_days(*self._runs_of(tables, days), Save(_SUMS, STEPS_PER_MINUTE))
+        """Each table runs on its own day.
+
+        The kernel runs every policy on every day, so tables that differ carry their day's demand,
+        and only crashes make further days.
+        """
+        count, variation = len(days), self.scenario.conditions.variation or 0
+        if all(np.array_equal(tolls, tables[0]) for tolls in tables):
+            policies, own = [self.policy(tables[0])], ([0] * count, list(range(count)))
+        else:
+            policies = [
+                with_road(self.policy(tolls), demand=day.demand_factor(variation))
+                for tolls, day in zip(tables, days, strict=True)
+            ]
+            crashes = list(dict.fromkeys(day.incidents for day in days))
+            own = list(range(count)), [crashes.index(day.incidents) for day in days]
+            days = [Day(variation / 2, incidents=each) for each in crashes]  # its factor is 1
+        runs = run_days(policies, days, Save(_SUMS, STEPS_PER_MINUTE))
         revenue, slow_steps, entries = (
-            np.diff(runs.saved[name].reshape(len(days), -1, self.shape[1]), axis=1, prepend=0.0)
-            for name in _SUMS
+            np.diff(runs.saved[name][own], axis=1, prepend=0.0) for name in _SUMS
         )
         return Measured(
             np.maximum(self._minutes @ revenue, 0.0),
-            self._minutes @ slow_steps / self._slot_steps,
+            np.minimum(self._per_priced_step @ slow_steps, 1.0),
             self._minutes @ entries / self._slot_steps * STEPS_PER_HOUR,
-            runs.totals.arrived.ravel(),
-            runs.totals.delay_hours.ravel(),
-            runs.totals.share_at_speed.reshape(len(days), -1),
+            runs.totals.arrived[own],
+            runs.totals.delay_hours[own],
+            runs.totals.share_at_speed[own].reshape(count, -1),
         )
