@@ -59,6 +59,10 @@ def measure() -> list[Figure]:
         ]
         redraws = dashboard.settle().page.evaluate(_COUNT_REDRAWS_IN_A_DRAG, DRAG_SECONDS)
         usual = max(sizes)
+        dashboard.settle().slider("highway.demand").press("Shift")  # a key's step is no drag
+        in_full = [
+            dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 30 + move) for move in range(MOVES)
+        ]
         page.get_by_role("switch", name="Each start").click()
         dashboard.settle()
         each_start, sizes[:] = sizes[-1], []
@@ -71,6 +75,7 @@ def measure() -> list[Figure]:
         Figure(
             "Slider to redrawn charts, uncached, median ms", float(np.median(times)), at_most=130
         ),
+        Figure("The same with every start, median ms", float(np.median(in_full))),
         Figure("Redraws a second during a drag", redraws / DRAG_SECONDS, at_least=2),
         Figure("An update on the wire, kB", usual / 1000, at_most=200),
         Figure("The same with each start drawn, kB", each_start / 1000, at_most=200),

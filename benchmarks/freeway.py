@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import Figure, ratio, uncached
-from isc_core import load_scenario, simulate
+from isc_core import compare, load_scenario, simulate
+from isc_core.freeway.race import run_policy
 from isc_core.model.freeway.travellers import USUAL_TRAVELLERS
 from tests.freeway import oracle
 from tests.freeway.roads import reference
@@ -52,6 +53,17 @@ def _cost_of_a_real_lane() -> Figure:
     )
 
 
+def _cost_of_a_comparison() -> Figure:
+    road = reference("alternatives")
+    return ratio(
+        "Comparing the reference's alternatives / a run of one policy",
+        lambda: compare(road).summary(),
+        lambda: run_policy(road.alone(0)),
+        rounds=3,
+        at_most=150,
+    )
+
+
 def measure() -> list[Figure]:
     scenario, race = load_scenario(PRESET), uncached(PRESET)
     plain, more_days = (
@@ -66,4 +78,5 @@ def measure() -> list[Figure]:
         ratio(f"10 × the days / {PRESET}", more_days, race, at_most=11),
         ratio("60 miles / 6 miles", long, short, at_most=11),
         _cost_of_a_real_lane(),
+        _cost_of_a_comparison(),
     ]

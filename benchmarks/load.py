@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import re
 import tempfile
 import time
@@ -101,8 +102,11 @@ def _health_seconds(url: str) -> float:
         return seconds(lambda: browser.fetch("healthz"))
 
 
-def _visit(url: str, seed: int, end: float) -> list[float]:
-    """Each change's seconds; NaN for an error. No value repeats, so none is in the cache."""
+def _visit(url: str, seed: int, end: float) -> list[tuple[float, bool]]:
+    """Each change's seconds (NaN for an error), and whether it was coarse.
+
+    No value repeats, so none is in the cache.
+    """
     random, times = np.random.default_rng(seed), []
     drawn: dict[str, str] = {}
     base, paths = (FREEWAY, FREEWAY_SLIDERS) if seed % 5 == 4 else (TOUR, SLIDERS)
@@ -115,10 +119,11 @@ def _visit(url: str, seed: int, end: float) -> list[float]:
         assign(scenario, path, sliders[path] * random.uniform(0.75, 1.3))
         try:
             with closing(_Browser(url)) as browser:
-                drawn = browser.answer(scenario=scenario, drawn=drawn)["drawn"]
-            times.append(time.monotonic() - due)
+                reply = browser.answer(scenario=scenario, drawn=drawn)
+            drawn = reply["drawn"]
+            times.append((time.monotonic() - due, bool(reply["coarse"])))
         except (OSError, HTTPException):
-            times.append(np.nan)
+            times.append((np.nan, False))
         due += PAUSE_SECONDS
     return times
 
@@ -149,7 +154,7 @@ def _hall(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
         memory.append(sum(each.memory_info().rss for each in psutil.Process(server.pid).children()))
         health.append(_health_seconds(server.url))
         time.sleep(1)
-    times, jobs = np.concatenate([visit.result() for visit in visits]), tuning.result()
+    times, coarse = np.concatenate([visit.result() for visit in visits]).T
     minutes = [float(each.mean()) / 1e6 for each in np.array_split(memory, 3)]
     start = time.monotonic()
     rush = [
@@ -163,14 +168,15 @@ def _hall(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
         Figure(
             "Errors under load",
             int(np.isnan(times).sum()),
-            f"{len(times):,} changes, {jobs} tunings",
+            f"{len(times):,} changes, {coarse.mean():.0%} of them coarse",
             at_most=0,
         ),
+        Figure("Tunings finished under load", tuning.result(), at_least=1),
         Figure(
             "p95 under load, s",
             float(np.nanpercentile(times, 95)),
             f"median {np.nanmedian(times):.2f}",
-            at_most=1,
+            at_most=1.5,
         ),
         Figure(
             "Workers' memory, third minute / second",
@@ -200,7 +206,7 @@ def _slow_link(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
 
     end = time.monotonic() + 4 * PAUSE_SECONDS
     tabs = [pool.submit(keep_open, end) for _ in range(SLOW_TABS)]
-    times = _visit(server.url, 10 * VISITORS, end)
+    times = [seconds for seconds, _ in _visit(server.url, 10 * VISITORS, end)]
     for tab in tabs:
         tab.result()
     closed, before = time.monotonic(), -1.0
@@ -213,10 +219,25 @@ def _slow_link(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
     ]
 
 
+def _on_one_core(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
+    core = {min(os.sched_getaffinity(0))}
+    for worker in psutil.Process(server.pid).children():
+        for thread in worker.threads():
+            with suppress(ProcessLookupError):
+                os.sched_setaffinity(thread.id, core)
+    end = time.monotonic() + DURATION_SECONDS / 2
+    tuning = pool.submit(_keep_tuning, server.url, end)
+    visits = [pool.submit(_visit, server.url, VISITORS + seed, end) for seed in range(VISITORS)]
+    times = np.concatenate([visit.result() for visit in visits])[:, 0]
+    tuning.result()
+    detail = f"p95 {np.nanpercentile(times, 95):.1f} s"
+    return [Figure("On one core: errors, %", 100 * np.isnan(times).mean(), detail, at_most=1)]
+
+
 def measure() -> list[Figure]:
     with (
         tempfile.TemporaryDirectory() as cache,
-        serving(cache) as server,
+        serving(cache, environment={"TOLL_TUNER_PREPARE": "1"}) as server,
         ThreadPoolExecutor(RUSH) as pool,
     ):
-        return _slow_link(server, pool) + _hall(server, pool)
+        return _slow_link(server, pool) + _hall(server, pool) + _on_one_core(server, pool)

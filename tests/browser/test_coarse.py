@@ -1,0 +1,21 @@
+from playwright.sync_api import expect
+
+
+def test_a_dragged_chart_says_that_it_is_coarse_until_it_is_filled_in(dashboard):
+    page = dashboard.open().page
+    chart, box = page.locator("[data-chart=density]"), dashboard.slider("highway.demand")
+    chart.evaluate(
+        """node => new MutationObserver(() => {
+            const said = node.querySelector(".coarse")?.textContent;
+            if (said) window.seen = [said, node.querySelector(".heading button.quiet").disabled];
+        }).observe(node, {childList: true, subtree: true})"""
+    )
+    box.hover()
+    page.mouse.down()
+    page.wait_for_function("() => window.seen")
+    page.mouse.up()
+    assert page.evaluate("seen") == ["Quick look: 4 of 60 starts", True]
+    filled_in = dashboard.settle().verdicts
+    expect(page.locator(".coarse")).to_have_count(0)
+    assert dashboard.scenario.run.starts == 60
+    assert dashboard.reload().verdicts == filled_in

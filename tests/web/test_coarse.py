@@ -1,0 +1,89 @@
+"""Past capacity the answers get coarser, and say so. Presets and lessons are ready beforehand."""
+
+import json
+
+import pytest
+from flask import Flask
+
+from components import callback
+from components.config import Config
+from components.dashboard import create_app
+from components.server import admission
+from isc_core import load_scenario, simulate
+from isc_core.analysis import race as lab
+from isc_core.freeway import race as freeway
+from isc_core.scenario.links import from_token
+from tests.processes import callback_body
+
+MOVED = {
+    "4 of 60 starts": load_scenario("tour").replace({"highway.demand": 2200, "run.minutes": 30}),
+    "8 of 16 days": load_scenario("freeway-one-zone").replace({"highway.demand": 6900}),
+}
+LAB = MOVED["4 of 60 starts"]
+
+
+def post(client, scenario=None, **request):
+    body = callback_body(scenario=scenario and scenario.to_dict(), **request)
+    regions = client.post("/_dash-update-component", json=body).json["response"]
+    return regions.pop("reply")["data"], regions
+
+
+@pytest.fixture
+def pressed(monkeypatch):
+    monkeypatch.setattr(admission.Admission, "is_pressed", True)
+
+
+@pytest.mark.parametrize(("said", "scenario"), MOVED.items())
+def test_a_drag_is_drawn_from_fewer_runs_and_leaves_no_trace(client, said, scenario):
+    reply, coarse = post(client, scenario, dragging=True)
+    assert said in reply["coarse"]
+    assert from_token(reply["link"]) == scenario
+    fewer = scenario.replace({"run.starts": int(said[0])})
+    assert coarse["verdicts"] == post(client, fewer)[1]["verdicts"]
+    reply, full = post(client, scenario, filling_in=True, last_good=reply["link"])
+    assert reply["coarse"] == ""
+    assert full["verdicts"] != coarse["verdicts"]
+
+
+def test_under_pressure_filling_in_waits_and_a_file_is_still_whole(client, pressed):
+    reply, regions = post(client, LAB)
+    assert reply["coarse"]
+    assert "view" in regions
+    reply, regions = post(client, LAB, filling_in=True, last_good=reply["link"])
+    assert reply["coarse"]
+    assert "view" not in regions
+    saved = post(client, LAB, action={"name": "save_traces"})[0]["download"]["text"]
+    assert saved.lstrip("\ufeff") == simulate(LAB).to_csv()
+
+
+def test_what_is_drawn_in_full_does_not_get_coarser_again(client, pressed):
+    link = post(client, LAB)[0]["link"]
+    assert post(client, LAB, last_good=link, options={"theme": "dark"})[0]["coarse"] == ""
+
+
+def test_a_request_that_must_queue_presses_the_server(monkeypatch):
+    monkeypatch.setattr(admission, "AT_ONCE", 0)
+    monkeypatch.setattr(admission, "QUEUE_SECONDS", 0.001)
+    monkeypatch.setattr(admission, "PRESSED_SECONDS", 3600)
+    server = Flask("other")
+    gate = admission.Admission(server)
+    assert not gate.is_pressed
+    with server.test_request_context(), pytest.raises(admission.BusyError):
+        gate.admit(has_file=False)
+    assert gate.is_pressed
+
+
+def test_presets_and_lessons_cost_no_simulation_even_with_no_cache(tmp_path, monkeypatch, pressed):
+    lessons = callback.catalogue()[0]
+    monkeypatch.setattr(callback, "PRESETS", ["tour", "freeway-one-zone"])
+    monkeypatch.setattr(callback, "catalogue", lambda: ({"momentum": lessons["momentum"]}, []))
+    monkeypatch.setattr("components.storage.results._RECENT_BYTES", 0)
+    config = Config(cache_dir=tmp_path, cache_bytes=0, prepares=True)
+    client = create_app(config).server.test_client()
+    monkeypatch.delattr(lab, "run_controller")
+    monkeypatch.delattr(freeway, "run_policy")
+    lesson = {"action": {"name": "open_lesson", "value": "momentum", "step": 1}}
+    for request in ({}, {"workspace": "freeway"}, lesson):
+        reply, regions = post(client, **request)
+        assert (reply["coarse"], reply.get("refusal")) == ("", None)
+        assert "Chart" in json.dumps(regions["view"])
