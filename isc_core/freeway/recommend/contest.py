@@ -13,12 +13,12 @@ from isc_core.scenario.schema import Scenario
 _TRAILING_DAYS = 32  # of the final, for a kind that cannot win
 # The first look, and then what a contender gets. The likeliest winner comes first.
 _EFFORTS = {
-    "pi": (Effort(64, 10, 8, 0), Effort(0, 10, 8, 7)),
+    "pi": (Effort(64, 10, 8, 0), Effort(0, 10, 6, 5)),
     "density_formula": (Effort(40, 8, 4, 0), Effort(0, 8, 2, 3)),
     "fixed": (Effort(56, 8, 5, 0), Effort(0, 8, 2, 2)),
-    "gisc": (Effort(64, 10, 5, 0), Effort(0, 10, 3, 0)),
-    "hmisc": (Effort(24, 8, 3, 0), Effort(0, 8, 3, 0)),
-    "fxisc": (Effort(24, 8, 3, 0), Effort(0, 8, 3, 0)),
+    "gisc": (Effort(48, 8, 4, 0), Effort(0, 10, 4, 0)),
+    "hmisc": (Effort(16, 8, 2, 0), Effort(0, 8, 4, 0)),
+    "fxisc": (Effort(16, 8, 2, 0), Effort(0, 8, 4, 0)),
 }
 _ONE_TOLL_EFFORT = Effort(40, 8, 0, 0, _TRAILING_DAYS)
 _SPACES: dict[str, Callable[[Scenario], spaces.Space]] = {

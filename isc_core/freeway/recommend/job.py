@@ -44,7 +44,7 @@ SEED = replace(declared(Operations)["seed"], label="Seed", when_on=None)
 USUAL_INCIDENTS, USUAL_NOISE = 0.1, 0.05
 
 _SIDE_EFFORT = Effort(16, 6, 2, 0, final_days=16)  # for the other goal's end of the chart
-_CAUTIOUS_EFFORT = Effort(24, 6, 5, 0, final_days=32)
+_CAUTIOUS_EFFORT = Effort(20, 6, 4, 0, final_days=16)
 _SIDE_SPACES = (spaces.fixed, spaces.formula, spaces.pi)
 _EXAMINED = MAX_CONTROLLERS + 3
 _LEAST_EFFORT = 0.25  # a large road is searched less, down to this share

@@ -27,7 +27,7 @@ _MOVES, _JOINED = 19, 4  # in a round
 _QUANTILES = (0.5, 0.7, 0.85, 1.0)
 _LIFTS = (-0.015, 0.015, 0.03)
 # Heats: how many schedules go on, for how many rounds, on how many days, and a move's reach.
-_HEATS = ((2, 10, 8, 0.08), (1, 20, 8, 0.07), (1, 16, 16, 0.05))
+_HEATS = ((2, 6, 8, 0.08), (1, 24, 8, 0.07), (1, 16, 16, 0.05))
 _CLOSE_ROUNDS = 6
 
 
