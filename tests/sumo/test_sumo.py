@@ -12,19 +12,17 @@ import libsumo
 import psutil
 import pytest
 
-from isc_core import InputError, check, load_scenario, simulate
+from isc_core import InputError, check, simulate
 from isc_core.cli import main
 from isc_core.freeway.figures import figures_of
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.files import CONFIGURATION
 from isc_core.freeway.sumo.measures import totals_of
 from isc_core.freeway.sumo.worker import Request, run
-from tests.freeway.roads import freeway, plain
-from tests.processes import ROOT
+from tests.freeway.roads import REFERENCE, freeway, plain, reference
 
-REFERENCES = ROOT / "tests/reference/freeway"
 NAME = '</edge><a b="&\x01'
-SHORT = load_scenario(REFERENCES / "freeway-three-zones.json").replace(
+SHORT = reference("freeway-three-zones").replace(
     {
         "run.minutes": 20,
         "run.starts": 1,
@@ -71,8 +69,8 @@ def test_four_lanes_can_be_entered_at_nearly_their_capacity(tmp_path):
 
 @pytest.mark.parametrize("index", range(4))
 def test_fixed_tolls_give_what_was_measured_in_sumo_before(tmp_path, index):
-    policy = load_scenario(REFERENCES / "two-simulators.json").alone(index)
-    measured = json.loads((REFERENCES / "two-simulators.measured.json").read_text())
+    policy = reference("two-simulators").alone(index)
+    measured = json.loads((REFERENCE / "two-simulators.measured.json").read_text())
     found = figures_of(totals_of(policy, [run(Request(policy, 1.0, 0), tmp_path).record]))
     for name, value in measured["controllers"][index]["sumo_meso"].items():
         assert getattr(found, name) == pytest.approx(value, rel=0.15)

@@ -101,14 +101,18 @@ class Day:
         self._slowed = slowed
 
     def _make_room(self) -> None:
-        """A driver who finds the express lane full, or jammed at its mouth, stays out of it."""
+        """A driver who finds the express lane full stays out of it.
+
+        Drivers come in bunches, so unused room is kept: as much as the first cell could take
+        short of a queue, and what it passes in the step that they need to reach it.
+        """
         seen, road = self._detectors, self._road
         for start, zone in self._zone_at.items():
             section, cell = road.sections[start], seen.firsts[start]
             per_step = road.capacity(section, "express") * section.express_lanes / STEPS_PER_HOUR
             jam = queue_density(road, road.capacity(section, "express")) * section.express_lanes
-            is_jammed = seen.vehicles[_EXPRESS, cell] > jam * seen.cell_miles[cell] + 1
-            self._room[zone] = 0.0 if is_jammed else min(self._room[zone], 1.0) + per_step
+            spare = jam * seen.cell_miles[cell] - seen.present[_EXPRESS, cell]
+            self._room[zone] = min(self._room[zone], spare + per_step) + per_step
 
     def _takes_express(self, driver: int, zone: int) -> bool:
         charge = self._choices.choose(driver, zone)
@@ -181,10 +185,8 @@ class Day:
             for edge in (cells[-1] if cells else ())
             for name in self._sumo.edge.getLastStepVehicleIDs(edge)
         ]
-        before, self._decided[group, section] = (
-            self._decided.get((group, section), set()),
-            set(present),
-        )
+        before = self._decided.get((group, section), set())
+        self._decided[group, section] = set(present)
         return [name for name in present if name not in before]
 
     def _turn(self, name: str, route: str) -> None:
@@ -219,10 +221,8 @@ class Day:
     def run(self) -> Record:
         sumo, seen, timing = self._sumo, self._detectors, Timing.of(self._policy)
         steps = steps_in(self._policy.run.minutes)
-        every, window = (
-            int(timing.update_steps),
-            int(min(timing.update_steps, timing.average_steps)),
-        )
+        every = int(timing.update_steps)
+        window = int(min(every, timing.average_steps))
         minutes, zones = -(-steps // STEPS_PER_MINUTE), len(self._zones)
         vehicle_steps, miles = np.zeros((2, minutes, *seen.vehicles.shape), np.float32)
         readings, at_entrance = np.zeros((steps, 4, zones)), np.zeros(minutes)
@@ -251,7 +251,8 @@ class Day:
             savings += entered * self._saved
             densities.append(seen.express_density)
             at_entrance[minute], on_ramps = self._waiting()
-            waiting = int(at_entrance[minute]) + on_ramps
+            outside = int(at_entrance[minute]) + on_ramps
+            waiting = outside + int((seen.present - seen.vehicles).sum())
             waiting_steps += waiting
             vehicle_steps[minute] += seen.vehicles
             miles[minute] += seen.miles
@@ -269,7 +270,7 @@ class Day:
             self._next,
             self._next - remaining,
             remaining,
-            waiting,
+            outside,
         )
 
     def _waiting(self) -> tuple[int, int]:

@@ -24,7 +24,7 @@ def counted_speeds(
 ) -> Array:
     """From sums of the detectors' `miles` and `vehicles` over so many steps.
 
-    Miles are counted as vehicles leave a cell. That says little of a few, which drive freely.
+    Miles are counted at a cell's ends. That says little of a few vehicles, which drive freely.
     """
     driven = np.maximum(STEPS_PER_HOUR * miles / np.maximum(vehicle_steps, 1), SLOWEST_SPEED)
     return np.where(vehicle_steps > _FEW_VEHICLES * steps, driven, operating_speed(road))
@@ -37,7 +37,7 @@ class Detectors:
         self._sumo, road = sumo, network.road
         grid = network.grid
         self.firsts, self.section_of = grid.firsts, grid.section_of
-        self.cell_miles, self.lanes = grid.miles, grid.lanes
+        self.cell_miles = grid.miles
         self._shape = len(GROUPS), self.firsts[-1]
         places = [
             (np.ravel_multi_index((number, self.firsts[section] + cell), self._shape), edge)
@@ -46,10 +46,9 @@ class Detectors:
             for cell, edges in enumerate(cells)
             for edge in edges
         ]
-        self._places, self._edges = (
-            np.array([place for place, _ in places]),
-            [edge for _, edge in places],
-        )
+        self._places = np.array([place for place, _ in places])
+        self._edges = [edge for _, edge in places]
+        self._most_moving = np.array([network.most_moving(edge) for edge in self._edges])
         self._entries = {
             (number, section): cells[0]
             for number, group in enumerate(GROUPS)
@@ -62,26 +61,29 @@ class Detectors:
         for section, cells in enumerate(network.cells["express"]):
             for cell, edges in enumerate(cells, self.firsts[section]):
                 read = edges if road.zone_reading == "cell" else network.along("express", section)
-                own = [network.edges[each] for each in read if not network.edges[each].is_mouth]
+                own = [edge for each in read if not (edge := network.edges[each]).is_junction]
                 lane_miles = sum(each.lanes * each.metres for each in own) / METRES_A_MILE
                 self._per_mile[cell, [self._edges.index(each.id) for each in own]] = 1 / lane_miles
-        self.vehicles = np.zeros(self._shape)
-        self.express_density = np.zeros(road.cells)  # past the mouth, where a queue ends
-        self.miles = np.zeros(
-            self._shape
-        )  # driven in the last step, as vehicles that left × length
+        self.present, self.vehicles = np.zeros((2, *self._shape))  # with and without those who wait
+        self.express_density = np.zeros(road.cells)  # past the junction, where a queue ends
+        self.miles = np.zeros(self._shape)  # in the last step: half a cell on entering or leaving
         self.entered: dict[tuple[int, int], set[str]] = {}  # by group and section, likewise
 
     def read(self) -> None:
         edge = self._sumo.edge
         counts = list(map(edge.getLastStepVehicleNumber, self._edges))
-        vehicles = np.bincount(self._places, counts, self.vehicles.size).reshape(self._shape)
+        before = self.present
+        self.present, self.vehicles = (
+            np.bincount(self._places, each, before.size).reshape(self._shape)
+            for each in (counts, np.minimum(counts, self._most_moving))
+        )
         inflow = np.zeros((len(GROUPS), len(self.firsts) - 1))
         for key, edges in self._entries.items():
             present = {name for each in edges for name in edge.getLastStepVehicleIDs(each)}
             self.entered[key], self._seen[key] = present - self._seen[key], present
             inflow[key] = len(self.entered[key])
-        stored = np.cumsum(vehicles - self.vehicles, axis=1)
-        before = np.pad(stored, ((0, 0), (1, 0)))[:, self.firsts[self.section_of]]
-        self.miles = (inflow[:, self.section_of] - (stored - before)) * self.cell_miles
-        self.vehicles, self.express_density = vehicles, self._per_mile @ counts
+        gained = self.present - before
+        upstream = np.cumsum(gained, axis=1) - gained
+        entering = (inflow + upstream[:, self.firsts[:-1]])[:, self.section_of] - upstream
+        self.miles = (entering - gained / 2) * self.cell_miles
+        self.express_density = self._per_mile @ counts

@@ -22,9 +22,9 @@ from isc_core.scenario.schema import Scenario
 CONFIGURATION = "freeway.sumocfg"
 STEP_SECONDS = 0.25  # vehicles enter only at a step, so it must be short beside a headway
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-# An edge takes in no more than its capacity, so it never jams by itself, and would never discharge
-# at the lower rate. A section's mouth takes in more than the rest passes, and so does.
-_MOUTH_WIDTH = 1.3
+# How full a throat is when it jams. Drivers come in chance bunches, and with less room
+# those would break down a junction that is 3% short of its capacity.
+_THROAT_JAM = 0.7
 _LEAST_TAU = 0.01
 
 Trip = tuple[float, Sequence[str]]  # a departure in seconds, and the edges driven
@@ -63,11 +63,8 @@ class Files:
         return self._speed if left == 1 else min(flow * edge.metres / room, self._speed)
 
     def _net(self) -> str:
-        root, edges, road = (
-            Element("net", version="1.20"),
-            self.network.edges,
-            self._scenario.freeway,
-        )
+        root = Element("net", version="1.20")
+        edges, road = self.network.edges, self._scenario.freeway
         box = f"-300,-100,{road.miles * METRES_A_MILE + 300:.0f},50"
         _add(
             root, "location", netOffset="0,0", convBoundary=box, origBoundary=box, projParameter="!"
@@ -129,7 +126,7 @@ class Files:
             free, queued = (
                 self._tau(edge, edge.capacity * share) for share in (1, 1 - road.capacity_drop)
             )
-            free = self._tau(edge, _MOUTH_WIDTH * edge.capacity) if edge.is_mouth else free
+            free = _LEAST_TAU if edge.is_junction else free
             wave = edge.capacity / (road.jam_density - edge.capacity / road.v_capacity)
             taus = {
                 "tauff": free,
@@ -137,12 +134,10 @@ class Files:
                 "taujf": queued,
                 "taujj": self._spacing / (wave * METRES_A_SECOND_AT_ONE_MPH),
             }
-            _add(
-                _add(root, "type", id=edge.id),
-                "meso",
-                **taus,
-                jamThreshold=queue_density(road, edge.capacity) / road.jam_density,
-            )
+            jam = queue_density(road, edge.capacity) / road.jam_density
+            jam = max(jam, _THROAT_JAM) if edge.is_junction else jam
+            own = _add(root, "type", id=edge.id)
+            _add(own, "meso", **taus, jamThreshold=jam if edge.can_jam else 1)
         for section, group in dict.fromkeys(
             (each.segment - 1, each.lanes) for each in days.incidents
         ):

@@ -11,7 +11,6 @@ from isc_core.engine.ensemble import Progress
 from isc_core.errors import InputError
 from isc_core.freeway.days import even_days
 from isc_core.freeway.figures import figures_of
-from isc_core.freeway.grid import Grid
 from isc_core.freeway.race import run_policy
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.day import Record
@@ -95,19 +94,11 @@ class CheckJob(Job[Opinion]):
             )
 
     def compute(self, progress: Progress) -> Opinion:
-        scenario, days, runs = (
-            self.scenario.replace({"run.starts": self._days}),
-            even_days(self._days),
-            self._runs,
-        )
-        policies, middle = (
-            [scenario.under(each) for each in self._controllers],
-            len(days) // 2,
-        )
-        variation, seed = (
-            scenario.conditions.variation or 0.0,
-            scenario.rules_for(scenario.controllers[0]).seed or 0,
-        )
+        scenario = self.scenario.replace({"run.starts": self._days})
+        days, runs, middle = even_days(self._days), self._runs, self._days // 2
+        policies = [scenario.under(each) for each in self._controllers]
+        variation = scenario.conditions.variation or 0.0
+        seed = scenario.rules_for(scenario.controllers[0]).seed or 0
         requests = [
             Request(
                 policy,
@@ -124,10 +115,8 @@ class CheckJob(Job[Opinion]):
         )
         pairs = []
         for number, policy in enumerate(policies):
-            records, ours = (
-                [replies[number * runs + run].record for run in range(runs)],
-                run_policy(policy),
-            )
+            records = [replies[number * runs + run].record for run in range(runs)]
+            ours = run_policy(policy)
             model = Side(ours.figures, ours.traces.speeds[_TYPICAL], ours.traces.day_toll[_TYPICAL])
             speeds, tolls = _by_the_clock(policy, records[middle], ours.traces.hours)
             figures = figures_of(totals_of(policy, records))
@@ -145,13 +134,9 @@ class CheckJob(Job[Opinion]):
 
 def _smoothed_speeds(policy: Scenario, day: Record) -> np.ndarray:
     """(minutes, groups, cells), each over a few minutes: by one, meso's platoons draw stripes."""
-    # A cell's miles are counted as vehicles leave it. Those that it has gained drove half of it
-    # too, or the day's first traffic would seem to crawl up the road.
-    vehicles = np.pad(day.vehicle_steps, ((1, 0), (0, 0), (0, 0))) / STEPS_PER_MINUTE
-    uncounted = np.gradient(vehicles, axis=0)[1:] * Grid.of(policy.freeway).miles / 2
     miles, steps = (
         uniform_filter1d(each, _MEAN_MINUTES, axis=0, mode="constant")
-        for each in (day.miles + uncounted, day.vehicle_steps)
+        for each in (day.miles, day.vehicle_steps)
     )
     free, is_counted = operating_speed(policy.freeway), steps > _FEW_VEHICLES * STEPS_PER_MINUTE
     speeds = np.where(is_counted, STEPS_PER_HOUR * miles / np.maximum(steps, 1), free)

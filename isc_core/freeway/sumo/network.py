@@ -1,5 +1,6 @@
 """A freeway as SUMO's edges: one for each cell and lane group, and one for each ramp."""
 
+import math
 from dataclasses import dataclass
 
 from isc_core.freeway.grid import Grid
@@ -12,7 +13,7 @@ METRES_A_MILE = 1609.344
 METRES_A_SECOND_AT_ONE_MPH = METRES_A_MILE / 3600
 _RAMP_METRES = 300.0
 _INCIDENT_METRES = 40.0  # SUMO cuts a capacity only by a speed limit, so that stretch is short
-_MOUTH_METRES = 100.0
+_MOUTH_METRES, _THROAT_METRES = 30.0, 100.0
 _LANE_METRES = 3.2
 
 
@@ -26,7 +27,8 @@ class Edge:
     capacity: float  # veh/h/lane
     shape: tuple[tuple[float, float], tuple[float, float]]
     name: str = ""
-    is_mouth: bool = False  # the first stretch of a section
+    is_junction: bool = False  # a mouth or a throat
+    can_jam: bool = True
 
 
 def operating_speed(road: Freeway) -> float:
@@ -42,7 +44,13 @@ def queue_density(road: Freeway, capacity: float) -> float:
 
 
 class Network:
-    """`cells[group][section]` lists each cell's edges: its own, and any mouth or incident."""
+    """`cells[group][section]` lists each cell's edges: its own, and any junction's or incident's.
+
+    A junction is two short edges that take vehicles as fast as they come, so that one who crosses
+    holds nobody up. The throat jams when more come than the section passes, and then discharges
+    at the lower rate. SUMO holds a queue back from a jammed edge, which would soon clear the
+    throat, so a mouth that never jams keeps it full.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.road = road = scenario.freeway
@@ -66,7 +74,11 @@ class Network:
         count, lanes = stop - first, section.lanes(group)
         whole = float(self.grid.miles[first]) * METRES_A_MILE
         lengths = [{"": whole} for _ in range(count)]
-        lengths[0] = {"_mouth": min(_MOUTH_METRES, whole / 3), "": whole}
+        if index:
+            mouth, throat = min(_MOUTH_METRES, whole / 5), min(_THROAT_METRES, whole / 3)
+            lengths[0] = {"_mouth": mouth, "_throat": throat, "": whole}
+        # A full express lane turns drivers away, and so does not break down at its entrance.
+        is_entrance = group == "express" and any(zone.start == index for zone in road.zones)
         if has_incident:
             lengths[-1]["_incident"] = min(_INCIDENT_METRES, whole / 3)
         for pieces in lengths:
@@ -75,7 +87,7 @@ class Network:
         y = 0.0 if group == "general" else _LANE_METRES * (lanes + 0.5)
         for cell, pieces in enumerate(lengths):
             cells.append([f"{group}_{index + 1}_{cell + 1}{piece}" for piece in pieces])
-            for name, metres in zip(cells[-1], pieces.values(), strict=True):
+            for name, (piece, metres) in zip(cells[-1], pieces.items(), strict=True):
                 is_last = cell == count - 1 and name == cells[-1][-1]
                 end = f"j{index + 1}" if is_last else f"after_{name}"
                 capacity, shape = road.capacity(section, group), ((x, y), (x + metres, y))
@@ -88,7 +100,8 @@ class Network:
                     capacity,
                     shape,
                     section.name or "",
-                    name.endswith("_mouth"),
+                    is_junction=piece in ("_mouth", "_throat"),
+                    can_jam=piece != "_mouth" and not (piece == "_throat" and is_entrance),
                 )
                 x, start = x + metres, end
         return cells
@@ -123,6 +136,14 @@ class Network:
                 shape,
             )
 
+    def most_moving(self, name: str) -> float:
+        """More than this on an edge are waiting to enter an express lane, and do not slow it."""
+        edge = self.edges[name]
+        if edge.can_jam or not name.startswith("express"):
+            return math.inf
+        hours = edge.metres / METRES_A_MILE / operating_speed(self.road)
+        return math.ceil(edge.capacity * edge.lanes * hours)
+
     def along(self, group: str, section: int) -> list[str]:
         return [edge for cell in self.cells[group][section] for edge in cell]
 
@@ -147,9 +168,8 @@ class Network:
         for index in range(road.parts - 1):
             for group in (each for each in GROUPS if self.cells[each][index]):
                 if index + 1 in starts:
-                    routes[f"{group}_{index + 1}_to_express"] = self.cells[group][index][
-                        -1
-                    ] + self.onward("express", index + 1)
+                    edges = self.cells[group][index][-1] + self.onward("express", index + 1)
+                    routes[f"{group}_{index + 1}_to_express"] = edges
             if index in self.off_ramps:
                 routes[f"general_{index + 1}_to_off"] = [
                     *self.cells["general"][index][-1],
