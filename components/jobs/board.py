@@ -2,10 +2,11 @@
 
 from components.config import Config
 from components.jobs.embedded import EmbeddedRunner
-from components.jobs.request import JobRequest, Records, Status
+from components.jobs.request import LONGEST_SECONDS, JobRequest, Records, Status
 from components.storage.lease import RELEASE_SECONDS, Lease
 from components.storage.store import Store
 from isc_core.errors import InputError
+from isc_core.freeway.sumo.job import CheckJob
 
 EXPIRED = "The result has expired: the server no longer has it. Run the job again."
 WORKER_LOST = "The worker that had this job stopped before it finished. Start the job again."
@@ -22,7 +23,10 @@ class JobBoard:
 
     def start(self, request: JobRequest) -> None:
         """Raises `InputError` if the job is too large or the queue is full."""
-        request.job().check()
+        job = request.job()
+        job.check()
+        if isinstance(job, CheckJob):
+            job.require_done_in(LONGEST_SECONDS)
         status = self._wait_for(request, with_answer=True)
         if status and status.state != "failed":
             return

@@ -11,15 +11,23 @@ from xml.etree import ElementTree
 import libsumo
 import psutil
 import pytest
+from flask import Flask
 
+from components.config import Config
+from components.jobs.board import JobBoard
+from components.jobs.request import LONGEST_SECONDS, JobRequest
+from components.storage.store import Store
 from isc_core import InputError, check, simulate
 from isc_core.cli import main
 from isc_core.freeway.figures import figures_of
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.files import CONFIGURATION
+from isc_core.freeway.sumo.job import CheckJob
 from isc_core.freeway.sumo.measures import totals_of
 from isc_core.freeway.sumo.worker import Request, run
+from isc_core.scenario.links import to_token
 from tests.freeway.roads import REFERENCE, freeway, plain, reference
+from tests.processes import running, wait_until
 
 NAME = '</edge><a b="&\x01'
 SHORT = reference("freeway-three-zones").replace(
@@ -181,12 +189,62 @@ def test_cancelling_ends_its_processes():
     assert not any(each.is_running() for each in started)
 
 
+def test_its_processes_end_and_clear_up_when_their_parent_is_killed(tmp_path):
+    script = """
+from isc_core import check
+from isc_core.freeway.sumo import processes
+from tests.freeway.roads import reference
+processes._MOST_PROCESSES = 1
+check(reference("freeway-three-zones").alone(0), days=1)
+"""
+    with running([sys.executable, "-c", script], {"TMPDIR": str(tmp_path)}) as parent:
+        wait_until(lambda: list(tmp_path.glob("*/freeway.rou.xml")))
+        (worker,) = psutil.Process(parent.pid).children()
+        parent.kill()
+
+    def has_ended():
+        try:
+            return worker.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_until(has_ended)
+    assert not list(tmp_path.iterdir())
+
+
 def test_without_sumo_the_command_says_how_to_get_it(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "libsumo", None)
     assert main(["check", "freeway-one-zone"]) == 2
-    assert "pip install 'toll-tuner[sumo]'" in capsys.readouterr().err
+    assert "pip install '.[sumo]'" in capsys.readouterr().err
 
 
 def test_too_much_driving_is_refused_at_once():
     with pytest.raises(InputError, match="Check fewer days"):
         check(SHORT.replace({"run.minutes": 2000}), days=64, progress=pytest.fail)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        reference("freeway-three-zones"),
+        freeway([plain(0.2, 1)], changes={"highway.demand": 100, "run.minutes": 2880}),
+    ],
+    ids=["much traffic", "many steps"],
+)
+def test_the_page_refuses_a_check_that_would_outlast_a_job(monkeypatch, tmp_path, scenario):
+    monkeypatch.setattr(processes, "CORES", 1)
+    scenario = scenario.replace({"controllers": [{"kind": "fixed", "toll": t} for t in (1, 2)]})
+    request = JobRequest(kind="check", scenario=to_token(scenario), settings={"days": 32})
+    request.job().check()  # the command has no such limit
+    config = Config(cache_dir=tmp_path)
+    with pytest.raises(InputError, match="a job is stopped after 10"):
+        JobBoard(config, Store(config, Flask(__name__))).start(request)
+
+
+def test_more_cores_admit_a_longer_check(monkeypatch):
+    job = CheckJob.of(scenario=reference("freeway-three-zones"), days=16)
+    monkeypatch.setattr(processes, "CORES", 2)
+    job.require_done_in(LONGEST_SECONDS)
+    monkeypatch.setattr(processes, "CORES", 1)
+    with pytest.raises(InputError, match="Check fewer days"):
+        job.require_done_in(LONGEST_SECONDS)

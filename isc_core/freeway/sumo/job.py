@@ -40,7 +40,9 @@ DAYS = Parameter(
     when_on=16,
 )
 _MOST_USUAL_DAYS, _FEWEST_RUNS = 16, 3
-MAX_VEHICLE_MILES = 150_000_000  # over all the runs: about a quarter of an hour on two cores
+MAX_VEHICLE_MILES = 150_000_000  # over all the runs
+# A core's pace in vehicle-miles, on the slow side, and what else takes time, as so much traffic.
+_MILES_A_SECOND, _FLOW_OF_STEPPING, _MILES_OF_ENTERING = 50_000, 1500, 4
 MAX_HOURS = 48
 _TYPICAL = DAY_NAMES.index("typical")
 _FEW_VEHICLES = 1.5  # in a cell: too few to count a speed from
@@ -65,6 +67,27 @@ class CheckJob(Job[Opinion]):
         listed = self.scenario.controllers
         return [*listed, *([] if Free() in listed else [Free()])]
 
+    @property
+    def _flow(self) -> float:
+        """In veh/h, over the run. Ramps may fill a road whose own demand is light."""
+        road, hours = self.scenario.freeway, np.linspace(0, self.scenario.run.hours, 200)
+        busiest = max(
+            road.capacity(s, "general") * (s.general_lanes + s.express_lanes) for s in road.sections
+        )
+        demand = road.demand * float(self.scenario.conditions.demand_factor(hours).mean())
+        return max(demand, busiest / 2)
+
+    def require_done_in(self, seconds: float) -> None:
+        """Refuses a check that this machine's cores could not finish in that time."""
+        runs, miles = self._runs * len(self._controllers), self.scenario.freeway.miles
+        work = (self._flow + _FLOW_OF_STEPPING) * (miles + _MILES_OF_ENTERING)
+        turns = -(-runs // processes.count_for(runs))
+        if (needed := turns * work * self.scenario.run.hours / _MILES_A_SECOND) > seconds:
+            raise InputError(
+                f"SUMO would need about {needed // 60 + 1:.0f} minutes, and a job is stopped after "
+                f"{seconds / 60:.0f}. Check fewer days or fewer policies, or run toll-tuner check."
+            )
+
     def check(self) -> None:
         scenario, road = self.scenario, self.scenario.freeway
         if not processes.is_installed():
@@ -74,19 +97,7 @@ class CheckJob(Job[Opinion]):
             raise InputError(
                 f"A check runs at most {MAX_HOURS} hours. Shorten run.minutes.", "run.minutes"
             )
-        busiest = max(
-            road.capacity(s, "general") * (s.general_lanes + s.express_lanes) for s in road.sections
-        )
-        demand = road.demand * float(
-            scenario.conditions.demand_factor(np.linspace(0, scenario.run.hours, 200)).mean()
-        )
-        miles = (
-            max(demand, busiest / 2)
-            * road.miles
-            * scenario.run.hours
-            * self._runs
-            * len(self._controllers)
-        )
+        miles = self._flow * road.miles * scenario.run.hours * self._runs * len(self._controllers)
         if miles > MAX_VEHICLE_MILES:
             excess = past_limit(miles, MAX_VEHICLE_MILES, "vehicle-miles", ",.0f")
             raise InputError(

@@ -17,7 +17,7 @@ from isc_core.freeway.sumo.worker import REPLY, REQUESTS, Reply, Request
 
 WORKER = (sys.executable, "-m", "isc_core.freeway.sumo.worker")
 HOW_TO_INSTALL = (
-    "SUMO is not installed. Get it with: pip install 'toll-tuner[sumo]' (about 330 MB)."
+    "SUMO is not installed. In Toll Tuner's folder, run: pip install '.[sumo]' (about 530 MB)."
 )
 _MOST_PROCESSES = 4
 _POLL_SECONDS = 0.3
@@ -27,6 +27,10 @@ Lines = queue.Queue[tuple[int, bytes]]
 
 def is_installed() -> bool:
     return importlib.util.find_spec("libsumo") is not None
+
+
+def count_for(runs: int) -> int:
+    return min(CORES, _MOST_PROCESSES, runs)
 
 
 @contextmanager
@@ -47,10 +51,11 @@ def _worker(number: int, requests: Sequence[Request], lines: Lines) -> Iterator[
 
         def converse() -> None:
             assert process.stdin and process.stdout
-            with suppress(OSError), process.stdin:
-                process.stdin.write(REQUESTS.dump_json(list(requests)))
-            for line in process.stdout:
-                lines.put((number, line))
+            with suppress(OSError), process.stdin:  # it works only while this stays open
+                process.stdin.write(REQUESTS.dump_json(list(requests)) + b"\n")
+                process.stdin.flush()
+                for line in process.stdout:
+                    lines.put((number, line))
             lines.put((number, b""))
 
         thread = threading.Thread(target=converse, daemon=True)
@@ -67,7 +72,7 @@ def run_all(
     requests: Sequence[Request], take: Callable[[int, Reply], None], waiting: Callable[[], None]
 ) -> None:
     """`take` gets each request's place and reply as it comes. `waiting` may raise, to stop."""
-    count = min(CORES, _MOST_PROCESSES, len(requests))
+    count = count_for(len(requests))
     lines: Lines = queue.Queue()
     due = [list(range(number, len(requests), count)) for number in range(count)]
     with ExitStack() as stack:

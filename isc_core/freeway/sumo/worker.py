@@ -1,7 +1,9 @@
 """The process that SUMO runs in: a request on standard input, and a line of JSON for each day."""
 
 import os
+import shutil
 import sys
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -52,11 +54,20 @@ def run(request: Request, folder: Path) -> Reply:
         libsumo.close()
 
 
+def _end_with_parent(folder: Path) -> None:
+    """However the parent ends, the system closes its end of our standard input."""
+    os.read(0, 1)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
+
+
 def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever SUMO prints must not pass for a reply
-    for request in REQUESTS.validate_json(sys.stdin.buffer.read()):
-        replies.write(REPLY.dump_json(run(request, Path(sys.argv[1]))) + b"\n")
+    folder, requests = Path(sys.argv[1]), sys.stdin.buffer.readline()
+    threading.Thread(target=_end_with_parent, args=[folder], daemon=True).start()
+    for request in REQUESTS.validate_json(requests):
+        replies.write(REPLY.dump_json(run(request, folder)) + b"\n")
         replies.flush()
 
 
