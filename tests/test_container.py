@@ -1,9 +1,11 @@
 """Carries out the Dockerfile's own steps in a clean folder, then its command as its user.
 
 It stands in for a Docker engine. The system's Python plays the base image, and the files belong
-to root, so they are read-only to the server.
+to root, so they are read-only to the server. Debian's packages and SUMO are too large to fetch for
+a test, so they must be installed here already.
 """
 
+import importlib.metadata
 import json
 import os
 import shlex
@@ -17,13 +19,35 @@ import psutil
 import pytest
 
 from isc_core import load_scenario
-from tests.processes import ROOT, answered, callback_body, serving
+from tests.freeway.roads import freeway, zones
+from tests.processes import ROOT, answered, callback_body, running, serving
 
 BASE_PYTHON = Path("/usr/bin/python3.11")
+A_DAY_IN_SUMO = f"""
+import pathlib, tempfile
+from isc_core import load_scenario
+from isc_core.freeway.sumo.worker import Request, run
+road = load_scenario({freeway(zones(1), changes={"run.minutes": 3}).to_dict()})
+assert run(Request(road, 1.0, 0), pathlib.Path(tempfile.mkdtemp())).record.left > 0
+"""
 pytestmark = pytest.mark.skipif(
     not BASE_PYTHON.exists() or os.geteuid() != 0,
     reason="it needs root, to change user, and /usr/bin/python3.11",
 )
+
+
+def borrow(pin, image):
+    """Gives the image the files of a package that is installed here."""
+    name, version = pin.split("==")
+    package, site = importlib.metadata.distribution(name), image / "python/lib/python3.11"
+    assert package.version == version
+    for file in (each for each in package.files if ".." not in each.parts):
+        target = site / "site-packages" / file
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            target.hardlink_to(file.locate())
+        except OSError:  # on another file system
+            shutil.copy(file.locate(), target)
 
 
 def build(image):
@@ -32,6 +56,8 @@ def build(image):
     subprocess.run([BASE_PYTHON, "-m", "venv", "--without-pip", image / "python"], check=True)
     (image / "tmp").mkdir()
     (image / "tmp").chmod(0o1777)
+    (image / "etc").mkdir()
+    (image / "etc/group").touch()
     for line in (ROOT / "Dockerfile").read_text().splitlines():
         step, _, rest = line.partition(" ")
         words, folder = shlex.split(rest) if step.isupper() else [], settings.get("WORKDIR")
@@ -50,25 +76,34 @@ def build(image):
                     )
                 else:
                     shutil.copy(source, folder / words[-1])
+        elif step == "RUN" and words[0] == "apt-get":
+            names = [word for word in words if word.startswith("lib")]
+            subprocess.run(["dpkg", "--status", *names], check=True, stdout=subprocess.DEVNULL)
+        elif step == "RUN" and "--no-deps" in words:
+            for pin in words[words.index("--no-deps") + 1 :]:
+                borrow(pin, image)
         elif step == "RUN":
             program = {
                 "pip": [sys.executable, "-m", "pip", "-q", "--python", image / "python"],
                 "python": [image / "python/bin/python"],
+                "groupadd": ["/usr/sbin/groupadd", "--prefix", image],
             }
             quick = os.environ | {"PIP_COMPILE": "0"}  # most of the libraries is never imported
             subprocess.run([*program[words[0]], *words[1:]], cwd=folder, env=quick, check=True)
         elif step in ("CMD", "HEALTHCHECK"):
             settings[step] = json.loads(rest[rest.index("[") :])
         elif step == "USER":
-            settings[step] = int(rest.partition(":")[0])
+            settings[step], settings["GROUP"] = map(int, rest.split(":"))
     return settings
 
 
-def test_the_image_serves_as_an_unprivileged_user_from_a_read_only_root():
+def test_the_image_serves_and_runs_sumo_as_an_unprivileged_user_from_a_read_only_root():
     with tempfile.TemporaryDirectory() as folder:
         image = Path(folder)
         image.chmod(0o755)
         settings = build(image)
+        # Celery takes a group with no entry for root's.
+        assert f":{settings['GROUP']}:" in (image / "etc/group").read_text()
         own = {
             "TOLL_TUNER_HOST": "127.0.0.1",
             "TMPDIR": f"{image}/tmp",
@@ -79,11 +114,15 @@ def test_the_image_serves_as_an_unprivileged_user_from_a_read_only_root():
         } | own
         as_user = {
             "user": settings["USER"],
-            "group": settings["USER"],
+            "group": settings["GROUP"],
             "extra_groups": [],
             "cwd": settings["WORKDIR"],
         }
-        with serving(image, settings["CMD"], environment, **as_user) as server:
+        with (
+            running(["python", "-c", A_DAY_IN_SUMO], environment, **as_user) as sumo,
+            serving(image, settings["CMD"], environment, **as_user) as server,
+        ):
+            assert sumo.wait(120) == 0  # it ran while the server started
             assert psutil.Process(server.pid).uids().real == settings["USER"] != 0
             compiled = set((image / "tmp").rglob("*.nbc"))
             for name in ("tour", "rush-hour"):
