@@ -86,3 +86,13 @@ def test_waiting_at_a_full_entrance_is_delay_but_does_not_slow_a_short_zone(day)
     totals = totals_of(policy, [day(policy)])
     assert totals.share_at_speed.min() == 1
     assert totals.waiting_hours > 0 == totals.waiting_at_end
+
+
+def test_an_express_entrance_inside_a_queue_still_fills(flows):
+    policy = entrance(4950, {"length": 0.4, "general_lanes": 2}).replace({"highway.demand": 7400})
+    assert flows(policy) == pytest.approx([2 * 2000 * (1 - DROP), EXPRESS_CAPACITY], rel=0.03)
+
+
+def test_drivers_turn_off_from_a_section_of_one_cell(flows):
+    sections = [plain(0.6, 3), plain(0.2, 3) | {"off_ramp": 0.2}, plain(0.4, 3)]
+    assert flows(road(sections, 5000)).sum() == pytest.approx(0.8 * 5000, rel=0.03)

@@ -135,9 +135,7 @@ class Day:
     def _arrive(self, until: float) -> None:
         """Where the road starts with a zone, each lane group has an entrance of its own."""
         drivers, routes = self._drivers, self._routes
-        while (
-            self._next < len(drivers.seconds) and (seconds := drivers.seconds[self._next]) < until
-        ):
+        while self._next < len(drivers.seconds) and drivers.seconds[self._next] < until:
             driver, origin = self._next, drivers.origin[self._next]
             if origin != MAINLINE:
                 route = f"from_{self._network.on_ramps[origin]}"
@@ -146,7 +144,7 @@ class Day:
             else:
                 route = "from_general"
             self._outside[route].append(driver)
-            self.trips.append((seconds, routes[route]))
+            self.trips.append((drivers.seconds[driver], routes[route]))
             self._next += 1
 
     def _let_in(self, now: float) -> None:
@@ -160,11 +158,10 @@ class Day:
                 self._sumo.vehicle.add(str(driver), route, "car", depart, "free", "base", "max")
 
     def _decide(self, hours: float) -> None:
-        """Each driver who has just come into the last cell before an off-ramp or a zone."""
-        for section in sorted(
-            {*self._network.off_ramps, *(start - 1 for start in self._zone_at if start)}
-        ):
-            clock = np.array(hours + self._policy.conditions.start_hour)
+        """Each driver who has just come near an off-ramp or a zone."""
+        clock = np.array(hours + self._policy.conditions.start_hour)
+        before_zones = (start - 1 for start in self._zone_at if start)
+        for section in sorted({*self._network.off_ramps, *before_zones}):
             leaving = float(ramp_at(self._road.sections[section].off_ramp, clock))
             for group in reversed(GROUPS):
                 for name in self._newcomers(group, section):
@@ -179,19 +176,21 @@ class Day:
                         self._turn(name, f"{group}_{section + 1}_to_express")
 
     def _newcomers(self, group: str, section: int) -> list[str]:
-        cells = self._network.cells[group][section]
-        present = [
-            name
-            for edge in (cells[-1] if cells else ())
-            for name in self._sumo.edge.getLastStepVehicleIDs(edge)
-        ]
+        """Those who could reach the section's end in a step. Further back, nobody decides yet."""
+        if not (cells := self._network.cells[group][section]):
+            return []
+        last, on_edge = self._network.edges[cells[-1][-1]], self._sumo.edge.getLastStepVehicleIDs
+        most = int(last.capacity * last.lanes / STEPS_PER_HOUR) + 2
+        present = [name for edge in cells[-1] for name in on_edge(edge)][-most:]  # head last
         before = self._decided.get((group, section), set())
         self._decided[group, section] = set(present)
         return [name for name in present if name not in before]
 
     def _turn(self, name: str, route: str) -> None:
-        self._sumo.vehicle.setRouteID(name, route)
+        """SUMO takes a new route to start at the vehicle's edge, and a cell may have several."""
         (seconds, driven), onward = self.trips[int(name)], self._routes[route]
+        vehicle = self._sumo.vehicle
+        vehicle.setRoute(name, onward[onward.index(vehicle.getRoadID(name)) :])
         self.trips[int(name)] = seconds, driven[: driven.index(onward[0])] + onward
 
     def _readings(self, paid: Array, waiting: int) -> Array:

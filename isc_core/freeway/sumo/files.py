@@ -52,7 +52,7 @@ class Files:
         self._speed = operating_speed(road) * METRES_A_SECOND_AT_ONE_MPH
         self._spacing = METRES_A_MILE / road.jam_density
 
-    def _tau(self, edge: Edge, capacity: float) -> float:
+    def _tau(self, capacity: float) -> float:
         """A lane's headway is tau, plus the time that a vehicle's length takes to pass."""
         return max(3600 / capacity - self._spacing / self._speed, _LEAST_TAU)
 
@@ -123,15 +123,12 @@ class Files:
     def _additional(self) -> str:
         root, road, days = Element("additional"), self._scenario.freeway, self._scenario.conditions
         for edge in self.network.edges.values():
-            free, queued = (
-                self._tau(edge, edge.capacity * share) for share in (1, 1 - road.capacity_drop)
-            )
-            free = _LEAST_TAU if edge.is_junction else free
+            free = _LEAST_TAU if edge.is_junction else self._tau(edge.capacity)
             wave = edge.capacity / (road.jam_density - edge.capacity / road.v_capacity)
             taus = {
                 "tauff": free,
                 "taufj": free,
-                "taujf": queued,
+                "taujf": self._tau(edge.capacity * (1 - road.capacity_drop)),
                 "taujj": self._spacing / (wave * METRES_A_SECOND_AT_ONE_MPH),
             }
             jam = queue_density(road, edge.capacity) / road.jam_density
@@ -181,6 +178,7 @@ class Files:
             "end": round(60 * self._scenario.run.minutes),
             "step-length": STEP_SECONDS,
             "mesosim": "true",
+            "meso-multi-queue": "false",  # first in, first out, also where drivers part
             "time-to-teleport": -1,
             "xml-validation": "never",
             "no-step-log": "true",
