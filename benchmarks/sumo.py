@@ -3,37 +3,47 @@
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from unittest.mock import patch
 
 from tabulate import tabulate
 
 from benchmarks.timing import Figure, on_one_core, ratio
 from isc_core import Scenario, check, load_scenario, recommend
+from isc_core.freeway.days import even_days
 from isc_core.freeway.race import run_policy
+from isc_core.freeway.recommend import job
+from isc_core.freeway.runs import Save, run_days
 from isc_core.freeway.sumo.worker import Request, run
 from isc_core.freeway.verdicts import hours, peak_share
+from isc_core.model.freeway.road import STEPS_PER_MINUTE
 from isc_core.scenario.presets import PRESETS
 from isc_core.wording import whole_dollars
 
-DAYS = 3
-# What SUMO's traffic does not share with the model's, taken out of both in turn.
+DAYS = 2
 ONE_SPEED = {"highway.v_free": 60, "highway.v_capacity": 60}
-ABLATIONS: dict[str, dict[str, Any]] = {
-    "one speed": ONE_SPEED,
-    "one speed, no capacity drop": ONE_SPEED | {"highway.capacity_drop": 0},
-}
+HEADER = ["Road", "Policy", "At 45 mph", "Delay (hours)", "Gap", "Revenue"]
+SLOT_MINUTES = 6
 
 
-def _rows(name: str, scenario: Scenario) -> list[list[str]]:
+def _recommended(scenario: Scenario) -> Scenario:
+    """By the shortest search. Where nobody may pay, there is no toll to recommend."""
+    if not any(each.paid_part for each in scenario.freeway.classes):
+        return scenario
+    with patch.object(job, "_WORK_AIMED_AT", 1):
+        return recommend(scenario).scenario.alone(0)
+
+
+def _rows(name: str, scenario: Scenario, days: int) -> list[list[str]]:
     rows = []
-    for label, pair in zip(scenario.labels, check(scenario, days=DAYS).pairs, strict=True):
-        both = pair.model.figures, pair.sumo.figures
+    for label, pair in check(scenario, days=days).policies.items():
+        both = model, sumo = pair.model.figures, pair.sumo.figures
         rows.append(
             [
                 name,
                 label,
                 " / ".join(peak_share(each.share_at_45_mph) for each in both),
                 " / ".join(hours(each.delay_hours) for each in both),
+                f"{sumo.delay_hours / model.delay_hours - 1:+.0%}",
                 " / ".join(whole_dollars(each.revenue) for each in both),
             ]
         )
@@ -41,22 +51,28 @@ def _rows(name: str, scenario: Scenario) -> list[list[str]]:
     return rows
 
 
-def comparison() -> str:
-    rows = []
-    for name in (each for each in PRESETS if load_scenario(each).highway.family == "freeway"):
-        rows += _rows(name, load_scenario(name))
-        rows += _rows(f"{name}, recommended", recommend(load_scenario(name)).scenario.alone(0))
-    return tabulate(rows, ["Road", "Policy", "At 45 mph", "Delay (hours)", "Revenue"], "github")
-
-
-def causes() -> str:
-    rows = [
-        row
-        for name in ("freeway-one-zone", "freeway-three-zones")
-        for ablation, changes in ABLATIONS.items()
-        for row in _rows(f"{name}, {ablation}", load_scenario(name).replace(changes))
+def _with_replay(policy: Scenario) -> Scenario:
+    """Adds a schedule of the tolls that the policy posts in the model, on an average day."""
+    saving = Save(["toll"], every=SLOT_MINUTES * STEPS_PER_MINUTE)
+    tolls = run_days([policy], even_days(1), saving).saved["toll"][0, 0]
+    slots = [
+        {"hour": policy.conditions.start_hour + slot * SLOT_MINUTES / 60, "tolls": each}
+        for slot, each in enumerate(tolls.tolist())
     ]
-    return tabulate(rows, ["Road", "Policy", "At 45 mph", "Delay (hours)", "Revenue"], "github")
+    replay = {"kind": "schedule", "slots": slots}
+    return policy.replace({"controllers": [*policy.to_dict()["controllers"], replay]})
+
+
+def comparison(roads: dict[str, Scenario]) -> str:
+    rows = [row for name, scenario in roads.items() for row in _rows(name, scenario, DAYS)]
+    return tabulate(rows, HEADER, "github")
+
+
+def causes(policy: Scenario) -> str:
+    """Takes out of both simulators the slowing short of a queue, and the sign's feedback."""
+    rows = _rows("as it is", _with_replay(policy), 1)
+    rows += _rows("one speed", _with_replay(policy.replace(ONE_SPEED)), 1)
+    return tabulate(rows, HEADER, "github")
 
 
 def cost() -> list[Figure]:
@@ -73,5 +89,7 @@ def cost() -> list[Figure]:
 
 
 def measure() -> list[Figure]:
-    print(comparison(), causes(), sep="\n\n")
+    presets = {name: load_scenario(name) for name in PRESETS}
+    roads = {name: _recommended(s) for name, s in presets.items() if s.highway.family == "freeway"}
+    print(comparison(roads), causes(roads["freeway-one-zone"]), sep="\n\n")
     return cost()
