@@ -101,14 +101,18 @@ class Day:
         self._slowed = slowed
 
     def _make_room(self) -> None:
-        """A driver who finds the express lane full, or jammed at its mouth, stays out of it."""
+        """A driver who finds the express lane full stays out of it.
+
+        Drivers come in bunches, so unused room is kept: as much as the first cell could take
+        short of a queue, and what it passes in the step that they need to reach it.
+        """
         seen, road = self._detectors, self._road
         for start, zone in self._zone_at.items():
             section, cell = road.sections[start], seen.firsts[start]
             per_step = road.capacity(section, "express") * section.express_lanes / STEPS_PER_HOUR
             jam = queue_density(road, road.capacity(section, "express")) * section.express_lanes
-            is_jammed = seen.vehicles[_EXPRESS, cell] > jam * seen.cell_miles[cell] + 1
-            self._room[zone] = 0.0 if is_jammed else min(self._room[zone], 1.0) + per_step
+            spare = jam * seen.cell_miles[cell] - seen.present[_EXPRESS, cell]
+            self._room[zone] = min(self._room[zone], spare + per_step) + per_step
 
     def _takes_express(self, driver: int, zone: int) -> bool:
         charge = self._choices.choose(driver, zone)
@@ -131,9 +135,7 @@ class Day:
     def _arrive(self, until: float) -> None:
         """Where the road starts with a zone, each lane group has an entrance of its own."""
         drivers, routes = self._drivers, self._routes
-        while (
-            self._next < len(drivers.seconds) and (seconds := drivers.seconds[self._next]) < until
-        ):
+        while self._next < len(drivers.seconds) and drivers.seconds[self._next] < until:
             driver, origin = self._next, drivers.origin[self._next]
             if origin != MAINLINE:
                 route = f"from_{self._network.on_ramps[origin]}"
@@ -142,7 +144,7 @@ class Day:
             else:
                 route = "from_general"
             self._outside[route].append(driver)
-            self.trips.append((seconds, routes[route]))
+            self.trips.append((drivers.seconds[driver], routes[route]))
             self._next += 1
 
     def _let_in(self, now: float) -> None:
@@ -156,11 +158,10 @@ class Day:
                 self._sumo.vehicle.add(str(driver), route, "car", depart, "free", "base", "max")
 
     def _decide(self, hours: float) -> None:
-        """Each driver who has just come into the last cell before an off-ramp or a zone."""
-        for section in sorted(
-            {*self._network.off_ramps, *(start - 1 for start in self._zone_at if start)}
-        ):
-            clock = np.array(hours + self._policy.conditions.start_hour)
+        """Each driver who has just come near an off-ramp or a zone."""
+        clock = np.array(hours + self._policy.conditions.start_hour)
+        before_zones = (start - 1 for start in self._zone_at if start)
+        for section in sorted({*self._network.off_ramps, *before_zones}):
             leaving = float(ramp_at(self._road.sections[section].off_ramp, clock))
             for group in reversed(GROUPS):
                 for name in self._newcomers(group, section):
@@ -175,21 +176,21 @@ class Day:
                         self._turn(name, f"{group}_{section + 1}_to_express")
 
     def _newcomers(self, group: str, section: int) -> list[str]:
-        cells = self._network.cells[group][section]
-        present = [
-            name
-            for edge in (cells[-1] if cells else ())
-            for name in self._sumo.edge.getLastStepVehicleIDs(edge)
-        ]
-        before, self._decided[group, section] = (
-            self._decided.get((group, section), set()),
-            set(present),
-        )
+        """Those who could reach the section's end in a step. Further back, nobody decides yet."""
+        if not (cells := self._network.cells[group][section]):
+            return []
+        last, on_edge = self._network.edges[cells[-1][-1]], self._sumo.edge.getLastStepVehicleIDs
+        most = int(last.capacity * last.lanes / STEPS_PER_HOUR) + 2
+        present = [name for edge in cells[-1] for name in on_edge(edge)][-most:]  # head last
+        before = self._decided.get((group, section), set())
+        self._decided[group, section] = set(present)
         return [name for name in present if name not in before]
 
     def _turn(self, name: str, route: str) -> None:
-        self._sumo.vehicle.setRouteID(name, route)
+        """SUMO takes a new route to start at the vehicle's edge, and a cell may have several."""
         (seconds, driven), onward = self.trips[int(name)], self._routes[route]
+        vehicle = self._sumo.vehicle
+        vehicle.setRoute(name, onward[onward.index(vehicle.getRoadID(name)) :])
         self.trips[int(name)] = seconds, driven[: driven.index(onward[0])] + onward
 
     def _readings(self, paid: Array, waiting: int) -> Array:
@@ -219,10 +220,8 @@ class Day:
     def run(self) -> Record:
         sumo, seen, timing = self._sumo, self._detectors, Timing.of(self._policy)
         steps = steps_in(self._policy.run.minutes)
-        every, window = (
-            int(timing.update_steps),
-            int(min(timing.update_steps, timing.average_steps)),
-        )
+        every = int(timing.update_steps)
+        window = int(min(every, timing.average_steps))
         minutes, zones = -(-steps // STEPS_PER_MINUTE), len(self._zones)
         vehicle_steps, miles = np.zeros((2, minutes, *seen.vehicles.shape), np.float32)
         readings, at_entrance = np.zeros((steps, 4, zones)), np.zeros(minutes)
@@ -251,7 +250,8 @@ class Day:
             savings += entered * self._saved
             densities.append(seen.express_density)
             at_entrance[minute], on_ramps = self._waiting()
-            waiting = int(at_entrance[minute]) + on_ramps
+            outside = int(at_entrance[minute]) + on_ramps
+            waiting = outside + int((seen.present - seen.vehicles).sum())
             waiting_steps += waiting
             vehicle_steps[minute] += seen.vehicles
             miles[minute] += seen.miles
@@ -269,7 +269,7 @@ class Day:
             self._next,
             self._next - remaining,
             remaining,
-            waiting,
+            outside,
         )
 
     def _waiting(self) -> tuple[int, int]:

@@ -11,7 +11,6 @@ from isc_core.engine.ensemble import Progress
 from isc_core.errors import InputError
 from isc_core.freeway.days import even_days
 from isc_core.freeway.figures import figures_of
-from isc_core.freeway.grid import Grid
 from isc_core.freeway.race import run_policy
 from isc_core.freeway.sumo import processes
 from isc_core.freeway.sumo.day import Record
@@ -41,7 +40,9 @@ DAYS = Parameter(
     when_on=16,
 )
 _MOST_USUAL_DAYS, _FEWEST_RUNS = 16, 3
-MAX_VEHICLE_MILES = 150_000_000  # over all the runs: about a quarter of an hour on two cores
+MAX_VEHICLE_MILES = 150_000_000  # over all the runs
+# A core's pace in vehicle-miles, on the slow side, and what else takes time, as so much traffic.
+_MILES_A_SECOND, _FLOW_OF_STEPPING, _MILES_OF_ENTERING = 50_000, 1500, 4
 MAX_HOURS = 48
 _TYPICAL = DAY_NAMES.index("typical")
 _FEW_VEHICLES = 1.5  # in a cell: too few to count a speed from
@@ -66,6 +67,27 @@ class CheckJob(Job[Opinion]):
         listed = self.scenario.controllers
         return [*listed, *([] if Free() in listed else [Free()])]
 
+    @property
+    def _flow(self) -> float:
+        """In veh/h, over the run. Ramps may fill a road whose own demand is light."""
+        road, hours = self.scenario.freeway, np.linspace(0, self.scenario.run.hours, 200)
+        busiest = max(
+            road.capacity(s, "general") * (s.general_lanes + s.express_lanes) for s in road.sections
+        )
+        demand = road.demand * float(self.scenario.conditions.demand_factor(hours).mean())
+        return max(demand, busiest / 2)
+
+    def require_done_in(self, seconds: float) -> None:
+        """Refuses a check that this machine's cores could not finish in that time."""
+        runs, miles = self._runs * len(self._controllers), self.scenario.freeway.miles
+        work = (self._flow + _FLOW_OF_STEPPING) * (miles + _MILES_OF_ENTERING)
+        turns = -(-runs // processes.count_for(runs))
+        if (needed := turns * work * self.scenario.run.hours / _MILES_A_SECOND) > seconds:
+            raise InputError(
+                f"SUMO would need about {needed // 60 + 1:.0f} minutes, and a job is stopped after "
+                f"{seconds / 60:.0f}. Check fewer days or fewer policies, or run toll-tuner check."
+            )
+
     def check(self) -> None:
         scenario, road = self.scenario, self.scenario.freeway
         if not processes.is_installed():
@@ -75,19 +97,7 @@ class CheckJob(Job[Opinion]):
             raise InputError(
                 f"A check runs at most {MAX_HOURS} hours. Shorten run.minutes.", "run.minutes"
             )
-        busiest = max(
-            road.capacity(s, "general") * (s.general_lanes + s.express_lanes) for s in road.sections
-        )
-        demand = road.demand * float(
-            scenario.conditions.demand_factor(np.linspace(0, scenario.run.hours, 200)).mean()
-        )
-        miles = (
-            max(demand, busiest / 2)
-            * road.miles
-            * scenario.run.hours
-            * self._runs
-            * len(self._controllers)
-        )
+        miles = self._flow * road.miles * scenario.run.hours * self._runs * len(self._controllers)
         if miles > MAX_VEHICLE_MILES:
             excess = past_limit(miles, MAX_VEHICLE_MILES, "vehicle-miles", ",.0f")
             raise InputError(
@@ -95,19 +105,11 @@ class CheckJob(Job[Opinion]):
             )
 
     def compute(self, progress: Progress) -> Opinion:
-        scenario, days, runs = (
-            self.scenario.replace({"run.starts": self._days}),
-            even_days(self._days),
-            self._runs,
-        )
-        policies, middle = (
-            [scenario.under(each) for each in self._controllers],
-            len(days) // 2,
-        )
-        variation, seed = (
-            scenario.conditions.variation or 0.0,
-            scenario.rules_for(scenario.controllers[0]).seed or 0,
-        )
+        scenario = self.scenario.replace({"run.starts": self._days})
+        days, runs, middle = even_days(self._days), self._runs, self._days // 2
+        policies = [scenario.under(each) for each in self._controllers]
+        variation = scenario.conditions.variation or 0.0
+        seed = scenario.rules_for(scenario.controllers[0]).seed or 0
         requests = [
             Request(
                 policy,
@@ -124,10 +126,8 @@ class CheckJob(Job[Opinion]):
         )
         pairs = []
         for number, policy in enumerate(policies):
-            records, ours = (
-                [replies[number * runs + run].record for run in range(runs)],
-                run_policy(policy),
-            )
+            records = [replies[number * runs + run].record for run in range(runs)]
+            ours = run_policy(policy)
             model = Side(ours.figures, ours.traces.speeds[_TYPICAL], ours.traces.day_toll[_TYPICAL])
             speeds, tolls = _by_the_clock(policy, records[middle], ours.traces.hours)
             figures = figures_of(totals_of(policy, records))
@@ -145,13 +145,9 @@ class CheckJob(Job[Opinion]):
 
 def _smoothed_speeds(policy: Scenario, day: Record) -> np.ndarray:
     """(minutes, groups, cells), each over a few minutes: by one, meso's platoons draw stripes."""
-    # A cell's miles are counted as vehicles leave it. Those that it has gained drove half of it
-    # too, or the day's first traffic would seem to crawl up the road.
-    vehicles = np.pad(day.vehicle_steps, ((1, 0), (0, 0), (0, 0))) / STEPS_PER_MINUTE
-    uncounted = np.gradient(vehicles, axis=0)[1:] * Grid.of(policy.freeway).miles / 2
     miles, steps = (
         uniform_filter1d(each, _MEAN_MINUTES, axis=0, mode="constant")
-        for each in (day.miles + uncounted, day.vehicle_steps)
+        for each in (day.miles, day.vehicle_steps)
     )
     free, is_counted = operating_speed(policy.freeway), steps > _FEW_VEHICLES * STEPS_PER_MINUTE
     speeds = np.where(is_counted, STEPS_PER_HOUR * miles / np.maximum(steps, 1), free)
