@@ -118,10 +118,10 @@ class Contest:
             self.judge, schedules.slot_starts(road), spaces.Prices.of(road)
         )
         simple = [each for each in self.policies if not each.seeks]
-        tolls = planner.first_look(self._effort, [*simple, *own])
-        self._enter(planner.policy(tolls))
-        if contends := self._contends("schedule"):
-            tolls = planner.refined(tolls, self._effort)
+        tables = planner.first_look(self._effort, [*simple, *own])
+        self._enter(planner.policy(tables[0]))
+        contends = self._contends("schedule")
+        tolls = planner.refined(tables, self._effort) if contends else tables[0]
         self._enter(planner.finish(tolls, search.FINAL_DAYS if contends else _TRAILING_DAYS, own))
         for kind in sorted(_EFFORTS, key=self._energies.__getitem__)[:2]:
             if self._contends(kind):

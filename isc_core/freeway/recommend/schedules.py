@@ -27,7 +27,7 @@ _MOVES, _JOINED = 19, 4  # in a round
 _QUANTILES = (0.5, 0.7, 0.85, 1.0)
 _LIFTS = (-0.015, 0.015, 0.03)
 # Heats: how many schedules go on, for how many rounds, on how many days, and a move's reach.
-_HEATS = ((2, 6, 8, 0.08), (1, 24, 8, 0.07), (1, 16, 16, 0.05))
+_HEATS = ((2, 6, 8, 0.08), (4, 12, 8, 0.08), (2, 12, 16, 0.06), (1, 16, 16, 0.05))
 _CLOSE_ROUNDS = 6
 
 
@@ -172,18 +172,19 @@ class ScheduleSearch:
             tables[n] for n in self.energies(tables, self.judge.days(search.CLOSE_DAYS)).argsort()
         ]
 
-    def first_look(self, effort: float, others: Sequence[Scenario]) -> Array:
-        """It starts from what the `others` charge."""
+    def first_look(self, effort: float, others: Sequence[Scenario]) -> list[Array]:
+        """It starts from what the `others` charge. The best comes first."""
         days = self.judge.days(search.DAYS)
         alike = [self.like(each, days) for each in others]
-        tables = [each[self.energies(each, days).argmin()] for each in alike]
-        return self._heat(self._ranked(tables), 0, effort)[0]
+        tables = self._ranked([each[self.energies(each, days).argmin()] for each in alike])
+        improved = self._heat(tables, 0, effort)
+        return improved + tables[len(improved) :]
 
-    def refined(self, tolls: Array, effort: float) -> Array:
+    def refined(self, tables: list[Array], effort: float) -> Array:
         for heat in range(1, len(_HEATS)):
-            (tolls,) = self._heat([tolls], heat, effort)
+            tables = self._heat(tables, heat, effort)
         close = self.judge.days(search.CLOSE_DAYS)
-        return self.improved(tolls, [close] * _rounds(_CLOSE_ROUNDS, effort), 0.03)
+        return self.improved(tables[0], [close] * _rounds(_CLOSE_ROUNDS, effort), 0.03)
 
     def finish(self, tolls: Array, days: int, given: Sequence[Scenario]) -> Scenario:
         best = self.tidied(tolls, self.judge.days(days // 2))
