@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from benchmarks.timing import Figure, ratio, seconds
 from isc_core import build
-from isc_core.detectors.corridor.answers import CorridorAnswers
+from isc_core.detectors.read.answers import Answers
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.freeway.build import sample
 from isc_core.freeway.build.files import MAX_BYTES
@@ -28,7 +28,7 @@ def _fortnights(count: int) -> list[tuple[str, bytes]]:
 
 
 def measure() -> list[Figure]:
-    few, many, answers = _fortnights(2), _fortnights(20), CorridorAnswers(direction="increasing")
+    few, many, answers = _fortnights(2), _fortnights(20), Answers(direction="increasing")
     scaling = ratio(
         "Reading 160 days / 16",
         lambda: read_survey(many, answers, MAX_BYTES),

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, FiniteFloat, ValidationError
 
 from components.jobs.request import JobRequest, Kind
-from isc_core.detectors.fitting.calibration import Calibration
+from isc_core.detectors.calibrate.calibration import Calibration
 from isc_core.errors import InputError
 from isc_core.freeway.recommend.job import INCIDENTS, USUAL_INCIDENTS
 from isc_core.freeway.rehearse import job as rehearsing

@@ -8,7 +8,7 @@ from isc_core.errors import InputError as InputError
 if TYPE_CHECKING:
     from isc_core.analysis.diagnosis import diagnose as diagnose
     from isc_core.analysis.result import Result as Result
-    from isc_core.detectors.fitting.calibration import calibrate as calibrate
+    from isc_core.detectors.calibrate.calibration import calibrate as calibrate
     from isc_core.freeway.build.files import build as build
     from isc_core.freeway.recommend.job import recommend as recommend
     from isc_core.freeway.rehearse.job import rehearse as rehearse
@@ -33,7 +33,7 @@ _MODULES = {
     "Seeker": "live.seeker",
     "Sign": "live.sign",
     "build": "freeway.build.files",
-    "calibrate": "detectors.fitting.calibration",
+    "calibrate": "detectors.calibrate.calibration",
     "check": "freeway.sumo.job",
     "diagnose": "analysis.diagnosis",
     "load_scenario": "scenario.files",

@@ -13,7 +13,7 @@ LAYERS = (
     "isc_core.analysis",
     "isc_core.freeway",
     "isc_core.simulation",
-    "isc_core.detectors.reading",
+    "isc_core.detectors.read",
     "isc_core.live",
     "isc_core.studies",
     "isc_core.freeway.recommend",

@@ -9,7 +9,7 @@ import pytest
 from pydantic import BaseModel
 
 import isc_core
-from isc_core.detectors.corridor.answers import CorridorAnswers
+from isc_core.detectors.read.answers import Answers
 from isc_core.freeway.rehearse.job import RehearsalJob
 from tests.processes import ROOT
 
@@ -38,7 +38,7 @@ def test_every_argument_is_explicit_and_named_in_the_docstring(call: Callable[..
 
 
 @pytest.mark.parametrize(
-    ("call", "settings"), [(isc_core.build, CorridorAnswers), (isc_core.rehearse, RehearsalJob)]
+    ("call", "settings"), [(isc_core.build, Answers), (isc_core.rehearse, RehearsalJob)]
 )
 def test_the_keywords_are_the_settings_with_their_defaults(
     call: Callable[..., Any], settings: type[BaseModel]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from components.figures.theme import Figure, Theme, faded
-from isc_core.detectors.fitting.behaviour import Profile
-from isc_core.detectors.fitting.speed_curve import SpeedCurve, curve
+from isc_core.detectors.calibrate.behaviour import Profile
+from isc_core.detectors.calibrate.speed_curve import SpeedCurve, curve
 from isc_core.wording import clock
 
 

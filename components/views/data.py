@@ -15,10 +15,10 @@ from components import file_answers, widgets
 from components.actions import uploaded
 from components.figures import detectors as figures
 from components.page import Page
-from isc_core.detectors.fitting import report, sample
-from isc_core.detectors.fitting.calibration import Calibration, examine
-from isc_core.detectors.reading.answers import Answers
-from isc_core.detectors.reading.names import UNITS, Column
+from isc_core.detectors.calibrate import report, sample
+from isc_core.detectors.calibrate.calibration import Calibration, examine
+from isc_core.detectors.read.answers import Answers
+from isc_core.detectors.read.names import UNITS, Column
 from isc_core.errors import InputError
 from isc_core.parameters import declared
 from isc_core.scenario.files import preset

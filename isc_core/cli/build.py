@@ -3,22 +3,7 @@
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from isc_core.cli import common
-from isc_core.errors import InputError
-
-
-def _names(text: str) -> tuple[str, ...] | str:
-    return "all" if text.lower() == "all" else tuple(each.strip() for each in text.split(","))
-
-
-def _positions(text: str) -> dict[str, float]:
-    try:
-        return {
-            name.strip(): float(at)
-            for name, at in (each.rsplit("=", 1) for each in text.split(","))
-        }
-    except ValueError:
-        raise ArgumentTypeError("give each station's position, as in S1=0,S2=0.6") from None
+from isc_core.cli import common, reading
 
 
 def _sections(text: str) -> tuple[int, int]:
@@ -29,30 +14,7 @@ def _sections(text: str) -> tuple[int, int]:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="exports, folders of them, or zips"
-    )
-    needed = parser.add_argument_group("needed only where the files do not say")
-    needed.add_argument(
-        "--direction",
-        choices=("increasing", "decreasing"),
-        type=str.lower,
-        help="of the mileposts, as one drives",
-    )
-    needed.add_argument("--positions", type=_positions, metavar="STATION=MILEPOST,...")
-    needed.add_argument("--lanes", type=int, metavar="N", help="at each mainline station")
-    needed.add_argument("--units", choices=("us", "metric"), type=str.lower)
-    needed.add_argument("--dates", choices=("day-first", "month-first"))
-    needed.add_argument("--zone", help=common.ZONE_HELP)
-    needed.add_argument("--interval", type=float, metavar="MINUTES", help="that a row counts over")
-    needed.add_argument("--road", metavar="NAME", help="which one, such as 405-N")
-    choosing = parser.add_argument_group("choosing among the stations and days")
-    choosing.add_argument("--from-milepost", type=float, metavar="MILEPOST")
-    choosing.add_argument("--to-milepost", type=float, metavar="MILEPOST")
-    choosing.add_argument(
-        "--keep", type=_names, metavar="NAMES", help="though they look broken; or all"
-    )
-    choosing.add_argument("--leave-out", type=_names, metavar="NAMES", help="stations or days")
+    reading.add_arguments(parser)
     pricing = parser.add_mutually_exclusive_group()
     pricing.add_argument(
         "--add-lane",
@@ -68,17 +30,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.detectors.corridor.answers import CorridorAnswers, QuestionError
-    from isc_core.freeway.build.files import build
+    from isc_core.detectors.corridor.reading import read_survey
+    from isc_core.detectors.read.answers import answers_among
+    from isc_core.detectors.read.unpacking import contents
+    from isc_core.freeway.build.files import MAX_BYTES, fitted
+    from isc_core.freeway.build.users import Known
     from isc_core.freeway.descriptions import sections_table
     from isc_core.scenario.edits import with_express_lane
 
-    answers = {name: getattr(options, name) for name in CorridorAnswers.model_fields}
-    try:
-        with common.progress_line() as progress:
-            built = build(options.files, **answers, progress=progress)
-    except QuestionError as question:
-        raise InputError(f"{question} Answer with --{question.answer.replace('_', '-')}.") from None
+    answers = answers_among(vars(options))
+    with reading.accounting() as account:
+        survey = read_survey(contents(options.files, MAX_BYTES), answers, MAX_BYTES, account)
+    if not options.json:  # before the fit, which takes a while
+        print(reading.columns_table(account), end="\n\n", flush=True)
+    with common.progress_line() as progress:
+        built = fitted(survey, Known(), progress)
     scenario = built.scenario
     if span := options.add_lane or options.convert_lane:
         scenario = with_express_lane(scenario, span[0], span[1], convert=not options.add_lane)
@@ -88,7 +54,8 @@ def execute(options: Namespace) -> None:
         "\n".join(f"Left out: {each.what}. {each.why}" for each in built.left_out),
         "\n".join([*built.notes, *built.assumptions()]),
     ]
-    summary = built.summary() | {"scenario": scenario.to_dict()}
+    columns = [column.summary() for column in account.columns]
+    summary = built.summary() | {"scenario": scenario.to_dict(), "columns": columns}
     common.deliver(options, summary, str, lambda: "\n\n".join(filter(None, parts)))
     if options.json and built.is_poor:
         print(built.finding(), file=sys.stderr)

@@ -14,8 +14,6 @@ from isc_core.units import CURRENCIES, System, Units, writing_in
 if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario
 
-ZONE_HELP = "the road's, for times in UTC, as in America/Los_Angeles or UTC-7"
-
 
 def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file or a preset's name")

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from dateutil import parser as dates
 
-from isc_core.detectors.reading.answers import UnsettledError
-from isc_core.detectors.reading.numbers import parse_numbers
-from isc_core.detectors.reading.sheet import open_sheet
+from isc_core.detectors.read.answers import QuestionError
+from isc_core.detectors.read.numbers import parse_numbers
+from isc_core.detectors.read.sheet import open_sheet
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
 from isc_core.parsing import read_span
@@ -60,7 +60,7 @@ def read_day(
     numeric = {columns[role]: text[role] for role in text.keys() - {"date", "hour", "zone"}}
     try:
         numbers = parse_numbers(numeric, sheet.separator, None)
-    except UnsettledError as error:
+    except QuestionError as error:
         raise InputError(f"{error} Save the numbers with no thousands separator.") from None
 
     def column(role: str) -> Array:

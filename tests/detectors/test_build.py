@@ -6,7 +6,7 @@ import pytest
 
 from isc_core import InputError, Scenario, build, load_scenario, simulate
 from isc_core.cli import main
-from isc_core.detectors.corridor.answers import CorridorAnswers
+from isc_core.detectors.read.answers import Answers
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import Station, Survey
 from isc_core.freeway.build import files as building
@@ -59,7 +59,7 @@ def test_a_known_bottleneck_is_found_with_its_capacity(tmp_path, capsys, where, 
 def test_one_week_of_i405_foretells_the_next():
     built = build([path for path in I405 if path.stem[-2:] < "08"])
     files = [(path.name, path.read_bytes()) for path in I405 if path.stem[-2:] >= "08"]
-    second = observed(read_survey(files, CorridorAnswers(to_milepost=13), building.MAX_BYTES))
+    second = observed(read_survey(files, Answers(to_milepost=13), building.MAX_BYTES))
     posts = [section.milepost for section in built.scenario.highway.sections]
     modelled = built.modelled_speed[:, [posts.index(each.milepost) for each in second.stations]]
     agreement = Agreement.of(modelled, second.every_day.speed)

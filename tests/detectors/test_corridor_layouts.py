@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from isc_core.detectors.corridor.answers import CorridorAnswers, MissingFilesError, QuestionError
+from isc_core.detectors.read.answers import Answers, QuestionError
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.errors import InputError, TooLargeError
 
@@ -66,7 +66,7 @@ def cells(table):
 
 
 def read(*files, max_bytes=10**7, **answers):
-    return read_survey(files, CorridorAnswers(**{"direction": "increasing"} | answers), max_bytes)
+    return read_survey(files, Answers(**{"direction": "increasing"} | answers), max_bytes)
 
 
 def asked(*files, **answers):
@@ -393,7 +393,7 @@ def test_flows_without_their_speeds_ask_for_files_and_not_for_other_headings():
         ([speeds], "speeds.csv has only speeds. Add the files with the flows of the same days.$"),
         ([flows, speeds], "The flows are of 2024-03-12, but the speeds of 2024-03-13."),
     ):
-        with pytest.raises(MissingFilesError, match=cause):
+        with pytest.raises(QuestionError, match=cause):
             read(*files)
 
 
@@ -425,7 +425,7 @@ def test_the_limit_is_on_all_the_files_and_comes_before_the_memory(make):
 
 
 def test_the_answers_load_without_pandas():
-    code = "import sys, isc_core.detectors.corridor.answers; sys.exit('pandas' in sys.modules)"
+    code = "import sys, isc_core.detectors.read.answers; sys.exit('pandas' in sys.modules)"
     assert (
         subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2]).returncode == 0
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from isc_core.detectors.corridor.answers import CorridorAnswers
+from isc_core.detectors.read.answers import Answers
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.errors import InputError
 
@@ -31,7 +31,7 @@ def traffic(days=WEEK, noise=1):
 
 
 def read(table, **answers):
-    answers = CorridorAnswers(direction="increasing", **answers)
+    answers = Answers(direction="increasing", **answers)
     return read_survey([("a.csv", table.to_csv(index=False).encode())], answers, 10**7)
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from isc_core import InputError, calibrate
-from isc_core.detectors.reading.names import guess_role
+from isc_core.detectors.read.names import guess_role
 from isc_core.spreadsheet import to_csv
 
 TIMES = pd.date_range("2024-03-08", periods=24 * 7, freq="h")

@@ -15,7 +15,7 @@ from components.storage import computations
 from components.views import data
 from isc_core import calibrate, load_scenario
 from isc_core.analysis import race
-from isc_core.detectors.corridor.answers import CorridorAnswers
+from isc_core.detectors.read.answers import Answers
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.engine import cancelling
 from isc_core.engine.setup import Setup
@@ -233,7 +233,7 @@ def test_a_file_that_nobody_waits_for_is_dropped_and_a_late_page_is_told(
 
 
 @pytest.mark.parametrize(
-    "read", [calibrate, lambda file: read_survey([("a.xlsx", file)], CorridorAnswers(), 10**6)]
+    "read", [calibrate, lambda file: read_survey([("a.xlsx", file)], Answers(), 10**6)]
 )
 def test_a_workbook_can_be_stopped_between_its_rows(read):
     book, file, own = openpyxl.Workbook(), io.BytesIO(), cancelling.Cancellation()

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
-from isc_core.detectors.corridor.answers import CorridorAnswers, listed
-from isc_core.detectors.corridor.faults import Mask, against_usual, faults, median
-from isc_core.detectors.corridor.quarters import Quarters
+from isc_core.detectors.corridor.neighbours import against_usual, faults, median
+from isc_core.detectors.corridor.quarters import Mask, Quarters
 from isc_core.detectors.corridor.stations import StationOrder, called
-from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Survey
+from isc_core.detectors.corridor.survey import LeftOut, Survey
+from isc_core.detectors.read.answers import Account, Answers, some_of
+from isc_core.detectors.read.choosing import named, require_known
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 from isc_core.wording import counted
@@ -21,14 +22,17 @@ _QUIET_DAY, _QUIET_HOLIDAY = 0.75, 0.9  # of the usual traffic
 
 
 def screen(
-    quarters: Quarters, layout: StationOrder, answers: CorridorAnswers, notes: list[str]
-) -> Survey:
-    stations, days = layout.stations, quarters.days
-    ids = [station.id for station in stations]
-    _require_known(answers, layout, days)
-    kept_stations, kept_days = _named(answers.keep, ids), _named(answers.keep, days)
-    kept = kept_days[:, None, None] | kept_stations
-    every_fault = faults(quarters, stations)
+    quarters: Quarters, layout: StationOrder, answers: Answers, account: Account
+) -> tuple[Survey, Array]:
+    """Also the minute at which each of the survey's days and periods begins."""
+    stations, days, kept, notes = layout.stations, quarters.days, quarters.kept, account.notes
+    require_known(answers, layout.ids, days)
+    keep = "all" if answers.keep_faulty else answers.keep
+    kept_stations, kept_days = (
+        named(keep, [each.id for each in stations]),
+        named(answers.keep, days),
+    )
+    every_fault = faults(quarters, layout)
     found = {fault: mask & ~kept for fault, mask in every_fault.items()}
     faulty = np.any(list(found.values()), axis=0)
     if doubted := sum(int((mask & kept).sum()) for mask in every_fault.values()):
@@ -41,7 +45,7 @@ def screen(
 
     # Neither a station nor a day answers for the times at which nothing at all was recorded.
     recorded = np.isfinite(quarters.flow) | np.isfinite(quarters.speed)
-    wanted_days = ~_named(answers.leave_out, days)
+    wanted_days = ~named(answers.leave_out, days)
     live = sound[..., general].any(2) & wanted_days[:, None]
     live = live if live.any() else recorded.any(2)
     working = (sound[live].mean(0) >= _LEAST_SOUND) | (kept_stations & recorded.any((0, 1)))
@@ -71,7 +75,7 @@ def screen(
             chosen & (faulty[..., index].sum(1) > recorded[..., index].sum(1) / 2)
         )
         if len(spoiled):
-            what = f"{called(stations[index])}, on {listed([days[day] for day in spoiled])}"
+            what = f"{called(stations[index])}, on {some_of([days[day] for day in spoiled])}"
             left_out.append(LeftOut(what, _why(found, (spoiled, slice(None), index))))
     covered = np.flatnonzero(recorded[chosen][..., working].any((0, 2)))
     cells = np.ix_(
@@ -82,40 +86,18 @@ def screen(
             notes.append(
                 f"Blanked {counted(count, 'quarter hour')} at the stations in use as {fault}."
             )
-    return Survey(
+    starts = quarters.starts[cells[0][..., 0], cells[1][..., 0]]
+    survey = Survey(
         tuple(station for station, works in zip(stations, working, strict=True) if works),
         tuple(days[day] for day in np.flatnonzero(chosen)),
-        float(quarters.start_hour + covered[0] * PERIOD_HOURS) % 24,
+        float(starts[0, 0] / 60 % 24),
         flow[cells],
         speed[cells],
         tuple(left_out),
-        tuple(dict.fromkeys(notes)),
+        (),
+        quarters.row_minutes,
     )
-
-
-def _named(choice: Sequence[str] | None, names: Sequence[str]) -> Mask:
-    chosen = _lowered(choice)
-    return np.array([name.lower() in chosen or chosen == {"all"} for name in names])
-
-
-def _lowered(choice: Sequence[str] | None) -> set[str]:
-    return {choice} if isinstance(choice, str) else {name.strip().lower() for name in choice or ()}
-
-
-def _require_known(answers: CorridorAnswers, layout: StationOrder, days: Sequence[str]) -> None:
-    keep, leave_out = _lowered(answers.keep) - {"all"}, _lowered(answers.leave_out)
-    if both := sorted(keep & leave_out):
-        raise InputError(f"{listed(both)} cannot be both kept and left out.")
-    ids = [station.id for station in layout.stations]
-    for verb, unknown in (
-        ("keep", keep - _lowered(ids) - set(days)),
-        ("leave out", leave_out - layout.ids - set(days)),
-    ):
-        if unknown:
-            raise InputError(
-                f"There is no station or day {listed(sorted(unknown))} to {verb}. The stations are "
-                f"{listed(ids)}, and the days {listed(days)}."
-            )
+    return survey, starts
 
 
 def _why(found: dict[str, Mask], cells: tuple[Any, ...]) -> str:

@@ -1,0 +1,192 @@
+"""Reads a detector file and fits what it supports."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from isc_core.arrays import plain
+from isc_core.detectors.calibrate import behaviour
+from isc_core.detectors.calibrate.applying import demand_changes, highway_changes
+from isc_core.detectors.calibrate.speed_curve import (
+    NAMES,
+    NEAR_A_JAM,
+    SpeedCurve,
+    fit_speed_curve,
+    free_speed,
+)
+from isc_core.detectors.calibrate.station import station_in
+from isc_core.detectors.read.answers import Account, Answers, Question, answers_among
+from isc_core.detectors.read.names import Column
+from isc_core.detectors.read.reading import read
+from isc_core.detectors.read.unpacking import File, Files, contents
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import listed, quantity
+
+MAX_BYTES = 100_000_000
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What was read and fitted. Read it with `summary`, and use it with `apply`."""
+
+    saved_as: str
+    columns: list[Column]
+    questions: list[Question] = field(default_factory=list)
+    rows_used: int = 0
+    dropped: dict[str, int] = field(default_factory=dict)
+    stations: tuple[str, ...] = ()
+    interval: float | None = None
+    lanes: int | None = None
+    length: float | None = None
+    assumptions: list[str] = field(default_factory=list)
+    mean_flow: float | None = None
+    mean_speed: float | None = None
+    speed_curve: SpeedCurve | None = None
+    profiles: dict[str, behaviour.Profile] = field(default_factory=dict)
+    lane_choice: behaviour.LaneChoice | None = None
+    general_capacity: float | None = None
+    counts_all_traffic: bool = False  # not so where the only flow is the express lane's
+    free_speed: float | None = None  # from speeds alone, where there is no curve
+    warnings: list[str] = field(default_factory=list)  # of faulty rows among those used, and doubts
+
+    @property
+    def determined(self) -> dict[str, float]:
+        """What `apply` sets, apart from the demand."""
+        values = self.speed_curve.determined if self.speed_curve else {}
+        if self.lane_choice and self.lane_choice.usable:
+            values |= self.lane_choice.values
+        others = {
+            "v_free": self.free_speed,
+            "general_capacity": self.general_capacity,
+            "length": self.length,
+        }
+        return values | {name: value for name, value in others.items() if value}
+
+    @property
+    def undetermined(self) -> list[str]:
+        curve = [name for name in NAMES if name not in self.determined]
+        choice = () if self.lane_choice and self.lane_choice.usable else ("a", "b", "gamma_el")
+        return [
+            *curve,
+            *(() if self.profiles and self.counts_all_traffic else ("demand",)),
+            *choice,
+        ]
+
+    @property
+    def cautions(self) -> list[str]:
+        curve, notes = self.speed_curve, list(self.warnings)
+        if curve and curve.densest < NEAR_A_JAM:
+            densest = quantity(curve.densest, "veh/mi/lane", decimals=0)
+            notes.append(
+                f"The data never get near a jam (densities reach {densest}), "
+                "so v_jam and rho_jam are extrapolations."
+            )
+        notes += curve.remarks if curve else ()
+        if self.free_speed:
+            notes.append("With no densities to fit, v_free is the 85th percentile of the speeds.")
+        if self.lane_choice and self.lane_choice.remark:
+            notes.append(self.lane_choice.remark)
+        if self.undetermined:
+            notes.append(
+                f"The file cannot determine {listed(self.undetermined)}; a scenario keeps its "
+                "present values for those."
+            )
+        return notes
+
+    def summary(self) -> dict[str, Any]:
+        curve, fit = self.speed_curve, dict[str, Any]()
+        if curve:
+            fit = curve.values | {"rmse": curve.rmse, "margins": curve.margins}
+        elif self.free_speed:
+            blank = dict.fromkeys(NAMES)
+            fit = blank | {"v_free": self.free_speed, "rmse": None, "margins": blank}
+        return {
+            "rows_used": self.rows_used,
+            "rows_dropped": self.dropped,
+            "mean_flow": self.mean_flow,
+            "mean_speed": self.mean_speed,
+            "interval_minutes": self.interval,
+            "lanes": self.lanes,
+            "length": self.length,
+            "columns": [column.summary() for column in self.columns],
+            "speed_curve": fit or None,
+            "demand_profile": self.profiles or None,
+            "lane_choice": self.lane_choice and asdict(self.lane_choice),
+            "general_capacity": self.general_capacity,
+            "undetermined": self.undetermined,
+            "notes": [*self.assumptions, *self.cautions],
+            "questions": [question.for_terminal() for question in self.questions],
+        }
+
+    def apply(self, scenario: Scenario, profile: str = "weekday") -> Scenario:
+        """`scenario` with what was determined. `profile` is "weekday", "weekend" or "steady"."""
+        demand = demand_changes(self.profiles, self.counts_all_traffic, scenario, profile)
+        return scenario.replace(highway_changes(self.determined, scenario) | demand)
+
+
+def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -> Calibration:
+    """Raises `QuestionError` for what the files do not say. `account` is filled in any case."""
+    station = station_in(read(files, answers, most_bytes, account))
+    table, curve = station.table, None
+    if {"density", "speed"} <= set(table):
+        curve = fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
+    awaits_lanes = any(question.answer == "lanes" for question in account.questions)
+    speeds_alone = "speed" in table and not (curve or awaits_lanes)
+    if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:
+        account.questions.append(Question("length", "How long is the road? Lane choice needs it."))
+    return Calibration(
+        account.saved_as,
+        account.columns,
+        questions=account.questions,
+        rows_used=len(table),
+        dropped=account.dropped,
+        stations=account.stations,
+        interval=station.interval,
+        lanes=station.lanes,
+        length=station.length,
+        warnings=station.warnings + account.doubts,
+        assumptions=account.unheeded + account.notes,
+        mean_flow=plain(table["flow"].mean()) if "flow" in table else None,
+        mean_speed=plain(table["speed"].mean()) if "speed" in table else None,
+        speed_curve=curve,
+        free_speed=free_speed(table["speed"].to_numpy()) if speeds_alone else None,
+        profiles=behaviour.demand_profiles(table, station.dated),
+        lane_choice=behaviour.fit_lane_choice(table),
+        general_capacity=behaviour.fit_general_capacity(table),
+        counts_all_traffic="general_flow" in table or ("flow" in table and not station.is_express),
+    )
+
+
+def calibrate(
+    file: File | Sequence[File] | bytes,
+    *,
+    units: str | None = None,
+    lanes: int | None = None,
+    length: float | str | None = None,
+    interval: float | None = None,
+    columns: Sequence[str] | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    station: str | None = None,
+    zone: str | None = None,
+    keep_faulty: bool = False,
+    road: str | None = None,
+    direction: str | None = None,
+    positions: Mapping[str, float] | None = None,
+    from_milepost: float | None = None,
+    to_milepost: float | None = None,
+    keep: Sequence[str] | None = None,
+    leave_out: Sequence[str] | None = None,
+) -> Calibration:
+    """Fit one station in `file`: a path, several, or bytes. `InputError` names any option needed.
+
+    Where it does not say: `units` ("us", "metric"), the `lanes` that a flow is over, the `length`
+    of a travel time ("7.2mi", "11.5km"), a row's `interval` in minutes, the roles of `columns`,
+    `dates` ("day-first", "month-first", "year-first"), `decimal` ("point", "comma"), which
+    `station`, and the road's time `zone`. `keep_faulty` uses the rows that look broken too.
+
+    `road`, `direction`, `positions`, `from_milepost` and `to_milepost` narrow the stations as in
+    `build`, and `keep` and `leave_out` name stations and days.
+    """
+    answers = answers_among(locals())
+    return examine(contents(file, MAX_BYTES), answers, MAX_BYTES, Account())

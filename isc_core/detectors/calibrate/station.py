@@ -1,0 +1,247 @@
+"""Takes one station from what was read, with both its lane groups, and drops its faulty rows."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from isc_core.detectors.read import choosing, faults
+from isc_core.detectors.read.answers import Account, Question, QuestionError
+from isc_core.detectors.read.reading import Reading
+from isc_core.detectors.read.sites import Site
+from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.detectors.read.tolls import logs_at
+from isc_core.detectors.read.traffic import Traffic, tabulate
+from isc_core.detectors.read.units import LANE_CEILING
+from isc_core.errors import InputError, quoted
+from isc_core.wording import counted
+
+_MOST_STATIONS, _MANY_ROWS = 500, 5
+_DENSEST = 400  # veh/mi/lane
+_FEET_A_VEHICLE = 22  # with the detector's own length, for density from occupancy
+
+
+@dataclass(frozen=True)
+class StationRows:
+    """`table` may hold: minutes, flow, speed, density, hours, toll, general_flow/_speed/_hours.
+
+    With two lane groups, the plain names are the express lane's.
+    """
+
+    table: pd.DataFrame
+    dated: bool
+    is_express: bool
+    interval: float | None
+    lanes: int | None
+    length: float | None  # mi
+    warnings: list[str]  # of faulty rows among those used
+
+
+def station_in(reading: Reading) -> StationRows:
+    answers, account = reading.answers, reading.account
+    sites = _chosen(reading)
+    if answers.lanes and sites[0].lanes not in (None, answers.lanes):
+        account.note(f"The lanes are {answers.lanes}, as given; the file says {sites[0].lanes}.")
+    sites[0] = site = replace(sites[0], lanes=answers.lanes or sites[0].lanes)
+    traffic = tabulate(reading, sites)
+    if answers.interval and (step := traffic.step) and abs(answers.interval / step - 1) > 0.01:
+        account.note(f"A row is {answers.interval:g} min, as given; the times step by {step:.3g}.")
+    table = _side_by_side(traffic)
+    warnings: list[str] = []
+    table = _screened(table, site, reading, traffic.clock == "dated", warnings)
+    _note_gaps(table, traffic, account)
+    # A station's own stretch is no length for a highway, unless times are measured over it.
+    is_wanted = answers.length or sites[1:] or "travel_time" in traffic.columns
+    length = reading.units.length_of(site) if is_wanted else None
+    for group in ("", "general_"):
+        if f"{group}speed" in table:  # a detector with no vehicle reports 0
+            table[f"{group}speed"] = speed = table[f"{group}speed"].where(lambda own: own > 0)
+            table = table.assign(**{f"{group}hours": length / speed}) if length else table
+    lanes = site.lanes or _lanes_taken(table, site, traffic, account)
+    if (density := _density(table, lanes, traffic, reading)) is not None:
+        table["density"] = density.where(density <= _DENSEST)
+    else:
+        table = table.drop(columns="density", errors="ignore")
+    try:
+        if log := next(filter(None, logs_at(reading, sites, rising=True)), None):
+            table["toll"] = log.means(table["minutes"].to_numpy(), traffic.step or 1)
+    except InputError as error:  # the other fits need no toll
+        account.note(str(error))
+    table = table.drop(columns="minutes") if traffic.clock == "none" else table
+    is_express, dated = site.kind == "express", traffic.clock == "dated"
+    return StationRows(table, dated, is_express, traffic.interval, lanes, length, warnings)
+
+
+def _chosen(reading: Reading) -> list[Site]:
+    """Its express lanes and then its general ones, as far as it has them."""
+    answers, told, sites = reading.answers, reading.answers.station, reading.sites
+    sizes = Counter[object]()
+    for block in reading.blocks:
+        sizes.update(
+            dict(zip(block.places, np.bincount(block.rows["place"]).tolist(), strict=False))
+        )
+    sites = choosing.on_the_road(sites, answers.road, reading) if answers.road else sites
+    sites = choosing.between_the_posts(sites, reading, 1)
+    sites = [site for site in sites if site.id.lower() not in choosing.lowered(answers.leave_out)]
+    # Beside places with many rows, a name on a single line is a footer.
+    fewest = 2 if max(sizes.values()) >= _MANY_ROWS else 1
+    real = [site for site in sites if sum(sizes[place] for place in site.parts) >= fewest]
+    if not (stations := _by_name(real or sites)):
+        raise InputError("Every station is left out.")
+    reading.account.stations = tuple(stations)[:_MOST_STATIONS] if len(stations) > 1 else ()
+    if told and not any(site.aliases or site.road for site in sites):
+        raise QuestionError(
+            "station",
+            f"No column names stations, so {quoted(told)} cannot be chosen. Leave out --station, "
+            "or give a column the role station (--columns).",
+        )
+    matching = stations
+    if told:
+        matching = _by_name(stations.get(told) or choosing.answering_to(told, sites))
+    if len(matching) != 1:
+        text = f"The file holds {len(stations):,} stations or directions. Which one?"
+        if told:
+            fits = f"fits {len(matching):,} stations or directions" if matching else "is no station"
+            text = f"{quoted(told)} {fits}. Which one is meant?"
+        own = [
+            name
+            for name in stations
+            if any(s in stations[name] for m in matching.values() for s in m)
+        ]
+        raise QuestionError("station", text, (own or list(stations))[:_MOST_STATIONS])
+    [found] = matching.values()
+    chosen = [site for kind in ("express", "general") for site in found if site.kind == kind]
+    chosen = chosen or found[:1]
+    wanted, lines = {place for site in found for place in site.parts}, set[int]()
+    if len(found) < len(reading.sites):
+        for is_own in (False, True):
+            for block in reading.blocks:
+                own_rows = np.array([place in wanted for place in block.places])[
+                    block.rows["place"]
+                ]
+                numbers = block.rows["line"][own_rows == is_own].tolist()
+                lines = lines.difference(numbers) if is_own else lines.union(numbers)
+    reading.account.drop(len(lines), "another station")
+    return chosen
+
+
+def _by_name(sites: list[Site]) -> dict[str, list[Site]]:
+    """Each station's lane groups, under the least that tells it from the others."""
+    places = {(site.id, site.road) for site in sites}
+    ids, roads = ({place[at] for place in places} for at in (0, 1))
+    ways = {site.direction for site in sites}
+    named: dict[str, list[Site]] = {}
+    for site in sites:
+        way = (site.direction if len(ways) == len(roads) else site.road) or site.road or ""
+        name = site.id if len(ids) == len(places) else f"{site.id} {way}" if len(ids) > 1 else way
+        named.setdefault(name.strip(), []).append(site)
+    return named
+
+
+def _side_by_side(traffic: Traffic) -> pd.DataFrame:
+    """A fault in either lane group spoils the row."""
+    first, *others = (
+        rows.drop(columns="station").dropna(axis=1, how="all").set_index("minutes")
+        for _, rows in traffic.table.groupby("station")
+    )
+    for general in others:
+        first, general = first.align(general, axis=0)
+        first[list(faults.FAULTS)] = first[list(faults.FAULTS)].eq(True) | general[
+            list(faults.FAULTS)
+        ].eq(True)
+        first = first.join(general.filter(["flow", "speed", "hours"]).add_prefix("general_"))
+    return first.reset_index()
+
+
+def _screened(
+    table: pd.DataFrame, site: Site, reading: Reading, dated: bool, warnings: list[str]
+) -> pd.DataFrame:
+    answers, account = reading.answers, reading.account
+    codes, numbers = pd.factorize(table["minutes"] // MINUTES_A_DAY)
+    days = [str(np.datetime64(int(day), "D")) if dated else "" for day in numbers]
+    choosing.require_known(answers, [each.id for each in reading.sites], list(filter(None, days)))
+    keep = "all" if answers.keep_faulty else answers.keep
+    kept = choosing.named(keep, days)[codes] | choosing.named(keep, [site.id])[0]
+    sound = ~choosing.named(answers.leave_out, days)[codes]
+    account.drop((~sound).sum(), "a day that you left out")
+    for reason in faults.FAULTS:
+        faulty = table[reason].to_numpy() & sound
+        if reason == faults.IMPUTED and faulty.any() and (faulty == sound).all():
+            share = table["observed"][sound].mean()  # there is nothing better to use
+            warnings.append(
+                f"{'Little' if share else 'None'} of this was observed ({share:.0%} observed): every "
+                "row is imputed, so the figures describe the publisher's estimates and not traffic."
+            )
+            continue
+        if count := int((faulty & kept).sum()):
+            rows = counted(count, "row")
+            warnings.append(f"Kept as asked, and in every figure: {rows} with {reason}.")
+        if count := int((faulty := faulty & ~kept).sum()):
+            account.drop(count, reason)
+            sound &= ~faulty
+            when = _when(table["minutes"][faulty]) if dated else ""
+            ceiling = f"{faults.ceiling_words(site)} " if reason == faults.TOO_MANY else ""
+            account.note(
+                f"Dropped {counted(count, 'row')} for {reason}{when}. {ceiling}To use them, choose "
+                "--keep-faulty."
+            )
+    if not sound.any():
+        lanes = f" Lane {', '.join(site.dead_lanes)} counts nothing." if site.dead_lanes else ""
+        text = f"No row is usable: {account.reasons}.{lanes} Use them anyway?"
+        raise QuestionError("keep_faulty", text)
+    return table[sound].drop(columns=list(faults.FAULTS))
+
+
+def _when(minutes: pd.Series) -> str:
+    first, last = pd.to_datetime(minutes.iloc[[0, -1]], unit="m").dt.strftime("%Y-%m-%d %H:%M")
+    return f", at {first}" if first == last else f", between {first} and {last}"
+
+
+def _note_gaps(table: pd.DataFrame, traffic: Traffic, account: Account) -> None:
+    if "observed" in table and (partly := int(table["observed"].between(0.5, 0.99).sum())):
+        account.note(f"Partly imputed, and used: {counted(partly, 'row')}.")
+    for role, (name, _) in traffic.columns.items():
+        if role in table and (missing := int(table[role].isna().sum())):
+            account.note(
+                f"{name!r} is blank, an error code or not a number in {missing:,} of the rows used."
+            )
+    if zeros := int((table.filter(["speed", "general_speed"]) == 0).sum().sum()):
+        account.note(f"Speeds of 0 are taken as missing: {zeros:,}.")
+
+
+def _lanes_taken(table: pd.DataFrame, site: Site, traffic: Traffic, account: Account) -> int | None:
+    if "flow" in traffic.columns and (traffic.columns["flow"][1] or "").endswith("/lane"):
+        return 1
+    if site.kind == "express" and "flow" in table and table["flow"].max() <= LANE_CEILING:
+        account.note(
+            "The express flow fits in one lane, and is taken as one. Set the lanes if there are more."
+        )
+        return 1
+    return None
+
+
+def _density(
+    table: pd.DataFrame, lanes: int | None, traffic: Traffic, reading: Reading
+) -> pd.Series | None:
+    """In veh/mi/lane."""
+    has_both = {"flow", "speed"} <= set(table)
+    if "density" in table and "density" in traffic.columns:
+        is_per_lane = (traffic.columns["density"][1] or "").endswith("/lane")
+        if has_both and not any("density:" in entry for entry in reading.answers.columns or ()):
+            is_per_lane &= (table["density"] * table["speed"]).quantile(0.99) <= 1.2 * LANE_CEILING
+        if is_per_lane or lanes:
+            return table["density"] / (1 if is_per_lane else lanes)
+    elif has_both and lanes:
+        return table["flow"] / lanes / table["speed"]
+    elif not has_both:
+        if "flow" in table or not {"occupancy", "speed"} <= set(table):
+            return None
+        reading.account.note(
+            f"Density comes from occupancy, taking {_FEET_A_VEHICLE} ft for a vehicle and the "
+            "detector."
+        )
+        return table["occupancy"] / 100 * 5280 / _FEET_A_VEHICLE
+    text = "How many lanes is this? The speed–density curve needs it."
+    reading.account.questions.append(Question("lanes", text))
+    return None

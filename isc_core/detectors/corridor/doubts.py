@@ -1,0 +1,80 @@
+"""Holds a whole road against what traffic does, and names the likely cause where it is unlike."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from isc_core.detectors.corridor.neighbours import median
+from isc_core.detectors.corridor.survey import Survey
+from isc_core.detectors.read.answers import Account, some_of
+from isc_core.model.freeway.road import Freeway
+
+DOUBT = "Check the reading. "  # begins each among a survey's notes
+_LARGE_RAMP, _UNDONE_RAMP = 1.5, 1.25  # factors on the flow
+_CAPACITIES = (1100, 2800)  # veh/h/lane: real freeways' lie well within
+_LENGTHS_OFF = 0.1  # of the road's length
+
+
+def odd_ramps(survey: Survey) -> list[str]:
+    """The differences between neighbours become ramps, so a miscount does too."""
+    if any(station.kind.endswith("ramp") for station in survey.stations):
+        return []
+    places = [at for at, station in enumerate(survey.stations) if station.kind == "general"]
+    ids, flow = [survey.stations[at].id for at in places], survey.flow[..., places]
+    flow = np.where(flow > 0, flow, np.nan).reshape(-1, len(places))
+    gains = np.log(median(flow[:, 1:] / flow[:, :-1], 0))
+    undone = [
+        at + 1
+        for at, (into, out) in enumerate(pairwise(gains))
+        if into * out < 0 and min(abs(into), abs(out)) > np.log(_UNDONE_RAMP)
+    ]
+    large = [
+        f"{ids[at]} and {ids[at + 1]} ({np.expm1(gain):+.0%})"
+        for at, gain in enumerate(gains)
+        if abs(gain) > np.log(_LARGE_RAMP) and not {at, at + 1} & set(undone)
+    ]
+    doubts = []
+    if undone:
+        doubts.append(
+            f"The flow at {some_of([ids[at] for at in undone])} is over a fifth off both its "
+            "neighbours', which makes a large ramp on each side. Unless that is an interchange, a "
+            "lane is dead or counted twice, or the station is of other lanes: leave it out."
+        )
+    if large:
+        doubts.append(
+            f"The flow changes by a very large ramp between {some_of(large)}. Unless that is an "
+            "interchange, the stations count different lanes, or are of different roads."
+        )
+    return doubts
+
+
+def with_fitting_lengths(survey: Survey, account: Account) -> Survey:
+    """Lengths serve only where they make up the road between the stations that are left."""
+    general = [station for station in survey.stations if station.kind == "general"]
+    lengths = np.array([station.length or np.nan for station in general])
+    spanned = abs(general[-1].milepost - general[0].milepost)
+    off = abs(lengths.sum() - (lengths[0] + lengths[-1]) / 2 - spanned)
+    if off <= _LENGTHS_OFF * lengths.sum() or np.isnan(lengths).all():
+        return survey
+    account.note("The stations' lengths do not make up the road, so their positions divide it.")
+    return replace(survey, stations=tuple(replace(each, length=None) for each in survey.stations))
+
+
+def doubts_about(road: Freeway) -> list[str]:
+    """Of the reading, from the capacities that were fitted to it."""
+    capacities = [road.capacity(section, "general") for section in road.sections]
+    low = [road.section_name(at) for at, own in enumerate(capacities) if own < _CAPACITIES[0]]
+    doubts = []
+    if low:
+        doubts.append(
+            f"At {some_of(low)} a lane's capacity comes to as little as {min(capacities):,.0f} "
+            "veh/h, far below a freeway's. The flows may be per lane, of one class of vehicles or "
+            "short of a lane; or the files may hold no busy hour."
+        )
+    if (usual := np.median(capacities)) > _CAPACITIES[1]:
+        doubts.append(
+            f"Most lanes' capacities come to {usual:,.0f} veh/h or more, above any freeway's. There "
+            "may be more lanes than were read, or the flows may hold both directions or a total."
+        )
+    return [DOUBT + each for each in doubts]

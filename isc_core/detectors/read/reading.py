@@ -1,0 +1,147 @@
+"""Reads the files as far as their stations, among which a caller then chooses."""
+
+from dataclasses import dataclass
+
+from isc_core.detectors.read import timeline
+from isc_core.detectors.read.answers import Account, Answers, about, some_of
+from isc_core.detectors.read.names import MEASURED, TIMES, kind_in, label_in
+from isc_core.detectors.read.places import FACTS, Place
+from isc_core.detectors.read.readings import Block, TableReader
+from isc_core.detectors.read.sites import Site, sites_of
+from isc_core.detectors.read.tables import Table, headings_of, list_columns, tables_in
+from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.detectors.read.units import Units
+from isc_core.detectors.read.unpacking import Files
+from isc_core.engine import cancelling
+from isc_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Reading:
+    blocks: list[Block]  # of traffic
+    tolls: list[Block]
+    described: list[Place]  # by the tables that measure nothing
+    skipped: list[str]  # why, of each table that gave nothing
+    sites: list[Site]
+    units: Units
+    answers: Answers
+    account: Account
+
+
+def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Reading:
+    """Raises `QuestionError` for what the files do not say."""
+    tables = tables_in(files, answers, max_bytes, account)
+    skipped = _set_aside(tables)
+    reader = TableReader(answers, account, timeline.date_order(tables, answers.dates, account))
+    blocks: list[Block] = []
+    try:
+        for table, kind in zip(tables, _kinds_in_names(tables), strict=True):
+            cancelling.check()
+            blocks += (
+                reader.blocks(table, kind) if table.having(*MEASURED, *FACTS, "quantity") else []
+            )
+    finally:
+        list_columns(tables, account)
+    account.notes += [f"Skipped {why}" for why in skipped]
+    _note_readings(blocks, account)
+    if answers.zone and timeline.moved_to(answers.zone) not in account.notes:
+        account.unheeded.append(
+            "--zone does not apply: the times state no offset, so they are taken as the road's. "
+            "If they are UTC, set their unit (date:utc in --columns)."
+        )
+    blocks = _on_one_calendar(blocks, account)
+    tolls = [block for block in blocks if "toll" in block.columns]
+    blocks = [block for block in blocks if "toll" not in block.columns]
+    if not any(len(block.rows) for block in blocks):
+        raise InputError(f"No row is usable: {account.reasons or 'none has a measurement'}.")
+    places = [place for block in blocks for place in block.places]
+    sites = sites_of(places, reader.described, answers, account)
+    units = Units(blocks, sites, answers, account)
+    units.note_overruled()
+    return Reading(blocks, tolls, reader.described, skipped, sites, units, answers, account)
+
+
+def _set_aside(tables: list[Table]) -> list[str]:
+    """Beside tables with times, one without can only describe stations. Returns what is lost."""
+    any_timed, skipped = any(t.has_traffic and t.having(*TIMES) for t in tables), []
+    dated = {table.file for table in tables if table.has_traffic and table.having("date", "year")}
+    for table in tables:
+        measures = table.having(*MEASURED, "quantity")
+        describes = table.having("station", "detector", "zone") and len(table.having(*FACTS)) > 1
+        if table.has_traffic and any_timed and not table.having(*TIMES):
+            why = "no column of times was found among"
+        elif table.has_traffic and table.file in dated and not table.having("date", "year"):
+            why, describes = "other sheets have dates, but there is none among", False
+        elif not measures and not describes:
+            why = "no flow, speed or toll is named among"
+        else:
+            continue
+        skipped.append(about(table.name, f"{why} {headings_of(table)}."))
+        unused = [table.columns[index] for index in measures] if describes else table.columns
+        table.correct({column.name: "ignore" for column in unused})
+    return skipped
+
+
+def _kinds_in_names(tables: list[Table]) -> list[str | None]:
+    """A file's name gives its lane group where the names differ in that. Else it is a title."""
+    kinds = [kind_in(table.label) or kind_in(label_in(table.label)) for table in tables]
+    differ = len({kind for kind, t in zip(kinds, tables, strict=True) if t.has_traffic}) > 1
+    return [
+        kind_in(table.report.kind)
+        if table.report
+        else kind
+        if differ and table.has_traffic
+        else None
+        for kind, table in zip(kinds, tables, strict=True)
+    ]
+
+
+def _note_readings(blocks: list[Block], account: Account) -> None:
+    """Of what no heading said outright."""
+    classes = [repr(c.name) for c in account.columns if c.role == "flow" and c.vehicles]
+    if classes:
+        account.note(f"The flow is the sum of {some_of(classes)}.")
+    for table in {id(block.table): block.table for block in blocks}.values():
+        if table.sheet.across and (measured := table.having(*MEASURED)):
+            role = table.columns[measured[0]].role
+            account.note(
+                f"The columns {table.sheet.across} are taken as "
+                f"{'count' if role == 'flow' else role}s at those times, and each becomes a row."
+            )
+
+
+def _on_one_calendar(blocks: list[Block], account: Account) -> list[Block]:
+    """With no dates, a table that measures again what an earlier one did is of the next day."""
+    undated = [b for b in blocks if b.clock in ("undated", "repeating") and b.table.has_traffic]
+    if undated and any(block.clock == "dated" and block.table.has_traffic for block in blocks):
+        raise InputError(
+            f"{some_of([block.table.name for block in undated])}: There is no date, though other "
+            "files have one. Add a column of dates, or put the date in the file's name, as in "
+            "2024-03-05."
+        )
+    by_table: dict[int, list[Block]] = {}
+    for block in undated:
+        by_table.setdefault(id(block.table), []).append(block)
+    next_day: dict[tuple[object, ...], float] = {}
+    for group in by_table.values():
+        measured = {
+            (
+                role,
+                place.id.lower(),
+                place.kind,
+                place.road,
+                place.bounds,
+                place.lane,
+                place.detector,
+            )
+            for block in group
+            for role in block.columns
+            for place in block.places
+        }
+        day = max(next_day.get(key, 0) for key in measured)
+        span = max(block.rows["minutes"].max() for block in group) // MINUTES_A_DAY + 1
+        next_day |= dict.fromkeys(measured, day + span)
+        for block in group if day else ():
+            block.rows["minutes"] += day * MINUTES_A_DAY
+            account.note("The files give no dates, so the days are in the order of their names.")
+    return blocks

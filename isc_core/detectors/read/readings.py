@@ -1,0 +1,294 @@
+"""Reads each table's rows into blocks of readings, in the files' own units."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from isc_core.detectors.read import names, repeats, timeline
+from isc_core.detectors.read.answers import Account, Answers, about, some_of
+from isc_core.detectors.read.layouts import PEMS_MINUTES
+from isc_core.detectors.read.names import MEASURED, Column
+from isc_core.detectors.read.numbers import parse_numbers
+from isc_core.detectors.read.places import FACTS, Place, is_footer, places_in, under_heading
+from isc_core.detectors.read.tables import Table
+from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.engine.driver import Array
+from isc_core.errors import InputError, quoted
+
+_ERROR_SPEED = 250  # in any unit
+_ERROR_CODES = (255, 999, 9999, 32767, 65535, 99999)  # where well above every other value
+_NO_PLACE = re.compile(
+    r"\b(day|week\w*|dow|date|month|year|run|seed|replication|period|weather|holiday|status|flag|"
+    r"quality|notes?|comments?|los|limit|incident|season)\b"
+)
+_AFFIRMS = {
+    "observed": re.compile(r"true|t|yes|y|observed|measured"),
+    "imputed": re.compile(r"true|t|yes|y|imputed|estimated|interpolated|filled"),
+}
+_MOST_QUANTITIES, _FEW_ROWS = 20, 20
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns of a table that are of the same places, as a lane's flow and speed are."""
+
+    table: Table
+    columns: dict[str, Column]  # by role
+    places: list[Place]
+    rows: pd.DataFrame  # place, minutes, line, a column a role, and maybe observed
+    clock: timeline.Clock
+    step: float | None  # minutes from row to row
+
+
+@dataclass
+class TableReader:
+    answers: Answers
+    account: Account
+    date_order: str | None
+    described: list[Place] = field(default_factory=list)  # by tables that measure nothing
+    lines: int = 0  # that have been read, so that each has a number of its own
+
+    def blocks(self, table: Table, kind_outside: str | None) -> list[Block]:
+        """`kind_outside` is the lane group that the file's name gives."""
+        dropped = dict(self.account.dropped)
+        blocks = self._blocks(table, kind_outside)
+        if isinstance(blocks, list):
+            return blocks
+        self.account.dropped = dropped
+        table.correct(blocks)
+        return self.blocks(table, kind_outside)
+
+    def _cells(self, table: Table) -> pd.DataFrame:
+        try:
+            cells = table.sheet.load([i for i, c in enumerate(table.columns) if c.role != "ignore"])
+        except InputError as error:
+            raise type(error)(about(table.name, error)) from None
+        ragged = cells.pop("ragged").to_numpy() != ""
+        blank = np.arange(len(cells))
+        for index in cells:
+            blank = blank[cells[index].to_numpy()[blank] == ""]
+        if ragged.mean() > 0.5 or len(blank) == len(cells):
+            raise InputError(about(table.name, "The rows do not fit the header's columns."))
+        cells = self._without(cells, ragged, "more cells than the header has")
+        cells = cells.drop(index=blank, errors="ignore") if len(blank) else cells
+        for index in table.having("run"):  # Vissim lists the mean of its runs after them
+            runs = cells[index].str.strip()
+            wanted = runs.str.isdigit() if runs.str.isdigit().any() else runs == runs.iloc[0]
+            cells = self._without(cells, ~wanted.to_numpy(), "a summary of the simulation runs")
+        return cells
+
+    def _without(self, rows: pd.DataFrame, unwanted: np.ndarray, reason: str) -> pd.DataFrame:
+        self.account.drop(unwanted.sum(), reason)
+        return rows[~unwanted] if unwanted.any() else rows
+
+    def _blocks(self, table: Table, kind_outside: str | None) -> list[Block] | dict[str, str]:
+        """Or else the corrections to its columns that its rows call for."""
+        answers, account, cells = self.answers, self.account, self._cells(table)
+        measures = _measures(table, cells, answers.decimal)
+        if corrections := _misnamed(table, cells, measures, account):
+            return corrections
+        places, codes = places_in(table, cells, kind_outside, answers.decimal)
+        if not measures:
+            self.described += places
+            return []
+        # A position or a count of lanes that wavers makes no other place.
+        keys = [
+            (p.id, p.detector, p.kind, p.road, p.lane, p.vehicles, p.zone, p.span) for p in places
+        ]
+        same = pd.factorize(pd.Series(keys))[0][codes]
+        minutes, clock = timeline.row_times(table, cells, same, self.date_order, answers, account)
+        lines = self.lines + np.arange(len(cells))
+        rows = pd.DataFrame({"place": same, "minutes": lines * 1.0 if minutes is None else minutes})
+        for index in table.having("run"):
+            runs, distinct = pd.factorize(cells[index])
+            rows["minutes"] += runs * (rows["minutes"].max() // MINUTES_A_DAY + 1) * MINUTES_A_DAY
+            if len(distinct) > 1:
+                account.note(f"The {len(distinct)} simulation runs are used as if they were days.")
+        rows = rows.assign(**{str(index): values for index, (_, values) in enumerate(measures)})
+        rows = self._without(rows, rows["minutes"].isna().to_numpy(), "no readable date or time")
+        if len(ids := {place.id for place in places if not is_footer(place)}) == 1:
+            places = [replace(place, id=place.id or min(ids)) for place in places]  # named once
+        if not all(footers := list(map(is_footer, places))):
+            rows = self._without(
+                rows, np.array(footers)[codes[rows.index]], "a total or no station"
+            )
+        if rows.empty:
+            raise InputError(about(table.name, "No row has both a time and a station."))
+        step, own_steps, has_repeats = _steps(rows)
+        if has_repeats and clock != "none" and table.has_traffic:
+            dated = clock == "dated"
+            rows["minutes"] = repeats.restored(rows, step, dated, answers.interval, account)
+            if dated and not (rows["minutes"] % MINUTES_A_DAY).any():  # dates with no time
+                is_daily = rows.duplicated(repeats.KEYS).mean() <= 0.5
+                clock = clock if is_daily else "none"
+        if clock == "none" or (has_repeats and repeats.are_many(repeats.conflicts(rows))):
+            if hidden := _hidden_station(table, cells.index[rows.index], rows, clock):
+                account.note(f"{quoted(next(iter(hidden)))} is taken to tell places apart.")
+                return hidden
+        if clock == "undated":
+            clock = self._into_days(rows, has_repeats)
+        if clock == "none":
+            rows["minutes"], step, own_steps = lines[rows.index] * 1.0, None, {}
+            if any(place.lane for place in places):
+                account.note("With no times to match the lanes by, each row stands for one lane.")
+                places = [replace(place, lane=None) for place in places]
+        elif has_repeats:
+            step, own_steps, _ = _steps(rows)
+        steps = rows["place"].map(own_steps).fillna(step or 0) if own_steps else None
+        rows = rows.assign(place=codes[rows.index], line=lines[rows.index])
+        if marks := table.having("observed", "imputed"):
+            shares = {i: _share_observed(cells[i], table.columns[i].role) for i in marks}
+            rows["observed"] = pd.DataFrame(shares).mean(axis=1)
+        self.lines += len(cells)
+        parts = [(step, rows)] if steps is None else list(rows.groupby(steps))
+        columns = [column for column, _ in measures]
+        return [
+            Block(table, *block, clock, each or None)
+            for each, part in parts
+            for block in self._split(part, columns, places, each)
+        ]
+
+    def _into_days(self, rows: pd.DataFrame, has_repeats: bool) -> timeline.Clock:
+        rows["minutes"] = repeats.past_midnight(
+            rows["minutes"].to_numpy(), rows["place"].to_numpy()
+        )
+        if not has_repeats or not repeats.are_many(repeats.conflicts(rows)):
+            return "undated"
+        days = rows["minutes"].max() // MINUTES_A_DAY + 1
+        rows["minutes"] += rows.groupby(repeats.KEYS).cumcount() * days * MINUTES_A_DAY
+        self.account.note(
+            "Times repeat and there are no dates, so the rows are taken as several days at one "
+            "place. If they are several places, give their column the role station."
+        )
+        return "repeating"
+
+    def _split(
+        self, rows: pd.DataFrame, columns: list[Column], places: list[Place], step: float | None
+    ) -> Iterator[tuple[dict[str, Column], list[Place], pd.DataFrame]]:
+        groups: dict[tuple[bool, str | None, object], dict[str, int]] = defaultdict(dict)
+        sides = dict.fromkeys(column.side for column in columns if column.side)
+        for index, column in sorted(enumerate(columns), key=lambda each: bool(each[1].side)):
+            is_shared = sides and not column.side and column.role != "toll"
+            for side in sides if is_shared else [column.side]:
+                key = column.role == "toll", side, _where(replace(column, side=None))
+                groups[key][column.role] = index
+        has_groups = len({column.kind for column in columns if column.role != "toll"}) > 1
+        traffic = [str(index) for index, column in enumerate(columns) if column.role != "toll"]
+        if traffic:
+            self.account.drop(rows[traffic].isna().all(axis=1).sum(), "no usable measurement")
+        shared = [name for name in rows if not name.isdigit()]
+        for (is_toll, side, _), group in groups.items():
+            own = rows[shared].assign(**{role: rows[str(index)] for role, index in group.items()})
+            heading = replace(columns[next(iter(group.values()))], side=side)
+            timed = np.bincount(own["place"], minlength=len(places))
+            if not is_toll and (blank := own[list(group)].isna().all(axis=1)).any():
+                own = own[~blank]
+            filled = np.bincount(own["place"], minlength=len(places))
+            passed = (
+                np.bincount(own["place"], own["flow"] > 0, len(places)) if "flow" in own else None
+            )
+            # Where the columns of an express lane or a ramp are blank, there is none.
+            there = np.flatnonzero(filled if heading.kind not in (None, "general") else timed)
+            found = [
+                replace(
+                    _with_lane_points(under_heading(places[at], heading, has_groups), step),
+                    measures=frozenset(group),
+                    is_empty=passed is not None and not passed[at],
+                )
+                for at in there
+            ]
+            if found:
+                own = own.assign(place=np.searchsorted(there, own["place"]))
+                yield {role: columns[index] for role, index in group.items()}, found, own
+
+
+def _steps(rows: pd.DataFrame) -> tuple[float | None, dict[int, float], bool]:
+    return repeats.usual_steps(rows["minutes"].to_numpy(), rows["place"].to_numpy())
+
+
+def _with_lane_points(place: Place, step: float | None) -> Place:
+    lanes = round((place.lane_points or 0) / max((step or 0) / PEMS_MINUTES, 1))
+    return replace(place, lanes=place.lanes or (lanes if 1 <= lanes <= 20 else None))
+
+
+def _where(column: Column) -> tuple[object, ...]:
+    return column.station, column.side, column.kind, column.lane, column.vehicles
+
+
+def _measures(table: Table, cells: pd.DataFrame, decimal: str | None) -> list[tuple[Column, Array]]:
+    """With error codes as NaN. A table with a row a quantity gives a column for each."""
+    wanted = {index: cells[index] for index in table.having(*MEASURED, "value")}
+    numbers = parse_numbers(wanted, table.sheet.separator, decimal)
+    measures = [(table.columns[index], numbers[index]) for index in table.having(*MEASURED)]
+    for at, values in zip(table.having("quantity"), table.having("value"), strict=False):
+        codes, labels = pd.factorize(cells[at])
+        measures += [
+            (names.described(label, role), np.where(codes == code, numbers[values], np.nan))
+            for code, label in enumerate(labels[:_MOST_QUANTITIES])
+            if (role := names.guess_role(label)) in MEASURED
+        ]
+    speeds = {_where(column): values for column, values in measures if column.role == "speed"}
+    for column, values in measures:
+        if column.role == "flow" and _where(column) in speeds:
+            values[speeds[_where(column)] >= _ERROR_SPEED] = np.nan  # the count is a code too
+    for column, values in measures:
+        values[(values < 0) | ((values >= _ERROR_SPEED) & (column.role == "speed"))] = np.nan
+        if column.role != "toll" and (coded := np.isin(values, _ERROR_CODES)).any():
+            values[coded & (values > 1.3 * np.fmax.reduce(values[~coded], initial=np.nan))] = np.nan
+    return measures
+
+
+def _misnamed(
+    table: Table, cells: pd.DataFrame, measures: list[tuple[Column, Array]], account: Account
+) -> dict[str, str]:
+    """Measurements with no number, and a column that numbers the rows and not the places."""
+    blank = [c.name for c, values in measures if c in table.columns and np.isnan(values).all()]
+    if blank and (len(blank) < len(measures) or not table.has_traffic):
+        account.note(f"No number was found in {some_of(list(map(quoted, blank)))}.")
+        return dict.fromkeys(blank, "ignore")
+    ids = [index for index in table.having(*FACTS) if table.columns[index].name.lower() == "id"]
+    if measures and ids and len(cells) > _FEW_ROWS and cells[ids[0]].is_unique:
+        return {} if (name := table.columns[ids[0]].name) in table.told else {name: "ignore"}
+    return {}
+
+
+def _hidden_station(
+    table: Table, lines: pd.Index, rows: pd.DataFrame, clock: timeline.Clock
+) -> dict[str, str]:
+    """The roles with one more column of stations, if one tells places apart under another name."""
+    unused = [
+        index
+        for index in table.having("ignore", "name")
+        if (name := table.columns[index].name) not in table.told
+        and not _NO_PLACE.search(names.words_of(name))
+        and not names.resembles(name)
+    ]
+    if not unused or not table.having(*MEASURED, "quantity"):
+        return {}
+    cells = table.sheet.load(unused).loc[lines]
+    for index in unused:
+        if (
+            repeats.looks_like_places(cells[index], rows["place"].to_numpy())
+            if clock == "none"
+            else repeats.tells_times_apart(rows, cells[index])
+        ):
+            return {
+                table.columns[each].name: "station" for each in [index, *table.having("station")]
+            }
+    return {}
+
+
+def _share_observed(cells: pd.Series, role: str) -> Array:
+    """From 0 to 1, whether the column is a percentage, a fraction or a word."""
+    codes, distinct = pd.factorize(cells)
+    words = [cell.strip(" %").lower().replace(",", ".") for cell in distinct]
+    numbers = np.array(pd.to_numeric(words, errors="coerce"), float)
+    numbers /= 100 if (numbers > 1).any() else 1
+    for index, word in enumerate(words):
+        if _AFFIRMS[role].fullmatch(word) or word in ("false", "f", "no", "n"):
+            numbers[index] = bool(_AFFIRMS[role].fullmatch(word))
+    return np.asarray((numbers if role == "observed" else 1 - numbers)[codes])

@@ -1,0 +1,123 @@
+"""Why times repeat: a clock went back, seconds were lost, or days or places share the file.
+
+`rows` here have the columns of `KEYS`, and then what was measured.
+"""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from isc_core.detectors.read.answers import Account, QuestionError, about
+from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.engine.driver import Array
+from isc_core.errors import InputError
+
+Codes = NDArray[np.intp]
+
+KEYS = ["place", "minutes"]
+# Minutes added to the second pass through an hour, so that it stays apart from the first.
+SECOND_PASS = 0.001
+_TOLERABLE = 0.05  # the share of rows that may repeat a time with other values
+_CLOCKS_GO_BACK = (4, 10, 11)  # months, in either hemisphere; on a Sunday, before 04:00
+_SUNDAY = 6
+_TELLING_GAPS = 10
+
+
+def usual_steps(minutes: Array, places: Codes) -> tuple[float | None, dict[int, float], bool]:
+    """The commonest gap in minutes, those of places that keep to another, and if a time repeats."""
+    order = np.lexsort((minutes, places))
+    is_within = np.diff(places[order]) == 0
+    gaps, owners = np.diff(minutes[order])[is_within], places[order][1:][is_within]
+    repeats, seconds = bool((gaps == 0).any()), np.round(60 * gaps)
+    steps, counts = np.unique(seconds[seconds > 0], return_counts=True)
+    if not len(steps):
+        return None, {}, repeats
+    usual, own = steps[counts.argmax()], {}
+    for place in set(owners[seconds > 0].tolist() if steps[1:].size else ()) - set(
+        pd.unique(owners[seconds == usual])
+    ):
+        its = seconds[(owners == place) & (seconds > 0)]
+        if len(its) >= _TELLING_GAPS and (its == np.median(its)).mean() > 0.5:
+            own[place] = float(np.median(its)) / 60
+    return float(usual) / 60, own, repeats
+
+
+def conflicts(rows: pd.DataFrame) -> pd.Series:
+    """The rows that repeat a time with other values."""
+    return rows.duplicated(KEYS) & ~rows.duplicated()
+
+
+def are_many(conflicting: pd.Series) -> bool:
+    return bool(conflicting.mean() > _TOLERABLE and conflicting.sum() > 2)
+
+
+def restored(
+    rows: pd.DataFrame, step: float | None, dated: bool, interval: float | None, account: Account
+) -> pd.Series:
+    """The minutes, told apart where rows share a coarser stamp or the clock went back."""
+    stamps = rows.groupby(KEYS)
+    is_coarse = interval and step and 1.4 * interval <= step < MINUTES_A_DAY
+    if step and interval and is_coarse and abs(stamps.size().median() - step / interval) < 1:
+        account.note("Rows that share a time are taken as following each other within it.")
+        return rows["minutes"] + (60 * interval * stamps.cumcount()).round() / 60
+    hours = rows["minutes"] // 60
+    doubled = pd.Series(hours[conflicts(rows) & dated].unique())
+    alone = doubled[~(doubled // 24).duplicated(keep=False)]
+    when = pd.to_datetime(alone, unit="h").dt
+    is_the_night = (
+        (when.day_of_week == _SUNDAY) & when.month.isin(_CLOCKS_GO_BACK) & (when.hour < 4)
+    )
+    if (again := hours.isin(alone[is_the_night]) & rows.duplicated(KEYS)).any():
+        account.note("An hour comes twice where the clock goes back, and both are used.")
+    return rows["minutes"] + SECOND_PASS * again
+
+
+def tells_times_apart(rows: pd.DataFrame, labels: pd.Series) -> bool:
+    """Whether it has each of its values once at each place and time."""
+    keys = rows[KEYS]
+    most = min(2 * keys.value_counts().max() * keys["place"].nunique(), len(rows) / 2)
+    repeats = keys.assign(label=labels.to_numpy()).duplicated()
+    return bool(labels.nunique() <= most and repeats.mean() <= _TOLERABLE)
+
+
+def looks_like_places(labels: pd.Series, places: Codes) -> bool:
+    """With no times to go by: a few names, or a few numbers that come in blocks or in turn."""
+    codes, distinct = pd.factorize(labels)
+    splits = pd.Series(codes).groupby(places).nunique().max() > 1
+    if not splits or len(distinct) > len(codes) / 2 or "" in distinct:
+        return False
+    in_order = (np.diff(codes) >= 0).all() or (codes == np.arange(len(codes)) % len(distinct)).all()
+    return bool(in_order or all(re.search(r"[^\W\d]", label) for label in distinct))
+
+
+def past_midnight(minutes: Array, places: Codes) -> Array:
+    """With no dates, a place's clock that falls back by half a day has begun the next day."""
+    jumps = pd.Series(minutes).groupby(places).diff()
+    turns = (jumps < -MINUTES_A_DAY / 2).astype(int) - (jumps > MINUTES_A_DAY / 2).astype(int)
+    if (jumps.abs() > MINUTES_A_DAY / 2).mean() > 0.1 or minutes.max() > MINUTES_A_DAY:
+        return minutes  # the rows are in no order, or the clock runs on by itself
+    days = turns.groupby(places).cumsum()
+    return minutes + MINUTES_A_DAY * np.array(days - days.groupby(places).transform("min"))
+
+
+def refusal(files: str, station: str, minutes: pd.Series) -> InputError:
+    """For a detector with many rows at each of its `minutes`."""
+    each, step = round(minutes.value_counts().median()), minutes.drop_duplicates().diff().median()
+    advice = (
+        "give the column that tells them apart the role station, direction, lane or type "
+        "(--columns), or split the file"
+    )
+    if step in (1, 60) and each > 1 and "," not in files:
+        unit, lost = ("minute", "seconds") if step == 1 else ("hour", "minutes")
+        text = (
+            f"Each {unit} has {each} rows. If they are several detectors, {advice}. If the times "
+            f"have lost their {lost}, how many minutes is a row?"
+        )
+        return QuestionError("interval", about(files, text), example=f"{step / each:.5g}")
+    text = (
+        f"{f'Station {station}' if station else 'The file'} has different readings for the same "
+        f"times, as if of several detectors, days or lanes: {advice}."
+    )
+    return InputError(about(files, text))

@@ -1,0 +1,154 @@
+"""When each row of a table begins, in minutes on the road's clock."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from isc_core.detectors.read import layouts, zones
+from isc_core.detectors.read.answers import Account, Answers, Question, QuestionError, about
+from isc_core.detectors.read.names import TIMES, Column, unit_in, words_of
+from isc_core.detectors.read.repeats import SECOND_PASS, Codes, usual_steps
+from isc_core.detectors.read.tables import Table
+from isc_core.detectors.read.times import MINUTES_A_DAY, parse_times
+from isc_core.engine.driver import Array
+from isc_core.errors import InputError, quoted
+
+# Minutes count from 1970, from the first midnight, or not at all: rows are then only in order.
+# Undated times that come again and again are "repeating".
+Clock = Literal["dated", "undated", "repeating", "none"]
+
+IN_UTC = (
+    "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
+    "change to or from summer time blurs the peak."
+)
+_ORDERS = ("day-first", "month-first")
+_YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(0[1-9]|1[0-2])\2([0-2]\d|3[01])(?!\d)")
+_YEAR_LAST = re.compile(r"(?<![\d/.-])(\d\d?)([-_./]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
+
+
+def date_order(tables: Sequence[Table], told: str | None, account: Account) -> str | None:
+    """With a file a day, the 13th of the month settles the order for the other files too."""
+    cells = {
+        row[index] for t in tables for index in t.having("date", "time") for row in t.sheet.sample
+    }
+    outside = [text for table in tables for text in (table.name, table.sheet.title)]
+    dates = list(filter(None, map(_YEAR_LAST.search, [*cells, *outside])))
+    proofs = {
+        order: found[0]
+        for found in dates
+        for order, day in zip(_ORDERS, (found[1], found[3]), strict=True)
+        if 12 < int(day) <= 31
+    }
+    if told and not dates and not any(re.fullmatch(r"\d{5,6}", cell) for cell in cells):
+        account.unheeded.append("--dates does not apply: none in the files could be read two ways.")
+    if told in _ORDERS and proofs and told not in proofs:
+        raise QuestionError("dates", f"{min(proofs.values())!r} cannot be {told}.", list(proofs))
+    return told or (next(iter(proofs)) if len(proofs) == 1 and tables[1:] else None)
+
+
+def row_times(
+    table: Table,
+    cells: pd.DataFrame,
+    places: Codes,
+    order: str | None,
+    answers: Answers,
+    account: Account,
+) -> tuple[Array | None, Clock]:
+    """NaN for a row whose time cannot be read."""
+    columns = {table.columns[index].role: table.columns[index] for index in table.having(*TIMES)}
+    by_role = {table.columns[index].role: cells[index] for index in table.having(*TIMES)}
+    if not (stamp := columns.get("time") or columns.get("date") or columns.get("day")):
+        return None, "none"
+    is_pems = table.report or table.having("lane_points")
+    order = order or layouts.date_order(table.sheet.sample)
+    by_end = (stamp.unit or "").endswith("end")
+    try:
+        minutes, dated, reading, by_end = parse_times(by_role, order, _tick(stamp), by_end)
+    except QuestionError as asked:
+        if order or not is_pems or asked.choices != _ORDERS:
+            raise QuestionError(
+                "dates", about(table.name, asked.question.text), asked.choices
+            ) from None
+        return row_times(table, cells, places, "month-first", answers, account)
+    if minutes is None:
+        return None, "none"
+    if (unread := np.isnan(minutes)).mean() > 0.5:
+        example = quoted(" ".join(values.iloc[unread.argmax()] for values in by_role.values()))
+        text = (
+            f"Most dates or times cannot be read, such as {example}. Write them as "
+            "2024-03-31 17:05, or set that column to ignore."
+        )
+        raise InputError(about(table.name, text))
+    if reading:
+        account.note(f"{quoted(stamp.name)} is read as {reading}.")
+    if by_end and stamp.unit != "start" and (step := usual_steps(minutes, places)[0]):
+        # Some name a quarter hour by its last minute, as 00:14.
+        is_last = step >= 5 and (minutes % step >= step - 1).mean() > 0.5
+        minutes = minutes // step * step if is_last else minutes - step
+        account.note(f"{quoted(stamp.name)} is read as the end of each row's {step:g} minutes.")
+    if not dated and "day" in by_role:
+        minutes = minutes + MINUTES_A_DAY * _day_numbers(by_role["day"])
+    elif not dated and (midnight := _date_outside(table, order)) is not None:
+        minutes, dated = minutes + midnight, True
+    offsets = zones.stated_in(by_role.values())
+    if offsets is None and any("utc" in (column.unit or "") for column in columns.values()):
+        offsets = np.zeros(len(minutes))
+    if offsets is not None:
+        minutes = _on_the_roads_clock(minutes, offsets, answers.zone, account)
+    return minutes, "dated" if dated else "undated"
+
+
+def _tick(column: Column) -> float | None:
+    """The minutes in one unit of a time that is a number, as in "Time (s)"."""
+    if re.search(r"\b(h|hh|hr|hours?)\b", words_of(column.name)):
+        return None
+    return {"min": 1.0, "s": 1 / 60}.get(unit_in(column.name, "travel_time") or "")
+
+
+def moved_to(zone: str) -> str:
+    return f"The times are moved to the clock of {quoted(zone)}."
+
+
+def _on_the_roads_clock(
+    minutes: Array, offsets: Array, zone: str | None, account: Account
+) -> Array:
+    if zone:
+        utc = minutes - offsets
+        offsets = zones.offsets_in(zone, utc)
+        minutes = utc + offsets
+        account.note(moved_to(zone))
+    elif not offsets.any() and IN_UTC not in account.notes:
+        account.note(IN_UTC)
+        text = "In which time zone is the road? Until it is given, the peak's hour is in UTC."
+        account.questions.append(Question("zone", text, example=zones.ZONE_EXAMPLE))
+    return np.asarray(minutes + SECOND_PASS * (offsets < offsets.max()))
+
+
+def _day_numbers(cells: pd.Series) -> Array:
+    """From 0, in the order of their numbers, or else as they come."""
+    numbers = pd.to_numeric(cells.str.extract(r"(\d+)")[0])
+    if numbers.notna().mean() > 0.5:
+        return np.array(numbers.rank(method="dense") - 1, float)
+    return np.array(pd.factorize(cells.str.strip().str.lower())[0], float)
+
+
+def _date_outside(table: Table, order: str | None) -> float | None:
+    """The midnight of the date in a report's description, a file's name or its title."""
+    for text in (
+        table.report and table.report.date,
+        *table.name.split("/")[::-1],
+        table.sheet.title,
+    ):
+        if found := _YEAR_FIRST.search(text or ""):
+            date = f"{found[1]}-{found[3]}-{found[4]}"
+        elif found := _YEAR_LAST.search(text or ""):
+            date = f"{found[1]}/{found[3]}/{found[4]}"
+        else:
+            continue
+        minutes = parse_times({"date": pd.Series([date], dtype=object)}, order).minutes
+        if minutes is not None and np.isfinite(minutes[0]):
+            return float(minutes[0])
+    return None

@@ -1,0 +1,148 @@
+"""The one table: a row for each station, lane group and time, in our units, with its faults."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from isc_core.detectors.read import faults, lanes, repeats
+from isc_core.detectors.read.answers import some_of
+from isc_core.detectors.read.places import Place
+from isc_core.detectors.read.reading import Reading
+from isc_core.detectors.read.readings import Block
+from isc_core.detectors.read.sites import Part, Site, usual
+from isc_core.detectors.read.tables import unused_notes
+from isc_core.detectors.read.timeline import Clock
+from isc_core.engine import cancelling
+from isc_core.engine.driver import Array
+from isc_core.errors import InputError
+
+_VALUES = ("flow", "speed", "density", "occupancy", "hours")
+_Detector = tuple[int, Part]  # a site's index, and a part of it
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """`table` has `station`, `minutes`, `line` and a column for each of `FAULTS`.
+
+    As the files allow, it has `flow` (veh/h over all lanes), `speed` (mph), `density` (per mile),
+    `occupancy` (%), `hours`, `observed`, and the minutes between rows: `flow_step`, `speed_step`.
+    """
+
+    table: pd.DataFrame
+    clock: Clock
+    interval: float | None  # that a row counts over
+    step: float | None  # from row to row
+    columns: dict[str, tuple[str, str | None]]  # the first station's names and units, by role
+
+
+def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
+    """Of the `sites` that were chosen, which `station` counts among."""
+    account, units = reading.account, reading.units
+    detectors: dict[_Detector, int] = {}
+    numbers = {
+        place: detectors.setdefault((index, part), len(detectors))
+        for index, site in enumerate(sites)
+        for place, part in site.parts.items()
+    }
+    blocks = [b for b in reading.blocks if len(b.rows) and not numbers.keys().isdisjoint(b.places)]
+    if not blocks:
+        raise InputError(f"No row is usable: {account.reasons or 'none is of these stations'}.")
+    frames, settled, bare = [], {}, _bare_flow_units(reading, sites)
+    lane_counts = _lane_counts(sites)
+    for block in blocks:
+        detector = _by_row(block, numbers, -1).astype(np.int32)
+        chosen = replace(block, rows=block.rows[detector >= 0]) if detector.min() < 0 else block
+        has_times = "travel_time" in block.columns
+        lengths = {p: units.length_of(s) for s in sites if has_times for p in s.parts}
+        values, its_units = units.converted(
+            chosen,
+            _by_row(chosen, lane_counts),
+            _by_row(chosen, lengths),
+            bare.get(units.interval(block), ""),
+        )
+        settled |= its_units
+        step = np.float32(block.step or units.interval(block) or np.nan)
+        steps = {f"{role}_step": step for role in ("flow", "speed") if role in values}
+        shared = chosen.rows.filter(["minutes", "line", "observed"])
+        frames.append(shared.assign(detector=detector[detector >= 0], **values, **steps))
+    account.columns = [replace(c, unit=settled.get(c.name, c.unit)) for c in account.columns]
+    interval, keys = usual(map(units.interval, blocks)), list(detectors)
+    parts: dict[int, dict[Part, pd.DataFrame]] = defaultdict(dict)
+    repeated: dict[str, set[int]] = defaultdict(set)
+    for number, rows in pd.concat(frames, ignore_index=True).groupby("detector"):
+        index, part = keys[number]
+        rows = rows.drop(columns="detector").dropna(axis=1, how="all")
+        parts[index][part] = _once_each(rows, sites[index], blocks, repeated)
+    for reason, lines in repeated.items():
+        account.drop(len(lines), reason)
+    clock, stations = blocks[0].clock, []
+    for index, own in sorted(parts.items()):
+        cancelling.check()
+        by_lane = {
+            lane: lanes.joined({part[1]: own[part] for part in own if part[0] == lane}, False)
+            for lane, _ in own
+        }
+        if odd := lanes.odd_share(by_lane):
+            account.doubts.append(f"At {sites[index].called}, {odd}")
+        rows = lanes.joined(by_lane, True).rename_axis("minutes")
+        found = faults.faults_in(rows, by_lane, sites[index], interval, clock != "none")
+        stations.append(rows.assign(station=np.int32(index), **found).reset_index())
+    table = pd.concat(stations, ignore_index=True)
+    faults.require_possible(table, sites, settled, reading.answers)
+    account.doubts += faults.doubts_about(table, sites)
+    account.notes += unused_notes(account.columns)
+    first = [block for block in blocks if not sites[0].parts.keys().isdisjoint(block.places)]
+    columns = {role: (c.name, settled.get(c.name)) for b in first for role, c in b.columns.items()}
+    return Traffic(table, clock, interval, usual(block.step for block in blocks), columns)
+
+
+def _by_row(
+    block: Block, known: dict[Place, float] | dict[Place, int], absent: float = np.nan
+) -> Array:
+    values = np.array([known.get(place, absent) for place in block.places], float)
+    return values[block.rows["place"].to_numpy()]
+
+
+def _lane_counts(sites: list[Site]) -> dict[Place, float]:
+    return {
+        place: 1 if lane else site.lanes or np.nan
+        for site in sites
+        for place, (lane, _) in site.parts.items()
+    }
+
+
+def _bare_flow_units(reading: Reading, chosen: list[Site]) -> dict[float | None, str]:
+    """By interval. Ramps and quiet days cannot tell on their own, so all are judged together."""
+    told = {site.kind: site.lanes for site in chosen}
+    everyone = [replace(site, lanes=site.lanes or told.get(site.kind)) for site in reading.sites]
+    counted = [site for site in (*everyone, *chosen) if site.lanes]
+    counts = _lane_counts([site for site in counted if site.kind == "general"] or counted)
+    evidence = defaultdict(list)
+    for block in reading.blocks:
+        if "flow" in block.columns and not block.columns["flow"].unit and len(block.rows):
+            evidence[reading.units.interval(block)].append((block, _by_row(block, counts)))
+    return {step: reading.units.of_bare_flows(step, own) for step, own in evidence.items()}
+
+
+def _once_each(
+    rows: pd.DataFrame, site: Site, blocks: list[Block], repeated: dict[str, set[int]]
+) -> pd.DataFrame:
+    """One detector's rows by their time. Readings that often differ at one are of several places."""
+    if rows["minutes"].is_unique:
+        return rows.set_index("minutes").sort_index()
+    once = rows.groupby("minutes").first()
+    again = differs = pd.Series(False, rows.index)
+    for name in rows.filter(_VALUES):
+        own = rows[rows[name].notna()]
+        clashes = ~np.isclose(own[name], own["minutes"].map(once[name]), rtol=0.01)
+        if repeats.are_many(pd.Series(clashes)):
+            files = [b.table.name for b in blocks if not site.parts.keys().isdisjoint(b.places)]
+            station = site.id if site.aliases else ""
+            raise repeats.refusal(some_of(files), station, own["minutes"].sort_values())
+        again = again | rows.index.isin(own.index[own["minutes"].duplicated()])
+        differs = differs | rows.index.isin(own.index[clashes])
+    repeated["a repeat of an earlier row"].update(rows["line"][again & ~differs])
+    repeated["a repeated time with other values"].update(rows["line"][differs])
+    return once

@@ -1,0 +1,113 @@
+"""A table with a column for each time of day, or for each day, becomes one with a row for each."""
+
+import re
+from collections.abc import Callable
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from isc_core.detectors.read.names import MEASURED, guess_role
+from isc_core.detectors.read.times import MINUTES_A_DAY, SLOTS_A_DAY
+from isc_core.parsing import read_span
+from isc_core.wording import clock
+
+Load = Callable[[list[int]], pd.DataFrame]
+
+DATE_CELL = re.compile(
+    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b|\d{4}[-/.]\d{1,2}[-/.]\d|\d{8}T\d|"
+    r"\d{1,2}[- ][A-Za-z]{3,9}[- ,]+\d{2}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
+)
+TIME_CELL = re.compile(r"\d{1,2}:\d\d")
+_SAMPLE_LINES, _FEWEST_TIMES = 10, 4
+_NUMBERED = re.compile(r"(?:h|hr|hour|v|vol|volume|bin)?[ _]?(\d{1,3})(?:\.0)?", re.IGNORECASE)
+_CLOCKED = re.compile(r"(\d{1,2})(?::(\d\d)|(?= ?[ap]m| ?- ?\d\d?\b(?![-/.])))", re.IGNORECASE)
+_HALF_A_DAY = MINUTES_A_DAY // 2  # steps are compared within it, so am and pm do not matter
+
+
+def times_across(names: list[str], below: list[list[str]]) -> dict[int, str]:
+    """The columns that are named by times, each with its time. `below` are the rows after."""
+    clocks = [{m[0] for m in map(TIME_CELL.search, row[:6]) if m} for row in below[:_SAMPLE_LINES]]
+    has_times = len(set[str]().union(*clocks)) > 1
+    for read in (_CLOCKED.match, DATE_CELL.search, _NUMBERED.fullmatch):
+        for _, run in groupby(enumerate(map(read, names)), key=lambda each: bool(each[1])):
+            labels = {index: found for index, found in run if found}
+            if not labels:
+                continue
+            if read == DATE_CELL.search:
+                times = _days(names, list(labels), below, any(clocks))
+            else:  # beside a column of times, numbers are stations
+                times = [] if has_times and read != _CLOCKED.match else _slots([*labels.values()])
+            if times:
+                return dict(zip(labels, times, strict=True))
+    return {}
+
+
+def _days(names: list[str], run: list[int], below: list[list[str]], timed: bool) -> list[str]:
+    """Dates that end the row, over cells that are not dates."""
+    dates = [names[index] for index in run]
+    under = [cell for row in below[:_SAMPLE_LINES] for cell in row[run[0] : run[-1] + 1] if cell]
+    are_numbers = under and all(re.fullmatch(r"[-\d.,$ ]+", cell) for cell in under[:3])
+    is_header = are_numbers and not any(map(DATE_CELL.search, under)) and not names[run[-1] + 2 :]
+    return dates if is_header and (timed or all(map(TIME_CELL.search, dates))) else []
+
+
+def _slots(labels: list[re.Match[str]]) -> list[str]:
+    """Names that run evenly, as "1" to "24". A whole day's first may be its start or its end."""
+    if len(labels) < _FEWEST_TIMES:
+        return []
+    if labels[0].re is _NUMBERED:
+        values = np.array([int(label[1]) for label in labels])
+    else:
+        values = np.array([60 * int(label[1]) + int(label[2] or 0) for label in labels])
+    steps = set((np.diff(values) % _HALF_A_DAY).tolist())
+    if len(steps) > 1 or not (step := steps.pop()):
+        return []
+    minutes = MINUTES_A_DAY // len(labels)
+    is_a_day = len(labels) in SLOTS_A_DAY and step == (1 if labels[0].re is _NUMBERED else minutes)
+    if is_a_day and values[0] % _HALF_A_DAY in (0, step):
+        return [clock(slot * minutes / 60) for slot in range(len(labels))]
+    if labels[0].re is _NUMBERED or not (first := read_span(labels[0].string)):
+        return []
+    return [clock(first[0] + slot * step / 60) for slot in range(len(labels))]
+
+
+def a_row_a_time(
+    header: list[str],
+    sample: list[list[str]],
+    load_lines: Load,
+    times: dict[int, str],
+    require_rows: Callable[[int], None],
+) -> tuple[list[str], list[list[str]], Load]:
+    """The long table's header, sample and loader. A figure for the whole line is left out."""
+    are_dates = bool(DATE_CELL.search(times[min(times)]))
+    of_the_line = (*MEASURED, *(() if are_dates else ("time",)))
+    kept = [
+        index
+        for index, name in enumerate(header)
+        if index not in times
+        and (guess_role(name) not in of_the_line or DATE_CELL.search(sample[0][index]))
+    ]
+
+    def load(wanted: list[int]) -> pd.DataFrame:
+        sources = {place: kept[place] for place in wanted if place < len(kept)}
+        lines = load_lines(sorted([*sources.values(), *times]))
+        lines = lines[(lines != "").any(axis=1)]
+        require_rows(len(lines) * len(times))
+        cells = {
+            place: lines[source].to_numpy().repeat(len(times))
+            for place, source in [*sources.items(), ("ragged", "ragged")]
+        }
+        cells[len(kept)] = np.tile(np.array(list(times.values()), object), len(lines))
+        cells[len(kept) + 1] = lines[list(times)].to_numpy().ravel()
+        return pd.DataFrame(cells, dtype=object)[[*wanted, "ragged"]]
+
+    return (
+        [*(header[index] for index in kept), "Date" if are_dates else "Time of day", "Value"],
+        [
+            [*(row[index] for index in kept), time, row[column]]
+            for row in sample[:_SAMPLE_LINES]
+            for column, time in times.items()
+        ],
+        load,
+    )

@@ -1,0 +1,59 @@
+"""Times that state their offset from UTC, and the road's own time zone."""
+
+import re
+from collections.abc import Iterable
+from datetime import timedelta, timezone, tzinfo
+
+import numpy as np
+import pandas as pd
+from dateutil import tz
+
+from isc_core.detectors.read.answers import QuestionError
+from isc_core.engine.driver import Array
+from isc_core.errors import quoted
+
+ZONE_EXAMPLE = "America/Los_Angeles"
+_UTC = re.compile(r"\d ?(Z|UTC|GMT)$|^(9\d{8}|1[0-8]\d{8})(\d{3})?(\.\d+)?$", re.IGNORECASE)
+# In "07:00-07:15" the minus begins the end of a range, so it needs seconds or a T before it.
+_OFFSET = re.compile(
+    r"(?::\d\d:\d\d(?:[.,]\d+)? ?|T\d\d:\d\d|UTC|GMT|:\d\d ?(?=\+))([-+])(\d\d?):?(\d\d)?$"
+)
+_FIXED_ZONE = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?::?([0-5]\d))?", re.IGNORECASE)
+_NAMED_ZONE = re.compile(r"[A-Za-z]+(/[\w+-]+){1,2}")  # gettz would open any other path too
+_PROBED_ROWS = 20
+
+
+def _minutes(found: re.Match[str]) -> int:
+    return (-1 if found[1] == "-" else 1) * (60 * int(found[2]) + int(found[3] or 0))
+
+
+def _offset(cell: str) -> float:
+    found = _OFFSET.search(cell := cell.strip())
+    return _minutes(found) if found else 0.0 if _UTC.search(cell) else np.nan
+
+
+def stated_in(columns: Iterable[pd.Series]) -> Array | None:
+    """Each row's minutes ahead of UTC, if one of the columns says. Unix time is UTC."""
+    for cells in columns:
+        if not np.isnan([_offset(cell) for cell in cells.iloc[:_PROBED_ROWS]]).all():
+            codes, distinct = pd.factorize(cells)
+            offsets = pd.Series(np.array([_offset(cell) for cell in distinct])[codes])
+            return np.asarray(offsets.ffill().bfill())
+    return None
+
+
+def _zone(name: str) -> tzinfo:
+    name = name.strip().replace("−", "-")
+    if found := _FIXED_ZONE.fullmatch("0" if name.upper() in ("UTC", "GMT", "Z") else name):
+        return timezone(timedelta(minutes=_minutes(found)))
+    if zone := _NAMED_ZONE.fullmatch(name) and tz.gettz(name):
+        return zone
+    text = f"{quoted(name)} is neither a time zone's name nor an offset such as UTC-7."
+    raise QuestionError("zone", text, example=ZONE_EXAMPLE)
+
+
+def offsets_in(zone: str, utc_minutes: Array) -> Array:
+    """How many minutes the zone's clock is ahead of UTC at each of these moments."""
+    moments = pd.to_datetime(np.nan_to_num(utc_minutes).astype(int), unit="m")
+    local = moments.tz_localize("UTC").tz_convert(_zone(zone)).tz_localize(None)
+    return np.asarray((local - moments) / pd.Timedelta(minutes=1))
