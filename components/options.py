@@ -7,6 +7,7 @@ from pydantic import Field, FiniteFloat, ValidationError
 
 from components.jobs.request import JobRequest, Kind
 from isc_core.detectors.calibrate.calibration import Calibration
+from isc_core.detectors.read.answers import Account, Question
 from isc_core.errors import InputError
 from isc_core.freeway.recommend.job import INCIDENTS, USUAL_INCIDENTS
 from isc_core.freeway.rehearse import job as rehearsing
@@ -87,8 +88,8 @@ class Options(Settings):
     corridor: dict[str, Any] = Field(default_factory=dict)
     last_read: str = ""  # the name of the files that the next three are about
     file_refusal: str = ""
-    corridor_question: tuple[str, str, tuple[str, ...]] | None = None  # text, answer and choices
-    understood: Calibration | None = None  # without its fits
+    file_question: Question | None = None  # that reading stopped at
+    understood: Account | None = None
     result_of: tuple[str, dict[str, Any]] = ("", {})  # the fit's or the build's files and answers
     lane_from: Annotated[int, Field(ge=0)] = 0  # a section; 0 leaves the choice to the page
     lane_to: Annotated[int, Field(ge=0)] = 0

@@ -19,6 +19,7 @@ from components.storage.computations import PendingError
 from components.storage.store import Store
 from components.views import data as data_view
 from components.views.freeway import build as build_view
+from isc_core.detectors.read.answers import Account, QuestionError
 from isc_core.errors import InputError
 from isc_core.units import writing_in
 
@@ -60,22 +61,27 @@ def _understand(page: Page, upload: Upload, key: str) -> dict[str, Any]:
     """The options that change."""
     if not _one_at_a_time.acquire(blocking=False):
         raise BusyError
+    account = Account()
     try:
         page.choose(
             understood=page.options.understood if upload.name == page.options.last_read else None,
             last_read=upload.name,
             file_refusal="",
-            corridor_question=None,
+            file_question=None,
         )
         with writing_in(page.options.reader):
             if upload.files is None:
-                data_view.read(page, upload.content)
+                data_view.read(page, upload.content, account)
             else:
-                build_view.read(page, upload.files)
+                build_view.read(page, upload.files, account)
+    except QuestionError as asked:
+        page.choose(file_question=asked.question)
     except InputError as error:
         page.choose(file_refusal=file_answers.labelled(str(error)))
     finally:
         _one_at_a_time.release()
+    if account.columns:
+        page.choose(understood=account)
     store, changes = page.results.store, page.reply["options"]
     store.set(key, json.dumps(changes).encode(), COLLECT_SECONDS)
     erasing = threading.Timer(COLLECT_SECONDS, store.delete, [key])  # an expired file would stay

@@ -45,4 +45,5 @@ def test_the_keywords_are_the_settings_with_their_defaults(
 ) -> None:
     fields = settings.model_fields.items()
     defaults = {name: field.default for name, field in fields if not field.is_required()}
+    defaults.pop("length_unit", None)  # a call gives it with the length
     assert call.__kwdefaults__ == defaults | {"progress": None}

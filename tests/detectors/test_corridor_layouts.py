@@ -374,7 +374,7 @@ def test_an_answer_that_matches_nothing_is_refused(answers, cause):
         (("a.xls", b"\xd0\xcf\x11\xe0\0"), "a.xls: .* old .xls"),
         (csv(traffic(), header=False), "data.csv: The table has no header"),
         (csv(traffic().drop(columns=SPEED)), "No speeds were found. data.csv"),
-        (csv(traffic().assign(Time="soon")), "data.csv: No column holds times"),
+        (csv(traffic().assign(Time="soon")), "data.csv: Most dates or times cannot be read"),
         (csv(traffic(step=1440, rows=3)), "data.csv: The rows are 1440 minutes apart"),
         (csv(traffic().query("Station == '101'")), "at least two stations"),
         (csv(traffic().assign(Type=["ML", "toll", "toll"] * 48)), "only 101.*Its type, TOLL"),
@@ -398,7 +398,7 @@ def test_flows_without_their_speeds_ask_for_files_and_not_for_other_headings():
 
 
 def test_a_column_that_may_be_the_speeds_is_pointed_out():
-    with pytest.raises(InputError, match=r"only flows.*Pace.*named Flow or Speed"):
+    with pytest.raises(InputError, match=r"only flows.*among 'Pace', give the role"):
         read(csv(traffic().rename(columns={SPEED: "Pace"})))
 
 
@@ -438,7 +438,7 @@ def test_i405():
     assert survey.flow.shape == (10, 44, 17)
     assert (survey.days[0], survey.days[-1], survey.start_hour) == ("2019-04-01", "2019-04-12", 10)
     assert (survey.stations[0].milepost, survey.stations[0].lanes) == (8.03, 6)
-    assert np.nanmean(survey.flow[..., 0]) == pytest.approx(9578, abs=1)
+    assert np.nanmean(survey.flow[..., 0]) == pytest.approx(9581, abs=1)
     dropped = [item for item in survey.left_out if ", on " not in item.what]
     assert [item.what.split()[-1] for item in dropped] == [
         "13.51",

@@ -220,9 +220,9 @@ def test_the_two_lane_groups_are_kept_apart(content):
     ("make", "message"),
     [
         (lambda: gzip.compress(PLAIN)[:-200], "damaged"),
-        (lambda: gzip.compress(bytes(101_000_000), 1), "unpacks to over 100 MB"),
-        (lambda: zipped({"a.csv": bytes(101_000_000)}), "unpacks to over 100 MB"),
-        (lambda: zipped({"a.csv": PLAIN, "b.csv": PLAIN}), "holds 2 files"),
+        (lambda: gzip.compress(bytes(101_000_000), 1), "Unpacked, .* over 100 MB"),
+        (lambda: zipped({"a.csv": bytes(101_000_000)}), "Unpacked, .* over 100 MB"),
+        (lambda: zipped({"a.csv": PLAIN, "b.csv": PLAIN}), "--station a.b"),
         (lambda: zipped({"xl/workbook.xml": PLAIN}, zipfile.ZIP_BZIP2), "unusual compression"),
     ],
 )

@@ -235,15 +235,15 @@ def test_dropped_rows_are_counted_by_reason():
         ("HOV 2+ Speed", "speed"),
         ("TIMEPERIOD", "time"),
         ("Speed <mph>", "speed"),
-        ("GP Travel Time (s)", "general_travel_time"),
+        ("GP Travel Time (s)", "travel_time"),
         ("Avg Occupancy", "occupancy"),
         ("Day Type ID", "ignore"),
         ("Vitesse", "speed"),
-        ("detectorid", "station"),
-        ("zone_id", "station"),
-        ("Milepost", "station"),
+        ("detectorid", "detector"),
+        ("zone_id", "zone"),
+        ("Milepost", "position"),
         ("Avg_total_toll", "toll"),
-        ("# Lane Points", "ignore"),
+        ("# Lane Points", "lane_points"),
     ],
 )
 def test_a_column_is_known_by_its_meaning(name, role):
@@ -265,7 +265,7 @@ def bomb():
         (lambda: b"name,age\nx,3\ny,4\n", "'name', 'age'.*is needed"),
         (lambda: b"flow,speed\n", "No rows of numbers"),
         (lambda: b"Flow (veh/h)\n-1\n-1\n", "No row is usable"),
-        (lambda: b"PK\x03\x04 broken", "not a readable .xlsx"),
+        (lambda: b"PK\x03\x04 broken", "workbook is damaged"),
         (lambda: b"<html>1,2</html>", "HTML"),
         (
             lambda: (
@@ -275,7 +275,7 @@ def bomb():
         ),
         (lambda: b"flow\n" + b"1\n" * 2_100_000, "2,000,000 rows"),
         (lambda: bytes(100_000_001), "over 100 MB"),
-        (bomb, "expands to 101 MB"),
+        (bomb, "Unpacked, .* over 100 MB"),
     ],
 )
 def test_an_unusable_file_is_refused_with_the_cause(make, message):

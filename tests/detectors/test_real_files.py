@@ -2,13 +2,17 @@
 
 import json
 import shlex
+from argparse import ArgumentParser
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from isc_core import calibrate, load_scenario
-from isc_core.cli import main
+from isc_core.cli import main, reading
+from isc_core.detectors.corridor.reading import read_survey
+from isc_core.detectors.read.answers import answers_among
+from isc_core.detectors.read.unpacking import contents
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the public detector files are not here")
@@ -102,3 +106,49 @@ def test_files_from_the_field(name, options, rows, flow, words, capsys):
 def test_a_file_of_free_flow_applies_the_speed_that_it_reports(tour):
     found = calibrate(DATA / "field" / "free_flow_only.csv", units="us")
     assert found.apply(tour).highway.v_free == round(found.speed_curve.values["v_free"], 2) == 74.37
+
+
+# Each file's general lanes by station, its first hour, and its first station's busiest quarter.
+THREE_LANES = [3] * 5, 6, 5360
+CORRIDORS = {
+    **dict.fromkeys(("vehicle_classes", "detector_and_station", "gp_and_ml"), THREE_LANES),
+    **dict.fromkeys(("hov_columns", "per_lane_per_hour", "cross_street_names"), THREE_LANES),
+    **dict.fromkeys(("portal_three_tables", "times_across"), THREE_LANES),
+    "lane_drop_blank": ([4, 4, 4, 3, 3], 6, 5360),
+    "dead_lane": ([3] * 4, 6, 5360),
+    "hour_ending": ([3] * 5, 4, 5472),
+    "i24_unix_seconds": ([4] * 4, 6, 6120),
+    "date_and_timestamp": ([4] * 5, 6, 3676),
+    "period_ranges": ([5, 4, 4, 3], 13, 8136),
+    **dict.fromkeys(("wsdot_loop_workbooks", "ndw_export"), ([3] * 4, 6, 5416)),
+}
+
+
+def survey_of(path, *options):
+    parser = ArgumentParser()
+    reading.add_arguments(parser)
+    answers = answers_among(vars(parser.parse_args([str(path), *options])))
+    return read_survey(contents(path, 10**7), answers, 10**7)
+
+
+@pytest.mark.parametrize("name", CORRIDORS)
+def test_corridors_as_agencies_lay_them_out(name):
+    cases = json.loads((DATA / "corridors" / "cases.json").read_text())
+    [command] = [case["command"] for case in cases if case["file"].startswith(f"{name}.")]
+    _, file, *options, _ = command.split()
+    survey, (lanes, hour, busiest) = survey_of(DATA / "corridors" / file, *options), CORRIDORS[name]
+    assert [each.lanes for each in survey.stations if each.kind == "general"] == lanes
+    assert survey.start_hour == hour
+    assert survey.flow[..., 0].max() == pytest.approx(busiest, rel=0.005)  # lanes were rounded
+    assert len(survey.left_out) == (name == "dead_lane")
+
+
+def test_i880_has_both_lane_groups_and_every_days_tolls_in_five_zones():
+    survey = survey_of(DATA / "i880")
+    assert [(each.kind, each.toll_zone) for each in survey.stations] == [
+        (kind, zone) for zone in "12345" for kind in ("general", "express")
+    ]
+    assert (survey.stations[0].length, survey.row_minutes) == (5.754, 60)
+    assert survey.toll.shape == (42, 60, 10)
+    assert survey.toll[0, :4, 2].tolist() == [0.708] * 4
+    assert np.isfinite(survey.toll).all()

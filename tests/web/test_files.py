@@ -136,3 +136,14 @@ def test_every_answer_about_a_corridor_keeps_its_box(freeway):
     assert freeway.options["file_refusal"]
     paths = {node.get("path") for node in nodes(freeway.view) if isinstance(node, dict)}
     assert paths >= {f"options.corridor.{name}" for name in answers}
+
+
+def test_a_corridors_columns_are_listed_and_a_role_is_corrected(freeway):
+    table = traffic().rename(columns={SPEED: "Pace"})
+    assert "has only flows" in freeway.choose_corridor(table, corridor={"direction": "increasing"})
+    assert having(freeway.view, label="Role of Pace")["value"] == "ignore"
+    correction = {"tab": "corridor", "heading": "Pace", "value": "speed"}
+    freeway.send(action={"name": "set_role", **correction})
+    freeway.choose_corridor(table)
+    assert having(freeway.view, label="Unit of Pace")["value"] == "mph"
+    assert freeway.mileposts == [1, 1.5, 2.25]

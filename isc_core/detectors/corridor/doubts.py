@@ -11,7 +11,7 @@ from isc_core.detectors.read.answers import Account, some_of
 from isc_core.model.freeway.road import Freeway
 
 DOUBT = "Check the reading. "  # begins each among a survey's notes
-_LARGE_RAMP, _UNDONE_RAMP = 1.5, 1.25  # factors on the flow
+_LARGE_RAMP, _UNDONE_RAMP = 1.5, 1.3  # factors on the flow
 _CAPACITIES = (1100, 2800)  # veh/h/lane: real freeways' lie well within
 _LENGTHS_OFF = 0.1  # of the road's length
 
@@ -37,7 +37,7 @@ def odd_ramps(survey: Survey) -> list[str]:
     doubts = []
     if undone:
         doubts.append(
-            f"The flow at {some_of([ids[at] for at in undone])} is over a fifth off both its "
+            f"The flow at {some_of([ids[at] for at in undone])} is far off both its "
             "neighbours', which makes a large ramp on each side. Unless that is an interchange, a "
             "lane is dead or counted twice, or the station is of other lanes: leave it out."
         )

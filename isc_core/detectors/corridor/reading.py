@@ -70,7 +70,7 @@ def _require_quantities(reading: Reading) -> None:
         f"No {lacking} were found. {some_of(files)} {'have' if files[1:] else 'has'} only "
         f"{' and '.join(f'{each}s' for each in sorted(found)).replace('ys', 'ies')}. Add the files "
         f"with the {lacking} of the same days.",
-        *(f"Skipped {why}" for why in reading.skipped[:2]),
+        *(f"Skipped {about(*each)}" for each in reading.skipped[:2]),
     ]
     if unused := [repr(each.name) for each in reading.account.columns if each.role == "ignore"]:
         sentences.append(f"If they are among {some_of(unused)}, give the role (--columns).")

@@ -9,7 +9,7 @@ from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.corridor.survey import Survey
 from isc_core.detectors.read.answers import QuestionError, about, some_of
 from isc_core.detectors.read.reading import Reading
-from isc_core.detectors.read.tolls import Log, logs_at
+from isc_core.detectors.read.tolls import Log, logs_at, zone_key
 from isc_core.engine.driver import Array
 from isc_core.wording import counted
 

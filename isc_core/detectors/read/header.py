@@ -10,6 +10,7 @@ from isc_core.errors import InputError, TooLargeError
 
 MAX_COLUMNS = 300
 _TITLE_ROWS, _TITLE_CELLS = 30, 5  # at most
+_ROWS_BELOW = 10
 
 _VALUE = re.compile(
     r"""[-+−–$€£('\s]*[.,]?\d[\d.,:/\s'’+-]*([eE][-+]?\d+|T[\d:.+Z-]+|[AaPp][Mm])?[\s%$€£)]*"""
@@ -21,7 +22,7 @@ def _is_value(cell: str) -> bool:
 
 
 def width_of(row: list[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)
+    return next((at + 1 for at in reversed(range(len(row))) if row[at].strip()), 0)
 
 
 def padded(row: list[str], width: int) -> list[str]:
@@ -36,8 +37,8 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
         if width_of(row) > _TITLE_CELLS:
             break
     for index, row in enumerate(rows[:_TITLE_ROWS]):
-        if _has_values_for_names(row, rows[index + 1 :]):
-            if not row[0].strip() and _has_values_for_names(rows[index + 1], rows[index + 2 :]):
+        if _has_values_for_names(row, rows[index + 1 :][:_ROWS_BELOW]):
+            if not row[0].strip() and _has_values_for_names(rows[index + 1], rows[index + 2 :][:_ROWS_BELOW]):
                 continue  # the next row names the other columns too
             return padded(row, _require_narrow(width_of(row))), index + 1, width_of(row)
     values = [sum(map(_is_value, row)) for row in rows]

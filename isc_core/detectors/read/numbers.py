@@ -7,7 +7,7 @@ from isc_core.detectors.read.answers import QuestionError
 from isc_core.engine.driver import Array
 from isc_core.parsing import Mark, bare, is_doubtful, marks_in, read_number
 
-_EVIDENCE_CELLS = 5000
+_EVIDENCE_CELLS = 1000
 
 
 def parse_numbers(

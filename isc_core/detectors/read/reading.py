@@ -21,7 +21,7 @@ class Reading:
     blocks: list[Block]  # of traffic
     tolls: list[Block]
     described: list[Place]  # by the tables that measure nothing
-    skipped: list[str]  # why, of each table that gave nothing
+    skipped: list[tuple[str, str]]  # each table that gave nothing, and why
     sites: list[Site]
     units: Units
     answers: Answers
@@ -42,7 +42,9 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
             )
     finally:
         list_columns(tables, account)
-    account.notes += [f"Skipped {why}" for why in skipped]
+    if skipped:
+        more = f" So were {some_of([name for name, _ in skipped[1:]])}." if skipped[1:] else ""
+        account.note(f"Skipped {about(*skipped[0])}{more}")
     _note_readings(blocks, account)
     if answers.zone and timeline.moved_to(answers.zone) not in account.notes:
         account.unheeded.append(
@@ -61,7 +63,7 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
     return Reading(blocks, tolls, reader.described, skipped, sites, units, answers, account)
 
 
-def _set_aside(tables: list[Table]) -> list[str]:
+def _set_aside(tables: list[Table]) -> list[tuple[str, str]]:
     """Beside tables with times, one without can only describe stations. Returns what is lost."""
     any_timed, skipped = any(t.has_traffic and t.having(*TIMES) for t in tables), []
     dated = {table.file for table in tables if table.has_traffic and table.having("date", "year")}
@@ -76,7 +78,7 @@ def _set_aside(tables: list[Table]) -> list[str]:
             why = "no flow, speed or toll is named among"
         else:
             continue
-        skipped.append(about(table.name, f"{why} {headings_of(table)}."))
+        skipped.append((table.name, f"{why} {headings_of(table)}."))
         unused = [table.columns[index] for index in measures] if describes else table.columns
         table.correct({column.name: "ignore" for column in unused})
     return skipped

@@ -58,13 +58,13 @@ class Log:
         return np.where(np.isin(starts // MINUTES_A_DAY, np.unique(days)), means, np.nan)
 
 
-def _zone_key(label: str | None) -> str:
+def zone_key(label: str | None) -> str:
     """Zone 1, Z01 and 1 are one."""
     return re.sub(r"^(toll)?[\W_]*(zone|z(?=\d))?[\W_]*0*(?=.)", "", (label or "").lower())
 
 
 def _logs(reading: Reading) -> list[Log]:
-    spans = {_zone_key(place.zone): place.span for place in reading.described if place.zone}
+    spans = {zone_key(place.zone): place.span for place in reading.described if place.zone}
     pieces = defaultdict(list)
     for block in reading.tolls:
         column = block.columns["toll"]
@@ -83,7 +83,7 @@ def _logs(reading: Reading) -> list[Log]:
                 if (place.zone and block.table.has_traffic) or (is_wide and not zone)
                 else place.id
             )
-            span = place.span or spans.get(_zone_key(zone))
+            span = place.span or spans.get(zone_key(zone))
             where = Place(id, zone=zone, span=span, road=place.road, position=place.position)
             # The general lanes' rows beside the express lane's have no toll, or 0.
             if rows["toll"].max() > 0 or not block.table.has_traffic:
@@ -126,7 +126,7 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
             return 0
         if place.id and place.id.lower() in map(str.lower, (site.id, *site.aliases)):
             return 4
-        if site.zone and _zone_key(site.zone) == _zone_key(place.zone or place.id):
+        if site.zone and zone_key(site.zone) == zone_key(place.zone or place.id):
             return 4
         if site.position and (ends := place.span or (place.position and (place.position,) * 2)):
             (low, high), at = sorted(map(miles, ends)), miles(site.position)

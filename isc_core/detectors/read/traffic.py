@@ -133,6 +133,8 @@ def _once_each(
     if rows["minutes"].is_unique:
         return rows.set_index("minutes").sort_index()
     once = rows.groupby("minutes").first()
+    if "observed" in rows:
+        once["observed"] = rows.groupby("minutes")["observed"].min()
     again = differs = pd.Series(False, rows.index)
     for name in rows.filter(_VALUES):
         own = rows[rows[name].notna()]

@@ -18,11 +18,11 @@ from python_calamine import CalamineWorkbook
 from isc_core.engine import cancelling
 from isc_core.errors import TooLargeError
 
-_SPARE_CELLS, _BYTES_A_CELL = 2_000_000, 8  # a filled cell takes over twice that in the XML
+_SPARE_CELLS, _BYTES_A_CELL = 4_000_000, 8  # a filled cell takes over twice that in the XML
 _LONG_TEXT = 200  # bytes
 _REFERENCE = rb"""r\s*=\s*["']"""
 _COLUMN = re.compile(_REFERENCE + rb"""([A-Za-z]+)\d+["'](?![^<>]*/>)""")
-_FAR_ROW = re.compile(_REFERENCE + rb"""[A-Za-z]+(\d{4,})["'](?![^<>]*/>)""")
+_FAR_ROW = re.compile(_REFERENCE + rb"""[A-Za-z]+(\d{5,})["'](?![^<>]*/>)""")
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>])(?![^<>]*\sr\s*=)")
 
 
@@ -30,7 +30,7 @@ def _cells_spanned(xml: bytes) -> int:
     """At most."""
     letters = max({b"A", *_COLUMN.findall(xml)}, key=lambda each: (len(each), each.upper()))
     columns = sum((each - 64) * 26**power for power, each in enumerate(letters.upper()[::-1][:9]))
-    rows = max((int(found[1][:12]) for found in _FAR_ROW.finditer(xml)), default=1000)
+    rows = max((int(found[1][:12]) for found in _FAR_ROW.finditer(xml)), default=10_000)
     if _UNPLACED_CELL.search(xml):  # it follows the last
         lines = re.split(rb"<(?:\w+:)?row\b", xml)
         rows += len(lines) + max(map(int, re.findall(_REFERENCE + rb"(\d{1,12})", xml)), default=0)
