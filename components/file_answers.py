@@ -117,7 +117,9 @@ def _controls(
         unanswered = "choose…" if name in asked else "as found"
         return widgets.choice(label(name), {None: unanswered} | own, path=f"{path}.{name}")
 
-    lists = {name: own for name, own in _CHOICES.items() if name != "direction" or tab == "corridor"}
+    lists = {
+        name: own for name, own in _CHOICES.items() if name != "direction" or tab == "corridor"
+    }
     for name, known in (("road", ()), ("station", stations), ("zone", ())):
         if known or name in asked or answers.get(name):
             names = _time_zones() if name == "zone" else known or asked.get(name, ())
@@ -157,7 +159,7 @@ def _columns(page: Page, tab: Tab) -> list[Column]:
     for column, entry in zip(columns, entries or [], strict=False):
         heading, _, role = entry.rpartition("=")
         told[heading or column.name] = dict(zip(("role", "unit"), role.split(":"), strict=False))
-    return [replace(column, **told.get(column.name, {})) for column in columns]  # type: ignore[arg-type]
+    return [replace(column, **told.get(column.name, {})) for column in columns]
 
 
 def _column(column: Column, tab: Tab) -> html.Div:
@@ -166,13 +168,17 @@ def _column(column: Column, tab: Tab) -> html.Div:
 
     def box(what: str, choices: dict[str, str], value: str) -> widgets.Widget:
         binding = {"action": f"set_{what.lower()}", "extra": {"heading": column.name, "tab": tab}}
-        return widgets.choice(f"{what} of {column.name}", choices, value=value, quiet=True, **binding)
+        return widgets.choice(
+            f"{what} of {column.name}", choices, value=value, quiet=True, **binding
+        )
 
     return html.Div(
         [
             html.B(column.name, title=column.file),
             box("Role", {role: role.replace("_", " ") for role in UNITS}, column.full_role),
-            box("Unit", _STAMPS if "utc" in own else units, column.unit or "") if own else html.Span(),
+            box("Unit", _STAMPS if "utc" in own else units, column.unit or "")
+            if own
+            else html.Span(),
             widgets.Widget("Lines", lines=list(column.values)),
         ]
     )

@@ -139,7 +139,9 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
             *tools.children[1:],
             widgets.button("Apply again", "apply_fit"),
         )
-    cautions = [widgets.note(text, "caution") for text in map(file_answers.labelled, found.cautions)]
+    cautions = [
+        widgets.note(text, "caution") for text in map(file_answers.labelled, found.cautions)
+    ]
     return [
         *parts,
         widgets.card(

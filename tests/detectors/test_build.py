@@ -6,9 +6,9 @@ import pytest
 
 from isc_core import InputError, Scenario, build, load_scenario, simulate
 from isc_core.cli import main
-from isc_core.detectors.read.answers import Answers
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import Station, Survey
+from isc_core.detectors.read.answers import Answers
 from isc_core.freeway.build import files as building
 from isc_core.freeway.build import sample
 from isc_core.freeway.build.built import Agreement

@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from isc_core.detectors.read.answers import Answers, QuestionError
 from isc_core.detectors.corridor.reading import read_survey
+from isc_core.detectors.read.answers import Answers, QuestionError
 from isc_core.errors import InputError, TooLargeError
 
 I405 = Path(__file__).parents[3] / "shared" / "data" / "i405"

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from isc_core.detectors.read.answers import Answers
 from isc_core.detectors.corridor.reading import read_survey
+from isc_core.detectors.read.answers import Answers
 from isc_core.errors import InputError
 
 FLOW, SPEED, OBSERVED = "Flow (veh/h)", "Speed (mph)", "% Observed"

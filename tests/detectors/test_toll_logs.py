@@ -32,7 +32,9 @@ LOGS = {
     "stations that name their zone": lambda: [csv(ZONED), log(LOG)],
     "a column a zone": lambda: [
         csv(ZONED),
-        log(LOG.pivot(index="Time", columns="Zone", values="Toll").add_prefix("Zone ").reset_index()),
+        log(
+            LOG.pivot(index="Time", columns="Zone", values="Toll").add_prefix("Zone ").reset_index()
+        ),
     ],
     "by station": lambda: [csv(ROAD), log(BY_STATION)],
     "beside the flows": lambda: [csv(BESIDE)],
@@ -89,7 +91,7 @@ def test_with_no_log_there_is_no_toll():
     ("table", "cause"),
     [
         (LOG, "1, 2 cannot be tied to the stations: no station has that id or zone"),
-        (LOG.merge(SPANS + [0, 50, 50]), "its mileposts or its road are not those"),
+        (LOG.merge(SPANS.add([0, 50, 50])), "its mileposts or its road are not those"),
         (LOG.merge(SPANS).assign(Time=LOG.Time - pd.Timedelta("9D")), "runs from 2024-03-04 to"),
         (LOG.drop(columns="Zone"), "different tolls for the same zone and time"),
         (SPANS.assign(Toll=[1, 2]), "No column of times"),
@@ -105,3 +107,9 @@ def test_lengths_are_kept_only_where_they_make_up_the_road():
     table = ROAD.assign(**{"Length (km)": 1.609344 * 0.7})
     assert [station.length for station in read(csv(table)).stations] == pytest.approx([0.7] * 4)
     assert {station.length for station in read(csv(table), leave_out=("S1",)).stations} == {None}
+
+
+def test_a_toll_that_is_a_word_is_none_and_is_named():
+    survey = read(csv(ZONED), log(LOG.assign(Toll=LOG.Toll.astype(str).replace("0.0", "CLOSED"))))
+    assert survey.toll[..., 0] == pytest.approx(TOLLS)
+    assert "In 'Toll', 'CLOSED' is taken as no toll." in survey.notes

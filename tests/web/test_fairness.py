@@ -15,8 +15,8 @@ from components.storage import computations
 from components.views import data
 from isc_core import calibrate, load_scenario
 from isc_core.analysis import race
-from isc_core.detectors.read.answers import Answers
 from isc_core.detectors.corridor.reading import read_survey
+from isc_core.detectors.read.answers import Answers
 from isc_core.engine import cancelling
 from isc_core.engine.setup import Setup
 from isc_core.simulation import simulate, simulator_for

@@ -76,18 +76,10 @@ def station_in(reading: Reading) -> StationRows:
 def _chosen(reading: Reading) -> list[Site]:
     """Its express lanes and then its general ones, as far as it has them."""
     answers, told, sites = reading.answers, reading.answers.station, reading.sites
-    sizes = Counter[object]()
-    for block in reading.blocks:
-        sizes.update(
-            dict(zip(block.places, np.bincount(block.rows["place"]).tolist(), strict=False))
-        )
     sites = choosing.on_the_road(sites, answers.road, reading) if answers.road else sites
     sites = choosing.between_the_posts(sites, reading, 1)
     sites = [site for site in sites if site.id.lower() not in choosing.lowered(answers.leave_out)]
-    # Beside places with many rows, a name on a single line is a footer.
-    fewest = 2 if max(sizes.values()) >= _MANY_ROWS else 1
-    real = [site for site in sites if sum(sizes[place] for place in site.parts) >= fewest]
-    if not (stations := _by_name(real or sites)):
+    if not (stations := _by_name(_without_footers(sites, reading))):
         raise InputError("Every station is left out.")
     reading.account.stations = tuple(stations)[:_MOST_STATIONS] if len(stations) > 1 else ()
     if told and not any(site.aliases or site.road for site in sites):
@@ -96,34 +88,34 @@ def _chosen(reading: Reading) -> list[Site]:
             f"No column names stations, so {quoted(told)} cannot be chosen. Leave out --station, "
             "or give a column the role station (--columns).",
         )
-    matching = stations
-    if told:
-        matching = _by_name(stations.get(told) or choosing.answering_to(told, sites))
-    if len(matching) != 1:
-        text = f"The file holds {len(stations):,} stations or directions. Which one?"
-        if told:
-            fits = f"fits {len(matching):,} stations or directions" if matching else "is no station"
-            text = f"{quoted(told)} {fits}. Which one is meant?"
-        own = [
-            name
-            for name in stations
-            if any(s in stations[name] for m in matching.values() for s in m)
-        ]
-        raise QuestionError("station", text, (own or list(stations))[:_MOST_STATIONS])
-    [found] = matching.values()
-    chosen = [site for kind in ("express", "general") for site in found if site.kind == kind]
-    chosen = chosen or found[:1]
-    wanted, lines = {place for site in found for place in site.parts}, set[int]()
+    found = stations.get(told) or choosing.answering_to(told, sites) if told else []
+    found = found if told else [site for own in stations.values() for site in own]
+    if len(fitting := {(site.id, site.road) for site in found}) != 1:
+        names = [name for name, own in stations.items() if (own[0].id, own[0].road) in fitting]
+        text = f"{quoted(told)} fits" if told else "The file holds"
+        text += f" {len(fitting) or 'no'} stations or directions. Which one is meant?"
+        raise QuestionError("station", text, (names or list(stations))[:_MOST_STATIONS])
     if len(found) < len(reading.sites):
-        for is_own in (False, True):
-            for block in reading.blocks:
-                own_rows = np.array([place in wanted for place in block.places])[
-                    block.rows["place"]
-                ]
-                numbers = block.rows["line"][own_rows == is_own].tolist()
-                lines = lines.difference(numbers) if is_own else lines.union(numbers)
-    reading.account.drop(len(lines), "another station")
-    return chosen
+        others = np.setdiff1d(_lines_of(reading.sites, reading), _lines_of(found, reading))
+        reading.account.drop(len(others), "another station")
+    return [s for kind in ("express", "general") for s in found if s.kind == kind] or found[:1]
+
+
+def _without_footers(sites: list[Site], reading: Reading) -> list[Site]:
+    """Beside places with many rows, a name on a single line is a footer."""
+    sizes = Counter[object]()
+    for block in reading.blocks:
+        sizes.update(dict(zip(block.places, np.bincount(block.rows["place"]), strict=False)))
+    fewest = 2 if max(sizes.values()) >= _MANY_ROWS else 1
+    return [site for site in sites if sum(sizes[place] for place in site.parts) >= fewest] or sites
+
+
+def _lines_of(sites: list[Site], reading: Reading) -> np.ndarray:
+    places, lines = {place for site in sites for place in site.parts}, []
+    for block in reading.blocks:
+        is_theirs = np.array([place in places for place in block.places])
+        lines.append(block.rows["line"][is_theirs[block.rows["place"]]])
+    return np.concatenate(lines)
 
 
 def _by_name(sites: list[Site]) -> dict[str, list[Site]]:
@@ -147,9 +139,8 @@ def _side_by_side(traffic: Traffic) -> pd.DataFrame:
     )
     for general in others:
         first, general = first.align(general, axis=0)
-        first[list(faults.FAULTS)] = first[list(faults.FAULTS)].eq(True) | general[
-            list(faults.FAULTS)
-        ].eq(True)
+        for fault in faults.FAULTS:
+            first[fault] = first[fault].eq(True) | general[fault].eq(True)
         first = first.join(general.filter(["flow", "speed", "hours"]).add_prefix("general_"))
     return first.reset_index()
 
@@ -161,8 +152,7 @@ def _screened(
     codes, numbers = pd.factorize(table["minutes"] // MINUTES_A_DAY)
     days = [str(np.datetime64(int(day), "D")) if dated else "" for day in numbers]
     choosing.require_known(answers, [each.id for each in reading.sites], list(filter(None, days)))
-    keep = "all" if answers.keep_faulty else answers.keep
-    kept = choosing.named(keep, days)[codes] | choosing.named(keep, [site.id])[0]
+    kept = choosing.named(answers.kept, days)[codes] | choosing.named(answers.kept, [site.id])[0]
     sound = ~choosing.named(answers.leave_out, days)[codes]
     account.drop((~sound).sum(), "a day that you left out")
     for reason in faults.FAULTS:
@@ -170,8 +160,8 @@ def _screened(
         if reason == faults.IMPUTED and faulty.any() and (faulty == sound).all():
             share = table["observed"][sound].mean()  # there is nothing better to use
             warnings.append(
-                f"{'Little' if share else 'None'} of this was observed ({share:.0%} observed): every "
-                "row is imputed, so the figures describe the publisher's estimates and not traffic."
+                f"{'Little' if share else 'None'} of this was observed ({share:.0%} observed): "
+                "every row is imputed, so the figures are the publisher's estimates, not traffic."
             )
             continue
         if count := int((faulty & kept).sum()):
@@ -214,9 +204,7 @@ def _lanes_taken(table: pd.DataFrame, site: Site, traffic: Traffic, account: Acc
     if "flow" in traffic.columns and (traffic.columns["flow"][1] or "").endswith("/lane"):
         return 1
     if site.kind == "express" and "flow" in table and table["flow"].max() <= LANE_CEILING:
-        account.note(
-            "The express flow fits in one lane, and is taken as one. Set the lanes if there are more."
-        )
+        account.note("The express flow fits in one lane, and is taken as one. If not, set --lanes.")
         return 1
     return None
 

@@ -74,7 +74,7 @@ def doubts_about(road: Freeway) -> list[str]:
         )
     if (usual := np.median(capacities)) > _CAPACITIES[1]:
         doubts.append(
-            f"Most lanes' capacities come to {usual:,.0f} veh/h or more, above any freeway's. There "
-            "may be more lanes than were read, or the flows may hold both directions or a total."
+            f"Most lanes' capacities come to {usual:,.0f} veh/h or more, above any freeway's. "
+            "There may be more lanes than were read, or the flows may be of both directions."
         )
     return [DOUBT + each for each in doubts]

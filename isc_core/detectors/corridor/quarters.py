@@ -51,8 +51,8 @@ def gather(traffic: Traffic, layout: StationOrder, answers: Answers, account: Ac
         )
     days = [f"day {number + 1}" for number in range(len(numbers))]
     days = [str(np.datetime64(int(day), "D")) for day in numbers] if dated else days
-    keep = "all" if answers.keep_faulty else answers.keep
-    kept = named(keep, days)[:, None, None] | named(keep, [each.id for each in layout.stations])
+    ids = [station.id for station in layout.stations]
+    kept = named(answers.kept, days)[:, None, None] | named(answers.kept, ids)
 
     def cells(rows: NDArray[np.intp], periods: NDArray[np.intp]) -> NDArray[np.intp]:
         day, slot = np.divmod(periods - first, _PERIODS_A_DAY)

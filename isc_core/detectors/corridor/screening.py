@@ -27,11 +27,8 @@ def screen(
     """Also the minute at which each of the survey's days and periods begins."""
     stations, days, kept, notes = layout.stations, quarters.days, quarters.kept, account.notes
     require_known(answers, layout.ids, days)
-    keep = "all" if answers.keep_faulty else answers.keep
-    kept_stations, kept_days = (
-        named(keep, [each.id for each in stations]),
-        named(answers.keep, days),
-    )
+    kept_stations = named(answers.kept, [station.id for station in stations])
+    kept_days = named(answers.keep, days)
     every_fault = faults(quarters, layout)
     found = {fault: mask & ~kept for fault, mask in every_fault.items()}
     faulty = np.any(list(found.values()), axis=0)

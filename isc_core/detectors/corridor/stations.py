@@ -37,10 +37,8 @@ def lay_out(reading: Reading) -> StationOrder:
     ]
     sites = _with_distinct_ids(sites)
     ids = [site.id for site in (*sites, *reading.sites)]
-    sites, unwanted = (
-        choosing.between_the_posts(sites, reading, 2),
-        choosing.lowered(answers.leave_out),
-    )
+    sites = choosing.between_the_posts(sites, reading, 2)
+    unwanted = choosing.lowered(answers.leave_out)
     for site in sites:
         if site.id.lower() in unwanted:
             left_out.append(LeftOut(f"Station {site.id}", "You left it out."))
@@ -80,9 +78,7 @@ def _with_distinct_ids(sites: list[Site]) -> list[Site]:
     """A table may give a station's express lane and ramps the id of its general lanes."""
     counts = Counter(site.id for site in sites)
     return [
-        replace(
-            site, id=f"{site.id} {site.kind.replace('_', '-')}", aliases=(site.id, *site.aliases)
-        )
+        replace(site, id=f"{site.id} {site.kind.replace('_', '-')}")
         if counts[site.id] > 1 and site.kind != "general"
         else site
         for site in sites
@@ -98,7 +94,7 @@ def _require_a_road(sites: list[Site], left_out: list[LeftOut]) -> None:
             "A corridor needs at least two stations on the general lanes, and the files have "
             f"{'only ' + (general[0].id or 'one') if general else 'none'}.{causes}"
         )
-    posts = Counter(site.position for site in general if site.position)
+    posts = Counter[object](site.position for site in general if site.position)
     if len(shared := [site.id for site in general if posts[site.position] > 1]) > len(general) / 2:
         raise QuestionError(
             "columns",

@@ -14,7 +14,7 @@ from isc_core.engine.driver import Array
 from isc_core.wording import counted
 
 _BESIDE = 0.25  # miles: a station this near one of the other lane group is at the same place
-_CENT = 0.01
+_CENT = 0.0099
 
 
 def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Reading) -> Survey:
@@ -26,17 +26,15 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
         return survey
     by_id = dict(zip((each.id for each in layout.stations), _spread(tied, layout), strict=True))
     logs = [by_id[station.id] for station in survey.stations]
-    means = {id(log): log.means(starts, PERIOD_MINUTES) for log in logs if log}
-    toll = np.stack([means[id(log)] if log else starts * np.nan for log in logs], axis=-1)
+    means = {log: log.means(starts, PERIOD_MINUTES) for log in logs if log}
+    toll = np.stack([means[log] if log else starts * np.nan for log in logs], axis=-1)
     covered, first = np.isfinite(toll).any((1, 2)), next(filter(None, tied))
     if not (toll > 0).any():
-        text = (
-            f"The toll log has no toll at the hours and stations read, on {some_of(survey.days)}."
-        )
+        text = "The toll log has no toll at the hours and stations that were read."
         if not covered.any() and first.clock == "dated" and means:
-            ends = first.minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[D]")
-            text = f"The toll log runs from {ends[0]} to {ends[1]}, but the traffic is of "
-            text += f"{some_of(survey.days)}."
+            start, end = first.minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[D]")
+            days = some_of(survey.days)
+            text = f"The toll log runs from {start} to {end}, but the traffic is of {days}."
         advice = "Add the log of the same days, or set its toll to ignore (--columns)."
         raise QuestionError("files", about(first.file, f"{text} {advice}"))
     if not covered.all():
@@ -78,17 +76,13 @@ def _spread(tied: list[Log | None], layout: StationOrder) -> list[Log | None]:
 
 def _labels(logs: list[Log | None], toll: Array, ids: list[str]) -> list[str | None]:
     """A zone keeps its name. Neighbours that are logged by station are one zone if tolls agree."""
-    known: dict[int, str] = {}
+    known: dict[Log | None, str] = {}
     last = None
     for at, log in enumerate(logs):
-        if log and id(log) not in known:
-            is_named = bool(log.place.span or (log.place.zone and log.place.zone not in ids))
-            same = (
-                last is not None and not (np.abs(toll[..., at] - toll[..., last]) > _CENT / 2).any()
-            )
-            label = (
-                log.place.zone if is_named and log.place.zone else str(len({*known.values()}) + 1)
-            )
-            known[id(log)] = known[id(logs[last or 0])] if same and not is_named else label
+        if log and log not in known:
+            zone = log.place.zone if log.place.zone not in ids else None
+            agrees = last is not None and not (abs(toll[..., at] - toll[..., last]) >= _CENT).any()
+            own = zone_key(zone) if zone else str(len(set(known.values())) + 1)
+            known[log] = known[logs[last or 0]] if agrees and not (zone or log.place.span) else own
         last = at if log else last
-    return [known[id(log)] if log else None for log in logs]
+    return [known.get(log) for log in logs]

@@ -51,6 +51,11 @@ class Answers(Settings):
     keep_faulty: bool = False
     leave_out: tuple[str, ...] | None = None
 
+    @property
+    def kept(self) -> Sequence[str] | None:
+        """The stations and days whose faults are overlooked."""
+        return "all" if self.keep_faulty else self.keep
+
 
 def answers_among(arguments: Mapping[str, Any]) -> Answers:
     """From a call's arguments, where the length may be text with its unit."""

@@ -110,8 +110,8 @@ def as_told(column: Column, told: str) -> Column:
     kind = next((kind for kind in names.KINDS if role.startswith(f"{kind}_")), None)
     role = role.removeprefix(f"{kind}_")
     fresh = column if role == column.role else described(column.name, role)
-    unit_and_kind = {"unit": unit or fresh.unit, "kind": kind or fresh.kind}
-    return replace(fresh, **unit_and_kind, station=column.station, values=column.values)
+    fresh = replace(fresh, station=column.station, values=column.values)
+    return replace(fresh, unit=unit or fresh.unit, kind=kind or fresh.kind)
 
 
 def settled(named: Sequence[Column], told: Mapping[str, str]) -> list[Column]:
@@ -211,7 +211,7 @@ def _in_lane_groups(columns: list[Column], told: Mapping[str, str]) -> list[Colu
     is_rivalled = any(c.kind == "ml" and (c.role, c.station) in plain for c in traffic)
     ml = "express" if "general" in kinds or (is_rivalled and "express" not in kinds) else "general"
     columns = [replace(each, kind=ml) if each.kind == "ml" else each for each in columns]
-    groups = defaultdict(set)
+    groups: dict[tuple[str, str | None], set[str | None]] = defaultdict(set)
     for each in traffic:
         groups[each.role, each.station] |= {ml if each.kind == "ml" else each.kind} & {
             *names.KINDS[:2]

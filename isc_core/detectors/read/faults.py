@@ -121,7 +121,7 @@ def require_possible(
     table: pd.DataFrame, sites: list[Site], units: dict[str, str], answers: Answers
 ) -> None:
     """When most rows are impossible, the fault is in how they were read."""
-    if answers.keep_faulty or answers.keep:
+    if answers.kept:
         return
     if table[TOO_FAST].mean() > 0.5:
         raise QuestionError(
@@ -164,7 +164,7 @@ def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[str]:
         doubts.append(
             f"Traffic queues at {some_of(list(thin))}, yet a lane never carries over "
             f"{number(max(thin.values()))} veh/h. The flow may be of one lane or one class of "
-            "vehicles, or count less time than was taken: check its unit (--columns), and the lanes."
+            "vehicles, or of less time than was taken: check its unit (--columns) and the lanes."
         )
     if fast:
         doubts.append(

@@ -38,7 +38,9 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
             break
     for index, row in enumerate(rows[:_TITLE_ROWS]):
         if _has_values_for_names(row, rows[index + 1 :][:_ROWS_BELOW]):
-            if not row[0].strip() and _has_values_for_names(rows[index + 1], rows[index + 2 :][:_ROWS_BELOW]):
+            if not row[0].strip() and _has_values_for_names(
+                rows[index + 1], rows[index + 2 :][:_ROWS_BELOW]
+            ):
                 continue  # the next row names the other columns too
             return padded(row, _require_narrow(width_of(row))), index + 1, width_of(row)
     values = [sum(map(_is_value, row)) for row in rows]

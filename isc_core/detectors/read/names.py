@@ -31,6 +31,7 @@ UNITS |= {
 
 _POST = r"(mile ?(post|marker|point)|post ?mile|abs pm|position|chainage|(km|kilomet\w+) ?post)"
 _ANY_POST = rf"({_POST}|mp|pm|mm|km|miles?|mi)"
+_SHARE = r"((pct|percent\w*|fraction|is) ?)"
 _ID = r" ?(id|no|nr|num|number|code)?"
 _SPEED = r"speeds?|spd|velocity|velocidad|vitesse|geschwindigkeit|snelheid|mph|kph|kmh|km h"
 _FLOW = (
@@ -48,11 +49,8 @@ _CLASS = (
 # Tried in order, on a name in lower case with single spaces between its words.
 _ROLES = (
     ("lane_points", r"^lane points$"),
-    ("observed", r"^(lane \d+ )?((pct|percent\w*|is) ?)?obs(erved)?( (pct|percent\w*|fraction))?$"),
-    (
-        "imputed",
-        r"^((pct|percent\w*|is) ?)?(imputed|estimated|interpolated|filled)( pct| percent\w*| flag)?$",
-    ),
+    ("observed", rf"^(lane \d+ )?{_SHARE}?obs(erved)?( {_SHARE})?$"),
+    ("imputed", rf"^{_SHARE}?(imputed|estimated|interpolated|filled)( {_SHARE}| flag)?$"),
     ("class", r"^(veh\w* ?)?(class|category)( id)?$|^veh\w* type$|^voertuigcat|^fahrzeug(art|kl)"),
     (
         "type",
@@ -277,3 +275,9 @@ def road_name(text: str) -> str:
     name = "-".join(re.findall(r"[^\W\d_]+|\d+", text.upper()))
     name = re.sub(r"^(I|SR|US|CA)-(?=\d)", "", name)
     return re.sub(r"\b([NSEW])(B|(ORTH|OUTH|AST|EST)(-?BOUND)?)$", r"\1", name)
+
+
+def may_be_one_road(first: str | None, second: str | None) -> bool:
+    """405-N may be 405, or N, or a road that is not named."""
+    one, other = (set(road.split("-")) if road else set() for road in (first, second))
+    return one <= other or other <= one

@@ -46,7 +46,13 @@ class Place:
     express_lanes: int | None = None  # beside it
     lane_points: float | None = None
     measures: frozenset[str] = frozenset()
-    is_empty: bool = False  # it has flows, and none over zero
+    is_empty: bool = False  # no flow of its is over zero
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """A position or a count of lanes that wavers from row to row makes no other place."""
+        names = self.id, self.detector, self.zone, self.span
+        return *names, self.kind, self.road, self.lane, self.vehicles
 
 
 def places_in(
@@ -96,11 +102,7 @@ def _place(
     text = {role: " ".join(row.get(role, ())).strip() for role in LABELS}
     aliases = row.get("station", []) + row.get("detector", [])
     id = text["station"] or text["detector"]
-    position, ends = (
-        figures.get("position"),
-        (figures.get("from_position"), figures.get("to_position")),
-    )
-    span = (ends[0], ends[1]) if ends[0] and ends[1] else None
+    position, start, end = (figures.get(role) for role in DISTANCES[:3])
     if not aliases and position:
         aliases = [id := f"{position[0]:g}"]
     elif not aliases and table.has_traffic:
@@ -110,8 +112,9 @@ def _place(
         kind = "express"  # among numbered lanes
     elif not kind and any(grouped.values()):
         kind = text["type"].upper() if grouped["type"] and text["type"] else "general"
-    lane, of_file = text["lane"], None if aliases else names.lane_in(table.label)
-    is_whole = _WHOLE.search(names.words_of(lane)) or (kind_in(lane) and not re.search(r"\d", lane))
+    lane = re.sub(r"(?i)^(lane|ln|l) ?(?=\d)", "", text["lane"])
+    if _WHOLE.search(names.words_of(lane)) or (kind_in(lane) and not re.search(r"\d", lane)):
+        lane = "" if aliases else str(names.lane_in(table.label) or "")
     road = f"{text['road']} {text['direction']}".strip() or (table.report and table.report.road)
     lanes = {
         role: round(figures[role][0])
@@ -127,12 +130,10 @@ def _place(
         names.road_name(road) if road else None,
         text["direction"] or None,
         names.bounds_in(f"{id} {text['name']}") or names.bounds_in(table.name),
-        (str(of_file) if of_file else None)
-        if is_whole
-        else re.sub(r"(?i)^(lane|ln|l) ?", "", lane),
+        lane or None,
         None if _WHOLE.search(names.words_of(text["class"])) else text["class"],
         position,
-        span,
+        (start, end) if start and end else None,
         figures.get("length"),
         text["zone"] or None,
         lanes.get("lane_count") or len(row.get("lane_count", ())) or None,

@@ -15,7 +15,7 @@ from isc_core.detectors.read.names import MEASURED, Column
 from isc_core.detectors.read.numbers import parse_numbers
 from isc_core.detectors.read.places import FACTS, Place, is_footer, places_in, under_heading
 from isc_core.detectors.read.tables import Table
-from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
 
@@ -40,7 +40,7 @@ class Block:
     columns: dict[str, Column]  # by role
     places: list[Place]
     rows: pd.DataFrame  # place, minutes, line, a column a role, and maybe observed
-    clock: timeline.Clock
+    clock: Clock
     step: float | None  # minutes from row to row
 
 
@@ -91,15 +91,12 @@ class TableReader:
         measures = _measures(table, cells, answers.decimal)
         if corrections := _misnamed(table, cells, measures, account):
             return corrections
+        _note_worded_tolls(table, cells, measures, account)
         places, codes = places_in(table, cells, kind_outside, answers.decimal)
         if not measures:
             self.described += places
             return []
-        # A position or a count of lanes that wavers makes no other place.
-        keys = [
-            (p.id, p.detector, p.kind, p.road, p.lane, p.vehicles, p.zone, p.span) for p in places
-        ]
-        same = pd.factorize(pd.Series(keys))[0][codes]
+        same = pd.factorize(pd.Series([place.identity for place in places]))[0][codes]
         minutes, clock = timeline.row_times(table, cells, same, self.date_order, answers, account)
         lines = self.lines + np.arange(len(cells))
         rows = pd.DataFrame({"place": same, "minutes": lines * 1.0 if minutes is None else minutes})
@@ -112,32 +109,26 @@ class TableReader:
         rows = self._without(rows, rows["minutes"].isna().to_numpy(), "no readable date or time")
         if len(ids := {place.id for place in places if not is_footer(place)}) == 1:
             places = [replace(place, id=place.id or min(ids)) for place in places]  # named once
-        if not all(footers := list(map(is_footer, places))):
-            rows = self._without(
-                rows, np.array(footers)[codes[rows.index]], "a total or no station"
-            )
+        if not (footers := np.array(list(map(is_footer, places)))).all():
+            rows = self._without(rows, footers[codes[rows.index]], "a total or no station")
         if rows.empty:
             raise InputError(about(table.name, "No row has both a time and a station."))
-        step, own_steps, has_repeats = _steps(rows)
-        if has_repeats and clock != "none" and table.has_traffic:
-            dated = clock == "dated"
-            rows["minutes"] = repeats.restored(rows, step, dated, answers.interval, account)
-            if dated and not (rows["minutes"] % MINUTES_A_DAY).any():  # dates with no time
-                is_daily = rows.duplicated(repeats.KEYS).mean() <= 0.5
-                clock = clock if is_daily else "none"
-        if clock == "none" or (has_repeats and repeats.are_many(repeats.conflicts(rows))):
-            if hidden := _hidden_station(table, cells.index[rows.index], rows, clock):
-                account.note(f"{quoted(next(iter(hidden)))} is taken to tell places apart.")
-                return hidden
+        step, own_steps, has_repeats = repeats.usual_steps(rows)
+        if has_repeats and table.has_traffic:
+            clock = repeats.restore(rows, step, clock, answers.interval, account)
+        is_pooled = clock == "none" or (has_repeats and repeats.are_many(repeats.conflicts(rows)))
+        if is_pooled and (hidden := _hidden_station(table, cells.index[rows.index], rows, clock)):
+            account.note(f"{quoted(next(iter(hidden)))} is taken to tell places apart.")
+            return hidden
         if clock == "undated":
-            clock = self._into_days(rows, has_repeats)
+            clock = repeats.into_days(rows, account)
         if clock == "none":
             rows["minutes"], step, own_steps = lines[rows.index] * 1.0, None, {}
             if any(place.lane for place in places):
                 account.note("With no times to match the lanes by, each row stands for one lane.")
                 places = [replace(place, lane=None) for place in places]
         elif has_repeats:
-            step, own_steps, _ = _steps(rows)
+            step, own_steps, _ = repeats.usual_steps(rows)
         steps = rows["place"].map(own_steps).fillna(step or 0) if own_steps else None
         rows = rows.assign(place=codes[rows.index], line=lines[rows.index])
         if marks := table.having("observed", "imputed"):
@@ -151,20 +142,6 @@ class TableReader:
             for each, part in parts
             for block in self._split(part, columns, places, each)
         ]
-
-    def _into_days(self, rows: pd.DataFrame, has_repeats: bool) -> timeline.Clock:
-        rows["minutes"] = repeats.past_midnight(
-            rows["minutes"].to_numpy(), rows["place"].to_numpy()
-        )
-        if not has_repeats or not repeats.are_many(repeats.conflicts(rows)):
-            return "undated"
-        days = rows["minutes"].max() // MINUTES_A_DAY + 1
-        rows["minutes"] += rows.groupby(repeats.KEYS).cumcount() * days * MINUTES_A_DAY
-        self.account.note(
-            "Times repeat and there are no dates, so the rows are taken as several days at one "
-            "place. If they are several places, give their column the role station."
-        )
-        return "repeating"
 
     def _split(
         self, rows: pd.DataFrame, columns: list[Column], places: list[Place], step: float | None
@@ -188,26 +165,20 @@ class TableReader:
             if not is_toll and (blank := own[list(group)].isna().all(axis=1)).any():
                 own = own[~blank]
             filled = np.bincount(own["place"], minlength=len(places))
-            passed = (
-                np.bincount(own["place"], own["flow"] > 0, len(places)) if "flow" in own else None
-            )
+            passed = np.bincount(own["place"], own.get("flow", own["place"] + 1) > 0, len(places))
             # Where the columns of an express lane or a ramp are blank, there is none.
             there = np.flatnonzero(filled if heading.kind not in (None, "general") else timed)
             found = [
                 replace(
                     _with_lane_points(under_heading(places[at], heading, has_groups), step),
                     measures=frozenset(group),
-                    is_empty=passed is not None and not passed[at],
+                    is_empty=not passed[at],
                 )
                 for at in there
             ]
             if found:
                 own = own.assign(place=np.searchsorted(there, own["place"]))
                 yield {role: columns[index] for role, index in group.items()}, found, own
-
-
-def _steps(rows: pd.DataFrame) -> tuple[float | None, dict[int, float], bool]:
-    return repeats.usual_steps(rows["minutes"].to_numpy(), rows["place"].to_numpy())
 
 
 def _with_lane_points(place: Place, step: float | None) -> Place:
@@ -224,10 +195,10 @@ def _measures(table: Table, cells: pd.DataFrame, decimal: str | None) -> list[tu
     wanted = {index: cells[index] for index in table.having(*MEASURED, "value")}
     numbers = parse_numbers(wanted, table.sheet.separator, decimal)
     measures = [(table.columns[index], numbers[index]) for index in table.having(*MEASURED)]
-    for at, values in zip(table.having("quantity"), table.having("value"), strict=False):
+    for at, value in zip(table.having("quantity"), table.having("value"), strict=False):
         codes, labels = pd.factorize(cells[at])
         measures += [
-            (names.described(label, role), np.where(codes == code, numbers[values], np.nan))
+            (names.described(label, role), np.where(codes == code, numbers[value], np.nan))
             for code, label in enumerate(labels[:_MOST_QUANTITIES])
             if (role := names.guess_role(label)) in MEASURED
         ]
@@ -256,8 +227,17 @@ def _misnamed(
     return {}
 
 
+def _note_worded_tolls(
+    table: Table, cells: pd.DataFrame, measures: list[tuple[Column, Array]], account: Account
+) -> None:
+    for index, (column, values) in zip(table.having(*MEASURED), measures, strict=False):
+        words = cells[index].to_numpy()[np.isnan(values)] if column.role == "toll" else []
+        if words := [quoted(word) for word in dict.fromkeys(words) if word.strip()]:
+            account.note(f"In {column.name!r}, {some_of(words)} is taken as no toll.")
+
+
 def _hidden_station(
-    table: Table, lines: pd.Index, rows: pd.DataFrame, clock: timeline.Clock
+    table: Table, lines: pd.Index, rows: pd.DataFrame, clock: Clock
 ) -> dict[str, str]:
     """The roles with one more column of stations, if one tells places apart under another name."""
     unused = [
@@ -276,9 +256,8 @@ def _hidden_station(
             if clock == "none"
             else repeats.tells_times_apart(rows, cells[index])
         ):
-            return {
-                table.columns[each].name: "station" for each in [index, *table.having("station")]
-            }
+            named = (table.columns[each].name for each in [index, *table.having("station")])
+            return dict.fromkeys(named, "station")
     return {}
 
 

@@ -10,8 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from isc_core.detectors.read.answers import Account, QuestionError, about
-from isc_core.detectors.read.times import MINUTES_A_DAY
-from isc_core.engine.driver import Array
+from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.errors import InputError
 
 Codes = NDArray[np.intp]
@@ -25,8 +24,9 @@ _SUNDAY = 6
 _TELLING_GAPS = 10
 
 
-def usual_steps(minutes: Array, places: Codes) -> tuple[float | None, dict[int, float], bool]:
+def usual_steps(rows: pd.DataFrame) -> tuple[float | None, dict[int, float], bool]:
     """The commonest gap in minutes, those of places that keep to another, and if a time repeats."""
+    places, minutes = (rows[key].to_numpy() for key in KEYS)
     order = np.lexsort((minutes, places))
     is_within = np.diff(places[order]) == 0
     gaps, owners = np.diff(minutes[order])[is_within], places[order][1:][is_within]
@@ -35,9 +35,7 @@ def usual_steps(minutes: Array, places: Codes) -> tuple[float | None, dict[int, 
     if not len(steps):
         return None, {}, repeats
     usual, own = steps[counts.argmax()], {}
-    for place in set(owners[seconds > 0].tolist() if steps[1:].size else ()) - set(
-        pd.unique(owners[seconds == usual])
-    ):
+    for place in set(pd.unique(owners[seconds > 0])) - set(pd.unique(owners[seconds == usual])):
         its = seconds[(owners == place) & (seconds > 0)]
         if len(its) >= _TELLING_GAPS and (its == np.median(its)).mean() > 0.5:
             own[place] = float(np.median(its)) / 60
@@ -53,17 +51,21 @@ def are_many(conflicting: pd.Series) -> bool:
     return bool(conflicting.mean() > _TOLERABLE and conflicting.sum() > 2)
 
 
-def restored(
-    rows: pd.DataFrame, step: float | None, dated: bool, interval: float | None, account: Account
-) -> pd.Series:
-    """The minutes, told apart where rows share a coarser stamp or the clock went back."""
+def restore(
+    rows: pd.DataFrame, step: float | None, clock: Clock, interval: float | None, account: Account
+) -> Clock:
+    """Tells the minutes apart where rows share a coarser stamp, or the clock went back."""
     stamps = rows.groupby(KEYS)
     is_coarse = interval and step and 1.4 * interval <= step < MINUTES_A_DAY
     if step and interval and is_coarse and abs(stamps.size().median() - step / interval) < 1:
         account.note("Rows that share a time are taken as following each other within it.")
-        return rows["minutes"] + (60 * interval * stamps.cumcount()).round() / 60
+        rows["minutes"] += (60 * interval * stamps.cumcount()).round() / 60
+    if clock != "dated":
+        return clock
+    if not (rows["minutes"] % MINUTES_A_DAY).any() and rows.duplicated(KEYS).mean() > 0.5:
+        return "none"  # dates with no time
     hours = rows["minutes"] // 60
-    doubled = pd.Series(hours[conflicts(rows) & dated].unique())
+    doubled = pd.Series(hours[conflicts(rows)].unique())
     alone = doubled[~(doubled // 24).duplicated(keep=False)]
     when = pd.to_datetime(alone, unit="h").dt
     is_the_night = (
@@ -71,7 +73,8 @@ def restored(
     )
     if (again := hours.isin(alone[is_the_night]) & rows.duplicated(KEYS)).any():
         account.note("An hour comes twice where the clock goes back, and both are used.")
-    return rows["minutes"] + SECOND_PASS * again
+    rows["minutes"] += SECOND_PASS * again
+    return clock
 
 
 def tells_times_apart(rows: pd.DataFrame, labels: pd.Series) -> bool:
@@ -92,14 +95,22 @@ def looks_like_places(labels: pd.Series, places: Codes) -> bool:
     return bool(in_order or all(re.search(r"[^\W\d]", label) for label in distinct))
 
 
-def past_midnight(minutes: Array, places: Codes) -> Array:
+def into_days(rows: pd.DataFrame, account: Account) -> Clock:
     """With no dates, a place's clock that falls back by half a day has begun the next day."""
-    jumps = pd.Series(minutes).groupby(places).diff()
-    turns = (jumps < -MINUTES_A_DAY / 2).astype(int) - (jumps > MINUTES_A_DAY / 2).astype(int)
-    if (jumps.abs() > MINUTES_A_DAY / 2).mean() > 0.1 or minutes.max() > MINUTES_A_DAY:
-        return minutes  # the rows are in no order, or the clock runs on by itself
-    days = turns.groupby(places).cumsum()
-    return minutes + MINUTES_A_DAY * np.array(days - days.groupby(places).transform("min"))
+    jumps = rows.groupby("place")["minutes"].diff() / MINUTES_A_DAY
+    # Unless the rows are in no order, or the clock runs on by itself.
+    if (jumps.abs() > 0.5).mean() <= 0.1 and rows["minutes"].max() <= MINUTES_A_DAY:
+        days = ((jumps < -0.5) * 1 - (jumps > 0.5) * 1).groupby(rows["place"]).cumsum()
+        rows["minutes"] += MINUTES_A_DAY * (days - days.groupby(rows["place"]).transform("min"))
+    if not are_many(conflicts(rows)):
+        return "undated"
+    span = (rows["minutes"].max() // MINUTES_A_DAY + 1) * MINUTES_A_DAY
+    rows["minutes"] += rows.groupby(KEYS).cumcount() * span
+    account.note(
+        "Times repeat and there are no dates, so the rows are taken as several days at one "
+        "place. If they are several places, give their column the role station."
+    )
+    return "repeating"
 
 
 def refusal(files: str, station: str, minutes: pd.Series) -> InputError:

@@ -3,34 +3,28 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from isc_core.detectors.read.answers import Account, Answers, some_of
-from isc_core.detectors.read.places import Distance, Place
+from isc_core.detectors.read.names import may_be_one_road
+from isc_core.detectors.read.places import Place
 from isc_core.errors import InputError
 
 TYPED = "typed"  # the unit of a position that the user gave
+_OF_A_DETECTOR = ("lane", "kind", "road")
+_OF_A_STATION = ("name", "position", "span", "length", "zone")
 Part = tuple[str | None, str | None]  # a lane and a class of vehicles; None for them all
 
 
 @dataclass(frozen=True)
-class Site:
+class Site(Place):
     """A station's general lanes, its express lanes or a ramp. Much may still be unknown."""
 
-    id: str
-    kind: Any
-    road: str | None
-    direction: str | None
-    name: str | None
-    aliases: tuple[str, ...]
-    position: Distance | None
-    length: Distance | None
-    zone: str | None
-    lanes: int | None
-    parts: dict[Place, Part]  # the places that were read, but for lanes that count nothing
-    dead_lanes: tuple[str, ...]
-    may_lack_a_lane: bool
+    kind: Any = "general"
+    parts: dict[Place, Part] = field(default_factory=dict)  # as they were read, but for empty lanes
+    dead_lanes: tuple[str, ...] = ()
+    may_lack_a_lane: bool = False
 
     @property
     def called(self) -> str:
@@ -47,12 +41,13 @@ def sites_of(
 ) -> list[Site]:
     read = list(dict.fromkeys(measured))
     places, described = _with_ml_settled(read, account), _with_ml_settled(described, account)
-    places = _at_their_stations(places, described, answers.station)
+    places = _at_stations(places, described, answers.station)
     namesakes = defaultdict(list)
     for place in dict.fromkeys([*described, *places]):
         namesakes[place.id.lower()].append(place)
     places = [_completed(place, namesakes[place.id.lower()]) for place in places]
-    places = _lanes_together(_with_bounds(_with_positions(places, answers.positions or {})))
+    places = _with_bounds(_with_positions(places, answers.positions or {}))
+    places = _lanes_together(places, answers.station, account)
     groups: dict[tuple[object, ...], dict[Place, Place]] = defaultdict(dict)
     for original, place in zip(read, places, strict=True):
         groups[place.id.lower(), place.kind, place.road][original] = place
@@ -68,67 +63,55 @@ def _with_ml_settled(places: list[Place], account: Account) -> list[Place]:
     return [replace(place, kind=kind) if place.kind == "ml" else place for place in places]
 
 
-def _at_their_stations(
-    places: list[Place], described: list[Place], told: str | None
-) -> list[Place]:
+def _at_stations(places: list[Place], described: list[Place], told: str | None) -> list[Place]:
     """A detector is a lane of its station, unless it was asked for by itself."""
     detectors = {place.detector.lower(): place for place in described if place.detector}
-    stations = {place.id.lower() for place in described}
+    stations = {p.id.lower() for p in described} | {p.id.lower() for p in places if _is_within(p)}
 
     def moved(place: Place) -> Place:
         known = detectors.get((place.detector or place.id).lower())
         if known and (place.detector or place.id.lower() not in stations):
-            own = {"lane": place.lane or known.lane, "kind": place.kind or known.kind}
-            place = replace(place, id=known.id, detector=known.detector, **own)
-            place = replace(place, aliases=known.aliases, road=place.road or known.road)
+            lane, kind, road = (getattr(place, at) or getattr(known, at) for at in _OF_A_DETECTOR)
+            place = replace(place, id=known.id, detector=known.detector, aliases=known.aliases)
+            place = replace(place, lane=lane, kind=kind, road=road)
         if told and place.detector == told and told.lower() not in stations:
             return replace(place, id=told)
-        is_one_of_several = place.detector and place.detector != place.id
-        return replace(place, lane=place.lane or place.detector) if is_one_of_several else place
+        return replace(place, lane=place.lane or place.detector) if _is_within(place) else place
 
-    stations |= {
-        place.id.lower() for place in places if place.detector != place.id and place.detector
-    }
     return list(map(moved, places))
+
+
+def _is_within(place: Place) -> bool:
+    """It is a detector, of a station that has an id of its own."""
+    return place.detector not in (None, place.id)
+
+
+def _usual_fact(name: str, *sources: list[Place]) -> Any:
+    """From the first of the `sources` that has it."""
+    found = (usual(getattr(place, name) or None for place in source) for source in sources)
+    return next(filter(None, found), None)
+
+
+def _only_fact(name: str, places: list[Place]) -> Any:
+    values = {getattr(place, name) for place in places} - {None}
+    return values.pop() if len(values) == 1 else None
 
 
 def _completed(place: Place, namesakes: list[Place]) -> Place:
     """With what other rows and tables say of the same station. A table of stations comes first."""
-
-    def agreeing(fact: str, own: str | None, others: list[Place]) -> list[Place]:
-        return [each for each in others if not own or getattr(each, fact) in (None, own)]
-
-    def only(fact: str, others: list[Place]) -> Any:
-        values = {getattr(other, fact) for other in others} - {None}
-        return values.pop() if len(values) == 1 else None
-
-    on_road = [
-        other
-        for other in namesakes
-        if not (place.road and other.road) or {*place.road.split("-")} >= {*other.road.split("-")}
-        or {*place.road.split("-")} <= {*other.road.split("-")}
-    ]  # fmt: skip
+    on_road = [other for other in namesakes if may_be_one_road(place.road, other.road)]
     has_a_twin = any(other.kind and other.measures & place.measures for other in on_road)
-    kind = place.kind or (None if has_a_twin else only("kind", on_road)) or "general"
-    others = agreeing("kind", kind, on_road)
-    listed = [other for other in others if not other.measures]
-
-    def fact(name: str, *sources: list[Place]) -> Any:
-        found = (usual(getattr(other, name) for other in source) for source in sources)
-        return next(filter(None, found), None)
-
-    alike = [each for each in others if each.kind or kind == "general"]
-    lanes = fact("lanes", [each for each in listed if each in alike], alike)
+    kind = place.kind or (None if has_a_twin else _only_fact("kind", on_road)) or "general"
+    others = [other for other in on_road if other.kind in (None, kind)]
+    alike = [other for other in others if other.kind or kind == "general"]
+    lanes = _usual_fact("lanes", [other for other in alike if not other.measures], alike)
     return replace(
         place,
         kind=kind,
-        road=max(place.road or "", only("road", others) or "", key=len) or None,
-        bounds=place.bounds or fact("bounds", others) or "",
-        lanes=lanes or (fact("express_lanes", on_road) if kind == "express" else None),
-        **{
-            name: fact(name, others, on_road)
-            for name in ("name", "position", "span", "length", "zone")
-        },
+        road=max(place.road or "", _only_fact("road", others) or "", key=len) or None,
+        bounds=place.bounds or _usual_fact("bounds", others) or "",
+        lanes=lanes or (_usual_fact("express_lanes", on_road) if kind == "express" else None),
+        **{name: _usual_fact(name, others, on_road) for name in _OF_A_STATION},
     )
 
 
@@ -170,64 +153,45 @@ def _with_bounds(places: list[Place]) -> list[Place]:
     return list(map(bound, places))
 
 
-def _lanes_together(places: list[Place]) -> list[Place]:
-    """Detectors of one lane each, at one position, are one station."""
-    beside: dict[tuple[object, ...], dict[str, list[Place]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
+def _lanes_together(places: list[Place], told: str | None, account: Account) -> list[Place]:
+    """Detectors of one lane each, at one position, are one station, unless one was asked for."""
+    beside, moved = defaultdict(list), {}
     for place in places:
         if place.position and place.kind in ("general", "express"):
-            beside[place.position, place.road, place.kind][place.id].append(place)
-    moved = {}
-    for ids in beside.values():
-        lanes = [{p.lane or (p.id if p.lanes == 1 else None) for p in own} for own in ids.values()]
-        distinct = set().union(*lanes) - {None}
-        if len(distinct) == len(ids) == sum(map(len, lanes)) > 1:
-            moved |= {
-                place: replace(place, id=min(ids), aliases=tuple(ids), lane=place.lane or id)
-                for id, own in ids.items()
-                for place in own
-            }
+            beside[f"{place.position[0]:g}", place.road, place.kind].append(place)
+    for (post, _, _), own in beside.items():
+        pairs = {(p.id, p.lane or (p.id if p.lanes == 1 else None)) for p in own}
+        ids, lanes = {id for id, _ in pairs}, {lane for _, lane in pairs if lane}
+        if len(ids) == len(lanes) == len(pairs) > 1 and told not in ids:
+            account.note("Detectors of one lane each, at one position, are taken as one station.")
+            for place in own:
+                moved[place] = replace(place, id=post, lane=place.lane or place.id)
     return [moved.get(place, place) for place in places]
 
 
 def _site(group: dict[Place, Place], account: Account) -> Site:
     """`group` has each place as it was read, and as it is known now."""
     places = list(group.values())
+    facts = {at: _usual_fact(at, places) for at in ("kind", "road", "direction", *_OF_A_STATION)}
+    aliases = tuple(dict.fromkeys(alias for place in places for alias in place.aliases))
+    site = Site(places[0].id, aliases, lanes=_usual_fact("lanes", places), **facts)
     lanes = {place.lane for place in places if place.lane}
-    is_lone = len(lanes) == 1 and lanes <= {"0", places[0].detector}  # of any number of lanes
+    if not lanes or (len(lanes) == 1 and lanes <= {"0", places[0].detector}):  # of any number
+        return replace(site, parts={read: (None, place.vehicles) for read, place in group.items()})
     counting = [place for place in places if "flow" in place.measures]
     live = {place.lane for place in counting if place.lane and not place.is_empty} or lanes
     empty = sorted({place.lane for place in counting if place.lane} - live)
-    stated, numbers = usual(p.lanes for p in places), {int(n) for n in live if n.isdecimal()}
-    is_inner = [n.isdecimal() and min(numbers or [0]) < int(n) < max(numbers or [0]) for n in empty]
-    is_short = bool(live and not is_lone and stated and stated > len(live))
-    dead = tuple(empty) if is_short or any(is_inner) else ()
-    has_total = any(not place.lane for place in counting)
-    count = stated if not live or is_lone or (has_total and is_short) else len(live) + len(dead)
-    site = Site(
-        places[0].id,
-        places[0].kind,
-        *(
-            usual(getattr(place, name) for place in places)
-            for name in ("road", "direction", "name")
-        ),
-        tuple(dict.fromkeys(alias for place in places for alias in place.aliases)),
-        *(usual(getattr(p, name) for p in places) for name in ("position", "length", "zone")),
-        count,
-        {
-            original: (None if is_lone else place.lane, place.vehicles)
-            for original, place in group.items()
-            if place.lane not in empty
-        },
-        dead,
-        bool(empty) or (is_short and not has_total) or len(numbers) < len(_between(numbers)),
-    )
+    numbers = {int(lane) for lane in live if lane.isdecimal() and len(lane) < 3}
+    gaps = set(map(str, set(range(min(numbers), max(numbers))) - numbers)) if numbers else set()
+    is_short, has_total = (site.lanes or 0) > len(live), any(not each.lane for each in counting)
+    dead = tuple(empty) if is_short or gaps & set(empty) else ()
     if empty:
         outcome = "dead" if dead else "no lane"
         account.note(f"At {site.called}, lane {some_of(empty)} counts nothing: taken as {outcome}.")
-    return site
-
-
-def _between(numbers: set[int]) -> range:
-    return range(min(numbers), max(numbers) + 1) if 0 < max(numbers, default=0) < 20 else range(0)
+    return replace(
+        site,
+        lanes=site.lanes if has_total and is_short else len(live) + len(dead),
+        parts={read: (p.lane, p.vehicles) for read, p in group.items() if p.lane not in empty},
+        dead_lanes=dead,
+        may_lack_a_lane=bool(empty or gaps or (is_short and not has_total)),
+    )

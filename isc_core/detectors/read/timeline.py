@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,9 @@ from isc_core.detectors.read.answers import Account, Answers, Question, Question
 from isc_core.detectors.read.names import TIMES, Column, unit_in, words_of
 from isc_core.detectors.read.repeats import SECOND_PASS, Codes, usual_steps
 from isc_core.detectors.read.tables import Table
-from isc_core.detectors.read.times import MINUTES_A_DAY, parse_times
+from isc_core.detectors.read.times import MINUTES_A_DAY, Clock, parse_times
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
-
-# Minutes count from 1970, from the first midnight, or not at all: rows are then only in order.
-# Undated times that come again and again are "repeating".
-Clock = Literal["dated", "undated", "repeating", "none"]
 
 IN_UTC = (
     "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
@@ -84,7 +79,7 @@ def row_times(
         raise InputError(about(table.name, text))
     if reading:
         account.note(f"{quoted(stamp.name)} is read as {reading}.")
-    if by_end and stamp.unit != "start" and (step := usual_steps(minutes, places)[0]):
+    if by_end and stamp.unit != "start" and (step := _step(minutes, places)):
         # Some name a quarter hour by its last minute, as 00:14.
         is_last = step >= 5 and (minutes % step >= step - 1).mean() > 0.5
         minutes = minutes // step * step if is_last else minutes - step
@@ -99,6 +94,10 @@ def row_times(
     if offsets is not None:
         minutes = _on_the_roads_clock(minutes, offsets, answers.zone, account)
     return minutes, "dated" if dated else "undated"
+
+
+def _step(minutes: Array, places: Codes) -> float | None:
+    return usual_steps(pd.DataFrame({"place": places, "minutes": minutes}))[0]
 
 
 def _tick(column: Column) -> float | None:

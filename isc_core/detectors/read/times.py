@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,10 @@ from dateutil import parser
 from isc_core.detectors.read.answers import QuestionError
 from isc_core.engine.driver import Array
 from isc_core.parsing import read_number, read_span
+
+# Minutes count from 1970, from the first midnight, or not at all: rows are then only in order.
+# Undated times that come again and again are "repeating".
+Clock = Literal["dated", "undated", "repeating", "none"]
 
 MINUTES_A_DAY = 1440
 SLOTS_A_DAY = (24, 48, 96, 144, 288)

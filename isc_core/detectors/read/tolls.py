@@ -3,18 +3,19 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from isc_core.detectors.read import repeats
 from isc_core.detectors.read.answers import QuestionError, about, some_of
+from isc_core.detectors.read.names import may_be_one_road
 from isc_core.detectors.read.places import Place
 from isc_core.detectors.read.reading import Reading
+from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.sites import Site
-from isc_core.detectors.read.timeline import Clock
-from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 
@@ -22,7 +23,7 @@ _REGULAR = 0.8  # of the gaps in a log with a row an interval
 _BRIDGED_MINUTES = 60  # in such a log, a longer gap is a time with no toll
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Log:
     """Of one zone or station, or of the whole road."""
 
@@ -65,54 +66,40 @@ def zone_key(label: str | None) -> str:
 
 def _logs(reading: Reading) -> list[Log]:
     spans = {zone_key(place.zone): place.span for place in reading.described if place.zone}
-    pieces = defaultdict(list)
+    pieces, blocks = defaultdict(list), {}
     for block in reading.tolls:
-        column = block.columns["toll"]
-        in_name = re.search(r"(?i)zone[ _-]?([^\W_]+)", block.table.label)
-        is_wide = any(each.station and each.role != "toll" for each in block.table.columns)
-        dollars = block.rows.assign(
-            toll=block.rows["toll"] / (100 if column.unit == "cents" else 1)
-        )
-        for at, rows in dollars.groupby("place"):
+        table, column = block.table, block.columns["toll"]
+        in_name = re.search(r"(?i)zone[ _-]?([^\W_]+)", table.label)
+        is_wide = any(each.station and each.role != "toll" for each in table.columns)
+        for at, rows in block.rows.groupby("place"):
             place = block.places[at]
-            zone = (
-                column.station or place.zone or (in_name[1] if in_name and not place.id else None)
-            )
-            id = (
-                ""
-                if (place.zone and block.table.has_traffic) or (is_wide and not zone)
-                else place.id
-            )
-            span = place.span or spans.get(zone_key(zone))
-            where = Place(id, zone=zone, span=span, road=place.road, position=place.position)
+            zone = column.station or place.zone or (in_name[1] if in_name else None)
+            id = "" if (place.zone and table.has_traffic) or (is_wide and not zone) else place.id
+            span, post = place.span or spans.get(zone_key(zone)), place.position if id else None
+            where = Place(id, zone=zone, span=span, road=place.road, position=post)
             # The general lanes' rows beside the express lane's have no toll, or 0.
-            if rows["toll"].max() > 0 or not block.table.has_traffic:
-                pieces[replace(where, position=where.position if id else None)].append(
-                    (block, rows)
-                )
-    logs = []
-    for place, own in pieces.items():
-        block = own[0][0]
-        rows = pd.concat([rows for _, rows in own]).assign(place=0)[[*repeats.KEYS, "toll"]]
-        if repeats.are_many(repeats.conflicts(rows.dropna())):
-            text = (
-                "The toll log has different tolls for the same zone and time. Give the column that "
-                "tells them apart the role zone (--columns), or keep only a solo driver's toll."
-            )
-            raise InputError(about(block.table.name, text))
-        tolls = rows.groupby("minutes")["toll"].mean().fillna(0)
-        minutes, values = tolls.index.to_numpy(float), tolls.to_numpy()
-        step = 1.0 if block.clock == "none" else block.step
-        gaps = np.diff(minutes)[np.diff(minutes // MINUTES_A_DAY) == 0]
-        is_even = np.isclose(gaps, step or 0, atol=0.02).sum() >= _REGULAR * len(gaps)
-        says_when_off = (values == 0).any() and np.diff(values).all()
-        is_regular = block.table.has_traffic or (is_even and not says_when_off)
-        if not is_regular:
-            reading.account.note("In the toll log, each toll is taken to hold until the next.")
-        logs.append(
-            Log(block.table.name, place, block.clock, minutes, values, step if is_regular else None)
+            if rows["toll"].max() > 0 or not table.has_traffic:
+                dollars = rows["toll"] / (100 if column.unit == "cents" else 1)
+                pieces[where].append(rows[["minutes"]].assign(place=0, toll=dollars))
+                blocks[where] = block
+    return [_log(where, pd.concat(own), blocks[where]) for where, own in pieces.items()]
+
+
+def _log(place: Place, rows: pd.DataFrame, block: Block) -> Log:
+    if not rows["minutes"].is_unique and repeats.are_many(repeats.conflicts(rows.dropna())):
+        text = (
+            "The toll log has different tolls for the same zone and time. Give the column that "
+            "tells them apart the role zone (--columns), or keep only a solo driver's toll."
         )
-    return logs
+        raise InputError(about(block.table.name, text))
+    tolls = rows.groupby("minutes")["toll"].mean().fillna(0)
+    minutes, values = tolls.index.to_numpy(float), tolls.to_numpy()
+    step = 1.0 if block.clock == "none" else block.step
+    gaps = np.diff(minutes)[np.diff(minutes // MINUTES_A_DAY) == 0]
+    is_even = np.isclose(gaps, step or 0, atol=0.02).sum() >= _REGULAR * len(gaps)
+    says_when_off = (values == 0).any() and np.diff(values).all()
+    is_regular = block.table.has_traffic or (is_even and not says_when_off)
+    return Log(block.table.name, place, block.clock, minutes, values, step if is_regular else None)
 
 
 def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log | None]:
@@ -121,8 +108,7 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
 
     def fit(log: Log, site: Site) -> int:
         """0 for none, and more for a closer tie."""
-        place, roads = log.place, [{*(each.road or "").split("-")} for each in (log.place, site)]
-        if place.road and site.road and not (roads[0] <= roads[1] or roads[1] <= roads[0]):
+        if not may_be_one_road((place := log.place).road, site.road):
             return 0
         if place.id and place.id.lower() in map(str.lower, (site.id, *site.aliases)):
             return 4
@@ -134,6 +120,8 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
             return (2 if is_leaving else 3) if low - 1e-6 <= at <= high + 1e-6 else 0
         return int(log.is_everywhere)
 
+    if not all(log.step for log in logs):
+        reading.account.note("In the toll log, each toll is taken to hold until the next.")
     tied = []
     for site in sites:
         fits = [fit(log, site) if site.kind in ("general", "express") else 0 for log in logs]
@@ -145,10 +133,8 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
             )
             raise InputError(about(best[0].file, text))
         tied.append(best[0] if best else None)
-    loose = [log for log in logs if not any(log is each for each in tied)]
-    labels = some_of(
-        [log.place.zone or log.place.id or log.place.road or "a stretch" for log in loose]
-    )
+    loose = [log for log in logs if log not in tied]
+    labels = some_of([log.place.zone or log.place.id or "a stretch" for log in loose])
     if loose and not any(tied):
         cause = (
             "its mileposts or its road are not those of the stations"

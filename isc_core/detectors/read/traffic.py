@@ -1,6 +1,7 @@
 """The one table: a row for each station, lane group and time, in our units, with its faults."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,13 +14,12 @@ from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.sites import Part, Site, usual
 from isc_core.detectors.read.tables import unused_notes
-from isc_core.detectors.read.timeline import Clock
+from isc_core.detectors.read.times import Clock
 from isc_core.engine import cancelling
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 
 _VALUES = ("flow", "speed", "density", "occupancy", "hours")
-_Detector = tuple[int, Part]  # a site's index, and a part of it
 
 
 @dataclass(frozen=True)
@@ -39,40 +39,24 @@ class Traffic:
 
 def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
     """Of the `sites` that were chosen, which `station` counts among."""
-    account, units = reading.account, reading.units
-    detectors: dict[_Detector, int] = {}
+    account = reading.account
+    keys = list(
+        dict.fromkeys((at, part) for at, s in enumerate(sites) for part in s.parts.values())
+    )
+    order = {key: number for number, key in enumerate(keys)}
     numbers = {
-        place: detectors.setdefault((index, part), len(detectors))
-        for index, site in enumerate(sites)
-        for place, part in site.parts.items()
+        p: order[at, part] for at, site in enumerate(sites) for p, part in site.parts.items()
     }
     blocks = [b for b in reading.blocks if len(b.rows) and not numbers.keys().isdisjoint(b.places)]
     if not blocks:
         raise InputError(f"No row is usable: {account.reasons or 'none is of these stations'}.")
-    frames, settled, bare = [], {}, _bare_flow_units(reading, sites)
-    lane_counts = _lane_counts(sites)
-    for block in blocks:
-        detector = _by_row(block, numbers, -1).astype(np.int32)
-        chosen = replace(block, rows=block.rows[detector >= 0]) if detector.min() < 0 else block
-        has_times = "travel_time" in block.columns
-        lengths = {p: units.length_of(s) for s in sites if has_times for p in s.parts}
-        values, its_units = units.converted(
-            chosen,
-            _by_row(chosen, lane_counts),
-            _by_row(chosen, lengths),
-            bare.get(units.interval(block), ""),
-        )
-        settled |= its_units
-        step = np.float32(block.step or units.interval(block) or np.nan)
-        steps = {f"{role}_step": step for role in ("flow", "speed") if role in values}
-        shared = chosen.rows.filter(["minutes", "line", "observed"])
-        frames.append(shared.assign(detector=detector[detector >= 0], **values, **steps))
+    converted, settled = _converted(blocks, numbers, sites, reading)
     account.columns = [replace(c, unit=settled.get(c.name, c.unit)) for c in account.columns]
-    interval, keys = usual(map(units.interval, blocks)), list(detectors)
+    interval = usual(map(reading.units.interval, blocks))
     parts: dict[int, dict[Part, pd.DataFrame]] = defaultdict(dict)
     repeated: dict[str, set[int]] = defaultdict(set)
-    for number, rows in pd.concat(frames, ignore_index=True).groupby("detector"):
-        index, part = keys[number]
+    for number, rows in converted.groupby("detector"):
+        index, part = keys[int(number)]
         rows = rows.drop(columns="detector").dropna(axis=1, how="all")
         parts[index][part] = _once_each(rows, sites[index], blocks, repeated)
     for reason, lines in repeated.items():
@@ -98,10 +82,28 @@ def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
     return Traffic(table, clock, interval, usual(block.step for block in blocks), columns)
 
 
-def _by_row(
-    block: Block, known: dict[Place, float] | dict[Place, int], absent: float = np.nan
-) -> Array:
-    values = np.array([known.get(place, absent) for place in block.places], float)
+def _converted(
+    blocks: list[Block], detectors: dict[Place, int], sites: list[Site], reading: Reading
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The rows of these `detectors` in our units, and the unit of each column by its name."""
+    frames, settled, units = [], dict[str, str](), reading.units
+    bare, lane_counts = _bare_flow_units(reading, sites), _lane_counts(sites)
+    timed = sites if any("travel_time" in block.columns for block in blocks) else []
+    lengths = {place: units.length_of(site) for site in timed for place in site.parts}
+    for block in blocks:
+        detector, interval = _by_row(block, detectors), units.interval(block)
+        own = replace(block, rows=block.rows.assign(detector=detector)[detector >= 0])
+        by_row = _by_row(own, lane_counts), _by_row(own, lengths)
+        values, its_units = units.converted(own, *by_row, bare.get(interval, ""))
+        settled |= its_units
+        step = np.float32(block.step or interval or np.nan)
+        values |= {f"{role}_step": step for role in ("flow", "speed") if role in values}
+        frames.append(own.rows.filter(["detector", "minutes", "line", "observed"]).assign(**values))
+    return pd.concat(frames, ignore_index=True), settled
+
+
+def _by_row(block: Block, known: Mapping[Place, float | None]) -> Array:
+    values = np.array([known.get(place) for place in block.places], float)
     return values[block.rows["place"].to_numpy()]
 
 
@@ -129,7 +131,7 @@ def _bare_flow_units(reading: Reading, chosen: list[Site]) -> dict[float | None,
 def _once_each(
     rows: pd.DataFrame, site: Site, blocks: list[Block], repeated: dict[str, set[int]]
 ) -> pd.DataFrame:
-    """One detector's rows by their time. Readings that often differ at one are of several places."""
+    """One detector's rows by time. Readings that often differ at one are of several places."""
     if rows["minutes"].is_unique:
         return rows.set_index("minutes").sort_index()
     once = rows.groupby("minutes").first()

@@ -128,7 +128,7 @@ class Units:
         self, block: Block, lanes: Array, lengths: Array, bare_flows: str
     ) -> tuple[dict[str, pd.Series], dict[str, str]]:
         """Its rows' values, and its columns' units by name. `lanes` and `lengths` are by row."""
-        rows, values, units = block.rows, {}, {}
+        rows, values, units = block.rows, {}, dict[str, str]()
         for role, column in block.columns.items():
             unit = column.unit
             if role == "flow":

@@ -72,7 +72,7 @@ def contents(files: File | Sequence[File] | bytes, max_bytes: int) -> Files:
 
 
 def unpack(files: Files, max_bytes: int) -> list[Document]:
-    allowance, documents = _Allowance(max_bytes), []
+    allowance, documents = _Allowance(max_bytes), list[Document]()
     allowance.spend(sum(len(content) for _, content in files), len(files))
     for name, content in files:
         name = name.replace("\\", "/")
