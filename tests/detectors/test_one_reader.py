@@ -108,11 +108,14 @@ LAYOUTS = {
     "cross streets": lambda: [
         csv(ROAD.replace({"S0": "Elm NB", "S1": "Oak NB", "S2": "I-5 EB to NB", "S3": "Ash WB"}))
     ],
+    "names that sound like types": lambda: [
+        csv(ROAD.replace({"S0": "Hot Springs Rd", "S1": "End of Elm", "S2": "Past Oak on-ramp"}))
+    ],
     "by the end": lambda: with_times(**{"Period End": ENDS}),
     "by start and end": lambda: with_times(end_time=ENDS, start_time=ROAD.Time),
     "a date and a timestamp": lambda: with_times(date=ROAD.Time.dt.date, timestamp=ROAD.Time),
     "Unix time with a point": lambda: with_times(
-        time_unix=(ROAD.Time - pd.Timestamp(0)).dt.total_seconds()
+        ts=(ROAD.Time - pd.Timestamp(0)).dt.total_seconds()
     ),
     "periods": lambda: with_times(
         date=ROAD.Time.dt.date,
@@ -223,11 +226,12 @@ def test_any_layout_gives_the_same_road_to_both_commands_or_a_question():
     assert answered >= 18
 
 
-def test_flows_that_may_be_rivals_are_asked_about_and_can_be_added():
-    file = csv(in_classes(ROAD, "Foo Volume", "Bar Volume"))
-    with pytest.raises(QuestionError, match="'Foo Volume', 'Bar Volume'"):
+@pytest.mark.parametrize("other", ["Bar Volume", "Truck Volume"])
+def test_flows_that_may_be_rivals_are_asked_about_and_can_be_added(other):
+    file = csv(in_classes(ROAD, "Foo Volume", other))
+    with pytest.raises(QuestionError, match=f"'Foo Volume', '{other}'"):
         read(file)
-    assert_is_the_road(read(file, columns=("Foo Volume=flow", "bar volume=flow")))
+    assert_is_the_road(read(file, columns=("Foo Volume=flow", f"{other.lower()}=flow")))
 
 
 def test_a_role_and_a_unit_are_corrected_by_heading():

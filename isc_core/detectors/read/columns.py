@@ -14,12 +14,16 @@ from isc_core.detectors.read.sheet import Sheet
 from isc_core.detectors.read.wide import DATE_CELL, TIME_CELL
 from isc_core.errors import InputError, quoted
 
-TOTAL = re.compile(r"\W*((grand )?totals?|sum|all|average|mean|end\b.*)\W*", re.IGNORECASE)
+TOTAL = re.compile(
+    r"\W*((grand )?totals?|sum|all|average|mean|end( of \w*(report|file|data|table))?)\W*",
+    re.IGNORECASE,
+)
 UNDECIDED = "undecided"  # the `vehicles` of flows that may be parts of a whole, or rivals
 _NOT_THE_ROADS = re.compile(
     r"^(in|out|on|off) |\b(ramps?|entry|entering|exit|exiting|slip|daily|aadt|adt|24 hour)\b"
 )
 _PERIOD = re.compile(r"(interval|period|epoch)( (begin|start|end|ending|no|number|index))?")
+_UNIX_TIME = re.compile(r"1[0-8]\d{8}(\d{3})?(\.\d+)?")
 _ALIASES = {"datetime": "date", "timestamp": "date", "volume": "flow", "milepost": "position"}
 _CELL_ROLES = (
     ("date", DATE_CELL),
@@ -70,7 +74,8 @@ def _role(name: str, cells: list[str]) -> str:
         return "imputed"
     if _PERIOD.fullmatch(words) and len(distinct) > 2:  # a constant one is the interval's length
         return "time"
-    if role == "day" and re.match(r"\d{5}", cells[0]):
+    is_unix = role == "ignore" and all(map(_UNIX_TIME.fullmatch, cells)) and "id" not in words
+    if is_unix or (role == "day" and re.match(r"\d{5}", cells[0])):
         return "date"
     if role in ("ignore", "class") and len(distinct) <= len(names.KINDS):
         kinds = set(map(names.kind_in, distinct))
@@ -250,8 +255,8 @@ def _chosen(rivals: list[Column], told: Mapping[str, str]) -> list[Column]:
         return bool(label_in(column.name, with_group=False)) and not is_total, not is_total
 
     best = min(parts or wholes or rivals, key=demerits)
-    if best.role == "flow" and not parts and wholes[1:] and demerits(best)[0]:
-        return [replace(each, role="ignore", unit=None, vehicles=UNDECIDED) for each in wholes]
+    if best.role == "flow" and not parts and rivals[1:] and demerits(best)[0]:
+        return [replace(each, role="ignore", unit=None, vehicles=UNDECIDED) for each in rivals]
     return [replace(best, vehicles=None)]
 
 

@@ -39,7 +39,7 @@ _FLOW = (
     r"verkehrsst\w*|kfz"
 )
 _TOLL = r"tolls?|prices?|fee|charge|fare|tariff?|maut|peage"
-_EXPRESS = r"express|hov|hot|managed|carpool|tolled"
+_EXPRESS = r"express|hov|hot|managed|carpool|tolled|toll lanes?"
 _GENERAL = r"general(?: purpose)?|main ?line|gp|gpl|gul|ordinary|untolled|regular"
 _CLASS = (
     r"(?:class|cls|cat|category|bin|fhwa) (?:\d+|[a-z]\b)|passenger|cars?|autos?|trucks?|lorr\w+|"

@@ -21,6 +21,8 @@ Distance = tuple[float, str | None]  # with its unit, where that is stated
 FACTS = (*LABELS, *DISTANCES, "lane_count", "lane_points")
 _MOST_PLACES = 50_000
 _NAMED_POSITION = re.compile(r"(mp|pm|mile ?post|km)[ _]?(\d+(?:[.,]\d+)?)|(\d+[.,]\d+)", re.I)
+# Neither "Hot Springs Rd" nor "Before Elm on-ramp" gives a station's own type.
+_LANDMARK = re.compile(r"(?i)\b(rd|road|st|dr|blvd|ave?|way)\W*$|\b(of|before|after|past|near)\b")
 _WHOLE = re.compile(r"\b(all|any|total|sum|combined)\b|^$")
 
 
@@ -126,7 +128,7 @@ def _place(
         tuple(aliases),
         text["detector"] or None,
         text["name"] if text["name"] not in ("", id) else None,
-        kind or kind_outside or kind_in(id if aliases else ""),
+        kind or kind_outside or kind_in(id if aliases and not _LANDMARK.search(id) else ""),
         names.road_name(road) if road else None,
         text["direction"] or None,
         names.bounds_in(f"{id} {text['name']}") or names.bounds_in(table.name),
