@@ -65,3 +65,18 @@ def test_a_station_and_a_zone_are_chosen_and_faulty_rows_kept(dashboard):
     expect(page.get_by_role("row", name="weekday peak")).to_contain_text("at 16:00")
     page.get_by_label("Keep faulty rows").click()
     expect(page.get_by_text("24 rows used")).to_be_visible()
+
+
+def test_a_corridors_column_is_given_its_role(dashboard):
+    page = dashboard.open().click("Freeway").click("Road").click("Your data").page
+    rows = "".join(
+        f"2024-03-05 06:{minute:02},{place},{post},3,{1200 + minute},6{post}\n"
+        for minute in (0, 15, 30, 45)
+        for post, place in enumerate(("Elm", "Oak"))
+    )
+    dashboard.upload("corridor", "a.csv", f"Time,Site,Milepost,Lanes,Volume,Pace\n{rows}".encode())
+    expect(page.get_by_text("a.csv has only flows")).to_be_visible()
+    page.get_by_label("Role of Pace").select_option("speed")
+    expect(page.get_by_text("Does traffic drive towards")).to_be_visible()
+    expect(page.get_by_label("Role of Pace")).to_have_value("speed")
+    dashboard.settle().check_access()
