@@ -90,7 +90,12 @@ def card(
         html.Div([widgets.note(labelled(each.text), "caution question") for each in questions]),
         html.Div([widgets.note(labelled(text), "caution") for text in account.doubts]),
         *_controls(page, tab, {each.answer: each.choices for each in questions}, found or {}),
-        html.Div([html.B("Columns"), html.Div(columns, className="columns", **group)])
+        html.Div(
+            [
+                html.B("Columns, with a few values of each"),
+                html.Div(columns, className="columns", **group),
+            ]
+        )
         if columns
         else None,
         *(notes if columns and not refusal else []),

@@ -31,7 +31,7 @@ _CELL_ROLES = (
     ("lane", re.compile(r"^(lane|ln) ?\d\d?$", re.IGNORECASE)),
     ("toll", re.compile(r"^[$€£] ?\d|\d ?[$€£]$")),
 )
-_SHOWN_VALUES, _SHOWN_CHARACTERS = 4, 40
+_SHOWN_VALUES, _SHOWN_CHARACTERS, _TELLING_CELLS = 4, 40, 40
 
 
 def as_named(sheet: Sheet, outside: Sequence[str]) -> list[Column]:
@@ -63,8 +63,9 @@ def _role(name: str, cells: list[str]) -> str:
     role, words, distinct = names.guess_role(name), names.words_of(name), set(cells)
     if role in ("station", "detector", "name", "position", "zone") or not cells:
         return "ignore" if role in TIMES else role
+    some = cells[:: len(cells) // _TELLING_CELLS + 1]
     for shown, pattern in _CELL_ROLES:
-        if sum(bool(pattern.search(cell[:30])) for cell in cells) > 0.8 * len(cells):
+        if sum(bool(pattern.search(cell[:30])) for cell in some) > 0.8 * len(some):
             keeps = role == "travel_time" or (shown == "toll" and "revenue" in words)
             return role if keeps else shown
     if re.search(r"\b(status|quality|flag|source)\b", words) and any(

@@ -43,6 +43,8 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
             ):
                 continue  # the next row names the other columns too
             return padded(row, _require_narrow(width_of(row))), index + 1, width_of(row)
+        if len(set(map(guess_role, row)) - {"ignore"}) > 3:  # the header, and not a title
+            break
     values = [sum(map(_is_value, row)) for row in rows]
     usual = Counter(count for count in values if count).most_common(1)
     if not usual:

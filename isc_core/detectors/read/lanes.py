@@ -27,7 +27,7 @@ def joined(parts: dict[str | None, pd.DataFrame], are_lanes: bool) -> pd.DataFra
             speeds = weights.sum(axis=1) / (weights / moving).sum(axis=1)
             joint[name] = speeds.fillna(values.max(axis=1))
         else:
-            joint[name] = values.min(axis=1) if name == "line" else values.mean(axis=1)
+            joint[name] = values.mean(axis=1)
     if whole is None:
         return joint
     return whole.join(joint[[name for name in joint if name not in whole]], how="outer")

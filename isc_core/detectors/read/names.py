@@ -125,7 +125,7 @@ _UNIT_WORDS: dict[str, tuple[tuple[str, str], ...]] = {
         ("h", r"\b(h|hrs?|hours?)\b"),
     ),
     "occupancy": (("%", r"\b(pct|percent\w*)\b"),),
-    "toll": (("cents", r"\bcents?\b"),),
+    "toll": (("cents", r"\bcents?\b"), ("$", "")),
     "density": (
         ("veh/km/lane", r"\b(km|kilomet\w*)\b"),
         ("veh/mi/lane", r"\b(mi|miles?|vpm\w*)\b"),

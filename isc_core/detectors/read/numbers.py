@@ -15,8 +15,13 @@ def parse_numbers(
 ) -> dict[int, Array]:
     """NaN for a non-number. A column's own cells decide its decimal mark, then the file's."""
     distinct = {index: pd.factorize(cells) for index, cells in columns.items()}
+    is_plain = separator != ";" and not any(
+        "," in "".join(own.tolist()) for _, own in distinct.values()
+    )
     samples = {
-        index: [bare(cell) for cell in cells[:: len(cells) // _EVIDENCE_CELLS + 1]]
+        index: []
+        if is_plain
+        else [bare(cell) for cell in cells[:: len(cells) // _EVIDENCE_CELLS + 1]]
         for index, (_, cells) in distinct.items()
     }
     own = {index: marks_in(sample) for index, sample in samples.items()}

@@ -57,6 +57,7 @@ class TableReader:
         dropped = dict(self.account.dropped)
         blocks = self._blocks(table, kind_outside)
         if isinstance(blocks, list):
+            table.release()
             return blocks
         self.account.dropped = dropped
         table.correct(blocks)
@@ -92,12 +93,14 @@ class TableReader:
         if corrections := _misnamed(table, cells, measures, account):
             return corrections
         _note_worded_tolls(table, cells, measures, account)
+        cells = cells.drop(columns=table.having(*MEASURED))  # text takes most of the memory
         places, codes = places_in(table, cells, kind_outside, answers.decimal)
         if not measures:
             self.described += places
             return []
         same = pd.factorize(pd.Series([place.identity for place in places]))[0][codes]
         minutes, clock = timeline.row_times(table, cells, same, self.date_order, answers, account)
+        cells = cells.drop(columns=table.having(*names.TIMES))
         lines = self.lines + np.arange(len(cells))
         rows = pd.DataFrame({"place": same, "minutes": lines * 1.0 if minutes is None else minutes})
         for index in table.having("run"):

@@ -36,6 +36,10 @@ class Table:
         self.told |= roles
         self.columns = settled(self.named, self.told)
 
+    def release(self) -> None:
+        """Lets go of its text, once its rows are read."""
+        self.sheet = replace(self.sheet, load=lambda _: None)
+
     def having(self, *roles: str) -> list[int]:
         return [index for index, column in enumerate(self.columns) if column.role in roles]
 

@@ -24,7 +24,7 @@ _VALUES = ("flow", "speed", "density", "occupancy", "hours")
 
 @dataclass(frozen=True)
 class Traffic:
-    """`table` has `station`, `minutes`, `line` and a column for each of `FAULTS`.
+    """`table` has `station`, `minutes` and a column for each of `FAULTS`.
 
     As the files allow, it has `flow` (veh/h over all lanes), `speed` (mph), `density` (per mile),
     `occupancy` (%), `hours`, `observed`, and the minutes between rows: `flow_step`, `speed_step`.
@@ -50,15 +50,15 @@ def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
     blocks = [b for b in reading.blocks if len(b.rows) and not numbers.keys().isdisjoint(b.places)]
     if not blocks:
         raise InputError(f"No row is usable: {account.reasons or 'none is of these stations'}.")
-    converted, settled = _converted(blocks, numbers, sites, reading)
+    detectors, settled = _converted(blocks, numbers, sites, reading)
     account.columns = [replace(c, unit=settled.get(c.name, c.unit)) for c in account.columns]
     interval = usual(map(reading.units.interval, blocks))
     parts: dict[int, dict[Part, pd.DataFrame]] = defaultdict(dict)
     repeated: dict[str, set[int]] = defaultdict(set)
-    for number, rows in converted.groupby("detector"):
-        index, part = keys[int(number)]
-        rows = rows.drop(columns="detector").dropna(axis=1, how="all")
-        parts[index][part] = _once_each(rows, sites[index], blocks, repeated)
+    for number in sorted(detectors):
+        index, part = keys[number]
+        rows = pd.concat(detectors.pop(number), ignore_index=True).dropna(axis=1, how="all")
+        parts[index][part] = _once_each(rows, sites[index], blocks, repeated).drop(columns="line")
     for reason, lines in repeated.items():
         account.drop(len(lines), reason)
     clock, stations = blocks[0].clock, []
@@ -84,22 +84,31 @@ def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
 
 def _converted(
     blocks: list[Block], detectors: dict[Place, int], sites: list[Site], reading: Reading
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The rows of these `detectors` in our units, and the unit of each column by its name."""
-    frames, settled, units = [], dict[str, str](), reading.units
+) -> tuple[dict[int, list[pd.DataFrame]], dict[str, str]]:
+    """The rows of each of these `detectors` in our units, and each column's unit by its name."""
+    frames, settled, units = defaultdict(list), dict[str, str](), reading.units
     bare, lane_counts = _bare_flow_units(reading, sites), _lane_counts(sites)
     timed = sites if any("travel_time" in block.columns for block in blocks) else []
     lengths = {place: units.length_of(site) for site in timed for place in site.parts}
     for block in blocks:
         detector, interval = _by_row(block, detectors), units.interval(block)
-        own = replace(block, rows=block.rows.assign(detector=detector)[detector >= 0])
+        own = (
+            block
+            if (is_wanted := detector >= 0).all()
+            else replace(block, rows=block.rows[is_wanted])
+        )
         by_row = _by_row(own, lane_counts), _by_row(own, lengths)
         values, its_units = units.converted(own, *by_row, bare.get(interval, ""))
         settled |= its_units
         step = np.float32(block.step or interval or np.nan)
         values |= {f"{role}_step": step for role in ("flow", "speed") if role in values}
-        frames.append(own.rows.filter(["detector", "minutes", "line", "observed"]).assign(**values))
-    return pd.concat(frames, ignore_index=True), settled
+        rows = own.rows.filter(["minutes", "line", "observed"]).assign(**values)
+        is_of_one = len(block.places) == 1  # then nothing need be copied
+        for number, its in (
+            [(detector[0], rows)] if is_of_one else rows.groupby(detector[is_wanted])
+        ):
+            frames[int(number)].append(its)
+    return frames, settled
 
 
 def _by_row(block: Block, known: Mapping[Place, float | None]) -> Array:
