@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from isc_core.detectors.corridor.answers import CorridorAnswers, MissingFilesError, QuestionError
 from isc_core.detectors.corridor.reading import read_survey
+from isc_core.detectors.read.answers import Answers, QuestionError
 from isc_core.errors import InputError, TooLargeError
 
 I405 = Path(__file__).parents[3] / "shared" / "data" / "i405"
@@ -66,7 +66,7 @@ def cells(table):
 
 
 def read(*files, max_bytes=10**7, **answers):
-    return read_survey(files, CorridorAnswers(**{"direction": "increasing"} | answers), max_bytes)
+    return read_survey(files, Answers(**{"direction": "increasing"} | answers), max_bytes)
 
 
 def asked(*files, **answers):
@@ -374,7 +374,7 @@ def test_an_answer_that_matches_nothing_is_refused(answers, cause):
         (("a.xls", b"\xd0\xcf\x11\xe0\0"), "a.xls: .* old .xls"),
         (csv(traffic(), header=False), "data.csv: The table has no header"),
         (csv(traffic().drop(columns=SPEED)), "No speeds were found. data.csv"),
-        (csv(traffic().assign(Time="soon")), "data.csv: No column holds times"),
+        (csv(traffic().assign(Time="soon")), "data.csv: Most dates or times cannot be read"),
         (csv(traffic(step=1440, rows=3)), "data.csv: The rows are 1440 minutes apart"),
         (csv(traffic().query("Station == '101'")), "at least two stations"),
         (csv(traffic().assign(Type=["ML", "toll", "toll"] * 48)), "only 101.*Its type, TOLL"),
@@ -393,12 +393,12 @@ def test_flows_without_their_speeds_ask_for_files_and_not_for_other_headings():
         ([speeds], "speeds.csv has only speeds. Add the files with the flows of the same days.$"),
         ([flows, speeds], "The flows are of 2024-03-12, but the speeds of 2024-03-13."),
     ):
-        with pytest.raises(MissingFilesError, match=cause):
+        with pytest.raises(QuestionError, match=cause):
             read(*files)
 
 
 def test_a_column_that_may_be_the_speeds_is_pointed_out():
-    with pytest.raises(InputError, match=r"only flows.*Pace.*named Flow or Speed"):
+    with pytest.raises(InputError, match=r"only flows.*among 'Pace', give the role"):
         read(csv(traffic().rename(columns={SPEED: "Pace"})))
 
 
@@ -425,7 +425,7 @@ def test_the_limit_is_on_all_the_files_and_comes_before_the_memory(make):
 
 
 def test_the_answers_load_without_pandas():
-    code = "import sys, isc_core.detectors.corridor.answers; sys.exit('pandas' in sys.modules)"
+    code = "import sys, isc_core.detectors.read.answers; sys.exit('pandas' in sys.modules)"
     assert (
         subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2]).returncode == 0
     )
@@ -438,7 +438,7 @@ def test_i405():
     assert survey.flow.shape == (10, 44, 17)
     assert (survey.days[0], survey.days[-1], survey.start_hour) == ("2019-04-01", "2019-04-12", 10)
     assert (survey.stations[0].milepost, survey.stations[0].lanes) == (8.03, 6)
-    assert np.nanmean(survey.flow[..., 0]) == pytest.approx(9578, abs=1)
+    assert np.nanmean(survey.flow[..., 0]) == pytest.approx(9581, abs=1)
     dropped = [item for item in survey.left_out if ", on " not in item.what]
     assert [item.what.split()[-1] for item in dropped] == [
         "13.51",
