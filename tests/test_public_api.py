@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 import isc_core
 from isc_core.detectors.read.answers import Answers
+from isc_core.freeway.build.users import Known
 from isc_core.freeway.rehearse.job import RehearsalJob
 from tests.processes import ROOT
 
@@ -38,12 +39,12 @@ def test_every_argument_is_explicit_and_named_in_the_docstring(call: Callable[..
 
 
 @pytest.mark.parametrize(
-    ("call", "settings"), [(isc_core.build, Answers), (isc_core.rehearse, RehearsalJob)]
+    ("call", "settings"), [(isc_core.build, (Answers, Known)), (isc_core.rehearse, (RehearsalJob,))]
 )
 def test_the_keywords_are_the_settings_with_their_defaults(
-    call: Callable[..., Any], settings: type[BaseModel]
+    call: Callable[..., Any], settings: tuple[type[BaseModel], ...]
 ) -> None:
-    fields = settings.model_fields.items()
+    fields = [pair for each in settings for pair in each.model_fields.items()]
     defaults = {name: field.default for name, field in fields if not field.is_required()}
     defaults.pop("length_unit", None)  # a call gives it with the length
     assert call.__kwdefaults__ == defaults | {"progress": None}

@@ -13,8 +13,20 @@ def _sections(text: str) -> tuple[int, int]:
     return int(first), int(last or first)
 
 
+def _mix(text: str) -> dict[str, float]:
+    try:
+        pairs = (each.split("=") for each in text.split(","))
+        return {name.strip().lower(): float(share.strip(" %")) for name, share in pairs}
+    except ValueError:
+        raise ArgumentTypeError("give shares, as in solo=29,two=9,three=27,free=35") from None
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     reading.add_arguments(parser)
+    add = parser.add_argument_group("what you know of a day in the express lane").add_argument
+    add("--mix", type=_mix, metavar="solo=N,two=N,three=N,free=N", help="its users")
+    add("--revenue", type=float, metavar="DOLLARS")
+    add("--transactions", type=float, metavar="N")
     pricing = parser.add_mutually_exclusive_group()
     pricing.add_argument(
         "--add-lane",
@@ -36,21 +48,26 @@ def execute(options: Namespace) -> None:
     from isc_core.freeway.build.files import MAX_BYTES, fitted
     from isc_core.freeway.build.users import Known
     from isc_core.freeway.descriptions import sections_table
+    from isc_core.scenario.cautions import cautions
     from isc_core.scenario.edits import with_express_lane
+    from isc_core.scenario.messages import validated
 
+    known = validated(Known, {name: getattr(options, name) for name in Known.model_fields})
     answers = answers_among(vars(options))
     with reading.accounting() as account:
         survey = read_survey(contents(options.files, MAX_BYTES), answers, MAX_BYTES, account)
     if not options.json:  # before the fit, which takes a while
         print(reading.columns_table(account), end="\n\n", flush=True)
     with common.progress_line() as progress:
-        built = fitted(survey, Known(), progress)
+        built = fitted(survey, known, progress)
     scenario = built.scenario
     if span := options.add_lane or options.convert_lane:
         scenario = with_express_lane(scenario, span[0], span[1], convert=not options.add_lane)
+    said = [built.finding(), built.revenue_sentence(), *built.cautions(), *cautions(scenario)]
+    tables = [built.errors_table(), built.peak_table(), sections_table(scenario.freeway)]
     parts = [
-        "\n".join([built.finding(), *built.cautions()]),
-        common.table(*sections_table(scenario.freeway)),
+        "\n".join(filter(None, said)),
+        *(common.table(*each) for each in (*tables, built.sources()) if each[1]),
         "\n".join(f"Left out: {each.what}. {each.why}" for each in built.left_out),
         "\n".join([*built.notes, *built.assumptions()]),
     ]

@@ -60,3 +60,10 @@ def test_a_carpool_lane_is_half_empty_beside_a_queue_and_letting_others_in_cuts_
     assert max(priced.person_delay_hours, opened.person_delay_hours) < today.person_delay_hours / 2
     assert priced.meets_federal_standard
     assert priced.revenue > opened.revenue == 0
+
+
+def test_most_of_i880s_users_pay_nothing_and_it_is_slow_in_the_afternoon():
+    today = policies("i-880")["Schedule"]
+    assert sum(today.figures.passages[2:4]) > sum(today.figures.passages) / 2
+    slow = 4.25 + today.traces.hours[today.traces.express_speed[1].min(axis=1) < 45]
+    assert 13 < slow.min() < slow.max() < 20

@@ -61,8 +61,8 @@ def facts(scenario):
 
 
 def test_every_lesson_loads():
-    assert (len(LESSONS), FAULTS) == (10, [])
-    assert list(LESSONS)[-2:] == ["oscillation", "revenue"]
+    assert (len(LESSONS), FAULTS) == (11, [])
+    assert list(LESSONS)[-3:] == ["oscillation", "revenue", "a-real-lane"]
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -90,7 +90,7 @@ def _answer(page: Page, built: Built) -> list[Any]:
         widgets.table("Left out", *built.left_out_table())
         if built.left_out
         else widgets.note("Nothing."),
-        html.Div([widgets.note(text) for text in built.notes]),
+        html.Div([widgets.note(file_answers.labelled(text)) for text in built.notes]),
         look="wide",
     )
     sections = widgets.table("Sections", *sections_table(built.scenario.freeway))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from isc_core.arrays import Stored
+from isc_core.detectors.corridor.doubts import doubts_about
 from isc_core.detectors.corridor.survey import LeftOut
 from isc_core.freeway.build import sources
 from isc_core.freeway.build.agreement import Agreement, Picture
@@ -18,6 +19,7 @@ from isc_core.units import reader
 from isc_core.wording import MISSING, Table, counted, in_units, percent, quantity, whole_dollars
 
 _NOTICEABLE_QUEUE = 0.1  # miles
+_TOO_HOPEFUL = 0.1  # of the peak
 _HONOURED = 0.05  # a figure of the agency's is met within this share, or these points
 
 
@@ -93,13 +95,22 @@ class Built:
                 "The queue reaches the first station, where counts fall short of the demand. Add "
                 "stations upstream."
             )
-        cautions += self._unmet()
+        cautions += doubts_about(self.scenario.freeway) + self._unmet() + self._too_hopeful()
         if self.is_poor:
             cautions.append(
                 "Look for a station that stands out on the measured contour, or a day with a "
                 "crash or rain, and leave it out."
             )
         return cautions
+
+    def _too_hopeful(self) -> list[str]:
+        pairs = zip(self.measured.at_speed.tolist(), self.modelled.at_speed.tolist(), strict=True)
+        return [
+            f"Zone {zone} kept {speed_text()} for {peak_share(seen)} of its peak, and the model "
+            f"says {peak_share(found)}: expect its promises there to be too high."
+            for zone, (seen, found) in enumerate(pairs, 1)
+            if found > seen + _TOO_HOPEFUL
+        ]
 
     def _unmet(self) -> list[str]:
         known, figures, unmet = self.known, self.figures, []

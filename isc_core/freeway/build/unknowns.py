@@ -22,11 +22,11 @@ _QUEUED_BELOW = 0.72  # of the free-flow speed, as a mean over days
 USUAL_DROP = 0.05
 _KNOT_HOURS = 1.0
 _SLOWEST = 0.85  # of the free-flow speed that a straight line gives
-_SHAPE = ("v_free", "v_capacity", "jam_density", "capacity_drop", "breakpoint", "notice_minutes")
+_SHAPE = ("v_free", "v_capacity", "jam_density", "capacity_drop", "breakpoint", "friction", "notice_minutes")
 # Real drivers barely answer to price, and neither detectors nor toll logs can tell these.
-_ASSUMED_DRIVERS = {"highway.value_shape": 1, "highway.trip_miles": 8, "highway.friction": 0.3}
+_ASSUMED_DRIVERS = {"highway.value_shape": 1, "highway.trip_miles": 8}
 DRIVERS = ("notice_minutes", "appeal", *users.PRICED)
-LOOSE = (*DRIVERS, "capacity_drop", "breakpoint", "variation")
+LOOSE = (*DRIVERS, "capacity_drop", "breakpoint", "friction", "variation")
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,7 @@ class Unknowns:
         moved = list(usual) if known.mix else ["free" if self.is_priced else "two"]
         return {
             "express": _Unknown(np.maximum(_HEADROOM * counted, 1700), counted, _MOST_CAPACITY, 6),
+            "friction": _Unknown(0.3, 0.02, 0.8, 5),
             "notice_minutes": _Unknown(2.0, 0.2, 30, 3),
             "appeal": _Unknown(np.ones(self.base.highway.tolls), 0.02, 50, 3),
             **{name: _Unknown(usual[name].share, 0.001, users.MOST_SHARE, 3) for name in moved},  # type: ignore[index]

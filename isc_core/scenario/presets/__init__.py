@@ -25,6 +25,7 @@ GROUPS = {
         "freeway-three-zones": "Morning peak, three tolls",
         "freeway-crash": "A crash in the peak",
         "freeway-carpool": "A carpool lane today",
+        "i-880": "I-880, fitted to its detectors",
     },
 }
 TITLES = {name: title for titles in GROUPS.values() for name, title in titles.items()}
@@ -87,5 +88,10 @@ PRESETS = {
     "freeway-carpool": (
         "Solo drivers are barred, so the lane runs fast and over half empty beside a queue. Let "
         "them pay to use it, or open it to all, and most of everyone's delay goes."
+    ),
+    "i-880": (
+        "Northbound under its mean tolls of May and June 2021. Most of the lane's users pay "
+        "nothing, and it falls below {45 mph} in the afternoon. Fitted to Caltrans PeMS and the "
+        "lane's toll log, as published in zhangz73/hov; the value of time is assumed."
     ),
 }
