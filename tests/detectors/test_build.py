@@ -64,7 +64,7 @@ def test_one_week_of_i405_foretells_the_next():
     modelled = built.modelled_speed[:, [posts.index(each.milepost) for each in second.stations]]
     measured = second.every_day.speed
     assert len(second.stations) >= 15
-    assert np.sqrt(np.nanmean((modelled - measured) ** 2)) <= 10
+    assert np.sqrt(np.nanmean((modelled - measured) ** 2)) <= 6
     assert ((modelled >= 45) == (measured >= 45))[np.isfinite(measured)].mean() >= 0.9
     road, peaks = built.scenario.highway, built.scenario.days.peak_hours
     assert road.sections[0].general_capacity * road.sections[0].general_lanes > 1.08 * road.demand
@@ -112,7 +112,7 @@ def test_what_is_no_corridor_or_too_much_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(building, "MAX_BYTES", 15)
     for name in "ab":
         (tmp_path / name).write_bytes(b"x" * 10)
-    with pytest.raises(InputError, match="The files come to"):
+    with pytest.raises(InputError, match="the files together are over"):
         build(tmp_path)
 
 

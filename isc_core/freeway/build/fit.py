@@ -25,14 +25,14 @@ from isc_core.scenario.schema import Scenario
 
 # What each miss weighs, in mph at one station in one quarter hour.
 _MPH_PER_FLOW = 25.0  # a flow that is 10% off counts as a speed that is 2.5 mph off
-_MPH_PER_WAITING = 3.0  # times the root of those who wait at the entrance, where none was seen
+_MPH_PER_WAITING = 1.5  # times the root of those who wait at the entrance, where none was seen
 _MPH_PER_KNOWN = 30.0  # at every station all day, for a figure of the agency's that is wholly off
 # Half a block, which a processor without AVX-512 runs in half the time. It has the extremes.
 _FIT_DAYS = [even_days(WIDTH)[index] for index in (0, 3, 5, 7, 8, 10, 12, 15)]
 _NUDGES = (0.005, -0.01, 0.002)  # of a parameter, for its slope
 _LOOSE_SCALE = 10.0  # some parameters must move this much further to matter
 _DAMPINGS = np.geomspace(30, 10_000, 7)  # mph, for a step that multiplies a parameter by e
-_WORTHWHILE = 0.004  # of the cost, in a round
+_WORTHWHILE = 0.002  # of the cost, in a round
 _TRIED_BOTTLENECKS = (1.0, 0.94, 0.88)  # as shares of the most that the station counted
 _TRIED_DROPS = (0.015, 0.07, 0.03)
 _SECTIONS_A_START = 5
@@ -85,7 +85,9 @@ class Fit:
         self._flows, self._speeds = plan.of_groups(means.flow), plan.of_groups(means.speed)
         self._usual_flow = np.nan_to_num(self._flows).mean(axis=1, keepdims=True).clip(min=100)
         self._known_weight = _MPH_PER_KNOWN * np.sqrt(self._flows[0].size)
-        self._waiting_weight = _MPH_PER_WAITING
+        self._waiting_weight = self._against_waiting = _MPH_PER_WAITING * (
+            not plan.queues_off_the_road
+        )
         self.size = len(unknowns.usual)
         self._first_run = run_days([unknowns.scenario(np.zeros(self.size))], even_days(1))
 
@@ -119,7 +121,8 @@ class Fit:
         """Its cost, and the point. It moves `only` the unknowns of these names, or else all.
 
         A queue that forms on one more day makes a step in the cost, where SciPy's trust region
-        shrinks for good. So each round tries steps of every length, and takes the best.
+        shrinks for good. So each round tries steps of every length, and takes the best of
+        them and of the nudges.
         """
         names, bounds = self.unknowns.names, self.unknowns.bounds
         free, point = np.isin(names, only) | (not only), np.clip(point, *bounds)
@@ -129,9 +132,14 @@ class Fit:
             room = (bounds - point)[:, free] / moves.sum(axis=1)
             nudges = np.where((room[0] < nudge) & (nudge < room[1]), nudge, -nudge)
             nudged = point + nudges[:, None] * moves
-            slopes = ((self._all_misses(nudged) - misses) / nudges[:, None]).T
-            tried = point + _steps(slopes, misses, room) @ moves
-            outcomes, before = self._all_misses(tried), misses @ misses
+            beside, before = self._all_misses(nudged), misses @ misses
+            slopes, helps = (
+                ((beside - misses) / nudges[:, None]).T,
+                (beside**2).sum(axis=1) < before,
+            )
+            steps = np.vstack([_steps(slopes, misses, room), nudges * helps])
+            tried = np.vstack([point + steps @ moves, nudged])
+            outcomes = np.vstack([self._all_misses(tried[: len(steps)]), beside])
             if (costs := (outcomes**2).sum(axis=1)).min() < before:
                 point, misses = tried[costs.argmin()], outcomes[costs.argmin()]
             idle = idle + 1 if costs.min() > (1 - _WORTHWHILE) * before else 0
@@ -160,7 +168,7 @@ class Fit:
             for start, drop in zip(starts, _TRIED_DROPS, strict=False):
                 start[unknowns.names == "capacity_drop"] = np.log(drop / USUAL_DROP)
             _, best = min((self.refined(each, FIRST_ROUNDS) for each in starts), key=itemgetter(0))
-        self._waiting_weight = _MPH_PER_WAITING
+        self._waiting_weight = self._against_waiting
         return self.refined(best, ROUNDS)[1]
 
     def like(self, other: "Fit", point: Array) -> Array:

@@ -18,7 +18,7 @@ from isc_core.model.freeway.sections import MAX_MILES
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job, spending
 
-_LAST_ROUNDS, _DRIVER_ROUNDS = 12, 4
+_LAST_ROUNDS, _DRIVER_ROUNDS = 20, 4
 _MOST_ROOM_MILES = 5
 _OTHER_VALUES = (0.5, 2.0)  # times the assumed value of time
 

@@ -54,7 +54,7 @@ def priced_corridor() -> Scenario:
     slots = [{"hour": hour, "tolls": [toll, 1.5 * toll]} for hour, toll in tolls.items()]
     changes = {
         "highway.sections": sections,
-        "highway.demand": 4450,
+        "highway.demand": 4300,
         "highway.travellers": [each.model_dump() for each in classes(True, {"free": 0.08})],
         "highway.friction": 0.3,
         "highway.value_shape": 1,

@@ -19,6 +19,8 @@ _LARGEST_OFF_RAMP, _LARGEST_ON_RAMP = 0.9, 10
 _LEAST_FLOW = 30.0  # veh/h, to divide by
 _EXPRESS_REACH = 1.0  # miles: an express station speaks for the sections this near
 _APPROACH_MILES, _END_MILES = 1.0, 0.25  # of road before the first station, and after the last
+_ROOM_MILES = 3.0  # before a first station that queues
+_DIP = 0.85  # of a station's best mean speed: under it, it queued on some days
 
 
 def _filled(values: Array) -> Array:
@@ -43,6 +45,7 @@ class SectionPlan:
     along: Array  # every station's miles from the first, in the direction of travel
     edges: Array  # of the sections, likewise
     lead_hours: float  # run before the data begin, to fill the road
+    queues_off_the_road: bool  # a queue was seen at the first station, with no room behind it
 
     @classmethod
     def of(cls, observed: Observed, v_free: float) -> "SectionPlan":
@@ -52,18 +55,22 @@ class SectionPlan:
             1, posts[general[-1]] - posts[general[0]]
         )
         own = along[general]
-        edges = np.array([-_APPROACH_MILES, *(own[1:] + own[:-1]) / 2, own[-1] + _END_MILES])
-        lengths = np.array([observed.stations[place].length or np.nan for place in general])
-        if np.isfinite(lengths).all():
-            edges = np.append(0, lengths.cumsum()) - lengths[0] / 2
         nearest: list[int | None] = []
         for mile in own:
             place = min(express, key=lambda each: abs(along[each] - mile), default=None)
             nearest.append(
                 place if place is not None and abs(along[place] - mile) <= _EXPRESS_REACH else None
             )
+        first = observed.every_day.speed[:, general[0]]
+        is_queued = np.nanmin(first, initial=np.inf) < _DIP * np.nanmax(first, initial=0.0)
+        has_room = is_queued and nearest[0] is None  # a zone's length sets what it is worth
+        approach = _ROOM_MILES if has_room else _APPROACH_MILES
+        edges = np.array([-approach, *(own[1:] + own[:-1]) / 2, own[-1] + _END_MILES])
+        lengths = np.array([observed.stations[place].length or np.nan for place in general])
+        if np.isfinite(lengths).all():
+            edges = np.append(0, lengths.cumsum()) - lengths[0] / 2
         lead = PERIOD_HOURS * (math.ceil(np.ptp(edges) / v_free / PERIOD_HOURS) + 1)
-        return cls(observed, general, nearest, along, edges, lead)
+        return cls(observed, general, nearest, along, edges, lead, is_queued and not has_room)
 
     @property
     def lead_periods(self) -> int:

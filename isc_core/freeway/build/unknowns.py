@@ -22,7 +22,15 @@ _QUEUED_BELOW = 0.72  # of the free-flow speed, as a mean over days
 USUAL_DROP = 0.05
 _KNOT_HOURS = 1.0
 _SLOWEST = 0.85  # of the free-flow speed that a straight line gives
-_SHAPE = ("v_free", "v_capacity", "jam_density", "capacity_drop", "breakpoint", "friction", "notice_minutes")
+_SHAPE = (
+    "v_free",
+    "v_capacity",
+    "jam_density",
+    "capacity_drop",
+    "breakpoint",
+    "friction",
+    "notice_minutes",
+)
 # Real drivers barely answer to price, and neither detectors nor toll logs can tell these.
 _ASSUMED_DRIVERS = {"highway.value_shape": 1, "highway.trip_miles": 8}
 DRIVERS = ("notice_minutes", "appeal", *users.PRICED)
@@ -129,7 +137,7 @@ class Unknowns:
             "express": _Unknown(np.maximum(_HEADROOM * counted, 1700), counted, _MOST_CAPACITY, 6),
             "friction": _Unknown(0.3, 0.02, 0.8, 5),
             "notice_minutes": _Unknown(2.0, 0.2, 30, 3),
-            "appeal": _Unknown(np.ones(self.base.highway.tolls), 0.02, 50, 3),
+            "appeal": _Unknown(np.ones(self.base.highway.tolls), 0.02, 50, 10),
             **{name: _Unknown(usual[name].share, 0.001, users.MOST_SHARE, 3) for name in moved},  # type: ignore[index]
         }
 
