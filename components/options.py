@@ -9,17 +9,17 @@ from components.jobs.request import JobRequest, Kind
 from isc_core.detectors.calibrate.calibration import Calibration
 from isc_core.detectors.read.answers import Account, Question
 from isc_core.errors import InputError
-from isc_core.freeway.recommend.job import INCIDENTS, USUAL_INCIDENTS
-from isc_core.freeway.rehearse import job as rehearsing
+from isc_core.freeway.recommend.job import RecommendationJob
+from isc_core.freeway.rehearse.job import RehearsalJob
 from isc_core.freeway.sumo.job import DAYS
 from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.loop import MAX_TOLLS
-from isc_core.parameters import Parameter, Settings
+from isc_core.parameters import Parameter, Settings, declared
 from isc_core.scenario.messages import input_error
-from isc_core.studies.maps import MAP_SIZE
-from isc_core.studies.robust import SPREAD, STARTS, VALUES
+from isc_core.studies.maps import MapJob
+from isc_core.studies.robust import RobustnessJob
 from isc_core.studies.scoring import Metric
-from isc_core.studies.tuning import MAX_SWING
+from isc_core.studies.tuning import TuningJob
 from isc_core.units import CURRENCIES, System, Units
 
 MAX_TOKEN = 400_000
@@ -45,25 +45,22 @@ class Options(Settings):
     by_hour: Annotated[str, Field(max_length=60)] = ""  # the path of the ramp whose table is open
     window: tuple[FiniteFloat, FiniteFloat] | None = None  # the zoomed stretch, in hours
     each_start: bool = False
-    phase_toll: Annotated[
-        float | None,
-        Parameter(
-            "Toll",
-            "u",
-            "$",
-            "The constant toll at which the flow is drawn.",
-            limits=(-1000, 1000),
-            slider=(-20, 20),
-            when_on=0,
-        ),
-    ] = None
+    phase_toll: float | None = Parameter(
+        "Toll",
+        "The constant toll at which the flow is drawn.",
+        symbol="u",
+        unit="$",
+        limits=(-1000, 1000),
+        slider=(-20, 20),
+        when_on=0,
+    ).default(None)
     theory: bool = False
     pinned: Token | None = None
-    max_swing: Annotated[float | None, MAX_SWING] = None  # None suits the dither
+    max_swing: float | None = TuningJob.setting("max_swing")  # None suits the dither
     move_dither: bool = False
     map_controller: Annotated[int, Field(ge=0)] | None = None
     map_metric: Metric = "score"
-    map_size: Annotated[int, MAP_SIZE] = 40
+    map_size: int = MapJob.setting("size")
     map_x: str = ""
     map_y: str = ""
     map_x_low: FiniteFloat | None = None
@@ -71,21 +68,21 @@ class Options(Settings):
     map_y_low: FiniteFloat | None = None
     map_y_high: FiniteFloat | None = None
     study_path: str = ""
-    study_spread: Annotated[float, SPREAD] = 15.0
-    study_values: Annotated[int, VALUES] = 20
-    study_starts: Annotated[int, STARTS] = 5
-    incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
-    check_days: Annotated[int, replace(DAYS, when_on=None)] = 6
-    learn_value_of_time: Annotated[float | None, rehearsing.TRUE_VALUE] = 50.0
-    learn_demand: Annotated[float, rehearsing.TRUE_DEMAND] = 100.0
-    learn_value_shape: Annotated[float | None, rehearsing.TRUE_SHAPE] = None
-    learn_friction: Annotated[float | None, rehearsing.TRUE_FRICTION] = None
-    learn_incidents: Annotated[float, INCIDENTS] = 0.0
-    learn_count_noise: Annotated[float, rehearsing.COUNT_NOISE] = 0.0
-    learn_flat_start: Annotated[float | None, rehearsing.FLAT_START] = None
-    learn_days: Annotated[int, rehearsing.DAYS] = 120
-    learn_dither: Annotated[float | None, rehearsing.DITHER] = None
-    learn_max_daily_change: Annotated[float | None, rehearsing.DAILY_CHANGE] = None
+    study_spread: float = RobustnessJob.setting("spread")
+    study_values: int = RobustnessJob.setting("values")
+    study_starts: int = RobustnessJob.setting("starts")
+    incidents: float = RecommendationJob.setting("incidents")
+    check_days: int = replace(DAYS, when_on=None).default(6)
+    learn_value_of_time: float | None = declared(RehearsalJob)["value_of_time"].default(50.0)
+    learn_demand: float = RehearsalJob.setting("demand")
+    learn_value_shape: float | None = RehearsalJob.setting("value_shape")
+    learn_friction: float | None = RehearsalJob.setting("friction")
+    learn_incidents: float = RehearsalJob.setting("incidents")
+    learn_count_noise: float = RehearsalJob.setting("count_noise")
+    learn_flat_start: float | None = RehearsalJob.setting("flat_start")
+    learn_days: int = RehearsalJob.setting("days")
+    learn_dither: float | None = RehearsalJob.setting("dither")
+    learn_max_daily_change: float | None = RehearsalJob.setting("max_daily_change")
     learn_rival: Annotated[str, Field(max_length=40)] = "gisc"
     # About one station's file and a corridor's. Reading checks them, so a typo costs no other.
     answers: dict[str, Any] = Field(default_factory=dict)

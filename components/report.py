@@ -15,7 +15,7 @@ _FOR_PRINT = {"theme": "light", "presenter": False, "window": None, "each_start"
 
 
 def save_report(page: Page) -> None:
-    plain = replace(page, options=page.options.model_copy(update=_FOR_PRINT | {"view": "race"}))
+    plain = replace(page, options=page.options.copy_with(**_FOR_PRINT | {"view": "race"}))
     contents = workspaces.of(page.scenario).report(plain)
     text = _TEMPLATES.get_template("report.html").render(
         name=page.scenario.name or "Toll study",

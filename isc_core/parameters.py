@@ -4,9 +4,9 @@ import math
 import sys
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from isc_core.errors import quoted
@@ -16,16 +16,17 @@ from isc_core.wording import as_entered, bound, unit_name
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number in a scenario. Use it as `Annotated[float, Parameter(...)]`.
+    """A number in a scenario. Declare it as `name: float = Parameter(...).default(1.0)`.
 
+    One with no default is `Annotated[float, Parameter(...)]`.
     `label` and `help` mark their quantities, and are shown through `wording.authored`.
     """
 
     label: str
-    symbol: str
-    unit: str
     help: str
     _: KW_ONLY
+    symbol: str = ""
+    unit: str = ""
     limits: tuple[float, float]  # what may be typed, both ends included
     slider: tuple[float, float]
     log: bool = False
@@ -55,6 +56,12 @@ class Parameter:
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
         return core_schema.no_info_plain_validator_function(self.checked)
+
+    def default(self, value: float | None) -> Any:
+        """Declares a field that is such a number, and has this value unless it is given."""
+        field = Field(default=value)
+        field.metadata.append(self)
+        return field
 
     def as_note(self) -> "_Note":
         """Declares a field that holds such numbers, but whose own type checks them."""
@@ -92,6 +99,10 @@ class Settings(BaseModel):
     """A frozen, validated section of a scenario."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def copy_with(self, **fields: Any) -> Self:
+        """Nothing is checked, so the `fields` must be valid already."""
+        return self.model_copy(update=fields)
 
     def entered(self, field: str) -> str:
         """Its value, for a refusal to quote."""

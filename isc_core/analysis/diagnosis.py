@@ -237,7 +237,7 @@ class Examination:
         return controller.learning_hours(felt) if felt > 0 and _gain(controller) else None
 
     def _learning_with(self, controller: SeekingController, name: str, factor: float) -> float:
-        changed = controller.model_copy(update={name: getattr(controller, name) * factor})
+        changed = controller.copy_with(**{name: getattr(controller, name) * factor})
         return self._learning(changed) or math.inf
 
     def _factor(self, controller: SeekingController, name: str, hours: float) -> float:

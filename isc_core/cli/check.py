@@ -24,7 +24,7 @@ def execute(options: Namespace) -> None:
     if options.first is not None and options.first < 1:
         raise InputError(f"--first must be 1 or more, not {options.first}.")
     scenario = common.scenario_from(options)
-    chosen = scenario.model_copy(update={"controllers": scenario.controllers[: options.first]})
+    chosen = scenario.copy_with(controllers=scenario.controllers[: options.first])
     with common.progress_line() as progress:
         opinion = check(chosen, days=options.days, progress=progress)
 

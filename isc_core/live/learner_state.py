@@ -25,20 +25,20 @@ Amounts = tuple[tuple[Annotated[FiniteFloat, Field(ge=0)], ...], ...]
 
 def _amount(label: str, help: str) -> Parameter:
     help += " Unless given, about a tenth of the toll."
-    return Parameter(label, "", "$", help, limits=(1e-4, 1000), slider=(0.25, 2), when_on=0.5)
+    return Parameter(label, help, unit="$", limits=(1e-4, 1000), slider=(0.25, 2), when_on=0.5)
 
 
 class LearnerSettings(Settings):
     schedule: Schedule  # that it started from
     operations: Operations
     controller: Kind
-    dither: Annotated[
-        float | None, _amount("Set the dither", "How far a posted toll may lie from the schedule.")
-    ] = None
-    max_daily_change: Annotated[
-        float | None, _amount("Set the daily change", "The most that the schedule moves in a day.")
-    ] = None
-    standard_percent: Annotated[float, declared(Freeway)["standard_percent"]] = 100 * FEDERAL_SHARE
+    dither: float | None = _amount(
+        "Set the dither", "How far a posted toll may lie from the schedule."
+    ).default(None)
+    max_daily_change: float | None = _amount(
+        "Set the daily change", "The most that the schedule moves in a day."
+    ).default(None)
+    standard_percent: float = declared(Freeway)["standard_percent"].default(100 * FEDERAL_SHARE)
     peak_hours: Annotated[Spans, Field(min_length=1)] = USUAL_PEAKS
 
     @model_validator(mode="after")

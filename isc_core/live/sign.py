@@ -194,7 +194,7 @@ class Sign:
         if hour is not None:
             start = {"days.start_hour": (float(hour) - self._updates * self._interval) % 24}
             moved = self._settings.scenario.replace(start)
-            self._settings = self._settings.model_copy(update={"scenario": moved})
+            self._settings = self._settings.copy_with(scenario=moved)
         is_live = not self._is_resting
         was_running = self._view.clock[0].outcome[0] == RUNNING
         if self._advance and is_live:

@@ -24,9 +24,8 @@ class SignSettings(Settings):
         float,
         Parameter(
             "Fall back after",
-            "",
-            "min",
             "How long a toll is held without a reading.",
+            unit="min",
             limits=(0, 10_080),
             slider=(0, 60),
         ),

@@ -19,7 +19,7 @@ CLOCK_SLACK = 1e-9  # hours: a time that rounds to just short of a clock hour ha
 
 
 def hour_of_day(label: str, help: str, main: bool = False) -> Parameter:
-    return Parameter(label, "", "h", help, limits=(0, 24), slider=(0, 24), main=main)
+    return Parameter(label, help, unit="h", limits=(0, 24), slider=(0, 24), main=main)
 
 
 _Edge = Annotated[float, hour_of_day("Hours", "From and until.")]
@@ -45,9 +45,8 @@ class DemandPoint(Settings):
         float,
         Parameter(
             "Demand factor",
-            "",
-            "× Q",
             "Demand at that hour, as a multiple of the highway's.",
+            unit="× Q",
             limits=(0, 10),
             slider=(0, 1.5),
         ),
@@ -98,9 +97,8 @@ class Incident(Settings):
         float,
         Parameter(
             "Starts at",
-            "",
-            "min",
             "Minutes from the start of the run.",
+            unit="min",
             limits=(0, 1e6),
             slider=(0, 2880),
             main=True,
@@ -110,9 +108,8 @@ class Incident(Settings):
         float,
         Parameter(
             "Lasts",
-            "",
-            "min",
             "How long capacity stays cut.",
+            unit="min",
             limits=(0.01, 1e6),
             slider=(5, 480),
             log=True,
@@ -123,26 +120,19 @@ class Incident(Settings):
         float,
         Parameter(
             "Capacity lost",
-            "",
-            "",
             "The share of capacity lost: 0.3 is 30%.",
             limits=(0, 0.95),
             slider=(0, 0.8),
             main=True,
         ),
     ]
-    segment: Annotated[
-        int,
-        Parameter(
-            "Segment",
-            "",
-            "",
-            "Which segment, or section of a freeway, it blocks; counted from 1.",
-            limits=(1, MAX_PARTS),
-            slider=(1, 4),
-            whole=True,
-        ),
-    ] = 1
+    segment: int = Parameter(
+        "Segment",
+        "Which segment, or section of a freeway, it blocks; counted from 1.",
+        limits=(1, MAX_PARTS),
+        slider=(1, 4),
+        whole=True,
+    ).default(1)
 
     @property
     def hours(self) -> tuple[float, float]:
@@ -152,33 +142,24 @@ class Incident(Settings):
 class Days(Settings):
     demand: Profile = ()
     incidents: Annotated[tuple[Incident, ...], Field(max_length=MAX_INCIDENTS)] = ()
-    start_hour: Annotated[
-        float, hour_of_day("Run starts at", "The hour of day at which the run begins.", main=True)
-    ] = 0.0
-    drift_per_day: Annotated[
-        float,
-        Parameter(
-            "Drift in willingness to pay",
-            "",
-            "$/day",
-            "Each day drivers act as if the toll were this much lower.",
-            limits=(-100, 100),
-            slider=(-2, 2),
-            main=True,
-        ),
-    ] = 0.0
-    variation: Annotated[
-        float | None,
-        Parameter(
-            "Day-to-day variation",
-            "",
-            "",
-            "The standard deviation of a freeway day's demand: 0.04 is 4%.",
-            limits=(0, 0.5),
-            slider=(0, 0.15),
-            when_on=0.04,
-        ),
-    ] = None
+    start_hour: float = hour_of_day(
+        "Run starts at", "The hour of day at which the run begins.", main=True
+    ).default(0.0)
+    drift_per_day: float = Parameter(
+        "Drift in willingness to pay",
+        "Each day drivers act as if the toll were this much lower.",
+        unit="$/day",
+        limits=(-100, 100),
+        slider=(-2, 2),
+        main=True,
+    ).default(0.0)
+    variation: float | None = Parameter(
+        "Day-to-day variation",
+        "The standard deviation of a freeway day's demand: 0.04 is 4%.",
+        limits=(0, 0.5),
+        slider=(0, 0.15),
+        when_on=0.04,
+    ).default(None)
     peak_hours: Spans | None = None
 
     @model_validator(mode="after")

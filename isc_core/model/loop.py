@@ -29,9 +29,8 @@ DEFAULT_READINGS_PER_PERIOD = 32
 
 OMEGA = Parameter(
     "Dither frequency",
-    "ω",
-    "",
     "Dither cycles per ε_p hours; one for each toll.",
+    symbol="ω",
     limits=(1e-3, 1000),
     slider=(0.2, 5),
     log=True,
@@ -41,34 +40,28 @@ OMEGA = Parameter(
 
 
 class Dither(Settings):
-    eps_a: Annotated[
-        float,
-        Parameter(
-            "Dither amplitude",
-            "ε_a",
-            "$",
-            "How far the toll is wiggled to feel the cost's slope.",
-            limits=(1e-6, 100),
-            slider=(0.001, 2),
-            log=True,
-            main=True,
-            search=(0.01, 1),
-        ),
-    ] = 0.1
-    eps_p: Annotated[
-        float,
-        Parameter(
-            "Dither period",
-            "ε_p",
-            "h",
-            "The length of one wiggle when ω is 1.",
-            limits=(1e-6, 1000),
-            slider=(0.002, 2),
-            log=True,
-            main=True,
-            search=(0.002, 2),
-        ),
-    ] = 0.01
+    eps_a: float = Parameter(
+        "Dither amplitude",
+        "How far the toll is wiggled to feel the cost's slope.",
+        symbol="ε_a",
+        unit="$",
+        limits=(1e-6, 100),
+        slider=(0.001, 2),
+        log=True,
+        main=True,
+        search=(0.01, 1),
+    ).default(0.1)
+    eps_p: float = Parameter(
+        "Dither period",
+        "The length of one wiggle when ω is 1.",
+        symbol="ε_p",
+        unit="h",
+        limits=(1e-6, 1000),
+        slider=(0.002, 2),
+        log=True,
+        main=True,
+        search=(0.002, 2),
+    ).default(0.01)
     # None leaves the choice to `for_tolls`.
     omega: Annotated[float | tuple[float, ...] | None, OMEGA.or_list()] = 1.0
 
@@ -94,7 +87,7 @@ class Dither(Settings):
         """Itself if it has a frequency for each toll; otherwise with a working set."""
         if len(self.omegas) == max(tolls, 1):
             return self
-        return self.model_copy(update={"omega": working_frequencies(max(tolls, 1))})
+        return self.copy_with(omega=working_frequencies(max(tolls, 1)))
 
     @property
     def period(self) -> float:

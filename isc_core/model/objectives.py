@@ -1,6 +1,6 @@
 """The costs φ that a seeking controller can be asked to minimise."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from isc_core.model.maths import Record, Value, maximum
 from isc_core.parameters import Parameter, Settings
@@ -29,29 +29,23 @@ class Objective(Settings):
     needs_general_speed: ClassVar[bool] = False
 
     kind: str
-    rho_ref: Annotated[
-        float,
-        Parameter(
-            "Target density",
-            "ρ_ref",
-            "veh/mi",
-            "The density that the MSE is measured against.",
-            limits=(0.1, 1000),
-            slider=(5, 45),
-            main=True,
-        ),
-    ] = 20.0
-    speed_penalty: Annotated[
-        float,
-        Parameter(
-            "Penalty below {45 mph}",
-            "w",
-            "per mph²",
-            "Cost added, times the square of the express lane's shortfall from {45 mph}.",
-            limits=(0, 1e6),
-            slider=(0, 50),
-        ),
-    ] = 0.0
+    rho_ref: float = Parameter(
+        "Target density",
+        "The density that the MSE is measured against.",
+        symbol="ρ_ref",
+        unit="veh/mi",
+        limits=(0.1, 1000),
+        slider=(5, 45),
+        main=True,
+    ).default(20.0)
+    speed_penalty: float = Parameter(
+        "Penalty below {45 mph}",
+        "Cost added, times the square of the express lane's shortfall from {45 mph}.",
+        symbol="w",
+        unit="per mph²",
+        limits=(0, 1e6),
+        slider=(0, 50),
+    ).default(0.0)
     counts: Literal["people"] | None = None  # a freeway's delay is then judged in person-hours
 
     @staticmethod

@@ -15,127 +15,90 @@ GRID_SLACK = 1e-9
 
 
 class Operations(Settings):
-    update_minutes: Annotated[
-        float | None,
-        Parameter(
-            "Update interval",
-            "Δ",
-            "min",
-            "The sign holds each toll this long.",
-            limits=(1e-3, 1440),
-            slider=(0.5, 30),
-            log=True,
-            main=True,
-            when_on=3,
-        ),
-    ] = None
-    average_minutes: Annotated[
-        float | None,
-        Parameter(
-            "Averaging",
-            "",
-            "min",
-            "The controller sees the mean of the readings over this long.",
-            limits=(1e-3, 1440),
-            slider=(0.5, 60),
-            log=True,
-            main=True,
-            when_on=6,
-        ),
-    ] = None
-    toll_step: Annotated[
-        float | None,
-        Parameter(
-            "Price step",
-            "",
-            "$",
-            "Posted tolls are rounded, half up, to a multiple of this.",
-            limits=(1e-4, 100),
-            slider=(0.01, 1),
-            log=True,
-            main=True,
-            when_on=0.25,
-        ),
-    ] = None
-    toll_min: Annotated[
-        float | None,
-        Parameter(
-            "Lowest toll",
-            "",
-            "$",
-            "The sign never shows less.",
-            limits=(-1000, 1000),
-            slider=(-10, 5),
-            main=True,
-            when_on=0.25,
-        ),
-    ] = None
-    toll_max: Annotated[
-        float | None,
-        Parameter(
-            "Highest toll",
-            "",
-            "$",
-            "The sign never shows more.",
-            limits=(-1000, 1000),
-            slider=(1, 30),
-            main=True,
-            when_on=8,
-        ),
-    ] = None
-    max_change: Annotated[
-        float | None,
-        Parameter(
-            "Largest jump",
-            "",
-            "$",
-            "The most that a toll moves in one update.",
-            limits=(1e-4, 1000),
-            slider=(0.25, 5),
-            main=True,
-            when_on=1,
-        ),
-    ] = None
-    trip_max: Annotated[
-        float | None,
-        Parameter(
-            "Cap on a trip",
-            "",
-            "$",
-            "The tolls of all the zones together never come to more.",
-            limits=(-1000, 8000),
-            slider=(1, 40),
-            main=True,
-            when_on=15,
-        ),
-    ] = None
-    sensor_noise: Annotated[
-        float | None,
-        Parameter(
-            "Sensor noise",
-            "",
-            "",
-            "Relative standard deviation of each reading: 0.05 is 5%.",
-            limits=(0, 1),
-            slider=(0, 0.3),
-            main=True,
-            when_on=0.05,
-        ),
-    ] = None
-    seed: Annotated[
-        int | None,
-        Parameter(
-            "Noise seed",
-            "",
-            "",
-            "The same seed gives the same noise. Without one it is 0.",
-            limits=(0, 2**32 - 1),
-            slider=(0, 50),
-            whole=True,
-            main=True,
-            when_on=1,
-        ),
-    ] = None
+    update_minutes: float | None = Parameter(
+        "Update interval",
+        "The sign holds each toll this long.",
+        symbol="Δ",
+        unit="min",
+        limits=(1e-3, 1440),
+        slider=(0.5, 30),
+        log=True,
+        main=True,
+        when_on=3,
+    ).default(None)
+    average_minutes: float | None = Parameter(
+        "Averaging",
+        "The controller sees the mean of the readings over this long.",
+        unit="min",
+        limits=(1e-3, 1440),
+        slider=(0.5, 60),
+        log=True,
+        main=True,
+        when_on=6,
+    ).default(None)
+    toll_step: float | None = Parameter(
+        "Price step",
+        "Posted tolls are rounded, half up, to a multiple of this.",
+        unit="$",
+        limits=(1e-4, 100),
+        slider=(0.01, 1),
+        log=True,
+        main=True,
+        when_on=0.25,
+    ).default(None)
+    toll_min: float | None = Parameter(
+        "Lowest toll",
+        "The sign never shows less.",
+        unit="$",
+        limits=(-1000, 1000),
+        slider=(-10, 5),
+        main=True,
+        when_on=0.25,
+    ).default(None)
+    toll_max: float | None = Parameter(
+        "Highest toll",
+        "The sign never shows more.",
+        unit="$",
+        limits=(-1000, 1000),
+        slider=(1, 30),
+        main=True,
+        when_on=8,
+    ).default(None)
+    max_change: float | None = Parameter(
+        "Largest jump",
+        "The most that a toll moves in one update.",
+        unit="$",
+        limits=(1e-4, 1000),
+        slider=(0.25, 5),
+        main=True,
+        when_on=1,
+    ).default(None)
+    trip_max: float | None = Parameter(
+        "Cap on a trip",
+        "The tolls of all the zones together never come to more.",
+        unit="$",
+        limits=(-1000, 8000),
+        slider=(1, 40),
+        main=True,
+        when_on=15,
+    ).default(None)
+    sensor_noise: float | None = Parameter(
+        "Sensor noise",
+        "Relative standard deviation of each reading: 0.05 is 5%.",
+        limits=(0, 1),
+        slider=(0, 0.3),
+        main=True,
+        when_on=0.05,
+    ).default(None)
+    seed: int | None = Parameter(
+        "Noise seed",
+        "The same seed gives the same noise. Without one it is 0.",
+        limits=(0, 2**32 - 1),
+        slider=(0, 50),
+        whole=True,
+        main=True,
+        when_on=1,
+    ).default(None)
     hours: Annotated[Spans, Field(min_length=1)] | None = None  # when the lane is priced
 
     @model_validator(mode="after")
@@ -223,7 +186,7 @@ class Operations(Settings):
         for name in ("toll_min", "toll_max"):
             if name in values:
                 values[name] = min(max(values[name], low), high)
-        merged = self.model_copy(update=values | values_of(self))
+        merged = self.copy_with(**values | values_of(self))
         low, high = merged.toll_range
         off_grid = low > high or not merged.on_grid_below(merged.max_change)
-        return merged.model_copy(update={"toll_step": None}) if off_grid else merged
+        return merged.copy_with(toll_step=None) if off_grid else merged

@@ -1,24 +1,10 @@
 """What a scenario asks of any road: the lab's smooth highways, and the freeway."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from isc_core.parameters import Parameter, Settings
 
 Family = Literal["lab", "freeway"]
-
-Demand = Annotated[
-    float,
-    Parameter(
-        "Demand",
-        "Q",
-        "veh/h",
-        "Vehicles arriving, over the express and general lanes together.",
-        limits=(1, 50_000),
-        slider=(500, 12_000),
-        log=True,
-        main=True,
-    ),
-]
 
 
 class Road(Settings):
@@ -36,7 +22,16 @@ class Road(Settings):
     ignored: ClassVar[tuple[str, ...]] = ("days.variation", "run.max_swing")  # how such paths start
 
     kind: str
-    demand: Demand = 2170.0
+    demand: float = Parameter(
+        "Demand",
+        "Vehicles arriving, over the express and general lanes together.",
+        symbol="Q",
+        unit="veh/h",
+        limits=(1, 50_000),
+        slider=(500, 12_000),
+        log=True,
+        main=True,
+    ).default(2170.0)
 
     @property
     def tolls(self) -> int:

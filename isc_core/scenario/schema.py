@@ -39,82 +39,59 @@ else:
 
 
 class Run(Settings):
-    minutes: Annotated[
-        float,
-        Parameter(
-            "Horizon",
-            "",
-            "min",
-            "How long the run lasts.",
-            limits=(0.01, 527_040),
-            slider=(15, 20_160),
-            log=True,
-            main=True,
-        ),
-    ] = 225.0
-    u0: Annotated[
-        float,
-        Parameter(
-            "Starting toll",
-            "u₀",
-            "$",
-            "The toll the controllers begin from. Negative is a subsidy.",
-            limits=(-1000, 1000),
-            slider=(-15, 15),
-            main=True,
-        ),
-    ] = 1.0
-    starts: Annotated[
-        int,
-        Parameter(
-            "Starts",
-            "",
-            "",
-            "How many starting densities are run, evenly spaced; on a freeway, how many days.",
-            limits=(1, 1000),
-            slider=(1, 120),
-            whole=True,
-            main=True,
-        ),
-    ] = 60
-    rho0_min: Annotated[
-        float,
-        Parameter(
-            "Lowest starting density",
-            "ρ₀",
-            "veh/mi",
-            "A single start uses this one.",
-            limits=(0, 1000),
-            slider=(0, 100),
-            main=True,
-        ),
-    ] = 4.0
-    rho0_max: Annotated[
-        float,
-        Parameter(
-            "Highest starting density",
-            "ρ₀",
-            "veh/mi",
-            "The top of the range of starts.",
-            limits=(0, 1000),
-            slider=(0, 100),
-            main=True,
-        ),
-    ] = 30.0
-    max_swing: Annotated[
-        float | None,
-        Parameter(
-            "Largest toll swing",
-            "",
-            "$",
-            "The most that the tuner lets the toll move within one dither period; "
-            "{$1} unless given.",
-            limits=(1e-4, 1000),
-            slider=(0.1, 10),
-            log=True,
-            when_on=1,
-        ),
-    ] = None
+    minutes: float = Parameter(
+        "Horizon",
+        "How long the run lasts.",
+        unit="min",
+        limits=(0.01, 527_040),
+        slider=(15, 20_160),
+        log=True,
+        main=True,
+    ).default(225.0)
+    u0: float = Parameter(
+        "Starting toll",
+        "The toll the controllers begin from. Negative is a subsidy.",
+        symbol="u₀",
+        unit="$",
+        limits=(-1000, 1000),
+        slider=(-15, 15),
+        main=True,
+    ).default(1.0)
+    starts: int = Parameter(
+        "Starts",
+        "How many starting densities are run, evenly spaced; on a freeway, how many days.",
+        limits=(1, 1000),
+        slider=(1, 120),
+        whole=True,
+        main=True,
+    ).default(60)
+    rho0_min: float = Parameter(
+        "Lowest starting density",
+        "A single start uses this one.",
+        symbol="ρ₀",
+        unit="veh/mi",
+        limits=(0, 1000),
+        slider=(0, 100),
+        main=True,
+    ).default(4.0)
+    rho0_max: float = Parameter(
+        "Highest starting density",
+        "The top of the range of starts.",
+        symbol="ρ₀",
+        unit="veh/mi",
+        limits=(0, 1000),
+        slider=(0, 100),
+        main=True,
+    ).default(30.0)
+    max_swing: float | None = Parameter(
+        "Largest toll swing",
+        "The most that the tuner lets the toll move within one dither period; {$1} unless given.",
+        unit="$",
+        limits=(1e-4, 1000),
+        slider=(0.1, 10),
+        log=True,
+        when_on=1,
+    ).default(None)
 
     @model_validator(mode="after")
     def _check_starts(self) -> Self:
@@ -295,7 +272,7 @@ class Scenario(Settings):
 
     def under(self, controller: Controller) -> "Scenario":
         beside = dict.fromkeys(("name", "alternatives", "appraisal"))
-        return self.model_copy(update={"controllers": (controller,), **beside})
+        return self.copy_with(controllers=(controller,), **beside)
 
     def controller_index(self, which: str | int) -> int:
         """A controller's place in the list. `which` is that place, its kind or its label."""

@@ -6,7 +6,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from isc_core.engine.ensemble import Progress
 from isc_core.errors import InputError
-from isc_core.parameters import Settings
+from isc_core.parameters import Settings, declared
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
 
@@ -23,6 +23,11 @@ class Job(Settings, Generic[Answer]):
     @classmethod
     def of(cls, **settings: Any) -> Self:
         return validated(cls, settings)
+
+    @classmethod
+    def setting(cls, name: str) -> Any:
+        """Declares a field elsewhere that is this setting, with its limits and its default."""
+        return declared(cls)[name].default(cls.model_fields[name].default)
 
     def check(self) -> None:
         """Raise `InputError` if the job makes no sense or is past the work limit."""

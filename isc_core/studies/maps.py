@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 from pydantic import FiniteFloat
@@ -24,9 +24,6 @@ from isc_core.wording import as_entered, in_units
 
 Span = tuple[FiniteFloat | None, FiniteFloat | None]
 
-MAP_SIZE = Parameter(
-    "Cells a side", "", "", "The map's resolution.", limits=(2, 100), slider=(5, 60), whole=True
-)
 _COSTLIEST_CELL = MAX_WORK / 10  # steps
 _CELL_OVERHEAD = 1000  # the steps that preparing a cell takes as long as
 _MOMENTS = 1440  # at which a run is sampled: a day's minutes
@@ -104,7 +101,9 @@ class MapJob(Job[ParameterMap]):
     y: str
     controller: int | str | None = None
     metric: Metric = "score"
-    size: Annotated[int, MAP_SIZE] = 40
+    size: int = Parameter(
+        "Cells a side", "The map's resolution.", limits=(2, 100), slider=(5, 60), whole=True
+    ).default(40)
     x_range: Span = (None, None)
     y_range: Span = (None, None)
 

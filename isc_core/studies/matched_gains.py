@@ -60,7 +60,7 @@ def match_gains(scenario: Scenario) -> MatchedGains:
         if not any(trial.failure for trial in trials):
             break
     frame, trials = min(outcomes, key=lambda outcome: sum(each.rank[0] for each in outcome[1]))
-    after = frame.model_copy(update={"controllers": tuple(each.controller for each in trials)})
+    after = frame.copy_with(controllers=tuple(each.controller for each in trials))
     labelled = zip(after.labels, trials, strict=True)
     failures = {label: trial.failure for label, trial in labelled if trial.failure}
     return MatchedGains(after, scenario, failures)
@@ -76,7 +76,7 @@ def _better(alone: Scenario, usual: Scenario) -> _Trial:
 
 
 def _trial(alone: Scenario, controller: Controller) -> _Trial:
-    scenario = alone.model_copy(update={"controllers": (controller,)})
+    scenario = alone.copy_with(controllers=(controller,))
     (run,) = race(scenario).runs
     place = rank(scenario, run)
     return _Trial(controller, headline(scenario, run) if place[0] else None, place)
@@ -106,9 +106,9 @@ def _shapes(own: SeekingController, usual: Scenario, period: float) -> list[Cont
     filters = {name: float(f"{_FILTER_PERIODS * period:.2g}") for name in own.filter_hours()}
     typical = next((each for each in usual.controllers if each.kind == own.kind), own)
     kept = own.model_dump(include={"k", "washout_minutes"})
-    plain = [own, typical.model_copy(update=filters | kept)]
+    plain = [own, typical.copy_with(**filters | kept)]
     washout = {"washout_minutes": own.washout_minutes or float(f"{60 * period:.2g}")}
-    return list(dict.fromkeys([*plain, *(each.model_copy(update=washout) for each in plain)]))
+    return list(dict.fromkeys([*plain, *(each.copy_with(**washout) for each in plain)]))
 
 
 def _best(alone: Scenario, own: SeekingController, usual: Scenario) -> Controller:
@@ -119,8 +119,8 @@ def _best(alone: Scenario, own: SeekingController, usual: Scenario) -> Controlle
     chosen: Controller = own
     least = math.inf
     for shape in shapes:
-        tried = [shape.model_copy(update={"k": gain}) for gain in _GAINS]
-        candidates = [alone.model_copy(update={"controllers": (each,)}) for each in tried]
+        tried = [shape.copy_with(k=gain) for gain in _GAINS]
+        candidates = [alone.copy_with(controllers=(each,)) for each in tried]
         found = screen(candidates, _SAMPLES, swing_limit=limit)
         allowed = (found.swing <= limit) & ~has_failed(found.status) & np.isfinite(found.cost)
         settles = allowed & (found.status == STATUSES.index("settled"))

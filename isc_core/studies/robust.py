@@ -1,7 +1,7 @@
 """The paper's robustness study: the same gains on roads that differ in one parameter."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,22 +18,6 @@ from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job
 from isc_core.studies.scoring import STATES, among, falls_short, scoring_for
 from isc_core.wording import number
-
-SPREAD = Parameter(
-    "Spread", "±", "%", "How far the parameter moves either way.", limits=(0.01, 99), slider=(1, 50)
-)
-VALUES = Parameter(
-    "Values", "", "", "How many, evenly spaced.", limits=(2, 200), slider=(5, 60), whole=True
-)
-STARTS = Parameter(
-    "Starts for each",
-    "",
-    "",
-    "Starting densities, or a freeway's days, for each value.",
-    limits=(1, 100),
-    slider=(1, 20),
-    whole=True,
-)
 
 
 @dataclass(frozen=True)
@@ -109,9 +93,24 @@ def default_parameter(scenario: Scenario) -> str:
 
 class RobustnessJob(Job[Robustness]):
     parameter: str | None = None
-    spread: Annotated[float, SPREAD] = 15.0
-    values: Annotated[int, VALUES] = 20
-    starts: Annotated[int, STARTS] = 5
+    spread: float = Parameter(
+        "Spread",
+        "How far the parameter moves either way.",
+        symbol="±",
+        unit="%",
+        limits=(0.01, 99),
+        slider=(1, 50),
+    ).default(15.0)
+    values: int = Parameter(
+        "Values", "How many, evenly spaced.", limits=(2, 200), slider=(5, 60), whole=True
+    ).default(20)
+    starts: int = Parameter(
+        "Starts for each",
+        "Starting densities, or a freeway's days, for each value.",
+        limits=(1, 100),
+        slider=(1, 20),
+        whole=True,
+    ).default(5)
 
     def _roads(self) -> tuple[str, dict[float, Scenario]]:
         path, _, nominal = describe(

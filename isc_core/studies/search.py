@@ -136,12 +136,12 @@ class Search:
     def _candidate(self, shares: Array, setting: dict[str, int]) -> Scenario:
         moved = {v.name: v.value(share) for v, share in zip(self._variables, shares, strict=True)}
         values, scenario = self._present | moved | setting, self._scenario
-        dither = scenario.dither.model_copy(
-            update={name: values.pop(name) for name in self._dither_names}
+        dither = scenario.dither.copy_with(
+            **{name: values.pop(name) for name in self._dither_names}
         )
         model = type(scenario.controllers[0])
         controller = model.model_validate(model.from_search(values))
-        return scenario.model_copy(update={"controllers": (controller,), "dither": dither})
+        return scenario.copy_with(controllers=(controller,), dither=dither)
 
     def _excess(self, found: Screened, swing: float, error: float) -> Array:
         """Zero where every limit is met; otherwise it grows with the miss."""

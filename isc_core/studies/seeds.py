@@ -23,8 +23,8 @@ def seeds_for(scenario: Scenario, held_out: bool = False) -> list[int]:
 
 def with_seed(scenario: Scenario, seed: int) -> Scenario:
     assert scenario.operations
-    operations = scenario.operations.model_copy(update={"seed": seed})
-    return scenario.model_copy(update={"operations": operations})
+    operations = scenario.operations.copy_with(seed=seed)
+    return scenario.copy_with(operations=operations)
 
 
 def screen_on_seeds(

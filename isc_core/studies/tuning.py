@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, dataclass
 from statistics import fmean
-from typing import Annotated, Any
+from typing import Any
 
 from isc_core.analysis.race import race
 from isc_core.analysis.verdicts import score, score_label
@@ -22,7 +22,7 @@ from isc_core.studies.seeds import SEEDS, seeds_for, with_seed
 from isc_core.units import METRIC, is_convertible
 from isc_core.wording import dollars, in_units, number, quantity, unit_name
 
-MAX_SWING, USUAL_SWING = declared(Run)["max_swing"], 1.0
+USUAL_SWING = 1.0
 
 
 def usual_swing(scenario: Scenario) -> float:
@@ -193,7 +193,7 @@ def _measured(scenario: Scenario) -> list[_Measured]:
 
 
 class TuningJob(Job[Tuning]):
-    max_swing: Annotated[float | None, MAX_SWING] = None
+    max_swing: float | None = declared(Run)["max_swing"].default(None)
     move_dither: bool = False
 
     @property
@@ -207,7 +207,7 @@ class TuningJob(Job[Tuning]):
         ]
 
     def _searches(self, dither: Dither) -> list[Search]:
-        scenario = self.scenario.model_copy(update={"dither": dither})
+        scenario = self.scenario.copy_with(dither=dither)
         return [Search(scenario.alone(i), self._limit) for i in range(len(scenario.controllers))]
 
     def check(self) -> None:
@@ -242,7 +242,7 @@ class TuningJob(Job[Tuning]):
             found.scenario.controllers[0] if found.scenario else old
             for found, old in zip(trials[dither], self.scenario.controllers, strict=True)
         )
-        tuned = self.scenario.model_copy(update={"controllers": controllers, "dither": dither})
+        tuned = self.scenario.copy_with(controllers=controllers, dither=dither)
         before, after = _measured(self.scenario), _measured(tuned)
         for index, (old, new) in enumerate(zip(before, after, strict=True)):
             # What won on the search's seeds may lose on others.
@@ -261,8 +261,8 @@ class TuningJob(Job[Tuning]):
         if any(found.scenario for found in trials[dither]) and self._limit != (
             tuned.run.max_swing or USUAL_SWING
         ):
-            changes["run"] = tuned.run.model_copy(update={"max_swing": self._limit})
-        tuned = tuned.model_copy(update=changes)
+            changes["run"] = tuned.run.copy_with(max_swing=self._limit)
+        tuned = tuned.copy_with(**changes)
         return Tuning(
             tuned,
             self._limit,

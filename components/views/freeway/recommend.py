@@ -49,7 +49,7 @@ def is_adopted(page: Page, found: Recommendation) -> bool:
 
 def describes(page: Page, found: Recommendation) -> bool:
     """Has nothing been changed since, but to adopt it?"""
-    asked = job_panel.asked_of(page, "recommend").model_copy(update={"name": page.scenario.name})
+    asked = job_panel.asked_of(page, "recommend").copy_with(name=page.scenario.name)
     return is_current(page, found) and (page.scenario == asked or is_adopted(page, found))
 
 

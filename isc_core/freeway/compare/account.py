@@ -90,7 +90,7 @@ def _sensitivity(found: Comparison) -> str:
         "collection costing twice as much": {"transaction_cost": 2 * rules.transaction_cost},
     }
     orders = {case: found.ranked(case) for case in order[0].opening.saved_if} | {
-        case: found.ranked(rules=rules.model_copy(update=own)) for case, own in varied.items()
+        case: found.ranked(rules=rules.copy_with(**own)) for case, own in varied.items()
     }
     orders["no growth"] = found.without_growth().ranked()
     changes = []

@@ -146,4 +146,4 @@ def with_proposals(today: Scenario) -> Scenario:
         is_new = all(each.name != name and each.changes != changes for each in kept)
         if changes and is_new and len(kept) < MAX_ALTERNATIVES:
             kept.append(Alternative(name=name, changes=changes))
-    return today.model_copy(update={"alternatives": tuple(kept) or None})
+    return today.copy_with(alternatives=tuple(kept) or None)

@@ -161,8 +161,8 @@ def _tuned(today: Scenario, policies: list[Scenario], spend: Callable[[int], Non
             )
             kept = {p: to for p, to in tuned[index].changes.items() if p.split(".")[0] not in kinds}
             changes = kept | {"controllers": best.to_dict()["controllers"]}
-            tuned[index] = tuned[index].model_copy(update={"changes": changes})
-    return today.model_copy(update={"alternatives": tuple(tuned) or None})
+            tuned[index] = tuned[index].copy_with(changes=changes)
+    return today.copy_with(alternatives=tuple(tuned) or None)
 
 
 def compare(

@@ -89,9 +89,7 @@ def stressed_roads(road: Freeway) -> dict[str, Freeway]:
     def rougher(friction: float) -> float:
         return min(max(friction + _MORE_FRICTION, _STRIPE_FRICTION), 0.99)
 
-    sections = (
-        s.model_copy(update={"friction": rougher(road.friction_in(s))}) for s in road.sections
-    )
+    sections = (s.copy_with(friction=rougher(road.friction_in(s))) for s in road.sections)
     changes: dict[str, dict[str, Any]] = {
         **{
             name: {"value_of_time": each * road.value_of_time}
@@ -100,7 +98,7 @@ def stressed_roads(road: Freeway) -> dict[str, Freeway]:
         INDIFFERENT: {"value_shape": min(road.value_shape, 1.0)},
         FRICTION: {"sections": tuple(sections)},
     }
-    return {name: road.model_copy(update=each) for name, each in changes.items()}
+    return {name: road.copy_with(**each) for name, each in changes.items()}
 
 
 class Examiner:
@@ -122,7 +120,7 @@ class Examiner:
         )
         lost = max(busiest - _OUTAGE_HOURS / 2, 0.0)
         outage = Outage(zone, (lost, lost + _OUTAGE_HOURS))
-        busier = road.model_copy(update={"demand": _MORE_DEMAND * road.demand})
+        busier = road.copy_with(demand=_MORE_DEMAND * road.demand)
         self._stresses: dict[str, tuple[Freeway, Sequence[Day]]] = {
             **{
                 name: (each, self._days[:_DRIVER_DAYS])

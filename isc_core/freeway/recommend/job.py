@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -34,9 +34,8 @@ from isc_core.studies.job import EnoughError, Job, spending
 STANDARD = replace(declared(Freeway)["standard_percent"], when_on=90)
 INCIDENTS = Parameter(
     "Incidents",
-    "",
-    "a day",
     "Each blocks 15 to 40% of the general lanes for 15 to 45 minutes, at a random place and time.",
+    unit="a day",
     limits=(0, 5),
     slider=(0, 1),
 )
@@ -53,9 +52,9 @@ _WORK_AIMED_AT = MAX_JOB_WORK / 5
 
 class RecommendationJob(Job[Recommendation]):
     goal: Goal | None = None
-    standard: Annotated[float | None, STANDARD] = None
-    incidents: Annotated[float, INCIDENTS] = USUAL_INCIDENTS
-    seed: Annotated[int, SEED] = 0
+    standard: float | None = STANDARD.default(None)
+    incidents: float = INCIDENTS.default(USUAL_INCIDENTS)
+    seed: int = SEED.default(0)
 
     def _planned_runs(self, effort: float) -> int:
         aside = len(_SIDE_SPACES) * _SIDE_EFFORT.scaled(effort).runs
@@ -184,12 +183,10 @@ class _Advisor:
         road, standard = self._contest.judge.scenario, self._standard
         no_toll = self._examiner.evidence(Free.label, road.under(Free()))
         ranked = self._ranked(no_toll)
-        scenario = road.model_copy(
-            update={
-                "controllers": tuple(each.policy.controllers[0] for each in ranked),
-                "operations": self._job.scenario.operations,
-                "name": self._given.name,
-            }
+        scenario = road.copy_with(
+            controllers=tuple(each.policy.controllers[0] for each in ranked),
+            operations=self._job.scenario.operations,
+            name=self._given.name,
         )
         policies = [
             replace(each, label=label) for each, label in zip(ranked, scenario.labels, strict=True)

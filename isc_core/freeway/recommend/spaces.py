@@ -135,15 +135,13 @@ def seeker(scenario: Scenario, kind: str, with_dither: bool = False) -> Space:
         policy = scenario
         if with_dither:
             own = {name: values.pop(name) for name in shared}
-            objective = scenario.objective.model_copy(
-                update={"speed_penalty": own.pop("speed_penalty")}
-            )
+            objective = scenario.objective.copy_with(speed_penalty=own.pop("speed_penalty"))
             changes: dict[str, Settings] = {
                 "objective": objective,
-                "dither": dither.model_copy(update=own),
+                "dither": dither.copy_with(**own),
             }
-            changes["run"] = scenario.run.model_copy(update={"u0": float(prices.at(point[-1]))})
-            policy = scenario.model_copy(update=changes)
+            changes["run"] = scenario.run.copy_with(u0=float(prices.at(point[-1])))
+            policy = scenario.copy_with(**changes)
         return policy.under(model.model_validate(model.from_search(values)))
 
     return Space(len(ranges) + with_dither, policy_at)

@@ -126,8 +126,8 @@ def with_road(policy: Scenario, **factors: float) -> Scenario:
     """With some of the highway's numbers multiplied."""
     road = policy.highway
     changes = {name: getattr(road, name) * each for name, each in factors.items() if each != 1}
-    return on_road(policy, road.model_copy(update=changes)) if changes else policy
+    return on_road(policy, road.copy_with(**changes)) if changes else policy
 
 
 def on_road(policy: Scenario, road: Road) -> Scenario:
-    return policy.model_copy(update={"highway": road})
+    return policy.copy_with(highway=road)

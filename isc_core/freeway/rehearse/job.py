@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated
 
 import numpy as np
 
@@ -34,47 +33,42 @@ def _true(name: str, when_on: float) -> Parameter:
     return replace(own, label=label, help=help, when_on=when_on)
 
 
-TRUE_VALUE, TRUE_SHAPE = _true("value_of_time", 50), _true("value_shape", 1)
-TRUE_FRICTION = _true("friction", 0.3)
-COUNT_NOISE = Parameter(
-    "Count error", "", "%", "The usual error of a day's traffic.", limits=(0, 20), slider=(0, 5)
-)
-TRUE_DEMAND = Parameter(
-    "True demand", "", "%", "As a share of the model's.", limits=(10, 300), slider=(80, 120)
-)
-FLAT_START = Parameter(
-    "Flat start",
-    "",
-    "$",
-    "Off, all start from the schedule that is best in the model.",
-    limits=(0, 1000),
-    slider=(0.25, 15),
-    when_on=2,
-)
-DAYS = Parameter(
-    "Weekdays", "", "", "How long it lasts.", limits=(1, 500), slider=(20, 250), whole=True
-)
-SEEDS = Parameter(
-    "Seeds", "", "", "Runs of random days to average.", limits=(1, 64), slider=(1, 32), whole=True
-)
-DITHER, DAILY_CHANGE = (declared(LearnerSettings)[name] for name in ("dither", "max_daily_change"))
 _UNDITHERED_EVERY = 4  # days: the schedule itself runs too, to price the dither
 _RIVALS = len(LEARNING_CONTROLLERS) + 2
 
 
 class RehearsalJob(Job[Rehearsal]):
-    value_of_time: Annotated[float | None, TRUE_VALUE] = None
-    demand: Annotated[float, TRUE_DEMAND] = 100.0
-    value_shape: Annotated[float | None, TRUE_SHAPE] = None
-    friction: Annotated[float | None, TRUE_FRICTION] = None
-    incidents: Annotated[float, INCIDENTS] = 0.0
-    count_noise: Annotated[float, COUNT_NOISE] = 0.0
-    flat_start: Annotated[float | None, FLAT_START] = None
-    days: Annotated[int, DAYS] = 120
-    seeds: Annotated[int, SEEDS] = 16
-    seed: Annotated[int, SEED] = 0
-    dither: Annotated[float | None, DITHER] = None
-    max_daily_change: Annotated[float | None, DAILY_CHANGE] = None
+    value_of_time: float | None = _true("value_of_time", 50).default(None)
+    demand: float = Parameter(
+        "True demand", "As a share of the model's.", unit="%", limits=(10, 300), slider=(80, 120)
+    ).default(100.0)
+    value_shape: float | None = _true("value_shape", 1).default(None)
+    friction: float | None = _true("friction", 0.3).default(None)
+    incidents: float = INCIDENTS.default(0.0)
+    count_noise: float = Parameter(
+        "Count error",
+        "The usual error of a day's traffic.",
+        unit="%",
+        limits=(0, 20),
+        slider=(0, 5),
+    ).default(0.0)
+    flat_start: float | None = Parameter(
+        "Flat start",
+        "Off, all start from the schedule that is best in the model.",
+        unit="$",
+        limits=(0, 1000),
+        slider=(0.25, 15),
+        when_on=2,
+    ).default(None)
+    days: int = Parameter(
+        "Weekdays", "How long it lasts.", limits=(1, 500), slider=(20, 250), whole=True
+    ).default(120)
+    seeds: int = Parameter(
+        "Seeds", "Runs of random days to average.", limits=(1, 64), slider=(1, 32), whole=True
+    ).default(16)
+    seed: int = SEED.default(0)
+    dither: float | None = declared(LearnerSettings)["dither"].default(None)
+    max_daily_change: float | None = declared(LearnerSettings)["max_daily_change"].default(None)
 
     def _true_road(self) -> HourlyRoad:
         names = {"value_of_time", "value_shape", "friction"}

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from typing import Annotated
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -31,8 +30,6 @@ from isc_core.wording import past_limit
 
 DAYS = Parameter(
     "Days",
-    "",
-    "",
     "From light to heavy, each with a seed of its own.",
     limits=(1, 64),
     slider=(1, 16),
@@ -50,7 +47,7 @@ _MEAN_MINUTES = 5
 
 
 class CheckJob(Job[Opinion]):
-    days: Annotated[int | None, DAYS] = None
+    days: int | None = DAYS.default(None)
 
     @property
     def _days(self) -> int:

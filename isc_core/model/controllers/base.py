@@ -2,7 +2,7 @@
 
 import math
 from types import SimpleNamespace
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -16,9 +16,8 @@ Reading = Literal["density", "cost"]
 def gain(search: tuple[float, float]) -> Parameter:
     return Parameter(
         "Gain",
-        "k",
-        "",
         "How hard the toll moves down the measured slope of the cost.",
+        symbol="k",
         limits=(0, 1e4),
         slider=(search[0] / 10, search[1]),
         log=True,
@@ -130,20 +129,17 @@ class SeekingController(Controller):
 
     reads: ClassVar[Reading | None] = "cost"
 
-    washout_minutes: Annotated[
-        float | None,
-        Parameter(
-            "Washout (not in the paper)",
-            "τ_w",
-            "min",
-            "An addition to the paper: removes the cost's slow part, and most of û's ripple.",
-            limits=(1e-3, 1e5),
-            slider=(0.1, 600),
-            log=True,
-            search=(0.1, 600),
-            when_on=10,
-        ),
-    ] = None
+    washout_minutes: float | None = Parameter(
+        "Washout (not in the paper)",
+        "An addition to the paper: removes the cost's slow part, and most of û's ripple.",
+        symbol="τ_w",
+        unit="min",
+        limits=(1e-3, 1e5),
+        slider=(0.1, 600),
+        log=True,
+        search=(0.1, 600),
+        when_on=10,
+    ).default(None)
 
     def own_rates(self) -> dict[str, float]:
         return {"washout_minutes": 60 / self.washout_minutes} if self.washout_minutes else {}

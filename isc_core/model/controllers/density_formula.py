@@ -1,6 +1,6 @@
 """A baseline: the rule that Minnesota runs (MnDOT's IRIS), a power of the measured density."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from isc_core.model.controllers.base import Controller, Reading
 from isc_core.model.maths import Record, Value, power
@@ -18,46 +18,33 @@ class DensityFormula(Controller):
     )
 
     kind: Literal["density_formula"] = "density_formula"
-    scale: Annotated[
-        float,
-        Parameter(
-            "Scale",
-            "",
-            "$",
-            "The toll at a density of {1 veh/mi}. Minnesota uses 0.045.",
-            limits=(0, 100),
-            slider=(1e-5, 1),
-            log=True,
-            main=True,
-            search=(1e-5, 1),
-        ),
-    ] = 0.045
-    exponent: Annotated[
-        float,
-        Parameter(
-            "Exponent",
-            "",
-            "",
-            "How steeply the toll rises with density. Minnesota uses 1.10.",
-            limits=(0, 10),
-            slider=(0.5, 4),
-            main=True,
-            search=(0.5, 4),
-        ),
-    ] = 1.1
-    trip_max: Annotated[
-        float | None,
-        Parameter(
-            "Its cap on a trip",
-            "",
-            "$",
-            "On the sum over its zones, beside the sign's own rules. Minnesota uses {$8}.",
-            limits=(0, 8000),
-            slider=(1, 40),
-            main=True,
-            when_on=8,
-        ),
-    ] = None
+    scale: float = Parameter(
+        "Scale",
+        "The toll at a density of {1 veh/mi}. Minnesota uses 0.045.",
+        unit="$",
+        limits=(0, 100),
+        slider=(1e-5, 1),
+        log=True,
+        main=True,
+        search=(1e-5, 1),
+    ).default(0.045)
+    exponent: float = Parameter(
+        "Exponent",
+        "How steeply the toll rises with density. Minnesota uses 1.10.",
+        limits=(0, 10),
+        slider=(0.5, 4),
+        main=True,
+        search=(0.5, 4),
+    ).default(1.1)
+    trip_max: float | None = Parameter(
+        "Its cap on a trip",
+        "On the sum over its zones, beside the sign's own rules. Minnesota uses {$8}.",
+        unit="$",
+        limits=(0, 8000),
+        slider=(1, 40),
+        main=True,
+        when_on=8,
+    ).default(None)
 
     @property
     def name(self) -> str:
@@ -68,7 +55,7 @@ class DensityFormula(Controller):
     def rules(self, operations: Operations) -> Operations:
         rules = super().rules(operations)
         caps = [cap for cap in (self.trip_max, rules.trip_max) if cap is not None]
-        return rules.model_copy(update={"trip_max": min(caps, default=None)})
+        return rules.copy_with(trip_max=min(caps, default=None))
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

@@ -18,9 +18,8 @@ class FixedToll(Controller):
         float | tuple[float, ...],
         Parameter(
             "Toll",
-            "",
-            "$",
             "One for all, or a list with one for each segment or zone.",
+            unit="$",
             limits=(-1000, 1000),
             slider=(-15, 15),
             main=True,

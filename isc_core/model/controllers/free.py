@@ -15,7 +15,7 @@ class Free(Controller):
     kind: Literal["free"] = "free"
 
     def rules(self, operations: Operations) -> Operations:
-        return operations.model_copy(update={"toll_min": 0.0, "toll_max": 0.0, "trip_max": None})
+        return operations.copy_with(toll_min=0.0, toll_max=0.0, trip_max=None)
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

@@ -1,7 +1,7 @@
 """Fixed-time incentive seeking: quick when far from the optimum, and quick when near it."""
 
 import math
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from isc_core.model.controllers.base import SeekingController, gain
 from isc_core.model.maths import Record, Table, Value, power
@@ -24,34 +24,27 @@ class Fxisc(SeekingController):
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "xi": 1.0}
 
     kind: Literal["fxisc"] = "fxisc"
-    k: Annotated[float, gain(search=(0.001, 10))] = 0.05
-    alpha: Annotated[
-        float,
-        Parameter(
-            "Exponent",
-            "α",
-            "",
-            "Larger speeds up both very large and very small corrections.",
-            limits=(0.001, 0.999),
-            slider=(0.05, 0.95),
-            main=True,
-            search=(0.05, 0.95),
-        ),
-    ] = 0.5
-    eps_f: Annotated[
-        float,
-        Parameter(
-            "Filter time",
-            "ε_f",
-            "h",
-            "How long the measured slope is smoothed over.",
-            limits=(1e-7, 1000),
-            slider=(0.001, 5),
-            log=True,
-            main=True,
-            search=(0.003, 1),
-        ),
-    ] = 0.05
+    k: float = gain(search=(0.001, 10)).default(0.05)
+    alpha: float = Parameter(
+        "Exponent",
+        "Larger speeds up both very large and very small corrections.",
+        symbol="α",
+        limits=(0.001, 0.999),
+        slider=(0.05, 0.95),
+        main=True,
+        search=(0.05, 0.95),
+    ).default(0.5)
+    eps_f: float = Parameter(
+        "Filter time",
+        "How long the measured slope is smoothed over.",
+        symbol="ε_f",
+        unit="h",
+        limits=(1e-7, 1000),
+        slider=(0.001, 5),
+        log=True,
+        main=True,
+        search=(0.003, 1),
+    ).default(0.05)
 
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0, "xi": 0.0}

@@ -1,6 +1,6 @@
 """Gradient incentive seeking: the toll slides down the measured slope."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from isc_core.model.controllers.base import SeekingController, gain
 from isc_core.model.maths import Table
@@ -12,7 +12,7 @@ class Gisc(SeekingController):
     latex: ClassVar[str] = r"\dot{\hat u} = -k\,g"
 
     kind: Literal["gisc"] = "gisc"
-    k: Annotated[float, gain(search=(0.001, 10))] = 0.05
+    k: float = gain(search=(0.001, 10)).default(0.05)
 
     @staticmethod
     def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:

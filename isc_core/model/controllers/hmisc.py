@@ -1,7 +1,7 @@
 """Hybrid momentum incentive seeking: Nesterov's flow, restarted by a timer."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -22,49 +22,39 @@ class Hmisc(SeekingController):
     toll_states: ClassVar[tuple[str, ...]] = ("u_hat", "p")
 
     kind: Literal["hmisc"] = "hmisc"
-    k: Annotated[float, gain(search=(0.01, 100))] = 0.4
-    t0: Annotated[
-        float,
-        Parameter(
-            "Timer start",
-            "T₀",
-            "h",
-            "Where the timer restarts. Smaller damps harder after a reset.",
-            limits=(1e-7, 1000),
-            slider=(0.001, 2),
-            log=True,
-            main=True,
-            search=(0.01, 1),
-        ),
-    ] = 0.1
-    t_reset: Annotated[
-        float,
-        Parameter(
-            "Timer end",
-            "T",
-            "h",
-            "The timer resets here, so every 2 (T − T₀) hours.",
-            limits=(1e-7, 1e5),
-            slider=(0.02, 30),
-            log=True,
-            main=True,
-            search=(0.01, 10),
-        ),
-    ] = 0.7
-    sigma: Annotated[
-        int,
-        Parameter(
-            "Keep momentum at a reset",
-            "σ",
-            "",
-            "Off (0) drops the momentum; on (1) keeps it.",
-            limits=(0, 1),
-            slider=(0, 1),
-            whole=True,
-            main=True,
-            search=(0, 1),
-        ),
-    ] = 0
+    k: float = gain(search=(0.01, 100)).default(0.4)
+    t0: float = Parameter(
+        "Timer start",
+        "Where the timer restarts. Smaller damps harder after a reset.",
+        symbol="T₀",
+        unit="h",
+        limits=(1e-7, 1000),
+        slider=(0.001, 2),
+        log=True,
+        main=True,
+        search=(0.01, 1),
+    ).default(0.1)
+    t_reset: float = Parameter(
+        "Timer end",
+        "The timer resets here, so every 2 (T − T₀) hours.",
+        symbol="T",
+        unit="h",
+        limits=(1e-7, 1e5),
+        slider=(0.02, 30),
+        log=True,
+        main=True,
+        search=(0.01, 10),
+    ).default(0.7)
+    sigma: int = Parameter(
+        "Keep momentum at a reset",
+        "Off (0) drops the momentum; on (1) keeps it.",
+        symbol="σ",
+        limits=(0, 1),
+        slider=(0, 1),
+        whole=True,
+        main=True,
+        search=(0, 1),
+    ).default(0)
 
     @model_validator(mode="after")
     def _check_timer(self) -> Self:

@@ -1,6 +1,6 @@
 """A baseline: proportional and integral control of the density."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from isc_core.model.controllers.base import Controller, Reading
 from isc_core.model.maths import Record, Table, Value
@@ -14,47 +14,37 @@ class ProportionalIntegral(Controller):
     reads: ClassVar[Reading | None] = "density"
 
     kind: Literal["pi"] = "pi"
-    ki: Annotated[
-        float,
-        Parameter(
-            "Integral gain",
-            "k_i",
-            "$/h per veh/mi",
-            "How fast the toll climbs while density is above the target.",
-            limits=(0, 1e4),
-            slider=(0.01, 30),
-            log=True,
-            main=True,
-            search=(0.01, 30),
-        ),
-    ] = 0.8
-    kp: Annotated[
-        float,
-        Parameter(
-            "Proportional gain",
-            "k_p",
-            "$ per veh/mi",
-            "How much is added at once for density above the target.",
-            limits=(0, 100),
-            slider=(0.001, 3),
-            log=True,
-            main=True,
-            search=(0.001, 3),
-        ),
-    ] = 0.05
-    target: Annotated[
-        float | None,
-        Parameter(
-            "Target density",
-            "",
-            "veh/mi",
-            "Its own; the objective's rho_ref, unless given.",
-            limits=(0.1, 1000),
-            slider=(10, 45),
-            main=True,
-            when_on=29,
-        ),
-    ] = None
+    ki: float = Parameter(
+        "Integral gain",
+        "How fast the toll climbs while density is above the target.",
+        symbol="k_i",
+        unit="$/h per veh/mi",
+        limits=(0, 1e4),
+        slider=(0.01, 30),
+        log=True,
+        main=True,
+        search=(0.01, 30),
+    ).default(0.8)
+    kp: float = Parameter(
+        "Proportional gain",
+        "How much is added at once for density above the target.",
+        symbol="k_p",
+        unit="$ per veh/mi",
+        limits=(0, 100),
+        slider=(0.001, 3),
+        log=True,
+        main=True,
+        search=(0.001, 3),
+    ).default(0.05)
+    target: float | None = Parameter(
+        "Target density",
+        "Its own; the objective's rho_ref, unless given.",
+        unit="veh/mi",
+        limits=(0.1, 1000),
+        slider=(10, 45),
+        main=True,
+        when_on=29,
+    ).default(None)
 
     def target_density(self, rho_ref: float) -> float:
         return self.target or rho_ref

@@ -10,7 +10,7 @@ from isc_core.model.days import CLOCK_SLACK, MAX_DEMAND_POINTS, check_order, hou
 from isc_core.model.maths import Record, Value
 from isc_core.parameters import ContradictionError, Parameter, Settings
 
-_TOLL = Parameter("Toll", "", "$", "One for each zone.", limits=(-1000, 1000), slider=(0, 15))
+_TOLL = Parameter("Toll", "One for each zone.", unit="$", limits=(-1000, 1000), slider=(0, 15))
 
 
 class Slot(Settings):

@@ -70,7 +70,7 @@ class ZoneShape:
 
 
 def _share(label: str, help: str) -> Parameter:
-    return Parameter(label, "", "", help, limits=(0, 1), slider=(0, 0.5))
+    return Parameter(label, help, limits=(0, 1), slider=(0, 0.5))
 
 
 class Freeway(Road):
@@ -99,166 +99,107 @@ class Freeway(Road):
     )
 
     kind: Literal["freeway"] = "freeway"
-    demand: Annotated[
-        float,
-        Parameter(
-            "Demand",
-            "",
-            "veh/h",
-            "Vehicles arriving at the start of the road when the demand factor is 1.",
-            limits=(1, 50_000),
-            slider=(2000, 12_000),
-            main=True,
-        ),
-    ] = 7000.0
-    v_free: Annotated[
-        float,
-        Parameter(
-            "Free-flow speed",
-            "",
-            "mph",
-            "Speed on an empty road.",
-            limits=(20, 120),
-            slider=(55, 80),
-        ),
-    ] = 68.0
-    v_capacity: Annotated[
-        float,
-        Parameter(
-            "Speed at capacity",
-            "",
-            "mph",
-            "From half the free-flow speed up to all of it.",
-            limits=(10, 120),
-            slider=(40, 65),
-        ),
-    ] = 52.0
-    general_capacity: Annotated[float, lane_capacity("General")] = 2000.0
-    express_capacity: Annotated[float, lane_capacity("Express")] = 1800.0
-    jam_density: Annotated[
-        float,
-        Parameter(
-            "Jam density",
-            "",
-            "veh/mi",
-            "A lane's density at a standstill.",
-            limits=(20, 500),
-            slider=(120, 240),
-        ),
-    ] = 180.0
-    capacity_drop: Annotated[
-        float,
-        Parameter(
-            "Capacity drop",
-            "",
-            "",
-            "The share of a bottleneck's capacity that is lost once a queue stands behind it.",
-            limits=(0, 0.5),
-            slider=(0, 0.25),
-        ),
-    ] = 0.07
-    breakpoint: Annotated[
-        float,
-        Parameter(
-            "Breakpoint",
-            "",
-            "",
-            "Traffic keeps the free-flow speed up to this share of the density at capacity.",
-            limits=(0, 0.99),
-            slider=(0, 0.7),
-        ),
-    ] = 0.0
-    friction: Annotated[float, lane_friction()] = 0.0
-    value_of_time: Annotated[
-        float,
-        Parameter(
-            "Value of time",
-            "",
-            "$/h",
-            "What the median driver would pay to save an hour. An assumption: logs cannot tell.",
-            limits=(0, 1000),
-            slider=(5, 80),
-            main=True,
-        ),
-    ] = 25.0
-    value_shape: Annotated[
-        float,
-        Parameter(
-            "Likeness of drivers",
-            "",
-            "",
-            "The log-logistic shape of the values of time: larger makes drivers more alike.",
-            limits=(0.1, 50),
-            slider=(1, 6),
-        ),
-    ] = 2.0
-    bonus_minutes: Annotated[
-        float,
-        Parameter(
-            "Worth of reliability",
-            "",
-            "min/mi",
-            "The time that a stretch of express lane is worth even when it saves none.",
-            limits=(0, 10),
-            slider=(0, 1),
-        ),
-    ] = 0.2
-    notice_minutes: Annotated[
-        float,
-        Parameter(
-            "Saving that drivers notice",
-            "",
-            "min",
-            "Well under this saving, those willing to pay spread evenly over all the lanes.",
-            limits=(0.001, 100),
-            slider=(0.1, 4),
-        ),
-    ] = 1.0
-    trip_miles: Annotated[
-        float,
-        Parameter(
-            "Trip length",
-            "",
-            "mi",
-            "How far a driver stays with a choice of lane, on average. At 0, for one zone.",
-            limits=(0, 1000),
-            slider=(0, 20),
-        ),
-    ] = 0.0
-    standard_speed: Annotated[
-        float,
-        Parameter(
-            "Speed to hold",
-            "",
-            "mph",
-            "The federal standard is {45 mph}; under a limit of {50 mph}, the limit less {10 mph}.",
-            limits=(5, 120),
-            slider=(30, 60),
-        ),
-    ] = FEDERAL_SPEED
-    standard_percent: Annotated[
-        float,
-        Parameter(
-            "Of each peak",
-            "",
-            "%",
-            "Every zone must hold that speed for this share of each peak. The federal one is 90%.",
-            limits=(0, 100),
-            slider=(50, 100),
-        ),
-    ] = 100 * FEDERAL_SHARE
+    demand: float = Parameter(
+        "Demand",
+        "Vehicles arriving at the start of the road when the demand factor is 1.",
+        unit="veh/h",
+        limits=(1, 50_000),
+        slider=(2000, 12_000),
+        main=True,
+    ).default(7000.0)
+    v_free: float = Parameter(
+        "Free-flow speed", "Speed on an empty road.", unit="mph", limits=(20, 120), slider=(55, 80)
+    ).default(68.0)
+    v_capacity: float = Parameter(
+        "Speed at capacity",
+        "From half the free-flow speed up to all of it.",
+        unit="mph",
+        limits=(10, 120),
+        slider=(40, 65),
+    ).default(52.0)
+    general_capacity: float = lane_capacity("General").default(2000.0)
+    express_capacity: float = lane_capacity("Express").default(1800.0)
+    jam_density: float = Parameter(
+        "Jam density",
+        "A lane's density at a standstill.",
+        unit="veh/mi",
+        limits=(20, 500),
+        slider=(120, 240),
+    ).default(180.0)
+    capacity_drop: float = Parameter(
+        "Capacity drop",
+        "The share of a bottleneck's capacity that is lost once a queue stands behind it.",
+        limits=(0, 0.5),
+        slider=(0, 0.25),
+    ).default(0.07)
+    breakpoint: float = Parameter(
+        "Breakpoint",
+        "Traffic keeps the free-flow speed up to this share of the density at capacity.",
+        limits=(0, 0.99),
+        slider=(0, 0.7),
+    ).default(0.0)
+    friction: float = lane_friction().default(0.0)
+    value_of_time: float = Parameter(
+        "Value of time",
+        "What the median driver would pay to save an hour. An assumption: logs cannot tell.",
+        unit="$/h",
+        limits=(0, 1000),
+        slider=(5, 80),
+        main=True,
+    ).default(25.0)
+    value_shape: float = Parameter(
+        "Likeness of drivers",
+        "The log-logistic shape of the values of time: larger makes drivers more alike.",
+        limits=(0.1, 50),
+        slider=(1, 6),
+    ).default(2.0)
+    bonus_minutes: float = Parameter(
+        "Worth of reliability",
+        "The time that a stretch of express lane is worth even when it saves none.",
+        unit="min/mi",
+        limits=(0, 10),
+        slider=(0, 1),
+    ).default(0.2)
+    notice_minutes: float = Parameter(
+        "Saving that drivers notice",
+        "Well under this saving, those willing to pay spread evenly over all the lanes.",
+        unit="min",
+        limits=(0.001, 100),
+        slider=(0.1, 4),
+    ).default(1.0)
+    trip_miles: float = Parameter(
+        "Trip length",
+        "How far a driver stays with a choice of lane, on average. At 0, for one zone.",
+        unit="mi",
+        limits=(0, 1000),
+        slider=(0, 20),
+    ).default(0.0)
+    standard_speed: float = Parameter(
+        "Speed to hold",
+        "The federal standard is {45 mph}; under a limit of {50 mph}, the limit less {10 mph}.",
+        unit="mph",
+        limits=(5, 120),
+        slider=(30, 60),
+    ).default(FEDERAL_SPEED)
+    standard_percent: float = Parameter(
+        "Of each peak",
+        "Every zone must hold that speed for this share of each peak. The federal one is 90%.",
+        unit="%",
+        limits=(0, 100),
+        slider=(50, 100),
+    ).default(100 * FEDERAL_SHARE)
     # A zone's density as its sign reads it: its densest section's mean, or its densest cell's.
     zone_reading: Literal["section", "cell"] = "section"
     travellers: (
         Annotated[tuple[Traveller, ...], Field(min_length=1, max_length=MAX_CLASSES)] | None
     ) = None
     # Beside `travellers`, these two follow from them.
-    exempt_share: Annotated[
-        float, _share("Share exempt", "Carpools: they ride in the express lane free.")
-    ] = 0.08
-    barred_share: Annotated[
-        float, _share("Share barred", "Trucks, and cars with no tag: they never enter it.")
-    ] = 0.1
+    exempt_share: float = _share(
+        "Share exempt", "Carpools: they ride in the express lane free."
+    ).default(0.08)
+    barred_share: float = _share(
+        "Share barred", "Trucks, and cars with no tag: they never enter it."
+    ).default(0.1)
     sections: Annotated[tuple[Section, ...], Field(min_length=1, max_length=MAX_PARTS)] = (
         Section(length=1, general_lanes=4, express_lanes=0),
         Section(length=4),

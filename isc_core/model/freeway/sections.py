@@ -14,16 +14,13 @@ MAX_NAME = 60
 
 _ON_RAMP = Parameter(
     "On-ramp",
-    "",
-    "× Q",
     "Joins at the section's start, as a share of the mainline demand.",
+    unit="× Q",
     limits=(0, 10),
     slider=(0, 0.4),
 )
 _OFF_RAMP = Parameter(
     "Off-ramp",
-    "",
-    "",
     "The share of all the traffic at the section's end that leaves there; below 1.",
     limits=(0, 1),
     slider=(0, 0.4),
@@ -41,9 +38,8 @@ def _number_or_profile(parameter: Parameter) -> Any:
 def lane_capacity(group: str, when_on: float | None = None) -> Parameter:
     return Parameter(
         f"{group} capacity",
-        "",
-        "veh/h/lane",
         "The most that a lane carries. A section may give its own, in place of the highway's.",
+        unit="veh/h/lane",
         limits=(100, 4000),
         slider=(1200, 2400),
         when_on=when_on,
@@ -53,8 +49,6 @@ def lane_capacity(group: str, when_on: float | None = None) -> Parameter:
 def lane_friction(when_on: float | None = None) -> Parameter:
     return Parameter(
         "Friction",
-        "",
-        "",
         "How much slow general lanes slow the express lane: 0 behind a barrier, else about 0.3.",
         limits=(0, 0.99),
         slider=(0, 0.6),
@@ -63,7 +57,7 @@ def lane_friction(when_on: float | None = None) -> Parameter:
 
 
 def _lanes(label: str, help: str, fewest: int) -> Parameter:
-    return Parameter(label, "", "", help, limits=(fewest, 12), slider=(fewest, 6), whole=True)
+    return Parameter(label, help, limits=(fewest, 12), slider=(fewest, 6), whole=True)
 
 
 Ramp = float | Profile
@@ -81,49 +75,36 @@ def busiest(ramp: Ramp) -> float:
 
 class Section(Settings):
     name: Annotated[str, Field(max_length=MAX_NAME, strict=True)] | None = None
-    milepost: Annotated[
-        float | None,
-        Parameter(
-            "{Milepost}",
-            "",
-            "mi",
-            "Where its detector is; a label only.",
-            limits=(-1e4, 1e4),
-            slider=(0, 100),
-            when_on=0,
-        ),
-    ] = None
-    length: Annotated[
-        float,
-        Parameter(
-            "Length",
-            "",
-            "mi",
-            "At least one cell: what free-flowing traffic drives in 10 seconds.",
-            limits=(0.01, MAX_MILES),
-            slider=(0.25, 6),
-        ),
-    ] = 1.0
-    general_lanes: Annotated[int, _lanes("General lanes", "Lanes that are free to all.", 1)] = 3
-    express_lanes: Annotated[int, _lanes("Express lanes", "Tolled lanes; may be none.", 0)] = 1
-    general_capacity: Annotated[float | None, lane_capacity("General", 1800)] = None
-    express_capacity: Annotated[float | None, lane_capacity("Express", 1800)] = None
+    milepost: float | None = Parameter(
+        "{Milepost}",
+        "Where its detector is; a label only.",
+        unit="mi",
+        limits=(-1e4, 1e4),
+        slider=(0, 100),
+        when_on=0,
+    ).default(None)
+    length: float = Parameter(
+        "Length",
+        "At least one cell: what free-flowing traffic drives in 10 seconds.",
+        unit="mi",
+        limits=(0.01, MAX_MILES),
+        slider=(0.25, 6),
+    ).default(1.0)
+    general_lanes: int = _lanes("General lanes", "Lanes that are free to all.", 1).default(3)
+    express_lanes: int = _lanes("Express lanes", "Tolled lanes; may be none.", 0).default(1)
+    general_capacity: float | None = lane_capacity("General", 1800).default(None)
+    express_capacity: float | None = lane_capacity("Express", 1800).default(None)
     access: StrictBool = False  # drivers may change lane group at its start: a new zone
     on_ramp: _number_or_profile(_ON_RAMP) = 0.0  # type: ignore[valid-type]
-    ramp_lanes: Annotated[int, _lanes("Ramp lanes", "The on-ramp's lanes.", 1)] = 1
+    ramp_lanes: int = _lanes("Ramp lanes", "The on-ramp's lanes.", 1).default(1)
     off_ramp: _number_or_profile(_OFF_RAMP) = 0.0  # type: ignore[valid-type]
-    friction: Annotated[float | None, lane_friction(0.3)] = None
-    appeal: Annotated[
-        float,
-        Parameter(
-            "Appeal",
-            "",
-            "",
-            "What draws drivers into a zone that starts here, beside time and money, as log odds.",
-            limits=(-20, 20),
-            slider=(-2, 2),
-        ),
-    ] = 0.0
+    friction: float | None = lane_friction(0.3).default(None)
+    appeal: float = Parameter(
+        "Appeal",
+        "What draws drivers into a zone that starts here, beside time and money, as log odds.",
+        limits=(-20, 20),
+        slider=(-2, 2),
+    ).default(0.0)
 
     def lanes(self, group: str) -> int:
         return self.general_lanes if group == "general" else self.express_lanes

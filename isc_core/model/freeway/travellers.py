@@ -43,12 +43,11 @@ def _checked_pays(value: object) -> Pays:
 class Traveller(Settings):
     name: Annotated[str, Field(max_length=MAX_NAME, strict=True)] | None = None
     share: Annotated[
-        float, Parameter("Share", "", "", "Of all the vehicles.", limits=(0, 1), slider=(0, 1))
+        float, Parameter("Share", "Of all the vehicles.", limits=(0, 1), slider=(0, 1))
     ]
-    occupancy: Annotated[
-        float,
-        Parameter("Occupancy", "", "", "People in a vehicle.", limits=(1, 200), slider=(1, 40)),
-    ] = 1.0
+    occupancy: float = Parameter(
+        "Occupancy", "People in a vehicle.", limits=(1, 200), slider=(1, 40)
+    ).default(1.0)
     pays: Annotated[Any, PlainValidator(_checked_pays)] = 1.0
 
     @property
@@ -98,4 +97,4 @@ def rescaled(classes: Sequence[Traveller], exempt: float, barred: float) -> list
         elif whole.share:
             scaled += [(each, whole.share / len(own)) for each in own] or [(whole, whole.share)]
     scaled.sort(key=lambda pair: classes.index(pair[0]) if pair[0] in classes else MAX_CLASSES)
-    return [each.model_copy(update={"share": round(share, 12)}) for each, share in scaled]
+    return [each.copy_with(share=round(share, 12)) for each, share in scaled]

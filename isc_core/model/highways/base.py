@@ -1,7 +1,7 @@
 """What every highway shares: the speed curve, the density balance and the lane choice."""
 
 from types import SimpleNamespace
-from typing import Annotated, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -10,64 +10,47 @@ from isc_core.model.maths import Record, Value, exp_of_line
 from isc_core.model.road import Family, Road
 from isc_core.parameters import Parameter, Settings, values_of
 
-Length = Annotated[
-    float,
-    Parameter(
-        "Length",
-        "L",
-        "mi",
-        "Length of the tolled segment.",
-        limits=(0.01, 100),
-        slider=(0.1, 10),
-        log=True,
-    ),
-]
-TimeWeight = Annotated[
-    float,
-    Parameter(
-        "Weight on time",
-        "a",
-        "1/h",
-        "How much an hour of travel time deters a driver.",
-        limits=(0, 1000),
-        slider=(0.05, 50),
-        log=True,
-    ),
-]
-TollWeight = Annotated[
-    float,
-    Parameter(
-        "Weight on the toll",
-        "b",
-        "1/$",
-        "How much a {dollar} of toll deters a driver.",
-        limits=(1e-4, 100),
-        slider=(0.03, 3),
-        log=True,
-    ),
-]
-ExpressBias = Annotated[
-    float,
-    Parameter(
-        "Bias against the express lane",
-        "γ_EL",
-        "",
-        "Reluctance to take the express lane that time and toll do not explain.",
-        limits=(-50, 50),
-        slider=(-3, 5),
-    ),
-]
-GeneralBias = Annotated[
-    float,
-    Parameter(
-        "Bias against the general lanes",
-        "γ_GP",
-        "",
-        "Reluctance to take the general lanes that time does not explain.",
-        limits=(-50, 50),
-        slider=(-3, 5),
-    ),
-]
+LENGTH = Parameter(
+    "Length",
+    "Length of the tolled segment.",
+    symbol="L",
+    unit="mi",
+    limits=(0.01, 100),
+    slider=(0.1, 10),
+    log=True,
+)
+TIME_WEIGHT = Parameter(
+    "Weight on time",
+    "How much an hour of travel time deters a driver.",
+    symbol="a",
+    unit="1/h",
+    limits=(0, 1000),
+    slider=(0.05, 50),
+    log=True,
+)
+TOLL_WEIGHT = Parameter(
+    "Weight on the toll",
+    "How much a {dollar} of toll deters a driver.",
+    symbol="b",
+    unit="1/$",
+    limits=(1e-4, 100),
+    slider=(0.03, 3),
+    log=True,
+)
+EXPRESS_BIAS = Parameter(
+    "Bias against the express lane",
+    "Reluctance to take the express lane that time and toll do not explain.",
+    symbol="γ_EL",
+    limits=(-50, 50),
+    slider=(-3, 5),
+)
+GENERAL_BIAS = Parameter(
+    "Bias against the general lanes",
+    "Reluctance to take the general lanes that time does not explain.",
+    symbol="γ_GP",
+    limits=(-50, 50),
+    slider=(-3, 5),
+)
 
 
 def _miles_and_hours(rho: Value, p: Record) -> tuple[Value, Value]:
@@ -127,70 +110,55 @@ class Highway(Road):
     states: ClassVar[dict[str, float]] = {"rho": 1.0}
     segment: ClassVar[type[Settings] | None] = None  # declares what differs by segment
 
-    eps_0: Annotated[
-        float,
-        Parameter(
-            "Highway time scale",
-            "ε₀",
-            "",
-            "Smaller makes the traffic react faster.",
-            limits=(1e-6, 1000),
-            slider=(0.003, 3),
-            log=True,
-            main=True,
-        ),
-    ] = 1.0
-    v_free: Annotated[
-        float,
-        Parameter(
-            "Free-flow speed",
-            "v_free",
-            "mph",
-            "Speed on an empty lane.",
-            limits=(1, 200),
-            slider=(40, 85),
-        ),
-    ] = 65.0
-    v_jam: Annotated[
-        float,
-        Parameter(
-            "Jam speed", "v_jam", "mph", "Speed in a full jam.", limits=(0.01, 200), slider=(1, 35)
-        ),
-    ] = 5.0
-    rho_critical: Annotated[
-        float,
-        Parameter(
-            "Critical density",
-            "ρ_critical",
-            "veh/mi",
-            "Below this density traffic flows freely.",
-            limits=(0, 1000),
-            slider=(10, 60),
-        ),
-    ] = 25.0
-    rho_jam: Annotated[
-        float,
-        Parameter(
-            "Jam density",
-            "ρ_jam",
-            "veh/mi",
-            "Above this density the lane is in gridlock.",
-            limits=(1, 1000),
-            slider=(30, 200),
-        ),
-    ] = 80.0
-    k_rho: Annotated[
-        float,
-        Parameter(
-            "Density rate",
-            "k_ρ",
-            "",
-            "How fast density follows the balance of flows.",
-            limits=(1e-4, 1e4),
-            slider=(0.1, 10),
-            log=True,
-        ),
-    ] = 1.0
+    eps_0: float = Parameter(
+        "Highway time scale",
+        "Smaller makes the traffic react faster.",
+        symbol="ε₀",
+        limits=(1e-6, 1000),
+        slider=(0.003, 3),
+        log=True,
+        main=True,
+    ).default(1.0)
+    v_free: float = Parameter(
+        "Free-flow speed",
+        "Speed on an empty lane.",
+        symbol="v_free",
+        unit="mph",
+        limits=(1, 200),
+        slider=(40, 85),
+    ).default(65.0)
+    v_jam: float = Parameter(
+        "Jam speed",
+        "Speed in a full jam.",
+        symbol="v_jam",
+        unit="mph",
+        limits=(0.01, 200),
+        slider=(1, 35),
+    ).default(5.0)
+    rho_critical: float = Parameter(
+        "Critical density",
+        "Below this density traffic flows freely.",
+        symbol="ρ_critical",
+        unit="veh/mi",
+        limits=(0, 1000),
+        slider=(10, 60),
+    ).default(25.0)
+    rho_jam: float = Parameter(
+        "Jam density",
+        "Above this density the lane is in gridlock.",
+        symbol="ρ_jam",
+        unit="veh/mi",
+        limits=(1, 1000),
+        slider=(30, 200),
+    ).default(80.0)
+    k_rho: float = Parameter(
+        "Density rate",
+        "How fast density follows the balance of flows.",
+        symbol="k_ρ",
+        limits=(1e-4, 1e4),
+        slider=(0.1, 10),
+        log=True,
+    ).default(1.0)
 
     @model_validator(mode="after")
     def _check_speed_curve(self) -> Self:

@@ -12,29 +12,22 @@ MAX_SEGMENTS = 4
 
 
 class Segment(Settings):
-    length: base.Length = 3.0
-    gp_capacity: Annotated[
-        float,
-        Parameter(
-            "General-lane capacity",
-            "c",
-            "veh/h",
-            "All the general lanes together.",
-            limits=(100, 50_000),
-            slider=(2000, 12_000),
-        ),
-    ] = 6000.0
-    demand_share: Annotated[
-        float,
-        Parameter(
-            "Share of demand",
-            "",
-            "× Q",
-            "This segment's demand as a multiple of the corridor's.",
-            limits=(0.01, 10),
-            slider=(0.3, 1.5),
-        ),
-    ] = 1.0
+    length: float = base.LENGTH.default(3.0)
+    gp_capacity: float = Parameter(
+        "General-lane capacity",
+        "All the general lanes together.",
+        symbol="c",
+        unit="veh/h",
+        limits=(100, 50_000),
+        slider=(2000, 12_000),
+    ).default(6000.0)
+    demand_share: float = Parameter(
+        "Share of demand",
+        "This segment's demand as a multiple of the corridor's.",
+        unit="× Q",
+        limits=(0.01, 10),
+        slider=(0.3, 1.5),
+    ).default(1.0)
 
 
 def _demand(p: Record, given: Record) -> tuple[Value, Value]:
@@ -67,43 +60,30 @@ class Corridor(base.Highway):
     has_general_capacity: ClassVar[bool] = True
 
     kind: Literal["corridor"] = "corridor"
-    a: base.TimeWeight = 20.0
-    b: base.TollWeight = 0.335
-    gamma_el: base.ExpressBias = 1.71781
-    gamma_gp: base.GeneralBias = 0.0
-    stay: Annotated[
-        float,
-        Parameter(
-            "Share that stays",
-            "",
-            "",
-            "Of the express traffic, the share that goes on in the lane.",
-            limits=(0, 1),
-            slider=(0, 0.95),
-        ),
-    ] = 0.5
-    bpr_alpha: Annotated[
-        float,
-        Parameter(
-            "Delay at capacity",
-            "α_BPR",
-            "",
-            "Extra general-lane time at capacity, as a share.",
-            limits=(0, 100),
-            slider=(0, 2),
-        ),
-    ] = 0.83
-    bpr_beta: Annotated[
-        float,
-        Parameter(
-            "Delay exponent",
-            "β_BPR",
-            "",
-            "How sharply general-lane delay rises with flow.",
-            limits=(1, 20),
-            slider=(1, 10),
-        ),
-    ] = 5.5
+    a: float = base.TIME_WEIGHT.default(20.0)
+    b: float = base.TOLL_WEIGHT.default(0.335)
+    gamma_el: float = base.EXPRESS_BIAS.default(1.71781)
+    gamma_gp: float = base.GENERAL_BIAS.default(0.0)
+    stay: float = Parameter(
+        "Share that stays",
+        "Of the express traffic, the share that goes on in the lane.",
+        limits=(0, 1),
+        slider=(0, 0.95),
+    ).default(0.5)
+    bpr_alpha: float = Parameter(
+        "Delay at capacity",
+        "Extra general-lane time at capacity, as a share.",
+        symbol="α_BPR",
+        limits=(0, 100),
+        slider=(0, 2),
+    ).default(0.83)
+    bpr_beta: float = Parameter(
+        "Delay exponent",
+        "How sharply general-lane delay rises with flow.",
+        symbol="β_BPR",
+        limits=(1, 20),
+        slider=(1, 10),
+    ).default(5.5)
     segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=MAX_SEGMENTS)] = (
         Segment(),
     )

@@ -1,6 +1,6 @@
 """The paper's second highway: the inflow follows the toll with a lag."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from isc_core.model.highways import base
 from isc_core.model.maths import Record, Value, clip, kept_inside, where
@@ -21,31 +21,25 @@ class DynamicHighway(base.Highway):
     has_general_speed: ClassVar[bool] = False
 
     kind: Literal["dynamic"] = "dynamic"
-    length: base.Length = 0.7
-    k_m: Annotated[
-        float,
-        Parameter(
-            "Driver rate",
-            "k_m",
-            "1/h",
-            "How fast drivers adjust to a new toll.",
-            limits=(1e-4, 1e5),
-            slider=(0.1, 100),
-            log=True,
-        ),
-    ] = 1.0
-    a_tilde: Annotated[
-        float,
-        Parameter(
-            "Toll sensitivity",
-            "ã",
-            "veh/h/$",
-            "Inflow lost for each {dollar} of toll.",
-            limits=(0.01, 1e5),
-            slider=(10, 1000),
-            log=True,
-        ),
-    ] = 100.0
+    length: float = base.LENGTH.default(0.7)
+    k_m: float = Parameter(
+        "Driver rate",
+        "How fast drivers adjust to a new toll.",
+        symbol="k_m",
+        unit="1/h",
+        limits=(1e-4, 1e5),
+        slider=(0.1, 100),
+        log=True,
+    ).default(1.0)
+    a_tilde: float = Parameter(
+        "Toll sensitivity",
+        "Inflow lost for each {dollar} of toll.",
+        symbol="ã",
+        unit="veh/h/$",
+        limits=(0.01, 1e5),
+        slider=(10, 1000),
+        log=True,
+    ).default(100.0)
 
     def fastest_rate(self) -> float:
         return max(super().fastest_rate(), self.k_m / self.eps_0)

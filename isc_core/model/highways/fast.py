@@ -1,6 +1,6 @@
 """The paper's first highway: drivers react to the toll at once."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from isc_core.model.highways import base
 from isc_core.model.maths import Record, Value
@@ -14,22 +14,18 @@ class FastHighway(base.Highway):
     )
 
     kind: Literal["fast"] = "fast"
-    length: base.Length = 0.7
-    a: base.TimeWeight = 0.334
-    b: base.TollWeight = 0.335
-    gamma_el: base.ExpressBias = 1.71781
-    gamma_gp: base.GeneralBias = 0.0
-    delta: Annotated[
-        float,
-        Parameter(
-            "General-lane delay",
-            "δ",
-            "",
-            "Travel time in the general lanes, as a multiple of the express lane's.",
-            limits=(1, 100),
-            slider=(1, 6),
-        ),
-    ] = 3.0
+    length: float = base.LENGTH.default(0.7)
+    a: float = base.TIME_WEIGHT.default(0.334)
+    b: float = base.TOLL_WEIGHT.default(0.335)
+    gamma_el: float = base.EXPRESS_BIAS.default(1.71781)
+    gamma_gp: float = base.GENERAL_BIAS.default(0.0)
+    delta: float = Parameter(
+        "General-lane delay",
+        "Travel time in the general lanes, as a multiple of the express lane's.",
+        symbol="δ",
+        limits=(1, 100),
+        slider=(1, 6),
+    ).default(3.0)
 
     @staticmethod
     def flow(p: Record, x: Record, given: Record, rate: Record, traffic: Record) -> None:
