@@ -51,7 +51,7 @@ def _metrics(result: LabResult) -> dict[str, str]:
     scenario = result.scenario
     return {
         f"{label} {name}": value
-        for label, run in zip(scenario.labels, result.runs, strict=True)
+        for label, run in result.by_label.items()
         for name, value in (
             (score_label(scenario), number(score(scenario, run.mean_cost), 4)),
             ("status", headline(scenario, run)),

@@ -40,7 +40,7 @@ def cards(page: Page) -> list[Any]:
                 "colour": page.theme.colour(run.kind),
                 **_frames(scenario, run.traces, lanes),
             }
-            for label, run in zip(scenario.labels, page.result.runs, strict=True)
+            for label, run in page.result.by_label.items()
         ],
     )
     charts = race.charts(race.timeline_of(page), Overlay())

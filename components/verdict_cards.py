@@ -22,7 +22,7 @@ from isc_core.wording import number, unit_name, whole_dollars
 def of_controllers(page: Page) -> list[Any]:
     scenario, verdicts = page.scenario, []
     unit = unit_name(scenario.objective.score_unit)
-    for label, run in zip(scenario.labels, page.result.runs, strict=True):
+    for label, run in page.result.by_label.items():
         scored = f"{number(score(scenario, run.mean_cost))} {unit}".strip()
         if scenario.objective.tracks_density:
             figures = [

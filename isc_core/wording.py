@@ -5,7 +5,7 @@ Values come in miles and dollars, and are written in the units of the `reader`.
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -18,6 +18,11 @@ _MARK = re.compile(
 )
 _LIMIT_DIGITS = 4
 Table = tuple[list[str], list[list[str]]]  # a header and its rows
+
+
+def table_of(rows: Sequence[Mapping[str, str]]) -> Table:
+    """Each of the `rows` has its cells by their headings."""
+    return list(rows[0]), [list(row.values()) for row in rows]
 
 
 def number(value: float | None, digits: int = 3) -> str:

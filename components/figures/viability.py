@@ -86,7 +86,7 @@ def _paths(theme: Theme, result: LabResult, segment: int) -> list[Trace]:
     scenario, paths = result.scenario, []
     starts = scenario.run.starting_densities[[0, -1]]
     widths = np.linspace(1.5, min(1.5 * len(result.runs), 5), len(result.runs))[::-1]
-    for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
+    for index, (label, run) in enumerate(result.by_label.items()):
         controller, width = scenario.controllers[index], float(widths[index])
         tolls = run.traces.start_nominal_toll[[0, -1], :, segment]
         densities = run.traces.start_density[[0, -1], :, segment]

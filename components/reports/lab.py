@@ -23,7 +23,7 @@ def contents(page: Page) -> Contents:
             scenario.labels, scenario.controllers, result.runs, strict=True
         )
     ]
-    board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
+
     parts = [
         Part(
             "The finding",
@@ -31,7 +31,7 @@ def contents(page: Page) -> Contents:
             [caveat(scenario), _goal(page)],
             verdicts + remarks(result),
         ),
-        Part("Scoreboard", tables=[board]),
+        Part("Scoreboard", tables=[scoreboard.table(result.scoreboards)]),
         Part("Charts", charts=charts),
         Part("Assumptions and limits", points=_limits(page)),
     ]
@@ -53,21 +53,16 @@ def _goal(page: Page) -> str:
             "At steady full demand the best toll is "
             f"{listed([dollars(toll) for toll in result.optimum.tolls])}."
         )
-    boards = dict(zip(scenario.labels, (run.scoreboard for run in result.runs), strict=True))
     sentences.append(
         f"The federal standard asks for {quantity(FEDERAL_SPEED, 'mph', 2)} or more, "
         f"{FEDERAL_SHARE:.0%} of the peak hours."
     )
-    for meets, verdict in (
-        (True, "It is met"),
-        (False, "It is missed"),
-        (None, "It was not measured"),
-    ):
-        if labels := [
-            name
-            for name, board in boards.items()
-            if (board and board.meets_federal_standard) is meets
-        ]:
+    met = {
+        label: each and each.meets_federal_standard for label, each in result.scoreboards.items()
+    }
+    verdicts = {True: "It is met", False: "It is missed", None: "It was not measured"}
+    for meets, verdict in verdicts.items():
+        if labels := [label for label in met if met[label] is meets]:
             sentences.append(f"{verdict} under {listed(labels)}.")
     return " ".join(sentences)
 

@@ -28,7 +28,7 @@ _ADVICE = {
 
 def render(page: Page) -> html.Div:
     scenario, result = page.scenario, page.result
-    board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
+    board = scoreboard.table(result.scoreboards)
     layout = widgets.chart(
         "corridor",
         "The road",

@@ -6,6 +6,7 @@ from typing import Any
 from isc_core.analysis.metrics import ControllerRun, run_controller
 from isc_core.analysis.optimum import Optimum, find_optimum
 from isc_core.analysis.result import Keep, Result, unkept
+from isc_core.analysis.scoreboard import Scoreboard
 from isc_core.engine.cores import spread
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
@@ -21,6 +22,14 @@ _TRACE_UNITS = {
 class LabResult(Result):
     optimum: Optimum
     runs: tuple[ControllerRun, ...]
+
+    @property
+    def by_label(self) -> dict[str, ControllerRun]:
+        return dict(zip(self.scenario.labels, self.runs, strict=True))
+
+    @property
+    def scoreboards(self) -> dict[str, Scoreboard | None]:
+        return {label: run.scoreboard for label, run in self.by_label.items()}
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -38,7 +47,7 @@ class LabResult(Result):
                 *(float(getattr(run.traces, name)[index, segment]) for name in _TRACE_UNITS),
                 float(run.traces.mse[index]),
             ]
-            for label, run in zip(self.scenario.labels, self.runs, strict=True)
+            for label, run in self.by_label.items()
             for segment in range(self.scenario.highway.tolls)
             for index, hours in enumerate(run.traces.hours)
         ]

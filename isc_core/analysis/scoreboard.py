@@ -1,5 +1,6 @@
 """What an agency reports: speeds, flows, time saved, tolls and revenue."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,30 +58,23 @@ def scoreboard(runs: Runs, scenario: Scenario) -> Scoreboard:
     )
 
 
-def table(labels: list[str], boards: list[Scoreboard | None]) -> Table:
+def table(boards: Mapping[str, Scoreboard | None]) -> Table:
     """A column per controller."""
-
-    def cells(board: Scoreboard) -> list[str]:
-        return [
-            f"{percent(board.share_at_45_mph)} "
-            f"({'meets' if board.meets_federal_standard else 'fails'})",
-            number(in_units(board.express_speed, "mph")),
-            number(in_units(board.general_speed, "mph")),
-            *map(number, (board.express_flow, board.general_flow)),
-            number(board.minutes_saved, 2),
-            *map(dollars, (board.mean_toll, board.peak_toll, board.revenue_per_hour)),
-        ]
-
-    names = [
-        f"Peak time at {speed_text()} or more (federal: {FEDERAL_SHARE:.0%})",
-        titled("Express speed", "mph"),
-        titled("General-lane speed", "mph"),
-        "Express flow (veh/h)",
-        "General-lane flow (veh/h)",
-        "Minutes saved a trip",
-        "Mean toll",
-        "Peak toll",
-        "Revenue an hour",
+    measures: dict[str, Callable[[Scoreboard], str]] = {
+        f"Peak time at {speed_text()} or more (federal: {FEDERAL_SHARE:.0%})": lambda b: (
+            f"{percent(b.share_at_45_mph)} ({'meets' if b.meets_federal_standard else 'fails'})"
+        ),
+        titled("Express speed", "mph"): lambda b: number(in_units(b.express_speed, "mph")),
+        titled("General-lane speed", "mph"): lambda b: number(in_units(b.general_speed, "mph")),
+        "Express flow (veh/h)": lambda b: number(b.express_flow),
+        "General-lane flow (veh/h)": lambda b: number(b.general_flow),
+        "Minutes saved a trip": lambda b: number(b.minutes_saved, 2),
+        "Mean toll": lambda b: dollars(b.mean_toll),
+        "Peak toll": lambda b: dollars(b.peak_toll),
+        "Revenue an hour": lambda b: dollars(b.revenue_per_hour),
+    }
+    rows = [
+        [name, *(text(board) if board else "stopped" for board in boards.values())]
+        for name, text in measures.items()
     ]
-    columns = [cells(board) if board else ["stopped"] * len(names) for board in boards]
-    return ["Measure", *labels], [list(row) for row in zip(names, *columns, strict=True)]
+    return ["Measure", *boards], rows

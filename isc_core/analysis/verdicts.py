@@ -23,6 +23,7 @@ from isc_core.wording import (
     number,
     quantity,
     squared_error,
+    table_of,
     titled,
     unit_name,
 )
@@ -72,9 +73,8 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str
             f"The lane jammed in {starts}{fold}. A jam barely answers the dither, so it lasts. "
             "Try Auto-tune, a higher starting toll or lower starting densities."
         )
-    if (
-        outside := optimum.beyond(scenario.rules_for(scenario.controllers[0]).toll_range)
-    ) is not None:
+    limits = scenario.rules_for(scenario.controllers[0]).toll_range
+    if (outside := optimum.beyond(limits)) is not None:
         return f"The best toll, {dollars(outside)}, is outside the toll limits."
     if not scenario.conditions.is_steady:
         return "The road keeps changing, so there is nothing to settle on: go by the score."
@@ -89,7 +89,7 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str
 def remarks(result: LabResult) -> list[str]:
     """Each warning and explanation once, after the controllers that it is about."""
     scenario, about = result.scenario, defaultdict(list)
-    for index, (label, run) in enumerate(zip(scenario.labels, result.runs, strict=True)):
+    for index, (label, run) in enumerate(result.by_label.items()):
         why = explanation(scenario.alone(index), result.optimum, run)
         for text in filter(None, (run.warning, why, overload(scenario, run))):
             about[text].append(label)
@@ -141,7 +141,7 @@ def score(scenario: Scenario, mean_cost: float | None) -> float | None:
 
 def finding(result: LabResult) -> str:
     """Who won, by how much, and who failed."""
-    scenario, runs = result.scenario, dict(zip(result.scenario.labels, result.runs, strict=True))
+    scenario, runs = result.scenario, result.by_label
     failed = {
         label: run for label, run in runs.items() if run.failed_starts or run.mean_cost is None
     }
@@ -158,35 +158,24 @@ def finding(result: LabResult) -> str:
         figure = f"{scores[0]} {unit_name(scenario.objective.score_unit)}".strip()
         sentences.append(f"{ranked[0]} {verb} {name} {_if_squared(scenario, figure)}{against}.")
     for label, run in failed.items():
-        sentences.append(
-            f"{label} fails: {headline(scenario, run) if run.failed_starts else 'it was stopped'}."
-        )
+        ending = headline(scenario, run) if run.failed_starts else "it was stopped"
+        sentences.append(f"{label} fails: {ending}.")
     return " ".join(sentences)
 
 
 def account(result: LabResult) -> tuple[list[Table], list[str]]:
     scenario, optimum = result.scenario, result.optimum
-    rows = []
-    for label, run in zip(scenario.labels, result.runs, strict=True):
-        rows.append(
-            [
-                label,
-                headline(scenario, run),
-                number(run.tmse, 4),
-                overshoot_text(run),
-                swing_text(run),
-                ", ".join(map(dollars, run.final_nominal_toll.mean(axis=0))),
-                dollars(run.revenue_per_hour),
-            ]
-        )
-    header = [
-        "Controller",
-        "Status",
-        squared_error("tMSE"),
-        titled("Overshoot", "veh/mi"),
-        "Swing",
-        "Final toll",
-        "Revenue/h",
+    rows = [
+        {
+            "Controller": label,
+            "Status": headline(scenario, run),
+            squared_error("tMSE"): number(run.tmse, 4),
+            titled("Overshoot", "veh/mi"): overshoot_text(run),
+            "Swing": swing_text(run),
+            "Final toll": ", ".join(map(dollars, run.final_nominal_toll.mean(axis=0))),
+            "Revenue/h": dollars(run.revenue_per_hour),
+        }
+        for label, run in result.by_label.items()
     ]
     best = ", ".join(map(dollars, optimum.tolls)) if optimum.tolls else "none in free flow"
     road = (
@@ -194,5 +183,5 @@ def account(result: LabResult) -> tuple[list[Table], list[str]]:
         f"Fold: {', '.join(map(dollars, optimum.folds))}. Capacity: "
         f"{number(optimum.capacity)} veh/h."
     )
-    board = scoreboard.table(scenario.labels, [run.scoreboard for run in result.runs])
-    return [(header, rows), board], [finding(result), *remarks(result), road]
+    tables = [table_of(rows), scoreboard.table(result.scoreboards)]
+    return tables, [finding(result), *remarks(result), road]

@@ -7,44 +7,19 @@ import argparse
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from types import ModuleType
 
 from isc_core import __version__
-from isc_core.cli import (
-    build,
-    calibrate,
-    check,
-    compare,
-    console,
-    diagnose,
-    learn,
-    presets,
-    recommend,
-    rehearse,
-    robustness,
-    run,
-    sample,
-    tune,
-)
-from isc_core.cli import map as map_command
+from isc_core.cli import console
 from isc_core.errors import InputError
 
-COMMANDS: dict[str, ModuleType] = {
-    "run": run,
-    "recommend": recommend,
-    "check": check,
-    "compare": compare,
-    "rehearse": rehearse,
-    "learn": learn,
-    "diagnose": diagnose,
-    "tune": tune,
-    "map": map_command,
-    "robustness": robustness,
-    "build": build,
-    "sample": sample,
-    "calibrate": calibrate,
-    "presets": presets,
-}
+_NAMES = (
+    *("run", "recommend", "check", "compare", "rehearse", "learn"),
+    *("diagnose", "tune", "map", "robustness"),
+    *("build", "sample", "calibrate", "presets"),
+)
+COMMANDS = {name: import_module(f"{__name__}.{name}") for name in _NAMES}
 BAD_INPUT, INTERRUPTED = 2, 130
 
 

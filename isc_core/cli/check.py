@@ -25,8 +25,7 @@ def execute(options: Namespace) -> None:
         raise InputError(f"--first must be 1 or more, not {options.first}.")
     scenario = common.scenario_from(options)
     chosen = scenario.copy_with(controllers=scenario.controllers[: options.first])
-    with common.progress_line() as progress:
-        opinion = check(chosen, days=options.days, progress=progress)
+    opinion = common.computed(check, chosen, options, "days")
 
     def text() -> str:
         sentences = [opinion.finding(), *opinion.disagreements(), opinion.basis()]

@@ -6,13 +6,15 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from isc_core.errors import InputError, quoted
 from isc_core.units import CURRENCIES, System, Units, writing_in
 
 if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario
+
+Answer = TypeVar("Answer")
 
 
 def add_scenario(parser: ArgumentParser) -> None:
@@ -61,6 +63,18 @@ def scenario_from(options: Namespace) -> "Scenario":
         except ValueError:
             changes[path] = text
     return load_scenario(options.scenario).replace(changes)
+
+
+def given(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def computed(
+    work: Callable[..., Answer], scenario: "Scenario", options: Namespace, *flags: str
+) -> Answer:
+    """Each of the `flags` is an argument of `work`, whose own default holds unless it is given."""
+    with progress_line() as progress:
+        return work(scenario, **given(options, *flags), progress=progress)
 
 
 def deliver(

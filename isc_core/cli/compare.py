@@ -18,8 +18,7 @@ def execute(options: Namespace) -> None:
     from isc_core.freeway.compare import account
     from isc_core.freeway.compare.job import compare
 
-    with common.progress_line() as progress:
-        found = compare(common.scenario_from(options), tune=options.tune, progress=progress)
+    found = common.computed(compare, common.scenario_from(options), options, "tune")
 
     def text() -> str:
         verdict = [account.headline(found), *account.runners_up(found), *account.cautions(found)]

@@ -11,6 +11,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from isc_core.cli import common
 from isc_core.errors import InputError, quoted
 from isc_core.spreadsheet import to_csv
 from isc_core.wording import clock
@@ -89,7 +90,7 @@ def _started(options: Namespace) -> "ScheduleLearner":
             "The scenario has no schedule among its controllers. Add one, or save one with "
             "`recommend --goal revenue --save FILE`."
         )
-    given = {name: value for name in _STARTING if (value := getattr(options, name)) is not None}
+    given = common.given(options, *_STARTING)
     return ScheduleLearner(schedule, scenario.rules_for(schedule), **given, **standard_of(scenario))
 
 
@@ -97,9 +98,8 @@ def _resumed(options: Namespace) -> "ScheduleLearner":
     from isc_core.live.learner import ScheduleLearner
     from isc_core.scenario.files import MAX_SCENARIO_BYTES
 
-    for name in _STARTING:
-        if getattr(options, name) is not None:
-            raise InputError(f"--{name.replace('_', '-')} can only be set with --start.")
+    for name in common.given(options, *_STARTING):
+        raise InputError(f"--{name.replace('_', '-')} can only be set with --start.")
     content = _read(options.state, MAX_SCENARIO_BYTES, " Make one with --start SCENARIO.")
     try:
         return ScheduleLearner.from_json(content)

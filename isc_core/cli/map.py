@@ -19,29 +19,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         parser.add_argument(
             f"--{axis}", required=True, metavar="PATH", help="such as hmisc.k or dither.eps_p"
         )
-        parser.add_argument(
-            f"--{axis}-range", nargs=2, type=float, default=(None, None), metavar=("LOW", "HIGH")
-        )
+        parser.add_argument(f"--{axis}-range", nargs=2, type=float, metavar=("LOW", "HIGH"))
     parser.add_argument("--controller", metavar="KIND", help="default: the one an axis belongs to")
     parser.add_argument(
-        "--metric",
-        choices=get_args(Metric),
-        default="score",
-        help="score is tMSE, or the objective's own",
+        "--metric", choices=get_args(Metric), help="score is tMSE, or the objective's own"
     )
-    parser.add_argument("--size", type=int, default=40, help="cells a side (default 40)")
+    parser.add_argument("--size", type=int, help="cells a side (default 40)")
     common.add_output(parser, "every cell")
 
 
 def execute(options: Namespace) -> None:
     from isc_core.studies.maps import parameter_map
 
-    names = ("controller", "metric", "size", "x_range", "y_range")
-    settings = {name: getattr(options, name) for name in names}
-    with common.progress_line() as progress:
-        found = parameter_map(
-            common.scenario_from(options), options.x, options.y, **settings, progress=progress
-        )
+    flags = ("x", "y", "controller", "metric", "size", "x_range", "y_range")
+    found = common.computed(parameter_map, common.scenario_from(options), options, *flags)
     common.deliver(options, found.summary(), found.to_csv, lambda: _text(found))
 
 

@@ -38,15 +38,9 @@ def execute(options: Namespace) -> None:
     from isc_core.freeway.recommend import advice, handover
     from isc_core.freeway.recommend.job import recommend
 
-    given = {name: value for name, value in vars(options).items() if value is not None}
-    scenario = common.scenario_from(options).replace(
-        {f"operations.{name}": given[name] for name in _RULES if name in given}
-    )
-    settings = {
-        name: given[name] for name in ("goal", "standard", "incidents", "seed") if name in given
-    }
-    with common.progress_line() as progress:
-        found = recommend(scenario, **settings, progress=progress)
+    rules = {f"operations.{name}": value for name, value in common.given(options, *_RULES).items()}
+    scenario = common.scenario_from(options).replace(rules)
+    found = common.computed(recommend, scenario, options, "goal", "standard", "incidents", "seed")
 
     def verdict() -> str:
         return "\n".join([advice.headline(found), *advice.comparisons(found), *advice.risks(found)])
@@ -57,9 +51,8 @@ def execute(options: Namespace) -> None:
             (advice.ranking(found), advice.basis(found)),
             (advice.stresses(found), advice.stress_basis(found)),
         ]
-        return "\n\n".join(
-            [verdict(), *(f"{common.table(*each)}\n{note}" for each, note in tables)]
-        )
+        noted = (f"{common.table(*each)}\n{note}" for each, note in tables)
+        return "\n\n".join([verdict(), *noted])
 
     common.deliver(options, found.summary(), found.to_csv, text)
     if options.json and not found.meets_standard:

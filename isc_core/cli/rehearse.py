@@ -31,10 +31,8 @@ def execute(options: Namespace) -> None:
     from isc_core.freeway.rehearse.job import rehearse
     from isc_core.freeway.rehearse.rehearsal import LIMITS
 
-    names = (*_SETTINGS, "dither", "max_daily_change")
-    settings = {name: value for name in names if (value := getattr(options, name)) is not None}
-    with common.progress_line() as progress:
-        found = rehearse(common.scenario_from(options), progress=progress, **settings)
+    flags = (*_SETTINGS, "dither", "max_daily_change")
+    found = common.computed(rehearse, common.scenario_from(options), options, *flags)
 
     def text() -> str:
         return f"{found.finding()}\n\n{common.table(*found.table())}\n\n{found.basis()}\n{LIMITS}"

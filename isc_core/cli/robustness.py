@@ -12,11 +12,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="PATH",
         help="default: highway.gamma_el, or a freeway's value_of_time",
     )
-    parser.add_argument(
-        "--spread", type=float, default=15.0, help="percent either way (default 15)"
-    )
-    parser.add_argument("--values", type=int, default=20, help="how many roads (default 20)")
-    parser.add_argument("--starts", type=int, default=5, help="starts or days on each (default 5)")
+    parser.add_argument("--spread", type=float, help="percent either way (default 15)")
+    parser.add_argument("--values", type=int, help="how many roads (default 20)")
+    parser.add_argument("--starts", type=int, help="starts or days on each (default 5)")
     common.add_output(parser, "every score")
 
 
@@ -25,11 +23,8 @@ def execute(options: Namespace) -> None:
     from isc_core.studies.robust import report, robustness
     from isc_core.wording import in_units, unit_name
 
-    settings = {
-        name: getattr(options, name) for name in ("parameter", "spread", "values", "starts")
-    }
-    with common.progress_line() as progress:
-        study = robustness(common.scenario_from(options), **settings, progress=progress)
+    flags = ("parameter", "spread", "values", "starts")
+    study = common.computed(robustness, common.scenario_from(options), options, *flags)
 
     def text() -> str:
         unit = convertible_unit(study.scenario, study.path)

@@ -24,13 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from isc_core.studies.tuning import report, tune
 
-    with common.progress_line() as progress:
-        tuning = tune(
-            common.scenario_from(options),
-            max_swing=options.max_swing,
-            move_dither=options.move_dither,
-            progress=progress,
-        )
+    scenario = common.scenario_from(options)
+    tuning = common.computed(tune, scenario, options, "max_swing", "move_dither")
     with writing_in(common.units_from(options)):
         header, rows, notes = report(tuning)
     text = "\n".join([common.table(header, rows), "", *notes])

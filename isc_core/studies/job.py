@@ -1,6 +1,6 @@
 """What tuning, maps and studies have in common: checked at once, then run with progress."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, Generic, Self, TypeVar
 
@@ -23,6 +23,12 @@ class Job(Settings, Generic[Answer]):
     @classmethod
     def of(cls, **settings: Any) -> Self:
         return validated(cls, settings)
+
+    @classmethod
+    def call(cls, arguments: Mapping[str, Any]) -> Answer:
+        """For a public function, whose `arguments` are the job's settings and `progress`."""
+        settings = {name: arguments[name] for name in cls.model_fields}
+        return cls.of(**settings).run(arguments["progress"])
 
     @classmethod
     def setting(cls, name: str) -> Any:

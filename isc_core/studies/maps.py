@@ -222,13 +222,4 @@ def parameter_map(
     "settling" or "swing". The grid is `size` by `size`, over `x_range` and `y_range`, in which None
     is the usual end. `progress` is told the share that is done, and may raise to stop the work.
     """
-    return MapJob.of(
-        scenario=scenario,
-        x=x,
-        y=y,
-        controller=controller,
-        metric=metric,
-        size=size,
-        x_range=x_range,
-        y_range=y_range,
-    ).run(progress)
+    return MapJob.call(locals())

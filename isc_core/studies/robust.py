@@ -17,7 +17,7 @@ from isc_core.simulation import require_within_limits, simulator_for
 from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job
 from isc_core.studies.scoring import STATES, among, falls_short, scoring_for
-from isc_core.wording import number
+from isc_core.wording import Table, number
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class Robustness:
         return to_csv(header, rows, {self.path: convertible_unit(self.scenario, self.path)})
 
 
-def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
-    rows = []
+def report(study: Robustness) -> Table:
+    scoring, rows = scoring_for(study.scenario), []
     for index, label in enumerate(study.scenario.labels):
         known = study.scores[index][~np.isnan(study.scores[index])]
         spread = np.percentile(known, [0, 50, 100]) if known.size else [np.nan] * 3
@@ -74,14 +74,8 @@ def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
         rows.append(
             [label, *map(number, spread), *(f"{each.sum()} of {each.size}" for each in counts)]
         )
-    return [
-        scoring_for(study.scenario).label,
-        "Lowest",
-        "Median",
-        "Highest",
-        *scoring_for(study.scenario).outcome_names,
-        "Approximate",
-    ], rows
+    header = [scoring.label, "Lowest", "Median", "Highest", *scoring.outcome_names, "Approximate"]
+    return header, rows
 
 
 def default_parameter(scenario: Scenario) -> str:
@@ -167,6 +161,4 @@ def robustness(
     The highway's `parameter` (in the lab γ_EL, unless given) differs by up to ±`spread`%.
     `progress` is told the share that is done, and may raise to stop the work.
     """
-    return RobustnessJob.of(
-        scenario=scenario, parameter=parameter, spread=spread, values=values, starts=starts
-    ).run(progress)
+    return RobustnessJob.call(locals())

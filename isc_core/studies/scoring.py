@@ -1,7 +1,6 @@
 """What maps and robustness studies ask of a road: a score and a state for many scenarios."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -46,29 +45,15 @@ def falls_short(states: Any) -> NDArray[np.bool_]:
     return among(states, "gridlock", "diverged", "misses")
 
 
-@dataclass(frozen=True)
 class Scoring:
-    scenario: Scenario
-
     start_name: ClassVar[str]
     most_starts: ClassVar[int]  # in a map's cell
 
-    @property
-    def outcome_names(self) -> tuple[str, str]:
-        """For going well, and for falling short."""
-        raise NotImplementedError
-
-    @property
-    def label(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def unit(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def metrics(self) -> dict[Metric, str]:
-        raise NotImplementedError
+    scenario: Scenario
+    outcome_names: tuple[str, str]  # for going well, and for falling short
+    label: str
+    unit: str
+    metrics: dict[Metric, str]
 
     @property
     def more_is_better(self) -> bool:
@@ -83,7 +68,8 @@ class Scoring:
         raise NotImplementedError
 
     def cell_steps(self, cell: Scenario, shares_blocks: bool) -> float:
-        raise NotImplementedError
+        """For all its runs: unless it says otherwise, they are one block."""
+        return self.run_steps(cell)
 
     def cells(
         self, cells: Sequence[Scenario], metric: Metric, progress: Progress
@@ -99,24 +85,12 @@ class Scoring:
 class LabScoring(Scoring):
     start_name, most_starts = "start", SCREENING_STARTS
 
-    @property
-    def outcome_names(self) -> tuple[str, str]:
-        return "Settled", "Failed"
-
-    @property
-    def label(self) -> str:
-        return verdicts.score_label(self.scenario)
-
-    @property
-    def unit(self) -> str:
-        return self.scenario.objective.score_unit
-
-    @property
-    def metrics(self) -> dict[Metric, str]:
-        metrics: dict[Metric, str] = {"score": self.label, "swing": titled("Swing", "$")}
-        if self.scenario.objective.tracks_density:
-            metrics["settling"] = "Settling time (min)"
-        return metrics
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.outcome_names = scenario, ("Settled", "Failed")
+        self.label, self.unit = verdicts.score_label(scenario), scenario.objective.score_unit
+        self.metrics = {"score": self.label, "swing": titled("Swing", "$")}
+        if scenario.objective.tracks_density:
+            self.metrics["settling"] = "Settling time (min)"
 
     def run_steps(self, cell: Scenario) -> float:
         return estimate(cell).steps
@@ -130,8 +104,7 @@ class LabScoring(Scoring):
         # Settling is part of the status, and needs each period's mean; only swing needs peaks.
         found = screen(cells, SAMPLES_PER_CYCLE if metric == "swing" else 4, progress=progress)
         measured = {
-            "score": found.cost
-            * self.scenario.objective.score_per_cost(self.scenario.highway.tolls),
+            "score": found.cost * self.scenario.objective.score_per_cost(cells[0].highway.tolls),
             "settling": 60 * found.settling_hours,
             "swing": np.where(np.isnan(found.cost), np.nan, found.swing),
         }
@@ -148,27 +121,17 @@ class LabScoring(Scoring):
 class FreewayScoring(Scoring):
     start_name, most_starts = "day", WIDTH
 
-    @property
-    def outcome_names(self) -> tuple[str, str]:
-        speed = self.scenario.freeway.standard_text
-        return f"Meets {speed}", f"Misses {speed}"
-
-    @property
-    def label(self) -> str:
-        return GOAL_NAMES[goal_of(self.scenario)].capitalize()
-
-    @property
-    def unit(self) -> str:
-        return "$" if self.more_is_better else "hours"
-
-    @property
-    def metrics(self) -> dict[Metric, str]:
-        return {"score": titled(self.label, self.unit), "swing": titled("Largest jump", "$")}
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, speed = scenario, scenario.freeway.standard_text
+        self.outcome_names = f"Meets {speed}", f"Misses {speed}"
+        self.label = GOAL_NAMES[goal_of(scenario)].capitalize()
+        self.unit = "$" if self.more_is_better else "hours"
+        self.metrics = {
+            "score": titled(self.label, self.unit),
+            "swing": titled("Largest jump", "$"),
+        }
 
     def run_steps(self, cell: Scenario) -> float:
-        return block_steps(cell)
-
-    def cell_steps(self, cell: Scenario, shares_blocks: bool) -> float:
         return block_steps(cell)
 
     def cells(
@@ -203,7 +166,10 @@ class FreewayScoring(Scoring):
         return values, states, given_up > 0
 
 
-_SCORINGS: dict[Family, type[Scoring]] = {"lab": LabScoring, "freeway": FreewayScoring}
+_SCORINGS: dict[Family, Callable[[Scenario], Scoring]] = {
+    "lab": LabScoring,
+    "freeway": FreewayScoring,
+}
 
 
 def scoring_for(scenario: Scenario) -> Scoring:

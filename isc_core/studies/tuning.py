@@ -307,6 +307,4 @@ def tune(
     `max_swing` is the scenario's `run.max_swing` unless given, and $1 if it has none.
     `progress` is told the share that is done, and may raise to stop the work.
     """
-    return TuningJob.of(scenario=scenario, max_swing=max_swing, move_dither=move_dither).run(
-        progress
-    )
+    return TuningJob.call(locals())

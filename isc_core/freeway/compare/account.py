@@ -14,6 +14,7 @@ from isc_core.wording import (
     listed,
     number,
     percent,
+    table_of,
     whole_dollars,
 )
 
@@ -123,49 +124,36 @@ def cautions(found: Comparison) -> Iterator[str]:
         yield f"A queue outlasts the run for {names}, so some delay is not counted. Lengthen it."
 
 
-def year_table(found: Comparison, which: str) -> Table:
-    years: list[Year] = [getattr(each, which) for each in found.alternatives]
+def year_table(found: Comparison, which: str, heading: str) -> Table:
     shown = (AT_SPEED, "Express reliability: median, 95th", "General reliability: median, 95th")
-    measures: dict[str, Callable[[Year], str]] = {
-        "People a day": lambda year: _signed(year.figures.persons_arrived),
-        "Person-hours saved a day": lambda year: _signed(year.person_hours_saved),
-        "The same at fixed demand": lambda year: _signed(year.saved_if[FIXED_DEMAND]),
-        "Gross revenue a year": lambda year: _span(year.gross_revenue),
-        "Net of collection": lambda year: _span(year.net_revenue),
-    }
-    header = [*measures, *(measure_name(name, years[0].figures) for name in shown)]
-    rows = [
-        [
-            each.name,
-            *(text(year) for text in measures.values()),
-            *(MEASURES[n](year.figures) for n in shown),
-        ]
-        for each, year in zip(found.alternatives, years, strict=True)
-    ]
-    return [
-        "Opening year" if which == "opening" else f"After {counted(found.rules.years, 'year')}",
-        *header,
-    ], rows
+    today = found.alternatives[0].opening.figures
+
+    def row(name: str, year: Year) -> dict[str, str]:
+        return {
+            heading: name,
+            "People a day": _signed(year.figures.persons_arrived),
+            "Person-hours saved a day": _signed(year.person_hours_saved),
+            "The same at fixed demand": _signed(year.saved_if[FIXED_DEMAND]),
+            "Gross revenue a year": _span(year.gross_revenue),
+            "Net of collection": _span(year.net_revenue),
+            **{measure_name(each, today): MEASURES[each](year.figures) for each in shown},
+        }
+
+    return table_of([row(each.name, getattr(each, which)) for each in found.alternatives])
 
 
 def money_table(found: Comparison) -> Table:
     rows = [
-        [
-            each.name,
-            _money(found.benefits(each)),
-            _money(each.capital_cost) if each.capital_cost else MISSING,
-            _money(found.net_value(each)),
-            number(found.benefit_cost_ratio(each)),
-        ]
+        {
+            "Best first": each.name,
+            "Present benefits": _money(found.benefits(each)),
+            "Capital cost": _money(each.capital_cost) if each.capital_cost else MISSING,
+            "Net present value": _money(found.net_value(each)),
+            "Benefit-cost ratio": number(found.benefit_cost_ratio(each)),
+        }
         for each in found.ranked()
     ]
-    return [
-        "Best first",
-        "Present benefits",
-        "Capital cost",
-        "Net present value",
-        "Benefit-cost ratio",
-    ], rows
+    return table_of(rows)
 
 
 def _trips(each: Outcome) -> dict[str, tuple[float, float]]:
@@ -202,8 +190,10 @@ def winners_table(found: Comparison) -> Table:
 
 def tables(found: Comparison) -> dict[str, Table]:
     return {
-        "When it opens": year_table(found, "opening"),
-        "At the horizon": year_table(found, "horizon"),
+        "When it opens": year_table(found, "opening", "Opening year"),
+        "At the horizon": year_table(
+            found, "horizon", f"After {counted(found.rules.years, 'year')}"
+        ),
         "Who gains and who loses": winners_table(found),
         "What it is worth": money_table(found),
     }

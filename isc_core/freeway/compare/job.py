@@ -173,4 +173,4 @@ def compare(
     Each runs its first controller. `tune` first tunes the toll of each that is priced.
     `progress` is told the share that is done, and may raise to stop the work.
     """
-    return CompareJob.of(scenario=scenario, tune=tune).run(progress)
+    return CompareJob.call(locals())

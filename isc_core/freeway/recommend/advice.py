@@ -3,13 +3,30 @@
 from isc_core.freeway import verdicts
 from isc_core.freeway.race import GOAL_FIGURES
 from isc_core.freeway.recommend import handover
-from isc_core.freeway.recommend.evidence import DAYS_A_SET, DRIVER_STRESSES, SETS, Evidence, margin
+from isc_core.freeway.recommend.evidence import (
+    DAYS_A_SET,
+    DRIVER_STRESSES,
+    SETS,
+    Evidence,
+    Stress,
+    margin,
+)
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.verdicts import hours, peak_share, whole_hours
 from isc_core.scenario.cautions import run_hours
-from isc_core.wording import Table, counted, dollars, listed, percent, quantity, whole_dollars
+from isc_core.wording import (
+    Table,
+    counted,
+    dollars,
+    listed,
+    percent,
+    quantity,
+    table_of,
+    whole_dollars,
+)
 
 _STOPPED_EARLY = "The search was stopped early, so a better policy may exist."
+_GIVE_OR_TAKE = "\u00a0±\u00a0"
 _JAMMED = 1.5  # times the delay with no toll
 
 
@@ -128,18 +145,16 @@ def risks(found: Recommendation) -> list[str]:
         return [*early, *(_obstacles(found) if found.remedies else ())]
     best, untolled = found.best, found.no_toll.figures
     sentences = [*early, _unknown_drivers(found)]
-    if found.goal == "revenue" and best.figures.delay_hours > _JAMMED * max(
-        untolled.delay_hours, 1
-    ):
+    jams = best.figures.delay_hours > _JAMMED * max(untolled.delay_hours, 1)
+    if found.goal == "revenue" and jams:
         sentences.append(
             "It earns by jamming the general lanes: the worse their queue, the more drivers pay to "
             f"pass it. Delay is {whole_hours(best.figures.delay_hours)} a day, against "
             f"{hours(untolled.delay_hours)} with no toll, and they average "
             f"{quantity(best.figures.general_speed, 'mph', 2)}."
         )
-    if missed := best.failed(
-        found.standard, (n for n in best.stresses if n not in DRIVER_STRESSES)
-    ):
+    other_stresses = (name for name in best.stresses if name not in DRIVER_STRESSES)
+    if missed := best.failed(found.standard, other_stresses):
         sentences.append(f"It misses the standard on days with {_missed(best, missed)}.")
     if (best.figures.share_at_45_mph or 0) - margin(best.by_set["share"]) < found.standard:
         sentences.append("It meets the standard by less than the margin of error.")
@@ -161,61 +176,39 @@ def _compared(found: Recommendation) -> dict[str, Evidence]:
 def _verdict(found: Recommendation, each: Evidence) -> str:
     if not each.meets(found.standard):
         return "misses the standard"
-    place = (
-        "recommended"
-        if each is found.best
-        else "a tie"
-        if each.ties_with(found.best, found.goal)
-        else ""
-    )
+    tie = "a tie" if each.ties_with(found.best, found.goal) else ""
+    place = "recommended" if each is found.best else tie
     flag = "rests on the drivers" if each.failed(found.standard) else "holds across drivers"
     return "; ".join(filter(None, (place, flag)))
 
 
 def ranking(found: Recommendation) -> Table:
     delay: verdicts.Goal = "people" if found.goal == "people" else "delay"
-    rows = [
-        [
-            label,
-            f"{_share(each)}\u00a0±\u00a0{100 * margin(each.by_set['share']):.1f}",
-            f"{hours(each.by_set[delay].mean())}\u00a0±\u00a0{hours(margin(each.by_set[delay]))}",
-            whole_dollars(each.figures.revenue),
-            _revenue(each),
-            dollars(each.figures.highest_toll),
-            dollars(each.figures.largest_jump),
-            _verdict(found, each),
-        ]
-        for label, each in _compared(found).items()
-    ]
-    return [
-        "Tuned policy",
-        f"At {_speed(found.best)}",
-        f"{verdicts.GOAL_NAMES[delay].capitalize()} (hours)",
-        "Revenue as assumed",
-        "Across drivers",
-        "Highest toll",
-        "Largest jump",
-        "Verdict",
-    ], rows
+
+    def row(label: str, each: Evidence) -> dict[str, str]:
+        share = _share(each), f"{100 * margin(each.by_set['share']):.1f}"
+        lost = hours(each.by_set[delay].mean()), hours(margin(each.by_set[delay]))
+        return {
+            "Tuned policy": label,
+            f"At {_speed(found.best)}": _GIVE_OR_TAKE.join(share),
+            f"{verdicts.GOAL_NAMES[delay].capitalize()} (hours)": _GIVE_OR_TAKE.join(lost),
+            "Revenue as assumed": whole_dollars(each.figures.revenue),
+            "Across drivers": _revenue(each),
+            "Highest toll": dollars(each.figures.highest_toll),
+            "Largest jump": dollars(each.figures.largest_jump),
+            "Verdict": _verdict(found, each),
+        }
+
+    return table_of([row(*each) for each in _compared(found).items()])
 
 
 def stresses(found: Recommendation) -> Table:
-    rows = [
-        [
-            label,
-            *(
-                peak_share(stress.share_at_45_mph)
-                + ("*, " if stress.share_at_45_mph < found.standard else ", ")
-                + (
-                    whole_dollars(stress.revenue)
-                    if found.goal == "revenue"
-                    else f"{hours(getattr(stress, GOAL_FIGURES[found.goal]))}\u00a0h"
-                )
-                for stress in each.stresses.values()
-            ),
-        ]
-        for label, each in _compared(found).items()
-    ]
+    def cell(stress: Stress) -> str:
+        figure, share = getattr(stress, GOAL_FIGURES[found.goal]), stress.share_at_45_mph
+        text = whole_dollars(figure) if found.goal == "revenue" else f"{hours(figure)}\u00a0h"
+        return f"{peak_share(share)}{'*' if share < found.standard else ''}, {text}"
+
+    rows = [[name, *map(cell, each.stresses.values())] for name, each in _compared(found).items()]
     return ["Policy", *found.best.stresses], rows
 
 

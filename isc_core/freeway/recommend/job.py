@@ -232,5 +232,4 @@ def recommend(
     `operations`. `seed` draws the days. `progress` is told the share that is done, and may raise
     to stop the work.
     """
-    settings = {"goal": goal, "standard": standard, "incidents": incidents, "seed": seed}
-    return RecommendationJob.of(scenario=scenario, **settings).run(progress)
+    return RecommendationJob.call(locals())

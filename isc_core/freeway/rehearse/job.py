@@ -210,5 +210,4 @@ def rehearse(
     run `seeds` times for `days` weekdays, drawn from `seed`. `dither` and `max_daily_change` are a
     `ScheduleLearner`'s. `progress` is told the share that is done, and may raise to stop the work.
     """
-    settings = {name: value for name, value in locals().items() if name != "progress"}
-    return RehearsalJob.of(**settings).run(progress)
+    return RehearsalJob.call(locals())

@@ -176,4 +176,4 @@ def check(
 
     `progress` is told the share that is done, and may raise to stop the work.
     """
-    return CheckJob.of(scenario=scenario, days=days).run(progress)
+    return CheckJob.call(locals())
