@@ -4,6 +4,7 @@ import base64
 import binascii
 import math
 from collections.abc import Callable
+from urllib.parse import parse_qsl
 
 from components import address
 from components.options import Parked
@@ -32,7 +33,7 @@ def open_preset(page: Page, value: str) -> None:
 
 
 def open_address(page: Page, fragment: str) -> None:
-    parts = address.parts_of(fragment)
+    parts = dict(parse_qsl(fragment))
     options = address.options_in(parts)
     if "s" in parts:
         page.open(from_token(parts["s"]))
@@ -95,9 +96,8 @@ def remove_controller(page: Page, index: int) -> None:
 def add_sign_rules(page: Page) -> None:
     usual = {name: parameter.when_on for name, parameter in declared(Operations).items()}
     usual |= {"max_change": None, "trip_max": None}
-    if (
-        lowest := min(page.results.optimum(page.scenario).tolls or [math.inf])
-    ) < 1:  # keep u* within reach
+    lowest = min(page.results.optimum(page.scenario).tolls or [math.inf])
+    if lowest < 1:  # keep u* within reach
         usual["toll_min"] = math.floor(lowest) - 2
     page.adopt(page.scenario.replace({"operations": usual}))
 

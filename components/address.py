@@ -3,7 +3,7 @@
 import json
 from contextlib import suppress
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 from components.options import Options
 
@@ -29,10 +29,6 @@ def shown(options: Options) -> str:
             if value != getattr(_USUAL, name)
         }
     )
-
-
-def parts_of(fragment: str) -> dict[str, str]:
-    return dict(parse_qsl(fragment))
 
 
 def options_in(parts: dict[str, str]) -> dict[str, Any]:

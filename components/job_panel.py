@@ -40,6 +40,11 @@ def asked_of(page: Page, kind: Kind) -> Scenario:
     return from_token(page.options.jobs[kind].scenario)
 
 
+def asking(title: str, explanation: str, *controls: Any) -> html.Section:
+    """The card that a job is set up and started on."""
+    return widgets.card(title, widgets.note(explanation), *controls, look="wide")
+
+
 def marked_if_old(is_current: bool, again: str) -> list[Any]:
     """For the top of a result."""
     text = f"This result is old: the settings have changed since. {again}"

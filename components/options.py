@@ -16,6 +16,7 @@ from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings, declared
 from isc_core.scenario.messages import input_error
+from isc_core.studies.job import Job
 from isc_core.studies.maps import MapJob
 from isc_core.studies.robust import RobustnessJob
 from isc_core.studies.scoring import Metric
@@ -111,6 +112,11 @@ class Options(Settings):
     @property
     def reader(self) -> Units:
         return Units(self.units, self.currency)
+
+    def of_job(self, prefix: str, job: type[Job[Any]]) -> dict[str, Any]:
+        """Those of the job's settings that are options, under this prefix."""
+        names = (name for name in job.model_fields if prefix + name in Options.model_fields)
+        return {name: getattr(self, prefix + name) for name in names}
 
 
 PREFERENCES = {"theme", "units", "currency", "presenter"}  # the rest belong to one workspace

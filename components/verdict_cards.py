@@ -18,6 +18,8 @@ from isc_core.freeway.race import goal_of
 from isc_core.scenario.cautions import run_hours
 from isc_core.wording import number, unit_name, whole_dollars
 
+_STATUS_LOOKS = {True: "settled", False: "misses", None: "changing"}  # by meeting the standard
+
 
 def of_controllers(page: Page) -> list[Any]:
     scenario, verdicts = page.scenario, []
@@ -48,29 +50,23 @@ def of_controllers(page: Page) -> list[Any]:
 
 def of_policies(page: Page) -> list[Any]:
     verdicts, when, road = [], run_hours(page.scenario), page.scenario.freeway
+    goal, speed, asked = goal_of(page.scenario), road.standard_text, road.standard_percent
+    held = f"The share of the worst zone's worst peak at {speed}. The standard is {asked:g}%."
     for label, run in page.freeway.policies.items():
         figures = run.figures
+        name, lost, whom = "Delay", figures.delay_hours, "drivers"
+        if goal == "people":
+            name, lost, whom = "People's delay", figures.person_delay_hours, "who travel"
         shown = [
-            [
-                "Delay",
-                f"{freeway.hours(figures.delay_hours)} h",
-                f"Hours lost by all drivers, {when}.",
-            ],
+            [name, f"{freeway.hours(lost)} h", f"Hours lost by all {whom}, {when}."],
             ["Revenue", whole_dollars(figures.revenue), f"Tolls paid, {when}."],
-        ][:: -1 if goal_of(page.scenario) == "revenue" else 1]
-        if goal_of(page.scenario) == "people":
-            lost = f"{freeway.hours(figures.person_delay_hours)} h"
-            shown[0] = ["People's delay", lost, f"Hours lost by all who travel, {when}."]
-        speed, asked = road.standard_text, road.standard_percent
-        held = f"The share of the worst zone's worst peak at {speed}. The standard is {asked:g}%."
+        ][:: -1 if goal == "revenue" else 1]
         verdicts.append(
             widgets.Widget(
                 "Verdict",
                 label=label,
                 look=colour_class(run.kind),
-                status={True: "settled", False: "misses", None: "changing"}[
-                    figures.meets_federal_standard
-                ],
+                status=_STATUS_LOOKS[figures.meets_federal_standard],
                 headline=freeway.standing(figures),
                 figures=[*shown, [speed, freeway.peak_share(figures.share_at_45_mph), held]],
             )

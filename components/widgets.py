@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 from components.options import Options
 from isc_core.parameters import Parameter, declared
-from isc_core.wording import authored, in_units, unit_name
+from isc_core.wording import Table, authored, in_units, unit_name
 
 
 class Widget(Component):
@@ -118,6 +118,19 @@ def table(
     return Widget(
         "Table", label=label, header=list(header), rows=[list(cells) for cells in rows], look=look
     )
+
+
+def table_card(title: str, label: str, contents: Table, *notes: str) -> html.Section:
+    return card(title, table(label, *contents), *map(note, notes), look="wide")
+
+
+def grid(name: str, *cards: Any) -> html.Div:
+    """A whole view."""
+    return html.Div(list(cards), className="grid", id=name)
+
+
+def by_name(*charts: Widget) -> dict[str, Widget]:
+    return {vars(each)["name"]: each for each in charts}
 
 
 def segment_picker(tolls: int) -> Widget | None:

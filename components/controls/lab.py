@@ -116,27 +116,12 @@ def _additions(scenario: Scenario) -> widgets.Widget:
         for index, controller in enumerate(scenario.controllers)
         if isinstance(controller, SeekingController) and not has_washout(controller)
     ]
-    goal = (
-        [_objective_choice(scenario), *sliders(scenario.objective, "objective")[1]]
-        if scenario.objective.tracks_density
-        else []
-    )
-    return folded(
-        "Add signs, days and baselines",
-        widgets.note("Add to the road:"),
-        widgets.row(*additions),
-        *(
-            [widgets.note("Add a rule that agencies use:"), widgets.row(*baselines)]
-            if baselines
-            else []
-        ),
-        *goal,
-        *(
-            [
-                widgets.note("A washout filter calms û's ripple. It is an addition to the paper."),
-                *washouts,
-            ]
-            if washouts
-            else []
-        ),
-    )
+    parts = [widgets.note("Add to the road:"), widgets.row(*additions)]
+    if baselines:
+        parts += [widgets.note("Add a rule that agencies use:"), widgets.row(*baselines)]
+    if scenario.objective.tracks_density:
+        parts += [_objective_choice(scenario), *sliders(scenario.objective, "objective")[1]]
+    if washouts:
+        about = "A washout filter calms û's ripple. It is an addition to the paper."
+        parts += [widgets.note(about), *washouts]
+    return folded("Add signs, days and baselines", *parts)

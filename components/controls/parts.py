@@ -126,14 +126,9 @@ def _controller_group(
 
 
 def removable(title: str, path: str) -> html.Span:
-    return html.Span([title, _remove_button(title, path)], className="removable")
-
-
-def _remove_button(what: str, path: str) -> widgets.Widget:
-    action = {"name": "remove", "path": path}
-    return widgets.Widget(
-        "Button", label="Remove", look="quiet", spoken=f"Remove {what.lower()}", action=action
-    )
+    action, spoken = {"name": "remove", "path": path}, f"Remove {title.lower()}"
+    button = widgets.Widget("Button", label="Remove", look="quiet", spoken=spoken, action=action)
+    return html.Span([title, button], className="removable")
 
 
 def adders(scenario: Scenario, seeking: bool) -> list[widgets.Widget]:

@@ -20,6 +20,7 @@ from isc_core.wording import listed
 
 MAX_TEXT = 200_000
 Text = Annotated[str, StringConstraints(max_length=MAX_TEXT)]
+Index = NonNegativeInt
 Told = dict[str, Any] | None
 WHOLE_DAY = {"Run the whole day": {"name": "run_whole_day"}}
 
@@ -79,24 +80,14 @@ def enter(page: Page, path: str, field: Field, text: Text, told: Told = None) ->
 
 
 def enter_cell(
-    page: Page,
-    sheet: Sheet,
-    row: NonNegativeInt,
-    place: NonNegativeInt,
-    text: Text,
-    told: Told = None,
+    page: Page, sheet: Sheet, row: Index, place: Index, text: Text, told: Told = None
 ) -> None:
     with _reading(page, told) as habits, _editing(page, sheet, row) as (draft, _):
         sheet.fill(draft, row, {place: [text]}, habits)
 
 
 def paste(
-    page: Page,
-    sheet: Sheet,
-    row: NonNegativeInt,
-    place: NonNegativeInt,
-    text: Text,
-    told: Told = None,
+    page: Page, sheet: Sheet, row: Index, place: Index, text: Text, told: Told = None
 ) -> None:
     with _reading(page, told) as habits:
         with _editing(page, sheet, row) as (draft, origins):
@@ -107,7 +98,7 @@ def paste(
             page.tell(f"Some lie outside the run, {run_hours(page.scenario)}.", WHOLE_DAY)
 
 
-def add_row(page: Page, sheet: Sheet, row: NonNegativeInt) -> None:
+def add_row(page: Page, sheet: Sheet, row: Index) -> None:
     with _editing(page, sheet, row) as (draft, origins):
         rows = sheet.rows_in(draft)
         new = sheet.row_like(rows[row])
@@ -118,7 +109,7 @@ def add_row(page: Page, sheet: Sheet, row: NonNegativeInt) -> None:
         origins.insert(row + 1, row)
 
 
-def remove_row(page: Page, sheet: Sheet, row: NonNegativeInt) -> None:
+def remove_row(page: Page, sheet: Sheet, row: Index) -> None:
     with _editing(page, sheet, row) as (draft, origins):
         if len(origins) == 1:
             raise InputError("The table's last row must stay.")

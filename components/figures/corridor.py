@@ -27,14 +27,9 @@ def diagram(theme: Theme, scenario: Scenario, optimum: Optimum) -> Figure:
             f"<br>capacity {number(segment['gp_capacity'])}" if "gp_capacity" in segment else ""
         )
         demand = number(segment_demand(SimpleNamespace(**segment)))
+        express = f"Express, ω = {scenario.dither.omegas[index]:g}{best}"
         boxes = (
-            (
-                "express",
-                1.05,
-                2.0,
-                theme.accent(2),
-                f"Express, ω = {scenario.dither.omegas[index]:g}{best}",
-            ),
+            ("express", 1.05, 2.0, theme.accent(2), express),
             ("general", 0.0, 1.0, theme.accent(3), f"General{capacity}"),
         )
         for lanes, bottom, top, colour, text in boxes:

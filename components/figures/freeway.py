@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from components.figures import clock
-from components.figures.theme import Figure, Theme, Trace, faded, packed
+from components.figures.theme import Figure, Theme, Trace, beside, faded, packed
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.freeway.grid import Grid
 from isc_core.freeway.race import FreewayResult, PolicyRun
@@ -87,10 +87,8 @@ def contour(
     )
 
 
-def _by_clock(
-    theme: Theme, first: float, spacing: float, values: Any, name: str, colour: str, **more: Any
-) -> Trace:
-    trace = theme.line([], values, name, colour, **more)
+def _timed(trace: Trace, first: float, spacing: float) -> Trace:
+    """With evenly spaced times in place of its `x`."""
     del trace["x"]
     return trace | clock.evenly(first, spacing)
 
@@ -103,41 +101,27 @@ class ByClock:
     theme: Theme
     focus: str
 
-    def _line(self, values: Any, name: str, colour: str, **more: Any) -> Trace:
-        start, spacing = (
-            self.result.scenario.conditions.start_hour,
-            self.result.no_toll.traces.hours[0],
-        )
-        return _by_clock(self.theme, start + spacing, spacing, values, name, colour, **more)
-
     def figure(
         self, ranges: Callable[[PolicyRun], Any], title: str, unit: str, *rules: dict[str, Any]
     ) -> Figure:
-        traces, seen, scenario = [], Counter[str](), self.result.scenario
+        theme, scenario, seen = self.theme, self.result.scenario, Counter[str]()
+        traces = []
         for label, run in self.result.policies.items():
-            (low, mean, high), colour = ranges(run), self.theme.colour(run.kind)
-            shared: dict[str, Any] = {"legendgroup": label}
+            (low, mean, high), colour = ranges(run), theme.colour(run.kind)
             if label == self.focus:
-                quiet = shared | {"width": 0, "showlegend": False, "hoverinfo": "skip"}
-                traces += [
-                    self._line(low, f"{label} lowest", colour, **quiet),
-                    self._line(
-                        high,
-                        f"{label} highest",
-                        colour,
-                        fill="tonexty",
-                        fillcolor=faded(colour, 0.2),
-                        **quiet,
-                    ),
-                ]
+                edge = beside(label) | {"width": 0, "hoverinfo": "skip"}
+                filled = {"fill": "tonexty", "fillcolor": faded(colour, 0.2)}
+                traces.append(theme.line([], low, f"{label} lowest", colour, **edge))
+                traces.append(theme.line([], high, f"{label} highest", colour, **edge) | filled)
             dash = _DASHES[seen[run.kind] % len(_DASHES)]
             seen[run.kind] += 1
-            traces.append(self._line(mean, label, colour, dash=dash, yhoverformat=".3~r", **shared))
-        start = scenario.conditions.start_hour
-        return self.theme.figure(
-            traces,
-            clock.axis(self.theme, start, start + scenario.run.hours),
-            self.theme.axis(title, unit, rangemode="tozero"),
+            line = theme.line([], mean, label, colour, dash=dash, legendgroup=label)
+            traces.append(line | {"yhoverformat": ".3~r"})
+        start, spacing = scenario.conditions.start_hour, self.result.no_toll.traces.hours[0]
+        return theme.figure(
+            [_timed(each, start + spacing, spacing) for each in traces],
+            clock.axis(theme, start, start + scenario.run.hours),
+            theme.axis(title, unit, rangemode="tozero"),
             shapes=list(rules),
             hovermode="x unified",
             uirevision=f"{start} {scenario.run.minutes}",
@@ -147,11 +131,9 @@ class ByClock:
 def demand(theme: Theme, scenario: Scenario) -> Figure:
     days, hours = scenario.conditions, np.linspace(0, scenario.run.hours, 145)
     flows = scenario.highway.demand * days.demand_factor(hours)
-    trace = _by_clock(
-        theme, days.start_hour, hours[1], flows, "entering", theme.accent(0), yhoverformat=",.0f"
-    )
+    line = theme.line([], flows, "entering", theme.accent(0), yhoverformat=",.0f")
     return theme.figure(
-        [trace],
+        [_timed(line, days.start_hour, hours[1])],
         clock.axis(theme, days.start_hour, days.start_hour + hours[-1]),
         theme.axis("Demand (veh/h)", rangemode="tozero", tickformat=","),
         showlegend=False,
@@ -164,7 +146,9 @@ def two_tolls(
 ) -> Figure:
     start = scenario.conditions.start_hour
     traces = [
-        _by_clock(theme, start + spacing, spacing, values, name, theme.colour(kind), dash=dash)
+        _timed(
+            theme.line([], values, name, theme.colour(kind), dash=dash), start + spacing, spacing
+        )
         for (name, values), dash in zip(tolls.items(), ("solid", "dot"), strict=True)
     ]
     x = clock.axis(theme, start, start + scenario.run.hours)
@@ -175,17 +159,14 @@ def two_tolls(
 
 def shares_by_zone(theme: Theme, measured: Any, modelled: Any, start: float) -> Figure:
     """Each is (quarter hours, zones)."""
-    times, traces = clock.evenly(start + PERIOD_HOURS / 2, PERIOD_HOURS), []
+    traces = []
     for zone in range(measured.shape[1]):
         name, colour = f"Zone {zone + 1}", theme.accent(zone)
+        line = theme.line([], 100 * modelled[:, zone], name, colour, legendgroup=name)
+        dots = theme.points([], 100 * measured[:, zone], f"{name}, measured", colour, size=3)
         traces += [
-            theme.line([], 100 * modelled[:, zone], name, colour),
-            theme.points(
-                [], 100 * measured[:, zone], f"{name}, measured", colour, size=3, showlegend=False
-            ),
+            _timed(each | {"yhoverformat": ".1f"}, start + PERIOD_HOURS / 2, PERIOD_HOURS)
+            for each in (line, dots | beside(name))
         ]
-        for trace in traces[-2:]:
-            del trace["x"]
-            trace |= times | {"legendgroup": name, "yhoverformat": ".1f"}
     x = clock.axis(theme, start, start + PERIOD_HOURS * len(measured))
     return theme.figure(traces, x, theme.axis("Share (%)", rangemode="tozero"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from components.figures.theme import Figure, Theme, packed
+from components.figures.theme import Figure, Theme, beside, packed
 from isc_core.analysis.diagnosis import Diagnosis
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
@@ -130,17 +130,9 @@ def heat_map(theme: Theme, found: ParameterMap, here: tuple[float, float] | None
     for state, symbol in _CELL_MARKS.items():
         rows, columns = np.nonzero(found.states == STATES.index(state))
         if rows.size:
-            traces.append(
-                theme.points(
-                    found.x[columns],
-                    found.y[rows],
-                    "misses the standard" if state == "misses" else state,
-                    _MARK_COLOUR,
-                    symbol,
-                    5,
-                    hoverinfo="skip",
-                )
-            )
+            name = "misses the standard" if state == "misses" else state
+            marks = theme.points(found.x[columns], found.y[rows], name, _MARK_COLOUR, symbol, 5)
+            traces.append(marks | {"hoverinfo": "skip"})
     if here:
         marker = theme.points(
             [here[0]], [here[1]], "your setting", "#ffffff", "star", 16, hoverinfo="skip"
@@ -160,10 +152,8 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
     """The scores' distribution, and the scores against the parameter."""
     boxes, lines, scenario = [], [], study.scenario
     scoring = scoring_for(scenario)
-    for index, (label, controller) in enumerate(
-        zip(scenario.labels, scenario.controllers, strict=True)
-    ):
-        colour, scores = theme.colour(controller.kind), study.scores[index]
+    for index, label in enumerate(scenario.labels):
+        colour, scores = theme.colour(scenario.controllers[index].kind), study.scores[index]
         boxes.append(
             {
                 "type": "box",
@@ -178,17 +168,9 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
         )
         lines.append(theme.line(study.values, scores, label, colour, legendgroup=label))
         if (failed := falls_short(study.states[index])).any():
-            lines.append(
-                theme.points(
-                    study.values[failed],
-                    scores[failed],
-                    f"{label}: {scoring.outcome_names[1].lower()}",
-                    colour,
-                    "x-thin",
-                    legendgroup=label,
-                    showlegend=False,
-                )
-            )
+            name = f"{label}: {scoring.outcome_names[1].lower()}"
+            crosses = theme.points(study.values[failed], scores[failed], name, colour, "x-thin")
+            lines.append(crosses | beside(label))
     known = study.scores[~np.isnan(study.scores)]
     wide = known.size > 0 and 0 < 30 * known.min() < known.max()
     y = (theme.log_axis if wide else theme.axis)(scoring.label, scoring.unit)

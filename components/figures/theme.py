@@ -52,6 +52,11 @@ def scatter(x: Any, y: Any, name: str) -> Trace:
     return {"type": "scatter", "x": np.asarray(x, float), "y": np.asarray(y, float), "name": name}
 
 
+def beside(label: str) -> dict[str, Any]:
+    """For a trace that has no entry in the legend, and is hidden with the one of this label."""
+    return {"legendgroup": label, "showlegend": False}
+
+
 def _placed(
     letter: str, axis: dict[str, Any], traces: list[Trace], shapes: Iterable[dict[str, Any]]
 ) -> dict[str, Any]:
@@ -147,7 +152,7 @@ class Theme:
         inside, at the left.
         """
         across = "y" if axis == "x" else "x"
-        beside = axis == "y" and place != "start"
+        is_beside = axis == "y" and place != "start"
         return {
             "type": "line",
             f"{axis}ref": axis,
@@ -162,12 +167,12 @@ class Theme:
                 "dash": "dash",
             },
             "label": {
-                "text": text.replace(" ", "<br>") if beside else text,
+                "text": text.replace(" ", "<br>") if is_beside else text,
                 "textposition": "start" if place == "start" else "end",
                 "font": {"color": self.ink, "size": self.font_size - 1},
                 "textangle": 0,
                 "xanchor": "left",
-                "yanchor": "middle" if beside else "bottom",
+                "yanchor": "middle" if is_beside else "bottom",
             },
         }
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from components.figures.theme import Theme, Trace
+from components.figures.theme import Theme, Trace, beside
 from components.storage.results import Results
 from isc_core.analysis.theory import bound_premise
 from isc_core.model.controllers.base import SeekingController
@@ -33,18 +33,9 @@ def overlay(
         if not isinstance(controller, SeekingController):
             continue
         flow, colour = results.ideal_flow(scenario, controller), theme.colour(controller.kind)
-        drawn.traces.append(
-            theme.line(
-                flow.hours * per_hour,
-                flow.tolls[:, segment],
-                f"{label} in theory",
-                colour,
-                1.5,
-                "dash",
-                legendgroup=label,
-                showlegend=False,
-            )
-        )
+        x, y = flow.hours * per_hour, flow.tolls[:, segment]
+        ideal = theme.line(x, y, f"{label} in theory", colour, 1.5, "dash")
+        drawn.traces.append(ideal | beside(label))
         if np.isnan(flow.tolls).any():
             drawn.notes.append(
                 f"{label}'s line ends where it passes the fold or gets too quick to follow."

@@ -9,7 +9,7 @@ import numpy as np
 
 from components.figures import clock
 from components.figures.smoothing import running_mean, window_for
-from components.figures.theme import Figure, Theme, Trace, faded
+from components.figures.theme import Figure, Theme, Trace, beside, faded
 from isc_core.analysis.metrics import ControllerRun
 from isc_core.analysis.moments import start_of
 from isc_core.analysis.race import LabResult
@@ -61,51 +61,27 @@ class Timeline:
         for label, controller, traces in zip(
             scenario.labels, scenario.controllers, self.traces, strict=True
         ):
-            style = {
-                "legendgroup": label,
-                "dash": "solid" if label == controller.label else "dashdot",
-            }
+            dash = "solid" if label == controller.label else "dashdot"
+            style = {"legendgroup": label, "dash": dash}
             rows.append((label, self.theme.colour(controller.kind), traces, style))
         return rows
 
     def _banded(self, mean: str, band: str) -> list[Trace]:
-        theme, bands, lines = self.theme, [], []
+        theme, segment, bands, lines = self.theme, self.segment, [], []
         for label, colour, traces, style in self._controllers():
-            x = traces.hours * self.per_hour
-            quiet: dict[str, Any] = {"legendgroup": label, "showlegend": False}
-            low, high = (
-                getattr(traces, f"{band}_{end}")[:, self.segment] for end in ("low", "high")
-            )
+            x, quiet = traces.hours * self.per_hour, beside(label)
+            low, high = (getattr(traces, f"{band}_{end}")[:, segment] for end in ("low", "high"))
             bands.append(theme.band(x, low, high, f"{label} range", colour, **quiet))
             if self.each_start:
-                starts = getattr(traces, f"start_{mean}")[:, :, self.segment]
+                starts = getattr(traces, f"start_{mean}")[:, :, segment]
                 gapped = np.pad(starts, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
                 times = np.tile(np.append(x, np.nan), len(starts))
-                lines.append(
-                    theme.line(
-                        times,
-                        gapped,
-                        f"{label} starts",
-                        faded(colour, 0.55),
-                        0.7,
-                        hoverinfo="skip",
-                        **quiet,
-                    )
-                )
+                each = theme.line(times, gapped, f"{label} starts", faded(colour, 0.55), 0.7)
+                lines.append(each | quiet | {"hoverinfo": "skip"})
             if band == "toll" and not traces.period_means:
-                lines.append(
-                    theme.line(
-                        x,
-                        traces.toll[:, self.segment],
-                        f"{label} posted",
-                        faded(colour, 0.6),
-                        0.8,
-                        **quiet,
-                    )
-                )
-            lines.append(
-                theme.line(x, getattr(traces, mean)[:, self.segment], label, colour, **style)
-            )
+                posted, faint = traces.toll[:, segment], faded(colour, 0.6)
+                lines.append(theme.line(x, posted, f"{label} posted", faint, 0.8, **quiet))
+            lines.append(theme.line(x, getattr(traces, mean)[:, segment], label, colour, **style))
         return bands + self._ghosts(attrgetter(mean), bands + lines) + lines
 
     def _ghosts(self, read: Callable[[Traces], Array], present: list[Trace]) -> list[Trace]:
@@ -115,17 +91,9 @@ class Timeline:
             y = values if values.ndim == 1 else values[:, min(self.segment, values.shape[1] - 1)]
             if run.failed_starts:  # or its runaway would flatten the present lines
                 y = _cut_off(y, np.concatenate([trace["y"] for trace in present]))
-            lines.append(
-                self.theme.line(
-                    traces.hours * self.per_hour,
-                    y,
-                    f"{label} pinned",
-                    faded(self.theme.colour(run.kind), 0.6),
-                    dash="dot",
-                    legendgroup=label,
-                    showlegend=False,
-                )
-            )
+            x, faint = traces.hours * self.per_hour, faded(self.theme.colour(run.kind), 0.6)
+            ghost = self.theme.line(x, y, f"{label} pinned", faint, dash="dot")
+            lines.append(ghost | beside(label))
         return lines
 
     def figure(self, traces: list[Trace], y: dict[str, Any], *shapes: dict[str, Any]) -> Figure:
@@ -231,16 +199,9 @@ class Timeline:
             if 0 < last - first <= _MOST_RESET_MARKS:
                 hours = np.arange(first + 1, last + 1) * controller.jump_hours
                 tolls = np.interp(hours, traces.hours, traces.nominal_toll[:, self.segment])
+                x, name = hours * self.per_hour, f"{label} reset"
                 marks.append(
-                    self.theme.points(
-                        hours * self.per_hour,
-                        tolls,
-                        f"{label} reset",
-                        colour,
-                        "diamond-open",
-                        8,
-                        hoverinfo="skip",
-                    )
+                    self.theme.points(x, tolls, name, colour, "diamond-open", 8, hoverinfo="skip")
                 )
         return marks
 
@@ -254,9 +215,8 @@ class Timeline:
             x, values = traces.hours * self.per_hour, read(traces)
             lines.append(self.theme.line(x, self._smoothed(traces, values), label, colour, **style))
             if self.smoothing:
-                quiet: dict[str, Any] = {"legendgroup": label, "showlegend": False}
-                name, faint = f"{label} unsmoothed", faded(colour, 0.2)
-                behind.append(self.theme.line(x, values, name, faint, 1, hoverinfo="skip", **quiet))
+                raw = self.theme.line(x, values, f"{label} unsmoothed", faded(colour, 0.2), 1)
+                behind.append(raw | beside(label) | {"hoverinfo": "skip"})
         ghosts = self._ghosts(lambda traces: self._smoothed(traces, read(traces)), behind + lines)
         return behind + ghosts + lines
 

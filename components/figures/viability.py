@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from components.figures.theme import Figure, Theme, Trace, faded, packed
+from components.figures.theme import Figure, Theme, Trace, beside, faded, packed
 from isc_core.analysis.optimum import Optimum
 from isc_core.analysis.race import LabResult
 from isc_core.analysis.viability import PhasePlane, Viability
@@ -78,7 +78,7 @@ def _field_arrows(theme: Theme, view: Viability) -> Trace:
     spacing = densities[1, 0] / densities[0, 0]  # a ratio, on the log axis
     reach = spacing ** (_ARROW_LENGTH / 2 * np.sign(view.field[np.ix_(rows, columns)]))
     tails, heads = np.array([tolls, densities / reach]), np.array([tolls, densities * reach])
-    return _arrows(theme, tails, heads, faded(theme.ink, 0.55), showlegend=False)
+    return _arrows(theme, tails, heads, faded(theme.ink, 0.55))
 
 
 def _paths(theme: Theme, result: LabResult, segment: int) -> list[Trace]:
@@ -96,19 +96,9 @@ def _paths(theme: Theme, result: LabResult, segment: int) -> list[Trace]:
         x = np.column_stack([first, tolls, starts * np.nan])
         y = np.column_stack([starts, densities, starts * np.nan])
         colour, ends = theme.colour(run.kind), ([0, 1], np.isfinite(y).sum(axis=1) - 1)
-        shared: dict[str, Any] = {"legendgroup": label, "hoverinfo": "skip"}
-        paths += [
-            theme.line(x.ravel(), y.ravel(), label, colour, width, **shared),
-            theme.points(
-                x[ends],
-                y[ends],
-                f"{label} ends",
-                colour,
-                size=4 + 1.5 * width,
-                showlegend=False,
-                **shared,
-            ),
-        ]
+        path = theme.line(x.ravel(), y.ravel(), label, colour, width, legendgroup=label)
+        dots = theme.points(x[ends], y[ends], f"{label} ends", colour, size=4 + 1.5 * width)
+        paths += [each | {"hoverinfo": "skip"} for each in (path, dots | beside(label))]
     return paths
 
 
@@ -130,12 +120,8 @@ def cost(
     traces = [theme.line(tolls, costs, "φ̃(u)", theme.ink)]
     if view.convex:
         inside = (tolls >= view.convex[0]) & (tolls <= view.convex[1])
-        traces.insert(
-            0,
-            theme.line(
-                tolls[inside], costs[inside], "convex part", faded(theme.accent(2), 0.45), 9
-            ),
-        )
+        faint = faded(theme.accent(2), 0.45)
+        traces.insert(0, theme.line(tolls[inside], costs[inside], "convex part", faint, 9))
     y = theme.axis("Cost φ̃", scenario.objective.cost_unit)
     return theme.figure(traces, theme.axis(*_TOLL), y, shapes=_landmarks(theme, optimum, segment))
 
@@ -161,11 +147,11 @@ def _phase_paths(theme: Theme, plane: PhasePlane) -> list[Trace]:
     at = np.linspace(0, paths.shape[-1] - 1, _ARROWS_A_PATH + 2).astype(int)[1:-1]
     return [
         theme.line(x, y, "paths", colour, 1, hoverinfo="skip"),
-        _arrows(theme, paths[..., at - 1], paths[..., at], colour, showlegend=False),
+        _arrows(theme, paths[..., at - 1], paths[..., at], colour),
     ]
 
 
-def _arrows(theme: Theme, tails: Array, heads: Array, colour: str, **more: Any) -> Trace:
+def _arrows(theme: Theme, tails: Array, heads: Array, colour: str) -> Trace:
     """`tails` and `heads` have x and y on their first axis."""
     x, y = np.stack([tails, heads, tails * np.nan], axis=-1).reshape(2, -1)
     marker = {
@@ -174,6 +160,5 @@ def _arrows(theme: Theme, tails: Array, heads: Array, colour: str, **more: Any) 
         "size": [0, 7, 0] * (len(x) // 3),
         "line": {"width": 0},
     }
-    return theme.line(
-        x, y, "flow", colour, 1, mode="lines+markers", marker=marker, hoverinfo="skip", **more
-    )
+    line = theme.line(x, y, "flow", colour, 1, mode="lines+markers", marker=marker)
+    return line | {"hoverinfo": "skip", "showlegend": False}

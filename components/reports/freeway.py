@@ -21,13 +21,13 @@ def contents(page: Page) -> Contents:
         advised[2].points.append(f"In SUMO, a second simulator: {second[0].lead}")
     compared = _compared(page)
     as_set = _as_set(page, "The scenario as it stands" if advised or compared else "The finding")
-    used = {"recommend": advised, "check": second, "compare": compared}
-    for kind, name in (
-        ("recommend", "recommendation"),
-        ("check", "check"),
-        ("compare", "comparison"),
-    ):
-        if kind in page.options.finished and not used[kind]:
+    used = {
+        "recommend": ("recommendation", advised),
+        "check": ("check", second),
+        "compare": ("comparison", compared),
+    }
+    for kind, (name, parts) in used.items():
+        if kind in page.options.finished and not parts:
             as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
     return Contents(
         [*compared, *advised, *as_set, *second, *_reproduced(page), *_details(page)],

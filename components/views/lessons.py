@@ -35,7 +35,7 @@ def render(page: Page) -> html.Div:
             look="wide lessons",
         )
         return html.Div(menu, className="grid", id="lesson-menu")
-    return html.Div([_text(page, lesson), *_charts(page, lesson)], className="grid", id="lesson")
+    return widgets.grid("lesson", _text(page, lesson), *_charts(page, lesson))
 
 
 def _text(page: Page, lesson: Lesson) -> html.Section:
@@ -45,13 +45,8 @@ def _text(page: Page, lesson: Lesson) -> html.Section:
     for wanted in lesson.sliders:
         with suppress(InputError):  # its controller has been switched off
             path, parameter, _ = describe(page.scenario, wanted)
-            sliders.append(
-                widgets.number(
-                    f"scenario.{path}",
-                    parameter,
-                    label=title(page.scenario, path).removesuffix(parameter.symbol).strip(),
-                )
-            )
+            label = title(page.scenario, path).removesuffix(parameter.symbol).strip()
+            sliders.append(widgets.number(f"scenario.{path}", parameter, label=label))
 
     def go(label: str, to: int, look: str = "") -> widgets.Widget:
         action = {"name": "open_lesson", "value": name, "step": to}

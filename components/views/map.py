@@ -49,17 +49,12 @@ def _chosen(page: Page) -> tuple[int, list[str], str, str]:
 def render(page: Page) -> html.Div:
     scenario, (controller, paths, x, y) = page.scenario, _chosen(page)
     names = {path: title(scenario, path) for path in paths}
-    metrics = scoring_for(scenario).metrics
+    metrics, labels = scoring_for(scenario).metrics, dict(enumerate(scenario.labels))
     buttons, found = job_panel.panel(page, "map", "Draw the map", "start_map")
     settings = widgets.card(
         "Map what works",
         widgets.row(
-            widgets.choice(
-                "Controller",
-                dict(enumerate(scenario.labels)),
-                action="map_controller",
-                value=controller,
-            ),
+            widgets.choice("Controller", labels, action="map_controller", value=controller),
             widgets.choice("Colour by", metrics, path="options.map_metric"),
             widgets.option("map_size"),
         ),
@@ -67,7 +62,7 @@ def render(page: Page) -> html.Div:
         buttons,
         look="wide",
     )
-    return html.Div([settings, *(_chart(page, found) if found else [])], className="grid", id="map")
+    return widgets.grid("map", settings, *(_chart(page, found) if found else []))
 
 
 def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any]:
@@ -119,15 +114,14 @@ def map_axis(page: Page, value: str, axis: Literal["x", "y"]) -> None:
 
 def start_map(page: Page) -> None:
     options, (controller, _, x, y) = page.options, _chosen(page)
+    is_offered = options.map_metric in scoring_for(page.scenario).metrics
     job_panel.start(
         page,
         "map",
         x=x,
         y=y,
         controller=controller,
-        metric=options.map_metric
-        if options.map_metric in scoring_for(page.scenario).metrics
-        else "score",
+        metric=options.map_metric if is_offered else "score",
         size=options.map_size,
         x_range=[options.map_x_low, options.map_x_high],
         y_range=[options.map_y_low, options.map_y_high],

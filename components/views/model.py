@@ -46,7 +46,7 @@ def render(page: Page) -> html.Div:
         ),
         *(formula(f"{kind.label}: {kind.description}.", kind.latex) for kind in kinds),
     )
-    return html.Div([road, controllers, _against_the_paper(page)], className="grid", id="model")
+    return widgets.grid("model", road, controllers, _against_the_paper(page))
 
 
 def _against_the_paper(page: Page) -> html.Section:

@@ -1,5 +1,7 @@
 """The race: density, toll and MSE, and what they show."""
 
+from functools import partial
+
 from dash import html
 
 from components import comparison, widgets
@@ -71,46 +73,30 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
         if timeline.smoothing
         else ""
     )
-    described = {
-        "density": (
-            "Density",
-            timeline.density(),
-            "The line is the mean over starts; the band holds every start and all the ripple.",
-        ),
-        "toll": (
-            "Toll",
-            timeline.toll(theory.traces, *theory.shapes),
-            "The line is the nominal toll û; the band is the toll as posted. "
-            + _toll_remark(timeline.result),
-        ),
-        "mse": (
-            "Mean squared error (MSE)",
-            timeline.mse(),
-            "The squared distance from the target density, over starts. Lower is better."
-            + smoothed,
-        ),
-    }
-    several = timeline.result.scenario.highway.tolls > 1
-    where = f", segment {timeline.segment + 1}" if several else ""
-    objective = timeline.result.scenario.objective
-    if not objective.tracks_density:
-        del described["mse"]
+    scenario = timeline.result.scenario
+    where = f", segment {timeline.segment + 1}" if scenario.highway.tolls > 1 else ""
+    chart, objective = partial(widgets.chart, perHour=timeline.per_hour), scenario.objective
+    density = chart(
+        "density",
+        f"Density{where}",
+        "The line is the mean over starts; the band holds every start and all the ripple.",
+        timeline.density(),
+    )
+    toll = chart(
+        "toll",
+        f"Toll{where}",
+        "The line is the nominal toll û; the band is the toll as posted. "
+        + _toll_remark(timeline.result),
+        timeline.toll(theory.traces, *theory.shapes),
+    )
+    if objective.tracks_density:
+        caption = "The squared distance from the target density, over starts. Lower is better."
+        score = chart("mse", "Mean squared error (MSE)", caption + smoothed, timeline.mse())
+    else:
         better = "Higher" if objective.score_per_cost(1) < 0 else "Lower"
-        described["score"] = (
-            objective.score_label,
-            timeline.score(),
-            f"What the controllers are after, over starts. {better} is better.{smoothed}",
-        )
-    return {
-        name: widgets.chart(
-            name,
-            title + ("" if name in ("mse", "score") else where),
-            caption,
-            figure,
-            perHour=timeline.per_hour,
-        )
-        for name, (title, figure, caption) in described.items()
-    }
+        caption = f"What the controllers are after, over starts. {better} is better."
+        score = chart("score", objective.score_label, caption + smoothed, timeline.score())
+    return widgets.by_name(density, toll, score)
 
 
 def render(page: Page) -> html.Div:
@@ -118,11 +104,7 @@ def render(page: Page) -> html.Div:
     timeline = timeline_of(page, pinned)
     theory = theory_of(page, timeline, page.options.theory)
     compared = [comparison.card(page.result, pinned)] if pinned else []
-    return html.Div(
-        [*charts(timeline, theory).values(), _story(page, theory), *compared],
-        className="grid",
-        id="race",
-    )
+    return widgets.grid("race", *charts(timeline, theory).values(), _story(page, theory), *compared)
 
 
 def _story(page: Page, theory: Overlay) -> html.Section:

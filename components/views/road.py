@@ -28,7 +28,9 @@ _ADVICE = {
 
 def render(page: Page) -> html.Div:
     scenario, result = page.scenario, page.result
-    board = scoreboard.table(result.scoreboards)
+    board = widgets.table_card(
+        "The agency's scoreboard", "Scoreboard", scoreboard.table(result.scoreboards)
+    )
     layout = widgets.chart(
         "corridor",
         "The road",
@@ -36,13 +38,7 @@ def render(page: Page) -> html.Div:
         diagram(page.theme, scenario, result.optimum),
         look="wide short",
     )
-    cards = [
-        *playback.cards(page),
-        widgets.card("The agency's scoreboard", widgets.table("Scoreboard", *board), look="wide"),
-        layout,
-        _which_when(page),
-    ]
-    return html.Div(cards, className="grid", id="road")
+    return widgets.grid("road", *playback.cards(page), board, layout, _which_when(page))
 
 
 def _which_when(page: Page) -> html.Section:

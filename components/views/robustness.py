@@ -8,7 +8,7 @@ from components import job_panel, widgets
 from components.figures.studies import robustness_figures
 from components.page import Page
 from isc_core.scenario.paths import is_in_use, parameters_in, title
-from isc_core.studies.robust import default_parameter, report
+from isc_core.studies.robust import Robustness, RobustnessJob, default_parameter, report
 
 TITLE = "Robustness"
 
@@ -27,53 +27,44 @@ def render(page: Page) -> html.Div:
     paths, chosen = _chosen(page)
     names = {path: title(page.scenario, path) for path in paths}
     buttons, study = job_panel.panel(page, "robustness", "Run the study", "start_study")
-    parts: list[Any] = [
-        widgets.card(
-            "What if the road is not as modelled?",
-            widgets.note(
-                "The controllers keep their gains while one highway parameter moves. On "
-                "the paper's highways, the defaults are its study."
-            ),
-            widgets.row(
-                widgets.choice("Parameter", names, path="options.study_path", value=chosen),
-                widgets.option("study_spread"),
-            ),
-            widgets.row(widgets.option("study_values"), widgets.option("study_starts")),
-            buttons,
-            look="wide",
-        )
+    asking = job_panel.asking(
+        "What if the road is not as modelled?",
+        "The controllers keep their gains while one highway parameter moves. On "
+        "the paper's highways, the defaults are its study.",
+        widgets.row(
+            widgets.choice("Parameter", names, path="options.study_path", value=chosen),
+            widgets.option("study_spread"),
+        ),
+        widgets.row(widgets.option("study_values"), widgets.option("study_starts")),
+        buttons,
+    )
+
+    return widgets.grid("robustness", asking, *(_answer(page, study) if study else []))
+
+
+def _answer(page: Page, study: Robustness) -> list[Any]:
+    spread, against = robustness_figures(page.theme, study)
+    return [
+        *job_panel.marked_if_old(study.scenario == page.scenario, "Run the study again."),
+        widgets.chart(
+            "spread",
+            "Distribution",
+            "A dot is one road. A short box is a robust controller.",
+            spread,
+        ),
+        widgets.chart(
+            "sensitivity",
+            "Against the parameter",
+            "A flat line is a robust controller. A cross fails, or misses the speed standard.",
+            against,
+        ),
+        widgets.table_card("Summary", "Robustness", report(study)),
     ]
-    if study:
-        spread, against = robustness_figures(page.theme, study)
-        parts += job_panel.marked_if_old(study.scenario == page.scenario, "Run the study again.")
-        parts += [
-            widgets.chart(
-                "spread",
-                "Distribution",
-                "A dot is one road. A short box is a robust controller.",
-                spread,
-            ),
-            widgets.chart(
-                "sensitivity",
-                "Against the parameter",
-                "A flat line is a robust controller. A cross fails, or misses the speed standard.",
-                against,
-            ),
-            widgets.card("Summary", widgets.table("Robustness", *report(study)), look="wide"),
-        ]
-    return html.Div(parts, className="grid", id="robustness")
 
 
 def start_study(page: Page) -> None:
-    options = page.options
-    job_panel.start(
-        page,
-        "robustness",
-        parameter=_chosen(page)[1],
-        spread=options.study_spread,
-        values=options.study_values,
-        starts=options.study_starts,
-    )
+    settings = page.options.of_job("study_", RobustnessJob)
+    job_panel.start(page, "robustness", parameter=_chosen(page)[1], **settings)
 
 
 ACTIONS = (start_study,)

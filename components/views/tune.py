@@ -38,7 +38,7 @@ def render(page: Page) -> html.Div:
         html.Div(findings or widgets.note("No controller here uses the dither.")),
         look="wide",
     )
-    return html.Div([scales_chart(page), _tuner(page), explained], className="grid", id="tune")
+    return widgets.grid("tune", scales_chart(page), _tuner(page), explained)
 
 
 def finding_line(finding: Finding, page: Page | None = None) -> html.Div:

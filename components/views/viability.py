@@ -15,31 +15,29 @@ TITLE = "Viability"
 def charts(page: Page) -> dict[str, widgets.Widget]:
     scenario, theme, segment = page.scenario, page.theme, page.segment
     optimum, view = page.results.optimum(scenario), page.results.viability(scenario, segment)
-    return {
-        "field": widgets.chart(
+    fold = "" if optimum.folds[segment] is None else " Left of the fold only gridlock remains."
+    return widgets.by_name(
+        widgets.chart(
             "field",
             "Vector field and equilibria",
             "Arrows show where a constant toll takes the density: orange fills the lane and blue "
             "drains it. Each controller's path leads from the emptiest and the fullest start to a "
-            "dot."
-            + (
-                "" if optimum.folds[segment] is None else " Left of the fold only gridlock remains."
-            ),
+            f"dot.{fold}",
             figures.vector_field(theme, view, page.result, segment),
         ),
-        "response": widgets.chart(
+        widgets.chart(
             "response",
             "Response map ℓ(u)",
             "The density at which free-flowing traffic comes to rest under each constant toll.",
             figures.response(theme, scenario, view, optimum, segment),
         ),
-        "cost": widgets.chart(
+        widgets.chart(
             "cost",
             "Steady-state cost φ̃(u)",
             "The hill that the controllers descend without seeing it. Its lowest point is u*.",
             figures.cost(theme, scenario, view, optimum, segment),
         ),
-    }
+    )
 
 
 def render(page: Page) -> html.Div:
@@ -61,13 +59,8 @@ def render(page: Page) -> html.Div:
         figures.phase(page.theme, scenario, plane),
         children=slider,
     )
-    cards = [
-        _facts(page, optimum),
-        *charts(page).values(),
-        phase,
-        _assumptions(page, optimum, view),
-    ]
-    return html.Div(cards, className="grid", id="viability")
+    facts, assumptions = _facts(page, optimum), _assumptions(page, optimum, view)
+    return widgets.grid("viability", facts, *charts(page).values(), phase, assumptions)
 
 
 def _equilibria(plane: PhasePlane, toll: float) -> str:

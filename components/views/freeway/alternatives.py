@@ -34,12 +34,10 @@ def render(page: Page) -> html.Div:
     listed = page.scenario.alternatives or ()
     label = "Compare" if listed else "Propose and compare"
     buttons, found = job_panel.panel(page, "compare", label, "start_comparing")
-    asking = widgets.card(
+    asking = job_panel.asking(
         "Should this lane be priced at all?",
-        widgets.note(
-            f"Today is the road on the page under its first policy, {page.scenario.labels[0]}. An "
-            "alternative is a list of changes to it, so an edit to today's road carries into all."
-        ),
+        f"Today is the road on the page under its first policy, {page.scenario.labels[0]}. An "
+        "alternative is a list of changes to it, so an edit to today's road carries into all.",
         html.Div([_row(page, index) for index in range(len(listed))]),
         widgets.row(
             widgets.button("Propose some", "propose_alternatives"),
@@ -47,24 +45,15 @@ def render(page: Page) -> html.Div:
             widgets.switch("options.tune_alternatives", "Tune each toll first"),
         ),
         buttons,
-        look="wide",
     )
-    assumed = widgets.card(
-        "Assumptions",
-        html.Div(
-            [
-                widgets.number(
-                    f"scenario.appraisal.{name}", each, fallback=getattr(Appraisal(), name)
-                )
-                for name, each in declared(Appraisal).items()
-            ],
-            className="sliders",
-        ),
-        look="wide",
-    )
+    sliders = [
+        widgets.number(f"scenario.appraisal.{name}", each, fallback=getattr(Appraisal(), name))
+        for name, each in declared(Appraisal).items()
+    ]
+    assumed = widgets.card("Assumptions", html.Div(sliders, className="sliders"), look="wide")
     answer = _answer(page, found) if found else []
     cards = [*answer, asking] if found and is_current(page, found) else [asking, *answer]
-    return html.Div([*cards, assumed], className="grid", id="alternatives")
+    return widgets.grid("alternatives", *cards, assumed)
 
 
 def _row(page: Page, index: int) -> html.Div:
@@ -117,8 +106,7 @@ def _answer(page: Page, found: Comparison) -> list[Any]:
         look="wide",
     )
     tables = [
-        widgets.card(title, widgets.table(title, *table), look="wide")
-        for title, table in account.tables(found).items()
+        widgets.table_card(title, title, each) for title, each in account.tables(found).items()
     ]
     return [verdict, chart(page, found), *tables, widgets.note(account.basis(found), "wide")]
 
@@ -129,9 +117,13 @@ def propose_alternatives(page: Page) -> None:
     page.adopt(proposed)
 
 
-def start_comparing(page: Page) -> None:
+def _require_none_open(page: Page) -> None:
     if page.options.today:
         raise InputError("Keep or discard the alternative that you are editing first.")
+
+
+def start_comparing(page: Page) -> None:
+    _require_none_open(page)
     if not page.scenario.alternatives:
         propose_alternatives(page)
     job_panel.start(page, "compare", tune=page.options.tune_alternatives)
@@ -147,8 +139,7 @@ def keep_tuned_tolls(page: Page) -> None:
 def edit_alternative(page: Page, index: int | None = None) -> None:
     """Sets today's road aside, so that any control can make the changes."""
     today, count = page.scenario, len(page.scenario.alternatives or ())
-    if page.options.today:
-        raise InputError("Keep or discard the alternative that you are editing first.")
+    _require_none_open(page)
     if (place := count if index is None or not 0 <= index < count else index) >= MAX_ALTERNATIVES:
         raise InputError(f"There may be at most {MAX_ALTERNATIVES} alternatives. Remove one first.")
     if place < count:

@@ -24,15 +24,12 @@ _CAPTIONS = {
 
 def render(page: Page) -> html.Div:
     buttons, opinion = job_panel.panel(page, "check", "Check in SUMO", "start_check")
-    asking = widgets.card(
+    asking = job_panel.asking(
         "Does another simulator agree?",
-        widgets.note(
-            "The policies in the race run again in SUMO, a traffic simulator that we did not "
-            "write, with individual drivers. Each day of each policy takes a few seconds."
-        ),
+        "The policies in the race run again in SUMO, a traffic simulator that we did not "
+        "write, with individual drivers. Each day of each policy takes a few seconds.",
         widgets.option("check_days"),
         buttons if processes.is_installed() else widgets.note(processes.HOW_TO_INSTALL, "caution"),
-        look="wide",
     )
     if opinion is None:
         cards = [asking]
@@ -40,7 +37,7 @@ def render(page: Page) -> html.Div:
         cards = [*_answer(page, opinion), asking]
     else:
         cards = [asking, *job_panel.marked_if_old(False, "Check again."), *_answer(page, opinion)]
-    return html.Div(cards, className="grid", id="check")
+    return widgets.grid("check", *cards)
 
 
 def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
@@ -62,15 +59,8 @@ def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
     if any(side.tolls.any() for side in sides.values()):
         tolls = {name: side.tolls.sum(axis=1) for name, side in sides.items()}
         figure = figures.two_tolls(page.theme, scenario, pair.kind, tolls, opinion.hours_apart)
-        drawn.append(
-            widgets.chart(
-                "tolls",
-                f"The toll for the whole trip: {label}",
-                "On the same day.",
-                figure,
-                look="wide",
-            )
-        )
+        title = f"The toll for the whole trip: {label}"
+        drawn.append(widgets.chart("tolls", title, "On the same day.", figure, look="wide"))
     return drawn
 
 

@@ -6,39 +6,35 @@ from dash import html
 
 from components import job_panel, widgets
 from components.figures import rehearsal as figures
-from components.options import Options
 from components.page import Page
 from isc_core.freeway.rehearse.job import RehearsalJob
 from isc_core.freeway.rehearse.rehearsal import LIMITS, Rehearsal
 from isc_core.freeway.rehearse.rivals import REVIEW_DAYS
 
 TITLE = "Learn"
-_SETTINGS = [name for name in RehearsalJob.model_fields if f"learn_{name}" in Options.model_fields]
 
 
 def _settings(page: Page) -> dict[str, Any]:
-    return {name: getattr(page.options, f"learn_{name}") for name in _SETTINGS}
+    return page.options.of_job("learn_", RehearsalJob)
 
 
 def render(page: Page) -> html.Div:
     buttons, found = job_panel.panel(page, "rehearse", "Rehearse", "start_rehearsal")
-    asking = widgets.card(
+    asking = job_panel.asking(
         "What if the model is wrong?",
-        widgets.note(
-            "Set how the true road differs from the model. The paper's controllers then learn an "
-            "hourly schedule on it, a step a day, from revenue, slow time and traffic alone. They "
-            f"race a review every {REVIEW_DAYS} weekdays, and leaving the schedule alone."
+        "Set how the true road differs from the model. The paper's controllers then learn an "
+        "hourly schedule on it, a step a day, from revenue, slow time and traffic alone. They "
+        f"race a review every {REVIEW_DAYS} weekdays, and leaving the schedule alone.",
+        html.Div(
+            [widgets.option(f"learn_{name}") for name in _settings(page)], className="sliders"
         ),
-        html.Div([widgets.option(f"learn_{name}") for name in _SETTINGS], className="sliders"),
         buttons,
-        look="wide",
     )
     if found is None:
-        return html.Div([asking], className="grid", id="learn")
+        return widgets.grid("learn", asking)
     asked = page.options.jobs["rehearse"].settings
     is_current = found.scenario == page.scenario and asked == _settings(page)
-    answer = _answer(page, found, is_current)
-    return html.Div([asking, *answer], className="grid", id="learn")
+    return widgets.grid("learn", asking, *_answer(page, found, is_current))
 
 
 def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:

@@ -50,4 +50,4 @@ def render(page: Page) -> html.Div:
         ),
         widgets.card("What is left out", html.Ul([html.Li(text) for text in LIMITS]), look="wide"),
     ]
-    return html.Div(cards, className="grid", id="freeway-model")
+    return widgets.grid("freeway-model", *cards)

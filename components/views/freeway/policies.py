@@ -103,14 +103,11 @@ def _people(page: Page) -> list[html.Section]:
         return []
     label = focus(page)
     table = class_table(page.scenario.freeway, page.freeway.policies[label].figures)
-    return [
-        widgets.card(
-            f"Who uses the express lane: {label}",
-            widgets.table("Who uses the lane", *table),
-            widgets.note("A passage is one vehicle through one zone."),
-            look="wide",
-        )
-    ]
+    title, note = (
+        f"Who uses the express lane: {label}",
+        "A passage is one vehicle through one zone.",
+    )
+    return [widgets.table_card(title, "Who uses the lane", table, note)]
 
 
 def render(page: Page) -> html.Div:
@@ -133,27 +130,20 @@ def render(page: Page) -> html.Div:
         ],
         className="card wide headline",
     )
+    holds = "Flows and speeds by section and quarter hour."
     table = widgets.card(
         "The policies side by side",
         html.Div([widgets.note(text, "caution") for text in remarks]),
         widgets.table("Policies", *verdicts.table(verdicts.figures_by_label(result))),
         widgets.note(verdicts.basis(page.scenario)),
         widgets.note(authored(PRESETS.get(name, ""))),
-        widgets.row(
-            widgets.button(
-                "Stations CSV",
-                "save_stations",
-                title="Flows and speeds by section and quarter hour.",
-            )
-        ),
+        widgets.row(widgets.button("Stations CSV", "save_stations", title=holds)),
         look="wide",
     )
     offer = [] if zones else [pricing.card(page, page.scenario)]
     first: list[Any] = [drawn.pop(group) for group in GROUPS if group in drawn]
-    return html.Div(
-        [headline, *offer, *first, table, *_people(page), *drawn.values()],
-        className="grid",
-        id="policies",
+    return widgets.grid(
+        "policies", headline, *offer, *first, table, *_people(page), *drawn.values()
     )
 
 

@@ -25,13 +25,8 @@ START = "Recommend a policy"
 
 
 def _question(scenario: Scenario) -> list[Any]:
-    return [
-        scenario.highway,
-        scenario.days,
-        scenario.operations,
-        scenario.run.minutes,
-        goal_of(scenario),
-    ]
+    road, minutes = scenario.highway, scenario.run.minutes
+    return [road, scenario.days, scenario.operations, minutes, goal_of(scenario)]
 
 
 def is_current(page: Page, found: Recommendation) -> bool:
@@ -64,20 +59,17 @@ def render(page: Page) -> html.Div:
         ],
         className="sliders",
     )
-    asking = widgets.card(
+    asking = job_panel.asking(
         "What should the signs charge?",
-        widgets.note(
-            "Every kind of policy is tuned for your goal and limits, then tried on other days."
-        ),
+        "Every kind of policy is tuned for your goal and limits, then tried on other days.",
         settings,
         buttons,
-        look="wide",
     )
     if found is None:
-        return html.Div([asking, *_so_far(page)], className="grid", id="recommend")
-    first, *rest = _answer(page, found)
-    cards = [first, *rest, asking] if is_current(page, found) else [asking, first, *rest]
-    return html.Div(cards, className="grid", id="recommend")
+        return widgets.grid("recommend", asking, *_so_far(page))
+    answer = _answer(page, found)
+    cards = [*answer, asking] if is_current(page, found) else [asking, *answer]
+    return widgets.grid("recommend", *cards)
 
 
 def _so_far(page: Page) -> list[html.Section]:
@@ -90,19 +82,10 @@ def _so_far(page: Page) -> list[html.Section]:
         f"{peak_share(best.share)} of the peak, with {whole_hours(best.delay)} of delay and "
         f"{whole_dollars(best.revenue)} of revenue a day."
     )
-    return [
-        widgets.card(
-            "The best so far",
-            widgets.note(
-                "Provisional: from a few of the search's own days, and no stress.", "caution"
-            ),
-            html.P(text),
-            widgets.row(
-                widgets.button("Stop here and examine it", "cut_job_short", kind="recommend")
-            ),
-            look="wide",
-        )
-    ]
+    caution = "Provisional: from a few of the search's own days, and no stress."
+    stop = widgets.button("Stop here and examine it", "cut_job_short", kind="recommend")
+    parts = widgets.note(caution, "caution"), html.P(text), widgets.row(stop)
+    return [widgets.card("The best so far", *parts, look="wide")]
 
 
 def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
@@ -110,13 +93,9 @@ def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
         "Each point meets the standard; up and left is better. The star is recommended, and "
         "hollow points were tuned for the other goal."
     )
-    return widgets.chart(
-        "trade-off",
-        "Revenue against delay",
-        caption + (" Click one to adopt it." if more else ""),
-        trade_off(page.theme, found),
-        **more,
-    )
+    caption += " Click one to adopt it." if more else ""
+    figure = trade_off(page.theme, found)
+    return widgets.chart("trade-off", "Revenue against delay", caption, figure, **more)
 
 
 def _answer(page: Page, found: Recommendation) -> list[Any]:
@@ -157,17 +136,14 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
         verdict,
         entering,
         *([chart(page, found, onPoint="adopt_point")] if found.options else []),
-        widgets.card(
+        widgets.table_card(
             "On days that the search never saw",
-            widgets.table("Tuned policies", *advice.ranking(found)),
-            widgets.note(advice.basis(found)),
-            look="wide",
+            "Tuned policies",
+            advice.ranking(found),
+            advice.basis(found),
         ),
-        widgets.card(
-            "Under stress",
-            widgets.table("Stress", *advice.stresses(found)),
-            widgets.note(advice.stress_basis(found)),
-            look="wide",
+        widgets.table_card(
+            "Under stress", "Stress", advice.stresses(found), advice.stress_basis(found)
         ),
     ]
 

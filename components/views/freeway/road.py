@@ -36,10 +36,8 @@ def render(page: Page) -> html.Div:
         "Vehicles arriving at the start of the road on an average day.",
         figures.demand(page.theme, page.scenario),
     )
-    return html.Div(
-        [_drawing(page), sections, travellers.card(page), _by_hour(page), demand],
-        className="grid",
-        id="freeway-road",
+    return widgets.grid(
+        "freeway-road", _drawing(page), sections, travellers.card(page), _by_hour(page), demand
     )
 
 
