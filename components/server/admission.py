@@ -28,10 +28,8 @@ class Admission:
     """One request at a time may carry a file, which bounds the memory. It takes no turn."""
 
     def __init__(self, server: Flask) -> None:
-        self._turns, self._places = (
-            threading.Semaphore(AT_ONCE),
-            threading.Semaphore(AT_ONCE + QUEUE),
-        )
+        self._turns = threading.Semaphore(AT_ONCE)
+        self._places = threading.Semaphore(AT_ONCE + QUEUE)
         self._reader, self._pressed_until = threading.Semaphore(1), 0.0
         server.register_error_handler(BusyError, _busy)
         server.teardown_request(self._release)

@@ -181,10 +181,8 @@ class Examination:
     def _sign(self) -> Iterator[Finding]:
         """Does the dither get through the sign's rules?"""
         controller, dither = next(iter(self.seekers.values())), self.scenario.dither
-        step, sampling = (
-            self.scenario.rules_for(controller).toll_step,
-            self.scenario.sampling_for(controller),
-        )
+        step = self.scenario.rules_for(controller).toll_step
+        sampling = self.scenario.sampling_for(controller)
         if step and dither.eps_a < step:
             swallowed = 2 * dither.eps_a < step
             text = (
@@ -192,14 +190,8 @@ class Examination:
                 f"{dollars(dither.eps_a)} "
                 f"dither{': the posted toll may not move at all' if swallowed else ''}."
             )
-            yield self._finding(
-                "step",
-                "fails" if swallowed else "strained",
-                None,
-                text,
-                "dither.eps_a",
-                step / dither.eps_a,
-            )
+            level: Level = "fails" if swallowed else "strained"
+            yield self._finding("step", level, None, text, "dither.eps_a", step / dither.eps_a)
         if sampling:
             name, span = max(
                 ("averaging", sampling.average / 2),
@@ -213,14 +205,8 @@ class Examination:
                     f"The {length} {name} {'swallows' if level == 'fails' else 'blurs'} a dither "
                     f"whose period is {duration(dither.shortest_period)}."
                 )
-                yield self._finding(
-                    "interval",
-                    level,
-                    None,
-                    text,
-                    "dither.eps_p",
-                    _FIX_MARGIN * _READINGS_PER_PERIOD[0] / readings,
-                )
+                factor = _FIX_MARGIN * _READINGS_PER_PERIOD[0] / readings
+                yield self._finding("interval", level, None, text, "dither.eps_p", factor)
 
     def _ripple(self, controller: SeekingController) -> float | None:
         """û's ripple at the starting toll. The washout leaves only the cost's own ripple."""
@@ -247,11 +233,9 @@ class Examination:
         return float(factors[np.argmin(np.abs(np.log(times / hours)))])
 
     def _controller(self, index: int, controller: SeekingController) -> Iterator[Finding]:
-        label, own, amplitude = (
-            self.scenario.labels[index],
-            f"controllers.{index}.",
-            self.scenario.dither.eps_a,
-        )
+        label = self.scenario.labels[index]
+        own = f"controllers.{index}."
+        amplitude = self.scenario.dither.eps_a
         ripple, learning = self._ripple(controller), self._learning(controller)
         if ripple is not None:
             level = _level(ripple / amplitude, _RIPPLE_OVER_DITHER)
@@ -259,11 +243,8 @@ class Examination:
                 f"{label}'s û ripples by {dollars(ripple)} at the start, "
                 f"{number(ripple / amplitude, 2)} times the dither"
             )
-            text += (
-                "."
-                if level == "holds"
-                else ", so the ripple and not the dither does the exploring."
-            )
+            exploring = ", so the ripple and not the dither does the exploring."
+            text += "." if level == "holds" else exploring
             factor = _RIPPLE_OVER_DITHER[0] / _FIX_MARGIN * amplitude / ripple if ripple else None
             yield self._finding("ripple", level, index, text, own + "k", factor)
             yield from self._fold(index, ripple)
@@ -272,10 +253,8 @@ class Examination:
                 "learning", "fails", label, f"{label}'s gain k is zero, so it never learns."
             )
         # Past that much ripple, the averaged theory's learning time means nothing.
-        if (
-            learning is not None
-            and _level((ripple or 0) / amplitude, _RIPPLE_OVER_DITHER) != "fails"
-        ):
+        is_swamped = _level((ripple or 0) / amplitude, _RIPPLE_OVER_DITHER) == "fails"
+        if learning is not None and not is_swamped:
             yield self._pace(index, controller, learning)
             for name, hours in controller.filter_hours().items():
                 level = _level(learning / hours, _LEARNING_OVER_SLOWER_STAGE)
@@ -343,14 +322,8 @@ class Examination:
         text = f"The best toll is {dollars(distance)} above the fold into gridlock"
         if start_room < ripple + amplitude and amplitude < distance:
             text += f", but {self.scenario.labels[index]}'s first swings reach past the fold."
-            yield self._finding(
-                "fold",
-                "strained",
-                index,
-                text,
-                f"controllers.{index}.k",
-                max(start_room, amplitude) / 2 / (ripple + amplitude),
-            )
+            factor = max(start_room, amplitude) / 2 / (ripple + amplitude)
+            yield self._finding("fold", "strained", index, text, f"controllers.{index}.k", factor)
         elif index == min(self.seekers):
             level = _level(amplitude / distance, (0.5, 1.0))
             text += f"; the dither takes {percent(amplitude / distance, 2)} of that."

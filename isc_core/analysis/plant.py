@@ -39,11 +39,9 @@ class Plant:
 
 
 def linearise(scenario: Scenario, optimum: Optimum) -> Plant:
-    road, rho, count = (
-        Road(scenario.lab_road, scenario.objective),
-        optimum.densities,
-        scenario.highway.tolls,
-    )
+    road = Road(scenario.lab_road, scenario.objective)
+    rho = optimum.densities
+    count = scenario.highway.tolls
     with np.errstate(all="ignore"):
         tolls = np.nan_to_num(road.held_at(rho)[0])
         parts = [road.segment(i, rho).linearised(rho[i], tolls[i]) for i in range(count)]

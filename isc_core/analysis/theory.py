@@ -40,10 +40,8 @@ def ideal_flow(
 ) -> IdealFlow:
     """`slope` is ∇φ̃. It may be NaN where φ̃ is not defined, and the flow ends there."""
     names, count = list(controller.states), len(u0)
-    p, evaluations = (
-        [SimpleNamespace(**values_of(controller))] * count,
-        iter(range(_MAX_EVALUATIONS)),
-    )
+    p = [SimpleNamespace(**values_of(controller))] * count
+    evaluations = iter(range(_MAX_EVALUATIONS))
 
     def rates(_: float, y: Array) -> Array:
         cancelling.check()
@@ -62,11 +60,9 @@ def ideal_flow(
         now = slope(y[:: len(names)])
         if np.isnan(now).any():
             return -1.0
-        return (
-            float(np.max(now * np.sign(first_slope)) - _ARRIVED * (1e-4 + abs(y[0])))
-            if arrives
-            else 1.0
-        )
+        if not arrives:
+            return 1.0
+        return float(np.max(now * np.sign(first_slope)) - _ARRIVED * (1e-4 + abs(y[0])))
 
     under_way.terminal = True  # type: ignore[attr-defined]
     hours = np.linspace(0, horizon, _POINTS)

@@ -110,11 +110,9 @@ def against_no_toll(figures: Figures, free: Figures) -> str:
 
 
 def finding(result: FreewayResult) -> str:
-    policies, goal, free = (
-        figures_by_label(result),
-        goal_of(result.scenario),
-        result.no_toll.figures,
-    )
+    policies = figures_by_label(result)
+    goal = goal_of(result.scenario)
+    free = result.no_toll.figures
     if not result.scenario.highway.tolls:
         return (
             "This road has no express lane, so there is nothing to toll. It has "

@@ -37,7 +37,28 @@ class MatchedGains:
 
     @property
     def text(self) -> str:
-        return _account(self.before, self.scenario, self.failures)
+        before, after = self.before, self.scenario
+        pairs = zip(after.labels, before.controllers, after.controllers, strict=True)
+        changed = [
+            f"{label} k = {dict(new)['k']:g}"
+            + (" with a washout" if new.washout_minutes and not old.washout_minutes else "")
+            for label, old, new in pairs
+            if isinstance(old, SeekingController)
+            and isinstance(new, SeekingController)
+            and new != old
+        ]
+        sentences = [f"Now {listed(changed)}." if changed else "No better gains were found."]
+        if (after.dither, after.run) != (before.dither, before.run):
+            sentences.append(
+                f"This highway also needs its own dither ({dollars(after.dither.eps_a)} every "
+                f"{duration(after.dither.period)}), starts and horizon ({duration(after.run.hours)})."
+            )
+        if self.failures:
+            failing = listed([f"{label} ({how})" for label, how in self.failures.items()])
+            sentences.append(f"That leaves {failing}: see the Tune tab.")
+        else:
+            sentences.append("Auto-tune may do better still.")
+        return " ".join(sentences)
 
 
 @dataclass(frozen=True)
@@ -130,25 +151,3 @@ def _best(alone: Scenario, own: SeekingController, usual: Scenario) -> Controlle
         if costs.min() < least:
             chosen, least = tried[np.argmin(costs)], costs.min()
     return chosen
-
-
-def _account(before: Scenario, after: Scenario, failures: dict[str, str]) -> str:
-    pairs = zip(after.labels, before.controllers, after.controllers, strict=True)
-    changed = [
-        f"{label} k = {dict(new)['k']:g}"
-        + (" with a washout" if new.washout_minutes and not old.washout_minutes else "")
-        for label, old, new in pairs
-        if isinstance(old, SeekingController) and isinstance(new, SeekingController) and new != old
-    ]
-    sentences = [f"Now {listed(changed)}." if changed else "No better gains were found."]
-    if (after.dither, after.run) != (before.dither, before.run):
-        sentences.append(
-            f"This highway also needs its own dither ({dollars(after.dither.eps_a)} every "
-            f"{duration(after.dither.period)}), starts and horizon ({duration(after.run.hours)})."
-        )
-    if failures:
-        failing = listed([f"{label} ({how})" for label, how in failures.items()])
-        sentences.append(f"That leaves {failing}: see the Tune tab.")
-    else:
-        sentences.append("Auto-tune may do better still.")
-    return " ".join(sentences)

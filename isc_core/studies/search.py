@@ -214,16 +214,11 @@ class Search:
         points[0] = [variable.share(self._present[variable.name]) for variable in self._variables]
         energies, found = self._judge(points, setting, fidelity)
         # The grid gives the limit only roughly. Swing grows about as the gain does, so correct it.
-        cheapest, gain = (
-            np.argsort(found.cost, kind="stable")[: len(points) // 4],
-            self._variables[0],
-        )
+        cheapest = np.argsort(found.cost, kind="stable")[: len(points) // 4]
+        gain = self._variables[0]
         corrected = points[cheapest]
-        room = (
-            self._swing_within(fidelity.margin)
-            * fidelity.margin
-            / np.maximum(found.swing[cheapest], 1e-9)
-        )
+        aim = self._swing_within(fidelity.margin) * fidelity.margin
+        room = aim / np.maximum(found.swing[cheapest], 1e-9)
         corrected[:, 0] = [
             gain.share(gain.value(share) * more)
             for share, more in zip(corrected[:, 0], room, strict=True)
@@ -304,8 +299,7 @@ class Search:
             [self._candidate(row, each) for row in shares for each in self._settings],
             _SEARCH_SAMPLES,
         )
-        if (self._excess(found, math.inf, FINAL_ERROR) == 0).any() or not (
-            found.swing <= self._max_swing
-        ).any():
+        passes_without = (self._excess(found, math.inf, FINAL_ERROR) == 0).any()
+        if passes_without or not (found.swing <= self._max_swing).any():
             return "swing"
         return "gridlock" if has_failed(found.status).all() else "final density"

@@ -238,48 +238,28 @@ class TuningJob(Job[Tuning]):
             for dither in dict.fromkeys(dithers)
         }
         dither = min(trials, key=lambda each: _rank(trials[each]))
-        controllers = tuple(
+        own = self.scenario.controllers
+        controllers = [
             found.scenario.controllers[0] if found.scenario else old
-            for found, old in zip(trials[dither], self.scenario.controllers, strict=True)
-        )
-        tuned = self.scenario.copy_with(controllers=controllers, dither=dither)
+            for found, old in zip(trials[dither], own, strict=True)
+        ]
+        tuned = self.scenario.copy_with(controllers=tuple(controllers), dither=dither)
         before, after = _measured(self.scenario), _measured(tuned)
         for index, (old, new) in enumerate(zip(before, after, strict=True)):
             # What won on the search's seeds may lose on others.
-            if (
-                dither == self.scenario.dither
-                and new.cost > old.cost
-                and not new.swing <= self._limit < old.swing
-            ):
-                controllers = (
-                    *controllers[:index],
-                    self.scenario.controllers[index],
-                    *controllers[index + 1 :],
-                )
-                after[index] = old
-        changes: dict[str, Any] = {"controllers": controllers}
-        if any(found.scenario for found in trials[dither]) and self._limit != (
-            tuned.run.max_swing or USUAL_SWING
-        ):
-            changes["run"] = tuned.run.copy_with(max_swing=self._limit)
-        tuned = tuned.copy_with(**changes)
-        return Tuning(
-            tuned,
-            self._limit,
-            self._outcomes(tuned, trials[dither], before, after),
-            self.scenario.dither,
-            self.move_dither,
-        )
-
-    def _outcomes(
-        self, tuned: Scenario, found: list[Found], before: list[_Measured], after: list[_Measured]
-    ) -> tuple[Outcome, ...]:
-        return tuple(
+            loses = new.cost > old.cost and not new.swing <= self._limit < old.swing
+            if loses and dither == self.scenario.dither:
+                controllers[index], after[index] = own[index], old
+        tuned = tuned.copy_with(controllers=tuple(controllers))
+        is_new_limit = self._limit != (tuned.run.max_swing or USUAL_SWING)
+        if is_new_limit and any(found.scenario for found in trials[dither]):
+            tuned = tuned.copy_with(run=tuned.run.copy_with(max_swing=self._limit))
+        outcomes = tuple(
             Outcome(
                 label,
-                found[i].obstacle,
-                values_of(self.scenario.controllers[i]),
-                values_of(tuned.controllers[i]),
+                trials[dither][i].obstacle,
+                values_of(own[i]),
+                values_of(controllers[i]),
                 score(tuned, plain(before[i].cost)),
                 score(tuned, plain(after[i].cost)),
                 before[i].swing,
@@ -287,6 +267,7 @@ class TuningJob(Job[Tuning]):
             )
             for i, label in enumerate(tuned.labels)
         )
+        return Tuning(tuned, self._limit, outcomes, self.scenario.dither, self.move_dither)
 
 
 def _rank(found: list[Found]) -> tuple[int, float]:

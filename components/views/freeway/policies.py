@@ -103,10 +103,8 @@ def _people(page: Page) -> list[html.Section]:
         return []
     label = focus(page)
     table = class_table(page.scenario.freeway, page.freeway.policies[label].figures)
-    title, note = (
-        f"Who uses the express lane: {label}",
-        "A passage is one vehicle through one zone.",
-    )
+    title = f"Who uses the express lane: {label}"
+    note = "A passage is one vehicle through one zone."
     return [widgets.table_card(title, "Who uses the lane", table, note)]
 
 

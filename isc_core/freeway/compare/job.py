@@ -27,7 +27,7 @@ from isc_core.freeway.recommend.evidence import WRONG_VALUES
 from isc_core.freeway.recommend.search import FINAL_DAYS, Effort, search
 from isc_core.freeway.recommend.trials import Judge, with_road
 from isc_core.freeway.work import block_steps, require_within_limits
-from isc_core.model.freeway.road import STEPS_PER_HOUR, steps_in
+from isc_core.model.freeway.road import STEPS_PER_HOUR, Freeway, steps_in
 from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job, spending
@@ -100,13 +100,7 @@ class CompareJob(Job[Comparison]):
                 _is_priced(policy),
                 _lanes(policy) > _lanes(today),
                 costs[index],
-                tuple(
-                    zip(
-                        class_names(policy.freeway),
-                        (c.share for c in policy.freeway.classes),
-                        strict=True,
-                    )
-                ),
+                _classes(policy.freeway),
                 *(found[2 * index + year].against(found[year], rules) for year in (0, 1)),
             )
             for index, (name, policy) in enumerate(
@@ -114,6 +108,10 @@ class CompareJob(Job[Comparison]):
             )
         ]
         return Comparison(today, tuple(outcomes))
+
+
+def _classes(road: Freeway) -> tuple[tuple[str, float], ...]:
+    return tuple(zip(class_names(road), (each.share for each in road.classes), strict=True))
 
 
 def _lanes(scenario: Scenario) -> int:
@@ -156,8 +154,7 @@ def _tuned(today: Scenario, policies: list[Scenario], spend: Callable[[int], Non
         if best is not policy:
             kinds = (
                 "controllers",
-                *(each.kind for each in today.controllers),
-                policy.controllers[0].kind,
+                *(each.kind for each in (*today.controllers, *policy.controllers)),
             )
             kept = {p: to for p, to in tuned[index].changes.items() if p.split(".")[0] not in kinds}
             changes = kept | {"controllers": best.to_dict()["controllers"]}

@@ -65,10 +65,8 @@ def _gaps(one: Evidence, other: Evidence, goal: verdicts.Goal) -> list[str]:
     """How the first differs in delay, and in revenue."""
 
     def gap(goal: verdicts.Goal) -> str:
-        more, name = (
-            float((one.by_set[goal] - other.by_set[goal]).mean()),
-            verdicts.GOAL_NAMES[goal],
-        )
+        more = float((one.by_set[goal] - other.by_set[goal]).mean())
+        name = verdicts.GOAL_NAMES[goal]
         amount = whole_dollars(abs(more)) if goal == "revenue" else whole_hours(abs(more))
         change = f"{amount} {'more' if more > 0 else 'less'}"
         return f"{'about the same' if one.ties_with(other, goal) else change} {name}"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -12,7 +11,7 @@ from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day, Outage
 from isc_core.freeway.figures import Figures, figures_of
 from isc_core.freeway.race import GOAL_FIGURES, Goal
-from isc_core.freeway.recommend.trials import Judge, on_road
+from isc_core.freeway.recommend.trials import Judge
 from isc_core.freeway.runs import run_days
 from isc_core.freeway.totals import Totals
 from isc_core.model.controllers.free import Free
@@ -90,15 +89,14 @@ def stressed_roads(road: Freeway) -> dict[str, Freeway]:
         return min(max(friction + _MORE_FRICTION, _STRIPE_FRICTION), 0.99)
 
     sections = (s.copy_with(friction=rougher(road.friction_in(s))) for s in road.sections)
-    changes: dict[str, dict[str, Any]] = {
+    return {
         **{
-            name: {"value_of_time": each * road.value_of_time}
-            for name, each in WRONG_VALUES.items()
+            name: road.copy_with(value_of_time=times * road.value_of_time)
+            for name, times in WRONG_VALUES.items()
         },
-        INDIFFERENT: {"value_shape": min(road.value_shape, 1.0)},
-        FRICTION: {"sections": tuple(sections)},
+        INDIFFERENT: road.copy_with(value_shape=min(road.value_shape, 1.0)),
+        FRICTION: road.copy_with(sections=tuple(sections)),
     }
-    return {name: road.copy_with(**each) for name, each in changes.items()}
 
 
 class Examiner:
@@ -121,11 +119,9 @@ class Examiner:
         lost = max(busiest - _OUTAGE_HOURS / 2, 0.0)
         outage = Outage(zone, (lost, lost + _OUTAGE_HOURS))
         busier = road.copy_with(demand=_MORE_DEMAND * road.demand)
+        more = self._days[:_DRIVER_DAYS]
         self._stresses: dict[str, tuple[Freeway, Sequence[Day]]] = {
-            **{
-                name: (each, self._days[:_DRIVER_DAYS])
-                for name, each in stressed_roads(road).items()
-            },
+            **{name: (each, more) for name, each in stressed_roads(road).items()},
             "Demand 8% up": (busier, few),
             "A crash": (road, [replace(day, incidents=(*day.incidents, crash)) for day in few]),
             "A detector lost": (road, [replace(day, outage=outage) for day in few]),
@@ -145,7 +141,7 @@ class Examiner:
         daily["share"] = plain.daily_worst_share
         by_set = {name: each.reshape(SETS, -1).mean(axis=1) for name, each in daily.items()}
         stresses = {
-            name: _stress(plain, self._totals(on_road(policy, road), days))
+            name: _stress(plain, self._totals(policy.copy_with(highway=road), days))
             for name, (road, days) in self._stresses.items()
         }
         return Evidence(label, policy, figures_of(plain), by_set, stresses)

@@ -10,7 +10,6 @@ from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.controllers.density_formula import DensityFormula
 from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.controllers.pi import ProportionalIntegral
-from isc_core.parameters import Settings
 from isc_core.scenario.schema import Scenario
 
 _DIGITS = 3
@@ -136,12 +135,10 @@ def seeker(scenario: Scenario, kind: str, with_dither: bool = False) -> Space:
         if with_dither:
             own = {name: values.pop(name) for name in shared}
             objective = scenario.objective.copy_with(speed_penalty=own.pop("speed_penalty"))
-            changes: dict[str, Settings] = {
-                "objective": objective,
-                "dither": dither.copy_with(**own),
-            }
-            changes["run"] = scenario.run.copy_with(u0=float(prices.at(point[-1])))
-            policy = scenario.copy_with(**changes)
+            run = scenario.run.copy_with(u0=float(prices.at(point[-1])))
+            policy = scenario.copy_with(
+                objective=objective, dither=dither.copy_with(**own), run=run
+            )
         return policy.under(model.model_validate(model.from_search(values)))
 
     return Space(len(ranges) + with_dither, policy_at)

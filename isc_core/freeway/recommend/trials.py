@@ -12,7 +12,6 @@ from isc_core.freeway.race import GOAL_FIGURES, Goal
 from isc_core.freeway.runs import run_days
 from isc_core.model.days import Incident
 from isc_core.model.freeway.road import Freeway
-from isc_core.model.road import Road
 from isc_core.scenario.schema import Scenario
 
 INCIDENT_MINUTES = (15, 45)
@@ -80,7 +79,7 @@ class Judge:
     def scores(self, policies: Sequence[Scenario], days: Sequence[Day]) -> Scores:
         first = self._scores(policies, days)
         others = [
-            self._scores([on_road(each, road) for each in policies], days)
+            self._scores([each.copy_with(highway=road) for each in policies], days)
             for road in self.other_roads
         ]
         shares = np.min([each.shares for each in (first, *others)], axis=0)
@@ -91,15 +90,12 @@ class Judge:
         delay = "people" if self.goal == "people" else "delay"
         for start in range(0, len(policies), at_once):
             runs = run_days(policies[start : start + at_once], days)
-            parts.append(
-                (
-                    getattr(runs.totals, GOAL_FIGURES[delay]).mean(axis=1),
-                    runs.totals.revenue.mean(axis=1),
-                    np.where(
-                        runs.given_up.any(axis=1, keepdims=True), 0.0, runs.totals.mean_shares
-                    ),
-                )
+            totals, failed = runs.totals, runs.given_up.any(axis=1, keepdims=True)
+            lost, shares = (
+                getattr(totals, GOAL_FIGURES[delay]),
+                np.where(failed, 0.0, totals.mean_shares),
             )
+            parts.append((lost.mean(axis=1), totals.revenue.mean(axis=1), shares))
             self.spend(runs.given_up.size)
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -126,8 +122,4 @@ def with_road(policy: Scenario, **factors: float) -> Scenario:
     """With some of the highway's numbers multiplied."""
     road = policy.highway
     changes = {name: getattr(road, name) * each for name, each in factors.items() if each != 1}
-    return on_road(policy, road.copy_with(**changes)) if changes else policy
-
-
-def on_road(policy: Scenario, road: Road) -> Scenario:
-    return policy.copy_with(highway=road)
+    return policy.copy_with(highway=road.copy_with(**changes)) if changes else policy

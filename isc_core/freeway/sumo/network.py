@@ -109,32 +109,23 @@ class Network:
     def _lay_ramps(self, index: int) -> None:
         road, section = self.road, self.road.sections[index]
         start, end = (road.edges[index + more] * METRES_A_MILE for more in (0, 1))
-        y, capacity = -_LANE_METRES * section.general_lanes, road.general_capacity
+        y = -_LANE_METRES * section.general_lanes
         if busiest(section.on_ramp):
             name = self.on_ramps[index] = f"on_{index + 1}"
-            shape = (start - _RAMP_METRES, y - 40), (start, y)
-            self.edges[name] = Edge(
-                name,
-                f"before_{name}",
-                f"j{index}",
-                _RAMP_METRES,
-                section.ramp_lanes,
-                capacity,
-                shape,
+            ends, shape = (
+                (f"before_{name}", f"j{index}"),
+                ((start - _RAMP_METRES, y - 40), (start, y)),
             )
+            size = _RAMP_METRES, section.ramp_lanes, road.general_capacity
+            self.edges[name] = Edge(name, *ends, *size, shape)
         if busiest(section.off_ramp):  # as wide as the road: the model's never fills
             name = self.off_ramps[index] = f"off_{index + 1}"
-            shape = (end, y), (end + _RAMP_METRES, y - 40)
-            capacity = road.capacity(section, "general")
-            self.edges[name] = Edge(
-                name,
-                f"j{index + 1}",
-                f"after_{name}",
-                _RAMP_METRES,
-                section.general_lanes,
-                capacity,
-                shape,
+            ends, shape = (
+                (f"j{index + 1}", f"after_{name}"),
+                ((end, y), (end + _RAMP_METRES, y - 40)),
             )
+            size = _RAMP_METRES, section.general_lanes, road.capacity(section, "general")
+            self.edges[name] = Edge(name, *ends, *size, shape)
 
     def most_moving(self, name: str) -> float:
         """More than this on an edge are waiting to enter an express lane, and do not slow it."""

@@ -127,26 +127,15 @@ class Opinion:
         for label, pair in self.policies.items():
             ours, theirs, gaps = pair.model.figures, pair.sumo.figures, []
             if ours.meets_federal_standard != theirs.meets_federal_standard:
-                shares = (verdicts.peak_share(each.share_at_45_mph) for each in (ours, theirs))
-                gaps.append(
-                    "{} for {} of the peak against {}".format(
-                        self.scenario.freeway.standard_text, *shares
-                    )
-                )
-            if abs(theirs.delay_hours - ours.delay_hours) > max(
-                FAR_APART * ours.delay_hours, _LEAST_HOURS
-            ):
-                gaps.append(
-                    f"{verdicts.whole_hours(ours.delay_hours)} of delay against "
-                    f"{verdicts.hours(theirs.delay_hours)}"
-                )
-            if abs(theirs.revenue - ours.revenue) > max(
-                FAR_APART * abs(ours.revenue), _LEAST_DOLLARS
-            ):
-                gaps.append(
-                    f"{whole_dollars(ours.revenue)} of revenue against "
-                    f"{whole_dollars(theirs.revenue)}"
-                )
+                held, there = (verdicts.peak_share(each.share_at_45_mph) for each in (ours, theirs))
+                speed = self.scenario.freeway.standard_text
+                gaps.append(f"{speed} for {held} of the peak against {there}")
+            if _are_far_apart(ours.delay_hours, theirs.delay_hours, _LEAST_HOURS):
+                there = verdicts.hours(theirs.delay_hours)
+                gaps.append(f"{verdicts.achievement(ours, 'delay')} against {there}")
+            if _are_far_apart(ours.revenue, theirs.revenue, _LEAST_DOLLARS):
+                there = whole_dollars(theirs.revenue)
+                gaps.append(f"{verdicts.achievement(ours, 'revenue')} against {there}")
             if gaps:
                 sentences.append(f"{label}, the model against SUMO: {'; '.join(gaps)}.")
         return sentences
@@ -193,6 +182,10 @@ class Opinion:
         header[header.index("share_at_45_mph")] = verdicts.share_column(self.scenario)
         paid = {name: "$" for name in header if name.startswith("paid_")}
         return to_csv(header, rows, _UNITS | paid)
+
+
+def _are_far_apart(ours: float, theirs: float, least: float) -> bool:
+    return abs(theirs - ours) > max(FAR_APART * abs(ours), least)
 
 
 def _columns(figures: Figures) -> dict[str, Any]:

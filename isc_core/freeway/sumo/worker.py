@@ -37,16 +37,8 @@ def run(request: Request, folder: Path) -> Reply:
     files = Files(request.policy)
     for name, text in files.texts().items():
         (folder / name).write_text(text, encoding="utf-8")
-    libsumo.start(
-        [
-            "sumo",
-            "-c",
-            str(folder / CONFIGURATION),
-            "--seed",
-            str(request.seed % 2**31),
-            "--no-warnings",
-        ]
-    )
+    seed = str(request.seed % 2**31)
+    libsumo.start(["sumo", "-c", str(folder / CONFIGURATION), "--seed", seed, "--no-warnings"])
     try:
         day = Day(libsumo, request.policy, files.network, request.demand_factor, request.seed)
         return Reply(day.run(), files.texts(day.trips) if request.wants_files else {})
