@@ -5,14 +5,7 @@ from typing import Any
 from components import widgets
 from components.figures.theme import colour_class
 from components.page import Page
-from isc_core.analysis.verdicts import (
-    headline,
-    overshoot_text,
-    score,
-    score_label,
-    standing,
-    swing_text,
-)
+from isc_core.analysis import verdicts as lab
 from isc_core.freeway import verdicts as freeway
 from isc_core.freeway.race import goal_of
 from isc_core.scenario.cautions import run_hours
@@ -25,22 +18,22 @@ def of_controllers(page: Page) -> list[Any]:
     scenario, verdicts = page.scenario, []
     unit = unit_name(scenario.objective.score_unit)
     for label, run in page.result.by_label.items():
-        scored = f"{number(score(scenario, run.mean_cost))} {unit}".strip()
+        scored = f"{number(lab.score(scenario, run.mean_cost))} {unit}".strip()
         if scenario.objective.tracks_density:
             figures = [
-                [score_label(scenario), scored],
-                ["Overshoot", f"{overshoot_text(run, 2)} {unit_name('veh/mi')}"],
+                [lab.score_label(scenario), scored],
+                ["Overshoot", f"{lab.overshoot_text(run, 2)} {unit_name('veh/mi')}"],
             ]
         else:
-            figures = [[score_label(scenario), scored, "The average over the whole run."]]
-        figures.append(["Swing", swing_text(run)])
+            figures = [[lab.score_label(scenario), scored, "The average over the whole run."]]
+        figures.append(["Swing", lab.swing_text(run)])
         verdicts.append(
             widgets.Widget(
                 "Verdict",
                 label=label,
                 look=colour_class(run.kind),
-                status=standing(scenario, run),
-                headline=headline(scenario, run),
+                status=lab.standing(scenario, run),
+                headline=lab.headline(scenario, run),
                 figures=figures,
                 flag=run.warning and ["approximate", run.warning],
             )

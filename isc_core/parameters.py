@@ -31,7 +31,7 @@ class Parameter:
     slider: tuple[float, float]
     log: bool = False
     whole: bool = False
-    main: bool = False  # in view on the first screen, not folded away
+    rare: bool = False  # the lab's panel shows it only where it is called for
     search: tuple[float, float] | None = None  # the tuner's range; None leaves it alone
     when_on: float | None = None  # an optional parameter's value when it is switched on
 
@@ -59,7 +59,7 @@ class Parameter:
 
     def default(self, value: float | None) -> Any:
         """Declares a field that is such a number, and has this value unless it is given."""
-        field = Field(default=value)
+        field: Any = Field(default=value)
         field.metadata.append(self)
         return field
 

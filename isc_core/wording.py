@@ -150,6 +150,10 @@ def clock(hours: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
+def clock_span(start: float, end: float) -> str:
+    return f"{clock(start)} to {clock(end)}"
+
+
 def whole_dollars(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return MISSING

@@ -29,6 +29,7 @@ from isc_core.parameters import declared
 from isc_core.scenario.schema import Scenario
 
 TEACHING_MODEL = "A simple model for teaching: it has no queues. For a real road, use the Freeway."
+_IN_VIEW = ("scenario.highway.demand", "scenario.highway.eps_0")  # the others are folded away
 
 
 def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
@@ -46,18 +47,18 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
 
 def _highway(scenario: Scenario) -> html.Fieldset:
     kinds = {kind: model.label for kind, model in HIGHWAYS.items()}
-    main, rare = sliders(scenario.highway, "highway")
+    every = sliders(scenario.highway, "highway")[0]
     target, penalty = sliders(scenario.objective, "objective")
     goal = [] if scenario.objective.tracks_density else [_objective_choice(scenario), *penalty]
     return group(
         "Highway",
         widgets.choice("Model", kinds, action="set_highway", value=scenario.highway.kind),
         *([widgets.note(TEACHING_MODEL)] if scenario.highway.has_general_capacity else []),
-        *main,
+        *(each for each in every if each.path in _IN_VIEW),
         *goal,
         *target,
         *_segments(scenario),
-        folded("More highway parameters", *rare),
+        folded("More highway parameters", *(each for each in every if each.path not in _IN_VIEW)),
     )
 
 
@@ -73,7 +74,7 @@ def _segments(scenario: Scenario) -> list[Any]:
     return [
         widgets.choice("Segments", counts, action="set_segments", value=scenario.highway.tolls),
         *(
-            folded(f"Segment {index + 1}", *sliders(segment, f"highway.segments.{index}")[1])
+            folded(f"Segment {index + 1}", *sliders(segment, f"highway.segments.{index}")[0])
             for index, segment in enumerate(scenario.highway.segments)
         ),
     ]

@@ -54,7 +54,7 @@ def sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:
             if index and not parameter.symbol:
                 numbered = {"label": f"{authored(parameter.label)} {int(index) + 1}"}
             slider = widgets.number(f"scenario.{prefix}.{path}", parameter, **numbered)
-            (main if parameter.main else rare).append(slider)
+            (rare if parameter.rare else main).append(slider)
     return main, rare
 
 

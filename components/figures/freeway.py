@@ -109,7 +109,7 @@ class ByClock:
         for label, run in self.result.policies.items():
             (low, mean, high), colour = ranges(run), theme.colour(run.kind)
             if label == self.focus:
-                edge = beside(label) | {"width": 0, "hoverinfo": "skip"}
+                edge: dict[str, Any] = beside(label) | {"width": 0, "hoverinfo": "skip"}
                 filled = {"fill": "tonexty", "fillcolor": faded(colour, 0.2)}
                 traces.append(theme.line([], low, f"{label} lowest", colour, **edge))
                 traces.append(theme.line([], high, f"{label} highest", colour, **edge) | filled)

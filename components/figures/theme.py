@@ -134,16 +134,8 @@ class Theme:
     def band(self, x: Any, low: Any, high: Any, name: str, colour: str, **more: Any) -> Trace:
         known = np.isfinite(low) & np.isfinite(high)
         outline = np.append(x[known], x[known][::-1]), np.append(high[known], low[known][::-1])
-        return self.line(
-            *outline,
-            name,
-            colour,
-            0,
-            fill="toself",
-            fillcolor=faded(colour, 0.2),
-            hoverinfo="skip",
-            **more,
-        )
+        filled = {"fill": "toself", "fillcolor": faded(colour, 0.2), "hoverinfo": "skip"}
+        return self.line(*outline, name, colour, 0, **more) | filled
 
     def rule(self, axis: str, value: float, text: str, place: str = "end") -> dict[str, Any]:
         """A labelled line across the chart at `value` on `axis`.

@@ -162,17 +162,12 @@ class Timeline:
         """u* is for the full demand, so a profile has none. A drift tilts it, for a set point."""
         scenario, best = self.result.scenario, self.result.optimum.tolls
         drift = scenario.conditions.drift_per_day * scenario.run.hours / 24
-        if (
-            not best
-            or scenario.conditions.demand
-            or (drift and not scenario.objective.tracks_density)
-        ):
+        drifts_unknown = drift and not scenario.objective.tracks_density
+        if not best or scenario.conditions.demand or drifts_unknown:
             return []
         toll = best[self.segment]
-        return [
-            self.theme.rule("y", toll, "u* drifts" if drift else f"u* {dollars(toll)}")
-            | {"y1": toll + drift}
-        ]
+        rule = self.theme.rule("y", toll, "u* drifts" if drift else f"u* {dollars(toll)}")
+        return [rule | {"y1": toll + drift}]
 
     def density(self) -> Figure:
         scenario, theme = self.result.scenario, self.theme

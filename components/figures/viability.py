@@ -25,9 +25,8 @@ def _landmarks(theme: Theme, optimum: Optimum, segment: int) -> list[dict[str, A
     if fold is not None:
         rules.append(theme.rule("x", fold, "fold"))
     if optimum.tolls:
-        rules.append(
-            theme.rule("x", optimum.tolls[segment], f"u* {dollars(optimum.tolls[segment])}")
-        )
+        best = optimum.tolls[segment]
+        rules.append(theme.rule("x", best, f"u* {dollars(best)}"))
     return rules
 
 

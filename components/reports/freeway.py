@@ -41,12 +41,8 @@ def _compared(page: Page) -> list[Part]:
     if found is None or not alternatives.is_current(page, found):
         return []
     points = [*account.runners_up(found), *account.cautions(found)]
-    changes = [
-        [name, "; ".join(in_words(found.scenario, each.changes))]
-        for name, each in zip(
-            names(found.scenario)[1:], found.scenario.alternatives or (), strict=True
-        )
-    ]
+    listed = zip(names(found.scenario)[1:], found.scenario.alternatives or (), strict=True)
+    changes = [[name, "; ".join(in_words(found.scenario, each.changes))] for name, each in listed]
     return [
         Part(
             "Should this lane be priced?",

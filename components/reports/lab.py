@@ -7,6 +7,7 @@ from components.reports.contents import Contents, Part, caveat
 from components.views import race, viability
 from isc_core.analysis import scoreboard
 from isc_core.analysis.verdicts import finding, headline, remarks
+from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
 from isc_core.wording import counted, dollars, listed, quantity
 
@@ -18,12 +19,9 @@ def contents(page: Page) -> Contents:
         viability.charts(page)["cost"],
     ]
     verdicts = [
-        f"{label} ({controller.description}): {headline(scenario, run)}."
-        for label, controller, run in zip(
-            scenario.labels, scenario.controllers, result.runs, strict=True
-        )
+        f"{label} ({CONTROLLERS[run.kind].description}): {headline(scenario, run)}."
+        for label, run in result.by_label.items()
     ]
-
     parts = [
         Part(
             "The finding",

@@ -39,19 +39,18 @@ def scoreboard(runs: Runs, scenario: Scenario) -> Scoreboard:
     peaks = scenario.conditions.judged(scenario.run.hours)
     judged = hours_in_peaks(peaks, scenario.run.hours) - hours_in_peaks(peaks, 0.0)
     share = float(max(1 - runs.read("watch", "slow_peak_hours").mean(axis=1).max() / judged, 0.0))
-    has_general_speed = scenario.highway.has_general_speed
+    general_speed = minutes_saved = None
+    if scenario.highway.has_general_speed:
+        general_speed = plain(mean("gp_flow") @ lengths / general_hours)
+        minutes_saved = plain(60 * (mean("saved_hours") / mean("inflow")).sum())
     return Scoreboard(
         share_at_45_mph=share,
         meets_federal_standard=share >= FEDERAL_SHARE,
         express_speed=plain(mean("outflow") @ lengths / express_hours),
-        general_speed=plain(mean("gp_flow") @ lengths / general_hours)
-        if has_general_speed
-        else None,
+        general_speed=general_speed,
         express_flow=float(mean("inflow").mean()),
         general_flow=float(mean("gp_flow").mean()),
-        minutes_saved=plain(60 * (mean("saved_hours") / mean("inflow")).sum())
-        if has_general_speed
-        else None,
+        minutes_saved=minutes_saved,
         mean_toll=float(mean("toll").mean()),
         peak_toll=float(runs.read("watch", "peak_toll").max()),
         revenue_per_hour=float(mean("revenue").sum()),

@@ -11,6 +11,7 @@ from isc_core.wording import (
     MISSING,
     Table,
     clock,
+    clock_span,
     counted,
     dollars,
     in_units,
@@ -33,9 +34,7 @@ def road_sentence(scenario: Scenario) -> str:
         else "with no express lane"
     )
     if road.tolls and scenario.operations and (hours := scenario.operations.hours):
-        lanes += ", priced from " + listed(
-            [f"{clock(start)} to {clock(end)}" for start, end in hours]
-        )
+        lanes += ", priced from " + listed([clock_span(*span) for span in hours])
     busiest_factor = max((point.factor for point in days.demand), default=1.0)
     return (
         f"The road is {quantity(road.miles, 'miles')} long, {lanes}. Up to "

@@ -16,6 +16,7 @@ from isc_core.wording import (
     Table,
     authored,
     clock,
+    clock_span,
     counted,
     dollars,
     in_units,
@@ -185,13 +186,8 @@ def peak_text(scenario: Scenario) -> str:
     spans = [(start, length) for start, length in days.judged(run_hours) if start < run_hours]
     if spans[0][1] >= min(run_hours, 24) and not spans[0][0]:
         return "over the whole run"
-    return "from " + listed(
-        [
-            f"{clock(days.start_hour + start)} to "
-            f"{clock(days.start_hour + min(start + length, run_hours))}"
-            for start, length in spans
-        ]
-    )
+    ends = ((start, min(start + length, run_hours)) for start, length in spans)
+    return "from " + listed([clock_span(days.start_hour + a, days.start_hour + b) for a, b in ends])
 
 
 def _indices(median: float | None, worst: float | None) -> str:

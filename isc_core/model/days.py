@@ -18,8 +18,8 @@ USUAL_PEAKS = ((6.0, 10.0), (15.0, 19.0))
 CLOCK_SLACK = 1e-9  # hours: a time that rounds to just short of a clock hour has reached it
 
 
-def hour_of_day(label: str, help: str, main: bool = False) -> Parameter:
-    return Parameter(label, help, unit="h", limits=(0, 24), slider=(0, 24), main=main)
+def hour_of_day(label: str, help: str) -> Parameter:
+    return Parameter(label, help, unit="h", limits=(0, 24), slider=(0, 24))
 
 
 _Edge = Annotated[float, hour_of_day("Hours", "From and until.")]
@@ -101,7 +101,6 @@ class Incident(Settings):
             unit="min",
             limits=(0, 1e6),
             slider=(0, 2880),
-            main=True,
         ),
     ]
     minutes: Annotated[
@@ -113,7 +112,6 @@ class Incident(Settings):
             limits=(0.01, 1e6),
             slider=(5, 480),
             log=True,
-            main=True,
         ),
     ]
     capacity_cut: Annotated[
@@ -123,7 +121,6 @@ class Incident(Settings):
             "The share of capacity lost: 0.3 is 30%.",
             limits=(0, 0.95),
             slider=(0, 0.8),
-            main=True,
         ),
     ]
     segment: int = Parameter(
@@ -131,6 +128,7 @@ class Incident(Settings):
         "Which segment, or section of a freeway, it blocks; counted from 1.",
         limits=(1, MAX_PARTS),
         slider=(1, 4),
+        rare=True,
         whole=True,
     ).default(1)
 
@@ -143,7 +141,7 @@ class Days(Settings):
     demand: Profile = ()
     incidents: Annotated[tuple[Incident, ...], Field(max_length=MAX_INCIDENTS)] = ()
     start_hour: float = hour_of_day(
-        "Run starts at", "The hour of day at which the run begins.", main=True
+        "Run starts at", "The hour of day at which the run begins."
     ).default(0.0)
     drift_per_day: float = Parameter(
         "Drift in willingness to pay",
@@ -151,7 +149,6 @@ class Days(Settings):
         unit="$/day",
         limits=(-100, 100),
         slider=(-2, 2),
-        main=True,
     ).default(0.0)
     variation: float | None = Parameter(
         "Day-to-day variation",
@@ -159,6 +156,7 @@ class Days(Settings):
         limits=(0, 0.5),
         slider=(0, 0.15),
         when_on=0.04,
+        rare=True,
     ).default(None)
     peak_hours: Spans | None = None
 

@@ -34,7 +34,6 @@ OMEGA = Parameter(
     limits=(1e-3, 1000),
     slider=(0.2, 5),
     log=True,
-    main=True,
     when_on=1,
 )
 
@@ -48,7 +47,6 @@ class Dither(Settings):
         limits=(1e-6, 100),
         slider=(0.001, 2),
         log=True,
-        main=True,
         search=(0.01, 1),
     ).default(0.1)
     eps_p: float = Parameter(
@@ -59,7 +57,6 @@ class Dither(Settings):
         limits=(1e-6, 1000),
         slider=(0.002, 2),
         log=True,
-        main=True,
         search=(0.002, 2),
     ).default(0.01)
     # None leaves the choice to `for_tolls`.

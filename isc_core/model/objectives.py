@@ -36,7 +36,6 @@ class Objective(Settings):
         unit="veh/mi",
         limits=(0.1, 1000),
         slider=(5, 45),
-        main=True,
     ).default(20.0)
     speed_penalty: float = Parameter(
         "Penalty below {45 mph}",
@@ -45,6 +44,7 @@ class Objective(Settings):
         unit="per mph²",
         limits=(0, 1e6),
         slider=(0, 50),
+        rare=True,
     ).default(0.0)
     counts: Literal["people"] | None = None  # a freeway's delay is then judged in person-hours
 

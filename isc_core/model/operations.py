@@ -23,7 +23,6 @@ class Operations(Settings):
         limits=(1e-3, 1440),
         slider=(0.5, 30),
         log=True,
-        main=True,
         when_on=3,
     ).default(None)
     average_minutes: float | None = Parameter(
@@ -33,7 +32,6 @@ class Operations(Settings):
         limits=(1e-3, 1440),
         slider=(0.5, 60),
         log=True,
-        main=True,
         when_on=6,
     ).default(None)
     toll_step: float | None = Parameter(
@@ -43,7 +41,6 @@ class Operations(Settings):
         limits=(1e-4, 100),
         slider=(0.01, 1),
         log=True,
-        main=True,
         when_on=0.25,
     ).default(None)
     toll_min: float | None = Parameter(
@@ -52,7 +49,6 @@ class Operations(Settings):
         unit="$",
         limits=(-1000, 1000),
         slider=(-10, 5),
-        main=True,
         when_on=0.25,
     ).default(None)
     toll_max: float | None = Parameter(
@@ -61,7 +57,6 @@ class Operations(Settings):
         unit="$",
         limits=(-1000, 1000),
         slider=(1, 30),
-        main=True,
         when_on=8,
     ).default(None)
     max_change: float | None = Parameter(
@@ -70,7 +65,6 @@ class Operations(Settings):
         unit="$",
         limits=(1e-4, 1000),
         slider=(0.25, 5),
-        main=True,
         when_on=1,
     ).default(None)
     trip_max: float | None = Parameter(
@@ -79,7 +73,6 @@ class Operations(Settings):
         unit="$",
         limits=(-1000, 8000),
         slider=(1, 40),
-        main=True,
         when_on=15,
     ).default(None)
     sensor_noise: float | None = Parameter(
@@ -87,7 +80,6 @@ class Operations(Settings):
         "Relative standard deviation of each reading: 0.05 is 5%.",
         limits=(0, 1),
         slider=(0, 0.3),
-        main=True,
         when_on=0.05,
     ).default(None)
     seed: int | None = Parameter(
@@ -96,7 +88,6 @@ class Operations(Settings):
         limits=(0, 2**32 - 1),
         slider=(0, 50),
         whole=True,
-        main=True,
         when_on=1,
     ).default(None)
     hours: Annotated[Spans, Field(min_length=1)] | None = None  # when the lane is priced

@@ -30,7 +30,6 @@ class Road(Settings):
         limits=(1, 50_000),
         slider=(500, 12_000),
         log=True,
-        main=True,
     ).default(2170.0)
 
     @property

@@ -10,7 +10,7 @@ from isc_core.model.controllers import Controller
 from isc_core.model.freeway.cells import saturation
 from isc_core.model.loop import on_price_grid
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import clock, dollars, listed, number
+from isc_core.wording import clock, clock_span, dollars, listed, number
 
 _MOST_LISTED = 3
 _BUSY = 0.75  # of the run's highest demand
@@ -36,7 +36,7 @@ def run_hours(scenario: Scenario) -> str:
     start, hours = scenario.conditions.start_hour, scenario.run.hours
     if hours >= 24:
         return f"{number(hours)} hours from {clock(start)}"
-    return f"{clock(start)} to {clock(start + hours)}"
+    return clock_span(start, start + hours)
 
 
 def is_in_run(scenario: Scenario, clock_hour: float) -> bool:

@@ -46,7 +46,6 @@ class Run(Settings):
         limits=(0.01, 527_040),
         slider=(15, 20_160),
         log=True,
-        main=True,
     ).default(225.0)
     u0: float = Parameter(
         "Starting toll",
@@ -55,7 +54,6 @@ class Run(Settings):
         unit="$",
         limits=(-1000, 1000),
         slider=(-15, 15),
-        main=True,
     ).default(1.0)
     starts: int = Parameter(
         "Starts",
@@ -63,7 +61,6 @@ class Run(Settings):
         limits=(1, 1000),
         slider=(1, 120),
         whole=True,
-        main=True,
     ).default(60)
     rho0_min: float = Parameter(
         "Lowest starting density",
@@ -72,7 +69,6 @@ class Run(Settings):
         unit="veh/mi",
         limits=(0, 1000),
         slider=(0, 100),
-        main=True,
     ).default(4.0)
     rho0_max: float = Parameter(
         "Highest starting density",
@@ -81,7 +77,6 @@ class Run(Settings):
         unit="veh/mi",
         limits=(0, 1000),
         slider=(0, 100),
-        main=True,
     ).default(30.0)
     max_swing: float | None = Parameter(
         "Largest toll swing",
@@ -91,6 +86,7 @@ class Run(Settings):
         slider=(0.1, 10),
         log=True,
         when_on=1,
+        rare=True,
     ).default(None)
 
     @model_validator(mode="after")

@@ -191,17 +191,8 @@ class MapJob(Job[ParameterMap]):
         _, places, cells = zip(*sorted(runnable, key=lambda entry: entry[:2]), strict=True)
         where = tuple(np.transpose(places))
         values[where], states[where] = scoring.cells(cells, self.metric, progress)
-        return ParameterMap(
-            self.scenario,
-            self._index(),
-            self.metric,
-            x_path,
-            y_path,
-            np.array(xs),
-            np.array(ys),
-            values,
-            states,
-        )
+        axes = x_path, y_path, np.array(xs), np.array(ys)
+        return ParameterMap(self.scenario, self._index(), self.metric, *axes, values, states)
 
 
 def parameter_map(

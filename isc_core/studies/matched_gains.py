@@ -51,7 +51,8 @@ class MatchedGains:
         if (after.dither, after.run) != (before.dither, before.run):
             sentences.append(
                 f"This highway also needs its own dither ({dollars(after.dither.eps_a)} every "
-                f"{duration(after.dither.period)}), starts and horizon ({duration(after.run.hours)})."
+                f"{duration(after.dither.period)}), starts and horizon "
+                f"({duration(after.run.hours)})."
             )
         if self.failures:
             failing = listed([f"{label} ({how})" for label, how in self.failures.items()])
@@ -97,7 +98,7 @@ def _better(alone: Scenario, usual: Scenario) -> _Trial:
 
 
 def _trial(alone: Scenario, controller: Controller) -> _Trial:
-    scenario = alone.copy_with(controllers=(controller,))
+    scenario = alone.under(controller)
     (run,) = race(scenario).runs
     place = rank(scenario, run)
     return _Trial(controller, headline(scenario, run) if place[0] else None, place)
@@ -141,7 +142,7 @@ def _best(alone: Scenario, own: SeekingController, usual: Scenario) -> Controlle
     least = math.inf
     for shape in shapes:
         tried = [shape.copy_with(k=gain) for gain in _GAINS]
-        candidates = [alone.copy_with(controllers=(each,)) for each in tried]
+        candidates = [alone.under(each) for each in tried]
         found = screen(candidates, _SAMPLES, swing_limit=limit)
         allowed = (found.swing <= limit) & ~has_failed(found.status) & np.isfinite(found.cost)
         settles = allowed & (found.status == STATUSES.index("settled"))

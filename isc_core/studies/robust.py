@@ -48,14 +48,10 @@ class Robustness:
         }
 
     def to_csv(self) -> str:
+        labels, states = self.scenario.labels, np.take(STATES, self.states)
         rows = [
-            [
-                self.scenario.labels[i],
-                float(self.values[j]),
-                float(value),
-                STATES[self.states[i, j]],
-            ]
-            for (i, j), value in np.ndenumerate(self.scores)
+            [labels[i], float(self.values[j]), float(score), states[i, j]]
+            for (i, j), score in np.ndenumerate(self.scores)
         ]
         header = ["controller", self.path, scoring_for(self.scenario).label, "status"]
         return to_csv(header, rows, {self.path: convertible_unit(self.scenario, self.path)})
@@ -137,14 +133,8 @@ class RobustnessJob(Job[Robustness]):
             columns.append(scoring_for(road).in_full(road))
             progress(done / len(roads))
         scores, states, approximate = np.array(columns, float).T
-        return Robustness(
-            self.scenario,
-            path,
-            np.array(list(roads)),
-            scores,
-            states.astype(np.int8),
-            approximate > 0,
-        )
+        values, states = np.array(list(roads)), states.astype(np.int8)
+        return Robustness(self.scenario, path, values, scores, states, approximate > 0)
 
 
 def robustness(

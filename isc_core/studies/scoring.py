@@ -103,8 +103,9 @@ class LabScoring(Scoring):
     ) -> tuple[Array, States]:
         # Settling is part of the status, and needs each period's mean; only swing needs peaks.
         found = screen(cells, SAMPLES_PER_CYCLE if metric == "swing" else 4, progress=progress)
+        tolls = self.scenario.highway.tolls
         measured = {
-            "score": found.cost * self.scenario.objective.score_per_cost(cells[0].highway.tolls),
+            "score": found.cost * self.scenario.objective.score_per_cost(tolls),
             "settling": 60 * found.settling_hours,
             "swing": np.where(np.isnan(found.cost), np.nan, found.swing),
         }

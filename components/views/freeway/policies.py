@@ -64,38 +64,32 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
     band = f"Lines are means over the days; the band is {by_clock.focus}'s range."
     if page.scenario.run.starts == 1:
         band = "Each line is a policy, on the same day."
-    described = {}
-    if zones:
-        standard = page.theme.rule("y", page.scenario.freeway.standard_speed, "standard")
-        described = {
-            "toll": (
-                f"Toll{where}",
-                by_clock.figure(lambda run: run.traces.toll[..., zone], "Toll", "$"),
-                band,
-            ),
-            "speed": (
-                f"Express speed{where}",
-                by_clock.figure(
-                    lambda run: run.traces.express_speed[..., zone], "Speed", "mph", standard
-                ),
-                f"The standard is judged {verdicts.peak_text(page.scenario)}. {band}",
-            ),
-        }
-    described["general_time"] = (
+    general_time = widgets.chart(
+        "general_time",
         "Travel time in the general lanes",
-        by_clock.figure(lambda run: run.traces.general_minutes, "Time", "min"),
         "The whole road at that moment's speeds, without any wait to enter it.",
+        by_clock.figure(lambda run: run.traces.general_minutes, "Time", "min"),
+        look="" if zones else "wide",
     )
-    if zones:
-        described["express_time"] = (
+    if not zones:
+        return contours(page) | widgets.by_name(general_time)
+    standard = page.theme.rule("y", page.scenario.freeway.standard_speed, "standard")
+    toll = by_clock.figure(lambda run: run.traces.toll[..., zone], "Toll", "$")
+    speed = by_clock.figure(
+        lambda run: run.traces.express_speed[..., zone], "Speed", "mph", standard
+    )
+    judged = f"The standard is judged {verdicts.peak_text(page.scenario)}."
+    return contours(page) | widgets.by_name(
+        widgets.chart("toll", f"Toll{where}", band, toll),
+        widgets.chart("speed", f"Express speed{where}", f"{judged} {band}", speed),
+        general_time,
+        widgets.chart(
+            "express_time",
             "Travel time by the express lane",
-            by_clock.figure(lambda run: run.traces.express_minutes, "Time", "min"),
             "The same trip, in the express lane wherever there is one.",
-        )
-    return contours(page) | {
-        name: widgets.chart(name, title, caption, figure, look="" if zones else "wide")
-        for name, (title, figure, caption) in described.items()
-    }
+            by_clock.figure(lambda run: run.traces.express_minutes, "Time", "min"),
+        ),
+    )
 
 
 def _people(page: Page) -> list[html.Section]:

@@ -119,7 +119,6 @@ class Comparison:
                     year[f"{span}_a_year_low"], year[f"{span}_a_year_high"] = year.pop(span)
                 plain = {k: v for k, v in year.items() if not isinstance(v, list | dict)}
                 rows.append({"name": entry["name"], "year": name} | entry | plain)
-        units = {name: "mph" for name in rows[0] if name.endswith("_speed")} | {
-            "longest_queue": "mi"
-        }
+        units = {name: "mph" for name in rows[0] if name.endswith("_speed")}
+        units["longest_queue"] = "mi"
         return to_csv(list(rows[0]), [list(row.values()) for row in rows], units)

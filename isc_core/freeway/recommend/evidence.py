@@ -45,10 +45,16 @@ class Stress:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Option:
+    """A point on the chart of revenue against delay."""
+
     label: str
     policy: Scenario  # with this one controller
     figures: Figures
+
+
+@dataclass(frozen=True)
+class Evidence(Option):
     by_set: dict[str, Stored]  # each goal's figure, and the worst zone's "share"
     stresses: dict[str, Stress]
 

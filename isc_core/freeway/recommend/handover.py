@@ -10,7 +10,17 @@ from isc_core.model.controllers.free import Free
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import authored, clock, counted, dollars, in_units, listed, titled, unit_name
+from isc_core.wording import (
+    authored,
+    clock,
+    clock_span,
+    counted,
+    dollars,
+    in_units,
+    listed,
+    titled,
+    unit_name,
+)
 
 Cells = tuple[list[str], list[list[str | float]]]  # tolls are numbers; all else is text
 _FINEST_STEP = 0.05  # $: a table of densities in cents would run to pages
@@ -29,9 +39,8 @@ def entries(policy: Scenario) -> Cells:
         tolls = [each.get("toll", 0.0) for each in controller.values_by_toll(zones)]
         return ["From", *names], [[clock(rules.hours[0][0]) if rules.hours else "all day", *tolls]]
     if isinstance(controller, DensityFormula):
-        return [titled("From density", "veh/mi/lane"), "Toll"], _levels(
-            controller, rules, policy.freeway.jam_density
-        )
+        levels = _levels(controller, rules, policy.freeway.jam_density)
+        return [titled("From density", "veh/mi/lane"), "Toll"], levels
     rows = [*_settings(controller), *_settings(policy.run, "u0")]
     if isinstance(controller, SeekingController):
         dither = policy.dither.for_tolls(zones)
@@ -80,9 +89,8 @@ def _levels(formula: DensityFormula, rules: Operations, jam: float) -> list[list
     step *= np.ceil(max(_FINEST_STEP, (high - low) / _MOST_LEVELS) / step - 1e-9)
     tolls = np.arange(low + step, high + 1e-9, step)
     with np.errstate(divide="ignore", over="ignore"):
-        densities = ((tolls - step / 2) / np.float64(formula.scale)) ** (
-            1 / np.float64(formula.exponent)
-        )
+        scale, exponent = np.float64(formula.scale), np.float64(formula.exponent)
+        densities = ((tolls - step / 2) / scale) ** (1 / exponent)
     levels = {"0.0": low} | {
         f"{in_units(d, 'veh/mi/lane'):.1f}": t
         for d, t in zip(densities, tolls, strict=True)
@@ -122,13 +130,11 @@ def sign_rules(policy: Scenario) -> str:
     if policy.controllers[0].reads:
         limits[-1] += f" from a {rules.average_minutes:g}-minute mean"
     limits += [f"jumps by at most {dollars(rules.max_change)}"] if rules.max_change else []
-    trip = (
-        "" if rules.trip_max is None else f" A whole trip costs at most {dollars(rules.trip_max)}."
-    )
-    spans = [f"from {clock(start)} to {clock(end)}" for start, end in rules.hours or ()]
-    hours = (
-        f" The lane is priced {listed(spans)}; at other times it is open to all, with no toll."
-        if spans
-        else ""
-    )
-    return f"The toll {listed(limits)}.{trip}{hours}"
+    text = f"The toll {listed(limits)}."
+    if rules.trip_max is not None:
+        text += f" A whole trip costs at most {dollars(rules.trip_max)}."
+    if spans := [f"from {clock_span(*span)}" for span in rules.hours or ()]:
+        text += (
+            f" The lane is priced {listed(spans)}; at other times it is open to all, with no toll."
+        )
+    return text

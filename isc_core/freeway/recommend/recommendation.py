@@ -3,22 +3,12 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import Goal
 from isc_core.freeway.recommend import handover
-from isc_core.freeway.recommend.evidence import Evidence, margin
+from isc_core.freeway.recommend.evidence import Evidence, Option, margin
 from isc_core.freeway.recommend.obstacles import Remedy
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
-
-
-@dataclass(frozen=True)
-class Option:
-    """A point on the chart of revenue against delay."""
-
-    label: str
-    policy: Scenario
-    figures: Figures
 
 
 @dataclass(frozen=True)

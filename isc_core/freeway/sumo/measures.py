@@ -26,9 +26,8 @@ def _queues(policy: Scenario, day: Record) -> tuple[Array, Array]:
     queued = density > QUEUED_ABOVE * critical[sections]
     miles = np.cumsum(queued * cell_miles, axis=1)
     unbroken = miles - np.maximum.accumulate(np.where(queued, 0, miles), axis=1)
-    return unbroken.max(axis=1), sections[
-        np.minimum(unbroken.argmax(axis=1) + 1, len(sections) - 1)
-    ]
+    heads = np.minimum(unbroken.argmax(axis=1) + 1, len(sections) - 1)
+    return unbroken.max(axis=1), sections[heads]
 
 
 def _in_the_peaks(

@@ -116,16 +116,16 @@ class Network:
                 (f"before_{name}", f"j{index}"),
                 ((start - _RAMP_METRES, y - 40), (start, y)),
             )
-            size = _RAMP_METRES, section.ramp_lanes, road.general_capacity
-            self.edges[name] = Edge(name, *ends, *size, shape)
+            lanes, capacity = section.ramp_lanes, road.general_capacity
+            self.edges[name] = Edge(name, *ends, _RAMP_METRES, lanes, capacity, shape)
         if busiest(section.off_ramp):  # as wide as the road: the model's never fills
             name = self.off_ramps[index] = f"off_{index + 1}"
             ends, shape = (
                 (f"j{index + 1}", f"after_{name}"),
                 ((end, y), (end + _RAMP_METRES, y - 40)),
             )
-            size = _RAMP_METRES, section.general_lanes, road.capacity(section, "general")
-            self.edges[name] = Edge(name, *ends, *size, shape)
+            lanes, capacity = section.general_lanes, road.capacity(section, "general")
+            self.edges[name] = Edge(name, *ends, _RAMP_METRES, lanes, capacity, shape)
 
     def most_moving(self, name: str) -> float:
         """More than this on an edge are waiting to enter an express lane, and do not slow it."""

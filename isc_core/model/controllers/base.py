@@ -21,7 +21,6 @@ def gain(search: tuple[float, float]) -> Parameter:
         limits=(0, 1e4),
         slider=(search[0] / 10, search[1]),
         log=True,
-        main=True,
         search=search,
     )
 
@@ -139,6 +138,7 @@ class SeekingController(Controller):
         log=True,
         search=(0.1, 600),
         when_on=10,
+        rare=True,
     ).default(None)
 
     def own_rates(self) -> dict[str, float]:

@@ -25,7 +25,6 @@ class DensityFormula(Controller):
         limits=(0, 100),
         slider=(1e-5, 1),
         log=True,
-        main=True,
         search=(1e-5, 1),
     ).default(0.045)
     exponent: float = Parameter(
@@ -33,7 +32,6 @@ class DensityFormula(Controller):
         "How steeply the toll rises with density. Minnesota uses 1.10.",
         limits=(0, 10),
         slider=(0.5, 4),
-        main=True,
         search=(0.5, 4),
     ).default(1.1)
     trip_max: float | None = Parameter(
@@ -42,7 +40,6 @@ class DensityFormula(Controller):
         unit="$",
         limits=(0, 8000),
         slider=(1, 40),
-        main=True,
         when_on=8,
     ).default(None)
 

@@ -22,7 +22,6 @@ class FixedToll(Controller):
             unit="$",
             limits=(-1000, 1000),
             slider=(-15, 15),
-            main=True,
             search=(-20, 30),
         ).or_list(),
     ] = 3.0

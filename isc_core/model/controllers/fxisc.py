@@ -31,7 +31,6 @@ class Fxisc(SeekingController):
         symbol="α",
         limits=(0.001, 0.999),
         slider=(0.05, 0.95),
-        main=True,
         search=(0.05, 0.95),
     ).default(0.5)
     eps_f: float = Parameter(
@@ -42,7 +41,6 @@ class Fxisc(SeekingController):
         limits=(1e-7, 1000),
         slider=(0.001, 5),
         log=True,
-        main=True,
         search=(0.003, 1),
     ).default(0.05)
 

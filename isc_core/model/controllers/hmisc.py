@@ -31,7 +31,6 @@ class Hmisc(SeekingController):
         limits=(1e-7, 1000),
         slider=(0.001, 2),
         log=True,
-        main=True,
         search=(0.01, 1),
     ).default(0.1)
     t_reset: float = Parameter(
@@ -42,7 +41,6 @@ class Hmisc(SeekingController):
         limits=(1e-7, 1e5),
         slider=(0.02, 30),
         log=True,
-        main=True,
         search=(0.01, 10),
     ).default(0.7)
     sigma: int = Parameter(
@@ -52,7 +50,6 @@ class Hmisc(SeekingController):
         limits=(0, 1),
         slider=(0, 1),
         whole=True,
-        main=True,
         search=(0, 1),
     ).default(0)
 

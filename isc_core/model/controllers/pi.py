@@ -22,7 +22,6 @@ class ProportionalIntegral(Controller):
         limits=(0, 1e4),
         slider=(0.01, 30),
         log=True,
-        main=True,
         search=(0.01, 30),
     ).default(0.8)
     kp: float = Parameter(
@@ -33,7 +32,6 @@ class ProportionalIntegral(Controller):
         limits=(0, 100),
         slider=(0.001, 3),
         log=True,
-        main=True,
         search=(0.001, 3),
     ).default(0.05)
     target: float | None = Parameter(
@@ -42,7 +40,6 @@ class ProportionalIntegral(Controller):
         unit="veh/mi",
         limits=(0.1, 1000),
         slider=(10, 45),
-        main=True,
         when_on=29,
     ).default(None)
 

@@ -105,7 +105,6 @@ class Freeway(Road):
         unit="veh/h",
         limits=(1, 50_000),
         slider=(2000, 12_000),
-        main=True,
     ).default(7000.0)
     v_free: float = Parameter(
         "Free-flow speed", "Speed on an empty road.", unit="mph", limits=(20, 120), slider=(55, 80)
@@ -145,7 +144,6 @@ class Freeway(Road):
         unit="$/h",
         limits=(0, 1000),
         slider=(5, 80),
-        main=True,
     ).default(25.0)
     value_shape: float = Parameter(
         "Likeness of drivers",

@@ -117,7 +117,6 @@ class Highway(Road):
         limits=(1e-6, 1000),
         slider=(0.003, 3),
         log=True,
-        main=True,
     ).default(1.0)
     v_free: float = Parameter(
         "Free-flow speed",
