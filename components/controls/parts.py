@@ -54,7 +54,7 @@ def sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:
             if index and not parameter.symbol:
                 numbered = {"label": f"{authored(parameter.label)} {int(index) + 1}"}
             slider = widgets.number(f"scenario.{prefix}.{path}", parameter, **numbered)
-            (main if parameter.main else rare).append(slider)
+            (rare if parameter.rare else main).append(slider)
     return main, rare
 
 
@@ -126,14 +126,9 @@ def _controller_group(
 
 
 def removable(title: str, path: str) -> html.Span:
-    return html.Span([title, _remove_button(title, path)], className="removable")
-
-
-def _remove_button(what: str, path: str) -> widgets.Widget:
-    action = {"name": "remove", "path": path}
-    return widgets.Widget(
-        "Button", label="Remove", look="quiet", spoken=f"Remove {what.lower()}", action=action
-    )
+    action, spoken = {"name": "remove", "path": path}, f"Remove {title.lower()}"
+    button = widgets.Widget("Button", label="Remove", look="quiet", spoken=spoken, action=action)
+    return html.Span([title, button], className="removable")
 
 
 def adders(scenario: Scenario, seeking: bool) -> list[widgets.Widget]:

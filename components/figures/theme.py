@@ -52,6 +52,11 @@ def scatter(x: Any, y: Any, name: str) -> Trace:
     return {"type": "scatter", "x": np.asarray(x, float), "y": np.asarray(y, float), "name": name}
 
 
+def beside(label: str) -> dict[str, Any]:
+    """For a trace that has no entry in the legend, and is hidden with the one of this label."""
+    return {"legendgroup": label, "showlegend": False}
+
+
 def _placed(
     letter: str, axis: dict[str, Any], traces: list[Trace], shapes: Iterable[dict[str, Any]]
 ) -> dict[str, Any]:
@@ -129,16 +134,8 @@ class Theme:
     def band(self, x: Any, low: Any, high: Any, name: str, colour: str, **more: Any) -> Trace:
         known = np.isfinite(low) & np.isfinite(high)
         outline = np.append(x[known], x[known][::-1]), np.append(high[known], low[known][::-1])
-        return self.line(
-            *outline,
-            name,
-            colour,
-            0,
-            fill="toself",
-            fillcolor=faded(colour, 0.2),
-            hoverinfo="skip",
-            **more,
-        )
+        filled = {"fill": "toself", "fillcolor": faded(colour, 0.2), "hoverinfo": "skip"}
+        return self.line(*outline, name, colour, 0, **more) | filled
 
     def rule(self, axis: str, value: float, text: str, place: str = "end") -> dict[str, Any]:
         """A labelled line across the chart at `value` on `axis`.
@@ -147,7 +144,7 @@ class Theme:
         inside, at the left.
         """
         across = "y" if axis == "x" else "x"
-        beside = axis == "y" and place != "start"
+        is_beside = axis == "y" and place != "start"
         return {
             "type": "line",
             f"{axis}ref": axis,
@@ -162,12 +159,12 @@ class Theme:
                 "dash": "dash",
             },
             "label": {
-                "text": text.replace(" ", "<br>") if beside else text,
+                "text": text.replace(" ", "<br>") if is_beside else text,
                 "textposition": "start" if place == "start" else "end",
                 "font": {"color": self.ink, "size": self.font_size - 1},
                 "textangle": 0,
                 "xanchor": "left",
-                "yanchor": "middle" if beside else "bottom",
+                "yanchor": "middle" if is_beside else "bottom",
             },
         }
 

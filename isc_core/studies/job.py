@@ -1,12 +1,12 @@
 """What tuning, maps and studies have in common: checked at once, then run with progress."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, Generic, Self, TypeVar
 
 from isc_core.engine.ensemble import Progress
 from isc_core.errors import InputError
-from isc_core.parameters import Settings
+from isc_core.parameters import Settings, declared
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
 
@@ -23,6 +23,17 @@ class Job(Settings, Generic[Answer]):
     @classmethod
     def of(cls, **settings: Any) -> Self:
         return validated(cls, settings)
+
+    @classmethod
+    def call(cls, arguments: Mapping[str, Any]) -> Answer:
+        """For a public function, whose `arguments` are the job's settings and `progress`."""
+        settings = {name: arguments[name] for name in cls.model_fields}
+        return cls.of(**settings).run(arguments["progress"])
+
+    @classmethod
+    def setting(cls, name: str) -> Any:
+        """Declares a field elsewhere that is this setting, with its limits and its default."""
+        return declared(cls)[name].default(cls.model_fields[name].default)
 
     def check(self) -> None:
         """Raise `InputError` if the job makes no sense or is past the work limit."""

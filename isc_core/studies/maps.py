@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 from pydantic import FiniteFloat
@@ -24,9 +24,6 @@ from isc_core.wording import as_entered, in_units
 
 Span = tuple[FiniteFloat | None, FiniteFloat | None]
 
-MAP_SIZE = Parameter(
-    "Cells a side", "", "", "The map's resolution.", limits=(2, 100), slider=(5, 60), whole=True
-)
 _COSTLIEST_CELL = MAX_WORK / 10  # steps
 _CELL_OVERHEAD = 1000  # the steps that preparing a cell takes as long as
 _MOMENTS = 1440  # at which a run is sampled: a day's minutes
@@ -104,7 +101,9 @@ class MapJob(Job[ParameterMap]):
     y: str
     controller: int | str | None = None
     metric: Metric = "score"
-    size: Annotated[int, MAP_SIZE] = 40
+    size: int = Parameter(
+        "Cells a side", "The map's resolution.", limits=(2, 100), slider=(5, 60), whole=True
+    ).default(40)
     x_range: Span = (None, None)
     y_range: Span = (None, None)
 
@@ -192,17 +191,8 @@ class MapJob(Job[ParameterMap]):
         _, places, cells = zip(*sorted(runnable, key=lambda entry: entry[:2]), strict=True)
         where = tuple(np.transpose(places))
         values[where], states[where] = scoring.cells(cells, self.metric, progress)
-        return ParameterMap(
-            self.scenario,
-            self._index(),
-            self.metric,
-            x_path,
-            y_path,
-            np.array(xs),
-            np.array(ys),
-            values,
-            states,
-        )
+        axes = x_path, y_path, np.array(xs), np.array(ys)
+        return ParameterMap(self.scenario, self._index(), self.metric, *axes, values, states)
 
 
 def parameter_map(
@@ -223,13 +213,4 @@ def parameter_map(
     "settling" or "swing". The grid is `size` by `size`, over `x_range` and `y_range`, in which None
     is the usual end. `progress` is told the share that is done, and may raise to stop the work.
     """
-    return MapJob.of(
-        scenario=scenario,
-        x=x,
-        y=y,
-        controller=controller,
-        metric=metric,
-        size=size,
-        x_range=x_range,
-        y_range=y_range,
-    ).run(progress)
+    return MapJob.call(locals())

@@ -1,7 +1,7 @@
 """The paper's robustness study: the same gains on roads that differ in one parameter."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,23 +17,7 @@ from isc_core.simulation import require_within_limits, simulator_for
 from isc_core.spreadsheet import to_csv
 from isc_core.studies.job import Job
 from isc_core.studies.scoring import STATES, among, falls_short, scoring_for
-from isc_core.wording import number
-
-SPREAD = Parameter(
-    "Spread", "±", "%", "How far the parameter moves either way.", limits=(0.01, 99), slider=(1, 50)
-)
-VALUES = Parameter(
-    "Values", "", "", "How many, evenly spaced.", limits=(2, 200), slider=(5, 60), whole=True
-)
-STARTS = Parameter(
-    "Starts for each",
-    "",
-    "",
-    "Starting densities, or a freeway's days, for each value.",
-    limits=(1, 100),
-    slider=(1, 20),
-    whole=True,
-)
+from isc_core.wording import Table, number
 
 
 @dataclass(frozen=True)
@@ -64,21 +48,17 @@ class Robustness:
         }
 
     def to_csv(self) -> str:
+        labels, states = self.scenario.labels, np.take(STATES, self.states)
         rows = [
-            [
-                self.scenario.labels[i],
-                float(self.values[j]),
-                float(value),
-                STATES[self.states[i, j]],
-            ]
-            for (i, j), value in np.ndenumerate(self.scores)
+            [labels[i], float(self.values[j]), float(score), states[i, j]]
+            for (i, j), score in np.ndenumerate(self.scores)
         ]
         header = ["controller", self.path, scoring_for(self.scenario).label, "status"]
         return to_csv(header, rows, {self.path: convertible_unit(self.scenario, self.path)})
 
 
-def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
-    rows = []
+def report(study: Robustness) -> Table:
+    scoring, rows = scoring_for(study.scenario), []
     for index, label in enumerate(study.scenario.labels):
         known = study.scores[index][~np.isnan(study.scores[index])]
         spread = np.percentile(known, [0, 50, 100]) if known.size else [np.nan] * 3
@@ -90,14 +70,8 @@ def report(study: Robustness) -> tuple[list[str], list[list[str]]]:
         rows.append(
             [label, *map(number, spread), *(f"{each.sum()} of {each.size}" for each in counts)]
         )
-    return [
-        scoring_for(study.scenario).label,
-        "Lowest",
-        "Median",
-        "Highest",
-        *scoring_for(study.scenario).outcome_names,
-        "Approximate",
-    ], rows
+    header = [scoring.label, "Lowest", "Median", "Highest", *scoring.outcome_names, "Approximate"]
+    return header, rows
 
 
 def default_parameter(scenario: Scenario) -> str:
@@ -109,9 +83,24 @@ def default_parameter(scenario: Scenario) -> str:
 
 class RobustnessJob(Job[Robustness]):
     parameter: str | None = None
-    spread: Annotated[float, SPREAD] = 15.0
-    values: Annotated[int, VALUES] = 20
-    starts: Annotated[int, STARTS] = 5
+    spread: float = Parameter(
+        "Spread",
+        "How far the parameter moves either way.",
+        symbol="±",
+        unit="%",
+        limits=(0.01, 99),
+        slider=(1, 50),
+    ).default(15.0)
+    values: int = Parameter(
+        "Values", "How many, evenly spaced.", limits=(2, 200), slider=(5, 60), whole=True
+    ).default(20)
+    starts: int = Parameter(
+        "Starts for each",
+        "Starting densities, or a freeway's days, for each value.",
+        limits=(1, 100),
+        slider=(1, 20),
+        whole=True,
+    ).default(5)
 
     def _roads(self) -> tuple[str, dict[float, Scenario]]:
         path, _, nominal = describe(
@@ -144,14 +133,8 @@ class RobustnessJob(Job[Robustness]):
             columns.append(scoring_for(road).in_full(road))
             progress(done / len(roads))
         scores, states, approximate = np.array(columns, float).T
-        return Robustness(
-            self.scenario,
-            path,
-            np.array(list(roads)),
-            scores,
-            states.astype(np.int8),
-            approximate > 0,
-        )
+        values, states = np.array(list(roads)), states.astype(np.int8)
+        return Robustness(self.scenario, path, values, scores, states, approximate > 0)
 
 
 def robustness(
@@ -168,6 +151,4 @@ def robustness(
     The highway's `parameter` (in the lab γ_EL, unless given) differs by up to ±`spread`%.
     `progress` is told the share that is done, and may raise to stop the work.
     """
-    return RobustnessJob.of(
-        scenario=scenario, parameter=parameter, spread=spread, values=values, starts=starts
-    ).run(progress)
+    return RobustnessJob.call(locals())

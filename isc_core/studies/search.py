@@ -136,12 +136,12 @@ class Search:
     def _candidate(self, shares: Array, setting: dict[str, int]) -> Scenario:
         moved = {v.name: v.value(share) for v, share in zip(self._variables, shares, strict=True)}
         values, scenario = self._present | moved | setting, self._scenario
-        dither = scenario.dither.model_copy(
-            update={name: values.pop(name) for name in self._dither_names}
+        dither = scenario.dither.copy_with(
+            **{name: values.pop(name) for name in self._dither_names}
         )
         model = type(scenario.controllers[0])
         controller = model.model_validate(model.from_search(values))
-        return scenario.model_copy(update={"controllers": (controller,), "dither": dither})
+        return scenario.copy_with(controllers=(controller,), dither=dither)
 
     def _excess(self, found: Screened, swing: float, error: float) -> Array:
         """Zero where every limit is met; otherwise it grows with the miss."""
@@ -214,16 +214,11 @@ class Search:
         points[0] = [variable.share(self._present[variable.name]) for variable in self._variables]
         energies, found = self._judge(points, setting, fidelity)
         # The grid gives the limit only roughly. Swing grows about as the gain does, so correct it.
-        cheapest, gain = (
-            np.argsort(found.cost, kind="stable")[: len(points) // 4],
-            self._variables[0],
-        )
+        cheapest = np.argsort(found.cost, kind="stable")[: len(points) // 4]
+        gain = self._variables[0]
         corrected = points[cheapest]
-        room = (
-            self._swing_within(fidelity.margin)
-            * fidelity.margin
-            / np.maximum(found.swing[cheapest], 1e-9)
-        )
+        aim = self._swing_within(fidelity.margin) * fidelity.margin
+        room = aim / np.maximum(found.swing[cheapest], 1e-9)
         corrected[:, 0] = [
             gain.share(gain.value(share) * more)
             for share, more in zip(corrected[:, 0], room, strict=True)
@@ -304,8 +299,7 @@ class Search:
             [self._candidate(row, each) for row in shares for each in self._settings],
             _SEARCH_SAMPLES,
         )
-        if (self._excess(found, math.inf, FINAL_ERROR) == 0).any() or not (
-            found.swing <= self._max_swing
-        ).any():
+        passes_without = (self._excess(found, math.inf, FINAL_ERROR) == 0).any()
+        if passes_without or not (found.swing <= self._max_swing).any():
             return "swing"
         return "gridlock" if has_failed(found.status).all() else "final density"

@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, dataclass
 from statistics import fmean
-from typing import Annotated, Any
+from typing import Any
 
 from isc_core.analysis.race import race
 from isc_core.analysis.verdicts import score, score_label
@@ -22,7 +22,7 @@ from isc_core.studies.seeds import SEEDS, seeds_for, with_seed
 from isc_core.units import METRIC, is_convertible
 from isc_core.wording import dollars, in_units, number, quantity, unit_name
 
-MAX_SWING, USUAL_SWING = declared(Run)["max_swing"], 1.0
+USUAL_SWING = 1.0
 
 
 def usual_swing(scenario: Scenario) -> float:
@@ -193,7 +193,7 @@ def _measured(scenario: Scenario) -> list[_Measured]:
 
 
 class TuningJob(Job[Tuning]):
-    max_swing: Annotated[float | None, MAX_SWING] = None
+    max_swing: float | None = declared(Run)["max_swing"].default(None)
     move_dither: bool = False
 
     @property
@@ -207,7 +207,7 @@ class TuningJob(Job[Tuning]):
         ]
 
     def _searches(self, dither: Dither) -> list[Search]:
-        scenario = self.scenario.model_copy(update={"dither": dither})
+        scenario = self.scenario.copy_with(dither=dither)
         return [Search(scenario.alone(i), self._limit) for i in range(len(scenario.controllers))]
 
     def check(self) -> None:
@@ -238,48 +238,28 @@ class TuningJob(Job[Tuning]):
             for dither in dict.fromkeys(dithers)
         }
         dither = min(trials, key=lambda each: _rank(trials[each]))
-        controllers = tuple(
+        own = self.scenario.controllers
+        controllers = [
             found.scenario.controllers[0] if found.scenario else old
-            for found, old in zip(trials[dither], self.scenario.controllers, strict=True)
-        )
-        tuned = self.scenario.model_copy(update={"controllers": controllers, "dither": dither})
+            for found, old in zip(trials[dither], own, strict=True)
+        ]
+        tuned = self.scenario.copy_with(controllers=tuple(controllers), dither=dither)
         before, after = _measured(self.scenario), _measured(tuned)
         for index, (old, new) in enumerate(zip(before, after, strict=True)):
             # What won on the search's seeds may lose on others.
-            if (
-                dither == self.scenario.dither
-                and new.cost > old.cost
-                and not new.swing <= self._limit < old.swing
-            ):
-                controllers = (
-                    *controllers[:index],
-                    self.scenario.controllers[index],
-                    *controllers[index + 1 :],
-                )
-                after[index] = old
-        changes: dict[str, Any] = {"controllers": controllers}
-        if any(found.scenario for found in trials[dither]) and self._limit != (
-            tuned.run.max_swing or USUAL_SWING
-        ):
-            changes["run"] = tuned.run.model_copy(update={"max_swing": self._limit})
-        tuned = tuned.model_copy(update=changes)
-        return Tuning(
-            tuned,
-            self._limit,
-            self._outcomes(tuned, trials[dither], before, after),
-            self.scenario.dither,
-            self.move_dither,
-        )
-
-    def _outcomes(
-        self, tuned: Scenario, found: list[Found], before: list[_Measured], after: list[_Measured]
-    ) -> tuple[Outcome, ...]:
-        return tuple(
+            loses = new.cost > old.cost and not new.swing <= self._limit < old.swing
+            if loses and dither == self.scenario.dither:
+                controllers[index], after[index] = own[index], old
+        tuned = tuned.copy_with(controllers=tuple(controllers))
+        is_new_limit = self._limit != (tuned.run.max_swing or USUAL_SWING)
+        if is_new_limit and any(found.scenario for found in trials[dither]):
+            tuned = tuned.copy_with(run=tuned.run.copy_with(max_swing=self._limit))
+        outcomes = tuple(
             Outcome(
                 label,
-                found[i].obstacle,
-                values_of(self.scenario.controllers[i]),
-                values_of(tuned.controllers[i]),
+                trials[dither][i].obstacle,
+                values_of(own[i]),
+                values_of(controllers[i]),
                 score(tuned, plain(before[i].cost)),
                 score(tuned, plain(after[i].cost)),
                 before[i].swing,
@@ -287,6 +267,7 @@ class TuningJob(Job[Tuning]):
             )
             for i, label in enumerate(tuned.labels)
         )
+        return Tuning(tuned, self._limit, outcomes, self.scenario.dither, self.move_dither)
 
 
 def _rank(found: list[Found]) -> tuple[int, float]:
@@ -307,6 +288,4 @@ def tune(
     `max_swing` is the scenario's `run.max_swing` unless given, and $1 if it has none.
     `progress` is told the share that is done, and may raise to stop the work.
     """
-    return TuningJob.of(scenario=scenario, max_swing=max_swing, move_dither=move_dither).run(
-        progress
-    )
+    return TuningJob.call(locals())
