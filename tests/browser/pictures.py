@@ -22,7 +22,7 @@ def take_all(dashboard):
     dashboard.page.set_viewport_size({"width": 1366, "height": 820})
     dashboard.open().click("Bring your data").click("Try the synthetic sample")
     take(dashboard, "build", "[data-chart=measured]", "main")
-    dashboard.choose("From", "1").click("Convert a lane").click("Recommend a policy")
+    dashboard.click("Open it as it is").click("Recommend a policy")
     take(dashboard, "recommend", "[data-chart=trade-off]", "main")
     take(dashboard.click("Check it in SUMO"), "check", "[data-chart=general-sumo]", "main")
 

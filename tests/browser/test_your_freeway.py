@@ -25,7 +25,7 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     expect(page.get_by_text("Does traffic drive towards")).to_be_visible()
     dashboard.choose("Direction", "increasing")
     expect(page.locator(".finding")).to_contain_text("at milepost 23.375", timeout=MINUTES_5)
-    expect(page.get_by_role("row", name="S2")).to_be_visible()
+    expect(page.get_by_role("row", name="2 S2")).to_be_visible()
     assert dashboard.traces("measured") == dashboard.traces("modelled") == ["speed"]
     dashboard.type("corridor.leave_out", "S99", "options")
     expect(page.get_by_role("alert").filter(has_text="no station or day s99")).to_be_visible()
@@ -35,7 +35,7 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     dashboard.check_access()
     expect(dashboard.click("Go back to those answers").page.locator(".earlier")).to_have_count(0)
 
-    assert dashboard.click("Convert a lane").scenario.highway.tolls == 1
+    assert dashboard.click("Open it as it is").scenario.highway.tolls == 2
     dashboard.click("Recommend a policy").click("Road")  # the job goes on behind another tab
     dashboard.click("Recommend")
     expect(page.get_by_role("button", name="Adopt it")).to_be_visible(timeout=MINUTES_5)
@@ -48,6 +48,7 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     dashboard.plot("trade-off").locator(".point").first.click(force=True)
     assert dashboard.settle().scenario.controllers != adopted
     assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
+    assert "Does the model give what was measured?" in report
     assert report.index("The road") < report.index(headline[-40:]) < report.index("Its risks")
 
 

@@ -48,7 +48,8 @@ def priced_corridor() -> Scenario:
     Its two zones' tolls are too low to hold the express lane at speed.
     """
     lanes = {"length": _PIECE_MILES, "general_lanes": 2, "express_lanes": 1}
-    sections = [lanes | {"general_capacity": 1650 if 12 <= n < 15 else 2000} for n in range(18)]
+    narrow = {"general_capacity": 1650, "express_capacity": 1200}
+    sections = [lanes | (narrow if 12 <= n < 15 else {}) for n in range(18)]
     sections[5]["off_ramp"], sections[9]["on_ramp"], sections[9]["access"] = 0.05, 0.1, True
     tolls = {5: 0.25, 6: 0.5, 7: 1.0, 8: 0.75, 9: 0.25}
     slots = [{"hour": hour, "tolls": [toll, 1.5 * toll]} for hour, toll in tolls.items()]

@@ -64,6 +64,8 @@ def headline(found: Comparison) -> str:
         years = counted(found.rules.years, "year")
         return f"Keep the road as it is today: no alternative is worth more over {years}."
     verdict = "Pricing is worth most" if best.is_priced else "Pricing is not the best choice here"
+    if best.is_priced and today.is_priced:
+        verdict = "Keep a toll, but change the road or its rules"
     if not any(each.is_priced for each in found.alternatives):
         verdict = "No priced lane was compared"
     return f"{verdict}: “{best.name}” {_outcome(best)}."
