@@ -21,7 +21,7 @@ def execute(options: Namespace) -> None:
         found = examine(contents(options.files, MAX_BYTES), answers, MAX_BYTES, account)
     summary = found.summary()
     parts = [
-        f"Read as {found.saved_as}. {report.understood(found)}",
+        f"Read as {account.saved_as}. {report.understood(found)}",
         reading.columns_table(account),
         common.table(*report.fitted(found)),
         "\n".join(summary["notes"] + summary["questions"]),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from isc_core.detectors.calibrate.behaviour import Profile
+from isc_core.detectors.calibrate.behaviour import CHOICE, Profile
 from isc_core.errors import InputError, quoted
 from isc_core.model.highways.corridor import Corridor
 from isc_core.scenario.schema import Scenario
@@ -19,7 +19,7 @@ def highway_changes(determined: Mapping[str, float], scenario: Scenario) -> dict
     """Each value goes in as it was reported, where this kind of highway has a place for it."""
     highway, fitted = scenario.lab_road, dict(determined)
     capacity, length = fitted.pop("general_capacity", None), fitted.pop("length", None)
-    choice = {name: fitted.pop(name) for name in ("a", "b", "gamma") if name in fitted}
+    choice = {name: fitted.pop(name) for name in CHOICE if name in fitted}
     if choice and hasattr(highway, "gamma_gp"):
         fitted |= {"gamma_el": choice.pop("gamma") + highway.gamma_gp} | choice
     if capacity and isinstance(highway, Corridor):

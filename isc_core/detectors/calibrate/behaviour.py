@@ -12,6 +12,7 @@ from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.model.highways.corridor import Corridor, delay_factor
 from isc_core.wording import number
 
+CHOICE = ("a", "b", "gamma")  # the last is γ_EL − γ_GP
 _THURSDAY, _SATURDAY = 3, 5  # 1970-01-01 was a Thursday; Monday is 0
 _FEWEST_TOLLED_ROWS = 30
 _TOLL_FOLLOWS_DEMAND = 0.5  # a correlation
@@ -38,7 +39,7 @@ def demand_profiles(table: pd.DataFrame, dated: bool) -> dict[str, Profile]:
 @dataclass(frozen=True)
 class LaneChoice:
     rows: int
-    values: dict[str, float]  # a, b and gamma (γ_EL − γ_GP)
+    values: dict[str, float]  # of CHOICE
     margins: dict[str, float | None]
     usable: bool
     remark: str
@@ -53,40 +54,26 @@ def fit_lane_choice(table: pd.DataFrame) -> LaneChoice | None:
     tolled = tolled[(tolled["flow"] > 0) & (tolled["general_flow"] > 0) & (tolled["toll"] > 0)]
     if len(tolled) < _FEWEST_TOLLED_ROWS:
         return None
-    causes = np.column_stack(
-        [tolled["hours"] - tolled["general_hours"], tolled["toll"], np.ones(len(tolled))]
-    )
+    lost = tolled["hours"] - tolled["general_hours"]
+    causes = np.column_stack([lost, tolled["toll"], np.ones(len(tolled))])
     odds = np.log(tolled["general_flow"] / tolled["flow"]).to_numpy()
     weights = np.linalg.lstsq(causes, odds)[0]
     reach = margins(causes, odds - causes @ weights, np.eye(3))
     (a, b, _), (a_margin, b_margin, _) = weights, reach
-    follows = (
-        tolled["toll"].nunique() > 1
-        and tolled["toll"].corr(tolled["flow"] + tolled["general_flow"]) > _TOLL_FOLLOWS_DEMAND
-    )
-    remark = (
-        "The toll rises with demand here, which can make b look smaller than it is."
-        if follows
-        else ""
-    )
+    toll, demand, remark = tolled["toll"], tolled["flow"] + tolled["general_flow"], ""
     if not np.isfinite(b_margin):
         remark = "The toll or the time saved never varies, so its weight cannot be told."
     elif b < 0:
         remark = (
             f"A plain fit gives b = {number(b, 2)}, as if higher tolls attracted drivers. A "
-            "toll that "
-            "rises with demand hides its own effect, so this log does not reveal b."
+            "toll that rises with demand hides its own effect, so this log does not reveal b."
         )
     elif b <= b_margin or a <= a_margin:
         remark = "The effect of the toll, or of the time saved, cannot be told from zero."
-    names = ("a", "b", "gamma")
-    return LaneChoice(
-        len(tolled),
-        dict(zip(names, plain(weights), strict=True)),
-        dict(zip(names, plain(reach), strict=True)),
-        bool(b > b_margin and a > a_margin),
-        remark,
-    )
+    elif toll.nunique() > 1 and toll.corr(demand) > _TOLL_FOLLOWS_DEMAND:
+        remark = "The toll rises with demand here, which can make b look smaller than it is."
+    values, reaches = (dict(zip(CHOICE, plain(each), strict=True)) for each in (weights, reach))
+    return LaneChoice(len(tolled), values, reaches, bool(b > b_margin and a > a_margin), remark)
 
 
 def fit_general_capacity(table: pd.DataFrame) -> float | None:

@@ -29,12 +29,10 @@ MAX_BYTES = 100_000_000
 class Calibration:
     """What was read and fitted. Read it with `summary`, and use it with `apply`."""
 
-    saved_as: str
     columns: list[Column]
     questions: list[Question] = field(default_factory=list)
     rows_used: int = 0
     dropped: dict[str, int] = field(default_factory=dict)
-    stations: tuple[str, ...] = ()
     interval: float | None = None
     lanes: int | None = None
     length: float | None = None
@@ -64,13 +62,9 @@ class Calibration:
 
     @property
     def undetermined(self) -> list[str]:
-        curve = [name for name in NAMES if name not in self.determined]
-        choice = () if self.lane_choice and self.lane_choice.usable else ("a", "b", "gamma_el")
-        return [
-            *curve,
-            *(() if self.profiles and self.counts_all_traffic else ("demand",)),
-            *choice,
-        ]
+        known = [*self.determined, *["demand"] * (self.counts_all_traffic and bool(self.profiles))]
+        unknown = [name for name in (*NAMES, "demand", *behaviour.CHOICE) if name not in known]
+        return [name.replace("gamma", "gamma_el") for name in unknown]
 
     @property
     def cautions(self) -> list[str]:
@@ -135,12 +129,10 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
     if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:
         account.questions.append(Question("length", "How long is the road? Lane choice needs it."))
     return Calibration(
-        account.saved_as,
         account.columns,
         questions=account.questions,
         rows_used=len(table),
         dropped=account.dropped,
-        stations=account.stations,
         interval=station.interval,
         lanes=station.lanes,
         length=station.length,

@@ -44,7 +44,7 @@ class SpeedCurve:
         return {name: self.values[name] for name in NAMES if name not in self.undetermined}
 
     def rmse_of(self, values: Mapping[str, float]) -> float:
-        extra = _squares(self.bins, values) - _squares(self.bins, self.values)
+        extra = (_misses(self.bins, values) ** 2 - _misses(self.bins, self.values) ** 2).sum()
         return float(np.sqrt(max(self.rmse**2 + extra / self.bins[2].sum(), 0)))
 
 
@@ -61,12 +61,12 @@ def curve(density: Array, values: Mapping[str, float]) -> Array:
     return speed(density, SimpleNamespace(**values))
 
 
-def _squares(bins: Array, values: Mapping[str, float]) -> float:
-    return float(bins[2] @ (curve(bins[0], values) - bins[1]) ** 2)
+def _misses(bins: Array, values: Mapping[str, float]) -> Array:
+    return np.sqrt(bins[2]) * (curve(bins[0], values) - bins[1])
 
 
 def _fit(bins: Array, held: Mapping[str, float]) -> dict[str, float]:
-    density, speeds, counts = bins
+    density, speeds, _ = bins
     free = [name for name in NAMES if name not in held]
 
     def values(point: Array) -> dict[str, float]:
@@ -78,25 +78,12 @@ def _fit(bins: Array, held: Mapping[str, float]) -> dict[str, float]:
                 found[low] = min(found[low], found[high] - 0.1)
         return {name: found[name] for name in NAMES}
 
-    lower, upper = np.array([_BOUNDS[name] for name in free], float).T
-    fits = []
-    for share in (0.15, 0.4, 0.8):
-        guess = dict(
-            zip(
-                NAMES,
-                (speeds.max(), speeds.min(), share * density.max(), 2.5 * share * density.max()),
-                strict=True,
-            )
-        )
-        start = np.clip([guess[name] for name in free], lower + 1e-3, upper - 1e-3)
-        fits.append(
-            least_squares(
-                lambda point: np.sqrt(counts) * (curve(density, values(point)) - speeds),
-                start,
-                bounds=(lower, upper),
-                max_nfev=200,
-            )
-        )
+    bounds, fits = np.array([_BOUNDS[name] for name in free], float).T, []
+    for knee in density.max() * np.array([0.15, 0.4, 0.8]):
+        guess = dict(zip(NAMES, (speeds.max(), speeds.min(), knee, 2.5 * knee), strict=True))
+        start = np.clip([guess[name] for name in free], bounds[0] + 1e-3, bounds[1] - 1e-3)
+        fit = least_squares(lambda x: _misses(bins, values(x)), start, bounds=bounds, max_nfev=200)
+        fits.append(fit)
     return values(min(fits, key=lambda fit: fit.cost).x)
 
 
@@ -126,28 +113,21 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
         why = "A free fit strays from the speeds seen" if slows else "The traffic never slows"
         remarks.append(f"{why}, so v_free is the mean speed in light traffic.")
     residuals, along = speeds - curve(density, values), np.linspace(0, density.max(), 60)
-    reach = margins(
-        _jacobian(density, values),
-        residuals,
-        np.vstack([np.eye(len(NAMES)), _jacobian(along, values)]),
-    )
+    outputs = np.vstack([np.eye(len(NAMES)), _jacobian(along, values)])
+    reach = margins(_jacobian(density, values), residuals, outputs)
     margin = dict(zip(NAMES, reach, strict=False))
     if held:
         margin["v_free"] = margins(np.ones((len(light), 1)), light - top, np.eye(1))[0]
     width = values["rho_jam"] - values["rho_critical"]
-    scales = {
-        "v_free": values["v_free"] / 2,
-        "v_jam": values["v_free"] / 2,
-        "rho_critical": max(values["rho_critical"], width / 2),
-        "rho_jam": values["rho_jam"],
-    }
+    scales = values | dict.fromkeys(("v_free", "v_jam"), values["v_free"] / 2)
+    scales["rho_critical"] = max(values["rho_critical"], width / 2)
     vague = {name for name in NAMES if not margin[name] < _VAGUE * scales[name]}
     if ((density >= NEAR_A_JAM) & (speeds < 0.7 * top)).sum() < _FEWEST_JAMMED_ROWS:
         vague |= {"v_jam", "rho_jam"}
     if not slows:
         vague |= set(NAMES[1:])
     vague |= {
-        name for name in NAMES if not _BOUNDS[name][0] + 0.1 < values[name] < _BOUNDS[name][1] - 0.1
+        name for name, (low, high) in _BOUNDS.items() if not low + 0.1 < values[name] < high - 0.1
     }
     if seen_empty:  # a nearly empty road shows v_free whatever the curve does
         vague -= {"v_free"}
