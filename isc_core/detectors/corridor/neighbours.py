@@ -1,7 +1,5 @@
 """Finds the days on which a station is at odds with the others, which it cannot show alone."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from isc_core.detectors.corridor.quarters import Mask, Quarters
@@ -44,38 +42,27 @@ def faults(quarters: Quarters, layout: StationOrder) -> dict[str, Mask]:
     """By what is wrong, worded to follow "were". A cell has one fault at most."""
     flow, speed = quarters.flow.copy(), quarters.speed.copy()
     found: dict[str, Mask] = {}
-    for fault, mask in _tests(flow, speed, quarters, layout):
-        mask = mask & ~(np.isnan(flow) & np.isnan(speed))
-        found[fault] = mask
+
+    def mark(fault: str, mask: Mask) -> None:
+        found[fault] = mask = mask & ~(np.isnan(flow) & np.isnan(speed))
         flow[mask] = speed[mask] = np.nan  # so that the later tests compare with sound readings
-    return found
 
-
-def _tests(
-    flow: Array, speed: Array, quarters: Quarters, layout: StationOrder
-) -> Iterator[tuple[str, Mask]]:
     lanes = np.array([station.lanes for station in layout.stations])
     general = np.array([station.kind == "general" for station in layout.stations])
     for fault, words in _WORDED.items():
-        found = quarters.faults[fault]
-        yield words, _stuck(found, flow, speed, general) if fault == rules.STUCK else found
-    before, after = _against_neighbours(flow, general)
+        own = quarters.faults[fault]
+        mark(words, _stuck(own, flow, speed, general) if fault == rules.STUCK else own)
     may_lack = np.array([site.may_lack_a_lane for site in layout.sites]) & general
-    yield "short of a lane that seems dead", may_lack & (np.maximum(before, after) < _LANE_SHORT)
-    before, after = _against_neighbours(flow, general)
-    odd = (np.maximum(before, after) < 1 / _FLOW_FACTOR) | (
-        np.minimum(before, after) > _FLOW_FACTOR
-    )
-    at_odds = "at odds with the neighbouring stations"
-    yield f"{at_odds}, counting under half or over twice as many", odd & general
-    yield (
-        f"{at_odds}, by over {quantity(_SPEED_GAP, 'mph')} in light traffic",
-        _odd_speed(flow / lanes, speed, general),
-    )
-    yield (
-        "at odds with the other stations, far from its usual count when they were not",
-        _odd_day(flow, general),
-    )
+    is_short = np.maximum(*_against_neighbours(flow, general)) < _LANE_SHORT
+    mark("short of a lane that seems dead", may_lack & is_short)
+    ratios = _against_neighbours(flow, general)
+    odd = (np.maximum(*ratios) < 1 / _FLOW_FACTOR) | (np.minimum(*ratios) > _FLOW_FACTOR)
+    at_odds, gap = "at odds with the neighbouring stations", quantity(_SPEED_GAP, "mph")
+    mark(f"{at_odds}, counting under half or over twice as many", odd & general)
+    mark(f"{at_odds}, by over {gap} in light traffic", _odd_speed(flow / lanes, speed, general))
+    unusual = "far from its usual count when they were not"
+    mark(f"at odds with the other stations, {unusual}", _odd_day(flow, general))
+    return found
 
 
 def _neighbours(values: Array, general: Mask) -> tuple[Array, Array]:
@@ -86,11 +73,9 @@ def _neighbours(values: Array, general: Mask) -> tuple[Array, Array]:
     everyone = np.arange(len(general))
     before = np.searchsorted(working, everyone) - 1
     after = np.searchsorted(working, everyone, side="right")
-    before, after = (
-        np.where(before < 0, after + 1, before),
-        np.where(after >= len(working), before - 1, after),
-    )
-    return values[..., working[before]], values[..., working[after]]
+    first = np.where(before < 0, after + 1, before)
+    second = np.where(after >= len(working), before - 1, after)
+    return values[..., working[first]], values[..., working[second]]
 
 
 def _stuck(found: Mask, flow: Array, speed: Array, general: Mask) -> Mask:
@@ -120,10 +105,9 @@ def _against_neighbours(flow: Array, general: Mask) -> list[Array]:
 def _odd_speed(per_lane: Array, speed: Array, general: Mask) -> Mask:
     """An incident slows one station too, but not for the whole day."""
     before, after = _neighbours(speed, general)
-    light = (per_lane < _LIGHT) & (np.minimum(before, after) > _FREE)
-    gap = median(np.where(light, np.minimum(before, after) - speed, np.nan), 1)
-    slow = (gap > _SPEED_GAP) & (np.fmax.reduce(speed, 1) < _FREE)
     free = np.minimum(before, after) > _FREE
+    gap = median(np.where(free & (per_lane < _LIGHT), np.minimum(before, after) - speed, np.nan), 1)
+    slow = (gap > _SPEED_GAP) & (np.fmax.reduce(speed, 1) < _FREE)
     fast = median(np.where(free, speed - np.maximum(before, after), np.nan), 1) > _SPEED_GAP
     return ((slow | fast) & general)[:, None]
 

@@ -11,6 +11,7 @@ from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.detectors.read.answers import Account, Answers
 from isc_core.detectors.read.choosing import named
 from isc_core.detectors.read.faults import FAULTS
+from isc_core.detectors.read.repeats import Codes
 from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.detectors.read.traffic import Traffic
 from isc_core.engine.driver import Array
@@ -54,12 +55,12 @@ def gather(traffic: Traffic, layout: StationOrder, answers: Answers, account: Ac
     ids = [station.id for station in layout.stations]
     kept = named(answers.kept, days)[:, None, None] | named(answers.kept, ids)
 
-    def cells(rows: NDArray[np.intp], periods: NDArray[np.intp]) -> NDArray[np.intp]:
+    def cells(rows: Codes, periods: Codes) -> Codes:
         day, slot = np.divmod(periods - first, _PERIODS_A_DAY)
         where = np.searchsorted(numbers, day), slot, table["station"].to_numpy()[rows]
         return np.asarray(np.ravel_multi_index(where, shape))
 
-    def total(where: NDArray[np.intp], values: Array | Mask) -> Array:
+    def total(where: Codes, values: Array | Mask) -> Array:
         return np.bincount(where, values, int(np.prod(shape))).reshape(shape).astype(float)
 
     at_flow, at_speed = cells(*flow), cells(*speed)
@@ -71,7 +72,7 @@ def gather(traffic: Traffic, layout: StationOrder, answers: Answers, account: Ac
     commonest = np.argmax(list(counts.values()), axis=0)
     uses_all = (is_spoiled | kept).ravel()
 
-    def mean(rows: NDArray[np.intp], where: NDArray[np.intp], values: Array, by: Array) -> Array:
+    def mean(rows: Codes, where: Codes, values: Array, by: Array) -> Array:
         weights = np.nan_to_num(by[rows]) * (~faulty[rows] | uses_all[where])
         below = total(where, weights)
         return total(where, values[rows] * weights) / np.where(below > 0, below, np.nan)
@@ -92,9 +93,7 @@ def gather(traffic: Traffic, layout: StationOrder, answers: Answers, account: Ac
     )
 
 
-def _pieces(
-    table: pd.DataFrame, role: str, account: Account
-) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _pieces(table: pd.DataFrame, role: str, account: Account) -> tuple[Codes, Codes]:
     """Rows and their periods. A row comes several times, so that it fills each that it spans."""
     values = table.get(role, pd.Series(np.nan))
     # A speed of 0 is what detectors write when nothing passed.
@@ -113,7 +112,7 @@ def _pieces(
     return np.concatenate(rows), seconds // (60 * PERIOD_MINUTES)
 
 
-def _hours_covered(periods: NDArray[np.intp]) -> tuple[int, int]:
+def _hours_covered(periods: Codes) -> tuple[int, int]:
     """The first period of the day, and how many follow. Hours around midnight stay together."""
     slots = np.unique(periods % _PERIODS_A_DAY)
     gaps = np.diff(slots)

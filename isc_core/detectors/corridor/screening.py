@@ -1,6 +1,5 @@
 """Decides which stations and days to leave out, and says why."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -67,17 +66,13 @@ def screen(
     if not chosen.any():
         raise InputError(f"No day is left. {_summary(left_out[-len(days) :])}")
 
+    mostly_faulty = chosen[:, None] & (faulty.sum(1) > recorded.sum(1) / 2)
     for index in np.flatnonzero(working):
-        spoiled = np.flatnonzero(
-            chosen & (faulty[..., index].sum(1) > recorded[..., index].sum(1) / 2)
-        )
-        if len(spoiled):
+        if len(spoiled := np.flatnonzero(mostly_faulty[:, index])):
             what = f"{called(stations[index])}, on {some_of([days[day] for day in spoiled])}"
             left_out.append(LeftOut(what, _why(found, (spoiled, slice(None), index))))
     covered = np.flatnonzero(recorded[chosen][..., working].any((0, 2)))
-    cells = np.ix_(
-        np.flatnonzero(chosen), np.arange(covered[0], covered[-1] + 1), np.flatnonzero(working)
-    )
+    cells = np.ix_(chosen, np.arange(covered[0], covered[-1] + 1), working)
     for fault in every_fault:
         if count := int(found[fault][cells].sum()):
             notes.append(
@@ -106,10 +101,9 @@ def _why(found: dict[str, Mask], cells: tuple[Any, ...]) -> str:
     return f"{shares[worst[0]]:.0%} of its quarter hours were {worst[0]}{others}."
 
 
-def _summary(left_out: Sequence[LeftOut]) -> str:
-    return " ".join(f"{item.what}: {item.why}" for item in left_out[:3]) + (
-        " To use them anyway, keep all."
-    )
+def _summary(left_out: list[LeftOut]) -> str:
+    causes = " ".join(f"{item.what}: {item.why}" for item in left_out[:3])
+    return f"{causes} To use them anyway, keep all."
 
 
 def _unusual_days(quarters: Quarters, usable: list[int], flow: Array) -> dict[int, str]:
@@ -126,13 +120,10 @@ def _unusual_days(quarters: Quarters, usable: list[int], flow: Array) -> dict[in
     if len(weekdays) < 3:
         return weekend
     traffic = dict(zip(weekdays, median(against_usual(flow[weekdays]), 1), strict=True))
+    holidays = USFederalHolidayCalendar().holidays
     return weekend | {
         day: f"It had {share:.0%} of the usual traffic, like a holiday."
         for day, share in traffic.items()
         if share < _QUIET_DAY
-        or (share < _QUIET_HOLIDAY and day in dates and _is_holiday(dates[day]))
+        or (share < _QUIET_HOLIDAY and day in dates and len(holidays(dates[day], dates[day])))
     }
-
-
-def _is_holiday(day: date) -> bool:
-    return len(USFederalHolidayCalendar().holidays(day, day)) > 0
