@@ -1,7 +1,7 @@
 """What a user tells the reader where the files do not say, how it asks, and what it reports."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -123,7 +123,7 @@ class Account:
         return "; ".join(f"{count:,} had {reason}" for reason, count in self.dropped.items())
 
 
-def some_of(names: Sequence[str]) -> str:
+def some_of(names: Iterable[str]) -> str:
     """Stations, days or files as a message names them."""
     names = list(dict.fromkeys(names))
     rest = len(names) - _MOST_LISTED

@@ -19,8 +19,8 @@ _BURST = 1.3  # times the ceiling: a platoon can pass it for a row of under 5 mi
 _MISSED_VEHICLES = 100  # a silence that should have held so many is no lull
 _SILENT_MINUTES = 720  # nor is one this long
 _WARM_UP_MINUTES = 30  # a simulation starts and ends empty
-_STUCK_MINUTES, _STUCK_ROWS = 120, 4
-_STUCK_SPEED_MINUTES, _STUCK_SPEED_ROWS = 360, 12  # with other readings moving, or none
+_STUCK = (120, 4)  # the fewest minutes and rows
+_STUCK_SPEED = (360, 12)  # with other readings moving, or none
 _TELLING_COUNT = 20  # vehicles a row: smaller counts repeat by chance
 _USUAL_INTERVAL = 5  # minutes, for rows with no times
 _HABIT_DAYS, _HABIT_SHARE = 3, 0.9
@@ -53,7 +53,7 @@ def faults_in(
         dead |= _silent(count, interval, may_close and timed)
         stuck |= _held([count], interval) & (count >= _TELLING_COUNT)
     if np.mean(speed[1:] == speed[:-1] if len(speed) > 1 else 1) < 0.5:  # else it is a default
-        stuck |= _held([speed], interval, _STUCK_SPEED_MINUTES, _STUCK_SPEED_ROWS)
+        stuck |= _held([speed], interval, _STUCK_SPEED)
     is_standing = (occupancy > 0) & (speed < 5)
     return {
         DEAD: (_unless_daily(dead, minutes) & ~is_standing) | bool(site.dead_lanes),
@@ -72,15 +72,10 @@ def _runs(series: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     return starts, np.diff(np.r_[starts, len(series[0])])
 
 
-def _held(
-    series: list[np.ndarray],
-    interval: float,
-    minutes: float = _STUCK_MINUTES,
-    fewest: int = _STUCK_ROWS,
-) -> np.ndarray:
+def _held(series: list[np.ndarray], interval: float, least: tuple[int, int] = _STUCK) -> np.ndarray:
     """A file of one reading throughout has nothing to be judged against."""
     _, lengths = _runs(series)
-    long = (lengths >= max(minutes / interval, fewest)) & (len(lengths) > 1)
+    long = (lengths >= max(least[0] / interval, least[1])) & (len(lengths) > 1)
     return np.repeat(long, lengths)
 
 
@@ -150,25 +145,21 @@ def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[str]:
     for index, rows in sound[sound["speed"] > 0].groupby("station"):
         site, (slow, free) = sites[index], rows["speed"].quantile([0.05, 0.85])
         most = rows["flow"].quantile(0.99) / site.lanes if site.lanes and "flow" in rows else np.nan
-        if (
-            site.kind == "general"
-            and slow < _QUEUED_MPH
-            and free > _FREE_MPH
-            and most < _LEAST_CAPACITY
-        ):
+        queues = slow < _QUEUED_MPH and free > _FREE_MPH
+        if site.kind == "general" and queues and most < _LEAST_CAPACITY:
             thin[site.called] = most
         if free > MOST_FREE_SPEED:
             fast[site.called] = free
     doubts = []
     if thin:
         doubts.append(
-            f"Traffic queues at {some_of(list(thin))}, yet a lane never carries over "
+            f"Traffic queues at {some_of(thin)}, yet a lane never carries over "
             f"{number(max(thin.values()))} veh/h. The flow may be of one lane or one class of "
             "vehicles, or of less time than was taken: check its unit (--columns) and the lanes."
         )
     if fast:
         doubts.append(
-            f"Free traffic at {some_of(list(fast))} comes to {quantity(min(fast.values()), 'mph')} "
+            f"Free traffic at {some_of(fast)} comes to {quantity(min(fast.values()), 'mph')} "
             "or more. The speeds may be in km/h: check their unit (--columns)."
         )
     return doubts

@@ -6,7 +6,7 @@ from collections import Counter
 from isc_core.detectors.read.layouts import is_pems_row
 from isc_core.detectors.read.names import MEASURED, TIMES, guess_role
 from isc_core.detectors.read.wide import times_across
-from isc_core.errors import InputError, TooLargeError
+from isc_core.errors import InputError
 
 MAX_COLUMNS = 300
 _TITLE_ROWS, _TITLE_CELLS = 30, 5  # at most
@@ -37,12 +37,10 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
         if width_of(row) > _TITLE_CELLS:
             break
     for index, row in enumerate(rows[:_TITLE_ROWS]):
-        if _has_values_for_names(row, rows[index + 1 :][:_ROWS_BELOW]):
-            if not row[0].strip() and _has_values_for_names(
-                rows[index + 1], rows[index + 2 :][:_ROWS_BELOW]
-            ):
+        if _has_values_for_names(row, rows[index + 1 :]):
+            if not row[0].strip() and _has_values_for_names(rows[index + 1], rows[index + 2 :]):
                 continue  # the next row names the other columns too
-            return padded(row, _require_narrow(width_of(row))), index + 1, width_of(row)
+            return padded(row, width_of(row)), index + 1, width_of(row)
         if len(set(map(guess_role, row)) - {"ignore"}) > 3:  # the header, and not a title
             break
     values = [sum(map(_is_value, row)) for row in rows]
@@ -57,37 +55,27 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
         return sum(guess_role(cell) != "ignore" for cell in rows[index] if not _is_value(cell))
 
     named = [index for index in labels if index <= body + 10 and roles(index)]
-    above = [
-        index for index in labels if index < body and width_of(rows[index]) >= width_of(rows[body])
-    ]
-    found = (
-        max(named, key=lambda index: (roles(index), min(index, body), -index))
-        if named
-        else max(above, default=None)
-    )
+    above = [at for at in labels if at < body and width_of(rows[at]) >= width_of(rows[body])]
+    best = max(named, key=lambda index: (roles(index), min(index, body), -index), default=None)
+    found = best if named else max(above, default=None)
     widest = Counter(width_of(row) for row in rows[body:] if width_of(row)).most_common(1)[0][0]
     if found is None or (width_of(rows[found]) == 1 < widest):  # a lone cell is a title
-        header, first_row, width = None, body, max(map(width_of, rows[body:]))
-    else:
-        first_row, width = found + 1, max(width_of(rows[found]), widest)
-        header = padded(rows[found], width)
-        if found and _heads(padded(rows[found - 1], width), header):
-            header = _stacked(padded(rows[found - 1], width), header)
-        if first_row < body and not values[first_row] and width_of(rows[first_row]) > 1:
-            header = _stacked(header, padded(rows[first_row], width))
-            first_row += 1
-    return header, first_row, _require_narrow(width)
-
-
-def _require_narrow(width: int) -> int:
-    if width > MAX_COLUMNS:
-        raise TooLargeError(f"The file has {width:,} columns; the limit is {MAX_COLUMNS}.")
-    return width
+        return None, body, max(map(width_of, rows[body:]))
+    first_row, width = found + 1, max(width_of(rows[found]), widest)
+    header = padded(rows[found], width)
+    if found and _heads(padded(rows[found - 1], width), header):
+        header = _stacked(padded(rows[found - 1], width), header)
+    if first_row < body and not values[first_row] and width_of(rows[first_row]) > 1:
+        return _stacked(header, padded(rows[first_row], width)), first_row + 1, width
+    return header, first_row, width
 
 
 def _has_values_for_names(row: list[str], below: list[list[str]]) -> bool:
     """Times, or the numbers of stations as in "Time,1201,1202", which would pass for data."""
-    names, below = padded(row, width_of(row)), [each for each in below if width_of(each)]
+    names, below = (
+        padded(row, width_of(row)),
+        [each for each in below[:_ROWS_BELOW] if width_of(each)],
+    )
     numbered = [name for name in names if re.fullmatch(r"\d+([.,]\d+)?", name)]
     by_station = numbered[1:] and not re.search(r"\d", row[0]) and guess_role(row[0]) in TIMES
     fits = below and width_of(below[0]) <= len(names)

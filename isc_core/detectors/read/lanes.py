@@ -12,22 +12,16 @@ def joined(parts: dict[str | None, pd.DataFrame], are_lanes: bool) -> pd.DataFra
     own = [rows for label, rows in parts.items() if label is not None]
     if not own:
         return parts[None]
-    both = pd.concat(_in_step(own), axis=1, keys=range(len(own)), sort=True)
-    joint = pd.DataFrame(index=both.index)
-    for name in both.columns.unique(1):
-        values = both.xs(name, axis=1, level=1)
-        if name == "flow":  # a class that no vehicle was of may have no row
-            joint[name] = values.sum(axis=1, min_count=values.shape[1] if are_lanes else 1)
-        elif name == "speed":
-            moving = values.where(values > 0)
-            flows = both.xs("flow", axis=1, level=1) if "flow" in both.columns.unique(1) else None
-            weights = moving.notna() * (
-                1.0 if flows is None else flows.reindex_like(moving).fillna(1)
-            )
-            speeds = weights.sum(axis=1) / (weights / moving).sum(axis=1)
-            joint[name] = speeds.fillna(values.max(axis=1))
-        else:
-            joint[name] = values.mean(axis=1)
+    rows = pd.concat(_in_step(own))
+    by_time = rows.groupby(level=0)
+    joint = by_time.mean()
+    if "flow" in rows:  # a class that no vehicle was of may have no row
+        fewest = sum("flow" in each for each in own) if are_lanes else 1
+        joint["flow"] = by_time["flow"].sum(min_count=fewest)
+    if "speed" in rows:
+        weights = (rows["speed"] > 0) * (rows["flow"].fillna(1) if "flow" in rows else 1.0)
+        hours = (weights / rows["speed"]).groupby(level=0).sum()
+        joint["speed"] = (weights.groupby(level=0).sum() / hours).fillna(by_time["speed"].max())
     if whole is None:
         return joint
     return whole.join(joint[[name for name in joint if name not in whole]], how="outer")

@@ -53,7 +53,7 @@ class Place:
     @property
     def identity(self) -> tuple[object, ...]:
         """A position or a count of lanes that wavers from row to row makes no other place."""
-        names = self.id, self.detector, self.zone, self.span
+        names = self.id.lower(), self.detector, self.zone, self.span
         return *names, self.kind, self.road, self.lane, self.vehicles
 
 

@@ -1,6 +1,7 @@
 """Reads the files as far as their stations, among which a caller then chooses."""
 
 from dataclasses import dataclass
+from itertools import groupby, product
 
 from isc_core.detectors.read import timeline
 from isc_core.detectors.read.answers import Account, Answers, about, some_of
@@ -37,9 +38,8 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
     try:
         for table, kind in zip(tables, _kinds_in_names(tables), strict=True):
             cancelling.check()
-            blocks += (
-                reader.blocks(table, kind) if table.having(*MEASURED, *FACTS, "quantity") else []
-            )
+            if table.having(*MEASURED, *FACTS, "quantity"):
+                blocks += reader.blocks(table, kind)
     finally:
         list_columns(tables, account)
     if skipped:
@@ -51,7 +51,7 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
             "--zone does not apply: the times state no offset, so they are taken as the road's. "
             "If they are UTC, set their unit (date:utc in --columns)."
         )
-    blocks = _on_one_calendar(blocks, account)
+    _put_on_one_calendar(blocks, account)
     tolls = [block for block in blocks if "toll" in block.columns]
     blocks = [block for block in blocks if "toll" not in block.columns]
     if not any(len(block.rows) for block in blocks):
@@ -89,12 +89,8 @@ def _kinds_in_names(tables: list[Table]) -> list[str | None]:
     kinds = [kind_in(table.label) or kind_in(label_in(table.label)) for table in tables]
     differ = len({kind for kind, t in zip(kinds, tables, strict=True) if t.has_traffic}) > 1
     return [
-        kind_in(table.report.kind)
-        if table.report
-        else kind
-        if differ and table.has_traffic
-        else None
-        for kind, table in zip(kinds, tables, strict=True)
+        kind_in(t.report.kind) if t.report else kind if differ and t.has_traffic else None
+        for kind, t in zip(kinds, tables, strict=True)
     ]
 
 
@@ -103,7 +99,7 @@ def _note_readings(blocks: list[Block], account: Account) -> None:
     classes = [repr(c.name) for c in account.columns if c.role == "flow" and c.vehicles]
     if classes:
         account.note(f"The flow is the sum of {some_of(classes)}.")
-    for table in {id(block.table): block.table for block in blocks}.values():
+    for table in dict.fromkeys(block.table for block in blocks):
         if table.sheet.across and (measured := table.having(*MEASURED)):
             role = table.columns[measured[0]].role
             account.note(
@@ -112,7 +108,7 @@ def _note_readings(blocks: list[Block], account: Account) -> None:
             )
 
 
-def _on_one_calendar(blocks: list[Block], account: Account) -> list[Block]:
+def _put_on_one_calendar(blocks: list[Block], account: Account) -> None:
     """With no dates, a table that measures again what an earlier one did is of the next day."""
     undated = [b for b in blocks if b.clock in ("undated", "repeating") and b.table.has_traffic]
     if undated and any(block.clock == "dated" and block.table.has_traffic for block in blocks):
@@ -121,24 +117,12 @@ def _on_one_calendar(blocks: list[Block], account: Account) -> list[Block]:
             "files have one. Add a column of dates, or put the date in the file's name, as in "
             "2024-03-05."
         )
-    by_table: dict[int, list[Block]] = {}
-    for block in undated:
-        by_table.setdefault(id(block.table), []).append(block)
     next_day: dict[tuple[object, ...], float] = {}
-    for group in by_table.values():
+    for group in (list(own) for _, own in groupby(undated, lambda block: block.table)):
         measured = {
-            (
-                role,
-                place.id.lower(),
-                place.kind,
-                place.road,
-                place.bounds,
-                place.lane,
-                place.detector,
-            )
+            (role, place.bounds, place.identity)
             for block in group
-            for role in block.columns
-            for place in block.places
+            for role, place in product(block.columns, block.places)
         }
         day = max(next_day.get(key, 0) for key in measured)
         span = max(block.rows["minutes"].max() for block in group) // MINUTES_A_DAY + 1
@@ -146,4 +130,3 @@ def _on_one_calendar(blocks: list[Block], account: Account) -> list[Block]:
         for block in group if day else ():
             block.rows["minutes"] += day * MINUTES_A_DAY
             account.note("The files give no dates, so the days are in the order of their names.")
-    return blocks

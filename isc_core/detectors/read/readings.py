@@ -222,7 +222,7 @@ def _misnamed(
     """Measurements with no number, and a column that numbers the rows and not the places."""
     blank = [c.name for c, values in measures if c in table.columns and np.isnan(values).all()]
     if blank and (len(blank) < len(measures) or not table.has_traffic):
-        account.note(f"No number was found in {some_of(list(map(quoted, blank)))}.")
+        account.note(f"No number was found in {some_of(map(quoted, blank))}.")
         return dict.fromkeys(blank, "ignore")
     ids = [index for index in table.having(*FACTS) if table.columns[index].name.lower() == "id"]
     if measures and ids and len(cells) > _FEW_ROWS and cells[ids[0]].is_unique:

@@ -68,10 +68,9 @@ def restore(
     doubled = pd.Series(hours[conflicts(rows)].unique())
     alone = doubled[~(doubled // 24).duplicated(keep=False)]
     when = pd.to_datetime(alone, unit="h").dt
-    is_the_night = (
-        (when.day_of_week == _SUNDAY) & when.month.isin(_CLOCKS_GO_BACK) & (when.hour < 4)
-    )
-    if (again := hours.isin(alone[is_the_night]) & rows.duplicated(KEYS)).any():
+    is_sunday_night = (when.day_of_week == _SUNDAY) & (when.hour < 4)
+    changes = alone[is_sunday_night & when.month.isin(_CLOCKS_GO_BACK)]
+    if (again := hours.isin(changes) & rows.duplicated(KEYS)).any():
         account.note("An hour comes twice where the clock goes back, and both are used.")
     rows["minutes"] += SECOND_PASS * again
     return clock

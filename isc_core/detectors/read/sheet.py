@@ -5,15 +5,17 @@ import io
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
-from isc_core.detectors.read.header import padded, table_in, width_of
+from isc_core.detectors.read.header import MAX_COLUMNS, padded, table_in, width_of
 from isc_core.detectors.read.names import MEASURED, guess_role
 from isc_core.detectors.read.simulators import as_a_table
 from isc_core.detectors.read.unpacking import unpack
-from isc_core.detectors.read.wide import a_row_a_time, times_across
+from isc_core.detectors.read.wide import DATE_CELL, TELLING_LINES, times_across
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 
@@ -39,19 +41,49 @@ class Sheet:
 def sheet_of(content: bytes, name: str) -> Sheet:
     """`name` is that of a workbook's sheet, and empty for a text file."""
     sheet = _text(*decode(content), name)
-    names = sheet.header or []
-    if not (times := times_across(names, sheet.sample)):
-        return sheet
-    header, sample, load = a_row_a_time(names, sheet.sample, sheet.load, times, _require_rows)
-    across = f"{names[min(times)]!r} to {names[max(times)]!r}"
-    return replace(sheet, header=header, sample=sample, load=load, across=across)
+    times = times_across(sheet.header or [], sheet.sample)
+    return _a_row_a_time(sheet, times) if times else sheet
+
+
+def _a_row_a_time(wide: Sheet, times: dict[int, str]) -> Sheet:
+    """`times` are by column. A figure for the whole line is left out."""
+    header, are_dates = wide.header or [], bool(DATE_CELL.search(times[min(times)]))
+    of_the_line = (*MEASURED, *(() if are_dates else ("time",)))
+    kept = [
+        index
+        for index, name in enumerate(header)
+        if index not in times
+        and (guess_role(name) not in of_the_line or DATE_CELL.search(wide.sample[0][index]))
+    ]
+
+    def load(wanted: list[int]) -> pd.DataFrame:
+        sources = {place: kept[place] for place in wanted if place < len(kept)}
+        lines = wide.load(sorted([*sources.values(), *times]))
+        lines = lines[(lines != "").any(axis=1)]
+        _require_rows(len(lines) * len(times))
+        cells = {
+            place: lines[source].to_numpy().repeat(len(times))
+            for place, source in [*sources.items(), ("ragged", "ragged")]
+        }
+        cells[len(kept)] = np.tile(np.array(list(times.values()), object), len(lines))
+        cells[len(kept) + 1] = lines[list(times)].to_numpy().ravel()
+        return pd.DataFrame(cells, dtype=object)[[*wanted, "ragged"]]
+
+    names = [*(header[index] for index in kept), "Date" if are_dates else "Time of day", "Value"]
+    sample = [
+        [*(row[index] for index in kept), time, row[column]]
+        for row in wide.sample[:TELLING_LINES]
+        for column, time in times.items()
+    ]
+    across = f"{header[min(times)]!r} to {header[max(times)]!r}"
+    return replace(wide, header=names, sample=sample, load=load, across=across)
 
 
 def open_sheet(content: bytes, most_bytes: int) -> Sheet:
     """A file's one table: of several, that with the most columns of measurements, and then rows."""
     sheets, refusal = [], InputError("The file is empty.")
-    for document in unpack([("", content)], most_bytes):
-        for name, text in document.sheets.items():
+    for _, titled in unpack([("", content)], most_bytes):
+        for name, text in titled.items():
             try:
                 sheets.append(sheet_of(text, name))
             except InputError as error:
@@ -70,17 +102,10 @@ def _require_rows(count: int) -> None:
 
 
 def _split(lines: list[str], separator: str) -> list[list[str]]:
+    """Line by line, so that an unclosed quotation mark takes no other with it."""
+    read = partial(csv.reader, delimiter=separator, skipinitialspace=True)
     try:
-        spaced = separator == " "
-        return [
-            next(
-                csv.reader(
-                    [line.strip() if spaced else line], delimiter=separator, skipinitialspace=True
-                ),
-                [],
-            )
-            for line in lines
-        ]
+        return [next(read([line.strip() if separator == " " else line]), []) for line in lines]
     except csv.Error as error:
         raise InputError(f"The file is not a table: {error}.") from None
 
@@ -110,6 +135,8 @@ def _text(text: str, encoding: str, name: str) -> Sheet:
     separator = "," if name else _separator([line for line in lines if line.strip()] or [""])
     rows = _split(lines, separator)
     header, first_row, width = table_in(rows)
+    if width > MAX_COLUMNS:
+        raise TooLargeError(f"The file has {width:,} columns; the limit is {MAX_COLUMNS}.")
     title = " ".join(" ".join(row) for row in rows[: max(first_row - bool(header), 0)])
     if header and separator == " ":
         header = _spaced_header(header, rows[first_row:])

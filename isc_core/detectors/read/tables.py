@@ -10,7 +10,7 @@ from isc_core.detectors.read.columns import UNDECIDED, as_named, likely_roles, s
 from isc_core.detectors.read.layouts import Report, report_in
 from isc_core.detectors.read.names import LABELS, MEASURED, Column, label_in, resembles
 from isc_core.detectors.read.sheet import Sheet, sheet_of
-from isc_core.detectors.read.unpacking import Document, Files, unpack
+from isc_core.detectors.read.unpacking import Files, unpack
 from isc_core.engine import cancelling
 from isc_core.errors import InputError, TooLargeError, quoted
 from isc_core.wording import counted
@@ -20,7 +20,7 @@ _DATE_IN_NAME = re.compile(r"(19|20)\d\d[-_.]\d\d[-_.]\d\d|[-_ ]20\d{6}|\d\d[-_.
 _KEPT_APART = (*LABELS, "position", "observed", "imputed", "run")
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     file: str
     name: str  # for messages
@@ -50,10 +50,10 @@ class Table:
 
 def tables_in(files: Files, answers: Answers, max_bytes: int, account: Account) -> list[Table]:
     documents = unpack(files, max_bytes)
-    strays = [each.name for each in documents if not each.sheets and "__MACOSX" not in each.name]
+    strays = [name for name, sheets in documents if not sheets and "__MACOSX" not in name]
     if strays:
         account.note(f"Skipped, as they are not detector data: {some_of(strays)}.")
-    tables = [table for document in documents for table in _tables(document, account)]
+    tables = [table for document in documents for table in _tables(*document, account)]
     if not tables:
         raise InputError(" ".join(["No detector file was given.", *account.notes]))
     account.saved_as = some_of([table.sheet.saved_as for table in tables])
@@ -66,15 +66,15 @@ def tables_in(files: Files, answers: Answers, max_bytes: int, account: Account) 
     return tables
 
 
-def _tables(document: Document, account: Account) -> list[Table]:
-    reports = {title: report_in(sheet) for title, sheet in document.sheets.items() if title}
+def _tables(file: str, sheets: dict[str, bytes], account: Account) -> list[Table]:
+    reports = {title: report_in(sheet) for title, sheet in sheets.items() if title}
     report = next(filter(None, reports.values()), None)
-    sheets = {title: sheet for title, sheet in document.sheets.items() if not reports.get(title)}
-    stem = re.sub(r"\.[A-Za-z]{2,4}$", "", PurePosixPath(document.name).name)
+    sheets = {title: sheet for title, sheet in sheets.items() if not reports.get(title)}
+    stem = re.sub(r"\.[A-Za-z]{2,4}$", "", PurePosixPath(file).name)
     tables, refusals = [], []
     for title, content in sheets.items():
         cancelling.check()
-        name = f"{document.name}, sheet {title}".lstrip(", ") if len(sheets) > 1 else document.name
+        name = f"{file}, sheet {title}".lstrip(", ") if len(sheets) > 1 else file
         try:
             sheet = sheet_of(content, title)
             if not sheet.sample:
@@ -84,14 +84,14 @@ def _tables(document: Document, account: Account) -> list[Table]:
         except InputError as error:
             refusals.append(about(name, error))
             continue
-        columns = as_named(sheet, (title, stem, sheet.title, document.name))
+        columns = as_named(sheet, (title, stem, sheet.title, file))
         if report or any(column.role == "lane_points" for column in columns):  # from PeMS
             columns = [
                 replace(c, unit=c.unit or "mph") if c.role == "speed" else c for c in columns
             ]
         own = _DATE_IN_NAME.sub("", title) if len(sheets) > 1 else ""
         label = own if label_in(own) else f"{_DATE_IN_NAME.sub('', stem)} {own}".strip()
-        tables.append(Table(document.name, name, label, sheet, len(content), report, columns))
+        tables.append(Table(file, name, label, sheet, len(content), report, columns))
     if refusals and not tables:
         raise InputError(f"{refusals[0]} {NEEDED}")
     if refusals:
@@ -107,7 +107,7 @@ def _correct(tables: list[Table], entries: Sequence[str]) -> None:
         if (known := headings.get(heading.strip().casefold())) is None:
             raise InputError(
                 f"--columns: no column is headed {quoted(heading)}. "
-                f"They are {some_of(list(map(quoted, headings.values())))}."
+                f"They are {some_of(map(quoted, headings.values()))}."
             )
         by_heading[known] = role
     in_order = [entry for entry in entries if "=" not in entry]
@@ -130,12 +130,11 @@ def _require_roles(tables: list[Table]) -> None:
     for table in tables:
         if undecided := [c.name for c in table.columns if c.vehicles == UNDECIDED]:
             text = (
-                f"Which is the flow: {some_of(list(map(quoted, undecided)))}? If they are parts of "
+                f"Which is the flow: {some_of(map(quoted, undecided))}? If they are parts of "
                 "it, give each the role flow, and they are added."
             )
-            raise QuestionError(
-                "columns", about(table.name, text), example=f'"{undecided[0]}=flow"'
-            )
+            example = f'"{undecided[0]}=flow"'
+            raise QuestionError("columns", about(table.name, text), example=example)
     if not any(table.has_traffic for table in tables):
         table = max(tables, key=lambda each: each.size)
         seen = f"The table has no header for its {counted(len(table.columns), 'column')}."

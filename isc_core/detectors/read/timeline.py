@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.read import layouts, zones
+from isc_core.detectors.read import layouts, times, zones
 from isc_core.detectors.read.answers import Account, Answers, Question, QuestionError, about
 from isc_core.detectors.read.names import TIMES, Column, unit_in, words_of
 from isc_core.detectors.read.repeats import SECOND_PASS, Codes, usual_steps
@@ -19,9 +19,7 @@ IN_UTC = (
     "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
     "change to or from summer time blurs the peak."
 )
-_ORDERS = ("day-first", "month-first")
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(0[1-9]|1[0-2])\2([0-2]\d|3[01])(?!\d)")
-_YEAR_LAST = re.compile(r"(?<![\d/.-])(\d\d?)([-_./]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
 
 
 def date_order(tables: Sequence[Table], told: str | None, account: Account) -> str | None:
@@ -30,18 +28,11 @@ def date_order(tables: Sequence[Table], told: str | None, account: Account) -> s
         row[index] for t in tables for index in t.having("date", "time") for row in t.sheet.sample
     }
     outside = [text for table in tables for text in (table.name, table.sheet.title)]
-    dates = list(filter(None, map(_YEAR_LAST.search, [*cells, *outside])))
-    proofs = {
-        order: found[0]
-        for found in dates
-        for order, day in zip(_ORDERS, (found[1], found[3]), strict=True)
-        if 12 < int(day) <= 31
-    }
+    dates = list(filter(None, map(times.YEAR_LAST.search, [*cells, *outside])))
     if told and not dates and not any(re.fullmatch(r"\d{5,6}", cell) for cell in cells):
         account.unheeded.append("--dates does not apply: none in the files could be read two ways.")
-    if told in _ORDERS and proofs and told not in proofs:
-        raise QuestionError("dates", f"{min(proofs.values())!r} cannot be {told}.", list(proofs))
-    return told or (next(iter(proofs)) if len(proofs) == 1 and tables[1:] else None)
+    proved = times.proved_orders(dates, told)
+    return told or (proved[0] if len(proved) == 1 and tables[1:] else None)
 
 
 def row_times(
@@ -63,10 +54,9 @@ def row_times(
     try:
         minutes, dated, reading, by_end = parse_times(by_role, order, _tick(stamp), by_end)
     except QuestionError as asked:
-        if order or not is_pems or asked.choices != _ORDERS:
-            raise QuestionError(
-                "dates", about(table.name, asked.question.text), asked.choices
-            ) from None
+        if order or not is_pems or asked.choices != times.TWO_ORDERS:
+            text = about(table.name, asked.question.text)
+            raise QuestionError("dates", text, asked.choices) from None
         return row_times(table, cells, places, "month-first", answers, account)
     if minutes is None:
         return None, "none"
@@ -79,7 +69,8 @@ def row_times(
         raise InputError(about(table.name, text))
     if reading:
         account.note(f"{quoted(stamp.name)} is read as {reading}.")
-    if by_end and stamp.unit != "start" and (step := _step(minutes, places)):
+    rows = pd.DataFrame({"place": places, "minutes": minutes}, copy=False)
+    if by_end and stamp.unit != "start" and (step := usual_steps(rows)[0]):
         # Some name a quarter hour by its last minute, as 00:14.
         is_last = step >= 5 and (minutes % step >= step - 1).mean() > 0.5
         minutes = minutes // step * step if is_last else minutes - step
@@ -94,10 +85,6 @@ def row_times(
     if offsets is not None:
         minutes = _on_the_roads_clock(minutes, offsets, answers.zone, account)
     return minutes, "dated" if dated else "undated"
-
-
-def _step(minutes: Array, places: Codes) -> float | None:
-    return usual_steps(pd.DataFrame({"place": places, "minutes": minutes}))[0]
 
 
 def _tick(column: Column) -> float | None:
@@ -136,14 +123,11 @@ def _day_numbers(cells: pd.Series) -> Array:
 
 def _date_outside(table: Table, order: str | None) -> float | None:
     """The midnight of the date in a report's description, a file's name or its title."""
-    for text in (
-        table.report and table.report.date,
-        *table.name.split("/")[::-1],
-        table.sheet.title,
-    ):
-        if found := _YEAR_FIRST.search(text or ""):
+    reported = table.report.date if table.report else ""
+    for text in (reported, *table.name.split("/")[::-1], table.sheet.title):
+        if found := _YEAR_FIRST.search(text):
             date = f"{found[1]}-{found[3]}-{found[4]}"
-        elif found := _YEAR_LAST.search(text or ""):
+        elif found := times.YEAR_LAST.search(text):
             date = f"{found[1]}/{found[3]}/{found[4]}"
         else:
             continue

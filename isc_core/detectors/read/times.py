@@ -25,7 +25,8 @@ _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH_DAYS = 25_569  # 1970-01-01 as a spreadsheet's serial number
 _EARLIEST_UNIX_TIME = 9e8  # 1998
 _CLOCK = re.compile(r"(\d\d?(?:[:h]\d\d(?::\d\d)?|(?= ?[ap]\.?m)))([.,]\d+)?( ?[ap]\.?m)?", re.I)
-_NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+YEAR_LAST = re.compile(r"(?<![\d/.-])(\d\d?)([-_./]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
+TWO_ORDERS = ("day-first", "month-first")
 _RANGE = re.compile(r"(?<=\d) ?[-–_] ?\d+(\.\d+)?$")
 _SHORT_DATE = re.compile(r"(\d\d)([-/.]?)(\d\d)\2(\d\d)")
 _ORDERS = {"year-first": "%y%m%d", "day-first": "%d%m%y", "month-first": "%m%d%y"}
@@ -39,7 +40,7 @@ class Times(NamedTuple):
     by_end: bool  # they are those at which the rows end
 
 
-def _by_value(cells: pd.Series, parse: Callable[[str], float]) -> Array:
+def by_value(cells: pd.Series, parse: Callable[[str], float]) -> Array:
     codes, distinct = pd.factorize(cells)
     return np.array([parse(cell) for cell in distinct], float)[codes]
 
@@ -56,9 +57,9 @@ def clock_minutes(text: str) -> float:
 
 def _time_of_day(cells: pd.Series, tick: float | None, by_end: bool) -> tuple[Array, str, bool]:
     """Minutes from midnight, with the last two fields of `Times`."""
-    numbers = _by_value(cells, lambda cell: _number(_RANGE.sub("", cell.strip())))
+    numbers = by_value(cells, lambda cell: _number(_RANGE.sub("", cell.strip())))
     if np.isnan(numbers).mean() > 0.5:
-        return _by_value(cells, clock_minutes), "", by_end
+        return by_value(cells, clock_minutes), "", by_end
     if tick:  # it may run on for days, as a simulator's clock does
         return numbers * tick, f"{'minutes' if tick == 1 else 'seconds'} from midnight", by_end
     top = np.nanquantile(numbers, 0.98)  # not the greatest: a row of totals may be among them
@@ -96,39 +97,34 @@ def _number(cell: str) -> float:
     return np.nan if value is None or value < 0 else value
 
 
-def _day_first(dates: list[str], told: str | None) -> bool:
-    parts = [
-        (int(found[1]), int(found[3]), found)
-        for found in map(_NUMERIC_DATE.search, dates)
-        if found and found.start() == 0
-    ]
-    for first, second, found in parts if told else ():
-        if (second if told == "day-first" else first) > 12 >= min(first, second):
-            other = "month-first" if told == "day-first" else "day-first"
-            if not any((b if other == "day-first" else a) > 12 for a, b, _ in parts):
-                raise QuestionError("dates", f"{found[0]!r} cannot be {told}.", (other,))
-            break
-    if told or not parts:
-        return told == "day-first"
-    first_is_day = any(first > 12 for first, _, _ in parts)
-    second_is_day = any(second > 12 for _, second, _ in parts)
-    if first_is_day != second_is_day:
-        return first_is_day
-    telling = next((found[0] for first, second, found in parts if first != second), None)
-    if telling is None:
-        return False
-    doubt = "The file has both orders." if first_is_day else "No date in the file settles it."
-    text = f"In {telling!r}, is the day or the month first? {doubt}"
-    raise QuestionError("dates", text, ("day-first", "month-first"))
+def proved_orders(dates: list[re.Match[str]], told: str | None) -> list[str]:
+    """Those in which one of these `YEAR_LAST` dates has a day past the 12th."""
+    proofs = {
+        order: found[0]
+        for found in dates
+        for order, day in zip(TWO_ORDERS, (found[1], found[3]), strict=True)
+        if 12 < int(day) <= 31
+    }
+    if told in TWO_ORDERS and proofs and told not in proofs:
+        raise QuestionError("dates", f"{min(proofs.values())!r} cannot be {told}.", list(proofs))
+    return list(proofs)
+
+
+def _day_first(texts: list[str], told: str | None) -> bool:
+    dates = list(filter(None, map(YEAR_LAST.match, texts)))
+    proved = proved_orders(dates, told)
+    if told or len(proved) == 1:
+        return (told or proved[0]) == "day-first"
+    if telling := next((found[0] for found in dates if int(found[1]) != int(found[3])), None):
+        doubt = "The file has both orders." if proved else "No date in the file settles it."
+        text = f"In {telling!r}, is the day or the month first? {doubt}"
+        raise QuestionError("dates", text, TWO_ORDERS)
+    return False
 
 
 def _spelled_out(dates: list[str], told: str | None) -> list[str]:
     """Dates of six digits, as YYMMDD: the order meant is the one that keeps them closest."""
-    short = {
-        text: found[1] + found[3] + found[4]
-        for text in dates
-        if (found := _SHORT_DATE.fullmatch(text))
-    }
+    short = {m[0]: m[1] + m[3] + m[4] for m in map(_SHORT_DATE.fullmatch, dates) if m}
     if len(short) <= len(dates) / 2:
         return dates
     bare = next(iter(short)).isdigit()
@@ -145,17 +141,15 @@ def _spelled_out(dates: list[str], told: str | None) -> list[str]:
         if days.notna().sum() == most > 0
     }
     closest = tuple(order for order in spans if spans[order] == min(spans.values()))
-    if not closest or not (
-        bare or told == "year-first" or (not told and closest == ("year-first",))
-    ):
+    is_year_first = told == "year-first" if told else closest == ("year-first",)
+    if not closest or not (bare or is_year_first):
         return dates
     if told not in spans and (told or closest[1:]):
         doubt = f"It cannot be {told}." if told else "No date in the file settles it."
         text = f"In {next(iter(short))!r}, what comes first? {doubt}"
         raise QuestionError("dates", text, closest)
-    spelled = dict(
-        zip(short, readings[told or closest[0]].strftime("%Y-%m-%d").fillna(""), strict=True)
-    )
+    meant = readings[told or closest[0]].strftime("%Y-%m-%d").fillna("")
+    spelled = dict(zip(short, meant, strict=True))
     return [spelled.get(text, text) for text in dates]
 
 
@@ -171,9 +165,8 @@ def _days(text: str, day_first: bool) -> float:
         return np.nan
     with suppress(ValueError, OverflowError):
         padded = text + "00" if len(text) == 10 and number > 0 else text
-        moment = parser.parse(
-            padded, default=_NO_DATE, ignoretz=True, dayfirst=day_first and not text[:4].isdigit()
-        )
+        day_first &= not text[:4].isdigit()
+        moment = parser.parse(padded, default=_NO_DATE, ignoretz=True, dayfirst=day_first)
         if moment.year > 1900:
             return (moment.replace(second=0, tzinfo=None) - _EPOCH) / timedelta(days=1)
     return np.nan
@@ -220,18 +213,15 @@ def parse_times(
         parts = [cells[role].str.strip() for role in ("year", "month", "day")]
         days = _dated(parts[0] + "-" + parts[1] + "-" + parts[2], None)[0]
     # Beside a column of times, a date's own time may be one and the same on every row.
-    if "time" in cells and (days is None or clock is None or _is_constant(clock[days > 0])):
+    has_clock = clock is not None and days is not None and pd.Series(clock[days > 0]).nunique() > 1
+    if "time" in cells and not has_clock:
         days = None if days is None else np.floor(days)
         clock, reading, by_end = _time_of_day(cells["time"], tick, by_end)
         if "minute" in cells:
-            clock = clock + _by_value(cells["minute"], lambda cell: _number(cell.strip()))
+            clock = clock + by_value(cells["minute"], lambda cell: _number(cell.strip()))
     if clock is not None and np.fmax.reduce(clock) == MINUTES_A_DAY and not (clock == 0).any():
         by_end = True
     if days is None:
         return Times(clock, False, reading, by_end)
     minutes = days * MINUTES_A_DAY + (0.0 if clock is None else clock)
     return Times(np.round(minutes * 60) / 60, True, reading, by_end)
-
-
-def _is_constant(clock: Array) -> bool:
-    return len(pd.unique(clock[np.isfinite(clock)])) < 2

@@ -40,17 +40,14 @@ class Traffic:
 def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
     """Of the `sites` that were chosen, which `station` counts among."""
     account = reading.account
-    keys = list(
-        dict.fromkeys((at, part) for at, s in enumerate(sites) for part in s.parts.values())
-    )
+    owners = {p: (at, part) for at, site in enumerate(sites) for p, part in site.parts.items()}
+    keys = list(dict.fromkeys(owners.values()))
     order = {key: number for number, key in enumerate(keys)}
-    numbers = {
-        p: order[at, part] for at, site in enumerate(sites) for p, part in site.parts.items()
-    }
+    numbers = {place: order[key] for place, key in owners.items()}
     blocks = [b for b in reading.blocks if len(b.rows) and not numbers.keys().isdisjoint(b.places)]
     if not blocks:
         raise InputError(f"No row is usable: {account.reasons or 'none is of these stations'}.")
-    detectors, settled = _converted(blocks, numbers, sites, reading)
+    detectors, settled = _converted(blocks, numbers, sites, reading), reading.units.settled
     account.columns = [replace(c, unit=settled.get(c.name, c.unit)) for c in account.columns]
     interval = usual(map(reading.units.interval, blocks))
     parts: dict[int, dict[Part, pd.DataFrame]] = defaultdict(dict)
@@ -84,31 +81,25 @@ def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
 
 def _converted(
     blocks: list[Block], detectors: dict[Place, int], sites: list[Site], reading: Reading
-) -> tuple[dict[int, list[pd.DataFrame]], dict[str, str]]:
-    """The rows of each of these `detectors` in our units, and each column's unit by its name."""
-    frames, settled, units = defaultdict(list), dict[str, str](), reading.units
+) -> dict[int, list[pd.DataFrame]]:
+    """The rows of each of these `detectors`, in our units."""
+    frames, units = defaultdict(list), reading.units
     bare, lane_counts = _bare_flow_units(reading, sites), _lane_counts(sites)
     timed = sites if any("travel_time" in block.columns for block in blocks) else []
     lengths = {place: units.length_of(site) for site in timed for place in site.parts}
     for block in blocks:
         detector, interval = _by_row(block, detectors), units.interval(block)
-        own = (
-            block
-            if (is_wanted := detector >= 0).all()
-            else replace(block, rows=block.rows[is_wanted])
-        )
-        by_row = _by_row(own, lane_counts), _by_row(own, lengths)
-        values, its_units = units.converted(own, *by_row, bare.get(interval, ""))
-        settled |= its_units
+        if not (is_wanted := detector >= 0).all():
+            block, detector = replace(block, rows=block.rows[is_wanted]), detector[is_wanted]
+        by_row = _by_row(block, lane_counts), _by_row(block, lengths)
+        values = units.converted(block, *by_row, bare.get(interval, ""))
         step = np.float32(block.step or interval or np.nan)
         values |= {f"{role}_step": step for role in ("flow", "speed") if role in values}
-        rows = own.rows.filter(["minutes", "line", "observed"]).assign(**values)
+        rows = block.rows.filter(["minutes", "line", "observed"]).assign(**values)
         is_of_one = len(block.places) == 1  # then nothing need be copied
-        for number, its in (
-            [(detector[0], rows)] if is_of_one else rows.groupby(detector[is_wanted])
-        ):
+        for number, its in [(detector[0], rows)] if is_of_one else rows.groupby(detector):
             frames[int(number)].append(its)
-    return frames, settled
+    return frames
 
 
 def _by_row(block: Block, known: Mapping[Place, float | None]) -> Array:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -48,6 +48,7 @@ class Units:
     sites: list[Site]
     answers: Answers
     account: Account
+    settled: dict[str, str] = field(default_factory=dict)  # of the columns converted, by name
 
     def _of(self, *roles: str) -> list[Column]:
         return [c for block in self.blocks for role, c in block.columns.items() if role in roles]
@@ -126,9 +127,9 @@ class Units:
 
     def converted(
         self, block: Block, lanes: Array, lengths: Array, bare_flows: str
-    ) -> tuple[dict[str, pd.Series], dict[str, str]]:
-        """Its rows' values, and its columns' units by name. `lanes` and `lengths` are by row."""
-        rows, values, units = block.rows, {}, dict[str, str]()
+    ) -> dict[str, pd.Series]:
+        """Its rows' values. `lanes` and `lengths` are by row."""
+        rows, values = block.rows, {}
         for role, column in block.columns.items():
             unit = column.unit
             if role == "flow":
@@ -157,8 +158,8 @@ class Units:
             else:
                 unit = _travel_time_unit(rows[role].median(), lengths, unit)
                 values["speed"] = lengths / (rows[role].where(rows[role] > 0) * _HOURS[unit])
-            units |= {column.name: unit} if unit else {}
-        return values, units
+            self.settled |= {column.name: unit} if unit else {}
+        return values
 
     def of_bare_flows(self, interval: float | None, evidence: list[tuple[Block, Array]]) -> str:
         """The unit of all the flows of one `interval` whose names give none.
@@ -168,9 +169,8 @@ class Units:
         first, lanes = evidence[0]
         name, flows = first.columns["flow"].name, [b.rows["flow"].to_numpy() for b, _ in evidence]
         if {"density", "speed"} <= first.columns.keys():  # flow = density × speed, per hour
-            ratios = (flows[0] / (first.rows["density"] * first.rows["speed"])).replace(
-                np.inf, np.nan
-            )
+            implied = first.rows["density"] * first.rows["speed"]
+            ratios = flows[0] / implied.where(implied > 0)
             if 0.8 < ratios.median() < 1.25:
                 return "veh/h/lane" if _high(flows, 0.99) <= LANE_CEILING else "veh/h"
             if 0.8 < (ratios / lanes).median() < 1.25:

@@ -7,7 +7,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from python_calamine import CalamineError
@@ -18,6 +18,9 @@ from isc_core.errors import InputError, TooLargeError, quoted
 
 File = str | os.PathLike[str]
 Files = Sequence[tuple[str, bytes]]  # each one's name and content
+# A file's name, with the archives and folders that it is in, and its sheets by title. A text file
+# has one with no title, and what is no data has none.
+Document = tuple[str, dict[str, bytes]]
 
 MAX_FILES = 10_000
 _MAX_NESTING = 3
@@ -28,12 +31,6 @@ _NOT_DATA = re.compile(
     r"|\.(md|pdf|docx?|pptx?|rtf|png|jpe?g|gif|html?|kml|kmz|py|ipynb)$",
     re.IGNORECASE,
 )
-
-
-@dataclass(frozen=True)
-class Document:
-    name: str  # with the archives and folders that it is in
-    sheets: dict[str, bytes]  # by title; a text file is one with no title, and what is no data none
 
 
 class _Allowance:
@@ -77,12 +74,9 @@ def unpack(files: Files, max_bytes: int) -> list[Document]:
     for name, content in files:
         name = name.replace("\\", "/")
         is_stray = files[1:] and _NOT_DATA.search(PurePosixPath(name).name)
-        documents += [Document(name, {})] if is_stray else _documents(name, content, allowance, 0)
-    return sorted(documents, key=lambda each: re.sub(r"\d+", _padded, each.name.lower()))
-
-
-def _padded(digits: re.Match[str]) -> str:
-    return digits[0].zfill(12)
+        documents += [(name, {})] if is_stray else _documents(name, content, allowance, 0)
+    padded = partial(re.sub, r"\d+", lambda digits: digits[0].zfill(12))  # day 2 before day 10
+    return sorted(documents, key=lambda document: padded(document[0].lower()))
 
 
 def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> Iterator[Document]:
@@ -92,7 +86,7 @@ def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> 
     if content.startswith(_OLD_EXCEL):
         raise refusal("The file is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     if not content.startswith((_GZIP, _ZIP)):
-        yield Document(name, {"": content})
+        yield name, {"": content}
         return
     if depth > _MAX_NESTING:
         raise refusal("The archives are nested too deeply. Unpack them first.")
@@ -110,7 +104,7 @@ def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> 
             raise refusal("The zip archive has an unusual compression. Unpack it first.")
         if "xl/workbook.xml" in archive.namelist():
             allowance.spend(sum(entry.file_size for entry in entries))
-            yield Document(name, sheets_as_csv(content, allowance.spend))
+            yield name, sheets_as_csv(content, allowance.spend)
             return
         if {"mimetype", "[Content_Types].xml"} & set(archive.namelist()):
             raise refusal("The file is not an .xlsx workbook. Save it as .xlsx or CSV.")
@@ -119,7 +113,7 @@ def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> 
         for entry in entries:
             path = f"{name}/{entry.filename}".lstrip("/")
             if _NOT_DATA.search(entry.filename):
-                yield Document(path, {})
+                yield path, {}
                 continue
             with archive.open(entry) as opened:
                 yield from _documents(path, opened.read(entry.file_size), allowance, depth + 1)

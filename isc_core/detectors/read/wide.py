@@ -1,25 +1,20 @@
-"""A table with a column for each time of day, or for each day, becomes one with a row for each."""
+"""Recognises a table that has a column for each time of day, or for each day."""
 
 import re
-from collections.abc import Callable
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 
-from isc_core.detectors.read.names import MEASURED, guess_role
 from isc_core.detectors.read.times import MINUTES_A_DAY, SLOTS_A_DAY
 from isc_core.parsing import read_span
 from isc_core.wording import clock
-
-Load = Callable[[list[int]], pd.DataFrame]
 
 DATE_CELL = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b|\d{4}[-/.]\d{1,2}[-/.]\d|\d{8}T\d|"
     r"\d{1,2}[- ][A-Za-z]{3,9}[- ,]+\d{2}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
 )
 TIME_CELL = re.compile(r"\d{1,2}:\d\d")
-_SAMPLE_LINES, _FEWEST_TIMES = 10, 4
+TELLING_LINES, _FEWEST_TIMES = 10, 4
 _NUMBERED = re.compile(r"(?:h|hr|hour|v|vol|volume|bin)?[ _]?(\d{1,3})(?:\.0)?", re.IGNORECASE)
 _CLOCKED = re.compile(r"(\d{1,2})(?::(\d\d)|(?= ?[ap]m| ?- ?\d\d?\b(?![-/.])))", re.IGNORECASE)
 _HALF_A_DAY = MINUTES_A_DAY // 2  # steps are compared within it, so am and pm do not matter
@@ -27,7 +22,7 @@ _HALF_A_DAY = MINUTES_A_DAY // 2  # steps are compared within it, so am and pm d
 
 def times_across(names: list[str], below: list[list[str]]) -> dict[int, str]:
     """The columns that are named by times, each with its time. `below` are the rows after."""
-    clocks = [{m[0] for m in map(TIME_CELL.search, row[:6]) if m} for row in below[:_SAMPLE_LINES]]
+    clocks = [{m[0] for m in map(TIME_CELL.search, row[:6]) if m} for row in below[:TELLING_LINES]]
     has_times = len(set[str]().union(*clocks)) > 1
     for read in (_CLOCKED.match, DATE_CELL.search, _NUMBERED.fullmatch):
         for _, run in groupby(enumerate(map(read, names)), key=lambda each: bool(each[1])):
@@ -46,7 +41,7 @@ def times_across(names: list[str], below: list[list[str]]) -> dict[int, str]:
 def _days(names: list[str], run: list[int], below: list[list[str]], timed: bool) -> list[str]:
     """Dates that end the row, over cells that are not dates."""
     dates = [names[index] for index in run]
-    under = [cell for row in below[:_SAMPLE_LINES] for cell in row[run[0] : run[-1] + 1] if cell]
+    under = [cell for row in below[:TELLING_LINES] for cell in row[run[0] : run[-1] + 1] if cell]
     are_numbers = under and all(re.fullmatch(r"[-\d.,$ ]+", cell) for cell in under[:3])
     is_header = are_numbers and not any(map(DATE_CELL.search, under)) and not names[run[-1] + 2 :]
     return dates if is_header and (timed or all(map(TIME_CELL.search, dates))) else []
@@ -70,44 +65,3 @@ def _slots(labels: list[re.Match[str]]) -> list[str]:
     if labels[0].re is _NUMBERED or not (first := read_span(labels[0].string)):
         return []
     return [clock(first[0] + slot * step / 60) for slot in range(len(labels))]
-
-
-def a_row_a_time(
-    header: list[str],
-    sample: list[list[str]],
-    load_lines: Load,
-    times: dict[int, str],
-    require_rows: Callable[[int], None],
-) -> tuple[list[str], list[list[str]], Load]:
-    """The long table's header, sample and loader. A figure for the whole line is left out."""
-    are_dates = bool(DATE_CELL.search(times[min(times)]))
-    of_the_line = (*MEASURED, *(() if are_dates else ("time",)))
-    kept = [
-        index
-        for index, name in enumerate(header)
-        if index not in times
-        and (guess_role(name) not in of_the_line or DATE_CELL.search(sample[0][index]))
-    ]
-
-    def load(wanted: list[int]) -> pd.DataFrame:
-        sources = {place: kept[place] for place in wanted if place < len(kept)}
-        lines = load_lines(sorted([*sources.values(), *times]))
-        lines = lines[(lines != "").any(axis=1)]
-        require_rows(len(lines) * len(times))
-        cells = {
-            place: lines[source].to_numpy().repeat(len(times))
-            for place, source in [*sources.items(), ("ragged", "ragged")]
-        }
-        cells[len(kept)] = np.tile(np.array(list(times.values()), object), len(lines))
-        cells[len(kept) + 1] = lines[list(times)].to_numpy().ravel()
-        return pd.DataFrame(cells, dtype=object)[[*wanted, "ragged"]]
-
-    return (
-        [*(header[index] for index in kept), "Date" if are_dates else "Time of day", "Value"],
-        [
-            [*(row[index] for index in kept), time, row[column]]
-            for row in sample[:_SAMPLE_LINES]
-            for column, time in times.items()
-        ],
-        load,
-    )

@@ -9,6 +9,7 @@ import pandas as pd
 from dateutil import tz
 
 from isc_core.detectors.read.answers import QuestionError
+from isc_core.detectors.read.times import by_value
 from isc_core.engine.driver import Array
 from isc_core.errors import quoted
 
@@ -36,9 +37,7 @@ def stated_in(columns: Iterable[pd.Series]) -> Array | None:
     """Each row's minutes ahead of UTC, if one of the columns says. Unix time is UTC."""
     for cells in columns:
         if not np.isnan([_offset(cell) for cell in cells.iloc[:_PROBED_ROWS]]).all():
-            codes, distinct = pd.factorize(cells)
-            offsets = pd.Series(np.array([_offset(cell) for cell in distinct])[codes])
-            return np.asarray(offsets.ffill().bfill())
+            return np.asarray(pd.Series(by_value(cells, _offset)).ffill().bfill())
     return None
 
 
