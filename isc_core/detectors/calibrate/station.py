@@ -47,9 +47,8 @@ def station_in(reading: Reading) -> StationRows:
     traffic = tabulate(reading, sites)
     if answers.interval and (step := traffic.step) and abs(answers.interval / step - 1) > 0.01:
         account.note(f"A row is {answers.interval:g} min, as given; the times step by {step:.3g}.")
-    table = _side_by_side(traffic)
-    warnings: list[str] = []
-    table = _screened(table, site, reading, traffic.clock == "dated", warnings)
+    dated = traffic.clock == "dated"
+    table, warnings = _screened(_side_by_side(traffic), site, reading, dated)
     _note_gaps(table, traffic, account)
     # A station's own stretch is no length for a highway, unless times are measured over it.
     is_wanted = answers.length or sites[1:] or "travel_time" in traffic.columns
@@ -59,17 +58,17 @@ def station_in(reading: Reading) -> StationRows:
             table[f"{group}speed"] = speed = table[f"{group}speed"].where(lambda own: own > 0)
             table = table.assign(**{f"{group}hours": length / speed}) if length else table
     lanes = site.lanes or _lanes_taken(table, site, traffic, account)
-    if (density := _density(table, lanes, traffic, reading)) is not None:
+    density = _density(table, lanes, traffic, reading)
+    table = table.drop(columns="density", errors="ignore")
+    if density is not None:
         table["density"] = density.where(density <= _DENSEST)
-    else:
-        table = table.drop(columns="density", errors="ignore")
     try:
         if log := next(filter(None, logs_at(reading, sites, rising=True)), None):
             table["toll"] = log.means(table["minutes"].to_numpy(), traffic.step or 1)
     except InputError as error:  # the other fits need no toll
         account.note(str(error))
     table = table.drop(columns="minutes") if traffic.clock == "none" else table
-    is_express, dated = site.kind == "express", traffic.clock == "dated"
+    is_express = site.kind == "express"
     return StationRows(table, dated, is_express, traffic.interval, lanes, length, warnings)
 
 
@@ -146,9 +145,10 @@ def _side_by_side(traffic: Traffic) -> pd.DataFrame:
 
 
 def _screened(
-    table: pd.DataFrame, site: Site, reading: Reading, dated: bool, warnings: list[str]
-) -> pd.DataFrame:
-    answers, account = reading.answers, reading.account
+    table: pd.DataFrame, site: Site, reading: Reading, dated: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """The sound rows, and warnings of the faulty ones that are kept among them."""
+    answers, account, warnings = reading.answers, reading.account, []
     codes, numbers = pd.factorize(table["minutes"] // MINUTES_A_DAY)
     days = [str(np.datetime64(int(day), "D")) if dated else "" for day in numbers]
     choosing.require_known(answers, [each.id for each in reading.sites], list(filter(None, days)))
@@ -180,7 +180,7 @@ def _screened(
         lanes = f" Lane {', '.join(site.dead_lanes)} counts nothing." if site.dead_lanes else ""
         text = f"No row is usable: {account.reasons}.{lanes} Use them anyway?"
         raise QuestionError("keep_faulty", text)
-    return table[sound].drop(columns=list(faults.FAULTS))
+    return table[sound].drop(columns=list(faults.FAULTS)), warnings
 
 
 def _when(minutes: pd.Series) -> str:
@@ -223,7 +223,7 @@ def _density(
     elif has_both and lanes:
         return table["flow"] / lanes / table["speed"]
     elif not has_both:
-        if "flow" in table or not {"occupancy", "speed"} <= set(table):
+        if not {"occupancy", "speed"} <= set(table):
             return None
         reading.account.note(
             f"Density comes from occupancy, taking {_FEET_A_VEHICLE} ft for a vehicle and the "
