@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import compress, permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,9 +45,7 @@ def on_the_road(sites: list[Site], told: str | None, reading: Reading) -> list[S
     if not roads:
         raise InputError(f"The road was given as {told}, but the files name no road or direction.")
     wanted = road_name(told or "")
-    matches = [road for road in roads if road == wanted] or [
-        road for road in roads if wanted in road.split("-")
-    ]
+    matches = [wanted] if wanted in roads else [road for road in roads if wanted in road.split("-")]
     if len(matches) != 1:
         cause = f"{told} is not one of those in the files" if told else "The files hold several"
         text = f"Which road and direction do you want? {cause}: {some_of(roads)}."
@@ -64,8 +62,8 @@ def between_the_posts(sites: list[Site], reading: Reading, fewest: int) -> list[
     if start is None and end is None:
         return sites
     unit = units.miles((1, TYPED))
-    posts = [units.miles(site.position) / unit if site.position else None for site in sites]
-    if not (known := [post for post in posts if post is not None]):
+    posts = np.array([units.miles(site.position or (np.nan, "mi")) / unit for site in sites])
+    if np.isnan(posts).all():
         reading.account.unheeded.append("The posts do not apply: no station has a position.")
         return sites
     if start is None or end is None:
@@ -73,16 +71,12 @@ def between_the_posts(sites: list[Site], reading: Reading, fewest: int) -> list[
         ahead = float("inf") if mileposts_rise(sites, reading) else -float("inf")
         start, end = -ahead if start is None else start, ahead if end is None else end
     low, high = sorted((start, end))
-    inside = [
-        s
-        for s, at in zip(sites, posts, strict=True)
-        if at is None or low - 1e-6 <= at <= high + 1e-6
-    ]
+    inside = list(compress(sites, ~((posts < low - 1e-6) | (posts > high + 1e-6))))
     if len({site.id for site in inside}) < fewest:
         name = "mi" if unit == 1 else "km"
         raise InputError(
             "Too few stations lie within the mileposts that were given. The stations run from "
-            f"{in_units(min(known), name):g} to {quantity(max(known), name, 6)}."
+            f"{in_units(np.nanmin(posts), name):g} to {quantity(np.nanmax(posts), name, 6)}."
         )
     if outside := len(sites) - len(inside):
         reading.account.note(f"Left out {counted(outside, 'station')} outside the mileposts given.")

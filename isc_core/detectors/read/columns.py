@@ -8,10 +8,10 @@ from dataclasses import replace
 import pandas as pd
 
 from isc_core.detectors.read import names
+from isc_core.detectors.read.header import DATE_CELL, TIME_CELL
 from isc_core.detectors.read.layouts import layout_of
 from isc_core.detectors.read.names import MEASURED, TIMES, UNITS, Column, described, label_in
 from isc_core.detectors.read.sheet import Sheet
-from isc_core.detectors.read.wide import DATE_CELL, TIME_CELL
 from isc_core.errors import InputError, quoted
 
 TOTAL = re.compile(
@@ -45,9 +45,8 @@ def as_named(sheet: Sheet, outside: Sequence[str]) -> list[Column]:
             column = replace(column, unit=names.unit_in(cells[0], column.role))
         uses[name] += 1
         values = tuple(cell[:_SHOWN_CHARACTERS] for cell in dict.fromkeys(cells))[:_SHOWN_VALUES]
-        columns.append(
-            replace(column, name=name + f" #{uses[name]}" * (uses[name] > 1), values=values)
-        )
+        name += f" #{uses[name]}" * (uses[name] > 1)
+        columns.append(replace(column, name=name, values=values))
     roles = [column.role for column in columns]
     if {*MEASURED, "quantity"} & set(roles) or not {"date", "time"} & set(roles):
         return columns
@@ -80,9 +79,8 @@ def _role(name: str, cells: list[str]) -> str:
         return "date"
     if role in ("ignore", "class") and len(distinct) <= len(names.KINDS):
         kinds = set(map(names.kind_in, distinct))
-        return (
-            "type" if len(kinds) > 1 and None not in kinds and kinds & {"general", "ml"} else role
-        )
+        if len(kinds) > 1 and None not in kinds and kinds & {"general", "ml"}:
+            return "type"
     return role
 
 
@@ -182,26 +180,21 @@ def _with_places(columns: list[Column], told: Mapping[str, str]) -> list[Column]
     if not {"station", "detector"} & by_role.keys():
         name, position = by_role.get("name"), by_role.get("position")
         is_distinct = name and (not position or len(name.values) >= len(position.values))
-        stand_in = (
-            name if is_distinct else by_role.get("zone") if traffic and not position else None
-        )
+        zone = by_role.get("zone") if traffic and not position else None
+        stand_in = name if is_distinct else zone
         if stand_in and stand_in.name not in told:
             columns = [replace(c, role="station") if c is stand_in else c for c in columns]
     is_long = any(each.role in ("station", "detector", "position") for each in columns)
     labels = {each.name: label_in(each.name, with_group=False) for each in traffic + tolls}
-    labelled = []
+    stations: dict[str, str] = {}
     for group in (tolls, [] if is_long else [c for c in traffic if not _is_aside(c)]):
         own = {(each.role, labels[each.name]) for each in group}
         if all(label for _, label in own) and len(own) > len({role for role, _ in own}):
-            labelled += group
+            stations |= {each.name: labels[each.name] for each in group}
     has_sides = len({each.side for each in traffic} - {None}) > 1
     return [
-        replace(
-            each,
-            station=each.station or (labels[each.name] if each in labelled else None),
-            side=each.side if has_sides else None,
-        )
-        for each in columns
+        replace(c, station=c.station or stations.get(c.name), side=c.side if has_sides else None)
+        for c in columns
     ]
 
 
@@ -217,11 +210,10 @@ def _in_lane_groups(columns: list[Column], told: Mapping[str, str]) -> list[Colu
     is_rivalled = any(c.kind == "ml" and (c.role, c.station) in plain for c in traffic)
     ml = "express" if "general" in kinds or (is_rivalled and "express" not in kinds) else "general"
     columns = [replace(each, kind=ml) if each.kind == "ml" else each for each in columns]
+    traffic = [replace(each, kind=ml) if each.kind == "ml" else each for each in traffic]
     groups: dict[tuple[str, str | None], set[str | None]] = defaultdict(set)
     for each in traffic:
-        groups[each.role, each.station] |= {ml if each.kind == "ml" else each.kind} & {
-            *names.KINDS[:2]
-        }
+        groups[each.role, each.station] |= {each.kind} & {"general", "express"}
     beside = set().union(*(groups[key] for key in plain))
     everywhere = set().union(*groups.values())
     if not everywhere or any(each.station for each in traffic if not beside):
@@ -237,7 +229,7 @@ def _in_lane_groups(columns: list[Column], told: Mapping[str, str]) -> list[Colu
             return _unused(column)
         return replace(column, kind="express" if is_express else "general")
 
-    return [grouped(each) if not _is_aside(each) else each for each in columns]
+    return list(map(grouped, columns))
 
 
 def _chosen(rivals: list[Column], told: Mapping[str, str]) -> list[Column]:

@@ -15,13 +15,9 @@ def parse_numbers(
 ) -> dict[int, Array]:
     """NaN for a non-number. A column's own cells decide its decimal mark, then the file's."""
     distinct = {index: pd.factorize(cells) for index, cells in columns.items()}
-    is_plain = separator != ";" and not any(
-        "," in "".join(own.tolist()) for _, own in distinct.values()
-    )
+    may_vary = separator == ";" or any("," in "".join(own.tolist()) for _, own in distinct.values())
     samples = {
-        index: []
-        if is_plain
-        else [bare(cell) for cell in cells[:: len(cells) // _EVIDENCE_CELLS + 1]]
+        index: list(map(bare, cells[:: len(cells) // _EVIDENCE_CELLS + 1])) if may_vary else []
         for index, (_, cells) in distinct.items()
     }
     own = {index: marks_in(sample) for index, sample in samples.items()}
@@ -39,11 +35,9 @@ def parse_numbers(
 
 
 def _to_floats(cells: pd.Index, mark: Mark) -> Array:
-    values = (
-        np.full(len(cells), np.nan)
-        if mark == "comma"
-        else np.array(pd.to_numeric(cells, errors="coerce"), float)
-    )
+    values = np.full(len(cells), np.nan)
+    if mark == "point":
+        values[:] = pd.to_numeric(cells, errors="coerce")
     rest = np.flatnonzero(np.isnan(values))
     values[rest] = np.array([read_number(bare(cell), mark) for cell in cells[rest]], float)
     return np.where(np.isfinite(values), values, np.nan)

@@ -250,7 +250,7 @@ def _hidden_station(
         and not _NO_PLACE.search(names.words_of(name))
         and not names.resembles(name)
     ]
-    if not unused or not table.having(*MEASURED, "quantity"):
+    if not unused:
         return {}
     cells = table.sheet.load(unused).loc[lines]
     for index in unused:

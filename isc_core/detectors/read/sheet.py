@@ -11,17 +11,16 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.read.header import MAX_COLUMNS, padded, table_in, width_of
+from isc_core.detectors.read.header import DATE_CELL, padded, table_in, times_across, width_of
+from isc_core.detectors.read.layouts import MAX_COLUMNS, as_a_table
 from isc_core.detectors.read.names import MEASURED, guess_role
-from isc_core.detectors.read.simulators import as_a_table
 from isc_core.detectors.read.unpacking import unpack
-from isc_core.detectors.read.wide import DATE_CELL, TELLING_LINES, times_across
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 
 MAX_ROWS = 2_000_000
 
-_SAMPLE_LINES = 200
+_SAMPLE_LINES, _WIDE_SAMPLE_LINES = 200, 10
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECIMAL_COMMA = re.compile(r"[^,]*|[-+]?[\d.]+,\d+%?")
 
@@ -72,7 +71,7 @@ def _a_row_a_time(wide: Sheet, times: dict[int, str]) -> Sheet:
     names = [*(header[index] for index in kept), "Date" if are_dates else "Time of day", "Value"]
     sample = [
         [*(row[index] for index in kept), time, row[column]]
-        for row in wide.sample[:TELLING_LINES]
+        for row in wide.sample[:_WIDE_SAMPLE_LINES]
         for column, time in times.items()
     ]
     across = f"{header[min(times)]!r} to {header[max(times)]!r}"
