@@ -1,17 +1,11 @@
 """A calibration in words and tables, for the page and the terminal."""
 
 from isc_core.detectors.calibrate.calibration import Calibration
+from isc_core.model.highways.corridor import Corridor
+from isc_core.parameters import declared
 from isc_core.wording import MISSING, Table, counted, in_units, listed, number, quantity
 
-_UNITS = {
-    "v_free": "mph",
-    "v_jam": "mph",
-    "rho_critical": "veh/mi",
-    "rho_jam": "veh/mi",
-    "a": "1/h",
-    "b": "1/$",
-    "gamma": "",
-}
+_UNITS = {name: parameter.unit for name, parameter in declared(Corridor).items()} | {"gamma": ""}
 
 
 def understood(found: Calibration) -> str:

@@ -94,11 +94,9 @@ def screen(
 
 def _why(found: dict[str, Mask], cells: tuple[Any, ...]) -> str:
     shares = {fault: float(mask[cells].mean()) for fault, mask in found.items()}
-    worst = sorted(shares, key=shares.__getitem__, reverse=True)
-    others = "".join(
-        f"; {shares[fault]:.0%} were {fault}" for fault in worst[1:] if shares[fault] >= 0.1
-    )
-    return f"{shares[worst[0]]:.0%} of its quarter hours were {worst[0]}{others}."
+    worst, *rest = sorted(shares, key=shares.__getitem__, reverse=True)
+    others = "".join(f"; {shares[each]:.0%} were {each}" for each in rest if shares[each] >= 0.1)
+    return f"{shares[worst]:.0%} of its quarter hours were {worst}{others}."
 
 
 def _summary(left_out: list[LeftOut]) -> str:

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.read.answers import Answers, QuestionError, some_of
+from isc_core.detectors.read.answers import QuestionError, some_of
+from isc_core.detectors.read.lanes import Parts
 from isc_core.detectors.read.sites import Site
 from isc_core.detectors.read.times import MINUTES_A_DAY
-from isc_core.detectors.read.units import LANE_CEILING, MOST_FREE_SPEED, MOST_LANES
+from isc_core.detectors.read.units import LANE_CEILING, MOST_FREE_SPEED, MOST_LANES, Units
 from isc_core.wording import counted, number, quantity
 
 DEAD, STUCK = "a dead detector (no vehicles)", "a stuck detector (one reading repeated)"
@@ -29,11 +30,7 @@ _LEAST_CAPACITY = 1000  # veh/h/lane: no freeway queues day after day with less
 
 
 def faults_in(
-    rows: pd.DataFrame,
-    lanes: dict[str | None, pd.DataFrame],
-    site: Site,
-    interval: float | None,
-    timed: bool,
+    rows: pd.DataFrame, lanes: Parts, site: Site, interval: float | None, timed: bool
 ) -> dict[str, np.ndarray]:
     """One station's, by each of `FAULTS`. One lane's fault spoils the total."""
     interval, nothing = interval or _USUAL_INTERVAL, np.full(len(rows), np.nan)
@@ -112,11 +109,9 @@ def ceiling_words(site: Site) -> str:
     return f"Over {_ceiling(site):,} veh/h is too much for {road}."
 
 
-def require_possible(
-    table: pd.DataFrame, sites: list[Site], units: dict[str, str], answers: Answers
-) -> None:
+def require_possible(table: pd.DataFrame, sites: list[Site], units: Units) -> None:
     """When most rows are impossible, the fault is in how they were read."""
-    if answers.kept:
+    if units.answers.kept:
         return
     if table[TOO_FAST].mean() > 0.5:
         raise QuestionError(
@@ -130,7 +125,7 @@ def require_possible(
             f"Most flows are impossible: half pass {number(flow)} veh/h. {ceiling_words(sites[0])} "
             "Check the interval and the flow's unit (--columns)."
         )
-        is_per_lane = any(unit.endswith(("h/lane", "veh/lane")) for unit in units.values())
+        is_per_lane = any(unit.endswith(("h/lane", "veh/lane")) for unit in units.settled.values())
         if is_per_lane or flow > LANE_CEILING * MOST_LANES or sites[1:]:
             raise QuestionError("keep_faulty", f"{text} Or use them as they are?")
         raise QuestionError("lanes", f"{text} How many lanes is this?")

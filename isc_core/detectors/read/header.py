@@ -17,9 +17,9 @@ _TITLE_ROWS, _TITLE_CELLS = 30, 5  # at most
 _ROWS_BELOW = 10
 _FEWEST_TIMES = 4
 
-_VALUE = re.compile(
+_is_value = re.compile(
     r"""[-+−–$€£('\s]*[.,]?\d[\d.,:/\s'’+-]*([eE][-+]?\d+|T[\d:.+Z-]+|[AaPp][Mm])?[\s%$€£)]*"""
-)
+).fullmatch
 DATE_CELL = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b|\d{4}[-/.]\d{1,2}[-/.]\d|\d{8}T\d|"
     r"\d{1,2}[- ][A-Za-z]{3,9}[- ,]+\d{2}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
@@ -28,10 +28,6 @@ TIME_CELL = re.compile(r"\d{1,2}:\d\d")
 _NUMBERED = re.compile(r"(?:h|hr|hour|v|vol|volume|bin)?[ _]?(\d{1,3})(?:\.0)?", re.IGNORECASE)
 _CLOCKED = re.compile(r"(\d{1,2})(?::(\d\d)|(?= ?[ap]m| ?- ?\d\d?\b(?![-/.])))", re.IGNORECASE)
 _HALF_A_DAY = MINUTES_A_DAY // 2  # steps are compared within it, so am and pm do not matter
-
-
-def _is_value(cell: str) -> bool:
-    return _VALUE.fullmatch(cell.strip()) is not None
 
 
 def width_of(row: list[str]) -> int:
@@ -56,7 +52,7 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
             return padded(row, width_of(row)), index + 1, width_of(row)
         if len(set(map(guess_role, row)) - {"ignore"}) > 3:  # the header, and not a title
             break
-    values = [sum(map(_is_value, row)) for row in rows]
+    values = [len(list(filter(_is_value, row))) for row in rows]
     usual = Counter(count for count in values if count).most_common(1)
     if not usual:
         first = next((", ".join(row) for row in rows if any(row)), "")[:80]

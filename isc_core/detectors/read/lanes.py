@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+Parts = dict[str | None, pd.DataFrame]  # by lane or by class; the whole is under None
 _LEAST_SHARE = 0.2  # of the other lanes' mean flow
 
 
-def joined(parts: dict[str | None, pd.DataFrame], are_lanes: bool) -> pd.DataFrame:
-    """What the whole, under None, does not give: flows add up, and speeds go by their flows."""
+def joined(parts: Parts, are_lanes: bool) -> pd.DataFrame:
+    """What the whole does not give: flows add up, and speeds go by their flows."""
     whole = parts.get(None)
     own = [rows for label, rows in parts.items() if label is not None]
     if not own:
@@ -35,7 +36,7 @@ def _in_step(parts: list[pd.DataFrame]) -> list[pd.DataFrame]:
     return [rows.groupby(np.floor(rows.index / step + 0.25) * step).mean() for rows in parts]
 
 
-def odd_share(lanes: dict[str | None, pd.DataFrame]) -> str | None:
+def odd_share(lanes: Parts) -> str | None:
     """What is unlike traffic in the lanes' shares, with its likely cause."""
     flows = {lane: rows["flow"].mean() for lane, rows in lanes.items() if lane and "flow" in rows}
     for lane, flow in flows.items() if len(flows) > 1 else ():

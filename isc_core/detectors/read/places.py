@@ -17,6 +17,7 @@ from isc_core.detectors.read.tables import Table
 from isc_core.errors import TooLargeError
 
 Distance = tuple[float, str | None]  # with its unit, where that is stated
+_Kinds = dict[str, set[str | None]]  # that the cells of a role name
 
 FACTS = (*LABELS, *DISTANCES, "lane_count", "lane_points")
 _MOST_PLACES = 50_000
@@ -57,9 +58,7 @@ class Place:
         return *names, self.kind, self.road, self.lane, self.vehicles
 
 
-def places_in(
-    table: Table, cells: pd.DataFrame, kind_outside: str | None, decimal: str | None
-) -> tuple[list[Place], Codes]:
+def places_in(table: Table, cells: pd.DataFrame, decimal: str | None) -> tuple[list[Place], Codes]:
     """The distinct places, and each row's."""
     at = {index: table.columns[index] for index in table.having(*FACTS)}
     facts = cells[list(at)].copy()
@@ -88,18 +87,11 @@ def places_in(
         role: {kind_in(cell) for row in rows for cell in row.get(role, ())} - {None}
         for role in ("type", "lane")
     }
-    places = [
-        _place(table, *each, grouped, kind_outside) for each in zip(rows, figures, strict=True)
-    ]
-    return places, codes
+    return [_place(table, *each, grouped) for each in zip(rows, figures, strict=True)], codes
 
 
 def _place(
-    table: Table,
-    row: dict[str, list[str]],
-    figures: dict[str, Distance],
-    grouped: dict[str, set[str | None]],
-    kind_outside: str | None,
+    table: Table, row: dict[str, list[str]], figures: dict[str, Distance], grouped: _Kinds
 ) -> Place:
     text = {role: " ".join(row.get(role, ())).strip() for role in LABELS}
     aliases = row.get("station", []) + row.get("detector", [])
@@ -108,7 +100,11 @@ def _place(
     if not aliases and position:
         aliases = [id := f"{position[0]:g}"]
     elif not aliases and table.has_traffic:
-        id = names.label_in(table.label, with_group=not kind_outside) or table.label
+        id = names.label_in(table.label, with_group=not table.kind) or table.label
+    if loop := WSDOT_LOOP.search(id if aliases else table.file):
+        route, group = f"{int(loop[2])}-{loop[4]}", "express" if loop[5] else "general"
+        position = int(loop[3]) / 100, "mi"
+        return Place(loop[1], (loop[1],), kind=group, road=route, lane=loop[6], position=position)
     kind = kind_in(text["lane"]) or kind_in(text["type"])
     if kind == "ml" and grouped["lane"] == {"ml"} and not text["lane"][-1:].isdigit():
         kind = "express"  # among numbered lanes
@@ -123,12 +119,12 @@ def _place(
         for role in ("lane_count", "express_lane_count")
         if 1 <= figures.get(role, (0,))[0] <= 20
     }
-    place = Place(
+    return Place(
         id,
         tuple(aliases),
         text["detector"] or None,
         text["name"] if text["name"] not in ("", id) else None,
-        kind or kind_outside or kind_in(id if aliases and not _LANDMARK.search(id) else ""),
+        kind or table.kind or kind_in(id if aliases and not _LANDMARK.search(id) else ""),
         names.road_name(road) if road else None,
         text["direction"] or None,
         names.bounds_in(f"{id} {text['name']}") or names.bounds_in(table.name),
@@ -142,11 +138,6 @@ def _place(
         lanes.get("express_lane_count"),
         figures.get("lane_points", (None,))[0],
     )
-    if loop := WSDOT_LOOP.search(id if aliases else table.file):
-        road, kind = f"{int(loop[2])}-{loop[4]}", "express" if loop[5] else "general"
-        position = int(loop[3]) / 100, "mi"
-        return Place(loop[1], (loop[1],), kind=kind, road=road, lane=loop[6], position=position)
-    return place
 
 
 def is_footer(place: Place) -> bool:

@@ -14,7 +14,7 @@ from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.detectors.read.units import Units
 from isc_core.detectors.read.unpacking import Files
 from isc_core.engine import cancelling
-from isc_core.errors import InputError
+from isc_core.errors import InputError, quoted
 
 
 @dataclass(frozen=True)
@@ -33,20 +33,22 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
     """Raises `QuestionError` for what the files do not say."""
     tables = tables_in(files, answers, max_bytes, account)
     skipped = _set_aside(tables)
-    reader = TableReader(answers, account, timeline.date_order(tables, answers.dates, account))
+    _set_kinds(tables)
+    order = timeline.date_order(tables, answers.dates, account)
+    reader = TableReader(answers.model_copy(update={"dates": order}), account)
     blocks: list[Block] = []
     try:
-        for table, kind in zip(tables, _kinds_in_names(tables), strict=True):
+        for table in tables:
             cancelling.check()
             if table.having(*MEASURED, *FACTS, "quantity"):
-                blocks += reader.blocks(table, kind)
+                blocks += reader.blocks(table)
     finally:
         list_columns(tables, account)
     if skipped:
         more = f" So were {some_of([name for name, _ in skipped[1:]])}." if skipped[1:] else ""
         account.note(f"Skipped {about(*skipped[0])}{more}")
     _note_readings(blocks, account)
-    if answers.zone and timeline.moved_to(answers.zone) not in account.notes:
+    if answers.zone and timeline.MOVED.format(quoted(answers.zone)) not in account.notes:
         account.unheeded.append(
             "--zone does not apply: the times state no offset, so they are taken as the road's. "
             "If they are UTC, set their unit (date:utc in --columns)."
@@ -84,14 +86,12 @@ def _set_aside(tables: list[Table]) -> list[tuple[str, str]]:
     return skipped
 
 
-def _kinds_in_names(tables: list[Table]) -> list[str | None]:
+def _set_kinds(tables: list[Table]) -> None:
     """A file's name gives its lane group where the names differ in that. Else it is a title."""
-    kinds = [kind_in(table.label) or kind_in(label_in(table.label)) for table in tables]
-    differ = len({kind for kind, t in zip(kinds, tables, strict=True) if t.has_traffic}) > 1
-    return [
-        kind_in(t.report.kind) if t.report else kind if differ and t.has_traffic else None
-        for kind, t in zip(kinds, tables, strict=True)
-    ]
+    kinds = {t: kind_in(t.label) or kind_in(label_in(t.label)) for t in tables if t.has_traffic}
+    named = kinds if len(set(kinds.values())) > 1 else {}
+    for table in tables:
+        table.kind = kind_in(table.report.kind) if table.report else named.get(table)
 
 
 def _note_readings(blocks: list[Block], account: Account) -> None:

@@ -48,20 +48,18 @@ class Block:
 class TableReader:
     answers: Answers
     account: Account
-    date_order: str | None
     described: list[Place] = field(default_factory=list)  # by tables that measure nothing
     lines: int = 0  # that have been read, so that each has a number of its own
 
-    def blocks(self, table: Table, kind_outside: str | None) -> list[Block]:
-        """`kind_outside` is the lane group that the file's name gives."""
+    def blocks(self, table: Table) -> list[Block]:
         dropped = dict(self.account.dropped)
-        blocks = self._blocks(table, kind_outside)
+        blocks = self._blocks(table)
         if isinstance(blocks, list):
-            table.release()
+            table.sheet = replace(table.sheet, load=lambda _: None)  # lets go of its text
             return blocks
         self.account.dropped = dropped
         table.correct(blocks)
-        return self.blocks(table, kind_outside)
+        return self.blocks(table)
 
     def _cells(self, table: Table) -> pd.DataFrame:
         try:
@@ -86,7 +84,7 @@ class TableReader:
         self.account.drop(unwanted.sum(), reason)
         return rows[~unwanted] if unwanted.any() else rows
 
-    def _blocks(self, table: Table, kind_outside: str | None) -> list[Block] | dict[str, str]:
+    def _blocks(self, table: Table) -> list[Block] | dict[str, str]:
         """Or else the corrections to its columns that its rows call for."""
         answers, account, cells = self.answers, self.account, self._cells(table)
         measures = _measures(table, cells, answers.decimal)
@@ -94,12 +92,12 @@ class TableReader:
             return corrections
         _note_worded_tolls(table, cells, measures, account)
         cells = cells.drop(columns=table.having(*MEASURED))  # text takes most of the memory
-        places, codes = places_in(table, cells, kind_outside, answers.decimal)
+        places, codes = places_in(table, cells, answers.decimal)
         if not measures:
             self.described += places
             return []
         same = pd.factorize(pd.Series([place.identity for place in places]))[0][codes]
-        minutes, clock = timeline.row_times(table, cells, same, self.date_order, answers, account)
+        minutes, clock = timeline.row_times(table, cells, same, answers, account)
         cells = cells.drop(columns=table.having(*names.TIMES))
         lines = self.lines + np.arange(len(cells))
         rows = pd.DataFrame({"place": same, "minutes": lines * 1.0 if minutes is None else minutes})

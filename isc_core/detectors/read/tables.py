@@ -31,14 +31,11 @@ class Table:
     named: list[Column]  # before any correction
     told: dict[str, str] = field(default_factory=dict)  # roles, by heading
     columns: list[Column] = field(default_factory=list)
+    kind: str | None = None  # the lane group that its name gives
 
     def correct(self, roles: dict[str, str]) -> None:
         self.told |= roles
         self.columns = settled(self.named, self.told)
-
-    def release(self) -> None:
-        """Lets go of its text, once its rows are read."""
-        self.sheet = replace(self.sheet, load=lambda _: None)
 
     def having(self, *roles: str) -> list[int]:
         return [index for index, column in enumerate(self.columns) if column.role in roles]

@@ -1,12 +1,14 @@
 """When each row of a table begins, in minutes on the road's clock."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 import pandas as pd
+from dateutil import tz
 
-from isc_core.detectors.read import layouts, times, zones
+from isc_core.detectors.read import layouts, times
 from isc_core.detectors.read.answers import Account, Answers, Question, QuestionError, about
 from isc_core.detectors.read.names import TIMES, Column, unit_in, words_of
 from isc_core.detectors.read.repeats import SECOND_PASS, Codes, usual_steps
@@ -15,11 +17,21 @@ from isc_core.detectors.read.times import MINUTES_A_DAY, Clock, parse_times
 from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
 
+MOVED = "The times are moved to the clock of {}."
 IN_UTC = (
     "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
     "change to or from summer time blurs the peak."
 )
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(0[1-9]|1[0-2])\2([0-2]\d|3[01])(?!\d)")
+_ZONE_EXAMPLE = "America/Los_Angeles"
+_UTC = re.compile(r"\d ?(Z|UTC|GMT)$|^(9\d{8}|1[0-8]\d{8})(\d{3})?(\.\d+)?$", re.IGNORECASE)
+# In "07:00-07:15" the minus begins the end of a range, so it needs seconds or a T before it.
+_OFFSET = re.compile(
+    r"(?::\d\d:\d\d(?:[.,]\d+)? ?|T\d\d:\d\d|UTC|GMT|:\d\d ?(?=\+))([-+])(\d\d?):?(\d\d)?$"
+)
+_FIXED_ZONE = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?::?([0-5]\d))?", re.IGNORECASE)
+_NAMED_ZONE = re.compile(r"[A-Za-z]+(/[\w+-]+){1,2}")  # gettz would open any other path too
+_PROBED_ROWS = 20
 
 
 def date_order(tables: Sequence[Table], told: str | None, account: Account) -> str | None:
@@ -36,12 +48,7 @@ def date_order(tables: Sequence[Table], told: str | None, account: Account) -> s
 
 
 def row_times(
-    table: Table,
-    cells: pd.DataFrame,
-    places: Codes,
-    order: str | None,
-    answers: Answers,
-    account: Account,
+    table: Table, cells: pd.DataFrame, places: Codes, answers: Answers, account: Account
 ) -> tuple[Array | None, Clock]:
     """NaN for a row whose time cannot be read."""
     columns = {table.columns[index].role: table.columns[index] for index in table.having(*TIMES)}
@@ -49,7 +56,7 @@ def row_times(
     if not (stamp := columns.get("time") or columns.get("date") or columns.get("day")):
         return None, "none"
     is_pems = table.report or table.having("lane_points")
-    order = order or layouts.date_order(table.sheet.sample)
+    order = answers.dates or layouts.date_order(table.sheet.sample)
     by_end = (stamp.unit or "").endswith("end")
     try:
         minutes, dated, reading, by_end = parse_times(by_role, order, _tick(stamp), by_end)
@@ -57,7 +64,8 @@ def row_times(
         if order or not is_pems or asked.choices != times.TWO_ORDERS:
             text = about(table.name, asked.question.text)
             raise QuestionError("dates", text, asked.choices) from None
-        return row_times(table, cells, places, "month-first", answers, account)
+        order = "month-first"
+        minutes, dated, reading, by_end = parse_times(by_role, order, _tick(stamp), by_end)
     if minutes is None:
         return None, "none"
     if (unread := np.isnan(minutes)).mean() > 0.5:
@@ -79,7 +87,7 @@ def row_times(
         minutes = minutes + MINUTES_A_DAY * _day_numbers(by_role["day"])
     elif not dated and (midnight := _date_outside(table, order)) is not None:
         minutes, dated = minutes + midnight, True
-    offsets = zones.stated_in(by_role.values())
+    offsets = _stated_offsets(by_role.values())
     if offsets is None and any("utc" in (column.unit or "") for column in columns.values()):
         offsets = np.zeros(len(minutes))
     if offsets is not None:
@@ -94,8 +102,31 @@ def _tick(column: Column) -> float | None:
     return {"min": 1.0, "s": 1 / 60}.get(unit_in(column.name, "travel_time") or "")
 
 
-def moved_to(zone: str) -> str:
-    return f"The times are moved to the clock of {quoted(zone)}."
+def _ahead(found: re.Match[str]) -> int:
+    return (-1 if found[1] == "-" else 1) * (60 * int(found[2]) + int(found[3] or 0))
+
+
+def _offset(cell: str) -> float:
+    found = _OFFSET.search(cell := cell.strip())
+    return _ahead(found) if found else 0.0 if _UTC.search(cell) else np.nan
+
+
+def _stated_offsets(columns: Iterable[pd.Series]) -> Array | None:
+    """Each row's minutes ahead of UTC, if one of the columns says. Unix time is UTC."""
+    for cells in columns:
+        if not np.isnan([_offset(cell) for cell in cells.iloc[:_PROBED_ROWS]]).all():
+            return np.asarray(pd.Series(times.by_value(cells, _offset)).ffill().bfill())
+    return None
+
+
+def _zone(name: str) -> tzinfo:
+    name = name.strip().replace("−", "-")
+    if found := _FIXED_ZONE.fullmatch("0" if name.upper() in ("UTC", "GMT", "Z") else name):
+        return timezone(timedelta(minutes=_ahead(found)))
+    if zone := _NAMED_ZONE.fullmatch(name) and tz.gettz(name):
+        return zone
+    text = f"{quoted(name)} is neither a time zone's name nor an offset such as UTC-7."
+    raise QuestionError("zone", text, example=_ZONE_EXAMPLE)
 
 
 def _on_the_roads_clock(
@@ -103,13 +134,15 @@ def _on_the_roads_clock(
 ) -> Array:
     if zone:
         utc = minutes - offsets
-        offsets = zones.offsets_in(zone, utc)
+        moments = pd.to_datetime(np.nan_to_num(utc).astype(int), unit="m")
+        local = moments.tz_localize("UTC").tz_convert(_zone(zone)).tz_localize(None)
+        offsets = np.asarray((local - moments) / pd.Timedelta(minutes=1))
         minutes = utc + offsets
-        account.note(moved_to(zone))
+        account.note(MOVED.format(quoted(zone)))
     elif not offsets.any() and IN_UTC not in account.notes:
         account.note(IN_UTC)
         text = "In which time zone is the road? Until it is given, the peak's hour is in UTC."
-        account.questions.append(Question("zone", text, example=zones.ZONE_EXAMPLE))
+        account.questions.append(Question("zone", text, example=_ZONE_EXAMPLE))
     return np.asarray(minutes + SECOND_PASS * (offsets < offsets.max()))
 
 

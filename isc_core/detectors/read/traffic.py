@@ -71,7 +71,7 @@ def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
         found = faults.faults_in(rows, by_lane, sites[index], interval, clock != "none")
         stations.append(rows.assign(station=np.int32(index), **found).reset_index())
     table = pd.concat(stations, ignore_index=True)
-    faults.require_possible(table, sites, settled, reading.answers)
+    faults.require_possible(table, sites, reading.units)
     account.doubts += faults.doubts_about(table, sites)
     account.notes += unused_notes(account.columns)
     first = [block for block in blocks if not sites[0].parts.keys().isdisjoint(block.places)]
