@@ -396,3 +396,13 @@ def with_sheet(sheet, texts=""):
 def test_a_small_workbook_cannot_take_much_memory(make):
     with pytest.raises(TooLargeError):
         read(make())
+
+
+def test_undated_files_of_different_classes_are_added_and_are_not_two_days(tmp_path):
+    flow = 100 + 7 * np.arange(24)
+    day = pd.DataFrame({"Time": [f"{hour}:00" for hour in range(24)], "Station": "S1"})
+    for name, vehicles, times in (("a.csv", "car", 9), ("b.csv", "truck", 1)):
+        rows = day.assign(**{"Vehicle class": vehicles, "Flow (veh/h)": times * flow})
+        rows.to_csv(tmp_path / name, index=False)
+    found = calibrate(tmp_path)
+    assert (found.rows_used, found.mean_flow) == (24, pytest.approx(10 * flow.mean()))
