@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from isc_core.arrays import plain
 from isc_core.detectors.calibrate.uncertainty import margins
-from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.model.highways.corridor import Corridor, delay_factor
 from isc_core.wording import number
 
@@ -21,12 +21,12 @@ _CONGESTED = 1.15  # times the free-flow travel time
 Profile = list[float | None]  # mean veh/h in each hour of the day; None where there is no row
 
 
-def demand_profiles(table: pd.DataFrame, dated: bool) -> dict[str, Profile]:
+def demand_profiles(table: pd.DataFrame, clock: Clock) -> dict[str, Profile]:
     """Both lane groups together, for "weekday" and "weekend", or for "all days" with no dates."""
-    if "flow" not in table or "minutes" not in table:
+    if "flow" not in table or clock == "none":
         return {}
     day, minute = np.divmod(table["minutes"], MINUTES_A_DAY)
-    weekend = (day + _THURSDAY) % 7 >= _SATURDAY
+    weekend, dated = (day + _THURSDAY) % 7 >= _SATURDAY, clock == "dated"
     groups = {"weekday": ~weekend, "weekend": weekend} if dated else {"all days": weekend | True}
     flow, profiles = table["flow"] + table.get("general_flow", 0.0), {}
     for name, chosen in groups.items():

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from isc_core.arrays import plain
-from isc_core.detectors.calibrate import behaviour
+from isc_core.detectors.calibrate import behaviour, station
 from isc_core.detectors.calibrate.speed_curve import (
     NAMES,
     NEAR_A_JAM,
@@ -13,10 +13,10 @@ from isc_core.detectors.calibrate.speed_curve import (
     fit_speed_curve,
     free_speed,
 )
-from isc_core.detectors.calibrate.station import station_in
 from isc_core.detectors.read.answers import Account, Answers, Question, answers_among
 from isc_core.detectors.read.names import Column
 from isc_core.detectors.read.reading import read
+from isc_core.detectors.read.traffic import tabulate
 from isc_core.detectors.read.unpacking import File, Files, contents
 from isc_core.errors import InputError, quoted
 from isc_core.model.highways.corridor import Corridor
@@ -164,10 +164,14 @@ def _tidy(value: float) -> float:
 
 def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -> Calibration:
     """Raises `QuestionError` for what the files do not say. `account` is filled in any case."""
-    station = station_in(read(files, answers, most_bytes, account))
-    table, curve = station.table, None
+    reading = read(files, answers, most_bytes, account)
+    sites = station.chosen(reading)
+    traffic = tabulate(reading, sites)
+    table, warnings = station.sound_rows(traffic, sites[0], reading)
+    (lanes, length), curve = station.complete(table, sites, traffic, reading), None
     if {"density", "speed"} <= set(table):
         curve = fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
+    is_express = sites[0].kind == "express"
     awaits_lanes = any(question.answer == "lanes" for question in account.questions)
     speeds_alone = "speed" in table and not (curve or awaits_lanes)
     if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:
@@ -177,19 +181,19 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
         questions=account.questions,
         rows_used=len(table),
         dropped=account.dropped,
-        interval=station.interval,
-        lanes=station.lanes,
-        length=station.length,
-        warnings=station.warnings + account.doubts,
+        interval=traffic.interval,
+        lanes=lanes,
+        length=length,
+        warnings=warnings + account.doubts,
         assumptions=account.unheeded + account.notes,
         mean_flow=plain(table["flow"].mean()) if "flow" in table else None,
         mean_speed=plain(table["speed"].mean()) if "speed" in table else None,
         speed_curve=curve,
         free_speed=free_speed(table["speed"].to_numpy()) if speeds_alone else None,
-        profiles=behaviour.demand_profiles(table, station.dated),
+        profiles=behaviour.demand_profiles(table, traffic.clock),
         lane_choice=behaviour.fit_lane_choice(table),
         general_capacity=behaviour.fit_general_capacity(table),
-        counts_all_traffic="general_flow" in table or ("flow" in table and not station.is_express),
+        counts_all_traffic="general_flow" in table or ("flow" in table and not is_express),
     )
 
 

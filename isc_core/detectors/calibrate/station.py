@@ -1,7 +1,11 @@
-"""Takes one station from what was read, with both its lane groups, and drops its faulty rows."""
+"""Takes one station from what was read, with both its lane groups, and drops its faulty rows.
+
+Its table may hold: minutes, flow, speed, density, hours, toll, general_flow/_speed/_hours. With two
+lane groups, the plain names are the express lane's.
+"""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +16,7 @@ from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.sites import Site
 from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.detectors.read.tolls import logs_at
-from isc_core.detectors.read.traffic import Traffic, tabulate
+from isc_core.detectors.read.traffic import Traffic
 from isc_core.detectors.read.units import LANE_CEILING
 from isc_core.errors import InputError, quoted
 from isc_core.wording import counted
@@ -22,57 +26,7 @@ _DENSEST = 400  # veh/mi/lane
 _FEET_A_VEHICLE = 22  # with the detector's own length, for density from occupancy
 
 
-@dataclass(frozen=True)
-class StationRows:
-    """`table` may hold: minutes, flow, speed, density, hours, toll, general_flow/_speed/_hours.
-
-    With two lane groups, the plain names are the express lane's.
-    """
-
-    table: pd.DataFrame
-    dated: bool
-    is_express: bool
-    interval: float | None
-    lanes: int | None
-    length: float | None  # mi
-    warnings: list[str]  # of faulty rows among those used
-
-
-def station_in(reading: Reading) -> StationRows:
-    answers, account = reading.answers, reading.account
-    sites = _chosen(reading)
-    if answers.lanes and sites[0].lanes not in (None, answers.lanes):
-        account.note(f"The lanes are {answers.lanes}, as given; the file says {sites[0].lanes}.")
-    sites[0] = site = replace(sites[0], lanes=answers.lanes or sites[0].lanes)
-    traffic = tabulate(reading, sites)
-    if answers.interval and (step := traffic.step) and abs(answers.interval / step - 1) > 0.01:
-        account.note(f"A row is {answers.interval:g} min, as given; the times step by {step:.3g}.")
-    dated = traffic.clock == "dated"
-    table, warnings = _screened(_side_by_side(traffic), site, reading, dated)
-    _note_gaps(table, traffic, account)
-    # A station's own stretch is no length for a highway, unless times are measured over it.
-    is_wanted = answers.length or sites[1:] or "travel_time" in traffic.columns
-    length = reading.units.length_of(site) if is_wanted else None
-    for group in ("", "general_"):
-        if f"{group}speed" in table:  # a detector with no vehicle reports 0
-            table[f"{group}speed"] = speed = table[f"{group}speed"].where(lambda own: own > 0)
-            table = table.assign(**{f"{group}hours": length / speed}) if length else table
-    lanes = site.lanes or _lanes_taken(table, site, traffic, account)
-    density = _density(table, lanes, traffic, reading)
-    table = table.drop(columns="density", errors="ignore")
-    if density is not None:
-        table["density"] = density.where(density <= _DENSEST)
-    try:
-        if log := next(filter(None, logs_at(reading, sites, rising=True)), None):
-            table["toll"] = log.means(table["minutes"].to_numpy(), traffic.step or 1)
-    except InputError as error:  # the other fits need no toll
-        account.note(str(error))
-    table = table.drop(columns="minutes") if traffic.clock == "none" else table
-    is_express = site.kind == "express"
-    return StationRows(table, dated, is_express, traffic.interval, lanes, length, warnings)
-
-
-def _chosen(reading: Reading) -> list[Site]:
+def chosen(reading: Reading) -> list[Site]:
     """Its express lanes and then its general ones, as far as it has them."""
     answers, told, sites = reading.answers, reading.answers.station, reading.sites
     sites = choosing.on_the_road(sites, answers.road, reading) if answers.road else sites
@@ -97,7 +51,10 @@ def _chosen(reading: Reading) -> list[Site]:
     if len(found) < len(reading.sites):
         others = np.setdiff1d(_lines_of(reading.sites, reading), _lines_of(found, reading))
         reading.account.drop(len(others), "another station")
-    return [s for kind in ("express", "general") for s in found if s.kind == kind] or found[:1]
+    own = [s for kind in ("express", "general") for s in found if s.kind == kind] or found[:1]
+    if (lanes := answers.lanes) and own[0].lanes not in (None, lanes):
+        reading.account.note(f"The lanes are {lanes}, as given; the file says {own[0].lanes}.")
+    return [replace(own[0], lanes=lanes or own[0].lanes), *own[1:]]
 
 
 def _without_footers(sites: list[Site], reading: Reading) -> list[Site]:
@@ -144,11 +101,12 @@ def _side_by_side(traffic: Traffic) -> pd.DataFrame:
     return first.reset_index()
 
 
-def _screened(
-    table: pd.DataFrame, site: Site, reading: Reading, dated: bool
-) -> tuple[pd.DataFrame, list[str]]:
-    """The sound rows, and warnings of the faulty ones that are kept among them."""
+def sound_rows(traffic: Traffic, site: Site, reading: Reading) -> tuple[pd.DataFrame, list[str]]:
+    """Also warnings of the faulty rows that are kept among them."""
     answers, account, warnings = reading.answers, reading.account, []
+    if answers.interval and (step := traffic.step) and abs(answers.interval / step - 1) > 0.01:
+        account.note(f"A row is {answers.interval:g} min, as given; the times step by {step:.3g}.")
+    table, dated = _side_by_side(traffic), traffic.clock == "dated"
     codes, numbers = pd.factorize(table["minutes"] // MINUTES_A_DAY)
     days = [str(np.datetime64(int(day), "D")) if dated else "" for day in numbers]
     choosing.require_known(answers, [each.id for each in reading.sites], list(filter(None, days)))
@@ -180,7 +138,9 @@ def _screened(
         lanes = f" Lane {', '.join(site.dead_lanes)} counts nothing." if site.dead_lanes else ""
         text = f"No row is usable: {account.reasons}.{lanes} Use them anyway?"
         raise QuestionError("keep_faulty", text)
-    return table[sound].drop(columns=list(faults.FAULTS)), warnings
+    table = table[sound].drop(columns=list(faults.FAULTS))
+    _note_gaps(table, traffic, account)
+    return table, warnings
 
 
 def _when(minutes: pd.Series) -> str:
@@ -200,6 +160,28 @@ def _note_gaps(table: pd.DataFrame, traffic: Traffic, account: Account) -> None:
         account.note(f"Speeds of 0 are taken as missing: {zeros:,}.")
 
 
+def complete(
+    table: pd.DataFrame, sites: list[Site], traffic: Traffic, reading: Reading
+) -> tuple[int | None, float | None]:
+    """Adds the hours, density and toll that can be known. Returns the lanes and the miles."""
+    # A station's own stretch is no length for a highway, unless times are measured over it.
+    is_wanted = reading.answers.length or sites[1:] or "travel_time" in traffic.columns
+    length = reading.units.length_of(sites[0]) if is_wanted else None
+    for name in table.filter(["speed", "general_speed"]):
+        table[name] = table[name].where(table[name] > 0)  # a detector with no vehicle reports 0
+        if length:
+            table[name.replace("speed", "hours")] = length / table[name]
+    lanes = sites[0].lanes or _lanes_taken(table, sites[0], traffic, reading.account)
+    if (density := _density(table, lanes, traffic, reading)) is not None:
+        table["density"] = density.where(density <= _DENSEST)
+    try:
+        if log := next(filter(None, logs_at(reading, sites, rising=True)), None):
+            table["toll"] = log.means(table["minutes"].to_numpy(), traffic.step or 1)
+    except InputError as error:  # the other fits need no toll
+        reading.account.note(str(error))
+    return lanes, length
+
+
 def _lanes_taken(table: pd.DataFrame, site: Site, traffic: Traffic, account: Account) -> int | None:
     if "flow" in traffic.columns and (traffic.columns["flow"][1] or "").endswith("/lane"):
         return 1
@@ -212,14 +194,15 @@ def _lanes_taken(table: pd.DataFrame, site: Site, traffic: Traffic, account: Acc
 def _density(
     table: pd.DataFrame, lanes: int | None, traffic: Traffic, reading: Reading
 ) -> pd.Series | None:
-    """In veh/mi/lane."""
+    """In veh/mi/lane. It takes the file's own out of the `table`."""
     has_both = {"flow", "speed"} <= set(table)
-    if "density" in table and "density" in traffic.columns:
+    stated = table.pop("density") if "density" in table else None
+    if stated is not None and "density" in traffic.columns:
         is_per_lane = (traffic.columns["density"][1] or "").endswith("/lane")
         if has_both and not any("density:" in entry for entry in reading.answers.columns or ()):
-            is_per_lane &= (table["density"] * table["speed"]).quantile(0.99) <= 1.2 * LANE_CEILING
+            is_per_lane &= (stated * table["speed"]).quantile(0.99) <= 1.2 * LANE_CEILING
         if is_per_lane or lanes:
-            return table["density"] / (1 if is_per_lane else lanes)
+            return stated / (1 if is_per_lane else lanes)
     elif has_both and lanes:
         return table["flow"] / lanes / table["speed"]
     elif not has_both:

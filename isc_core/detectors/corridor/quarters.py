@@ -29,7 +29,6 @@ class Quarters:
     """Arrays are (days, periods, stations)."""
 
     days: list[str]
-    dated: bool
     starts: Array  # the minute at which each day's each period begins
     row_minutes: float
     flow: Array  # of the sound rows; or of all, where most are faulty or they are to be kept
@@ -83,7 +82,6 @@ def gather(traffic: Traffic, layout: StationOrder, answers: Answers, account: Ac
     pace = np.where(np.isnan(pace), mean(speed[0], at_speed, paces, evenly), pace)
     return Quarters(
         days,
-        dated,
         (numbers[:, None] * _PERIODS_A_DAY + first + np.arange(count)) * float(PERIOD_MINUTES),
         round(float(np.nan_to_num(table["flow_step"].max(), nan=PERIOD_MINUTES)), 4),
         mean(flow[0], at_flow, flows, evenly),

@@ -1,9 +1,9 @@
 """Decides which stations and days to leave out, and says why."""
 
-from datetime import date
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from isc_core.detectors.corridor.neighbours import against_usual, faults, median
@@ -59,7 +59,7 @@ def screen(
         if sound[day][judged].mean() < _LEAST_SOUND:
             reasons[day] = _why(found, (day, *judged))
     usable = [day for day in range(len(days)) if day not in reasons]
-    unusual = _unusual_days(quarters, usable, flow[..., working & general])
+    unusual = _unusual_days(days, usable, flow[..., working & general])
     reasons |= {day: why for day, why in unusual.items() if not kept_days[day]}
     left_out += [LeftOut(days[day], reasons[day]) for day in sorted(reasons)]
     chosen = np.array([day not in reasons for day in range(len(days))])
@@ -104,13 +104,13 @@ def _summary(left_out: list[LeftOut]) -> str:
     return f"{causes} To use them anyway, keep all."
 
 
-def _unusual_days(quarters: Quarters, usable: list[int], flow: Array) -> dict[int, str]:
+def _unusual_days(days: list[str], usable: list[int], flow: Array) -> dict[int, str]:
     """Weekends and holidays, where most of the days are neither."""
-    dates = {day: date.fromisoformat(quarters.days[day]) for day in usable if quarters.dated}
+    dates = pd.to_datetime(days, format="%Y-%m-%d", errors="coerce")  # "day 1" has none
     weekend = {
-        day: f"It is a {('Saturday', 'Sunday')[when.weekday() - 5]}, and most days are weekdays."
-        for day, when in dates.items()
-        if when.weekday() >= 5
+        day: f"It is a {dates[day].day_name()}, and most days are weekdays."
+        for day in usable
+        if dates[day].day_of_week >= 5
     }
     if len(weekend) >= len(usable) / 2:
         return {}
@@ -123,5 +123,9 @@ def _unusual_days(quarters: Quarters, usable: list[int], flow: Array) -> dict[in
         day: f"It had {share:.0%} of the usual traffic, like a holiday."
         for day, share in traffic.items()
         if share < _QUIET_DAY
-        or (share < _QUIET_HOLIDAY and day in dates and len(holidays(dates[day], dates[day])))
+        or (
+            share < _QUIET_HOLIDAY
+            and pd.notna(dates[day])
+            and len(holidays(dates[day], dates[day]))
+        )
     }

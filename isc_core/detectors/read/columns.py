@@ -163,13 +163,10 @@ def _one_of_each_fact(columns: list[Column], told: Mapping[str, str]) -> list[Co
             bool(re.search(r"\b(ca|state|link|segment|section|tmc)\b|^id$", words)),
         )
 
-    def is_used(column: Column) -> bool:
-        if column.role in (*MEASURED, "observed", "imputed", "lane_count", "ignore"):
-            return True
-        best = min((each for each in columns if each.role == column.role), key=demerits)
-        return column is best or (column.role in names.LABELS and column.name in told)
-
-    return [each if is_used(each) else _unused(each) for each in columns]
+    best = {each.role: each for each in sorted(columns, key=demerits)[::-1]}
+    several = (*MEASURED, "observed", "imputed", "lane_count", "ignore")
+    used = [c for c in columns if c.role in several or (c.role in names.LABELS and c.name in told)]
+    return [each if each in used or each is best[each.role] else _unused(each) for each in columns]
 
 
 def _with_places(columns: list[Column], told: Mapping[str, str]) -> list[Column]:

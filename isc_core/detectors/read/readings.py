@@ -251,12 +251,9 @@ def _hidden_station(
     if not unused:
         return {}
     cells = table.sheet.load(unused).loc[lines]
+    tells_apart = repeats.looks_like_places if clock == "none" else repeats.tells_times_apart
     for index in unused:
-        if (
-            repeats.looks_like_places(cells[index], rows["place"].to_numpy())
-            if clock == "none"
-            else repeats.tells_times_apart(rows, cells[index])
-        ):
+        if tells_apart(rows, cells[index]):
             named = (table.columns[each].name for each in [index, *table.having("station")])
             return dict.fromkeys(named, "station")
     return {}

@@ -84,10 +84,10 @@ def tells_times_apart(rows: pd.DataFrame, labels: pd.Series) -> bool:
     return bool(labels.nunique() <= most and repeats.mean() <= _TOLERABLE)
 
 
-def looks_like_places(labels: pd.Series, places: Codes) -> bool:
+def looks_like_places(rows: pd.DataFrame, labels: pd.Series) -> bool:
     """With no times to go by: a few names, or a few numbers that come in blocks or in turn."""
     codes, distinct = pd.factorize(labels)
-    splits = pd.Series(codes).groupby(places).nunique().max() > 1
+    splits = pd.Series(codes).groupby(rows["place"].to_numpy()).nunique().max() > 1
     if not splits or len(distinct) > len(codes) / 2 or "" in distinct:
         return False
     in_order = (np.diff(codes) >= 0).all() or (codes == np.arange(len(codes)) % len(distinct)).all()

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -46,7 +46,7 @@ def sites_of(
     for place in dict.fromkeys([*described, *places]):
         namesakes[place.id.lower()].append(place)
     places = [_completed(place, namesakes[place.id.lower()]) for place in places]
-    places = _with_bounds(_with_positions(places, answers.positions or {}))
+    places = _with_bounds(list(_with_positions(places, answers.positions or {})))
     places = _lanes_together(places, answers.station, account)
     groups: dict[tuple[object, ...], dict[Place, Place]] = defaultdict(dict)
     for original, place in zip(read, places, strict=True):
@@ -115,7 +115,7 @@ def _completed(place: Place, namesakes: list[Place]) -> Place:
     )
 
 
-def _with_positions(places: list[Place], told: dict[str, float]) -> list[Place]:
+def _with_positions(places: list[Place], told: dict[str, float]) -> Iterator[Place]:
     ids = {place.id.lower() for place in places}
     if unknown := [id for id in told if id.strip().lower() not in ids]:
         raise InputError(
@@ -123,15 +123,12 @@ def _with_positions(places: list[Place], told: dict[str, float]) -> list[Place]:
             f"{some_of([place.id for place in places])}."
         )
     typed = {id.strip().lower(): (position, TYPED) for id, position in told.items()}
-
-    def placed(place: Place) -> Place:
+    for place in places:
         if place.span:
             (start, unit), (end, _) = place.span
             middle, length = ((start + end) / 2, unit), (abs(end - start), unit)
             place = replace(place, position=place.position or middle, length=place.length or length)
-        return replace(place, position=typed.get(place.id.lower(), place.position))
-
-    return list(map(placed, places))
+        yield replace(place, position=typed.get(place.id.lower(), place.position))
 
 
 def _with_bounds(places: list[Place]) -> list[Place]:
