@@ -168,10 +168,10 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
     sites = station.chosen(reading)
     traffic = tabulate(reading, sites)
     table, warnings = station.sound_rows(traffic, sites[0], reading)
-    (lanes, length), curve = station.complete(table, sites, traffic, reading), None
+    lanes, length = station.complete(table, sites, traffic, reading)
+    curve, is_express = None, sites[0].kind == "express"
     if {"density", "speed"} <= set(table):
         curve = fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
-    is_express = sites[0].kind == "express"
     awaits_lanes = any(question.answer == "lanes" for question in account.questions)
     speeds_alone = "speed" in table and not (curve or awaits_lanes)
     if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:

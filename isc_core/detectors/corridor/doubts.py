@@ -1,7 +1,6 @@
 """Holds a whole road against what traffic does, and names the likely cause where it is unlike."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -24,11 +23,8 @@ def odd_ramps(survey: Survey) -> list[str]:
     ids, flow = [survey.stations[at].id for at in places], survey.flow[..., places]
     flow = np.where(flow > 0, flow, np.nan).reshape(-1, len(places))
     gains = np.log(median(flow[:, 1:] / flow[:, :-1], 0))
-    undone = [
-        at + 1
-        for at, (into, out) in enumerate(pairwise(gains))
-        if into * out < 0 and min(abs(into), abs(out)) > np.log(_UNDONE_RAMP)
-    ]
+    is_steep = abs(gains) > np.log(_UNDONE_RAMP)
+    undone = list(1 + np.flatnonzero((gains[:-1] * gains[1:] < 0) & is_steep[:-1] & is_steep[1:]))
     large = [
         f"{ids[at]} and {ids[at + 1]} ({np.expm1(gain):+.0%})"
         for at, gain in enumerate(gains)

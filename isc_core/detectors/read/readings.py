@@ -25,10 +25,7 @@ _NO_PLACE = re.compile(
     r"\b(day|week\w*|dow|date|month|year|run|seed|replication|period|weather|holiday|status|flag|"
     r"quality|notes?|comments?|los|limit|incident|season)\b"
 )
-_AFFIRMS = {
-    "observed": re.compile(r"true|t|yes|y|observed|measured"),
-    "imputed": re.compile(r"true|t|yes|y|imputed|estimated|interpolated|filled"),
-}
+_SYNONYMS = {"observed": ("measured",), "imputed": ("estimated", "interpolated", "filled")}
 _MOST_QUANTITIES, _FEW_ROWS = 20, 20
 
 
@@ -265,7 +262,6 @@ def _share_observed(cells: pd.Series, role: str) -> Array:
     words = [cell.strip(" %").lower().replace(",", ".") for cell in distinct]
     numbers = np.array(pd.to_numeric(words, errors="coerce"), float)
     numbers /= 100 if (numbers > 1).any() else 1
-    for index, word in enumerate(words):
-        if _AFFIRMS[role].fullmatch(word) or word in ("false", "f", "no", "n"):
-            numbers[index] = bool(_AFFIRMS[role].fullmatch(word))
+    numbers[pd.Index(words).isin(("false", "f", "no", "n"))] = 0
+    numbers[pd.Index(words).isin(("true", "t", "yes", "y", role, *_SYNONYMS[role]))] = 1
     return np.asarray((numbers if role == "observed" else 1 - numbers)[codes])

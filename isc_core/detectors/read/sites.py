@@ -142,12 +142,9 @@ def _with_bounds(places: list[Place]) -> list[Place]:
     axis = max(ids, key=lambda axis: len(ids[axis]))
     if len(ids[axis]) <= len({place.id for place in open_to_it}) / 2:
         return places
-
-    def bound(place: Place) -> Place:
-        own = [each for each in place.bounds if each in axis and place in open_to_it]
-        return replace(place, road=f"{place.road or ''}-{own[-1]}".lstrip("-")) if own else place
-
-    return list(map(bound, places))
+    ways = {place: way for place in open_to_it for way in place.bounds if way in axis}  # the last
+    roads = {place: f"{place.road or ''}-{way}".lstrip("-") for place, way in ways.items()}
+    return [replace(place, road=roads[place]) if place in roads else place for place in places]
 
 
 def _lanes_together(places: list[Place], told: str | None, account: Account) -> list[Place]:

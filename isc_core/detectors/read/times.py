@@ -211,10 +211,9 @@ def parse_times(
         days, clock = _dated(cells["date"], told)
     elif {"year", "month", "day"} <= cells.keys():
         parts = [cells[role].str.strip() for role in ("year", "month", "day")]
-        days = _dated(parts[0] + "-" + parts[1] + "-" + parts[2], None)[0]
+        days, clock = _dated(parts[0] + "-" + parts[1] + "-" + parts[2], None)
     # Beside a column of times, a date's own time may be one and the same on every row.
-    has_clock = clock is not None and days is not None and pd.Series(clock[days > 0]).nunique() > 1
-    if "time" in cells and not has_clock:
+    if "time" in cells and (days is None or pd.Series(clock)[days > 0].nunique() < 2):
         days = None if days is None else np.floor(days)
         clock, reading, by_end = _time_of_day(cells["time"], tick, by_end)
         if "minute" in cells:

@@ -137,7 +137,7 @@ def _once_each(
     once = rows.groupby("minutes").first()
     if "observed" in rows:
         once["observed"] = rows.groupby("minutes")["observed"].min()
-    again = differs = pd.Series(False, rows.index)
+    again, differs = np.zeros((2, len(rows)), bool)
     for name in rows.filter(_VALUES):
         own = rows[rows[name].notna()]
         clashes = ~np.isclose(own[name], own["minutes"].map(once[name]), rtol=0.01)
@@ -145,8 +145,8 @@ def _once_each(
             files = [b.table.name for b in blocks if not site.parts.keys().isdisjoint(b.places)]
             station = site.id if site.aliases else ""
             raise repeats.refusal(some_of(files), station, own["minutes"].sort_values())
-        again = again | rows.index.isin(own.index[own["minutes"].duplicated()])
-        differs = differs | rows.index.isin(own.index[clashes])
+        again[own.index[own["minutes"].duplicated()]] = True
+        differs[own.index[clashes]] = True
     repeated["a repeat of an earlier row"].update(rows["line"][again & ~differs])
     repeated["a repeated time with other values"].update(rows["line"][differs])
     return once

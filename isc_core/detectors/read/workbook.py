@@ -7,7 +7,6 @@ A small file could so take any amount of memory, and both are therefore measured
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
@@ -23,6 +22,7 @@ _LONG_TEXT = 200  # bytes
 _REFERENCE = rb"""r\s*=\s*["']"""
 _COLUMN = re.compile(_REFERENCE + rb"""([A-Za-z]+)\d+["'](?![^<>]*/>)""")
 _FAR_ROW = re.compile(_REFERENCE + rb"""[A-Za-z]+(\d{5,})["'](?![^<>]*/>)""")
+_SHARED_TEXT = re.compile(rb"""["']s["'][^<>]*>\s*<[\w:]*v>(\d{1,9})<""")
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>])(?![^<>]*\sr\s*=)")
 
 
@@ -52,10 +52,7 @@ def _require_small(archive: ZipFile, spend: Callable[[int], None]) -> None:
                 "A sheet has cells very far from its table. Delete them, or save it as CSV."
             )
         if long:
-            uses = Counter(
-                map(int, re.findall(rb"""["']s["'][^<>]*>\s*<[\w:]*v>(\d{1,9})<""", xml))
-            )
-            spend(sum(uses[index] * size for index, size in long.items()))
+            spend(sum(long.get(int(found[1]), 0) for found in _SHARED_TEXT.finditer(xml)))
 
 
 def _written(cell: Any) -> Any:
