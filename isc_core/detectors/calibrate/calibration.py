@@ -169,7 +169,9 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
     traffic = tabulate(reading, sites)
     table, warnings = station.sound_rows(traffic, sites[0], reading)
     lanes, length = station.complete(table, sites, traffic, reading)
-    curve, is_express = None, sites[0].kind == "express"
+    clock, interval, is_express = traffic.clock, traffic.interval, sites[0].kind == "express"
+    del reading, traffic  # the fits need the memory
+    curve = None
     if {"density", "speed"} <= set(table):
         curve = fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
     awaits_lanes = any(question.answer == "lanes" for question in account.questions)
@@ -181,7 +183,7 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
         questions=account.questions,
         rows_used=len(table),
         dropped=account.dropped,
-        interval=traffic.interval,
+        interval=interval,
         lanes=lanes,
         length=length,
         warnings=warnings + account.doubts,
@@ -190,7 +192,7 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
         mean_speed=plain(table["speed"].mean()) if "speed" in table else None,
         speed_curve=curve,
         free_speed=free_speed(table["speed"].to_numpy()) if speeds_alone else None,
-        profiles=behaviour.demand_profiles(table, traffic.clock),
+        profiles=behaviour.demand_profiles(table, clock),
         lane_choice=behaviour.fit_lane_choice(table),
         general_capacity=behaviour.fit_general_capacity(table),
         counts_all_traffic="general_flow" in table or ("flow" in table and not is_express),
