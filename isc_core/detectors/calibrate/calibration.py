@@ -5,8 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from isc_core.arrays import plain
-from isc_core.detectors.calibrate import behaviour
-from isc_core.detectors.calibrate.applying import demand_changes, highway_changes
+from isc_core.detectors.calibrate import behaviour, station
 from isc_core.detectors.calibrate.speed_curve import (
     NAMES,
     NEAR_A_JAM,
@@ -14,27 +13,28 @@ from isc_core.detectors.calibrate.speed_curve import (
     fit_speed_curve,
     free_speed,
 )
-from isc_core.detectors.calibrate.station import station_in
 from isc_core.detectors.read.answers import Account, Answers, Question, answers_among
 from isc_core.detectors.read.names import Column
 from isc_core.detectors.read.reading import read
+from isc_core.detectors.read.traffic import tabulate
 from isc_core.detectors.read.unpacking import File, Files, contents
+from isc_core.errors import InputError, quoted
+from isc_core.model.highways.corridor import Corridor
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import listed, quantity
 
 MAX_BYTES = 100_000_000
+PROFILES = ("weekday", "weekend", "steady")
 
 
 @dataclass(frozen=True)
 class Calibration:
     """What was read and fitted. Read it with `summary`, and use it with `apply`."""
 
-    saved_as: str
     columns: list[Column]
     questions: list[Question] = field(default_factory=list)
     rows_used: int = 0
     dropped: dict[str, int] = field(default_factory=dict)
-    stations: tuple[str, ...] = ()
     interval: float | None = None
     lanes: int | None = None
     length: float | None = None
@@ -64,13 +64,9 @@ class Calibration:
 
     @property
     def undetermined(self) -> list[str]:
-        curve = [name for name in NAMES if name not in self.determined]
-        choice = () if self.lane_choice and self.lane_choice.usable else ("a", "b", "gamma_el")
-        return [
-            *curve,
-            *(() if self.profiles and self.counts_all_traffic else ("demand",)),
-            *choice,
-        ]
+        known = [*self.determined, *["demand"] * (self.counts_all_traffic and bool(self.profiles))]
+        unknown = [name for name in (*NAMES, "demand", *behaviour.CHOICE) if name not in known]
+        return [name.replace("gamma", "gamma_el") for name in unknown]
 
     @property
     def cautions(self) -> list[str]:
@@ -120,14 +116,62 @@ class Calibration:
 
     def apply(self, scenario: Scenario, profile: str = "weekday") -> Scenario:
         """`scenario` with what was determined. `profile` is "weekday", "weekend" or "steady"."""
-        demand = demand_changes(self.profiles, self.counts_all_traffic, scenario, profile)
-        return scenario.replace(highway_changes(self.determined, scenario) | demand)
+        return scenario.replace(self._highway(scenario) | self._demand(scenario, profile))
+
+    def _highway(self, scenario: Scenario) -> dict[str, float]:
+        """Each value goes in as it was reported, where this kind of highway has a place for it."""
+        highway, fitted = scenario.lab_road, self.determined
+        capacity, length = fitted.pop("general_capacity", None), fitted.pop("length", None)
+        choice = {name: fitted.pop(name) for name in behaviour.CHOICE if name in fitted}
+        if choice and hasattr(highway, "gamma_gp"):
+            fitted |= {"gamma_el": choice.pop("gamma") + highway.gamma_gp} | choice
+        if capacity and isinstance(highway, Corridor):
+            fitted |= {f"segments.{index}.gp_capacity": capacity for index in range(highway.tolls)}
+        if length and highway.tolls == 1:
+            fitted["segments.0.length" if isinstance(highway, Corridor) else "length"] = length
+        return {f"highway.{name}": _tidy(value) for name, value in fitted.items()}
+
+    def _demand(self, scenario: Scenario, profile: str) -> dict[str, Any]:
+        """Q is the busiest hour's flow. A run shorter than a day is centred on that hour."""
+        if profile not in PROFILES:
+            raise InputError(
+                f"The profile ({quoted(profile)}) must be one of {', '.join(PROFILES)}."
+            )
+        if profile == "weekend" and self.profiles and profile not in self.profiles:
+            raise InputError("The file has no weekend profile. Choose weekday or steady.")
+        hourly = self.profiles.get(profile) or next(iter(self.profiles.values()), None)
+        if hourly is None:
+            return {}
+        known = {hour + 0.5: flow for hour, flow in enumerate(hourly) if flow is not None}
+        busiest = max(known, key=lambda hour: known[hour])
+        changes: dict[str, Any] = {}
+        if self.counts_all_traffic:
+            changes["highway.demand"] = _tidy(known[busiest])
+        if profile == "steady":
+            return changes | ({"days.demand": []} if scenario.days else {})
+        changes["days.demand"] = [
+            {"hour": hour, "factor": round(flow / known[busiest], 3)}
+            for hour, flow in known.items()
+        ]
+        if not scenario.conditions.demand and scenario.run.hours < 24:
+            changes["days.start_hour"] = round((busiest - scenario.run.hours / 2) % 24, 1)
+        return changes
+
+
+def _tidy(value: float) -> float:
+    return round(float(f"{value:.4g}"), 6)
 
 
 def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -> Calibration:
     """Raises `QuestionError` for what the files do not say. `account` is filled in any case."""
-    station = station_in(read(files, answers, most_bytes, account))
-    table, curve = station.table, None
+    reading = read(files, answers, most_bytes, account)
+    sites = station.chosen(reading)
+    traffic = tabulate(reading, sites)
+    table, warnings = station.sound_rows(traffic, sites[0], reading)
+    lanes, length = station.complete(table, sites, traffic, reading)
+    clock, interval, is_express = traffic.clock, traffic.interval, sites[0].kind == "express"
+    del reading, traffic  # the fits need the memory
+    curve = None
     if {"density", "speed"} <= set(table):
         curve = fit_speed_curve(table["density"].to_numpy(), table["speed"].to_numpy())
     awaits_lanes = any(question.answer == "lanes" for question in account.questions)
@@ -135,25 +179,23 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
     if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:
         account.questions.append(Question("length", "How long is the road? Lane choice needs it."))
     return Calibration(
-        account.saved_as,
         account.columns,
         questions=account.questions,
         rows_used=len(table),
         dropped=account.dropped,
-        stations=account.stations,
-        interval=station.interval,
-        lanes=station.lanes,
-        length=station.length,
-        warnings=station.warnings + account.doubts,
+        interval=interval,
+        lanes=lanes,
+        length=length,
+        warnings=warnings + account.doubts,
         assumptions=account.unheeded + account.notes,
         mean_flow=plain(table["flow"].mean()) if "flow" in table else None,
         mean_speed=plain(table["speed"].mean()) if "speed" in table else None,
         speed_curve=curve,
         free_speed=free_speed(table["speed"].to_numpy()) if speeds_alone else None,
-        profiles=behaviour.demand_profiles(table, station.dated),
+        profiles=behaviour.demand_profiles(table, clock),
         lane_choice=behaviour.fit_lane_choice(table),
         general_capacity=behaviour.fit_general_capacity(table),
-        counts_all_traffic="general_flow" in table or ("flow" in table and not station.is_express),
+        counts_all_traffic="general_flow" in table or ("flow" in table and not is_express),
     )
 
 

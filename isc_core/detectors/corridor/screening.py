@@ -1,10 +1,9 @@
 """Decides which stations and days to leave out, and says why."""
 
-from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from isc_core.detectors.corridor.neighbours import against_usual, faults, median
@@ -60,24 +59,20 @@ def screen(
         if sound[day][judged].mean() < _LEAST_SOUND:
             reasons[day] = _why(found, (day, *judged))
     usable = [day for day in range(len(days)) if day not in reasons]
-    unusual = _unusual_days(quarters, usable, flow[..., working & general])
+    unusual = _unusual_days(days, usable, flow[..., working & general])
     reasons |= {day: why for day, why in unusual.items() if not kept_days[day]}
     left_out += [LeftOut(days[day], reasons[day]) for day in sorted(reasons)]
     chosen = np.array([day not in reasons for day in range(len(days))])
     if not chosen.any():
         raise InputError(f"No day is left. {_summary(left_out[-len(days) :])}")
 
+    mostly_faulty = chosen[:, None] & (faulty.sum(1) > recorded.sum(1) / 2)
     for index in np.flatnonzero(working):
-        spoiled = np.flatnonzero(
-            chosen & (faulty[..., index].sum(1) > recorded[..., index].sum(1) / 2)
-        )
-        if len(spoiled):
+        if len(spoiled := np.flatnonzero(mostly_faulty[:, index])):
             what = f"{called(stations[index])}, on {some_of([days[day] for day in spoiled])}"
             left_out.append(LeftOut(what, _why(found, (spoiled, slice(None), index))))
     covered = np.flatnonzero(recorded[chosen][..., working].any((0, 2)))
-    cells = np.ix_(
-        np.flatnonzero(chosen), np.arange(covered[0], covered[-1] + 1), np.flatnonzero(working)
-    )
+    cells = np.ix_(chosen, np.arange(covered[0], covered[-1] + 1), working)
     for fault in every_fault:
         if count := int(found[fault][cells].sum()):
             notes.append(
@@ -99,26 +94,23 @@ def screen(
 
 def _why(found: dict[str, Mask], cells: tuple[Any, ...]) -> str:
     shares = {fault: float(mask[cells].mean()) for fault, mask in found.items()}
-    worst = sorted(shares, key=shares.__getitem__, reverse=True)
-    others = "".join(
-        f"; {shares[fault]:.0%} were {fault}" for fault in worst[1:] if shares[fault] >= 0.1
-    )
-    return f"{shares[worst[0]]:.0%} of its quarter hours were {worst[0]}{others}."
+    worst, *rest = sorted(shares, key=shares.__getitem__, reverse=True)
+    others = "".join(f"; {shares[each]:.0%} were {each}" for each in rest if shares[each] >= 0.1)
+    return f"{shares[worst]:.0%} of its quarter hours were {worst}{others}."
 
 
-def _summary(left_out: Sequence[LeftOut]) -> str:
-    return " ".join(f"{item.what}: {item.why}" for item in left_out[:3]) + (
-        " To use them anyway, keep all."
-    )
+def _summary(left_out: list[LeftOut]) -> str:
+    causes = " ".join(f"{item.what}: {item.why}" for item in left_out[:3])
+    return f"{causes} To use them anyway, keep all."
 
 
-def _unusual_days(quarters: Quarters, usable: list[int], flow: Array) -> dict[int, str]:
+def _unusual_days(days: list[str], usable: list[int], flow: Array) -> dict[int, str]:
     """Weekends and holidays, where most of the days are neither."""
-    dates = {day: date.fromisoformat(quarters.days[day]) for day in usable if quarters.dated}
+    dates = pd.to_datetime(days, format="%Y-%m-%d", errors="coerce")  # "day 1" has none
     weekend = {
-        day: f"It is a {('Saturday', 'Sunday')[when.weekday() - 5]}, and most days are weekdays."
-        for day, when in dates.items()
-        if when.weekday() >= 5
+        day: f"It is a {dates[day].day_name()}, and most days are weekdays."
+        for day in usable
+        if dates[day].day_of_week >= 5
     }
     if len(weekend) >= len(usable) / 2:
         return {}
@@ -126,13 +118,14 @@ def _unusual_days(quarters: Quarters, usable: list[int], flow: Array) -> dict[in
     if len(weekdays) < 3:
         return weekend
     traffic = dict(zip(weekdays, median(against_usual(flow[weekdays]), 1), strict=True))
+    holidays = USFederalHolidayCalendar().holidays
     return weekend | {
         day: f"It had {share:.0%} of the usual traffic, like a holiday."
         for day, share in traffic.items()
         if share < _QUIET_DAY
-        or (share < _QUIET_HOLIDAY and day in dates and _is_holiday(dates[day]))
+        or (
+            share < _QUIET_HOLIDAY
+            and pd.notna(dates[day])
+            and len(holidays(dates[day], dates[day]))
+        )
     }
-
-
-def _is_holiday(day: date) -> bool:
-    return len(USFederalHolidayCalendar().holidays(day, day)) > 0

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.read.answers import Answers, QuestionError, some_of
+from isc_core.detectors.read.answers import QuestionError, some_of
+from isc_core.detectors.read.lanes import Parts
 from isc_core.detectors.read.sites import Site
 from isc_core.detectors.read.times import MINUTES_A_DAY
-from isc_core.detectors.read.units import LANE_CEILING, MOST_FREE_SPEED, MOST_LANES
+from isc_core.detectors.read.units import LANE_CEILING, MOST_FREE_SPEED, MOST_LANES, Units
 from isc_core.wording import counted, number, quantity
 
 DEAD, STUCK = "a dead detector (no vehicles)", "a stuck detector (one reading repeated)"
@@ -19,8 +20,8 @@ _BURST = 1.3  # times the ceiling: a platoon can pass it for a row of under 5 mi
 _MISSED_VEHICLES = 100  # a silence that should have held so many is no lull
 _SILENT_MINUTES = 720  # nor is one this long
 _WARM_UP_MINUTES = 30  # a simulation starts and ends empty
-_STUCK_MINUTES, _STUCK_ROWS = 120, 4
-_STUCK_SPEED_MINUTES, _STUCK_SPEED_ROWS = 360, 12  # with other readings moving, or none
+_STUCK = (120, 4)  # the fewest minutes and rows
+_STUCK_SPEED = (360, 12)  # with other readings moving, or none
 _TELLING_COUNT = 20  # vehicles a row: smaller counts repeat by chance
 _USUAL_INTERVAL = 5  # minutes, for rows with no times
 _HABIT_DAYS, _HABIT_SHARE = 3, 0.9
@@ -29,11 +30,7 @@ _LEAST_CAPACITY = 1000  # veh/h/lane: no freeway queues day after day with less
 
 
 def faults_in(
-    rows: pd.DataFrame,
-    lanes: dict[str | None, pd.DataFrame],
-    site: Site,
-    interval: float | None,
-    timed: bool,
+    rows: pd.DataFrame, lanes: Parts, site: Site, interval: float | None, timed: bool
 ) -> dict[str, np.ndarray]:
     """One station's, by each of `FAULTS`. One lane's fault spoils the total."""
     interval, nothing = interval or _USUAL_INTERVAL, np.full(len(rows), np.nan)
@@ -53,7 +50,7 @@ def faults_in(
         dead |= _silent(count, interval, may_close and timed)
         stuck |= _held([count], interval) & (count >= _TELLING_COUNT)
     if np.mean(speed[1:] == speed[:-1] if len(speed) > 1 else 1) < 0.5:  # else it is a default
-        stuck |= _held([speed], interval, _STUCK_SPEED_MINUTES, _STUCK_SPEED_ROWS)
+        stuck |= _held([speed], interval, _STUCK_SPEED)
     is_standing = (occupancy > 0) & (speed < 5)
     return {
         DEAD: (_unless_daily(dead, minutes) & ~is_standing) | bool(site.dead_lanes),
@@ -72,15 +69,10 @@ def _runs(series: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     return starts, np.diff(np.r_[starts, len(series[0])])
 
 
-def _held(
-    series: list[np.ndarray],
-    interval: float,
-    minutes: float = _STUCK_MINUTES,
-    fewest: int = _STUCK_ROWS,
-) -> np.ndarray:
+def _held(series: list[np.ndarray], interval: float, least: tuple[int, int] = _STUCK) -> np.ndarray:
     """A file of one reading throughout has nothing to be judged against."""
     _, lengths = _runs(series)
-    long = (lengths >= max(minutes / interval, fewest)) & (len(lengths) > 1)
+    long = (lengths >= max(least[0] / interval, least[1])) & (len(lengths) > 1)
     return np.repeat(long, lengths)
 
 
@@ -117,11 +109,9 @@ def ceiling_words(site: Site) -> str:
     return f"Over {_ceiling(site):,} veh/h is too much for {road}."
 
 
-def require_possible(
-    table: pd.DataFrame, sites: list[Site], units: dict[str, str], answers: Answers
-) -> None:
+def require_possible(table: pd.DataFrame, sites: list[Site], units: Units) -> None:
     """When most rows are impossible, the fault is in how they were read."""
-    if answers.kept:
+    if units.answers.kept:
         return
     if table[TOO_FAST].mean() > 0.5:
         raise QuestionError(
@@ -135,7 +125,7 @@ def require_possible(
             f"Most flows are impossible: half pass {number(flow)} veh/h. {ceiling_words(sites[0])} "
             "Check the interval and the flow's unit (--columns)."
         )
-        is_per_lane = any(unit.endswith(("h/lane", "veh/lane")) for unit in units.values())
+        is_per_lane = any(unit.endswith(("h/lane", "veh/lane")) for unit in units.settled.values())
         if is_per_lane or flow > LANE_CEILING * MOST_LANES or sites[1:]:
             raise QuestionError("keep_faulty", f"{text} Or use them as they are?")
         raise QuestionError("lanes", f"{text} How many lanes is this?")
@@ -150,25 +140,21 @@ def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[str]:
     for index, rows in sound[sound["speed"] > 0].groupby("station"):
         site, (slow, free) = sites[index], rows["speed"].quantile([0.05, 0.85])
         most = rows["flow"].quantile(0.99) / site.lanes if site.lanes and "flow" in rows else np.nan
-        if (
-            site.kind == "general"
-            and slow < _QUEUED_MPH
-            and free > _FREE_MPH
-            and most < _LEAST_CAPACITY
-        ):
+        queues = slow < _QUEUED_MPH and free > _FREE_MPH
+        if site.kind == "general" and queues and most < _LEAST_CAPACITY:
             thin[site.called] = most
         if free > MOST_FREE_SPEED:
             fast[site.called] = free
     doubts = []
     if thin:
         doubts.append(
-            f"Traffic queues at {some_of(list(thin))}, yet a lane never carries over "
+            f"Traffic queues at {some_of(thin)}, yet a lane never carries over "
             f"{number(max(thin.values()))} veh/h. The flow may be of one lane or one class of "
             "vehicles, or of less time than was taken: check its unit (--columns) and the lanes."
         )
     if fast:
         doubts.append(
-            f"Free traffic at {some_of(list(fast))} comes to {quantity(min(fast.values()), 'mph')} "
+            f"Free traffic at {some_of(fast)} comes to {quantity(min(fast.values()), 'mph')} "
             "or more. The speeds may be in km/h: check their unit (--columns)."
         )
     return doubts

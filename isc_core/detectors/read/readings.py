@@ -25,10 +25,7 @@ _NO_PLACE = re.compile(
     r"\b(day|week\w*|dow|date|month|year|run|seed|replication|period|weather|holiday|status|flag|"
     r"quality|notes?|comments?|los|limit|incident|season)\b"
 )
-_AFFIRMS = {
-    "observed": re.compile(r"true|t|yes|y|observed|measured"),
-    "imputed": re.compile(r"true|t|yes|y|imputed|estimated|interpolated|filled"),
-}
+_SYNONYMS = {"observed": ("measured",), "imputed": ("estimated", "interpolated", "filled")}
 _MOST_QUANTITIES, _FEW_ROWS = 20, 20
 
 
@@ -48,20 +45,18 @@ class Block:
 class TableReader:
     answers: Answers
     account: Account
-    date_order: str | None
     described: list[Place] = field(default_factory=list)  # by tables that measure nothing
     lines: int = 0  # that have been read, so that each has a number of its own
 
-    def blocks(self, table: Table, kind_outside: str | None) -> list[Block]:
-        """`kind_outside` is the lane group that the file's name gives."""
+    def blocks(self, table: Table) -> list[Block]:
         dropped = dict(self.account.dropped)
-        blocks = self._blocks(table, kind_outside)
+        blocks = self._blocks(table)
         if isinstance(blocks, list):
-            table.release()
+            table.sheet = replace(table.sheet, load=lambda _: None)  # lets go of its text
             return blocks
         self.account.dropped = dropped
         table.correct(blocks)
-        return self.blocks(table, kind_outside)
+        return self.blocks(table)
 
     def _cells(self, table: Table) -> pd.DataFrame:
         try:
@@ -86,7 +81,7 @@ class TableReader:
         self.account.drop(unwanted.sum(), reason)
         return rows[~unwanted] if unwanted.any() else rows
 
-    def _blocks(self, table: Table, kind_outside: str | None) -> list[Block] | dict[str, str]:
+    def _blocks(self, table: Table) -> list[Block] | dict[str, str]:
         """Or else the corrections to its columns that its rows call for."""
         answers, account, cells = self.answers, self.account, self._cells(table)
         measures = _measures(table, cells, answers.decimal)
@@ -94,12 +89,12 @@ class TableReader:
             return corrections
         _note_worded_tolls(table, cells, measures, account)
         cells = cells.drop(columns=table.having(*MEASURED))  # text takes most of the memory
-        places, codes = places_in(table, cells, kind_outside, answers.decimal)
+        places, codes = places_in(table, cells, answers.decimal)
         if not measures:
             self.described += places
             return []
         same = pd.factorize(pd.Series([place.identity for place in places]))[0][codes]
-        minutes, clock = timeline.row_times(table, cells, same, self.date_order, answers, account)
+        minutes, clock = timeline.row_times(table, cells, same, answers, account)
         cells = cells.drop(columns=table.having(*names.TIMES))
         lines = self.lines + np.arange(len(cells))
         rows = pd.DataFrame({"place": same, "minutes": lines * 1.0 if minutes is None else minutes})
@@ -222,7 +217,7 @@ def _misnamed(
     """Measurements with no number, and a column that numbers the rows and not the places."""
     blank = [c.name for c, values in measures if c in table.columns and np.isnan(values).all()]
     if blank and (len(blank) < len(measures) or not table.has_traffic):
-        account.note(f"No number was found in {some_of(list(map(quoted, blank)))}.")
+        account.note(f"No number was found in {some_of(map(quoted, blank))}.")
         return dict.fromkeys(blank, "ignore")
     ids = [index for index in table.having(*FACTS) if table.columns[index].name.lower() == "id"]
     if measures and ids and len(cells) > _FEW_ROWS and cells[ids[0]].is_unique:
@@ -250,15 +245,12 @@ def _hidden_station(
         and not _NO_PLACE.search(names.words_of(name))
         and not names.resembles(name)
     ]
-    if not unused or not table.having(*MEASURED, "quantity"):
+    if not unused:
         return {}
     cells = table.sheet.load(unused).loc[lines]
+    tells_apart = repeats.looks_like_places if clock == "none" else repeats.tells_times_apart
     for index in unused:
-        if (
-            repeats.looks_like_places(cells[index], rows["place"].to_numpy())
-            if clock == "none"
-            else repeats.tells_times_apart(rows, cells[index])
-        ):
+        if tells_apart(rows, cells[index]):
             named = (table.columns[each].name for each in [index, *table.having("station")])
             return dict.fromkeys(named, "station")
     return {}
@@ -270,7 +262,6 @@ def _share_observed(cells: pd.Series, role: str) -> Array:
     words = [cell.strip(" %").lower().replace(",", ".") for cell in distinct]
     numbers = np.array(pd.to_numeric(words, errors="coerce"), float)
     numbers /= 100 if (numbers > 1).any() else 1
-    for index, word in enumerate(words):
-        if _AFFIRMS[role].fullmatch(word) or word in ("false", "f", "no", "n"):
-            numbers[index] = bool(_AFFIRMS[role].fullmatch(word))
+    numbers[pd.Index(words).isin(("false", "f", "no", "n"))] = 0
+    numbers[pd.Index(words).isin(("true", "t", "yes", "y", role, *_SYNONYMS[role]))] = 1
     return np.asarray((numbers if role == "observed" else 1 - numbers)[codes])
