@@ -11,6 +11,8 @@ MINUTES_5 = 300_000
 def take(dashboard, name, showing, area="html"):
     page = dashboard.page
     page.locator(showing).first.wait_for(timeout=MINUTES_5)
+    if name == "build":
+        page.locator(showing).evaluate("node => node.scrollIntoView()")
     page.mouse.move(0, 0)
     dashboard.settle().page.wait_for_timeout(1000)  # the axes ease into place
     page.locator(area).screenshot(path=ROOT / f"docs/pictures/{name}.png")

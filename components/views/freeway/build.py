@@ -61,14 +61,15 @@ def render(page: Page) -> html.Div:
         progress,
         look="wide",
     )
-    result = [file_answers.origin(page, "corridor"), *_answer(page, built)] if built else []
-    parts = [opening, file_answers.card(page, "corridor"), *result]
+    verdict = [file_answers.origin(page, "corridor"), _verdict(page, built)] if built else []
+    details = _details(page, built) if built else []
+    parts = [opening, *verdict, file_answers.card(page, "corridor"), *details]
     return html.Div(parts, className="grid", id="build")
 
 
-def _answer(page: Page, built: Built) -> list[Any]:
+def _verdict(page: Page, built: Built) -> html.Section:
     is_open = page.scenario == built.scenario
-    verdict = widgets.card(
+    return widgets.card(
         "Your freeway",
         html.P(built.finding(), className="finding poor" if built.is_poor else "finding"),
         html.Div([widgets.note(text, "caution") for text in built.cautions()]),
@@ -82,6 +83,9 @@ def _answer(page: Page, built: Built) -> list[Any]:
         ),
         look="wide",
     )
+
+
+def _details(page: Page, built: Built) -> list[Any]:
     offer = (
         [] if built.scenario.highway.tolls else [pricing.card(page, built.scenario, "price_built")]
     )
@@ -95,7 +99,6 @@ def _answer(page: Page, built: Built) -> list[Any]:
     )
     sections = widgets.table("Sections", *sections_table(built.scenario.freeway))
     return [
-        verdict,
         *offer,
         *fit.cards(page, built),
         left_out,
