@@ -129,7 +129,7 @@ def _respond(
             message = on_screen(problem, page.scenario)
             page.reply["problem"] = {"message": message, "fields": problem.fields}
         regions = _frame(page, request.drawn)
-        page.reply |= {"link": to_token(page.scenario), "pressed": is_pressed}
+        page.reply["link"] = to_token(page.scenario)
         with _refusing(page):
             if not request.heartbeat and "pending" not in page.reply:
                 regions |= _results(page, request, is_pressed)
@@ -224,7 +224,7 @@ def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
     if not (said and request.filling_in):  # or there is no room yet
         view = workspace.views[page.options.view]
         regions = {"verdicts": workspace.cards(drawn), "view": view.render(drawn)}
-    reply["coarse"] = said
+    reply |= {"coarse": said, "pressed": is_pressed and bool(said)}
     return regions
 
 

@@ -84,7 +84,9 @@ def test_every_link_leads_to_a_file_and_a_heading():
             assert target.exists(), (page.name, file)
             if anchor:
                 headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (
+                assert anchor in [
+                    re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings
+                ], (
                     page.name,
                     anchor,
                 )

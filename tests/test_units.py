@@ -77,7 +77,7 @@ def test_a_currency_alone_changes_no_number():
 def test_a_value_is_converted_before_it_is_rounded():
     with writing_in(EUROPE):
         assert quantity(44.6, "mph", decimals=1) == "71.8 km/h"
-        assert str(Agreement(4.44, 0.9)).startswith("within 7.1 km/h")
+        assert str(Agreement(4.44, 0.9, None, None, None)).startswith("within 7.1 km/h")
 
 
 @pytest.mark.parametrize("name", PRESETS)

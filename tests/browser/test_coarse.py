@@ -10,7 +10,7 @@ def test_a_dragged_chart_says_that_it_is_coarse_until_it_is_filled_in(dashboard)
             if (said) window.seen = [said, node.querySelector(".heading button.quiet").disabled];
         }).observe(node, {childList: true, subtree: true})"""
     )
-    box.hover()
+    box.hover(position={"x": 15, "y": 8})
     page.mouse.down()
     page.wait_for_function("() => window.seen")
     page.mouse.up()

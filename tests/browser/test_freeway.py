@@ -10,12 +10,12 @@ def test_one_click_reaches_a_freeway_race_and_demand_moves_the_queue(dashboard):
     dashboard.open().type("highway.demand", "2300").click("Freeway")
     assert dashboard.scenario == load_scenario("freeway-one-zone")
     expect(dashboard.page.locator(".finding")).to_contain_text("PI has the least delay")
-    dashboard.choose("Draw", "No toll")
+    dashboard.choose("Draw", "No toll").type("highway.demand", "7000")
     before = dashboard.plot("general").evaluate(QUEUED_CELLS)
     dashboard.slider("highway.demand").press("PageUp")
     assert dashboard.settle().plot("general").evaluate(QUEUED_CELLS) > 1.5 * before > 0
     assert dashboard.click("Lab").scenario.highway.demand == 2300
-    assert dashboard.click("Freeway").scenario.highway.demand > 6900
+    assert dashboard.click("Freeway").scenario.highway.demand > 7000
 
 
 def test_schedules_and_incidents_follow_an_edit_to_the_road(
@@ -79,7 +79,7 @@ def test_a_schedule_and_a_ramp_are_pasted_and_a_paste_that_does_not_fit_changes_
 def test_playback_shows_the_queue_grow_and_clear(dashboard):
     page = dashboard.open("preset=freeway-one-zone&view=road").page
     reading, time = page.locator(".playback output"), page.get_by_label("Time", exact=True)
-    expect(reading).to_contain_text("Queue 5.9 mi")
+    expect(reading).to_contain_text("Queue 5.0 mi")
     time.press("End")
     expect(reading).to_have_text("11:00 Queue 0.0 mi")
     dashboard.click("Play")

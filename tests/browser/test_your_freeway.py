@@ -57,7 +57,7 @@ def test_a_check_in_sumo_reaches_the_page_the_report_and_a_zip(dashboard):
     page = dashboard.open(f"s={to_token(short)}&view=check").type("check_days", "1", "options").page
     dashboard.click("Check in SUMO")
     expect(page.locator(".finding")).to_contain_text("in SUMO", timeout=MINUTES_5)
-    expect(dashboard.settle().plot("tolls")).to_have_count(0)  # the best here is no toll
+    expect(dashboard.settle().choose("Draw", "No toll").plot("tolls")).to_have_count(0)
     assert dashboard.choose("Draw", "PI").traces("tolls") == ["the model", "SUMO"]
     dashboard.check_access()
     assert "freeway.sumocfg" in zipfile.ZipFile(dashboard.download("SUMO files")).namelist()

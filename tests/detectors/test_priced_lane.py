@@ -8,7 +8,7 @@ import pytest
 from isc_core import InputError, Scenario, build, load_scenario, simulate
 from isc_core.cli import main
 from isc_core.freeway.build import sample
-from isc_core.freeway.days import even_days
+from isc_core.freeway.days import Day, even_days
 from isc_core.freeway.runs import run_days
 from isc_core.freeway.stations import Stations
 from isc_core.scenario.lane_rules import with_rule
@@ -18,9 +18,9 @@ I880 = ROOT.parent / "shared/data/i880"
 TRUTH = sample.priced_corridor()
 
 
-def shares(scenario):
+def shares(scenario, days=None):
     """By hour of the run, and zone."""
-    runs = run_days([scenario.alone(0)], even_days(16), Stations.to_save(60))
+    runs = run_days([scenario.alone(0)], days or even_days(16), Stations.to_save(60))
     flow = Stations.of(scenario.highway, runs, 60).flow.mean(axis=0)
     return (flow[:, 1] / flow.sum(axis=1))[:, [zone[-1] for zone in scenario.highway.zones]]
 
@@ -39,7 +39,8 @@ def test_known_drivers_are_recovered_and_their_mix_gives_the_revenue(path, capsy
     found = json.loads(capsys.readouterr().out)
     built = Scenario.from_dict(found["scenario"])
     assert found["freeway"]["revenue"] == pytest.approx(true.revenue, rel=0.1)
-    assert shares(built.replace(hours)) == pytest.approx(shares(TRUTH.replace(hours)), abs=0.02)
+    counted = shares(TRUTH.replace(hours), [Day(z) for z in sample._DAYS])
+    assert shares(built.replace(hours)) == pytest.approx(counted, abs=0.02)
     assert built.operations.hours == ((6, 10),)
     assert built.controllers[0].scheduled(7.5).tolist() == [1, 1.5]
     sources = {each["what"]: each["source"] for each in found["numbers"]}

@@ -65,6 +65,7 @@ from isc_core.freeway.kernel import compiled, memory as at
 
 memory, numbers = aligned(at.SECTION.start, WIDTH), aligned(at.SECTION_SHAPE.start, 1)
 memory[:], numbers[:] = 0.0, 0.0
+numbers[0], numbers[at.ROAD.at(0, "priced")] = WIDTH, 1  # the first is the runs in use
 numbers[at.ROAD.at(0, "zones")], memory[at.ZONE.at(0, "posted")] = 1, 3.0
 call = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, ctypes.c_double)
 call(compiler.written("freeway_choose", compiled.WRITERS["choose"]))(
@@ -88,7 +89,7 @@ def test_an_edit_to_the_freeways_kernel_recompiles_it(tmp_path):
 
     assert toll_and_whether_compiled() == (3, True)
     assert toll_and_whether_compiled() == (3, False)
-    step = tmp_path / "isc_core/freeway/kernel/step.py"
+    step = tmp_path / "isc_core/freeway/kernel/choice.py"
     source = step.read_text(encoding="utf-8")
-    step.write_text(source.replace("= zone.posted", "= 2 * zone.posted"), encoding="utf-8")
+    step.write_text(source.replace("= zone.posted *", "= 2 * zone.posted *"), encoding="utf-8")
     assert toll_and_whether_compiled() == (6, True)

@@ -129,7 +129,7 @@ def kill_with_children(process):
 
 
 def test_thirty_first_loads_at_once_all_succeed_and_sigterm_stops_cleanly(tmp_path):
-    with serving(tmp_path) as server:
+    with serving(tmp_path, environment={"TOLL_TUNER_PREPARE": "1"}) as server:
 
         def load(_):
             paths = (

@@ -172,7 +172,7 @@ def test_a_full_server_says_busy_and_is_still_healthy(tmp_path, short, monkeypat
 
 def test_one_file_is_read_at_a_time_and_sliders_go_on(client, short, monkeypatch):
     held, upload = Held(), {"content": base64.b64encode(b"a").decode()}
-    monkeypatch.setattr(data, "read", lambda page, content: held.wait("file"))
+    monkeypatch.setattr(data, "read", lambda *_: held.wait("file"))
     with ThreadPoolExecutor(1) as pool:
         pool.submit(post, client.application.test_client(), short, upload=upload)
         wait_until(lambda: held.started)
@@ -182,7 +182,7 @@ def test_one_file_is_read_at_a_time_and_sliders_go_on(client, short, monkeypatch
 
 
 def test_running_out_of_memory_is_named_as_that(client, short, monkeypatch):
-    def read(page, content):
+    def read(*_):
         raise MemoryError
 
     monkeypatch.setattr(data, "read", read)
@@ -193,9 +193,9 @@ def test_running_out_of_memory_is_named_as_that(client, short, monkeypatch):
 def slow_file(held, monkeypatch):
     real = data.read
 
-    def read(page, content):
+    def read(*arguments):
         held.wait("file")
-        real(page, content)
+        real(*arguments)
 
     monkeypatch.setattr(data, "read", read)
     return lambda text: {"content": base64.b64encode(text).decode()}
