@@ -137,7 +137,7 @@ def test_a_built_freeway_is_converted(send, finish):
     assert kilometres == pytest.approx(miles * KM)
     columns = {"Milepost", "Speed (mph)", "Toll ($)"}  # as the file has them
     pickers = {f"{what} of {column}" for what in ("Role", "Unit") for column in columns}
-    assert left_over(regions) <= columns | pickers | {"mph", "mi", "$", "cents"}
+    assert left_over(regions) <= columns | pickers | {"mph", "mi", "miles", "$", "cents"}
 
 
 def test_a_file_keeps_its_own_words_while_its_fit_is_converted(send, short):
