@@ -26,5 +26,5 @@ def coarsened(page: Page) -> tuple[Page, str]:
     ):
         return page, ""
     said = f"Quick look: {few} of {counted(scenario.run.starts, name)}"
-    run = scenario.run.model_copy(update={"starts": few})
-    return replace(page, scenario=scenario.model_copy(update={"run": run})), said
+    fewer = scenario.copy_with(run=scenario.run.copy_with(starts=few))
+    return replace(page, scenario=fewer, results=page.results.in_passing, is_coarse=True), said

@@ -36,6 +36,7 @@ class Page:
     problem: InputError | None = None
     chosen: dict[str, Any] = field(default_factory=dict)
     options_problem: InputError | None = None
+    is_coarse: bool = False
     _race: Result | None = field(default=None, init=False)
 
     @property

@@ -23,6 +23,7 @@ from isc_core.analysis.plant import Plant, linearise
 from isc_core.analysis.result import Result
 from isc_core.engine import accuracy, cancelling
 from isc_core.engine.traces import Traces
+from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
 from isc_core.simulation import simulator_for
@@ -59,6 +60,11 @@ class Results:
         self._recent = Recent(_RECENT_BYTES)
         self._ready: dict[str, Any] = {}  # for good: the presets' and the lessons'
         self._is_preparing = False
+
+    @lazy
+    def in_passing(self) -> "Results":
+        """For coarse answers, which stay in this process."""
+        return Results(self.store.switched_off())
 
     @contextmanager
     def keeping_ready(self) -> Iterator[None]:

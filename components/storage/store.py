@@ -1,9 +1,11 @@
 """The shared cache as bytes. A fault in it is a miss: never an error, and never a wrong value."""
 
 import logging
+import math
 import time
 import zlib
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 from cachelib.serializers import BaseSerializer
@@ -105,3 +107,8 @@ class Store:
 
     def delete(self, key: str) -> None:
         self._guarded(self._cache.delete, key)
+
+    def switched_off(self) -> "Store":
+        off = copy(self)
+        off._resting_until = math.inf
+        return off

@@ -111,7 +111,8 @@ def _story(page: Page, theory: Overlay) -> html.Section:
     scenario, result = page.scenario, page.result
     name = preset_name(scenario)
     racing = {each.label: colour_class(each.kind) for each in scenario.controllers}
-    failing = [each for each in page.results.diagnose(scenario).findings if each.level == "fails"]
+    findings = () if page.is_coarse else page.results.diagnose(scenario).findings
+    failing = [each for each in findings if each.level == "fails"]
     return widgets.card(
         "What this run shows",
         _tools(page),

@@ -1,9 +1,12 @@
 """Tunes every kind of policy: a first look at each, then more effort where it could win."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from isc_core.freeway.recommend import schedules, search, spaces
 from isc_core.freeway.recommend.search import Effort
@@ -13,14 +16,14 @@ from isc_core.scenario.schema import Scenario
 _TRAILING_DAYS = 32  # of the final, for a kind that cannot win
 # The first look, and then what a contender gets. The likeliest winner comes first.
 _EFFORTS = {
-    "pi": (Effort(64, 10, 8, 0), Effort(0, 10, 6, 5)),
-    "density_formula": (Effort(40, 8, 4, 0), Effort(0, 8, 2, 3)),
-    "fixed": (Effort(56, 8, 5, 0), Effort(0, 8, 2, 2)),
-    "gisc": (Effort(48, 8, 4, 0), Effort(0, 10, 4, 0)),
-    "hmisc": (Effort(16, 8, 2, 0), Effort(0, 8, 4, 0)),
-    "fxisc": (Effort(16, 8, 2, 0), Effort(0, 8, 4, 0)),
+    "pi": (Effort(56, 10, 7, 0), Effort(0, 10, 5, 5)),
+    "density_formula": (Effort(32, 8, 3, 0), Effort(0, 8, 2, 3)),
+    "fixed": (Effort(40, 8, 5, 0), Effort(0, 8, 2, 2)),
+    "gisc": (Effort(23, 8, 4, 0), Effort(0, 10, 4, 0)),
+    "hmisc": (Effort(11, 8, 2, 0), Effort(0, 8, 4, 0)),
+    "fxisc": (Effort(11, 8, 2, 0), Effort(0, 8, 4, 0)),
 }
-_ONE_TOLL_EFFORT = Effort(40, 8, 0, 0, _TRAILING_DAYS)
+_ONE_TOLL_EFFORT = Effort(32, 8, 0, 0, search.DAYS)
 _SPACES: dict[str, Callable[[Scenario], spaces.Space]] = {
     "pi": spaces.pi,
     "density_formula": spaces.formula,
@@ -30,7 +33,9 @@ _SPACES: dict[str, Callable[[Scenario], spaces.Space]] = {
     "fxisc": partial(spaces.seeker, kind="fxisc"),
 }
 _WITHIN_REACH = 0.03  # of the goal: about what a contender's further effort gains
-_BENCH_DAYS = 48
+_OUT_OF_REACH = 0.35  # a survey this far behind gets only a glance
+_LOWER_TARGETS = np.linspace(0.95, 0.3, 10)
+_BENCH_DAYS = 32
 
 
 def planned_runs(scenario: Scenario, effort: float) -> int:
@@ -62,6 +67,12 @@ class Contest:
     def policies(self) -> list[Scenario]:
         return [self.judge.scenario.under(each.controllers[0]) for each in self._policies.values()]
 
+    def near_the_best_pi(self) -> spaces.Space:
+        """Its hints have that one's gains, and lower targets."""
+        space = spaces.pi(self.judge.scenario)
+        best = self._leads["pi"].middle
+        return replace(space, hints=tuple(best * [1, 1, share] for share in _LOWER_TARGETS))
+
     def _enter(self, policy: Scenario) -> None:
         kind = policy.controllers[0].kind
         self._policies[kind] = policy
@@ -89,11 +100,12 @@ class Contest:
     def _look_at(self, kind: str) -> None:
         judge, effort = self.judge, _EFFORTS[kind][0].scaled(self._effort)
         space = _SPACES[kind](judge.scenario)
-        lead = self._leads[kind] = search.follow(
-            judge, space, search.survey(judge, space, effort), effort
-        )
-        few = replace(effort, final_days=_TRAILING_DAYS)
-        policy = search.finish(judge, space, lead, few, list(self._rivals(kind)))
+        lead = search.survey(judge, space, effort)
+        effort = replace(effort, final_days=_TRAILING_DAYS)
+        if lead.energy > min(self._energies.values(), default=math.inf) + _OUT_OF_REACH:
+            effort = replace(effort, generations=1, final_days=search.DAYS)
+        lead = self._leads[kind] = search.follow(judge, space, lead, effort)
+        policy = search.finish(judge, space, lead, effort, list(self._rivals(kind)))
         if kind == "gisc":  # it settles what all the controllers share: dither, penalty and start
             self.judge = replace(
                 judge, scenario=policy.model_copy(update={"controllers": self._given})

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from isc_core.arrays import Stored
+from isc_core.engine.cores import spread
 from isc_core.engine.driver import Array
 from isc_core.freeway.days import Day, Outage
 from isc_core.freeway.figures import Figures, figures_of
@@ -20,7 +21,7 @@ from isc_core.model.freeway.road import Freeway
 from isc_core.scenario.schema import Scenario
 
 SETS, DAYS_A_SET = 16, 16  # each set covers the range of demand, so margins come from between them
-_DRIVER_DAYS, _OTHER_DAYS = 48, 32  # the first so many of those days are run under each stress
+_STRESSED_DAYS, _GLANCED_DAYS = 32, 64  # the first so many of those days
 WRONG_VALUES = {"Value of time halved": 0.5, "Value of time doubled": 2.0}
 INDIFFERENT, FRICTION = "Drivers barely answer to price", "More friction"
 DRIVER_STRESSES = (*WRONG_VALUES, INDIFFERENT, FRICTION)
@@ -111,7 +112,7 @@ class Examiner:
     def __init__(self, judge: Judge) -> None:
         self._judge = judge
         self._days = [day for _ in range(SETS) for day in judge.days(DAYS_A_SET)]
-        few, scenario = self._days[:_OTHER_DAYS], judge.scenario
+        few, scenario = self._days[:_STRESSED_DAYS], judge.scenario
         road, untolled = scenario.freeway, self.figures(scenario.under(Free()))
         section = untolled.bottleneck or (road.parts + 1) // 2
         zone = int(np.argmin([min(abs(each - section + 1) for each in z) for z in road.zones]))
@@ -125,30 +126,32 @@ class Examiner:
         lost = max(busiest - _OUTAGE_HOURS / 2, 0.0)
         outage = Outage(zone, (lost, lost + _OUTAGE_HOURS))
         busier = road.copy_with(demand=_MORE_DEMAND * road.demand)
-        more = self._days[:_DRIVER_DAYS]
         self._stresses: dict[str, tuple[Freeway, Sequence[Day]]] = {
-            **{name: (each, more) for name, each in stressed_roads(road).items()},
+            **{name: (each, few) for name, each in stressed_roads(road).items()},
             "Demand 8% up": (busier, few),
             "A crash": (road, [replace(day, incidents=(*day.incidents, crash)) for day in few]),
             "A detector lost": (road, [replace(day, outage=outage) for day in few]),
         }
 
     def _totals(self, policy: Scenario, days: Sequence[Day]) -> Totals:
-        totals = run_days([policy], days).totals.of_policy(0)
-        self._judge.spend(len(days))
-        return totals
+        return run_days([policy], days).totals.of_policy(0)
 
     def figures(self, policy: Scenario) -> Figures:
-        return figures_of(self._totals(policy, self._days))
+        """At a glance, on a quarter of the days."""
+        self._judge.spend(_GLANCED_DAYS)
+        return figures_of(self._totals(policy, self._days[:_GLANCED_DAYS]))
 
     def evidence(self, label: str, policy: Scenario) -> Evidence:
-        plain = self._totals(policy, self._days)
+        cases = [(policy.freeway, self._days), *self._stresses.values()]
+        plain, *stressed = spread(
+            lambda case: self._totals(policy.copy_with(highway=case[0]), case[1]), cases
+        )
+        self._judge.spend(RUNS_A_POLICY)
         daily = {goal: getattr(plain, name) for goal, name in GOAL_FIGURES.items()}
         daily["share"] = plain.daily_worst_share
         by_set = {name: each.reshape(SETS, -1).mean(axis=1) for name, each in daily.items()}
         stresses = {
-            name: _stress(plain, self._totals(policy.copy_with(highway=road), days))
-            for name, (road, days) in self._stresses.items()
+            name: _stress(plain, each) for name, each in zip(self._stresses, stressed, strict=True)
         }
         return Evidence(label, policy, figures_of(plain), by_set, stresses)
 
@@ -164,7 +167,7 @@ def _stress(plain: Totals, stressed: Totals) -> Stress:
     return Stress(**figures, share_at_45_mph=min(float(carried("share_at_speed").min()), 1.0))
 
 
-RUNS_A_POLICY = SETS * DAYS_A_SET + len(DRIVER_STRESSES) * _DRIVER_DAYS + 3 * _OTHER_DAYS
+RUNS_A_POLICY = SETS * DAYS_A_SET + (len(DRIVER_STRESSES) + 3) * _STRESSED_DAYS
 
 
 def _busiest_hour(scenario: Scenario) -> float:

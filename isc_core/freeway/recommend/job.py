@@ -42,8 +42,8 @@ INCIDENTS = Parameter(
 SEED = replace(declared(Operations)["seed"], label="Seed", when_on=None)
 USUAL_INCIDENTS, USUAL_NOISE = 0.1, 0.05
 
-_SIDE_EFFORT = Effort(16, 6, 2, 0, final_days=16)  # for the other goal's end of the chart
-_CAUTIOUS_EFFORT = Effort(20, 6, 4, 0, final_days=16)
+_SIDE_EFFORT = Effort(12, 6, 1, 0, final_days=16)  # for the other goal's end of the chart
+_CAUTIOUS_EFFORT = Effort(6, 6, 3, 0, final_days=16)
 _SIDE_SPACES = (spaces.fixed, spaces.formula, spaces.pi)
 _EXAMINED = MAX_CONTROLLERS + 3
 _LEAST_EFFORT = 0.25  # a large road is searched less, down to this share
@@ -132,7 +132,9 @@ class _Advisor:
         judge = self._contest.judge
         roads = stressed_roads(judge.scenario.freeway)
         judge = replace(judge, other_roads=tuple(roads[name] for name in failed))
-        return search(judge, spaces.pi(judge.scenario), _CAUTIOUS_EFFORT.scaled(self._effort))
+        return search(
+            judge, self._contest.near_the_best_pi(), _CAUTIOUS_EFFORT.scaled(self._effort)
+        )
 
     def _ranked(self, no_toll: Evidence) -> list[Evidence]:
         """Among those that tie with the best, the one that bears the stresses best comes first."""

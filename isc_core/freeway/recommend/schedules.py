@@ -27,7 +27,7 @@ _MOVES, _JOINED = 19, 4  # in a round
 _QUANTILES = (0.5, 0.7, 0.85, 1.0)
 _LIFTS = (-0.015, 0.015, 0.03)
 # Heats: how many schedules go on, for how many rounds, on how many days, and a move's reach.
-_HEATS = ((2, 6, 8, 0.08), (4, 12, 8, 0.08), (2, 12, 16, 0.06), (1, 16, 16, 0.05))
+_HEATS = ((1, 7, 8, 0.08), (4, 12, 8, 0.08), (2, 12, 16, 0.06), (1, 16, 16, 0.05))
 _CLOSE_ROUNDS = 6
 
 
@@ -169,7 +169,7 @@ class ScheduleSearch:
         if len(tables) == 1:
             return tables
         return [
-            tables[n] for n in self.energies(tables, self.judge.days(search.CLOSE_DAYS)).argsort()
+            tables[n] for n in self.energies(tables, self.judge.days(2 * search.DAYS)).argsort()
         ]
 
     def first_look(self, effort: float, others: Sequence[Scenario]) -> list[Array]:

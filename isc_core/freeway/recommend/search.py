@@ -96,6 +96,7 @@ class Lead:
     middle: Array
     cautious: Array  # the survey's best with room to spare
     bests: list[Array]  # the likeliest first
+    energy: float = 0.0  # the survey's least
 
 
 def _evolved(
@@ -109,16 +110,18 @@ def _evolved(
     # Energies from different days cannot be compared, and then the latest is likeliest.
     is_fair = all(each is days[0] for each in days)
     leading = sorted(tried, key=lambda each: each[0]) if is_fair else tried[::-1]
-    return Lead(middle, lead.cautious, [point for _, point in leading] or lead.bests)
+    bests = [point for _, point in leading][: _FINALISTS - 1]
+    return Lead(middle, lead.cautious, [*bests, *lead.bests])
 
 
 def survey(judge: Judge, space: Space, effort: Effort) -> Lead:
-    points = qmc.LatinHypercube(space.size, rng=judge.random).random(effort.surveyed)
+    drawn = qmc.LatinHypercube(space.size, rng=judge.random).random(effort.surveyed)
+    points = np.vstack([drawn, *space.hints])
     surveyed = judge.scores([space.policy_at(point) for point in points], judge.days(_SURVEY_DAYS))
     start, cautious = (
         points[judge.energies(surveyed, each).argmin()] for each in (2 * MARGIN, _COMFORT)
     )
-    return Lead(start, cautious, [])
+    return Lead(start, cautious, [start], float(judge.energies(surveyed).min()))
 
 
 def follow(judge: Judge, space: Space, lead: Lead, effort: Effort, spread: float = 0.15) -> Lead:

@@ -14,6 +14,7 @@ from isc_core.scenario.schema import Scenario
 
 _DIGITS = 3
 _CENT = 0.01
+_STARTING_TOLLS = np.linspace(0.1, 1, 19)  # as shares of the unit interval
 _FEWEST_UPDATES_A_WIGGLE = 5
 # Beside the gain and the washout, as (lowest, highest). HMISC's t_reset stands for T − T₀.
 _SEEKERS: dict[str, dict[str, tuple[float, float]]] = {
@@ -27,6 +28,7 @@ _SEEKERS: dict[str, dict[str, tuple[float, float]]] = {
 class Space:
     size: int
     policy_at: Callable[[Array], Scenario]
+    hints: tuple[Array, ...] = ()  # points that a survey should not miss
 
 
 def _between(low: float, high: float, share: float) -> float:
@@ -141,4 +143,7 @@ def seeker(scenario: Scenario, kind: str, with_dither: bool = False) -> Space:
             )
         return policy.under(model.model_validate(model.from_search(values)))
 
-    return Space(len(ranges) + with_dither, policy_at)
+    # With the least gain and dither a seeker is a fixed toll, which it should never do worse than.
+    gentle = np.where(np.isin(list(ranges), ["k", "eps_a"]), 0.0, 0.5)
+    hints = [np.append(gentle, start) for start in _STARTING_TOLLS] if with_dither else [gentle]
+    return Space(len(ranges) + with_dither, policy_at, tuple(hints))
