@@ -5,11 +5,29 @@
   const tuner = window.tollTuner;
   const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
 
-  const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   const AT_REST_MS = 300;
 
   // All of a figure but its traces' points and its marks.
   const formOf = ({ data, layout }) => JSON.stringify([data.map((trace) => ({ ...trace, x: 0, y: 0, z: 0 })), { ...layout, shapes: 0 }]);
+
+  const numbers = (values) => (values?.bdata === undefined ? values : new Float32Array(Uint8Array.from(atob(values.bdata), (c) => c.charCodeAt(0)).buffer));
+
+  // Moves a line or a band that Plotly has drawn. Plotly itself would check every setting again, at ten times the cost.
+  function sketch(node, { uid, x, y, x0, dx, yaxis = "y", fill }) {
+    const { xaxis: across, [`yaxis${yaxis.slice(1)}`]: up } = node._fullLayout;
+    const [first, ...others] = node.querySelectorAll(`.scatterlayer .trace${uid} ${fill === "toself" ? ".js-fill" : ".js-line"}`);
+    if (!first) return;
+    const xs = numbers(x);
+    let path = "", pen = "M";
+    numbers(y).forEach((value, index) => {
+      const [left, top] = [across.c2p(xs ? xs[index] : x0 + index * dx), up.c2p(value)];
+      const isKnown = Number.isFinite(left + top);
+      if (isKnown) path += `${pen}${left},${top}`;
+      pen = isKnown ? "L" : "M";
+    });
+    first.setAttribute("d", path);
+    for (const piece of others) piece.setAttribute("d", "");
+  }
 
   function isInView(node) {
     const { top, bottom } = node.getBoundingClientRect();
@@ -58,9 +76,9 @@
         tuner.behind(node, false);
       };
       if (!before || (isInView(node) && (form !== before || !data.every(({ type }) => type === "scatter")))) return draw();
-      if (isInView(node)) { // new lines on the same axes cost half as much; the axes follow at rest
-        Plotly.animate(node, { data: data.map(({ x, y }) => (x ? { x, y } : { y })) }, AT_ONCE).catch(() => {});
-        node.once("plotly_transitioned", count);
+      if (isInView(node)) { // the axes, the markers and the hover follow at rest
+        for (const trace of data) sketch(node, trace);
+        count();
       }
       tuner.behind(node, true);
       const timer = setTimeout(draw, AT_REST_MS);
@@ -103,11 +121,11 @@
     }, format.toUpperCase());
 
     return h("figure", { className: `card chart ${look ?? ""}`, "data-chart": name },
-      h("div", { className: "heading" }, h("h2", null, tuner.explained(title)), exporter("png"), exporter("svg")),
+      h("div", { className: "heading" }, h("h2", null, tuner.explained(title)), exporter("png"), exporter("svg"),
+        coarse && h("span", { className: "coarse" }, coarse)),
       children,
       h("div", { className: "canvas" },
         h("div", { className: "plot", ref: plot, role: "img", "aria-label": `${title} chart` }),
-        coarse && h("span", { className: "coarse" }, coarse),
         h("div", { className: "cursor", ref: cursor, hidden: true })),
       h("figcaption", null, tuner.explained(caption)));
   }
