@@ -19,6 +19,7 @@ SLOW = (
     "studies/test_recommending.py",
     "studies/test_tuning.py",
     "detectors/test_build.py",
+    "detectors/test_priced_lane.py",
     "test_walkthrough.py",
     "test_examples.py",
     "sumo",
