@@ -73,7 +73,7 @@ def measure() -> list[Figure]:
         memory = max(worker.memory_info().rss for worker in psutil.Process(server.pid).children())
     return [
         Figure(
-            "Slider to redrawn charts, uncached, median ms", float(np.median(times)), at_most=130
+            "Slider to redrawn charts, uncached, median ms", float(np.median(times)), at_most=100
         ),
         Figure("The same with every start, median ms", float(np.median(in_full))),
         Figure("Redraws a second during a drag", redraws / DRAG_SECONDS, at_least=2),

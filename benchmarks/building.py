@@ -1,6 +1,7 @@
 """Building a freeway from detectors: the real I-405 files, and how reading scales with the days."""
 
 from datetime import date, timedelta
+from functools import partial
 
 from benchmarks.timing import Figure, ratio, seconds
 from isc_core import build
@@ -39,7 +40,9 @@ def measure() -> list[Figure]:
     if not I405.is_dir():
         print("The I-405 files are not in ../shared/data, so building from them is not timed.")
         return [scaling]
+    unpriced, priced = (seconds(partial(build, each)) for each in (I405, I405.with_name("i880")))
     return [
         scaling,
-        Figure("Building from all of I-405, s", seconds(lambda: build(I405)), at_most=60),
+        Figure("Building from all of I-405, s", unpriced, at_most=60),
+        Figure("Building I-880 / I-405", priced / unpriced, at_most=2),
     ]
