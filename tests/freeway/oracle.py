@@ -173,13 +173,22 @@ class Sign:
         self.low = math.ceil(rules["toll_min"] / step - SLACK) * step
         self.high = math.floor(rules["toll_max"] / step + SLACK) * step
         self.target = controller.get("target", scenario["objective"]["rho_ref"])
-        self.integral, self.error = scenario["run"]["u0"], 0.0
+        self.integral, self.error = controller.get("u0", scenario["run"]["u0"]), 0.0
 
     def __call__(self, clock, density, _):
         if self.controller["kind"] == "free":
             return np.zeros(self.shape)
         toll = np.clip(self.wanted(clock, density), self.low, self.high)
-        return np.broadcast_to(np.floor(toll / self.step + 0.5 + SLACK) * self.step, self.shape)
+        toll = np.broadcast_to(np.floor(toll / self.step + 0.5 + SLACK) * self.step, self.shape)
+        return self.capped(toll) if "trip_max" in self.controller else toll
+
+    def capped(self, toll):
+        """What is above the lowest toll shrinks alike, in whole steps along the road."""
+        cap, above = self.controller["trip_max"], np.cumsum(toll - self.low, axis=0)
+        room = cap - len(toll) * self.low
+        shrunk = np.floor(room * above / np.maximum(above[-1], SLACK) / self.step + SLACK)
+        capped = self.low + np.diff(shrunk, axis=0, prepend=0) * self.step
+        return np.where(toll.sum(axis=0) > cap + SLACK, capped, toll)
 
     def wanted(self, clock, density):
         c = self.controller

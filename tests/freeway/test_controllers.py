@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from isc_core import Seeker, simulate
+from isc_core import Seeker, load_scenario, simulate
 from tests.freeway import oracle
 from tests.freeway.roads import SEEKERS, figures, freeway, posted_tolls, zones
 
@@ -80,3 +80,11 @@ def test_a_controller_that_runs_away_is_said_to_and_keeps_the_limits():
     (run,) = simulate(scenario).runs
     assert "ran away" in run.warning
     assert 0.25 <= run.traces.toll.min() <= run.traces.toll.max() <= 15
+
+
+def test_pi_with_a_starting_toll_of_its_own_ignores_the_runs():
+    def revenue(run, own):
+        changes = {"controllers": [{"kind": "pi", "u0": own}], "run.u0": run, "run.minutes": 30}
+        return simulate(load_scenario("freeway-one-zone").replace(changes)).runs[0].figures.revenue
+
+    assert revenue(9, 0.5) == revenue(0.5, None) != revenue(9, None)

@@ -25,7 +25,6 @@ _EFFORTS = {
 }
 _ONE_TOLL_EFFORT = Effort(32, 8, 0, 0, search.DAYS)
 _SPACES: dict[str, Callable[[Scenario], spaces.Space]] = {
-    "pi": spaces.pi,
     "density_formula": spaces.formula,
     "fixed": spaces.fixed,
     "gisc": partial(spaces.seeker, kind="gisc", with_dither=True),
@@ -62,6 +61,8 @@ class Contest:
         self._policies: dict[str, Scenario] = {}
         self._energies: dict[str, float] = {}
         self._leads: dict[str, search.Lead] = {}
+        # PI keeps the given starting toll, which the seekers may move far for themselves.
+        self._spaces = _SPACES | {"pi": partial(spaces.pi, u0=judge.scenario.run.u0)}
 
     @property
     def policies(self) -> list[Scenario]:
@@ -69,7 +70,7 @@ class Contest:
 
     def near_the_best_pi(self) -> spaces.Space:
         """Its hints have that one's gains, and lower targets."""
-        space = spaces.pi(self.judge.scenario)
+        space = self._spaces["pi"](self.judge.scenario)
         best = self._leads["pi"].middle
         return replace(space, hints=tuple(best * [1, 1, share] for share in _LOWER_TARGETS))
 
@@ -99,7 +100,7 @@ class Contest:
 
     def _look_at(self, kind: str) -> None:
         judge, effort = self.judge, _EFFORTS[kind][0].scaled(self._effort)
-        space = _SPACES[kind](judge.scenario)
+        space = self._spaces[kind](judge.scenario)
         lead = search.survey(judge, space, effort)
         effort = replace(effort, final_days=_TRAILING_DAYS)
         if lead.energy > min(self._energies.values(), default=math.inf) + _OUT_OF_REACH:
@@ -114,7 +115,7 @@ class Contest:
 
     def _refine(self, kind: str) -> None:
         judge, effort = self.judge, _EFFORTS[kind][1].scaled(self._effort)
-        space, lead = _SPACES[kind](judge.scenario), self._leads[kind]
+        space, lead = self._spaces[kind](judge.scenario), self._leads[kind]
         if kind == "gisc":  # the others have been tuned with those shared settings since
             space = spaces.seeker(judge.scenario, kind)
             lead = search.Lead(lead.middle[: space.size], lead.cautious[: space.size], [])

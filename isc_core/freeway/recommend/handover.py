@@ -41,7 +41,8 @@ def entries(policy: Scenario) -> Cells:
     if isinstance(controller, DensityFormula):
         levels = _levels(controller, rules, policy.freeway.jam_density)
         return [titled("From density", "veh/mi/lane"), "Toll"], levels
-    rows = [*_settings(controller), *_settings(policy.run, "u0")]
+    shared = _settings(policy.run, "u0") if getattr(controller, "u0", None) is None else []
+    rows = [*_settings(controller), *shared]
     if isinstance(controller, SeekingController):
         dither = policy.dither.for_tolls(zones)
         rows += [

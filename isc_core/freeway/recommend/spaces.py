@@ -96,7 +96,7 @@ def formula(scenario: Scenario) -> Space:
     return Space(2, policy_at)
 
 
-def pi(scenario: Scenario) -> Space:
+def pi(scenario: Scenario, u0: float | None = None) -> Space:
     size, critical = max(Prices.of(scenario).high, _CENT) / 15, _critical_density(scenario)
 
     def policy_at(point: Array) -> Scenario:
@@ -104,6 +104,7 @@ def pi(scenario: Scenario) -> Space:
             ki=_between(0.02 * size, 12 * size, point[0]),
             kp=_between(0.003 * size, 1 * size, point[1]),
             target=round(float(critical * (0.15 + 1.05 * point[2])), 1),
+            u0=u0,
         )
         return scenario.under(controller)
 

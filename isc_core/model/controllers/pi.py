@@ -42,6 +42,18 @@ class ProportionalIntegral(Controller):
         slider=(10, 45),
         when_on=29,
     ).default(None)
+    u0: float | None = Parameter(
+        "Starting toll",
+        "Its own; the run's, unless given.",
+        unit="$",
+        limits=(-1000, 1000),
+        slider=(0, 15),
+        when_on=0.5,
+        rare=True,
+    ).default(None)
+
+    def initial_state(self, u0: float) -> dict[str, float]:
+        return super().initial_state(u0 if self.u0 is None else self.u0)
 
     def target_density(self, rho_ref: float) -> float:
         return self.target or rho_ref
