@@ -10,6 +10,7 @@ from isc_core.detectors.read.answers import Answers
 from isc_core.freeway.build import sample
 from isc_core.freeway.build.files import MAX_BYTES
 from tasks import ROOT
+from tests.detectors.known_road import known_road
 
 I405 = ROOT.parent / "shared/data/i405"
 _FORTNIGHT = [date(2025, 3, 3) + timedelta(days) for days in range(12)]
@@ -17,7 +18,7 @@ _FORTNIGHT = [date(2025, 3, 3) + timedelta(days) for days in range(12)]
 
 def _fortnights(count: int) -> list[tuple[str, bytes]]:
     """The sample, again and again, as a file for each two weeks."""
-    files, fortnight = [], sample.detector_file(sample.truth())
+    files, fortnight = [], sample.detector_file(known_road())
     for later in range(count):
         content = fortnight.replace(b"2025-03-", b"@")
         for day in _FORTNIGHT:

@@ -2,17 +2,15 @@
 
 from components.page import Page
 from isc_core.freeway.race import Goal, with_goal
-from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario import edits
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.matched_gains import MatchedGains, match_gains
 
 
 def _change(page: Page, changed: Scenario, what: str) -> None:
-    seeks = any(isinstance(each, SeekingController) for each in changed.controllers)
     is_new = changed != page.scenario
     page.adopt(changed)
-    if seeks and is_new:
+    if changed.seeks and is_new:
         offer = {"Find gains that suit it": {"name": "suit_gains"}}
         page.tell(f"The gains were not chosen for this {what}.", offer)
 

@@ -1,10 +1,12 @@
-"""Decoding text files as people save them."""
+"""Reading and decoding text files as people save them."""
 
 import codecs
+import os
+from pathlib import Path
 
 from charset_normalizer import from_bytes
 
-from isc_core.errors import InputError
+from isc_core.errors import InputError, quoted
 
 _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,3 +43,13 @@ def _candidates(content: bytes) -> list[str]:
         return [guess.encoding] if guess else []
     # Numbers and keys are ASCII in every code page, so a wrong one can garble a name at worst.
     return ["utf-8", "cp1252", "latin-1"]
+
+
+def read_file(path: str | os.PathLike[str], most_bytes: int, remedy: str = "") -> bytes:
+    """One byte more shows that it is too large: a pipe has no size to go by."""
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(most_bytes + 1)
+    except OSError as error:
+        name = quoted(os.fspath(path), 200)
+        raise InputError(f"Cannot read {name}: {error.strerror}.{remedy}") from None

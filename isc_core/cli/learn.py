@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from isc_core.cli import common
 from isc_core.errors import InputError, quoted
 from isc_core.spreadsheet import to_csv
+from isc_core.text import read_file
 from isc_core.wording import clock
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def _resumed(options: Namespace) -> "ScheduleLearner":
 
     for name in common.given(options, *_STARTING):
         raise InputError(f"--{name.replace('_', '-')} can only be set with --start.")
-    content = _read(options.state, MAX_SCENARIO_BYTES, " Make one with --start SCENARIO.")
+    content = read_file(options.state, MAX_SCENARIO_BYTES, " Make one with --start SCENARIO.")
     try:
         return ScheduleLearner.from_json(content)
     except InputError as error:
@@ -111,7 +112,7 @@ def _learn(learner: "ScheduleLearner", options: Namespace) -> bool:
     from isc_core.live.day_table import MAX_TABLE_BYTES, read_day
 
     hours, asked = [slot["hour"] for slot in learner.schedule["slots"]], learner.tolls
-    day = read_day(_read(options.table, MAX_TABLE_BYTES), hours, len(asked[0]), options.date)
+    day = read_day(read_file(options.table, MAX_TABLE_BYTES), hours, len(asked[0]), options.date)
     if day.date in learner.dates:
         print(f"{day.date} was counted before. Nothing was changed.", file=sys.stderr)
         return False
@@ -122,14 +123,6 @@ def _learn(learner: "ScheduleLearner", options: Namespace) -> bool:
         )
     learner.step(day.revenue, day.share_slow, day.traffic, day.date)
     return True
-
-
-def _read(path: str, most_bytes: int, remedy: str = "") -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            return file.read(most_bytes + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {quoted(path, 200)}: {error.strerror}.{remedy}") from None
 
 
 def _beside(path: Path, ending: str) -> Path:

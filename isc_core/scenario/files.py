@@ -10,7 +10,7 @@ from typing import Any
 from isc_core.errors import InputError, quoted
 from isc_core.scenario.presets import PRESET_FOLDER, PRESETS
 from isc_core.scenario.schema import Scenario
-from isc_core.text import decode
+from isc_core.text import decode, read_file
 
 MAX_SCENARIO_BYTES = 2_000_000  # the largest freeway, with every ramp by the quarter hour, fits
 
@@ -21,14 +21,8 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
         return Scenario.from_dict(source)
     if isinstance(source, str) and source.lower() in PRESETS and not Path(source).is_file():
         return preset(source.lower())
-    try:
-        with Path(source).open("rb") as file:
-            return parse_scenario(file.read(MAX_SCENARIO_BYTES + 1))
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {quoted(os.fspath(source), 200)}: {error.strerror}. "
-            f"Give a scenario file or a preset: {', '.join(PRESETS)}."
-        ) from None
+    remedy = f" Give a scenario file or a preset: {', '.join(PRESETS)}."
+    return parse_scenario(read_file(source, MAX_SCENARIO_BYTES, remedy))
 
 
 @cache

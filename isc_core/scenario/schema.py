@@ -158,21 +158,21 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _check_road_has_what_is_asked(self) -> Self:
-        highway, days = self.highway, self.conditions
-        if days.variation and not highway.has_varying_days:
+        highway, days, is_lab = self.highway, self.conditions, self.highway.family == "lab"
+        if days.variation and is_lab:
             raise ContradictionError(
                 "{0} needs a freeway: on the lab's highways every day is alike.", "days.variation"
             )
-        if days.drift_per_day and not highway.has_drift:
+        if days.drift_per_day and not is_lab:
             raise ContradictionError(
                 "{0} does not apply to a freeway: change highway.value_of_time instead.",
                 "days.drift_per_day",
             )
-        if self.operations and self.operations.hours and not highway.has_hours:
+        if self.operations and self.operations.hours and is_lab:
             raise ContradictionError(
                 "{0} needs a freeway: the lab's highways are always priced.", "operations.hours"
             )
-        if (self.alternatives or self.appraisal) and highway.family != "freeway":
+        if (self.alternatives or self.appraisal) and is_lab:
             raise ContradictionError("Only a freeway has {0} and {1}.", "alternatives", "appraisal")
         if self.objective.needs_general_speed and not highway.has_general_speed:
             raise ContradictionError(

@@ -72,7 +72,7 @@ class _Trial:
 
 
 def match_gains(scenario: Scenario) -> MatchedGains:
-    if not any(isinstance(each, SeekingController) for each in scenario.controllers):
+    if not scenario.seeks:
         raise InputError("No controller here seeks. Auto-tune sets the others.")
     usual = preset(_PRESET_BY_HIGHWAY[scenario.lab_road.kind])
     outcomes = []

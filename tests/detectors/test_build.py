@@ -17,6 +17,7 @@ from isc_core.freeway.build.sections import SectionPlan
 from isc_core.scenario.cautions import cautions
 from isc_core.scenario.edits import with_express_lane
 from isc_core.scenario.links import from_token, to_token
+from tests.detectors.known_road import known_road
 from tests.processes import ROOT
 
 I405 = sorted((ROOT.parent / "shared/data/i405").glob("*.xlsx"))
@@ -38,7 +39,7 @@ def station(milepost, kind="general", lanes=3):
 
 @pytest.mark.parametrize(("where", "capacity"), [((26, 26.75), 1850), ((23.75, 24.5), 1700)])
 def test_a_known_bottleneck_is_found_with_its_capacity(tmp_path, capsys, where, capacity):
-    (tmp_path / "stations.csv").write_bytes(sample.detector_file(sample.truth(where, capacity)))
+    (tmp_path / "stations.csv").write_bytes(sample.detector_file(known_road(where, capacity)))
     assert main(["build", str(tmp_path), "--direction", "increasing", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     scenario = Scenario.from_dict(found["scenario"])
@@ -118,7 +119,7 @@ def test_what_is_no_corridor_or_too_much_is_refused(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("convert", "general"), [(False, 4), (True, 3)])
 def test_one_step_prices_a_road(convert, general):
-    priced = with_express_lane(sample.truth(capacity=1700), 3, 30, convert)
+    priced = with_express_lane(known_road(capacity=1700), 3, 30, convert)
     narrow = priced.highway.sections[25]
     assert (narrow.general_lanes, narrow.express_lanes, narrow.express_capacity) == (
         general,
@@ -128,7 +129,7 @@ def test_one_step_prices_a_road(convert, general):
     assert priced.highway.zones == [range(2, 30)]
     assert simulate(priced.replace({"run.starts": 1})).runs[-1].figures.revenue > 0
     with pytest.raises(InputError, match="from 1 to 32"):
-        with_express_lane(sample.truth(), 3, 40, convert)
+        with_express_lane(known_road(), 3, 40, convert)
 
 
 def test_no_capacity_is_fitted_past_what_the_reader_calls_possible():

@@ -11,6 +11,7 @@ from isc_core import InputError, Scenario, load_scenario, recommend, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day, Outage
 from isc_core.freeway.recommend import advice, evidence, handover, job
+from isc_core.freeway.recommend.evidence import WRONG_VALUES
 from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.recommend.trials import Judge, random_days
 from isc_core.freeway.runs import Save, run_days
@@ -76,7 +77,7 @@ def test_the_manuals_order_holds(for_delay, for_revenue):
 
 
 def test_a_policy_that_needs_the_value_of_time_is_flagged_beside_one_that_does_not(for_revenue):
-    assert for_revenue.best.wrong_values_failed(0.9)
+    assert for_revenue.best.failed(0.9, WRONG_VALUES)
     safest, road = for_revenue.safest, for_revenue.scenario.highway
     assert f"is {safest.label}. The price of that safety is $" in advice.risks(for_revenue)[0]
     for factor in (0.5, 2):

@@ -14,13 +14,13 @@ from isc_core.freeway.build.observed import Means, Observed
 from isc_core.freeway.build.sections import SectionPlan
 from isc_core.freeway.build.unknowns import DRIVERS, Unknowns, free_speed
 from isc_core.freeway.race import run_policy
+from isc_core.freeway.recommend.evidence import WRONG_VALUES
 from isc_core.model.freeway.sections import MAX_MILES
 from isc_core.scenario.schema import Scenario
 from isc_core.studies.job import Job, spending
 
 _LAST_ROUNDS, _DRIVER_ROUNDS = 20, 4
 _MOST_ROOM_MILES = 5
-_OTHER_VALUES = (0.5, 2.0)  # times the assumed value of time
 
 
 class BuildJob(Job[Built]):
@@ -91,7 +91,7 @@ class _Builder:
         scenario = _with_room_for_its_queue(last.scenario(point).replace({"name": None}))
         figures, revenues = run_policy(scenario).figures, None
         if last.unknowns.is_priced and not self._job.known.revenue:
-            others = (self._revenue_at(factor, point) for factor in _OTHER_VALUES)
+            others = (self._revenue_at(factor, point) for factor in WRONG_VALUES.values())
             low, _, high = sorted([figures.revenue, *others])
             revenues = low, high
         measured = Picture.measured(seen.every_day, plan, scenario)

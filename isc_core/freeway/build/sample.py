@@ -16,30 +16,11 @@ from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
 
 NAME = "synthetic-corridor.csv"
-BOTTLENECK_MILEPOSTS, BOTTLENECK_CAPACITY = (26.0, 26.75), 1850
 _FIRST_MILEPOST, _PIECE_MILES = 20, 0.25
 _DAYS = (-1.2, 0.9, 0.3, -0.4, -1.0, 1.3, -0.7, 0.1)  # how heavy each is
 _FIRST_MONDAY = datetime(2025, 3, 3)
 _ROW_MINUTES, _FILLING_ROWS = 5, 6
 _NOISE = 0.02
-
-
-def truth(
-    bottleneck: tuple[float, float] = BOTTLENECK_MILEPOSTS, capacity: float = BOTTLENECK_CAPACITY
-) -> Scenario:
-    """Eight miles of four lanes, in pieces that are shorter than the gaps between its stations."""
-    sections = []
-    for piece in range(32):
-        narrow = bottleneck[0] <= _FIRST_MILEPOST + piece * _PIECE_MILES < bottleneck[1]
-        section = {"length": _PIECE_MILES, "general_lanes": 4, "express_lanes": 0}
-        sections.append(section | {"general_capacity": capacity if narrow else 2100})
-    sections[8]["off_ramp"], sections[12]["on_ramp"], sections[24]["on_ramp"] = 0.08, 0.1, 0.08
-    changes = {
-        "highway.sections": sections,
-        "highway.demand": 6900,
-        "controllers": [{"kind": "free"}],
-    }
-    return preset(DEFAULT_FREEWAY).replace(changes | {"days.start_hour": 4.5, "run.minutes": 390})
 
 
 def priced_corridor() -> Scenario:
@@ -62,7 +43,7 @@ def priced_corridor() -> Scenario:
         "controllers": [{"kind": "schedule", "slots": slots}],
         "operations.toll_step": 0.005,
     }
-    return truth().replace(changes | {"days.start_hour": 5.5, "run.minutes": 270})
+    return preset(DEFAULT_FREEWAY).replace(changes | {"days.start_hour": 5.5, "run.minutes": 270})
 
 
 def detector_file(road: Scenario, dead_station: int | None = 4) -> bytes:

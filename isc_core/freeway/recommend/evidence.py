@@ -73,9 +73,6 @@ class Evidence(Option):
     def failed(self, standard: float, names: Iterable[str] = DRIVER_STRESSES) -> list[str]:
         return [name for name in names if self.stresses[name].share_at_45_mph < standard]
 
-    def wrong_values_failed(self, standard: float) -> list[str]:
-        return self.failed(standard, WRONG_VALUES)
-
     @property
     def revenue_range(self) -> tuple[float, float]:
         """Over the stresses on what drivers do."""

@@ -79,9 +79,6 @@ class RecommendationJob(Job[Recommendation]):
         require_within_limits(self.scenario)
         require_job_within_limit("recommendation", self._steps(_LEAST_EFFORT), "the road's length")
 
-    def compute(self, progress: Progress) -> Recommendation:
-        return self.compute_aloud(progress, lambda _: None)
-
     def compute_aloud(self, progress: Progress, tell: Callable[[Any], None]) -> Recommendation:
         effort = float(np.clip(_WORK_AIMED_AT / self._steps(1.0), _LEAST_EFFORT, 1.0))
         spend = spending(progress, self._planned_runs(effort))

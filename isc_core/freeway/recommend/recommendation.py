@@ -5,7 +5,7 @@ from typing import Any
 
 from isc_core.freeway.race import Goal
 from isc_core.freeway.recommend import handover
-from isc_core.freeway.recommend.evidence import Evidence, Option, margin
+from isc_core.freeway.recommend.evidence import WRONG_VALUES, Evidence, Option, margin
 from isc_core.freeway.recommend.obstacles import Remedy
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
@@ -49,7 +49,7 @@ class Recommendation:
         It must do so at least when the value of time is wrong.
         """
         meeting = (each for each in self.policies if each.meets(self.standard))
-        sure = (each for each in meeting if not each.wrong_values_failed(self.standard))
+        sure = (each for each in meeting if not each.failed(self.standard, WRONG_VALUES))
         return min(sure, key=lambda each: len(each.failed(self.standard)), default=None)
 
     def summary(self) -> dict[str, Any]:
@@ -63,7 +63,7 @@ class Recommendation:
                 "meets_standard": each.meets(self.standard),
                 "ties_with_first": each.meets(self.standard)
                 and each.ties_with(self.best, self.goal),
-                "needs_right_value_of_time": bool(each.wrong_values_failed(self.standard)),
+                "needs_right_value_of_time": bool(each.failed(self.standard, WRONG_VALUES)),
                 "holds_across_drivers": not each.failed(self.standard),
                 "revenue_range": list(each.revenue_range),
                 "stresses": {name: asdict(stress) for name, stress in each.stresses.items()},

@@ -8,7 +8,7 @@ import numpy as np
 
 from isc_core.model.maths import Record, Table, Value
 from isc_core.model.operations import Operations
-from isc_core.parameters import Parameter, Settings, values_of
+from isc_core.parameters import ContradictionError, Parameter, Settings, values_of
 
 Reading = Literal["density", "cost"]
 
@@ -60,6 +60,12 @@ class Controller(Settings):
 
     def check_tolls(self, tolls: int, name: str) -> None:
         """Raise `ContradictionError` unless it suits a road with this many tolls, one a `name`."""
+        for index, row in enumerate(self.stated_tolls(tolls)):
+            if len(row) != tolls:
+                raise ContradictionError(
+                    f"{{0}} lists {len(row)}, but the road needs {tolls}: one a {name}.",
+                    f"slots.{index}.tolls" if self.slot_hours else "toll",
+                )
 
     def values_by_toll(self, tolls: int) -> list[dict[str, float]]:
         """The `p` of each toll."""

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from isc_core.model.controllers.base import Controller
 from isc_core.model.maths import Record, Value
-from isc_core.parameters import ContradictionError, Parameter
+from isc_core.parameters import Parameter
 
 
 class FixedToll(Controller):
@@ -25,12 +25,6 @@ class FixedToll(Controller):
             search=(-20, 30),
         ).or_list(),
     ] = 3.0
-
-    def check_tolls(self, tolls: int, name: str) -> None:
-        if isinstance(self.toll, tuple) and len(self.toll) != tolls:
-            raise ContradictionError(
-                f"{{0}} lists {len(self.toll)}, but the road needs {tolls}: one a {name}.", "toll"
-            )
 
     def stated_tolls(self, tolls: int) -> list[tuple[float, ...]]:
         return [self.toll if isinstance(self.toll, tuple) else (self.toll,) * tolls]

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from isc_core.model.controllers.base import Controller
 from isc_core.model.days import CLOCK_SLACK, MAX_DEMAND_POINTS, check_order, hour_of_day
 from isc_core.model.maths import Record, Value
-from isc_core.parameters import ContradictionError, Parameter, Settings
+from isc_core.parameters import Parameter, Settings
 
 _TOLL = Parameter("Toll", "One for each zone.", unit="$", limits=(-1000, 1000), slider=(0, 15))
 
@@ -30,14 +30,6 @@ class Schedule(Controller):
     def _check_slots(self) -> Self:
         check_order(self.slots, "slots")
         return self
-
-    def check_tolls(self, tolls: int, name: str) -> None:
-        for index, slot in enumerate(self.slots):
-            if len(slot.tolls) != tolls:
-                raise ContradictionError(
-                    f"{{0}} lists {len(slot.tolls)}, but the road needs {tolls}: one a {name}.",
-                    f"slots.{index}.tolls",
-                )
 
     def stated_tolls(self, tolls: int) -> list[tuple[float, ...]]:
         return [slot.tolls for slot in self.slots]

@@ -79,9 +79,6 @@ class Freeway(Road):
     part_name: ClassVar[str] = "section"
     toll_name: ClassVar[str] = "zone"
     has_general_capacity: ClassVar[bool] = True
-    has_varying_days: ClassVar[bool] = True
-    has_drift: ClassVar[bool] = False
-    has_hours: ClassVar[bool] = True
     usual_gains: ClassVar[dict[str, dict[str, float]]] = {
         "pi": {"kp": 0.04, "ki": 1, "target": 29},
         "density_formula": {"trip_max": 8},
