@@ -109,7 +109,7 @@ def provisional(page: Page, kind: Kind) -> dict[str, Any] | None:
 def cut_job_short(page: Page, kind: Kind) -> None:
     if request := page.options.jobs.get(kind):
         page.jobs.cut_short(request)
-        page.tell("The search stops here, and what it has found is being examined.")
+        page.tell("You stopped the search. What it had found gets the full examination.")
 
 
 def save_job(page: Page, kind: Kind) -> None:

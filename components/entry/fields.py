@@ -16,6 +16,7 @@ from isc_core.wording import in_units, unit_name
 Kind = Literal["number", "text", "names", "flag", "clock", "factor", "flow"]
 LARGEST_FACTOR = 10  # more than this can only be a flow
 _USUAL_FLOWS = (50, 20_000)  # veh/h
+_LARGE_SUMS = {"k": 1e-3, "m": 1e-6, "million": 1e-6, "bn": 1e-9, "billion": 1e-9}
 _STORED_DIGITS = 11  # enough to give back what was typed, and to land exactly on a limit
 _UNIT = re.compile(r"(?<=[\d.,])\s*([^\W\d]\D*)$")
 _FLAGS = dict.fromkeys(("1", "x", "y", "yes", "true", "ja", "wahr", "✓"), True)
@@ -101,6 +102,7 @@ def _digits_and_scale(field: Field, cell: str) -> tuple[str, float]:
     scales = {unit_name(field.unit): in_units(1.0, field.unit), field.unit: 1.0}
     scales |= dict([METRIC[field.unit]]) if field.unit in METRIC else {}
     scales |= {"miles": 1.0} if field.unit == "mi" else {}
+    scales |= _LARGE_SUMS if field.unit == "$" else {}
     scales |= {"veh/h": 1.0} if field.kind != "number" else {}
     scale = scales.get(written[1].lower())
     return (bare(cell[: written.start()]), scale) if scale else ("", 1.0)

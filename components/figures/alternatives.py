@@ -4,15 +4,17 @@ from html import escape
 from textwrap import wrap
 
 from components.figures.theme import Figure, Theme
+from isc_core.freeway.compare import account
 from isc_core.freeway.compare.comparison import Comparison, Outcome
 
-_LABEL_LETTERS = 26
+_LABEL_LETTERS = 34
 
 
 def _label(each: Outcome) -> str:
-    lane = "reliable lane" if each.opening.figures.meets_federal_standard else "no reliable lane"
     name = "<br>".join(escape(line, quote=False) for line in wrap(each.name, _LABEL_LETTERS))
-    return f"<b>{name}</b><br>{lane}, {'tolls' if each.is_priced else 'no tolls'}"
+    cost = f" ({account.money(each.capital_cost)})" if each.capital_cost else ""
+    lane = account.lane(each).removeprefix("a ").removeprefix("an ")
+    return f"<b>{name}</b>{cost}<br>{lane}, {'tolls' if each.is_priced else 'no tolls'}"
 
 
 def hours_saved(theme: Theme, found: Comparison) -> Figure:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from isc_core.errors import InputError
+from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Settings
 from isc_core.scenario.files import preset
 from isc_core.scenario.messages import validated
@@ -31,6 +32,7 @@ ChartName = Literal[
     "speed",
     "general_time",
     "express_time",
+    "people",
 ]
 
 
@@ -47,6 +49,7 @@ class Lesson(Settings):
     set: dict[str, Any] = Field(default_factory=dict)
     sliders: Annotated[tuple[str, ...], Field(min_length=1, max_length=4)]
     charts: tuple[ChartName, ...] = ("density", "toll")
+    zone: Annotated[int, Field(ge=1, le=MAX_TOLLS)] = 1  # or segment, that the charts are of
     theory: bool = False
     rehearsal: bool = False  # offers to learn the step's road, from the first step's value of time
     steps: Annotated[tuple[Step, ...], Field(min_length=1)]

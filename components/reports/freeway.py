@@ -126,9 +126,9 @@ def _reproduced(page: Page) -> list[Part]:
             [built.revenue_sentence()],
             [*built.cautions(), *built.assumptions()],
             [each for each in tables if each[1]],
-            fit.charts(page, built),
             starts_page=True,
-        )
+        ),
+        Part("Measured beside modelled", charts=fit.charts(page, built), starts_page=True),
     ]
 
 

@@ -77,7 +77,8 @@ def _rehearsal_button(lesson: Lesson) -> widgets.Widget:
 
 
 def _charts(page: Page, lesson: Lesson) -> list[Any]:
-    charts = _CHARTS[page.scenario.highway.family](page, lesson)
+    is_lab = page.scenario.highway.family == "lab"
+    charts = _lab_charts(page, lesson) if is_lab else policies.charts(page) | policies.people(page)
     return [charts[name] for name in lesson.charts if name in charts]
 
 
@@ -91,9 +92,6 @@ def _lab_charts(page: Page, lesson: Lesson) -> dict[str, widgets.Widget]:
     return charts
 
 
-_CHARTS = {"lab": _lab_charts, "freeway": lambda page, _: policies.charts(page)}
-
-
 def open_lesson(page: Page, value: str, step: int = 0) -> None:
     lessons = catalogue()[0]
     if value not in lessons:
@@ -101,6 +99,7 @@ def open_lesson(page: Page, value: str, step: int = 0) -> None:
     step %= len(lessons[value].steps)
     page.open(lessons[value].scenario(step))
     page.choose(view="lessons", lesson=value, lesson_step=step, parked=())
+    page.choose(segment=lessons[value].zone - 1)
 
 
 def step_shown(page: Page) -> int:

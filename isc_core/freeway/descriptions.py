@@ -25,7 +25,7 @@ from isc_core.wording import (
 
 
 def road_sentence(scenario: Scenario) -> str:
-    road, days = scenario.freeway, scenario.conditions
+    road = scenario.freeway
     tolled = sum(section.length for section in road.sections if section.express_lanes)
     lanes = (
         f"{quantity(tolled, 'miles')} of it with an express lane in "
@@ -35,10 +35,9 @@ def road_sentence(scenario: Scenario) -> str:
     )
     if road.tolls and scenario.operations and (hours := scenario.operations.hours):
         lanes += ", priced from " + listed([clock_span(*span) for span in hours])
-    busiest_factor = max((point.factor for point in days.demand), default=1.0)
     return (
         f"The road is {quantity(road.miles, 'miles')} long, {lanes}. Up to "
-        f"{road.demand * busiest_factor:,.0f} vehicles an hour enter it. A day's figures "
+        f"{scenario.busiest_demand:,.0f} vehicles an hour enter it. A day's figures "
         f"cover {run_hours(scenario)}."
     )
 

@@ -256,6 +256,11 @@ class Scenario(Settings):
     def conditions(self) -> Days:
         return self.days or _STEADY
 
+    @property
+    def busiest_demand(self) -> float:
+        """In veh/h."""
+        return self.highway.demand * max((p.factor for p in self.conditions.demand), default=1.0)
+
     def rules_for(self, controller: Controller) -> Operations:
         return controller.rules(self.operations or _NO_RULES)
 

@@ -1,6 +1,7 @@
 """Building a road whose express lane was counted, and perhaps priced."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -54,6 +55,13 @@ def test_a_days_revenue_is_honoured_and_pins_the_range(path):
     built = build(path, revenue=3000)
     assert built.figures.revenue == pytest.approx(3000, rel=0.05)
     assert built.revenue_range is None
+    unlike = replace(
+        built,
+        measured=replace(built.measured, at_speed=np.array([0.7, 0.95])),
+        modelled=replace(built.modelled, at_speed=np.array([0.85, 0.75])),
+    )
+    ends = [text.rpartition(" ")[2] for text in unlike.cautions() if text.startswith("Zone")]
+    assert ends == ["high.", "low."]
 
 
 def test_a_carpool_lane_is_fitted_with_no_toll_log(tmp_path):

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -38,7 +39,26 @@ def test_it_says_when_pricing_is_not_best_and_what_would_change_that(reference):
     *others, widening = reference.alternatives
     dear = replace(reference, alternatives=(*others, replace(widening, capital_cost=1.1e8)))
     assert account.headline(dear).startswith("Pricing is worth most")
-    assert "With fixed demand, “Add a general lane” comes first" in account.runners_up(dear)[-1]
+    assert re.match(r"With fixed demand[^.]*, “Add a general lane” comes first", order_of(dear))
+    assert account.headline(reference).endswith("before the cost of building it.")
+    assert "after collecting them" in account.headline(dear)
+
+
+def order_of(found):
+    return account.runners_up(found)[-1]
+
+
+def test_a_lane_that_fails_at_the_horizon_is_not_called_reliable(reference):
+    today = reference.alternatives[0]
+    missing = replace(today.opening.figures, meets_federal_standard=False)
+    failed = replace(today.opening, figures=missing)
+    lanes = (
+        replace(today, horizon=today.opening),
+        replace(today, horizon=failed),
+        replace(today, opening=failed),
+    )
+    words = ["a reliable lane", "a lane reliable only at first", "an unreliable lane"]
+    assert list(map(account.lane, lanes)) == words
 
 
 def test_carpools_of_two_lose_when_they_are_barred_and_so_do_the_general_lanes(reference):

@@ -85,6 +85,20 @@ def test_a_policy_that_needs_the_value_of_time_is_flagged_beside_one_that_does_n
         assert simulate(safest.policy.replace(wrong)).runs[0].figures.share_at_45_mph >= 0.89
 
 
+def test_the_users_own_policy_is_named_when_it_alone_holds_across_drivers(for_revenue):
+    sturdy = {name: replace(s, share_at_45_mph=1) for name, s in for_revenue.best.stresses.items()}
+    own = replace(for_revenue.best, label="Fixed", stresses=sturdy)
+    alone = replace(for_revenue, policies=(for_revenue.best,), present=None)
+    assert "No policy that was found holds" in advice.risks(alone)[0]
+    assert "hold under all of these: your Fixed" in advice.risks(replace(alone, present=own))[0]
+
+
+def test_the_cautious_pi_has_a_name_that_no_policy_on_the_page_has(for_delay):
+    assert {"PI", "Cautious PI"} <= {each.label for each in for_delay.policies}
+    labels = [each["label"] for each in for_delay.summary()["controllers"]]
+    assert labels == for_delay.scenario.labels
+
+
 def test_a_schedule_for_delay_has_no_lone_spike(for_delay):
     schedule = for_delay.scenario.controllers[for_delay.scenario.controller_index("schedule")]
     turns = np.sign(np.diff([slot.tolls[0] for slot in schedule.slots]))

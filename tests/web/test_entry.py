@@ -5,6 +5,7 @@ import json
 import pytest
 
 from components.controls import tables
+from components.entry.fields import Field, Habits, read_column
 from isc_core import load_scenario
 from isc_core.cli import main
 from isc_core.scenario.cautions import cautions
@@ -129,3 +130,13 @@ def test_a_refused_cell_costs_no_other_edit_and_is_not_saved_in_silence(ask):
 def test_a_unit_that_is_typed_counts(ask, text, miles):
     reply = ask(ONE, pasting(tables.sections(), text, 0, 1, "enter_cell"))
     assert reply["scenario"]["highway"]["sections"][0]["length"] == miles
+
+
+@pytest.mark.parametrize("text", ["$150M", "150 million", "0.15bn", "150,000k"])
+def test_a_large_sum_may_be_abbreviated(text):
+    assert read_column(Field(storedUnit="$"), [text], Habits("point", {})) == [150e6]
+
+
+def test_what_a_class_pays_may_be_typed_as_the_alternatives_write_it(ask):
+    reply = ask(ONE, pasting(tables.travellers(ONE), "Free", 0, 3, "enter_cell"))
+    assert ran(reply).highway.travellers[0].pays == 0

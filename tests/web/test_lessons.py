@@ -105,3 +105,9 @@ def test_a_lecturer_adds_a_lesson_and_a_broken_one_is_named(tmp_path, monkeypatc
         ]["t_reset"]
         == 0.5
     )
+
+
+def test_the_real_lanes_lesson_charts_its_slowest_zone():
+    lesson = LESSONS["a-real-lane"]
+    lowest = simulate(lesson.scenario()).runs[0].traces.express_speed[1].min(axis=0)
+    assert lesson.zone == lowest.argmin() + 1

@@ -92,14 +92,14 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
     )
 
 
-def _people(page: Page) -> list[html.Section]:
+def people(page: Page) -> dict[str, Any]:
     if not page.scenario.highway.tolls:
-        return []
+        return {}
     label = focus(page)
     table = class_table(page.scenario.freeway, page.freeway.policies[label].figures)
     title = f"Who uses the express lane: {label}"
     note = "A passage is one vehicle through one zone."
-    return [widgets.table_card(title, "Who uses the lane", table, note)]
+    return {"people": widgets.table_card(title, "Who uses the lane", table, note)}
 
 
 def render(page: Page) -> html.Div:
@@ -135,7 +135,7 @@ def render(page: Page) -> html.Div:
     offer = [] if zones else [pricing.card(page, page.scenario)]
     first: list[Any] = [drawn.pop(group) for group in GROUPS if group in drawn]
     return widgets.grid(
-        "policies", headline, *offer, *first, table, *_people(page), *drawn.values()
+        "policies", headline, *offer, *first, table, *(people(page) | drawn).values()
     )
 
 

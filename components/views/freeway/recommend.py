@@ -103,7 +103,7 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
     tools = widgets.row(
         html.B("Adopted.") if adopted else widgets.button("Adopt it", "adopt_policy", "primary"),
         widgets.button("Report to print", "save_report") if describes(page, found) else None,
-        widgets.button(f"Adopt the safer {safest.label}", "adopt_policy", safer=True)
+        widgets.button(f"Adopt the safer one, {safest.label}", "adopt_policy", safer=True)
         if (safest := found.safest) and safest is not found.best
         else None,
         widgets.button("Check it in SUMO", "check_recommended"),

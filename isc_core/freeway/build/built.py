@@ -19,7 +19,7 @@ from isc_core.units import reader
 from isc_core.wording import MISSING, Table, counted, in_units, percent, quantity, whole_dollars
 
 _NOTICEABLE_QUEUE = 0.1  # miles
-_TOO_HOPEFUL = 0.1  # of the peak
+_FAR_OFF = 0.1  # of the peak
 _HONOURED = 0.05  # a figure of the agency's is met within this share, or these points
 
 
@@ -80,7 +80,8 @@ class Built:
         return (
             f"{quality} The bottleneck is {road.section_name(self.bottleneck - 1)} at {post}: "
             f"{counted(section.general_lanes, 'lane')} of "
-            f"{road.capacity(section, 'general'):,.0f} veh/h."
+            f"{road.capacity(section, 'general'):,.0f} veh/h, from "
+            f"{quantity(road.edges[self.bottleneck - 1], 'miles')} along the road."
         )
 
     def cautions(self) -> list[str]:
@@ -95,7 +96,7 @@ class Built:
                 "The queue reaches the first station, where counts fall short of the demand. Add "
                 "stations upstream."
             )
-        cautions += doubts_about(self.scenario.freeway) + self._unmet() + self._too_hopeful()
+        cautions += doubts_about(self.scenario.freeway) + self._unmet() + self._zones_far_off()
         if self.is_poor:
             cautions.append(
                 "Look for a station that stands out on the measured contour, or a day with a "
@@ -103,13 +104,14 @@ class Built:
             )
         return cautions
 
-    def _too_hopeful(self) -> list[str]:
+    def _zones_far_off(self) -> list[str]:
         pairs = zip(self.measured.at_speed.tolist(), self.modelled.at_speed.tolist(), strict=True)
         return [
             f"Zone {zone} kept {speed_text()} for {peak_share(seen)} of its peak, and the model "
-            f"says {peak_share(found)}: expect its promises there to be too high."
+            f"says {peak_share(found)}: expect its promises there to be too "
+            f"{'high' if found > seen else 'low'}."
             for zone, (seen, found) in enumerate(pairs, 1)
-            if found > seen + _TOO_HOPEFUL
+            if abs(found - seen) > _FAR_OFF
         ]
 
     def _unmet(self) -> list[str]:

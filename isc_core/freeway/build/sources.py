@@ -30,7 +30,7 @@ def table(scenario: Scenario, fitted: Sequence[str], has_counted_ramps: bool) ->
     rows = [
         ["Lengths and lanes", quantity(road.miles, "miles"), MEASURED],
         ["Ramps", "counted" if has_counted_ramps else "from the stations' flows", MEASURED],
-        ["Demand by the hour", f"about {quantity(road.demand, 'veh/h')} at most", FITTED],
+        ["Demand by the hour", f"up to {quantity(scenario.busiest_demand, 'veh/h')}", FITTED],
         ["Day-to-day variation", percent(scenario.conditions.variation, 2), FITTED],
         ["General capacities", _span(capacities, "veh/h/lane"), FITTED],
     ]

@@ -1,10 +1,11 @@
 """A comparison in plain words and tables, the same on the page, in print and in a terminal."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from isc_core.freeway.compare.comparison import FIXED_DEMAND, YEARS, Comparison, Outcome, Span, Year
 from isc_core.freeway.compare.demand import SETTLED
-from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name, peak_share
+from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name
 from isc_core.scenario.cautions import run_hours
 from isc_core.wording import (
     MISSING,
@@ -21,40 +22,39 @@ from isc_core.wording import (
 _TIE = 0.02  # of the leader's net value
 
 
-def _money(value: float) -> str:
+def money(value: float) -> str:
     if abs(value) < 1e6:
         return whole_dollars(round(value, -3))
     return f"{whole_dollars(value)[: 1 + (value < 0)]}{number(abs(value) / 1e6)} million"
 
 
 def _span(span: Span) -> str:
-    return " to ".join(dict.fromkeys(map(_money, span)))
+    return " to ".join(dict.fromkeys(map(money, span)))
 
 
 def _signed(value: float, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
-def _lane(each: Outcome) -> str:
-    figures = each.opening.figures
-    if figures.share_at_45_mph is None:
+def lane(each: Outcome) -> str:
+    if each.opening.figures.share_at_45_mph is None:
         return "no express lane"
-    share = peak_share(figures.share_at_45_mph)
-    return (
-        "a reliable lane"
-        if figures.meets_federal_standard
-        else f"a lane at speed for only {share} of the peak"
-    )
+    if not each.opening.figures.meets_federal_standard:
+        return "an unreliable lane"
+    lasts = each.horizon.figures.meets_federal_standard
+    return "a reliable lane" if lasts else "a lane reliable only at first"
 
 
 def _outcome(each: Outcome) -> str:
-    saved = each.opening.person_hours_saved
-    money = (
-        f"{_span(each.opening.gross_revenue)} a year in tolls" if each.is_priced else "no revenue"
-    )
+    year, tolls = each.opening, "no revenue"
+    if each.is_priced:
+        low, high = year.net_revenue
+        net = f"a loss of {_span((-high, -low))}" if high < 0 else _span((low, high))
+        tolls = f"{_span(year.gross_revenue)} a year in tolls ({net} after collecting them)"
+    saved, unpaid = year.person_hours_saved, each.adds_lanes and not each.capital_cost
     return (
         f"{'saves' if saved >= 0 else 'costs'} people {counted(round(abs(saved)), 'hour')} a day, "
-        f"with {_lane(each)} and {money}"
+        f"with {lane(each)}, and {tolls}{', before the cost of building it' * unpaid}"
     )
 
 
@@ -96,12 +96,13 @@ def _sensitivity(found: Comparison) -> str:
         case: found.ranked(rules=rules.copy_with(**own)) for case, own in varied.items()
     }
     orders["no growth"] = found.without_growth().ranked()
-    changes = []
+    cases = defaultdict(list)
     for case, other in orders.items():
-        pairs = ((new.name, old.name) for new, old in zip(other, order, strict=True))
-        if swap := next(((new, old) for new, old in pairs if new != old), None):
-            place = "comes first" if swap[1] == order[0].name else f"passes “{swap[1]}”"
-            changes.append(f"With {case}, “{swap[0]}” {place}.")
+        if other[0].name != order[0].name:
+            cases[f"“{other[0].name}” comes first"].append(case)
+        elif [each.name for each in other] != [each.name for each in order]:
+            cases["only the later places change"].append(case)
+    changes = (f"With {' or '.join(cases[what])}, {what}." for what in sorted(cases, reverse=True))
     return " ".join(changes) or f"The order is the same with {listed(list(orders))}."
 
 
@@ -148,9 +149,9 @@ def money_table(found: Comparison) -> Table:
     rows = [
         {
             "Best first": each.name,
-            "Present benefits": _money(found.benefits(each)),
-            "Capital cost": _money(each.capital_cost) if each.capital_cost else MISSING,
-            "Net present value": _money(found.net_value(each)),
+            "Present benefits": money(found.benefits(each)),
+            "Capital cost": money(each.capital_cost) if each.capital_cost else MISSING,
+            "Net present value": money(found.net_value(each)),
             "Benefit-cost ratio": number(found.benefit_cost_ratio(each)),
         }
         for each in found.ranked()

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from isc_core.errors import InputError, quoted
-from isc_core.model.freeway.travellers import RULES
+from isc_core.model.freeway.travellers import PAYS_IN_WORDS, RULES
 from isc_core.scenario import edits
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative
 from isc_core.scenario.dotted import value_at
@@ -18,7 +18,7 @@ from isc_core.wording import quantity
 TODAY = "Today"
 _NOT_CHANGES = ("name", "alternatives", "appraisal")
 _FOLLOW_TRAVELLERS = ("highway.exempt_share", "highway.barred_share")
-_PARTS = {0: "free", 0.5: "half", 1: "pays"}
+_PARTS = {part: word for word, part in PAYS_IN_WORDS.items()}
 _REMOVED = "removed"  # in a path, in place of a row that is gone
 
 

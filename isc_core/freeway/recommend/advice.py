@@ -110,6 +110,9 @@ def _unknown_drivers(found: Recommendation) -> str:
     if not (failed := best.failed(found.standard)):
         return ""
     other = "No policy that was found holds under all of these."
+    for name, own in _baselines(found).items():
+        if own.meets(found.standard) and not own.failed(found.standard):
+            other = f"What you have does hold under all of these: {name}."
     if safest and len(left := safest.failed(found.standard)) < len(failed):
         but = f", but for {_missed(safest, left)}," if left else ""
         other = (

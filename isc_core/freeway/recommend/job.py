@@ -136,14 +136,14 @@ class _Advisor:
     def _ranked(self, no_toll: Evidence) -> list[Evidence]:
         """Among those that tie with the best, the one that bears the stresses best comes first."""
         examine, standard = self._examiner.evidence, self._standard
-        ranked = sorted((examine("", each) for each in self._contest.policies), key=self._rank)
+        ranked = sorted((examine(p.labels[0], p) for p in self._contest.policies), key=self._rank)
         if no_toll.meets(standard) and self._rank(no_toll) <= self._rank(ranked[0]):
             return [no_toll, *ranked]
         if not ranked[0].meets(standard):
             return ranked
         with self._until_enough():
             if failed := ranked[0].failed(standard):
-                cautious = examine("", self._cautious(failed))
+                cautious = examine("Cautious PI", self._cautious(failed))
                 if cautious.meets(standard) and len(cautious.failed(standard)) < len(failed):
                     ranked = sorted([*ranked, cautious], key=self._rank)
         tied = (e for e in ranked if e.meets(standard) and e.ties_with(ranked[0], self._goal))
@@ -181,15 +181,12 @@ class _Advisor:
             self._contest.run()
         road, standard = self._contest.judge.scenario, self._standard
         no_toll = self._examiner.evidence(Free.label, road.under(Free()))
-        ranked = self._ranked(no_toll)
+        policies = self._ranked(no_toll)
         scenario = road.copy_with(
-            controllers=tuple(each.policy.controllers[0] for each in ranked),
+            controllers=tuple(each.policy.controllers[0] for each in policies),
             operations=self._job.scenario.operations,
             name=self._given.name,
         )
-        policies = [
-            replace(each, label=label) for each, label in zip(ranked, scenario.labels, strict=True)
-        ]
         options = [Option(each.label, each.policy, each.figures) for each in policies]
         remedies = []
         with self._until_enough():

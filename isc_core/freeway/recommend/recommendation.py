@@ -73,7 +73,10 @@ class Recommendation:
             "scenario": self.scenario.to_dict(),
             "goal": self.goal,
             "meets_standard": self.meets_standard,
-            "controllers": [described(each) for each in self.policies],
+            "controllers": [
+                described(each) | {"label": label}
+                for each, label in zip(self.policies, self.scenario.labels, strict=True)
+            ],
             "no_toll": described(self.no_toll),
             "today": described(self.today),
             "complete": self.is_complete,

@@ -24,14 +24,15 @@ RULES: dict[str, tuple[str, tuple[Pays, Pays, Pays]]] = {
     "half": ("Priced, two pay half", (1, 0.5, 0)),
     "hot3": ("Priced, three ride free", (1, 1, 0)),
 }
+PAYS_IN_WORDS: dict[str, Pays] = {"free": 0.0, "half": 0.5, "pays": 1.0, BARRED: BARRED}
 # Occupancy cannot tell these from a solo driver, so their names do.
 _KEPT_OUT = re.compile(r"truck|lorr|freight|\b(hgv|lkw)|no tag|barred", re.IGNORECASE)
 _NEVER_PAY = re.compile(r"cheat|violat|exempt|motorcycle|\bbus", re.IGNORECASE)
 
 
 def _checked_pays(value: object) -> Pays:
-    if isinstance(value, str) and value.strip().lower() == BARRED:
-        return BARRED
+    if isinstance(value, str) and value.strip().lower() in PAYS_IN_WORDS:
+        return PAYS_IN_WORDS[value.strip().lower()]
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
         raise ValueError(
             f"({quoted(value)}) must be the part of the toll that is paid, from 0 to 1, "
