@@ -28,6 +28,16 @@ SLOW = (
     "sumo",
     "test_packaging.py",
     "engine/test_code_cache.py",
+    "engine/test_vectors.py",
+    "detectors/test_corridor_layouts.py",
+    "detectors/test_one_reader.py",
+    "detectors/test_fits.py",
+    "detectors/test_real_files.py",
+    "analysis/test_theory.py",
+    "web/test_server.py",
+    "web/test_fairness.py",
+    "studies/test_matched_gains.py",
+    "learning/test_rehearsal.py",
 )
 
 settings.register_profile(
