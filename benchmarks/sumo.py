@@ -91,5 +91,6 @@ def cost() -> list[Figure]:
 def measure() -> list[Figure]:
     presets = {name: load_scenario(name) for name in PRESETS}
     roads = {name: _recommended(s) for name, s in presets.items() if s.highway.family == "freeway"}
-    print(comparison(roads), causes(roads["freeway-one-zone"]), sep="\n\n")
+    under_feedback = (roads[f"freeway-{name}"] for name in ("one-zone", "three-zones"))
+    print(comparison(roads), *map(causes, under_feedback), sep="\n\n")
     return cost()

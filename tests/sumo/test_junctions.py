@@ -56,6 +56,13 @@ def test_a_merge_passes_its_demand_or_once_queued_the_dropped_capacity(flows, lo
     assert flows(merge).sum() == pytest.approx(passing * CAPACITY, rel=0.03)
 
 
+@pytest.mark.parametrize(("before", "demand"), [([], 5518), ([plain(1, 4)], 6600)])
+def test_a_ramp_gets_in_beside_a_mainline_that_could_fill_the_merge_alone(day, before, demand):
+    record = day(road([*before, plain(1, 3), plain(0.6, 3) | {"on_ramp": 0.12}], demand))
+    on_the_ramp = record.waiting_at_end - record.at_entrance[-1]
+    assert on_the_ramp < 0.03 * 0.12 * demand * MINUTES / 60
+
+
 @pytest.mark.parametrize(("load", "passing"), [(0.97, 0.97), (1.1, 1 - DROP)])
 def test_an_access_point_loses_nothing_to_those_who_cross(flows, load, passing):
     sections = [plain(0.6, 5), ZONE | {"general_lanes": 4}, ZONE | A_FIFTH]

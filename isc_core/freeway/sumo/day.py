@@ -22,6 +22,7 @@ from isc_core.scenario.schema import Scenario
 _STEP_SECONDS = 3600 // STEPS_PER_HOUR
 _PENDING_A_LANE = 12  # more than a lane takes in a step
 _GENERAL, _EXPRESS = range(2)
+_FEW_STUCK, _GIVING_WAY = 2, 0.4  # vehicles, and a share of the speed
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,18 @@ class Day:
             if moving[cell] < 1
         }
 
+    def _giving_way(self) -> dict[str, float]:
+        """SUMO lets a mainline that has not queued take every gap, so it slows for a stuck ramp."""
+        halting = self._sumo.edge.getLastStepHaltingNumber
+        stuck = (at for at, ramp in self._network.on_ramps.items() if halting(ramp) > _FEW_STUCK)
+        edges = (edge for at in stuck for edge in self._network.cells["general"][at - 1][-1])
+        return dict.fromkeys(edges, _GIVING_WAY)
+
     def _slow_down(self) -> None:
         """Vehicle by vehicle: a lower speed limit would cut the lane's capacity too."""
         vehicle, on_edge = self._sumo.vehicle, self._sumo.edge.getLastStepVehicleIDs
-        slowed = {name: share for edge, share in self._hindered.items() for name in on_edge(edge)}
+        shares = self._hindered | self._giving_way()
+        slowed = {name: share for edge, share in shares.items() for name in on_edge(edge)}
         freed = self._slowed.keys() - slowed.keys()
         for name in freed and freed.intersection(vehicle.getIDList()):
             vehicle.setSpeedFactor(name, 1.0)
