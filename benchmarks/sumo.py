@@ -43,7 +43,7 @@ def _rows(name: str, scenario: Scenario, days: int) -> list[list[str]]:
                 label,
                 " / ".join(peak_share(each.share_at_45_mph) for each in both),
                 " / ".join(hours(each.delay_hours) for each in both),
-                f"{sumo.delay_hours / model.delay_hours - 1:+.0%}",
+                f"{sumo.delay_hours / model.delay_hours - 1:+.0%}" if model.delay_hours > 1 else "",
                 " / ".join(whole_dollars(each.revenue) for each in both),
             ]
         )

@@ -13,6 +13,8 @@ def take(dashboard, name, showing, area="html"):
     page.locator(showing).first.wait_for(timeout=MINUTES_5)
     if name == "build":
         page.locator(showing).evaluate("node => node.scrollIntoView()")
+        page.locator(showing).hover()
+        page.mouse.wheel(0, -40)
     page.mouse.move(0, 0)
     dashboard.settle().page.wait_for_timeout(1000)  # the axes ease into place
     page.locator(area).screenshot(path=ROOT / f"docs/pictures/{name}.png")

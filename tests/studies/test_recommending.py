@@ -99,6 +99,14 @@ def test_the_cautious_pi_has_a_name_that_no_policy_on_the_page_has(for_delay):
     assert labels == for_delay.scenario.labels
 
 
+def test_a_target_at_the_edge_of_capacity_is_a_risk(for_delay):
+    def is_cautioned(target):
+        best = replace(for_delay.best, policy=for_delay.best.policy.replace({"pi.target": target}))
+        return "edge of the lane's" in " ".join(advice.risks(replace(for_delay, policies=(best,))))
+
+    assert (is_cautioned(25), is_cautioned(32)) == (False, True)
+
+
 def test_a_schedule_for_delay_has_no_lone_spike(for_delay):
     schedule = for_delay.scenario.controllers[for_delay.scenario.controller_index("schedule")]
     turns = np.sign(np.diff([slot.tolls[0] for slot in schedule.slots]))

@@ -88,6 +88,17 @@ def test_a_full_express_lane_passes_its_flow_and_blocks_nobody_else(flows, beyon
     assert general + express == pytest.approx(5500, rel=0.03)
 
 
+def test_chance_bunches_queue_at_an_express_bottleneck_that_is_nearly_full(day):
+    def densest(wanting):
+        policy = entrance(wanting, {"length": 2}, {"length": 0.8, "express_capacity": 1650})
+        policy = policy.replace({"run.minutes": 40, "highway.breakpoint": 0.5})
+        vehicles = day(policy).vehicle_steps[SETTLED:, 1].mean(axis=0) / 6
+        return (vehicles / Grid.of(policy.freeway).miles).max()
+
+    assert densest(1200) == pytest.approx(1200 / 64, rel=0.15)
+    assert densest(1600) > 1.5 * 1650 / 52
+
+
 def test_waiting_at_a_full_entrance_is_delay_but_does_not_slow_a_short_zone(day):
     policy = entrance(2400)
     totals = totals_of(policy, [day(policy)])

@@ -12,6 +12,7 @@ from isc_core.freeway.recommend.evidence import (
     margin,
 )
 from isc_core.freeway.recommend.recommendation import Recommendation
+from isc_core.freeway.recommend.spaces import critical_density
 from isc_core.freeway.verdicts import hours, peak_share, whole_hours
 from isc_core.scenario.cautions import run_hours
 from isc_core.wording import (
@@ -27,6 +28,7 @@ from isc_core.wording import (
 
 _STOPPED_EARLY = "The search was stopped early, so a better policy may exist."
 _GIVE_OR_TAKE = "\u00a0±\u00a0"
+_EDGE = 0.9  # of the critical density
 _JAMMED = 1.5  # times the delay with no toll
 
 
@@ -159,6 +161,11 @@ def risks(found: Recommendation) -> list[str]:
         sentences.append(f"It misses the standard on days with {_missed(best, missed)}.")
     if (best.figures.share_at_45_mph or 0) - margin(best.by_set["share"]) < found.standard:
         sentences.append("It meets the standard by less than the margin of error.")
+    if best.policy.controllers[0].target_density(0) > _EDGE * critical_density(best.policy):
+        sentences.append(
+            "It aims at the edge of the lane's capacity. There, chance bunches of drivers, which "
+            "the model lacks, make short queues that raise the toll and delay. Check it in SUMO."
+        )
     if best.figures.days_queued_at_end > SETS * DAYS_A_SET / 10:
         sentences.append(
             "Its queue often outlasts the run, so some of the delay is not counted. "

@@ -75,7 +75,7 @@ def one_toll(scenario: Scenario) -> Space:
     return Space(1, lambda point: each_its_own.policy_at(np.repeat(point, each_its_own.size)))
 
 
-def _critical_density(scenario: Scenario) -> float:
+def critical_density(scenario: Scenario) -> float:
     road = scenario.freeway
     least = min(road.capacity(each, "express") for each in road.sections if each.express_lanes)
     return least / road.v_capacity
@@ -83,7 +83,7 @@ def _critical_density(scenario: Scenario) -> float:
 
 def formula(scenario: Scenario) -> Space:
     """By its toll at the critical density: unlike the scale, that hardly needs the exponent."""
-    prices, critical = Prices.of(scenario), _critical_density(scenario)
+    prices, critical = Prices.of(scenario), critical_density(scenario)
     highest = max(prices.high, _CENT)
 
     def policy_at(point: Array) -> Scenario:
@@ -97,7 +97,7 @@ def formula(scenario: Scenario) -> Space:
 
 
 def pi(scenario: Scenario, u0: float | None = None) -> Space:
-    size, critical = max(Prices.of(scenario).high, _CENT) / 15, _critical_density(scenario)
+    size, critical = max(Prices.of(scenario).high, _CENT) / 15, critical_density(scenario)
 
     def policy_at(point: Array) -> Scenario:
         controller = ProportionalIntegral(

@@ -158,8 +158,8 @@ class Opinion:
         speed = quantity(operating_speed(self.scenario.freeway), "mph", decimals=0)
         return (
             f"Both ran the same {days} of demand. SUMO's traffic keeps {speed} until it queues, "
-            "while the model's slows as the road fills: so SUMO has less delay short of a queue, "
-            "and a policy that goes by density reacts later there."
+            "while the model's slows as the road fills: so SUMO has less delay short of a queue. "
+            "Its drivers also come in bunches, whose short queues can raise a toll set by density."
         )
 
     def summary(self) -> dict[str, Any]:
