@@ -50,6 +50,20 @@
     return dropped;
   }
 
+  // After a tap, a browser tells of its parked mouse again, which would take the reading away. Returns the undoing.
+  function holdTappedReading(node) {
+    let isTapped = false;
+    const press = ({ pointerType, target }) => {
+      const isHere = node.contains(target);
+      if (isTapped && !isHere) Plotly.Fx.unhover(node);
+      isTapped = isHere && pointerType === "touch";
+    };
+    node.addEventListener("pointermove", ({ pointerType }) => { isTapped &&= pointerType === "touch"; });
+    node.addEventListener("mouseout", (event) => isTapped && event.stopPropagation(), true);
+    addEventListener("pointerdown", press, true);
+    return () => removeEventListener("pointerdown", press, true);
+  }
+
   function Chart(props) {
     const { name, title, caption, figure, look, perHour, children } = props;
     const coarse = tuner.useValue("coarse");
@@ -114,6 +128,8 @@
       watcher.observe(node);
       return () => { removeEventListener("playback", moveCursor); watcher.disconnect(); Plotly.purge(node); };
     }, []);
+
+    useLayoutEffect(() => holdTappedReading(plot.current), []);
 
     const exporter = (format) => h("button", {
       className: "quiet", disabled: Boolean(coarse), "aria-label": `Download ${title} as ${format.toUpperCase()}`,

@@ -39,8 +39,11 @@ def test_on_a_phone_a_tap_reads_a_chart_a_swipe_scrolls_and_a_lesson_fits_sidewa
         whole = plot.evaluate(RANGES)
         plot.evaluate("node => { node.on('plotly_click', () => { window.clicked = true; }); }")
         page.touchscreen.tap(x, y)
-        expect(plot.locator(".hoverlayer")).to_contain_text("GISC")
+        page.mouse.move(1, 1)  # as a browser does by itself, where a mouse is parked
+        assert "GISC" in phone.settle().plot("toll").locator(".hoverlayer").text_content()
         assert page.evaluate("window.clicked")
+        page.get_by_role("heading", name="Toll Tuner").tap()
+        expect(plot.locator(".hoverlayer")).to_be_empty()
 
         touch = context.new_cdp_session(page)
         for kind, rise in [("Start", 0), ("Move", 30), ("Move", 60), ("Move", 90), ("End", None)]:
