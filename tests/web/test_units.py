@@ -135,9 +135,9 @@ def test_a_built_freeway_is_converted(send, finish):
         for each in (send(scenario, **options)[1], regions)
     )
     assert kilometres == pytest.approx(miles * KM)
-    columns = {"Milepost", "Speed (mph)", "Toll ($)"}  # as the file has them
+    columns = {"Speed (mph)", "Toll ($)"}  # as the file has them
     pickers = {f"{what} of {column}" for what in ("Role", "Unit") for column in columns}
-    assert left_over(regions) <= columns | pickers | {"mph", "mi", "miles", "$", "cents"}
+    assert left_over(regions) == columns | pickers | {"mph", "mi", "miles", "$", "cents"}
 
 
 def test_a_file_keeps_its_own_words_while_its_fit_is_converted(send, short):
