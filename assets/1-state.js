@@ -343,13 +343,16 @@ window.tollTuner = (() => {
     act({ name: key === "y" || event.shiftKey ? "redo" : "undo" });
   }
 
+  const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+  const floats = (base64) => new Float32Array(bytes(base64).buffer);
+
   // A report's charts are drawn here, as pictures, so that the file needs no script.
   async function save({ name, text, type, isBase64, figures = {} }) {
     for (const [placeholder, figure] of Object.entries(figures)) {
       const picture = await Plotly.toImage(figure, { format: "svg", width: 760, height: 300 });
       text = text.replace(`src="${placeholder}"`, () => `src="${picture}"`);
     }
-    const blob = new Blob([isBase64 ? Uint8Array.from(atob(text), (c) => c.charCodeAt(0)) : text], { type });
+    const blob = new Blob([isBase64 ? bytes(text) : text], { type });
     const anchor = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
     anchor.click();
     setTimeout(() => URL.revokeObjectURL(anchor.href), 60000);
@@ -373,6 +376,6 @@ window.tollTuner = (() => {
   const useEntering = (path) => React.useSyncExternalStore(subscribe, () => state.entering[path]);
 
   notify();
-  return { get, set, fillIn, act, cancel, cancelReading, dismiss, behind, refuse, receive, start, link, withLink, useValue, useEntering, DECIMAL_MARK };
+  return { get, set, fillIn, act, cancel, cancelReading, dismiss, behind, refuse, receive, start, link, withLink, useValue, useEntering, bytes, floats, DECIMAL_MARK };
 })();
 window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py

@@ -10,7 +10,7 @@
   // All of a figure but its traces' points and its marks.
   const formOf = ({ data, layout }) => JSON.stringify([data.map((trace) => ({ ...trace, x: 0, y: 0, z: 0 })), { ...layout, shapes: 0 }]);
 
-  const numbers = (values) => (values?.bdata === undefined ? values : new Float32Array(Uint8Array.from(atob(values.bdata), (c) => c.charCodeAt(0)).buffer));
+  const numbers = (values) => (values?.bdata === undefined ? values : tuner.floats(values.bdata));
 
   // Moves a line or a band that Plotly has drawn. Plotly itself would check every setting again, at ten times the cost.
   function sketch(node, { uid, x, y, x0, dx, yaxis = "y", fill }) {

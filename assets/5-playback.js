@@ -8,8 +8,7 @@
   const PIXELS_A_SECOND_AT_ONE_MPH = 2;
   const ARRAYS = ["hours", "toll", "density", "speed", "generalSpeed", "generalDensity"];
 
-  const floats = (base64) => new Float32Array(Uint8Array.from(atob(base64), (c) => c.charCodeAt(0)).buffer);
-  const { money, measure } = window.tollTuner.units;
+  const { floats, units: { money, measure } } = window.tollTuner;
   const pace = (mph, units) => (Number.isFinite(mph) ? measure(mph, "mph", 0, units) : "speed not modelled");
 
   function clock(hours, horizon) {

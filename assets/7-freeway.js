@@ -89,7 +89,7 @@
     const { hours, startHour, queue, waiting } = props;
     const [chosen, choose] = useState(null); // until the user moves it, the time of the longest queue
     const [playing, setPlaying] = useState(false);
-    const speeds = useMemo(() => Uint8Array.from(atob(props.speeds), (c) => c.charCodeAt(0)), [props.speeds]);
+    const speeds = useMemo(() => tuner.bytes(props.speeds), [props.speeds]);
     const last = hours.length - 1;
     const frame = Math.min(chosen ?? queue.indexOf(Math.max(...queue)), last);
     const cells = speeds.length / 2 / hours.length;

@@ -157,7 +157,7 @@ def _shared_settings(*policies: Scenario) -> dict[str, Any]:
     """What was tuned with these policies, and is the scenario's rather than their own."""
     settings: dict[str, Any] = {}
     for policy in policies:
-        if policy.seeks or getattr(policy.controllers[0], "u0", 0) is None:
+        if policy.controllers[0].needs_runs_toll:
             settings["run.u0"] = policy.run.u0
         if policy.seeks:
             settings["dither"] = policy.dither.model_dump(mode="json")

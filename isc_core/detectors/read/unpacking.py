@@ -15,6 +15,7 @@ from python_calamine import CalamineError
 from isc_core.detectors.read.answers import about
 from isc_core.detectors.read.workbook import sheets_as_csv
 from isc_core.errors import InputError, TooLargeError, quoted
+from isc_core.text import read_file
 
 File = str | os.PathLike[str]
 Files = Sequence[tuple[str, bytes]]  # each one's name and content
@@ -59,10 +60,9 @@ def contents(files: File | Sequence[File] | bytes, max_bytes: int) -> Files:
         for given in map(Path, [files] if isinstance(files, str | os.PathLike) else files):
             for path in sorted(given.iterdir()) if given.is_dir() else [given]:
                 if path == given or (path.is_file() and not path.name.startswith((".", "~$"))):
-                    with path.open("rb") as opened:  # a pipe has no size to go by
-                        found.append((path.name, opened.read(allowance.bytes_left + 1)))
+                    found.append((path.name, read_file(path, allowance.bytes_left)))
                     allowance.spend(len(found[-1][1]), 1)
-    except OSError as error:
+    except OSError as error:  # of a folder
         name = quoted(str(error.filename), 200)
         raise InputError(f"Cannot read {name}: {error.strerror}.") from None
     return found

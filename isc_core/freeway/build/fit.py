@@ -85,9 +85,7 @@ class Fit:
         self._flows, self._speeds = plan.of_groups(means.flow), plan.of_groups(means.speed)
         self._usual_flow = np.nan_to_num(self._flows).mean(axis=1, keepdims=True).clip(min=100)
         self._known_weight = _MPH_PER_KNOWN * np.sqrt(self._flows[0].size)
-        self._waiting_weight = self._against_waiting = _MPH_PER_WAITING * (
-            not plan.queues_off_the_road
-        )
+        self._waiting_weight = 0.0 if plan.queues_off_the_road else _MPH_PER_WAITING
         self.size = len(unknowns.usual)
         self._first_run = run_days([unknowns.scenario(np.zeros(self.size))], even_days(1))
 
@@ -150,6 +148,7 @@ class Fit:
     def from_scratch(self) -> Array:
         """No slope leads to a queue that has not formed, so each section is tried as its cause."""
         unknowns, start = self.unknowns, np.zeros(self.size)
+        waiting_weight = self._waiting_weight
         self._waiting_weight = 0.0  # until a queue has formed, or none would dare to
         if "appeal" in unknowns.names:  # where the queues form depends on who takes the lane
             start = self.refined(start, FIRST_ROUNDS, DRIVERS)[1]
@@ -168,7 +167,7 @@ class Fit:
             for start, drop in zip(starts, _TRIED_DROPS, strict=False):
                 start[unknowns.names == "capacity_drop"] = np.log(drop / USUAL_DROP)
             _, best = min((self.refined(each, FIRST_ROUNDS) for each in starts), key=itemgetter(0))
-        self._waiting_weight = self._against_waiting
+        self._waiting_weight = waiting_weight
         return self.refined(best, ROUNDS)[1]
 
     def like(self, other: "Fit", point: Array) -> Array:

@@ -41,7 +41,7 @@ def entries(policy: Scenario) -> Cells:
     if isinstance(controller, DensityFormula):
         levels = _levels(controller, rules, policy.freeway.jam_density)
         return [titled("From density", "veh/mi/lane"), "Toll"], levels
-    shared = _settings(policy.run, "u0") if getattr(controller, "u0", None) is None else []
+    shared = _settings(policy.run, "u0") if controller.needs_runs_toll else []
     rows = [*_settings(controller), *shared]
     if isinstance(controller, SeekingController):
         dither = policy.dither.for_tolls(zones)

@@ -51,6 +51,11 @@ class Controller(Settings):
         """In results. Unlike the `label`, it may depend on the parameters."""
         return self.label
 
+    @property
+    def needs_runs_toll(self) -> bool:
+        """Whether the run's starting toll is one of its settings."""
+        return False
+
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0}
 
@@ -146,6 +151,10 @@ class SeekingController(Controller):
         when_on=10,
         rare=True,
     ).default(None)
+
+    @property
+    def needs_runs_toll(self) -> bool:
+        return True
 
     def own_rates(self) -> dict[str, float]:
         return {"washout_minutes": 60 / self.washout_minutes} if self.washout_minutes else {}

@@ -52,6 +52,10 @@ class ProportionalIntegral(Controller):
         rare=True,
     ).default(None)
 
+    @property
+    def needs_runs_toll(self) -> bool:
+        return self.u0 is None
+
     def initial_state(self, u0: float) -> dict[str, float]:
         return super().initial_state(u0 if self.u0 is None else self.u0)
 
