@@ -84,7 +84,7 @@ def _row(page: Page, index: int) -> html.Div:
 
 
 def chart(page: Page, found: Comparison) -> widgets.Widget:
-    caption = "Longer saves more time. The top one is worth most, once costs are counted."
+    caption = "Time saved against today. The top one is worth most, once costs are counted."
     figure = hours_saved(page.theme, found)
     return widgets.chart("saved", "Time saved for people", caption, figure, look="wide")
 
