@@ -2,13 +2,13 @@
 
 import sys
 
-from components.command import main
+from components.server.command import main
 
 if __name__ == "__main__":
     sys.exit(main())
 else:  # so that `python app.py --help` does not wait for Dash
-    from components.config import Config
-    from components.dashboard import create_app
+    from components.server.config import Config
+    from components.server.dashboard import create_app
 
     app = create_app(Config.from_environment())
     server = app.server

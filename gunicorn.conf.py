@@ -2,7 +2,7 @@
 
 import os
 
-from components.config import THREADS, address
+from components.server.config import THREADS, address
 
 bind = address(os.environ.get("TOLL_TUNER_HOST") or "127.0.0.1", os.environ.get("PORT") or 8050)
 workers = int(os.environ.get("WEB_CONCURRENCY") or 2)

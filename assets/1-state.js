@@ -1,4 +1,4 @@
-// The page's state and its one conversation with the server. See components/callback.py.
+// The page's state and its one conversation with the server. See components/exchange/callback.py.
 window.tollTuner = (() => {
   "use strict";
   const RETRY_MS = 1000;
@@ -378,4 +378,4 @@ window.tollTuner = (() => {
   notify();
   return { get, set, fillIn, act, cancel, cancelReading, dismiss, behind, refuse, receive, start, link, withLink, useValue, useEntering, bytes, floats, DECIMAL_MARK };
 })();
-window.toll_tuner = {}; // where Dash looks for the components of components/widgets.py
+window.toll_tuner = {}; // where Dash looks for the components of components/controls/widgets.py

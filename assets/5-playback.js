@@ -1,4 +1,4 @@
-// The road, played from a computed run. See components/playback.py.
+// The road, played from a computed run. See components/views/playback.py.
 (() => {
   "use strict";
   const { createElement: h, useEffect, useMemo, useRef, useState } = React;

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.timing import Figure, on_one_core, ratio, seconds
 from isc_core import calibrate
-from isc_core.detectors.calibrate.sample import LENGTH, synthetic_file
+from isc_core.tasks.calibrate.sample import LENGTH, synthetic_file
 
 # VmHWM, since ru_maxrss would carry over the benchmark's own peak (Linux only).
 _PEAK_KILOBYTES = (

@@ -12,7 +12,7 @@ from benchmarks.rivals import Answer, with_diffrax, with_scipy
 from benchmarks.timing import Figure, ratio, uncached
 from isc_core import load_scenario
 from isc_core.engine import cores
-from isc_core.engine.accuracy import DENSITY_ERROR, TMSE_ERROR, TOLL_ERROR
+from isc_core.lab.kernel.accuracy import DENSITY_ERROR, TMSE_ERROR, TOLL_ERROR
 from tasks import ROOT
 
 DIFFRAX_TOLERANCES = (3e-3, 1e-3, 5e-4, 3e-4, 1e-4, 1e-5)  # it gets the loosest that is accurate

@@ -11,11 +11,11 @@ import numpy as np
 from benchmarks.timing import Figure, seconds
 from isc_core import Scenario, ScheduleLearner, load_scenario, rehearse
 from isc_core.freeway.days import Day
-from isc_core.freeway.rehearse.hindsight import Hindsight
-from isc_core.freeway.rehearse.rivals import Learning
-from isc_core.freeway.rehearse.road import HourlyRoad
 from isc_core.live.learner_state import standard_of
 from isc_core.model.objectives import FEDERAL_SHARE
+from isc_core.tasks.rehearse.hindsight import Hindsight
+from isc_core.tasks.rehearse.rivals import Learning
+from isc_core.tasks.rehearse.road import HourlyRoad
 from tests.freeway.roads import reference
 
 CAP = {"operations.toll_max": 20}

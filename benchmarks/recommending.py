@@ -9,11 +9,11 @@ from scipy.optimize import differential_evolution
 
 from benchmarks.timing import Figure, ratio
 from isc_core import Scenario, recommend, simulate
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.freeway.days import even_days
 from isc_core.freeway.race import Goal, run_policy
-from isc_core.freeway.recommend import job, schedules, spaces
-from isc_core.freeway.recommend.trials import Judge
+from isc_core.tasks.recommend import job, schedules, spaces
+from isc_core.tasks.recommend.trials import Judge
 from tests.freeway.roads import reference
 
 # On the stored roads of these names, in tests/reference/freeway.

@@ -8,10 +8,10 @@ from scipy.optimize import differential_evolution
 
 from benchmarks.timing import Figure, on_one_core, ratio, uncached
 from isc_core import Scenario, load_scenario, parameter_map, tune
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.parameters import declared
-from isc_core.studies.screening import screen
-from isc_core.studies.search import FINAL_ERROR
+from isc_core.tasks.screening import screen
+from isc_core.tasks.tune.search import FINAL_ERROR
 
 OTHER_HIGHWAYS: dict[str, tuple[str, dict[str, Any]]] = {
     "a busier road": (

@@ -11,12 +11,12 @@ from benchmarks.timing import Figure, on_one_core, ratio
 from isc_core import Scenario, check, load_scenario, recommend
 from isc_core.freeway.days import even_days
 from isc_core.freeway.race import run_policy
-from isc_core.freeway.recommend import job
 from isc_core.freeway.runs import Save, run_days
-from isc_core.freeway.sumo.worker import Request, run
 from isc_core.freeway.verdicts import hours, peak_share
 from isc_core.model.freeway.road import STEPS_PER_MINUTE
 from isc_core.scenario.presets import PRESETS
+from isc_core.tasks.recommend import job
+from isc_core.tasks.sumo.worker import Request, run
 from isc_core.wording import whole_dollars
 
 DAYS = 2

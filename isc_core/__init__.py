@@ -6,45 +6,45 @@ from typing import TYPE_CHECKING, Any
 from isc_core.errors import InputError as InputError
 
 if TYPE_CHECKING:
-    from isc_core.analysis.diagnosis import diagnose as diagnose
-    from isc_core.analysis.result import Result as Result
-    from isc_core.detectors.calibrate.calibration import calibrate as calibrate
-    from isc_core.freeway.build.files import build as build
-    from isc_core.freeway.compare.job import compare as compare
-    from isc_core.freeway.recommend.job import recommend as recommend
-    from isc_core.freeway.rehearse.job import rehearse as rehearse
-    from isc_core.freeway.sumo.job import check as check
+    from isc_core.engine.result import Result as Result
+    from isc_core.lab.diagnosis import diagnose as diagnose
     from isc_core.live.learner import ScheduleLearner as ScheduleLearner
     from isc_core.live.seeker import Seeker as Seeker
     from isc_core.live.sign import Sign as Sign
     from isc_core.scenario.files import load_scenario as load_scenario
     from isc_core.scenario.schema import Scenario as Scenario
-    from isc_core.simulation import simulate as simulate
-    from isc_core.studies.maps import parameter_map as parameter_map
-    from isc_core.studies.robust import robustness as robustness
-    from isc_core.studies.tuning import tune as tune
+    from isc_core.tasks.build.files import build as build
+    from isc_core.tasks.calibrate.calibration import calibrate as calibrate
+    from isc_core.tasks.compare.job import compare as compare
+    from isc_core.tasks.maps import parameter_map as parameter_map
+    from isc_core.tasks.recommend.job import recommend as recommend
+    from isc_core.tasks.rehearse.job import rehearse as rehearse
+    from isc_core.tasks.robustness import robustness as robustness
+    from isc_core.tasks.simulation import simulate as simulate
+    from isc_core.tasks.sumo.job import check as check
+    from isc_core.tasks.tune.tuning import tune as tune
 
 __version__ = "1.0.0"
 
 # Each is imported on first use: the numerical libraries take over a second to load.
 _MODULES = {
-    "Result": "analysis.result",
+    "Result": "engine.result",
     "Scenario": "scenario.schema",
     "ScheduleLearner": "live.learner",
     "Seeker": "live.seeker",
     "Sign": "live.sign",
-    "build": "freeway.build.files",
-    "calibrate": "detectors.calibrate.calibration",
-    "check": "freeway.sumo.job",
-    "compare": "freeway.compare.job",
-    "diagnose": "analysis.diagnosis",
+    "build": "tasks.build.files",
+    "calibrate": "tasks.calibrate.calibration",
+    "check": "tasks.sumo.job",
+    "compare": "tasks.compare.job",
+    "diagnose": "lab.diagnosis",
     "load_scenario": "scenario.files",
-    "parameter_map": "studies.maps",
-    "recommend": "freeway.recommend.job",
-    "rehearse": "freeway.rehearse.job",
-    "robustness": "studies.robust",
-    "simulate": "simulation",
-    "tune": "studies.tuning",
+    "parameter_map": "tasks.maps",
+    "recommend": "tasks.recommend.job",
+    "rehearse": "tasks.rehearse.job",
+    "robustness": "tasks.robustness",
+    "simulate": "tasks.simulation",
+    "tune": "tasks.tune.tuning",
 }
 __all__ = ["InputError", *_MODULES]
 

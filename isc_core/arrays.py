@@ -1,4 +1,4 @@
-"""Arrays inside results: how they are stored as JSON, and shown as plain values."""
+"""The type of an array of floats, and how arrays are stored as JSON or shown as plain values."""
 
 import base64
 import math
@@ -7,6 +7,8 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import PlainSerializer, PlainValidator
+
+Array = NDArray[np.float64]
 
 
 def _packed(array: NDArray[Any]) -> dict[str, Any]:

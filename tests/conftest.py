@@ -19,8 +19,8 @@ SLOW = (
     "web/test_page.py",
     "web/test_units.py",
     "web/test_jobs.py",
-    "studies/test_recommending.py",
-    "studies/test_tuning.py",
+    "tasks/test_recommending.py",
+    "tasks/test_tuning.py",
     "detectors/test_build.py",
     "detectors/test_priced_lane.py",
     "test_walkthrough.py",
@@ -33,10 +33,10 @@ SLOW = (
     "detectors/test_one_reader.py",
     "detectors/test_fits.py",
     "detectors/test_real_files.py",
-    "analysis/test_theory.py",
+    "lab/test_theory.py",
     "web/test_server.py",
     "web/test_fairness.py",
-    "studies/test_matched_gains.py",
+    "tasks/test_matched_gains.py",
     "learning/test_rehearsal.py",
 )
 

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from isc_core import load_scenario
 from isc_core.scenario.presets import PRESETS
-from isc_core.simulation import simulator_for
+from isc_core.tasks.simulation import simulator_for
 
 
 def compile_family(family):

@@ -26,7 +26,7 @@ BASE_PYTHON = Path("/usr/bin/python3.11")
 A_DAY_IN_SUMO = f"""
 import pathlib, tempfile
 from isc_core import load_scenario
-from isc_core.freeway.sumo.worker import Request, run
+from isc_core.tasks.sumo.worker import Request, run
 road = load_scenario({freeway(zones(1), changes={"run.minutes": 3}).to_dict()})
 assert run(Request(road, 1.0, 0), pathlib.Path(tempfile.mkdtemp())).record.left > 0
 """

@@ -1,27 +1,23 @@
-"""Imports run downward, so no two modules need each other."""
+"""The folders are the layers: imports run downward, so no two modules need each other."""
 
 import ast
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 
 from tests.processes import ROOT
 
-# From the bottom up. A module that is not in a folder here is below them all.
+# From the bottom up. The loose modules of isc_core are below them all.
 LAYERS = (
     "isc_core.model",
     "isc_core.scenario",
     "isc_core.engine",
-    "isc_core.analysis",
+    "isc_core.lab",
     "isc_core.freeway",
-    "isc_core.simulation",
-    "isc_core.detectors.read",
-    "isc_core.live",
-    "isc_core.studies",
-    "isc_core.freeway.recommend",
-    "isc_core.freeway.rehearse",
-    "isc_core.freeway.compare",
     "isc_core.detectors",
-    "isc_core.freeway.build",
-    "isc_core.freeway.sumo",
+    "isc_core.live",
+    "isc_core.tasks",
+    "isc_core.charts",
     "isc_core.cli",
     "components",
 )
@@ -52,8 +48,16 @@ def is_within(module, package):
 
 
 def layer(module):
-    around = [name for name in LAYERS if is_within(module, name)]
-    return LAYERS.index(max(around, key=len)) if around else -1
+    return next((place for place, name in enumerate(LAYERS) if is_within(module, name)), -1)
+
+
+def test_each_top_level_folder_is_one_layer():
+    folders = {f"isc_core.{path.parent.name}" for path in ROOT.glob("isc_core/*/__init__.py")}
+    assert sorted(LAYERS) == sorted({*folders, "components"})
+
+
+def test_the_page_keeps_no_loose_modules():
+    assert [path.name for path in ROOT.glob("components/*.py")] == ["__init__.py"]
 
 
 def test_no_modules_import_each_other():
@@ -78,3 +82,22 @@ def test_one_module_imports_the_freeways_kernel():
         if not is_within(module, kernel) and any(is_within(other, kernel) for other in others)
     }
     assert callers == {"isc_core.freeway.runs"}
+
+
+def test_the_two_families_of_road_do_not_import_each_other():
+    crossing = [
+        (module, other)
+        for module, others in IMPORTS.items()
+        for other in others
+        if is_within(module, "isc_core.freeway") and is_within(other, "isc_core.lab")
+    ]
+    assert crossing == []
+
+
+def test_reading_numbers_and_files_does_not_load_numba():
+    program = (
+        "import sys, isc_core.parsing, isc_core.detectors.read.numbers,"
+        "isc_core.detectors.corridor.reading; print('numba' in sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True)
+    assert loaded.strip() == "False"

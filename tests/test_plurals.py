@@ -2,9 +2,9 @@ import re
 from types import SimpleNamespace
 
 from isc_core import load_scenario, simulate
-from isc_core.analysis.verdicts import remarks
 from isc_core.freeway.descriptions import road_sentence
 from isc_core.freeway.verdicts import achievement
+from isc_core.lab.verdicts import remarks
 from isc_core.wording import counted, quantity
 
 

@@ -10,8 +10,8 @@ from pydantic import BaseModel
 
 import isc_core
 from isc_core.detectors.read.answers import Answers
-from isc_core.freeway.build.users import Known
-from isc_core.freeway.rehearse.job import RehearsalJob
+from isc_core.tasks.build.users import Known
+from isc_core.tasks.rehearse.job import RehearsalJob
 from tests.processes import ROOT
 
 MANUAL = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))

@@ -12,12 +12,12 @@ from pydantic import TypeAdapter
 from isc_core import InputError, load_scenario, simulate
 from isc_core.cli import main
 from isc_core.freeway import descriptions
-from isc_core.freeway.build.built import Agreement
-from isc_core.freeway.recommend import handover, job
-from isc_core.freeway.recommend.obstacles import Remedy
-from isc_core.freeway.sumo.opinion import Opinion, Pair, Side
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.presets import PRESETS
+from isc_core.tasks.build.built import Agreement
+from isc_core.tasks.recommend import handover, job
+from isc_core.tasks.recommend.obstacles import Remedy
+from isc_core.tasks.sumo.opinion import Opinion, Pair, Side
 from isc_core.units import Units, writing_in
 from isc_core.wording import authored, quantity
 

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from components import widgets
-from components.controls import tables
+from components.controls import tables, widgets
 from components.controls.parts import (
     adders,
     controller_groups,
@@ -14,7 +13,7 @@ from components.controls.parts import (
     name_box,
     units_choice,
 )
-from components.options import Parked
+from components.state.options import Parked
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import GOALS
 from isc_core.model.freeway import drivers

@@ -5,8 +5,7 @@ from typing import Any
 
 from dash import html
 
-from components import widgets
-from components.controls import tables
+from components.controls import tables, widgets
 from components.controls.parts import (
     SEEKING,
     adders,
@@ -20,7 +19,7 @@ from components.controls.parts import (
     sliders,
     units_choice,
 )
-from components.options import Parked
+from components.state.options import Parked
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS, Corridor

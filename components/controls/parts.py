@@ -6,10 +6,9 @@ from typing import Any
 
 from dash import html
 
-from components import widgets
-from components.controls import tables
-from components.figures.theme import colour_class
-from components.options import Parked
+from components.controls import tables, widgets
+from components.state.options import Parked
+from isc_core.charts.theme import colour_class
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
 from isc_core.parameters import Settings, declared

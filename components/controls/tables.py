@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from components import widgets
+from components.controls import widgets
 from components.entry.fields import Field
 from components.entry.sheets import Sheet
 from isc_core.model.days import MAX_DEMAND_POINTS, MAX_PARTS, MAX_PEAKS, USUAL_PEAKS

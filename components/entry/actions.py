@@ -7,15 +7,15 @@ from typing import Annotated, Any
 
 from pydantic import NonNegativeInt, StringConstraints
 
-from components.drafts import Draft
 from components.entry.fields import Field, Habits, UnclearError, read_column
 from components.entry.sheets import Sheet
-from components.page import Page
+from components.state.drafts import Draft
+from components.state.page import Page
 from isc_core.errors import InputError
-from isc_core.freeway.compare.alternatives import follow_rows
 from isc_core.scenario.cautions import is_in_run, run_hours
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.edits import follow_sections, over_the_whole_day
+from isc_core.tasks.compare.alternatives import follow_rows
 from isc_core.wording import listed
 
 MAX_TEXT = 200_000

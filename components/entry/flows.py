@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from components.drafts import Draft
+from components.state.drafts import Draft
 from isc_core.errors import InputError
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from components.drafts import Draft
 from components.entry.clipboard import Rows, cells_of
 from components.entry.fields import Field, Flow, Habits, read_column
 from components.entry.flows import share_of
+from components.state.drafts import Draft
 from isc_core.errors import InputError, quoted
 from isc_core.parsing import read_span
 from isc_core.scenario.dotted import assign, value_at

@@ -1,12 +1,12 @@
 """Starting, watching and cancelling jobs, from whichever process a request lands on."""
 
-from components.config import Config
 from components.jobs.embedded import EmbeddedRunner
 from components.jobs.request import LONGEST_SECONDS, JobRequest, Records, Status
+from components.server.config import Config
 from components.storage.lease import RELEASE_SECONDS, Lease
 from components.storage.store import Store
 from isc_core.errors import InputError
-from isc_core.freeway.sumo.job import CheckJob
+from isc_core.tasks.sumo.job import CheckJob
 
 EXPIRED = "The result has expired: the server no longer has it. Run the job again."
 WORKER_LOST = "The worker that had this job stopped before it finished. Start the job again."

@@ -15,22 +15,22 @@ from components.storage.results import KEEP_SECONDS, adapter_for, key_for
 from components.storage.store import Store
 from isc_core.engine.cancelling import Cancellation, HaltedError
 from isc_core.errors import InputError
-from isc_core.freeway.build.built import Built
-from isc_core.freeway.build.job import BuildJob
-from isc_core.freeway.compare.comparison import Comparison
-from isc_core.freeway.compare.job import CompareJob
-from isc_core.freeway.recommend.job import RecommendationJob
-from isc_core.freeway.recommend.recommendation import Recommendation
-from isc_core.freeway.rehearse.job import RehearsalJob
-from isc_core.freeway.rehearse.rehearsal import Rehearsal
-from isc_core.freeway.sumo.job import CheckJob
-from isc_core.freeway.sumo.opinion import Opinion
 from isc_core.parameters import Settings
 from isc_core.scenario.links import from_token
-from isc_core.studies.job import EnoughError, Job
-from isc_core.studies.maps import MapJob, ParameterMap
-from isc_core.studies.robust import Robustness, RobustnessJob
-from isc_core.studies.tuning import Tuning, TuningJob
+from isc_core.tasks.build.built import Built
+from isc_core.tasks.build.job import BuildJob
+from isc_core.tasks.compare.comparison import Comparison
+from isc_core.tasks.compare.job import CompareJob
+from isc_core.tasks.job import EnoughError, Job
+from isc_core.tasks.maps import MapJob, ParameterMap
+from isc_core.tasks.recommend.job import RecommendationJob
+from isc_core.tasks.recommend.recommendation import Recommendation
+from isc_core.tasks.rehearse.job import RehearsalJob
+from isc_core.tasks.rehearse.rehearsal import Rehearsal
+from isc_core.tasks.robustness import Robustness, RobustnessJob
+from isc_core.tasks.sumo.job import CheckJob
+from isc_core.tasks.sumo.opinion import Opinion
+from isc_core.tasks.tune.tuning import Tuning, TuningJob
 
 Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse", "compare"]
 State = Literal["queued", "running", "done", "failed"]

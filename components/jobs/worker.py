@@ -7,9 +7,9 @@ from typing import Any
 from celery import bootsteps
 from flask import Flask
 
-from components.config import Config
 from components.jobs.remote import TASK, WORKER_ALIVE, celery_app
 from components.jobs.request import ALIVE_SECONDS, Execution, JobRequest
+from components.server.config import Config
 from components.server.health import warm_up
 from components.storage.store import Store
 

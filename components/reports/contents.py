@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from components.header import preset_name
-from components.widgets import Widget
+from components.controls.widgets import Widget
+from components.frame.header import preset_name
 from isc_core.scenario.presets import PRESETS
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import Table, authored

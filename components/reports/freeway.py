@@ -1,15 +1,15 @@
 """The report on a freeway's policies."""
 
-from components import job_panel
-from components.comparison import settings_of
-from components.page import Page
 from components.reports.contents import Contents, Part, caveat
+from components.state.page import Page
+from components.views import job_panel
+from components.views.comparison import settings_of
 from components.views.freeway import alternatives, check, fit, model, policies, recommend
 from isc_core.freeway import descriptions, verdicts
-from isc_core.freeway.compare import account
-from isc_core.freeway.compare.alternatives import in_words, names
-from isc_core.freeway.recommend import advice, handover
-from isc_core.freeway.recommend.recommendation import Recommendation
+from isc_core.tasks.compare import account
+from isc_core.tasks.compare.alternatives import in_words, names
+from isc_core.tasks.recommend import advice, handover
+from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import percent
 
 

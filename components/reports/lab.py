@@ -1,12 +1,12 @@
 """The report on a race in the lab."""
 
-from components.comparison import settings_of
-from components.figures.theory import Overlay
-from components.page import Page
 from components.reports.contents import Contents, Part, caveat
+from components.state.page import Page
 from components.views import race, viability
-from isc_core.analysis import scoreboard
-from isc_core.analysis.verdicts import finding, headline, remarks
+from components.views.comparison import settings_of
+from components.views.theory import Overlay
+from isc_core.lab import scoreboard
+from isc_core.lab.verdicts import finding, headline, remarks
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
 from isc_core.wording import counted, dollars, listed, quantity

@@ -9,9 +9,9 @@ from dash.exceptions import DependencyException
 from flask import Response, request
 from werkzeug.exceptions import BadRequest, NotFound
 
-from components.config import Config
 from components.server import health
 from components.server.admission import Admission
+from components.server.config import Config
 from components.views.data import MAX_UPLOAD_BYTES
 
 MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES * 4 // 3 + 1_000_000  # an upload travels in base64

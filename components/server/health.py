@@ -5,11 +5,11 @@ import logging
 from flask import Flask, Response, jsonify
 
 from isc_core import __version__
-from isc_core.analysis.optimum import find_optimum
-from isc_core.analysis.race import race
+from isc_core.lab.optimum import find_optimum
+from isc_core.lab.race import race
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import DEFAULT_PRESET, PRESETS
-from isc_core.simulation import simulator_for
+from isc_core.tasks.simulation import simulator_for
 
 ENDPOINT = "healthz"
 _log = logging.getLogger(__name__)

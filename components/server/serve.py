@@ -6,7 +6,7 @@ import sys
 import webbrowser
 from argparse import ArgumentParser, Namespace
 
-from components.config import THREADS, Config, address
+from components.server.config import THREADS, Config, address
 from isc_core.errors import InputError
 
 _CONNECTIONS = 2000  # a browser opens six, so this suits 300 visitors
@@ -44,7 +44,7 @@ def execute(options: Namespace) -> None:
     # The other commands need not wait for these.
     import waitress
 
-    from components.dashboard import create_app
+    from components.server.dashboard import create_app
 
     if not 0 <= options.port <= 65535:
         raise InputError(f"--port ({options.port}) must be from 0 to 65535.")

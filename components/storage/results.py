@@ -16,18 +16,19 @@ import isc_core
 from components.storage.computations import Computations
 from components.storage.recent import Recent
 from components.storage.store import Store
-from isc_core.analysis import diagnosis, theory, viability
-from isc_core.analysis import race as lab
-from isc_core.analysis.optimum import Optimum
-from isc_core.analysis.plant import Plant, linearise
-from isc_core.analysis.result import Result
-from isc_core.engine import accuracy, cancelling
-from isc_core.engine.traces import Traces
+from isc_core.engine import cancelling
+from isc_core.engine.result import Result
+from isc_core.lab import diagnosis, theory, viability
+from isc_core.lab import race as lab
+from isc_core.lab.kernel import accuracy
+from isc_core.lab.kernel.traces import Traces
+from isc_core.lab.optimum import Optimum
+from isc_core.lab.plant import Plant, linearise
 from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
-from isc_core.simulation import simulator_for
-from isc_core.studies.remedies import Remedies, find_remedies
+from isc_core.tasks.simulation import simulator_for
+from isc_core.tasks.tune.remedies import Remedies, find_remedies
 
 KEEP_SECONDS = 7 * 24 * 3600
 _CLAIM_SECONDS = 5  # how long another process's computation is waited for

@@ -13,7 +13,7 @@ from flask import Flask
 from flask_caching import Cache
 from flask_caching.backends.rediscache import RedisCache
 
-from components.config import Config
+from components.server.config import Config
 
 REDIS_OPTIONS = {"socket_timeout": 0.5, "socket_connect_timeout": 0.5}
 _REST_SECONDS = 5  # after a fault, so that a dead cache is not waited for on every request

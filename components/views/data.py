@@ -8,17 +8,18 @@ from typing import Any
 
 from dash import html
 
-from components import file_answers, widgets
-from components.actions import uploaded
-from components.figures import detectors as figures
-from components.page import Page
-from isc_core.detectors.calibrate import report, sample
-from isc_core.detectors.calibrate.calibration import Calibration, examine
+from components.actions.general import uploaded
+from components.controls import widgets
+from components.state.page import Page
+from components.views import file_answers
+from isc_core.charts import detectors as figures
 from isc_core.detectors.read.answers import Account
 from isc_core.errors import InputError
 from isc_core.parameters import declared
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
+from isc_core.tasks.calibrate import report, sample
+from isc_core.tasks.calibrate.calibration import Calibration, examine
 from isc_core.wording import quantity
 
 TITLE = "Your data"

@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import html
 
-from components import widgets
+from components.controls import widgets
 from components.lessons import Lesson, catalogue
-from components.page import Page
+from components.state.page import Page
 from components.views import race, tune, viability
 from components.views.freeway import policies
 from isc_core.errors import InputError, quoted

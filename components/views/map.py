@@ -5,15 +5,16 @@ from typing import Any, Literal
 import numpy as np
 from dash import html
 
-from components import job_panel, widgets
-from components.figures.studies import heat_map
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
+from components.views import job_panel
+from isc_core.charts.studies import heat_map
 from isc_core.errors import InputError
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.maps import ParameterMap, busiest_tolls, mappable
-from isc_core.studies.scoring import scoring_for
+from isc_core.tasks.maps import ParameterMap, busiest_tolls, mappable
+from isc_core.tasks.scoring import scoring_for
 from isc_core.wording import counted, in_units
 
 TITLE = "Map"

@@ -2,8 +2,8 @@
 
 from dash import dcc, html
 
-from components import widgets
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import TITLES
 from isc_core.wording import MISSING, number, squared_error

@@ -4,16 +4,17 @@ from functools import partial
 
 from dash import html
 
-from components import comparison, widgets
-from components.figures.theme import colour_class
-from components.figures.theory import Overlay, overlay
-from components.figures.timeline import Timeline
-from components.header import preset_name
-from components.page import Page
+from components.controls import widgets
+from components.frame.header import preset_name
+from components.state.page import Page
+from components.views import comparison
+from components.views.theory import Overlay, overlay
 from components.views.tune import finding_line
-from isc_core.analysis.race import LabResult
-from isc_core.analysis.verdicts import finding, remarks
-from isc_core.engine.traces import MAX_INDIVIDUAL_STARTS, Traces
+from isc_core.charts.theme import colour_class
+from isc_core.charts.timeline import Timeline
+from isc_core.lab.kernel.traces import MAX_INDIVIDUAL_STARTS, Traces
+from isc_core.lab.race import LabResult
+from isc_core.lab.verdicts import finding, remarks
 from isc_core.scenario.presets import PRESETS
 from isc_core.wording import authored, duration
 

@@ -2,11 +2,12 @@
 
 from dash import html
 
-from components import playback, widgets
-from components.figures.corridor import diagram
-from components.page import Page
-from isc_core.analysis import scoreboard
-from isc_core.analysis.verdicts import finding
+from components.controls import widgets
+from components.state.page import Page
+from components.views import playback
+from isc_core.charts.corridor import diagram
+from isc_core.lab import scoreboard
+from isc_core.lab.verdicts import finding
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import TITLES
 

@@ -4,11 +4,12 @@ from typing import Any
 
 from dash import html
 
-from components import job_panel, widgets
-from components.figures.studies import robustness_figures
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
+from components.views import job_panel
+from isc_core.charts.studies import robustness_figures
 from isc_core.scenario.paths import is_in_use, parameters_in, title
-from isc_core.studies.robust import Robustness, RobustnessJob, default_parameter, report
+from isc_core.tasks.robustness import Robustness, RobustnessJob, default_parameter, report
 
 TITLE = "Robustness"
 

@@ -4,16 +4,17 @@ from typing import Any
 
 from dash import html
 
-from components import job_panel, widgets
-from components.drafts import merged
-from components.figures.studies import time_scales
-from components.page import Page
-from isc_core.analysis.diagnosis import Finding
+from components.controls import widgets
+from components.state.drafts import merged
+from components.state.page import Page
+from components.views import job_panel
+from isc_core.charts.studies import time_scales
+from isc_core.lab.diagnosis import Finding
 from isc_core.scenario.links import to_token
 from isc_core.scenario.paths import title
 from isc_core.scenario.schema import Scenario
-from isc_core.studies.remedies import account
-from isc_core.studies.tuning import Tuning, report, usual_swing
+from isc_core.tasks.tune.remedies import account
+from isc_core.tasks.tune.tuning import Tuning, report, usual_swing
 
 TITLE = "Tune"
 

@@ -2,11 +2,11 @@
 
 from dash import html
 
-from components import widgets
-from components.figures import viability as figures
-from components.page import Page
-from isc_core.analysis.optimum import Optimum
-from isc_core.analysis.viability import PhasePlane, Viability
+from components.controls import widgets
+from components.state.page import Page
+from isc_core.charts import viability as figures
+from isc_core.lab.optimum import Optimum
+from isc_core.lab.viability import PhasePlane, Viability
 from isc_core.wording import authored, dollars, listed, number, quantity
 
 TITLE = "Viability"

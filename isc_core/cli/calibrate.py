@@ -11,10 +11,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.detectors.calibrate import report
-    from isc_core.detectors.calibrate.calibration import MAX_BYTES, examine
     from isc_core.detectors.read.answers import answers_among
     from isc_core.detectors.read.unpacking import contents
+    from isc_core.tasks.calibrate import report
+    from isc_core.tasks.calibrate.calibration import MAX_BYTES, examine
 
     answers = answers_among(vars(options))
     with reading.accounting() as account:

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.freeway.sumo.job import check
+    from isc_core.tasks.sumo.job import check
 
     if options.first is not None and options.first < 1:
         raise InputError(f"--first must be 1 or more, not {options.first}.")

@@ -15,8 +15,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.freeway.compare import account
-    from isc_core.freeway.compare.job import compare
+    from isc_core.tasks.compare import account
+    from isc_core.tasks.compare.job import compare
 
     found = common.computed(compare, common.scenario_from(options), options, "tune")
 

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.analysis.diagnosis import diagnose
+    from isc_core.lab.diagnosis import diagnose
 
     scenario = common.scenario_from(options)
     # A finding is worded as it is made, and the JSON holds those words.

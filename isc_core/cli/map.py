@@ -4,11 +4,11 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, get_args
 
 from isc_core.cli import common
-from isc_core.studies.metric import Metric
+from isc_core.tasks.metric import Metric
 from isc_core.wording import counted
 
 if TYPE_CHECKING:
-    from isc_core.studies.maps import ParameterMap
+    from isc_core.tasks.maps import ParameterMap
 
 _SHOWN = 8  # rows and columns in the terminal
 
@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.studies.maps import parameter_map
+    from isc_core.tasks.maps import parameter_map
 
     flags = ("x", "y", "controller", "metric", "size", "x_range", "y_range")
     found = common.computed(parameter_map, common.scenario_from(options), options, *flags)
@@ -41,7 +41,7 @@ def _text(found: "ParameterMap") -> str:
 
     from isc_core.freeway.verdicts import standard
     from isc_core.scenario.paths import convertible_unit
-    from isc_core.studies.scoring import STATES, has_score, scoring_for
+    from isc_core.tasks.scoring import STATES, has_score, scoring_for
     from isc_core.wording import in_units, number, unit_name
 
     rows, columns = (

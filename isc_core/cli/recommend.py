@@ -35,8 +35,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.freeway.recommend import advice, handover
-    from isc_core.freeway.recommend.job import recommend
+    from isc_core.tasks.recommend import advice, handover
+    from isc_core.tasks.recommend.job import recommend
 
     rules = {f"operations.{name}": value for name, value in common.given(options, *_RULES).items()}
     scenario = common.scenario_from(options).replace(rules)

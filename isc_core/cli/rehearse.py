@@ -28,8 +28,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.freeway.rehearse.job import rehearse
-    from isc_core.freeway.rehearse.rehearsal import LIMITS
+    from isc_core.tasks.rehearse.job import rehearse
+    from isc_core.tasks.rehearse.rehearsal import LIMITS
 
     flags = (*_SETTINGS, "dither", "max_daily_change")
     found = common.computed(rehearse, common.scenario_from(options), options, *flags)

@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from isc_core.scenario.paths import convertible_unit
-    from isc_core.studies.robust import report, robustness
+    from isc_core.tasks.robustness import report, robustness
     from isc_core.wording import in_units, unit_name
 
     flags = ("parameter", "spread", "values", "starts")

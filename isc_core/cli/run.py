@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from isc_core.freeway.stations import station_rows, stations_csv
-    from isc_core.simulation import simulate, simulator_for
+    from isc_core.tasks.simulation import simulate, simulator_for
 
     scenario = common.scenario_from(options)
     if options.stations:

@@ -10,7 +10,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.freeway.build import sample
+    from isc_core.tasks.build import sample
 
     ((_, content),) = sample.synthetic_files()
     common.write(options.file, content)

@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.studies.tuning import report, tune
+    from isc_core.tasks.tune.tuning import report, tune
 
     scenario = common.scenario_from(options)
     tuning = common.computed(tune, scenario, options, "max_swing", "move_dither")

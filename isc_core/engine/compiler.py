@@ -21,7 +21,7 @@ from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.simd.vector import Vector
 
 _PACKAGE = Path(__file__).parent.parent
-COMPILED_FOLDERS = ("engine", "model", "freeway/kernel")
+COMPILED_FOLDERS = ("engine", "model", "lab/kernel", "freeway/kernel")
 
 # Given the block's memory, an LLVM integer (a count or an address) and the time.
 Writer = Callable[[Program, Rows, Any, Vector], None]

@@ -12,9 +12,9 @@ from numba import types
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
+from isc_core.arrays import Array
 from isc_core.engine.cancelling import HALT_ROW
 
-Array = NDArray[np.float64]
 _SAME_TIME = 1e-12  # relative: stops closer than this are one stop
 
 

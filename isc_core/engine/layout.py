@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.arrays import Array
 from isc_core.engine.cancelling import HALT_ROW
-from isc_core.engine.driver import Array
 from isc_core.model import signals
 from isc_core.model.controllers import Controller
 from isc_core.model.days import MAX_PEAKS

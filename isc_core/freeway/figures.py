@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.freeway.totals import Totals, ratio
 from isc_core.model.freeway.road import GROUPS
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.model.days import Days, is_within
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway
 

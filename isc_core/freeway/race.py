@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from isc_core.analysis.result import Keep, Result, unkept
 from isc_core.engine.cores import spread
+from isc_core.engine.result import Keep, Result, unkept
 from isc_core.freeway.days import even_days
 from isc_core.freeway.figures import Figures, figures_of
 from isc_core.freeway.runs import run_days

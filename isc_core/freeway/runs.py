@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.arrays import Array
 from isc_core.engine import cancelling
 from isc_core.engine.cancelling import HALT_ROW
 from isc_core.engine.cores import spread
-from isc_core.engine.driver import Array
 from isc_core.engine.layout import RUNNING, WIDTH, aligned, layout_of
 from isc_core.freeway import signs
 from isc_core.freeway.days import Day

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.engine.kernels import address_of
 from isc_core.engine.layout import Pairing, layout_of
-from isc_core.engine.setup import sign_tables
+from isc_core.engine.sign_memory import sign_tables
 from isc_core.freeway.grid import clock_at_steps
 from isc_core.model.controllers import Controller
 from isc_core.model.freeway.road import STEPS_PER_HOUR, steps_in

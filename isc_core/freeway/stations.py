@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.freeway.days import even_days
 from isc_core.freeway.runs import Runs, Save, run_days
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway, steps_in

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.lazy import lazy
 from isc_core.model.freeway.road import Freeway
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isc_core.arrays import Stored
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array, Stored
 from isc_core.freeway.runs import Runs, Save
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE, steps_in
 from isc_core.scenario.schema import Scenario

@@ -1,6 +1,6 @@
 """How much work a freeway's run is, in the lab's vector steps, before anything is computed."""
 
-from isc_core.engine.work import MAX_WORK, blocks_for, require_countable_events
+from isc_core.engine.limits import MAX_WORK, blocks_for, require_countable_events
 from isc_core.errors import InputError
 from isc_core.freeway import signs
 from isc_core.model.freeway.road import steps_in

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from dateutil import parser as dates
 
+from isc_core.arrays import Array
 from isc_core.detectors.read.answers import QuestionError
 from isc_core.detectors.read.numbers import parse_numbers
 from isc_core.detectors.read.sheet import open_sheet
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
 from isc_core.parsing import read_span
 from isc_core.wording import clock, listed

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.errors import InputError, quoted
 from isc_core.live import slopes
 from isc_core.live.learner_state import Dates, Kind, LearnerSettings, LearnerState

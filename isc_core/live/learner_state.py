@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, FiniteFloat, model_validator
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.live.record import Record, Rows
 from isc_core.live.saving import Count
 from isc_core.model.controllers.schedule import Schedule

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.model.operations import GRID_SLACK, Operations
 
 

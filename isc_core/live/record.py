@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, FiniteFloat
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.live import slopes
 from isc_core.live.saving import Count
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import model_validator
 from scipy.integrate import solve_ivp
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.errors import InputError, quoted
 from isc_core.live.cautions import warn_of_a_useless_dither
 from isc_core.model import loop

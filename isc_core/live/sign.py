@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from isc_core.engine.layout import RUNNING, WIDTH, aligned, layout_of, snapshot
-from isc_core.engine.work import require_countable_events
+from isc_core.engine.limits import require_countable_events
 from isc_core.errors import InputError, quoted
 from isc_core.freeway import signs
 from isc_core.live.cautions import warn_of_a_useless_dither

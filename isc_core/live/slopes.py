@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 
 REMEMBERED_DAYS = 24
 _FADING_DAYS = 4.5

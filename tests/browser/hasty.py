@@ -1,7 +1,7 @@
 """The dashboard, recommending with the least effort. tests/studies checks the search's quality."""
 
 from app import server
-from isc_core.freeway.recommend import job
+from isc_core.tasks.recommend import job
 
 __all__ = ["server"]
 

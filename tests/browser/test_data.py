@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from isc_core import load_scenario
-from isc_core.detectors.calibrate.sample import synthetic_file
+from isc_core.tasks.calibrate.sample import synthetic_file
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

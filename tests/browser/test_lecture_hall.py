@@ -4,8 +4,8 @@ import pytest
 import segno
 from playwright.sync_api import expect
 
+from components.frame.workspaces import WORKSPACES
 from components.lessons import catalogue
-from components.workspaces import WORKSPACES
 from isc_core import __version__
 from isc_core.wording import authored
 from tests.browser.driver import Dashboard, serious_faults

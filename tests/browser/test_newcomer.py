@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from components.glossary import GLOSSARY
+from components.frame.glossary import GLOSSARY
 from isc_core.scenario.presets import GROUPS, TITLES
 
 

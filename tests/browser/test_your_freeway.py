@@ -5,8 +5,8 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from isc_core import load_scenario
-from isc_core.freeway.build import sample
 from isc_core.scenario.links import to_token
+from isc_core.tasks.build import sample
 from tests.freeway.roads import PI
 
 MINUTES_5 = 300_000

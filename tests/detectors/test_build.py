@@ -9,14 +9,14 @@ from isc_core.cli import main
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import Station, Survey
 from isc_core.detectors.read.answers import Answers
-from isc_core.freeway.build import files as building
-from isc_core.freeway.build import sample
-from isc_core.freeway.build.job import BuildJob
-from isc_core.freeway.build.observed import observed
-from isc_core.freeway.build.sections import SectionPlan
 from isc_core.scenario.cautions import cautions
 from isc_core.scenario.edits import with_express_lane
 from isc_core.scenario.links import from_token, to_token
+from isc_core.tasks.build import files as building
+from isc_core.tasks.build import sample
+from isc_core.tasks.build.job import BuildJob
+from isc_core.tasks.build.observed import observed
+from isc_core.tasks.build.sections import SectionPlan
 from tests.detectors.known_road import known_road
 from tests.processes import ROOT
 

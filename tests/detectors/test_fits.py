@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from isc_core import InputError, calibrate, load_scenario
-from isc_core.detectors.calibrate.sample import GENERAL_CAPACITY, LENGTH, TRUTH, synthetic_file
+from isc_core.tasks.calibrate.sample import GENERAL_CAPACITY, LENGTH, TRUTH, synthetic_file
 
 
 def test_the_stated_margins_cover_the_truth_about_as_often_as_they_say():

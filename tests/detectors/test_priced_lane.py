@@ -8,11 +8,11 @@ import pytest
 
 from isc_core import InputError, Scenario, build, load_scenario, simulate
 from isc_core.cli import main
-from isc_core.freeway.build import sample
 from isc_core.freeway.days import Day, even_days
 from isc_core.freeway.runs import run_days
 from isc_core.freeway.stations import Stations
 from isc_core.scenario.lane_rules import with_rule
+from isc_core.tasks.build import sample
 from tests.processes import ROOT
 
 I880 = ROOT.parent / "shared/data/i880"

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from isc_core import load_scenario, simulate
-from isc_core.engine.ensemble import integrate
-from isc_core.engine.grid import Grid
-from isc_core.engine.setup import Setup
+from isc_core.lab.kernel.ensemble import integrate
+from isc_core.lab.kernel.grid import Grid
+from isc_core.lab.kernel.setup import Setup
 from tests import oracle
 
 REFERENCES = sorted((Path(__file__).parent.parent / "reference").glob("*.expected.json"))
@@ -111,12 +111,12 @@ def test_the_step_converges_at_fifth_order(tour):
 def test_a_run_that_cannot_be_made_accurate_says_so(monkeypatch):
     scenario = load_scenario("paper-fast").alone(2)
     assert simulate(scenario).summary()["controllers"][0]["warning"] is None
-    monkeypatch.setattr("isc_core.engine.accuracy._TIGHTEST_TOLERANCE", 1e-3)
+    monkeypatch.setattr("isc_core.lab.kernel.accuracy._TIGHTEST_TOLERANCE", 1e-3)
     assert "Approximate" in simulate(scenario).summary()["controllers"][0]["warning"]
 
 
 def test_a_run_that_runs_out_of_steps_says_so(monkeypatch, tour):
-    monkeypatch.setattr("isc_core.engine.accuracy._FIRST_BUDGET", 4000)
+    monkeypatch.setattr("isc_core.lab.kernel.accuracy._FIRST_BUDGET", 4000)
     found = simulate(tour).summary()["controllers"][0]
     assert (found["tmse"], found["status"]) == (None, "unsettled")
     assert "ran out of steps" in found["warning"]

@@ -6,13 +6,13 @@ import pytest
 from numba.extending import intrinsic
 
 from isc_core import InputError, simulate
-from isc_core.engine.accuracy import zoom
-from isc_core.engine.ensemble import integrate
-from isc_core.engine.grid import MAX_BINS, Grid
 from isc_core.engine.layout import DIVERGED, OUT_OF_STEPS, WIDTH
-from isc_core.engine.setup import Setup
 from isc_core.engine.simd.elementary import rough_exp2, rough_log2
 from isc_core.engine.simd.program import Program
+from isc_core.lab.kernel.accuracy import zoom
+from isc_core.lab.kernel.ensemble import integrate
+from isc_core.lab.kernel.grid import MAX_BINS, Grid
+from isc_core.lab.kernel.setup import Setup
 from isc_core.model import maths
 from tests import oracle
 

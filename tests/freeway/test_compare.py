@@ -6,9 +6,9 @@ import pytest
 
 from isc_core import InputError, compare, load_scenario
 from isc_core.cli import main
-from isc_core.freeway.compare import account, alternatives, demand
 from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.links import from_token, to_token
+from isc_core.tasks.compare import account, alternatives, demand
 from tests.freeway.roads import figures, freeway, plain
 from tests.freeway.test_references import REFERENCE
 

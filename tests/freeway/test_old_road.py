@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from isc_core import diagnose, load_scenario, simulate, tune
-from isc_core.analysis import verdicts
+from isc_core.lab import verdicts
 from isc_core.scenario import edits
-from isc_core.studies import tuning
+from isc_core.tasks.tune import tuning
 
 SCHEDULE = {
     "kind": "schedule",

@@ -7,8 +7,8 @@ import pytest
 from isc_core import InputError, load_scenario, rehearse, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day
-from isc_core.freeway.rehearse.road import HourlyRoad
 from isc_core.model.days import Incident
+from isc_core.tasks.rehearse.road import HourlyRoad
 from tests.freeway.roads import reference
 
 ROAD = reference("freeway-one-zone").replace({"operations.toll_max": 20})

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from isc_core import load_scenario, simulate
-from isc_core.engine.accuracy import run_accurately
+from isc_core.lab.kernel.accuracy import run_accurately
 from tests import oracle
 from tests.real_road.settings import CONTROLLERS, DAYS, RULES
 

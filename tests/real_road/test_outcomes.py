@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from isc_core import InputError, load_scenario, parameter_map, simulate, tune
-from isc_core.analysis.optimum import find_optimum
+from isc_core.lab.optimum import find_optimum
 from tests import oracle
 from tests.real_road.settings import CONTROLLERS, RULES
 

@@ -7,8 +7,8 @@ import pytest
 
 from isc_core import InputError, Seeker, Sign, load_scenario
 from isc_core.freeway.days import Day
-from isc_core.freeway.recommend import handover
 from isc_core.freeway.runs import Save, run_days
+from isc_core.tasks.recommend import handover
 from tests.freeway.roads import PI, SEEKERS
 from tests.freeway.test_references import REFERENCE
 

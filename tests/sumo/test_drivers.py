@@ -5,8 +5,8 @@ import pytest
 
 from isc_core.freeway.figures import figures_of
 from isc_core.freeway.race import run_policy
-from isc_core.freeway.sumo.measures import totals_of
-from isc_core.freeway.sumo.worker import Request, run
+from isc_core.tasks.sumo.measures import totals_of
+from isc_core.tasks.sumo.worker import Request, run
 from tests.freeway.roads import freeway, plain
 
 TRAVELLERS = [

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from isc_core.freeway.grid import Grid
-from isc_core.freeway.sumo.drivers import Drivers
-from isc_core.freeway.sumo.measures import totals_of
-from isc_core.freeway.sumo.worker import Request, run
+from isc_core.tasks.sumo.drivers import Drivers
+from isc_core.tasks.sumo.measures import totals_of
+from isc_core.tasks.sumo.worker import Request, run
 from tests.freeway.roads import freeway, plain
 
 CAPACITY, EXPRESS_CAPACITY, DROP = 3 * 2000, 1800, 0.07

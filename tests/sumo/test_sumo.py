@@ -13,19 +13,19 @@ import psutil
 import pytest
 from flask import Flask
 
-from components.config import Config
 from components.jobs.board import JobBoard
 from components.jobs.request import LONGEST_SECONDS, JobRequest
+from components.server.config import Config
 from components.storage.store import Store
 from isc_core import InputError, check, simulate
 from isc_core.cli import main
 from isc_core.freeway.figures import figures_of
-from isc_core.freeway.sumo import processes
-from isc_core.freeway.sumo.files import CONFIGURATION
-from isc_core.freeway.sumo.job import CheckJob
-from isc_core.freeway.sumo.measures import totals_of
-from isc_core.freeway.sumo.worker import Request, run
 from isc_core.scenario.links import to_token
+from isc_core.tasks.sumo import processes
+from isc_core.tasks.sumo.files import CONFIGURATION
+from isc_core.tasks.sumo.job import CheckJob
+from isc_core.tasks.sumo.measures import totals_of
+from isc_core.tasks.sumo.worker import Request, run
 from tests.freeway.roads import REFERENCE, freeway, plain, reference
 from tests.processes import running, wait_until
 
@@ -192,7 +192,7 @@ def test_cancelling_ends_its_processes():
 def test_its_processes_end_and_clear_up_when_their_parent_is_killed(tmp_path):
     script = """
 from isc_core import check
-from isc_core.freeway.sumo import processes
+from isc_core.tasks.sumo import processes
 from tests.freeway.roads import reference
 processes._MOST_PROCESSES = 1
 check(reference("freeway-three-zones").alone(0), days=1)

@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from components.config import Config
-from components.dashboard import create_app
+from components.server.config import Config
+from components.server.dashboard import create_app
 from components.storage import computations
 from tests.processes import callback_body
 

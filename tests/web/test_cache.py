@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from flask import Flask
 
-from components.config import Config
+from components.server.config import Config
 from components.storage.folder import FolderCache, private_folder
 from components.storage.recent import Recent
 from components.storage.results import Results

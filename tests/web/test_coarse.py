@@ -5,13 +5,13 @@ import json
 import pytest
 from flask import Flask
 
-from components import callback
-from components.config import Config
-from components.dashboard import create_app
+from components.exchange import callback
 from components.server import admission
+from components.server.config import Config
+from components.server.dashboard import create_app
 from isc_core import load_scenario, simulate
-from isc_core.analysis import race as lab
 from isc_core.freeway import race as freeway
+from isc_core.lab import race as lab
 from isc_core.scenario.links import from_token
 from tests.processes import callback_body
 

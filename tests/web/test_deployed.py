@@ -15,10 +15,10 @@ from flask import Flask
 from kombu.exceptions import OperationalError
 from redis import Redis
 
-from components.config import Config
 from components.jobs.board import WORKER_LOST, JobBoard
 from components.jobs.remote import MAX_WAITING, QUEUE, WORKER_ALIVE, celery_app
 from components.jobs.request import JobRequest
+from components.server.config import Config
 from components.storage.store import Store
 from isc_core import InputError, load_scenario
 from isc_core.scenario.links import to_token

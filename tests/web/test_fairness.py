@@ -8,18 +8,18 @@ from concurrent.futures import ThreadPoolExecutor
 import openpyxl
 import pytest
 
-from components.config import Config
-from components.dashboard import create_app
 from components.server import admission, priority
+from components.server.config import Config
+from components.server.dashboard import create_app
 from components.storage import computations
 from components.views import data
 from isc_core import calibrate, load_scenario
-from isc_core.analysis import race
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.read.answers import Answers
 from isc_core.engine import cancelling
-from isc_core.engine.setup import Setup
-from isc_core.simulation import simulate, simulator_for
+from isc_core.lab import race
+from isc_core.lab.kernel.setup import Setup
+from isc_core.tasks.simulation import simulate, simulator_for
 from tests.processes import callback_body, wait_until
 
 SLOW = 100  # minutes: the horizon that marks a run as slow

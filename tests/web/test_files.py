@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from components import job_panel
+from components.views import job_panel
 from isc_core import load_scenario
 from isc_core.units import KM_A_MILE
 from tests.detectors.test_corridor_layouts import SPEED, csv, traffic

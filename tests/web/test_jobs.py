@@ -6,16 +6,16 @@ from pathlib import Path
 import pytest
 from flask import Flask
 
-from components.config import Config
 from components.jobs.board import JobBoard
 from components.jobs.embedded import MAX_JOBS
 from components.jobs.request import JobRequest, Records
+from components.server.config import Config
 from components.storage.store import Store
 from isc_core import InputError, load_scenario, simulate
 from isc_core.engine.cancelling import HaltedError
 from isc_core.scenario.links import to_token
-from isc_core.simulation import simulator_for
-from isc_core.studies.robust import RobustnessJob
+from isc_core.tasks.robustness import RobustnessJob
+from isc_core.tasks.simulation import simulator_for
 from tests.processes import wait_until
 
 

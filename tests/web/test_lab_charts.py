@@ -3,13 +3,13 @@ import base64
 import numpy as np
 import pytest
 
-from components.figures.theme import Theme
-from components.figures.timeline import Timeline
-from components.figures.viability import vector_field
 from components.storage import results
 from components.views.map import _axes
 from isc_core import load_scenario, simulate
-from isc_core.analysis.viability import viability
+from isc_core.charts.theme import Theme
+from isc_core.charts.timeline import Timeline
+from isc_core.charts.viability import vector_field
+from isc_core.lab.viability import viability
 
 
 def points(figure, name, axis):

@@ -6,8 +6,8 @@ import pytest
 
 from components import lessons
 from isc_core import diagnose, simulate
-from isc_core.analysis.theory import ideal_flow, slope_along
-from isc_core.analysis.viability import cost_slice
+from isc_core.lab.theory import ideal_flow, slope_along
+from isc_core.lab.viability import cost_slice
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.paths import describe
 

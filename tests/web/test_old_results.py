@@ -2,11 +2,11 @@
 
 import pytest
 
-from components.config import Config
-from components.dashboard import create_app
+from components.server.config import Config
+from components.server.dashboard import create_app
 from isc_core import load_scenario
-from isc_core.freeway.recommend import job
 from isc_core.scenario.links import from_token, to_token
+from isc_core.tasks.recommend import job
 from tests.freeway.roads import reference
 from tests.processes import callback_body, wait_until
 

@@ -4,9 +4,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from components import workspaces
+from components.frame import workspaces
 from isc_core import load_scenario
-from isc_core.analysis import race, viability
+from isc_core.lab import race, viability
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.paths import is_in_use, parameters_in

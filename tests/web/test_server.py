@@ -9,8 +9,8 @@ import tracemalloc
 
 import pytest
 
-from components.config import Config
-from components.dashboard import create_app
+from components.server.config import Config
+from components.server.dashboard import create_app
 from components.server.guards import MAX_REQUEST_BYTES
 from isc_core import InputError
 from tests.processes import ROOT, callback_body
@@ -188,7 +188,7 @@ def test_the_server_checks_options_too(ask, short, options):
 
 def test_the_health_check_fails_when_the_kernel_cannot_run(client, monkeypatch):
     assert client.get("/healthz").json["status"] == "ok"
-    monkeypatch.setattr("isc_core.engine.ensemble.compiled_driver", lambda: lambda *_: None)
+    monkeypatch.setattr("isc_core.lab.kernel.ensemble.compiled_driver", lambda: lambda *_: None)
     assert client.get("/healthz").status_code == 503
 
 

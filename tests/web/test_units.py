@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pytest
 
-from components import workspaces
-from components.figures.freeway import speed_contour
-from components.figures.theme import Theme
+from components.frame import workspaces
 from components.lessons import catalogue
 from isc_core import load_scenario
-from isc_core.freeway.sumo import processes
+from isc_core.charts.freeway import speed_contour
+from isc_core.charts.theme import Theme
+from isc_core.tasks.sumo import processes
 from isc_core.units import Units, writing_in
 from tests.processes import callback_body, wait_until
 

@@ -4,16 +4,17 @@ from typing import Any
 
 from dash import html
 
-from components import job_panel, widgets
-from components.figures.alternatives import hours_saved
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
+from components.views import job_panel
+from isc_core.charts.alternatives import hours_saved
 from isc_core.errors import InputError
-from isc_core.freeway.compare import account, alternatives
-from isc_core.freeway.compare.comparison import Comparison
 from isc_core.parameters import declared
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Appraisal
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.schema import Scenario
+from isc_core.tasks.compare import account, alternatives
+from isc_core.tasks.compare.comparison import Comparison
 
 TITLE = "Alternatives"
 EDITING = {

@@ -8,22 +8,23 @@ from typing import Any
 
 from dash import html
 
-from components import file_answers, job_panel, widgets
-from components.actions import uploaded
+from components.actions.general import uploaded
+from components.controls import widgets
 from components.entry.fields import Field, Habits, read_column
-from components.page import Page
+from components.state.page import Page
+from components.views import file_answers, job_panel
 from components.views.data import MAX_UPLOAD_BYTES
 from components.views.freeway import fit, pricing
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.read.answers import Account
 from isc_core.detectors.read.timeline import IN_UTC
 from isc_core.errors import InputError, quoted
-from isc_core.freeway.build import sample
-from isc_core.freeway.build.built import Built
-from isc_core.freeway.build.observed import observed
 from isc_core.freeway.descriptions import sections_table
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import DEFAULT_FREEWAY
+from isc_core.tasks.build import sample
+from isc_core.tasks.build.built import Built
+from isc_core.tasks.build.observed import observed
 
 TITLE = "Your data"
 _MAX_UNPACKED_BYTES = 3 * MAX_UPLOAD_BYTES  # a workbook is a zip, and grows about tenfold

@@ -5,14 +5,15 @@ from typing import Any
 
 from dash import html
 
-from components import job_panel, widgets
-from components.figures import freeway as figures
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
+from components.views import job_panel
+from isc_core.charts import freeway as figures
 from isc_core.freeway import verdicts
 from isc_core.freeway.race import goal_of
-from isc_core.freeway.sumo import processes
-from isc_core.freeway.sumo.opinion import Opinion
 from isc_core.model.freeway.road import GROUPS
+from isc_core.tasks.sumo import processes
+from isc_core.tasks.sumo.opinion import Opinion
 from isc_core.wording import authored
 
 TITLE = "Check"

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components import job_panel, widgets
-from components.figures.freeway import shares_by_zone, speed_contour
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
+from components.views import job_panel
+from isc_core.charts.freeway import shares_by_zone, speed_contour
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
-from isc_core.freeway.build.built import Built
-from isc_core.freeway.build.users import Known
 from isc_core.model.freeway.road import GROUPS
 from isc_core.scenario.messages import validated
+from isc_core.tasks.build.built import Built
+from isc_core.tasks.build.users import Known
 from isc_core.wording import authored, counted
 
 _USERS = {

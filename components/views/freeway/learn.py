@@ -4,12 +4,13 @@ from typing import Any
 
 from dash import html
 
-from components import job_panel, widgets
-from components.figures import rehearsal as figures
-from components.page import Page
-from isc_core.freeway.rehearse.job import RehearsalJob
-from isc_core.freeway.rehearse.rehearsal import LIMITS, Rehearsal
-from isc_core.freeway.rehearse.rivals import REVIEW_DAYS
+from components.controls import widgets
+from components.state.page import Page
+from components.views import job_panel
+from isc_core.charts import rehearsal as figures
+from isc_core.tasks.rehearse.job import RehearsalJob
+from isc_core.tasks.rehearse.rehearsal import LIMITS, Rehearsal
+from isc_core.tasks.rehearse.rivals import REVIEW_DAYS
 
 TITLE = "Learn"
 

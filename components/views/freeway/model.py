@@ -2,8 +2,8 @@
 
 from dash import html
 
-from components import widgets
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
 from components.views.model import formula
 
 TITLE = "Model"

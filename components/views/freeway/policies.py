@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import html
 
-from components import widgets
-from components.figures import freeway as figures
-from components.header import preset_name
-from components.page import Page
+from components.controls import widgets
+from components.frame.header import preset_name
+from components.state.page import Page
 from components.views.freeway import pricing
+from isc_core.charts import freeway as figures
 from isc_core.freeway import verdicts
 from isc_core.freeway.descriptions import class_table
 from isc_core.freeway.race import goal_of

@@ -2,8 +2,8 @@
 
 from dash import html
 
-from components import widgets
-from components.page import Page
+from components.controls import widgets
+from components.state.page import Page
 from isc_core.scenario.edits import with_express_lane
 from isc_core.scenario.schema import Scenario
 

@@ -4,19 +4,20 @@ from typing import Any
 
 from dash import html
 
-from components import job_panel, widgets
+from components.controls import widgets
 from components.controls.freeway import goal_choice, sign_rule, standard_sliders
-from components.figures.recommendation import trade_off
-from components.options import Parked
-from components.page import Page
+from components.state.options import Parked
+from components.state.page import Page
+from components.views import job_panel
 from components.views.freeway.check import start_check
+from isc_core.charts.recommendation import trade_off
 from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
-from isc_core.freeway.recommend import advice, handover
-from isc_core.freeway.recommend.contest import Provisional
-from isc_core.freeway.recommend.recommendation import Recommendation
 from isc_core.freeway.verdicts import peak_share, whole_hours
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
+from isc_core.tasks.recommend import advice, handover
+from isc_core.tasks.recommend.contest import Provisional
+from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import counted, listed, whole_dollars
 
 TITLE = "Recommendation"

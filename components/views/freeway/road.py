@@ -5,11 +5,10 @@ from typing import Any
 
 from dash import html
 
-from components import widgets
-from components.controls import tables
-from components.figures import freeway as figures
-from components.page import Page
+from components.controls import tables, widgets
+from components.state.page import Page
 from components.views.freeway import policies, travellers
+from isc_core.charts import freeway as figures
 from isc_core.freeway.descriptions import road_sentence
 from isc_core.model.freeway.sections import busiest
 from isc_core.scenario.cautions import run_hours

@@ -2,9 +2,8 @@
 
 from dash import html
 
-from components import widgets
-from components.controls import tables
-from components.page import Page
+from components.controls import tables, widgets
+from components.state.page import Page
 from isc_core.errors import InputError
 from isc_core.model.freeway.travellers import RULES, rule_of
 from isc_core.scenario import lane_rules

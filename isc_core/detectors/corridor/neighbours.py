@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from isc_core.arrays import Array
 from isc_core.detectors.corridor.quarters import Mask, Quarters
 from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.read import faults as rules
-from isc_core.engine.driver import Array
 from isc_core.wording import quantity
 
 # The faults of single rows, worded to follow "were".

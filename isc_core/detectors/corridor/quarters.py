@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from isc_core.arrays import Array
 from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.detectors.read.answers import Account, Answers
@@ -14,7 +15,6 @@ from isc_core.detectors.read.faults import FAULTS
 from isc_core.detectors.read.repeats import Codes
 from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.detectors.read.traffic import Traffic
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError, TooLargeError
 
 Mask = NDArray[np.bool_]

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
+from isc_core.arrays import Array
 from isc_core.detectors.corridor.neighbours import against_usual, faults, median
 from isc_core.detectors.corridor.quarters import Mask, Quarters
 from isc_core.detectors.corridor.stations import StationOrder, called
 from isc_core.detectors.corridor.survey import LeftOut, Survey
 from isc_core.detectors.read.answers import Account, Answers, some_of
 from isc_core.detectors.read.choosing import named, require_known
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 from isc_core.wording import counted
 

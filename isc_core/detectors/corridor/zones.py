@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from isc_core.arrays import Array
 from isc_core.detectors.corridor.quarters import PERIOD_MINUTES
 from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.corridor.survey import Survey
 from isc_core.detectors.read.answers import QuestionError, about, some_of
 from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.tolls import Log, logs_at, zone_key
-from isc_core.engine.driver import Array
 from isc_core.wording import counted
 
 _BESIDE = 0.25  # miles: a station this near one of the other lane group is at the same place

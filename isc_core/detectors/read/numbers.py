@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from isc_core.arrays import Array
 from isc_core.detectors.read.answers import QuestionError
-from isc_core.engine.driver import Array
 from isc_core.parsing import Mark, bare, is_doubtful, marks_in, read_number
 
 _EVIDENCE_CELLS = 1000

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from isc_core.arrays import Array
 from isc_core.detectors.read import names, repeats, timeline
 from isc_core.detectors.read.answers import Account, Answers, about, some_of
 from isc_core.detectors.read.layouts import PEMS_MINUTES
@@ -16,7 +17,6 @@ from isc_core.detectors.read.numbers import parse_numbers
 from isc_core.detectors.read.places import FACTS, Place, is_footer, places_in, under_heading
 from isc_core.detectors.read.tables import Table
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
 
 _ERROR_SPEED = 250  # in any unit

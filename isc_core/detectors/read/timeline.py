@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from dateutil import tz
 
+from isc_core.arrays import Array
 from isc_core.detectors.read import layouts, times
 from isc_core.detectors.read.answers import Account, Answers, Question, QuestionError, about
 from isc_core.detectors.read.names import TIMES, Column, unit_in, words_of
 from isc_core.detectors.read.repeats import SECOND_PASS, Codes, usual_steps
 from isc_core.detectors.read.tables import Table
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock, parse_times
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError, quoted
 
 MOVED = "The times are moved to the clock of {}."

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from dateutil import parser
 
+from isc_core.arrays import Array
 from isc_core.detectors.read.answers import QuestionError
-from isc_core.engine.driver import Array
 from isc_core.parsing import read_number, read_span
 
 # Minutes count from 1970, from the first midnight, or not at all: rows are then only in order.

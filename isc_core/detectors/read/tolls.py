@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from isc_core.arrays import Array
 from isc_core.detectors.read import repeats
 from isc_core.detectors.read.answers import QuestionError, about, some_of
 from isc_core.detectors.read.names import may_be_one_road
@@ -16,7 +17,6 @@ from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.sites import Site
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 
 _REGULAR = 0.8  # of the gaps in a log with a row an interval

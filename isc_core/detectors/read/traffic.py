@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from isc_core.arrays import Array
 from isc_core.detectors.read import faults, lanes, repeats
 from isc_core.detectors.read.answers import some_of
 from isc_core.detectors.read.places import Place
@@ -16,7 +17,6 @@ from isc_core.detectors.read.sites import Part, Site, usual
 from isc_core.detectors.read.tables import unused_notes
 from isc_core.detectors.read.times import Clock
 from isc_core.engine import cancelling
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 
 _VALUES = ("flow", "speed", "density", "occupancy", "hours")

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from isc_core.arrays import Array
 from isc_core.detectors.read.answers import Account, Answers, QuestionError, some_of
 from isc_core.detectors.read.names import Column
 from isc_core.detectors.read.places import Distance
 from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.sites import TYPED, Site
-from isc_core.engine.driver import Array
 from isc_core.errors import InputError
 from isc_core.lazy import lazy
 from isc_core.units import KM_A_MILE

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.arrays import Array
 from isc_core.engine import compiler
-from isc_core.engine.driver import Array
 from isc_core.engine.simd.program import Numbers, Program, Rows
 from isc_core.engine.simd.vector import Vector
 from isc_core.freeway import signs

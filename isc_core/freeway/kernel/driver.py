@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
+from isc_core.arrays import Array
 from isc_core.engine.cancelling import HALT_ROW
-from isc_core.engine.driver import Array, call, copy_rows, read
+from isc_core.engine.driver import call, copy_rows, read
 from isc_core.freeway.grid import Indices
 from isc_core.model.freeway.road import STEPS_PER_MINUTE
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.engine.layout import Layout
 from isc_core.freeway import signs
 from isc_core.freeway.days import Day

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from isc_core.engine.driver import Array
+from isc_core.arrays import Array
 from isc_core.freeway.grid import Grid, Indices, peak_steps
 from isc_core.freeway.kernel import memory as at
 from isc_core.model.days import Days, Spans

@@ -1,0 +1,1 @@
+"""What the page's buttons do, where no single view owns them."""

@@ -1,0 +1,136 @@
+"""What the header's and the panel's buttons do. A view keeps its own actions beside its layout."""
+
+import base64
+import binascii
+import math
+from collections.abc import Callable
+from urllib.parse import parse_qsl
+
+from components.state import address
+from components.state.options import Parked
+from components.state.page import Page
+from components.views import lessons
+from isc_core.errors import InputError, quoted
+from isc_core.model.operations import Operations
+from isc_core.parameters import declared
+from isc_core.scenario import edits
+from isc_core.scenario.files import parse_scenario, preset
+from isc_core.scenario.links import from_token
+
+Action = Callable[..., None]
+
+
+def uploaded(content: str) -> bytes:
+    try:
+        return base64.b64decode(content, validate=True)
+    except (binascii.Error, ValueError):
+        raise InputError("The file arrived damaged. Choose it again.") from None
+
+
+def open_preset(page: Page, value: str) -> None:
+    page.open(preset(value))
+    page.choose(parked=(), phase_toll=None, max_swing=None)
+
+
+def open_address(page: Page, fragment: str) -> None:
+    parts = dict(parse_qsl(fragment))
+    options = address.options_in(parts)
+    if "s" in parts:
+        page.open(from_token(parts["s"]))
+        page.choose(**options, parked=())
+        if "lesson_step" not in parts:
+            page.choose(lesson_step=lessons.step_shown(page))
+    elif "lesson" in parts:
+        lessons.open_lesson(page, parts["lesson"], options["lesson_step"])
+    else:
+        if "preset" in parts:
+            open_preset(page, parts["preset"])
+        page.choose(**options)
+
+
+def open_file(page: Page, content: str, file_name: str) -> None:
+    try:
+        page.open(parse_scenario(uploaded(content)))
+        page.choose(parked=())
+    except InputError as error:  # it names the file's paths, not the page's labels
+        page.reply["refusal"] = f"{quoted(file_name)} was not opened. {error}"
+
+
+def revert(page: Page) -> None:
+    """Drop the values that were refused, for those that last ran."""
+    page.propose(page.scenario.to_dict())
+    page.choose(**dict(page.options))
+    page.options_problem = None
+
+
+def save_scenario(page: Page) -> None:
+    page.download("scenario.json", page.scenario.to_json(), "application/json")
+
+
+def save_traces(page: Page) -> None:
+    page.download("traces.csv", page.race.to_csv(), "text/csv")
+
+
+def add_controller(page: Page, kind: str) -> None:
+    page.adopt(edits.with_controller(page.scenario, edits.usual_controller(page.scenario, kind)))
+
+
+def restore_controller(page: Page, index: int) -> None:
+    parked = list(page.options.parked)
+    if not 0 <= index < len(parked):
+        raise InputError("That one is already on.")
+    page.adopt(edits.with_controller(page.scenario, **dict(parked.pop(index))))
+    page.choose(parked=parked)
+
+
+def remove_controller(page: Page, index: int) -> None:
+    controllers = page.scenario.to_dict()["controllers"]
+    if len(controllers) == 1:
+        raise InputError("One controller must stay on. Turn another on first.")
+    place = index % len(controllers)
+    removed = Parked(settings=controllers.pop(place), place=place)
+    page.adopt(page.scenario.replace({"controllers": controllers}))
+    page.choose(parked=(*page.options.parked, removed))
+
+
+def add_sign_rules(page: Page) -> None:
+    usual = {name: parameter.when_on for name, parameter in declared(Operations).items()}
+    usual |= {"max_change": None, "trip_max": None}
+    lowest = min(page.results.optimum(page.scenario).tolls or [math.inf])
+    if lowest < 1:  # keep u* within reach
+        usual["toll_min"] = math.floor(lowest) - 2
+    page.adopt(page.scenario.replace({"operations": usual}))
+
+
+def add_incident(page: Page) -> None:
+    page.adopt(edits.with_incident(page.scenario))
+
+
+def add_daily_demand(page: Page) -> None:
+    page.adopt(edits.with_daily_demand(page.scenario))
+
+
+def add_drift(page: Page) -> None:
+    page.adopt(page.scenario.replace({"days.drift_per_day": 0.5}))
+
+
+def remove(page: Page, path: str) -> None:
+    page.adopt(edits.without(page.scenario, path))
+
+
+ACTIONS: tuple[Action, ...] = (
+    open_preset,
+    open_address,
+    open_file,
+    revert,
+    save_scenario,
+    save_traces,
+    add_controller,
+    restore_controller,
+    remove_controller,
+    add_sign_rules,
+    add_incident,
+    add_daily_demand,
+    add_drift,
+    remove,
+)

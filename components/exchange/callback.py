@@ -1,0 +1,250 @@
+"""The callback that every control reaches: check the scenario, act, and draw the open view.
+
+The browser keeps one request in flight and then sends its newest state, so charts move during a
+drag and no answer is dropped as stale. The server keeps nothing about a visitor.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Annotated, Any
+
+from dash import Dash, Input, Output, no_update
+from pydantic import BaseModel, Field, ValidationError, validate_call
+from werkzeug.exceptions import BadRequest
+
+from components.actions import general as actions
+from components.actions import road_changes, uploads
+from components.actions.uploads import Reading, Upload
+from components.controls.parts import shape_of
+from components.entry import actions as entering
+from components.exchange.labels import on_screen
+from components.frame import header, workspaces
+from components.jobs.board import JobBoard
+from components.jobs.request import JobRequest
+from components.lessons import catalogue
+from components.reports import report
+from components.server.admission import Admission, BusyError
+from components.server.priority import REQUESTS
+from components.state.address import shown
+from components.state.coarse import coarsened
+from components.state.drafts import checked, salvaged
+from components.state.options import Options, Token, checked_options
+from components.state.page import Page
+from components.storage.computations import PendingError
+from components.storage.results import Results
+from components.views import comparison, job_panel
+from components.views.freeway.alternatives import EDITING
+from isc_core.errors import InputError
+from isc_core.model.road import Family
+from isc_core.parsing import Mark
+from isc_core.scenario.cautions import cautions
+from isc_core.scenario.files import preset
+from isc_core.scenario.links import from_token, to_token
+from isc_core.scenario.presets import PRESETS
+from isc_core.units import Units, writing_in
+
+REQUEST, REPLY = "request", "reply"
+REGIONS = ("toolbar", "controls", "verdicts", "view")
+
+_ACTING = (actions, comparison, entering, job_panel, report, road_changes, *workspaces.VIEWS)
+_ACTIONS = {
+    action.__name__: validate_call(config={"arbitrary_types_allowed": True})(action)
+    for source in _ACTING
+    for action in getattr(source, "ACTIONS", ())
+}
+_log = logging.getLogger(__name__)
+
+
+class Request(BaseModel):
+    serial: int
+    workspace: Family = "lab"  # whose first preset a visitor with no scenario gets
+    scenario: dict[str, Any] | None = None  # the draft, as the controls show it
+    last_good: Token | None = None
+    options: dict[str, Any] = {}
+    action: dict[str, Any] | None = None
+    upload: Upload | None = None  # a detector file, sent when it or an answer about it changes
+    reading: Reading | None = None  # or the one that is still being read
+    other_jobs: Annotated[list[JobRequest], Field(max_length=16)] = []  # the other workspace's
+    decimal_mark: Mark = "point"
+    drawn: dict[str, str] = {}  # by region: what it was last built from
+    heartbeat: bool = False  # nothing has changed: it only keeps the visitor's jobs going
+    dragging: bool = False
+    filling_in: bool = False  # nothing has changed, but the charts are coarse
+    address: Annotated[str, Field(max_length=2000)] = ""
+
+
+def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) -> None:
+    @app.callback(
+        Output(REPLY, "data"),
+        *(Output(region, "children") for region in REGIONS),
+        Input(REQUEST, "data"),
+        prevent_initial_call=True,
+    )
+    def answer(data: object) -> list[Any]:
+        try:
+            request = Request.model_validate(data)
+        except ValidationError:
+            raise BadRequest("The request is not one that the page makes.") from None
+        admission.admit(has_file=request.upload is not None)
+        with REQUESTS.answering():
+            reply, regions = respond(request, results, jobs, admission.is_pressed)
+        return [reply, *(regions.get(region, no_update) for region in REGIONS)]
+
+    app.clientside_callback(
+        "function (reply) { window.tollTuner.receive(reply); }",
+        Input(REPLY, "data"),
+        prevent_initial_call=True,
+    )
+
+
+def respond(
+    request: Request, results: Results, jobs: JobBoard, is_pressed: bool = False
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    with writing_in(_units(request.options)):
+        return _respond(request, results, jobs, is_pressed)
+
+
+def _respond(
+    request: Request, results: Results, jobs: JobBoard, is_pressed: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    page = _page(request, results, jobs)
+    with _refusing(page):
+        if page.options_problem and str(page.action.get("name")).startswith("start_"):
+            raise InputError("Mend the marked setting first.")  # or a default would stand in
+        if (request.upload or request.reading) and not page.options_problem:
+            uploads.read(page, request.upload, request.reading)
+        _act(page, request.action)
+    if "pending" in page.reply:  # the action waits for a computation, and has changed nothing
+        page.reply["again"] = True
+    if page.options.view not in workspaces.of(page.scenario).views:
+        page.choose(view=Options().view)
+    with writing_in(page.options.reader):  # a link may have changed them
+        if problem := page.problem or page.options_problem:
+            message = on_screen(problem, page.scenario)
+            page.reply["problem"] = {"message": message, "fields": problem.fields}
+        regions = _frame(page, request.drawn)
+        page.reply["link"] = to_token(page.scenario)
+        with _refusing(page):
+            if not request.heartbeat and "pending" not in page.reply:
+                regions |= _results(page, request, is_pressed)
+            if job_panel.keep_waiting(page, request.other_jobs) and "poll" not in page.reply:
+                page.reply["heartbeat"] = True
+        page.reply["cautions"] = cautions(page.scenario)
+    if page.options.today:
+        page.reply["mode"] = EDITING
+    if page.options.presenter:
+        page.reply["qr"] = header.qr_code(page)
+    return page.reply | {"shown": shown(page.options), "serial": request.serial}, regions
+
+
+_FAULT = (
+    "Toll Tuner could not do this, through a fault of its own. Your settings are kept; "
+    "please report the link in the address bar."
+)
+_OUT_OF_MEMORY = (
+    "The server does not have the memory for this. Try a smaller file, or the command line. "
+    "Your settings are kept."
+)
+
+
+@contextmanager
+def _refusing(page: Page) -> Iterator[None]:
+    """What goes wrong inside becomes a message on the page, which stays as it was."""
+    try:
+        yield
+    except (BadRequest, BusyError):
+        raise
+    except PendingError as pending:
+        page.reply["pending"] = {"progress": pending.progress}
+    except MemoryError:
+        page.reply["refusal"] = _OUT_OF_MEMORY
+    except InputError as error:
+        page.reply["refusal"] = on_screen(error, page.scenario)
+    except Exception:
+        _log.exception("A fault in view %r of %s", page.options.view, to_token(page.scenario))
+        page.reply["refusal"] = _FAULT
+
+
+def _page(request: Request, results: Results, jobs: JobBoard) -> Page:
+    usual = preset(workspaces.WORKSPACES[request.workspace].preset)
+    draft, problem = usual.to_dict() if request.scenario is None else request.scenario, None
+    try:
+        scenario = checked(draft)
+    except InputError as refused:
+        with suppress(InputError):
+            usual = checked(from_token(request.last_good or "").to_dict())
+        scenario, problem = salvaged(draft, refused, usual), refused
+    options, options_problem = checked_options(request.options)
+    return Page(
+        scenario,
+        options,
+        results,
+        jobs,
+        request.address,
+        reply={"scenario": draft} if request.scenario is None else {},
+        action=request.action or {},
+        decimal_mark=request.decimal_mark,
+        draft=draft,
+        problem=problem,
+        chosen=request.options,
+        options_problem=options_problem,
+    )
+
+
+def _units(chosen: dict[str, Any]) -> Units:
+    """They are known before the rest is checked, so that a refusal is in them too."""
+    own: dict[str, Any] = {key: chosen[key] for key in ("units", "currency") if key in chosen}
+    return checked_options(own)[0].reader
+
+
+def _act(page: Page, action: dict[str, Any] | None) -> None:
+    if action is None:
+        return
+    arguments = dict(action)
+    name = str(arguments.pop("name", ""))
+    if name not in _ACTIONS:
+        raise BadRequest("There is no such action.")
+    try:
+        _ACTIONS[name](page, **arguments)
+    except ValidationError as error:
+        raise BadRequest("The action's arguments are wrong.") from error
+
+
+def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
+    reply, workspace = page.reply, workspaces.of(page.scenario)
+    is_new = reply["link"] != request.last_good or request.filling_in
+    drawn, said = coarsened(page) if is_new and (is_pressed or request.dragging) else (page, "")
+    regions = {}
+    if not (said and request.filling_in):  # or there is no room yet
+        view = workspace.views[page.options.view]
+        regions = {"verdicts": workspace.cards(drawn), "view": view.render(drawn)}
+    reply |= {"coarse": said, "pressed": is_pressed and bool(said)}
+    return regions
+
+
+def prepare(results: Results, jobs: JobBoard) -> None:
+    """Answers each preset and each step of a lesson once, and keeps what that computed."""
+    asked = [Request(serial=0, scenario=preset(name).to_dict()) for name in PRESETS]
+    asked += [
+        Request(serial=0, action={"name": "open_lesson", "value": name, "step": step})
+        for name, lesson in catalogue()[0].items()
+        for step in range(len(lesson.steps))
+    ]
+    with results.keeping_ready():
+        for request in asked:
+            respond(request, results, jobs)
+
+
+def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
+    """The controls come even while the results are pending, so that a slow run can be changed."""
+    regions: dict[str, Any] = {}
+    parked = page.options.parked
+    shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario, parked)}
+    shapes = {region: f"{shape} {page.options.reader}" for region, shape in shapes.items()}
+    if shapes["toolbar"] != drawn.get("toolbar"):
+        regions["toolbar"] = header.toolbar(page)
+    if shapes["controls"] != drawn.get("controls"):
+        regions["controls"] = workspaces.of(page.scenario).panel(page.scenario, parked)
+    page.reply |= {"drawn": shapes, "workspace": page.scenario.highway.family}
+    return regions

@@ -1,0 +1,1 @@
+"""What surrounds every view: the bar, the workspaces and the verdict cards."""

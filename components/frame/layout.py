@@ -1,0 +1,61 @@
+"""The page's frame. The callback fills its regions."""
+
+from dash import dcc, html
+
+from components.controls import widgets
+from components.exchange.callback import REPLY, REQUEST
+from components.frame import welcome
+from components.frame.glossary import GLOSSARY
+from components.frame.workspaces import WORKSPACES
+from components.state.options import Options
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<body>{%app_entry%}<div>{%config%}{%scripts%}{%renderer%}</div></body>
+</html>"""
+
+
+def frame() -> html.Div:
+    titles = [[family, each.title] for family, each in WORKSPACES.items()]
+    tabs = {
+        family: list((each.tabs or {v.TITLE: (name,) for name, v in each.views.items()}).items())
+        for family, each in WORKSPACES.items()
+    }
+    views = {
+        family: {name: view.TITLE for name, view in each.views.items()}
+        for family, each in WORKSPACES.items()
+    }
+    defaults = Options().model_dump(mode="json")
+    return html.Div(
+        className="frame",
+        children=[
+            widgets.Widget("Glossary", terms=GLOSSARY),
+            html.A("Skip to the results", href="#view", className="skip"),
+            html.Header(
+                [
+                    html.H1("Toll Tuner"),
+                    widgets.Widget("Workspaces", titles=titles),
+                    widgets.Widget("PhoneFolds"),
+                    html.Div(id="toolbar"),
+                    widgets.Widget("Appearance"),
+                ]
+            ),
+            html.Aside(id="controls", **{"aria-label": "Settings"}),  # type: ignore[arg-type]
+            html.Main(
+                [
+                    widgets.Widget("Tabs", tabs=tabs, titles=views, defaults=defaults),
+                    welcome.strip(),
+                    html.Div(id="verdicts"),
+                    html.Div(
+                        html.P("Running the first scenario…", className="note"),
+                        id="view",
+                        tabIndex=-1,
+                    ),
+                    widgets.Widget("Messages"),
+                ]
+            ),
+            dcc.Store(REQUEST),
+            dcc.Store(REPLY),
+        ],
+    )

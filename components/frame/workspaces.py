@@ -1,0 +1,85 @@
+"""The two workspaces. A scenario's road decides which one shows it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+from components.controls import freeway as freeway_controls
+from components.controls import lab as lab_controls
+from components.frame import verdict_cards
+from components.reports import freeway as freeway_report
+from components.reports import lab as lab_report
+from components.reports.contents import Contents
+from components.state.options import Parked
+from components.state.page import Page
+from components.views import data, lessons, model, race, road, robustness, tune, viability
+from components.views import map as map_view
+from components.views.freeway import alternatives, build, check, learn, policies, recommend
+from components.views.freeway import model as freeway_model
+from components.views.freeway import road as freeway_road
+from isc_core.model.road import Family
+from isc_core.scenario.presets import DEFAULT_FREEWAY, DEFAULT_PRESET
+from isc_core.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Workspace:
+    title: str
+    preset: str  # what it opens on
+    views: dict[str, ModuleType]
+    tabs: dict[str, tuple[str, ...]]  # each tab's views; without them, each view is a tab
+    panel: Callable[[Scenario, Sequence[Parked]], list[Any]]
+    cards: Callable[[Page], list[Any]]
+    report: Callable[[Page], Contents]
+
+
+_SHARED = {"map": map_view, "robustness": robustness, "data": data, "lessons": lessons}
+WORKSPACES: dict[Family, Workspace] = {
+    "lab": Workspace(
+        "Lab",
+        DEFAULT_PRESET,
+        {
+            "race": race,
+            "road": road,
+            "viability": viability,
+            "tune": tune,
+            **_SHARED,
+            "model": model,
+        },
+        {},
+        lab_controls.panel,
+        verdict_cards.of_controllers,
+        lab_report.contents,
+    ),
+    "freeway": Workspace(
+        "Freeway",
+        DEFAULT_FREEWAY,
+        {
+            "race": policies,
+            "road": freeway_road,
+            "recommend": recommend,
+            "check": check,
+            "learn": learn,
+            "alternatives": alternatives,
+            **_SHARED | {"data": build},
+            "model": freeway_model,
+        },
+        {
+            "Road": ("road", "data"),
+            "Policies": ("race",),
+            "Recommend": ("recommend", "check", "learn"),
+            "Alternatives": ("alternatives",),
+            "Studies": ("map", "robustness", "model"),
+            "Lessons": ("lessons",),
+        },
+        freeway_controls.panel,
+        verdict_cards.of_policies,
+        freeway_report.contents,
+    ),
+}
+VIEWS = list(dict.fromkeys(view for each in WORKSPACES.values() for view in each.views.values()))
+
+
+def of(scenario: Scenario) -> Workspace:
+    return WORKSPACES[scenario.highway.family]

@@ -1,0 +1,66 @@
+"""Puts the dashboard together."""
+
+import gc
+import re
+import sys
+from pathlib import Path
+from typing import Any, NoReturn
+
+import plotly
+from dash import Dash
+
+from components.exchange import callback
+from components.frame import layout
+from components.jobs.board import JobBoard
+from components.server import guards, health, static
+from components.server.admission import Admission
+from components.server.config import Config
+from components.storage.results import Results
+from components.storage.store import Store
+
+# A slider's request gives up the GIL hundreds of times, and beside a job waits this long each time.
+_SWITCH_SECONDS = 0.0005
+_ASSETS = Path(__file__).parents[2] / "assets"
+_PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
+
+
+class _Dash(Dash):
+    def interpolate_index(self, *_: Any, **parts: str) -> str:
+        """Without Babel's polyfill: no browser that runs the page needs it, and it slows Plotly."""
+        parts["scripts"] = re.sub(r"<script[^>]*/polyfill@[^>]*></script>", "", parts["scripts"])
+        return super().interpolate_index(**parts)
+
+
+def _pass_on(error: Exception) -> NoReturn:
+    """To Flask's handlers. Left to itself, Dash would also print each "busy"."""
+    raise error
+
+
+def create_app(config: Config) -> Dash:
+    """Compiles the kernel first, so that no visitor waits for it."""
+    health.warm_up()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    app = _Dash(
+        __name__,
+        title="Toll Tuner",
+        update_title=None,
+        index_string=layout.INDEX,
+        assets_folder=str(_ASSETS),
+        external_scripts=[config.url_prefix + _PLOTLY_JS],
+        requests_pathname_prefix=config.url_prefix,
+        routes_pathname_prefix="/",
+        shared_storage=None,
+        on_error=_pass_on,
+    )
+    app.layout = layout.frame()
+    store = Store(config, app.server)
+    admission = Admission(app.server)
+    results, jobs = Results(store), JobBoard(config, store)
+    if config.prepares:
+        callback.prepare(results, jobs)
+    callback.register(app, results, jobs, admission)
+    health.register(app.server)
+    guards.register(app, config, admission)
+    static.register(app.server)
+    gc.freeze()  # or each full collection walks the libraries' objects, and every request waits
+    return app

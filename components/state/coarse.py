@@ -1,0 +1,30 @@
+"""During a drag, and past the server's capacity, the charts come from fewer starts or days.
+
+That is the true result of another scenario, so no cache, file or report can take it for the full
+one. The page says so, and asks again for the rest.
+"""
+
+from dataclasses import replace
+
+from components.state.page import Page
+from isc_core.wording import counted
+
+# What fills half a block, with the lab's checks of accuracy.
+_FEW = {"lab": (4, "start"), "freeway": (8, "day")}
+_VIEWS = ("race", "lessons")
+
+
+def coarsened(page: Page) -> tuple[Page, str]:
+    """With the words for its charts; or as it is, where fewer would save nothing or mislead."""
+    scenario, options = page.scenario, page.options
+    few, name = _FEW[scenario.highway.family]
+    if (
+        scenario.run.starts <= few
+        or options.view not in _VIEWS
+        or options.pinned
+        or page.results.is_ready(scenario)
+    ):
+        return page, ""
+    said = f"Quick look: {few} of {counted(scenario.run.starts, name)}"
+    fewer = scenario.copy_with(run=scenario.run.copy_with(starts=few))
+    return replace(page, scenario=fewer, results=page.results.in_passing, is_coarse=True), said

@@ -1,0 +1,1 @@
+"""Plain Plotly figures, for the page, the report and notebooks alike."""

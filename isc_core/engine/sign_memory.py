@@ -1,0 +1,22 @@
+"""A scenario's controller and sign rules, as the numbers that a `SignLoop` starts from."""
+
+from isc_core.model.loop import Dither, loop_values
+from isc_core.parameters import values_of
+from isc_core.scenario.schema import Scenario
+
+
+def sign_tables(scenario: Scenario, dither: Dither) -> dict[str, list[dict[str, float]]]:
+    """The memory that a `SignLoop` starts from, for the first controller."""
+    controller, tolls = scenario.controllers[0], scenario.highway.tolls
+    loops = loop_values(
+        controller, dither, scenario.rules_for(controller), scenario.objective.rho_ref
+    )
+    start = controller.initial_state(scenario.run.u0)
+    for name in controller.toll_states:
+        start[name] = min(max(start[name], loops[0]["toll_min"]), loops[0]["toll_max"])
+    return {
+        "objective": [values_of(scenario.objective)] * tolls,
+        "controller": controller.values_by_toll(tolls),
+        "controller_state": [start] * tolls,
+        "loop": loops,
+    }

@@ -1,0 +1,1 @@
+"""The lab's highways: their races, viability, diagnosis and verdicts."""

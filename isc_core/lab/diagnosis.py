@@ -1,0 +1,336 @@
+"""Why a setting fails: its time scales, and which of the separations that theory needs is lost.
+
+The theory wants road ≪ dither ≪ filter ≪ learning. The road is linearised at the optimum.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from isc_core.lab.metrics import ControllerRun
+from isc_core.lab.optimum import Optimum, find_optimum
+from isc_core.lab.plant import Plant, linearise
+from isc_core.lab.race import LabResult
+from isc_core.lab.verdicts import headline, rank
+from isc_core.model.controllers.base import SeekingController
+from isc_core.model.controllers.hmisc import Hmisc
+from isc_core.scenario.paths import describe
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import authored, dollars, duration, number, percent, quantity
+
+Level = Literal["fails", "strained", "holds"]
+LEVELS: tuple[Level, ...] = ("fails", "strained", "holds")
+
+# Rules of thumb, as (strained, fails). docs/tuning.md gives the reason for each.
+_SLOPE_FELT = (0.7, 0.35)
+_RIPPLE_OVER_DITHER = (5.0, 20.0)
+_LEARNING_OVER_SLOWER_STAGE = (3.0, 0.5)
+_LEARNING_OVER_HORIZON = (1 / 3, 1.0)
+_READINGS_PER_PERIOD = (6.0, 3.0)
+_FIX_MARGIN = 1.25  # a suggested value clears the strained bound by this factor
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    level: Level
+    controller: str | None  # None where it concerns every seeking controller
+    text: str
+    fix_path: str | None = None
+    fix_value: float | None = None
+    advice: str = ""  # the end of `text` that suggests `fix_value`, which nothing has run
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Read it with `summary`. Findings come worst first."""
+
+    plant_hours: float
+    dither_hours: float
+    gain: float  # the road's, at the dither frequency, over its steady gain
+    lag_degrees: float
+    controllers: dict[str, dict[str, float | None]]
+    findings: tuple[Finding, ...]
+
+    def summary(self) -> dict[str, Any]:
+        return asdict(self) | {"findings": [asdict(finding) for finding in self.findings]}
+
+
+def diagnose(scenario: Scenario, result: LabResult | None = None) -> Diagnosis:
+    """The `scenario`'s time scales, and what to change where they are not apart. Runs nothing.
+
+    Given its race as `result`, it also accounts for a controller that fails though all holds.
+    """
+    optimum = find_optimum(scenario)
+    return Examination(scenario, optimum, linearise(scenario, optimum)).diagnosis(result)
+
+
+def _level(value: float, bounds: tuple[float, float]) -> Level:
+    strained, fails = bounds
+    worse = 1 if fails > strained else -1
+    return LEVELS[2 - (worse * value > worse * strained) - (worse * value > worse * fails)]
+
+
+class Examination:
+    def __init__(self, scenario: Scenario, optimum: Optimum, plant: Plant) -> None:
+        self.scenario, self.optimum, self.plant = scenario, optimum, plant
+        self.frequencies = 2 * np.pi * np.array(scenario.dither.omegas) / scenario.dither.eps_p
+        self.response = plant.response(self.frequencies)
+        self.lag = -math.degrees(np.angle(self.response))
+        self.seekers = {
+            index: controller
+            for index, controller in enumerate(scenario.controllers)
+            if isinstance(controller, SeekingController)
+        }
+
+    def diagnosis(self, result: LabResult | None = None) -> Diagnosis:
+        findings = list(self._road())
+        if self.seekers:
+            findings += [self._road_against_dither(), *self._sign()]
+        figures = {}
+        for index, controller in self.seekers.items():
+            findings += self._controller(index, controller)
+            concerning = (None, self.scenario.labels[index])
+            if result and all(f.level == "holds" for f in findings if f.controller in concerning):
+                findings += self._outcome(index, result.runs[index])
+            figures[self.scenario.labels[index]] = {
+                "ripple": self._ripple(controller),
+                "learning_hours": self._learning(controller),
+                "filter_hours": max(controller.filter_hours().values(), default=None),
+            }
+        findings.sort(key=lambda finding: LEVELS.index(finding.level))
+        period = self.scenario.dither.period
+        return Diagnosis(
+            self.plant.hours, period, abs(self.response), self.lag, figures, tuple(findings)
+        )
+
+    def _finding(
+        self,
+        check: str,
+        level: Level,
+        index: int | None,
+        text: str,
+        path: str = "",
+        factor: float | None = None,
+    ) -> Finding:
+        """Unless it holds, the text ends on the remedy: the number at `path`, times `factor`."""
+        label = None if index is None else self.scenario.labels[index]
+        # The rules of thumb are for settling on a set point. Elsewhere a strain may pay.
+        settles = self.scenario.conditions.is_steady and self.scenario.objective.tracks_density
+        if level == "holds" or factor is None or (level == "strained" and not settles):
+            return Finding(check, level, label, text)
+        path, parameter, value = describe(self.scenario, path)
+        new = float(f"{np.clip(value * factor, *parameter.limits):.2g}")
+        name = f"{authored(parameter.label).lower()} {parameter.symbol}".strip()
+        amount = dollars(new) if parameter.unit == "$" else quantity(new, parameter.unit)
+        remedy = f" {'Raise' if factor > 1 else 'Lower'} the {name} to about {amount}."
+        return Finding(check, level, label, text + remedy, path, new, remedy)
+
+    def _road(self) -> Iterator[Finding]:
+        if self.optimum.tolls is None:
+            text = (
+                "The cost has no minimum in free flow, so there is no best toll to find. Change "
+                "the target or the demand."
+            )
+            yield Finding("optimum", "fails", None, text)
+        rules = self.scenario.operations
+        if rules and (best := self.optimum.beyond(rules.toll_range)) is not None:
+            low = best < rules.toll_range[0]
+            limit = round(best + (-1 if low else 1) * (1 + self.scenario.dither.eps_a))
+            move, end = ("Lower the lowest", "min") if low else ("Raise the highest", "max")
+            advice = f" {move} toll to about {dollars(limit)}."
+            text = (
+                f"The best toll, {dollars(best)}, is outside the toll limits, so no "
+                f"controller can reach it.{advice}"
+            )
+            yield Finding("limits", "fails", None, text, f"operations.toll_{end}", limit, advice)
+        if self.plant.start_cost is None:
+            text = (
+                f"The starting toll {dollars(self.scenario.run.u0)} leaves no free flow, so "
+                "the lane "
+                "jams from the first minute. Raise the starting toll u₀."
+            )
+            yield Finding("fold", "fails", None, text)
+
+    def _road_against_dither(self) -> Finding:
+        felt = self.response.real
+        level = _level(felt, _SLOPE_FELT)
+        opening = (
+            "The road keeps up with the dither"
+            if level == "holds"
+            else "The dither is too quick for the road"
+        )
+        slope = (
+            f"feel {percent(felt, 2)} of the cost's slope"
+            if felt > 0
+            else "feel the cost's slope with the wrong sign"
+        )
+        text = (
+            f"{opening}: density answers it with {percent(abs(self.response), 2)} of its "
+            "steady gain, "
+            f"{self.lag:.0f}° late, so the controllers {slope}."
+        )
+        slower = (
+            f for f in 1.3 ** np.arange(60) if self.plant.response(self.frequencies / f).real > 0.8
+        )
+        return self._finding("road", level, None, text, "dither.eps_p", next(slower, None))
+
+    def _sign(self) -> Iterator[Finding]:
+        """Does the dither get through the sign's rules?"""
+        controller, dither = next(iter(self.seekers.values())), self.scenario.dither
+        step = self.scenario.rules_for(controller).toll_step
+        sampling = self.scenario.sampling_for(controller)
+        if step and dither.eps_a < step:
+            swallowed = 2 * dither.eps_a < step
+            text = (
+                f"The {dollars(step)} price step {'swallows' if swallowed else 'distorts'} the "
+                f"{dollars(dither.eps_a)} "
+                f"dither{': the posted toll may not move at all' if swallowed else ''}."
+            )
+            level: Level = "fails" if swallowed else "strained"
+            yield self._finding("step", level, None, text, "dither.eps_a", step / dither.eps_a)
+        if sampling:
+            name, span = max(
+                ("averaging", sampling.average / 2),
+                ("update interval", sampling.update),
+                key=lambda pair: pair[1],
+            )
+            readings = dither.shortest_period / span
+            if (level := _level(readings, _READINGS_PER_PERIOD)) != "holds":
+                length = duration(sampling.average if name == "averaging" else span)
+                text = (
+                    f"The {length} {name} {'swallows' if level == 'fails' else 'blurs'} a dither "
+                    f"whose period is {duration(dither.shortest_period)}."
+                )
+                factor = _FIX_MARGIN * _READINGS_PER_PERIOD[0] / readings
+                yield self._finding("interval", level, None, text, "dither.eps_p", factor)
+
+    def _ripple(self, controller: SeekingController) -> float | None:
+        """û's ripple at the starting toll. The washout leaves only the cost's own ripple."""
+        if self.plant.start_cost is None or self.plant.start_slope is None:
+            return None
+        amplitude = self.scenario.dither.eps_a
+        swinging = self.plant.start_slope * amplitude * abs(self.response) / 2
+        cost = swinging if controller.washout_minutes else self.plant.start_cost
+        return controller.ripple(2 * cost / amplitude, float(self.frequencies.min()))
+
+    def _learning(self, controller: SeekingController) -> float | None:
+        """On the share of the slope that it feels. None if that leads nowhere."""
+        felt = (self.optimum.kappa or 0) * self.response.real
+        return controller.learning_hours(felt) if felt > 0 and _gain(controller) else None
+
+    def _learning_with(self, controller: SeekingController, name: str, factor: float) -> float:
+        changed = controller.copy_with(**{name: getattr(controller, name) * factor})
+        return self._learning(changed) or math.inf
+
+    def _factor(self, controller: SeekingController, name: str, hours: float) -> float:
+        """The factor on that parameter that brings its learning time nearest to `hours`."""
+        factors = np.geomspace(1e-4, 1e4, 81) if name == "k" else np.geomspace(1, 1e3, 61)
+        times = np.array([self._learning_with(controller, name, each) for each in factors])
+        return float(factors[np.argmin(np.abs(np.log(times / hours)))])
+
+    def _controller(self, index: int, controller: SeekingController) -> Iterator[Finding]:
+        label = self.scenario.labels[index]
+        own = f"controllers.{index}."
+        amplitude = self.scenario.dither.eps_a
+        ripple, learning = self._ripple(controller), self._learning(controller)
+        if ripple is not None:
+            level = _level(ripple / amplitude, _RIPPLE_OVER_DITHER)
+            text = (
+                f"{label}'s û ripples by {dollars(ripple)} at the start, "
+                f"{number(ripple / amplitude, 2)} times the dither"
+            )
+            exploring = ", so the ripple and not the dither does the exploring."
+            text += "." if level == "holds" else exploring
+            factor = _RIPPLE_OVER_DITHER[0] / _FIX_MARGIN * amplitude / ripple if ripple else None
+            yield self._finding("ripple", level, index, text, own + "k", factor)
+            yield from self._fold(index, ripple)
+        if not _gain(controller):
+            yield Finding(
+                "learning", "fails", label, f"{label}'s gain k is zero, so it never learns."
+            )
+        # Past that much ripple, the averaged theory's learning time means nothing.
+        is_swamped = _level((ripple or 0) / amplitude, _RIPPLE_OVER_DITHER) == "fails"
+        if learning is not None and not is_swamped:
+            yield self._pace(index, controller, learning)
+            for name, hours in controller.filter_hours().items():
+                level = _level(learning / hours, _LEARNING_OVER_SLOWER_STAGE)
+                relation = "well inside" if level == "holds" else "not well inside"
+                text = f"{label}'s filter ({duration(hours)}) is {relation} its learning time"
+                text += "." if level == "holds" else ", so it steers on an old slope and swings."
+                factor = learning / hours / _LEARNING_OVER_SLOWER_STAGE[0] / _FIX_MARGIN
+                yield self._finding("filter", level, index, text, own + name, factor)
+
+    def _pace(self, index: int, controller: SeekingController, learning: float) -> Finding:
+        text = f"{self.scenario.labels[index]} learns on a scale of {duration(learning)}"
+        horizon = self.scenario.run.hours
+        name, slowest = max(
+            ("the dither", self.scenario.dither.period),
+            ("the road", self.plant.hours),
+            key=lambda pair: pair[1],
+        )
+        wanted, setting = None, "k"
+        if (level := _level(learning / slowest, _LEARNING_OVER_SLOWER_STAGE)) != "holds":
+            text += f", too close to {name} ({duration(slowest)}) to average over it."
+            wanted = slowest * _LEARNING_OVER_SLOWER_STAGE[0] * _FIX_MARGIN
+        elif (level := _level(learning / horizon, _LEARNING_OVER_HORIZON)) != "holds":
+            text += f", too slowly for a run of {duration(horizon)}."
+            if _level(self.response.real, _SLOPE_FELT) != "fails":  # else the dither is at fault
+                wanted = horizon * _LEARNING_OVER_HORIZON[0] / _FIX_MARGIN
+                if isinstance(controller, Hmisc) and (
+                    self._learning_with(controller, "t_reset", 1e3) < wanted  # the gain is enough
+                ):
+                    every, setting = duration(controller.jump_hours), "t_reset"
+                    text += f" A reset every {every} keeps its speed from building."
+        else:
+            text += ", well after the dither and well within the run."
+        factor = wanted and self._factor(controller, setting, wanted)
+        return self._finding(
+            "learning", level, index, text, f"controllers.{index}.{setting}", factor
+        )
+
+    def _outcome(self, index: int, run: ControllerRun) -> Iterator[Finding]:
+        """The checks look at the optimum, and a run may never get near it."""
+        if not rank(self.scenario, run)[0]:
+            return
+        label, ending = self.scenario.labels[index], headline(self.scenario, run)
+        text = f"{label}'s time scales are apart near u*, but its verdict is “{ending}”."
+        way = float(np.linalg.norm(np.subtract(self.optimum.tolls or 0.0, self.scenario.run.u0)))
+        slope, expected, factor = self.plant.start_slope, (self.optimum.kappa or 0) * way, None
+        if not run.failed_starts and slope and slope < expected / 2:
+            text += (
+                " It sets off slowly: at the starting toll the cost has only "
+                f"{percent(slope / expected, 2)} of the slope that its curvature at u* implies."
+            )
+            factor = expected / slope
+        yield self._finding("outcome", "fails", index, text, f"controllers.{index}.k", factor)
+
+    def _fold(self, index: int, ripple: float) -> Iterator[Finding]:
+        optimum, amplitude = self.optimum, self.scenario.dither.eps_a
+        pairs = [
+            (best, fold)
+            for best, fold in zip(optimum.tolls or (), optimum.folds, strict=False)
+            if fold is not None
+        ]
+        if not pairs:
+            return
+        distance = min(best - fold for best, fold in pairs)
+        start_room = self.scenario.run.u0 - max(fold for _, fold in pairs)
+        text = f"The best toll is {dollars(distance)} above the fold into gridlock"
+        if start_room < ripple + amplitude and amplitude < distance:
+            text += f", but {self.scenario.labels[index]}'s first swings reach past the fold."
+            factor = max(start_room, amplitude) / 2 / (ripple + amplitude)
+            yield self._finding("fold", "strained", index, text, f"controllers.{index}.k", factor)
+        elif index == min(self.seekers):
+            level = _level(amplitude / distance, (0.5, 1.0))
+            text += f"; the dither takes {percent(amplitude / distance, 2)} of that."
+            yield self._finding(
+                "fold", level, None, text, "dither.eps_a", 0.4 * distance / amplitude
+            )
+
+
+def _gain(controller: SeekingController) -> float:
+    return float(getattr(controller, "k", 1.0))

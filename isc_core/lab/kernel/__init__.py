@@ -1,0 +1,1 @@
+"""Runs ensembles of the lab's scenarios in the compiled kernel, to a promised accuracy."""

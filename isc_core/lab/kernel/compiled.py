@@ -1,0 +1,32 @@
+"""The compiled parts of a run in the lab."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from isc_core.engine import compiler, driver
+from isc_core.engine.kernels import address_of
+from isc_core.lab.kernel.setup import pairing_of
+from isc_core.lab.kernel.traces import compiled_fold
+from isc_core.scenario.schema import Scenario
+
+
+@cache
+def compiled_driver() -> Any:
+    def example() -> tuple[Any, ...]:
+        rows, grid = np.zeros(1, np.int64), np.zeros((1, 1))
+        plan = driver.Plan(0, 0, 0.0, 0.0, 0.0, 0.0, grid, rows, rows, rows)
+        return plan, grid, 0, np.random.default_rng()
+
+    return compiler.jitted("driver", driver.integrate, example)
+
+
+def compile_for(scenario: Scenario) -> None:
+    compiled_driver()
+    compiled_fold()
+    for index in range(len(scenario.controllers)):
+        pairing = pairing_of(scenario, index)
+        address_of("advance", pairing)
+        if pairing.sampled:
+            address_of("update", pairing)

@@ -1,0 +1,59 @@
+"""How much work a run is, estimated from its fastest time scale before anything is computed."""
+
+from dataclasses import dataclass
+
+from isc_core.engine.layout import WIDTH
+from isc_core.engine.limits import MAX_WORK, blocks_for, require_countable_events
+from isc_core.engine.stepper import STABILITY_LIMIT
+from isc_core.errors import InputError
+from isc_core.scenario.messages import shown
+from isc_core.scenario.schema import Scenario
+
+FEWEST_CHECKED = 4
+_STEPS_PER_CYCLE = 10
+_STEPS_PER_EVENT = 2
+
+
+@dataclass(frozen=True)
+class Work:
+    steps: float  # for one run
+    cause: str  # the field that sets the step; raising it lowers the work
+
+
+def estimate(scenario: Scenario, index: int = 0) -> Work:
+    controller, hours = scenario.controllers[index], scenario.run.hours
+    own = f"controllers.{index}."
+    demands = [
+        Work(hours * scenario.lab_road.fastest_rate() / STABILITY_LIMIT, "highway.eps_0"),
+        Work(hours / scenario.dither.shortest_period * _STEPS_PER_CYCLE, "dither.eps_p"),
+        Work(hours / controller.jump_hours * _STEPS_PER_EVENT, own + "t_reset"),
+        *(
+            Work(hours * rate / STABILITY_LIMIT, own + name)
+            for name, rate in controller.own_rates().items()
+        ),
+    ]
+    if sampling := scenario.sampling_for(controller):
+        steps = hours / sampling.update * _STEPS_PER_EVENT
+        demands.append(Work(steps, "operations.update_minutes"))
+    return max(demands, key=lambda work: work.steps)
+
+
+def race_steps(scenario: Scenario) -> float:
+    """With the second, tighter run of a few starts that checks the accuracy."""
+    each = (estimate(scenario, index).steps for index in range(len(scenario.controllers)))
+    return sum(each) * blocks_for(scenario.run.starts + FEWEST_CHECKED) * scenario.highway.tolls
+
+
+def require_within_limits(scenario: Scenario) -> None:
+    for index, label in enumerate(scenario.labels):
+        require_countable_events(scenario, index)
+        work = estimate(scenario, index)
+        total = work.steps * blocks_for(scenario.run.starts) * scenario.highway.tolls
+        if total > MAX_WORK:
+            fewer = ", or use fewer run.starts" if scenario.run.starts > WIDTH else ""
+            raise InputError(
+                f"{label} would need about {total:,.0f} steps; the limit is {MAX_WORK:,}. "
+                f"Raise {shown(work.cause)}, which sets the step{fewer}, or shorten run.minutes.",
+                work.cause,
+                "run.minutes",
+            )

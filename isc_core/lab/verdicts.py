@@ -1,0 +1,187 @@
+"""Results in plain words: how each controller ended, and who won."""
+
+import math
+from collections import defaultdict
+from types import SimpleNamespace
+
+from isc_core.lab import scoreboard
+from isc_core.lab.kernel.setup import settling_band
+from isc_core.lab.metrics import STATUSES, ControllerRun
+from isc_core.lab.moments import when
+from isc_core.lab.optimum import Optimum
+from isc_core.lab.race import LabResult
+from isc_core.model.highways.corridor import delay_factor
+from isc_core.scenario.cautions import cautions
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import (
+    Table,
+    counted,
+    dollars,
+    duration,
+    in_units,
+    listed,
+    number,
+    quantity,
+    squared_error,
+    table_of,
+    titled,
+    unit_name,
+)
+
+_OVERLOAD_SLACK = 1e-3  # of the travel time at capacity: the traces are no more exact
+
+
+def standing(scenario: Scenario, run: ControllerRun) -> str:
+    """The status as shown. On a changing road, settling is neither praise nor blame."""
+    return run.status if run.failed_starts or scenario.conditions.is_steady else "changing"
+
+
+def rank(scenario: Scenario, run: ControllerRun) -> tuple[int, float]:
+    """Lower is better: how it ended (0 if it works), and then its cost."""
+    works = standing(scenario, run) in ("settled", "changing")
+    cost = math.inf if run.mean_cost is None else run.mean_cost
+    return 0 if works else STATUSES.index(run.status), cost
+
+
+def headline(scenario: Scenario, run: ControllerRun) -> str:
+    if standing(scenario, run) == "changing":
+        return "road varies"
+    if run.status == "settled":
+        return f"settled in {duration(run.settling_hours)}" if run.settling_hours else "settled"
+    if run.status == "unsettled":
+        return "not settled"
+    after = run.failed_after_hours
+    if after is None:
+        return run.status
+    return f"{run.status} {when(scenario, after)}" if after else f"{run.status} from the start"
+
+
+def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str | None:
+    """Why a run did not settle, and what to try; None if it settled."""
+    if standing(scenario, run) == "settled":
+        return None
+    starts = f"{run.failed_starts} of {counted(scenario.run.starts, 'start')}"
+    if run.status == "diverged":
+        return (
+            f"The toll ran away in {starts}. Lower the gain, or Auto-tune: each road and "
+            "objective needs its own."
+        )
+    if run.status == "gridlock":
+        folds = [fold for fold in optimum.folds if fold is not None]
+        fold = f"; free flow needs a toll above {dollars(max(folds))}" if folds else ""
+        return (
+            f"The lane jammed in {starts}{fold}. A jam barely answers the dither, so it lasts. "
+            "Try Auto-tune, a higher starting toll or lower starting densities."
+        )
+    limits = scenario.rules_for(scenario.controllers[0]).toll_range
+    if (outside := optimum.beyond(limits)) is not None:
+        return f"The best toll, {dollars(outside)}, is outside the toll limits."
+    if not scenario.conditions.is_steady:
+        return "The road keeps changing, so there is nothing to settle on: go by the score."
+    if optimum.tolls is None:
+        return "No toll is best in free flow on this road, so there is nothing to settle on."
+    if not scenario.objective.tracks_density:
+        return "The toll did not come to rest near u*."
+    band = quantity(settling_band(scenario.objective.rho_ref), "veh/mi")
+    return f"The mean density did not stay within {band} of the target."
+
+
+def remarks(result: LabResult) -> list[str]:
+    """Each warning and explanation once, after the controllers that it is about."""
+    scenario, about = result.scenario, defaultdict(list)
+    for index, (label, run) in enumerate(result.by_label.items()):
+        why = explanation(scenario.alone(index), result.optimum, run)
+        for text in filter(None, (run.warning, why, overload(scenario, run))):
+            about[text].append(label)
+    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()] + cautions(scenario)
+
+
+def overload(scenario: Scenario, run: ControllerRun) -> str | None:
+    """The corridor has no queue, so nothing stops it from passing more than a road can."""
+    road = scenario.lab_road
+    for index, segment in enumerate(road.segment_values() if road.has_general_capacity else ()):
+        at_capacity = (
+            delay_factor(SimpleNamespace(**segment), 1.0) * segment["length"] / road.v_free
+        )
+        if (run.traces.general_hours[:, index] > at_capacity * (1 + _OVERLOAD_SLACK)).any():
+            return (
+                "The general lanes carry more than their capacity. A real road would queue, and "
+                "this simple model for teaching cannot: for a real road, use the freeway."
+            )
+    return None
+
+
+def swing_text(run: ControllerRun) -> str:
+    return dollars(None if run.mean_cost is None else run.swing)  # a stopped run's means nothing
+
+
+def overshoot_text(run: ControllerRun, digits: int = 3) -> str:
+    return number(run.overshoot and round(in_units(run.overshoot, "veh/mi"), 2), digits)
+
+
+def _score_name(scenario: Scenario) -> str:
+    objective = scenario.objective
+    return objective.score_label + (" with penalty" if objective.speed_penalty else "")
+
+
+def _if_squared(scenario: Scenario, text: str) -> str:
+    return squared_error(text) if scenario.objective.tracks_density else text
+
+
+def score_label(scenario: Scenario) -> str:
+    return _if_squared(scenario, _score_name(scenario))
+
+
+def score(scenario: Scenario, mean_cost: float | None) -> float | None:
+    """The run's mean cost as people quote it: tMSE, revenue or vehicle-hours."""
+    if mean_cost is None:
+        return None
+    return mean_cost * scenario.objective.score_per_cost(scenario.highway.tolls)
+
+
+def finding(result: LabResult) -> str:
+    """Who won, by how much, and who failed."""
+    scenario, runs = result.scenario, result.by_label
+    failed = {
+        label: run for label, run in runs.items() if run.failed_starts or run.mean_cost is None
+    }
+    ranked = sorted(runs.keys() - failed.keys(), key=lambda label: (runs[label].mean_cost, label))
+    scores = [number(score(scenario, runs[label].mean_cost)) for label in ranked]
+    sentences, name = [], _score_name(scenario)
+    if len(ranked) > 1 and scores[0] == scores[1]:
+        tied = [label for label, value in zip(ranked, scores, strict=True) if value == scores[0]]
+        sentences.append(f"{listed(tied)} tie: {name} {_if_squared(scenario, scores[0])}.")
+    elif ranked:
+        verb = "does best:" if len(ranked) > 1 else "scores"
+        others = [f"{value} for {label}" for label, value in zip(ranked, scores, strict=True)][1:]
+        against = f", against {listed(others)}" if others else ""
+        figure = f"{scores[0]} {unit_name(scenario.objective.score_unit)}".strip()
+        sentences.append(f"{ranked[0]} {verb} {name} {_if_squared(scenario, figure)}{against}.")
+    for label, run in failed.items():
+        ending = headline(scenario, run) if run.failed_starts else "it was stopped"
+        sentences.append(f"{label} fails: {ending}.")
+    return " ".join(sentences)
+
+
+def account(result: LabResult) -> tuple[list[Table], list[str]]:
+    scenario, optimum = result.scenario, result.optimum
+    rows = [
+        {
+            "Controller": label,
+            "Status": headline(scenario, run),
+            squared_error("tMSE"): number(run.tmse, 4),
+            titled("Overshoot", "veh/mi"): overshoot_text(run),
+            "Swing": swing_text(run),
+            "Final toll": ", ".join(map(dollars, run.final_nominal_toll.mean(axis=0))),
+            "Revenue/h": dollars(run.revenue_per_hour),
+        }
+        for label, run in result.by_label.items()
+    ]
+    best = ", ".join(map(dollars, optimum.tolls)) if optimum.tolls else "none in free flow"
+    road = (
+        f"Best toll u*: {best}. Curvature: {number(optimum.kappa)}. "
+        f"Fold: {', '.join(map(dollars, optimum.folds))}. Capacity: "
+        f"{number(optimum.capacity)} veh/h."
+    )
+    tables = [table_of(rows), scoreboard.table(result.scoreboards)]
+    return tables, [finding(result), *remarks(result), road]

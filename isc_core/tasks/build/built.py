@@ -1,0 +1,211 @@
+"""The answer of `build`: a freeway, how well it does on other days, and what was assumed."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from isc_core.arrays import Stored
+from isc_core.detectors.corridor.doubts import doubts_about
+from isc_core.detectors.corridor.survey import LeftOut
+from isc_core.freeway.figures import Figures
+from isc_core.freeway.verdicts import peak_share
+from isc_core.model.objectives import FEDERAL_SPEED, speed_text
+from isc_core.scenario.schema import Scenario
+from isc_core.tasks.build import sources
+from isc_core.tasks.build.agreement import Agreement, Picture
+from isc_core.tasks.build.users import Known, mix_of
+from isc_core.units import reader
+from isc_core.wording import MISSING, Table, counted, in_units, percent, quantity, whole_dollars
+
+_NOTICEABLE_QUEUE = 0.1  # miles
+_FAR_OFF = 0.1  # of the peak
+_HONOURED = 0.05  # a figure of the agency's is met within this share, or these points
+
+
+@dataclass(frozen=True)
+class Built:
+    """`scenario` is the freeway, fitted to every day. With a toll log, it runs today's tolls."""
+
+    scenario: Scenario
+    days: tuple[str, ...]
+    held_out_days: tuple[str, ...]
+    fit: Agreement
+    held_out: Agreement | None  # of a first fit that never saw those days
+    baseline: Agreement | None  # on those days too: of repeating the other days' mean
+    figures: Figures
+    revenue_range: tuple[float, float] | None  # over values of time; None if the user's pins it
+    known: Known
+    fitted: tuple[str, ...]  # the unknowns' names
+    start_hour: float
+    measured: Picture
+    modelled: Picture
+    counted_ramps: int
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def bottleneck(self) -> int | None:
+        """A section, from 1."""
+        return self.figures.bottleneck if self.figures.longest_queue > _NOTICEABLE_QUEUE else None
+
+    @property
+    def measured_speed(self) -> Stored:
+        """In the general lanes, as (periods, sections)."""
+        return self.measured.speed[0]
+
+    @property
+    def modelled_speed(self) -> Stored:
+        return self.modelled.speed[0]
+
+    @property
+    def is_poor(self) -> bool:
+        return (self.held_out or self.fit).is_poor
+
+    def finding(self) -> str:
+        road = self.scenario.freeway
+        quality = "This is a poor fit: do not rely on it. " if self.is_poor else ""
+        if self.held_out:
+            days = counted(len(self.held_out_days), "day")
+            quality += f"On {days} held out of the fit, speeds are {self.held_out}."
+            if self.baseline:
+                error = quantity(self.baseline.rmse, "mph", decimals=1)
+                quality += f" Repeating the other days' mean is within {error}."
+        else:
+            quality += f"Speeds are {self.fit}, but on the very day fitted: add days to test it."
+        if self.bottleneck is None:
+            return f"{quality} No queue forms, so the capacities are only lower bounds."
+        section = road.sections[self.bottleneck - 1]
+        post = f"{'km' if reader().is_metric else 'milepost'} {in_units(section.milepost, 'mi'):g}"
+        return (
+            f"{quality} The bottleneck is {road.section_name(self.bottleneck - 1)} at {post}: "
+            f"{counted(section.general_lanes, 'lane')} of "
+            f"{road.capacity(section, 'general'):,.0f} veh/h, from "
+            f"{quantity(road.edges[self.bottleneck - 1], 'miles')} along the road."
+        )
+
+    def cautions(self) -> list[str]:
+        slow, cautions = (self.measured_speed < FEDERAL_SPEED).mean(axis=0), []
+        if slow[-1] > slow.max() / 2 > 0:
+            cautions.append(
+                "The last station is often in the queue, so the true bottleneck may lie beyond it. "
+                "Add stations downstream."
+            )
+        if slow[0] > slow.max() / 2 > 0:
+            cautions.append(
+                "The queue reaches the first station, where counts fall short of the demand. Add "
+                "stations upstream."
+            )
+        cautions += doubts_about(self.scenario.freeway) + self._unmet() + self._zones_far_off()
+        if self.is_poor:
+            cautions.append(
+                "Look for a station that stands out on the measured contour, or a day with a "
+                "crash or rain, and leave it out."
+            )
+        return cautions
+
+    def _zones_far_off(self) -> list[str]:
+        pairs = zip(self.measured.at_speed.tolist(), self.modelled.at_speed.tolist(), strict=True)
+        return [
+            f"Zone {zone} kept {speed_text()} for {peak_share(seen)} of its peak, and the model "
+            f"says {peak_share(found)}: expect its promises there to be too "
+            f"{'high' if found > seen else 'low'}."
+            for zone, (seen, found) in enumerate(pairs, 1)
+            if abs(found - seen) > _FAR_OFF
+        ]
+
+    def _unmet(self) -> list[str]:
+        known, figures, unmet = self.known, self.figures, []
+        for name in ("revenue", "transactions"):
+            given, found = getattr(known, name), getattr(figures, name)
+            if given and abs(found / given - 1) > _HONOURED:
+                unmet.append(f"The fit could not reach your {name}: it gives {found:,.0f}.")
+        mix = mix_of(np.array(figures.passages))
+        if known.shares is not None and abs(mix - known.shares).max() > _HONOURED:
+            shares = ", ".join(percent(each, 2) for each in mix)
+            unmet.append(f"The fit could not reach your mix of users: it gives {shares}.")
+        return unmet
+
+    def revenue_sentence(self) -> str:
+        if self.revenue_range:
+            low, high = map(whole_dollars, self.revenue_range)
+            return (
+                f"Today's tolls earn {low} to {high} a day, as the drivers are fitted with the "
+                "value of time halved or doubled. Give a day's revenue to pin it."
+            )
+        revenue = whole_dollars(self.figures.revenue)
+        return (
+            f"Today's tolls earn {revenue} a day, as fitted to yours." if self.known.revenue else ""
+        )
+
+    def errors_table(self) -> Table:
+        columns = {
+            "On the days fitted": self.fit,
+            "On the days held out": self.held_out,
+            "There, the other days' mean": self.baseline,
+        }
+        errors = {name: each.errors() for name, each in columns.items() if each}
+        rows = [[row, *(e.get(row, MISSING) for e in errors.values())] for row in self.fit.errors()]
+        return ["Error (RMSE)", *errors], rows
+
+    def peak_table(self) -> Table:
+        pairs = zip(self.measured.at_speed.tolist(), self.modelled.at_speed.tolist(), strict=True)
+        rows = [
+            [str(zone), *map(peak_share, pair)]
+            for zone, pair in enumerate(pairs, 1)
+            if np.isfinite(pair).all()
+        ]
+        return [f"Worst peak at {speed_text()}, by zone", "Measured", "Modelled"], rows
+
+    def sources(self) -> Table:
+        """Which of the freeway's numbers were measured, which fitted and which assumed."""
+        return sources.table(self.scenario, self.fitted, self.counted_ramps > 0)
+
+    def assumptions(self) -> list[str]:
+        road = self.scenario.freeway
+        ramps = "that was not counted " if self.counted_ramps else ""
+        assumed = [
+            f"The value of time ({whole_dollars(road.value_of_time)} an hour) is assumed: neither "
+            "detectors nor toll logs can tell it.",
+            f"Ramp traffic {ramps}is the difference between two stations, errors and all.",
+            "Away from a bottleneck a capacity is only what gives the speeds measured. Where no "
+            "queue was seen, it is at least a tenth over the most that was counted.",
+        ]
+        if "appeal" not in self.fitted:
+            return [
+                *assumed,
+                "No express lane was counted, so all of the drivers' choice is assumed.",
+            ]
+        if self.scenario.controllers[0].slot_hours:
+            assumed.append("Where no toll was logged, the lane is taken to be open to all.")
+        else:
+            assumed.append(
+                "With no toll log, the lane is taken to be for carpools of two, all day and with "
+                "no access points. Tick Access in the table of sections where it has them."
+            )
+        unless = "" if self.known.mix else " Give the mix of its users to settle that."
+        return [*assumed, f"Detectors show how many use the lane, and not who pays.{unless}"]
+
+    def left_out_table(self) -> Table:
+        return ["Left out", "Why"], [[each.what, each.why] for each in self.left_out]
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.to_dict(),
+            "days": list(self.days),
+            "held_out_days": list(self.held_out_days),
+            "fit": asdict(self.fit),
+            "held_out": asdict(self.held_out) if self.held_out else None,
+            "baseline": asdict(self.baseline) if self.baseline else None,
+            "freeway": asdict(self.figures),
+            "revenue_range": self.revenue_range,
+            "numbers": [
+                dict(zip(("what", "value", "source"), row, strict=True))
+                for row in self.sources()[1]
+            ],
+            "poor_fit": self.is_poor,
+            "bottleneck": self.bottleneck,
+            "left_out": [asdict(each) for each in self.left_out],
+            "notes": [*self.notes, *self.cautions()],
+            "assumptions": self.assumptions(),
+        }

@@ -1,0 +1,231 @@
+"""`recommend`: tunes every kind of policy, then examines each on other days."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from isc_core.engine.layout import WIDTH
+from isc_core.engine.limits import MAX_JOB_WORK, require_job_within_limit
+from isc_core.engine.progress import Progress
+from isc_core.errors import InputError
+from isc_core.freeway.race import Goal, goal_of, with_goal
+from isc_core.freeway.work import block_steps, require_within_limits
+from isc_core.model.controllers.free import Free
+from isc_core.model.freeway.road import Freeway
+from isc_core.model.operations import Operations
+from isc_core.parameters import Parameter, declared
+from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
+from isc_core.tasks.job import EnoughError, Job, spending
+from isc_core.tasks.recommend import contest, obstacles, spaces
+from isc_core.tasks.recommend.evidence import (
+    DRIVER_STRESSES,
+    RUNS_A_POLICY,
+    Evidence,
+    Examiner,
+    stressed_roads,
+)
+from isc_core.tasks.recommend.recommendation import Option, Recommendation
+from isc_core.tasks.recommend.search import CLOSE_DAYS, Effort, search
+from isc_core.tasks.recommend.trials import Judge
+
+STANDARD = replace(declared(Freeway)["standard_percent"], when_on=90)
+INCIDENTS = Parameter(
+    "Incidents",
+    "Each blocks 15 to 40% of the general lanes for 15 to 45 minutes, at a random place and time.",
+    unit="a day",
+    limits=(0, 5),
+    slider=(0, 1),
+)
+SEED = replace(declared(Operations)["seed"], label="Seed", when_on=None)
+USUAL_INCIDENTS, USUAL_NOISE = 0.1, 0.05
+
+_SIDE_EFFORT = Effort(12, 6, 1, 0, final_days=16)  # for the other goal's end of the chart
+_CAUTIOUS_EFFORT = Effort(6, 6, 3, 0, final_days=16)
+_SIDE_SPACES = (spaces.fixed, spaces.formula, spaces.pi)
+_EXAMINED = MAX_CONTROLLERS + 3
+_LEAST_EFFORT = 0.25  # a large road is searched less, down to this share
+_WORK_AIMED_AT = MAX_JOB_WORK / 5
+
+
+class RecommendationJob(Job[Recommendation]):
+    goal: Goal | None = None
+    standard: float | None = STANDARD.default(None)
+    incidents: float = INCIDENTS.default(USUAL_INCIDENTS)
+    seed: int = SEED.default(0)
+
+    def _planned_runs(self, effort: float) -> int:
+        aside = len(_SIDE_SPACES) * _SIDE_EFFORT.scaled(effort).runs
+        aside += len(DRIVER_STRESSES) * _CAUTIOUS_EFFORT.scaled(effort).runs
+        return contest.planned_runs(self.scenario, effort) + aside + _EXAMINED * RUNS_A_POLICY
+
+    def _steps(self, effort: float) -> float:
+        return self._planned_runs(effort) / WIDTH * block_steps(self.scenario.under(Free()))
+
+    def check(self) -> None:
+        if not self.scenario.freeway.tolls:
+            raise InputError(
+                "This road has no express lane, so there is no toll to recommend. Give some "
+                "sections one first.",
+                "highway.sections",
+            )
+        if not self.scenario.freeway.has_payers:
+            raise InputError(
+                "Nobody may pay, so a toll does nothing. Let some of highway.travellers pay first.",
+                "highway.travellers",
+            )
+        require_within_limits(self.scenario)
+        require_job_within_limit("recommendation", self._steps(_LEAST_EFFORT), "the road's length")
+
+    def compute_aloud(self, progress: Progress, tell: Callable[[Any], None]) -> Recommendation:
+        effort = float(np.clip(_WORK_AIMED_AT / self._steps(1.0), _LEAST_EFFORT, 1.0))
+        spend = spending(progress, self._planned_runs(effort))
+        return _Advisor(self, effort, spend, tell).recommendation()
+
+
+class _Advisor:
+    def __init__(
+        self,
+        job: RecommendationJob,
+        effort: float,
+        spend: Callable[[int], None],
+        tell: Callable[[contest.Provisional], None],
+    ) -> None:
+        self._job, self._effort, given = job, effort, job.scenario
+        self._goal = goal = job.goal or goal_of(given)
+        noise = given.rules_for(Free()).sensor_noise
+        self._noise = USUAL_NOISE if noise is None else noise
+        asked = {} if job.standard is None else {"highway.standard_percent": job.standard}
+        self._given = given.replace({"operations.sensor_noise": self._noise, **asked})
+        road = with_goal(self._given, goal)
+        searching, examining = np.random.default_rng(job.seed).spawn(2)
+        self._standard, self._is_complete = road.freeway.standard_share, True
+        judge = Judge(road, goal, self._standard, job.incidents, searching, spend)
+        self._contest = contest.Contest(judge, effort, tell)
+
+        def spend_regardless(runs: int) -> None:
+            with suppress(EnoughError):  # what has been found is still examined
+                spend(runs)
+
+        self._examining = replace(judge, random=examining, spend=spend_regardless)
+        self._examiner = Examiner(self._examining)
+
+    @contextmanager
+    def _until_enough(self) -> Iterator[None]:
+        try:
+            yield
+        except EnoughError:
+            if not self._contest.policies:
+                raise
+            self._is_complete = False
+
+    def _rank(self, each: Evidence) -> tuple[float, float]:
+        share = each.figures.share_at_45_mph or 0.0
+        return -min(share, self._standard), float(each.cost(self._goal).mean())
+
+    def _cautious(self, failed: list[str]) -> Scenario:
+        judge = self._contest.judge
+        roads = stressed_roads(judge.scenario.freeway)
+        judge = replace(judge, other_roads=tuple(roads[name] for name in failed))
+        return search(
+            judge, self._contest.near_the_best_pi(), _CAUTIOUS_EFFORT.scaled(self._effort)
+        )
+
+    def _ranked(self, no_toll: Evidence) -> list[Evidence]:
+        """Among those that tie with the best, the one that bears the stresses best comes first."""
+        examine, standard = self._examiner.evidence, self._standard
+        ranked = sorted((examine(p.labels[0], p) for p in self._contest.policies), key=self._rank)
+        if no_toll.meets(standard) and self._rank(no_toll) <= self._rank(ranked[0]):
+            return [no_toll, *ranked]
+        if not ranked[0].meets(standard):
+            return ranked
+        with self._until_enough():
+            if failed := ranked[0].failed(standard):
+                cautious = examine("Cautious PI", self._cautious(failed))
+                if cautious.meets(standard) and len(cautious.failed(standard)) < len(failed):
+                    ranked = sorted([*ranked, cautious], key=self._rank)
+        tied = (e for e in ranked if e.meets(standard) and e.ties_with(ranked[0], self._goal))
+        sturdiest = max(
+            tied, key=lambda each: (-len(each.failed(standard)), each.share_under_stress)
+        )
+        return sorted(ranked, key=lambda each: each is not sturdiest)
+
+    def _for_the_other_goal(self) -> Iterator[Option]:
+        judge = replace(self._contest.judge, goal="delay" if self._goal == "revenue" else "revenue")
+        for space in _SIDE_SPACES:
+            policy = search(judge, space(judge.scenario), _SIDE_EFFORT.scaled(self._effort))
+            label = f"{policy.labels[0]}, for {judge.goal}"
+            yield Option(label, policy, self._examiner.figures(policy))
+
+    def _own(self, no_toll: Evidence) -> tuple[Evidence, Evidence | None]:
+        """The user's first policy, which is today's, and their best that charges."""
+        given, judge = self._given, self._examining
+        charging = [n for n, each in enumerate(given.controllers) if each != Free()]
+        days = judge.days(CLOSE_DAYS)
+
+        def energy(index: int) -> float:
+            return judge.energies(judge.scores([given.alone(index)], days))[0]
+
+        best = min(charging, key=energy, default=None)
+        examined = {
+            index: self._examiner.evidence(given.labels[index], given.alone(index))
+            for index in charging
+            if index in (0, best)
+        }
+        return examined.get(0, no_toll), None if best is None else examined[best]
+
+    def recommendation(self) -> Recommendation:
+        with self._until_enough():
+            self._contest.run()
+        road, standard = self._contest.judge.scenario, self._standard
+        no_toll = self._examiner.evidence(Free.label, road.under(Free()))
+        policies = self._ranked(no_toll)
+        scenario = road.copy_with(
+            controllers=tuple(each.policy.controllers[0] for each in policies),
+            operations=self._job.scenario.operations,
+            name=self._given.name,
+        )
+        options = [Option(each.label, each.policy, each.figures) for each in policies]
+        remedies = []
+        with self._until_enough():
+            if policies[0].meets(standard):
+                options += self._for_the_other_goal()
+            else:
+                remedies = obstacles.remedies(self._contest.judge, policies[0].figures)
+        today, present = self._own(no_toll)
+        return Recommendation(
+            scenario,
+            self._goal,
+            standard,
+            self._job.incidents,
+            self._noise,
+            self._job.seed,
+            tuple(policies),
+            no_toll,
+            present,
+            tuple(each for each in options if (each.figures.share_at_45_mph or 0.0) >= standard),
+            tuple(remedies),
+            today,
+            self._is_complete,
+        )
+
+
+def recommend(
+    scenario: Scenario,
+    goal: Goal | None = None,
+    *,
+    standard: float | None = None,
+    incidents: float = USUAL_INCIDENTS,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Recommendation:
+    """The best policy for a freeway: for `goal` "delay", "people" or "revenue", or else its own.
+
+    Every zone must hold the `scenario`'s speed for `standard` percent of each peak (its own share,
+    unless given), with so many `incidents` a day. The sign's limits and the sensors' noise are its
+    `operations`. `seed` draws the days. `progress` is told the share that is done, and may raise
+    to stop the work.
+    """
+    return RecommendationJob.call(locals())

@@ -1,0 +1,130 @@
+"""Why nothing meets the standard: each likely cause is taken away in turn, and the search rerun."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from isc_core.errors import InputError
+from isc_core.freeway.figures import Figures
+from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.freeway.road import Freeway
+from isc_core.scenario.schema import Scenario
+from isc_core.tasks.recommend import search, spaces
+from isc_core.tasks.recommend.trials import Judge
+from isc_core.wording import dollars, percent
+
+_EFFORT = search.Effort(
+    surveyed=24, population=6, generations=3, close_generations=0, final_days=32
+)
+_CAUGHT = 2 / 3
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """One field of the scenario, changed. None lifts a limit."""
+
+    path: str
+    before: float
+    after: Any
+    said: tuple[str, str] | None = None  # the cause and the change, where they have no units
+    share_at_45_mph: float = 0.0  # the most that a fixed toll or PI then reached
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """For `Scenario.replace`."""
+        return {self.path: self.after}
+
+    @property
+    def cause(self) -> str:
+        return self._words()[0]
+
+    @property
+    def change(self) -> str:
+        return self._words()[1]
+
+    def _words(self) -> tuple[str, str]:
+        if self.said:
+            return self.said
+        was, now = dollars(self.before), dollars(self.after)
+        match self.path:
+            case "operations.toll_max":
+                return f"The highest toll, {was}, is too low", f"Raise the cap to {now}"
+            case "operations.trip_max":
+                return f"The cap on a trip, {was}, is too low", "Drop the cap on a trip"
+            case "operations.max_change":
+                return f"A toll may jump only {was}", "Drop the limit on jumps"
+        return f"The lowest toll, {was}, crowds the general lanes", f"Lower it to {now}"
+
+    def summary(self) -> dict[str, Any]:
+        names = ("cause", "change", "changes", "share_at_45_mph")
+        return {name: getattr(self, name) for name in names}
+
+
+def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
+    exempt, path = road.exempt_share, "highway.travellers"
+    cause = f"Too many drivers, {percent(exempt)}, are exempt, and no toll moves them"
+    if road.travellers is None:
+        if exempt:
+            said = cause, f"Exempt {percent(exempt / 3)}, as by asking for three in a car"
+            yield Remedy("highway.exempt_share", exempt, round(exempt / 3, 3), said)
+        return
+    classes = road.travellers
+    if any(each.pays in (0, 0.5) and each.pays_under("hot3") == 1 for each in classes):
+        ruled = [each.model_dump() | {"pays": each.pays_under("hot3")} for each in classes]
+        said = "Carpools of two pay too little to be moved", "Let only three or more ride free"
+        yield Remedy(path, exempt, ruled, said)
+    cheats = [each for each in classes if each.pays == 0 and each.occupancy == 1 and each.share]
+    if cheats and (payer := next((each for each in classes if each.pays == 1), None)):
+        caught = sum(each.share for each in cheats)
+        shares = {each: each.share * (1 - _CAUGHT) for each in cheats} | {
+            payer: payer.share + _CAUGHT * caught
+        }
+        enforced = [each.model_dump() | {"share": shares.get(each, each.share)} for each in classes]
+        cause = f"{percent(caught)} of drivers are alone and pay nothing"
+        yield Remedy(path, caught, enforced, (cause, "Enforce the toll on two thirds of them"))
+
+
+def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
+    road, rules = scenario.freeway, scenario.rules_for(FixedToll())
+    low, high = rules.toll_range
+    yield Remedy("operations.toll_max", high, min(max(4 * high, 20), 1000))
+    if rules.trip_max is not None:
+        yield Remedy("operations.trip_max", rules.trip_max, None)
+    if rules.max_change:
+        yield Remedy("operations.max_change", rules.max_change, None)
+    if low > 1:
+        yield Remedy("operations.toll_min", low, 0)
+    if rules.hours:
+        said = "The lane jams while it is open to all", "Price it all day"
+        yield Remedy("operations.hours", 0, None, said)
+    yield from _of_who_rides_free(road)
+    ends = [
+        zone.stop
+        for zone in road.zones
+        if zone.stop < road.parts and not road.has_express_lane(zone.stop)
+    ]
+    queue = [nearest.bottleneck - 1] if nearest.bottleneck else []
+    for index in list(dict.fromkeys([*queue, *ends]))[:2]:
+        blocked = "access points" if road.has_express_lane(index) else "exit"
+        cause = f"The queue at {road.section_name(index)} blocks the express lane's {blocked}"
+        said = cause, f"Add a general lane to section {index + 1}"
+        lanes = road.sections[index].general_lanes
+        yield Remedy(f"highway.sections.{index}.general_lanes", lanes, lanes + 1, said)
+
+
+def remedies(judge: Judge, nearest: Figures) -> list[Remedy]:
+    """Every change that was tried, the most helpful first."""
+    found = []
+    for remedy in _untried(judge.scenario, nearest):
+        with suppress(InputError):  # past a limit: it is no remedy
+            own = replace(judge, scenario=judge.scenario.replace(remedy.changes), goal=None)
+            policies = (
+                search.search(own, space(own.scenario), _EFFORT)
+                for space in (spaces.fixed, spaces.pi)
+            )
+            share = max(
+                own.scores([each], own.days(search.FINAL_DAYS)).share[0] for each in policies
+            )
+            found.append(replace(remedy, share_at_45_mph=float(share)))
+    return sorted(found, key=lambda remedy: -remedy.share_at_45_mph)

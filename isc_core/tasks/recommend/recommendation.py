@@ -1,0 +1,95 @@
+"""The answer: tuned policies in order, with their evidence."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from isc_core.freeway.race import Goal
+from isc_core.scenario.schema import Scenario
+from isc_core.spreadsheet import to_csv
+from isc_core.tasks.recommend import handover
+from isc_core.tasks.recommend.evidence import WRONG_VALUES, Evidence, Option, margin
+from isc_core.tasks.recommend.obstacles import Remedy
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """`scenario` has the tuned policies as its controllers, the recommended one first."""
+
+    scenario: Scenario
+    goal: Goal
+    standard: float  # the share of the peak at 45 mph that was asked for
+    incidents: float
+    sensor_noise: float
+    seed: int
+    policies: tuple[Evidence, ...]  # in the scenario's order
+    no_toll: Evidence
+    present: Evidence | None  # the best of those that the user had, but for no toll
+    options: tuple[Option, ...]  # all that meet the standard, and some tuned for the other goal
+    remedies: tuple[Remedy, ...]  # tried only if nothing meets it
+    today: Evidence  # the user's first
+    is_complete: bool  # or the search was stopped early
+
+    @property
+    def best(self) -> Evidence:
+        return self.policies[0]
+
+    @property
+    def meets_standard(self) -> bool:
+        return self.best.meets(self.standard)
+
+    @property
+    def ties(self) -> list[Evidence]:
+        rivals = (each for each in self.policies[1:] if each.meets(self.standard))
+        return [each for each in rivals if each.ties_with(self.best, self.goal)]
+
+    @property
+    def safest(self) -> Evidence | None:
+        """The best that keeps the standard under the most of the stresses on drivers.
+
+        It must do so at least when the value of time is wrong.
+        """
+        meeting = (each for each in self.policies if each.meets(self.standard))
+        sure = (each for each in meeting if not each.failed(self.standard, WRONG_VALUES))
+        return min(sure, key=lambda each: len(each.failed(self.standard)), default=None)
+
+    def summary(self) -> dict[str, Any]:
+        def described(each: Evidence) -> dict[str, Any]:
+            names = {"delay": "delay_hours", "revenue": "revenue", "share": "share_at_45_mph"}
+            return {
+                "kind": each.policy.controllers[0].kind,
+                "label": each.label,
+                "freeway": asdict(each.figures),
+                "margins": {name: margin(each.by_set[own]) for own, name in names.items()},
+                "meets_standard": each.meets(self.standard),
+                "ties_with_first": each.meets(self.standard)
+                and each.ties_with(self.best, self.goal),
+                "needs_right_value_of_time": bool(each.failed(self.standard, WRONG_VALUES)),
+                "holds_across_drivers": not each.failed(self.standard),
+                "revenue_range": list(each.revenue_range),
+                "stresses": {name: asdict(stress) for name, stress in each.stresses.items()},
+            }
+
+        return {
+            "scenario": self.scenario.to_dict(),
+            "goal": self.goal,
+            "meets_standard": self.meets_standard,
+            "controllers": [
+                described(each) | {"label": label}
+                for each, label in zip(self.policies, self.scenario.labels, strict=True)
+            ],
+            "no_toll": described(self.no_toll),
+            "today": described(self.today),
+            "complete": self.is_complete,
+            "present": described(self.present) if self.present else None,
+            "remedies": [each.summary() for each in self.remedies],
+        }
+
+    def to_csv(self) -> str:
+        """The recommended policy, as an operator would enter it, with the sign's rules."""
+        header, rows = handover.entries(self.best.policy)
+        rules = handover.rule_cells(self.best.policy)
+        header, rows = [*header, *rules], [[*row, *rules.values()] for row in rows]
+        cells = zip(header, rows[0], strict=True)
+        return to_csv(
+            header, rows, {name: "$" for name, cell in cells if not isinstance(cell, str)}
+        )

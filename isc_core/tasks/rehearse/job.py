@@ -1,0 +1,213 @@
+"""`rehearse`: races ways of keeping a schedule, day by day, on a road that the model gets wrong."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from isc_core.arrays import Array
+from isc_core.engine.layout import WIDTH
+from isc_core.engine.limits import require_job_within_limit
+from isc_core.engine.progress import Progress
+from isc_core.errors import InputError
+from isc_core.freeway.days import Day
+from isc_core.freeway.work import block_steps, require_within_limits
+from isc_core.live.learner import LEARNING_CONTROLLERS, ScheduleLearner
+from isc_core.live.learner_state import LearnerSettings, standard_of
+from isc_core.model.controllers.free import Free
+from isc_core.model.freeway.road import Freeway
+from isc_core.parameters import Parameter, declared
+from isc_core.scenario.schema import Scenario
+from isc_core.tasks.job import Job, spending
+from isc_core.tasks.recommend.job import INCIDENTS, SEED
+from isc_core.tasks.recommend.trials import random_days
+from isc_core.tasks.rehearse import hindsight, rivals
+from isc_core.tasks.rehearse.rehearsal import Outcome, Rehearsal
+from isc_core.tasks.rehearse.road import HourlyRoad, Measured
+
+
+def _true(name: str, when_on: float) -> Parameter:
+    own = declared(Freeway)[name]
+    label, help = f"True {own.label.lower()}", f"{own.help} Off, it is the model's."
+    return replace(own, label=label, help=help, when_on=when_on)
+
+
+_UNDITHERED_EVERY = 4  # days: the schedule itself runs too, to price the dither
+_RIVALS = len(LEARNING_CONTROLLERS) + 2
+
+
+class RehearsalJob(Job[Rehearsal]):
+    value_of_time: float | None = _true("value_of_time", 50).default(None)
+    demand: float = Parameter(
+        "True demand", "As a share of the model's.", unit="%", limits=(10, 300), slider=(80, 120)
+    ).default(100.0)
+    value_shape: float | None = _true("value_shape", 1).default(None)
+    friction: float | None = _true("friction", 0.3).default(None)
+    incidents: float = INCIDENTS.default(0.0)
+    count_noise: float = Parameter(
+        "Count error",
+        "The usual error of a day's traffic.",
+        unit="%",
+        limits=(0, 20),
+        slider=(0, 5),
+    ).default(0.0)
+    flat_start: float | None = Parameter(
+        "Flat start",
+        "Off, all start from the schedule that is best in the model.",
+        unit="$",
+        limits=(0, 1000),
+        slider=(0.25, 15),
+        when_on=2,
+    ).default(None)
+    days: int = Parameter(
+        "Weekdays", "How long it lasts.", limits=(1, 500), slider=(20, 250), whole=True
+    ).default(120)
+    seeds: int = Parameter(
+        "Seeds", "Runs of random days to average.", limits=(1, 64), slider=(1, 32), whole=True
+    ).default(16)
+    seed: int = SEED.default(0)
+    dither: float | None = declared(LearnerSettings)["dither"].default(None)
+    max_daily_change: float | None = declared(LearnerSettings)["max_daily_change"].default(None)
+
+    def _true_road(self) -> HourlyRoad:
+        names = {"value_of_time", "value_shape", "friction"}
+        truth = self.model_dump(include=names, exclude_none=True)
+        truth["demand"] = self.scenario.freeway.demand * self.demand / 100
+        return HourlyRoad(self.scenario.replace({f"highway.{k}": v for k, v in truth.items()}))
+
+    def _learning(self, road: HourlyRoad, start: Array, kind: str) -> rivals.Learning:
+        given = self.model_dump(include={"dither", "max_daily_change"}) | standard_of(road.scenario)
+        learner = ScheduleLearner(road.schedule(start), road.rules, kind, **given)
+        return rivals.Learning(start, learner)
+
+    def _race(self, road: HourlyRoad, spend: Callable[[int], None]) -> "_Race":
+        random = np.random.default_rng(self.seed)
+        heaviness, errors = random.standard_normal((2, self.days, self.seeds))
+        drawn = [random_days(road.scenario, self.days, self.incidents, random) for _ in errors[0]]
+        days = [
+            [Day(z, incidents=own[number].incidents) for z, own in zip(row, drawn, strict=True)]
+            for number, row in enumerate(heaviness.tolist())
+        ]
+        return _Race(road, days, np.exp(self.count_noise / 100 * errors), spend)
+
+    def _planned_runs(self, road: HourlyRoad) -> int:
+        searching = hindsight.planned_runs(road) * (2 if self.flat_start is None else 1)
+        daily = _RIVALS + 1 + len(LEARNING_CONTROLLERS) / _UNDITHERED_EVERY
+        daily *= 1 + self.seeds * min(self.incidents, 1)  # a crash is run under every seed's tolls
+        return searching + int(self.seeds * (self.days * daily + _RIVALS * hindsight.SCORING_DAYS))
+
+    def check(self) -> None:
+        if not self.scenario.freeway.tolls:
+            raise InputError(
+                "This road has no express lane, so there is no toll to learn.", "highway.sections"
+            )
+        if self.scenario.run.hours > 24:
+            raise InputError(
+                "A rehearsal repeats one day, so run.minutes may be 1,440 at most.", "run.minutes"
+            )
+        require_within_limits(self.scenario)
+        road = self._true_road()
+        self._learning(road, np.zeros(road.shape), "gisc")
+        steps = self._planned_runs(road) / WIDTH * block_steps(self.scenario.under(Free()))
+        require_job_within_limit(
+            "rehearsal", steps, "the days, the seeds, the incidents or the road's length"
+        )
+
+    def compute(self, progress: Progress) -> Rehearsal:
+        road = self._true_road()
+        spend = spending(progress, self._planned_runs(road))
+        if self.flat_start is None:
+            start = hindsight.Hindsight(HourlyRoad(self.scenario), spend).best()
+        else:
+            start = road.prices.shown(np.full(road.shape, self.flat_start))
+        race = self._race(road, spend)
+        outcomes = [
+            race.run(kind, model.label, partial(self._learning, road, start, kind))
+            for kind, model in LEARNING_CONTROLLERS.items()
+        ]
+        outcomes += [
+            race.run("review", "Periodic review", lambda: rivals.Reviewed(start, road)),
+            race.run("alone", "Left alone", lambda: rivals.LeftAlone(start)),
+        ]
+        best = race.judge.best([road.prices.shown(each.schedules[-1]) for each in outcomes])
+        ideal = race.run("best", "Best in hindsight", lambda: rivals.LeftAlone(best))
+        if not ideal.daily_revenue.all():
+            raise InputError("Nobody pays a toll on this road, so there is no revenue to learn.")
+        asked = self.scenario, road.scenario, self.seeds, self.incidents, self.count_noise
+        return Rehearsal(*asked, tuple(road.hours), tuple(outcomes), ideal)
+
+
+@dataclass
+class _Race:
+    """Every rival meets the same days, and the same miscounts, given by weekday and seed."""
+
+    road: HourlyRoad
+    days: list[list[Day]]
+    miscounts: Array
+    spend: Callable[[int], None]
+
+    def __post_init__(self) -> None:
+        self.judge = hindsight.Hindsight(self.road, self.spend)
+
+    def _measure(self, tables: Sequence[Array], number: int) -> Measured:
+        self.spend(len(tables) * len({day.incidents for day in self.days[number]}))
+        day = self.road.measure(tables, self.days[number])
+        return replace(day, traffic=day.traffic * self.miscounts[number])
+
+    def run(self, kind: str, label: str, keeper: Callable[[], rivals.LeftAlone]) -> Outcome:
+        keepers = [keeper() for _ in self.days[0]]
+        schedules, daily, costs = [keepers[0].schedule], [], []
+        for number in range(len(self.days)):
+            day = self._measure([each.posted for each in keepers], number)
+            revenue = day.revenue.sum() / len(keepers)
+            if kind in LEARNING_CONTROLLERS and not number % _UNDITHERED_EVERY:
+                plain = self._measure([each.schedule for each in keepers], number)
+                costs.append(plain.revenue.sum() / len(keepers) - revenue)
+            for run, each in enumerate(keepers):
+                each.observe(day, run)
+            daily.append((revenue, day.share_at_45_mph.mean(axis=0).min(), day.delay.mean()))
+            schedules.append(np.mean([each.schedule for each in keepers], axis=0))
+        last = self.judge.scores([each.schedule for each in keepers])
+        revenues, shares, delays = np.transpose(daily)
+        return Outcome(
+            kind,
+            label,
+            float(last.revenue.mean()),
+            float(last.share.mean()),
+            float(last.delay.mean()),
+            float(np.mean(costs)) if costs else None,
+            revenues,
+            shares,
+            delays,
+            np.array(schedules),
+            self.judge.standard_share,
+        )
+
+
+def rehearse(
+    scenario: Scenario,
+    *,
+    value_of_time: float | None = None,
+    demand: float = 100.0,
+    value_shape: float | None = None,
+    friction: float | None = None,
+    incidents: float = 0.0,
+    count_noise: float = 0.0,
+    flat_start: float | None = None,
+    days: int = 120,
+    seeds: int = 16,
+    seed: int = 0,
+    dither: float | None = None,
+    max_daily_change: float | None = None,
+    progress: Progress | None = None,
+) -> Rehearsal:
+    """Races GISC, HMISC and FxISC against a periodic review and against leaving well alone.
+
+    The true road has its own `value_of_time`, `value_shape` and `friction`, `demand` percent of the
+    `scenario`'s, and so many `incidents` a day. Its traffic is counted with an error of
+    `count_noise` percent. All start from the toll `flat_start`, or the model's best schedule, and
+    run `seeds` times for `days` weekdays, drawn from `seed`. `dither` and `max_daily_change` are a
+    `ScheduleLearner`'s. `progress` is told the share that is done, and may raise to stop the work.
+    """
+    return RehearsalJob.call(locals())

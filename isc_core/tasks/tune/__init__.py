@@ -1,0 +1,1 @@
+"""Finds working gains for the lab's controllers."""
