@@ -5,9 +5,9 @@ A step is cut to land exactly on the run's next jump, and on the stop.
 """
 
 import math
+from typing import Protocol
 
 from isc_core.engine.cancelling import HALT_ROW
-from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.layout import (
     DIVERGED,
     OUT_OF_STEPS,
@@ -16,7 +16,7 @@ from isc_core.engine.layout import (
     SWING_EXCEEDED,
     snapshot,
 )
-from isc_core.engine.observer import Observer, add, change
+from isc_core.engine.records import add, change
 from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.elementary import rough_exp2, rough_log2
 from isc_core.engine.simd.program import Program, Rows
@@ -35,15 +35,25 @@ _WARY_GROWTH, _CALM_ERROR = 1.1, math.log2(1 / 64)
 _STEP_ALLOWANCE = 0.25
 
 
-def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: Value) -> None:
+class Watcher(Protocol):
+    def watch(self, step: Value, end: Value, accepted: Value) -> None:
+        """Take in the attempted step, before it is committed."""
+
+
+def advance(
+    program: Program,
+    loop: SignLoop,
+    stepper: Stepper,
+    watcher: Watcher | None,
+    memory: Rows,
+    stop: Value,
+) -> None:
     run, clock = loop.fixed.run[0], loop.memory.clock[0]
-    stepper = Stepper(program, loop, memory)
-    observer = Observer(program, loop, stepper, traces) if isinstance(loop, ClosedLoop) else None
     with program.loop() as go_on_while_any:
         t = clock.t
         active = clock.outcome.equals(RUNNING) & (t < stop)
         go_on_while_any(active & (memory.polled(HALT_ROW) < 1.0))
-        next_jump = (clock.jumps + 1.0) * run.jump_hours
+        next_jump = (clock.jumps + 1.0) * run.jump_hours + run.jump_shift
         limit = minimum(next_jump, stop)
         lands = active & (clock.step * _STRETCH >= limit - t)
         step = where(lands, limit - t, where(active, clock.step, 0.0))
@@ -53,8 +63,8 @@ def advance(program: Program, loop: SignLoop, memory: Rows, traces: Rows, stop: 
         accepted = active & (error <= 1.0)
         _choose_next_step(loop, step, error, active, accepted & lands)
         stepper.add_to_integrals(step, accepted)
-        if observer:
-            observer.watch(step, end, accepted)
+        if watcher:
+            watcher.watch(step, end, accepted)
         stepper.commit(accepted)
         change(clock, accepted, t=end)
         _stop_failed_runs(loop, active)

@@ -1,22 +1,37 @@
 """Each pairing's own compiled code: its steps between updates, and its update of the signs."""
 
-from typing import Any, Literal
+from collections.abc import Callable
+from typing import Any, Literal, TypeVar
 
 from isc_core.engine import compiler
-from isc_core.engine.advance import advance
-from isc_core.engine.closed_loop import ClosedLoop
+from isc_core.engine.advance import Watcher, advance
 from isc_core.engine.layout import Pairing, layout_of
 from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.simd.vector import Vector
+from isc_core.engine.stepper import Stepper
+
+Job = Literal["advance", "update"]
+Loop = TypeVar("Loop", bound=SignLoop)
 
 
-def address_of(job: Literal["advance", "update"], pairing: Pairing) -> int:
+def address_of(
+    job: Job,
+    pairing: Pairing,
+    loop_type: type[Loop],
+    watcher_type: Callable[[Program, Loop, Stepper, Rows], Watcher] | None = None,
+) -> int:
+    """Where the compiled `job` starts. A watcher gets the memory that the job is passed."""
+
     def write(program: Program, rows: Rows, integer: Any, now: Vector) -> None:
-        loop = (ClosedLoop if pairing.highway else SignLoop)(pairing, layout_of(pairing).view(rows))
-        if job == "advance":
-            advance(program, loop, rows, program.rows_at(integer), now)
-        else:
+        loop = loop_type(pairing, layout_of(pairing).view(rows))
+        if job == "update":
             loop.update(now, program.vector(integer))
+            return
+        stepper = Stepper(program, loop, rows)
+        watcher = None
+        if watcher_type:
+            watcher = watcher_type(program, loop, stepper, program.rows_at(integer))
+        advance(program, loop, stepper, watcher, rows, now)
 
     return compiler.written(f"{job}_{pairing}", write)

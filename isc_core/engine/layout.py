@@ -42,6 +42,7 @@ _PER_TOLL = {
         "amplitude",
         "demodulation",
         "frequency",
+        "phase",
         "washout_rate",
         "toll_min",
         "toll_max",
@@ -59,7 +60,8 @@ _PER_TOLL = {
     ),
     "road": ("demand_at_zero", "demand_rise", "express_capacity", "general_capacity"),
     # In a sampled loop these hold between updates. A `blind` sign has no reading to go by.
-    "sign": ("toll", "nominal", "rho", "wave", "cost", "scheduled", "blind"),
+    # `read_toll` is the toll that was posted while `cost` was read.
+    "sign": ("toll", "nominal", "rho", "speed", "wave", "cost", "read_toll", "scheduled", "blind"),
     "integrals": REPORTED,
     "readings": signals.SENSED,
     "bin": BIN,
@@ -85,6 +87,7 @@ _PER_RUN = {
         "max_step",
         "max_attempts",
         "jump_hours",
+        "jump_shift",  # after an event, the jumps no longer count from the start
         "swing_limit",
         "reading_lag",
         "first_sample",

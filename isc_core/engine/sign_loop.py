@@ -4,6 +4,7 @@ import math
 from types import SimpleNamespace
 
 from isc_core.engine.layout import UNUSED_WHEN_PLAIN, Pairing, snapshot
+from isc_core.engine.records import change
 from isc_core.model import loop
 from isc_core.model.maths import Record, Table, Value, clip, kept_inside, where
 
@@ -24,39 +25,56 @@ class SignLoop:
         self.state_tables = ["highway_state", "controller_state"]
         self.state_tables += [] if pairing.plain else ["washout"]
 
-    def _wanted(self, t: Value, rho: list[Value], controller_state: Table) -> Table:
-        """Per toll: with the dither and without, the density as measured, and the dither wave."""
-        signs = []
+    def _wanted(
+        self, t: Value, rho: list[Value], speed: list[Value], controller_state: Table
+    ) -> Table:
+        """Per toll: with the dither and without, the traffic as measured, and the dither wave."""
+        controller, signs = self.pairing.controller, []
         for i, (p, held) in enumerate(zip(self.fixed.loop, self._held, strict=True)):
-            seen = SimpleNamespace(
-                rho=rho[i], rho_error=rho[i] - p.target, scheduled=held.scheduled
+            own, x = self.fixed.controller[i], controller_state[i]
+            measured = {"rho": rho[i], "speed": speed[i], "wave": loop.dither_wave(p, t)}
+            seen = loop.seen_at(
+                p, t, **measured, rho_error=rho[i] - p.target, scheduled=held.scheduled
             )
-            price = self.pairing.controller.price(
-                self.fixed.controller[i], controller_state[i], seen
-            )
-            wave = loop.dither_wave(p, t)
-            nominal, toll = clip(price, p.toll_min, p.toll_max), loop.limited_toll(p, price, wave)
-            signs.append(SimpleNamespace(toll=toll, nominal=nominal, rho=rho[i], wave=wave))
+            price = controller.price(own, x, seen)
+            toll = loop.limited_toll(p, price, controller.dither(own, x, seen))
+            nominal = clip(price, p.toll_min, p.toll_max)
+            signs.append(SimpleNamespace(toll=toll, nominal=nominal, **measured))
         return signs
 
     def evaluate(self, t: Value, state: Record) -> tuple[Record, Table]:
         """The rates of the `state_tables`, and the traffic on each segment."""
-        rates = self._rates(state, self._held, self._held[0].cost)
+        rates = self._rates(t, state, self._held, self._held[0].cost)
         return rates, []
 
-    def _rates(self, state: Record, signs: Table, cost: Value) -> Record:
-        controller, loops = self.pairing.controller, self.fixed.loop
-        washed_cost = cost if self.pairing.plain else cost - state.washout[0].level
-        seen = [
-            SimpleNamespace(
+    def _washed(self, state: Record, cost: Value) -> Value:
+        return cost if self.pairing.plain else cost - state.washout[0].level
+
+    def seen(self, t: Value, state: Record, signs: Table, cost: Value) -> Table:
+        """For each toll, all that the controller's `flow` may read."""
+        washed_cost, records = self._washed(state, cost), []
+        for p, sign, held in zip(self.fixed.loop, signs, self._held, strict=True):
+            seen = loop.seen_at(
+                p,
+                t,
+                wave=sign.wave,
                 gradient=loop.gradient_estimate(p, washed_cost, sign.wave),
+                cost=cost,
+                toll=sign.toll,
                 rho=sign.rho,
                 rho_error=sign.rho - p.target,
+                speed=sign.speed,
+                scheduled=held.scheduled,
             )
-            for p, sign in zip(loops, signs, strict=True)
-        ]
-        for sign, each in zip(signs, seen, strict=True) if self.pairing.sampled else ():
-            each.rho_error = where(sign.blind > 0.0, 0.0, each.rho_error)
+            if self.pairing.sampled:
+                seen.toll = sign.read_toll
+                seen.rho_error = where(sign.blind > 0.0, 0.0, seen.rho_error)
+            records.append(seen)
+        return records
+
+    def _rates(self, t: Value, state: Record, signs: Table, cost: Value) -> Record:
+        controller, loops = self.pairing.controller, self.fixed.loop
+        seen = self.seen(t, state, signs, cost)
         rates = [SimpleNamespace() for _ in signs]
         controller.flow(self.fixed.controller, state.controller_state, seen, rates)
         # A sampled loop clips these at each update instead.
@@ -67,32 +85,50 @@ class SignLoop:
                         getattr(rate, name), getattr(x, name), p.toll_min, p.toll_max
                     )
                     setattr(rate, name, inside)
-        washout = SimpleNamespace(level=washed_cost * loops[0].washout_rate)
+        washout = SimpleNamespace(level=self._washed(state, cost) * loops[0].washout_rate)
         return SimpleNamespace(controller_state=rates, washout=[washout])
 
     def _start_washout(self, cost: Value, first: Value = True) -> None:
         washout, on = self.memory.washout[0], self.fixed.loop[0].washout_rate > 0.0
         washout.level = where(on & first, cost, washout.level)
 
+    def _start_controller(self, seen: Table, first: Value = True) -> None:
+        """Let the controller set its states from its first reading, in the runs where it is."""
+        states = self.memory.controller_state
+        for p, x, started, each in zip(
+            self.fixed.controller, states, snapshot(states), seen, strict=True
+        ):
+            self.pairing.controller.start(p, started, each)
+            change(x, first, **vars(started))
+
     def update(self, now: Value, count: Value) -> None:
-        """Take in the readings and post new tolls. Update 0 posts the first, by density alone."""
+        """Take in the readings and post new tolls. Update 0 posts the first, with no cost yet."""
         memory, loops, is_first = self.memory, self.fixed.loop, count < 1.0
         costs = map(self.pairing.objective.cost, self.fixed.objective, memory.readings)
         cost = where(
             is_first, 0.0, sum(p.in_use * each for p, each in zip(loops, costs, strict=True))
         )
         # Where a run starts before the priced hours, the clock is still at 0 when they begin.
-        self._start_washout(cost, first=(count <= 1.0) | (now <= 0.0))
-        rho = []
+        is_first_reading = (count <= 1.0) | (now <= 0.0)
+        self._start_washout(cost, is_first_reading)
         for p, x, sign, reading in zip(
             loops, memory.controller_state, memory.sign, memory.readings, strict=True
         ):
             blind, wave = sign.blind > 0.0, loop.dither_wave(p, now - self.fixed.run[0].reading_lag)
             sign.cost = where(blind, sign.cost, cost)
             sign.wave = where(is_first | blind, 0.0, wave)
-            rho.append(where(blind, sign.rho, reading.rho))
+            sign.rho = where(blind, sign.rho, reading.rho)
+            sign.speed = where(blind, sign.speed, reading.speed)
+            sign.read_toll = where(is_first, x.u_hat, where(blind, sign.read_toll, sign.toll))
             loop.prevent_wind_up(self.pairing.controller, p, x)
-        self._post(self._wanted(now, rho, memory.controller_state), is_first)
+        signs = snapshot(memory.sign)
+        self._start_controller(self.seen(now, memory, signs, signs[0].cost), is_first_reading)
+        self._post(self._wanted_from(now, signs, memory.controller_state), is_first)
+
+    def _wanted_from(self, t: Value, signs: Table, controller_state: Table) -> Table:
+        """As `_wanted`, from the readings that the `signs` hold."""
+        rho, speed = [sign.rho for sign in signs], [sign.speed for sign in signs]
+        return self._wanted(t, rho, speed, controller_state)
 
     def _post(self, wanted: Table, is_first: Value) -> None:
         signs = self.memory.sign
@@ -110,5 +146,5 @@ class SignLoop:
             ],
             [sign.toll for sign in signs],
         )
-        for sign, new, toll in zip(signs, wanted, tolls, strict=True):
-            sign.rho, sign.toll = new.rho, toll
+        for sign, toll in zip(signs, tolls, strict=True):
+            sign.toll = toll

@@ -19,4 +19,5 @@ def sign_tables(scenario: Scenario, dither: Dither) -> dict[str, list[dict[str, 
         "controller": controller.values_by_toll(tolls),
         "controller_state": [start] * tolls,
         "loop": loops,
+        "readings": [{"speed": scenario.highway.v_free}] * tolls,  # until the first is taken
     }

@@ -8,6 +8,7 @@ import numpy as np
 from isc_core.arrays import Array
 from isc_core.engine.kernels import address_of
 from isc_core.engine.layout import Pairing, layout_of
+from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.sign_memory import sign_tables
 from isc_core.freeway.grid import clock_at_steps
 from isc_core.model.controllers import Controller
@@ -59,7 +60,8 @@ def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
 def addresses(pairing: Pairing) -> tuple[int, int]:
     """Of `advance`, which is 0 if no state moves, and of `update`."""
     moves = pairing.controller.flow is not Controller.flow
-    return address_of("advance", pairing) if moves else 0, address_of("update", pairing)
+    advance = address_of("advance", pairing, SignLoop) if moves else 0
+    return advance, address_of("update", pairing, SignLoop)
 
 
 def events_in(scenario: Scenario, timing: Timing) -> float:

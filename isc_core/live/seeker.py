@@ -15,6 +15,7 @@ from isc_core.errors import InputError, quoted
 from isc_core.live.cautions import warn_of_a_useless_dither
 from isc_core.model import loop
 from isc_core.model.controllers.base import SeekingController
+from isc_core.model.maths import Table
 from isc_core.model.operations import Operations
 from isc_core.parameters import ContradictionError, Settings, declared, values_of
 from isc_core.scenario.messages import validated
@@ -82,6 +83,7 @@ class Seeker:
         self._updates = self._jumps = 0
         self._cost = self._washout_level = 0.0
         self._waves = [0.0] * len(values)
+        self._read_tolls = self.nominal_tolls  # those posted while the cost was measured
         self._tolls: list[float] = []
         self._post()
 
@@ -104,40 +106,58 @@ class Seeker:
         start, self._updates = self._updates * self._sampling.update, self._updates + 1
         now = self._updates * self._sampling.update
         while (jump := (self._jumps + 1) * self._controller.jump_hours) <= now:
-            self._flow(jump - start)
+            self._flow(start, jump)
             for p, x in zip(self._p, self._state, strict=True):
                 self._controller.jump(p, x)
             start, self._jumps = jump, self._jumps + 1
-        self._flow(now - start)
+        self._flow(start, now)
         if self._updates == 1 and self._loops[0].washout_rate:
             self._washout_level = float(cost)
         self._cost = float(cost)
         self._waves = [loop.dither_wave(p, now - self._sampling.lag) for p in self._loops]
+        self._read_tolls = self.tolls
+        if self._updates == 1:
+            seen = self._seen(now, self._washout_level)
+            for p, x, each in zip(self._p, self._state, seen, strict=True):
+                self._controller.start(p, x, each)
         self._post()
         return self.tolls
 
-    def _flow(self, hours: float) -> None:
+    def _seen(self, hours: float, washout_level: float) -> Table:
+        """For each toll, what the controller reads. A Seeker measures nothing but the cost."""
+        return [
+            loop.seen_at(
+                p,
+                hours,
+                wave=wave,
+                gradient=loop.gradient_estimate(p, self._cost - washout_level, wave),
+                cost=self._cost,
+                toll=toll,
+            )
+            for p, wave, toll in zip(self._loops, self._waves, self._read_tolls, strict=True)
+        ]
+
+    def _flow(self, start: float, stop: float) -> None:
         """Integrate the controller's own equations, with the last measurement held."""
         model = type(self._controller)
 
-        def rates(_: float, y: Array) -> list[float]:
-            washed_cost, state = self._cost - y[-1], model.unpack(y[:-1])
-            seen = [
-                SimpleNamespace(gradient=loop.gradient_estimate(p, washed_cost, wave))
-                for p, wave in zip(self._loops, self._waves, strict=True)
-            ]
+        def rates(elapsed: float, y: Array) -> list[float]:
+            state, washout_level = model.unpack(y[:-1]), y[-1]
             changes = [SimpleNamespace() for _ in state]
-            model.flow(self._p, state, seen, changes)
+            model.flow(self._p, state, self._seen(start + elapsed, washout_level), changes)
+            washed_cost = self._cost - washout_level
             return [*model.pack(changes), washed_cost * self._loops[0].washout_rate]
 
-        start = np.append(model.pack(self._state), self._washout_level)
-        end = solve_ivp(rates, (0, hours), start, rtol=1e-8, atol=1e-9).y[:, -1]
+        before = np.append(model.pack(self._state), self._washout_level)
+        end = solve_ivp(rates, (0, stop - start), before, rtol=1e-8, atol=1e-9).y[:, -1]
         self._state, self._washout_level = model.unpack(end[:-1]), float(end[-1])
 
     def _post(self) -> None:
         now, model, wanted = self._updates * self._sampling.update, type(self._controller), []
-        for p, x in zip(self._loops, self._state, strict=True):
+        for p, own, x in zip(self._loops, self._p, self._state, strict=True):
             loop.prevent_wind_up(model, p, x)
-            wanted.append(loop.limited_toll(p, x.u_hat, loop.dither_wave(p, now)))
+            seen = loop.seen_at(p, now, wave=loop.dither_wave(p, now))
+            price, dither = model.price(own, x, seen), model.dither(own, x, seen)
+            wanted.append(loop.limited_toll(p, price, dither))
         posted = loop.post_tolls(model, self._loops, self._state, wanted, self._tolls or None)
         self._tolls = [float(toll) for toll in posted]

@@ -17,7 +17,7 @@ from isc_core.errors import InputError, quoted
 from isc_core.freeway import signs
 from isc_core.live.cautions import warn_of_a_useless_dither
 from isc_core.live.saving import restored, stored
-from isc_core.live.sign_state import KEPT, SignSettings, SignState
+from isc_core.live.sign_state import KEPT, OPTIONAL, SignSettings, SignState
 from isc_core.model import loop
 from isc_core.model.controllers.free import Free
 from isc_core.model.days import CLOCK_SLACK
@@ -144,7 +144,7 @@ class Sign:
         objective = self._settings.scenario.objective
         if self._controller.reads == "cost":
             return _OF_OBJECTIVE[objective.kind], *["speed"] * bool(objective.speed_penalty)
-        return ("density",) if self._controller.reads else ()
+        return (self._controller.reads,) if self._controller.reads else ()
 
     @property
     def status(self) -> list[Status]:
@@ -304,7 +304,7 @@ class Sign:
                     getattr(sign._view, table)[: sign._zones], state.tables[table], strict=True
                 ):
                     for name in names:
-                        setattr(record, name, values[name])
+                        setattr(record, name, (OPTIONAL | values)[name])
             for zone, (count, recent) in enumerate(zip(state.unread, state.recent, strict=True)):
                 sign._unread[zone] = count
                 sign._recent[zone] = [{name: each[name] for name in signals} for each in recent]

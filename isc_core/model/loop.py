@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations
+from types import SimpleNamespace
 from typing import Annotated, Self
 
 from pydantic import model_validator
@@ -154,16 +155,33 @@ def loop_values(
         "trip_floor": operations.on_grid_below(min(operations.trip_max or 0.0, 0.0)),
         "target": controller.target_density(rho_ref),
         "in_use": 1.0,
+        "phase": 0.0,  # in cycles; an event that changes the period sets it, to avoid a jump
     }
     return [{**shared, "frequency": omega / dither.eps_p} for omega in dither.omegas]
 
 
+def dither_turns(p: Record, hours: Value) -> Value:
+    """The dither's phase, in whole cycles."""
+    return p.frequency * hours + p.phase
+
+
 def dither_wave(p: Record, hours: Value) -> Value:
-    return cos_turns(p.frequency * hours)
+    return cos_turns(dither_turns(p, hours))
 
 
-def limited_toll(p: Record, nominal: Value, wave: Value) -> Value:
-    return clip(nominal + p.amplitude * wave, p.toll_min, p.toll_max)
+def seen_at(p: Record, hours: Value, **measured: Value) -> Record:
+    """What a controller's equations are given as `seen`: the clock, the dither, and `measured`."""
+    return SimpleNamespace(
+        hours=hours,
+        phase=math.tau * dither_turns(p, hours),
+        amplitude=p.amplitude,
+        angular_frequency=math.tau * p.frequency,
+        **measured,
+    )
+
+
+def limited_toll(p: Record, nominal: Value, dither: Value) -> Value:
+    return clip(nominal + dither, p.toll_min, p.toll_max)
 
 
 def on_price_grid(p: Record, toll: Value) -> Value:

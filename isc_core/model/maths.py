@@ -82,3 +82,19 @@ def power(base: Value, exponent: Value) -> Value:
 def kept_inside(rate: Value, x: Value, low: Value, high: Value) -> Value:
     """`rate`, or zero where it would carry `x` out of [low, high]."""
     return where(((x <= low) & (rate < 0.0)) | ((x >= high) & (rate > 0.0)), 0.0, rate)
+
+
+def cos(radians: Value) -> Value:
+    return cos_turns(radians * (0.5 / np.pi))
+
+
+def sin(radians: Value) -> Value:
+    return cos_turns(radians * (0.5 / np.pi) - 0.25)
+
+
+def sqrt(x: Value) -> Value:
+    return power(x, 0.5)
+
+
+def tanh(x: Value) -> Value:
+    return 1.0 - 2.0 / (exp_of_line(2.0, x, 0.0) + 1.0)

@@ -11,7 +11,7 @@ from numba.extending import register_jitable
 
 from isc_core.arrays import Array
 from isc_core.engine.cancelling import HALT_ROW
-from isc_core.engine.driver import call, copy_rows, read
+from isc_core.engine.driving import call, copy_rows, read
 from isc_core.freeway.grid import Indices
 from isc_core.model.freeway.road import STEPS_PER_MINUTE
 

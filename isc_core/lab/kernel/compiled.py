@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from isc_core.engine import compiler, driver
-from isc_core.engine.kernels import address_of
+from isc_core.engine import compiler, kernels
+from isc_core.engine.layout import Pairing
+from isc_core.lab.kernel import driver
+from isc_core.lab.kernel.closed_loop import ClosedLoop
+from isc_core.lab.kernel.observer import Observer
 from isc_core.lab.kernel.setup import pairing_of
 from isc_core.lab.kernel.traces import compiled_fold
 from isc_core.scenario.schema import Scenario
@@ -20,6 +23,10 @@ def compiled_driver() -> Any:
         return plan, grid, 0, np.random.default_rng()
 
     return compiler.jitted("driver", driver.integrate, example)
+
+
+def address_of(job: kernels.Job, pairing: Pairing) -> int:
+    return kernels.address_of(job, pairing, ClosedLoop, Observer)
 
 
 def compile_for(scenario: Scenario) -> None:

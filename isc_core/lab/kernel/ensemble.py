@@ -15,16 +15,16 @@ from numpy.typing import NDArray
 
 from isc_core.arrays import Array
 from isc_core.engine import cancelling
-from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.cores import spread
-from isc_core.engine.driver import Plan
-from isc_core.engine.kernels import address_of
 from isc_core.engine.layout import RUNNING, UNUSED, WIDTH, Layout, aligned, layout_of
 from isc_core.engine.progress import Progress
-from isc_core.lab.kernel.compiled import compiled_driver
+from isc_core.lab.kernel.closed_loop import ClosedLoop
+from isc_core.lab.kernel.compiled import address_of, compiled_driver
+from isc_core.lab.kernel.driver import Plan
 from isc_core.lab.kernel.setup import Setup
 from isc_core.lab.kernel.traces import TraceBuffer
 from isc_core.lazy import lazy
+from isc_core.model.controllers import Controller
 from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.signals import SENSED
 
@@ -143,7 +143,8 @@ def _start(runs: list[Run], plan: Plan) -> Array:
     for p, x, road in zip(view.highway, view.highway_state, view.road, strict=True):
         x.rho = [rho for _, rho in runs]
         runs[0][0].scenario.lab_road.start(p, x, SimpleNamespace(demand=road.demand_at_zero))
-    if not pairing.plain:  # which has no toll to post and no washout
+    # A plain loop has no toll to post and no washout, and so usually nothing to start.
+    if not pairing.plain or pairing.controller.start is not Controller.start:
         ClosedLoop(pairing, view).start()
     return memory
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from isc_core.arrays import Array
 from isc_core.engine.layout import PEAKS, Pairing, layout_of
-from isc_core.engine.observer import EMPTY_BIN
 from isc_core.engine.sign_memory import sign_tables
 from isc_core.lab.kernel.grid import Grid, judging_period
+from isc_core.lab.kernel.observer import EMPTY_BIN
 from isc_core.lab.kernel.work import estimate
 from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController

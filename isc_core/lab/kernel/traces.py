@@ -11,7 +11,7 @@ import numpy as np
 from isc_core.arrays import Array, Stored
 from isc_core.engine import compiler
 from isc_core.engine.layout import BIN, EXTREMES, MEANS, WIDTH, aligned
-from isc_core.engine.observer import EMPTY_BIN
+from isc_core.lab.kernel.observer import EMPTY_BIN
 from isc_core.lab.kernel.setup import Setup
 
 MAX_INDIVIDUAL_STARTS = 12

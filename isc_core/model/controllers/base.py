@@ -10,7 +10,7 @@ from isc_core.model.maths import Record, Table, Value
 from isc_core.model.operations import Operations
 from isc_core.parameters import ContradictionError, Parameter, Settings, values_of
 
-Reading = Literal["density", "cost"]
+Reading = Literal["density", "speed", "cost"]
 
 
 def gain(search: tuple[float, float]) -> Parameter:
@@ -28,9 +28,18 @@ def gain(search: tuple[float, float]) -> Parameter:
 class Controller(Settings):
     """A rule that sets the tolls.
 
-    In its equations `p` holds the parameters, `x` the state and `seen` the measurements: the
-    density `rho`, its `rho_error` from the target, the `scheduled` toll and, in `flow`, the
-    demodulated cost `gradient`. `flow` gets one record per toll; the others get one toll.
+    In its equations `p` holds the parameters, `x` the state and `seen` the measurements. `flow`
+    gets one record per toll; the others get one toll. `seen` has:
+
+    - the density `rho`, its `rho_error` from the target, and the express lane's `speed`;
+    - the time in `hours`, and the `scheduled` toll;
+    - the dither's `phase` in radians, its cosine `wave`, its `amplitude`, and its
+      `angular_frequency` in radians an hour;
+    - the posted `toll`, the raw `cost` and the demodulated cost `gradient`. These follow from
+      `price` and `dither`, so those two cannot read them.
+
+    Under sign rules the measurements are the last readings, and `flow` sees the `toll` and the
+    `wave` as they were while those were taken.
     """
 
     label: ClassVar[str]
@@ -121,8 +130,22 @@ class Controller(Settings):
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:
-        """The nominal toll. Of the state it may read `u_hat` alone."""
+        """The nominal toll."""
         return x.u_hat
+
+    @staticmethod
+    def dither(p: Record, x: Record, seen: Record) -> Value:
+        """What is added to the nominal toll. The amplitude is 0 unless the controller seeks."""
+        return seen.amplitude * seen.wave
+
+    @staticmethod
+    def slope(p: Record, x: Record, seen: Record) -> Value:
+        """Its estimate g of the cost's slope, as `isc_core.signals` reports it."""
+        return seen.gradient
+
+    @staticmethod
+    def start(p: Record, x: Record, seen: Record) -> None:
+        """Change the state in place, at the first reading."""
 
     @staticmethod
     def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:

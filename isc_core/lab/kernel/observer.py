@@ -8,10 +8,11 @@ import math
 from functools import reduce
 from types import SimpleNamespace
 
-from isc_core.engine.closed_loop import ClosedLoop
 from isc_core.engine.layout import BIN, EXTREMES, MEANS, PEAKS, Fields
+from isc_core.engine.records import add, change
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.stepper import Stepper
+from isc_core.lab.kernel.closed_loop import ClosedLoop
 from isc_core.model.days import hours_in_peaks
 from isc_core.model.maths import Record, Table, Value, clip, maximum, minimum, where
 from isc_core.model.objectives import FEDERAL_SPEED
@@ -21,17 +22,6 @@ EMPTY_BIN = dict.fromkeys(MEANS, 0.0) | {
     for name in EXTREMES
     for end, empty in (("low", math.inf), ("high", -math.inf))
 }
-
-
-def change(record: Record, chosen: Value, **values: Value) -> None:
-    """Set fields in the chosen runs only."""
-    for name, value in values.items():
-        setattr(record, name, where(chosen, value, getattr(record, name)))
-
-
-def add(record: Record, chosen: Value, **values: Value) -> None:
-    for name, value in values.items():
-        setattr(record, name, getattr(record, name) + where(chosen, value, 0.0))
 
 
 def _ends(chosen: Value, value: Value) -> tuple[Value, Value]:
@@ -51,7 +41,7 @@ class Observer:
         program, run, clock = self._program, self._run, self._clock
         self._time_slow_in_peaks(step, accepted)
         rho = [self._stepper.cubic(("highway_state", i, "rho"), step) for i in self._tolls]
-        u_hat = [self._stepper.cubic(("controller_state", i, "u_hat"), step) for i in self._tolls]
+        states = [self._controller_cubics(i, step) for i in self._tolls]
         start, per_step = clock.t, 1.0 / step
         grid_end = run.first_sample + (run.samples - 0.5) * run.sample_hours
         until = where(accepted, minimum(end, grid_end), -math.inf)
@@ -59,11 +49,16 @@ class Observer:
             t = run.first_sample + clock.sample * run.sample_hours
             due = t < until
             go_on_while_any(due)
-            samples = self._sample(t, (t - start) * per_step, rho, u_hat)
+            samples = self._sample(t, (t - start) * per_step, rho, states)
             add(clock, due, sample=1.0)
             self._measure(t, samples, due)
             with program.if_positive(self._keeps_traces):
                 self._add_to_bin(samples, due)
+
+    def _controller_cubics(self, toll: int, step: Value) -> dict[str, Table]:
+        """The compiler drops those of the states that the toll does not depend on."""
+        names = self._loop.pairing.controller.states
+        return {name: self._stepper.cubic(("controller_state", toll, name), step) for name in names}
 
     def _time_slow_in_peaks(self, step: Value, accepted: Value) -> None:
         slow = []
@@ -79,7 +74,7 @@ class Observer:
             for watch, share in zip(self._memory.watch, slow, strict=True):
                 add(watch, accepted, slow_peak_hours=in_peaks * share)
 
-    def _sample(self, t: Value, fraction: Value, rho_cubics: Table, u_hat_cubics: Table) -> Table:
+    def _sample(self, t: Value, fraction: Value, rho_cubics: Table, state_cubics: Table) -> Table:
         def along(cubic: Table) -> Value:
             return reduce(lambda total, coefficient: total * fraction + coefficient, cubic)
 
@@ -88,7 +83,11 @@ class Observer:
             return first + fraction * (last - first)
 
         rho = [along(cubic) for cubic in rho_cubics]
-        signs = self._loop.sign(t, rho, [SimpleNamespace(u_hat=along(c)) for c in u_hat_cubics])
+        states = [
+            SimpleNamespace(**{name: along(cubic) for name, cubic in cubics.items()})
+            for cubics in state_cubics
+        ]
+        signs = self._loop.sign(t, rho, states)
         samples = []
         for i, sign in enumerate(signs):
             error = rho[i] - self._loop.fixed.loop[i].rho_ref
@@ -135,7 +134,7 @@ class Observer:
     def _close_period(self, t: Value, over: Value) -> None:
         """Settling and overshoot are judged on a period's mean density, so ripple is neither."""
         for watch, p in zip(self._memory.watch, self._loop.fixed.loop, strict=True):
-            error = watch.period_rho * (1.0 / self._run.per_period) - p.rho_ref
+            error = watch.period_rho * (1.0 / self._clock.period_samples) - p.rho_ref
             outside = over & (abs(error) > p.band)
             change(self._clock, outside, unsettled_until=t + self._run.sample_hours)
             change(
