@@ -347,7 +347,7 @@ window.tollTuner = (() => {
   const floats = (base64) => new Float32Array(bytes(base64).buffer);
 
   // A report's charts are drawn here, as pictures, so that the file needs no script.
-  async function save({ name, text, type, isBase64, figures = {} }) {
+  async function save({ name, text, type, is_base64: isBase64, figures = {} }) {
     for (const [placeholder, figure] of Object.entries(figures)) {
       const picture = await Plotly.toImage(figure, { format: "svg", width: 760, height: 300 });
       text = text.replace(`src="${placeholder}"`, () => `src="${picture}"`);

@@ -53,7 +53,7 @@ def open_file(page: Page, content: str, file_name: str) -> None:
         page.open(parse_scenario(uploaded(content)))
         page.choose(parked=())
     except InputError as error:  # it names the file's paths, not the page's labels
-        page.reply["refusal"] = f"{quoted(file_name)} was not opened. {error}"
+        page.reply.refusal = f"{quoted(file_name)} was not opened. {error}"
 
 
 def revert(page: Page) -> None:

@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field
 
 from components.server.admission import BusyError
 from components.state.page import Page
+from components.state.reply import Reply
 from components.storage.computations import PendingError
 from components.storage.store import Store
 from components.views import data as data_view
@@ -43,13 +44,14 @@ def read(page: Page, upload: Upload | None, token: Reading | None) -> None:
     """A new upload, or else the one that `token` stands for."""
     token = token if token and not upload else secrets.token_hex(16)
     store, key = page.results.store, f"reading:{token}"
-    aside = replace(page, options=page.options.model_copy(update={"jobs": {}}), reply={})
+    aside = replace(page, options=page.options.model_copy(update={"jobs": {}}), reply=Reply())
     try:
         changes = page.results.patiently(
             key, lambda: _understand(aside, upload, key) if upload else _collect(store, key)
         )
     except PendingError:
-        page.reply |= {"reading": token, "poll": True}
+        page.reply.reading = token
+        page.reply.poll = True
         return
     store.delete(key)
     if "jobs" in changes:  # only a new build displaces the last one
@@ -82,7 +84,7 @@ def _understand(page: Page, upload: Upload, key: str) -> dict[str, Any]:
         _one_at_a_time.release()
     if account.columns:
         page.choose(understood=account)
-    store, changes = page.results.store, page.reply["options"]
+    store, changes = page.results.store, page.reply.options
     store.set(key, json.dumps(changes).encode(), COLLECT_SECONDS)
     erasing = threading.Timer(COLLECT_SECONDS, store.delete, [key])  # an expired file would stay
     erasing.daemon = True

@@ -31,6 +31,7 @@ from components.state.coarse import coarsened
 from components.state.drafts import checked, salvaged
 from components.state.options import Options, Token, checked_options
 from components.state.page import Page
+from components.state.reply import Notice, Pending, Problem, Reply
 from components.storage.computations import PendingError
 from components.storage.results import Results
 from components.views import comparison, job_panel
@@ -89,7 +90,7 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
         admission.admit(has_file=request.upload is not None)
         with REQUESTS.answering():
             reply, regions = respond(request, results, jobs, admission.is_pressed)
-        return [reply, *(regions.get(region, no_update) for region in REGIONS)]
+        return [reply.as_sent(), *(regions.get(region, no_update) for region in REGIONS)]
 
     app.clientside_callback(
         "function (reply) { window.tollTuner.receive(reply); }",
@@ -100,14 +101,14 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
 
 def respond(
     request: Request, results: Results, jobs: JobBoard, is_pressed: bool = False
-) -> tuple[dict[str, Any], dict[str, Any]]:
+) -> tuple[Reply, dict[str, Any]]:
     with writing_in(_units(request.options)):
         return _respond(request, results, jobs, is_pressed)
 
 
 def _respond(
     request: Request, results: Results, jobs: JobBoard, is_pressed: bool
-) -> tuple[dict[str, Any], dict[str, Any]]:
+) -> tuple[Reply, dict[str, Any]]:
     page = _page(request, results, jobs)
     with _refusing(page):
         if page.options_problem and str(page.action.get("name")).startswith("start_"):
@@ -115,27 +116,29 @@ def _respond(
         if (request.upload or request.reading) and not page.options_problem:
             uploads.read(page, request.upload, request.reading)
         _act(page, request.action)
-    if "pending" in page.reply:  # the action waits for a computation, and has changed nothing
-        page.reply["again"] = True
+    if page.reply.pending:  # the action waits for a computation, and has changed nothing
+        page.reply.again = True
     if page.options.view not in workspaces.of(page.scenario).views:
         page.choose(view=Options().view)
     with writing_in(page.options.reader):  # a link may have changed them
         if problem := page.problem or page.options_problem:
             message = on_screen(problem, page.scenario)
-            page.reply["problem"] = {"message": message, "fields": problem.fields}
+            page.reply.problem = Problem(message=message, fields=list(problem.fields))
         regions = _frame(page, request.drawn)
-        page.reply["link"] = to_token(page.scenario)
+        page.reply.link = to_token(page.scenario)
         with _refusing(page):
-            if not request.heartbeat and "pending" not in page.reply:
+            if not request.heartbeat and not page.reply.pending:
                 regions |= _results(page, request, is_pressed)
-            if job_panel.keep_waiting(page, request.other_jobs) and "poll" not in page.reply:
-                page.reply["heartbeat"] = True
-        page.reply["cautions"] = cautions(page.scenario)
+            if job_panel.keep_waiting(page, request.other_jobs) and not page.reply.poll:
+                page.reply.heartbeat = True
+        page.reply.cautions = cautions(page.scenario)
     if page.options.today:
-        page.reply["mode"] = EDITING
+        page.reply.mode = Notice.model_validate(EDITING)
     if page.options.presenter:
-        page.reply["qr"] = header.qr_code(page)
-    return page.reply | {"shown": shown(page.options), "serial": request.serial}, regions
+        page.reply.qr = header.qr_code(page)
+    page.reply.shown = shown(page.options)
+    page.reply.serial = request.serial
+    return page.reply, regions
 
 
 _FAULT = (
@@ -156,14 +159,14 @@ def _refusing(page: Page) -> Iterator[None]:
     except (BadRequest, BusyError):
         raise
     except PendingError as pending:
-        page.reply["pending"] = {"progress": pending.progress}
+        page.reply.pending = Pending(progress=pending.progress)
     except MemoryError:
-        page.reply["refusal"] = _OUT_OF_MEMORY
+        page.reply.refusal = _OUT_OF_MEMORY
     except InputError as error:
-        page.reply["refusal"] = on_screen(error, page.scenario)
+        page.reply.refusal = on_screen(error, page.scenario)
     except Exception:
         _log.exception("A fault in view %r of %s", page.options.view, to_token(page.scenario))
-        page.reply["refusal"] = _FAULT
+        page.reply.refusal = _FAULT
 
 
 def _page(request: Request, results: Results, jobs: JobBoard) -> Page:
@@ -182,7 +185,7 @@ def _page(request: Request, results: Results, jobs: JobBoard) -> Page:
         results,
         jobs,
         request.address,
-        reply={"scenario": draft} if request.scenario is None else {},
+        reply=Reply(scenario=draft) if request.scenario is None else Reply(),
         action=request.action or {},
         decimal_mark=request.decimal_mark,
         draft=draft,
@@ -213,13 +216,14 @@ def _act(page: Page, action: dict[str, Any] | None) -> None:
 
 def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
     reply, workspace = page.reply, workspaces.of(page.scenario)
-    is_new = reply["link"] != request.last_good or request.filling_in
+    is_new = reply.link != request.last_good or request.filling_in
     drawn, said = coarsened(page) if is_new and (is_pressed or request.dragging) else (page, "")
     regions = {}
     if not (said and request.filling_in):  # or there is no room yet
         view = workspace.views[page.options.view]
         regions = {"verdicts": workspace.cards(drawn), "view": view.render(drawn)}
-    reply |= {"coarse": said, "pressed": is_pressed and bool(said)}
+    reply.coarse = said
+    reply.pressed = is_pressed and bool(said)
     return regions
 
 
@@ -246,5 +250,6 @@ def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
         regions["toolbar"] = header.toolbar(page)
     if shapes["controls"] != drawn.get("controls"):
         regions["controls"] = workspaces.of(page.scenario).panel(page.scenario, parked)
-    page.reply |= {"drawn": shapes, "workspace": page.scenario.highway.family}
+    page.reply.drawn = shapes
+    page.reply.workspace = page.scenario.highway.family
     return regions

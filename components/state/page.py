@@ -7,6 +7,7 @@ from components.jobs.board import JobBoard
 from components.state.address import shown
 from components.state.drafts import Draft, checked, merged, salvaged
 from components.state.options import PREFERENCES, Options, checked_options
+from components.state.reply import Download, Notice, Offers, Reply
 from components.storage.results import Results
 from isc_core.charts.theme import Theme
 from isc_core.engine.result import Result
@@ -26,7 +27,7 @@ class Page:
     results: Results
     jobs: JobBoard
     address: str = ""  # the page's URL, without its fragment
-    reply: dict[str, Any] = field(default_factory=dict)  # for the browser's state
+    reply: Reply = field(default_factory=Reply)  # for the browser's state
 
     action: dict[str, Any] = field(default_factory=dict)  # what the visitor asks for
     decimal_mark: Mark = "point"  # their browser's
@@ -73,13 +74,13 @@ class Page:
         self.options = Options.model_validate(dict(self.options) | options)
         changed = self.options.model_dump(mode="json", include=set(options))
         self.chosen = self.chosen | changed
-        self.reply.setdefault("options", {}).update(changed)
+        self.reply.options = self.reply.options | changed
 
     def propose_option(self, name: str, value: Any) -> None:
         """Like `choose`, but one that is refused stays in its box, to be mended."""
         self.chosen = self.chosen | {name: value}
         self.options, self.options_problem = checked_options(self.chosen)
-        self.reply.setdefault("options", {})[name] = value
+        self.reply.options = self.reply.options | {name: value}
 
     def open(self, scenario: Scenario) -> None:
         """Put another scenario on the page, and drop what was about the present one."""
@@ -89,7 +90,8 @@ class Page:
             self.options_problem = None
         self.choose(window=None, pinned=None, lesson="", lesson_step=0, applied=False, today=None)
         self.scenario, self.draft, self.problem = scenario, scenario.to_dict(), None
-        self.reply |= {"scenario": self.draft, "opened": True}
+        self.reply.scenario = self.draft
+        self.reply.opened = True
 
     def adopt(self, scenario: Scenario) -> None:
         """Change the present scenario into this one. A refused value stays, to be mended."""
@@ -102,7 +104,8 @@ class Page:
         return self.propose(draft)
 
     def propose(self, draft: Draft) -> None:
-        self.reply["scenario"] = self.draft = draft
+        self.draft = draft
+        self.reply.scenario = draft
         try:
             self._take(checked(draft))
             self.problem = None
@@ -117,13 +120,16 @@ class Page:
             self.choose(applied=False)
         self.scenario = scenario
 
-    def tell(self, text: str, offers: dict[str, Any] | None = None, **more: Any) -> None:
+    def tell(self, text: str, offers: Offers | None = None, is_question: bool = False) -> None:
         """What an action did. `offers` are further actions, by their buttons' labels."""
-        said = self.reply.get("notice", {"text": "", "offers": {}})
-        text, offers = f"{said['text']} {text}".strip(), said["offers"] | (offers or {})
-        self.reply["notice"] = {"text": text, "offers": offers, **more}
+        earlier = self.reply.notice or Notice(text="", offers={})
+        self.reply.notice = Notice(
+            text=f"{earlier.text} {text}".strip(),
+            offers=earlier.offers | (offers or {}),
+            is_question=is_question,
+        )
 
     def download(self, name: str, text: str, media_type: str, **more: Any) -> None:
         if self.problem:
             self.tell("The file has the last value that ran, in place of the one that is refused.")
-        self.reply["download"] = {"name": name, "text": text, "type": media_type, **more}
+        self.reply.download = Download(name=name, text=text, type=media_type, **more)

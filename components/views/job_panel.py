@@ -83,7 +83,7 @@ def progress_row(
         return widgets.row(begin, saving), status.answer
     if status.state == "failed":
         return widgets.row(begin, widgets.note(status.message, "caution")), None
-    page.reply["poll"] = True
+    page.reply.poll = True
     named: dict[str, Any] = {"aria-label": "Progress"}
     return widgets.row(
         widgets.button("Cancel", "cancel_job", kind=kind),

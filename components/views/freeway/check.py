@@ -89,7 +89,7 @@ def start_check(page: Page) -> None:
 
 def save_sumo_files(page: Page) -> None:
     content = base64.b64encode(job_panel.answer(page, "check").sumo_files.tobytes()).decode()
-    page.download("sumo.zip", content, "application/zip", isBase64=True)
+    page.download("sumo.zip", content, "application/zip", is_base64=True)
 
 
 ACTIONS = (start_check, save_sumo_files)
