@@ -4,12 +4,14 @@
 class InputError(ValueError):
     """A scenario, file or request that cannot be used. The `message` names the cause.
 
-    `fields` holds the dotted paths of the scenario fields at fault, where there are any.
+    `fields` holds the dotted paths of the scenario fields at fault, where there are any. `code`
+    names the cause, where a caller has to tell it from others, and stays when the wording changes.
     """
 
-    def __init__(self, message: str, *fields: str) -> None:
+    def __init__(self, message: str, *fields: str, code: str | None = None) -> None:
         super().__init__(message)
         self.fields = fields
+        self.code = code
 
 
 class TooLargeError(InputError):

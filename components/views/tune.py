@@ -9,7 +9,7 @@ from components.state.drafts import merged
 from components.state.page import Page
 from components.views import job_panel
 from isc_core.charts.studies import time_scales
-from isc_core.lab.diagnosis import Finding
+from isc_core.lab.diagnosis import Assessment
 from isc_core.scenario.links import to_token
 from isc_core.scenario.paths import title
 from isc_core.scenario.schema import Scenario
@@ -42,7 +42,7 @@ def render(page: Page) -> html.Div:
     return widgets.grid("tune", scales_chart(page), _tuner(page), explained)
 
 
-def finding_line(finding: Finding, page: Page | None = None) -> html.Div:
+def finding_line(finding: Assessment, page: Page | None = None) -> html.Div:
     """With the `page`, it shows what a search for remedies has found there."""
     text, path, button = finding.text.removesuffix(finding.advice), finding.fix_path, None
     if path and page and (remedies := page.results.known_remedies(page.scenario)):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
+from isc_core.findings import Finding, paragraph
 from isc_core.freeway.descriptions import class_table
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import GOAL_FIGURES, FreewayResult, Goal, goal_of
@@ -95,7 +96,7 @@ def figures_by_label(result: FreewayResult) -> dict[str, Figures]:
     return {label: run.figures for label, run in result.policies.items()}
 
 
-def against_no_toll(figures: Figures, free: Figures) -> str:
+def against_no_toll(figures: Figures, free: Figures) -> Finding:
     more = figures.delay_hours - free.delay_hours
     if abs(more) <= max(_ALIKE * free.delay_hours, 0.5):
         change = "Tolling leaves the delay as it is"
@@ -105,59 +106,93 @@ def against_no_toll(figures: Figures, free: Figures) -> str:
             f"Tolling {'adds' if more > 0 else 'saves'} {whole_hours(abs(more))} of delay{share}"
         )
     if free.meets_federal_standard:
-        return f"{change}, and the lane meets the standard with no toll too."
-    held, speed = peak_share(free.share_at_45_mph), speed_text(free.standard_speed)
-    return f"{change}; with no toll the lane holds {speed} for {held} of the peak."
+        text = f"{change}, and the lane meets the standard with no toll too."
+    else:
+        held = peak_share(free.share_at_45_mph)
+        speed = speed_text(free.standard_speed)
+        text = f"{change}; with no toll the lane holds {speed} for {held} of the peak."
+    return Finding(
+        "freeway.against_no_toll",
+        text,
+        added_delay_hours=more,
+        untolled_delay_hours=free.delay_hours,
+        untolled_share=free.share_at_45_mph,
+        untolled_meets_standard=free.meets_federal_standard,
+    )
 
 
-def finding(result: FreewayResult) -> str:
+def finding(result: FreewayResult) -> Finding:
     policies = figures_by_label(result)
     goal = goal_of(result.scenario)
     free = result.no_toll.figures
     if not result.scenario.highway.tolls:
-        return (
+        return Finding(
+            "freeway.no_express_lane",
             "This road has no express lane, so there is nothing to toll. It has "
-            f"{achievement(free, 'delay')}."
+            f"{achievement(free, 'delay')}.",
+            delay_hours=free.delay_hours,
         )
     best, road, asked = leaders(policies, goal), result.scenario.freeway, standard(result.scenario)
     if not road.has_payers:
-        return (
+        return Finding(
+            "freeway.no_payers",
             f"Nobody may pay, so a toll does nothing. The lane holds {road.standard_text} for "
             f"{peak_share(free.share_at_45_mph)} of the peak, and people lose "
-            f"{hours(free.person_delay_hours)} hours."
+            f"{hours(free.person_delay_hours)} hours.",
+            share=free.share_at_45_mph,
+            person_delay_hours=free.person_delay_hours,
         )
     if not best:
         nearest = in_focus(policies, goal)
-        opening = (
+        opening = Finding(
+            "freeway.none_meets_standard",
             f"No policy meets {asked}. {nearest} comes nearest, with "
             f"{peak_share(policies[nearest].share_at_45_mph)} of the peak; it needs "
-            f"{road.standard_percent:g}%."
+            f"{road.standard_percent:g}%.",
+            label=nearest,
+            share=policies[nearest].share_at_45_mph,
         )
         best = [nearest]
     else:
         meeting = sum(bool(each.meets_federal_standard) for each in policies.values())
         figure, aim = achievement(policies[best[0]], goal), GOALS[goal].lower()
+        value = getattr(policies[best[0]], GOAL_FIGURES[goal])
         if meeting == 1:
-            opening = f"{best[0]} alone meets {asked}, with {figure}."
+            opening = Finding(
+                "freeway.one_meets_standard",
+                f"{best[0]} alone meets {asked}, with {figure}.",
+                label=best[0],
+                goal=goal,
+                value=value,
+            )
         else:
             verb = "has" if len(best) == 1 else "tie for"
-            opening = f"{listed(best)} {verb} the {aim} of those that meet {asked}: {figure}."
-    return (
-        opening if Free.label in best else f"{opening} {against_no_toll(policies[best[0]], free)}"
-    )
+            opening = Finding(
+                "freeway.best",
+                f"{listed(best)} {verb} the {aim} of those that meet {asked}: {figure}.",
+                labels=best,
+                goal=goal,
+                value=value,
+            )
+    if Free.label in best:
+        return paragraph(opening)
+    return paragraph(opening, against_no_toll(policies[best[0]], free))
 
 
-def remarks(result: FreewayResult) -> list[str]:
+def remarks(result: FreewayResult) -> list[Finding]:
     """What to beware of, each with its remedy, after the policies that it is about."""
     scenario, about = result.scenario, defaultdict(list)
-    end = clock(scenario.conditions.start_hour + scenario.run.hours)
-    entrance = (
+    end = scenario.conditions.start_hour + scenario.run.hours
+    entrance = Finding(
+        "freeway.queue_reaches_entrance",
         "The queue reaches the start of the road, so it is longer than drawn; those who wait "
-        "there still count as delay. Lengthen the first section to see all of it."
+        "there still count as delay. Lengthen the first section to see all of it.",
     )
-    outlasting = (
-        f"A queue still stands when the run ends at {end}, so some delay is not counted. "
-        "Lengthen the run."
+    outlasting = Finding(
+        "freeway.queue_outlasts_run",
+        f"A queue still stands when the run ends at {clock(end)}, so some delay is not counted. "
+        "Lengthen the run.",
+        end_hour=end,
     )
     for label, run in result.policies.items():
         for text, days in (
@@ -170,14 +205,17 @@ def remarks(result: FreewayResult) -> list[str]:
                     f"{label} ({days} of {scenario.run.starts} days)" if several else label
                 )
         for section in run.starved_exits:
-            about[
+            starved = Finding(
+                "freeway.exit_starved",
                 f"The off-ramp of {scenario.freeway.section_name(section)} asks for more traffic "
                 "than the general lanes carry, so some drivers miss it. Lower its share, or add "
-                "an access point before it."
-            ].append(label)
+                "an access point before it.",
+                section=section + 1,
+            )
+            about[starved].append(label)
         if run.warning:
-            about[run.warning].append(label)
-    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()] + cautions(scenario)
+            about[Finding("freeway.toll_ran_away", run.warning)].append(label)
+    return [text.about(*labels) for text, labels in about.items()] + cautions(scenario)
 
 
 def peak_text(scenario: Scenario) -> str:

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from isc_core.findings import Finding
 from isc_core.lab.metrics import ControllerRun
 from isc_core.lab.optimum import Optimum, find_optimum
 from isc_core.lab.plant import Plant, linearise
@@ -34,11 +35,13 @@ _FIX_MARGIN = 1.25  # a suggested value clears the strained bound by this factor
 
 
 @dataclass(frozen=True)
-class Finding:
+class Assessment:
+    """One check's outcome, with the value that would mend it."""
+
     check: str
     level: Level
     controller: str | None  # None where it concerns every seeking controller
-    text: str
+    text: Finding
     fix_path: str | None = None
     fix_value: float | None = None
     advice: str = ""  # the end of `text` that suggests `fix_value`, which nothing has run
@@ -53,7 +56,7 @@ class Diagnosis:
     gain: float  # the road's, at the dither frequency, over its steady gain
     lag_degrees: float
     controllers: dict[str, dict[str, float | None]]
-    findings: tuple[Finding, ...]
+    findings: tuple[Assessment, ...]
 
     def summary(self) -> dict[str, Any]:
         return asdict(self) | {"findings": [asdict(finding) for finding in self.findings]}
@@ -107,55 +110,59 @@ class Examination:
             self.plant.hours, period, abs(self.response), self.lag, figures, tuple(findings)
         )
 
-    def _finding(
+    def _assessment(
         self,
         check: str,
         level: Level,
         index: int | None,
-        text: str,
+        text: Finding,
         path: str = "",
         factor: float | None = None,
-    ) -> Finding:
+    ) -> Assessment:
         """Unless it holds, the text ends on the remedy: the number at `path`, times `factor`."""
         label = None if index is None else self.scenario.labels[index]
         # The rules of thumb are for settling on a set point. Elsewhere a strain may pay.
         settles = self.scenario.conditions.is_steady and self.scenario.objective.tracks_density
         if level == "holds" or factor is None or (level == "strained" and not settles):
-            return Finding(check, level, label, text)
+            return Assessment(check, level, label, text)
         path, parameter, value = describe(self.scenario, path)
         new = float(f"{np.clip(value * factor, *parameter.limits):.2g}")
         name = f"{authored(parameter.label).lower()} {parameter.symbol}".strip()
         amount = dollars(new) if parameter.unit == "$" else quantity(new, parameter.unit)
         remedy = f" {'Raise' if factor > 1 else 'Lower'} the {name} to about {amount}."
-        return Finding(check, level, label, text + remedy, path, new, remedy)
+        return Assessment(check, level, label, text.reworded(text + remedy), path, new, remedy)
 
-    def _road(self) -> Iterator[Finding]:
+    def _road(self) -> Iterator[Assessment]:
         if self.optimum.tolls is None:
-            text = (
+            text = Finding(
+                "diagnosis.no_optimum",
                 "The cost has no minimum in free flow, so there is no best toll to find. Change "
-                "the target or the demand."
+                "the target or the demand.",
             )
-            yield Finding("optimum", "fails", None, text)
+            yield Assessment("optimum", "fails", None, text)
         rules = self.scenario.operations
         if rules and (best := self.optimum.beyond(rules.toll_range)) is not None:
             low = best < rules.toll_range[0]
             limit = round(best + (-1 if low else 1) * (1 + self.scenario.dither.eps_a))
             move, end = ("Lower the lowest", "min") if low else ("Raise the highest", "max")
             advice = f" {move} toll to about {dollars(limit)}."
-            text = (
+            text = Finding(
+                "diagnosis.optimum_outside_limits",
                 f"The best toll, {dollars(best)}, is outside the toll limits, so no "
-                f"controller can reach it.{advice}"
+                f"controller can reach it.{advice}",
+                best_toll=best,
             )
-            yield Finding("limits", "fails", None, text, f"operations.toll_{end}", limit, advice)
+            yield Assessment("limits", "fails", None, text, f"operations.toll_{end}", limit, advice)
         if self.plant.start_cost is None:
-            text = (
+            text = Finding(
+                "diagnosis.starts_in_gridlock",
                 f"The starting toll {dollars(self.scenario.run.u0)} leaves no free flow, so "
-                "the lane "
-                "jams from the first minute. Raise the starting toll u₀."
+                "the lane jams from the first minute. Raise the starting toll u₀.",
+                starting_toll=self.scenario.run.u0,
             )
-            yield Finding("fold", "fails", None, text)
+            yield Assessment("fold", "fails", None, text)
 
-    def _road_against_dither(self) -> Finding:
+    def _road_against_dither(self) -> Assessment:
         felt = self.response.real
         level = _level(felt, _SLOPE_FELT)
         opening = (
@@ -168,30 +175,37 @@ class Examination:
             if felt > 0
             else "feel the cost's slope with the wrong sign"
         )
-        text = (
+        text = Finding(
+            "diagnosis.road_response",
             f"{opening}: density answers it with {percent(abs(self.response), 2)} of its "
             "steady gain, "
-            f"{self.lag:.0f}° late, so the controllers {slope}."
+            f"{self.lag:.0f}° late, so the controllers {slope}.",
+            gain=abs(self.response),
+            lag_degrees=self.lag,
+            slope_felt=felt,
         )
         slower = (
             f for f in 1.3 ** np.arange(60) if self.plant.response(self.frequencies / f).real > 0.8
         )
-        return self._finding("road", level, None, text, "dither.eps_p", next(slower, None))
+        return self._assessment("road", level, None, text, "dither.eps_p", next(slower, None))
 
-    def _sign(self) -> Iterator[Finding]:
+    def _sign(self) -> Iterator[Assessment]:
         """Does the dither get through the sign's rules?"""
         controller, dither = next(iter(self.seekers.values())), self.scenario.dither
         step = self.scenario.rules_for(controller).toll_step
         sampling = self.scenario.sampling_for(controller)
         if step and dither.eps_a < step:
             swallowed = 2 * dither.eps_a < step
-            text = (
+            text = Finding(
+                "diagnosis.price_step",
                 f"The {dollars(step)} price step {'swallows' if swallowed else 'distorts'} the "
                 f"{dollars(dither.eps_a)} "
-                f"dither{': the posted toll may not move at all' if swallowed else ''}."
+                f"dither{': the posted toll may not move at all' if swallowed else ''}.",
+                step=step,
+                amplitude=dither.eps_a,
             )
             level: Level = "fails" if swallowed else "strained"
-            yield self._finding("step", level, None, text, "dither.eps_a", step / dither.eps_a)
+            yield self._assessment("step", level, None, text, "dither.eps_a", step / dither.eps_a)
         if sampling:
             name, span = max(
                 ("averaging", sampling.average / 2),
@@ -201,12 +215,14 @@ class Examination:
             readings = dither.shortest_period / span
             if (level := _level(readings, _READINGS_PER_PERIOD)) != "holds":
                 length = duration(sampling.average if name == "averaging" else span)
-                text = (
+                text = Finding(
+                    "diagnosis.sampling",
                     f"The {length} {name} {'swallows' if level == 'fails' else 'blurs'} a dither "
-                    f"whose period is {duration(dither.shortest_period)}."
+                    f"whose period is {duration(dither.shortest_period)}.",
+                    readings_a_period=readings,
                 )
                 factor = _FIX_MARGIN * _READINGS_PER_PERIOD[0] / readings
-                yield self._finding("interval", level, None, text, "dither.eps_p", factor)
+                yield self._assessment("interval", level, None, text, "dither.eps_p", factor)
 
     def _ripple(self, controller: SeekingController) -> float | None:
         """û's ripple at the starting toll. The washout leaves only the cost's own ripple."""
@@ -232,7 +248,7 @@ class Examination:
         times = np.array([self._learning_with(controller, name, each) for each in factors])
         return float(factors[np.argmin(np.abs(np.log(times / hours)))])
 
-    def _controller(self, index: int, controller: SeekingController) -> Iterator[Finding]:
+    def _controller(self, index: int, controller: SeekingController) -> Iterator[Assessment]:
         label = self.scenario.labels[index]
         own = f"controllers.{index}."
         amplitude = self.scenario.dither.eps_a
@@ -246,12 +262,12 @@ class Examination:
             exploring = ", so the ripple and not the dither does the exploring."
             text += "." if level == "holds" else exploring
             factor = _RIPPLE_OVER_DITHER[0] / _FIX_MARGIN * amplitude / ripple if ripple else None
-            yield self._finding("ripple", level, index, text, own + "k", factor)
+            said = Finding("diagnosis.ripple", text, ripple=ripple, amplitude=amplitude)
+            yield self._assessment("ripple", level, index, said, own + "k", factor)
             yield from self._fold(index, ripple)
         if not _gain(controller):
-            yield Finding(
-                "learning", "fails", label, f"{label}'s gain k is zero, so it never learns."
-            )
+            said = Finding("diagnosis.zero_gain", f"{label}'s gain k is zero, so it never learns.")
+            yield Assessment("learning", "fails", label, said)
         # Past that much ripple, the averaged theory's learning time means nothing.
         is_swamped = _level((ripple or 0) / amplitude, _RIPPLE_OVER_DITHER) == "fails"
         if learning is not None and not is_swamped:
@@ -262,9 +278,12 @@ class Examination:
                 text = f"{label}'s filter ({duration(hours)}) is {relation} its learning time"
                 text += "." if level == "holds" else ", so it steers on an old slope and swings."
                 factor = learning / hours / _LEARNING_OVER_SLOWER_STAGE[0] / _FIX_MARGIN
-                yield self._finding("filter", level, index, text, own + name, factor)
+                said = Finding(
+                    "diagnosis.filter", text, filter_hours=hours, learning_hours=learning
+                )
+                yield self._assessment("filter", level, index, said, own + name, factor)
 
-    def _pace(self, index: int, controller: SeekingController, learning: float) -> Finding:
+    def _pace(self, index: int, controller: SeekingController, learning: float) -> Assessment:
         text = f"{self.scenario.labels[index]} learns on a scale of {duration(learning)}"
         horizon = self.scenario.run.hours
         name, slowest = max(
@@ -288,11 +307,18 @@ class Examination:
         else:
             text += ", well after the dither and well within the run."
         factor = wanted and self._factor(controller, setting, wanted)
-        return self._finding(
-            "learning", level, index, text, f"controllers.{index}.{setting}", factor
+        said = Finding(
+            "diagnosis.learning_time",
+            text,
+            learning_hours=learning,
+            slower_stage_hours=slowest,
+            run_hours=horizon,
+        )
+        return self._assessment(
+            "learning", level, index, said, f"controllers.{index}.{setting}", factor
         )
 
-    def _outcome(self, index: int, run: ControllerRun) -> Iterator[Finding]:
+    def _outcome(self, index: int, run: ControllerRun) -> Iterator[Assessment]:
         """The checks look at the optimum, and a run may never get near it."""
         if not rank(self.scenario, run)[0]:
             return
@@ -306,9 +332,10 @@ class Examination:
                 f"{percent(slope / expected, 2)} of the slope that its curvature at u* implies."
             )
             factor = expected / slope
-        yield self._finding("outcome", "fails", index, text, f"controllers.{index}.k", factor)
+        said = Finding("diagnosis.fails_anyway", text, status=run.status, starting_slope=slope)
+        yield self._assessment("outcome", "fails", index, said, f"controllers.{index}.k", factor)
 
-    def _fold(self, index: int, ripple: float) -> Iterator[Finding]:
+    def _fold(self, index: int, ripple: float) -> Iterator[Assessment]:
         optimum, amplitude = self.optimum, self.scenario.dither.eps_a
         pairs = [
             (best, fold)
@@ -323,12 +350,16 @@ class Examination:
         if start_room < ripple + amplitude and amplitude < distance:
             text += f", but {self.scenario.labels[index]}'s first swings reach past the fold."
             factor = max(start_room, amplitude) / 2 / (ripple + amplitude)
-            yield self._finding("fold", "strained", index, text, f"controllers.{index}.k", factor)
+            said = Finding("diagnosis.swings_past_fold", text, room=start_room, ripple=ripple)
+            yield self._assessment(
+                "fold", "strained", index, said, f"controllers.{index}.k", factor
+            )
         elif index == min(self.seekers):
             level = _level(amplitude / distance, (0.5, 1.0))
             text += f"; the dither takes {percent(amplitude / distance, 2)} of that."
-            yield self._finding(
-                "fold", level, None, text, "dither.eps_a", 0.4 * distance / amplitude
+            said = Finding("diagnosis.room_above_fold", text, room=distance, amplitude=amplitude)
+            yield self._assessment(
+                "fold", level, None, said, "dither.eps_a", 0.4 * distance / amplitude
             )
 
 

@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 
 from isc_core.arrays import Array, Stored
 from isc_core.engine import cancelling
+from isc_core.findings import Finding
 from isc_core.lab.optimum import Optimum
 from isc_core.lab.viability import CostSlice
 from isc_core.model.controllers.base import SeekingController
@@ -98,7 +99,9 @@ def slope_along(slices: list[CostSlice]) -> Callable[[Array], Array]:
     )
 
 
-def bound_premise(bound: float, optimum: Optimum, along: CostSlice, u0: float, segment: int) -> str:
+def bound_premise(
+    bound: float, optimum: Optimum, along: CostSlice, u0: float, segment: int
+) -> Finding:
     """Whether T* applies: φ̃ must be κ-strongly convex all the way from u0 to u*."""
     assert optimum.tolls and optimum.kappa
     low, high = sorted((u0, optimum.tolls[segment]))
@@ -107,13 +110,17 @@ def bound_premise(bound: float, optimum: Optimum, along: CostSlice, u0: float, s
     opening = f"T* = {duration(bound)} assumes a curvature of at least κ = {number(optimum.kappa)}"
     way = f"between {dollars(u0)} and u*"
     if least >= _SAME_CURVATURE * optimum.kappa:
-        return f"{opening}, which holds {way}."
+        return Finding("lab.bound_holds", f"{opening}, which holds {way}.", least_curvature=least)
     if least > 0:
         weaker = duration(bound * optimum.kappa / least)
-        return (
+        return Finding(
+            "lab.bound_weaker",
             f"{opening}. That does not hold: it falls to {number(least)} {way}, for a bound of "
-            f"{weaker}."
+            f"{weaker}.",
+            least_curvature=least,
         )
-    return (
-        f"{opening}. That does not hold: φ̃ is not convex all the way {way}, so T* is no guarantee."
+    return Finding(
+        "lab.bound_void",
+        f"{opening}. That does not hold: φ̃ is not convex all the way {way}, so T* is no guarantee.",
+        least_curvature=least,
     )

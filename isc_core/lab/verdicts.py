@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from types import SimpleNamespace
 
+from isc_core.findings import Finding, paragraph
 from isc_core.lab import scoreboard
 from isc_core.lab.kernel.setup import settling_band
 from isc_core.lab.metrics import STATUSES, ControllerRun
@@ -43,60 +44,85 @@ def rank(scenario: Scenario, run: ControllerRun) -> tuple[int, float]:
     return 0 if works else STATUSES.index(run.status), cost
 
 
-def headline(scenario: Scenario, run: ControllerRun) -> str:
+def headline(scenario: Scenario, run: ControllerRun) -> Finding:
     if standing(scenario, run) == "changing":
-        return "road varies"
+        return Finding("lab.road_varies", "road varies")
     if run.status == "settled":
-        return f"settled in {duration(run.settling_hours)}" if run.settling_hours else "settled"
+        text = f"settled in {duration(run.settling_hours)}" if run.settling_hours else "settled"
+        return Finding("lab.settled", text, hours=run.settling_hours)
     if run.status == "unsettled":
-        return "not settled"
+        return Finding("lab.not_settled", "not settled")
     after = run.failed_after_hours
     if after is None:
-        return run.status
-    return f"{run.status} {when(scenario, after)}" if after else f"{run.status} from the start"
+        text = str(run.status)
+    elif after:
+        text = f"{run.status} {when(scenario, after)}"
+    else:
+        text = f"{run.status} from the start"
+    return Finding("lab.failed", text, status=run.status, after_hours=after)
 
 
-def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> str | None:
+def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> Finding | None:
     """Why a run did not settle, and what to try; None if it settled."""
     if standing(scenario, run) == "settled":
         return None
     starts = f"{run.failed_starts} of {counted(scenario.run.starts, 'start')}"
     if run.status == "diverged":
-        return (
+        return Finding(
+            "lab.toll_ran_away",
             f"The toll ran away in {starts}. Lower the gain, or Auto-tune: each road and "
-            "objective needs its own."
+            "objective needs its own.",
+            failed_starts=run.failed_starts,
         )
     if run.status == "gridlock":
         folds = [fold for fold in optimum.folds if fold is not None]
         fold = f"; free flow needs a toll above {dollars(max(folds))}" if folds else ""
-        return (
+        return Finding(
+            "lab.lane_jammed",
             f"The lane jammed in {starts}{fold}. A jam barely answers the dither, so it lasts. "
-            "Try Auto-tune, a higher starting toll or lower starting densities."
+            "Try Auto-tune, a higher starting toll or lower starting densities.",
+            failed_starts=run.failed_starts,
+            fold=max(folds, default=None),
         )
     limits = scenario.rules_for(scenario.controllers[0]).toll_range
     if (outside := optimum.beyond(limits)) is not None:
-        return f"The best toll, {dollars(outside)}, is outside the toll limits."
+        return Finding(
+            "lab.optimum_outside_limits",
+            f"The best toll, {dollars(outside)}, is outside the toll limits.",
+            best_toll=outside,
+        )
     if not scenario.conditions.is_steady:
-        return "The road keeps changing, so there is nothing to settle on: go by the score."
+        return Finding(
+            "lab.nothing_to_settle_on",
+            "The road keeps changing, so there is nothing to settle on: go by the score.",
+        )
     if optimum.tolls is None:
-        return "No toll is best in free flow on this road, so there is nothing to settle on."
+        return Finding(
+            "lab.no_optimum",
+            "No toll is best in free flow on this road, so there is nothing to settle on.",
+        )
     if not scenario.objective.tracks_density:
-        return "The toll did not come to rest near u*."
-    band = quantity(settling_band(scenario.objective.rho_ref), "veh/mi")
-    return f"The mean density did not stay within {band} of the target."
+        return Finding("lab.toll_not_at_rest", "The toll did not come to rest near u*.")
+    band = settling_band(scenario.objective.rho_ref)
+    return Finding(
+        "lab.density_off_target",
+        f"The mean density did not stay within {quantity(band, 'veh/mi')} of the target.",
+        band=band,
+    )
 
 
-def remarks(result: LabResult) -> list[str]:
+def remarks(result: LabResult) -> list[Finding]:
     """Each warning and explanation once, after the controllers that it is about."""
     scenario, about = result.scenario, defaultdict(list)
     for index, (label, run) in enumerate(result.by_label.items()):
         why = explanation(scenario.alone(index), result.optimum, run)
-        for text in filter(None, (run.warning, why, overload(scenario, run))):
+        warning = Finding("lab.approximate", run.warning) if run.warning else None
+        for text in filter(None, (warning, why, overload(scenario, run))):
             about[text].append(label)
-    return [f"{', '.join(labels)}: {text}" for text, labels in about.items()] + cautions(scenario)
+    return [text.about(*labels) for text, labels in about.items()] + cautions(scenario)
 
 
-def overload(scenario: Scenario, run: ControllerRun) -> str | None:
+def overload(scenario: Scenario, run: ControllerRun) -> Finding | None:
     """The corridor has no queue, so nothing stops it from passing more than a road can."""
     road = scenario.lab_road
     for index, segment in enumerate(road.segment_values() if road.has_general_capacity else ()):
@@ -104,9 +130,11 @@ def overload(scenario: Scenario, run: ControllerRun) -> str | None:
             delay_factor(SimpleNamespace(**segment), 1.0) * segment["length"] / road.v_free
         )
         if (run.traces.general_hours[:, index] > at_capacity * (1 + _OVERLOAD_SLACK)).any():
-            return (
+            return Finding(
+                "lab.general_lanes_overloaded",
                 "The general lanes carry more than their capacity. A real road would queue, and "
-                "this simple model for teaching cannot: for a real road, use the freeway."
+                "this simple model for teaching cannot: for a real road, use the freeway.",
+                segment=index + 1,
             )
     return None
 
@@ -139,7 +167,7 @@ def score(scenario: Scenario, mean_cost: float | None) -> float | None:
     return mean_cost * scenario.objective.score_per_cost(scenario.highway.tolls)
 
 
-def finding(result: LabResult) -> str:
+def finding(result: LabResult) -> Finding:
     """Who won, by how much, and who failed."""
     scenario, runs = result.scenario, result.by_label
     failed = {
@@ -147,20 +175,40 @@ def finding(result: LabResult) -> str:
     }
     ranked = sorted(runs.keys() - failed.keys(), key=lambda label: (runs[label].mean_cost, label))
     scores = [number(score(scenario, runs[label].mean_cost)) for label in ranked]
-    sentences, name = [], _score_name(scenario)
+    by_label = {label: score(scenario, runs[label].mean_cost) for label in ranked}
+    name = _score_name(scenario)
+    sentences = []
     if len(ranked) > 1 and scores[0] == scores[1]:
         tied = [label for label, value in zip(ranked, scores, strict=True) if value == scores[0]]
-        sentences.append(f"{listed(tied)} tie: {name} {_if_squared(scenario, scores[0])}.")
+        sentences.append(
+            Finding(
+                "lab.tie",
+                f"{listed(tied)} tie: {name} {_if_squared(scenario, scores[0])}.",
+                labels=tied,
+                scores=by_label,
+            )
+        )
     elif ranked:
         verb = "does best:" if len(ranked) > 1 else "scores"
         others = [f"{value} for {label}" for label, value in zip(ranked, scores, strict=True)][1:]
         against = f", against {listed(others)}" if others else ""
         figure = f"{scores[0]} {unit_name(scenario.objective.score_unit)}".strip()
-        sentences.append(f"{ranked[0]} {verb} {name} {_if_squared(scenario, figure)}{against}.")
+        sentences.append(
+            Finding(
+                "lab.winner",
+                f"{ranked[0]} {verb} {name} {_if_squared(scenario, figure)}{against}.",
+                label=ranked[0],
+                scores=by_label,
+            )
+        )
     for label, run in failed.items():
         ending = headline(scenario, run) if run.failed_starts else "it was stopped"
-        sentences.append(f"{label} fails: {ending}.")
-    return " ".join(sentences)
+        sentences.append(
+            Finding(
+                "lab.controller_fails", f"{label} fails: {ending}.", label=label, status=run.status
+            )
+        )
+    return paragraph(*sentences)
 
 
 def account(result: LabResult) -> tuple[list[Table], list[str]]:

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from isc_core.findings import Finding
 from isc_core.model.controllers import Controller
 from isc_core.model.freeway.cells import saturation
 from isc_core.model.loop import on_price_grid
@@ -19,10 +20,10 @@ _EARLY = 0.9  # of the critical density
 _SLACK = 1e-6
 
 
-def cautions(scenario: Scenario) -> list[str]:
+def cautions(scenario: Scenario) -> list[Finding]:
     return [
         *(
-            f"{label}: {text}"
+            text.about(label)
             for label, controller in zip(scenario.labels, scenario.controllers, strict=True)
             for text in (*_changed_tolls(scenario, controller), *_idle_slots(scenario, controller))
         ),
@@ -48,7 +49,7 @@ def _some(items: list[str]) -> str:
     return listed([*items[:_MOST_LISTED], f"{rest} more"] if rest > 0 else items)
 
 
-def _changed_tolls(scenario: Scenario, controller: Controller) -> Iterator[str]:
+def _changed_tolls(scenario: Scenario, controller: Controller) -> Iterator[Finding]:
     if not (asked := controller.stated_tolls(scenario.highway.tolls)) or not asked[0]:
         return
     rules, wanted = scenario.rules_for(controller), np.array(asked)
@@ -58,21 +59,39 @@ def _changed_tolls(scenario: Scenario, controller: Controller) -> Iterator[str]:
     moved = abs(posted - wanted) > _SLACK
     if pairs := dict(zip(wanted[moved].tolist(), posted[moved].tolist(), strict=True)):
         changes = [f"{dollars(toll)} runs as {dollars(shown)}" for toll, shown in pairs.items()]
-        yield f"{_some(changes)}, under the sign's lowest toll, highest toll and price step."
+        yield Finding(
+            "scenario.tolls_changed",
+            f"{_some(changes)}, under the sign's lowest toll, highest toll and price step.",
+            asked=list(pairs),
+            posted=list(pairs.values()),
+        )
     if rules.trip_max is not None and (trip := posted.sum(axis=1).max()) > rules.trip_max + _SLACK:
-        yield f"a trip of {dollars(trip)} runs as {dollars(rules.trip_max)}, the cap on a trip."
+        yield Finding(
+            "scenario.trip_capped",
+            f"a trip of {dollars(trip)} runs as {dollars(rules.trip_max)}, the cap on a trip.",
+            asked=trip,
+            cap=rules.trip_max,
+        )
     if (jump := abs(np.diff(posted, axis=0)).max(initial=0)) > (rules.max_change or math.inf):
-        yield f"a change of {dollars(jump)} runs as several, under the sign's largest jump."
+        yield Finding(
+            "scenario.jump_split",
+            f"a change of {dollars(jump)} runs as several, under the sign's largest jump.",
+            jump=jump,
+        )
 
 
-def _idle_slots(scenario: Scenario, controller: Controller) -> Iterator[str]:
+def _idle_slots(scenario: Scenario, controller: Controller) -> Iterator[Finding]:
     hours, start = controller.slot_hours, scenario.conditions.start_hour
     first = min(hours, key=lambda hour: (start - hour) % 24, default=None)  # in force at the start
     if idle := [clock(hour) for hour in hours if hour != first and not is_in_run(scenario, hour)]:
-        yield f"the run, {run_hours(scenario)}, never reaches the tolls from {_some(idle)}."
+        yield Finding(
+            "scenario.slots_unused",
+            f"the run, {run_hours(scenario)}, never reaches the tolls from {_some(idle)}.",
+            times=idle,
+        )
 
 
-def _changed_rules(scenario: Scenario) -> Iterator[str]:
+def _changed_rules(scenario: Scenario) -> Iterator[Finding]:
     if (rules := scenario.operations) is None:
         return
     for what, minutes in (
@@ -80,50 +99,88 @@ def _changed_rules(scenario: Scenario) -> Iterator[str]:
         ("Averaging", rules.average_minutes),
     ):
         if minutes and abs((run := scenario.highway.minutes_as_run(minutes)) / minutes - 1) > 0.01:
-            yield f"{what} of {minutes:g} min runs as {number(run)}: a step is 10 seconds."
+            yield Finding(
+                "scenario.interval_rounded",
+                f"{what} of {minutes:g} min runs as {number(run)}: a step is 10 seconds.",
+                asked_minutes=minutes,
+                run_minutes=run,
+            )
     limits = (rules.toll_min, rules.toll_max)
     for what, given, kept in zip(("lowest", "highest"), limits, rules.toll_range, strict=True):
         if given is not None and abs(given - kept) > _SLACK:
-            yield f"The {what} toll of {dollars(given)} runs as {dollars(kept)}, by the price step."
+            yield Finding(
+                "scenario.limit_rounded",
+                f"The {what} toll of {dollars(given)} runs as {dollars(kept)}, by the price step.",
+                asked=given,
+                posted=kept,
+            )
 
 
-def _of_a_freeway(scenario: Scenario) -> Iterator[str]:
+def _of_a_freeway(scenario: Scenario) -> Iterator[Finding]:
     road, rules = scenario.freeway, scenario.operations
     if road.tolls and any(each.kind != "free" for each in scenario.controllers):
         times = np.linspace(0, min(scenario.run.hours, 24), 1441)[:-1]
         if not road.has_payers:
-            yield "Nobody may pay: every traveller rides free or is barred, so a toll does nothing."
+            yield Finding(
+                "scenario.no_payers",
+                "Nobody may pay: every traveller rides free or is barred, so a toll does nothing.",
+            )
         elif rules and not rules.is_priced(scenario.conditions.start_hour + times).any():
-            yield f"The lane is never priced from {run_hours(scenario)}, so a toll does nothing."
+            yield Finding(
+                "scenario.never_priced",
+                f"The lane is never priced from {run_hours(scenario)}, so a toll does nothing.",
+            )
     starts = {zone.start for zone in road.zones}
     for index, section in enumerate(road.sections):
         if section.appeal and index not in starts:
-            yield f"The appeal of {road.section_name(index)} does nothing: no zone starts there."
+            yield Finding(
+                "scenario.appeal_unused",
+                f"The appeal of {road.section_name(index)} does nothing: no zone starts there.",
+                section=index + 1,
+            )
     for count, zone in enumerate(road.zones, 1):
         if (ramps := sum(bool(road.sections[index].on_ramp) for index in zone)) > _FEW_RAMPS:
             yield (
-                f"Zone {count} passes {ramps} on-ramps with no access point. Their traffic cannot "
-                "reach the express lane, so a road near capacity queues far more than one with "
-                "the same lanes open to all. Give a section Access where the lane has it."
+                Finding(
+                    "scenario.ramps_without_access",
+                    f"Zone {count} passes {ramps} on-ramps with no access point. Their traffic "
+                    "cannot reach the express lane, so a road near capacity queues far more than "
+                    "one with the same lanes open to all. Give a section Access where the lane "
+                    "has it.",
+                    zone=count,
+                    ramps=ramps,
+                )
             )
     if (share := saturation(road)) < _EARLY:
         yield (
-            f"With this breakpoint and these speeds, a lane reaches its capacity at {share:.0%} of "
-            "the critical density. Its flow is held there."
+            Finding(
+                "scenario.early_capacity",
+                "With this breakpoint and these speeds, a lane reaches its capacity at "
+                f"{share:.0%} of the critical density. Its flow is held there.",
+                share=share,
+            )
         )
 
 
-def _outside_the_run(scenario: Scenario) -> Iterator[str]:
+def _outside_the_run(scenario: Scenario) -> Iterator[Finding]:
     days = scenario.conditions
     for count, incident in enumerate(days.incidents, 1):
         if incident.start_minutes >= scenario.run.minutes:
-            yield f"Incident {count} starts after the run has ended, so it does nothing."
+            yield Finding(
+                "scenario.incident_after_run",
+                f"Incident {count} starts after the run has ended, so it does nothing.",
+                incident=count,
+            )
     if days.demand and scenario.run.hours < 24:
         highest = days.demand_factor(days.breaks(scenario.run.hours)).max()
         outside = (point for point in days.demand if not is_in_run(scenario, point.hour))
         busiest = max(outside, key=lambda point: point.factor, default=None)
         if busiest and busiest.factor > _BUSY * highest:
             yield (
-                f"The figures cover {run_hours(scenario)} only, and leave out heavy demand at "
-                f"{clock(busiest.hour)}."
+                Finding(
+                    "scenario.demand_left_out",
+                    f"The figures cover {run_hours(scenario)} only, and leave out heavy demand at "
+                    f"{clock(busiest.hour)}.",
+                    hour=busiest.hour,
+                )
             )

@@ -1,11 +1,17 @@
 import pytest
 
 from isc_core import simulate
+from isc_core.findings import codes
 from isc_core.freeway import verdicts
 from tests.freeway.roads import PI, figures, freeway, plain, reference
 
 FIXED = {"kind": "fixed", "toll": 6}
 NOBODY = {"highway.exempt_share": 0, "highway.barred_share": 1}
+UNTOLLED_SHARE = pytest.approx(0.635, abs=0.005)  # shown as 63%
+
+
+def whole(value):
+    return pytest.approx(value, abs=0.5)
 
 
 def one_zone(changes):
@@ -13,39 +19,52 @@ def one_zone(changes):
 
 
 @pytest.mark.parametrize(
-    ("changes", "parts"),
+    ("changes", "code", "expected"),
     [
+        ({}, "best", {"labels": ["PI"], "goal": "delay", "value": whole(2056)}),
         (
-            {},
-            [
-                "PI has the least delay of those that meet the 45 mph standard: 2,056 hours",
-                "Tolling adds 258 hours of delay (14%)",
-                "with no toll the lane holds 45 mph for 63% of the peak",
-            ],
+            {"objective.kind": "revenue"},
+            "best",
+            {"labels": ["Fixed"], "goal": "revenue", "value": whole(16_574)},
         ),
-        ({"objective.kind": "revenue"}, ["Fixed has the most revenue", "$16,574", "Tolling adds"]),
-        ({"controllers": [FIXED]}, ["Fixed alone meets the 45 mph standard, with 4,645 hours"]),
-        ({"controllers": [PI, PI, FIXED]}, ["PI and PI 2 tie for the least delay"]),
+        ({"controllers": [FIXED]}, "one_meets_standard", {"label": "Fixed", "value": whole(4645)}),
+        ({"controllers": [PI, PI, FIXED]}, "best", {"labels": ["PI", "PI 2"], "goal": "delay"}),
         (
             {"controllers": [{"kind": "density_formula"}]},
-            ["No policy meets the 45 mph standard. No toll comes nearest, with 63%"],
+            "none_meets_standard",
+            {"label": "No toll", "share": UNTOLLED_SHARE},
         ),
         (
-            {"highway.demand": 4000, "objective.kind": "revenue"},
-            ["the lane meets the standard with no toll too"],
+            {"highway.demand": 4000, "controllers": [FIXED]},
+            "best",
+            {"labels": ["No toll"], "goal": "delay"},
         ),
-        ({"highway.demand": 4000, "controllers": [FIXED]}, ["No toll has the least delay"]),
-        (
-            NOBODY | {"controllers": [FIXED], "objective.kind": "revenue"},
-            ["Nobody may pay, so a toll does nothing"],
-        ),
-        ({"highway.sections": [plain(3, 3)]}, ["no express lane, so there is nothing to toll"]),
+        (NOBODY | {"controllers": [FIXED], "objective.kind": "revenue"}, "no_payers", {}),
+        ({"highway.sections": [plain(3, 3)]}, "no_express_lane", {}),
     ],
-    ids=lambda value: value[0] if isinstance(value, list) else "",
 )
-def test_the_headline_goes_by_the_goal_among_those_that_meet_the_standard(changes, parts):
+def test_the_headline_goes_by_the_goal_among_those_that_meet_the_standard(changes, code, expected):
     headline = verdicts.finding(one_zone(changes))
-    assert [part for part in parts if part not in headline] == [], headline
+    assert headline.code == f"freeway.{code}"
+    assert {name: headline.figures[name] for name in expected} == expected
+
+
+def against_no_toll(result):
+    _, comparison = verdicts.finding(result).parts
+    assert comparison.code == "freeway.against_no_toll"
+    return comparison
+
+
+def test_the_headline_sets_the_best_policy_against_no_toll():
+    comparison = against_no_toll(one_zone({}))
+    assert comparison.figures["added_delay_hours"] == whole(258)
+    assert comparison.figures["untolled_share"] == UNTOLLED_SHARE
+    assert not comparison.figures["untolled_meets_standard"]
+    assert all(shown in comparison for shown in ("adds", "258", "14%", "63%"))
+    for_revenue = against_no_toll(one_zone({"objective.kind": "revenue"}))
+    assert for_revenue.figures["added_delay_hours"] > 0
+    quiet = against_no_toll(one_zone({"highway.demand": 4000, "objective.kind": "revenue"}))
+    assert quiet.figures["untolled_meets_standard"]
 
 
 def test_a_toll_that_saves_delay_is_said_to():
@@ -54,7 +73,8 @@ def test_a_toll_that_saves_delay_is_said_to():
     changes = {"highway.demand": 6000, "highway.capacity_drop": 0.3}
     result = simulate(freeway(sections, [{"kind": "fixed", "toll": 1}], changes))
     assert result.runs[0].figures.delay_hours < result.no_toll.figures.delay_hours
-    assert "Tolling saves" in verdicts.finding(result)
+    assert against_no_toll(result).figures["added_delay_hours"] < 0
+    assert "saves" in against_no_toll(result)
 
 
 def test_a_share_just_short_of_the_standard_never_reads_as_meeting_it():
@@ -64,26 +84,30 @@ def test_a_share_just_short_of_the_standard_never_reads_as_meeting_it():
 @pytest.mark.parametrize(
     ("sections", "changes", "expected"),
     [
-        ([plain(1, 4), plain(1, 3)], {"highway.demand": 5000}, []),
-        ([plain(20, 4), plain(1, 3)], {}, []),
-        ([plain(1, 4), plain(1, 3)], {"run.minutes": 480}, ["reaches the start of the road"]),
+        ([plain(1, 4), plain(1, 3)], {"highway.demand": 5000}, {}),
+        ([plain(20, 4), plain(1, 3)], {}, {}),
+        ([plain(1, 4), plain(1, 3)], {"run.minutes": 480}, {"freeway.queue_reaches_entrance": {}}),
         (
             [plain(20, 4), plain(1, 3)],
             {"run.minutes": 180},
-            ["when the run ends at 08:00", "leave out heavy demand at 09:00"],
+            {
+                "freeway.queue_outlasts_run": {"end_hour": 8},
+                "scenario.demand_left_out": {"hour": 9},
+            },
         ),
         (
             [{"name": "Elm St", "off_ramp": 0.9}, {}],
             {"highway.demand": 4000},
-            ["off-ramp of section 1 (Elm St) asks for more"],
+            {"freeway.exit_starved": {"section": 1}},
         ),
-        ([{"off_ramp": 0.5}, {}], {"highway.demand": 4000}, []),
+        ([{"off_ramp": 0.5}, {}], {"highway.demand": 4000}, {}),
     ],
 )
 def test_what_to_beware_of_is_pointed_out_only_when_it_happens(sections, changes, expected):
     remarks = verdicts.remarks(simulate(freeway(sections, changes={"run.minutes": 480} | changes)))
-    assert len(remarks) == len(expected), remarks
-    assert all(part in remark for part, remark in zip(expected, remarks, strict=True))
+    assert codes(remarks) == list(expected)
+    for remark in remarks:
+        assert expected[remark.code].items() <= remark.figures.items()
 
 
 def test_a_speed_with_no_traffic_is_null():

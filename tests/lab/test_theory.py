@@ -49,9 +49,9 @@ def test_the_fixed_time_flow_arrives_before_its_bound_from_any_start(alpha):
 def test_the_bound_says_when_its_premise_fails(tour):
     optimum = find_optimum(tour)
     along = cost_slice(tour, optimum, 0)
-    assert "not convex" in bound_premise(2.7, optimum, along, 1, 0)
-    assert "falls to" in bound_premise(2.7, optimum, along, -5, 0)
-    assert "which holds" in bound_premise(2.7, optimum, along, -6.5, 0)
+    assert bound_premise(2.7, optimum, along, 1, 0).code == "lab.bound_void"
+    assert bound_premise(2.7, optimum, along, -5, 0).code == "lab.bound_weaker"
+    assert bound_premise(2.7, optimum, along, -6.5, 0).code == "lab.bound_holds"
 
 
 def failures(scenario):
@@ -71,7 +71,7 @@ def test_paper_fast_is_explained_by_a_lagging_road_and_giscs_ripple():
 def test_paper_dynamic_feels_the_slope_with_the_wrong_sign():
     found = failures(load_scenario("paper-dynamic"))
     assert set(found) == {("road", None), ("ripple", "GISC")}
-    assert "wrong sign" in found["road", None].text
+    assert found["road", None].text.figures["slope_felt"] < 0
 
 
 @pytest.mark.parametrize("name", ["tour", "paper-fast-separated", "paper-dynamic-separated"])
