@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from isc_core.detectors.read.timeline import IN_UTC
+from isc_core.detectors.read.time_zones import IN_UTC
 from isc_core.errors import InputError
 from tests.detectors.test_corridor_layouts import csv, read, traffic
 

@@ -17,7 +17,7 @@ from components.views.data import MAX_UPLOAD_BYTES
 from components.views.freeway import fit, pricing
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.read.answers import Account
-from isc_core.detectors.read.timeline import IN_UTC
+from isc_core.detectors.read.time_zones import IN_UTC
 from isc_core.errors import InputError, quoted
 from isc_core.freeway.descriptions import sections_table
 from isc_core.scenario.files import preset

@@ -8,10 +8,10 @@ from dataclasses import replace
 import pandas as pd
 
 from isc_core.detectors.read import names
-from isc_core.detectors.read.header import DATE_CELL, TIME_CELL
 from isc_core.detectors.read.layouts import layout_of
 from isc_core.detectors.read.names import MEASURED, TIMES, UNITS, Column, described, label_in
 from isc_core.detectors.read.sheet import Sheet
+from isc_core.detectors.read.wide_tables import DATE_CELL, TIME_CELL
 from isc_core.errors import InputError, quoted
 
 TOTAL = re.compile(

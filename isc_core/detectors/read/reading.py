@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby, product
 
-from isc_core.detectors.read import timeline
+from isc_core.detectors.read import time_zones, timeline
 from isc_core.detectors.read.answers import Account, Answers, about, some_of
 from isc_core.detectors.read.names import MEASURED, TIMES, kind_in, label_in
 from isc_core.detectors.read.places import FACTS, Place
@@ -48,7 +48,7 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
         more = f" So were {some_of([name for name, _ in skipped[1:]])}." if skipped[1:] else ""
         account.note(f"Skipped {about(*skipped[0])}{more}")
     _note_readings(blocks, account)
-    if answers.zone and timeline.MOVED.format(quoted(answers.zone)) not in account.notes:
+    if answers.zone and time_zones.MOVED.format(quoted(answers.zone)) not in account.notes:
         account.unheeded.append(
             "--zone does not apply: the times state no offset, so they are taken as the road's. "
             "If they are UTC, set their unit (date:utc in --columns)."

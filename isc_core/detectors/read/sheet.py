@@ -11,10 +11,12 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from isc_core.detectors.read.header import DATE_CELL, padded, table_in, times_across, width_of
-from isc_core.detectors.read.layouts import MAX_COLUMNS, as_a_table
+from isc_core.detectors.read.header import padded, table_in, width_of
+from isc_core.detectors.read.layouts import MAX_COLUMNS
 from isc_core.detectors.read.names import MEASURED, guess_role
+from isc_core.detectors.read.simulators import as_a_table
 from isc_core.detectors.read.unpacking import unpack
+from isc_core.detectors.read.wide_tables import DATE_CELL, times_across
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 

@@ -1,37 +1,21 @@
 """When each row of a table begins, in minutes on the road's clock."""
 
 import re
-from collections.abc import Iterable, Sequence
-from datetime import timedelta, timezone, tzinfo
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from dateutil import tz
 
 from isc_core.arrays import Array
-from isc_core.detectors.read import layouts, times
-from isc_core.detectors.read.answers import Account, Answers, Question, QuestionError, about
+from isc_core.detectors.read import layouts, time_zones, times
+from isc_core.detectors.read.answers import Account, Answers, QuestionError, about
 from isc_core.detectors.read.names import TIMES, Column, unit_in, words_of
-from isc_core.detectors.read.repeats import SECOND_PASS, Codes, usual_steps
+from isc_core.detectors.read.repeats import Codes, usual_steps
 from isc_core.detectors.read.tables import Table
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock, parse_times
 from isc_core.errors import InputError, quoted
 
-MOVED = "The times are moved to the clock of {}."
-IN_UTC = (
-    "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
-    "change to or from summer time blurs the peak."
-)
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(0[1-9]|1[0-2])\2([0-2]\d|3[01])(?!\d)")
-_ZONE_EXAMPLE = "America/Los_Angeles"
-_UTC = re.compile(r"\d ?(Z|UTC|GMT)$|^(9\d{8}|1[0-8]\d{8})(\d{3})?(\.\d+)?$", re.IGNORECASE)
-# In "07:00-07:15" the minus begins the end of a range, so it needs seconds or a T before it.
-_OFFSET = re.compile(
-    r"(?::\d\d:\d\d(?:[.,]\d+)? ?|T\d\d:\d\d|UTC|GMT|:\d\d ?(?=\+))([-+])(\d\d?):?(\d\d)?$"
-)
-_FIXED_ZONE = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?::?([0-5]\d))?", re.IGNORECASE)
-_NAMED_ZONE = re.compile(r"[A-Za-z]+(/[\w+-]+){1,2}")  # gettz would open any other path too
-_PROBED_ROWS = 20
 
 
 def date_order(tables: Sequence[Table], told: str | None, account: Account) -> str | None:
@@ -87,11 +71,11 @@ def row_times(
         minutes = minutes + MINUTES_A_DAY * _day_numbers(by_role["day"])
     elif not dated and (midnight := _date_outside(table, order)) is not None:
         minutes, dated = minutes + midnight, True
-    offsets = _stated_offsets(by_role.values())
+    offsets = time_zones.stated_offsets(by_role.values())
     if offsets is None and any("utc" in (column.unit or "") for column in columns.values()):
         offsets = np.zeros(len(minutes))
     if offsets is not None:
-        minutes = _on_the_roads_clock(minutes, offsets, answers.zone, account)
+        minutes = time_zones.on_the_roads_clock(minutes, offsets, answers.zone, account)
     return minutes, "dated" if dated else "undated"
 
 
@@ -100,50 +84,6 @@ def _tick(column: Column) -> float | None:
     if re.search(r"\b(h|hh|hr|hours?)\b", words_of(column.name)):
         return None
     return {"min": 1.0, "s": 1 / 60}.get(unit_in(column.name, "travel_time") or "")
-
-
-def _ahead(found: re.Match[str]) -> int:
-    return (-1 if found[1] == "-" else 1) * (60 * int(found[2]) + int(found[3] or 0))
-
-
-def _offset(cell: str) -> float:
-    found = _OFFSET.search(cell := cell.strip())
-    return _ahead(found) if found else 0.0 if _UTC.search(cell) else np.nan
-
-
-def _stated_offsets(columns: Iterable[pd.Series]) -> Array | None:
-    """Each row's minutes ahead of UTC, if one of the columns says. Unix time is UTC."""
-    for cells in columns:
-        if not np.isnan([_offset(cell) for cell in cells.iloc[:_PROBED_ROWS]]).all():
-            return np.asarray(pd.Series(times.by_value(cells, _offset)).ffill().bfill())
-    return None
-
-
-def _zone(name: str) -> tzinfo:
-    name = name.strip().replace("−", "-")
-    if found := _FIXED_ZONE.fullmatch("0" if name.upper() in ("UTC", "GMT", "Z") else name):
-        return timezone(timedelta(minutes=_ahead(found)))
-    if zone := _NAMED_ZONE.fullmatch(name) and tz.gettz(name):
-        return zone
-    text = f"{quoted(name)} is neither a time zone's name nor an offset such as UTC-7."
-    raise QuestionError("zone", text, example=_ZONE_EXAMPLE)
-
-
-def _on_the_roads_clock(
-    minutes: Array, offsets: Array, zone: str | None, account: Account
-) -> Array:
-    if zone:
-        utc = minutes - offsets
-        moments = pd.to_datetime(np.nan_to_num(utc).astype(int), unit="m")
-        local = moments.tz_localize("UTC").tz_convert(_zone(zone)).tz_localize(None)
-        offsets = np.asarray((local - moments) / pd.Timedelta(minutes=1))
-        minutes = utc + offsets
-        account.note(MOVED.format(quoted(zone)))
-    elif not offsets.any() and IN_UTC not in account.notes:
-        account.note(IN_UTC)
-        text = "In which time zone is the road? Until it is given, the peak's hour is in UTC."
-        account.questions.append(Question("zone", text, example=_ZONE_EXAMPLE))
-    return np.asarray(minutes + SECOND_PASS * (offsets < offsets.max()))
 
 
 def _day_numbers(cells: pd.Series) -> Array:

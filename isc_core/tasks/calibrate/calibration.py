@@ -10,10 +10,9 @@ from isc_core.detectors.read.names import Column
 from isc_core.detectors.read.reading import read
 from isc_core.detectors.read.traffic import tabulate
 from isc_core.detectors.read.unpacking import File, Files, contents
-from isc_core.errors import InputError, quoted
-from isc_core.model.highways.corridor import Corridor
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.calibrate import behaviour, station
+from isc_core.tasks.calibrate.applying import demand_changes, highway_changes
 from isc_core.tasks.calibrate.speed_curve import (
     NAMES,
     NEAR_A_JAM,
@@ -24,7 +23,6 @@ from isc_core.tasks.calibrate.speed_curve import (
 from isc_core.wording import listed, quantity
 
 MAX_BYTES = 100_000_000
-PROFILES = ("weekday", "weekend", "steady")
 
 
 @dataclass(frozen=True)
@@ -116,50 +114,9 @@ class Calibration:
 
     def apply(self, scenario: Scenario, profile: str = "weekday") -> Scenario:
         """`scenario` with what was determined. `profile` is "weekday", "weekend" or "steady"."""
-        return scenario.replace(self._highway(scenario) | self._demand(scenario, profile))
-
-    def _highway(self, scenario: Scenario) -> dict[str, float]:
-        """Each value goes in as it was reported, where this kind of highway has a place for it."""
-        highway, fitted = scenario.lab_road, self.determined
-        capacity, length = fitted.pop("general_capacity", None), fitted.pop("length", None)
-        choice = {name: fitted.pop(name) for name in behaviour.CHOICE if name in fitted}
-        if choice and hasattr(highway, "gamma_gp"):
-            fitted |= {"gamma_el": choice.pop("gamma") + highway.gamma_gp} | choice
-        if capacity and isinstance(highway, Corridor):
-            fitted |= {f"segments.{index}.gp_capacity": capacity for index in range(highway.tolls)}
-        if length and highway.tolls == 1:
-            fitted["segments.0.length" if isinstance(highway, Corridor) else "length"] = length
-        return {f"highway.{name}": _tidy(value) for name, value in fitted.items()}
-
-    def _demand(self, scenario: Scenario, profile: str) -> dict[str, Any]:
-        """Q is the busiest hour's flow. A run shorter than a day is centred on that hour."""
-        if profile not in PROFILES:
-            raise InputError(
-                f"The profile ({quoted(profile)}) must be one of {', '.join(PROFILES)}."
-            )
-        if profile == "weekend" and self.profiles and profile not in self.profiles:
-            raise InputError("The file has no weekend profile. Choose weekday or steady.")
-        hourly = self.profiles.get(profile) or next(iter(self.profiles.values()), None)
-        if hourly is None:
-            return {}
-        known = {hour + 0.5: flow for hour, flow in enumerate(hourly) if flow is not None}
-        busiest = max(known, key=lambda hour: known[hour])
-        changes: dict[str, Any] = {}
-        if self.counts_all_traffic:
-            changes["highway.demand"] = _tidy(known[busiest])
-        if profile == "steady":
-            return changes | ({"days.demand": []} if scenario.days else {})
-        changes["days.demand"] = [
-            {"hour": hour, "factor": round(flow / known[busiest], 3)}
-            for hour, flow in known.items()
-        ]
-        if not scenario.conditions.demand and scenario.run.hours < 24:
-            changes["days.start_hour"] = round((busiest - scenario.run.hours / 2) % 24, 1)
-        return changes
-
-
-def _tidy(value: float) -> float:
-    return round(float(f"{value:.4g}"), 6)
+        highway = highway_changes(scenario, self.determined)
+        demand = demand_changes(scenario, self.profiles, profile, self.counts_all_traffic)
+        return scenario.replace(highway | demand)
 
 
 def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -> Calibration:
