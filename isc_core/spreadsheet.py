@@ -3,18 +3,27 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from isc_core.units import reader
-from isc_core.wording import titled
+from isc_core.wording import printable, titled
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_LINE_BREAKS_AND_TABS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]+")
+# Where the decimal mark is a comma, a spreadsheet starts a cell at each semicolon, quoted or not.
+# Some also take the full-width signs for the usual ones.
+_BEFORE_A_FORMULA = re.compile(r'(^|;)(?=[\s"]*[-=+@\uff0d\uff1d\uff0b\uff20])')
+
+
+def _as_text(text: str) -> str:
+    """The text on one line, with an apostrophe wherever a spreadsheet would see a formula."""
+    one_line = _LINE_BREAKS_AND_TABS.sub(" ", text)
+    return _BEFORE_A_FORMULA.sub(r"\1'", printable(one_line))
 
 
 def _cell(value: object, scale: float = 1.0) -> object:
     if isinstance(value, str):
-        # The apostrophe keeps a user's text from being run as a formula.
-        return "'" + value if value.lstrip(" ").startswith(_FORMULA_STARTS) else value
+        return _as_text(value)
     if isinstance(value, float):
         return f"{value * scale:.9g}" if math.isfinite(value) else ""
     return value

@@ -17,6 +17,8 @@ _MARK = re.compile(
     r"|(?:(?P<amount>[\d.,]+) )?(?P<unit>[^{}|]+)(?:\|(?P<spelt>[^{}]+))?)\}"
 )
 _LIMIT_DIGITS = 4
+# Control codes but the line feed, and the marks that reorder or break the rest of a line.
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 Table = tuple[list[str], list[list[str]]]  # a header and its rows
 
 
@@ -138,6 +140,11 @@ def duration(hours: float | None) -> str:
         return MISSING
     unit, per_hour = time_unit(hours)
     return f"{number(hours * per_hour)} {unit}"
+
+
+def printable(text: str) -> str:
+    """The text with each control code spelt out as JSON would, so that no terminal obeys it."""
+    return _CONTROL.sub(lambda code: f"\\u{ord(code[0]):04x}", text)
 
 
 def listed(items: list[str]) -> str:

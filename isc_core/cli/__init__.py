@@ -3,7 +3,6 @@
 A command imports its work inside `execute`, so that `--help` and the others do not wait for it.
 """
 
-import argparse
 import os
 import sys
 from collections.abc import Mapping, Sequence
@@ -28,7 +27,7 @@ def main(
     program: str = "python -m isc_core",
     commands: Mapping[str, ModuleType] = COMMANDS,
 ) -> int:
-    parser = argparse.ArgumentParser(
+    parser = console.Parser(
         prog=program, description="Explore and tune express-lane tolls.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"Toll Tuner {__version__}")
@@ -45,7 +44,7 @@ def main(
         commands[options.command].execute(options)
         sys.stdout.flush()
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        console.tell(f"error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -1,9 +1,8 @@
 """Build a freeway from a corridor's detector files."""
 
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from isc_core.cli import common, reading
+from isc_core.cli import common, console, reading
 
 
 def _sections(text: str) -> tuple[int, int]:
@@ -57,7 +56,7 @@ def execute(options: Namespace) -> None:
     with reading.accounting() as account:
         survey = read_survey(contents(options.files, MAX_BYTES), answers, MAX_BYTES, account)
     if not options.json:  # before the fit, which takes a while
-        print(reading.columns_table(account), end="\n\n", flush=True)
+        console.show(reading.columns_table(account), end="\n\n")
     with common.progress_line() as progress:
         built = fitted(survey, known, progress)
     scenario = built.scenario
@@ -75,6 +74,6 @@ def execute(options: Namespace) -> None:
     summary = built.summary() | {"scenario": scenario.to_dict(), "columns": columns}
     common.deliver(options, summary, str, lambda: "\n\n".join(filter(None, parts)))
     if options.json and built.is_poor:
-        print(built.finding(), file=sys.stderr)
+        console.tell(built.finding())
     if options.save:
         common.write(options.save, scenario.to_json())

@@ -8,8 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
+from isc_core.cli import console
 from isc_core.errors import InputError, quoted
 from isc_core.units import CURRENCIES, System, Units, writing_in
+from isc_core.wording import printable
 
 if TYPE_CHECKING:
     from isc_core.scenario.schema import Scenario
@@ -85,7 +87,7 @@ def deliver(
     Prints first, so that a file that cannot be written loses no result.
     """
     with writing_in(units_from(options)):
-        print(json.dumps(summary, indent=2, allow_nan=False) if options.json else text())
+        console.show(json.dumps(summary, indent=2, allow_nan=False) if options.json else text())
         if options.csv:
             write(options.csv, csv())
 
@@ -104,12 +106,15 @@ def progress_line() -> Iterator[Callable[[float], None] | None]:
         yield None
         return
     try:
-        yield lambda share: print(f"\r{share:4.0%}", end="", file=sys.stderr, flush=True)
+        yield lambda share: console.overwrite_line(f"{share:4.0%}")
     finally:
-        print("\r    \r", end="", file=sys.stderr)
+        console.overwrite_line("    ")
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     from tabulate import tabulate
 
-    return tabulate(rows, header, disable_numparse=True)
+    # Spelt out before the columns are measured, or they would not line up.
+    cells = [[printable(cell) for cell in row] for row in rows]
+    headings = [printable(heading) for heading in header]
+    return tabulate(cells, headings, disable_numparse=True)

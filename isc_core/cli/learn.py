@@ -4,14 +4,13 @@ import datetime
 import json
 import os
 import shutil
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from isc_core.cli import common
+from isc_core.cli import common, console
 from isc_core.errors import InputError, quoted
 from isc_core.spreadsheet import to_csv
 from isc_core.text import read_file
@@ -62,14 +61,14 @@ def execute(options: Namespace) -> None:
         if options.start or (options.table and _learn(learner, options)):
             _save(state, learner.to_json())
     if options.schedule or options.proved:
-        print(json.dumps(learner.proved if options.proved else learner.schedule, indent=2))
+        console.show(json.dumps(learner.proved if options.proved else learner.schedule, indent=2))
         return
     rows = [
         (clock(slot["hour"]), zone, toll)
         for slot, tolls in zip(learner.schedule["slots"], learner.tolls, strict=True)
         for zone, toll in enumerate(tolls, start=1)
     ]
-    print(to_csv(["hour", "zone", "toll"], rows), end="")
+    console.show(to_csv(["hour", "zone", "toll"], rows), end="")
 
 
 def _started(options: Namespace) -> "ScheduleLearner":
@@ -114,7 +113,7 @@ def _learn(learner: "ScheduleLearner", options: Namespace) -> bool:
     hours, asked = [slot["hour"] for slot in learner.schedule["slots"]], learner.tolls
     day = read_day(read_file(options.table, MAX_TABLE_BYTES), hours, len(asked[0]), options.date)
     if day.date in learner.dates:
-        print(f"{day.date} was counted before. Nothing was changed.", file=sys.stderr)
+        console.tell(f"{day.date} was counted before. Nothing was changed.")
         return False
     if day.tolls is not None and abs(day.tolls - asked).max() > _HALF_A_CENT:
         raise InputError(

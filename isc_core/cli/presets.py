@@ -3,6 +3,7 @@
 import textwrap
 from argparse import ArgumentParser, Namespace
 
+from isc_core.cli import console
 from isc_core.scenario.presets import GROUPS, PRESETS
 from isc_core.wording import authored
 
@@ -15,9 +16,10 @@ def execute(options: Namespace) -> None:
     if options.name:
         from isc_core.scenario.files import preset
 
-        print(preset(options.name).to_json(), end="")
+        console.show(preset(options.name).to_json(), end="")
         return
     for group, titles in GROUPS.items():
         for name, title in titles.items():  # a name alone on its line is what scripts look for
             about = f"{group}: {title}\n{textwrap.fill(authored(PRESETS[name]), 92)}"
-            print(name, textwrap.indent(about, "    "), sep="\n")
+            console.show(name)
+            console.show(textwrap.indent(about, "    "))

@@ -1,13 +1,12 @@
 """The arguments and the list of columns that the commands which read detector files share."""
 
 import re
-import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from isc_core.cli import common
+from isc_core.cli import common, console
 from isc_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -88,5 +87,5 @@ def accounting() -> Iterator["Account"]:
         yield account
     except InputError:
         if account.columns:
-            print(columns_table(account), end="\n\n", file=sys.stderr)
+            console.tell(columns_table(account), end="\n\n")
         raise

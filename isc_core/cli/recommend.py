@@ -1,9 +1,8 @@
 """Recommend a toll policy for a freeway."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 
-from isc_core.cli import common
+from isc_core.cli import common, console
 from isc_core.units import writing_in
 
 _RULES = {
@@ -57,6 +56,6 @@ def execute(options: Namespace) -> None:
     common.deliver(options, found.summary(), found.to_csv, text)
     if options.json and not found.meets_standard:
         with writing_in(common.units_from(options)):
-            print(verdict(), file=sys.stderr)
+            console.tell(verdict())
     if options.save:
         common.write(options.save, found.scenario.to_json())

@@ -3,7 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from isc_core.cli import common
+from isc_core.cli import common, console
 from isc_core.units import writing_in
 
 NOTHING_TUNED = 1
@@ -31,6 +31,6 @@ def execute(options: Namespace) -> None:
     text = "\n".join([common.table(header, rows), "", *notes])
     common.deliver(options, tuning.scenario.to_dict(), tuning.to_csv, lambda: text)
     if options.json:  # standard output stays a scenario file
-        print(text, file=sys.stderr)
+        console.tell(text)
     if all(outcome.obstacle for outcome in tuning.outcomes):
         sys.exit(NOTHING_TUNED)
