@@ -12,13 +12,15 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from components.jobs.request import JobRequest
 from components.server.admission import BusyError
+from components.state import visitor_jobs
 from components.state.page import Page
 from components.state.reply import Reply
 from components.storage.computations import PendingError
 from components.storage.store import Store
 from components.views import data as data_view
-from components.views import file_answers, job_panel
+from components.views import file_answers
 from components.views.freeway import build as build_view
 from isc_core.detectors.read.answers import Account, QuestionError
 from isc_core.errors import InputError
@@ -44,7 +46,7 @@ def read(page: Page, upload: Upload | None, token: Reading | None) -> None:
     """A new upload, or else the one that `token` stands for."""
     token = token if token and not upload else secrets.token_hex(16)
     store, key = page.results.store, f"reading:{token}"
-    aside = replace(page, options=page.options.model_copy(update={"jobs": {}}), reply=Reply())
+    aside = replace(page, reply=Reply())
     try:
         changes = page.results.patiently(
             key, lambda: _understand(aside, upload, key) if upload else _collect(store, key)
@@ -54,9 +56,10 @@ def read(page: Page, upload: Upload | None, token: Reading | None) -> None:
         page.reply.poll = True
         return
     store.delete(key)
-    if "jobs" in changes:  # only a new build displaces the last one
-        job_panel.cancel_job(page, "build")
-    page.choose(**changes | {"jobs": page.options.jobs | changes.get("jobs", {})})
+    changes = dict(changes)
+    if started := changes.pop("jobs", None):  # the visitor's other jobs may have moved on since
+        visitor_jobs.follow(page, JobRequest.model_validate(started["build"]))
+    page.choose(**changes)
 
 
 def _understand(page: Page, upload: Upload, key: str) -> dict[str, Any]:

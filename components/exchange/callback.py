@@ -26,6 +26,7 @@ from components.lessons import catalogue
 from components.reports import report
 from components.server.admission import Admission, BusyError
 from components.server.priority import REQUESTS
+from components.state import visitor_jobs
 from components.state.address import shown
 from components.state.coarse import coarsened
 from components.state.drafts import checked, salvaged
@@ -129,7 +130,7 @@ def _respond(
         with _refusing(page):
             if not request.heartbeat and not page.reply.pending:
                 regions |= _results(page, request, is_pressed)
-            if job_panel.keep_waiting(page, request.other_jobs) and not page.reply.poll:
+            if visitor_jobs.keep_waiting(page, request.other_jobs) and not page.reply.poll:
                 page.reply.heartbeat = True
         page.reply.cautions = cautions(page.scenario)
     if page.options.today:
@@ -141,7 +142,7 @@ def _respond(
     return page.reply, regions
 
 
-_FAULT = (
+FAULT = (
     "Toll Tuner could not do this, through a fault of its own. Your settings are kept; "
     "please report the link in the address bar."
 )
@@ -166,7 +167,7 @@ def _refusing(page: Page) -> Iterator[None]:
         page.reply.refusal = on_screen(error, page.scenario)
     except Exception:
         _log.exception("A fault in view %r of %s", page.options.view, to_token(page.scenario))
-        page.reply.refusal = _FAULT
+        page.reply.refusal = FAULT
 
 
 def _page(request: Request, results: Results, jobs: JobBoard) -> Page:

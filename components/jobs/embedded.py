@@ -2,7 +2,7 @@
 
 import threading
 
-from components.jobs.request import Execution, JobRequest
+from components.jobs.request import Execution, JobRequest, Records
 from components.storage.store import Store
 from isc_core.errors import InputError
 
@@ -32,5 +32,5 @@ class EmbeddedRunner:
             job.lease.renew()
             self._jobs = {key: each for key, each in live.items() if key not in over[:-_REMEMBERED]}
             self._jobs[request.key] = job
-        job.records.write(job.status)
+        Records(self._store, request).write(job.status)
         threading.Thread(target=job.run, args=[self._turn], daemon=True).start()

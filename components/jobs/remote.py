@@ -63,7 +63,8 @@ class RemoteRunner:
             return None
 
     def has_queued(self, request: JobRequest) -> bool:
-        return any(each == request for each, _ in self._queue() or [])
+        key = request.key
+        return any(each.key == key for each, _ in self._queue() or [])
 
     def _count_wanted(self, queue: list[tuple[JobRequest, Any]]) -> int:
         """Takes lapsed jobs out as it counts, or they would pile up behind a long one."""
@@ -92,7 +93,7 @@ class RemoteRunner:
         if self._store.is_down:  # full, say: a worker could not leave its answer
             return False
         try:
-            self._celery.send_task(TASK, [request.model_dump()], expires=RECORD_SECONDS)
+            self._celery.send_task(TASK, [request.shared_fields()], expires=RECORD_SECONDS)
         except (OperationalError, RedisError) as error:
             _log.warning("The job could not be queued, so it runs here: %s", error)
             return False

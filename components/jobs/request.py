@@ -2,12 +2,15 @@
 
 import json
 import logging
+import secrets
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from components.server.priority import Pacer, give_way
 from components.storage.lease import Lease
@@ -49,8 +52,10 @@ _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
 LEASE_SECONDS = 10  # after the last poll
 BEAT_SECONDS = 0.3
 ALIVE_SECONDS = 6  # a job whose heartbeat is silent this long has lost its process
+OWNER_SECONDS = ALIVE_SECONDS - 1  # so that a job is free by the time it is reported lost
 RECORD_SECONDS = 3600
 LONGEST_SECONDS = 600
+JOB_FAULT = "The job failed through a fault in Toll Tuner."
 _log = logging.getLogger(__name__)
 
 
@@ -60,11 +65,18 @@ class JobRequest(Settings):
     kind: Kind
     scenario: str  # as in a link
     settings: dict[str, Any]
+    attempt: Annotated[int, Field(ge=0)] = 0  # how many before it were stopped early
+    # The name of the visitor's files and their answers about them. It only labels the result.
+    origin: tuple[str, dict[str, Any]] | None = None
+
+    def shared_fields(self) -> dict[str, Any]:
+        """What decides the answer, and so is the same for every visitor who shares the job."""
+        return self.model_dump(mode="json", exclude={"origin"})
 
     @property
     def key(self) -> str:
         # A browser hands 1.0 back as 1, and that must not make another job.
-        return key_for(self.kind, json.loads(self.model_dump_json(), parse_int=float))
+        return key_for(self.kind, json.loads(json.dumps(self.shared_fields()), parse_int=float))
 
     def job(self) -> Job[Any]:
         return _KINDS[self.kind][0].of(**self.settings | {"scenario": from_token(self.scenario)})
@@ -91,6 +103,11 @@ class Status:
     def is_unfinished(self) -> bool:
         return self.state in ("queued", "running")
 
+    @property
+    def is_partial(self) -> bool:
+        """Says whether the answer is that of a search that was stopped early."""
+        return not getattr(self.answer, "is_complete", True)
+
 
 class Records:
     """One job's entries in the shared cache."""
@@ -113,6 +130,7 @@ class Records:
     def write(self, status: Status) -> None:
         if not status.is_unfinished:  # an outcome is written only once
             self._store.try_again()
+            self.release()
         if status.state == "done":
             self._store.set(self._key, self._request.packed(status.answer), KEEP_SECONDS)
             self.clear()
@@ -126,17 +144,22 @@ class Records:
     def keep_alive(self) -> None:
         self._store.set("alive:" + self._key, b"", ALIVE_SECONDS)
 
-    def forget_answer(self) -> None:
-        self._store.delete(self._key)
-
     def ask_for_what_there_is(self) -> None:
-        self._store.set("enough:" + self._key, b"", ALIVE_SECONDS)
+        """The note lasts as long as the answer, so that no one else takes that for the whole."""
+        self._store.set("enough:" + self._key, b"", KEEP_SECONDS)
 
     def was_asked(self) -> bool:
-        is_asked = self._store.get("enough:" + self._key) is not None
-        if is_asked:
-            self._store.delete("enough:" + self._key)
-        return is_asked
+        return self._store.get("enough:" + self._key) is not None
+
+    def hold(self, owner: bytes) -> bool:
+        """Notes that `owner` is running the job. Returns False if another execution is."""
+        if self._store.get("owner:" + self._key) not in (None, owner):
+            return False
+        self._store.set("owner:" + self._key, owner, OWNER_SECONDS)
+        return True
+
+    def release(self) -> None:
+        self._store.delete("owner:" + self._key)
 
     def clear(self) -> None:
         self._store.delete("status:" + self._key)
@@ -165,16 +188,33 @@ def beating(beat: Callable[[], None]) -> Iterator[None]:
 
 
 class Execution:
-    """One attempt at a job. If its lease lapses it halts, and leaves no record."""
+    """One run of a job. If its lease lapses it halts, and leaves no record.
+
+    A fault in the cache can hide a job from a process, which then starts it a second time. As soon
+    as the cache answers again, one of the two finds the other's mark and halts.
+    """
 
     def __init__(self, store: Store, request: JobRequest) -> None:
-        self._request, self.records = request, Records(store, request)
-        self.status, self.lease = Status("queued"), request.lease(store)
-        self.cancellation, self._is_enough = Cancellation(), False
+        background = store.in_background()
+        self._request = request
+        self._mark = secrets.token_bytes(16)
+        self._is_enough = False
+        self.records = Records(background, request)
+        self.status = Status("queued")
+        self.lease = request.lease(store)
+        self.cancellation = Cancellation()
 
     def _beat(self) -> None:
-        if self.lease.has_lapsed():
+        if self.cancellation.is_halted:
+            return
+        if not self.records.hold(self._mark):
             self.cancellation.halt()
+            return
+        if self.lease.has_lapsed():
+            self.records.clear()
+            self.records.release()
+            self.cancellation.halt()
+            return
         if self.status.provisional and self.records.was_asked():
             self._is_enough = True
         self.records.write(self.status)
@@ -213,11 +253,10 @@ class Execution:
                     turn.release()
             status.state = "done"
         except HaltedError:
-            self.records.clear()
             return
         except InputError as error:
             status.message, status.state = str(error), "failed"
         except Exception:
             _log.exception("The job failed: %s", self._request)
-            status.message, status.state = "The job failed through a fault in Toll Tuner.", "failed"
+            status.message, status.state = JOB_FAULT, "failed"
         self.records.write(status)

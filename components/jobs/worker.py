@@ -17,14 +17,14 @@ _config = Config.from_environment()
 if not _config.redis_url:
     sys.exit("A worker needs REDIS_URL.")
 app = celery_app(_config.redis_url)
-_store = Store(_config, Flask(__name__))
+_store = Store(_config, Flask(__name__)).in_background()
 warm_up()
 
 
 @app.task(name=TASK)
 def run(fields: dict[str, Any]) -> None:
-    job = Execution(_store, JobRequest.model_validate(fields))
     _store.try_again()  # Redis has just delivered this, so an earlier fault is over
+    job = Execution(_store, JobRequest.model_validate(fields))
     status = job.records.read()
     if status and status.state == "queued":  # else it has lapsed, or is another worker's
         job.run(threading.Lock())

@@ -2,9 +2,8 @@
 
 from components.reports.contents import Contents, Part, caveat
 from components.state.page import Page
-from components.views import job_panel
 from components.views.comparison import settings_of
-from components.views.freeway import alternatives, check, fit, model, policies, recommend
+from components.views.freeway import alternatives, build, check, fit, model, policies, recommend
 from isc_core.freeway import descriptions, verdicts
 from isc_core.tasks.compare import account
 from isc_core.tasks.compare.alternatives import in_words, names
@@ -15,8 +14,9 @@ from isc_core.wording import percent
 
 def contents(page: Page) -> Contents:
     """Always of the scenario on the page. A result for another is left out, and it says so."""
-    found, second = job_panel.finished(page, "recommend"), _second_opinion(page)
-    advised = _recommended(page, found) if found and recommend.describes(page, found) else []
+    found = recommend.JOB.current_answer(page)
+    advised = _recommended(page, found) if found else []
+    second = _second_opinion(page)
     if advised and second:
         advised[2].points.append(f"In SUMO, a second simulator: {second[0].lead}")
     compared = _compared(page)
@@ -27,7 +27,7 @@ def contents(page: Page) -> Contents:
         "compare": ("comparison", compared),
     }
     for kind, (name, parts) in used.items():
-        if kind in page.options.finished and not parts:
+        if not parts and (kind in page.options.finished or kind in page.options.earlier):
             as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
     return Contents(
         [*compared, *advised, *as_set, *second, *_reproduced(page), *_details(page)],
@@ -37,8 +37,8 @@ def contents(page: Page) -> Contents:
 
 def _compared(page: Page) -> list[Part]:
     """Its first page is for a board."""
-    found = job_panel.finished(page, "compare")
-    if found is None or not alternatives.is_current(page, found):
+    found = alternatives.JOB.current_answer(page)
+    if found is None:
         return []
     points = [*account.runners_up(found), *account.cautions(found)]
     listed = zip(names(found.scenario)[1:], found.scenario.alternatives or (), strict=True)
@@ -98,8 +98,8 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
 
 
 def _second_opinion(page: Page) -> list[Part]:
-    opinion = job_panel.finished(page, "check")
-    if opinion is None or opinion.scenario != page.scenario:
+    opinion = check.JOB.current_answer(page)
+    if opinion is None:
         return []
     return [
         Part(
@@ -115,7 +115,7 @@ def _second_opinion(page: Page) -> list[Part]:
 
 def _reproduced(page: Page) -> list[Part]:
     """Only for the road that was built, whatever its policies are now."""
-    built = job_panel.finished(page, "build")
+    built = build.JOB.current_answer(page)
     if built is None or built.scenario.highway != page.scenario.highway:
         return []
     tables = [built.errors_table(), built.peak_table(), built.sources()]

@@ -105,8 +105,10 @@ class Options(Settings):
     alternative: Annotated[int, Field(ge=0)] = 0  # that one's place
     lesson: Annotated[str, Field(max_length=100)] = ""
     lesson_step: Annotated[int, Field(ge=0)] = 0
-    jobs: dict[Kind, JobRequest] = Field(default_factory=dict)
+    jobs: dict[Kind, JobRequest] = Field(default_factory=dict)  # the newest of each kind
     finished: tuple[Kind, ...] = ()  # those jobs whose answers the page has been given
+    stopped: tuple[Kind, ...] = ()  # those that this visitor has asked to stop early
+    earlier: dict[Kind, JobRequest] = Field(default_factory=dict)  # shown until the newest finishes
     parked: tuple[Parked, ...] = ()
 
     @property

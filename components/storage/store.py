@@ -17,6 +17,7 @@ from components.server.config import Config
 
 REDIS_OPTIONS = {"socket_timeout": 0.5, "socket_connect_timeout": 0.5}
 _REST_SECONDS = 5  # after a fault, so that a dead cache is not waited for on every request
+_BACKGROUND_REST_SECONDS = 1
 _log = logging.getLogger(__name__)
 
 
@@ -64,6 +65,9 @@ def _checksum(key: str, value: bytes) -> bytes:
 class Store:
     def __init__(self, config: Config, server: Flask) -> None:
         self._resting_until = 0.0
+        self._rest_seconds = _REST_SECONDS
+        self._outage_began = -math.inf
+        self._last_fault = -math.inf
         try:
             self._cache = Cache(server, config=_backend(config))
         except OSError as error:
@@ -75,6 +79,16 @@ class Store:
     @property
     def is_down(self) -> bool:
         return time.monotonic() < self._resting_until
+
+    @property
+    def failed_lately(self) -> bool:
+        """Says whether other processes may still be catching up after a fault in the cache."""
+        return self.is_down or time.monotonic() < self._last_fault + 2 * _REST_SECONDS
+
+    @property
+    def outage_seconds(self) -> float:
+        """The time since the first of the latest run of faults."""
+        return time.monotonic() - self._outage_began
 
     def try_again(self) -> None:
         """Ends the rest after a fault, for work that no visitor's request is waiting on."""
@@ -89,8 +103,15 @@ class Store:
             return operation(*arguments)
         except Exception as error:
             _log.warning("The cache is not answering, so results are computed afresh: %s", error)
-            self._resting_until = time.monotonic() + _REST_SECONDS
+            self._note_fault()
             return otherwise
+
+    def _note_fault(self) -> None:
+        now = time.monotonic()
+        if not self.failed_lately:
+            self._outage_began = now
+        self._last_fault = now
+        self._resting_until = now + self._rest_seconds
 
     def get(self, key: str) -> bytes | None:
         content = self._guarded(self._cache.get, key)
@@ -107,6 +128,12 @@ class Store:
 
     def delete(self, key: str) -> None:
         self._guarded(self._cache.delete, key)
+
+    def in_background(self) -> "Store":
+        """The same cache, tried again sooner after a fault, since no request waits on it."""
+        background = copy(self)
+        background._rest_seconds = _BACKGROUND_REST_SECONDS
+        return background
 
     def switched_off(self) -> "Store":
         off = copy(self)

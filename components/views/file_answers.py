@@ -208,8 +208,10 @@ def is_unread(page: Page) -> bool:
     return bool(page.options.file_refusal or page.options.file_question)
 
 
-def origin(page: Page, tab: Tab) -> widgets.Widget:
-    """Heads a result."""
-    name, answers = page.options.result_of
+def origin(
+    page: Page, tab: Tab, result_of: tuple[str, dict[str, Any]] | None = None
+) -> widgets.Widget:
+    """Heads a result with its files and answers, which are the last that were read by default."""
+    name, answers = result_of or page.options.result_of
     path, unread = f"options.{tab}", is_unread(page)
     return widgets.Widget("Origin", name=name, answers=answers, path=path, unread=unread)

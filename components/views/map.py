@@ -7,6 +7,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
+from components.state.visitor_jobs import JobResult, PageJob
 from components.views import job_panel
 from isc_core.charts.studies import heat_map
 from isc_core.errors import InputError
@@ -47,11 +48,47 @@ def _chosen(page: Page) -> tuple[int, list[str], str, str]:
     return controller, paths, x, y
 
 
+def _settings(page: Page) -> dict[str, Any]:
+    options = page.options
+    controller, _, x, y = _chosen(page)
+    is_offered = options.map_metric in scoring_for(page.scenario).metrics
+    return {
+        "x": x,
+        "y": y,
+        "controller": controller,
+        "metric": options.map_metric if is_offered else "score",
+        "size": options.map_size,
+        "x_range": [options.map_x_low, options.map_x_high],
+        "y_range": [options.map_y_low, options.map_y_high],
+    }
+
+
+def _position(page: Page, found: ParameterMap) -> tuple[Any, Any]:
+    """The values that the map's two parameters have on the page."""
+    return describe(page.scenario, found.x_path)[2], describe(page.scenario, found.y_path)[2]
+
+
+def _is_on_the_map(page: Page, asked: Scenario, found: ParameterMap) -> bool:
+    """Says whether the chosen controller's run differs from the mapped one only along the axes."""
+    if _chosen(page)[0] != found.controller:
+        return False
+    try:
+        x, y = _position(page, found)
+        moved = asked.replace({found.x_path: x, found.y_path: y})
+    except InputError:
+        return False
+    return moved.alone(found.controller) == page.scenario.alone(found.controller)
+
+
+JOB = PageJob("map", _settings, _is_on_the_map)
+
+
 def render(page: Page) -> html.Div:
     scenario, (controller, paths, x, y) = page.scenario, _chosen(page)
     names = {path: title(scenario, path) for path in paths}
     metrics, labels = scoring_for(scenario).metrics, dict(enumerate(scenario.labels))
-    buttons, found = job_panel.panel(page, "map", "Draw the map", "start_map")
+    buttons = job_panel.panel(page, "map", "Draw the map", "start_map")
+    result = JOB.result(page)
     settings = widgets.card(
         "Map what works",
         widgets.row(
@@ -63,7 +100,7 @@ def render(page: Page) -> html.Div:
         buttons,
         look="wide",
     )
-    return widgets.grid("map", settings, *(_chart(page, found) if found else []))
+    return widgets.grid("map", settings, *(_chart(page, result) if result else []))
 
 
 def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any]:
@@ -84,23 +121,18 @@ def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str)
     ]
 
 
-def _chart(page: Page, found: ParameterMap) -> list[Any]:
+def _chart(page: Page, result: JobResult[ParameterMap]) -> list[Any]:
+    found = result.answer
     scoring = scoring_for(found.scenario)
     caption = (
         "Yellow is best. Click a cell to load it. Each cell is the mean of "
         f"{counted(scoring.starts, scoring.start_name)}; one with no colour or mark is a "
         "contradiction" + (" or never settles." if found.metric == "settling" else ".")
     )
-    try:
-        here = describe(page.scenario, found.x_path)[2], describe(page.scenario, found.y_path)[2]
-        moved = found.scenario.replace({found.x_path: here[0], found.y_path: here[1]})
-        current = moved.alone(found.controller) == page.scenario.alone(found.controller)
-    except (InputError, IndexError):
-        current = False
     heading = f"{found.scenario.labels[found.controller]}: {found.metric_label}"
-    figure = heat_map(page.theme, found, here if current else None)
+    figure = heat_map(page.theme, found, _position(page, found) if result.is_current else None)
     chart = widgets.chart("map", heading, caption, figure, look="wide tall", onPoint="load_cell")
-    return [*job_panel.marked_if_old(current, "Draw the map again."), chart]
+    return [*job_panel.marked_if_old(result, "Draw the map again."), chart]
 
 
 def map_controller(page: Page, value: int) -> None:
@@ -114,19 +146,7 @@ def map_axis(page: Page, value: str, axis: Literal["x", "y"]) -> None:
 
 
 def start_map(page: Page) -> None:
-    options, (controller, _, x, y) = page.options, _chosen(page)
-    is_offered = options.map_metric in scoring_for(page.scenario).metrics
-    job_panel.start(
-        page,
-        "map",
-        x=x,
-        y=y,
-        controller=controller,
-        metric=options.map_metric if is_offered else "score",
-        size=options.map_size,
-        x_range=[options.map_x_low, options.map_x_high],
-        y_range=[options.map_y_low, options.map_y_high],
-    )
+    JOB.start(page)
 
 
 def load_cell(page: Page, x: float, y: float) -> None:

@@ -6,6 +6,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
+from components.state.visitor_jobs import JobResult, PageJob
 from components.views import job_panel
 from isc_core.charts.studies import robustness_figures
 from isc_core.scenario.paths import is_in_use, parameters_in, title
@@ -24,10 +25,18 @@ def _chosen(page: Page) -> tuple[list[str], str]:
     return paths, wanted if wanted in paths else default_parameter(page.scenario)
 
 
+def _settings(page: Page) -> dict[str, Any]:
+    return {"parameter": _chosen(page)[1], **page.options.of_job("study_", RobustnessJob)}
+
+
+JOB: PageJob[Robustness] = PageJob("robustness", _settings)
+
+
 def render(page: Page) -> html.Div:
     paths, chosen = _chosen(page)
     names = {path: title(page.scenario, path) for path in paths}
-    buttons, study = job_panel.panel(page, "robustness", "Run the study", "start_study")
+    result = JOB.result(page)
+    buttons = job_panel.panel(page, "robustness", "Run the study", "start_study")
     asking = job_panel.asking(
         "What if the road is not as modelled?",
         "The controllers keep their gains while one highway parameter moves. On "
@@ -40,13 +49,14 @@ def render(page: Page) -> html.Div:
         buttons,
     )
 
-    return widgets.grid("robustness", asking, *(_answer(page, study) if study else []))
+    return widgets.grid("robustness", asking, *(_answer(page, result) if result else []))
 
 
-def _answer(page: Page, study: Robustness) -> list[Any]:
+def _answer(page: Page, result: JobResult[Robustness]) -> list[Any]:
+    study = result.answer
     spread, against = robustness_figures(page.theme, study)
     return [
-        *job_panel.marked_if_old(study.scenario == page.scenario, "Run the study again."),
+        *job_panel.marked_if_old(result, "Run the study again."),
         widgets.chart(
             "spread",
             "Distribution",
@@ -64,8 +74,7 @@ def _answer(page: Page, study: Robustness) -> list[Any]:
 
 
 def start_study(page: Page) -> None:
-    settings = page.options.of_job("study_", RobustnessJob)
-    job_panel.start(page, "robustness", parameter=_chosen(page)[1], **settings)
+    JOB.start(page)
 
 
 ACTIONS = (start_study,)

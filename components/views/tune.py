@@ -7,6 +7,7 @@ from dash import html
 from components.controls import widgets
 from components.state.drafts import merged
 from components.state.page import Page
+from components.state.visitor_jobs import JobResult, PageJob, is_same_race
 from components.views import job_panel
 from isc_core.charts.studies import time_scales
 from isc_core.lab.diagnosis import Assessment
@@ -62,8 +63,20 @@ def _max_swing(page: Page) -> float:
     return page.options.max_swing or usual_swing(page.scenario)
 
 
+def _settings(page: Page) -> dict[str, Any]:
+    return {"max_swing": _max_swing(page), "move_dither": page.options.move_dither}
+
+
+def _is_asked_or_applied(page: Page, asked: Scenario, tuning: Tuning) -> bool:
+    return is_same_race(page.scenario, asked) or is_same_race(page.scenario, tuning.scenario)
+
+
+JOB = PageJob("tune", _settings, _is_asked_or_applied)
+
+
 def _tuner(page: Page) -> html.Section:
-    buttons, tuning = job_panel.panel(page, "tune", "Auto-tune", "start_tuning")
+    buttons = job_panel.panel(page, "tune", "Auto-tune", "start_tuning")
+    result = JOB.result(page)
     return widgets.card(
         "Auto-tune",
         widgets.note(
@@ -73,15 +86,15 @@ def _tuner(page: Page) -> html.Section:
         widgets.option("max_swing", whenOn=None, fallback=_max_swing(page)),
         widgets.switch("options.move_dither", "Let the dither move too (slower)"),
         buttons,
-        html.Div(_before_and_after(page, tuning) if tuning else []),
+        html.Div(_before_and_after(page, result) if result else []),
     )
 
 
-def _before_and_after(page: Page, tuning: Tuning) -> list[Any]:
+def _before_and_after(page: Page, result: JobResult[Tuning]) -> list[Any]:
+    tuning = result.answer
     header, rows, notes = report(tuning)
-    is_applied = page.scenario == tuning.scenario
-    is_current = is_applied or page.scenario == job_panel.asked_of(page, "tune")
-    parts = job_panel.marked_if_old(is_current, "Apply changes only what was tuned.")
+    is_applied = is_same_race(page.scenario, tuning.scenario)
+    parts = job_panel.marked_if_old(result, "Apply changes only what was tuned.")
     parts += [widgets.table("Before and after", header, rows), *map(widgets.note, notes)]
     if all(outcome.obstacle for outcome in tuning.outcomes):
         return parts
@@ -100,7 +113,7 @@ def try_fix(page: Page, path: str = "") -> None:
 
 def start_tuning(page: Page) -> None:
     page.choose(view="tune")
-    job_panel.start(page, "tune", max_swing=_max_swing(page), move_dither=page.options.move_dither)
+    JOB.start(page)
 
 
 def apply_tuning(page: Page) -> None:

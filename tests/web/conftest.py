@@ -3,6 +3,8 @@ import time
 
 import pytest
 
+from components.exchange.callback import FAULT
+from components.jobs.request import JOB_FAULT
 from components.server.config import Config
 from components.server.dashboard import create_app
 from components.storage import computations
@@ -24,7 +26,8 @@ def client(tmp_path):
 def ask(client):
     """Sends the page's request; gives the reply, with the regions' JSON under "text".
 
-    Like the page, a `patient` caller asks again while the answer is pending.
+    Like the page, a `patient` caller asks again while the answer is pending. A fault in a view, an
+    action or a job fails the test, though the server turns it into a message.
     """
 
     def send(scenario=None, action=None, last_good=None, patient=True, mark="point", **options):
@@ -39,6 +42,9 @@ def ask(client):
             if not (patient and "pending" in regions["reply"]["data"]):
                 break
             time.sleep(0.02)
-        return regions.pop("reply")["data"] | {"text": json.dumps(regions, ensure_ascii=False)}
+        reply = regions.pop("reply")["data"] | {"text": json.dumps(regions, ensure_ascii=False)}
+        assert reply.get("refusal") != FAULT, "the server met a fault; see the captured log"
+        assert JOB_FAULT not in reply["text"], "a job met a fault; see the captured log"
+        return reply
 
     return send

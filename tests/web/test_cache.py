@@ -8,10 +8,13 @@ import pytest
 from flask import Flask
 
 from components.server.config import Config
+from components.server.dashboard import create_app
 from components.storage.folder import FolderCache, private_folder
 from components.storage.recent import Recent
 from components.storage.results import Results
 from components.storage.store import Store
+from components.views import race as race_view
+from isc_core.lab import race
 
 
 def results_in(folder):
@@ -63,6 +66,23 @@ def test_a_corrupt_entry_is_recomputed(tmp_path, damage):
     for path in (tmp_path / "results").iterdir():
         path.write_bytes(damage(path.read_bytes()))
     assert results_in(tmp_path).kept(int, "key", lambda: 1234) == 1234
+
+
+def test_a_cached_answer_equals_a_fresh_one(ask, client, short, tmp_path, monkeypatch):
+    fresh = ask(short, each_start=True)
+    assert "refusal" not in fresh
+    assert '"figure"' in fresh["text"]
+    # Another server has nothing in memory, and may not compute: it can only read what is stored.
+    client.application = create_app(Config(cache_dir=tmp_path)).server
+    monkeypatch.setattr(race, "run_controller", lambda *_: pytest.fail("ran a controller"))
+    monkeypatch.setattr(race, "find_optimum", lambda *_: pytest.fail("sought the optimum"))
+    assert ask(short, each_start=True) == fresh
+
+
+def test_a_view_that_crashes_fails_the_test_that_asked_for_it(ask, short, monkeypatch):
+    monkeypatch.setattr(race_view, "render", lambda page: 1 / 0)
+    with pytest.raises(AssertionError, match="met a fault"):
+        ask(short)
 
 
 def test_a_value_used_lately_is_not_read_again(tmp_path, monkeypatch):

@@ -6,7 +6,8 @@ import re
 
 import pytest
 
-from components.views import job_panel
+from components.jobs.board import JobBoard
+from components.jobs.request import Status
 from isc_core import load_scenario
 from isc_core.units import KM_A_MILE
 from tests.detectors.test_corridor_layouts import SPEED, csv, traffic
@@ -52,10 +53,13 @@ def freeway(client, monkeypatch):
     """It reads, and notes the stations' mileposts in place of building."""
     tab = Tab(client, FREEWAY)
 
-    def start(page, kind, scenario, observed):
-        tab.mileposts = [station["milepost"] for station in observed["stations"]]
+    def start(board, request):
+        stations = request.settings["observed"]["stations"]
+        tab.mileposts = [station["milepost"] for station in stations]
+        return request
 
-    monkeypatch.setattr(job_panel, "start", start)
+    monkeypatch.setattr(JobBoard, "start", start)
+    monkeypatch.setattr(JobBoard, "watch", lambda *_, **__: Status("queued"))
     return tab
 
 

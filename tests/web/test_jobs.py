@@ -175,6 +175,58 @@ def test_a_job_finishes_with_the_cache_down(tmp_path, monkeypatch):
     assert wait_until(lambda: board.watch(study()).answer).scores.shape == (3, 2)
 
 
+def stall(board):
+    """The board's cache stops answering, until the returned function is called."""
+    cache = board._store._cache
+
+    def time_out(*_):
+        raise TimeoutError
+
+    cache.get = cache.set = cache.add = cache.delete = time_out
+
+    def recover():
+        del cache.get, cache.set, cache.add, cache.delete
+        board._store.try_again()
+
+    return recover
+
+
+def test_a_poll_during_a_brief_fault_in_the_cache_starts_no_second_copy(tmp_path, held):
+    one, other = board_in(tmp_path), board_in(tmp_path)
+    one.start(study())
+    wait_until(lambda: held.started)
+    recover = stall(other)
+    assert other.watch(study()).is_unfinished
+    assert other.keep_waiting(study())
+    assert other._embedded.find(study()) is None
+    recover()
+    held.set()
+    wait_until(lambda: other.watch(study()).answer)
+    assert held.started == [15]
+
+
+def test_a_poll_during_a_long_fault_in_the_cache_runs_the_job_here(tmp_path, monkeypatch):
+    board = board_in(tmp_path)
+    stall(board)
+    monkeypatch.setattr("components.jobs.board.LEASE_SECONDS", 0.1)
+    assert wait_until(lambda: board.watch(study()).answer).scores.shape == (3, 2)
+
+
+def test_of_two_copies_of_a_job_one_halts_once_the_cache_is_back(tmp_path, held, monkeypatch):
+    monkeypatch.setattr("components.jobs.request.LEASE_SECONDS", 3600)  # so that neither lapses
+    one, other = board_in(tmp_path), board_in(tmp_path)
+    one.start(study())
+    recover = stall(other)
+    other.start(study())
+    wait_until(lambda: len(held.started) == 2)
+    recover()
+    assert wait_until(lambda: held.ended) == [15]
+    held.set()
+    for board in one, other:
+        wait_until(lambda board=board: board.watch(study()).answer)
+    assert held.started == [15, 15]
+
+
 def test_a_job_past_the_limit_is_refused_at_once(ask, tour, monkeypatch):
     monkeypatch.setattr("components.storage.computations.PATIENCE_SECONDS", 0)
     monkeypatch.setattr("components.storage.computations.LEASE_SECONDS", 0.3)

@@ -41,10 +41,6 @@ def test_a_controller_slider_recomputes_that_controller_alone(ask, short, comput
     assert computed == {"hmisc": 1}
 
 
-def test_a_cached_answer_equals_a_fresh_one(ask, short):
-    assert ask(short, each_start=True) == ask(short, each_start=True)
-
-
 def test_a_bad_draft_names_its_field_and_draws_the_last_good_run(ask, short):
     draft = short.to_dict()
     draft["controllers"][2]["alpha"] = 1

@@ -6,6 +6,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
+from components.state.visitor_jobs import JobResult, PageJob
 from components.views import job_panel
 from isc_core.charts.alternatives import hours_saved
 from isc_core.errors import InputError
@@ -27,14 +28,25 @@ EDITING = {
 _MOST_CHANGES_SHOWN = 4
 
 
-def is_current(page: Page, found: Comparison) -> bool:
-    return page.scenario in (found.scenario, job_panel.asked_of(page, "compare"))
+def _settings(page: Page) -> dict[str, Any]:
+    return {"tune": page.options.tune_alternatives}
+
+
+def _under_its_title(page: Page, scenario: Scenario) -> Scenario:
+    return scenario.copy_with(name=page.scenario.name)
+
+
+def _is_asked_or_tuned(page: Page, asked: Scenario, found: Comparison) -> bool:
+    return page.scenario in (_under_its_title(page, asked), _under_its_title(page, found.scenario))
+
+
+JOB = PageJob("compare", _settings, _is_asked_or_tuned)
 
 
 def render(page: Page) -> html.Div:
     listed = page.scenario.alternatives or ()
     label = "Compare" if listed else "Propose and compare"
-    buttons, found = job_panel.panel(page, "compare", label, "start_comparing")
+    buttons = job_panel.panel(page, "compare", label, "start_comparing")
     asking = job_panel.asking(
         "Should this lane be priced at all?",
         f"Today is the road on the page under its first policy, {page.scenario.labels[0]}. An "
@@ -52,8 +64,9 @@ def render(page: Page) -> html.Div:
         for name, each in declared(Appraisal).items()
     ]
     assumed = widgets.card("Assumptions", html.Div(sliders, className="sliders"), look="wide")
-    answer = _answer(page, found) if found else []
-    cards = [*answer, asking] if found and is_current(page, found) else [asking, *answer]
+    cards = [asking]
+    if result := JOB.result(page):
+        cards = job_panel.in_order(result, asking, _answer(page, result))
     return widgets.grid("alternatives", *cards, assumed)
 
 
@@ -90,18 +103,19 @@ def chart(page: Page, found: Comparison) -> widgets.Widget:
     return widgets.chart("saved", "Time saved for people", caption, figure, look="wide")
 
 
-def _answer(page: Page, found: Comparison) -> list[Any]:
-    current = is_current(page, found)
+def _answer(page: Page, result: JobResult[Comparison]) -> list[Any]:
+    found = result.answer
+    current = result.is_current
     verdict = widgets.card(
         "The comparison",
-        html.Div(job_panel.marked_if_old(current, "Compare again.")),
+        html.Div(job_panel.marked_if_old(result, "Compare again.")),
         html.P(account.headline(found), className="finding"),
         html.Ul([html.Li(text) for text in account.runners_up(found)]),
         html.Div([widgets.note(text, "caution") for text in account.cautions(found)]),
         widgets.row(
             widgets.button("Report to print", "save_report", "primary") if current else None,
             widgets.button("Keep the tuned tolls", "keep_tuned_tolls")
-            if current and page.scenario != found.scenario
+            if current and page.scenario != _under_its_title(page, found.scenario)
             else None,
         ),
         look="wide",
@@ -127,14 +141,14 @@ def start_comparing(page: Page) -> None:
     _require_none_open(page)
     if not page.scenario.alternatives:
         propose_alternatives(page)
-    job_panel.start(page, "compare", tune=page.options.tune_alternatives)
+    JOB.start(page)
 
 
 def keep_tuned_tolls(page: Page) -> None:
-    found = job_panel.answer(page, "compare")
-    if not is_current(page, found):
+    found = JOB.current_answer(page)
+    if found is None:
         raise InputError("The settings have changed since they were tuned. Compare again.")
-    page.adopt(found.scenario)
+    page.adopt(_under_its_title(page, found.scenario))
 
 
 def edit_alternative(page: Page, index: int | None = None) -> None:

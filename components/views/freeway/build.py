@@ -11,7 +11,9 @@ from dash import html
 from components.actions.general import uploaded
 from components.controls import widgets
 from components.entry.fields import Field, Habits, read_column
+from components.jobs.request import JobRequest
 from components.state.page import Page
+from components.state.visitor_jobs import JobResult, PageJob
 from components.views import file_answers, job_panel
 from components.views.data import MAX_UPLOAD_BYTES
 from components.views.freeway import fit, pricing
@@ -21,6 +23,7 @@ from isc_core.detectors.read.time_zones import IN_UTC
 from isc_core.errors import InputError, quoted
 from isc_core.freeway.descriptions import sections_table
 from isc_core.scenario.files import preset
+from isc_core.scenario.links import to_token
 from isc_core.scenario.presets import DEFAULT_FREEWAY
 from isc_core.tasks.build import sample
 from isc_core.tasks.build.built import Built
@@ -30,17 +33,33 @@ TITLE = "Your data"
 _MAX_UNPACKED_BYTES = 3 * MAX_UPLOAD_BYTES  # a workbook is a zip, and grows about tenfold
 
 
+def _settings(page: Page) -> dict[str, Any]:
+    """The files stay in the browser, which itself says when they or their answers have changed."""
+    return {}
+
+
+JOB = PageJob("build", _settings, fit.used_what_is_known)
+
+
 def read(page: Page, files: list[tuple[str, str]], account: Account) -> None:
     """`files` are names and base64; none stands for the sample."""
     contents = [(name, uploaded(content)) for name, content in files] or sample.synthetic_files()
     answers = file_answers.checked(page.options.corridor)
     seen = observed(read_survey(contents, answers, _MAX_UNPACKED_BYTES, account))
-    job_panel.start(page, "build", preset(DEFAULT_FREEWAY), observed=seen.model_dump(mode="json"))
-    page.choose(result_of=(page.options.last_read, page.options.corridor), lane_from=0, lane_to=0)
+    origin = (page.options.last_read, page.options.corridor)
+    request = JobRequest(
+        kind="build",
+        scenario=to_token(preset(DEFAULT_FREEWAY)),
+        settings={"observed": seen.model_dump(mode="json")},
+        origin=origin,
+    )
+    # This runs beside the page's request, which follows the job once the reading is collected.
+    page.choose(jobs={"build": page.jobs.start(request)})
+    page.choose(result_of=origin, lane_from=0, lane_to=0)
 
 
 def render(page: Page) -> html.Div:
-    progress, built = job_panel.progress_row(page, "build")
+    progress = job_panel.progress_row(page, "build")
     upload, question = {"name": sample.NAME, "files": []}, page.options.file_question
     trying = {"upload": upload, "options.corridor": {"direction": "increasing"}}
     drop = "adds" if question and question.answer in ("files", "positions") else "replaces"
@@ -62,16 +81,24 @@ def render(page: Page) -> html.Div:
         progress,
         look="wide",
     )
-    verdict = [file_answers.origin(page, "corridor"), _verdict(page, built)] if built else []
-    details = _details(page, built) if built else []
+    verdict: list[Any] = []
+    details = []
+    if result := JOB.result(page):
+        verdict = [
+            file_answers.origin(page, "corridor", result.request.origin),
+            _verdict(page, result),
+        ]
+        details = _details(page, result.answer)
     parts = [opening, *verdict, file_answers.card(page, "corridor"), *details]
     return html.Div(parts, className="grid", id="build")
 
 
-def _verdict(page: Page, built: Built) -> html.Section:
+def _verdict(page: Page, result: JobResult[Built]) -> html.Section:
+    built = result.answer
     is_open = page.scenario == built.scenario
     return widgets.card(
         "Your freeway",
+        html.Div(job_panel.marked_if_old(result, "Fit again.")),
         html.P(built.finding(), className="finding poor" if built.is_poor else "finding"),
         html.Div([widgets.note(text, "caution") for text in built.cautions()]),
         widgets.note(IN_UTC, "caution") if IN_UTC in built.notes else None,

@@ -7,6 +7,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
+from components.state.visitor_jobs import PageJob
 from components.views import job_panel
 from isc_core.charts import freeway as figures
 from isc_core.freeway import verdicts
@@ -23,8 +24,15 @@ _CAPTIONS = {
 }
 
 
+def _settings(page: Page) -> dict[str, Any]:
+    return {"days": page.options.check_days}
+
+
+JOB: PageJob[Opinion] = PageJob("check", _settings)
+
+
 def render(page: Page) -> html.Div:
-    buttons, opinion = job_panel.panel(page, "check", "Check in SUMO", "start_check")
+    buttons = job_panel.panel(page, "check", "Check in SUMO", "start_check")
     asking = job_panel.asking(
         "Does another simulator agree?",
         "The policies in the race run again in SUMO, a traffic simulator that we did not "
@@ -32,13 +40,11 @@ def render(page: Page) -> html.Div:
         widgets.option("check_days"),
         buttons if processes.is_installed() else widgets.note(processes.HOW_TO_INSTALL, "caution"),
     )
-    if opinion is None:
-        cards = [asking]
-    elif opinion.scenario == page.scenario:
-        cards = [*_answer(page, opinion), asking]
-    else:
-        cards = [asking, *job_panel.marked_if_old(False, "Check again."), *_answer(page, opinion)]
-    return widgets.grid("check", *cards)
+    result = JOB.result(page)
+    if result is None:
+        return widgets.grid("check", asking)
+    cards = [*job_panel.marked_if_old(result, "Check again."), *_answer(page, result.answer)]
+    return widgets.grid("check", *job_panel.in_order(result, asking, cards))
 
 
 def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
@@ -84,7 +90,7 @@ def _answer(page: Page, opinion: Opinion) -> list[Any]:
 
 def start_check(page: Page) -> None:
     page.choose(view="check")
-    job_panel.start(page, "check", days=page.options.check_days)
+    JOB.start(page)
 
 
 def save_sumo_files(page: Page) -> None:

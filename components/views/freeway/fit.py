@@ -6,12 +6,15 @@ import numpy as np
 from dash import html
 
 from components.controls import widgets
+from components.state import visitor_jobs
 from components.state.page import Page
 from components.views import job_panel
 from isc_core.charts.freeway import shares_by_zone, speed_contour
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
+from isc_core.errors import InputError
 from isc_core.model.freeway.road import GROUPS
 from isc_core.scenario.messages import validated
+from isc_core.scenario.schema import Scenario
 from isc_core.tasks.build.built import Built
 from isc_core.tasks.build.users import Known
 from isc_core.wording import authored, counted
@@ -70,8 +73,12 @@ def cards(page: Page, built: Built) -> list[Any]:
         html.Ul([html.Li(text) for text in built.assumptions()]),
         look="wide",
     )
-    knowing = [_what_you_know()] if "appeal" in built.fitted else []
+    knowing = [_what_you_know()] if _asks_what_is_known(built) else []
     return [*charts(page, built), errors, *knowing, sources]
+
+
+def _asks_what_is_known(built: Built) -> bool:
+    return "appeal" in built.fitted
 
 
 def _what_you_know() -> html.Section:
@@ -95,10 +102,23 @@ def _what_you_know() -> html.Section:
     )
 
 
-def refit(page: Page) -> None:
-    job_panel.answer(page, "build")
+def _known(page: Page) -> Known:
     given = dict(page.options.known)
     mix = {name: share for name, share in given.pop("mix", {}).items() if share is not None}
-    known = validated(Known, given | {"mix": mix or None}).model_dump(mode="json")
-    settings = page.options.jobs["build"].settings | {"known": known}
-    job_panel.start(page, "build", job_panel.asked_of(page, "build"), **settings)
+    return validated(Known, given | {"mix": mix or None})
+
+
+def used_what_is_known(page: Page, asked: Scenario, built: Built) -> bool:
+    """Says whether the build used the figures that its boxes show, whatever road is open."""
+    if not _asks_what_is_known(built):
+        return True
+    try:
+        return _known(page) == built.known
+    except InputError:
+        return False
+
+
+def refit(page: Page) -> None:
+    request = job_panel.request_of(page, "build")
+    settings = request.settings | {"known": _known(page).model_dump(mode="json")}
+    visitor_jobs.start(page, request.copy_with(settings=settings))

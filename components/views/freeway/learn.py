@@ -6,6 +6,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
+from components.state.visitor_jobs import JobResult, PageJob
 from components.views import job_panel
 from isc_core.charts import rehearsal as figures
 from isc_core.tasks.rehearse.job import RehearsalJob
@@ -19,8 +20,11 @@ def _settings(page: Page) -> dict[str, Any]:
     return page.options.of_job("learn_", RehearsalJob)
 
 
+JOB: PageJob[Rehearsal] = PageJob("rehearse", _settings)
+
+
 def render(page: Page) -> html.Div:
-    buttons, found = job_panel.panel(page, "rehearse", "Rehearse", "start_rehearsal")
+    buttons = job_panel.panel(page, "rehearse", "Rehearse", "start_rehearsal")
     asking = job_panel.asking(
         "What if the model is wrong?",
         "Set how the true road differs from the model. The paper's controllers then learn an "
@@ -31,21 +35,21 @@ def render(page: Page) -> html.Div:
         ),
         buttons,
     )
-    if found is None:
+    result = JOB.result(page)
+    if result is None:
         return widgets.grid("learn", asking)
-    asked = page.options.jobs["rehearse"].settings
-    is_current = found.scenario == page.scenario and asked == _settings(page)
-    return widgets.grid("learn", asking, *_answer(page, found, is_current))
+    return widgets.grid("learn", asking, *_answer(page, result))
 
 
-def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
+def _answer(page: Page, result: JobResult[Rehearsal]) -> list[Any]:
+    found = result.answer
     theme, rivals = page.theme, {each.kind: each for each in found.rivals}
     rival = rivals.get(page.options.learn_rival, found.rivals[0])
     zones = found.scenario.highway.tolls
     zone = min(page.options.segment, zones - 1)
     verdict = widgets.card(
         "The rehearsal",
-        html.Div(job_panel.marked_if_old(is_current, "Rehearse again.")),
+        html.Div(job_panel.marked_if_old(result, "Rehearse again.")),
         html.P(found.finding(), className="finding"),
         widgets.row(
             widgets.choice(
@@ -104,7 +108,7 @@ def _answer(page: Page, found: Rehearsal, is_current: bool) -> list[Any]:
 
 def start_rehearsal(page: Page) -> None:
     page.choose(view="learn")
-    job_panel.start(page, "rehearse", **_settings(page))
+    JOB.start(page)
 
 
 def rehearse_with_model(page: Page, value_of_time: float) -> None:

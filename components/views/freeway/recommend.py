@@ -8,12 +8,14 @@ from components.controls import widgets
 from components.controls.freeway import goal_choice, sign_rule, standard_sliders
 from components.state.options import Parked
 from components.state.page import Page
+from components.state.visitor_jobs import JobResult, PageJob
 from components.views import job_panel
 from components.views.freeway.check import start_check
 from isc_core.charts.recommendation import trade_off
 from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import peak_share, whole_hours
+from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.tasks.recommend import advice, handover
 from isc_core.tasks.recommend.contest import Provisional
@@ -30,10 +32,53 @@ def _question(scenario: Scenario) -> list[Any]:
     return [road, scenario.days, scenario.operations, minutes, goal_of(scenario)]
 
 
-def is_current(page: Page, found: Recommendation) -> bool:
-    """Is it for the road, the goal and the limits that are on the page now?"""
-    is_same_road = _question(found.scenario) == _question(page.scenario)
-    return is_same_road and page.options.incidents == found.incidents
+def _settings(page: Page) -> dict[str, Any]:
+    return {"incidents": page.options.incidents}
+
+
+def _offered(found: Recommendation) -> list[Scenario]:
+    """Every policy that the page lets the user adopt."""
+    return [each.policy for each in found.policies] + [each.policy for each in found.options]
+
+
+def _has_same_rivals(now: Scenario, asked: Scenario, found: Recommendation) -> bool:
+    """Says whether the user's own policies are still those that the tuned ones were compared with.
+
+    Adopting puts tuned policies first, and switches off the last of the user's if there is no room.
+    """
+    if now.controllers == asked.controllers:
+        return True
+    offered = [policy.controllers[0] for policy in _offered(found)]
+    if now.controllers[0] not in offered:
+        return False
+    own_now = [each for each in now.controllers if each not in offered]
+    own_then = [each for each in asked.controllers if each not in offered]
+    has_tuned = any(each in offered and each not in asked.controllers for each in now.controllers)
+    if has_tuned:
+        own_then = own_then[: len(own_now)]
+    return own_now == own_then
+
+
+def _has_same_shared_settings(now: Scenario, asked: Scenario, found: Recommendation) -> bool:
+    """Says whether the settings that policies share are as they were, or as adopting set them."""
+    known = [asked, *_offered(found)]
+    return (
+        now.run.u0 in [each.run.u0 for each in known]
+        and now.dither in [each.dither for each in known]
+        and now.objective in [each.objective for each in known]
+    )
+
+
+def _is_asked_or_adopted(page: Page, asked: Scenario, found: Recommendation) -> bool:
+    now = page.scenario
+    return (
+        _question(now) == _question(asked)
+        and _has_same_rivals(now, asked, found)
+        and _has_same_shared_settings(now, asked, found)
+    )
+
+
+JOB = PageJob("recommend", _settings, _is_asked_or_adopted)
 
 
 def is_adopted(page: Page, found: Recommendation) -> bool:
@@ -43,14 +88,8 @@ def is_adopted(page: Page, found: Recommendation) -> bool:
     return scenario.replace(_shared_settings(policy)) == scenario
 
 
-def describes(page: Page, found: Recommendation) -> bool:
-    """Has nothing been changed since, but to adopt it?"""
-    asked = job_panel.asked_of(page, "recommend").copy_with(name=page.scenario.name)
-    return is_current(page, found) and (page.scenario == asked or is_adopted(page, found))
-
-
 def render(page: Page) -> html.Div:
-    buttons, found = job_panel.panel(page, "recommend", START, "start_recommending", with_csv=False)
+    buttons = job_panel.panel(page, "recommend", START, "start_recommending", with_csv=False)
     settings = html.Div(
         [
             goal_choice(page.scenario),
@@ -66,17 +105,19 @@ def render(page: Page) -> html.Div:
         settings,
         buttons,
     )
-    if found is None:
-        return widgets.grid("recommend", asking, *_so_far(page))
-    answer = _answer(page, found)
-    cards = [*answer, asking] if is_current(page, found) else [asking, *answer]
-    return widgets.grid("recommend", *cards)
+    so_far = _so_far(page)
+    result = JOB.result(page)
+    if result is None:
+        return widgets.grid("recommend", asking, *so_far)
+    cards = [*so_far, *_answer(page, result)]
+    return widgets.grid("recommend", *job_panel.in_order(result, asking, cards))
 
 
 def _so_far(page: Page) -> list[html.Section]:
     if (told := job_panel.provisional(page, "recommend")) is None:
         return []
-    best, asked = Provisional(**told), job_panel.asked_of(page, "recommend")
+    best = Provisional(**told)
+    asked = from_token(page.options.jobs["recommend"].scenario)
     policy = asked.replace({"controllers": [best.controller]})
     text = (
         f"{handover.in_words(policy.controllers[0])}. It holds {asked.freeway.standard_text} for "
@@ -99,11 +140,12 @@ def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
     return widgets.chart("trade-off", "Revenue against delay", caption, figure, **more)
 
 
-def _answer(page: Page, found: Recommendation) -> list[Any]:
+def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
+    found = result.answer
     adopted = is_adopted(page, found)
     tools = widgets.row(
         html.B("Adopted.") if adopted else widgets.button("Adopt it", "adopt_policy", "primary"),
-        widgets.button("Report to print", "save_report") if describes(page, found) else None,
+        widgets.button("Report to print", "save_report") if result.is_current else None,
         widgets.button(f"Adopt the safer one, {safest.label}", "adopt_policy", safer=True)
         if (safest := found.safest) and safest is not found.best
         else None,
@@ -119,7 +161,7 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
     ]
     verdict = widgets.card(
         "The recommendation",
-        html.Div(job_panel.marked_if_old(is_current(page, found), "Recommend again.")),
+        html.Div(job_panel.marked_if_old(result, "Recommend again.")),
         html.P(advice.headline(found), className="finding"),
         html.Ul([html.Li(text) for text in advice.comparisons(found)]),
         html.Div([widgets.note(text, "caution") for text in advice.risks(found)]),
@@ -151,7 +193,7 @@ def _answer(page: Page, found: Recommendation) -> list[Any]:
 
 def start_recommending(page: Page) -> None:
     page.choose(view="recommend")
-    job_panel.start(page, "recommend", incidents=page.options.incidents)
+    JOB.start(page)
 
 
 def _shared_settings(*policies: Scenario) -> dict[str, Any]:
