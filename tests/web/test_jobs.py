@@ -48,8 +48,10 @@ def held(monkeypatch):
             release.ended.append(job.spread)
 
     monkeypatch.setattr(RobustnessJob, "compute", compute)
+    threads = set(threading.enumerate())
     yield release
     release.set()
+    wait_until(lambda: set(threading.enumerate()) <= threads)  # or its jobs meet the next test
 
 
 def test_two_workers_share_one_job_its_progress_and_its_answer(tmp_path, held):
