@@ -8,6 +8,7 @@ from isc_core.errors import InputError as InputError
 if TYPE_CHECKING:
     from isc_core.engine.result import Result as Result
     from isc_core.lab.diagnosis import diagnose as diagnose
+    from isc_core.lab.signals import signals as signals
     from isc_core.live.learner import ScheduleLearner as ScheduleLearner
     from isc_core.live.seeker import Seeker as Seeker
     from isc_core.live.sign import Sign as Sign
@@ -43,6 +44,7 @@ _MODULES = {
     "recommend": "tasks.recommend.job",
     "rehearse": "tasks.rehearse.job",
     "robustness": "tasks.robustness",
+    "signals": "lab.signals",
     "simulate": "tasks.simulation",
     "tune": "tasks.tune.tuning",
 }

@@ -6,6 +6,7 @@ which are several times quicker than NumPy's scalars.
 
 import math
 from bisect import bisect_right
+from copy import deepcopy
 from itertools import pairwise
 
 import numpy as np
@@ -139,7 +140,8 @@ class Loop:
     """One run. The state: road (2m), û (m), p or ξ (m), washout, ∫error², ∫sensed (4m)."""
 
     def __init__(self, scenario, c, rho0, step_error=1e-11):
-        self.step_error = step_error
+        self.step_error, self.scenario = step_error, scenario
+        self.phases = [0.0] * len(np.atleast_1d(scenario["dither"]["omega"]))
         self.road, self.c, self.rules = Road(scenario), c, scenario.get("operations", {})
         self.m = m = self.road.m
         self.horizon, self.target = (
@@ -159,12 +161,14 @@ class Loop:
         self.toll_states = slice(2 * m, (4 if c["kind"] == "hmisc" else 3) * m)
         self.washout = 60 / c["washout_minutes"] if "washout_minutes" in c else 0
         self.held, self.last_reset, self.pieces, self.posted = None, 0.0, [], []
+        self.resets_from = 0.0
 
     def limited(self, toll):
         return min(max(toll, self.low), self.high)
 
     def waves(self, t):
-        return [math.cos(2 * math.pi * frequency * t) for frequency in self.frequencies]
+        pairs = zip(self.frequencies, self.phases, strict=True)
+        return [math.cos(2 * math.pi * (frequency * t + phase)) for frequency, phase in pairs]
 
     def nominal(self, y, rho):
         return [nominal_toll(self.c, y[2 * self.m + i], rho[i], self.target) for i in range(self.m)]
@@ -207,7 +211,9 @@ class Loop:
             if self.c["kind"] == "hmisc"
             else 2 * self.horizon
         )
-        resets = [n * period for n in range(int(start / period), int(end / period) + 2) if n]
+        first, last = (int((t - self.resets_from) / period) for t in (start, end))
+        counts = range(first, last + 2)
+        resets = [self.resets_from + n * period for n in counts if n > 0]
         stops = sorted({t for t in resets + self.road.changes(self.horizon) if start < t < end})
         m = self.m
         for a, b in pairwise([start, *stops, end]):
@@ -234,7 +240,34 @@ class Loop:
         if self.washout:
             sensed = self.road.rates(0, self.y, self.tolls(0, self.y, self.y), 0)[1]
             self.y[4 * self.m] = self.road.cost(sensed)
-        self.solve_to(0, self.horizon, dense)
+        now = 0.0
+        for event in self.scenario.get("events", ()):
+            if event["minutes"] / 60 > now:
+                self.solve_to(now, event["minutes"] / 60, dense)
+            now = event["minutes"] / 60
+            self.change(now, event["changes"])
+        self.solve_to(now, self.horizon, dense)
+
+    def change(self, t, changes):
+        """An event, whose paths name a section or this controller's kind."""
+        timer = self.c.get("t0", 0) + (t - self.last_reset) / 2
+        was_due = timer >= self.c.get("t_reset", math.inf) - 1e-9
+        self.scenario, self.c = deepcopy(self.scenario), dict(self.c)
+        for path, value in changes.items():
+            section, name = path.split(".")
+            (self.c if section == self.c["kind"] else self.scenario[section])[name] = value
+        dither = self.scenario["dither"]
+        self.road, self.target = Road(self.scenario), self.scenario["objective"]["rho_ref"]
+        self.amplitude = dither["eps_a"] if "k" in self.c else 0
+        frequencies = np.atleast_1d(dither["omega"]) / dither["eps_p"]
+        self.phases = (self.phases + (self.frequencies - frequencies) * t).tolist()
+        self.frequencies = frequencies.tolist()
+        if self.c["kind"] == "hmisc":
+            if was_due or timer >= self.c["t_reset"]:
+                timer, m = self.c["t0"], self.m
+                if not self.c["sigma"]:
+                    self.y[3 * m : 4 * m] = self.y[2 * m : 3 * m]
+            self.last_reset = self.resets_from = t - 2 * (timer - self.c["t0"])
 
     def post(self, t, rho, cost, waves):
         self.y[self.toll_states] = np.clip(self.y[self.toll_states], self.low, self.high)

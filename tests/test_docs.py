@@ -17,6 +17,7 @@ from isc_core.model.objectives import Objective
 from isc_core.model.operations import Operations
 from isc_core.parameters import declared
 from isc_core.scenario.appraisal import Alternative, Appraisal
+from isc_core.scenario.events import Event
 from isc_core.scenario.schema import Run
 from isc_core.wording import authored
 from tests.processes import ROOT
@@ -37,6 +38,7 @@ SECTIONS = {
     "`days`": Days,
     "`days.demand`": DemandPoint,
     "`days.incidents`": Incident,
+    "`events`": Event,
     "`alternatives`": Alternative,
     "`appraisal`": Appraisal,
 }

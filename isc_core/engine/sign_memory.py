@@ -14,10 +14,11 @@ def sign_tables(scenario: Scenario, dither: Dither) -> dict[str, list[dict[str, 
     start = controller.initial_state(scenario.run.u0)
     for name in controller.toll_states:
         start[name] = min(max(start[name], loops[0]["toll_min"]), loops[0]["toll_max"])
+    before_any_reading = {"speed": values_of(scenario.highway)["v_free"]}
     return {
         "objective": [values_of(scenario.objective)] * tolls,
         "controller": controller.values_by_toll(tolls),
         "controller_state": [start] * tolls,
         "loop": loops,
-        "readings": [{"speed": scenario.highway.v_free}] * tolls,  # until the first is taken
+        "readings": [before_any_reading] * tolls,
     }

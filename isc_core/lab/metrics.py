@@ -12,7 +12,7 @@ from isc_core.lab.kernel.accuracy import Ensemble, run_accurately
 from isc_core.lab.kernel.ensemble import Runs
 from isc_core.lab.kernel.grid import judging_period
 from isc_core.lab.kernel.traces import Traces
-from isc_core.lab.optimum import Optimum
+from isc_core.lab.optimum import Optimum, find_optimum
 from isc_core.lab.scoreboard import Scoreboard, scoreboard
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import duration
@@ -97,12 +97,16 @@ def run_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
 
 def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> ControllerRun:
     runs, tracks_density = ensemble.runs, scenario.objective.tracks_density
+    stages = ensemble.setup.stages
+    last = stages[-1].scenario
+    # Once the road or its target has moved, "past the target" has no one direction.
+    is_disturbed = any(not _is_same_road(each.scenario, scenario) for each in stages)
     if tracks_density:
         settling = settling_hours(runs)
     else:
-        settling = np.where(
-            runs.finished, _toll_settling(scenario, optimum, ensemble.traces), np.nan
-        )
+        goal = find_optimum(last) if is_disturbed else optimum
+        settling = np.where(runs.finished, _toll_settling(last, goal, ensemble.traces), np.nan)
+    has_overshoot = tracks_density and not is_disturbed
     codes = status_codes(runs, ~np.isnan(settling))
     status = STATUSES[codes.max()]
     failed = has_failed(codes)
@@ -123,7 +127,7 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         tmse=whole_run(runs.tmse.mean()),
         mean_cost=whole_run(runs.mean("cost").sum(axis=0).mean()),
         settling_hours=plain(settling.max()) if status == "settled" else None,
-        overshoot=whole_run(_overshoot(scenario, optimum, runs)) if tracks_density else None,
+        overshoot=whole_run(_overshoot(scenario, optimum, runs)) if has_overshoot else None,
         swing=float(np.nan_to_num(runs.read("watch", "swing")).max()),
         revenue_per_hour=whole_run(runs.mean("revenue").sum(axis=0).mean()),
         scoreboard=scoreboard(runs, scenario) if runs.finished.all() else None,
@@ -134,6 +138,10 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         tolerance=ensemble.setup.tolerance,
         traces=ensemble.traces,
     )
+
+
+def _is_same_road(one: Scenario, other: Scenario) -> bool:
+    return one.highway == other.highway and one.objective == other.objective
 
 
 def _overshoot(scenario: Scenario, optimum: Optimum, runs: Runs) -> float:

@@ -69,6 +69,12 @@ class Sign:
         if fallback is not None and not isinstance(fallback, Mapping):
             fallback = {"kind": "fixed", "toll": fallback}
         policy = scenario.alone(scenario.controller_index(controller))
+        if policy.with_events_of("objective", "dither", "controllers").events:
+            raise InputError(
+                "A Sign keeps its settings, so it cannot follow the scenario's events. Remove "
+                "those that change its controller, the dither or the objective.",
+                "events",
+            )
         given = {"fallback": fallback, "fallback_after_minutes": fallback_after_minutes}
         self._set_up(validated(SignSettings, {"scenario": policy, **given}))
         if policy.seeks:

@@ -22,6 +22,7 @@ _ITEM_NAMES = {
     "tolls": "toll",
     "slots": "slot",
     "incidents": "incident",
+    "events": "event",
     "travellers": "traveller",
     "alternatives": "alternative",
     **dict.fromkeys(("demand", "on_ramp", "off_ramp"), "point"),

@@ -3,6 +3,8 @@
 import json
 from collections.abc import Mapping
 from copy import deepcopy
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
 import numpy as np
@@ -20,8 +22,9 @@ from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective
 from isc_core.model.operations import Operations
 from isc_core.model.road import Road
 from isc_core.parameters import ContradictionError, Parameter, Settings
+from isc_core.scenario import events as timed
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
-from isc_core.scenario.dotted import assign
+from isc_core.scenario.dotted import assign, canonical
 from isc_core.scenario.messages import validated
 
 MAX_CONTROLLERS = 8
@@ -109,7 +112,8 @@ class Scenario(Settings):
 
     `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway
     may have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version`
-    the file format's. Get one from `load_scenario`; derive with `replace`.
+    the file format's. In the lab, `events` change its numbers during the run. Get one from
+    `load_scenario`; derive with `replace`.
     """
 
     version: Literal[1] = 1
@@ -127,6 +131,7 @@ class Scenario(Settings):
         None
     )
     appraisal: Appraisal | None = None
+    events: Annotated[tuple[timed.Event, ...], Field(max_length=timed.MAX_EVENTS)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -137,6 +142,10 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _check_tolls(self) -> Self:
+        self._require_tolls_to_fit()
+        return self
+
+    def _require_tolls_to_fit(self) -> None:
         tolls = self.highway.tolls
         given = len(self.dither.omegas)
         if given != tolls and self.highway.needs_frequencies(
@@ -154,7 +163,6 @@ class Scenario(Settings):
             except ContradictionError as error:
                 fields = (f"controllers.{index}.{field}" for field in error.fields)
                 raise ContradictionError(error.template, *fields) from None
-        return self
 
     @model_validator(mode="after")
     def _check_road_has_what_is_asked(self) -> Self:
@@ -200,6 +208,25 @@ class Scenario(Settings):
                     "highway have no capacity to cut.",
                     f"days.incidents.{index}.lanes",
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _check_events(self) -> Self:
+        if not self.events:
+            return self
+        if self.highway.family != "lab":
+            raise ContradictionError(
+                "{0} need one of the lab's highways. On a freeway, use days.demand and "
+                "days.incidents.",
+                "events",
+            )
+        timed.check_times(self.events, self.run.minutes)
+        for index, after in enumerate(timed.after_each(self, self.events, self.path_resolver())):
+            try:
+                after._require_tolls_to_fit()
+            except ContradictionError as error:
+                cause = error.template.format(*error.fields)
+                raise timed.refusal(index, f"does not fit the road: {cause}") from None
         return self
 
     @classmethod
@@ -273,7 +300,43 @@ class Scenario(Settings):
 
     def under(self, controller: Controller) -> "Scenario":
         beside = dict.fromkeys(("name", "alternatives", "appraisal"))
-        return self.copy_with(controllers=(controller,), **beside)
+        return self.copy_with(
+            controllers=(controller,), events=self._events_of(controller), **beside
+        )
+
+    def _events_of(self, controller: Controller) -> tuple[timed.Event, ...] | None:
+        """Those that bear on it. One that is not in this scenario meets only the shared ones."""
+        if not self.events:
+            return None
+        places = (index for index, each in enumerate(self.controllers) if each is controller)
+        return (
+            timed.for_one_controller(self.events, self.path_resolver(), next(places, None)) or None
+        )
+
+    def path_resolver(self) -> timed.Resolver:
+        return cache(partial(canonical, self.model_dump(mode="json", include={"controllers"})))
+
+    def with_events_of(self, *sections: str) -> "Scenario":
+        """With only the events' changes to these sections, such as "highway"."""
+        kept = timed.within(self.events or (), self.path_resolver(), sections)
+        return self.copy_with(events=kept or None)
+
+    def stages(self) -> list["Stage"]:
+        """The stretches of the run between its events, in order. The first starts at 0."""
+        if not self.events:
+            return [Stage(0.0, self)]
+        steady = self.copy_with(events=None)
+        by_start = {0.0: steady}
+        changed = timed.after_each(steady, self.events, self.path_resolver())
+        for event, after in zip(self.events, changed, strict=True):
+            if event.minutes < self.run.minutes:
+                by_start[event.hours] = after
+        return [Stage(hours, scenario) for hours, scenario in by_start.items()]
+
+    def at(self, minutes: float) -> "Scenario":
+        """The scenario as its events have left it after so many `minutes`, and without them."""
+        begun = [stage for stage in self.stages() if stage.hours <= max(minutes, 0) / 60]
+        return begun[-1].scenario
 
     def controller_index(self, which: str | int) -> int:
         """A controller's place in the list. `which` is that place, its kind or its label."""
@@ -294,6 +357,14 @@ class Scenario(Settings):
     def kind_labels(self) -> list[str]:
         """Like `labels`, but tuning does not change them."""
         return _numbered([controller.label for controller in self.controllers])
+
+
+@dataclass(frozen=True)
+class Stage:
+    """From `hours` until the next stage, the run follows this scenario, which has no events."""
+
+    hours: float
+    scenario: Scenario
 
 
 def _numbered(names: list[str]) -> list[str]:

@@ -19,8 +19,11 @@ from isc_core.scenario.schema import Scenario
 def compiled_driver() -> Any:
     def example() -> tuple[Any, ...]:
         rows, grid = np.zeros(1, np.int64), np.zeros((1, 1))
-        plan = driver.Plan(0, 0, 0.0, 0.0, 0.0, 0.0, grid, rows, rows, rows)
-        return plan, grid, 0, np.random.default_rng()
+        hours = np.zeros(1)
+        plan = driver.Plan(
+            0, 0, 0.0, 0.0, 0.0, 0.0, grid, rows, rows, rows, hours, rows, hours, grid
+        )
+        return plan, grid, np.zeros((1, 1, 1)), 0, np.random.default_rng()
 
     return compiler.jitted("driver", driver.integrate, example)
 

@@ -95,7 +95,7 @@ def integrate(
 
 def _run_group(runs: list[Run], report: Callable[[], None], traces: TraceBuffer | None) -> Array:
     first, caller = runs[0][0], threading.current_thread()
-    layout, plan = layout_of(first.pairing), _plan(first)
+    layout, plan = layout_of(first.pairing), _plan(first, _rows_changed_in(runs))
     memory, firsts = _start(runs, plan), range(0, len(runs), WIDTH)
     finished: list[int] = []
 
@@ -106,10 +106,7 @@ def _run_group(runs: list[Run], report: Callable[[], None], traces: TraceBuffer 
             used = part.shape[1]
             block[:, :used], block[:, used:] = part, part[:, :1]
             block[layout.column("clock", "outcome"), used:] = UNUSED
-            noisy = first.sampling if plan.noise else None
-            random = np.random.default_rng(noisy.seed) if noisy else _NEVER_DRAWN
-            with cancelling.in_kernel(block, partial(_steps_done, first, block)):
-                compiled_driver()(plan, block, bins.ctypes.data, random)
+            _drive(runs[start : start + WIDTH], plan, block, bins)
             part[:] = block[:, :used]
             if traces:
                 traces.block_done(stripe, start, bins, Runs(layout, block).clock("bin"))
@@ -127,6 +124,41 @@ def _run_group(runs: list[Run], report: Callable[[], None], traces: TraceBuffer 
     catch_up()
     _read_sign(first, memory)
     return memory
+
+
+def probed(setup: Setup, rho0: float, hours: Array) -> Runs:
+    """One run's memory at each of these times, which are in order, as if each were a run."""
+    run, layout = [(setup, rho0)], layout_of(setup.pairing)
+    plan = _plan(setup, _rows_changed_in(run))._replace(
+        horizon=min(float(hours[-1]) + CLOCK_SLACK, setup.scenario.run.hours),
+        probe_hours=hours,
+        probes=np.full((len(hours), layout.size), np.nan),
+    )
+    block = aligned(layout.size, WIDTH)
+    block[:] = _start(run, plan)
+    block[layout.column("clock", "outcome"), 1:] = UNUSED
+    _drive(run, plan, block, np.empty(0))
+    return Runs(layout, plan.probes.T)
+
+
+def _drive(runs: list[Run], plan: Plan, block: Array, bins: Array) -> None:
+    first = runs[0][0]
+    changes = np.full((len(plan.event_hours), len(plan.event_rows), WIDTH), np.nan)
+    for place, (setup, _) in enumerate(runs if changes.size else ()):
+        changes[..., place] = setup.changes[:, plan.event_rows]
+    noisy = first.sampling if plan.noise else None
+    random = np.random.default_rng(noisy.seed) if noisy else _NEVER_DRAWN
+    with cancelling.in_kernel(block, partial(_steps_done, first, block)):
+        compiled_driver()(plan, block, changes, bins.ctypes.data, random)
+
+
+def _rows_changed_in(runs: list[Run]) -> NDArray[np.int64]:
+    """The rows that an event writes in any of these runs, which share their events' times."""
+    if len(runs[0][0].stages) == 1:
+        return np.empty(0, np.int64)
+    setups = dict.fromkeys(setup for setup, _ in runs)
+    is_left = np.isnan(np.concatenate([setup.changes for setup in setups])).all(axis=0)
+    return np.flatnonzero(~is_left).astype(np.int64)
 
 
 def _steps_done(setup: Setup, block: Array) -> float:
@@ -158,19 +190,30 @@ def _read_sign(setup: Setup, memory: Array) -> None:
         sign.toll, sign.nominal = posted.toll, posted.nominal
 
 
-def _plan(setup: Setup) -> Plan:
+def _scheduled(setup: Setup, hours: Array) -> Array:
+    """(times, tolls): the toll by the clock alone, under the schedule in force at each time."""
+    clock = hours + setup.scenario.conditions.start_hour
+    tolls = np.zeros((len(hours), setup.pairing.tolls))
+    for stage in setup.stages if setup.scenario.controllers[0].slot_hours else ():
+        later = hours >= stage.hours
+        tolls[later] = stage.scenario.controllers[0].scheduled(clock[later])
+    return tolls
+
+
+def _plan(setup: Setup, event_rows: NDArray[np.int64]) -> Plan:
     pairing, sampling, days = setup.pairing, setup.sampling, setup.scenario.conditions
-    controller = setup.scenario.controllers[0]
+    controllers = [stage.scenario.controllers[0] for stage in setup.stages]
     # Just early, so that an update at a slot's hour reads the new slot whichever way times round.
-    slots = [hour - CLOCK_SLACK for hour in controller.slot_hours]
-    breaks = days.breaks(setup.scenario.run.hours, slots)
+    slots = sorted({hour - CLOCK_SLACK for each in controllers for hour in each.slot_hours})
+    event_hours = np.array([stage.hours for stage in setup.stages[1:]], float)
+    if sampling:  # likewise
+        event_hours = np.maximum(event_hours - CLOCK_SLACK, event_hours / 2)
+    breaks = np.union1d(days.breaks(setup.scenario.run.hours, slots), event_hours)
     factors, middles = days.demand_factor(breaks), (breaks[:-1] + breaks[1:]) / 2
     rise = np.diff(factors) / np.diff(breaks)
     pieces, road_rows = [breaks[1:]], []
     rows = layout_of(pairing).rows
-    scheduled = np.broadcast_to(
-        controller.scheduled(middles + days.start_hour), (len(middles), pairing.tolls)
-    )
+    scheduled = _scheduled(setup, middles)
     for segment, (road, sign) in enumerate(zip(rows["road"], rows["sign"], strict=True)):
         conditions = {
             "demand_at_zero": factors[:-1] - rise * breaks[:-1],
@@ -196,4 +239,8 @@ def _plan(setup: Setup) -> Plan:
         road_rows=np.array(road_rows, np.int64),
         sensed_rows=sensed("integrals"),
         reading_rows=sensed("readings"),
+        event_hours=event_hours,
+        event_rows=event_rows,
+        probe_hours=np.empty(0),
+        probes=np.empty((0, 0)),
     )

@@ -34,6 +34,9 @@ class Grid:
         if sampling := scenario.sampling_for(scenario.controllers[0]):
             holds = judging_period(scenario) / sampling.update  # each posted toll must be seen
             per_period = max(per_period, math.ceil(holds - 1e-9))
+        if scenario.events:  # one may quicken the dither until these samples would miss its wave
+            quickest = min(stage.scenario.dither.shortest_period for stage in scenario.stages())
+            per_period *= math.ceil(dither.shortest_period / (2 * quickest))
         spacing = judging_period(scenario) / per_period
         return cls(0.0, spacing, math.ceil(horizon / spacing - 1e-6), per_period, 0)
 

@@ -1,12 +1,16 @@
 """One controller's scenario, as the numbers of one run."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from isc_core.arrays import Array
 from isc_core.engine.layout import PEAKS, Pairing, layout_of
 from isc_core.engine.sign_memory import sign_tables
+from isc_core.lab.kernel.continuity import dither_phases, timer_changes
 from isc_core.lab.kernel.grid import Grid, judging_period
 from isc_core.lab.kernel.observer import EMPTY_BIN
 from isc_core.lab.kernel.work import estimate
@@ -14,7 +18,7 @@ from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Sampling
 from isc_core.parameters import values_of
-from isc_core.scenario.schema import Scenario
+from isc_core.scenario.schema import Scenario, Stage
 
 LOOSEST_TOLERANCE = 5e-4  # relative error per step
 # At that tolerance; no step strides over a whole dither wave unseen.
@@ -22,6 +26,7 @@ _FEWEST_STEPS_PER_CYCLE = 3
 _FEWEST_STEPS = 16
 # A sample that falls on an update must see the new toll, whichever way the times round.
 _SAMPLE_NUDGE = 1e-7
+_CHANGED_BY_EVENTS = ("highway", "objective", "controller", "loop", "run")
 
 
 def settling_band(rho_ref: float) -> float:
@@ -30,15 +35,24 @@ def settling_band(rho_ref: float) -> float:
 
 
 def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
+    return _pairing_through(scenario.stages(), index)
+
+
+def _pairing_through(stages: Sequence[Stage], index: int) -> Pairing:
+    scenario = stages[0].scenario
     controller = scenario.controllers[index]
     kinds = type(scenario.lab_road), type(scenario.objective), type(controller)
-    rules = scenario.rules_for(controller)
-    plain = scenario.conditions.is_steady and not (
-        values_of(rules)
+    plain = all(_is_plain(stage.scenario, index) for stage in stages)
+    return Pairing(*kinds, scenario.highway.tolls, scenario.rules_for(controller).is_sampled, plain)
+
+
+def _is_plain(scenario: Scenario, index: int) -> bool:
+    controller = scenario.controllers[index]
+    return scenario.conditions.is_steady and not (
+        values_of(scenario.rules_for(controller))
         or scenario.objective.speed_penalty
         or "washout_minutes" in controller.own_rates()
     )
-    return Pairing(*kinds, scenario.highway.tolls, rules.is_sampled, plain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +66,12 @@ class Setup:
     swing_limit: float = math.inf  # a run whose toll swings more is stopped
 
     @lazy
+    def stages(self) -> list[Stage]:
+        return self.scenario.stages()
+
+    @lazy
     def pairing(self) -> Pairing:
-        return pairing_of(self.scenario)
+        return _pairing_through(self.stages, 0)
 
     @lazy
     def sampling(self) -> Sampling | None:
@@ -63,8 +81,10 @@ class Setup:
     def shared(self) -> tuple[Any, ...]:
         """Runs can share a block only if this is equal. All else may differ by run."""
         s = self.scenario
-        schedule = s.controllers[0] if s.controllers[0].slot_hours else None
-        return self.pairing, self.sampling, s.run.minutes, s.days, schedule
+        controllers = [stage.scenario.controllers[0] for stage in self.stages]
+        schedules = tuple(each for each in controllers if each.slot_hours)
+        event_hours = tuple(stage.hours for stage in self.stages)
+        return self.pairing, self.sampling, s.run.minutes, s.days, schedules, event_hours
 
     @lazy
     def steps_per_hour(self) -> float:
@@ -74,24 +94,12 @@ class Setup:
     @lazy
     def column(self) -> Array:
         """One run's memory, but for the highway's state and the road's conditions."""
-        s = self.scenario
-        segments, tolls = s.lab_road.segment_values(), s.highway.tolls
-        signs = sign_tables(s, s.dither)
-        around = {
-            "rho_ref": s.objective.rho_ref,
-            "rho_jam": s.lab_road.rho_jam,
-            "band": settling_band(s.objective.rho_ref),
-            "drift": s.conditions.drift_per_day / 24,
-        }
-        run = self._run_values()
+        s, tolls = self.stages[0].scenario, self.scenario.highway.tolls
+        tables = self._parameters(s, [0.0] * tolls)
+        run = self._run_values() | tables["run"][0]
         first_step = 0.1 * min(run["max_step"], 1 / s.lab_road.fastest_rate())
         first_bin = min(run["per_bin"], run["samples"]) or math.inf
-        tables = signs | {
-            "highway": segments,
-            "loop": [
-                loop | around | {"length": segment["length"]}
-                for loop, segment in zip(signs["loop"], segments, strict=True)
-            ],
+        tables |= {
             "bin": [EMPTY_BIN] * tolls,
             "watch": [{"toll_low": math.inf, "toll_high": -math.inf, "peak_toll": -math.inf}]
             * tolls,
@@ -100,26 +108,64 @@ class Setup:
         }
         return layout_of(self.pairing).filled(tables)
 
-    def _run_values(self) -> dict[str, float]:
-        s, controller, grid = self.scenario, self.scenario.controllers[0], self.grid
-        max_step = s.run.hours / _FEWEST_STEPS
-        if isinstance(controller, SeekingController) and not self.sampling:
-            max_step = min(max_step, s.dither.shortest_period / _FEWEST_STEPS_PER_CYCLE)
+    @lazy
+    def changes(self) -> Array:
+        """(events, rows): what each event writes into the memory, and NaN where it does not."""
+        layout = layout_of(self.pairing)
+        if len(self.stages) == 1:
+            return np.empty((0, layout.size))
+        columns = []
+        for stage, phases in zip(self.stages, dither_phases(self.stages), strict=True):
+            tables = self._parameters(stage.scenario, phases)
+            columns.append(layout.filled({name: tables[name] for name in _CHANGED_BY_EVENTS}))
+        before, after = np.array(columns[:-1]), np.array(columns[1:])
+        changes = np.where(after == before, np.nan, after)
+        for change, shift in zip(changes, timer_changes(self.stages)[1:], strict=True):
+            if shift is not None:
+                change[layout.column("run", "jump_shift")] = shift
+                change[layout.column("clock", "jumps")] = 0.0
+        return changes
+
+    def _parameters(self, s: Scenario, phases: list[float]) -> dict[str, list[dict[str, float]]]:
+        """The tables that follow from the scenario as it is in one stage."""
+        segments, signs = s.lab_road.segment_values(), sign_tables(s, s.dither)
+        around = {
+            "rho_ref": s.objective.rho_ref,
+            "rho_jam": s.lab_road.rho_jam,
+            "band": settling_band(s.objective.rho_ref),
+            "drift": s.conditions.drift_per_day / 24,
+        }
+        loops = [
+            loop | around | {"length": segment["length"], "phase": phase}
+            for loop, segment, phase in zip(signs["loop"], segments, phases, strict=True)
+        ]
+        slower = judging_period(s) / judging_period(self.scenario)
+        run = {
+            "max_step": self._longest_step(s),
+            "jump_hours": s.controllers[0].jump_hours,
+            "per_period": max(round(self.grid.per_period * slower), 1),
+        }
+        return signs | {"highway": segments, "loop": loops, "run": [run]}
+
+    def _longest_step(self, s: Scenario) -> float:
+        step = s.run.hours / _FEWEST_STEPS
+        if isinstance(s.controllers[0], SeekingController) and not self.sampling:
+            step = min(step, s.dither.shortest_period / _FEWEST_STEPS_PER_CYCLE)
         # Otherwise a tighter run could take the very same steps, and confirm the same error.
-        max_step *= min(self.tolerance / LOOSEST_TOLERANCE, 1.0) ** 0.2
+        return step * min(self.tolerance / LOOSEST_TOLERANCE, 1.0) ** 0.2
+
+    def _run_values(self) -> dict[str, float]:
+        s, grid = self.scenario, self.grid
         peaks = zip(PEAKS, s.conditions.judged(s.run.hours), strict=False)
         return {name: value for pair in peaks for name, value in zip(*pair, strict=True)} | {
             "horizon": s.run.hours,
             "tolerance": self.tolerance,
-            "max_step": max_step,
             "max_attempts": self.max_attempts,
-            "jump_hours": controller.jump_hours,
             "swing_limit": self.swing_limit,
             "reading_lag": self.sampling.lag if self.sampling else 0.0,
             "first_sample": grid.first + _SAMPLE_NUDGE * grid.spacing,
             "sample_hours": grid.spacing,
             "samples": grid.samples,
-            "per_period": grid.per_period,
             "per_bin": grid.per_bin,
-            "last_period_from": s.run.hours - judging_period(s),
+            "last_period_from": s.run.hours - judging_period(self.stages[-1].scenario),
         }

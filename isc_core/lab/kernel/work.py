@@ -21,7 +21,19 @@ class Work:
 
 
 def estimate(scenario: Scenario, index: int = 0) -> Work:
-    controller, hours = scenario.controllers[index], scenario.run.hours
+    stages = scenario.stages()
+    ends = [*(stage.hours for stage in stages[1:]), scenario.run.hours]
+    parts = [
+        _work_over(end - stage.hours, stage.scenario, index)
+        for stage, end in zip(stages, ends, strict=True)
+    ]
+    heaviest = max(parts, key=lambda part: part.steps)
+    steps = sum(part.steps for part in parts) + _STEPS_PER_EVENT * (len(stages) - 1)
+    return Work(steps, heaviest.cause)
+
+
+def _work_over(hours: float, scenario: Scenario, index: int) -> Work:
+    controller = scenario.controllers[index]
     own = f"controllers.{index}."
     demands = [
         Work(hours * scenario.lab_road.fastest_rate() / STABILITY_LIMIT, "highway.eps_0"),

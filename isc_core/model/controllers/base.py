@@ -2,7 +2,7 @@
 
 import math
 from types import SimpleNamespace
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -115,6 +115,15 @@ class Controller(Settings):
     def jump_hours(self) -> float:
         """The time between two jumps."""
         return math.inf
+
+    @property
+    def timer(self) -> tuple[float, ...]:
+        """The settings that decide when it jumps."""
+        return (self.jump_hours,)
+
+    def hours_to_jump(self, before: Self, hours_left: float) -> float:
+        """When an event makes it of `before`, which had `hours_left` until its next jump."""
+        return min(hours_left, self.jump_hours)
 
     @classmethod
     def from_search(cls, values: dict[str, float]) -> dict[str, float]:

@@ -65,6 +65,15 @@ class Hmisc(SeekingController):
     def jump_hours(self) -> float:
         return 2 * (self.t_reset - self.t0)
 
+    @property
+    def timer(self) -> tuple[float, ...]:
+        return self.t0, self.t_reset
+
+    def hours_to_jump(self, before: Self, hours_left: float) -> float:
+        """The timer runs on from where it is, and resets at once if that is past the new T."""
+        tau = before.t_reset - hours_left / 2
+        return max(2 * (self.t_reset - tau), 0.0)
+
     def own_rates(self) -> dict[str, float]:
         # 2/τ at the timer's midpoint: it is near 2/T₀ only briefly, and the step adapts to that.
         return {**super().own_rates(), "t_reset": 4 / (self.t0 + self.t_reset)}

@@ -225,6 +225,10 @@ class TuningJob(Job[Tuning]):
 
     def compute(self, progress: Progress) -> Tuning:
         """The dither is shared: each controller proposes one, and all are tuned on each."""
+        if self.scenario.with_events_of("controllers", "dither").events:
+            # They would overrule the gains that are being tuned. The road's events stay.
+            disturbed = self.scenario.with_events_of("highway", "objective")
+            return self.copy_with(scenario=disturbed).compute(progress)
         seekers, dithers = self._seekers(), [self.scenario.dither]
         count = len(self.scenario.controllers)
         total = len(seekers) + (len(seekers) + 1) * count
