@@ -12,6 +12,7 @@ from isc_core import Scenario, recommend, simulate
 from isc_core.arrays import Array
 from isc_core.freeway.days import even_days
 from isc_core.freeway.race import Goal, run_policy
+from isc_core.model.controllers.searching import Space
 from isc_core.tasks.recommend import job, schedules, spaces
 from isc_core.tasks.recommend.trials import Judge
 from tests.freeway.roads import reference
@@ -65,21 +66,19 @@ def _on_other_days(policy: Scenario, goal: Goal) -> tuple[float, float]:
 def _long_search(scenario: Scenario, goal: Goal) -> float:
     """Plain differential evolution over PI and over a schedule, with no noise or incidents."""
     judge = Judge(scenario, goal, 0.9, 0.0, np.random.default_rng(0), lambda _: None)
-    prices, starts = spaces.Prices.of(scenario), schedules.slot_starts(scenario)
+    prices, starts = scenario.site.prices, schedules.slot_starts(scenario)
     planner, size = (
         schedules.ScheduleSearch(judge, starts, prices),
         len(starts) * scenario.highway.tolls,
     )
-    schedule = spaces.Space(
-        size, lambda point: planner.policy(prices.at(point).reshape(len(starts), -1))
-    )
+    schedule = Space(size, lambda point: planner.policy(prices.at(point).reshape(len(starts), -1)))
     found = []
     for space, population, generations in (
         (spaces.pi(scenario), 10, 25),
         (schedule, 48 // size, 120),
     ):
 
-        def energies(columns: Array, space: spaces.Space = space) -> Array:
+        def energies(columns: Array, space: Space[Scenario] = space) -> Array:
             policies = [space.policy_at(point) for point in columns.T]
             return judge.energies(judge.scores(policies, even_days(_SEARCH_DAYS)), 0.01)
 

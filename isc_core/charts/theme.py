@@ -98,7 +98,7 @@ class Theme:
         return PALETTE[slot][self.dark]
 
     def colour(self, kind: str) -> str:
-        return self.accent(_slot(kind))
+        return CONTROLLERS[kind].colours[self.dark]
 
     def line(
         self,

@@ -151,7 +151,7 @@ class Layout:
         per_toll: dict[str, Iterable[str]] = {
             "highway": (),
             "objective": declared(pairing.objective),
-            "controller": declared(pairing.controller),
+            "controller": pairing.controller.value_names(),
             "highway_state": (),
             "controller_state": pairing.controller.states,
             **_PER_TOLL,

@@ -14,7 +14,6 @@ class Road(Settings):
     toll_name: ClassVar[str] = "segment"  # the stretch that has one toll
     has_general_speed: ClassVar[bool] = True
     has_general_capacity: ClassVar[bool] = False
-    usual_gains: ClassVar[dict[str, dict[str, float]]] = {}  # where a kind's defaults do not suit
     always_raced: ClassVar[tuple[str, ...]] = ()  # kinds of controller, listed or not
     ignored: ClassVar[tuple[str, ...]] = ("days.variation", "run.max_swing")  # how such paths start
 

@@ -1,6 +1,5 @@
 """Changes to a scenario's structure that carry the dependent fields along."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,6 +17,7 @@ from isc_core.model.highways.corridor import MAX_SEGMENTS
 from isc_core.model.loop import working_frequencies
 from isc_core.scenario.dotted import value_at
 from isc_core.scenario.files import preset
+from isc_core.scenario.identities import pinned, unpinned
 from isc_core.scenario.presets import PRESETS
 from isc_core.scenario.schema import Scenario
 
@@ -42,34 +42,43 @@ def with_highway(scenario: Scenario, kind: str) -> Scenario:
 
 def usual_controller(scenario: Scenario, kind: str) -> dict[str, Any]:
     """The settings that a controller of this kind starts from on this road."""
-    if kind != "schedule":
-        return {"kind": kind, **scenario.highway.usual_gains.get(kind, {})}
-    days, tolls = scenario.conditions, scenario.highway.tolls
-    span = range(
-        math.floor(days.start_hour), math.ceil(days.start_hour + min(scenario.run.hours, 24))
-    )
-    peaks = {
-        hour % 24
-        for start, end in days.peaks
-        for hour in range(int(start), math.ceil(end + 24 * (end < start)))
-    }
-    hours = sorted({hour % 24 for hour in span})
-    slots = [{"hour": hour, "tolls": [3.0 if hour in peaks else 1.0] * tolls} for hour in hours]
-    return {"kind": kind, "slots": slots}
+    if kind not in CONTROLLERS:
+        raise InputError(f"The kind {quoted(kind)} must be one of {', '.join(CONTROLLERS)}.")
+    model = CONTROLLERS[kind]
+    settings = {"kind": kind, **deepcopy(model.usual(scenario.site))}
+    model.follow_zones(settings, range(scenario.highway.tolls))
+    return settings
 
 
 def with_controller(
     scenario: Scenario, settings: dict[str, Any], place: int | None = None
 ) -> Scenario:
-    """One more controller, at that `place` or else in the usual order."""
+    """One more controller, at that `place` or else in the usual order. Others keep their ids."""
     settings = deepcopy(settings)
     with suppress(AttributeError, TypeError):  # the check names what is wrong
-        _fit_tolls(settings, range(scenario.highway.tolls))
-    controllers, order = scenario.to_dict()["controllers"], list(CONTROLLERS)
-    earlier = order[: order.index(settings["kind"]) + 1] if settings.get("kind") in order else order
-    usual = sum(each["kind"] in earlier for each in controllers)
-    controllers.insert(usual if place is None else place, settings)
-    return scenario.replace({"controllers": controllers})
+        _follow_zones(settings, range(scenario.highway.tolls))
+    controllers = pinned(scenario.to_dict()["controllers"])
+    if place is None:
+        place = _usual_place(scenario, settings.get("kind"))
+    controllers.insert(place, settings)
+    return scenario.replace({"controllers": unpinned(controllers)})
+
+
+def _usual_place(scenario: Scenario, kind: object) -> int:
+    """After the controllers of this kind, and of the kinds that were registered before it."""
+    earlier = []
+    for each in CONTROLLERS:
+        earlier.append(each)
+        if each == kind:
+            break
+    return sum(controller.kind in earlier for controller in scenario.controllers)
+
+
+def without_controller(scenario: Scenario, identity: str) -> Scenario:
+    """Without the controller that has this identity. The others keep theirs."""
+    controllers = pinned(scenario.to_dict()["controllers"])
+    others = [each for each in controllers if each["id"] != identity]
+    return scenario.replace({"controllers": unpinned(others)})
 
 
 def with_segments(scenario: Scenario, count: int) -> Scenario:
@@ -86,7 +95,7 @@ def _fitted_to(scenario: Scenario, tolls: int, has_general_capacity: bool) -> di
     lowest = scenario.dither.omegas[0]
     changes: dict[str, Any] = {"controllers": scenario.to_dict()["controllers"]}
     for controller in changes["controllers"]:
-        _fit_tolls(controller, range(tolls))
+        _follow_zones(controller, range(tolls))
     if tolls != len(scenario.dither.omegas):
         omegas = [lowest * ratio for ratio in working_frequencies(tolls)]
         changes["dither.omega"] = omegas if tolls > 1 else lowest
@@ -150,7 +159,7 @@ def follow_sections(draft: dict[str, Any], before: dict[str, Any], origins: list
 
     sources = list(map(source, zones))
     for controller in draft["controllers"]:
-        _fit_tolls(controller, sources)
+        _follow_zones(controller, sources)
     if np.size(draft["dither"].get("omega")) != len(zones):
         draft["dither"]["omega"] = None
     for incident in draft["days"].get("incidents", ()):
@@ -177,7 +186,7 @@ def with_express_lane(scenario: Scenario, first: int, last: int, convert: bool) 
         own = road.capacity(road.sections[index], "general")
         if own < road.express_capacity:
             section.setdefault("express_capacity", own)
-    if not road.tolls and all(each.kind == "free" for each in scenario.controllers):
+    if not road.tolls and not any(each.charges for each in scenario.controllers):
         data["controllers"] += [
             usual_controller(scenario, kind) for kind in ("fixed", "density_formula", "pi")
         ]
@@ -185,14 +194,11 @@ def with_express_lane(scenario: Scenario, first: int, last: int, convert: bool) 
     return Scenario.from_dict(data)
 
 
-def _fit_tolls(controller: dict[str, Any], sources: Sequence[int]) -> None:
-    """In place. Each zone takes the toll of its source, or else the last."""
-    for holder, name in [
-        (controller, "toll"),
-        *((slot, "tolls") for slot in controller.get("slots", ())),
-    ]:
-        if isinstance(listed := holder.get(name), list):
-            holder[name] = [(listed[: source + 1] or [1.0])[-1] for source in sources]
+def _follow_zones(settings: dict[str, Any], sources: Sequence[int]) -> None:
+    """In place. A kind that is not known is left for the check to refuse."""
+    model = CONTROLLERS.get(str(settings.get("kind")))
+    if model:
+        model.follow_zones(settings, sources)
 
 
 def without(scenario: Scenario, path: str) -> Scenario:

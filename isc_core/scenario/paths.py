@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from isc_core.errors import InputError, quoted
+from isc_core.model.controllers import Controller
 from isc_core.parameters import Parameter, Settings, declared
 from isc_core.scenario.dotted import canonical
 from isc_core.scenario.schema import Scenario
@@ -62,12 +63,25 @@ def title(scenario: Scenario, path: str, parameter: Parameter | None = None) -> 
     name, keys = f"{authored(parameter.label)} {parameter.symbol}".strip(), path.split(".")
     if keys[0] == "controllers":
         name = f"{scenario.labels[int(keys[1])]} {name[0].lower()}{name[1:]}"
+    item_names = _ITEM_NAMES
+    if keys[0] == "controllers":
+        item_names = _item_names_of(scenario.controllers[int(keys[1])]) | item_names
     places = [
-        f"{_ITEM_NAMES[owner]} {int(key) + 1}"
+        f"{item_names[owner]} {int(key) + 1}"
         for owner, key in pairwise(keys)
-        if key.isdigit() and owner in _ITEM_NAMES
+        if key.isdigit() and owner in item_names
     ]
     return f"{name} ({', '.join(places)})" if places else name
+
+
+def _item_names_of(controller: Controller) -> dict[str, str]:
+    """What an entry is called in each list that a policy may hold."""
+    names = dict.fromkeys(declared(type(controller)), "zone")
+    for field, table in controller.tables().items():
+        names[field] = "row"
+        names |= dict.fromkeys(table.per_zone, "zone")
+        names |= dict.fromkeys(table.lists, "entry")
+    return names
 
 
 def is_in_use(scenario: Scenario, path: str) -> bool:

@@ -1,7 +1,8 @@
 """The scenario: everything that decides a run."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache, partial
@@ -9,11 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
+from isc_core.model.controllers.registry import controller_from
+from isc_core.model.controllers.site import Site
 from isc_core.model.days import Days
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.highways import HIGHWAYS, Highway
@@ -25,6 +28,7 @@ from isc_core.parameters import ContradictionError, Parameter, Settings
 from isc_core.scenario import events as timed
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
 from isc_core.scenario.dotted import assign, canonical
+from isc_core.scenario.identities import identities, label_with
 from isc_core.scenario.messages import validated
 
 MAX_CONTROLLERS = 8
@@ -33,12 +37,13 @@ ROADS: dict[str, type[Road]] = {**HIGHWAYS, "freeway": Freeway}
 if TYPE_CHECKING:
     AnyHighway = Road
     AnyObjective = Objective
-    AnyController = Controller
 else:
-    AnyHighway, AnyObjective, AnyController = (
-        Annotated[Union[*registry.values()], Field(discriminator="kind")]
-        for registry in (ROADS, OBJECTIVES, CONTROLLERS)
-    )
+    AnyHighway = Annotated[Union[*ROADS.values()], Field(discriminator="kind")]
+    AnyObjective = Annotated[Union[*OBJECTIVES.values()], Field(discriminator="kind")]
+# Its kind is looked up at each validation, since kinds may be registered after this import.
+AnyController = Annotated[SerializeAsAny[Controller], BeforeValidator(controller_from)]
+
+_IDENTITY = re.compile(r"[a-z][a-z0-9_-]{0,39}")
 
 
 class Run(Settings):
@@ -165,6 +170,36 @@ class Scenario(Settings):
                 raise ContradictionError(error.template, *fields) from None
 
     @model_validator(mode="after")
+    def _check_identities(self) -> Self:
+        places: dict[str, int] = {}
+        for index, controller in enumerate(self.controllers):
+            if controller.id is None:
+                continue
+            path = f"controllers.{index}.id"
+            if not _IDENTITY.fullmatch(controller.id):
+                raise ContradictionError(
+                    "{0} must start with a lower-case letter, and have at most 40 lower-case "
+                    "letters, digits, hyphens and underscores.",
+                    path,
+                )
+            stem = controller.id.partition("-")[0]
+            is_other_kind = stem in CONTROLLERS and stem != controller.kind
+            if is_other_kind or controller.id in Scenario.model_fields:
+                raise ContradictionError(
+                    f"{{0}} ('{controller.id}') would be mistaken for another kind of policy or "
+                    "a section of the scenario. Choose another.",
+                    path,
+                )
+            if controller.id in places:
+                raise ContradictionError(
+                    f"{{0}} and {{1}} are both '{controller.id}'. Each policy needs its own.",
+                    f"controllers.{places[controller.id]}.id",
+                    path,
+                )
+            places[controller.id] = index
+        return self
+
+    @model_validator(mode="after")
     def _check_road_has_what_is_asked(self) -> Self:
         highway, days, is_lab = self.highway, self.conditions, self.highway.family == "lab"
         if days.variation and is_lab:
@@ -288,6 +323,24 @@ class Scenario(Settings):
         """In veh/h."""
         return self.highway.demand * max((p.factor for p in self.conditions.demand), default=1.0)
 
+    @property
+    def site(self) -> Site:
+        """What a kind of policy may know of this road when it proposes or lists its settings."""
+        critical_density = self.objective.rho_ref
+        jam_density = self.highway.densest_reading
+        if isinstance(self.highway, Freeway):
+            critical_density = self.highway.critical_density
+            jam_density = self.highway.jam_density
+        return Site(
+            family=self.highway.family,
+            tolls=self.highway.tolls,
+            rules=self.operations or _NO_RULES,
+            days=self.conditions,
+            hours=self.run.hours,
+            critical_density=critical_density,
+            jam_density=jam_density,
+        )
+
     def rules_for(self, controller: Controller) -> Operations:
         return controller.rules(self.operations or _NO_RULES)
 
@@ -300,9 +353,10 @@ class Scenario(Settings):
 
     def under(self, controller: Controller) -> "Scenario":
         beside = dict.fromkeys(("name", "alternatives", "appraisal"))
-        return self.copy_with(
-            controllers=(controller,), events=self._events_of(controller), **beside
-        )
+        events = self._events_of(controller)
+        if controller.id is not None:
+            controller = controller.copy_with(id=None)
+        return self.copy_with(controllers=(controller,), events=events, **beside)
 
     def _events_of(self, controller: Controller) -> tuple[timed.Event, ...] | None:
         """Those that bear on it. One that is not in this scenario meets only the shared ones."""
@@ -338,25 +392,45 @@ class Scenario(Settings):
         begun = [stage for stage in self.stages() if stage.hours <= max(minutes, 0) / 60]
         return begun[-1].scenario
 
+    def retuned(self, controllers: Sequence[Controller]) -> "Scenario":
+        """With these in place of its controllers, one for one. They take over the identities."""
+        pairs = zip(controllers, self.controllers, strict=True)
+        return self.copy_with(controllers=tuple(new.copy_with(id=old.id) for new, old in pairs))
+
     def controller_index(self, which: str | int) -> int:
-        """A controller's place in the list. `which` is that place, its kind or its label."""
+        """A controller's place in the list. `which` is that place, or its id, kind or label."""
+        wanted = str(which).lower()
+        if wanted in self.ids:
+            return self.ids.index(wanted)
         for index, names in enumerate(zip(self.labels, self.kind_labels, strict=True)):
-            kind = self.controllers[index].kind
-            known = str(index), kind, *names, *(["minnesota"] if kind == "density_formula" else [])
-            if str(which).lower() in map(str.lower, known):
+            controller = self.controllers[index]
+            known = str(index), controller.kind, *names, *controller.aliases
+            if wanted in map(str.lower, known):
                 return index
-        kinds = ", ".join(controller.kind for controller in self.controllers)
-        raise InputError(f"This scenario has no controller {quoted(which)}; it has {kinds}.")
+        known_ids = ", ".join(self.ids)
+        raise InputError(f"This scenario has no controller {quoted(which)}; it has {known_ids}.")
+
+    @property
+    def ids(self) -> list[str]:
+        """The controllers' identities, such as `gisc` and `gisc-2`, by which paths name them."""
+        return identities([{"kind": each.kind, "id": each.id} for each in self.controllers])
 
     @property
     def labels(self) -> list[str]:
         """The controllers' names; a second of one kind is numbered."""
-        return _numbered([controller.name for controller in self.controllers])
+        labels = _numbered([controller.name for controller in self.controllers])
+        with_stored_ids = {each.kind for each in self.controllers if each.id}
+        for index, identity in enumerate(self.ids):
+            controller = self.controllers[index]
+            if controller.kind in with_stored_ids:
+                labels[index] = label_with(controller.name, controller.kind, identity)
+        return labels
 
     @property
     def kind_labels(self) -> list[str]:
         """Like `labels`, but tuning does not change them."""
-        return _numbered([controller.label for controller in self.controllers])
+        named = zip(self.controllers, self.ids, strict=True)
+        return [label_with(each.label, each.kind, identity) for each, identity in named]
 
 
 @dataclass(frozen=True)

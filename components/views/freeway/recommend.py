@@ -216,7 +216,7 @@ def _adopt(
     if scenario.highway.tolls != zones:
         raise InputError(f"That was tuned for {counted(zones, 'zone')}. Recommend again.")
     new = [policy.controllers[0] for policy in policies]
-    tuned = {*found.scenario.controllers, *(each.policy.controllers[0] for each in found.options)}
+    tuned = {each.policy.controllers[0] for each in (*found.policies, *found.options)}
     tuned -= set(job_panel.asked_of(page, "recommend").controllers)
     own = [each for each in scenario.controllers if each not in (*new, *tuned)]
     every = [each.model_dump(mode="json", exclude_none=True) for each in (*new, *own)]

@@ -1,4 +1,4 @@
-"""The controllers. A new one is a file here and an entry in CONTROLLERS."""
+"""The policies. A new kind is one file here, and one call of `register`."""
 
 from isc_core.model.controllers.base import Controller
 from isc_core.model.controllers.density_formula import DensityFormula
@@ -8,15 +8,16 @@ from isc_core.model.controllers.fxisc import Fxisc
 from isc_core.model.controllers.gisc import Gisc
 from isc_core.model.controllers.hmisc import Hmisc
 from isc_core.model.controllers.pi import ProportionalIntegral
+from isc_core.model.controllers.registry import CONTROLLERS, register, unregister
 from isc_core.model.controllers.schedule import Schedule
 
-CONTROLLERS: dict[str, type[Controller]] = {
-    "gisc": Gisc,
-    "hmisc": Hmisc,
-    "fxisc": Fxisc,
-    "fixed": FixedToll,
-    "density_formula": DensityFormula,
-    "pi": ProportionalIntegral,
-    "schedule": Schedule,
-    "free": Free,
-}
+__all__ = ["CONTROLLERS", "Controller", "register", "unregister"]
+
+register(Gisc)
+register(Hmisc)
+register(Fxisc)
+register(FixedToll)
+register(DensityFormula)
+register(ProportionalIntegral)
+register(Schedule)
+register(Free)

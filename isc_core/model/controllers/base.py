@@ -1,16 +1,28 @@
-"""What the engine and the analyses ask of a controller."""
+"""What the engine, the analyses and the page ask of a policy."""
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from statistics import fmean
 from types import SimpleNamespace
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
+from isc_core.arrays import Array
+from isc_core.model.controllers.rows import Rows, entry_or_last
+from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan, Space, between
+from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Record, Table, Value
 from isc_core.model.operations import Operations
-from isc_core.parameters import ContradictionError, Parameter, Settings, values_of
+from isc_core.model.road import Family
+from isc_core.parameters import ContradictionError, Parameter, Settings, declared, values_of
 
 Reading = Literal["density", "speed", "cost"]
+Cells = tuple[list[str], list[list[str | float]]]  # a header and rows; only dollars are numbers
+FREEWAY_GAINS = (1e-6, 0.3)  # where `recommend` looks for the gain of the paper's controllers
 
 
 def gain(search: tuple[float, float]) -> Parameter:
@@ -43,8 +55,13 @@ class Controller(Settings):
     """
 
     label: ClassVar[str]
-    description: ClassVar[str]
+    plain_name: ClassVar[str]  # for a chart whose reader does not know the label
+    description: ClassVar[str]  # a few words that follow the label
+    aliases: ClassVar[tuple[str, ...]] = ()  # other names that a user may call it by
     latex: ClassVar[str]
+    colours: ClassVar[tuple[str, str]]  # in the light theme and in the dark one
+    dash: ClassVar[str]  # its line in print, as Plotly names it
+    charges: ClassVar[bool] = True
     reads: ClassVar[Reading | None] = None  # from the detectors
     # Each state with the size below which its error counts as absolute; u_hat comes first.
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0}
@@ -52,8 +69,39 @@ class Controller(Settings):
     toll_states: ClassVar[tuple[str, ...]] = ("u_hat",)
     # Operating rules that are part of the controller, used where the scenario sets none.
     own_operations: ClassVar[Operations] = Operations()
+    # What it starts from on each family of road where its defaults do not suit.
+    usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {}
+    # None if `recommend` is not to search its `search_space`.
+    search_plan: ClassVar[SearchPlan | None] = SearchPlan()
 
     kind: str
+    # Stored only where the identity is not the one that its kind and place would give it.
+    id: str | None = Field(default=None, strict=True, exclude_if=lambda given: given is None)
+
+    @model_validator(mode="after")
+    def _check_tables(self) -> Self:
+        for name, table in self.tables().items():
+            table.check(getattr(self, name), name)
+        return self
+
+    @classmethod
+    def kind_name(cls) -> str:
+        return str(cls.model_fields["kind"].default)
+
+    @classmethod
+    def overrides(cls, method: str) -> bool:
+        """Whether this kind has its own version of one of the methods here."""
+        return next(each for each in cls.__mro__ if method in vars(each)) is not Controller
+
+    @classmethod
+    def tables(cls) -> dict[str, Rows]:
+        """The declaration of its table, if it has one, by the field that holds the rows."""
+        return _tables_of(cls)
+
+    @classmethod
+    def usual(cls, site: Site) -> dict[str, Any]:
+        """The settings that it starts from when it is added to this road, without its kind."""
+        return dict(cls.usual_settings.get(site.family, {}))
 
     @property
     def name(self) -> str:
@@ -63,7 +111,7 @@ class Controller(Settings):
     @property
     def needs_runs_toll(self) -> bool:
         """Whether the run's starting toll is one of its settings."""
-        return False
+        return self.overrides("flow") or not self.overrides("price")
 
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0}
@@ -72,18 +120,59 @@ class Controller(Settings):
         """The rules that its sign keeps, given the scenario's."""
         return operations.filled_from(self.own_operations)
 
+    def lists_by_zone(self) -> Iterator[tuple[str, tuple[float, ...], bool]]:
+        """The path and values of each list by zone, and whether one value may serve them all."""
+        for name, value in values_of(self).items():
+            if isinstance(value, tuple):
+                yield name, value, False
+        for name, table in self.tables().items():
+            for index, row in enumerate(getattr(self, name)):
+                for column in table.per_zone:
+                    yield f"{name}.{index}.{column}", getattr(row, column), table.one_for_all
+
     def check_tolls(self, tolls: int, name: str) -> None:
         """Raise `ContradictionError` unless it suits a road with this many tolls, one a `name`."""
-        for index, row in enumerate(self.stated_tolls(tolls)):
-            if len(row) != tolls:
+        for path, values, one_for_all in self.lists_by_zone():
+            if len(values) != tolls and not (one_for_all and len(values) == 1):
                 raise ContradictionError(
-                    f"{{0}} lists {len(row)}, but the road needs {tolls}: one a {name}.",
-                    f"slots.{index}.tolls" if self.slot_hours else "toll",
+                    f"{{0}} lists {len(values)}, but the road needs {tolls}: one a {name}.", path
                 )
+
+    @classmethod
+    def follow_zones(cls, settings: dict[str, Any], sources: Sequence[int]) -> None:
+        """Fit its lists by zone to changed zones, in `settings` that need not be valid.
+
+        Each new zone takes the value of the old zone that is its source, or else the last value.
+        """
+        for name, parameter in declared(cls).items():
+            _follow_zones(settings, name, parameter, sources)
+        for name, table in cls.tables().items():
+            for row in settings.get(name, ()):
+                for column in table.per_zone:
+                    _follow_zones(row, column, table.columns[column], sources)
+
+    @classmethod
+    def value_names(cls) -> list[str]:
+        """Everything that its equations may read from `p`."""
+        names = list(declared(cls))
+        for table in cls.tables().values():
+            if table.in_kernel:
+                names += table.value_names()
+        return names
 
     def values_by_toll(self, tolls: int) -> list[dict[str, float]]:
         """The `p` of each toll."""
-        return [values_of(self)] * tolls
+        return [self._values_in(zone) for zone in range(tolls)]
+
+    def _values_in(self, zone: int) -> dict[str, float]:
+        values = values_of(self)
+        for name, value in values.items():
+            if isinstance(value, tuple):
+                values[name] = value[zone]
+        for name, table in self.tables().items():
+            if table.in_kernel:
+                values |= table.values(getattr(self, name), zone)
+        return values
 
     def stated_tolls(self, tolls: int) -> list[tuple[float, ...]]:
         """Those that it names outright, a row at a time."""
@@ -131,7 +220,46 @@ class Controller(Settings):
         return values
 
     def to_search(self) -> dict[str, float]:
-        return values_of(self)
+        """The lab's tuner looks for one value for all zones, and starts from their mean."""
+        values = values_of(self)
+        for name, value in values.items():
+            if isinstance(value, tuple):
+                values[name] = fmean(value)
+        return values
+
+    @classmethod
+    def search_ranges(cls, site: Site) -> Ranges:
+        """Where the usual `search_space` looks: the `search` ranges of its parameters."""
+        return {name: each.search for name, each in declared(cls).items() if each.search}
+
+    @classmethod
+    def search_space(cls, site: Site) -> "Space[Controller]":
+        """The policies of this kind that `recommend` chooses from."""
+        ranges = cls.search_ranges(site)
+        usual = cls.usual(site)
+
+        def policy_at(point: Array) -> Controller:
+            values = {}
+            for (name, ends), share in zip(ranges.items(), point, strict=True):
+                values[name] = between(*ends, share)
+                if declared(cls)[name].whole:
+                    values[name] = round(values[name])
+            return cls.model_validate(usual | cls.from_search(values))
+
+        return Space(len(ranges), policy_at)
+
+    @classmethod
+    def narrow_searches(cls, site: Site) -> "list[tuple[Space[Controller], Effort]]":
+        """Parts of its space that a survey could miss. Each gets a small search of its own."""
+        return []
+
+    def in_words(self) -> str:
+        """What an agency is advised to do, as an instruction with no full stop."""
+        return f"Set the toll by {self.label} ({self.description})"
+
+    def operator_table(self, site: Site) -> Cells | None:
+        """What an operator enters, where that is not simply its own table and parameters."""
+        return None
 
     def own_rates(self) -> dict[str, float]:
         """The rates per hour of its inner dynamics, by the parameter that sets each."""
@@ -166,6 +294,32 @@ class Controller(Settings):
         """Change the state in place, every `jump_hours`."""
 
 
+@cache
+def _tables_of(model: type[Controller]) -> dict[str, Rows]:
+    tables = {}
+    for name, field in model.model_fields.items():
+        for note in field.metadata:
+            if isinstance(note, Rows):
+                tables[name] = note
+    return tables
+
+
+def _follow_zones(
+    holder: dict[str, Any], name: str, parameter: Parameter, sources: Sequence[int]
+) -> None:
+    values = holder.get(name)
+    if not isinstance(values, list):
+        return
+    if not values:  # the road had no zones
+        low, high = parameter.limits
+        values = [min(max(1.0, low), high)]
+    holder[name] = [entry_or_last(values, source) for source in sources]
+
+
+def washout_range(site: Site) -> tuple[float, float]:
+    return site.update_minutes, 80 * site.update_minutes
+
+
 class SeekingController(Controller):
     """A controller that dithers the toll and sees nothing but the cost."""
 
@@ -190,6 +344,19 @@ class SeekingController(Controller):
 
     def own_rates(self) -> dict[str, float]:
         return {"washout_minutes": 60 / self.washout_minutes} if self.washout_minutes else {}
+
+    @classmethod
+    def search_ranges(cls, site: Site) -> Ranges:
+        return super().search_ranges(site) | {"washout_minutes": washout_range(site)}
+
+    @classmethod
+    def search_space(cls, site: Site) -> Space[Controller]:
+        """With the least gain it is a fixed toll, which it should never do worse than."""
+        gentle = [0.0 if name == "k" else 0.5 for name in cls.search_ranges(site)]
+        return replace(super().search_space(site), hints=(np.array(gentle),))
+
+    def in_words(self) -> str:
+        return f"Let {self.label} seek the toll"
 
     def ripple(self, forcing: float, frequency: float) -> float:
         """û's amplitude when g is a wave of amplitude `forcing` at `frequency` rad/h."""

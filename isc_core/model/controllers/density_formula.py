@@ -1,20 +1,40 @@
 """A baseline: the rule that Minnesota runs (MnDOT's IRIS), a power of the measured density."""
 
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
-from isc_core.model.controllers.base import Controller, Reading
+import numpy as np
+
+from isc_core.arrays import Array
+from isc_core.model.controllers.base import Cells, Controller, Reading
+from isc_core.model.controllers.searching import Effort, SearchPlan, Space, between, rounded
+from isc_core.model.controllers.site import CENT, Site
 from isc_core.model.maths import Record, Value, power
 from isc_core.model.operations import Operations
+from isc_core.model.road import Family
 from isc_core.parameters import Parameter
+from isc_core.wording import in_units, titled
+
+_FINEST_STEP = 0.05  # $: a table of densities in cents would run to pages
+_MOST_LEVELS = 200
 
 
 class DensityFormula(Controller):
     label: ClassVar[str] = "Formula"
+    plain_name: ClassVar[str] = "Density formula"
+    colours: ClassVar[tuple[str, str]] = ("#b8578f", "#e39ac4")
+    dash: ClassVar[str] = "dashdot"
     description: ClassVar[str] = "of density, as in Minnesota"
+    aliases: ClassVar[tuple[str, ...]] = ("Minnesota",)
     latex: ClassVar[str] = r"u = \text{scale}\cdot\rho^{\,\text{exponent}}"
     reads: ClassVar[Reading | None] = "density"
     own_operations: ClassVar[Operations] = Operations(
         update_minutes=3, average_minutes=6, toll_step=0.25, toll_min=0.25, toll_max=8
+    )
+    usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {"freeway": {"trip_max": 8}}
+    search_plan: ClassVar[SearchPlan | None] = SearchPlan(
+        turn=20,
+        first_look=Effort(surveyed=32, generations=3),
+        refinement=Effort(generations=2, close_generations=3),
     )
 
     kind: Literal["density_formula"] = "density_formula"
@@ -53,6 +73,39 @@ class DensityFormula(Controller):
         rules = super().rules(operations)
         caps = [cap for cap in (self.trip_max, rules.trip_max) if cap is not None]
         return rules.copy_with(trip_max=min(caps, default=None))
+
+    @classmethod
+    def search_space(cls, site: Site) -> Space[Controller]:
+        """By its toll at the critical density, which hardly depends on the exponent."""
+        highest = max(site.prices.high, CENT)
+
+        def policy_at(point: Array) -> Controller:
+            critical_toll = between(highest / 50, 4 * highest, point[0])
+            exponent = round(between(0.2, 10, point[1]), 2)
+            scale = critical_toll / site.critical_density**exponent
+            return cls(scale=min(rounded(scale), 100), exponent=exponent)
+
+        return Space(2, policy_at)
+
+    def in_words(self) -> str:
+        return "Set the toll from the express lane's density, by a table"
+
+    def operator_table(self, site: Site) -> Cells:
+        """Each toll holds from the density at which the formula rounds up to it."""
+        rules = self.rules(site.rules)
+        low, high = rules.toll_range
+        low = max(low, 0.0)
+        step = rules.toll_step or _FINEST_STEP
+        step *= np.ceil(max(_FINEST_STEP, (high - low) / _MOST_LEVELS) / step - 1e-9)
+        tolls = np.arange(low + step, high + 1e-9, step)
+        with np.errstate(divide="ignore", over="ignore"):
+            densities = ((tolls - step / 2) / self.scale) ** (1 / np.float64(self.exponent))
+        levels = {"0.0": low}
+        for density, toll in zip(densities, tolls, strict=True):
+            if density <= site.jam_density:
+                levels[f"{in_units(density, 'veh/mi/lane'):.1f}"] = toll
+        header = [titled("From density", "veh/mi/lane"), "Toll"]
+        return header, [[density, round(float(toll), 6)] for density, toll in levels.items()]
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

@@ -1,10 +1,18 @@
 """Fixed-time incentive seeking: quick when far from the optimum, and quick when near it."""
 
 import math
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
-from isc_core.model.controllers.base import SeekingController, gain
+from isc_core.model.controllers.base import (
+    FREEWAY_GAINS,
+    SeekingController,
+    gain,
+    washout_range,
+)
+from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan
+from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Record, Table, Value, power
+from isc_core.model.road import Family
 from isc_core.parameters import Parameter
 
 
@@ -16,12 +24,23 @@ def fixed_time_factor(squared_norm: Value, alpha: Value) -> Value:
 
 class Fxisc(SeekingController):
     label: ClassVar[str] = "FxISC"
+    plain_name: ClassVar[str] = "Fixed-time"
+    colours: ClassVar[tuple[str, str]] = ("#009e73", "#2fc79b")
+    dash: ClassVar[str] = "dot"
     description: ClassVar[str] = "fixed-time"
     latex: ClassVar[str] = (
         r"\dot{\hat u} = -k\,\xi\left(|\xi|^{-\alpha} + |\xi|^{\alpha}\right),\quad"
         r"\dot\xi = \frac{g - \xi}{\varepsilon_f}"
     )
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "xi": 1.0}
+    usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
+        "freeway": {"k": 0.001, "alpha": 0.2, "washout_minutes": 10}
+    }
+    search_plan: ClassVar[SearchPlan | None] = SearchPlan(
+        turn=60,
+        first_look=Effort(surveyed=11, generations=2),
+        refinement=Effort(generations=4),
+    )
 
     kind: Literal["fxisc"] = "fxisc"
     k: float = gain(search=(0.001, 10)).default(0.05)
@@ -57,6 +76,15 @@ class Fxisc(SeekingController):
         for i in range(len(x)):
             rate[i].u_hat = -p[i].k * x[i].xi * factor
             rate[i].xi = (seen[i].gradient - x[i].xi) * (1.0 / p[i].eps_f)
+
+    @classmethod
+    def search_ranges(cls, site: Site) -> Ranges:
+        return {
+            "k": FREEWAY_GAINS,
+            "washout_minutes": washout_range(site),
+            "alpha": (0.05, 0.8),
+            "eps_f": (0.03, 1),
+        }
 
     def ripple(self, forcing: float, frequency: float) -> float:
         xi = forcing / math.hypot(1, frequency * self.eps_f)

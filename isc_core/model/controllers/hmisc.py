@@ -1,17 +1,28 @@
 """Hybrid momentum incentive seeking: Nesterov's flow, restarted by a timer."""
 
 import math
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from isc_core.model.controllers.base import SeekingController, gain
+from isc_core.model.controllers.base import (
+    FREEWAY_GAINS,
+    SeekingController,
+    gain,
+    washout_range,
+)
+from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan
+from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Record, Table
+from isc_core.model.road import Family
 from isc_core.parameters import Parameter
 
 
 class Hmisc(SeekingController):
     label: ClassVar[str] = "HMISC"
+    plain_name: ClassVar[str] = "Momentum"
+    colours: ClassVar[tuple[str, str]] = ("#d55e00", "#f0853a")
+    dash: ClassVar[str] = "dash"
     description: ClassVar[str] = "momentum"
     latex: ClassVar[str] = (
         r"\begin{gathered}\dot{\hat u} = \frac{2}{\tau}(p - \hat u),\quad \dot p = -2k\tau g,\quad"
@@ -20,6 +31,14 @@ class Hmisc(SeekingController):
     )
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "p": 1.0, "tau": 1.0}
     toll_states: ClassVar[tuple[str, ...]] = ("u_hat", "p")
+    usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
+        "freeway": {"k": 0.005, "washout_minutes": 10}
+    }
+    search_plan: ClassVar[SearchPlan | None] = SearchPlan(
+        turn=50,
+        first_look=Effort(surveyed=11, generations=2),
+        refinement=Effort(generations=4),
+    )
 
     kind: Literal["hmisc"] = "hmisc"
     k: float = gain(search=(0.01, 100)).default(0.4)
@@ -100,6 +119,15 @@ class Hmisc(SeekingController):
         if not self.sigma:  # each reset starts the speed from zero again
             damping += 2 / self.jump_hours
         return max(math.pi * stiffness**-0.5, damping / stiffness)
+
+    @classmethod
+    def search_ranges(cls, site: Site) -> Ranges:
+        return {
+            "k": FREEWAY_GAINS,
+            "washout_minutes": washout_range(site),
+            "t0": (0.02, 1),
+            "t_reset": (0.05, 2),  # T − T₀: see from_search
+        }
 
     @classmethod
     def from_search(cls, values: dict[str, float]) -> dict[str, float]:

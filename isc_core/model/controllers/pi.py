@@ -1,17 +1,35 @@
 """A baseline: proportional and integral control of the density."""
 
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
+import numpy as np
+
+from isc_core.arrays import Array
 from isc_core.model.controllers.base import Controller, Reading
+from isc_core.model.controllers.searching import Effort, SearchPlan, Space, between
+from isc_core.model.controllers.site import CENT, Site
 from isc_core.model.maths import Record, Table, Value
+from isc_core.model.road import Family
 from isc_core.parameters import Parameter
+from isc_core.wording import in_units, unit_name
 
 
 class ProportionalIntegral(Controller):
     label: ClassVar[str] = "PI"
+    plain_name: ClassVar[str] = "PI feedback"
+    colours: ClassVar[tuple[str, str]] = ("#b58500", "#f0d442")
+    dash: ClassVar[str] = "longdashdot"
     description: ClassVar[str] = "feedback on density"
     latex: ClassVar[str] = r"u = I + k_p(\rho - \rho_{ref}),\quad \dot I = k_i(\rho - \rho_{ref})"
     reads: ClassVar[Reading | None] = "density"
+    usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
+        "freeway": {"kp": 0.04, "ki": 1, "target": 29}
+    }
+    search_plan: ClassVar[SearchPlan | None] = SearchPlan(
+        turn=10,
+        first_look=Effort(surveyed=56, population=10, generations=7),
+        refinement=Effort(population=10, generations=5, close_generations=5),
+    )
 
     kind: Literal["pi"] = "pi"
     ki: float = Parameter(
@@ -61,6 +79,31 @@ class ProportionalIntegral(Controller):
 
     def target_density(self, rho_ref: float) -> float:
         return self.target or rho_ref
+
+    @classmethod
+    def search_space(cls, site: Site) -> Space[Controller]:
+        size = max(site.prices.high, CENT) / 15  # the ranges suit a sign that stops at $15
+
+        def policy_at(point: Array) -> Controller:
+            return cls(
+                ki=between(0.02 * size, 12 * size, point[0]),
+                kp=between(0.003 * size, 1 * size, point[1]),
+                target=round(float(site.critical_density * (0.15 + 1.05 * point[2])), 1),
+                u0=site.starting_toll,
+            )
+
+        return Space(3, policy_at)
+
+    @staticmethod
+    def with_lower_targets(point: Array) -> tuple[Array, ...]:
+        """Points of its search space with the same gains as `point`, and more room to spare."""
+        return tuple(point * [1, 1, share] for share in np.linspace(0.95, 0.3, 10))
+
+    def in_words(self) -> str:
+        if self.target is None:
+            return "Use PI feedback to hold the express lane near the target density"
+        target = in_units(self.target, "veh/mi")
+        return f"Use PI feedback to hold the express lane near {target:g} {unit_name('veh/mi')}"
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

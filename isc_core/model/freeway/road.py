@@ -79,13 +79,6 @@ class Freeway(Road):
     part_name: ClassVar[str] = "section"
     toll_name: ClassVar[str] = "zone"
     has_general_capacity: ClassVar[bool] = True
-    usual_gains: ClassVar[dict[str, dict[str, float]]] = {
-        "pi": {"kp": 0.04, "ki": 1, "target": 29},
-        "density_formula": {"trip_max": 8},
-        "gisc": {"k": 0.003, "washout_minutes": 10},
-        "hmisc": {"k": 0.005, "washout_minutes": 10},
-        "fxisc": {"k": 0.001, "alpha": 0.2, "washout_minutes": 10},
-    }
     always_raced: ClassVar[tuple[str, ...]] = ("free",)
     ignored: ClassVar[tuple[str, ...]] = (
         "run.rho0",
@@ -383,6 +376,13 @@ class Freeway(Road):
     @property
     def parts(self) -> int:
         return len(self.sections)
+
+    @property
+    def critical_density(self) -> float:
+        """The density at which the express lane's tightest section is full, in veh/mi/lane."""
+        priced = [section for section in self.sections if section.express_lanes]
+        capacities = [self.capacity(section, "express") for section in priced]
+        return min(capacities, default=self.express_capacity) / self.v_capacity
 
     @property
     def densest_reading(self) -> float:

@@ -14,6 +14,7 @@ from isc_core.errors import InputError
 from isc_core.freeway.descriptions import class_names
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.work import block_steps, require_within_limits
+from isc_core.model.controllers.searching import FINAL_DAYS, Effort
 from isc_core.model.freeway.road import STEPS_PER_HOUR, Freeway, steps_in
 from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.schema import Scenario
@@ -23,7 +24,7 @@ from isc_core.tasks.compare.demand import Loaded
 from isc_core.tasks.job import Job, spending
 from isc_core.tasks.recommend import spaces
 from isc_core.tasks.recommend.evidence import WRONG_VALUES
-from isc_core.tasks.recommend.search import FINAL_DAYS, Effort, search
+from isc_core.tasks.recommend.search import runs_in, search
 from isc_core.tasks.recommend.trials import Judge, with_road
 
 _TUNING = Effort(surveyed=24, population=8, generations=4, close_generations=0, final_days=48)
@@ -33,7 +34,7 @@ _USUAL_RUNS = 12  # of a year's solve and its other cases, for the progress bar
 
 def _is_priced(policy: Scenario) -> bool:
     road = policy.freeway
-    return bool(road.tolls) and road.has_payers and policy.controllers[0].kind != "free"
+    return bool(road.tolls) and road.has_payers and policy.controllers[0].charges
 
 
 class CompareJob(Job[Comparison]):
@@ -50,7 +51,7 @@ class CompareJob(Job[Comparison]):
         return [each.alone(0) for each in (today, *others)]
 
     def _blocks(self, policy: Scenario, runs_a_year: int) -> float:
-        tuning = len(_TUNED_KINDS) * _TUNING.runs / WIDTH * (self.tune and _is_priced(policy))
+        tuning = len(_TUNED_KINDS) * runs_in(_TUNING) / WIDTH * (self.tune and _is_priced(policy))
         return 2 * runs_a_year * blocks_for(policy.run.starts) + tuning
 
     def check(self) -> None:

@@ -14,7 +14,6 @@ from isc_core.tasks.recommend.evidence import (
     margin,
 )
 from isc_core.tasks.recommend.recommendation import Recommendation
-from isc_core.tasks.recommend.spaces import critical_density
 from isc_core.wording import (
     Table,
     counted,
@@ -161,7 +160,7 @@ def risks(found: Recommendation) -> list[str]:
         sentences.append(f"It misses the standard on days with {_missed(best, missed)}.")
     if (best.figures.share_at_45_mph or 0) - margin(best.by_set["share"]) < found.standard:
         sentences.append("It meets the standard by less than the margin of error.")
-    if best.policy.controllers[0].target_density(0) > _EDGE * critical_density(best.policy):
+    if best.policy.controllers[0].target_density(0) > _EDGE * best.policy.freeway.critical_density:
         sentences.append(
             "It aims at the edge of the lane's capacity. There, chance bunches of drivers, which "
             "the model lacks, make short queues that raise the toll and delay. Check it in SUMO."

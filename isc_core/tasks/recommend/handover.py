@@ -1,14 +1,10 @@
 """A policy as an operator would enter it."""
 
-import numpy as np
-
 from isc_core.model.controllers import Controller
-from isc_core.model.controllers.base import SeekingController
-from isc_core.model.controllers.density_formula import DensityFormula
-from isc_core.model.controllers.fixed import FixedToll
-from isc_core.model.controllers.free import Free
+from isc_core.model.controllers.base import Cells, SeekingController
+from isc_core.model.controllers.rows import Rows, entry_or_last
 from isc_core.model.operations import Operations
-from isc_core.parameters import Parameter, Settings, declared, values_of
+from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import (
     authored,
@@ -22,39 +18,64 @@ from isc_core.wording import (
     unit_name,
 )
 
-Cells = tuple[list[str], list[list[str | float]]]  # tolls are numbers; all else is text
-_FINEST_STEP = 0.05  # $: a table of densities in cents would run to pages
-_MOST_LEVELS = 200
+_Setting = tuple[str, str, str]  # its label, its value, and its unit or meaning
 
 
 def entries(policy: Scenario) -> Cells:
-    controller, zones = policy.controllers[0], policy.highway.tolls
-    rules, names = policy.rules_for(controller), [f"Zone {zone + 1} toll" for zone in range(zones)]
-    if controller.slot_hours:
-        hours = sorted(
-            controller.slot_hours, key=lambda h: (h - policy.conditions.start_hour + 1e-6) % 24
-        )
-        return ["From", *names], [[clock(h), *controller.scheduled(h).tolist()] for h in hours]
-    if isinstance(controller, FixedToll | Free):
-        tolls = [each.get("toll", 0.0) for each in controller.values_by_toll(zones)]
-        return ["From", *names], [[clock(rules.hours[0][0]) if rules.hours else "all day", *tolls]]
-    if isinstance(controller, DensityFormula):
-        levels = _levels(controller, rules, policy.freeway.jam_density)
-        return [titled("From density", "veh/mi/lane"), "Toll"], levels
-    shared = _settings(policy.run, "u0") if controller.needs_runs_toll else []
-    rows = [*_settings(controller), *shared]
+    """The policy's own form if it has one, or else its table, or else a list of its settings."""
+    controller = policy.controllers[0]
+    own_form = controller.operator_table(policy.site)
+    if own_form is not None:
+        return own_form
+    settings = _all_settings(policy)
+    if not controller.tables():
+        return ["Setting", "Value", "Unit or meaning"], [list(each) for each in settings]
+    [(field, table)] = controller.tables().items()
+    rows = []
+    for row in getattr(controller, field):
+        cells = _cells_of(row, table, policy.highway.tolls)
+        # Like the sign's rules in the exported file, the other settings repeat on every row.
+        cells |= {f"{label} ({meaning})": value for label, value, meaning in settings}
+        rows.append(cells)
+    return list(rows[0]), [list(cells.values()) for cells in rows]
+
+
+def _cells_of(row: Settings, table: Rows, zones: int) -> dict[str, str | float]:
+    """One row of a policy's table, by its headings."""
+    cells: dict[str, str | float] = {}
+    for name, parameter in table.columns.items():
+        label = authored(parameter.label)
+        cell = getattr(row, name)
+        if name == table.key and table.by_clock:
+            cells[label] = clock(cell)
+            continue
+        values = {label: cell}
+        if name in table.per_zone:
+            values = {f"Zone {n + 1} {label.lower()}": entry_or_last(cell, n) for n in range(zones)}
+        elif name in table.lists:
+            values = {f"{label} {n + 1}": entry_or_last(cell, n) for n in range(table.lists[name])}
+        for heading, value in values.items():
+            if parameter.unit == "$":
+                cells[heading] = value
+            else:
+                cells[titled(heading, parameter.unit)] = f"{in_units(value, parameter.unit):g}"
+    return cells
+
+
+def _all_settings(policy: Scenario) -> list[_Setting]:
+    """The policy's parameters, and those of the scenario that it depends on."""
+    controller = policy.controllers[0]
+    settings = _settings(controller)
+    if controller.needs_runs_toll:
+        settings += _settings(policy.run, "u0")
     if isinstance(controller, SeekingController):
-        dither = policy.dither.for_tolls(zones)
-        rows += [
-            *_settings(dither, "eps_a", "eps_p"),
-            *_settings(policy.objective, "speed_penalty"),
-        ]
-        rows += [
-            [f"Dither frequency, zone {n}", f"{omega:g}", ""]
-            for n, omega in enumerate(dither.omegas, 1)
-        ]
-        rows.append(["Objective", policy.objective.label, ""])
-    return ["Setting", "Value", "Unit or meaning"], rows
+        dither = policy.dither.for_tolls(policy.highway.tolls)
+        settings += _settings(dither, "eps_a", "eps_p")
+        settings += _settings(policy.objective, "speed_penalty")
+        for zone, omega in enumerate(dither.omegas, 1):
+            settings.append((f"Dither frequency, zone {zone}", f"{omega:g}", ""))
+        settings.append(("Objective", policy.objective.label, ""))
+    return settings
 
 
 def rule_cells(policy: Scenario) -> dict[str, str | float]:
@@ -71,57 +92,30 @@ def rule_cells(policy: Scenario) -> dict[str, str | float]:
     }
 
 
-def _settings(section: Settings, *only: str) -> list[list[str | float]]:
-    def row(parameter: Parameter, value: float) -> list[str | float]:
+def _settings(section: Settings, *only: str) -> list[_Setting]:
+    settings = []
+    for name, value in values_of(section).items():
+        if only and name not in only:
+            continue
+        parameter = declared(type(section))[name]
+        label = authored(parameter.label)
         meaning = unit_name(parameter.unit) or authored(parameter.help)
-        return [authored(parameter.label), f"{in_units(value, parameter.unit):g}", meaning]
-
-    return [
-        row(declared(type(section))[name], value)
-        for name, value in values_of(section).items()
-        if name in only or not only
-    ]
-
-
-def _levels(formula: DensityFormula, rules: Operations, jam: float) -> list[list[str | float]]:
-    """Each toll holds from the density at which the formula rounds up to it."""
-    low, high = max(rules.toll_range[0], 0.0), rules.toll_range[1]
-    step = rules.toll_step or _FINEST_STEP
-    step *= np.ceil(max(_FINEST_STEP, (high - low) / _MOST_LEVELS) / step - 1e-9)
-    tolls = np.arange(low + step, high + 1e-9, step)
-    with np.errstate(divide="ignore", over="ignore"):
-        scale, exponent = np.float64(formula.scale), np.float64(formula.exponent)
-        densities = ((tolls - step / 2) / scale) ** (1 / exponent)
-    levels = {"0.0": low} | {
-        f"{in_units(d, 'veh/mi/lane'):.1f}": t
-        for d, t in zip(densities, tolls, strict=True)
-        if d <= jam
-    }
-    return [[density, round(float(toll), 6)] for density, toll in levels.items()]
+        by_label = {label: value}
+        if isinstance(value, tuple):
+            by_label = {f"{label}, zone {zone}": each for zone, each in enumerate(value, 1)}
+        for heading, each in by_label.items():
+            settings.append((heading, f"{in_units(each, parameter.unit):g}", meaning))
+    return settings
 
 
 def in_words(controller: Controller) -> str:
-    if isinstance(controller, Free):
-        return "Charge no toll"
-    if isinstance(controller, FixedToll):
-        each = [dollars(toll) for toll in np.ravel(controller.toll)]
-        return f"Charge a fixed {listed(each)}" + (", zone by zone" if len(each) > 1 else "")
-    if controller.slot_hours:
-        tolls = controller.scheduled(np.array(controller.slot_hours))
-        span = dict.fromkeys((dollars(tolls.min()), dollars(tolls.max())))
-        return f"Charge {' to '.join(span)} by a time-of-day schedule"
-    if isinstance(controller, DensityFormula):
-        return "Set the toll from the express lane's density, by a table"
-    if isinstance(controller, SeekingController):
-        return f"Let {controller.label} seek the toll"
-    target = in_units(controller.target_density(0), "veh/mi")
-    return f"Use PI feedback to hold the express lane near {target:g} {unit_name('veh/mi')}"
+    return controller.in_words()
 
 
 def sign_rules(policy: Scenario) -> str:
-    if isinstance(policy.controllers[0], Free):
+    if not policy.controllers[0].charges:
         return "The lane is open to all."
-    rules = policy.rules_for(FixedToll())
+    rules = policy.site.rules
     low, high = rules.toll_range
     limits = [
         f"runs from {dollars(low)} to {dollars(high)}"

@@ -13,7 +13,10 @@ from isc_core.engine.progress import Progress
 from isc_core.errors import InputError
 from isc_core.freeway.race import Goal, goal_of, with_goal
 from isc_core.freeway.work import block_steps, require_within_limits
+from isc_core.model.controllers import CONTROLLERS, Controller
+from isc_core.model.controllers.base import SeekingController
 from isc_core.model.controllers.free import Free
+from isc_core.model.controllers.searching import Effort
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, declared
@@ -28,7 +31,7 @@ from isc_core.tasks.recommend.evidence import (
     stressed_roads,
 )
 from isc_core.tasks.recommend.recommendation import Option, Recommendation
-from isc_core.tasks.recommend.search import CLOSE_DAYS, Effort, search
+from isc_core.tasks.recommend.search import CLOSE_DAYS, runs_in, search
 from isc_core.tasks.recommend.trials import Judge
 
 STANDARD = replace(declared(Freeway)["standard_percent"], when_on=90)
@@ -42,12 +45,18 @@ INCIDENTS = Parameter(
 SEED = replace(declared(Operations)["seed"], label="Seed", when_on=None)
 USUAL_INCIDENTS, USUAL_NOISE = 0.1, 0.05
 
-_SIDE_EFFORT = Effort(12, 6, 1, 0, final_days=16)  # for the other goal's end of the chart
-_CAUTIOUS_EFFORT = Effort(6, 6, 3, 0, final_days=16)
-_SIDE_SPACES = (spaces.fixed, spaces.formula, spaces.pi)
-_EXAMINED = MAX_CONTROLLERS + 3
+# For the other goal's end of the chart.
+_SIDE_EFFORT = Effort(surveyed=12, population=6, generations=1, final_days=16)
+_CAUTIOUS_EFFORT = Effort(surveyed=6, population=6, generations=3, final_days=16)
+_ALSO_EXAMINED = 3  # beside one of each kind: a cautious PI, today's policy and the user's best
 _LEAST_EFFORT = 0.25  # a large road is searched less, down to this share
 _WORK_AIMED_AT = MAX_JOB_WORK / 5
+
+
+def _side_kinds() -> list[type[Controller]]:
+    """Those that are searched for the other goal too: a seeker would need its dither retuned."""
+    searched = [model for model in CONTROLLERS.values() if model.search_plan]
+    return [model for model in searched if not issubclass(model, SeekingController)]
 
 
 class RecommendationJob(Job[Recommendation]):
@@ -57,9 +66,10 @@ class RecommendationJob(Job[Recommendation]):
     seed: int = SEED.default(0)
 
     def _planned_runs(self, effort: float) -> int:
-        aside = len(_SIDE_SPACES) * _SIDE_EFFORT.scaled(effort).runs
-        aside += len(DRIVER_STRESSES) * _CAUTIOUS_EFFORT.scaled(effort).runs
-        return contest.planned_runs(self.scenario, effort) + aside + _EXAMINED * RUNS_A_POLICY
+        aside = len(_side_kinds()) * runs_in(_SIDE_EFFORT.scaled(effort))
+        aside += len(DRIVER_STRESSES) * runs_in(_CAUTIOUS_EFFORT.scaled(effort))
+        examining = (len(CONTROLLERS) + _ALSO_EXAMINED) * RUNS_A_POLICY
+        return contest.planned_runs(self.scenario, effort) + aside + examining
 
     def _steps(self, effort: float) -> float:
         return self._planned_runs(effort) / WIDTH * block_steps(self.scenario.under(Free()))
@@ -154,15 +164,16 @@ class _Advisor:
 
     def _for_the_other_goal(self) -> Iterator[Option]:
         judge = replace(self._contest.judge, goal="delay" if self._goal == "revenue" else "revenue")
-        for space in _SIDE_SPACES:
-            policy = search(judge, space(judge.scenario), _SIDE_EFFORT.scaled(self._effort))
+        for model in _side_kinds():
+            space = spaces.of_kind(model, judge.scenario)
+            policy = search(judge, space, _SIDE_EFFORT.scaled(self._effort))
             label = f"{policy.labels[0]}, for {judge.goal}"
             yield Option(label, policy, self._examiner.figures(policy))
 
     def _own(self, no_toll: Evidence) -> tuple[Evidence, Evidence | None]:
         """The user's first policy, which is today's, and their best that charges."""
         given, judge = self._given, self._examining
-        charging = [n for n, each in enumerate(given.controllers) if each != Free()]
+        charging = [n for n, each in enumerate(given.controllers) if each.charges]
         days = judge.days(CLOSE_DAYS)
 
         def energy(index: int) -> float:
@@ -182,8 +193,9 @@ class _Advisor:
         road, standard = self._contest.judge.scenario, self._standard
         no_toll = self._examiner.evidence(Free.label, road.under(Free()))
         policies = self._ranked(no_toll)
+        leaders = policies[:MAX_CONTROLLERS]  # there may be more kinds than one scenario holds
         scenario = road.copy_with(
-            controllers=tuple(each.policy.controllers[0] for each in policies),
+            controllers=tuple(each.policy.controllers[0] for each in leaders),
             operations=self._job.scenario.operations,
             name=self._given.name,
         )

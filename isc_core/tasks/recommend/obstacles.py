@@ -8,15 +8,14 @@ from typing import Any
 from isc_core.errors import InputError
 from isc_core.freeway.figures import Figures
 from isc_core.model.controllers.fixed import FixedToll
+from isc_core.model.controllers.searching import FINAL_DAYS, Effort
 from isc_core.model.freeway.road import Freeway
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.recommend import search, spaces
 from isc_core.tasks.recommend.trials import Judge
 from isc_core.wording import dollars, percent
 
-_EFFORT = search.Effort(
-    surveyed=24, population=6, generations=3, close_generations=0, final_days=32
-)
+_EFFORT = Effort(surveyed=24, population=6, generations=3, close_generations=0, final_days=32)
 _CAUGHT = 2 / 3
 
 
@@ -123,8 +122,6 @@ def remedies(judge: Judge, nearest: Figures) -> list[Remedy]:
                 search.search(own, space(own.scenario), _EFFORT)
                 for space in (spaces.fixed, spaces.pi)
             )
-            share = max(
-                own.scores([each], own.days(search.FINAL_DAYS)).share[0] for each in policies
-            )
+            share = max(own.scores([each], own.days(FINAL_DAYS)).share[0] for each in policies)
             found.append(replace(remedy, share_at_45_mph=float(share)))
     return sorted(found, key=lambda remedy: -remedy.share_at_45_mph)

@@ -69,13 +69,15 @@ class Recommendation:
                 "stresses": {name: asdict(stress) for name, stress in each.stresses.items()},
             }
 
+        every = tuple(each.policy.controllers[0] for each in self.policies)
+        labels = self.scenario.copy_with(controllers=every).labels  # it holds only the leaders
         return {
             "scenario": self.scenario.to_dict(),
             "goal": self.goal,
             "meets_standard": self.meets_standard,
             "controllers": [
                 described(each) | {"label": label}
-                for each, label in zip(self.policies, self.scenario.labels, strict=True)
+                for each, label in zip(self.policies, labels, strict=True)
             ],
             "no_toll": described(self.no_toll),
             "today": described(self.today),

@@ -12,10 +12,11 @@ from isc_core.arrays import Array
 from isc_core.freeway.days import Day
 from isc_core.freeway.runs import Save, run_days
 from isc_core.model.controllers.schedule import Schedule, Slot
+from isc_core.model.controllers.searching import FINAL_DAYS
+from isc_core.model.controllers.site import Prices
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.recommend import search
-from isc_core.tasks.recommend.spaces import Prices
 from isc_core.tasks.recommend.trials import Judge
 
 _MOST_TOLLS = 48  # slots times zones
@@ -203,4 +204,4 @@ def planned_runs(scenario: Scenario, effort: float) -> int:
     heats = sum(kept * _rounds(rounds, effort) * days for kept, rounds, days, _ in _HEATS)
     moving = (heats + _rounds(_CLOSE_ROUNDS, effort) * search.CLOSE_DAYS) * (_MOVES + _JOINED)
     tidying = len(slot_starts(scenario)) * scenario.highway.tolls * search.CLOSE_DAYS
-    return moving + tidying + 12 * search.FINAL_DAYS
+    return moving + tidying + 12 * FINAL_DAYS

@@ -9,39 +9,25 @@ from scipy.stats import qmc
 
 from isc_core.arrays import Array
 from isc_core.freeway.days import Day
+from isc_core.model.controllers.searching import FINAL_DAYS, Effort, Space
 from isc_core.scenario.schema import Scenario
-from isc_core.tasks.recommend.spaces import Space
 from isc_core.tasks.recommend.trials import Judge
 
 MARGIN = 0.006  # of the peak, kept in hand for days that differ from the search's
-DAYS, CLOSE_DAYS, FINAL_DAYS = 16, 48, 96
+DAYS = 16
+CLOSE_DAYS = 48
 _SURVEY_DAYS = 8
 _FINALISTS, _CONFIRMATIONS = 4, 3
 _STEP_BACK = 0.04
 _COMFORT = 0.05  # of the peak: so far above the standard, a policy needs no confirming
 
 
-@dataclass(frozen=True)
-class Effort:
-    surveyed: int
-    population: int
-    generations: int
-    close_generations: int
-    final_days: int = FINAL_DAYS
-
-    def scaled(self, share: float) -> "Effort":
-        counts = self.surveyed, self.generations, self.close_generations
-        surveyed, generations, close = (round(each * share) for each in counts)
-        return Effort(max(surveyed, 4), self.population, generations, close, self.final_days)
-
-    @property
-    def runs(self) -> int:
-        evolving = self.generations * DAYS + self.close_generations * CLOSE_DAYS
-        return (
-            self.surveyed * _SURVEY_DAYS
-            + self.population * evolving
-            + (2 * _FINALISTS + 1) * self.final_days
-        )
+def runs_in(effort: Effort) -> int:
+    """About how many days a search with this effort simulates."""
+    surveying = effort.surveyed * _SURVEY_DAYS
+    evolving = effort.generations * DAYS + effort.close_generations * CLOSE_DAYS
+    deciding = (2 * _FINALISTS + 1) * effort.final_days
+    return surveying + effort.population * evolving + deciding
 
 
 Tried = list[tuple[float, Array]]  # energies and points
@@ -100,7 +86,12 @@ class Lead:
 
 
 def _evolved(
-    judge: Judge, space: Space, lead: Lead, spread: float, size: int, days: list[list[Day]]
+    judge: Judge,
+    space: Space[Scenario],
+    lead: Lead,
+    spread: float,
+    size: int,
+    days: list[list[Day]],
 ) -> Lead:
     def energies(points: Array, days: Sequence[Day]) -> Array:
         scores = judge.scores([space.policy_at(point) for point in points], days)
@@ -114,7 +105,7 @@ def _evolved(
     return Lead(middle, lead.cautious, [*bests, *lead.bests])
 
 
-def survey(judge: Judge, space: Space, effort: Effort) -> Lead:
+def survey(judge: Judge, space: Space[Scenario], effort: Effort) -> Lead:
     drawn = qmc.LatinHypercube(space.size, rng=judge.random).random(effort.surveyed)
     points = np.vstack([drawn, *space.hints])
     surveyed = judge.scores([space.policy_at(point) for point in points], judge.days(_SURVEY_DAYS))
@@ -124,7 +115,9 @@ def survey(judge: Judge, space: Space, effort: Effort) -> Lead:
     return Lead(start, cautious, [start], float(judge.energies(surveyed).min()))
 
 
-def follow(judge: Judge, space: Space, lead: Lead, effort: Effort, spread: float = 0.15) -> Lead:
+def follow(
+    judge: Judge, space: Space[Scenario], lead: Lead, effort: Effort, spread: float = 0.15
+) -> Lead:
     fresh = [judge.days(DAYS) for _ in range(effort.generations)]
     lead = _evolved(judge, space, lead, spread, effort.population, fresh)
     close = [judge.days(CLOSE_DAYS)] * effort.close_generations
@@ -132,7 +125,7 @@ def follow(judge: Judge, space: Space, lead: Lead, effort: Effort, spread: float
 
 
 def finish(
-    judge: Judge, space: Space, lead: Lead, effort: Effort, given: Sequence[Scenario] = ()
+    judge: Judge, space: Space[Scenario], lead: Lead, effort: Effort, given: Sequence[Scenario] = ()
 ) -> Scenario:
     """The `given` policies join the final, so that nothing worse than they comes back."""
     finalists = [lead.middle, lead.cautious, *lead.bests[: _FINALISTS - 1]]
@@ -141,6 +134,8 @@ def finish(
     return final(judge, [*map(space.policy_at, finalists), *given], effort.final_days)
 
 
-def search(judge: Judge, space: Space, effort: Effort, given: Sequence[Scenario] = ()) -> Scenario:
+def search(
+    judge: Judge, space: Space[Scenario], effort: Effort, given: Sequence[Scenario] = ()
+) -> Scenario:
     lead = follow(judge, space, survey(judge, space, effort), effort)
     return finish(judge, space, lead, effort, given)

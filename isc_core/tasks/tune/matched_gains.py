@@ -83,7 +83,7 @@ def match_gains(scenario: Scenario) -> MatchedGains:
         if not any(trial.failure for trial in trials):
             break
     frame, trials = min(outcomes, key=lambda outcome: sum(each.rank[0] for each in outcome[1]))
-    after = frame.copy_with(controllers=tuple(each.controller for each in trials))
+    after = frame.retuned([each.controller for each in trials])
     labelled = zip(after.labels, trials, strict=True)
     failures = {label: trial.failure for label, trial in labelled if trial.failure}
     return MatchedGains(after, scenario, failures)

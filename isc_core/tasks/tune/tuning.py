@@ -248,14 +248,14 @@ class TuningJob(Job[Tuning]):
             found.scenario.controllers[0] if found.scenario else old
             for found, old in zip(trials[dither], own, strict=True)
         ]
-        tuned = self.scenario.copy_with(controllers=tuple(controllers), dither=dither)
+        tuned = self.scenario.retuned(controllers).copy_with(dither=dither)
         before, after = _measured(self.scenario), _measured(tuned)
         for index, (old, new) in enumerate(zip(before, after, strict=True)):
             # What won on the search's seeds may lose on others.
             loses = new.cost > old.cost and not new.swing <= self._limit < old.swing
             if loses and dither == self.scenario.dither:
                 controllers[index], after[index] = own[index], old
-        tuned = tuned.copy_with(controllers=tuple(controllers))
+        tuned = tuned.retuned(controllers)
         is_new_limit = self._limit != (tuned.run.max_swing or USUAL_SWING)
         if is_new_limit and any(found.scenario for found in trials[dither]):
             tuned = tuned.copy_with(run=tuned.run.copy_with(max_swing=self._limit))
