@@ -9,6 +9,7 @@ python tasks.py bench [NAMES]  the benchmarks
 
 import hashlib
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -19,12 +20,60 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+# Building these needs compilers and LLVM, so a missing wheel should fail at once.
+WHEELS_ONLY = "--only-binary=llvmlite,numba,numpy,pandas,pydantic-core,python-calamine,scipy"
+SUPPORTED = "Toll Tuner supports Python 3.11 to 3.14 on Linux, Windows and Macs with Apple silicon."
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 BIOME_VERSION = "2.6.11"
 
 
 def python(*arguments: str) -> None:
     subprocess.run([PYTHON, *arguments], cwd=ROOT, check=True)
+
+
+def pip_install(*arguments: str) -> bool:
+    """Returns whether the installation succeeded."""
+    options = ["--quiet", "--disable-pip-version-check", WHEELS_ONLY]
+    try:
+        python("-m", "pip", "install", *options, *arguments)
+    except subprocess.CalledProcessError:
+        return False
+    return True
+
+
+def version_ranges(requirement_file: str) -> list[str]:
+    """The requirements in pyproject.toml that this file pins, if it has any there."""
+    import tomllib  # here, so that an older Python gets as far as being told that it is too old
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    ranges = {
+        "requirements.txt": project["dependencies"],
+        "requirements-dev.txt": project["optional-dependencies"]["dev"],
+    }
+    return list(ranges.get(requirement_file, []))
+
+
+def install_pins_or_ranges(requirement_file: str) -> None:
+    if pip_install("-r", requirement_file):
+        return
+    if ranges := version_ranges(requirement_file):
+        print("The pinned versions did not install. Trying pyproject.toml's ranges.", flush=True)
+        if pip_install(*ranges):
+            return
+    sys.exit(
+        f"Could not install {requirement_file} on Python {platform.python_version()} "
+        f"({platform.system()}, {platform.machine()}); pip's reason is above. {SUPPORTED}"
+    )
+
+
+def require_supported_machine() -> None:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"This is Python {platform.python_version()}. {SUPPORTED}")
+    if (platform.system(), platform.machine()) == ("Darwin", "x86_64"):
+        sys.exit(
+            f"Numba, which compiles the simulation, has no release for an Intel Mac. {SUPPORTED} "
+            "On Apple silicon, use a Python built for arm64; on an Intel Mac, use the Dockerfile."
+        )
 
 
 def install(*requirement_files: str) -> None:
@@ -36,7 +85,7 @@ def install(*requirement_files: str) -> None:
         stamp = ENVIRONMENT / f"installed-{digest[:16]}"
         if not stamp.exists():
             print(f"Installing {name}; the first time takes a minute or two.", flush=True)
-            python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", name)
+            install_pins_or_ranges(name)
             stamp.touch()
 
 
@@ -86,8 +135,7 @@ def run_tests(*flags: str) -> None:
 
 
 def main(task: str = "", *flags: str) -> None:
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit(f"Toll Tuner needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    require_supported_machine()
     if task not in ("run", "test", "quick", "lint", "bench"):
         sys.exit(__doc__)
     install("requirements.txt")
