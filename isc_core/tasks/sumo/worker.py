@@ -1,11 +1,13 @@
 """The process that SUMO runs in: a request on standard input, and a line of JSON for each day."""
 
+import importlib
 import os
 import shutil
 import sys
 import threading
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from pydantic import TypeAdapter
 
@@ -46,9 +48,22 @@ def run(request: Request, folder: Path) -> Reply:
         libsumo.close()
 
 
-def _end_with_parent(folder: Path) -> None:
-    """However the parent ends, the system closes its end of our standard input."""
-    os.read(0, 1)
+def _take_standard_input() -> BinaryIO:
+    """Moves the parent's pipe off standard input, and leaves the null device there.
+
+    On Windows a native library inspects standard input as it loads, and would hang for as long as
+    another thread was reading from it.
+    """
+    pipe = os.fdopen(os.dup(0), "rb")
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return pipe
+
+
+def _end_with_parent(pipe: BinaryIO, folder: Path) -> None:
+    """However the parent ends, the system closes its end of the pipe."""
+    os.read(pipe.fileno(), 1)
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)
 
@@ -56,8 +71,11 @@ def _end_with_parent(folder: Path) -> None:
 def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever SUMO prints must not pass for a reply
-    folder, requests = Path(sys.argv[1]), sys.stdin.buffer.readline()
-    threading.Thread(target=_end_with_parent, args=[folder], daemon=True).start()
+    folder = Path(sys.argv[1])
+    pipe = _take_standard_input()
+    requests = pipe.readline()
+    importlib.import_module("libsumo")  # before any thread blocks on the pipe
+    threading.Thread(target=_end_with_parent, args=[pipe, folder], daemon=True).start()
     for request in REQUESTS.validate_json(requests):
         replies.write(REPLY.dump_json(run(request, folder)) + b"\n")
         replies.flush()
