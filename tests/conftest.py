@@ -28,6 +28,7 @@ SLOW = (
     "sumo",
     "test_packaging.py",
     "engine/test_code_cache.py",
+    "engine/test_interrupts.py",
     "engine/test_vectors.py",
     "detectors/test_corridor_layouts.py",
     "detectors/test_one_reader.py",

@@ -1,5 +1,6 @@
 """Has Numba compile the drivers and the code written from `Vector`, and cache it on disk."""
 
+import atexit
 import hashlib
 import threading
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from isc_core.engine.code_cache import cache_for
+from isc_core.engine.interrupts import interrupts_deferred
 from isc_core.engine.layout import WIDTH
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.simd.vector import Vector
@@ -26,7 +28,7 @@ COMPILED_FOLDERS = ("engine", "model", "lab/kernel", "freeway/kernel")
 # Given the block's memory, an LLVM integer (a count or an address) and the time.
 Writer = Callable[[Program, Rows, Any, Vector], None]
 
-_lock = threading.Lock()
+_lock = threading.RLock()
 _compiled: dict[str, Any] = {}
 _writers: dict[str, Writer] = {}
 
@@ -45,12 +47,20 @@ def _once(name: str, function: Any, compile_with: Callable[[Any], Any]) -> Any:
     """Only one thread compiles, and the code is kept for good: its address is in use."""
     if name in _compiled:
         return _compiled[name]
-    with _lock:
+    # LLVM calls back into Python for cached code, and crashes if that call is interrupted.
+    with _lock, interrupts_deferred():
         if name not in _compiled:
             # Numba names its cache files after this, so no two parts or versions share one.
             function.__qualname__ = f"{name}_{code_version()}"
             _compiled[name] = compile_with(cache_for(function))
     return _compiled[name]
+
+
+@atexit.register
+def _finish_loading() -> None:
+    """Waits for a thread that is inside LLVM, which would crash if the process ended around it."""
+    with interrupts_deferred():
+        _lock.acquire()  # for good, so that no other thread starts on another part
 
 
 def jitted(name: str, function: Any, example: Callable[[], tuple[Any, ...]]) -> Any:
