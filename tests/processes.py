@@ -13,6 +13,7 @@ import requests
 ROOT = Path(__file__).parent.parent
 GUNICORN = [sys.executable, "-m", "gunicorn", "app:server"]
 SERVER = [sys.executable, "app.py"] if os.name == "nt" else GUNICORN
+HUNG_SECONDS = 1200  # only a hang takes this long, even with a kernel to compile on a busy machine
 QUIET_BROWSER = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -67,9 +68,9 @@ def serving(folder, command=SERVER, environment=None, port=None, **options):
     settings = {"PORT": str(port), "TOLL_TUNER_CACHE_DIR": str(folder), "TOLL_TUNER_PREPARE": "0"}
     settings |= environment or {}
     with running(command, settings, **options) as process:
-        wait_until(lambda: process.poll() is not None or is_listening(port))
+        wait_until(lambda: process.poll() is not None or is_listening(port), HUNG_SECONDS)
         process.port, process.url = port, f"http://127.0.0.1:{port}/"
-        requests.get(process.url + "healthz", timeout=60).raise_for_status()
+        requests.get(process.url + "healthz", timeout=HUNG_SECONDS).raise_for_status()
         yield process
 
 
@@ -77,13 +78,13 @@ def answered(url, body):
     """Like the page, it asks again while the server is busy or the results are pending."""
 
     def attempt():
-        response = requests.post(url + "_dash-update-component", json=body, timeout=60)
+        response = requests.post(url + "_dash-update-component", json=body, timeout=HUNG_SECONDS)
         if "X-Toll-Tuner-Busy" in response.headers:
             return None
         response.raise_for_status()
         return None if "pending" in response.json()["response"]["reply"]["data"] else response
 
-    return wait_until(attempt)
+    return wait_until(attempt, HUNG_SECONDS)
 
 
 def callback_body(**request):

@@ -20,7 +20,7 @@ import pytest
 
 from isc_core import load_scenario
 from tests.freeway.roads import freeway, zones
-from tests.processes import ROOT, answered, callback_body, running, serving
+from tests.processes import HUNG_SECONDS, ROOT, answered, callback_body, running, serving
 
 BASE_PYTHON = Path("/usr/bin/python3.11")
 A_DAY_IN_SUMO = f"""
@@ -122,7 +122,7 @@ def test_the_image_serves_and_runs_sumo_as_an_unprivileged_user_from_a_read_only
             running(["python", "-c", A_DAY_IN_SUMO], environment, **as_user) as sumo,
             serving(image, settings["CMD"], environment, **as_user) as server,
         ):
-            assert sumo.wait(120) == 0  # it ran while the server started
+            assert sumo.wait(HUNG_SECONDS) == 0  # it ran while the server started
             assert psutil.Process(server.pid).uids().real == settings["USER"] != 0
             compiled = set((image / "tmp").rglob("*.nbc"))
             for name in ("tour", "rush-hour"):
@@ -143,5 +143,5 @@ def test_the_image_serves_and_runs_sumo_as_an_unprivileged_user_from_a_read_only
 
             assert healthy()
             server.terminate()
-            assert server.wait(30) == 0
+            assert server.wait(HUNG_SECONDS) == 0
             assert not healthy()

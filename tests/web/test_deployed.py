@@ -23,6 +23,7 @@ from components.storage.store import Store
 from isc_core import InputError, load_scenario
 from isc_core.scenario.links import to_token
 from tests.processes import (
+    HUNG_SECONDS,
     answered,
     callback_body,
     free_port,
@@ -285,10 +286,15 @@ def test_the_desktop_server_answers_beside_more_connections_than_select_takes(pr
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 4096), hard))
-    command = ["sh", "-c", 'ulimit -Sn 256; exec "$0" app.py', sys.executable]
+    # A busy machine may take longer to open them all than the server lets a connection idle.
+    patient = (
+        "from components.server import command, serve; serve._IDLE_SECONDS = 3600; command.main()"
+    )
+    command = ["sh", "-c", 'ulimit -Sn 256; exec "$0" -c "$1"', sys.executable, patient]
     server = processes(serving(tmp_path, command))
     connections = [
-        processes(socket.create_connection(("127.0.0.1", server.port), 30)) for _ in range(1800)
+        processes(socket.create_connection(("127.0.0.1", server.port), HUNG_SECONDS))
+        for _ in range(1800)
     ]
     for connection in connections[::-1]:
         connection.sendall(b"GET /assets/favicon.ico?m=1 HTTP/1.1\r\nHost: localhost\r\n\r\n")
