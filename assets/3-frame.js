@@ -4,10 +4,9 @@
   const { createElement: h, useEffect, useLayoutEffect, useRef, useState } = React;
   const tuner = window.tollTuner;
 
-  function Tabs({ tabs, titles, defaults }) {
+  function Tabs({ tabs, titles }) {
     const view = tuner.useValue("options.view");
     const workspace = tuner.useValue("workspace");
-    useEffect(() => { setTimeout(tuner.start, 0, defaults); }, []); // once Dash has mounted the stores
     const lesson = tuner.useValue("options.lesson");
     const row = useRef();
     useEffect(() => { // a view opens at its top; on a phone the tabs scroll sideways
@@ -53,6 +52,7 @@
   function Messages() {
     const [problem, refusal, away, busy, slow, pending, cancelled, reading, notice, cautions, dismissed] =
       ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled", "reading", "notice", "cautions", "dismissed"].map(tuner.useValue);
+    const intercepted = tuner.useValue("intercepted");
     const mode = tuner.useValue("mode"); // a notice that stays for as long as it holds
     const offers = (said) => Object.entries(said.offers).map(([label, action]) => h("button", { key: label, onClick: () => tuner.act(action) }, label));
     const unseen = cautions.filter((text) => !dismissed.includes(text));
@@ -72,7 +72,9 @@
         cancelled && message("Cancelled. The charts are not of these settings.", "Run them", () => tuner.set({}), "calm"),
         busy && message("The server is busy. Your settings are kept, and the page will try again.", null, null, "calm")),
       h("div", { role: "alert" },
-        away && message("The server is not answering. Your settings are kept, and the page keeps trying."),
+        away && !intercepted && message("The server is not answering. Your settings are kept, and the page keeps trying."),
+        intercepted && message("Another page is answering in the server's place, so you may need to sign in again. Your settings are kept, and the page keeps trying.",
+          "Reload", () => location.reload()),
         problem && message(`${problem.message} Meanwhile the charts use the last value that ran.`,
           "Go back to it", () => tuner.act({ name: "revert" })),
         refusal && message(refusal, "Dismiss", () => tuner.refuse(null))));

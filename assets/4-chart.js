@@ -3,7 +3,7 @@
   "use strict";
   const { createElement: h, useLayoutEffect, useRef, useState } = React;
   const tuner = window.tollTuner;
-  const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false, typesetMath: false };
 
   const AT_REST_MS = 300;
 
@@ -73,6 +73,7 @@
     const cursor = useRef();
     const latest = useRef();
     const drawnForm = useRef();
+    const catchUp = useRef(null); // draws the figure at once, while Plotly still holds the one before
     latest.current = props;
 
     useLayoutEffect(() => {
@@ -86,6 +87,7 @@
       const draw = () => {
         Plotly.react(node, data, layout, CONFIG);
         drawnForm.current = form;
+        catchUp.current = null;
         count();
         tuner.behind(node, false);
       };
@@ -96,7 +98,8 @@
       }
       tuner.behind(node, true);
       const timer = setTimeout(draw, AT_REST_MS);
-      return () => { clearTimeout(timer); tuner.behind(node, false); };
+      catchUp.current = () => { clearTimeout(timer); draw(); };
+      return () => { clearTimeout(timer); catchUp.current = null; tuner.behind(node, false); };
     }, [figure, zoomsDropped]);
 
     useLayoutEffect(() => {
@@ -133,7 +136,10 @@
 
     const exporter = (format) => h("button", {
       className: "quiet", disabled: Boolean(coarse), "aria-label": `Download ${title} as ${format.toUpperCase()}`,
-      onClick: () => Plotly.downloadImage(plot.current, { format, filename: name, width: 900, height: 480, scale: format === "png" ? 2 : 1 }),
+      onClick: () => {
+        catchUp.current?.();
+        Plotly.downloadImage(plot.current, { format, filename: name, width: 900, height: 480, scale: format === "png" ? 2 : 1 });
+      },
     }, format.toUpperCase());
 
     return h("figure", { className: `card chart ${look ?? ""}`, "data-chart": name },

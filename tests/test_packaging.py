@@ -50,7 +50,7 @@ def test_an_installed_wheel_serves_the_styled_page_and_runs_tour(tmp_path):
         page = requests.get(server.url, timeout=60).text
         files = re.findall(r'(?:href|src)="/(assets/[^"]+)"', page)
         assert {Path(file.split("?")[0]).name for file in files} == {
-            path.name for path in (ROOT / "assets").iterdir()
+            path.name for path in (ROOT / "assets").rglob("*.*")
         }
         assert all(requests.get(server.url + file, timeout=60).ok for file in files)
     done = subprocess.run(

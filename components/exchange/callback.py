@@ -1,7 +1,8 @@
 """The callback that every control reaches: check the scenario, act, and draw the open view.
 
 The browser keeps one request in flight and then sends its newest state, so charts move during a
-drag and no answer is dropped as stale. The server keeps nothing about a visitor.
+drag and no answer is dropped as stale. The server keeps nothing about a visitor, so a request
+that brings no reply can be sent again. assets/protocol/ is the other side of the conversation.
 """
 
 import logging
@@ -92,12 +93,6 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
         with REQUESTS.answering():
             reply, regions = respond(request, results, jobs, admission.is_pressed)
         return [reply.as_sent(), *(regions.get(region, no_update) for region in REGIONS)]
-
-    app.clientside_callback(
-        "function (reply) { window.tollTuner.receive(reply); }",
-        Input(REPLY, "data"),
-        prevent_initial_call=True,
-    )
 
 
 def respond(

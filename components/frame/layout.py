@@ -3,17 +3,22 @@
 from dash import dcc, html
 
 from components.controls import widgets
-from components.exchange.callback import REPLY, REQUEST
+from components.exchange.callback import REGIONS, REPLY, REQUEST
 from components.frame import welcome
 from components.frame.glossary import GLOSSARY
 from components.frame.workspaces import WORKSPACES
 from components.state.options import Options
 
-INDEX = """<!DOCTYPE html>
+_INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
-<body>{%app_entry%}<div>{%config%}{%scripts%}{%renderer%}</div></body>
+<body>{%app_entry%}<div>{%config%}{%scripts%}{%renderer%}{%modules%}</div></body>
 </html>"""
+
+
+def index(module_tags: str) -> str:
+    """The HTML around the frame, with the placeholders that Dash fills."""
+    return _INDEX.replace("{%modules%}", module_tags)
 
 
 def frame() -> html.Div:
@@ -44,7 +49,7 @@ def frame() -> html.Div:
             html.Aside(id="controls", **{"aria-label": "Settings"}),  # type: ignore[arg-type]
             html.Main(
                 [
-                    widgets.Widget("Tabs", tabs=tabs, titles=views, defaults=defaults),
+                    widgets.Widget("Tabs", tabs=tabs, titles=views),
                     welcome.strip(),
                     html.Div(id="verdicts"),
                     html.Div(
@@ -55,6 +60,7 @@ def frame() -> html.Div:
                     widgets.Widget("Messages"),
                 ]
             ),
+            widgets.Widget("Session", defaults=defaults, regions=REGIONS),
             dcc.Store(REQUEST),
             dcc.Store(REPLY),
         ],

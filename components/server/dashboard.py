@@ -3,7 +3,6 @@
 import gc
 import re
 import sys
-from pathlib import Path
 from typing import Any, NoReturn
 
 import plotly
@@ -15,12 +14,12 @@ from components.jobs.board import JobBoard
 from components.server import guards, health, static
 from components.server.admission import Admission
 from components.server.config import Config
+from components.server.scripts import ASSETS, Scripts
 from components.storage.results import Results
 from components.storage.store import Store
 
 # A slider's request gives up the GIL hundreds of times, and beside a job waits this long each time.
 _SWITCH_SECONDS = 0.0005
-_ASSETS = Path(__file__).parents[2] / "assets"
 _PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
 
 
@@ -40,18 +39,21 @@ def create_app(config: Config) -> Dash:
     """Compiles the kernel first, so that no visitor waits for it."""
     health.warm_up()
     sys.setswitchinterval(_SWITCH_SECONDS)
+    scripts = Scripts()
     app = _Dash(
         __name__,
         title="Toll Tuner",
         update_title=None,
-        index_string=layout.INDEX,
-        assets_folder=str(_ASSETS),
+        index_string=layout.index(scripts.tags(config.url_prefix)),
+        assets_folder=str(ASSETS),
+        assets_ignore=r"\.m?js$",  # assets/main.mjs imports them, in order
         external_scripts=[config.url_prefix + _PLOTLY_JS],
         requests_pathname_prefix=config.url_prefix,
         routes_pathname_prefix="/",
         shared_storage=None,
         on_error=_pass_on,
     )
+    app.renderer = ""  # assets/main.mjs starts it, once the widgets are registered
     app.layout = layout.frame()
     store = Store(config, app.server)
     admission = Admission(app.server)
@@ -61,6 +63,7 @@ def create_app(config: Config) -> Dash:
     callback.register(app, results, jobs, admission)
     health.register(app.server)
     guards.register(app, config, admission)
+    scripts.register(app.server)
     static.register(app.server)
     gc.freeze()  # or each full collection walks the libraries' objects, and every request waits
     return app

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from flask import Flask, Response, request
 from flask_compress import Compress
 
-_A_YEAR = 365 * 24 * 3600
+A_YEAR = 365 * 24 * 3600
 _STATIC = ("/_dash-component-suites/", "/assets/")
-_MAX_ADDRESSES = 256  # the page has about 30, but any made-up version names the same file
+_MAX_ADDRESSES = 256  # the page has about 50, but any made-up version names the same file
 # Some Windows registries call these text/plain, which `nosniff` makes a browser refuse.
-_TYPES = {".js": "text/javascript", ".css": "text/css"}
+_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css"}
 
 
 class _Content(NamedTuple):
@@ -67,7 +67,7 @@ def _filled(response: Response, content: _Content) -> Response:
 
 
 def _for_a_year(response: Response) -> Response:
-    response.headers["Cache-Control"] = f"private, max-age={_A_YEAR}, immutable"
+    response.headers["Cache-Control"] = f"private, max-age={A_YEAR}, immutable"
     return response
 
 

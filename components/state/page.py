@@ -66,7 +66,7 @@ class Page:
 
     @property
     def link(self) -> str:
-        """As the address bar has it; assets/1-state.js writes that one."""
+        """As the address bar has it; assets/browser/address.mjs writes that one."""
         site = self.address if self.address.startswith(("http://", "https://")) else ""
         return f"{site}#s={to_token(self.scenario)}&{shown(self.options)}".removesuffix("&")
 

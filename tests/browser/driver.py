@@ -66,7 +66,7 @@ class Dashboard:
 
     def leave(self):
         if self.page.url.startswith(self.url):
-            self.page.evaluate("tollStorage.save = () => {}; sessionStorage.clear()")
+            self.page.evaluate("Storage.prototype.setItem = () => {}; sessionStorage.clear()")
         self.page.goto("about:blank")
 
     def reload(self):

@@ -50,7 +50,7 @@ def test_answers_carry_a_policy_and_static_files_are_packed_and_cached(client):
     page = client.get("/")
     assert "script-src 'self' 'sha256-" in page.headers["Content-Security-Policy"]
     assert page.headers["X-Content-Type-Options"] == "nosniff"
-    for link in re.findall(r'(?:src|href)="([^"]+\.(?:js|css)[^"]*)"', page.text):
+    for link in re.findall(r'(?:src|href)="([^"]+\.(?:m?js|css)[^"]*)"', page.text):
         response = client.get(link, headers={"Accept-Encoding": "gzip, br"})
         assert response.content_encoding, link
         assert response.cache_control.max_age > 10**7, link
@@ -86,10 +86,10 @@ def test_made_up_addresses_of_static_files_take_no_more_memory(client):
 
 def test_scripts_and_styles_keep_their_types_whatever_the_system_says(tmp_path, monkeypatch):
     mimetypes.init()
-    for suffix in ".js", ".css":
+    for suffix in ".js", ".mjs", ".css":
         monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
     client = create_app(Config(cache_dir=tmp_path)).server.test_client()
-    links = re.findall(r'(?:src|href)="([^"]+\.(?:js|css)[^"]*)"', client.get("/").text)
+    links = re.findall(r'(?:src|href)="([^"]+\.(?:m?js|css)[^"]*)"', client.get("/").text)
     assert {client.get(link).mimetype for link in links} == {"text/javascript", "text/css"}
 
 

@@ -1,0 +1,25 @@
+// Saves a file that the server sent. See `Download` in components/state/reply.py.
+import { bytes } from "./base64.mjs";
+
+const PICTURE = { format: "svg", width: 760, height: 300 };
+const RELEASE_MS = 60000; // time for the browser to read the file
+
+// A report's charts are drawn here, as pictures, so that the file needs no script.
+async function withPictures(text, figures) {
+  let filled = text;
+  for (const [placeholder, figure] of Object.entries(figures)) {
+    // A name with two dollar signs in it is not mathematics.
+    const picture = await Plotly.toImage({ ...figure, config: { typesetMath: false } }, PICTURE);
+    filled = filled.replace(`src="${placeholder}"`, () => `src="${picture}"`);
+  }
+  return filled;
+}
+
+export async function save({ name, text, type, is_base64: isBase64, figures = {} }) {
+  const content = isBase64 ? bytes(text) : await withPictures(text, figures);
+  const anchor = document.createElement("a");
+  anchor.download = name;
+  anchor.href = URL.createObjectURL(new Blob([content], { type }));
+  anchor.click();
+  setTimeout(() => URL.revokeObjectURL(anchor.href), RELEASE_MS);
+}

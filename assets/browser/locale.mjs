@@ -1,0 +1,1 @@
+export const DECIMAL_MARK = (1.5).toLocaleString().includes(",") ? "," : ".";
