@@ -1,7 +1,7 @@
 """Sets up what is needed, then runs it, on Linux, macOS or Windows. Needs only Python.
 
 python tasks.py run [FLAGS]    the dashboard
-python tasks.py test [FLAGS]   the tests
+python tasks.py test [FLAGS]   the tests (which need Node.js)
 python tasks.py quick [FLAGS]  the tests that are not marked slow
 python tasks.py lint           ruff, mypy and Biome (which needs npm)
 python tasks.py bench [NAMES]  the benchmarks
@@ -127,6 +127,15 @@ def lint_javascript() -> None:
     subprocess.run([node, biome, "lint", *options], cwd=ROOT, check=True)
 
 
+def run_javascript_tests() -> None:
+    install_if_debian_root([] if shutil.which("node") else ["nodejs"])
+    node = shutil.which("node")
+    if not node:
+        sys.exit("Testing the JavaScript needs Node.js 18 or later. Install it, and try again.")
+    files = sorted(ROOT.glob("tests/js/*.test.mjs"))
+    subprocess.run([node, "--test", *files], cwd=ROOT, check=True)
+
+
 def run_tests(*flags: str) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # dozens of processes import the same code
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
@@ -152,6 +161,7 @@ def main(task: str = "", *flags: str) -> None:
         run_tests("-m", "not slow", *flags)
     elif task == "test":
         install_test_programs()
+        run_javascript_tests()
         run_tests(*flags)
     else:
         install_test_programs()

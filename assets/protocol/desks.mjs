@@ -1,4 +1,5 @@
 // Each workspace's desk, and the work that a tab keeps through a reload.
+import { documentOf } from "./edits.mjs";
 import { pick } from "./paths.mjs";
 import { newDesk } from "./state.mjs";
 
@@ -53,9 +54,10 @@ export function workOf(state) {
 export function restore(state, work) {
   const desks = {};
   for (const [name, desk] of Object.entries(work.desks)) {
-    // Another release may have known other options.
+    // Another release may have known other options. The difference must not become a step of the history.
     const options = pick({ ...state.defaults, ...desk.options }, Object.keys(state.defaults));
-    desks[name] = { ...newDesk(), ...desk, options };
+    const history = desk.history && { ...desk.history, now: documentOf({ ...desk, options }) };
+    desks[name] = { ...newDesk(), ...desk, options, history };
   }
   takeUp(state, desks, work.workspace);
   state.actions = work.actions;

@@ -6,6 +6,8 @@ const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "
 const REMEMBERED = ["options.theme", "options.units", "options.currency"];
 const CHANGED_SINCE = "That cannot be undone by itself, because you have changed the same values since. The Undo at the top goes back one step at a time.";
 
+export const documentOf = ({ scenario, options }) => ({ scenario, options: pick(options, UNDONE_WITH_THE_SCENARIO) });
+
 export function assign(state, path, value) {
   const [field, ...keys] = path.split(".");
   state[field] = withValue(state[field], keys, value);
@@ -13,7 +15,7 @@ export function assign(state, path, value) {
 
 // Gives the step that was added to the history, if there is one.
 export function record(state, gesture) {
-  const document = { scenario: state.scenario, options: pick(state.options, UNDONE_WITH_THE_SCENARIO) };
+  const document = documentOf(state);
   const before = state.history;
   if (!before) {
     if (state.scenario) state.history = history.created(document);

@@ -124,7 +124,8 @@ def apply_tuning(page: Page) -> None:
     by_label = dict(zip(tuned.kind_labels, found["controllers"], strict=True))
     controllers = list(map(by_label.get, before.kind_labels, draft["controllers"]))
     page.adopt(Scenario.from_dict(merged(asked, draft, found) | {"controllers": controllers}))
-    page.choose(pinned=to_token(before))
+    if page.scenario != before:  # a second click must not pin the tuned run against itself
+        page.choose(pinned=to_token(before))
 
 
 ACTIONS = (try_fix, start_tuning, apply_tuning)

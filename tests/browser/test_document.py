@@ -8,6 +8,7 @@ from components.lessons import catalogue
 from isc_core import load_scenario
 from isc_core.scenario.links import to_token
 from isc_core.wording import authored
+from tests.processes import ROOT
 
 QUICK = load_scenario("freeway-one-zone").replace(
     {"run.starts": 1, "run.minutes": 45, "days.start_hour": 7}
@@ -99,3 +100,13 @@ def test_escape_closes_the_large_code(dashboard):
     expect(page.locator(".qr.large")).to_be_visible()
     page.keyboard.press("Escape")
     expect(page.locator(".qr.large")).to_have_count(0)
+
+
+def test_the_work_that_a_tab_stored_under_the_last_release_is_restored(dashboard):
+    stored = (ROOT / "tests/js/released_work.json").read_text(encoding="utf-8")
+    dashboard.page.goto(dashboard.url + "healthz")
+    dashboard.page.evaluate("text => sessionStorage.setItem('work-1', text)", stored)
+    dashboard.page.goto(dashboard.url)
+    assert dashboard.settle().scenario.highway.demand == 2300
+    assert dashboard.click("Redo").scenario.controllers[0].k == 0.1
+    assert dashboard.click("Freeway").scenario.highway.demand == 6543

@@ -85,6 +85,9 @@ def test_a_cell_or_a_tuning_of_before_an_edit_keeps_the_edit(ask):
         assert from_token(reply["link"]).highway == edited.highway
         assert from_token(reply["link"]).controllers != edited.controllers
     assert from_token(reply["options"]["pinned"]) == edited
+    twice = ask(reply["scenario"], {"name": "apply_tuning"}, **tuned | reply["options"])
+    assert twice["link"] == reply["link"]
+    assert "pinned" not in twice.get("options", {})
     opening = {"name": "open_preset", "value": "tour"}
     assert ask(edited, opening, **tuned)["options"]["pinned"] is None
 

@@ -12,6 +12,7 @@ import pytest
 from components.server.config import Config
 from components.server.dashboard import create_app
 from components.server.guards import MAX_REQUEST_BYTES
+from components.server.scripts import Scripts
 from isc_core import InputError
 from tests.processes import ROOT, callback_body
 
@@ -54,6 +55,18 @@ def test_answers_carry_a_policy_and_static_files_are_packed_and_cached(client):
         response = client.get(link, headers={"Accept-Encoding": "gzip, br"})
         assert response.content_encoding, link
         assert response.cache_control.max_age > 10**7, link
+
+
+def test_editing_one_module_changes_the_address_of_all(tmp_path):
+    (tmp_path / "store").mkdir()
+    (tmp_path / "main.mjs").write_text('import "./store/store.mjs";')
+    addresses = []
+    for text in ("// one", "// one", "// two"):
+        (tmp_path / "store/store.mjs").write_text(text)
+        addresses.append(set(re.findall(r'"(/assets/[^"]+)"', Scripts(tmp_path).tags("/"))))
+    assert len(addresses[0]) == 2
+    assert addresses[0] == addresses[1]
+    assert addresses[0].isdisjoint(addresses[2])
 
 
 def test_a_static_file_is_read_once_and_stays_behind_the_guards(tmp_path, monkeypatch):
