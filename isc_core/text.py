@@ -27,10 +27,10 @@ def decode(content: bytes) -> tuple[str, str]:
         except UnicodeError:
             continue
         if not text.strip():
-            raise InputError("The file is empty.")
+            raise InputError("The file is empty.", code="file.empty")
         if _CONTROL_CODES.isdisjoint(text[:_SAMPLE_BYTES]):
             return text, encoding.removesuffix("-sig")
-    raise InputError("The file is binary, not text.")
+    raise InputError("The file is binary, not text.", code="file.binary")
 
 
 def _candidates(content: bytes) -> list[str]:
@@ -52,4 +52,6 @@ def read_file(path: str | os.PathLike[str], most_bytes: int, remedy: str = "") -
             return file.read(most_bytes + 1)
     except OSError as error:
         name = quoted(os.fspath(path), 200)
-        raise InputError(f"Cannot read {name}: {error.strerror}.{remedy}") from None
+        raise InputError(
+            f"Cannot read {name}: {error.strerror}.{remedy}", code="file.unreadable"
+        ) from None

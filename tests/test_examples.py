@@ -6,6 +6,7 @@ import runpy
 import pytest
 
 import isc_core
+from tests.expecting import warned
 from tests.processes import ROOT
 
 EXAMPLES = ROOT / "examples"
@@ -45,7 +46,7 @@ def test_a_high_toll_buys_the_standard_with_delay(capsys: pytest.CaptureFixture[
 
 
 def test_a_sign_holds_its_toll_and_then_falls_back(capsys: pytest.CaptureFixture[str]) -> None:
-    with pytest.warns(UserWarning, match="posts its fallback"):
+    with warned("live.no_reading", falls_back=True):
         text = printed_by("run_a_sign.py", capsys)
     assert text.splitlines() == [
         "With readings: $4.00, live",

@@ -47,4 +47,5 @@ def require_within_limits(scenario: Scenario) -> None:
             f"{scenario.labels[index]} would need about {total:,.0f} steps; the limit is "
             f"{MAX_WORK:,}. Shorten run.minutes, or run fewer days (run.starts){remedy}.",
             *fields,
+            code="limit.freeway_steps",
         )

@@ -2,6 +2,7 @@
 
 import warnings
 
+from isc_core.findings import Finding, codes
 from isc_core.model.loop import Dither, Sampling
 from isc_core.model.operations import Operations
 from isc_core.wording import dollars, duration
@@ -14,16 +15,31 @@ def warn_of_a_useless_dither(dither: Dither, sampling: Sampling, rules: Operatio
     faults = []
     if dither.shortest_period < shortest * (1 - 1e-9):
         faults.append(
-            f"its period of {duration(dither.shortest_period)} is lost between updates or averaged "
-            f"away, so raise dither.eps_p to {2 * shortest * max(dither.omegas):.3g} or more"
+            Finding(
+                "live.dither_too_quick",
+                f"its period of {duration(dither.shortest_period)} is lost between updates or "
+                f"averaged away, so raise dither.eps_p to {2 * shortest * max(dither.omegas):.3g} "
+                "or more",
+                period_hours=dither.shortest_period,
+                least_hours=shortest,
+            )
         )
     if rules.toll_step and dither.eps_a < rules.toll_step / 2:
         faults.append(
-            f"its {dollars(dither.eps_a)} is rounded away by the price step, so raise dither.eps_a "
-            f"to {rules.toll_step:g} or more"
+            Finding(
+                "live.dither_too_small",
+                f"its {dollars(dither.eps_a)} is rounded away by the price step, so raise "
+                f"dither.eps_a to {rules.toll_step:g} or more",
+                amplitude=dither.eps_a,
+                step=rules.toll_step,
+            )
         )
     if faults:
         warnings.warn(
-            f"This dither cannot teach the controller anything: {'; and '.join(faults)}.",
+            Finding(
+                "live.useless_dither",
+                f"This dither cannot teach the controller anything: {'; and '.join(faults)}.",
+                causes=codes(faults),
+            ),
             stacklevel=3,
         )

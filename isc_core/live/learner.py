@@ -169,7 +169,10 @@ class ScheduleLearner:
         slow = _measured("share_slow", share_slow, self._shape, 1.0)
         count = _measured("traffic", traffic, (), _LARGEST)
         if not count:
-            raise InputError("traffic is 0. Skip a day with no count. Nothing was changed.")
+            raise InputError(
+                "traffic is 0. Skip a day with no count. Nothing was changed.",
+                code="learner.no_traffic",
+            )
         if date is not None:
             if type(date) is not datetime.date:
                 raise InputError(f"date must be a datetime.date, not {quoted(date)}.")
@@ -246,7 +249,10 @@ class ScheduleLearner:
         saved, learner = restored(LearnerState, text, "ScheduleLearner"), cls.__new__(cls)
         learner._set_up(saved)
         if saved.states.keys() != learner._controller.states.keys() or not saved.is_in_shape:
-            raise InputError("The saved learner is damaged: its state does not fit its schedule.")
+            raise InputError(
+                "The saved learner is damaged: its state does not fit its schedule.",
+                code="learner.damaged_state",
+            )
         learner._state = SimpleNamespace(**{k: np.array(v) for k, v in saved.states.items()})
         learner._days, learner._dates = saved.days, saved.dates
         learner._recent = [day.model_dump() for day in saved.recent]
@@ -278,11 +284,15 @@ def _measured(name: str, given: ArrayLike, shape: tuple[int, ...], most: float) 
     if values.dtype.kind not in "iuf" or values.shape != shape:
         wanted = "{}, one a slot, each with {}, one a zone" if shape else "a number"
         sizes = map(counted, shape, ("row", "number"))
-        raise InputError(f"{name} must be {wanted.format(*sizes)}. Nothing was changed.")
+        raise InputError(
+            f"{name} must be {wanted.format(*sizes)}. Nothing was changed.",
+            code="learner.wrong_shape",
+        )
     if not (usable := (values >= 0) & (values <= most)).all():
         place = "".join(f"[{index}]" for index in np.argwhere(~usable)[0])
         allowed = "from 0 to 1" if most == 1 else "finite, and 0 or more"
         raise InputError(
-            f"{name}{place} ({values[~usable][0]:g}) must be {allowed}. Nothing was changed."
+            f"{name}{place} ({values[~usable][0]:g}) must be {allowed}. Nothing was changed.",
+            code="learner.bad_figure",
         )
     return values.astype(float)

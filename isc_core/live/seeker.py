@@ -101,7 +101,8 @@ class Seeker:
         """Give the `cost` measured under the present tolls (lower is better); get the next ones."""
         if isinstance(cost, bool) or not isinstance(cost, Real) or not math.isfinite(cost):
             raise InputError(
-                f"The cost must be a finite number, not {quoted(cost)}. Nothing was changed."
+                f"The cost must be a finite number, not {quoted(cost)}. Nothing was changed.",
+                code="live.bad_cost",
             )
         start, self._updates = self._updates * self._sampling.update, self._updates + 1
         now = self._updates * self._sampling.update

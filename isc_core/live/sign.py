@@ -14,6 +14,7 @@ import numpy as np
 from isc_core.engine.layout import RUNNING, WIDTH, aligned, layout_of, snapshot
 from isc_core.engine.limits import require_countable_events
 from isc_core.errors import InputError, quoted
+from isc_core.findings import Finding
 from isc_core.freeway import signs
 from isc_core.live.cautions import warn_of_a_useless_dither
 from isc_core.live.saving import restored, stored
@@ -122,7 +123,9 @@ class Sign:
     def tolls_after(self, minutes: float) -> list[float]:
         """What to post so many `minutes` after the last update, as pricing may start or end."""
         if not _is_within(minutes, 0, sys.float_info.max):
-            raise InputError(f"minutes ({quoted(minutes)}) must be a number, 0 or more.")
+            raise InputError(
+                f"minutes ({quoted(minutes)}) must be a number, 0 or more.", code="live.bad_minutes"
+            )
         is_priced = self._rules.is_priced(self._clock + minutes / 60)
         return self._prices if is_priced else [0.0] * self._zones
 
@@ -181,12 +184,16 @@ class Sign:
         time of day, as 7.5 for 07:30; without it, one update interval has passed.
         """
         if hour is not None and not _is_within(hour, 0, 24):
-            raise InputError(f"hour ({quoted(hour)}) must be from 0 to 24. Nothing was changed.")
+            raise InputError(
+                f"hour ({quoted(hour)}) must be from 0 to 24. Nothing was changed.",
+                code="live.bad_hour",
+            )
         given = dict(zip(_SIGNALS, (density, speed, revenue, vehicle_hours), strict=True))
         if absent := [name for name in self.needs if given[name] is _NOT_GIVEN]:
             raise InputError(
                 f"{self._controller.label} needs {' and '.join(absent)}; give None where there is "
-                "no reading. Nothing was changed."
+                "no reading. Nothing was changed.",
+                code="live.reading_missing",
             )
         checked = {k: self._checked(k, each) for k, each in given.items() if each is not _NOT_GIVEN}
         unread = [
@@ -214,14 +221,25 @@ class Sign:
         for zone, count in enumerate(self._unread):
             if self._is_overdue(count) and not overdue[zone]:
                 doing = "posts its fallback" if self._settings.fallback else "still holds its toll"
-                silence = counted(round(60 * count * self._interval, 4), "minute")
+                minutes = round(60 * count * self._interval, 4)
+                silence = counted(minutes, "minute")
                 warnings.warn(
-                    f"Zone {zone + 1} has had no reading for {silence}, and {doing}.",
+                    Finding(
+                        "live.no_reading",
+                        f"Zone {zone + 1} has had no reading for {silence}, and {doing}.",
+                        zone=zone + 1,
+                        minutes=minutes,
+                        falls_back=bool(self._settings.fallback),
+                    ),
                     stacklevel=2,
                 )
         if was_running and self._view.clock[0].outcome[0] != RUNNING:
             warnings.warn(
-                "The controller ran away, and has stopped learning. Lower its gain.", stacklevel=2
+                Finding(
+                    "live.ran_away",
+                    "The controller ran away, and has stopped learning. Lower its gain.",
+                ),
+                stacklevel=2,
             )
         return self.tolls
 
@@ -233,7 +251,8 @@ class Sign:
         if len(values) != self._zones:
             raise InputError(
                 f"{name} must have {counted(self._zones, 'value')}, one for each zone, not "
-                f"{len(values)}. Nothing was changed."
+                f"{len(values)}. Nothing was changed.",
+                code="live.wrong_number_of_readings",
             )
         low = -_LARGEST if name == "revenue" and self._rules.toll_range[0] < 0 else 0.0
         highest = {"density": self._settings.scenario.highway.densest_reading, "speed": _FASTEST}
@@ -242,7 +261,8 @@ class Sign:
             if value is not None and not _is_within(value, low, high):
                 raise InputError(
                     f"The {name} of zone {zone} ({quoted(value)}) must be a number from "
-                    f"{low:,g} to {high:,g}, or None. Nothing was changed."
+                    f"{low:,g} to {high:,g}, or None. Nothing was changed.",
+                    code="live.bad_reading",
                 )
         return [None if value is None else float(value) for value in values]
 

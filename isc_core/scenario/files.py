@@ -39,18 +39,26 @@ def parse_scenario(content: bytes) -> Scenario:
 def parse_json(content: bytes) -> Any:
     """JSON in any common encoding, with its keys in lower case."""
     if len(content) > MAX_SCENARIO_BYTES:
-        raise InputError(f"A scenario file may be at most {MAX_SCENARIO_BYTES // 10**6} MB.")
+        raise InputError(
+            f"A scenario file may be at most {MAX_SCENARIO_BYTES // 10**6} MB.",
+            code="scenario.file_too_large",
+        )
     text, _ = decode(content)
     try:
         return json.loads(text, object_pairs_hook=_tidy_object)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"The file is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+            f"The file is not valid JSON: {error.msg} at line {error.lineno}, column "
+            f"{error.colno}.",
+            code="scenario.not_json",
         ) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
-        raise InputError("The file is nested too deeply, or a number in it is too long.") from None
+        raise InputError(
+            "The file is nested too deeply, or a number in it is too long.",
+            code="scenario.nested_too_deeply",
+        ) from None
 
 
 def _tidy_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -58,7 +66,9 @@ def _tidy_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for written, value in pairs:
         key = written.strip().lower()
         if key in tidy:
-            raise InputError(f"The field {quoted(key)} is given twice; keep one.")
+            raise InputError(
+                f"The field {quoted(key)} is given twice; keep one.", code="scenario.field_twice"
+            )
         is_keyword = key in ("kind", "lanes") and isinstance(value, str)
         tidy[key] = value.strip().lower() if is_keyword else value
     return tidy

@@ -9,7 +9,11 @@ from isc_core.scenario.files import MAX_SCENARIO_BYTES, parse_scenario
 from isc_core.scenario.schema import Scenario
 
 _FORMAT = "1"
-_DAMAGED = "The link is damaged or cut short. Ask for it again, and copy all of it."
+
+
+def _damaged() -> InputError:
+    text = "The link is damaged or cut short. Ask for it again, and copy all of it."
+    return InputError(text, code="link.damaged")
 
 
 def to_token(scenario: Scenario) -> str:
@@ -20,13 +24,14 @@ def to_token(scenario: Scenario) -> str:
 def from_token(token: str) -> Scenario:
     version, dot, body = token.strip().partition(".")
     if version != _FORMAT:
-        newer = dot and version.isdigit()
-        raise InputError("The link comes from a newer Toll Tuner." if newer else _DAMAGED)
+        if dot and version.isdigit():
+            raise InputError("The link comes from a newer Toll Tuner.", code="link.newer")
+        raise _damaged()
     unpacker = zlib.decompressobj()
     try:
         content = unpacker.decompress(base64.urlsafe_b64decode(body + "==="), MAX_SCENARIO_BYTES)
     except (ValueError, zlib.error):
-        raise InputError(_DAMAGED) from None
+        raise _damaged() from None
     if not unpacker.eof:  # zlib's checksum is at the end
-        raise InputError(_DAMAGED)
+        raise _damaged()
     return parse_scenario(content)

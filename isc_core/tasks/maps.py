@@ -119,7 +119,11 @@ class MapJob(Job[ParameterMap]):
         path, parameter, present = describe(self.scenario, wanted)
         if path not in mappable(self.scenario, self._index()):
             label = self.scenario.labels[self._index()]
-            raise InputError(f"{shown(path)} cannot be an axis of a map for {label}.", path)
+            raise InputError(
+                f"{shown(path)} cannot be an axis of a map for {label}.",
+                path,
+                code="map.not_an_axis",
+            )
         usual = parameter.slider if parameter.whole else parameter.search or parameter.slider
         low, high = (
             widest(default, present or default) if end is None else end
@@ -128,7 +132,8 @@ class MapJob(Job[ParameterMap]):
         if not parameter.limits[0] <= low < high <= parameter.limits[1]:
             given = f"{in_units(low, parameter.unit):g} to {as_entered(high, parameter.unit)}"
             raise InputError(
-                f"The range of {shown(path)} ({given}) must rise, and stay {parameter.allowed()}."
+                f"The range of {shown(path)} ({given}) must rise, and stay {parameter.allowed()}.",
+                code="map.bad_range",
             )
         values = (np.geomspace if parameter.log and low > 0 else np.linspace)(low, high, self.size)
         tidy = np.round(values) if parameter.whole else [float(f"{value:.5g}") for value in values]
@@ -141,7 +146,7 @@ class MapJob(Job[ParameterMap]):
         """By (row, column); None for a contradiction."""
         (x_path, xs), (y_path, ys) = self._axes()
         if x_path == y_path:
-            raise InputError("A map needs two different parameters.")
+            raise InputError("A map needs two different parameters.", code="map.same_axes")
         index = self._index()
         data = self.scenario.alone(index).to_dict()
         cells: dict[tuple[int, int], Scenario | None] = {}

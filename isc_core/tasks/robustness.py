@@ -107,9 +107,16 @@ class RobustnessJob(Job[Robustness]):
             self.scenario, self.parameter or default_parameter(self.scenario)
         )
         if not path.startswith("highway."):
-            raise InputError(f"A robustness study moves a highway parameter, not {shown(path)}.")
+            raise InputError(
+                f"A robustness study moves a highway parameter, not {shown(path)}.",
+                code="robustness.not_of_the_highway",
+            )
         if not nominal:
-            raise InputError(f"{shown(path)} is 0, so a percentage of it moves nothing.", path)
+            raise InputError(
+                f"{shown(path)} is 0, so a percentage of it moves nothing.",
+                path,
+                code="robustness.value_is_zero",
+            )
         values = nominal * (1 + np.linspace(-self.spread, self.spread, self.values) / 100)
         try:
             return path, {
@@ -117,7 +124,10 @@ class RobustnessJob(Job[Robustness]):
                 for v in np.sort(values).tolist()
             }
         except InputError as error:
-            raise InputError(f"A spread of ±{self.spread:g}% is too wide: {error}") from None
+            raise InputError(
+                f"A spread of ±{self.spread:g}% is too wide: {error}",
+                code="robustness.spread_too_wide",
+            ) from None
 
     def check(self) -> None:
         steps = 0.0

@@ -9,6 +9,7 @@ from isc_core.cli import main
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.corridor.survey import Station, Survey
 from isc_core.detectors.read.answers import Answers
+from isc_core.findings import codes
 from isc_core.scenario.cautions import cautions
 from isc_core.scenario.edits import with_express_lane
 from isc_core.scenario.links import from_token, to_token
@@ -18,6 +19,7 @@ from isc_core.tasks.build.job import BuildJob
 from isc_core.tasks.build.observed import observed
 from isc_core.tasks.build.sections import SectionPlan
 from tests.detectors.known_road import known_road
+from tests.expecting import refused
 from tests.processes import ROOT
 
 I405 = sorted((ROOT.parent / "shared/data/i405").glob("*.xlsx"))
@@ -71,7 +73,7 @@ def test_one_week_of_i405_foretells_the_next():
     assert road.sections[0].general_capacity * road.sections[0].general_lanes > 1.08 * road.demand
     assert (built.figures.days_queued_to_entrance, peaks) == (0, ((15, 19),))
     converted = with_express_lane(built.scenario, 2, road.parts, convert=True)
-    assert "on-ramps with no access point" in str(cautions(converted))
+    assert "scenario.ramps_without_access" in codes(cautions(converted))
 
 
 def test_counted_ramps_are_kept_and_the_rest_is_estimated():
@@ -88,32 +90,28 @@ def test_express_stations_give_an_express_lane_and_one_day_is_called_untested():
     stations = [station(1), station(2), station(2, "express", 1), station(3.5)]
     built = from_survey(steady(stations, [4000, 3300, 700, 4000]))
     assert [each.express_lanes for each in built.scenario.highway.sections] == [1, 1, 0]
-    assert "add days to test it" in built.finding()
-    assert "No queue forms" in built.finding()
-    assert "value of time" in built.assumptions()[0]
+    assert codes(built.finding().parts)[-2:] == ["build.untested", "build.no_queue"]
+    assert built.assumptions()[0].code == "build.value_of_time_assumed"
 
 
 def test_speeds_that_no_road_could_give_are_called_a_poor_fit():
     survey = steady([station(1), station(2), station(3)], [1000] * 3, days=3)
     wild = np.random.default_rng(0).choice([8.0, 70.0], survey.speed.shape[1:])
-    assert (
-        from_survey(replace(survey, speed=np.tile(wild, (3, 1, 1))))
-        .finding()
-        .startswith("This is a poor fit")
-    )
+    built = from_survey(replace(survey, speed=np.tile(wild, (3, 1, 1))))
+    assert built.finding().code == "build.poor_fit"
 
 
 def test_what_is_no_corridor_or_too_much_is_refused(tmp_path, monkeypatch):
-    with pytest.raises(InputError, match="two working mainline stations"):
+    with refused("build.too_few_stations"):
         observed(steady([station(1)], [1000]))
-    with pytest.raises(InputError, match="span 80 miles"):
+    with refused("build.too_long", "80"):
         observed(steady([station(1), station(81)], [1000, 1000]))
-    with pytest.raises(InputError, match="Cannot read"):
+    with refused("file.unreadable"):
         build(tmp_path / "absent.csv")
     monkeypatch.setattr(building, "MAX_BYTES", 15)
     for name in "ab":
         (tmp_path / name).write_bytes(b"x" * 10)
-    with pytest.raises(InputError, match="the files together are over"):
+    with refused("reader.files_too_large"):
         build(tmp_path)
 
 
@@ -135,4 +133,5 @@ def test_one_step_prices_a_road(convert, general):
 def test_no_capacity_is_fitted_past_what_the_reader_calls_possible():
     built = from_survey(steady([station(1, lanes=2), station(2, lanes=2)], [5800, 5800], days=3))
     assert max(each.general_capacity for each in built.scenario.highway.sections) < 3000
-    assert "Repeating the other days' mean is within 0.0 mph" in built.finding()
+    said = {part.code: part.figures for part in built.finding().parts}
+    assert said["build.baseline"]["rmse"] < 0.05

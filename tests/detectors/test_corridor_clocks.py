@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from isc_core.detectors.read.time_zones import IN_UTC
-from isc_core.errors import InputError
 from tests.detectors.test_corridor_layouts import csv, read, traffic
+from tests.expecting import refused
 
 ZONE = "America/Los_Angeles"
 # Friday and Monday, with summer time starting between them. In UTC each rush hour crosses midnight.
@@ -54,13 +54,13 @@ def test_times_that_show_the_local_clock_keep_it(columns):
 
 
 @pytest.mark.parametrize(
-    ("file", "zone", "said"),
+    ("file", "zone", "code"),
     [
-        (csv(LOCAL), ZONE, "does not apply"),
-        (with_times(IN_UTC_AS["Z"]), "Pacific", "neither a time zone's name nor an offset"),
+        (csv(LOCAL), ZONE, "reader.zone_not_needed"),
+        (with_times(IN_UTC_AS["Z"]), "Pacific", "reader.unknown_zone"),
     ],
     ids=["local times", "no such zone"],
 )
-def test_a_zone_that_cannot_be_used_is_refused(file, zone, said):
-    with pytest.raises(InputError, match=said):
+def test_a_zone_that_cannot_be_used_is_refused(file, zone, code):
+    with refused(code):
         read(file, zone=zone)

@@ -15,7 +15,9 @@ from openpyxl import Workbook
 
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.read.answers import Answers, QuestionError
-from isc_core.errors import InputError, TooLargeError
+from isc_core.errors import TooLargeError
+from isc_core.findings import codes
+from tests.expecting import refused
 
 I405 = Path(__file__).parents[3] / "shared" / "data" / "i405"
 FLOW, SPEED = "Flow (veh/h)", "Speed (mph)"
@@ -273,7 +275,7 @@ def test_hourly_rows_are_repeated():
     table = traffic(step=60, rows=3)
     survey = read(("h.txt", pems_rows(table, per=1).encode()), pems_metadata(("", "N", "ML", 3)))
     assert survey.flow == pytest.approx(table[FLOW].to_numpy().reshape(2, 3, 3).repeat(4, 1))
-    assert any("repeated" in note for note in survey.notes)
+    assert "reader.rows_repeated" in codes(survey.notes)
 
 
 def test_an_express_lane_may_share_its_station_id():
@@ -330,7 +332,7 @@ def test_two_directions_are_never_pooled():
     assert asked(csv(north, "NB.csv"), csv(south, "SB.csv")) == ("road", ("N", "S"))
     both = csv(pd.concat([north.assign(Direction="North"), south.assign(Direction="South")]))
     assert (read(both, road="S").flow == 2000).all()
-    with pytest.raises(InputError, match=r"a\.csv, b\.csv: Station 10. has different readings"):
+    with refused("reader.readings_conflict", "a.csv, b.csv", "Station 10"):
         read(csv(north, "a.csv"), csv(south, "b.csv"))
 
 
@@ -349,39 +351,45 @@ def test_mileposts_choose_the_stretch(answers, ids):
 @pytest.mark.parametrize(
     ("answers", "cause"),
     [
-        ({"road": "5-N"}, "name no road"),
-        ({"positions": {"9": 1}}, "position was given for 9"),
-        ({"lanes": 5}, "a count for every"),
-        ({"units": "metric"}, "in mi and mph"),
-        ({"dates": "day-first"}, "none in the files"),
-        ({"interval": 5}, "says what its flows count"),
-        ({"from_milepost": 40}, "from 1 to 2.25"),
-        ({"keep": ("9",)}, "no station or day 9 to keep"),
-        ({"leave_out": ("2020-01-01",)}, "2020-01-01 to leave out"),
-        ({"keep": ("101",), "leave_out": ("101",)}, "both kept and left out"),
+        ({"road": "5-N"}, ["reader.road_not_needed"]),
+        ({"positions": {"9": 1}}, ["reader.position_of_unknown_station", "9"]),
+        ({"lanes": 5}, ["reader.lanes_not_needed"]),
+        ({"units": "metric"}, ["reader.units_not_needed", "mi and mph"]),
+        ({"dates": "day-first"}, ["reader.dates_not_needed"]),
+        ({"interval": 5}, ["reader.interval_not_needed"]),
+        ({"from_milepost": 40}, ["reader.too_few_between_posts", "1 to 2.25"]),
+        ({"keep": ("9",)}, ["reader.unknown_station_or_day", "9", "keep"]),
+        (
+            {"leave_out": ("2020-01-01",)},
+            ["reader.unknown_station_or_day", "2020-01-01", "leave out"],
+        ),
+        ({"keep": ("101",), "leave_out": ("101",)}, ["reader.kept_and_left_out"]),
     ],
 )
 def test_an_answer_that_matches_nothing_is_refused(answers, cause):
-    with pytest.raises(InputError, match=cause):
+    with refused(*cause):
         read(csv(traffic()), **answers)
 
 
 @pytest.mark.parametrize(
     ("file", "cause"),
     [
-        (("a.csv", b""), "a.csv: The file is empty"),
-        (("a.zip", zipped(csv(traffic()))[1][:200]), "a.zip: .* damaged"),
-        (("a.xls", b"\xd0\xcf\x11\xe0\0"), "a.xls: .* old .xls"),
-        (csv(traffic(), header=False), "data.csv: The table has no header"),
-        (csv(traffic().drop(columns=SPEED)), "No speeds were found. data.csv"),
-        (csv(traffic().assign(Time="soon")), "data.csv: Most dates or times cannot be read"),
-        (csv(traffic(step=1440, rows=3)), "data.csv: The rows are 1440 minutes apart"),
-        (csv(traffic().query("Station == '101'")), "at least two stations"),
-        (csv(traffic().assign(Type=["ML", "toll", "toll"] * 48)), "only 101.*Its type, TOLL"),
+        (("a.csv", b""), ["file.empty", "a.csv"]),
+        (("a.zip", zipped(csv(traffic()))[1][:200]), ["reader.archive_damaged", "a.zip"]),
+        (("a.xls", b"\xd0\xcf\x11\xe0\0"), ["reader.old_workbook", "a.xls"]),
+        (csv(traffic(), header=False), ["reader.roles_unknown", "data.csv", "no header"]),
+        (csv(traffic().drop(columns=SPEED)), ["reader.quantity_missing", "data.csv", "speeds"]),
+        (csv(traffic().assign(Time="soon")), ["reader.times_unreadable", "data.csv"]),
+        (csv(traffic(step=1440, rows=3)), ["reader.rows_too_far_apart", "data.csv", "1440"]),
+        (csv(traffic().query("Station == '101'")), ["reader.too_few_stations"]),
+        (
+            csv(traffic().assign(Type=["ML", "toll", "toll"] * 48)),
+            ["reader.too_few_stations", "101", "TOLL"],
+        ),
     ],
 )
 def test_a_refusal_names_the_cause(file, cause):
-    with pytest.raises(InputError, match=cause):
+    with refused(*cause):
         read(file)
 
 
@@ -389,16 +397,17 @@ def test_flows_without_their_speeds_ask_for_files_and_not_for_other_headings():
     flows = csv(traffic(["2024-03-12"]).drop(columns=SPEED), "flows.csv")
     speeds = csv(traffic(["2024-03-13"]).drop(columns=FLOW), "speeds.csv")
     for files, cause in (
-        ([flows], "flows.csv has only flows. Add the files with the speeds of the same days.$"),
-        ([speeds], "speeds.csv has only speeds. Add the files with the flows of the same days.$"),
-        ([flows, speeds], "The flows are of 2024-03-12, but the speeds of 2024-03-13."),
+        ([flows], ["reader.quantity_missing", "flows.csv", "only flows"]),
+        ([speeds], ["reader.quantity_missing", "speeds.csv", "only speeds"]),
+        ([flows, speeds], ["reader.days_unpaired", "2024-03-12", "2024-03-13"]),
     ):
-        with pytest.raises(QuestionError, match=cause):
+        with refused(*cause, kind=QuestionError) as refusal:
             read(*files)
+        assert "--columns" not in str(refusal.value)
 
 
 def test_a_column_that_may_be_the_speeds_is_pointed_out():
-    with pytest.raises(InputError, match=r"only flows.*among 'Pace', give the role"):
+    with refused("reader.quantity_missing", "only flows", "'Pace'", "--columns"):
         read(csv(traffic().rename(columns={SPEED: "Pace"})))
 
 
@@ -417,7 +426,7 @@ def test_the_limit_is_on_all_the_files_and_comes_before_the_memory(make):
     files = make()
     tracemalloc.start()
     try:
-        with pytest.raises(TooLargeError, match="together are over 1 MB"):
+        with refused("reader.files_too_large", "1 MB", kind=TooLargeError):
             read(*files, max_bytes=10**6)
         assert tracemalloc.get_traced_memory()[1] < 5 * 10**6
     finally:

@@ -6,7 +6,7 @@ import pytest
 
 from isc_core.detectors.corridor.reading import read_survey
 from isc_core.detectors.read.answers import Answers
-from isc_core.errors import InputError
+from tests.expecting import refused
 
 FLOW, SPEED, OBSERVED = "Flow (veh/h)", "Speed (mph)", "% Observed"
 WEEK = [f"2024-03-{day}" for day in range(11, 16)]
@@ -125,6 +125,6 @@ def test_the_user_leaves_out_a_station_and_a_day():
 
 def test_when_nothing_works_the_advice_does():
     table = traffic().assign(**{OBSERVED: 0})
-    with pytest.raises(InputError, match=r"imputed.*keep all"):
+    with refused("reader.too_few_stations_work", "imputed", "keep all"):
         read(table)
     assert np.isfinite(read(table, keep="all").flow).all()

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from isc_core import InputError, calibrate
+from isc_core import calibrate
+from tests.expecting import refused
 
 TIMES = pd.date_range("2024-03-04", periods=96 * 4, freq="15min")
 RANDOM = np.random.default_rng(0)
@@ -42,7 +43,9 @@ def test_faulty_rows_are_dropped_with_the_reason_unless_kept(table, reason):
     found, kept = read(table, lanes=2), read(table, lanes=2, keep_faulty=True)
     assert [(reason in why, count) for why, count in found.dropped.items()] == [(True, 30)]
     assert found.mean_flow == pytest.approx(4 * COUNT[~BROKEN].mean())
-    assert "between 2024-03-05 01:00 and 2024-03-05 08:15" in found.assumptions[0]
+    note = found.assumptions[0]
+    assert (note.code, note.figures["rows"]) == ("reader.rows_dropped", 30)
+    assert all(time in note for time in ("2024-03-05 01:00", "2024-03-05 08:15"))
     assert kept.mean_flow == pytest.approx(4 * table["Volume"].mean())
     assert reason in kept.cautions[0]
 
@@ -71,17 +74,23 @@ def test_true_zeros_are_used(counts):
 def test_a_file_that_is_all_imputed_is_read_and_says_so():
     found = read(ROAD.assign(observed_percent=0))
     assert found.rows_used == len(ROAD)
-    assert "None of this was observed" in found.cautions[0]
+    assert found.cautions[0].code == "reader.all_imputed"
+    assert found.cautions[0].figures == {"observed": 0}
 
 
 @pytest.mark.parametrize(
     ("table", "given", "advice", "answer"),
     [
-        (ROAD.assign(Volume=0), {}, "dead.*--keep-faulty", {"keep_faulty": True}),
+        (
+            ROAD.assign(Volume=0),
+            {},
+            ["reader.no_sound_row", "dead", "--keep-faulty"],
+            {"keep_faulty": True},
+        ),
         (
             ROAD.assign(Volume=2 * COUNT),
             {"lanes": 1, "columns": ["date", "flow:veh"]},
-            "impossible.*--lanes",
+            ["reader.flows_too_high_for_lanes", "--lanes"],
             {"lanes": 3},
         ),
     ],
@@ -89,6 +98,6 @@ def test_a_file_that_is_all_imputed_is_read_and_says_so():
 def test_a_file_that_is_mostly_faulty_is_refused_with_advice_that_works(
     table, given, advice, answer
 ):
-    with pytest.raises(InputError, match=advice):
+    with refused(*advice):
         read(table, **given)
     assert read(table, **given | answer).rows_used == len(ROAD)

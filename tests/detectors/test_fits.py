@@ -3,8 +3,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from isc_core import InputError, calibrate, load_scenario
+from isc_core import calibrate, load_scenario
 from isc_core.tasks.calibrate.sample import GENERAL_CAPACITY, LENGTH, TRUTH, synthetic_file
+from tests.expecting import refused
 
 
 def test_the_stated_margins_cover_the_truth_about_as_often_as_they_say():
@@ -90,5 +91,5 @@ def test_speeds_alone_give_a_free_speed(tour):
 
 
 def test_a_weekend_that_the_file_lacks_is_not_replaced_by_its_weekdays(tour):
-    with pytest.raises(InputError, match="no weekend"):
+    with refused("calibration.no_weekend"):
         calibrate(synthetic_file(days=2), length=LENGTH).apply(tour, "weekend")

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from isc_core import InputError, calibrate
+from isc_core import calibrate
+from tests.expecting import refused
 
 TIMES = pd.date_range("2024-03-08", periods=96 * 8, freq="15min")
 DAYS = TIMES[::96]
@@ -132,7 +133,8 @@ def test_a_row_a_day_with_a_column_for_each_part_of_it(names, as_workbook):
     found = calibrate(book.getvalue() if as_workbook else text)
     assert_flows_are_right(found)
     assert (found.rows_used, found.lanes) == (counts.size, None)
-    assert "taken as counts" in found.assumptions[0]
+    assert found.assumptions[0].code == "reader.wide_table"
+    assert found.assumptions[0].figures == {"role": "flow"}
 
 
 def test_hours_may_be_written_with_am_and_pm_alone():
@@ -145,7 +147,9 @@ def test_hours_may_be_written_with_am_and_pm_alone():
 def test_a_simulators_clock_may_run_past_a_day(name):
     found = calibrate(csv({name: 86_400 + 900 * np.arange(len(TIMES)), **MEASURED}))
     assert found.profiles["all days"] == pytest.approx(HOURLY.mean(axis=0), rel=1e-5)
-    assert found.assumptions == [f"{name!r} is read as seconds from midnight."]
+    (note,) = found.assumptions
+    assert note.code == "reader.time_format"
+    assert note.figures == {"column": name, "reading": "seconds from midnight"}
 
 
 @pytest.mark.parametrize(("scale", "note"), [(1, "a count per 15 min"), (4, "a multiple of 4")])
@@ -217,15 +221,21 @@ def test_the_two_lane_groups_are_kept_apart(content):
 
 
 @pytest.mark.parametrize(
-    ("make", "message"),
+    ("make", "cause"),
     [
-        (lambda: gzip.compress(PLAIN)[:-200], "damaged"),
-        (lambda: gzip.compress(bytes(101_000_000), 1), "Unpacked, .* over 100 MB"),
-        (lambda: zipped({"a.csv": bytes(101_000_000)}), "Unpacked, .* over 100 MB"),
-        (lambda: zipped({"a.csv": PLAIN, "b.csv": PLAIN}), "--station a.b"),
-        (lambda: zipped({"xl/workbook.xml": PLAIN}, zipfile.ZIP_BZIP2), "unusual compression"),
+        (lambda: gzip.compress(PLAIN)[:-200], ["reader.archive_damaged"]),
+        (lambda: gzip.compress(bytes(101_000_000), 1), ["reader.files_too_large", "100 MB"]),
+        (lambda: zipped({"a.csv": bytes(101_000_000)}), ["reader.files_too_large", "100 MB"]),
+        (
+            lambda: zipped({"a.csv": PLAIN, "b.csv": PLAIN}),
+            ["reader.which_station", "--station a|b"],
+        ),
+        (
+            lambda: zipped({"xl/workbook.xml": PLAIN}, zipfile.ZIP_BZIP2),
+            ["reader.unusual_compression"],
+        ),
     ],
 )
-def test_an_unusable_archive_is_refused_with_the_cause(make, message):
-    with pytest.raises(InputError, match=message):
+def test_an_unusable_archive_is_refused_with_the_cause(make, cause):
+    with refused(*cause):
         calibrate(make())

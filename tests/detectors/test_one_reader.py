@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from isc_core import InputError, calibrate, load_scenario
+from isc_core import calibrate, load_scenario
 from isc_core.cli import main
 from isc_core.detectors.corridor.doubts import DOUBT, doubts_about
 from isc_core.detectors.read.answers import QuestionError
 from isc_core.errors import TooLargeError
 from tests.detectors.test_corridor_layouts import cells, csv, read, workbook, zipped
+from tests.expecting import refused
 
 POSTS = [10.0, 10.6, 11.3, 12.0]
 TIMES = pd.DatetimeIndex(
@@ -229,7 +230,7 @@ def test_any_layout_gives_the_same_road_to_both_commands_or_a_question():
 @pytest.mark.parametrize("other", ["Bar Volume", "Truck Volume"])
 def test_flows_that_may_be_rivals_are_asked_about_and_can_be_added(other):
     file = csv(in_classes(ROAD, "Foo Volume", other))
-    with pytest.raises(QuestionError, match=f"'Foo Volume', '{other}'"):
+    with refused("reader.rival_flows", "Foo Volume", other, kind=QuestionError):
         read(file)
     assert_is_the_road(read(file, columns=("Foo Volume=flow", f"{other.lower()}=flow")))
 
@@ -237,7 +238,7 @@ def test_flows_that_may_be_rivals_are_asked_about_and_can_be_added(other):
 def test_a_role_and_a_unit_are_corrected_by_heading():
     file = csv(ROAD.assign(Volume=ROAD.Volume / 3).rename(columns={"Speed (mph)": "Pace"}))
     assert_is_the_road(read(file, columns=("Pace=speed:mph", "Volume=flow:veh/lane")))
-    with pytest.raises(InputError, match="no column is headed 'Race'"):
+    with refused("reader.unknown_heading", "Race"):
         read(file, columns=("Race=speed",))
 
 
@@ -271,7 +272,7 @@ def test_a_dead_lane_makes_no_ramp(lane, reading):
     table = BY_LANE.assign(Volume=BY_LANE.Volume.mask(dead, reading))
     survey = read(csv(table[~dead] if reading is None else table))
     named = [f"{each.what} {each.why}" for each in survey.left_out]
-    named += [note for note in survey.notes if note.startswith(DOUBT)]
+    named += [note for note in survey.notes if note.code.startswith("doubt.")]
     assert [("S2" in text, "dead" in text) for text in named] == [(True, True)]
 
 
@@ -295,39 +296,49 @@ QUEUED = ROAD["Speed (mph)"].mask(ROAD.Time.dt.minute == 30, 20)
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        (ROAD.assign(**{"Volume": ROAD.Volume // 3, "Speed (mph)": QUEUED}), "of one lane"),
-        (ROAD.assign(**{"Speed (mph)": ROAD["Speed (mph)"] * 1.609}), "in km/h"),
-        (ROAD.assign(Volume=ROAD.Volume * np.where(ROAD.Milepost > 11, 0.6, 1)), "S1 and S2"),
-        (pd.concat([BY_LANE, ROAD.assign(Lane=0).drop(columns="Lanes")]), "their total"),
+        (
+            ROAD.assign(**{"Volume": ROAD.Volume // 3, "Speed (mph)": QUEUED}),
+            ["doubt.flow_too_low"],
+        ),
+        (ROAD.assign(**{"Speed (mph)": ROAD["Speed (mph)"] * 1.609}), ["doubt.speed_too_high"]),
+        (
+            ROAD.assign(Volume=ROAD.Volume * np.where(ROAD.Milepost > 11, 0.6, 1)),
+            ["doubt.large_ramp", "S1 and S2"],
+        ),
+        (pd.concat([BY_LANE, ROAD.assign(Lane=0).drop(columns="Lanes")]), ["doubt.lane_is_total"]),
     ],
 )
 def test_what_is_unlike_traffic_is_doubted_with_its_likely_cause(table, cause):
     notes = read(csv(table), columns=("Volume=flow:veh",)).notes
     assert notes[0].startswith(DOUBT)
-    assert cause in notes[0]
+    code, *named = cause
+    assert notes[0].code == code
+    assert all(each in notes[0] for each in named)
 
 
-@pytest.mark.parametrize(("capacity", "cause"), [(650, "per lane"), (2900, "more lanes")])
+@pytest.mark.parametrize(
+    ("capacity", "cause"), [(650, "doubt.capacity_too_low"), (2900, "doubt.capacity_too_high")]
+)
 def test_a_capacity_that_no_freeway_has_is_doubted(capacity, cause):
     road = load_scenario("freeway-one-zone").freeway
     assert doubts_about(road) == []
     sections = [each.model_copy(update={"general_capacity": capacity}) for each in road.sections]
-    assert cause in doubts_about(road.model_copy(update={"sections": sections}))[0]
+    assert doubts_about(road.model_copy(update={"sections": sections}))[0].code == cause
 
 
 def test_stations_at_one_position_are_never_laid_end_to_end():
-    with pytest.raises(QuestionError, match="share their positions"):
+    with refused("reader.positions_shared", kind=QuestionError):
         read(csv(pd.concat([ROAD, ROAD.assign(Station=ROAD.Station + "b")])))
 
 
 def test_a_flow_that_is_not_used_has_a_note():
     notes = read(csv(ROAD.assign(**{"Ramp Volume": 40, "Speed Limit": 65}))).notes
-    assert [note.split(" may")[0] for note in notes] == ["'Ramp Volume'", "'Speed Limit'"]
+    assert [note.figures["columns"] for note in notes] == [["Ramp Volume"], ["Speed Limit"]]
 
 
 def test_a_missed_column_of_times_is_named_as_the_cause():
     table = ROAD.assign(Time=np.arange(len(ROAD)) // 4).rename(columns={"Time": "Slot"})
-    with pytest.raises(InputError, match=r"No column of times .* 'Slot'"):
+    with refused("reader.no_times", "Slot"):
         read(csv(table))
 
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from isc_core import InputError, Scenario, build, load_scenario, simulate
+from isc_core import Scenario, build, load_scenario, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day, even_days
 from isc_core.freeway.runs import run_days
 from isc_core.freeway.stations import Stations
 from isc_core.scenario.lane_rules import with_rule
 from isc_core.tasks.build import sample
+from tests.expecting import refused
 from tests.processes import ROOT
 
 I880 = ROOT.parent / "shared/data/i880"
@@ -60,15 +61,19 @@ def test_a_days_revenue_is_honoured_and_pins_the_range(path):
         measured=replace(built.measured, at_speed=np.array([0.7, 0.95])),
         modelled=replace(built.modelled, at_speed=np.array([0.85, 0.75])),
     )
-    ends = [text.rpartition(" ")[2] for text in unlike.cautions() if text.startswith("Zone")]
-    assert ends == ["high.", "low."]
+    zones = [each.figures for each in unlike.cautions() if each.code == "build.zone_far_off"]
+    assert zones == [
+        {"zone": 1, "measured": 0.7, "modelled": 0.85},
+        {"zone": 2, "measured": 0.95, "modelled": 0.75},
+    ]
+    assert ["high" in each for each in unlike.cautions() if "zone" in each.figures] == [True, False]
 
 
 def test_a_carpool_lane_is_fitted_with_no_toll_log(tmp_path):
     carpool = with_rule(TRUTH, "hov2").replace({"highway.demand": 3700})
     rows = sample.detector_file(carpool, None).splitlines()
     (tmp_path / "a.csv").write_bytes(b"\n".join(row.rpartition(b",")[0] for row in rows))
-    with pytest.raises(InputError, match="need a toll log"):
+    with refused("build.needs_toll_log"):
         build(tmp_path, revenue=1000)
     built = build(tmp_path)
     assert not built.scenario.highway.has_payers

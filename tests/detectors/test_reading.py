@@ -7,7 +7,9 @@ import pytest
 
 from isc_core import InputError, calibrate
 from isc_core.detectors.read.names import guess_role
+from isc_core.detectors.read.tables import NEEDED
 from isc_core.spreadsheet import to_csv
+from tests.expecting import refused
 
 TIMES = pd.date_range("2024-03-08", periods=24 * 7, freq="h")
 DENSITY = np.random.default_rng(0).uniform(2, 90, len(TIMES))
@@ -200,7 +202,9 @@ def test_unknown_lanes_leave_the_curve_unfitted_and_say_so():
 
 def test_a_column_that_is_passed_over_is_named():
     found = calibrate(TABLE.assign(**{"Other speed": 1}).to_csv(index=False).encode())
-    assert found.assumptions == ["'Other speed' may also be a speed column, and is not used."]
+    (note,) = found.assumptions
+    assert note.code == "reader.columns_unused"
+    assert note.figures == {"role": "speed", "columns": ["Other speed"]}
 
 
 def test_a_count_that_is_an_error_code_is_missing():
@@ -258,28 +262,28 @@ def bomb():
 
 
 @pytest.mark.parametrize(
-    ("make", "message"),
+    ("make", "cause"),
     [
-        (lambda: b"", "empty.*is needed"),
-        (lambda: b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "binary.*is needed"),
-        (lambda: b"name,age\nx,3\ny,4\n", "'name', 'age'.*is needed"),
-        (lambda: b"flow,speed\n", "No rows of numbers"),
-        (lambda: b"Flow (veh/h)\n-1\n-1\n", "No row is usable"),
-        (lambda: b"PK\x03\x04 broken", "workbook is damaged"),
-        (lambda: b"<html>1,2</html>", "HTML"),
+        (lambda: b"", ["file.empty", NEEDED]),
+        (lambda: b"\x89PNG\r\n\x1a\n" + bytes(range(256)), ["file.binary", NEEDED]),
+        (lambda: b"name,age\nx,3\ny,4\n", ["reader.roles_unknown", "'name', 'age'", NEEDED]),
+        (lambda: b"flow,speed\n", ["reader.no_numbers"]),
+        (lambda: b"Flow (veh/h)\n-1\n-1\n", ["reader.no_usable_row"]),
+        (lambda: b"PK\x03\x04 broken", ["reader.archive_damaged"]),
+        (lambda: b"<html>1,2</html>", ["reader.markup"]),
         (
             lambda: (
                 pd.concat([TABLE, TABLE.assign(**{"Speed (mph)": 3})]).to_csv(index=False).encode()
             ),
-            "several detectors",
+            ["reader.readings_conflict"],
         ),
-        (lambda: b"flow\n" + b"1\n" * 2_100_000, "2,000,000 rows"),
-        (lambda: bytes(100_000_001), "over 100 MB"),
-        (bomb, "Unpacked, .* over 100 MB"),
+        (lambda: b"flow\n" + b"1\n" * 2_100_000, ["reader.too_many_rows", "2,000,000"]),
+        (lambda: bytes(100_000_001), ["reader.files_too_large", "100 MB"]),
+        (bomb, ["reader.files_too_large", "100 MB"]),
     ],
 )
-def test_an_unusable_file_is_refused_with_the_cause(make, message):
-    with pytest.raises(InputError, match=message):
+def test_an_unusable_file_is_refused_with_the_cause(make, cause):
+    with refused(*cause):
         calibrate(make())
 
 

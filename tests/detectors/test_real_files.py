@@ -64,8 +64,8 @@ def test_a_toll_that_follows_demand_gives_no_b_to_a_scenario():
     found, before = calibrate(DATA / I880, length=7.16), load_scenario("rush-hour")
     after = found.apply(before).highway
     assert (found.lane_choice.rows, round(found.lane_choice.values["b"], 2)) == (1566, -0.03)
-    assert "extrapolations" in found.cautions[0]
-    assert "does not reveal b" in found.cautions[1]
+    assert found.cautions[0].code == "calibration.jam_extrapolated"
+    assert found.cautions[1].code == "calibration.toll_effect_reversed"
     for kept in ("a", "b", "gamma_el", "v_jam", "rho_jam"):
         assert getattr(after, kept) == getattr(before.highway, kept)
     assert after.v_free != before.highway.v_free

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from isc_core import InputError
 from tests.detectors.test_corridor_layouts import csv, read
 from tests.detectors.test_one_reader import ROAD, TIMES
+from tests.expecting import refused
 
 ZONES = {"S0": 1, "S1": 1, "S2": 2, "S3": 2}
 SPANS = pd.DataFrame({"Zone": [1, 2], "From MP": [9.5, 11.3], "To MP": [11.3, 13]})
@@ -73,7 +73,8 @@ def test_a_toll_that_changes_within_a_period_is_weighted_by_time():
     assert {station.toll_zone for station in survey.stations} == {"1"}
     assert survey.toll[0, :5, 0] == pytest.approx([(5 + 7 + 18) / 15, 2, 2, 2, 0])
     assert np.isnan(survey.toll[1]).all()
-    assert "The toll log has nothing for 2024-03-14." in survey.notes
+    notes = {note.code: note.figures for note in survey.notes}
+    assert notes["reader.days_without_tolls"] == {"days": ["2024-03-14"]}
 
 
 def test_a_station_outside_every_zone_has_none():
@@ -90,16 +91,19 @@ def test_with_no_log_there_is_no_toll():
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        (LOG, "1, 2 cannot be tied to the stations: no station has that id or zone"),
-        (LOG.merge(SPANS.add([0, 50, 50])), "its mileposts or its road are not those"),
-        (LOG.merge(SPANS).assign(Time=LOG.Time - pd.Timedelta("9D")), "runs from 2024-03-04 to"),
-        (LOG.drop(columns="Zone"), "different tolls for the same zone and time"),
-        (SPANS.assign(Toll=[1, 2]), "No column of times"),
-        (LOG.merge(SPANS.assign(**{"From MP": 9.5})), "by trip"),
+        (LOG, ["reader.tolls_untied", "1, 2", "id or zone"]),
+        (LOG.merge(SPANS.add([0, 50, 50])), ["reader.tolls_untied", "mileposts"]),
+        (
+            LOG.merge(SPANS).assign(Time=LOG.Time - pd.Timedelta("9D")),
+            ["reader.tolls_of_other_times", "2024-03-04"],
+        ),
+        (LOG.drop(columns="Zone"), ["reader.tolls_conflict"]),
+        (SPANS.assign(Toll=[1, 2]), ["reader.no_times"]),
+        (LOG.merge(SPANS.assign(**{"From MP": 9.5})), ["reader.tolls_by_trip"]),
     ],
 )
 def test_a_log_that_cannot_be_used_is_refused_with_the_cause(table, cause):
-    with pytest.raises(InputError, match=f"tolls.csv: .*{cause}"):
+    with refused(*cause, "tolls.csv"):
         read(csv(ROAD), log(table))
 
 
@@ -112,4 +116,6 @@ def test_lengths_are_kept_only_where_they_make_up_the_road():
 def test_a_toll_that_is_a_word_is_none_and_is_named():
     survey = read(csv(ZONED), log(LOG.assign(Toll=LOG.Toll.astype(str).replace("0.0", "CLOSED"))))
     assert survey.toll[..., 0] == pytest.approx(TOLLS)
-    assert "In 'Toll', 'CLOSED' is taken as no toll." in survey.notes
+    (note,) = (each for each in survey.notes if each.code == "reader.words_as_no_toll")
+    assert note.figures == {"column": "Toll"}
+    assert "'CLOSED'" in note

@@ -1,14 +1,16 @@
 import json
-import re
 from dataclasses import replace
 
 import pytest
 
-from isc_core import InputError, compare, load_scenario
+from isc_core import compare, load_scenario
 from isc_core.cli import main
+from isc_core.findings import codes
 from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.links import from_token, to_token
 from isc_core.tasks.compare import account, alternatives, demand
+from isc_core.tasks.compare.comparison import FIXED_DEMAND
+from tests.expecting import refused, refused_field
 from tests.freeway.roads import figures, freeway, plain
 from tests.freeway.test_references import REFERENCE
 
@@ -32,20 +34,18 @@ def test_the_reference_is_met(reference):
 
 
 def test_it_says_when_pricing_is_not_best_and_what_would_change_that(reference):
-    assert account.headline(reference).startswith(
-        "Pricing is not the best choice here: “Add a general"
-    )
-    assert "free to build" in next(account.cautions(reference))
+    headline = account.headline(reference)
+    assert headline.code == "compare.pricing_loses"
+    assert headline.figures["name"] == "Add a general lane"
+    assert headline.figures["lacks_capital_cost"]
+    assert next(account.cautions(reference)).code == "compare.no_capital_cost"
     *others, widening = reference.alternatives
     dear = replace(reference, alternatives=(*others, replace(widening, capital_cost=1.1e8)))
-    assert account.headline(dear).startswith("Pricing is worth most")
-    assert re.match(r"With fixed demand[^.]*, “Add a general lane” comes first", order_of(dear))
-    assert account.headline(reference).endswith("before the cost of building it.")
-    assert "after collecting them" in account.headline(dear)
-
-
-def order_of(found):
-    return account.runners_up(found)[-1]
+    assert account.headline(dear).code == "compare.pricing_wins"
+    assert account.headline(dear).figures["net_revenue"] is not None
+    order = account.runners_up(dear)[-1]
+    assert (order.code, order.figures["name"]) == ("compare.leader_changes", "Add a general lane")
+    assert order.figures["cases"][0] == FIXED_DEMAND
 
 
 def test_a_lane_that_fails_at_the_horizon_is_not_called_reliable(reference):
@@ -57,8 +57,11 @@ def test_a_lane_that_fails_at_the_horizon_is_not_called_reliable(reference):
         replace(today, horizon=failed),
         replace(today, opening=failed),
     )
-    words = ["a reliable lane", "a lane reliable only at first", "an unreliable lane"]
-    assert list(map(account.lane, lanes)) == words
+    assert codes(map(account.lane, lanes)) == [
+        "compare.reliable_lane",
+        "compare.reliable_at_first",
+        "compare.unreliable_lane",
+    ]
 
 
 def test_carpools_of_two_lose_when_they_are_barred_and_so_do_the_general_lanes(reference):
@@ -112,24 +115,22 @@ def test_a_years_revenue_spans_the_days_and_is_less_net_of_collection(reference)
 
 def test_an_unsettled_solve_and_a_queue_that_outlasts_the_run_are_said(monkeypatch):
     monkeypatch.setattr(demand, "MOST_RUNS", 1)
-    said = " ".join(account.cautions(compare(QUICK.replace({"run.minutes": 180}))))
-    assert "did not settle" in said
-    assert "outlasts the run" in said
+    said = codes(account.cautions(compare(QUICK.replace({"run.minutes": 180}))))
+    assert "compare.demand_unsettled" in said
+    assert "compare.queue_outlasts_run" in said
 
 
 def test_a_change_that_no_longer_applies_is_kept_and_named():
     shorter = CARPOOL.replace({"highway.sections": CARPOOL.to_dict()["highway"]["sections"][:3]})
     assert from_token(to_token(shorter)).alternatives == CARPOOL.alternatives
-    with pytest.raises(
-        InputError, match=r"'Add a general lane' no longer .*sections.3.general_lanes"
-    ):
+    with refused("compare.no_longer_applies", "Add a general lane", "sections.3.general_lanes"):
         compare(shorter)
 
 
 def test_too_many_or_too_much_is_refused_at_once():
-    with pytest.raises(InputError, match="at most 8"):
+    with refused_field("alternatives", "8"):
         CARPOOL.replace({"alternatives": [{}] * 9})
-    with pytest.raises(InputError, match="the limit is"):
+    with refused("limit.freeway_steps"):
         compare(
             CARPOOL.replace(
                 {"run.starts": 1000, "run.minutes": 1440, "highway.sections.1.length": 50}

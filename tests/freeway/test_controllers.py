@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from isc_core import Seeker, load_scenario, simulate
+from isc_core.findings import codes
+from isc_core.freeway.verdicts import remarks
 from tests.freeway import oracle
 from tests.freeway.roads import SEEKERS, figures, freeway, posted_tolls, zones
 
@@ -77,8 +79,9 @@ def test_a_schedule_is_read_at_each_update_and_wraps_at_midnight():
 
 def test_a_controller_that_runs_away_is_said_to_and_keeps_the_limits():
     scenario = freeway(controllers=[{"kind": "fxisc", "k": 1e4, "alpha": 0.99}])
-    (run,) = simulate(scenario).runs
-    assert "ran away" in run.warning
+    result = simulate(scenario)
+    (run,) = result.runs
+    assert "freeway.toll_ran_away" in codes(remarks(result))
     assert 0.25 <= run.traces.toll.min() <= run.traces.toll.max() <= 15
 
 

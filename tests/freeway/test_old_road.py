@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from isc_core import diagnose, load_scenario, simulate, tune
+from isc_core.findings import codes
 from isc_core.lab import verdicts
 from isc_core.scenario import edits
 from isc_core.tasks.tune import tuning
@@ -40,8 +41,7 @@ def test_the_standard_is_judged_in_peak_hours():
 def test_general_lanes_over_their_capacity_are_warned_of(factor, warned):
     scenario = corridor([{"kind": "fixed", "toll": 8}], {"operations": RULES})
     result = simulate(scenario.replace({"highway.demand": factor * scenario.highway.demand}))
-    about = [each for each in verdicts.remarks(result) if "more than their capacity" in each]
-    assert ["use the freeway" in each for each in about] == [True] * warned
+    assert codes(verdicts.remarks(result)).count("lab.general_lanes_overloaded") == int(warned)
 
 
 @pytest.mark.parametrize("rules", [None, RULES], ids=["continuous", "sampled"])

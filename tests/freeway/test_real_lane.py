@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from isc_core import InputError, load_scenario, simulate
+from isc_core import load_scenario, simulate
 from isc_core.freeway.verdicts import finding
 from isc_core.model.freeway.travellers import RULES, rule_of
 from isc_core.scenario import lane_rules
+from tests.expecting import refused_field
 from tests.freeway.roads import PI, SEEKERS, each_minute, figures, posted_tolls
 from tests.freeway.test_references import REFERENCE
 
@@ -99,26 +100,26 @@ def test_a_priced_lane_is_more_reliable_and_an_empty_road_wholly_so():
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "cause"),
     [
-        ({"highway.travellers.0.share": 0.7}, "shares of highway.travellers add to 0.945"),
-        ({"highway.travellers.1.pays": 1.5}, r"travellers\[1\].pays \(1.5\)"),
-        ({"highway.travellers.1.occupancy": 0.9}, r"travellers\[1\].occupancy \(0.9\)"),
-        ({"operations.hours": [[14, 19], [6, 10]]}, r"operations.hours\[0\]"),
-        ({"operations.hours": [[6, 10], [22, 7]]}, r"operations.hours\[1\]"),
-        ({"highway.friction": 1}, "highway.friction"),
-        ({"highway.breakpoint": 1}, "highway.breakpoint"),
+        ({"highway.travellers.0.share": 0.7}, ["highway.travellers", "0.945"]),
+        ({"highway.travellers.1.pays": 1.5}, ["highway.travellers.1.pays", "1.5"]),
+        ({"highway.travellers.1.occupancy": 0.9}, ["highway.travellers.1.occupancy", "0.9"]),
+        ({"operations.hours": [[14, 19], [6, 10]]}, ["operations.hours.0"]),
+        ({"operations.hours": [[6, 10], [22, 7]]}, ["operations.hours.1"]),
+        ({"highway.friction": 1}, ["highway.friction"]),
+        ({"highway.breakpoint": 1}, ["highway.breakpoint"]),
     ],
 )
-def test_nonsense_is_refused_by_name(changes, message):
-    with pytest.raises(InputError, match=message):
+def test_nonsense_is_refused_by_name(changes, cause):
+    with refused_field(*cause):
         REAL.replace(changes)
 
 
 def test_a_file_may_not_contradict_its_travellers_but_a_program_may_still_set_the_exempt_share():
     data = REAL.to_dict()
     data["highway"]["exempt_share"] = 0.2
-    with pytest.raises(InputError, match=r"exempt_share \(0.2\) conflicts with highway.travellers"):
+    with refused_field("highway.exempt_share", "0.2", "highway.travellers"):
         load_scenario(data)
     road = REAL.replace({"highway.exempt_share": 0.07}).highway
     assert (road.exempt_share, road.barred_share) == pytest.approx((0.07, 0.1))
@@ -136,4 +137,4 @@ def test_each_usual_rule_can_follow_any_other():
 def test_a_toll_on_a_carpool_lane_does_nothing_and_it_is_said():
     result = simulate(lane_rules.with_rule(REAL, "hov2"))
     assert result.runs[0].figures.delay_hours == result.runs[1].figures.delay_hours
-    assert "a toll does nothing" in finding(result)
+    assert finding(result).code == "freeway.no_payers"

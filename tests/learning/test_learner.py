@@ -3,7 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from isc_core import InputError, ScheduleLearner
+from isc_core import ScheduleLearner
+from tests.expecting import refused
 from tests.processes import ROOT
 
 KINDS = ["gisc", "hmisc", "fxisc"]
@@ -187,32 +188,32 @@ def test_a_state_of_version_2_still_opens():
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        ({"version": 3}, "newer"),
-        ({"states": {}}, "damaged"),
-        ({"peak_hours": [[6, 9]]}, "damaged"),
-        ({"record": {"tolls": [[1, 2]]}}, "damaged"),
-        ({"record": {"tolls": PEAKS.tolist(), "proof": [[0] * 6]}}, "damaged"),
-        ({"record": {"tolls": PEAKS.tolist(), "boldness": 9}}, "boldness"),
+        ({"version": 3}, [None, "version", "newer"]),
+        ({"states": {}}, ["learner.damaged_state"]),
+        ({"peak_hours": [[6, 9]]}, ["learner.damaged_state"]),
+        ({"record": {"tolls": [[1, 2]]}}, ["learner.damaged_state"]),
+        ({"record": {"tolls": PEAKS.tolist(), "proof": [[0] * 6]}}, ["learner.damaged_state"]),
+        ({"record": {"tolls": PEAKS.tolist(), "boldness": 9}}, [None, "boldness"]),
     ],
 )
 def test_a_damaged_state_is_refused(damage, cause):
-    with pytest.raises(InputError, match=cause):
+    with refused(*cause):
         ScheduleLearner.from_json(json.dumps(stored(2) | damage))
 
 
 @pytest.mark.parametrize(
     ("day", "cause"),
     [
-        (([[1, 2]], CALM, 1), "revenue must be 3 rows"),
-        ((PEAKS * np.nan, CALM, 1), r"revenue\[0\]\[0\] \(nan\)"),
-        ((PEAKS, PEAKS, 1), "share_slow.* from 0 to 1"),
-        ((PEAKS, CALM, "many"), "traffic must be a number"),
-        ((PEAKS, CALM, 0), "Skip a day"),
+        (([[1, 2]], CALM, 1), ["learner.wrong_shape", "revenue", "3"]),
+        ((PEAKS * np.nan, CALM, 1), ["learner.bad_figure", "revenue[0][0]", "nan"]),
+        ((PEAKS, PEAKS, 1), ["learner.bad_figure", "share_slow", "0 to 1"]),
+        ((PEAKS, CALM, "many"), ["learner.wrong_shape", "traffic"]),
+        ((PEAKS, CALM, 0), ["learner.no_traffic"]),
     ],
 )
 def test_a_bad_day_changes_nothing(day, cause):
     learner = drive(ScheduleLearner(flat(2), RULES), 4)
     before = learner.to_json()
-    with pytest.raises(InputError, match=cause):
+    with refused(*cause):
         learner.step(*day)
     assert learner.to_json() == before

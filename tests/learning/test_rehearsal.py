@@ -4,11 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from isc_core import InputError, load_scenario, rehearse, simulate
+from isc_core import load_scenario, rehearse, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day
 from isc_core.model.days import Incident
 from isc_core.tasks.rehearse.road import HourlyRoad
+from tests.expecting import refused_field
 from tests.freeway.roads import reference
 
 ROAD = reference("freeway-one-zone").replace({"operations.toll_max": 20})
@@ -24,13 +25,14 @@ def test_learning_wins_back_what_a_wrong_value_of_time_lost(found):
     assert found.share_of_best(alone) < found.share_of_best(review) < 0.92
     assert found.share_of_best(gisc) >= 0.92
     assert (gisc.meets_standard, alone.meets_standard) == (True, False)
-    assert "misses the standard" in found.finding()
+    assert found.finding().code == "rehearsal.learning_wins"
+    assert not found.finding().figures["alone_meets_standard"]
 
 
 def test_it_says_so_when_learning_loses(found):
     *others, alone = found.rivals
     right = replace(alone, revenue=found.best.revenue, share_at_45_mph=1.0)
-    assert "nothing beats leaving" in replace(found, rivals=(*others, right)).finding()
+    assert replace(found, rivals=(*others, right)).finding().code == "rehearsal.learning_loses"
 
 
 def test_the_slots_add_up_to_a_plain_run_across_midnight():
@@ -86,13 +88,13 @@ def test_the_command_races_five_rivals_on_the_true_road(capsys):
 
 
 @pytest.mark.parametrize(
-    ("road", "settings", "cause"),
+    ("road", "settings", "field"),
     [
-        (load_scenario("tour"), {}, "needs a freeway"),
-        (ROAD, {"dither": 0.1}, "could not show it"),
-        (ROAD.replace({"run.minutes": 2000}), {}, "repeats one day"),
+        (load_scenario("tour"), {}, "highway.kind"),
+        (ROAD, {"dither": 0.1}, "dither"),
+        (ROAD.replace({"run.minutes": 2000}), {}, "run.minutes"),
     ],
 )
-def test_what_cannot_be_rehearsed_is_refused(road, settings, cause):
-    with pytest.raises(InputError, match=cause):
+def test_what_cannot_be_rehearsed_is_refused(road, settings, field):
+    with refused_field(field):
         rehearse(road, **settings)

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from isc_core import InputError, Seeker, simulate
+from isc_core import Seeker, simulate
 from tests import oracle
+from tests.expecting import refused, refused_field
 from tests.real_road.settings import CONTROLLERS, RULES
 
 
@@ -35,10 +36,10 @@ def test_a_seeker_refuses_a_bad_cost_and_stays_as_it_was():
     seeker, twin = (
         Seeker({"kind": "gisc"}, {"eps_p": 1}, {"update_minutes": 5}, 2) for _ in range(2)
     )
-    with pytest.raises(InputError, match="finite number"):
+    with refused("live.bad_cost"):
         seeker.step(float("nan"))
     assert [seeker.step(3) for _ in range(3)] == [twin.step(3) for _ in range(3)]
-    with pytest.raises(InputError, match=r"operations\.update_minutes"):
+    with refused_field("operations.update_minutes"):
         Seeker({"kind": "gisc"}, {}, {}, 2)
 
 

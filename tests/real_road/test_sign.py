@@ -9,6 +9,7 @@ from isc_core import InputError, Seeker, Sign, load_scenario
 from isc_core.freeway.days import Day
 from isc_core.freeway.runs import Save, run_days
 from isc_core.tasks.recommend import handover
+from tests.expecting import refused, refused_field, warned
 from tests.freeway.roads import PI, SEEKERS
 from tests.freeway.test_references import REFERENCE
 
@@ -85,9 +86,9 @@ def test_a_steady_cost_does_not_move_a_seeker_that_starts_before_the_hours():
 def test_outside_the_hours_not_even_a_fallback_is_posted():
     road = ROAD.replace({"operations.hours": [[20, 22]]})
     sign = Sign(road, "pi", fallback=3, fallback_after_minutes=0)
-    with pytest.warns(UserWarning, match="no reading"):
+    with warned("live.no_reading"):
         assert sign.step(density=None) == [0, 0, 0]
-    with pytest.raises(InputError, match="minutes"):
+    with refused("live.bad_minutes"):
         sign.tolls_after(-1)
 
 
@@ -108,7 +109,7 @@ def test_told_the_time_it_posts_that_times_toll_and_goes_on_from_there():
     sign = Sign.from_json(sign.to_json())
     assert [sign.step(), sign.step(hour=7), sign.step(hour=24)] == [[1, 5, 1], [4, 1, 2], [0] * 3]
     before = sign.to_json()
-    with pytest.raises(InputError, match=r"hour \(730\) must be from 0 to 24"):
+    with refused("live.bad_hour", "730", "24"):
         sign.step(hour=730)
     assert sign.to_json() == before
 
@@ -121,7 +122,7 @@ def test_a_change_of_clock_does_not_jolt_a_controller(road, kind):
 
 
 def test_a_seeker_refuses_hours_that_it_could_not_keep():
-    with pytest.raises(InputError, match=r"operations\.hours needs a Sign"):
+    with refused_field("operations.hours", "Sign"):
         Seeker({"kind": "gisc"}, {}, {"update_minutes": 3, "hours": [[6, 9]]}, 1)
 
 
@@ -144,7 +145,7 @@ def test_a_missing_reading_holds_the_toll_and_then_falls_back_within_the_limits(
         held = sign.step(density=[40, 40, 20])[0]
     assert [sign.step(density=[None, 45, 20])[0] for _ in range(2)] == [held, held]
     assert sign.status == ["holding", "live", "live"]
-    with pytest.warns(UserWarning, match="Zone 1 has had no reading for 9 minutes, and posts its"):
+    with warned("live.no_reading", zone=1, minutes=9, falls_back=True):
         assert sign.step(density=[None, 29, 20])[0] == held + 1
     assert [sign.step(density=[None, 10, 10])[0] for _ in range(4)][-1] == 5
     assert Sign.from_json(sign.to_json()).status == ["fallback", "live", "live"]
@@ -153,7 +154,7 @@ def test_a_missing_reading_holds_the_toll_and_then_falls_back_within_the_limits(
 
 def test_a_schedule_can_be_the_fallback():
     sign = Sign(ROAD, "gisc", fallback=CONTROLLERS["schedule"], fallback_after_minutes=0)
-    with pytest.warns(UserWarning, match="no reading"):
+    with warned("live.no_reading"):
         tolls = [sign.step(vehicle_hours=None, speed=None) for _ in range(30)]
     assert (tolls[10], tolls[-1]) == ([1, 5, 1], [4, 1, 2])
 
@@ -161,19 +162,19 @@ def test_a_schedule_can_be_the_fallback():
 @pytest.mark.parametrize(
     ("readings", "said"),
     [
-        ({"density": [20, -1, 20]}, "density of zone 2"),
-        ({"density": [20, float("nan"), 20]}, "must be a number"),
-        ({"density": [20, 20, 900]}, "from 0 to 270"),
-        ({"density": [20, "20", 20]}, "must be a number"),
-        ({"density": [20, 20]}, "3 values"),
-        ({"density": [20] * 3, "speed": [60, 60, 500]}, "speed of zone 3"),
-        ({"speed": [60] * 3}, "needs density"),
+        ({"density": [20, -1, 20]}, ["live.bad_reading", "density", "zone 2"]),
+        ({"density": [20, float("nan"), 20]}, ["live.bad_reading", "zone 2"]),
+        ({"density": [20, 20, 900]}, ["live.bad_reading", "270"]),
+        ({"density": [20, "20", 20]}, ["live.bad_reading", "zone 2"]),
+        ({"density": [20, 20]}, ["live.wrong_number_of_readings", "3"]),
+        ({"density": [20] * 3, "speed": [60, 60, 500]}, ["live.bad_reading", "speed", "zone 3"]),
+        ({"speed": [60] * 3}, ["live.reading_missing", "density"]),
     ],
 )
 def test_an_impossible_reading_is_refused_and_changes_nothing(readings, said):
     sign = Sign(ROAD, "pi")
     before = sign.to_json()
-    with pytest.raises(InputError, match=said):
+    with refused(*said):
         sign.step(**readings)
     assert sign.to_json() == before
 
@@ -188,15 +189,15 @@ def test_a_damaged_state_is_refused(damage):
 
 def test_it_runs_a_lab_scenario_that_has_an_update_interval():
     assert Sign(load_scenario("rush-hour"), "density_formula").step(density=30) == [2.0]
-    with pytest.raises(InputError, match="update_minutes"):
+    with refused_field("operations.update_minutes"):
         Sign(load_scenario("tour"), "gisc")
 
 
 def test_a_dither_that_cannot_teach_is_warned_of_and_one_that_can_is_not():
     rules = {"update_minutes": 3}
-    with pytest.warns(UserWarning, match="cannot teach"):
+    with warned("live.useless_dither", causes=["live.dither_too_quick"]):
         Seeker({"kind": "gisc"}, {}, rules, 1)
-    with pytest.warns(UserWarning, match="rounded away"):
+    with warned("live.useless_dither", causes=["live.dither_too_small"]):
         Sign(ROAD.replace({"dither.eps_a": 0.1}), "gisc")
     with warnings.catch_warnings(action="error"):
         assert Seeker({"kind": "gisc"}, {"eps_p": 0.5}, rules, 1).tolls == [1.1]

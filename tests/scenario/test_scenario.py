@@ -9,6 +9,7 @@ from isc_core.scenario.files import MAX_SCENARIO_BYTES, parse_scenario
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.presets import PRESET_FOLDER, PRESETS
+from tests.expecting import refused
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 
@@ -97,21 +98,24 @@ def test_a_file_reads_the_same_however_it_was_saved(tour, encoding):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("content", "cause"),
     [
-        (b"", "empty"),
-        (bytes(range(256)), "binary"),
-        (b'{"version": 1,\n oops', "line 2"),
-        (b"[1]", "JSON object"),
-        (b'{"run": 1, "Run": 2}', "given twice"),
-        (b"[" * 50_000, "nested too deeply"),
-        (b" " * (MAX_SCENARIO_BYTES + 1), "at most 2 MB"),
-        ((PRESET_FOLDER / "tour.json").read_bytes().replace(b"2170", b"NaN"), "highway.demand"),
+        (b"", ["file.empty"]),
+        (bytes(range(256)), ["file.binary"]),
+        (b'{"version": 1,\n oops', ["scenario.not_json", "line 2"]),
+        (b"[1]", [None, "JSON object"]),
+        (b'{"run": 1, "Run": 2}', ["scenario.field_twice"]),
+        (b"[" * 50_000, ["scenario.nested_too_deeply"]),
+        (b" " * (MAX_SCENARIO_BYTES + 1), ["scenario.file_too_large", "2 MB"]),
+        (
+            (PRESET_FOLDER / "tour.json").read_bytes().replace(b"2170", b"NaN"),
+            [None, "highway.demand"],
+        ),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=lambda value: value[-1] if isinstance(value, list) else "",
 )
-def test_a_damaged_file_is_refused_with_the_cause(content, message):
-    with pytest.raises(InputError, match=message):
+def test_a_damaged_file_is_refused_with_the_cause(content, cause):
+    with refused(*cause):
         parse_scenario(content)
 
 
@@ -125,7 +129,7 @@ def test_a_damaged_link_never_opens_as_another_scenario(tour):
         token[:40] + token[41:],
         token[:60] + "AAAA" + token[64:],
     ):
-        with pytest.raises(InputError, match="damaged"):
+        with refused("link.damaged"):
             from_token(damaged)
-    with pytest.raises(InputError, match="newer"):
+    with refused("link.newer"):
         from_token("2" + token[1:])

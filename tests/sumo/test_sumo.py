@@ -17,7 +17,7 @@ from components.jobs.board import JobBoard
 from components.jobs.request import LONGEST_SECONDS, JobRequest
 from components.server.config import Config
 from components.storage.store import Store
-from isc_core import InputError, check, simulate
+from isc_core import check, simulate
 from isc_core.cli import main
 from isc_core.freeway.figures import figures_of
 from isc_core.scenario.links import to_token
@@ -26,6 +26,7 @@ from isc_core.tasks.sumo.files import CONFIGURATION
 from isc_core.tasks.sumo.job import CheckJob
 from isc_core.tasks.sumo.measures import totals_of
 from isc_core.tasks.sumo.worker import Request, run
+from tests.expecting import refused
 from tests.freeway.roads import REFERENCE, freeway, plain, reference
 from tests.processes import running, wait_until
 
@@ -126,10 +127,28 @@ def changed(opinion, side, **by_policy):
 @pytest.mark.parametrize(
     ("delays", "meets", "said", "disagreements"),
     [
-        ((1050, 1900, 800), (True, True, False), "the 45 mph standard. Tolling adds 250 hours", 0),
-        ((1050, 1900, 800), (True, True, True), "but there No toll does better", 1),
-        ((1500, 1200, 800), (True, True, False), "SUMO puts Minnesota ahead of Fixed", 2),
-        ((1000, 2000, 800), (False, True, False), "does not hold in SUMO", 1),
+        (
+            (1050, 1900, 800),
+            (True, True, False),
+            {
+                "sumo.choice_holds": {"label": "Fixed"},
+                "freeway.against_no_toll": {"added_delay_hours": 250},
+            },
+            0,
+        ),
+        (
+            (1050, 1900, 800),
+            (True, True, True),
+            {"sumo.choice_beaten": {"best_in_sumo": ["No toll"]}},
+            1,
+        ),
+        (
+            (1500, 1200, 800),
+            (True, True, False),
+            {"sumo.order_changes": {"swapped": [["Fixed", "Minnesota"]]}},
+            2,
+        ),
+        ((1000, 2000, 800), (False, True, False), {"sumo.choice_misses": {"label": "Fixed"}}, 1),
     ],
 )
 def test_the_finding_says_whether_the_choice_and_the_order_hold(
@@ -145,7 +164,9 @@ def test_the_finding_says_whether_the_choice_and_the_order_hold(
     both = changed(
         ours, "sumo", delay_hours=delays, meets_federal_standard=meets, revenue=(1, 1, 0)
     )
-    assert said in both.finding()
+    found = {part.code: part.figures for part in both.finding().parts}
+    for code, figures in said.items():
+        assert figures.items() <= found[code].items()
     assert len(both.disagreements()) == disagreements
 
 
@@ -154,7 +175,7 @@ def test_no_toll_is_checked_though_the_scenario_does_not_list_it(opinion):
     assert [each["kind"] for each in summary["controllers"]] == ["fixed", "density_formula"]
     assert summary["no_toll"]["model"] == simulate(SHORT).summary()["no_toll"]
     assert summary["no_toll"]["sumo"]["revenue"] == 0 < summary["no_toll"]["sumo"]["vehicles_left"]
-    assert "the same day of demand" in opinion.basis()
+    assert summary["days"] == 1
 
 
 def test_the_spreadsheet_has_a_column_for_each_class(opinion):
@@ -172,7 +193,7 @@ def test_checking_no_policies_is_refused(capsys):
 def test_a_crash_in_sumo_is_an_error_and_nothing_more(monkeypatch):
     dying = "import os, sys; print('out of cheese', file=sys.stderr, flush=True); os._exit(139)"
     monkeypatch.setattr(processes, "WORKER", (sys.executable, "-c", dying))
-    with pytest.raises(InputError, match=r"SUMO stopped before it finished\. out of cheese"):
+    with refused("sumo.stopped", "out of cheese"):
         check(SHORT)
 
 
@@ -219,7 +240,7 @@ def test_without_sumo_the_command_says_how_to_get_it(monkeypatch, capsys):
 
 
 def test_too_much_driving_is_refused_at_once():
-    with pytest.raises(InputError, match="Check fewer days"):
+    with refused("sumo.too_much_driving"):
         check(SHORT.replace({"run.minutes": 2000}), days=64, progress=pytest.fail)
 
 
@@ -237,7 +258,7 @@ def test_the_page_refuses_a_check_that_would_outlast_a_job(monkeypatch, tmp_path
     request = JobRequest(kind="check", scenario=to_token(scenario), settings={"days": 32})
     request.job().check()  # the command has no such limit
     config = Config(cache_dir=tmp_path)
-    with pytest.raises(InputError, match="a job is stopped after 10"):
+    with refused("sumo.too_slow_for_a_job", "10"):
         JobBoard(config, Store(config, Flask(__name__))).start(request)
 
 
@@ -246,5 +267,5 @@ def test_more_cores_admit_a_longer_check(monkeypatch):
     monkeypatch.setattr(processes, "CORES", 2)
     job.require_done_in(LONGEST_SECONDS)
     monkeypatch.setattr(processes, "CORES", 1)
-    with pytest.raises(InputError, match="Check fewer days"):
+    with refused("sumo.too_slow_for_a_job"):
         job.require_done_in(LONGEST_SECONDS)

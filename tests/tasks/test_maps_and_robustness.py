@@ -3,8 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from isc_core import InputError, load_scenario, parameter_map, robustness, simulate
+from isc_core import load_scenario, parameter_map, robustness, simulate
 from isc_core.cli import main
+from tests.expecting import refused
 
 
 @pytest.mark.parametrize(
@@ -47,18 +48,23 @@ def test_a_map_may_move_the_horizon(short):
 
 
 @pytest.mark.parametrize(
-    ("x", "y", "options", "message"),
+    ("x", "y", "options", "cause"),
     [
-        ("gisc.k", "gisc.k", {}, "two different"),
-        ("gisc.k", "hmisc.k", {}, "cannot be an axis of a map for GISC"),
-        ("gisc.k", "highway.demnd", {}, "Did you mean highway.demand"),
-        ("gisc.k", "dither.eps_a", {"x_range": (3, 1)}, "must rise"),
-        ("gisc.k", "dither.eps_a", {"size": 500}, "size"),
-        ("gisc.k", "highway.eps_0", {"size": 100, "y_range": (3e-4, 5e-4)}, "Reduce its size"),
+        ("gisc.k", "gisc.k", {}, ["map.same_axes"]),
+        ("gisc.k", "hmisc.k", {}, ["map.not_an_axis", "GISC"]),
+        ("gisc.k", "highway.demnd", {}, [None, "highway.demand"]),
+        ("gisc.k", "dither.eps_a", {"x_range": (3, 1)}, ["map.bad_range"]),
+        ("gisc.k", "dither.eps_a", {"size": 500}, [None, "size"]),
+        (
+            "gisc.k",
+            "highway.eps_0",
+            {"size": 100, "y_range": (3e-4, 5e-4)},
+            [None, "200,000,000", "size"],
+        ),
     ],
 )
-def test_a_bad_map_is_refused(tour, x, y, options, message):
-    with pytest.raises(InputError, match=message):
+def test_a_bad_map_is_refused(tour, x, y, options, cause):
+    with refused(*cause):
         parameter_map(tour, x, y, **options)
 
 
@@ -75,12 +81,12 @@ def test_a_study_takes_any_highway_parameter_that_can_move(short):
     assert robustness(
         load_scenario("paper-dynamic"), "a_tilde", values=2
     ).values.tolist() == pytest.approx([85, 115])
-    for parameter, spread, message in (
-        ("gisc.k", 15, "highway parameter"),
-        ("gamma_gp", 15, "is 0"),
-        ("rho_jam", 90, "too wide"),
+    for parameter, spread, cause in (
+        ("gisc.k", 15, ["robustness.not_of_the_highway"]),
+        ("gamma_gp", 15, ["robustness.value_is_zero"]),
+        ("rho_jam", 90, ["robustness.spread_too_wide"]),
     ):
-        with pytest.raises(InputError, match=message):
+        with refused(*cause):
             robustness(short, parameter, spread=spread)
 
 

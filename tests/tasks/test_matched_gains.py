@@ -1,8 +1,9 @@
 import pytest
 
-from isc_core import InputError, load_scenario, simulate
+from isc_core import load_scenario, simulate
 from isc_core.scenario.edits import with_highway
 from isc_core.tasks.tune.matched_gains import match_gains
+from tests.expecting import refused
 
 TOUR = load_scenario("tour")
 
@@ -40,9 +41,11 @@ def test_no_controller_comes_back_worse(name):
 
 def test_what_no_gain_mends_is_named():
     out_of_reach = TOUR.replace({"highway.demand": 300, "run.starts": 3})
-    assert "That leaves GISC (not settled)" in match_gains(out_of_reach).text
+    matched = match_gains(out_of_reach)
+    assert matched.failures["GISC"].code == "lab.not_settled"
+    assert f"GISC ({matched.failures['GISC']})" in matched.text
 
 
 def test_a_race_without_a_seeker_is_refused():
-    with pytest.raises(InputError, match="No controller here seeks"):
+    with refused("tuning.no_seeker"):
         match_gains(TOUR.replace({"controllers": [{"kind": "pi"}]}))

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from components.storage.results import adapter_for
-from isc_core import InputError, Scenario, load_scenario, recommend, simulate
+from isc_core import Scenario, load_scenario, recommend, simulate
 from isc_core.cli import main
+from isc_core.findings import codes
 from isc_core.freeway.days import Day, Outage
 from isc_core.freeway.runs import Save, run_days
 from isc_core.freeway.verdicts import finding
@@ -17,6 +18,7 @@ from isc_core.tasks.recommend import advice, evidence, handover, job
 from isc_core.tasks.recommend.evidence import WRONG_VALUES
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.tasks.recommend.trials import Judge, random_days
+from tests.expecting import refused, refused_field
 from tests.freeway.roads import posted_tolls, reference
 
 ONE_ZONE = reference("freeway-one-zone")
@@ -56,7 +58,7 @@ def test_the_most_revenue_is_near_the_best_known_and_is_said_to_jam_the_road(for
     figures = on_other_days(for_revenue)
     assert figures.revenue >= 0.95 * 53_107
     assert figures.share_at_45_mph >= 0.9
-    assert "jamming the general lanes" in " ".join(advice.risks(for_revenue))
+    assert "advice.earns_by_jamming" in codes(advice.risks(for_revenue))
 
 
 def test_the_fixed_toll_is_as_good_as_the_best_single_price(for_revenue):
@@ -79,7 +81,10 @@ def test_the_manuals_order_holds(for_delay, for_revenue):
 def test_a_policy_that_needs_the_value_of_time_is_flagged_beside_one_that_does_not(for_revenue):
     assert for_revenue.best.failed(0.9, WRONG_VALUES)
     safest, road = for_revenue.safest, for_revenue.scenario.highway
-    assert f"is {safest.label}. The price of that safety is $" in advice.risks(for_revenue)[0]
+    _, way_out = advice.risks(for_revenue)[0].parts
+    assert way_out.code == "advice.safer_policy"
+    assert way_out.figures["label"] == safest.label
+    assert way_out.figures["more"] < 0
     for factor in (0.5, 2):
         wrong = {"highway.value_of_time": factor * road.value_of_time, "run.starts": 64}
         assert simulate(safest.policy.replace(wrong)).runs[0].figures.share_at_45_mph >= 0.89
@@ -89,8 +94,10 @@ def test_the_users_own_policy_is_named_when_it_alone_holds_across_drivers(for_re
     sturdy = {name: replace(s, share_at_45_mph=1) for name, s in for_revenue.best.stresses.items()}
     own = replace(for_revenue.best, label="Fixed", stresses=sturdy)
     alone = replace(for_revenue, policies=(for_revenue.best,), present=None)
-    assert "No policy that was found holds" in advice.risks(alone)[0]
-    assert "hold under all of these: your Fixed" in advice.risks(replace(alone, present=own))[0]
+    assert advice.risks(alone)[0].parts[1].code == "advice.none_holds_across_drivers"
+    _, way_out = advice.risks(replace(alone, present=own))[0].parts
+    assert way_out.code == "advice.yours_holds_across_drivers"
+    assert way_out.figures == {"label": "Fixed"}
 
 
 def test_the_cautious_pi_has_a_name_that_no_policy_on_the_page_has(for_delay):
@@ -102,7 +109,8 @@ def test_the_cautious_pi_has_a_name_that_no_policy_on_the_page_has(for_delay):
 def test_a_target_at_the_edge_of_capacity_is_a_risk(for_delay):
     def is_cautioned(target):
         best = replace(for_delay.best, policy=for_delay.best.policy.replace({"pi.target": target}))
-        return "edge of the lane's" in " ".join(advice.risks(replace(for_delay, policies=(best,))))
+        risks = advice.risks(replace(for_delay, policies=(best,)))
+        return "advice.edge_of_capacity" in codes(risks)
 
     assert (is_cautioned(25), is_cautioned(32)) == (False, True)
 
@@ -119,7 +127,12 @@ def test_a_tie_is_called_a_tie_and_a_gap_is_not(for_delay):
     tied = replace(for_delay, policies=(best, twin, *for_delay.policies[1:]))
     assert [each.label for each in tied.ties] == ["Twin", *(e.label for e in for_delay.ties)]
     assert tied.policies[-1] not in tied.ties
-    assert "ties on delay with Twin" in advice.comparisons(tied)[-1]
+    tie = advice.comparisons(tied)[-1]
+    assert (tie.code, tie.figures["goal"], tie.figures["labels"][0]) == (
+        "advice.ties",
+        "delay",
+        "Twin",
+    )
 
 
 def test_the_answer_survives_the_cache(for_delay):
@@ -161,25 +174,32 @@ def test_the_same_seed_gives_the_same_answer_on_days_that_no_search_drew(
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"operations.toll_max": 0.5}, "highest toll"),
-        ({"highway.exempt_share": 0.6}, "are exempt"),
-        ({"operations.hours": [[12, 13]]}, "Price it all day"),
+        ({"operations.toll_max": 0.5}, "obstacle.highest_toll"),
+        ({"highway.exempt_share": 0.6}, "obstacle.exempt_drivers"),
+        ({"operations.hours": [[12, 13]]}, "obstacle.unpriced_hours"),
         (
             {"highway.travellers": [SOLO, {"share": 0.4, "occupancy": 2, "pays": 0}]},
-            "three or more",
+            "obstacle.carpools_of_two",
         ),
-        ({"highway.travellers": [SOLO, {"name": "Cheats", "share": 0.4, "pays": 0}]}, "Enforce"),
+        (
+            {"highway.travellers": [SOLO, {"name": "Cheats", "share": 0.4, "pays": 0}]},
+            "obstacle.violators",
+        ),
         (
             {"highway.sections.3.general_lanes": 2, "highway.demand": 5000},
-            "blocks the express lane's exit",
+            "obstacle.queue_blocks_lane",
         ),
     ],
 )
 def test_when_nothing_meets_the_standard_the_cause_and_its_remedy_are_named(hasty, changes, cause):
     found = recommend(SHORT.replace({"highway.demand": 7300} | changes), incidents=0)
-    assert advice.headline(found).startswith("No policy holds 45 mph for 90%")
-    assert cause in " ".join(advice.risks(found))
-    assert "No one change" not in advice.risks(found)[0]
+    headline = advice.headline(found)
+    assert (headline.code, headline.figures["standard"]) == ("advice.none_meets_standard", 0.9)
+    risks = advice.risks(found)
+    assert set(codes(risks)) == {"advice.remedy"}
+    assert cause in [each.figures["cause"] for each in risks]
+    if cause == "obstacle.queue_blocks_lane":
+        assert "exit" in [each.cause.figures.get("blocked") for each in found.remedies]
     assert found.remedies[0].share_at_45_mph >= 0.9
 
 
@@ -188,22 +208,26 @@ def test_a_quiet_road_needs_no_toll(hasty):
 
 
 @pytest.mark.parametrize(
-    ("scenario", "settings", "said"),
+    ("scenario", "settings", "field"),
     [
-        (load_scenario("tour"), {}, "needs a freeway"),
+        (load_scenario("tour"), {}, "highway.kind"),
         (
             SHORT.replace({f"highway.sections.{n}.express_lanes": 0 for n in (1, 2)}),
             {},
-            "no express lane",
+            "highway.sections",
         ),
         (SHORT, {"goal": "speed"}, "goal"),
         (SHORT, {"incidents": -1}, "incidents"),
-        (SHORT.replace({"run.minutes": 400_000}), {}, "the limit is"),
     ],
 )
-def test_what_cannot_be_answered_is_refused_at_once(scenario, settings, said):
-    with pytest.raises(InputError, match=said):
+def test_what_cannot_be_answered_is_refused_at_once(scenario, settings, field):
+    with refused_field(field):
         recommend(scenario, **settings, progress=pytest.fail)
+
+
+def test_too_long_a_search_is_refused_at_once():
+    with refused("limit.freeway_steps"):
+        recommend(SHORT.replace({"run.minutes": 400_000}), progress=pytest.fail)
 
 
 def test_incidents_come_at_the_rate_that_was_set():
@@ -238,7 +262,9 @@ def test_revenue_is_given_as_its_range_over_the_drivers(for_delay):
     best = for_delay.best
     low, high = best.revenue_range
     assert low == best.stresses["Value of time halved"].revenue < best.figures.revenue < high
-    assert f"${round(low, -2):,.0f} to ${round(high, -2):,.0f} of" in advice.headline(for_delay)
+    headline = advice.headline(for_delay)
+    assert headline.figures["revenue_range"] == [low, high]
+    assert all(f"${round(end, -2):,.0f}" in headline for end in (low, high))
     assert best.stresses["More friction"].share_at_45_mph < best.figures.share_at_45_mph
 
 
@@ -270,10 +296,11 @@ def test_it_compares_first_with_today_by_the_scenarios_standard_and_for_people(h
         }
     )
     found = recommend(road, "people")
-    assert advice.comparisons(found)[0].startswith("Against today (Schedule): ")
-    assert "less people's delay" in advice.comparisons(found)[0]
+    first = advice.comparisons(found)[0].figures
+    assert (first["label"], first["is_today"]) == ("Schedule", True)
+    assert first["more"]["people"] < 0
     assert found.standard == found.scenario.highway.standard_share == 0.95
-    assert "Least delay for people".lower() in finding(simulate(found.scenario))
+    assert finding(simulate(found.scenario)).figures["goal"] == "people"
 
 
 def test_the_policys_table_has_the_signs_rules(for_delay):
@@ -300,5 +327,5 @@ def test_a_search_that_is_stopped_gives_its_best_so_far_examined(hasty):
 
     found = job.RecommendationJob.of(scenario=SHORT).run(progress, told.append)
     assert found.scenario.to_dict()["controllers"] == [told[0].controller]
-    assert "stopped early" in advice.risks(found)[0]
+    assert advice.risks(found)[0].code == "advice.stopped_early"
     assert len(found.best.stresses) == 7

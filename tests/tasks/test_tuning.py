@@ -7,6 +7,7 @@ from isc_core import InputError, Scenario, load_scenario, simulate, tune
 from isc_core.cli import main
 from isc_core.tasks.tune.tuning import report
 from tests import oracle
+from tests.expecting import refused_field
 
 
 @pytest.fixture(scope="module")
@@ -79,9 +80,9 @@ def test_progress_rises_and_can_stop_the_work(tour):
 
 
 def test_bad_or_huge_jobs_are_refused(tour):
-    with pytest.raises(InputError, match="max_swing"):
+    with refused_field("max_swing"):
         tune(tour, max_swing=float("nan"))
-    with pytest.raises(InputError, match=r"limit is 200,000,000\. Reduce"):
+    with pytest.raises(InputError, match="200,000,000"):
         tune(tour.replace({"run.minutes": 50_000}))
 
 
@@ -102,5 +103,6 @@ def test_with_noise_it_is_scored_on_other_seeds_and_keeps_the_scenarios_limit(no
 
 def test_a_limit_that_costs_score_is_said_to_and_stays_with_the_scenario(noisy):
     tuning = tune(noisy.alone(3), max_swing=1.25)
-    assert "PI now scores WORSE" in report(tuning)[2][0]
+    note = report(tuning)[2][0]
+    assert (note.code, note.figures["label"]) == ("tuning.scores_worse", "PI")
     assert tuning.scenario.run.max_swing == 1.25

@@ -7,6 +7,7 @@ import numpy as np
 from isc_core.detectors.corridor.neighbours import median
 from isc_core.detectors.corridor.survey import Survey
 from isc_core.detectors.read.answers import Account, some_of
+from isc_core.findings import Finding
 from isc_core.model.freeway.road import Freeway
 
 DOUBT = "Check the reading. "  # begins each among a survey's notes
@@ -15,7 +16,7 @@ _CAPACITIES = (1100, 2800)  # veh/h/lane: real freeways' lie well within
 _LENGTHS_OFF = 0.1  # of the road's length
 
 
-def odd_ramps(survey: Survey) -> list[str]:
+def odd_ramps(survey: Survey) -> list[Finding]:
     """The differences between neighbours become ramps, so a miscount does too."""
     if any(station.kind.endswith("ramp") for station in survey.stations):
         return []
@@ -33,14 +34,23 @@ def odd_ramps(survey: Survey) -> list[str]:
     doubts = []
     if undone:
         doubts.append(
-            f"The flow at {some_of([ids[at] for at in undone])} is far off both its "
-            "neighbours', which makes a large ramp on each side. Unless that is an interchange, a "
-            "lane is dead or counted twice, or the station is of other lanes: leave it out."
+            Finding(
+                "doubt.station_unlike_neighbours",
+                f"The flow at {some_of([ids[at] for at in undone])} is far off both its "
+                "neighbours', which makes a large ramp on each side. Unless that is an "
+                "interchange, a lane is dead or counted twice, or the station is of other lanes: "
+                "leave it out.",
+                stations=[ids[at] for at in undone],
+            )
         )
     if large:
         doubts.append(
-            f"The flow changes by a very large ramp between {some_of(large)}. Unless that is an "
-            "interchange, the stations count different lanes, or are of different roads."
+            Finding(
+                "doubt.large_ramp",
+                f"The flow changes by a very large ramp between {some_of(large)}. Unless that is "
+                "an interchange, the stations count different lanes, or are of different roads.",
+                between=large,
+            )
         )
     return doubts
 
@@ -53,24 +63,37 @@ def with_fitting_lengths(survey: Survey, account: Account) -> Survey:
     off = abs(lengths.sum() - (lengths[0] + lengths[-1]) / 2 - spanned)
     if off <= _LENGTHS_OFF * lengths.sum() or np.isnan(lengths).all():
         return survey
-    account.note("The stations' lengths do not make up the road, so their positions divide it.")
+    account.note(
+        Finding(
+            "reader.lengths_unused",
+            "The stations' lengths do not make up the road, so their positions divide it.",
+        )
+    )
     return replace(survey, stations=tuple(replace(each, length=None) for each in survey.stations))
 
 
-def doubts_about(road: Freeway) -> list[str]:
+def doubts_about(road: Freeway) -> list[Finding]:
     """Of the reading, from the capacities that were fitted to it."""
     capacities = [road.capacity(section, "general") for section in road.sections]
     low = [road.section_name(at) for at, own in enumerate(capacities) if own < _CAPACITIES[0]]
     doubts = []
     if low:
         doubts.append(
-            f"At {some_of(low)} a lane's capacity comes to as little as {min(capacities):,.0f} "
-            "veh/h, far below a freeway's. The flows may be per lane, of one class of vehicles or "
-            "short of a lane; or the files may hold no busy hour."
+            Finding(
+                "doubt.capacity_too_low",
+                f"At {some_of(low)} a lane's capacity comes to as little as {min(capacities):,.0f} "
+                "veh/h, far below a freeway's. The flows may be per lane, of one class of "
+                "vehicles or short of a lane; or the files may hold no busy hour.",
+                capacity=min(capacities),
+            )
         )
     if (usual := np.median(capacities)) > _CAPACITIES[1]:
         doubts.append(
-            f"Most lanes' capacities come to {usual:,.0f} veh/h or more, above any freeway's. "
-            "There may be more lanes than were read, or the flows may be of both directions."
+            Finding(
+                "doubt.capacity_too_high",
+                f"Most lanes' capacities come to {usual:,.0f} veh/h or more, above any freeway's. "
+                "There may be more lanes than were read, or the flows may be of both directions.",
+                capacity=usual,
+            )
         )
-    return [DOUBT + each for each in doubts]
+    return [each.reworded(DOUBT + each) for each in doubts]

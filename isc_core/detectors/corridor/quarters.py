@@ -16,6 +16,7 @@ from isc_core.detectors.read.repeats import Codes
 from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.detectors.read.traffic import Traffic
 from isc_core.errors import InputError, TooLargeError
+from isc_core.findings import Finding
 
 Mask = NDArray[np.bool_]
 
@@ -101,7 +102,13 @@ def _pieces(table: pd.DataFrame, role: str, account: Account) -> tuple[Codes, Co
     rows, minutes = [], []
     for step in steps[usable].unique():
         if step > PERIOD_MINUTES:
-            account.note(f"Rows of {step:g} minutes were repeated over their quarter hours.")
+            account.note(
+                Finding(
+                    "reader.rows_repeated",
+                    f"Rows of {step:g} minutes were repeated over their quarter hours.",
+                    minutes=step,
+                )
+            )
         offsets = np.arange(0, step, PERIOD_MINUTES if step % PERIOD_MINUTES == 0 else 5.0)
         own = np.flatnonzero(usable & (steps == step))
         rows.append(own.repeat(len(offsets)))

@@ -16,6 +16,7 @@ from isc_core.detectors.read.tables import headings_of
 from isc_core.detectors.read.traffic import tabulate
 from isc_core.detectors.read.unpacking import Files
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 
 
 def read_survey(
@@ -28,36 +29,43 @@ def read_survey(
     _require_quantities(reading)
     layout = lay_out(reading)
     if account.unheeded:
-        raise InputError(account.unheeded[0])
+        raise InputError(account.unheeded[0], code=account.unheeded[0].code)
     quarters = gather(tabulate(reading, layout.sites), layout, answers, account)
     _require_pairs(quarters)
     survey, starts = screen(quarters, layout, answers, account)
     survey = with_tolls(with_fitting_lengths(survey, account), starts, layout, reading)
     account.doubts += odd_ramps(survey)
-    account.notes += [f"Skipped rows: {account.reasons}."] if account.dropped else []
-    return replace(survey, notes=(*(DOUBT + each for each in account.doubts), *account.notes))
+    if account.dropped:
+        text = f"Skipped rows: {account.reasons}."
+        account.note(Finding("reader.rows_skipped", text, rows=account.dropped))
+    doubts = [each.reworded(DOUBT + each) for each in account.doubts]
+    return replace(survey, notes=(*doubts, *account.notes))
 
 
 def _require_times(reading: Reading) -> None:
     for block in (*reading.blocks, *reading.tolls):
         if block.clock == "none":
-            text = (
+            text = Finding(
+                "reader.no_times",
                 f"No column of times of day was found among {headings_of(block.table)}. If there "
-                "is one, give it the role date or time (--columns)."
+                "is one, give it the role date or time (--columns).",
             )
         elif block.clock == "repeating":
-            text = (
+            text = Finding(
+                "reader.times_repeat",
                 "A station has different readings for the same times. If they are of several days, "
-                "directions, lanes or types, add a column Date, Direction, Lane or Type."
+                "directions, lanes or types, add a column Date, Direction, Lane or Type.",
             )
         elif (block.step or 0) > 60 and "toll" not in block.columns:
-            text = (
+            text = Finding(
+                "reader.rows_too_far_apart",
                 f"The rows are {block.step:g} minutes apart. Queues need a row an hour at least, "
-                "with its time of day."
+                "with its time of day.",
+                minutes=block.step,
             )
         else:
             continue
-        raise InputError(about(block.table.name, text))
+        raise InputError(about(block.table.name, text), code=text.code)
 
 
 def _require_quantities(reading: Reading) -> None:
@@ -74,7 +82,7 @@ def _require_quantities(reading: Reading) -> None:
     ]
     if unused := [repr(each.name) for each in reading.account.columns if each.role == "ignore"]:
         sentences.append(f"If they are among {some_of(unused)}, give the role (--columns).")
-    raise QuestionError("files", " ".join(sentences))
+    raise QuestionError("files", " ".join(sentences), code="reader.quantity_missing")
 
 
 def _require_pairs(quarters: Quarters) -> None:
@@ -85,4 +93,5 @@ def _require_pairs(quarters: Quarters) -> None:
             "files",
             f"The flows are of {flows}, but the speeds of {speeds}. A day needs both: add the "
             "files that are missing.",
+            code="reader.days_unpaired",
         )

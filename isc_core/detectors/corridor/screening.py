@@ -14,6 +14,7 @@ from isc_core.detectors.corridor.survey import LeftOut, Survey
 from isc_core.detectors.read.answers import Account, Answers, some_of
 from isc_core.detectors.read.choosing import named, require_known
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 from isc_core.wording import counted
 
 _LEAST_SOUND = 1 / 3  # of a station's or a day's quarter hours
@@ -32,7 +33,13 @@ def screen(
     found = {fault: mask & ~kept for fault, mask in every_fault.items()}
     faulty = np.any(list(found.values()), axis=0)
     if doubted := sum(int((mask & kept).sum()) for mask in every_fault.values()):
-        notes.append(f"Kept {counted(doubted, 'quarter hour')} that looked broken, as you asked.")
+        notes.append(
+            Finding(
+                "reader.faulty_quarters_kept",
+                f"Kept {counted(doubted, 'quarter hour')} that looked broken, as you asked.",
+                quarter_hours=doubted,
+            )
+        )
     flow, speed = (np.where(faulty, np.nan, values) for values in (quarters.flow, quarters.speed))
     general = np.array([station.kind == "general" for station in stations])
     found["missing"] = np.isnan(flow) & ~faulty
@@ -50,7 +57,10 @@ def screen(
         for index in np.flatnonzero(~working)
     ]
     if (working & general).sum() < 2:
-        raise InputError(f"Fewer than two general stations work. {_summary(left_out)}")
+        raise InputError(
+            f"Fewer than two general stations work. {_summary(left_out)}",
+            code="reader.too_few_stations_work",
+        )
 
     hours = recorded.any(2).sum(0)
     judged = np.ix_(hours >= hours.max() / 2, working & general)
@@ -64,7 +74,9 @@ def screen(
     left_out += [LeftOut(days[day], reasons[day]) for day in sorted(reasons)]
     chosen = np.array([day not in reasons for day in range(len(days))])
     if not chosen.any():
-        raise InputError(f"No day is left. {_summary(left_out[-len(days) :])}")
+        raise InputError(
+            f"No day is left. {_summary(left_out[-len(days) :])}", code="reader.no_day_left"
+        )
 
     mostly_faulty = chosen[:, None] & (faulty.sum(1) > recorded.sum(1) / 2)
     for index in np.flatnonzero(working):
@@ -76,7 +88,12 @@ def screen(
     for fault in every_fault:
         if count := int(found[fault][cells].sum()):
             notes.append(
-                f"Blanked {counted(count, 'quarter hour')} at the stations in use as {fault}."
+                Finding(
+                    "reader.quarters_blanked",
+                    f"Blanked {counted(count, 'quarter hour')} at the stations in use as {fault}.",
+                    quarter_hours=count,
+                    fault=fault,
+                )
             )
     starts = quarters.starts[cells[0][..., 0], cells[1][..., 0]]
     survey = Survey(

@@ -10,6 +10,7 @@ from isc_core.detectors.read.names import KINDS
 from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.sites import Site
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,8 @@ def _require_a_road(sites: list[Site], left_out: list[LeftOut]) -> None:
             causes += " If a column names the stations, give it the role station (--columns)."
         raise InputError(
             "A corridor needs at least two stations on the general lanes, and the files have "
-            f"{'only ' + (general[0].id or 'one') if general else 'none'}.{causes}"
+            f"{'only ' + (general[0].id or 'one') if general else 'none'}.{causes}",
+            code="reader.too_few_stations",
         )
     posts = Counter[object](site.position for site in general if site.position)
     if len(shared := [site.id for site in general if posts[site.position] > 1]) > len(general) / 2:
@@ -101,6 +103,7 @@ def _require_a_road(sites: list[Site], left_out: list[LeftOut]) -> None:
             f"The stations {some_of(shared)} share their positions. If they are the lanes of one "
             "station, give their column the role lane (--columns). If they are its two directions "
             "or lane groups, add a column Direction or Type.",
+            code="reader.positions_shared",
         )
 
 
@@ -115,9 +118,11 @@ def _with_lanes(sites: list[Site], reading: Reading) -> list[Site]:
         raise QuestionError("lanes", text, [str(lanes) for lanes in range(1, 9)])
     if told and not uncounted and any(site.lanes != told for site in general):
         raise InputError(
-            f"The lanes were given as {told}, but the files have a count for every general station."
+            f"The lanes were given as {told}, but the files have a count for every general "
+            "station.",
+            code="reader.lanes_not_needed",
         )
     if others := [site.id for site in sites if not site.lanes and site.kind != "general"]:
         text = f"One lane was taken for the ramps and express lanes at {some_of(others)}."
-        reading.account.note(text)
+        reading.account.note(Finding("reader.one_lane_assumed", text, stations=others))
     return [replace(s, lanes=s.lanes or (told if s.kind == "general" else 1)) for s in sites]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from isc_core.arrays import Stored
+from isc_core.findings import Finding
 
 PERIOD_HOURS = 0.25
 StationKind = Literal["general", "express", "on_ramp", "off_ramp"]
@@ -36,6 +37,6 @@ class Survey:
     flow: Stored  # veh/h over all the station's lanes
     speed: Stored  # mph; NaN on a ramp that does not measure it
     left_out: tuple[LeftOut, ...]
-    notes: tuple[str, ...]  # what was understood or assumed in reading
+    notes: tuple[Finding, ...]  # what was understood or assumed in reading
     row_minutes: float = 15.0  # of the files' rows; a longer one fills each of its periods
     toll: Stored | None = None  # posted in each station's zone

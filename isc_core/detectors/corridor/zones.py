@@ -11,6 +11,7 @@ from isc_core.detectors.corridor.survey import Survey
 from isc_core.detectors.read.answers import QuestionError, about, some_of
 from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.tolls import Log, logs_at, zone_key
+from isc_core.findings import Finding
 from isc_core.wording import counted
 
 _BESIDE = 0.25  # miles: a station this near one of the other lane group is at the same place
@@ -22,7 +23,12 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
     tied = logs_at(reading, layout.sites, layout.rising)
     if not any(tied):
         if reading.tolls:
-            reading.account.note("No toll in the files is over zero, so the lane is read as free.")
+            reading.account.note(
+                Finding(
+                    "reader.tolls_all_zero",
+                    "No toll in the files is over zero, so the lane is read as free.",
+                )
+            )
         return survey
     by_id = dict(zip((each.id for each in layout.stations), _spread(tied, layout), strict=True))
     logs = [by_id[station.id] for station in survey.stations]
@@ -36,13 +42,27 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
             days = some_of(survey.days)
             text = f"The toll log runs from {start} to {end}, but the traffic is of {days}."
         advice = "Add the log of the same days, or set its toll to ignore (--columns)."
-        raise QuestionError("files", about(first.file, f"{text} {advice}"))
+        raise QuestionError(
+            "files", about(first.file, f"{text} {advice}"), code="reader.tolls_of_other_times"
+        )
     if not covered.all():
-        days = some_of(np.array(survey.days)[~covered].tolist())
-        reading.account.note(f"The toll log has nothing for {days}.")
+        untolled = np.array(survey.days)[~covered].tolist()
+        reading.account.note(
+            Finding(
+                "reader.days_without_tolls",
+                f"The toll log has nothing for {some_of(untolled)}.",
+                days=untolled,
+            )
+        )
     labels = _labels(logs, toll, [station.id for station in survey.stations])
     zones = counted(len(set(labels) - {None}), "zone")
-    reading.account.note(f"The tolls are of {zones}, on {counted(int(covered.sum()), 'day')}.")
+    reading.account.note(
+        Finding(
+            "reader.tolls_read",
+            f"The tolls are of {zones}, on {counted(int(covered.sum()), 'day')}.",
+            days=covered.sum(),
+        )
+    )
     stations = (replace(s, toll_zone=zone) for s, zone in zip(survey.stations, labels, strict=True))
     return replace(survey, stations=tuple(stations), toll=toll)
 

@@ -9,6 +9,7 @@ from pydantic import Field, FiniteFloat
 
 from isc_core.detectors.read.names import Column
 from isc_core.errors import InputError, quoted
+from isc_core.findings import Finding
 from isc_core.parameters import Parameter, Settings
 from isc_core.scenario.messages import validated
 
@@ -95,11 +96,16 @@ class QuestionError(InputError):
     """Reading cannot go on until this is answered."""
 
     def __init__(
-        self, answer: str, text: str, choices: Sequence[str] = (), example: str = ""
+        self,
+        answer: str,
+        text: str,
+        choices: Sequence[str] = (),
+        example: str = "",
+        code: str | None = None,
     ) -> None:
         self.answer, self.choices = answer, tuple(choices)
         self.question = Question(answer, text, self.choices, example)
-        super().__init__(self.question.for_terminal())
+        super().__init__(self.question.for_terminal(), code=code)
 
 
 @dataclass
@@ -109,13 +115,13 @@ class Account:
     saved_as: str = ""
     columns: list[Column] = field(default_factory=list)  # each heading once
     stations: tuple[str, ...] = ()  # to choose among, where one is wanted
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # what was read is unlike traffic
-    unheeded: list[str] = field(default_factory=list)  # answers that the files leave no use for
+    notes: list[Finding] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)  # what was read is unlike traffic
+    unheeded: list[Finding] = field(default_factory=list)  # answers that the files have no use for
     questions: list[Question] = field(default_factory=list)  # that reading can go on without
     dropped: dict[str, int] = field(default_factory=dict)  # rows, by what they had
 
-    def note(self, text: str) -> None:
+    def note(self, text: Finding) -> None:
         if text not in self.notes:
             self.notes.append(text)
 

@@ -12,6 +12,7 @@ from isc_core.detectors.read.names import road_name
 from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.sites import TYPED, Site, usual
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 from isc_core.wording import counted, in_units, quantity
 
 _RISING = {"N": True, "E": True, "S": False, "W": False}  # mileposts in the United States
@@ -43,7 +44,10 @@ def on_the_road(sites: list[Site], told: str | None, reading: Reading) -> list[S
     if not told and len(roads) < 2:
         return sites
     if not roads:
-        raise InputError(f"The road was given as {told}, but the files name no road or direction.")
+        raise InputError(
+            f"The road was given as {told}, but the files name no road or direction.",
+            code="reader.road_not_needed",
+        )
     wanted = road_name(told or "")
     matches = [wanted] if wanted in roads else [road for road in roads if wanted in road.split("-")]
     if len(matches) != 1:
@@ -52,7 +56,13 @@ def on_the_road(sites: list[Site], told: str | None, reading: Reading) -> list[S
         raise QuestionError("road", text, roads)
     if len(roads) == 1:
         return sites
-    reading.account.note(f"Only {matches[0]} was read, of the {len(roads)} roads in the files.")
+    reading.account.note(
+        Finding(
+            "reader.one_road_read",
+            f"Only {matches[0]} was read, of the {len(roads)} roads in the files.",
+            road=matches[0],
+        )
+    )
     return [site for site in sites if site.road == matches[0]]
 
 
@@ -64,7 +74,9 @@ def between_the_posts(sites: list[Site], reading: Reading, fewest: int) -> list[
     unit = units.miles((1, TYPED))
     posts = np.array([units.miles(site.position or (np.nan, "mi")) / unit for site in sites])
     if np.isnan(posts).all():
-        reading.account.unheeded.append("The posts do not apply: no station has a position.")
+        reading.account.unheeded.append(
+            Finding("reader.posts_not_needed", "The posts do not apply: no station has a position.")
+        )
         return sites
     if start is None or end is None:
         # With one end given, "from" and "to" go by the direction of travel.
@@ -76,10 +88,17 @@ def between_the_posts(sites: list[Site], reading: Reading, fewest: int) -> list[
         name = "mi" if unit == 1 else "km"
         raise InputError(
             "Too few stations lie within the mileposts that were given. The stations run from "
-            f"{in_units(np.nanmin(posts), name):g} to {quantity(np.nanmax(posts), name, 6)}."
+            f"{in_units(np.nanmin(posts), name):g} to {quantity(np.nanmax(posts), name, 6)}.",
+            code="reader.too_few_between_posts",
         )
     if outside := len(sites) - len(inside):
-        reading.account.note(f"Left out {counted(outside, 'station')} outside the mileposts given.")
+        reading.account.note(
+            Finding(
+                "reader.stations_outside_posts",
+                f"Left out {counted(outside, 'station')} outside the mileposts given.",
+                stations=outside,
+            )
+        )
     return inside
 
 
@@ -94,8 +113,13 @@ def mileposts_rise(sites: Sequence[Site], reading: Reading) -> bool:
         text = "Does traffic drive towards increasing or decreasing mileposts?"
         raise QuestionError("direction", text, ("increasing", "decreasing"))
     reading.account.note(
-        f"Traffic on {road} was taken to drive towards {'higher' if _RISING[heading] else 'lower'} "
-        "mileposts, as they rise to the north and east."
+        Finding(
+            "reader.direction_assumed",
+            f"Traffic on {road} was taken to drive towards "
+            f"{'higher' if _RISING[heading] else 'lower'} mileposts, as they rise to the north and "
+            "east.",
+            rising=_RISING[heading],
+        )
     )
     return _RISING[heading]
 
@@ -112,10 +136,13 @@ def named(choice: Sequence[str] | None, names: Sequence[str]) -> NDArray[np.bool
 def require_known(answers: Answers, ids: Sequence[str], days: Sequence[str]) -> None:
     keep, leave_out = lowered(answers.keep) - {"all"}, lowered(answers.leave_out)
     if both := sorted(keep & leave_out):
-        raise InputError(f"{some_of(both)} cannot be both kept and left out.")
+        raise InputError(
+            f"{some_of(both)} cannot be both kept and left out.", code="reader.kept_and_left_out"
+        )
     for verb, told in (("keep", keep), ("leave out", leave_out)):
         if unknown := sorted(told - lowered(ids) - set(days)):
             raise InputError(
                 f"There is no station or day {some_of(unknown)} to {verb}. The stations are "
-                f"{some_of(ids)}, and the days {some_of(days) or 'have no dates'}."
+                f"{some_of(ids)}, and the days {some_of(days) or 'have no dates'}.",
+                code="reader.unknown_station_or_day",
             )

@@ -8,6 +8,7 @@ from isc_core.detectors.read.lanes import Parts
 from isc_core.detectors.read.sites import Site
 from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.detectors.read.units import LANE_CEILING, MOST_FREE_SPEED, MOST_LANES, Units
+from isc_core.findings import Finding
 from isc_core.wording import counted, number, quantity
 
 DEAD, STUCK = "a dead detector (no vehicles)", "a stuck detector (one reading repeated)"
@@ -128,10 +129,12 @@ def require_possible(table: pd.DataFrame, sites: list[Site], units: Units) -> No
         is_per_lane = any(unit.endswith(("h/lane", "veh/lane")) for unit in units.settled.values())
         if is_per_lane or flow > LANE_CEILING * MOST_LANES or sites[1:]:
             raise QuestionError("keep_faulty", f"{text} Or use them as they are?")
-        raise QuestionError("lanes", f"{text} How many lanes is this?")
+        raise QuestionError(
+            "lanes", f"{text} How many lanes is this?", code="reader.flows_too_high_for_lanes"
+        )
 
 
-def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[str]:
+def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[Finding]:
     """Where the general lanes' sound rows are unlike traffic, with the likely cause."""
     if "speed" not in table:
         return []
@@ -148,13 +151,22 @@ def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[str]:
     doubts = []
     if thin:
         doubts.append(
-            f"Traffic queues at {some_of(thin)}, yet a lane never carries over "
-            f"{number(max(thin.values()))} veh/h. The flow may be of one lane or one class of "
-            "vehicles, or of less time than was taken: check its unit (--columns) and the lanes."
+            Finding(
+                "doubt.flow_too_low",
+                f"Traffic queues at {some_of(thin)}, yet a lane never carries over "
+                f"{number(max(thin.values()))} veh/h. The flow may be of one lane or one class of "
+                "vehicles, or of less time than was taken: check its unit (--columns) and the "
+                "lanes.",
+                stations=list(thin),
+            )
         )
     if fast:
         doubts.append(
-            f"Free traffic at {some_of(fast)} comes to {quantity(min(fast.values()), 'mph')} "
-            "or more. The speeds may be in km/h: check their unit (--columns)."
+            Finding(
+                "doubt.speed_too_high",
+                f"Free traffic at {some_of(fast)} comes to {quantity(min(fast.values()), 'mph')} "
+                "or more. The speeds may be in km/h: check their unit (--columns).",
+                stations=list(fast),
+            )
         )
     return doubts

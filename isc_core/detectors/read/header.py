@@ -41,7 +41,9 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
     usual = Counter(count for count in values if count).most_common(1)
     if not usual:
         first = next((", ".join(row) for row in rows if any(row)), "")[:80]
-        raise InputError(f"No rows of numbers were found. The file begins: {first!r}.")
+        raise InputError(
+            f"No rows of numbers were found. The file begins: {first!r}.", code="reader.no_numbers"
+        )
     body = next(index for index, count in enumerate(values) if count == usual[0][0])
     labels = [index for index in range(len(rows)) if width_of(rows[index]) > 2 * values[index]]
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from isc_core.findings import Finding
+
 Parts = dict[str | None, pd.DataFrame]  # by lane or by class; the whole is under None
 _LEAST_SHARE = 0.2  # of the other lanes' mean flow
 
@@ -36,16 +38,23 @@ def _in_step(parts: list[pd.DataFrame]) -> list[pd.DataFrame]:
     return [rows.groupby(np.floor(rows.index / step + 0.25) * step).mean() for rows in parts]
 
 
-def odd_share(lanes: Parts) -> str | None:
+def odd_share(lanes: Parts) -> Finding | None:
     """What is unlike traffic in the lanes' shares, with its likely cause."""
     flows = {lane: rows["flow"].mean() for lane, rows in lanes.items() if lane and "flow" in rows}
     for lane, flow in flows.items() if len(flows) > 1 else ():
         others = sum(flows.values()) - flow
         if len(flows) > 2 and abs(flow - others) < 0.03 * others:
-            return f"lane {lane} counts as many as the others together. It may be their total."
+            return Finding(
+                "doubt.lane_is_total",
+                f"lane {lane} counts as many as the others together. It may be their total.",
+                lane=lane,
+            )
         if flow < _LEAST_SHARE * others / (len(flows) - 1):
-            return (
+            return Finding(
+                "doubt.lane_little_used",
                 f"lane {lane} carries only {flow / (flow + others):.0%} of the traffic. Its "
-                "detector may be failing, or it may be a shoulder or a ramp."
+                "detector may be failing, or it may be a shoulder or a ramp.",
+                lane=lane,
+                share=flow / (flow + others),
             )
     return None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby, product
 
-from isc_core.detectors.read import time_zones, timeline
+from isc_core.detectors.read import timeline
 from isc_core.detectors.read.answers import Account, Answers, about, some_of
 from isc_core.detectors.read.names import MEASURED, TIMES, kind_in, label_in
 from isc_core.detectors.read.places import FACTS, Place
@@ -14,7 +14,8 @@ from isc_core.detectors.read.times import MINUTES_A_DAY
 from isc_core.detectors.read.units import Units
 from isc_core.detectors.read.unpacking import Files
 from isc_core.engine import cancelling
-from isc_core.errors import InputError, quoted
+from isc_core.errors import InputError
+from isc_core.findings import Finding, codes
 
 
 @dataclass(frozen=True)
@@ -46,18 +47,30 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
         list_columns(tables, account)
     if skipped:
         more = f" So were {some_of([name for name, _ in skipped[1:]])}." if skipped[1:] else ""
-        account.note(f"Skipped {about(*skipped[0])}{more}")
+        account.note(
+            Finding(
+                "reader.tables_skipped",
+                f"Skipped {about(*skipped[0])}{more}",
+                names=[name for name, _ in skipped],
+            )
+        )
     _note_readings(blocks, account)
-    if answers.zone and time_zones.MOVED.format(quoted(answers.zone)) not in account.notes:
+    if answers.zone and "reader.times_moved" not in codes(account.notes):
         account.unheeded.append(
-            "--zone does not apply: the times state no offset, so they are taken as the road's. "
-            "If they are UTC, set their unit (date:utc in --columns)."
+            Finding(
+                "reader.zone_not_needed",
+                "--zone does not apply: the times state no offset, so they are taken as the "
+                "road's. If they are UTC, set their unit (date:utc in --columns).",
+            )
         )
     _put_on_one_calendar(blocks, account)
     tolls = [block for block in blocks if "toll" in block.columns]
     blocks = [block for block in blocks if "toll" not in block.columns]
     if not any(len(block.rows) for block in blocks):
-        raise InputError(f"No row is usable: {account.reasons or 'none has a measurement'}.")
+        raise InputError(
+            f"No row is usable: {account.reasons or 'none has a measurement'}.",
+            code="reader.no_usable_row",
+        )
     places = [place for block in blocks for place in block.places]
     sites = sites_of(places, reader.described, answers, account)
     units = Units(blocks, sites, answers, account)
@@ -98,13 +111,18 @@ def _note_readings(blocks: list[Block], account: Account) -> None:
     """Of what no heading said outright."""
     classes = [repr(c.name) for c in account.columns if c.role == "flow" and c.vehicles]
     if classes:
-        account.note(f"The flow is the sum of {some_of(classes)}.")
+        account.note(Finding("reader.flows_added", f"The flow is the sum of {some_of(classes)}."))
     for table in dict.fromkeys(block.table for block in blocks):
         if table.sheet.across and (measured := table.having(*MEASURED)):
             role = table.columns[measured[0]].role
             account.note(
-                f"The columns {table.sheet.across} are taken as "
-                f"{'count' if role == 'flow' else role}s at those times, and each becomes a row."
+                Finding(
+                    "reader.wide_table",
+                    f"The columns {table.sheet.across} are taken as "
+                    f"{'count' if role == 'flow' else role}s at those times, and each becomes a "
+                    "row.",
+                    role=role,
+                )
             )
 
 
@@ -129,4 +147,9 @@ def _put_on_one_calendar(blocks: list[Block], account: Account) -> None:
         next_day |= dict.fromkeys(measured, day + span)
         for block in group if day else ():
             block.rows["minutes"] += day * MINUTES_A_DAY
-            account.note("The files give no dates, so the days are in the order of their names.")
+            account.note(
+                Finding(
+                    "reader.days_by_name",
+                    "The files give no dates, so the days are in the order of their names.",
+                )
+            )

@@ -18,6 +18,7 @@ from isc_core.detectors.read.places import FACTS, Place, is_footer, places_in, u
 from isc_core.detectors.read.tables import Table
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.errors import InputError, quoted
+from isc_core.findings import Finding
 
 _ERROR_SPEED = 250  # in any unit
 _ERROR_CODES = (255, 999, 9999, 32767, 65535, 99999)  # where well above every other value
@@ -102,7 +103,13 @@ class TableReader:
             runs, distinct = pd.factorize(cells[index])
             rows["minutes"] += runs * (rows["minutes"].max() // MINUTES_A_DAY + 1) * MINUTES_A_DAY
             if len(distinct) > 1:
-                account.note(f"The {len(distinct)} simulation runs are used as if they were days.")
+                account.note(
+                    Finding(
+                        "reader.runs_as_days",
+                        f"The {len(distinct)} simulation runs are used as if they were days.",
+                        runs=len(distinct),
+                    )
+                )
         rows = rows.assign(**{str(index): values for index, (_, values) in enumerate(measures)})
         rows = self._without(rows, rows["minutes"].isna().to_numpy(), "no readable date or time")
         if len(ids := {place.id for place in places if not is_footer(place)}) == 1:
@@ -116,14 +123,24 @@ class TableReader:
             clock = repeats.restore(rows, step, clock, answers.interval, account)
         is_pooled = clock == "none" or (has_repeats and repeats.are_many(repeats.conflicts(rows)))
         if is_pooled and (hidden := _hidden_station(table, cells.index[rows.index], rows, clock)):
-            account.note(f"{quoted(next(iter(hidden)))} is taken to tell places apart.")
+            account.note(
+                Finding(
+                    "reader.column_names_stations",
+                    f"{quoted(next(iter(hidden)))} is taken to tell places apart.",
+                )
+            )
             return hidden
         if clock == "undated":
             clock = repeats.into_days(rows, account)
         if clock == "none":
             rows["minutes"], step, own_steps = lines[rows.index] * 1.0, None, {}
             if any(place.lane for place in places):
-                account.note("With no times to match the lanes by, each row stands for one lane.")
+                account.note(
+                    Finding(
+                        "reader.row_is_one_lane",
+                        "With no times to match the lanes by, each row stands for one lane.",
+                    )
+                )
                 places = [replace(place, lane=None) for place in places]
         elif has_repeats:
             step, own_steps, _ = repeats.usual_steps(rows)
@@ -217,7 +234,11 @@ def _misnamed(
     """Measurements with no number, and a column that numbers the rows and not the places."""
     blank = [c.name for c, values in measures if c in table.columns and np.isnan(values).all()]
     if blank and (len(blank) < len(measures) or not table.has_traffic):
-        account.note(f"No number was found in {some_of(map(quoted, blank))}.")
+        account.note(
+            Finding(
+                "reader.columns_blank", f"No number was found in {some_of(map(quoted, blank))}."
+            )
+        )
         return dict.fromkeys(blank, "ignore")
     ids = [index for index in table.having(*FACTS) if table.columns[index].name.lower() == "id"]
     if measures and ids and len(cells) > _FEW_ROWS and cells[ids[0]].is_unique:
@@ -231,7 +252,13 @@ def _note_worded_tolls(
     for index, (column, values) in zip(table.having(*MEASURED), measures, strict=False):
         words = cells[index].to_numpy()[np.isnan(values)] if column.role == "toll" else []
         if words := [quoted(word) for word in dict.fromkeys(words) if word.strip()]:
-            account.note(f"In {column.name!r}, {some_of(words)} is taken as no toll.")
+            account.note(
+                Finding(
+                    "reader.words_as_no_toll",
+                    f"In {column.name!r}, {some_of(words)} is taken as no toll.",
+                    column=column.name,
+                )
+            )
 
 
 def _hidden_station(

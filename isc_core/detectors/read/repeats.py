@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from isc_core.detectors.read.answers import Account, QuestionError, about
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 
 Codes = NDArray[np.intp]
 
@@ -58,7 +59,12 @@ def restore(
     stamps = rows.groupby(KEYS)
     is_coarse = interval and step and 1.4 * interval <= step < MINUTES_A_DAY
     if step and interval and is_coarse and abs(stamps.size().median() - step / interval) < 1:
-        account.note("Rows that share a time are taken as following each other within it.")
+        account.note(
+            Finding(
+                "reader.rows_follow_each_other",
+                "Rows that share a time are taken as following each other within it.",
+            )
+        )
         rows["minutes"] += (60 * interval * stamps.cumcount()).round() / 60
     if clock != "dated":
         return clock
@@ -71,7 +77,12 @@ def restore(
     is_sunday_night = (when.day_of_week == _SUNDAY) & (when.hour < 4)
     changes = alone[is_sunday_night & when.month.isin(_CLOCKS_GO_BACK)]
     if (again := hours.isin(changes) & rows.duplicated(KEYS)).any():
-        account.note("An hour comes twice where the clock goes back, and both are used.")
+        account.note(
+            Finding(
+                "reader.clock_goes_back",
+                "An hour comes twice where the clock goes back, and both are used.",
+            )
+        )
     rows["minutes"] += SECOND_PASS * again
     return clock
 
@@ -106,8 +117,11 @@ def into_days(rows: pd.DataFrame, account: Account) -> Clock:
     span = (rows["minutes"].max() // MINUTES_A_DAY + 1) * MINUTES_A_DAY
     rows["minutes"] += rows.groupby(KEYS).cumcount() * span
     account.note(
-        "Times repeat and there are no dates, so the rows are taken as several days at one "
-        "place. If they are several places, give their column the role station."
+        Finding(
+            "reader.repeats_are_days",
+            "Times repeat and there are no dates, so the rows are taken as several days at one "
+            "place. If they are several places, give their column the role station.",
+        )
     )
     return "repeating"
 
@@ -125,9 +139,14 @@ def refusal(files: str, station: str, minutes: pd.Series) -> InputError:
             f"Each {unit} has {each} rows. If they are several detectors, {advice}. If the times "
             f"have lost their {lost}, how many minutes is a row?"
         )
-        return QuestionError("interval", about(files, text), example=f"{step / each:.5g}")
+        return QuestionError(
+            "interval",
+            about(files, text),
+            example=f"{step / each:.5g}",
+            code="reader.times_cut_short",
+        )
     text = (
         f"{f'Station {station}' if station else 'The file'} has different readings for the same "
         f"times, as if of several detectors, days or lanes: {advice}."
     )
-    return InputError(about(files, text))
+    return InputError(about(files, text), code="reader.readings_conflict")

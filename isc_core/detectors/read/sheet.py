@@ -99,7 +99,10 @@ def open_sheet(content: bytes, most_bytes: int) -> Sheet:
 
 def _require_rows(count: int) -> None:
     if count > MAX_ROWS:
-        raise TooLargeError(f"The file has over {MAX_ROWS:,} rows, the limit. Split it by date.")
+        raise TooLargeError(
+            f"The file has over {MAX_ROWS:,} rows, the limit. Split it by date.",
+            code="reader.too_many_rows",
+        )
 
 
 def _split(lines: list[str], separator: str) -> list[list[str]]:

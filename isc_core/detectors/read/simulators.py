@@ -73,7 +73,8 @@ def as_a_table(text: str) -> str:
     if start.startswith(("<", "{")):
         raise InputError(
             "The file is HTML, JSON, or XML other than SUMO's detector output. Export it as CSV "
-            "or .xlsx."
+            "or .xlsx.",
+            code="reader.markup",
         )
     return text
 

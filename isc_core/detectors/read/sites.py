@@ -10,6 +10,7 @@ from isc_core.detectors.read.answers import Account, Answers, some_of
 from isc_core.detectors.read.names import may_be_one_road
 from isc_core.detectors.read.places import Place
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 
 TYPED = "typed"  # the unit of a position that the user gave
 _OF_A_DETECTOR = ("lane", "kind", "road")
@@ -58,7 +59,12 @@ def _with_ml_settled(places: list[Place], account: Account) -> list[Place]:
     """ML is the mainline, unless another name claims that: then it is the managed lanes."""
     kinds = {place.kind for place in places}
     if is_managed := {"ml", "general"} <= kinds:
-        account.note("ML is taken as the managed lanes, since others are marked general.")
+        account.note(
+            Finding(
+                "reader.ml_is_managed",
+                "ML is taken as the managed lanes, since others are marked general.",
+            )
+        )
     kind = "express" if is_managed else "general"
     return [replace(place, kind=kind) if place.kind == "ml" else place for place in places]
 
@@ -120,7 +126,8 @@ def _with_positions(places: list[Place], told: dict[str, float]) -> Iterator[Pla
     if unknown := [id for id in told if id.strip().lower() not in ids]:
         raise InputError(
             f"A position was given for {some_of(unknown)}, but the stations are "
-            f"{some_of([place.id for place in places])}."
+            f"{some_of([place.id for place in places])}.",
+            code="reader.position_of_unknown_station",
         )
     typed = {id.strip().lower(): (position, TYPED) for id, position in told.items()}
     for place in places:
@@ -157,7 +164,12 @@ def _lanes_together(places: list[Place], told: str | None, account: Account) -> 
         pairs = {(p.id, p.lane or (p.id if p.lanes == 1 else None)) for p in own}
         ids, lanes = {id for id, _ in pairs}, {lane for _, lane in pairs if lane}
         if len(ids) == len(lanes) == len(pairs) > 1 and told not in ids:
-            account.note("Detectors of one lane each, at one position, are taken as one station.")
+            account.note(
+                Finding(
+                    "reader.lanes_joined",
+                    "Detectors of one lane each, at one position, are taken as one station.",
+                )
+            )
             for place in own:
                 moved[place] = replace(place, id=post, lane=place.lane or place.id)
     return [moved.get(place, place) for place in places]
@@ -181,7 +193,14 @@ def _site(group: dict[Place, Place], account: Account) -> Site:
     dead = tuple(empty) if is_short or gaps & set(empty) else ()
     if empty:
         outcome = "dead" if dead else "no lane"
-        account.note(f"At {site.called}, lane {some_of(empty)} counts nothing: taken as {outcome}.")
+        account.note(
+            Finding(
+                "reader.lane_counts_nothing",
+                f"At {site.called}, lane {some_of(empty)} counts nothing: taken as {outcome}.",
+                station=site.id,
+                lanes=empty,
+            )
+        )
     return replace(
         site,
         lanes=site.lanes if has_total and is_short else len(live) + len(dead),

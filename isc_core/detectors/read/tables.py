@@ -13,6 +13,7 @@ from isc_core.detectors.read.sheet import Sheet, sheet_of
 from isc_core.detectors.read.unpacking import Files, unpack
 from isc_core.engine import cancelling
 from isc_core.errors import InputError, TooLargeError, quoted
+from isc_core.findings import Finding
 from isc_core.wording import counted
 
 NEEDED = "A table with a flow, speed, density, occupancy or travel-time column is needed."
@@ -49,7 +50,13 @@ def tables_in(files: Files, answers: Answers, max_bytes: int, account: Account) 
     documents = unpack(files, max_bytes)
     strays = [name for name, sheets in documents if not sheets and "__MACOSX" not in name]
     if strays:
-        account.note(f"Skipped, as they are not detector data: {some_of(strays)}.")
+        account.note(
+            Finding(
+                "reader.files_skipped",
+                f"Skipped, as they are not detector data: {some_of(strays)}.",
+                files=strays,
+            )
+        )
     tables = [table for document in documents for table in _tables(*document, account)]
     if not tables:
         raise InputError(" ".join(["No detector file was given.", *account.notes]))
@@ -77,9 +84,9 @@ def _tables(file: str, sheets: dict[str, bytes], account: Account) -> list[Table
             if not sheet.sample:
                 raise InputError("The file has a header and no rows.")
         except TooLargeError as error:
-            raise TooLargeError(about(name, error)) from None
+            raise TooLargeError(about(name, error), code=error.code) from None
         except InputError as error:
-            refusals.append(about(name, error))
+            refusals.append(InputError(about(name, error), code=error.code))
             continue
         columns = as_named(sheet, (title, stem, sheet.title, file))
         if report or any(column.role == "lane_points" for column in columns):  # from PeMS
@@ -90,9 +97,11 @@ def _tables(file: str, sheets: dict[str, bytes], account: Account) -> list[Table
         label = own if label_in(own) else f"{_DATE_IN_NAME.sub('', stem)} {own}".strip()
         tables.append(Table(file, name, label, sheet, len(content), report, columns))
     if refusals and not tables:
-        raise InputError(f"{refusals[0]} {NEEDED}")
+        raise InputError(f"{refusals[0]} {NEEDED}", code=refusals[0].code)
     if refusals:
-        account.note(f"Skipped {refusals[0]}")
+        account.note(
+            Finding("reader.sheet_skipped", f"Skipped {refusals[0]}", cause=refusals[0].code)
+        )
     return tables
 
 
@@ -104,7 +113,8 @@ def _correct(tables: list[Table], entries: Sequence[str]) -> None:
         if (known := headings.get(heading.strip().casefold())) is None:
             raise InputError(
                 f"--columns: no column is headed {quoted(heading)}. "
-                f"They are {some_of(map(quoted, headings.values()))}."
+                f"They are {some_of(map(quoted, headings.values()))}.",
+                code="reader.unknown_heading",
             )
         by_heading[known] = role
     in_order = [entry for entry in entries if "=" not in entry]
@@ -131,7 +141,9 @@ def _require_roles(tables: list[Table]) -> None:
                 "it, give each the role flow, and they are added."
             )
             example = f'"{undecided[0]}=flow"'
-            raise QuestionError("columns", about(table.name, text), example=example)
+            raise QuestionError(
+                "columns", about(table.name, text), example=example, code="reader.rival_flows"
+            )
     if not any(table.has_traffic for table in tables):
         table = max(tables, key=lambda each: each.size)
         seen = f"The table has no header for its {counted(len(table.columns), 'column')}."
@@ -139,7 +151,10 @@ def _require_roles(tables: list[Table]) -> None:
             seen = f"No flow or speed is named among {headings_of(table)}."
         text = about(table.name, f"{seen} {NEEDED} What does each column hold?")
         raise QuestionError(
-            "columns", text, example=likely_roles(table.columns, table.sheet.sample)
+            "columns",
+            text,
+            example=likely_roles(table.columns, table.sheet.sample),
+            code="reader.roles_unknown",
         )
 
 
@@ -157,16 +172,17 @@ def list_columns(tables: list[Table], account: Account) -> None:
     account.columns = list(listed.values())
 
 
-def unused_notes(columns: list[Column]) -> list[str]:
+def unused_notes(columns: list[Column]) -> list[Finding]:
     """Of each column of numbers that is named like a flow, a speed or a toll, and is not read."""
     unused: dict[str, list[str]] = {}
     for column in columns:
         has_numbers = any(re.fullmatch(r"[^\w]*\d[\d., ]*\D*", cell) for cell in column.values)
         if column.role == "ignore" and has_numbers and (role := resembles(column.name)):
-            unused.setdefault(role, []).append(repr(column.name))
-    return [
-        f"{some_of(names)} may also be {role} columns, and are not used."
-        if names[1:]
-        else f"{names[0]} may also be a {role} column, and is not used."
-        for role, names in unused.items()
-    ]
+            unused.setdefault(role, []).append(column.name)
+    notes = []
+    for role, names in unused.items():
+        text = f"{names[0]!r} may also be a {role} column, and is not used."
+        if len(names) > 1:
+            text = f"{some_of(map(repr, names))} may also be {role} columns, and are not used."
+        notes.append(Finding("reader.columns_unused", text, role=role, columns=names))
+    return notes

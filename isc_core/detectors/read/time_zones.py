@@ -13,11 +13,12 @@ from isc_core.detectors.read import times
 from isc_core.detectors.read.answers import Account, Question, QuestionError
 from isc_core.detectors.read.repeats import SECOND_PASS
 from isc_core.errors import quoted
+from isc_core.findings import Finding
 
-MOVED = "The times are moved to the clock of {}."
-IN_UTC = (
+IN_UTC = Finding(
+    "reader.times_in_utc",
     "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
-    "change to or from summer time blurs the peak."
+    "change to or from summer time blurs the peak.",
 )
 _ZONE_EXAMPLE = "America/Los_Angeles"
 _UTC = re.compile(r"\d ?(Z|UTC|GMT)$|^(9\d{8}|1[0-8]\d{8})(\d{3})?(\.\d+)?$", re.IGNORECASE)
@@ -54,7 +55,7 @@ def _zone(name: str) -> tzinfo:
     if zone := _NAMED_ZONE.fullmatch(name) and tz.gettz(name):
         return zone
     text = f"{quoted(name)} is neither a time zone's name nor an offset such as UTC-7."
-    raise QuestionError("zone", text, example=_ZONE_EXAMPLE)
+    raise QuestionError("zone", text, example=_ZONE_EXAMPLE, code="reader.unknown_zone")
 
 
 def on_the_roads_clock(minutes: Array, offsets: Array, zone: str | None, account: Account) -> Array:
@@ -64,7 +65,13 @@ def on_the_roads_clock(minutes: Array, offsets: Array, zone: str | None, account
         local = moments.tz_localize("UTC").tz_convert(_zone(zone)).tz_localize(None)
         offsets = np.asarray((local - moments) / pd.Timedelta(minutes=1))
         minutes = utc + offsets
-        account.note(MOVED.format(quoted(zone)))
+        account.note(
+            Finding(
+                "reader.times_moved",
+                f"The times are moved to the clock of {quoted(zone)}.",
+                zone=zone,
+            )
+        )
     elif not offsets.any() and IN_UTC not in account.notes:
         account.note(IN_UTC)
         text = "In which time zone is the road? Until it is given, the peak's hour is in UTC."

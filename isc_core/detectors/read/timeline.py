@@ -14,6 +14,7 @@ from isc_core.detectors.read.repeats import Codes, usual_steps
 from isc_core.detectors.read.tables import Table
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock, parse_times
 from isc_core.errors import InputError, quoted
+from isc_core.findings import Finding
 
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(0[1-9]|1[0-2])\2([0-2]\d|3[01])(?!\d)")
 
@@ -26,7 +27,12 @@ def date_order(tables: Sequence[Table], told: str | None, account: Account) -> s
     outside = [text for table in tables for text in (table.name, table.sheet.title)]
     dates = list(filter(None, map(times.YEAR_LAST.search, [*cells, *outside])))
     if told and not dates and not any(re.fullmatch(r"\d{5,6}", cell) for cell in cells):
-        account.unheeded.append("--dates does not apply: none in the files could be read two ways.")
+        account.unheeded.append(
+            Finding(
+                "reader.dates_not_needed",
+                "--dates does not apply: none in the files could be read two ways.",
+            )
+        )
     proved = times.proved_orders(dates, told)
     return told or (proved[0] if len(proved) == 1 and tables[1:] else None)
 
@@ -58,15 +64,29 @@ def row_times(
             f"Most dates or times cannot be read, such as {example}. Write them as "
             "2024-03-31 17:05, or set that column to ignore."
         )
-        raise InputError(about(table.name, text))
+        raise InputError(about(table.name, text), code="reader.times_unreadable")
     if reading:
-        account.note(f"{quoted(stamp.name)} is read as {reading}.")
+        account.note(
+            Finding(
+                "reader.time_format",
+                f"{quoted(stamp.name)} is read as {reading}.",
+                column=stamp.name,
+                reading=reading,
+            )
+        )
     rows = pd.DataFrame({"place": places, "minutes": minutes}, copy=False)
     if by_end and stamp.unit != "start" and (step := usual_steps(rows)[0]):
         # Some name a quarter hour by its last minute, as 00:14.
         is_last = step >= 5 and (minutes % step >= step - 1).mean() > 0.5
         minutes = minutes // step * step if is_last else minutes - step
-        account.note(f"{quoted(stamp.name)} is read as the end of each row's {step:g} minutes.")
+        account.note(
+            Finding(
+                "reader.times_are_ends",
+                f"{quoted(stamp.name)} is read as the end of each row's {step:g} minutes.",
+                column=stamp.name,
+                minutes=step,
+            )
+        )
     if not dated and "day" in by_role:
         minutes = minutes + MINUTES_A_DAY * _day_numbers(by_role["day"])
     elif not dated and (midnight := _date_outside(table, order)) is not None:

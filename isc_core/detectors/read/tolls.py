@@ -18,6 +18,7 @@ from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.sites import Site
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 
 _REGULAR = 0.8  # of the gaps in a log with a row an interval
 _BRIDGED_MINUTES = 60  # in such a log, a longer gap is a time with no toll
@@ -91,7 +92,7 @@ def _log(place: Place, rows: pd.DataFrame, block: Block) -> Log:
             "The toll log has different tolls for the same zone and time. Give the column that "
             "tells them apart the role zone (--columns), or keep only a solo driver's toll."
         )
-        raise InputError(about(block.table.name, text))
+        raise InputError(about(block.table.name, text), code="reader.tolls_conflict")
     tolls = rows.groupby("minutes")["toll"].mean().fillna(0)
     minutes, values = tolls.index.to_numpy(float), tolls.to_numpy()
     step = 1.0 if block.clock == "none" else block.step
@@ -121,7 +122,11 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
         return int(log.is_everywhere)
 
     if not all(log.step for log in logs):
-        reading.account.note("In the toll log, each toll is taken to hold until the next.")
+        reading.account.note(
+            Finding(
+                "reader.tolls_hold", "In the toll log, each toll is taken to hold until the next."
+            )
+        )
     tied = []
     for site in sites:
         fits = [fit(log, site) if site.kind in ("general", "express") else 0 for log in logs]
@@ -131,7 +136,7 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
                 f"Several of the toll log's zones cover {site.called}, as if its tolls were by "
                 "trip. Give the toll of each stretch by itself."
             )
-            raise InputError(about(best[0].file, text))
+            raise InputError(about(best[0].file, text), code="reader.tolls_by_trip")
         tied.append(best[0] if best else None)
     loose = [log for log in logs if log not in tied]
     labels = some_of([log.place.zone or log.place.id or "a stretch" for log in loose])
@@ -143,7 +148,12 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
             "To milepost, or a column Zone to the stations"
         )
         text = f"The tolls of {labels} cannot be tied to the stations: {cause}."
-        raise QuestionError("files", about(loose[0].file, text))
+        raise QuestionError("files", about(loose[0].file, text), code="reader.tolls_untied")
     if loose:
-        reading.account.note(f"The tolls of {labels} are not used: no station read is under them.")
+        reading.account.note(
+            Finding(
+                "reader.tolls_unused",
+                f"The tolls of {labels} are not used: no station read is under them.",
+            )
+        )
     return tied

@@ -66,7 +66,8 @@ def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
             for lane, _ in own
         }
         if odd := lanes.odd_share(by_lane):
-            account.doubts.append(f"At {sites[index].called}, {odd}")
+            site = sites[index]
+            account.doubts.append(odd.reworded(f"At {site.called}, {odd}", station=site.id))
         rows = lanes.joined(by_lane, True).rename_axis("minutes")
         found = faults.faults_in(rows, by_lane, sites[index], interval, clock != "none")
         stations.append(rows.assign(station=np.int32(index), **found).reset_index())

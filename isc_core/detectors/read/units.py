@@ -14,6 +14,7 @@ from isc_core.detectors.read.places import Distance
 from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.sites import TYPED, Site
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 from isc_core.lazy import lazy
 from isc_core.units import KM_A_MILE
 
@@ -79,7 +80,13 @@ class Units:
             text = f"{what} in miles (us) or kilometres (metric)? The files do not say."
             raise QuestionError("units", text, ("us", "metric"))
         taken = "km/h and km" if metric else "mph and miles"
-        self.account.note(f"Where no unit is stated, {taken} were taken, as in the other columns.")
+        self.account.note(
+            Finding(
+                "reader.units_from_other_columns",
+                f"Where no unit is stated, {taken} were taken, as in the other columns.",
+                metric=metric,
+            )
+        )
         return metric
 
     def miles(self, distance: Distance) -> float:
@@ -98,8 +105,12 @@ class Units:
         unit = answers.length_unit or ("km" if metric and is_free else "mi")
         if not answers.length_unit and (metric or any("km" in (c.unit or "") for c in columns)):
             self.account.note(
-                f"The length is taken as {answers.length:g} {unit}. If it is not, give its unit, "
-                f"as in --length {answers.length:g}{'mi' if unit == 'km' else 'km'}."
+                Finding(
+                    "reader.length_unit_assumed",
+                    f"The length is taken as {answers.length:g} {unit}. If it is not, give its "
+                    f"unit, as in --length {answers.length:g}{'mi' if unit == 'km' else 'km'}.",
+                    unit=unit,
+                )
             )
         return answers.length * _MILES[unit]
 
@@ -111,13 +122,21 @@ class Units:
         has_other_use = against != units or answers.length or answers.positions
         if answers.units and (overruled := [repr(c.name) for c in columns if c.unit in against]):
             (self.account.notes if has_other_use else self.account.unheeded).append(
-                f"--units {answers.units} does not apply to {some_of(overruled)}: the files are in "
-                f"{' and '.join(sorted(against))}. To overrule that, set the unit (--columns)."
+                Finding(
+                    "reader.units_not_needed",
+                    f"--units {answers.units} does not apply to {some_of(overruled)}: the files "
+                    f"are in {' and '.join(sorted(against))}. To overrule that, set the unit "
+                    "(--columns).",
+                )
             )
         are_hourly = flows and all("/h" in (column.unit or "") for column in flows)
         if answers.interval not in (None, 60) and are_hourly and self.blocks[0].step:
             self.account.unheeded.append(
-                f"--interval does not apply to {flows[0].name!r}, which says what its flows count."
+                Finding(
+                    "reader.interval_not_needed",
+                    f"--interval does not apply to {flows[0].name!r}, which says what its flows "
+                    "count.",
+                )
             )
 
     def interval(self, block: Block) -> float | None:
@@ -139,8 +158,11 @@ class Units:
                     raise QuestionError("interval", f"{text} (60 if it is per hour)?")
                 if unit.endswith("/lane") and np.isnan(lanes).any():
                     self.account.note(
-                        "The flow is per lane and the lane count is not given, so it stands for "
-                        "one lane."
+                        Finding(
+                            "reader.flow_of_one_lane",
+                            "The flow is per lane and the lane count is not given, so it stands "
+                            "for one lane.",
+                        )
                     )
                 across = np.nan_to_num(lanes, nan=1) if unit.endswith("/lane") else 1
                 values[role] = rows[role] * across * (1 if "/h" in unit else 60 / (interval or 60))
@@ -199,7 +221,9 @@ class Units:
         else:
             unit, why = "veh", f"is taken as a count per {span}. If it is veh/h, set its unit"
         if unit == "veh/h" or not is_a_count:
-            self.account.note(f"{name!r} {why}.")
+            self.account.note(
+                Finding("reader.flow_unit_assumed", f"{name!r} {why}.", column=name, unit=unit)
+            )
         return unit
 
 

@@ -15,6 +15,7 @@ from python_calamine import CalamineError
 from isc_core.detectors.read.answers import about
 from isc_core.detectors.read.workbook import sheets_as_csv
 from isc_core.errors import InputError, TooLargeError, quoted
+from isc_core.findings import Finding
 from isc_core.text import read_file
 
 File = str | os.PathLike[str]
@@ -45,7 +46,8 @@ class _Allowance:
         if self.bytes_left < 0:
             raise TooLargeError(
                 f"Unpacked, the files together are over {self.most_bytes / 10**6:g} MB, the limit. "
-                "Give fewer days or fewer stations."
+                "Give fewer days or fewer stations.",
+                code="reader.files_too_large",
             )
         if self.files_left < 0:
             raise TooLargeError(f"There are over {MAX_FILES:,} files, the limit. Give fewer.")
@@ -64,7 +66,9 @@ def contents(files: File | Sequence[File] | bytes, max_bytes: int) -> Files:
                     allowance.spend(len(found[-1][1]), 1)
     except OSError as error:  # of a folder
         name = quoted(str(error.filename), 200)
-        raise InputError(f"Cannot read {name}: {error.strerror}.") from None
+        raise InputError(
+            f"Cannot read {name}: {error.strerror}.", code="reader.folder_unreadable"
+        ) from None
     return found
 
 
@@ -80,16 +84,25 @@ def unpack(files: Files, max_bytes: int) -> list[Document]:
 
 
 def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> Iterator[Document]:
-    def refusal(text: str) -> InputError:
-        return InputError(about(name, text))
+    def refusal(cause: Finding) -> InputError:
+        return InputError(about(name, cause), code=cause.code)
 
     if content.startswith(_OLD_EXCEL):
-        raise refusal("The file is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
+        raise refusal(
+            Finding(
+                "reader.old_workbook",
+                "The file is an old .xls or a locked workbook. Save it as .xlsx or CSV.",
+            )
+        )
     if not content.startswith((_GZIP, _ZIP)):
         yield name, {"": content}
         return
     if depth > _MAX_NESTING:
-        raise refusal("The archives are nested too deeply. Unpack them first.")
+        raise refusal(
+            Finding(
+                "reader.archives_nested", "The archives are nested too deeply. Unpack them first."
+            )
+        )
     allowance.spend(-len(content))  # what it holds counts in its place
     try:
         if content.startswith(_GZIP):
@@ -101,13 +114,23 @@ def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> 
         entries = [entry for entry in archive.infolist() if entry.file_size]
         # zipfile expands the other methods without regard to the size asked for.
         if {entry.compress_type for entry in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
-            raise refusal("The zip archive has an unusual compression. Unpack it first.")
+            raise refusal(
+                Finding(
+                    "reader.unusual_compression",
+                    "The zip archive has an unusual compression. Unpack it first.",
+                )
+            )
         if "xl/workbook.xml" in archive.namelist():
             allowance.spend(sum(entry.file_size for entry in entries))
             yield name, sheets_as_csv(content, allowance.spend)
             return
         if {"mimetype", "[Content_Types].xml"} & set(archive.namelist()):
-            raise refusal("The file is not an .xlsx workbook. Save it as .xlsx or CSV.")
+            raise refusal(
+                Finding(
+                    "reader.not_a_workbook",
+                    "The file is not an .xlsx workbook. Save it as .xlsx or CSV.",
+                )
+            )
         wanted = [entry for entry in entries if not _NOT_DATA.search(entry.filename)]
         allowance.spend(sum(entry.file_size for entry in wanted), len(wanted))
         for entry in entries:
@@ -120,4 +143,8 @@ def _documents(name: str, content: bytes, allowance: _Allowance, depth: int) -> 
     except InputError:
         raise
     except (*_DAMAGE, CalamineError):
-        raise refusal("The archive or workbook is damaged, cut short or locked.") from None
+        raise refusal(
+            Finding(
+                "reader.archive_damaged", "The archive or workbook is damaged, cut short or locked."
+            )
+        ) from None

@@ -8,6 +8,7 @@ import numpy as np
 from isc_core.arrays import Stored
 from isc_core.detectors.corridor.doubts import doubts_about
 from isc_core.detectors.corridor.survey import LeftOut
+from isc_core.findings import Finding, paragraph
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.verdicts import peak_share
 from isc_core.model.objectives import FEDERAL_SPEED, speed_text
@@ -42,7 +43,7 @@ class Built:
     modelled: Picture
     counted_ramps: int
     left_out: tuple[LeftOut, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
     @property
     def bottleneck(self) -> int | None:
@@ -62,68 +63,111 @@ class Built:
     def is_poor(self) -> bool:
         return (self.held_out or self.fit).is_poor
 
-    def finding(self) -> str:
-        road = self.scenario.freeway
-        quality = "This is a poor fit: do not rely on it. " if self.is_poor else ""
-        if self.held_out:
-            days = counted(len(self.held_out_days), "day")
-            quality += f"On {days} held out of the fit, speeds are {self.held_out}."
-            if self.baseline:
-                error = quantity(self.baseline.rmse, "mph", decimals=1)
-                quality += f" Repeating the other days' mean is within {error}."
-        else:
-            quality += f"Speeds are {self.fit}, but on the very day fitted: add days to test it."
+    def finding(self) -> Finding:
+        warnings = []
+        if self.is_poor:
+            warnings.append(Finding("build.poor_fit", "This is a poor fit: do not rely on it."))
+        return paragraph(*warnings, *self._agreement(), self._bottleneck())
+
+    def _agreement(self) -> list[Finding]:
+        if not self.held_out:
+            text = f"Speeds are {self.fit}, but on the very day fitted: add days to test it."
+            return [Finding("build.untested", text, rmse=self.fit.rmse)]
+        days = len(self.held_out_days)
+        text = f"On {counted(days, 'day')} held out of the fit, speeds are {self.held_out}."
+        sentences = [Finding("build.held_out", text, days=days, rmse=self.held_out.rmse)]
+        if self.baseline:
+            error = quantity(self.baseline.rmse, "mph", decimals=1)
+            text = f"Repeating the other days' mean is within {error}."
+            sentences.append(Finding("build.baseline", text, rmse=self.baseline.rmse))
+        return sentences
+
+    def _bottleneck(self) -> Finding:
         if self.bottleneck is None:
-            return f"{quality} No queue forms, so the capacities are only lower bounds."
+            text = "No queue forms, so the capacities are only lower bounds."
+            return Finding("build.no_queue", text)
+        road = self.scenario.freeway
         section = road.sections[self.bottleneck - 1]
         post = f"{'km' if reader().is_metric else 'milepost'} {in_units(section.milepost, 'mi'):g}"
-        return (
-            f"{quality} The bottleneck is {road.section_name(self.bottleneck - 1)} at {post}: "
+        return Finding(
+            "build.bottleneck",
+            f"The bottleneck is {road.section_name(self.bottleneck - 1)} at {post}: "
             f"{counted(section.general_lanes, 'lane')} of "
             f"{road.capacity(section, 'general'):,.0f} veh/h, from "
-            f"{quantity(road.edges[self.bottleneck - 1], 'miles')} along the road."
+            f"{quantity(road.edges[self.bottleneck - 1], 'miles')} along the road.",
+            section=self.bottleneck,
+            milepost=section.milepost,
         )
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Finding]:
         slow, cautions = (self.measured_speed < FEDERAL_SPEED).mean(axis=0), []
         if slow[-1] > slow.max() / 2 > 0:
             cautions.append(
-                "The last station is often in the queue, so the true bottleneck may lie beyond it. "
-                "Add stations downstream."
+                Finding(
+                    "build.queue_at_last_station",
+                    "The last station is often in the queue, so the true bottleneck may lie "
+                    "beyond it. Add stations downstream.",
+                )
             )
         if slow[0] > slow.max() / 2 > 0:
             cautions.append(
-                "The queue reaches the first station, where counts fall short of the demand. Add "
-                "stations upstream."
+                Finding(
+                    "build.queue_at_first_station",
+                    "The queue reaches the first station, where counts fall short of the demand. "
+                    "Add stations upstream.",
+                )
             )
         cautions += doubts_about(self.scenario.freeway) + self._unmet() + self._zones_far_off()
         if self.is_poor:
             cautions.append(
-                "Look for a station that stands out on the measured contour, or a day with a "
-                "crash or rain, and leave it out."
+                Finding(
+                    "build.look_for_outliers",
+                    "Look for a station that stands out on the measured contour, or a day with a "
+                    "crash or rain, and leave it out.",
+                )
             )
         return cautions
 
-    def _zones_far_off(self) -> list[str]:
+    def _zones_far_off(self) -> list[Finding]:
         pairs = zip(self.measured.at_speed.tolist(), self.modelled.at_speed.tolist(), strict=True)
         return [
-            f"Zone {zone} kept {speed_text()} for {peak_share(seen)} of its peak, and the model "
-            f"says {peak_share(found)}: expect its promises there to be too "
-            f"{'high' if found > seen else 'low'}."
+            Finding(
+                "build.zone_far_off",
+                f"Zone {zone} kept {speed_text()} for {peak_share(seen)} of its peak, and the "
+                f"model says {peak_share(found)}: expect its promises there to be too "
+                f"{'high' if found > seen else 'low'}.",
+                zone=zone,
+                measured=seen,
+                modelled=found,
+            )
             for zone, (seen, found) in enumerate(pairs, 1)
             if abs(found - seen) > _FAR_OFF
         ]
 
-    def _unmet(self) -> list[str]:
+    def _unmet(self) -> list[Finding]:
         known, figures, unmet = self.known, self.figures, []
         for name in ("revenue", "transactions"):
             given, found = getattr(known, name), getattr(figures, name)
             if given and abs(found / given - 1) > _HONOURED:
-                unmet.append(f"The fit could not reach your {name}: it gives {found:,.0f}.")
+                unmet.append(
+                    Finding(
+                        "build.figure_unmet",
+                        f"The fit could not reach your {name}: it gives {found:,.0f}.",
+                        name=name,
+                        given=given,
+                        fitted=found,
+                    )
+                )
         mix = mix_of(np.array(figures.passages))
         if known.shares is not None and abs(mix - known.shares).max() > _HONOURED:
             shares = ", ".join(percent(each, 2) for each in mix)
-            unmet.append(f"The fit could not reach your mix of users: it gives {shares}.")
+            unmet.append(
+                Finding(
+                    "build.mix_unmet",
+                    f"The fit could not reach your mix of users: it gives {shares}.",
+                    fitted=mix,
+                )
+            )
         return unmet
 
     def revenue_sentence(self) -> str:
@@ -161,30 +205,58 @@ class Built:
         """Which of the freeway's numbers were measured, which fitted and which assumed."""
         return sources.table(self.scenario, self.fitted, self.counted_ramps > 0)
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self) -> list[Finding]:
         road = self.scenario.freeway
         ramps = "that was not counted " if self.counted_ramps else ""
         assumed = [
-            f"The value of time ({whole_dollars(road.value_of_time)} an hour) is assumed: neither "
-            "detectors nor toll logs can tell it.",
-            f"Ramp traffic {ramps}is the difference between two stations, errors and all.",
-            "Away from a bottleneck a capacity is only what gives the speeds measured. Where no "
-            "queue was seen, it is at least a tenth over the most that was counted.",
+            Finding(
+                "build.value_of_time_assumed",
+                f"The value of time ({whole_dollars(road.value_of_time)} an hour) is assumed: "
+                "neither detectors nor toll logs can tell it.",
+                value_of_time=road.value_of_time,
+            ),
+            Finding(
+                "build.ramps_from_differences",
+                f"Ramp traffic {ramps}is the difference between two stations, errors and all.",
+            ),
+            Finding(
+                "build.capacities_from_speeds",
+                "Away from a bottleneck a capacity is only what gives the speeds measured. Where "
+                "no queue was seen, it is at least a tenth over the most that was counted.",
+            ),
         ]
         if "appeal" not in self.fitted:
             return [
                 *assumed,
-                "No express lane was counted, so all of the drivers' choice is assumed.",
+                Finding(
+                    "build.choice_assumed",
+                    "No express lane was counted, so all of the drivers' choice is assumed.",
+                ),
             ]
         if self.scenario.controllers[0].slot_hours:
-            assumed.append("Where no toll was logged, the lane is taken to be open to all.")
+            assumed.append(
+                Finding(
+                    "build.open_when_unlogged",
+                    "Where no toll was logged, the lane is taken to be open to all.",
+                )
+            )
         else:
             assumed.append(
-                "With no toll log, the lane is taken to be for carpools of two, all day and with "
-                "no access points. Tick Access in the table of sections where it has them."
+                Finding(
+                    "build.taken_as_carpool_lane",
+                    "With no toll log, the lane is taken to be for carpools of two, all day and "
+                    "with no access points. Tick Access in the table of sections where it has "
+                    "them.",
+                )
             )
         unless = "" if self.known.mix else " Give the mix of its users to settle that."
-        return [*assumed, f"Detectors show how many use the lane, and not who pays.{unless}"]
+        return [
+            *assumed,
+            Finding(
+                "build.payers_unknown",
+                f"Detectors show how many use the lane, and not who pays.{unless}",
+            ),
+        ]
 
     def left_out_table(self) -> Table:
         return ["Left out", "Why"], [[each.what, each.why] for each in self.left_out]

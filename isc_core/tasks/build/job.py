@@ -41,7 +41,8 @@ class BuildJob(Job[Built]):
         if pay and not (observed.fitted.toll > 0).any():
             raise InputError(
                 "Revenue, transactions or paying solo drivers need a toll log among the files. "
-                "In a carpool lane, count solo drivers as free."
+                "In a carpool lane, count solo drivers as free.",
+                code="build.needs_toll_log",
             )
 
     def compute(self, progress: Progress) -> Built:

@@ -9,6 +9,7 @@ from pydantic import model_validator
 from isc_core.arrays import Array, Stored
 from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Station, Survey
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 from isc_core.model.days import MAX_PARTS
 from isc_core.model.freeway.sections import MAX_MILES
 from isc_core.model.loop import MAX_TOLLS
@@ -40,7 +41,7 @@ class Observed(Settings):
     variation: float
     row_minutes: float
     left_out: tuple[LeftOut, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
@@ -60,7 +61,8 @@ class Observed(Settings):
         if len(posts) < 2:
             why = "".join(f" {each.what}: {each.why}" for each in self.left_out[:3])
             raise InputError(
-                f"A freeway needs two working mainline stations, and there are {len(posts)}.{why}"
+                f"A freeway needs two working mainline stations, and there are {len(posts)}.{why}",
+                code="build.too_few_stations",
             )
         if len(posts) > MAX_PARTS:
             raise InputError(
@@ -68,7 +70,8 @@ class Observed(Settings):
             )
         if (miles := max(posts) - min(posts)) > MAX_MILES - 1:
             raise InputError(
-                f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}"
+                f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}",
+                code="build.too_long",
             )
         if len(zones := {each.toll_zone for each in self.stations} - {None}) > MAX_TOLLS:
             raise InputError(

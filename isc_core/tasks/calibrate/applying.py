@@ -36,7 +36,10 @@ def demand_changes(
     if profile not in PROFILES:
         raise InputError(f"The profile ({quoted(profile)}) must be one of {', '.join(PROFILES)}.")
     if profile == "weekend" and profiles and profile not in profiles:
-        raise InputError("The file has no weekend profile. Choose weekday or steady.")
+        raise InputError(
+            "The file has no weekend profile. Choose weekday or steady.",
+            code="calibration.no_weekend",
+        )
     hourly = profiles.get(profile) or next(iter(profiles.values()), None)
     if hourly is None:
         return {}

@@ -1,6 +1,7 @@
 """Fits what drivers do: when they travel, which lane they choose, how the general lanes fill."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from isc_core.arrays import plain
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
+from isc_core.findings import Finding
 from isc_core.model.highways.corridor import Corridor, delay_factor
 from isc_core.tasks.calibrate.uncertainty import margins
 from isc_core.wording import number
@@ -42,7 +44,7 @@ class LaneChoice:
     values: dict[str, float]  # of CHOICE
     margins: dict[str, float | None]
     usable: bool
-    remark: str
+    remark: Finding | Literal[""]
 
 
 def fit_lane_choice(table: pd.DataFrame) -> LaneChoice | None:
@@ -60,18 +62,31 @@ def fit_lane_choice(table: pd.DataFrame) -> LaneChoice | None:
     weights = np.linalg.lstsq(causes, odds)[0]
     reach = margins(causes, odds - causes @ weights, np.eye(3))
     (a, b, _), (a_margin, b_margin, _) = weights, reach
-    toll, demand, remark = tolled["toll"], tolled["flow"] + tolled["general_flow"], ""
+    toll = tolled["toll"]
+    demand = tolled["flow"] + tolled["general_flow"]
+    remark: Finding | Literal[""] = ""
     if not np.isfinite(b_margin):
-        remark = "The toll or the time saved never varies, so its weight cannot be told."
+        remark = Finding(
+            "calibration.no_variation",
+            "The toll or the time saved never varies, so its weight cannot be told.",
+        )
     elif b < 0:
-        remark = (
+        remark = Finding(
+            "calibration.toll_effect_reversed",
             f"A plain fit gives b = {number(b, 2)}, as if higher tolls attracted drivers. A "
-            "toll that rises with demand hides its own effect, so this log does not reveal b."
+            "toll that rises with demand hides its own effect, so this log does not reveal b.",
+            b=b,
         )
     elif b <= b_margin or a <= a_margin:
-        remark = "The effect of the toll, or of the time saved, cannot be told from zero."
+        remark = Finding(
+            "calibration.effect_uncertain",
+            "The effect of the toll, or of the time saved, cannot be told from zero.",
+        )
     elif toll.nunique() > 1 and toll.corr(demand) > _TOLL_FOLLOWS_DEMAND:
-        remark = "The toll rises with demand here, which can make b look smaller than it is."
+        remark = Finding(
+            "calibration.toll_follows_demand",
+            "The toll rises with demand here, which can make b look smaller than it is.",
+        )
     values, reaches = (dict(zip(CHOICE, plain(each), strict=True)) for each in (weights, reach))
     return LaneChoice(len(tolled), values, reaches, bool(b > b_margin and a > a_margin), remark)
 

@@ -10,6 +10,7 @@ from isc_core.detectors.read.names import Column
 from isc_core.detectors.read.reading import read
 from isc_core.detectors.read.traffic import tabulate
 from isc_core.detectors.read.unpacking import File, Files, contents
+from isc_core.findings import Finding
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.calibrate import behaviour, station
 from isc_core.tasks.calibrate.applying import demand_changes, highway_changes
@@ -36,7 +37,7 @@ class Calibration:
     interval: float | None = None
     lanes: int | None = None
     length: float | None = None
-    assumptions: list[str] = field(default_factory=list)
+    assumptions: list[Finding] = field(default_factory=list)
     mean_flow: float | None = None
     mean_speed: float | None = None
     speed_curve: SpeedCurve | None = None
@@ -45,7 +46,8 @@ class Calibration:
     general_capacity: float | None = None
     counts_all_traffic: bool = False  # not so where the only flow is the express lane's
     free_speed: float | None = None  # from speeds alone, where there is no curve
-    warnings: list[str] = field(default_factory=list)  # of faulty rows among those used, and doubts
+    # Of faulty rows among those used, and the reader's doubts.
+    warnings: list[Finding] = field(default_factory=list)
 
     @property
     def determined(self) -> dict[str, float]:
@@ -67,23 +69,36 @@ class Calibration:
         return [name.replace("gamma", "gamma_el") for name in unknown]
 
     @property
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Finding]:
         curve, notes = self.speed_curve, list(self.warnings)
         if curve and curve.densest < NEAR_A_JAM:
             densest = quantity(curve.densest, "veh/mi/lane", decimals=0)
             notes.append(
-                f"The data never get near a jam (densities reach {densest}), "
-                "so v_jam and rho_jam are extrapolations."
+                Finding(
+                    "calibration.jam_extrapolated",
+                    f"The data never get near a jam (densities reach {densest}), "
+                    "so v_jam and rho_jam are extrapolations.",
+                    densest=curve.densest,
+                )
             )
         notes += curve.remarks if curve else ()
         if self.free_speed:
-            notes.append("With no densities to fit, v_free is the 85th percentile of the speeds.")
+            notes.append(
+                Finding(
+                    "calibration.free_speed_from_percentile",
+                    "With no densities to fit, v_free is the 85th percentile of the speeds.",
+                )
+            )
         if self.lane_choice and self.lane_choice.remark:
             notes.append(self.lane_choice.remark)
         if self.undetermined:
             notes.append(
-                f"The file cannot determine {listed(self.undetermined)}; a scenario keeps its "
-                "present values for those."
+                Finding(
+                    "calibration.undetermined",
+                    f"The file cannot determine {listed(self.undetermined)}; a scenario keeps its "
+                    "present values for those.",
+                    names=self.undetermined,
+                )
             )
         return notes
 

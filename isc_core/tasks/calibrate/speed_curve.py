@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 
 from isc_core.arrays import Array, Stored, plain
 from isc_core.detectors.read.units import LANE_CEILING
+from isc_core.findings import Finding
 from isc_core.model.highways.base import speed
 from isc_core.tasks.calibrate.uncertainty import margins
 
@@ -36,7 +37,7 @@ class SpeedCurve:
     bins: Stored  # density, speed and count
     shown: Stored  # density and speed of some rows, for the picture
     band: Stored  # density, and the curve's 95% margin there
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Finding, ...] = ()
 
     @property
     def determined(self) -> dict[str, float]:
@@ -110,7 +111,12 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
     if held:
         values = _fit(bins, {"v_free": float(np.clip(top, *_BOUNDS["v_free"]))})
         why = "A free fit strays from the speeds seen" if slows else "The traffic never slows"
-        remarks.append(f"{why}, so v_free is the mean speed in light traffic.")
+        remarks.append(
+            Finding(
+                "calibration.free_speed_from_light_traffic",
+                f"{why}, so v_free is the mean speed in light traffic.",
+            )
+        )
     residuals, along = speeds - curve(density, values), np.linspace(0, density.max(), 60)
     outputs = np.vstack([np.eye(len(NAMES)), _jacobian(along, values)])
     reach = margins(_jacobian(density, values), residuals, outputs)
@@ -136,13 +142,22 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
     if (most := (usual * curve(usual, values)).max()) > LANE_CEILING:
         vague |= set(NAMES[1:])
         remarks.append(
-            f"The curve has a lane carry {most:,.0f} veh/h, which cannot be. Check the lanes "
-            "and the units."
+            Finding(
+                "calibration.impossible_flow",
+                f"The curve has a lane carry {most:,.0f} veh/h, which cannot be. Check the lanes "
+                "and the units.",
+                flow=most,
+            )
         )
     if not _FREE_SPEEDS[0] <= values["v_free"] <= _FREE_SPEEDS[1]:
         vague |= set(NAMES)
         remarks.append(
-            f"A free speed of {values['v_free']:.0f} mph is no freeway's. Check the speed's unit."
+            Finding(
+                "calibration.unlikely_free_speed",
+                f"A free speed of {values['v_free']:.0f} mph is no freeway's. Check the speed's "
+                "unit.",
+                speed=values["v_free"],
+            )
         )
     order = np.argsort(density, kind="stable")
     shown = order[np.unique(np.linspace(0, len(order) - 1, _SHOWN).astype(int))]

@@ -19,6 +19,7 @@ from isc_core.detectors.read.tolls import logs_at
 from isc_core.detectors.read.traffic import Traffic
 from isc_core.detectors.read.units import LANE_CEILING
 from isc_core.errors import InputError, quoted
+from isc_core.findings import Finding
 from isc_core.wording import counted
 
 _MOST_STATIONS, _MANY_ROWS = 500, 5
@@ -47,13 +48,22 @@ def chosen(reading: Reading) -> list[Site]:
         names = [name for name, own in stations.items() if (own[0].id, own[0].road) in fitting]
         text = f"{quoted(told)} fits" if told else "The file holds"
         text += f" {len(fitting) or 'no'} stations or directions. Which one is meant?"
-        raise QuestionError("station", text, (names or list(stations))[:_MOST_STATIONS])
+        raise QuestionError(
+            "station", text, (names or list(stations))[:_MOST_STATIONS], code="reader.which_station"
+        )
     if len(found) < len(reading.sites):
         others = np.setdiff1d(_lines_of(reading.sites, reading), _lines_of(found, reading))
         reading.account.drop(len(others), "another station")
     own = [s for kind in ("express", "general") for s in found if s.kind == kind] or found[:1]
     if (lanes := answers.lanes) and own[0].lanes not in (None, lanes):
-        reading.account.note(f"The lanes are {lanes}, as given; the file says {own[0].lanes}.")
+        reading.account.note(
+            Finding(
+                "reader.lanes_as_given",
+                f"The lanes are {lanes}, as given; the file says {own[0].lanes}.",
+                given=lanes,
+                in_file=own[0].lanes,
+            )
+        )
     return [replace(own[0], lanes=lanes or own[0].lanes), *own[1:]]
 
 
@@ -101,11 +111,20 @@ def _side_by_side(traffic: Traffic) -> pd.DataFrame:
     return first.reset_index()
 
 
-def sound_rows(traffic: Traffic, site: Site, reading: Reading) -> tuple[pd.DataFrame, list[str]]:
+def sound_rows(
+    traffic: Traffic, site: Site, reading: Reading
+) -> tuple[pd.DataFrame, list[Finding]]:
     """Also warnings of the faulty rows that are kept among them."""
     answers, account, warnings = reading.answers, reading.account, []
     if answers.interval and (step := traffic.step) and abs(answers.interval / step - 1) > 0.01:
-        account.note(f"A row is {answers.interval:g} min, as given; the times step by {step:.3g}.")
+        account.note(
+            Finding(
+                "reader.interval_as_given",
+                f"A row is {answers.interval:g} min, as given; the times step by {step:.3g}.",
+                given=answers.interval,
+                step=step,
+            )
+        )
     table, dated = _side_by_side(traffic), traffic.clock == "dated"
     codes, numbers = pd.factorize(table["minutes"] // MINUTES_A_DAY)
     days = [str(np.datetime64(int(day), "D")) if dated else "" for day in numbers]
@@ -118,26 +137,43 @@ def sound_rows(traffic: Traffic, site: Site, reading: Reading) -> tuple[pd.DataF
         if reason == faults.IMPUTED and faulty.any() and (faulty == sound).all():
             share = table["observed"][sound].mean()  # there is nothing better to use
             warnings.append(
-                f"{'Little' if share else 'None'} of this was observed ({share:.0%} observed): "
-                "every row is imputed, so the figures are the publisher's estimates, not traffic."
+                Finding(
+                    "reader.all_imputed",
+                    f"{'Little' if share else 'None'} of this was observed ({share:.0%} observed): "
+                    "every row is imputed, so the figures are the publisher's estimates, not "
+                    "traffic.",
+                    observed=share,
+                )
             )
             continue
         if count := int((faulty & kept).sum()):
             rows = counted(count, "row")
-            warnings.append(f"Kept as asked, and in every figure: {rows} with {reason}.")
+            warnings.append(
+                Finding(
+                    "reader.faulty_rows_kept",
+                    f"Kept as asked, and in every figure: {rows} with {reason}.",
+                    rows=count,
+                    reason=reason,
+                )
+            )
         if count := int((faulty := faulty & ~kept).sum()):
             account.drop(count, reason)
             sound &= ~faulty
             when = _when(table["minutes"][faulty]) if dated else ""
             ceiling = f"{faults.ceiling_words(site)} " if reason == faults.TOO_MANY else ""
             account.note(
-                f"Dropped {counted(count, 'row')} for {reason}{when}. {ceiling}To use them, choose "
-                "--keep-faulty."
+                Finding(
+                    "reader.rows_dropped",
+                    f"Dropped {counted(count, 'row')} for {reason}{when}. {ceiling}To use them, "
+                    "choose --keep-faulty.",
+                    rows=count,
+                    reason=reason,
+                )
             )
     if not sound.any():
         lanes = f" Lane {', '.join(site.dead_lanes)} counts nothing." if site.dead_lanes else ""
         text = f"No row is usable: {account.reasons}.{lanes} Use them anyway?"
-        raise QuestionError("keep_faulty", text)
+        raise QuestionError("keep_faulty", text, code="reader.no_sound_row")
     table = table[sound].drop(columns=list(faults.FAULTS))
     _note_gaps(table, traffic, account)
     return table, warnings
@@ -150,14 +186,30 @@ def _when(minutes: pd.Series) -> str:
 
 def _note_gaps(table: pd.DataFrame, traffic: Traffic, account: Account) -> None:
     if "observed" in table and (partly := int(table["observed"].between(0.5, 0.99).sum())):
-        account.note(f"Partly imputed, and used: {counted(partly, 'row')}.")
+        account.note(
+            Finding(
+                "reader.partly_imputed",
+                f"Partly imputed, and used: {counted(partly, 'row')}.",
+                rows=partly,
+            )
+        )
     for role, (name, _) in traffic.columns.items():
         if role in table and (missing := int(table[role].isna().sum())):
             account.note(
-                f"{name!r} is blank, an error code or not a number in {missing:,} of the rows used."
+                Finding(
+                    "reader.cells_missing",
+                    f"{name!r} is blank, an error code or not a number in {missing:,} of the rows "
+                    "used.",
+                    column=name,
+                    rows=missing,
+                )
             )
     if zeros := int((table.filter(["speed", "general_speed"]) == 0).sum().sum()):
-        account.note(f"Speeds of 0 are taken as missing: {zeros:,}.")
+        account.note(
+            Finding(
+                "reader.zero_speeds", f"Speeds of 0 are taken as missing: {zeros:,}.", cells=zeros
+            )
+        )
 
 
 def complete(
@@ -178,7 +230,7 @@ def complete(
         if log := next(filter(None, logs_at(reading, sites, rising=True)), None):
             table["toll"] = log.means(table["minutes"].to_numpy(), traffic.step or 1)
     except InputError as error:  # the other fits need no toll
-        reading.account.note(str(error))
+        reading.account.note(Finding("reader.toll_log_unusable", str(error), cause=error.code))
     return lanes, length
 
 
@@ -186,7 +238,12 @@ def _lanes_taken(table: pd.DataFrame, site: Site, traffic: Traffic, account: Acc
     if "flow" in traffic.columns and (traffic.columns["flow"][1] or "").endswith("/lane"):
         return 1
     if site.kind == "express" and "flow" in table and table["flow"].max() <= LANE_CEILING:
-        account.note("The express flow fits in one lane, and is taken as one. If not, set --lanes.")
+        account.note(
+            Finding(
+                "reader.one_express_lane",
+                "The express flow fits in one lane, and is taken as one. If not, set --lanes.",
+            )
+        )
         return 1
     return None
 
@@ -209,8 +266,11 @@ def _density(
         if not {"occupancy", "speed"} <= set(table):
             return None
         reading.account.note(
-            f"Density comes from occupancy, taking {_FEET_A_VEHICLE} ft for a vehicle and the "
-            "detector."
+            Finding(
+                "reader.density_from_occupancy",
+                f"Density comes from occupancy, taking {_FEET_A_VEHICLE} ft for a vehicle and the "
+                "detector.",
+            )
         )
         return table["occupancy"] / 100 * 5280 / _FEET_A_VEHICLE
     text = "How many lanes is this? The speed–density curve needs it."

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from isc_core.findings import Finding, paragraph
 from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name
 from isc_core.scenario.cautions import run_hours
 from isc_core.tasks.compare.comparison import FIXED_DEMAND, YEARS, Comparison, Outcome, Span, Year
@@ -36,13 +37,24 @@ def _signed(value: float, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
-def lane(each: Outcome) -> str:
+def lane(each: Outcome) -> Finding:
     if each.opening.figures.share_at_45_mph is None:
-        return "no express lane"
+        return Finding("compare.no_express_lane", "no express lane")
     if not each.opening.figures.meets_federal_standard:
-        return "an unreliable lane"
-    lasts = each.horizon.figures.meets_federal_standard
-    return "a reliable lane" if lasts else "a lane reliable only at first"
+        return Finding("compare.unreliable_lane", "an unreliable lane")
+    if each.horizon.figures.meets_federal_standard:
+        return Finding("compare.reliable_lane", "a reliable lane")
+    return Finding("compare.reliable_at_first", "a lane reliable only at first")
+
+
+def _figures(each: Outcome) -> dict[str, object]:
+    """What `_outcome` rests on."""
+    return {
+        "name": each.name,
+        "person_hours_saved": each.opening.person_hours_saved,
+        "net_revenue": each.opening.net_revenue if each.is_priced else None,
+        "lacks_capital_cost": each.adds_lanes and not each.capital_cost,
+    }
 
 
 def _outcome(each: Outcome) -> str:
@@ -58,34 +70,50 @@ def _outcome(each: Outcome) -> str:
     )
 
 
-def headline(found: Comparison) -> str:
+def headline(found: Comparison) -> Finding:
     best, today = found.ranked()[0], found.alternatives[0]
     if best is today:
         years = counted(found.rules.years, "year")
-        return f"Keep the road as it is today: no alternative is worth more over {years}."
-    verdict = "Pricing is worth most" if best.is_priced else "Pricing is not the best choice here"
-    if best.is_priced and today.is_priced:
-        verdict = "Keep a toll, but change the road or its rules"
+        return Finding(
+            "compare.keep_today",
+            f"Keep the road as it is today: no alternative is worth more over {years}.",
+            years=found.rules.years,
+        )
     if not any(each.is_priced for each in found.alternatives):
-        verdict = "No priced lane was compared"
-    return f"{verdict}: “{best.name}” {_outcome(best)}."
+        verdict = Finding("compare.none_priced", "No priced lane was compared")
+    elif not best.is_priced:
+        verdict = Finding("compare.pricing_loses", "Pricing is not the best choice here")
+    elif today.is_priced:
+        verdict = Finding("compare.keep_a_toll", "Keep a toll, but change the road or its rules")
+    else:
+        verdict = Finding("compare.pricing_wins", "Pricing is worth most")
+    return verdict.reworded(f"{verdict}: “{best.name}” {_outcome(best)}.", **_figures(best))
 
 
-def runners_up(found: Comparison) -> list[str]:
+def runners_up(found: Comparison) -> list[Finding]:
     best, *others = found.ranked()
     sentences = []
     priced = next(
         (each for each in others if each.is_priced and each is not found.alternatives[0]), None
     )
     if priced and not best.is_priced:
-        sentences.append(f"The best priced alternative, “{priced.name}”, {_outcome(priced)}.")
+        sentences.append(
+            Finding(
+                "compare.best_priced",
+                f"The best priced alternative, “{priced.name}”, {_outcome(priced)}.",
+                **_figures(priced),
+            )
+        )
     least = (1 - _TIE) * found.net_value(best)
-    if ties := [f"“{each.name}”" for each in others if found.net_value(each) >= least > 0]:
-        sentences.append(f"Within {percent(_TIE)} of the first: {listed(ties)}.")
+    if ties := [each.name for each in others if found.net_value(each) >= least > 0]:
+        names = listed([f"“{name}”" for name in ties])
+        sentences.append(
+            Finding("compare.ties", f"Within {percent(_TIE)} of the first: {names}.", names=ties)
+        )
     return [*sentences, _sensitivity(found)]
 
 
-def _sensitivity(found: Comparison) -> str:
+def _sensitivity(found: Comparison) -> Finding:
     rules, order = found.rules, found.ranked()
     varied = {
         "a discount rate of half yours": {"discount_rate": rules.discount_rate / 2},
@@ -96,17 +124,27 @@ def _sensitivity(found: Comparison) -> str:
         case: found.ranked(rules=rules.copy_with(**own)) for case, own in varied.items()
     }
     orders["no growth"] = found.without_growth().ranked()
-    cases = defaultdict(list)
+    new_leaders = defaultdict(list)
+    reshuffling = []
     for case, other in orders.items():
         if other[0].name != order[0].name:
-            cases[f"“{other[0].name}” comes first"].append(case)
+            new_leaders[other[0].name].append(case)
         elif [each.name for each in other] != [each.name for each in order]:
-            cases["only the later places change"].append(case)
-    changes = (f"With {' or '.join(cases[what])}, {what}." for what in sorted(cases, reverse=True))
-    return " ".join(changes) or f"The order is the same with {listed(list(orders))}."
+            reshuffling.append(case)
+    changes = []
+    for name, cases in sorted(new_leaders.items(), reverse=True):
+        text = f"With {' or '.join(cases)}, “{name}” comes first."
+        changes.append(Finding("compare.leader_changes", text, name=name, cases=cases))
+    if reshuffling:
+        text = f"With {' or '.join(reshuffling)}, only the later places change."
+        changes.append(Finding("compare.later_places_change", text, cases=reshuffling))
+    if changes:
+        return paragraph(*changes)
+    text = f"The order is the same with {listed(list(orders))}."
+    return Finding("compare.order_holds", text, cases=list(orders))
 
 
-def cautions(found: Comparison) -> Iterator[str]:
+def cautions(found: Comparison) -> Iterator[Finding]:
     def those(test: Callable[[Year], bool]) -> str:
         return listed(
             [
@@ -119,12 +157,23 @@ def cautions(found: Comparison) -> Iterator[str]:
     if free := [
         each.name for each in found.alternatives if each.adds_lanes and not each.capital_cost
     ]:
-        yield f"{listed(free)}: no capital cost was given, so the lane counts as free to build."
+        yield Finding(
+            "compare.no_capital_cost",
+            f"{listed(free)}: no capital cost was given, so the lane counts as free to build.",
+            names=free,
+        )
     if names := those(lambda year: year.gap > SETTLED):
         gap = max(getattr(each, year).gap for each in found.alternatives for year in YEARS)
-        yield f"The demand did not settle for {names}: an hour's is up to {percent(gap, 2)} off."
+        yield Finding(
+            "compare.demand_unsettled",
+            f"The demand did not settle for {names}: an hour's is up to {percent(gap, 2)} off.",
+            gap=gap,
+        )
     if names := those(lambda year: year.figures.days_queued_at_end > 0):
-        yield f"A queue outlasts the run for {names}, so some delay is not counted. Lengthen it."
+        yield Finding(
+            "compare.queue_outlasts_run",
+            f"A queue outlasts the run for {names}, so some delay is not counted. Lengthen it.",
+        )
 
 
 def year_table(found: Comparison, which: str, heading: str) -> Table:

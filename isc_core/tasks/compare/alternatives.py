@@ -42,7 +42,11 @@ def applied(today: Scenario, index: int) -> Scenario:
         if _hours(scenario) != _hours(today):
             raise InputError("It changes the hours of the run, which all must share.")
     except InputError as error:
-        raise InputError(f"{quoted(name)} no longer applies. {error}", "alternatives") from None
+        raise InputError(
+            f"{quoted(name)} no longer applies. {error}",
+            "alternatives",
+            code="compare.no_longer_applies",
+        ) from None
     return scenario
 
 

@@ -1,5 +1,6 @@
 """A recommendation in plain words and tables, the same on the page, in print and in a terminal."""
 
+from isc_core.findings import Finding, paragraph
 from isc_core.freeway import verdicts
 from isc_core.freeway.race import GOAL_FIGURES
 from isc_core.freeway.verdicts import hours, peak_share, whole_hours
@@ -25,7 +26,9 @@ from isc_core.wording import (
     whole_dollars,
 )
 
-_STOPPED_EARLY = "The search was stopped early, so a better policy may exist."
+_STOPPED_EARLY = Finding(
+    "advice.stopped_early", "The search was stopped early, so a better policy may exist."
+)
 _GIVE_OR_TAKE = "\u00a0±\u00a0"
 _EDGE = 0.9  # of the critical density
 _JAMMED = 1.5  # times the delay with no toll
@@ -52,21 +55,35 @@ def _outcome(each: Evidence, goal: verdicts.Goal) -> str:
     )
 
 
-def headline(found: Recommendation) -> str:
+def headline(found: Recommendation) -> Finding:
     best, outcome = found.best, _outcome(found.best, found.goal)
     if found.meets_standard:
-        return f"{handover.in_words(best.policy.controllers[0])}. It {outcome}."
-    return (
+        return Finding(
+            "advice.recommended",
+            f"{handover.in_words(best.policy.controllers[0])}. It {outcome}.",
+            label=best.label,
+            share=best.figures.share_at_45_mph,
+            revenue_range=best.revenue_range,
+        )
+    return Finding(
+        "advice.none_meets_standard",
         f"No policy holds {_speed(best)} for {percent(found.standard)} of the peak on this "
-        f"road. {best.label} comes nearest: it {outcome}."
+        f"road. {best.label} comes nearest: it {outcome}.",
+        label=best.label,
+        share=best.figures.share_at_45_mph,
+        standard=found.standard,
     )
+
+
+def _more(one: Evidence, other: Evidence, goal: verdicts.Goal) -> float:
+    return float((one.by_set[goal] - other.by_set[goal]).mean())
 
 
 def _gaps(one: Evidence, other: Evidence, goal: verdicts.Goal) -> list[str]:
     """How the first differs in delay, and in revenue."""
 
     def gap(goal: verdicts.Goal) -> str:
-        more = float((one.by_set[goal] - other.by_set[goal]).mean())
+        more = _more(one, other, goal)
         name = verdicts.GOAL_NAMES[goal]
         amount = whole_dollars(abs(more)) if goal == "revenue" else whole_hours(abs(more))
         change = f"{amount} {'more' if more > 0 else 'less'}"
@@ -85,17 +102,31 @@ def _baselines(found: Recommendation) -> dict[str, Evidence]:
     )
 
 
-def comparisons(found: Recommendation) -> list[str]:
+def comparisons(found: Recommendation) -> list[Finding]:
     best = found.best
     sentences = [
-        f"Against {name}: {', '.join(_gaps(best, other, found.goal))}, and {_speed(best)} for "
-        f"{_share(best)} of the peak in place of {_share(other)}."
+        Finding(
+            "advice.against",
+            f"Against {name}: {', '.join(_gaps(best, other, found.goal))}, and {_speed(best)} for "
+            f"{_share(best)} of the peak in place of {_share(other)}.",
+            label=other.label,
+            is_today=other is found.today,
+            more={goal: _more(best, other, goal) for goal in verdicts.GOALS},
+        )
         for name, other in _baselines(found).items()
         if other.policy.controllers != best.policy.controllers
     ]
     if found.ties:
-        names, goal = listed([each.label for each in found.ties]), verdicts.GOAL_NAMES[found.goal]
-        sentences.append(f"It ties on {goal} with {names}, and bears stress no worse.")
+        labels = [each.label for each in found.ties]
+        goal = verdicts.GOAL_NAMES[found.goal]
+        sentences.append(
+            Finding(
+                "advice.ties",
+                f"It ties on {goal} with {listed(labels)}, and bears stress no worse.",
+                labels=labels,
+                goal=found.goal,
+            )
+        )
     return sentences
 
 
@@ -106,42 +137,70 @@ def _missed(each: Evidence, names: list[str]) -> str:
     )
 
 
-def _unknown_drivers(found: Recommendation) -> str:
+def _unknown_drivers(found: Recommendation) -> Finding | None:
     best, safest = found.best, found.safest
     if not (failed := best.failed(found.standard)):
-        return ""
-    other = "No policy that was found holds under all of these."
+        return None
+    other = Finding(
+        "advice.none_holds_across_drivers", "No policy that was found holds under all of these."
+    )
     for name, own in _baselines(found).items():
         if own.meets(found.standard) and not own.failed(found.standard):
-            other = f"What you have does hold under all of these: {name}."
+            other = Finding(
+                "advice.yours_holds_across_drivers",
+                f"What you have does hold under all of these: {name}.",
+                label=own.label,
+            )
     if safest and len(left := safest.failed(found.standard)) < len(failed):
         but = f", but for {_missed(safest, left)}," if left else ""
-        other = (
+        other = Finding(
+            "advice.safer_policy",
             f"The best that holds whatever the drivers do{but} is {safest.label}. The price of "
-            f"that safety is {_gaps(safest, best, found.goal)[found.goal == 'revenue']}."
+            f"that safety is {_gaps(safest, best, found.goal)[found.goal == 'revenue']}.",
+            label=safest.label,
+            more=_more(safest, best, found.goal),
         )
-    return (
+    risk = Finding(
+        "advice.rests_on_drivers",
         "It is the best on paper, but rests on drivers whom no data reveal. It misses the standard "
-        f"under these stresses: {_missed(best, failed)}. {other}"
+        f"under these stresses: {_missed(best, failed)}.",
+        stresses=failed,
     )
+    return paragraph(risk, other)
 
 
-def _obstacles(found: Recommendation) -> list[str]:
+def _obstacles(found: Recommendation) -> list[Finding]:
     enough = [each for each in found.remedies if each.share_at_45_mph >= found.standard]
     if enough:
         return [
-            f"{each.cause}. {each.change}, and a policy reaches {peak_share(each.share_at_45_mph)}."
+            Finding(
+                "advice.remedy",
+                f"{each.cause}. {each.change}, and a policy reaches "
+                f"{peak_share(each.share_at_45_mph)}.",
+                path=each.path,
+                cause=each.cause.code,
+                share=each.share_at_45_mph,
+            )
             for each in enough
         ]
     tried = [
-        f"{each.cause}? {each.change}: {peak_share(each.share_at_45_mph)}."
+        Finding(
+            "advice.partial_remedy",
+            f"{each.cause}? {each.change}: {peak_share(each.share_at_45_mph)}.",
+            path=each.path,
+            cause=each.cause.code,
+            share=each.share_at_45_mph,
+        )
         for each in found.remedies
     ]
     advice = "Combine the first of these, or plan for less demand or fewer incidents."
-    return [f"No one change that was tried is enough. {advice}", *tried]
+    return [
+        Finding("advice.no_single_remedy", f"No one change that was tried is enough. {advice}"),
+        *tried,
+    ]
 
 
-def risks(found: Recommendation) -> list[str]:
+def risks(found: Recommendation) -> list[Finding]:
     early = [] if found.is_complete else [_STOPPED_EARLY]
     if not found.meets_standard:
         return [*early, *(_obstacles(found) if found.remedies else ())]
@@ -150,28 +209,53 @@ def risks(found: Recommendation) -> list[str]:
     jams = best.figures.delay_hours > _JAMMED * max(untolled.delay_hours, 1)
     if found.goal == "revenue" and jams:
         sentences.append(
-            "It earns by jamming the general lanes: the worse their queue, the more drivers pay to "
-            f"pass it. Delay is {whole_hours(best.figures.delay_hours)} a day, against "
-            f"{hours(untolled.delay_hours)} with no toll, and they average "
-            f"{quantity(best.figures.general_speed, 'mph', 2)}."
+            Finding(
+                "advice.earns_by_jamming",
+                "It earns by jamming the general lanes: the worse their queue, the more drivers "
+                f"pay to pass it. Delay is {whole_hours(best.figures.delay_hours)} a day, against "
+                f"{hours(untolled.delay_hours)} with no toll, and they average "
+                f"{quantity(best.figures.general_speed, 'mph', 2)}.",
+                delay_hours=best.figures.delay_hours,
+                untolled_delay_hours=untolled.delay_hours,
+            )
         )
     other_stresses = (name for name in best.stresses if name not in DRIVER_STRESSES)
     if missed := best.failed(found.standard, other_stresses):
-        sentences.append(f"It misses the standard on days with {_missed(best, missed)}.")
+        sentences.append(
+            Finding(
+                "advice.misses_under_stress",
+                f"It misses the standard on days with {_missed(best, missed)}.",
+                stresses=missed,
+            )
+        )
     if (best.figures.share_at_45_mph or 0) - margin(best.by_set["share"]) < found.standard:
-        sentences.append("It meets the standard by less than the margin of error.")
+        sentences.append(
+            Finding(
+                "advice.within_margin", "It meets the standard by less than the margin of error."
+            )
+        )
     if best.policy.controllers[0].target_density(0) > _EDGE * best.policy.freeway.critical_density:
         sentences.append(
-            "It aims at the edge of the lane's capacity. There, chance bunches of drivers, which "
-            "the model lacks, make short queues that raise the toll and delay. Check it in SUMO."
+            Finding(
+                "advice.edge_of_capacity",
+                "It aims at the edge of the lane's capacity. There, chance bunches of drivers, "
+                "which the model lacks, make short queues that raise the toll and delay. Check it "
+                "in SUMO.",
+            )
         )
     if best.figures.days_queued_at_end > SETS * DAYS_A_SET / 10:
         sentences.append(
-            "Its queue often outlasts the run, so some of the delay is not counted. "
-            "Lengthen the run."
+            Finding(
+                "advice.queue_outlasts_run",
+                "Its queue often outlasts the run, so some of the delay is not counted. "
+                "Lengthen the run.",
+                days=best.figures.days_queued_at_end,
+            )
         )
     return [each for each in sentences if each] or [
-        "It keeps the standard under every stress that was tried."
+        Finding(
+            "advice.holds_under_stress", "It keeps the standard under every stress that was tried."
+        )
     ]
 
 

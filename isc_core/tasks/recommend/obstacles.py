@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 from isc_core.freeway.figures import Figures
 from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.controllers.searching import FINAL_DAYS, Effort
@@ -26,7 +27,7 @@ class Remedy:
     path: str
     before: float
     after: Any
-    said: tuple[str, str] | None = None  # the cause and the change, where they have no units
+    said: tuple[Finding, str] | None = None  # the cause and the change, where they have no units
     share_at_45_mph: float = 0.0  # the most that a fixed toll or PI then reached
 
     @property
@@ -35,25 +36,37 @@ class Remedy:
         return {self.path: self.after}
 
     @property
-    def cause(self) -> str:
+    def cause(self) -> Finding:
         return self._words()[0]
 
     @property
     def change(self) -> str:
         return self._words()[1]
 
-    def _words(self) -> tuple[str, str]:
+    def _words(self) -> tuple[Finding, str]:
         if self.said:
             return self.said
         was, now = dollars(self.before), dollars(self.after)
         match self.path:
             case "operations.toll_max":
-                return f"The highest toll, {was}, is too low", f"Raise the cap to {now}"
+                return Finding(
+                    "obstacle.highest_toll",
+                    f"The highest toll, {was}, is too low",
+                    toll=self.before,
+                ), f"Raise the cap to {now}"
             case "operations.trip_max":
-                return f"The cap on a trip, {was}, is too low", "Drop the cap on a trip"
+                return Finding(
+                    "obstacle.trip_cap", f"The cap on a trip, {was}, is too low", toll=self.before
+                ), "Drop the cap on a trip"
             case "operations.max_change":
-                return f"A toll may jump only {was}", "Drop the limit on jumps"
-        return f"The lowest toll, {was}, crowds the general lanes", f"Lower it to {now}"
+                return Finding(
+                    "obstacle.largest_jump", f"A toll may jump only {was}", jump=self.before
+                ), "Drop the limit on jumps"
+        return Finding(
+            "obstacle.lowest_toll",
+            f"The lowest toll, {was}, crowds the general lanes",
+            toll=self.before,
+        ), f"Lower it to {now}"
 
     def summary(self) -> dict[str, Any]:
         names = ("cause", "change", "changes", "share_at_45_mph")
@@ -62,7 +75,11 @@ class Remedy:
 
 def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
     exempt, path = road.exempt_share, "highway.travellers"
-    cause = f"Too many drivers, {percent(exempt)}, are exempt, and no toll moves them"
+    cause = Finding(
+        "obstacle.exempt_drivers",
+        f"Too many drivers, {percent(exempt)}, are exempt, and no toll moves them",
+        share=exempt,
+    )
     if road.travellers is None:
         if exempt:
             said = cause, f"Exempt {percent(exempt / 3)}, as by asking for three in a car"
@@ -71,7 +88,10 @@ def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
     classes = road.travellers
     if any(each.pays in (0, 0.5) and each.pays_under("hot3") == 1 for each in classes):
         ruled = [each.model_dump() | {"pays": each.pays_under("hot3")} for each in classes]
-        said = "Carpools of two pay too little to be moved", "Let only three or more ride free"
+        said = (
+            Finding("obstacle.carpools_of_two", "Carpools of two pay too little to be moved"),
+            "Let only three or more ride free",
+        )
         yield Remedy(path, exempt, ruled, said)
     cheats = [each for each in classes if each.pays == 0 and each.occupancy == 1 and each.share]
     if cheats and (payer := next((each for each in classes if each.pays == 1), None)):
@@ -80,7 +100,11 @@ def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
             payer: payer.share + _CAUGHT * caught
         }
         enforced = [each.model_dump() | {"share": shares.get(each, each.share)} for each in classes]
-        cause = f"{percent(caught)} of drivers are alone and pay nothing"
+        cause = Finding(
+            "obstacle.violators",
+            f"{percent(caught)} of drivers are alone and pay nothing",
+            share=caught,
+        )
         yield Remedy(path, caught, enforced, (cause, "Enforce the toll on two thirds of them"))
 
 
@@ -95,7 +119,10 @@ def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
     if low > 1:
         yield Remedy("operations.toll_min", low, 0)
     if rules.hours:
-        said = "The lane jams while it is open to all", "Price it all day"
+        said = (
+            Finding("obstacle.unpriced_hours", "The lane jams while it is open to all"),
+            "Price it all day",
+        )
         yield Remedy("operations.hours", 0, None, said)
     yield from _of_who_rides_free(road)
     ends = [
@@ -106,7 +133,12 @@ def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
     queue = [nearest.bottleneck - 1] if nearest.bottleneck else []
     for index in list(dict.fromkeys([*queue, *ends]))[:2]:
         blocked = "access points" if road.has_express_lane(index) else "exit"
-        cause = f"The queue at {road.section_name(index)} blocks the express lane's {blocked}"
+        cause = Finding(
+            "obstacle.queue_blocks_lane",
+            f"The queue at {road.section_name(index)} blocks the express lane's {blocked}",
+            section=index + 1,
+            blocked=blocked,
+        )
         said = cause, f"Add a general lane to section {index + 1}"
         lanes = road.sections[index].general_lanes
         yield Remedy(f"highway.sections.{index}.general_lanes", lanes, lanes + 1, said)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from isc_core.arrays import Stored
+from isc_core.findings import Finding
 from isc_core.freeway.verdicts import share_column, standard
 from isc_core.scenario.schema import Scenario
 from isc_core.spreadsheet import to_csv
@@ -61,23 +62,36 @@ class Rehearsal:
     def share_of_best(self, rival: Outcome) -> float:
         return rival.revenue / self.best.revenue
 
-    def finding(self) -> str:
+    def finding(self) -> Finding:
         alone = next(each for each in self.rivals if each.kind == "alone")
         after = f"After {counted(self.days, 'day')}"
         if not (meeting := [each for each in self.rivals if each.meets_standard]):
             reason = "" if self.best.meets_standard else " Nor does the best found in hindsight."
-            return f"{after}, no rival's schedule meets {standard(self.scenario)}.{reason}"
+            return Finding(
+                "rehearsal.none_meets_standard",
+                f"{after}, no rival's schedule meets {standard(self.scenario)}.{reason}",
+                hindsight_meets_standard=self.best.meets_standard,
+            )
         top = max(map(self.share_of_best, meeting))
         leaders = [each for each in meeting if self.share_of_best(each) >= top - _TIE]
         kept = percent(self.share_of_best(alone), 2)
         if any(each is alone for each in leaders):
-            return f"{after}, nothing beats leaving the schedule alone: {kept} of the best revenue."
+            return Finding(
+                "rehearsal.learning_loses",
+                f"{after}, nothing beats leaving the schedule alone: {kept} of the best revenue.",
+                share_left_alone=self.share_of_best(alone),
+            )
         verb = "leads" if len(leaders) == 1 else "lead"
         missing = "" if alone.meets_standard else ", and misses the standard"
-        return (
+        return Finding(
+            "rehearsal.learning_wins",
             f"{after}, {listed([each.label for each in leaders])} {verb}, with {percent(top, 2)} "
             f"of the best revenue, within {standard(self.scenario)}. Left alone, the schedule "
-            f"earns {kept}{missing}."
+            f"earns {kept}{missing}.",
+            labels=[each.label for each in leaders],
+            share_of_best=top,
+            share_left_alone=self.share_of_best(alone),
+            alone_meets_standard=alone.meets_standard,
         )
 
     def table(self) -> Table:

@@ -82,7 +82,8 @@ class CheckJob(Job[Opinion]):
         if (needed := turns * work * self.scenario.run.hours / _MILES_A_SECOND) > seconds:
             raise InputError(
                 f"SUMO would need about {needed // 60 + 1:.0f} minutes, and a job is stopped after "
-                f"{seconds / 60:.0f}. Check fewer days or fewer policies, or run toll-tuner check."
+                f"{seconds / 60:.0f}. Check fewer days or fewer policies, or run toll-tuner check.",
+                code="sumo.too_slow_for_a_job",
             )
 
     def check(self) -> None:
@@ -98,7 +99,8 @@ class CheckJob(Job[Opinion]):
         if miles > MAX_VEHICLE_MILES:
             excess = past_limit(miles, MAX_VEHICLE_MILES, "vehicle-miles", ",.0f")
             raise InputError(
-                f"SUMO would drive about {excess}. Check fewer days or fewer policies."
+                f"SUMO would drive about {excess}. Check fewer days or fewer policies.",
+                code="sumo.too_much_driving",
             )
 
     def compute(self, progress: Progress) -> Opinion:

@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 from isc_core.arrays import Stored
+from isc_core.findings import Finding, paragraph
 from isc_core.freeway import verdicts
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import goal_of
@@ -86,13 +87,14 @@ class Opinion:
             and sumo[better] - sumo[worse] > _ALIKE * abs(sumo[worse])
         ]
 
-    def _best_holds(self) -> str:
+    def _best_holds(self) -> list[Finding]:
         asked = verdicts.standard(self.scenario)
         goal, model, sumo = goal_of(self.scenario), self._figures("model"), self._figures("sumo")
         ours, theirs = verdicts.leaders(model, goal), verdicts.leaders(sumo, goal)
         if not ours:
             other = f", but in SUMO {listed(theirs)} would." if theirs else ", nor in SUMO."
-            return f"No policy meets {asked} in the model{other}"
+            text = f"No policy meets {asked} in the model{other}"
+            return [Finding("sumo.none_meets_standard", text, best_in_sumo=theirs)]
         choice, name = ours[0], f"The model's choice, {ours[0]},"
         if not sumo[choice].meets_federal_standard:
             held = verdicts.peak_share(sumo[choice].share_at_45_mph)
@@ -102,27 +104,42 @@ class Opinion:
                 else " No policy meets it there."
             )
             kept = f"{self.scenario.freeway.standard_text} for {held} of the peak"
-            return f"{name} does not hold in SUMO: it keeps {kept}.{other}"
+            text = f"{name} does not hold in SUMO: it keeps {kept}.{other}"
+            share = sumo[choice].share_at_45_mph
+            return [Finding("sumo.choice_misses", text, label=choice, share=share)]
         mine, best = (verdicts.cost(sumo[each], goal) for each in (choice, theirs[0]))
         if mine - best <= _ALIKE * abs(best):
-            holds = f"{name} holds in SUMO: it is still the best that meets {asked}."
+            holds = Finding(
+                "sumo.choice_holds",
+                f"{name} holds in SUMO: it is still the best that meets {asked}.",
+                label=choice,
+            )
             if choice == Free.label:
-                return holds
-            return f"{holds} {verdicts.against_no_toll(sumo[choice], sumo[Free.label])}"
-        return f"{name} meets {asked} in SUMO too, but there {theirs[0]} does better."
+                return [holds]
+            return [holds, verdicts.against_no_toll(sumo[choice], sumo[Free.label])]
+        text = f"{name} meets {asked} in SUMO too, but there {theirs[0]} does better."
+        return [Finding("sumo.choice_beaten", text, label=choice, best_in_sumo=theirs)]
 
-    def finding(self) -> str:
+    def finding(self) -> Finding:
         if not self.scenario.highway.tolls:
-            return "This road has no express lane, so only its traffic is compared."
+            return Finding(
+                "sumo.no_express_lane",
+                "This road has no express lane, so only its traffic is compared.",
+            )
         if len(self.policies) == 1:
-            return self._best_holds()
-        swapped = [f"{worse} ahead of {better}" for better, worse in self._swapped()]
-        order = f"The order by {verdicts.GOAL_NAMES[goal_of(self.scenario)]} "
-        return f"{self._best_holds()} {order}" + (
-            f"changes: SUMO puts {listed(swapped[:3])}." if swapped else "is the same."
-        )
+            return paragraph(*self._best_holds())
+        return paragraph(*self._best_holds(), self._order())
 
-    def disagreements(self) -> list[str]:
+    def _order(self) -> Finding:
+        order = f"The order by {verdicts.GOAL_NAMES[goal_of(self.scenario)]}"
+        swapped = self._swapped()
+        if not swapped:
+            return Finding("sumo.order_holds", f"{order} is the same.")
+        turns = [f"{worse} ahead of {better}" for better, worse in swapped[:3]]
+        text = f"{order} changes: SUMO puts {listed(turns)}."
+        return Finding("sumo.order_changes", text, swapped=swapped)
+
+    def disagreements(self) -> list[Finding]:
         sentences = []
         for label, pair in self.policies.items():
             ours, theirs, gaps = pair.model.figures, pair.sumo.figures, []
@@ -137,7 +154,15 @@ class Opinion:
                 there = whole_dollars(theirs.revenue)
                 gaps.append(f"{verdicts.achievement(ours, 'revenue')} against {there}")
             if gaps:
-                sentences.append(f"{label}, the model against SUMO: {'; '.join(gaps)}.")
+                sentences.append(
+                    Finding(
+                        "sumo.disagreement",
+                        f"{label}, the model against SUMO: {'; '.join(gaps)}.",
+                        label=label,
+                        model=asdict(ours),
+                        sumo=asdict(theirs),
+                    )
+                )
         return sentences
 
     def table(self) -> Table:

@@ -87,4 +87,6 @@ def run_all(
                 take(due[number].pop(0), REPLY.validate_json(line))
             elif due[number]:
                 said = logs[number].read_text(errors="replace").strip().rpartition("\n")[2][:300]
-                raise InputError(f"SUMO stopped before it finished. {said}".strip())
+                raise InputError(
+                    f"SUMO stopped before it finished. {said}".strip(), code="sumo.stopped"
+                )

@@ -13,6 +13,7 @@ import numpy as np
 
 from isc_core.engine.limits import require_job_within_limit
 from isc_core.errors import InputError
+from isc_core.findings import Finding
 from isc_core.lab.kernel.work import require_within_limits
 from isc_core.lab.metrics import STATUSES, has_failed
 from isc_core.lab.race import race
@@ -34,7 +35,7 @@ _SAMPLES = 24  # a dither cycle
 class MatchedGains:
     scenario: Scenario
     before: Scenario
-    failures: dict[str, str]  # by label, the headline of each that still does not work
+    failures: dict[str, Finding]  # by label, the headline of each that still does not work
 
     @property
     def text(self) -> str:
@@ -68,13 +69,15 @@ class _Trial:
     """A controller's setting, after its whole race."""
 
     controller: Controller
-    failure: str | None  # its headline, unless it works
+    failure: Finding | None  # its headline, unless it works
     rank: tuple[int, float]  # lower is better
 
 
 def match_gains(scenario: Scenario) -> MatchedGains:
     if not scenario.seeks:
-        raise InputError("No controller here seeks. Auto-tune sets the others.")
+        raise InputError(
+            "No controller here seeks. Auto-tune sets the others.", code="tuning.no_seeker"
+        )
     usual = preset(_PRESET_BY_HIGHWAY[scenario.lab_road.kind])
     outcomes = []
     for frame in _time_scales(scenario, usual):

@@ -8,6 +8,7 @@ from typing import Any
 from isc_core.arrays import plain
 from isc_core.engine.limits import require_job_within_limit
 from isc_core.engine.progress import Progress
+from isc_core.findings import Finding
 from isc_core.lab.kernel.work import require_within_limits
 from isc_core.lab.race import race
 from isc_core.lab.verdicts import score, score_label
@@ -89,7 +90,7 @@ class Tuning:
         return to_csv(["controller", "quantity", "before", "after", "binding_limit"], rows)
 
 
-def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
+def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[Finding]]:
     """A header, its rows and the notes under them, for the page and the terminal."""
     rows, notes, dither = [], [], tuning.scenario.dither
     for each, controller in zip(tuning.outcomes, tuning.scenario.controllers, strict=True):
@@ -109,9 +110,9 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[str]]:
             ]
         )
         if each.obstacle:
-            notes.append(
-                f"{each.label}: {_obstacle_text(tuning, each.obstacle, controller.reads == 'cost')}"
-            )
+            text = _obstacle_text(tuning, each.obstacle, controller.reads == "cost")
+            obstacle = Finding("tuning.not_tuned", text, obstacle=each.obstacle)
+            notes.append(obstacle.about(each.label))
         elif remark := _remark(tuning, each):
             notes.append(remark)
     if dither != tuning.dither_before:
@@ -142,7 +143,7 @@ def _shown(value: float | tuple[float, ...], unit: str) -> str:
     return ", ".join(f"{in_units(each, unit):.4g}" for each in values)
 
 
-def _remark(tuning: Tuning, each: Outcome) -> str | None:
+def _remark(tuning: Tuning, each: Outcome) -> Finding | None:
     limit, sign = dollars(tuning.max_swing), tuning.scenario.objective.score_per_cost(1)
     before, after = each.score_before, each.score_after
     if before is not None and (after is None or sign * after > sign * before):
@@ -152,12 +153,27 @@ def _remark(tuning: Tuning, each: Outcome) -> str | None:
             if each.swing_before > tuning.max_swing
             else "the dither that it shares was moved for the others' sake"
         )
-        return f"{each.label} now scores WORSE than it did: {why}."
+        return Finding(
+            "tuning.scores_worse",
+            f"{each.label} now scores WORSE than it did: {why}.",
+            label=each.label,
+            before=before,
+            after=after,
+        )
     if each.swing_after > tuning.max_swing * (1 + 1e-9):
         most = dollars(each.swing_after)
-        return f"{each.label} swings up to {most} on other seeds, past the {limit} limit."
+        return Finding(
+            "tuning.swings_past_limit",
+            f"{each.label} swings up to {most} on other seeds, past the {limit} limit.",
+            label=each.label,
+            swing=each.swing_after,
+        )
     if each.swing_before > tuning.max_swing:
-        return f"{each.label} broke the swing limit before, and keeps it now."
+        return Finding(
+            "tuning.now_within_limit",
+            f"{each.label} broke the swing limit before, and keeps it now.",
+            label=each.label,
+        )
     return None
 
 
