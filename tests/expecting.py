@@ -9,10 +9,16 @@ from isc_core import InputError
 
 @contextmanager
 def refused(code, *named, kind=InputError):
-    """`named` are the files, values or options that the message must mention."""
+    """`named` are the files, values or options that the message must mention.
+
+    A `code` of None is for a refusal that has none, and is known by what it names alone.
+    """
     with pytest.raises(kind) as refusal:
         yield refusal
-    assert refusal.value.code == code, refusal.value
+    if code is None:
+        assert named
+    else:
+        assert refusal.value.code == code, refusal.value
     assert [each for each in named if each not in str(refusal.value)] == [], refusal.value
 
 

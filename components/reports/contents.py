@@ -1,6 +1,5 @@
 """A report's parts, as plain text that the template escapes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from components.controls.widgets import Widget
@@ -17,7 +16,7 @@ class Part:
     title: str
     lead: str = ""  # in large type
     paragraphs: list[str] = field(default_factory=list)
-    points: Sequence[str] = ()
+    points: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     charts: list[Widget] = field(default_factory=list)
     starts_page: bool = False

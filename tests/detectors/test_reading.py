@@ -275,7 +275,7 @@ def bomb():
             lambda: (
                 pd.concat([TABLE, TABLE.assign(**{"Speed (mph)": 3})]).to_csv(index=False).encode()
             ),
-            ["reader.readings_conflict"],
+            ["reader.times_cut_short", "--columns"],
         ),
         (lambda: b"flow\n" + b"1\n" * 2_100_000, ["reader.too_many_rows", "2,000,000"]),
         (lambda: bytes(100_000_001), ["reader.files_too_large", "100 MB"]),

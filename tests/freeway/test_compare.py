@@ -130,7 +130,7 @@ def test_a_change_that_no_longer_applies_is_kept_and_named():
 def test_too_many_or_too_much_is_refused_at_once():
     with refused_field("alternatives", "8"):
         CARPOOL.replace({"alternatives": [{}] * 9})
-    with refused("limit.freeway_steps"):
+    with refused(None, "steps", "limit"):
         compare(
             CARPOOL.replace(
                 {"run.starts": 1000, "run.minutes": 1440, "highway.sections.1.length": 50}

@@ -226,7 +226,7 @@ def test_what_cannot_be_answered_is_refused_at_once(scenario, settings, field):
 
 
 def test_too_long_a_search_is_refused_at_once():
-    with refused("limit.freeway_steps"):
+    with refused(None, "steps", "limit"):
         recommend(SHORT.replace({"run.minutes": 400_000}), progress=pytest.fail)
 
 
