@@ -127,7 +127,7 @@ def _respond(
                 regions |= _results(page, request, is_pressed)
             if visitor_jobs.keep_waiting(page, request.other_jobs) and not page.reply.poll:
                 page.reply.heartbeat = True
-        page.reply.cautions = cautions(page.scenario)
+        page.reply.cautions = list(cautions(page.scenario))
     if page.options.today:
         page.reply.mode = Notice.model_validate(EDITING)
     if page.options.presenter:

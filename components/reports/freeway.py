@@ -48,7 +48,7 @@ def _compared(page: Page) -> list[Part]:
             "Should this lane be priced?",
             account.headline(found),
             [descriptions.road_sentence(page.scenario)],
-            points,
+            list(points),
             charts=[alternatives.chart(page, found)],
         ),
         *(
@@ -74,10 +74,10 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
     charts = [recommend.chart(page, found)] if found.options else []
     return [
         Part("The road", paragraphs=[f"{descriptions.road_sentence(scenario)} {goal}"]),
-        Part("The recommendation", advice.headline(found), points=advice.comparisons(found)),
+        Part("The recommendation", advice.headline(found), points=list(advice.comparisons(found))),
         Part(
             "Its risks" if found.meets_standard else "Why, and what would help",
-            points=advice.risks(found),
+            points=list(advice.risks(found)),
         ),
         Part(
             f"What to enter: {found.best.label}",
@@ -158,7 +158,7 @@ def _as_set(page: Page, title: str) -> list[Part]:
             title,
             verdicts.finding(result),
             [descriptions.road_sentence(scenario), caveat(scenario)],
-            verdicts.remarks(result),
+            list(verdicts.remarks(result)),
         ),
         Part(
             "The policies side by side",
