@@ -106,7 +106,7 @@ def _second_opinion(page: Page) -> list[Part]:
             "A second opinion from SUMO",
             opinion.finding(),
             [opinion.basis()],
-            opinion.disagreements(),
+            list(opinion.disagreements()),
             [opinion.table()],
             check.charts(page, opinion),
         )

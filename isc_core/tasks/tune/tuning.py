@@ -117,16 +117,30 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[Finding]]:
             notes.append(remark)
     if dither != tuning.dither_before:
         notes.append(
-            f"The dither moves to ε_a = {dollars(dither.eps_a)} and ε_p = {dither.eps_p:g} h."
+            Finding(
+                "tuning.dither_moved",
+                f"The dither moves to ε_a = {dollars(dither.eps_a)} and ε_p = {dither.eps_p:g} h.",
+                eps_a=dither.eps_a,
+                eps_p=dither.eps_p,
+            )
         )
     notes.append(
-        f"The search used up to {SCREENING_STARTS} starts a candidate (lowest, middle, highest); "
-        f"the figures above are for all {tuning.scenario.run.starts} at full accuracy."
+        Finding(
+            "tuning.starts_used",
+            f"The search used up to {SCREENING_STARTS} starts a candidate (lowest, middle, "
+            f"highest); the figures above are for all {tuning.scenario.run.starts} at full "
+            "accuracy.",
+            starts=tuning.scenario.run.starts,
+        )
     )
     if seeds_for(tuning.scenario):
         notes.append(
-            f"It ran on {SEEDS} seeds of sensor noise. Scores are means, and swings the largest, "
-            f"over {SEEDS} others."
+            Finding(
+                "tuning.seeds_used",
+                f"It ran on {SEEDS} seeds of sensor noise. Scores are means, and swings the "
+                f"largest, over {SEEDS} others.",
+                seeds=SEEDS,
+            )
         )
     return ["Controller", score_label(tuning.scenario), "Swing", "Parameters"], rows, notes
 
