@@ -219,6 +219,15 @@ def test_a_worker_takes_jobs_after_a_redis_restart_and_none_while_it_drains(
     assert not redis.exists("toll-tuner:" + slow_job(1).key)
 
 
+def test_a_job_on_a_worker_is_neither_lost_nor_run_here_while_redis_stalls(redis, worker, board):
+    board.start(slow_job())
+    wait_until(lambda: board.watch(slow_job()).state == "running")
+    redis.client_pause(4000)
+    wait_until(lambda: board.watch(slow_job()).is_unfinished and board._store.is_down)
+    wait_until(lambda: board.watch(slow_job()).state != "queued")
+    assert board.watch(slow_job()).state in ("running", "done")
+
+
 def test_released_jobs_give_up_their_places_in_the_shared_queue(redis, board):
     board._store.set(WORKER_ALIVE, b"", 600)  # as from a worker that is busy
     for number in range(MAX_WAITING):

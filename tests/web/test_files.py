@@ -3,11 +3,13 @@
 import base64
 import json
 import re
+from types import SimpleNamespace
 
 import pytest
 
 from components.jobs.board import JobBoard
 from components.jobs.request import Status
+from components.views.freeway import build
 from isc_core import load_scenario
 from isc_core.units import KM_A_MILE
 from tests.detectors.test_corridor_layouts import SPEED, csv, traffic
@@ -71,6 +73,27 @@ def test_a_file_that_gives_no_fit_leaves_the_last_under_its_own_name(lab, conten
     assert lab.options["calibration"] == fit
     assert having(lab.view, name="good.csv", unread=True)
     assert having(lab.view, type="WhileChosen")["props"]["name"] == "wrong.csv"
+
+
+def test_a_build_stays_under_its_own_files_name_while_another_runs_or_is_cancelled(
+    freeway, monkeypatch
+):
+    def watch(board, request, restart=True):
+        if request.origin[0] == "first.csv":
+            return Status("done", answer=SimpleNamespace(fitted=()))
+        return Status("running")
+
+    monkeypatch.setattr(JobBoard, "watch", watch)
+    monkeypatch.setattr(build, "_verdict", lambda *_: None)
+    monkeypatch.setattr(build, "_details", lambda *_: [])
+    files = [["a.csv", base64.b64encode(csv(traffic())[1]).decode()]]
+    for name in ("first.csv", "second.csv"):
+        freeway.send({"name": name, "files": files}, corridor={"direction": "increasing"})
+    assert freeway.reply["poll"]
+    assert having(freeway.view, name="first.csv", path="options.corridor")
+    freeway.send(action={"name": "cancel_job", "kind": "build"})
+    assert "poll" not in freeway.reply
+    assert having(freeway.view, name="first.csv", path="options.corridor")
 
 
 def test_a_refused_answer_is_named_by_its_label_and_costs_no_other(lab):
