@@ -26,6 +26,7 @@ from isc_core.model.freeway.road import STEPS_PER_HOUR
 from isc_core.parameters import ContradictionError
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.stages import with_events_of
 from isc_core.wording import counted
 
 Readings = Sequence[float | None] | float | None
@@ -70,7 +71,7 @@ class Sign:
         if fallback is not None and not isinstance(fallback, Mapping):
             fallback = {"kind": "fixed", "toll": fallback}
         policy = scenario.alone(scenario.controller_index(controller))
-        if policy.with_events_of("objective", "dither", "controllers").events:
+        if with_events_of(policy, "objective", "dither", "controllers").events:
             raise InputError(
                 "A Sign keeps its settings, so it cannot follow the scenario's events. Remove "
                 "those that change its controller, the dither or the objective.",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated, Any, TypeVar
 
@@ -9,6 +10,7 @@ from pydantic import Field, ValidationError
 
 from isc_core.errors import quoted
 from isc_core.parameters import ContradictionError, Parameter, Settings, declared
+from isc_core.scenario.dotted import canonical
 from isc_core.scenario.messages import input_error
 
 MAX_EVENTS = 500
@@ -39,6 +41,10 @@ class Event(Settings):
     @property
     def hours(self) -> float:
         return self.minutes / 60
+
+
+def resolver_for(scenario: Settings) -> Resolver:
+    return cache(partial(canonical, scenario.model_dump(mode="json", include={"controllers"})))
 
 
 def check_times(events: Sequence[Event], horizon_minutes: float) -> None:
@@ -163,20 +169,4 @@ def for_one_controller(
                 changes[canonical] = value
         if changes:
             kept.append(event.copy_with(changes=changes, name=None))
-    return tuple(kept)
-
-
-def within(
-    events: Sequence[Event], resolve: Resolver, sections: Sequence[str]
-) -> tuple[Event, ...]:
-    """The events with only their changes to these top-level `sections`."""
-    kept = []
-    for event in events:
-        changes = {
-            path: value
-            for path, value in event.changes.items()
-            if resolve(path).partition(".")[0] in sections
-        }
-        if changes:
-            kept.append(event.copy_with(changes=changes))
     return tuple(kept)

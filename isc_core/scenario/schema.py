@@ -4,8 +4,6 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
-from functools import cache, partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
 import numpy as np
@@ -27,7 +25,7 @@ from isc_core.model.road import Road
 from isc_core.parameters import ContradictionError, Parameter, Settings
 from isc_core.scenario import events as timed
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
-from isc_core.scenario.dotted import assign, canonical
+from isc_core.scenario.dotted import assign
 from isc_core.scenario.identities import identities, label_with
 from isc_core.scenario.messages import validated
 
@@ -256,7 +254,9 @@ class Scenario(Settings):
                 "events",
             )
         timed.check_times(self.events, self.run.minutes)
-        for index, after in enumerate(timed.after_each(self, self.events, self.path_resolver())):
+        for index, after in enumerate(
+            timed.after_each(self, self.events, timed.resolver_for(self))
+        ):
             try:
                 after._require_tolls_to_fit()
             except ContradictionError as error:
@@ -364,33 +364,9 @@ class Scenario(Settings):
             return None
         places = (index for index, each in enumerate(self.controllers) if each is controller)
         return (
-            timed.for_one_controller(self.events, self.path_resolver(), next(places, None)) or None
+            timed.for_one_controller(self.events, timed.resolver_for(self), next(places, None))
+            or None
         )
-
-    def path_resolver(self) -> timed.Resolver:
-        return cache(partial(canonical, self.model_dump(mode="json", include={"controllers"})))
-
-    def with_events_of(self, *sections: str) -> "Scenario":
-        """With only the events' changes to these sections, such as "highway"."""
-        kept = timed.within(self.events or (), self.path_resolver(), sections)
-        return self.copy_with(events=kept or None)
-
-    def stages(self) -> list["Stage"]:
-        """The stretches of the run between its events, in order. The first starts at 0."""
-        if not self.events:
-            return [Stage(0.0, self)]
-        steady = self.copy_with(events=None)
-        by_start = {0.0: steady}
-        changed = timed.after_each(steady, self.events, self.path_resolver())
-        for event, after in zip(self.events, changed, strict=True):
-            if event.minutes < self.run.minutes:
-                by_start[event.hours] = after
-        return [Stage(hours, scenario) for hours, scenario in by_start.items()]
-
-    def at(self, minutes: float) -> "Scenario":
-        """The scenario as its events have left it after so many `minutes`, and without them."""
-        begun = [stage for stage in self.stages() if stage.hours <= max(minutes, 0) / 60]
-        return begun[-1].scenario
 
     def retuned(self, controllers: Sequence[Controller]) -> "Scenario":
         """With these in place of its controllers, one for one. They take over the identities."""
@@ -431,14 +407,6 @@ class Scenario(Settings):
         """Like `labels`, but tuning does not change them."""
         named = zip(self.controllers, self.ids, strict=True)
         return [label_with(each.label, each.kind, identity) for each, identity in named]
-
-
-@dataclass(frozen=True)
-class Stage:
-    """From `hours` until the next stage, the run follows this scenario, which has no events."""
-
-    hours: float
-    scenario: Scenario
 
 
 def _numbered(names: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ import pytest
 from isc_core import InputError, Scenario, Sign, load_scenario, signals, simulate, tune
 from isc_core.scenario.events import MAX_EVENTS
 from isc_core.scenario.links import from_token, to_token
+from isc_core.scenario.stages import in_force_at
 from tests import oracle
 
 REFERENCE = Path(__file__).parent.parent / "reference" / "live"
@@ -105,7 +106,7 @@ def test_an_event_may_change_a_schedule_or_one_segment():
         {"controllers": [schedule], "events": [{"minutes": 10, "changes": changes}]}
     )
     assert signals(scenario, 0, [9, 11]).toll.tolist() == [1, 2, 3, 1, 5, 3]
-    assert scenario.at(11).highway.segments[2].length == 2
+    assert in_force_at(scenario, 11).highway.segments[2].length == 2
 
 
 def test_a_controllers_run_depends_only_on_its_own_and_the_shared_events(live):

@@ -9,7 +9,7 @@ import numpy as np
 
 from isc_core.arrays import Array
 from isc_core.model.controllers import Controller
-from isc_core.scenario.schema import Stage
+from isc_core.scenario.stages import Stage
 
 # In hours. The kernel lands on a jump only by stepping to it, so "at once" is this much later.
 _AT_ONCE = 1e-9

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.stages import stages_of
 
 SAMPLES_PER_CYCLE = 16  # misses a sine wave's peak by 2% of its amplitude at worst
 MAX_BINS = 480
@@ -35,7 +36,7 @@ class Grid:
             holds = judging_period(scenario) / sampling.update  # each posted toll must be seen
             per_period = max(per_period, math.ceil(holds - 1e-9))
         if scenario.events:  # one may quicken the dither until these samples would miss its wave
-            quickest = min(stage.scenario.dither.shortest_period for stage in scenario.stages())
+            quickest = min(stage.scenario.dither.shortest_period for stage in stages_of(scenario))
             per_period *= math.ceil(dither.shortest_period / (2 * quickest))
         spacing = judging_period(scenario) / per_period
         return cls(0.0, spacing, math.ceil(horizon / spacing - 1e-6), per_period, 0)

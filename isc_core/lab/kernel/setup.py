@@ -18,7 +18,8 @@ from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Sampling
 from isc_core.parameters import values_of
-from isc_core.scenario.schema import Scenario, Stage
+from isc_core.scenario.schema import Scenario
+from isc_core.scenario.stages import Stage, stages_of
 
 LOOSEST_TOLERANCE = 5e-4  # relative error per step
 # At that tolerance; no step strides over a whole dither wave unseen.
@@ -35,7 +36,7 @@ def settling_band(rho_ref: float) -> float:
 
 
 def pairing_of(scenario: Scenario, index: int = 0) -> Pairing:
-    return _pairing_through(scenario.stages(), index)
+    return _pairing_through(stages_of(scenario), index)
 
 
 def _pairing_through(stages: Sequence[Stage], index: int) -> Pairing:
@@ -67,7 +68,7 @@ class Setup:
 
     @lazy
     def stages(self) -> list[Stage]:
-        return self.scenario.stages()
+        return stages_of(self.scenario)
 
     @lazy
     def pairing(self) -> Pairing:

@@ -8,6 +8,7 @@ from isc_core.engine.stepper import STABILITY_LIMIT
 from isc_core.errors import InputError
 from isc_core.scenario.messages import shown
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.stages import stages_of
 
 FEWEST_CHECKED = 4
 _STEPS_PER_CYCLE = 10
@@ -21,7 +22,7 @@ class Work:
 
 
 def estimate(scenario: Scenario, index: int = 0) -> Work:
-    stages = scenario.stages()
+    stages = stages_of(scenario)
     ends = [*(stage.hours for stage in stages[1:]), scenario.run.hours]
     parts = [
         _work_over(end - stage.hours, stage.scenario, index)

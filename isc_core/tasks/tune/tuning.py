@@ -16,6 +16,7 @@ from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither
 from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.schema import Run, Scenario
+from isc_core.scenario.stages import with_events_of
 from isc_core.spreadsheet import to_csv, with_unit
 from isc_core.tasks.job import Job, part_of
 from isc_core.tasks.screening import SCREENING_STARTS, screening_work
@@ -255,9 +256,9 @@ class TuningJob(Job[Tuning]):
 
     def compute(self, progress: Progress) -> Tuning:
         """The dither is shared: each controller proposes one, and all are tuned on each."""
-        if self.scenario.with_events_of("controllers", "dither").events:
+        if with_events_of(self.scenario, "controllers", "dither").events:
             # They would overrule the gains that are being tuned. The road's events stay.
-            disturbed = self.scenario.with_events_of("highway", "objective")
+            disturbed = with_events_of(self.scenario, "highway", "objective")
             return self.copy_with(scenario=disturbed).compute(progress)
         seekers, dithers = self._seekers(), [self.scenario.dither]
         count = len(self.scenario.controllers)
