@@ -22,7 +22,7 @@ function giveUp(state, status) {
 }
 
 function retryLater(state, { cause, status }, effects) {
-  const { action, upload, workspace } = state.inFlight;
+  const { action, upload, reading, workspace } = state.inFlight;
   if (action && action !== state.waitingAction) state.actions = [action, ...state.actions];
 
   const mayHaveStoppedTheServer = cause === "network" || status >= 500;
@@ -31,6 +31,9 @@ function retryLater(state, { cause, status }, effects) {
     state.refusal = FILE_NOT_SENT_AGAIN;
   } else if (upload) {
     changeDesk(state, workspace, { answersRead: null });
+  } else if (reading && cause === "late") {
+    // By now the server has dropped what it read, so the file is sent afresh.
+    changeDesk(state, workspace, { answersRead: null, reading: null });
   }
 
   state.busy = cause === "busy";

@@ -125,6 +125,14 @@ for (const [cause, expected] of [["busy", FILE], ["foreign", FILE], ["late", FIL
   });
 }
 
+test("a file is sent afresh if the reply that held its reading never came", () => {
+  const page = openPage();
+  page.set({ upload: FILE });
+  page.answer({ reading: "token", poll: true });
+  page.wait(DEADLINE_MS + LONGEST_RETRY_MS);
+  assert.deepEqual(page.sent.map(({ upload, reading }) => upload ?? reading), [FILE, "token", FILE]);
+});
+
 test("a large file gets time to travel", () => {
   const page = openPage();
   page.set({ upload: { name: "large.csv", content: "A".repeat(5e6) } });
