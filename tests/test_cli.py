@@ -8,6 +8,7 @@ import pytest
 
 import isc_core
 from isc_core.cli import COMMANDS, main
+from isc_core.lab.verdicts import finding
 from isc_core.scenario.presets import PRESETS
 from tests.processes import ROOT
 
@@ -19,9 +20,11 @@ def test_json_is_the_summary(tour):
     assert json.loads(done.stdout) == isc_core.simulate(tour).summary()
 
 
-def test_the_table_names_the_winner_and_the_csv_holds_the_traces(tmp_path, capsys):
+def test_the_table_names_the_winner_and_the_csv_holds_the_traces(tour, tmp_path, capsys):
     assert main(["run", "tour", "--set", "run.starts=2", "--csv", str(tmp_path / "t.csv")]) == 0
-    assert "FxISC does best" in capsys.readouterr().out
+    winner = finding(isc_core.simulate(tour.replace({"run.starts": 2})))
+    assert (winner.code, winner.figures["label"]) == ("lab.winner", "FxISC")
+    assert winner in capsys.readouterr().out
     rows = list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
     assert {row["controller"] for row in rows} == {"GISC", "HMISC", "FxISC"}
     assert float(rows[-1]["nominal_toll"]) == pytest.approx(-5.72, abs=0.01)

@@ -124,8 +124,9 @@ def test_a_stored_remedy_is_worded_for_whoever_reads_it():
     adapter = TypeAdapter(Remedy)
     remedy = adapter.validate_json(adapter.dump_json(Remedy("operations.toll_max", 2, 20)))
     with writing_in(EUROPE):
-        assert remedy.cause == "The highest toll, €2.00, is too low"
-    assert remedy.summary()["change"] == "Raise the cap to $20.00"
+        assert remedy.cause.code == "obstacle.highest_toll"
+        assert "€2.00" in remedy.cause
+    assert "$20.00" in remedy.summary()["change"]
 
 
 def test_a_policy_is_handed_over_in_the_readers_units():

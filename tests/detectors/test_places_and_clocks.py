@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from isc_core import InputError, calibrate
+from tests.expecting import refused
 
 TIMES = pd.date_range("2022-05-02", periods=72, freq="h")
 FLOW = np.array(1000 + np.arange(72) + 900 * (TIMES.hour == 16))
@@ -107,7 +108,8 @@ def test_lost_seconds_are_named_and_the_interval_restores_them():
     times, counts = pd.date_range("2022-05-02", periods=72, freq="20s"), FLOW % 5 // 2
     assert calibrate(csv({"Time": times, "Count": counts})).interval == pytest.approx(1 / 3)
     content = csv({"Time": times.floor("min"), "Count": counts})
-    assert re.search("lost their seconds.*--interval 0.33333", refusal(content))
+    with refused("reader.times_cut_short", "seconds", "--interval 0.33333"):
+        calibrate(content)
     found = calibrate(content, interval=0.33333)
     assert found.mean_flow == pytest.approx(180 * counts.mean(), rel=1e-4)
 
