@@ -105,8 +105,8 @@
       presenter && h(QrCode));
   }
 
-  function Verdict({ label, look, status, headline, figures, flag }) {
-    return h("section", { className: `verdict ${look}`, "data-status": status, "aria-label": `${label} verdict` },
+  function Verdict({ label, style, status, headline, figures, flag }) {
+    return h("section", { className: "verdict policy", style, "data-status": status, "aria-label": `${label} verdict` },
       h("h2", null, tuner.explained(label), " ", h("span", { className: "status" }, tuner.explained(headline)),
         flag && h("span", { className: "status warning" }, tuner.term(...flag))),
       h("dl", null, figures.map(([name, value, help]) =>

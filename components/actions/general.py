@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from urllib.parse import parse_qsl
 
-from components.state import address
+from components.state import address, parking
 from components.state.options import Parked
 from components.state.page import Page
 from components.views import lessons
@@ -14,6 +14,7 @@ from isc_core.errors import InputError, quoted
 from isc_core.model.operations import Operations
 from isc_core.parameters import declared
 from isc_core.scenario import edits
+from isc_core.scenario.dotted import by_identity
 from isc_core.scenario.files import parse_scenario, preset
 from isc_core.scenario.links import from_token
 
@@ -71,26 +72,49 @@ def save_traces(page: Page) -> None:
     page.download("traces.csv", page.race.to_csv(), "text/csv")
 
 
-def add_controller(page: Page, kind: str) -> None:
-    page.adopt(edits.with_controller(page.scenario, edits.usual_controller(page.scenario, kind)))
+def switch_policy(page: Page, policy: str, on: bool) -> None:
+    """Turn the policy with this identity on or off. To ask again changes nothing more."""
+    if on == (policy in page.scenario.ids):
+        return
+    _name_mapped_policy(page)
+    parked = parking.by_identity(page.scenario, page.options.parked)
+    if not on:
+        parked[policy] = _switch_off(page, policy)
+    elif policy in parked:
+        back = parked.pop(policy)
+        events = [event.model_dump(exclude_none=True) for event in back.events]
+        page.adopt(edits.with_controller(page.scenario, back.settings, back.place, events))
+    else:
+        usual = edits.usual_controller(page.scenario, policy)
+        page.adopt(edits.with_controller(page.scenario, usual))
+    page.choose(parked=tuple(parked.values()))
 
 
-def restore_controller(page: Page, index: int) -> None:
-    parked = list(page.options.parked)
-    if not 0 <= index < len(parked):
-        raise InputError("That one is already on.")
-    page.adopt(edits.with_controller(page.scenario, **dict(parked.pop(index))))
-    page.choose(parked=parked)
-
-
-def remove_controller(page: Page, index: int) -> None:
-    controllers = page.scenario.to_dict()["controllers"]
-    if len(controllers) == 1:
+def _switch_off(page: Page, policy: str) -> Parked:
+    scenario = page.scenario
+    if len(scenario.controllers) == 1:
         raise InputError("One controller must stay on. Turn another on first.")
-    place = index % len(controllers)
-    removed = Parked(settings=controllers.pop(place), place=place)
-    page.adopt(page.scenario.replace({"controllers": controllers}))
-    page.choose(parked=(*page.options.parked, removed))
+    place = scenario.ids.index(policy)
+    settings = scenario.to_dict()["controllers"][place] | {"id": policy}
+    page.adopt(edits.without_controller(scenario, policy))
+    return Parked(settings=settings, place=place, events=edits.events_of(scenario, policy))
+
+
+def _name_mapped_policy(page: Page) -> None:
+    """An older link names the map's policy by its place, which is about to change."""
+    options = page.options
+    names = dict(enumerate(page.scenario.ids))
+    if isinstance(options.map_controller, int):
+        page.choose(map_controller=names.get(options.map_controller))
+    data = page.scenario.to_dict()
+    for axis in ("map_x", "map_y"):
+        if getattr(options, axis):
+            page.choose(**{axis: by_identity(data, getattr(options, axis))})
+
+
+def add_controller(page: Page, kind: str) -> None:
+    """The first policy of a kind has the kind for its identity."""
+    switch_policy(page, kind, on=True)
 
 
 def add_sign_rules(page: Page) -> None:
@@ -126,8 +150,7 @@ ACTIONS: tuple[Action, ...] = (
     save_scenario,
     save_traces,
     add_controller,
-    restore_controller,
-    remove_controller,
+    switch_policy,
     add_sign_rules,
     add_incident,
     add_daily_demand,

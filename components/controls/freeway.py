@@ -11,16 +11,19 @@ from components.controls.parts import (
     group,
     incidents,
     name_box,
+    seeking_kinds,
     units_choice,
 )
 from components.state.options import Parked
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import GOALS
+from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.freeway import drivers
 from isc_core.model.freeway.road import USUAL_RULES, Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
+from isc_core.wording import listed
 
 _READINGS = {"cell": "its densest spot", "section": "its densest section"}
 _FLOW = (
@@ -60,8 +63,9 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
         parameter = declared(type(section))[name]
         return widgets.number(f"scenario.{path}", parameter, symbol="", **overrides)
 
+    seekers = [CONTROLLERS[kind].label for kind in seeking_kinds()]
     seeking = [
-        widgets.note("GISC, HMISC and FxISC wiggle the toll to feel which way is better."),
+        widgets.note(f"{listed(seekers)} wiggle the toll to feel which way is better."),
         slider("dither.eps_a", label="Wiggle"),
         slider("dither.eps_p", label="Its period", range=(0.1, 4)),
         slider("objective.speed_penalty"),

@@ -7,7 +7,6 @@ from dash import html
 
 from components.controls import tables, widgets
 from components.controls.parts import (
-    SEEKING,
     adders,
     controller_groups,
     folded,
@@ -16,6 +15,7 @@ from components.controls.parts import (
     incidents,
     name_box,
     removable,
+    seeking_kinds,
     sliders,
     units_choice,
 )
@@ -33,7 +33,7 @@ _IN_VIEW = ("scenario.highway.demand", "scenario.highway.eps_0")  # the others a
 
 def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
     return [
-        *controller_groups(scenario, parked, offered=SEEKING),
+        *controller_groups(scenario, parked, offered=seeking_kinds()),
         group("Dither", *sliders(scenario.dither, "dither")[0]),
         _highway(scenario),
         *_sign_rules(scenario),
@@ -108,7 +108,7 @@ def _additions(scenario: Scenario) -> widgets.Widget:
     ]
     washouts = [
         widgets.number(
-            f"scenario.controllers.{index}.washout_minutes",
+            f"scenario.controllers.{scenario.ids[index]}.washout_minutes",
             declared(type(controller))["washout_minutes"],
             label=f"{scenario.labels[index]} washout",
             whenOn=round(60 * scenario.dither.period, 6),

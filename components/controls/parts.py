@@ -7,17 +7,21 @@ from typing import Any
 from dash import html
 
 from components.controls import tables, widgets
+from components.state import parking
 from components.state.options import Parked
-from isc_core.charts.theme import colour_class
+from isc_core.charts.theme import policy_style
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
 from isc_core.parameters import Settings, declared
+from isc_core.scenario.identities import label_with
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.schema import Scenario
 from isc_core.units import CURRENCIES
 from isc_core.wording import authored
 
-SEEKING = [kind for kind, model in CONTROLLERS.items() if issubclass(model, SeekingController)]
+
+def seeking_kinds() -> list[str]:
+    return [kind for kind, model in CONTROLLERS.items() if issubclass(model, SeekingController)]
 
 
 def shape_of(scenario: Scenario, parked: Sequence[Parked]) -> str:
@@ -26,7 +30,7 @@ def shape_of(scenario: Scenario, parked: Sequence[Parked]) -> str:
     shape = [
         (road.kind, road.tolls, road.parts, scenario.operations is None),
         (scenario.objective.kind, scenario.objective.counts),
-        [each.settings.get("kind") for each in parked],
+        (list(CONTROLLERS), scenario.ids, list(parking.by_identity(scenario, parked))),
         days and (bool(days.demand), len(days.incidents)),
         [(each.kind, has_washout(each)) for each in scenario.controllers],
         [
@@ -57,8 +61,8 @@ def sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:
     return main, rare
 
 
-def group(title: Any, *children: Any, look: str = "") -> html.Fieldset:
-    return html.Fieldset([html.Legend(title), *children], className=f"group {look}")
+def group(title: Any, *children: Any, look: str = "", **properties: Any) -> html.Fieldset:
+    return html.Fieldset([html.Legend(title), *children], className=f"group {look}", **properties)
 
 
 def folded(title: str, *children: Any) -> widgets.Widget:
@@ -90,38 +94,44 @@ def controller_groups(
     scenario: Scenario, parked: Sequence[Parked], offered: Sequence[str] = ()
 ) -> list[Any]:
     """A group for each controller, and a switch for each that is off, or of an `offered` kind."""
+    running = dict(zip(scenario.ids, scenario.controllers, strict=True))
+    switched_off = parking.by_identity(scenario, parked)
     groups = []
     for kind, model in _choosable(scenario).items():
-        places = [i for i, controller in enumerate(scenario.controllers) if controller.kind == kind]
-        off: list[dict[str, Any]] = [
-            {"name": "restore_controller", "index": index}
-            for index, each in enumerate(parked)
-            if each.settings.get("kind") == kind
-        ]
-        if not places and not off and kind in offered:
-            off = [{"name": "add_controller", "kind": kind}]
-        for index in places:
-            own, rare = sliders(scenario.controllers[index], f"controllers.{index}")
-            own += rare if has_washout(scenario.controllers[index]) else []
-            if scenario.controllers[index].slot_hours:
-                own.append(tables.schedule(scenario, index))
-            action = {"name": "remove_controller", "index": index}
-            groups.append(_controller_group(kind, scenario.kind_labels[index], action, *own))
-        groups += [_controller_group(kind, model.label, action) for action in off]
+        on = [name for name, each in running.items() if each.kind == kind]
+        off = [name for name, each in switched_off.items() if each.settings.get("kind") == kind]
+        if not on and not off and kind in offered:
+            off = [kind]
+        for identity in sorted([*on, *off]):  # so that no switch moves when it is pressed
+            controls = _controls_of(scenario, identity) if identity in on else []
+            groups.append(_controller_group(model, identity, identity in on, controls))
     return groups
 
 
+def _controls_of(scenario: Scenario, identity: str) -> list[Any]:
+    index = scenario.ids.index(identity)
+    controller = scenario.controllers[index]
+    controls, rare = sliders(controller, f"controllers.{identity}")
+    if has_washout(controller):
+        controls += rare
+    if controller.tables():
+        controls.append(tables.of_policy(scenario, index))
+    return controls
+
+
 def _controller_group(
-    kind: str, label: str, toggle: dict[str, Any], *children: Any
+    model: type[Controller], identity: str, is_on: bool, controls: list[Any]
 ) -> html.Fieldset:
+    kind = model.kind_name()
+    label = label_with(model.label, kind, identity)
     title = widgets.Widget(
         "Switch",
-        label=f"{label} · {CONTROLLERS[kind].description}",
-        action=toggle,
-        checked=toggle["name"] == "remove_controller",
+        label=f"{label} · {model.description}",
+        action={"name": "switch_policy", "policy": identity, "on": not is_on},
+        checked=is_on,
         help=f"Turn {label} on or off.",
     )
-    return group(title, *children, look=f"controller {colour_class(kind)}")
+    return group(title, *controls, look="controller policy", style=policy_style(kind))
 
 
 def removable(title: str, path: str) -> html.Span:
@@ -136,7 +146,7 @@ def adders(scenario: Scenario, seeking: bool) -> list[widgets.Widget]:
     return [
         widgets.button(f"{model.label} ({model.description})", "add_controller", kind=kind)
         for kind, model in _choosable(scenario).items()
-        if kind not in present and (kind in SEEKING) == seeking
+        if kind not in present and (kind in seeking_kinds()) == seeking
     ]
 
 

@@ -5,9 +5,11 @@ from typing import Any
 from components.controls import widgets
 from components.entry.fields import Field
 from components.entry.sheets import Sheet
+from isc_core.model.controllers.rows import Rows
 from isc_core.model.days import MAX_DEMAND_POINTS, MAX_PARTS, MAX_PEAKS, USUAL_PEAKS
 from isc_core.model.freeway.sections import Section
 from isc_core.model.freeway.travellers import MAX_CLASSES
+from isc_core.model.road import Road
 from isc_core.parameters import declared
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored, in_units, titled
@@ -69,12 +71,31 @@ def travellers(scenario: Scenario) -> widgets.Widget:
     )
 
 
-def schedule(scenario: Scenario, index: int) -> widgets.Widget:
-    name, places = scenario.highway.toll_name.capitalize(), range(scenario.highway.tolls)
-    tolls = (_column(f"tolls.{i}", f"{name} {i + 1}", "$", usual=_TOLLS) for i in places)
-    start = _column("hour", "From", kind="clock")
-    path = f"controllers.{index}.slots"
-    return _sheet(scenario.labels[index], path, MAX_DEMAND_POINTS, start, *tolls)
+def of_policy(scenario: Scenario, index: int) -> widgets.Widget:
+    """The table of the policy at `index`, with the columns that its kind declares."""
+    [(field, table)] = scenario.controllers[index].tables().items()
+    columns = []
+    for name in table.columns:
+        columns += _columns_for(name, table, scenario.highway)
+    path = f"controllers.{scenario.ids[index]}.{field}"
+    return _sheet(scenario.labels[index], path, table.most, *columns)
+
+
+def _columns_for(name: str, table: Rows, road: Road) -> list[Field]:
+    """A cell that holds a list takes a column for each entry."""
+    parameter = table.columns[name]
+    label = authored(parameter.label)
+    if name == table.key and table.by_clock:
+        return [_column(name, label, kind="clock")]
+    labels = {name: label}
+    if name in table.per_zone:
+        stretch = road.toll_name.capitalize()
+        which = f" {label.lower()}" if len(table.per_zone) > 1 else ""
+        labels = {f"{name}.{n}": f"{stretch} {n + 1}{which}" for n in range(road.tolls)}
+    elif name in table.lists:
+        labels = {f"{name}.{n}": f"{label} {n + 1}" for n in range(table.lists[name])}
+    usual = _TOLLS if parameter.unit == "$" else parameter.slider
+    return [_column(key, text, parameter.unit, usual=usual) for key, text in labels.items()]
 
 
 def sections() -> widgets.Widget:

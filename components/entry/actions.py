@@ -58,10 +58,7 @@ def _editing(page: Page, sheet: Sheet, row: int) -> Iterator[tuple[Draft, list[i
 
 def _tell_of_zones(page: Page, sources: list[int]) -> None:
     zones = page.scenario.highway.tolls
-    by_zone = any(
-        each.slot_hours or isinstance(getattr(each, "toll", 0), tuple)
-        for each in page.scenario.controllers
-    )
+    by_zone = any(list(each.lists_by_zone()) for each in page.scenario.controllers)
     if by_zone and zones and sources and sources != list(range(zones)):
         kept = listed([str(source + 1) for source in sources])
         page.tell(f"The zones have changed. In order, they have the tolls of what were {kept}.")
@@ -105,6 +102,11 @@ def add_row(page: Page, sheet: Sheet, row: Index) -> None:
         hours = [each["hour"] for each in rows[row : row + 2] if "hour" in each]
         if hours and all(isinstance(hour, int | float) for hour in hours):
             new["hour"] = sum(hours) / 2 if hours[1:] else min(hours[0] + 1, 24)
+        elif sheet.path.startswith("controllers."):  # its first column must rise
+            key = sheet.columns[0].key
+            keys = [each.get(key) for each in rows[row : row + 2]]
+            if all(isinstance(each, int | float) for each in keys):
+                new[key] = sum(keys) / 2 if keys[1:] else keys[0] + 1
         rows.insert(row + 1, new)
         origins.insert(row + 1, row)
 

@@ -13,7 +13,7 @@ from components.entry.flows import share_of
 from components.state.drafts import Draft
 from isc_core.errors import InputError, quoted
 from isc_core.parsing import read_span
-from isc_core.scenario.dotted import assign, value_at
+from isc_core.scenario.dotted import assign, canonical, value_at
 from isc_core.wording import counted, listed
 
 _BY_HOUR = "by hour"  # what the cell of a ramp with its own table shows
@@ -29,13 +29,28 @@ class Sheet(BaseModel):
     usual: dict[str, Any] = {}  # and what else a pasted table has where it is silent
     fallback: Any = None  # the rows while the scenario has none
 
+    def _path_in(self, draft: Draft) -> str:
+        """A policy's table names it by identity. This gives its present place in the list."""
+        path = canonical(draft, self.path)
+        if path.startswith("controllers.") and value_at(draft, path) is None:
+            raise InputError(f"{self.label} is switched off, so its table was not changed.")
+        return path
+
     def rows_in(self, draft: Draft) -> list[Any]:
         """The draft's own list. A ramp that is one number becomes a profile with one point."""
-        stored = value_at(draft, self.path)
+        stored = value_at(draft, self._path_in(draft))
         if not (isinstance(stored, list) and stored):
             stored = deepcopy(self.fallback) or [{"hour": 0, "factor": stored or 0}]
             assign(draft, self.path, stored)
         return stored
+
+    def _fill_short_lists(self, row: Any) -> None:
+        """A list may stop short of its columns, where its last value stands for the rest."""
+        for column in self.columns:
+            name, _, place = column.key.partition(".")
+            values = value_at(row, name)
+            if place and isinstance(values, list) and len(values) == int(place):
+                values.extend(values[-1:])
 
     def row_like(self, row: Any) -> Any:
         return deepcopy(row | self.fresh if self.fresh else row)
@@ -43,11 +58,14 @@ class Sheet(BaseModel):
     def fill(self, draft: Draft, top: int, cells: dict[int, list[str]], habits: Habits) -> None:
         """`cells` are by column, and go down from the row `top`."""
         rows, flows = self.rows_in(draft), []
+        table_path = self._path_in(draft)
+        for row in rows:
+            self._fill_short_lists(row)
         for place, texts in cells.items():
             column = self.columns[place]
             values = read_column(column, texts, habits)
             for index, (text, value) in enumerate(zip(texts, values, strict=True), top):
-                path = f"{self.path}.{index}.{column.key}"
+                path = f"{table_path}.{index}.{column.key}"
                 if text == _BY_HOUR or _is_as_shown(value, value_at(draft, path), column):
                     continue
                 if not text and column.key in (blank := self.fresh | self.usual):
@@ -97,6 +115,8 @@ class Sheet(BaseModel):
         names, last = listed([each.label for each in others]), self.columns[max(cells)]
         if self.fresh:
             return f" Not pasted, and so back to the defaults: {names}."
+        if any(_list_of(each) != _list_of(last) for each in others):
+            return f" Not pasted, and so as in the earlier first row: {names}."
         for row in rows:
             for each in others:
                 assign(row, each.key, value_at(row, last.key))
@@ -145,6 +165,11 @@ class Sheet(BaseModel):
                 f"The column headed {quoted(heading)} would land in {column.label}. Head every "
                 "column as this table does, or put them in its order. Nothing was changed."
             )
+
+
+def _list_of(column: Field) -> str:
+    """The name that a row's list gives to all its columns, as `tolls` does to `tolls.0`."""
+    return column.key.rstrip("0123456789")
 
 
 def _words(label: str) -> str:

@@ -10,6 +10,7 @@ from components.frame import workspaces
 from components.state.options import Options
 from isc_core.errors import InputError
 from isc_core.parameters import declared
+from isc_core.scenario.dotted import by_identity
 from isc_core.scenario.paths import title
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored
@@ -49,10 +50,11 @@ def _label(path: str, scenario: Scenario, controls: list[Any]) -> str | None:
         controls = [
             tables.ramp(f"{ramp[2].title()}-ramp of section {int(ramp[1]) + 1}, row", ramp[0])
         ]
+    named = by_identity(scenario.to_dict(), path)
     for control in controls:
         sheet = getattr(control, "sheet", None)
-        if sheet and f"{path}.".startswith(f"{sheet['path']}."):
-            row, _, key = path.removeprefix(sheet["path"]).lstrip(".").partition(".")
+        if sheet and f"{named}.".startswith(f"{sheet['path']}."):
+            row, _, key = named.removeprefix(sheet["path"]).lstrip(".").partition(".")
             column = next((f": {c['label']}" for c in sheet["columns"] if c["key"] == key), "")
             column = re.sub(r" \(.*\)$", "", column)  # the value that follows has its unit
             return f"{sheet['label']} {int(row) + 1}{column}" if row else f"{sheet['label']} rows"

@@ -4,7 +4,7 @@ from typing import Any
 
 from components.controls import widgets
 from components.state.page import Page
-from isc_core.charts.theme import colour_class
+from isc_core.charts.theme import policy_style
 from isc_core.freeway import verdicts as freeway
 from isc_core.freeway.race import goal_of
 from isc_core.lab import verdicts as lab
@@ -31,7 +31,7 @@ def of_controllers(page: Page) -> list[Any]:
             widgets.Widget(
                 "Verdict",
                 label=label,
-                look=colour_class(run.kind),
+                style=policy_style(run.kind),
                 status=lab.standing(scenario, run),
                 headline=lab.headline(scenario, run),
                 figures=figures,
@@ -58,7 +58,7 @@ def of_policies(page: Page) -> list[Any]:
             widgets.Widget(
                 "Verdict",
                 label=label,
-                look=colour_class(run.kind),
+                style=policy_style(run.kind),
                 status=_STATUS_LOOKS[figures.meets_federal_standard],
                 headline=freeway.standing(figures),
                 figures=[*shown, [speed, freeway.peak_share(figures.share_at_45_mph), held]],

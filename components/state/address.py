@@ -37,6 +37,7 @@ def options_in(parts: dict[str, str]) -> dict[str, Any]:
     options |= {"view": "lessons"} if "lesson" in parts else {}
     for name in parts.keys() & {*_SHOWN, *_READERS}:
         is_text = name == "pinned" or isinstance(getattr(_USUAL, name), str)
+        is_text |= name == "map_controller" and parts[name][:1].isalpha()
         with suppress(ValueError, RecursionError):
             value = parts[name] if is_text else json.loads(parts[name])
             options[name] = getattr(Options.model_validate({name: value}), name)

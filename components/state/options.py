@@ -11,6 +11,7 @@ from isc_core.errors import InputError
 from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.parameters import Parameter, Settings, declared
+from isc_core.scenario.events import Event
 from isc_core.scenario.messages import input_error
 from isc_core.tasks.calibrate.calibration import Calibration
 from isc_core.tasks.job import Job
@@ -32,6 +33,7 @@ class Parked(Settings):
 
     settings: dict[str, Any]
     place: Annotated[int, Field(ge=0)]
+    events: tuple[Event, ...] = ()  # the changes to it that the run had
 
 
 class Options(Settings):
@@ -59,7 +61,8 @@ class Options(Settings):
     pinned: Token | None = None
     max_swing: float | None = TuningJob.setting("max_swing")  # None suits the dither
     move_dither: bool = False
-    map_controller: Annotated[int, Field(ge=0)] | None = None
+    # By its identity. An older link has its place.
+    map_controller: Annotated[int, Field(ge=0)] | Annotated[str, Field(max_length=40)] | None = None
     map_metric: Metric = "score"
     map_size: int = MapJob.setting("size")
     map_x: str = ""

@@ -12,6 +12,7 @@ from components.views import job_panel
 from isc_core.charts.studies import heat_map
 from isc_core.errors import InputError
 from isc_core.model.controllers.base import SeekingController
+from isc_core.scenario.dotted import by_identity, canonical
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.maps import ParameterMap, busiest_tolls, mappable
@@ -26,7 +27,12 @@ def _axes(scenario: Scenario, controller: int) -> list[str]:
     dithers = isinstance(scenario.controllers[controller], SeekingController)
     paths = [p for p in mappable(scenario, controller) if dithers or not p.startswith("dither")]
     busiest = busiest_tolls(scenario, controller)[:2]
-    return list(dict.fromkeys(busiest + sorted(paths, key=lambda path: ".slots." in path)))
+    return list(dict.fromkeys(busiest + sorted(paths, key=_is_in_a_table)))
+
+
+def _is_in_a_table(path: str) -> bool:
+    """As `controllers.0.slots.2.hour` is."""
+    return path.startswith("controllers.") and path.count(".") > 3
 
 
 def _usual_controller(scenario: Scenario) -> int:
@@ -39,12 +45,20 @@ def _usual_controller(scenario: Scenario) -> int:
 def _chosen(page: Page) -> tuple[int, list[str], str, str]:
     """The controller, its possible axes, and the two that are chosen or stand in."""
     options, scenario = page.options, page.scenario
-    controller = options.map_controller
-    if controller is None or controller >= len(scenario.controllers):
+    if options.map_controller in scenario.ids:
+        controller = scenario.ids.index(str(options.map_controller))
+    elif options.map_controller in range(len(scenario.controllers)):
+        controller = int(options.map_controller or 0)
+    else:
         controller = _usual_controller(scenario)
     paths = _axes(scenario, controller)
-    x = options.map_x if options.map_x in paths else paths[0]
-    y = options.map_y if options.map_y in paths else next(path for path in paths if path != x)
+    data = scenario.to_dict()
+    x = canonical(data, options.map_x)
+    if x not in paths:
+        x = paths[0]
+    y = canonical(data, options.map_y)
+    if y not in paths:
+        y = next(path for path in paths if path != x)
     return controller, paths, x, y
 
 
@@ -85,18 +99,24 @@ JOB = PageJob("map", _settings, _is_on_the_map)
 
 def render(page: Page) -> html.Div:
     scenario, (controller, paths, x, y) = page.scenario, _chosen(page)
-    names = {path: title(scenario, path) for path in paths}
-    metrics, labels = scoring_for(scenario).metrics, dict(enumerate(scenario.labels))
+    data = scenario.to_dict()
+    names = {by_identity(data, path): title(scenario, path) for path in paths}
+    across = _axis(page, "Across", "x", names, by_identity(data, x))
+    up = _axis(page, "Up", "y", names, by_identity(data, y))
+    metrics = scoring_for(scenario).metrics
+    labels = dict(zip(scenario.ids, scenario.labels, strict=True))
     buttons = job_panel.panel(page, "map", "Draw the map", "start_map")
     result = JOB.result(page)
     settings = widgets.card(
         "Map what works",
         widgets.row(
-            widgets.choice("Controller", labels, action="map_controller", value=controller),
+            widgets.choice(
+                "Controller", labels, action="map_controller", value=scenario.ids[controller]
+            ),
             widgets.choice("Colour by", metrics, path="options.map_metric"),
             widgets.option("map_size"),
         ),
-        widgets.row(*_axis(page, "Across", "x", names, x), *_axis(page, "Up", "y", names, y)),
+        widgets.row(*across, *up),
         buttons,
         look="wide",
     )
@@ -135,7 +155,7 @@ def _chart(page: Page, result: JobResult[ParameterMap]) -> list[Any]:
     return [*job_panel.marked_if_old(result, "Draw the map again."), chart]
 
 
-def map_controller(page: Page, value: int) -> None:
+def map_controller(page: Page, value: int | str) -> None:
     page.choose(map_controller=value)
     for axis in ("x", "y"):
         map_axis(page, "", axis)
@@ -157,11 +177,10 @@ def load_cell(page: Page, x: float, y: float) -> None:
         path: values[np.argmin(abs(in_units(values, describe(found.scenario, path)[1].unit) - at))]
         for path, values, at in axes
     }
-    own = f"controllers.{found.controller}."
-    if any(path.startswith(own) for path in nearest):  # it may have moved in the list
-        place = page.scenario.controller_index(found.scenario.kind_labels[found.controller])
-        nearest = {path.replace(own, f"controllers.{place}."): at for path, at in nearest.items()}
-    page.adopt(page.scenario.replace(nearest))
+    mapped = found.scenario.to_dict()  # the policy may have moved in the list since
+    page.adopt(
+        page.scenario.replace({by_identity(mapped, path): at for path, at in nearest.items()})
+    )
 
 
 ACTIONS = (map_controller, map_axis, start_map, load_cell)

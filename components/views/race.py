@@ -10,7 +10,7 @@ from components.state.page import Page
 from components.views import comparison
 from components.views.theory import Overlay, overlay
 from components.views.tune import finding_line
-from isc_core.charts.theme import colour_class
+from isc_core.charts.theme import policy_style
 from isc_core.charts.timeline import Timeline
 from isc_core.lab.kernel.traces import MAX_INDIVIDUAL_STARTS, Traces
 from isc_core.lab.race import LabResult
@@ -111,7 +111,7 @@ def render(page: Page) -> html.Div:
 def _story(page: Page, theory: Overlay) -> html.Section:
     scenario, result = page.scenario, page.result
     name = preset_name(scenario)
-    racing = {each.label: colour_class(each.kind) for each in scenario.controllers}
+    racing = {each.label: policy_style(each.kind) for each in scenario.controllers}
     findings = () if page.is_coarse else page.results.diagnose(scenario).findings
     failing = [each for each in findings if each.level == "fails"]
     return widgets.card(

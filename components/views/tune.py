@@ -11,6 +11,7 @@ from components.state.visitor_jobs import JobResult, PageJob, is_same_race
 from components.views import job_panel
 from isc_core.charts.studies import time_scales
 from isc_core.lab.diagnosis import Assessment
+from isc_core.scenario.dotted import by_identity, canonical
 from isc_core.scenario.links import to_token
 from isc_core.scenario.paths import title
 from isc_core.scenario.schema import Scenario
@@ -50,7 +51,9 @@ def finding_line(finding: Assessment, page: Page | None = None) -> html.Div:
         if changes := remedies.changes.get(path):
             after = page.results.race(page.scenario.replace(changes))
             text += f" {account(page.result, after, changes)}"
-            button = widgets.button("Try it", "try_fix", path=path)
+            button = widgets.button(
+                "Try it", "try_fix", path=by_identity(page.scenario.to_dict(), path)
+            )
         else:
             text += f" No value tried for {title(page.scenario, path)} raced better; try Auto-tune."
     elif path:
@@ -106,7 +109,8 @@ def _before_and_after(page: Page, result: JobResult[Tuning]) -> list[Any]:
 
 def try_fix(page: Page, path: str = "") -> None:
     """Shows the remedies, and takes the one for `path` if there is one."""
-    if changes := page.results.remedies(page.scenario).changes.get(path):
+    placed = canonical(page.scenario.to_dict(), path)
+    if changes := page.results.remedies(page.scenario).changes.get(placed):
         page.adopt(page.scenario.replace(changes))
     page.choose(view="tune")
 

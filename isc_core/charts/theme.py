@@ -14,7 +14,7 @@ from isc_core.wording import in_units, titled
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
-# After Okabe and Ito's colour-blind-safe set, as (light, dark). style.css has them as --c0 to --c7.
+# After Okabe and Ito's colour-blind-safe set, as (light, dark).
 PALETTE = (
     ("#0072b2", "#56b4e9"),
     ("#d55e00", "#f0853a"),
@@ -27,12 +27,10 @@ PALETTE = (
 )
 
 
-def _slot(kind: str) -> int:
-    return list(CONTROLLERS).index(kind) % len(PALETTE)
-
-
-def colour_class(kind: str) -> str:
-    return f"c{_slot(kind)}"
+def policy_style(kind: str) -> dict[str, str]:
+    """A policy's colours as CSS variables, for an element of the class "policy"."""
+    light, dark = CONTROLLERS[kind].colours
+    return {"--own-light": light, "--own-dark": dark}
 
 
 def packed(values: Any) -> dict[str, str]:

@@ -118,7 +118,7 @@ def _changed_rules(scenario: Scenario) -> Iterator[Finding]:
 
 def _of_a_freeway(scenario: Scenario) -> Iterator[Finding]:
     road, rules = scenario.freeway, scenario.operations
-    if road.tolls and any(each.kind != "free" for each in scenario.controllers):
+    if road.tolls and any(each.charges for each in scenario.controllers):
         times = np.linspace(0, min(scenario.run.hours, 24), 1441)[:-1]
         if not road.has_payers:
             yield Finding(

@@ -1,7 +1,7 @@
 """Changes to a scenario's structure that carry the dependent fields along."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
+from bisect import bisect_left, insort
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
@@ -15,7 +15,7 @@ from isc_core.model.freeway.sections import Section
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS
 from isc_core.model.loop import working_frequencies
-from isc_core.scenario.dotted import value_at
+from isc_core.scenario.dotted import by_identity, value_at
 from isc_core.scenario.files import preset
 from isc_core.scenario.identities import pinned, unpinned
 from isc_core.scenario.presets import PRESETS
@@ -51,9 +51,15 @@ def usual_controller(scenario: Scenario, kind: str) -> dict[str, Any]:
 
 
 def with_controller(
-    scenario: Scenario, settings: dict[str, Any], place: int | None = None
+    scenario: Scenario,
+    settings: dict[str, Any],
+    place: int | None = None,
+    events: Sequence[dict[str, Any]] = (),
 ) -> Scenario:
-    """One more controller, at that `place` or else in the usual order. Others keep their ids."""
+    """One more controller, at that `place` or else in the usual order. Others keep their ids.
+
+    `events` are those that it had before it was removed: see `events_of`.
+    """
     settings = deepcopy(settings)
     with suppress(AttributeError, TypeError):  # the check names what is wrong
         _follow_zones(settings, range(scenario.highway.tolls))
@@ -61,7 +67,11 @@ def with_controller(
     if place is None:
         place = _usual_place(scenario, settings.get("kind"))
     controllers.insert(place, settings)
-    return scenario.replace({"controllers": unpinned(controllers)})
+    every_event = _events_by_identity(scenario)
+    for event in events:
+        if event["minutes"] <= scenario.run.minutes:
+            _join(every_event, event)
+    return scenario.replace({"controllers": unpinned(controllers), "events": every_event or None})
 
 
 def _usual_place(scenario: Scenario, kind: object) -> int:
@@ -78,7 +88,52 @@ def without_controller(scenario: Scenario, identity: str) -> Scenario:
     """Without the controller that has this identity. The others keep theirs."""
     controllers = pinned(scenario.to_dict()["controllers"])
     others = [each for each in controllers if each["id"] != identity]
-    return scenario.replace({"controllers": unpinned(others)})
+    remaining = _events_where(scenario, lambda owner: owner != identity)
+    return scenario.replace({"controllers": unpinned(others), "events": remaining or None})
+
+
+def events_of(scenario: Scenario, identity: str) -> list[dict[str, Any]]:
+    """The scenario's events as JSON, with only their changes to this controller."""
+    return _events_where(scenario, lambda owner: owner == identity)
+
+
+def _events_by_identity(scenario: Scenario) -> list[dict[str, Any]]:
+    """The events as JSON, in which no path names a controller by its place or its kind."""
+    data = scenario.to_dict()
+    events = data.get("events", [])
+    for event in events:
+        changes = {}
+        for path, value in event["changes"].items():
+            is_named = path.partition(".")[0] in scenario.ids
+            changes[path if is_named else by_identity(data, path)] = value
+        event["changes"] = changes
+    return events
+
+
+def _events_where(
+    scenario: Scenario, is_wanted: Callable[[str | None], bool]
+) -> list[dict[str, Any]]:
+    """The changes are chosen by the identity of the controller that they change, if any."""
+    data = scenario.to_dict()
+    events = []
+    for event in _events_by_identity(scenario):
+        changes = {}
+        for path, value in event["changes"].items():
+            section, owner, *_ = by_identity(data, path).split(".")
+            if is_wanted(owner if section == "controllers" else None):
+                changes[path] = value
+        if changes:
+            events.append(event | {"changes": changes})
+    return events
+
+
+def _join(events: list[dict[str, Any]], event: dict[str, Any]) -> None:
+    """In place: add the event in order of time, to the one that it was part of if that remains."""
+    for each in events:
+        if (each["minutes"], each.get("name")) == (event["minutes"], event.get("name")):
+            each["changes"] |= event["changes"]
+            return
+    insort(events, event, key=lambda each: each["minutes"])
 
 
 def with_segments(scenario: Scenario, count: int) -> Scenario:

@@ -354,9 +354,7 @@ class Scenario(Settings):
     def under(self, controller: Controller) -> "Scenario":
         beside = dict.fromkeys(("name", "alternatives", "appraisal"))
         events = self._events_of(controller)
-        if controller.id is not None:
-            controller = controller.copy_with(id=None)
-        return self.copy_with(controllers=(controller,), events=events, **beside)
+        return self.copy_with(controllers=(controller.anonymous,), events=events, **beside)
 
     def _events_of(self, controller: Controller) -> tuple[timed.Event, ...] | None:
         """Those that bear on it. One that is not in this scenario meets only the shared ones."""

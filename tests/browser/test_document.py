@@ -35,7 +35,7 @@ def test_random_edits_are_all_undone_and_redone_whatever_the_reloads(dashboard):
         lambda: dashboard.paste("days.demand.0.hour", f"6\t{chance.randrange(3000, 7000)}\n9\t900"),
         lambda: dashboard.choose("Preset", chance.choice(["freeway-one-zone", "freeway-crash"])),
         lambda: page.evaluate("tollTuner.act({name: 'adopt_policy'})"),
-        lambda: page.evaluate("tollTuner.act({name: 'remove_controller', index: 0})"),
+        lambda: page.evaluate("tollTuner.act({name: 'switch_policy', policy: 'gisc', on: false})"),
     ]
     for edit in edits + chance.choices(edits, k=9):
         edit()

@@ -66,7 +66,7 @@ def test_a_ramp_in_vehicles_is_a_share_of_the_traffic_at_that_place_and_hour(ask
 
 def test_an_agencys_toll_sheet_is_read_and_what_runs_otherwise_is_said(ask):
     text = "0500\tFree\nNoon\t$1.85\n3:00-4:00 PM\t18,40 €\n12:00 AM\t1"
-    reply = ask(THREE, pasting(tables.schedule(THREE, 0), text))
+    reply = ask(THREE, pasting(tables.of_policy(THREE, 0), text))
     slots = [(slot.hour, *slot.tolls) for slot in ran(reply).controllers[0].slots]
     assert slots == [(5, 0, 0, 0), (12, *[1.85] * 3), (15, *[18.4] * 3), (24, 1, 1, 1)]
     assert (
@@ -118,7 +118,7 @@ def test_a_zone_keeps_its_own_tolls_when_access_changes(ask, row, text, tolls):
 def test_a_refused_cell_costs_no_other_edit_and_is_not_saved_in_silence(ask):
     draft = ONE.replace({"highway.demand": 6100}).to_dict()
     draft["highway"]["sections"][2]["on_ramp"] = "lots"
-    reply = ask(draft, {"name": "remove_controller", "index": 0}, to_token(ONE))
+    reply = ask(draft, {"name": "switch_policy", "policy": ONE.ids[0], "on": False}, to_token(ONE))
     assert reply["problem"]["message"].startswith("Section 3: On-ramp share must be a number")
     assert reply["scenario"] == draft | {"controllers": draft["controllers"][1:]}
     saving = ask(reply["scenario"], {"name": "save_scenario"}, reply["link"])

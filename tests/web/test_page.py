@@ -64,15 +64,16 @@ def test_a_bad_file_or_link_changes_nothing(ask, short):
 
 def test_a_controller_comes_back_with_its_gains(ask, short):
     tuned = short.replace({"hmisc.k": 7})
-    off = ask(tuned, {"name": "remove_controller", "index": 1})
+    off = ask(tuned, {"name": "switch_policy", "policy": "hmisc", "on": False})
     on = ask(
         off["scenario"],
-        {"name": "restore_controller", "index": 0},
+        {"name": "switch_policy", "policy": "hmisc", "on": True},
         parked=off["options"]["parked"],
     )
     assert on["scenario"] == tuned.to_dict()
     assert (
-        "must stay on" in ask(short.alone(0), {"name": "remove_controller", "index": 0})["refusal"]
+        "must stay on"
+        in ask(short.alone(0), {"name": "switch_policy", "policy": "gisc", "on": False})["refusal"]
     )
 
 

@@ -146,7 +146,7 @@ def changed(**fields):
                 {"action": {"name": "format_disk"}},
                 {"action": {"name": "open_preset"}},
                 {"action": {"name": "revert", "page": 1}},
-                {"action": {"name": "remove_controller", "index": "first"}},
+                {"action": {"name": "switch_policy", "policy": "gisc", "on": "maybe"}},
             )
         ),
     ],

@@ -51,8 +51,8 @@ def test_the_corridor_is_called_a_teaching_model(ask):
 
 def test_a_map_opens_on_a_policy_and_two_settings_that_matter(ask):
     text = ask(load_scenario("freeway-three-zones"), view="map")["text"]
-    assert '"value": "controllers.2.scale"' in text
-    assert '"value": "controllers.2.exponent"' in text
+    assert '"value": "controllers.density_formula.scale"' in text
+    assert '"value": "controllers.density_formula.exponent"' in text
     assert "dither.eps_a" not in text
 
 

@@ -15,6 +15,7 @@ from isc_core.charts.recommendation import trade_off
 from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import peak_share, whole_hours
+from isc_core.scenario.identities import pinned, unpinned
 from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.tasks.recommend import advice, handover
@@ -46,14 +47,16 @@ def _has_same_rivals(now: Scenario, asked: Scenario, found: Recommendation) -> b
 
     Adopting puts tuned policies first, and switches off the last of the user's if there is no room.
     """
-    if now.controllers == asked.controllers:
+    racing = [each.anonymous for each in now.controllers]
+    compared = [each.anonymous for each in asked.controllers]
+    if racing == compared:
         return True
     offered = [policy.controllers[0] for policy in _offered(found)]
-    if now.controllers[0] not in offered:
+    if racing[0] not in offered:
         return False
-    own_now = [each for each in now.controllers if each not in offered]
-    own_then = [each for each in asked.controllers if each not in offered]
-    has_tuned = any(each in offered and each not in asked.controllers for each in now.controllers)
+    own_now = [each for each in racing if each not in offered]
+    own_then = [each for each in compared if each not in offered]
+    has_tuned = any(each in offered and each not in compared for each in racing)
     if has_tuned:
         own_then = own_then[: len(own_now)]
     return own_now == own_then
@@ -83,7 +86,7 @@ JOB = PageJob("recommend", _settings, _is_asked_or_adopted)
 
 def is_adopted(page: Page, found: Recommendation) -> bool:
     policy, scenario = found.best.policy, page.scenario
-    if scenario.controllers[0] != policy.controllers[0]:
+    if scenario.controllers[0].anonymous != policy.controllers[0]:
         return False
     return scenario.replace(_shared_settings(policy)) == scenario
 
@@ -217,10 +220,17 @@ def _adopt(
         raise InputError(f"That was tuned for {counted(zones, 'zone')}. Recommend again.")
     new = [policy.controllers[0] for policy in policies]
     tuned = {each.policy.controllers[0] for each in (*found.policies, *found.options)}
-    tuned -= set(job_panel.asked_of(page, "recommend").controllers)
-    own = [each for each in scenario.controllers if each not in (*new, *tuned)]
-    every = [each.model_dump(mode="json", exclude_none=True) for each in (*new, *own)]
-    adopted = scenario.replace({"controllers": every[:room], **_shared_settings(*policies)})
+    tuned -= {each.anonymous for each in job_panel.asked_of(page, "recommend").controllers}
+    every = [each.model_dump(mode="json", exclude_none=True) for each in new]
+    for each, settings in zip(
+        scenario.controllers, pinned(scenario.to_dict()["controllers"]), strict=True
+    ):
+        if each.anonymous not in (*new, *tuned):
+            every.append(settings)
+    every = pinned(every)
+    adopted = scenario.replace(
+        {"controllers": unpinned(every[:room]), **_shared_settings(*policies)}
+    )
     page.adopt(adopted)
     parked = [Parked(settings=each, place=MAX_CONTROLLERS) for each in every[room:]]
     page.choose(parked=(*page.options.parked, *parked), policy="")

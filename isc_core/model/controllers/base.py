@@ -109,6 +109,11 @@ class Controller(Settings):
         return self.label
 
     @property
+    def anonymous(self) -> Self:
+        """Without its identity, so that it equals any policy with the same settings."""
+        return self if self.id is None else self.copy_with(id=None)
+
+    @property
     def needs_runs_toll(self) -> bool:
         """Whether the run's starting toll is one of its settings."""
         return self.overrides("flow") or not self.overrides("price")
