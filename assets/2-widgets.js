@@ -29,7 +29,7 @@
 
   function useIsWrong(path) {
     const fields = tuner.useValue("problem")?.fields ?? [];
-    const own = path.replace(/^\w+\./, "");
+    const own = (tuner.placeOf(path) ?? path).replace(/^\w+\./, "");
     return fields.some((field) => own === field || (/(omega|tolls?|peak_hours\.\d+)$/.test(field) && own.startsWith(`${field}.`)));
   }
 
@@ -43,7 +43,7 @@
       setTyped(null);
     };
     return h("input", {
-      type: "text", value: typed ?? text, "aria-invalid": useIsWrong(path), "data-path": path, "data-typing": typed === null ? undefined : "yes",
+      type: "text", value: typed ?? text, "aria-invalid": useIsWrong(path), "data-path": path && tuner.placeOf(path), "data-typing": typed === null ? undefined : "yes",
       autoComplete: "off", spellCheck: false, maxLength: 200,
       onChange: (event) => setTyped(event.target.value),
       onBlur: commit,
@@ -73,7 +73,7 @@
         }),
         h("label", { htmlFor: id, "data-help": help }, ...title(props))),
       h("input", {
-        type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path,
+        type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path && tuner.placeOf(path),
         value: scale.position(lastNumber.current * perUnit),
         "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help, "data-help": help,
         onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }, drag.current, !byKey.current),
@@ -102,7 +102,7 @@
     const checked = action ? props.checked : value === on;
     const onChange = () => (action ? tuner.act(action) : tuner.set({ [path]: checked ? off : on }));
     return h("label", { className: "switch", "data-help": help },
-      h("input", { type: "checkbox", role: "switch", checked, onChange, "data-path": path, "aria-description": help || undefined }),
+      h("input", { type: "checkbox", role: "switch", checked, onChange, "data-path": path && tuner.placeOf(path), "aria-description": help || undefined }),
       h("span", null, ...title(props)));
   }
 

@@ -1,6 +1,7 @@
 // Changes to the document, which is the scenario with the options that belong to it, and their undoing.
 import * as history from "./history.mjs";
 import { pick, withValue } from "./paths.mjs";
+import { placed } from "./policies.mjs";
 
 const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "applied", "today", "alternative"];
 const REMEMBERED = ["options.theme", "options.units", "options.currency"];
@@ -9,7 +10,9 @@ const CHANGED_SINCE = "That cannot be undone by itself, because you have changed
 export const documentOf = ({ scenario, options }) => ({ scenario, options: pick(options, UNDONE_WITH_THE_SCENARIO) });
 
 export function assign(state, path, value) {
-  const [field, ...keys] = path.split(".");
+  const target = placed(state, path);
+  if (!target) return; // its policy has been switched off
+  const [field, ...keys] = target.split(".");
   state[field] = withValue(state[field], keys, value);
 }
 

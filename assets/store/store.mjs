@@ -5,6 +5,7 @@ import { DECIMAL_MARK } from "../browser/locale.mjs";
 import { loadWork, prefer, preference, saveWork } from "../browser/storage.mjs";
 import { createTransport } from "../browser/transport.mjs";
 import { valueAt } from "../protocol/paths.mjs";
+import { placed } from "../protocol/policies.mjs";
 import { initialState, isAnswered, isSettled } from "../protocol/state.mjs";
 import { createMachine } from "./machine.mjs";
 
@@ -59,7 +60,13 @@ machine.subscribe(markDocument);
 markDocument();
 
 // The value at a path such as "scenario.highway.demand". It must not be changed in place.
-export const get = (path) => valueAt(getState(), path.split("."));
+export function get(path) {
+  const keys = placeOf(path)?.split(".");
+  return keys && valueAt(getState(), keys);
+}
+
+// The path as the server's refusals have it, with a policy named by its place in the list.
+export const placeOf = (path) => placed(getState(), path);
 
 // Calls the listener after every event, until the function that it returns is called.
 export const subscribe = machine.subscribe;

@@ -19,7 +19,8 @@ from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import GOALS
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.freeway import drivers
-from isc_core.model.freeway.road import USUAL_RULES, Freeway
+from isc_core.model.freeway.defaults import USUAL_RULES
+from isc_core.model.freeway.road import Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario

@@ -10,8 +10,8 @@ import numpy as np
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS
-from isc_core.model.freeway.road import Freeway
 from isc_core.model.freeway.sections import Section
+from isc_core.model.freeway.zones import zones_in
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS
 from isc_core.model.loop import working_frequencies
@@ -195,7 +195,7 @@ def over_the_whole_day(scenario: Scenario) -> Scenario:
 def _zones(draft: dict[str, Any]) -> list[range]:
     """Of a road that need not pass the check."""
     sections = [Section.model_construct(**each) for each in draft["highway"]["sections"]]
-    return Freeway.model_construct(sections=tuple(sections)).zones
+    return zones_in(sections)
 
 
 def follow_sections(draft: dict[str, Any], before: dict[str, Any], origins: list[int]) -> list[int]:

@@ -1,16 +1,14 @@
-"""The freeway's settings, and the cells and zones that follow from them."""
+"""The freeway's settings, and the checks that they must pass together."""
 
 import math
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationError, model_serializer, model_validator
 
 from isc_core.model.days import MAX_PARTS
-from isc_core.model.freeway.drivers import looking_ahead
+from isc_core.model.freeway.defaults import with_freeway_defaults
 from isc_core.model.freeway.sections import (
     MAX_MILES,
     Section,
@@ -27,9 +25,9 @@ from isc_core.model.freeway.travellers import (
     rescaled,
     share_that,
 )
+from isc_core.model.freeway.zones import ZoneShape, shapes_of, zones_in
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED, speed_text
-from isc_core.model.operations import Operations
 from isc_core.model.road import Family, Road
 from isc_core.parameters import ContradictionError, Parameter
 from isc_core.wording import bound, past_limit, unit_name
@@ -38,35 +36,12 @@ STEPS_PER_MINUTE = 6
 STEPS_PER_HOUR = 60 * STEPS_PER_MINUTE
 GROUPS = ("general", "express")
 
-_MORNING = {0: 0.15, 4: 0.2, 5: 0.45, 6: 0.85, 7: 1, 8: 1, 9: 0.78, 10: 0.6, 12: 0.55, 22: 0.3}
-_DEFAULTS: dict[str, dict[str, Any]] = {
-    "objective": {"kind": "travel_time"},
-    "dither": {"eps_a": 0.5, "eps_p": 0.5, "omega": None},
-    "run": {"minutes": 360, "u0": 0.5, "starts": 16},
-    "days": {
-        "start_hour": 5,
-        "variation": 0.04,
-        "demand": [{"hour": hour, "factor": factor} for hour, factor in _MORNING.items()],
-    },
-}
 _PLAIN_SHARES: dict[str, Pays] = {"exempt_share": 0, "barred_share": BARRED}
 _SHARE_SLACK = 1e-5
-USUAL_RULES = Operations(
-    update_minutes=3, average_minutes=6, toll_step=0.25, toll_min=0.25, toll_max=15
-)
 
 
 def steps_in(minutes: float) -> int:
     return max(round(minutes * STEPS_PER_MINUTE), 1)
-
-
-@dataclass(frozen=True)
-class ZoneShape:
-    miles: float
-    lane_ratio: float  # general lanes over express lanes, where it starts
-    appeal: float
-    staying: float  # the share of drivers who keep the choice that they made in the zone before
-    trip_miles: float  # its own, and those beyond it by the chance of staying that far
 
 
 def _share(label: str, help: str) -> Parameter:
@@ -296,14 +271,7 @@ class Freeway(Road):
 
     @classmethod
     def with_defaults(cls, scenario: dict[str, Any]) -> dict[str, Any]:
-        filled = dict(scenario)
-        for name, defaults in _DEFAULTS.items():
-            if isinstance(given := _or_empty(scenario.get(name)), Mapping):
-                filled[name] = defaults | {k: v for k, v in given.items() if v is not None}
-        with suppress(ValidationError):  # it is reported when the section itself is validated
-            rules = Operations.model_validate(_or_empty(scenario.get("operations")))
-            filled["operations"] = rules.filled_from(USUAL_RULES).model_dump(exclude_none=True)
-        return filled
+        return with_freeway_defaults(scenario)
 
     def capacity(self, section: Section, group: str) -> float:
         """In veh/h/lane."""
@@ -328,27 +296,11 @@ class Freeway(Road):
     @property
     def zones(self) -> list[range]:
         """The sections of each zone."""
-        zones: list[range] = []
-        for index, section in enumerate(self.sections):
-            if section.express_lanes:
-                goes_on = zones and zones[-1].stop == index and not section.access
-                zones.append(range(zones.pop().start if goes_on else index, index + 1))
-        return zones
+        return zones_in(self.sections)
 
     @property
     def zone_shapes(self) -> list[ZoneShape]:
-        shapes: list[ZoneShape] = []
-        for zone in self.zones:
-            first, miles = self.sections[zone.start], sum(self.sections[i].length for i in zone)
-            goes_on = self.trip_miles and zone.start and self.has_express_lane(zone.start - 1)
-            staying = math.exp(-shapes[-1].miles / self.trip_miles) if goes_on else 0.0
-            ratio = first.general_lanes / first.express_lanes
-            shapes.append(ZoneShape(miles, ratio, first.appeal, staying, miles))
-        for index in reversed(range(1, len(shapes))):
-            own, beyond = shapes[index - 1 : index + 1]
-            miles = looking_ahead(own.miles, beyond.trip_miles, beyond.staying)
-            shapes[index - 1] = replace(own, trip_miles=miles)
-        return shapes
+        return shapes_of(self.sections, self.trip_miles)
 
     @property
     def classes(self) -> tuple[Traveller, ...]:
@@ -400,10 +352,6 @@ class Freeway(Road):
     def section_name(self, index: int) -> str:
         name = self.sections[index].name
         return f"section {index + 1}" + (f" ({name})" if name else "")
-
-
-def _or_empty(section: object) -> object:
-    return {} if section is None else section
 
 
 def _at_least(least: float, unit: str) -> str:
