@@ -73,11 +73,11 @@
       lines.map(([name, text], place) => h("p", { key: place }, name && h("b", null, name, ": "), text)));
   }
 
-  const Prose = ({ text, look }) => h("p", { className: "policy", style }, explained(text));
+  const Prose = ({ text, look }) => h("p", { className: look }, explained(text));
 
   // Those of `terms` that the glossary has, spelled out.
   const Definitions = ({ terms }) => h("dl", { className: "definitions" }, terms.filter(([name]) => meaningOf(name)).map(([name, style]) =>
-    h("div", { key: name, className: look }, h("dt", null, name), h("dd", null, meaningOf(name)))));
+    h("div", { key: name, className: "policy", style }, h("dt", null, name), h("dd", null, meaningOf(name)))));
 
   Object.assign(window.tollTuner, { explained, term });
   Object.assign(window.toll_tuner, { Glossary, Prose, Definitions });

@@ -164,7 +164,6 @@ def test_a_kind_is_known_from_its_registration_until_that_is_undone():
         ("colours", ("red", "blue")),
         ("states", {"z": 1.0}),
         ("toll_states", ("z",)),
-        ("__name__", "Gisc"),
     ],
 )
 def test_a_class_that_breaks_the_contract_is_refused_by_name(monkeypatch, name, value):
@@ -178,12 +177,12 @@ def test_a_class_is_told_all_that_it_omits():
     class Empty(Controller):
         rows: tuple[int, ...]
 
-    class Seeking(Least, SeekingController):
+    class Gisc(Least, SeekingController):
         kind: Literal["gisc"] = "gisc"
 
     for model, names in (
         (Empty, ("kind", "label", "description", "colours", "search_space", "usual")),
-        (Seeking, ("kind", "ripple", "learning_hours")),
+        (Gisc, ("kind", "__name__", "ripple", "learning_hours")),
     ):
         with pytest.raises(ContractError) as refusal:
             register(model)

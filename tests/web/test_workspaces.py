@@ -3,6 +3,7 @@ import pytest
 from components.controls import tables
 from isc_core import load_scenario
 from isc_core.model.controllers import CONTROLLERS
+from isc_core.scenario.links import from_token
 
 
 @pytest.fixture
@@ -27,7 +28,7 @@ def test_any_controller_joins_a_race_on_either_road(ask, name, kind):
     scenario = load_scenario(name).replace({"run.starts": 1, "run.minutes": 30}).alone(0)
     reply = ask(scenario, {"name": "add_controller", "kind": kind})
     assert not {"refusal", "problem"} & reply.keys()
-    assert len(reply["scenario"]["controllers"]) == 2
+    assert set(from_token(reply["link"]).ids) == {*scenario.ids, kind}
 
 
 def test_a_road_with_no_express_lane_is_drawn(ask, freeway):
