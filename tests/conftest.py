@@ -21,6 +21,7 @@ SLOW = (
     "web/test_jobs.py",
     "tasks/test_recommending.py",
     "tasks/test_tuning.py",
+    "policies",
     "detectors/test_build.py",
     "detectors/test_priced_lane.py",
     "test_walkthrough.py",

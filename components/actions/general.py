@@ -15,6 +15,7 @@ from isc_core.model.operations import Operations
 from isc_core.parameters import declared
 from isc_core.scenario import edits
 from isc_core.scenario.dotted import by_identity
+from isc_core.scenario.events import Event
 from isc_core.scenario.files import parse_scenario, preset
 from isc_core.scenario.links import from_token
 
@@ -97,7 +98,8 @@ def _switch_off(page: Page, policy: str) -> Parked:
     place = scenario.ids.index(policy)
     settings = scenario.to_dict()["controllers"][place] | {"id": policy}
     page.adopt(edits.without_controller(scenario, policy))
-    return Parked(settings=settings, place=place, events=edits.events_of(scenario, policy))
+    events = tuple(map(Event.model_validate, edits.events_of(scenario, policy)))
+    return Parked(settings=settings, place=place, events=events)
 
 
 def _name_mapped_policy(page: Page) -> None:

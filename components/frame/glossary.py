@@ -3,13 +3,9 @@
 The table goes to the browser once, with the frame, and is never converted: so it states no unit.
 """
 
-GLOSSARY = {
-    "GISC": "Gradient incentive seeking, which steps the toll the way that helps.",
-    "HMISC": "Hybrid momentum incentive seeking, which gathers speed and resets.",
-    "FxISC": "Fixed-time incentive seeking, which is quick from near and far.",
-    "PI": "Proportional-integral feedback, which charges more in a fuller lane.",
-    "Minnesota": "A published formula that looks the toll up from the lane's density.",
-    "Formula": "Minnesota's way to look the toll up from the lane's density, with other numbers.",
+from isc_core.model.controllers import CONTROLLERS
+
+_TERMS = {
     "MSE": "Mean squared error: the squared distance from the target density at one moment, "
     "averaged over the starts. Lower is better.",
     "tMSE": "The mean squared error, averaged over the whole run: one score for how far the "
@@ -41,3 +37,11 @@ GLOSSARY = {
     "time scales": "How quickly the road, the dither and the learning each move. The theory needs "
     "each to be much slower than the one before.",
 }
+
+
+def glossary() -> dict[str, str]:
+    """The names of the policies, as each kind defines its own, and then the general terms."""
+    names: dict[str, str] = {}
+    for model in CONTROLLERS.values():
+        names |= model.definitions
+    return names | _TERMS

@@ -5,7 +5,7 @@ from dash import dcc, html
 from components.controls import widgets
 from components.exchange.callback import REGIONS, REPLY, REQUEST
 from components.frame import welcome
-from components.frame.glossary import GLOSSARY
+from components.frame.glossary import glossary
 from components.frame.workspaces import WORKSPACES
 from components.state.options import Options
 
@@ -35,7 +35,7 @@ def frame() -> html.Div:
     return html.Div(
         className="frame",
         children=[
-            widgets.Widget("Glossary", terms=GLOSSARY),
+            widgets.Widget("Glossary", terms=glossary()),
             html.A("Skip to the results", href="#view", className="skip"),
             html.Header(
                 [

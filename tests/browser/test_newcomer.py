@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from components.frame.glossary import GLOSSARY
+from components.frame.glossary import glossary
 from isc_core.scenario.presets import GROUPS, TITLES
 
 
@@ -24,12 +24,12 @@ def test_a_term_is_explained_by_mouse_and_keyboard(dashboard):
     page = dashboard.open().page
     tip, verdict = page.get_by_role("tooltip"), page.get_by_role("region", name="GISC verdict")
     verdict.get_by_text("tMSE").hover()
-    expect(tip).to_contain_text(GLOSSARY["tMSE"])
+    expect(tip).to_contain_text(glossary()["tMSE"])
     page.keyboard.press("Escape")
     expect(tip).to_have_count(0)
     verdict.get_by_text("GISC").focus()
     page.keyboard.press("Tab")
-    expect(tip).to_contain_text(GLOSSARY["settled"])
+    expect(tip).to_contain_text(glossary()["settled"])
 
 
 def test_a_term_is_explained_by_touch(browser, url):
@@ -37,7 +37,7 @@ def test_a_term_is_explained_by_touch(browser, url):
         page = phone.new_page()
         page.goto(url)
         page.get_by_role("region", name="FxISC verdict").get_by_text("FxISC").tap()
-        expect(page.get_by_role("tooltip")).to_contain_text(GLOSSARY["FxISC"])
+        expect(page.get_by_role("tooltip")).to_contain_text(glossary()["FxISC"])
         expect(page.get_by_role("tooltip")).to_be_in_viewport(ratio=1)
 
 

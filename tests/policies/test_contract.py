@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from components.frame import workspaces
+from components.frame.glossary import glossary
 from isc_core import InputError, Scenario, load_scenario, simulate
 from isc_core.charts.theme import Theme, policy_style
 from isc_core.model.controllers import CONTROLLERS, Controller, register, unregister
@@ -70,6 +71,12 @@ def test_it_has_a_switch_sliders_and_a_sheet(kind, family):
         assert parameter.rare or paths & {path, f"{path}.0"}
     sheets = {each["sheet"]["path"] for each in found if "sheet" in each}
     assert {f"controllers.{kind}.{name}" for name in model.tables()} <= sheets
+
+
+@every_kind
+def test_an_abbreviated_label_is_in_the_glossary(kind):
+    label = CONTROLLERS[kind].label
+    assert label in glossary() or label == label.capitalize()
 
 
 @every_kind

@@ -58,6 +58,8 @@ class Controller(Settings):
     plain_name: ClassVar[str]  # for a chart whose reader does not know the label
     description: ClassVar[str]  # a few words that follow the label
     aliases: ClassVar[tuple[str, ...]] = ()  # other names that a user may call it by
+    # For the page's glossary: a sentence for each of its names that does not explain itself.
+    definitions: ClassVar[dict[str, str]] = {}
     latex: ClassVar[str]
     colours: ClassVar[tuple[str, str]]  # in the light theme and in the dark one
     dash: ClassVar[str]  # its line in print, as Plotly names it

@@ -25,6 +25,11 @@ class DensityFormula(Controller):
     dash: ClassVar[str] = "dashdot"
     description: ClassVar[str] = "of density, as in Minnesota"
     aliases: ClassVar[tuple[str, ...]] = ("Minnesota",)
+    definitions: ClassVar[dict[str, str]] = {
+        "Minnesota": "A published formula that looks the toll up from the lane's density.",
+        "Formula": "Minnesota's way to look the toll up from the lane's density, with other "
+        "numbers.",
+    }
     latex: ClassVar[str] = r"u = \text{scale}\cdot\rho^{\,\text{exponent}}"
     reads: ClassVar[Reading | None] = "density"
     own_operations: ClassVar[Operations] = Operations(

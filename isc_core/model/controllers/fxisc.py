@@ -28,6 +28,9 @@ class Fxisc(SeekingController):
     colours: ClassVar[tuple[str, str]] = ("#009e73", "#2fc79b")
     dash: ClassVar[str] = "dot"
     description: ClassVar[str] = "fixed-time"
+    definitions: ClassVar[dict[str, str]] = {
+        "FxISC": "Fixed-time incentive seeking, which is quick from near and far.",
+    }
     latex: ClassVar[str] = (
         r"\dot{\hat u} = -k\,\xi\left(|\xi|^{-\alpha} + |\xi|^{\alpha}\right),\quad"
         r"\dot\xi = \frac{g - \xi}{\varepsilon_f}"

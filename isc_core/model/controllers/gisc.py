@@ -20,6 +20,9 @@ class Gisc(SeekingController):
     colours: ClassVar[tuple[str, str]] = ("#0072b2", "#56b4e9")
     dash: ClassVar[str] = "solid"
     description: ClassVar[str] = "gradient"
+    definitions: ClassVar[dict[str, str]] = {
+        "GISC": "Gradient incentive seeking, which steps the toll the way that helps.",
+    }
     latex: ClassVar[str] = r"\dot{\hat u} = -k\,g"
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.003, "washout_minutes": 10}

@@ -24,6 +24,9 @@ class Hmisc(SeekingController):
     colours: ClassVar[tuple[str, str]] = ("#d55e00", "#f0853a")
     dash: ClassVar[str] = "dash"
     description: ClassVar[str] = "momentum"
+    definitions: ClassVar[dict[str, str]] = {
+        "HMISC": "Hybrid momentum incentive seeking, which gathers speed and resets.",
+    }
     latex: ClassVar[str] = (
         r"\begin{gathered}\dot{\hat u} = \frac{2}{\tau}(p - \hat u),\quad \dot p = -2k\tau g,\quad"
         r"\dot\tau = \tfrac12 \\ \text{at } \tau = T:\ \tau \leftarrow T_0,\ "

@@ -20,6 +20,9 @@ class ProportionalIntegral(Controller):
     colours: ClassVar[tuple[str, str]] = ("#b58500", "#f0d442")
     dash: ClassVar[str] = "longdashdot"
     description: ClassVar[str] = "feedback on density"
+    definitions: ClassVar[dict[str, str]] = {
+        "PI": "Proportional-integral feedback, which charges more in a fuller lane.",
+    }
     latex: ClassVar[str] = r"u = I + k_p(\rho - \rho_{ref}),\quad \dot I = k_i(\rho - \rho_{ref})"
     reads: ClassVar[Reading | None] = "density"
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
