@@ -55,6 +55,7 @@ def measure() -> list[Figure]:
         ratio("SciPy RK45 / tour", scipy, tour, at_least=80),
         ratio("Diffrax Tsit5 / tour", diffrax, tour, rounds=31, at_least=3.5),
         *(ratio(f"{name} / tour", uncached(name), tour, at_most=3) for name in REAL_ROADS),
+        ratio("four-controllers / tour", uncached("four-controllers"), tour, at_most=1.6),
         ratio("10 × the starts / tour", wider, tour, at_most=11),
         ratio("10 × the horizon / tour", longer, tour, rounds=31, at_most=11),
         Figure(

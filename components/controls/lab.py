@@ -20,7 +20,7 @@ from components.controls.parts import (
     units_choice,
 )
 from components.state.options import Parked
-from isc_core.model.controllers.base import SeekingController
+from isc_core.model.controllers.base import DemodulatingController
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS, Corridor
 from isc_core.model.objectives import OBJECTIVES
@@ -114,7 +114,7 @@ def _additions(scenario: Scenario) -> widgets.Widget:
             whenOn=round(60 * scenario.dither.period, 6),
         )
         for index, controller in enumerate(scenario.controllers)
-        if isinstance(controller, SeekingController) and not has_washout(controller)
+        if isinstance(controller, DemodulatingController) and not has_washout(controller)
     ]
     parts = [widgets.note("Add to the road:"), widgets.row(*additions)]
     if baselines:

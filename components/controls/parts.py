@@ -43,7 +43,7 @@ def shape_of(scenario: Scenario, parked: Sequence[Parked]) -> str:
 
 
 def has_washout(controller: Controller) -> bool:
-    return isinstance(controller, SeekingController) and controller.washout_minutes is not None
+    return controller.has_washout
 
 
 def sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:

@@ -230,7 +230,7 @@ class Examination:
             return None
         amplitude = self.scenario.dither.eps_a
         swinging = self.plant.start_slope * amplitude * abs(self.response) / 2
-        cost = swinging if controller.washout_minutes else self.plant.start_cost
+        cost = swinging if controller.has_washout else self.plant.start_cost
         return controller.ripple(2 * cost / amplitude, float(self.frequencies.min()))
 
     def _learning(self, controller: SeekingController) -> float | None:

@@ -48,10 +48,9 @@ def ideal_flow(
         if next(evaluations, None) is None:
             raise _TooLongError
         state, gradients = controller.unpack(y), np.nan_to_num(slope(y[:: len(names)]))
-        for x, gradient in zip(state, gradients, strict=True):
-            controller.idealise(x, gradient)
         changes = [SimpleNamespace() for _ in state]
-        controller.flow(p, state, [SimpleNamespace(gradient=g) for g in gradients], changes)
+        seen = [SimpleNamespace(gradient=gradient) for gradient in gradients]
+        controller.imitated_flow(p, state, seen, changes)
         return controller.pack(changes)
 
     arrives, first_slope = controller.arrival_bound(1.0) is not None, slope(u0)

@@ -52,7 +52,7 @@ def _is_plain(scenario: Scenario, index: int) -> bool:
     return scenario.conditions.is_steady and not (
         values_of(scenario.rules_for(controller))
         or scenario.objective.speed_penalty
-        or "washout_minutes" in controller.own_rates()
+        or controller.has_washout
     )
 
 

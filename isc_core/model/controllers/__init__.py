@@ -2,6 +2,7 @@
 
 from isc_core.model.controllers.base import Controller
 from isc_core.model.controllers.density_formula import DensityFormula
+from isc_core.model.controllers.disc import Disc
 from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.controllers.free import Free
 from isc_core.model.controllers.fxisc import Fxisc
@@ -16,6 +17,7 @@ __all__ = ["CONTROLLERS", "Controller", "register", "unregister"]
 register(Gisc)
 register(Hmisc)
 register(Fxisc)
+register(Disc)
 register(FixedToll)
 register(DensityFormula)
 register(ProportionalIntegral)

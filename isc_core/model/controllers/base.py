@@ -63,6 +63,7 @@ class Controller(Settings):
     latex: ClassVar[str]
     colours: ClassVar[tuple[str, str]]  # in the light theme and in the dark one
     dash: ClassVar[str]  # its line in print, as Plotly names it
+    in_paper: ClassVar[bool] = False  # whether it is one of Ochoa and Poveda's
     charges: ClassVar[bool] = True
     reads: ClassVar[Reading | None] = None  # from the detectors
     # Each state with the size below which its error counts as absolute; u_hat comes first.
@@ -119,6 +120,10 @@ class Controller(Settings):
     def needs_runs_toll(self) -> bool:
         """Whether the run's starting toll is one of its settings."""
         return self.overrides("flow") or not self.overrides("price")
+
+    @property
+    def has_washout(self) -> bool:
+        return False
 
     def initial_state(self, u0: float) -> dict[str, float]:
         return {"u_hat": u0}
@@ -332,29 +337,9 @@ class SeekingController(Controller):
 
     reads: ClassVar[Reading | None] = "cost"
 
-    washout_minutes: float | None = Parameter(
-        "Washout (not in the paper)",
-        "An addition to the paper: removes the cost's slow part, and most of û's ripple.",
-        symbol="τ_w",
-        unit="min",
-        limits=(1e-3, 1e5),
-        slider=(0.1, 600),
-        log=True,
-        search=(0.1, 600),
-        when_on=10,
-        rare=True,
-    ).default(None)
-
     @property
     def needs_runs_toll(self) -> bool:
         return True
-
-    def own_rates(self) -> dict[str, float]:
-        return {"washout_minutes": 60 / self.washout_minutes} if self.washout_minutes else {}
-
-    @classmethod
-    def search_ranges(cls, site: Site) -> Ranges:
-        return super().search_ranges(site) | {"washout_minutes": washout_range(site)}
 
     @classmethod
     def search_space(cls, site: Site) -> Space[Controller]:
@@ -381,6 +366,35 @@ class SeekingController(Controller):
         """The hours within which its ideal flow arrives from any start, if there is a bound."""
         return None
 
-    @staticmethod
-    def idealise(x: Record, gradient: Value) -> None:
-        """Put its fast states where they are in the flow that it imitates."""
+    @classmethod
+    def imitated_flow(cls, p: Table, x: Table, seen: Table, rate: Table) -> None:
+        """Its `flow` with no fast states, where all that is `seen` is the true `gradient`."""
+        cls.flow(p, x, seen, rate)
+
+
+class DemodulatingController(SeekingController):
+    """A seeking controller that reads the slope from the cost times the dither's wave."""
+
+    washout_minutes: float | None = Parameter(
+        "Washout (not in the paper)",
+        "An addition to the paper: removes the cost's slow part, and most of û's ripple.",
+        symbol="τ_w",
+        unit="min",
+        limits=(1e-3, 1e5),
+        slider=(0.1, 600),
+        log=True,
+        search=(0.1, 600),
+        when_on=10,
+        rare=True,
+    ).default(None)
+
+    @property
+    def has_washout(self) -> bool:
+        return self.washout_minutes is not None
+
+    def own_rates(self) -> dict[str, float]:
+        return {"washout_minutes": 60 / self.washout_minutes} if self.washout_minutes else {}
+
+    @classmethod
+    def search_ranges(cls, site: Site) -> Ranges:
+        return super().search_ranges(site) | {"washout_minutes": washout_range(site)}

@@ -5,13 +5,13 @@ from typing import Any, ClassVar, Literal
 
 from isc_core.model.controllers.base import (
     FREEWAY_GAINS,
-    SeekingController,
+    DemodulatingController,
     gain,
     washout_range,
 )
 from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan
 from isc_core.model.controllers.site import Site
-from isc_core.model.maths import Record, Table, Value, power
+from isc_core.model.maths import Table, Value, power
 from isc_core.model.road import Family
 from isc_core.parameters import Parameter
 
@@ -22,7 +22,7 @@ def fixed_time_factor(squared_norm: Value, alpha: Value) -> Value:
     return 1.0 / scaled + scaled
 
 
-class Fxisc(SeekingController):
+class Fxisc(DemodulatingController):
     label: ClassVar[str] = "FxISC"
     plain_name: ClassVar[str] = "Fixed-time"
     colours: ClassVar[tuple[str, str]] = ("#009e73", "#2fc79b")
@@ -31,6 +31,7 @@ class Fxisc(SeekingController):
     definitions: ClassVar[dict[str, str]] = {
         "FxISC": "Fixed-time incentive seeking, which is quick from near and far.",
     }
+    in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = (
         r"\dot{\hat u} = -k\,\xi\left(|\xi|^{-\alpha} + |\xi|^{\alpha}\right),\quad"
         r"\dot\xi = \frac{g - \xi}{\varepsilon_f}"
@@ -102,6 +103,8 @@ class Fxisc(SeekingController):
     def arrival_bound(self, curvature: float) -> float | None:
         return math.pi / (2 * self.k * self.alpha * curvature) if self.k else None
 
-    @staticmethod
-    def idealise(x: Record, gradient: Value) -> None:
-        x.xi = gradient
+    @classmethod
+    def imitated_flow(cls, p: Table, x: Table, seen: Table, rate: Table) -> None:
+        for i in range(len(x)):
+            x[i].xi = seen[i].gradient
+        cls.flow(p, x, seen, rate)

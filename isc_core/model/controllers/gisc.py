@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal
 
 from isc_core.model.controllers.base import (
     FREEWAY_GAINS,
-    SeekingController,
+    DemodulatingController,
     gain,
     washout_range,
 )
@@ -14,7 +14,7 @@ from isc_core.model.maths import Table
 from isc_core.model.road import Family
 
 
-class Gisc(SeekingController):
+class Gisc(DemodulatingController):
     label: ClassVar[str] = "GISC"
     plain_name: ClassVar[str] = "Gradient"
     colours: ClassVar[tuple[str, str]] = ("#0072b2", "#56b4e9")
@@ -23,6 +23,7 @@ class Gisc(SeekingController):
     definitions: ClassVar[dict[str, str]] = {
         "GISC": "Gradient incentive seeking, which steps the toll the way that helps.",
     }
+    in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = r"\dot{\hat u} = -k\,g"
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.003, "washout_minutes": 10}

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from isc_core.model.controllers.base import (
     FREEWAY_GAINS,
-    SeekingController,
+    DemodulatingController,
     gain,
     washout_range,
 )
@@ -18,7 +18,7 @@ from isc_core.model.road import Family
 from isc_core.parameters import Parameter
 
 
-class Hmisc(SeekingController):
+class Hmisc(DemodulatingController):
     label: ClassVar[str] = "HMISC"
     plain_name: ClassVar[str] = "Momentum"
     colours: ClassVar[tuple[str, str]] = ("#d55e00", "#f0853a")
@@ -27,6 +27,7 @@ class Hmisc(SeekingController):
     definitions: ClassVar[dict[str, str]] = {
         "HMISC": "Hybrid momentum incentive seeking, which gathers speed and resets.",
     }
+    in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = (
         r"\begin{gathered}\dot{\hat u} = \frac{2}{\tau}(p - \hat u),\quad \dot p = -2k\tau g,\quad"
         r"\dot\tau = \tfrac12 \\ \text{at } \tau = T:\ \tau \leftarrow T_0,\ "

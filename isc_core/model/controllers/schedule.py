@@ -36,7 +36,7 @@ _SLOTS = Rows(
 class Schedule(Controller):
     label: ClassVar[str] = "Schedule"
     plain_name: ClassVar[str] = "Time-of-day schedule"
-    colours: ClassVar[tuple[str, str]] = ("#6a4ca8", "#b39cf0")
+    colours: ClassVar[tuple[str, str]] = ("#7a4a21", "#d2a679")
     dash: ClassVar[str] = "10px,3px,2px,3px,2px,3px"
     description: ClassVar[str] = "by time of day"
     latex: ClassVar[str] = r"u = \text{the toll of the present slot}"

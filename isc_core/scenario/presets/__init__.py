@@ -7,7 +7,10 @@ DEFAULT_PRESET, DEFAULT_FREEWAY = "tour", "freeway-one-zone"
 
 # By group: each preset's name, and its title.
 GROUPS = {
-    "Start here": {"tour": "Three controllers, one toll"},
+    "Start here": {
+        "four-controllers": "Four controllers, one toll",
+        "tour": "Three controllers, one toll",
+    },
     "The paper's examples": {
         "paper-fast": "Fast drivers, as printed",
         "paper-fast-separated": "Fast drivers, time scales apart",
@@ -32,8 +35,13 @@ TITLES = {name: title for titles in GROUPS.values() for name, title in titles.it
 
 # Shown through `wording.authored`.
 PRESETS = {
+    "four-controllers": (
+        "The paper's three controllers, and a data-enabled one that is not in the paper, search "
+        "for the best toll on an invented road. All four find it. Their ranking depends on their "
+        "gains, so read each score beside its swing."
+    ),
     "tour": (
-        "The paper's highway, with gains that keep the time scales apart: "
+        "The paper's highway, with gains that keep the time scales apart. With these gains "
         "fixed-time beats momentum, and momentum beats the plain gradient."
     ),
     "paper-fast": (

@@ -18,7 +18,7 @@ from isc_core.lab.kernel.work import require_within_limits
 from isc_core.lab.metrics import STATUSES, has_failed
 from isc_core.lab.race import race
 from isc_core.lab.verdicts import headline, rank
-from isc_core.model.controllers.base import Controller, SeekingController
+from isc_core.model.controllers.base import Controller, DemodulatingController, SeekingController
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.screening import screen, screening_work
@@ -43,7 +43,7 @@ class MatchedGains:
         pairs = zip(after.labels, before.controllers, after.controllers, strict=True)
         changed = [
             f"{label} k = {dict(new)['k']:g}"
-            + (" with a washout" if new.washout_minutes and not old.washout_minutes else "")
+            + (" with a washout" if new.has_washout and not old.has_washout else "")
             for label, old, new in pairs
             if isinstance(old, SeekingController)
             and isinstance(new, SeekingController)
@@ -133,6 +133,8 @@ def _shapes(own: SeekingController, usual: Scenario, period: float) -> list[Cont
     typical = next((each for each in usual.controllers if each.kind == own.kind), own)
     kept = own.model_dump(include={"k", "washout_minutes"})
     plain = [own, typical.copy_with(**filters | kept)]
+    if not isinstance(own, DemodulatingController):
+        return list(dict.fromkeys(plain))
     washout = {"washout_minutes": own.washout_minutes or float(f"{60 * period:.2g}")}
     return list(dict.fromkeys([*plain, *(each.copy_with(**washout) for each in plain)]))
 
