@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from isc_core.errors import InputError, quoted
-from isc_core.model.controllers import CONTROLLERS
+from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.freeway.sections import Section
 from isc_core.model.freeway.zones import zones_in
 from isc_core.model.highways import HIGHWAYS
@@ -90,6 +90,12 @@ def without_controller(scenario: Scenario, identity: str) -> Scenario:
     others = [each for each in controllers if each["id"] != identity]
     remaining = _events_where(scenario, lambda owner: owner != identity)
     return scenario.replace({"controllers": unpinned(others), "events": remaining or None})
+
+
+def retuned(scenario: Scenario, controllers: Sequence[Controller]) -> Scenario:
+    """With these in place of its controllers, one for one. They take over the identities."""
+    pairs = zip(controllers, scenario.controllers, strict=True)
+    return scenario.copy_with(controllers=tuple(new.copy_with(id=old.id) for new, old in pairs))
 
 
 def events_of(scenario: Scenario, identity: str) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import deepcopy
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
@@ -365,11 +365,6 @@ class Scenario(Settings):
             timed.for_one_controller(self.events, timed.resolver_for(self), next(places, None))
             or None
         )
-
-    def retuned(self, controllers: Sequence[Controller]) -> "Scenario":
-        """With these in place of its controllers, one for one. They take over the identities."""
-        pairs = zip(controllers, self.controllers, strict=True)
-        return self.copy_with(controllers=tuple(new.copy_with(id=old.id) for new, old in pairs))
 
     def controller_index(self, which: str | int) -> int:
         """A controller's place in the list. `which` is that place, or its id, kind or label."""

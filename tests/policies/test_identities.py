@@ -7,6 +7,7 @@ from components.state.address import options_in
 from isc_core import InputError, load_scenario
 from isc_core.scenario import edits
 from isc_core.scenario.links import from_token
+from isc_core.scenario.stages import stages_of
 from tests.freeway.roads import reference
 
 TOUR = load_scenario("tour").replace({"run.minutes": 20, "run.starts": 2})
@@ -32,7 +33,7 @@ def test_identities_follow_from_the_kinds_and_are_stored_only_when_they_do_not()
     assert rest.labels == ["GISC 2", "GISC 3"]
     assert edits.with_controller(rest, {"kind": "gisc", "k": 0.01}, 0) == TWINS
     assert rest.alone(0) == TWINS.alone(1)
-    assert rest.retuned(TWINS.controllers[:2]).ids == rest.ids
+    assert edits.retuned(rest, TWINS.controllers[:2]).ids == rest.ids
 
 
 @pytest.mark.parametrize(
@@ -82,11 +83,12 @@ def test_events_stay_with_their_policies_and_come_back_with_them(ask):
     changes = {"gisc.k": 1, "controllers.1.k": 2, "highway.demand": 2000}
     events = [{"minutes": 5, "changes": changes}, {"minutes": 9, "changes": {"gisc.k": 3}}]
     rest, options = switched(ask, TWINS.replace({"events": events}), ("gisc", False))
-    assert [each.k for each in rest.at(10).controllers] == [2, 0.03]
-    assert rest.at(10).highway.demand == 2000
+    at_the_end = stages_of(rest)[-1].scenario
+    assert [each.k for each in at_the_end.controllers] == [2, 0.03]
+    assert at_the_end.highway.demand == 2000
     back = switched(ask, rest, ("gisc", True), **options)[0]
     assert len(back.events) == 2
-    assert [back.at(minutes).controllers[0].k for minutes in (4, 6, 10)] == [0.01, 1, 3]
+    assert [stage.scenario.controllers[0].k for stage in stages_of(back)] == [0.01, 1, 3]
 
 
 def test_a_paste_reaches_its_schedule_after_the_list_changes_or_else_changes_nothing(ask):

@@ -19,6 +19,7 @@ from isc_core.lab.metrics import STATUSES, has_failed
 from isc_core.lab.race import race
 from isc_core.lab.verdicts import headline, rank
 from isc_core.model.controllers.base import Controller, DemodulatingController, SeekingController
+from isc_core.scenario.edits import retuned
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.screening import screen, screening_work
@@ -86,7 +87,7 @@ def match_gains(scenario: Scenario) -> MatchedGains:
         if not any(trial.failure for trial in trials):
             break
     frame, trials = min(outcomes, key=lambda outcome: sum(each.rank[0] for each in outcome[1]))
-    after = frame.retuned([each.controller for each in trials])
+    after = retuned(frame, [each.controller for each in trials])
     labelled = zip(after.labels, trials, strict=True)
     failures = {label: trial.failure for label, trial in labelled if trial.failure}
     return MatchedGains(after, scenario, failures)

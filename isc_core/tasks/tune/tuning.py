@@ -15,6 +15,7 @@ from isc_core.lab.verdicts import score, score_label
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither
 from isc_core.parameters import Parameter, declared, values_of
+from isc_core.scenario.edits import retuned
 from isc_core.scenario.schema import Run, Scenario
 from isc_core.scenario.stages import with_events_of
 from isc_core.spreadsheet import to_csv, with_unit
@@ -279,14 +280,14 @@ class TuningJob(Job[Tuning]):
             found.scenario.controllers[0] if found.scenario else old
             for found, old in zip(trials[dither], own, strict=True)
         ]
-        tuned = self.scenario.retuned(controllers).copy_with(dither=dither)
+        tuned = retuned(self.scenario, controllers).copy_with(dither=dither)
         before, after = _measured(self.scenario), _measured(tuned)
         for index, (old, new) in enumerate(zip(before, after, strict=True)):
             # What won on the search's seeds may lose on others.
             loses = new.cost > old.cost and not new.swing <= self._limit < old.swing
             if loses and dither == self.scenario.dither:
                 controllers[index], after[index] = own[index], old
-        tuned = tuned.retuned(controllers)
+        tuned = retuned(tuned, controllers)
         is_new_limit = self._limit != (tuned.run.max_swing or USUAL_SWING)
         if is_new_limit and any(found.scenario for found in trials[dither]):
             tuned = tuned.copy_with(run=tuned.run.copy_with(max_swing=self._limit))
