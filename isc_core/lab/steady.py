@@ -1,4 +1,4 @@
-"""The highway at rest under constant tolls, at its nominal demand and with no incident."""
+"""The highway at rest under constant tolls."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -43,6 +43,19 @@ def capacity(highway: Highway) -> float | None:
 
 
 @dataclass(frozen=True)
+class Conditions:
+    """How a moment of the day differs from the nominal road. Only `response` allows for it."""
+
+    demand: Value = 1.0
+    express_capacity: Value = 1.0
+    general_capacity: Value = 1.0
+    drift: Value = 0.0  # $ by which drivers take the toll to be lower
+
+
+NOMINAL = Conditions()
+
+
+@dataclass(frozen=True)
 class Segment:
     """One segment, fed a constant express flow from upstream."""
 
@@ -50,13 +63,14 @@ class Segment:
     objective: Objective
     p: Record
     upstream: Value
+    conditions: Conditions = NOMINAL
 
     def given(self, toll: Value = 0.0) -> Record:
         return SimpleNamespace(
-            toll=toll,
-            demand=1.0,
-            express_capacity=1.0,
-            general_capacity=1.0,
+            toll=toll - self.conditions.drift,
+            demand=self.conditions.demand,
+            express_capacity=self.conditions.express_capacity,
+            general_capacity=self.conditions.general_capacity,
             upstream=self.upstream,
         )
 
@@ -182,13 +196,24 @@ class Road:
         cost = sum(s.traffic(r, u).cost for s, r, u in zip(segments, rho, tolls, strict=True))
         return np.array(np.broadcast_arrays(*tolls)), cost + 0 * sum(tolls)  # NaN if any toll is
 
-    def response(self, tolls: Sequence[Value], near: Sequence[float]) -> tuple[list[Array], Value]:
-        """The free-flow densities under `tolls`, and the cost φ̃. Each branch's end is taken
-        from the road at the densities `near`."""
+    def response(
+        self,
+        tolls: Sequence[Value],
+        near: Sequence[float],
+        conditions: Sequence[Conditions] | None = None,
+    ) -> tuple[list[Array], Value]:
+        """The free-flow densities under `tolls`, and the cost φ̃, with each segment under its
+        `conditions`. Each branch's end is taken from the nominal road at the densities `near`."""
         rho: list[Array] = []
         cost = 0.0
+        upstream = 0.0
         for index, toll in enumerate(tolls):
-            segment = self.segment(index, rho)
+            today = conditions[index] if conditions else NOMINAL
+            segment = Segment(
+                self.highway, self.objective, self._parameters[index], upstream, today
+            )
             rho.append(segment.response(toll, self.segment(index, near).branch_end))
-            cost = cost + segment.traffic(rho[-1], toll).cost
+            traffic = segment.traffic(rho[-1], toll)
+            cost = cost + traffic.cost
+            upstream = traffic.outflow
         return rho, cost

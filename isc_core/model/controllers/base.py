@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from isc_core.arrays import Array
+from isc_core.model.controllers.diagram import Diagram
 from isc_core.model.controllers.rows import Rows, entry_or_last
 from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan, Space, between
 from isc_core.model.controllers.site import Site
@@ -61,6 +62,7 @@ class Controller(Settings):
     # For the page's glossary: a sentence for each of its names that does not explain itself.
     definitions: ClassVar[dict[str, str]] = {}
     latex: ClassVar[str]
+    diagram: ClassVar[Diagram | None] = None  # without one, it is drawn as a single block
     colours: ClassVar[tuple[str, str]]  # in the light theme and in the dark one
     dash: ClassVar[str]  # its line in print, as Plotly names it
     in_paper: ClassVar[bool] = False  # whether it is one of Ochoa and Poveda's

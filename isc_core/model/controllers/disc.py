@@ -7,6 +7,7 @@ import math
 from typing import Any, ClassVar, Literal
 
 from isc_core.model.controllers.base import SeekingController, gain
+from isc_core.model.controllers.diagram import Block, Diagram
 from isc_core.model.controllers.searching import SearchPlan
 from isc_core.model.maths import Record, Table, Value, tanh
 from isc_core.model.road import Family
@@ -46,6 +47,39 @@ class Disc(SeekingController):
         "covariance": 1e-1,
         "dither_share": 1.0,
     }
+    diagram: ClassVar[Diagram | None] = Diagram(
+        blocks=(
+            Block(
+                "Fit a line",
+                "to recent tolls and costs",
+                "Least squares gives the slope, so every move of the toll is also an experiment.",
+                r"g = \frac{\operatorname{cov}_\tau(u, \varphi)}"
+                r"{\operatorname{var}_\tau(u) + (0.01\,\varepsilon_a)^2}",
+                signal="gradient",
+                signal_name="fitted slope g",
+                parameters=("memory_minutes",),
+            ),
+            Block(
+                "Limit and integrate",
+                "dû/dt = −r tanh(k g / r)",
+                "The toll moves downhill, but never faster than r.",
+                r"\dot{\hat u} = -r\tanh\frac{k\,g}{r}",
+                signal="nominal_toll",
+                signal_name="nominal toll û",
+                parameters=("k", "max_rate"),
+            ),
+        ),
+        dither_gain=Block(
+            "Fade",
+            "once the toll is still",
+            "Only the share b of the dither is posted, and it falls to b₀ as the toll comes to "
+            "rest.",
+            r"\tau_a\dot b = b_0 + (1 - b_0)\tanh\frac{|\dot{\hat u}|\,\tau_a}{\varepsilon_a} - b",
+            signal="dither_share",
+            signal_name="share b",
+            parameters=("fade_minutes", "least_dither"),
+        ),
+    )
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.01, "memory_minutes": 20, "max_rate": 4, "fade_minutes": 60}
     }

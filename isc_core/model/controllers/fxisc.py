@@ -9,6 +9,7 @@ from isc_core.model.controllers.base import (
     gain,
     washout_range,
 )
+from isc_core.model.controllers.diagram import Block, Diagram
 from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan
 from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Table, Value, power
@@ -37,6 +38,29 @@ class Fxisc(DemodulatingController):
         r"\dot\xi = \frac{g - \xi}{\varepsilon_f}"
     )
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "xi": 1.0}
+    diagram: ClassVar[Diagram | None] = Diagram(
+        blocks=(
+            Block(
+                "Low-pass filter",
+                "dξ/dt = (g − ξ) / ε_f",
+                "The next block is not linear, so g must be averaged before it gets there.",
+                r"\dot\xi = \frac{g - \xi}{\varepsilon_f}",
+                signal="xi",
+                signal_name="filtered slope ξ",
+                parameters=("eps_f",),
+            ),
+            Block(
+                "Reshape and integrate",
+                "boosts steep and gentle slopes",
+                "One power of ξ hurries the toll when it is far away, and the other when it is "
+                "near.",
+                r"\dot{\hat u} = -k\,\xi\left(|\xi|^{-\alpha} + |\xi|^{\alpha}\right)",
+                signal="nominal_toll",
+                signal_name="nominal toll û",
+                parameters=("k", "alpha"),
+            ),
+        )
+    )
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.001, "alpha": 0.2, "washout_minutes": 10}
     }

@@ -8,6 +8,7 @@ from isc_core.model.controllers.base import (
     gain,
     washout_range,
 )
+from isc_core.model.controllers.diagram import Block, Diagram
 from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan
 from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Table
@@ -25,6 +26,19 @@ class Gisc(DemodulatingController):
     }
     in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = r"\dot{\hat u} = -k\,g"
+    diagram: ClassVar[Diagram | None] = Diagram(
+        blocks=(
+            Block(
+                "Integrate",
+                "dû/dt = −k g",
+                "The integrator averages g, and moves the toll downhill in proportion to it.",
+                latex,
+                signal="nominal_toll",
+                signal_name="nominal toll û",
+                parameters=("k",),
+            ),
+        )
+    )
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.003, "washout_minutes": 10}
     }

@@ -11,6 +11,7 @@ from isc_core.model.controllers.base import (
     gain,
     washout_range,
 )
+from isc_core.model.controllers.diagram import Block, Contrast, Diagram, Plotted
 from isc_core.model.controllers.searching import Effort, Ranges, SearchPlan
 from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Record, Table
@@ -35,6 +36,48 @@ class Hmisc(DemodulatingController):
     )
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0, "p": 1.0, "tau": 1.0}
     toll_states: ClassVar[tuple[str, ...]] = ("u_hat", "p")
+    diagram: ClassVar[Diagram | None] = Diagram(
+        blocks=(
+            Block(
+                "Gather momentum",
+                "dp/dt = −2 k τ g",
+                "The slope pushes the momentum state p, and harder as the timer τ runs on.",
+                r"\dot p = -2k\tau g",
+                signal="p",
+                signal_name="momentum state p",
+                parameters=("k",),
+            ),
+            Block(
+                "Follow",
+                "dû/dt = 2 (p − û) / τ",
+                "The toll chases p, so it keeps moving for as long as p is ahead of it.",
+                r"\dot{\hat u} = \frac{2}{\tau}(p - \hat u)",
+                signal="nominal_toll",
+                signal_name="nominal toll û",
+            ),
+        ),
+        timer=Block(
+            "Timer",
+            "resets at T",
+            "The damping weakens as τ grows. A reset restores it, and with σ = 0 also drops the "
+            "momentum.",
+            r"\begin{gathered}\dot\tau = \tfrac12 \\ \text{at } \tau = T:\ \tau \leftarrow T_0,\ "
+            r"p \leftarrow \sigma p + (1-\sigma)\hat u\end{gathered}",
+            signal="tau",
+            signal_name="timer τ",
+            parameters=("t0", "t_reset", "sigma"),
+        ),
+        contrast=Contrast(
+            "What a reset does to the momentum",
+            "sigma",
+            cases=((0, "σ = 0 drops it"), (1, "σ = 1 keeps it")),
+            plotted=(
+                Plotted("Nominal toll û", "nominal_toll"),
+                Plotted("Momentum p − û", "p", minus="nominal_toll"),
+                Plotted("Timer τ (h)", "tau"),
+            ),
+        ),
+    )
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.005, "washout_minutes": 10}
     }
