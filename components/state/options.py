@@ -58,6 +58,9 @@ class Options(Settings):
         when_on=0,
     ).default(None)
     theory: bool = False
+    moment: Annotated[FiniteFloat, Field(ge=0)] = 0  # the playhead's minutes, as Viability saw them
+    how_controller: Annotated[str, Field(max_length=40)] = ""  # by identity; or the first to seek
+    how_minutes: Annotated[FiniteFloat, Field(ge=0)] = 0  # a time in the stretch that it plays
     pinned: Token | None = None
     max_swing: float | None = TuningJob.setting("max_swing")  # None suits the dither
     move_dither: bool = False

@@ -5,25 +5,34 @@ from dash import html
 from components.controls import widgets
 from components.state.page import Page
 from isc_core.charts import viability as figures
+from isc_core.lab.moments import when
 from isc_core.lab.optimum import Optimum
+from isc_core.lab.snapshot import Snapshot, road_changes, snapshot
 from isc_core.lab.viability import PhasePlane, Viability
+from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored, dollars, listed, number, quantity
 
 TITLE = "Viability"
+HAS_CARDS = False
+CHECKS = "See the phase plane and the paper's assumptions"
 
 
-def charts(page: Page) -> dict[str, widgets.Widget]:
-    scenario, theme, segment = page.scenario, page.theme, page.segment
-    optimum, view = page.results.optimum(scenario), page.results.viability(scenario, segment)
+def charts(page: Page, road: Scenario | None = None) -> dict[str, widgets.Widget]:
+    """The three pictures, of this steady `road` or else of the page's as it starts."""
+    scenario = road or page.scenario
+    theme = page.theme
+    segment = page.segment
+    optimum = page.results.optimum(scenario)
+    view = page.results.viability(scenario, segment)
     fold = "" if optimum.folds[segment] is None else " Left of the fold only gridlock remains."
     return widgets.by_name(
         widgets.chart(
             "field",
             "Vector field and equilibria",
-            "Arrows show where a constant toll takes the density: orange fills the lane and blue "
-            "drains it. Each controller's path leads from the emptiest and the fullest start to a "
-            f"dot.{fold}",
-            figures.vector_field(theme, view, page.result, segment),
+            "Arrows show where a constant toll takes the density; in the shaded part the lane "
+            "fills. Each controller's path over the whole run leads from the emptiest and the "
+            f"fullest start to a dot.{fold}",
+            figures.vector_field(theme, view, page.result, optimum, segment),
         ),
         widgets.chart(
             "response",
@@ -41,8 +50,12 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
 
 
 def render(page: Page) -> html.Div:
-    scenario, segment = page.scenario, page.segment
-    optimum, view = page.results.optimum(scenario), page.results.viability(scenario, segment)
+    segment = page.segment
+    minutes = min(page.options.moment, page.scenario.run.minutes)
+    now = snapshot(page.scenario, minutes)
+    scenario = now.scenario
+    optimum = page.results.optimum(scenario)
+    view = page.results.viability(scenario, segment)
     default = round(optimum.tolls[segment], 2) if optimum.tolls else scenario.run.u0
     toll = default if page.options.phase_toll is None else page.options.phase_toll
     plane = page.results.phase_plane(scenario, segment, toll)
@@ -59,8 +72,28 @@ def render(page: Page) -> html.Div:
         figures.phase(page.theme, scenario, plane),
         children=slider,
     )
-    facts, assumptions = _facts(page, optimum), _assumptions(page, optimum, view)
-    return widgets.grid("viability", facts, *charts(page).values(), phase, assumptions)
+    facts = _facts(page, optimum, _moment_shown(page.scenario, minutes, now))
+    checks = html.Div([phase, _assumptions(page, optimum, view)], className="grid")
+    return html.Div(
+        [
+            html.Div([facts, *charts(page, scenario).values()], className="pictures"),
+            widgets.Widget("Folded", title=CHECKS, children=checks),
+        ],
+        className="at-rest",
+        id="viability",
+    )
+
+
+def _moment_shown(scenario: Scenario, minutes: float, now: Snapshot) -> str:
+    if not road_changes(scenario):
+        return ""
+    moment = when(scenario, minutes / 60) if minutes else "at the start"
+    said = f"This is the road as it is {moment}"
+    if now.included:
+        said += f", with {listed(now.included)}"
+    if now.left_out:
+        said += f". The pictures leave out {listed(now.left_out)}"
+    return said + "."
 
 
 def _equilibria(plane: PhasePlane, toll: float) -> str:
@@ -71,7 +104,7 @@ def _equilibria(plane: PhasePlane, toll: float) -> str:
     return f"At {dollars(toll)} traffic can rest at a density of {listed(found)}."
 
 
-def _facts(page: Page, optimum: Optimum) -> html.Div:
+def _facts(page: Page, optimum: Optimum, moment: str) -> html.Div:
     segment = page.segment
     facts = {
         "Best toll u*": dollars(optimum.tolls[segment]) if optimum.tolls else "none in free flow",
@@ -79,13 +112,11 @@ def _facts(page: Page, optimum: Optimum) -> html.Div:
         "Fold": "none" if optimum.folds[segment] is None else dollars(optimum.folds[segment]),
         "Capacity": f"{number(optimum.capacity)} veh/h" if optimum.capacity else "no peak",
     }
-    remarks = []
+    remarks = [moment]
     if optimum.tolls and optimum.tolls[segment] < 0:
         remarks.append(authored("The best toll is a subsidy: no toll of {$0} or more reaches it."))
     if page.scenario.highway.tolls > 1:
         remarks.append("Each picture moves one toll and holds the others at their best.")
-    if not page.scenario.conditions.is_steady:
-        remarks.append("Drawn at the full demand Q, with no incident or drift.")
     return html.Div(
         className="card wide",
         children=widgets.row(
@@ -94,7 +125,8 @@ def _facts(page: Page, optimum: Optimum) -> html.Div:
                 for name, value in facts.items()
             ),
             widgets.segment_picker(page.scenario.highway.tolls),
-            widgets.note(" ".join(remarks)),
+            widgets.Widget("Moment", horizon=page.scenario.run.minutes, matters=bool(moment)),
+            widgets.note(" ".join(remarks).strip()),
         ),
     )
 

@@ -18,6 +18,7 @@ _SECOND_STATE = {"q": "Inflow q (veh/h)", "gp_hours": "General-lane travel time 
 _ARROW_LENGTH = 0.6  # of the grid's spacing
 _ARROWS_A_PATH = 3
 _FIELD_ARROWS = 7, 12  # rows and columns
+_SAND = "#b3a07c"  # for shading, as no policy has a colour near it
 
 
 def _landmarks(theme: Theme, optimum: Optimum, segment: int) -> list[dict[str, Any]]:
@@ -30,7 +31,9 @@ def _landmarks(theme: Theme, optimum: Optimum, segment: int) -> list[dict[str, A
     return rules
 
 
-def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int) -> Figure:
+def vector_field(
+    theme: Theme, view: Viability, result: LabResult, optimum: Optimum, segment: int
+) -> Figure:
     reach = float(np.nanpercentile(np.abs(view.field), 90)) or 1.0
     field = {
         "type": "heatmap",
@@ -41,10 +44,12 @@ def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int)
         "zmin": -reach,
         "zmax": reach,
         "colorscale": [
-            [0, faded(theme.accent(0), 0.35)],
-            [0.5, faded(theme.paper, 0.35)],
-            [1, faded(theme.accent(1), 0.35)],
+            [0, faded(_SAND, 0)],
+            [0.5, faded(_SAND, 0)],
+            [0.5, faded(_SAND, 0.2)],
+            [1, faded(_SAND, 0.5)],
         ],
+        "zsmooth": "best",
         "showscale": False,
         "hovertemplate": f"{unit_name('$')}%{{x:.2f}}, %{{y:.3~g}} {unit_name('veh/mi')}: "
         "%{z:+.0f} veh/h<extra></extra>",
@@ -64,7 +69,7 @@ def vector_field(theme: Theme, view: Viability, result: LabResult, segment: int)
         *_DENSITY, dtick="D2", range=np.log10(view.field_densities[[0, -1]]).tolist()
     )
     traces = [field, _field_arrows(theme, view), *branches, *_paths(theme, result, segment)]
-    return theme.figure(traces, x, y, shapes=_landmarks(theme, result.optimum, segment))
+    return theme.figure(traces, x, y, shapes=_landmarks(theme, optimum, segment))
 
 
 def _field_arrows(theme: Theme, view: Viability) -> Trace:
@@ -119,7 +124,7 @@ def cost(
     traces = [theme.line(tolls, costs, "φ̃(u)", theme.ink)]
     if view.convex:
         inside = (tolls >= view.convex[0]) & (tolls <= view.convex[1])
-        faint = faded(theme.accent(2), 0.45)
+        faint = faded(_SAND, 0.55)
         traces.insert(0, theme.line(tolls[inside], costs[inside], "convex part", faint, 9))
     y = theme.axis("Cost φ̃", scenario.objective.cost_unit)
     return theme.figure(traces, theme.axis(*_TOLL), y, shapes=_landmarks(theme, optimum, segment))
@@ -130,7 +135,7 @@ def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
     if second:
         traces, y = _phase_paths(theme, plane), theme.axis(_SECOND_STATE.get(second, second))
     else:
-        traces = [theme.line(plane.densities, plane.rates, "dρ/dt", theme.accent(3))]
+        traces = [theme.line(plane.densities, plane.rates, "dρ/dt", theme.ink)]
         y = theme.axis("dρ/dt", "veh/mi per h", zeroline=True, zerolinecolor=faded(theme.ink, 0.5))
     for stable, name, symbol in ((True, "stable", "circle"), (False, "unstable", "circle-open")):
         states = [each.state for each in plane.equilibria if each.stable == stable]
@@ -141,7 +146,7 @@ def phase(theme: Theme, scenario: Scenario, plane: PhasePlane) -> Figure:
 
 def _phase_paths(theme: Theme, plane: PhasePlane) -> list[Trace]:
     """Arrows ride on the paths: on a grid, the quicker state would turn nearly all one way."""
-    paths, colour = plane.paths, theme.accent(3)
+    paths, colour = plane.paths, faded(theme.ink, 0.55)
     x, y = np.pad(paths, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan).reshape(2, -1)
     at = np.linspace(0, paths.shape[-1] - 1, _ARROWS_A_PATH + 2).astype(int)[1:-1]
     return [

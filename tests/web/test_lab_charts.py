@@ -30,7 +30,9 @@ def test_a_pinned_run_that_diverged_stays_within_the_present_runs_range(short, c
 
 def test_a_path_in_the_vector_field_starts_at_the_starting_toll():
     result = simulate(load_scenario("paper-fast").replace({"run.starts": 3, "run.minutes": 30}))
-    figure = vector_field(Theme(), viability(result.scenario, result.optimum), result, 0)
+    figure = vector_field(
+        Theme(), viability(result.scenario, result.optimum), result, result.optimum, 0
+    )
     for label in result.scenario.labels:
         assert points(figure, label, "x").reshape(2, -1)[:, 0].tolist() == [1, 1]
 
