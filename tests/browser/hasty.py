@@ -1,4 +1,4 @@
-"""The dashboard, recommending with the least effort. tests/studies checks the search's quality."""
+"""The dashboard, recommending with the least effort. tests/tasks checks the search's quality."""
 
 from app import server
 from isc_core.tasks.recommend import job
