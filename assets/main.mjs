@@ -15,6 +15,7 @@ import "./7-freeway.js";
 // Each of these registers its own components.
 import "./widgets/session.mjs";
 import "./viability/moment.mjs";
+import "./how/index.mjs";
 
 // Dash starts last, because it fails on a component that is not yet registered.
 new window.DashRenderer();

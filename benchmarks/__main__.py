@@ -15,6 +15,7 @@ NAMES = (
     "building",
     "sumo",
     "browser",
+    "how",
     "load",
 )
 

@@ -13,7 +13,7 @@ from components.reports import lab as lab_report
 from components.reports.contents import Contents
 from components.state.options import Parked
 from components.state.page import Page
-from components.views import data, lessons, model, race, road, robustness, tune, viability
+from components.views import data, how, lessons, model, race, road, robustness, tune, viability
 from components.views import map as map_view
 from components.views.freeway import alternatives, build, check, learn, policies, recommend
 from components.views.freeway import model as freeway_model
@@ -41,6 +41,7 @@ WORKSPACES: dict[Family, Workspace] = {
         DEFAULT_PRESET,
         {
             "race": race,
+            "how": how,
             "road": road,
             "viability": viability,
             "tune": tune,

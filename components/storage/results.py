@@ -18,7 +18,7 @@ from components.storage.recent import Recent
 from components.storage.store import Store
 from isc_core.engine import cancelling
 from isc_core.engine.result import Result
-from isc_core.lab import diagnosis, theory, viability
+from isc_core.lab import diagnosis, mechanism, theory, viability
 from isc_core.lab import race as lab
 from isc_core.lab.kernel import accuracy
 from isc_core.lab.kernel.traces import Traces
@@ -153,6 +153,18 @@ class Results:
             viability.Viability,
             [*lab.road_inputs(scenario), scenario.run.u0, segment],
             lambda: viability.viability(scenario, self.optimum(scenario), segment),
+        )
+
+    def recording(self, alone: Scenario, segment: int, first_period: int) -> mechanism.Recording:
+        return self.kept(
+            mechanism.Recording,
+            [alone.to_dict(), segment, first_period],
+            lambda: mechanism.record(alone, segment, first_period, self.kept),
+        )
+
+    def outline(self, alone: Scenario, segment: int) -> mechanism.Outline:
+        return self.kept(
+            mechanism.Outline, [alone.to_dict(), segment], lambda: mechanism.outline(alone, segment)
         )
 
     def diagnose(

@@ -8,7 +8,7 @@ from dash import html
 from components.controls import widgets
 from components.lessons import Lesson, catalogue
 from components.state.page import Page
-from components.views import race, tune, viability
+from components.views import how, race, tune, viability
 from components.views.freeway import policies
 from isc_core.errors import InputError, quoted
 from isc_core.scenario.files import preset
@@ -87,6 +87,8 @@ def _lab_charts(page: Page, lesson: Lesson) -> dict[str, widgets.Widget]:
     charts = race.charts(timeline, race.theory_of(page, timeline, lesson.theory))
     if {"field", "response", "cost"} & set(lesson.charts):
         charts |= viability.charts(page)
+    if set(how.PARTS) & set(lesson.charts):
+        charts |= how.parts(page, lesson.charts)
     if "scales" in lesson.charts:
         charts["scales"] = tune.scales_chart(page)
     return charts

@@ -51,7 +51,7 @@ class Fxisc(DemodulatingController):
             ),
             Block(
                 "Reshape and integrate",
-                "boosts steep and gentle slopes",
+                "quick from far and near",
                 "One power of ξ hurries the toll when it is far away, and the other when it is "
                 "near.",
                 r"\dot{\hat u} = -k\,\xi\left(|\xi|^{-\alpha} + |\xi|^{\alpha}\right)",

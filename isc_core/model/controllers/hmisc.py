@@ -44,7 +44,7 @@ class Hmisc(DemodulatingController):
                 "The slope pushes the momentum state p, and harder as the timer τ runs on.",
                 r"\dot p = -2k\tau g",
                 signal="p",
-                signal_name="momentum state p",
+                signal_name="state p",
                 parameters=("k",),
             ),
             Block(

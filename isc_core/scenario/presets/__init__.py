@@ -9,6 +9,7 @@ DEFAULT_PRESET, DEFAULT_FREEWAY = "tour", "freeway-one-zone"
 GROUPS = {
     "Start here": {
         "four-controllers": "Four controllers, one toll",
+        "slow-dither": "A slow, visible dither",
         "tour": "Three controllers, one toll",
     },
     "The paper's examples": {
@@ -39,6 +40,10 @@ PRESETS = {
         "The paper's three controllers, and a data-enabled one that is not in the paper, search "
         "for the best toll on an invented road. All four find it. Their ranking depends on their "
         "gains, so read each score beside its swing."
+    ),
+    "slow-dither": (
+        "A dither that is slow and large enough to watch, for the How it works tab. All four "
+        "controllers find the best toll, with gains that are chosen to be easy to follow."
     ),
     "tour": (
         "The paper's highway, with gains that keep the time scales apart. With these gains "

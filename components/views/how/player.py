@@ -1,0 +1,65 @@
+"""The clock, which carries the recording to the browser, and the two pictures that play it."""
+
+import numpy as np
+
+from components.controls import widgets
+from components.state.page import Page
+from components.views.how.loop import signals_on_wires
+from components.views.how.subject import Subject, floats
+from isc_core.lab.commentary import commentary, multiplies
+from isc_core.lab.mechanism import POINTS_PER_PERIOD
+from isc_core.wording import time_unit, unit_name
+
+_BY_PERIOD = ("curve_of", "amplitude", "mean_toll", "steady_cost", "true_slope", "estimate")
+
+
+def clock(page: Page, subject: Subject) -> widgets.Widget:
+    recording = subject.recording
+    run = subject.alone.run
+    said = [str(finding) for finding in commentary(subject.alone, recording)]
+    captions, caption_of = np.unique(said, return_inverse=True)
+    by_period = {name: getattr(recording, name) for name in (*_BY_PERIOD, "crest", "lag")}
+    by_period["caption_of"] = caption_of
+    edges = np.append(recording.hours[:-1:POINTS_PER_PERIOD], recording.hours[-1])
+    unit, per_hour = time_unit(recording.hours[-1] / 2)
+    sent = {
+        "pointsPerPeriod": POINTS_PER_PERIOD,
+        "firstPeriod": recording.first_period,
+        "minutes": (60 * edges).tolist(),
+        "signals": {name: floats(recording.signals[name]) for name in signals_on_wires(subject)},
+        "periods": {name: floats(values) for name, values in by_period.items()},
+        "curveTolls": floats(recording.curve_tolls),
+        "curves": floats(recording.curves),
+        "captions": captions.tolist(),
+        "seeks": subject.alone.seeks,
+        "startingToll": run.u0,
+        "currency": unit_name("$"),
+        "time": {"unit": unit, "perMinute": per_hour / 60},
+    }
+    return widgets.Widget(
+        "HowClock",
+        id="how-clock",
+        recording=sent,
+        horizon=run.minutes,
+        wanted=page.options.how_minutes,
+    )
+
+
+def ball(subject: Subject) -> widgets.Widget:
+    return widgets.Widget(
+        "HowBall",
+        id="how-ball",
+        title="The controller cannot see this curve",
+        movable=subject.controller.needs_runs_toll,
+    )
+
+
+def strips(subject: Subject) -> widgets.Widget:
+    titles = ["1. The toll wiggles", "2. The cost answers"]
+    if multiplies(subject.alone):
+        titles.append("3. Cost times dither averages to the slope")
+    elif subject.alone.seeks:
+        titles.append("3. The slope is estimated from the two")
+    else:
+        titles = ["The toll", "The cost"]
+    return widgets.Widget("HowStrips", id="how-strips", titles=titles)
