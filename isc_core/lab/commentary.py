@@ -116,18 +116,18 @@ def _misled(alone: Scenario, recording: Recording, period: int) -> Finding:
             f"The loop is still leaving its initial condition, and the estimate {outcome}.",
             share=share,
         )
+    if share < 0 and lag > _QUARTER_PERIOD:
+        return Finding(
+            "how.reversed",
+            f"{late}. A phase lag of over 90° reverses the estimate, which pushes the toll uphill.",
+            share=share,
+            lag=lag,
+        )
     if wiggle > _RIPPLING * recording.amplitude[period] and multiplies(alone):
         swing = f"The nominal toll's own ripple swells the wiggle to ±{dollars(wiggle)}"
         return Finding(
             "how.rippling",
             f"{swing} and the phase lag is {lag:.0f}°, so the estimate {outcome}.",
-            share=share,
-            lag=lag,
-        )
-    if share < 0 and lag > _QUARTER_PERIOD:
-        return Finding(
-            "how.reversed",
-            f"{late}. A phase lag of over 90° reverses the estimate, which pushes the toll uphill.",
             share=share,
             lag=lag,
         )

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from tests.browser.driver import serious_faults
 
 FITS = """() => ['html', 'main'].map(name => document.querySelector(name))
-    .every(node => node.scrollHeight <= node.clientHeight && node.scrollWidth <= node.clientWidth)"""
+    .every(box => box.scrollHeight <= box.clientHeight && box.scrollWidth <= box.clientWidth)"""
 HIDE = """hidden => {
     Object.defineProperty(document, 'hidden', {value: hidden, configurable: true});
     document.dispatchEvent(new Event('visibilitychange'));
