@@ -9,6 +9,7 @@ NAMES = (
     "kernel",
     "freeway",
     "studies",
+    "data_enabled",
     "recommending",
     "learning",
     "calibration",

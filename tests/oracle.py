@@ -128,6 +128,21 @@ def controller_rates(c, u_hat, other, tau, g, errors):
     return [c.get("ki", 0) * error for error in errors], [0.0] * len(g)
 
 
+def data_enabled_rates(c, eps_a, u, cost, u_mean, cost_mean, variance, covariance, b):
+    """For one toll: the rate of û, and those of ū, φ̄, V, C and b."""
+    memory, fade, r = c["memory_minutes"] / 60, c["fade_minutes"] / 60, c["max_rate"]
+    g = covariance / (variance + (0.01 * eps_a) ** 2)
+    moving = -r * math.tanh(c["k"] * g / r)
+    floor = c["least_dither"]
+    return moving, [
+        (u - u_mean) / memory,
+        (cost - cost_mean) / memory,
+        ((u - u_mean) ** 2 - variance) / memory,
+        ((u - u_mean) * (cost - cost_mean) - covariance) / memory,
+        (floor + (1 - floor) * math.tanh(abs(moving) * fade / eps_a) - b) / fade,
+    ]
+
+
 def nominal_toll(c, u_hat, rho, target):
     if c["kind"] == "fixed":
         return c["toll"]
@@ -137,7 +152,10 @@ def nominal_toll(c, u_hat, rho, target):
 
 
 class Loop:
-    """One run. The state: road (2m), û (m), p or ξ (m), washout, ∫error², ∫sensed (4m)."""
+    """One run. The state: road (2m), û (m), p or ξ (m), washout, ∫error², ∫sensed (4m).
+
+    DISC adds ū, φ̄, V, C and b for each toll.
+    """
 
     def __init__(self, scenario, c, rho0, step_error=1e-11):
         self.step_error, self.scenario = step_error, scenario
@@ -158,6 +176,9 @@ class Loop:
         u0 = self.limited(scenario["run"]["u0"])
         other = u0 if c["kind"] == "hmisc" else 0
         self.y = np.array(self.road.start(rho0) + [u0] * m + [other] * m + [0.0] * (2 + 4 * m))
+        self.sensed, self.record = slice(4 * m + 2, 8 * m + 2), 8 * m + 2
+        if c["kind"] == "disc":
+            self.y = np.append(self.y, [u0, 0, 0, 0, 1] * m)
         self.toll_states = slice(2 * m, (4 if c["kind"] == "hmisc" else 3) * m)
         self.washout = 60 / c["washout_minutes"] if "washout_minutes" in c else 0
         self.held, self.last_reset, self.pieces, self.posted = None, 0.0, [], []
@@ -174,12 +195,14 @@ class Loop:
         return [nominal_toll(self.c, y[2 * self.m + i], rho[i], self.target) for i in range(self.m)]
 
     def tolls(self, t, y, rho):
-        pairs = zip(self.nominal(y, rho), self.waves(t), strict=True)
-        return [self.limited(u + self.amplitude * wave) for u, wave in pairs]
+        shares = y[self.record + 4 :: 5] if self.c["kind"] == "disc" else [1] * self.m
+        each = zip(self.nominal(y, rho), shares, self.waves(t), strict=True)
+        return [self.limited(u + b * self.amplitude * wave) for u, b, wave in each]
 
     def rates(self, t, y, inside):
         m, held, t, y = self.m, self.held, float(t), y.tolist()
-        road, sensed = self.road.rates(t, y, held["tolls"] if held else self.tolls(t, y, y), inside)
+        tolls = held["tolls"] if held else self.tolls(t, y, y)
+        road, sensed = self.road.rates(t, y, tolls, inside)
         cost, waves, rho = (
             (held["cost"], held["waves"], held["rho"])
             if held
@@ -200,6 +223,13 @@ class Loop:
             error,
             *(x for s in sensed for x in s),
         ]
+        if self.c["kind"] == "disc":
+            for i, u in enumerate(held["read_tolls"] if held else tolls):
+                record = y[self.record + 5 * i :][:5]
+                rates[2 * m + i], more = data_enabled_rates(
+                    self.c, self.amplitude, u, cost, *record
+                )
+                rates += more
         for row in () if held else range(len(y))[self.toll_states]:
             if (y[row] <= self.low and rates[row] < 0) or (y[row] >= self.high and rates[row] > 0):
                 rates[row] = 0
@@ -236,10 +266,14 @@ class Loop:
                 if not self.c["sigma"]:
                     self.y[3 * m : 4 * m] = self.y[2 * m : 3 * m]
 
-    def run_continuously(self, dense=False):
+    def take_first_cost(self, cost):
         if self.washout:
-            sensed = self.road.rates(0, self.y, self.tolls(0, self.y, self.y), 0)[1]
-            self.y[4 * self.m] = self.road.cost(sensed)
+            self.y[4 * self.m] = cost
+        self.y[self.record + 1 :: 5] = cost
+
+    def run_continuously(self, dense=False):
+        sensed = self.road.rates(0, self.y, self.tolls(0, self.y, self.y), 0)[1]
+        self.take_first_cost(self.road.cost(sensed))
         now = 0.0
         for event in self.scenario.get("events", ()):
             if event["minutes"] / 60 > now:
@@ -274,7 +308,10 @@ class Loop:
         tolls, step = self.tolls(t, self.y, rho), self.rules.get("toll_step")
         if step:
             tolls = [math.floor(toll / step + 0.5 + 1e-9) * step for toll in tolls]
+        # Before the first reading there is no toll to learn from but the starting one.
+        read_tolls = self.held["tolls"] if self.held else self.y[2 * self.m : 3 * self.m].tolist()
         self.held = {
+            "read_tolls": read_tolls,
             "tolls": list(map(float, tolls)),
             "rho": rho,
             "cost": float(cost),
@@ -295,16 +332,16 @@ class Loop:
             now = n * update
             if window < update:
                 self.solve_to((n - 1) * update, now - window)
-            before = self.y[4 * m + 2 :].copy()
+            before = self.y[self.sensed].copy()
             self.solve_to(now - window if window < update else (n - 1) * update, now)
             if now > self.horizon - update / 2:
                 break
             noise = self.rules.get("sensor_noise", 0) * random.standard_normal(4 * m)
-            readings.insert(0, (self.y[4 * m + 2 :] - before) / window * (1 + noise))
+            readings.insert(0, (self.y[self.sensed] - before) / window * (1 + noise))
             weights = np.clip(max(average / update, 1) - np.arange(len(readings)), 0, 1)
             sensed = np.average(readings, axis=0, weights=weights).reshape(m, 4)
-            if n == 1 and self.washout:
-                self.y[4 * m] = self.road.cost(sensed)
+            if n == 1:
+                self.take_first_cost(self.road.cost(sensed))
             self.post(
                 now,
                 sensed[:, 0].tolist(),
@@ -341,7 +378,7 @@ def solve(scenario, index=0):
     nominal = [run.nominal(run.y, run.held["rho"] if run.held else run.y) for run in runs]
     return {
         "tmse": np.mean([run.y[4 * m + 1] for run in runs]) / horizon,
-        "revenue_per_hour": np.mean([run.y[4 * m + 4 :: 4].sum() for run in runs]) / horizon,
+        "revenue_per_hour": np.mean([run.y[run.sensed][2::4].sum() for run in runs]) / horizon,
         "final_density": [run.y[:m] for run in runs],
         "final_nominal_toll": np.clip(nominal, runs[0].low, runs[0].high),
     }

@@ -86,5 +86,7 @@ def _limits(page: Page) -> list[str]:
             "the lane."
         )
     return limits + [
-        each.text for each in page.results.diagnose(scenario).findings if each.level == "fails"
+        each.text
+        for each in page.results.diagnose(scenario, page.result).findings
+        if each.level == "fails"
     ]

@@ -23,7 +23,6 @@ from isc_core.lab import race as lab
 from isc_core.lab.kernel import accuracy
 from isc_core.lab.kernel.traces import Traces
 from isc_core.lab.optimum import Optimum
-from isc_core.lab.plant import Plant, linearise
 from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
@@ -170,9 +169,7 @@ class Results:
     def diagnose(
         self, scenario: Scenario, result: lab.LabResult | None = None
     ) -> diagnosis.Diagnosis:
-        best, inputs = self.optimum(scenario), [*lab.road_inputs(scenario), scenario.run.u0]
-        plant = self.kept(Plant, inputs, lambda: linearise(scenario, best))
-        return diagnosis.Examination(scenario, best, plant).diagnosis(result)
+        return diagnosis.diagnosis_of(scenario, result, self.kept)
 
     def remedies(self, scenario: Scenario) -> Remedies:
         return self.kept(

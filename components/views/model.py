@@ -4,6 +4,8 @@ from dash import dcc, html
 
 from components.controls import widgets
 from components.state.page import Page
+from isc_core.lab.verdicts import swing_text
+from isc_core.model.controllers import Controller
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import TITLES
 from isc_core.wording import MISSING, number, squared_error
@@ -42,17 +44,23 @@ def render(page: Page) -> html.Div:
     controllers = widgets.card(
         "The controllers",
         formula(
-            "A seeking controller wiggles the toll; on average g is the cost's slope.", _DITHER
+            "The paper's controllers wiggle the toll; on average g is the cost's slope.", _DITHER
         ),
-        *(formula(f"{kind.label}: {kind.description}.", kind.latex) for kind in kinds),
+        *(formula(_introduction(kind), kind.latex) for kind in kinds),
     )
     return widgets.grid("model", road, controllers, _against_the_paper(page))
+
+
+def _introduction(kind: type[Controller]) -> str:
+    origin = "" if kind.in_paper else " It is not in the paper."
+    return f"{kind.label}: {kind.description}.{origin}"
 
 
 def _against_the_paper(page: Page) -> html.Section:
     rows = []
     for name in _PAPER_PRESETS:
-        scores = [number(run.tmse) for run in page.results.race(preset(name)).runs]
+        runs = page.results.race(preset(name)).runs
+        scores = [f"{number(run.tmse)} ({swing_text(run)})" for run in runs]
         rows.append([TITLES[name], *scores, *[MISSING] * (3 - len(scores))])
     return widgets.card(
         "Where the paper and its own numbers part",
@@ -65,7 +73,7 @@ def _against_the_paper(page: Page) -> html.Section:
         ),
         widgets.table(
             "tMSE of the paper's presets",
-            [squared_error("tMSE") + ", lower is better", "GISC", "HMISC", "FxISC"],
+            [squared_error("tMSE") + " (swing), lower is better", "GISC", "HMISC", "FxISC"],
             rows,
         ),
         html.P(

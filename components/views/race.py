@@ -112,7 +112,7 @@ def _story(page: Page, theory: Overlay) -> html.Section:
     scenario, result = page.scenario, page.result
     name = preset_name(scenario)
     racing = {each.label: policy_style(each.kind) for each in scenario.controllers}
-    findings = () if page.is_coarse else page.results.diagnose(scenario).findings
+    findings = () if page.is_coarse else page.results.diagnose(scenario, result).findings
     failing = [each for each in findings if each.level == "fails"]
     return widgets.card(
         "What this run shows",

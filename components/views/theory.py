@@ -27,6 +27,8 @@ def overlay(
         "Dashed: the flow that each controller imitates on φ̃, with the true slope and no "
         "dither or traffic."
     )
+    if scenario.events:
+        drawn.notes.append("It follows the settings at the start, and leaves out the events.")
     if scenario.highway.tolls > 1:
         drawn.notes.append("Each toll's slope is taken with the others at their best.")
     for label, controller in zip(scenario.labels, scenario.controllers, strict=True):

@@ -38,6 +38,7 @@ def render(page: Page) -> html.Div:
         widgets.note(
             "Rules of thumb from the theory. A remedy is offered once it has raced better."
         ),
+        *([widgets.note(diagnosis.scope)] if diagnosis.scope else []),
         html.Div(findings or widgets.note("No controller here uses the dither.")),
         look="wide",
     )

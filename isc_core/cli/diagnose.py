@@ -22,4 +22,6 @@ def execute(options: Namespace) -> None:
     rows = [[finding.level, textwrap.fill(finding.text, 88)] for finding in diagnosis.findings]
     nothing = "Nothing to diagnose: no fault in the road, and no controller uses the dither."
     text = common.table(["Check", "Finding"], rows) if rows else nothing
+    if diagnosis.scope:
+        text = f"{diagnosis.scope}\n\n{text}"
     common.deliver(options, diagnosis.summary(), str, lambda: text)

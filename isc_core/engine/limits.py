@@ -22,7 +22,8 @@ def require_job_within_limit(name: str, steps: float, reduce: str) -> None:
         raise InputError(
             f"This {name} would need about {steps:,.0f} steps; the limit is {MAX_JOB_WORK:,}. "
             f"Reduce {reduce} or run.minutes; in the lab, a larger dither.eps_p or highway.eps_0 "
-            "helps too."
+            "helps too.",
+            code="limit.job_steps",
         )
 
 
@@ -36,6 +37,7 @@ def require_countable_events(scenario: Scenario, index: int) -> None:
             "run.minutes.",
             f"controllers.{index}.t_reset",
             "run.minutes",
+            code="limit.resets",
         )
     sampling = scenario.sampling_for(controller)
     if sampling and sampling.average / sampling.update > MAX_AVERAGED_READINGS:
@@ -43,4 +45,5 @@ def require_countable_events(scenario: Scenario, index: int) -> None:
             f"operations.average_minutes spans more than {MAX_AVERAGED_READINGS:,} readings. "
             "Shorten it, or raise operations.update_minutes.",
             "operations.average_minutes",
+            code="limit.averaged_readings",
         )

@@ -109,6 +109,8 @@ class Stepper:
         errors = []
         for key in self._moving:
             size = scales.get(key[0], {}).get(key[2], 1.0) + abs(self._memory[self._row(key)])
+            if key[0] == "controller_state":
+                size = size * (1.0 / pairing.controller.error_weight)
             relative = abs(self._weighted(_ERROR_WEIGHTS, key)) * (step / size)
             errors.append(where(relative < _HOPELESS_ERROR, relative, _HOPELESS_ERROR))  # or NaN
         return reduce(maximum, errors)

@@ -78,7 +78,8 @@ def column(scenario: Scenario, timing: Timing) -> Array:
         tables = sign_tables(scenario, scenario.dither.for_tolls(scenario.highway.tolls))
         tables = {name: records + records[:1] * spare for name, records in tables.items()}
         # A spare sign shows $0 and learns nothing, so it adds nothing to a trip or a cost.
-        unused = {"max_change": math.inf, "trip_max": math.inf}
+        # Its toll limits of $0 hide its dither, by whose amplitude a controller may divide.
+        unused = {"max_change": math.inf, "trip_max": math.inf, "amplitude": 1.0}
         tables["loop"][MAX_TOLLS - spare :] = [unused] * spare
     update_hours = timing.update_steps / STEPS_PER_HOUR
     run = {

@@ -5,22 +5,24 @@ The theory wants road ≪ dither ≪ filter ≪ learning. The road is linearised
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from isc_core.engine.result import Keep, unkept
 from isc_core.findings import Finding
 from isc_core.lab.metrics import ControllerRun
-from isc_core.lab.optimum import Optimum, find_optimum
+from isc_core.lab.optimum import Optimum
 from isc_core.lab.plant import Plant, linearise
-from isc_core.lab.race import LabResult
-from isc_core.lab.verdicts import headline, rank
+from isc_core.lab.race import LabResult, optimum_of, road_inputs
+from isc_core.lab.verdicts import headline, rank, standing
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.controllers.hmisc import Hmisc
 from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import authored, dollars, duration, number, percent, quantity
+from isc_core.scenario.stages import stages_of
+from isc_core.wording import authored, dollars, duration, listed, number, percent, quantity
 
 Level = Literal["fails", "strained", "holds"]
 LEVELS: tuple[Level, ...] = ("fails", "strained", "holds")
@@ -57,18 +59,96 @@ class Diagnosis:
     lag_degrees: float
     controllers: dict[str, dict[str, float | None]]
     findings: tuple[Assessment, ...]
+    scope: Finding | None = None  # with events, says which settings were examined
 
     def summary(self) -> dict[str, Any]:
-        return asdict(self) | {"findings": [asdict(finding) for finding in self.findings]}
+        summary = asdict(self) | {"findings": [asdict(finding) for finding in self.findings]}
+        if self.scope is None:
+            del summary["scope"]
+        return summary
 
 
 def diagnose(scenario: Scenario, result: LabResult | None = None) -> Diagnosis:
     """The `scenario`'s time scales, and what to change where they are not apart. Runs nothing.
 
-    Given its race as `result`, it also accounts for a controller that fails though all holds.
+    With events, it describes the settings in force at the end of the run. Given its race as
+    `result`, it also accounts for a controller that fails though all holds, or settles though
+    a rule of thumb is broken.
     """
-    optimum = find_optimum(scenario)
-    return Examination(scenario, optimum, linearise(scenario, optimum)).diagnosis(result)
+    return diagnosis_of(scenario, result, unkept)
+
+
+def diagnosis_of(scenario: Scenario, result: LabResult | None, keep: Keep) -> Diagnosis:
+    stages = stages_of(scenario)
+    first, last = stages[0].scenario, stages[-1].scenario
+    jams_at_once = _plant_of(first, keep).start_cost is None
+    examination = Examination(last, optimum_of(last, keep), _plant_of(last, keep))
+    found = examination.diagnosis(None if jams_at_once else result)  # the jam explains a failure
+    findings = list(found.findings)
+    scope = None
+    if len(stages) > 1:
+        findings = [_after_events(each, scenario, last) for each in findings]
+        scope = Finding(
+            "diagnosis.settings_at_end",
+            "This describes the settings in force at the end of the run, which hold from "
+            f"{duration(stages[-1].hours)} on, as if a run began with them.",
+            from_hours=stages[-1].hours,
+        )
+    if jams_at_once:
+        findings.insert(0, _starts_in_gridlock(first))
+    if result:
+        findings = [_beside_verdicts(each, result) for each in findings]
+    findings.sort(key=lambda finding: LEVELS.index(finding.level))
+    return replace(found, findings=tuple(findings), scope=scope)
+
+
+def _plant_of(scenario: Scenario, keep: Keep) -> Plant:
+    inputs = [*road_inputs(scenario), scenario.run.u0]
+    return keep(Plant, inputs, lambda: linearise(scenario, optimum_of(scenario, keep)))
+
+
+def _starts_in_gridlock(scenario: Scenario) -> Assessment:
+    text = Finding(
+        "diagnosis.starts_in_gridlock",
+        f"The starting toll {dollars(scenario.run.u0)} leaves no free flow, so the lane jams "
+        "from the first minute. Raise the starting toll u₀.",
+        starting_toll=scenario.run.u0,
+    )
+    return Assessment("fold", "fails", None, text)
+
+
+def _after_events(finding: Assessment, scenario: Scenario, last: Scenario) -> Assessment:
+    """A fault may be shown alone, so it says when it applies."""
+    if finding.level == "holds":
+        return finding
+    finding = replace(finding, text=finding.text.reworded(f"After the last change: {finding.text}"))
+    path = finding.fix_path
+    if path and describe(scenario, path)[2] != describe(last, path)[2]:
+        return replace(finding, fix_path=None, fix_value=None)  # the event would overrule it
+    return finding
+
+
+def _beside_verdicts(finding: Assessment, result: LabResult) -> Assessment:
+    """A rule of thumb gives way to the run: what settled did not fail."""
+    if finding.level != "fails":
+        return finding
+    scenario = result.scenario
+    concerned = [finding.controller] if finding.controller else _sharing(scenario)
+    runs = result.by_label
+    settled = [label for label in concerned if standing(scenario, runs[label]) == "settled"]
+    if not settled:
+        return finding
+    statement = finding.text.removesuffix(finding.advice)
+    text = f"{statement} In this run, {listed(settled)} settled all the same.{finding.advice}"
+    level: Level = "strained" if settled == concerned else "fails"
+    return replace(finding, level=level, text=finding.text.reworded(text, settled=settled))
+
+
+def _sharing(scenario: Scenario) -> list[str]:
+    """Whom a check of the road or the dither concerns: the seeking controllers, if any."""
+    labelled = zip(scenario.labels, scenario.controllers, strict=True)
+    seekers = [label for label, each in labelled if isinstance(each, SeekingController)]
+    return seekers or list(scenario.labels)
 
 
 def _level(value: float, bounds: tuple[float, float]) -> Level:
@@ -89,7 +169,7 @@ class Examination:
             if isinstance(controller, SeekingController)
         }
 
-    def diagnosis(self, result: LabResult | None = None) -> Diagnosis:
+    def diagnosis(self, result: LabResult | None) -> Diagnosis:
         findings = list(self._road())
         if self.seekers:
             findings += [self._road_against_dither(), *self._sign()]
@@ -104,7 +184,6 @@ class Examination:
                 "learning_hours": self._learning(controller),
                 "filter_hours": max(controller.filter_hours().values(), default=None),
             }
-        findings.sort(key=lambda finding: LEVELS.index(finding.level))
         period = self.scenario.dither.period
         return Diagnosis(
             self.plant.hours, period, abs(self.response), self.lag, figures, tuple(findings)
@@ -153,18 +232,12 @@ class Examination:
                 best_toll=best,
             )
             yield Assessment("limits", "fails", None, text, f"operations.toll_{end}", limit, advice)
-        if self.plant.start_cost is None:
-            text = Finding(
-                "diagnosis.starts_in_gridlock",
-                f"The starting toll {dollars(self.scenario.run.u0)} leaves no free flow, so "
-                "the lane jams from the first minute. Raise the starting toll u₀.",
-                starting_toll=self.scenario.run.u0,
-            )
-            yield Assessment("fold", "fails", None, text)
 
     def _road_against_dither(self) -> Assessment:
         felt = self.response.real
         level = _level(felt, _SLOPE_FELT)
+        if level == "fails" and not any(c.averages_over_dither for c in self.seekers.values()):
+            level = "strained"  # the toll's own movement shows the slope too
         opening = (
             "The road keeps up with the dither"
             if level == "holds"
@@ -235,7 +308,8 @@ class Examination:
 
     def _learning(self, controller: SeekingController) -> float | None:
         """On the share of the slope that it feels. None if that leads nowhere."""
-        felt = (self.optimum.kappa or 0) * self.response.real
+        share = self.response.real if controller.averages_over_dither else 1.0
+        felt = (self.optimum.kappa or 0) * share
         return controller.learning_hours(felt) if felt > 0 and _gain(controller) else None
 
     def _learning_with(self, controller: SeekingController, name: str, factor: float) -> float:
@@ -264,7 +338,8 @@ class Examination:
             factor = _RIPPLE_OVER_DITHER[0] / _FIX_MARGIN * amplitude / ripple if ripple else None
             said = Finding("diagnosis.ripple", text, ripple=ripple, amplitude=amplitude)
             yield self._assessment("ripple", level, index, said, own + "k", factor)
-            yield from self._fold(index, ripple)
+        if self.plant.start_cost is not None:
+            yield from self._fold(index, ripple or 0.0)
         if not _gain(controller):
             said = Finding("diagnosis.zero_gain", f"{label}'s gain k is zero, so it never learns.")
             yield Assessment("learning", "fails", label, said)
@@ -273,11 +348,11 @@ class Examination:
         if learning is not None and not is_swamped:
             yield self._pace(index, controller, learning)
             for name, hours in controller.filter_hours().items():
-                level = _level(learning / hours, _LEARNING_OVER_SLOWER_STAGE)
-                relation = "well inside" if level == "holds" else "not well inside"
+                level = _level(learning / hours, controller.learning_over_filter)
+                relation = "inside" if level == "holds" else "not well inside"
                 text = f"{label}'s filter ({duration(hours)}) is {relation} its learning time"
                 text += "." if level == "holds" else ", so it steers on an old slope and swings."
-                factor = learning / hours / _LEARNING_OVER_SLOWER_STAGE[0] / _FIX_MARGIN
+                factor = learning / hours / controller.learning_over_filter[0] / _FIX_MARGIN
                 said = Finding(
                     "diagnosis.filter", text, filter_hours=hours, learning_hours=learning
                 )
@@ -286,11 +361,9 @@ class Examination:
     def _pace(self, index: int, controller: SeekingController, learning: float) -> Assessment:
         text = f"{self.scenario.labels[index]} learns on a scale of {duration(learning)}"
         horizon = self.scenario.run.hours
-        name, slowest = max(
-            ("the dither", self.scenario.dither.period),
-            ("the road", self.plant.hours),
-            key=lambda pair: pair[1],
-        )
+        name, slowest = "the road", self.plant.hours
+        if controller.averages_over_dither and self.scenario.dither.period >= slowest:
+            name, slowest = "the dither", self.scenario.dither.period
         wanted, setting = None, "k"
         if (level := _level(learning / slowest, _LEARNING_OVER_SLOWER_STAGE)) != "holds":
             text += f", too close to {name} ({duration(slowest)}) to average over it."
@@ -305,7 +378,7 @@ class Examination:
                     every, setting = duration(controller.jump_hours), "t_reset"
                     text += f" A reset every {every} keeps its speed from building."
         else:
-            text += ", well after the dither and well within the run."
+            text += f", well after {name} and well within the run."
         factor = wanted and self._factor(controller, setting, wanted)
         said = Finding(
             "diagnosis.learning_time",

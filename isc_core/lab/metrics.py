@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from isc_core.arrays import Array, Stored, per_toll, plain
 from isc_core.engine.layout import DIVERGED, OUT_OF_STEPS
+from isc_core.findings import Finding
+from isc_core.lab.changes import Change, last_change
 from isc_core.lab.kernel.accuracy import Ensemble, run_accurately
 from isc_core.lab.kernel.ensemble import Runs
 from isc_core.lab.kernel.grid import judging_period
@@ -34,7 +36,8 @@ class ControllerRun:
     failed_after_hours: float | None
     tmse: float | None
     mean_cost: float | None
-    settling_hours: float | None
+    settling_hours: float | None  # from the start of the run
+    last_change: Change | None  # of those that act on this controller
     overshoot: float | None  # veh/mi past the target, in a period's mean density
     swing: float  # $, the toll's largest peak-to-peak within a dither period
     revenue_per_hour: float | None
@@ -42,7 +45,7 @@ class ControllerRun:
     final_density: Stored  # (starts, tolls); NaN for a start that was stopped
     final_nominal_toll: Stored
     final_toll: Stored
-    warning: str | None  # set where the promised accuracy was not reached
+    warning: Finding | None  # set where the promised accuracy was not reached
     tolerance: float
     traces: Traces
 
@@ -127,6 +130,7 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         tmse=whole_run(runs.tmse.mean()),
         mean_cost=whole_run(runs.mean("cost").sum(axis=0).mean()),
         settling_hours=plain(settling.max()) if status == "settled" else None,
+        last_change=last_change(scenario),
         overshoot=whole_run(_overshoot(scenario, optimum, runs)) if has_overshoot else None,
         swing=float(np.nan_to_num(runs.read("watch", "swing")).max()),
         revenue_per_hour=whole_run(runs.mean("revenue").sum(axis=0).mean()),
@@ -162,16 +166,21 @@ def _toll_settling(scenario: Scenario, optimum: Optimum, traces: Traces) -> floa
     return float(since) if held and not outside[-1] else np.nan
 
 
-def _warning(ensemble: Ensemble) -> str | None:
+def _warning(ensemble: Ensemble) -> Finding | None:
     stalled = ensemble.runs.clock("outcome") == OUT_OF_STEPS
     if stalled.any():
-        return (
-            f"Stopped after {duration(ensemble.runs.clock('t')[stalled].min())}: the loop moves so "
-            "violently that it ran out of steps. Lower k, or shorten the horizon."
+        hours = ensemble.runs.clock("t")[stalled].min()
+        return Finding(
+            "lab.out_of_steps",
+            f"Stopped after {duration(hours)}: the loop moves so violently that it ran out of "
+            "steps. Lower k, or shorten the horizon.",
+            after_hours=hours,
         )
     if ensemble.error > 1:
-        return (
+        return Finding(
+            "lab.approximate",
             "Approximate: the run is so sensitive that tighter integration still changes it by "
-            "more than the promised accuracy. Lowering k usually calms it."
+            "more than the promised accuracy. Lowering k usually calms it.",
+            error=ensemble.error,
         )
     return None

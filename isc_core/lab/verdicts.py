@@ -6,14 +6,16 @@ from types import SimpleNamespace
 
 from isc_core.findings import Finding, paragraph
 from isc_core.lab import scoreboard
+from isc_core.lab.changes import Change, comes_to_rest
 from isc_core.lab.kernel.setup import settling_band
 from isc_core.lab.metrics import STATUSES, ControllerRun
 from isc_core.lab.moments import when
-from isc_core.lab.optimum import Optimum
-from isc_core.lab.race import LabResult
+from isc_core.lab.optimum import Optimum, find_optimum
+from isc_core.lab.race import LabResult, road_inputs
 from isc_core.model.highways.corridor import delay_factor
 from isc_core.scenario.cautions import cautions
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.stages import in_force_at
 from isc_core.wording import (
     Table,
     counted,
@@ -30,16 +32,18 @@ from isc_core.wording import (
 )
 
 _OVERLOAD_SLACK = 1e-3  # of the travel time at capacity: the traces are no more exact
+_AFTER = {"event": "after the last change", "incident": "after the crash cleared"}
 
 
 def standing(scenario: Scenario, run: ControllerRun) -> str:
     """The status as shown. On a changing road, settling is neither praise nor blame."""
-    return run.status if run.failed_starts or scenario.conditions.is_steady else "changing"
+    return run.status if run.failed_starts or comes_to_rest(scenario) else "changing"
 
 
 def rank(scenario: Scenario, run: ControllerRun) -> tuple[int, float]:
     """Lower is better: how it ended (0 if it works), and then its cost."""
-    works = standing(scenario, run) in ("settled", "changing")
+    goes_by_score = not (run.failed_starts or scenario.conditions.is_steady)
+    works = run.status == "settled" or goes_by_score
     cost = math.inf if run.mean_cost is None else run.mean_cost
     return 0 if works else STATUSES.index(run.status), cost
 
@@ -47,6 +51,8 @@ def rank(scenario: Scenario, run: ControllerRun) -> tuple[int, float]:
 def headline(scenario: Scenario, run: ControllerRun) -> Finding:
     if standing(scenario, run) == "changing":
         return Finding("lab.road_varies", "road varies")
+    if run.status == "settled" and run.last_change:
+        return _settled_after(run.last_change, run.settling_hours or 0.0)
     if run.status == "settled":
         text = f"settled in {duration(run.settling_hours)}" if run.settling_hours else "settled"
         return Finding("lab.settled", text, hours=run.settling_hours)
@@ -62,10 +68,25 @@ def headline(scenario: Scenario, run: ControllerRun) -> Finding:
     return Finding("lab.failed", text, status=run.status, after_hours=after)
 
 
+def _settled_after(change: Change, settling_hours: float) -> Finding:
+    after, since = _AFTER[change.cause], settling_hours - change.hours
+    figures = {"cause": change.cause, "change_hours": change.hours}
+    if since <= 0:
+        return Finding("lab.stayed_settled", f"stayed settled {after}", **figures)
+    text = f"settled {duration(since)} {after}"
+    return Finding("lab.settled_after_change", text, hours=since, **figures)
+
+
 def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> Finding | None:
-    """Why a run did not settle, and what to try; None if it settled."""
+    """Why a run did not settle, and what to try; None if it settled.
+
+    `optimum` is that of the road at the start. The explanation is of the road at the end.
+    """
     if standing(scenario, run) == "settled":
         return None
+    at_start, scenario = scenario, in_force_at(scenario, scenario.run.minutes)
+    if road_inputs(scenario) != road_inputs(at_start):
+        optimum = find_optimum(scenario)
     starts = f"{run.failed_starts} of {counted(scenario.run.starts, 'start')}"
     if run.status == "diverged":
         return Finding(
@@ -91,7 +112,7 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> Fin
             f"The best toll, {dollars(outside)}, is outside the toll limits.",
             best_toll=outside,
         )
-    if not scenario.conditions.is_steady:
+    if not comes_to_rest(scenario):
         return Finding(
             "lab.nothing_to_settle_on",
             "The road keeps changing, so there is nothing to settle on: go by the score.",
@@ -101,13 +122,20 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> Fin
             "lab.no_optimum",
             "No toll is best in free flow on this road, so there is nothing to settle on.",
         )
+    span = ""
+    hours_left = None
+    if run.last_change:
+        hours_left = scenario.run.hours - run.last_change.hours
+        span = f" in the {duration(hours_left)} {_AFTER[run.last_change.cause]}"
     if not scenario.objective.tracks_density:
-        return Finding("lab.toll_not_at_rest", "The toll did not come to rest near u*.")
+        text = f"The toll did not come to rest near u*{span}."
+        return Finding("lab.toll_not_at_rest", text, hours_left=hours_left)
     band = settling_band(scenario.objective.rho_ref)
     return Finding(
         "lab.density_off_target",
-        f"The mean density did not stay within {quantity(band, 'veh/mi')} of the target.",
+        f"The mean density did not stay within {quantity(band, 'veh/mi')} of the target{span}.",
         band=band,
+        hours_left=hours_left,
     )
 
 
@@ -116,8 +144,7 @@ def remarks(result: LabResult) -> list[Finding]:
     scenario, about = result.scenario, defaultdict(list)
     for index, (label, run) in enumerate(result.by_label.items()):
         why = explanation(scenario.alone(index), result.optimum, run)
-        warning = Finding("lab.approximate", run.warning) if run.warning else None
-        for text in filter(None, (warning, why, overload(scenario, run))):
+        for text in filter(None, (run.warning, why, overload(scenario, run))):
             about[text].append(label)
     return [text.about(*labels) for text, labels in about.items()] + cautions(scenario)
 
@@ -168,7 +195,7 @@ def score(scenario: Scenario, mean_cost: float | None) -> float | None:
 
 
 def finding(result: LabResult) -> Finding:
-    """Who won, by how much, and who failed."""
+    """Who won, by how much, and who failed. A score can be bought with swing, so both are given."""
     scenario, runs = result.scenario, result.by_label
     failed = {
         label: run for label, run in runs.items() if run.failed_starts or run.mean_cost is None
@@ -176,29 +203,37 @@ def finding(result: LabResult) -> Finding:
     ranked = sorted(runs.keys() - failed.keys(), key=lambda label: (runs[label].mean_cost, label))
     scores = [number(score(scenario, runs[label].mean_cost)) for label in ranked]
     by_label = {label: score(scenario, runs[label].mean_cost) for label in ranked}
+    swings = {label: runs[label].swing for label in ranked}
     name = _score_name(scenario)
     sentences = []
     if len(ranked) > 1 and scores[0] == scores[1]:
         tied = [label for label, value in zip(ranked, scores, strict=True) if value == scores[0]]
+        named = [f"{label} (swing {dollars(swings[label])})" for label in tied]
         sentences.append(
             Finding(
                 "lab.tie",
-                f"{listed(tied)} tie: {name} {_if_squared(scenario, scores[0])}.",
+                f"{listed(named)} tie: {name} {_if_squared(scenario, scores[0])}.",
                 labels=tied,
                 scores=by_label,
+                swings=swings,
             )
         )
     elif ranked:
         verb = "does best:" if len(ranked) > 1 else "scores"
-        others = [f"{value} for {label}" for label, value in zip(ranked, scores, strict=True)][1:]
+        others = [
+            f"{value} for {label} ({dollars(swings[label])})"
+            for label, value in zip(ranked[1:], scores[1:], strict=True)
+        ]
         against = f", against {listed(others)}" if others else ""
         figure = f"{scores[0]} {unit_name(scenario.objective.score_unit)}".strip()
         sentences.append(
             Finding(
                 "lab.winner",
-                f"{ranked[0]} {verb} {name} {_if_squared(scenario, figure)}{against}.",
+                f"{ranked[0]} {verb} {name} {_if_squared(scenario, figure)} with a swing of "
+                f"{dollars(swings[ranked[0]])}{against}.",
                 label=ranked[0],
                 scores=by_label,
+                swings=swings,
             )
         )
     for label, run in failed.items():

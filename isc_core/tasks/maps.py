@@ -165,7 +165,8 @@ class MapJob(Job[ParameterMap]):
         scoring = scoring_for(self.scenario)
         if self.metric not in scoring.metrics:
             raise InputError(
-                "A map of settling time needs the density objective, on one of the lab's highways."
+                "A map of settling time needs the density objective, on one of the lab's highways.",
+                code="map.no_settling_time",
             )
         sample = [cell for cell in self._cells(every=max(self.size // 8, 1)).values() if cell]
         apart = all(
@@ -178,7 +179,8 @@ class MapJob(Job[ParameterMap]):
         ]
         if not steps:
             raise InputError(
-                "No cell of this map can run: each is a contradiction or too many steps."
+                "No cell of this map can run: each is a contradiction or too many steps.",
+                code="map.no_cell_runs",
             )
         each = np.mean(steps) + _CELL_OVERHEAD
         require_job_within_limit("map", self.size**2 * float(each), "its size, its ranges")

@@ -112,11 +112,11 @@ def test_a_run_that_cannot_be_made_accurate_says_so(monkeypatch):
     scenario = load_scenario("paper-fast").alone(2)
     assert simulate(scenario).summary()["controllers"][0]["warning"] is None
     monkeypatch.setattr("isc_core.lab.kernel.accuracy._TIGHTEST_TOLERANCE", 1e-3)
-    assert "Approximate" in simulate(scenario).summary()["controllers"][0]["warning"]
+    assert simulate(scenario).summary()["controllers"][0]["warning"].code == "lab.approximate"
 
 
 def test_a_run_that_runs_out_of_steps_says_so(monkeypatch, tour):
     monkeypatch.setattr("isc_core.lab.kernel.accuracy._FIRST_BUDGET", 4000)
     found = simulate(tour).summary()["controllers"][0]
     assert (found["tmse"], found["status"]) == (None, "unsettled")
-    assert "ran out of steps" in found["warning"]
+    assert found["warning"].code == "lab.out_of_steps"

@@ -16,6 +16,7 @@ SEEKERS = {
     "hmisc": {"kind": "hmisc", "k": 0.002, "t0": 0.1, "t_reset": 0.43, "washout_minutes": 20},
     "fxisc": {"kind": "fxisc", "k": 5e-4, "alpha": 0.3, "eps_f": 0.3, "washout_minutes": 20},
 }
+DISC = {"kind": "disc", "k": 0.002, "memory_minutes": 20, "max_rate": 3, "fade_minutes": 60}
 
 
 def reference(name):

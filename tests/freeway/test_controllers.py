@@ -5,7 +5,7 @@ from isc_core import Seeker, load_scenario, simulate
 from isc_core.findings import codes
 from isc_core.freeway.verdicts import remarks
 from tests.freeway import oracle
-from tests.freeway.roads import SEEKERS, figures, freeway, posted_tolls, zones
+from tests.freeway.roads import DISC, SEEKERS, figures, freeway, posted_tolls, zones
 
 
 @pytest.mark.parametrize(
@@ -14,13 +14,15 @@ from tests.freeway.roads import SEEKERS, figures, freeway, posted_tolls, zones
         ("gisc", "travel_time", 1),
         ("hmisc", "travel_time", 4),
         ("fxisc", "travel_time", 1),
+        ("disc", "travel_time", 1),
         ("gisc", "revenue", 0.2),
         ("gisc", "density", 2),
     ],
 )
 def test_a_seeking_controller_follows_its_equations(kind, objective, gain):
     """A Seeker integrates them with SciPy, here fed by the oracle's road."""
-    controller = SEEKERS[kind] | {"k": gain * SEEKERS[kind]["k"]}
+    usual = (SEEKERS | {"disc": DISC})[kind]
+    controller = usual | {"k": gain * usual["k"]}
     changes = {"objective.kind": objective, "dither.omega": [1, 1.25], "run.u0": 2}
     scenario = freeway(zones(2), [controller], changes | {"run.minutes": 150})
     data = scenario.replace({"operations.toll_step": 0.01}).to_dict()

@@ -28,9 +28,11 @@ def event(minutes, **changes):
     return {"minutes": minutes, "changes": paths}
 
 
-def test_the_reference_gives_its_answers(live):
-    expected = json.loads((REFERENCE / "live.expected.json").read_text())["controllers"]
-    for found, reference in zip(simulate(live).summary()["controllers"], expected, strict=True):
+@pytest.mark.parametrize("name", ["live", "data-enabled"])
+def test_the_reference_gives_its_answers(name):
+    expected = json.loads((REFERENCE / f"{name}.expected.json").read_text())["controllers"]
+    summary = simulate(load_scenario(REFERENCE / f"{name}.json")).summary()
+    for found, reference in zip(summary["controllers"], expected, strict=True):
         oracle.assert_as_promised(found, reference)
 
 

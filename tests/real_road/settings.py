@@ -14,6 +14,7 @@ CONTROLLERS = {
     "gisc with washout": {"kind": "gisc", "k": 0.05, "washout_minutes": 10},
     "hmisc": {"kind": "hmisc", "k": 0.01, "t0": 0.1, "t_reset": 0.43, "sigma": 0},
     "fxisc": {"kind": "fxisc", "k": 0.005, "alpha": 0.5, "eps_f": 0.5, "washout_minutes": 20},
+    "disc": {"kind": "disc", "k": 0.02, "memory_minutes": 20, "max_rate": 3, "fade_minutes": 60},
     "fixed": {"kind": "fixed", "toll": 3.1},
     "density_formula": {"kind": "density_formula"},
     "pi": {"kind": "pi", "kp": 0.05, "ki": 0.8},

@@ -28,7 +28,7 @@ def test_any_averaging_window_agrees_too(corridor, average):
     )
 
 
-@pytest.mark.parametrize("name", ["gisc with washout", "hmisc", "pi"])
+@pytest.mark.parametrize("name", ["gisc with washout", "hmisc", "disc", "pi"])
 def test_a_continuous_loop_with_toll_limits_agrees_with_dop853(corridor, name):
     rules = {"toll_min": 3.6, "toll_max": 4.4}
     assert_agrees_with_the_oracle(

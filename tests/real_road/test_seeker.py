@@ -9,7 +9,7 @@ from tests.expecting import refused, refused_field
 from tests.real_road.settings import CONTROLLERS, RULES
 
 
-@pytest.mark.parametrize("name", ["gisc with washout", "hmisc", "fxisc"])
+@pytest.mark.parametrize("name", ["gisc with washout", "hmisc", "fxisc", "disc"])
 def test_a_seeker_posts_the_tolls_that_the_kernel_does(corridor, name):
     rules = {
         key: RULES[key] for key in ("update_minutes", "average_minutes", "toll_min", "toll_max")
@@ -23,12 +23,14 @@ def test_a_seeker_posts_the_tolls_that_the_kernel_does(corridor, name):
         def post(self, t, rho, cost, waves):
             self.held = {
                 "tolls": seeker.step(cost) if t else seeker.tolls,
+                "read_tolls": seeker.tolls,
                 "rho": rho,
                 "cost": 0,
                 "waves": waves,
             }
 
-    Driven(scenario.to_dict(), CONTROLLERS[name], 12).run_sampled()
+    data = scenario.to_dict()
+    Driven(data, data["controllers"][0], 12).run_sampled()
     assert seeker.tolls == pytest.approx(simulate(scenario).runs[0].final_toll[0], abs=2e-3)
 
 

@@ -10,7 +10,7 @@ from isc_core.freeway.days import Day
 from isc_core.freeway.runs import Save, run_days
 from isc_core.tasks.recommend import handover
 from tests.expecting import refused, refused_field, warned
-from tests.freeway.roads import PI, SEEKERS
+from tests.freeway.roads import DISC, PI, SEEKERS
 from tests.freeway.test_references import REFERENCE
 
 STORED = Path(__file__).parent.parent / "fixtures" / "sign-v1.json"
@@ -59,9 +59,10 @@ def test_fed_a_runs_readings_it_posts_that_runs_tolls_even_if_saved_at_every_ste
 
 
 @pytest.mark.parametrize("hours", [[[5.52, 7.07], [7.6, 9]], [[8, 9.5], [23, 6.51]]])
-@pytest.mark.parametrize("kind", ["schedule", "pi", "hmisc"])
+@pytest.mark.parametrize("kind", ["schedule", "pi", "hmisc", "disc"])
 def test_with_hours_it_posts_the_kernels_tolls_minute_by_minute(kind, hours):
-    road = ROAD.replace({"operations.hours": hours, "run.minutes": 300})
+    controllers = [(CONTROLLERS | {"disc": DISC})[kind]]
+    road = ROAD.replace({"operations.hours": hours, "run.minutes": 300, "controllers": controllers})
     (readings, tolls), sign, posted = a_run(kind, road, toll_steps=6), Sign(road, kind), []
     for reading in readings:
         posted += [sign.tolls, sign.tolls_after(1), sign.tolls_after(2)]

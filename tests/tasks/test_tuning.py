@@ -40,12 +40,11 @@ def test_equal_input_gives_equal_output_and_json_is_a_scenario(tuned, capsys):
     [
         ({}, 0.15, "swing", "the dither alone swings $0.20"),
         ({}, 0.3, "swing", "$0.30 swing limit binds"),
-        (
-            {"objective.rho_ref": 60, "highway.demand": 1000},
-            5,
-            "final density",
-            "final-density limit binds",
-        ),
+        ({"run.minutes": 0.5}, 0.5, "final density", "final-density limit binds"),
+        ({"objective.rho_ref": 60, "highway.demand": 1000}, 5, "no best toll", "the target"),
+        ({"operations.toll_min": 0}, 1, "toll limits", "outside the toll limits"),
+        ({"run.u0": -15}, 1, "starting toll", "−$15.00"),
+        ({"run.u0": -10, "run.rho0_max": 150}, 1, "gridlock", "lower the starts"),
     ],
 )
 def test_when_nothing_meets_the_limits_the_binding_one_is_named(
@@ -64,6 +63,17 @@ def test_moving_the_dither_rescues_one_that_swings_too_far_by_itself(tour):
     tuning = tune(scenario, move_dither=True)
     assert tuning.outcomes[0].obstacle is None
     assert tuning.scenario.dither != scenario.dither
+
+
+def test_removed_events_are_counted_and_the_roads_stay(tour):
+    events = [
+        {"minutes": 10, "changes": {"gisc.k": 0.1, "highway.demand": 2300}},
+        {"minutes": 20, "changes": {"dither.eps_a": 0.2}},
+    ]
+    tuning = tune(tour.alone(0).replace({"run.starts": 1, "events": events}))
+    assert [event.changes for event in tuning.scenario.events] == [{"highway.demand": 2300}]
+    (note,) = [each for each in report(tuning)[2] if each.code == "tuning.events_removed"]
+    assert note.figures == {"changes": 2}
 
 
 def test_progress_rises_and_can_stop_the_work(tour):

@@ -66,6 +66,8 @@ def run_accurately(scenario: Scenario) -> Ensemble:
         if best.error > _MARGIN and tolerance > _TIGHTEST_TOLERANCE:
             tolerance *= float(np.clip(_MARGIN / 4 / best.error, 1e-3, 1 / _CHECK_TIGHTER))
         elif best.error <= _MARGIN and len(checked) < starts and _is_rough(best.runs):
+            if _detours_are_accurate(best):
+                break
             checked = np.arange(starts)
         else:
             break
@@ -82,7 +84,7 @@ def _attempt(
     starts, tolls = scenario.run.starting_densities, scenario.highway.tolls
     attempts = budget / (blocks_for(len(starts) + len(checked)) * tolls)
     setup = Setup(scenario, Grid.for_traces(scenario), tolerance, attempts)
-    check = Setup(scenario, Grid.for_metrics(scenario, 0), tolerance / _CHECK_TIGHTER, 2 * attempts)
+    check = _tighter(setup)
     wanted = [(setup, rho0) for rho0 in starts] + [(check, rho0) for rho0 in starts[checked]]
     buffer = TraceBuffer(setup)
     both = integrate(wanted, traces=buffer)
@@ -91,6 +93,11 @@ def _attempt(
     error = _disagreement(runs[checked], again, len(starts))
     traces = buffer.traces(runs.last_period if runs.finished.all() else None)
     return Ensemble(runs, traces, setup, error, float(taken.sum()) * tolls)
+
+
+def _tighter(setup: Setup) -> Setup:
+    grid = Grid.for_metrics(setup.scenario, 0)
+    return Setup(setup.scenario, grid, setup.tolerance / _CHECK_TIGHTER, 2 * setup.max_attempts)
 
 
 def _outcomes(runs: Runs) -> Array:
@@ -125,10 +132,34 @@ def _disagreement(runs: Runs, again: Runs, starts: int) -> float:
 def _is_rough(runs: Runs) -> bool:
     if not runs.finished.all():
         return bool(runs.finished.any())
+    return bool(_bends(runs).max(initial=0.0) > _ROUGH)
+
+
+def _bends(runs: Runs) -> Array:
+    """How far each inner start's outcomes stray from its neighbours' line, in promises."""
     outcomes = _outcomes(runs)
     bends = np.abs(np.diff(outcomes, n=2)) / _promised(outcomes)
     bends[:2] /= np.sqrt(runs.finished.size)  # one start weighs little in a mean
-    return bool(bends.max(initial=0.0) > _ROUGH)
+    return bends
+
+
+def _detours_are_accurate(ensemble: Ensemble) -> bool:
+    """Where all the starts end alike and a few differ on the way, checking those few is enough."""
+    runs, scenario = ensemble.runs, ensemble.setup.scenario
+    if not runs.finished.all():
+        return False
+    strays = _bends(runs) > _ROUGH
+    with_neighbours = np.flatnonzero(np.convolve(strays.any(axis=0), np.ones(3)))
+    if strays[2:].any() or len(with_neighbours) > WIDTH:
+        return False
+    check = _tighter(ensemble.setup)
+    again = integrate([(check, rho0) for rho0 in scenario.run.starting_densities[with_neighbours]])
+    if not again.finished.all():
+        return False
+    outcomes = _outcomes(runs)
+    errors = np.abs(outcomes[:, with_neighbours] - _outcomes(again)) / _promised(outcomes)
+    of_means = ensemble.error + errors[:2].sum(axis=1).max() / scenario.run.starts
+    return bool(max(of_means, errors[2:].max()) <= _MARGIN)
 
 
 def zoom(scenario: Scenario, tolerance: float, window: tuple[float, float]) -> Traces:

@@ -69,4 +69,5 @@ def require_within_limits(scenario: Scenario) -> None:
                 f"Raise {shown(work.cause)}, which sets the step{fewer}, or shorten run.minutes.",
                 work.cause,
                 "run.minutes",
+                code="limit.lab_steps",
             )

@@ -70,6 +70,8 @@ class Controller(Settings):
     reads: ClassVar[Reading | None] = None  # from the detectors
     # Each state with the size below which its error counts as absolute; u_hat comes first.
     states: ClassVar[dict[str, float]] = {"u_hat": 1.0}
+    # Its states are integrated this many times more closely than the road's.
+    error_weight: ClassVar[float] = 1.0
     # The states that are tolls, and so stay inside the toll limits (no wind-up).
     toll_states: ClassVar[tuple[str, ...]] = ("u_hat",)
     # Operating rules that are part of the controller, used where the scenario sets none.
@@ -338,6 +340,10 @@ class SeekingController(Controller):
     """A controller that dithers the toll and sees nothing but the cost."""
 
     reads: ClassVar[Reading | None] = "cost"
+    # Whether its estimate of the slope is right only as a mean over whole dither periods.
+    averages_over_dither: ClassVar[bool] = True
+    # The ratios of learning time to filter time under which the diagnosis says strained and fails.
+    learning_over_filter: ClassVar[tuple[float, float]] = (3.0, 0.5)
 
     @property
     def needs_runs_toll(self) -> bool:
@@ -352,8 +358,11 @@ class SeekingController(Controller):
     def in_words(self) -> str:
         return f"Let {self.label} seek the toll"
 
-    def ripple(self, forcing: float, frequency: float) -> float:
-        """û's amplitude when g is a wave of amplitude `forcing` at `frequency` rad/h."""
+    def ripple(self, forcing: float, frequency: float) -> float | None:
+        """û's amplitude when g is a wave of amplitude `forcing` at `frequency` rad/h.
+
+        It is None for a controller that does not demodulate the cost, and so has no such wave.
+        """
         raise NotImplementedError
 
     def learning_hours(self, curvature: float) -> float:
@@ -363,6 +372,10 @@ class SeekingController(Controller):
     def filter_hours(self) -> dict[str, float]:
         """Its smoothing times, by parameter. Each should be short beside its learning."""
         return {}
+
+    def suited_to(self, period_hours: float, amplitude: float) -> Self:
+        """With its time scales in their usual proportion to such a dither. Its gain stays."""
+        return self
 
     def arrival_bound(self, curvature: float) -> float | None:
         """The hours within which its ideal flow arrives from any start, if there is a bound."""

@@ -3,12 +3,12 @@
 The paper proposes such a controller but does not give one, and this one has no proof of stability.
 """
 
-import math
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
-from isc_core.model.controllers.base import SeekingController, gain
+from isc_core.model.controllers.base import FREEWAY_GAINS, SeekingController, gain
 from isc_core.model.controllers.diagram import Block, Diagram
-from isc_core.model.controllers.searching import SearchPlan
+from isc_core.model.controllers.searching import Ranges, SearchPlan, rounded
+from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Record, Table, Value, tanh
 from isc_core.model.road import Family
 from isc_core.parameters import Parameter
@@ -80,6 +80,10 @@ class Disc(SeekingController):
             parameters=("fade_minutes", "least_dither"),
         ),
     )
+    # Nearly all of its error comes from its first few minutes, in which the toll moves fast.
+    error_weight: ClassVar[float] = 10.0
+    averages_over_dither: ClassVar[bool] = False
+    learning_over_filter: ClassVar[tuple[float, float]] = (1.0, 0.1)
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.01, "memory_minutes": 20, "max_rate": 4, "fade_minutes": 60}
     }
@@ -93,9 +97,9 @@ class Disc(SeekingController):
         symbol="τ",
         unit="min",
         limits=(1e-3, 1e5),
-        slider=(0.05, 120),
+        slider=(0.03, 120),
         log=True,
-        search=(0.1, 120),
+        search=(0.03, 120),
     ).default(0.6)
     max_rate: float = Parameter(
         "Fastest change",
@@ -169,9 +173,28 @@ class Disc(SeekingController):
             vars(rate[i]).update(dict.fromkeys(cls.states, 0.0))
             rate[i].u_hat = _limited_rate(p[i], seen[i].gradient)
 
-    def ripple(self, forcing: float, frequency: float) -> float:
-        slope = forcing / math.hypot(1, frequency * self.memory_minutes / 60)
-        return min(self.k * slope, self.max_rate) / frequency
+    @classmethod
+    def search_ranges(cls, site: Site) -> Ranges:
+        return {
+            "k": FREEWAY_GAINS,
+            "memory_minutes": (site.update_minutes, 40 * site.update_minutes),
+            "max_rate": (0.5, 30),
+            "least_dither": (0, 1),
+        }
+
+    def ripple(self, forcing: float, frequency: float) -> float | None:
+        return None
 
     def learning_hours(self, curvature: float) -> float:
         return 1 / (self.k * curvature)
+
+    def filter_hours(self) -> dict[str, float]:
+        return {"memory_minutes": self.memory_minutes / 60}
+
+    def suited_to(self, period_hours: float, amplitude: float) -> Self:
+        """In the proportions of its defaults to the default dither."""
+        return self.copy_with(
+            memory_minutes=rounded(60 * period_hours),
+            fade_minutes=rounded(600 * period_hours),
+            max_rate=rounded(6 * amplitude / period_hours),
+        )

@@ -1,7 +1,7 @@
 """Fixed-time incentive seeking: quick when far from the optimum, and quick when near it."""
 
 import math
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from isc_core.model.controllers.base import (
     FREEWAY_GAINS,
@@ -15,6 +15,8 @@ from isc_core.model.controllers.site import Site
 from isc_core.model.maths import Table, Value, power
 from isc_core.model.road import Family
 from isc_core.parameters import Parameter
+
+_FILTER_PERIODS = 4  # of the dither, as in the presets
 
 
 def fixed_time_factor(squared_norm: Value, alpha: Value) -> Value:
@@ -123,6 +125,9 @@ class Fxisc(DemodulatingController):
 
     def filter_hours(self) -> dict[str, float]:
         return {"eps_f": self.eps_f}
+
+    def suited_to(self, period_hours: float, amplitude: float) -> Self:
+        return self.copy_with(eps_f=float(f"{_FILTER_PERIODS * period_hours:.2g}"))
 
     def arrival_bound(self, curvature: float) -> float | None:
         return math.pi / (2 * self.k * self.alpha * curvature) if self.k else None

@@ -19,6 +19,7 @@ from isc_core.lab.metrics import STATUSES, has_failed
 from isc_core.lab.race import race
 from isc_core.lab.verdicts import headline, rank
 from isc_core.model.controllers.base import Controller, DemodulatingController, SeekingController
+from isc_core.model.loop import Dither
 from isc_core.scenario.edits import retuned
 from isc_core.scenario.files import preset
 from isc_core.scenario.schema import Scenario
@@ -28,7 +29,6 @@ from isc_core.wording import dollars, duration, listed
 
 _PRESET_BY_HIGHWAY = {"fast": "tour", "dynamic": "paper-dynamic-separated", "corridor": "corridor"}
 _GAINS = [float(f"{gain:.2g}") for gain in np.geomspace(1e-6, 10, 21)]  # 63 runs: four blocks
-_FILTER_PERIODS = 4  # of the dither, as in the presets
 _SAMPLES = 24  # a dither cycle
 
 
@@ -128,21 +128,21 @@ def _time_scales(scenario: Scenario, usual: Scenario) -> Iterator[Scenario]:
             yield other
 
 
-def _shapes(own: SeekingController, usual: Scenario, period: float) -> list[Controller]:
+def _shapes(own: SeekingController, usual: Scenario, dither: Dither) -> list[Controller]:
     """All but the gain: as it is, and as on this highway's preset. Then each with a washout."""
-    filters = {name: float(f"{_FILTER_PERIODS * period:.2g}") for name in own.filter_hours()}
-    typical = next((each for each in usual.controllers if each.kind == own.kind), own)
+    typical = next((each for each in usual.controllers if isinstance(each, type(own))), own)
     kept = own.model_dump(include={"k", "washout_minutes"})
-    plain = [own, typical.copy_with(**filters | kept)]
+    suited = typical.suited_to(dither.period, dither.eps_a)
+    plain: list[Controller] = [own, suited.copy_with(**kept)]
     if not isinstance(own, DemodulatingController):
         return list(dict.fromkeys(plain))
-    washout = {"washout_minutes": own.washout_minutes or float(f"{60 * period:.2g}")}
+    washout = {"washout_minutes": own.washout_minutes or float(f"{60 * dither.period:.2g}")}
     return list(dict.fromkeys([*plain, *(each.copy_with(**washout) for each in plain)]))
 
 
 def _best(alone: Scenario, own: SeekingController, usual: Scenario) -> Controller:
     """The cheapest gain within the swing limit, of the first shape that settles."""
-    shapes, limit = _shapes(own, usual, alone.dither.period), usual_swing(alone)
+    shapes, limit = _shapes(own, usual, alone.dither), usual_swing(alone)
     steps = len(shapes) * len(_GAINS) * screening_work(alone)
     require_job_within_limit("search for gains", steps, "the number of controllers")
     chosen: Controller = own

@@ -14,9 +14,13 @@ from scipy.stats import qmc
 from isc_core.arrays import Array
 from isc_core.engine.progress import Progress
 from isc_core.lab.kernel.setup import LOOSEST_TOLERANCE
-from isc_core.lab.metrics import has_failed
+from isc_core.lab.metrics import STATUSES, has_failed
+from isc_core.lab.optimum import find_optimum
+from isc_core.lab.plant import linearise
+from isc_core.model.controllers.fixed import FixedToll
 from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.stages import in_force_at
 from isc_core.tasks.screening import Screened, few_starts, screen
 from isc_core.tasks.tune.seeds import screen_on_seeds, seeds_for
 
@@ -80,7 +84,8 @@ class Variable:
 class Found:
     scenario: Scenario | None  # None if nothing met the limits
     cost: float
-    obstacle: str | None = None  # then: "swing", "final density" or "gridlock"
+    # Then: "starting toll", "gridlock", "no best toll", "toll limits", "swing" or "final density".
+    obstacle: str | None = None
 
 
 @dataclass(frozen=True)
@@ -293,7 +298,12 @@ class Search:
         return Found(None, math.inf) if excess[0] else Found(candidate, float(found.cost[0]))
 
     def _obstacle(self) -> str:
-        """Which limit binds: the swing, if dropping that one alone lets some setting through."""
+        """What stands in the way. A fault of the road comes first: a wild toll may overcome it."""
+        fault = _fault_of_the_start(self._scenario)
+        if self._must_reach:
+            fault = fault or _fault_of_the_target(self._scenario)
+        if fault:
+            return fault
         shares = qmc.LatinHypercube(len(self._variables), rng=1).random(64)
         found = screen(
             [self._candidate(row, each) for row in shares for each in self._settings],
@@ -303,3 +313,25 @@ class Search:
         if passes_without or not (found.swing <= self._max_swing).any():
             return "swing"
         return "gridlock" if has_failed(found.status).all() else "final density"
+
+
+def _fault_of_the_start(scenario: Scenario) -> str | None:
+    """Why the lane jams if the starting toll is simply held, on the road as it is at the start."""
+    first = in_force_at(scenario, 0).copy_with(days=None)
+    if not first.controllers[0].needs_runs_toll:
+        return None
+    held = first.under(FixedToll(toll=first.run.u0))
+    if screen([held], 0).status[0] != STATUSES.index("gridlock"):
+        return None
+    has_free_flow = linearise(first, find_optimum(first)).start_cost is not None
+    return "gridlock" if has_free_flow else "starting toll"
+
+
+def _fault_of_the_target(scenario: Scenario) -> str | None:
+    last = in_force_at(scenario, scenario.run.minutes)
+    optimum = find_optimum(last)
+    if optimum.tolls is None:
+        return "no best toll"
+    if optimum.beyond(last.rules_for(last.controllers[0]).toll_range) is not None:
+        return "toll limits"
+    return None

@@ -1,7 +1,7 @@
 """Auto-tuning: each controller's best parameters within a limit on the toll's swing."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Any
 
@@ -24,7 +24,7 @@ from isc_core.tasks.screening import SCREENING_STARTS, screening_work
 from isc_core.tasks.tune.search import FINAL_ERROR, Found, Search
 from isc_core.tasks.tune.seeds import SEEDS, seeds_for, with_seed
 from isc_core.units import METRIC, is_convertible
-from isc_core.wording import dollars, in_units, number, quantity, unit_name
+from isc_core.wording import counted, dollars, in_units, number, quantity, unit_name
 
 USUAL_SWING = 1.0
 
@@ -60,6 +60,7 @@ class Tuning:
     outcomes: tuple[Outcome, ...]
     dither_before: Dither
     move_dither: bool
+    removed_changes: int = 0  # that events made to a controller or the dither
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -117,6 +118,16 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[Finding]]:
             notes.append(obstacle.about(each.label))
         elif remark := _remark(tuning, each):
             notes.append(remark)
+    if tuning.removed_changes:
+        notes.append(
+            Finding(
+                "tuning.events_removed",
+                f"The tuned scenario leaves out {counted(tuning.removed_changes, 'change')} that "
+                "events made to a controller or the dither, since such a change would overrule "
+                "the tuning. The figures before and after are both measured that way.",
+                changes=tuning.removed_changes,
+            )
+        )
     if dither != tuning.dither_before:
         notes.append(
             Finding(
@@ -195,8 +206,15 @@ def _remark(tuning: Tuning, each: Outcome) -> Finding | None:
 
 def _obstacle_text(tuning: Tuning, obstacle: str, dithers: bool) -> str:
     otherwise = "" if tuning.move_dither or not dithers else ", or let the dither move"
+    if obstacle == "starting toll":
+        start = dollars(tuning.scenario.run.u0)
+        return f"the starting toll of {start} leaves no free flow, so the lane jams. Raise it."
     if obstacle == "gridlock":
-        return "every setting tried ends in gridlock. Raise the starting toll or lower the starts."
+        return "the lane ends in gridlock. Raise the starting toll or lower the starts."
+    if obstacle == "no best toll":
+        return "no toll holds the target in free flow. Change the target or the demand."
+    if obstacle == "toll limits":
+        return "the best toll is outside the toll limits. Widen them, or change the target."
     if obstacle == "final density":
         return (
             f"the final-density limit binds: no setting ends within "
@@ -257,10 +275,11 @@ class TuningJob(Job[Tuning]):
 
     def compute(self, progress: Progress) -> Tuning:
         """The dither is shared: each controller proposes one, and all are tuned on each."""
-        if with_events_of(self.scenario, "controllers", "dither").events:
+        if on_gains := with_events_of(self.scenario, "controllers", "dither").events:
             # They would overrule the gains that are being tuned. The road's events stay.
             disturbed = with_events_of(self.scenario, "highway", "objective")
-            return self.copy_with(scenario=disturbed).compute(progress)
+            tuning = self.copy_with(scenario=disturbed).compute(progress)
+            return replace(tuning, removed_changes=sum(len(event.changes) for event in on_gains))
         seekers, dithers = self._seekers(), [self.scenario.dither]
         count = len(self.scenario.controllers)
         total = len(seekers) + (len(seekers) + 1) * count
