@@ -32,7 +32,6 @@ ROADS: dict[str, tuple[str, dict[str, Any], float]] = {
     "corridor": ("corridor", {}, 1.5),
     "tour, a sign": ("tour", SIGN, 1.5),
     "tour, a sign with 5% noise": ("tour", SIGN | {"operations.sensor_noise": 0.05}, 1.5),
-    "rush-hour": ("rush-hour", {}, 3),
 }
 FREEWAY_CHANGE = 0.5  # $, the most that a sign may change at an update
 FREEWAY_EFFORT = Effort(surveyed=64, generations=8, close_generations=2)

@@ -11,9 +11,10 @@ def sign_tables(scenario: Scenario, dither: Dither) -> dict[str, list[dict[str, 
     loops = loop_values(
         controller, dither, scenario.rules_for(controller), scenario.objective.rho_ref
     )
-    start = controller.initial_state(scenario.run.u0)
+    low, high = loops[0]["toll_min"], loops[0]["toll_max"]
+    start = controller.initial_state(min(max(scenario.run.u0, low), high))
     for name in controller.toll_states:
-        start[name] = min(max(start[name], loops[0]["toll_min"]), loops[0]["toll_max"])
+        start[name] = min(max(start[name], low), high)
     before_any_reading = {"speed": values_of(scenario.highway)["v_free"]}
     return {
         "objective": [values_of(scenario.objective)] * tolls,

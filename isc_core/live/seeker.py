@@ -77,9 +77,8 @@ class Seeker:
         values = loop.loop_values(settings.controller, settings.dither, settings.operations)
         self._loops = [SimpleNamespace(**each) for each in values]
         self._p = [SimpleNamespace(**values_of(settings.controller))] * len(values)
-        self._state = [
-            SimpleNamespace(**settings.controller.initial_state(settings.u0)) for _ in values
-        ]
+        u0 = float(np.clip(settings.u0, *settings.operations.toll_range))
+        self._state = [SimpleNamespace(**settings.controller.initial_state(u0)) for _ in values]
         self._updates = self._jumps = 0
         self._cost = self._washout_level = 0.0
         self._waves = [0.0] * len(values)

@@ -96,7 +96,10 @@ def test_on_a_corridor_each_toll_estimates_its_own_slope():
         ({"run.minutes": 3}, "how.too_short"),
         ({"run.u0": -12, "gisc.k": 1e-9}, "how.jammed"),
         ({"operations": {"toll_min": 7}}, "how.at_limit"),
-        ({"gisc.k": 0.1, "dither.eps_a": 0.1, "dither.eps_p": 0.01, "run.minutes": 3}, "how.rippling"),
+        (
+            {"gisc.k": 0.1, "dither.eps_a": 0.1, "dither.eps_p": 0.01, "run.minutes": 3},
+            "how.rippling",
+        ),
         ({"controllers": [{"kind": "fxisc", "k": 1000, "alpha": 0.95}]}, "how.diverged"),
     ],
 )

@@ -87,6 +87,7 @@ class Disc(SeekingController):
     usual_settings: ClassVar[dict[Family, dict[str, Any]]] = {
         "freeway": {"k": 0.01, "memory_minutes": 20, "max_rate": 4, "fade_minutes": 60}
     }
+    # On a freeway it does no better than a fixed toll, so `recommend` spends no time on it.
     search_plan: ClassVar[SearchPlan | None] = None
 
     kind: Literal["disc"] = "disc"
