@@ -21,7 +21,8 @@ export function figure(value, digits = 3) {
 
 export function money(value, currency, decimals = 2) {
   if (!Number.isFinite(value)) return "–";
-  const size = Math.abs(value) < 1e5 ? Math.abs(value).toFixed(decimals) : figure(Math.abs(value));
+  const places = decimals === 1 ? 2 : decimals; // whole cents
+  const size = Math.abs(value) < 1e5 ? Math.abs(value).toFixed(places) : figure(Math.abs(value));
   return `${value < 0 && Number(size) !== 0 ? "−" : ""}${currency}${size}`;
 }
 

@@ -17,7 +17,8 @@ function drawScope(pen, recording, position, node) {
   const { signal, title, storedUnit, scale: perUnit } = node;
   if (!recording.signals[signal]) return;
   const value = recording.valueAt(signal, position);
-  const reading = storedUnit === "$" ? money(value, recording.currency) : figure(value * perUnit);
+  const isTiny = recording.seeks && recording.periods.amplitude[recording.periodAt(position)] < 0.02;
+  const reading = storedUnit === "$" ? money(value, recording.currency, isTiny ? 3 : 2) : figure(value * perUnit);
   const isFlat = pen.height < 3 * pen.em; // the words are then beside the trace
   const isNarrow = pen.width < 10 * pen.em;
   pen.text(title, 0, (isFlat ? 0.55 : 0.65) * pen.em, "soft", { size: isNarrow ? 0.9 : 1 });
@@ -29,7 +30,7 @@ function drawScope(pen, recording, position, node) {
   const from = Math.max(position - SCOPE_PERIODS, 0);
   let top = isNarrow ? 2.4 * pen.em : 1.5 * pen.em;
   if (isFlat) top = 2;
-  const x = scale([from, from + SCOPE_PERIODS], [isFlat ? 4.2 * pen.em : 1, pen.width - 4]);
+  const x = scale([from, from + SCOPE_PERIODS], [isFlat ? 4.8 * pen.em : 1, pen.width - 4]);
   const y = scale(extent(around.map(([, each]) => each)), [pen.height - 2, top]);
   const colour = signal === "dither" ? "dither" : "own";
   pen.line(recording.trace(signal, from, position).map(([at, each]) => [x(at), y(each)]), colour, { width: 1.6 });

@@ -18,7 +18,8 @@ function drawSignal({ pen, recording, position, page, x }, signal, frame) {
   const placed = (points) => points.map(([at, value]) => [x(at), y(value)]);
   const past = placed(recording.trace(signal, page[0], position));
   if (isProduct) {
-    const shape = [[x(page[0]), y(0)], ...past, [x(position), y(0)]];
+    const [end] = past.findLast(([, level]) => Number.isFinite(level)) ?? past[0];
+    const shape = [[x(page[0]), y(0)], ...past, [end, y(0)]];
     pen.within({ ...frame, bottom: y(0) }, () => pen.area(shape, "own", 0.35));
     pen.within({ ...frame, top: y(0) }, () => pen.area(shape, "soft", 0.25));
   }

@@ -8,7 +8,7 @@ from isc_core.findings import Finding
 from isc_core.lab.mechanism import POINTS_PER_PERIOD, Recording
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import dollars, number, percent
+from isc_core.wording import dollars, percent
 
 _CLOSE = 0.2  # an estimate within this share of the true slope is called right
 _LATE = 25  # degrees of phase lag, which cost a tenth of the estimate
@@ -37,8 +37,8 @@ def _of_period(alone: Scenario, recording: Recording, period: int) -> Finding:
     if recording.is_at_bottom[period]:
         return Finding(
             "how.at_bottom",
-            "The dither now reaches across the bottom of the curve, where the true slope is "
-            "zero, so there is little left to correct.",
+            "The dither now reaches across the bottom of the curve, so the cost rises at both "
+            "ends of each wiggle, and the slope is small.",
         )
     if is_close:
         return _on_the_slope(alone, slope)
@@ -124,10 +124,11 @@ def _misled(alone: Scenario, recording: Recording, period: int) -> Finding:
             lag=lag,
         )
     if wiggle > _RIPPLING * recording.amplitude[period] and multiplies(alone):
-        swing = f"The nominal toll's own ripple swells the wiggle to ±{dollars(wiggle)}"
+        way = "down" if recording.estimate[period] > 0 else "up"
         return Finding(
             "how.rippling",
-            f"{swing} and the phase lag is {lag:.0f}°, so the estimate {outcome}.",
+            f"The product's average pushes the toll {way}. It {outcome}, because the toll's own "
+            f"ripple swells the wiggle to ±{dollars(wiggle)} and the road answers {lag:.0f}° late.",
             share=share,
             lag=lag,
         )
@@ -141,8 +142,7 @@ def _misled(alone: Scenario, recording: Recording, period: int) -> Finding:
         )
     return Finding(
         "how.disturbed",
-        f"The estimate ({number(recording.estimate[period], 2)}) {outcome}. It may be disturbed by "
-        f"{_disturbance(alone)}.",
+        f"The estimate {outcome}. It may be disturbed by {_disturbance(alone)}.",
         share=share,
     )
 

@@ -7,19 +7,15 @@ import numpy as np
 
 from isc_core.arrays import Array, Stored
 from isc_core.engine.result import Keep, unkept
-from isc_core.lab.race import optimum_of
+from isc_core.lab.cost_curves import RoadAtRest, tolls_to_draw
 from isc_core.lab.signals import signal_arrays
-from isc_core.lab.steady import Conditions, Road
-from isc_core.lab.viability import cost_slice
 from isc_core.model.controllers.diagram import Contrast
 from isc_core.scenario.schema import Scenario
-from isc_core.scenario.stages import stages_of, with_events_of
+from isc_core.scenario.stages import stages_of
 
 POINTS_PER_PERIOD = 24
 MOST_PERIODS = 100  # in one recording, which keeps it small enough to follow a slider
 _STEPS_WITHOUT_DITHER = 40  # into which the run of a policy that does not seek is cut
-_CURVE_POINTS = 97
-_CURVE_REACH = 1 / 3  # to each side of the best toll, as a share of all the tolls in free flow
 _NUDGE = 1e-3  # $
 _OUTLINE_POINTS = 480
 _ROUNDING = 1e-6  # of a period
@@ -92,12 +88,12 @@ def record(alone: Scenario, segment: int, first_period: int, keep: Keep = unkept
     middles = periods.hours_at(first_period + np.arange(count) + 0.5)
     span = _periods_to_average(alone, segment)
     mean_tolls = np.array([_means(each, 1) for each in every_toll["nominal_toll"].T])
-    curve_tolls = _curve_tolls(alone, segment, signals["toll"], keep)
+    curve_tolls = tolls_to_draw(alone, segment, signals["toll"], keep)
     amplitude = np.nan_to_num(np.abs(_waves(signals["dither"], span)))
 
-    around = np.column_stack([np.full(count, each) for each in (0, -_NUDGE, _NUDGE)])
-    around = np.column_stack([around, -amplitude, amplitude]) + mean_tolls[segment][:, np.newaxis]
-    road = _RoadAtRest(alone, segment, middles, mean_tolls, keep)
+    offsets = (0, -_NUDGE, _NUDGE, -amplitude, amplitude)
+    around = np.column_stack([mean_tolls[segment] + offset for offset in offsets])
+    road = RoadAtRest(alone, segment, middles, mean_tolls, keep)
     here, below, above, trough, crest = road.costs(around).T
     curves, curve_of = road.curves(curve_tolls)
     # A parabola through the dither's two ends and its middle has its lowest point between them.
@@ -157,73 +153,6 @@ def _averaged(steps: Array, span: int) -> Array:
     span = min(span, whole)
     spans = np.convolve(by_period, np.full(span, 1 / span), mode="valid")
     return np.asarray(spans[np.clip(np.arange(count) - span // 2, 0, len(spans) - 1)])
-
-
-def _curve_tolls(alone: Scenario, segment: int, posted: Array, keep: Keep) -> Array:
-    """Around the best toll, and wide enough for the starting toll and all that were posted."""
-    start = stages_of(alone)[0].scenario
-    optimum = optimum_of(start, keep)
-    free = cost_slice(start.replace({"run.u0": 0}), optimum, segment).tolls
-    reach = _CURVE_REACH * (free[-1] - free[0])
-    centre = optimum.tolls[segment] if optimum.tolls else free.mean()
-    visited = np.append(posted[np.isfinite(posted)], alone.run.u0)
-    low = min(centre - reach, visited.min() - 0.15 * reach)
-    high = max(centre + reach, visited.max() + 0.15 * reach)
-    return np.linspace(low, high, _CURVE_POINTS)
-
-
-class _RoadAtRest:
-    """φ̃ along one toll in each period: after its events, at its demand, with its incidents, and
-    with the other tolls where they then are."""
-
-    def __init__(
-        self, alone: Scenario, segment: int, hours: Array, tolls: Array, keep: Keep
-    ) -> None:
-        self._days = alone.conditions
-        self._segment = segment
-        self._hours = hours
-        self._tolls = np.nan_to_num(tolls)
-        stages = stages_of(with_events_of(alone, "highway", "objective"))
-        self._stage_of = np.searchsorted([each.hours for each in stages], hours, side="right") - 1
-        self._roads = {index: stages[index].scenario for index in np.unique(self._stage_of)}
-        self._near = optimum_of(stages[0].scenario, keep).densities
-
-    def costs(self, tolls: Array) -> Array:
-        """`tolls` has a row for each period."""
-        return self._costs(tolls, np.arange(len(self._hours)))
-
-    def curves(self, tolls: Array) -> tuple[Array, Array]:
-        """The distinct curves over these tolls, and the one that each period has."""
-        deciding = [self._stage_of, *np.delete(self._tolls, self._segment, axis=0)]
-        for conditions in self._conditions(self._hours):
-            deciding += vars(conditions).values()
-        _, firsts, curve_of = np.unique(deciding, axis=1, return_index=True, return_inverse=True)
-        return self._costs(np.tile(tolls, (len(firsts), 1)), firsts), curve_of.ravel()
-
-    def _conditions(self, hours: Array) -> list[Conditions]:
-        days = self._days
-        return [
-            Conditions(
-                demand=days.demand_factor(hours),
-                express_capacity=days.capacity_factor(hours, "express", index),
-                general_capacity=days.capacity_factor(hours, "general", index),
-                drift=days.drift_per_day * hours / 24,
-            )
-            for index in range(len(self._tolls))
-        ]
-
-    def _costs(self, own_tolls: Array, periods: Array) -> Array:
-        costs = np.full(own_tolls.shape, np.nan)
-        for index, scenario in self._roads.items():
-            rows = self._stage_of[periods] == index
-            chosen = periods[rows]
-            tolls = list(self._tolls[:, chosen, np.newaxis])
-            tolls[self._segment] = own_tolls[rows]
-            conditions = self._conditions(self._hours[chosen, np.newaxis])
-            road = Road(scenario.lab_road, scenario.objective)
-            with np.errstate(all="ignore"):
-                costs[rows] = road.response(tolls, self._near, conditions)[1]
-        return costs
 
 
 @dataclass(frozen=True)

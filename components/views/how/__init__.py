@@ -79,8 +79,8 @@ def _heading(page: Page, subject: Subject) -> html.Div:
     if subject.alone.seeks and not controller.in_paper:
         items.append(html.Span("Not in the paper", className="how-badge"))
     if not subject.alone.seeks or scenario.dither.period < _VISIBLE_HOURS:
-        tip = f"Opens the preset “{TITLES[_PRESET]}”. Undo brings your settings back."
-        offer = "Open a slower example" if subject.alone.seeks else "Open an example that seeks"
+        tip = "This preset replaces your settings. Undo brings them back."
+        offer = f"Open “{TITLES[_PRESET]}”"
         items.append(widgets.button(offer, "open_preset", "how-offer", tip, value=_PRESET))
     items.append(widgets.segment_picker(scenario.highway.tolls))
 

@@ -50,7 +50,10 @@ def diagram(subject: Subject) -> widgets.Widget:
     for block in own.blocks:
         back += drawing.declared_block(block)
     lanes = {"forward": forward, "middle": [], "back": back, "side": []}
-    drawing.chain([*forward, *back, forward[0]])
+    drawing.chain(forward)
+    drawing.chain([*back, forward[0]])
+    if subject.controller.reads:
+        drawing.chain([forward[-1], back[0]])
 
     if subject.alone.seeks:
         middle = drawing.declared_block(own.dither_gain) if own.dither_gain else []
