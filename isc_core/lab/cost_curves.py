@@ -1,6 +1,7 @@
 """The steady-state cost curve φ̃ along one toll, as it changes during a run."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isc_core.arrays import Array
 from isc_core.engine.result import Keep
@@ -51,7 +52,7 @@ class RoadAtRest:
         """`tolls` has a row for each period."""
         return self._costs(tolls, np.arange(len(self._hours)))
 
-    def curves(self, tolls: Array) -> tuple[Array, Array]:
+    def curves(self, tolls: Array) -> tuple[Array, NDArray[np.intp]]:
         """The distinct curves over these tolls, and the one that each period has."""
         deciding = [self._stage_of, *np.delete(self._tolls, self._segment, axis=0)]
         for conditions in self._conditions(self._hours):
@@ -71,7 +72,7 @@ class RoadAtRest:
             for index in range(len(self._tolls))
         ]
 
-    def _costs(self, own_tolls: Array, periods: Array) -> Array:
+    def _costs(self, own_tolls: Array, periods: NDArray[np.intp]) -> Array:
         costs = np.full(own_tolls.shape, np.nan)
         for index, scenario in self._roads.items():
             rows = self._stage_of[periods] == index

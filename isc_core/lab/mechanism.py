@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from isc_core.arrays import Array, Stored
 from isc_core.engine.result import Keep, unkept
@@ -42,8 +43,8 @@ class Periods:
     def total(self) -> float:
         return float(self.counts[-1])
 
-    def hours_at(self, counts: Array) -> Array:
-        return np.asarray(np.interp(counts, self.counts, self.hours))
+    def hours_at(self, counts: ArrayLike) -> Array:
+        return np.asarray(np.interp(np.asarray(counts, float), self.counts, self.hours))
 
     def first_recorded(self, hours: float) -> int:
         """The period with which the recording that holds this time begins."""
