@@ -58,6 +58,8 @@ class Options(Settings):
         when_on=0,
     ).default(None)
     theory: bool = False
+    live: bool = False  # a change acts from the playhead
+    by_hand: bool = False  # the visitor sets a toll, and the best one is hidden until the run ends
     moment: Annotated[FiniteFloat, Field(ge=0)] = 0  # the playhead's minutes, as Viability saw them
     how_controller: Annotated[str, Field(max_length=40)] = ""  # by identity; or the first to seek
     how_minutes: Annotated[FiniteFloat, Field(ge=0)] = 0  # a time in the stretch that it plays
