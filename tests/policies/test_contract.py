@@ -89,9 +89,10 @@ def test_its_colours_are_its_own_in_the_charts_and_on_the_page(kind):
 
 @every_kind
 def test_every_corner_of_its_search_space_is_a_valid_policy(kind):
-    if kind not in spaces.search_plans():
-        assert kind in ("schedule", "free")  # the first has its own search; the second, no settings
+    if kind in ("schedule", "free"):  # the first has its own search; the second, no settings
+        assert kind not in spaces.search_plans()
         return
+    assert (kind in spaces.search_plans()) == (kind != "disc")  # which only a benchmark searches
     space = spaces.of_kind(CONTROLLERS[kind], ROADS["freeway"])
     points = [np.zeros(space.size), np.ones(space.size), *space.hints]
     policies = [Scenario.from_dict(space.policy_at(point).to_dict()) for point in points]
