@@ -8,11 +8,11 @@ import "./2-widgets.js";
 import "./3-files.js";
 import "./3-frame.js";
 import "./4-chart.js";
-import "./5-playback.js";
 import "./6-sheet.js";
 import "./7-freeway.js";
 
 // Each of these registers its own components.
+import "./playback/simulate.mjs";
 import "./widgets/session.mjs";
 import "./viability/moment.mjs";
 import "./how/index.mjs";

@@ -69,6 +69,11 @@ export function setHorizon(length) {
   announce();
 }
 
+/** Makes the whole run take its usual time again, after it has grown. */
+export function resetPace() {
+  minutesASecond = end / SECONDS_A_RUN;
+}
+
 export function seek(target) {
   if (!Number.isFinite(target)) return;
   now = Math.min(Math.max(target, 0), end);

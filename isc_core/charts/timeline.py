@@ -1,7 +1,9 @@
 """Density, toll and MSE against time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from html import escape
 from operator import attrgetter
 from typing import Any
 
@@ -10,16 +12,20 @@ import numpy as np
 from isc_core.arrays import Array
 from isc_core.charts import clock
 from isc_core.charts.smoothing import running_mean, window_for
+from isc_core.charts.stretches import Stretch, chief_stretches, event_marks, road_stretches
 from isc_core.charts.theme import Figure, Theme, Trace, beside, faded
 from isc_core.lab.kernel.traces import Traces
 from isc_core.lab.metrics import ControllerRun
 from isc_core.lab.moments import start_of
-from isc_core.lab.race import LabResult
+from isc_core.lab.optimum import Optimum, find_optimum
+from isc_core.lab.race import LabResult, road_inputs
 from isc_core.lab.verdicts import score_label
+from isc_core.scenario.schema import Scenario
 from isc_core.wording import dollars, in_units, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
 _MSE_DECADES = 5
+_MOST_EVENT_NAMES = 5  # across a chart; more would overprint
 _DEMAND_HEADROOM = 3.5
 _UNSEEN_SCALE = {"overlaying": "y", "visible": False, "fixedrange": True}
 
@@ -39,6 +45,17 @@ class Timeline:
     window: tuple[float, float] | None = None
     each_start: bool = False
     ghosts: list[tuple[str, ControllerRun, Traces]] = field(default_factory=list)  # by label
+    optimum_of: Callable[[Scenario], Optimum] = find_optimum  # for the roads that events leave
+
+    @cached_property
+    def roads(self) -> list[Stretch]:
+        return road_stretches(self.result.scenario)
+
+    @property
+    def _road_changes(self) -> bool:
+        """Whether an event changes the road, even one at the very start."""
+        first = self.roads[0].scenario
+        return len(self.roads) > 1 or road_inputs(first) != road_inputs(self.result.scenario)
 
     @property
     def per_hour(self) -> float:
@@ -110,7 +127,7 @@ class Timeline:
             conditions + traces,
             x,
             y | {"hoverformat": ".4~g"},
-            shapes=[*self._incidents(), *shapes],
+            shapes=[*self._incidents(), *self._events, *shapes],
             hovermode="x unified",
             **more,
         )
@@ -137,6 +154,70 @@ class Timeline:
         scale = _UNSEEN_SCALE | {"range": [0, _DEMAND_HEADROOM * max(demand.max(), 1)]}
         return [hill], {"yaxis2": scale}
 
+    @cached_property
+    def _events(self) -> list[dict[str, Any]]:
+        """A line at each event, which is labelled if the last label is far enough behind."""
+        start, end = self._stretch
+        shapes = []
+        free_from = start
+        for mark in event_marks(self.result.scenario, start, end):
+            shape: dict[str, Any] = {
+                "type": "line",
+                "name": mark.name,
+                "x0": mark.hours * self.per_hour,
+                "x1": mark.hours * self.per_hour,
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "line": {"color": faded(self.theme.ink, 0.5), "width": 1, "dash": "dot"},
+            }
+            if mark.hours >= free_from:
+                free_from = mark.hours + (end - start) / _MOST_EVENT_NAMES
+                shape["label"] = {
+                    "text": escape(mark.name, quote=False),
+                    "textposition": "end",
+                    "textangle": 0,
+                    "xanchor": "left",
+                    "font": {"color": self.theme.ink, "size": self.theme.font_size - 1},
+                }
+            shapes.append(shape)
+        return shapes
+
+    def _levels(self, levels: list[tuple[Stretch, float, str]]) -> list[dict[str, Any]]:
+        """A level line over each stretch. Only the last is labelled, as it is beside the margin."""
+        start, end = self._stretch
+        rules = []
+        for stretch, value, text in levels:
+            if stretch.end <= start or stretch.start >= end:
+                continue
+            rule = self.theme.rule("y", value, text)
+            rule["x0"] = max((stretch.start - start) / (end - start), 0)
+            rule["x1"] = min((stretch.end - start) / (end - start), 1)
+            if stretch.end < end:
+                del rule["label"]
+            rules.append(rule)
+        return rules
+
+    def _targets(self) -> list[dict[str, Any]]:
+        targets = {each.scenario.objective.rho_ref for each in self.roads}
+        stretches = chief_stretches(self.roads)
+        if len(targets) == 1:
+            stretches = [replace(self.roads[0], end=self.roads[-1].end)]
+        levels = []
+        for stretch in stretches:
+            target = stretch.scenario.objective.rho_ref
+            levels.append((stretch, target, f"target {number(in_units(target, 'veh/mi'))}"))
+        return self._levels(levels)
+
+    def _best_tolls_after_events(self) -> list[dict[str, Any]]:
+        levels = []
+        for stretch in chief_stretches(self.roads):
+            best = self.optimum_of(stretch.scenario).tolls
+            if best:
+                toll = best[self.segment]
+                levels.append((stretch, toll, f"u* {dollars(toll)}"))
+        return self._levels(levels)
+
     def _incidents(self) -> list[dict[str, Any]]:
         return [
             {
@@ -162,6 +243,8 @@ class Timeline:
         """u* is for the full demand, so a profile has none. A drift tilts it, for a set point."""
         scenario, best = self.result.scenario, self.result.optimum.tolls
         drift = scenario.conditions.drift_per_day * scenario.run.hours / 24
+        if self._road_changes:
+            return [] if drift or scenario.conditions.demand else self._best_tolls_after_events()
         drifts_unknown = drift and not scenario.objective.tracks_density
         if not best or scenario.conditions.demand or drifts_unknown:
             return []
@@ -173,8 +256,7 @@ class Timeline:
         scenario, theme = self.result.scenario, self.theme
         rules = []
         if scenario.objective.tracks_density:
-            target = scenario.objective.rho_ref
-            rules.append(theme.rule("y", target, f"target {number(in_units(target, 'veh/mi'))}"))
+            rules += self._targets()
         if any((traces.density_high > scenario.lab_road.rho_jam).any() for traces in self.traces):
             rules.append(theme.rule("y", scenario.lab_road.rho_jam, "gridlock"))
         return self.figure(
@@ -197,6 +279,7 @@ class Timeline:
                 x, name = hours * self.per_hour, f"{label} reset"
                 marks.append(
                     self.theme.points(x, tolls, name, colour, "diamond-open", 8, hoverinfo="skip")
+                    | {"legendgroup": label}
                 )
         return marks
 

@@ -1,0 +1,135 @@
+// What the view's canvases share: their size, the page's colours, and a few strokes.
+import { useValue } from "../store/hooks.mjs";
+import { get } from "../store/store.mjs";
+import * as playhead from "./playhead.mjs";
+
+const { useLayoutEffect, useState, useSyncExternalStore } = React;
+
+/** While the visitor sets the toll by hand, nothing may give away the best toll or the future. */
+export const isConcealed = () => Boolean(get("options.by_hand")) && playhead.minutes() < playhead.horizon();
+
+export function useConcealed() {
+  useValue("options.by_hand");
+  return useSyncExternalStore(playhead.subscribe, isConcealed);
+}
+
+/** A text that changes whenever a canvas must be drawn afresh: with its size, the theme or Present. */
+export function useSurface(ref) {
+  const [size, setSize] = useState("");
+  useLayoutEffect(() => {
+    const node = ref.current;
+    const watcher = new ResizeObserver(() => setSize(`${node.clientWidth} ${node.clientHeight}`));
+    watcher.observe(node);
+    return () => watcher.disconnect();
+  }, [ref]);
+  return `${size} ${useValue("options.theme")} ${useValue("options.presenter")}`;
+}
+
+/** Calls `paint(minutes)` now and whenever the playhead moves. Returns the undoing. */
+export function follow(paint) {
+  paint(playhead.minutes());
+  return playhead.subscribe(paint);
+}
+
+/** The canvas's size in CSS pixels, with the colours and the type in force there. */
+export function lookOf(canvas) {
+  const style = getComputedStyle(canvas);
+  const colour = (name) => style.getPropertyValue(`--${name}`).trim();
+  const em = Number.parseFloat(style.fontSize);
+  return {
+    width: Math.max(canvas.clientWidth, 1),
+    height: Math.max(canvas.clientHeight, 1),
+    em,
+    font: (weight = 400, size = 1) => `${weight} ${size * em}px ${style.fontFamily}`,
+    ink: colour("ink"),
+    soft: colour("soft"),
+    edge: colour("edge"),
+    paper: colour("paper"),
+    caution: colour("caution"),
+  };
+}
+
+/** Clears the canvas, and gives a pen that works in CSS pixels. */
+export function penFor(canvas, look) {
+  const width = Math.round(look.width * devicePixelRatio);
+  const height = Math.round(look.height * devicePixelRatio);
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const pen = canvas.getContext("2d");
+  pen.setTransform(width / look.width, 0, 0, height / look.height, 0, 0);
+  pen.clearRect(0, 0, look.width, look.height);
+  pen.font = look.font();
+  pen.textBaseline = "middle";
+  pen.lineJoin = "round";
+  return pen;
+}
+
+export function clipTo(pen, left, top, right, bottom) {
+  pen.beginPath();
+  pen.rect(left, top, right - left, bottom - top);
+  pen.clip();
+}
+
+const FARTHEST = 1e5; // px; a runaway line is slow to stroke beyond this
+
+/** Begins a path through the points, with a gap at each that is unknown. */
+export function trace(pen, xs, ys, toX, toY) {
+  pen.beginPath();
+  let isDown = false;
+  for (let index = 0; index < ys.length; index += 1) {
+    const x = toX(xs[index]);
+    const y = Math.min(Math.max(toY(ys[index]), -FARTHEST), FARTHEST);
+    const isKnown = Number.isFinite(x + y);
+    if (isKnown && isDown) pen.lineTo(x, y);
+    else if (isKnown) pen.moveTo(x, y);
+    isDown = isKnown;
+  }
+}
+
+export function stroke(pen, colour, width = 1, dashes = []) {
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.setLineDash(dashes);
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+export function segment(pen, [fromX, fromY], [toX, toY], colour, width, dashes) {
+  pen.beginPath();
+  pen.moveTo(fromX, fromY);
+  pen.lineTo(toX, toY);
+  stroke(pen, colour, width, dashes);
+}
+
+export function dot(pen, x, y, radius, colour, rim) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  stroke(pen, rim, 3);
+  pen.fillStyle = colour;
+  pen.fill();
+}
+
+/** Writes text, with a halo if it may lie over a line. */
+export function write(pen, text, x, y, colour, align = "left", halo = null) {
+  pen.textAlign = align;
+  if (halo) {
+    pen.strokeStyle = halo;
+    pen.lineWidth = 3;
+    pen.strokeText(text, x, y);
+  }
+  pen.fillStyle = colour;
+  pen.fillText(text, x, y);
+}
+
+/** Level grid lines across `box`, each with its value at the left. */
+export function drawGrid(pen, look, box, ticks, toY, format) {
+  let lastY = Number.POSITIVE_INFINITY;
+  for (const tick of ticks) {
+    const y = Math.round(toY(tick)) + 0.5;
+    if (lastY - y < look.em) continue;
+    lastY = y;
+    pen.globalAlpha = 0.55;
+    segment(pen, [box.left, y], [box.right, y], look.edge);
+    pen.globalAlpha = 1;
+    write(pen, format(tick), box.left - 0.6 * look.em, y, look.soft, "right");
+  }
+}

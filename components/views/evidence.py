@@ -1,0 +1,64 @@
+"""What a run shows, in words: one warning on the screen, and the rest under See the evidence."""
+
+from typing import Any
+
+from dash import html
+
+from components.controls import widgets
+from components.frame import verdict_cards
+from components.frame.header import preset_name
+from components.state.page import Page
+from components.views import comparison
+from components.views.theory import Overlay
+from components.views.tune import finding_line
+from isc_core.charts.theme import policy_style
+from isc_core.lab.kernel.traces import MAX_INDIVIDUAL_STARTS
+from isc_core.lab.race import LabResult
+from isc_core.lab.verdicts import explanation, finding, remarks
+from isc_core.scenario.presets import PRESETS
+from isc_core.wording import authored
+
+
+def _worst_diagnosis(page: Page) -> list[html.Div]:
+    findings = () if page.is_coarse else page.results.diagnose(page.scenario).findings
+    failing = [each for each in findings if each.level == "fails"]
+    return [finding_line(each) for each in failing[:1]]
+
+
+def warning(page: Page) -> html.Div:
+    """What went wrong first and what to try. The box is empty, and unseen, if all went well."""
+    result = page.result
+    lines: list[Any] = []
+    for index, (label, run) in enumerate(result.by_label.items()):
+        trouble = run.warning
+        if run.failed_starts:
+            trouble = explanation(page.scenario.alone(index), result.optimum, run)
+        if trouble:
+            lines = [widgets.prose(f"{label}: {trouble}")]
+            break
+    if not lines and any(run.status != "settled" for run in result.runs):
+        lines = _worst_diagnosis(page) if page.scenario.conditions.is_steady else []
+    return html.Div(lines, className="simulate-warning", tabIndex=0)
+
+
+def drawer(page: Page, theory: Overlay, pinned: LabResult | None) -> widgets.Widget:
+    scenario = page.scenario
+    name = preset_name(scenario)
+    racing = {each.label: policy_style(each.kind) for each in scenario.controllers}
+    each_start = f"Up to {MAX_INDIVIDUAL_STARTS} initial conditions, evenly chosen."
+    switches = widgets.row(
+        widgets.switch("options.theory", "Theory", "The ideal flow that each controller imitates."),
+        widgets.switch("options.each_start", "Each start", each_start),
+    )
+    contents = [
+        switches,
+        html.Div([widgets.note(text) for text in theory.notes]),
+        html.Div(comparison.card(page.result, pinned) if pinned else None),
+        html.P(finding(page.result), className="finding"),
+        html.Div(widgets.note(authored(PRESETS[name])) if name else None),
+        html.Div(verdict_cards.of_controllers(page), className="evidence-verdicts"),
+        html.Div(_worst_diagnosis(page)),
+        html.Div([widgets.note(text) for text in remarks(page.result)]),
+        widgets.Widget("Definitions", terms=list(racing.items())),
+    ]
+    return widgets.Widget("Evidence", id="evidence", children=contents)
