@@ -2,7 +2,7 @@
 
 from components.reports.contents import Contents, Part, caveat
 from components.state.page import Page
-from components.views import race, viability
+from components.views import time_charts, viability
 from components.views.comparison import settings_of
 from components.views.theory import Overlay
 from isc_core.lab import scoreboard
@@ -15,7 +15,7 @@ from isc_core.wording import counted, dollars, listed, quantity
 def contents(page: Page) -> Contents:
     scenario, result = page.scenario, page.result
     charts = [
-        *race.charts(race.timeline_of(page), Overlay()).values(),
+        *time_charts.charts(time_charts.timeline_of(page), Overlay()).values(),
         viability.charts(page)["cost"],
     ]
     verdicts = [

@@ -8,7 +8,7 @@ from dash import html
 from components.controls import widgets
 from components.lessons import Lesson, catalogue
 from components.state.page import Page
-from components.views import how, race, tune, viability
+from components.views import how, time_charts, tune, viability
 from components.views.freeway import policies
 from isc_core.errors import InputError, quoted
 from isc_core.scenario.files import preset
@@ -83,8 +83,8 @@ def _charts(page: Page, lesson: Lesson) -> list[Any]:
 
 
 def _lab_charts(page: Page, lesson: Lesson) -> dict[str, widgets.Widget]:
-    timeline = race.timeline_of(page)
-    charts = race.charts(timeline, race.theory_of(page, timeline, lesson.theory))
+    timeline = time_charts.timeline_of(page)
+    charts = time_charts.charts(timeline, time_charts.theory_of(page, timeline, lesson.theory))
     if {"field", "response", "cost"} & set(lesson.charts):
         charts |= viability.charts(page)
     if set(how.PARTS) & set(lesson.charts):

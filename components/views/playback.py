@@ -90,7 +90,7 @@ def _tolls_by_hand(scenario: Scenario, stages: list[Stage]) -> list[list[Any]]:
 
 
 def _frames(scenario: Scenario, stages: list[Stage], traces: Traces, lanes: int) -> dict[str, Any]:
-    """Arrays of (bins, segments): the mean over starts, on the road that is in force in each bin."""
+    """Arrays of (bins, segments): the mean over starts, on the road in force in each bin."""
     days = scenario.conditions
     hours = traces.hours
     express_speed = np.empty(traces.density.shape)

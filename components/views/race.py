@@ -13,8 +13,6 @@ from isc_core.charts.timeline import Timeline
 from isc_core.model.controllers.base import SeekingController
 from isc_core.wording import in_units, number, titled, unit_name
 
-__all__ = ["charts", "render", "theory_of", "timeline_of"]
-
 TITLE = "Simulate"
 HAS_PANEL = True
 HAS_CARDS = False

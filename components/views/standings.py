@@ -1,4 +1,4 @@
-"""Beside the time charts: each controller's score so far, and its place on the road's two curves."""
+"""Beside the time charts: each controller's score so far, and its place on the road's curves."""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,4 @@
-"""What a run's events mean for its charts: the roads that they leave, and the marks that name them."""
+"""A run's events on its charts: the roads that they leave, and the marks that name them."""
 
 from dataclasses import dataclass, replace
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from html import escape
 from operator import attrgetter
 from typing import Any
@@ -20,6 +19,7 @@ from isc_core.lab.moments import start_of
 from isc_core.lab.optimum import Optimum, find_optimum
 from isc_core.lab.race import LabResult, road_inputs
 from isc_core.lab.verdicts import score_label
+from isc_core.lazy import lazy
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import dollars, in_units, number, time_unit
 
@@ -47,7 +47,7 @@ class Timeline:
     ghosts: list[tuple[str, ControllerRun, Traces]] = field(default_factory=list)  # by label
     optimum_of: Callable[[Scenario], Optimum] = find_optimum  # for the roads that events leave
 
-    @cached_property
+    @lazy
     def roads(self) -> list[Stretch]:
         return road_stretches(self.result.scenario)
 
@@ -154,7 +154,7 @@ class Timeline:
         scale = _UNSEEN_SCALE | {"range": [0, _DEMAND_HEADROOM * max(demand.max(), 1)]}
         return [hill], {"yaxis2": scale}
 
-    @cached_property
+    @lazy
     def _events(self) -> list[dict[str, Any]]:
         """A line at each event, which is labelled if the last label is far enough behind."""
         start, end = self._stretch

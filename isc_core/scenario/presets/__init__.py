@@ -3,7 +3,8 @@
 from pathlib import Path
 
 PRESET_FOLDER = Path(__file__).parent
-DEFAULT_PRESET, DEFAULT_FREEWAY = "tour", "freeway-one-zone"
+DEFAULT_PRESET = "four-controllers"
+DEFAULT_FREEWAY = "freeway-one-zone"
 
 # By group: each preset's name, and its title.
 GROUPS = {
