@@ -105,8 +105,8 @@ export function Curves({ roads: packedRoads, runs: packedRuns, clock, currency, 
   const before = roads[place - 1];
   // Of a great many roads, only some are sent.
   const isOutdated = useSyncExternalStore(playhead.subscribe, () => playhead.minutes() > road.end + 1e-6);
-  let note = isSteady ? "" : "at full demand, no incident";
-  if (before) note = `dashed: before ${moment(before.end, clock)}`;
+  let note = isSteady ? "" : "at full demand";
+  if (before) note = "dashed: before";
   if (isOutdated) note = `as it was at ${moment(road.end, clock)}`;
   return CURVES.map((curve) => h(Curve, { key: curve.name, curve, note, road, before, runs, tolls, currency }));
 }

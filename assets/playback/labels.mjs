@@ -41,9 +41,9 @@ export function placeLabels(lines, area, height, taken = []) {
       const isInside = box.left >= area.left && box.right <= area.right && box.top >= area.top && box.bottom <= area.bottom;
       if (!isInside || boxes.some((other) => overlaps(box, other))) continue;
       const gaps = others.map((other) => Math.abs(other.yAt(box.x) - box.y)).filter(Number.isFinite);
-      const cost = (box.x - area.left) / 60 - Math.min(CLEAR_ENOUGH, ...gaps);
+      const cost = (box.x - area.left) / 12 - Math.min(CLEAR_ENOUGH, ...gaps);
       if (cost >= leastCost) continue;
-      const fullCost = cost + 12 * crossings(box, lines);
+      const fullCost = cost + 7 * crossings(box, lines);
       if (fullCost < leastCost) {
         leastCost = fullCost;
         best = box;

@@ -25,7 +25,7 @@ function drawVehicles(pen, lane, { density, travelled, colour, seed }) {
   const count = Math.min((loop / length) * (density / VEHICLE_LENGTHS_A_MILE), loop / length);
   const y = lane.top + (lane.height - breadth) / 2;
   for (let vehicle = 0; vehicle < count; vehicle += 1) {
-    const stagger = 0.45 * length * Math.sin(vehicle * 12.9 + seed);
+    const stagger = 0.2 * length * Math.sin(vehicle * 12.9 + seed);
     const along = (placeOf(vehicle) + seed * 0.29 + 1) * loop + stagger + travelled * length;
     const x = lane.left + (along % loop) - length;
     pen.globalAlpha = Math.min(2 * (count - vehicle), 1);

@@ -186,8 +186,8 @@ export function timeChart(canvas, layers, chart, { clock, format, isFirst, isLas
     pen.drawImage(layers.back, 0, 0, look.width, look.height);
     copyLines(pen, 0, present, 1);
     if (!isConcealed) copyLines(pen, present, look.width, FUTURE_OPACITY);
-    pen.drawImage(layers.front, 0, 0, look.width, look.height);
     if (isInside) drawPlayhead(pen, x, minutes);
+    pen.drawImage(layers.front, 0, 0, look.width, look.height);
   }
 
   return { paint, minutesAt: (x) => clamp(minutesAt(x), ...chart.span) };

@@ -20,7 +20,9 @@ from isc_core.wording import authored
 
 
 def _worst_diagnosis(page: Page) -> list[html.Div]:
-    findings = () if page.is_coarse else page.results.diagnose(page.scenario).findings
+    if page.is_coarse:
+        return []
+    findings = page.results.diagnose(page.scenario, page.result).findings
     failing = [each for each in findings if each.level == "fails"]
     return [finding_line(each) for each in failing[:1]]
 

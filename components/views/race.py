@@ -6,7 +6,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
-from components.views import comparison, evidence, playback, standings
+from components.views import comparison, evidence, live, playback, standings
 from components.views.theory import Overlay
 from components.views.time_charts import charts, theory_of, timeline_of, window_of
 from isc_core.charts.timeline import Timeline
@@ -23,7 +23,9 @@ def render(page: Page) -> html.Div:
     pinned = comparison.pinned_result(page)
     timeline = timeline_of(page, pinned)
     theory = theory_of(page, timeline, page.options.theory)
-    road = playback.road_card(page, sentence=_sentence(page, timeline))
+    road = playback.road_card(
+        page, sentence=_sentence(page, timeline), children=live.controls(page)
+    )
     side = html.Div(
         [
             standings.scores(page),
