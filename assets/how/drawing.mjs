@@ -161,7 +161,7 @@ export function useCanvas(draw) {
   const canvas = React.useRef();
   useValue("options.theme");
   useValue("options.presenter");
-  React.useEffect(() => {
+  React.useLayoutEffect(() => {
     let pen = null;
     const paint = () => {
       if (!pen?.width || !clock.recording()) return;

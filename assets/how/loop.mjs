@@ -111,7 +111,7 @@ function routesIn(diagram, wires) {
 function Wires({ wires }) {
   const picture = React.useRef();
   const [routes, setRoutes] = React.useState([]);
-  React.useEffect(() => {
+  React.useLayoutEffect(() => {
     const diagram = picture.current.parentNode;
     const watcher = new ResizeObserver(() => setRoutes(routesIn(diagram, wires)));
     watcher.observe(diagram);

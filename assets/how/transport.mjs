@@ -37,7 +37,7 @@ function goTo(minutes) {
 function Scrubber({ horizon }) {
   const slider = React.useRef();
   const reading = React.useRef();
-  React.useEffect(() => {
+  React.useLayoutEffect(() => {
     const show = () => {
       const recording = clock.recording();
       if (!recording) return;
