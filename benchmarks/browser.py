@@ -12,6 +12,7 @@ from tests.processes import serving
 
 MOVES = 25
 DRAG_SECONDS = 2
+PLAYBACK_SECONDS = 5
 
 _HELPERS = """
     const slider = document.querySelector('input[type=range][data-path="scenario.highway.demand"]');
@@ -41,6 +42,30 @@ _COUNT_REDRAWS_IN_A_DRAG = f"""async (seconds) => {{ {_HELPERS}
     }}
     return drawn()[0] - before;
 }}"""
+_COUNT_FRAMES = """async (seconds) => {
+    let frames = 0;
+    const count = () => { frames += 1; };
+    addEventListener('playback', count);
+    await new Promise(done => setTimeout(done, 1000 * seconds));
+    removeEventListener('playback', count);
+    return frames;
+}"""
+
+
+def _playback(dashboard: Dashboard) -> list[Figure]:
+    """The first screen plays by itself."""
+    requests: list[str] = []
+
+    def note(request: Any) -> None:
+        requests.append(request.url)
+
+    dashboard.page.on("request", note)
+    frames = dashboard.page.evaluate(_COUNT_FRAMES, PLAYBACK_SECONDS)
+    dashboard.page.remove_listener("request", note)
+    return [
+        Figure("Playback, frames a second", frames / PLAYBACK_SECONDS, at_least=30),
+        Figure("Requests during playback", len(requests), at_most=0),
+    ]
 
 
 def measure() -> list[Figure]:
@@ -53,6 +78,7 @@ def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as cache, serving(cache) as server, chromium() as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         dashboard = Dashboard(page, server.url).open()
+        playback = _playback(dashboard)
         page.on("response", note_size)
         times = [
             dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 65 + move) for move in range(MOVES)
@@ -63,6 +89,7 @@ def measure() -> list[Figure]:
         in_full = [
             dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 30 + move) for move in range(MOVES)
         ]
+        dashboard.click("See the evidence")
         page.get_by_role("switch", name="Each start").click()
         dashboard.settle()
         each_start, sizes[:] = sizes[-1], []
@@ -72,6 +99,7 @@ def measure() -> list[Figure]:
         ]
         memory = max(worker.memory_info().rss for worker in psutil.Process(server.pid).children())
     return [
+        *playback,
         Figure(
             "Slider to redrawn charts, uncached, median ms", float(np.median(times)), at_most=100
         ),

@@ -33,7 +33,7 @@ def tab(browser):
 @pytest.fixture(scope="session")
 def shared_dashboard(browser, url):
     """One tab for all: in a new one, compiling the page's scripts takes most of a test's time."""
-    return Dashboard(browser.new_page(viewport=LAPTOP), url)
+    return Dashboard(browser.new_page(viewport=LAPTOP, reduced_motion="reduce"), url)
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ HEIGHTS = "node => [...node.querySelectorAll('.js-line')].map(line => line.getBB
 
 
 def test_a_dragged_chart_says_that_it_is_coarse_until_it_is_filled_in(dashboard):
-    page = dashboard.open().page
+    page = dashboard.open("view=road").page
     chart, box = page.locator("[data-chart=density]"), dashboard.slider("highway.demand")
     chart.evaluate(
         """node => new MutationObserver(() => {
@@ -24,7 +24,7 @@ def test_a_dragged_chart_says_that_it_is_coarse_until_it_is_filled_in(dashboard)
 
 
 def test_lines_move_before_the_axes_do_and_end_where_plotly_puts_them(dashboard):
-    first = dashboard.open().plot("toll").evaluate(HEIGHTS)
+    first = dashboard.open("view=road").plot("toll").evaluate(HEIGHTS)
     dashboard.plot("toll").evaluate(
         f"""node => new MutationObserver(() => {{ window.sketched ??= ({HEIGHTS})(node); }})
             .observe(node, {{attributeFilter: ["data-drawn"]}})"""

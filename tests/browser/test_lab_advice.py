@@ -10,6 +10,7 @@ BOXES = "nodes => nodes.map(node => node.getBoundingClientRect().toJSON())"
 def test_try_it_appears_once_a_remedy_has_raced_better(dashboard, tour):
     scenario = tour.replace({"run.starts": 3, "hmisc.t_reset": 0.102})
     page = dashboard.open(f"s={to_token(scenario)}").page
+    dashboard.click("See the evidence")
     expect(page.get_by_role("button", name="Try it")).to_have_count(0)
     dashboard.click("Find a remedy")
     expect(page.get_by_text("Raced with HMISC timer end T = 0.18 h")).to_be_visible()
@@ -19,6 +20,8 @@ def test_try_it_appears_once_a_remedy_has_raced_better(dashboard, tour):
 
 def test_the_best_tolls_label_is_whole_and_the_mse_ticks_are_apart(dashboard):
     dashboard.open("preset=paper-dynamic")
+    dashboard.page.evaluate("tollTuner.set({'options.view': 'lessons', 'options.lesson': 'slope'})")
+    dashboard.settle()
     ticks = dashboard.plot("mse").locator(".ytick text").evaluate_all(BOXES)
     assert len(ticks) > 2
     assert all(upper["bottom"] <= lower["top"] for lower, upper in pairwise(ticks))

@@ -28,10 +28,10 @@ FILLED = {
 def test_playback_runs_in_the_browser_and_moves_the_cursor(dashboard):
     page, calls = dashboard.open("preset=corridor&view=road").page, []
     page.on("request", lambda request: calls.append(request.url))
-    road, cursor = page.locator(".playback canvas"), page.locator("[data-chart=toll] .cursor")
+    road, cursor = page.locator(".road-card canvas"), page.locator("[data-chart=toll] .cursor")
     start, picture = cursor.bounding_box()["x"], road.evaluate("canvas => canvas.toDataURL()")
     page.get_by_role("button", name="Play").click()
-    page.wait_for_function("() => document.querySelector('.playback input').value > 20")
+    page.wait_for_function("() => document.querySelector('.road-card input').value > 20")
     dashboard.click("Pause")
     paused = page.get_by_role("slider", name="Time", exact=True).input_value()
     assert road.evaluate("canvas => canvas.toDataURL()") != picture

@@ -5,12 +5,10 @@ from isc_core import load_scenario
 from isc_core.scenario.presets import PRESETS
 from isc_core.wording import authored
 
-X_RANGE = "node => node._fullLayout.xaxis.range"
 
-
-def test_the_first_screen_holds_sliders_verdicts_and_charts(dashboard):
+def test_the_first_screen_holds_sliders_and_charts(dashboard):
     dashboard.open()
-    assert ["settled" in verdict for verdict in dashboard.verdicts] == [True] * 3
+    assert ["settled" in verdict for verdict in dashboard.verdicts] == [True] * 4
     for shown in (
         *map(dashboard.plot, ("density", "toll", "mse")),
         dashboard.slider("objective.rho_ref"),
@@ -23,7 +21,8 @@ def test_a_slider_moves_by_keyboard_and_a_reload_restores_it(dashboard):
     before = dashboard.open().verdicts
     dashboard.slider("controllers.1.k").press("PageUp")
     after, k = dashboard.settle().verdicts, dashboard.scenario.controllers[1].k
-    assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, True]
+    changed = [old != new for old, new in zip(before, after, strict=True)]
+    assert changed == [False, True, False, False]
     dashboard.page.reload()
     assert dashboard.settle().verdicts == after
     assert float(dashboard.box("controllers.1.k").input_value()) == k > 0.4
@@ -49,7 +48,7 @@ def test_every_preset_runs(dashboard):
         dashboard.click(load_scenario(name).highway.family.capitalize())
         assert dashboard.choose("Preset", name).scenario == load_scenario(name)
         assert len(dashboard.verdicts) == len(load_scenario(name).controllers) + (name == "i-880")
-        expect(dashboard.page.get_by_text(authored(PRESETS[name]))).to_be_visible()
+        expect(dashboard.page.get_by_text(authored(PRESETS[name]))).to_be_attached()
 
 
 @pytest.mark.parametrize(
@@ -79,30 +78,37 @@ def test_a_pasted_link_opens_and_a_damaged_one_says_so(dashboard):
     expect(dashboard.open(link[1:60]).alert).to_contain_text("damaged")
 
 
-def test_zoom_is_shared_and_survives_an_update_as_do_hidden_traces(dashboard):
-    box, mouse = dashboard.open().plot("density").bounding_box(), dashboard.page.mouse
-    mouse.move(box["x"] + 200, box["y"] + 100)
-    mouse.down()
-    mouse.move(box["x"] + 240, box["y"] + 100, steps=4)
-    mouse.up()
-    expect(dashboard.page.get_by_role("button", name="Show the whole run")).to_be_visible()
-    dashboard.plot("mse").locator(".legendtoggle").first.click()
-    dashboard.page.wait_for_function(
-        "() => document.querySelector('[data-chart=mse] .plot').data[0].visible"
-    )
-    zoomed = dashboard.plot("density").evaluate(X_RANGE)
+def span(dashboard, chart):
+    return [float(end) for end in dashboard.plot(chart).get_attribute("data-span").split()]
+
+
+def test_zoom_is_shared_and_survives_an_update_as_do_hidden_lines(dashboard):
+    page = dashboard.open().page
+    box = dashboard.plot("density").bounding_box()
+    page.keyboard.down("Shift")
+    page.mouse.move(box["x"] + 200, box["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 240, box["y"] + 50, steps=4)
+    page.mouse.up()
+    page.keyboard.up("Shift")
+    expect(page.get_by_role("button", name="Show the whole run")).to_be_visible()
+    page.locator(".standings").get_by_role("button", name="Gradient").click()
+    zoomed = span(dashboard.settle(), "density")
     dashboard.type("controllers.0.k", "0.06")
     assert zoomed[1] - zoomed[0] < 50
     for name in ("density", "toll", "mse"):
-        assert dashboard.plot(name).evaluate(X_RANGE) == pytest.approx(zoomed)
-    assert dashboard.plot("mse").evaluate("node => node._fullData[0].visible") == "legendonly"
+        assert span(dashboard, name) == pytest.approx(zoomed)
+    dashboard.plot("mse").hover()
+    expect(page.locator(".readings")).to_contain_text("Momentum")
+    expect(page.locator(".readings")).not_to_contain_text("Gradient")
     assert "GISC posted" in dashboard.traces("toll")
-    assert dashboard.click("Show the whole run").plot("density").evaluate(X_RANGE) == [0, 225]
+    assert span(dashboard.click("Show the whole run"), "density") == [0, 225]
 
 
 def test_files_go_out_and_come_back(dashboard):
     saved = dashboard.open().type("controllers.0.k", "0,07").download("Save").read_bytes()
     assert dashboard.download("Traces CSV").read_text().startswith("controller,segment,minutes")
+    dashboard.click("See the evidence")
     assert dashboard.download("Download Toll as PNG").read_bytes().startswith(b"\x89PNG")
     assert dashboard.download("Download Toll as SVG").read_bytes().startswith(b"<svg")
     dashboard.choose("Preset", "paper-dynamic").upload("open_file", "mine.json", saved)
@@ -111,14 +117,14 @@ def test_files_go_out_and_come_back(dashboard):
 
 def test_a_controller_can_be_turned_off_and_the_highway_changed(dashboard):
     dashboard.open().page.get_by_role("switch", name="HMISC").click()
-    assert len(dashboard.settle().verdicts) == 2
+    assert len(dashboard.settle().verdicts) == 3
     assert dashboard.choose("Model", "dynamic").scenario.highway.kind == "dynamic"
     dashboard.click("Model")
     expect(dashboard.page.locator(".formula svg").first).to_be_visible()
 
 
 def test_lines_move_with_the_slider_before_their_axes_are_drawn_again(dashboard):
-    page = dashboard.open().page
+    page = dashboard.open("view=road").page
     page.evaluate("() => { Plotly.react = () => {}; }")
     line = dashboard.plot("density").locator(".scatterlayer path.js-line").last
     before = line.get_attribute("d")

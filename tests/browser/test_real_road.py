@@ -14,10 +14,11 @@ def test_the_first_screen_has_no_real_road_controls_until_asked(dashboard):
     dashboard.unfold("Add signs, days and baselines")
     dashboard.click("Sign rules")
     expect(dashboard.box("operations.update_minutes")).to_have_value("3")
+    dashboard.click("See the evidence")
     expect(page.get_by_text("swallows").first).to_be_visible()
     dashboard.click("PI (feedback on density)").page.get_by_label("Use GISC washout").click()
     assert dashboard.settle().scenario.controllers[0].washout_minutes == 0.6
-    assert dashboard.choose("Objective", "revenue").verdicts[3].split()[0] == "PI"
+    assert dashboard.choose("Objective", "revenue").verdicts[4].startswith("PI")
     assert dashboard.click("Remove sign rules").scenario.operations is None
 
 
@@ -29,10 +30,10 @@ def test_demand_is_edited_and_an_incident_added(dashboard):
     dashboard.unfold("Add signs, days and baselines")
     assert len(dashboard.click("Incident").scenario.days.incidents) == 1
     assert "demand" in dashboard.traces("density")
-    expect(dashboard.plot("toll").get_by_text("incident")).to_be_visible()
     expect(dashboard.click("Road").page.get_by_role("row", name="time at 45 mph")).to_contain_text(
         "%"
     )
+    expect(dashboard.plot("toll").get_by_text("incident")).to_be_visible()
 
 
 def test_a_corridor_gains_a_segment_with_its_own_toll(dashboard):
