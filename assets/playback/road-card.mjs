@@ -53,8 +53,8 @@ function segmentsAt(run, road, minutes) {
     const isHit = (lanes) => underWay.some((each) => each.lanes === lanes && each.segment === index + 1);
     const express = { density: run.density[at], speed: run.speed[at], hasIncident: isHit("express") };
     const general = { density: run.generalDensity[at], speed: run.generalSpeed[at], hasIncident: isHit("general") };
-    express.text = `${isAlone ? "Express" : sign} ${pace(express.speed)}`.trim();
-    general.text = `${isAlone ? "General" : ""} ${pace(general.speed)}`.trim();
+    express.text = [isAlone ? "Express" : sign, pace(express.speed)].filter(Boolean).join(" · ");
+    general.text = [isAlone && "General", pace(general.speed)].filter(Boolean).join(" · ");
     return { sign, express, general };
   });
 }

@@ -6,7 +6,7 @@ const EXPRESS = { surface: "#24507e", vehicle: "#ffffff" };
 const GENERAL = { surface: "#3a4250", vehicle: "#d7dce4" };
 const SLOW_VEHICLE = "#f4b45f";
 const SLOW_MPH = 45;
-const VEHICLE_LENGTHS_A_MILE = 85; // sets how full a lane looks at a given density
+const VEHICLE_LENGTHS_A_MILE = 115; // sets how full a lane looks at a given density
 const LENGTHS_A_SECOND_AT_ONE_MPH = 0.07;
 const GAP = 3; // px, between carriageways and between segments
 
@@ -64,7 +64,8 @@ function drawCarriageway(pen, look, area, { paint, lanes, density, speed, travel
     drawVehicles(pen, { ...area, top, height }, { density, travelled: travelled * (1 - 0.06 * lane), colour, seed: lane + lanes });
   }
   const middle = area.top + area.height / 2;
-  if (text) drawTag(pen, look, text, area.left + 4, middle, "#ffffff", "left");
+  const fits = pen.measureText(text).width + 2 * look.em < area.width;
+  if (text) drawTag(pen, look, fits ? text : text.split(" · ")[0], area.left + 4, middle, "#ffffff", "left");
   if (hasIncident) drawTag(pen, look, "⚠ Incident", area.left + area.width - 4, middle, "#ffc933", "right");
   pen.restore();
 }

@@ -33,6 +33,7 @@ export function Standings({ heading, meaning, isHigherBetter, rows }) {
   const sound = scored.filter((run) => !run.trouble);
   sound.sort((one, other) => (isHigherBetter ? other.score - one.score : one.score - other.score));
   const ranked = [...sound, ...scored.filter((run) => run.trouble)];
+  const longestName = Math.max(...rows.map((each) => each.name.length));
   const largest = Math.max(...sound.map((run) => Math.abs(run.score))) || 1;
 
   // The rows keep their order in the document, so that the focus stays while they change places.
@@ -50,5 +51,5 @@ export function Standings({ heading, meaning, isHigherBetter, rows }) {
     h("div", { className: "side-heading" },
       h("h2", { "data-help": `${meaning} ${isHigherBetter ? "Higher" : "Lower"} is better.` }, heading),
       !isConcealed && h("span", { "data-help": SWING_MEANING, tabIndex: 0 }, "Toll swing")),
-    h("ul", { style: { "--rows": rows.length } }, scored.map(row)));
+    h("ul", { style: { "--rows": rows.length, "--names": `${Math.min(longestName, 15) * 0.64}em` } }, scored.map(row)));
 }

@@ -40,9 +40,7 @@ def render(page: Page) -> html.Div:
 
 def _sentence(page: Page, timeline: Timeline) -> str:
     objective = page.scenario.objective
-    tolls = (
-        "the toll that" if page.scenario.highway.tolls == 1 else "each segment's toll so that it"
-    )
+    tolls = "the toll that" if page.scenario.highway.tolls == 1 else "a set of tolls that"
     if not objective.tracks_density:
         most = "most" if objective.score_per_cost(1) < 0 else "least"
         aim = f"gives the {most} {objective.score_label.lower()}"
@@ -98,4 +96,4 @@ def _tools(page: Page) -> list[widgets.Widget]:
     else:
         pin = widgets.button("Pin", "pin", "quiet", "Keep this run on the charts, to compare.")
     segments = widgets.segment_picker(page.scenario.highway.tolls)
-    return [zoom, pin, segments] if segments else [zoom, pin]
+    return [zoom, pin] if segments is None else [zoom, pin, segments]

@@ -29,6 +29,7 @@ def test_playback_runs_in_the_browser_and_moves_the_cursor(dashboard):
     page, calls = dashboard.open("preset=corridor&view=road").page, []
     page.on("request", lambda request: calls.append(request.url))
     road, cursor = page.locator(".road-card canvas"), page.locator("[data-chart=toll] .cursor")
+    page.get_by_role("slider", name="Time", exact=True).fill("0")
     start, picture = cursor.bounding_box()["x"], road.evaluate("canvas => canvas.toDataURL()")
     page.get_by_role("button", name="Play").click()
     page.wait_for_function("() => document.querySelector('.road-card input').value > 20")
@@ -41,7 +42,7 @@ def test_playback_runs_in_the_browser_and_moves_the_cursor(dashboard):
     )
     page.get_by_role("slider", name="Time", exact=True).fill("990")
     assert cursor.bounding_box()["x"] > start + 300
-    assert "express 60 mph" in road.get_attribute("aria-label")
+    assert "60 mph" in road.get_attribute("aria-label")
     assert calls == []
 
 

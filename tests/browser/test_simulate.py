@@ -1,4 +1,4 @@
-"""The lab's first screen: its playhead, its few words, and what it hides from a visitor who steers."""
+"""The lab's first screen: its playhead, its few words, and what it hides from a player."""
 
 import re
 
@@ -14,7 +14,10 @@ NOTE_CANVAS_TEXT = """
     const pen = CanvasRenderingContext2D.prototype;
     const { clearRect, fillText } = pen;
     pen.clearRect = function (...box) { written.set(this, []); clearRect.apply(this, box); };
-    pen.fillText = function (...text) { written.get(this)?.push(text[0]); fillText.apply(this, text); };
+    pen.fillText = function (text, ...place) {
+        written.get(this)?.push(text);
+        fillText.call(this, text, ...place);
+    };
 """
 TEXT_ON_SCREEN = """() => {
     const texts = [...written.values()].flat();

@@ -105,7 +105,7 @@ def test_random_slider_positions_draw_or_name_a_field(ask, seed):
         reply = ask(draft, view=view, theory=True)
         assert "refusal" not in reply, view
         assert "problem" not in reply or reply["problem"]["fields"]
-        assert view not in ("race", "viability") or reply["text"].count('"Chart"') >= 3
+        assert view not in ("race", "viability") or reply["text"].count('"figure"') >= 3
 
 
 def test_an_upload_is_not_kept(client, short, tmp_path):
