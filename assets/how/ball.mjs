@@ -1,10 +1,11 @@
 // The toll as a ball on the steady-state cost curve, with the estimated slope against the true one.
+import { clamp, figure, scale } from "../playback/scales.mjs";
 import { useValue } from "../store/hooks.mjs";
 import { set } from "../store/store.mjs";
 import { register } from "../widgets/registry.mjs";
 import * as clock from "./clock.mjs";
-import { extent, figure, money, scale, ticks, useCanvas, useClock } from "./drawing.mjs";
-import { between, clamp } from "./recording.mjs";
+import { extent, money, ticks, useCanvas, useClock } from "./drawing.mjs";
+import { between } from "./recording.mjs";
 
 const h = React.createElement;
 const START = "scenario.run.u0";

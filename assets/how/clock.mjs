@@ -1,6 +1,6 @@
 // The one clock of How it works. It counts dither periods, and lives outside the store, so playing makes no request.
 import { prefersStillness } from "../playback/playhead.mjs";
-import { clamp } from "./recording.mjs";
+import { clamp } from "../playback/scales.mjs";
 
 const SECONDS_A_PERIOD = 2.5; // at a speed of 1
 const LONGEST_FRAME_SECONDS = 0.1;

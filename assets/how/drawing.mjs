@@ -1,4 +1,5 @@
-// What the moving pictures share: a canvas that follows the clock, scales, and ways to write numbers.
+// What the moving pictures share: a canvas that follows the clock, and a pen to draw on it.
+import { clamp, figure, linearTicks, roundStep, scale } from "../playback/scales.mjs";
 import { useValue } from "../store/hooks.mjs";
 import * as clock from "./clock.mjs";
 
@@ -11,14 +12,7 @@ export function pageAt(recording, position) {
   return [start, start + PAGE_PERIODS];
 }
 
-export function figure(value, digits = 3) {
-  if (!Number.isFinite(value)) return "–";
-  const size = Math.abs(value);
-  let text = Number(size.toPrecision(digits)).toLocaleString("en-US", { maximumSignificantDigits: digits });
-  if (size >= 1e7 || (size > 0 && size < 1e-4)) text = size.toExponential(0);
-  return value < 0 ? `−${text}` : text;
-}
-
+// To so many decimals, since a dither may be far less than a cent.
 export function money(value, currency, decimals = 2) {
   if (!Number.isFinite(value)) return "–";
   const places = decimals === 1 ? 2 : decimals; // whole cents
@@ -41,18 +35,10 @@ export function extent(values, margin = 0.08) {
   return [low - room, high + room];
 }
 
-export function scale([low, high], [from, to]) {
-  return (value) => from + ((value - low) * (to - from)) / (high - low);
-}
-
 // At most about `count` round values in the range, and the decimals that tell them apart.
-export function ticks([low, high], count) {
-  const rough = (high - low) / count;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough);
-  const values = [];
-  for (let index = Math.ceil(low / step); index * step <= high; index++) values.push(index * step);
-  return { values, decimals: Math.min(Math.max(0, -Math.floor(Math.log10(step))), 8) };
+export function ticks(range, count) {
+  const step = roundStep((range[1] - range[0]) / count);
+  return { values: linearTicks(range, count), decimals: clamp(-Math.floor(Math.log10(step)), 0, 8) };
 }
 
 class Pen {

@@ -1,8 +1,8 @@
 // The block diagram: boxes that open their equations, a small live trace on each wire, and the caption.
+import { clamp, figure, scale } from "../playback/scales.mjs";
 import { register } from "../widgets/registry.mjs";
 import * as clock from "./clock.mjs";
-import { extent, figure, money, pageAt, scale, useCanvas, useClock } from "./drawing.mjs";
-import { clamp } from "./recording.mjs";
+import { extent, money, pageAt, useCanvas, useClock } from "./drawing.mjs";
 import { arrowhead, route } from "./wires.mjs";
 
 const h = React.createElement;

@@ -1,16 +1,13 @@
 // A stretch of one controller's run, as components/views/how/player.py sends it.
 // A position in it is a count of dither periods from its start.
+import { floats } from "../browser/base64.mjs";
+import { clamp } from "../playback/scales.mjs";
 
-export function floats(base64) {
-  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-  return new Float32Array(bytes.buffer);
-}
+export const unpack = ({ bdata }) => floats(bdata);
 
 function unpacked(arrays) {
-  return Object.fromEntries(Object.entries(arrays).map(([name, text]) => [name, floats(text)]));
+  return Object.fromEntries(Object.entries(arrays).map(([name, array]) => [name, unpack(array)]));
 }
-
-export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 // The value at an index that need not be whole.
 export function between(values, index) {
@@ -25,8 +22,8 @@ export class Recording {
     Object.assign(this, sent);
     this.signals = unpacked(sent.signals);
     this.periods = unpacked(sent.periods);
-    this.curveTolls = floats(sent.curveTolls);
-    this.curves = floats(sent.curves);
+    this.curveTolls = unpack(sent.curveTolls);
+    this.curves = unpack(sent.curves);
     this.length = (this.signals.toll.length - 1) / this.pointsPerPeriod;
   }
 

@@ -1,7 +1,8 @@
 // The pictures that only some controllers have: whole runs side by side, and the time of arrival.
+import { figure, scale } from "../playback/scales.mjs";
 import { register } from "../widgets/registry.mjs";
-import { extent, figure, money, scale, ticks, useCanvas } from "./drawing.mjs";
-import { floats } from "./recording.mjs";
+import { extent, money, ticks, useCanvas } from "./drawing.mjs";
+import { unpack } from "./recording.mjs";
 
 const h = React.createElement;
 
@@ -44,7 +45,7 @@ function drawContrast(pen, now, runs, rows, time) {
 }
 
 function HowContrast({ title, cases, rows, time }) {
-  const runs = cases.map((each) => ({ ...each, minutes: floats(each.minutes), rows: each.rows.map(floats) }));
+  const runs = cases.map((each) => ({ ...each, minutes: unpack(each.minutes), rows: each.rows.map(unpack) }));
   const scaled = rows.map((row, index) => {
     const values = runs.flatMap((run) => [...run.rows[index]]);
     return { ...row, range: extent([row.level, ...values]) };
@@ -82,7 +83,7 @@ function drawArrival(pen, currency, picture) {
 }
 
 function HowArrival(props) {
-  const picture = { ...props, distances: floats(props.distances), own: floats(props.own), rival: floats(props.rival) };
+  const picture = { ...props, distances: unpack(props.distances), own: unpack(props.own), rival: unpack(props.rival) };
   const canvas = useCanvas((pen, recording) => drawArrival(pen, recording.currency, picture));
   return card("arrival", props.title, canvas, props.caption);
 }

@@ -1,7 +1,7 @@
 // The toll, the cost and the demodulated product on one time axis, a few periods at a time.
+import { clamp, figure, scale } from "../playback/scales.mjs";
 import { register } from "../widgets/registry.mjs";
-import { extent, figure, money, pageAt, scale, useCanvas } from "./drawing.mjs";
-import { clamp } from "./recording.mjs";
+import { extent, money, pageAt, useCanvas } from "./drawing.mjs";
 
 const h = React.createElement;
 const SIGNALS = ["toll", "cost", "gradient"];

@@ -1,10 +1,11 @@
 // The clock's buttons. They also hand it each recording that the server sends.
 import * as playhead from "../playback/playhead.mjs";
+import { figure } from "../playback/scales.mjs";
 import { useValue } from "../store/hooks.mjs";
 import { get, set } from "../store/store.mjs";
 import { register } from "../widgets/registry.mjs";
 import * as clock from "./clock.mjs";
-import { figure, PAGE_PERIODS, useClock } from "./drawing.mjs";
+import { PAGE_PERIODS, useClock } from "./drawing.mjs";
 import { Recording } from "./recording.mjs";
 
 const h = React.createElement;

@@ -16,7 +16,7 @@ function runFrames(count) {
   }
 }
 
-const packed = (values) => btoa(String.fromCharCode(...new Uint8Array(new Float32Array(values).buffer)));
+const packed = (values) => ({ bdata: btoa(String.fromCharCode(...new Uint8Array(new Float32Array(values).buffer))) });
 
 // Two periods of 6 minutes, and half of one that an event has shortened to 2.
 const recording = new Recording({

@@ -22,8 +22,8 @@ def widgets_in(reply, kind):
     return found
 
 
-def floats(text):
-    return np.frombuffer(base64.b64decode(text), "<f4")
+def floats(packed):
+    return np.frombuffer(base64.b64decode(packed["bdata"]), "<f4")
 
 
 def blocks(reply):

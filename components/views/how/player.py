@@ -5,7 +5,8 @@ import numpy as np
 from components.controls import widgets
 from components.state.page import Page
 from components.views.how.loop import signals_on_wires
-from components.views.how.subject import Subject, floats
+from components.views.how.subject import Subject
+from isc_core.charts.theme import packed
 from isc_core.lab.commentary import commentary, multiplies
 from isc_core.lab.mechanism import POINTS_PER_PERIOD
 from isc_core.wording import time_unit, unit_name
@@ -26,10 +27,10 @@ def clock(page: Page, subject: Subject) -> widgets.Widget:
         "pointsPerPeriod": POINTS_PER_PERIOD,
         "firstPeriod": recording.first_period,
         "minutes": (60 * edges).tolist(),
-        "signals": {name: floats(recording.signals[name]) for name in signals_on_wires(subject)},
-        "periods": {name: floats(values) for name, values in by_period.items()},
-        "curveTolls": floats(recording.curve_tolls),
-        "curves": floats(recording.curves),
+        "signals": {name: packed(recording.signals[name]) for name in signals_on_wires(subject)},
+        "periods": {name: packed(values) for name, values in by_period.items()},
+        "curveTolls": packed(recording.curve_tolls),
+        "curves": packed(recording.curves),
         "captions": captions.tolist(),
         "seeks": subject.alone.seeks,
         "startingToll": run.u0,

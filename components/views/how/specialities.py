@@ -5,7 +5,8 @@ from collections.abc import Collection
 from components.controls import widgets
 from components.state.page import Page
 from components.views.how.loop import diagram_of
-from components.views.how.subject import Subject, floats
+from components.views.how.subject import Subject
+from isc_core.charts.theme import packed
 from isc_core.lab.arrival import ARRIVED, DISTANCES, first_arrival_hours, ideal_arrival_hours
 from isc_core.lab.mechanism import contrasted
 from isc_core.lab.optimum import Optimum
@@ -54,9 +55,9 @@ def _side_by_side(
         rows = []
         for plotted in contrast.plotted:
             less = outline.signals[plotted.minus] if plotted.minus else 0
-            rows.append(floats(outline.signals[plotted.signal] - less))
+            rows.append(packed(outline.signals[plotted.signal] - less))
         is_playing = getattr(subject.controller, contrast.parameter) == value
-        minutes = floats(60 * outline.hours)
+        minutes = packed(60 * outline.hours)
         cases.append({"title": meaning, "minutes": minutes, "rows": rows, "isPlaying": is_playing})
 
     best = None
@@ -105,10 +106,10 @@ def _arrival(
         id="how-arrival",
         title="Time of arrival from any distance",
         caption=caption,
-        distances=floats(DISTANCES),
-        own=floats(per_hour * ideal_arrival_hours(controller, optimum.kappa)),
+        distances=packed(DISTANCES),
+        own=packed(per_hour * ideal_arrival_hours(controller, optimum.kappa)),
         name=controller.plain_name,
-        rival=floats(per_hour * ideal_arrival_hours(gradient, optimum.kappa)),
+        rival=packed(per_hour * ideal_arrival_hours(gradient, optimum.kappa)),
         rivalName=f"{gradient.plain_name}, k = {number(gradient.k)}",
         rivalColour=page.theme.colour(gradient.kind),
         bound=bound * per_hour,

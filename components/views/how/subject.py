@@ -3,11 +3,9 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from components.controls import widgets
 from components.state.page import Page
-from isc_core.charts.theme import packed
 from isc_core.errors import InputError
 from isc_core.lab.mechanism import Periods, Recording
 from isc_core.model.controllers.base import Controller, SeekingController
@@ -61,8 +59,3 @@ def _chosen(scenario: Scenario, identity: str) -> int:
         if isinstance(controller, SeekingController):
             return index
     return 0
-
-
-def floats(values: Any) -> str:
-    """An array as assets/how/recording.mjs reads it."""
-    return packed(values)["bdata"]
