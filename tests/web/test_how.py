@@ -4,6 +4,8 @@ import json
 import numpy as np
 import pytest
 
+from isc_core.charts.theme import faded
+from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.controllers.hmisc import Hmisc
 from isc_core.scenario.files import preset
 
@@ -96,3 +98,14 @@ def test_viability_draws_the_road_as_it_is_at_the_playhead(ask):
     after = ask(scenario, view="viability", moment=61)["text"]
     assert "u* $4.53" not in after
     assert "after 61 min" in after
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_the_vector_field_is_shaded_in_no_policys_colour(ask, dark):
+    reply = ask(SLOW, view="viability", theme="dark" if dark else "light")
+    (field,) = [chart for chart in widgets_in(reply, "Chart") if chart["name"] == "field"]
+    (heatmap,) = [trace for trace in field["figure"]["data"] if trace["type"] == "heatmap"]
+    shades = {colour.rpartition(",")[0] for _, colour in heatmap["colorscale"]}
+    policies = {faded(each.colours[dark], 1).rpartition(",")[0] for each in CONTROLLERS.values()}
+    assert shades
+    assert not shades & policies
