@@ -129,8 +129,8 @@
     return h("button", { className: look, title: tip || undefined, "aria-label": spoken, disabled, onClick }, label);
   }
 
-  function Folded({ title: heading, children }) {
-    const [open, setOpen] = useState(false);
+  function Folded({ title: heading, isOpen = false, children }) {
+    const [open, setOpen] = useState(isOpen);
     return h("details", { open, onToggle: (event) => event.target === event.currentTarget && setOpen(event.target.open) },
       h("summary", null, heading), open && children);
   }

@@ -13,7 +13,18 @@ from components.reports import lab as lab_report
 from components.reports.contents import Contents
 from components.state.options import Parked
 from components.state.page import Page
-from components.views import data, how, lessons, model, race, road, robustness, tune, viability
+from components.views import (
+    data,
+    how,
+    lessons,
+    model,
+    paper,
+    race,
+    road,
+    robustness,
+    tune,
+    viability,
+)
 from components.views import map as map_view
 from components.views.freeway import alternatives, build, check, learn, policies, recommend
 from components.views.freeway import model as freeway_model
@@ -47,6 +58,7 @@ WORKSPACES: dict[Family, Workspace] = {
             "tune": tune,
             **_SHARED,
             "model": model,
+            "paper": paper,
         },
         {},
         lab_controls.panel,

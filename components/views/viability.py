@@ -73,11 +73,12 @@ def render(page: Page) -> html.Div:
         children=slider,
     )
     facts = _facts(page, optimum, _moment_shown(page.scenario, minutes, now))
+    has_chosen_toll = page.options.phase_toll is not None
     checks = html.Div([phase, _assumptions(page, optimum, view)], className="grid")
     return html.Div(
         [
             html.Div([facts, *charts(page, scenario).values()], className="pictures"),
-            widgets.Widget("Folded", title=CHECKS, children=checks),
+            widgets.Widget("Folded", title=CHECKS, isOpen=has_chosen_toll, children=checks),
         ],
         className="at-rest",
         id="viability",

@@ -32,14 +32,14 @@ def test_the_list_has_a_button_for_each_of_twelve_figures(ask):
 @pytest.mark.parametrize("number", SHOWN)
 def test_a_figure_opens_whatever_was_chosen_before(ask, number):
     action = {"name": "open_figure", "number": number}
-    reply = ask(preset("corridor"), action, view="paper", segment=2, study_spread=0.4)
+    reply = ask(preset("corridor"), action, view="paper", segment=2, study_spread=40)
     assert not reply.get("refusal")
     assert not reply.get("problem")
     assert reply["scenario"] == preset(FIGURES[number].preset).to_dict()
     assert SHOWN[number] in reply["text"]
     if number == 9:
         study = reply["options"]["jobs"]["robustness"]["settings"]
-        assert study == {"parameter": "highway.gamma_el", "spread": 0.15, "values": 20, "starts": 5}
+        assert study == {"parameter": "highway.gamma_el", "spread": 15, "values": 20, "starts": 5}
 
 
 @pytest.mark.parametrize("number", [8, 12])
