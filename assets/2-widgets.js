@@ -137,9 +137,9 @@
 
   function History() {
     const button = (label, steps, keys) => h("button", {
-      disabled: !tuner.useValue(`history.${steps}.length`), title: keys, onClick: () => tuner.act({ name: label.toLowerCase() }),
-    }, label);
-    return h(React.Fragment, null, button("Undo", "done", "Ctrl+Z"), button("Redo", "undone", "Ctrl+Shift+Z"));
+      disabled: !tuner.useValue(`history.${steps}.length`), title: `${label} (${keys})`, "aria-label": label, onClick: () => tuner.act({ name: label.toLowerCase() }),
+    }, h("svg", { viewBox: "0 0 16 16", "aria-hidden": true }, h("path", { d: "M5.5 2.5 2.5 5.5 5.5 8.5M2.5 5.5H10a3.75 3.75 0 0 1 0 7.5H6" })));
+    return h("div", { className: "history" }, button("Undo", "done", "Ctrl+Z"), button("Redo", "undone", "Ctrl+Shift+Z"));
   }
 
   function CopyLink() {
@@ -156,7 +156,7 @@
         tuner.refuse("The browser would not copy. The address bar holds the same link.");
       }
     };
-    return h("button", { onClick: () => tuner.withLink(copy) }, copied ? "Copied" : "Copy link");
+    return h("button", { "data-keeps-menu": true, onClick: () => tuner.withLink(copy) }, copied ? "Copied" : "Copy link");
   }
 
   Object.assign(tuner, { Box, useIsWrong });

@@ -1,40 +1,13 @@
-// What surrounds the views: tabs, the welcome, messages, appearance, verdicts and tables.
+// What surrounds the views: the workspaces, messages, verdicts and tables.
 (() => {
   "use strict";
-  const { createElement: h, useEffect, useLayoutEffect, useRef, useState } = React;
+  const { createElement: h, useLayoutEffect, useState } = React;
   const tuner = window.tollTuner;
-
-  function Tabs({ tabs, titles }) {
-    const view = tuner.useValue("options.view");
-    const workspace = tuner.useValue("workspace");
-    const lesson = tuner.useValue("options.lesson");
-    const row = useRef();
-    useEffect(() => { // a view opens at its top; on a phone the tabs scroll sideways
-      const tab = row.current.querySelector("[aria-current]");
-      row.current.parentNode.scrollTop = 0;
-      if (tab) row.current.scrollLeft = tab.offsetLeft - (row.current.clientWidth - tab.offsetWidth) / 2;
-    }, [view, workspace, lesson]);
-    const button = (label, views, current) => h("button", {
-      key: label, "aria-current": views.includes(view) ? current : undefined,
-      onClick: () => tuner.set({ "options.view": views[0] }),
-    }, label);
-    const beside = tabs[workspace].find(([, views]) => views.includes(view))?.[1] ?? [];
-    return h(React.Fragment, null,
-      h("nav", { className: "tabs", "aria-label": "Views", ref: row }, tabs[workspace].map(([label, views]) => button(label, views, "page"))),
-      beside.length > 1 && h("nav", { className: "subtabs", "aria-label": "In this tab" }, beside.map((name) => button(titles[workspace][name], [name], "true"))));
-  }
 
   function Workspaces({ titles }) {
     const workspace = tuner.useValue("workspace");
     return h("nav", { className: "workspaces", "aria-label": "Workspaces" }, titles.map(([value, title]) =>
       h("button", { key: value, "aria-pressed": value === workspace, onClick: () => tuner.act({ name: "open_workspace", value }) }, title)));
-  }
-
-  function Welcome({ text, ways }) {
-    const [view, workspace] = ["options.view", "workspace"].map(tuner.useValue);
-    return view === "race" && workspace === "lab" && h("section", { className: "welcome", "aria-label": "What this is" },
-      h("p", null, text),
-      h("div", null, ways.map((way) => h(window.toll_tuner.Button, { key: way.label, ...way }))));
   }
 
   // A phone has no room for the toolbar, nor for the panel beside a view with controls of its own.
@@ -80,31 +53,6 @@
         refusal && message(refusal, "Dismiss", () => tuner.refuse(null))));
   }
 
-  function QrCode() {
-    const [large, setLarge] = useState(false);
-    const picture = tuner.useValue("qr");
-    useEffect(() => {
-      const close = ({ key }) => key === "Escape" && setLarge(false);
-      addEventListener("keydown", close);
-      return () => removeEventListener("keydown", close);
-    }, []);
-    const local = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
-    const caption = picture === null ? "This link is too long for a QR code."
-      : local ? "Opens on this computer only. To share it, serve with --host 0.0.0.0." : "Scan to open this run.";
-    return h("button", { className: large ? "qr large" : "qr", onClick: () => setLarge(!large), title: "Click to resize" },
-      picture && h("img", { src: picture, alt: "QR code of this page's link" }), caption);
-  }
-
-  function Appearance() {
-    const dark = tuner.useValue("options.theme") === "dark";
-    const toggle = () => tuner.set({ "options.theme": dark ? "light" : "dark" });
-    const presenter = Boolean(tuner.useValue("options.presenter"));
-    return h("div", { className: "appearance" },
-      h("button", { onClick: () => tuner.set({ "options.presenter": !presenter }), "aria-pressed": presenter }, "Present"),
-      h("button", { onClick: toggle, "aria-pressed": dark }, "Dark"),
-      presenter && h(QrCode));
-  }
-
   function Verdict({ label, style, status, headline, figures, flag }) {
     return h("section", { className: "verdict policy", style, "data-status": status, "aria-label": `${label} verdict` },
       h("h2", null, tuner.explained(label), " ", h("span", { className: "status" }, tuner.explained(headline)),
@@ -129,5 +77,5 @@
     document.getElementById("view").focus();
   });
 
-  Object.assign(window.toll_tuner, { Tabs, Workspaces, Welcome, PhoneFolds, Messages, Appearance, Verdict, Table, Lines });
+  Object.assign(window.toll_tuner, { Workspaces, PhoneFolds, Messages, Verdict, Table, Lines });
 })();

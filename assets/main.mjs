@@ -12,6 +12,7 @@ import "./6-sheet.js";
 import "./7-freeway.js";
 
 // Each of these registers its own components.
+import "./frame/index.mjs";
 import "./playback/simulate.mjs";
 import "./widgets/session.mjs";
 import "./viability/moment.mjs";

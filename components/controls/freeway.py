@@ -12,7 +12,6 @@ from components.controls.parts import (
     incidents,
     name_box,
     seeking_kinds,
-    units_choice,
 )
 from components.state.options import Parked
 from isc_core.freeway.race import goal_of
@@ -107,5 +106,4 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
             "Drivers", *(slider(f"highway.{name}") for name in (*drivers.FIELDS[1:], "trip_miles"))
         ),
         folded("Speeds and capacities", *(slider(f"highway.{name}") for name in _FLOW)),
-        units_choice(),
     ]

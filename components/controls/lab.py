@@ -17,7 +17,6 @@ from components.controls.parts import (
     removable,
     seeking_kinds,
     sliders,
-    units_choice,
 )
 from components.state.options import Parked
 from isc_core.model.controllers.base import DemodulatingController
@@ -40,7 +39,6 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
         *_days(scenario),
         folded("Starts and horizon", *sliders(scenario.run, "run")[0], name_box()),
         _additions(scenario),
-        units_choice(),
     ]
 
 

@@ -16,7 +16,6 @@ from isc_core.parameters import Settings, declared
 from isc_core.scenario.identities import label_with
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.schema import Scenario
-from isc_core.units import CURRENCIES
 from isc_core.wording import authored
 
 
@@ -71,19 +70,6 @@ def folded(title: str, *children: Any) -> widgets.Widget:
 
 def name_box() -> widgets.Widget:
     return widgets.Widget("TextBox", path="scenario.name", label="Scenario name")
-
-
-def units_choice() -> widgets.Widget:
-    systems = {"us": "miles, mph", "metric": "km, km/h"}
-    return folded(
-        "Units and currency",
-        widgets.choice("Measure in", systems, path="options.units"),
-        widgets.choice("Currency", {each: each for each in CURRENCIES}, path="options.currency"),
-        widgets.note(
-            "The currency is only a symbol, with no exchange rate. Files and links keep "
-            "miles, and so do the paper's squared error and the seeking gains that act on it."
-        ),
-    )
 
 
 def _choosable(scenario: Scenario) -> dict[str, type[Controller]]:

@@ -78,6 +78,11 @@ def setter(label: str, changes: Mapping[str, Any], look: str = "", **properties:
     return Widget("Button", label=label, look=look, changes=changes, **properties)
 
 
+def menu(label: str, items: Sequence[Any], **properties: Any) -> Widget:
+    """A button in the bar that opens a list of controls."""
+    return Widget("Menu", label=label, children=list(items), **properties)
+
+
 def chart(name: str, title: str, caption: str, figure: dict[str, Any], **properties: Any) -> Widget:
     return Widget(
         "Chart",

@@ -1,4 +1,4 @@
-"""The toolbar: presets, files, links and undo."""
+"""The part of the bar that follows the scenario: the preset, Undo and the Share menu."""
 
 from typing import Any
 
@@ -27,11 +27,19 @@ def toolbar(page: Page) -> list[Any]:
     presets |= {each: TITLES[each] for each in PRESETS if preset(each).highway.family == family}
     groups = {each: group for group, titles in GROUPS.items() for each in titles}
     return [
-        widgets.choice("Preset", presets, action="open_preset", value=name, groups=groups),
+        widgets.choice(
+            "Preset", presets, action="open_preset", value=name, groups=groups, quiet=True
+        ),
         widgets.Widget("History"),
-        widgets.file_picker("Open", "open_file", MAX_SCENARIO_BYTES, accept=".json"),
-        widgets.button("Save", "save_scenario", title="Save the scenario as a JSON file."),
+        widgets.menu("Share", _share_items()),
+    ]
+
+
+def _share_items() -> list[Any]:
+    return [
         widgets.Widget("CopyLink"),
+        widgets.button("Save", "save_scenario", title="Save the scenario as a JSON file."),
+        widgets.file_picker("Open", "open_file", MAX_SCENARIO_BYTES, accept=".json"),
         widgets.button("Traces CSV", "save_traces"),
         widgets.button(
             "Report", "save_report", title="One HTML file that opens offline and prints well."

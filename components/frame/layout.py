@@ -1,12 +1,14 @@
 """The page's frame. The callback fills its regions."""
 
+from typing import Any
+
 from dash import dcc, html
 
 from components.controls import widgets
 from components.exchange.callback import REGIONS, REPLY, REQUEST
-from components.frame import welcome
+from components.frame import help_menu
 from components.frame.glossary import glossary
-from components.frame.workspaces import WORKSPACES
+from components.frame.workspaces import MORE, WORKSPACES, Workspace
 from components.state.options import Options
 
 _INDEX = """<!DOCTYPE html>
@@ -21,16 +23,30 @@ def index(module_tags: str) -> str:
     return _INDEX.replace("{%modules%}", module_tags)
 
 
+def _view(workspace: Workspace, name: str) -> dict[str, Any]:
+    view = workspace.views[name]
+    return {
+        "name": name,
+        "title": view.TITLE,
+        "hasPanel": getattr(view, "HAS_PANEL", True),
+        "hasCards": getattr(view, "HAS_CARDS", False),
+    }
+
+
+def _tabs(workspace: Workspace) -> list[dict[str, Any]]:
+    return [
+        {
+            "title": title,
+            "isMenu": title == MORE,
+            "views": [_view(workspace, name) for name in names],
+        }
+        for title, names in workspace.tabs_with_more().items()
+    ]
+
+
 def frame() -> html.Div:
     titles = [[family, each.title] for family, each in WORKSPACES.items()]
-    tabs = {
-        family: list((each.tabs or {v.TITLE: (name,) for name, v in each.views.items()}).items())
-        for family, each in WORKSPACES.items()
-    }
-    views = {
-        family: {name: view.TITLE for name, view in each.views.items()}
-        for family, each in WORKSPACES.items()
-    }
+    tabs = {family: _tabs(each) for family, each in WORKSPACES.items()}
     defaults = Options().model_dump(mode="json")
     return html.Div(
         className="frame",
@@ -41,16 +57,17 @@ def frame() -> html.Div:
                 [
                     html.H1("Toll Tuner"),
                     widgets.Widget("Workspaces", titles=titles),
+                    widgets.Widget("Tabs", byWorkspace=tabs),
                     widgets.Widget("PhoneFolds"),
                     html.Div(id="toolbar"),
-                    widgets.Widget("Appearance"),
+                    widgets.Widget("PresentButton"),
+                    help_menu.menu(),
                 ]
             ),
             html.Aside(id="controls", **{"aria-label": "Settings"}),  # type: ignore[arg-type]
             html.Main(
                 [
-                    widgets.Widget("Tabs", tabs=tabs, titles=views),
-                    welcome.strip(),
+                    widgets.Widget("Subtabs", byWorkspace=tabs),
                     html.Div(id="verdicts"),
                     html.Div(
                         html.P("Running the first scenario…", className="note"),

@@ -1,4 +1,4 @@
-"""One verdict per controller, above every view."""
+"""One verdict per controller, above the views that ask for them."""
 
 from typing import Any
 

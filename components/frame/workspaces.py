@@ -1,4 +1,8 @@
-"""The two workspaces. A scenario's road decides which one shows it."""
+"""The two workspaces. A scenario's road decides which one shows it.
+
+A view is a module with a `TITLE` and `render(page)`. It has the panel of sliders beside it unless
+it sets `HAS_PANEL = False`, and the verdict cards above it only if it sets `HAS_CARDS = True`.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -33,16 +37,23 @@ from isc_core.model.road import Family
 from isc_core.scenario.presets import DEFAULT_FREEWAY, DEFAULT_PRESET
 from isc_core.scenario.schema import Scenario
 
+MORE = "More"
+
 
 @dataclass(frozen=True)
 class Workspace:
     title: str
     preset: str  # what it opens on
     views: dict[str, ModuleType]
-    tabs: dict[str, tuple[str, ...]]  # each tab's views; without them, each view is a tab
+    tabs: dict[str, tuple[str, ...]]  # at most five, each with its views
     panel: Callable[[Scenario, Sequence[Parked]], list[Any]]
     cards: Callable[[Page], list[Any]]
     report: Callable[[Page], Contents]
+
+    def tabs_with_more(self) -> dict[str, tuple[str, ...]]:
+        """The bar's tabs. The last is a menu of every view that has no tab of its own."""
+        placed = {name for names in self.tabs.values() for name in names}
+        return self.tabs | {MORE: tuple(name for name in self.views if name not in placed)}
 
 
 _SHARED = {"map": map_view, "robustness": robustness, "data": data, "lessons": lessons}
@@ -60,7 +71,13 @@ WORKSPACES: dict[Family, Workspace] = {
             "model": model,
             "paper": paper,
         },
-        {},
+        {
+            "Simulate": ("race",),
+            "How it works": ("how",),
+            "Viability": ("viability",),
+            "Tune": ("tune",),
+            "Lessons": ("lessons",),
+        },
         lab_controls.panel,
         verdict_cards.of_controllers,
         lab_report.contents,
@@ -79,12 +96,10 @@ WORKSPACES: dict[Family, Workspace] = {
             "model": freeway_model,
         },
         {
-            "Road": ("road", "data"),
             "Policies": ("race",),
+            "Road": ("road", "data"),
             "Recommend": ("recommend", "check", "learn"),
             "Alternatives": ("alternatives",),
-            "Studies": ("map", "robustness", "model"),
-            "Lessons": ("lessons",),
         },
         freeway_controls.panel,
         verdict_cards.of_policies,

@@ -23,6 +23,7 @@ from isc_core.tasks.calibrate.calibration import Calibration, examine
 from isc_core.wording import quantity
 
 TITLE = "Your data"
+HAS_PANEL = False
 MAX_UPLOAD_BYTES = 20_000_000
 
 

@@ -16,6 +16,7 @@ from isc_core.scenario.paths import describe, title
 from isc_core.wording import authored
 
 TITLE = "Lessons"
+HAS_PANEL = False
 
 
 def render(page: Page) -> html.Div:

@@ -12,6 +12,7 @@ from isc_core.scenario.files import preset
 from isc_core.scenario.presets import TITLES
 
 TITLE = "Road"
+HAS_CARDS = True
 
 # tests/real_road/test_outcomes.py checks that the runs bear this advice out.
 _ADVICE = {

@@ -19,6 +19,9 @@ FRUGAL = [
     "--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --single-threaded-gc"
     " --min-semi-space-size=64 --max-semi-space-size=64 --initial-old-space-size=1024",
 ]
+IN_PHONE_MENU = "node => Boolean(node.closest('#toolbar, .present, .help'))"
+OPENER = """node => node.closest(".menu, .group")
+    ?.querySelector(":is(.opener, .fold)[aria-expanded=false]")"""
 
 
 @contextmanager
@@ -80,22 +83,56 @@ class Dashboard:
         )
         return self
 
+    def reveal(self, control):
+        """Opens the menu, the folded group or "More settings" that a control is in."""
+        more = self.page.locator(".more-settings:not([open]) > summary")
+        if control.count() == 0 and more.is_visible():
+            more.click()
+        if control.count() == 0 or control.is_visible():
+            return control
+        phone_menu = self.page.locator(".folds [aria-controls=toolbar][aria-expanded=false]")
+        if phone_menu.is_visible() and control.evaluate(IN_PHONE_MENU):
+            phone_menu.click()
+        opener = control.evaluate_handle(OPENER).as_element()
+        if opener:
+            opener.click()
+        return control
+
+    def button(self, name):
+        shown = self.page.get_by_role("button", name=name, exact=True).first
+        if shown.count():
+            return shown
+        in_bar = self.page.locator("header").get_by_role(
+            "button", name=name, exact=True, include_hidden=True
+        )
+        self.reveal(in_bar.or_(shown).first)
+        return shown
+
     def click(self, name):
-        self.page.get_by_role("button", name=name, exact=True).first.click()
+        self.button(name).click()
         return self.settle()
 
     def unfold(self, title):
-        self.page.locator("summary", has_text=title).first.click()
+        self.reveal(self.page.locator("summary", has_text=title).first).click()
 
     def choose(self, label, value):
-        self.page.get_by_label(label, exact=True).select_option(value)
+        self.reveal(self.page.get_by_label(label, exact=True)).select_option(value)
+        self.close_menu()
         return self.settle()
 
+    def close_menu(self):
+        for opener in self.page.locator(".opener[aria-expanded=true]").all():
+            opener.click()
+
     def slider(self, path):
-        return self.page.locator(f'input[type=range][data-path="scenario.{path}"]')
+        return self.reveal(self.page.locator(f'input[type=range][data-path="scenario.{path}"]'))
 
     def box(self, path, root="scenario"):
-        return self.page.locator(f'input[type=text][data-path="{root}.{path}"]').first
+        boxes = self.page.locator(f'input[type=text][data-path="{root}.{path}"]')
+        in_view = boxes.filter(visible=True).first
+        if in_view.count():
+            return in_view
+        return self.reveal(boxes.first)
 
     def type(self, path, text, root="scenario"):
         self.box(path, root).fill(text)
@@ -128,7 +165,7 @@ class Dashboard:
 
     def download(self, name):
         with self.page.expect_download() as download:
-            self.page.get_by_role("button", name=name, exact=True).click()
+            self.button(name).click()
         return download.value.path()
 
     def check_access(self):

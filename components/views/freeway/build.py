@@ -30,6 +30,7 @@ from isc_core.tasks.build.built import Built
 from isc_core.tasks.build.observed import observed
 
 TITLE = "Your data"
+HAS_PANEL = False
 _MAX_UNPACKED_BYTES = 3 * MAX_UPLOAD_BYTES  # a workbook is a zip, and grows about tenfold
 
 

@@ -19,6 +19,7 @@ from isc_core.scenario.presets import PRESETS
 from isc_core.wording import authored, counted
 
 TITLE = "Policies"
+HAS_CARDS = True
 _CONTOUR_CAPTIONS = (
     "Traffic drives upward. Warm is a queue; its top is the bottleneck.",
     "Warm is under {45 mph}. Where it is blank there is no express lane.",

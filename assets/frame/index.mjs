@@ -1,0 +1,5 @@
+// The frame's components, each of which registers itself.
+import "./appearance.mjs";
+import "./folds.mjs";
+import "./menu.mjs";
+import "./tabs.mjs";
