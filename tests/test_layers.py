@@ -10,6 +10,7 @@ from tests.processes import ROOT
 # From the bottom up. The loose modules of isc_core are below them all.
 LAYERS = (
     "isc_core.model",
+    "isc_core.plugins",
     "isc_core.scenario",
     "isc_core.engine",
     "isc_core.lab",

@@ -34,6 +34,9 @@ def overlay(
     for label, controller in zip(scenario.labels, scenario.controllers, strict=True):
         if not isinstance(controller, SeekingController):
             continue
+        if not controller.has_ideal_flow:
+            drawn.notes.append(f"{label} has no such line, as it goes by more than the slope.")
+            continue
         flow, colour = results.ideal_flow(scenario, controller), theme.colour(controller.kind)
         x, y = flow.hours * per_hour, flow.tolls[:, segment]
         ideal = theme.line(x, y, f"{label} in theory", colour, 1.5, "dash")

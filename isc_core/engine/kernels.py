@@ -10,6 +10,7 @@ from isc_core.engine.sign_loop import SignLoop
 from isc_core.engine.simd.program import Program, Rows
 from isc_core.engine.simd.vector import Vector
 from isc_core.engine.stepper import Stepper
+from isc_core.plugins.tracing import fingerprint, is_built_in
 
 Job = Literal["advance", "update"]
 Loop = TypeVar("Loop", bound=SignLoop)
@@ -34,4 +35,7 @@ def address_of(
             watcher = watcher_type(program, loop, stepper, program.rows_at(integer))
         advance(program, loop, stepper, watcher, rows, now)
 
-    return compiler.written(f"{job}_{pairing}", write)
+    # The compiler's own version covers the built-in equations, but not a plug-in's.
+    plugins = [each for each in (pairing.objective, pairing.controller) if not is_built_in(each)]
+    fingerprints = [fingerprint(each, pairing.tolls) for each in plugins]
+    return compiler.written("_".join([job, str(pairing), *fingerprints]), write)

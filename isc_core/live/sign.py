@@ -40,7 +40,7 @@ _SIGNALS = {
     "revenue": "revenue",
     "vehicle_hours": "vehicle_hours",
 }
-_OF_OBJECTIVE = {"density": "density", "revenue": "revenue", "travel_time": "vehicle_hours"}
+_ARGUMENTS = {signal: argument for argument, signal in _SIGNALS.items()}
 _FASTEST = 200.0  # mph
 _LARGEST = 1e9
 
@@ -153,7 +153,8 @@ class Sign:
         """The arguments of `step` that this controller goes by."""
         objective = self._settings.scenario.objective
         if self._controller.reads == "cost":
-            return _OF_OBJECTIVE[objective.kind], *["speed"] * bool(objective.speed_penalty)
+            signals = [*objective.senses, *["speed"] * bool(objective.speed_penalty)]
+            return tuple(dict.fromkeys(_ARGUMENTS[signal] for signal in signals))
         return (self._controller.reads,) if self._controller.reads else ()
 
     @property

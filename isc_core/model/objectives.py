@@ -1,7 +1,8 @@
 """The costs φ that a seeking controller can be asked to minimise."""
 
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
+from isc_core.model.kinds import of_its_kind
 from isc_core.model.maths import Record, Value, maximum
 from isc_core.parameters import Parameter, Settings
 from isc_core.wording import quantity
@@ -25,6 +26,7 @@ class Objective(Settings):
     cost_unit: ClassVar[str]
     score_label: ClassVar[str]
     score_unit: ClassVar[str]
+    senses: ClassVar[tuple[str, ...]]  # what its cost reads, apart from the penalty's speed
     tracks_density: ClassVar[bool] = False
     needs_general_speed: ClassVar[bool] = False
 
@@ -73,6 +75,7 @@ class DensityObjective(Objective):
     cost_unit: ClassVar[str] = "(veh/mi)²"
     score_label: ClassVar[str] = "tMSE"
     score_unit: ClassVar[str] = ""
+    senses: ClassVar[tuple[str, ...]] = ("rho",)
     tracks_density: ClassVar[bool] = True
 
     kind: Literal["density"] = "density"
@@ -93,6 +96,7 @@ class RevenueObjective(Objective):
     cost_unit: ClassVar[str] = "$/h"
     score_label: ClassVar[str] = "Revenue"
     score_unit: ClassVar[str] = "$/h"
+    senses: ClassVar[tuple[str, ...]] = ("revenue",)
 
     kind: Literal["revenue"] = "revenue"
 
@@ -111,6 +115,7 @@ class TravelTimeObjective(Objective):
     cost_unit: ClassVar[str] = "veh·h/h"
     score_label: ClassVar[str] = "Travel time"
     score_unit: ClassVar[str] = "veh·h/h"
+    senses: ClassVar[tuple[str, ...]] = ("vehicle_hours",)
     needs_general_speed: ClassVar[bool] = True
 
     kind: Literal["travel_time"] = "travel_time"
@@ -120,8 +125,13 @@ class TravelTimeObjective(Objective):
         return sensed.vehicle_hours + _slow_lane_cost(p, sensed)
 
 
+# A plug-in may add to it, so read it when it is needed.
 OBJECTIVES: dict[str, type[Objective]] = {
     "density": DensityObjective,
     "revenue": RevenueObjective,
     "travel_time": TravelTimeObjective,
 }
+
+
+def objective_from(settings: Any) -> Objective:
+    return of_its_kind(settings, OBJECTIVES, Objective)

@@ -19,7 +19,7 @@ from isc_core.model.days import Days
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.highways import HIGHWAYS, Highway
 from isc_core.model.loop import Dither, Sampling, working_set
-from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective
+from isc_core.model.objectives import DensityObjective, Objective, objective_from
 from isc_core.model.operations import Operations
 from isc_core.model.road import Road
 from isc_core.parameters import ContradictionError, Parameter, Settings
@@ -34,11 +34,10 @@ ROADS: dict[str, type[Road]] = {**HIGHWAYS, "freeway": Freeway}
 
 if TYPE_CHECKING:
     AnyHighway = Road
-    AnyObjective = Objective
 else:
     AnyHighway = Annotated[Union[*ROADS.values()], Field(discriminator="kind")]
-    AnyObjective = Annotated[Union[*OBJECTIVES.values()], Field(discriminator="kind")]
-# Its kind is looked up at each validation, since kinds may be registered after this import.
+# Their kinds are looked up at each validation, since kinds may be registered after this import.
+AnyObjective = Annotated[SerializeAsAny[Objective], BeforeValidator(objective_from)]
 AnyController = Annotated[SerializeAsAny[Controller], BeforeValidator(controller_from)]
 
 _IDENTITY = re.compile(r"[a-z][a-z0-9_-]{0,39}")

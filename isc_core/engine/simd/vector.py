@@ -6,6 +6,8 @@ from typing import Any, ClassVar
 from llvmlite import ir
 from numba.core.cgutils import get_or_insert_function
 
+from isc_core.model.maths import power
+
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
 _BIT = ir.IntType(1)
 # Fused multiply-add only. Full fast-math assumes no NaN, which would hide a divergence.
@@ -14,6 +16,7 @@ _FUSED = ("contract",)
 
 class _Traced:
     primitives: ClassVar[dict[str, Callable[..., Any]]] = {}  # see isc_core.model.maths
+    __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to this class
 
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder, self.value = builder, value
@@ -105,6 +108,23 @@ class Vector(_Traced):
 
     __radd__, __rmul__ = __add__, __mul__
 
+    def __pow__(self, exponent: "Vector | float") -> Any:
+        """A whole exponent is multiplied out, so that the base may be negative."""
+        if isinstance(exponent, Vector) or not float(exponent).is_integer():
+            return power(self, exponent)
+        if exponent < 0:
+            return 1.0 / self**-exponent
+        if exponent <= 1:
+            return self if exponent else 1.0
+        root = self ** (exponent // 2)
+        return root * root * self if exponent % 2 else root * root
+
+    def __rpow__(self, base: float) -> Any:
+        return power(base, self)
+
+    def __pos__(self) -> "Vector":
+        return self
+
     def __neg__(self) -> "Vector":
         return Vector(self.builder, self.builder.fneg(self.value))
 
@@ -126,7 +146,9 @@ def spread(builder: Any, number: Any, width: int) -> Vector:
     return Vector(builder, builder.shuffle_vector(first, first, ir.VectorType(index, width)(None)))
 
 
-def _where(condition: Mask, yes: Vector | float, no: Vector | float) -> Vector:
+def _where(condition: Mask | bool, yes: Vector | float, no: Vector | float) -> Any:
+    if not isinstance(condition, Mask):  # an equation has compared two constants
+        return yes if condition else no
     choices = condition.vector(yes).value, condition.vector(no).value
     return Vector(condition.builder, condition.builder.select(condition.bits, *choices))
 

@@ -342,6 +342,7 @@ class SeekingController(Controller):
     reads: ClassVar[Reading | None] = "cost"
     # Whether its estimate of the slope is right only as a mean over whole dither periods.
     averages_over_dither: ClassVar[bool] = True
+    has_ideal_flow: ClassVar[bool] = True  # whether `imitated_flow` may be called
     # The ratios of learning time to filter time under which the diagnosis says strained and fails.
     learning_over_filter: ClassVar[tuple[float, float]] = (3.0, 0.5)
 
@@ -365,8 +366,8 @@ class SeekingController(Controller):
         """
         raise NotImplementedError
 
-    def learning_hours(self, curvature: float) -> float:
-        """Its time constant on a quadratic cost."""
+    def learning_hours(self, curvature: float) -> float | None:
+        """Its time constant on a quadratic cost, or None if that is not known."""
         raise NotImplementedError
 
     def filter_hours(self) -> dict[str, float]:

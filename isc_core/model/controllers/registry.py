@@ -1,12 +1,11 @@
 """The kinds of policy that a scenario may name, and the contract that each must keep."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
-from pydantic_core import PydanticKnownError
-
 from isc_core.model.controllers.base import Controller, SeekingController
+from isc_core.model.kinds import of_its_kind
 from isc_core.parameters import declared
 
 # In the order in which the page lists them. It grows after import, so read it when it is needed.
@@ -16,7 +15,7 @@ Kind = TypeVar("Kind", bound=type[Controller])
 
 _TEXTS = ("label", "plain_name", "description", "latex", "dash")
 _OF_A_SEEKER = ("ripple", "learning_hours")
-_KIND = re.compile(r"[a-z][a-z0-9_]{0,29}")
+KIND = re.compile(r"[a-z][a-z0-9_]{0,29}")
 _COLOUR = re.compile(r"#[0-9a-f]{6}")
 _DASH = re.compile(r"solid|dot|dash|longdash|dashdot|longdashdot|\d+px(,\d+px)+")
 
@@ -34,13 +33,18 @@ def register(model: Kind) -> Kind:
         raise ContractError(f"{model!r} must be a subclass of Controller.")
     if model in CONTROLLERS.values():
         return model
-    faults = list(_omissions(model))
-    if not faults:
-        faults = [*_clashes(model), *_faults_of_equations(model), *_faults_of_table(model)]
-    if faults:
-        raise ContractError(f"{model.__name__} cannot be registered. {' '.join(faults)}")
+    check(model, CONTROLLERS.values())
     CONTROLLERS[model.kind_name()] = model
     return model
+
+
+def check(model: type[Controller], others: Iterable[type[Controller]]) -> None:
+    """Raise `ContractError` unless it could be registered beside the `others`."""
+    faults = list(_omissions(model))
+    if not faults:
+        faults = [*_clashes(model, others), *_faults_of_equations(model), *_faults_of_table(model)]
+    if faults:
+        raise ContractError(f"{model.__name__} cannot be registered. {' '.join(faults)}")
 
 
 def unregister(model: type[Controller]) -> None:
@@ -50,24 +54,12 @@ def unregister(model: type[Controller]) -> None:
 
 
 def controller_from(settings: Any) -> Controller:
-    """The policy that `settings` describe. It fails as a tagged union of pydantic's would."""
-    if isinstance(settings, Controller):
-        return settings
-    if not isinstance(settings, Mapping):
-        raise PydanticKnownError("model_attributes_type")
-    if "kind" not in settings:
-        raise PydanticKnownError("union_tag_not_found", {"discriminator": "'kind'"})
-    kind = str(settings["kind"])
-    if kind not in CONTROLLERS:
-        known = ", ".join(map(repr, CONTROLLERS))
-        context = {"discriminator": "'kind'", "tag": kind, "expected_tags": known}
-        raise PydanticKnownError("union_tag_invalid", context)
-    return CONTROLLERS[kind].model_validate(settings)
+    return of_its_kind(settings, CONTROLLERS, Controller)
 
 
 def _omissions(model: type[Controller]) -> Iterator[str]:
     kind = model.model_fields["kind"].default
-    if not (isinstance(kind, str) and _KIND.fullmatch(kind)):
+    if not (isinstance(kind, str) and KIND.fullmatch(kind)):
         yield 'Give it a lower-case `kind`, as in `kind: Literal["mine"] = "mine"`.'
     for name in _TEXTS:
         text = getattr(model, name, None)
@@ -91,8 +83,8 @@ def _omissions(model: type[Controller]) -> Iterator[str]:
         yield f"Give `{required[0]}` a default or define `usual`, so that the page can add it."
 
 
-def _clashes(model: type[Controller]) -> Iterator[str]:
-    for other in CONTROLLERS.values():
+def _clashes(model: type[Controller], others: Iterable[type[Controller]]) -> Iterator[str]:
+    for other in others:
         if model.kind_name() == other.kind_name():
             yield f"Its `kind` is already {other.label}'s."
         # Compiled kernels are stored under the name of the class.
