@@ -147,6 +147,12 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda code: f"\\u{ord(code[0]):04x}", text)
 
 
+def yes_or_no(holds: bool | None) -> str:
+    if holds is None:
+        return MISSING
+    return "yes" if holds else "no"
+
+
 def listed(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 

@@ -26,6 +26,7 @@ SLOW = (
     "detectors/test_priced_lane.py",
     "test_walkthrough.py",
     "test_examples.py",
+    "test_answers.py",
     "sumo",
     "test_packaging.py",
     "engine/test_code_cache.py",

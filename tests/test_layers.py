@@ -42,6 +42,8 @@ def imported_by(module):
 
 
 IMPORTS = {module: imported_by(module) for module in MODULES if module != "isc_core"}
+# `plot()` is the one import that may run upward. This fails if it no longer does.
+IMPORTS["isc_core.answers"].remove("isc_core.charts.answers")
 
 
 def is_within(module, package):

@@ -1,15 +1,17 @@
-"""Time scales, parameter maps and robustness."""
+"""Time scales, tuning, parameter maps and robustness."""
 
 import numpy as np
 
-from isc_core.charts.theme import Figure, Theme, beside, packed
+from isc_core.charts.theme import Figure, Theme, beside, faded, packed
 from isc_core.lab.diagnosis import Diagnosis
+from isc_core.lab.verdicts import score_label
 from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.maps import ParameterMap
 from isc_core.tasks.robustness import Robustness
 from isc_core.tasks.scoring import STATES, falls_short, has_score, scoring_for
-from isc_core.wording import duration, in_units, number
+from isc_core.tasks.tune.tuning import Tuning
+from isc_core.wording import dollars, duration, in_units, number
 
 _MARK_COLOUR = "#e5484d"  # shows on both ends of the map's scale, in either theme
 _TIME_TICKS = {
@@ -75,6 +77,26 @@ def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figur
     return theme.figure(
         traces, x, y, showlegend=False, shapes=[theme.rule("x", scenario.run.hours, "run")]
     )
+
+
+def before_and_after(theme: Theme, tuning: Tuning) -> Figure:
+    """Each controller's score, labelled with its swing, since a larger swing buys a lower error."""
+    bars = []
+    for stage, opacity in (("before", 0.35), ("after", 0.9)):
+        scores = [getattr(each, f"score_{stage}") for each in tuning.outcomes]
+        swings = [getattr(each, f"swing_{stage}") for each in tuning.outcomes]
+        bars.append(
+            {
+                "type": "bar",
+                "name": f"{stage} tuning",
+                "x": [each.label for each in tuning.outcomes],
+                "y": np.array(scores, float),
+                "text": [f"swing {dollars(swing)}" for swing in swings],
+                "marker": {"color": faded(theme.ink, opacity)},
+            }
+        )
+    y = theme.axis(score_label(tuning.scenario), tuning.scenario.objective.score_unit)
+    return theme.figure(bars, theme.axis(""), y)
 
 
 def _axis_for(theme: Theme, scenario: Scenario, path: str, values: np.ndarray) -> dict[str, object]:

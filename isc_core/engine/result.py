@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
+from isc_core.answers import TabularAnswer
 from isc_core.scenario.schema import Scenario
 
 Kept = TypeVar("Kept")
@@ -20,15 +21,15 @@ def unkept(kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
 
 
 @dataclass(frozen=True)
-class Result:
-    """A race between a `scenario`'s controllers. Read it with `summary` and `to_csv`."""
+class Result(TabularAnswer):
+    """A race between a `scenario`'s controllers.
+
+    `summary` has each controller's figures, and `plot` draws them. `to_pandas` and `to_csv` give
+    the traces, with a row for each controller, segment or zone, and time.
+    """
 
     scenario: Scenario
 
     def summary(self) -> dict[str, Any]:
         """Plain JSON values: the scenario, and each controller's figures."""
-        raise NotImplementedError
-
-    def to_csv(self) -> str:
-        """The traces: a row per controller, segment or zone, and time."""
         raise NotImplementedError

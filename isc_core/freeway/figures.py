@@ -8,7 +8,9 @@ import numpy as np
 from isc_core.arrays import Array
 from isc_core.freeway.totals import Totals, ratio
 from isc_core.model.freeway.road import GROUPS
+from isc_core.wording import whole_dollars, yes_or_no
 
+MEETS_STANDARD = "Meets the speed standard"  # a column's heading
 NOTICEABLE_WAIT = 20  # vehicles
 NOTICEABLE_QUEUE = 0.25  # miles
 _QUANTILES = np.array([0.5, 0.95])
@@ -53,6 +55,14 @@ class Figures:
     paid: list[float]
     gained_hours: list[float]
     class_delay_hours: list[float]
+
+    def in_brief(self) -> dict[str, str]:
+        """The chief figures, worded, under their headings."""
+        return {
+            "Delay (hours)": f"{self.delay_hours:,.0f}",
+            "Revenue": whole_dollars(self.revenue),
+            MEETS_STANDARD: yes_or_no(self.meets_federal_standard),
+        }
 
 
 def _mean(values: Array) -> float:

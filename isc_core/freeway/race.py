@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from isc_core.answers import Sheet
 from isc_core.engine.cores import spread
 from isc_core.engine.result import Keep, Result, unkept
 from isc_core.freeway.days import even_days
@@ -13,9 +14,9 @@ from isc_core.freeway.runs import run_days
 from isc_core.freeway.traces import FreewayTraces, to_save, traces_of
 from isc_core.model.controllers import Controller
 from isc_core.model.controllers.free import Free
+from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
-from isc_core.wording import clock, counted
+from isc_core.wording import clock, counted, table_of
 
 Goal = Literal["delay", "people", "revenue"]
 _NOTICEABLE_MISSED_EXITS = 5  # vehicles a day
@@ -73,7 +74,14 @@ class FreewayResult(Result):
             "no_toll": dict(vars(self.no_toll.figures)),
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        policies = self.policies
+        rows = [{"Policy": label} | run.figures.in_brief() for label, run in policies.items()]
+        warnings = [f"{label}: {run.warning}" for label, run in policies.items() if run.warning]
+        title = f"A race on a freeway: daily means over {counted(self.scenario.run.starts, 'day')}"
+        return Overview(title, table_of(rows), notes=warnings)
+
+    def _sheet(self) -> Sheet:
         start, zones, rows = self.scenario.conditions.start_hour, self.scenario.highway.tolls, []
         for label, run in self.policies.items():
             for zone in range(max(zones, 1)):
@@ -86,7 +94,7 @@ class FreewayResult(Result):
         units = {
             name + end: unit for name, unit in _RANGES.items() for end in ("", "_low", "_high")
         }
-        return to_csv(["controller", "zone", "clock", "minutes", *units], rows, units)
+        return Sheet(["controller", "zone", "clock", "minutes", *units], rows, units)
 
 
 def _of_zone(values: Any, zone: int) -> Any:

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from isc_core.answers import Answer, Sheet
 from isc_core.engine.result import Keep, unkept
 from isc_core.findings import Finding
 from isc_core.lab.metrics import ControllerRun
@@ -19,6 +20,7 @@ from isc_core.lab.race import LabResult, optimum_of, road_inputs
 from isc_core.lab.verdicts import headline, rank, standing
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.controllers.hmisc import Hmisc
+from isc_core.overview import Overview
 from isc_core.scenario.paths import describe
 from isc_core.scenario.schema import Scenario
 from isc_core.scenario.stages import stages_of
@@ -50,9 +52,10 @@ class Assessment:
 
 
 @dataclass(frozen=True)
-class Diagnosis:
+class Diagnosis(Answer):
     """Read it with `summary`. Findings come worst first."""
 
+    scenario: Scenario  # the settings that were examined
     plant_hours: float
     dither_hours: float
     gain: float  # the road's, at the dither frequency, over its steady gain
@@ -61,8 +64,19 @@ class Diagnosis:
     findings: tuple[Assessment, ...]
     scope: Finding | None = None  # with events, says which settings were examined
 
+    def _overview(self) -> Overview:
+        rows = [[each.level, each.check, each.controller or "all"] for each in self.findings]
+        faults = [each.text for each in self.findings if each.level != "holds"]
+        table = (["Level", "Check", "Controller"], rows)
+        return Overview("A diagnosis of the time scales", table, self.scope, faults)
+
+    def _sheet(self) -> Sheet:
+        header = ["check", "level", "controller", "text", "fix_path", "fix_value"]
+        return Sheet(header, [[getattr(each, name) for name in header] for each in self.findings])
+
     def summary(self) -> dict[str, Any]:
         summary = asdict(self) | {"findings": [asdict(finding) for finding in self.findings]}
+        del summary["scenario"]
         if self.scope is None:
             del summary["scope"]
         return summary
@@ -186,7 +200,13 @@ class Examination:
             }
         period = self.scenario.dither.period
         return Diagnosis(
-            self.plant.hours, period, abs(self.response), self.lag, figures, tuple(findings)
+            self.scenario,
+            self.plant.hours,
+            period,
+            abs(self.response),
+            self.lag,
+            figures,
+            tuple(findings),
         )
 
     def _assessment(

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+from isc_core.answers import Sheet
 from isc_core.engine.cores import spread
 from isc_core.engine.result import Keep, Result, unkept
 from isc_core.lab.metrics import ControllerRun, run_controller
 from isc_core.lab.optimum import Optimum, find_optimum
 from isc_core.lab.scoreboard import Scoreboard
+from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
 from isc_core.units import SQUARED_ERROR
+from isc_core.wording import counted, dollars, duration, number, titled
 
 _TRACE_UNITS = {
     **dict.fromkeys(("density", "density_low", "density_high"), "veh/mi/lane"),
@@ -38,7 +40,25 @@ class LabResult(Result):
             "controllers": [run.summary() for run in self.runs],
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        scenario = self.scenario
+        objective = scenario.objective
+        score_name = titled(objective.score_label, objective.score_unit)
+        score_per_cost = objective.score_per_cost(scenario.highway.tolls)
+        rows = []
+        warnings = []
+        for label, run in self.by_label.items():
+            score = None if run.mean_cost is None else score_per_cost * run.mean_cost
+            settling = duration(run.settling_hours)
+            rows.append([label, run.status, number(score), settling, dollars(run.swing)])
+            if run.warning:
+                warnings.append(f"{label}: {run.warning}")
+        starts = counted(scenario.run.starts, "initial condition")
+        title = f"A race of {duration(scenario.run.hours)} in the lab, from {starts}"
+        header = ["Controller", "Status", score_name, "Settled after", "Toll swing"]
+        return Overview(title, (header, rows), notes=warnings)
+
+    def _sheet(self) -> Sheet:
         rows = [
             [
                 label,
@@ -52,7 +72,7 @@ class LabResult(Result):
             for index, hours in enumerate(run.traces.hours)
         ]
         units = _TRACE_UNITS | {"mse": SQUARED_ERROR}
-        return to_csv(["controller", "segment", "minutes", *units], rows, units)
+        return Sheet(["controller", "segment", "minutes", *units], rows, units)
 
 
 def road_inputs(scenario: Scenario) -> list[Any]:

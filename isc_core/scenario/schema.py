@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
+from isc_core.answers import Described
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
@@ -22,6 +23,7 @@ from isc_core.model.loop import Dither, Sampling, working_set
 from isc_core.model.objectives import DensityObjective, Objective, objective_from
 from isc_core.model.operations import Operations
 from isc_core.model.road import Road
+from isc_core.overview import Overview
 from isc_core.parameters import ContradictionError, Parameter, Settings
 from isc_core.scenario import events as timed
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
@@ -109,7 +111,7 @@ class Run(Settings):
         return np.linspace(self.rho0_min, self.rho0_max, self.starts)
 
 
-class Scenario(Settings):
+class Scenario(Described, Settings):
     """A `highway`, an `objective`, a `dither`, the `controllers` that race, and their `run`.
 
     `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway
@@ -270,6 +272,22 @@ class Scenario(Settings):
             raise InputError("A scenario must be a JSON object with a highway and controllers.")
         return validated(cls, data)
 
+    def _overview(self) -> Overview:
+        rows = [["highway", _in_brief(self.highway)], ["objective", _in_brief(self.objective)]]
+        for identity, controller in zip(self.ids, self.controllers, strict=True):
+            rows.append([identity, _in_brief(controller)])
+        for name in ("dither", "run", "operations", "days", "appraisal"):
+            section = getattr(self, name)
+            if section:
+                rows.append([name, _in_brief(section)])
+        for name in ("events", "alternatives"):
+            if getattr(self, name):
+                rows.append([name, f"{len(getattr(self, name))} listed"])
+        return Overview(f"Scenario: {self.name or 'untitled'}", (["Part", "Settings"], rows))
+
+    def __str__(self) -> str:
+        return repr(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The complete scenario as plain JSON values, in the format of a scenario file."""
         return self.model_dump(mode="json", exclude_none=True)
@@ -399,6 +417,19 @@ class Scenario(Settings):
         """Like `labels`, but tuning does not change them."""
         named = zip(self.controllers, self.ids, strict=True)
         return [label_with(each.label, each.kind, identity) for each, identity in named]
+
+
+def _in_brief(section: Settings) -> str:
+    """The section's settings on one line, with a count in place of each list."""
+    settings = []
+    for name, value in section.model_dump(mode="json", exclude_none=True).items():
+        if isinstance(value, float):
+            settings.append(f"{name}={value:g}")
+        elif isinstance(value, list | dict):
+            settings.append(f"{name}=({len(value)} listed)")
+        else:
+            settings.append(f"{name}={value}")
+    return ", ".join(settings)
 
 
 def _numbered(names: list[str]) -> list[str]:

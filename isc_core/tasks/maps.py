@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 from pydantic import FiniteFloat
 
+from isc_core.answers import Sheet, TabularAnswer
 from isc_core.arrays import Stored, plain
 from isc_core.engine.limits import MAX_WORK, require_job_within_limit
 from isc_core.engine.progress import Progress
 from isc_core.errors import InputError
+from isc_core.overview import Overview
 from isc_core.parameters import Parameter
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.messages import shown
 from isc_core.scenario.paths import convertible_unit, describe, is_in_use, parameters_in
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
 from isc_core.tasks.job import Job
 from isc_core.tasks.scoring import STATES, Metric, scoring_for
-from isc_core.wording import as_entered, in_units
+from isc_core.wording import as_entered, in_units, number
 
 Span = tuple[FiniteFloat | None, FiniteFloat | None]
 
@@ -33,8 +34,8 @@ _SPLITS_BLOCKS = ("run.minutes", "days.", "operations.")
 
 
 @dataclass(frozen=True)
-class ParameterMap:
-    """Read it with `summary` and `to_csv`. Arrays are (y, x)."""
+class ParameterMap(TabularAnswer):
+    """Arrays are (y, x)."""
 
     scenario: Scenario
     controller: int
@@ -61,13 +62,24 @@ class ParameterMap:
             "status": np.take(STATES, self.states).tolist(),
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        rows = []
+        for place in np.unique(self.states):
+            values = self.values[self.states == place]
+            known = values[np.isfinite(values)].tolist()
+            extremes = [min(known, default=None), max(known, default=None)]
+            rows.append([STATES[place], f"{values.size:,}", *map(number, extremes)])
+        label = self.scenario.labels[self.controller]
+        title = f"A map of {label}: {self.metric_label} over {self.x_path} and {self.y_path}"
+        return Overview(title, (["Status", "Cells", "Lowest", "Highest"], rows))
+
+    def _sheet(self) -> Sheet:
         rows = [
             [float(self.x[i]), float(self.y[j]), float(value), STATES[self.states[j, i]]]
             for (j, i), value in np.ndenumerate(self.values)
         ]
         units = {path: convertible_unit(self.scenario, path) for path in (self.x_path, self.y_path)}
-        return to_csv([self.x_path, self.y_path, self.metric_label, "status"], rows, units)
+        return Sheet([self.x_path, self.y_path, self.metric_label, "status"], rows, units)
 
 
 def mappable(scenario: Scenario, controller: int) -> list[str]:

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.answers import Sheet, TabularAnswer
 from isc_core.arrays import Stored, plain
 from isc_core.engine.limits import require_job_within_limit
 from isc_core.engine.progress import Progress
 from isc_core.errors import InputError
+from isc_core.overview import Overview
 from isc_core.parameters import Parameter
 from isc_core.scenario.messages import shown
 from isc_core.scenario.paths import convertible_unit, describe
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
 from isc_core.tasks.job import Job
 from isc_core.tasks.scoring import STATES, among, falls_short, scoring_for
 from isc_core.tasks.simulation import require_within_limits, simulator_for
@@ -21,8 +22,8 @@ from isc_core.wording import Table, number
 
 
 @dataclass(frozen=True)
-class Robustness:
-    """Read it with `summary` and `to_csv`. Arrays are (controllers, values)."""
+class Robustness(TabularAnswer):
+    """Arrays are (controllers, values)."""
 
     scenario: Scenario
     path: str
@@ -47,14 +48,18 @@ class Robustness:
             ],
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        span = f"from {self.values[0]:.4g} to {self.values[-1]:.4g}"
+        return Overview(f"Robustness to {self.path}, {span}", report(self))
+
+    def _sheet(self) -> Sheet:
         labels, states = self.scenario.labels, np.take(STATES, self.states)
         rows = [
             [labels[i], float(self.values[j]), float(score), states[i, j]]
             for (i, j), score in np.ndenumerate(self.scores)
         ]
         header = ["controller", self.path, scoring_for(self.scenario).label, "status"]
-        return to_csv(header, rows, {self.path: convertible_unit(self.scenario, self.path)})
+        return Sheet(header, rows, {self.path: convertible_unit(self.scenario, self.path)})
 
 
 def report(study: Robustness) -> Table:

@@ -5,19 +5,30 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.answers import Answer, Sheet
 from isc_core.arrays import Stored
 from isc_core.detectors.corridor.doubts import doubts_about
-from isc_core.detectors.corridor.survey import LeftOut
+from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut
 from isc_core.findings import Finding, paragraph
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.verdicts import peak_share
 from isc_core.model.objectives import FEDERAL_SPEED, speed_text
+from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.build import sources
 from isc_core.tasks.build.agreement import Agreement, Picture
 from isc_core.tasks.build.users import Known, mix_of
 from isc_core.units import reader
-from isc_core.wording import MISSING, Table, counted, in_units, percent, quantity, whole_dollars
+from isc_core.wording import (
+    MISSING,
+    Table,
+    clock,
+    counted,
+    in_units,
+    percent,
+    quantity,
+    whole_dollars,
+)
 
 _NOTICEABLE_QUEUE = 0.1  # miles
 _FAR_OFF = 0.1  # of the peak
@@ -25,7 +36,7 @@ _HONOURED = 0.05  # a figure of the agency's is met within this share, or these 
 
 
 @dataclass(frozen=True)
-class Built:
+class Built(Answer):
     """`scenario` is the freeway, fitted to every day. With a toll log, it runs today's tolls."""
 
     scenario: Scenario
@@ -260,6 +271,19 @@ class Built:
 
     def left_out_table(self) -> Table:
         return ["Left out", "Why"], [[each.what, each.why] for each in self.left_out]
+
+    def _overview(self) -> Overview:
+        title = f"A freeway fitted to {counted(len(self.days), 'day')} of detector data"
+        return Overview(title, self.errors_table(), self.finding(), self.cautions())
+
+    def _sheet(self) -> Sheet:
+        """The general lanes' speeds, with a row for each period and section."""
+        rows = []
+        for (period, section), measured in np.ndenumerate(self.measured_speed):
+            time = clock(self.start_hour + period * PERIOD_HOURS)
+            modelled = self.modelled_speed[period, section]
+            rows.append([time, section + 1, float(measured), float(modelled)])
+        return Sheet(["clock", "section", "measured_speed", "modelled_speed"], rows)
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from isc_core.answers import Answer, Sheet
 from isc_core.arrays import plain
 from isc_core.detectors.read.answers import Account, Answers, Question, answers_among
 from isc_core.detectors.read.names import Column
@@ -11,6 +12,7 @@ from isc_core.detectors.read.reading import read
 from isc_core.detectors.read.traffic import tabulate
 from isc_core.detectors.read.unpacking import File, Files, contents
 from isc_core.findings import Finding
+from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.calibrate import behaviour, station
 from isc_core.tasks.calibrate.applying import demand_changes, highway_changes
@@ -21,13 +23,13 @@ from isc_core.tasks.calibrate.speed_curve import (
     fit_speed_curve,
     free_speed,
 )
-from isc_core.wording import listed, quantity
+from isc_core.wording import counted, listed, number, quantity
 
 MAX_BYTES = 100_000_000
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Answer):
     """What was read and fitted. Read it with `summary`, and use it with `apply`."""
 
     columns: list[Column]
@@ -101,6 +103,22 @@ class Calibration:
                 )
             )
         return notes
+
+    def _overview(self) -> Overview:
+        rows = [[name, number(value, 4)] for name, value in self.determined.items()]
+        title = f"A calibration from {counted(self.rows_used, 'row')}"
+        questions = [question.for_terminal() for question in self.questions]
+        notes = [*questions, *self.cautions, *self.assumptions]
+        return Overview(title, (["Determined", "Value"], rows), notes=notes)
+
+    def _sheet(self) -> Sheet:
+        """What `apply` sets, with the 95% margin of each value that was fitted."""
+        margins: dict[str, float | None] = {}
+        for fit in (self.speed_curve, self.lane_choice):
+            if fit:
+                margins |= fit.margins
+        rows = [[name, value, margins.get(name)] for name, value in self.determined.items()]
+        return Sheet(["parameter", "value", "margin"], rows)
 
     def summary(self) -> dict[str, Any]:
         curve, fit = self.speed_curve, dict[str, Any]()

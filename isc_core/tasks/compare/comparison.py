@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.answers import Sheet, TabularAnswer
 from isc_core.freeway.figures import Figures
+from isc_core.overview import Overview
 from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
+from isc_core.wording import table_of, whole_dollars, yes_or_no
 
 YEARS = ("opening", "horizon")
 FIXED_DEMAND = "fixed demand"
@@ -48,7 +50,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(TabularAnswer):
     """`alternatives` has Today first. `scenario` has any tuned policies among its changes."""
 
     scenario: Scenario
@@ -109,7 +111,22 @@ class Comparison:
             "alternatives": list(map(self._entry, self.alternatives)),
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        rows = [
+            {
+                "Alternative": each.name,
+                "Person-hours saved a day at opening": f"{each.opening.person_hours_saved:,.0f}",
+                "Meets the standard at opening": yes_or_no(
+                    each.opening.figures.meets_federal_standard
+                ),
+                "Net present value": whole_dollars(self.net_value(each)),
+            }
+            for each in self.ranked()
+        ]
+        title = f"Alternatives, in order of net present value over {self.rules.years} years"
+        return Overview(title, table_of(rows))
+
+    def _sheet(self) -> Sheet:
         """A row for each alternative and year."""
         rows = []
         for entry in map(self._entry, self.alternatives):
@@ -121,4 +138,4 @@ class Comparison:
                 rows.append({"name": entry["name"], "year": name} | entry | plain)
         units = {name: "mph" for name in rows[0] if name.endswith("_speed")}
         units["longest_queue"] = "mi"
-        return to_csv(list(rows[0]), [list(row.values()) for row in rows], units)
+        return Sheet(list(rows[0]), [list(row.values()) for row in rows], units)

@@ -3,16 +3,19 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from isc_core.answers import Sheet, TabularAnswer
+from isc_core.freeway.figures import MEETS_STANDARD
 from isc_core.freeway.race import Goal
+from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
 from isc_core.tasks.recommend import handover
 from isc_core.tasks.recommend.evidence import WRONG_VALUES, Evidence, Option, margin
 from isc_core.tasks.recommend.obstacles import Remedy
+from isc_core.wording import table_of, yes_or_no
 
 
 @dataclass(frozen=True)
-class Recommendation:
+class Recommendation(TabularAnswer):
     """`scenario` has the tuned policies as its controllers, the recommended one first."""
 
     scenario: Scenario
@@ -86,12 +89,30 @@ class Recommendation:
             "remedies": [each.summary() for each in self.remedies],
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        named = [(each.label, each) for each in self.policies]
+        named += [(f"Today: {self.today.label}", self.today), (self.no_toll.label, self.no_toll)]
+        rows = []
+        for label, each in named:
+            verdicts = {
+                MEETS_STANDARD: yes_or_no(each.meets(self.standard)),
+                "In every sensitivity test": yes_or_no(not each.failed(self.standard)),
+            }
+            rows.append({"Policy": label} | each.figures.in_brief() | verdicts)
+        lead = "No policy meets the speed standard."
+        if self.meets_standard:
+            lead = f"{self.best.label} is recommended."
+        notes = [f"{each.cause}. {each.change}." for each in self.remedies]
+        if not self.is_complete:
+            notes.append("The search was stopped early, so a better policy may exist.")
+        return Overview(
+            f"Toll policies tuned for the goal '{self.goal}'", table_of(rows), lead, notes
+        )
+
+    def _sheet(self) -> Sheet:
         """The recommended policy, as an operator would enter it, with the sign's rules."""
         header, rows = handover.entries(self.best.policy)
         rules = handover.rule_cells(self.best.policy)
         header, rows = [*header, *rules], [[*row, *rules.values()] for row in rows]
         cells = zip(header, rows[0], strict=True)
-        return to_csv(
-            header, rows, {name: "$" for name, cell in cells if not isinstance(cell, str)}
-        )
+        return Sheet(header, rows, {name: "$" for name, cell in cells if not isinstance(cell, str)})

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from isc_core.answers import Sheet, TabularAnswer
 from isc_core.arrays import Stored
 from isc_core.findings import Finding
 from isc_core.freeway.verdicts import share_column, standard
+from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
 from isc_core.tasks.rehearse.hindsight import SCORING_DAYS
 from isc_core.wording import MISSING, Table, counted, listed, percent, unit_name, whole_dollars
 
@@ -45,7 +46,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Rehearsal:
+class Rehearsal(TabularAnswer):
     scenario: Scenario  # the model
     true_road: Scenario
     seeds: int
@@ -144,10 +145,13 @@ class Rehearsal:
             "best": figures(self.best),
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        return Overview("A rehearsal of learning", self.table(), self.finding(), [self.basis()])
+
+    def _sheet(self) -> Sheet:
         rows = []
         for each in (*self.rivals, self.best):
             daily = each.daily_revenue, each.daily_share_at_45_mph, each.daily_delay_hours
             rows += [[each.label, n, *day] for n, day in enumerate(np.transpose(daily).tolist(), 1)]
         header = ["rival", "day", "revenue", share_column(self.scenario), "delay_hours"]
-        return to_csv(header, rows, {"revenue": "$"})
+        return Sheet(header, rows, {"revenue": "$"})

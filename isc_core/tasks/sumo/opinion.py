@@ -4,14 +4,15 @@ from dataclasses import asdict, dataclass
 from itertools import combinations
 from typing import Any
 
+from isc_core.answers import Sheet, TabularAnswer
 from isc_core.arrays import Stored
 from isc_core.findings import Finding, paragraph
 from isc_core.freeway import verdicts
 from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import goal_of
 from isc_core.model.controllers.free import Free
+from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
-from isc_core.spreadsheet import to_csv
 from isc_core.tasks.sumo.network import operating_speed
 from isc_core.wording import Table, listed, quantity, whole_dollars
 
@@ -56,7 +57,7 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Opinion:
+class Opinion(TabularAnswer):
     scenario: Scenario
     days: int
     hours_apart: float  # the arrays' times
@@ -197,7 +198,11 @@ class Opinion:
             "no_toll": self.no_toll.summary(),
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        notes = [*self.disagreements(), self.basis()]
+        return Overview("The model beside SUMO", self.table(), self.finding(), notes)
+
+    def _sheet(self) -> Sheet:
         rows = [
             [label, side, *_columns(figures).values()]
             for side in ("model", "sumo")
@@ -206,7 +211,7 @@ class Opinion:
         header = ["controller", "simulator", *_columns(self.pairs[0].model.figures)]
         header[header.index("share_at_45_mph")] = verdicts.share_column(self.scenario)
         paid = {name: "$" for name in header if name.startswith("paid_")}
-        return to_csv(header, rows, _UNITS | paid)
+        return Sheet(header, rows, _UNITS | paid)
 
 
 def _are_far_apart(ours: float, theirs: float, least: float) -> bool:

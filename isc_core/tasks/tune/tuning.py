@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Any
 
+from isc_core.answers import Sheet, TabularAnswer
 from isc_core.arrays import plain
 from isc_core.engine.limits import require_job_within_limit
 from isc_core.engine.progress import Progress
@@ -14,11 +15,12 @@ from isc_core.lab.race import race
 from isc_core.lab.verdicts import score, score_label
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Dither
+from isc_core.overview import Overview
 from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.edits import retuned
 from isc_core.scenario.schema import Run, Scenario
 from isc_core.scenario.stages import with_events_of
-from isc_core.spreadsheet import to_csv, with_unit
+from isc_core.spreadsheet import with_unit
 from isc_core.tasks.job import Job, part_of
 from isc_core.tasks.screening import SCREENING_STARTS, screening_work
 from isc_core.tasks.tune.search import FINAL_ERROR, Found, Search
@@ -52,7 +54,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Tuning:
+class Tuning(TabularAnswer):
     """`scenario` has the tuned controllers. One that could not be tuned is left as it was."""
 
     scenario: Scenario
@@ -69,7 +71,12 @@ class Tuning:
             "controllers": [asdict(outcome) for outcome in self.outcomes],
         }
 
-    def to_csv(self) -> str:
+    def _overview(self) -> Overview:
+        header, rows, notes = report(self)
+        title = f"Controllers tuned to a toll swing of at most {dollars(self.max_swing)}"
+        return Overview(title, (header, rows), notes=notes)
+
+    def _sheet(self) -> Sheet:
         def row(label: str, name: str, unit: str, *pair: Any) -> list[object]:
             unit = unit if is_convertible(unit) else ""
             cells = (_shown(v, unit) if isinstance(v, tuple) else in_units(v, unit) for v in pair)
@@ -90,7 +97,7 @@ class Tuning:
         for name in ("eps_a", "eps_p"):
             pair = (getattr(each, name) for each in (self.dither_before, self.scenario.dither))
             rows.append([*row("dither", name, declared(Dither)[name].unit, *pair), None])
-        return to_csv(["controller", "quantity", "before", "after", "binding_limit"], rows)
+        return Sheet(["controller", "quantity", "before", "after", "binding_limit"], rows)
 
 
 def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[Finding]]:
