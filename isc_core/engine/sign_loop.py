@@ -75,7 +75,8 @@ class SignLoop:
     def _rates(self, t: Value, state: Record, signs: Table, cost: Value) -> Record:
         controller, loops = self.pairing.controller, self.fixed.loop
         seen = self.seen(t, state, signs, cost)
-        rates = [SimpleNamespace() for _ in signs]
+        # A state to which `flow` gives no rate holds.
+        rates = [SimpleNamespace(**dict.fromkeys(controller.states, 0.0)) for _ in signs]
         controller.flow(self.fixed.controller, state.controller_state, seen, rates)
         # A sampled loop clips these at each update instead.
         if not (self.pairing.sampled or self.pairing.plain):
@@ -101,6 +102,15 @@ class SignLoop:
             self.pairing.controller.start(p, started, each)
             change(x, first, **vars(started))
 
+    def _step_controller(self, seen: Table, signs: Table, count: Value) -> None:
+        """Let the controller change its states, at each sign that has a new reading."""
+        states = self.memory.controller_state
+        for p, x, stepped, each, sign in zip(
+            self.fixed.controller, states, snapshot(states), seen, signs, strict=True
+        ):
+            self.pairing.controller.at_update(p, stepped, each)
+            change(x, (count >= 1.0) & (sign.blind < 1.0), **vars(stepped))
+
     def update(self, now: Value, count: Value) -> None:
         """Take in the readings and post new tolls. Update 0 posts the first, with no cost yet."""
         memory, loops, is_first = self.memory, self.fixed.loop, count < 1.0
@@ -122,7 +132,10 @@ class SignLoop:
             sign.read_toll = where(is_first, x.u_hat, where(blind, sign.read_toll, sign.toll))
             loop.prevent_wind_up(self.pairing.controller, p, x)
         signs = snapshot(memory.sign)
-        self._start_controller(self.seen(now, memory, signs, signs[0].cost), is_first_reading)
+        seen = self.seen(now, memory, signs, signs[0].cost)
+        self._start_controller(seen, is_first_reading)
+        if self.pairing.controller.overrides("at_update"):
+            self._step_controller(seen, signs, count)
         self._post(self._wanted_from(now, signs, memory.controller_state), is_first)
 
     def _wanted_from(self, t: Value, signs: Table, controller_state: Table) -> Table:

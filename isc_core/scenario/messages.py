@@ -31,7 +31,7 @@ def validated(model: type[Checked], data: Mapping[str, Any]) -> Checked:
 def input_error(error: ValidationError, data: Mapping[str, Any]) -> InputError:
     details = error.errors()
     # A list whose items all failed is also "too short", which would only mislead.
-    details = [detail for detail in details if detail["type"] != "too_short"] or details
+    details = [detail for detail in details if detail["type"] != "too_short"] or details[:1]
     problems = [_describe(detail, _path(detail, data)) for detail in details[:_MOST_REPORTED]]
     fields = (field for _, fields in problems for field in fields)
     return InputError(" ".join(sentence for sentence, _ in problems), *fields)

@@ -174,13 +174,15 @@ class Sign:
         self.high = math.floor(rules["toll_max"] / step + SLACK) * step
         self.target = controller.get("target", scenario["objective"]["rho_ref"])
         self.integral, self.error = controller.get("u0", scenario["run"]["u0"]), 0.0
+        self.posted, self.last_reading = scenario["run"]["u0"], 0
 
     def __call__(self, clock, density, _):
         if self.controller["kind"] == "free":
             return np.zeros(self.shape)
         toll = np.clip(self.wanted(clock, density), self.low, self.high)
         toll = np.broadcast_to(np.floor(toll / self.step + 0.5 + SLACK) * self.step, self.shape)
-        return self.capped(toll) if "trip_max" in self.controller else toll
+        self.posted = self.capped(toll) if "trip_max" in self.controller else toll
+        return self.posted
 
     def capped(self, toll):
         """What is above the lowest toll shrinks alike, in whole steps along the road."""
@@ -189,6 +191,21 @@ class Sign:
         shrunk = np.floor(room * above / np.maximum(above[-1], SLACK) / self.step + SLACK)
         capped = self.low + np.diff(shrunk, axis=0, prepend=0) * self.step
         return np.where(toll.sum(axis=0) > cap + SLACK, capped, toll)
+
+    def row_of(self, density):
+        edges = [row["density"] for row in self.controller["rows"]]
+        return np.maximum(np.searchsorted(edges, density, "right") - 1, 0)
+
+    def changed(self, reading):
+        toll, change = np.empty(self.shape), reading - self.last_reading
+        last = np.broadcast_to(self.posted, self.shape)
+        for place, index in np.ndenumerate(self.row_of(reading)):
+            row = self.controller["rows"][index]
+            step = [0, *row["steps"]][min(int(abs(change[place])), len(row["steps"]))]
+            moved = last[place] + np.sign(change[place]) * step
+            toll[place] = min(max(moved, row["toll_min"]), row["toll_max"])
+        self.last_reading = reading
+        return toll
 
     def wanted(self, clock, density):
         c = self.controller
@@ -199,6 +216,11 @@ class Sign:
             return column((begun or c["slots"])[-1]["tolls"])
         if c["kind"] == "density_formula":
             return c["scale"] * np.maximum(density, 0) ** c["exponent"]
+        if c["kind"] == "table":
+            tolls = [np.broadcast_to(row["tolls"], self.shape[:1]) for row in c["rows"]]
+            return np.array(tolls)[self.row_of(density), np.arange(len(density))[:, None]]
+        if c["kind"] == "delta_table":
+            return self.changed(np.floor(density + 0.5 + SLACK))
         raised = self.integral + c["ki"] * self.error * self.update_hours
         self.integral, self.error = np.clip(raised, self.low, self.high), density - self.target
         return self.integral + c["kp"] * self.error

@@ -1,7 +1,9 @@
 """The policies. A new kind is one file here, and one call of `register`."""
 
 from isc_core.model.controllers.base import Controller
+from isc_core.model.controllers.delta_table import DeltaTable
 from isc_core.model.controllers.density_formula import DensityFormula
+from isc_core.model.controllers.density_table import DensityTable
 from isc_core.model.controllers.disc import Disc
 from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.controllers.free import Free
@@ -22,4 +24,6 @@ register(FixedToll)
 register(DensityFormula)
 register(ProportionalIntegral)
 register(Schedule)
+register(DensityTable)
+register(DeltaTable)
 register(Free)

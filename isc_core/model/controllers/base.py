@@ -264,6 +264,10 @@ class Controller(Settings):
 
         return Space(len(ranges), policy_at)
 
+    def own_search_space(self, site: Site) -> "Space[Controller]":
+        """The space to search where the user has this policy. It may keep this one's form."""
+        return self.search_space(site)
+
     @classmethod
     def narrow_searches(cls, site: Site) -> "list[tuple[Space[Controller], Effort]]":
         """Parts of its space that a survey could miss. Each gets a small search of its own."""
@@ -299,6 +303,13 @@ class Controller(Settings):
     @staticmethod
     def start(p: Record, x: Record, seen: Record) -> None:
         """Change the state in place, at the first reading."""
+
+    @staticmethod
+    def at_update(p: Record, x: Record, seen: Record) -> None:
+        """Change the state in place, at each update after the first that has a reading.
+
+        `seen.toll` is the last posted toll. The sign's rules must give an update interval.
+        """
 
     @staticmethod
     def flow(p: Table, x: Table, seen: Table, rate: Table) -> None:

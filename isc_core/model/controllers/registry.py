@@ -100,8 +100,10 @@ def _faults_of_equations(model: type[Controller]) -> Iterator[str]:
         yield "The first of its `states` must be u_hat."
     if not set(model.toll_states) <= set(model.states):
         yield "Its `toll_states` must be among its `states`."
-    if not (model.overrides("price") or model.overrides("flow")):
-        yield "Define `price` or `flow`, or its toll never moves."
+    if not any(map(model.overrides, ("price", "flow", "at_update"))):
+        yield "Define `price`, `flow` or `at_update`, or its toll never moves."
+    if model.overrides("at_update") and not model.own_operations.update_minutes:
+        yield "Give its `own_operations` an update interval, or `at_update` may never run."
     if issubclass(model, SeekingController):
         for name in _OF_A_SEEKER:
             if getattr(model, name) is getattr(SeekingController, name):

@@ -49,6 +49,7 @@ class SearchPlan:
     turn: int = 100
     first_look: Effort = Effort(surveyed=32, generations=4)
     refinement: Effort = Effort(generations=3, close_generations=2)
+    only_if_given: bool = False  # it is searched only where the user has a policy of its kind
 
 
 def rounded(value: float) -> float:

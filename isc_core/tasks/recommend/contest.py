@@ -21,7 +21,7 @@ _BENCH_DAYS = 32
 
 
 def planned_runs(scenario: Scenario, effort: float) -> int:
-    plans = spaces.search_plans().values()
+    plans = spaces.search_plans(scenario).values()
     looks = sum(search.runs_in(plan.first_look.scaled(effort)) for plan in plans)
     return looks + schedules.planned_runs(scenario, effort)
 
@@ -45,7 +45,7 @@ class Contest:
         self._policies: dict[str, Scenario] = {}
         self._energies: dict[str, float] = {}
         self._leads: dict[str, search.Lead] = {}
-        self._plans = spaces.search_plans()
+        self._plans = spaces.search_plans(judge.scenario)
         self._starting_toll = judge.scenario.run.u0  # the seekers may move it far for themselves
         # The first seeker's search also settles the dither, penalty and start that they all share.
         seekers = [kind for kind in self._plans if issubclass(CONTROLLERS[kind], SeekingController)]

@@ -53,9 +53,10 @@ _LEAST_EFFORT = 0.25  # a large road is searched less, down to this share
 _WORK_AIMED_AT = MAX_JOB_WORK / 5
 
 
-def _side_kinds() -> list[type[Controller]]:
+def _side_kinds(scenario: Scenario) -> list[type[Controller]]:
     """Those that are searched for the other goal too: a seeker would need its dither retuned."""
-    searched = [model for model in CONTROLLERS.values() if model.search_plan]
+    plans = spaces.search_plans(scenario)
+    searched = [model for kind, model in CONTROLLERS.items() if kind in plans]
     return [model for model in searched if not issubclass(model, SeekingController)]
 
 
@@ -66,7 +67,7 @@ class RecommendationJob(Job[Recommendation]):
     seed: int = SEED.default(0)
 
     def _planned_runs(self, effort: float) -> int:
-        aside = len(_side_kinds()) * runs_in(_SIDE_EFFORT.scaled(effort))
+        aside = len(_side_kinds(self.scenario)) * runs_in(_SIDE_EFFORT.scaled(effort))
         aside += len(DRIVER_STRESSES) * runs_in(_CAUTIOUS_EFFORT.scaled(effort))
         examining = (len(CONTROLLERS) + _ALSO_EXAMINED) * RUNS_A_POLICY
         return contest.planned_runs(self.scenario, effort) + aside + examining
@@ -164,7 +165,7 @@ class _Advisor:
 
     def _for_the_other_goal(self) -> Iterator[Option]:
         judge = replace(self._contest.judge, goal="delay" if self._goal == "revenue" else "revenue")
-        for model in _side_kinds():
+        for model in _side_kinds(self._given):
             space = spaces.of_kind(model, judge.scenario)
             policy = search(judge, space, _SIDE_EFFORT.scaled(self._effort))
             label = f"{policy.labels[0]}, for {judge.goal}"

@@ -15,9 +15,13 @@ _STARTING_TOLLS = np.linspace(0.1, 1, 19)  # as shares of the unit interval
 _FEWEST_UPDATES_A_PERIOD = 5  # of the dither
 
 
-def search_plans() -> dict[str, SearchPlan]:
-    """The plan of each kind that has one, in the order in which they are searched."""
-    plans = {kind: model.search_plan for kind, model in CONTROLLERS.items() if model.search_plan}
+def search_plans(scenario: Scenario | None = None) -> dict[str, SearchPlan]:
+    """The plan of each kind that is searched in this scenario, or in any, in their order."""
+    given = {each.kind for each in scenario.controllers} if scenario else set(CONTROLLERS)
+    plans = {}
+    for kind, model in CONTROLLERS.items():
+        if model.search_plan and (kind in given or not model.search_plan.only_if_given):
+            plans[kind] = model.search_plan
     return dict(sorted(plans.items(), key=lambda entry: entry[1].turn))
 
 
@@ -29,7 +33,10 @@ def of_kind(
     model: type[Controller], scenario: Scenario, starting_toll: float | None = None
 ) -> Space[Scenario]:
     site = replace(scenario.site, starting_toll=starting_toll)
-    return on_road(scenario, model.search_space(site))
+    own = [each for each in scenario.controllers if type(each) is model]
+    if not own:
+        return on_road(scenario, model.search_space(site))
+    return on_road(scenario, own[0].own_search_space(site))
 
 
 def fixed(scenario: Scenario) -> Space[Scenario]:
