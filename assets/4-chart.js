@@ -142,8 +142,14 @@
       },
     }, format.toUpperCase());
 
+    function getFigure() {
+      catchUp.current?.();
+      return { data: plot.current.data, layout: plot.current.layout };
+    }
+
     return h("figure", { className: `card chart ${look ?? ""}`, "data-chart": name },
       h("div", { className: "heading" }, h("h2", null, tuner.explained(title)), exporter("png"), exporter("svg"),
+        h(window.toll_tuner.JournalExport, { name, title, getFigure }),
         coarse && h("span", { className: "coarse" }, coarse)),
       children,
       h("div", { className: "canvas" },

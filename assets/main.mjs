@@ -17,6 +17,7 @@ import "./playback/simulate.mjs";
 import "./widgets/session.mjs";
 import "./viability/moment.mjs";
 import "./how/index.mjs";
+import "./print/journal.mjs";
 
 // Dash starts last, because it fails on a component that is not yet registered.
 new window.DashRenderer();

@@ -17,9 +17,13 @@ async function withPictures(text, figures) {
 
 export async function save({ name, text, type, is_base64: isBase64, figures = {} }) {
   const content = isBase64 ? bytes(text) : await withPictures(text, figures);
+  saveBlob(name, new Blob([content], { type }));
+}
+
+export function saveBlob(name, blob) {
   const anchor = document.createElement("a");
   anchor.download = name;
-  anchor.href = URL.createObjectURL(new Blob([content], { type }));
+  anchor.href = URL.createObjectURL(blob);
   anchor.click();
   setTimeout(() => URL.revokeObjectURL(anchor.href), RELEASE_MS);
 }

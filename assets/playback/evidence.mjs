@@ -1,4 +1,5 @@
 // See the evidence: a drawer beside the charts, with the verdicts, the overlays and the charts' downloads.
+import { JournalExport } from "../print/journal.mjs";
 import { useValue } from "../store/hooks.mjs";
 import { useConcealed } from "./canvas.mjs";
 import { chartsToExport, evidenceIsOpen } from "./choices.mjs";
@@ -52,6 +53,7 @@ export function Evidence({ children }) {
   children,
   charts.map((chart) => h("div", { key: chart.name, className: "evidence-chart" },
     h("div", { className: "side-heading" },
-      h("h3", null, chart.title), h(Download, { chart, format: "png" }), h(Download, { chart, format: "svg" })),
+      h("h3", null, chart.title), h(Download, { chart, format: "png" }), h(Download, { chart, format: "svg" }),
+      h(JournalExport, { name: chart.name, title: chart.title, getFigure: () => chart.figure })),
     h("p", { className: "note" }, chart.caption))));
 }

@@ -50,7 +50,8 @@ _SCHEMES = (
     PaperFigure(
         "The gradient controller, GISC",
         "The block diagram is GISC's. Point at a block to see its equation.",
-        "The equations are the same. The paper gives its times no unit, and we read them as hours.",
+        "The equations are the same. The paper gives its gains and periods no unit of time, and we "
+        "read them in hours.",
         "slow-dither",
         "how",
         {"how_controller": "gisc"},
@@ -78,8 +79,9 @@ _FAST_DRIVERS = (
     PaperFigure(
         "The vector field and its equilibria",
         "See the chart “Vector field and equilibria”.",
-        "The paper finds one stable equilibrium for every toll. We find up to three (free flow, "
-        "an unstable one and gridlock), and only gridlock once the subsidy passes the fold.",
+        "The paper finds one stable equilibrium for every toll in its range. We find up to three "
+        "equilibria (free flow, an unstable one and gridlock), and only gridlock once the subsidy "
+        "passes the fold.",
         "paper-fast",
         "viability",
     ),

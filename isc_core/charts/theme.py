@@ -109,7 +109,24 @@ class Theme:
         **more: Any,
     ) -> Trace:
         line = {"color": colour, "width": width * (1.8 if self.large else 1), "dash": dash}
-        return scatter(x, y, name) | {"mode": "lines", "line": line} | more
+        style = {"mode": "lines", "line": line} | self._in_print(name, colour)
+        return scatter(x, y, name) | style | more
+
+    def _in_print(self, name: str, colour: str) -> Trace:
+        """A line with a controller's name and colour takes that controller's dash in print."""
+        for controller in CONTROLLERS.values():
+            if controller.colours[self.dark] == colour and name.startswith(controller.label):
+                return {"meta": {"printDash": controller.dash}}
+        return {}
+
+    def _light_colours(self) -> dict[str, str]:
+        """What each of this theme's colours becomes on white paper."""
+        if not self.dark:
+            return {}
+        on_white = Theme()
+        pairs = [*PALETTE, *(controller.colours for controller in CONTROLLERS.values())]
+        colours = {dark: light for light, dark in pairs}
+        return colours | {self.ink: on_white.ink, self.paper: on_white.paper}
 
     def points(
         self,
@@ -237,6 +254,7 @@ class Theme:
                 },
                 "showlegend": True,
                 "hoverlabel": {"bgcolor": self.paper, "font": {"color": self.ink}},
+                "meta": {"lightColours": self._light_colours()},
                 **layout,
                 # With the system in it, or a zoom made in miles would stay as so many kilometres.
                 "uirevision": f"{layout.get('uirevision', '')} {reader().system}",
