@@ -65,6 +65,8 @@
     const drag = useRef(null); // a drag is one step of the history
     const byKey = useRef(false);
     if (typeof value === "number") lastNumber.current = value;
+    const position = scale.position(lastNumber.current * perUnit);
+    const isMoney = props.storedUnit === "$" && unit.length === 1 && !off; // its sign comes first
     return h("div", { className: "slider" },
       h("span", { className: "name" },
         optional && h("input", {
@@ -74,7 +76,7 @@
         h("label", { htmlFor: id, "data-help": help }, ...title(props))),
       h("input", {
         type: "range", id, min: 0, max: scale.steps, disabled: off, "data-path": path && tuner.placeOf(path),
-        value: scale.position(lastNumber.current * perUnit),
+        value: position, style: { "--filled": position / scale.steps },
         "aria-valuetext": off ? "off" : `${tuner.units.shown(value, perUnit)} ${unit}`, "aria-description": help, "data-help": help,
         onChange: (event) => tuner.set({ [path]: tuner.units.stored(scale.value(Number(event.target.value)), perUnit) }, drag.current, !byKey.current),
         onPointerDown: () => { drag.current = Math.random(); byKey.current = false; },
@@ -82,7 +84,7 @@
         onKeyDown: () => { drag.current = null; byKey.current = true; },
       }),
       h(Box, { path, value: off ? "off" : value, scale: perUnit, disabled: off, field: { label, storedUnit: props.storedUnit, usual: props.range }, "aria-label": `${name}, typed` }),
-      h("span", { className: "unit" }, unit));
+      h("span", { className: isMoney ? "unit leading" : "unit" }, off ? "" : unit));
   }
 
   function NumberBox({ path, label, placeholder, unit, storedUnit, scale }) {

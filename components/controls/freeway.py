@@ -10,6 +10,7 @@ from components.controls.parts import (
     folded,
     group,
     incidents,
+    more_settings,
     name_box,
     seeking_kinds,
 )
@@ -70,7 +71,7 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
         slider("dither.eps_p", label="Its period", range=(0.1, 4)),
         slider("objective.speed_penalty"),
     ]
-    return [
+    in_view = [
         group(
             "The question",
             goal_choice(scenario),
@@ -80,6 +81,8 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
         *controller_groups(scenario, parked),
         folded("Add a policy", widgets.row(*adders(scenario, False), *adders(scenario, True))),
         *([group("Seeking", *seeking)] if scenario.seeks else []),
+    ]
+    further = [
         *incidents(scenario),
         folded(
             "Sign rules",
@@ -107,3 +110,4 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
         ),
         folded("Speeds and capacities", *(slider(f"highway.{name}") for name in _FLOW)),
     ]
+    return [*in_view, more_settings(*further)]

@@ -13,8 +13,9 @@ from components.controls.parts import (
     group,
     has_washout,
     incidents,
+    more_settings,
     name_box,
-    removable,
+    removable_group,
     seeking_kinds,
     sliders,
 )
@@ -27,36 +28,41 @@ from isc_core.parameters import declared
 from isc_core.scenario.schema import Scenario
 
 TEACHING_MODEL = "A simple model for teaching: it has no queues. For a real road, use the Freeway."
-_IN_VIEW = ("scenario.highway.demand", "scenario.highway.eps_0")  # the others are folded away
+_IN_VIEW = ("scenario.highway.demand", "scenario.highway.eps_0")  # the rest is in "More settings"
+_FREQUENCY = "scenario.dither.omega"
 
 
 def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
+    dither = sliders(scenario.dither, "dither")[0]
+    frequencies = [each for each in dither if each.path.startswith(_FREQUENCY)]
+    highway = sliders(scenario.highway, "highway")[0]
     return [
         *controller_groups(scenario, parked, offered=seeking_kinds()),
-        group("Dither", *sliders(scenario.dither, "dither")[0]),
-        _highway(scenario),
-        *_sign_rules(scenario),
-        *_days(scenario),
-        folded("Starts and horizon", *sliders(scenario.run, "run")[0], name_box()),
-        _additions(scenario),
+        group("Dither", *(each for each in dither if not each.path.startswith(_FREQUENCY))),
+        _highway(scenario, [each for each in highway if each.path in _IN_VIEW]),
+        more_settings(
+            group("Model and dither", _model_choice(scenario), *frequencies, *_segments(scenario)),
+            folded(
+                "More highway parameters", *(each for each in highway if each.path not in _IN_VIEW)
+            ),
+            *_sign_rules(scenario),
+            *_days(scenario),
+            folded("Starts and horizon", *sliders(scenario.run, "run")[0], name_box()),
+            _additions(scenario),
+        ),
     ]
 
 
-def _highway(scenario: Scenario) -> html.Fieldset:
-    kinds = {kind: model.label for kind, model in HIGHWAYS.items()}
-    every = sliders(scenario.highway, "highway")[0]
+def _highway(scenario: Scenario, in_view: list[Any]) -> html.Fieldset:
     target, penalty = sliders(scenario.objective, "objective")
     goal = [] if scenario.objective.tracks_density else [_objective_choice(scenario), *penalty]
-    return group(
-        "Highway",
-        widgets.choice("Model", kinds, action="set_highway", value=scenario.highway.kind),
-        *([widgets.note(TEACHING_MODEL)] if scenario.highway.has_general_capacity else []),
-        *(each for each in every if each.path in _IN_VIEW),
-        *goal,
-        *target,
-        *_segments(scenario),
-        folded("More highway parameters", *(each for each in every if each.path not in _IN_VIEW)),
-    )
+    caveat = [widgets.note(TEACHING_MODEL)] if scenario.highway.has_general_capacity else []
+    return group("Highway", *in_view, *goal, *target, *caveat)
+
+
+def _model_choice(scenario: Scenario) -> widgets.Widget:
+    kinds = {kind: model.label for kind, model in HIGHWAYS.items()}
+    return widgets.choice("Model", kinds, action="set_highway", value=scenario.highway.kind)
 
 
 def _objective_choice(scenario: Scenario) -> widgets.Widget:
@@ -81,7 +87,7 @@ def _sign_rules(scenario: Scenario) -> list[Any]:
     if scenario.operations is None:
         return []
     return [
-        group(removable("Sign rules", "operations"), *sliders(scenario.operations, "operations")[0])
+        removable_group("Sign rules", "operations", *sliders(scenario.operations, "operations")[0])
     ]
 
 
@@ -92,7 +98,7 @@ def _days(scenario: Scenario) -> list[Any]:
     if scenario.days.demand:
         parts.append(folded("Demand profile", tables.demand()))
     parts.append(folded("Peak hours", tables.peak_hours()))
-    return [group(removable("Days", "days"), *parts), *incidents(scenario)]
+    return [removable_group("Days", "days", *parts), *incidents(scenario)]
 
 
 def _additions(scenario: Scenario) -> widgets.Widget:

@@ -18,6 +18,8 @@ from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored
 
+_OPEN_SEEKERS = 3  # more would push the highway's sliders off a laptop's screen
+
 
 def seeking_kinds() -> list[str]:
     return [kind for kind, model in CONTROLLERS.items() if issubclass(model, SeekingController)]
@@ -60,8 +62,24 @@ def sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:
     return main, rare
 
 
-def group(title: Any, *children: Any, look: str = "", **properties: Any) -> html.Fieldset:
-    return html.Fieldset([html.Legend(title), *children], className=f"group {look}", **properties)
+def group(
+    name: str,
+    *children: Any,
+    heading: Any = None,
+    starts_open: bool = True,
+    look: str = "",
+    **properties: Any,
+) -> html.Fieldset:
+    """Controls that fold away under their name, or under a `heading` that is itself a control."""
+    legend = [name if heading is None else heading]
+    if children:
+        legend.append(widgets.Widget("GroupFold", name=name, startsOpen=starts_open))
+    properties |= {"data-name": name, "aria-label": name}
+    return html.Fieldset([html.Legend(legend), *children], className=f"group {look}", **properties)
+
+
+def more_settings(*children: Any) -> widgets.Widget:
+    return widgets.Widget("MoreSettings", id="more-settings", children=list(children))
 
 
 def folded(title: str, *children: Any) -> widgets.Widget:
@@ -82,6 +100,7 @@ def controller_groups(
     """A group for each controller, and a switch for each that is off, or of an `offered` kind."""
     running = dict(zip(scenario.ids, scenario.controllers, strict=True))
     switched_off = parking.by_identity(scenario, parked)
+    seekers = [name for name, each in running.items() if isinstance(each, SeekingController)]
     groups = []
     for kind, model in _choosable(scenario).items():
         on = [name for name, each in running.items() if each.kind == kind]
@@ -90,7 +109,8 @@ def controller_groups(
             off = [kind]
         for identity in sorted([*on, *off]):  # so that no switch moves when it is pressed
             controls = _controls_of(scenario, identity) if identity in on else []
-            groups.append(_controller_group(model, identity, identity in on, controls))
+            starts_open = identity not in seekers[_OPEN_SEEKERS:]
+            groups.append(_controller_group(model, identity, identity in on, controls, starts_open))
     return groups
 
 
@@ -106,24 +126,40 @@ def _controls_of(scenario: Scenario, identity: str) -> list[Any]:
 
 
 def _controller_group(
-    model: type[Controller], identity: str, is_on: bool, controls: list[Any]
+    model: type[Controller], identity: str, is_on: bool, controls: list[Any], starts_open: bool
 ) -> html.Fieldset:
     kind = model.kind_name()
     label = label_with(model.label, kind, identity)
-    title = widgets.Widget(
+    name = _plain_name(model, label)
+    switch = widgets.Widget(
         "Switch",
-        label=f"{label} · {model.description}",
+        label=name,
         action={"name": "switch_policy", "policy": identity, "on": not is_on},
         checked=is_on,
-        help=f"Turn {label} on or off.",
+        help=f"Turn {label} ({model.description}) on or off.",
     )
-    return group(title, *controls, look="controller policy", style=policy_style(kind))
+    return group(
+        name,
+        *controls,
+        heading=switch,
+        starts_open=starts_open,
+        look="controller policy",
+        style=policy_style(kind),
+    )
 
 
-def removable(title: str, path: str) -> html.Span:
-    action, spoken = {"name": "remove", "path": path}, f"Remove {title.lower()}"
+def _plain_name(model: type[Controller], label: str) -> str:
+    """The label follows in brackets, unless the plain name already says it."""
+    if model.label.lower() in model.plain_name.lower():
+        return model.plain_name + label.removeprefix(model.label)
+    return f"{model.plain_name} ({label})"
+
+
+def removable_group(name: str, path: str, *children: Any) -> html.Fieldset:
+    action = {"name": "remove", "path": path}
+    spoken = f"Remove {name.lower()}"
     button = widgets.Widget("Button", label="Remove", look="quiet", spoken=spoken, action=action)
-    return html.Span([title, button], className="removable")
+    return group(name, *children, heading=html.Span([name, button], className="removable"))
 
 
 def adders(scenario: Scenario, seeking: bool) -> list[widgets.Widget]:
@@ -148,5 +184,5 @@ def incidents(scenario: Scenario) -> list[html.Fieldset]:
             place = declared(type(incident))["segment"]
             own = {"label": road.part_name.capitalize(), "range": (1, road.parts)}
             parts.append(widgets.number(f"scenario.{path}.segment", place, **own))
-        groups.append(group(removable(f"Incident {index + 1}", path), *parts))
+        groups.append(removable_group(f"Incident {index + 1}", path, *parts))
     return groups

@@ -17,10 +17,10 @@ from werkzeug.exceptions import BadRequest
 from components.actions import general as actions
 from components.actions import road_changes, uploads
 from components.actions.uploads import Reading, Upload
-from components.controls.parts import shape_of
 from components.entry import actions as entering
 from components.exchange.labels import on_screen
 from components.frame import header, workspaces
+from components.frame import regions as frame_regions
 from components.jobs.board import JobBoard
 from components.jobs.request import JobRequest
 from components.lessons import catalogue
@@ -238,14 +238,12 @@ def prepare(results: Results, jobs: JobBoard) -> None:
 
 def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
     """The controls come even while the results are pending, so that a slow run can be changed."""
-    regions: dict[str, Any] = {}
-    parked = page.options.parked
-    shapes = {"toolbar": header.shape_of(page), "controls": shape_of(page.scenario, parked)}
-    shapes = {region: f"{shape} {page.options.reader}" for region, shape in shapes.items()}
-    if shapes["toolbar"] != drawn.get("toolbar"):
-        regions["toolbar"] = header.toolbar(page)
-    if shapes["controls"] != drawn.get("controls"):
-        regions["controls"] = workspaces.of(page.scenario).panel(page.scenario, parked)
+    shapes = frame_regions.shapes(page)
+    regions = {
+        region: build(page)
+        for region, build in frame_regions.BUILDERS.items()
+        if shapes[region] != drawn.get(region)
+    }
     page.reply.drawn = shapes
     page.reply.workspace = page.scenario.highway.family
     return regions

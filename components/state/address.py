@@ -12,7 +12,14 @@ _SHOWN = (
     *("view", "lesson", "lesson_step", "policy", "day", "segment", "by_hour"),
     *("window", "each_start", "theory", "phase_toll", "pinned", "incidents"),
     *(name for name in Options.model_fields if name.startswith(("map_", "study_", "learn_"))),
-    *("max_swing", "move_dither", "check_days", "how_controller", "how_minutes"),
+    *(
+        "max_swing",
+        "move_dither",
+        "check_days",
+        "how_controller",
+        "how_minutes",
+        "presented_sliders",
+    ),
 )
 _READERS = ("units", "currency")  # a link that does not name them leaves the reader's own
 _USUAL = Options()

@@ -26,6 +26,7 @@ from isc_core.units import CURRENCIES, System, Units
 
 MAX_TOKEN = 400_000
 Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
+SliderPath = Annotated[str, Field(max_length=120)]
 
 
 class Parked(Settings):
@@ -42,6 +43,7 @@ class Options(Settings):
     units: System = "us"
     currency: Literal[tuple(CURRENCIES)] = "$"  # type: ignore[valid-type]
     presenter: bool = False
+    presented_sliders: Annotated[tuple[SliderPath, ...], Field(max_length=200)] = ()
     segment: Annotated[int, Field(ge=0, lt=MAX_TOLLS)] = 0
     policy: Annotated[str, Field(max_length=40)] = ""  # by label; the best, unless one is chosen
     day: Annotated[int, Field(ge=0, lt=len(DAY_NAMES))] = 1
