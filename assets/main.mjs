@@ -14,6 +14,7 @@ import "./7-freeway.js";
 // Each of these registers its own components.
 import "./frame/index.mjs";
 import "./playback/simulate.mjs";
+import "./live/index.mjs";
 import "./widgets/session.mjs";
 import "./viability/moment.mjs";
 import "./how/index.mjs";

@@ -10,6 +10,7 @@ let end = 0;
 let minutesASecond = 0;
 let rate = 1;
 let playing = false;
+let isHeld = false;
 let wasStarted = false;
 let frameRequest = 0;
 let lastFrameTime = null;
@@ -50,7 +51,7 @@ function requestFrame() {
 function advance(time) {
   const seconds = Math.min((time - (lastFrameTime ?? time)) / 1000, LONGEST_FRAME_SECONDS);
   lastFrameTime = time;
-  now = Math.min(now + seconds * rate * minutesASecond, end);
+  if (!isHeld) now = Math.min(now + seconds * rate * minutesASecond, end);
   if (end > 0 && now >= end) {
     const wishes = [...endListeners].map((listener) => listener());
     if (!wishes.includes(true)) playing = false;
@@ -98,6 +99,11 @@ export function pause() {
   playing = false;
   requestFrame();
   announce();
+}
+
+/** Keeps time still without pausing, as while a hand is on a slider. */
+export function hold(shouldHold) {
+  isHeld = shouldHold;
 }
 
 /** Starts playback once a visit. A visitor who prefers reduced motion is shown the finished run instead. */

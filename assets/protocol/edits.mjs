@@ -3,7 +3,7 @@ import * as history from "./history.mjs";
 import { pick, withValue } from "./paths.mjs";
 import { placed } from "./policies.mjs";
 
-const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "applied", "today", "alternative"];
+const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "applied", "today", "alternative", "by_hand"];
 const REMEMBERED = ["options.theme", "options.units", "options.currency"];
 const CHANGED_SINCE = "That cannot be undone by itself, because you have changed the same values since. The Undo at the top goes back one step at a time.";
 
@@ -39,6 +39,14 @@ export function edit(state, { changes, gesture, dragging = false }, effects) {
   }
   record(state, gesture);
   Object.assign(state, { dragging, refusal: null, keepAddress: false, dirty: true });
+}
+
+// An edit that Undo passes over.
+export function amend(state, { changes }, effects) {
+  const { history: before, refusal } = state;
+  edit(state, { changes }, effects);
+  state.history = before && { ...before, now: documentOf(state) };
+  state.refusal = refusal;
 }
 
 function show(state, travelled) {

@@ -1,6 +1,6 @@
 // The page's conversation with the server, as a pure function with no clock, network or document.
 import { restore, workOf } from "./desks.mjs";
-import { edit } from "./edits.mjs";
+import { amend, edit } from "./edits.mjs";
 import { failed, missedDeadline } from "./failures.mjs";
 import { answered } from "./replies.mjs";
 import { proceed } from "./requests.mjs";
@@ -68,7 +68,7 @@ function keep(state, _, effects) {
 
 // By the type of event. A handler may replace the fields of its copy of the state, but changes nothing inside them.
 const HANDLERS = {
-  start, edit, act, fillIn, cancel, refuse, dismiss, // from the visitor
+  start, edit, amend, act, fillIn, cancel, refuse, dismiss, // from the visitor
   answered, failed, // from the transport
   slow, deadline: missedDeadline, askAgain, heartbeat, keep, // from timers
 };

@@ -7,6 +7,7 @@ export function createMachine(initial, world) {
   const listeners = new Set();
   const timers = new Map();
   const interceptors = new Set();
+  const redirections = new Set();
 
   function stopTimers({ names }) {
     for (const name of names) world.clearTimeout(timers.get(name));
@@ -42,11 +43,25 @@ export function createMachine(initial, world) {
     dispatch({ ...accepted, type: "edit" });
   }
 
+  function act(proposed, showing) {
+    let action = proposed;
+    for (const redirection of redirections) action = redirection(action, state);
+    dispatch({ type: "act", action, showing });
+  }
+
   // Gives a function that adds to the set, and that returns the undoing.
   const joining = (members) => (member) => {
     members.add(member);
     return () => members.delete(member);
   };
 
-  return { dispatch, edit, getState: () => state, subscribe: joining(listeners), intercept: joining(interceptors) };
+  return {
+    dispatch,
+    edit,
+    act,
+    getState: () => state,
+    subscribe: joining(listeners),
+    intercept: joining(interceptors),
+    redirect: joining(redirections),
+  };
 }

@@ -79,7 +79,13 @@ export const set = (changes, gesture = null, dragging = false) => machine.edit({
 export const intercept = machine.intercept;
 
 // Asks for the server's action of `action.name`, or for "undo" or "redo".
-export const act = (action, showing) => dispatch({ type: "act", action, showing });
+export const act = machine.act;
+
+// `redirection(action, state)` sees each action before it is queued, and returns that action or another in its place.
+export const redirect = machine.redirect;
+
+// Changes values without a step in the history, for what the page does by itself.
+export const amend = (changes) => dispatch({ type: "amend", changes });
 
 export const fillIn = () => dispatch({ type: "fillIn" });
 export const cancel = () => dispatch({ type: "cancel" });

@@ -9,11 +9,11 @@ from components.controls import widgets
 from components.state.page import Page
 from components.views import time_charts
 from components.views.theory import Overlay
-from isc_core.charts.stretches import VISITOR
 from isc_core.charts.theme import packed
 from isc_core.lab.kernel.traces import Traces
 from isc_core.lab.moments import start_of
 from isc_core.model.highways.base import segment_demand, speed
+from isc_core.scenario.happenings import VISITOR
 from isc_core.scenario.schema import Scenario
 from isc_core.scenario.stages import Stage, stages_of
 from isc_core.wording import time_unit

@@ -6,7 +6,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
-from components.views import comparison, evidence, live, playback, standings
+from components.views import by_hand, comparison, evidence, live, playback, standings
 from components.views.theory import Overlay
 from components.views.time_charts import charts, theory_of, timeline_of, window_of
 from isc_core.charts.timeline import Timeline
@@ -23,9 +23,8 @@ def render(page: Page) -> html.Div:
     pinned = comparison.pinned_result(page)
     timeline = timeline_of(page, pinned)
     theory = theory_of(page, timeline, page.options.theory)
-    road = playback.road_card(
-        page, sentence=_sentence(page, timeline), children=live.controls(page)
-    )
+    sentence = by_hand.sentence(page, timeline) or _sentence(page, timeline)
+    road = playback.road_card(page, sentence=str(sentence), children=live.controls(page, timeline))
     side = html.Div(
         [
             standings.scores(page),
@@ -97,3 +96,6 @@ def _tools(page: Page) -> list[widgets.Widget]:
         pin = widgets.button("Pin", "pin", "quiet", "Keep this run on the charts, to compare.")
     segments = widgets.segment_picker(page.scenario.highway.tolls)
     return [zoom, pin] if segments is None else [zoom, pin, segments]
+
+
+ACTIONS = (*live.ACTIONS, *by_hand.ACTIONS)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from isc_core.scenario.events import Event, resolver_for
+from isc_core.scenario.happenings import split_off_steering
 from isc_core.scenario.paths import title
 from isc_core.scenario.schema import Scenario
 from isc_core.scenario.stages import stages_of
 
-VISITOR = "you"  # the identity of the policy whose toll is set by hand
 MOST_ROADS = 12  # each costs a search for its best toll
 _MOST_MARKS = 60  # across a chart; closer events share a mark
 
@@ -54,7 +54,8 @@ def chief_stretches(stretches: list[Stretch]) -> list[Stretch]:
 def event_marks(scenario: Scenario, start: float, end: float) -> list[Mark]:
     """The events between these hours, but for the visitor's own moves of the toll."""
     groups: list[list[Event]] = []
-    for event in _worth_marking(scenario):
+    _, worth_marking = split_off_steering(scenario)
+    for event in worth_marking:
         if not start <= event.hours <= end:
             continue
         if groups and event.hours - groups[-1][0].hours < (end - start) / _MOST_MARKS:
@@ -62,19 +63,6 @@ def event_marks(scenario: Scenario, start: float, end: float) -> list[Mark]:
         else:
             groups.append([event])
     return [Mark(group[0].hours, _name_of(scenario, group)) for group in groups]
-
-
-def _worth_marking(scenario: Scenario) -> list[Event]:
-    events = list(scenario.events or ())
-    if VISITOR not in scenario.ids:
-        return events
-    resolve = resolver_for(scenario)
-    own = f"controllers.{scenario.ids.index(VISITOR)}."
-    return [
-        event
-        for event in events
-        if not all(resolve(path).startswith(own) for path in event.changes)
-    ]
 
 
 def _name_of(scenario: Scenario, group: list[Event]) -> str:

@@ -69,7 +69,9 @@ class Timeline:
     def smoothing(self) -> float | None:
         """The hours that the MSE or score is averaged over, where a sign or a day makes it jump."""
         scenario, (start, end) = self.result.scenario, self._stretch
-        is_calm = scenario.operations is None and scenario.conditions.is_steady
+        # An incident alone is left unsmoothed, or a crash would redraw the time before it.
+        days = scenario.conditions
+        is_calm = scenario.operations is None and not (days.demand or days.drift_per_day)
         return None if is_calm else window_for(end - start)
 
     def _controllers(self) -> list[tuple[str, str, Traces, dict[str, Any]]]:
