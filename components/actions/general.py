@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from urllib.parse import parse_qsl
 
+from components.actions import todays_rule
 from components.state import address, parking
 from components.state.options import Parked
 from components.state.page import Page
@@ -79,6 +80,7 @@ def switch_policy(page: Page, policy: str, on: bool) -> None:
         return
     _name_mapped_policy(page)
     parked = parking.by_identity(page.scenario, page.options.parked)
+    before = page.scenario
     if not on:
         parked[policy] = _switch_off(page, policy)
     elif policy in parked:
@@ -89,6 +91,8 @@ def switch_policy(page: Page, policy: str, on: bool) -> None:
         usual = edits.usual_controller(page.scenario, policy)
         page.adopt(edits.with_controller(page.scenario, usual))
     page.choose(parked=tuple(parked.values()))
+    if on and before.highway.family == "freeway":
+        todays_rule.after_adding(page, before, policy)
 
 
 def _switch_off(page: Page, policy: str) -> Parked:
@@ -96,6 +100,12 @@ def _switch_off(page: Page, policy: str) -> Parked:
     if len(scenario.controllers) == 1:
         raise InputError("One controller must stay on. Turn another on first.")
     place = scenario.ids.index(policy)
+    if scenario.controllers[place].today:
+        raise InputError(
+            f"{quoted(scenario.labels[place])} is today's policy, and every comparison starts from "
+            "it. Choose another as today's before you switch it off.",
+            code="today.switched_off",
+        )
     settings = scenario.to_dict()["controllers"][place] | {"id": policy}
     page.adopt(edits.without_controller(scenario, policy))
     events = tuple(map(Event.model_validate, edits.events_of(scenario, policy)))
@@ -153,6 +163,7 @@ ACTIONS: tuple[Action, ...] = (
     save_traces,
     add_controller,
     switch_policy,
+    todays_rule.mark_today,
     add_sign_rules,
     add_incident,
     add_daily_demand,

@@ -82,7 +82,7 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
         Part(
             f"What to enter: {found.best.label}",
             paragraphs=[handover.sign_rules(found.best.policy)],
-            tables=[advice.policy_table(found)],
+            tables=[advice.old_and_new(found) or advice.policy_table(found)],
             starts_page=True,
         ),
         Part(

@@ -83,7 +83,9 @@ class Options(Settings):
     study_values: int = RobustnessJob.setting("values")
     study_starts: int = RobustnessJob.setting("starts")
     incidents: float = RecommendationJob.setting("incidents")
+    keep_form: bool = False  # tune only the numbers of today's policy
     check_days: int = replace(DAYS, when_on=None).default(6)
+    check_only: tuple[Annotated[str, Field(max_length=40)], ...] = ()  # identities; or else all
     learn_value_of_time: float | None = declared(RehearsalJob)["value_of_time"].default(50.0)
     learn_demand: float = RehearsalJob.setting("demand")
     learn_value_shape: float | None = RehearsalJob.setting("value_shape")

@@ -1,5 +1,7 @@
 """Time scales, tuning, parameter maps and robustness."""
 
+from html import escape
+
 import numpy as np
 
 from isc_core.charts.theme import Figure, Theme, beside, faded, packed
@@ -43,7 +45,7 @@ def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figur
     for stage in ("filter", "learning"):
         for label, figures in diagnosis.controllers.items():
             if hours := figures[f"{stage}_hours"]:
-                rows.append((f"{label} {stage}", hours, theme.colour(kinds[label].kind)))
+                rows.append((f"{escape(label, quote=False)} {stage}", hours, theme.colour(kinds[label].kind)))
     traces = [
         theme.points(
             [hours],
@@ -179,7 +181,7 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
         boxes.append(
             {
                 "type": "box",
-                "name": label,
+                "name": escape(label, quote=False),
                 "y": packed(scores),
                 "boxpoints": "all",
                 "pointpos": 0,

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterable
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,9 @@ def faded(colour: str, opacity: float) -> str:
 
 
 def scatter(x: Any, y: Any, name: str) -> Trace:
-    return {"type": "scatter", "x": np.asarray(x, float), "y": np.asarray(y, float), "name": name}
+    """The name may be a user's, so Plotly must not read it as markup."""
+    points = {"x": np.asarray(x, float), "y": np.asarray(y, float)}
+    return {"type": "scatter", **points, "name": escape(name, quote=False)}
 
 
 def beside(label: str) -> dict[str, Any]:

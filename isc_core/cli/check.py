@@ -10,7 +10,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
     parser.add_argument("--days", type=int, help="default: the scenario's, up to 16")
     parser.add_argument(
-        "--first", type=int, metavar="N", help="only the first N policies; default: all"
+        "--first", type=int, metavar="N", help="only the first N policies, and today's"
     )
     parser.add_argument(
         "--export", metavar="ZIP", help="also write SUMO's files for the first policy"
@@ -19,12 +19,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from isc_core.scenario import today
     from isc_core.tasks.sumo.job import check
 
     if options.first is not None and options.first < 1:
         raise InputError(f"--first must be 1 or more, not {options.first}.")
     scenario = common.scenario_from(options)
-    chosen = scenario.copy_with(controllers=scenario.controllers[: options.first])
+    chosen = today.beside(scenario, scenario.ids[: options.first])
     opinion = common.computed(check, chosen, options, "days")
 
     def text() -> str:

@@ -26,6 +26,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--incidents", type=float, metavar="RATE", help="a day (default 0.1)")
     parser.add_argument("--seed", type=int, help="of the random days (default 0)")
+    parser.add_argument(
+        "--keep-form", action="store_true", help="tune only the numbers of today's policy"
+    )
     rules = parser.add_argument_group("in place of the scenario's operations")
     for name, (unit, help) in _RULES.items():
         rules.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit, help=help)
@@ -39,14 +42,16 @@ def execute(options: Namespace) -> None:
 
     rules = {f"operations.{name}": value for name, value in common.given(options, *_RULES).items()}
     scenario = common.scenario_from(options).replace(rules)
-    found = common.computed(recommend, scenario, options, "goal", "standard", "incidents", "seed")
+    flags = "goal", "standard", "incidents", "seed", "keep_form"
+    found = common.computed(recommend, scenario, options, *flags)
 
     def verdict() -> str:
         return "\n".join([advice.headline(found), *advice.comparisons(found), *advice.risks(found)])
 
     def text() -> str:
+        entries = advice.old_and_new(found) or advice.policy_table(found)
         tables = [
-            (advice.policy_table(found), handover.sign_rules(found.best.policy)),
+            (entries, handover.sign_rules(found.best.policy)),
             (advice.ranking(found), advice.basis(found)),
             (advice.stresses(found), advice.stress_basis(found)),
         ]

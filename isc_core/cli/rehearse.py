@@ -12,7 +12,7 @@ _SETTINGS = {
     "friction": (float, "SHARE", "the true one (default: the model's)"),
     "incidents": (float, "N", "random crashes a day (default 0)"),
     "count_noise": (float, "PERCENT", "the error of a day's count of traffic (default 0)"),
-    "flat_start": (float, "DOLLARS", "start from this toll (default: the model's best schedule)"),
+    "flat_start": (float, "DOLLARS", "start from this toll (default: today's tolls)"),
     "days": (int, "N", "weekdays (default 120)"),
     "seeds": (int, "N", "runs of random days to average (default 16)"),
     "seed": (int, "N", "of the random days (default 0)"),

@@ -126,6 +126,7 @@ def race(scenario: Scenario, keep: Keep = unkept) -> FreewayResult:
         policy = scenario.under(controller)
         return keep(PolicyRun, policy.to_dict(), lambda: run_policy(policy))
 
-    distinct = list(dict.fromkeys([*scenario.controllers, Free()]))
+    listed = [each.anonymous for each in scenario.controllers]
+    distinct = list(dict.fromkeys([*listed, Free()]))
     runs = dict(zip(distinct, spread(run, distinct), strict=True))
-    return FreewayResult(scenario, tuple(map(runs.__getitem__, scenario.controllers)), runs[Free()])
+    return FreewayResult(scenario, tuple(runs[each] for each in listed), runs[Free()])

@@ -9,6 +9,7 @@ from isc_core.freeway.figures import Figures
 from isc_core.freeway.race import GOAL_FIGURES, FreewayResult, Goal, goal_of
 from isc_core.model.controllers.free import Free
 from isc_core.model.objectives import speed_text
+from isc_core.scenario import today
 from isc_core.scenario.cautions import cautions, run_hours
 from isc_core.scenario.schema import Scenario
 from isc_core.units import reader
@@ -121,6 +122,29 @@ def against_no_toll(figures: Figures, free: Figures) -> Finding:
     )
 
 
+def against_today(
+    scenario: Scenario, label: str, policies: Mapping[str, Figures]
+) -> list[Finding]:
+    """How the policy of this label differs from today's. Today's own is set against no toll."""
+    name = today.label(scenario)
+    own = policies[label]
+    present = policies[name]
+    if label == name or not today.charges(scenario):
+        untolled = policies[Free.label]
+        return [] if own == untolled else [against_no_toll(own, untolled)]
+    more_delay = own.delay_hours - present.delay_hours
+    more_revenue = own.revenue - present.revenue
+    text = (
+        f"Against today's rule ({name}), it has {whole_hours(abs(more_delay))} "
+        f"{'more' if more_delay > 0 else 'less'} delay and {whole_dollars(abs(more_revenue))} "
+        f"{'more' if more_revenue > 0 else 'less'} revenue a day. Today's rule holds "
+        f"{speed_text(present.standard_speed)} for {peak_share(present.share_at_45_mph)} of the "
+        "peak."
+    )
+    figures = {"added_delay_hours": more_delay, "added_revenue": more_revenue}
+    return [Finding("freeway.against_today", text, today=name, **figures)]
+
+
 def finding(result: FreewayResult) -> Finding:
     policies = figures_by_label(result)
     goal = goal_of(result.scenario)
@@ -174,9 +198,8 @@ def finding(result: FreewayResult) -> Finding:
                 goal=goal,
                 value=value,
             )
-    if Free.label in best:
-        return paragraph(opening)
-    return paragraph(opening, against_no_toll(policies[best[0]], free))
+    leader = Free.label if Free.label in best else best[0]
+    return paragraph(opening, *against_today(result.scenario, leader, policies))
 
 
 def remarks(result: FreewayResult) -> list[Finding]:

@@ -93,9 +93,12 @@ def without_controller(scenario: Scenario, identity: str) -> Scenario:
 
 
 def retuned(scenario: Scenario, controllers: Sequence[Controller]) -> Scenario:
-    """With these in place of its controllers, one for one. They take over the identities."""
-    pairs = zip(controllers, scenario.controllers, strict=True)
-    return scenario.copy_with(controllers=tuple(new.copy_with(id=old.id) for new, old in pairs))
+    """With these in place of its controllers, one for one. Identities, names and marks stay."""
+    renewed = [
+        new.copy_with(id=old.id, given_name=old.given_name, today=old.today)
+        for new, old in zip(controllers, scenario.controllers, strict=True)
+    ]
+    return scenario.copy_with(controllers=tuple(renewed))
 
 
 def events_of(scenario: Scenario, identity: str) -> list[dict[str, Any]]:

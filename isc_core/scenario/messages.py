@@ -93,7 +93,8 @@ def _complaint(detail: ErrorDetails, path: str, context: dict[str, Any]) -> str:
 
 
 def _field_names(section: type[Settings]) -> set[str]:
-    return set(section.model_fields).union(*map(_field_names, section.__subclasses__()))
+    own = {field.alias or name for name, field in section.model_fields.items()}
+    return own.union(*map(_field_names, section.__subclasses__()))
 
 
 def _suggestion(name: str) -> str:

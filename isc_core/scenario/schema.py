@@ -14,6 +14,7 @@ from isc_core.answers import Described
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
+from isc_core.model.controllers.free import Free
 from isc_core.model.controllers.registry import controller_from
 from isc_core.model.controllers.site import Site
 from isc_core.model.days import Days
@@ -199,6 +200,23 @@ class Scenario(Described, Settings):
         return self
 
     @model_validator(mode="after")
+    def _check_names_and_mark(self) -> Self:
+        marked = [index for index, each in enumerate(self.controllers) if each.today]
+        if len(marked) > 1:
+            raise ContradictionError(
+                "{0} and {1} both mark a policy as today's. Only one rule runs today, so remove "
+                "one of the marks.",
+                *(f"controllers.{index}.today" for index in marked[:2]),
+            )
+        for index, controller in enumerate(self.controllers):
+            if controller.charges and controller.name.casefold() == Free.label.casefold():
+                raise ContradictionError(
+                    f"{{0}} cannot be '{Free.label}', because this policy charges a toll.",
+                    f"controllers.{index}.name",
+                )
+        return self
+
+    @model_validator(mode="after")
     def _check_road_has_what_is_asked(self) -> Self:
         highway, days, is_lab = self.highway, self.conditions, self.highway.family == "lab"
         if days.variation and is_lab:
@@ -371,7 +389,15 @@ class Scenario(Described, Settings):
     def under(self, controller: Controller) -> "Scenario":
         beside = dict.fromkeys(("name", "alternatives", "appraisal"))
         events = self._events_of(controller)
-        return self.copy_with(controllers=(controller.anonymous,), events=events, **beside)
+        run = self.run
+        if isinstance(controller, SeekingController) and controller.u0 is not None:
+            run = run.copy_with(u0=controller.u0)
+        return self.copy_with(controllers=(controller.anonymous,), run=run, events=events, **beside)
+
+    @property
+    def today_index(self) -> int:
+        """The place of the policy that runs today: the one that is marked, or else the first."""
+        return next((index for index, each in enumerate(self.controllers) if each.today), 0)
 
     def _events_of(self, controller: Controller) -> tuple[timed.Event, ...] | None:
         """Those that bear on it. One that is not in this scenario meets only the shared ones."""
@@ -404,19 +430,21 @@ class Scenario(Described, Settings):
     @property
     def labels(self) -> list[str]:
         """The controllers' names; a second of one kind is numbered."""
-        labels = _numbered([controller.name for controller in self.controllers])
+        labels = [controller.name for controller in self.controllers]
         with_stored_ids = {each.kind for each in self.controllers if each.id}
         for index, identity in enumerate(self.ids):
             controller = self.controllers[index]
-            if controller.kind in with_stored_ids:
+            if controller.kind in with_stored_ids and not controller.given_name:
                 labels[index] = label_with(controller.name, controller.kind, identity)
-        return labels
+        return _numbered(labels)
 
     @property
     def kind_labels(self) -> list[str]:
         """Like `labels`, but tuning does not change them."""
         named = zip(self.controllers, self.ids, strict=True)
-        return [label_with(each.label, each.kind, identity) for each, identity in named]
+        return _numbered(
+            [each.given_name or label_with(each.label, each.kind, own) for each, own in named]
+        )
 
 
 def _in_brief(section: Settings) -> str:
@@ -433,8 +461,16 @@ def _in_brief(section: Settings) -> str:
 
 
 def _numbered(names: list[str]) -> list[str]:
-    counts = [names[: index + 1].count(name) for index, name in enumerate(names)]
-    return [name if n == 1 else f"{name} {n}" for name, n in zip(names, counts, strict=True)]
+    """The same names, with a number after any that an earlier one has taken."""
+    distinct: list[str] = []
+    for name in names:
+        numbered = name
+        count = 1
+        while numbered in distinct:
+            count += 1
+            numbered = f"{name} {count}"
+        distinct.append(numbered)
+    return distinct
 
 
 _STEADY, _NO_RULES = Days(), Operations()

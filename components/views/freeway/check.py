@@ -14,6 +14,7 @@ from isc_core.freeway import verdicts
 from isc_core.freeway.race import goal_of
 from isc_core.model.freeway.road import GROUPS
 from isc_core.tasks.sumo import processes
+from isc_core.tasks.sumo.job import CheckJob
 from isc_core.tasks.sumo.opinion import Opinion
 from isc_core.wording import authored
 
@@ -25,7 +26,7 @@ _CAPTIONS = {
 
 
 def _settings(page: Page) -> dict[str, Any]:
-    return {"days": page.options.check_days}
+    return page.options.of_job("check_", CheckJob)
 
 
 JOB: PageJob[Opinion] = PageJob("check", _settings)
@@ -88,8 +89,9 @@ def _answer(page: Page, opinion: Opinion) -> list[Any]:
     return [verdict, *charts(page, opinion)]
 
 
-def start_check(page: Page) -> None:
-    page.choose(view="check")
+def start_check(page: Page, only: tuple[str, ...] = ()) -> None:
+    """Of today's policy and those of the identities in `only`; or else of every policy."""
+    page.choose(view="check", check_only=only)
     JOB.start(page)
 
 

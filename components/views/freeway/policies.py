@@ -5,6 +5,8 @@ from typing import Any
 from dash import html
 
 from components.controls import widgets
+from components.controls.today import question as today_question
+from isc_core.scenario import today
 from components.frame.header import preset_name
 from components.state.page import Page
 from components.views.freeway import pricing
@@ -134,6 +136,8 @@ def render(page: Page) -> html.Div:
         look="wide",
     )
     offer = [] if zones else [pricing.card(page, page.scenario)]
+    if zones and not name and not today.is_marked(page.scenario) and len(page.scenario.ids) > 1:
+        offer.append(today_question(page.scenario))
     first: list[Any] = [drawn.pop(group) for group in GROUPS if group in drawn]
     return widgets.grid(
         "policies", headline, *offer, *first, table, *(people(page) | drawn).values()

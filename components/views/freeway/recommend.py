@@ -15,7 +15,9 @@ from isc_core.charts.recommendation import trade_off
 from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import peak_share, whole_hours
-from isc_core.scenario.identities import pinned, unpinned
+from isc_core.scenario import today
+from isc_core.tasks.recommend.adoption import adopted, shared_settings
+from components.controls.today import picker as today_picker
 from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.tasks.recommend import advice, handover
@@ -24,17 +26,19 @@ from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import counted, listed, whole_dollars
 
 TITLE = "Recommendation"
-_CHECKED = 3
+_CHECKED = 2
 START = "Recommend a policy"
 
 
 def _question(scenario: Scenario) -> list[Any]:
     road, minutes = scenario.highway, scenario.run.minutes
-    return [road, scenario.days, scenario.operations, minutes, goal_of(scenario)]
+    todays = today.policy(scenario).controllers[0], today.label(scenario), scenario.run.u0
+    return [road, scenario.days, scenario.operations, minutes, goal_of(scenario), todays]
 
 
 def _settings(page: Page) -> dict[str, Any]:
-    return {"incidents": page.options.incidents}
+    keep_form = page.options.keep_form and today.charges(page.scenario)
+    return {"incidents": page.options.incidents, "keep_form": keep_form}
 
 
 def _offered(found: Recommendation) -> list[Scenario]:
@@ -65,11 +69,8 @@ def _has_same_rivals(now: Scenario, asked: Scenario, found: Recommendation) -> b
 def _has_same_shared_settings(now: Scenario, asked: Scenario, found: Recommendation) -> bool:
     """Says whether the settings that policies share are as they were, or as adopting set them."""
     known = [asked, *_offered(found)]
-    return (
-        now.run.u0 in [each.run.u0 for each in known]
-        and now.dither in [each.dither for each in known]
-        and now.objective in [each.objective for each in known]
-    )
+    has_known_dither = now.dither in [each.dither for each in known]
+    return has_known_dither and now.objective in [each.objective for each in known]
 
 
 def _is_asked_or_adopted(page: Page, asked: Scenario, found: Recommendation) -> bool:
@@ -88,17 +89,19 @@ def is_adopted(page: Page, found: Recommendation) -> bool:
     policy, scenario = found.best.policy, page.scenario
     if scenario.controllers[0].anonymous != policy.controllers[0]:
         return False
-    return scenario.replace(_shared_settings(policy)) == scenario
+    return scenario.replace(shared_settings(policy)) == scenario
 
 
 def render(page: Page) -> html.Div:
     buttons = job_panel.panel(page, "recommend", START, "start_recommending", with_csv=False)
     settings = html.Div(
         [
+            today_picker(page.scenario),
             goal_choice(page.scenario),
             *standard_sliders(),
             *map(sign_rule, ("toll_min", "toll_max", "max_change")),
             widgets.option("incidents"),
+            _form_switch(page),
         ],
         className="sliders",
     )
@@ -114,6 +117,16 @@ def render(page: Page) -> html.Div:
         return widgets.grid("recommend", asking, *so_far)
     cards = [*so_far, *_answer(page, result)]
     return widgets.grid("recommend", *job_panel.in_order(result, asking, cards))
+
+
+def _form_switch(page: Page) -> widgets.Widget | None:
+    if not today.charges(page.scenario):
+        return None
+    return widgets.switch(
+        "options.keep_form",
+        f"Tune {today.label(page.scenario)} as it is",
+        "Keep the form of today's rule, and change only its numbers.",
+    )
 
 
 def _so_far(page: Page) -> list[html.Section]:
@@ -145,9 +158,8 @@ def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
 
 def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
     found = result.answer
-    adopted = is_adopted(page, found)
     tools = widgets.row(
-        html.B("Adopted.") if adopted else widgets.button("Adopt it", "adopt_policy", "primary"),
+        html.B("Adopted.") if is_adopted(page, found) else widgets.button("Adopt it", "adopt_policy", "primary"),
         widgets.button("Report to print", "save_report") if result.is_current else None,
         widgets.button(f"Adopt the safer one, {safest.label}", "adopt_policy", safer=True)
         if (safest := found.safest) and safest is not found.best
@@ -171,9 +183,10 @@ def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
         tools if found.meets_standard else widgets.row(*remedies, *tools.children[1:]),
         look="wide",
     )
+    entries = advice.old_and_new(found) or advice.policy_table(found)
     entering = widgets.card(
         f"What to enter: {found.best.label}",
-        widgets.table("The policy", *advice.policy_table(found), look="long"),
+        widgets.table("The policy", *entries, look="long"),
         widgets.note(handover.sign_rules(found.best.policy)),
         widgets.row(widgets.button("Policy CSV", "save_job", kind="recommend")),
         look="" if found.options else "wide",
@@ -199,48 +212,25 @@ def start_recommending(page: Page) -> None:
     JOB.start(page)
 
 
-def _shared_settings(*policies: Scenario) -> dict[str, Any]:
-    """What was tuned with these policies, and is the scenario's rather than their own."""
-    settings: dict[str, Any] = {}
-    for policy in policies:
-        if policy.controllers[0].needs_runs_toll:
-            settings["run.u0"] = policy.run.u0
-        if policy.seeks:
-            settings["dither"] = policy.dither.model_dump(mode="json")
-            settings["objective"] = policy.objective.model_dump(mode="json")
-    return settings
-
-
-def _adopt(
-    page: Page, found: Recommendation, *policies: Scenario, room: int = MAX_CONTROLLERS
-) -> None:
-    """They go first. The user's own stay in the race while there is `room`, then switch off."""
-    scenario, zones = page.scenario, found.scenario.highway.tolls
-    if scenario.highway.tolls != zones:
+def _adopt(page: Page, found: Recommendation, *policies: Scenario) -> list[str]:
+    """They go first, in place of others from this search. It gives their identities."""
+    zones = found.scenario.highway.tolls
+    if page.scenario.highway.tolls != zones:
         raise InputError(f"That was tuned for {counted(zones, 'zone')}. Recommend again.")
-    new = [policy.controllers[0] for policy in policies]
-    tuned = {each.policy.controllers[0] for each in (*found.policies, *found.options)}
+    tuned = {policy.controllers[0] for policy in _offered(found)}
     tuned -= {each.anonymous for each in job_panel.asked_of(page, "recommend").controllers}
-    every = [each.model_dump(mode="json", exclude_none=True) for each in new]
-    for each, settings in zip(
-        scenario.controllers, pinned(scenario.to_dict()["controllers"]), strict=True
-    ):
-        if each.anonymous not in (*new, *tuned):
-            every.append(settings)
-    every = pinned(every)
-    adopted = scenario.replace(
-        {"controllers": unpinned(every[:room]), **_shared_settings(*policies)}
-    )
-    page.adopt(adopted)
-    parked = [Parked(settings=each, place=MAX_CONTROLLERS) for each in every[room:]]
+    adoption = adopted(page.scenario, policies, replaced=tuned)
+    page.adopt(adoption.scenario)
+    parked = [Parked(settings=each, place=MAX_CONTROLLERS) for each in adoption.left_out]
     page.choose(parked=(*page.options.parked, *parked), policy="")
+    leaders = adoption.scenario.labels[: len(adoption.ids)]
     page.tell(
-        f"{listed(adopted.labels[: len(new)])} now {'lead' if new[1:] else 'leads'} the list."
+        f"{listed(leaders)} now {'lead' if leaders[1:] else 'leads'} the list. Today's policy is "
+        f"still {today.label(adoption.scenario)}."
     )
-    if kept := adopted.labels[len(new) :]:
-        page.tell(f"Your own stay in the race: {listed(kept)}.")
     if parked:
-        page.tell("Your others are switched off, and kept in the panel.")
+        page.tell("There was no room for all of your own, so the last are switched off.")
+    return adoption.ids
 
 
 def adopt_policy(page: Page, safer: bool = False) -> None:
@@ -259,16 +249,15 @@ def adopt_point(page: Page, x: float, y: float) -> None:
 
 def race_tuned(page: Page) -> None:
     found: Recommendation = job_panel.answer(page, "recommend")
-    leaders = found.policies[: MAX_CONTROLLERS - 1]  # a place is left for the user's first
-    _adopt(page, found, *(each.policy for each in leaders))
+    _adopt(page, found, *(each.policy for each in found.policies))
     page.choose(view="race")
 
 
 def check_recommended(page: Page) -> None:
-    """Beside its two nearest rivals, so that the order is checked too."""
+    """Beside today's policy and its nearest rival, so that the order is checked too."""
     found: Recommendation = job_panel.answer(page, "recommend")
-    _adopt(page, found, *(each.policy for each in found.policies[:_CHECKED]), room=_CHECKED)
-    start_check(page)
+    leaders = _adopt(page, found, *(each.policy for each in found.policies[:_CHECKED]))
+    start_check(page, only=tuple(leaders))
 
 
 def try_remedy(page: Page, index: int) -> None:

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from isc_core.arrays import Array
 from isc_core.model.controllers.diagram import Diagram
@@ -23,6 +23,7 @@ from isc_core.parameters import ContradictionError, Parameter, Settings, declare
 
 Reading = Literal["density", "speed", "cost"]
 Cells = tuple[list[str], list[list[str | float]]]  # a header and rows; only dollars are numbers
+MAX_NAME = 40  # characters
 FREEWAY_GAINS = (1e-6, 0.3)  # where `recommend` looks for the gain of the paper's controllers
 
 
@@ -55,6 +56,8 @@ class Controller(Settings):
     `wave` as they were while those were taken.
     """
 
+    model_config = ConfigDict(serialize_by_alias=True)
+
     label: ClassVar[str]
     plain_name: ClassVar[str]  # for a chart whose reader does not know the label
     description: ClassVar[str]  # a few words that follow the label
@@ -84,6 +87,20 @@ class Controller(Settings):
     kind: str
     # Stored only where the identity is not the one that its kind and place would give it.
     id: str | None = Field(default=None, strict=True, exclude_if=lambda given: given is None)
+    given_name: str | None = Field(
+        default=None,
+        alias="name",
+        strict=True,
+        max_length=MAX_NAME,
+        exclude_if=lambda given: given is None,
+    )
+    # Marks the rule that the agency runs now, which every comparison starts from.
+    today: bool = Field(default=False, strict=True, exclude_if=lambda marked: not marked)
+
+    @field_validator("given_name")
+    @classmethod
+    def _on_one_line(cls, name: str | None) -> str | None:
+        return " ".join((name or "").split()) or None
 
     @model_validator(mode="after")
     def _check_tables(self) -> Self:
@@ -112,13 +129,20 @@ class Controller(Settings):
 
     @property
     def name(self) -> str:
-        """In results. Unlike the `label`, it may depend on the parameters."""
+        """What results call it: the user's name for it, or else its `usual_name`."""
+        return self.given_name or self.usual_name
+
+    @property
+    def usual_name(self) -> str:
+        """Unlike the `label`, it may depend on the parameters."""
         return self.label
 
     @property
     def anonymous(self) -> Self:
-        """Without its identity, so that it equals any policy with the same settings."""
-        return self if self.id is None else self.copy_with(id=None)
+        """Without its identity, name and mark, so that it equals any with the same settings."""
+        if self.id is None and self.given_name is None and not self.today:
+            return self
+        return self.copy_with(id=None, given_name=None, today=False)
 
     @property
     def needs_runs_toll(self) -> bool:
@@ -357,9 +381,19 @@ class SeekingController(Controller):
     # The ratios of learning time to filter time under which the diagnosis says strained and fails.
     learning_over_filter: ClassVar[tuple[float, float]] = (3.0, 0.5)
 
+    u0: float | None = Parameter(
+        "Its own starting toll",
+        "The toll that this controller begins from. Off, it is the run's.",
+        unit="$",
+        limits=(-1000, 1000),
+        slider=(0, 15),
+        when_on=0.5,
+        rare=True,
+    ).default(None)
+
     @property
     def needs_runs_toll(self) -> bool:
-        return True
+        return self.u0 is None
 
     @classmethod
     def search_space(cls, site: Site) -> Space[Controller]:

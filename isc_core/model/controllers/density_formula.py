@@ -69,7 +69,7 @@ class DensityFormula(Controller):
     ).default(None)
 
     @property
-    def name(self) -> str:
+    def usual_name(self) -> str:
         published = DensityFormula()
         is_tuned = (self.scale, self.exponent) != (published.scale, published.exponent)
         return self.label if is_tuned else "Minnesota"

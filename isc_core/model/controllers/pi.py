@@ -92,7 +92,6 @@ class ProportionalIntegral(Controller):
                 ki=between(0.02 * size, 12 * size, point[0]),
                 kp=between(0.003 * size, 1 * size, point[1]),
                 target=round(float(site.critical_density * (0.15 + 1.05 * point[2])), 1),
-                u0=site.starting_toll,
             )
 
         return Space(3, policy_at)

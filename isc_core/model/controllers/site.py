@@ -41,8 +41,6 @@ class Site:
     hours: float  # the length of the run
     critical_density: float  # veh/mi/lane, at which the express lane is as full as it should be
     jam_density: float  # veh/mi/lane
-    # Set while a search moves the run's starting toll: a policy that can keep its own keeps this.
-    starting_toll: float | None = None
 
     @property
     def prices(self) -> Prices:

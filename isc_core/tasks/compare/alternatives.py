@@ -116,7 +116,7 @@ def _under_rule(scenario: Scenario, rule: str) -> Scenario:
     listed = ruled.to_dict()["controllers"]
     if not ruled.freeway.has_payers:
         return ruled.replace({"controllers": [{"kind": "free"}]})
-    if ruled.controllers[0].charges:
+    if ruled.controllers[ruled.today_index].charges:
         return ruled
     charging = (each for each in listed if each["kind"] == "pi")
     return ruled.replace({"controllers": [next(charging, edits.usual_controller(ruled, "pi"))]})

@@ -46,9 +46,13 @@ class CompareJob(Job[Comparison]):
         return given if given.alternatives else alternatives.with_proposals(given)
 
     @staticmethod
-    def _policies(today: Scenario) -> list[Scenario]:
+    def _scenarios(today: Scenario) -> list[Scenario]:
         others = (alternatives.applied(today, n) for n in range(len(today.alternatives or ())))
-        return [each.alone(0) for each in (today, *others)]
+        return [today, *others]
+
+    @classmethod
+    def _policies(cls, today: Scenario) -> list[Scenario]:
+        return [each.alone(each.today_index) for each in cls._scenarios(today)]
 
     def _blocks(self, policy: Scenario, runs_a_year: int) -> float:
         tuning = len(_TUNED_KINDS) * runs_in(_TUNING) / WIDTH * (self.tune and _is_priced(policy))
@@ -70,6 +74,7 @@ class CompareJob(Job[Comparison]):
         if self.tune:
             today = _tuned(today, self._policies(today)[1:], lambda runs: spend(runs / WIDTH))
         policies, rules = self._policies(today), today.appraisal or Appraisal()
+        labels = [each.labels[each.today_index] for each in self._scenarios(today)]
         opening = np.ones(math.ceil(steps_in(today.run.minutes) / STEPS_PER_HOUR))
         reference = Loaded.run(policies[0], opening)
 
@@ -91,7 +96,7 @@ class CompareJob(Job[Comparison]):
         outcomes = [
             Outcome(
                 name,
-                policy.labels[0],
+                labels[index],
                 _is_priced(policy),
                 _lanes(policy) > _lanes(today),
                 costs[index],
@@ -162,7 +167,7 @@ def compare(
 ) -> Comparison:
     """A freeway `scenario` beside its alternatives, or beside the usual ones if it lists none.
 
-    Each runs its first controller. `tune` first tunes the toll of each that is priced.
+    Each runs today's policy, unless it has another. `tune` first tunes the toll of each that is priced.
     `progress` is told the share that is done, and may raise to stop the work.
     """
     return CompareJob.call(locals())

@@ -1,5 +1,7 @@
 """A recommendation in plain words and tables, the same on the page, in print and in a terminal."""
 
+from itertools import chain, zip_longest
+
 from isc_core.findings import Finding, paragraph
 from isc_core.freeway import verdicts
 from isc_core.freeway.race import GOAL_FIGURES
@@ -324,6 +326,27 @@ def basis(found: Recommendation) -> str:
 
 def policy_table(found: Recommendation) -> Table:
     header, rows = handover.entries(found.best.policy)
-    return header, [
-        [cell if isinstance(cell, str) else dollars(cell) for cell in row] for row in rows
-    ]
+    return header, [[_shown(cell) for cell in row] for row in rows]
+
+
+def old_and_new(found: Recommendation) -> Table | None:
+    """Today's table beside the recommended one, if they have the same rows and columns."""
+    header, old_rows = handover.entries(found.today.policy)
+    new_header, new_rows = handover.entries(found.best.policy)
+    is_same_kind = found.today.policy.controllers[0].kind == found.best.policy.controllers[0].kind
+    if not is_same_kind or header != new_header:
+        return None
+    table = [header[0]]
+    for heading in header[1:]:
+        table += [f"{heading}, today", "Tuned"]
+    return table, [_paired(*each) for each in zip_longest(old_rows, new_rows, fillvalue=[])]
+
+
+def _paired(old: list[str | float], new: list[str | float]) -> list[str]:
+    pairs = [(_shown(was), _shown(now)) for was, now in zip_longest(old, new, fillvalue="")]
+    key = " → ".join(dict.fromkeys(filter(None, pairs[0])))
+    return [key, *chain.from_iterable(pairs[1:])]
+
+
+def _shown(cell: str | float) -> str:
+    return cell if isinstance(cell, str) else dollars(cell)

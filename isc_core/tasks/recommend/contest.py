@@ -9,7 +9,8 @@ from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.controllers.pi import ProportionalIntegral
 from isc_core.model.controllers.schedule import Schedule
-from isc_core.model.controllers.searching import FINAL_DAYS, Space
+from isc_core.model.controllers.searching import FINAL_DAYS, SearchPlan, Space
+from isc_core.scenario import today
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.recommend import schedules, search, spaces
 from isc_core.tasks.recommend.trials import Judge
@@ -46,10 +47,13 @@ class Contest:
         self._energies: dict[str, float] = {}
         self._leads: dict[str, search.Lead] = {}
         self._plans = spaces.search_plans(judge.scenario)
-        self._starting_toll = judge.scenario.run.u0  # the seekers may move it far for themselves
+        self._seekers_start = judge.scenario.run.u0
         # The first seeker's search also settles the dither, penalty and start that they all share.
+        # If today's policy seeks, those are its settings too, and so they stay.
         seekers = [kind for kind in self._plans if issubclass(CONTROLLERS[kind], SeekingController)]
-        self._first_seeker = next(iter(seekers), None)
+        self._first_seeker = None
+        if seekers and not today.policy(judge.scenario).seeks:
+            self._first_seeker = seekers[0]
 
     @property
     def policies(self) -> list[Scenario]:
@@ -62,9 +66,19 @@ class Contest:
         return replace(self._space(kind), hints=hints)
 
     def _space(self, kind: str) -> Space[Scenario]:
-        return spaces.of_kind(CONTROLLERS[kind], self.judge.scenario, self._starting_toll)
+        road = self.judge.scenario
+        if issubclass(CONTROLLERS[kind], SeekingController):
+            road = road.copy_with(run=road.run.copy_with(u0=self._seekers_start))
+        return spaces.of_kind(CONTROLLERS[kind], road)
+
+    def _with_own_start(self, policy: Scenario) -> Scenario:
+        """A seeker keeps its starting toll to itself, since other policies use the run's."""
+        if policy.run.u0 == self.judge.scenario.run.u0:
+            return policy
+        return policy.under(policy.controllers[0].copy_with(u0=policy.run.u0))
 
     def _enter(self, policy: Scenario) -> None:
+        policy = self._with_own_start(policy)
         kind = policy.controllers[0].kind
         self._policies[kind] = policy
         scores = self.judge.scores([policy], self._bench)
@@ -102,9 +116,9 @@ class Contest:
         lead = self._leads[kind] = search.follow(judge, space, lead, effort)
         policy = search.finish(judge, space, lead, effort, list(self._rivals(kind)))
         if kind == self._first_seeker:
-            self.judge = replace(
-                judge, scenario=policy.model_copy(update={"controllers": self._given})
-            )
+            self._seekers_start = policy.run.u0
+            shared = judge.scenario.copy_with(dither=policy.dither, objective=policy.objective)
+            self.judge = replace(judge, scenario=shared)
         self._enter(policy)
 
     def _refine(self, kind: str) -> None:
@@ -133,6 +147,30 @@ class Contest:
             self._enter(planner.finish(planner.refined(tables, self._effort), FINAL_DAYS, own))
         else:
             self._enter(planner.finish(tables[0], _TRAILING_DAYS, own))
+
+    def run_in_todays_form(self) -> None:
+        """Tunes today's policy alone. It keeps its kind, and the rows of any table that it has."""
+        present = today.policy(self.judge.scenario)
+        controller = present.controllers[0]
+        if isinstance(controller, Schedule):
+            self._retune_schedule(present)
+            return
+        plan = controller.search_plan or SearchPlan()
+        space = spaces.on_road(present, controller.own_search_space(present.site))
+        first_look = plan.first_look.scaled(self._effort)
+        lead = search.survey(self.judge, space, first_look)
+        lead = search.follow(self.judge, space, lead, first_look)
+        self._enter(search.finish(self.judge, space, lead, first_look, [present]))
+        refinement = plan.refinement.scaled(self._effort)
+        lead = search.follow(self.judge, space, lead, refinement, spread=0.08)
+        rivals = [*self.policies, present]
+        self._enter(search.finish(self.judge, space, lead, refinement, rivals))
+
+    def _retune_schedule(self, present: Scenario) -> None:
+        planner = schedules.ScheduleSearch.in_form_of(self.judge, present)
+        tables = planner.first_look(self._effort, [present])
+        self._enter(planner.policy(tables[0]))
+        self._enter(planner.finish(planner.refined(tables, self._effort), FINAL_DAYS, [present]))
 
     def run(self) -> None:
         for kind in self._plans:

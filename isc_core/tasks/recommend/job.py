@@ -21,6 +21,9 @@ from isc_core.model.freeway.road import Freeway
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, declared
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
+from isc_core.scenario.today import charges as charges_today
+from isc_core.scenario.today import is_marked
+from isc_core.tasks.recommend.adoption import adopted, label_beside
 from isc_core.tasks.job import EnoughError, Job, spending
 from isc_core.tasks.recommend import contest, obstacles, spaces
 from isc_core.tasks.recommend.evidence import (
@@ -65,6 +68,7 @@ class RecommendationJob(Job[Recommendation]):
     standard: float | None = STANDARD.default(None)
     incidents: float = INCIDENTS.default(USUAL_INCIDENTS)
     seed: int = SEED.default(0)
+    keep_form: bool = False
 
     def _planned_runs(self, effort: float) -> int:
         aside = len(_side_kinds(self.scenario)) * runs_in(_SIDE_EFFORT.scaled(effort))
@@ -86,6 +90,12 @@ class RecommendationJob(Job[Recommendation]):
             raise InputError(
                 "Nobody may pay, so a toll does nothing. Let some of highway.travellers pay first.",
                 "highway.travellers",
+            )
+        if self.keep_form and not charges_today(self.scenario):
+            raise InputError(
+                "Today's policy charges no toll, so it has no form to keep. Mark the rule that you "
+                "run as today's, or let every kind of policy be tried.",
+                code="advice.no_form_to_keep",
             )
         require_within_limits(self.scenario)
         require_job_within_limit("recommendation", self._steps(_LEAST_EFFORT), "the road's length")
@@ -144,10 +154,15 @@ class _Advisor:
             judge, self._contest.near_the_best_pi(), _CAUTIOUS_EFFORT.scaled(self._effort)
         )
 
+    def _label(self, policy: Scenario) -> str:
+        return label_beside(policy.controllers[0], self._given)
+
     def _ranked(self, no_toll: Evidence) -> list[Evidence]:
         """Among those that tie with the best, the one that bears the stresses best comes first."""
         examine, standard = self._examiner.evidence, self._standard
-        ranked = sorted((examine(p.labels[0], p) for p in self._contest.policies), key=self._rank)
+        if self._job.keep_form:
+            return [examine(self._label(policy), policy) for policy in self._contest.policies]
+        ranked = sorted((examine(self._label(p), p) for p in self._contest.policies), key=self._rank)
         if no_toll.meets(standard) and self._rank(no_toll) <= self._rank(ranked[0]):
             return [no_toll, *ranked]
         if not ranked[0].meets(standard):
@@ -172,7 +187,7 @@ class _Advisor:
             yield Option(label, policy, self._examiner.figures(policy))
 
     def _own(self, no_toll: Evidence) -> tuple[Evidence, Evidence | None]:
-        """The user's first policy, which is today's, and their best that charges."""
+        """Today's policy, and the best of the user's own that charges."""
         given, judge = self._given, self._examining
         charging = [n for n, each in enumerate(given.controllers) if each.charges]
         days = judge.days(CLOSE_DAYS)
@@ -180,17 +195,21 @@ class _Advisor:
         def energy(index: int) -> float:
             return judge.energies(judge.scores([given.alone(index)], days))[0]
 
-        best = min(charging, key=energy, default=None)
+        best = min(charging, key=energy, default=given.today_index)
         examined = {
             index: self._examiner.evidence(given.labels[index], given.alone(index))
             for index in charging
-            if index in (0, best)
+            if index in (given.today_index, best)
         }
-        return examined.get(0, no_toll), None if best is None else examined[best]
+        untolled = replace(no_toll, label=given.labels[given.today_index])
+        return examined.get(given.today_index, untolled), examined.get(best)
 
     def recommendation(self) -> Recommendation:
         with self._until_enough():
-            self._contest.run()
+            if self._job.keep_form:
+                self._contest.run_in_todays_form()
+            else:
+                self._contest.run()
         road, standard = self._contest.judge.scenario, self._standard
         no_toll = self._examiner.evidence(Free.label, road.under(Free()))
         policies = self._ranked(no_toll)
@@ -200,13 +219,17 @@ class _Advisor:
             operations=self._job.scenario.operations,
             name=self._given.name,
         )
+        if is_marked(self._given):
+            with_today = scenario.copy_with(controllers=self._given.controllers)
+            own = [each.anonymous for each in self._given.controllers]
+            scenario = adopted(with_today, [each.policy for each in leaders], own).scenario
         options = [Option(each.label, each.policy, each.figures) for each in policies]
         remedies = []
         with self._until_enough():
-            if policies[0].meets(standard):
-                options += self._for_the_other_goal()
-            else:
+            if not policies[0].meets(standard):
                 remedies = obstacles.remedies(self._contest.judge, policies[0].figures)
+            elif not self._job.keep_form:
+                options += self._for_the_other_goal()
         today, present = self._own(no_toll)
         return Recommendation(
             scenario,
@@ -232,13 +255,14 @@ def recommend(
     standard: float | None = None,
     incidents: float = USUAL_INCIDENTS,
     seed: int = 0,
+    keep_form: bool = False,
     progress: Progress | None = None,
 ) -> Recommendation:
     """The best policy for a freeway: for `goal` "delay", "people" or "revenue", or else its own.
 
     Every zone must hold the `scenario`'s speed for `standard` percent of each peak (its own share,
     unless given), with so many `incidents` a day. The sign's limits and the sensors' noise are its
-    `operations`. `seed` draws the days. `progress` is told the share that is done, and may raise
-    to stop the work.
+    `operations`. `seed` draws the days. With `keep_form`, only the numbers of today's policy are
+    tuned. `progress` is told the share that is done, and may raise to stop the work.
     """
     return RecommendationJob.call(locals())

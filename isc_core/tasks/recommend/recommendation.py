@@ -16,7 +16,10 @@ from isc_core.wording import table_of, yes_or_no
 
 @dataclass(frozen=True)
 class Recommendation(TabularAnswer):
-    """`scenario` has the tuned policies as its controllers, the recommended one first."""
+    """`scenario` has the tuned policies as its controllers, the recommended one first.
+
+    A policy that is marked as today's follows them, unchanged.
+    """
 
     scenario: Scenario
     goal: Goal
@@ -29,7 +32,7 @@ class Recommendation(TabularAnswer):
     present: Evidence | None  # the best of those that the user had, but for no toll
     options: tuple[Option, ...]  # all that meet the standard, and some tuned for the other goal
     remedies: tuple[Remedy, ...]  # tried only if nothing meets it
-    today: Evidence  # the user's first
+    today: Evidence
     is_complete: bool  # or the search was stopped early
 
     @property

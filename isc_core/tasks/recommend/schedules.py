@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from isc_core.freeway.runs import Save, run_days
 from isc_core.model.controllers.schedule import Schedule, Slot
 from isc_core.model.controllers.searching import FINAL_DAYS
 from isc_core.model.controllers.site import Prices
+from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.recommend import search
@@ -73,11 +74,30 @@ class ScheduleSearch:
     judge: Judge
     starts: Array
     prices: Prices
+    form: Schedule | None = None  # a schedule whose slots the result must keep
+
+    @classmethod
+    def in_form_of(cls, judge: Judge, present: Scenario) -> "ScheduleSearch":
+        """A search over those slots of the `present` schedule that the run meets."""
+        form = cast(Schedule, present.controllers[0])
+        since_start = (np.array(form.slot_hours) - present.conditions.start_hour).round(6) % 24
+        starts = np.unique([0.0, *since_start[since_start < present.run.hours]])
+        return cls(judge, starts, present.site.prices, form)
+
+    def _in_form(self, form: Schedule, hours: list[float], rows: list[list[float]]) -> Schedule:
+        """Slots that the run never meets keep their tolls."""
+        places = np.searchsorted(form.slot_hours, np.add(hours, CLOCK_SLACK), "right") - 1
+        slots = list(form.slots)
+        for place, row in zip(places.tolist(), rows, strict=True):
+            slots[place] = slots[place].copy_with(tolls=tuple(row))
+        return Schedule(slots=tuple(slots))
 
     def policy(self, tolls: Array) -> Scenario:
-        """A slot that repeats the one before it is left out."""
+        """Unless it keeps a `form`, a slot that repeats the one before it is left out."""
         scenario, rows = self.judge.scenario, tolls.tolist()
         hours = ((scenario.conditions.start_hour + self.starts).round(6) % 24).tolist()
+        if self.form:
+            return scenario.under(self._in_form(self.form, hours, rows))
         changes = [0, *(n + 1 for n, (before, row) in enumerate(pairwise(rows)) if row != before)]
         slots = [Slot(hour=hours[n], tolls=rows[n]) for n in sorted(changes, key=hours.__getitem__)]
         return scenario.under(Schedule(slots=tuple(slots)))

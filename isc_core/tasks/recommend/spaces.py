@@ -29,14 +29,13 @@ def on_road(scenario: Scenario, space: Space[Controller]) -> Space[Scenario]:
     return Space(space.size, lambda point: scenario.under(space.policy_at(point)), space.hints)
 
 
-def of_kind(
-    model: type[Controller], scenario: Scenario, starting_toll: float | None = None
-) -> Space[Scenario]:
-    site = replace(scenario.site, starting_toll=starting_toll)
-    own = [each for each in scenario.controllers if type(each) is model]
+def of_kind(model: type[Controller], scenario: Scenario) -> Space[Scenario]:
+    """It keeps the form of today's policy, or else of the user's first, if that is of this kind."""
+    todays_first = sorted(scenario.controllers, key=lambda each: not each.today)
+    own = [each for each in todays_first if type(each) is model]
     if not own:
-        return on_road(scenario, model.search_space(site))
-    return on_road(scenario, own[0].own_search_space(site))
+        return on_road(scenario, model.search_space(scenario.site))
+    return on_road(scenario, own[0].own_search_space(scenario.site))
 
 
 def fixed(scenario: Scenario) -> Space[Scenario]:

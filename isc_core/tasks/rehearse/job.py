@@ -18,6 +18,7 @@ from isc_core.live.learner_state import LearnerSettings, standard_of
 from isc_core.model.controllers.free import Free
 from isc_core.model.freeway.road import Freeway
 from isc_core.parameters import Parameter, declared
+from isc_core.scenario import today
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.job import Job, spending
 from isc_core.tasks.recommend.job import INCIDENTS, SEED
@@ -54,7 +55,7 @@ class RehearsalJob(Job[Rehearsal]):
     ).default(0.0)
     flat_start: float | None = Parameter(
         "Flat start",
-        "Off, all start from the schedule that is best in the model.",
+        "Off, all start from today's tolls, or from the model's best if there are none today.",
         unit="$",
         limits=(0, 1000),
         slider=(0.25, 15),
@@ -92,7 +93,8 @@ class RehearsalJob(Job[Rehearsal]):
         return _Race(road, days, np.exp(self.count_noise / 100 * errors), spend)
 
     def _planned_runs(self, road: HourlyRoad) -> int:
-        searching = hindsight.planned_runs(road) * (2 if self.flat_start is None else 1)
+        searches_for_start = self.flat_start is None and not today.charges(self.scenario)
+        searching = hindsight.planned_runs(road) * (2 if searches_for_start else 1)
         daily = _RIVALS + 1 + len(LEARNING_CONTROLLERS) / _UNDITHERED_EVERY
         daily *= 1 + self.seeds * min(self.incidents, 1)  # a crash is run under every seed's tolls
         return searching + int(self.seeds * (self.days * daily + _RIVALS * hindsight.SCORING_DAYS))
@@ -114,13 +116,21 @@ class RehearsalJob(Job[Rehearsal]):
             "rehearsal", steps, "the days, the seeds, the incidents or the road's length"
         )
 
+    def _start(self, road: HourlyRoad, spend: Callable[[int], None]) -> tuple[Array, str]:
+        """The schedule that every rival starts from, and what to call it."""
+        if self.flat_start is not None:
+            return road.prices.shown(np.full(road.shape, self.flat_start)), "the flat toll"
+        model = HourlyRoad(self.scenario)
+        if today.charges(self.scenario):
+            tolls = model.mean_tolls(today.policy(self.scenario))
+            name = f"the hourly schedule of today's rule ({today.label(self.scenario)})"
+            return road.prices.shown(tolls), name
+        return hindsight.Hindsight(model, spend).best(), "the model's best schedule"
+
     def compute(self, progress: Progress) -> Rehearsal:
         road = self._true_road()
         spend = spending(progress, self._planned_runs(road))
-        if self.flat_start is None:
-            start = hindsight.Hindsight(HourlyRoad(self.scenario), spend).best()
-        else:
-            start = road.prices.shown(np.full(road.shape, self.flat_start))
+        start, started_from = self._start(road, spend)
         race = self._race(road, spend)
         outcomes = [
             race.run(kind, model.label, partial(self._learning, road, start, kind))
@@ -135,7 +145,7 @@ class RehearsalJob(Job[Rehearsal]):
         if not ideal.daily_revenue.all():
             raise InputError("Nobody pays a toll on this road, so there is no revenue to learn.")
         asked = self.scenario, road.scenario, self.seeds, self.incidents, self.count_noise
-        return Rehearsal(*asked, tuple(road.hours), tuple(outcomes), ideal)
+        return Rehearsal(*asked, tuple(road.hours), tuple(outcomes), ideal, started_from)
 
 
 @dataclass
@@ -206,8 +216,9 @@ def rehearse(
 
     The true road has its own `value_of_time`, `value_shape` and `friction`, `demand` percent of the
     `scenario`'s, and so many `incidents` a day. Its traffic is counted with an error of
-    `count_noise` percent. All start from the toll `flat_start`, or the model's best schedule, and
-    run `seeds` times for `days` weekdays, drawn from `seed`. `dither` and `max_daily_change` are a
+    `count_noise` percent. All start from the toll `flat_start`; or else from today's policy, as its
+    mean toll in each hour; or, if that charges nothing, from the model's best schedule. They run
+    `seeds` times for `days` weekdays, drawn from `seed`. `dither` and `max_daily_change` are a
     `ScheduleLearner`'s. `progress` is told the share that is done, and may raise to stop the work.
     """
     return RehearsalJob.call(locals())

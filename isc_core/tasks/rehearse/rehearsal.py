@@ -55,6 +55,7 @@ class Rehearsal(TabularAnswer):
     slot_hours: tuple[float, ...]
     rivals: tuple[Outcome, ...]
     best: Outcome  # in hindsight
+    started_from: str = "the schedule"  # in words
 
     @property
     def days(self) -> int:
@@ -79,7 +80,8 @@ class Rehearsal(TabularAnswer):
         if any(each is alone for each in leaders):
             return Finding(
                 "rehearsal.learning_loses",
-                f"{after}, nothing beats leaving the schedule alone: {kept} of the best revenue.",
+                f"{after}, nothing beats keeping {self.started_from}, which earns {kept} of the "
+                "best revenue.",
                 share_left_alone=self.share_of_best(alone),
             )
         verb = "leads" if len(leaders) == 1 else "lead"
@@ -87,8 +89,8 @@ class Rehearsal(TabularAnswer):
         return Finding(
             "rehearsal.learning_wins",
             f"{after}, {listed([each.label for each in leaders])} {verb}, with {percent(top, 2)} "
-            f"of the best revenue, within {standard(self.scenario)}. Left alone, the schedule "
-            f"earns {kept}{missing}.",
+            f"of the best revenue, within {standard(self.scenario)}. Left alone, "
+            f"{self.started_from} earns {kept}{missing}.",
             labels=[each.label for each in leaders],
             share_of_best=top,
             share_left_alone=self.share_of_best(alone),
@@ -140,6 +142,7 @@ class Rehearsal(TabularAnswer):
             "finding": self.finding(),
             "days": self.days,
             "seeds": self.seeds,
+            "started_from": self.started_from,
             "slot_hours": list(self.slot_hours),
             "rivals": list(map(figures, self.rivals)),
             "best": figures(self.best),

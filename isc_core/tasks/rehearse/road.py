@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from isc_core.arrays import Array
-from isc_core.freeway.days import Day
+from isc_core.freeway.days import Day, even_days
 from isc_core.freeway.runs import Save, run_days
 from isc_core.live.price_list import PriceList
 from isc_core.model.controllers.fixed import FixedToll
@@ -61,6 +61,12 @@ class HourlyRoad:
 
     def policy(self, tolls: Array) -> Scenario:
         return self.scenario.under(self.schedule(tolls))
+
+    def mean_tolls(self, policy: Scenario) -> Array:
+        """What this policy charges in each slot and zone, on average over the scenario's days."""
+        runs = run_days([policy], even_days(policy.run.starts), Save(["toll"], STEPS_PER_MINUTE))
+        by_minute = runs.saved["toll"][0].mean(axis=0)
+        return STEPS_PER_MINUTE * self._per_priced_step @ by_minute
 
     def measure(self, tables: Sequence[Array], days: list[Day]) -> Measured:
         """Each table runs on its own day.

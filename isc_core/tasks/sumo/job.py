@@ -18,6 +18,7 @@ from isc_core.model.controllers.free import Free
 from isc_core.model.freeway.cells import SLOWEST_SPEED
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 from isc_core.parameters import Parameter
+from isc_core.scenario import today
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.job import Job
 from isc_core.tasks.sumo import processes
@@ -48,6 +49,11 @@ _MEAN_MINUTES = 5
 
 class CheckJob(Job[Opinion]):
     days: int | None = DAYS.default(None)
+    only: tuple[str, ...] = ()  # the identities of those to check beside today's; or else all
+
+    @property
+    def _checked(self) -> Scenario:
+        return today.beside(self.scenario, self.only) if self.only else self.scenario
 
     @property
     def _days(self) -> int:
@@ -61,7 +67,7 @@ class CheckJob(Job[Opinion]):
     @property
     def _controllers(self) -> list[Controller]:
         """No toll is always checked, as it is always in the race."""
-        listed = self.scenario.controllers
+        listed = [each.anonymous for each in self._checked.controllers]
         return [*listed, *([] if Free() in listed else [Free()])]
 
     @property
@@ -104,7 +110,7 @@ class CheckJob(Job[Opinion]):
             )
 
     def compute(self, progress: Progress) -> Opinion:
-        scenario = self.scenario.replace({"run.starts": self._days})
+        scenario = self._checked.replace({"run.starts": self._days})
         days, runs, middle = even_days(self._days), self._runs, self._days // 2
         policies = [scenario.under(each) for each in self._controllers]
         variation = scenario.conditions.variation or 0.0
@@ -133,7 +139,7 @@ class CheckJob(Job[Opinion]):
             sumo = Side(figures, np.where(model.speeds > 0, speeds, 0), tolls)
             pairs.append(Pair(ours.kind, model, sumo))
         return Opinion(
-            self.scenario,
+            self._checked,
             len(days),
             float(ours.traces.hours[0]),
             tuple(pairs[: len(scenario.controllers)]),
@@ -178,4 +184,4 @@ def check(
 
     `progress` is told the share that is done, and may raise to stop the work.
     """
-    return CheckJob.call(locals())
+    return CheckJob.call(locals() | {"only": ()})

@@ -115,9 +115,7 @@ class Opinion(TabularAnswer):
                 f"{name} holds in SUMO: it is still the best that meets {asked}.",
                 label=choice,
             )
-            if choice == Free.label:
-                return [holds]
-            return [holds, verdicts.against_no_toll(sumo[choice], sumo[Free.label])]
+            return [holds, *verdicts.against_today(self.scenario, choice, sumo)]
         text = f"{name} meets {asked} in SUMO too, but there {theirs[0]} does better."
         return [Finding("sumo.choice_beaten", text, label=choice, best_in_sumo=theirs)]
 

@@ -1,0 +1,32 @@
+"""The controls that say which policy runs today, and what each policy is called."""
+
+from dash import html
+
+from components.controls import widgets
+from isc_core.scenario import today
+from isc_core.scenario.schema import Scenario
+
+
+def picker(scenario: Scenario) -> widgets.Widget:
+    labels = dict(zip(scenario.ids, scenario.labels, strict=True))
+    chosen = today.identity(scenario)
+    return widgets.choice("Today's policy", labels, action="mark_today", value=chosen)
+
+
+def name_box(identity: str) -> widgets.Widget:
+    return widgets.Widget("TextBox", path=f"scenario.controllers.{identity}.name", label="Its name")
+
+
+def question(scenario: Scenario) -> html.Section:
+    """For a road of the user's own, on which no policy is marked yet."""
+    answers = [
+        widgets.button(label, "mark_today", value=identity)
+        for identity, label in zip(scenario.ids, scenario.labels, strict=True)
+    ]
+    explanation = (
+        f"Every gain is measured against it. Until you choose, that is {today.label(scenario)}. "
+        "If your rule is not here, add it in the panel first."
+    )
+    return widgets.card(
+        "Which policy runs today?", widgets.note(explanation), widgets.row(*answers), look="wide"
+    )
