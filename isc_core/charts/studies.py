@@ -45,7 +45,13 @@ def time_scales(theme: Theme, scenario: Scenario, diagnosis: Diagnosis) -> Figur
     for stage in ("filter", "learning"):
         for label, figures in diagnosis.controllers.items():
             if hours := figures[f"{stage}_hours"]:
-                rows.append((f"{escape(label, quote=False)} {stage}", hours, theme.colour(kinds[label].kind)))
+                rows.append(
+                    (
+                        f"{escape(label, quote=False)} {stage}",
+                        hours,
+                        theme.colour(kinds[label].kind),
+                    )
+                )
     traces = [
         theme.points(
             [hours],

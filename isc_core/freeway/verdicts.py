@@ -122,9 +122,7 @@ def against_no_toll(figures: Figures, free: Figures) -> Finding:
     )
 
 
-def against_today(
-    scenario: Scenario, label: str, policies: Mapping[str, Figures]
-) -> list[Finding]:
+def against_today(scenario: Scenario, label: str, policies: Mapping[str, Figures]) -> list[Finding]:
     """How the policy of this label differs from today's. Today's own is set against no toll."""
     name = today.label(scenario)
     own = policies[label]

@@ -44,7 +44,7 @@ def test_the_name_and_the_mark_are_saved_and_an_unmarked_file_gains_neither():
 
 
 def test_two_marks_and_a_misleading_name_are_refused():
-    with refused_field("controllers.2.today", "controllers.1.today"):
+    with refused_field("controllers.2.today", "controllers[1].today"):
         ROAD.replace({"pi.today": True})
     with refused_field("controllers.1.name"):
         ROAD.replace({"pi.name": "no toll"})
@@ -61,12 +61,12 @@ def test_retuning_keeps_the_name_and_the_mark():
 
 
 def test_the_race_sets_its_winner_against_today():
-    result = simulate(ROAD.replace({"pi.target": 29}))
+    dear = {"controllers.1": {"kind": "fixed", "toll": 4.5}, "schedule.slots.0.tolls": [9]}
+    result = simulate(ROAD.replace(dear))
     against = finding(result).parts[1]
     assert against.code == "freeway.against_today"
     assert against.figures["today"] == "2026 rates"
-    best = min(result.runs[:2], key=lambda run: -run.figures.meets_federal_standard)
-    saved = result.runs[2].figures.delay_hours - best.figures.delay_hours
+    saved = result.runs[2].figures.delay_hours - result.runs[1].figures.delay_hours
     assert against.figures["added_delay_hours"] == pytest.approx(-saved)
 
 
@@ -120,7 +120,7 @@ def test_a_rehearsal_starts_from_todays_tolls():
 def test_alternatives_are_compared_with_today():
     wider = {"name": "Wider", "changes": {"highway.sections.0.general_lanes": 5}}
     found = compare(ROAD.replace({"alternatives": [wider]}))
-    assert [each.policy for each in found.outcomes] == ["2026 rates"] * 2
+    assert [each.policy for each in found.alternatives] == ["2026 rates"] * 2
 
 
 def test_a_check_of_some_policies_includes_today():

@@ -6,7 +6,6 @@ from dash import html
 
 from components.controls import widgets
 from components.controls.today import question as today_question
-from isc_core.scenario import today
 from components.frame.header import preset_name
 from components.state.page import Page
 from components.views.freeway import pricing
@@ -17,6 +16,7 @@ from isc_core.freeway.race import goal_of
 from isc_core.freeway.stations import station_rows, stations_csv
 from isc_core.freeway.traces import DAY_NAMES
 from isc_core.model.freeway.road import GROUPS
+from isc_core.scenario import today
 from isc_core.scenario.presets import PRESETS
 from isc_core.wording import authored, counted
 

@@ -6,6 +6,7 @@ from dash import html
 
 from components.controls import widgets
 from components.controls.freeway import goal_choice, sign_rule, standard_sliders
+from components.controls.today import picker as today_picker
 from components.state.options import Parked
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
@@ -16,11 +17,10 @@ from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import peak_share, whole_hours
 from isc_core.scenario import today
-from isc_core.tasks.recommend.adoption import adopted, shared_settings
-from components.controls.today import picker as today_picker
 from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.tasks.recommend import advice, handover
+from isc_core.tasks.recommend.adoption import adopted, shared_settings
 from isc_core.tasks.recommend.contest import Provisional
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import counted, listed, whole_dollars
@@ -159,7 +159,9 @@ def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
 def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
     found = result.answer
     tools = widgets.row(
-        html.B("Adopted.") if is_adopted(page, found) else widgets.button("Adopt it", "adopt_policy", "primary"),
+        html.B("Adopted.")
+        if is_adopted(page, found)
+        else widgets.button("Adopt it", "adopt_policy", "primary"),
         widgets.button("Report to print", "save_report") if result.is_current else None,
         widgets.button(f"Adopt the safer one, {safest.label}", "adopt_policy", safer=True)
         if (safest := found.safest) and safest is not found.best

@@ -167,7 +167,7 @@ def compare(
 ) -> Comparison:
     """A freeway `scenario` beside its alternatives, or beside the usual ones if it lists none.
 
-    Each runs today's policy, unless it has another. `tune` first tunes the toll of each that is priced.
-    `progress` is told the share that is done, and may raise to stop the work.
+    Each runs today's policy, unless it has another. `tune` first tunes the toll of each that is
+    priced. `progress` is told the share that is done, and may raise to stop the work.
     """
     return CompareJob.call(locals())

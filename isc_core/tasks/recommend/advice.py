@@ -339,7 +339,8 @@ def old_and_new(found: Recommendation) -> Table | None:
     table = [header[0]]
     for heading in header[1:]:
         table += [f"{heading}, today", "Tuned"]
-    return table, [_paired(*each) for each in zip_longest(old_rows, new_rows, fillvalue=[])]
+    rows = zip_longest(old_rows, new_rows)
+    return table, [_paired(old or [], new or []) for old, new in rows]
 
 
 def _paired(old: list[str | float], new: list[str | float]) -> list[str]:

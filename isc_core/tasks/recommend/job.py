@@ -23,9 +23,9 @@ from isc_core.parameters import Parameter, declared
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.scenario.today import charges as charges_today
 from isc_core.scenario.today import is_marked
-from isc_core.tasks.recommend.adoption import adopted, label_beside
 from isc_core.tasks.job import EnoughError, Job, spending
 from isc_core.tasks.recommend import contest, obstacles, spaces
+from isc_core.tasks.recommend.adoption import adopted, label_beside
 from isc_core.tasks.recommend.evidence import (
     DRIVER_STRESSES,
     RUNS_A_POLICY,
@@ -162,7 +162,9 @@ class _Advisor:
         examine, standard = self._examiner.evidence, self._standard
         if self._job.keep_form:
             return [examine(self._label(policy), policy) for policy in self._contest.policies]
-        ranked = sorted((examine(self._label(p), p) for p in self._contest.policies), key=self._rank)
+        ranked = sorted(
+            (examine(self._label(p), p) for p in self._contest.policies), key=self._rank
+        )
         if no_toll.meets(standard) and self._rank(no_toll) <= self._rank(ranked[0]):
             return [no_toll, *ranked]
         if not ranked[0].meets(standard):

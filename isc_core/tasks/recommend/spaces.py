@@ -1,7 +1,5 @@
 """The search space of a kind of policy, as whole scenarios that can be run."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from isc_core.arrays import Array
