@@ -2,4 +2,5 @@
 import "./appearance.mjs";
 import "./folds.mjs";
 import "./menu.mjs";
+import "./preview.mjs";
 import "./tabs.mjs";

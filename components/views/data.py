@@ -11,7 +11,7 @@ from dash import html
 from components.actions.general import uploaded
 from components.controls import widgets
 from components.state.page import Page
-from components.views import file_answers
+from components.views import file_answers, previews
 from isc_core.charts import detectors as figures
 from isc_core.detectors.read.answers import Account
 from isc_core.errors import InputError
@@ -69,6 +69,8 @@ def render(page: Page) -> html.Div:
     ]
     if fit:
         parts += [file_answers.origin(page, "answers"), *_fits(page, fit)]
+    elif not page.options.last_read:
+        parts.append(previews.of_station_fit())
     return html.Div(parts, className="grid", id="data")
 
 

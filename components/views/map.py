@@ -8,7 +8,7 @@ from dash import html
 from components.controls import widgets
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import job_panel
+from components.views import job_panel, previews
 from isc_core.charts.studies import heat_map
 from isc_core.errors import InputError
 from isc_core.model.controllers.base import SeekingController
@@ -120,7 +120,7 @@ def render(page: Page) -> html.Div:
         buttons,
         look="wide",
     )
-    return widgets.grid("map", settings, *(_chart(page, result) if result else []))
+    return widgets.grid("map", settings, *(_chart(page, result) if result else [previews.of_map()]))
 
 
 def _axis(page: Page, label: str, axis: str, names: dict[str, str], chosen: str) -> list[Any]:

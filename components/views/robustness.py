@@ -7,7 +7,7 @@ from dash import html
 from components.controls import widgets
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import job_panel
+from components.views import job_panel, previews
 from isc_core.charts.studies import robustness_figures
 from isc_core.scenario.paths import is_in_use, parameters_in, title
 from isc_core.tasks.robustness import Robustness, RobustnessJob, default_parameter, report
@@ -49,7 +49,9 @@ def render(page: Page) -> html.Div:
         buttons,
     )
 
-    return widgets.grid("robustness", asking, *(_answer(page, result) if result else []))
+    return widgets.grid(
+        "robustness", asking, *(_answer(page, result) if result else [previews.of_robustness()])
+    )
 
 
 def _answer(page: Page, result: JobResult[Robustness]) -> list[Any]:

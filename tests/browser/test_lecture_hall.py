@@ -135,7 +135,8 @@ def test_a_view_is_accessible_in_both_themes_and_fits_a_phone(dashboard, name, v
         dashboard.click(FILLED[view][0])
         expect(page.locator("#view").locator(FILLED[view][1]).first).to_be_visible()
     if view == "race":
-        for summary in page.locator("summary").all():
+        dashboard.unfold("More settings")
+        for summary in page.locator("#controls summary:not(.more-settings > *)").all():
             summary.click()
     if (name, view) == ("incident", "race"):
         dashboard.click("Pin").type("dither.eps_a", "-1")

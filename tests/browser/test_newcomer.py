@@ -6,10 +6,8 @@ from components.frame.glossary import glossary
 from isc_core.scenario.presets import GROUPS, TITLES
 
 
-def test_the_first_screen_says_what_it_is_and_leads_three_ways(dashboard):
+def test_help_leads_three_ways(dashboard):
     page = dashboard.open().page
-    expect(page.get_by_role("region", name="What this is")).to_be_in_viewport(ratio=1)
-    expect(dashboard.plot("density")).to_be_in_viewport(ratio=1)
     ways = {
         "Learn the controllers": ("lab", "Lessons"),
         "Price a freeway": ("freeway", "Policies"),
@@ -17,11 +15,11 @@ def test_the_first_screen_says_what_it_is_and_leads_three_ways(dashboard):
     }
     for way, (workspace, tab) in ways.items():
         assert dashboard.open().click(way).scenario.highway.family == workspace
-        expect(page.locator("main nav [aria-current]").last).to_have_text(tab)
+        expect(page.locator("nav [aria-current]").last).to_have_text(tab)
 
 
 def test_a_term_is_explained_by_mouse_and_keyboard(dashboard):
-    page = dashboard.open().page
+    page = dashboard.open("view=road").page
     tip, verdict = page.get_by_role("tooltip"), page.get_by_role("region", name="GISC verdict")
     verdict.get_by_text("tMSE").hover()
     expect(tip).to_contain_text(glossary()["tMSE"])
@@ -35,7 +33,7 @@ def test_a_term_is_explained_by_mouse_and_keyboard(dashboard):
 def test_a_term_is_explained_by_touch(browser, url):
     with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True) as phone:
         page = phone.new_page()
-        page.goto(url)
+        page.goto(f"{url}#view=road")
         page.get_by_role("region", name="FxISC verdict").get_by_text("FxISC").tap()
         expect(page.get_by_role("tooltip")).to_contain_text(glossary()["FxISC"])
         expect(page.get_by_role("tooltip")).to_be_in_viewport(ratio=1)

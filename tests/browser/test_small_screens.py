@@ -75,20 +75,23 @@ def test_a_zoom_ends_with_the_whole_run_or_with_another_scenario(dashboard):
     assert dashboard.settle().plot("field").evaluate(RANGES) == whole
 
 
-def test_a_small_projector_shows_two_charts_and_long_numbers_whole(dashboard):
+def test_a_small_projector_shows_the_charts_and_long_numbers_whole(dashboard):
     page = dashboard.page
     page.set_viewport_size({"width": 1024, "height": 768})
     long = {"controllers.0.k": 0.00123457, "highway.demand": 1234.567}
     dashboard.open(f"s={to_token(load_scenario('tour').replace(long))}")
     for presenting in (False, True):
         if presenting:
-            dashboard.click("Present")
+            dashboard.click("Present").click("Show")
+            page.get_by_label("Gradient (GISC): Gain").check()
+            page.get_by_label("Highway: Demand").check()
+            dashboard.settle().close_menu()
         for path, value in long.items():
             box = dashboard.box(path)
             expect(box).to_have_value(str(value))
             assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
-            assert middle(box)[1] == pytest.approx(middle(dashboard.slider(path))[1], abs=1)
-    for chart in ("density", "toll"):
+            assert dashboard.slider(path).bounding_box()["width"] >= 200
+    for chart in ("density", "toll", "mse"):
         expect(dashboard.plot(chart)).to_be_in_viewport(ratio=1)
 
 

@@ -8,7 +8,6 @@ def test_switching_changes_no_value_and_a_typed_one_shows_as_typed(dashboard):
     page, length = dashboard.page, "highway.sections.0.length"
     before = dashboard.open("preset=freeway-one-zone&view=road").scenario
     dashboard.unfold("Speeds and capacities")
-    dashboard.unfold("Units and currency")
     dashboard.choose("Measure in", "metric").choose("Currency", "€")
     expect(dashboard.box("highway.v_free")).to_have_value("109.44")  # 68 mph
     expect(dashboard.box("controllers.3.ki")).to_have_value("1.6093")

@@ -7,7 +7,7 @@ from dash import html
 from components.controls import widgets
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import job_panel
+from components.views import job_panel, previews
 from isc_core.charts.alternatives import hours_saved
 from isc_core.errors import InputError
 from isc_core.parameters import declared
@@ -64,7 +64,7 @@ def render(page: Page) -> html.Div:
         for name, each in declared(Appraisal).items()
     ]
     assumed = widgets.card("Assumptions", html.Div(sliders, className="sliders"), look="wide")
-    cards = [asking]
+    cards = [asking, previews.of_comparison()]
     if result := JOB.result(page):
         cards = job_panel.in_order(result, asking, _answer(page, result))
     return widgets.grid("alternatives", *cards, assumed)

@@ -14,7 +14,7 @@ from components.entry.fields import Field, Habits, read_column
 from components.jobs.request import JobRequest
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import file_answers, job_panel
+from components.views import file_answers, job_panel, previews
 from components.views.data import MAX_UPLOAD_BYTES
 from components.views.freeway import fit, pricing
 from isc_core.detectors.corridor.reading import read_survey
@@ -90,6 +90,8 @@ def render(page: Page) -> html.Div:
             _verdict(page, result),
         ]
         details = _details(page, result.answer)
+    elif not page.options.last_read:
+        details = [previews.of_built_freeway()]
     parts = [opening, *verdict, file_answers.card(page, "corridor"), *details]
     return html.Div(parts, className="grid", id="build")
 

@@ -8,7 +8,7 @@ from dash import html
 from components.controls import widgets
 from components.state.page import Page
 from components.state.visitor_jobs import PageJob
-from components.views import job_panel
+from components.views import job_panel, previews
 from isc_core.charts import freeway as figures
 from isc_core.freeway import verdicts
 from isc_core.freeway.race import goal_of
@@ -43,7 +43,7 @@ def render(page: Page) -> html.Div:
     )
     result = JOB.result(page)
     if result is None:
-        return widgets.grid("check", asking)
+        return widgets.grid("check", asking, previews.of_check())
     cards = [*job_panel.marked_if_old(result, "Check again."), *_answer(page, result.answer)]
     return widgets.grid("check", *job_panel.in_order(result, asking, cards))
 

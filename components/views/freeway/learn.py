@@ -7,7 +7,7 @@ from dash import html
 from components.controls import widgets
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import job_panel
+from components.views import job_panel, previews
 from isc_core.charts import rehearsal as figures
 from isc_core.tasks.rehearse.job import RehearsalJob
 from isc_core.tasks.rehearse.rehearsal import LIMITS, Rehearsal
@@ -37,7 +37,7 @@ def render(page: Page) -> html.Div:
     )
     result = JOB.result(page)
     if result is None:
-        return widgets.grid("learn", asking)
+        return widgets.grid("learn", asking, previews.of_rehearsal())
     return widgets.grid("learn", asking, *_answer(page, result))
 
 

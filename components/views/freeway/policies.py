@@ -118,7 +118,7 @@ def render(page: Page) -> html.Div:
                 else None,
                 *pickers(page),
                 widgets.choice("and", zones, path="options.segment") if len(zones) > 1 else None,
-                widgets.note(f"{counted(len(remarks), 'caution')} under the contours", "caution")
+                widgets.note(f"{counted(len(remarks), 'warning')} below the charts")
                 if remarks
                 else None,
             ),

@@ -10,7 +10,7 @@ from components.controls.today import picker as today_picker
 from components.state.options import Parked
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import job_panel
+from components.views import job_panel, previews
 from components.views.freeway.check import start_check
 from isc_core.charts.recommendation import trade_off
 from isc_core.errors import InputError
@@ -114,7 +114,7 @@ def render(page: Page) -> html.Div:
     so_far = _so_far(page)
     result = JOB.result(page)
     if result is None:
-        return widgets.grid("recommend", asking, *so_far)
+        return widgets.grid("recommend", asking, *(so_far or [previews.of_recommendation()]))
     cards = [*so_far, *_answer(page, result)]
     return widgets.grid("recommend", *job_panel.in_order(result, asking, cards))
 
