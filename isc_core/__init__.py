@@ -7,6 +7,8 @@ from isc_core.errors import InputError as InputError
 
 if TYPE_CHECKING:
     from isc_core.engine.result import Result as Result
+    from isc_core.lab.constant_tolls import steady_state as steady_state
+    from isc_core.lab.constant_tolls import vector_field as vector_field
     from isc_core.lab.diagnosis import diagnose as diagnose
     from isc_core.lab.signals import signals as signals
     from isc_core.live.learner import ScheduleLearner as ScheduleLearner
@@ -46,7 +48,9 @@ _MODULES = {
     "robustness": "tasks.robustness",
     "signals": "lab.signals",
     "simulate": "tasks.simulation",
+    "steady_state": "lab.constant_tolls",
     "tune": "tasks.tune.tuning",
+    "vector_field": "lab.constant_tolls",
 }
 __all__ = ["InputError", *_MODULES]
 

@@ -53,6 +53,11 @@ MAKERS = {
         load_scenario("corridor").replace({"run.starts": 1, "run.minutes": 30})
     ),
     "simulate a freeway": lambda _: isc_core.simulate(FREEWAY),
+    "steady_state": lambda _: isc_core.steady_state(LAB),
+    "vector_field": lambda _: isc_core.vector_field(LAB, -5),
+    "vector_field with two states": lambda _: isc_core.vector_field(
+        load_scenario("corridor"), 2, 2
+    ),
     "diagnose": lambda _: isc_core.diagnose(load_scenario("paper-fast")),
     "tune": lambda _: isc_core.tune(LAB.alone(0)),
     "parameter_map": lambda _: isc_core.parameter_map(LAB, "hmisc.k", "hmisc.t_reset", size=4),

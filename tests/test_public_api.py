@@ -9,12 +9,14 @@ import pytest
 from pydantic import BaseModel
 
 import isc_core
+from isc_core.answers import TabularAnswer
 from isc_core.detectors.read.answers import Answers
 from isc_core.tasks.build.users import Known
 from isc_core.tasks.rehearse.job import RehearsalJob
 from tests.processes import ROOT
 
 MANUAL = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+ANSWER_METHODS = (TabularAnswer.to_csv, TabularAnswer.to_pandas, TabularAnswer.plot)
 
 
 def public() -> Iterator[Callable[..., Any]]:
@@ -30,7 +32,7 @@ def public() -> Iterator[Callable[..., Any]]:
                     yield method
 
 
-@pytest.mark.parametrize("call", list(public()), ids=lambda call: call.__qualname__)
+@pytest.mark.parametrize("call", [*public(), *ANSWER_METHODS], ids=lambda call: call.__qualname__)
 def test_every_argument_is_explicit_and_named_in_the_docstring(call: Callable[..., Any]) -> None:
     arguments = inspect.signature(call).parameters
     assert call.__doc__

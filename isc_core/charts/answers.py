@@ -2,21 +2,33 @@
 
 import base64
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial, singledispatch
 from typing import Any
 
 import numpy as np
 from plotly import graph_objects
 
-from isc_core.charts import alternatives, detectors, freeway, recommendation, rehearsal, studies
+from isc_core.charts import (
+    alternatives,
+    detectors,
+    freeway,
+    recommendation,
+    rehearsal,
+    studies,
+    viability,
+)
 from isc_core.charts.theme import Figure, Theme
 from isc_core.charts.timeline import Timeline
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.errors import InputError, quoted
 from isc_core.freeway import verdicts
 from isc_core.freeway.race import FreewayResult, goal_of
+from isc_core.lab.constant_tolls import SteadyState, VectorField
 from isc_core.lab.diagnosis import Diagnosis
 from isc_core.lab.race import LabResult
+from isc_core.lab.viability import CostSlice
+from isc_core.lab.viability import viability as viability_of
 from isc_core.tasks.build.built import Built
 from isc_core.tasks.calibrate.calibration import Calibration
 from isc_core.tasks.compare.comparison import Comparison
@@ -29,7 +41,8 @@ from isc_core.tasks.tune.tuning import Tuning
 from isc_core.wording import listed
 
 Charts = dict[str, Callable[[], Figure]]
-_HEIGHT = 380  # pixels
+_HEIGHT = 420  # pixels
+_TITLE_ROOM = 60  # pixels
 
 
 def plotted(answer: object, chart: str | None, dark: bool) -> graph_objects.Figure:
@@ -44,7 +57,11 @@ def plotted(answer: object, chart: str | None, dark: bool) -> graph_objects.Figu
             f"There is no chart {quoted(chart)}. This answer has {listed(names)}.", "chart"
         )
     figure = _unpacked(charts[chart]())
-    figure["layout"] |= {"template": "none", "height": _HEIGHT}
+    layout = figure["layout"]
+    layout |= {"template": "none", "height": _HEIGHT}
+    # The page puts its titles outside the figure, and a caller needs room for one inside.
+    layout["legend"] |= {"y": 0, "yanchor": "bottom"}
+    layout["margin"]["t"] = _TITLE_ROOM
     return graph_objects.Figure(figure)
 
 
@@ -107,6 +124,26 @@ def _freeway_race(result: FreewayResult, theme: Theme) -> Charts:
         charts[_numbered("toll", zone)] = partial(toll, zone)
         charts[_numbered("speed", zone)] = partial(speed, zone)
     return charts | {"travel_time": travel_time}
+
+
+@charts_of.register
+def _steady_state(found: SteadyState, theme: Theme) -> Charts:
+    scenario = found.scenario
+    optimum = found.optimum
+    index = found.segment - 1
+    order = np.argsort(found.tolls)
+    asked = CostSlice(found.tolls[order], found.density[order], found.cost[order])
+    view = replace(viability_of(scenario, optimum, index), along=asked)
+    return {
+        "response": partial(viability.response, theme, scenario, view, optimum, index),
+        "cost": partial(viability.cost, theme, scenario, view, optimum, index),
+        "equilibria": partial(viability.vector_field, theme, view, None, optimum, index),
+    }
+
+
+@charts_of.register
+def _vector_field(field: VectorField, theme: Theme) -> Charts:
+    return {"phase_plane": partial(viability.phase, theme, field.scenario, field.plane)}
 
 
 @charts_of.register

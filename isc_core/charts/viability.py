@@ -32,7 +32,7 @@ def _landmarks(theme: Theme, optimum: Optimum, segment: int) -> list[dict[str, A
 
 
 def vector_field(
-    theme: Theme, view: Viability, result: LabResult, optimum: Optimum, segment: int
+    theme: Theme, view: Viability, result: LabResult | None, optimum: Optimum, segment: int
 ) -> Figure:
     reach = float(np.nanpercentile(np.abs(view.field), 90)) or 1.0
     field = {
@@ -68,7 +68,9 @@ def vector_field(
     y = theme.log_axis(
         *_DENSITY, dtick="D2", range=np.log10(view.field_densities[[0, -1]]).tolist()
     )
-    traces = [field, _field_arrows(theme, view), *branches, *_paths(theme, result, segment)]
+    traces = [field, _field_arrows(theme, view), *branches]
+    if result:
+        traces += _paths(theme, result, segment)
     return theme.figure(traces, x, y, shapes=_landmarks(theme, optimum, segment))
 
 

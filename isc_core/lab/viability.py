@@ -89,8 +89,17 @@ def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
         ends = [*held[~np.isnan(held)], others[index], scenario.run.u0]
         margin = 0.02 * (max(ends) - min(ends)) or 1.0
         tolls = np.linspace(min(ends) - margin, max(ends) + margin, _SLICE_POINTS)
-        rho, cost = road.response([*others[:index], tolls, *others[index + 1 :]], optimum.densities)
-    return CostSlice(tolls, rho[index], cost)
+    return CostSlice(tolls, *at_rest(scenario, optimum, index, tolls))
+
+
+def at_rest(scenario: Scenario, optimum: Optimum, index: int, tolls: Array) -> tuple[Array, Array]:
+    """ℓ(u) and φ̃(u) at these `tolls` of segment `index`, with the others at the optimum."""
+    road = Road(scenario.lab_road, scenario.objective)
+    with np.errstate(all="ignore"):
+        every_toll = list(np.nan_to_num(road.held_at(optimum.densities)[0]))
+        every_toll[index] = tolls
+        rho, cost = road.response(every_toll, optimum.densities)
+    return rho[index], cost
 
 
 def viability(scenario: Scenario, optimum: Optimum, index: int = 0) -> Viability:

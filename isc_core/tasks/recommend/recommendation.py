@@ -99,13 +99,14 @@ class Recommendation(TabularAnswer):
         for label, each in named:
             verdicts = {
                 MEETS_STANDARD: yes_or_no(each.meets(self.standard)),
-                "In every sensitivity test": yes_or_no(not each.failed(self.standard)),
+                "Also in the sensitivity tests": yes_or_no(not each.failed(self.standard)),
             }
             rows.append({"Policy": label} | each.figures.in_brief() | verdicts)
         lead = "No policy meets the speed standard."
         if self.meets_standard:
             lead = f"{self.best.label} is recommended."
         notes = [f"{each.cause}. {each.change}." for each in self.remedies]
+        notes.append("The sensitivity tests vary how drivers choose, which is assumed.")
         if not self.is_complete:
             notes.append("The search was stopped early, so a better policy may exist.")
         return Overview(
