@@ -3,7 +3,7 @@ import * as history from "./history.mjs";
 import { pick, withValue } from "./paths.mjs";
 import { placed } from "./policies.mjs";
 
-const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "pinned", "applied", "today", "alternative", "by_hand"];
+const UNDONE_WITH_THE_SCENARIO = ["parked", "lesson", "lesson_step", "lesson_answers", "pinned", "applied", "today", "alternative", "by_hand"];
 const REMEMBERED = ["options.theme", "options.units", "options.currency"];
 const CHANGED_SINCE = "That cannot be undone by itself, because you have changed the same values since. The Undo at the top goes back one step at a time.";
 

@@ -9,7 +9,7 @@ from components.state.options import Options
 
 # Old links have the first two alone.
 _SHOWN = (
-    *("view", "lesson", "lesson_step", "policy", "day", "segment", "by_hour"),
+    *("view", "lesson", "lesson_step", "lesson_answers", "policy", "day", "segment", "by_hour"),
     *("window", "each_start", "theory", "phase_toll", "pinned", "incidents"),
     *(name for name in Options.model_fields if name.startswith(("map_", "study_", "learn_"))),
     *(
@@ -27,7 +27,7 @@ _USUAL = Options()
 
 def shown(options: Options) -> str:
     """What differs from a first visit."""
-    hidden = ("lesson", "lesson_step") if options.view != "lessons" else ()
+    hidden = ("lesson", "lesson_step", "lesson_answers") if options.view != "lessons" else ()
     values = {name: getattr(options, name) for name in (*_SHOWN, *_READERS) if name not in hidden}
     return urlencode(
         {

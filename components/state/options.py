@@ -117,6 +117,8 @@ class Options(Settings):
     alternative: Annotated[int, Field(ge=0)] = 0  # that one's place
     lesson: Annotated[str, Field(max_length=100)] = ""
     lesson_step: Annotated[int, Field(ge=0)] = 0
+    # The choice made at each step's prediction, if one has been made.
+    lesson_answers: Annotated[tuple[int | None, ...], Field(max_length=200)] = ()
     jobs: dict[Kind, JobRequest] = Field(default_factory=dict)  # the newest of each kind
     finished: tuple[Kind, ...] = ()  # those jobs whose answers the page has been given
     stopped: tuple[Kind, ...] = ()  # those that this visitor has asked to stop early

@@ -1,4 +1,4 @@
-"""Lessons: a question, a few live sliders, and what to notice."""
+"""Lessons: a question, a few live sliders, and something to predict, reach or notice."""
 
 from contextlib import suppress
 from typing import Any
@@ -8,11 +8,12 @@ from dash import html
 from components.controls import widgets
 from components.lessons import Lesson, catalogue
 from components.state.page import Page
-from components.views import how, time_charts, tune, viability
+from components.views import how, lesson_tasks, playback, standings, time_charts, tune, viability
 from components.views.freeway import policies
 from isc_core.errors import InputError, quoted
 from isc_core.scenario.files import preset
 from isc_core.scenario.paths import describe, title
+from isc_core.scenario.schema import Scenario
 from isc_core.wording import authored
 
 TITLE = "Lessons"
@@ -36,40 +37,70 @@ def render(page: Page) -> html.Div:
             look="wide lessons",
         )
         return html.Div(menu, className="grid", id="lesson-menu")
-    return widgets.grid("lesson", _text(page, lesson), *_charts(page, lesson))
+    step = min(page.options.lesson_step, len(lesson.steps) - 1)
+    charts = html.Div(_charts(page, lesson, step), className="lesson-charts")
+    return html.Div([_text(page, lesson, step), charts], id="lesson")
 
 
-def _text(page: Page, lesson: Lesson) -> html.Section:
-    name, last = page.options.lesson, len(lesson.steps) - 1
-    step = min(page.options.lesson_step, last)
+def _text(page: Page, lesson: Lesson, index: int) -> html.Section:
+    step = lesson.steps[index]
+    choice = lesson_tasks.chosen(lesson, page.options.lesson_answers, index)
+    notice = widgets.prose(authored(step.notice), "notice")
+    sliders = _sliders(page, lesson.sliders_at(index))
+    body: list[Any] = [notice, sliders]
+    if step.prediction and choice is None:
+        body = [lesson_tasks.question(step.prediction, page.options.lesson, index)]
+    elif step.prediction and choice is not None:
+        body = [lesson_tasks.answer(step.prediction, choice), notice, sliders]
+    elif step.goal:
+        body = [notice, lesson_tasks.goal(page, lesson, index), sliders]
+    return widgets.card(
+        lesson.title,
+        widgets.prose(authored(lesson.question), "note lesson-question"),
+        *body,
+        _steps(page, lesson, index),
+        look="lesson",
+    )
+
+
+def _sliders(page: Page, paths: tuple[str, ...]) -> html.Div:
     sliders = []
-    for wanted in lesson.sliders:
+    for wanted in paths:
         with suppress(InputError):  # its controller has been switched off
             path, parameter, _ = describe(page.scenario, wanted)
             label = title(page.scenario, path).removesuffix(parameter.symbol).strip()
             sliders.append(widgets.number(f"scenario.{path}", parameter, label=label))
+    return html.Div(sliders, className="sliders")
+
+
+def _steps(page: Page, lesson: Lesson, step: int) -> html.Div:
+    answers = page.options.lesson_answers
+    count = len(lesson.steps)
 
     def go(label: str, to: int, look: str = "") -> widgets.Widget:
-        action = {"name": "open_lesson", "value": name, "step": to}
+        action = {"name": "open_lesson", "value": page.options.lesson, "step": to}
         return widgets.Widget(
-            "Button", label=label, look=look, action=action, disabled=not 0 <= to <= last
+            "Button", label=label, look=look, action=action, disabled=not 0 <= to < count
         )
 
-    moved = page.scenario != lesson.scenario(step)
-    return widgets.card(
-        f"{lesson.title}: {lesson.question}",
-        widgets.prose(authored(lesson.steps[step].notice), "notice"),
-        html.Div(sliders, className="sliders"),
-        widgets.row(
-            go("Back", step - 1),
-            go("Next", step + 1, "primary"),
-            widgets.note(f"Step {step + 1} of {last + 1}"),
-            widgets.setter("All lessons", {"options.lesson": ""}),
-            go("Back to this step's settings", step) if moved else None,
-            _rehearsal_button(lesson) if lesson.rehearsal else None,
-        ),
-        look="wide lesson",
+    is_asking = lesson_tasks.is_asking(lesson, answers, step)
+    has_moved = page.scenario != _opening(lesson, answers, step)
+    progress = filter(None, [f"Step {step + 1} of {count}", lesson_tasks.tally(lesson, answers)])
+    return widgets.row(
+        go("Back", step - 1),
+        go("Next", step + 1, "" if is_asking else "primary"),
+        widgets.setter("All lessons", {"options.lesson": ""}),
+        go("Reset step", step) if has_moved else None,
+        _rehearsal_button(lesson) if lesson.rehearsal else None,
+        widgets.note(" · ".join(progress)),
     )
+
+
+def _opening(lesson: Lesson, answers: tuple[int | None, ...], step: int) -> Scenario:
+    """Until a prediction is made, the step's own run would give its answer away."""
+    if lesson_tasks.is_asking(lesson, answers, step):
+        return lesson.scenario_before(step)
+    return lesson.scenario(step)
 
 
 def _rehearsal_button(lesson: Lesson) -> widgets.Widget:
@@ -77,32 +108,60 @@ def _rehearsal_button(lesson: Lesson) -> widgets.Widget:
     return widgets.button("Watch it learn", "rehearse_with_model", value_of_time=assumed)
 
 
-def _charts(page: Page, lesson: Lesson) -> list[Any]:
-    is_lab = page.scenario.highway.family == "lab"
-    charts = _lab_charts(page, lesson) if is_lab else policies.charts(page) | policies.people(page)
-    return [charts[name] for name in lesson.charts if name in charts]
+def _charts(page: Page, lesson: Lesson, step: int) -> list[Any]:
+    names = lesson.charts_at(step)
+    if page.scenario.highway.family == "lab":
+        charts = _lab_charts(page, names, lesson.theory)
+    else:
+        charts = policies.charts(page) | policies.people(page)
+    return [charts[name] for name in names if name in charts]
 
 
-def _lab_charts(page: Page, lesson: Lesson) -> dict[str, widgets.Widget]:
+def _lab_charts(page: Page, names: tuple[str, ...], has_theory: bool) -> dict[str, Any]:
     timeline = time_charts.timeline_of(page)
-    charts = time_charts.charts(timeline, time_charts.theory_of(page, timeline, lesson.theory))
-    if {"field", "response", "cost"} & set(lesson.charts):
+    theory = time_charts.theory_of(page, timeline, has_theory)
+    charts: dict[str, Any] = time_charts.charts(timeline, theory)
+    if {"field", "response", "cost"} & set(names):
         charts |= viability.charts(page)
-    if set(how.PARTS) & set(lesson.charts):
-        charts |= how.parts(page, lesson.charts)
-    if "scales" in lesson.charts:
+    if set(how.PARTS) & set(names):
+        charts |= how.parts(page, names)
+    if "scales" in names:
         charts["scales"] = tune.scales_chart(page)
+    if "traffic" in names:
+        charts["traffic"] = playback.road_card(page)
+    if "standings" in names:
+        charts["standings"] = standings.scores(page)
     return charts
 
 
-def open_lesson(page: Page, value: str, step: int = 0) -> None:
+def _named(name: str) -> Lesson:
     lessons = catalogue()[0]
-    if value not in lessons:
-        raise InputError(f"There is no lesson {quoted(value)}. Try {', '.join(lessons)}.")
-    step %= len(lessons[value].steps)
-    page.open(lessons[value].scenario(step))
-    page.choose(view="lessons", lesson=value, lesson_step=step, parked=())
-    page.choose(segment=lessons[value].zone - 1)
+    if name not in lessons:
+        raise InputError(f"There is no lesson {quoted(name)}. Try {', '.join(lessons)}.")
+    return lessons[name]
+
+
+def _show(page: Page, name: str, step: int, answers: tuple[int | None, ...]) -> None:
+    lesson = _named(name)
+    page.open(_opening(lesson, answers, step))
+    page.choose(view="lessons", lesson=name, lesson_step=step, lesson_answers=answers)
+    page.choose(segment=lesson.zone - 1, parked=())
+
+
+def open_lesson(page: Page, value: str, step: int = 0) -> None:
+    answers = page.options.lesson_answers if page.options.lesson == value else ()
+    _show(page, value, step % len(_named(value).steps), answers)
+
+
+def predict(page: Page, value: str, step: int, choice: int) -> None:
+    """The first choice stands, so a second click changes nothing."""
+    lesson = _named(value)
+    step %= len(lesson.steps)
+    earlier = page.options.lesson_answers if page.options.lesson == value else ()
+    answers = [*earlier, *[None] * (step + 1 - len(earlier))]
+    if lesson_tasks.is_asking(lesson, earlier, step):
+        answers[step] = choice
+    _show(page, value, step, tuple(answers))
 
 
 def step_shown(page: Page) -> int:
@@ -112,4 +171,4 @@ def step_shown(page: Page) -> int:
     return next((step for step in steps if lesson and lesson.scenario(step) == page.scenario), 0)
 
 
-ACTIONS = (open_lesson,)
+ACTIONS = (open_lesson, predict)

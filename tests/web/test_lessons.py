@@ -6,12 +6,14 @@ import pytest
 
 from components import lessons
 from isc_core import diagnose, simulate
+from isc_core.lab.mechanism import record
 from isc_core.lab.theory import ideal_flow, slope_along
 from isc_core.lab.viability import cost_slice
 from isc_core.model.controllers.base import SeekingController
 from isc_core.scenario.paths import describe
 
 LESSONS, FAULTS = lessons.catalogue()
+RELEASED = Path(__file__).parents[1] / "fixtures/lessons/released.toml"
 
 
 def policy_facts(run, start_hour):
@@ -26,6 +28,13 @@ def policy_facts(run, start_hour):
         toll=between(run.traces.toll[1].sum(axis=-1)),
         slowest_general_minutes=float(run.traces.general_minutes[1].max()),
     )
+
+
+def third_period(scenario):
+    """The figures that How it works shows, once the start has died away."""
+    recording = record(scenario.alone(0), 0, 0)
+    names = ("estimate", "true_slope", "lag")
+    return SimpleNamespace(**{name: getattr(recording, name)[2] for name in names})
 
 
 def facts(scenario):
@@ -56,12 +65,13 @@ def facts(scenario):
         names[controller.kind] = own
     return names | {
         "viability": SimpleNamespace(**summary["viability"]),
+        "loop": lambda: third_period(scenario),
         "diagnosis": diagnose(scenario),
     }
 
 
 def test_every_lesson_loads():
-    assert (len(LESSONS), FAULTS) == (11, [])
+    assert (len(LESSONS), FAULTS) == (12, [])
     assert list(LESSONS)[-3:] == ["oscillation", "revenue", "a-real-lane"]
 
 
@@ -83,14 +93,23 @@ def test_every_claim_holds(name):
 def test_a_lessons_sliders_reach_each_of_its_steps(name):
     lesson = LESSONS[name]
     for step in range(len(lesson.steps)):
-        for _, parameter, value in (
-            describe(lesson.scenario(step), path) for path in lesson.sliders
-        ):
+        for path in lesson.sliders_at(step):
+            _, parameter, value = describe(lesson.scenario(step), path)
             assert value == 0 or parameter.slider[0] <= value <= parameter.slider[1]
 
 
+@pytest.mark.parametrize("name", LESSONS)
+def test_no_slider_runs_into_a_refusal(name):
+    lesson = LESSONS[name]
+    for step in range(len(lesson.steps)):
+        scenario = lesson.scenario(step)
+        for path in lesson.sliders_at(step):
+            for end in describe(scenario, path)[1].slider:
+                assert describe(scenario.replace({path: end}), path)[2] == end
+
+
 def test_a_lecturer_adds_a_lesson_and_a_broken_one_is_named(tmp_path, monkeypatch, ask, short):
-    text = (Path(lessons.__file__).parent / "3-momentum.toml").read_text(encoding="utf-8")
+    text = RELEASED.read_text(encoding="utf-8")
     (tmp_path / "mine.toml").write_text(
         text.replace("Momentum and", "Mon élan and"), encoding="utf-16"
     )
