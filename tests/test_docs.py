@@ -96,9 +96,11 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 def test_the_example_lesson_loads_and_is_true():
     example = re.search(
-        r"```toml\n(.*?)```", (ROOT / "docs/using.md").read_text(encoding="utf-8"), re.DOTALL
+        r"```toml\n(.*?)```", (ROOT / "docs/lessons.md").read_text(encoding="utf-8"), re.DOTALL
     )[1]
-    assert simulate(parse_lesson(example.encode()).scenario()).runs[1].overshoot > 2
+    lesson = parse_lesson(example.encode())
+    assert simulate(lesson.scenario(0)).runs[1].overshoot > 2
+    assert simulate(lesson.scenario(1)).runs[1].status == "unsettled"
 
 
 if __name__ == "__main__":

@@ -51,7 +51,9 @@ export function amend(state, { changes }, effects) {
 
 function show(state, travelled) {
   if (travelled === state.history) return;
-  state.history = travelled;
+  const { returnTo, ...now } = travelled.now;
+  state.history = { ...travelled, now };
+  if (returnTo) state.actions = [{ name: "open_workspace", value: returnTo }, ...state.actions];
   state.scenario = travelled.now.scenario;
   state.options = { ...state.options, ...travelled.now.options };
   Object.assign(state, { notice: null, editsSinceSent: [], waitingAction: null, dirty: true });

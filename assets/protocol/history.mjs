@@ -28,6 +28,13 @@ export const stillHolds = (history, step) => step.every(([path, , [after]]) => a
 
 export const created = (document) => ({ now: document, done: [], undone: [], gesture: null });
 
+// The history with a last step that, when it is undone, also names the workspace that the visitor came from.
+export function arrivedFrom(history, workspace, step) {
+  const earlier = step ? history.done.slice(0, -1) : history.done;
+  const arrival = [["returnTo"], [workspace], []];
+  return { ...history, done: [...earlier, [...(step ?? []), arrival]], undone: [] };
+}
+
 // Changes within one `gesture`, such as a drag, make one step.
 export function recorded(history, document, gesture = null) {
   if (areEqual(history.now, document)) return history;

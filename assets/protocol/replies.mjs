@@ -1,6 +1,7 @@
 // Taking in the server's reply. See components/state/reply.py.
 import { moveTo } from "./desks.mjs";
 import { assign, record, tiedTo } from "./edits.mjs";
+import { arrivedFrom } from "./history.mjs";
 import { startTimer, stopTimers } from "./timers.mjs";
 
 const POLL_MS = 400;
@@ -16,6 +17,7 @@ export function endRequest(state, effects) {
 
 // Gives the step of the history that the reply made, if any.
 function takeDocument(state, reply) {
+  const origin = state.history ? state.workspace : null;
   if (reply.workspace && reply.workspace !== state.workspace) {
     const hasResultsOfItsOwn = reply.workspace !== state.inFlight.workspace && reply.workspace in state.desks;
     state.dirty ||= hasResultsOfItsOwn;
@@ -27,7 +29,10 @@ function takeDocument(state, reply) {
   state.reading = reply.reading ?? null;
   for (const [path, value] of state.editsSinceSent) assign(state, path, value);
   if (!state.actions.length) state.entering = {};
-  return record(state);
+  const step = record(state);
+  if (!reply.opened || !origin || origin === state.workspace) return step;
+  state.history = arrivedFrom(state.history, origin, step);
+  return state.history.done.at(-1);
 }
 
 function takeMessages(state, reply, step) {

@@ -73,8 +73,9 @@ function send(state, heartbeat, effects) {
 // Does whatever is due: undoing, which needs no server, and then the next request.
 export function proceed(state, effects, heartbeat = false) {
   while (isTravel(state.actions[0]) && !state.inFlight?.action) {
-    travel(state, state.actions[0]);
+    const [action] = state.actions;
     state.actions = state.actions.slice(1);
+    travel(state, action);
   }
   if (state.upload?.gone && isUnread(state)) {
     state.answersRead = answersAt(state);

@@ -224,10 +224,10 @@ def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
 
 
 def prepare(results: Results, jobs: JobBoard) -> None:
-    """Answers each preset and each step of a lesson once, and keeps what that computed."""
+    """Answers each preset and each step of a lesson, past its prediction, and keeps the results."""
     asked = [Request(serial=0, scenario=preset(name).to_dict()) for name in PRESETS]
     asked += [
-        Request(serial=0, action={"name": "open_lesson", "value": name, "step": step})
+        Request(serial=0, action={"name": "predict", "value": name, "step": step, "choice": 0})
         for name, lesson in catalogue()[0].items()
         for step in range(len(lesson.steps))
     ]

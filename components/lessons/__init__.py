@@ -30,7 +30,6 @@ ChartName = Literal[
     "cost",
     "scales",
     "traffic",
-    "standings",
     "loop",
     "ball",
     "strips",
@@ -55,6 +54,7 @@ class Prediction(Settings):
 class Step(Settings):
     notice: str  # after a prediction, the reason for its answer
     set: dict[str, Any] = Field(default_factory=dict)  # changes from the lesson's scenario
+    preset: str | None = None  # another road, to which only the step's own changes apply
     claims: tuple[str, ...] = ()  # what `notice` says, in a form that the tests check
     sliders: Sliders | None = None  # in place of the lesson's
     charts: tuple[ChartName, ...] | None = None  # likewise
@@ -76,7 +76,9 @@ class Lesson(Settings):
     steps: Annotated[tuple[Step, ...], Field(min_length=1)]
 
     def scenario(self, step: int = 0) -> Scenario:
-        return self._common().replace(_flat(self.steps[step].set))
+        own = self.steps[step]
+        start = self._common() if own.preset is None else preset(own.preset)
+        return start.replace(_flat(own.set))
 
     def scenario_before(self, step: int) -> Scenario:
         """What is on the page while the step's prediction is still to be made."""
@@ -133,14 +135,18 @@ def parse_lesson(content: bytes) -> Lesson:
         for path in lesson.sliders_at(step):
             describe(lesson.scenario(step), path)
         try:
-            _check_task(lesson, step)
+            _check_step(lesson, step)
         except InputError as error:
             raise InputError(f"Step {step + 1}: {error}", code=error.code) from None
     return lesson
 
 
-def _check_task(lesson: Lesson, index: int) -> None:
+def _check_step(lesson: Lesson, index: int) -> None:
     step = lesson.steps[index]
+    if lesson.scenario(index).highway.family != preset(lesson.preset).highway.family:
+        raise InputError(
+            "Its preset must be of the same workspace as the lesson's.", code="lesson.two_families"
+        )
     if step.prediction and step.goal is not None:
         raise InputError("A step has a prediction or a goal, not both.", code="lesson.two_tasks")
     if step.prediction and step.prediction.choices.count(step.prediction.answer) != 1:

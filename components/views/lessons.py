@@ -8,7 +8,7 @@ from dash import html
 from components.controls import widgets
 from components.lessons import Lesson, catalogue
 from components.state.page import Page
-from components.views import how, lesson_tasks, playback, standings, time_charts, tune, viability
+from components.views import how, lesson_tasks, playback, time_charts, tune, viability
 from components.views.freeway import policies
 from isc_core.errors import InputError, quoted
 from isc_core.scenario.files import preset
@@ -18,6 +18,7 @@ from isc_core.wording import authored
 
 TITLE = "Lessons"
 HAS_PANEL = False
+HAS_CARDS = True
 
 
 def render(page: Page) -> html.Div:
@@ -88,7 +89,7 @@ def _steps(page: Page, lesson: Lesson, step: int) -> html.Div:
     progress = filter(None, [f"Step {step + 1} of {count}", lesson_tasks.tally(lesson, answers)])
     return widgets.row(
         go("Back", step - 1),
-        go("Next", step + 1, "" if is_asking else "primary"),
+        go("Next", step + 1, "" if is_asking or step == count - 1 else "primary"),
         widgets.setter("All lessons", {"options.lesson": ""}),
         go("Reset step", step) if has_moved else None,
         _rehearsal_button(lesson) if lesson.rehearsal else None,
@@ -109,6 +110,8 @@ def _rehearsal_button(lesson: Lesson) -> widgets.Widget:
 
 
 def _charts(page: Page, lesson: Lesson, step: int) -> list[Any]:
+    if lesson_tasks.is_asking(lesson, page.options.lesson_answers, step):
+        step = max(step - 1, 0)
     names = lesson.charts_at(step)
     if page.scenario.highway.family == "lab":
         charts = _lab_charts(page, names, lesson.theory)
@@ -129,8 +132,6 @@ def _lab_charts(page: Page, names: tuple[str, ...], has_theory: bool) -> dict[st
         charts["scales"] = tune.scales_chart(page)
     if "traffic" in names:
         charts["traffic"] = playback.road_card(page)
-    if "standings" in names:
-        charts["standings"] = standings.scores(page)
     return charts
 
 
@@ -145,7 +146,7 @@ def _show(page: Page, name: str, step: int, answers: tuple[int | None, ...]) -> 
     lesson = _named(name)
     page.open(_opening(lesson, answers, step))
     page.choose(view="lessons", lesson=name, lesson_step=step, lesson_answers=answers)
-    page.choose(segment=lesson.zone - 1, parked=())
+    page.choose(segment=lesson.zone - 1, parked=(), live=False, by_hand=False)
 
 
 def open_lesson(page: Page, value: str, step: int = 0) -> None:

@@ -83,10 +83,10 @@ def test_a_lesson_keeps_its_step_in_a_link_and_leaves_with_its_scenario(dashboar
         page.evaluate("name => { location.hash = `lesson=${name}`; }", name)
         expect(page.get_by_role("heading", name=catalogue()[0][name].title)).to_be_visible()
     text = page.get_by_text(authored(lesson.steps[1].notice))
-    link = dashboard.click("Next").page.evaluate("location.hash")[1:]
+    link = dashboard.click("Next").click("It is shorter").page.evaluate("location.hash")[1:]
     dashboard.reload()
     expect(text).to_be_visible()
-    assert press(dashboard, "Control+z", 3).scenario == own
+    assert press(dashboard, "Control+z", 4).scenario == own
     for fragment in (link, link.replace("&lesson_step=1", "")):
         dashboard.open(fragment)
         expect(text).to_be_visible()

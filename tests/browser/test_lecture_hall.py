@@ -5,9 +5,7 @@ import segno
 from playwright.sync_api import expect
 
 from components.frame.workspaces import WORKSPACES
-from components.lessons import catalogue
 from isc_core import __version__
-from isc_core.wording import authored
 from tests.browser.driver import Dashboard, serious_faults
 from tests.processes import serving
 
@@ -44,30 +42,6 @@ def test_playback_runs_in_the_browser_and_moves_the_cursor(dashboard):
     assert cursor.bounding_box()["x"] > start + 300
     assert "60 mph" in road.get_attribute("aria-label")
     assert calls == []
-
-
-@pytest.mark.parametrize("name", catalogue()[0])
-def test_a_lesson_opens_from_its_link_steps_through_and_fits_a_phone(dashboard, name):
-    lesson, page = catalogue()[0][name], dashboard.open(f"lesson={name}").page
-    for index, step in enumerate(lesson.steps):
-        if index:
-            dashboard.click("Next")
-        expect(page.get_by_text(authored(step.notice))).to_be_visible()
-        assert dashboard.scenario == lesson.scenario(index)
-        assert page.locator("#view .plot").count() == 2
-    assert page.locator(".lesson input:is([type=range], [role=switch])").count() == len(
-        lesson.sliders
-    )
-    slider = page.locator(".lesson input[type=range]").first
-    slider.press("ArrowRight")
-    expect(page.get_by_role("button", name="Back to this step's settings")).to_be_visible()
-
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.reload()
-    drawn = dashboard.settle().page.locator("#view .plot .nsewdrag").first.bounding_box()
-    window = page.locator("main").bounding_box()
-    expect(slider).to_be_in_viewport(ratio=1)
-    assert min(drawn["y"] + drawn["height"], window["y"] + window["height"]) - drawn["y"] >= 200
 
 
 def test_presenter_mode_is_larger_and_its_code_holds_the_link(dashboard):

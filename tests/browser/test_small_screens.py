@@ -34,7 +34,7 @@ def test_on_a_phone_a_tap_reads_a_chart_a_swipe_scrolls_and_a_lesson_fits_sidewa
     size = {"width": 390, "height": 800}
     with browser.new_context(viewport=size, has_touch=True, is_mobile=True) as context:
         page = context.new_page()
-        phone = Dashboard(page, url).open("lesson=slope")
+        phone = Dashboard(page, url).open("lesson=fixed-time")
         plot, (x, y) = phone.plot("toll"), middle(axes(phone, "toll"))
         whole = plot.evaluate(RANGES)
         plot.evaluate("node => { node.on('plotly_click', () => { window.clicked = true; }); }")
@@ -53,7 +53,7 @@ def test_on_a_phone_a_tap_reads_a_chart_a_swipe_scrolls_and_a_lesson_fits_sidewa
         assert plot.evaluate(RANGES) == whole
 
         page.set_viewport_size({"width": 844, "height": 390})
-        phone.open("lesson=slope")
+        phone.open("lesson=fixed-time")
         expect(plot).to_be_in_viewport(ratio=1)
         expect(page.locator(".lesson input[type=range]").first).to_be_in_viewport(ratio=1)
         assert phone.faults == []

@@ -33,3 +33,16 @@ test("an unanswered action is sent after a reload, but a download is not", () =>
   reloaded.answer();
   assert.deepEqual(reloaded.sent.map(({ action }) => action), [{ name: "add_row" }]);
 });
+
+test("undoing what opened the other workspace restores that one and returns to the first", () => {
+  const page = newPage({ work: RELEASED, hash: RELEASED.address });
+  page.answer();
+  page.act({ name: "open_lesson", value: "revenue" });
+  page.answer({ workspace: "freeway", opened: true, scenario: { demand: 1 } });
+  page.answer();
+  page.act({ name: "undo" });
+  page.answer();
+  assert.equal(page.getState().workspace, "lab");
+  assert.equal(page.getState().scenario.highway.demand, 2300);
+  assert.deepEqual(page.getState().desks.freeway.scenario, RELEASED.desks.freeway.scenario);
+});

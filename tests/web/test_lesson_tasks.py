@@ -28,7 +28,9 @@ GOALS = [
     for index, step in enumerate(lesson.steps)
     if step.goal
 ]
-HEAD = 'title = "T"\nquestion = "Q"\npreset = "tour"\nsliders = ["gisc.k"]\n[[steps]]\nnotice = "N"\n'
+HEAD = (
+    'title = "T"\nquestion = "Q"\npreset = "tour"\nsliders = ["run.u0"]\n[[steps]]\nnotice = "N"\n'
+)
 ASKED = 'prediction = { question = "Q", choices = ["Up", "Down"], answer = "Up" }\n'
 
 
@@ -107,6 +109,7 @@ def test_a_jammed_lane_meets_no_limit():
         ('goal = "settle"', "goal_for_whom", "hmisc"),
         ('goal = "settle"\ngoal_for = "pid"', "goal_for_whom", "pid"),
         (ASKED.replace('answer = "Up"', 'answer = "Left"'), "answer_not_a_choice", "Left"),
+        ('preset = "i-880"', "two_families", "Step 1"),
         (ASKED + 'goal = "settle"', "two_tasks", "Step 1"),
     ],
 )

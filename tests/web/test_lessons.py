@@ -57,7 +57,6 @@ def facts(scenario):
             highest_density=run.final_density.max(),
         )
         if isinstance(controller, SeekingController):
-            own.cost_follows_toll = np.corrcoef(run.traces.toll[40:, 0], run.traces.mse[40:])[0, 1]
             own.bound_hours = controller.arrival_bound(result.optimum.kappa)
             own.arrival_hours = ideal_flow(
                 controller, slope, np.array([scenario.run.u0]), scenario.run.hours

@@ -17,6 +17,7 @@ HAS_PANEL = False
 HAS_CARDS = False
 PARTS = ("loop", "ball", "strips", "momentum", "arrival")  # as a lesson's `charts` names them
 
+_MOVING = ("loop", "ball", "strips")
 _PRESET = "slow-dither"
 _VISIBLE_HOURS = 0.05  # a quicker dither is over before the toll has visibly moved
 _HEADLINE = "Extremum seeking: wiggle the toll, watch the cost, and step downhill"
@@ -40,7 +41,7 @@ def render(page: Page) -> html.Div:
 
 
 def parts(page: Page, names: Collection[str]) -> dict[str, Any]:
-    """The named parts for a lesson. The first of them comes with the clock that they all share.
+    """The named parts for a lesson. The first that moves comes with the clock that they all share.
 
     They are of the controller that has the special picture named, or else of the first that seeks.
     """
@@ -51,7 +52,7 @@ def parts(page: Page, names: Collection[str]) -> dict[str, Any]:
         if part is None:
             continue
         children = [part]
-        if not found:
+        if name in _MOVING and found.keys().isdisjoint(_MOVING):
             children.append(html.Div(player.clock(page, subject), className="card"))
         look = "how-part policy wide" if name == "loop" else "how-part policy"
         found[name] = _in_colour(subject, children, className=look, id=f"how-part-{name}")
