@@ -9,6 +9,8 @@ if __name__ == "__main__":
 else:  # so that `python app.py --help` does not wait for Dash
     from components.server.config import Config
     from components.server.dashboard import create_app
+    from isc_core.plugins.files import load_from_environment
 
+    load_from_environment()
     app = create_app(Config.from_environment())
     server = app.server

@@ -15,12 +15,18 @@ from components.jobs.embedded import QUEUE_FULL
 from components.jobs.request import RECORD_SECONDS, JobRequest, Records, Status
 from components.storage.store import REDIS_OPTIONS, Store
 from isc_core.errors import InputError
+from isc_core.plugins.editions import edition
 
 QUEUE = TASK = "toll-tuner-jobs"
 WORKER_ALIVE = "a-worker-is-alive"
 MAX_WAITING = 8
 _SUBMIT_SECONDS = 2  # replicas that get one job within this time send it once
 _log = logging.getLogger(__name__)
+
+
+def worker_alive() -> str:
+    """The key that a worker keeps fresh. One with other plug-ins cannot do this process's jobs."""
+    return WORKER_ALIVE + edition()
 
 
 def celery_app(redis_url: str) -> Celery:
@@ -55,7 +61,7 @@ class RemoteRunner:
 
     def _queue(self) -> list[tuple[JobRequest, Any]] | None:
         """Each waiting job, with its message; None if no worker can be reached."""
-        if self._store.get(WORKER_ALIVE) is None:
+        if self._store.get(worker_alive()) is None:
             return None
         try:
             return [(_request_in(each), each) for each in self._redis.lrange(QUEUE, 0, -1)]

@@ -7,17 +7,19 @@ from typing import Any
 from celery import bootsteps
 from flask import Flask
 
-from components.jobs.remote import TASK, WORKER_ALIVE, celery_app
+from components.jobs.remote import TASK, celery_app, worker_alive
 from components.jobs.request import ALIVE_SECONDS, Execution, JobRequest
 from components.server.config import Config
 from components.server.health import warm_up
 from components.storage.store import Store
+from isc_core.plugins.files import load_from_environment
 
 _config = Config.from_environment()
 if not _config.redis_url:
     sys.exit("A worker needs REDIS_URL.")
 app = celery_app(_config.redis_url)
 _store = Store(_config, Flask(__name__)).in_background()
+load_from_environment()
 warm_up()
 
 
@@ -39,14 +41,14 @@ class Announcing(bootsteps.StartStopStep):
     def start(self, consumer: Any) -> None:
         _store.try_again()
         self._timer = consumer.timer.call_repeatedly(
-            1, _store.set, (WORKER_ALIVE, b"", ALIVE_SECONDS)
+            1, _store.set, (worker_alive(), b"", ALIVE_SECONDS)
         )
 
     def stop(self, consumer: Any) -> None:
         if self._timer:
             self._timer.cancel()
             self._timer = None
-            _store.delete(WORKER_ALIVE)  # any other worker puts it back within a second
+            _store.delete(worker_alive())  # any other worker puts it back within a second
 
     shutdown = stop
 

@@ -7,6 +7,9 @@ from flask import Flask, Response, jsonify
 from isc_core import __version__
 from isc_core.lab.optimum import find_optimum
 from isc_core.lab.race import race
+from isc_core.model.controllers import CONTROLLERS
+from isc_core.plugins.tracing import is_built_in
+from isc_core.scenario.edits import usual_controller
 from isc_core.scenario.files import preset
 from isc_core.scenario.presets import DEFAULT_PRESET, PRESETS
 from isc_core.tasks.simulation import simulator_for
@@ -18,6 +21,11 @@ _log = logging.getLogger(__name__)
 def warm_up() -> None:
     for scenario in map(preset, PRESETS):
         simulator_for(scenario).compile(scenario)
+    opening = preset(DEFAULT_PRESET)
+    for kind, model in CONTROLLERS.items():
+        if not is_built_in(model):
+            alone = opening.replace({"controllers": [usual_controller(opening, kind)]})
+            simulator_for(alone).compile(alone)
 
 
 def _kernel_works() -> bool:

@@ -25,6 +25,7 @@ from isc_core.lab.kernel.traces import Traces
 from isc_core.lab.optimum import Optimum
 from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
+from isc_core.plugins.editions import edition
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.simulation import simulator_for
 from isc_core.tasks.tune.remedies import Remedies, find_remedies
@@ -46,7 +47,7 @@ def _core_version() -> str:
 
 
 def key_for(name: str, inputs: Any) -> str:
-    canonical = json.dumps([_core_version(), inputs], sort_keys=True)
+    canonical = json.dumps([_core_version(), edition(), inputs], sort_keys=True)
     return f"{name}:{hashlib.sha256(canonical.encode()).hexdigest()}"
 
 

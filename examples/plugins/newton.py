@@ -13,7 +13,7 @@ class Newton(SeekingController):
     """Newton-based extremum seeking, which divides the slope by the curvature."""
 
     latex = r"\dot{\hat u} = -k\,\frac{\hat g}{\max(\hat H, H_0)}"
-    states = ("u_hat", "mean_cost", "slope", "curvature")
+    states = dict.fromkeys(("u_hat", "mean_cost", "slope", "curvature"), 1.0)
 
     k: float = slider("Gain", 3, 0.1, 100, symbol="k", unit="1/h")
     filter_minutes: float = slider("Filter time", 2, 0.1, 120, symbol="τ", unit="min")

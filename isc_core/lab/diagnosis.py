@@ -12,6 +12,7 @@ import numpy as np
 
 from isc_core.answers import Answer, Sheet
 from isc_core.engine.result import Keep, unkept
+from isc_core.errors import InputError
 from isc_core.findings import Finding
 from isc_core.lab.metrics import ControllerRun
 from isc_core.lab.optimum import Optimum
@@ -89,7 +90,7 @@ def diagnose(scenario: Scenario, result: LabResult | None = None) -> Diagnosis:
     `result`, it also accounts for a controller that fails though all holds, or settles though
     a rule of thumb is broken.
     """
-    return diagnosis_of(scenario, result, unkept)
+    return diagnosis_of(scenario.with_current_plugins(), result, unkept)
 
 
 def diagnosis_of(scenario: Scenario, result: LabResult | None, keep: Keep) -> Diagnosis:
@@ -224,7 +225,10 @@ class Examination:
         settles = self.scenario.conditions.is_steady and self.scenario.objective.tracks_density
         if level == "holds" or factor is None or (level == "strained" and not settles):
             return Assessment(check, level, label, text)
-        path, parameter, value = describe(self.scenario, path)
+        try:
+            path, parameter, value = describe(self.scenario, path)
+        except InputError:  # a plug-in need not have a gain called k
+            return Assessment(check, level, label, text)
         new = float(f"{np.clip(value * factor, *parameter.limits):.2g}")
         name = f"{authored(parameter.label).lower()} {parameter.symbol}".strip()
         amount = dollars(new) if parameter.unit == "$" else quantity(new, parameter.unit)

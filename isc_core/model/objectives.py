@@ -15,7 +15,7 @@ def speed_text(mph: float = FEDERAL_SPEED) -> str:
     return quantity(mph, "mph", decimals=0)
 
 
-def _slow_lane_cost(p: Record, sensed: Record) -> Value:
+def slow_lane_cost(p: Record, sensed: Record) -> Value:
     shortfall = maximum(FEDERAL_SPEED - sensed.speed, 0.0)
     return p.speed_penalty * shortfall * shortfall
 
@@ -87,7 +87,7 @@ class DensityObjective(Objective):
     @staticmethod
     def cost(p: Record, sensed: Record) -> Value:
         error = sensed.rho - p.rho_ref
-        return error * error + _slow_lane_cost(p, sensed)
+        return error * error + slow_lane_cost(p, sensed)
 
 
 class RevenueObjective(Objective):
@@ -106,7 +106,7 @@ class RevenueObjective(Objective):
 
     @staticmethod
     def cost(p: Record, sensed: Record) -> Value:
-        return _slow_lane_cost(p, sensed) - sensed.revenue
+        return slow_lane_cost(p, sensed) - sensed.revenue
 
 
 class TravelTimeObjective(Objective):
@@ -122,7 +122,7 @@ class TravelTimeObjective(Objective):
 
     @staticmethod
     def cost(p: Record, sensed: Record) -> Value:
-        return sensed.vehicle_hours + _slow_lane_cost(p, sensed)
+        return sensed.vehicle_hours + slow_lane_cost(p, sensed)
 
 
 # A plug-in may add to it, so read it when it is needed.

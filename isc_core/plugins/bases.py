@@ -50,7 +50,6 @@ class Controller(base.Controller):
     """A rule that sets the toll from the traffic. Define `price`, `rates` or both."""
 
     reads: ClassVar[base.Reading | None] = "density"
-    states: ClassVar[Any] = {"u_hat": 1.0}  # the names alone will do
 
     def initial_state(self, u0: float) -> dict[str, float]:
         return dict.fromkeys(self.states, 0.0) | dict.fromkeys(self.toll_states, u0)

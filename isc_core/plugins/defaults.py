@@ -4,13 +4,15 @@ import colorsys
 import inspect
 import re
 from collections.abc import Collection, Iterator
+from functools import wraps
 from itertools import count
 from typing import Any, Literal
 
 from pydantic.fields import FieldInfo
 
 from isc_core.model.controllers.base import Controller
-from isc_core.model.objectives import Objective
+from isc_core.model.maths import Record, Value
+from isc_core.model.objectives import Objective, slow_lane_cost
 from isc_core.parameters import declared
 from isc_core.plugins.bases import flow_from_rates
 
@@ -64,7 +66,7 @@ def _make_equations_static(model: type) -> None:
 def complete_controller(model: type[Controller], others: Collection[type[Controller]]) -> None:
     """Its colours and its dash are the first that none of the `others` has."""
     _make_equations_static(model)
-    if not isinstance(model.states, dict):
+    if not isinstance(model.states, dict):  # the names alone will do
         model.states = dict.fromkeys(model.states, 1.0)
     if "rates" in vars(model):
         _fill(model, flow=classmethod(flow_from_rates))
@@ -90,6 +92,17 @@ def complete_controller(model: type[Controller], others: Collection[type[Control
     is_searchable = any(each.search for each in declared(model).values())
     if not (is_searchable or model.overrides("search_ranges")):
         _fill(model, search_plan=None)
+
+
+def add_speed_penalty(model: Any) -> None:
+    """Every objective has the penalty's slider, so every cost must obey it."""
+    own_cost = model.cost
+
+    @wraps(own_cost)
+    def cost(p: Record, sensed: Record) -> Value:
+        return own_cost(p, sensed) + slow_lane_cost(p, sensed)
+
+    model.cost = staticmethod(cost)
 
 
 def complete_objective(model: type[Objective]) -> None:

@@ -1,9 +1,12 @@
 """Loads plug-ins from the files that an operator names. Nothing else ever brings in code."""
 
 import hashlib
+import importlib
 import linecache
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -11,9 +14,10 @@ from typing import Any
 from isc_core.errors import InputError
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.objectives import OBJECTIVES
-from isc_core.plugins.mistakes import Place, located
+from isc_core.plugins.mistakes import Place, is_library, located
 
 _TABLES: tuple[dict[str, Any], ...] = (CONTROLLERS, OBJECTIVES)
+_helpers: dict[Path, list[str]] = {}  # the user's modules that each file has brought in
 
 
 def load(file: str | os.PathLike[str]) -> list[str]:
@@ -45,13 +49,41 @@ def load(file: str | os.PathLike[str]) -> list[str]:
     return added
 
 
+def load_from_environment() -> None:
+    """Load the files that TOLL_TUNER_PLUGINS lists, in the manner of PATH."""
+    for file in os.environ.get("TOLL_TUNER_PLUGINS", "").split(os.pathsep):
+        if file:
+            load(file)
+
+
+@contextmanager
+def _fresh_helpers(plugin: Path) -> Iterator[None]:
+    """Let it import the modules beside it, and read them anew each time that it is loaded."""
+    if str(plugin.parent) not in sys.path:
+        sys.path.append(str(plugin.parent))
+    for name in _helpers.pop(plugin, ()):
+        sys.modules.pop(name, None)
+    importlib.invalidate_caches()
+    known = set(sys.modules)
+    was_off = sys.dont_write_bytecode
+    sys.dont_write_bytecode = True
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = was_off
+        _helpers[plugin] = [name for name in sys.modules.keys() - known if _is_users(name)]
+
+
+def _is_users(module_name: str) -> bool:
+    file = getattr(sys.modules[module_name], "__file__", None)
+    return file is not None and not is_library(file)
+
+
 def _run(path: Path, source: bytes) -> None:
     """From its source, since Python's own cache misses an edit within the same second."""
     module = ModuleType(f"toll_tuner_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     linecache.checkcache()
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    with located(lambda: Place(str(path), 1)):
+    with located(lambda: Place(str(path), 1)), _fresh_helpers(path):
         exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))

@@ -119,4 +119,6 @@ def _prepare_objective(model: type[Objective]) -> None:
         raise MistakeError("plugin.no_equation", "Define `cost(p, sensed)`.")
     _require_sound_equations(model)
     model.senses = tuple(tracing.names_read(model, "sensed"))
+    if "speed_penalty" not in tracing.names_read(model, "p"):
+        defaults.add_speed_penalty(model)
     model.needs_general_speed = "vehicle_hours" in model.senses

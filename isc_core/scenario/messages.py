@@ -73,6 +73,11 @@ def _complaint(detail: ErrorDetails, path: str, context: dict[str, Any]) -> str:
             return "is missing."
         case "extra_forbidden":
             return "is not a known field here." + _suggestion(path.rpartition(".")[2])
+        case "union_tag_invalid" if path.startswith(("controllers.", "objective.")):
+            return (
+                f"({quoted(context['tag'])}) must be one of {context['expected_tags']}. If it is a "
+                "plug-in, it is not loaded here: start Toll Tuner with --plugin and its file."
+            )
         case "union_tag_invalid":
             return f"({quoted(context['tag'])}) must be one of {context['expected_tags']}."
         case "literal_error" if path == "version":

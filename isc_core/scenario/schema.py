@@ -21,7 +21,7 @@ from isc_core.model.days import Days
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.highways import HIGHWAYS, Highway
 from isc_core.model.loop import Dither, Sampling, working_set
-from isc_core.model.objectives import DensityObjective, Objective, objective_from
+from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective, objective_from
 from isc_core.model.operations import Operations
 from isc_core.model.road import Road
 from isc_core.overview import Overview
@@ -283,6 +283,19 @@ class Scenario(Described, Settings):
                 raise timed.refusal(index, f"does not fit the road: {cause}") from None
         return self
 
+    @model_validator(mode="after")
+    def _follow_plugins(self) -> "Scenario":
+        """Pydantic also calls this on a finished scenario that is given to a job or a sign."""
+        return self.with_current_plugins()
+
+    def with_current_plugins(self) -> "Scenario":
+        """Itself, unless it holds a plug-in whose class has since been defined again."""
+        classes = [(OBJECTIVES.get(self.objective.kind), type(self.objective))]
+        classes += [(CONTROLLERS.get(each.kind), type(each)) for each in self.controllers]
+        if all(current in (None, held) for current, held in classes):
+            return self
+        return Scenario.from_dict(self.to_dict())
+
     @classmethod
     def from_dict(cls, data: object) -> "Scenario":
         """Validate `data`, the contents of a scenario file. Raises `InputError`."""
@@ -317,6 +330,9 @@ class Scenario(Described, Settings):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with `changes` by dotted path: `{"highway.demand": 2400, "hmisc.k": 1}`."""
         data = self.to_dict()
+        if successor := OBJECTIVES.get(str(changes.get("objective.kind"))):
+            for name in data["objective"].keys() - successor.model_fields.keys():
+                del data["objective"][name]  # a plug-in's own parameter
         for path, value in changes.items():
             assign(data, path, value.item() if isinstance(value, np.generic) else deepcopy(value))
         if isinstance(data["highway"], dict):

@@ -56,5 +56,6 @@ def require_within_limits(scenario: Scenario) -> None:
 
 def simulate(scenario: Scenario) -> Result:
     """Run a `scenario`'s controllers from each start or day. Raises `InputError` past a limit."""
+    scenario = scenario.with_current_plugins()
     require_within_limits(scenario)
     return simulator_for(scenario).race(scenario, unkept)
