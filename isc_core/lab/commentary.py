@@ -7,6 +7,7 @@ import numpy as np
 from isc_core.findings import Finding
 from isc_core.lab.mechanism import POINTS_PER_PERIOD, Recording
 from isc_core.model.controllers.base import SeekingController
+from isc_core.plugins.tracing import is_built_in, names_read
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import dollars, percent
 
@@ -20,10 +21,25 @@ _NO_DITHER = 1e-9  # $
 def multiplies(alone: Scenario) -> bool:
     """Whether the estimate of the scenario's only controller is the cost times the dither."""
     controller = alone.controllers[0]
-    return isinstance(controller, SeekingController) and not controller.overrides("slope")
+    return states_a_slope(alone) and not controller.overrides("slope")
+
+
+def states_a_slope(alone: Scenario) -> bool:
+    """Whether it steers by the recorded estimate. A plug-in may keep its own, or need none."""
+    model = type(alone.controllers[0])
+    if not issubclass(model, SeekingController):
+        return False
+    return is_built_in(model) or model.overrides("slope") or "gradient" in names_read(model, "seen")
 
 
 def commentary(alone: Scenario, recording: Recording) -> list[Finding]:
+    if alone.seeks and not states_a_slope(alone):
+        said = Finding(
+            "how.no_estimate",
+            "This controller states no estimate of the slope. The one drawn is the cost times the "
+            "dither's wave, which it does not use.",
+        )
+        return [said] * len(recording.estimate)
     return [_of_period(alone, recording, period) for period in range(len(recording.estimate))]
 
 

@@ -94,5 +94,8 @@ def flow_from_rates(model: type[Controller], p: Table, x: Table, seen: Table, ra
                 f"rate for each, in this order: {', '.join(model.states)}."
             )
             raise MistakeError("plugin.rates", remedy, return_of(model.rates))
-        for name, value in zip(model.states, given, strict=True):
-            setattr(rate[i], name, value)
+        try:
+            for name, value in zip(model.states, given, strict=True):
+                setattr(rate[i], name, value)
+        except MistakeError as mistake:
+            raise MistakeError(mistake.code, str(mistake), return_of(model.rates)) from None

@@ -14,13 +14,15 @@ from isc_core.model.controllers.base import Controller
 from isc_core.model.maths import Record, Value
 from isc_core.model.objectives import Objective, slow_lane_cost
 from isc_core.parameters import declared
+from isc_core.plugins import tracing
 from isc_core.plugins.bases import flow_from_rates
 
 # As (light, dark). They stand apart from those of the built-in kinds.
 _COLOURS = (("#c2185b", "#ff7aa8"), ("#00838f", "#4dd0e1"), ("#6b7a00", "#c0d645"))
 _GOLDEN_TURN = 0.381966  # hues this far apart never repeat
 _WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])")
-_EQUATIONS = ("price", "dither", "slope", "start", "flow", "jump", "rates", "cost")
+_UPDATE_MINUTES = 5  # for a rule that works in steps, where the scenario has no interval
+EQUATIONS = tracing.EQUATIONS | {"rates": ("p", "x", "seen"), "cost": ("p", "sensed")}
 
 
 def _words(model: type) -> str:
@@ -58,7 +60,7 @@ def _as_hex(colour: tuple[float, ...]) -> str:
 
 
 def _make_equations_static(model: type) -> None:
-    for name in _EQUATIONS:
+    for name in EQUATIONS:
         if inspect.isfunction(vars(model).get(name)):
             setattr(model, name, staticmethod(vars(model)[name]))
 
@@ -70,6 +72,8 @@ def complete_controller(model: type[Controller], others: Collection[type[Control
         model.states = dict.fromkeys(model.states, 1.0)
     if "rates" in vars(model):
         _fill(model, flow=classmethod(flow_from_rates))
+    if model.overrides("at_update") and not model.own_operations.update_minutes:
+        model.own_operations = model.own_operations.copy_with(update_minutes=_UPDATE_MINUTES)
     taken_colours = {colour for other in others for colour in other.colours}
     taken_dashes = {other.dash for other in others}
     dashes = (f"{length}px,3px,1px,3px" for length in count(4, 3))

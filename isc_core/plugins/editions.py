@@ -8,6 +8,7 @@ import hashlib
 import re
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -32,11 +33,11 @@ def loaded() -> list[type[Controller] | type[Objective]]:
 
 def edition() -> str:
     """The same in any process that has loaded the same code. It is empty with no plug-ins."""
-    return "".join(sorted(map(_edition_of, loaded())))
+    return "".join(sorted(map(edition_of, loaded())))
 
 
 @cache
-def _edition_of(model: type[Controller] | type[Objective]) -> str:
+def edition_of(model: type[Controller] | type[Objective]) -> str:
     parts = [fingerprint(model, 1), *_Walk(model).through(model)]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
@@ -121,5 +122,8 @@ def _names_in(code: CodeType) -> Iterator[str]:
 
 def _parts_of_function(function: FunctionType) -> tuple[Any, ...]:
     named = [function.__globals__.get(name) for name in _names_in(function.__code__)]
-    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+    enclosed = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # a variable that has no value yet
+            enclosed.append(cell.cell_contents)
     return function.__code__, function.__defaults__, function.__kwdefaults__, named, enclosed

@@ -16,6 +16,7 @@ from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.objectives import OBJECTIVES
 from isc_core.plugins.mistakes import Place, is_library, located
 
+_MODULE_PREFIX = "toll_tuner_plugin_"
 _TABLES: tuple[dict[str, Any], ...] = (CONTROLLERS, OBJECTIVES)
 _helpers: dict[Path, list[str]] = {}  # the user's modules that each file has brought in
 
@@ -47,6 +48,13 @@ def load(file: str | os.PathLike[str]) -> list[str]:
         message = f"The plug-in {file} registers nothing. Put @register above its class."
         raise InputError(message, code="plugin.empty")
     return added
+
+
+def file_of(model: type) -> str | None:
+    """The file from which `load` brought this class, if it did."""
+    if not model.__module__.startswith(_MODULE_PREFIX):
+        return None
+    return sys.modules[model.__module__].__file__
 
 
 def load_from_environment() -> None:
@@ -81,7 +89,7 @@ def _is_users(module_name: str) -> bool:
 
 def _run(path: Path, source: bytes) -> None:
     """From its source, since Python's own cache misses an edit within the same second."""
-    module = ModuleType(f"toll_tuner_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
+    module = ModuleType(_MODULE_PREFIX + hashlib.sha256(bytes(path)).hexdigest()[:12])
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     linecache.checkcache()

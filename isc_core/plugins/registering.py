@@ -10,16 +10,11 @@ from isc_core.model.controllers.registry import CONTROLLERS, ContractError
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.objectives import OBJECTIVES, Objective
 from isc_core.plugins import defaults, tracing
+from isc_core.plugins.editions import edition_of
 from isc_core.plugins.mistakes import MistakeError, Place, located
 
 Model = TypeVar("Model", bound=type[Controller] | type[Objective])
 
-_ARGUMENTS = {
-    **dict.fromkeys(("rates", "price", "dither", "slope", "start"), ("p", "x", "seen")),
-    "flow": ("p", "x", "seen", "rate"),
-    "jump": ("p", "x"),
-    "cost": ("p", "sensed"),
-}
 # A path such as `run.u0` starts with a section of the scenario, or with a controller's kind.
 _SECTIONS = (
     *("version", "name", "highway", "objective", "dither", "controllers", "run"),
@@ -47,6 +42,7 @@ def register(model: Model) -> Model:
             _prepare_objective(model)
         else:
             _prepare_controller(model, [each for name, each in kinds.items() if name != kind])
+        edition_of(model)  # noted now, before any of its helpers can change
         kinds[kind] = model
     return model
 
@@ -76,7 +72,7 @@ def _require_free(kind: str, model: type, holder: type | None) -> None:
 
 
 def _require_arguments(model: type) -> None:
-    for name, wanted in _ARGUMENTS.items():
+    for name, wanted in defaults.EQUATIONS.items():
         if name not in vars(model):
             continue
         equation = getattr(model, name)
@@ -98,7 +94,7 @@ def _require_sound_equations(model: type[Controller] | type[Objective]) -> None:
 
 def _prepare_controller(model: type[Controller], others: list[type[Controller]]) -> None:
     defaults.complete_controller(model, others)
-    if not (model.overrides("price") or model.overrides("flow")):
+    if not any(map(model.overrides, ("price", "flow", "at_update"))):
         remedy = "Define `rates(p, x, seen)` or `price(p, x, seen)`, or its toll never moves."
         raise MistakeError("plugin.no_equation", remedy)
     try:

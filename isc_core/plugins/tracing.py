@@ -4,6 +4,7 @@ The fingerprint follows the arithmetic, and so any helper or constant that enter
 """
 
 import hashlib
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -21,7 +22,13 @@ SEEN_BEFORE_POSTING = (
     *("phase", "wave", "amplitude", "angular_frequency"),
 )
 SEEN = (*SEEN_BEFORE_POSTING, "toll", "cost", "gradient")
-_HOOKS = ("price", "dither", "slope", "start", "flow", "jump")
+# Each equation's arguments. They are taken from `Controller`, so that none escapes the fingerprint.
+EQUATIONS = {
+    name: tuple(inspect.signature(equation).parameters)
+    for name, equation in vars(Controller).items()
+    if isinstance(equation, staticmethod)
+}
+_CHANGING_STATE = [name for name in EQUATIONS if name not in ("price", "dither", "slope", "flow")]
 
 
 class _Record:
@@ -78,21 +85,16 @@ def _note_flow(tape: Tape, model: type[Controller], tolls: int) -> None:
         _table(tape, "seen", SEEN, tolls),
         rates,
     )
-    written = {step[2:4] for step in tape if step[:2] == ("write", "rate")}
-    for toll in range(tolls):
-        if missing := [name for name in model.states if (toll, name) not in written]:
-            remedy = (
-                f"No rate is given for {', '.join(missing)}. Define `rates`, or let `flow` set "
-                "each state's rate for every toll."
-            )
-            place = return_of(model.flow) if model.overrides("flow") else None
-            raise MistakeError("plugin.rates", remedy, place)
+    if not any(step[0] == "write" for step in tape):
+        remedy = "`flow` sets no rate. Set `rate[i].u_hat` for each toll, or define `rates`."
+        raise MistakeError("plugin.rates", remedy, return_of(model.flow))
 
 
 def _controller_tape(model: type[Controller], tolls: int) -> Tape:
     tape: Tape = [
         ("layout", model.value_names(), model.states, model.toll_states, model.error_weight),
-        ("hooks", model.reads, issubclass(model, SeekingController), *map(model.overrides, _HOOKS)),
+        ("role", model.reads, issubclass(model, SeekingController)),
+        ("own", *filter(model.overrides, EQUATIONS)),
     ]
     _note_flow(tape, model, tolls)
     p = _Record(tape, "p", model.value_names(), 0, "read")
@@ -101,10 +103,10 @@ def _controller_tape(model: type[Controller], tolls: int) -> Tape:
     seen = _Record(tape, "seen", SEEN, 0, "read")
     _note_result(tape, model.price, p, x, before_posting)
     _note_result(tape, model.dither, p, x, before_posting)
-    tape.append(("start",))
-    model.start(p, _Record(tape, "x", model.states, 0, "write"), seen)
-    tape.append(("jump",))
-    model.jump(p, _Record(tape, "x", model.states, 0, "write"))
+    for name in _CHANGING_STATE:
+        tape.append((name,))
+        records = {"p": p, "x": _Record(tape, "x", model.states, 0, "write"), "seen": seen}
+        getattr(model, name)(*(records[argument] for argument in EQUATIONS[name]))
     if model.overrides("slope"):
         _note_result(tape, model.slope, p, x, _Record(tape, "seen", SEEN, 0, "read"))
     return tape

@@ -11,9 +11,11 @@ from components.jobs.remote import worker_alive
 from components.jobs.request import JobRequest
 from isc_core import Sign, load_scenario, plugins, simulate
 from isc_core.model.controllers import CONTROLLERS
+from isc_core.plugins import children
 from isc_core.plugins.editions import edition
 from isc_core.plugins.tracing import fingerprint
 from isc_core.scenario.links import to_token
+from tests.expecting import refused
 from tests.processes import ROOT
 
 # Its toll starts at START, and rises by the helper's figure times SCALE in an hour.
@@ -127,3 +129,15 @@ def test_a_job_and_its_workers_belong_to_one_edition(write, edit):
     first = keys(write())
     assert keys(write(**edit)).isdisjoint(first)
     assert keys(write()) == first
+
+
+def test_a_child_process_refuses_a_file_that_was_edited_after_its_parent_loaded_it(
+    write, monkeypatch
+):
+    plugins.load(write())
+    for name, value in children.environment_for(ramp().controllers).items():
+        monkeypatch.setenv(name, value)
+    children.take_over()
+    write(rise=2)
+    with refused("plugin.edited"):
+        children.take_over()

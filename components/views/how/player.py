@@ -7,7 +7,7 @@ from components.state.page import Page
 from components.views.how.loop import signals_on_wires
 from components.views.how.subject import Subject
 from isc_core.charts.theme import packed
-from isc_core.lab.commentary import commentary, multiplies
+from isc_core.lab.commentary import commentary, multiplies, states_a_slope
 from isc_core.lab.mechanism import POINTS_PER_PERIOD
 from isc_core.wording import time_unit, unit_name
 
@@ -59,8 +59,8 @@ def strips(subject: Subject) -> widgets.Widget:
     titles = ["1. The toll wiggles", "2. The cost answers"]
     if multiplies(subject.alone):
         titles.append("3. Cost times dither averages to the slope")
-    elif subject.alone.seeks:
+    elif states_a_slope(subject.alone):
         titles.append("3. The slope is estimated from the two")
-    else:
+    elif not subject.alone.seeks:
         titles = ["The toll", "The cost"]
     return widgets.Widget("HowStrips", id="how-strips", titles=titles)

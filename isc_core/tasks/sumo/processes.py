@@ -13,6 +13,7 @@ from pathlib import Path
 
 from isc_core.engine.cores import CORES
 from isc_core.errors import InputError
+from isc_core.plugins.children import environment_for
 from isc_core.tasks.sumo.worker import REPLY, REQUESTS, Reply, Request
 
 WORKER = (sys.executable, "-m", "isc_core.tasks.sumo.worker")
@@ -36,6 +37,10 @@ def count_for(runs: int) -> int:
 @contextmanager
 def _worker(number: int, requests: Sequence[Request], lines: Lines) -> Iterator[Path]:
     """Gives the path of its log. An empty line says that it has ended."""
+    policies = [request.policy for request in requests]
+    plugins = environment_for(
+        part for each in policies for part in (each.objective, *each.controllers)
+    )
     with tempfile.TemporaryDirectory(prefix="toll-tuner-sumo-") as folder:
         log, package_home = Path(folder, "log"), Path(__file__).parents[3]
         path = os.pathsep.join(filter(None, [str(package_home), os.environ.get("PYTHONPATH")]))
@@ -46,7 +51,7 @@ def _worker(number: int, requests: Sequence[Request], lines: Lines) -> Iterator[
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 cwd=folder,
-                env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ | plugins | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
             )
 
         def converse() -> None:

@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from pydantic import TypeAdapter
 
+from isc_core.plugins.children import take_over
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.sumo.day import Day, Record
 from isc_core.tasks.sumo.files import CONFIGURATION, Files
@@ -76,6 +77,7 @@ def main() -> None:
     requests = pipe.readline()
     importlib.import_module("libsumo")  # before any thread blocks on the pipe
     threading.Thread(target=_end_with_parent, args=[pipe, folder], daemon=True).start()
+    take_over()
     for request in REQUESTS.validate_json(requests):
         replies.write(REPLY.dump_json(run(request, folder)) + b"\n")
         replies.flush()
