@@ -4,6 +4,7 @@
   const { createElement: h, useEffect, useMemo, useState } = React;
   const tuner = window.tollTuner;
   const RUN_SECONDS = 20;
+  const ROUNDING_HOURS = 1e-4; // of the frames' times
   const LANE = 13; // pixels
   const TOP = 30;
   const CROWDED_WIDTH = 900; // the least for a road with names or many sections; it scrolls on a phone
@@ -65,7 +66,7 @@
         key: cell, x: along(start + (length * cell) / cells), width: along(length / cells), y, height: LANE * lanes,
         fill: colourOf(speedAt(group, first + cell), colours), shapeRendering: "crispEdges",
       }));
-      const blocked = incidents.some(([section, from, until]) => section === index && from <= now && now < until);
+      const blocked = incidents.some(([section, from, until]) => section === index && from <= now + ROUNDING_HOURS && now < until);
       firstCell += cells;
       return h("g", { key: index, className: "section", onClick: () => document.querySelector(`input[data-path="scenario.highway.sections.${index}.length"]`)?.select() },
         h("title", null, `Section ${index + 1}${name ? `: ${name}` : ""}`),
@@ -101,12 +102,19 @@
     }, [playing, frame]);
 
     const toggle = () => { if (!playing && (chosen === null || frame === last)) choose(0); setPlaying(!playing); };
+    const crash = (event) => {
+      if (event.detail > 1) return; // the second click of a double-click
+      tuner.act({ name: "crash_now", minutes: Math.floor(60 * (hours[frame] + ROUNDING_HOURS)) });
+      choose(frame);
+      if (!matchMedia("(prefers-reduced-motion: reduce)").matches) setPlaying(true);
+    };
     const time = tuner.clock((startHour + hours[frame]) % 24);
     const speedAt = (group, cell) => speeds[(group * hours.length + frame) * cells + cell];
     return h("div", { className: "playback" },
       h(Road, { ...props, speedAt, tolls: props.tolls[frame], now: hours[frame] }),
       h("div", { className: "row" },
         h("button", { className: "primary", onClick: toggle }, playing ? "Pause" : "Play"),
+        h("button", { onClick: crash, disabled: frame === last, title: props.crashHelp }, "Crash now"),
         h("input", { type: "range", max: last, value: frame, "aria-label": "Time", "aria-valuetext": time, onChange: (event) => choose(Number(event.target.value)) }),
         h("output", { "aria-live": "off", className: "reading" },
           h("b", null, time), ` Queue ${tuner.units.measure(queue[frame], "mi", 1, props.units)}`, waiting[frame] > 0 && `, ${waiting[frame].toLocaleString("en")} waiting to enter`)));

@@ -17,6 +17,7 @@ NAMES = (
     "sumo",
     "browser",
     "how",
+    "live",
     "load",
 )
 

@@ -9,6 +9,7 @@ from isc_core.lab import scoreboard
 from isc_core.lab.verdicts import finding, headline, remarks
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.objectives import FEDERAL_SHARE, FEDERAL_SPEED
+from isc_core.scenario.happenings import happenings
 from isc_core.wording import counted, dollars, listed, quantity
 
 
@@ -30,10 +31,19 @@ def contents(page: Page) -> Contents:
             verdicts + remarks(result),
         ),
         Part("Scoreboard", tables=[scoreboard.table(result.scoreboards)]),
+        *_events(page),
         Part("Charts", charts=charts),
         Part("Assumptions and limits", points=_limits(page)),
     ]
     return Contents(parts, settings_of(scenario))
+
+
+def _events(page: Page) -> list[Part]:
+    rows = [[f"{each.minutes:g}", each.text] for each in happenings(page.scenario)]
+    if not rows:
+        return []
+    about = "These changes acted during the run. The parameters below are those at its start."
+    return [Part("Events", paragraphs=[about], tables=[(["Minute", "Change"], rows)])]
 
 
 def _goal(page: Page) -> str:
@@ -47,8 +57,9 @@ def _goal(page: Page) -> str:
     else:
         sentences.append(f"The goal is the {objective.label.lower()}.")
     if result.optimum.tolls:
+        when = "Before any event, at" if scenario.events else "At"
         sentences.append(
-            "At steady full demand the best toll is "
+            f"{when} steady full demand the best toll is "
             f"{listed([dollars(toll) for toll in result.optimum.tolls])}."
         )
     sentences.append(
@@ -78,7 +89,7 @@ def _limits(page: Page) -> list[str]:
             "There are no sign rules: tolls change continuously and without limits, and "
             "sensors are exact."
         )
-    if scenario.conditions.is_steady:
+    if scenario.conditions.is_steady and not scenario.events:
         limits.append("Demand is constant, and there are no incidents.")
     if best and min(best) < 0:
         limits.append(

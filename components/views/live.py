@@ -20,7 +20,7 @@ from isc_core.model.days import MAX_INCIDENTS, Days, Incident
 from isc_core.parameters import declared
 from isc_core.scenario.dotted import canonical, value_at
 from isc_core.scenario.events import MAX_EVENTS
-from isc_core.scenario.happenings import happenings
+from isc_core.scenario.happenings import happenings, incident_text
 from isc_core.scenario.schema import Run, Scenario
 from isc_core.scenario.stages import in_force_at
 from isc_core.tasks.simulation import require_within_limits
@@ -46,14 +46,15 @@ def controls(page: Page, timeline: Timeline) -> list[Any]:
         for each in happenings(page.scenario)
         if not (each.is_steering and page.options.by_hand)
     ]
+    crash = CRASH.copy_with(segment=page.segment + 1)
     widget = widgets.Widget(
         "LiveControls",
         id="live",
         limits=_limits(page),
         rows=rows,
         clock=playback.clock(page.scenario),
-        incident=CRASH.copy_with(segment=page.segment + 1).model_dump(mode="json"),
-        crashHelp=f"The express lane loses {CRASH.capacity_cut:.0%} for {CRASH.minutes:g} minutes.",
+        incident=crash.model_dump(mode="json"),
+        crashHelp=f"From the playhead, {incident_text(page.scenario, crash)}.",
         usualDays=Days().model_dump(mode="json", exclude_none=True),
         children=by_hand.controls(page, timeline),
     )

@@ -50,6 +50,9 @@ def charts(page: Page, road: Scenario | None = None) -> dict[str, widgets.Widget
 
 
 def render(page: Page) -> html.Div:
+    if page.options.by_hand:
+        hidden = "These pictures show the best toll. Finish your race on Simulate to see them."
+        return widgets.grid("viability", widgets.card("Hidden until the end", widgets.note(hidden)))
     segment = page.segment
     minutes = min(page.options.moment, page.scenario.run.minutes)
     now = snapshot(page.scenario, minutes)

@@ -20,11 +20,13 @@ from isc_core.lab.optimum import Optimum, find_optimum
 from isc_core.lab.race import LabResult, road_inputs
 from isc_core.lab.verdicts import score_label
 from isc_core.lazy import lazy
+from isc_core.scenario.happenings import VISITOR
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import dollars, in_units, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
 _MSE_DECADES = 5
+_VISITOR_WIDTH = 3.5  # pixels
 _MOST_EVENT_NAMES = 5  # across a chart; more would overprint
 _DEMAND_HEADROOM = 3.5
 _UNSEEN_SCALE = {"overlaying": "y", "visible": False, "fixedrange": True}
@@ -77,11 +79,13 @@ class Timeline:
     def _controllers(self) -> list[tuple[str, str, Traces, dict[str, Any]]]:
         """Label, colour, traces, and the style of its main line."""
         scenario, rows = self.result.scenario, []
-        for label, controller, traces in zip(
-            scenario.labels, scenario.controllers, self.traces, strict=True
+        for identity, label, controller, traces in zip(
+            scenario.ids, scenario.labels, scenario.controllers, self.traces, strict=True
         ):
             dash = "solid" if label == controller.label else "dashdot"
-            style = {"legendgroup": label, "dash": dash}
+            style: dict[str, Any] = {"legendgroup": label, "dash": dash}
+            if identity == VISITOR:
+                style |= {"dash": "solid", "width": _VISITOR_WIDTH}
             rows.append((label, self.theme.colour(controller.kind), traces, style))
         return rows
 

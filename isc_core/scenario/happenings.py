@@ -83,9 +83,17 @@ def _amount(value: float, unit: str) -> str:
     return f"{in_units(value, unit):,g} {unit_name(unit)}".strip()
 
 
-def _of_incident(scenario: Scenario, incident: Incident) -> Happening:
-    lanes = "the express lane" if incident.lanes == "express" else "the general lanes"
+def incident_text(scenario: Scenario, incident: Incident) -> str:
+    """What the incident does, as a clause."""
+    place = ""
     if scenario.highway.parts > 1:
-        lanes += f" in {scenario.highway.part_name} {incident.segment}"
-    text = f"Incident: {incident.capacity_cut:.0%} of {lanes} lost for {incident.minutes:g} min"
+        place = f" in {scenario.highway.part_name} {incident.segment}"
+    loss = f"the general lanes{place} lose {incident.capacity_cut:.0%} of their capacity"
+    if incident.lanes == "express":
+        loss = f"the express lane{place} loses {incident.capacity_cut:.0%} of its capacity"
+    return f"{loss} for {incident.minutes:g} min"
+
+
+def _of_incident(scenario: Scenario, incident: Incident) -> Happening:
+    text = f"Incident: {incident_text(scenario, incident)}"
     return Happening(incident.start_minutes, text, "incidents", [incident.model_dump(mode="json")])

@@ -1,20 +1,27 @@
 """The road itself: a drawing that plays one day, and the tables that edit it."""
 
 import base64
-from typing import Any
+from typing import Annotated, Any
 
 from dash import html
+from pydantic import Field
 
 from components.controls import tables, widgets
 from components.state.page import Page
 from components.views.freeway import policies, travellers
 from isc_core.charts import freeway as figures
+from isc_core.errors import InputError
 from isc_core.freeway.descriptions import road_sentence
+from isc_core.model.days import MAX_INCIDENTS, Incident
 from isc_core.model.freeway.sections import busiest
 from isc_core.scenario.cautions import run_hours
-from isc_core.wording import authored
+from isc_core.scenario.happenings import incident_text
+from isc_core.scenario.schema import Scenario
+from isc_core.wording import authored, clock
 
 TITLE = "Sections and demand"
+_CRASH_CUT = 0.3  # of the general lanes' capacity
+_CRASH_MINUTES = 30
 
 
 def render(page: Page) -> html.Div:
@@ -63,6 +70,7 @@ def _drawing(page: Page) -> html.Section:
         sections=sections,
         zones=[zone.start for zone in road.zones],
         incidents=[[each.segment - 1, *each.hours] for each in scenario.conditions.incidents],
+        crashHelp=f"From this moment, {incident_text(scenario, _crash(scenario, 0))}.",
         colours=figures.SPEED_COLOURS,
         startHour=scenario.conditions.start_hour,
         hours=traces.hours.round(4).tolist(),
@@ -112,4 +120,32 @@ def _by_hour(page: Page) -> html.Section:
     )
 
 
-ACTIONS = (travellers.set_rule, travellers.set_separation)
+def _crash(scenario: Scenario, minutes: float) -> Incident:
+    return Incident(
+        lanes="general",
+        start_minutes=minutes,
+        minutes=_CRASH_MINUTES,
+        capacity_cut=_CRASH_CUT,
+        segment=(scenario.highway.parts + 1) // 2,
+    )
+
+
+def crash_now(page: Page, minutes: Annotated[float, Field(ge=0, le=1e6)]) -> None:
+    """Add an incident at the playhead, half-way along the road."""
+    scenario = page.scenario
+    crash = _crash(scenario, minutes)
+    incidents = [each.model_dump() for each in (*scenario.conditions.incidents, crash)]
+    if len(incidents) > MAX_INCIDENTS:
+        raise InputError(
+            f"A run may have {MAX_INCIDENTS} incidents. Remove one from the settings first.",
+            code="freeway.too_many_incidents",
+        )
+    page.adopt(scenario.replace({"days.incidents": incidents}))
+    time = clock((scenario.conditions.start_hour + minutes / 60) % 24)
+    page.tell(
+        f"Every day of the run now has a crash at {time}: {incident_text(scenario, crash)}.",
+        {"Undo": {"name": "undo"}},
+    )
+
+
+ACTIONS = (crash_now, travellers.set_rule, travellers.set_separation)
