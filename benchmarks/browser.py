@@ -27,7 +27,7 @@ _HELPERS = """
     };
 """
 # Demand changes every controller's run, so nothing comes from the cache.
-_TIME_ONE_MOVE = f"""async (position) => {{ {_HELPERS}
+TIME_ONE_MOVE = f"""async (position) => {{ {_HELPERS}
     const before = drawn(), start = performance.now();
     move(position);
     while (drawn().some((count, i) => count === before[i])) await frame();
@@ -52,7 +52,7 @@ _COUNT_FRAMES = """async (seconds) => {
 }"""
 
 
-def _playback(dashboard: Dashboard) -> list[Figure]:
+def playback_figures(dashboard: Dashboard) -> list[Figure]:
     """The first screen plays by itself."""
     requests: list[str] = []
 
@@ -78,16 +78,16 @@ def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as cache, serving(cache) as server, chromium() as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         dashboard = Dashboard(page, server.url).open()
-        playback = _playback(dashboard)
+        playback = playback_figures(dashboard)
         page.on("response", note_size)
         times = [
-            dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 65 + move) for move in range(MOVES)
+            dashboard.settle().page.evaluate(TIME_ONE_MOVE, 65 + move) for move in range(MOVES)
         ]
         redraws = dashboard.settle().page.evaluate(_COUNT_REDRAWS_IN_A_DRAG, DRAG_SECONDS)
         usual = max(sizes)
         dashboard.settle().slider("highway.demand").press("Shift")  # a key's step is no drag
         in_full = [
-            dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 30 + move) for move in range(MOVES)
+            dashboard.settle().page.evaluate(TIME_ONE_MOVE, 30 + move) for move in range(MOVES)
         ]
         dashboard.click("See the evidence")
         page.get_by_role("switch", name="Each start").click()
@@ -95,7 +95,7 @@ def measure() -> list[Figure]:
         each_start, sizes[:] = sizes[-1], []
         dashboard.open("preset=freeway-three-zones")
         freeway = [
-            dashboard.settle().page.evaluate(_TIME_ONE_MOVE, 100 + move) for move in range(MOVES)
+            dashboard.settle().page.evaluate(TIME_ONE_MOVE, 100 + move) for move in range(MOVES)
         ]
         memory = max(worker.memory_info().rss for worker in psutil.Process(server.pid).children())
     return [

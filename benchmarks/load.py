@@ -50,7 +50,7 @@ class _RefusedError(OSError):
     pass
 
 
-class _Browser(HTTPConnection):
+class Browser(HTTPConnection):
     """As light as can be, since the visitors share the server's cores. `requests` took a tenth."""
 
     def __init__(self, url: str) -> None:
@@ -87,7 +87,7 @@ def _open_lesson(url: str, due: float) -> float:
     """Seconds, with an empty browser cache; NaN for an error. Unpacking is left to the phones."""
     time.sleep(max(due - time.monotonic(), 0))
     try:
-        with closing(_Browser(url)) as browser:
+        with closing(Browser(url)) as browser:
             files = re.findall(r'(?:src|href)="/([^"]+)"', _unpacked(browser.fetch("")).decode())
             for file in [*files, "_dash-layout", "_dash-dependencies"]:
                 browser.fetch(file)
@@ -98,7 +98,7 @@ def _open_lesson(url: str, due: float) -> float:
 
 
 def _health_seconds(url: str) -> float:
-    with closing(_Browser(url)) as browser:
+    with closing(Browser(url)) as browser:
         return seconds(lambda: browser.fetch("healthz"))
 
 
@@ -118,7 +118,7 @@ def _visit(url: str, seed: int, end: float) -> list[tuple[float, bool]]:
         scenario = deepcopy(start)
         assign(scenario, path, sliders[path] * random.uniform(0.75, 1.3))
         try:
-            with closing(_Browser(url)) as browser:
+            with closing(Browser(url)) as browser:
                 reply = browser.answer(scenario=scenario, drawn=drawn)
             drawn = reply["drawn"]
             times.append((time.monotonic() - due, bool(reply["coarse"])))
@@ -136,7 +136,7 @@ def _keep_tuning(url: str, end: float) -> int:
             {"max_swing": 1 + finished / 100, "view": "tune"},
             {"name": "start_tuning"},
         )
-        with closing(_Browser(url)) as browser, suppress(OSError):  # the page would try again too
+        with closing(Browser(url)) as browser, suppress(OSError):  # the page would try again too
             reply = browser.post(scenario=TOUR.to_dict(), options=options, action=action)
             options |= reply["options"]
             while reply.keys() & {"poll", "pending"} and time.monotonic() < end:
@@ -197,7 +197,7 @@ def _hall(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
 def _slow_link(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
     def keep_open(end: float) -> None:
         while time.monotonic() < end:
-            with closing(_Browser(server.url)) as browser:
+            with closing(Browser(server.url)) as browser:
                 assert "pending" in browser.post(scenario=SLOW.to_dict())
             time.sleep(POLL_SECONDS)
 
