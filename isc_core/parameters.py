@@ -128,6 +128,20 @@ def declared(section: type[Settings]) -> dict[str, Parameter]:
     }
 
 
+@cache
+def listable(section: type[Settings]) -> list[str]:
+    """The section's parameters that may be a list, with a value for each toll."""
+    fields = section.model_fields.items()
+    return [name for name, field in fields if any(isinstance(n, _OrList) for n in field.metadata)]
+
+
+def in_zone(value: Any, zone: int) -> Any:
+    """Of one value for all zones, or of a list by zone, whose last value serves the rest."""
+    if isinstance(value, tuple):
+        return value[min(zone, len(value) - 1)]
+    return value
+
+
 def values_of(section: Settings) -> dict[str, float]:
     """The section's numeric parameters that are set."""
     values = {name: getattr(section, name) for name in declared(type(section))}

@@ -17,6 +17,7 @@ METRIC = {
     "vehicle-miles": ("vehicle-km", KM_A_MILE),
     "mph": ("km/h", KM_A_MILE),
     "per mph²": ("per (km/h)²", KM_A_MILE**-2),
+    "$/mi": ("$/km", 1 / KM_A_MILE),
     "min/mi": ("min/km", 1 / KM_A_MILE),
     "veh/mi": ("veh/km", 1 / KM_A_MILE),
     "veh/mi/lane": ("veh/km/lane", 1 / KM_A_MILE),

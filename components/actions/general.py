@@ -7,12 +7,13 @@ from collections.abc import Callable
 from urllib.parse import parse_qsl
 
 from components.actions import todays_rule
+from components.actions.by_zone import set_by_zone
 from components.state import address, parking
 from components.state.options import Parked
 from components.state.page import Page
 from components.views import lessons
 from isc_core.errors import InputError, quoted
-from isc_core.model.operations import Operations
+from isc_core.model.operations import OF_A_FREEWAY, Operations
 from isc_core.parameters import declared
 from isc_core.scenario import edits
 from isc_core.scenario.dotted import by_identity
@@ -131,7 +132,7 @@ def add_controller(page: Page, kind: str) -> None:
 
 def add_sign_rules(page: Page) -> None:
     usual = {name: parameter.when_on for name, parameter in declared(Operations).items()}
-    usual |= {"max_change": None, "trip_max": None}
+    usual |= dict.fromkeys(("max_change", "trip_max", *OF_A_FREEWAY))
     lowest = min(page.results.optimum(page.scenario).tolls or [math.inf])
     if lowest < 1:  # keep u* within reach
         usual["toll_min"] = math.floor(lowest) - 2
@@ -165,6 +166,7 @@ ACTIONS: tuple[Action, ...] = (
     switch_policy,
     todays_rule.mark_today,
     add_sign_rules,
+    set_by_zone,
     add_incident,
     add_daily_demand,
     add_drift,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from components.controls import tables, widgets
+from components.controls import by_zone, tables, widgets
 from components.controls.parts import (
     adders,
     controller_groups,
@@ -52,6 +52,15 @@ def sign_rule(name: str) -> widgets.Widget:
     )
 
 
+def sign_rules(scenario: Scenario, *names: str) -> list[widgets.Widget]:
+    controls = []
+    for name in names:
+        controls += by_zone.limit_sliders(scenario, name) or [sign_rule(name)]
+        if name == "toll_max":
+            controls += by_zone.switch(scenario, scenario.operations, "operations")
+    return controls
+
+
 def standard_sliders() -> list[widgets.Widget]:
     names = ("standard_speed", "standard_percent")
     return [widgets.number(f"scenario.highway.{name}", declared(Freeway)[name]) for name in names]
@@ -86,7 +95,7 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
         *incidents(scenario),
         folded(
             "Sign rules",
-            *map(sign_rule, declared(Operations)),
+            *sign_rules(scenario, *declared(Operations)),
             slider("run.u0", range=(0, 15)),
             slider("objective.rho_ref"),
             widgets.choice("A zone reads", _READINGS, path="scenario.highway.zone_reading"),

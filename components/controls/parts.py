@@ -2,16 +2,18 @@
 
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from dash import html
 
-from components.controls import tables, widgets
+from components.controls import by_zone, tables, widgets
 from components.state import parking
 from components.state.options import Parked
 from isc_core.charts.theme import policy_style
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
+from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared
 from isc_core.scenario.identities import label_with
 from isc_core.scenario.paths import parameters_in
@@ -36,7 +38,11 @@ def shape_of(scenario: Scenario, parked: Sequence[Parked]) -> str:
         [(each.kind, has_washout(each)) for each in scenario.controllers],
         [
             path
-            for each in (scenario.dither, *scenario.controllers)
+            for each in (
+                scenario.dither,
+                scenario.operations or Operations(),
+                *scenario.controllers,
+            )
             for path, *_ in parameters_in(each)
         ],
     ]
@@ -57,6 +63,8 @@ def sliders(section: Settings, prefix: str) -> tuple[list[Any], list[Any]]:
             numbered = {"symbol": f"{parameter.symbol}_{int(index) + 1}"} if index else {}
             if index and not parameter.symbol:
                 numbered = {"label": f"{authored(parameter.label)} {int(index) + 1}"}
+            if index:  # one entry of a list cannot be switched off
+                parameter = replace(parameter, when_on=None)
             slider = widgets.number(f"scenario.{prefix}.{path}", parameter, **numbered)
             (rare if parameter.rare else main).append(slider)
     return main, rare
@@ -120,6 +128,7 @@ def _controls_of(scenario: Scenario, identity: str) -> list[Any]:
     controls, rare = sliders(controller, f"controllers.{identity}")
     if has_washout(controller):
         controls += rare
+    controls += by_zone.switch(scenario, controller, f"controllers.{identity}")
     if controller.tables():
         controls.append(tables.of_policy(scenario, index))
     return controls

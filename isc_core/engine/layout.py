@@ -50,6 +50,7 @@ _PER_TOLL = {
         "max_change",
         "trip_max",
         "trip_floor",
+        "carpools_only_density",
         "target",
         "in_use",
         "rho_ref",
@@ -61,7 +62,18 @@ _PER_TOLL = {
     "road": ("demand_at_zero", "demand_rise", "express_capacity", "general_capacity"),
     # In a sampled loop these hold between updates. A `blind` sign has no reading to go by.
     # `read_toll` is the toll that was posted while `cost` was read.
-    "sign": ("toll", "nominal", "rho", "speed", "wave", "cost", "read_toll", "scheduled", "blind"),
+    "sign": (
+        "toll",
+        "nominal",
+        "rho",
+        "speed",
+        "wave",
+        "cost",
+        "read_toll",
+        "scheduled",
+        "blind",
+        "carpools_only",
+    ),
     "integrals": REPORTED,
     "readings": signals.SENSED,
     "bin": BIN,

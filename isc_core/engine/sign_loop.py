@@ -128,6 +128,7 @@ class SignLoop:
             sign.cost = where(blind, sign.cost, cost)
             sign.wave = where(is_first | blind, 0.0, wave)
             sign.rho = where(blind, sign.rho, reading.rho)
+            sign.carpools_only = loop.carpools_only(p, sign.carpools_only, sign.rho)
             sign.speed = where(blind, sign.speed, reading.speed)
             sign.read_toll = where(is_first, x.u_hat, where(blind, sign.read_toll, sign.toll))
             loop.prevent_wind_up(self.pairing.controller, p, x)

@@ -11,15 +11,18 @@ def sign_tables(scenario: Scenario, dither: Dither) -> dict[str, list[dict[str, 
     loops = loop_values(
         controller, dither, scenario.rules_for(controller), scenario.objective.rho_ref
     )
-    low, high = loops[0]["toll_min"], loops[0]["toll_max"]
-    start = controller.initial_state(min(max(scenario.run.u0, low), high))
-    for name in controller.toll_states:
-        start[name] = min(max(start[name], low), high)
+    starts = []
+    for p in loops:
+        low, high = p["toll_min"], p["toll_max"]
+        start = controller.initial_state(min(max(scenario.run.u0, low), high))
+        for name in controller.toll_states:
+            start[name] = min(max(start[name], low), high)
+        starts.append(start)
     before_any_reading = {"speed": values_of(scenario.highway)["v_free"]}
     return {
         "objective": [values_of(scenario.objective)] * tolls,
         "controller": controller.values_by_toll(tolls),
-        "controller_state": [start] * tolls,
+        "controller_state": starts,
         "loop": loops,
         "readings": [before_any_reading] * tolls,
     }

@@ -50,6 +50,7 @@ class Figures:
     general_95th_index: float | None
     express_median_index: float | None
     express_95th_index: float | None
+    carpools_only_minutes: list[float]  # by zone
     # By class.
     passages: list[float]
     paid: list[float]
@@ -114,6 +115,7 @@ def figures_of(days: Totals) -> Figures:
         person_delay_hours=_mean(days.person_delay_hours),
         express_flow=_mean(days.peak_express_miles) / zone_miles if has_zones else None,
         transactions=_mean(days.transactions),
+        carpools_only_minutes=(60 * days.carpools_only_hours.mean(axis=0)).tolist(),
         **indices,
         **{
             name: (getattr(days, name).sum(axis=0) / len(days.revenue)).tolist()

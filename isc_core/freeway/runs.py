@@ -101,6 +101,7 @@ class Runs:
             paid=final("paid"),
             gained_hours=final("gained_hours"),
             peak_trip_hours=self._peak_trip_hours(),
+            carpools_only_hours=final("carpools_only_hours"),
             highest_toll=final("highest_toll"),
             largest_jump=final("largest_jump"),
             mean_jump=final("total_jump") / max(self._updates - 1, 1),

@@ -41,6 +41,7 @@ class Totals:
     # These are by zone.
     minutes_saved: Array  # the mean for those who took the express lane; NaN if none did
     share_at_speed: Array  # and then by peak: of its time, at the standard's speed
+    carpools_only_hours: Array
     highest_toll: Array
     largest_jump: Array
     mean_jump: Array

@@ -290,10 +290,16 @@ def measure_name(name: str, figures: Figures) -> str:
     return at_speed if name == AT_SPEED else authored(name)
 
 
+def _carpools_only_minutes(figures: Figures) -> str:
+    return ", ".join(f"{minutes:.0f}" for minutes in figures.carpools_only_minutes)
+
+
 def table(policies: Mapping[str, Figures]) -> Table:
     """A column per policy."""
     every = list(policies.values())
     rows = [[measure_name(name, every[0]), *map(text, every)] for name, text in MEASURES.items()]
+    if any(any(each.carpools_only_minutes) for each in every):
+        rows.append(["Carpools only, by zone (minutes)", *map(_carpools_only_minutes, every)])
     return ["Measure", *policies], rows
 
 

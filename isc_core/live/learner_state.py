@@ -14,7 +14,7 @@ from isc_core.model.days import USUAL_PEAKS, Spans, check_spans, is_within
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.objectives import FEDERAL_SHARE
-from isc_core.model.operations import Operations
+from isc_core.model.operations import BY_THE_MILE, Operations
 from isc_core.parameters import ContradictionError, Parameter, Settings, declared
 from isc_core.scenario.schema import Scenario
 
@@ -49,10 +49,18 @@ class LearnerSettings(Settings):
                 f"{{0}} must list from 1 to {MAX_TOLLS} tolls.", "schedule.slots.0.tolls"
             )
         self.schedule.check_tolls(zones, "zone")
+        self.operations.require_unset(
+            BY_THE_MILE, "needs the zones' lengths. List each zone's limit in dollars instead."
+        )
+        self.operations.check_zones(zones)
         self.operations.check_trip(zones, "operations")
         check_spans(self.peak_hours, "peak_hours")
-        for name in ("toll_max", "trip_max"):
-            if self.operations.on_grid_below(getattr(self.operations, name)) <= 0:
+        caps = {
+            "toll_max": self.operations.toll_range[1],
+            "trip_max": self.operations.on_grid_below(self.operations.trip_max),
+        }
+        for name, cap in caps.items():
+            if cap <= 0:
                 raise ContradictionError(
                     "{0} allows no toll above 0, so there is no revenue to seek.",
                     f"operations.{name}",

@@ -10,17 +10,20 @@ class PriceList:
     def __init__(self, operations: Operations) -> None:
         low, self.high = operations.toll_range
         self.low = max(low, 0.0)  # a subsidy earns nothing
+        lows, self._highs = operations.limits
+        self._lows = np.maximum(lows, 0.0)
         self.step = operations.toll_step or 0.0
         self._trip = operations.on_grid_below(operations.trip_max)
 
     def limited(self, tolls: Array) -> Array:
         """A trip over its cap gives up the same share of each toll's part above the lowest."""
-        tolls = np.minimum(np.maximum(tolls, self.low), self.high)
+        tolls = np.minimum(np.maximum(tolls, self._lows), np.minimum(self._highs, self.high))
         if tolls.sum(axis=-1).max() <= self._trip:
             return tolls
-        above, room = tolls - self.low, max(self._trip - self.low * tolls.shape[-1], 0.0)
+        above = tolls - self._lows
+        room = max(self._trip - self._lows.mean() * tolls.shape[-1], 0.0)
         total = np.maximum(above.sum(axis=-1, keepdims=True), GRID_SLACK)
-        return self.low + above * np.minimum(room / total, 1.0)
+        return self._lows + above * np.minimum(room / total, 1.0)
 
     def shown(self, tolls: Array) -> Array:
         tolls = self.limited(tolls)

@@ -16,7 +16,7 @@ from isc_core.live.cautions import warn_of_a_useless_dither
 from isc_core.model import loop
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.maths import Table
-from isc_core.model.operations import Operations
+from isc_core.model.operations import OF_A_FREEWAY, Operations
 from isc_core.parameters import ContradictionError, Settings, declared, values_of
 from isc_core.scenario.messages import validated
 from isc_core.scenario.schema import AnyController, Run
@@ -42,6 +42,8 @@ class _Settings(Settings):
             raise ContradictionError(
                 "{0} needs a Sign: a Seeker does not know the time of day.", "operations.hours"
             )
+        self.operations.require_unset(OF_A_FREEWAY, "needs a Sign: a Seeker knows no road.")
+        self.operations.check_zones(len(self.dither.omegas))
         self.operations.check_trip(len(self.dither.omegas), "operations")
         fastest = max([1 / self.controller.jump_hours, *self.controller.own_rates().values()])
         if fastest * self.operations.update_minutes / 60 > _MOST_EVENTS:

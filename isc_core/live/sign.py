@@ -123,12 +123,26 @@ class Sign:
 
     def tolls_after(self, minutes: float) -> list[float]:
         """What to post so many `minutes` after the last update, as pricing may start or end."""
+        return self._prices if self._is_priced_after(minutes) else [0.0] * self._zones
+
+    @property
+    def carpools_only(self) -> list[bool]:
+        """For each zone, whether it now shuts out those who pay in full."""
+        return self.carpools_only_after(0)
+
+    def carpools_only_after(self, minutes: float) -> list[bool]:
+        """As `carpools_only`, so many `minutes` after the last update."""
+        is_priced = self._is_priced_after(minutes)
+        return [
+            is_priced and bool(sign.carpools_only[0]) for sign in self._view.sign[: self._zones]
+        ]
+
+    def _is_priced_after(self, minutes: float) -> bool:
         if not _is_within(minutes, 0, sys.float_info.max):
             raise InputError(
                 f"minutes ({quoted(minutes)}) must be a number, 0 or more.", code="live.bad_minutes"
             )
-        is_priced = self._rules.is_priced(self._clock + minutes / 60)
-        return self._prices if is_priced else [0.0] * self._zones
+        return bool(self._rules.is_priced(self._clock + minutes / 60))
 
     @property
     def _clock(self) -> float:
@@ -150,7 +164,12 @@ class Sign:
 
     @property
     def needs(self) -> tuple[str, ...]:
-        """The arguments of `step` that this controller goes by."""
+        """The arguments of `step` that this controller and the sign's rules go by."""
+        of_rules = ["density"] if self._rules.carpools_only_density else []
+        return tuple(dict.fromkeys([*self._needs_of_controller, *of_rules]))
+
+    @property
+    def _needs_of_controller(self) -> tuple[str, ...]:
         objective = self._settings.scenario.objective
         if self._controller.reads == "cost":
             signals = [*objective.senses, *["speed"] * bool(objective.speed_penalty)]
@@ -271,7 +290,8 @@ class Sign:
     def _take(self, zone: int, reading: dict[str, float] | None) -> None:
         """After a gap the mean starts afresh. The oldest reading in it may count only in part."""
         self._unread[zone] = self._unread[zone] + 1 if reading is None else 0
-        self._view.sign[zone].blind = float(reading is None)
+        # A schedule goes on without the density that only the carpools-only rule reads.
+        self._view.sign[zone].blind = float(reading is None and bool(self._needs_of_controller))
         averaged = max(round(self._sampling.average / self._sampling.update, 9), 1.0)
         recent = [] if reading is None else [*self._recent[zone], reading][-math.ceil(averaged) :]
         self._recent[zone] = recent
@@ -299,8 +319,10 @@ class Sign:
             ]
             no_state = [SimpleNamespace(u_hat=0.0) for _ in loops]
             posted = loop.post_tolls(Free, loops, no_state, wanted, shown)
-            for sign, toll in zip(self._view.sign, posted, strict=False):
+            for sign, toll, status in zip(self._view.sign, posted, self.status, strict=False):
                 sign.toll = toll
+                if status == "fallback":
+                    sign.carpools_only = 0.0
 
     def _kept(self) -> dict[str, Sequence[str]]:
         return {**KEPT, "controller_state": list(self._controller.states)}
@@ -333,6 +355,8 @@ class Sign:
                 ):
                     for name in names:
                         setattr(record, name, (OPTIONAL | values)[name])
+            for held, reading in zip(sign._view.sign, sign._view.readings, strict=True):
+                reading.rho = held.rho
             for zone, (count, recent) in enumerate(zip(state.unread, state.recent, strict=True)):
                 sign._unread[zone] = count
                 sign._recent[zone] = [{name: each[name] for name in signals} for each in recent]

@@ -11,12 +11,12 @@ from isc_core.parameters import Parameter, Settings
 from isc_core.scenario.schema import Scenario
 
 KEPT = {
-    "sign": ("toll", "rho", "wave", "cost", "blind", "speed", "read_toll"),
+    "sign": ("toll", "rho", "wave", "cost", "blind", "speed", "read_toll", "carpools_only"),
     "washout": ("level",),
     "clock": ("t", "step", "last_error", "jumps", "attempts", "outcome"),
 }
 # Older states lack these. No controller that they can hold reads them.
-OPTIONAL = {"speed": 0.0, "read_toll": 0.0}
+OPTIONAL = {"speed": 0.0, "read_toll": 0.0, "carpools_only": 0.0}
 
 
 class SignSettings(Settings):

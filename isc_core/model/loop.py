@@ -21,7 +21,7 @@ from isc_core.model.maths import (
     minimum,
     where,
 )
-from isc_core.model.operations import GRID_SLACK, Operations
+from isc_core.model.operations import GRID_SLACK, REOPENING, Operations
 from isc_core.parameters import ContradictionError, Parameter, Settings
 
 MAX_TOLLS = 8
@@ -141,23 +141,32 @@ def loop_values(
 ) -> list[dict[str, float]]:
     """The parameters that this module's equations read, one dict per toll."""
     seeks = isinstance(controller, SeekingController)
-    low, high = operations.toll_range
     shared = {
         "amplitude": dither.eps_a if seeks else 0.0,
         "demodulation": 2 / dither.eps_a if seeks else 0.0,
         "washout_rate": controller.own_rates().get("washout_minutes", 0.0),
-        "toll_min": low,
-        "toll_max": high,
         "toll_step": operations.toll_step or 0.0,
         "max_change": operations.on_grid_below(operations.max_change),
         "trip_max": operations.on_grid_below(operations.trip_max),
         # A cap on the trip lowers the tolls toward this, where the sign has no lowest toll.
         "trip_floor": operations.on_grid_below(min(operations.trip_max or 0.0, 0.0)),
-        "target": controller.target_density(rho_ref),
+        "carpools_only_density": operations.carpools_only_density or math.inf,
         "in_use": 1.0,
         "phase": 0.0,  # in cycles; an event that changes the period sets it, to avoid a jump
     }
-    return [{**shared, "frequency": omega / dither.eps_p} for omega in dither.omegas]
+    loops = []
+    for zone, omega in enumerate(dither.omegas):
+        low, high = operations.range_in(zone)
+        target = controller.target_density(rho_ref, zone)
+        own = {"toll_min": low, "toll_max": high, "target": target}
+        loops.append(shared | own | {"frequency": omega / dither.eps_p})
+    return loops
+
+
+def carpools_only(p: Record, before: Value, density: Value) -> Value:
+    """1 while a zone shuts out those who pay in full, and otherwise 0, as `before` is."""
+    limit = where(before > 0.0, REOPENING * p.carpools_only_density, p.carpools_only_density)
+    return where(density > limit + GRID_SLACK, 1.0, 0.0)
 
 
 def dither_turns(p: Record, hours: Value) -> Value:

@@ -1,6 +1,7 @@
 """The rules of a real toll sign. Without them the loop is continuous, unbounded and exact."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
@@ -8,10 +9,14 @@ from pydantic import Field, model_validator
 
 from isc_core.model.days import Spans, check_spans, is_within, span_length
 from isc_core.model.maths import Value
-from isc_core.parameters import ContradictionError, Parameter, Settings, values_of
+from isc_core.parameters import ContradictionError, Parameter, Settings, in_zone, values_of
+from isc_core.wording import as_entered
 
 # 0.3 / 0.1 is 2.9999999999999996 in binary, and must still count as three steps.
 GRID_SLACK = 1e-9
+REOPENING = 0.9  # of the density at which the lane became carpools only
+BY_THE_MILE = ("toll_min_per_mile", "toll_max_per_mile")
+OF_A_FREEWAY = (*BY_THE_MILE, "carpools_only_density")
 
 
 class Operations(Settings):
@@ -43,21 +48,45 @@ class Operations(Settings):
         log=True,
         when_on=0.25,
     ).default(None)
-    toll_min: float | None = Parameter(
-        "Lowest toll",
-        "The sign never shows less.",
-        unit="$",
-        limits=(-1000, 1000),
-        slider=(-10, 5),
-        when_on=0.25,
+    toll_min: Annotated[
+        float | tuple[float, ...] | None,
+        Parameter(
+            "Lowest toll",
+            "The sign never shows less. A freeway may list one for each zone.",
+            unit="$",
+            limits=(-1000, 1000),
+            slider=(-10, 5),
+            when_on=0.25,
+        ).or_list(),
+    ] = None
+    toll_max: Annotated[
+        float | tuple[float, ...] | None,
+        Parameter(
+            "Highest toll",
+            "The sign never shows more. A freeway may list one for each zone.",
+            unit="$",
+            limits=(-1000, 1000),
+            slider=(1, 30),
+            when_on=8,
+        ).or_list(),
+    ] = None
+    toll_min_per_mile: float | None = Parameter(
+        "Lowest toll by length",
+        "Times a zone's length. Its sign shows no less than this, or than the lowest toll.",
+        unit="$/mi",
+        limits=(0, 100),
+        slider=(0, 1),
+        when_on=0.1,
+        rare=True,
     ).default(None)
-    toll_max: float | None = Parameter(
-        "Highest toll",
-        "The sign never shows more.",
-        unit="$",
-        limits=(-1000, 1000),
-        slider=(1, 30),
-        when_on=8,
+    toll_max_per_mile: float | None = Parameter(
+        "Highest toll by length",
+        "Times a zone's length. Its sign shows no more than this, or than the highest toll.",
+        unit="$/mi",
+        limits=(0, 100),
+        slider=(0.25, 5),
+        when_on=2,
+        rare=True,
     ).default(None)
     max_change: float | None = Parameter(
         "Largest jump",
@@ -69,11 +98,20 @@ class Operations(Settings):
     ).default(None)
     trip_max: float | None = Parameter(
         "Cap on a trip",
-        "The tolls of all the zones together never come to more.",
+        "The tolls of all the zones together never come to more: each is scaled down to fit.",
         unit="$",
         limits=(-1000, 8000),
         slider=(1, 40),
         when_on=15,
+    ).default(None)
+    carpools_only_density: float | None = Parameter(
+        "Carpools only above",
+        "Above this reading a zone shuts out all who pay in full, until it is a tenth lower.",
+        unit="veh/mi",
+        limits=(0.1, 1000),
+        slider=(10, 60),
+        when_on=35,
+        rare=True,
     ).default(None)
     sensor_noise: float | None = Parameter(
         "Sensor noise",
@@ -114,21 +152,14 @@ class Operations(Settings):
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:
-        if (
-            self.toll_min is not None
-            and self.toll_max is not None
-            and self.toll_min > self.toll_max
-        ):
-            self.require_below("toll_min", "toll_max")
-        low, high = self.toll_range
-        if low > high:
-            raise ContradictionError(
-                f"no multiple of {{0}} ({self.toll_step:g}) lies between "
-                f"{{1}} ({self.toll_min:g}) and {{2}} ({self.toll_max:g}).",
-                "toll_step",
-                "toll_min",
-                "toll_max",
-            )
+        for name, values in self.lists_by_zone().items():
+            if not values:
+                raise ContradictionError("{0} must be a number, or list one for each zone.", name)
+        for zone in range(self._zones_listed):
+            self._require_room(zone, self._path("toll_min", zone), self._path("toll_max", zone))
+        by_mile = self.toll_min_per_mile, self.toll_max_per_mile
+        if by_mile[0] is not None and by_mile[1] is not None and by_mile[0] > by_mile[1]:
+            self.require_below("toll_min_per_mile", "toll_max_per_mile")
         if self.max_change and self.toll_step and not self.on_grid_below(self.max_change):
             raise ContradictionError(
                 f"{{0}} ({self.max_change:g}) is under {{1}} ({self.toll_step:g}), so no toll "
@@ -138,8 +169,87 @@ class Operations(Settings):
             )
         return self
 
+    def _path(self, name: str, zone: int) -> str:
+        values = self.lists_by_zone().get(name)
+        return f"{name}.{min(zone, len(values) - 1)}" if values else name
+
+    def _require_room(self, zone: int, lower: str, upper: str, place: str = "") -> None:
+        """Raise unless the zone's sign can show a toll. `lower` and `upper` name its limits."""
+        low, high = self.range_in(zone)
+        if low <= high:
+            return
+        least = as_entered(in_zone(self.toll_min, zone), "$")
+        most = as_entered(in_zone(self.toll_max, zone), "$")
+        if in_zone(self.toll_min, zone) > in_zone(self.toll_max, zone):
+            raise ContradictionError(
+                f"{{0}} ({least}{place}) must be below {{1}} ({most}{place}).", lower, upper
+            )
+        raise ContradictionError(
+            f"no multiple of {{0}} ({self.toll_step:g}) lies between "
+            f"{{1}} ({least}{place}) and {{2}} ({most}{place}).",
+            "toll_step",
+            lower,
+            upper,
+        )
+
+    def lists_by_zone(self) -> dict[str, tuple[float, ...]]:
+        limits = {"toll_min": self.toll_min, "toll_max": self.toll_max}
+        return {name: value for name, value in limits.items() if isinstance(value, tuple)}
+
+    @property
+    def _zones_listed(self) -> int:
+        return max(map(len, self.lists_by_zone().values()), default=1)
+
+    @property
+    def is_by_the_mile(self) -> bool:
+        return self.toll_min_per_mile is not None or self.toll_max_per_mile is not None
+
+    def over(self, zone_miles: Sequence[float]) -> "Operations":
+        """With the limits by the mile made into limits by zone. The tighter of two limits holds."""
+        limits: dict[str, tuple[float, ...] | None] = {}
+        for name, tighter in (("toll_min", max), ("toll_max", min)):
+            rate = getattr(self, f"{name}_per_mile")
+            limits[f"{name}_per_mile"] = None
+            if rate is None or not zone_miles:
+                continue
+            by_zone = []
+            for zone, miles in enumerate(zone_miles):
+                both = round(rate * miles, 9), in_zone(getattr(self, name), zone)
+                by_zone.append(tighter(each for each in both if each is not None))
+            limits[name] = tuple(by_zone)
+        return self.copy_with(**limits)
+
+    def check_miles(self, zone_miles: Sequence[float]) -> None:
+        """Raise `ContradictionError` where a limit by the mile leaves a zone no toll to show."""
+        by_zone = self.over(zone_miles)
+        for zone in range(len(zone_miles)):
+            paths = []
+            for name in ("toll_min", "toll_max"):
+                is_own = in_zone(getattr(by_zone, name), zone) == in_zone(getattr(self, name), zone)
+                paths.append(self._path(name, zone) if is_own else f"{name}_per_mile")
+            try:
+                by_zone._require_room(zone, paths[0], paths[1], f" for zone {zone + 1}")
+            except ContradictionError as error:
+                fields = (f"operations.{field}" for field in error.fields)
+                raise ContradictionError(error.template, *fields) from None
+
+    def check_zones(self, tolls: int) -> None:
+        """Raise `ContradictionError` unless each list has a limit for each of so many tolls."""
+        for name, values in self.lists_by_zone().items():
+            if len(values) != tolls:
+                raise ContradictionError(
+                    f"{{0}} lists {len(values)}, but the road needs {tolls}: one a zone.",
+                    f"operations.{name}",
+                )
+
+    def require_unset(self, names: Sequence[str], reason: str) -> None:
+        """Raise `ContradictionError` for the first of these rules that is set."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise ContradictionError(f"{{0}} {reason}", f"operations.{name}")
+
     def check_trip(self, tolls: int, path: str) -> None:
-        least = tolls * self.toll_range[0]
+        least = sum(self.range_in(zone)[0] for zone in range(tolls))
         if tolls and self.on_grid_below(self.trip_max) < least - GRID_SLACK:
             raise ContradictionError(
                 f"{{0}} ({self.trip_max:g}) is under the lowest tolls: {tolls} at {{1}} "
@@ -154,14 +264,25 @@ class Operations(Settings):
             return math.inf if limit is None else limit
         return min(limit, round(math.floor(limit / step + GRID_SLACK) * step, 9))
 
-    @property
-    def toll_range(self) -> tuple[float, float]:
-        """The lowest and highest toll that the sign can show, on the price grid."""
-        low = -math.inf if self.toll_min is None else self.toll_min
+    def range_in(self, zone: int) -> tuple[float, float]:
+        """The lowest and highest toll that a zone's sign can show, on the price grid."""
+        low = -math.inf if self.toll_min is None else in_zone(self.toll_min, zone)
         step = self.toll_step
         if step and math.isfinite(low):
             low = max(low, round(math.ceil(low / step - GRID_SLACK) * step, 9))
-        return low, self.on_grid_below(self.toll_max)
+        return low, self.on_grid_below(in_zone(self.toll_max, zone))
+
+    @property
+    def limits(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The lowest tolls and the highest: one for all zones, or one for each."""
+        lows, highs = zip(*map(self.range_in, range(self._zones_listed)), strict=True)
+        return lows, highs
+
+    @property
+    def toll_range(self) -> tuple[float, float]:
+        """The lowest and highest toll that any sign can show."""
+        lows, highs = self.limits
+        return min(lows), max(highs)
 
     @property
     def is_sampled(self) -> bool:
@@ -173,11 +294,11 @@ class Operations(Settings):
         """These rules, with `defaults` for those not set. A limit set here wins a conflict."""
         if not (values := values_of(defaults)):
             return self
-        low, high = self.toll_range
+        lows, highs = self.limits
         for name in ("toll_min", "toll_max"):
             if name in values:
-                values[name] = min(max(values[name], low), high)
+                values[name] = min(max(values[name], *lows), *highs)
         merged = self.copy_with(**values | values_of(self))
-        low, high = merged.toll_range
-        off_grid = low > high or not merged.on_grid_below(merged.max_change)
+        has_no_room = any(low > high for low, high in zip(*merged.limits, strict=True))
+        off_grid = has_no_room or not merged.on_grid_below(merged.max_change)
         return merged.copy_with(toll_step=None) if off_grid else merged

@@ -10,6 +10,7 @@ from isc_core.findings import Finding
 from isc_core.model.controllers import Controller
 from isc_core.model.freeway.cells import saturation
 from isc_core.model.loop import on_price_grid
+from isc_core.parameters import in_zone
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import clock, clock_span, dollars, listed, number
 
@@ -53,7 +54,7 @@ def _changed_tolls(scenario: Scenario, controller: Controller) -> Iterator[Findi
     if not (asked := controller.stated_tolls(scenario.highway.tolls)) or not asked[0]:
         return
     rules, wanted = scenario.rules_for(controller), np.array(asked)
-    low, high = rules.toll_range
+    low, high = map(np.array, rules.limits)
     sign = SimpleNamespace(toll_step=rules.toll_step or 0.0, toll_min=low, toll_max=high)
     posted = np.clip(on_price_grid(sign, wanted), low, high)
     moved = abs(posted - wanted) > _SLACK
@@ -106,8 +107,11 @@ def _changed_rules(scenario: Scenario) -> Iterator[Finding]:
                 run_minutes=run,
             )
     limits = (rules.toll_min, rules.toll_max)
-    for what, given, kept in zip(("lowest", "highest"), limits, rules.toll_range, strict=True):
-        if given is not None and abs(given - kept) > _SLACK:
+    for what, limit, by_zone in zip(("lowest", "highest"), limits, rules.limits, strict=True):
+        posted = {in_zone(limit, zone): kept for zone, kept in enumerate(by_zone)}
+        for given, kept in posted.items():
+            if given is None or abs(given - kept) <= _SLACK:
+                continue
             yield Finding(
                 "scenario.limit_rounded",
                 f"The {what} toll of {dollars(given)} runs as {dollars(kept)}, by the price step.",

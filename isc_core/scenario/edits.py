@@ -10,11 +10,14 @@ import numpy as np
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
+from isc_core.model.controllers.rows import entry_or_last
 from isc_core.model.freeway.sections import Section
 from isc_core.model.freeway.zones import zones_in
 from isc_core.model.highways import HIGHWAYS
 from isc_core.model.highways.corridor import MAX_SEGMENTS
 from isc_core.model.loop import working_frequencies
+from isc_core.model.operations import Operations
+from isc_core.parameters import listable
 from isc_core.scenario.dotted import by_identity, value_at
 from isc_core.scenario.files import preset
 from isc_core.scenario.identities import pinned, unpinned
@@ -224,6 +227,10 @@ def follow_sections(draft: dict[str, Any], before: dict[str, Any], origins: list
     sources = list(map(source, zones))
     for controller in draft["controllers"]:
         _follow_zones(controller, sources)
+    rules = draft.get("operations") or {}
+    for name in listable(Operations):
+        if isinstance(limits := rules.get(name), list) and limits:
+            rules[name] = [entry_or_last(limits, source) for source in sources] or limits[0]
     if np.size(draft["dither"].get("omega")) != len(zones):
         draft["dither"]["omega"] = None
     for incident in draft["days"].get("incidents", ()):

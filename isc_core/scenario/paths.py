@@ -20,6 +20,7 @@ _ITEM_NAMES = {
     "sections": "section",
     "omega": "toll",
     "toll": "toll",
+    **dict.fromkeys(("toll_min", "toll_max", "scale", "exponent", "target"), "zone"),
     "tolls": "toll",
     "slots": "slot",
     "incidents": "incident",

@@ -22,7 +22,7 @@ from isc_core.model.freeway.road import Freeway
 from isc_core.model.highways import HIGHWAYS, Highway
 from isc_core.model.loop import Dither, Sampling, working_set
 from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective, objective_from
-from isc_core.model.operations import Operations
+from isc_core.model.operations import OF_A_FREEWAY, Operations
 from isc_core.model.road import Road
 from isc_core.overview import Overview
 from isc_core.parameters import ContradictionError, Parameter, Settings
@@ -161,6 +161,7 @@ class Scenario(Described, Settings):
                 f"for each toll (the paper's Assumption 4). {working_set(tolls)} works.",
                 "dither.omega",
             )
+        self._require_rules_to_fit()
         for index, controller in enumerate(self.controllers):
             self.rules_for(controller).check_trip(tolls, "operations")
             try:
@@ -168,6 +169,16 @@ class Scenario(Described, Settings):
             except ContradictionError as error:
                 fields = (f"controllers.{index}.{field}" for field in error.fields)
                 raise ContradictionError(error.template, *fields) from None
+
+    def _require_rules_to_fit(self) -> None:
+        rules = self.operations or _NO_RULES
+        if not isinstance(self.highway, Freeway):
+            rules.require_unset(OF_A_FREEWAY, "needs a freeway.")
+            rules.require_unset(list(rules.lists_by_zone()), "may be a list only on a freeway.")
+            return
+        rules.check_zones(self.highway.tolls)
+        if rules.is_by_the_mile:
+            rules.check_miles(self.highway.zone_miles)
 
     @model_validator(mode="after")
     def _check_identities(self) -> Self:
@@ -385,15 +396,20 @@ class Scenario(Described, Settings):
         return Site(
             family=self.highway.family,
             tolls=self.highway.tolls,
-            rules=self.operations or _NO_RULES,
+            rules=self._rules_by_zone,
             days=self.conditions,
             hours=self.run.hours,
             critical_density=critical_density,
             jam_density=jam_density,
         )
 
+    @property
+    def _rules_by_zone(self) -> Operations:
+        rules = self.operations or _NO_RULES
+        return rules.over(self.freeway.zone_miles) if rules.is_by_the_mile else rules
+
     def rules_for(self, controller: Controller) -> Operations:
-        return controller.rules(self.operations or _NO_RULES)
+        return controller.rules(self._rules_by_zone)
 
     def sampling_for(self, controller: Controller) -> Sampling | None:
         return Sampling.of(self.rules_for(controller), self.dither)

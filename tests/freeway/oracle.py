@@ -148,7 +148,7 @@ class Road:
             totals[zone - 1] += self.staying[zone] * totals[zone]
         return totals
 
-    def choice(self, toll, saved, is_priced):
+    def choice(self, toll, saved, is_priced, shut):
         """(zones, classes, days): the share of all drivers who want the express lane."""
         h, saved, toll = self.highway, self.ahead(saved), self.ahead(np.maximum(toll, 0))
         bonus = h["bonus_minutes"] * self.ahead(self.zone_miles.sum(axis=1, keepdims=True))
@@ -160,6 +160,7 @@ class Road:
         wanting = self.shares * (self.allowed if is_priced else 1) * willing / spread[:, None]
         for zone, staying in enumerate(self.staying):
             wanting[zone] = staying * wanting[zone - 1] + (1 - staying) * wanting[zone]
+            wanting[zone] *= ~(shut[zone] & (self.pays == 1))
         return wanting
 
 
@@ -170,9 +171,12 @@ class Sign:
         rules = scenario["operations"]
         self.controller, self.update_hours, self.shape = controller, update_hours, shape
         self.step = step = rules["toll_step"]
-        self.low = math.ceil(rules["toll_min"] / step - SLACK) * step
-        self.high = math.floor(rules["toll_max"] / step + SLACK) * step
-        self.target = controller.get("target", scenario["objective"]["rho_ref"])
+        miles = Road(scenario["highway"]).zone_miles.sum(axis=1, keepdims=True)
+        low = np.maximum(column(rules["toll_min"]), rules.get("toll_min_per_mile", -np.inf) * miles)
+        high = np.minimum(column(rules["toll_max"]), rules.get("toll_max_per_mile", np.inf) * miles)
+        self.low = np.ceil(low / step - SLACK) * step
+        self.high = np.floor(high / step + SLACK) * step
+        self.target = column(controller.get("target", scenario["objective"]["rho_ref"]))
         self.integral, self.error = controller.get("u0", scenario["run"]["u0"]), 0.0
         self.posted, self.last_reading = scenario["run"]["u0"], 0
 
@@ -187,7 +191,7 @@ class Sign:
     def capped(self, toll):
         """What is above the lowest toll shrinks alike, in whole steps along the road."""
         cap, above = self.controller["trip_max"], np.cumsum(toll - self.low, axis=0)
-        room = cap - len(toll) * self.low
+        room = cap - self.low.sum()
         shrunk = np.floor(room * above / np.maximum(above[-1], SLACK) / self.step + SLACK)
         capped = self.low + np.diff(shrunk, axis=0, prepend=0) * self.step
         return np.where(toll.sum(axis=0) > cap + SLACK, capped, toll)
@@ -215,7 +219,7 @@ class Sign:
             begun = [slot for slot in c["slots"] if slot["hour"] <= (clock + SLACK) % 24]
             return column((begun or c["slots"])[-1]["tolls"])
         if c["kind"] == "density_formula":
-            return c["scale"] * np.maximum(density, 0) ** c["exponent"]
+            return column(c["scale"]) * np.maximum(density, 0) ** column(c["exponent"])
         if c["kind"] == "table":
             tolls = [np.broadcast_to(row["tolls"], self.shape[:1]) for row in c["rows"]]
             return np.array(tolls)[self.row_of(density), np.arange(len(density))[:, None]]
@@ -292,6 +296,11 @@ def run(scenario, controller, sign=None):
     moving, speeds = np.ones_like(rho), np.full_like(rho, highway["v_free"])
     passages, gained = np.zeros((2, len(road.shares), count))
 
+    shut, shut_steps = np.zeros((zones, count), bool), np.zeros((zones, count))
+    too_dense = (
+        np.inf if controller["kind"] == "free" else rules.get("carpools_only_density", np.inf)
+    )
+
     def whole_road(name):
         if name == "revenue":
             return reading(revenue, step, update, average).sum(axis=0)
@@ -308,16 +317,19 @@ def run(scenario, controller, sign=None):
             seen = reading(density, step, update, average) if step else np.zeros((zones, count))
             if not step or priced[step : step + update].any():
                 posted = sign(clock[step], seen, whole_road)
+                shut = (seen > too_dense) | (shut & (seen > 0.9 * too_dense))
             if not step and not priced[:update].any():
                 sign.error = 0.0  # nothing is learned before the lane is priced
         if step % update == 0 or step % 6 == 0:
             toll, known = posted * priced[step], saved / 60
-            wanting = road.choice(toll, saved, priced[step])
+            shown_shut = shut & priced[step]
+            wanting = road.choice(toll, saved, priced[step], shown_shut)
             share[road.starts] = wanting.sum(axis=1)
             mix = wanting / np.maximum(wanting.sum(axis=1, keepdims=True), 1e-300)
             price = toll * (mix * road.pays).sum(axis=1)
             moving[1] = 1 - road.friction * (1 - speeds[0] / highway["v_free"])
 
+        shut_steps += shown_shut
         send, receive = road.send_and_receive(rho, moving, capacity)
         sent[:, 1:] = send[:, last[:-1]]
         sent[0, 0] = demand[step] + at_entrance / DT
@@ -376,6 +388,8 @@ def run(scenario, controller, sign=None):
         "vehicles_left": left.mean() * DT,
         "vehicles_remaining": remaining.mean(),
     }
+    if "carpools_only_density" in rules:
+        figures["carpools_only_minutes"] = (shut_steps.mean(axis=1) * DT * 60).tolist()
     for group, its_miles, its_hours in zip(GROUPS, driven, on_road, strict=True):
         figures[f"{group}_speed"] = (its_miles / its_hours).mean() if its_hours.all() else None
 

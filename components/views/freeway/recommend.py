@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from components.controls import widgets
-from components.controls.freeway import goal_choice, sign_rule, standard_sliders
+from components.controls.freeway import goal_choice, sign_rules, standard_sliders
 from components.controls.today import picker as today_picker
 from components.state.options import Parked
 from components.state.page import Page
@@ -99,7 +99,7 @@ def render(page: Page) -> html.Div:
             today_picker(page.scenario),
             goal_choice(page.scenario),
             *standard_sliders(),
-            *map(sign_rule, ("toll_min", "toll_max", "max_change")),
+            *sign_rules(page.scenario, "toll_min", "toll_max", "max_change"),
             widgets.option("incidents"),
             _form_switch(page),
         ],

@@ -58,6 +58,7 @@ class Choice:
         zone.highest_toll = where(self._has_moved > 0.0, maximum(zone.highest_toll, toll), toll)
         zone.toll, zone.last_posted, zone.was_priced = toll, zone.posted, self._priced
         zone.known_saving = zone.saved_hours
+        zone.carpools_only = zone.posted_carpools_only * self._priced
 
     def _choose(self, index: Any, zone: Fields) -> None:
         program, day = self._program, at.DAY.read(self._rows)
@@ -71,8 +72,10 @@ class Choice:
         with program.count(0, self._classes) as kind:
             own = at.CLASS.read(self._rows, kind)
             allowed = where(self._priced > 0.0, own.allowed_share, own.share)
-            fresh = allowed * deciding * drivers.willing(reluctance, own.deterrence)
-            own.wanting = self._in_lane(index, kind).wanting = fresh + staying * own.wanting
+            admitted = drivers.admitted(own.pays, zone.carpools_only)
+            fresh = admitted * allowed * deciding * drivers.willing(reluctance, own.deterrence)
+            stayed = admitted * staying * own.wanting
+            own.wanting = self._in_lane(index, kind).wanting = fresh + stayed
             billed = where(own.pays > 0.0, fresh, 0.0)
             at.add(sums, share=own.wanting, paying=own.wanting * own.pays, billed=billed)
         per_share = 1.0 / maximum(sums.share, TINY)

@@ -44,7 +44,7 @@ class Plan(NamedTuple):
     event_values: Array  # (events, policies + days); NaN where an event is another's
     sensed_rows: Indices
     reading_rows: Indices
-    sign_toll_rows: Indices
+    sign_rows: Indices
     posted_rows: Indices
 
 
@@ -138,9 +138,9 @@ def _post(plan: Plan, memory: Array, updates: int, hours: float) -> None:
     if updates and plan.advance:
         call(plan.advance, (memory.ctypes.data, 0, hours))
     call(plan.update, (memory.ctypes.data, updates, hours))
-    for zone in range(len(plan.posted_rows)):
+    for shown in range(len(plan.posted_rows)):
         for run in range(memory.shape[1]):
-            memory[plan.posted_rows[zone], run] = memory[plan.sign_toll_rows[zone], run]
+            memory[plan.posted_rows[shown], run] = memory[plan.sign_rows[shown], run]
 
 
 @register_jitable(error_model="numpy")

@@ -80,6 +80,9 @@ DAY = Records.named(
 ZONE = Records.named(
     DAY.at(1),
     "posted",  # the driver copies the sign's toll here
+    "posted_carpools_only",  # likewise
+    "carpools_only",  # 0 outside the hours of operation
+    "carpools_only_steps",
     "last_posted",
     "was_priced",
     "toll",  # 0 outside the hours of operation

@@ -69,6 +69,7 @@ OUTPUTS = {
     "slow_steps_by_stretch": Output(at.SLOW, "steps"),
     "peak_express_miles": Output(at.ZONE, "peak_mile_sum", _STEP_HOURS),
     "transactions": Output(at.ZONE, "transaction_sum", _STEP_HOURS),
+    "carpools_only_hours": Output(at.ZONE, "carpools_only_steps", _STEP_HOURS),
     "highest_toll": Output(at.ZONE, "highest_toll"),
     "largest_jump": Output(at.ZONE, "largest_jump"),
     "total_jump": Output(at.ZONE, "jump_sum"),

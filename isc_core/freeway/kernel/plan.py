@@ -22,6 +22,8 @@ from isc_core.model.signals import SENSED
 from isc_core.scenario.schema import Scenario
 
 _OF_A_CLASS = ("share", "allowed_share", "pays", "deterrence")
+# What a sign shows, and the row of its zone that this is copied to.
+_POSTED = {"toll": "posted", "carpools_only": "posted_carpools_only"}
 _NORMALS = 65_537  # a prime, so that a long run does not meet the same noise at each update
 
 
@@ -96,8 +98,10 @@ def plan_for(
         noise_places=indices(_noise_place(seed, day.noise) if timing.noise else 0 for day in days),
         sensed_rows=indices(start + at.ZONE.at(z, f"{name}_sum") for z in zones for name in SENSED),
         reading_rows=indices(layout.rows["readings"][z][name] for z in zones for name in SENSED),
-        sign_toll_rows=indices(layout.rows["sign"][z]["toll"] for z in zones),
-        posted_rows=indices(start + at.ZONE.at(z, "posted") for z in zones),
+        sign_rows=indices(layout.rows["sign"][z][name] for z in zones for name in _POSTED),
+        posted_rows=indices(
+            start + at.ZONE.at(z, name) for z in zones for name in _POSTED.values()
+        ),
     )
 
 

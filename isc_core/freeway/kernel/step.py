@@ -246,6 +246,7 @@ class Step:
             speed_sum=zone.speed,
             vehicle_hours_sum=zone.vehicles,
             slow_steps=slow,
+            carpools_only_steps=zone.carpools_only,
             peak_mile_sum=zone.express_miles * road.in_peak,
         )
         zone.densest = zone.express_vehicles = zone.express_miles = zone.vehicles = 0.0

@@ -218,7 +218,7 @@ class Controller(Settings):
         """Those that it names outright, a row at a time."""
         return []
 
-    def target_density(self, rho_ref: float) -> float:
+    def target_density(self, rho_ref: float, zone: int = 0) -> float:
         return rho_ref
 
     @property

@@ -1,6 +1,6 @@
 """A baseline: the rule that Minnesota runs (MnDOT's IRIS), a power of the measured density."""
 
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from isc_core.model.controllers.site import CENT, Site
 from isc_core.model.maths import Record, Value, power
 from isc_core.model.operations import Operations
 from isc_core.model.road import Family
-from isc_core.parameters import Parameter
+from isc_core.parameters import Parameter, in_zone
 from isc_core.wording import in_units, titled
 
 _FINEST_STEP = 0.05  # $: a table of densities in cents would run to pages
@@ -43,25 +43,32 @@ class DensityFormula(Controller):
     )
 
     kind: Literal["density_formula"] = "density_formula"
-    scale: float = Parameter(
-        "Scale",
-        "The toll at a density of {1 veh/mi}. Minnesota uses 0.045.",
-        unit="$",
-        limits=(0, 100),
-        slider=(1e-5, 1),
-        log=True,
-        search=(1e-5, 1),
-    ).default(0.045)
-    exponent: float = Parameter(
-        "Exponent",
-        "How steeply the toll rises with density. Minnesota uses 1.10.",
-        limits=(0, 10),
-        slider=(0.5, 4),
-        search=(0.5, 4),
-    ).default(1.1)
+    scale: Annotated[
+        float | tuple[float, ...],
+        Parameter(
+            "Scale",
+            "The toll at a density of {1 veh/mi}, for all zones or for each. Minnesota uses 0.045.",
+            unit="$",
+            limits=(0, 100),
+            slider=(1e-5, 1),
+            log=True,
+            search=(1e-5, 1),
+        ).or_list(),
+    ] = 0.045
+    exponent: Annotated[
+        float | tuple[float, ...],
+        Parameter(
+            "Exponent",
+            "How steeply the toll rises with density, in all zones or each. Minnesota uses 1.10.",
+            limits=(0, 10),
+            slider=(0.5, 4),
+            search=(0.5, 4),
+        ).or_list(),
+    ] = 1.1
     trip_max: float | None = Parameter(
         "Its cap on a trip",
-        "On the sum over its zones, beside the sign's own rules. Minnesota uses {$8}.",
+        "On the sum over its zones, which are all scaled down to fit. Minnesota uses {$8}, but "
+        "caps only the trips that would pass it, and so charges more for a short one.",
         unit="$",
         limits=(0, 8000),
         slider=(1, 40),
@@ -96,21 +103,34 @@ class DensityFormula(Controller):
         return "Set the toll from the express lane's density, by a table"
 
     def operator_table(self, site: Site) -> Cells:
-        """Each toll holds from the density at which the formula rounds up to it."""
+        """One column of tolls, or one for each zone where their constants or limits differ."""
         rules = self.rules(site.rules)
-        low, high = rules.toll_range
+        header = [titled("From density", "veh/mi/lane")]
+        by_zone = [self._levels(site, rules, zone) for zone in range(max(site.tolls, 1))]
+        if all(levels == by_zone[0] for levels in by_zone):
+            return [*header, "Toll"], [[density, toll] for density, toll in by_zone[0].items()]
+        rows: list[list[str | float]] = []
+        tolls = [0.0] * site.tolls
+        for density in sorted(set().union(*by_zone), key=float):
+            tolls = [levels.get(density, held) for levels, held in zip(by_zone, tolls, strict=True)]
+            rows.append([density, *tolls])
+        return [*header, *site.toll_headings], rows
+
+    def _levels(self, site: Site, rules: Operations, zone: int) -> dict[str, float]:
+        """Each toll holds from the density at which the formula rounds up to it."""
+        low, high = rules.range_in(zone)
         low = max(low, 0.0)
         step = rules.toll_step or _FINEST_STEP
         step *= np.ceil(max(_FINEST_STEP, (high - low) / _MOST_LEVELS) / step - 1e-9)
         tolls = np.arange(low + step, high + 1e-9, step)
+        exponent = np.float64(in_zone(self.exponent, zone))
         with np.errstate(divide="ignore", over="ignore"):
-            densities = ((tolls - step / 2) / self.scale) ** (1 / np.float64(self.exponent))
-        levels = {"0.0": low}
+            densities = ((tolls - step / 2) / in_zone(self.scale, zone)) ** (1 / exponent)
+        levels = {"0.0": round(float(low), 6)}
         for density, toll in zip(densities, tolls, strict=True):
             if density <= site.jam_density:
-                levels[f"{in_units(density, 'veh/mi/lane'):.1f}"] = toll
-        header = [titled("From density", "veh/mi/lane"), "Toll"]
-        return header, [[density, round(float(toll), 6)] for density, toll in levels.items()]
+                levels[f"{in_units(density, 'veh/mi/lane'):.1f}"] = round(float(toll), 6)
+        return levels
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

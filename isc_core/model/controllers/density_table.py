@@ -72,7 +72,10 @@ class DensityTable(Controller):
             shares = curve.through(point[: curve.size])[:, np.newaxis]
             if is_by_zone:
                 shares = shares * (0.5 + point[curve.size :])
-            by_row = zip(self.rows, prices.at(shares).tolist(), strict=True)
+            tolls = prices.at(shares)
+            if is_by_zone:
+                tolls = site.within_limits(tolls)
+            by_row = zip(self.rows, tolls.tolist(), strict=True)
             return DensityTable(rows=[Level(density=row.density, tolls=new) for row, new in by_row])
 
         own = prices.shares(np.array(self.stated_tolls(site.tolls))).mean(axis=1)

@@ -47,7 +47,7 @@ class FixedToll(Controller):
     @classmethod
     def search_space(cls, site: Site) -> Space[Controller]:
         def policy_at(point: Array) -> Controller:
-            tolls = site.prices.at(point).tolist()
+            tolls = site.within_limits(site.prices.at(point)).tolist()
             return cls(toll=tuple(tolls) if len(tolls) > 1 else tolls[0])
 
         return Space(site.tolls, policy_at)

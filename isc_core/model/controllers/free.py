@@ -23,7 +23,9 @@ class Free(Controller):
     kind: Literal["free"] = "free"
 
     def rules(self, operations: Operations) -> Operations:
-        return operations.copy_with(toll_min=0.0, toll_max=0.0, trip_max=None)
+        return operations.copy_with(
+            toll_min=0.0, toll_max=0.0, trip_max=None, carpools_only_density=None
+        )
 
     def in_words(self) -> str:
         return "Charge no toll"

@@ -1,6 +1,6 @@
 """A baseline: proportional and integral control of the density."""
 
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from isc_core.model.controllers.searching import Effort, SearchPlan, Space, betw
 from isc_core.model.controllers.site import CENT, Site
 from isc_core.model.maths import Record, Table, Value
 from isc_core.model.road import Family
-from isc_core.parameters import Parameter
-from isc_core.wording import in_units, unit_name
+from isc_core.parameters import Parameter, in_zone
+from isc_core.wording import in_units, listed, unit_name
 
 
 class ProportionalIntegral(Controller):
@@ -55,14 +55,17 @@ class ProportionalIntegral(Controller):
         log=True,
         search=(0.001, 3),
     ).default(0.05)
-    target: float | None = Parameter(
-        "Target density",
-        "Its own; the objective's rho_ref, unless given.",
-        unit="veh/mi",
-        limits=(0.1, 1000),
-        slider=(10, 45),
-        when_on=29,
-    ).default(None)
+    target: Annotated[
+        float | tuple[float, ...] | None,
+        Parameter(
+            "Target density",
+            "Its own, or a list with one for each zone; the objective's rho_ref, unless given.",
+            unit="veh/mi",
+            limits=(0.1, 1000),
+            slider=(10, 45),
+            when_on=29,
+        ).or_list(),
+    ] = None
     u0: float | None = Parameter(
         "Starting toll",
         "Its own; the run's, unless given.",
@@ -80,8 +83,8 @@ class ProportionalIntegral(Controller):
     def initial_state(self, u0: float) -> dict[str, float]:
         return super().initial_state(u0 if self.u0 is None else self.u0)
 
-    def target_density(self, rho_ref: float) -> float:
-        return self.target or rho_ref
+    def target_density(self, rho_ref: float, zone: int = 0) -> float:
+        return in_zone(self.target, zone) or rho_ref
 
     @classmethod
     def search_space(cls, site: Site) -> Space[Controller]:
@@ -104,8 +107,10 @@ class ProportionalIntegral(Controller):
     def in_words(self) -> str:
         if self.target is None:
             return "Use PI feedback to hold the express lane near the target density"
-        target = in_units(self.target, "veh/mi")
-        return f"Use PI feedback to hold the express lane near {target:g} {unit_name('veh/mi')}"
+        targets = [f"{in_units(each, 'veh/mi'):g}" for each in np.ravel(self.target)]
+        near = f"{listed(targets)} {unit_name('veh/mi')}"
+        by_zone = ", zone by zone" if len(targets) > 1 else ""
+        return f"Use PI feedback to hold the express lane near {near}{by_zone}"
 
     @staticmethod
     def price(p: Record, x: Record, seen: Record) -> Value:

@@ -47,6 +47,10 @@ class Site:
         low, high = self.rules.toll_range
         return Prices(min(max(low, 0.0), high), high, self.rules.toll_step or CENT)
 
+    def within_limits(self, tolls: Array) -> Array:
+        """Each of `tolls`, whose last axis is the zones, inside its own zone's limits."""
+        return np.clip(tolls, *self.rules.limits)
+
     @property
     def update_minutes(self) -> float:
         return self.rules.update_minutes or 1.0

@@ -31,6 +31,11 @@ def reluctance(p: Record, trip: Record) -> Value:
     return where(trip.toll > 0.0, where(worth > 0.0, odds, math.inf), 0.0)
 
 
+def admitted(paid_part: Value, carpools_only: Value) -> Value:
+    """0 for a class that pays in full while the sign says carpools only, and otherwise 1."""
+    return where(paid_part >= 1.0, 1.0 - carpools_only, 1.0)
+
+
 def willing(reluctance: Value, deterrence: Value) -> Value:
     """The share of a class. Its `deterrence` is the part that it pays, to the `value_shape`."""
     return 1.0 / (1.0 + deterrence * where(deterrence > 0.0, reluctance, 0.0))

@@ -299,6 +299,10 @@ class Freeway(Road):
         return zones_in(self.sections)
 
     @property
+    def zone_miles(self) -> list[float]:
+        return [sum(self.sections[index].length for index in zone) for zone in self.zones]
+
+    @property
     def zone_shapes(self) -> list[ZoneShape]:
         return shapes_of(self.sections, self.trip_miles)
 

@@ -236,7 +236,9 @@ def risks(found: Recommendation) -> list[Finding]:
                 "advice.within_margin", "It meets the standard by less than the margin of error."
             )
         )
-    if best.policy.controllers[0].target_density(0) > _EDGE * best.policy.freeway.critical_density:
+    zones = range(best.policy.highway.tolls)
+    target = max(best.policy.controllers[0].target_density(0, zone) for zone in zones)
+    if target > _EDGE * best.policy.freeway.critical_density:
         sentences.append(
             Finding(
                 "advice.edge_of_capacity",

@@ -83,7 +83,13 @@ def rule_cells(policy: Scenario) -> dict[str, str | float]:
     rules, cells = policy.rules_for(policy.controllers[0]), {}
     for name in ("toll_min", "toll_max", "toll_step", "max_change", "trip_max"):
         value = getattr(rules, name)
-        cells[declared(Operations)[name].label] = "" if value is None else value
+        label = declared(Operations)[name].label
+        if isinstance(value, tuple):
+            cells |= {f"{label}, zone {zone}": each for zone, each in enumerate(value, 1)}
+        else:
+            cells[label] = "" if value is None else value
+    if density := rules.carpools_only_density:
+        cells[titled("Carpools only above", "veh/mi")] = f"{in_units(density, 'veh/mi'):g}"
     return cells | {
         "Update interval (min)": f"{rules.update_minutes:g}",
         "Averaging (min)": f"{rules.average_minutes:g}",
@@ -126,6 +132,14 @@ def sign_rules(policy: Scenario) -> str:
         limits[-1] += f" from a {rules.average_minutes:g}-minute mean"
     limits += [f"jumps by at most {dollars(rules.max_change)}"] if rules.max_change else []
     text = f"The toll {listed(limits)}."
+    if rules.lists_by_zone():
+        spans = [f"{dollars(a)} to {dollars(b)}" for a, b in zip(*rules.limits, strict=True)]
+        text += f" Zone by zone, its limits are {listed(spans)}."
+    if density := rules.carpools_only_density:
+        text += (
+            f" Above {in_units(density, 'veh/mi'):g} {unit_name('veh/mi')} a zone is for carpools "
+            "only, until its reading is a tenth lower."
+        )
     if rules.trip_max is not None:
         text += f" A whole trip costs at most {dollars(rules.trip_max)}."
     if spans := [f"from {clock_span(*span)}" for span in rules.hours or ()]:

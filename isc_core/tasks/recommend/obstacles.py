@@ -112,6 +112,9 @@ def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
     road, rules = scenario.freeway, scenario.rules_for(FixedToll())
     low, high = rules.toll_range
     yield Remedy("operations.toll_max", high, min(max(4 * high, 20), 1000))
+    if rate := scenario.operations and scenario.operations.toll_max_per_mile:
+        cause = Finding("obstacle.cap_by_length", "The highest toll by length is too low")
+        yield Remedy("operations.toll_max_per_mile", rate, None, (cause, "Drop that cap"))
     if rules.trip_max is not None:
         yield Remedy("operations.trip_max", rules.trip_max, None)
     if rules.max_change:

@@ -11,9 +11,10 @@ import numpy as np
 from isc_core.arrays import Array
 from isc_core.freeway.days import Day
 from isc_core.freeway.runs import Save, run_days
+from isc_core.lazy import lazy
 from isc_core.model.controllers.schedule import Schedule, Slot
 from isc_core.model.controllers.searching import FINAL_DAYS
-from isc_core.model.controllers.site import Prices
+from isc_core.model.controllers.site import Prices, Site
 from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 from isc_core.scenario.schema import Scenario
@@ -92,9 +93,14 @@ class ScheduleSearch:
             slots[place] = slots[place].copy_with(tolls=tuple(row))
         return Schedule(slots=tuple(slots))
 
+    @lazy
+    def _site(self) -> Site:
+        return self.judge.scenario.site
+
     def policy(self, tolls: Array) -> Scenario:
         """Unless it keeps a `form`, a slot that repeats the one before it is left out."""
-        scenario, rows = self.judge.scenario, tolls.tolist()
+        scenario = self.judge.scenario
+        rows = self._site.within_limits(tolls).tolist()
         hours = ((scenario.conditions.start_hour + self.starts).round(6) % 24).tolist()
         if self.form:
             return scenario.under(self._in_form(self.form, hours, rows))

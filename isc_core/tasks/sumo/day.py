@@ -33,6 +33,7 @@ class Record:
     waiting_steps: float
     at_entrance: Stored  # (minutes,): vehicles
     posted: Stored  # (steps, zones); NaN while the lane is not priced
+    carpools_only_steps: Stored  # (zones,)
     by_class: Stored  # (3, classes): vehicles into a zone's express lane, dollars, hours gained
     transactions: int
     saved_minutes: Stored  # (zones,): the mean for those who took the lane; NaN if none did
@@ -56,6 +57,7 @@ class Day:
         with warnings.catch_warnings(action="ignore"):  # the model's run reports the same
             self._sign = Sign(policy) if self._zones else None
         self._saved = np.zeros(len(self._zones))
+        self._carpools_only = [False] * len(self._zones)
         self._room = [0.0] * len(self._zones)  # vehicles that may still enter in this step
         self._decided: dict[tuple[str, int], set[str]] = {}
         self._owed = dict.fromkeys(network.off_ramps, 0.0)  # vehicles that each off-ramp is due
@@ -70,8 +72,10 @@ class Day:
     def _show_signs(self, step: int, since_update: int) -> Array:
         clock = self._policy.conditions.start_hour + step / STEPS_PER_HOUR
         is_priced = self._policy.rules_for(self._policy.controllers[0]).is_priced(clock)
-        tolls = self._sign.tolls_after(since_update / STEPS_PER_MINUTE) if self._sign else []
-        self._choices.see(tolls, self._saved, bool(is_priced))
+        minutes = since_update / STEPS_PER_MINUTE
+        tolls = self._sign.tolls_after(minutes) if self._sign else []
+        self._carpools_only = self._sign.carpools_only_after(minutes) if self._sign else []
+        self._choices.see(tolls, self._saved, bool(is_priced), self._carpools_only)
         return np.where(is_priced, tolls, np.nan)
 
     def _see_speeds(self, speeds: Array) -> None:
@@ -235,6 +239,7 @@ class Day:
         readings, at_entrance = np.zeros((steps, 4, zones)), np.zeros(minutes)
         densities: deque[Array] = deque(maxlen=window)
         posted, (takers, savings), waiting_steps = np.zeros((steps, zones)), np.zeros((2, zones)), 0
+        carpools_only_steps = np.zeros(zones)
         for step in range(steps):
             minute, within = divmod(step, STEPS_PER_MINUTE)
             if step and not within:
@@ -244,6 +249,7 @@ class Day:
                 self._update(readings[step - window : step], np.array(densities), timing.noise)
             if not (within and step % every):
                 posted[step : step + STEPS_PER_MINUTE] = self._show_signs(step, step % every)
+            carpools_only_steps += self._carpools_only
             self._make_room()
             self._arrive((step + 1) * _STEP_SECONDS)
             self._let_in(step * _STEP_SECONDS)
@@ -271,6 +277,7 @@ class Day:
             waiting_steps,
             at_entrance,
             posted,
+            carpools_only_steps,
             self._by_class,
             self._transactions,
             savings / np.where(takers > 0, takers, np.nan),

@@ -61,9 +61,12 @@ class Choices:
         self._deterrence = np.array([each.paid_part for each in road.classes]) ** road.value_shape
         self._wanted: dict[int, bool] = {}  # by driver, at the last zone's start
 
-    def see(self, tolls: list[float], saved: Array, is_priced: bool) -> None:
+    def see(
+        self, tolls: list[float], saved: Array, is_priced: bool, carpools_only: list[bool]
+    ) -> None:
         """The signs, and the minutes that each zone has lately saved."""
         self._tolls, self._is_priced = tolls, is_priced
+        self._carpools_only = carpools_only
         self._chances: list[tuple[float, Array, bool]] = []
         ahead, staying = np.zeros(2), 0.0
         for shape, toll, minutes in list(zip(self._shapes, tolls, saved, strict=True))[::-1]:
@@ -78,6 +81,9 @@ class Choices:
         kind, (taking, willing, is_tolled) = self._drivers.kind[driver], self._chances[zone]
         own = self._classes[kind]
         if self._is_priced and own.pays == BARRED:
+            return None
+        if self._carpools_only[zone] and not choosing.admitted(own.paid_part, 1.0):
+            self._wanted[driver] = False
             return None
         staying = self._shapes[zone].staying if driver in self._wanted else 0.0
         keeps = staying and self._luck.random() < staying

@@ -80,6 +80,7 @@ def totals_of(policy: Scenario, days: Sequence[Record]) -> Totals:
         longest_queue=np.array([miles.max() for miles, _ in queues]),
         queue_head=np.array([heads[miles.argmax()] for miles, heads in queues]),
         minutes_saved=daily("saved_minutes"),
+        carpools_only_hours=daily("carpools_only_steps") / STEPS_PER_HOUR,
         highest_toll=np.nan_to_num(posted).max(axis=1),
         largest_jump=jumps.max(axis=1),
         mean_jump=jumps.sum(axis=1) / max((steps - 1) // Timing.of(policy).update_steps, 1),
