@@ -8,6 +8,7 @@ from benchmarks.timing import Figure, ratio, uncached
 from isc_core import compare, load_scenario, simulate
 from isc_core.freeway.race import run_policy
 from isc_core.model.freeway.travellers import USUAL_TRAVELLERS
+from isc_core.scenario.edits import usual_controller
 from tests.freeway import oracle
 from tests.freeway.roads import reference
 
@@ -64,6 +65,18 @@ def _cost_of_a_comparison() -> Figure:
     )
 
 
+def _cost_of_a_table(kind: str) -> Figure:
+    road = reference(PRESET)
+    table, pi = (road.replace({"controllers": [usual_controller(road, k)]}) for k in (kind, "pi"))
+    return ratio(
+        f"A run of `{kind}` / a run of `pi`",
+        lambda: run_policy(table),
+        lambda: run_policy(pi),
+        rounds=51,
+        at_most=1.3,
+    )
+
+
 def measure() -> list[Figure]:
     scenario, race = load_scenario(PRESET), uncached(PRESET)
     plain, more_days = (
@@ -78,5 +91,7 @@ def measure() -> list[Figure]:
         ratio(f"10 × the days / {PRESET}", more_days, race, at_most=11),
         ratio("60 miles / 6 miles", long, short, at_most=11),
         _cost_of_a_real_lane(),
+        _cost_of_a_table("table"),
+        _cost_of_a_table("delta_table"),
         _cost_of_a_comparison(),
     ]

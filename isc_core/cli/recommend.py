@@ -33,11 +33,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, (unit, help) in _RULES.items():
         rules.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit, help=help)
     parser.add_argument("--save", metavar="FILE", help="also write the tuned scenario to FILE")
+    parser.add_argument(
+        "--handover",
+        metavar="FILE",
+        help="also write a JSON file by which to program and test signs",
+    )
     common.add_output(parser, "the policy as an operator would enter it")
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.tasks.recommend import advice, handover
+    from isc_core.tasks.recommend import advice, handover, handover_file
     from isc_core.tasks.recommend.job import recommend
 
     rules = {f"operations.{name}": value for name, value in common.given(options, *_RULES).items()}
@@ -62,5 +67,7 @@ def execute(options: Namespace) -> None:
     if options.json and not found.meets_standard:
         with writing_in(common.units_from(options)):
             console.tell(verdict())
+    if options.handover:
+        common.write(options.handover, handover_file.to_json(found.best.policy))
     if options.save:
         common.write(options.save, found.scenario.to_json())

@@ -131,3 +131,30 @@ def test_vehicles_still_waiting_to_enter_count_as_a_queue_at_the_end(both, deman
     changes = LIGHT | {"highway.demand": demand, "highway.capacity_drop": 0, "run.minutes": 10}
     for side in both(freeway([plain(1, 1)], changes=changes)):
         assert (side.days_queued_at_end, side.longest_queue) == (days, 0)
+
+
+def test_a_carpools_only_sign_shuts_out_those_who_pay_in_full(in_sumo):
+    policy = light({"highway.travellers": TRAVELLERS, "operations.carpools_only_density": 0.5})
+    sumo, model = figures_of(in_sumo(policy)), run_policy(policy).figures
+    assert sumo.carpools_only_minutes == model.carpools_only_minutes == [27]
+    assert sumo.passages[0] < 0.2 * sumo.passages[1]
+    assert sum(sumo.passages) == pytest.approx(sum(model.passages), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [
+        {"kind": "table", "rows": [{"density": 0, "tolls": [1]}, {"density": 1, "tolls": [2]}]},
+        {
+            "kind": "delta_table",
+            "rows": [
+                {"density": 0, "steps": [0], "toll_min": 1, "toll_max": 1},
+                {"density": 1, "steps": [0], "toll_min": 2, "toll_max": 9},
+            ],
+        },
+    ],
+    ids=lambda policy: policy["kind"],
+)
+def test_a_table_follows_sumos_detectors(in_sumo, policy):
+    totals = in_sumo(light({"controllers": [policy]}))
+    assert (totals.highest_toll.item(), totals.largest_jump.item()) == (2, 1)

@@ -19,7 +19,7 @@ from isc_core.freeway.verdicts import peak_share, whole_hours
 from isc_core.scenario import today
 from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
-from isc_core.tasks.recommend import advice, handover
+from isc_core.tasks.recommend import advice, handover, handover_file
 from isc_core.tasks.recommend.adoption import adopted, shared_settings
 from isc_core.tasks.recommend.contest import Provisional
 from isc_core.tasks.recommend.recommendation import Recommendation
@@ -190,7 +190,10 @@ def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
         f"What to enter: {found.best.label}",
         widgets.table("The policy", *entries, look="long"),
         widgets.note(handover.sign_rules(found.best.policy)),
-        widgets.row(widgets.button("Policy CSV", "save_job", kind="recommend")),
+        widgets.row(
+            widgets.button("Policy CSV", "save_job", kind="recommend"),
+            widgets.button("Vendor's file, with tests", "save_handover"),
+        ),
         look="" if found.options else "wide",
     )
     return [
@@ -262,6 +265,11 @@ def check_recommended(page: Page) -> None:
     start_check(page, only=tuple(leaders))
 
 
+def save_handover(page: Page) -> None:
+    found: Recommendation = job_panel.answer(page, "recommend")
+    page.download("handover.json", handover_file.to_json(found.best.policy), "application/json")
+
+
 def try_remedy(page: Page, index: int) -> None:
     remedies = job_panel.answer(page, "recommend").remedies
     if not 0 <= index < len(remedies):
@@ -270,4 +278,12 @@ def try_remedy(page: Page, index: int) -> None:
     start_recommending(page)
 
 
-ACTIONS = (start_recommending, adopt_policy, adopt_point, race_tuned, check_recommended, try_remedy)
+ACTIONS = (
+    start_recommending,
+    adopt_policy,
+    adopt_point,
+    race_tuned,
+    check_recommended,
+    try_remedy,
+    save_handover,
+)
