@@ -19,6 +19,7 @@ import "./widgets/session.mjs";
 import "./viability/moment.mjs";
 import "./how/index.mjs";
 import "./print/journal.mjs";
+import "./embed/embed.mjs";
 
 // Dash starts last, because it fails on a component that is not yet registered.
 new window.DashRenderer();

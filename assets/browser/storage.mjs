@@ -1,9 +1,12 @@
 // What outlives a reload: preferences in this browser, and the work in this tab.
+import { IS_EMBEDDED } from "./embedding.mjs";
+
 const WORK = "work-1";
 const HISTORY_DEPTHS = [Infinity, 50, 10, 1]; // tried in turn, until the work fits
 
-// Storage may be blocked or full.
+// Storage may be blocked or full. An embedded chart uses none, or the frames of one page would share their work.
 function attempt(use) {
+  if (IS_EMBEDDED) return null;
   try {
     return use();
   } catch {

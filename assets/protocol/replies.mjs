@@ -43,6 +43,7 @@ function takeMessages(state, reply, step) {
   state.problem = reply.problem ?? null;
   state.refusal = reply.refusal ?? state.refusal;
   state.mode = reply.mode ?? null;
+  state.embeddable = reply.embeddable ?? state.embeddable;
 }
 
 function takeLink(state, reply, effects) {

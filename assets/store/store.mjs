@@ -1,6 +1,7 @@
 // The page's store: what a widget reads and asks for. protocol/state.mjs lists the state's fields.
 import * as address from "../browser/address.mjs";
 import { save } from "../browser/downloads.mjs";
+import { EMBEDDED_THEME, EMBEDDING, IS_EMBEDDED } from "../browser/embedding.mjs";
 import { DECIMAL_MARK } from "../browser/locale.mjs";
 import { loadWork, prefer, preference, saveWork } from "../browser/storage.mjs";
 import { createTransport } from "../browser/transport.mjs";
@@ -17,7 +18,7 @@ let transport;
 function preferences() {
   const systemTheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   return {
-    theme: preference("theme") || systemTheme,
+    theme: IS_EMBEDDED ? EMBEDDED_THEME : preference("theme") || systemTheme,
     units: preference("units") || "us",
     currency: preference("currency") || "$",
   };
@@ -52,6 +53,7 @@ function markDocument() {
   const state = getState();
   const { dataset } = document.documentElement;
   dataset.theme = state.options.theme;
+  dataset.embedded = IS_EMBEDDED;
   dataset.presenter = Boolean(state.options.presenter);
   dataset.busy = !isSettled(state) || chartsBehind.size > 0;
 }
@@ -123,6 +125,6 @@ export function start(defaults, regions) {
   const config = JSON.parse(document.getElementById("_dash-config").textContent);
   const url = `${location.origin}${config.requests_pathname_prefix}_dash-update-component`;
   transport = createTransport({ url, regions, fetch });
-  const visitor = { address: address.site(), decimal_mark: DECIMAL_MARK === "," ? "comma" : "point" };
+  const visitor = { address: address.site(), decimal_mark: DECIMAL_MARK === "," ? "comma" : "point", embedding: EMBEDDING };
   dispatch({ type: "start", defaults, visitor, work: loadWork(), hash: location.hash });
 }

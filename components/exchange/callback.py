@@ -36,7 +36,7 @@ from components.state.page import Page
 from components.state.reply import Notice, Pending, Problem, Reply
 from components.storage.computations import PendingError
 from components.storage.results import Results
-from components.views import comparison, job_panel
+from components.views import comparison, embedded, job_panel
 from components.views.freeway.alternatives import EDITING
 from isc_core.errors import InputError
 from isc_core.model.road import Family
@@ -50,7 +50,16 @@ from isc_core.units import Units, writing_in
 REQUEST, REPLY = "request", "reply"
 REGIONS = ("toolbar", "controls", "verdicts", "view")
 
-_ACTING = (actions, comparison, entering, job_panel, report, road_changes, *workspaces.VIEWS)
+_ACTING = (
+    actions,
+    comparison,
+    embedded,
+    entering,
+    job_panel,
+    report,
+    road_changes,
+    *workspaces.VIEWS,
+)
 _ACTIONS = {
     action.__name__: validate_call(config={"arbitrary_types_allowed": True})(action)
     for source in _ACTING
@@ -75,6 +84,7 @@ class Request(BaseModel):
     dragging: bool = False
     filling_in: bool = False  # nothing has changed, but the charts are coarse
     address: Annotated[str, Field(max_length=2000)] = ""
+    embedding: embedded.Embedding | None = None  # the page is one chart in another site's frame
 
 
 def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) -> None:
@@ -120,7 +130,8 @@ def _respond(
         if problem := page.problem or page.options_problem:
             message = on_screen(problem, page.scenario)
             page.reply.problem = Problem(message=message, fields=list(problem.fields))
-        regions = _frame(page, request.drawn)
+        page.reply.workspace = page.scenario.highway.family
+        regions = {} if request.embedding else _frame(page, request.drawn)
         page.reply.link = to_token(page.scenario)
         with _refusing(page):
             if not request.heartbeat and not page.reply.pending:
@@ -215,7 +226,10 @@ def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
     is_new = reply.link != request.last_good or request.filling_in
     drawn, said = coarsened(page) if is_new and (is_pressed or request.dragging) else (page, "")
     regions = {}
-    if not (said and request.filling_in):  # or there is no room yet
+    has_room = not (said and request.filling_in)
+    if has_room and request.embedding:
+        regions = {"view": embedded.render(drawn, request.embedding)}
+    elif has_room:
         view = workspace.views[page.options.view]
         regions = {"verdicts": workspace.cards(drawn), "view": view.render(drawn)}
     reply.coarse = said
@@ -245,5 +259,4 @@ def _frame(page: Page, drawn: dict[str, str]) -> dict[str, Any]:
         if shapes[region] != drawn.get(region)
     }
     page.reply.drawn = shapes
-    page.reply.workspace = page.scenario.highway.family
     return regions

@@ -38,6 +38,9 @@ def toolbar(page: Page) -> list[Any]:
 def _share_items() -> list[Any]:
     return [
         widgets.Widget("CopyLink"),
+        widgets.button(
+            "Embed a chart", "offer_embedding", title="For a course page or a slide, with sliders."
+        ),
         widgets.button("Save", "save_scenario", title="Save the scenario as a JSON file."),
         widgets.file_picker("Open", "open_file", MAX_SCENARIO_BYTES, accept=".json"),
         widgets.button("Traces CSV", "save_traces"),

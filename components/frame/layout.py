@@ -9,6 +9,8 @@ from components.exchange.callback import REGIONS, REPLY, REQUEST
 from components.frame import help_menu
 from components.frame.glossary import glossary
 from components.frame.workspaces import MORE, WORKSPACES, Workspace
+from components.server import framing
+from components.server.config import Config
 from components.state.options import Options
 
 _INDEX = """<!DOCTYPE html>
@@ -44,7 +46,7 @@ def _tabs(workspace: Workspace) -> list[dict[str, Any]]:
     ]
 
 
-def frame() -> html.Div:
+def frame(config: Config) -> html.Div:
     titles = [[family, each.title] for family, each in WORKSPACES.items()]
     tabs = {family: _tabs(each) for family, each in WORKSPACES.items()}
     defaults = Options().model_dump(mode="json")
@@ -76,6 +78,12 @@ def frame() -> html.Div:
                     ),
                     widgets.Widget("Messages"),
                 ]
+            ),
+            widgets.Widget(
+                "Embedder",
+                sites=config.embed_sites,
+                setting=framing.SETTING,
+                hasPassword=bool(config.password),
             ),
             widgets.Widget("Session", defaults=defaults, regions=REGIONS),
             dcc.Store(REQUEST),

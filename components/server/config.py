@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from components.server import framing
 from isc_core.errors import InputError, quoted
 
 THREADS = 144  # in each web process; most only wait, for their turn to compute or for a socket
@@ -23,6 +24,7 @@ class Config:
     url_prefix: str = "/"
     password: str | None = None
     prepares: bool = False  # runs the presets and the lessons before it serves
+    embed_sites: tuple[str, ...] = ()  # that may show the embedded page in a frame
 
     @classmethod
     def from_environment(cls) -> "Config":
@@ -45,4 +47,5 @@ class Config:
             url_prefix=f"/{prefix}/" if prefix else "/",
             password=get("TOLL_TUNER_PASSWORD") or None,
             prepares=get("TOLL_TUNER_PREPARE") != "0",
+            embed_sites=framing.sites_in(get(framing.SETTING, "")),
         )

@@ -54,7 +54,7 @@ def create_app(config: Config) -> Dash:
         on_error=_pass_on,
     )
     app.renderer = ""  # assets/main.mjs starts it, once the widgets are registered
-    app.layout = layout.frame()
+    app.layout = layout.frame(config)
     store = Store(config, app.server)
     admission = Admission(app.server)
     results, jobs = Results(store), JobBoard(config, store)

@@ -9,7 +9,7 @@ from dash.exceptions import DependencyException
 from flask import Response, request
 from werkzeug.exceptions import BadRequest, NotFound
 
-from components.server import health
+from components.server import framing, health
 from components.server.admission import Admission
 from components.server.config import Config
 from components.views.data import MAX_UPLOAD_BYTES
@@ -51,6 +51,10 @@ def register(app: Dash, config: Config, admission: Admission) -> None:
     @server.after_request
     def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
+        if config.embed_sites and request.path == framing.EMBEDDED_PATH:
+            # The policy ends with frame-ancestors. The older header cannot list sites.
+            response.headers["Content-Security-Policy"] = " ".join([policy, *config.embed_sites])
+            del response.headers["X-Frame-Options"]
         if not request.is_secure and request.headers.get("X-Forwarded-Proto") != "https":
             # Browsers ignore it over plain HTTP, with an error in the console.
             del response.headers["Cross-Origin-Opener-Policy"]

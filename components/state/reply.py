@@ -48,6 +48,14 @@ class Download(_Part):
     figures: dict[str, Any] = {}  # for the browser to draw, by their placeholders in the text
 
 
+class Embeddable(_Part):
+    """What the dialog for an embedded chart may offer."""
+
+    charts: dict[str, str]  # titles, by name
+    sliders: dict[str, dict[str, str]]  # by group: labels, by path
+    most_sliders: int
+
+
 class Reply(_Part):
     """Only the fields that were assigned are sent, so replace a field rather than change it."""
 
@@ -71,6 +79,7 @@ class Reply(_Part):
     mode: Notice | None = None  # a notice that stays for as long as it holds
     cautions: list[str] = []
     download: Download | None = None
+    embeddable: Embeddable | None = None
 
     # What was drawn.
     drawn: dict[str, str] = {}  # by region: what it was built from
