@@ -65,7 +65,7 @@ function Code({ code }) {
     }
   }
   return h("div", { className: "embed-code" },
-    h("textarea", { ref: box, readOnly: true, rows: 2, value: code, "aria-label": "Code for your page", onFocus: () => box.current.select() }),
+    h("textarea", { ref: box, readOnly: true, rows: 3, value: code, "aria-label": "Code for your page", onFocus: () => box.current.select() }),
     h("button", { type: "button", className: "primary", onClick: copy }, "Copy the code"),
     h("span", { role: "status", className: "note" }, outcome.code === code && outcome.text));
 }

@@ -80,6 +80,9 @@ export function forPrint({ data, layout }, column) {
   const figure = rewritten({ data: data.filter((trace) => trace.visible !== "legendonly"), layout }, change);
   giveDashes(figure.data, figure.layout.font.color);
   giveSymbols(figure.data);
+  for (const trace of figure.data) {
+    if (trace.meta?.printColourScale) trace.colorscale = trace.meta.printColourScale;
+  }
   figure.layout.font.family = "Arial, Helvetica, sans-serif";
   figure.layout.legend = { ...figure.layout.legend, itemwidth: KEY_PIXELS, traceorder: "normal" };
   figure.layout.margin.b += TYPE_PIXELS / 2; // or the axis's title touches the edge

@@ -44,6 +44,7 @@ def speed_contour(
         "z": packed(in_units(speeds.T, "mph")),
         "zmin": 0,
         "zmax": in_units(top, "mph"),
+        "meta": {"printColourScale": "Cividis"},  # in grey, slow is darker than fast
         "colorscale": [[speed / top, colour] for speed, colour in SPEED_COLOURS],
         "hoverongaps": False,
         "hovertemplate": f"%{{x}}, %{{y:.1f}} {unit_name('mi')}: %{{z:.0f}} {mph}<extra></extra>",

@@ -116,9 +116,10 @@ class Theme:
         return scatter(x, y, name) | style | more
 
     def _in_print(self, name: str, colour: str) -> Trace:
-        """A line with a controller's name and colour takes that controller's dash in print."""
+        """A line in a controller's colour takes that controller's dash in print."""
         for controller in CONTROLLERS.values():
-            if controller.colours[self.dark] == colour and name.startswith(controller.label):
+            is_other_ink = colour == self.ink and not name.startswith(controller.label)
+            if controller.colours[self.dark] == colour and not is_other_ink:
                 return {"meta": {"printDash": controller.dash}}
         return {}
 

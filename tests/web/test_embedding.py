@@ -61,6 +61,7 @@ def test_everything_that_is_offered_can_be_embedded(client, ask, name):
     paths = [path for group in offer["sliders"].values() for path in group]
     assert len(offer["charts"]) == 6
     assert "highway.demand" in paths
+    assert ("dither.eps_a" in paths) == preset(name).seeks
     for chart in offer["charts"]:
         _, regions = embedded(client, name, chart=chart)
         assert list(regions) == ["view"]
