@@ -27,6 +27,7 @@ SLOW = (
     "test_walkthrough.py",
     "test_examples.py",
     "test_answers.py",
+    "test_notebooks.py",
     "sumo",
     "test_packaging.py",
     "engine/test_code_cache.py",

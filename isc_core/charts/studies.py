@@ -203,7 +203,10 @@ def robustness_figures(theme: Theme, study: Robustness) -> tuple[Figure, Figure]
             lines.append(crosses | beside(label))
     known = study.scores[~np.isnan(study.scores)]
     wide = known.size > 0 and 0 < 30 * known.min() < known.max()
-    y = (theme.log_axis if wide else theme.axis)(scoring.label, scoring.unit)
+    y = theme.axis(scoring.label, scoring.unit)
+    if wide:  # left to itself, Plotly labels every digit, and 7, 8 and 9 overlap
+        decades = np.ptp(np.log10(known))
+        y = theme.log_axis(scoring.label, scoring.unit, dtick="D2" if decades <= 3 else None)
     x = _axis_for(theme, scenario, study.path, np.zeros(1))
     return theme.figure(boxes, theme.axis(""), y, showlegend=False), theme.figure(
         lines, x, y, uirevision=study.path

@@ -15,6 +15,7 @@ from isc_core.errors import InputError, quoted
 from isc_core.lab.optimum import Optimum, find_optimum
 from isc_core.lab.steady import Road
 from isc_core.lab.viability import PhasePlane, at_rest, cost_slice, phase_plane
+from isc_core.model.highways import Highway
 from isc_core.model.highways.base import speed
 from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
@@ -113,7 +114,7 @@ def vector_field(scenario: Scenario, toll: float, segment: int = 1) -> VectorFie
     toll = _checked_toll(toll, "toll")
     optimum = find_optimum(scenario)
     plane = phase_plane(scenario, optimum, index, toll)
-    states = _grid_over(plane, list(scenario.lab_road.states))
+    states = _grid_over(plane, scenario.lab_road)
     stretch = Road(scenario.lab_road, scenario.objective).segment(index, optimum.densities)
     with np.errstate(all="ignore"):
         moving = stretch.run(SimpleNamespace(**states), toll)[0]
@@ -121,10 +122,12 @@ def vector_field(scenario: Scenario, toll: float, segment: int = 1) -> VectorFie
     return VectorField(scenario, toll, plane, states | rates)
 
 
-def _grid_over(plane: PhasePlane, names: list[str]) -> dict[str, Array]:
+def _grid_over(plane: PhasePlane, highway: Highway) -> dict[str, Array]:
     """Points that cover the picture of the `plane`, as a column for each state."""
+    names = list(highway.states)
     if len(names) == 1:
-        return {names[0]: plane.densities}
+        densest = max(plane.densities[-1], 2 * highway.rho_jam)
+        return {names[0]: np.linspace(0, densest, plane.densities.size)}
     axes = [np.linspace(0, np.nanmax(paths), _GRID_POINTS) for paths in plane.paths]
     columns = [each.ravel() for each in np.meshgrid(*axes, indexing="ij")]
     return dict(zip(names, columns, strict=True))
