@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from components.frame.workspaces import WORKSPACES
 from isc_core import load_scenario
 from isc_core.scenario.links import to_token
+from tests.browser.driver import Dashboard
 
 CHARTS = ("toll", "density", "mse")
 FIRST_SLIDERS = (
@@ -48,8 +49,7 @@ def area(locator):
 def test_the_first_screen_has_few_words_and_long_sliders(tab, url):
     tab.emulate_media(reduced_motion="reduce")
     tab.add_init_script(RECORD_CANVAS_TEXT)
-    tab.goto(url)
-    tab.wait_for_selector("html[data-busy=false] .time-stack canvas")
+    Dashboard(tab, url).open()
     tab.wait_for_function("() => document.querySelector('.time-stack canvas').written")
     words = tab.evaluate(WORDS_ON_SCREEN)
     assert 100 < len(words) <= 230
