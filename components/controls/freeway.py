@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from components.controls import by_zone, tables, widgets
+from components.controls import by_zone, tables, today, widgets
 from components.controls.parts import (
     adders,
     controller_groups,
@@ -83,12 +83,14 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
     in_view = [
         group(
             "The question",
+            today.picker(scenario),
             goal_choice(scenario),
             slider("highway.demand"),
             slider("highway.value_of_time"),
         ),
         *controller_groups(scenario, parked),
         folded("Add a policy", widgets.row(*adders(scenario, False), *adders(scenario, True))),
+        folded("Name the policies", *today.name_boxes(scenario)),
         *([group("Seeking", *seeking)] if scenario.seeks else []),
     ]
     further = [

@@ -34,6 +34,8 @@ def shape_of(scenario: Scenario, parked: Sequence[Parked]) -> str:
         (road.kind, road.tolls, road.parts, scenario.operations is None),
         (scenario.objective.kind, scenario.objective.counts),
         (list(CONTROLLERS), scenario.ids, list(parking.by_identity(scenario, parked))),
+        (scenario.today_index, scenario.labels if road.family == "freeway" else None),
+        [each.given_name for each in scenario.controllers],
         days and (bool(days.demand), len(days.incidents)),
         [(each.kind, has_washout(each)) for each in scenario.controllers],
         [
@@ -118,7 +120,15 @@ def controller_groups(
         for identity in sorted([*on, *off]):  # so that no switch moves when it is pressed
             controls = _controls_of(scenario, identity) if identity in on else []
             starts_open = identity not in seekers[_OPEN_SEEKERS:]
-            groups.append(_controller_group(model, identity, identity in on, controls, starts_open))
+            if identity in switched_off:
+                given_name = switched_off[identity].settings.get("name")
+            else:
+                given_name = running[identity].given_name if identity in on else None
+            groups.append(
+                _controller_group(
+                    model, identity, given_name, identity in on, controls, starts_open
+                )
+            )
     return groups
 
 
@@ -135,11 +145,16 @@ def _controls_of(scenario: Scenario, identity: str) -> list[Any]:
 
 
 def _controller_group(
-    model: type[Controller], identity: str, is_on: bool, controls: list[Any], starts_open: bool
+    model: type[Controller],
+    identity: str,
+    given_name: str | None,
+    is_on: bool,
+    controls: list[Any],
+    starts_open: bool,
 ) -> html.Fieldset:
     kind = model.kind_name()
     label = label_with(model.label, kind, identity)
-    name = _plain_name(model, label)
+    name = str(given_name or _plain_name(model, label))
     switch = widgets.Widget(
         "Switch",
         label=name,

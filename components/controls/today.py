@@ -4,6 +4,7 @@ from dash import html
 
 from components.controls import widgets
 from isc_core.scenario import today
+from isc_core.scenario.identities import label_with
 from isc_core.scenario.schema import Scenario
 
 
@@ -13,8 +14,13 @@ def picker(scenario: Scenario) -> widgets.Widget:
     return widgets.choice("Today's policy", labels, action="mark_today", value=chosen)
 
 
-def name_box(identity: str) -> widgets.Widget:
-    return widgets.Widget("TextBox", path=f"scenario.controllers.{identity}.name", label="Its name")
+def name_boxes(scenario: Scenario) -> list[widgets.Widget]:
+    boxes = []
+    for identity, each in zip(scenario.ids, scenario.controllers, strict=True):
+        path = f"scenario.controllers.{identity}.name"
+        label = label_with(each.plain_name, each.kind, identity)
+        boxes.append(widgets.Widget("TextBox", path=path, label=label))
+    return boxes
 
 
 def question(scenario: Scenario) -> html.Section:

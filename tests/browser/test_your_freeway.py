@@ -43,7 +43,8 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     headline = page.locator(".finding").inner_text()
     report = dashboard.download("Report to print").read_text(encoding="utf-8")
     own = dashboard.scenario.controllers
-    assert set(own) <= set(dashboard.click("Adopt it").scenario.controllers)
+    kept = {each.anonymous for each in dashboard.click("Adopt it").scenario.controllers}
+    assert {each.anonymous for each in own} <= kept
     adopted = dashboard.scenario.controllers
     dashboard.plot("trade-off").locator(".point").first.click(force=True)
     assert dashboard.settle().scenario.controllers != adopted

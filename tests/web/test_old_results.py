@@ -44,7 +44,8 @@ def test_a_recommendation_keeps_edits_and_own_policies_and_leaves_a_later_report
     for action in ("adopt_policy", "race_tuned"):
         reply = ask(edited, {"name": action}, **options)
         adopted = from_token(reply["link"])
-        assert (adopted.highway, adopted.controllers[-1]) == (edited.highway, ROAD.controllers[0])
+        assert adopted.highway == edited.highway
+        assert adopted.controllers[-1] == ROAD.controllers[0].copy_with(today=True)
         assert len(adopted.controllers) > 1
     assert OLD in ask(edited, **options)["text"]
 

@@ -6,7 +6,6 @@ from dash import html
 
 from components.controls import widgets
 from components.controls.freeway import goal_choice, sign_rules, standard_sliders
-from components.controls.today import picker as today_picker
 from components.state.options import Parked
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
@@ -96,7 +95,6 @@ def render(page: Page) -> html.Div:
     buttons = job_panel.panel(page, "recommend", START, "start_recommending", with_csv=False)
     settings = html.Div(
         [
-            today_picker(page.scenario),
             goal_choice(page.scenario),
             *standard_sliders(),
             *sign_rules(page.scenario, "toll_min", "toll_max", "max_change"),
@@ -107,7 +105,8 @@ def render(page: Page) -> html.Div:
     )
     asking = job_panel.asking(
         "What should the signs charge?",
-        "Every kind of policy is tuned for your goal and limits, then tried on other days.",
+        "Every kind of policy is tuned for your goal and limits, then tried on other days and "
+        f"compared with today's policy, which is {today.label(page.scenario)}.",
         settings,
         buttons,
     )
