@@ -29,6 +29,7 @@ from isc_core.parameters import ContradictionError, Parameter, Settings
 from isc_core.scenario import events as timed
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
 from isc_core.scenario.dotted import assign
+from isc_core.scenario.evidence import RoadEvidence
 from isc_core.scenario.identities import identities, label_with
 from isc_core.scenario.messages import validated
 
@@ -117,8 +118,8 @@ class Scenario(Described, Settings):
 
     `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway
     may have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version`
-    the file format's. In the lab, `events` change its numbers during the run. Get one from
-    `load_scenario`; derive with `replace`.
+    the file format's. In the lab, `events` change its numbers during the run. A built road's
+    `evidence` says what its data vouch for. Get one from `load_scenario`; derive with `replace`.
     """
 
     version: Literal[1] = 1
@@ -136,6 +137,7 @@ class Scenario(Described, Settings):
         None
     )
     appraisal: Appraisal | None = None
+    evidence: RoadEvidence | None = None
     events: Annotated[tuple[timed.Event, ...], Field(max_length=timed.MAX_EVENTS)] | None = None
 
     @model_validator(mode="before")
@@ -419,7 +421,7 @@ class Scenario(Described, Settings):
         return self.under(self.controllers[index])
 
     def under(self, controller: Controller) -> "Scenario":
-        beside = dict.fromkeys(("name", "alternatives", "appraisal"))
+        beside = dict.fromkeys(("name", "alternatives", "appraisal", "evidence"))
         events = self._events_of(controller)
         run = self.run
         if isinstance(controller, SeekingController) and controller.u0 is not None:

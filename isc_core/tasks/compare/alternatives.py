@@ -16,7 +16,7 @@ from isc_core.scenario.schema import Scenario
 from isc_core.wording import quantity
 
 TODAY = "Today"
-_NOT_CHANGES = ("name", "alternatives", "appraisal")
+_NOT_CHANGES = ("name", "alternatives", "appraisal", "evidence")
 _FOLLOW_TRAVELLERS = ("highway.exempt_share", "highway.barred_share")
 _PARTS = {part: word for word, part in PAYS_IN_WORDS.items()}
 _REMOVED = "removed"  # in a path, in place of a row that is gone
