@@ -16,6 +16,8 @@ from isc_core.wording import authored, in_units, titled
 
 _SHARES, _TOLLS = (0, 1), (0, 20)
 _AT = Field(key="hour", label="At", kind="clock")
+_UNTIL = Field(key="until", label="Until", kind="clock", optional=True)
+_KINDS = {"car": "Car", "exempt": "Always free", "truck": "Truck"}
 _SPAN = Field(key="0", label="From", kind="clock"), Field(key="1", label="Until", kind="clock")
 
 
@@ -39,13 +41,14 @@ def demand() -> widgets.Widget:
         _AT,
         _column("factor", "× demand", kind="factor", usual=_SHARES),
         _column("factor", "veh/h", kind="flow"),
+        _UNTIL,
         fallback=[{"hour": 0, "factor": 1}],
     )
 
 
 def ramp(label: str, path: str) -> widgets.Widget:
-    share = _column("factor", "Share", kind="factor", usual=_SHARES)
-    return _sheet(label, path, MAX_DEMAND_POINTS, _AT, share)
+    share = _column("factor", "% or veh/h", kind="ramp", usual=_SHARES)
+    return _sheet(label, path, MAX_DEMAND_POINTS, _AT, share, _UNTIL)
 
 
 def peak_hours() -> widgets.Widget:
@@ -62,11 +65,12 @@ def travellers(scenario: Scenario) -> widgets.Widget:
         "highway.travellers",
         MAX_CLASSES,
         _column("name", "Name", kind="text"),
-        _column("share", "Share", usual=_SHARES),
+        _column("share", "Share", kind="share", usual=_SHARES),
         _column("occupancy", "People", usual=(1, 40)),
         _column("pays", "Pays", usual=_SHARES),
-        fresh={"name": None, "share": 0},
-        usual={"occupancy": 1, "pays": 1},
+        _column("kind", "Kind", kind="choice", choices=_KINDS),
+        fresh={"name": None, "share": 0, "kind": "car"},
+        usual={"occupancy": 1, "pays": 1, "kind": None},
         fallback=[each.model_dump() for each in scenario.freeway.classes],
     )
 
@@ -102,6 +106,10 @@ def sections() -> widgets.Widget:
     def column(key: str, label: str, unit: str = "", **more: Any) -> Field:
         return _column(key, label, unit, usual=declared(Section)[key].slider, **more)
 
+    def capacity(group: str) -> Field:
+        key, unit = f"{group}_capacity", "veh/h/lane"
+        return column(key, f"{group.title()} {unit}", understood=unit, otherwise=f"highway.{key}")
+
     fresh = {"name": None, "milepost": None, "access": False, "on_ramp": 0, "off_ramp": 0}
     fresh |= {"appeal": 0}
     return _sheet(
@@ -113,14 +121,14 @@ def sections() -> widgets.Widget:
         column("general_lanes", "General lanes"),
         column("express_lanes", "Express lanes"),
         _column("access", "Access", kind="flag"),
-        column("on_ramp", "On-ramp share", kind="factor"),
+        column("on_ramp", "On-ramp", kind="ramp"),
         column("ramp_lanes", "Ramp lanes"),
-        column("off_ramp", "Off-ramp share", kind="factor"),
-        column("general_capacity", "General veh/h/lane", otherwise="highway.general_capacity"),
-        column("express_capacity", "Express veh/h/lane", otherwise="highway.express_capacity"),
+        column("off_ramp", "Off-ramp", kind="ramp"),
+        capacity("general"),
+        capacity("express"),
         column("milepost", authored("{Milepost}"), "mi", optional=True),
         column("friction", "Friction", otherwise="highway.friction"),
         column("appeal", "Appeal"),
         fresh=fresh,
-        usual=Section().model_dump(exclude={*fresh, "length"}),
+        usual=Section().model_dump(exclude={*fresh, "length", "on_ramp_flow", "off_ramp_flow"}),
     )

@@ -7,8 +7,11 @@ from typing import Annotated, Any
 
 from pydantic import NonNegativeInt, StringConstraints
 
+from components.entry import ramps
 from components.entry.fields import Field, Habits, UnclearError, read_column
+from components.entry.new_rows import are_numbers, span_after, times_after
 from components.entry.sheets import Sheet
+from components.entry.zones import keep_tolls
 from components.state.drafts import Draft
 from components.state.page import Page
 from isc_core.errors import InputError
@@ -42,24 +45,33 @@ def _reading(page: Page, told: Told) -> Iterator[Habits]:
 def _editing(page: Page, sheet: Sheet, row: int) -> Iterator[tuple[Draft, list[int]]]:
     """Gives a copy of the draft, and each row's place before the edit, to keep up to date."""
     draft = deepcopy(page.draft)
+    has_ramps = sheet.path.startswith("highway.sections")
+    if has_ramps:
+        ramps.unfold(draft)
     origins = list(range(len(sheet.rows_in(draft))))
     if row >= len(origins):
         raise InputError("That row is no longer in the table.")
     yield draft, origins
+    if has_ramps:
+        ramps.fold(draft, page.scenario)
     if sheet.path == "highway.sections":
         count = len(sheet.rows_in(draft))
-        with suppress(AttributeError, LookupError, TypeError):  # the check names what is wrong
+        with suppress(AttributeError, LookupError, TypeError, ValueError):  # the check names it
             origins = (origins + origins[-1:] * count)[:count]
-            _tell_of_zones(page, follow_sections(draft, page.draft, origins))
+            sources = follow_sections(draft, page.draft, origins)
+            _tell_of_zones(page, sources, keep_tolls(page, draft, origins))
     follow_rows(draft, sheet.path, origins)
     page.scenario.highway.reconcile(draft["highway"], {sheet.path.removeprefix("highway.")})
     page.propose(draft)
 
 
-def _tell_of_zones(page: Page, sources: list[int]) -> None:
+def _tell_of_zones(page: Page, sources: list[int], returned: list[int]) -> None:
     zones = page.scenario.highway.tolls
     by_zone = any(list(each.lists_by_zone()) for each in page.scenario.controllers)
-    if by_zone and zones and sources and sources != list(range(zones)):
+    if by_zone and returned:
+        names = listed([f"zone {number + 1}" for number in returned])
+        page.tell(f"The tolls of {names} are as they were before the express lane was taken out.")
+    elif by_zone and zones and sources and sources != list(range(zones)):
         kept = listed([str(source + 1) for source in sources])
         page.tell(f"The zones have changed. In order, they have the tolls of what were {kept}.")
 
@@ -80,7 +92,9 @@ def enter_cell(
     page: Page, sheet: Sheet, row: Index, place: Index, text: Text, told: Told = None
 ) -> None:
     with _reading(page, told) as habits, _editing(page, sheet, row) as (draft, _):
-        sheet.fill(draft, row, {place: [text]}, habits)
+        said = sheet.enter(draft, row, place, text, habits)
+        if said:
+            page.tell(said)
 
 
 def paste(
@@ -90,7 +104,7 @@ def paste(
         with _editing(page, sheet, row) as (draft, origins):
             page.tell(sheet.paste(draft, row, place, text, habits), {"Undo": {"name": "undo"}})
             del origins[len(sheet.rows_in(draft)) :]
-        hours = [each["hour"] for each in sheet.rows_in(draft) if "hour" in each]
+            hours = [each["hour"] for each in sheet.rows_in(draft) if "hour" in each]
         if not page.problem and not all(is_in_run(page.scenario, hour) for hour in hours):
             page.tell(f"Some lie outside the run, {run_hours(page.scenario)}.", WHOLE_DAY)
 
@@ -100,15 +114,20 @@ def add_row(page: Page, sheet: Sheet, row: Index) -> None:
         rows = sheet.rows_in(draft)
         new = sheet.row_like(rows[row])
         hours = [each["hour"] for each in rows[row : row + 2] if "hour" in each]
-        if hours and all(isinstance(hour, int | float) for hour in hours):
-            new["hour"] = sum(hours) / 2 if hours[1:] else min(hours[0] + 1, 24)
+        is_a_span = all(isinstance(each, list | tuple) and are_numbers(*each) for each in rows)
+        if is_a_span:
+            new = span_after(rows, row)
+        elif hours and are_numbers(*hours, new.get("until") or 0):
+            new |= times_after(rows, row)
         elif sheet.path.startswith("controllers."):  # its first column must rise
             key = sheet.columns[0].key
             keys = [each.get(key) for each in rows[row : row + 2]]
-            if all(isinstance(each, int | float) for each in keys):
+            if are_numbers(*keys):
                 new[key] = sum(keys) / 2 if keys[1:] else keys[0] + 1
         rows.insert(row + 1, new)
         origins.insert(row + 1, row)
+        if is_a_span:
+            rows.sort(key=lambda span: span[0])
 
 
 def remove_row(page: Page, sheet: Sheet, row: Index) -> None:

@@ -19,6 +19,7 @@ def _is_figure(cell: str) -> bool:
 def cells_of(text: str, habits: Habits) -> tuple[list[str], Rows]:
     """Any headings, and the rows. A title, a blank row and a total are left out."""
     text = text.lstrip("\ufeff")
+    text = _with_tabs(text)
     separator = _separator(text, habits)
     try:
         lines = list(
@@ -38,6 +39,30 @@ def cells_of(text: str, habits: Habits) -> tuple[list[str], Rows]:
     if not (headings := [row for row in rows[:first] if any(row)]):
         return [], rows
     return headings[-1], rows[first:]
+
+
+def _with_tabs(text: str) -> str:
+    """Text from a page or a PDF has only spaces between a row's time and its figures."""
+    if re.search(r"[\t;]", text):
+        return text
+    lines = []
+    has_rows = False
+    for line in filter(str.strip, text.splitlines()):
+        cells = _time_and_figures(line.split())
+        if cells is None and (has_rows or _is_figure(line)):
+            return text
+        has_rows = has_rows or cells is not None
+        lines.append("\t".join(cells or ["", line]))  # a title or headings may name the unit
+    return "\n".join(lines) if has_rows else text
+
+
+def _time_and_figures(words: list[str]) -> list[str] | None:
+    for count in range(len(words), 0, -1):
+        time = " ".join(words[:count])
+        if read_span(time) and re.search(r"[:a-z]|\d ?[-–] ?\d", time, re.IGNORECASE):
+            figures = re.split(r" (?=\D?\d|free)(?!\d{3}\b)", " ".join(words[count:]), flags=re.I)
+            return [time, *figures] if words[count:] else None
+    return None
 
 
 def _separator(text: str, habits: Habits) -> str:

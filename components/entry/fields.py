@@ -1,30 +1,32 @@
 """What a box or a table's column holds, and how its text is read."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import pydantic
 
+from components.entry.written_units import COUNT, RATE, scale_of, split_unit
 from isc_core.errors import quoted
 from isc_core.parameters import Settings
 from isc_core.parsing import Mark, bare, is_doubtful, marks_in, read_number, read_span
-from isc_core.units import METRIC
-from isc_core.wording import in_units, unit_name
+from isc_core.wording import in_units
 
-Kind = Literal["number", "text", "names", "flag", "clock", "factor", "flow"]
+Kind = Literal[
+    "number", "text", "names", "flag", "choice", "clock", "share", "factor", "ramp", "flow"
+]
+TRAFFIC = ("factor", "ramp", "flow")  # the kinds that may be given in veh/h
 LARGEST_FACTOR = 10  # more than this can only be a flow
 _USUAL_FLOWS = (50, 20_000)  # veh/h
-_LARGE_SUMS = {"k": 1e-3, "m": 1e-6, "million": 1e-6, "bn": 1e-9, "billion": 1e-9}
+_SURELY_PERCENT = 20  # no ramp worth entering has so few veh/h
+_SURELY_A_FLOW = 100
 _STORED_DIGITS = 11  # enough to give back what was typed, and to land exactly on a limit
-_UNIT = re.compile(r"(?<=[\d.,])\s*([^\W\d]\D*)$")
 _FLAGS = dict.fromkeys(("1", "x", "y", "yes", "true", "ja", "wahr", "✓"), True)
 _FLAGS |= dict.fromkeys(("", "0", "-", "n", "no", "false", "nein", "falsch"), False)
 
 
 class Field(Settings):
-    """A `factor` or a `flow` is stored as a share. A `factor` may be given in veh/h too."""
+    """A `factor` or a `flow` is a multiple of the demand. A `ramp` is a share, or else veh/h."""
 
     key: str = ""  # within a table's row
     label: str = ""
@@ -34,6 +36,8 @@ class Field(Settings):
     usual: tuple[float, float] | None = None
     optional: bool = False
     otherwise: str = ""  # the path of what stands in when it is blank
+    understood: str = ""  # a unit that its label already names, and that may be typed too
+    choices: dict[str, str] = {}  # the labels of a `choice`, by what is stored
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,11 @@ class UnclearError(Exception):
 
 
 class Flow(float):
-    """In veh/h, and yet to be made a share."""
+    """In veh/h."""
+
+
+class Count(Flow):
+    """Vehicles with no unit of time: in its row's interval if that has one, or else in an hour."""
 
 
 def read_column(field: Field, cells: Sequence[str], habits: Habits) -> list[Any]:
@@ -64,6 +72,10 @@ def read_column(field: Field, cells: Sequence[str], habits: Habits) -> list[Any]
             return ["all" if each == ["all"] else each or None for each in names]
         case "flag":
             return [_FLAGS.get(cell.lower(), cell) for cell in cells]
+        case "choice":
+            known = {label.lower(): value for value, label in field.choices.items()}
+            known |= {value: value for value in field.choices}
+            return [known.get(cell.lower(), cell) or None for cell in cells]
         case "clock":
             values = [next(iter(read_span(cell)), cell) for cell in cells]
         case _:
@@ -73,39 +85,62 @@ def read_column(field: Field, cells: Sequence[str], habits: Habits) -> list[Any]
 
 
 def _numbers(field: Field, cells: list[str], habits: Habits) -> list[Any]:
-    parts = [_digits_and_scale(field, cell) for cell in cells]
+    parts = [_digits_and_unit(field, cell) for cell in cells]
     mark = _mark(field, [digits for digits, _ in parts], habits)
     numbers = [read_number(digits, mark) for digits, _ in parts]
-    plain = [n for n, cell in zip(numbers, cells, strict=True) if n and "%" not in cell]
-    are_flows = field.kind == "flow" or (
-        field.kind == "factor" and max(plain, default=0) > LARGEST_FACTOR
-    )
+    units = [unit for _, unit in parts]
+    plain = [number for number, unit in zip(numbers, units, strict=True) if number and not unit]
+    implied = _implied_unit(field, max(plain, default=0), set(units), habits)
 
-    def value(cell: str, number: float | None, scale: float) -> Any:
-        if number is None:
+    def value(cell: str, number: float | None, unit: str) -> Any:
+        scale = _scale(field, unit)
+        if number is None or scale is None:
             times = read_span(cell) if field.unit == "h" and field.usual == (0, 24) else []
             return next(iter(times), cell)
         stored = number if scale == 1 else float(f"{number / scale:.{_STORED_DIGITS}g}")
-        return Flow(stored) if are_flows and "%" not in cell else stored
+        if field.kind not in TRAFFIC or unit in ("", "%"):
+            return stored
+        return Flow(stored) if unit.endswith(RATE) else Count(stored)
 
-    return list(map(value, cells, numbers, [scale for _, scale in parts]))
+    return list(map(value, cells, numbers, [unit or implied for unit in units]))
 
 
-def _digits_and_scale(field: Field, cell: str) -> tuple[str, float]:
-    """A unit that is written out counts. One that is not this field's leaves no number."""
+def _digits_and_unit(field: Field, cell: str) -> tuple[str, str]:
     if field.unit == "$" and cell.lower() in ("free", "frei"):
-        return "0", 1.0
-    if cell.endswith("%"):
-        return (bare(cell), 1.0 if field.unit == "%" else 100.0) if field.unit in "%" else ("", 1.0)
-    if not (written := _UNIT.search(cell)):
-        return bare(cell), in_units(1.0, field.unit)
-    scales = {unit_name(field.unit): in_units(1.0, field.unit), field.unit: 1.0}
-    scales |= dict([METRIC[field.unit]]) if field.unit in METRIC else {}
-    scales |= {"miles": 1.0} if field.unit == "mi" else {}
-    scales |= _LARGE_SUMS if field.unit == "$" else {}
-    scales |= {"veh/h": 1.0} if field.kind != "number" else {}
-    scale = scales.get(written[1].lower())
-    return (bare(cell[: written.start()]), scale) if scale else ("", 1.0)
+        return "0", ""
+    digits, unit = split_unit(cell)
+    return bare(digits), unit
+
+
+def _implied_unit(field: Field, largest: float, written: set[str], habits: Habits) -> str:
+    """The unit of a column's numbers that have none, from the `largest` and the others' units."""
+    if field.kind == "flow":
+        return COUNT
+    if field.kind == "factor":
+        return COUNT if largest > LARGEST_FACTOR else ""
+    if field.kind == "share":
+        return "%" if largest > 1 else ""
+    if field.kind != "ramp" or largest < 1:
+        return ""
+    if largest >= _SURELY_A_FLOW or written & {RATE, COUNT}:
+        return COUNT
+    if largest <= _SURELY_PERCENT or "%" in written:
+        return "%"
+    if "percent" not in habits.told:
+        raise UnclearError(
+            f"{field.label}: is {largest:g} a percentage of the traffic, or a number of vehicles?",
+            {"Percent": {"percent": True}, "Vehicles": {"percent": False}},
+        )
+    return "%" if habits.told["percent"] else COUNT
+
+
+def _scale(field: Field, unit: str) -> float | None:
+    """A unit that is written out counts. One that is not this field's leaves no number."""
+    if unit == "%":
+        return {"%": 1.0, "": 100.0}.get(field.unit)
+    if field.kind in TRAFFIC and unit:
+        return scale_of(unit, RATE) or scale_of(unit, COUNT)
+    return scale_of(unit, field.unit or field.understood)
 
 
 def _mark(field: Field, column: list[str], habits: Habits) -> Mark:
@@ -126,5 +161,5 @@ def _mark(field: Field, column: list[str], habits: Habits) -> Mark:
 
 def _is_usual(field: Field, shown: float) -> bool:
     ranges = [field.usual] if field.usual else []
-    ranges += [_USUAL_FLOWS] if field.kind in ("factor", "flow") else []
+    ranges += [_USUAL_FLOWS] if field.kind in TRAFFIC else []
     return any(low / 2 <= shown / in_units(1.0, field.unit) <= 2 * high for low, high in ranges)

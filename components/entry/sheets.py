@@ -8,15 +8,19 @@ from typing import Any
 from pydantic import BaseModel
 
 from components.entry.clipboard import Rows, cells_of
-from components.entry.fields import Field, Flow, Habits, read_column
-from components.entry.flows import share_of
+from components.entry.fields import TRAFFIC, Count, Field, Flow, Habits, read_column
+from components.entry.intervals import Span, joined, span_in, spans_of_counts, stop_tolls
+from components.entry.ramps import has_flows
+from components.entry.written_units import RATE, unit_in, without_unit
 from components.state.drafts import Draft
 from isc_core.errors import InputError, quoted
+from isc_core.model.days import span_length
 from isc_core.parsing import read_span
 from isc_core.scenario.dotted import assign, canonical, value_at
-from isc_core.wording import counted, listed
+from isc_core.wording import clock, counted, listed
 
 _BY_HOUR = "by hour"  # what the cell of a ramp with its own table shows
+_UNTIL = "until"  # the column of a profile that a paste fills from its intervals
 _SHOWN_DIGITS = 5  # of a converted value, as in assets/2-units.js
 
 
@@ -55,16 +59,43 @@ class Sheet(BaseModel):
     def row_like(self, row: Any) -> Any:
         return deepcopy(row | self.fresh if self.fresh else row)
 
-    def fill(self, draft: Draft, top: int, cells: dict[int, list[str]], habits: Habits) -> None:
-        """`cells` are by column, and go down from the row `top`."""
-        rows, flows = self.rows_in(draft), []
+    @property
+    def _is_by_clock(self) -> bool:
+        return self.columns[0].key == "hour"
+
+    @property
+    def _is_a_profile(self) -> bool:
+        return any(each.key == _UNTIL for each in self.columns)
+
+    def enter(self, draft: Draft, row: int, place: int, text: str, habits: Habits) -> str:
+        """Says what it changed beyond that cell."""
+        self._fill(draft, row, {place: [text]}, habits, [None])
+        span = span_in(text) if self._is_by_clock and place == 0 else None
+        return self._end_rows(self.rows_in(draft), row, [span]) if span else ""
+
+    def _fill(
+        self,
+        draft: Draft,
+        top: int,
+        cells: dict[int, list[str]],
+        habits: Habits,
+        spans: list[Span | None],
+    ) -> bool:
+        """`cells` are by column, and go down from the row `top`, as the rows' `spans` do.
+
+        It says whether it made any count a rate.
+        """
+        rows = self.rows_in(draft)
         table_path = self._path_in(draft)
+        has_converted = False
         for row in rows:
             self._fill_short_lists(row)
         for place, texts in cells.items():
             column = self.columns[place]
+            if column.kind == "ramp" and has_flows(rows[:top] + rows[top + len(texts) :]):
+                column = column.copy_with(kind="flow")
             values = read_column(column, texts, habits)
-            for index, (text, value) in enumerate(zip(texts, values, strict=True), top):
+            for index, (text, value, span) in enumerate(zip(texts, values, spans, strict=True), top):
                 path = f"{table_path}.{index}.{column.key}"
                 if text == _BY_HOUR or _is_as_shown(value, value_at(draft, path), column):
                     continue
@@ -72,44 +103,90 @@ class Sheet(BaseModel):
                     value = blank[column.key]
                 if column.kind == "clock" and value == 0 and index and index == len(rows) - 1:
                     value = 24.0 if column.key == "hour" else value  # midnight, at the day's end
-                flows += [(index, path, value)] if isinstance(value, Flow) else []
+                if isinstance(value, Count) and span and span_length(*span) not in (0, 1):
+                    value = Flow(round(value / span_length(*span), 6))
+                    has_converted = True
+                if isinstance(value, Flow) and self.path == "days.demand":
+                    value = _factor_of(value, draft)
                 assign(draft, path, value)
-        for index, path, flow in sorted(flows, key=lambda each: each[0]):
-            assign(draft, path, share_of(flow, draft, path, rows[index].get("hour")))
+        return has_converted
+
+    def _end_rows(self, rows: list[Any], top: int, spans: list[Span | None]) -> str:
+        """A profile's row holds to its interval's end, and a toll stops there."""
+        for row, span in zip(rows[top:], spans, strict=False):
+            row.pop(_UNTIL, None)
+            if span:
+                row["hour"] = span[0]
+            if span and self._is_a_profile:
+                row[_UNTIL] = span[1]
+        if self._is_a_profile:
+            return ""
+        stops = stop_tolls(rows, top, spans, [each.key for each in self.columns[1:]])
+        if not stops:
+            return ""
+        return (
+            f" No toll was given from {listed([clock(hour) for hour in stops])}, so it is 0 then. "
+            "A sign's lowest toll still applies, except outside the priced hours."
+        )
+
+    def _spans(self, cells: dict[int, list[str]], heading: str, habits: Habits) -> list[Span | None]:
+        """The interval of each pasted row, if it has one. `heading` is that of the figures."""
+        spans = [span_in(text) for text in cells[0]]
+        if any(spans) or not self._is_a_profile:
+            return spans
+        for place, texts in cells.items():
+            values = read_column(self.columns[place], texts, habits)
+            if any(isinstance(value, Count) for value in values):
+                return spans_of_counts(cells[0], heading, habits)
+        return spans
 
     def paste(self, draft: Draft, top: int, left: int, text: str, habits: Habits) -> str:
         """Says what it changed."""
         headings, pasted = cells_of(text, habits)
+        if self._is_by_clock and left == 0:
+            headings, pasted = joined(headings, pasted, self.columns[0].label)
         cells = self._by_column(headings, pasted, left)
         if top + len(pasted) > self.most:
             raise InputError(
                 f"That would make {top + len(pasted)} rows; the limit is {self.most}. "
                 "Nothing was changed."
             )
+        has_times = self._is_by_clock and 0 in cells
+        spans: list[Span | None] = [None] * len(pasted)
+        if has_times:
+            spans = self._spans(cells, " ".join(headings[1:]), habits)
         rows, given = self.rows_in(draft), {self.columns[place].key for place in cells}
         had, key = len(rows), next(each.key for each in self.columns if each.kind != "text")
-        replaces = top == 0 and key in given and len(given) > 1 and (len(pasted) > 1 or had == 1)
+        is_a_table = len(pasted) > 1 or had == 1
+        replaces = top == 0 and key in given and len(given) > 1 and is_a_table
         if replaces:
             rows[:] = [self.row_like(rows[0]) for _ in pasted]
             for row in rows if self.usual else ():
                 row.update(self.usual)
         rows += [self.row_like(rows[-1]) for _ in range(top + len(pasted) - len(rows))]
-        self.fill(draft, top, cells, habits)
-        if not replaces:
+        has_converted = self._fill(draft, top, cells, habits, spans)
+        if replaces:
+            said = f"The table now has {counted(len(rows), 'pasted row')} in place of {had}."
+            said += self._complete(rows, cells)
+        else:
             names = listed([self.columns[place].label for place in cells])
             added = f", {len(rows) - had} of them new" if len(rows) > had else ""
-            return f"Pasted {names} into {counted(len(pasted), 'row')}{added}."
-        rest = self._complete(rows, cells)
-        return f"The table now has {counted(len(rows), 'pasted row')} in place of {had}.{rest}"
+            said = f"Pasted {names} into {counted(len(pasted), 'row')}{added}."
+        if has_converted:
+            said += (
+                " Each figure was read as the count in its interval, and is shown in veh/h. If "
+                "they are rates already, head their column veh/h."
+            )
+        if has_times:
+            said += self._end_rows(rows, top, spans)
+        if has_times and replaces:
+            _put_in_order(rows, are_intervals=all(spans))
+        return said
 
     def _complete(self, rows: list[Any], cells: dict[int, list[str]]) -> str:
         """Nothing of the earlier table stays in the columns that were not pasted."""
         given = {self.columns[place].key for place in cells}
-        others = [each for each in self.columns if each.key not in given]
-        if "hour" in given and all(isinstance(row["hour"], float) for row in rows):
-            hours = [row["hour"] for row in rows]
-            first = hours.index(min(hours))
-            rows[:] = rows[first:] + rows[:first]  # a day that was listed past midnight
+        others = [each for each in self.columns if each.key not in {*given, _UNTIL}]
         if not others:
             return ""
         names, last = listed([each.label for each in others]), self.columns[max(cells)]
@@ -141,22 +218,22 @@ class Sheet(BaseModel):
         cells = dict(zip(places, texts, strict=True))
         for (place, column), heading in zip(cells.items(), headings, strict=False):
             self._require_no_other(heading, place)
-            unit = re.search(r"\b(km|mi|miles)\b", heading.lower())
-            if unit and self.columns[place].unit == "mi":
-                column[:] = [
-                    f"{each} {unit[1]}" if each[-1:].isdigit() else each for each in column
-                ]
+            unit = unit_in(heading)
+            if _takes(self.columns[place], unit):
+                column[:] = [f"{each} {unit}" if each[-1:].isdigit() else each for each in column]
         return cells
 
     def _headed(self, heading: str) -> int | None:
         """The one column whose label begins as the heading does."""
-        words = _words(heading)
-        fitting = [
-            place
-            for place, each in enumerate(self.columns)
-            if words and (words == _words(each.key) or _words(each.label).startswith(words))
-        ]
-        return fitting[0] if len(fitting) == 1 else None
+        for words in (_words(heading), _words(without_unit(heading)).removesuffix("share")):
+            fitting = [
+                place
+                for place, each in enumerate(self.columns)
+                if words and (words == _words(each.key) or _words(each.label).startswith(words))
+            ]
+            if len(fitting) == 1:
+                return fitting[0]
+        return None
 
     def _require_no_other(self, heading: str, place: int) -> None:
         named, column = self._headed(heading), self.columns[place]
@@ -165,6 +242,35 @@ class Sheet(BaseModel):
                 f"The column headed {quoted(heading)} would land in {column.label}. Head every "
                 "column as this table does, or put them in its order. Nothing was changed."
             )
+
+
+def _takes(column: Field, unit: str) -> bool:
+    """A heading's unit is then that of the numbers beneath it."""
+    if unit == "%":
+        return column.kind in ("number", "share", *TRAFFIC) and not column.unit
+    return column.kind in TRAFFIC if unit == RATE else bool(unit) and column.unit == "mi"
+
+
+def _factor_of(flow: float, draft: Draft) -> float:
+    try:
+        return float(f"{flow / draft['highway']['demand']:.6g}")
+    except (ArithmeticError, TypeError):
+        raise InputError(
+            f"{flow:,.0f} veh/h cannot be made a multiple of the demand, which has a refused "
+            "value. Nothing was changed."
+        ) from None
+
+
+def _put_in_order(rows: list[Any], are_intervals: bool) -> None:
+    """Intervals may come in any order, and other rows may run on past midnight."""
+    hours = [row["hour"] for row in rows]
+    if not all(isinstance(hour, float) for hour in hours):
+        return
+    if are_intervals:
+        rows.sort(key=lambda row: row["hour"])
+    else:
+        first = hours.index(min(hours))
+        rows[:] = rows[first:] + rows[:first]
 
 
 def _list_of(column: Field) -> str:

@@ -46,6 +46,7 @@ def _controls(node: Any) -> Iterator[Any]:
 
 
 def _label(path: str, scenario: Scenario, controls: list[Any]) -> str | None:
+    path = re.sub(r"\.flow$", ".factor", path.replace("_ramp_flow", "_ramp"))  # one cell has both
     if (ramp := _RAMP.match(path)) and ramp[0] != path:
         controls = [
             tables.ramp(f"{ramp[2].title()}-ramp of section {int(ramp[1]) + 1}, row", ramp[0])

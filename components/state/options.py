@@ -124,6 +124,8 @@ class Options(Settings):
     stopped: tuple[Kind, ...] = ()  # those that this visitor has asked to stop early
     earlier: dict[Kind, JobRequest] = Field(default_factory=dict)  # shown until the newest finishes
     parked: tuple[Parked, ...] = ()
+    # By the place of a section that lost its express lane: what each list by zone had there.
+    shelved_tolls: dict[int, dict[str, Any]] = Field(default_factory=dict)
 
     @property
     def reader(self) -> Units:

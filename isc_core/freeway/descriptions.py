@@ -3,7 +3,7 @@
 from isc_core.freeway.figures import Figures
 from isc_core.model.controllers import Controller
 from isc_core.model.freeway.road import Freeway
-from isc_core.model.freeway.sections import Ramp, busiest
+from isc_core.model.freeway.sections import Section, busiest
 from isc_core.model.freeway.travellers import BARRED
 from isc_core.scenario.cautions import run_hours
 from isc_core.scenario.schema import Scenario
@@ -42,10 +42,13 @@ def road_sentence(scenario: Scenario) -> str:
     )
 
 
-def _ramp(ramp: Ramp) -> str:
-    if not (share := busiest(ramp)):
+def _ramp(section: Section, name: str) -> str:
+    """As it was given: a share, or a flow."""
+    ramp = section.as_given(name)
+    if not (most := busiest(ramp)):
         return MISSING
-    return f"up to {share:.0%}" if isinstance(ramp, tuple) else f"{share:.0%}"
+    text = f"{most:.0%}" if section.ramp_key(name) == name else f"{most:,.0f} veh/h"
+    return f"up to {text}" if isinstance(ramp, tuple) else text
 
 
 def sections_table(road: Freeway) -> Table:
@@ -59,8 +62,8 @@ def sections_table(road: Freeway) -> Table:
             if section.express_lanes
             else MISSING,
             str(zone_of.get(index, MISSING)),
-            _ramp(section.on_ramp),
-            _ramp(section.off_ramp),
+            _ramp(section, "on_ramp"),
+            _ramp(section, "off_ramp"),
         ]
         for index, section in enumerate(road.sections)
     ]
@@ -75,7 +78,14 @@ def schedule_table(controller: Controller, label: str) -> Table:
 
 
 def class_names(road: Freeway) -> list[str]:
-    return [each.name or f"Class {count}" for count, each in enumerate(road.classes, 1)]
+    """No two are alike: one that is missing, or taken, is numbered."""
+    names: list[str] = []
+    for count, each in enumerate(road.classes, 1):
+        name = each.name or f"Class {count}"
+        while name in names:
+            name = f"{name} ({count})"
+        names.append(name)
+    return names
 
 
 def class_table(road: Freeway, figures: Figures, heading: str = "Travellers") -> Table:

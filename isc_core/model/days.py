@@ -16,6 +16,7 @@ MAX_PARTS = 60  # of a road: its segments or sections
 MAX_PEAKS = 6
 USUAL_PEAKS = ((6.0, 10.0), (15.0, 19.0))
 CLOCK_SLACK = 1e-9  # hours: a time that rounds to just short of a clock hour has reached it
+_STEP_HOURS = 1e-6  # the time in which one interval's value gives way to the next
 
 
 def hour_of_day(label: str, help: str) -> Parameter:
@@ -39,8 +40,25 @@ def is_within(span: tuple[float, float], clock_hours: Value) -> Value:
     return (clock_hours + CLOCK_SLACK - span[0]) % 24 < span_length(*span)
 
 
-class DemandPoint(Settings):
+class Point(Settings):
+    """A value at an hour of the day. With `until`, it holds from that hour to this one."""
+
     hour: Annotated[float, hour_of_day("Hour of day", "By the clock, not from the run's start.")]
+    until: float | None = hour_of_day(
+        "Until", "The hour to which the value holds, as a count for an interval does."
+    ).default(None)
+
+    @property
+    def level(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def end(self) -> float:
+        """It is past 24 if the interval crosses midnight."""
+        return self.hour if self.until is None else self.hour + span_length(self.hour, self.until)
+
+
+class DemandPoint(Point):
     factor: Annotated[
         float,
         Parameter(
@@ -51,6 +69,10 @@ class DemandPoint(Settings):
             slider=(0, 1.5),
         ),
     ]
+
+    @property
+    def level(self) -> float:
+        return self.factor
 
 
 Profile = Annotated[tuple[DemandPoint, ...], Field(max_length=MAX_DEMAND_POINTS)]
@@ -66,20 +88,42 @@ def check_order(points: Sequence[Any], field: str) -> None:
             )
 
 
-def check_profile(points: Profile, field: str) -> None:
+def check_profile(points: Sequence[Point], field: str, level_name: str = "factor") -> None:
     check_order(points, field)
-    if points and points[-1].hour - points[0].hour == 24 and points[0].factor != points[-1].factor:
+    if points and points[-1].hour - points[0].hour == 24 and points[0].level != points[-1].level:
         raise ContradictionError(
             "{0} and {1} are both at midnight, so they must be equal.",
-            f"{field}.0.factor",
-            f"{field}.{len(points) - 1}.factor",
+            f"{field}.0.{level_name}",
+            f"{field}.{len(points) - 1}.{level_name}",
         )
+    for index, point in enumerate(points):
+        if point.until is None:
+            continue
+        following = (index + 1) % len(points)
+        limit = points[following].hour + 24 * (following == 0)
+        if not point.hour + _STEP_HOURS < point.end <= limit + CLOCK_SLACK:
+            raise ContradictionError(
+                f"{{0}} ({point.until:g}) must be after {{1}} ({point.hour:g}), and no later than "
+                f"the next row's start ({points[following].hour:g}).",
+                f"{field}.{index}.until",
+                f"{field}.{index}.hour",
+            )
 
 
-def profile_at(points: Profile, clock_hours: Value) -> Value:
+def knots_of(points: Sequence[Point]) -> list[tuple[float, float]]:
+    """The hours and values that straight lines join. An interval has one at each end."""
+    knots = []
+    for point in points:
+        knots.append((point.hour, point.level))
+        if point.until is not None:
+            knots.append((point.end - _STEP_HOURS, point.level))
+    return knots
+
+
+def profile_at(points: Sequence[Point], clock_hours: Value) -> Value:
     """Straight lines between the points, repeated every 24 hours."""
-    knots, factors = zip(*((point.hour, point.factor) for point in points), strict=True)
-    return np.interp(clock_hours, knots, factors, period=24)
+    hours, levels = zip(*knots_of(points), strict=True)
+    return np.interp(clock_hours, hours, levels, period=24)
 
 
 def hours_in_peaks(peaks: Sequence[tuple[Value, Value]], hours: Value) -> Value:
@@ -209,7 +253,8 @@ class Days(Settings):
         `daily` are further clock hours to break at.
         """
         midnights = 24.0 * np.arange(horizon // 24 + 2) - self.start_hour
-        knots = np.add.outer(midnights, [*daily, *(point.hour for point in self.demand)]).ravel()
+        points = [hour % 24 if hour > 24 else hour for hour, _ in knots_of(self.demand)]
+        knots = np.add.outer(midnights, [*daily, *points]).ravel()
         edges = [edge for incident in self.incidents for edge in incident.hours]
         return np.unique(np.clip([0.0, horizon, *knots, *edges], 0.0, horizon))
 

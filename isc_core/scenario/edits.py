@@ -204,7 +204,7 @@ def over_the_whole_day(scenario: Scenario) -> Scenario:
     return scenario.replace({"days.start_hour": 0, "run.minutes": 1440, **starts})
 
 
-def _zones(draft: dict[str, Any]) -> list[range]:
+def zones_of(draft: dict[str, Any]) -> list[range]:
     """Of a road that need not pass the check."""
     sections = [Section.model_construct(**each) for each in draft["highway"]["sections"]]
     return zones_in(sections)
@@ -216,7 +216,7 @@ def follow_sections(draft: dict[str, Any], before: dict[str, Any], origins: list
     `origins` has the place in `before` that each section came from. A zone keeps the tolls of the
     one that it was part of, or else of the nearest. It gives those zones.
     """
-    old, zones = _zones(before), _zones(draft)
+    old, zones = zones_of(before), zones_of(draft)
 
     def source(zone: range) -> int:
         at = origins[zone.start]

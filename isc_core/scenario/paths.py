@@ -14,7 +14,7 @@ from isc_core.scenario.schema import Scenario
 from isc_core.units import is_convertible
 from isc_core.wording import authored
 
-_TIED = re.compile(r"_ramp\.|travellers\.\d+\.share")
+_TIED = re.compile(r"_ramp(_flow)?\.|\.until$|travellers\.\d+\.share")
 _ITEM_NAMES = {
     "segments": "segment",
     "sections": "section",
@@ -28,6 +28,7 @@ _ITEM_NAMES = {
     "travellers": "traveller",
     "alternatives": "alternative",
     **dict.fromkeys(("demand", "on_ramp", "off_ramp"), "point"),
+    **dict.fromkeys(("on_ramp_flow", "off_ramp_flow"), "point"),
 }
 
 

@@ -18,6 +18,7 @@ from isc_core.model.controllers.free import Free
 from isc_core.model.controllers.registry import controller_from
 from isc_core.model.controllers.site import Site
 from isc_core.model.days import Days
+from isc_core.model.freeway.ramps import with_shares
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.highways import HIGHWAYS, Highway
 from isc_core.model.loop import Dither, Sampling, working_set
@@ -273,6 +274,15 @@ class Scenario(Described, Settings):
                     "highway have no capacity to cut.",
                     f"days.incidents.{index}.lanes",
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _settle_ramp_flows(self) -> Self:
+        road, days = self.highway, self.conditions
+        if isinstance(road, Freeway) and any(each.has_flows for each in road.sections):
+            run = days.start_hour, self.run.hours
+            sections = with_shares(road.sections, road.demand, days.demand, run)
+            vars(self)["highway"] = road.copy_with(sections=sections)
         return self
 
     @model_validator(mode="after")

@@ -15,10 +15,10 @@ from isc_core.engine.progress import Progress
 from isc_core.errors import InputError
 from isc_core.overview import Overview
 from isc_core.parameters import Parameter
-from isc_core.scenario.dotted import assign
 from isc_core.scenario.messages import shown
 from isc_core.scenario.paths import convertible_unit, describe, is_in_use, parameters_in
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.traffic import what_if
 from isc_core.tasks.job import Job
 from isc_core.tasks.scoring import STATES, Metric, scoring_for
 from isc_core.wording import as_entered, in_units, number
@@ -160,17 +160,15 @@ class MapJob(Job[ParameterMap]):
         if x_path == y_path:
             raise InputError("A map needs two different parameters.", code="map.same_axes")
         index = self._index()
-        data = self.scenario.alone(index).to_dict()
+        alone = self.scenario.alone(index)
         cells: dict[tuple[int, int], Scenario | None] = {}
         paths = [
             path.replace(f"controllers.{index}.", "controllers.0.") for path in (x_path, y_path)
         ]
         for row, column in product(range(0, len(ys), every), range(0, len(xs), every)):
-            assign(data, paths[0], xs[column])
-            assign(data, paths[1], ys[row])
             cells[row, column] = None
             with suppress(InputError):
-                cells[row, column] = Scenario.from_dict(data)
+                cells[row, column] = what_if(alone, {paths[0]: xs[column], paths[1]: ys[row]})
         return cells
 
     def check(self) -> None:

@@ -15,6 +15,7 @@ from isc_core.parameters import Parameter
 from isc_core.scenario.messages import shown
 from isc_core.scenario.paths import convertible_unit, describe
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.traffic import what_if
 from isc_core.tasks.job import Job
 from isc_core.tasks.scoring import STATES, among, falls_short, scoring_for
 from isc_core.tasks.simulation import require_within_limits, simulator_for
@@ -125,7 +126,7 @@ class RobustnessJob(Job[Robustness]):
         values = nominal * (1 + np.linspace(-self.spread, self.spread, self.values) / 100)
         try:
             return path, {
-                v: self.scenario.replace({path: v, "run.starts": self.starts})
+                v: what_if(self.scenario, {path: v, "run.starts": self.starts})
                 for v in np.sort(values).tolist()
             }
         except InputError as error:

@@ -2,12 +2,14 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from components.controls import tables
 from components.entry.fields import Field, Habits, read_column
 from isc_core import load_scenario
 from isc_core.cli import main
+from isc_core.model.freeway.sections import ramp_at
 from isc_core.scenario.cautions import cautions
 from isc_core.scenario.links import from_token, to_token
 from isc_core.scenario.presets import PRESETS
@@ -34,7 +36,7 @@ def test_a_pasted_road_keeps_nothing_of_the_old_one_and_says_so(ask):
     third = ran(reply).highway.sections[-1]
     assert (third.name, third.express_capacity, third.on_ramp) == ("C", None, 0)
     assert "3 pasted rows in place of 4" in reply["notice"]["text"]
-    assert "On-ramp share" in reply["notice"]["text"]
+    assert "On-ramp" in reply["notice"]["text"]
 
 
 def test_one_pasted_column_or_row_leaves_the_rest(ask):
@@ -57,10 +59,9 @@ def test_a_ramp_in_vehicles_is_a_share_of_the_traffic_at_that_place_and_hour(ask
     assert (road.demand, road.sections[1].on_ramp, road.sections[1].off_ramp) == (7000, 0.1, 0.1)
     by_hour = tables.ramp("Ramp", "highway.sections.2.on_ramp")
     scenario = ran(ask(ONE, pasting(by_hour, "5\t630\n7\t700")))
-    flows = [
-        7000 * scenario.days.demand_factor(point.hour - 5) * point.factor
-        for point in scenario.highway.sections[2].on_ramp
-    ]
+    hours = np.array([5.0, 7.0])
+    shares = ramp_at(scenario.highway.sections[2].on_ramp, hours)
+    flows = 7000 * scenario.days.demand_factor(hours - 5) * shares
     assert flows == pytest.approx([630, 700], rel=1e-5)
 
 
@@ -68,7 +69,8 @@ def test_an_agencys_toll_sheet_is_read_and_what_runs_otherwise_is_said(ask):
     text = "0500\tFree\nNoon\t$1.85\n3:00-4:00 PM\t18,40 €\n12:00 AM\t1"
     reply = ask(THREE, pasting(tables.of_policy(THREE, 0), text))
     slots = [(slot.hour, *slot.tolls) for slot in ran(reply).controllers[0].slots]
-    assert slots == [(5, 0, 0, 0), (12, *[1.85] * 3), (15, *[18.4] * 3), (24, 1, 1, 1)]
+    ending = [(16, 0, 0, 0), (24, 1, 1, 1)]
+    assert slots == [(5, 0, 0, 0), (12, *[1.85] * 3), (15, *[18.4] * 3), *ending]
     assert (
         "$0.00 runs as $0.25, $1.85 runs as $1.75 and $18.40 runs as $15.00" in reply["cautions"][0]
     )
@@ -119,7 +121,7 @@ def test_a_refused_cell_costs_no_other_edit_and_is_not_saved_in_silence(ask):
     draft = ONE.replace({"highway.demand": 6100}).to_dict()
     draft["highway"]["sections"][2]["on_ramp"] = "lots"
     reply = ask(draft, {"name": "switch_policy", "policy": ONE.ids[0], "on": False}, to_token(ONE))
-    assert reply["problem"]["message"].startswith("Section 3: On-ramp share must be a number")
+    assert reply["problem"]["message"].startswith("Section 3: On-ramp must be a number")
     assert reply["scenario"] == draft | {"controllers": draft["controllers"][1:]}
     saving = ask(reply["scenario"], {"name": "save_scenario"}, reply["link"])
     assert json.loads(saving["download"]["text"])["highway"]["demand"] == 6100

@@ -30,9 +30,10 @@ def render(page: Page) -> html.Div:
         tables.sections(),
         widgets.note(
             "In the direction of travel. Access lets drivers change lanes at a section's start, "
-            "and begins a new toll zone. An on-ramp is a share of the demand; an off-ramp, of the "
-            "traffic passing it. Either may be given in veh/h at the busiest hour. Rows pasted "
-            "into the first Name or Length replace the table."
+            "and begins a new toll zone. Give a ramp in veh/h at the busiest hour, and it keeps "
+            "that flow. Or give a percentage: of the demand for an on-ramp, and of the traffic "
+            "passing it for an off-ramp. Rows pasted into the first Name or Length replace the "
+            "table."
         ),
         look="wide",
     )
@@ -114,7 +115,8 @@ def _by_hour(page: Page) -> html.Section:
         else None,
         widgets.note(
             "Straight lines join the points, and the day repeats. Paste two columns into the "
-            "first cell to replace them all; they may be in veh/h. The figures cover "
+            "first cell to replace them all; they may be in veh/h, or counts for intervals such "
+            "as 5:00-5:15. The figures cover "
             f"{run_hours(page.scenario)}."
         ),
     )

@@ -23,9 +23,13 @@ _ENDLESS = {"capacity": cells.UNBOUNDED, "jam": cells.UNBOUNDED, "wave_speed": 1
 
 
 def shared_part(road: Freeway) -> Freeway:
-    """The travellers may differ too, but not in number."""
+    """The travellers may differ too, but not in number. A ramp is shared as its share."""
     own = dict.fromkeys((*OWN_TO_A_RUN, "exempt_share", "barred_share"), 1.0)
-    return road.model_copy(update=own | {"travellers": (_ANYONE,) * len(road.classes)})
+    sections = tuple(
+        each.copy_with(on_ramp_flow=None, off_ramp_flow=None) if each.has_flows else each
+        for each in road.sections
+    )
+    return road.copy_with(**own, sections=sections, travellers=(_ANYONE,) * len(road.classes))
 
 
 @dataclass(frozen=True, eq=False)

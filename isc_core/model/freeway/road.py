@@ -1,6 +1,7 @@
 """The freeway's settings, and the checks that they must pass together."""
 
 import math
+import re
 from contextlib import suppress
 from itertools import accumulate
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -24,6 +25,7 @@ from isc_core.model.freeway.travellers import (
     plain_classes,
     rescaled,
     share_that,
+    with_kinds,
 )
 from isc_core.model.freeway.zones import ZoneShape, shapes_of, zones_in
 from isc_core.model.loop import MAX_TOLLS
@@ -188,6 +190,7 @@ class Freeway(Road):
                     "travellers",
                 )
             vars(self)[name] = share
+        vars(self)["travellers"] = with_kinds(self.travellers)
         return self
 
     @model_serializer(mode="wrap")
@@ -197,12 +200,20 @@ class Freeway(Road):
 
     @classmethod
     def reconcile(cls, road: dict[str, Any], changed: set[str]) -> None:
-        """New travellers replace the plain shares; a new plain share rescales the travellers."""
+        """New travellers replace the plain shares; a new plain share rescales the travellers.
+
+        A ramp's new share replaces its flow, and its new flow replaces its share.
+        """
+        _drop_replaced_ramps(road, changed)
         if not road.get("travellers"):
             return
         if "travellers" in changed:
             for name in _PLAIN_SHARES.keys() - changed:
                 road.pop(name, None)
+            with suppress(ValidationError, TypeError):  # it is reported when the whole is checked
+                stated = with_kinds([Traveller.model_validate(each) for each in road["travellers"]])
+                for row, each in zip(road["travellers"], stated, strict=True):
+                    row["kind"] = each.kind
         elif given := {name: road[name] for name in _PLAIN_SHARES.keys() & changed}:
             with suppress(ValidationError):  # it is reported when the whole is checked
                 classes = [Traveller.model_validate(each) for each in road["travellers"]]
@@ -254,10 +265,10 @@ class Freeway(Road):
                     "v_free",
                 )
         for index, ramp, which in ((0, "on_ramp", "first"), (self.parts - 1, "off_ramp", "last")):
-            if busiest(getattr(self.sections[index], ramp)):
+            if busiest(self.sections[index].as_given(ramp)):
                 raise ContradictionError(
                     f"{{0}} must be 0: the {which} section has no {ramp.replace('_', '-')}.",
-                    f"sections.{index}.{ramp}",
+                    f"sections.{index}.{self.sections[index].ramp_key(ramp)}",
                 )
         for amount, most, what in (
             (self.miles, MAX_MILES, "miles"),
@@ -272,6 +283,14 @@ class Freeway(Road):
     @classmethod
     def with_defaults(cls, scenario: dict[str, Any]) -> dict[str, Any]:
         return with_freeway_defaults(scenario)
+
+    def with_traffic_times(self, factor: float) -> Self:
+        """With all its traffic scaled: the mainline's, and that of every ramp. It is not checked.
+
+        A new `demand` alone would leave the ramps that are given in veh/h as they are.
+        """
+        sections = tuple(each.with_flows_times(factor) for each in self.sections)
+        return self.copy_with(demand=factor * self.demand, sections=sections)
 
     def capacity(self, section: Section, group: str) -> float:
         """In veh/h/lane."""
@@ -356,6 +375,20 @@ class Freeway(Road):
     def section_name(self, index: int) -> str:
         name = self.sections[index].name
         return f"section {index + 1}" + (f" ({name})" if name else "")
+
+
+def _drop_replaced_ramps(road: dict[str, Any], changed: set[str]) -> None:
+    for path in changed:
+        ramp = re.fullmatch(r"sections[.\[](\d+)\]?\.(o(?:n|ff)_ramp)(_flow)?", path)
+        if not ramp:
+            continue
+        section = road["sections"][int(ramp[1])]
+        own = ramp[2] + (ramp[3] or "")
+        other = ramp[2] if ramp[3] else f"{ramp[2]}_flow"
+        if section.get(own) is None:
+            section.pop(own, None)
+        elif f"sections.{ramp[1]}.{other}" not in changed:
+            section.pop(other, None)
 
 
 def _at_least(least: float, unit: str) -> str:

@@ -1,6 +1,5 @@
 """Classes of traveller, and the usual rules on who may use an express lane."""
 
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Annotated, Any, Literal
@@ -25,9 +24,8 @@ RULES: dict[str, tuple[str, tuple[Pays, Pays, Pays]]] = {
     "hot3": ("Priced, three ride free", (1, 1, 0)),
 }
 PAYS_IN_WORDS: dict[str, Pays] = {"free": 0.0, "half": 0.5, "pays": 1.0, BARRED: BARRED}
-# Occupancy cannot tell these from a solo driver, so their names do.
-_KEPT_OUT = re.compile(r"truck|lorr|freight|\b(hgv|lkw)|no tag|barred", re.IGNORECASE)
-_NEVER_PAY = re.compile(r"cheat|violat|exempt|motorcycle|\bbus", re.IGNORECASE)
+# Under a usual rule a car pays by its occupancy, the exempt ride free, and a truck stays out.
+Kind = Literal["car", "exempt", "truck"]
 
 
 def _checked_pays(value: object) -> Pays:
@@ -50,17 +48,41 @@ class Traveller(Settings):
         "Occupancy", "People in a vehicle.", limits=(1, 200), slider=(1, 40)
     ).default(1.0)
     pays: Annotated[Any, PlainValidator(_checked_pays)] = 1.0
+    kind: Kind | None = None  # a road fills it in: see `with_kinds`
 
     @property
     def paid_part(self) -> float:
         return 0.0 if self.pays == BARRED else self.pays
 
+    @property
+    def people(self) -> int:
+        return int(self.occupancy + 0.5)
+
     def pays_under(self, rule: str) -> Pays:
-        if rule == "open" or _NEVER_PAY.search(self.name or ""):
+        if rule == "open" or self.kind == "exempt":
             return 0
-        if _KEPT_OUT.search(self.name or ""):
+        if self.kind == "truck":
             return BARRED
-        return RULES[rule][1][min(int(self.occupancy + 0.5), 3) - 1]
+        return RULES[rule][1][min(self.people, 3) - 1]
+
+
+def with_kinds(classes: Sequence[Traveller]) -> tuple[Traveller, ...]:
+    """A class that does not state its kind takes the one that its figures imply.
+
+    It is a car, unless it has one person and is barred, or rides free where solo drivers do not.
+    """
+    alone = [each for each in classes if each.people == 1]
+    paying = [each for each in alone if each.paid_part]
+    commonest = max(paying or alone, key=lambda each: each.share, default=None)
+
+    def implied(each: Traveller) -> Kind:
+        if commonest is None or each is commonest or each.people > 1:
+            return "car"
+        if each.pays == BARRED:
+            return "truck"
+        return "exempt" if each.pays == 0 and commonest.pays != 0 else "car"
+
+    return tuple(each if each.kind else each.copy_with(kind=implied(each)) for each in classes)
 
 
 # Assumed, and typical of an American commute.
@@ -68,16 +90,19 @@ USUAL_TRAVELLERS = (
     Traveller(name="Solo", share=0.755),
     Traveller(name="Two people", share=0.11, occupancy=2, pays=0.5),
     Traveller(name="Three or more", share=0.03, occupancy=3.3, pays=0),
-    Traveller(name="Bus", share=0.005, occupancy=30, pays=0),
-    Traveller(name="Truck", share=0.1, pays=BARRED),
+    Traveller(name="Bus", share=0.005, occupancy=30, pays=0, kind="exempt"),
+    Traveller(name="Truck", share=0.1, pays=BARRED, kind="truck"),
 )
 
 
 @lru_cache(maxsize=64)
 def plain_classes(exempt_share: float, barred_share: float) -> tuple[Traveller, ...]:
     payers = max(round(1 - exempt_share - barred_share, 15), 0.0)
-    rows = ("Payers", payers, 1.0), ("Exempt", exempt_share, 0.0), ("Barred", barred_share, BARRED)
-    return tuple(Traveller.model_construct(name=n, share=share, pays=p) for n, share, p in rows)
+    return (
+        Traveller.model_construct(name="Payers", share=payers, pays=1.0, kind="car"),
+        Traveller.model_construct(name="Exempt", share=exempt_share, pays=0.0, kind="exempt"),
+        Traveller.model_construct(name="Barred", share=barred_share, pays=BARRED, kind="truck"),
+    )
 
 
 def share_that(pays: Pays, classes: Sequence[Traveller]) -> float:

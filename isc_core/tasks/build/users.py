@@ -16,13 +16,13 @@ Amount = Annotated[FiniteFloat, Field(gt=0)]
 PRICED: dict[User, Traveller] = {
     "two": Traveller(name="Two people", share=0.11, occupancy=2, pays=0.5),
     "three": Traveller(name="Three or more", share=0.035, occupancy=3.3, pays=0),
-    "free": Traveller(name="Exempt or cheating", share=0.05, pays=0),
+    "free": Traveller(name="Exempt or cheating", share=0.05, pays=0, kind="exempt"),
 }
 CARPOOL: dict[User, Traveller] = PRICED | {
     "two": PRICED["two"].model_copy(update={"pays": 0.0}),
     "free": PRICED["free"].model_copy(update={"share": 0.015}),
 }
-_TRUCKS = Traveller(name="Truck", share=0.1, pays=BARRED)
+_TRUCKS = Traveller(name="Truck", share=0.1, pays=BARRED, kind="truck")
 MOST_SHARE = 0.29  # of each of the three, so that some drive alone
 
 

@@ -121,7 +121,7 @@ class Examiner:
         )
         lost = max(busiest - _OUTAGE_HOURS / 2, 0.0)
         outage = Outage(zone, (lost, lost + _OUTAGE_HOURS))
-        busier = road.copy_with(demand=_MORE_DEMAND * road.demand)
+        busier = road.with_traffic_times(_MORE_DEMAND)
         self._stresses: dict[str, tuple[Freeway, Sequence[Day]]] = {
             **{name: (each, few) for name, each in stressed_roads(road).items()},
             "Demand 8% up": (busier, few),

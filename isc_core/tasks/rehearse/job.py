@@ -20,6 +20,7 @@ from isc_core.model.freeway.road import Freeway
 from isc_core.parameters import Parameter, declared
 from isc_core.scenario import today
 from isc_core.scenario.schema import Scenario
+from isc_core.scenario.traffic import what_if
 from isc_core.tasks.job import Job, spending
 from isc_core.tasks.recommend.job import INCIDENTS, SEED
 from isc_core.tasks.recommend.trials import random_days
@@ -75,7 +76,7 @@ class RehearsalJob(Job[Rehearsal]):
         names = {"value_of_time", "value_shape", "friction"}
         truth = self.model_dump(include=names, exclude_none=True)
         truth["demand"] = self.scenario.freeway.demand * self.demand / 100
-        return HourlyRoad(self.scenario.replace({f"highway.{k}": v for k, v in truth.items()}))
+        return HourlyRoad(what_if(self.scenario, {f"highway.{k}": v for k, v in truth.items()}))
 
     def _learning(self, road: HourlyRoad, start: Array, kind: str) -> rivals.Learning:
         given = self.model_dump(include={"dither", "max_daily_change"}) | standard_of(road.scenario)

@@ -15,7 +15,7 @@ from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.controllers.schedule import Schedule, Slot
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE, steps_in
 from isc_core.scenario.schema import Scenario
-from isc_core.tasks.recommend.trials import with_road
+from isc_core.scenario.traffic import with_traffic_times
 
 _SUMS = ("revenue", "slow_steps", "entries")
 
@@ -79,7 +79,7 @@ class HourlyRoad:
             policies, own = [self.policy(tables[0])], ([0] * count, list(range(count)))
         else:
             policies = [
-                with_road(self.policy(tolls), demand=day.demand_factor(variation))
+                with_traffic_times(self.policy(tolls), day.demand_factor(variation))
                 for tolls, day in zip(tables, days, strict=True)
             ]
             crashes = list(dict.fromkeys(day.incidents for day in days))
