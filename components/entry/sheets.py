@@ -95,7 +95,9 @@ class Sheet(BaseModel):
             if column.kind == "ramp" and has_flows(rows[:top] + rows[top + len(texts) :]):
                 column = column.copy_with(kind="flow")
             values = read_column(column, texts, habits)
-            for index, (text, value, span) in enumerate(zip(texts, values, spans, strict=True), top):
+            for index, (text, value, span) in enumerate(
+                zip(texts, values, spans, strict=True), top
+            ):
                 path = f"{table_path}.{index}.{column.key}"
                 if text == _BY_HOUR or _is_as_shown(value, value_at(draft, path), column):
                     continue
@@ -129,7 +131,9 @@ class Sheet(BaseModel):
             "A sign's lowest toll still applies, except outside the priced hours."
         )
 
-    def _spans(self, cells: dict[int, list[str]], heading: str, habits: Habits) -> list[Span | None]:
+    def _spans(
+        self, cells: dict[int, list[str]], heading: str, habits: Habits
+    ) -> list[Span | None]:
         """The interval of each pasted row, if it has one. `heading` is that of the figures."""
         spans = [span_in(text) for text in cells[0]]
         if any(spans) or not self._is_a_profile:

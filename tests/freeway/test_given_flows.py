@@ -39,7 +39,9 @@ def test_just_the_counted_vehicles_arrive_whatever_the_mainlines_demand():
 
 
 def test_a_ramp_keeps_its_flow_while_the_mainline_rises():
-    rising = COUNTED.replace({"days.demand": [{"hour": 5, "factor": 0.1}, {"hour": 7, "factor": 1}]})
+    rising = COUNTED.replace(
+        {"days.demand": [{"hour": 5, "factor": 0.1}, {"hour": 7, "factor": 1}]}
+    )
     assert arrivals(rising) - arrivals(rising.replace({FLOW: 0})) == pytest.approx(RAMP, rel=1e-3)
 
 

@@ -194,7 +194,9 @@ def test_units_and_magnitudes_are_read_as_people_type_them(text, unit, value):
 
 @pytest.mark.parametrize("hours", [None, [[5, 20]], [[6, 9], [9, 23.5]], [[6, 10], [22, 3]]])
 def test_a_new_row_of_priced_hours_is_valid(ask, hours):
-    scenario = load_scenario("freeway-one-zone").replace({"run.starts": 1, "operations.hours": hours})
+    scenario = load_scenario("freeway-one-zone").replace(
+        {"run.starts": 1, "operations.hours": hours}
+    )
     for row in range(len(hours or [None])):
         adding = {"name": "add_row", "sheet": tables.priced_hours().sheet, "row": row}
         assert len(ran(ask(scenario, adding)).operations.hours) == len(hours or [None]) + 1
