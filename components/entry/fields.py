@@ -37,7 +37,7 @@ class Field(Settings):
     optional: bool = False
     otherwise: str = ""  # the path of what stands in when it is blank
     understood: str = ""  # a unit that its label already names, and that may be typed too
-    choices: dict[str, str] = {}  # the labels of a `choice`, by what is stored
+    choices: dict[str, str] = pydantic.Field(default={})  # a `choice`'s labels, by stored value
 
 
 @dataclass(frozen=True)

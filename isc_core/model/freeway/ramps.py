@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isc_core.arrays import Array
 from isc_core.model.days import DemandPoint, Profile, knots_of, profile_at
@@ -10,6 +11,7 @@ from isc_core.model.freeway.sections import RAMPS, Ramp, RampFlow, Section, ramp
 from isc_core.parameters import ContradictionError
 from isc_core.wording import clock
 
+Flags = NDArray[np.bool_]
 _MINUTES = np.arange(24 * 60) / 60
 _LEAST_TRAFFIC = 1.0  # veh/h
 _MOST_LEAVING = 0.999
@@ -52,7 +54,7 @@ def with_shares(
 class _Day:
     """The mainline's traffic at each minute, and at each point of any profile."""
 
-    def __init__(self, hours: Array, is_knot: Array, is_in_run: Array, mainline: Array) -> None:
+    def __init__(self, hours: Array, is_knot: Flags, is_in_run: Flags, mainline: Array) -> None:
         self._hours = hours
         self._is_knot = is_knot
         self._is_in_run = is_in_run
@@ -79,7 +81,7 @@ class _Day:
             )
         return self._share(flow, passing, _MOST_LEAVING)
 
-    def _first_fault(self, flow: RampFlow, is_faulty: Array) -> int | None:
+    def _first_fault(self, flow: RampFlow, is_faulty: Flags) -> int | None:
         """One number is the flow at the mainline's busiest, and so is judged only then."""
         if not isinstance(flow, tuple):
             return self._busiest if is_faulty[self._busiest] else None
