@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from isc_core import Sign, load_scenario
+from isc_core.cli import main
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.scenario import edits
 from isc_core.tasks.recommend import handover_file
@@ -102,3 +103,15 @@ def test_zones_have_their_places_and_limits_and_no_trip_crosses_a_gap():
     highest = {tuple(trip["zones"]): trip["highest_price"] for trip in file["trips"]}
     assert highest == {(1,): 2, (1, 2): 4.75, (2,): 3, (3,): 4}
     assert [float(row[0]) for row in file["table"]["rows"]] == [5, 20, 26, 33]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("policy", [TABLE, CHANGES], ids=lambda each: each["kind"])
+def test_the_command_hands_over_todays_table_tuned_in_its_own_form(policy, tmp_path):
+    scenario, file = tmp_path / "road.json", tmp_path / "handover.json"
+    changes = {"controllers": [policy], "operations.toll_max_per_mile": 3, **STRICT}
+    scenario.write_text(ROAD.replace(changes).to_json(), encoding="utf-8")
+    main(["recommend", str(scenario), "--keep-form", "--handover", str(file)])
+    [tuned] = json.loads(file.read_text(encoding="utf-8"))["scenario"]["controllers"]
+    assert tuned["kind"] == policy["kind"]
+    assert [row["density"] for row in tuned["rows"]] == [row["density"] for row in policy["rows"]]
