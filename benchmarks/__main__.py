@@ -10,6 +10,7 @@ NAMES = (
     "freeway",
     "studies",
     "data_enabled",
+    "plugins",
     "recommending",
     "learning",
     "calibration",

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 import subprocess
@@ -10,6 +11,19 @@ from packaging.requirements import Requirement
 
 from components.jobs.request import LONGEST_SECONDS
 from tests.processes import ROOT, serving
+
+RACE_AND_PLOT = """
+import json, sys
+import isc_core
+from isc_core import plugins
+
+plugins.load(sys.argv[1])
+controllers = [{"kind": "disc"}, {"kind": "bounded"}, {"kind": "fixed", "toll": 1}]
+result = isc_core.simulate(isc_core.load_scenario("tour").replace({"controllers": controllers}))
+tmse = {run["kind"]: run["tmse"] for run in result.summary()["controllers"]}
+lines = [trace.name for trace in result.plot().data]
+print(json.dumps({"package": isc_core.__file__, "tmse": tmse, "lines": lines}))
+"""
 
 
 def pins(name):
@@ -31,7 +45,7 @@ def test_compose_gives_each_replica_a_port_and_lets_a_job_finish():
     assert int(re.search(r"stop_grace_period: (\d+)s", compose)[1]) > LONGEST_SECONDS
 
 
-def test_an_installed_wheel_serves_the_styled_page_and_runs_tour(tmp_path):
+def test_an_installed_wheel_serves_the_styled_page_and_runs_tour_disc_and_a_plugin(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info"))
     shutil.rmtree(source / "build", ignore_errors=True)
@@ -57,3 +71,11 @@ def test_an_installed_wheel_serves_the_styled_page_and_runs_tour(tmp_path):
         [*command, "run", "tour"], cwd=tmp_path, env=environment, capture_output=True
     )
     assert b"FxISC does best" in done.stdout
+    plugin = shutil.copy(ROOT / "examples/plugins/bounded.py", tmp_path)
+    said = subprocess.check_output(
+        [sys.executable, "-c", RACE_AND_PLOT, plugin], cwd=tmp_path, env=environment
+    )
+    found = json.loads(said)
+    assert Path(found["package"]).is_relative_to(site)
+    assert found["tmse"]["disc"] < found["tmse"]["bounded"] < found["tmse"]["fixed"]
+    assert {"DISC", "Bounded"} <= set(found["lines"])
