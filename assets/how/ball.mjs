@@ -50,7 +50,7 @@ function drawSlopes(pen, recording, period, { frame, x, y }) {
   });
   const middle = (frame.left + frame.right) / 2;
   const look = { align: "center", halo: true, size: 1.15 };
-  if (recording.seeks) {
+  if (recording.estimates) {
     pen.text(`estimated slope ${figure(estimates[period])}`, middle, frame.top + 2.4 * pen.em, "own", { ...look, bold: true });
   }
   pen.text(`true slope ${figure(slopes[period])}`, middle, frame.top + 3.8 * pen.em, "soft", look);
@@ -105,6 +105,7 @@ function slopesInWords() {
   if (!recording) return "";
   const period = recording.periodAt(clock.position());
   const { estimate, true_slope: slope } = recording.periods;
+  if (!recording.estimates) return `True slope ${figure(slope[period])}`;
   return `Estimated slope ${figure(estimate[period])}, true slope ${figure(slope[period])}`;
 }
 

@@ -26,6 +26,10 @@ class Newton(SeekingController):
         x.mean_cost = seen.cost
 
     @staticmethod
+    def slope(p: Record, x: Record, seen: Record) -> Value:
+        return x.slope
+
+    @staticmethod
     def rates(p: Record, x: Record, seen: Record) -> Value:
         forgetting = 60 / p.filter_minutes
         ripple = seen.cost - x.mean_cost

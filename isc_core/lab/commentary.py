@@ -36,8 +36,7 @@ def commentary(alone: Scenario, recording: Recording) -> list[Finding]:
     if alone.seeks and not states_a_slope(alone):
         said = Finding(
             "how.no_estimate",
-            "This controller states no estimate of the slope. The one drawn is the cost times the "
-            "dither's wave, which it does not use.",
+            "This controller states no estimate of the slope, so only the true slope is drawn.",
         )
         return [said] * len(recording.estimate)
     return [_of_period(alone, recording, period) for period in range(len(recording.estimate))]

@@ -16,9 +16,10 @@ from isc_core.model.objectives import Objective, slow_lane_cost
 from isc_core.parameters import declared
 from isc_core.plugins import tracing
 from isc_core.plugins.bases import flow_from_rates
+from isc_core.plugins.copies import on_copies
 
 # As (light, dark). They stand apart from those of the built-in kinds.
-_COLOURS = (("#c2185b", "#ff7aa8"), ("#00838f", "#4dd0e1"), ("#6b7a00", "#c0d645"))
+_COLOURS = (("#c2185b", "#ff7aa8"), ("#827717", "#d4d157"), ("#3730a3", "#9a9cff"))
 _GOLDEN_TURN = 0.381966  # hues this far apart never repeat
 _WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])")
 _UPDATE_MINUTES = 5  # for a rule that works in steps, where the scenario has no interval
@@ -59,15 +60,16 @@ def _as_hex(colour: tuple[float, ...]) -> str:
     return "#" + bytes(round(255 * part) for part in colour).hex()
 
 
-def _make_equations_static(model: type) -> None:
+def _adopt_equations(model: type) -> None:
+    """They need no `@staticmethod`, and may use `+=`."""
     for name in EQUATIONS:
-        if inspect.isfunction(vars(model).get(name)):
-            setattr(model, name, staticmethod(vars(model)[name]))
+        if name in vars(model):
+            setattr(model, name, staticmethod(on_copies(getattr(model, name))))
 
 
 def complete_controller(model: type[Controller], others: Collection[type[Controller]]) -> None:
     """Its colours and its dash are the first that none of the `others` has."""
-    _make_equations_static(model)
+    _adopt_equations(model)
     if not isinstance(model.states, dict):  # the names alone will do
         model.states = dict.fromkeys(model.states, 1.0)
     if "rates" in vars(model):
@@ -110,5 +112,5 @@ def add_speed_penalty(model: Any) -> None:
 
 
 def complete_objective(model: type[Objective]) -> None:
-    _make_equations_static(model)
+    _adopt_equations(model)
     _fill(model, label=_words(model).capitalize(), latex=r"\varphi = \sum_i f(\rho_i, v_i, \dots)")

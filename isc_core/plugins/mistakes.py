@@ -1,6 +1,7 @@
 """A mistake in a plug-in, told with its file, its line and its remedy."""
 
 import dis
+import inspect
 import linecache
 import sysconfig
 import traceback
@@ -67,7 +68,7 @@ def calling_place() -> Place:
 
 def return_of(function: Callable[..., Any]) -> Place:
     """The line of the function's last `return`, or its last line if it has none."""
-    code = function.__code__
+    code = inspect.unwrap(function).__code__
     returns = [each for each in dis.get_instructions(code) if each.opname.startswith("RETURN")]
     lines = [each.positions.lineno or 0 for each in returns if each.positions]
     return Place(code.co_filename, max([code.co_firstlineno, *lines]))

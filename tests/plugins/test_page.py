@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from components.frame import workspaces
@@ -12,6 +13,7 @@ from isc_core import load_scenario, plugins, simulate
 from isc_core.plugins import Objective, SeekingController, register, slider
 from isc_core.scenario.links import from_token, to_token
 from tests.processes import ROOT, SERVER, answered, callback_body, serving
+from tests.web.test_how import blocks, floats, widgets_in
 from tests.web.test_old_results import finish
 
 BOUNDED = ROOT / "examples/plugins/bounded.py"
@@ -59,6 +61,13 @@ def test_every_view_draws_a_controller_with_no_gain_under_a_users_objective(ask)
         assert "Bare" in ask(each, {"name": "save_report"})["download"]["text"]
     back = ask(chosen["scenario"], {"name": "set_objective", "value": "density"})
     assert from_token(back["link"]) == scenario
+
+
+def test_how_it_works_draws_no_estimate_that_the_plugin_does_not_make(bounded, ask):
+    reply = ask(bounded, view="how")
+    (clock,) = widgets_in(reply, "HowClock")
+    assert blocks(reply) == ["Bounded"]
+    assert np.isnan(floats(clock["recording"]["periods"]["estimate"])).all()
 
 
 def test_a_link_to_a_kind_that_is_not_loaded_is_refused(bounded, ask):

@@ -30,7 +30,7 @@ def render(page: Page) -> html.Div:
     charts += specialities.of(page, subject).values()
     paths = ["highway.eps_0"]
     if subject.alone.seeks:
-        paths = [subject.path_of("k"), *_SLIDERS]
+        paths = [*map(subject.path_of, _gain_or_first(subject)), *_SLIDERS]
     sliders = html.Div(subject.sliders(paths), className="how-sliders")
     children = [
         html.Section([_heading(page, subject), loop.diagram(subject)], className="card how-top"),
@@ -38,6 +38,11 @@ def render(page: Page) -> html.Div:
         html.Div([player.clock(page, subject), sliders], className="card how-bar"),
     ]
     return _in_colour(subject, children, className="how policy", id="how")
+
+
+def _gain_or_first(subject: Subject) -> list[str]:
+    names = subject.parameter_names()
+    return ["k"] if "k" in names else names[:1]
 
 
 def parts(page: Page, names: Collection[str]) -> dict[str, Any]:

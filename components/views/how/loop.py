@@ -15,6 +15,7 @@ from components.views.model import formula
 from isc_core.lab.commentary import multiplies
 from isc_core.model.controllers.diagram import Block, Diagram
 from isc_core.parameters import declared
+from isc_core.plugins.tracing import names_read
 from isc_core.wording import authored
 
 _WAVE = r"\cos\frac{2\pi\omega t}{\varepsilon_p}"
@@ -62,7 +63,7 @@ def diagram(subject: Subject) -> widgets.Widget:
         source = drawing.dither()
         middle += [source, drawing.scope("dither", "dither")]
         drawing.chain([*middle, forward[0]], look="dither")
-        if multiplies(subject.alone):
+        if multiplies(subject.alone) or "toll" not in names_read(type(subject.controller), "seen"):
             drawing.chain([source, back[0]], look="dither")
         else:  # it compares the cost with the toll that was posted
             drawing.chain([forward[1], back[0]])

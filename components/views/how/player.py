@@ -21,6 +21,8 @@ def clock(page: Page, subject: Subject) -> widgets.Widget:
     captions, caption_of = np.unique(said, return_inverse=True)
     by_period = {name: getattr(recording, name) for name in (*_BY_PERIOD, "crest", "lag")}
     by_period["caption_of"] = caption_of
+    if not states_a_slope(subject.alone):
+        by_period["estimate"] = np.full_like(recording.estimate, np.nan)
     edges = np.append(recording.hours[:-1:POINTS_PER_PERIOD], recording.hours[-1])
     unit, per_hour = time_unit(recording.hours[-1] / 2)
     sent = {
@@ -33,6 +35,7 @@ def clock(page: Page, subject: Subject) -> widgets.Widget:
         "curves": packed(recording.curves),
         "captions": captions.tolist(),
         "seeks": subject.alone.seeks,
+        "estimates": states_a_slope(subject.alone),
         "startingToll": run.u0,
         "currency": unit_name("$"),
         "time": {"unit": unit, "perMinute": per_hour / 60},
