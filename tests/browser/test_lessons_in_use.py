@@ -48,6 +48,18 @@ def test_a_lesson_opens_from_its_link_steps_through_and_fits_a_phone(dashboard, 
     expect(page.locator(FIRST_CHART).first).to_be_in_viewport(ratio=0.95)
 
 
+def test_the_time_of_arrival_is_drawn_with_no_clock_in_sight(dashboard):
+    page = dashboard.open("lesson=fixed-time").page
+    page.wait_for_function(
+        """() => {
+            const canvas = document.querySelector(".lesson-charts .how-canvas canvas");
+            const { width, height } = canvas;
+            return canvas.getContext("2d").getImageData(0, 0, width, height).data.some(Boolean);
+        }"""
+    )
+    expect(page.locator(".how-clock")).to_be_hidden()
+
+
 def test_a_freeway_lesson_that_was_opened_from_the_lab_is_undone(dashboard):
     own = dashboard.open().type("highway.demand", "2300").scenario
     lesson = LESSONS["revenue"]

@@ -17,7 +17,6 @@ HAS_PANEL = False
 HAS_CARDS = False
 PARTS = ("loop", "ball", "strips", "momentum", "arrival")  # as a lesson's `charts` names them
 
-_MOVING = ("loop", "ball", "strips")
 _PRESET = "slow-dither"
 _VISIBLE_HOURS = 0.05  # a quicker dither is over before the toll has visibly moved
 _HEADLINE = "Extremum seeking: wiggle the toll, watch the cost, and step downhill"
@@ -46,19 +45,22 @@ def _gain_or_first(subject: Subject) -> list[str]:
 
 
 def parts(page: Page, names: Collection[str]) -> dict[str, Any]:
-    """The named parts for a lesson. The first that moves comes with the clock that they all share.
+    """The named parts for a lesson. The first of them comes with the clock that they all share.
 
     They are of the controller that has the special picture named, or else of the first that seeks.
     """
     subject = subject_of(page, specialities.owner(page.scenario, names))
+    is_still = set(names) & set(PARTS) == {"arrival"}  # it is drawn by the clock, but never moves
     found: dict[str, Any] = {}
     for name in names:
         part = _part(page, subject, name)
         if part is None:
             continue
         children = [part]
-        if name in _MOVING and found.keys().isdisjoint(_MOVING):
-            children.append(html.Div(player.clock(page, subject), className="card"))
+        if not found:
+            children.append(
+                html.Div(player.clock(page, subject), className="card", hidden=is_still)
+            )
         look = "how-part policy wide" if name == "loop" else "how-part policy"
         found[name] = _in_colour(subject, children, className=look, id=f"how-part-{name}")
     return found
