@@ -95,7 +95,7 @@ def test_a_lesson_keeps_its_step_in_a_link_and_leaves_with_its_scenario(dashboar
 
 
 def test_escape_closes_the_large_code(dashboard):
-    page = dashboard.open().click("Present").page
+    page = dashboard.open().click("Present").click("Show").page
     page.get_by_alt_text("QR code").click()
     expect(page.locator(".qr.large")).to_be_visible()
     page.keyboard.press("Escape")

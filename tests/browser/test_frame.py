@@ -25,17 +25,18 @@ WORDS_ON_SCREEN = """() => {
     while (walker.nextNode()) {
         if (isShown(walker.currentNode.parentElement)) texts.push(walker.currentNode.data);
     }
-    for (const node of document.querySelectorAll("select, input[type=text], canvas")) {
-        if (!isShown(node)) continue;
-        texts.push(node.selectedOptions?.[0].text ?? node.value, ...(node.written ?? []));
+    for (const node of document.querySelectorAll("select, input[type=text]")) {
+        if (isShown(node)) texts.push(node.selectedOptions?.[0].text ?? node.value);
     }
+    for (const written of writtenByCanvas.values()) texts.push(...written);
     return texts.join(" ").split(/\\s+/).filter(word => /[\\p{L}\\p{N}]/u.test(word));
 }"""
 RECORD_CANVAS_TEXT = """{
     const context = CanvasRenderingContext2D.prototype;
     const fillText = context.fillText;
+    window.writtenByCanvas = new Map();
     context.fillText = function (text, ...place) {
-        (this.canvas.written ??= new Set()).add(text);
+        writtenByCanvas.set(this, new Set(writtenByCanvas.get(this)).add(text));
         fillText.call(this, text, ...place);
     };
 }"""
@@ -50,7 +51,7 @@ def test_the_first_screen_has_few_words_and_long_sliders(tab, url):
     tab.emulate_media(reduced_motion="reduce")
     tab.add_init_script(RECORD_CANVAS_TEXT)
     Dashboard(tab, url).open()
-    tab.wait_for_function("() => document.querySelector('.time-stack canvas').written")
+    tab.wait_for_function("() => writtenByCanvas.size > 3")
     words = tab.evaluate(WORDS_ON_SCREEN)
     assert 100 < len(words) <= 230
     for path in FIRST_SLIDERS:
