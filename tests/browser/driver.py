@@ -194,7 +194,7 @@ class Dashboard:
 
     @property
     def verdicts(self):
-        return self.page.locator(".verdict").all_inner_texts()
+        return self.page.locator("#verdicts .verdict").all_inner_texts()
 
     @property
     def notice(self):
