@@ -12,5 +12,5 @@ export function Dialog({ title, className, onClose, children }) {
   },
   h("div", { className: "heading" }, h("h2", { id: heading }, title), h("button", { type: "button", onClick: close }, "Close")),
   children);
-  return ReactDOM.createPortal(element, document.body);
+  return window.ReactDOM.createPortal(element, document.body);
 }

@@ -225,7 +225,7 @@ def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
     reply, workspace = page.reply, workspaces.of(page.scenario)
     is_new = reply.link != request.last_good or request.filling_in
     drawn, said = coarsened(page) if is_new and (is_pressed or request.dragging) else (page, "")
-    regions = {}
+    regions: dict[str, Any] = {}
     has_room = not (said and request.filling_in)
     if has_room and request.embedding:
         regions = {"view": embedded.render(drawn, request.embedding)}
