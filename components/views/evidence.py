@@ -20,7 +20,7 @@ from isc_core.wording import authored
 
 
 def _worst_diagnosis(page: Page) -> list[html.Div]:
-    if page.is_coarse:
+    if page.is_coarse or page.options.by_hand:
         return []
     findings = page.results.diagnose(page.scenario, page.result).findings
     failing = [each for each in findings if each.level == "fails"]
