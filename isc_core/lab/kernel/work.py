@@ -8,7 +8,7 @@ from isc_core.engine.stepper import STABILITY_LIMIT
 from isc_core.errors import InputError
 from isc_core.scenario.messages import shown
 from isc_core.scenario.schema import Scenario
-from isc_core.scenario.stages import stages_of
+from isc_core.scenario.stages import Stage, stages_of
 
 FEWEST_CHECKED = 4
 _STEPS_PER_CYCLE = 10
@@ -22,15 +22,28 @@ class Work:
 
 
 def estimate(scenario: Scenario, index: int = 0) -> Work:
-    stages = stages_of(scenario)
+    every_stage = stages_of(scenario)
+    stages = _bearing_on(every_stage, index)
     ends = [*(stage.hours for stage in stages[1:]), scenario.run.hours]
     parts = [
         _work_over(end - stage.hours, stage.scenario, index)
         for stage, end in zip(stages, ends, strict=True)
     ]
     heaviest = max(parts, key=lambda part: part.steps)
-    steps = sum(part.steps for part in parts) + _STEPS_PER_EVENT * (len(stages) - 1)
+    steps = sum(part.steps for part in parts) + _STEPS_PER_EVENT * (len(every_stage) - 1)
     return Work(steps, heaviest.cause)
+
+
+def _bearing_on(stages: list[Stage], index: int) -> list[Stage]:
+    """Without the stages in which only another controller changes, as there may be hundreds."""
+    kept = stages[:1]
+    for stage in stages[1:]:
+        before = kept[-1].scenario
+        now = stage.scenario
+        is_shared_alike = now.highway is before.highway and now.dither is before.dither
+        if not is_shared_alike or now.controllers[index] is not before.controllers[index]:
+            kept.append(stage)
+    return kept
 
 
 def _work_over(hours: float, scenario: Scenario, index: int) -> Work:
