@@ -43,6 +43,13 @@ function Wheel({ scenario, range, currency }) {
     steer(toll + (event.shiftKey ? Math.sign(KEY_STEPS[event.key]) * STEP : KEY_STEPS[event.key]));
   }
 
+  // The keys go on steering after a press of Pause or Crash now has taken the focus.
+  useEffect(() => {
+    const steerFromNearby = (event) => event.target.matches("body, .transport button") && steerByKey(event);
+    addEventListener("keydown", steerFromNearby);
+    return () => removeEventListener("keydown", steerFromNearby);
+  });
+
   return h("label", { className: "live-wheel" },
     h("span", null, "Your toll"),
     h("input", {

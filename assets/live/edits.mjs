@@ -38,6 +38,14 @@ export function asEvent(state, changes, minutes, name) {
   return { "scenario.events": stored(withChanges(runnable(state), minutes, Object.fromEntries(own), name)) };
 }
 
+/** A move of the visitor's toll replaces their later ones, which a reload in mid-race leaves behind. */
+export function steered(state, toll, minutes) {
+  const isLaterMove = (event) => event.minutes > minutes && String(Object.keys(event.changes)) === VISITOR_TOLL;
+  const scenario = runnable(state);
+  const events = scenario.events.filter((event) => !isLaterMove(event));
+  return { "scenario.events": stored(withChanges({ ...scenario, events }, minutes, { [VISITOR_TOLL]: toll })) };
+}
+
 export function surge(state, minutes) {
   const demand = inForce(runnable(state), "highway.demand", minutes);
   const raised = Number((SURGE_FACTOR * demand).toPrecision(2));

@@ -2,7 +2,7 @@
 import * as playhead from "../playback/playhead.mjs";
 import { showThrough } from "../store/hooks.mjs";
 import { amend, get, intercept, placeOf, redirect, refuse, subscribe } from "../store/store.mjs";
-import { actsFromNow, asEvent, isEvent, isLive, moveTime, ownPath, VISITOR_TOLL } from "./edits.mjs";
+import { actsFromNow, asEvent, isEvent, isLive, moveTime, ownPath, steered, VISITOR_TOLL } from "./edits.mjs";
 import { changedBy, eventsOf, eventTime } from "./events.mjs";
 
 const STATE = ["workspace", "scenario", "options", "problem", "inFlight", "dirty", "actions"];
@@ -47,18 +47,20 @@ export function hasRoom(changes) {
   return false;
 }
 
-function momentOf({ changes, gesture }, state) {
-  const isSteering = state.options.by_hand && `scenario.${VISITOR_TOLL}` in changes;
-  if (isSteering) return moveTime(playhead.minutes(), state.scenario.run.minutes);
+function atThePlayhead({ changes, gesture }, state) {
+  const toll = changes[`scenario.${VISITOR_TOLL}`];
+  if (state.options.by_hand && toll !== undefined) {
+    return steered(state, toll, moveTime(playhead.minutes(), state.scenario.run.minutes));
+  }
   if (!gesture || gesture !== drag?.gesture) drag = { gesture, minutes: takeMoment() };
   // A drag is one event, so time waits for it. Otherwise it would rewrite what has just been played.
   playhead.hold(isPressed);
-  return drag.minutes;
+  return asEvent(state, changes, drag.minutes);
 }
 
 intercept((edit, state) => {
   if (!isEvent(state, edit.changes)) return edit;
-  const changes = asEvent(state, edit.changes, momentOf(edit, state));
+  const changes = atThePlayhead(edit, state);
   return hasRoom(changes) ? { ...edit, changes } : null;
 });
 

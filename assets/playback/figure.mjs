@@ -76,6 +76,7 @@ export function rangeOf(chart, until = Number.POSITIVE_INFINITY) {
     // Round ends keep the axis still while the lines grow.
     const step = roundStep(Math.max(range[1] - range[0], 2) / 4);
     range = [step * Math.floor(range[0] / step), step * Math.ceil(range[1] / step)];
+    if (!chart.isLog && low >= 0) range[0] = Math.max(range[0], 0);
   }
   return chart.isLog ? range.map((power) => 10 ** power) : range;
 }

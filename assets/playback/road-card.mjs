@@ -27,7 +27,7 @@ function useRun(minutes) {
     lastOpened = opened;
     playhead.setHorizon(minutes);
     if (isNew) hiddenLabels.set([]);
-    if (!isSteered) playhead.resetPace();
+    if (!isSteered || isNew) playhead.resetPace();
     if (!isSteered && wasFinished) playhead.seek(minutes);
     else if (isNew && playhead.isPlaying()) playhead.seek(0);
     playhead.startByItself();

@@ -110,7 +110,9 @@ function Panel({ panel, policies, clock, currency, isFirst, isLast }) {
     const whole = readFigure(panel.figure, clock, policies);
     let lines = whole.lines.filter((line) => !hidden.includes(line.policy?.label));
     if (isConcealed) lines = lines.filter((line) => !/ (pinned|in theory)$/.test(line.name));
-    return { ...whole, lines, levels: isConcealed && isToll ? [] : whole.levels };
+    // The line of gridlock is drawn only if a run comes to it, so it too would tell the future.
+    const isSecret = (level) => isConcealed && (isToll || level.text === "gridlock");
+    return { ...whole, lines, levels: whole.levels.filter((level) => !isSecret(level)) };
   }, [panel, clock, policies, hidden, isConcealed, isToll]);
 
   useLayoutEffect(() => {

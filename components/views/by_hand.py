@@ -53,7 +53,7 @@ def sentence(page: Page, timeline: Timeline) -> str | None:
     aim = f"beat the controllers on {objective.score_label.lower()}"
     if objective.tracks_density:
         aim = "keep the express lane at its target density"
-        if len(timeline.roads) == 1:
+        if all(each.scenario.objective == objective for each in timeline.roads):
             aim = f"keep the express lane at {quantity(objective.rho_ref, 'veh/mi')}"
     return f"Use the slider or the arrow keys to {aim}. Your first move starts the clock."
 

@@ -311,8 +311,12 @@ class Timeline:
         return self.figure(self._scores(lambda traces: factor * traces.cost), y)
 
     def mse(self) -> Figure:
-        top = max(1e-6, *(np.nan_to_num(traces.mse).max() for traces in self.traces))
-        floor = top * 10.0**-_MSE_DECADES  # a log axis has no place for zero
+        peaks = [max(1e-6, np.nan_to_num(traces.mse).max()) for traces in self.traces]
+        top = max(peaks)
+        # A log axis has no place for zero. The floor must not move as the visitor steers.
+        named = zip(self.result.scenario.ids, peaks, strict=True)
+        highest = max((peak for identity, peak in named if identity != VISITOR), default=top)
+        floor = highest * 10.0**-_MSE_DECADES
         y = self.theme.log_axis("MSE ((veh/mi)²)")
         means = np.concatenate([self._smoothed(each, each.mse) for each in self.traces])
         least = max(np.nanmin(means, initial=top), floor)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from isc_core import load_scenario, simulate
 from isc_core.scenario.links import to_token
 from isc_core.wording import number
-from tests.browser.driver import Dashboard
+from tests.browser.driver import Dashboard, serious_faults
 
 RACE = load_scenario("four-controllers").replace({"run.starts": 2})
 
@@ -97,6 +97,7 @@ def test_a_surge_and_a_crash_travel_and_can_be_removed(dashboard):
     (crash,) = scenario.days.incidents
     assert (crash.lanes, crash.capacity_cut, crash.hours) == ("express", 0.2, (2.25, 2.5))
     dashboard.reload().click("2 events")
+    assert serious_faults(page) == []
     for _ in range(2):
         page.get_by_role("list", name="Events").get_by_role("button").first.click()
         dashboard.settle()

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { asEvent, crash, isEvent, moveTime, surge } from "../../assets/live/edits.mjs";
+import { asEvent, crash, isEvent, moveTime, steered, surge } from "../../assets/live/edits.mjs";
 import { eventTime, inForce, withChanges, without } from "../../assets/live/events.mjs";
 import { openPage } from "./page.mjs";
 
@@ -68,6 +68,13 @@ test("steering at every frame stays within the limit on events", () => {
     assert.ok(times.size >= 200 && times.size <= 401, `${times.size} moves in ${horizon} minutes`);
     assert.ok(frames.every((minutes) => moveTime(minutes, horizon) >= minutes - 1e-9 * horizon));
   }
+});
+
+test("a move of the toll replaces the visitor's later moves, and nothing else", () => {
+  const move = (minutes, toll) => ({ minutes, changes: { "controllers.you.toll": toll } });
+  const state = liveState([move(10, 5), move(50, 6), demandAt(60, 2900)]);
+  state.scenario.controllers = [{ kind: "fixed", id: "you", toll: 10 }];
+  assert.deepEqual(steered(state, 4, 20)["scenario.events"], [move(10, 5), move(20, 4), demandAt(60, 2900)]);
 });
 
 test("a surge raises the demand in force, and a crash keeps the other incidents", () => {
