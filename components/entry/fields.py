@@ -86,6 +86,8 @@ def read_column(field: Field, cells: Sequence[str], habits: Habits) -> list[Any]
 
 def _numbers(field: Field, cells: list[str], habits: Habits) -> list[Any]:
     parts = [_digits_and_unit(field, cell) for cell in cells]
+    if field.kind in TRAFFIC and any(_is_surely_traffic(*part) for part in parts):
+        field = field.copy_with(usual=None)  # so 1.200 among them is not taken for a usual share
     mark = _mark(field, [digits for digits, _ in parts], habits)
     numbers = [read_number(digits, mark) for digits, _ in parts]
     units = [unit for _, unit in parts]
@@ -110,6 +112,12 @@ def _digits_and_unit(field: Field, cell: str) -> tuple[str, str]:
         return "0", ""
     digits, unit = split_unit(cell)
     return bare(digits), unit
+
+
+def _is_surely_traffic(digits: str, unit: str) -> bool:
+    if unit:
+        return unit in (RATE, COUNT)
+    return not is_doubtful(digits) and (read_number(digits, "point") or 0) > LARGEST_FACTOR
 
 
 def _implied_unit(field: Field, largest: float, written: set[str], habits: Habits) -> str:

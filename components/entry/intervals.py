@@ -7,6 +7,7 @@ from typing import Any
 
 from components.entry.clipboard import Rows
 from components.entry.fields import Habits, UnclearError
+from components.entry.written_units import COUNT, unit_in
 from isc_core.errors import InputError
 from isc_core.model.days import span_length
 from isc_core.parsing import read_span
@@ -17,7 +18,6 @@ Span = tuple[float, float]
 _STARTS = re.compile(r"(time |hour |period )?(start|from|begin|von|ab\b)", re.IGNORECASE)
 _ENDS = re.compile(r"(time |hour |period )?(end|to\b|until|till|stop|through|bis\b)", re.IGNORECASE)
 _ONLY_A_TIME = re.compile(r":|[ap]\.? ?m|noon|midnight|^0\d{3}$", re.IGNORECASE)
-_COUNTS = re.compile(r"count|volume|veh|anzahl|\d ?-?min", re.IGNORECASE)
 _SLACK = 1e-6  # hours
 
 
@@ -62,7 +62,7 @@ def spans_of_counts(times: list[str], heading: str, habits: Habits) -> list[Span
     if len(starts) != len(times) or len(steps) != 1 or 0 in steps:
         return [None] * len(times)
     minutes = steps.pop()
-    are_counts = habits.told.get("counts", bool(_COUNTS.search(heading)))
+    are_counts = habits.told.get("counts", unit_in(heading) == COUNT)
     if minutes < 60 and not are_counts and "counts" not in habits.told:
         raise UnclearError(
             f"The rows are {minutes} minutes apart. Is each figure a count of the vehicles in "

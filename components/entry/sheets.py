@@ -11,7 +11,7 @@ from components.entry.clipboard import Rows, cells_of
 from components.entry.fields import TRAFFIC, Count, Field, Flow, Habits, read_column
 from components.entry.intervals import Span, joined, span_in, spans_of_counts, stop_tolls
 from components.entry.ramps import has_flows
-from components.entry.written_units import RATE, unit_in, without_unit
+from components.entry.written_units import COUNT, RATE, unit_in, without_unit
 from components.state.drafts import Draft
 from isc_core.errors import InputError, quoted
 from isc_core.model.days import span_length
@@ -161,7 +161,8 @@ class Sheet(BaseModel):
             spans = self._spans(cells, " ".join(headings[1:]), habits)
         rows, given = self.rows_in(draft), {self.columns[place].key for place in cells}
         had, key = len(rows), next(each.key for each in self.columns if each.kind != "text")
-        is_a_table = len(pasted) > 1 or had == 1
+        is_a_schedule = any(spans) and not self._is_a_profile  # even one interval is a whole one
+        is_a_table = len(pasted) > 1 or had == 1 or is_a_schedule
         replaces = top == 0 and key in given and len(given) > 1 and is_a_table
         if replaces:
             rows[:] = [self.row_like(rows[0]) for _ in pasted]
@@ -252,7 +253,9 @@ def _takes(column: Field, unit: str) -> bool:
     """A heading's unit is then that of the numbers beneath it."""
     if unit == "%":
         return column.kind in ("number", "share", *TRAFFIC) and not column.unit
-    return column.kind in TRAFFIC if unit == RATE else bool(unit) and column.unit == "mi"
+    if unit in (RATE, COUNT):
+        return column.kind in TRAFFIC
+    return bool(unit) and column.unit == "mi"
 
 
 def _factor_of(flow: float, draft: Draft) -> float:

@@ -32,6 +32,7 @@ _SPELLINGS = {
     "%": r"percent|pct|prozent",
 }
 _IN_A_HEADING = re.compile(r"%|\bveh/h\b|\b(?:km|mi)\b")
+_OF_COUNTS = re.compile(r"\b(?:counts?|volumes?|veh|anzahl)\b|\d ?-?min")
 
 
 def spelled(unit: str) -> str:
@@ -53,7 +54,9 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 def unit_in(heading: str) -> str:
     found = _IN_A_HEADING.search(spelled(heading))
-    return found[0] if found else ""
+    if found:
+        return found[0]
+    return COUNT if _OF_COUNTS.search(spelled(heading)) else ""
 
 
 def without_unit(heading: str) -> str:

@@ -116,6 +116,12 @@ def test_a_count_covers_its_interval(ask, text, hours, flows):
     assert mainline_at(scenario, hours) == pytest.approx(flows, rel=1e-5)
 
 
+@pytest.mark.parametrize("text", ["5-6\t650\n6-7\t1.200", "Time\tCount\n5-6\t1.100\n6-7\t1.200"])
+def test_a_count_with_a_thousands_point_is_not_taken_for_about_one(ask, text):
+    answer = ask(ONE, pasting(tables.demand(), text))["notice"]["offers"].popitem()[1]
+    assert mainline_at(ran(ask(ONE, answer)), [6.5]) == pytest.approx(1200, rel=1e-5)
+
+
 def test_quarter_hours_with_no_unit_are_asked_about(ask):
     reply = ask(ONE, pasting(tables.demand(), "5:00\t650\n5:15\t700\n5:30\t800"))
     assert ran(reply) == ONE
