@@ -17,7 +17,7 @@ from isc_core.wording import authored, in_units, titled
 _SHARES, _TOLLS = (0, 1), (0, 20)
 _AT = Field(key="hour", label="At", kind="clock")
 _UNTIL = Field(key="until", label="Until", kind="clock", optional=True)
-_KINDS = {"car": "Car", "exempt": "Always free", "truck": "Truck"}
+_KINDS = {"car": "Car or bus", "exempt": "Always free", "truck": "Truck"}
 _SPAN = Field(key="0", label="From", kind="clock"), Field(key="1", label="Until", kind="clock")
 
 

@@ -28,7 +28,7 @@ def card(page: Page) -> html.Section:
         tables.travellers(page.scenario),
         widgets.note(
             "Shares add to 1. Pays is the part of the toll: 1, 0.5, 0, or barred. Kind says how "
-            "the rules treat a class: a car goes by the people in it, and a truck is barred "
+            "the rules treat a class: a car or bus goes by its people, and a truck is barred "
             "unless the lane is open to all."
         ),
         look="wide",
