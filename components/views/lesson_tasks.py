@@ -82,7 +82,8 @@ def judge(page: Page, lesson: Lesson, step: int) -> tuple[Finding, list[Check]]:
     )
     if identity not in scenario.ids:
         return off_course, []
-    run: Any = page.race.runs[scenario.ids.index(identity)]
+    race = page.result if scenario.highway.family == "lab" else page.freeway
+    run: Any = race.runs[scenario.ids.index(identity)]
     checks = [condition.check(scenario, run) for condition in lesson.conditions(step)]
     if page.is_coarse:
         return Finding("lesson.goal_checking", "Checking with the full run…"), checks

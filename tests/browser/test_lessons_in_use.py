@@ -1,7 +1,10 @@
+import math
+
 import pytest
 from playwright.sync_api import expect
 
 from components.lessons import catalogue
+from isc_core.scenario.paths import describe
 from isc_core.wording import authored
 
 LESSONS = catalogue()[0]
@@ -15,7 +18,10 @@ def expect_outcome(dashboard, code):
 def test_a_goal_fails_then_passes_after_a_slider_moves_and_its_link_shows_that(dashboard):
     page = dashboard.open("lesson=time-scales&lesson_step=3").page
     expect_outcome(dashboard, "lesson.goal_missed")
-    page.locator(".lesson input[type=range]").press("End")
+    slider = page.locator(".lesson input[type=range]")
+    low, high = describe(dashboard.scenario, "dither.eps_p")[1].slider
+    share = math.log(0.5 / low) / math.log(high / low)
+    slider.fill(str(round(share * int(slider.get_attribute("max")))))
     expect_outcome(dashboard, "lesson.goal_reached")
     dashboard.open(dashboard.settle().page.evaluate("location.hash")[1:])
     expect_outcome(dashboard, "lesson.goal_reached")
