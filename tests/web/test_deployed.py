@@ -16,14 +16,22 @@ from kombu.exceptions import OperationalError
 from redis import Redis
 
 from components.jobs.board import WORKER_LOST, JobBoard
-from components.jobs.remote import MAX_WAITING, QUEUE, WORKER_ALIVE, celery_app
+from components.jobs.remote import (
+    MAX_WAITING,
+    QUEUE,
+    WORKER_ALIVE,
+    RemoteRunner,
+    celery_app,
+    worker_alive,
+)
 from components.jobs.request import JobRequest
 from components.server.config import Config
 from components.storage.store import Store
-from isc_core import InputError, load_scenario
+from isc_core import InputError, load_scenario, plugins
 from isc_core.scenario.links import to_token
 from tests.processes import (
     HUNG_SECONDS,
+    ROOT,
     answered,
     callback_body,
     free_port,
@@ -217,6 +225,20 @@ def test_a_worker_takes_jobs_after_a_redis_restart_and_none_while_it_drains(
     assert worker.wait(30) == 0
     assert not has_record(redis, slow_job(1))  # it stopped, and left no answer
     assert not redis.exists("toll-tuner:" + slow_job(1).key)
+
+
+def test_a_worker_does_a_plugins_job(redis, processes, board, short, request):
+    file = ROOT / "examples/plugins/bounded.py"
+    plugins.load(file)
+    request.addfinalizer(lambda: plugins.unregister("bounded"))
+    environment = redis.environment | {"TOLL_TUNER_PLUGINS": str(file)}
+    processes(running([*WORKER, "--concurrency=1"], environment))
+    wait_until(lambda: redis.exists("toll-tuner:" + worker_alive()))
+    scenario = short.replace({"controllers": [{"kind": "bounded"}]})
+    study = JobRequest(kind="robustness", scenario=to_token(scenario), settings={"values": 2})
+    assert RemoteRunner(redis.url, board._store).submit(study)
+    wait_until(lambda: not board.keep_waiting(study))
+    assert board.watch(study).state == "done"
 
 
 def test_a_job_on_a_worker_is_neither_lost_nor_run_here_while_redis_stalls(redis, worker, board):
