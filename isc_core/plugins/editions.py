@@ -28,7 +28,8 @@ _LEFT_OUT = ("colours", "dash", "model_config", "_abc_impl")
 
 def loaded() -> list[type[Controller] | type[Objective]]:
     """The plug-ins that scenarios may name."""
-    return [each for each in (*CONTROLLERS.values(), *OBJECTIVES.values()) if not is_built_in(each)]
+    models: list[type[Controller] | type[Objective]] = [*CONTROLLERS.values(), *OBJECTIVES.values()]
+    return [each for each in models if not is_built_in(each)]
 
 
 def edition() -> str:

@@ -313,8 +313,10 @@ class Scenario(Described, Settings):
 
     def with_current_plugins(self) -> "Scenario":
         """Itself, unless it holds a plug-in whose class has since been defined again."""
-        classes = [(OBJECTIVES.get(self.objective.kind), type(self.objective))]
-        classes += [(CONTROLLERS.get(each.kind), type(each)) for each in self.controllers]
+        classes = [
+            (OBJECTIVES.get(self.objective.kind), type(self.objective)),
+            *((CONTROLLERS.get(each.kind), type(each)) for each in self.controllers),
+        ]
         if all(current in (None, held) for current, held in classes):
             return self
         return Scenario.from_dict(self.to_dict())

@@ -37,10 +37,9 @@ def count_for(runs: int) -> int:
 @contextmanager
 def _worker(number: int, requests: Sequence[Request], lines: Lines) -> Iterator[Path]:
     """Gives the path of its log. An empty line says that it has ended."""
-    policies = [request.policy for request in requests]
-    plugins = environment_for(
-        part for each in policies for part in (each.objective, *each.controllers)
-    )
+    objectives = [request.policy.objective for request in requests]
+    controllers = [each for request in requests for each in request.policy.controllers]
+    plugins = environment_for([*objectives, *controllers])
     with tempfile.TemporaryDirectory(prefix="toll-tuner-sumo-") as folder:
         log, package_home = Path(folder, "log"), Path(__file__).parents[3]
         path = os.pathsep.join(filter(None, [str(package_home), os.environ.get("PYTHONPATH")]))
