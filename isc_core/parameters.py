@@ -60,6 +60,8 @@ class Parameter:
     def default(self, value: float | None) -> Any:
         """Declares a field that is such a number, and has this value unless it is given."""
         field: Any = Field(default=value)
+        if value is None and self.when_on is None:  # None cannot be given, so it is not written
+            field = Field(default=None, exclude_if=lambda held: held is None)
         field.metadata.append(self)
         return field
 
