@@ -65,3 +65,20 @@ def test_the_papers_figures_are_drawn_and_rank_as_the_text_says(tmp_path):
     as_printed, separated = ([sum(each["scores"]) for each in s["controllers"]] for s in studies)
     assert as_printed[0] == min(as_printed)
     assert separated[0] == max(separated)
+
+
+def test_the_plug_ins_race_ends_as_the_text_says(tmp_path):
+    question = "[race.summary(), gentler_race.summary(), final_movement]"
+    outputs, (race, gentler, movement) = executed("your_own_controller.ipynb", tmp_path, question)
+    assert count_of(PLOT, outputs["race"]) == 3
+    ranking = by_tmse(race)
+    assert ranking[:2] == ["disc", "bounded"]
+    assert ranking[-2:] == ["newton", "gisc"]
+    runs = {each["kind"]: each for each in race["controllers"]}
+    assert max(each["swing"] for each in runs.values()) <= 1
+    assert runs["disc"]["tmse"] == pytest.approx(2.7, abs=0.1)
+    assert runs["bounded"]["tmse"] == pytest.approx(4.0, abs=0.1)
+    assert runs["bounded"]["swing"] == pytest.approx(0.63, abs=0.01)
+    disc, bounded = gentler["controllers"]
+    assert disc["tmse"] / bounded["tmse"] == pytest.approx(0.9, abs=0.03)
+    assert movement == pytest.approx({"disc": 0.2, "bounded": 0.2}, abs=0.02)
