@@ -66,7 +66,7 @@ def outcome(page: Page, timeline: Timeline) -> Finding:
         if run.mean_cost is not None and not run.failed_starts:
             scores[policy["id"]] = (run.mean_cost, policy["name"])
     if VISITOR not in scores:
-        return Finding("by_hand.failed", "Your run failed before the end, so it has no score.")
+        return Finding("live.visitor_failed", "Your run failed before the end, so it has no score.")
     own_cost, _ = scores.pop(VISITOR)
     own_score = score(scenario, own_cost)
     place = 1 + sum(cost < own_cost for cost, _ in scores.values())
@@ -80,7 +80,7 @@ def outcome(page: Page, timeline: Timeline) -> Finding:
         text += f", against {number(score(scenario, rival_cost))} for {rival}"
     best = _best_tolls(page, timeline)
     return Finding(
-        "by_hand.result",
+        "live.visitor_result",
         f"{text}. {_best_toll_sentence(scenario, best)}".strip(),
         place=place,
         racers=racers,

@@ -117,8 +117,11 @@ def enter_live(
     value = value_at(trial.draft, place)
     if value == value_at(before, place):
         return
-    events = page.scenario.to_dict().get("events", [])
-    event = {"minutes": min(minutes, page.scenario.run.minutes), "changes": {own: value}}
+    events: list[dict[str, Any]] = page.scenario.to_dict().get("events", [])
+    event: dict[str, Any] = {
+        "minutes": min(minutes, page.scenario.run.minutes),
+        "changes": {own: value},
+    }
     insort(events, event, key=lambda each: each["minutes"])
     if len(events) > MAX_EVENTS:
         raise InputError(
