@@ -105,7 +105,6 @@ def test_zones_have_their_places_and_limits_and_no_trip_crosses_a_gap():
     assert [float(row[0]) for row in file["table"]["rows"]] == [5, 20, 26, 33]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("policy", [TABLE, CHANGES], ids=lambda each: each["kind"])
 def test_the_command_hands_over_todays_table_tuned_in_its_own_form(policy, tmp_path):
     scenario, file = tmp_path / "road.json", tmp_path / "handover.json"

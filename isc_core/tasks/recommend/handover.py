@@ -1,5 +1,7 @@
 """A policy as an operator would enter it."""
 
+from dataclasses import replace
+
 from isc_core.model.controllers import Controller
 from isc_core.model.controllers.base import Cells, SeekingController
 from isc_core.model.controllers.rows import Rows, entry_or_last
@@ -31,9 +33,11 @@ def entries(policy: Scenario) -> Cells:
     if not controller.tables():
         return ["Setting", "Value", "Unit or meaning"], [list(each) for each in settings]
     [(field, table)] = controller.tables().items()
+    own_rows = getattr(controller, field)
+    longest = {name: max(len(getattr(row, name)) for row in own_rows) for name in table.lists}
     rows = []
-    for row in getattr(controller, field):
-        cells = _cells_of(row, table, policy.highway.tolls)
+    for row in own_rows:
+        cells = _cells_of(row, replace(table, lists=longest), policy.highway.tolls)
         # Like the sign's rules in the exported file, the other settings repeat on every row.
         cells |= {f"{label} ({meaning})": value for label, value, meaning in settings}
         rows.append(cells)
