@@ -75,9 +75,12 @@
       const value = key.split(".").reduce((node, part) => node?.[part], values);
       if (kind === "flag") return h(Flag, { ...own, label: name, value });
       if (kind === "choice") return h(Choice, { ...own, label: name, value, choices });
+      // A list may stop short of its columns, where its last value stands for the rest.
+      const list = values[key.split(".")[0]];
+      const inherited = Array.isArray(list) ? list.at(-1) : undefined;
       return h(tuner.Box, {
         ...own, value: shown(value, kind, demand, key !== column.key), scale, className: kind, "aria-label": name,
-        placeholder: otherwise && tuner.get(`scenario.${otherwise}`), onPaste: (event) => paste(event, row, place),
+        placeholder: otherwise ? tuner.get(`scenario.${otherwise}`) : inherited, onPaste: (event) => paste(event, row, place),
       });
     };
     const rowButton = (text, spoken, disabled, name, row) =>

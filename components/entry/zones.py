@@ -6,6 +6,8 @@ from typing import Any
 from components.state.drafts import Draft
 from components.state.page import Page
 from isc_core.model.controllers import CONTROLLERS
+from isc_core.model.operations import Operations
+from isc_core.parameters import listable
 from isc_core.scenario.edits import zones_of
 from isc_core.scenario.identities import identities
 
@@ -25,6 +27,9 @@ def _lists_by_zone(draft: Draft) -> Iterator[tuple[str, list[Any]]]:
                             yield f"{identity} {name} {key} {column}", row[column]
             elif isinstance(value, list):
                 yield f"{identity} {name}", value
+    for name in listable(Operations):
+        if isinstance(limits := (draft.get("operations") or {}).get(name), list):
+            yield f"operations {name}", limits
 
 
 def keep_tolls(page: Page, draft: Draft, origins: list[int]) -> list[int]:
