@@ -103,9 +103,9 @@ class DeltaTable(Controller):
             scale = between(*_STEP_SCALES, point[-1])
             rows = []
             for row, (low, high) in zip(self.rows, limits, strict=True):
-                steps = [_scaled(step, scale, prices.step) for step in row.steps]
+                steps = tuple(_scaled(step, scale, prices.step) for step in row.steps)
                 rows.append(Change(density=row.density, toll_min=low, toll_max=high, steps=steps))
-            return DeltaTable(rows=rows)
+            return DeltaTable(rows=tuple(rows))
 
         own = prices.shares(np.array([(row.toll_min, row.toll_max) for row in self.rows]))
         like_its_own = np.append(curve.at_knots(own).T, 0.5)

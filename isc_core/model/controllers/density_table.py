@@ -76,7 +76,8 @@ class DensityTable(Controller):
             if is_by_zone:
                 tolls = site.within_limits(tolls)
             by_row = zip(self.rows, tolls.tolist(), strict=True)
-            return DensityTable(rows=[Level(density=row.density, tolls=new) for row, new in by_row])
+            rows = tuple(Level(density=row.density, tolls=new) for row, new in by_row)
+            return DensityTable(rows=rows)
 
         own = prices.shares(np.array(self.stated_tolls(site.tolls))).mean(axis=1)
         like_its_own = np.append(curve.at_knots(own), np.full(scales, 0.5))

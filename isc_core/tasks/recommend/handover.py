@@ -84,7 +84,8 @@ def _all_settings(policy: Scenario) -> list[_Setting]:
 
 def rule_cells(policy: Scenario) -> dict[str, str | float]:
     """The sign's rules by their labels. One that is off is blank."""
-    rules, cells = policy.rules_for(policy.controllers[0]), {}
+    rules = policy.rules_for(policy.controllers[0])
+    cells: dict[str, str | float] = {}
     for name in ("toll_min", "toll_max", "toll_step", "max_change", "trip_max"):
         value = getattr(rules, name)
         label = declared(Operations)[name].label
