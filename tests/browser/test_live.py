@@ -149,3 +149,28 @@ def test_a_crash_on_the_freeway_starts_at_the_playhead(dashboard):
     assert start == pytest.approx(60 * hours + minutes, abs=1)
     expect(page.locator(".road .incident")).to_have_count(1)
     assert scenario_of(dashboard.click("Undo")) == before
+
+
+def test_a_live_run_says_so_when_it_cannot_grow(dashboard):
+    longest = RACE.replace(
+        {
+            "controllers": [{"kind": "fixed", "toll": 5}],
+            "highway.eps_0": 1,
+            "dither.eps_p": 1,
+            "run.minutes": 527_040,
+        }
+    )
+    page = open_at(dashboard, 10, longest)
+    expect(page.locator(".live-stop")).to_have_count(0)
+    live_switch(dashboard).click()
+    expect(page.locator(".live-stop")).to_contain_text("527,040")
+
+
+def test_a_slider_that_contradicts_another_is_refused_and_blocks_nothing(dashboard):
+    open_at(dashboard, 2, RACE.replace({"hmisc.t_reset": 0.11}))
+    live_switch(dashboard).click()
+    dashboard.slider("controllers.1.t0").press("End")
+    expect(dashboard.settle().alert).to_be_visible()
+    seek(dashboard, 4)
+    (event,) = scenario_of(dashboard.click("Demand surge")).events
+    assert event.minutes == 90
