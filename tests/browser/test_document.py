@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from components.lessons import catalogue
 from isc_core import load_scenario
 from isc_core.scenario.links import to_token
+from isc_core.scenario.presets import DEFAULT_PRESET
 from isc_core.wording import authored
 from tests.processes import ROOT
 
@@ -60,7 +61,7 @@ def test_a_drag_is_one_step(dashboard):
     mouse.move(box["x"] + 10, box["y"] + 8, steps=8)
     mouse.up()
     dragged = dashboard.settle().scenario
-    assert dashboard.click("Undo").scenario == load_scenario("tour") != dragged
+    assert dashboard.click("Undo").scenario == load_scenario(DEFAULT_PRESET) != dragged
     assert dashboard.click("Redo").scenario == dragged
 
 

@@ -24,10 +24,10 @@ UNREAD = {"bdata", "runs", "speeds", "units", "storedUnit"}
 
 
 def nodes(tree):
-    """All but the switch itself and the formulas, whose dollar signs are LaTeX's."""
+    """All but the formulas, whose dollar signs are LaTeX's."""
     yield tree
     if isinstance(tree, dict):
-        if tree.get("title") != "Units and currency" and not tree.get("mathjax"):
+        if not tree.get("mathjax"):
             yield from nodes([value for key, value in tree.items() if key not in UNREAD])
     elif isinstance(tree, list):
         for each in tree:

@@ -128,7 +128,7 @@ def _form_switch(page: Page) -> widgets.Widget | None:
     )
 
 
-def _so_far(page: Page) -> list[html.Section]:
+def _so_far(page: Page) -> list[Any]:
     if (told := job_panel.provisional(page, "recommend")) is None:
         return []
     best = Provisional(**told)
