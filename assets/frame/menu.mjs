@@ -23,7 +23,7 @@ function useClosingFromOutside(menu, isOpen, close) {
 }
 
 // A press on one of its buttons closes it, unless that button has `data-keeps-menu`.
-// The items stay on the page while it is closed, so that a file can still be dropped on "Open".
+// The items stay on the page while it is closed, so that "Open" still hears of the file that was chosen.
 export function Menu({ label, spoken, look = "", current, children }) {
   const [isOpen, setOpen] = useState(false);
   const id = useId();
