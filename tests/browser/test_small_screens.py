@@ -60,7 +60,7 @@ def test_on_a_phone_a_tap_reads_a_chart_a_swipe_scrolls_and_a_lesson_fits_sidewa
 
 
 def test_a_zoom_ends_with_the_whole_run_or_with_another_scenario(dashboard):
-    whole = dashboard.open("view=road").plot("toll").evaluate(RANGES)
+    whole = dashboard.open("preset=tour&view=road").plot("toll").evaluate(RANGES)
     assert drag_across(dashboard, "toll")[0] != whole[0]
     dashboard.click("Simulate").click("Show the whole run")
     dashboard.page.evaluate("tollTuner.set({'options.view': 'road'})")

@@ -42,7 +42,8 @@ def test_sliders_answer_during_a_job_and_it_can_be_cancelled(dashboard):
 
 
 def test_theory_and_robustness_are_drawn(dashboard):
-    dashboard.open().page.get_by_role("switch", name="Theory").click()
+    dashboard.open("preset=tour").click("See the evidence")
+    dashboard.page.get_by_role("switch", name="Theory").click()
     assert {"GISC in theory", "HMISC in theory", "FxISC in theory"} <= set(
         dashboard.settle().traces("toll")
     )
