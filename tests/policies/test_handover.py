@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 
-from isc_core import Sign, load_scenario
+from isc_core import Sign, load_scenario, recommend
 from isc_core.cli import main
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.scenario import edits
-from isc_core.tasks.recommend import handover_file
+from isc_core.tasks.recommend import advice, handover_file
 from isc_core.units import Units, writing_in
 from tests.freeway import oracle
 from tests.freeway.roads import PI, freeway, plain, posted_tolls, reference
@@ -114,3 +114,10 @@ def test_the_command_hands_over_todays_table_tuned_in_its_own_form(policy, tmp_p
     [tuned] = json.loads(file.read_text(encoding="utf-8"))["scenario"]["controllers"]
     assert tuned["kind"] == policy["kind"]
     assert [row["density"] for row in tuned["rows"]] == [row["density"] for row in policy["rows"]]
+
+
+def test_the_advice_says_how_long_its_policy_shuts_payers_out():
+    rules = {"controllers": [TABLE], "operations.carpools_only_density": 15}
+    found = recommend(ROAD.replace(rules), keep_form=True)
+    [said] = [each for each in advice.risks(found) if each.code == "advice.carpools_only"]
+    assert said.figures["minutes"] == max(found.best.figures.carpools_only_minutes) > 10

@@ -236,6 +236,18 @@ def risks(found: Recommendation) -> list[Finding]:
                 "advice.within_margin", "It meets the standard by less than the margin of error."
             )
         )
+    shut_minutes = max(best.figures.carpools_only_minutes, default=0.0)
+    if shut_minutes >= 1:
+        zone = best.figures.carpools_only_minutes.index(shut_minutes) + 1
+        sentences.append(
+            Finding(
+                "advice.carpools_only",
+                f"Under it, zone {zone} is for carpools only for "
+                f"{counted(round(shut_minutes), 'minute')} a day.",
+                zone=zone,
+                minutes=shut_minutes,
+            )
+        )
     zones = range(best.policy.highway.tolls)
     target = max(best.policy.controllers[0].target_density(0, zone) for zone in zones)
     if target > _EDGE * best.policy.freeway.critical_density:

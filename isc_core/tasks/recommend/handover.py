@@ -133,7 +133,7 @@ def sign_rules(policy: Scenario) -> str:
         + (f" in steps of {dollars(rules.toll_step)}" if rules.toll_step else ""),
         f"is updated every {counted(rules.update_minutes or 0, 'minute')}",
     ]
-    if policy.controllers[0].reads:
+    if policy.controllers[0].reads or rules.carpools_only_density:
         limits[-1] += f" from a {rules.average_minutes:g}-minute mean"
     limits += [f"jumps by at most {dollars(rules.max_change)}"] if rules.max_change else []
     text = f"The toll {listed(limits)}."

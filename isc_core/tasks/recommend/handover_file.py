@@ -23,7 +23,8 @@ _NOTES = [
     "Lengths are in miles, speeds in mph and densities in vehicles a mile a lane. Zones count "
     "from 1, in the direction of travel.",
     "A trip pays the sum of the tolls of the zones that it drives.",
-    "A zone with no reading holds its toll, and after `after_minutes` posts the fallback's.",
+    "A zone with no reading holds its toll, and after `after_minutes` posts the fallback's. "
+    "If it was for carpools only, it then opens to all who pay.",
     "Each test starts a new sign. A step gives the means since the last update, with null for "
     "no reading, and what the sign must then show. An `hour` among them sets the time of day.",
 ]
