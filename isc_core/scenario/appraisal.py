@@ -2,17 +2,31 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, SerializeAsAny
 
+from isc_core.model.controllers import Controller
+from isc_core.model.controllers.registry import controller_from
 from isc_core.parameters import Parameter, Settings
 
 MAX_ALTERNATIVES = 8
+
+_Policy = Annotated[SerializeAsAny[Controller], BeforeValidator(controller_from)]
 
 
 class Alternative(Settings):
     name: Annotated[str, Field(max_length=80, strict=True)] | None = None
     # As `Scenario.replace` takes them. They are checked when compared, so none is ever dropped.
     changes: dict[str, Any] = Field(default_factory=dict)
+    # Without one, it runs today's policy, as its `changes` leave that.
+    policy: _Policy | None = None
+    added_general_lanes: int | None = Parameter(
+        "General lanes added",
+        "Along the whole road, however it is cut into sections. A negative number removes lanes.",
+        limits=(-11, 11),
+        slider=(-1, 2),
+        whole=True,
+        when_on=1,
+    ).default(None)
     capital_cost: float | None = Parameter(
         "Capital cost",
         "Spent before the opening year.",

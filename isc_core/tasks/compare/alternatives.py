@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from isc_core.errors import InputError, quoted
+from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.freeway.travellers import PAYS_IN_WORDS, RULES
 from isc_core.scenario import edits
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative
@@ -19,7 +20,7 @@ TODAY = "Today"
 _NOT_CHANGES = ("name", "alternatives", "appraisal", "evidence")
 _FOLLOW_TRAVELLERS = ("highway.exempt_share", "highway.barred_share")
 _PARTS = {part: word for word, part in PAYS_IN_WORDS.items()}
-_REMOVED = "removed"  # in a path, in place of a row that is gone
+REMOVED = "removed"  # in a path, in place of a row that is gone
 
 
 def names(scenario: Scenario) -> list[str]:
@@ -32,22 +33,77 @@ def names(scenario: Scenario) -> list[str]:
 
 
 def applied(today: Scenario, index: int) -> Scenario:
-    """Raises `InputError`, naming the alternative and the change that no longer applies."""
-    name, changes = names(today)[index + 1], (today.alternatives or ())[index].changes
+    """Today's scenario with the alternative's changes. It runs the policy at `today_index`.
+
+    Raises `InputError`, naming the alternative and the change that no longer applies.
+    """
     try:
-        if gone := [path for path in changes if _REMOVED in path.split(".")]:
-            raise InputError(f"{shown(gone[0])} is a change to a row that has been removed.")
-        scenario = today.replace(changes)
-        _ = scenario.freeway
-        if _hours(scenario) != _hours(today):
-            raise InputError("It changes the hours of the run, which all must share.")
+        return changed_by(today, (today.alternatives or ())[index])
     except InputError as error:
         raise InputError(
-            f"{quoted(name)} no longer applies. {error}",
+            f"{quoted(names(today)[index + 1])} no longer applies. {error}",
             "alternatives",
             code="compare.no_longer_applies",
         ) from None
-    return scenario
+
+
+def changed_by(today: Scenario, alternative: Alternative) -> Scenario:
+    """Like `applied`, for an alternative that need not be among today's."""
+    changes = dict(alternative.changes)
+    if alternative.policy:
+        changes = _without_policies(today, changes)
+        changes["controllers"] = [alternative.policy.model_dump(mode="json", exclude_none=True)]
+    for path in changes:
+        if REMOVED in path.split("."):
+            raise InputError("It changes a row that has been removed from today's road.")
+    # Other days would be a difference in the sample, and not in the road.
+    scenario = today.replace(changes | {"run.starts": today.run.starts})
+    sections = scenario.freeway.sections
+    if _hours(scenario) != _hours(today):
+        raise InputError("It changes the hours of the run, which all must share.")
+    if not alternative.added_general_lanes:
+        return scenario
+    wider = {}
+    for place, section in enumerate(sections):
+        lanes = section.general_lanes + alternative.added_general_lanes
+        wider[f"highway.sections.{place}.general_lanes"] = lanes
+    return scenario.replace(wider)
+
+
+def with_policy(today: Scenario, index: int, controller: Controller) -> Scenario:
+    """Today's scenario, in which the alternative at `index` runs this policy."""
+    alternative = (today.alternatives or ())[index]
+    return with_alternative(today, index, running(today, alternative, controller))
+
+
+def running(today: Scenario, alternative: Alternative, controller: Controller) -> Alternative:
+    """The alternative with this policy, in place of any that its changes gave it."""
+    return alternative.copy_with(
+        policy=controller.copy_with(id=None, today=False),
+        changes=_without_policies(today, alternative.changes),
+    )
+
+
+def with_alternative(today: Scenario, index: int, alternative: Alternative) -> Scenario:
+    """Today's scenario with this alternative at `index`, which may be one past the last."""
+    listed = list(today.alternatives or ())
+    listed[index : index + 1] = [alternative]
+    if len(listed) > MAX_ALTERNATIVES:
+        raise InputError(
+            f"There may be at most {MAX_ALTERNATIVES} alternatives. Remove one first.",
+            code="compare.too_many",
+        )
+    return today.copy_with(alternatives=tuple(listed))
+
+
+def is_of_a_policy(today: Scenario, path: str) -> bool:
+    """Says whether a change at this path is to the list of policies, or to one of them."""
+    first_key = re.split(r"[.\[]", path)[0]
+    return first_key in ("controllers", *today.ids, *CONTROLLERS)
+
+
+def _without_policies(today: Scenario, changes: Mapping[str, Any]) -> dict[str, Any]:
+    return {path: value for path, value in changes.items() if not is_of_a_policy(today, path)}
 
 
 def _hours(scenario: Scenario) -> tuple[float, float]:
@@ -82,7 +138,7 @@ def follow_rows(draft: dict[str, Any], table: str, origins: list[int]) -> None:
     """In place: a change to a table's row moves with it. `origins` are the rows' earlier places."""
 
     def moved(row: re.Match[str]) -> str:
-        return str(origins.index(int(row[0]))) if int(row[0]) in origins else _REMOVED
+        return str(origins.index(int(row[0]))) if int(row[0]) in origins else REMOVED
 
     for each in draft.get("alternatives") or ():
         rows = rf"(?<=^{re.escape(table)}\.)\d+"
