@@ -54,6 +54,16 @@ def _cost_of_a_real_lane() -> Figure:
     )
 
 
+def _cost_of_chance() -> Figure:
+    return ratio(
+        "With `days.chance` / without",
+        uncached(PRESET, {"days.chance": 1}),
+        uncached(PRESET, {"days.chance": 0}),
+        rounds=25,
+        at_most=1.3,
+    )
+
+
 def _cost_of_a_comparison() -> Figure:
     road = reference("alternatives")
     return ratio(
@@ -91,6 +101,7 @@ def measure() -> list[Figure]:
         ratio(f"10 × the days / {PRESET}", more_days, race, at_most=11),
         ratio("60 miles / 6 miles", long, short, at_most=11),
         _cost_of_a_real_lane(),
+        _cost_of_chance(),
         _cost_of_a_table("table"),
         _cost_of_a_table("delta_table"),
         _cost_of_a_comparison(),

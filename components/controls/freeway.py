@@ -26,7 +26,11 @@ from isc_core.parameters import Settings, declared, values_of
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import listed
 
-_READINGS = {"cell": "its densest spot", "section": "its densest section"}
+_READINGS = {
+    "stretch": "its densest stretch",
+    "cell": "its densest spot",
+    "section": "its densest section",
+}
 _FLOW = (
     "v_free",
     "v_capacity",
@@ -110,6 +114,7 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
             slider("run.minutes", label="Run lasts", range=(60, 1440), log=False),
             slider("run.starts", label="Days", range=(1, 64), help="How many days are run."),
             slider("days.variation", whenOn=None),
+            slider("days.chance"),
             *standard_sliders(),
             widgets.note("The standard is judged in each of these peaks:"),
             tables.peak_hours(),

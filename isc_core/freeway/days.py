@@ -16,7 +16,7 @@ class Outage:
 @dataclass(frozen=True)
 class Day:
     z: float = 0.0  # how heavy it is, in standard deviations of the scenario's variation
-    noise: int = 0  # days with the same number and seed have the same sensor noise
+    noise: int = 0  # days with the same number and seed have the same sensor noise and chance
     incidents: tuple[Incident, ...] = ()  # beside the scenario's own
     outage: Outage | None = None
 

@@ -202,6 +202,15 @@ class Days(Settings):
         when_on=0.04,
         rare=True,
     ).default(None)
+    chance: float | None = Parameter(
+        "Bunching",
+        "How much a freeway's arrivals and lane choices vary from minute to minute. At 1, they "
+        "vary as much as those of drivers who act independently. Off, traffic is smooth.",
+        limits=(0, 1),
+        slider=(0, 1),
+        when_on=1,
+        rare=True,
+    ).default(None)
     peak_hours: Spans | None = None
 
     @model_validator(mode="after")

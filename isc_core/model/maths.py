@@ -57,6 +57,12 @@ def floor(x: Value) -> Value:
 
 
 @_primitive
+def root(x: Value) -> Value:
+    """The processor's own square root, which is quick and exact. `x` must not be negative."""
+    return np.sqrt(x)
+
+
+@_primitive
 def minimum(x: Value, y: Value) -> Value:
     return np.minimum(x, y)
 

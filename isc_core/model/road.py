@@ -15,7 +15,8 @@ class Road(Settings):
     has_general_speed: ClassVar[bool] = True
     has_general_capacity: ClassVar[bool] = False
     always_raced: ClassVar[tuple[str, ...]] = ()  # kinds of controller, listed or not
-    ignored: ClassVar[tuple[str, ...]] = ("days.variation", "run.max_swing")  # how such paths start
+    # How such paths start.
+    ignored: ClassVar[tuple[str, ...]] = ("days.variation", "days.chance", "run.max_swing")
 
     kind: str
     demand: float = Parameter(

@@ -237,6 +237,10 @@ class Scenario(Described, Settings):
             raise ContradictionError(
                 "{0} needs a freeway: on the lab's highways every day is alike.", "days.variation"
             )
+        if days.chance and is_lab:
+            raise ContradictionError(
+                "{0} needs a freeway: on the lab's highways traffic is smooth.", "days.chance"
+            )
         if days.drift_per_day and not is_lab:
             raise ContradictionError(
                 "{0} does not apply to a freeway: change highway.value_of_time instead.",

@@ -17,6 +17,8 @@ SLACK = 1e-9
 EMPTY = 1e-12
 ONSET = 1 + 1e-12  # at exactly 1, rounding would start a queue in a lane that runs at capacity
 TRACE_TIMES = 180
+POOL = np.random.default_rng(0).standard_normal(65_537)
+FIRST_RAMP = 1 + 8
 
 
 def daily(profile, clock):
@@ -66,6 +68,7 @@ class Road:
         self.zone_miles = self.in_zone * self.miles  # (zones, cells)
         self.zone_lane_miles = self.in_zone * self.lane_miles[1]
         self.section_mean = (section_of == np.arange(len(sections))[:, None]) / counts[:, None]
+        self.stretches = [self.miles_long(cells) for cells in self.in_zone]
         self.lane_ratio = column(lanes[0, starts] / lanes[1, starts])
         self.appeal = column([sections[start]["appeal"] for start in self.starts])
         self.staying = [
@@ -89,6 +92,19 @@ class Road:
         self.ramp_capacity = ramp_lanes * highway["general_capacity"]
         self.ramp_priority = ramp_lanes / (lanes[0][:, None] + ramp_lanes)
         self.express_priority = column(np.append(0, (lanes[1] / lanes.sum(axis=0))[:-1]))
+
+    def miles_long(self, is_in_zone):
+        """(stretches, cells): the weights of each mile that starts or ends where a cell does."""
+        ends = np.cumsum(self.miles)
+        begins = ends - self.miles
+        low, high = begins[is_in_zone][0], ends[is_in_zone][-1]
+        length = min(1, high - low)
+        starts = column(
+            np.clip([*begins[is_in_zone], *ends[is_in_zone] - length], low, high - length)
+        )
+        return (
+            np.maximum(np.minimum(ends, starts + length) - np.maximum(begins, starts), 0) / length
+        )
 
     def capacities(self, incidents, hours):
         """C′ from each step at which it changes."""
@@ -251,6 +267,19 @@ def peak_steps(days, clock):
     return [peak for peak in peaks if peak.any()] or within([[0, 24]], clock)
 
 
+def draws(seed, days, minutes, streams):
+    """(minutes, streams, days): the product's own normals, so that both meet the same luck.
+
+    Stream 0 is the entrance's, the zones' follow it, and the on-ramps' start at FIRST_RAMP.
+    """
+    starts = [np.random.SeedSequence([seed, day, 1]).generate_state(streams) for day in range(days)]
+    return POOL[(np.arange(minutes)[:, None, None] + np.transpose(starts)) % len(POOL)]
+
+
+def bunched(flow, luck):
+    return np.maximum(flow + luck * np.sqrt(flow * 60), 0)
+
+
 def run(scenario, controller, sign=None):
     """One controller's figures and traces.
 
@@ -279,6 +308,15 @@ def run(scenario, controller, sign=None):
     capacities = road.capacities(days["incidents"], hours)
 
     zones, first, last = len(road.starts), road.first, road.last
+    from_ramps = on_ramps * demand[:, None]
+    chance = days.get("chance", 0)
+    if chance:
+        ramps = np.flatnonzero([bool(each["on_ramp"]) for each in sections])
+        normals = draws(rules.get("seed", 0), count, math.ceil(steps / 6), FIRST_RAMP + len(ramps))
+        luck = chance * normals[np.arange(steps) // 6]
+        demand = bunched(demand, luck[:, 0])
+        from_ramps[:, ramps] = bunched(from_ramps[:, ramps], luck[:, FIRST_RAMP:])
+    passing, densest_mile = np.zeros((2, zones, count))
     sign = sign or Sign(scenario, controller, update * DT, (zones, count))
     rho, inflow, outflow = np.zeros((3, 2, len(road.miles), count))
     sent = np.zeros((2, len(sections), count))
@@ -333,10 +371,15 @@ def run(scenario, controller, sign=None):
         send, receive = road.send_and_receive(rho, moving, capacity)
         sent[:, 1:] = send[:, last[:-1]]
         sent[0, 0] = demand[step] + at_entrance / DT
-        ramp = on_ramps[step] * demand[step] + on_ramp / DT
+        ramp = from_ramps[step] + on_ramp / DT
+        if chance:
+            mean = wanting.sum(axis=1)
+            spread = np.sqrt(np.maximum(mean * (1 - mean), 0) / np.maximum(passing / 60, 1))
+            share[road.starts] = np.clip(mean + luck[step, 1 : 1 + zones] * spread, 0, 1)
         x_g, x_e, into_general, into_express, r, off = road.junctions(
             sent, receive[:, first], ramp, betas[step], share
         )
+        passing = (x_g + x_e)[road.starts]
         np.minimum(send[:, :-1], receive[:, 1:], out=outflow[:, :-1])
         inflow[:, 1:] = outflow[:, :-1]
         inflow[0, first], inflow[1, first] = into_general, into_express
@@ -345,7 +388,13 @@ def run(scenario, controller, sign=None):
 
         waiting[step] = at_entrance + on_ramp.sum(axis=0)
         vehicles[step], miles[step, :, 0] = road.lane_miles @ rho, road.miles @ outflow
-        if highway["zone_reading"] == "cell":
+        is_timed = (step + 1) % update == 0 or (step + 1) % 6 == 0 or step + 1 == steps
+        if highway["zone_reading"] == "stretch":
+            for zone, own in enumerate(road.zone_sections):
+                if is_timed:
+                    densest_mile[zone] = (road.stretches[zone] @ rho[1]).max(axis=0)
+                by_section[step, own] = densest_mile[zone]
+        elif highway["zone_reading"] == "cell":
             by_section[step] = np.maximum.reduceat(rho[1], first)
         else:
             by_section[step] = road.section_mean @ rho[1]
@@ -356,7 +405,7 @@ def run(scenario, controller, sign=None):
         passages += entering.sum(axis=0)
         gained += (entering * known[:, None]).sum(axis=0)
         left += off.sum(axis=0) + send[0, -1] + send[1, -1]
-        if (step + 1) % update == 0 or (step + 1) % 6 == 0 or step + 1 == steps:
+        if is_timed:
             speeds = np.maximum(road.speeds(rho, outflow), 3)
             minutes = 60 / speeds
             saved = road.zone_miles @ (minutes[0] - minutes[1])
@@ -384,7 +433,7 @@ def run(scenario, controller, sign=None):
         "passages": passages.mean(axis=1).tolist(),
         "revenue": revenue.sum() * DT / count,
         "share_at_45_mph": np.min(shares) if zones else None,
-        "vehicles_arrived": (demand * (1 + on_ramps.sum(axis=1))).sum() * DT / count,
+        "vehicles_arrived": (demand.sum() + from_ramps.sum()) * DT / count,
         "vehicles_left": left.mean() * DT,
         "vehicles_remaining": remaining.mean(),
     }

@@ -158,7 +158,13 @@ def random_freeway(seed):
         }
     )
     road = road.replace({"controllers": [_controller(random, road.highway.tolls)]})
-    return road.replace(_real_lane(random, count)) if seed % 2 else road
+    if seed % 2:
+        road = road.replace(_real_lane(random, count))
+    if seed % 3 == 1:
+        road = road.replace({"days.chance": random.choice([0.4, 1]), "operations.seed": seed})
+    if seed % 5 < 2:
+        road = road.replace({"highway.zone_reading": "stretch"})
+    return road
 
 
 random_freeways = st.integers(0, 10**6).map(random_freeway)

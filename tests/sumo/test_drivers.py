@@ -5,6 +5,7 @@ import pytest
 
 from isc_core.freeway.figures import figures_of
 from isc_core.freeway.race import run_policy
+from isc_core.tasks.sumo.drivers import Drivers
 from isc_core.tasks.sumo.measures import totals_of
 from isc_core.tasks.sumo.worker import Request, run
 from tests.freeway.roads import freeway, plain
@@ -113,6 +114,27 @@ def test_a_breakpoint_keeps_light_traffic_nearer_the_free_speed(both):
     changes = {"highway.v_free": 68, "highway.v_capacity": 52, "highway.breakpoint": 0.75}
     model, sumo = both(light(changes | {"run.minutes": 15}))
     assert sumo.general_speed == pytest.approx(model.general_speed, rel=0.05)
+
+
+def test_a_sign_that_reads_stretches_sees_a_queue_in_a_long_section(both):
+    crash = {"start_minutes": 0, "minutes": 30, "capacity_cut": 0.85, "segment": 2}
+    policy = light(
+        {"days.incidents": [crash | {"lanes": "express"}], "run.minutes": 13},
+        [ZONE | {"length": 3}],
+    ).replace({"controllers": [{"kind": "density_formula"}]})
+    by_section = both(policy)
+    by_stretch = both(policy.replace({"highway.zone_reading": "stretch"}))
+    for section, stretch in zip(by_section, by_stretch, strict=True):
+        assert stretch.highest_toll > 1.5 * section.highest_toll
+
+
+@pytest.mark.parametrize(("chance", "variance"), [(0, 0), (0.5, 0.25), (1, 1)])
+def test_a_minutes_arrivals_vary_as_the_models_do(chance, variance):
+    steady = {"days.demand": [], "days.chance": chance, "highway.demand": 3000, "run.minutes": 1200}
+    drivers = Drivers.of_a_day(freeway([plain(1, 3)], changes=steady), 1, np.random.default_rng(0))
+    counts = np.bincount(np.array(drivers.seconds, int) // 60)
+    assert counts.mean() == pytest.approx(50, rel=0.02)
+    assert counts.var() / counts.mean() == pytest.approx(variance, rel=0.15, abs=0.01)
 
 
 def test_a_sign_that_reads_cells_sees_a_short_queue_in_a_long_section(both):

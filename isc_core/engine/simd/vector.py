@@ -158,4 +158,5 @@ _Traced.primitives.update(
     minimum=lambda x, y: _where(y < x, y, x),  # like NumPy's, these pass on a NaN in x
     maximum=lambda x, y: _where(y > x, y, x),
     floor=lambda x: x.mapped("floor"),
+    root=lambda x: x.mapped("sqrt"),
 )

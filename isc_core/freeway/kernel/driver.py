@@ -39,6 +39,9 @@ class Plan(NamedTuple):
     demand_factors: Array  # (days,)
     normals: Array  # a pool that each day reads its noise from, beginning at its own place
     noise_places: Indices
+    chance: float
+    luck_rows: Indices  # none without chance
+    luck_places: Indices  # in the pool, by day and then by luck row
     event_steps: Indices  # in order
     event_rows: Indices
     event_values: Array  # (events, policies + days); NaN where an event is another's
@@ -73,6 +76,7 @@ def drive(
 
     numbers, road = plan.numbers.copy(), memory[plan.road_row :].ctypes.data
     numbers[0] = used
+    numbers[1] = len(plan.luck_rows)
     window = min(plan.average_steps, plan.update_steps)
     averaged = max(plan.average_steps / plan.update_steps, 1.0)
     at_window_start = np.zeros((len(plan.sensed_rows), width))
@@ -95,6 +99,8 @@ def drive(
             updates += 1
         for column in range(len(plan.profile_places)):
             numbers[plan.profile_places[column]] = plan.profiles[moment, column]
+        if step == next_minute and len(plan.luck_rows):
+            _draw_luck(plan, memory, day, step // STEPS_PER_MINUTE)
         if step in (next_update, next_minute):
             call(plan.choose, (road, numbers.ctypes.data, float(min(step, 1))))
             next_update += plan.update_steps if step == next_update else 0
@@ -131,6 +137,17 @@ def _add_noise(plan: Plan, scales: Array, day: Indices, updates: int, window: in
         place = (plan.noise_places[day[run]] + updates * len(scales)) % len(plan.normals)
         for signal in range(len(scales)):
             scales[signal, run] = (1.0 + plan.noise * plan.normals[place - signal]) / window
+
+
+@register_jitable(error_model="numpy")
+def _draw_luck(plan: Plan, memory: Array, day: Indices, minute: int) -> None:
+    draws = len(plan.luck_rows)
+    moved = minute % len(plan.normals)
+    for draw in range(draws):
+        for run in range(memory.shape[1]):
+            # A negative place counts from the pool's end, which spares a division.
+            place = plan.luck_places[day[run] * draws + draw] + moved - len(plan.normals)
+            memory[plan.luck_rows[draw], run] = plan.chance * plan.normals[place]
 
 
 @register_jitable

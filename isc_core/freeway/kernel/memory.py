@@ -65,6 +65,7 @@ DAY = Records.named(
     0,
     *drivers.FIELDS,
     "demand",
+    "luck",  # this minute's draw for the entrance, times `days.chance`
     "step",  # in the first run, for whoever watches the progress
     "at_entrance",  # vehicles waiting
     "most_at_entrance",
@@ -87,6 +88,8 @@ ZONE = Records.named(
     "was_priced",
     "toll",  # 0 outside the hours of operation
     "share",
+    "luck",  # as the day's, for the share
+    "passing",  # the flow past the zone's start in the last step
     "paying",  # the mean part of the toll that those who enter pay
     "billed",  # the share of them who start a trip here that pays
     "trip_saving",
@@ -104,6 +107,7 @@ ZONE = Records.named(
     "largest_jump",
     "jump_sum",
     "speed",
+    "densest_stretch",  # 0 where a zone reads sections or cells
     # Gathered over the zone's sections within a step.
     "densest",
     "express_vehicles",
@@ -123,19 +127,28 @@ SLOW = Records.named(IN_LANE.at(MAX_TOLLS * MAX_CLASSES), "steps")
 SECTION = Records.named(
     SLOW.at(MAX_TOLLS * MAX_STRETCHES),
     "on_ramp",
+    "luck",  # as the day's, for the on-ramp
     "missed_exit_sum",
     *_of_groups(["capacity_left", "densest", "vehicle_sum", "mile_sum"]),
 )
 CELL = Records.named(0, *_of_groups(["rho", "pace"]), "moving")  # they follow the last section
+# After the cells comes a row for each of their edges: the vehicles up to it, in one express lane.
 
 # Shared numbers.
 ROAD = Records.named(
     0,
     "runs",  # in this block; the driver writes it first
+    "draws",  # a minute, or 0 without chance; the driver writes it second
+    "edge_row",
+    "lane_stretch_place",  # 0 where a zone reads sections or cells
     *("sections", "zones", "classes", "v_free", "standard_speed"),
     *("demand_factor", "in_peak", "stretch", "priced"),
 )
-ZONE_SHAPE = Records.named(ROAD.at(1), "miles", "lane_ratio", "appeal", "staying", "trip_miles")
+ZONE_SHAPE = Records.named(
+    ROAD.at(1),
+    *("miles", "lane_ratio", "appeal", "staying", "trip_miles"),
+    *("first_lane_stretch", "lane_stretch_stop", "stretch_miles"),
+)
 GROUP_SHAPE = (
     *("capacity", "critical", "jam", "v_free", "saturating", "top_speed", "slowing", "wave_speed"),
     *("drop_start", "drop_slope", "after_drop", "free_pace", "cell_miles", "step_per_mile"),
@@ -143,13 +156,16 @@ GROUP_SHAPE = (
 SECTION_SHAPE = Records.named(
     ZONE_SHAPE.at(MAX_TOLLS),
     *_of_groups([*GROUP_SHAPE, "inner_cells"]),  # all but the last; none without lanes
+    "first_cell",
+    "cells",
     "first_cell_row",
     "last_cell_row",
     "zone",
     "entered_zone",  # the zone that starts here, or OUTSIDE
     "junction",  # 2 if the lane groups mix here, and 1 more with an on-ramp
-    "per_express_cell",  # over its cells and express lanes
-    "per_densest_cell",  # over its express lanes; 0 where a zone reads sections
+    "per_express_cell",  # over its cells and express lanes; 0 where a zone reads stretches
+    "per_densest_cell",  # over its express lanes; 0 unless a zone reads cells
+    "cell_miles_a_lane",  # over its express lanes
     "friction",
     "hindered_cells",  # all of them, or none without friction
     "on_ramp",
@@ -159,3 +175,5 @@ SECTION_SHAPE = Records.named(
     "ramp_priority",
     "express_priority",
 )
+# They follow the last section. Each end lies in a cell, some part of the way along it.
+LANE_STRETCH = Records.named(0, "start_cell", "start_part", "end_cell", "end_part")

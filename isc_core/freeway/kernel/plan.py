@@ -1,17 +1,15 @@
 """Packs policies and days into the plan that the compiled driver follows."""
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from isc_core.arrays import Array
 from isc_core.engine.layout import Layout
 from isc_core.freeway import signs
 from isc_core.freeway.days import Day
 from isc_core.freeway.grid import Indices
-from isc_core.freeway.kernel import compiled
+from isc_core.freeway.kernel import compiled, draws
 from isc_core.freeway.kernel import memory as at
 from isc_core.freeway.kernel.driver import Plan
 from isc_core.freeway.kernel.events import Events, incident_events, outage_events, slot_events
@@ -24,17 +22,6 @@ from isc_core.scenario.schema import Scenario
 _OF_A_CLASS = ("share", "allowed_share", "pays", "deterrence")
 # What a sign shows, and the row of its zone that this is copied to.
 _POSTED = {"toll": "posted", "carpools_only": "posted_carpools_only"}
-_NORMALS = 65_537  # a prime, so that a long run does not meet the same noise at each update
-
-
-@cache
-def _normals() -> Array:
-    return np.random.default_rng(0).standard_normal(_NORMALS)
-
-
-@lru_cache(maxsize=4096)
-def _noise_place(seed: int, day: int) -> int:
-    return int(np.random.SeedSequence([seed, day]).generate_state(1)[0] % _NORMALS)
 
 
 def _class_values(road: Freeway) -> list[tuple[float, ...]]:
@@ -70,6 +57,8 @@ def plan_for(
         for day in days
     ]
     advance, update = signs.addresses(signs.pairing_of(first)) if zones else (0, 0)
+    chance = float(first.conditions.chance or 0)
+    luck_rows = draws.luck_rows(tables.road) if chance else {}
 
     def indices(values: Any) -> Indices:
         return np.array(list(values), np.int64)
@@ -94,8 +83,13 @@ def plan_for(
         demand_factors=np.array(
             [day.demand_factor(first.conditions.variation or 0) for day in days]
         ),
-        normals=_normals(),
-        noise_places=indices(_noise_place(seed, day.noise) if timing.noise else 0 for day in days),
+        normals=draws.normals(),
+        noise_places=indices(
+            draws.noise_place(seed, day.noise) if timing.noise else 0 for day in days
+        ),
+        chance=chance,
+        luck_rows=start + indices(luck_rows.values()),
+        luck_places=_luck_places(seed, days, list(luck_rows)),
         sensed_rows=indices(start + at.ZONE.at(z, f"{name}_sum") for z in zones for name in SENSED),
         reading_rows=indices(layout.rows["readings"][z][name] for z in zones for name in SENSED),
         sign_rows=indices(layout.rows["sign"][z][name] for z in zones for name in _POSTED),
@@ -103,6 +97,12 @@ def plan_for(
             start + at.ZONE.at(z, name) for z in zones for name in _POSTED.values()
         ),
     )
+
+
+def _luck_places(seed: int, days: Sequence[Day], streams: list[int]) -> Indices:
+    if not streams:
+        return np.zeros(0, np.int64)
+    return np.array([draws.luck_places(seed, day.noise) for day in days])[:, streams].ravel()
 
 
 def _event_table(owners: list[Events]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from isc_core.arrays import Array
 from isc_core.freeway.grid import Grid, Indices, peak_steps
 from isc_core.freeway.kernel import memory as at
+from isc_core.freeway.stretches import stretches_in
 from isc_core.model.days import Days, Spans
 from isc_core.model.freeway import cells, drivers
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway, steps_in
@@ -47,13 +48,15 @@ class RoadTables:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "RoadTables":
-        days = scenario.conditions.model_copy(update={"incidents": (), "variation": None})
+        own_to_a_day = {"incidents": (), "variation": None, "chance": None}
+        days = scenario.conditions.model_copy(update=own_to_a_day)
         hours = scenario.operations.hours if scenario.operations else None
         return _tables(shared_part(scenario.freeway), days, hours, steps_in(scenario.run.minutes))
 
     @property
     def rows(self) -> int:
-        return self.cell_row + int(at.CELL.at(self.grid.cells + 1))
+        edges = self.grid.cells + 1 if self.road.zone_reading == "stretch" else 0
+        return _edge_row(self.grid, self.cell_row) + edges
 
     def with_demand_times(self, by_hour: Array) -> "RoadTables":
         profiles = self.profiles.copy()
@@ -102,6 +105,25 @@ def _tables(road: Freeway, days: Days, priced: Spans | None, steps: int) -> Road
     )
 
 
+def _edge_row(grid: Grid, cell_row: int) -> int:
+    return cell_row + int(at.CELL.at(grid.cells + 1))
+
+
+def _with_lane_stretches(numbers: Array, road: Freeway, grid: Grid) -> Array:
+    """Adds the stretches that the signs read, and tells each zone which are its own."""
+    numbers[at.ROAD.at(0, "lane_stretch_place")] = len(numbers)
+    records: list[Array] = []
+    for index, zone in enumerate(road.zones):
+        stretches = stretches_in(grid, zone)
+        places = np.interp(stretches, grid.edges, np.arange(grid.cells + 1))
+        in_cells = np.minimum(np.floor(places), grid.cells - 1)
+        numbers[at.ZONE_SHAPE.at(index, "first_lane_stretch")] = len(records)
+        records.extend(np.stack([in_cells, places - in_cells], axis=-1))
+        numbers[at.ZONE_SHAPE.at(index, "lane_stretch_stop")] = len(records)
+        numbers[at.ZONE_SHAPE.at(index, "stretch_miles")] = stretches[0, 1] - stretches[0, 0]
+    return np.append(numbers, records)
+
+
 def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
     numbers, zones = np.zeros(at.SECTION_SHAPE.at(road.parts + 1)), road.zones
 
@@ -111,6 +133,8 @@ def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
 
     put(at.ROAD, 0, {"sections": road.parts, "zones": len(zones), "classes": len(road.classes)})
     put(at.ROAD, 0, {"v_free": road.v_free, "standard_speed": road.standard_speed})
+    put(at.ROAD, 0, {"edge_row": _edge_row(grid, cell_row)})
+    reads_stretches = road.zone_reading == "stretch"
     for index, zone_shape in enumerate(road.zone_shapes):
         put(at.ZONE_SHAPE, index, vars(zone_shape))
     firsts, miles, express_share = grid.firsts.tolist(), grid.miles.tolist(), 0.0
@@ -130,13 +154,16 @@ def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
         mixes = starts or (express_share > 0 and not section.express_lanes)
         ramps = {name: getattr(section, name) for name in ("on_ramp", "off_ramp")}
         shape = {name: ramp for name, ramp in ramps.items() if not isinstance(ramp, tuple)} | {
+            "first_cell": cell,
+            "cells": count,
             "first_cell_row": cell_row + at.CELL.at(cell),
             "last_cell_row": cell_row + at.CELL.at(cell + count - 1),
             "zone": own,
             "entered_zone": own if starts else at.OUTSIDE,
             "junction": 2 * mixes + bool(section.on_ramp),
-            "per_express_cell": 1 / (count * max(section.express_lanes, 1)),
+            "per_express_cell": (not reads_stretches) / (count * max(section.express_lanes, 1)),
             "per_densest_cell": (road.zone_reading == "cell") / max(section.express_lanes, 1),
+            "cell_miles_a_lane": miles[cell] / max(section.express_lanes, 1),
             "friction": road.friction_in(section),
             "hindered_cells": count * bool(section.express_lanes and road.friction_in(section)),
             "ramp_capacity": section.ramp_lanes * road.general_capacity,
@@ -150,4 +177,4 @@ def _numbers(road: Freeway, grid: Grid, cell_row: int) -> Array:
         put(at.SECTION_SHAPE, road.parts, _ENDLESS | {"inner_cells": 1}, f"{group}_")
     beyond = {"first_cell_row": cell_row + at.CELL.at(grid.cells), "entered_zone": at.OUTSIDE}
     put(at.SECTION_SHAPE, road.parts, beyond)
-    return numbers
+    return _with_lane_stretches(numbers, road, grid) if reads_stretches else numbers

@@ -1,12 +1,14 @@
 """Writes the freeway's step: one sweep down the road that moves the traffic and keeps count."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
 from isc_core.engine.layout import Fields
 from isc_core.engine.simd.program import Numbers, Program, Rows
 from isc_core.freeway.kernel import memory as at
-from isc_core.model.freeway import cells
+from isc_core.freeway.kernel.reading import DensestStretch
+from isc_core.model.freeway import cells, chance
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR
 from isc_core.model.maths import Record, Value, maximum, minimum, where
 
@@ -20,7 +22,7 @@ def _moving(cell: Fields, group: str) -> Value:
 
 
 class Step:
-    """A `timed` step also finds travel times and queues, which cost a division in each cell.
+    """A `timed` step also finds travel times, queues and densest stretches, which cost more.
 
     One comes at least each minute, which is also often enough to sweep the emptying cells.
     """
@@ -40,6 +42,7 @@ class Step:
             day.general_hours = 0.0
             with program.count(0, zones) as index:
                 at.ZONE.read(self._rows, index).saved_hours = 0.0
+            DensestStretch(program, self._rows, self._numbers).write()
         self._enter()
         with program.count(0, at.ROAD.whole(self._numbers, 0, "sections")) as section:
             self._pass(section)
@@ -60,10 +63,26 @@ class Step:
             day.queue_head = where(longer, self._queue.head, day.queue_head)
             day.longest_queue = maximum(day.longest_queue, day.queue)
 
+    def _by_chance(self, mean: Value, drawn: Callable[[], Value]) -> Value:
+        """Smooth traffic skips the roots that `drawn` takes."""
+        outcome = at.variables(self._program, "value")
+        outcome.value = mean
+        with self._program.if_positive(at.ROAD.whole(self._numbers, 0, "draws")):
+            outcome.value = drawn()
+        return outcome.value
+
+    def _arrivals(self, mean: Value, source: Fields) -> Value:
+        return self._by_chance(mean, lambda: chance.arrivals(mean, source.luck))
+
+    def _share(self, zone: Fields) -> Value:
+        mean = zone.share
+        return self._by_chance(mean, lambda: chance.share(mean, zone.passing, zone.luck))
+
     def _enter(self) -> None:
         day, nothing = self._day, self._program.vector(0.0)
-        offered = self._mainline + day.at_entrance * STEPS_PER_HOUR
-        self._sums.waiting, self._sums.arriving = day.at_entrance, self._mainline
+        arriving = self._arrivals(self._mainline, day)
+        offered = arriving + day.at_entrance * STEPS_PER_HOUR
+        self._sums.waiting, self._sums.arriving = day.at_entrance, arriving
         sent = SimpleNamespace(general=offered, express=nothing)
         self._junction(0, sent, dict.fromkeys(GROUPS, 1.0))
         day.at_entrance = maximum(offered - self._flows.from_general, 0.0) * _STEP
@@ -106,13 +125,14 @@ class Step:
             mixes, has_on_ramp = divmod(case, 2)
             offered = None
             if has_on_ramp:
-                arriving = self._mainline * shape.on_ramp
+                arriving = self._arrivals(self._mainline * shape.on_ramp, own)
                 at.add(self._sums, waiting=own.on_ramp, arriving=arriving)
                 on_ramp = arriving + own.on_ramp * STEPS_PER_HOUR
                 offered = minimum(on_ramp, shape.ramp_capacity)
             zone = at.ZONE.read(self._rows, self._whole(section, "entered_zone"))
             if mixes:
-                passing = cells.mixing(shape, sent, room, offered, zone.share)
+                passing = cells.mixing(shape, sent, room, offered, self._share(zone))
+                zone.passing = passing.from_general + passing.from_express
                 inflow = passing.into_express
                 at.add(
                     zone,
@@ -242,7 +262,7 @@ class Step:
         at.add(at.SLOW.read(self._rows.page(index, at.MAX_STRETCHES), stretch), steps=slow)
         at.add(
             zone,
-            rho_sum=zone.densest,
+            rho_sum=maximum(zone.densest, zone.densest_stretch),
             speed_sum=zone.speed,
             vehicle_hours_sum=zone.vehicles,
             slow_steps=slow,

@@ -37,6 +37,7 @@ from isc_core.wording import bound, past_limit, unit_name
 STEPS_PER_MINUTE = 6
 STEPS_PER_HOUR = 60 * STEPS_PER_MINUTE
 GROUPS = ("general", "express")
+STRETCH_MILES = 1.0  # of express lane that a sign reads, with `zone_reading` "stretch"
 
 _PLAIN_SHARES: dict[str, Pays] = {"exempt_share": 0, "barred_share": BARRED}
 _SHARE_SLACK = 1e-5
@@ -153,8 +154,8 @@ class Freeway(Road):
         limits=(0, 100),
         slider=(50, 100),
     ).default(100 * FEDERAL_SHARE)
-    # A zone's density as its sign reads it: its densest section's mean, or its densest cell's.
-    zone_reading: Literal["section", "cell"] = "section"
+    # A zone's density as its sign reads it: that of its densest section, cell or stretch.
+    zone_reading: Literal["section", "cell", "stretch"] = "section"
     travellers: (
         Annotated[tuple[Traveller, ...], Field(min_length=1, max_length=MAX_CLASSES)] | None
     ) = None

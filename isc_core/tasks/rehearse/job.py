@@ -87,8 +87,9 @@ class RehearsalJob(Job[Rehearsal]):
         random = np.random.default_rng(self.seed)
         heaviness, errors = random.standard_normal((2, self.days, self.seeds))
         drawn = [random_days(road.scenario, self.days, self.incidents, random) for _ in errors[0]]
+        luck = [day.noise for day in drawn[0]]  # a weekday's seeds share it, and so share a block
         days = [
-            [Day(z, incidents=own[number].incidents) for z, own in zip(row, drawn, strict=True)]
+            [Day(z, luck[number], own[number].incidents) for z, own in zip(row, drawn, strict=True)]
             for number, row in enumerate(heaviness.tolist())
         ]
         return _Race(road, days, np.exp(self.count_noise / 100 * errors), spend)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -72,7 +72,7 @@ class HourlyRoad:
         """Each table runs on its own day.
 
         The kernel runs every policy on every day, so tables that differ carry their day's demand,
-        and only crashes make further days.
+        and only crashes and luck make further days.
         """
         count, variation = len(days), self.scenario.conditions.variation or 0
         if all(np.array_equal(tolls, tables[0]) for tolls in tables):
@@ -82,9 +82,9 @@ class HourlyRoad:
                 with_traffic_times(self.policy(tolls), day.demand_factor(variation))
                 for tolls, day in zip(tables, days, strict=True)
             ]
-            crashes = list(dict.fromkeys(day.incidents for day in days))
-            own = list(range(count)), [crashes.index(day.incidents) for day in days]
-            days = [Day(variation / 2, incidents=each) for each in crashes]  # its factor is 1
+            unscaled = [replace(day, z=variation / 2) for day in days]  # their factor is 1
+            days = list(dict.fromkeys(unscaled))
+            own = list(range(count)), [days.index(day) for day in unscaled]
         runs = run_days(policies, days, Save(_SUMS, STEPS_PER_MINUTE))
         revenue, slow_steps, entries = (
             np.diff(runs.saved[name][own], axis=1, prepend=0.0) for name in _SUMS

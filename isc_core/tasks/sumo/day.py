@@ -14,7 +14,7 @@ from isc_core.model.freeway.cells import moving_share
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE, steps_in
 from isc_core.model.freeway.sections import ramp_at
 from isc_core.scenario.schema import Scenario
-from isc_core.tasks.sumo.detectors import Detectors, cells_of_zones, counted_speeds
+from isc_core.tasks.sumo.detectors import Detectors, cells_of_zones, counted_speeds, zone_densities
 from isc_core.tasks.sumo.drivers import MAINLINE, Choices, Drivers
 from isc_core.tasks.sumo.network import Network, operating_speed, queue_density
 
@@ -214,13 +214,10 @@ class Day:
         return np.array([*express, paid * STEPS_PER_HOUR, vehicles])
 
     def _update(self, window: Array, densities: Array, noise: float) -> None:
-        """The densest cell is found after the mean: in any one step, some cell has a platoon."""
         assert self._sign
         present, miles, revenue, vehicles = window.mean(axis=0)
         speed = counted_speeds(self._road, miles * len(window), present * len(window), len(window))
-        if self._road.zone_reading == "cell":
-            densities = densities.mean(axis=0, keepdims=True)
-        density = (self._in_zone * densities[:, None]).max(axis=-1).mean(axis=0)
+        density = zone_densities(self._road, densities)
         readings = np.array([density, speed, revenue, vehicles])
         readings *= np.maximum(1 + noise * self._noise.standard_normal(readings.shape), 0)
         readings[:2] = np.minimum(

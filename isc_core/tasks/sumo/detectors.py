@@ -1,11 +1,13 @@
 """Counts vehicles in SUMO, cell by cell. Its own mean speeds are far too high in a queue."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from isc_core.arrays import Array
 from isc_core.freeway.grid import Grid
+from isc_core.freeway.stretches import cell_weights
 from isc_core.model.freeway.cells import SLOWEST_SPEED
 from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE, Freeway
 from isc_core.tasks.sumo.network import METRES_A_MILE, Network, operating_speed
@@ -17,6 +19,21 @@ def cells_of_zones(road: Freeway) -> Array:
     """(zones, cells): 1 where the cell is the zone's."""
     sections = Grid.of(road).section_of
     return np.array([np.isin(sections, zone) for zone in road.zones], float).reshape(-1, road.cells)
+
+
+def zone_densities(road: Freeway, densities: Array) -> Array:
+    """Gives each sign's reading, from the detectors' `express_density` as (steps, cells)."""
+    if road.zone_reading == "stretch":
+        return np.array([(densities @ each.T).max(axis=1).mean() for each in _stretches(road)])
+    if road.zone_reading == "cell":
+        # The densest cell is found after the mean: in any one step, some cell has a platoon.
+        densities = densities.mean(axis=0, keepdims=True)
+    return (cells_of_zones(road) * densities[:, None]).max(axis=-1).mean(axis=0)
+
+
+@lru_cache(maxsize=1)
+def _stretches(road: Freeway) -> list[Array]:
+    return [cell_weights(Grid.of(road), zone) for zone in road.zones]
 
 
 def counted_speeds(
@@ -60,7 +77,8 @@ class Detectors:
         self._per_mile = np.zeros((road.cells, len(self._edges)))
         for section, cells in enumerate(network.cells["express"]):
             for cell, edges in enumerate(cells, self.firsts[section]):
-                read = edges if road.zone_reading == "cell" else network.along("express", section)
+                by_section = road.zone_reading == "section"
+                read = network.along("express", section) if by_section else edges
                 own = [edge for each in read if not (edge := network.edges[each]).is_junction]
                 lane_miles = sum(each.lanes * each.metres for each in own) / METRES_A_MILE
                 self._per_mile[cell, [self._edges.index(each.id) for each in own]] = 1 / lane_miles

@@ -15,6 +15,20 @@ from isc_core.scenario.schema import Scenario
 MAINLINE = -1
 
 
+def _turns(expected: float, chance: float, random: np.random.Generator) -> Array:
+    """Gives each arrival's place in the count of those expected.
+
+    Some come in a Poisson stream, and the rest each within a turn of its own. The stream's share
+    is `chance` squared, which gives a minute's count the variance that it has in the model.
+    """
+    in_stream = chance**2
+    evenly = int(expected * (1 - in_stream))
+    turns = (np.arange(evenly) + random.random(evenly)) / (1 - in_stream)
+    if not chance:
+        return turns
+    return np.append(turns, expected * random.random(random.poisson(expected * in_stream)))
+
+
 @dataclass(frozen=True)
 class Drivers:
     """In order of arrival."""
@@ -26,7 +40,7 @@ class Drivers:
 
     @classmethod
     def of_a_day(cls, scenario: Scenario, factor: float, random: np.random.Generator) -> "Drivers":
-        """Each arrives at a random time within a turn of its own, so a day has just its demand."""
+        """Draws the day's drivers, whose numbers follow its demand times `factor`."""
         road, days = scenario.freeway, scenario.conditions
         hours = np.linspace(0, scenario.run.hours, max(round(6 * scenario.run.minutes), 1) + 1)
         mainline = factor * road.demand * days.demand_factor(hours[:-1])
@@ -37,8 +51,8 @@ class Drivers:
         times: list[Array] = []
         for flow in flows.values():
             arrived = np.append(0, np.cumsum(flow * np.diff(hours)))
-            turns = np.arange(int(arrived[-1]))
-            times.append(3600 * np.interp(turns + random.random(len(turns)), arrived, hours))
+            turns = _turns(arrived[-1], days.chance or 0.0, random)
+            times.append(3600 * np.interp(turns, arrived, hours))
         seconds = np.concatenate(times)
         order, (kind, rank) = seconds.argsort(), random.random((2, len(seconds)))
         # From the free to the barred: a seed then gives the same day however classes are listed.
