@@ -7,7 +7,7 @@ from components.views.freeway import alternatives, build, check, fit, model, pol
 from isc_core.freeway import descriptions, verdicts
 from isc_core.tasks.compare import account
 from isc_core.tasks.compare.alternatives import in_words, names
-from isc_core.tasks.recommend import advice, handover
+from isc_core.tasks.recommend import advice, handover, short_answer
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import percent
 
@@ -18,7 +18,7 @@ def contents(page: Page) -> Contents:
     advised = _recommended(page, found) if found else []
     second = _second_opinion(page)
     if advised and second:
-        advised[2].points.append(f"In SUMO, a second simulator: {second[0].lead}")
+        advised[1].points.append(f"In SUMO, a second simulator: {second[0].lead}")
     compared = _compared(page)
     as_set = _as_set(page, "The scenario as it stands" if advised or compared else "The finding")
     used = {
@@ -71,13 +71,14 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
         f"{scenario.freeway.standard_text} for {percent(found.standard)} of the peak "
         f"({verdicts.peak_text(scenario)})."
     )
+    statements = short_answer.statements(found).values()
     charts = [recommend.chart(page, found)] if found.options else []
     return [
         Part("The road", paragraphs=[f"{descriptions.road_sentence(scenario)} {goal}"]),
-        Part("The recommendation", advice.headline(found), points=list(advice.comparisons(found))),
+        Part("The recommendation", short_answer.headline(found), points=list(statements)),
         Part(
-            "Its risks" if found.meets_standard else "Why, and what would help",
-            points=list(advice.risks(found)),
+            "Other risks and comparisons" if found.meets_standard else "Why, and what would help",
+            points=list(short_answer.further(found)),
         ),
         Part(
             f"What to enter: {found.best.label}",
@@ -92,7 +93,9 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
             charts=charts,
         ),
         Part(
-            "Under stress", paragraphs=[advice.stress_basis(found)], tables=[advice.stresses(found)]
+            "Sensitivity tests",
+            paragraphs=[advice.stress_basis(found)],
+            tables=[advice.stresses(found)],
         ),
     ]
 

@@ -1,8 +1,31 @@
-"""Revenue against delay, for the policies that meet the standard."""
+"""A recommendation's charts: its toll beside today's, and revenue against delay."""
 
+from isc_core.charts import clock
 from isc_core.charts.theme import Figure, Theme
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import unit_name
+
+
+def trip_tolls(theme: Theme, found: Recommendation) -> Figure:
+    start = found.scenario.conditions.start_hour
+    drawn = [
+        (found.today, f"Today: {found.today.label}", theme.ink, "dot"),
+        (
+            found.best,
+            found.best.label,
+            theme.colour(found.best.policy.controllers[0].kind),
+            "solid",
+        ),
+    ]
+    traces = []
+    for each, name, colour, dash in drawn:
+        spacing = float(each.posting.hours[0])
+        line = theme.line([], each.posting.mean_trip, name, colour, dash=dash, yhoverformat=".2f")
+        del line["x"]
+        traces.append(line | clock.evenly(start + spacing, spacing))
+    x = clock.axis(theme, start, start + found.scenario.run.hours)
+    y = theme.axis("Toll", "$", rangemode="tozero")
+    return theme.figure(traces, x, y, hovermode="x unified")
 
 
 def trade_off(theme: Theme, found: Recommendation) -> Figure:

@@ -42,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.tasks.recommend import advice, handover, handover_file
+    from isc_core.tasks.recommend import advice, handover, handover_file, short_answer
     from isc_core.tasks.recommend.job import recommend
 
     rules = {f"operations.{name}": value for name, value in common.given(options, *_RULES).items()}
@@ -51,7 +51,8 @@ def execute(options: Namespace) -> None:
     found = common.computed(recommend, scenario, options, *flags)
 
     def verdict() -> str:
-        return "\n".join([advice.headline(found), *advice.comparisons(found), *advice.risks(found)])
+        lines = [f"{name}: {text}" for name, text in short_answer.statements(found).items()]
+        return "\n".join([short_answer.headline(found), *lines])
 
     def text() -> str:
         entries = advice.old_and_new(found) or advice.policy_table(found)
@@ -61,7 +62,7 @@ def execute(options: Namespace) -> None:
             (advice.stresses(found), advice.stress_basis(found)),
         ]
         noted = (f"{common.table(*each)}\n{note}" for each, note in tables)
-        return "\n\n".join([verdict(), *noted])
+        return "\n\n".join([verdict(), "\n".join(short_answer.further(found)), *noted])
 
     common.deliver(options, found.summary(), found.to_csv, text)
     if options.json and not found.meets_standard:

@@ -18,22 +18,22 @@ def test_a_marked_schedule_is_the_baseline_throughout_and_never_changes(dashboar
     dashboard.unfold("Add a policy")
     dashboard.click("Schedule (by time of day)").click("Schedule runs today")
     place = dashboard.scenario.controller_index("schedule")
-    dashboard.paste(f"controllers.{place}.slots.0.hour", "6:00\t$2.00\n6:45\t$9.00")
+    dashboard.paste(f"controllers.{place}.slots.0.hour", "6:00\t$12.00\n6:45\t$14.00")
     dashboard.unfold("Name the policies")
     entered = today.policy(dashboard.type(f"controllers.{place}.name", NAME).scenario)
-    assert entered.controllers[0].stated_tolls(1) == [(2,), (9,)]
+    assert entered.controllers[0].stated_tolls(1) == [(12,), (14,)]
 
     dashboard.click("Recommend a policy")
-    expect(page.get_by_role("button", name="Adopt it")).to_be_visible(timeout=MINUTES_5)
-    expect(page.get_by_text(f"Against today ({NAME})")).to_be_visible()
+    expect(page.get_by_role("button", name="Check it in SUMO")).to_be_visible(timeout=MINUTES_5)
+    expect(page.get_by_text(f"Compared with today ({NAME})")).to_be_visible()
     dashboard.settle().click("Adopt it").click("Check").type("check_days", "1", "options")
     dashboard.click("Recommendation").click("Check it in SUMO")
     expect(page.locator(".finding")).to_contain_text("in SUMO", timeout=MINUTES_5)
     expect(page.get_by_role("row", name=NAME)).to_be_visible()
     report = dashboard.settle().download("Report").read_text(encoding="utf-8")
-    assert f"Against today ({html.escape(NAME)})" in report
+    assert f"Compared with today ({html.escape(NAME)})" in report
     assert "A second opinion from SUMO" in report
-    assert "Against today (No toll)" not in report
+    assert "today (No toll)" not in report
 
     saved = dashboard.download("Save").read_bytes()
     dashboard.open().upload("open_file", "mine.json", saved)

@@ -46,11 +46,12 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     kept = {each.anonymous for each in dashboard.click("Adopt it").scenario.controllers}
     assert {each.anonymous for each in own} <= kept
     adopted = dashboard.scenario.controllers
+    dashboard.unfold("See the evidence")
     dashboard.plot("trade-off").locator(".point").first.click(force=True)
     assert dashboard.settle().scenario.controllers != adopted
     assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
     assert "Does the model give what was measured?" in report
-    assert report.index("The road") < report.index(headline[-40:]) < report.index("Its risks")
+    assert report.index("The road") < report.index(headline[-40:]) < report.index("What to enter")
 
 
 def test_a_check_in_sumo_reaches_the_page_the_report_and_a_zip(dashboard):

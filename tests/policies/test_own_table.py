@@ -17,7 +17,7 @@ from isc_core.freeway.runs import Save, run_days
 from isc_core.model.controllers.rows import Rows
 from isc_core.parameters import Parameter, Settings
 from isc_core.scenario.links import from_token, to_token
-from isc_core.tasks.recommend import advice, handover, job
+from isc_core.tasks.recommend import handover, job, short_answer
 from isc_core.tasks.recommend.recommendation import Recommendation
 from tests.freeway.roads import reference
 
@@ -122,7 +122,7 @@ def test_recommend_searches_describes_and_exports_it(monkeypatch):
     assert len(stored.summary()["controllers"]) == len(found.policies)
 
     as_the_winner = replace(found, policies=(searched,))
-    assert "one of 3 bands of density" in advice.headline(as_the_winner)
+    assert "one of 3 bands of density" in short_answer.headline(as_the_winner)
     exported = list(csv.reader(io.StringIO(as_the_winner.to_csv())))[1:]
     rows = searched.policy.controllers[0].rows
     assert [(float(line[0]), float(line[1])) for line in exported] == [

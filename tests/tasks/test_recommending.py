@@ -14,7 +14,7 @@ from isc_core.freeway.days import Day, Outage
 from isc_core.freeway.runs import Save, run_days
 from isc_core.freeway.verdicts import finding
 from isc_core.tasks.job import EnoughError
-from isc_core.tasks.recommend import advice, evidence, handover, job
+from isc_core.tasks.recommend import advice, evidence, handover, job, short_answer
 from isc_core.tasks.recommend.evidence import WRONG_VALUES
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.tasks.recommend.trials import Judge, random_days
@@ -43,7 +43,7 @@ def for_revenue():
 
 
 def on_other_days(found):
-    return simulate(found.scenario.alone(0).replace({"run.starts": 64})).runs[0].figures
+    return simulate(found.best_on_paper.policy.replace({"run.starts": 64})).runs[0].figures
 
 
 def test_the_least_delay_is_near_the_best_known_and_keeps_the_standard(for_delay):
@@ -73,18 +73,17 @@ def test_the_fixed_toll_is_as_good_as_the_best_single_price(for_revenue):
 
 def test_the_manuals_order_holds(for_delay, for_revenue):
     kinds = list(dict.fromkeys(each.kind for each in for_delay.scenario.controllers))
-    assert kinds[0] == "pi"
+    assert for_delay.best_on_paper.policy.controllers[0].kind == "pi"
     assert set(kinds[-3:]) == {"gisc", "hmisc", "fxisc"}
-    assert for_revenue.best.label == "Schedule"
+    assert for_revenue.best_on_paper.label == "Schedule"
 
 
-def test_a_policy_that_needs_the_value_of_time_is_flagged_beside_one_that_does_not(for_revenue):
-    assert for_revenue.best.failed(0.9, WRONG_VALUES)
-    safest, road = for_revenue.safest, for_revenue.scenario.highway
-    _, way_out = advice.risks(for_revenue)[0].parts
-    assert way_out.code == "advice.safer_policy"
-    assert way_out.figures["label"] == safest.label
-    assert way_out.figures["more"] < 0
+def test_the_policy_that_holds_up_is_recommended_and_the_best_on_paper_is_offered(for_revenue):
+    assert for_revenue.best_on_paper.failed(0.9, WRONG_VALUES)
+    safest, road = for_revenue.best, for_revenue.scenario.highway
+    offered = short_answer.on_paper(for_revenue)
+    assert offered.figures["label"] == for_revenue.best_on_paper.label
+    assert offered.figures["more"] > 0
     for factor in (0.5, 2):
         wrong = {"highway.value_of_time": factor * road.value_of_time, "run.starts": 64}
         assert simulate(safest.policy.replace(wrong)).runs[0].figures.share_at_45_mph >= 0.89
@@ -93,7 +92,7 @@ def test_a_policy_that_needs_the_value_of_time_is_flagged_beside_one_that_does_n
 def test_the_users_own_policy_is_named_when_it_alone_holds_across_drivers(for_revenue):
     sturdy = {name: replace(s, share_at_45_mph=1) for name, s in for_revenue.best.stresses.items()}
     own = replace(for_revenue.best, label="Fixed", stresses=sturdy)
-    alone = replace(for_revenue, policies=(for_revenue.best,), present=None)
+    alone = replace(for_revenue, policies=(for_revenue.best_on_paper,), present=None)
     assert advice.risks(alone)[0].parts[1].code == "advice.none_holds_across_drivers"
     _, way_out = advice.risks(replace(alone, present=own))[0].parts
     assert way_out.code == "advice.yours_holds_across_drivers"
@@ -193,9 +192,10 @@ def test_the_same_seed_gives_the_same_answer_on_days_that_no_search_drew(
 )
 def test_when_nothing_meets_the_standard_the_cause_and_its_remedy_are_named(hasty, changes, cause):
     found = recommend(SHORT.replace({"highway.demand": 7300} | changes), incidents=0)
-    headline = advice.headline(found)
+    headline = short_answer.headline(found)
     assert (headline.code, headline.figures["standard"]) == ("advice.none_meets_standard", 0.9)
     risks = advice.risks(found)
+    assert headline.figures["helps_most"] == found.remedies[0].path
     assert set(codes(risks)) == {"advice.remedy"}
     assert cause in [each.figures["cause"] for each in risks]
     if cause == "obstacle.queue_blocks_lane":
@@ -262,9 +262,9 @@ def test_revenue_is_given_as_its_range_over_the_drivers(for_delay):
     best = for_delay.best
     low, high = best.revenue_range
     assert low == best.stresses["Value of time halved"].revenue < best.figures.revenue < high
-    headline = advice.headline(for_delay)
-    assert headline.figures["revenue_range"] == [low, high]
-    assert all(f"${round(end, -2):,.0f}" in headline for end in (low, high))
+    payment = short_answer.statements(for_delay)["What drivers pay"]
+    assert payment.figures["revenue_range"] == [low, high]
+    assert all(f"${round(end, -2):,.0f}" in payment for end in (low, high))
     assert best.stresses["More friction"].share_at_45_mph < best.figures.share_at_45_mph
 
 
@@ -328,4 +328,4 @@ def test_a_search_that_is_stopped_gives_its_best_so_far_examined(hasty):
     found = job.RecommendationJob.of(scenario=SHORT).run(progress, told.append)
     assert found.scenario.to_dict()["controllers"] == [told[0].controller]
     assert advice.risks(found)[0].code == "advice.stopped_early"
-    assert len(found.best.stresses) == 7
+    assert len(found.best.stresses) == 8

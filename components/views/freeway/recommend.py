@@ -6,19 +6,20 @@ from dash import html
 
 from components.controls import widgets
 from components.controls.freeway import goal_choice, sign_rules, standard_sliders
+from components.controls.parts import folded
 from components.state.options import Parked
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
 from components.views import job_panel, previews
-from components.views.freeway.check import start_check
-from isc_core.charts.recommendation import trade_off
+from components.views.freeway import check
+from isc_core.charts.recommendation import trade_off, trip_tolls
 from isc_core.errors import InputError
 from isc_core.freeway.race import goal_of
 from isc_core.freeway.verdicts import peak_share, whole_hours
 from isc_core.scenario import today
 from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
-from isc_core.tasks.recommend import advice, handover, handover_file
+from isc_core.tasks.recommend import advice, handover, handover_file, posting, short_answer
 from isc_core.tasks.recommend.adoption import adopted, shared_settings
 from isc_core.tasks.recommend.contest import Provisional
 from isc_core.tasks.recommend.recommendation import Recommendation
@@ -139,7 +140,7 @@ def _so_far(page: Page) -> list[Any]:
         f"{peak_share(best.share)} of the peak, with {whole_hours(best.delay)} of delay and "
         f"{whole_dollars(best.revenue)} of revenue a day."
     )
-    caution = "Provisional: from a few of the search's own days, and no stress."
+    caution = "These figures are provisional, since they come from a few of the search's own days."
     stop = widgets.button("Stop here and examine it", "cut_job_short", kind="recommend")
     parts = widgets.note(caution, "caution"), html.P(text), widgets.row(stop)
     return [widgets.card("The best so far", *parts, look="wide")]
@@ -155,35 +156,81 @@ def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
     return widgets.chart("trade-off", "Revenue against delay", caption, figure, **more)
 
 
-def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
+def _buttons(page: Page, result: JobResult[Recommendation]) -> html.Div:
     found = result.answer
-    tools = widgets.row(
-        html.B("Adopted.")
-        if is_adopted(page, found)
-        else widgets.button("Adopt it", "adopt_policy", "primary"),
-        widgets.button("Report to print", "save_report") if result.is_current else None,
-        widgets.button(f"Adopt the safer one, {safest.label}", "adopt_policy", safer=True)
-        if (safest := found.safest) and safest is not found.best
-        else None,
+    look = "primary" if found.meets_standard and not found.keeps_today else ""
+    label = f"Adopt {found.best.label} all the same" if found.keeps_today else "Adopt it"
+    adopting: Any = widgets.button(label, "adopt_policy", look)
+    if is_adopted(page, found):
+        adopting = html.B("Adopted.")
+    on_paper = None
+    if rival := short_answer.on_paper(found):
+        label = f"Adopt the best on paper, {found.best_on_paper.label}"
+        on_paper = widgets.button(label, "adopt_policy", title=rival, on_paper=True)
+    remedy = None
+    if found.remedies and found.remedies[0].share_at_45_mph > found.best.share:
+        change = found.remedies[0].change
+        remedy = widgets.button(f"Try it: {change}", "try_remedy", "primary", index=0)
+    return widgets.row(
+        remedy,
+        adopting,
+        on_paper,
         widgets.button("Check it in SUMO", "check_recommended"),
-        widgets.button("Race all the tuned policies", "race_tuned"),
+        widgets.button("Report to print", "save_report") if result.is_current else None,
     )
-    remedies = [
-        widgets.button(
-            f"Try it: {each.change[0].lower()}{each.change[1:]}", "try_remedy", index=index
-        )
-        for index, each in enumerate(found.remedies)
-        if each.share_at_45_mph >= found.standard
+
+
+def _second_opinion(page: Page, found: Recommendation) -> list[Any]:
+    """What SUMO said, once the recommended policy has been checked in it."""
+    opinion = check.JOB.current_answer(page)
+    if opinion is None or not is_adopted(page, found):
+        return []
+    doubts = opinion.doubts(page.scenario.labels[0])
+    if not doubts:
+        return [widgets.note("SUMO, a second simulator, agrees with these figures.")]
+    return [widgets.note(f"The check in SUMO disagrees. {' '.join(doubts)}", "caution")]
+
+
+def _verdict(page: Page, result: JobResult[Recommendation]) -> html.Section:
+    found = result.answer
+    statements = [
+        html.Div([html.Dt(heading), html.Dd(text)])
+        for heading, text in short_answer.statements(found).items()
     ]
-    verdict = widgets.card(
+    old = job_panel.marked_if_old(result, "Recommend again.")
+    return widgets.card(
         "The recommendation",
-        html.Div(job_panel.marked_if_old(result, "Recommend again.")),
-        html.P(advice.headline(found), className="finding"),
-        html.Ul([html.Li(text) for text in advice.comparisons(found)]),
-        html.Div([widgets.note(text, "caution") for text in advice.risks(found)]),
-        tools if found.meets_standard else widgets.row(*remedies, *tools.children[1:]),
+        html.Div(old),
+        html.P(short_answer.headline(found), className="finding"),
+        html.Dl(statements, className="statements"),
+        html.Div([] if old else _second_opinion(page, found)),
+        _buttons(page, result),
         look="wide",
     )
+
+
+def _evidence(page: Page, found: Recommendation) -> html.Section:
+    remedies = [
+        widgets.button(f"Try it: {each.change}", "try_remedy", index=index)
+        for index, each in enumerate(found.remedies)
+        if index and each.share_at_45_mph >= found.standard
+    ]
+    contents = [
+        html.Ul([html.Li(text) for text in short_answer.further(found)]),
+        widgets.row(*remedies, widgets.button("Race all the tuned policies", "race_tuned")),
+        *([chart(page, found, onPoint="adopt_point")] if found.options else []),
+        html.H3("On days that the search never saw"),
+        widgets.table("Tuned policies", *advice.ranking(found)),
+        widgets.note(advice.basis(found)),
+        html.H3("Sensitivity tests"),
+        widgets.table("Sensitivity tests", *advice.stresses(found)),
+        widgets.note(advice.stress_basis(found)),
+    ]
+    return html.Section(folded("See the evidence", *contents), className="card wide")
+
+
+def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
+    found = result.answer
     entries = advice.old_and_new(found) or advice.policy_table(found)
     entering = widgets.card(
         f"What to enter: {found.best.label}",
@@ -193,22 +240,14 @@ def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
             widgets.button("Policy CSV", "save_job", kind="recommend"),
             widgets.button("Vendor's file, with tests", "save_handover"),
         ),
-        look="" if found.options else "wide",
     )
-    return [
-        verdict,
-        entering,
-        *([chart(page, found, onPoint="adopt_point")] if found.options else []),
-        widgets.table_card(
-            "On days that the search never saw",
-            "Tuned policies",
-            advice.ranking(found),
-            advice.basis(found),
-        ),
-        widgets.table_card(
-            "Under stress", "Stress", advice.stresses(found), advice.stress_basis(found)
-        ),
-    ]
+    return [_verdict(page, result), _toll_chart(page, found), entering, _evidence(page, found)]
+
+
+def _toll_chart(page: Page, found: Recommendation) -> widgets.Widget:
+    caption = f"The mean over {posting.DAYS} days, for a trip through every zone."
+    figure = trip_tolls(page.theme, found)
+    return widgets.chart("trip-toll", "The toll through the day", caption, figure)
 
 
 def start_recommending(page: Page) -> None:
@@ -237,9 +276,9 @@ def _adopt(page: Page, found: Recommendation, *policies: Scenario) -> list[str]:
     return adoption.ids
 
 
-def adopt_policy(page: Page, safer: bool = False) -> None:
-    found = job_panel.answer(page, "recommend")
-    _adopt(page, found, ((safer and found.safest) or found.best).policy)
+def adopt_policy(page: Page, on_paper: bool = False) -> None:
+    found: Recommendation = job_panel.answer(page, "recommend")
+    _adopt(page, found, (found.best_on_paper if on_paper else found.best).policy)
 
 
 def adopt_point(page: Page, x: float, y: float) -> None:
@@ -261,7 +300,7 @@ def check_recommended(page: Page) -> None:
     """Beside today's policy and its nearest rival, so that the order is checked too."""
     found: Recommendation = job_panel.answer(page, "recommend")
     leaders = _adopt(page, found, *(each.policy for each in found.policies[:_CHECKED]))
-    start_check(page, only=tuple(leaders))
+    check.start_check(page, only=tuple(leaders))
 
 
 def save_handover(page: Page) -> None:

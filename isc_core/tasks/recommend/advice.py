@@ -8,6 +8,7 @@ from isc_core.freeway.race import GOAL_FIGURES
 from isc_core.freeway.verdicts import hours, peak_share, whole_hours
 from isc_core.scenario.cautions import run_hours
 from isc_core.tasks.recommend import handover
+from isc_core.tasks.recommend.choosing import Chooser
 from isc_core.tasks.recommend.evidence import (
     DAYS_A_SET,
     DRIVER_STRESSES,
@@ -33,6 +34,7 @@ _STOPPED_EARLY = Finding(
 )
 _GIVE_OR_TAKE = "\u00a0±\u00a0"
 _EDGE = 0.9  # of the critical density
+_LARGE_JUMP = 2.0  # $
 _JAMMED = 1.5  # times the delay with no toll
 
 
@@ -44,54 +46,23 @@ def _speed(each: Evidence) -> str:
     return each.policy.freeway.standard_text
 
 
-def _revenue(each: Evidence) -> str:
+def revenue_range(each: Evidence) -> str:
     """The stresses on drivers move it far more than the luck of the days does."""
     return " to ".join(dict.fromkeys(whole_dollars(round(end, -2)) for end in each.revenue_range))
-
-
-def _outcome(each: Evidence, goal: verdicts.Goal) -> str:
-    delay = verdicts.achievement(each.figures, "people" if goal == "people" else "delay")
-    return (
-        f"holds {_speed(each)} for {_share(each)} of the peak, with {delay} and {_revenue(each)} "
-        "of revenue a day"
-    )
-
-
-def headline(found: Recommendation) -> Finding:
-    best, outcome = found.best, _outcome(found.best, found.goal)
-    if found.meets_standard:
-        return Finding(
-            "advice.recommended",
-            f"{handover.in_words(best.policy.controllers[0])}. It {outcome}.",
-            label=best.label,
-            share=best.figures.share_at_45_mph,
-            revenue_range=best.revenue_range,
-        )
-    return Finding(
-        "advice.none_meets_standard",
-        f"No policy holds {_speed(best)} for {percent(found.standard)} of the peak on this "
-        f"road. {best.label} comes nearest: it {outcome}.",
-        label=best.label,
-        share=best.figures.share_at_45_mph,
-        standard=found.standard,
-    )
 
 
 def _more(one: Evidence, other: Evidence, goal: verdicts.Goal) -> float:
     return float((one.by_set[goal] - other.by_set[goal]).mean())
 
 
-def _gaps(one: Evidence, other: Evidence, goal: verdicts.Goal) -> list[str]:
-    """How the first differs in delay, and in revenue."""
-
-    def gap(goal: verdicts.Goal) -> str:
-        more = _more(one, other, goal)
-        name = verdicts.GOAL_NAMES[goal]
-        amount = whole_dollars(abs(more)) if goal == "revenue" else whole_hours(abs(more))
-        change = f"{amount} {'more' if more > 0 else 'less'}"
-        return f"{'about the same' if one.ties_with(other, goal) else change} {name}"
-
-    return [gap("people" if goal == "people" else "delay"), gap("revenue")]
+def difference(one: Evidence, other: Evidence, goal: verdicts.Goal) -> str:
+    """How the first differs from the other in this figure, as in "120 hours less delay"."""
+    name = verdicts.GOAL_NAMES[goal]
+    if one.ties_with(other, goal):
+        return f"about the same {name}"
+    more = _more(one, other, goal)
+    amount = whole_dollars(abs(more)) if goal == "revenue" else whole_hours(abs(more))
+    return f"{amount} {'more' if more > 0 else 'less'} {name}"
 
 
 def _baselines(found: Recommendation) -> dict[str, Evidence]:
@@ -104,19 +75,26 @@ def _baselines(found: Recommendation) -> dict[str, Evidence]:
     )
 
 
-def comparisons(found: Recommendation) -> list[Finding]:
+def against(found: Recommendation, other: Evidence) -> Finding:
+    """How the best of the tuned policies differs from one of the user's, or from no toll."""
     best = found.best
+    delay = difference(best, other, "people" if found.goal == "people" else "delay")
+    name = f"today ({other.label})" if other is found.today else other.label
+    return Finding(
+        "advice.against",
+        f"Compared with {name}, {best.label} has {delay} and {difference(best, other, 'revenue')} "
+        f"a day. It holds {_speed(best)} for {_share(best)} of the peak, against {_share(other)}.",
+        label=other.label,
+        is_today=other is found.today,
+        more={goal: _more(best, other, goal) for goal in verdicts.GOALS},
+    )
+
+
+def comparisons(found: Recommendation) -> list[Finding]:
     sentences = [
-        Finding(
-            "advice.against",
-            f"Against {name}: {', '.join(_gaps(best, other, found.goal))}, and {_speed(best)} for "
-            f"{_share(best)} of the peak in place of {_share(other)}.",
-            label=other.label,
-            is_today=other is found.today,
-            more={goal: _more(best, other, goal) for goal in verdicts.GOALS},
-        )
-        for name, other in _baselines(found).items()
-        if other.policy.controllers != best.policy.controllers
+        against(found, other)
+        for other in _baselines(found).values()
+        if other.policy.controllers != found.best.policy.controllers
     ]
     if found.ties:
         labels = [each.label for each in found.ties]
@@ -124,7 +102,8 @@ def comparisons(found: Recommendation) -> list[Finding]:
         sentences.append(
             Finding(
                 "advice.ties",
-                f"It ties on {goal} with {listed(labels)}, and bears stress no worse.",
+                f"It ties on {goal} with {listed(labels)}, and does no worse in the sensitivity "
+                "tests.",
                 labels=labels,
                 goal=found.goal,
             )
@@ -132,7 +111,7 @@ def comparisons(found: Recommendation) -> list[Finding]:
     return sentences
 
 
-def _missed(each: Evidence, names: list[str]) -> str:
+def missed(each: Evidence, names: list[str]) -> str:
     shares = (peak_share(each.stresses[name].share_at_45_mph) for name in names)
     return listed(
         [f"{name[0].lower()}{name[1:]} ({s})" for name, s in zip(names, shares, strict=True)]
@@ -140,35 +119,70 @@ def _missed(each: Evidence, names: list[str]) -> str:
 
 
 def _unknown_drivers(found: Recommendation) -> Finding | None:
-    best, safest = found.best, found.safest
-    if not (failed := best.failed(found.standard)):
+    best = found.best
+    failed = best.failed(found.standard)
+    if not failed:
         return None
-    other = Finding(
-        "advice.none_holds_across_drivers", "No policy that was found holds under all of these."
-    )
+    other = Finding("advice.none_holds_across_drivers", "No tuned policy passes all these tests.")
     for name, own in _baselines(found).items():
         if own.meets(found.standard) and not own.failed(found.standard):
             other = Finding(
                 "advice.yours_holds_across_drivers",
-                f"What you have does hold under all of these: {name}.",
+                f"One of your own passes all these tests: {name}.",
                 label=own.label,
             )
-    if safest and len(left := safest.failed(found.standard)) < len(failed):
-        but = f", but for {_missed(safest, left)}," if left else ""
-        other = Finding(
-            "advice.safer_policy",
-            f"The best that holds whatever the drivers do{but} is {safest.label}. The price of "
-            f"that safety is {_gaps(safest, best, found.goal)[found.goal == 'revenue']}.",
-            label=safest.label,
-            more=_more(safest, best, found.goal),
-        )
     risk = Finding(
         "advice.rests_on_drivers",
-        "It is the best on paper, but rests on drivers whom no data reveal. It misses the standard "
-        f"under these stresses: {_missed(best, failed)}.",
+        "This depends on how drivers behave, which we had to assume. It misses the standard in "
+        f"these sensitivity tests: {missed(best, failed)}.",
         stresses=failed,
     )
     return paragraph(risk, other)
+
+
+def _dear_on_a_free_road(found: Recommendation) -> Finding | None:
+    posting = found.best.posting
+    if found.goal == "revenue" or not posting.is_dear_on_a_free_road:
+        return None
+    return Finding(
+        "advice.dear_on_a_free_road",
+        f"It charges {dollars(posting.free_road_trip or 0.0)} a trip even while the road flows "
+        "freely, where a toll saves no delay. A schedule or a table of densities would avoid that.",
+        trip=posting.free_road_trip,
+    )
+
+
+def _large_jump(found: Recommendation) -> Finding | None:
+    jump = found.best.figures.largest_jump or 0.0
+    rules = found.best.policy.rules_for(found.best.policy.controllers[0])
+    if rules.max_change or jump <= _LARGE_JUMP:
+        return None
+    return Finding(
+        "advice.large_jump",
+        f"Its toll can jump by {dollars(jump)} in one update. To prevent that, set a largest jump "
+        "and recommend again.",
+        jump=jump,
+    )
+
+
+def _leans_on_assumptions(found: Recommendation) -> Finding:
+    """For a policy that misses the standard: how far its time at speed depends on the drivers."""
+    shares = [found.best.stresses[name].share_at_45_mph for name in DRIVER_STRESSES]
+    low = min(*shares, found.best.share)
+    high = max(*shares, found.best.share)
+    return Finding(
+        "advice.share_rests_on_drivers",
+        "This depends on how drivers behave, which we had to assume. In the sensitivity tests, the "
+        f"time at {_speed(found.best)} runs from {peak_share(low)} to {peak_share(high)}.",
+        low=low,
+        high=high,
+    )
+
+
+def main_risk(found: Recommendation) -> Finding:
+    if found.meets_standard or not found.is_complete:
+        return risks(found)[0]
+    return _dear_on_a_free_road(found) or _leans_on_assumptions(found)
 
 
 def _obstacles(found: Recommendation) -> list[Finding]:
@@ -188,7 +202,8 @@ def _obstacles(found: Recommendation) -> list[Finding]:
     tried = [
         Finding(
             "advice.partial_remedy",
-            f"{each.cause}? {each.change}: {peak_share(each.share_at_45_mph)}.",
+            f"{each.cause}. {each.change}, and a policy reaches only "
+            f"{peak_share(each.share_at_45_mph)}.",
             path=each.path,
             cause=each.cause.code,
             share=each.share_at_45_mph,
@@ -207,7 +222,7 @@ def risks(found: Recommendation) -> list[Finding]:
     if not found.meets_standard:
         return [*early, *(_obstacles(found) if found.remedies else ())]
     best, untolled = found.best, found.no_toll.figures
-    sentences = [*early, _unknown_drivers(found)]
+    sentences = [*early, _unknown_drivers(found), _dear_on_a_free_road(found)]
     jams = best.figures.delay_hours > _JAMMED * max(untolled.delay_hours, 1)
     if found.goal == "revenue" and jams:
         sentences.append(
@@ -221,13 +236,14 @@ def risks(found: Recommendation) -> list[Finding]:
                 untolled_delay_hours=untolled.delay_hours,
             )
         )
+    sentences.append(_large_jump(found))
     other_stresses = (name for name in best.stresses if name not in DRIVER_STRESSES)
-    if missed := best.failed(found.standard, other_stresses):
+    if failed := best.failed(found.standard, other_stresses):
         sentences.append(
             Finding(
                 "advice.misses_under_stress",
-                f"It misses the standard on days with {_missed(best, missed)}.",
-                stresses=missed,
+                f"It misses the standard in these sensitivity tests: {missed(best, failed)}.",
+                stresses=failed,
             )
         )
     if (best.figures.share_at_45_mph or 0) - margin(best.by_set["share"]) < found.standard:
@@ -254,9 +270,8 @@ def risks(found: Recommendation) -> list[Finding]:
         sentences.append(
             Finding(
                 "advice.edge_of_capacity",
-                "It aims at the edge of the lane's capacity. There, chance bunches of drivers, "
-                "which the model lacks, make short queues that raise the toll and delay. Check it "
-                "in SUMO.",
+                "It aims at the edge of the lane's capacity, where a chance bunch of drivers makes "
+                "a short queue that raises the toll and the delay. Check it in SUMO.",
             )
         )
     if best.figures.days_queued_at_end > SETS * DAYS_A_SET / 10:
@@ -270,7 +285,9 @@ def risks(found: Recommendation) -> list[Finding]:
         )
     return [each for each in sentences if each] or [
         Finding(
-            "advice.holds_under_stress", "It keeps the standard under every stress that was tried."
+            "advice.holds_under_stress",
+            "It keeps the standard in every sensitivity test, but those do not cover an error in "
+            "the model.",
         )
     ]
 
@@ -285,8 +302,11 @@ def _verdict(found: Recommendation, each: Evidence) -> str:
         return "misses the standard"
     tie = "a tie" if each.ties_with(found.best, found.goal) else ""
     place = "recommended" if each is found.best else tie
-    flag = "rests on the drivers" if each.failed(found.standard) else "holds across drivers"
-    return "; ".join(filter(None, (place, flag)))
+    failures = len(each.failed(found.standard))
+    tests = f"fails {failures} of {len(DRIVER_STRESSES)} tests" if failures else "passes the tests"
+    is_postable = Chooser(found.goal, found.standard).can_be_posted(each)
+    price = "" if is_postable else "dear on a free road"
+    return "; ".join(filter(None, (place, f"{tests} on drivers", price)))
 
 
 def ranking(found: Recommendation) -> Table:
@@ -300,7 +320,7 @@ def ranking(found: Recommendation) -> Table:
             f"At {_speed(found.best)}": _GIVE_OR_TAKE.join(share),
             f"{verdicts.GOAL_NAMES[delay].capitalize()} (hours)": _GIVE_OR_TAKE.join(lost),
             "Revenue as assumed": whole_dollars(each.figures.revenue),
-            "Across drivers": _revenue(each),
+            "Across drivers": revenue_range(each),
             "Highest toll": dollars(each.figures.highest_toll),
             "Largest jump": dollars(each.figures.largest_jump),
             "Verdict": _verdict(found, each),
@@ -321,11 +341,13 @@ def stresses(found: Recommendation) -> Table:
 
 def stress_basis(found: Recommendation) -> str:
     return (
-        f"Each cell is the peak time at {_speed(found.best)}, and the "
-        f"{verdicts.GOAL_NAMES[found.goal]}; * misses the standard. Drivers who barely answer to "
-        "price have a likeness of 1. Friction is 0.1 more, and at least a stripe's 0.3. "
-        "The crash takes 35% of the bottleneck's general lanes for half an hour at the height of "
-        "demand. The detector there is lost for the hour around that time, and its toll holds."
+        f"Each cell gives the share of the peak at {_speed(found.best)}, and then the "
+        f"{verdicts.GOAL_NAMES[found.goal]}. An asterisk marks a miss of the standard. The two "
+        "tests "
+        "of how drivers answer to price halve the likeness of drivers (to at most 1) and double "
+        "it. More friction adds 0.1, and makes it at least 0.3, as beside a painted stripe. The "
+        "crash blocks 35% of the bottleneck's general lanes for half an hour at the height of "
+        "demand. The detector there is lost for the hour around that time, while its toll holds."
     )
 
 
@@ -344,11 +366,12 @@ def policy_table(found: Recommendation) -> Table:
 
 
 def old_and_new(found: Recommendation) -> Table | None:
-    """Today's table beside the recommended one, if they have the same rows and columns."""
+    """Today's table beside the recommended one, if they are of one form."""
     header, old_rows = handover.entries(found.today.policy)
     new_header, new_rows = handover.entries(found.best.policy)
-    is_same_kind = found.today.policy.controllers[0].kind == found.best.policy.controllers[0].kind
-    if not is_same_kind or header != new_header:
+    present = found.today.policy.controllers[0]
+    tuned = found.best.policy.controllers[0]
+    if (present.kind, present.slot_hours, header) != (tuned.kind, tuned.slot_hours, new_header):
         return None
     table = [header[0]]
     for heading in header[1:]:

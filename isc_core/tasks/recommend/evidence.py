@@ -16,14 +16,18 @@ from isc_core.freeway.totals import Totals
 from isc_core.model.controllers.free import Free
 from isc_core.model.days import Incident
 from isc_core.model.freeway.road import Freeway
+from isc_core.parameters import declared
 from isc_core.scenario.schema import Scenario
+from isc_core.tasks.recommend import posting, schedules
 from isc_core.tasks.recommend.trials import Judge
 
 SETS, DAYS_A_SET = 16, 16  # each set covers the range of demand, so margins come from between them
 _STRESSED_DAYS, _GLANCED_DAYS = 32, 64  # the first so many of those days
 WRONG_VALUES = {"Value of time halved": 0.5, "Value of time doubled": 2.0}
 INDIFFERENT, FRICTION = "Drivers barely answer to price", "More friction"
-DRIVER_STRESSES = (*WRONG_VALUES, INDIFFERENT, FRICTION)
+SHARP = "Drivers answer sharply to price"
+DRIVER_STRESSES = (*WRONG_VALUES, INDIFFERENT, SHARP, FRICTION)
+_LEAST_SHAPE, _MOST_SHAPE = declared(Freeway)["value_shape"].limits
 _STRIPE_FRICTION, _MORE_FRICTION = 0.3, 0.1
 _TOO_SMALL_TO_MATTER = 0.01  # of the goal
 _MORE_DEMAND = 1.08
@@ -57,6 +61,19 @@ class Option:
 class Evidence(Option):
     by_set: dict[str, Stored]  # each goal's figure, and the worst zone's "share"
     stresses: dict[str, Stress]
+    posting: posting.Posting
+
+    @property
+    def share(self) -> float:
+        """Of the peak at the standard's speed, in the worst zone."""
+        return self.figures.share_at_45_mph or 0.0
+
+    @property
+    def typical_payment(self) -> float | None:
+        """The mean for a trip that pays. None if there is no such trip."""
+        if self.figures.transactions < 1:
+            return None
+        return self.figures.revenue / self.figures.transactions
 
     def cost(self, goal: Goal) -> Array:
         return self.by_set[goal] * (-1 if goal == "revenue" else 1)
@@ -67,7 +84,7 @@ class Evidence(Option):
         return round(float(np.mean([each.share_at_45_mph for each in self.stresses.values()])), 2)
 
     def meets(self, standard: float) -> bool:
-        return (self.figures.share_at_45_mph or 0.0) >= standard
+        return self.share >= standard
 
     def failed(self, standard: float, names: Iterable[str] = DRIVER_STRESSES) -> list[str]:
         return [name for name in names if self.stresses[name].share_at_45_mph < standard]
@@ -84,6 +101,11 @@ class Evidence(Option):
         least = _TOO_SMALL_TO_MATTER * abs(other.cost(goal).mean())
         return bool(abs(gaps.mean()) <= max(margin(gaps), least))
 
+    def keeps_speed_as_well_as(self, other: "Evidence") -> bool:
+        """Says whether its time at speed is at least the other's, within the margin of error."""
+        error = max(margin(self.by_set["share"]), margin(other.by_set["share"]))
+        return self.share >= other.share - max(error, _TOO_SMALL_TO_MATTER)
+
 
 def stressed_roads(road: Freeway) -> dict[str, Freeway]:
     """By the names in DRIVER_STRESSES."""
@@ -97,7 +119,10 @@ def stressed_roads(road: Freeway) -> dict[str, Freeway]:
             name: road.copy_with(value_of_time=times * road.value_of_time)
             for name, times in WRONG_VALUES.items()
         },
-        INDIFFERENT: road.copy_with(value_shape=min(road.value_shape, 1.0)),
+        INDIFFERENT: road.copy_with(
+            value_shape=float(np.clip(road.value_shape / 2, _LEAST_SHAPE, 1))
+        ),
+        SHARP: road.copy_with(value_shape=min(2 * road.value_shape, _MOST_SHAPE)),
         FRICTION: road.copy_with(sections=tuple(sections)),
     }
 
@@ -112,6 +137,8 @@ class Examiner:
         road, untolled = scenario.freeway, self.figures(scenario.under(Free()))
         section = untolled.bottleneck or (road.parts + 1) // 2
         zone = int(np.argmin([min(abs(each - section + 1) for each in z) for z in road.zones]))
+        self._slot_starts = schedules.slot_starts(scenario)
+        self._free_slots = posting.free_slots(scenario, self._slot_starts)
         busiest = _busiest_hour(scenario)
         crash = Incident(
             start_minutes=60 * busiest,
@@ -149,7 +176,9 @@ class Examiner:
         stresses = {
             name: _stress(plain, each) for name, each in zip(self._stresses, stressed, strict=True)
         }
-        return Evidence(label, policy, figures_of(plain), by_set, stresses)
+        few = self._days[: posting.DAYS]
+        posted = posting.posting_of(policy, few, self._slot_starts, self._free_slots)
+        return Evidence(label, policy, figures_of(plain), by_set, stresses, posted)
 
 
 def _stress(plain: Totals, stressed: Totals) -> Stress:
@@ -163,7 +192,7 @@ def _stress(plain: Totals, stressed: Totals) -> Stress:
     return Stress(**figures, share_at_45_mph=min(float(carried("share_at_speed").min()), 1.0))
 
 
-RUNS_A_POLICY = SETS * DAYS_A_SET + (len(DRIVER_STRESSES) + 3) * _STRESSED_DAYS
+RUNS_A_POLICY = SETS * DAYS_A_SET + posting.DAYS + (len(DRIVER_STRESSES) + 3) * _STRESSED_DAYS
 
 
 def _busiest_hour(scenario: Scenario) -> float:

@@ -26,6 +26,7 @@ from isc_core.scenario.today import is_marked
 from isc_core.tasks.job import EnoughError, Job, spending
 from isc_core.tasks.recommend import contest, obstacles, spaces
 from isc_core.tasks.recommend.adoption import adopted, label_beside
+from isc_core.tasks.recommend.choosing import Chooser
 from isc_core.tasks.recommend.evidence import (
     DRIVER_STRESSES,
     RUNS_A_POLICY,
@@ -142,10 +143,6 @@ class _Advisor:
                 raise
             self._is_complete = False
 
-    def _rank(self, each: Evidence) -> tuple[float, float]:
-        share = each.figures.share_at_45_mph or 0.0
-        return -min(share, self._standard), float(each.cost(self._goal).mean())
-
     def _cautious(self, failed: list[str]) -> Scenario:
         judge = self._contest.judge
         roads = stressed_roads(judge.scenario.freeway)
@@ -158,27 +155,24 @@ class _Advisor:
         return label_beside(policy.controllers[0], self._given)
 
     def _ranked(self, no_toll: Evidence) -> list[Evidence]:
-        """Among those that tie with the best, the one that bears the stresses best comes first."""
-        examine, standard = self._examiner.evidence, self._standard
+        """The recommended policy comes first."""
+        examine = self._examiner.evidence
+        standard = self._standard
+        chooser = Chooser(self._goal, standard)
+        examined = [examine(self._label(policy), policy) for policy in self._contest.policies]
         if self._job.keep_form:
-            return [examine(self._label(policy), policy) for policy in self._contest.policies]
-        ranked = sorted(
-            (examine(self._label(p), p) for p in self._contest.policies), key=self._rank
-        )
-        if no_toll.meets(standard) and self._rank(no_toll) <= self._rank(ranked[0]):
-            return [no_toll, *ranked]
-        if not ranked[0].meets(standard):
-            return ranked
+            return examined
+        on_paper = chooser.best_on_paper(examined)
+        if no_toll.meets(standard) and chooser.rank(no_toll) <= chooser.rank(on_paper):
+            examined.insert(0, no_toll)
+            on_paper = no_toll
+        failed = on_paper.failed(standard)
         with self._until_enough():
-            if failed := ranked[0].failed(standard):
+            if failed and on_paper.meets(standard):
                 cautious = examine("Cautious PI", self._cautious(failed))
                 if cautious.meets(standard) and len(cautious.failed(standard)) < len(failed):
-                    ranked = sorted([*ranked, cautious], key=self._rank)
-        tied = (e for e in ranked if e.meets(standard) and e.ties_with(ranked[0], self._goal))
-        sturdiest = max(
-            tied, key=lambda each: (-len(each.failed(standard)), each.share_under_stress)
-        )
-        return sorted(ranked, key=lambda each: each is not sturdiest)
+                    examined.append(cautious)
+        return chooser.in_order(examined)
 
     def _for_the_other_goal(self) -> Iterator[Option]:
         judge = replace(self._contest.judge, goal="delay" if self._goal == "revenue" else "revenue")

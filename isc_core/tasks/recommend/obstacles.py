@@ -77,12 +77,15 @@ def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
     exempt, path = road.exempt_share, "highway.travellers"
     cause = Finding(
         "obstacle.exempt_drivers",
-        f"Too many drivers, {percent(exempt)}, are exempt, and no toll moves them",
+        f"The model has {percent(exempt)} of drivers exempt, and no toll moves them",
         share=exempt,
     )
     if road.travellers is None:
         if exempt:
-            said = cause, f"Exempt {percent(exempt / 3)}, as by asking for three in a car"
+            said = (
+                cause,
+                f"Exempt only {percent(exempt / 3)}, for example by asking for three in a car",
+            )
             yield Remedy("highway.exempt_share", exempt, round(exempt / 3, 3), said)
         return
     classes = road.travellers
@@ -102,10 +105,20 @@ def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
         enforced = [each.model_dump() | {"share": shares.get(each, each.share)} for each in classes]
         cause = Finding(
             "obstacle.violators",
-            f"{percent(caught)} of drivers are alone and pay nothing",
+            f"The model has {percent(caught)} of drivers alone and paying nothing",
             share=caught,
         )
         yield Remedy(path, caught, enforced, (cause, "Enforce the toll on two thirds of them"))
+
+
+def _is_share_open(scenario: Scenario) -> bool:
+    paths = "highway.exempt_share", "highway.travellers"
+    return scenario.evidence is not None and any(map(scenario.evidence.leaves_open, paths))
+
+
+def _doubted(remedy: Remedy) -> Remedy:
+    text = f"{remedy.cause}, but the data could not determine that share, so count them first"
+    return replace(remedy, said=(remedy.cause.reworded(text, is_undetermined=True), remedy.change))
 
 
 def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
@@ -127,7 +140,8 @@ def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
             "Price it all day",
         )
         yield Remedy("operations.hours", 0, None, said)
-    yield from _of_who_rides_free(road)
+    for remedy in _of_who_rides_free(road):
+        yield _doubted(remedy) if _is_share_open(scenario) else remedy
     ends = [
         zone.stop
         for zone in road.zones

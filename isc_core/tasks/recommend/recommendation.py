@@ -9,6 +9,7 @@ from isc_core.freeway.race import Goal
 from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.recommend import handover
+from isc_core.tasks.recommend.choosing import Chooser
 from isc_core.tasks.recommend.evidence import WRONG_VALUES, Evidence, Option, margin
 from isc_core.tasks.recommend.obstacles import Remedy
 from isc_core.wording import table_of, yes_or_no
@@ -38,6 +39,17 @@ class Recommendation(TabularAnswer):
     @property
     def best(self) -> Evidence:
         return self.policies[0]
+
+    @property
+    def best_on_paper(self) -> Evidence:
+        """The best for the goal if drivers behave as assumed. It may fail a sensitivity test."""
+        leader = Chooser(self.goal, self.standard).best_on_paper(self.policies)
+        return self.best if self.best.ties_with(leader, self.goal) else leader
+
+    @property
+    def keeps_today(self) -> bool:
+        """Says whether today's policy is as good as the best that was found."""
+        return Chooser(self.goal, self.standard).is_no_gain(self.best, self.today)
 
     @property
     def meets_standard(self) -> bool:
@@ -72,6 +84,9 @@ class Recommendation(TabularAnswer):
                 "needs_right_value_of_time": bool(each.failed(self.standard, WRONG_VALUES)),
                 "holds_across_drivers": not each.failed(self.standard),
                 "revenue_range": list(each.revenue_range),
+                "typical_payment": each.typical_payment,
+                "share_at_cap": each.posting.share_at_cap,
+                "trip_on_a_free_road": each.posting.free_road_trip,
                 "stresses": {name: asdict(stress) for name, stress in each.stresses.items()},
             }
 
@@ -87,6 +102,8 @@ class Recommendation(TabularAnswer):
             ],
             "no_toll": described(self.no_toll),
             "today": described(self.today),
+            "keeps_today": self.keeps_today,
+            "best_on_paper": [each is self.best_on_paper for each in self.policies].index(True),
             "complete": self.is_complete,
             "present": described(self.present) if self.present else None,
             "remedies": [each.summary() for each in self.remedies],

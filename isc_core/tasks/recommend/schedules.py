@@ -18,7 +18,7 @@ from isc_core.model.controllers.site import Prices, Site
 from isc_core.model.days import CLOCK_SLACK
 from isc_core.model.freeway.road import STEPS_PER_HOUR, STEPS_PER_MINUTE
 from isc_core.scenario.schema import Scenario
-from isc_core.tasks.recommend import search
+from isc_core.tasks.recommend import posting, search
 from isc_core.tasks.recommend.trials import Judge
 
 _MOST_TOLLS = 48  # slots times zones
@@ -97,10 +97,20 @@ class ScheduleSearch:
     def _site(self) -> Site:
         return self.judge.scenario.site
 
+    @lazy
+    def _free_slots(self) -> posting.Mask:
+        if self.judge.goal == "revenue":
+            return np.zeros(len(self.starts), bool)
+        return posting.free_slots(self.judge.scenario, self.starts)
+
+    def _cheap_when_free(self, tolls: Array) -> Array:
+        """A toll on a road that flows freely saves no delay, so the search would leave it high."""
+        return np.where(self._free_slots[:, None], self.prices.low, tolls)
+
     def policy(self, tolls: Array) -> Scenario:
         """Unless it keeps a `form`, a slot that repeats the one before it is left out."""
         scenario = self.judge.scenario
-        rows = self._site.within_limits(tolls).tolist()
+        rows = self._site.within_limits(self._cheap_when_free(tolls)).tolist()
         hours = ((scenario.conditions.start_hour + self.starts).round(6) % 24).tolist()
         if self.form:
             return scenario.under(self._in_form(self.form, hours, rows))
@@ -110,7 +120,9 @@ class ScheduleSearch:
 
     def energies(self, tables: Sequence[Array] | Array, days: Sequence[Day]) -> Array:
         scores = self.judge.scores([self.policy(each) for each in tables], days)
-        zigzag = _ZIGZAG_COST * _detours(self.prices.shares(np.array(tables)))
+        zigzag = _ZIGZAG_COST * _detours(
+            self.prices.shares(self._cheap_when_free(np.array(tables)))
+        )
         return self.judge.energies(scores, 2 * search.MARGIN) + zigzag
 
     def like(self, policy: Scenario, days: Sequence[Day]) -> list[Array]:

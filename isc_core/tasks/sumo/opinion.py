@@ -17,6 +17,7 @@ from isc_core.tasks.sumo.network import operating_speed
 from isc_core.wording import Table, listed, quantity, whole_dollars
 
 FAR_APART = 0.2  # of the model's figure
+_FAR_APART_IN_SHARE = 0.1  # of the peak
 _ALIKE = 0.03  # policies nearer than this have no order to keep
 _LEAST_HOURS, _LEAST_DOLLARS = 50, 200  # gaps under these are not worth a word
 _SHOWN = (
@@ -142,7 +143,9 @@ class Opinion(TabularAnswer):
         sentences = []
         for label, pair in self.policies.items():
             ours, theirs, gaps = pair.model.figures, pair.sumo.figures, []
-            if ours.meets_federal_standard != theirs.meets_federal_standard:
+            share_gap = abs((ours.share_at_45_mph or 0.0) - (theirs.share_at_45_mph or 0.0))
+            is_judged_alike = ours.meets_federal_standard == theirs.meets_federal_standard
+            if share_gap > _FAR_APART_IN_SHARE or not is_judged_alike:
                 held, there = (verdicts.peak_share(each.share_at_45_mph) for each in (ours, theirs))
                 speed = self.scenario.freeway.standard_text
                 gaps.append(f"{speed} for {held} of the peak against {there}")
@@ -163,6 +166,10 @@ class Opinion(TabularAnswer):
                     )
                 )
         return sentences
+
+    def doubts(self, label: str) -> list[Finding]:
+        """Where SUMO disagrees about this policy."""
+        return [each for each in self.disagreements() if each.figures["label"] == label]
 
     def table(self) -> Table:
         rows = [
