@@ -26,7 +26,7 @@ def lines_in(picture):
 
 
 def test_an_export_straight_after_a_change_is_of_the_new_run(dashboard):
-    page = dashboard.open(f"s={to_token(QUICK)}").page
+    page = dashboard.open(f"s={to_token(QUICK)}&view=road").page
     chart = page.locator("[data-chart=toll]")
     button = chart.locator("button[aria-label$=SVG]").get_attribute("aria-label")
     before = lines_in(dashboard.download(button))

@@ -48,11 +48,10 @@ def test_presets_have_titles_in_groups_and_open_by_their_names(dashboard):
 
 
 def test_a_changed_objective_offers_gains_that_suit_it(dashboard):
-    page = dashboard.open().page
-    dashboard.unfold("Add signs, days and baselines")
+    dashboard.open().unfold("Add signs, days and baselines")
     assert "not settled" in dashboard.choose("Objective", "revenue").verdicts[2]
     kept = dashboard.scenario
     assert all("settled in" in each for each in dashboard.click("Find gains that suit it").verdicts)
-    expect(page.get_by_role("status")).to_contain_text("Now GISC k =")
+    expect(dashboard.notice).to_contain_text("Now GISC k =")
     assert dashboard.click("Undo").scenario == kept
-    expect(page.get_by_role("status")).to_be_empty()
+    expect(dashboard.notice).to_be_empty()
