@@ -59,7 +59,7 @@ def read_day(
     order = _order(text, hours, zones)
     numeric = {columns[role]: text[role] for role in text.keys() - {"date", "hour", "zone"}}
     try:
-        numbers = parse_numbers(numeric, sheet.separator, None)
+        numbers = parse_numbers(numeric, sheet, None)
     except QuestionError as error:
         raise InputError(f"{error} Save the numbers with no thousands separator.") from None
 

@@ -151,4 +151,5 @@ def test_i880_has_both_lane_groups_and_every_days_tolls_in_five_zones():
     assert (survey.stations[0].length, survey.row_minutes) == (5.754, 60)
     assert survey.toll.shape == (42, 60, 10)
     assert survey.toll[0, :4, 2].tolist() == [0.708] * 4
-    assert np.isfinite(survey.toll).all()
+    gaps = np.argwhere(np.isnan(survey.toll).any(axis=2))  # the log stops at 13:00 on its last day
+    assert gaps.tolist() == [[41, period] for period in range(32, 60)]

@@ -99,7 +99,12 @@ def test_with_no_log_there_is_no_toll():
         ),
         (LOG.drop(columns="Zone"), ["reader.tolls_conflict"]),
         (SPANS.assign(Toll=[1, 2]), ["reader.no_times"]),
-        (LOG.merge(SPANS.assign(**{"From MP": 9.5})), ["reader.tolls_by_trip"]),
+        (
+            pd.concat([LOG.assign(Entry="A", Exit="B"), LOG.assign(Entry="B", Exit="A")]).query(
+                "Zone == 1"
+            ),
+            ["reader.tolls_by_trip"],
+        ),
     ],
 )
 def test_a_log_that_cannot_be_used_is_refused_with_the_cause(table, cause):
@@ -113,9 +118,9 @@ def test_lengths_are_kept_only_where_they_make_up_the_road():
     assert {station.length for station in read(csv(table), leave_out=("S1",)).stations} == {None}
 
 
-def test_a_toll_that_is_a_word_is_none_and_is_named():
-    survey = read(csv(ZONED), log(LOG.assign(Toll=LOG.Toll.astype(str).replace("0.0", "CLOSED"))))
+def test_a_toll_that_is_an_unknown_word_is_a_blank_and_is_named():
+    survey = read(csv(ZONED), log(LOG.assign(Toll=LOG.Toll.astype(str).replace("0.0", "n/a"))))
     assert survey.toll[..., 0] == pytest.approx(TOLLS)
     (note,) = (each for each in survey.notes if each.code == "reader.words_as_no_toll")
     assert note.figures == {"column": "Toll"}
-    assert "'CLOSED'" in note
+    assert "'n/a'" in note

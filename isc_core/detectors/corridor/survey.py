@@ -39,4 +39,5 @@ class Survey:
     left_out: tuple[LeftOut, ...]
     notes: tuple[Finding, ...]  # what was understood or assumed in reading
     row_minutes: float = 15.0  # of the files' rows; a longer one fills each of its periods
-    toll: Stored | None = None  # posted in each station's zone
+    toll: Stored | None = None  # posted in each station's zone; NaN while shut to those who pay
+    state: Stored | None = None  # beside each toll, a `State` of isc_core.detectors.read.tolls

@@ -8,14 +8,18 @@ from isc_core.arrays import Array
 from isc_core.detectors.corridor.quarters import PERIOD_MINUTES
 from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.corridor.survey import Survey
-from isc_core.detectors.read.answers import QuestionError, about, some_of
+from isc_core.detectors.read.answers import Account, QuestionError, about, some_of
 from isc_core.detectors.read.reading import Reading
-from isc_core.detectors.read.tolls import Log, logs_at, zone_key
+from isc_core.detectors.read.tolls.log import Log, Posted
+from isc_core.detectors.read.tolls.roles import zone_key
+from isc_core.detectors.read.tolls.states import SHUT, State
+from isc_core.detectors.read.tolls.tying import logs_at
 from isc_core.findings import Finding
 from isc_core.wording import counted
 
 _BESIDE = 0.25  # miles: a station this near one of the other lane group is at the same place
 _CENT = 0.0099
+_STRAY_PERIODS = 0.02  # the share in which the logs of one zone may differ
 
 
 def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Reading) -> Survey:
@@ -30,14 +34,17 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
                 )
             )
         return survey
-    by_id = dict(zip((each.id for each in layout.stations), _spread(tied, layout), strict=True))
+    posted = {log: log.posted(starts, PERIOD_MINUTES) for log in dict.fromkeys(tied) if log}
+    spread = _spread(tied, layout, posted)
+    by_id = dict(zip((each.id for each in layout.stations), spread, strict=True))
     logs = [by_id[station.id] for station in survey.stations]
-    means = {log: log.means(starts, PERIOD_MINUTES) for log in logs if log}
-    toll = np.stack([means[log] if log else starts * np.nan for log in logs], axis=-1)
-    covered, first = np.isfinite(toll).any((1, 2)), next(filter(None, tied))
-    if not (toll > 0).any():
+    labels = _labels(logs, posted, [station.id for station in survey.stations])
+    toll, state = _by_station(logs, labels, posted, starts.shape)
+    covered = (state != State.UNKNOWN).any((1, 2))
+    first = next(filter(None, tied))
+    if not (toll > 0).any() and not np.isin(state, SHUT).any():
         text = "The toll log has no toll at the hours and stations that were read."
-        if not covered.any() and first.clock == "dated" and means:
+        if not covered.any() and first.clock == "dated" and any(logs):
             start, end = first.minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[D]")
             days = some_of(survey.days)
             text = f"The toll log runs from {start} to {end}, but the traffic is of {days}."
@@ -54,7 +61,7 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
                 days=untolled,
             )
         )
-    labels = _labels(logs, toll, [station.id for station in survey.stations])
+    _note_gaps(state[covered][..., [log is not None for log in logs]], reading.account)
     zones = counted(len(set(labels) - {None}), "zone")
     reading.account.note(
         Finding(
@@ -64,10 +71,52 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
         )
     )
     stations = (replace(s, toll_zone=zone) for s, zone in zip(survey.stations, labels, strict=True))
-    return replace(survey, stations=tuple(stations), toll=toll)
+    return replace(survey, stations=tuple(stations), toll=toll, state=state)
 
 
-def _spread(tied: list[Log | None], layout: StationOrder) -> list[Log | None]:
+def _by_station(
+    logs: list[Log | None],
+    labels: list[str | None],
+    posted: dict[Log, Posted],
+    shape: tuple[int, ...],
+) -> tuple[Array, Array]:
+    """The tolls and the states. A gap in a station's log is filled from another in its zone."""
+    toll = np.full((*shape, len(logs)), np.nan)
+    state = np.zeros(toll.shape, np.int8)
+    for at, log in enumerate(logs):
+        if not log:
+            continue
+        toll[..., at] = posted[log].toll
+        state[..., at] = posted[log].state
+        in_zone = (other for other, zone in zip(logs, labels, strict=True) if zone == labels[at])
+        for other in filter(None, dict.fromkeys(in_zone)):
+            is_better = posted[other].is_whole & ~posted[log].is_whole
+            toll[is_better, at] = posted[other].toll[is_better]
+            state[is_better, at] = posted[other].state[is_better]
+    return toll, state
+
+
+def _note_gaps(state: Array, account: Account) -> None:
+    if gaps := int((state == State.UNKNOWN).any(axis=-1).sum()):
+        text = (
+            f"In {counted(gaps, 'quarter hour')}, a zone's log has a gap or an error code. Its "
+            "toll then is taken as unknown, and not as free."
+        )
+        account.note(Finding("reader.toll_gaps", text, quarter_hours=gaps))
+
+
+def _agree(one: Posted, other: Posted) -> bool:
+    """Whether two logs are of one zone. A gap in either is no difference."""
+    compared = one.is_whole & other.is_whole
+    differs = (abs(one.toll - other.toll) >= _CENT) | (one.state != other.state)
+    if not compared.any():
+        return not differs.any()
+    return bool(differs[compared].mean() <= _STRAY_PERIODS)
+
+
+def _spread(
+    tied: list[Log | None], layout: StationOrder, posted: dict[Log, Posted]
+) -> list[Log | None]:
     """A station with no log has that of the one beside it, or of the two that it lies between.
 
     One toll for the whole road holds only along the express lane, where that was counted.
@@ -85,7 +134,7 @@ def _spread(tied: list[Log | None], layout: StationOrder) -> list[Log | None]:
         nearest = min(tolled, key=lambda each: abs(each[0] - at))
         below = max((each for each in tolled if each[0] <= at), key=lambda e: e[0], default=None)
         above = min((each for each in tolled if each[0] >= at), key=lambda e: e[0], default=None)
-        is_between = below and above and np.array_equal(below[1].tolls, above[1].tolls)
+        is_between = below and above and _agree(posted[below[1]], posted[above[1]])
         is_under = abs(nearest[0] - at) <= _BESIDE or is_between
         if (own and not own.is_everywhere) or station.kind.endswith("ramp"):
             spread.append(own)
@@ -94,15 +143,18 @@ def _spread(tied: list[Log | None], layout: StationOrder) -> list[Log | None]:
     return spread
 
 
-def _labels(logs: list[Log | None], toll: Array, ids: list[str]) -> list[str | None]:
+def _labels(logs: list[Log | None], posted: dict[Log, Posted], ids: list[str]) -> list[str | None]:
     """A zone keeps its name. Neighbours that are logged by station are one zone if tolls agree."""
     known: dict[Log | None, str] = {}
     last = None
-    for at, log in enumerate(logs):
-        if log and log not in known:
+    for log in filter(None, logs):
+        if log not in known:
             zone = log.place.zone if log.place.zone not in ids else None
-            agrees = last is not None and not (abs(toll[..., at] - toll[..., last]) >= _CENT).any()
-            own = zone_key(zone) if zone else str(len(set(known.values())) + 1)
-            known[log] = known[logs[last or 0]] if agrees and not (zone or log.place.span) else own
-        last = at if log else last
+            if zone:
+                known[log] = zone_key(zone)
+            elif last and not log.place.span and _agree(posted[log], posted[last]):
+                known[log] = known[last]
+            else:
+                known[log] = str(len(set(known.values())) + 1)
+        last = log
     return [known.get(log) for log in logs]

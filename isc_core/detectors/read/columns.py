@@ -23,6 +23,7 @@ _NOT_THE_ROADS = re.compile(
     r"^(in|out|on|off) |\b(ramps?|entry|entering|exit|exiting|slip|daily|aadt|adt|24 hour)\b"
 )
 _PERIOD = re.compile(r"(interval|period|epoch)( (begin|start|end|ending|no|number|index))?")
+_MONEY = re.compile(r"\b(pricing|rates?|amount|cost|usd|dollars|cents|preis|precio|prix)\b")
 _UNIX_TIME = re.compile(r"1[0-8]\d{8}(\d{3})?(\.\d+)?")
 _ALIASES = {"datetime": "date", "timestamp": "date", "volume": "flow", "milepost": "position"}
 _CELL_ROLES = (
@@ -52,9 +53,20 @@ def as_named(sheet: Sheet, outside: Sequence[str]) -> list[Column]:
         return columns
     text = next(filter(names.quantity_in, outside), "count" if sheet.across else None)
     is_long = {"station", "detector", "position", "zone"} & set(roles) or roles.count("name") == 1
+    priced = list(map(_toll_if_money, columns))
     if not text or not sheet.header or (is_long and "value" not in roles):
-        return columns
+        return priced
+    if priced != columns and names.quantity_in(text) == "toll" and "value" not in roles:
+        return priced
     return [_named_outside(each, text, text == sheet.title, "value" in roles) for each in columns]
+
+
+def _toll_if_money(column: Column) -> Column:
+    """In a table of times that measures nothing else, a rate or a sum of money is a toll."""
+    is_money = _MONEY.search(names.words_of(column.name)) or "$" in "".join(column.values)
+    if column.role != "ignore" or not is_money or "revenue" in column.name.lower():
+        return column
+    return replace(described(column.name, "toll"), values=column.values)
 
 
 def _role(name: str, cells: list[str]) -> str:
@@ -121,7 +133,7 @@ def as_told(column: Column, told: str) -> Column:
 def settled(named: Sequence[Column], told: Mapping[str, str]) -> list[Column]:
     """With the roles that were `told`, by heading, and each of the others beside its rivals."""
     columns = [as_told(each, told[each.name]) if each.name in told else each for each in named]
-    columns = _with_places(_one_of_each_fact(columns, told), told)
+    columns = _with_places(one_of_each_fact(columns, told), told)
     columns = _in_lane_groups(columns, told)
     if any(each.role == "flow" and not _is_aside(each) for each in columns):
         aside = [c for c in columns if c.role in MEASURED and _is_aside(c) and c.name not in told]
@@ -149,7 +161,7 @@ def _has_numbers(column: Column) -> bool:
     return any(re.search(r"\d", cell) for cell in column.values)
 
 
-def _one_of_each_fact(columns: list[Column], told: Mapping[str, str]) -> list[Column]:
+def one_of_each_fact(columns: list[Column], told: Mapping[str, str]) -> list[Column]:
     has_time = any(each.role == "time" for each in columns)
 
     def demerits(column: Column) -> tuple[bool, ...]:
@@ -164,7 +176,7 @@ def _one_of_each_fact(columns: list[Column], told: Mapping[str, str]) -> list[Co
         )
 
     best = {each.role: each for each in sorted(columns, key=demerits)[::-1]}
-    several = (*MEASURED, "observed", "imputed", "lane_count", "ignore")
+    several = (*MEASURED, "observed", "imputed", "lane_count", "state", "ignore")
     used = [c for c in columns if c.role in several or (c.role in names.LABELS and c.name in told)]
     return [each if each in used or each is best[each.role] else _unused(each) for each in columns]
 

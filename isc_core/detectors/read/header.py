@@ -52,6 +52,10 @@ def table_in(rows: list[list[str]]) -> tuple[list[str] | None, int, int]:
 
     named = [index for index in labels if index <= body + 10 and roles(index)]
     above = [at for at in labels if at < body and width_of(rows[at]) >= width_of(rows[body])]
+    if plain := [index for index in above if not values[index]]:
+        # Below a row of plain names, one with values is data, whatever its messages say.
+        is_data = [count >= max(usual[0][0] - 1, 1) for count in values]
+        named = [index for index in named if index <= plain[-1] or not is_data[index]]
     best = max(named, key=lambda index: (roles(index), min(index, body), -index), default=None)
     found = best if named else max(above, default=None)
     widest = Counter(width_of(row) for row in rows[body:] if width_of(row)).most_common(1)[0][0]

@@ -17,7 +17,9 @@ UNITS: dict[str, tuple[str, ...]] = {
 MEASURED = tuple(UNITS)
 TIMES = ("date", "time", "year", "month", "day", "minute")
 DISTANCES = ("position", "from_position", "to_position", "length")
+LABELS: tuple[str, ...]
 LABELS = ("station", "detector", "name", "road", "direction", "zone", "type", "lane", "class")
+LABELS += ("entry", "exit")  # of a trip in a toll log
 KINDS = ("general", "express", "on_ramp", "off_ramp")
 UNITS |= {
     **{f"{kind}_{role}": UNITS[role] for kind in KINDS[:2] for role in MEASURED[:3]},
@@ -26,7 +28,7 @@ UNITS |= {
     **dict.fromkeys((*TIMES[2:], *LABELS), ()),
     **dict.fromkeys(DISTANCES, ("mi", "km", "m", "ft")),
     **dict.fromkeys(("lane_count", "express_lane_count", "lane_points", "observed", "imputed"), ()),
-    **dict.fromkeys(("quantity", "value", "run", "ignore"), ()),
+    **dict.fromkeys(("state", "until", "quantity", "value", "run", "ignore"), ()),
 }
 
 _POST = r"(mile ?(post|marker|point)|post ?mile|abs pm|position|chainage|(km|kilomet\w+) ?post)"
@@ -54,7 +56,8 @@ _ROLES = (
     ("class", r"^(veh\w* ?)?(class|category)( id)?$|^veh\w* type$|^voertuigcat|^fahrzeug(art|kl)"),
     (
         "type",
-        r"^((lane|station|detector|facility|sensor) )?(type|kind|group|class|use)$|^facility$",
+        r"^((lane|station|detector|facility|sensor) )?(type|kind|group|class|use)$|^facility$|"
+        r"^(lane|detector) category$",
     ),
     (
         "ignore",
@@ -138,7 +141,7 @@ _UNIT_WORDS: dict[str, tuple[tuple[str, str], ...]] = {
 _KIND_WORDS = (
     ("off_ramp", r"\b(off ?ramp|exit ramp|ramp off)\b|^(fr|off|exit)$"),
     ("on_ramp", r"\b(on ?ramp|(entry|entrance) ramp|ramp on)\b|^(or|on|entry|entrance)$"),
-    ("express", rf"\b({_EXPRESS})\b|^(hv|el|etl)( lanes?| \d)?$"),
+    ("express", rf"\b({_EXPRESS})\b|^(hv|ht|el|etl)( lanes?| \d)?$"),
     ("general", rf"\b({_GENERAL})\b|^main$"),
     ("ml", r"\bml\b|^ch$"),  # the mainline, or else the managed lanes
 )

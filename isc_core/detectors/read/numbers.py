@@ -5,15 +5,17 @@ import pandas as pd
 
 from isc_core.arrays import Array
 from isc_core.detectors.read.answers import QuestionError
+from isc_core.detectors.read.sheet import Sheet
 from isc_core.parsing import Mark, bare, is_doubtful, marks_in, read_number
 
 _EVIDENCE_CELLS = 1000
 
 
 def parse_numbers(
-    columns: dict[int, pd.Series], separator: str, told: str | None
+    columns: dict[int, pd.Series], sheet: Sheet, told: str | None
 ) -> dict[int, Array]:
     """NaN for a non-number. A column's own cells decide its decimal mark, then the file's."""
+    separator = sheet.separator
     distinct = {index: pd.factorize(cells) for index, cells in columns.items()}
     may_vary = separator == ";" or any("," in "".join(own.tolist()) for _, own in distinct.values())
     samples = {
@@ -27,6 +29,9 @@ def parse_numbers(
         marks: set[str] | set[Mark] = {told} if told else own[index] or shared
         doubtful = next(filter(is_doubtful, samples[index]), None)
         is_open = doubtful and separator != "," and ("," in doubtful or separator == ";")
+        if not marks and is_open:
+            first_rows = [cell for row in sheet.sample for cell in row]
+            marks = marks_in(map(bare, cells)) or marks_in(map(bare, first_rows))
         if len(marks) != 1 and is_open:
             text = f"Is {doubtful!r} about one or about a thousand: which is the decimal mark?"
             raise QuestionError("decimal", text, ("point", "comma"))

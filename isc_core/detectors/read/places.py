@@ -50,6 +50,8 @@ class Place:
     lane_points: float | None = None
     measures: frozenset[str] = frozenset()
     is_empty: bool = False  # no flow of its is over zero
+    trip: tuple[str, str] | None = None  # the entry and the exit that a toll is for
+    since: float | None = None  # the minute from which a table of stations describes it so
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -72,7 +74,7 @@ def places_in(table: Table, cells: pd.DataFrame, decimal: str | None) -> tuple[l
         raise TooLargeError(about(table.name, text))
     facts = facts.iloc[np.unique(codes, return_index=True)[1] if at else [0]]
     numeric = {i: facts[i] for i in at if at[i].role not in LABELS and i not in witnesses}
-    numbers = parse_numbers(numeric, table.sheet.separator, decimal)
+    numbers = parse_numbers(numeric, table.sheet, decimal)
     rows: list[dict[str, list[str]]] = [{} for _ in range(len(facts))]
     figures: list[dict[str, Distance]] = [{} for _ in rows]
     for index, column in at.items():
@@ -137,6 +139,7 @@ def _place(
         lanes.get("lane_count") or len(row.get("lane_count", ())) or None,
         lanes.get("express_lane_count"),
         figures.get("lane_points", (None,))[0],
+        trip=(text["entry"], text["exit"]) if text["entry"] and text["exit"] else None,
     )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby, product
 
-from isc_core.detectors.read import timeline
+from isc_core.detectors.read import history, timeline
 from isc_core.detectors.read.answers import Account, Answers, about, some_of
 from isc_core.detectors.read.names import MEASURED, TIMES, kind_in, label_in
 from isc_core.detectors.read.places import FACTS, Place
@@ -11,6 +11,8 @@ from isc_core.detectors.read.readings import Block, TableReader
 from isc_core.detectors.read.sites import Site, sites_of
 from isc_core.detectors.read.tables import Table, headings_of, list_columns, tables_in
 from isc_core.detectors.read.times import MINUTES_A_DAY
+from isc_core.detectors.read.tolls.roles import zone_key
+from isc_core.detectors.read.tolls.rows import log_blocks
 from isc_core.detectors.read.units import Units
 from isc_core.detectors.read.unpacking import Files
 from isc_core.engine import cancelling
@@ -33,16 +35,22 @@ class Reading:
 def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Reading:
     """Raises `QuestionError` for what the files do not say."""
     tables = tables_in(files, answers, max_bytes, account)
+    _set_aside_traffic_in_logs(tables, account)
     skipped = _set_aside(tables)
     _set_kinds(tables)
     order = timeline.date_order(tables, answers.dates, account)
     reader = TableReader(answers.model_copy(update={"dates": order}), account)
     blocks: list[Block] = []
+    logs = [table for table in tables if table.having("toll") and not table.has_traffic]
     try:
         for table in tables:
             cancelling.check()
-            if table.having(*MEASURED, *FACTS, "quantity"):
+            if table not in logs and table.having(*MEASURED, *FACTS, "quantity"):
                 blocks += reader.blocks(table)
+        known = _names_of_places(blocks, reader.described)
+        for table in logs:
+            cancelling.check()
+            blocks += log_blocks(table, known, reader.answers, account)
     finally:
         list_columns(tables, account)
     if skipped:
@@ -72,10 +80,47 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
             code="reader.no_usable_row",
         )
     places = [place for block in blocks for place in block.places]
-    sites = sites_of(places, reader.described, answers, account)
+    described = history.in_force(reader.described, _middle_of(blocks), account)
+    sites = sites_of(places, described, answers, account)
     units = Units(blocks, sites, answers, account)
     units.note_overruled()
-    return Reading(blocks, tolls, reader.described, skipped, sites, units, answers, account)
+    return Reading(blocks, tolls, described, skipped, sites, units, answers, account)
+
+
+def _names_of_places(blocks: list[Block], described: list[Place]) -> set[str]:
+    """The names by which a toll log may call the zones and the stations."""
+    places = [*described, *(place for block in blocks for place in block.places)]
+    return {zone_key(name) for place in places for name in (place.zone, place.id) if name}
+
+
+def _middle_of(blocks: list[Block]) -> float:
+    """A minute amid the traffic's dates. Traffic with none is taken to be the latest."""
+    dated = [
+        block.rows["minutes"] for block in blocks if block.clock == "dated" and len(block.rows)
+    ]
+    if not dated:
+        return float("inf")
+    return float(min(each.min() for each in dated) + max(each.max() for each in dated)) / 2
+
+
+def _set_aside_traffic_in_logs(tables: list[Table], account: Account) -> None:
+    """A toll log may give the reading that set each price. That makes it no detector station."""
+    counts = [table for table in tables if table.having("flow") and not table.having("toll")]
+    if not any(table.having("station", "detector", "position") for table in counts):
+        return
+    for table in tables:
+        if not table.having("toll") or (table.having("flow") and table.having("speed")):
+            continue
+        roles = {column.role for column in table.named}
+        names_stations = bool(roles & {"station", "detector", "position"})
+        if names_stations and (table.having("flow") or "zone" not in roles):
+            continue
+        traffic = [c.name for c in table.columns if c.role in MEASURED and c.role != "toll"]
+        if traffic:
+            rivals = [c.name for c in table.named if c.role in MEASURED and c.role != "toll"]
+            table.correct(dict.fromkeys(traffic + rivals, "ignore"))
+            text = f"It is read as a toll log, without {some_of(map(repr, traffic))}."
+            account.note(Finding("reader.log_traffic_unused", about(table.name, text)))
 
 
 def _set_aside(tables: list[Table]) -> list[tuple[str, str]]:

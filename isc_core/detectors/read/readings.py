@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from isc_core.arrays import Array
-from isc_core.detectors.read import names, repeats, timeline
+from isc_core.detectors.read import history, names, repeats, timeline
 from isc_core.detectors.read.answers import Account, Answers, about, some_of
 from isc_core.detectors.read.layouts import PEMS_MINUTES
 from isc_core.detectors.read.names import MEASURED, Column
@@ -17,11 +17,12 @@ from isc_core.detectors.read.numbers import parse_numbers
 from isc_core.detectors.read.places import FACTS, Place, is_footer, places_in, under_heading
 from isc_core.detectors.read.tables import Table
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
+from isc_core.detectors.read.tolls.states import STATE_HEADING, states_of, tells_a_state
 from isc_core.errors import InputError, quoted
 from isc_core.findings import Finding
 
 _ERROR_SPEED = 250  # in any unit
-_ERROR_CODES = (255, 999, 9999, 32767, 65535, 99999)  # where well above every other value
+ERROR_CODES = (255, 999, 9999, 32767, 65535, 99999)  # where well above every other value
 _NO_PLACE = re.compile(
     r"\b(day|week\w*|dow|date|month|year|run|seed|replication|period|weather|holiday|status|flag|"
     r"quality|notes?|comments?|los|limit|incident|season)\b"
@@ -59,40 +60,21 @@ class TableReader:
         table.correct(blocks)
         return self.blocks(table)
 
-    def _cells(self, table: Table) -> pd.DataFrame:
-        try:
-            cells = table.sheet.load([i for i, c in enumerate(table.columns) if c.role != "ignore"])
-        except InputError as error:
-            raise type(error)(about(table.name, error)) from None
-        ragged = cells.pop("ragged").to_numpy() != ""
-        blank = np.arange(len(cells))
-        for index in cells:
-            blank = blank[cells[index].to_numpy()[blank] == ""]
-        if ragged.mean() > 0.5 or len(blank) == len(cells):
-            raise InputError(about(table.name, "The rows do not fit the header's columns."))
-        cells = self._without(cells, ragged, "more cells than the header has")
-        cells = cells.drop(index=blank, errors="ignore") if len(blank) else cells
-        for index in table.having("run"):  # Vissim lists the mean of its runs after them
-            runs = cells[index].str.strip()
-            wanted = runs.str.isdigit() if runs.str.isdigit().any() else runs == runs.iloc[0]
-            cells = self._without(cells, ~wanted.to_numpy(), "a summary of the simulation runs")
-        return cells
-
-    def _without(self, rows: pd.DataFrame, unwanted: np.ndarray, reason: str) -> pd.DataFrame:
-        self.account.drop(unwanted.sum(), reason)
-        return rows[~unwanted] if unwanted.any() else rows
-
     def _blocks(self, table: Table) -> list[Block] | dict[str, str]:
         """Or else the corrections to its columns that its rows call for."""
-        answers, account, cells = self.answers, self.account, self._cells(table)
+        answers, account = self.answers, self.account
+        _find_messages(table)
+        used = [index for index, column in enumerate(table.columns) if column.role != "ignore"]
+        cells = cells_of(table, used, account)
         measures = _measures(table, cells, answers.decimal)
         if corrections := _misnamed(table, cells, measures, account):
             return corrections
-        _note_worded_tolls(table, cells, measures, account)
+        states = _toll_states(table, cells, measures, account)
+        _note_unknown_types(table, cells, account)
         cells = cells.drop(columns=table.having(*MEASURED))  # text takes most of the memory
         places, codes = places_in(table, cells, answers.decimal)
         if not measures:
-            self.described += places
+            self.described += history.with_dates(table, cells, places, codes, answers)
             return []
         same = pd.factorize(pd.Series([place.identity for place in places]))[0][codes]
         minutes, clock = timeline.row_times(table, cells, same, answers, account)
@@ -111,11 +93,13 @@ class TableReader:
                     )
                 )
         rows = rows.assign(**{str(index): values for index, (_, values) in enumerate(measures)})
-        rows = self._without(rows, rows["minutes"].isna().to_numpy(), "no readable date or time")
+        rows = _without(
+            rows, rows["minutes"].isna().to_numpy(), "no readable date or time", account
+        )
         if len(ids := {place.id for place in places if not is_footer(place)}) == 1:
             places = [replace(place, id=place.id or min(ids)) for place in places]  # named once
         if not (footers := np.array(list(map(is_footer, places)))).all():
-            rows = self._without(rows, footers[codes[rows.index]], "a total or no station")
+            rows = _without(rows, footers[codes[rows.index]], "a total or no station", account)
         if rows.empty:
             raise InputError(about(table.name, "No row has both a time and a station."))
         step, own_steps, has_repeats = repeats.usual_steps(rows)
@@ -155,11 +139,16 @@ class TableReader:
         return [
             Block(table, *block, clock, each or None)
             for each, part in parts
-            for block in self._split(part, columns, places, each)
+            for block in self._split(part, columns, places, each, states)
         ]
 
     def _split(
-        self, rows: pd.DataFrame, columns: list[Column], places: list[Place], step: float | None
+        self,
+        rows: pd.DataFrame,
+        columns: list[Column],
+        places: list[Place],
+        step: float | None,
+        states: dict[int, Array],
     ) -> Iterator[tuple[dict[str, Column], list[Place], pd.DataFrame]]:
         groups: dict[tuple[bool, str | None, object], dict[str, int]] = defaultdict(dict)
         sides = dict.fromkeys(column.side for column in columns if column.side)
@@ -175,6 +164,8 @@ class TableReader:
         shared = [name for name in rows if not name.isdigit()]
         for (is_toll, side, _), group in groups.items():
             own = rows[shared].assign(**{role: rows[str(index)] for role, index in group.items()})
+            if is_toll:
+                own["state"] = states[group["toll"]][own.index]
             heading = replace(columns[next(iter(group.values()))], side=side)
             timed = np.bincount(own["place"], minlength=len(places))
             if not is_toll and (blank := own[list(group)].isna().all(axis=1)).any():
@@ -196,6 +187,34 @@ class TableReader:
                 yield {role: columns[index] for role, index in group.items()}, found, own
 
 
+def cells_of(table: Table, wanted: list[int], account: Account) -> pd.DataFrame:
+    """The `wanted` columns, without the rows that are blank, too long or a summary."""
+    try:
+        cells = table.sheet.load(wanted)
+    except InputError as error:
+        raise type(error)(about(table.name, error)) from None
+    ragged = cells.pop("ragged").to_numpy() != ""
+    blank = np.arange(len(cells))
+    for index in cells:
+        blank = blank[cells[index].to_numpy()[blank] == ""]
+    if ragged.mean() > 0.5 or len(blank) == len(cells):
+        raise InputError(about(table.name, "The rows do not fit the header's columns."))
+    cells = _without(cells, ragged, "more cells than the header has", account)
+    cells = cells.drop(index=blank, errors="ignore") if len(blank) else cells
+    for index in table.having("run"):  # Vissim lists the mean of its runs after them
+        runs = cells[index].str.strip()
+        is_a_run = runs.str.isdigit() if runs.str.isdigit().any() else runs == runs.iloc[0]
+        cells = _without(cells, ~is_a_run.to_numpy(), "a summary of the simulation runs", account)
+    return cells
+
+
+def _without(
+    rows: pd.DataFrame, unwanted: np.ndarray, reason: str, account: Account
+) -> pd.DataFrame:
+    account.drop(unwanted.sum(), reason)
+    return rows[~unwanted] if unwanted.any() else rows
+
+
 def _with_lane_points(place: Place, step: float | None) -> Place:
     lanes = round((place.lane_points or 0) / max((step or 0) / PEMS_MINUTES, 1))
     return replace(place, lanes=place.lanes or (lanes if 1 <= lanes <= 20 else None))
@@ -208,7 +227,7 @@ def _where(column: Column) -> tuple[object, ...]:
 def _measures(table: Table, cells: pd.DataFrame, decimal: str | None) -> list[tuple[Column, Array]]:
     """With error codes as NaN. A table with a row a quantity gives a column for each."""
     wanted = {index: cells[index] for index in table.having(*MEASURED, "value")}
-    numbers = parse_numbers(wanted, table.sheet.separator, decimal)
+    numbers = parse_numbers(wanted, table.sheet, decimal)
     measures = [(table.columns[index], numbers[index]) for index in table.having(*MEASURED)]
     for at, value in zip(table.having("quantity"), table.having("value"), strict=False):
         codes, labels = pd.factorize(cells[at])
@@ -222,8 +241,10 @@ def _measures(table: Table, cells: pd.DataFrame, decimal: str | None) -> list[tu
         if column.role == "flow" and _where(column) in speeds:
             values[speeds[_where(column)] >= _ERROR_SPEED] = np.nan  # the count is a code too
     for column, values in measures:
+        if column.role == "toll":  # screened with the toll logs
+            continue
         values[(values < 0) | ((values >= _ERROR_SPEED) & (column.role == "speed"))] = np.nan
-        if column.role != "toll" and (coded := np.isin(values, _ERROR_CODES)).any():
+        if (coded := np.isin(values, ERROR_CODES)).any():
             values[coded & (values > 1.3 * np.fmax.reduce(values[~coded], initial=np.nan))] = np.nan
     return measures
 
@@ -246,19 +267,48 @@ def _misnamed(
     return {}
 
 
-def _note_worded_tolls(
+def _find_messages(table: Table) -> None:
+    """Gives the role `state` to a column of the sign's messages beside the flows and tolls."""
+    named = [
+        index
+        for index in table.having("ignore")
+        if table.columns[index].name not in table.told
+        and STATE_HEADING.search(names.words_of(table.columns[index].name))
+    ]
+    if named and table.having("toll"):
+        cells = cells_of(table, named + table.having("toll", "run"), Account())
+        headings = {table.columns[index].name: cells[index] for index in named}
+        table.correct({name: "state" for name, own in headings.items() if tells_a_state(name, own)})
+
+
+def _toll_states(
     table: Table, cells: pd.DataFrame, measures: list[tuple[Column, Array]], account: Account
-) -> None:
-    for index, (column, values) in zip(table.having(*MEASURED), measures, strict=False):
-        words = cells[index].to_numpy()[np.isnan(values)] if column.role == "toll" else []
-        if words := [quoted(word) for word in dict.fromkeys(words) if word.strip()]:
-            account.note(
-                Finding(
-                    "reader.words_as_no_toll",
-                    f"In {column.name!r}, {some_of(words)} is taken as no toll.",
-                    column=column.name,
-                )
+) -> dict[int, Array]:
+    """Each row's state, for each toll among the `measures`."""
+    messages = {table.columns[index].name: cells[index] for index in table.having("state")}
+    is_only_toll = len(table.having("toll")) == 1
+    states = {}
+    for number, (column, tolls) in enumerate(measures):
+        if column.role == "toll":
+            written = pd.Series("", cells.index)
+            if column in table.columns:
+                written = cells[table.columns.index(column)]
+            states[number] = states_of(column, written, tolls, messages, is_only_toll, account)
+    return states
+
+
+def _note_unknown_types(table: Table, cells: pd.DataFrame, account: Account) -> None:
+    """A code on some rows only may be an agency's own for its priced lane."""
+    for index in table.having("type"):
+        types = {cell.strip() for cell in cells[index].unique()}
+        if "" in types and len(types) > 1 and not any(map(names.kind_in, types)):
+            codes = sorted(types - {""})
+            text = (
+                f"In {quoted(table.columns[index].name)}, {some_of(map(quoted, codes))} is no "
+                "known type of lane, so its rows count as general lanes. If it marks the express "
+                "lane, write Express there."
             )
+            account.note(Finding("reader.types_unknown", text, types=codes))
 
 
 def _hidden_station(

@@ -76,9 +76,9 @@ def row_times(
         )
     rows = pd.DataFrame({"place": places, "minutes": minutes}, copy=False)
     if by_end and stamp.unit != "start" and (step := usual_steps(rows)[0]):
-        # Some name a quarter hour by its last minute, as 00:14.
-        is_last = step >= 5 and (minutes % step >= step - 1).mean() > 0.5
-        minutes = minutes // step * step if is_last else minutes - step
+        # Some name a quarter hour, or only an hour's last one, by its last minute, as 00:59.
+        is_last = (step >= 5) & (minutes % step >= step - 1)
+        minutes = np.where(is_last, minutes // step * step, minutes - step)
         account.note(
             Finding(
                 "reader.times_are_ends",

@@ -37,6 +37,12 @@ class BuildJob(Job[Built]):
             raise InputError("The files have no speeds, and flows alone cannot show a queue.")
         if known != users.Known() and not observed.places("express"):
             raise InputError("The lane's users cannot be fitted: no express station was read.")
+        if (observed.every_day.toll > 0).any() and not observed.places("express"):
+            raise InputError(
+                "There are tolls, but no express lane was counted. Mark its stations as Express in "
+                "a column Type, or leave the toll log out to build the general lanes alone.",
+                code="build.no_express_lane_counted",
+            )
         pay = known.revenue or known.transactions or (known.mix or {}).get("solo")
         if pay and not (observed.fitted.toll > 0).any():
             raise InputError(

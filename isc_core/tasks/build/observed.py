@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from isc_core.arrays import Array, Stored
 from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Station, Survey
+from isc_core.detectors.read.tolls.states import SHUT
 from isc_core.errors import InputError
 from isc_core.findings import Finding
 from isc_core.model.days import MAX_PARTS
@@ -30,6 +31,7 @@ class Means:
     speed: Stored
     toll: Stored
     fast: Stored  # the share of the days at 45 mph or more
+    shut: Stored | None = None  # the share on which the lane was for carpools only, or closed
 
 
 class Observed(Settings):
@@ -100,6 +102,25 @@ def _variation(survey: Survey) -> float:
     )
 
 
+def _shut_lane_notes(survey: Survey) -> list[Finding]:
+    """Says how the model, whose schedule has only tolls, stands in for a lane that was shut."""
+    if survey.state is None or survey.toll is None or not (survey.toll > 0).any():
+        return []
+    is_shut = np.isin(survey.state, SHUT)
+    if not is_shut.any():
+        return []
+    never_open = is_shut.any(axis=0) & np.isnan(survey.toll).all(axis=0)
+    hours = PERIOD_HOURS * never_open.any(axis=1).sum()
+    text = "While a zone was for carpools only or closed, it is given its mean toll of other days."
+    if hours:
+        text = (
+            f"For {hours:g} h of the day, a zone was for carpools only or closed on every day. A "
+            "schedule cannot shut the lane, so the zone's highest toll stands in. The model "
+            "therefore admits some paying drivers then, and overstates revenue."
+        )
+    return [Finding("build.lane_shut", text, hours_never_open=hours)]
+
+
 def observed(survey: Survey) -> Observed:
     def means(chosen: Any) -> Means:
         return Means(
@@ -109,7 +130,9 @@ def observed(survey: Survey) -> Observed:
 
     fast = np.where(np.isnan(survey.speed), np.nan, survey.speed >= FEDERAL_SPEED)
     tolls = np.full_like(fast, np.nan) if survey.toll is None else survey.toll
-    daily = survey.flow, survey.speed, tolls, fast
+    daily = [survey.flow, survey.speed, tolls, fast]
+    if survey.state is not None:
+        daily.append(np.isin(survey.state, SHUT))
     days = np.arange(len(survey.days))
     held = days % _HOLD_OUT_EVERY == 1
     found = Observed(
@@ -121,7 +144,7 @@ def observed(survey: Survey) -> Observed:
         variation=_variation(survey),
         row_minutes=survey.row_minutes,
         left_out=survey.left_out,
-        notes=survey.notes,
+        notes=(*survey.notes, *_shut_lane_notes(survey)),
     )
     found.check()
     return found

@@ -106,8 +106,16 @@ class SectionPlan:
         ]
 
     def tolls(self, means: Means) -> Array:
-        """(periods, sections); 0 where none was logged."""
-        return np.nan_to_num(means.toll[:, self._priced_by].astype(float))
+        """(periods, sections); 0 where none was logged. A gap in the log is bridged.
+
+        Where the lane was shut to paying drivers on every day, the highest toll stands in.
+        """
+        logged = means.toll[:, self._priced_by].astype(float)
+        tolls = _filled(logged)
+        if means.shut is None:
+            return tolls
+        highest = np.where(tolls.any(axis=0), tolls.max(axis=0), tolls.max())
+        return np.where(np.isnan(logged) & (means.shut[:, self._priced_by] > 0), highest, tolls)
 
     def by_row(self, values: Array) -> Array:
         """Along the last axis but one: each period gets the mean over its row of the files."""

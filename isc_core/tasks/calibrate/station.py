@@ -15,7 +15,7 @@ from isc_core.detectors.read.answers import Account, Question, QuestionError
 from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.sites import Site
 from isc_core.detectors.read.times import MINUTES_A_DAY
-from isc_core.detectors.read.tolls import logs_at
+from isc_core.detectors.read.tolls.tying import logs_at
 from isc_core.detectors.read.traffic import Traffic
 from isc_core.detectors.read.units import LANE_CEILING
 from isc_core.errors import InputError, quoted
@@ -228,7 +228,7 @@ def complete(
         table["density"] = density.where(density <= _DENSEST)
     try:
         if log := next(filter(None, logs_at(reading, sites, rising=True)), None):
-            table["toll"] = log.means(table["minutes"].to_numpy(), traffic.step or 1)
+            table["toll"] = log.posted(table["minutes"].to_numpy(), traffic.step or 1).toll
     except InputError as error:  # the other fits need no toll
         reading.account.note(Finding("reader.toll_log_unusable", str(error), cause=error.code))
     return lanes, length
