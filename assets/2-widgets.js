@@ -92,9 +92,9 @@
     return h(Box, { path, value: tuner.useValue(path), field, placeholder, scale, title: unit || undefined, className: "number", "aria-label": label });
   }
 
-  function TextBox({ path, label, listed }) {
+  function TextBox({ path, label, listed, placeholder }) {
     const value = tuner.useValue(path);
-    const box = h(Box, { path, value: Array.isArray(value) ? value.join(", ") : value, field: { kind: listed ? "names" : "text" } });
+    const box = h(Box, { path, placeholder, value: Array.isArray(value) ? value.join(", ") : value, field: { kind: listed ? "names" : "text" } });
     return h("label", { className: "choice" }, h("span", null, label), box);
   }
 

@@ -5,10 +5,9 @@ from functools import partial
 
 from benchmarks.timing import Figure, ratio, seconds
 from isc_core import build
-from isc_core.detectors.corridor.reading import read_survey
+from isc_core.detectors.corridor.reading import MAX_BYTES, read_survey
 from isc_core.detectors.read.answers import Answers
 from isc_core.tasks.build import sample
-from isc_core.tasks.build.files import MAX_BYTES
 from tasks import ROOT
 from tests.detectors.known_road import known_road
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from isc_core.tasks.calibrate.calibration import calibrate as calibrate
     from isc_core.tasks.compare.job import compare as compare
     from isc_core.tasks.maps import parameter_map as parameter_map
+    from isc_core.tasks.monitor.files import monitor as monitor
     from isc_core.tasks.recommend.job import recommend as recommend
     from isc_core.tasks.rehearse.job import rehearse as rehearse
     from isc_core.tasks.robustness import robustness as robustness
@@ -42,6 +43,7 @@ _MODULES = {
     "compare": "tasks.compare.job",
     "diagnose": "lab.diagnosis",
     "load_scenario": "scenario.files",
+    "monitor": "tasks.monitor.files",
     "parameter_map": "tasks.maps",
     "recommend": "tasks.recommend.job",
     "rehearse": "tasks.rehearse.job",

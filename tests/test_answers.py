@@ -21,6 +21,7 @@ from isc_core.tasks.calibrate.calibration import Calibration
 from isc_core.tasks.calibrate.sample import synthetic_file
 from isc_core.tasks.recommend import job as recommending
 from tests.expecting import refused, refused_field
+from tests.monitor.lanes import lane, monitored
 from tests.processes import ROOT
 
 MARKUP = '<img src="x" onerror="alert(1)">\x1b[2J'
@@ -67,6 +68,7 @@ MAKERS = {
         load_scenario("freeway-carpool").replace({"run.starts": 1})
     ),
     "rehearse": lambda _: isc_core.rehearse(FREEWAY, days=10, seeds=1),
+    "monitor": lambda folder: monitored(folder, lane()),
     "calibrate": lambda folder: isc_core.calibrate(saved(folder, synthetic_file(days=7))),
     "build": lambda folder: isc_core.build([saved(folder, synthetic_files()[0][1])]),
     "check": sumo_check,

@@ -152,7 +152,17 @@ def _controls(
             number_box("from_milepost", "first"),
             number_box("to_milepost", "last"),
         ),
+        date_range(tab),
     ]
+
+
+def date_box(path: str, name: str) -> widgets.Widget:
+    return widgets.Widget("TextBox", path=path, label=name, placeholder="YYYY-MM-DD")
+
+
+def date_range(tab: Tab) -> html.Div:
+    names = ("from_date", "to_date")
+    return widgets.row(*(date_box(f"options.{tab}.{name}", label(name)) for name in names))
 
 
 def _columns(page: Page, tab: Tab) -> list[Column]:

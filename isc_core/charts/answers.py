@@ -13,6 +13,7 @@ from isc_core.charts import (
     alternatives,
     detectors,
     freeway,
+    monitor,
     recommendation,
     rehearsal,
     studies,
@@ -33,6 +34,7 @@ from isc_core.tasks.build.built import Built
 from isc_core.tasks.calibrate.calibration import Calibration
 from isc_core.tasks.compare.comparison import Comparison
 from isc_core.tasks.maps import ParameterMap
+from isc_core.tasks.monitor.report import LaneReport
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.tasks.rehearse.rehearsal import Rehearsal
 from isc_core.tasks.robustness import Robustness
@@ -189,6 +191,14 @@ def _built(built: Built, theme: Theme) -> Charts:
     return {
         "measured": partial(contour, built.measured_speed),
         "modelled": partial(contour, built.modelled_speed),
+    }
+
+
+@charts_of.register
+def _lane_report(report: LaneReport, theme: Theme) -> Charts:
+    return {
+        "calendar": partial(monitor.calendar, theme, report.lane, report.lane.worst_place),
+        "speeds": partial(monitor.speeds, theme, report.lane),
     }
 
 

@@ -17,7 +17,7 @@ from isc_core.errors import InputError
 _NAMES = (
     *("run", "recommend", "check", "compare", "rehearse", "learn"),
     *("diagnose", "tune", "map", "robustness"),
-    *("build", "sample", "calibrate", "presets"),
+    *("monitor", "build", "sample", "calibrate", "presets"),
 )
 COMMANDS = {name: import_module(f"{__name__}.{name}") for name in _NAMES}
 BAD_INPUT, INTERRUPTED = 2, 130

@@ -41,14 +41,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.detectors.corridor.reading import read_survey
+    from isc_core.detectors.corridor.reading import MAX_BYTES, read_survey
     from isc_core.detectors.read.answers import answers_among
     from isc_core.detectors.read.unpacking import contents
     from isc_core.freeway.descriptions import sections_table
     from isc_core.scenario.cautions import cautions
     from isc_core.scenario.edits import with_express_lane
     from isc_core.scenario.messages import validated
-    from isc_core.tasks.build.files import MAX_BYTES, fitted
+    from isc_core.tasks.build.files import fitted
     from isc_core.tasks.build.users import Known
 
     known = validated(Known, {name: getattr(options, name) for name in Known.model_fields})

@@ -57,6 +57,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--station", metavar="NAME", help="the one to calibrate, or those to build from")
     add("--from-milepost", type=float, metavar="MILEPOST")
     add("--to-milepost", type=float, metavar="MILEPOST")
+    add("--from", dest="from_date", metavar="DATE", help="the first day, as in 2024-03-01")
+    add("--to", dest="to_date", metavar="DATE", help="the last day, which is included")
     add("--keep", type=_names, metavar="NAMES", help="though they look broken; or all")
     add("--keep-faulty", action="store_true", help="use dead, stuck, impossible and imputed rows")
     add("--leave-out", type=_names, metavar="NAMES", help="stations or days")

@@ -38,6 +38,11 @@ def against_usual(flow: Array) -> Array:
     return np.nansum(flow, 1) / np.where(expected > 0, expected, np.nan)
 
 
+def own_faults(quarters: Quarters) -> dict[str, Mask]:
+    """The faults that a station shows by itself, worded to follow "were"."""
+    return {words: quarters.faults[fault] for fault, words in _WORDED.items()}
+
+
 def faults(quarters: Quarters, layout: StationOrder) -> dict[str, Mask]:
     """By what is wrong, worded to follow "were". A cell has one fault at most."""
     flow, speed = quarters.flow.copy(), quarters.speed.copy()

@@ -38,9 +38,20 @@ class Quarters:
     kept: Mask  # whatever their faults
 
 
-def gather(traffic: Traffic, layout: StationOrder, answers: Answers, account: Account) -> Quarters:
+def gather(
+    traffic: Traffic,
+    layout: StationOrder,
+    answers: Answers,
+    account: Account,
+    needs_flows: bool = True,
+) -> Quarters:
     table, dated = traffic.table, traffic.clock == "dated"
-    flow, speed = (_pieces(table, role, account) for role in ("flow", "speed"))
+    if "flow" in table or needs_flows:
+        flow = _pieces(table, "flow", account)
+    else:
+        table = table.assign(flow=np.nan, flow_step=table.get("speed_step", np.nan))
+        flow = np.zeros(0, np.intp), np.zeros(0, np.intp)
+    speed = _pieces(table, "speed", account)
     taken = pd.unique(np.concatenate([flow[1], speed[1]]))
     first, count = _hours_covered(taken)
     numbers = np.unique((taken - first) // _PERIODS_A_DAY)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from isc_core.detectors.corridor.doubts import DOUBT, odd_ramps, with_fitting_lengths
+from isc_core.detectors.corridor.every_day import screen_every_day
 from isc_core.detectors.corridor.quarters import Quarters, gather
 from isc_core.detectors.corridor.screening import screen
 from isc_core.detectors.corridor.stations import lay_out
@@ -18,6 +19,8 @@ from isc_core.detectors.read.unpacking import Files
 from isc_core.errors import InputError
 from isc_core.findings import Finding
 
+MAX_BYTES = 300_000_000
+
 
 def read_survey(
     files: Files, answers: Answers, max_bytes: int, account: Account | None = None
@@ -26,7 +29,7 @@ def read_survey(
     account = account or Account()
     reading = read(files, answers, max_bytes, account)
     _require_times(reading)
-    _require_quantities(reading)
+    _require_quantities(reading, ("flow", "speed"))
     layout = lay_out(reading)
     if account.unheeded:
         raise InputError(account.unheeded[0], code=account.unheeded[0].code)
@@ -35,6 +38,33 @@ def read_survey(
     survey, starts = screen(quarters, layout, answers, account)
     survey = with_tolls(with_fitting_lengths(survey, account), starts, layout, reading)
     account.doubts += odd_ramps(survey)
+    return _with_notes(survey, account)
+
+
+def read_express_lane(
+    files: Files, answers: Answers, max_bytes: int, account: Account | None = None
+) -> Survey:
+    """Like `read_survey`, but it keeps every day, and needs only dated express-lane speeds."""
+    account = account or Account()
+    reading = read(files, answers, max_bytes, account)
+    _require_times(reading)
+    _require_quantities(reading, ("speed",))
+    layout = lay_out(reading, express_suffices=True)
+    if account.unheeded:
+        raise InputError(account.unheeded[0], code=account.unheeded[0].code)
+    traffic = tabulate(reading, layout.sites)
+    if traffic.clock != "dated":
+        raise InputError(
+            "The files have no dates, so weekdays cannot be told from weekends. Add a column of "
+            "dates, or put the date in each file's name, as in 2024-03-05.",
+            code="reader.dates_needed",
+        )
+    quarters = gather(traffic, layout, answers, account, needs_flows=False)
+    survey, starts = screen_every_day(quarters, layout, answers, account)
+    return _with_notes(with_tolls(survey, starts, layout, reading), account)
+
+
+def _with_notes(survey: Survey, account: Account) -> Survey:
     if account.dropped:
         text = f"Skipped rows: {account.reasons}."
         account.note(Finding("reader.rows_skipped", text, rows=account.dropped))
@@ -68,10 +98,10 @@ def _require_times(reading: Reading) -> None:
         raise InputError(about(block.table.name, text), code=text.code)
 
 
-def _require_quantities(reading: Reading) -> None:
+def _require_quantities(reading: Reading, needed: tuple[str, ...]) -> None:
     blocks = reading.blocks
     found = {role.replace("travel_time", "speed") for block in blocks for role in block.columns}
-    if not (lacking := " or ".join(f"{each}s" for each in ("flow", "speed") if each not in found)):
+    if not (lacking := " or ".join(f"{each}s" for each in needed if each not in found)):
         return
     files = list(dict.fromkeys(block.table.name for block in blocks))
     sentences = [

@@ -87,14 +87,7 @@ def screen(
     cells = np.ix_(chosen, np.arange(covered[0], covered[-1] + 1), working)
     for fault in every_fault:
         if count := int(found[fault][cells].sum()):
-            notes.append(
-                Finding(
-                    "reader.quarters_blanked",
-                    f"Blanked {counted(count, 'quarter hour')} at the stations in use as {fault}.",
-                    quarter_hours=count,
-                    fault=fault,
-                )
-            )
+            notes.append(blanked_note(count, fault))
     starts = quarters.starts[cells[0][..., 0], cells[1][..., 0]]
     survey = Survey(
         tuple(station for station, works in zip(stations, working, strict=True) if works),
@@ -107,6 +100,15 @@ def screen(
         quarters.row_minutes,
     )
     return survey, starts
+
+
+def blanked_note(count: int, fault: str) -> Finding:
+    return Finding(
+        "reader.quarters_blanked",
+        f"Blanked {counted(count, 'quarter hour')} at the stations in use as {fault}.",
+        quarter_hours=count,
+        fault=fault,
+    )
 
 
 def _why(found: dict[str, Mask], cells: tuple[Any, ...]) -> str:

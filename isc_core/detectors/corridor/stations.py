@@ -26,7 +26,8 @@ def called(station: Station) -> str:
     return f"Station {station.id} at milepost {round(station.milepost, 3):g}"
 
 
-def lay_out(reading: Reading) -> StationOrder:
+def lay_out(reading: Reading, express_suffices: bool = False) -> StationOrder:
+    """A road to model needs general stations, but one express station makes a report."""
     answers, units = reading.answers, reading.units
     in_unit = f", in {'km' if units.metric else 'miles'}," * (not answers.in_miles)
     named = _named(reading)
@@ -38,7 +39,7 @@ def lay_out(reading: Reading) -> StationOrder:
     ]
     sites = _with_distinct_ids(sites)
     ids = [site.id for site in (*sites, *reading.sites)]
-    sites = choosing.between_the_posts(sites, reading, 2)
+    sites = choosing.between_the_posts(sites, reading, 1 if express_suffices else 2)
     unwanted = choosing.lowered(answers.leave_out)
     for site in sites:
         if site.id.lower() in unwanted:
@@ -47,7 +48,10 @@ def lay_out(reading: Reading) -> StationOrder:
             why = f"Its type, {site.kind}, is not general, express, on-ramp or off-ramp."
             left_out.append(LeftOut(f"Station {site.id}", why))
     sites = [site for site in sites if site.kind in KINDS and site.id.lower() not in unwanted]
-    _require_a_road(sites, left_out)
+    if express_suffices:
+        _require_an_express_lane(sites)
+    else:
+        _require_a_road(sites, left_out)
     if unplaced := [site.id for site in sites if not site.position]:
         text = (
             f"Where along the road{in_unit} are these stations: {some_of(unplaced)}? A table of "
@@ -84,6 +88,15 @@ def _with_distinct_ids(sites: list[Site]) -> list[Site]:
         else site
         for site in sites
     ]
+
+
+def _require_an_express_lane(sites: list[Site]) -> None:
+    if not any(site.kind == "express" for site in sites):
+        raise InputError(
+            "No station of an express lane was found, so there is no lane to report on. If the "
+            "files hold one, mark its rows as express, HOT or HOV in a column Type.",
+            code="reader.no_express_lane",
+        )
 
 
 def _require_a_road(sites: list[Site], left_out: list[LeftOut]) -> None:

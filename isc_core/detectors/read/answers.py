@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, FiniteFloat
+from pydantic import BeforeValidator, Field, FiniteFloat
 
 from isc_core.detectors.read.names import Column
 from isc_core.errors import InputError, quoted
@@ -34,6 +35,19 @@ _INTERVAL = Parameter(
 _Name = Annotated[str, Field(max_length=300)]
 
 
+def _as_date(value: object) -> date:
+    """A number is refused, which pydantic would take as seconds since 1970."""
+    if isinstance(value, datetime):
+        return value.date()
+    try:
+        return datetime.strptime(str(value).strip(), "%Y-%m-%d").date()
+    except ValueError:
+        raise ValueError(f"must be a date such as 2024-03-31, not {quoted(value)}.") from None
+
+
+IsoDate = Annotated[date, BeforeValidator(_as_date)]
+
+
 class Answers(Settings):
     """Positions and the two mileposts are in km on a metric road, and otherwise in miles."""
 
@@ -53,6 +67,8 @@ class Answers(Settings):
     positions: dict[str, FiniteFloat] | None = None  # by station id
     from_milepost: FiniteFloat | None = None
     to_milepost: FiniteFloat | None = None
+    from_date: IsoDate | None = None  # both dates are included
+    to_date: IsoDate | None = None
     keep: tuple[str, ...] | Literal["all"] | None = None  # station ids and days
     keep_faulty: bool = False
     leave_out: tuple[str, ...] | None = None

@@ -10,6 +10,7 @@ import pandas as pd
 from isc_core.arrays import Array
 from isc_core.detectors.read import faults, lanes, repeats
 from isc_core.detectors.read.answers import some_of
+from isc_core.detectors.read.date_range import within_dates
 from isc_core.detectors.read.places import Place
 from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.readings import Block
@@ -72,6 +73,7 @@ def tabulate(reading: Reading, sites: list[Site]) -> Traffic:
         found = faults.faults_in(rows, by_lane, sites[index], interval, clock != "none")
         stations.append(rows.assign(station=np.int32(index), **found).reset_index())
     table = pd.concat(stations, ignore_index=True)
+    table = within_dates(table, clock, reading.answers, account)
     faults.require_possible(table, sites, reading.units)
     account.doubts += faults.doubts_about(table, sites)
     account.notes += unused_notes(account.columns)

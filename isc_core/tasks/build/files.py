@@ -1,8 +1,9 @@
 """`build`: detector exports go in, and a freeway comes out."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 
-from isc_core.detectors.corridor.reading import read_survey
+from isc_core.detectors.corridor.reading import MAX_BYTES, read_survey
 from isc_core.detectors.corridor.survey import Survey
 from isc_core.detectors.read.answers import answers_among
 from isc_core.detectors.read.unpacking import File, contents
@@ -14,8 +15,6 @@ from isc_core.tasks.build.built import Built
 from isc_core.tasks.build.job import BuildJob
 from isc_core.tasks.build.observed import observed
 from isc_core.tasks.build.users import Known
-
-MAX_BYTES = 300_000_000
 
 
 def fitted(survey: Survey, known: Known, progress: Progress | None) -> Built:
@@ -36,6 +35,8 @@ def build(
     road: str | None = None,
     from_milepost: float | None = None,
     to_milepost: float | None = None,
+    from_date: date | str | None = None,
+    to_date: date | str | None = None,
     keep: Sequence[str] | None = None,
     leave_out: Sequence[str] | None = None,
     columns: Sequence[str] | None = None,
@@ -55,6 +56,7 @@ def build(
     "month-first"), the road's time `zone`, a row's `interval` in minutes, and which `road`.
 
     `from_milepost` and `to_milepost` cut the road; like positions, they are in km on a metric one.
+    `from_date` and `to_date` are the first and last days to use, as YYYY-MM-DD.
     `keep` (which may be "all") and `leave_out` name stations and days, and `station` those to use.
     `columns`, `decimal`, `length` and `keep_faulty` are as in `calibrate`.
     The fit of the drivers honours the `mix` of the lane's users (by "solo", "two", "three" and

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from datetime import date
 from typing import Any
 
 from isc_core.answers import Answer, Sheet
@@ -207,6 +208,8 @@ def calibrate(
     positions: Mapping[str, float] | None = None,
     from_milepost: float | None = None,
     to_milepost: float | None = None,
+    from_date: date | str | None = None,
+    to_date: date | str | None = None,
     keep: Sequence[str] | None = None,
     leave_out: Sequence[str] | None = None,
 ) -> Calibration:
@@ -218,7 +221,8 @@ def calibrate(
     `station`, and the road's time `zone`. `keep_faulty` uses the rows that look broken too.
 
     `road`, `direction`, `positions`, `from_milepost` and `to_milepost` narrow the stations as in
-    `build`, and `keep` and `leave_out` name stations and days.
+    `build`, and `keep` and `leave_out` name stations and days. `from_date` and `to_date` are the
+    first and last days to use, as YYYY-MM-DD.
     """
     answers = answers_among(locals())
     return examine(contents(file, MAX_BYTES), answers, MAX_BYTES, Account())
