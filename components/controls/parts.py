@@ -15,6 +15,7 @@ from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.operations import Operations
 from isc_core.parameters import Settings, declared
+from isc_core.plugins.tracing import is_built_in
 from isc_core.scenario.identities import label_with
 from isc_core.scenario.paths import parameters_in
 from isc_core.scenario.schema import Scenario
@@ -173,7 +174,9 @@ def _controller_group(
 
 
 def _plain_name(model: type[Controller], label: str) -> str:
-    """The label follows in brackets, unless the plain name already says it."""
+    """The label follows in brackets, unless the plain name says it or the controller is ours."""
+    if issubclass(model, SeekingController) and is_built_in(model) and not model.in_paper:
+        return f"{model.plain_name}{label.removeprefix(model.label)} (not in paper)"
     if model.label.lower() in model.plain_name.lower():
         return model.plain_name + label.removeprefix(model.label)
     return f"{model.plain_name} ({label})"

@@ -55,6 +55,11 @@ def _of_period(alone: Scenario, recording: Recording, period: int) -> Finding:
             "The dither now reaches across the bottom of the curve, so the cost rises at both "
             "ends of each wiggle, and the slope is small.",
         )
+    if slope == 0:
+        return Finding(
+            "how.flat",
+            "The cost curve is flat here, so a small change of toll shows no way downhill.",
+        )
     if is_close:
         return _on_the_slope(alone, slope)
     return _misled(alone, recording, period)

@@ -31,7 +31,9 @@ def monitored(folder, rows, **options):
 def afternoons(rows, station="E2"):
     """The index of a station's weekday rows from 15:00 to 19:00."""
     time = rows["time"].dt
-    return rows.index[(rows["station"] == station) & time.hour.between(15, 18) & (time.day_of_week < 5)]
+    return rows.index[
+        (rows["station"] == station) & time.hour.between(15, 18) & (time.day_of_week < 5)
+    ]
 
 
 def slowed(rows, index):
