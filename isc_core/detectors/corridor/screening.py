@@ -9,7 +9,7 @@ from pandas.tseries.holiday import USFederalHolidayCalendar
 from isc_core.arrays import Array
 from isc_core.detectors.corridor.neighbours import against_usual, faults, median
 from isc_core.detectors.corridor.quarters import Mask, Quarters
-from isc_core.detectors.corridor.stations import StationOrder, called
+from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.corridor.survey import LeftOut, Survey
 from isc_core.detectors.read.answers import Account, Answers, some_of
 from isc_core.detectors.read.choosing import named, require_known
@@ -53,7 +53,7 @@ def screen(
     live = live if live.any() else recorded.any(2)
     working = (sound[live].mean(0) >= _LEAST_SOUND) | (kept_stations & recorded.any((0, 1)))
     left_out = layout.left_out + [
-        LeftOut(called(stations[index]), _why(found, (*np.nonzero(live), index)))
+        LeftOut(layout.called[index], _why(found, (*np.nonzero(live), index)))
         for index in np.flatnonzero(~working)
     ]
     if (working & general).sum() < 2:
@@ -81,7 +81,7 @@ def screen(
     mostly_faulty = chosen[:, None] & (faulty.sum(1) > recorded.sum(1) / 2)
     for index in np.flatnonzero(working):
         if len(spoiled := np.flatnonzero(mostly_faulty[:, index])):
-            what = f"{called(stations[index])}, on {some_of([days[day] for day in spoiled])}"
+            what = f"{layout.called[index]}, on {some_of([days[day] for day in spoiled])}"
             left_out.append(LeftOut(what, _why(found, (spoiled, slice(None), index))))
     covered = np.flatnonzero(recorded[chosen][..., working].any((0, 2)))
     cells = np.ix_(chosen, np.arange(covered[0], covered[-1] + 1), working)

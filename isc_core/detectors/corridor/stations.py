@@ -20,10 +20,7 @@ class StationOrder:
     rising: bool  # the mileposts, as one drives
     left_out: list[LeftOut]
     ids: list[str]  # of every station in the files
-
-
-def called(station: Station) -> str:
-    return f"Station {station.id} at milepost {round(station.milepost, 3):g}"
+    called: list[str]  # each of `stations`, as a message names it
 
 
 def lay_out(reading: Reading, express_suffices: bool = False) -> StationOrder:
@@ -65,7 +62,8 @@ def lay_out(reading: Reading, express_suffices: bool = False) -> StationOrder:
         Station(site.id, site.name, post, site.lanes or 1, site.kind, units.length_of(site))
         for post, site in placed
     ]
-    return StationOrder(stations, [site for _, site in placed], rising, left_out, ids)
+    called = [f"Station {each.id} at {units.post(each.milepost)}" for each in stations]
+    return StationOrder(stations, [site for _, site in placed], rising, left_out, ids, called)
 
 
 def _named(reading: Reading) -> list[Site]:

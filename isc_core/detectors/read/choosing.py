@@ -13,7 +13,8 @@ from isc_core.detectors.read.reading import Reading
 from isc_core.detectors.read.sites import TYPED, Site, usual
 from isc_core.errors import InputError
 from isc_core.findings import Finding
-from isc_core.wording import counted, in_units, quantity
+from isc_core.units import KM_A_MILE
+from isc_core.wording import counted
 
 _RISING = {"N": True, "E": True, "S": False, "W": False}  # mileposts in the United States
 
@@ -85,10 +86,10 @@ def between_the_posts(sites: list[Site], reading: Reading, fewest: int) -> list[
     low, high = sorted((start, end))
     inside = list(compress(sites, ~((posts < low - 1e-6) | (posts > high + 1e-6))))
     if len({site.id for site in inside}) < fewest:
-        name = "mi" if unit == 1 else "km"
+        shown = posts * unit * (KM_A_MILE if units.speaks_km else 1)
         raise InputError(
             "Too few stations lie within the mileposts that were given. The stations run from "
-            f"{in_units(np.nanmin(posts), name):g} to {quantity(np.nanmax(posts), name, 6)}.",
+            f"{np.nanmin(shown):g} to {np.nanmax(shown):g} {'km' if units.speaks_km else 'mi'}.",
             code="reader.too_few_between_posts",
         )
     if outside := len(sites) - len(inside):

@@ -27,6 +27,7 @@ _MONEY = re.compile(r"\b(pricing|rates?|amount|cost|usd|dollars|cents|preis|prec
 _UNIX_TIME = re.compile(r"1[0-8]\d{8}(\d{3})?(\.\d+)?")
 _ALIASES = {"datetime": "date", "timestamp": "date", "volume": "flow", "milepost": "position"}
 _CELL_ROLES = (
+    ("time", re.compile(r"^\d\d?\.[0-5]\d ?[-–] ?\d\d?\.[0-5]\d$")),  # as in 06.00-06.30
     ("date", DATE_CELL),
     ("time", TIME_CELL),
     ("lane", re.compile(r"^(lane|ln) ?\d\d?$", re.IGNORECASE)),
@@ -42,7 +43,9 @@ def as_named(sheet: Sheet, outside: Sequence[str]) -> list[Column]:
         name = heading[:100] or f"column {index + 1}"
         cells = [row[index] for row in sheet.sample if row[index]]
         column = described(name, role or _role(name, cells))
-        if cells and not column.unit and column.role in ("speed", "length"):  # as in "88 km/h"
+        if (
+            cells and not column.unit and column.role in ("speed", "length", "occupancy")
+        ):  # as in "88 km/h"
             column = replace(column, unit=names.unit_in(cells[0], column.role))
         uses[name] += 1
         values = tuple(cell[:_SHOWN_CHARACTERS] for cell in dict.fromkeys(cells))[:_SHOWN_VALUES]

@@ -16,7 +16,7 @@ from isc_core.detectors.read.sites import TYPED, Site
 from isc_core.errors import InputError
 from isc_core.findings import Finding
 from isc_core.lazy import lazy
-from isc_core.units import KM_A_MILE
+from isc_core.units import KM_A_MILE, reader
 
 LANE_CEILING = 3000  # veh/h: more than any one lane carries
 MOST_LANES = 7  # when the count is not known
@@ -95,6 +95,16 @@ class Units:
             is_in_miles = unit == TYPED and self.answers.in_miles
             unit = "mi" if is_in_miles or not self.metric else "km"
         return value * _MILES[unit or "mi"]
+
+    @property
+    def speaks_km(self) -> bool:
+        """Whether messages give positions in km, which is so where the user would type them so."""
+        return reader().is_metric if self.answers.in_miles else self.metric
+
+    def post(self, miles: float) -> str:
+        if self.speaks_km:
+            return f"km {round(miles * KM_A_MILE, 3):g}"
+        return f"milepost {round(miles, 3):g}"
 
     def length_of(self, site: Site) -> float | None:
         answers, columns = self.answers, self._of("speed", "density")

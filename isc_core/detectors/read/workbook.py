@@ -7,13 +7,16 @@ A small file could so take any amount of memory, and both are therefore measured
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any
 from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
+from isc_core.detectors.read.cell_formats import as_shown
+from isc_core.detectors.read.wide_tables import DATE_CELL, TIME_CELL
 from isc_core.engine import cancelling
 from isc_core.errors import TooLargeError
 
@@ -38,11 +41,16 @@ def _cells_spanned(xml: bytes) -> int:
     return rows * columns
 
 
-def _require_small(archive: ZipFile, spend: Callable[[int], None]) -> None:
+def _parts(archive: ZipFile) -> dict[str, bytes]:
     parts = {}
     for entry in archive.infolist():
         with archive.open(entry) as opened:  # to its end, where one that understates its size fails
-            parts[entry.filename.lower()] = opened.read(entry.file_size + 1)
+            parts[entry.filename] = opened.read(entry.file_size + 1)
+    return parts
+
+
+def _require_small(named: dict[str, bytes], spend: Callable[[int], None]) -> None:
+    parts = {name.lower(): xml for name, xml in named.items()}
     texts = re.split(rb"<(?:\w+:)?si\b", parts.get("xl/sharedstrings.xml", b""))[1:]
     long = {index: len(text) for index, text in enumerate(texts) if len(text) > _LONG_TEXT}
     for xml in (part for part in parts.values() if b"sheetData" in part):
@@ -66,14 +74,37 @@ def _written(cell: Any) -> Any:
 
 def sheets_as_csv(content: bytes, spend: Callable[[int], None]) -> dict[str, bytes]:
     """By title. `spend` is told of the room that repeated texts take."""
-    _require_small(ZipFile(io.BytesIO(content)), spend)
-    book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
+    parts = _parts(ZipFile(io.BytesIO(content)))
+    _require_small(parts, spend)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(as_shown(content, parts)))
+    del parts
+    sheets = {}
     for title in book.sheet_names:
-        text, sheet = io.StringIO(), book.get_sheet_by_name(title)
+        text = io.StringIO()
         writer = csv.writer(text)
-        for row in sheet.iter_rows() if sheet.height else ():
+        for row in _rows(book.get_sheet_by_name(title)):
             cancelling.check()
             writer.writerow(map(_written, row))
         if text.getvalue().strip(',"\r\n '):
             sheets[title] = text.getvalue().encode()
     return sheets
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[list[Any]]:
+    """A date or a time that is merged down several rows is given in each of them."""
+    if not sheet.height or not sheet.start:
+        return
+    first_column = sheet.start[1]
+    merges = defaultdict(list)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        merges[top].append((left - first_column, bottom))
+    carried: dict[int, tuple[Any, int]] = {}  # by column: the value, and its last row
+    for number, row in enumerate(sheet.iter_rows()):
+        carried = {column: own for column, own in carried.items() if own[1] >= number}
+        for column, bottom in merges.get(number, ()):
+            written = str(row[column]) if 0 <= column < len(row) else ""
+            if DATE_CELL.match(written) or TIME_CELL.match(written):
+                carried[column] = row[column], bottom
+        for column, (value, _) in carried.items():
+            row[column] = value
+        yield row

@@ -16,6 +16,7 @@ from isc_core.model.freeway.sections import MAX_MILES
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.parameters import Settings
+from isc_core.wording import quantity
 
 _HOLD_OUT_EVERY = 3
 _FEWEST_PERIODS = 4
@@ -72,7 +73,8 @@ class Observed(Settings):
             )
         if (miles := max(posts) - min(posts)) > MAX_MILES - 1:
             raise InputError(
-                f"The stations span {miles:.0f} miles; the limit is {MAX_MILES - 1}. {narrowing}",
+                f"The stations span {quantity(miles, 'miles', decimals=0)}; the limit is "
+                f"{quantity(MAX_MILES - 1, 'miles', decimals=0)}. {narrowing}",
                 code="build.too_long",
             )
         if len(zones := {each.toll_zone for each in self.stations} - {None}) > MAX_TOLLS:
