@@ -15,6 +15,7 @@ NAMES = (
     "learning",
     "calibration",
     "building",
+    "monitoring",
     "sumo",
     "browser",
     "how",

@@ -24,6 +24,7 @@ SLOW = (
     "policies",
     "detectors/test_build.py",
     "detectors/test_priced_lane.py",
+    "monitor/test_before_and_after.py",
     "test_walkthrough.py",
     "test_examples.py",
     "test_answers.py",

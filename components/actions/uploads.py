@@ -22,6 +22,7 @@ from components.storage.store import Store
 from components.views import data as data_view
 from components.views import file_answers
 from components.views.freeway import build as build_view
+from components.views.freeway import monitor as monitor_view
 from isc_core.detectors.read.answers import Account, QuestionError
 from isc_core.errors import InputError
 from isc_core.units import writing_in
@@ -73,10 +74,13 @@ def _understand(page: Page, upload: Upload, key: str) -> dict[str, Any]:
             last_read=upload.name,
             file_refusal="",
             file_question=None,
+            read_for="monitor" if page.options.view == "monitor" else "data",
         )
         with writing_in(page.options.reader):
             if upload.files is None:
                 data_view.read(page, upload.content, account)
+            elif page.options.read_for == "monitor":
+                monitor_view.read(page, upload.files, account)
             else:
                 build_view.read(page, upload.files, account)
     except QuestionError as asked:

@@ -2,6 +2,7 @@
 
 A view is a module with a `TITLE` and `render(page)`. It has the panel of sliders beside it unless
 it sets `HAS_PANEL = False`, and the verdict cards above it only if it sets `HAS_CARDS = True`.
+If it defines `printed(page)`, that is the report while it is open.
 """
 
 from collections.abc import Callable, Sequence
@@ -30,7 +31,7 @@ from components.views import (
     viability,
 )
 from components.views import map as map_view
-from components.views.freeway import alternatives, build, check, learn, policies, recommend
+from components.views.freeway import alternatives, build, check, learn, monitor, policies, recommend
 from components.views.freeway import model as freeway_model
 from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family
@@ -88,6 +89,7 @@ WORKSPACES: dict[Family, Workspace] = {
         {
             "race": policies,
             "road": freeway_road,
+            "monitor": monitor,
             "recommend": recommend,
             "check": check,
             "learn": learn,
@@ -97,7 +99,7 @@ WORKSPACES: dict[Family, Workspace] = {
         },
         {
             "Policies": ("race",),
-            "Road": ("road", "data"),
+            "Road": ("road", "data", "monitor"),
             "Recommend": ("recommend", "check", "learn"),
             "Alternatives": ("alternatives",),
         },

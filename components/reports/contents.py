@@ -26,6 +26,7 @@ class Part:
 class Contents:
     parts: list[Part]
     parameters: dict[str, str]
+    title: str = ""  # of a report that is not about the scenario
 
 
 def caveat(scenario: Scenario) -> str:

@@ -16,9 +16,11 @@ _FOR_PRINT = {"theme": "light", "presenter": False, "window": None, "each_start"
 
 def save_report(page: Page) -> None:
     plain = replace(page, options=page.options.copy_with(**_FOR_PRINT | {"view": "race"}))
-    contents = workspaces.of(page.scenario).report(plain)
+    workspace = workspaces.of(page.scenario)
+    view = workspace.views.get(page.options.view)
+    contents = getattr(view, "printed", workspace.report)(plain)
     text = _TEMPLATES.get_template("report.html").render(
-        name=page.scenario.name or "Toll study",
+        name=contents.title or page.scenario.name or "Toll study",
         contents=contents,
         version=__version__,
         today=date.today().isoformat(),

@@ -16,6 +16,7 @@ from isc_core.scenario.messages import input_error
 from isc_core.tasks.calibrate.calibration import Calibration
 from isc_core.tasks.job import Job
 from isc_core.tasks.maps import MapJob
+from isc_core.tasks.monitor.terms import FEDERAL_SPEED, Terms
 from isc_core.tasks.recommend.job import RecommendationJob
 from isc_core.tasks.rehearse.job import RehearsalJob
 from isc_core.tasks.robustness import RobustnessJob
@@ -26,6 +27,7 @@ from isc_core.units import CURRENCIES, System, Units
 
 MAX_TOKEN = 400_000
 Token = Annotated[str, Field(max_length=MAX_TOKEN)]  # a scenario, as in a link
+Typed = Annotated[str, Field(max_length=200)] | None  # its view reads it, and shows any refusal
 SliderPath = Annotated[str, Field(max_length=120)]
 
 
@@ -105,6 +107,15 @@ class Options(Settings):
     file_question: Question | None = None  # that reading stopped at
     understood: Account | None = None
     result_of: tuple[str, dict[str, Any]] = ("", {})  # the fit's or the build's files and answers
+    read_for: Literal["data", "monitor"] = "data"  # the view that the files were last read for
+    lane_record: Annotated[str, Field(max_length=32)] = ""  # its token in the cache
+    lane_of: tuple[str, dict[str, Any]] = ("", {})  # that record's files and answers
+    peaks: Typed = None
+    standard_speed: float | None = replace(
+        declared(Terms)["standard_speed"], when_on=FEDERAL_SPEED
+    ).default(None)
+    compared: dict[str, Typed] = Field(default_factory=dict)  # the ends of two ranges of dates
+    calendar_of: str = ""  # a zone and peak, by name; or else the worst
     known: dict[str, Any] = Field(default_factory=dict)  # of a built lane's users
     lane_from: Annotated[int, Field(ge=0)] = 0  # a section; 0 leaves the choice to the page
     lane_to: Annotated[int, Field(ge=0)] = 0

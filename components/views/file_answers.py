@@ -68,7 +68,11 @@ def checked(answers: dict[str, Any]) -> Answers:
 
 
 def card(
-    page: Page, tab: Tab, outcome: str = "", found: dict[str, float | None] | None = None
+    page: Page,
+    tab: Tab,
+    outcome: str = "",
+    found: dict[str, float | None] | None = None,
+    with_dates: bool = True,
 ) -> widgets.Widget:
     """Of the files that were read last. The browser hides it as soon as others are chosen.
 
@@ -89,7 +93,9 @@ def card(
         html.Div(widgets.note(refusal, "refused") if refusal else None, role="alert"),
         html.Div([widgets.note(labelled(each.text), "caution question") for each in questions]),
         html.Div([widgets.note(labelled(text), "caution") for text in account.doubts]),
-        *_controls(page, tab, {each.answer: each.choices for each in questions}, found or {}),
+        *_controls(
+            page, tab, {each.answer: each.choices for each in questions}, found or {}, with_dates
+        ),
         html.Div(
             [
                 html.B("Columns, with a few values of each"),
@@ -106,7 +112,11 @@ def card(
 
 
 def _controls(
-    page: Page, tab: Tab, asked: dict[str, tuple[str, ...]], found: dict[str, float | None]
+    page: Page,
+    tab: Tab,
+    asked: dict[str, tuple[str, ...]],
+    found: dict[str, float | None],
+    with_dates: bool,
 ) -> list[Any]:
     """Those that any file may need, and the others once they are asked for or answered."""
     answers, path = getattr(page.options, tab), f"options.{tab}"
@@ -152,7 +162,7 @@ def _controls(
             number_box("from_milepost", "first"),
             number_box("to_milepost", "last"),
         ),
-        date_range(tab),
+        widgets.row(*date_range(tab)) if with_dates else None,
     ]
 
 
@@ -160,9 +170,14 @@ def date_box(path: str, name: str) -> widgets.Widget:
     return widgets.Widget("TextBox", path=path, label=name, placeholder="YYYY-MM-DD")
 
 
-def date_range(tab: Tab) -> html.Div:
-    names = ("from_date", "to_date")
-    return widgets.row(*(date_box(f"options.{tab}.{name}", label(name)) for name in names))
+def date_range(tab: Tab) -> list[widgets.Widget]:
+    return [date_box(f"options.{tab}.{name}", label(name)) for name in ("from_date", "to_date")]
+
+
+def read_again(page: Page, text: str, view: str) -> widgets.Widget:
+    """A button that opens a view and sends it the files that were read last, if still chosen."""
+    button = widgets.setter(text, {"options.view": view, "answersRead": None})
+    return widgets.Widget("WhileChosen", name=page.options.last_read, children=button)
 
 
 def _columns(page: Page, tab: Tab) -> list[Column]:

@@ -277,7 +277,7 @@ def bomb():
             ),
             ["reader.times_cut_short", "--columns"],
         ),
-        (lambda: b"flow\n" + b"1\n" * 2_100_000, ["reader.too_many_rows", "2,000,000"]),
+        (lambda: b"flow\n" + b"1\n" * 2_600_000, ["reader.too_many_rows", "2,500,000"]),
         (lambda: bytes(100_000_001), ["reader.files_too_large", "100 MB"]),
         (bomb, ["reader.files_too_large", "100 MB"]),
     ],

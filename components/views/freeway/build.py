@@ -31,7 +31,11 @@ from isc_core.tasks.build.observed import observed
 
 TITLE = "Your data"
 HAS_PANEL = False
-_MAX_UNPACKED_BYTES = 3 * MAX_UPLOAD_BYTES  # a workbook is a zip, and grows about tenfold
+MAX_UNPACKED_BYTES = 3 * MAX_UPLOAD_BYTES  # a workbook is a zip, and grows about tenfold
+TRYING_THE_SAMPLE: dict[str, Any] = {
+    "upload": {"name": sample.NAME, "files": []},
+    "options.corridor": {"direction": "increasing"},
+}
 
 
 def _settings(page: Page) -> dict[str, Any]:
@@ -46,7 +50,7 @@ def read(page: Page, files: list[tuple[str, str]], account: Account) -> None:
     """`files` are names and base64; none stands for the sample."""
     contents = [(name, uploaded(content)) for name, content in files] or sample.synthetic_files()
     answers = file_answers.checked(page.options.corridor)
-    seen = observed(read_survey(contents, answers, _MAX_UNPACKED_BYTES, account))
+    seen = observed(read_survey(contents, answers, MAX_UNPACKED_BYTES, account))
     origin = (page.options.last_read, page.options.corridor)
     request = JobRequest(
         kind="build",
@@ -59,19 +63,26 @@ def read(page: Page, files: list[tuple[str, str]], account: Account) -> None:
     page.choose(result_of=origin, lane_from=0, lane_to=0)
 
 
+def corridor_picker(page: Page) -> widgets.Widget:
+    question = page.options.file_question
+    drop = "adds" if question and question.answer in ("files", "positions") else "replaces"
+    return widgets.file_picker(
+        "Choose or drop the files", "corridor", MAX_UPLOAD_BYTES, look="primary", drop=drop
+    )
+
+
 def render(page: Page) -> html.Div:
     progress = job_panel.progress_row(page, "build")
-    upload, question = {"name": sample.NAME, "files": []}, page.options.file_question
-    trying = {"upload": upload, "options.corridor": {"direction": "increasing"}}
-    drop = "adds" if question and question.answer in ("files", "positions") else "replaces"
+    reuse = None
+    if page.options.read_for == "monitor":
+        reuse = file_answers.read_again(page, "Build from the chosen files", "data")
     opening = widgets.card(
         "Build your freeway from its detectors",
         widgets.row(
-            widgets.file_picker(
-                "Choose or drop the files", "corridor", MAX_UPLOAD_BYTES, look="primary", drop=drop
-            ),
-            widgets.setter("Try the synthetic sample", trying),
+            corridor_picker(page),
+            widgets.setter("Try the synthetic sample", TRYING_THE_SAMPLE),
             widgets.Widget("UploadName"),
+            reuse,
         ),
         widgets.note(
             "Flows and speeds at several stations, over several days: PeMS contour workbooks or "

@@ -35,8 +35,8 @@ _INTERVAL = Parameter(
 _Name = Annotated[str, Field(max_length=300)]
 
 
-def _as_date(value: object) -> date:
-    """A number is refused, which pydantic would take as seconds since 1970."""
+def as_date(value: object) -> date:
+    """Reads YYYY-MM-DD. Pydantic alone would take a number as the seconds since 1970."""
     if isinstance(value, datetime):
         return value.date()
     try:
@@ -45,7 +45,7 @@ def _as_date(value: object) -> date:
         raise ValueError(f"must be a date such as 2024-03-31, not {quoted(value)}.") from None
 
 
-IsoDate = Annotated[date, BeforeValidator(_as_date)]
+IsoDate = Annotated[date, BeforeValidator(as_date)]
 
 
 class Answers(Settings):

@@ -20,7 +20,7 @@ from isc_core.detectors.read.wide_tables import DATE_CELL, times_across
 from isc_core.errors import InputError, TooLargeError
 from isc_core.text import decode
 
-MAX_ROWS = 2_000_000
+MAX_ROWS = 2_500_000  # a year of 5-minute rows from 20 stations is 2.1 million
 
 _SAMPLE_LINES, _WIDE_SAMPLE_LINES = 200, 10
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
