@@ -8,7 +8,7 @@ from isc_core.arrays import Array
 from isc_core.detectors.corridor.neighbours import faults, own_faults
 from isc_core.detectors.corridor.quarters import Mask, Quarters
 from isc_core.detectors.corridor.screening import blanked_note
-from isc_core.detectors.corridor.stations import StationOrder, called
+from isc_core.detectors.corridor.stations import StationOrder
 from isc_core.detectors.corridor.survey import LeftOut, Survey
 from isc_core.detectors.read.answers import Account, Answers
 from isc_core.detectors.read.choosing import named, require_known
@@ -34,7 +34,7 @@ def screen_every_day(
         )
     left_out = list(layout.left_out)
     for index in np.flatnonzero(is_express & ~has_speeds):
-        left_out.append(LeftOut(called(layout.stations[index]), "It has no usable speed."))
+        left_out.append(LeftOut(layout.called[index], "It has no usable speed."))
     for index in np.flatnonzero(~is_wanted):
         left_out.append(LeftOut(quarters.days[index], "You left it out."))
     starts = quarters.starts[is_wanted]
