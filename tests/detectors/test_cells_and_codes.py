@@ -70,7 +70,7 @@ def test_a_metric_road_is_spoken_of_in_km():
     table = ROAD.rename(columns={"Milepost": "km", "Speed (mph)": "Speed (km/h)"})
     table.loc[table.Station == "S1", ["Volume", "Speed (km/h)"]] = 0
     assert [each.what for each in read(csv(table)).left_out] == ["Station S1 at km 10.6"]
-    with refused("reader.too_few_between_posts", "km 10 to km 12"):
+    with refused("reader.too_few_between_posts", "10 to 12 km"):
         read(csv(table), from_milepost=50, to_milepost=60)
 
 
