@@ -35,7 +35,8 @@
 
   // The server reads what is typed: see components/entry/. `entry` is the action that carries it.
   function Box({ path, value, scale, field, entry = { name: "enter", path, field }, ...attributes }) {
-    const shown = typeof value === "number" ? String(tuner.units.shown(value, scale)).replace(".", tuner.DECIMAL_MARK) : value;
+    const digits = () => String(tuner.units.shown(value, scale)).replace(/\.\d$/, field?.storedUnit === "$" ? "$&0" : "$&");
+    const shown = typeof value === "number" ? digits().replace(".", tuner.DECIMAL_MARK) : value;
     const text = tuner.useEntering(path) ?? shown ?? "";
     const [typed, setTyped] = useState(null);
     const commit = () => {

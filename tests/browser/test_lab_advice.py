@@ -20,7 +20,8 @@ def test_try_it_appears_once_a_remedy_has_raced_better(dashboard, tour):
 
 def test_the_best_tolls_label_is_whole_and_the_mse_ticks_are_apart(dashboard):
     dashboard.open("preset=paper-dynamic")
-    dashboard.page.evaluate("tollTuner.set({'options.view': 'lessons', 'options.lesson': 'slope'})")
+    lesson = {"options.view": "lessons", "options.lesson": "seeking-against-pi"}
+    dashboard.page.evaluate("lesson => tollTuner.set(lesson)", lesson)
     dashboard.settle()
     ticks = dashboard.plot("mse").locator(".ytick text").evaluate_all(BOXES)
     assert len(ticks) > 2

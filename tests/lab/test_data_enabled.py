@@ -49,8 +49,13 @@ def test_it_follows_events_on_its_settings(alone):
 
 
 def test_its_dither_fades_to_a_cent(alone):
-    last_period = signals(alone, "disc", np.linspace(224.4, 225, 33))
-    assert np.ptp(last_period.toll) == pytest.approx(0.01, abs=0.001)
+    hour = alone.replace({"run.minutes": 60, "run.starts": 1})
+    last_period = np.linspace(59.4, 60, 33)
+    swing = np.ptp(signals(hour, "disc", last_period).toll)
+    (loop,) = oracle.loops(hour, dense=True)
+    _, exact_tolls = loop.sampled_at(last_period / 60)
+    assert swing == pytest.approx(np.ptp(exact_tolls), rel=0.01)
+    assert round(swing, 2) == 0.01
 
 
 def test_tuned_to_a_dollars_swing_on_tour_it_scores_under_three_and_a_half(tour):
