@@ -16,6 +16,7 @@ import "./frame/index.mjs";
 import "./playback/simulate.mjs";
 import "./live/index.mjs";
 import "./widgets/session.mjs";
+import "./widgets/alternatives.mjs";
 import "./viability/moment.mjs";
 import "./how/index.mjs";
 import "./print/journal.mjs";

@@ -75,14 +75,17 @@ def travellers(scenario: Scenario) -> widgets.Widget:
     )
 
 
-def of_policy(scenario: Scenario, index: int) -> widgets.Widget:
-    """The table of the policy at `index`, with the columns that its kind declares."""
+def of_policy(scenario: Scenario, index: int, stored_at: str = "") -> widgets.Widget:
+    """The table of the policy at `index`, with the columns that its kind declares.
+
+    `stored_at` is the path of a policy that is not among the page's controllers.
+    """
     [(field, table)] = scenario.controllers[index].tables().items()
     columns = []
     for name in table.columns:
         columns += _columns_for(name, table, scenario.highway)
-    path = f"controllers.{scenario.ids[index]}.{field}"
-    return _sheet(scenario.labels[index], path, table.most, *columns)
+    owner = stored_at or f"controllers.{scenario.ids[index]}"
+    return _sheet(scenario.labels[index], f"{owner}.{field}", table.most, *columns)
 
 
 def _columns_for(name: str, table: Rows, road: Road) -> list[Field]:

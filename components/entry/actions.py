@@ -18,7 +18,7 @@ from isc_core.errors import InputError
 from isc_core.scenario.cautions import is_in_run, run_hours
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.edits import follow_sections, over_the_whole_day
-from isc_core.tasks.compare.alternatives import follow_rows
+from isc_core.tasks.compare.alternatives import follow_rows, follow_zones, free_lanes_from_rows
 from isc_core.wording import listed
 
 MAX_TEXT = 200_000
@@ -29,7 +29,7 @@ WHOLE_DAY = {"Run the whole day": {"name": "run_whole_day"}}
 
 
 @contextmanager
-def _reading(page: Page, told: Told) -> Iterator[Habits]:
+def reading(page: Page, told: Told) -> Iterator[Habits]:
     """What could be read in two ways changes nothing, and is sent again with the answer."""
     try:
         yield Habits(page.decimal_mark, told or {})
@@ -48,6 +48,8 @@ def _editing(page: Page, sheet: Sheet, row: int) -> Iterator[tuple[Draft, list[i
     has_ramps = sheet.path.startswith("highway.sections")
     if has_ramps:
         ramps.unfold(draft)
+    if sheet.path == "highway.sections":
+        free_lanes_from_rows(draft)
     origins = list(range(len(sheet.rows_in(draft))))
     if row >= len(origins):
         raise InputError("That row is no longer in the table.")
@@ -59,6 +61,7 @@ def _editing(page: Page, sheet: Sheet, row: int) -> Iterator[tuple[Draft, list[i
         with suppress(AttributeError, LookupError, TypeError, ValueError):  # the check names it
             origins = (origins + origins[-1:] * count)[:count]
             sources = follow_sections(draft, page.draft, origins)
+            follow_zones(draft, sources)
             _tell_of_zones(page, sources, keep_tolls(page, draft, origins))
     follow_rows(draft, sheet.path, origins)
     page.scenario.highway.reconcile(draft["highway"], {sheet.path.removeprefix("highway.")})
@@ -77,7 +80,7 @@ def _tell_of_zones(page: Page, sources: list[int], returned: list[int]) -> None:
 
 
 def enter(page: Page, path: str, field: Field, text: Text, told: Told = None) -> None:
-    with _reading(page, told) as habits:
+    with reading(page, told) as habits:
         root, _, own = path.partition(".")
         edited = deepcopy(page.draft if root == "scenario" else page.chosen)
         assign(edited, own, read_column(field, [text], habits)[0])
@@ -91,7 +94,7 @@ def enter(page: Page, path: str, field: Field, text: Text, told: Told = None) ->
 def enter_cell(
     page: Page, sheet: Sheet, row: Index, place: Index, text: Text, told: Told = None
 ) -> None:
-    with _reading(page, told) as habits, _editing(page, sheet, row) as (draft, _):
+    with reading(page, told) as habits, _editing(page, sheet, row) as (draft, _):
         said = sheet.enter(draft, row, place, text, habits)
         if said:
             page.tell(said)
@@ -100,7 +103,7 @@ def enter_cell(
 def paste(
     page: Page, sheet: Sheet, row: Index, place: Index, text: Text, told: Told = None
 ) -> None:
-    with _reading(page, told) as habits:
+    with reading(page, told) as habits:
         with _editing(page, sheet, row) as (draft, origins):
             page.tell(sheet.paste(draft, row, place, text, habits), {"Undo": {"name": "undo"}})
             del origins[len(sheet.rows_in(draft)) :]
@@ -119,7 +122,7 @@ def add_row(page: Page, sheet: Sheet, row: Index) -> None:
             new = span_after(rows, row)
         elif hours and are_numbers(*hours, new.get("until") or 0):
             new |= times_after(rows, row)
-        elif sheet.path.startswith("controllers."):  # its first column must rise
+        elif sheet.path.startswith(("controllers.", "alternatives.")):  # its first column must rise
             key = sheet.columns[0].key
             keys = [each.get(key) for each in rows[row : row + 2]]
             if are_numbers(*keys):

@@ -14,6 +14,7 @@ from dash import Dash, Input, Output, no_update
 from pydantic import BaseModel, Field, ValidationError, validate_call
 from werkzeug.exceptions import BadRequest
 
+from components.actions import alternatives as editing_alternatives
 from components.actions import general as actions
 from components.actions import road_changes, uploads
 from components.actions.uploads import Reading, Upload
@@ -33,11 +34,10 @@ from components.state.coarse import coarsened
 from components.state.drafts import checked, salvaged
 from components.state.options import Options, Token, checked_options
 from components.state.page import Page
-from components.state.reply import Notice, Pending, Problem, Reply
+from components.state.reply import Pending, Problem, Reply
 from components.storage.computations import PendingError
 from components.storage.results import Results
 from components.views import comparison, embedded, job_panel
-from components.views.freeway.alternatives import EDITING
 from isc_core.errors import InputError
 from isc_core.model.road import Family
 from isc_core.parsing import Mark
@@ -53,6 +53,7 @@ REGIONS = ("toolbar", "controls", "verdicts", "view")
 _ACTING = (
     actions,
     comparison,
+    editing_alternatives,
     embedded,
     entering,
     job_panel,
@@ -117,6 +118,7 @@ def _respond(
 ) -> tuple[Reply, dict[str, Any]]:
     page = _page(request, results, jobs)
     with _refusing(page):
+        editing_alternatives.take_back_today(page)
         if page.options_problem and str(page.action.get("name")).startswith("start_"):
             raise InputError("Mend the marked setting first.")  # or a default would stand in
         if (request.upload or request.reading) and not page.options_problem:
@@ -139,8 +141,6 @@ def _respond(
             if visitor_jobs.keep_waiting(page, request.other_jobs) and not page.reply.poll:
                 page.reply.heartbeat = True
         page.reply.cautions = list(cautions(page.scenario))
-    if page.options.today:
-        page.reply.mode = Notice.model_validate(EDITING)
     if page.options.presenter:
         page.reply.qr = header.qr_code(page)
     page.reply.shown = shown(page.options)

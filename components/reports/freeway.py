@@ -5,8 +5,7 @@ from components.state.page import Page
 from components.views.comparison import settings_of
 from components.views.freeway import alternatives, build, check, fit, model, policies, recommend
 from isc_core.freeway import descriptions, verdicts
-from isc_core.tasks.compare import account
-from isc_core.tasks.compare.alternatives import in_words, names
+from isc_core.tasks.compare import account, description
 from isc_core.tasks.recommend import advice, handover, short_answer
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import percent
@@ -40,27 +39,24 @@ def _compared(page: Page) -> list[Part]:
     found = alternatives.JOB.current_answer(page)
     if found is None:
         return []
-    points = [*account.runners_up(found), *account.cautions(found)]
-    listed = zip(names(found.scenario)[1:], found.scenario.alternatives or (), strict=True)
-    changes = [[name, "; ".join(in_words(found.scenario, each.changes))] for name, each in listed]
-    return [
-        Part(
-            "Should this lane be priced?",
-            account.headline(found),
-            [descriptions.road_sentence(page.scenario)],
-            list(points),
-            charts=[alternatives.chart(page, found)],
-        ),
-        *(
-            Part(title, tables=[table], starts_page=not index)
-            for index, (title, table) in enumerate(account.tables(found).items())
-        ),
-        Part(
-            "What was compared",
-            paragraphs=[account.basis(found)],
-            tables=[(["Alternative", "Changes"], changes)],
-        ),
-    ]
+    first_page = Part(
+        "Should this lane be priced?",
+        account.headline(found),
+        [descriptions.road_sentence(page.scenario)],
+        [*account.runners_up(found), *account.cautions(found), account.left_out()],
+        tables=[account.standings(found)],
+    )
+    compared = Part(
+        "What was compared",
+        tables=[description.table(found.scenario)],
+        charts=[alternatives.chart(page, found)],
+        starts_page=True,
+    )
+    method = Part(
+        "How it was compared", paragraphs=[account.reconciliation(found), account.basis(found)]
+    )
+    tables = [Part(title, tables=[table]) for title, table in account.tables(found).items()]
+    return [first_page, compared, method, *tables]
 
 
 def _recommended(page: Page, found: Recommendation) -> list[Part]:

@@ -124,8 +124,8 @@ class Options(Settings):
     profile: str = "weekday"
     applied: bool = False
     tune_alternatives: bool = False
-    today: Token | None = None  # set aside while an alternative is edited
-    alternative: Annotated[int, Field(ge=0)] = 0  # that one's place
+    today: Token | None = None  # earlier releases set it aside while an alternative was edited
+    alternative: Annotated[int, Field(ge=0)] | None = None  # the place of the one being edited
     lesson: Annotated[str, Field(max_length=100)] = ""
     lesson_step: Annotated[int, Field(ge=0)] = 0
     # The choice made at each step's prediction, if one has been made.

@@ -89,7 +89,7 @@ class Page:
             self.options = Options(**self.options.model_dump(include=PREFERENCES))
             self.options_problem = None
         self.choose(window=None, pinned=None, lesson="", lesson_step=0, applied=False, today=None)
-        self.choose(lesson_answers=())
+        self.choose(lesson_answers=(), alternative=None)
         self.choose(live=False, by_hand=False, how_minutes=0, shelved_tolls={})
         self.scenario, self.draft, self.problem = scenario, scenario.to_dict(), None
         self.reply.scenario = self.draft

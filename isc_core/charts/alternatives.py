@@ -1,46 +1,65 @@
 """The hours that each alternative saves people, when it opens and at the horizon."""
 
-import re
 from html import escape
 from textwrap import wrap
+from typing import Any
 
 from isc_core.charts.theme import Figure, Theme
-from isc_core.tasks.compare import account
 from isc_core.tasks.compare.comparison import Comparison, Outcome
 
-_LABEL_LETTERS = 34
+_LABEL_LETTERS = 46  # as many as fit across a phone
+_BAR_WIDTH = 0.24  # of a row, whose upper half holds the name
 
 
-def _label(each: Outcome) -> str:
-    name = "<br>".join(escape(line, quote=False) for line in wrap(each.name, _LABEL_LETTERS))
-    cost = f" ({account.money(each.capital_cost)})" if each.capital_cost else ""
-    lane = re.sub(r"^an? (lane )?", "", account.lane(each))
-    return f"<b>{name}</b>{cost}<br>{lane}, {'tolls' if each.is_priced else 'no tolls'}"
+def _label(theme: Theme, each: Outcome, row: int) -> dict[str, Any]:
+    """The name stands above its bars, so that a long one takes no room from them."""
+    name = each.name if each.is_ranked else f"{each.name} (not ranked)"
+    lines = [escape(line, quote=False) for line in wrap(name, _LABEL_LETTERS)]
+    return {
+        "text": "<br>".join(lines),
+        "xref": "paper",
+        "x": 0,
+        "xanchor": "left",
+        "y": row - _BAR_WIDTH,
+        "yanchor": "bottom",
+        "align": "left",
+        "showarrow": False,
+        "borderpad": 0,
+        "bgcolor": theme.paper,
+    }
 
 
 def hours_saved(theme: Theme, found: Comparison) -> Figure:
-    order = [each for each in found.ranked() if each is not found.alternatives[0]]
+    order = [*found.ranked(), *found.unranked()]
+    order.remove(found.alternatives[0])
     years = {"When it opens": "opening", f"In year {found.rules.years}": "horizon"}
-    bars = [
-        {
+    bars = []
+    ends = [0]
+    for place, (name, year) in enumerate(years.items()):
+        saved = [round(getattr(each, year).person_hours_saved) for each in order]
+        ends += saved
+        bar = {
             "type": "bar",
             "orientation": "h",
             "name": name,
             "y": list(range(len(order))),
-            "x": [round(getattr(each, year).person_hours_saved) for each in order],
-            "marker": {"color": theme.accent(slot)},
+            "x": saved,
+            "width": _BAR_WIDTH,
+            "offset": (place - 1) * _BAR_WIDTH,
+            "marker": {"color": theme.accent((0, 5)[place])},
             "texttemplate": "%{x:,}",
-            "textposition": "auto",  # on a phone the longest bars have no room beside them
+            "textposition": "outside",
+            "constraintext": "none",
             "cliponaxis": False,
             "hoverinfo": "skip",
         }
-        for slot, (name, year) in zip((0, 5), years.items(), strict=True)
-    ]
-    ends = [0, *(value for bar in bars for value in bar["x"])]  # type: ignore[attr-defined]
-    room = 0.14 * max(max(ends) - min(ends), 1)  # for the figures at the bars' ends
+        bars.append(bar)
+    room = 0.22 * max(max(ends) - min(ends), 1)  # for the figures at the bars' ends
     span = [min(ends) - room * (min(ends) < 0), max(ends) + room]
-    x = theme.axis("Person-hours a day", tickformat=",", range=span)
-    places, labels = list(range(len(order))), list(map(_label, order))
-    y = theme.axis("", autorange="reversed", showgrid=False, tickvals=places, ticktext=labels)
-    y["ticklabelstandoff"] = 10  # or a loss's minus sign runs into its name
-    return theme.figure(bars, x | {"zeroline": True, "zerolinecolor": theme.ink}, y)
+    x = theme.axis("Person-hours saved a day", tickformat=",", range=span)
+    x |= {"zeroline": True, "zerolinecolor": theme.ink}
+    y = theme.axis("", visible=False, range=[len(order) - 0.6, -0.8], fixedrange=True)
+    labels = [_label(theme, each, row) for row, each in enumerate(order)]
+    figure = theme.figure(bars, x, y, annotations=labels)
+    figure["layout"]["margin"]["l"] = 8
+    return figure

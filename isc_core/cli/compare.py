@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from isc_core.tasks.compare import account
+    from isc_core.tasks.compare import account, description
     from isc_core.tasks.compare.job import compare
 
     found = common.computed(compare, common.scenario_from(options), options, "tune")
@@ -23,9 +23,13 @@ def execute(options: Namespace) -> None:
     def text() -> str:
         verdict = [account.headline(found), *account.runners_up(found), *account.cautions(found)]
         tables = (common.table(*each) for each in account.tables(found).values())
-        return "\n\n".join(["\n".join(verdict), *tables, account.basis(found)])
+        _, described = description.table(found.scenario)
+        compared = "\n".join(f"{name}: {changes} {toll}" for name, changes, toll in described)
+        notes = [account.reconciliation(found), account.basis(found), account.left_out()]
+        return "\n\n".join(["\n".join(verdict), compared, *tables, *notes])
 
-    summary = found.summary() | {"cautions": list(account.cautions(found))}
+    uncosted = [account.break_even(found, each) for each in found.unranked()]
+    summary = found.summary() | {"cautions": [*uncosted, *account.cautions(found)]}
     common.deliver(options, summary, found.to_csv, text)
     if options.save:
         common.write(options.save, found.scenario.to_json())

@@ -8,8 +8,9 @@ from isc_core.cli import main
 from isc_core.findings import codes
 from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.links import from_token, to_token
-from isc_core.tasks.compare import account, alternatives, demand
+from isc_core.tasks.compare import account, alternatives, demand, proposals
 from isc_core.tasks.compare.comparison import FIXED_DEMAND
+from isc_core.units import Units, writing_in
 from tests.expecting import refused, refused_field
 from tests.freeway.roads import figures, freeway, plain
 from tests.freeway.test_references import REFERENCE
@@ -33,13 +34,100 @@ def test_the_reference_is_met(reference):
             )
 
 
-def test_it_says_when_pricing_is_not_best_and_what_would_change_that(reference):
-    headline = account.headline(reference)
-    assert headline.code == "compare.pricing_loses"
-    assert headline.figures["name"] == "Add a general lane"
-    assert headline.figures["lacks_capital_cost"]
-    assert next(account.cautions(reference)).code == "compare.no_capital_cost"
+def test_a_lane_with_no_cost_is_not_ranked_and_has_a_cost_at_which_it_would_win(reference):
     *others, widening = reference.alternatives
+    assert reference.unranked() == [widening]
+    assert widening not in reference.ranked()
+    assert account.headline(reference).figures["name"] == "Priced, two ride free"
+    said = account.runners_up(reference)[0]
+    assert said.code == "compare.no_capital_cost"
+    for factor, wins in ((0.999, True), (1.001, False)):
+        costed = replace(widening, capital_cost=factor * said.figures["break_even_cost"])
+        assert (replace(reference, alternatives=(*others, costed)).ranked()[0] is costed) == wins
+
+
+@pytest.mark.parametrize(
+    ("net_revenue", "code"),
+    [
+        ((-9e4, -1e4), "compare.toll_loses_money"),
+        ((-9e4, 1e4), "compare.toll_may_lose"),
+        ((1e4, 9e4), "compare.keep_a_toll"),
+    ],
+)
+def test_a_headline_says_when_its_toll_loses_money(reference, net_revenue, code):
+    today, _, priced, *_ = reference.alternatives
+    best = replace(priced, opening=replace(priced.opening, net_revenue=net_revenue))
+    found = replace(reference, alternatives=(replace(today, is_priced=True), best))
+    assert account.headline(found).code == code
+    kept = account.headline(replace(reference, alternatives=(best,)))
+    assert kept.figures["loses_money"] == (net_revenue[0] < 0)
+
+
+def compared(*changes, **more):
+    listed = [{"changes": each} for each in changes]
+    return compare(QUICK.replace({"alternatives": listed, **more}))
+
+
+def test_a_slower_or_longer_road_is_never_a_saving():
+    found = compared({"highway.v_free": 52}, {"highway.sections.3.length": 3})
+    for each in found.alternatives[1:]:
+        assert each.opening.person_hours_saved < 0
+        assert each.opening.saved_if[FIXED_DEMAND] < 0
+        assert found.net_value(each) < 0
+    assert all("slower" in cell for cell in account.winners_table(found)[1][0][1:])
+
+
+def test_the_time_lost_on_a_slower_road_is_what_its_vehicles_spend():
+    """With one person in each vehicle, it is the difference in vehicle-hours."""
+    alone = {f"highway.travellers.{row}.occupancy": 1 for row in range(5)}
+    today, slower = compared({"highway.v_free": 52}, **alone).alternatives
+    spent = [each.opening.at_fixed_demand.vehicle_hours for each in (today, slower)]
+    # The slower road has more vehicles still on it at the end, whose last miles are not driven.
+    assert slower.opening.saved_if[FIXED_DEMAND] == pytest.approx(spent[0] - spent[1], rel=0.05)
+
+
+def test_another_number_of_days_is_worth_nothing():
+    found = compared({"run.starts": 5})
+    assert found.net_value(found.alternatives[1]) == 0
+
+
+def test_a_priced_lane_that_charges_nothing_is_said():
+    found = compared({"highway.travellers.0.pays": 1})
+    assert next(account.cautions(found)).code == "compare.no_toll_charged"
+
+
+def test_the_reconciliation_gives_the_figure_of_a_plain_run(reference):
+    said = account.reconciliation(reference).figures
+    plain_run = figures(alternatives.applied(CARPOOL, 1))[0]
+    assert said["name"] == CARPOOL.alternatives[1].name
+    assert said["at_fixed_demand"] == plain_run["delay_hours"] != said["as_demand_responds"]
+
+
+def test_a_csv_in_euros_names_its_currency(reference):
+    with writing_in(Units(currency="€")):
+        header = reference.to_csv().splitlines()[0].split(",")
+    assert {"capital_cost (€)", "revenue (€)", "net_revenue_a_year_low (€)"} <= set(header)
+
+
+def test_tuning_keeps_the_kind_of_policy_and_harms_neither_year():
+    priced = QUICK.copy_with(alternatives=QUICK.alternatives[1:2])
+    given = compare(priced).alternatives[1]
+    found = compare(priced, tune=True)
+    tuned = found.alternatives[1]
+    assert alternatives.policy_of(alternatives.applied(found.scenario, 0)).kind == "pi"
+    assert tuned.tuning != "not tried"
+    for before, after in ((given.opening, tuned.opening), (given.horizon, tuned.horizon)):
+        gains_standard = (
+            after.figures.meets_federal_standard > before.figures.meets_federal_standard
+        )
+        assert gains_standard or after.person_hours_saved >= before.person_hours_saved
+
+
+def test_it_says_when_pricing_is_not_best_and_what_would_change_that(reference):
+    *others, widening = reference.alternatives
+    cheap = replace(reference, alternatives=(*others, replace(widening, capital_cost=0)))
+    assert account.headline(cheap).code == "compare.pricing_loses"
+    assert account.headline(cheap).figures["name"] == "Add a general lane"
     dear = replace(reference, alternatives=(*others, replace(widening, capital_cost=1.1e8)))
     assert account.headline(dear).code == "compare.pricing_wins"
     assert account.headline(dear).figures["net_revenue"] is not None
@@ -147,22 +235,22 @@ def test_too_many_or_too_much_is_refused_at_once():
     ],
 )
 def test_the_proposals_suit_the_road_and_keep_its_people(today, expected):
-    proposed = alternatives.with_proposals(today)
+    proposed = proposals.with_proposals(today)
     assert expected | {"Add a general lane"} <= set(alternatives.names(proposed))
-    assert alternatives.with_proposals(proposed) == proposed
+    assert proposals.with_proposals(proposed) == proposed
     for index in range(len(proposed.alternatives)):
         classes = alternatives.applied(proposed, index).highway.classes
         assert [c.occupancy for c in classes] == [c.occupancy for c in today.highway.classes]
 
 
-def test_tuning_keeps_its_policy_in_the_changes_and_a_name_stays_text(tmp_path, capsys):
+def test_tuning_keeps_its_policy_in_the_alternative_and_a_name_stays_text(tmp_path, capsys):
     dear = {"highway.travellers.0.pays": 1, "controllers": [{"kind": "fixed", "toll": 15}]}
     path, saved, table = (tmp_path / name for name in ("in.json", "out.json", "out.csv"))
     scenario = QUICK.replace({"alternatives": [{"name": "=1+1", "changes": dear}]})
     path.write_text(scenario.to_json())
     main(["compare", str(path), "--tune", "--json", "--save", str(saved), "--csv", str(table)])
     tuned = json.loads(capsys.readouterr().out)["alternatives"][1]["opening"]
-    assert load_scenario(saved).alternatives[0].changes["controllers"] != dear["controllers"]
+    assert load_scenario(saved).alternatives[0].policy.toll < 15
     assert (
         tuned["person_hours_saved"] > compare(scenario).alternatives[1].opening.person_hours_saved
     )

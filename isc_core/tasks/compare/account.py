@@ -6,7 +6,17 @@ from collections.abc import Callable, Iterator
 from isc_core.findings import Finding, paragraph
 from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name
 from isc_core.scenario.cautions import run_hours
-from isc_core.tasks.compare.comparison import FIXED_DEMAND, YEARS, Comparison, Outcome, Span, Year
+from isc_core.tasks.compare import description
+from isc_core.tasks.compare.alternatives import applied
+from isc_core.tasks.compare.comparison import (
+    FIXED_DEMAND,
+    YEARS,
+    Comparison,
+    Outcome,
+    Span,
+    Year,
+    added_free_flow_hours,
+)
 from isc_core.tasks.compare.demand import SETTLED
 from isc_core.wording import (
     MISSING,
@@ -21,6 +31,12 @@ from isc_core.wording import (
 )
 
 _TIE = 0.02  # of the leader's net value
+_LANES_IN_BRIEF = {
+    "compare.no_express_lane": "none",
+    "compare.unreliable_lane": "misses the speed standard",
+    "compare.reliable_lane": "meets the speed standard",
+    "compare.reliable_at_first": "meets it only at first",
+}
 
 
 def money(value: float) -> str:
@@ -53,76 +69,118 @@ def _figures(each: Outcome) -> dict[str, object]:
         "name": each.name,
         "person_hours_saved": each.opening.person_hours_saved,
         "net_revenue": each.opening.net_revenue if each.is_priced else None,
-        "lacks_capital_cost": each.adds_lanes and not each.capital_cost,
+        "lacks_capital_cost": not each.is_ranked,
     }
 
 
+def _takings(year: Year) -> str:
+    low, high = year.net_revenue
+    tolls = f"Its tolls bring in {_span(year.gross_revenue)} a year"
+    if high < 0:
+        return f"{tolls}, and lose {_span((-high, -low))} after the cost of collecting them."
+    if low < 0:
+        return f"{tolls}. After collecting them it may lose {money(-low)}, or keep {money(high)}."
+    return f"{tolls}, or {_span((low, high))} after the cost of collecting them."
+
+
 def _outcome(each: Outcome) -> str:
-    year, tolls = each.opening, "no revenue"
-    if each.is_priced:
-        low, high = year.net_revenue
-        net = f"a loss of {_span((-high, -low))}" if high < 0 else _span((low, high))
-        tolls = f"{_span(year.gross_revenue)} a year in tolls ({net} after collecting them)"
-    saved, unpaid = year.person_hours_saved, each.adds_lanes and not each.capital_cost
-    return (
-        f"{'saves' if saved >= 0 else 'costs'} people {counted(round(abs(saved)), 'hour')} a day, "
-        f"with {lane(each)}, and {tolls}{', before the cost of building it' * unpaid}"
-    )
+    saved = each.opening.person_hours_saved
+    verb = "saves" if saved >= 0 else "costs"
+    hours = counted(round(abs(saved)), "hour")
+    time = f"{verb} people {hours} a day when it opens, with {lane(each)}."
+    return f"{time} {_takings(each.opening)}" if each.is_priced else time
+
+
+def _keep_today(found: Comparison) -> Finding:
+    today = found.alternatives[0]
+    years = counted(found.rules.years, "year")
+    loses_money = today.is_priced and today.opening.net_revenue[0] < 0
+    text = f"Keep the road as it is today: no alternative is worth more over {years}."
+    if len(found.ranked()) == 1 and found.unranked():
+        text = "Nothing can be ranked against today's road until a capital cost is entered."
+        return Finding("compare.nothing_ranked", text)
+    if found.unranked():
+        text = f"No alternative with a known cost is worth more than today's road over {years}."
+    if loses_money:
+        text = f"{text} {_takings(today.opening)}"
+    return Finding("compare.keep_today", text, years=found.rules.years, loses_money=loses_money)
 
 
 def headline(found: Comparison) -> Finding:
-    best, today = found.ranked()[0], found.alternatives[0]
+    best = found.ranked()[0]
+    today = found.alternatives[0]
     if best is today:
-        years = counted(found.rules.years, "year")
-        return Finding(
-            "compare.keep_today",
-            f"Keep the road as it is today: no alternative is worth more over {years}.",
-            years=found.rules.years,
-        )
-    if not any(each.is_priced for each in found.alternatives):
-        verdict = Finding("compare.none_priced", "No priced lane was compared")
+        return _keep_today(found)
+    low, high = best.opening.net_revenue
+    if not any(each.is_priced for each in found.ranked()):
+        verdict = Finding("compare.none_priced", "No priced lane is in the ranking")
     elif not best.is_priced:
         verdict = Finding("compare.pricing_loses", "Pricing is not the best choice here")
+    elif high < 0:
+        verdict = Finding("compare.toll_loses_money", "The best choice is a toll that loses money")
+    elif low < 0:
+        verdict = Finding("compare.toll_may_lose", "The best choice is a toll that may lose money")
     elif today.is_priced:
         verdict = Finding("compare.keep_a_toll", "Keep a toll, but change the road or its rules")
     else:
         verdict = Finding("compare.pricing_wins", "Pricing is worth most")
-    return verdict.reworded(f"{verdict}: “{best.name}” {_outcome(best)}.", **_figures(best))
+    return verdict.reworded(f"{verdict}: “{best.name}” {_outcome(best)}", **_figures(best))
+
+
+def break_even(found: Comparison, each: Outcome) -> Finding:
+    """What an alternative that is not ranked could cost, and still come first."""
+    cost = found.break_even_cost(each)
+    best = found.ranked()[0].name
+    prospect = f"It would beat “{best}” if it cost less than {money(cost)} to build."
+    if cost <= 0:
+        prospect = f"It would not beat “{best}” even if it were free to build."
+    text = f"“{each.name}” is not ranked, because it has no capital cost. {prospect}"
+    return Finding("compare.no_capital_cost", text, name=each.name, break_even_cost=cost)
 
 
 def runners_up(found: Comparison) -> list[Finding]:
     best, *others = found.ranked()
-    sentences = []
-    priced = next(
-        (each for each in others if each.is_priced and each is not found.alternatives[0]), None
-    )
+    sentences = [break_even(found, each) for each in found.unranked()]
+    priced = [each for each in others if each.is_priced and each is not found.alternatives[0]]
     if priced and not best.is_priced:
-        sentences.append(
-            Finding(
-                "compare.best_priced",
-                f"The best priced alternative, “{priced.name}”, {_outcome(priced)}.",
-                **_figures(priced),
-            )
-        )
+        text = f"The best priced alternative, “{priced[0].name}”, {_outcome(priced[0])}"
+        sentences.append(Finding("compare.best_priced", text, **_figures(priced[0])))
     least = (1 - _TIE) * found.net_value(best)
-    if ties := [each.name for each in others if found.net_value(each) >= least > 0]:
+    ties = [each.name for each in others if found.net_value(each) >= least > 0]
+    if ties:
         names = listed([f"“{name}”" for name in ties])
-        sentences.append(
-            Finding("compare.ties", f"Within {percent(_TIE)} of the first: {names}.", names=ties)
-        )
-    return [*sentences, _sensitivity(found)]
+        text = f"It is too close to call with {names}, within {percent(_TIE)} of the first's value."
+        sentences.append(Finding("compare.ties", text, names=ties))
+    sentences += _tunings(found)
+    if others:
+        sentences.append(_sensitivity(found))
+    return sentences
+
+
+def _tunings(found: Comparison) -> Iterator[Finding]:
+    for index, each in enumerate(found.alternatives[1:]):
+        if each.tuning == "improved":
+            policy = description.policy(applied(found.scenario, index))
+            text = f"The figures of “{each.name}” are for its tuned toll: {policy}"
+            yield Finding("compare.tuned", text, name=each.name)
+    kept = [each.name for each in found.alternatives if each.tuning == "no better"]
+    if kept:
+        names = listed([f"“{name}”" for name in kept])
+        text = f"Tuning found no toll that is better in both years for {names}, so none changed."
+        yield Finding("compare.not_improved", text, names=kept)
 
 
 def _sensitivity(found: Comparison) -> Finding:
-    rules, order = found.rules, found.ranked()
+    rules = found.rules
+    order = found.ranked()
     varied = {
-        "a discount rate of half yours": {"discount_rate": rules.discount_rate / 2},
+        "the discount rate halved": {"discount_rate": rules.discount_rate / 2},
         "a person-hour worth half": {"value_of_hour": rules.value_of_hour / 2},
         "collection costing twice as much": {"transaction_cost": 2 * rules.transaction_cost},
     }
-    orders = {case: found.ranked(case) for case in order[0].opening.saved_if} | {
-        case: found.ranked(rules=rules.copy_with(**own)) for case, own in varied.items()
-    }
+    orders = {case: found.ranked(case) for case in order[0].opening.saved_if}
+    for case, own in varied.items():
+        orders[case] = found.ranked(rules=rules.copy_with(**own))
     orders["no growth"] = found.without_growth().ranked()
     new_leaders = defaultdict(list)
     reshuffling = []
@@ -133,47 +191,107 @@ def _sensitivity(found: Comparison) -> Finding:
             reshuffling.append(case)
     changes = []
     for name, cases in sorted(new_leaders.items(), reverse=True):
-        text = f"With {' or '.join(cases)}, “{name}” comes first."
+        share = f"{len(cases)} of the {len(orders)} sensitivity tests"
+        text = f"“{name}” comes first in {share}: with {listed(cases)}."
         changes.append(Finding("compare.leader_changes", text, name=name, cases=cases))
-    if reshuffling:
-        text = f"With {' or '.join(reshuffling)}, only the later places change."
-        changes.append(Finding("compare.later_places_change", text, cases=reshuffling))
     if changes:
         return paragraph(*changes)
-    text = f"The order is the same with {listed(list(orders))}."
+    if reshuffling:
+        text = f"The top choice is the same in all {len(orders)} sensitivity tests."
+        return Finding("compare.later_places_change", text, cases=reshuffling)
+    text = f"The whole order is the same in all {len(orders)} sensitivity tests."
     return Finding("compare.order_holds", text, cases=list(orders))
 
 
 def cautions(found: Comparison) -> Iterator[Finding]:
-    def those(test: Callable[[Year], bool]) -> str:
-        return listed(
-            [
-                f"{each.name} ({listed(years)})"
-                for each in found.alternatives
-                if (years := [year for year in YEARS if test(getattr(each, year))])
-            ]
-        )
+    """The one that matters most comes first."""
 
-    if free := [
-        each.name for each in found.alternatives if each.adds_lanes and not each.capital_cost
-    ]:
+    def those(test: Callable[[Year], bool]) -> str:
+        named = []
+        for each in found.alternatives:
+            years = [year for year in YEARS if test(getattr(each, year))]
+            if years:
+                named.append(f"{each.name} ({listed(years)})")
+        return listed(named)
+
+    today, *others = found.alternatives
+    waiving = [each.name for each in others if each.waives_toll and not today.waives_toll]
+    if waiving:
         yield Finding(
-            "compare.no_capital_cost",
-            f"{listed(free)}: no capital cost was given, so the lane counts as free to build.",
-            names=free,
+            "compare.no_toll_charged",
+            f"{listed(waiving)}: drivers may pay to use the lane, but the policy charges no toll, "
+            "so they ride free. Choose a policy for it.",
+            names=waiving,
         )
-    if names := those(lambda year: year.gap > SETTLED):
+    queued = those(lambda year: year.figures.days_queued_at_end > 0)
+    if queued:
+        yield Finding(
+            "compare.queue_outlasts_run",
+            f"Some delay is not counted, because a queue outlasts the run for {queued}. "
+            "Lengthen the run to count it.",
+        )
+    unsettled = those(lambda year: year.gap > SETTLED)
+    if unsettled:
         gap = max(getattr(each, year).gap for each in found.alternatives for year in YEARS)
         yield Finding(
             "compare.demand_unsettled",
-            f"The demand did not settle for {names}: an hour's is up to {percent(gap, 2)} off.",
+            f"The demand did not settle for {unsettled}: one hour's demand is off by up to "
+            f"{percent(gap, 2)}.",
             gap=gap,
         )
-    if names := those(lambda year: year.figures.days_queued_at_end > 0):
-        yield Finding(
-            "compare.queue_outlasts_run",
-            f"A queue outlasts the run for {names}, so some delay is not counted. Lengthen it.",
+
+
+def _demand(found: Comparison) -> str:
+    return "as demand responds" if found.rules.elasticity else "at fixed demand"
+
+
+def reconciliation(found: Comparison) -> Finding:
+    """Why a delay here differs from that of the same road and policy on the Policies tab."""
+    if not found.rules.elasticity:
+        text = "Demand is fixed, so the opening year's figures are those of the Policies tab."
+        return Finding("compare.demand_fixed", text)
+    order = [*found.ranked(), *found.unranked()]
+    example = next((each for each in order if each is not found.alternatives[0]), order[0])
+    fixed = example.opening.at_fixed_demand.delay_hours
+    responding = example.opening.figures.delay_hours
+    return Finding(
+        "compare.demand_responds",
+        "Here a quicker road draws more trips and a slower one loses some, while the Policies tab "
+        f"holds demand fixed: “{example.name}” has {fixed:,.0f} vehicle-hours of delay a day at "
+        f"fixed demand, and {responding:,.0f} as demand responds.",
+        name=example.name,
+        at_fixed_demand=fixed,
+        as_demand_responds=responding,
+    )
+
+
+def delay_table(found: Comparison) -> Table:
+    rows = []
+    for each in found.alternatives:
+        row = {"Opening year": each.name}
+        for measure in ("Delay (hours)", "People's delay (hours)", "Revenue"):
+            row[f"{measure} at fixed demand"] = MEASURES[measure](each.opening.at_fixed_demand)
+            row[f"{measure} {_demand(found)}"] = MEASURES[measure](each.opening.figures)
+        rows.append(row)
+    return table_of(rows)
+
+
+def standings(found: Comparison) -> Table:
+    """The few figures that a decision rests on, best first."""
+    rows = []
+    for each in (*found.ranked(), *found.unranked()):
+        year = each.opening
+        worth = money(found.net_value(each)) if each.is_ranked else "needs a cost"
+        rows.append(
+            {
+                "Best first": each.name,
+                f"Net value over {counted(found.rules.years, 'year')}": worth,
+                f"Person-hours saved a day, {_demand(found)}": _signed(year.person_hours_saved),
+                "Net revenue a year": _span(year.net_revenue) if each.is_priced else "no toll",
+                "Express lane": _LANES_IN_BRIEF[lane(each).code],
+            }
         )
+    return table_of(rows)
 
 
 def year_table(found: Comparison, which: str, heading: str) -> Table:
@@ -199,31 +317,33 @@ def money_table(found: Comparison) -> Table:
         {
             "Best first": each.name,
             "Present benefits": money(found.benefits(each)),
-            "Capital cost": money(each.capital_cost) if each.capital_cost else MISSING,
-            "Net present value": money(found.net_value(each)),
+            "Capital cost": MISSING if each.capital_cost is None else money(each.capital_cost),
+            "Net present value": money(found.net_value(each)) if each.is_ranked else "not ranked",
             "Benefit-cost ratio": number(found.benefit_cost_ratio(each)),
         }
-        for each in found.ranked()
+        for each in (*found.ranked(), *found.unranked())
     ]
     return table_of(rows)
 
 
-def _trips(each: Outcome) -> dict[str, tuple[float, float]]:
-    """By class: the minutes of delay, and the dollars, of a trip in the opening year."""
-    figures, arrived = each.opening.figures, max(each.opening.figures.vehicles_arrived, 1e-9)
+def _trips(each: Outcome, today: Outcome) -> dict[str, tuple[float, float]]:
+    """By class: a trip's minutes beyond today's free-flow time, and its dollars, at opening."""
+    figures = each.opening.figures
+    arrived = max(figures.vehicles_arrived, 1e-9)
+    slower = 60 * added_free_flow_hours(today.opening.figures, each.slowness)
     trips = {
-        name: (60 * delay / (share * arrived), paid / (share * arrived))
+        name: (slower + 60 * delay / (share * arrived), paid / (share * arrived))
         for (name, share), delay, paid in zip(
             each.classes, figures.class_delay_hours, figures.paid, strict=True
         )
         if share
     }
-    staying = 60 * (figures.delay_hours + sum(figures.gained_hours)) / arrived
+    staying = slower + 60 * (figures.delay_hours + sum(figures.gained_hours)) / arrived
     return trips | {"Staying in the general lanes": (staying, 0.0)}
 
 
 def winners_table(found: Comparison) -> Table:
-    today, *others = map(_trips, found.alternatives)
+    today, *others = (_trips(each, found.alternatives[0]) for each in found.alternatives)
 
     def change(name: str, trips: dict[str, tuple[float, float]]) -> str:
         if name not in trips:
@@ -242,10 +362,11 @@ def winners_table(found: Comparison) -> Table:
 
 def tables(found: Comparison) -> dict[str, Table]:
     return {
-        "When it opens": year_table(found, "opening", "Opening year"),
+        "When it opens": year_table(found, "opening", f"Opening year, {_demand(found)}"),
         "At the horizon": year_table(
-            found, "horizon", f"After {counted(found.rules.years, 'year')}"
+            found, "horizon", f"After {counted(found.rules.years, 'year')}, {_demand(found)}"
         ),
+        "A day beside the Policies tab": delay_table(found),
         "Who gains and who loses": winners_table(found),
         "What it is worth": money_table(found),
     }
@@ -261,4 +382,12 @@ def basis(found: Comparison) -> str:
         f"transaction, and a discount rate of {percent(rules.discount_rate)}. Revenue spans the "
         "value of time halved and doubled. The order is by net present value: time saved, less the "
         "costs of collecting and building. Tolls are a transfer, and count as neither."
+    )
+
+
+def left_out() -> Finding:
+    return Finding(
+        "compare.left_out",
+        "This comparison leaves out safety, emissions, upkeep, what the works are still worth at "
+        "the horizon (their residual value), and any new carpools.",
     )

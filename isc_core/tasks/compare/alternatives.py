@@ -1,26 +1,23 @@
-"""An alternative is its changes to today's scenario."""
+"""An alternative is its changes to today's scenario, and the policy that it runs."""
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 from isc_core.errors import InputError, quoted
 from isc_core.model.controllers import CONTROLLERS, Controller
-from isc_core.model.freeway.travellers import PAYS_IN_WORDS, RULES
-from isc_core.scenario import edits
+from isc_core.model.controllers.free import Free
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative
 from isc_core.scenario.dotted import value_at
-from isc_core.scenario.messages import shown
-from isc_core.scenario.paths import describe, title
 from isc_core.scenario.schema import Scenario
-from isc_core.wording import quantity
 
 TODAY = "Today"
-_NOT_CHANGES = ("name", "alternatives", "appraisal", "evidence")
-_FOLLOW_TRAVELLERS = ("highway.exempt_share", "highway.barred_share")
-_PARTS = {part: word for word, part in PAYS_IN_WORDS.items()}
+NO_TOLL = Free()
 REMOVED = "removed"  # in a path, in place of a row that is gone
+_NOT_CHANGES = ("name", "alternatives", "appraisal", "evidence", "run.starts")
+_FOLLOW_TRAVELLERS = ("highway.exempt_share", "highway.barred_share")
+_SECTIONS = "highway.sections"
+_OF_ZONES = re.compile(r"\.(sections|express_lanes|access)$")
 
 
 def names(scenario: Scenario) -> list[str]:
@@ -50,9 +47,11 @@ def applied(today: Scenario, index: int) -> Scenario:
 def changed_by(today: Scenario, alternative: Alternative) -> Scenario:
     """Like `applied`, for an alternative that need not be among today's."""
     changes = dict(alternative.changes)
-    if alternative.policy:
+    if alternative.policy or not any(is_of_a_policy(today, path) for path in changes):
+        # Today's other policies are left out, since their tolls may not fit the new zones.
+        policy = alternative.policy or policy_of(today)
         changes = _without_policies(today, changes)
-        changes["controllers"] = [alternative.policy.model_dump(mode="json", exclude_none=True)]
+        changes["controllers"] = [policy.model_dump(mode="json", exclude_none=True)]
     for path in changes:
         if REMOVED in path.split("."):
             raise InputError("It changes a row that has been removed from today's road.")
@@ -68,6 +67,10 @@ def changed_by(today: Scenario, alternative: Alternative) -> Scenario:
         lanes = section.general_lanes + alternative.added_general_lanes
         wider[f"highway.sections.{place}.general_lanes"] = lanes
     return scenario.replace(wider)
+
+
+def policy_of(scenario: Scenario) -> Controller:
+    return scenario.controllers[scenario.today_index]
 
 
 def with_policy(today: Scenario, index: int, controller: Controller) -> Scenario:
@@ -110,6 +113,31 @@ def _hours(scenario: Scenario) -> tuple[float, float]:
     return scenario.conditions.start_hour, scenario.run.minutes
 
 
+def leading_to(today: Scenario, edited: Scenario, alternative: Alternative) -> Alternative:
+    """The alternative, with the changes and the policy that make `edited` of today."""
+    changes = _without_policies(today, changes_between(today, edited))
+    lanes = [each.general_lanes for each in today.freeway.sections]
+    changes, added = _with_whole_lanes_apart(changes, lanes)
+    found = alternative.copy_with(changes=changes, added_general_lanes=added, policy=None)
+    if policy_of(edited).anonymous == policy_of(today).anonymous:
+        return found
+    return running(today, found, policy_of(edited))
+
+
+def _with_whole_lanes_apart(
+    changes: dict[str, Any], lanes: list[Any]
+) -> tuple[dict[str, Any], int | None]:
+    """The other changes, and the general lanes that are added to every section alike, if any."""
+    paths = [f"{_SECTIONS}.{place}.general_lanes" for place in range(len(lanes))]
+    wanted = [changes.get(path) for path in paths]
+    if not all(isinstance(count, int) for count in (*wanted, *lanes)):
+        return changes, None
+    added = {after - before for after, before in zip(wanted, lanes, strict=True)}
+    if len(added) > 1 or added == {0}:
+        return changes, None
+    return {path: value for path, value in changes.items() if path not in paths}, added.pop()
+
+
 def changes_between(today: Scenario, edited: Scenario) -> dict[str, Any]:
     """As few as can be, so that later edits to today's road carry over."""
 
@@ -134,76 +162,43 @@ def changes_between(today: Scenario, edited: Scenario) -> dict[str, Any]:
     return dict(differences(today.to_dict(), edited.to_dict(), ""))
 
 
+def free_lanes_from_rows(draft: dict[str, Any]) -> None:
+    """In place: a lane that is added section by section becomes one along the whole road.
+
+    Older files state "Add a general lane" in that way, which would not outlast a new section.
+    """
+    lanes = [section.get("general_lanes") for section in draft["highway"]["sections"]]
+    for alternative in draft.get("alternatives") or ():
+        changes, added = _with_whole_lanes_apart(alternative.get("changes", {}), lanes)
+        if added and not alternative.get("added_general_lanes"):
+            alternative |= {"changes": changes, "added_general_lanes": added}
+
+
 def follow_rows(draft: dict[str, Any], table: str, origins: list[int]) -> None:
-    """In place: a change to a table's row moves with it. `origins` are the rows' earlier places."""
+    """In place: a change to a table's row moves with it. `origins` are the rows' earlier places.
 
-    def moved(row: re.Match[str]) -> str:
-        return str(origins.index(int(row[0]))) if int(row[0]) in origins else REMOVED
-
-    for each in draft.get("alternatives") or ():
-        rows = rf"(?<=^{re.escape(table)}\.)\d+"
-        each["changes"] = {re.sub(rows, moved, path): to for path, to in each["changes"].items()}
-
-
-def in_words(today: Scenario, changes: Mapping[str, Any]) -> list[str]:
-    def described(path: str, value: Any) -> str:
-        if pays := re.fullmatch(r"highway\.travellers\.(\d+)\.pays", path):
-            name = value_at(today.to_dict(), f"highway.travellers.{pays[1]}.name") or shown(path)
-            return f"{name}: {_PARTS.get(value, value)}"
-        if path == "controllers":
-            return f"Policy: {today.replace({path: value[:1]}).labels[0]}"
-        return f"{title(today, path)}: {quantity(value, describe(today, path)[1].unit, 6)}"
-
-    words = []
-    for path, value in changes.items():
-        words.append(shown(path))
-        with suppress(InputError, TypeError):
-            words[-1] = described(path, value)
-    return words
+    A new section starts as a copy of its neighbour, and so takes that one's changes of lanes too.
+    """
+    row_path = re.compile(rf"{re.escape(table)}\.(\d+)(.*)")
+    for alternative in draft.get("alternatives") or ():
+        moved = {}
+        for path, value in alternative.get("changes", {}).items():
+            row = row_path.fullmatch(path)
+            if not row:
+                moved[path] = value
+                continue
+            places = [str(place) for place, was in enumerate(origins) if was == int(row[1])]
+            if row[2] not in (".general_lanes", ".express_lanes"):
+                places = places[:1]
+            for place in places or [REMOVED]:
+                moved[f"{table}.{place}{row[2]}"] = value
+        alternative["changes"] = moved
 
 
-def _under_rule(scenario: Scenario, rule: str) -> Scenario:
-    """A priced lane gets the first policy that charges, and any other gets no toll."""
-    classes = [
-        each.model_dump() | {"pays": each.pays_under(rule)} for each in scenario.freeway.classes
-    ]
-    is_same = [each["pays"] for each in classes] == [each.pays for each in scenario.freeway.classes]
-    ruled = scenario if is_same else scenario.replace({"highway.travellers": classes})
-    listed = ruled.to_dict()["controllers"]
-    if not ruled.freeway.has_payers:
-        return ruled.replace({"controllers": [{"kind": "free"}]})
-    if ruled.controllers[ruled.today_index].charges:
-        return ruled
-    charging = (each for each in listed if each["kind"] == "pi")
-    return ruled.replace({"controllers": [next(charging, edits.usual_controller(ruled, "pi"))]})
-
-
-def _variants(today: Scenario) -> Iterator[tuple[str, Scenario]]:
-    road = today.freeway
-    if road.tolls:
-        rules = ("hot2", "half", "hot3", "hov2") if road.has_payers else ("hot2", "half", "hov3")
-        yield from ((RULES[rule][0], _under_rule(today, rule)) for rule in (*rules, "open"))
-    else:
-        for name, rule, convert in (
-            ("Add a priced lane", "half", False),
-            ("Add a carpool lane", "hov2", False),
-            ("Price a general lane", "half", True),
-        ):
-            with suppress(InputError):
-                span = min(2, road.parts), road.parts
-                yield name, _under_rule(edits.with_express_lane(today, *span, convert), rule)
-    with suppress(InputError):
-        lanes = enumerate(each.general_lanes + 1 for each in road.sections)
-        wider = {f"highway.sections.{index}.general_lanes": count for index, count in lanes}
-        yield "Add a general lane", today.replace(wider)
-
-
-def with_proposals(today: Scenario) -> Scenario:
-    """With those that make sense for this road, after any that it has."""
-    kept = list(today.alternatives or ())
-    for name, variant in _variants(today):
-        changes = changes_between(today, variant)
-        is_new = all(each.name != name and each.changes != changes for each in kept)
-        if changes and is_new and len(kept) < MAX_ALTERNATIVES:
-            kept.append(Alternative(name=name, changes=changes))
-    return today.copy_with(alternatives=tuple(kept) or None)
+def follow_zones(draft: dict[str, Any], sources: list[int]) -> None:
+    """In place: the tolls of an alternative that has today's zones follow an edit to them."""
+    for alternative in draft.get("alternatives") or ():
+        policy = alternative.get("policy")
+        has_own_zones = any(map(_OF_ZONES.search, alternative.get("changes", {})))
+        if policy and not has_own_zones:
+            CONTROLLERS[policy["kind"]].follow_zones(policy, sources)

@@ -1,7 +1,7 @@
 """The answer of `compare`: each alternative in the opening and the horizon year, and its money."""
 
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,13 +15,30 @@ from isc_core.wording import table_of, whole_dollars, yes_or_no
 YEARS = ("opening", "horizon")
 FIXED_DEMAND = "fixed demand"
 Span = tuple[float, float]
+Tuning = Literal["not tried", "improved", "no better"]
+_MONEY = (
+    *("capital_cost", "present_benefits", "net_present_value", "break_even_cost"),
+    *("revenue", "highest_toll", "largest_jump", "mean_jump"),
+)
 
 
-def hours_saved(today: Figures, other: Figures) -> float:
-    """The rule of a half: one who is drawn in, or put off, gains half of what the others do."""
+def added_free_flow_hours(today: Figures, slowness: float) -> float:
+    """What a mean trip loses on an empty road that takes `slowness` times as long as today's."""
+    if not today.vehicles_arrived:
+        return 0.0
+    return (slowness - 1) * (today.vehicle_hours - today.delay_hours) / today.vehicles_arrived
+
+
+def hours_saved(today: Figures, other: Figures, slowness: float = 1.0) -> float:
+    """The rule of a half: one who is drawn in, or put off, gains half of what the others do.
+
+    Delay is counted from each road's own free-flow time, so the change in that time is added.
+    """
     if not (today.persons_arrived and other.persons_arrived):
         return 0.0
-    before, after = (each.person_delay_hours / each.persons_arrived for each in (today, other))
+    before = today.person_delay_hours / today.persons_arrived
+    after = other.person_delay_hours / other.persons_arrived
+    after += added_free_flow_hours(today, slowness)
     return (today.persons_arrived + other.persons_arrived) / 2 * (before - after)
 
 
@@ -35,6 +52,7 @@ class Year:
     gross_revenue: Span  # a year, over the assumptions about drivers
     net_revenue: Span
     gap: float  # that the demand's solve was left with
+    at_fixed_demand: Figures  # in the opening year, those of a plain run
 
 
 @dataclass(frozen=True)
@@ -47,6 +65,14 @@ class Outcome:
     classes: tuple[tuple[str, float], ...]  # names and shares
     opening: Year
     horizon: Year
+    slowness: float = 1.0  # its free-flow time over today's
+    waives_toll: bool = False  # some of its drivers may pay, but its policy charges nothing
+    tuning: Tuning = "not tried"
+
+    @property
+    def is_ranked(self) -> bool:
+        """A new lane with no cost would count as free to build, so it is set apart."""
+        return not self.adds_lanes or self.capital_cost is not None
 
 
 @dataclass(frozen=True)
@@ -82,7 +108,19 @@ class Comparison(TabularAnswer):
         return self.benefits(each) / each.capital_cost if each.capital_cost else None
 
     def ranked(self, case: str = "", rules: Appraisal | None = None) -> list[Outcome]:
-        return sorted(self.alternatives, key=lambda each: -self.net_value(each, case, rules))
+        """Best first, with Today among them, and without those whose lanes have no cost."""
+        costed = [each for each in self.alternatives if each.is_ranked]
+        return sorted(costed, key=lambda each: -self.net_value(each, case, rules))
+
+    def unranked(self) -> list[Outcome]:
+        """Those that add a lane and have no capital cost, with the largest benefits first."""
+        apart = [each for each in self.alternatives if not each.is_ranked]
+        return sorted(apart, key=lambda each: -self.benefits(each))
+
+    def break_even_cost(self, each: Outcome) -> float:
+        """The capital cost at which it would tie with the best of the others that are ranked."""
+        rivals = [self.net_value(other) for other in self.ranked() if other is not each]
+        return self.benefits(each) - max(rivals, default=0.0)
 
     def without_growth(self) -> "Comparison":
         same = tuple(replace(each, horizon=each.opening) for each in self.alternatives)
@@ -91,6 +129,9 @@ class Comparison(TabularAnswer):
     def _entry(self, each: Outcome) -> dict[str, Any]:
         def flat(year: Year) -> dict[str, Any]:
             own = asdict(year)
+            plain_run = own.pop("at_fixed_demand")
+            for name in ("delay_hours", "person_delay_hours"):
+                own[f"{name}_at_fixed_demand"] = plain_run[name]
             fixed = {"person_hours_saved_at_fixed_demand": year.saved_if[FIXED_DEMAND]}
             return own.pop("figures") | own | fixed
 
@@ -101,6 +142,8 @@ class Comparison(TabularAnswer):
             "present_benefits": self.benefits(each),
             "net_present_value": self.net_value(each),
             "benefit_cost_ratio": self.benefit_cost_ratio(each),
+            "is_ranked": each.is_ranked,
+            "break_even_cost": None if each.is_ranked else self.break_even_cost(each),
             **{name: flat(getattr(each, name)) for name in YEARS},
         }
 
@@ -119,9 +162,11 @@ class Comparison(TabularAnswer):
                 "Meets the standard at opening": yes_or_no(
                     each.opening.figures.meets_federal_standard
                 ),
-                "Net present value": whole_dollars(self.net_value(each)),
+                "Net present value": (
+                    whole_dollars(self.net_value(each)) if each.is_ranked else "needs a cost"
+                ),
             }
-            for each in self.ranked()
+            for each in (*self.ranked(), *self.unranked())
         ]
         title = f"Alternatives, in order of net present value over {self.rules.years} years"
         return Overview(title, table_of(rows))
@@ -138,4 +183,5 @@ class Comparison(TabularAnswer):
                 rows.append({"name": entry["name"], "year": name} | entry | plain)
         units = {name: "mph" for name in rows[0] if name.endswith("_speed")}
         units["longest_queue"] = "mi"
+        units |= {name: "$" for name in rows[0] if name in _MONEY or "_revenue_" in name}
         return Sheet(list(rows[0]), [list(row.values()) for row in rows], units)
