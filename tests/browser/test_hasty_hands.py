@@ -60,7 +60,7 @@ def test_a_name_with_two_prices_stays_text_once_mathjax_has_loaded(dashboard):
     expect(page.locator("mjx-container").first).to_be_visible()
     page.evaluate("location.hash = 'preset=freeway-carpool'")
     dashboard.click("Alternatives").click("Propose and compare")
-    dashboard.type("alternatives.0.name", PRICES)
+    dashboard.click("Edit Priced, two ride free").type("alternatives.0.name", PRICES)
     page.get_by_role("button", name=re.compile("^Compare")).first.click()
     expect(page.locator(".plot text", has_text=PRICES).first).to_be_visible()
     report = dashboard.settle().download("Report to print").read_text(encoding="utf-8")

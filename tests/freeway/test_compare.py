@@ -59,6 +59,8 @@ def test_a_headline_says_when_its_toll_loses_money(reference, net_revenue, code)
     best = replace(priced, opening=replace(priced.opening, net_revenue=net_revenue))
     found = replace(reference, alternatives=(replace(today, is_priced=True), best))
     assert account.headline(found).code == code
+    first_toll = account.headline(replace(reference, alternatives=(today, best)))
+    assert first_toll.code == code.replace("keep_a_toll", "pricing_wins")
     kept = account.headline(replace(reference, alternatives=(best,)))
     assert kept.figures["loses_money"] == (net_revenue[0] < 0)
 
@@ -129,8 +131,8 @@ def test_it_says_when_pricing_is_not_best_and_what_would_change_that(reference):
     assert account.headline(cheap).code == "compare.pricing_loses"
     assert account.headline(cheap).figures["name"] == "Add a general lane"
     dear = replace(reference, alternatives=(*others, replace(widening, capital_cost=1.1e8)))
-    assert account.headline(dear).code == "compare.pricing_wins"
-    assert account.headline(dear).figures["net_revenue"] is not None
+    assert account.headline(dear).code == "compare.toll_loses_money"
+    assert account.headline(dear).figures["net_revenue"][1] < 0
     order = account.runners_up(dear)[-1]
     assert (order.code, order.figures["name"]) == ("compare.leader_changes", "Add a general lane")
     assert order.figures["cases"][0] == FIXED_DEMAND
@@ -246,7 +248,9 @@ def test_the_proposals_suit_the_road_and_keep_its_people(today, expected):
 def test_tuning_keeps_its_policy_in_the_alternative_and_a_name_stays_text(tmp_path, capsys):
     dear = {"highway.travellers.0.pays": 1, "controllers": [{"kind": "fixed", "toll": 15}]}
     path, saved, table = (tmp_path / name for name in ("in.json", "out.json", "out.csv"))
-    scenario = QUICK.replace({"alternatives": [{"name": "=1+1", "changes": dear}]})
+    scenario = QUICK.replace(
+        {"alternatives": [{"name": "=1+1", "changes": dear}], "appraisal.growth": 0}
+    )
     path.write_text(scenario.to_json())
     main(["compare", str(path), "--tune", "--json", "--save", str(saved), "--csv", str(table)])
     tuned = json.loads(capsys.readouterr().out)["alternatives"][1]["opening"]

@@ -136,10 +136,8 @@ def _other(
         return "The number of days is ignored, because every alternative runs on today's days."
     if path in numbers and not isinstance(value, list | dict):
         parameter, now = numbers[path]
-        amounts = (
-            f"{amount(value, parameter.unit)}, where today it is {amount(now, parameter.unit)}"
-        )
-        return f"{title(today, path, parameter)}: {amounts}."
+        label = title(today, path, parameter)
+        return f"{label}: {amount(value, parameter.unit)} (today: {amount(now, parameter.unit)})."
     if path == "highway.sections":
         with suppress(InputError):
             road = today.under(alternatives.NO_TOLL).replace({path: value}).freeway
