@@ -1,22 +1,25 @@
 """What happened on a lane: a calendar of its weekdays, and its speed by time and place."""
 
+import math
 from html import escape
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from isc_core.charts.theme import Figure, Theme, packed
+from isc_core.arrays import Array
+from isc_core.charts.theme import Figure, Theme, Trace, packed
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.tasks.monitor.federal import MOST_SLOW
 from isc_core.tasks.monitor.performance import Performance, Place
 from isc_core.tasks.monitor.record import mean_known
 from isc_core.tasks.monitor.sentences import share_text, standard_text
-from isc_core.wording import clock, dollars, in_units, unit_name
+from isc_core.wording import MISSING, clock, dollars, in_units, unit_name
 
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri"]
 _MEETS, _NEAR, _SLOW, _STOPPED = "#9ecae1", "#fee8b0", "#f08a3c", "#a6261c"
-_MOST_LABELLED_WEEKS = 10  # with more, a day's figure does not fit its cell on a phone
-_MOST_TICKS = 6
+_MOST_LABELLED_WEEKS = 12  # with more, a day's figure does not fit its row
+_MOST_TICKS = 4
 _FIXED: dict[str, Any] = {"showgrid": False, "fixedrange": True}
 
 
@@ -25,46 +28,66 @@ def _colour_bar(title: str, **more: Any) -> dict[str, Any]:
 
 
 def calendar(theme: Theme, lane: Performance, place: Place) -> Figure:
-    """A cell for each weekday, coloured by the share of one zone's peak that was slow."""
+    """A cell for each weekday, coloured by the share of one zone's peak that was slow.
+
+    A few weeks read downwards with their figures, as on a wall calendar. More run across.
+    """
     dates = lane.daily.dates
     first_monday = np.busday_offset(dates[0], 0, "backward", weekmask="Mon")
     weeks, weekdays = np.divmod((dates - first_monday).astype(int), 7)
-    slow = np.full((len(_WEEKDAYS), weeks[-1] + 1), np.nan)
-    slow[weekdays, weeks] = 1 - lane.daily.means["share_at_speed"][:, *place]
+    week_count = int(weeks[-1]) + 1
+    slow = np.full((week_count, len(_WEEKDAYS)), np.nan)
+    slow[weeks, weekdays] = 1 - lane.daily.means["share_at_speed"][:, *place]
     hover = np.full(slow.shape, "", object)
-    tolls = lane.daily.means["mean_toll"][:, *place]
-    for date, weekday, week, toll in zip(dates.tolist(), weekdays, weeks, tolls, strict=True):
-        text = f"{date:%A %Y-%m-%d}<br>Slow for {share_text(slow[weekday, week])} of the peak"
-        hover[weekday, week] = f"{text}<br>Mean toll {dollars(toll)}" if toll >= 0 else text
+    hover[weeks, weekdays] = [_about_a_day(lane, day, place) for day in range(len(dates))]
+    mondays = (first_monday + 7 * np.arange(week_count)).tolist()
+    by_weekday = {"tickvals": list(range(len(_WEEKDAYS))), "ticktext": _WEEKDAYS, **_FIXED}
+    if week_count <= _MOST_LABELLED_WEEKS:
+        figures = [[share_text(share).replace(MISSING, "") for share in week] for week in slow]
+        cells = _days(slow, hover) | {"text": figures, "texttemplate": "%{text}"}
+        cells |= {"textfont": {"size": theme.font_size}, "showscale": False}
+        labels = [f"{monday.day} {monday:%b %Y}" for monday in mondays]
+        x = theme.axis("", side="top", **by_weekday)
+        y = theme.axis(
+            "Week beginning", tickvals=list(range(week_count)), ticktext=labels, **_FIXED
+        )
+    else:
+        bar = _colour_bar(f"Time under {standard_text(lane)}", ticksuffix="%")
+        cells = _days(slow.T, hover.T) | {"colorbar": bar}
+        ticks = list(range(0, week_count, math.ceil(week_count / _MOST_TICKS)))
+        labels = [f"{mondays[week].day} {mondays[week]:%b<br>%Y}" for week in ticks]
+        x = theme.axis("Week beginning", tickvals=ticks, ticktext=labels, tickangle=0, **_FIXED)
+        y = theme.axis("", **by_weekday)
+    return theme.figure([cells], x, y | {"autorange": "reversed"}, showlegend=False)
+
+
+def _about_a_day(lane: Performance, day: int, place: Place) -> str:
+    slow = 1 - lane.daily.means["share_at_speed"][day, *place]
+    toll = lane.daily.means["mean_toll"][day, *place]
+    lines = [
+        f"{lane.daily.dates[day].item():%A %Y-%m-%d}",
+        f"Slow for {share_text(slow)} of the peak",
+    ]
+    if np.isfinite(toll):
+        lines.append(f"Mean toll {dollars(toll)}")
+    return "<br>".join(lines)
+
+
+def _days(slow: Array, hover: NDArray[np.object_]) -> Trace:
     limit = MOST_SLOW + 1e-6
-    cells = {
+    return {
         "type": "heatmap",
         "name": "Calendar",
         "z": packed(100 * slow),
         "zmin": 0,
         "zmax": 100,
         "colorscale": [[0, _MEETS], [limit, _MEETS], [limit, _NEAR], [0.5, _SLOW], [1, _STOPPED]],
-        "colorbar": _colour_bar(f"Time under {standard_text(lane)}", ticksuffix="%"),
-        "xgap": 2,
-        "ygap": 2,
+        "xgap": 1,
+        "ygap": 1,
         "hovertext": hover.tolist(),
         "hoverinfo": "text",
         "hoverongaps": False,
     }
-    week_count = slow.shape[1]
-    if week_count <= _MOST_LABELLED_WEEKS:
-        cells["text"] = [
-            ["" if np.isnan(each) else f"{100 * each:.0f}" for each in row] for row in slow
-        ]
-        cells["texttemplate"] = "%{text}"
-        cells["textfont"] = {"size": theme.font_size}
-    ticks = list(range(0, week_count, -(-week_count // _MOST_TICKS)))
-    mondays = [(first_monday + 7 * week).item() for week in ticks]
-    labels = [f"{monday.day} {monday:%b}<br>{monday.year}" for monday in mondays]
-    x = theme.axis("Week beginning", tickvals=ticks, ticktext=labels, tickangle=0, **_FIXED)
-    rows = list(range(len(_WEEKDAYS)))
-    y = theme.axis("", tickvals=rows, ticktext=_WEEKDAYS, autorange="reversed", **_FIXED)
-    return theme.figure([cells], x, y, showlegend=False)
 
 
 def speeds(theme: Theme, lane: Performance) -> Figure:

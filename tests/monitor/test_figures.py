@@ -92,6 +92,15 @@ def test_a_zone_goes_by_its_travel_time_and_its_logged_toll(tmp_path):
     assert morning["general_flow"] == pytest.approx(4 * morning["express_flow"])
 
 
+def test_time_for_carpools_only_is_counted_apart_and_is_not_a_toll_of_nothing(tmp_path):
+    rows = lane(last="2024-01-05")
+    log = pd.DataFrame({"time": rows["time"].unique(), "from milepost": 9.5, "to milepost": 11.5})
+    log = log.assign(zone=1, toll=log["time"].dt.hour.map({17: "HOV ONLY"}).fillna("2.50"))
+    [zone] = isc_core.monitor([saved(tmp_path, rows), saved(tmp_path, log, "tolls.csv")]).zones
+    afternoon = zone["peaks"][1]
+    assert (afternoon["mean_toll"], afternoon["share_shut_to_payers"]) == (2.5, 0.25)
+
+
 def test_the_speeds_of_one_express_station_are_enough(tmp_path):
     rows = lane(stations=1).drop(columns="flow")
     report = monitored(tmp_path, slowed(rows, afternoons(rows, "E1")))

@@ -32,7 +32,7 @@ from isc_core.wording import clock_span, in_units, titled
 
 TITLE = "What happened"
 HAS_PANEL = False
-_SYNTHETIC = "This is the synthetic sample: a simulation made it, and it is no real road."
+_SYNTHETIC = "This is the synthetic sample: it comes from a simulation, not a real road."
 _COMPARED = {
     "before_from": "Before, from",
     "before_to": "Before, to",
@@ -170,7 +170,7 @@ def _verdict(page: Page, lane: Performance) -> html.Section:
         "What happened on the express lane",
         html.Div(label),
         html.P(sentences.headline(lane), className=look),
-        widgets.note(" ".join(sentences.remarks(lane))),
+        widgets.note(" ".join([*sentences.remarks(lane), sentences.coarseness(lane)])),
         html.Div(widgets.note(cautions, "caution") if cautions and not _is_sample(page) else None),
         widgets.row(
             widgets.button("Report", "save_report", title="One HTML file that prints well."),
@@ -199,7 +199,7 @@ def _calendar(page: Page, lane: Performance, picker: html.Div | None = None) -> 
         "calendar",
         f"Each weekday in {lane.name(place)}",
         f"Each cell is the percentage of that day's peak under {sentences.standard_text(lane)}. "
-        f"Blue is {MOST_SLOW:.0%} or less, and a blank day was not measured.",
+        f"Blue is {MOST_SLOW:.0%} or less, and darker is worse. A blank day was not measured.",
         charts.calendar(page.theme, lane, place),
         look="wide",
         children=picker,
@@ -258,8 +258,7 @@ def _comparison(page: Page, lane: Performance) -> html.Section:
 
 def _about_the_data(lane: Performance) -> list[str]:
     left_out = [f"Left out: {each.what}. {each.why}" for each in lane.record.left_out]
-    notes = map(file_answers.labelled, lane.record.notes)
-    return [*sentences.about_the_data(lane), *left_out, *notes]
+    return [*sentences.about_the_data(lane), *left_out]
 
 
 def _evidence(lane: Performance) -> list[html.Section]:
@@ -287,7 +286,8 @@ def printed(page: Page) -> Contents:
         comparison = [tables.before_and_after(lane)]
         parts.append(Part("Before and after", paragraphs=[change, _MARGINS], tables=comparison))
     parts += [Part(title, tables=[table]) for title, table in tables.evidence(lane).items()]
-    parts.append(Part("About the data", points=_about_the_data(lane)))
+    notes = map(file_answers.labelled, lane.record.notes)
+    parts.append(Part("About the data", points=[*_about_the_data(lane), *notes]))
     terms = {
         "Speed standard": sentences.standard_text(lane),
         "Weekday peaks": ", ".join(clock_span(*peak) for peak in lane.terms.peaks),

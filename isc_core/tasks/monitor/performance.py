@@ -77,9 +77,10 @@ class Performance:
         return {calendar.day_name[number]: numbers == number for number in np.unique(numbers)}
 
     def worst_days(self) -> list[int]:
-        """The weekdays with the most slow time over the whole lane, the worst first."""
+        """The weekdays with the most slow time over the whole lane, and then the lowest speed."""
         slow = self.daily.slow.sum((1, 2))
-        order = np.argsort(-slow, kind="stable")[:_WORST_DAYS]
+        lowest = np.fmin.reduce(self.daily.lowest_speed, (1, 2))
+        order = np.lexsort((lowest, -slow))[:_WORST_DAYS]
         return [int(day) for day in order if slow[day]]
 
     def slowest_on(self, day: int) -> tuple[int, float]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from isc_core.arrays import Array, Stored
 from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Station, Survey
+from isc_core.detectors.read.tolls.states import SHUT, State
 from isc_core.findings import Finding
 
 PERIODS_A_DAY = round(24 / PERIOD_HOURS)
@@ -34,7 +35,8 @@ class LaneRecord:
     zones: tuple[Zone, ...]  # in the direction of travel
     days: tuple[str, ...]  # ISO dates, in order
     speed: Stored  # mph, over the zone's length
-    toll: Stored
+    toll: Stored  # unknown while the lane is shut to drivers who pay
+    shut: Stored  # 1 while it is for carpools only or closed, and otherwise 0
     express_flow: Stored  # veh/h
     general_flow: Stored
     minutes_saved: Stored  # against the general lanes
@@ -119,6 +121,13 @@ def _beside(survey: Survey, values: Array, places: list[int], miles: Array) -> A
     return found
 
 
+def _shut(survey: Survey, places: list[int]) -> Array:
+    if survey.state is None:
+        return np.full((*survey.speed.shape[:2], len(places)), np.nan)
+    state = survey.state[..., places]
+    return np.where(state == State.UNKNOWN, np.nan, np.isin(state, SHUT))
+
+
 def _zone_readings(survey: Survey, places: list[int], miles: Array) -> dict[str, Array]:
     """A zone's speed is its length over its travel time, from the stations that were working."""
     weights = miles if miles.any() else np.ones(len(places))
@@ -129,6 +138,7 @@ def _zone_readings(survey: Survey, places: list[int], miles: Array) -> dict[str,
     return {
         "speed": 1 / mean_known(pace, -1, weights),
         "toll": mean_known(toll, -1),
+        "shut": mean_known(_shut(survey, places), -1),
         "express_flow": mean_known(survey.flow[..., places], -1, weights),
         "general_flow": mean_known(_beside(survey, survey.flow, places, miles), -1, weights),
         "minutes_saved": 60 * hours_saved,

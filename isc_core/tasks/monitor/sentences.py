@@ -7,6 +7,7 @@ from isc_core.findings import Finding, paragraph
 from isc_core.tasks.monitor.federal import MOST_SLOW, WINDOW_DAYS, days_spanned
 from isc_core.tasks.monitor.margins import Difference
 from isc_core.tasks.monitor.performance import Performance, Place
+from isc_core.tasks.monitor.terms import FEDERAL_SPEED
 from isc_core.wording import MISSING, clock_span, counted, listed, quantity
 
 _MOST_NAMED = 3
@@ -47,6 +48,9 @@ def headline(lane: Performance) -> Finding:
     zone = lane.record.zones[place[0]]
     peak = clock_span(*lane.terms.peaks[place[1]])
     window = lane.tests[place].worst
+    test = "the federal test"
+    if lane.terms.standard_speed != FEDERAL_SPEED:
+        test = "the test at your own speed standard"
 
     def slow_text(share: float) -> str:
         return (
@@ -60,12 +64,12 @@ def headline(lane: Performance) -> Finding:
         so_far = f"So far, {zone.name} {slow_text(share)}, where {MOST_SLOW:.0%} is allowed"
         if not share:
             so_far = f"So far, no zone was under {standard_text(lane)} in a weekday peak"
-        shortfall = f"these data span {spanned}"
+        shortfall = f"these data span only {counted(spanned, 'day')}"
         if spanned >= WINDOW_DAYS:
             shortfall = "too much of that time is missing here"
         return Finding(
             "monitor.too_few_days",
-            f"{so_far}; the federal test needs {WINDOW_DAYS} consecutive days, and {shortfall}.",
+            f"{so_far}; {test} needs {WINDOW_DAYS} consecutive days, and {shortfall}.",
             zone=place[0],
             peak=place[1],
             share_slow=share,
@@ -77,13 +81,13 @@ def headline(lane: Performance) -> Finding:
         f"where {MOST_SLOW:.0%} is allowed."
     )
     if lane.verdict == "degraded":
-        text = f"The lane is degraded by the federal test: {detail}"
+        text = f"The lane is degraded by {test}: {detail}"
         return Finding("monitor.degraded", text, **figures)
     if not window.share_slow:
         detail = f"no zone was under {standard_text(lane)} in a weekday peak."
     else:
         detail = f"at worst, {detail}"
-    return Finding("monitor.not_degraded", f"The lane passes the federal test: {detail}", **figures)
+    return Finding("monitor.not_degraded", f"The lane passes {test}: {detail}", **figures)
 
 
 def remarks(lane: Performance) -> list[Finding]:
@@ -183,6 +187,12 @@ def change_finding(lane: Performance) -> Finding | None:
     return paragraph(changed, Finding("monitor.cause_unknown", cause))
 
 
+def coarseness(lane: Performance) -> Finding:
+    minutes = max(lane.record.row_minutes, 60 * PERIOD_HOURS)
+    text = f"Speeds are judged as means over {minutes:g} minutes, which hide shorter slow spells."
+    return Finding("monitor.coarseness", text, minutes=minutes)
+
+
 def about_the_data(lane: Performance) -> list[Finding]:
     """How much was measured, and how coarsely."""
     record = lane.record
@@ -194,9 +204,7 @@ def about_the_data(lane: Performance) -> list[Finding]:
             weekdays=lane.weekdays,
         )
     ]
-    minutes = max(record.row_minutes, 60 * PERIOD_HOURS)
-    text = f"Speeds are judged as means over {minutes:g} minutes, which hide shorter slow spells."
-    found.append(Finding("monitor.coarseness", text, minutes=minutes))
+    found.append(coarseness(lane))
     weekdays = np.busday_count(record.dates[0], record.dates[-1] + 1)
     quarters = np.diff(lane.terms.peaks).ravel() / PERIOD_HOURS
     missing = 1 - lane.daily.measured.sum(0) / (weekdays * quarters)

@@ -8,6 +8,8 @@ from isc_core.tasks.monitor.performance import Groups, Performance, Place
 from isc_core.tasks.monitor.sentences import points_text, share_text, standard_text
 from isc_core.wording import MISSING, Table, clock_span, dollars, quantity, table_of, yes_or_no
 
+_MONTHS_A_TABLE = 6  # as many as fit across a printed page
+
 
 def _place_cells(lane: Performance, place: Place) -> dict[str, str]:
     zone, peak = place
@@ -36,6 +38,7 @@ def by_zone(lane: Performance) -> Table:
             "Mean toll": dollars(figures["mean_toll"]),
             "Highest toll": dollars(lane.daily.highest_tolls[place[0]]),
             "Time within 2% of it": share_text(figures["share_near_highest_toll"]),
+            "Carpools only or closed": share_text(figures["share_shut_to_payers"] or None),
             "Express (veh/h)": quantity(figures["express_flow"], "", decimals=0),
             "General (veh/h)": quantity(figures["general_flow"], "", decimals=0),
             "Minutes saved": quantity(figures["minutes_saved"], "", decimals=1),
@@ -84,12 +87,14 @@ def before_and_after(lane: Performance) -> Table:
             lane.daily.figures(days, *place) for days in (lane.change.before, lane.change.after)
         ]
         written = {
-            f"Time at {standard_text(lane)}": [share_text(each["share_at_speed"]) for each in both],
             "Mean toll": [dollars(each["mean_toll"]) for each in both],
             "Express (veh/h)": [quantity(each["express_flow"], "", decimals=0) for each in both],
             "Minutes saved": [quantity(each["minutes_saved"], "", decimals=1) for each in both],
         }
         row = _place_cells(lane, place)
+        row[f"Time at {standard_text(lane)}"] = " → ".join(
+            share_text(each["share_at_speed"]) for each in both
+        )
         row["Change (points)"] = points_text(difference)
         row["Beyond the margin"] = yes_or_no(difference.is_clear)
         for heading, pair in written.items():
@@ -103,10 +108,11 @@ def evidence(lane: Performance) -> dict[str, Table]:
     figure = f"time at {standard_text(lane)}"
     if np.isfinite(lane.daily.highest_tolls).any():
         figure += " (and mean toll)"
-    tables = {
-        "Each zone in the weekday peaks": by_zone(lane),
-        f"By month: {figure}": _by_group(lane, lane.months()),
-        f"By weekday: {figure}": _by_group(lane, lane.days_of_the_week()),
-        "The worst days": worst_days(lane),
-    }
+    tables = {"Each zone in the weekday peaks": by_zone(lane)}
+    months = list(lane.months().items())
+    for first in range(0, len(months), _MONTHS_A_TABLE):
+        shown = dict(months[first : first + _MONTHS_A_TABLE])
+        tables[f"By month, from {months[first][0]}: {figure}"] = _by_group(lane, shown)
+    tables[f"By weekday: {figure}"] = _by_group(lane, lane.days_of_the_week())
+    tables["The worst days"] = worst_days(lane)
     return {title: table for title, table in tables.items() if table[1]}
