@@ -83,11 +83,13 @@ def test_todays_policy_is_kept_unless_another_is_clearly_better(found, delay, co
 
 
 def test_the_headline_says_when_the_advice_goes_beyond_the_log_or_rests_on_the_cap(found):
+    slow = invented(found, "Ours", 10_000, share=0.1)
+
     def said(highest_logged, share_at_cap):
         scenario = found.scenario.replace({"evidence.highest_toll": highest_logged})
         best = replace(found.best, posting=replace(found.best.posting, share_at_cap=[share_at_cap]))
         advised = replace(
-            found, scenario=scenario, policies=(best,), today=found.no_toll, standard=0.5
+            found, scenario=scenario, policies=(best,), today=slow, standard=0.5
         )
         return codes(short_answer.headline(advised).parts)[1:]
 

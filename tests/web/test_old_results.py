@@ -119,7 +119,7 @@ def test_stopping_a_shared_search_takes_nothing_from_another_visitor(ask):
     start, cancel = {"name": "start_recommending"}, {"name": "cancel_job", "kind": "recommend"}
     stopper = ask(road, start)["options"]
     sharer = ask(road, start)["options"]
-    wait_until(lambda: "Provisional" in ask(road, **stopper)["text"])
+    wait_until(lambda: "The best so far" in ask(road, **stopper)["text"])
     stopper |= ask(road, {"name": "cut_job_short", "kind": "recommend"}, **stopper)["options"]
     wait_until(lambda: "stopped early" in ask(road, **stopper)["text"])
     stopper |= ask(road, **stopper)["options"]
