@@ -33,7 +33,7 @@ def test_the_table_names_the_winner_and_the_csv_holds_the_traces(tour, tmp_path,
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["run", "nowhere.json"], "Give a scenario file or a preset: tour"),
+        (["run", "nowhere.json"], "Give a scenario file or a preset: four-controllers"),
         (["run", "."], "Cannot read"),
         (["run", "tour", "--set", "fxisc.alpha=1"], "controllers[2].alpha"),
         (["run", "tour", "--set", "gisc.k"], "PATH=VALUE"),
@@ -103,4 +103,4 @@ def test_presets_lists_each_name_alone_on_a_line_above_its_title(capsys):
     assert main(["presets"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert [line for line in lines if not line.startswith(" ")] == list(PRESETS)
-    assert lines[1] == "    Start here: Three controllers, one toll"
+    assert lines[1] == "    Start here: Four controllers, one toll"

@@ -7,12 +7,13 @@ import numpy as np
 from components.entry.fields import Flow
 from components.state.drafts import Draft
 from isc_core.model.freeway.sections import RAMPS, ramp_at
+from isc_core.scenario.dotted import value_at
 from isc_core.scenario.schema import Scenario
 
 
 def unfold(draft: Draft) -> None:
     """In place: each flow goes where the ramp's share would be, as a `Flow`, to be edited there."""
-    for section in draft["highway"].get("sections", ()):
+    for section in value_at(draft, "highway.sections") or ():
         for ramp in RAMPS:
             flow = section.pop(f"{ramp}_flow", None)
             if isinstance(flow, list):

@@ -19,6 +19,7 @@ _SYSTEMS = {"us": "miles, mph", "metric": "km, km/h"}
 def menu() -> widgets.Widget:
     items = [
         widgets.note(_WHAT_IT_IS),
+        widgets.Widget("ManualButton", label="Read about this tab"),
         widgets.setter("Learn the controllers", {"options.view": "lessons"}),
         widgets.button("Price a freeway", "open_workspace", value="freeway"),
         widgets.button("Bring your data", "open_workspace", value="freeway", view="data"),

@@ -11,6 +11,7 @@ from dash import Dash
 from components.exchange import callback
 from components.frame import layout
 from components.jobs.board import JobBoard
+from components.manual import routes as manual
 from components.server import guards, health, static
 from components.server.admission import Admission
 from components.server.config import Config
@@ -61,6 +62,7 @@ def create_app(config: Config) -> Dash:
     if config.prepares:
         callback.prepare(results, jobs)
     callback.register(app, results, jobs, admission)
+    manual.register(app.server)
     health.register(app.server)
     guards.register(app, config, admission)
     scripts.register(app.server)

@@ -88,9 +88,7 @@ def test_the_headline_says_when_the_advice_goes_beyond_the_log_or_rests_on_the_c
     def said(highest_logged, share_at_cap):
         scenario = found.scenario.replace({"evidence.highest_toll": highest_logged})
         best = replace(found.best, posting=replace(found.best.posting, share_at_cap=[share_at_cap]))
-        advised = replace(
-            found, scenario=scenario, policies=(best,), today=slow, standard=0.5
-        )
+        advised = replace(found, scenario=scenario, policies=(best,), today=slow, standard=0.5)
         return codes(short_answer.headline(advised).parts)[1:]
 
     assert said(4, 0.0) == []
