@@ -4,6 +4,7 @@ import posixpath
 import re
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 from markdown_it import MarkdownIt
@@ -47,7 +48,7 @@ def page(name: str) -> ManualPage:
     """`name` is one of `names()`."""
     tokens = _MARKDOWN.parse((DOCS / name).read_text(encoding="utf-8"))
     headings = []
-    for token, following in zip(tokens, tokens[1:], strict=False):
+    for token, following in pairwise(tokens):
         if token.type == "heading_open":
             headings.append(following.content)
             token.attrSet("id", anchor_of(following.content))
