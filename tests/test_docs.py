@@ -1,4 +1,4 @@
-"""Keeps the docs in step with the code. Run as a module, it rewrites docs/parameters.md."""
+"""Keeps the docs in step with the code. Run as a module, it rewrites the generated pages."""
 
 import re
 
@@ -20,6 +20,7 @@ from isc_core.scenario.appraisal import Alternative, Appraisal
 from isc_core.scenario.events import Event
 from isc_core.scenario.schema import Run
 from isc_core.wording import authored
+from tests.api_reference import api_page
 from tests.processes import ROOT
 
 SECTIONS = {
@@ -76,6 +77,10 @@ def test_the_table_of_parameters_is_current():
     assert (ROOT / "docs/parameters.md").read_text(encoding="utf-8") == parameters_page()
 
 
+def test_the_api_reference_is_current():
+    assert (ROOT / "docs/api.md").read_text(encoding="utf-8") == api_page()
+
+
 def test_every_link_leads_to_a_file_and_a_heading():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         for file, _, anchor in (
@@ -105,3 +110,4 @@ def test_the_example_lesson_loads_and_is_true():
 
 if __name__ == "__main__":
     (ROOT / "docs/parameters.md").write_text(parameters_page(), encoding="utf-8")
+    (ROOT / "docs/api.md").write_text(api_page(), encoding="utf-8")

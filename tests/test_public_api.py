@@ -15,7 +15,8 @@ from isc_core.tasks.build.users import Known
 from isc_core.tasks.rehearse.job import RehearsalJob
 from tests.processes import ROOT
 
-MANUAL = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+WRITTEN_PAGES = [page for page in ROOT.glob("docs/**/*.md") if page.name != "api.md"]
+MANUAL = "".join(page.read_text(encoding="utf-8") for page in WRITTEN_PAGES)
 ANSWER_METHODS = (TabularAnswer.to_csv, TabularAnswer.to_pandas, TabularAnswer.plot)
 
 
