@@ -86,6 +86,8 @@ LAYOUTS = {
     ),
     "calculated and posted": LOG.assign(**{"Calculated toll": LOG.Toll + 0.13}),
     "cents that no heading names": LOG.assign(Toll=(100 * LOG.Toll).astype(int)),
+    "headings in capitals": LOG.set_axis(["TIMEUPDATED", "ZONEID", "CURRENTTOLL"], axis=1),
+    "exponents": LOG.assign(Toll=LOG.Toll.map("{:E}".format)),
     "newest first": LOG[::-1],
     "ranges": BY_RANGE,
     "ranges with points": BY_RANGE.assign(Time=BY_RANGE.Time.str.replace(":", ".")),
@@ -198,6 +200,14 @@ def test_a_shut_lane_keeps_its_state_and_is_not_free(layout, words, state):
     assert figures(survey, "reader.toll_state") == {"state": state.name.lower()}
 
 
+def test_a_zero_in_the_peak_is_doubted_and_its_message_named():
+    survey = tolls_of(with_words("0").assign(Message=np.where(IS_PEAK, "MODE 4", "")))
+    assert (survey.state[:, 4:6] == State.FREE).all()
+    assert figures(survey, "doubt.briefly_free") == {"quarter_hours": 4}
+    assert "reader.toll_message_unknown" in codes(survey.notes)
+    assert "doubt.briefly_free" not in codes(tolls_of(with_words("FREE")).notes)
+
+
 def test_a_toll_is_the_mean_while_the_lane_was_open():
     table = LOG.assign(Toll=LOG.Toll.astype(str).mask(LOG.Time.dt.minute == 5, "HOV ONLY"))
     assert tolls_of(table).toll == pytest.approx(EXPECTED)
@@ -260,6 +270,11 @@ def test_cents_are_doubted_and_can_be_overruled():
     survey = tolls_of(table, columns=("Toll=toll:$",))
     assert survey.toll == pytest.approx(100 * EXPECTED)
     assert figures(survey, "doubt.tolls_too_high") == {"highest": 500}
+
+
+def test_a_blank_first_cell_is_not_a_free_lane():
+    one_day = LOG.assign(Toll=LOG.Toll.mask(LOG.index == 0))[LOG.Time.dt.day == 13]
+    assert tolls_of(one_day).toll[0] == pytest.approx(EXPECTED[0])
 
 
 def test_a_gap_on_one_day_is_unknown_and_not_free():

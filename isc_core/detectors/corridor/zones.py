@@ -19,6 +19,7 @@ from isc_core.wording import counted
 
 _BESIDE = 0.25  # miles: a station this near one of the other lane group is at the same place
 _CENT = 0.0099
+_BRIEF_PERIODS = 8  # a lane is seldom free by design for so short a time
 _STRAY_PERIODS = 0.02  # the share in which the logs of one zone may differ
 
 
@@ -62,6 +63,7 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
             )
         )
     _note_gaps(state[covered][..., [log is not None for log in logs]], reading.account)
+    _doubt_short_free_spells(state, reading.account)
     zones = counted(len(set(labels) - {None}), "zone")
     reading.account.note(
         Finding(
@@ -103,6 +105,23 @@ def _note_gaps(state: Array, account: Account) -> None:
             "toll then is taken as unknown, and not as free."
         )
         account.note(Finding("reader.toll_gaps", text, quarter_hours=gaps))
+
+
+def _doubt_short_free_spells(state: Array, account: Account) -> None:
+    """Many systems log a toll of 0, or nothing, while the lane is shut to those who pay."""
+    if any(note.figures.get("state") == "free" for note in account.notes):
+        return  # the log says so in words
+    periods = np.arange(state.shape[1])[:, None]
+    is_priced = state == State.PRICED
+    last = np.maximum.accumulate(np.where(is_priced, periods, -np.inf), axis=1)
+    coming = np.minimum.accumulate(np.where(is_priced, periods, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    is_brief = (state == State.FREE) & (coming - last - 1 <= _BRIEF_PERIODS)
+    if count := int(is_brief.any(axis=-1).sum()):
+        text = (
+            f"In {counted(count, 'quarter hour')} between priced ones, the log has no toll, and "
+            "the lane is read as free. If it was shut then, write HOV ONLY or CLOSED as the toll."
+        )
+        account.doubts.append(Finding("doubt.briefly_free", text, quarter_hours=count))
 
 
 def _agree(one: Posted, other: Posted) -> bool:

@@ -151,6 +151,13 @@ _RUN_TOGETHER = re.compile(
     r"\b(avg|average|mean|total|tot|traffic|lane|time|start|begin|end|from|to|truck|car|hov)"
     r"(?=flow|vol|speed|occ|dens|period|interval|type|time|date|mile|count)"
 )
+# A database may give a toll log's headings in one case, as in CURRENTTOLL or startzoneid.
+_LOG_WORDS = (
+    "calculated|corridor|current|date|destination|direction|end|entry|exit|from|id|interval|"
+    "location|message|milepost|name|origin|plaza|posted|price|rate|route|start|state|time|toll|"
+    "travel|trip|updated|zone|amount|to"
+)
+_LOG_HEADING = re.compile(rf"\b(?:{_LOG_WORDS}){{2,4}}\b")
 _PER_HOUR = r"\b(vph|vphpl|h|hr|hour|hourly)\b"
 _PER_LANE = r"\b(per lane|vphpl|pl|ln|lane (avg|average|mean)|(h|hr|hour|veh\w*|min\w*|avg) lane)\b"
 _BOUND = r"([nsew])(?:b|(?:orth|outh|ast|est) ?bound)"
@@ -192,7 +199,9 @@ def words_of(name: str) -> str:
     name = re.sub(r"(?i)vplph|pcphpl|vphp?l\b", " vphpl ", name.replace("%", " pct "))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
     plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().lower()
-    return _RUN_TOGETHER.sub(r"\1 ", " ".join(re.findall(r"[a-z]+|\d+", plain)))
+    words = " ".join(re.findall(r"[a-z]+|\d+", plain))
+    words = _LOG_HEADING.sub(lambda found: " ".join(re.findall(_LOG_WORDS, found[0])), words)
+    return _RUN_TOGETHER.sub(r"\1 ", words)
 
 
 def _first_in(text: str, patterns: tuple[tuple[str, str], ...]) -> str | None:

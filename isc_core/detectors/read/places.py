@@ -21,6 +21,7 @@ _Kinds = dict[str, set[str | None]]  # that the cells of a role name
 
 FACTS = (*LABELS, *DISTANCES, "lane_count", "lane_points")
 _MOST_PLACES = 50_000
+_MOST_LANES = 20
 _NAMED_POSITION = re.compile(r"(mp|pm|mile ?post|km)[ _]?(\d+(?:[.,]\d+)?)|(\d+[.,]\d+)", re.I)
 # Neither "Hot Springs Rd" nor "Before Elm on-ramp" gives a station's own type.
 _LANDMARK = re.compile(r"(?i)\b(rd|road|st|dr|blvd|ave?|way)\W*$|\b(of|before|after|past|near)\b")
@@ -107,40 +108,55 @@ def _place(
         route, group = f"{int(loop[2])}-{loop[4]}", "express" if loop[5] else "general"
         position = int(loop[3]) / 100, "mi"
         return Place(loop[1], (loop[1],), kind=group, road=route, lane=loop[6], position=position)
-    kind = kind_in(text["lane"]) or kind_in(text["type"])
-    if kind == "ml" and grouped["lane"] == {"ml"} and not text["lane"][-1:].isdigit():
-        kind = "express"  # among numbered lanes
-    elif not kind and any(grouped.values()):
-        kind = text["type"].upper() if grouped["type"] and text["type"] else "general"
-    lane = re.sub(r"(?i)^(lane|ln|l) ?(?=\d)", "", text["lane"])
-    if _WHOLE.search(names.words_of(lane)) or (kind_in(lane) and not re.search(r"\d", lane)):
-        lane = "" if aliases else str(names.lane_in(table.label) or "")
+    is_telling_id = aliases and not _LANDMARK.search(id)
     road = f"{text['road']} {text['direction']}".strip() or (table.report and table.report.road)
-    lanes = {
-        role: round(figures[role][0])
-        for role in ("lane_count", "express_lane_count")
-        if 1 <= figures.get(role, (0,))[0] <= 20
-    }
     return Place(
-        id,
-        tuple(aliases),
-        text["detector"] or None,
-        text["name"] if text["name"] not in ("", id) else None,
-        kind or table.kind or kind_in(id if aliases and not _LANDMARK.search(id) else ""),
-        names.road_name(road) if road else None,
-        text["direction"] or None,
-        names.bounds_in(f"{id} {text['name']}") or names.bounds_in(table.name),
-        lane or None,
-        None if _WHOLE.search(names.words_of(text["class"])) else text["class"],
-        position,
-        (start, end) if start and end else None,
-        figures.get("length"),
-        text["zone"] or None,
-        lanes.get("lane_count") or len(row.get("lane_count", ())) or None,
-        lanes.get("express_lane_count"),
-        figures.get("lane_points", (None,))[0],
+        id=id,
+        aliases=tuple(aliases),
+        detector=text["detector"] or None,
+        name=text["name"] if text["name"] not in ("", id) else None,
+        kind=_kind(text, grouped) or table.kind or kind_in(id if is_telling_id else ""),
+        road=names.road_name(road) if road else None,
+        direction=text["direction"] or None,
+        bounds=names.bounds_in(f"{id} {text['name']}") or names.bounds_in(table.name),
+        lane=_lane(text["lane"], "" if aliases else table.label),
+        vehicles=None if _WHOLE.search(names.words_of(text["class"])) else text["class"],
+        position=position,
+        span=(start, end) if start and end else None,
+        length=figures.get("length"),
+        zone=text["zone"] or None,
+        lanes=_lane_count(figures.get("lane_count")) or len(row.get("lane_count", ())) or None,
+        express_lanes=_lane_count(figures.get("express_lane_count")),
+        lane_points=figures.get("lane_points", (None,))[0],
         trip=(text["entry"], text["exit"]) if text["entry"] and text["exit"] else None,
     )
+
+
+def _kind(text: dict[str, str], grouped: _Kinds) -> str | None:
+    """The lane group or ramp that a row's lane or type names, beside those of the other rows."""
+    kind = kind_in(text["lane"]) or kind_in(text["type"])
+    if kind == "ml" and grouped["lane"] == {"ml"} and not text["lane"][-1:].isdigit():
+        return "express"  # among numbered lanes
+    if kind or not any(grouped.values()):
+        return kind
+    if grouped["type"] and text["type"]:
+        return text["type"].upper()
+    return "general"
+
+
+def _lane(cell: str, file_label: str) -> str | None:
+    """The lane that a cell names. If it names all or a group, the file's name may give one."""
+    lane = re.sub(r"(?i)^(lane|ln|l) ?(?=\d)", "", cell)
+    is_a_group = kind_in(lane) and not re.search(r"\d", lane)
+    if _WHOLE.search(names.words_of(lane)) or is_a_group:
+        lane = str(names.lane_in(file_label) or "")
+    return lane or None
+
+
+def _lane_count(figure: Distance | None) -> int | None:
+    if figure and 1 <= figure[0] <= _MOST_LANES:
+        return round(figure[0])
+    return None
 
 
 def is_footer(place: Place) -> bool:

@@ -142,6 +142,8 @@ def _log(place: Place, rows: pd.DataFrame, block: Block, cycle: int) -> Log:
     if step and (np.isnan(lasts).all() or not cycle):
         is_gap = is_gap | _are_dropouts(states, step)
         is_off = _are_daily(minutes, is_gap & ~rows["is_faulty"].to_numpy(bool))
+        beside = np.pad(is_gap, 1)
+        is_kept |= ~is_off & ~beside[:-2] & ~beside[2:]  # a lone blank is unknown, and never free
         sound = np.flatnonzero(~is_gap | is_off)
         reach = np.append(np.diff(minutes[sound]), np.inf)
         is_bridged = reach <= max(_BRIDGED_MINUTES, step)

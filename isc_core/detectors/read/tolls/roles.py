@@ -37,7 +37,7 @@ _NOT_POSTED = re.compile(
 )
 _POSTED = re.compile(r"\b(posted|displayed|current|actual|final|charged)\b")
 _NO_AMOUNT = re.compile(r"\b(id|no|number|code|plaza|gantry|point|sign|zone|segment|plan|mode)$")
-_AMOUNT = re.compile(r"\W*\d[\d.,' ]*\W*|(?i:usd|eur) ?[\d.,]+")
+_AMOUNT = re.compile(r"\W*\d[\d.,' ]*([eE][-+]?\d+)?\W*|(?i:usd|eur) ?[\d.,]+")
 _BOOKKEEPING = re.compile(
     r"\b(calc\w*|computed|created|inserted|modified|received|retrieved|fetched|loaded|exported|"
     r"published|logged|updated?|generated)\b"
@@ -158,7 +158,8 @@ class LogRoles:
 
     def _find_states(self) -> None:
         for at in self._unsettled("ignore", "type", "lane", "class"):
-            if tells_a_state(self._columns[at].name, self._cells[at]):
+            is_a_message = re.search(r"\b(message|msg|status|remarks?)\b", self._words(at))
+            if is_a_message or tells_a_state(self._columns[at].name, self._cells[at]):
                 self._settle(at, "state")
 
     def _find_payers(self) -> None:

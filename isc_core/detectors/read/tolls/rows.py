@@ -10,10 +10,11 @@ import pandas as pd
 from isc_core.arrays import Array
 from isc_core.detectors.read import repeats, timeline
 from isc_core.detectors.read.answers import Account, Answers, about, some_of
+from isc_core.detectors.read.cells import cells_of
 from isc_core.detectors.read.names import TIMES
 from isc_core.detectors.read.numbers import parse_numbers
 from isc_core.detectors.read.places import FACTS, is_footer, places_in, under_heading
-from isc_core.detectors.read.readings import Block, cells_of
+from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.tables import Table
 from isc_core.detectors.read.times import (
     MINUTES_A_DAY,

@@ -8,8 +8,9 @@ import pandas as pd
 
 from isc_core.arrays import Array
 from isc_core.detectors.read.answers import Account, about, some_of
+from isc_core.detectors.read.cells import ERROR_CODES
 from isc_core.detectors.read.places import Place
-from isc_core.detectors.read.readings import ERROR_CODES, Block
+from isc_core.detectors.read.readings import Block
 from isc_core.detectors.read.tolls.states import State
 from isc_core.errors import quoted
 from isc_core.findings import Finding

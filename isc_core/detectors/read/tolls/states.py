@@ -85,6 +85,7 @@ def states_of(
     # One message beside several zones' tolls cannot speak for a zone that shows a price.
     may_be_overruled = ~has_price | is_only_toll
     said: dict[State, list[str]] = {}
+    unknown: list[str] = []
     for heading, cells in {**messages, "": written.where(np.isnan(tolls), "")}.items():
         codes, texts = pd.factorize(cells)
         flagged = state_in(heading, True)
@@ -94,11 +95,19 @@ def states_of(
         stated = np.where(has_price, with_price, without_price) * may_be_overruled
         applies = (stated != State.UNKNOWN) & ~np.isin(states, SHUT)
         states = np.where(applies, stated, states)
+        only_at_zero = set(codes[(tolls == 0) & ~applies]) - set(codes[has_price])
+        unknown += [texts[code] for code in sorted(only_at_zero) if not state_in(texts[code])]
         for code in np.unique(codes[applies]):
             said.setdefault(state_in(texts[code]), []).append(quoted(texts[code]))
     for state, texts in said.items():
         text = f"In the toll log, {some_of(texts)} means that the lane is {IN_WORDS[state]}."
         account.note(Finding("reader.toll_state", text, state=state.name.lower()))
+    if unknown := [quoted(text) for text in unknown if text.strip()]:
+        text = (
+            f"The toll is 0 beside {some_of(unknown)}, which is taken to mean free to all. If it "
+            "does not, write HOV ONLY or CLOSED there."
+        )
+        account.note(Finding("reader.toll_message_unknown", text))
     _note_other_words(column, written[states == State.UNKNOWN], account)
     return np.asarray(states, np.int8)
 
