@@ -117,12 +117,12 @@ def _reproduced(page: Page) -> list[Part]:
     built = build.JOB.current_answer(page)
     if built is None or built.scenario.highway != page.scenario.highway:
         return []
-    tables = [built.errors_table(), built.peak_table(), built.sources()]
+    tables = [*built.closeness_tables().values(), built.sources()]
     return [
         Part(
             "Does the model give what was measured?",
             built.finding(),
-            [built.revenue_sentence()],
+            built.about_today(),
             [*built.cautions(), *built.assumptions()],
             [each for each in tables if each[1]],
             starts_page=True,

@@ -62,8 +62,8 @@ def execute(options: Namespace) -> None:
     scenario = built.scenario
     if span := options.add_lane or options.convert_lane:
         scenario = with_express_lane(scenario, span[0], span[1], convert=not options.add_lane)
-    said = [built.finding(), built.revenue_sentence(), *built.cautions(), *cautions(scenario)]
-    tables = [built.errors_table(), built.peak_table(), sections_table(scenario.freeway)]
+    said = [built.finding(), *built.about_today(), *built.cautions(), *cautions(scenario)]
+    tables = [*built.closeness_tables().values(), sections_table(scenario.freeway)]
     parts = [
         "\n".join(filter(None, said)),
         *(common.table(*each) for each in (*tables, built.sources()) if each[1]),

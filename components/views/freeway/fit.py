@@ -59,12 +59,10 @@ def charts(page: Page, built: Built) -> list[widgets.Widget]:
 
 
 def cards(page: Page, built: Built) -> list[Any]:
-    peaks = built.peak_table()
     errors = widgets.card(
         "How close it comes",
-        widgets.table("Errors", *built.errors_table()),
-        widgets.table("The peak at speed", *peaks) if peaks[1] else None,
-        html.P(built.revenue_sentence()),
+        *(widgets.table(title, *table) for title, table in built.closeness_tables().items()),
+        *(html.P(sentence) for sentence in built.about_today()),
         look="wide",
     )
     sources = widgets.card(

@@ -8,8 +8,9 @@ from isc_core.arrays import Array, Stored
 from isc_core.model.days import is_within
 from isc_core.model.objectives import FEDERAL_SPEED, speed_text
 from isc_core.scenario.schema import Scenario
+from isc_core.tasks.build.daily import known_mean
 from isc_core.tasks.build.fit import Modelled
-from isc_core.tasks.build.observed import Means, known_mean
+from isc_core.tasks.build.observed import Means
 from isc_core.tasks.build.sections import SectionPlan
 from isc_core.wording import percent, quantity
 

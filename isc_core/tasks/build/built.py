@@ -17,6 +17,8 @@ from isc_core.overview import Overview
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.build import sources
 from isc_core.tasks.build.agreement import Agreement, Picture
+from isc_core.tasks.build.rule import RuleTest
+from isc_core.tasks.build.spread import Spreads
 from isc_core.tasks.build.users import Known, mix_of
 from isc_core.units import reader
 from isc_core.wording import (
@@ -24,6 +26,7 @@ from isc_core.wording import (
     Table,
     clock,
     counted,
+    dollars,
     in_units,
     percent,
     quantity,
@@ -32,6 +35,7 @@ from isc_core.wording import (
 
 _NOTICEABLE_QUEUE = 0.1  # miles
 _FAR_OFF = 0.1  # of the peak
+_SPREAD_OFF = 0.2  # of a light or a heavy day's delay
 _HONOURED = 0.05  # a figure of the agency's is met within this share, or these points
 
 
@@ -45,7 +49,9 @@ class Built(Answer):
     fit: Agreement
     held_out: Agreement | None  # of a first fit that never saw those days
     baseline: Agreement | None  # on those days too: of repeating the other days' mean
-    figures: Figures
+    spreads: Spreads | None  # None with too few days
+    rule_test: RuleTest | None  # None unless a table was learned, and days were held out
+    figures: Figures  # under the first policy
     revenue_range: tuple[float, float] | None  # over values of time; None if the user's pins it
     known: Known
     fitted: tuple[str, ...]  # the unknowns' names
@@ -129,6 +135,7 @@ class Built(Answer):
                 )
             )
         cautions += doubts_about(self.scenario.freeway) + self._unmet() + self._zones_far_off()
+        cautions += self._spread_far_off() + self._undetermined()
         if self.is_poor:
             cautions.append(
                 Finding(
@@ -138,6 +145,39 @@ class Built(Answer):
                 )
             )
         return cautions
+
+    def _spread_far_off(self) -> list[Finding]:
+        if not self.spreads:
+            return []
+        seen = self.spreads.measured
+        found = self.spreads.modelled
+        pairs = (seen.light, found.light), (seen.heavy, found.heavy)
+        least = self.spreads.scale / 2  # a light day may have next to no delay
+        if all(abs(model - real) <= _SPREAD_OFF * max(real, least) for real, model in pairs):
+            return []
+        return [
+            Finding(
+                "build.spread_far_off",
+                f"From a light day to a heavy one, the measured delay runs from {seen.light:,.0f} "
+                f"to {seen.heavy:,.0f} hours, and the model's from {found.light:,.0f} to "
+                f"{found.heavy:,.0f}. Do not rely on its best and worst days.",
+                measured=[seen.light, seen.heavy],
+                modelled=[found.light, found.heavy],
+            )
+        ]
+
+    def _undetermined(self) -> list[Finding]:
+        """A capacity often rests on its bound, and the table of sources says so. These are rarer."""
+        evidence = self.scenario.evidence
+        if not evidence or not evidence.leaves_open("highway.travellers"):
+            return []
+        return [
+            Finding(
+                "build.shares_undetermined",
+                "The share of drivers who ride free or at a discount rests on a bound of the fit, "
+                "so the data did not determine it. Count the lane's users, and give their mix.",
+            )
+        ]
 
     def _zones_far_off(self) -> list[Finding]:
         pairs = zip(self.measured.at_speed.tolist(), self.modelled.at_speed.tolist(), strict=True)
@@ -212,8 +252,57 @@ class Built(Answer):
         ]
         return [f"Worst peak at {speed_text()}, by zone", "Measured", "Modelled"], rows
 
+    def spread_table(self) -> Table:
+        header = ["Delay in a day (hours)", "Measured", "Modelled"]
+        if not self.spreads:
+            return header, []
+        tail = percent(self.spreads.tail, 2)
+        labels = {
+            "light": f"A light day ({tail} have less)",
+            "mean": "The mean day",
+            "heavy": f"A heavy day ({tail} have more)",
+        }
+        both = self.spreads.measured, self.spreads.modelled
+        return header, [
+            [label, *(f"{getattr(each, name):,.0f}" for each in both)]
+            for name, label in labels.items()
+        ]
+
+    def closeness_tables(self) -> dict[str, Table]:
+        """Gives, by title, each table of the model beside the measurements that has any rows."""
+        tables = {
+            "Errors": self.errors_table(),
+            "The peak at speed": self.peak_table(),
+            "The spread of days": self.spread_table(),
+        }
+        if self.rule_test:
+            tables["Today's rule"] = self.rule_test.errors_table()
+        return {title: table for title, table in tables.items() if table[1]}
+
+    def about_today(self) -> list[str]:
+        """Says which rule stands for today's, what it earns, and how the sign is limited."""
+        sentences = [self.rule_test.finding()] if self.rule_test else []
+        said = [*sentences, *self._limits(), self.revenue_sentence()]
+        return [each for each in said if each]
+
+    def _limits(self) -> list[Finding]:
+        rules = self.scenario.operations
+        if not (rules and rules.max_change and self.scenario.controllers[0].slot_hours):
+            return []
+        low, high = rules.toll_range
+        text = (
+            f"The sign is held to the logged tolls, {dollars(low)} to {dollars(high)}, and to "
+            f"jumps of {dollars(rules.max_change)}."
+        )
+        if low == high:
+            text = (
+                f"The log has only one toll, {dollars(low)}, and the sign is held to it. Widen "
+                "the sign's limits to try another."
+            )
+        return [Finding("build.sign_limits", text, lowest=low, highest=high)]
+
     def sources(self) -> Table:
-        """Which of the freeway's numbers were measured, which fitted and which assumed."""
+        """Which of the freeway's numbers were measured, fitted, left undetermined or assumed."""
         return sources.table(self.scenario, self.fitted, self.counted_ramps > 0)
 
     def assumptions(self) -> list[Finding]:
@@ -293,6 +382,8 @@ class Built(Answer):
             "fit": asdict(self.fit),
             "held_out": asdict(self.held_out) if self.held_out else None,
             "baseline": asdict(self.baseline) if self.baseline else None,
+            "delay_spread": asdict(self.spreads) if self.spreads else None,
+            "todays_rule": asdict(self.rule_test) if self.rule_test else None,
             "freeway": asdict(self.figures),
             "revenue_range": self.revenue_range,
             "numbers": [

@@ -13,7 +13,7 @@ from isc_core.arrays import Array
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
 from isc_core.engine.cores import spread
 from isc_core.engine.layout import WIDTH
-from isc_core.freeway.days import even_days
+from isc_core.freeway.days import Day, even_days
 from isc_core.freeway.runs import Runs, run_days
 from isc_core.freeway.stations import Stations
 from isc_core.model.objectives import FEDERAL_SPEED
@@ -21,12 +21,14 @@ from isc_core.scenario.schema import Scenario
 from isc_core.tasks.build import users
 from isc_core.tasks.build.observed import Means
 from isc_core.tasks.build.sections import SectionPlan
+from isc_core.tasks.build.spread import MeasuredDelays, Spreads
 from isc_core.tasks.build.unknowns import DRIVERS, LOOSE, USUAL_DROP, Unknowns
 
 # What each miss weighs, in mph at one station in one quarter hour.
 _MPH_PER_FLOW = 25.0  # a flow that is 10% off counts as a speed that is 2.5 mph off
 _MPH_PER_WAITING = 1.5  # times the root of those who wait at the entrance, where none was seen
 _MPH_PER_KNOWN = 30.0  # at every station all day, for a figure of the agency's that is wholly off
+_MPH_PER_SPREAD = 15.0  # likewise, for a light or a heavy day that is off by the mean delay
 # Half a block, which a processor without AVX-512 runs in half the time. It has the extremes.
 _FIT_DAYS = [even_days(WIDTH)[index] for index in (0, 3, 5, 7, 8, 10, 12, 15)]
 _NUDGES = (0.005, -0.01, 0.002)  # of a parameter, for its slope
@@ -35,6 +37,7 @@ _DAMPINGS = np.geomspace(30, 10_000, 7)  # mph, for a step that multiplies a par
 _WORTHWHILE = 0.002  # of the cost, in a round
 _TRIED_BOTTLENECKS = (1.0, 0.94, 0.88)  # as shares of the most that the station counted
 _TRIED_DROPS = (0.015, 0.07, 0.03)
+_STANDSTILL = 1e-6  # mph, to divide by
 _SECTIONS_A_START = 5
 STARTS, FIRST_ROUNDS, ROUNDS = 3, 7, 20
 
@@ -45,7 +48,9 @@ class Modelled:
 
     flow: Array
     speed: Array
+    daily_flow: Array
     daily_speed: Array
+    days: Sequence[Day]
     runs: Runs
 
     @classmethod
@@ -55,7 +60,15 @@ class Modelled:
         runs = run_days([scenario], days, Stations.to_save(minutes), like=like)
         seen, lead = Stations.of(scenario.freeway, runs, minutes), plan.lead_periods
         flow, speed = (each[:, lead:].swapaxes(1, 2) for each in (seen.flow, seen.speed))
-        return cls(plan.by_row(flow.mean(axis=0)), plan.by_row(speed.mean(axis=0)), speed, runs)
+        mean_flow = plan.by_row(flow.mean(axis=0))
+        mean_speed = plan.by_row(speed.mean(axis=0))
+        return cls(mean_flow, mean_speed, flow, speed, days, runs)
+
+    def spreads(self, measured: MeasuredDelays, v_free: float) -> Spreads | None:
+        density = self.daily_flow / np.maximum(self.daily_speed, _STANDSTILL)
+        vehicles = PERIOD_HOURS * self.daily_flow.sum(axis=2).swapaxes(0, 1)
+        hours = PERIOD_HOURS * density.sum(axis=2).swapaxes(0, 1)
+        return measured.beside(vehicles, hours, self.days, v_free)
 
     def fast(self, plan: SectionPlan) -> Array:
         return (plan.by_row(self.daily_speed) >= FEDERAL_SPEED).mean(axis=0)
@@ -85,6 +98,9 @@ class Fit:
         self._flows, self._speeds = plan.of_groups(means.flow), plan.of_groups(means.speed)
         self._usual_flow = np.nan_to_num(self._flows).mean(axis=1, keepdims=True).clip(min=100)
         self._known_weight = _MPH_PER_KNOWN * np.sqrt(self._flows[0].size)
+        self._spread_weight = _MPH_PER_SPREAD * np.sqrt(self._flows[0].size)
+        miles = np.diff(unknowns.base.freeway.edges)
+        self._delays = MeasuredDelays(plan, plan.observed.daily.on(means.days), miles)
         self._waiting_weight = 0.0 if plan.queues_off_the_road else _MPH_PER_WAITING
         self.size = len(unknowns.usual)
         self._first_run = run_days([unknowns.scenario(np.zeros(self.size))], even_days(1))
@@ -92,8 +108,15 @@ class Fit:
     def scenario(self, point: Array) -> Scenario:
         return Scenario.from_dict(self.unknowns.scenario(point, digits=4).to_dict())
 
+    def spreads(self, point: Array) -> Spreads | None:
+        """Gives the spread of delay over all the model's days, beside the measured one."""
+        scenario = self.scenario(point)
+        return Modelled.of(scenario, self._plan).spreads(self._delays, scenario.freeway.v_free)
+
     def _misses(self, point: Array) -> Array:
-        found = Modelled.of(self.unknowns.scenario(point), self._plan, self._first_run)
+        scenario = self.unknowns.scenario(point)
+        found = Modelled.of(scenario, self._plan, self._first_run)
+        spreads = found.spreads(self._delays, scenario.freeway.v_free)
         flows = _MPH_PER_FLOW * (found.flow - self._flows) / self._usual_flow
         known, against_known = self._known, []
         if known.shares is not None:
@@ -106,6 +129,7 @@ class Fit:
                 np.nan_to_num([found.speed - self._speeds, flows]).ravel(),
                 [self._waiting_weight * np.sqrt(found.runs.final("most_at_entrance").max() + 1)],
                 self._known_weight * np.array(against_known),
+                self._spread_weight * spreads.misses if spreads else [],
                 self.unknowns.pull * point,
             ]
         )

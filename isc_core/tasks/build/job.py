@@ -10,7 +10,7 @@ from isc_core.errors import InputError
 from isc_core.freeway.race import run_policy
 from isc_core.model.freeway.sections import MAX_MILES
 from isc_core.scenario.schema import Scenario
-from isc_core.tasks.build import fit, today, users
+from isc_core.tasks.build import fit, rule, today, users
 from isc_core.tasks.build.agreement import Agreement, Picture
 from isc_core.tasks.build.built import Built
 from isc_core.tasks.build.observed import Means, Observed
@@ -88,11 +88,14 @@ class _Builder:
         seen, plan, base = self._job.observed, self._plan, self._job.scenario
         last = first = self._fit(seen.fitted, base)
         point, held_out, baseline = first.from_scratch(), None, None
+        rule_test = None
         if seen.held_out:
             tested = today.under_logged_tolls(first.scenario(point), plan, seen.held_out)
             unseen = Picture.measured(seen.held_out, plan, tested)
             held_out = Agreement.of(Picture.modelled(plan, tested), unseen)
             baseline = Agreement.of(Picture.measured(seen.fitted, plan, tested), unseen)
+            if first.unknowns.is_priced:
+                rule_test = rule.tested(first.scenario(point), plan)
             last = self._fit(seen.every_day, base)
             point = last.refined(last.like(first, point), _LAST_ROUNDS)[1]
         scenario = _with_room_for_its_queue(last.scenario(point).replace({"name": None}))
@@ -105,6 +108,11 @@ class _Builder:
         modelled = Picture.modelled(plan, scenario)
         agreement = Agreement.of(modelled, measured)
         assert agreement
+        if last.unknowns.is_priced:
+            scenario = rule.with_todays_rules(scenario, plan, rule_test)
+        evidence = scenario.to_dict().get("evidence", {})
+        undetermined = last.unknowns.undetermined(point)
+        scenario = scenario.replace({"evidence": evidence | {"undetermined": undetermined}})
         return Built(
             scenario=scenario,
             days=seen.every_day.days,
@@ -112,6 +120,8 @@ class _Builder:
             fit=agreement,
             held_out=held_out,
             baseline=baseline,
+            spreads=last.spreads(point),
+            rule_test=rule_test,
             figures=figures,
             revenue_range=revenues,
             known=self._job.known,

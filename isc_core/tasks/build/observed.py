@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from isc_core.arrays import Array, Stored
+from isc_core.arrays import Stored
 from isc_core.detectors.corridor.survey import PERIOD_HOURS, LeftOut, Station, Survey
 from isc_core.detectors.read.tolls.states import SHUT
 from isc_core.errors import InputError
@@ -16,6 +16,7 @@ from isc_core.model.freeway.sections import MAX_MILES
 from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.parameters import Settings
+from isc_core.tasks.build.daily import Daily, known_mean, logged_range
 from isc_core.wording import quantity
 
 _HOLD_OUT_EVERY = 3
@@ -41,6 +42,8 @@ class Observed(Settings):
     every_day: Means
     fitted: Means
     held_out: Means | None  # None with a single day
+    daily: Daily
+    logged_tolls: tuple[float, float] | None  # the lowest and the highest
     variation: float
     row_minutes: float
     left_out: tuple[LeftOut, ...]
@@ -53,6 +56,8 @@ class Observed(Settings):
             shapes = {each.shape for each in (means.flow, means.speed, means.toll, means.fast)}
             if shapes != {shape} or shape[0] * PERIOD_HOURS > 24:
                 raise ValueError("must have a value for each station and quarter hour of a day.")
+        if not self.daily.has_shape(*shape):
+            raise ValueError("must have each day's values for each station and zone.")
         return self
 
     def places(self, kind: str) -> list[int]:
@@ -83,11 +88,6 @@ class Observed(Settings):
             )
         if len(self.every_day.flow) < _FEWEST_PERIODS:
             raise InputError("The files cover less than an hour, which cannot show a queue grow.")
-
-
-def known_mean(values: Array, axis: int) -> Array:
-    counts = np.isfinite(values).sum(axis=axis)
-    return np.nansum(values, axis=axis) / np.where(counts > 0, counts, np.nan)
 
 
 def _variation(survey: Survey) -> float:
@@ -143,6 +143,8 @@ def observed(survey: Survey) -> Observed:
         every_day=means(days),
         fitted=means(~held),
         held_out=means(held) if held.any() else None,
+        daily=Daily.of(survey),
+        logged_tolls=logged_range(survey),
         variation=_variation(survey),
         row_minutes=survey.row_minutes,
         left_out=survey.left_out,

@@ -39,7 +39,7 @@ def priced_corridor() -> Scenario:
         "highway.demand": 4300,
         "highway.travellers": [each.model_dump() for each in classes(True, {"free": 0.08})],
         "highway.friction": 0.3,
-        "highway.value_shape": 1,
+        "highway.value_shape": 2,
         "controllers": [{"kind": "schedule", "slots": slots}],
         "operations.toll_step": 0.005,
     }

@@ -105,6 +105,11 @@ class SectionPlan:
             for general, express in zip(self.general, self.express, strict=True)
         ]
 
+    @property
+    def toll_zones(self) -> list[str | None]:
+        """Each section's zone, as the toll log names it."""
+        return [self.observed.stations[place].toll_zone for place in self._priced_by]
+
     def tolls(self, means: Means) -> Array:
         """(periods, sections); 0 where none was logged. A gap in the log is bridged.
 
@@ -173,7 +178,7 @@ class SectionPlan:
         through = np.maximum(self.through_flows(means), _LEAST_FLOW)
         joining, leaving = self._ramps(means, v_free)
         sections: list[dict[str, Any]] = []
-        zones = [self.observed.stations[place].toll_zone for place in self._priced_by]
+        zones = self.toll_zones
         for index, length in enumerate(self.lengths(v_free).tolist()):
             station, express = self.observed.stations[self.general[index]], self.express[index]
             section: dict[str, Any] = {

@@ -1,18 +1,17 @@
 """What a toll log and the data's hours say of how the road is run today."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
-from isc_core.model.controllers.fixed import FixedToll
 from isc_core.model.days import MAX_PEAKS, USUAL_PEAKS, is_within
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.build.observed import Means
 from isc_core.tasks.build.sections import SectionPlan
 
 _CENT = 0.01
+_LARGEST_JUMP = 1.0  # dollars, in one update
 
 
 def _spans(plan: SectionPlan, chosen: Any) -> list[list[float]]:
@@ -39,6 +38,10 @@ def under_logged_tolls(scenario: Scenario, plan: SectionPlan, means: Means) -> S
     tolls = plan.tolls(means)[:, [zone.start for zone in scenario.freeway.zones]].round(2)
     if not (priced := tolls.any(axis=1)).any():
         return scenario
+    low, high = plan.observed.logged_tolls or (0.0, tolls.max())
+    if not tolls[priced].all():  # a zone is free while another is priced
+        low = 0.0
+    tolls = tolls.clip(low, high)
     starts = (plan.clock[priced] - PERIOD_HOURS / 2) % 24
     rows = sorted(zip(starts.tolist(), tolls[priced].tolist(), strict=True))
     slots = [
@@ -46,13 +49,15 @@ def under_logged_tolls(scenario: Scenario, plan: SectionPlan, means: Means) -> S
         for index, (hour, row) in enumerate(rows)
         if not index or row != rows[index - 1][1]
     ]
-    low, high = scenario.rules_for(FixedToll()).toll_range
     return scenario.replace(
         {
             "controllers": [{"kind": "schedule", "slots": slots}],
             "operations.hours": _spans(plan, priced),
             "operations.toll_step": _CENT,
-            "operations.toll_min": min(low, tolls[priced].min()),
-            "operations.toll_max": max(high, math.ceil(tolls.max())),
+            "operations.toll_min": low,
+            "operations.toll_max": high,
+            "operations.max_change": _LARGEST_JUMP,
+            "run.u0": low,
+            "evidence": {"lowest_toll": low, "highest_toll": high},
         }
     )

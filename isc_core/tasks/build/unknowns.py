@@ -20,6 +20,7 @@ _HEADROOM = 1.12  # of a first capacity over the most that the station counted
 _UNQUEUED_HEADROOM = 1.1  # the least, where no queue was seen
 _QUEUED_BELOW = 0.72  # of the free-flow speed, as a mean over days
 USUAL_DROP = 0.05
+_ON_A_BOUND = 0.004  # how near to it a logarithm rests
 _KNOT_HOURS = 1.0
 _SLOWEST = 0.85  # of the free-flow speed that a straight line gives
 _SHAPE = (
@@ -31,8 +32,8 @@ _SHAPE = (
     "friction",
     "notice_minutes",
 )
-# Real drivers barely answer to price, and neither detectors nor toll logs can tell these.
-_ASSUMED_DRIVERS = {"highway.value_shape": 1, "highway.trip_miles": 8}
+# Neither detectors nor toll logs can tell these. At a shape of 1, revenue would have no peak.
+_ASSUMED_DRIVERS = {"highway.value_shape": 2, "highway.trip_miles": 8}
 DRIVERS = ("notice_minutes", "appeal", *users.PRICED)
 LOOSE = (*DRIVERS, "capacity_drop", "breakpoint", "friction", "variation")
 
@@ -87,7 +88,7 @@ class Unknowns:
             ),
             "capacity_drop": _Unknown(USUAL_DROP, 0.005, 0.35, 2),
             "breakpoint": _Unknown(0.3, 0.01, 0.7, 1),
-            "variation": _Unknown(variation, variation / 4, 2 * variation + 0.02, 8),
+            "variation": _Unknown(variation, variation / 10, 2 * variation + 0.02, 8),
         }
         if self._express:
             self._table |= self._of_the_express_lane(known)
@@ -140,6 +141,23 @@ class Unknowns:
             "appeal": _Unknown(np.ones(self.base.highway.tolls), 0.02, 50, 10),
             **{name: _Unknown(usual[name].share, 0.001, users.MOST_SHARE, 3) for name in moved},  # type: ignore[index]
         }
+
+    def undetermined(self, point: Array) -> list[str]:
+        """Gives the paths of the values that a bound stopped, and so the data did not settle."""
+        road = self.base.freeway
+        sections = "highway.sections"
+        paths = {
+            "capacities": [f"{sections}.{index}.general_capacity" for index in range(road.parts)],
+            "express": [f"{sections}.{index}.express_capacity" for index in self._express],
+            "appeal": [f"{sections}.{zone.start}.appeal" for zone in road.zones],
+            "demand": ["days.demand"] * len(self._knots),
+            "variation": ["days.variation"],
+            **{name: [f"highway.{name}"] for name in _SHAPE},
+            **{name: [users.share_path(name)] for name in users.PRICED},
+        }
+        in_order = np.concatenate([paths[name] for name in self._table])
+        is_stopped = (abs(self.bounds - point) < _ON_A_BOUND).any(axis=0)
+        return list(dict.fromkeys(in_order[is_stopped].tolist()))
 
     def scenario(self, point: Array, digits: int = 12) -> Scenario:
         """Not validated: the bounds keep it valid, and this is the fit's inner loop."""

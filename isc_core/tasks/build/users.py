@@ -57,6 +57,10 @@ def classes(is_priced: bool, shares: dict[User, float]) -> tuple[Traveller, ...]
     return Traveller(name="Solo", share=solo, pays=1 if is_priced else BARRED), *others, _TRUCKS
 
 
+def share_path(name: User) -> str:
+    return f"highway.travellers.{1 + list(PRICED).index(name)}.share"
+
+
 def mix_of(passages: Array) -> Array:
     """Trucks, who enter only while the lane is open to all, are left out."""
     return passages[:-1] / max(passages[:-1].sum(), 1e-9)
