@@ -1,9 +1,10 @@
 """Your own freeway, from a corridor's detector files.
 
-The files stay in the browser, which sends them again when an answer changes. Only their means by
-the quarter hour reach the job and the cache.
+The files stay in the browser, which sends them again when an answer changes. Only a summary of
+them reaches the job and the cache.
 """
 
+from contextlib import suppress
 from typing import Any
 
 from dash import html
@@ -58,6 +59,11 @@ def read(page: Page, files: list[tuple[str, str]], account: Account) -> None:
         settings={"observed": seen.model_dump(mode="json")},
         origin=origin,
     )
+    # Figures that these files cannot take are left out, and the result is then marked as old.
+    with suppress(InputError):
+        informed = fit.with_what_is_known(page, request)
+        informed.job().check()
+        request = informed
     # This runs beside the page's request, which follows the job once the reading is collected.
     page.choose(jobs={"build": page.jobs.start(request)})
     page.choose(result_of=origin, lane_from=0, lane_to=0)

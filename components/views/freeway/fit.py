@@ -6,6 +6,7 @@ import numpy as np
 from dash import html
 
 from components.controls import widgets
+from components.jobs.request import JobRequest
 from components.state import visitor_jobs
 from components.state.page import Page
 from components.views import job_panel
@@ -88,7 +89,8 @@ def _what_you_know() -> html.Section:
     return widgets.card(
         "What do you know of the lane's users?",
         widgets.note(
-            "Give any of these for a day, over the files' hours. The mix may be in percent."
+            "Give any of these for a day, over the files' hours. The mix is in percent of the "
+            "lane's users, and a blank is fitted. If you give all four, they may be counts."
         ),
         widgets.row(*(box(f"mix.{name}", label) for name, label in _USERS.items())),
         widgets.row(
@@ -106,6 +108,11 @@ def _known(page: Page) -> Known:
     return validated(Known, given | {"mix": mix or None})
 
 
+def with_what_is_known(page: Page, request: JobRequest) -> JobRequest:
+    settings = request.settings | {"known": _known(page).model_dump(mode="json")}
+    return request.copy_with(settings=settings)
+
+
 def used_what_is_known(page: Page, asked: Scenario, built: Built) -> bool:
     """Says whether the build used the figures that its boxes show, whatever road is open."""
     if not _asks_what_is_known(built):
@@ -117,6 +124,4 @@ def used_what_is_known(page: Page, asked: Scenario, built: Built) -> bool:
 
 
 def refit(page: Page) -> None:
-    request = job_panel.request_of(page, "build")
-    settings = request.settings | {"known": _known(page).model_dump(mode="json")}
-    visitor_jobs.start(page, request.copy_with(settings=settings))
+    visitor_jobs.start(page, with_what_is_known(page, job_panel.request_of(page, "build")))

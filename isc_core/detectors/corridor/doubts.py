@@ -1,19 +1,17 @@
 """Holds a whole road against what traffic does, and names the likely cause where it is unlike."""
 
-from dataclasses import replace
 
 import numpy as np
 
 from isc_core.detectors.corridor.neighbours import median
 from isc_core.detectors.corridor.survey import Survey
-from isc_core.detectors.read.answers import Account, some_of
+from isc_core.detectors.read.answers import some_of
 from isc_core.findings import Finding
 from isc_core.model.freeway.road import Freeway
 
 DOUBT = "Check the reading. "  # begins each among a survey's notes
 _LARGE_RAMP, _UNDONE_RAMP = 1.5, 1.3  # factors on the flow
 _CAPACITIES = (1100, 2800)  # veh/h/lane: real freeways' lie well within
-_LENGTHS_OFF = 0.1  # of the road's length
 
 
 def odd_ramps(survey: Survey) -> list[Finding]:
@@ -53,23 +51,6 @@ def odd_ramps(survey: Survey) -> list[Finding]:
             )
         )
     return doubts
-
-
-def with_fitting_lengths(survey: Survey, account: Account) -> Survey:
-    """Lengths serve only where they make up the road between the stations that are left."""
-    general = [station for station in survey.stations if station.kind == "general"]
-    lengths = np.array([station.length or np.nan for station in general])
-    spanned = abs(general[-1].milepost - general[0].milepost)
-    off = abs(lengths.sum() - (lengths[0] + lengths[-1]) / 2 - spanned)
-    if off <= _LENGTHS_OFF * lengths.sum() or np.isnan(lengths).all():
-        return survey
-    account.note(
-        Finding(
-            "reader.lengths_unused",
-            "The stations' lengths do not make up the road, so their positions divide it.",
-        )
-    )
-    return replace(survey, stations=tuple(replace(each, length=None) for each in survey.stations))
 
 
 def doubts_about(road: Freeway) -> list[Finding]:

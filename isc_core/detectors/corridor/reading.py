@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from isc_core.detectors.corridor.doubts import DOUBT, odd_ramps, with_fitting_lengths
+from isc_core.detectors.corridor.doubts import DOUBT, odd_ramps
 from isc_core.detectors.corridor.every_day import screen_every_day
+from isc_core.detectors.corridor.lengths import with_fitting_lengths
 from isc_core.detectors.corridor.quarters import Quarters, gather
 from isc_core.detectors.corridor.screening import screen
 from isc_core.detectors.corridor.stations import lay_out

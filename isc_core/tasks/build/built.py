@@ -210,7 +210,7 @@ class Built(Answer):
                     )
                 )
         mix = mix_of(np.array(figures.passages))
-        if known.shares is not None and abs(mix - known.shares).max() > _HONOURED:
+        if known.shares is not None and np.nanmax(abs(mix - known.shares)) > _HONOURED:
             shares = ", ".join(percent(each, 2) for each in mix)
             unmet.append(
                 Finding(

@@ -120,7 +120,7 @@ class Fit:
         flows = _MPH_PER_FLOW * (found.flow - self._flows) / self._usual_flow
         known, against_known = self._known, []
         if known.shares is not None:
-            against_known += list(users.mix_of(found.mean("passages")) - known.shares)
+            against_known += list(np.nan_to_num(users.mix_of(found.mean("passages")) - known.shares))
         for name in ("revenue", "transactions"):
             if given := getattr(known, name):
                 against_known.append(np.log1p(found.mean(name).sum()) - np.log1p(given))

@@ -17,6 +17,7 @@ from isc_core.model.loop import MAX_TOLLS
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.parameters import Settings
 from isc_core.tasks.build.daily import Daily, known_mean, logged_range
+from isc_core.tasks.build.stand_ins import renumbered_zones, with_stand_ins
 from isc_core.wording import quantity
 
 _HOLD_OUT_EVERY = 3
@@ -124,6 +125,8 @@ def _shut_lane_notes(survey: Survey) -> list[Finding]:
 
 
 def observed(survey: Survey) -> Observed:
+    survey = with_stand_ins(survey)
+
     def means(chosen: Any) -> Means:
         return Means(
             tuple(np.array(survey.days)[chosen].tolist()),
@@ -148,7 +151,7 @@ def observed(survey: Survey) -> Observed:
         variation=_variation(survey),
         row_minutes=survey.row_minutes,
         left_out=survey.left_out,
-        notes=(*survey.notes, *_shut_lane_notes(survey)),
+        notes=(*survey.notes, *_shut_lane_notes(survey), *renumbered_zones(survey)),
     )
     found.check()
     return found

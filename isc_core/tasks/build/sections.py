@@ -128,9 +128,24 @@ class SectionPlan:
         together = np.equal.outer(rows, rows)
         return (together / together.sum(axis=1, keepdims=True)) @ values
 
+    def bridged(self, values: Array) -> Array:
+        """As `of_groups`, with no gaps. Lanes that no station counted are like their neighbours."""
+        own = self.along[self.general]
+        groups = self.of_groups(values)
+        has_lanes = np.ones((len(groups), len(own)), bool)
+        has_lanes[1] = [zone is not None for zone in self.toll_zones]
+        for group, has_lane in zip(groups, has_lanes, strict=True):
+            is_counted = np.isfinite(group).any(axis=0)
+            group[:] = _filled(group)
+            missing = has_lane & ~is_counted
+            if is_counted.any() and missing.any():
+                for period in group:
+                    period[missing] = np.interp(own[missing], own[is_counted], period[is_counted])
+        return groups
+
     def through_flows(self, means: Means) -> Array:
         """(periods, sections), both lane groups together."""
-        return np.sum([_filled(each) for each in self.of_groups(means.flow)], axis=0)
+        return self.bridged(means.flow).sum(axis=0)
 
     def profile(self, values: Array) -> list[dict[str, float]]:
         """The first period's value also holds while the road fills."""
@@ -166,7 +181,7 @@ class SectionPlan:
 
     def _ramps(self, means: Means, v_free: float) -> tuple[Array, Array]:
         """In veh/h. What a growing queue stores between two stations has not left by a ramp."""
-        flows, speeds = (_filled(self.of_groups(each)[0]) for each in (means.flow, means.speed))
+        flows, speeds = (self.bridged(each)[0] for each in (means.flow, means.speed))
         density = flows / np.where(speeds > 1, speeds, v_free)
         stored = (density[:, 1:] + density[:, :-1]) / 2 * np.diff(self.along[self.general])
         gain = np.diff(self.through_flows(means)) + np.gradient(stored, PERIOD_HOURS, axis=0)

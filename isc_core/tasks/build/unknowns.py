@@ -20,6 +20,7 @@ _HEADROOM = 1.12  # of a first capacity over the most that the station counted
 _UNQUEUED_HEADROOM = 1.1  # the least, where no queue was seen
 _QUEUED_BELOW = 0.72  # of the free-flow speed, as a mean over days
 USUAL_DROP = 0.05
+_CHANCE = 1.0  # the Poisson and binomial spreads, so nothing is fitted
 _ON_A_BOUND = 0.004  # how near to it a logarithm rests
 _KNOT_HOURS = 1.0
 _SLOWEST = 0.85  # of the free-flow speed that a straight line gives
@@ -74,7 +75,7 @@ class Unknowns:
         self.is_priced = self.base.controllers[0].kind == "schedule"
         road, variation = self.base.freeway, max(plan.observed.variation, 0.01)
         lanes = np.array([[max(each.lanes(g), 1) for each in road.sections] for g in GROUPS])
-        most = np.nan_to_num(plan.of_groups(means.flow)).max(axis=1)
+        most = plan.bridged(means.flow).max(axis=1)
         self.counted = np.clip(most / lanes, 400, _MOST_CAPACITY / _UNQUEUED_HEADROOM)
         self._express = [n for n, place in enumerate(plan.express) if place is not None]
         self._table = {
@@ -115,7 +116,12 @@ class Unknowns:
                 "highway.sections": plan.sections(means, v_free),
                 "controllers": [{"kind": "free"}],
                 "dither.omega": None,
-                "days": {"start_hour": start, "peak_hours": today.peak_hours(plan)},
+                "highway.zone_reading": "stretch",
+                "days": {
+                    "start_hour": start,
+                    "peak_hours": today.peak_hours(plan),
+                    "chance": _CHANCE,
+                },
                 "run.minutes": 60 * (plan.lead_hours + PERIOD_HOURS * len(plan.clock)),
                 "run.starts": WIDTH,
             }

@@ -10,6 +10,8 @@ from isc_core.model.freeway.travellers import BARRED, Traveller
 from isc_core.parameters import Settings
 
 User = Literal["solo", "two", "three", "free"]
+USERS: tuple[User, ...] = ("solo", "two", "three", "free")
+_ROUNDING = 0.015  # by which rounded shares may miss the whole
 Amount = Annotated[FiniteFloat, Field(gt=0)]
 
 # The shares are where a fit starts. Solo drivers are the rest.
@@ -29,23 +31,38 @@ MOST_SHARE = 0.29  # of each of the three, so that some drive alone
 class Known(Settings):
     """What the agency knows of a day in its lane, over the hours in the files."""
 
-    mix: dict[User, Annotated[FiniteFloat, Field(ge=0)]] | None = None  # in any proportion
+    # All four may be in any proportion. Fewer are shares of the lane, and the rest are fitted.
+    mix: dict[User, Annotated[FiniteFloat, Field(ge=0)]] | None = None
     revenue: Amount | None = None
     transactions: Amount | None = None
 
     @model_validator(mode="after")
     def _check_mix(self) -> Self:
-        if self.mix is not None and not sum(self.mix.values()):
+        if self.mix is None:
+            return self
+        total = sum(self.mix.values())
+        is_partial = len(self.mix) < len(USERS)
+        if not self.mix or not (total or is_partial):
             raise ValueError("The mix must give some of solo, two, three and free a share.")
+        if is_partial and total > 100 * (1 + _ROUNDING):
+            raise ValueError(
+                f"The mix comes to {total:g}%. Give percentages of the lane's users, or give "
+                "counts for all of solo, two, three and free."
+            )
         return self
 
     @property
     def shares(self) -> Array | None:
-        """In the order of `classes`."""
+        """In the order of `classes`, and NaN for one that is not known."""
         if self.mix is None:
             return None
-        given = np.array([self.mix.get(name, 0.0) for name in ("solo", *PRICED)])
-        return given / given.sum()
+        given = np.array([self.mix.get(name, np.nan) for name in USERS])
+        total = np.nansum(given)
+        are_fractions = np.nanmax(given) < 1 and total <= 1 + _ROUNDING
+        whole = 1 if are_fractions else 100
+        if len(self.mix) == len(USERS) or total >= whole * (1 - _ROUNDING):
+            return np.nan_to_num(given) / total
+        return given / whole
 
 
 def classes(is_priced: bool, shares: dict[User, float]) -> tuple[Traveller, ...]:
