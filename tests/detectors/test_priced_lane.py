@@ -85,6 +85,12 @@ def test_i880_is_reproduced_on_days_held_out():
     built = build(I880)
     assert built.held_out.share_rmse < 0.036
     assert max(built.held_out.rmse, built.held_out.express_rmse) < 5.5
+    assert built.held_out.at_speed_rmse < 0.12
+    measured = built.spreads.measured
+    delays = run_days([built.scenario.alone(0)], even_days(32)).totals.delay_hours
+    assert np.percentile(delays, [5, 95]) == pytest.approx([measured.light, measured.heavy], 0.2)
+    assert built.scenario.operations.toll_range == (0.5, 5)
+    assert built.scenario.evidence.leaves_open("highway.travellers")
     assert built.revenue_range[0] < built.figures.revenue < built.revenue_range[1]
     assert np.diff(built.scenario.highway.edges) == pytest.approx(
         [5.754, 3.165, 3.46, 2.105, 7.16], abs=0.002

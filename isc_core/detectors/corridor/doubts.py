@@ -1,6 +1,5 @@
 """Holds a whole road against what traffic does, and names the likely cause where it is unlike."""
 
-
 import numpy as np
 
 from isc_core.detectors.corridor.neighbours import median

@@ -167,7 +167,7 @@ class Built(Answer):
         ]
 
     def _undetermined(self) -> list[Finding]:
-        """A capacity often rests on its bound, and the table of sources says so. These are rarer."""
+        """The table of sources names every such value, but advice leans on these the most."""
         evidence = self.scenario.evidence
         if not evidence or not evidence.leaves_open("highway.travellers"):
             return []

@@ -8,6 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 from scipy.optimize import lsq_linear
+from scipy.special import expit
 
 from isc_core.arrays import Array
 from isc_core.detectors.corridor.survey import PERIOD_HOURS
@@ -26,6 +27,7 @@ from isc_core.tasks.build.unknowns import DRIVERS, LOOSE, USUAL_DROP, Unknowns
 
 # What each miss weighs, in mph at one station in one quarter hour.
 _MPH_PER_FLOW = 25.0  # a flow that is 10% off counts as a speed that is 2.5 mph off
+_MPH_PER_FAST = 40.0  # for an express lane that is on the wrong side of 45 mph on every day
 _MPH_PER_WAITING = 1.5  # times the root of those who wait at the entrance, where none was seen
 _MPH_PER_KNOWN = 30.0  # at every station all day, for a figure of the agency's that is wholly off
 _MPH_PER_SPREAD = 15.0  # likewise, for a light or a heavy day that is off by the mean delay
@@ -37,6 +39,7 @@ _DAMPINGS = np.geomspace(30, 10_000, 7)  # mph, for a step that multiplies a par
 _WORTHWHILE = 0.002  # of the cost, in a round
 _TRIED_BOTTLENECKS = (1.0, 0.94, 0.88)  # as shares of the most that the station counted
 _TRIED_DROPS = (0.015, 0.07, 0.03)
+_BLUR = 2.0  # mph around the standard's speed, so that the share of days above it has a slope
 _STANDSTILL = 1e-6  # mph, to divide by
 _SECTIONS_A_START = 5
 STARTS, FIRST_ROUNDS, ROUNDS = 3, 7, 20
@@ -73,6 +76,10 @@ class Modelled:
     def fast(self, plan: SectionPlan) -> Array:
         return (plan.by_row(self.daily_speed) >= FEDERAL_SPEED).mean(axis=0)
 
+    def blurred_fast(self, plan: SectionPlan) -> Array:
+        """Gives the express lane's `fast`, in a form that has a slope."""
+        return expit((plan.by_row(self.daily_speed[:, 1]) - FEDERAL_SPEED) / _BLUR).mean(axis=0)
+
     def mean(self, output: str) -> Array:
         return self.runs.final(output).mean(axis=(0, 1))
 
@@ -96,6 +103,7 @@ class Fit:
     ) -> None:
         self._plan, self.unknowns, self._known, self._spend = plan, unknowns, known, spend
         self._flows, self._speeds = plan.of_groups(means.flow), plan.of_groups(means.speed)
+        self._fast = plan.of_groups(means.fast)[1]
         self._usual_flow = np.nan_to_num(self._flows).mean(axis=1, keepdims=True).clip(min=100)
         self._known_weight = _MPH_PER_KNOWN * np.sqrt(self._flows[0].size)
         self._spread_weight = _MPH_PER_SPREAD * np.sqrt(self._flows[0].size)
@@ -118,15 +126,19 @@ class Fit:
         found = Modelled.of(scenario, self._plan, self._first_run)
         spreads = found.spreads(self._delays, scenario.freeway.v_free)
         flows = _MPH_PER_FLOW * (found.flow - self._flows) / self._usual_flow
+        fast = _MPH_PER_FAST * (found.blurred_fast(self._plan) - self._fast)
         known, against_known = self._known, []
         if known.shares is not None:
-            against_known += list(np.nan_to_num(users.mix_of(found.mean("passages")) - known.shares))
+            against_known += list(
+                np.nan_to_num(users.mix_of(found.mean("passages")) - known.shares)
+            )
         for name in ("revenue", "transactions"):
             if given := getattr(known, name):
                 against_known.append(np.log1p(found.mean(name).sum()) - np.log1p(given))
         return np.concatenate(
             [
                 np.nan_to_num([found.speed - self._speeds, flows]).ravel(),
+                np.nan_to_num(fast).ravel(),
                 [self._waiting_weight * np.sqrt(found.runs.final("most_at_entrance").max() + 1)],
                 self._known_weight * np.array(against_known),
                 self._spread_weight * spreads.misses if spreads else [],

@@ -155,7 +155,9 @@ def tested(scheduled: Scenario, plan: SectionPlan) -> RuleTest | None:
     if table is None or not np.isfinite(logged + readings).any():
         return None
     road = scheduled.freeway
-    ranks = MeasuredDelays(plan, unseen, np.diff(road.edges)).by_day(road.v_free).argsort().argsort()
+    ranks = (
+        MeasuredDelays(plan, unseen, np.diff(road.edges)).by_day(road.v_free).argsort().argsort()
+    )
     rows = _rows_of(np.array([row.density for row in table.rows]), readings)
     looked_up = np.array(table.stated_tolls(road.tolls))[rows, np.arange(road.tolls)]
     return RuleTest(

@@ -55,7 +55,7 @@ def renumbered_zones(survey: Survey) -> list[Finding]:
     return [
         Finding(
             "build.zones_renumbered",
-            f"Zones that have a station are numbered in the direction of travel: the log's {pairs}.",
+            f"Zones with a station are numbered in the direction of travel: the log's {pairs}.",
             logged=logged,
         )
     ]

@@ -20,7 +20,6 @@ _HEADROOM = 1.12  # of a first capacity over the most that the station counted
 _UNQUEUED_HEADROOM = 1.1  # the least, where no queue was seen
 _QUEUED_BELOW = 0.72  # of the free-flow speed, as a mean over days
 USUAL_DROP = 0.05
-_CHANCE = 1.0  # the Poisson and binomial spreads, so nothing is fitted
 _ON_A_BOUND = 0.004  # how near to it a logarithm rests
 _KNOT_HOURS = 1.0
 _SLOWEST = 0.85  # of the free-flow speed that a straight line gives
@@ -117,11 +116,8 @@ class Unknowns:
                 "controllers": [{"kind": "free"}],
                 "dither.omega": None,
                 "highway.zone_reading": "stretch",
-                "days": {
-                    "start_hour": start,
-                    "peak_hours": today.peak_hours(plan),
-                    "chance": _CHANCE,
-                },
+                # With `chance`, the fit to a real lane was worse on the days held out.
+                "days": {"start_hour": start, "peak_hours": today.peak_hours(plan)},
                 "run.minutes": 60 * (plan.lead_hours + PERIOD_HOURS * len(plan.clock)),
                 "run.starts": WIDTH,
             }
