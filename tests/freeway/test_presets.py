@@ -63,7 +63,7 @@ def test_a_carpool_lane_is_half_empty_beside_a_queue_and_letting_others_in_cuts_
 
 
 def test_most_of_i880s_users_pay_nothing_and_it_is_slow_in_the_afternoon():
-    today = policies("i-880")["Schedule"]
+    today = policies("i-880")["Mean logged tolls"]
     assert sum(today.figures.passages[2:4]) > sum(today.figures.passages) / 2
     slow = 4.25 + today.traces.hours[today.traces.express_speed[1].min(axis=1) < 45]
     assert 13 < slow.min() < slow.max() < 20

@@ -104,8 +104,9 @@ PRESETS = {
         "them pay to use it, or open it to all, and most of everyone's delay goes."
     ),
     "i-880": (
-        "Northbound under its mean tolls of May and June 2021. Most of the lane's users pay "
-        "nothing, and it falls below {45 mph} in the afternoon. Fitted to Caltrans PeMS and the "
-        "lane's toll log, as published in zhangz73/hov; the value of time is assumed."
+        "Northbound under its mean tolls of May and June 2021, and a table learned from them. "
+        "Most of the lane's users pay nothing, and it falls below {45 mph} in the afternoon. "
+        "Fitted to Caltrans PeMS and the lane's toll log, as published in zhangz73/hov; the "
+        "value of time is assumed."
     ),
 }
