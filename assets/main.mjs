@@ -17,6 +17,7 @@ import "./playback/simulate.mjs";
 import "./live/index.mjs";
 import "./widgets/session.mjs";
 import "./widgets/alternatives.mjs";
+import "./widgets/arrival.mjs";
 import "./viability/moment.mjs";
 import "./how/index.mjs";
 import "./print/journal.mjs";

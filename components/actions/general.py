@@ -20,6 +20,7 @@ from isc_core.scenario.dotted import by_identity
 from isc_core.scenario.events import Event
 from isc_core.scenario.files import parse_scenario, preset
 from isc_core.scenario.links import from_token
+from isc_core.scenario.presets import OPENING_FREEWAY
 
 Action = Callable[..., None]
 
@@ -49,6 +50,8 @@ def open_address(page: Page, fragment: str) -> None:
     else:
         if "preset" in parts:
             open_preset(page, parts["preset"])
+        if parts.get("preset") == OPENING_FREEWAY and "view" not in parts:
+            options["view"] = "decision"
         page.choose(**options)
 
 

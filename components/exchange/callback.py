@@ -186,7 +186,7 @@ def _page(request: Request, results: Results, jobs: JobBoard) -> Page:
             usual = checked(from_token(request.last_good or "").to_dict())
         scenario, problem = salvaged(draft, refused, usual), refused
     options, options_problem = checked_options(request.options)
-    return Page(
+    page = Page(
         scenario,
         options,
         results,
@@ -200,6 +200,10 @@ def _page(request: Request, results: Results, jobs: JobBoard) -> Page:
         chosen=request.options,
         options_problem=options_problem,
     )
+    first_view = workspaces.WORKSPACES[request.workspace].first_view
+    if request.scenario is None and options.view == Options().view != first_view:
+        page.choose(view=first_view)
+    return page
 
 
 def _units(chosen: dict[str, Any]) -> Units:
@@ -240,6 +244,11 @@ def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
 def prepare(results: Results, jobs: JobBoard) -> None:
     """Answers each preset and each step of a lesson, past its prediction, and keeps the results."""
     asked = [Request(serial=0, scenario=preset(name).to_dict()) for name in PRESETS]
+    asked += [
+        Request(serial=0, scenario=preset(name).to_dict(), options={"view": "decision"})
+        for name in PRESETS
+        if preset(name).highway.family == "freeway"
+    ]
     asked += [
         Request(serial=0, action={"name": "predict", "value": name, "step": step, "choice": 0})
         for name, lesson in catalogue()[0].items()

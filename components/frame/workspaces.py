@@ -31,11 +31,11 @@ from components.views import (
     viability,
 )
 from components.views import map as map_view
-from components.views.freeway import alternatives, build, check, learn, monitor, policies, recommend
+from components.views.freeway import alternatives, build, check, decision, learn, monitor, policies, recommend
 from components.views.freeway import model as freeway_model
 from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family
-from isc_core.scenario.presets import DEFAULT_FREEWAY, DEFAULT_PRESET
+from isc_core.scenario.presets import DEFAULT_PRESET, OPENING_FREEWAY
 from isc_core.scenario.schema import Scenario
 
 MORE = "More"
@@ -50,6 +50,11 @@ class Workspace:
     panel: Callable[[Scenario, Sequence[Parked]], list[Any]]
     cards: Callable[[Page], list[Any]]
     report: Callable[[Page], Contents]
+
+    @property
+    def first_view(self) -> str:
+        """What it opens on. A link that names no view opens the race, as it always has."""
+        return next(iter(self.views))
 
     def tabs_with_more(self) -> dict[str, tuple[str, ...]]:
         """The bar's tabs. The last is a menu of every view that has no tab of its own."""
@@ -85,8 +90,9 @@ WORKSPACES: dict[Family, Workspace] = {
     ),
     "freeway": Workspace(
         "Freeway",
-        DEFAULT_FREEWAY,
+        OPENING_FREEWAY,
         {
+            "decision": decision,
             "race": policies,
             "road": freeway_road,
             "monitor": monitor,
@@ -98,10 +104,11 @@ WORKSPACES: dict[Family, Workspace] = {
             "model": freeway_model,
         },
         {
-            "Policies": ("race",),
-            "Road": ("road", "data", "monitor"),
-            "Recommend": ("recommend", "check", "learn"),
+            "Decision": ("decision",),
+            "Road": ("road", "data"),
+            "Policies": ("race", "recommend", "check", "learn"),
             "Alternatives": ("alternatives",),
+            "Monitor": ("monitor",),
         },
         freeway_controls.panel,
         verdict_cards.of_policies,

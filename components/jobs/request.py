@@ -24,6 +24,7 @@ from isc_core.tasks.build.built import Built
 from isc_core.tasks.build.job import BuildJob
 from isc_core.tasks.compare.comparison import Comparison
 from isc_core.tasks.compare.job import CompareJob
+from isc_core.tasks.decide.best_toll import BestTollJob
 from isc_core.tasks.job import EnoughError, Job
 from isc_core.tasks.maps import MapJob, ParameterMap
 from isc_core.tasks.recommend.job import RecommendationJob
@@ -35,7 +36,7 @@ from isc_core.tasks.sumo.job import CheckJob
 from isc_core.tasks.sumo.opinion import Opinion
 from isc_core.tasks.tune.tuning import Tuning, TuningJob
 
-Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse", "compare"]
+Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse", "compare", "best_toll"]
 State = Literal["queued", "running", "done", "failed"]
 
 # The job and the type of its answer. A new kind needs a line here and its name in `Kind`.
@@ -47,6 +48,7 @@ _KINDS: dict[str, tuple[type[Job[Any]], type]] = {
     "build": (BuildJob, Built),
     "check": (CheckJob, Opinion),
     "compare": (CompareJob, Comparison),
+    "best_toll": (BestTollJob, Recommendation),
     "rehearse": (RehearsalJob, Rehearsal),
 }
 LEASE_SECONDS = 10  # after the last poll

@@ -6,6 +6,7 @@ from components.controls.widgets import Widget
 from components.frame.header import preset_name
 from isc_core.scenario.presets import PRESETS
 from isc_core.scenario.schema import Scenario
+from isc_core.tasks.decide.account import KeyFigure
 from isc_core.wording import Table, authored
 
 _AS_SET = "Each controller ran with the parameters listed below, which may not be its best."
@@ -20,6 +21,8 @@ class Part:
     tables: list[Table] = field(default_factory=list)
     charts: list[Widget] = field(default_factory=list)
     starts_page: bool = False
+    key_figures: list[KeyFigure] = field(default_factory=list)  # with these, it is a sheet of its own
+    footnotes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

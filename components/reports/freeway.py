@@ -1,9 +1,13 @@
 """The report on a freeway's policies."""
 
+from contextlib import suppress
+
+from components.reports import decision
 from components.reports.contents import Contents, Part, caveat
 from components.state.page import Page
 from components.views.comparison import settings_of
 from components.views.freeway import alternatives, build, check, fit, model, policies, recommend
+from isc_core.errors import InputError
 from isc_core.freeway import descriptions, verdicts
 from isc_core.tasks.compare import account, description
 from isc_core.tasks.recommend import advice, handover, short_answer
@@ -29,13 +33,19 @@ def contents(page: Page) -> Contents:
         if not parts and (kind in page.options.finished or kind in page.options.earlier):
             as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
     return Contents(
-        [*compared, *advised, *as_set, *second, *_reproduced(page), *_details(page)],
+        [*_decided(page), *compared, *advised, *as_set, *second, *_reproduced(page), *_details(page)],
         settings_of(page.scenario),
     )
 
 
+def _decided(page: Page) -> list[Part]:
+    """The first page, unless the proposal cannot be run."""
+    with suppress(InputError):
+        return [decision.sheet(page)]
+    return []
+
+
 def _compared(page: Page) -> list[Part]:
-    """Its first page is for a board."""
     found = alternatives.JOB.current_answer(page)
     if found is None:
         return []
@@ -60,7 +70,6 @@ def _compared(page: Page) -> list[Part]:
 
 
 def _recommended(page: Page, found: Recommendation) -> list[Part]:
-    """Its first page is for a stakeholder."""
     scenario = page.scenario
     goal = (
         f"The goal is the {verdicts.GOALS[found.goal].lower()}, with the express lane at "

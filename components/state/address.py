@@ -10,7 +10,7 @@ from components.state.options import Options
 # Old links have the first two alone.
 _SHOWN = (
     *("view", "lesson", "lesson_step", "lesson_answers", "policy", "day", "segment", "by_hour"),
-    *("window", "each_start", "theory", "phase_toll", "pinned", "incidents"),
+    *("window", "each_start", "theory", "phase_toll", "pinned", "incidents", "proposal"),
     *(name for name in Options.model_fields if name.startswith(("map_", "study_", "learn_"))),
     *(
         "max_swing",

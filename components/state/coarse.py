@@ -11,7 +11,7 @@ from isc_core.wording import counted
 
 # What fills half a block, with the lab's checks of accuracy.
 _FEW = {"lab": (4, "start"), "freeway": (8, "day")}
-_VIEWS = ("race", "lessons")
+_VIEWS = ("race", "lessons", "decision")
 
 
 def coarsened(page: Page) -> tuple[Page, str]:

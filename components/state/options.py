@@ -48,6 +48,8 @@ class Options(Settings):
     presented_sliders: Annotated[tuple[SliderPath, ...], Field(max_length=200)] = ()
     segment: Annotated[int, Field(ge=0, lt=MAX_TOLLS)] = 0
     policy: Annotated[str, Field(max_length=40)] = ""  # by label; the best, unless one is chosen
+    proposal: Annotated[str, Field(max_length=60)] = ""  # by key; the likeliest, unless chosen
+    evidence: bool = False  # the Decision page shows its tables in place of its charts
     day: Annotated[int, Field(ge=0, lt=len(DAY_NAMES))] = 1
     by_hour: Annotated[str, Field(max_length=60)] = ""  # the path of the ramp whose table is open
     window: tuple[FiniteFloat, FiniteFloat] | None = None  # the zoomed stretch, in hours

@@ -90,7 +90,7 @@ class Page:
             self.options_problem = None
         self.choose(window=None, pinned=None, lesson="", lesson_step=0, applied=False, today=None)
         self.choose(lesson_answers=(), alternative=None)
-        self.choose(live=False, by_hand=False, how_minutes=0, shelved_tolls={})
+        self.choose(live=False, by_hand=False, how_minutes=0, shelved_tolls={}, proposal="")
         self.scenario, self.draft, self.problem = scenario, scenario.to_dict(), None
         self.reply.scenario = self.draft
         self.reply.opened = True

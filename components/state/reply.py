@@ -45,6 +45,7 @@ class Download(_Part):
     text: str
     type: str
     is_base64: bool = False
+    is_printed: bool = False  # the browser prints it, and saves nothing
     figures: dict[str, Any] = {}  # for the browser to draw, by their placeholders in the text
 
 

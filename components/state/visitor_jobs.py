@@ -106,6 +106,11 @@ def cancel(page: Page, kind: Kind) -> None:
     _record(page, kind, earlier, is_finished=earlier is not None)
 
 
+def forget(page: Page, kind: Kind) -> None:
+    """Drops a result that has been used."""
+    _record(page, kind, None)
+
+
 def cut_short(page: Page, kind: Kind) -> bool:
     """Asks a running search for what it has found. Returns False if none is running."""
     request = page.options.jobs.get(kind)

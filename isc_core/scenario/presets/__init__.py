@@ -4,7 +4,8 @@ from pathlib import Path
 
 PRESET_FOLDER = Path(__file__).parent
 DEFAULT_PRESET = "four-controllers"
-DEFAULT_FREEWAY = "freeway-one-zone"
+DEFAULT_FREEWAY = "freeway-one-zone"  # where a road is needed and none is given
+OPENING_FREEWAY = "freeway-decision"  # what the page opens on
 
 # By group: each preset's name, and its title.
 GROUPS = {
@@ -26,6 +27,7 @@ GROUPS = {
         "revenue": "Seeking the most revenue",
     },
     "Freeways with queues": {
+        "freeway-decision": "A carpool lane worth pricing",
         "freeway-one-zone": "Morning peak, one toll",
         "freeway-three-zones": "Morning peak, three tolls",
         "freeway-crash": "A crash in the peak",
@@ -85,6 +87,10 @@ PRESETS = {
     "revenue": (
         "No set point to track: from a {$2} toll, all three seeking controllers find the one that "
         "earns most, and come within 3% of the best fixed toll, which was chosen in hindsight."
+    ),
+    "freeway-decision": (
+        "An invented carpool lane runs half empty beside a long queue. Letting solo drivers pay "
+        "shortens the queue and keeps the lane fast; opening it to all would slow it."
     ),
     "freeway-one-zone": (
         "A morning peak at a merge, with one toll. With no toll the express lane jams with the "

@@ -1,0 +1,1 @@
+"""Today beside one proposal, with one verdict that a stakeholder can act on."""
