@@ -1,5 +1,6 @@
 """The policies side by side: the headline, the queues, the tolls and the agency's figures."""
 
+from contextlib import suppress
 from typing import Any
 
 from dash import html
@@ -8,24 +9,24 @@ from components.controls import widgets
 from components.controls.today import question as today_question
 from components.frame.header import preset_name
 from components.state.page import Page
-from components.views.freeway import pricing
+from components.views.freeway import decision, pricing
 from isc_core.charts import freeway as figures
+from isc_core.charts.decision import queue
+from isc_core.charts.decision import toll as trip_toll
+from isc_core.errors import InputError
 from isc_core.freeway import verdicts
 from isc_core.freeway.descriptions import class_table
-from isc_core.freeway.race import goal_of
+from isc_core.freeway.race import PolicyRun, goal_of
 from isc_core.freeway.stations import station_rows, stations_csv
 from isc_core.freeway.traces import DAY_NAMES
-from isc_core.model.freeway.road import GROUPS
 from isc_core.scenario import today
 from isc_core.scenario.presets import PRESETS
+from isc_core.scenario.schema import Scenario
+from isc_core.tasks.decide.decision import Decision
 from isc_core.wording import authored, counted
 
 TITLE = "Policies"
 HAS_CARDS = True
-_CONTOUR_CAPTIONS = (
-    "Traffic drives upward. Warm is a queue; its top is the bottleneck.",
-    "Warm is under {45 mph}. Where it is blank there is no express lane.",
-)
 
 
 def focus(page: Page) -> str:
@@ -43,21 +44,69 @@ def pickers(page: Page) -> list[widgets.Widget]:
     ]
 
 
+def _queue(page: Page, name: str, title: str, policy: Scenario, run: PolicyRun) -> widgets.Widget:
+    day = page.options.day
+    return widgets.chart(
+        name,
+        f"{title}, a {DAY_NAMES[day]} day",
+        authored("Traffic drives upward. Warm is under {45 mph}."),
+        queue(page.theme, policy, run, day),
+        look="contour" if page.scenario.highway.tolls else "contour wide",
+    )
+
+
 def contours(page: Page) -> dict[str, widgets.Widget]:
-    label, day, scenario = focus(page), page.options.day, page.scenario
-    traces = page.freeway.policies[label].traces
-    return {
-        group: widgets.chart(
-            group,
-            f"{group.capitalize()} lanes: {label}, a {DAY_NAMES[day]} day",
-            authored(_CONTOUR_CAPTIONS[index]),
-            figures.contour(
-                page.theme, scenario, traces.speeds[day], float(traces.hours[0]), index
-            ),
-            look="contour" if scenario.highway.tolls else "contour wide",
+    """Today's general lanes, unless it is today's that is drawn; then both of the chosen policy's."""
+    scenario = page.scenario
+    label = focus(page)
+    runs = page.freeway.policies
+    drawn = []
+    present = today.label(scenario)
+    if label != present and scenario.highway.tolls:
+        title = f"General lanes today: {present}"
+        drawn.append(_queue(page, "todays_queue", title, scenario, runs[present]))
+    drawn.append(_queue(page, "general", f"General lanes: {label}", scenario, runs[label]))
+    if scenario.highway.tolls:
+        day = page.options.day
+        traces = runs[label].traces
+        express = widgets.chart(
+            "express",
+            f"Express lanes: {label}, a {DAY_NAMES[day]} day",
+            authored("Warm is under {45 mph}. Where it is blank there is no express lane."),
+            figures.contour(page.theme, scenario, traces.speeds[day], float(traces.hours[0]), 1),
+            look="contour",
         )
-        for index, group in enumerate(GROUPS if scenario.highway.tolls else GROUPS[:1])
-    }
+        drawn.append(express)
+    return widgets.by_name(*drawn)
+
+
+def _priced_proposal(page: Page) -> Decision | None:
+    """Where nobody may pay today, the toll to show is that of the Decision page's proposal."""
+    road = page.scenario.freeway
+    if road.has_payers or not road.tolls:
+        return None
+    with suppress(InputError):
+        found = decision.decided(page, decision.chosen(page))
+        if found.proposed.is_priced:
+            return found
+    return None
+
+
+def _first_screen(page: Page, drawn: dict[str, widgets.Widget]) -> html.Div:
+    """Two queues side by side, over the toll. They are taken out of `drawn`."""
+    found = _priced_proposal(page)
+    if found is None:
+        names = [*list(drawn)[:2], "toll"] if "toll" in drawn else ["general"]
+        return html.Div([drawn.pop(name) for name in names], className="grid wide first-screen")
+    del drawn["toll"]
+    side = found.proposed
+    caption = f"Under the alternative “{found.proposal.name}”. The band is its range over the days."
+    shown = [
+        drawn.pop("general"),
+        _queue(page, "proposed", "General lanes with a toll", side.policy, side.run),
+        widgets.chart("toll", "Toll, if solo drivers may pay", caption, trip_toll(page.theme, found)),
+    ]
+    return html.Div(shown, className="grid wide first-screen")
 
 
 def charts(page: Page) -> dict[str, widgets.Widget]:
@@ -138,9 +187,9 @@ def render(page: Page) -> html.Div:
     offer = [] if zones else [pricing.card(page, page.scenario)]
     if zones and not name and not today.is_marked(page.scenario) and len(page.scenario.ids) > 1:
         offer.append(today_question(page.scenario))
-    first: list[Any] = [drawn.pop(group) for group in GROUPS if group in drawn]
+    first = _first_screen(page, drawn)
     return widgets.grid(
-        "policies", headline, *offer, *first, table, *(people(page) | drawn).values()
+        "policies", headline, *offer, first, table, *(people(page) | drawn).values()
     )
 
 
