@@ -18,6 +18,7 @@ NAMES = (
     "monitoring",
     "sumo",
     "browser",
+    "deciding",
     "how",
     "live",
     "load",
