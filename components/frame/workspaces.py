@@ -31,7 +31,16 @@ from components.views import (
     viability,
 )
 from components.views import map as map_view
-from components.views.freeway import alternatives, build, check, decision, learn, monitor, policies, recommend
+from components.views.freeway import (
+    alternatives,
+    build,
+    check,
+    decision,
+    learn,
+    monitor,
+    policies,
+    recommend,
+)
 from components.views.freeway import model as freeway_model
 from components.views.freeway import road as freeway_road
 from isc_core.model.road import Family

@@ -36,7 +36,9 @@ from isc_core.tasks.sumo.job import CheckJob
 from isc_core.tasks.sumo.opinion import Opinion
 from isc_core.tasks.tune.tuning import Tuning, TuningJob
 
-Kind = Literal["tune", "map", "robustness", "recommend", "build", "check", "rehearse", "compare", "best_toll"]
+Kind = Literal[
+    "tune", "map", "robustness", "recommend", "build", "check", "rehearse", "compare", "best_toll"
+]
 State = Literal["queued", "running", "done", "failed"]
 
 # The job and the type of its answer. A new kind needs a line here and its name in `Kind`.

@@ -15,11 +15,15 @@ def sheet(page: Page) -> Part:
     charts = decision.charts(page, found)
     for chart, height in zip(charts, _HEIGHTS, strict=True):
         vars(chart)["figure"]["layout"] |= {"width": _WIDTH, "height": height}
+    paragraphs: list[str] = [verdict.reasons(found), verdict.sensitivity(found)]
+    warning = account.warning(found)
+    if warning:
+        paragraphs.append(warning)
     return Part(
         f"The proposal: {found.proposal.name}",
         verdict.headline(found),
-        [verdict.reasons(found), verdict.sensitivity(found)],
+        paragraphs,
         charts=charts,
         key_figures=account.key_figures(found),
-        footnotes=[*account.cautions(found), road_sentence(page.scenario), account.basis(found)],
+        footnotes=[road_sentence(page.scenario), account.basis(found), *account.cautions(found)],
     )

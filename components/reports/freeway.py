@@ -33,7 +33,15 @@ def contents(page: Page) -> Contents:
         if not parts and (kind in page.options.finished or kind in page.options.earlier):
             as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
     return Contents(
-        [*_decided(page), *compared, *advised, *as_set, *second, *_reproduced(page), *_details(page)],
+        [
+            *_decided(page),
+            *compared,
+            *advised,
+            *as_set,
+            *second,
+            *_reproduced(page),
+            *_details(page),
+        ],
         settings_of(page.scenario),
     )
 

@@ -68,7 +68,15 @@ def queue(theme: Theme, policy: Scenario, run: PolicyRun, day: int = TYPICAL_DAY
         level = in_units(mile, "mi")
         line = {"color": ink, "width": 1, "dash": "dot"}
         layout["shapes"] = [
-            {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level, "line": line}
+            {
+                "type": "line",
+                "xref": "paper",
+                "x0": 0,
+                "x1": 1,
+                "y0": level,
+                "y1": level,
+                "line": line,
+            }
         ]
         anchors = {"xanchor": "left", "yanchor": "bottom"}
         labels.append(_label(theme, cause, ink, xref="paper", x=0, y=level, **anchors))
@@ -123,7 +131,9 @@ def _two_lines(
     traces = list(under)
     labels = []
     for name, values in lines.items():
-        line = theme.line([], values, name, colours[name], 2.5, yhoverformat=".2f" if unit else ".0f")
+        line = theme.line(
+            [], values, name, colours[name], 2.5, yhoverformat=".2f" if unit else ".0f"
+        )
         line["line"]["dash"] = "dot" if name == "Today" else "solid"
         traces.append(_timed(sides[name], line))
         top = int(lines[highest].argmax())

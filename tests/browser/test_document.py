@@ -68,13 +68,15 @@ def test_a_drag_is_one_step(dashboard):
 def test_each_workspace_keeps_its_scenario_settings_and_file_through_a_reload(dashboard):
     page = dashboard.open("view=data").click("Try the synthetic sample").page
     expect(dashboard.plot("curve")).to_be_visible()
-    dashboard.click("Freeway").type("highway.demand", "6543").click("Recommend")
+    dashboard.click("Freeway").type("highway.demand", "6543")
+    dashboard.click("Policies").click("Recommendation")
     dashboard.type("incidents", "0.5", "options").click("Road").click("Your data")
     expect(page.locator("#view b")).to_have_text("")
     expect(dashboard.click("Lab").reload().plot("curve")).to_be_visible()
     assert dashboard.click("Freeway").scenario.highway.demand == 6543
-    expect(dashboard.click("Recommend").box("incidents", "options")).to_have_value("0.5")
-    assert dashboard.click("Undo").scenario == load_scenario("freeway-one-zone")
+    dashboard.click("Policies").click("Recommendation")
+    expect(dashboard.box("incidents", "options")).to_have_value("0.5")
+    assert dashboard.click("Undo").scenario == load_scenario("freeway-decision")
 
 
 def test_a_lesson_keeps_its_step_in_a_link_and_leaves_with_its_scenario(dashboard):

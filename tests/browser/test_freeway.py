@@ -6,8 +6,9 @@ from isc_core import load_scenario
 QUEUED_CELLS = "node => node.calcdata[0][0].z.flat().filter(mph => mph < 45).length"
 
 
-def test_one_click_reaches_a_freeway_race_and_demand_moves_the_queue(dashboard):
+def test_the_bar_reaches_a_freeway_race_and_demand_moves_the_queue(dashboard):
     dashboard.open().type("highway.demand", "2300").click("Freeway")
+    dashboard.choose("Preset", "freeway-one-zone").click("Policies")
     assert dashboard.scenario == load_scenario("freeway-one-zone")
     expect(dashboard.page.locator(".finding")).to_contain_text("PI has the least delay")
     dashboard.choose("Draw", "No toll").type("highway.demand", "7000")

@@ -10,7 +10,7 @@ def test_help_leads_three_ways(dashboard):
     page = dashboard.open().page
     ways = {
         "Learn the controllers": ("lab", "Lessons"),
-        "Price a freeway": ("freeway", "Policies"),
+        "Price a freeway": ("freeway", "Decision"),
         "Bring your data": ("freeway", "Your data"),
     }
     for way, (workspace, tab) in ways.items():

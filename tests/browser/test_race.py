@@ -46,6 +46,8 @@ def test_every_preset_runs(dashboard):
     dashboard.open()
     for name in PRESETS:
         dashboard.click(load_scenario(name).highway.family.capitalize())
+        if load_scenario(name).highway.family == "freeway":
+            dashboard.click("Policies")
         assert dashboard.choose("Preset", name).scenario == load_scenario(name)
         assert len(dashboard.verdicts) == len(load_scenario(name).controllers) + (name == "i-880")
         expect(dashboard.page.get_by_text(authored(PRESETS[name]))).to_be_attached()

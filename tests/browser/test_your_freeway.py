@@ -37,7 +37,7 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
 
     assert dashboard.click("Open it as it is").scenario.highway.tolls == 2
     dashboard.click("Recommend a policy").click("Road")  # the job goes on behind another tab
-    dashboard.click("Recommend")
+    dashboard.click("Policies").click("Recommendation")
     expect(page.get_by_role("button", name="Adopt it")).to_be_visible(timeout=MINUTES_5)
     dashboard.settle().check_access()
     headline = page.locator(".finding").inner_text()

@@ -37,6 +37,18 @@ def test_a_toll_that_buys_a_reliable_lane_with_more_delay_says_so():
     assert verdict.reasons(found).parts[1].figures["person_hours_saved"] < 0
 
 
+def test_a_fast_lane_is_not_advised_at_any_cost_in_delay():
+    found = decided("freeway-one-zone", "policy:fixed")
+    assert found.proposed.figures.meets_federal_standard
+    assert verdict.headline(found).code == "decide.reliable_at_a_heavy_cost"
+
+
+def test_dropping_the_toll_is_not_advised_where_the_lane_would_still_be_slow():
+    found = decided("i-880", "policy:free")
+    assert found.hours_saved() > 0
+    assert verdict.headline(found).code == "decide.helps_but_misses_standard"
+
+
 def test_a_toll_that_costs_more_to_collect_than_it_brings_in_says_so():
     found = decided(**{"appraisal": {"transaction_cost": 20}})
     assert verdict.headline(found).figures["loses_money"]

@@ -145,7 +145,7 @@ def _evidence(found: Decision) -> html.Div:
         "If drivers value their time differently",
         widgets.table("By value of time", *account.by_value_of_time(found)),
         html.H3("What the figures rest on"),
-        html.P(account.basis(found)),
+        html.P(" ".join([account.basis(found), *account.cautions(found)])),
         html.P(account.other_tabs(found)),
         elsewhere,
     )
@@ -165,13 +165,13 @@ def render(page: Page) -> html.Div:
     middle = html.Div(charts(page, found), className="pictures")
     if page.options.evidence:
         middle = _evidence(found)
-    cautions = " ".join(account.cautions(found))
+    warning = account.warning(found)
     parts = [
         _verdict(page, found, picker),
         html.Dl(list(map(_key_figure, account.key_figures(found))), className="key-figures"),
         middle,
         # It is always there, or the sliders would be rebuilt during a drag when a warning appears.
-        html.Div([widgets.note(cautions, "caution")] if cautions else [], className="cautions"),
+        html.Div([widgets.note(warning, "caution")] if warning else [], className="cautions"),
         _what_if(page),
     ]
     return html.Div(parts, id="decision")

@@ -104,7 +104,9 @@ def _first_screen(page: Page, drawn: dict[str, widgets.Widget]) -> html.Div:
     shown = [
         drawn.pop("general"),
         _queue(page, "proposed", "General lanes with a toll", side.policy, side.run),
-        widgets.chart("toll", "Toll, if solo drivers may pay", caption, trip_toll(page.theme, found)),
+        widgets.chart(
+            "toll", "Toll, if solo drivers may pay", caption, trip_toll(page.theme, found)
+        ),
     ]
     return html.Div(shown, className="grid wide first-screen")
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from isc_core.findings import Finding
 from isc_core.freeway import verdicts
-from isc_core.freeway.descriptions import class_names
 from isc_core.scenario.cautions import run_hours
 from isc_core.tasks.compare.comparison import Span
 from isc_core.tasks.decide.decision import Decision, Side
@@ -14,13 +13,12 @@ from isc_core.wording import (
     clock_span,
     counted,
     dollars,
-    listed,
+    percent,
     quantity,
     whole_dollars,
 )
 
 _MILLION = 1e6
-_MOST_NAMED = 3  # classes that ride free
 
 
 @dataclass(frozen=True)
@@ -67,16 +65,15 @@ def _who_rides_free(side: Side) -> str:
     road = side.policy.freeway
     if not side.is_priced:
         return "Nobody pays"
-    free = [each for each in road.classes if each.pays == 0 and each.share]
-    if not free:
+    if not side.free_share:
         return "Everyone in the lane pays"
-    if not road.travellers:
-        return f"{sum(each.share for each in free):.0%} of vehicles ride free"
-    named = zip(class_names(road), road.classes, strict=True)
-    names = [name.lower() for name, each in named if each in free]
-    if len(names) > _MOST_NAMED:
-        return f"{sum(each.share for each in free):.0%} of vehicles ride free"
-    return f"Free: {listed(names)}" if len(names) == 1 else f"Free: {', '.join(names)}"
+    sizes = [each.people for each in road.classes if each.pays == 0 and each.kind == "car"]
+    smallest = min(sizes, default=1)
+    if smallest == 1:
+        return f"{percent(side.free_share, 2)} of vehicles may ride free"
+    if smallest == 2:
+        return "Carpools ride free"
+    return f"Carpools of {smallest} or more ride free"
 
 
 def _toll(found: Decision) -> KeyFigure:
@@ -105,11 +102,14 @@ def _revenue(found: Decision) -> KeyFigure:
 
 def key_figures(found: Decision) -> list[KeyFigure]:
     road = found.proposed.policy.freeway
+    trip = f"{quantity(road.miles, 'miles')}, {peak_text(found)}"
+    if any(side.figures.days_queued_to_entrance for side in (found.today, found.proposed)):
+        trip += ", after any wait to enter"
     general = KeyFigure(
         "Trip in the general lanes",
         _minutes(found.general_minutes(found.today)),
         _minutes(found.general_minutes(found.proposed)),
-        f"{quantity(road.miles, 'miles')}, {peak_text(found)}",
+        trip,
     )
     express = KeyFigure(
         "Trip using the express lane",
@@ -126,8 +126,7 @@ def today_title(found: Decision) -> str:
         return "Today: no express lane"
     if found.today.is_priced:
         return "Today: the present toll"
-    is_barred = any(each.pays == "barred" and each.kind == "car" for each in road.classes)
-    return "Today: carpools only" if is_barred else "Today: no toll"
+    return "Today: carpools only" if found.today.is_for_carpools else "Today: no toll"
 
 
 def proposed_title(found: Decision) -> str:
@@ -137,7 +136,7 @@ def proposed_title(found: Decision) -> str:
 
 
 def cautions(found: Decision) -> list[Finding]:
-    """What makes the figures on the page understate the delay, or unfit to act on."""
+    """Where the modelled road or hours are too short to hold all of the delay."""
     sides = found.today, found.proposed
     said = []
     if any(side.figures.days_queued_to_entrance for side in sides):
@@ -146,10 +145,15 @@ def cautions(found: Decision) -> list[Finding]:
     if any(side.figures.days_queued_at_end for side in sides):
         text = "On some days a queue outlasts the hours that are modelled, so some delay is missed."
         said.append(Finding("decide.queue_outlasts_run", text))
-    if any(side.run.warning for side in sides):
-        text = "On some days a toll stopped adjusting itself, because its gain is too high."
-        said.append(Finding("decide.toll_ran_away", text))
     return said
+
+
+def warning(found: Decision) -> Finding | None:
+    """What makes the figures unfit to act on."""
+    if not (found.today.run.warning or found.proposed.run.warning):
+        return None
+    text = "On some days a toll stopped adjusting itself. Lower its gain on the Policies tab."
+    return Finding("decide.toll_ran_away", text)
 
 
 def basis(found: Decision) -> str:

@@ -14,6 +14,7 @@ from isc_core.freeway.race import PolicyRun, run_policy
 from isc_core.freeway.runs import run_days
 from isc_core.freeway.work import require_within_limits
 from isc_core.model.controllers.registry import controller_from
+from isc_core.model.freeway.travellers import BARRED, share_that
 from isc_core.scenario import edits, today
 from isc_core.scenario.appraisal import Appraisal
 from isc_core.scenario.schema import Scenario
@@ -46,6 +47,17 @@ class Side:
     @property
     def is_priced(self) -> bool:
         return is_priced(self.policy)
+
+    @property
+    def is_for_carpools(self) -> bool:
+        road = self.policy.freeway
+        bars_cars = any(each.pays == BARRED and each.kind == "car" for each in road.classes)
+        return bars_cars and not road.has_payers
+
+    @property
+    def free_share(self) -> float:
+        """The share of all vehicles that may use the express lane without paying."""
+        return share_that(0, self.policy.freeway.classes)
 
     @property
     def trip_toll(self) -> Array:

@@ -109,4 +109,6 @@ def policy_of(scenario: Scenario, proposal: Proposal) -> Scenario:
     """The proposal's road with its one policy."""
     if proposal.controller:
         return scenario.under(proposal.controller)
-    return today.policy(alternatives.applied(with_alternatives(scenario), proposal.alternative or 0))
+    return today.policy(
+        alternatives.applied(with_alternatives(scenario), proposal.alternative or 0)
+    )

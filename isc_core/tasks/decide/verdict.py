@@ -13,8 +13,19 @@ Outcome = Literal["better", "worse", "close", "reliable_but_slower", "both_slow"
 
 # A difference counts if it is this share of today's delay or revenue, and more than the least.
 _NOTICEABLE = 0.03
+_HEAVY = 0.5  # a toll that adds this share to the delay is not advised, however fast its lane
 _LEAST_HOURS = 10  # a day
 _LEAST_DOLLARS = 10_000  # a year
+_TIME_GAINS = {
+    1: "people would save time overall",
+    0: "the overall delay would hardly change",
+    -1: "people would lose time overall",
+}
+_REVENUE_GAINS = {
+    1: "revenue would rise",
+    0: "revenue would hardly change",
+    -1: "revenue would fall",
+}
 _VALUES = dict(zip(WRONG_VALUES, ("half as much", "twice as much"), strict=True))
 
 
@@ -66,6 +77,10 @@ def _is_reversed(found: Decision) -> bool:
     return any(_gain(found, case) * _gain(found) < 0 for case in WRONG_VALUES)
 
 
+def _adds_heavy_delay(found: Decision) -> bool:
+    return -found.hours_saved() > _HEAVY * found.today.figures.person_delay_hours
+
+
 def _loses_money(found: Decision) -> bool:
     return found.proposed.is_priced and found.net_revenue(found.proposed) < 0
 
@@ -82,9 +97,15 @@ def headline(found: Decision) -> Finding:
         return Finding("decide.too_close", "It is too close to call.")
     if result == "worse":
         return _keep(found)
+    if result == "reliable_but_slower" and _adds_heavy_delay(found):
+        text = "This would keep the express lane moving, but at a heavy cost in delay."
+        return Finding("decide.reliable_at_a_heavy_cost", text)
     if found.adds_lanes:
         text = "The added lane would help. Weigh that against the cost of building it."
         return Finding("decide.helps_at_a_cost", text)
+    if found.proposed.figures.meets_federal_standard is False:
+        text = "This would save time overall, but the express lane would still be too slow."
+        return Finding("decide.helps_but_misses_standard", text)
     return _change(found, is_slower=result == "reliable_but_slower")
 
 
@@ -92,7 +113,9 @@ def _too_slow(found: Decision) -> Finding:
     road = found.proposed.policy.freeway
     best = found.best_share or 0.0
     if best >= road.standard_share:
-        text = f"This toll would not keep the express lane at {road.standard_text}, but another would."
+        text = (
+            f"This toll would not keep the express lane at {road.standard_text}, but another would."
+        )
         return Finding("decide.another_toll_needed", text, best_share=best)
     text = f"No toll that we tried keeps the express lane at {road.standard_text}."
     return Finding("decide.no_toll_meets_standard", text, best_share=best)
@@ -102,7 +125,8 @@ def _keep(found: Decision) -> Finding:
     reason = "this change would not help"
     if found.proposed.is_priced and not found.adds_lanes:
         reason = "this toll would not help"
-    if found.proposed.figures.meets_federal_standard is False:
+    is_lane_slow = found.proposed.figures.meets_federal_standard is False
+    if is_lane_slow and found.today.figures.meets_federal_standard is not False:
         reason = "the express lane would be too slow"
     return Finding("decide.keep_today", f"Keep things as they are: {reason}.")
 
@@ -113,13 +137,15 @@ def _change(found: Decision, is_slower: bool) -> Finding:
         drawbacks.append("earn less" if _is_for_revenue(found) else "add to delay overall")
     if _loses_money(found):
         drawbacks.append("lose money")
+    if not found.proposed.is_priced and found.net_revenue(found.today) > 0:
+        drawbacks.append("give up the revenue")
     ending = f", but expect to {listed(drawbacks)}." if drawbacks else "."
     figures = {"has_drawback_for_goal": is_slower, "loses_money": _loses_money(found)}
     if _starts_pricing(found):
         return Finding("decide.price_it", _pricing(found) + ending, **figures)
     advice = f"Change to “{found.proposal.name}”"
-    if found.today.is_priced and not found.proposed.is_priced:
-        advice = "Stop charging a toll" if found.proposal.controller else advice
+    if found.proposal.controller and not found.proposed.is_priced:
+        advice = "Stop charging a toll"
     return Finding("decide.change_it", advice + ending, **figures)
 
 
@@ -129,12 +155,11 @@ def _pricing(found: Decision) -> str:
         return "Turn a general lane into a priced lane"
     if found.today.figures.meets_federal_standard is False:
         return "Charge a toll to keep the express lane moving"
-    is_carpool_lane = not road.has_payers and any(
-        each.pays == "barred" and each.kind == "car" for each in road.classes
-    )
-    if is_carpool_lane:
-        return "Let solo drivers pay to use the carpool lane"
-    return "Charge a toll for the express lane"
+    if not found.today.is_for_carpools:
+        return "Charge a toll for the express lane"
+    if found.proposed.free_share < found.today.free_share:
+        return "Let solo drivers pay to use the carpool lane, and charge some carpools"
+    return "Let solo drivers pay to use the carpool lane"
 
 
 def reasons(found: Decision) -> Finding:
@@ -214,9 +239,9 @@ def _difference(found: Decision, case: str) -> str:
         for side, name in ((found.proposed, "the express lane"), (found.today, "today's lane")):
             if changed := _changed_standing(side, case):
                 return f"{name} would {changed} the speed standard"
-        gains = {1: "do better than", 0: "do about as well as", -1: "do worse than"}
+        gains = _REVENUE_GAINS if _is_for_revenue(found) else _TIME_GAINS
         if _gain(found, case) != _gain(found):
-            return f"the proposal would {gains[_gain(found, case)]} today"
+            return gains[_gain(found, case)]
     if found.proposed.is_priced and outcome(found) != "worse":
         loses = found.net_revenue(found.proposed, case) < 0
         if loses != _loses_money(found):
