@@ -23,7 +23,7 @@ class Part:
     starts_page: bool = False
     key_figures: list[KeyFigure] = field(
         default_factory=list
-    )  # with these, it is a sheet of its own
+    )  # they make it a sheet of its own
     footnotes: list[str] = field(default_factory=list)
 
 

@@ -56,7 +56,7 @@ def _queue(page: Page, name: str, title: str, policy: Scenario, run: PolicyRun) 
 
 
 def contours(page: Page) -> dict[str, widgets.Widget]:
-    """Today's general lanes, unless it is today's that is drawn; then both of the chosen policy's."""
+    """The chosen policy's lanes, after today's general lanes if that is another policy."""
     scenario = page.scenario
     label = focus(page)
     runs = page.freeway.policies

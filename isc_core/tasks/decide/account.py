@@ -140,7 +140,7 @@ def cautions(found: Decision) -> list[Finding]:
     sides = found.today, found.proposed
     said = []
     if any(side.figures.days_queued_to_entrance for side in sides):
-        text = "On some days the queue runs past the start of the road, so trips take longer than shown."
+        text = "On some days the queue passes the start of the road, so trips take longer."
         said.append(Finding("decide.queue_past_start", text))
     if any(side.figures.days_queued_at_end for side in sides):
         text = "On some days a queue outlasts the hours that are modelled, so some delay is missed."
@@ -162,8 +162,8 @@ def basis(found: Decision) -> str:
     return (
         f"These are a model's figures for {run_hours(scenario)}, as the mean of "
         f"{counted(scenario.run.starts, 'day')}, with the same traffic before and after. We assume "
-        f"that an hour is worth {dollars(scenario.freeway.value_of_time)} to the median driver; the "
-        "range of revenue runs from half that to twice that. Net revenue is "
+        f"that an hour is worth {dollars(scenario.freeway.value_of_time)} to the median driver; "
+        "the range of revenue runs from half that to twice that. Net revenue is "
         f"{counted(rules.days_a_year, 'day')} of tolls, less {dollars(rules.transaction_cost)} to "
         "collect each one. Building, enforcement and upkeep are not counted."
     )

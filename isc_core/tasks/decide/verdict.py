@@ -114,7 +114,7 @@ def _too_slow(found: Decision) -> Finding:
     best = found.best_share or 0.0
     if best >= road.standard_share:
         text = (
-            f"This toll would not keep the express lane at {road.standard_text}, but another would."
+            f"This toll would not keep the lane at {road.standard_text}, but another would."
         )
         return Finding("decide.another_toll_needed", text, best_share=best)
     text = f"No toll that we tried keeps the express lane at {road.standard_text}."
