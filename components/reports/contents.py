@@ -21,9 +21,7 @@ class Part:
     tables: list[Table] = field(default_factory=list)
     charts: list[Widget] = field(default_factory=list)
     starts_page: bool = False
-    key_figures: list[KeyFigure] = field(
-        default_factory=list
-    )  # they make it a sheet of its own
+    key_figures: list[KeyFigure] = field(default_factory=list)  # they make it a sheet of its own
     footnotes: list[str] = field(default_factory=list)
 
 

@@ -3,7 +3,6 @@
 from components.reports.contents import Part
 from components.state.page import Page
 from components.views.freeway import decision
-from isc_core.freeway.descriptions import road_sentence
 from isc_core.tasks.decide import account, verdict
 
 _WIDTH = 370  # pixels, for half the sheet
@@ -25,5 +24,5 @@ def sheet(page: Page) -> Part:
         paragraphs,
         charts=charts,
         key_figures=account.key_figures(found),
-        footnotes=[road_sentence(page.scenario), account.basis(found), *account.cautions(found)],
+        footnotes=account.assumptions(found),
     )

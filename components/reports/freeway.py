@@ -10,6 +10,7 @@ from components.views.freeway import alternatives, build, check, fit, model, pol
 from isc_core.errors import InputError
 from isc_core.freeway import descriptions, verdicts
 from isc_core.tasks.compare import account, description
+from isc_core.tasks.decide.account import ON_OTHER_DAYS
 from isc_core.tasks.recommend import advice, handover, short_answer
 from isc_core.tasks.recommend.recommendation import Recommendation
 from isc_core.wording import percent
@@ -88,7 +89,7 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
     charts = [recommend.chart(page, found)] if found.options else []
     return [
         Part("The road", paragraphs=[f"{descriptions.road_sentence(scenario)} {goal}"]),
-        Part("The recommendation", short_answer.headline(found), points=list(statements)),
+        Part("The recommendation", short_answer.headline(found), [ON_OTHER_DAYS], list(statements)),
         Part(
             "Other risks and comparisons" if found.meets_standard else "Why, and what would help",
             points=list(short_answer.further(found)),

@@ -15,6 +15,7 @@ from isc_core.units import reader
 from isc_core.wording import counted, in_units, unit_name
 
 TYPICAL_DAY = 1
+_PALE_BLUES = ("#dbeaf2", "#cbe0ee")  # for free flow, so that the queue alone draws the eye
 _ON_CONTOUR = Theme()  # a contour is light in both themes
 
 
@@ -84,7 +85,9 @@ def queue(theme: Theme, policy: Scenario, run: PolicyRun, day: int = TYPICAL_DAY
         middle = np.average(traces.hours, weights=lengths) / policy.run.hours
         below = max(mile - float(lengths.max()), 0.0)
         place = {"xref": "paper", "x": float(middle), "y": in_units((mile + below) / 2, "mi")}
-        if mile - below < policy.freeway.miles / 4 < below:  # the label would hide a short queue
+        place["xanchor"] = "center" if 0.25 < middle < 0.75 else "auto"
+        miles = policy.freeway.miles
+        if mile - below < miles / 2 and below > miles / 6:  # the label would hide a short queue
             place |= {"y": in_units(below, "mi"), "yanchor": "top"}
     labels.append(_label(theme, f"<b>{queue_text(hours)}</b>", ink, **place, **boxed))
     layout["annotations"] = labels
@@ -94,9 +97,11 @@ def queue(theme: Theme, policy: Scenario, run: PolicyRun, day: int = TYPICAL_DAY
 def compact(figure: Figure, prefix: str = "", suffix: str = "") -> Figure:
     """With the unit in the ticks and no axis titles, for a card whose heading says the rest."""
     layout = figure["layout"]
-    layout["xaxis"] |= {"title": {"text": ""}, "showgrid": False, "nticks": 6, "fixedrange": True}
-    layout["yaxis"] |= {"title": {"text": ""}, "tickprefix": prefix, "ticksuffix": suffix}
-    layout["yaxis"] |= {"nticks": 6, "fixedrange": True}
+    for axis in (layout["xaxis"], layout["yaxis"]):
+        del axis["title"]
+        axis |= {"nticks": 6, "fixedrange": True, "ticks": ""}
+    layout["xaxis"] |= {"showgrid": False, "automargin": False}
+    layout["yaxis"] |= {"tickprefix": prefix, "ticksuffix": suffix}
     size = layout["font"]["size"]
     layout["margin"] = {"l": 3.4 * size, "r": 1.2 * size, "t": 0.6 * size, "b": 1.8 * size}
     return figure
@@ -105,7 +110,10 @@ def compact(figure: Figure, prefix: str = "", suffix: str = "") -> Figure:
 def side_queue(theme: Theme, side: Side) -> Figure:
     figure = queue(theme, side.policy, side.run)
     speeds = figure["data"][0]
-    speeds["colorbar"] |= {"thickness": 7, "len": 0.7, "nticks": 4}
+    speeds["colorbar"] |= {"thickness": 7, "len": 0.7}
+    speeds["colorbar"]["title"]["font"] = {"size": theme.font_size}
+    speeds["colorscale"][-2][1] = _PALE_BLUES[0]
+    speeds["colorscale"][-1][1] = _PALE_BLUES[1]
     return compact(figure, suffix=f" {unit_name('mi')}")
 
 

@@ -145,11 +145,11 @@ def _evidence(found: Decision) -> html.Div:
         "If drivers value their time differently",
         widgets.table("By value of time", *account.by_value_of_time(found)),
         html.H3("What the figures rest on"),
-        html.P(" ".join([account.basis(found), *account.cautions(found)])),
+        html.P(" ".join(account.assumptions(found))),
         html.P(account.other_tabs(found)),
         elsewhere,
     )
-    return html.Div([side_by_side, assumed], className="grid evidence")
+    return html.Div([side_by_side, assumed], className="grid tables")
 
 
 def render(page: Page) -> html.Div:

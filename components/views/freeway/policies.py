@@ -92,9 +92,17 @@ def _priced_proposal(page: Page) -> Decision | None:
     return None
 
 
-def _first_screen(page: Page, drawn: dict[str, widgets.Widget]) -> html.Div:
+def _pointer(found: Decision | None) -> list[widgets.Widget]:
+    if found is None:
+        return []
+    return [
+        widgets.note("The toll below is a proposal that changes who may pay."),
+        widgets.setter("See the proposal", {"options.view": "decision"}),
+    ]
+
+
+def _first_screen(page: Page, drawn: dict[str, widgets.Widget], found: Decision | None) -> html.Div:
     """Two queues side by side, over the toll. They are taken out of `drawn`."""
-    found = _priced_proposal(page)
     if found is None:
         names = [*list(drawn)[:2], "toll"] if "toll" in drawn else ["general"]
         return html.Div([drawn.pop(name) for name in names], className="grid wide first-screen")
@@ -103,10 +111,8 @@ def _first_screen(page: Page, drawn: dict[str, widgets.Widget]) -> html.Div:
     caption = f"Under the alternative “{found.proposal.name}”. The band is its range over the days."
     shown = [
         drawn.pop("general"),
-        _queue(page, "proposed", "General lanes with a toll", side.policy, side.run),
-        widgets.chart(
-            "toll", "Toll, if solo drivers may pay", caption, trip_toll(page.theme, found)
-        ),
+        _queue(page, "proposed", "General lanes with the proposed toll", side.policy, side.run),
+        widgets.chart("toll", "The proposed toll", caption, trip_toll(page.theme, found)),
     ]
     return html.Div(shown, className="grid wide first-screen")
 
@@ -160,6 +166,7 @@ def render(page: Page) -> html.Div:
     result, drawn, name = page.freeway, charts(page), preset_name(page.scenario)
     remarks = verdicts.remarks(result)
     zones = {index: f"zone {index + 1}" for index in range(page.scenario.highway.tolls)}
+    proposed = _priced_proposal(page)
     headline = html.Section(
         [
             html.P(verdicts.finding(result), className="finding"),
@@ -168,6 +175,7 @@ def render(page: Page) -> html.Div:
                 if zones and page.scenario.freeway.has_payers
                 else None,
                 *pickers(page),
+                *_pointer(proposed),
                 widgets.choice("and", zones, path="options.segment") if len(zones) > 1 else None,
                 widgets.note(f"{counted(len(remarks), 'warning')} below the charts")
                 if remarks
@@ -189,7 +197,7 @@ def render(page: Page) -> html.Div:
     offer = [] if zones else [pricing.card(page, page.scenario)]
     if zones and not name and not today.is_marked(page.scenario) and len(page.scenario.ids) > 1:
         offer.append(today_question(page.scenario))
-    first = _first_screen(page, drawn)
+    first = _first_screen(page, drawn, proposed)
     return widgets.grid(
         "policies", headline, *offer, first, table, *(people(page) | drawn).values()
     )

@@ -19,6 +19,7 @@ from isc_core.freeway.verdicts import peak_share, whole_hours
 from isc_core.scenario import today
 from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
+from isc_core.tasks.decide.account import ON_OTHER_DAYS
 from isc_core.tasks.recommend import advice, handover, handover_file, posting, short_answer
 from isc_core.tasks.recommend.adoption import adopted, shared_settings
 from isc_core.tasks.recommend.contest import Provisional
@@ -110,6 +111,7 @@ def render(page: Page) -> html.Div:
         f"compared with today's policy, which is {today.label(page.scenario)}.",
         settings,
         buttons,
+        *_if_nobody_pays(page),
     )
     so_far = _so_far(page)
     result = JOB.result(page)
@@ -117,6 +119,14 @@ def render(page: Page) -> html.Div:
         return widgets.grid("recommend", asking, *(so_far or [previews.of_recommendation()]))
     cards = [*so_far, *_answer(page, result)]
     return widgets.grid("recommend", *job_panel.in_order(result, asking, cards))
+
+
+def _if_nobody_pays(page: Page) -> list[html.Div]:
+    if page.scenario.freeway.has_payers:
+        return []
+    why = "Nobody may pay on today's road. Choose a proposal with a toll, and find its best toll."
+    way = widgets.setter("Go to Decision", {"options.view": "decision"})
+    return [widgets.row(widgets.note(why), way)]
 
 
 def _form_switch(page: Page) -> widgets.Widget | None:
@@ -203,6 +213,7 @@ def _verdict(page: Page, result: JobResult[Recommendation]) -> html.Section:
         html.Div(old),
         html.P(short_answer.headline(found), className="finding"),
         html.Dl(statements, className="statements"),
+        widgets.note(ON_OTHER_DAYS),
         html.Div([] if old else _second_opinion(page, found)),
         _buttons(page, result),
         look="wide",

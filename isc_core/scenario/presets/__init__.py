@@ -27,7 +27,7 @@ GROUPS = {
         "revenue": "Seeking the most revenue",
     },
     "Freeways with queues": {
-        "freeway-decision": "A carpool lane worth pricing",
+        "freeway-decision": "A carpool lane to price",
         "freeway-one-zone": "Morning peak, one toll",
         "freeway-three-zones": "Morning peak, three tolls",
         "freeway-crash": "A crash in the peak",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from isc_core.findings import Finding
 from isc_core.freeway import verdicts
-from isc_core.scenario.cautions import run_hours
+from isc_core.freeway.descriptions import road_sentence
 from isc_core.tasks.compare.comparison import Span
 from isc_core.tasks.decide.decision import Decision, Side
 from isc_core.wording import (
@@ -19,6 +19,11 @@ from isc_core.wording import (
 )
 
 _MILLION = 1e6
+ON_OTHER_DAYS = Finding(
+    "decide.on_other_days",
+    "These figures are for other days, drawn at random with incidents and sensor noise, so they "
+    "differ from those on Decision and Policies, which use the scenario's own days.",
+)
 
 
 @dataclass(frozen=True)
@@ -156,11 +161,16 @@ def warning(found: Decision) -> Finding | None:
     return Finding("decide.toll_ran_away", text)
 
 
-def basis(found: Decision) -> str:
+def assumptions(found: Decision) -> list[str]:
+    """What the figures rest on."""
+    return [road_sentence(found.scenario), _basis(found), *cautions(found)]
+
+
+def _basis(found: Decision) -> str:
     rules = found.rules
     scenario = found.scenario
     return (
-        f"These are a model's figures for {run_hours(scenario)}, as the mean of "
+        "These are a model's figures, as the mean of "
         f"{counted(scenario.run.starts, 'day')}, with the same traffic before and after. We assume "
         f"that an hour is worth {dollars(scenario.freeway.value_of_time)} to the median driver; "
         "the range of revenue runs from half that to twice that. Net revenue is "
@@ -192,7 +202,8 @@ def other_tabs(found: Decision) -> Finding:
     """Why the same proposal has other figures elsewhere."""
     text = (
         "Alternatives lets demand respond to the change, and Recommend tries other days with "
-        "incidents, so their figures differ from these."
+        "incidents, so their figures differ from these. Delay counts each vehicle once, and "
+        "people's delay counts everyone in it."
     )
     if found.proposal.controller and found.proposal.controller in found.scenario.controllers:
         text = f"Policies has these same figures under “{found.proposal.label}”. {text}"

@@ -113,9 +113,7 @@ def _too_slow(found: Decision) -> Finding:
     road = found.proposed.policy.freeway
     best = found.best_share or 0.0
     if best >= road.standard_share:
-        text = (
-            f"This toll would not keep the lane at {road.standard_text}, but another would."
-        )
+        text = f"This toll would not keep the lane at {road.standard_text}, but another would."
         return Finding("decide.another_toll_needed", text, best_share=best)
     text = f"No toll that we tried keeps the express lane at {road.standard_text}."
     return Finding("decide.no_toll_meets_standard", text, best_share=best)
@@ -229,7 +227,7 @@ def _what_was_tried(found: Decision) -> Finding:
     if (found.best_share or 0.0) >= policy.freeway.standard_share:
         text += " “Find the best toll” searches further."
     else:
-        text += " Try a higher limit, or a proposal under which fewer ride free."
+        text += " It may take a higher limit, other rules or another lane."
     return Finding("decide.tolls_tried", text, best_share=found.best_share)
 
 
