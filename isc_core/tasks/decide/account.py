@@ -201,7 +201,7 @@ def by_value_of_time(found: Decision) -> Table:
 def other_tabs(found: Decision) -> Finding:
     """Why the same proposal has other figures elsewhere."""
     text = (
-        "Alternatives lets demand respond to the change, and Recommend tries other days with "
+        "Alternatives lets demand respond to the change, and Recommendation tries other days with "
         "incidents, so their figures differ from these. Delay counts each vehicle once, and "
         "people's delay counts everyone in it."
     )

@@ -12,7 +12,8 @@ from isc_core.wording import counted, dollars, listed, percent
 Outcome = Literal["better", "worse", "close", "reliable_but_slower", "both_slow"]
 
 # A difference counts if it is this share of today's delay or revenue, and more than the least.
-_NOTICEABLE = 0.03
+# A change of 1% in a gain can move the delay by 4%, through the moment at which traffic jams.
+_NOTICEABLE = 0.05
 _HEAVY = 0.5  # a toll that adds this share to the delay is not advised, however fast its lane
 _LEAST_HOURS = 10  # a day
 _LEAST_DOLLARS = 10_000  # a year
