@@ -13,7 +13,7 @@ from isc_core import load_scenario, simulate
 from isc_core.freeway import race as freeway
 from isc_core.lab import race as lab
 from isc_core.scenario.links import from_token
-from isc_core.scenario.presets import DEFAULT_FREEWAY, DEFAULT_PRESET
+from isc_core.scenario.presets import DEFAULT_PRESET, OPENING_FREEWAY
 from tests.processes import callback_body
 
 MOVED = {
@@ -76,7 +76,7 @@ def test_a_request_that_must_queue_presses_the_server(monkeypatch):
 
 def test_presets_and_lessons_cost_no_simulation_even_with_no_cache(tmp_path, monkeypatch, pressed):
     lessons = callback.catalogue()[0]
-    monkeypatch.setattr(callback, "PRESETS", [DEFAULT_PRESET, DEFAULT_FREEWAY])
+    monkeypatch.setattr(callback, "PRESETS", [DEFAULT_PRESET, OPENING_FREEWAY])
     monkeypatch.setattr(callback, "catalogue", lambda: ({"momentum": lessons["momentum"]}, []))
     monkeypatch.setattr("components.storage.results._RECENT_BYTES", 0)
     config = Config(cache_dir=tmp_path, cache_bytes=0, prepares=True)

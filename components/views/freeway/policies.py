@@ -56,19 +56,13 @@ def _queue(page: Page, name: str, title: str, policy: Scenario, run: PolicyRun) 
 
 
 def contours(page: Page) -> dict[str, widgets.Widget]:
-    """The chosen policy's lanes, after today's general lanes if that is another policy."""
     scenario = page.scenario
     label = focus(page)
-    runs = page.freeway.policies
-    drawn = []
-    present = today.label(scenario)
-    if label != present and scenario.highway.tolls:
-        title = f"General lanes today: {present}"
-        drawn.append(_queue(page, "todays_queue", title, scenario, runs[present]))
-    drawn.append(_queue(page, "general", f"General lanes: {label}", scenario, runs[label]))
+    run = page.freeway.policies[label]
+    drawn = [_queue(page, "general", f"General lanes: {label}", scenario, run)]
     if scenario.highway.tolls:
         day = page.options.day
-        traces = runs[label].traces
+        traces = run.traces
         express = widgets.chart(
             "express",
             f"Express lanes: {label}, a {DAY_NAMES[day]} day",
@@ -103,17 +97,24 @@ def _pointer(found: Decision | None) -> list[widgets.Widget]:
 
 def _first_screen(page: Page, drawn: dict[str, widgets.Widget], found: Decision | None) -> html.Div:
     """Two queues side by side, over the toll. They are taken out of `drawn`."""
-    if found is None:
-        names = [*list(drawn)[:2], "toll"] if "toll" in drawn else ["general"]
-        return html.Div([drawn.pop(name) for name in names], className="grid wide first-screen")
-    del drawn["toll"]
-    side = found.proposed
-    caption = f"Under the alternative “{found.proposal.name}”. The band is its range over the days."
-    shown = [
-        drawn.pop("general"),
-        _queue(page, "proposed", "General lanes with the proposed toll", side.policy, side.run),
-        widgets.chart("toll", "The proposed toll", caption, trip_toll(page.theme, found)),
-    ]
+    shown = [drawn.pop("general")]
+    present = today.label(page.scenario)
+    if found:
+        side = found.proposed
+        title = "General lanes with the proposed toll"
+        caption = f"Under “{found.proposal.name}”. The band is its range over the days."
+        shown.append(_queue(page, "proposed", title, side.policy, side.run))
+        drawn["toll"] = widgets.chart(
+            "toll", "The proposed toll", caption, trip_toll(page.theme, found)
+        )
+    elif "express" in drawn and focus(page) == present:
+        shown.append(drawn.pop("express"))
+    elif "express" in drawn:
+        title = f"General lanes today: {present}"
+        run = page.freeway.policies[present]
+        shown.insert(0, _queue(page, "todays_queue", title, page.scenario, run))
+    if "toll" in drawn:
+        shown.append(drawn.pop("toll"))
     return html.Div(shown, className="grid wide first-screen")
 
 
