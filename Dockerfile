@@ -13,11 +13,15 @@ COPY isc_core isc_core
 COPY components components
 COPY assets assets
 RUN python -m compileall -q .
+# The kernels, for any x86-64 processor with AVX2, and the presets' results.
+RUN python -m components.server.prebuild prebuilt
+COPY docs docs
 
 # Everything written at run time goes under /tmp, so the root can be read-only.
 ENV HOME=/tmp NUMBA_CACHE_DIR=/tmp/kernel TOLL_TUNER_CACHE_DIR=/tmp/cache
+ENV TOLL_TUNER_PREBUILT=/srv/toll-tuner/prebuilt
 RUN groupadd --gid 10001 toll-tuner
 USER 10001:10001
 EXPOSE 8050
-HEALTHCHECK --start-period=60s CMD ["python", "-c", "import os, urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:' + os.environ['PORT'] + '/healthz', timeout=20)"]
+HEALTHCHECK --start-period=120s CMD ["python", "-c", "import os, urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:' + os.environ['PORT'] + '/healthz', timeout=20)"]
 CMD ["gunicorn", "app:server"]

@@ -43,6 +43,15 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def has_started(url):
+    """The port opens before the dashboard is ready. A server that is unwell raises an error."""
+    health = requests.get(url + "healthz", timeout=HUNG_SECONDS)
+    if health.json()["status"] == "starting":
+        return False
+    health.raise_for_status()
+    return True
+
+
 @contextmanager
 def running(command, environment=None, **options):
     own = {
@@ -70,7 +79,7 @@ def serving(folder, command=SERVER, environment=None, port=None, **options):
     with running(command, settings, **options) as process:
         wait_until(lambda: process.poll() is not None or is_listening(port), HUNG_SECONDS)
         process.port, process.url = port, f"http://127.0.0.1:{port}/"
-        requests.get(process.url + "healthz", timeout=HUNG_SECONDS).raise_for_status()
+        wait_until(lambda: has_started(process.url), HUNG_SECONDS)
         yield process
 
 

@@ -18,11 +18,15 @@ from pathlib import Path
 import psutil
 import pytest
 
+from components.frame.workspaces import WORKSPACES
 from isc_core import load_scenario
+from isc_core.engine.processors import supported_levels
 from tests.freeway.roads import freeway, zones
 from tests.processes import HUNG_SECONDS, ROOT, answered, callback_body, running, serving
 
 BASE_PYTHON = Path("/usr/bin/python3.11")
+PREBUILD = "components.server.prebuild"
+PORTABLE = "x86-64-v3"
 A_DAY_IN_SUMO = f"""
 import pathlib, tempfile
 from isc_core import load_scenario
@@ -31,8 +35,8 @@ road = load_scenario({freeway(zones(1), changes={"run.minutes": 3}).to_dict()})
 assert run(Request(road, 1.0, 0), pathlib.Path(tempfile.mkdtemp())).record.left > 0
 """
 pytestmark = pytest.mark.skipif(
-    not BASE_PYTHON.exists() or os.geteuid() != 0,
-    reason="it needs root, to change user, and /usr/bin/python3.11",
+    not BASE_PYTHON.exists() or os.geteuid() != 0 or PORTABLE not in supported_levels(),
+    reason="it needs root, to change user, /usr/bin/python3.11, and a processor with AVX2",
 )
 
 
@@ -62,9 +66,7 @@ def build(image):
         step, _, rest = line.partition(" ")
         words, folder = shlex.split(rest) if step.isupper() else [], settings.get("WORKDIR")
         if step == "ENV":
-            settings["ENV"] |= dict(
-                word.replace("=/tmp", f"={image}/tmp").split("=") for word in words
-            )
+            settings["ENV"] |= dict(word.replace("=/", f"={image}/").split("=") for word in words)
         elif step == "WORKDIR":
             settings[step] = image / rest.lstrip("/")
             settings[step].mkdir(parents=True)
@@ -89,12 +91,20 @@ def build(image):
                 "groupadd": ["/usr/sbin/groupadd", "--prefix", image],
             }
             quick = os.environ | {"PIP_COMPILE": "0"}  # most of the libraries is never imported
+            if PREBUILD in words:
+                words += ["--level", PORTABLE]  # a second level would double the time
+                quick = settings["ENV"]
             subprocess.run([*program[words[0]], *words[1:]], cwd=folder, env=quick, check=True)
         elif step in ("CMD", "HEALTHCHECK"):
             settings[step] = json.loads(rest[rest.index("[") :])
         elif step == "USER":
             settings[step], settings["GROUP"] = map(int, rest.split(":"))
     return settings
+
+
+def files(image, pattern):
+    """What the server has written."""
+    return [file for file in image.rglob(pattern) if file.stat().st_uid != 0]
 
 
 def test_the_image_serves_and_runs_sumo_as_an_unprivileged_user_from_a_read_only_root():
@@ -124,13 +134,19 @@ def test_the_image_serves_and_runs_sumo_as_an_unprivileged_user_from_a_read_only
         ):
             assert sumo.wait(HUNG_SECONDS) == 0  # it ran while the server started
             assert psutil.Process(server.pid).uids().real == settings["USER"] != 0
-            compiled = set((image / "tmp").rglob("*.nbc"))
+            url = server.url + "tolls/"
             for name in ("tour", "rush-hour"):
                 body = callback_body(scenario=load_scenario(name).to_dict())
-                assert "does best" in answered(server.url + "tolls/", body).text
-            assert (
-                set((image / "tmp").rglob("*.nbc")) == compiled != set()
-            )  # no visitor waited for a compile
+                assert "does best" in answered(url, body).text
+            for family in WORKSPACES:
+                opening = answered(url, callback_body(workspace=family)).json()["response"]
+                assert "figure" in json.dumps(opening["view"])
+            assert files(image, "*.nbc") == []  # nothing was compiled
+            assert files(image, "*.tolltuner") == []  # and nothing was simulated
+            rare = load_scenario("rush-hour").replace({"controllers": [{"kind": "fxisc"}]})
+            rare = rare.replace({"objective.kind": "revenue"})
+            assert "figure" in answered(url, callback_body(scenario=rare.to_dict())).text
+            assert files(image, "*.nbc") != []
 
             def healthy():
                 port = {"PORT": str(server.port)}

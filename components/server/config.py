@@ -24,6 +24,7 @@ class Config:
     url_prefix: str = "/"
     password: str | None = None
     prepares: bool = False  # runs the presets and the lessons before it serves
+    prebuilt_dir: Path | None = None  # what `prebuild.py` wrote
     embed_sites: tuple[str, ...] = ()  # that may show the embedded page in a frame
 
     @classmethod
@@ -40,6 +41,7 @@ class Config:
         if not re.match(r"(rediss?://.*)?$", get("REDIS_URL", "")):
             raise InputError("REDIS_URL must begin with redis:// or rediss://.")
         folder = get("TOLL_TUNER_CACHE_DIR")
+        prebuilt = get("TOLL_TUNER_PREBUILT")
         return cls(
             cache_dir=Path(folder) if folder else None,
             cache_bytes=int(megabytes) * 10**6,
@@ -47,5 +49,6 @@ class Config:
             url_prefix=f"/{prefix}/" if prefix else "/",
             password=get("TOLL_TUNER_PASSWORD") or None,
             prepares=get("TOLL_TUNER_PREPARE") != "0",
+            prebuilt_dir=Path(prebuilt) if prebuilt else None,
             embed_sites=framing.sites_in(get(framing.SETTING, "")),
         )

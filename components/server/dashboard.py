@@ -12,12 +12,13 @@ from components.exchange import callback
 from components.frame import layout
 from components.jobs.board import JobBoard
 from components.manual import routes as manual
-from components.server import guards, health, static
+from components.server import guards, health, stages, static
 from components.server.admission import Admission
 from components.server.config import Config
 from components.server.scripts import ASSETS, Scripts
 from components.storage.results import Results
 from components.storage.store import Store
+from isc_core.engine.code_cache import when_compiling
 
 # A slider's request gives up the GIL hundreds of times, and beside a job waits this long each time.
 _SWITCH_SECONDS = 0.0005
@@ -38,7 +39,8 @@ def _pass_on(error: Exception) -> NoReturn:
 
 def create_app(config: Config) -> Dash:
     """Compiles the kernel first, so that no visitor waits for it."""
-    health.warm_up()
+    with when_compiling(lambda: stages.enter(stages.COMPILING)):
+        health.warm_up()
     sys.setswitchinterval(_SWITCH_SECONDS)
     scripts = Scripts()
     app = _Dash(
@@ -60,6 +62,7 @@ def create_app(config: Config) -> Dash:
     admission = Admission(app.server)
     results, jobs = Results(store), JobBoard(config, store)
     if config.prepares:
+        stages.enter(stages.PREPARING)
         callback.prepare(results, jobs)
     callback.register(app, results, jobs, admission)
     manual.register(app.server)

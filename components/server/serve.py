@@ -5,6 +5,8 @@ import os
 import sys
 import webbrowser
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any
 
 from components.server.config import THREADS, Config, address
 from isc_core.errors import InputError
@@ -40,20 +42,15 @@ def _connection_limit() -> int:
     return max((files - _SPARE_FILES) // 2, THREADS)
 
 
-def execute(options: Namespace) -> None:
-    # The other commands need not wait for these.
+def _listen(options: Namespace, application: Callable[..., Any], channels: dict[int, Any]) -> Any:
+    """Opens the port with waitress, as gunicorn does not run on Windows. It fills `channels`."""
     import waitress
 
-    from components.server.dashboard import create_app
-
-    if not 0 <= options.port <= 65535:
-        raise InputError(f"--port ({options.port}) must be from 0 to 65535.")
-    config = Config.from_environment()
-    app = create_app(config)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no fault
-    try:  # waitress, as gunicorn does not run on Windows
-        server = waitress.create_server(
-            app.server,
+    try:
+        return waitress.create_server(
+            application,
+            map=channels,
             listen=address(options.host, options.port),
             threads=THREADS,
             connection_limit=_connection_limit(),
@@ -66,9 +63,28 @@ def execute(options: Namespace) -> None:
         raise InputError(
             f"Cannot listen on {address(options.host, options.port)}: {error}. Try another --port."
         ) from None
-    port = getattr(server, "effective_port", options.port)
-    url = f"http://{address(options.host, port)}{config.url_prefix}"
-    print(f"Toll Tuner is at {url} (Ctrl+C stops it)", flush=True)
-    if options.open:
-        webbrowser.open(url)
+
+
+def execute(options: Namespace) -> None:
+    # The other commands need not wait for these.
+    from waitress.server import BaseWSGIServer
+
+    from components.server.stand_in import standing_in
+
+    if not 0 <= options.port <= 65535:
+        raise InputError(f"--port ({options.port}) must be from 0 to 65535.")
+    config = Config.from_environment()
+    channels: dict[int, Any] = {}
+    # It takes no request until `run`, and by then `app` exists.
+    server = _listen(options, lambda *request: app.server(*request), channels)
+    # A host name may stand for several addresses.
+    listeners = [each for each in channels.values() if isinstance(each, BaseWSGIServer)]
+    url = f"http://{address(options.host, listeners[0].effective_port)}{config.url_prefix}"
+    with standing_in([each.socket for each in listeners], config):
+        print(f"Toll Tuner is at {url} (Ctrl+C stops it)", flush=True)
+        if options.open:
+            webbrowser.open(url)
+        from components.server.dashboard import create_app
+
+        app = create_app(config)
     server.run()

@@ -14,6 +14,7 @@ from flask_caching import Cache
 from flask_caching.backends.rediscache import RedisCache
 
 from components.server.config import Config
+from components.storage import prebuilt
 
 REDIS_OPTIONS = {"socket_timeout": 0.5, "socket_connect_timeout": 0.5}
 _REST_SECONDS = 5  # after a fault, so that a dead cache is not waited for on every request
@@ -64,6 +65,7 @@ def _checksum(key: str, value: bytes) -> bytes:
 
 class Store:
     def __init__(self, config: Config, server: Flask) -> None:
+        self._prebuilt_dir = config.prebuilt_dir
         self._resting_until = 0.0
         self._rest_seconds = _REST_SECONDS
         self._outage_began = -math.inf
@@ -117,6 +119,8 @@ class Store:
         content = self._guarded(self._cache.get, key)
         if isinstance(content, bytes) and content[:4] == _checksum(key, content[4:]):
             return content[4:]
+        if self._prebuilt_dir:
+            return prebuilt.read(self._prebuilt_dir, key)
         return None
 
     def set(self, key: str, value: bytes, seconds: int) -> None:
