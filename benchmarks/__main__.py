@@ -22,6 +22,7 @@ NAMES = (
     "how",
     "live",
     "load",
+    "start",
 )
 
 chosen = sys.argv[1:] or NAMES

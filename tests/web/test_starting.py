@@ -17,7 +17,6 @@ from components.server.stand_in import standing_in
 from components.storage import prebuilt
 from components.storage.store import Store
 from tests.processes import (
-    GUNICORN,
     HUNG_SECONDS,
     free_port,
     has_started,
@@ -28,7 +27,7 @@ from tests.processes import (
 
 # It takes the compiler's place, and lasts until the test makes the file.
 SLOW_COMPILER = """
-import pathlib, time
+import pathlib, runpy, time
 from components.server import health
 from isc_core.engine import code_cache
 
@@ -38,7 +37,9 @@ def compile_slowly():
         time.sleep(0.05)
 
 health.warm_up = compile_slowly
+runpy.run_module({server!r}, run_name="__main__")
 """
+ARGUMENTS = {"gunicorn": ["app:server"], "app": []}
 only_posix = pytest.mark.skipif(os.name == "nt", reason="gunicorn does not run on Windows")
 
 
@@ -78,16 +79,14 @@ def test_the_handover_leaves_the_port_open_and_no_thread_or_connection_behind():
 def compiling(request, tmp_path):
     """A real server that is held up in compiling, until `finished` exists."""
     finished = tmp_path / "finished"
-    plugin = tmp_path / "slow.py"
-    plugin.write_text(SLOW_COMPILER.format(finished=str(finished)))
+    program = SLOW_COMPILER.format(finished=str(finished), server=request.param)
     port = free_port()
     settings = {
         "PORT": str(port),
         "TOLL_TUNER_CACHE_DIR": str(tmp_path),
-        "TOLL_TUNER_PLUGINS": str(plugin),
         "TOLL_TUNER_PREPARE": "0",
     }
-    with running(request.param, settings) as server:
+    with running([sys.executable, "-c", program, *ARGUMENTS[request.param]], settings) as server:
         server.url = f"http://127.0.0.1:{port}/"
         server.finished = finished
 
@@ -102,8 +101,7 @@ def compiling(request, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "compiling",
-    [pytest.param(GUNICORN, marks=only_posix), [sys.executable, "app.py"]],
-    ids=["gunicorn", "waitress"],
+    [pytest.param("gunicorn", marks=only_posix), "app"],
     indirect=True,
 )
 def test_a_server_answers_while_it_compiles_and_refuses_no_one_at_the_handover(compiling):
@@ -115,7 +113,7 @@ def test_a_server_answers_while_it_compiles_and_refuses_no_one_at_the_handover(c
 
 @only_posix
 @pytest.mark.slow
-@pytest.mark.parametrize("compiling", [GUNICORN], ids=["gunicorn"], indirect=True)
+@pytest.mark.parametrize("compiling", ["gunicorn"], indirect=True)
 def test_sigterm_stops_a_server_that_is_still_compiling(compiling):
     compiling.send_signal(signal.SIGTERM)
     assert compiling.wait(HUNG_SECONDS) == 0
