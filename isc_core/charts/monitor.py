@@ -58,7 +58,8 @@ def calendar(theme: Theme, lane: Performance, place: Place) -> Figure:
         labels = [f"{mondays[week].day} {mondays[week]:%b<br>%Y}" for week in ticks]
         x = theme.axis("Week beginning", tickvals=ticks, ticktext=labels, tickangle=0, **_FIXED)
         y = theme.axis("", **by_weekday)
-    return theme.figure([cells], x, y | {"autorange": "reversed"}, showlegend=False)
+    margin = {"l": 4, "r": 4, "t": 4, "b": 4}  # the axes add the room that their labels need
+    return theme.figure([cells], x, y | {"autorange": "reversed"}, showlegend=False, margin=margin)
 
 
 def _about_a_day(lane: Performance, day: int, place: Place) -> str:

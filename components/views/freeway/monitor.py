@@ -197,7 +197,7 @@ def _calendar(page: Page, lane: Performance, picker: html.Div | None = None) -> 
     place = _place(page, lane)
     return widgets.chart(
         "calendar",
-        f"Each weekday in {lane.name(place)}",
+        f"Each weekday {lane.where(place)}",
         f"Each cell is the percentage of that day's peak under {sentences.standard_text(lane)}. "
         f"Blue is {MOST_SLOW:.0%} or less, and darker is worse. A blank day was not measured.",
         charts.calendar(page.theme, lane, place),

@@ -51,7 +51,8 @@ class Daily:
     def figures(self, days: Any, zone: int, peak: int) -> dict[str, float | None]:
         """Every figure's mean over the time of the chosen days, as JSON values."""
         cells = (days, zone, peak)
-        found = {"hours_measured": float(self.measured[cells].sum() * PERIOD_HOURS)}
+        hours = float(self.measured[cells].sum() * PERIOD_HOURS)
+        found: dict[str, float | None] = {"hours_measured": hours}
         for name, means in self.means.items():
             found[name] = plain(mean_known(means[cells], None, self.counts[name][cells]))
         return found

@@ -93,3 +93,8 @@ class Performance:
         """A zone and a peak in words, such as "zone 4 from 15:00 to 19:00"."""
         zone, peak = place
         return f"{self.record.zones[zone].name} from {clock_span(*self.terms.peaks[peak])}"
+
+    def where(self, place: Place) -> str:
+        """The name with its preposition: in a zone, or at a station."""
+        name = self.name(place)
+        return f"at {name}" if name.startswith("station") else f"in {name}"

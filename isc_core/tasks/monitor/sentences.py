@@ -102,8 +102,8 @@ def _cannot_pass(lane: Performance) -> Finding | None:
         return None
     return Finding(
         "monitor.cannot_pass",
-        f"The slow time in {_some([lane.name(place) for place in places])} already exceeds what "
-        f"{WINDOW_DAYS} days allow, so any {WINDOW_DAYS} days that include these will fail.",
+        f"The slow time {_some([lane.where(place) for place in places])} already exceeds what "
+        f"{WINDOW_DAYS} days allow, so any {WINDOW_DAYS} days that include these dates will fail.",
         places=places,
     )
 
@@ -127,10 +127,10 @@ def _others_over(lane: Performance) -> Finding | None:
     others = sorted(set(over) - {lane.worst_place}, key=lambda place: (-slow[place], place))
     if not others:
         return None
-    names = [f"{lane.name(place)} ({share_text(slow[place])})" for place in others]
+    names = [f"{lane.where(place)} ({share_text(slow[place])})" for place in others]
     return Finding(
         "monitor.others_over_limit",
-        f"The lane was also slow for over {MOST_SLOW:.0%} of the time in {_some(names)}.",
+        f"The lane was also slow for over {MOST_SLOW:.0%} of the time {_some(names)}.",
         places=others,
     )
 
@@ -149,7 +149,7 @@ def _trend(lane: Performance) -> Finding | None:
     earlier, later = list(shares)[-2:]
     return Finding(
         "monitor.last_two_months",
-        f"In {lane.name((zone, peak))}, the lane held {standard_text(lane)} for "
+        f"The lane {lane.where((zone, peak))} held {standard_text(lane)} for "
         f"{share_text(shares[earlier])} of the time in {earlier} and {share_text(shares[later])} "
         f"in {later}.",
         earlier=shares[earlier],
@@ -164,7 +164,7 @@ def change_finding(lane: Performance) -> Finding | None:
     subject = f"The share of peak time at {standard_text(lane)}"
 
     def named(place: Place, difference: Difference) -> str:
-        return f"{points_text(difference)} points in {lane.name(place)}"
+        return f"{points_text(difference)} points {lane.where(place)}"
 
     if not lane.change.clear:
         place, largest = max(lane.change.by_place.items(), key=lambda each: abs(each[1].value))
@@ -210,7 +210,7 @@ def about_the_data(lane: Performance) -> list[Finding]:
     missing = 1 - lane.daily.measured.sum(0) / (weekdays * quarters)
     gaps = np.argwhere(missing > _MUCH_MISSING).tolist()
     if gaps:
-        names = [f"{lane.name((zone, peak))} ({missing[zone, peak]:.0%})" for zone, peak in gaps]
-        text = f"Weekday peak time with no speed is not counted. Much is missing in {_some(names)}."
+        names = [f"{lane.where((zone, peak))} ({missing[zone, peak]:.0%})" for zone, peak in gaps]
+        text = f"Weekday peak time with no speed is not counted. Much is missing {_some(names)}."
         found.append(Finding("monitor.time_missing", text, places=gaps))
     return found
