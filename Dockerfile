@@ -12,10 +12,10 @@ COPY app.py gunicorn.conf.py ./
 COPY isc_core isc_core
 COPY components components
 COPY assets assets
+COPY docs docs
 RUN python -m compileall -q .
 # The kernels, for any x86-64 processor with AVX2, and the presets' results.
 RUN python -m components.server.prebuild prebuilt
-COPY docs docs
 
 # Everything written at run time goes under /tmp, so the root can be read-only.
 ENV HOME=/tmp NUMBA_CACHE_DIR=/tmp/kernel TOLL_TUNER_CACHE_DIR=/tmp/cache

@@ -6,7 +6,7 @@ LOADING = Finding("server.loading", "It is loading its libraries, which takes a 
 COMPILING = Finding(
     "server.compiling",
     "It is compiling the traffic simulation for this processor. That usually takes less than a "
-    "minute, and happens only on a first start.",
+    "minute.",
 )
 PREPARING = Finding(
     "server.preparing", "It is preparing the examples and lessons, so that they open at once."
