@@ -9,12 +9,12 @@ from tests.test_public_api import public
 WIDEST_SIGNATURE = 90
 INTRODUCTION = """# API reference
 
-These are the public names of `isc_core`. A program that is written against them keeps working in later
-releases. The page is generated from their docstrings by `python -m tests.test_docs`."""
+These are the public names of `isc_core`. A program that is written against them keeps working in
+later releases. The page is generated from their docstrings by `python -m tests.test_docs`."""
 ANSWERS = """## What every answer offers
 
-The answers of these functions have a short `repr`, and show as a table in a notebook. Most also have
-these methods."""
+The answers of these functions have a short `repr`, and show as a table in a notebook. Most also
+have these methods."""
 
 
 def signature(name, call):

@@ -18,7 +18,7 @@ from isc_core.model.operations import Operations
 from isc_core.parameters import declared
 from isc_core.scenario.appraisal import Alternative, Appraisal
 from isc_core.scenario.events import Event
-from isc_core.scenario.schema import Run
+from isc_core.scenario.run import Run
 from isc_core.wording import authored
 from tests.api_reference import api_page
 from tests.processes import ROOT

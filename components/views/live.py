@@ -21,7 +21,8 @@ from isc_core.parameters import declared
 from isc_core.scenario.dotted import canonical, value_at
 from isc_core.scenario.events import MAX_EVENTS
 from isc_core.scenario.happenings import happenings, incident_text
-from isc_core.scenario.schema import Run, Scenario
+from isc_core.scenario.run import Run
+from isc_core.scenario.schema import Scenario
 from isc_core.scenario.stages import in_force_at
 from isc_core.tasks.simulation import require_within_limits
 

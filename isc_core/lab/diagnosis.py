@@ -23,7 +23,7 @@ from isc_core.model.controllers.base import SeekingController
 from isc_core.model.controllers.hmisc import Hmisc
 from isc_core.overview import Overview
 from isc_core.scenario.paths import describe
-from isc_core.scenario.schema import Scenario
+from isc_core.scenario.schema import Scenario, with_current_plugins
 from isc_core.scenario.stages import stages_of
 from isc_core.wording import authored, dollars, duration, listed, number, percent, quantity
 
@@ -90,7 +90,7 @@ def diagnose(scenario: Scenario, result: LabResult | None = None) -> Diagnosis:
     `result`, it also accounts for a controller that fails though all holds, or settles though
     a rule of thumb is broken.
     """
-    return diagnosis_of(scenario.with_current_plugins(), result, unkept)
+    return diagnosis_of(with_current_plugins(scenario), result, unkept)
 
 
 def diagnosis_of(scenario: Scenario, result: LabResult | None, keep: Keep) -> Diagnosis:

@@ -7,7 +7,6 @@ from copy import deepcopy
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, Union
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from isc_core.answers import Described
@@ -26,13 +25,14 @@ from isc_core.model.objectives import OBJECTIVES, DensityObjective, Objective, o
 from isc_core.model.operations import OF_A_FREEWAY, Operations
 from isc_core.model.road import Road
 from isc_core.overview import Overview
-from isc_core.parameters import ContradictionError, Parameter, Settings
+from isc_core.parameters import ContradictionError, Settings
 from isc_core.scenario import events as timed
 from isc_core.scenario.appraisal import MAX_ALTERNATIVES, Alternative, Appraisal
 from isc_core.scenario.dotted import assign
 from isc_core.scenario.evidence import RoadEvidence
 from isc_core.scenario.identities import identities, label_with
 from isc_core.scenario.messages import validated
+from isc_core.scenario.run import Run
 
 MAX_CONTROLLERS = 8
 ROADS: dict[str, type[Road]] = {**HIGHWAYS, "freeway": Freeway}
@@ -46,72 +46,6 @@ AnyObjective = Annotated[SerializeAsAny[Objective], BeforeValidator(objective_fr
 AnyController = Annotated[SerializeAsAny[Controller], BeforeValidator(controller_from)]
 
 _IDENTITY = re.compile(r"[a-z][a-z0-9_-]{0,39}")
-
-
-class Run(Settings):
-    minutes: float = Parameter(
-        "Horizon",
-        "How long the run lasts.",
-        unit="min",
-        limits=(0.01, 527_040),
-        slider=(15, 20_160),
-        log=True,
-    ).default(225.0)
-    u0: float = Parameter(
-        "Starting toll",
-        "The toll the controllers begin from. Negative is a subsidy.",
-        symbol="u₀",
-        unit="$",
-        limits=(-1000, 1000),
-        slider=(-15, 15),
-    ).default(1.0)
-    starts: int = Parameter(
-        "Starts",
-        "How many starting densities are run, evenly spaced; on a freeway, how many days.",
-        limits=(1, 1000),
-        slider=(1, 120),
-        whole=True,
-    ).default(60)
-    rho0_min: float = Parameter(
-        "Lowest starting density",
-        "A single start uses this one.",
-        symbol="ρ₀",
-        unit="veh/mi",
-        limits=(0, 1000),
-        slider=(0, 100),
-    ).default(4.0)
-    rho0_max: float = Parameter(
-        "Highest starting density",
-        "The top of the range of starts.",
-        symbol="ρ₀",
-        unit="veh/mi",
-        limits=(0, 1000),
-        slider=(0, 100),
-    ).default(30.0)
-    max_swing: float | None = Parameter(
-        "Largest toll swing",
-        "The most that the tuner lets the toll move within one dither period; {$1} unless given.",
-        unit="$",
-        limits=(1e-4, 1000),
-        slider=(0.1, 10),
-        log=True,
-        when_on=1,
-        rare=True,
-    ).default(None)
-
-    @model_validator(mode="after")
-    def _check_starts(self) -> Self:
-        if self.starts > 1 and self.rho0_min > self.rho0_max:  # a single start is rho0_min
-            self.require_below("rho0_min", "rho0_max")
-        return self
-
-    @property
-    def hours(self) -> float:
-        return self.minutes / 60
-
-    @property
-    def starting_densities(self) -> NDArray[np.float64]:
-        return np.linspace(self.rho0_min, self.rho0_max, self.starts)
 
 
 class Scenario(Described, Settings):
@@ -313,17 +247,7 @@ class Scenario(Described, Settings):
     @model_validator(mode="after")
     def _follow_plugins(self) -> "Scenario":
         """Pydantic also calls this on a finished scenario that is given to a job or a sign."""
-        return self.with_current_plugins()
-
-    def with_current_plugins(self) -> "Scenario":
-        """Itself, unless it holds a plug-in whose class has since been defined again."""
-        classes = [
-            (OBJECTIVES.get(self.objective.kind), type(self.objective)),
-            *((CONTROLLERS.get(each.kind), type(each)) for each in self.controllers),
-        ]
-        if all(current in (None, held) for current, held in classes):
-            return self
-        return Scenario.from_dict(self.to_dict())
+        return with_current_plugins(self)
 
     @classmethod
     def from_dict(cls, data: object) -> "Scenario":
@@ -508,6 +432,17 @@ def _in_brief(section: Settings) -> str:
         else:
             settings.append(f"{name}={value}")
     return ", ".join(settings)
+
+
+def with_current_plugins(scenario: Scenario) -> Scenario:
+    """The same scenario, unless it holds a plug-in whose class has since been defined again."""
+    classes = [
+        (OBJECTIVES.get(scenario.objective.kind), type(scenario.objective)),
+        *((CONTROLLERS.get(each.kind), type(each)) for each in scenario.controllers),
+    ]
+    if all(current in (None, held) for current, held in classes):
+        return scenario
+    return Scenario.from_dict(scenario.to_dict())
 
 
 def _numbered(names: list[str]) -> list[str]:

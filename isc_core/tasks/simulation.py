@@ -14,7 +14,7 @@ from isc_core.lab import verdicts as lab_verdicts
 from isc_core.lab.kernel import compiled as lab_kernels
 from isc_core.lab.kernel import work as lab_work
 from isc_core.model.road import Family
-from isc_core.scenario.schema import Scenario
+from isc_core.scenario.schema import Scenario, with_current_plugins
 from isc_core.wording import Table
 
 
@@ -56,6 +56,6 @@ def require_within_limits(scenario: Scenario) -> None:
 
 def simulate(scenario: Scenario) -> Result:
     """Run a `scenario`'s controllers from each start or day. Raises `InputError` past a limit."""
-    scenario = scenario.with_current_plugins()
+    scenario = with_current_plugins(scenario)
     require_within_limits(scenario)
     return simulator_for(scenario).race(scenario, unkept)

@@ -18,7 +18,8 @@ from isc_core.model.loop import Dither
 from isc_core.overview import Overview
 from isc_core.parameters import Parameter, declared, values_of
 from isc_core.scenario.edits import retuned
-from isc_core.scenario.schema import Run, Scenario
+from isc_core.scenario.run import Run
+from isc_core.scenario.schema import Scenario
 from isc_core.scenario.stages import with_events_of
 from isc_core.spreadsheet import with_unit
 from isc_core.tasks.job import Job, part_of
