@@ -146,5 +146,5 @@ def in_zone(value: Any, zone: int) -> Any:
 
 def values_of(section: Settings) -> dict[str, float]:
     """The section's numeric parameters that are set."""
-    values = {name: getattr(section, name) for name in declared(type(section))}
-    return {name: value for name, value in values.items() if value is not None}
+    fields = vars(section)
+    return {name: fields[name] for name in declared(type(section)) if fields[name] is not None}

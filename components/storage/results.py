@@ -14,7 +14,6 @@ from pydantic import TypeAdapter
 
 import isc_core
 from components.storage.computations import Computations
-from components.storage.recent import Recent
 from components.storage.store import Store
 from isc_core.engine import cancelling
 from isc_core.engine.result import Result
@@ -26,6 +25,7 @@ from isc_core.lab.optimum import Optimum
 from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.plugins.editions import edition
+from isc_core.recent import Recent
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.simulation import simulator_for
 from isc_core.tasks.tune.remedies import Remedies, find_remedies

@@ -35,7 +35,7 @@ def road_stretches(scenario: Scenario) -> list[Stretch]:
         if stretches:
             before = stretches[-1].scenario
             now = stage.scenario
-            if before.highway == now.highway and before.objective == now.objective:
+            if (before.highway, before.objective) == (now.highway, now.objective):
                 continue
             stretches[-1] = replace(stretches[-1], end=stage.hours)
         stretches.append(Stretch(stage.hours, horizon, stage.scenario))

@@ -2,20 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, ValidationError
 
 from isc_core.errors import quoted
+from isc_core.lazy import once_per_object
 from isc_core.parameters import ContradictionError, Parameter, Settings, declared
+from isc_core.recent import Recent
 from isc_core.scenario.dotted import canonical
 from isc_core.scenario.messages import input_error
 
 MAX_EVENTS = 500
 MAX_CHANGES = 50  # in one event
 _CHANGEABLE = ("highway", "objective", "dither", "controllers")
+_MOST_PATHS = 256  # that a resolver remembers
+_STAGE_BYTES = 4000  # about, with what the kernel remembers of it
+# A live run is asked for again with each new event, and all its earlier stages are then as before.
+_STAGES = Recent(max_bytes=32_000_000)
 
 Whole = TypeVar("Whole", bound=Settings)
 # Makes a path canonical: dots only, and a controller named by its place in the list.
@@ -43,8 +49,10 @@ class Event(Settings):
         return self.minutes / 60
 
 
+@once_per_object
 def resolver_for(scenario: Settings) -> Resolver:
-    return cache(partial(canonical, scenario.model_dump(mode="json", include={"controllers"})))
+    policies = scenario.model_dump(mode="json", include={"controllers"})
+    return lru_cache(_MOST_PATHS)(partial(canonical, policies))
 
 
 def check_times(events: Sequence[Event], horizon_minutes: float) -> None:
@@ -66,25 +74,47 @@ def check_times(events: Sequence[Event], horizon_minutes: float) -> None:
             )
 
 
-def after_each(scenario: Whole, events: Sequence[Event], resolve: Resolver) -> Iterator[Whole]:
-    """The scenario as each event leaves it. Raises `ContradictionError` at one that cannot be.
+def before_any(scenario: Whole) -> Whole:
+    """The scenario without its events. Scenarios that differ only in those share one object."""
+    steady: Any = scenario.copy_with(events=None)
+    # A plug-in that is defined again keeps its kind, but is another class.
+    classes = tuple(type(each) for each in (steady.objective, *steady.controllers))
+    key = (classes, steady.model_dump_json())
+    _STAGES.put(key, steady, _STAGE_BYTES + len(key[1]))
+    known: Whole = _STAGES.get(key) or steady
+    return known
 
-    Only the sections that an event touches are validated again, as there may be hundreds.
-    """
+
+def after_each(steady: Whole, events: Sequence[Event]) -> Iterator[Whole]:
+    """The scenario as each event leaves it. Raises `ContradictionError` at one that cannot be."""
+    resolve = resolver_for(steady)
+    before = steady
     for index, event in enumerate(events):
-        by_section: dict[str, dict[str, Any]] = defaultdict(dict)
-        for path, value in event.changes.items():
-            canonical = resolve(path)
-            if reason := why_fixed(scenario, canonical) or _why_not_a_number(value):
-                raise refusal(index, f"cannot change {quoted(path)}: {reason}")
-            section, field = _split(canonical)
-            by_section[section][field] = value
-        for section, changes in by_section.items():
-            try:
-                scenario = _with_changes(scenario, section, changes)
-            except _InvalidSectionError as error:
-                raise refusal(index, f"leaves {section} invalid: {error}") from None
-        yield scenario
+        key = (id(before), repr(event.changes))
+        known = _STAGES.get(key)
+        if known is None:
+            # The entry holds the stage before it, so that no other object can take that `id`.
+            known = (before, _after(before, index, event, resolve))
+            _STAGES.put(key, known, _STAGE_BYTES)
+        before = known[1]
+        yield before
+
+
+def _after(scenario: Whole, index: int, event: Event, resolve: Resolver) -> Whole:
+    """Only the sections that the event touches are validated again."""
+    by_section: dict[str, dict[str, Any]] = defaultdict(dict)
+    for path, value in event.changes.items():
+        canonical = resolve(path)
+        if reason := why_fixed(scenario, canonical) or _why_not_a_number(value):
+            raise refusal(index, f"cannot change {quoted(path)}: {reason}")
+        section, field = _split(canonical)
+        by_section[section][field] = value
+    for section, changes in by_section.items():
+        try:
+            scenario = _with_changes(scenario, section, changes)
+        except _InvalidSectionError as error:
+            raise refusal(index, f"leaves {section} invalid: {error}") from None
+    return scenario
 
 
 def refusal(index: int, complaint: str) -> ContradictionError:

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from isc_core.answers import Described
 from isc_core.errors import InputError, quoted
+from isc_core.lazy import once_per_object
 from isc_core.model.controllers import CONTROLLERS, Controller
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.controllers.free import Free
@@ -234,11 +235,9 @@ class Scenario(Described, Settings):
                 "events",
             )
         timed.check_times(self.events, self.run.minutes)
-        for index, after in enumerate(
-            timed.after_each(self, self.events, timed.resolver_for(self))
-        ):
+        for index, after in enumerate(timed.after_each(timed.before_any(self), self.events)):
             try:
-                after._require_tolls_to_fit()
+                _check_stage(after)
             except ContradictionError as error:
                 cause = error.template.format(*error.fields)
                 raise timed.refusal(index, f"does not fit the road: {cause}") from None
@@ -358,7 +357,7 @@ class Scenario(Described, Settings):
 
     def alone(self, index: int) -> "Scenario":
         """Just what decides the run of the controller at `index`."""
-        return self.under(self.controllers[index])
+        return _alone(self, index)
 
     def under(self, controller: Controller) -> "Scenario":
         beside = dict.fromkeys(("name", "alternatives", "appraisal", "evidence"))
@@ -399,7 +398,7 @@ class Scenario(Described, Settings):
     @property
     def ids(self) -> list[str]:
         """The controllers' identities, such as `gisc` and `gisc-2`, by which paths name them."""
-        return identities([{"kind": each.kind, "id": each.id} for each in self.controllers])
+        return list(_ids_of(self))
 
     @property
     def labels(self) -> list[str]:
@@ -419,6 +418,21 @@ class Scenario(Described, Settings):
         return _numbered(
             [each.given_name or label_with(each.label, each.kind, own) for each, own in named]
         )
+
+
+@once_per_object
+def _check_stage(stage: Scenario) -> None:
+    stage._require_tolls_to_fit()
+
+
+@once_per_object
+def _alone(scenario: Scenario, index: int) -> Scenario:
+    return scenario.under(scenario.controllers[index])
+
+
+@once_per_object
+def _ids_of(scenario: Scenario) -> list[str]:
+    return identities([{"kind": each.kind, "id": each.id} for each in scenario.controllers])
 
 
 def _in_brief(section: Settings) -> str:

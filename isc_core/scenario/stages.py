@@ -1,9 +1,9 @@
 """A scenario as its events leave it, from one to the next."""
 
-import weakref
 from dataclasses import dataclass
 
-from isc_core.scenario.events import Event, after_each, resolver_for
+from isc_core.lazy import once_per_object
+from isc_core.scenario.events import after_each, before_any, resolver_for
 from isc_core.scenario.schema import Scenario
 
 
@@ -15,26 +15,19 @@ class Stage:
     scenario: Scenario
 
 
-# By the `id` of a scenario that is still in use. One request asks for its stages a dozen times.
-_KNOWN_STAGES: dict[int, list[Stage]] = {}
-
-
 def stages_of(scenario: Scenario) -> list[Stage]:
     """The stretches of the run between its events, in order. The first starts at 0."""
     if not scenario.events:
         return [Stage(0.0, scenario)]
-    key = id(scenario)
-    if key not in _KNOWN_STAGES:
-        _KNOWN_STAGES[key] = _stages_after(scenario, scenario.events)
-        weakref.finalize(scenario, _KNOWN_STAGES.pop, key, None)
-    return list(_KNOWN_STAGES[key])
+    return list(_stages_through_events(scenario))
 
 
-def _stages_after(scenario: Scenario, events: tuple[Event, ...]) -> list[Stage]:
-    steady = scenario.copy_with(events=None)
+@once_per_object  # one request asks for them a dozen times
+def _stages_through_events(scenario: Scenario) -> list[Stage]:
+    events = scenario.events or ()
+    steady = before_any(scenario)
     by_start = {0.0: steady}
-    changed = after_each(steady, events, resolver_for(scenario))
-    for event, after in zip(events, changed, strict=True):
+    for event, after in zip(events, after_each(steady, events), strict=True):
         if event.minutes < scenario.run.minutes:
             by_start[event.hours] = after
     return [Stage(hours, each) for hours, each in by_start.items()]

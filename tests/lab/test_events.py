@@ -185,3 +185,13 @@ def test_tuning_keeps_the_roads_events_and_replaces_those_of_the_gains(live):
     tuned = tune(scenario).scenario
     assert [each.changes for each in tuned.events] == [{"highway.demand": 2500}]
     assert simulate(tuned).runs[0].tmse < simulate(scenario).runs[0].tmse
+
+
+def test_runs_that_share_their_first_events_keep_their_own_stages(live):
+    first = event(30, highway__demand=2900)
+    for rho_ref, later in [(20, 2000), (20, 2100), (22, 2100)]:
+        events = [first, event(60, highway__demand=later)]
+        scenario = live.replace({"objective.rho_ref": rho_ref, "events": events})
+        stages = [in_force_at(scenario, minutes) for minutes in (0, 45, 90)]
+        assert [each.highway.demand for each in stages] == [live.highway.demand, 2900, later]
+        assert {each.objective.rho_ref for each in stages} == {rho_ref}

@@ -10,11 +10,11 @@ from flask import Flask
 from components.server.config import Config
 from components.server.dashboard import create_app
 from components.storage.folder import FolderCache, private_folder
-from components.storage.recent import Recent
 from components.storage.results import Results
 from components.storage.store import Store
 from components.views import race as race_view
 from isc_core.lab import race
+from isc_core.recent import Recent
 
 
 def results_in(folder):

@@ -17,11 +17,14 @@ _AT_ONCE = 1e-9
 
 def dither_phases(stages: Sequence[Stage]) -> list[list[float]]:
     """For each stage and toll, the phase in cycles that carries the dither on with no jump."""
-    phases = [np.zeros(len(stages[0].scenario.dither.omegas))]
+    phases = [[0.0] * len(stages[0].scenario.dither.omegas)]
     for before, after in pairwise(stages):
-        slowing = _frequencies(before) - _frequencies(after)
-        phases.append((phases[-1] + slowing * after.hours) % 1.0)
-    return [each.tolist() for each in phases]
+        phase = phases[-1]
+        if after.scenario.dither is not before.scenario.dither:
+            slowing = _frequencies(before) - _frequencies(after)
+            phase = ((phase + slowing * after.hours) % 1.0).tolist()
+        phases.append(phase)
+    return phases
 
 
 def _frequencies(stage: Stage) -> Array:

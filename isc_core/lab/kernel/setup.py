@@ -14,7 +14,7 @@ from isc_core.lab.kernel.continuity import dither_phases, timer_changes
 from isc_core.lab.kernel.grid import Grid, judging_period
 from isc_core.lab.kernel.observer import EMPTY_BIN
 from isc_core.lab.kernel.work import estimate
-from isc_core.lazy import lazy
+from isc_core.lazy import lazy, once_per_object
 from isc_core.model.controllers.base import SeekingController
 from isc_core.model.loop import Sampling
 from isc_core.parameters import values_of
@@ -27,7 +27,7 @@ _FEWEST_STEPS_PER_CYCLE = 3
 _FEWEST_STEPS = 16
 # A sample that falls on an update must see the new toll, whichever way the times round.
 _SAMPLE_NUDGE = 1e-7
-_CHANGED_BY_EVENTS = ("highway", "objective", "controller", "loop", "run")
+_CHANGED_BY_EVENTS = ("highway", "objective", "controller", "loop")
 
 
 def settling_band(rho_ref: float) -> float:
@@ -47,6 +47,7 @@ def _pairing_through(stages: Sequence[Stage], index: int) -> Pairing:
     return Pairing(*kinds, scenario.highway.tolls, scenario.rules_for(controller).is_sampled, plain)
 
 
+@once_per_object
 def _is_plain(scenario: Scenario, index: int) -> bool:
     controller = scenario.controllers[index]
     return scenario.conditions.is_steady and not (
@@ -54,6 +55,40 @@ def _is_plain(scenario: Scenario, index: int) -> bool:
         or scenario.objective.speed_penalty
         or controller.has_washout
     )
+
+
+def _tables(s: Scenario) -> dict[str, list[dict[str, float]]]:
+    """The tables that follow from the scenario as it is in one stage."""
+    segments = s.lab_road.segment_values()
+    signs = sign_tables(s, s.dither)
+    around = {
+        "rho_ref": s.objective.rho_ref,
+        "rho_jam": s.lab_road.rho_jam,
+        "band": settling_band(s.objective.rho_ref),
+        "drift": s.conditions.drift_per_day / 24,
+    }
+    loops = [
+        loop | around | {"length": segment["length"], "phase": 0.0}
+        for loop, segment in zip(signs["loop"], segments, strict=True)
+    ]
+    return signs | {"highway": segments, "loop": loops}
+
+
+@once_per_object
+def _written_by_events(stage: Scenario, pairing: Pairing) -> Array:
+    """A stage's memory, but for the dither's phase and the pace, which depend on the whole run."""
+    tables = _tables(stage)
+    return layout_of(pairing).filled({name: tables[name] for name in _CHANGED_BY_EVENTS})
+
+
+@once_per_object
+def _time_scales(stage: Scenario, is_sampled: bool) -> tuple[float, float, float]:
+    """In hours: the longest step at the loosest tolerance, the jumps, and the judging period."""
+    controller = stage.controllers[0]
+    step = stage.run.hours / _FEWEST_STEPS
+    if isinstance(controller, SeekingController) and not is_sampled:
+        step = min(step, stage.dither.shortest_period / _FEWEST_STEPS_PER_CYCLE)
+    return step, controller.jump_hours, judging_period(stage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +131,8 @@ class Setup:
     def column(self) -> Array:
         """One run's memory, but for the highway's state and the road's conditions."""
         s, tolls = self.stages[0].scenario, self.scenario.highway.tolls
-        tables = self._parameters(s, [0.0] * tolls)
-        run = self._run_values() | tables["run"][0]
+        tables = _tables(s)
+        run = self._run_values() | {name: float(each[0]) for name, each in self._pace.items()}
         first_step = 0.1 * min(run["max_step"], 1 / s.lab_road.fastest_rate())
         first_bin = min(run["per_bin"], run["samples"]) or math.inf
         tables |= {
@@ -115,11 +150,11 @@ class Setup:
         layout = layout_of(self.pairing)
         if len(self.stages) == 1:
             return np.empty((0, layout.size))
-        columns = []
-        for stage, phases in zip(self.stages, dither_phases(self.stages), strict=True):
-            tables = self._parameters(stage.scenario, phases)
-            columns.append(layout.filled({name: tables[name] for name in _CHANGED_BY_EVENTS}))
-        before, after = np.array(columns[:-1]), np.array(columns[1:])
+        columns = np.array([_written_by_events(s.scenario, self.pairing) for s in self.stages])
+        columns[:, layout.column("loop", "phase")] = dither_phases(self.stages)
+        for name, values in self._pace.items():
+            columns[:, layout.column("run", name)] = values[:, np.newaxis]
+        before, after = columns[:-1], columns[1:]
         changes = np.where(after == before, np.nan, after)
         for change, shift in zip(changes, timer_changes(self.stages)[1:], strict=True):
             if shift is not None:
@@ -127,33 +162,20 @@ class Setup:
                 change[layout.column("clock", "jumps")] = 0.0
         return changes
 
-    def _parameters(self, s: Scenario, phases: list[float]) -> dict[str, list[dict[str, float]]]:
-        """The tables that follow from the scenario as it is in one stage."""
-        segments, signs = s.lab_road.segment_values(), sign_tables(s, s.dither)
-        around = {
-            "rho_ref": s.objective.rho_ref,
-            "rho_jam": s.lab_road.rho_jam,
-            "band": settling_band(s.objective.rho_ref),
-            "drift": s.conditions.drift_per_day / 24,
-        }
-        loops = [
-            loop | around | {"length": segment["length"], "phase": phase}
-            for loop, segment, phase in zip(signs["loop"], segments, phases, strict=True)
-        ]
-        slower = judging_period(s) / judging_period(self.scenario)
-        run = {
-            "max_step": self._longest_step(s),
-            "jump_hours": s.controllers[0].jump_hours,
-            "per_period": max(round(self.grid.per_period * slower), 1),
-        }
-        return signs | {"highway": segments, "loop": loops, "run": [run]}
-
-    def _longest_step(self, s: Scenario) -> float:
-        step = s.run.hours / _FEWEST_STEPS
-        if isinstance(s.controllers[0], SeekingController) and not self.sampling:
-            step = min(step, s.dither.shortest_period / _FEWEST_STEPS_PER_CYCLE)
+    @lazy
+    def _pace(self) -> dict[str, Array]:
+        """The rows of the "run" table that events change, with a value for each stage."""
+        is_sampled = self.sampling is not None
+        scales = [_time_scales(stage.scenario, is_sampled) for stage in self.stages]
+        steps, jump_hours, periods = np.array(scales).T
         # Otherwise a tighter run could take the very same steps, and confirm the same error.
-        return step * min(self.tolerance / LOOSEST_TOLERANCE, 1.0) ** 0.2
+        shorter = min(self.tolerance / LOOSEST_TOLERANCE, 1.0) ** 0.2
+        slower = periods / judging_period(self.scenario)
+        return {
+            "max_step": steps * shorter,
+            "jump_hours": jump_hours,
+            "per_period": np.maximum(np.round(self.grid.per_period * slower), 1),
+        }
 
     def _run_values(self) -> dict[str, float]:
         s, grid = self.scenario, self.grid

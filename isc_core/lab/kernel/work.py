@@ -6,6 +6,7 @@ from isc_core.engine.layout import WIDTH
 from isc_core.engine.limits import MAX_WORK, blocks_for, require_countable_events
 from isc_core.engine.stepper import STABILITY_LIMIT
 from isc_core.errors import InputError
+from isc_core.lazy import once_per_object
 from isc_core.scenario.messages import shown
 from isc_core.scenario.schema import Scenario
 from isc_core.scenario.stages import Stage, stages_of
@@ -22,16 +23,21 @@ class Work:
 
 
 def estimate(scenario: Scenario, index: int = 0) -> Work:
+    return _estimate(scenario, index)
+
+
+@once_per_object
+def _estimate(scenario: Scenario, index: int) -> Work:
     every_stage = stages_of(scenario)
     stages = _bearing_on(every_stage, index)
     ends = [*(stage.hours for stage in stages[1:]), scenario.run.hours]
+    hourly = [_work_an_hour(stage.scenario, index) for stage in stages]
     parts = [
-        _work_over(end - stage.hours, stage.scenario, index)
-        for stage, end in zip(stages, ends, strict=True)
+        (end - stage.hours) * work.steps
+        for stage, end, work in zip(stages, ends, hourly, strict=True)
     ]
-    heaviest = max(parts, key=lambda part: part.steps)
-    steps = sum(part.steps for part in parts) + _STEPS_PER_EVENT * (len(every_stage) - 1)
-    return Work(steps, heaviest.cause)
+    heaviest = hourly[parts.index(max(parts))]
+    return Work(sum(parts) + _STEPS_PER_EVENT * (len(every_stage) - 1), heaviest.cause)
 
 
 def _bearing_on(stages: list[Stage], index: int) -> list[Stage]:
@@ -46,21 +52,21 @@ def _bearing_on(stages: list[Stage], index: int) -> list[Stage]:
     return kept
 
 
-def _work_over(hours: float, scenario: Scenario, index: int) -> Work:
+@once_per_object
+def _work_an_hour(scenario: Scenario, index: int) -> Work:
     controller = scenario.controllers[index]
     own = f"controllers.{index}."
     demands = [
-        Work(hours * scenario.lab_road.fastest_rate() / STABILITY_LIMIT, "highway.eps_0"),
-        Work(hours / scenario.dither.shortest_period * _STEPS_PER_CYCLE, "dither.eps_p"),
-        Work(hours / controller.jump_hours * _STEPS_PER_EVENT, own + "t_reset"),
+        Work(scenario.lab_road.fastest_rate() / STABILITY_LIMIT, "highway.eps_0"),
+        Work(_STEPS_PER_CYCLE / scenario.dither.shortest_period, "dither.eps_p"),
+        Work(_STEPS_PER_EVENT / controller.jump_hours, own + "t_reset"),
         *(
-            Work(hours * rate / STABILITY_LIMIT, own + name)
+            Work(rate / STABILITY_LIMIT, own + name)
             for name, rate in controller.own_rates().items()
         ),
     ]
     if sampling := scenario.sampling_for(controller):
-        steps = hours / sampling.update * _STEPS_PER_EVENT
-        demands.append(Work(steps, "operations.update_minutes"))
+        demands.append(Work(_STEPS_PER_EVENT / sampling.update, "operations.update_minutes"))
     return max(demands, key=lambda work: work.steps)
 
 
