@@ -23,6 +23,7 @@ NAMES = (
     "live",
     "load",
     "start",
+    "release",
 )
 
 chosen = sys.argv[1:] or NAMES

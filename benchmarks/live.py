@@ -1,14 +1,16 @@
-"""A live run on loopback: its playback, a live change against a slider, and a class that steers."""
+"""A live run on loopback: its playback, a live change, and a class that steers."""
 
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPException
+from typing import Any
 
 import numpy as np
 
-from benchmarks.browser import TIME_ONE_MOVE, playback_figures
+from benchmarks import release
+from benchmarks.browser import playback_figures
 from benchmarks.load import Browser
 from benchmarks.timing import Figure
 from isc_core import load_scenario
@@ -16,36 +18,19 @@ from isc_core.scenario.presets import DEFAULT_PRESET
 from tests.browser.driver import Dashboard, chromium
 from tests.processes import serving
 
-MOVES = 15
 VISITORS = 30
 RACE_SECONDS = 40  # one run at a speed of 1
 OPENING = load_scenario(DEFAULT_PRESET)
 
 
-def _time_a_move(dashboard: Dashboard, position: int, is_live: bool) -> float:
-    """Milliseconds from the slider to redrawn charts. The move is then undone."""
-    dashboard.page.get_by_role("switch", name="Live", exact=True).set_checked(is_live)
-    milliseconds = dashboard.settle().page.evaluate(TIME_ONE_MOVE, position)
-    dashboard.settle().click("Undo")
-    return float(milliseconds)
-
-
-def _live_against_slider(dashboard: Dashboard) -> Figure:
-    """The two take turns, so both meet the same noise. No run repeats, so none is cached."""
-    dashboard.click("Pause")
-    pairs = np.array(
-        [
-            [_time_a_move(dashboard, 65 + move, is_live) for is_live in (True, False)]
-            for move in range(MOVES)
-        ]
-    )
-    live, plain = np.median(pairs, axis=0)
-    return Figure(
-        "A live change over a slider's, to redrawn charts",
-        float(np.median(pairs[:, 0] / pairs[:, 1])),
-        f"{live:,.0f} ms / {plain:,.0f} ms",
-        at_most=1,
-    )
+def _live_change(browser: Any, url: str) -> list[Figure]:
+    """Against the slider of another checkout, if one is named."""
+    baseline = release.baseline()
+    if baseline is None:
+        return []
+    with release.served(baseline) as baseline_url:
+        live, _ = release.changes(browser, url, baseline_url)
+    return [live]
 
 
 def _steer(url: str, seed: int) -> list[float]:
@@ -98,5 +83,6 @@ def measure() -> list[Figure]:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             dashboard = Dashboard(page, server.url).open().click("Demand surge")
             playback = playback_figures(dashboard)
-            change = _live_against_slider(dashboard.click("Undo"))
-        return [*playback, change, *_classroom(server.url)]
+            page.close()
+            change = _live_change(browser, server.url)
+        return [*playback, *change, *_classroom(server.url)]

@@ -6,7 +6,7 @@ import os
 import re
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from copy import deepcopy
 from http.client import HTTPConnection, HTTPException
@@ -97,6 +97,12 @@ def _open_lesson(url: str, due: float) -> float:
     return time.monotonic() - due
 
 
+def start_rush(url: str, pool: ThreadPoolExecutor) -> list[Future[float]]:
+    """A hall of newcomers, who arrive evenly and open the same lesson."""
+    start = time.monotonic()
+    return [pool.submit(_open_lesson, url, start + RUSH_SECONDS * n / RUSH) for n in range(RUSH)]
+
+
 def _health_seconds(url: str) -> float:
     with closing(Browser(url)) as browser:
         return seconds(lambda: browser.fetch("healthz"))
@@ -156,10 +162,7 @@ def _hall(server: Any, pool: ThreadPoolExecutor) -> list[Figure]:
         time.sleep(1)
     times, coarse = np.concatenate([visit.result() for visit in visits]).T
     minutes = [float(each.mean()) / 1e6 for each in np.array_split(memory, 3)]
-    start = time.monotonic()
-    rush = [
-        pool.submit(_open_lesson, server.url, start + RUSH_SECONDS * n / RUSH) for n in range(RUSH)
-    ]
+    rush = start_rush(server.url, pool)
     while not all(each.done() for each in rush):
         health.append(_health_seconds(server.url))
         time.sleep(0.5)
