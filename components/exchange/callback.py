@@ -19,6 +19,7 @@ from components.actions import general as actions
 from components.actions import road_changes, uploads
 from components.actions.uploads import Reading, Upload
 from components.entry import actions as entering
+from components.exchange import repeats
 from components.exchange.labels import on_screen
 from components.frame import header, workspaces
 from components.frame import regions as frame_regions
@@ -66,6 +67,8 @@ _ACTIONS = {
     for source in _ACTING
     for action in getattr(source, "ACTIONS", ())
 }
+_OPENING_ACTIONS = ("open_address", "open_preset", "open_lesson", "predict")
+_VIEWS_WITHOUT_JOBS = ("race", "lessons")
 _log = logging.getLogger(__name__)
 
 
@@ -103,7 +106,22 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
         admission.admit(has_file=request.upload is not None)
         with REQUESTS.answering():
             reply, regions = respond(request, results, jobs, admission.is_pressed)
+        if _is_repeatable(request, reply):
+            repeats.allow()
         return [reply.as_sent(), *(regions.get(region, no_update) for region in REGIONS)]
+
+
+def _is_repeatable(request: Request, reply: Reply) -> bool:
+    """Whether it opens something, and its answer owes nothing to a job, a file or the load."""
+    if request.action:
+        opens = request.action.get("name") in _OPENING_ACTIONS
+    else:
+        opens = request.scenario is None
+    options = request.options | reply.options
+    has_work = request.upload or request.reading or request.other_jobs or options.get("jobs")
+    is_whole = not (reply.pending or reply.coarse or reply.refusal or reply.poll)
+    view = options.get("view", Options().view)
+    return opens and is_whole and not has_work and view in _VIEWS_WITHOUT_JOBS
 
 
 def respond(

@@ -15,14 +15,14 @@ from components.state.options import Options
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
-<body>{%app_entry%}<div>{%config%}{%scripts%}{%renderer%}{%modules%}</div></body>
+<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}{%own_files%}</head>
+<body>{%app_entry%}<div>{%config%}{%scripts%}{%renderer%}</div></body>
 </html>"""
 
 
-def index(module_tags: str) -> str:
+def index(own_tags: str) -> str:
     """The HTML around the frame, with the placeholders that Dash fills."""
-    return _INDEX.replace("{%modules%}", module_tags)
+    return _INDEX.replace("{%own_files%}", own_tags)
 
 
 def _view(workspace: Workspace, name: str) -> dict[str, Any]:

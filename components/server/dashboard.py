@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import plotly
 from dash import Dash
 
-from components.exchange import callback
+from components.exchange import callback, repeats
 from components.frame import layout
 from components.jobs.board import JobBoard
 from components.manual import routes as manual
@@ -49,7 +49,7 @@ def create_app(config: Config) -> Dash:
         update_title=None,
         index_string=layout.index(scripts.tags(config.url_prefix)),
         assets_folder=str(ASSETS),
-        assets_ignore=r"\.m?js$",  # assets/main.mjs imports them, in order
+        assets_ignore=r"\.(m?js|css)$",  # `Scripts` joins and serves them
         external_scripts=[config.url_prefix + _PLOTLY_JS],
         requests_pathname_prefix=config.url_prefix,
         routes_pathname_prefix="/",
@@ -68,6 +68,7 @@ def create_app(config: Config) -> Dash:
     manual.register(app.server)
     health.register(app.server)
     guards.register(app, config, admission)
+    repeats.register(app.server)
     scripts.register(app.server)
     static.register(app.server)
     gc.freeze()  # or each full collection walks the libraries' objects, and every request waits

@@ -1,45 +1,53 @@
-"""Serves the page's ES modules.
+"""Serves the page's own modules as one script, and its style sheets as one sheet.
 
-One module imports another by a relative address, which cannot carry a version as a query. So
-they are all served from a folder named for their contents, and a browser may keep them for good.
+Each is named for its contents, so a browser may keep it for good.
 """
 
 import hashlib
 from pathlib import Path
 
-from flask import Flask, Response, send_from_directory
+from flask import Flask, Response, abort
 from markupsafe import escape
 
+from components.server.linking import linked
 from components.server.static import A_YEAR
 
 ASSETS = Path(__file__).parents[2] / "assets"
-_SUFFIXES = (".js", ".mjs")
 _ENTRY_POINT = "main.mjs"
+_FOLDER = "assets/joined"
+_TYPES = {".mjs": "text/javascript", ".css": "text/css"}
+
+
+def _joined_styles(source: Path) -> str:
+    """A folder's own sheets come before those of the folders inside it."""
+    sheets = sorted(source.rglob("*.css"), key=lambda path: (path.parent.parts, path.name))
+    return "\n".join(sheet.read_text(encoding="utf-8") for sheet in sheets)
 
 
 class Scripts:
     def __init__(self, source: Path = ASSETS) -> None:
-        self._source = source
-        self._names: list[str] = []
-        digest = hashlib.sha256()
-        for path in sorted(source.rglob("*")):
-            if path.suffix in _SUFFIXES:
-                name = path.relative_to(source).as_posix()
-                self._names.append(name)
-                digest.update(name.encode() + path.read_bytes())
-        self._folder = f"assets/{digest.hexdigest()[:12]}"
+        self._texts: dict[str, str] = {}
+        self._script = self._add(linked(source, _ENTRY_POINT), ".mjs")
+        self._styles = self._add(_joined_styles(source), ".css")
+
+    def _add(self, text: str, suffix: str) -> str:
+        name = hashlib.sha256(text.encode()).hexdigest()[:12] + suffix
+        self._texts[name] = text
+        return name
 
     def tags(self, url_prefix: str) -> str:
-        """Every module is preloaded, or each level of imports would cost a round trip."""
-        folder = escape(url_prefix + self._folder)
-        tags = []
-        for name in self._names:
-            if name != _ENTRY_POINT:
-                tags.append(f'<link rel="modulepreload" href="{folder}/{name}">')
-        tags.append(f'<script type="module" src="{folder}/{_ENTRY_POINT}"></script>')
-        return "\n".join(tags)
+        """For the page's head. A module runs only once the body's scripts have."""
+        folder = escape(url_prefix + _FOLDER)
+        return (
+            f'<link rel="stylesheet" href="{folder}/{self._styles}">\n'
+            f'<script type="module" src="{folder}/{self._script}"></script>'
+        )
 
     def register(self, server: Flask) -> None:
-        @server.get(f"/{self._folder}/<path:name>")
-        def script(name: str) -> Response:
-            return send_from_directory(self._source, name, max_age=A_YEAR)
+        @server.get(f"/{_FOLDER}/<name>")
+        def joined(name: str) -> Response:
+            if name not in self._texts:
+                abort(404)
+            response = Response(self._texts[name], mimetype=_TYPES[Path(name).suffix])
+            response.cache_control.max_age = A_YEAR
+            return response

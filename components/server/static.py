@@ -10,7 +10,8 @@ from flask_compress import Compress
 
 A_YEAR = 365 * 24 * 3600
 _STATIC = ("/_dash-component-suites/", "/assets/")
-_MAX_ADDRESSES = 256  # the page has about 50, but any made-up version names the same file
+_FRAME = ("/_dash-layout", "/_dash-dependencies")  # they change only with a new server
+_MAX_ADDRESSES = 256  # the page has about 15, but any made-up version names the same file
 # Some Windows registries call these text/plain, which `nosniff` makes a browser refuse.
 _TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css"}
 
@@ -27,8 +28,11 @@ class _StaticFiles:
         self._server, self._lock = server, threading.Lock()
         self._contents: dict[bytes, _Content] = {}  # by content, so no address can make it grow
         self._versioned: dict[tuple[str, bool], tuple[_Content, str | None]] = {}
+        self._frame: dict[str, _Content] = {}
 
     def answer(self) -> Response | None:
+        if request.method == "GET" and request.path in _FRAME:
+            return self._part_of_frame()
         # By route, not by path: an unknown path gets the page, which need not be the same twice.
         if request.method != "GET" or not str(request.url_rule).startswith(_STATIC):
             return None
@@ -39,6 +43,12 @@ class _StaticFiles:
                     return self._read(address)
         kept = self._versioned.get(address)  # if it has just been dropped, Dash answers
         return kept and _for_a_year(_filled(Response(content_type=kept[1]), kept[0]))
+
+    def _part_of_frame(self) -> Response:
+        if request.path not in self._frame:
+            plain = self._server.make_response(self._server.dispatch_request()).get_data()
+            self._frame[request.path] = _Content(plain, gzip.compress(plain, 6))
+        return _filled(Response(mimetype="application/json"), self._frame[request.path])
 
     def _read(self, address: tuple[str, bool]) -> Response:
         response = self._server.make_response(self._server.dispatch_request())

@@ -57,7 +57,7 @@ def test_answers_carry_a_policy_and_static_files_are_packed_and_cached(client):
         assert response.cache_control.max_age > 10**7, link
 
 
-def test_editing_one_module_changes_the_address_of_all(tmp_path):
+def test_editing_one_module_changes_the_address_of_the_script(tmp_path):
     (tmp_path / "store").mkdir()
     (tmp_path / "main.mjs").write_text('import "./store/store.mjs";')
     addresses = []
@@ -66,7 +66,7 @@ def test_editing_one_module_changes_the_address_of_all(tmp_path):
         addresses.append(set(re.findall(r'"(/assets/[^"]+)"', Scripts(tmp_path).tags("/"))))
     assert len(addresses[0]) == 2
     assert addresses[0] == addresses[1]
-    assert addresses[0].isdisjoint(addresses[2])
+    assert len(addresses[0] - addresses[2]) == 1
 
 
 def test_a_static_file_is_read_once_and_stays_behind_the_guards(tmp_path, monkeypatch):
