@@ -120,7 +120,9 @@ def _learn(learner: "ScheduleLearner", options: Namespace) -> bool:
             "The table's tolls are not those that the learner asked for. Skip this day, by giving "
             "no table."
         )
-    learner.step(day.revenue, day.share_slow, day.traffic, day.date)
+    learner.step(
+        day.revenue, day.share_slow, day.traffic, day.date, unpriced_slow=day.unpriced_slow
+    )
     return True
 
 

@@ -19,6 +19,7 @@ from isc_core.wording import clock, listed
 
 MAX_TABLE_BYTES = 5_000_000
 _NAMES = {  # the first that matches a heading claims it
+    "unpriced_slow": r"unpriced.*slow|slow.*unpriced",
     "share_slow": r"slow|(under|below) ?\d",
     "revenue": r"revenue|income",
     "traffic": r"traffic|vehicles|volume|count",
@@ -37,6 +38,7 @@ class DayTable:
     share_slow: Array
     traffic: float
     tolls: Array | None  # that were posted, if it says
+    unpriced_slow: Array | None = None
 
 
 def read_day(
@@ -67,7 +69,9 @@ def read_day(
         values, written = numbers[columns[role]][order], text[role].to_numpy()[order]
         if role == "traffic":
             values = np.where(written == "", 0.0, values)
-        if role == "share_slow":
+        if role == "unpriced_slow":  # a slot that is priced throughout may leave it empty
+            values = np.where(written == "", 0.0, values)
+        if "slow" in role:
             in_percent = re.search("%|percent|pct", header[columns[role]].lower())
             values = values / [100 if in_percent or "%" in cell else 1 for cell in written]
         most, wanted = (1, "a share from 0 to 1, or 0% to 100%") if "slow" in role else (np.inf, "")
@@ -86,6 +90,7 @@ def read_day(
         column("share_slow"),
         float(counts[0] if len(set(counts)) == 1 else counts.sum()),
         column("toll") if "toll" in columns else None,
+        column("unpriced_slow") if "unpriced_slow" in columns else None,
     )
 
 
@@ -99,10 +104,8 @@ def _columns(header: list[str], zones: int) -> dict[str, int]:
                 f"Both {quoted(header[columns[role]])} and {quoted(heading)} could be the {role}. "
                 "Keep one."
             )
-        if role == "share_slow" and re.search(r"\b(min|sec|hours)", words):
-            raise InputError(
-                f"{quoted(heading)} must be a share of the slot's time, as share_slow."
-            )
+        if role and "slow" in role and re.search(r"\b(min|sec|hours)", words):
+            raise InputError(f"{quoted(heading)} must be a share of the slot's time, as {role}.")
         if role:
             columns[role] = index
     if missing := [role for role in (*_NEEDED, *["zone"] * (zones > 1)) if role not in columns]:

@@ -78,6 +78,8 @@ class ScheduleLearner:
         self._shape, self._is_priced = start.shape, settings.priced_minutes(((0, 24),)).T > 0
         minutes = settings.priced_minutes(settings.peak_hours)
         self._peaks = minutes / np.maximum(minutes.sum(axis=1, keepdims=True), 1)  # by slot
+        unpriced = settings.unpriced_minutes(settings.peak_hours)
+        self._unpriced_peaks = unpriced / np.maximum((minutes + unpriced).sum(axis=1)[:, None], 1)
         self._allowed = 1 - settings.standard_percent / 100
         self._record = Record(start.tolist())
         # It lets a toll leave 0, where a share of the toll would be nothing.
@@ -92,6 +94,7 @@ class ScheduleLearner:
         self._dates: Dates = ()
         self._recent: list[dict[str, Any]] = []  # as `MeasuredDay`s
         self._lately_slow = np.zeros(self._shape)
+        self._lately_unpriced_slow: Array | None = None
         self._post()
 
     def _level(self, tolls: Array) -> Array:
@@ -158,15 +161,22 @@ class ScheduleLearner:
         share_slow: ArrayLike,
         traffic: float,
         date: datetime.date | None = None,
+        *,
+        unpriced_slow: ArrayLike | None = None,
     ) -> list[list[float]]:
         """Give what was measured under `tolls`; get the next day's.
 
         `revenue`, and the `share_slow` of the priced time that was under the standard's speed, are
         by slot and zone. `traffic` is the day's count of vehicles in all lanes. A `date` that was
-        given before counts once.
+        given before counts once. A peak is judged whole, so where part of one lies outside
+        `operations.hours`, give `unpriced_slow` too: the same share, of each slot's unpriced time.
+        Without it, that part is taken to be as slow as the rest of its peak.
         """
         earned = _measured("revenue", revenue, self._shape, _LARGEST)
         slow = _measured("share_slow", share_slow, self._shape, 1.0)
+        unpriced = None
+        if unpriced_slow is not None:
+            unpriced = _measured("unpriced_slow", unpriced_slow, self._shape, 1.0)
         count = _measured("traffic", traffic, (), _LARGEST)
         if not count:
             raise InputError(
@@ -183,7 +193,9 @@ class ScheduleLearner:
         self._recent = [*self._recent, today][-slopes.REMEMBERED_DAYS :]
         posted, revenues, counts = (np.array([day[k] for day in self._recent]) for k in today)
         before, most = self._nominal, self._amount(self._settings.max_daily_change, _DAILY_CHANGE)
-        self._judge(np.append([count, earned.sum()], self._peaks @ slow).tolist(), posted)
+        by_peak = self._slow_by_peak(slow, unpriced)
+        self._judge(np.append([count, earned.sum()], by_peak).tolist(), posted)
+        self._remember(slow, unpriced)
         least = self._least_change(slow, most)
         rising = slopes.revenue_slopes(self._level(posted), revenues, counts)
         self._flow(-self._boldness * np.clip(rising, -_STEEPEST, _STEEPEST))
@@ -193,6 +205,26 @@ class ScheduleLearner:
         self._settle(before + np.clip(change, -most, most))
         self._post()
         return self.tolls
+
+    def _slow_by_peak(self, slow: Array, unpriced: Array | None) -> Array:
+        """Gives each zone's slow share of each peak, with its unpriced time, as a run judges it.
+
+        No toll can cure the unpriced time, so it uses up the standard's allowance and no more.
+        Otherwise no schedule would ever be worth going back to.
+        """
+        if unpriced is None:
+            return self._peaks @ slow
+        priced_part = 1 - self._unpriced_peaks.sum(axis=1, keepdims=True)
+        used_up = np.minimum(self._unpriced_peaks @ unpriced, self._allowed)
+        return priced_part * (self._peaks @ slow) + used_up
+
+    def _remember(self, slow: Array, unpriced: Array | None) -> None:
+        self._lately_slow += (slow - self._lately_slow) / _SLOW_MEMORY_DAYS
+        if unpriced is None or not self._unpriced_peaks.any():
+            return
+        if self._lately_unpriced_slow is None:
+            self._lately_unpriced_slow = np.zeros(self._shape)
+        self._lately_unpriced_slow += (unpriced - self._lately_unpriced_slow) / _SLOW_MEMORY_DAYS
 
     def _judge(self, day: list[float], posted: Array) -> None:
         """A day on the way back to the proved schedule counts for neither."""
@@ -204,8 +236,8 @@ class ScheduleLearner:
 
     def _least_change(self, slow: Array, most: Array) -> Array:
         """A slow slot is raised if its peak is at risk, and one lately slow is not lowered."""
-        self._lately_slow += (slow - self._lately_slow) / _SLOW_MEMORY_DAYS
-        lately, allowed, in_peak = self._peaks @ self._lately_slow, self._allowed, self._peaks.T > 0
+        lately = self._slow_by_peak(self._lately_slow, self._lately_unpriced_slow)
+        allowed, in_peak = self._allowed, self._peaks.T > 0
         held = (self._lately_slow > _AT_RISK * allowed) & in_peak.any(axis=1, keepdims=True)
         held[:-1] |= held[1:].copy()  # its queue may have formed in the slot before
         is_urgent = self._record.misses(allowed) or clearly_misses(lately, WEEK, allowed)
@@ -241,6 +273,8 @@ class ScheduleLearner:
             "lately_slow": self._lately_slow,
             "record": vars(self._record),
         }
+        if self._lately_unpriced_slow is not None:
+            progress["lately_unpriced_slow"] = self._lately_unpriced_slow
         return stored(LearnerState, self._settings, progress)
 
     @classmethod
@@ -257,6 +291,8 @@ class ScheduleLearner:
         learner._days, learner._dates = saved.days, saved.dates
         learner._recent = [day.model_dump() for day in saved.recent]
         learner._lately_slow = np.array(saved.lately_slow)
+        if saved.lately_unpriced_slow is not None:
+            learner._lately_unpriced_slow = np.array(saved.lately_unpriced_slow)
         learner._record = saved.record or Record(learner._nominal.tolist())
         learner._post()
         return learner

@@ -74,9 +74,17 @@ class LearnerSettings(Settings):
 
     def priced_minutes(self, spans: Spans) -> Array:
         """(spans, slots): how long the lane is priced in each."""
+        return self._minutes(spans, priced=True)
+
+    def unpriced_minutes(self, spans: Spans) -> Array:
+        """(spans, slots): how long the lane is open to all in each."""
+        return self._minutes(spans, priced=False)
+
+    def _minutes(self, spans: Spans, priced: bool) -> Array:
         starts, clock = self.schedule.slot_hours, (np.arange(24 * 60) + 0.5) / 60
         slot = (np.searchsorted(starts, clock, "right") - 1) % len(starts)
-        counted = [self.operations.is_priced(clock) & is_within(span, clock) for span in spans]
+        is_wanted = self.operations.is_priced(clock) == priced
+        counted = [is_wanted & is_within(span, clock) for span in spans]
         return np.array([np.bincount(slot, each, len(starts)) for each in counted])
 
 
@@ -104,6 +112,7 @@ class LearnerState(LearnerSettings):
     dates: Dates  # of the latest days that were given one, in order
     states: dict[str, Rows]  # the controller's, by name
     lately_slow: Amounts  # a fading mean of the share of time that was slow
+    lately_unpriced_slow: Amounts | None = None  # likewise, outside the priced hours
     recent: tuple[MeasuredDay, ...]  # oldest first
     record: Record | None = None  # version 1 has none: its schedule has yet to prove itself
 
@@ -112,6 +121,8 @@ class LearnerState(LearnerSettings):
         shape = [len(slot.tolls) for slot in self.schedule.slots]
         record = self.record or Record(self.lately_slow)
         tables = [self.lately_slow, record.tolls, *self.states.values()]
+        if self.lately_unpriced_slow is not None:
+            tables.append(self.lately_unpriced_slow)
         tables += [table for day in self.recent for table in (day.tolls, day.revenue)]
         return all(list(map(len, table)) == shape for table in tables) and all(
             len(day) == 2 + len(self.peak_hours) * shape[0] and day[0] > 0 <= min(day)

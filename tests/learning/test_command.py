@@ -140,3 +140,16 @@ def test_it_starts_with_the_scenarios_standard_and_peaks(state, capsys):
     saved = json.loads(other.read_text())
     assert (saved["standard_percent"], saved["peak_hours"]) == (80, [[7, 9]])
     assert give(other, TABLE.replace("share_slow", "share under 55")) == 0
+
+
+def test_a_table_may_say_how_slow_the_unpriced_time_was(state):
+    road, other = state.with_name("road.json"), state.with_name("other.json")
+    road.write_text(load_scenario(road).replace({"operations.hours": [[6, 9]]}).to_json())
+    assert main(["learn", str(other), "--start", str(road)]) == 0
+    table = """date,hour,revenue,share_slow,Slow while unpriced,traffic
+2027-03-15,06:00,1200.5,0,,31000
+2027-03-15,07:30,2400.25,0,20%,31000
+"""
+    assert give(other, table) == 0
+    ((_, _, slow),) = json.loads(other.read_text())["record"]["proof"]
+    assert slow == pytest.approx(0.2 / 4)

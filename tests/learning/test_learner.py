@@ -108,6 +108,16 @@ def test_the_standard_is_judged_over_the_priced_time_of_a_peak(share, settings, 
     assert (nominal(learner) > 5).tolist() == [[is_raised, False], [False] * 2, [False] * 2]
 
 
+@pytest.mark.parametrize(("unpriced", "is_raised"), [(0, False), (0.3, True)])
+def test_slow_time_outside_the_priced_hours_uses_up_the_allowance(unpriced, is_raised):
+    learner = ScheduleLearner(flat(5), RULES | {"hours": [[6, 7]]})
+    for _ in range(9):
+        learner = ScheduleLearner.from_json(learner.to_json())
+        learner.step(CALM, CALM + 0.15, 30_000, unpriced_slow=CALM + unpriced)
+    assert (nominal(learner)[0] > 5).tolist() == [is_raised] * 2
+    assert (nominal(learner)[1:] == 5).all()
+
+
 def a_week(learner, revenue=1.0, slow=0.0, traffic=1.0):
     """The day's total is set, while its parts still pull the first tolls up."""
     for busy in traffic * np.array([1, 0.96, 1.04, 0.98, 1.02]):

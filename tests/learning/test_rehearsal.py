@@ -4,12 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from isc_core import load_scenario, rehearse, simulate
+from isc_core import ScheduleLearner, load_scenario, rehearse, simulate
 from isc_core.cli import main
 from isc_core.freeway.days import Day
+from isc_core.live.learner_state import standard_of
 from isc_core.model.days import Incident
+from isc_core.tasks.rehearse.rivals import Learning
 from isc_core.tasks.rehearse.road import HourlyRoad
-from tests.expecting import refused_field
+from tests.expecting import refused, refused_field
 from tests.freeway.roads import reference
 
 ROAD = reference("freeway-one-zone").replace({"operations.toll_max": 20})
@@ -57,11 +59,46 @@ def test_each_table_meets_its_own_days_crash():
     assert together[1] > 1.2 * together[2]
 
 
-def test_slow_time_outside_the_priced_hours_is_left_out():
+def test_slow_time_outside_the_priced_hours_is_measured_apart():
     road = HourlyRoad(ROAD.replace({"operations.hours": [[5, 7], [8.5, 11]]}))
     cheap = [np.full((6, 1), 0.25)], [Day(2)]
     assert HourlyRoad(ROAD).measure(*cheap).share_slow[0, 2:4, 0] == pytest.approx([1, 1])
     assert road.measure(*cheap).share_slow[0, 2:4, 0] == pytest.approx([0, 1])
+    assert road.measure(*cheap).unpriced_slow[0, 2:4, 0] == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("hours", [[[5, 9]], [[6.5, 8.75]], [[7.4, 11]]])
+def test_the_learner_judges_a_peak_as_a_run_does(hours):
+    changes = {"operations.hours": hours, "highway.standard_percent": 50}
+    road = HourlyRoad(ROAD.replace(changes))
+    tolls = np.full(road.shape, 3.0)
+    learner = ScheduleLearner(road.schedule(tolls), road.rules, **standard_of(road.scenario))
+    day = road.measure([tolls], [Day(1.5)])
+    Learning(tolls, learner).observe(day, 0)
+    ((_, _, slow),) = json.loads(learner.to_json())["record"]["proof"]
+    assert day.unpriced_slow.any()
+    assert 1 - slow == pytest.approx(day.share_at_45_mph[0, 0])
+
+
+def test_drivers_whose_time_is_worthless_leave_nothing_to_learn():
+    with refused("rehearsal.time_is_worthless"):
+        rehearse(ROAD.replace({"operations.toll_min": 0}), value_of_time=0)
+
+
+def test_a_model_in_which_time_is_worthless_still_gives_a_start():
+    changes = {"operations.toll_min": 0, "highway.value_of_time": 0, "run.minutes": 60}
+    model = ROAD.replace(changes | {"controllers": [{"kind": "free"}]})
+    found = rehearse(model, value_of_time=25, days=2, seeds=1)
+    assert found.rivals[-1].revenue == 0 < found.best.revenue
+
+
+def test_with_chance_a_schedule_meets_the_same_day_whatever_runs_beside_it():
+    road = HourlyRoad(ROAD.replace({"days.chance": 1}))
+    tolls = np.full(road.shape, 5.0)
+    days = [Day(0, 1), Day(0, 2), Day(0, 3)]
+    alone = road.measure([tolls], days).delay
+    assert road.measure([tolls + 1, tolls, tolls], days).delay[1:] == pytest.approx(alone[1:])
+    assert alone[1] != alone[2]
 
 
 def test_crashes_change_the_days_and_miscounts_only_what_is_learned():

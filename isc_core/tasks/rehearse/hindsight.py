@@ -6,6 +6,7 @@ import numpy as np
 
 from isc_core.arrays import Array
 from isc_core.freeway.days import even_days
+from isc_core.model.controllers.site import CENT
 from isc_core.tasks.recommend.trials import Judge, Scores
 from isc_core.tasks.rehearse.road import HourlyRoad
 
@@ -42,7 +43,8 @@ class Hindsight:
         """A coordinate search from the best of the flat tolls and the `known` tables."""
         road, prices = self._road, self._road.prices
         dearest = min(prices.high, _DEAREST * road.scenario.freeway.value_of_time)
-        flat = np.geomspace(max(prices.low, dearest / 40), max(dearest, prices.low), _FLAT_TOLLS)
+        dearest = max(dearest, prices.low, CENT)
+        flat = np.geomspace(max(prices.low, dearest / 40), dearest, _FLAT_TOLLS)
         tables = [*(prices.shown(np.full(road.shape, toll)) for toll in flat), *known]
         tolls = first = tables[self._judge.best(self.scores(tables), 0.0)]
         for factors, days in _SWEEPS:

@@ -112,6 +112,11 @@ class RehearsalJob(Job[Rehearsal]):
             )
         require_within_limits(self.scenario)
         road = self._true_road()
+        if not road.scenario.freeway.value_of_time:
+            raise InputError(
+                "At a value of time of 0 nobody pays a toll, so there is no revenue to learn.",
+                code="rehearsal.time_is_worthless",
+            )
         self._learning(road, np.zeros(road.shape), "gisc")
         steps = self._planned_runs(road) / WIDTH * block_steps(self.scenario.under(Free()))
         require_job_within_limit(

@@ -47,5 +47,5 @@ class Learning(LeftAlone):
 
     def observe(self, day: Measured, run: int) -> None:
         measured = day.revenue[run], day.share_slow[run], day.traffic[run]
-        self.posted = np.array(self._learner.step(*measured))
+        self.posted = np.array(self._learner.step(*measured, unpriced_slow=day.unpriced_slow[run]))
         self.schedule = np.array([slot["tolls"] for slot in self._learner.schedule["slots"]])

@@ -27,10 +27,11 @@ def _slot(hour: float, tolls: tuple[float, ...]) -> Slot:
 
 @dataclass(frozen=True)
 class Measured:
-    """The first axis is the run; the first three go on by slot and zone."""
+    """The first axis is the run; the first four go on by slot and zone."""
 
     revenue: Array
     share_slow: Array  # of the slot's priced time
+    unpriced_slow: Array  # of the rest of it
     express_flow: Array  # veh/h
     traffic: Array
     delay: Array
@@ -54,6 +55,8 @@ class HourlyRoad:
         self._slot_steps = (self._minutes @ steps)[:, None]
         priced = self._minutes * self.rules.is_priced(clock)
         self._per_priced_step = priced / np.maximum(priced @ steps, 1)[:, None]
+        unpriced = self._minutes - priced
+        self._per_unpriced_step = unpriced / np.maximum(unpriced @ steps, 1)[:, None]
 
     def schedule(self, tolls: Array) -> Schedule:
         slots = tuple(map(_slot, self.hours, map(tuple, tolls.tolist())))
@@ -92,6 +95,7 @@ class HourlyRoad:
         return Measured(
             np.maximum(self._minutes @ revenue, 0.0),
             np.minimum(self._per_priced_step @ slow_steps, 1.0),
+            np.minimum(self._per_unpriced_step @ slow_steps, 1.0),
             self._minutes @ entries / self._slot_steps * STEPS_PER_HOUR,
             runs.totals.arrived[own],
             runs.totals.delay_hours[own],
