@@ -1,78 +1,62 @@
-"""The model against SUMO: what a day costs in each, and where and why they disagree."""
+"""The model against SUMO: how far apart their delays are, and what a day costs in each."""
 
 import sys
 import tempfile
 from pathlib import Path
-from unittest.mock import patch
+from statistics import mean
 
 from tabulate import tabulate
 
 from benchmarks.timing import Figure, on_one_core, ratio
 from isc_core import Scenario, check, load_scenario, recommend
-from isc_core.freeway.days import even_days
 from isc_core.freeway.race import run_policy
-from isc_core.freeway.runs import Save, run_days
 from isc_core.freeway.verdicts import hours, peak_share
-from isc_core.model.freeway.road import STEPS_PER_MINUTE
-from isc_core.scenario.presets import PRESETS
-from isc_core.tasks.recommend import job
+from isc_core.tasks.sumo.opinion import Pair
 from isc_core.tasks.sumo.worker import Request, run
 from isc_core.wording import whole_dollars
 
-DAYS = 2
-ONE_SPEED = {"highway.v_free": 60, "highway.v_capacity": 60}
+DAYS = 4
+PRESETS = ("freeway-one-zone", "freeway-three-zones")
 HEADER = ["Road", "Policy", "At 45 mph", "Delay (hours)", "Gap", "Revenue"]
-SLOT_MINUTES = 6
 
 
-def _recommended(scenario: Scenario) -> Scenario:
-    """By the shortest search. Where nobody may pay, there is no toll to recommend."""
-    if not any(each.paid_part for each in scenario.freeway.classes):
-        return scenario
-    with patch.object(job, "_WORK_AIMED_AT", 1):
-        return recommend(scenario).scenario.alone(0)
+def _three_policies(preset: Scenario) -> Scenario:
+    """Gives the road under no toll, its own PI, and the policy recommended for it."""
+    own_pi = preset.to_dict()["controllers"][preset.controller_index("pi")]
+    recommended = recommend(preset).scenario.alone(0).to_dict()["controllers"][0]
+    policies = [{"kind": "free"}, own_pi, recommended | {"name": "Recommended"}]
+    return preset.replace({"controllers": policies})
 
 
-def _rows(name: str, scenario: Scenario, days: int) -> list[list[str]]:
-    rows = []
-    for label, pair in check(scenario, days=days).policies.items():
-        both = model, sumo = pair.model.figures, pair.sumo.figures
-        rows.append(
-            [
-                name,
-                label,
-                " / ".join(peak_share(each.share_at_45_mph) for each in both),
-                " / ".join(hours(each.delay_hours) for each in both),
-                f"{sumo.delay_hours / model.delay_hours - 1:+.0%}" if model.delay_hours > 1 else "",
-                " / ".join(whole_dollars(each.revenue) for each in both),
-            ]
-        )
-        print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)  # it all takes minutes
-    return rows
+def _gap(pair: Pair) -> float:
+    return pair.sumo.figures.delay_hours / pair.model.figures.delay_hours - 1
 
 
-def _with_replay(policy: Scenario) -> Scenario:
-    """Adds a schedule of the tolls that the policy posts in the model, on an average day."""
-    saving = Save(["toll"], every=SLOT_MINUTES * STEPS_PER_MINUTE)
-    tolls = run_days([policy], even_days(1), saving).saved["toll"][0, 0]
-    slots = [
-        {"hour": policy.conditions.start_hour + slot * SLOT_MINUTES / 60, "tolls": each}
-        for slot, each in enumerate(tolls.tolist())
+def _cells(pair: Pair) -> list[str]:
+    both = pair.model.figures, pair.sumo.figures
+    return [
+        " / ".join(peak_share(each.share_at_45_mph) for each in both),
+        " / ".join(hours(each.delay_hours) for each in both),
+        f"{_gap(pair):+.0%}",
+        " / ".join(whole_dollars(each.revenue) for each in both),
     ]
-    replay = {"kind": "schedule", "slots": slots}
-    return policy.replace({"controllers": [*policy.to_dict()["controllers"], replay]})
 
 
-def comparison(roads: dict[str, Scenario]) -> str:
-    rows = [row for name, scenario in roads.items() for row in _rows(name, scenario, DAYS)]
-    return tabulate(rows, HEADER, "github")
-
-
-def causes(policy: Scenario) -> str:
-    """Takes out of both simulators the slowing short of a queue, and the sign's feedback."""
-    rows = _rows("as it is", _with_replay(policy), 1)
-    rows += _rows("one speed", _with_replay(policy.replace(ONE_SPEED)), 1)
-    return tabulate(rows, HEADER, "github")
+def agreement() -> list[Figure]:
+    """Also prints the table in docs/sumo.md."""
+    rows = []
+    gaps = []
+    for name in PRESETS:
+        opinion = check(_three_policies(load_scenario(name)), days=DAYS)
+        for label, pair in opinion.policies.items():
+            gaps.append(abs(_gap(pair)))
+            rows.append([name, label, *_cells(pair)])
+            print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)  # it all takes minutes
+    print(tabulate(rows, HEADER, "github"))
+    return [
+        Figure("SUMO's delay against the model's: the mean gap", mean(gaps), at_most=0.25),
+        Figure("SUMO's delay against the model's: the worst gap", max(gaps), at_most=0.4),
+    ]
 
 
 def cost() -> list[Figure]:
@@ -89,8 +73,4 @@ def cost() -> list[Figure]:
 
 
 def measure() -> list[Figure]:
-    presets = {name: load_scenario(name) for name in PRESETS}
-    roads = {name: _recommended(s) for name, s in presets.items() if s.highway.family == "freeway"}
-    under_feedback = (roads[f"freeway-{name}"] for name in ("one-zone", "three-zones"))
-    print(comparison(roads), *map(causes, under_feedback), sep="\n\n")
-    return cost()
+    return [*agreement(), *cost()]

@@ -16,7 +16,7 @@ from isc_core.engine.layout import RUNNING, WIDTH, aligned, layout_of
 from isc_core.freeway import signs
 from isc_core.freeway.days import Day
 from isc_core.freeway.grid import Grid
-from isc_core.freeway.kernel import compiled
+from isc_core.freeway.kernel import compiled, draws
 from isc_core.freeway.kernel.driver import Recording
 from isc_core.freeway.kernel.outputs import OUTPUTS
 from isc_core.freeway.kernel.plan import plan_for
@@ -24,7 +24,7 @@ from isc_core.freeway.kernel.road_tables import RoadTables, shared_part
 from isc_core.freeway.totals import Totals, ratio
 from isc_core.freeway.work import block_steps
 from isc_core.lazy import lazy
-from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, Freeway
+from isc_core.model.freeway.road import GROUPS, STEPS_PER_HOUR, STEPS_PER_MINUTE, Freeway, steps_in
 from isc_core.scenario.schema import Scenario
 
 compile_for = compiled.compile_for
@@ -167,6 +167,24 @@ def run_days(
         series,
         finals[layout.rows["clock"][0]["outcome"]].reshape(shape) != RUNNING,
     )
+
+
+def arrival_luck(policy: Scenario, day: int) -> dict[int | None, Array]:
+    """Gives each step's luck on the day with this `noise`, for a simulator that shares the days.
+
+    The key is an on-ramp's section, or None for the entrance.
+    """
+    road = policy.freeway
+    entrance, *others = draws.luck_rows(road)
+    ramps = (index for index, section in enumerate(road.sections) if section.on_ramp)
+    streams = {None: entrance, **dict(zip(ramps, others[road.tolls :], strict=True))}
+    places = draws.luck_places(policy.rules_for(policy.controllers[0]).seed or 0, day)
+    minutes = np.arange(steps_in(policy.run.minutes)) // STEPS_PER_MINUTE
+    chance = policy.conditions.chance or 0.0
+    return {
+        source: chance * draws.normals().take(places[stream] + minutes, mode="wrap")
+        for source, stream in streams.items()
+    }
 
 
 def _recording(

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from isc_core.freeway.days import Day
 from isc_core.freeway.figures import figures_of
 from isc_core.freeway.race import run_policy
+from isc_core.freeway.runs import Save, run_days
 from isc_core.tasks.sumo.drivers import Drivers
 from isc_core.tasks.sumo.measures import totals_of
 from isc_core.tasks.sumo.worker import Request, run
@@ -135,6 +137,17 @@ def test_a_minutes_arrivals_vary_as_the_models_do(chance, variance):
     counts = np.bincount(np.array(drivers.seconds, int) // 60)
     assert counts.mean() == pytest.approx(50, rel=0.02)
     assert counts.var() / counts.mean() == pytest.approx(variance, rel=0.15, abs=0.01)
+
+
+def test_each_minute_brings_the_models_own_bunch_at_random_times():
+    sections = [plain(1, 4), plain(1, 4) | {"on_ramp": 0.3}]
+    changes = {"days.chance": 1, "days.variation": 0, "operations.seed": 5, "run.minutes": 120}
+    road = freeway(sections, changes=changes)
+    seconds = np.array(Drivers.of_a_day(road, 1, np.random.default_rng(0), day=3).seconds)
+    in_model = run_days([road], [Day(noise=3)], Save(["arrived"], 6)).saved["arrived"][0, 0]
+    assert np.bincount(seconds.astype(int) // 60).cumsum() == pytest.approx(in_model, abs=2)
+    headways = np.diff(seconds[-1000:])
+    assert headways.std() == pytest.approx(headways.mean(), rel=0.1)
 
 
 def test_a_sign_that_reads_cells_sees_a_short_queue_in_a_long_section(both):

@@ -45,11 +45,11 @@ class Record:
 
 class Day:
     def __init__(
-        self, sumo: Any, policy: Scenario, network: Network, factor: float, seed: int
+        self, sumo: Any, policy: Scenario, network: Network, factor: float, seed: int, day: int
     ) -> None:
         self._sumo, self._policy, self._network, self._road = sumo, policy, network, policy.freeway
         arrivals, luck, self._noise = np.random.default_rng(seed).spawn(3)
-        self._drivers, self._next = Drivers.of_a_day(policy, factor, arrivals), 0
+        self._drivers, self._next = Drivers.of_a_day(policy, factor, arrivals, day), 0
         self._detectors, self._zones = Detectors(sumo, network), self._road.zones
         self._zone_at = {zone.start: number for number, zone in enumerate(self._zones)}
         self._in_zone = cells_of_zones(self._road)

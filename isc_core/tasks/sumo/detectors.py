@@ -24,7 +24,10 @@ def cells_of_zones(road: Freeway) -> Array:
 def zone_densities(road: Freeway, densities: Array) -> Array:
     """Gives each sign's reading, from the detectors' `express_density` as (steps, cells)."""
     if road.zone_reading == "stretch":
-        return np.array([(densities @ each.T).max(axis=1).mean() for each in _stretches(road)])
+        # The model knows bunches only by the minute, so SUMO's are read no more finely.
+        minutes = np.array_split(densities, max(len(densities) // STEPS_PER_MINUTE, 1))
+        means = np.array([each.mean(axis=0) for each in minutes])
+        return np.array([(means @ each.T).max(axis=1).mean() for each in _stretches(road)])
     if road.zone_reading == "cell":
         # The densest cell is found after the mean: in any one step, some cell has a platoon.
         densities = densities.mean(axis=0, keepdims=True)

@@ -6,7 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 
 from isc_core.arrays import Array
+from isc_core.freeway.runs import arrival_luck
 from isc_core.model.freeway import drivers as choosing
+from isc_core.model.freeway.chance import arrivals
 from isc_core.model.freeway.road import Freeway
 from isc_core.model.freeway.sections import ramp_at
 from isc_core.model.freeway.travellers import BARRED
@@ -15,18 +17,12 @@ from isc_core.scenario.schema import Scenario
 MAINLINE = -1
 
 
-def _turns(expected: float, chance: float, random: np.random.Generator) -> Array:
-    """Gives each arrival's place in the count of those expected.
-
-    Some come in a Poisson stream, and the rest each within a turn of its own. The stream's share
-    is `chance` squared, which gives a minute's count the variance that it has in the model.
-    """
-    in_stream = chance**2
-    evenly = int(expected * (1 - in_stream))
-    turns = (np.arange(evenly) + random.random(evenly)) / (1 - in_stream)
+def _bunched(seconds: Array, chance: float, random: np.random.Generator) -> Array:
+    """Moves some arrivals to any time in their minute. At a `chance` of 1, it moves them all."""
     if not chance:
-        return turns
-    return np.append(turns, expected * random.random(random.poisson(expected * in_stream)))
+        return seconds
+    anywhere = 60 * (seconds // 60 + random.random(len(seconds)))
+    return np.where(random.random(len(seconds)) < chance**2, anywhere, seconds)
 
 
 @dataclass(frozen=True)
@@ -39,8 +35,13 @@ class Drivers:
     rank: list[float]  # the share of drivers whose time is worth more
 
     @classmethod
-    def of_a_day(cls, scenario: Scenario, factor: float, random: np.random.Generator) -> "Drivers":
-        """Draws the day's drivers, whose numbers follow its demand times `factor`."""
+    def of_a_day(
+        cls, scenario: Scenario, factor: float, random: np.random.Generator, day: int = 0
+    ) -> "Drivers":
+        """Each arrives at a random time within a turn of its own, so a day has just its demand.
+
+        With `days.chance`, each minute brings as many as it does on the model's `day`.
+        """
         road, days = scenario.freeway, scenario.conditions
         hours = np.linspace(0, scenario.run.hours, max(round(6 * scenario.run.minutes), 1) + 1)
         mainline = factor * road.demand * days.demand_factor(hours[:-1])
@@ -48,11 +49,16 @@ class Drivers:
             index: mainline * ramp_at(section.on_ramp, hours[:-1] + days.start_hour)
             for index, section in enumerate(road.sections)
         }
+        if days.chance:
+            for source, luck in arrival_luck(scenario, day).items():
+                origin = MAINLINE if source is None else source
+                flows[origin] = arrivals(flows[origin], luck)
         times: list[Array] = []
         for flow in flows.values():
             arrived = np.append(0, np.cumsum(flow * np.diff(hours)))
-            turns = _turns(arrived[-1], days.chance or 0.0, random)
-            times.append(3600 * np.interp(turns, arrived, hours))
+            turns = np.arange(int(arrived[-1]))
+            evenly = 3600 * np.interp(turns + random.random(len(turns)), arrived, hours)
+            times.append(_bunched(evenly, days.chance or 0.0, random))
         seconds = np.concatenate(times)
         order, (kind, rank) = seconds.argsort(), random.random((2, len(seconds)))
         # From the free to the barred: a seed then gives the same day however classes are listed.

@@ -121,6 +121,7 @@ class CheckJob(Job[Opinion]):
                 days[run % len(days)].demand_factor(variation),
                 1000 * seed + run,
                 (number, run) == (0, middle),
+                days[run % len(days)].noise,
             )
             for number, policy in enumerate(policies)
             for run in range(runs)

@@ -23,6 +23,7 @@ class Request:
     demand_factor: float
     seed: int
     wants_files: bool = False
+    day: int = 0  # the model's day whose bunches it meets
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ def run(request: Request, folder: Path) -> Reply:
     seed = str(request.seed % 2**31)
     libsumo.start(["sumo", "-c", str(folder / CONFIGURATION), "--seed", seed, "--no-warnings"])
     try:
-        day = Day(libsumo, request.policy, files.network, request.demand_factor, request.seed)
+        day = Day(
+            libsumo, request.policy, files.network, request.demand_factor, request.seed, request.day
+        )
         return Reply(day.run(), files.texts(day.trips) if request.wants_files else {})
     finally:
         libsumo.close()
