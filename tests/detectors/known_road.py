@@ -18,6 +18,7 @@ def known_road(bottleneck=(26.0, 26.75), capacity=1850):
         "highway.demand": 6900,
         "controllers": [{"kind": "free"}],
         "days.start_hour": 4.5,
+        "days.chance": None,
         "run.minutes": 390,
     }
     return load_scenario("freeway-one-zone").replace(changes)

@@ -17,6 +17,7 @@ SHARED = load_scenario("freeway-one-zone").replace(
         "highway.demand": 4000,
         "days.start_hour": 5,
         "days.variation": 0,
+        "days.chance": None,
         "days.demand": [
             {"hour": 5, "until": 6, "factor": 0.5},
             {"hour": 6, "until": 7, "factor": 1},

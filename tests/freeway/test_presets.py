@@ -31,7 +31,8 @@ def test_on_three_zones_a_high_toll_blocks_the_access_points_and_slows_the_expre
     found = policies("freeway-three-zones")
     fixed, free = found["Fixed"].figures, found["No toll"].figures
     assert fixed.longest_queue > 7  # from the last merge back past both inner access points
-    assert fixed.share_at_45_mph < free.share_at_45_mph < 0.9
+    assert fixed.delay_hours > 3 * free.delay_hours
+    assert not fixed.meets_federal_standard
     lowest = found["Fixed"].traces.express_speed[1].min(axis=0)
     assert lowest[0] < 45 < lowest[2]
 

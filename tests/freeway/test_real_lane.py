@@ -34,7 +34,11 @@ def test_cutting_a_zone_into_five_that_share_its_toll_hardly_changes_the_delay()
 
 
 @pytest.mark.parametrize(
-    "road", [ONE_ZONE.replace({"highway.zone_reading": "cell"}), load_scenario("freeway-one-zone")]
+    "road",
+    [
+        ONE_ZONE.replace({"highway.zone_reading": "cell"}),
+        load_scenario("freeway-one-zone").replace({"days.chance": None}),
+    ],
 )
 def test_cutting_a_section_into_eight_hardly_changes_the_delay_under_pi(road):
     whole = road.replace({"controllers": [PI]})
