@@ -5,7 +5,7 @@ from tests.monitor.lanes import afternoons, lane, saved, slowed
 
 
 def test_from_the_sample_to_ones_own_files_a_comparison_and_a_report(dashboard, tmp_path):
-    page = dashboard.open().click("Freeway").click("Road").click("What happened").page
+    page = dashboard.open().click("Freeway").click("Monitor").page
     headline = page.locator("#monitor .finding").first
     expect(page.locator(".synthetic")).to_be_visible()
     assert dashboard.traces("calendar") == ["Calendar"]
