@@ -131,6 +131,12 @@ def test_a_log_with_one_toll_and_a_travel_time_is_no_station():
     assert survey.toll[0, :, 3] == pytest.approx(TOLLS)
 
 
+def test_a_log_whose_toll_has_an_unknown_heading_is_named():
+    table = LOG.merge(SPANS).rename(columns={"Toll": "Betrag"})
+    assert "reader.log_without_tolls" in codes(tolls_of(table, ROAD).notes)
+    assert tolls_of(table, ROAD, columns=("Betrag=toll",)).toll == pytest.approx(EXPECTED)
+
+
 def test_rival_tolls_are_asked_about():
     table = LOG.rename(columns={"Toll": "Toll A"}).assign(**{"Toll B": 2 * LOG.Toll})
     with refused("reader.rival_tolls", "Toll A", "Toll B"):

@@ -95,7 +95,7 @@ def _by_station(
             is_better = posted[other].is_whole & ~posted[log].is_whole
             toll[is_better, at] = posted[other].toll[is_better]
             state[is_better, at] = posted[other].state[is_better]
-    return toll, state
+    return toll, np.asarray(state)
 
 
 def _note_gaps(state: Array, account: Account) -> None:

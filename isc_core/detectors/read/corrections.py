@@ -7,7 +7,7 @@ import pandas as pd
 
 from isc_core.arrays import Array
 from isc_core.detectors.read import names, repeats
-from isc_core.detectors.read.answers import Account, some_of
+from isc_core.detectors.read.answers import Account, about, some_of
 from isc_core.detectors.read.cells import cells_of
 from isc_core.detectors.read.names import Column
 from isc_core.detectors.read.places import FACTS
@@ -54,6 +54,16 @@ def find_messages(table: Table) -> None:
         cells = cells_of(table, named + table.having("toll", "run"), Account())
         headings = {table.columns[index].name: cells[index] for index in named}
         table.correct({name: "state" for name, own in headings.items() if tells_a_state(name, own)})
+
+
+def note_log_without_tolls(table: Table, rows_a_place: float, account: Account) -> None:
+    """A table of zones that repeats them time after time is a toll log whose toll was not found."""
+    if rows_a_place > 2 and table.having(*names.TIMES) and table.having("zone", "from_position"):
+        text = (
+            "It looks like a toll log, but no column is named as the toll, so no tolls were read "
+            "from it. Give that column the role toll (--columns)."
+        )
+        account.note(Finding("reader.log_without_tolls", about(table.name, text)))
 
 
 def note_unknown_types(table: Table, cells: pd.DataFrame, account: Account) -> None:

@@ -22,6 +22,7 @@ from isc_core.detectors.read.corrections import (
     find_messages,
     hidden_station,
     misnamed,
+    note_log_without_tolls,
     note_unknown_types,
 )
 from isc_core.detectors.read.layouts import PEMS_MINUTES
@@ -76,6 +77,7 @@ class TableReader:
         cells = cells.drop(columns=table.having(*MEASURED))  # text takes most of the memory
         places, codes = places_in(table, cells, answers.decimal)
         if not measures:
+            note_log_without_tolls(table, len(cells) / len(places), account)
             self.described += history.with_dates(table, cells, places, codes, answers)
             return []
         same = pd.factorize(pd.Series([place.identity for place in places]))[0][codes]

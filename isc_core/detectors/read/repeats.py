@@ -15,6 +15,7 @@ from isc_core.errors import InputError
 from isc_core.findings import Finding
 
 Codes = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 KEYS = ["place", "minutes"]
 # Minutes added to the second pass through an hour, so that it stays apart from the first.

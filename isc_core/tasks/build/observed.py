@@ -113,7 +113,7 @@ def _shut_lane_notes(survey: Survey) -> list[Finding]:
     if not is_shut.any():
         return []
     never_open = is_shut.any(axis=0) & np.isnan(survey.toll).all(axis=0)
-    hours = PERIOD_HOURS * never_open.any(axis=1).sum()
+    hours = PERIOD_HOURS * np.sum(np.any(never_open, axis=1))
     text = "While a zone was for carpools only or closed, it is given its mean toll of other days."
     if hours:
         text = (

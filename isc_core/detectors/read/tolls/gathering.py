@@ -177,14 +177,14 @@ def _step(rows: pd.DataFrame, block: Block) -> float | None:
     return step if is_even and not says_when_off else None
 
 
-def _are_dropouts(states: Array, step: float) -> Array:
+def _are_dropouts(states: Array, step: float) -> repeats.Mask:
     """Marks each short row with a toll of zero between two that are priced."""
     is_priced = np.pad(states == State.PRICED, 1)
     is_lone = (states == State.FREE) & is_priced[:-2] & is_priced[2:]
     return np.asarray(is_lone & (step <= _SHORT_ROW_MINUTES))
 
 
-def _are_daily(minutes: Array, is_blank: Array) -> Array:
+def _are_daily(minutes: Array, is_blank: repeats.Mask) -> repeats.Mask:
     """Marks the blanks that come at the same time on most days: the lane is not priced then."""
     by_time = pd.Series(is_blank).groupby(minutes % MINUTES_A_DAY)
     is_daily = (by_time.transform("mean") > 0.5) & (by_time.transform("size") > 1)

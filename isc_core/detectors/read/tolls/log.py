@@ -7,6 +7,7 @@ import numpy as np
 
 from isc_core.arrays import Array
 from isc_core.detectors.read.places import Place
+from isc_core.detectors.read.repeats import Mask
 from isc_core.detectors.read.times import MINUTES_A_DAY, Clock
 from isc_core.detectors.read.tolls.states import OPEN, State
 
@@ -21,7 +22,7 @@ class Posted(NamedTuple):
 
     toll: Array  # the mean while the lane was open to all; NaN if it never was, or none is known
     state: Array  # the `State` that lasted longest
-    is_whole: Array  # rows of the log account for all of the period, with no gap bridged
+    is_whole: Mask  # rows of the log account for all of the period, with no gap bridged
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Log:
         return Posted(toll.round(6), spent.argmax(axis=0).astype(np.int8), stated > 0.99 * minutes)
 
     def _sum(
-        self, values: Array, starts: Array, minutes: float, held: Array | None = None
+        self, values: Array | Mask, starts: Array, minutes: float, held: Array | None = None
     ) -> Array:
         """The integral of the rows' `values` over each period."""
         lasts = self.held if held is None else held
@@ -76,7 +77,7 @@ class Log:
 
         return (until(starts + minutes) - until(starts)).round(6)
 
-    def _is_usually_logged(self, starts: Array) -> Array:
+    def _is_usually_logged(self, starts: Array) -> Mask:
         """Whether half the log's days have a row at that time. Weekends are judged apart."""
         usual = np.zeros(starts.shape, bool)
         if self.cycle:
@@ -93,5 +94,5 @@ class Log:
         return usual
 
 
-def _is_weekend(days: Array) -> Array:
+def _is_weekend(days: Array) -> Mask:
     return np.asarray((days + _FIRST_WEEKDAY) % 7 >= _SATURDAY)

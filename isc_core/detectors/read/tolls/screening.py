@@ -11,6 +11,7 @@ from isc_core.detectors.read.answers import Account, about, some_of
 from isc_core.detectors.read.cells import ERROR_CODES
 from isc_core.detectors.read.places import Place
 from isc_core.detectors.read.readings import Block
+from isc_core.detectors.read.repeats import Mask
 from isc_core.detectors.read.tolls.states import State
 from isc_core.errors import quoted
 from isc_core.findings import Finding
@@ -63,7 +64,7 @@ def _looks_like_cents(block: Block, tolls: pd.Series, account: Account) -> bool:
     return True
 
 
-def odd_rows(tolls: Array) -> Array:
+def odd_rows(tolls: Array) -> Mask:
     """Marks each toll that is far above both its neighbours, and above the rest of its log."""
     if len(tolls) < _TELLING_ROWS:
         return np.zeros(len(tolls), bool)

@@ -10,6 +10,7 @@ from scipy.optimize import nnls
 from isc_core.arrays import Array
 from isc_core.detectors.read.answers import Account, about
 from isc_core.detectors.read.places import Place
+from isc_core.detectors.read.repeats import Mask
 from isc_core.detectors.read.tolls.log import Log
 from isc_core.detectors.read.tolls.roles import zone_key
 from isc_core.detectors.read.tolls.states import OPEN, SHUT, State
@@ -83,9 +84,9 @@ def _in_driving_order(trips: set[tuple[str, str]], along: Mapping[str, float]) -
     return order
 
 
-def _zone_logs(trips: list[Log], zones: list[Place], passes: Array, account: Account) -> list[Log]:
+def _zone_logs(trips: list[Log], zones: list[Place], passes: Mask, account: Account) -> list[Log]:
     """`passes` is (trips, zones), and tells whether the trip goes through the zone."""
-    is_passed = passes.any(axis=0)
+    is_passed = np.asarray(passes.any(axis=0))
     zones = [zone for zone, passed in zip(zones, is_passed, strict=True) if passed]
     passes = passes[:, is_passed]
     changes = [moments for log in trips for moments in (log.minutes, log.minutes + log.held)]
@@ -124,7 +125,7 @@ def _shown(log: Log, moments: Array) -> Array:
     return np.where(holds, [log.tolls[row], log.states[row]], np.nan)
 
 
-def _solved(passes: Array, prices: Array, states: Array) -> Array:
+def _solved(passes: Mask, prices: Array, states: Array) -> Array:
     """The zones' tolls and states at one moment, by non-negative least squares."""
     cancelling.check()
     is_open = np.isin(states, OPEN)
@@ -138,7 +139,7 @@ def _solved(passes: Array, prices: Array, states: Array) -> Array:
     zone_states = np.where(tolls > 0, State.PRICED, State.FREE) * is_served
     if is_open.any() and not (is_open | is_shut).all():
         # A trip with no row may be the one that told two zones apart.
-        is_lost = _is_determined(passes) & ~_is_determined(used)
+        is_lost = _is_determined(passes) & ~_is_determined(passes[is_open])
         zone_states[is_lost] = State.UNKNOWN
         tolls[is_lost] = 0
     for zone in np.flatnonzero(~is_served & passes[is_shut].any(axis=0)):
@@ -146,14 +147,14 @@ def _solved(passes: Array, prices: Array, states: Array) -> Array:
     return np.array([tolls, zone_states])
 
 
-def _is_determined(passes: Array) -> Array:
+def _is_determined(passes: Mask) -> Mask:
     """Whether the trips' prices settle each zone's toll."""
     matrix = passes.astype(float)
     return np.asarray(np.diag(np.linalg.pinv(matrix) @ matrix) > 1 - 1e-6)
 
 
 def _report(
-    file: str, passes: Array, prices: Array, errors: Array, weights: Array, account: Account
+    file: str, passes: Mask, prices: Array, errors: Array, weights: Array, account: Account
 ) -> None:
     typical = float(np.sqrt(np.average(errors**2, weights=weights)))
     worst = float(abs(errors[weights > 0]).max())
