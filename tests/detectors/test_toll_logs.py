@@ -115,7 +115,10 @@ def test_a_log_that_cannot_be_used_is_refused_with_the_cause(table, cause):
 def test_lengths_are_kept_only_where_they_make_up_the_road():
     table = ROAD.assign(**{"Length (km)": 1.609344 * 0.7})
     assert [station.length for station in read(csv(table)).stations] == pytest.approx([0.7] * 4)
-    assert {station.length for station in read(csv(table), leave_out=("S1",)).stations} == {None}
+    rest = read(csv(table), leave_out=("S1",)).stations
+    assert sum(station.length for station in rest) == pytest.approx(4 * 0.7)
+    too_long = ROAD.assign(**{"Length (mi)": 3})
+    assert {station.length for station in read(csv(too_long)).stations} == {None}
 
 
 def test_a_toll_that_is_an_unknown_word_is_a_blank_and_is_named():
