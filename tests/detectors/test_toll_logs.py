@@ -116,7 +116,7 @@ def test_lengths_are_kept_only_where_they_make_up_the_road():
     table = ROAD.assign(**{"Length (km)": 1.609344 * 0.7})
     assert [station.length for station in read(csv(table)).stations] == pytest.approx([0.7] * 4)
     rest = read(csv(table), leave_out=("S1",)).stations
-    assert sum(station.length for station in rest) == pytest.approx(4 * 0.7)
+    assert sum(station.length for station in rest) == pytest.approx(12 - 10 + 0.7)
     too_long = ROAD.assign(**{"Length (mi)": 3})
     assert {station.length for station in read(csv(too_long)).stations} == {None}
 

@@ -87,8 +87,8 @@ def logged_range(survey: Survey) -> tuple[float, float] | None:
     charged = survey.toll > 0
     # A quarter hour in which pricing starts or stops has a mean that no sign showed.
     throughout = charged.copy()
-    throughout[:, 1:] &= charged[:, :-1]
-    throughout[:, :-1] &= charged[:, 1:]
+    throughout[:, 1:] &= survey.toll[:, :-1] != 0
+    throughout[:, :-1] &= survey.toll[:, 1:] != 0
     lowest = survey.toll[throughout if throughout.any() else charged].min()
     highest = survey.toll[charged].max()
     return (
