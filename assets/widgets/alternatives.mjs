@@ -14,7 +14,7 @@ function ChangeBox({ index, change, label, value, storedUnit, scale, usual }) {
 function BringIntoView() {
   const marker = useRef();
   useEffect(() => {
-    marker.current.parentElement.scrollIntoView({ block: "nearest" });
+    marker.current.parentElement.scrollIntoView({ block: "start" });
   }, []);
   return h("span", { ref: marker, hidden: true });
 }

@@ -65,6 +65,17 @@ def test_a_headline_says_when_its_toll_loses_money(reference, net_revenue, code)
     assert kept.figures["loses_money"] == (net_revenue[0] < 0)
 
 
+def test_a_leader_that_gives_up_revenue_or_misses_the_standard_says_so(reference):
+    today, _, priced, *_ = reference.alternatives
+    earning = replace(today, is_priced=True, opening=replace(today.opening, net_revenue=(1e6, 2e6)))
+    slow = replace(priced.opening.figures, meets_federal_standard=False)
+    untolled = replace(priced, is_priced=False, opening=replace(priced.opening, figures=slow))
+    found = replace(reference, alternatives=(earning, untolled))
+    assert account.headline(found).figures["forgone_revenue"] == (1e6, 2e6)
+    said = account.runners_up(found)[0]
+    assert (said.code, said.figures["meeting"]) == ("compare.leader_misses_standard", ["Today"])
+
+
 def compared(*changes, **more):
     listed = [{"changes": each} for each in changes]
     return compare(QUICK.replace({"alternatives": listed, **more}))

@@ -48,7 +48,7 @@ def card(page: Page, index: int) -> html.Div:
         scenario = alternatives.changed_by(today, alternative)
         require_within_limits(scenario)
         changed = scenario
-        toll = html.P([html.B("Toll: "), description.policy(changed)])
+        toll = html.P([html.B("Policy: "), description.policy(changed)])
     except InputError as error:
         toll = html.P(_trouble(today, error), className="trouble", role="status")
     removing = _button("Remove", f"Remove {name}", "remove_alternative", index=index)
@@ -66,10 +66,10 @@ def card(page: Page, index: int) -> html.Div:
     lines = [line.text for line in description.changes(today, alternative)]
     editing = _button("Edit", f"Edit {name}", "edit_alternative", index=index)
     contents = [
-        html.H3(name),
+        html.Div([html.H3(name), editing, removing], className="title"),
         html.Ul([html.Li(text) for text in lines or ["The road is today's."]]),
         toll,
-        widgets.row(_cost_box(index), editing, removing),
+        _cost_box(index),
     ]
     return html.Div(contents, className="alternative", key=f"closed {index}")
 

@@ -92,7 +92,7 @@ def _answer(page: Page, result: JobResult[Comparison]) -> list[Any]:
         html.P(account.headline(found), className="finding"),
         html.Ul([html.Li(text) for text in account.runners_up(found)]),
         html.Div(warning),
-        widgets.table("The alternatives, best first", *account.standings(found)),
+        widgets.table("The alternatives, best first", *account.standings(found), look="standings"),
         widgets.note(account.reconciliation(found)),
         widgets.row(*buttons),
         look="wide",

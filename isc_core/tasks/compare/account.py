@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from isc_core.findings import Finding, paragraph
-from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name
+from isc_core.freeway.figures import MEETS_STANDARD
+from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name, peak_share
 from isc_core.scenario.cautions import run_hours
 from isc_core.tasks.compare import description
 from isc_core.tasks.compare.alternatives import applied
@@ -32,10 +33,10 @@ from isc_core.wording import (
 
 _TIE = 0.02  # of the leader's net value
 _LANES_IN_BRIEF = {
-    "compare.no_express_lane": "none",
-    "compare.unreliable_lane": "misses the speed standard",
-    "compare.reliable_lane": "meets the speed standard",
-    "compare.reliable_at_first": "meets it only at first",
+    "compare.no_express_lane": "no lane",
+    "compare.unreliable_lane": "no",
+    "compare.reliable_lane": "yes",
+    "compare.reliable_at_first": "only at first",
 }
 
 
@@ -57,10 +58,10 @@ def lane(each: Outcome) -> Finding:
     if each.opening.figures.share_at_45_mph is None:
         return Finding("compare.no_express_lane", "no express lane")
     if not each.opening.figures.meets_federal_standard:
-        return Finding("compare.unreliable_lane", "an unreliable lane")
+        return Finding("compare.unreliable_lane", "a lane that misses the speed standard")
     if each.horizon.figures.meets_federal_standard:
-        return Finding("compare.reliable_lane", "a reliable lane")
-    return Finding("compare.reliable_at_first", "a lane reliable only at first")
+        return Finding("compare.reliable_lane", "a lane that meets the speed standard")
+    return Finding("compare.reliable_at_first", "a lane that meets the standard only at first")
 
 
 def _figures(each: Outcome) -> dict[str, object]:
@@ -124,7 +125,34 @@ def headline(found: Comparison) -> Finding:
         verdict = Finding("compare.keep_a_toll", "Keep a toll, but change the road or its rules")
     else:
         verdict = Finding("compare.pricing_wins", "Pricing is worth most")
-    return verdict.reworded(f"{verdict}: “{best.name}” {_outcome(best)}", **_figures(best))
+    text = f"{verdict}: “{best.name}” {_outcome(best)}"
+    forgone = None
+    if today.is_priced and not best.is_priced and today.opening.net_revenue[0] > 0:
+        forgone = today.opening.net_revenue
+        text += f" It gives up today's net revenue of {_span(forgone)} a year."
+    return verdict.reworded(text, forgone_revenue=forgone, **_figures(best))
+
+
+def _standard(found: Comparison) -> Iterator[Finding]:
+    """The order takes no account of the speed standard, which may bind the agency."""
+    best = found.ranked()[0]
+    share = best.opening.figures.share_at_45_mph
+    if share is None or lane(best).code == "compare.reliable_lane":
+        return
+    road = found.scenario.freeway
+    failing = best.horizon if best.opening.figures.meets_federal_standard else best.opening
+    when = "when it opens" if failing is best.opening else f"in year {found.rules.years}"
+    text = (
+        f"Under “{best.name}”, the express lane holds {road.standard_text} for "
+        f"{peak_share(failing.figures.share_at_45_mph)} of the peak {when}, and the standard asks "
+        f"for {percent(road.standard_share)}."
+    )
+    meeting = [each.name for each in found.ranked() if lane(each).code == "compare.reliable_lane"]
+    if meeting:
+        text += f" The best that meets it in both years is “{meeting[0]}”."
+    else:
+        text += " Nothing in the ranking meets it in both years, today's road included."
+    yield Finding("compare.leader_misses_standard", text, name=best.name, meeting=meeting)
 
 
 def break_even(found: Comparison, each: Outcome) -> Finding:
@@ -141,6 +169,7 @@ def break_even(found: Comparison, each: Outcome) -> Finding:
 def runners_up(found: Comparison) -> list[Finding]:
     best, *others = found.ranked()
     sentences = [break_even(found, each) for each in found.unranked()]
+    sentences += _standard(found)
     priced = [each for each in others if each.is_priced and each is not found.alternatives[0]]
     if priced and not best.is_priced:
         text = f"The best priced alternative, “{priced[0].name}”, {_outcome(priced[0])}"
@@ -212,6 +241,8 @@ def cautions(found: Comparison) -> Iterator[Finding]:
             years = [year for year in YEARS if test(getattr(each, year))]
             if years:
                 named.append(f"{each.name} ({listed(years)})")
+        if len(named) == len(found.alternatives):
+            return "today's road and every alternative"
         return listed(named)
 
     today, *others = found.alternatives
@@ -276,6 +307,11 @@ def delay_table(found: Comparison) -> Table:
     return table_of(rows)
 
 
+def _net(year: Year) -> str:
+    low, high = year.net_revenue
+    return f"loses {_span((-high, -low))}" if high < 0 else _span((low, high))
+
+
 def standings(found: Comparison) -> Table:
     """The few figures that a decision rests on, best first."""
     rows = []
@@ -287,8 +323,8 @@ def standings(found: Comparison) -> Table:
                 "Best first": each.name,
                 f"Net value over {counted(found.rules.years, 'year')}": worth,
                 f"Person-hours saved a day, {_demand(found)}": _signed(year.person_hours_saved),
-                "Net revenue a year": _span(year.net_revenue) if each.is_priced else "no toll",
-                "Express lane": _LANES_IN_BRIEF[lane(each).code],
+                "Net revenue a year": _net(year) if each.is_priced else "no toll",
+                MEETS_STANDARD: _LANES_IN_BRIEF[lane(each).code],
             }
         )
     return table_of(rows)
@@ -381,7 +417,8 @@ def basis(found: Comparison) -> str:
         f"{dollars(rules.value_of_hour)} a person-hour, {dollars(rules.transaction_cost)} a "
         f"transaction, and a discount rate of {percent(rules.discount_rate)}. Revenue spans the "
         "value of time halved and doubled. The order is by net present value: time saved, less the "
-        "costs of collecting and building. Tolls are a transfer, and count as neither."
+        "costs of collecting and building. Tolls only pass from drivers to the agency, so they "
+        "count as neither a benefit nor a cost."
     )
 
 

@@ -1,5 +1,6 @@
 """An alternative in plain words: each of its changes, and the policy that it runs."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,10 +22,10 @@ ADDED_LANES = "added_general_lanes"  # stands for that key among the paths of a 
 _PAYS = re.compile(r"highway\.travellers\.\d+\.pays")
 _LANES = re.compile(r"highway\.sections\.(\d+)\.(general|express)_lanes")
 _PAYING: dict[Pays, str] = {
-    1: "Paying the full toll",
-    0.5: "Paying half",
-    0: "Riding free",
-    BARRED: "Barred",
+    1: "pay the full toll",
+    0.5: "pay half the toll",
+    0: "ride free",
+    BARRED: "are barred",
 }
 _PARTS = {
     "highway.travellers": "the travellers",
@@ -73,24 +74,33 @@ def changes(today: Scenario, alternative: Alternative) -> list[Change]:
     return lines
 
 
+def _paying(pays: Pays) -> str:
+    return _PAYING.get(pays) or f"pay {percent(float(pays))} of the toll"
+
+
 def _who_pays(today: Scenario, left: dict[str, Any]) -> Iterator[Change]:
+    """Classes whose terms change in the same way share a sentence."""
     paths = tuple(path for path in left if _PAYS.fullmatch(path) or path == "highway.travellers")
     if not paths:
         return
-    with suppress(InputError):
+    try:
         road = today.replace({path: left[path] for path in paths}).freeway
-        groups: dict[Pays, list[str]] = {pays: [] for pays in _PAYING}
-        for name, each in zip(class_names(road), road.classes, strict=True):
-            groups.setdefault(each.pays, []).append(name)
-        sentences = ["Change who may use the express lane."]
-        for pays, names in groups.items():
-            if names:
-                paying = _PAYING.get(pays) or f"Paying {percent(float(pays))} of the toll"
-                sentences.append(f"{paying}: {', '.join(names)}.")
-        people = [(each.share, each.occupancy) for each in road.classes]
-        if people != [(each.share, each.occupancy) for each in today.freeway.classes]:
-            sentences.append("The travellers' shares or occupancies also differ from today's.")
-        yield Change(" ".join(sentences), paths)
+    except InputError:
+        return
+    before = dict(zip(class_names(today.freeway), today.freeway.classes, strict=True))
+    alike: dict[str, list[str]] = {}
+    for name, each in zip(class_names(road), road.classes, strict=True):
+        terms = _paying(each.pays)
+        if name in before and before[name].pays == each.pays:
+            continue
+        if name in before:
+            terms += f" (today they {_paying(before[name].pays)})"
+        alike.setdefault(terms, []).append(f"“{name}”")
+    sentences = [f"{listed(names)} vehicles {terms}." for terms, names in alike.items()]
+    people = [(each.share, each.occupancy) for each in road.classes]
+    if people != [(each.share, each.occupancy) for each in today.freeway.classes]:
+        sentences.append("The travellers' shares or occupancies differ from today's.")
+    yield Change(" ".join(sentences) or "Who may use the express lane is as it is today.", paths)
 
 
 def _more_lanes(added: int, group: str, where: str) -> str:
@@ -171,9 +181,15 @@ def policy(scenario: Scenario) -> str:
         return "There is no express lane, and so no toll."
     if not scenario.freeway.has_payers:
         return "Nobody pays a toll."
+    words = controller.in_words()
+    if controller.reads:
+        rules = scenario.rules_for(controller)
+        limits = [end for zone in range(scenario.freeway.tolls) for end in rules.range_in(zone)]
+        if all(map(math.isfinite, limits)):
+            words += f", with tolls from {dollars(min(limits))} to {dollars(max(limits))}"
     if controller.given_name:
-        return f"{controller.in_words()} (“{controller.given_name}”)."
-    return f"{controller.in_words()}."
+        words += f" (“{controller.given_name}”)"
+    return f"{words}."
 
 
 def table(today: Scenario) -> Table:
