@@ -26,7 +26,6 @@
     const [problem, refusal, away, busy, slow, pending, cancelled, reading, notice, cautions, dismissed] =
       ["problem", "refusal", "away", "busy", "slow", "pending", "cancelled", "reading", "notice", "cautions", "dismissed"].map(tuner.useValue);
     const intercepted = tuner.useValue("intercepted");
-    const mode = tuner.useValue("mode"); // a notice that stays for as long as it holds
     const offers = (said) => Object.entries(said.offers).map(([label, action]) => h("button", { key: label, onClick: () => tuner.act(action) }, label));
     const unseen = cautions.filter((text) => !dismissed.includes(text));
     const message = (text, label, onClick, look = "") => h("p", { className: `message ${look}` },
@@ -40,7 +39,6 @@
         notice && h("p", { className: `message ${notice.is_question ? "caution" : "calm"}` }, h("span", null, notice.text),
           offers(notice),
           h("button", { onClick: () => tuner.dismiss("notice") }, "Dismiss")),
-        mode && h("p", { className: "message caution" }, h("span", null, mode.text), offers(mode)),
         unseen.length > 0 && message(unseen.join(" "), "Noted", () => tuner.dismiss("cautions"), "caution"),
         cancelled && message("Cancelled. The charts are not of these settings.", "Run them", () => tuner.set({}), "calm"),
         busy && message("The server is busy. Your settings are kept, and the page will try again.", null, null, "calm")),

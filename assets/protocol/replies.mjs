@@ -42,7 +42,6 @@ function takeMessages(state, reply, step) {
   else if (reply.scenario) state.notice = null;
   state.problem = reply.problem ?? null;
   state.refusal = reply.refusal ?? state.refusal;
-  state.mode = reply.mode ?? null;
   state.embeddable = reply.embeddable ?? state.embeddable;
 }
 

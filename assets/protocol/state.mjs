@@ -26,7 +26,6 @@ export const initialState = (preferences) => ({
   problem: null, // what is wrong with the draft
   refusal: null, // why the last action was not carried out
   notice: null, // what the last action did, or offers; it goes when the scenario is replaced
-  mode: null, // a notice that stays for as long as it holds
   embeddable: null, // the charts and sliders that the server last offered to embed
   qr: undefined,
   shown: "", // the options that the link carries

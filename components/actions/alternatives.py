@@ -55,8 +55,10 @@ def edit_alternative(page: Page, index: Index | None = None) -> None:
     """Opens an alternative's editor. With no `index`, it opens that of a new alternative."""
     today = page.scenario
     if index is None:
-        index = len(today.alternatives or ())
-        page.adopt(alternatives.with_alternative(today, index, Alternative(name=OWN_NAME)))
+        blank = Alternative(name=OWN_NAME)
+        listed = today.alternatives or ()
+        index = listed.index(blank) if blank in listed else len(listed)
+        page.adopt(alternatives.with_alternative(today, index, blank))
     alternative = _listed(page, index)
     if any(alternatives.is_of_a_policy(today, path) for path in alternative.changes):
         with suppress(InputError):  # an older file gives its policy among its changes
@@ -65,12 +67,14 @@ def edit_alternative(page: Page, index: Index | None = None) -> None:
     page.choose(alternative=index)
 
 
-def remove_alternative(page: Page, index: Index) -> None:
-    _listed(page, index)
-    name = alternatives.names(page.scenario)[index + 1]
-    page.adopt(edits.without(page.scenario, f"alternatives.{index}"))
+def remove_alternative(page: Page, called: str) -> None:
+    """It goes by its name, so that a second click does not remove the next one too."""
+    names = alternatives.names(page.scenario)[1:]
+    if called not in names:
+        return
+    page.adopt(edits.without(page.scenario, f"alternatives.{names.index(called)}"))
     page.choose(alternative=None)
-    page.tell(f"“{name}” is removed.", {"Undo": {"name": "undo"}})
+    page.tell(f"“{called}” is removed.", {"Undo": {"name": "undo"}})
 
 
 def add_change(page: Page, index: Index, value: str) -> None:

@@ -77,7 +77,6 @@ class Reply(_Part):
     problem: Problem | None = None
     refusal: str | None = None  # why the action was not carried out
     notice: Notice | None = None
-    mode: Notice | None = None  # a notice that stays for as long as it holds
     cautions: list[str] = []
     download: Download | None = None
     embeddable: Embeddable | None = None

@@ -71,7 +71,7 @@ def test_a_leader_that_gives_up_revenue_or_misses_the_standard_says_so(reference
     slow = replace(priced.opening.figures, meets_federal_standard=False)
     untolled = replace(priced, is_priced=False, opening=replace(priced.opening, figures=slow))
     found = replace(reference, alternatives=(earning, untolled))
-    assert account.headline(found).figures["forgone_revenue"] == (1e6, 2e6)
+    assert account.headline(found).figures["forgone_revenue"] == [1e6, 2e6]
     said = account.runners_up(found)[0]
     assert (said.code, said.figures["meeting"]) == ("compare.leader_misses_standard", ["Today"])
 
@@ -134,6 +134,14 @@ def test_tuning_keeps_the_kind_of_policy_and_harms_neither_year():
             after.figures.meets_federal_standard > before.figures.meets_federal_standard
         )
         assert gains_standard or after.person_hours_saved >= before.person_hours_saved
+
+
+def test_a_schedule_that_tuning_replaces_is_named_as_what_runs():
+    dear = {"kind": "schedule", "slots": [{"hour": 0, "tolls": [15]}]}
+    listed = [{"changes": {"highway.travellers.0.pays": 1}, "policy": dear}]
+    found = compare(QUICK.replace({"alternatives": listed, "appraisal.growth": 0}), tune=True)
+    assert found.alternatives[1].policy == "PI"
+    assert "compare.tuned" in codes(account.runners_up(found))
 
 
 def test_it_says_when_pricing_is_not_best_and_what_would_change_that(reference):

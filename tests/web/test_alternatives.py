@@ -79,3 +79,16 @@ def test_a_tab_left_in_the_middle_of_the_older_editing_loses_nothing(ask):
     assert (opened.appraisal.years, opened.alternatives[0].capital_cost) == (12, 5e6)
     assert opened.alternatives[0].changes == {"highway.travellers.0.pays": 1}
     assert policy_of(opened, 0).toll == 4
+
+
+@pytest.mark.parametrize(
+    ("action", "count"),
+    [
+        ({"name": "edit_alternative"}, 5),
+        ({"name": "remove_alternative", "called": "Carpools of three"}, 3),
+    ],
+)
+def test_a_double_click_adds_or_removes_one_alternative(ask, action, count):
+    once = from_token(ask(TODAY.copy_with(alternatives=CARPOOL.alternatives), action)["link"])
+    assert len(once.alternatives) == count
+    assert from_token(ask(once, action)["link"]) == once

@@ -51,7 +51,7 @@ def card(page: Page, index: int) -> html.Div:
         toll = html.P([html.B("Policy: "), description.policy(changed)])
     except InputError as error:
         toll = html.P(_trouble(today, error), className="trouble", role="status")
-    removing = _button("Remove", f"Remove {name}", "remove_alternative", index=index)
+    removing = _button("Remove", f"Remove {name}", "remove_alternative", called=name)
     if page.options.alternative == index:
         closing = widgets.setter("Done", {"options.alternative": None})
         contents = [
@@ -167,7 +167,7 @@ def _change_picker(
             if pattern.fullmatch(path) and paths.is_in_use(today, path)
         }
     choices = {"": "Choose one…"}
-    groups = {}
+    groups: dict[str, str] = {}
     for heading, offered in by_heading.items():
         choices |= offered
         groups |= dict.fromkeys(offered, heading)

@@ -63,7 +63,7 @@ class CompareJob(Job[Comparison]):
 
     def _blocks(self, policy: Scenario, runs_a_year: int) -> float:
         years = 2 * runs_a_year * blocks_for(policy.run.starts)
-        if self.tune and _can_be_tuned(policy):
+        if self.tune and _is_priced(policy):
             return 3 * years + 2 * runs_in(_TUNING) / WIDTH
         return years
 
@@ -86,7 +86,7 @@ class CompareJob(Job[Comparison]):
         solved = solver.both_years(policies)
         tunings: list[Tuning] = ["not tried"] * len(policies)
         for place, policy in enumerate(policies):
-            if not (place and self.tune and _can_be_tuned(policy)):
+            if not (place and self.tune and _is_priced(policy)):
                 continue
             tunings[place] = "no better"
             # A toll that suits the opening year may be far too low for the horizon's traffic.
@@ -198,20 +198,19 @@ class _Solver:
         return _Solved(run.figures, fixed.figures, others, gap)
 
 
-def _can_be_tuned(policy: Scenario) -> bool:
-    return _is_priced(policy) and policy.controllers[0].search_plan is not None
-
-
 def _tuned(policy: Scenario, traffic: float, spend: Callable[[float], None]) -> Scenario:
     """The same kind of policy, set for the least delay within the standard on random days.
 
-    Those days have `traffic` times the road's own demand.
+    Those days have `traffic` times the road's own demand. A kind that has no quick search, such
+    as a schedule, gives way to PI.
     """
     loaded = policy.copy_with(highway=policy.freeway.with_traffic_times(traffic))
     random = np.random.default_rng(0)
     standard = policy.freeway.standard_share
     judge = Judge(loaded, "delay", standard, 0.0, random, lambda runs: spend(runs / WIDTH))
-    best = search(judge, spaces.of_kind(type(policy.controllers[0]), loaded), _TUNING)
+    kind = type(policy.controllers[0])
+    space = spaces.of_kind(kind, loaded) if kind.search_plan else spaces.pi(loaded)
+    best = search(judge, space, _TUNING)
     return policy.under(best.controllers[0])
 
 
@@ -233,7 +232,6 @@ def compare(
     """A freeway `scenario` beside its alternatives, or beside the usual ones if it lists none.
 
     Each runs today's policy, unless it has another. `tune` first tunes the toll of each that is
-    priced, keeping its kind. `progress` is told the share that is done, and may raise to stop
-    the work.
+    priced. `progress` is told the share that is done, and may raise to stop the work.
     """
     return CompareJob.call(locals())
