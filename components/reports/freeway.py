@@ -68,7 +68,7 @@ def _compared(page: Page) -> list[Part]:
     compared = Part(
         "What was compared",
         tables=[description.table(found.scenario)],
-        charts=[alternatives.chart(page, found)],
+        charts=[alternatives.chart(page, found, in_print=True)],
         starts_page=True,
     )
     method = Part(

@@ -8,7 +8,7 @@ from isc_core.charts.theme import Figure, Theme
 from isc_core.tasks.compare.comparison import Comparison, Outcome
 
 _LABEL_LETTERS = 46  # as many as fit across a phone
-_ROW_PIXELS = 60
+_ROW_PIXELS = 64
 _AXIS_PIXELS = 100  # with the legend
 _BAR_WIDTH = 0.24  # of a row, whose upper half holds the name
 
@@ -64,5 +64,9 @@ def hours_saved(theme: Theme, found: Comparison) -> Figure:
     labels = [_label(theme, each, row) for row, each in enumerate(order)]
     figure = theme.figure(bars, x, y, annotations=labels)
     figure["layout"]["margin"]["l"] = 8
-    figure["layout"]["meta"]["pictureHeight"] = _AXIS_PIXELS + _ROW_PIXELS * len(order)
     return figure
+
+
+def height(found: Comparison) -> int:
+    """The pixels that `hours_saved` needs, so that no name runs into another's bars."""
+    return _AXIS_PIXELS + _ROW_PIXELS * (len(found.alternatives) - 1)

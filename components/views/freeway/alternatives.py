@@ -9,7 +9,7 @@ from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
 from components.views import job_panel, previews
 from components.views.freeway import alternative_cards
-from isc_core.charts.alternatives import hours_saved
+from isc_core.charts.alternatives import height, hours_saved
 from isc_core.errors import InputError
 from isc_core.findings import Finding
 from isc_core.parameters import declared
@@ -70,9 +70,11 @@ def render(page: Page) -> html.Div:
     return widgets.grid("alternatives", *cards, assumed)
 
 
-def chart(page: Page, found: Comparison) -> widgets.Widget:
+def chart(page: Page, found: Comparison, in_print: bool = False) -> widgets.Widget:
     caption = "Time saved against today, in order of worth once costs are counted."
     figure = hours_saved(page.theme, found)
+    if in_print:
+        figure["layout"]["height"] = height(found)
     return widgets.chart("saved", "Time saved for people", caption, figure, look="wide")
 
 
@@ -97,8 +99,7 @@ def _answer(page: Page, result: JobResult[Comparison]) -> list[Any]:
         widgets.row(*buttons),
         look="wide",
     )
-    rows = {"--rows": len(found.alternatives) - 1}
-    bars = html.Div(chart(page, found), className="wide", style=rows)
+    bars = html.Div(chart(page, found), className="wide", style={"--height": f"{height(found)}px"})
     return [verdict, bars, _evidence(found, cautions)]
 
 
