@@ -23,7 +23,7 @@ def hour_of_day(label: str, help: str) -> Parameter:
     return Parameter(label, help, unit="h", limits=(0, 24), slider=(0, 24))
 
 
-_Edge = Annotated[float, hour_of_day("Hours", "From and until.")]
+_Edge = Annotated[float, hour_of_day("Hours", "The start and end, as hours of the day.")]
 Spans = Annotated[tuple[tuple[_Edge, _Edge], ...], Field(max_length=MAX_PEAKS)]
 
 
@@ -31,7 +31,8 @@ def check_spans(spans: Spans, field: str) -> None:
     for index, (start, end) in enumerate(spans):
         if not span_length(start, end):
             raise ContradictionError(
-                f"{{0}} ends as it starts ({start:g}). The whole day is [0, 24].",
+                f"{0} starts and ends at the same hour ({start:g}). For the whole day, give [0, "
+                "24].",
                 f"{field}.{index}",
             )
 
@@ -43,9 +44,11 @@ def is_within(span: tuple[float, float], clock_hours: Value) -> Value:
 class Point(Settings):
     """A value at an hour of the day. With `until`, it holds from that hour to this one."""
 
-    hour: Annotated[float, hour_of_day("Hour of day", "By the clock, not from the run's start.")]
+    hour: Annotated[
+        float, hour_of_day("Hour of day", "The time of day, not the time since the run began.")
+    ]
     until: float | None = hour_of_day(
-        "Until", "The hour to which the value holds, as a count for an interval does."
+        "Until", "The value stays constant until this hour, like a count that covers an interval."
     ).default(None)
 
     @property
@@ -63,7 +66,7 @@ class DemandPoint(Point):
         float,
         Parameter(
             "Demand factor",
-            "Demand at that hour, as a multiple of the highway's.",
+            "The demand at that hour, as a multiple of the highway's demand.",
             unit="× Q",
             limits=(0, 10),
             slider=(0, 1.5),
@@ -151,7 +154,7 @@ class Incident(Settings):
         float,
         Parameter(
             "Lasts",
-            "How long capacity stays cut.",
+            "How long the capacity stays reduced.",
             unit="min",
             limits=(0.01, 1e6),
             slider=(5, 480),
@@ -169,7 +172,7 @@ class Incident(Settings):
     ]
     segment: int = Parameter(
         "Segment",
-        "Which segment, or section of a freeway, it blocks; counted from 1.",
+        "The segment, or freeway section, that the incident blocks. The first is number 1.",
         limits=(1, MAX_PARTS),
         slider=(1, 4),
         rare=True,
@@ -189,14 +192,14 @@ class Days(Settings):
     ).default(0.0)
     drift_per_day: float = Parameter(
         "Drift in willingness to pay",
-        "Each day drivers act as if the toll were this much lower.",
+        "With each day that passes, drivers act as if the toll were this much lower.",
         unit="$/day",
         limits=(-100, 100),
         slider=(-2, 2),
     ).default(0.0)
     variation: float | None = Parameter(
         "Day-to-day variation",
-        "The standard deviation of a freeway day's demand: 0.04 is 4%.",
+        "How much a freeway's demand varies between days, as a standard deviation: 0.04 is 4%.",
         limits=(0, 0.5),
         slider=(0, 0.15),
         when_on=0.04,
@@ -204,8 +207,9 @@ class Days(Settings):
     ).default(None)
     chance: float | None = Parameter(
         "Bunching",
-        "How much a freeway's arrivals and lane choices vary from minute to minute. At 1, they "
-        "vary as much as those of drivers who act independently. Off, traffic is smooth.",
+        "How much a freeway's arrivals and lane choices vary at random from minute to minute. "
+        "At 1, they vary as if each driver acted independently. When this is off, traffic is "
+        "smooth.",
         limits=(0, 1),
         slider=(0, 1),
         when_on=1,

@@ -30,7 +30,7 @@ DEFAULT_READINGS_PER_PERIOD = 32
 
 OMEGA = Parameter(
     "Dither frequency",
-    "Dither cycles per ε_p hours; one for each toll.",
+    "The number of dither cycles in ε_p hours. Give one frequency for each toll.",
     symbol="ω",
     limits=(1e-3, 1000),
     slider=(0.2, 5),
@@ -42,7 +42,8 @@ OMEGA = Parameter(
 class Dither(Settings):
     eps_a: float = Parameter(
         "Dither amplitude",
-        "How far the toll is wiggled to feel the cost's slope.",
+        "The size of the dither: a small oscillation added to the toll to measure the cost's "
+        "slope.",
         symbol="ε_a",
         unit="$",
         limits=(1e-6, 100),
@@ -52,7 +53,7 @@ class Dither(Settings):
     ).default(0.1)
     eps_p: float = Parameter(
         "Dither period",
-        "The length of one wiggle when ω is 1.",
+        "The duration of one dither cycle when ω is 1.",
         symbol="ε_p",
         unit="h",
         limits=(1e-6, 1000),

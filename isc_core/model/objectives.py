@@ -33,7 +33,7 @@ class Objective(Settings):
     kind: str
     rho_ref: float = Parameter(
         "Target density",
-        "The density that the MSE is measured against.",
+        "The density to aim for. The mean squared error (MSE) is measured against it.",
         symbol="ρ_ref",
         unit="veh/mi",
         limits=(0.1, 1000),
@@ -41,7 +41,8 @@ class Objective(Settings):
     ).default(20.0)
     speed_penalty: float = Parameter(
         "Penalty below {45 mph}",
-        "Cost added, times the square of the express lane's shortfall from {45 mph}.",
+        "Adds a cost when the express lane is slower than {45 mph}: this weight times the "
+        "square of the shortfall.",
         symbol="w",
         unit="per mph²",
         limits=(0, 1e6),

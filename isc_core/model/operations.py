@@ -22,7 +22,7 @@ OF_A_FREEWAY = (*BY_THE_MILE, "carpools_only_density")
 class Operations(Settings):
     update_minutes: float | None = Parameter(
         "Update interval",
-        "The sign holds each toll this long.",
+        "How long the sign shows each toll before it is updated.",
         symbol="Δ",
         unit="min",
         limits=(1e-3, 1440),
@@ -32,7 +32,7 @@ class Operations(Settings):
     ).default(None)
     average_minutes: float | None = Parameter(
         "Averaging",
-        "The controller sees the mean of the readings over this long.",
+        "The controller sees the detector readings averaged over this much time.",
         unit="min",
         limits=(1e-3, 1440),
         slider=(0.5, 60),
@@ -41,7 +41,7 @@ class Operations(Settings):
     ).default(None)
     toll_step: float | None = Parameter(
         "Price step",
-        "Posted tolls are rounded, half up, to a multiple of this.",
+        "Posted tolls are rounded to the nearest multiple of this amount. Halves round up.",
         unit="$",
         limits=(1e-4, 100),
         slider=(0.01, 1),
@@ -52,7 +52,7 @@ class Operations(Settings):
         float | tuple[float, ...] | None,
         Parameter(
             "Lowest toll",
-            "The sign never shows less. A freeway may list one for each zone.",
+            "The sign never shows a lower toll. On a freeway, you can give one for each zone.",
             unit="$",
             limits=(-1000, 1000),
             slider=(-10, 5),
@@ -63,7 +63,7 @@ class Operations(Settings):
         float | tuple[float, ...] | None,
         Parameter(
             "Highest toll",
-            "The sign never shows more. A freeway may list one for each zone.",
+            "The sign never shows a higher toll. On a freeway, you can give one for each zone.",
             unit="$",
             limits=(-1000, 1000),
             slider=(1, 30),
@@ -72,7 +72,8 @@ class Operations(Settings):
     ] = None
     toll_min_per_mile: float | None = Parameter(
         "Lowest toll by length",
-        "Times a zone's length. Its sign shows no less than this, or than the lowest toll.",
+        "This rate times a zone's length is the zone's minimum toll. If the lowest toll is "
+        "higher, that applies instead.",
         unit="$/mi",
         limits=(0, 100),
         slider=(0, 1),
@@ -81,7 +82,8 @@ class Operations(Settings):
     ).default(None)
     toll_max_per_mile: float | None = Parameter(
         "Highest toll by length",
-        "Times a zone's length. Its sign shows no more than this, or than the highest toll.",
+        "This rate times a zone's length is the zone's maximum toll. If the highest toll is "
+        "lower, that applies instead.",
         unit="$/mi",
         limits=(0, 100),
         slider=(0.25, 5),
@@ -98,7 +100,8 @@ class Operations(Settings):
     ).default(None)
     trip_max: float | None = Parameter(
         "Cap on a trip",
-        "The tolls of all the zones together never come to more: each is scaled down to fit.",
+        "The most that the tolls of all zones may add up to. Above it, every zone's toll is "
+        "scaled down to fit.",
         unit="$",
         limits=(-1000, 8000),
         slider=(1, 40),
@@ -106,7 +109,8 @@ class Operations(Settings):
     ).default(None)
     carpools_only_density: float | None = Parameter(
         "Carpools only above",
-        "Above this reading a zone shuts out all who pay in full, until it is a tenth lower.",
+        "Above this density, a zone closes to drivers who pay the full toll. It reopens when "
+        "the density is 10% below this value.",
         unit="veh/mi",
         limits=(0.1, 1000),
         slider=(10, 60),
@@ -122,7 +126,7 @@ class Operations(Settings):
     ).default(None)
     seed: int | None = Parameter(
         "Noise seed",
-        "The same seed gives the same noise. Without one it is 0.",
+        "The same seed gives the same random noise. The default seed is 0.",
         limits=(0, 2**32 - 1),
         slider=(0, 50),
         whole=True,
@@ -238,7 +242,7 @@ class Operations(Settings):
         for name, values in self.lists_by_zone().items():
             if len(values) != tolls:
                 raise ContradictionError(
-                    f"{{0}} lists {len(values)}, but the road needs {tolls}: one a zone.",
+                    f"{0} lists {len(values)}, but the road needs {tolls}: one for each zone.",
                     f"operations.{name}",
                 )
 

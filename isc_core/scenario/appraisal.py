@@ -21,7 +21,7 @@ class Alternative(Settings):
     policy: _Policy | None = None
     added_general_lanes: int | None = Parameter(
         "General lanes added",
-        "Along the whole road, however it is cut into sections. A negative number removes lanes.",
+        "Lanes added along the whole road, in every section. A negative number removes lanes.",
         limits=(-11, 11),
         slider=(-1, 2),
         whole=True,
@@ -29,7 +29,7 @@ class Alternative(Settings):
     ).default(None)
     capital_cost: float | None = Parameter(
         "Capital cost",
-        "Spent before the opening year.",
+        "The money spent before the opening year.",
         unit="$",
         limits=(0, 1e12),
         slider=(1e5, 1e9),
@@ -39,37 +39,56 @@ class Alternative(Settings):
 
 class Appraisal(Settings):
     growth: float = Parameter(
-        "Growth a year", "Of demand: 0.01 is 1%.", limits=(-0.2, 0.2), slider=(0, 0.04)
+        "Growth a year",
+        "The yearly growth of demand: 0.01 is 1%.",
+        limits=(-0.2, 0.2),
+        slider=(0, 0.04),
     ).default(0.01)
     years: int = Parameter(
-        "Years", "From opening to the horizon.", limits=(1, 100), slider=(1, 40), whole=True
+        "Years",
+        "The number of years from opening to the end of the appraisal.",
+        limits=(1, 100),
+        slider=(1, 40),
+        whole=True,
     ).default(20)
     elasticity: float = Parameter(
         "Elasticity",
-        "At −0.5, an hour whose trips take 2% longer loses 1% of them. 0 fixes the demand.",
+        "How demand responds to travel time. At −0.5, an hour in which trips take 2% longer "
+        "loses 1% of its trips. At 0, demand is fixed.",
         limits=(-3, 0),
         slider=(-1, 0),
     ).default(-0.5)
     other_minutes: float = Parameter(
         "Rest of a trip",
-        "The time spent on other roads.",
+        "The part of a trip's time that is spent on other roads.",
         unit="min",
         limits=(0, 600),
         slider=(0, 60),
     ).default(20.0)
     days_a_year: float = Parameter(
-        "Days a year", "That are like the run's.", limits=(1, 366), slider=(200, 365)
+        "Days a year",
+        "How many days in a year have traffic like the simulated days.",
+        limits=(1, 366),
+        slider=(200, 365),
     ).default(250.0)
     value_of_hour: float = Parameter(
         "Worth of a person-hour",
-        "To society. It does not change what drivers choose.",
+        "The value to society of an hour of one person's time. It does not affect what drivers "
+        "choose.",
         unit="$",
         limits=(0, 1000),
         slider=(5, 50),
     ).default(21.8)
     transaction_cost: float = Parameter(
-        "Cost a transaction", "Of collecting a toll.", unit="$", limits=(0, 100), slider=(0, 2)
+        "Cost a transaction",
+        "The cost of collecting one toll.",
+        unit="$",
+        limits=(0, 100),
+        slider=(0, 2),
     ).default(0.54)
     discount_rate: float = Parameter(
-        "Discount rate", "Real: 0.07 is 7%. Give your own.", limits=(0, 0.5), slider=(0, 0.12)
+        "Discount rate",
+        "The real discount rate: 0.07 is 7%. Enter your agency's own rate.",
+        limits=(0, 0.5),
+        slider=(0, 0.12),
     ).default(0.07)

@@ -145,7 +145,7 @@ def why_fixed(scenario: Settings, path: str) -> str | None:
     if node is None:
         return "it is switched off. Give it a value from the start of the run."
     if keys[-1] == "u0":
-        return "it is a starting value, and the run has started."
+        return "it is an initial value, which cannot change once the run has started."
     return None
 
 

@@ -20,30 +20,31 @@ class Run(Settings):
     ).default(225.0)
     u0: float = Parameter(
         "Starting toll",
-        "The toll the controllers begin from. Negative is a subsidy.",
+        "The toll that the controllers begin from. A negative toll is a subsidy.",
         symbol="u₀",
         unit="$",
         limits=(-1000, 1000),
         slider=(-15, 15),
     ).default(1.0)
     starts: int = Parameter(
-        "Starts",
-        "How many starting densities are run, evenly spaced; on a freeway, how many days.",
+        "Initial conditions",
+        "The number of runs, each from a different initial density, evenly spaced. On a "
+        "freeway, this is the number of days.",
         limits=(1, 1000),
         slider=(1, 120),
         whole=True,
     ).default(60)
     rho0_min: float = Parameter(
-        "Lowest starting density",
-        "A single start uses this one.",
+        "Lowest initial density",
+        "The low end of the range of initial conditions. A single run uses this density.",
         symbol="ρ₀",
         unit="veh/mi",
         limits=(0, 1000),
         slider=(0, 100),
     ).default(4.0)
     rho0_max: float = Parameter(
-        "Highest starting density",
-        "The top of the range of starts.",
+        "Highest initial density",
+        "The high end of the range of initial conditions.",
         symbol="ρ₀",
         unit="veh/mi",
         limits=(0, 1000),
@@ -51,7 +52,7 @@ class Run(Settings):
     ).default(30.0)
     max_swing: float | None = Parameter(
         "Largest toll swing",
-        "The most that the tuner lets the toll move within one dither period; {$1} unless given.",
+        "The most that the tuner lets the toll move within one dither period. The default is {$1}.",
         unit="$",
         limits=(1e-4, 1000),
         slider=(0.1, 10),

@@ -30,7 +30,7 @@ FREEWAY_GAINS = (1e-6, 0.3)  # where `recommend` looks for the gain of the paper
 def gain(search: tuple[float, float]) -> Parameter:
     return Parameter(
         "Gain",
-        "How hard the toll moves down the measured slope of the cost.",
+        "How strongly the toll responds to the measured slope (gradient) of the cost.",
         symbol="k",
         limits=(0, 1e4),
         slider=(search[0] / 10, search[1]),
@@ -175,7 +175,8 @@ class Controller(Settings):
         for path, values, one_for_all in self.lists_by_zone():
             if len(values) != tolls and not (one_for_all and len(values) == 1):
                 raise ContradictionError(
-                    f"{{0}} lists {len(values)}, but the road needs {tolls}: one a {name}.", path
+                    f"{0} lists {len(values)}, but the road needs {tolls}: one for each {name}.",
+                    path,
                 )
 
     @classmethod
@@ -383,7 +384,8 @@ class SeekingController(Controller):
 
     u0: float | None = Parameter(
         "Its own starting toll",
-        "The toll that this controller begins from. Off, it is the run's.",
+        "The toll that this controller begins from. When this is off, it uses the run's "
+        "starting toll.",
         unit="$",
         limits=(-1000, 1000),
         slider=(0, 15),
@@ -438,7 +440,8 @@ class DemodulatingController(SeekingController):
 
     washout_minutes: float | None = Parameter(
         "Washout (not in the paper)",
-        "An addition to the paper: removes the cost's slow part, and most of û's ripple.",
+        "A high-pass filter that we added to the paper's design. It removes the slowly changing "
+        "part of the cost, and with it most of the ripple in the nominal toll û.",
         symbol="τ_w",
         unit="min",
         limits=(1e-3, 1e5),

@@ -17,10 +17,18 @@ from isc_core.parameters import Parameter, Settings
 from isc_core.wording import dollars
 
 _LOWEST = Parameter(
-    "Lowest toll", "The least in this row.", unit="$", limits=(-1000, 1000), slider=(0, 15)
+    "Lowest toll",
+    "The lowest toll that this row allows.",
+    unit="$",
+    limits=(-1000, 1000),
+    slider=(0, 15),
 )
 _HIGHEST = Parameter(
-    "Highest toll", "The most in this row.", unit="$", limits=(-1000, 1000), slider=(0, 15)
+    "Highest toll",
+    "The highest toll that this row allows.",
+    unit="$",
+    limits=(-1000, 1000),
+    slider=(0, 15),
 )
 _STEP = Parameter(
     "Step",

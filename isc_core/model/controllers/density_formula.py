@@ -26,9 +26,10 @@ class DensityFormula(Controller):
     description: ClassVar[str] = "of density, as in Minnesota"
     aliases: ClassVar[tuple[str, ...]] = ("Minnesota",)
     definitions: ClassVar[dict[str, str]] = {
-        "Minnesota": "A published formula that looks the toll up from the lane's density.",
-        "Formula": "Minnesota's way to look the toll up from the lane's density, with other "
-        "numbers.",
+        "Minnesota": "A published formula that sets the toll from the express lane's density.",
+        "Formula": (
+            "Minnesota's formula for setting the toll from density, with different coefficients."
+        ),
     }
     latex: ClassVar[str] = r"u = \text{scale}\cdot\rho^{\,\text{exponent}}"
     reads: ClassVar[Reading | None] = "density"
@@ -47,7 +48,8 @@ class DensityFormula(Controller):
         float | tuple[float, ...],
         Parameter(
             "Scale",
-            "The toll at a density of {1 veh/mi}, for all zones or for each. Minnesota uses 0.045.",
+            "The toll at a density of {1 veh/mi}. Give one value, or one for each zone. "
+            "Minnesota uses 0.045.",
             unit="$",
             limits=(0, 100),
             slider=(1e-5, 1),
@@ -59,7 +61,8 @@ class DensityFormula(Controller):
         float | tuple[float, ...],
         Parameter(
             "Exponent",
-            "How steeply the toll rises with density, in all zones or each. Minnesota uses 1.10.",
+            "How steeply the toll rises with density. Give one value, or one for each zone. "
+            "Minnesota uses 1.10.",
             limits=(0, 10),
             slider=(0.5, 4),
             search=(0.5, 4),
@@ -67,8 +70,9 @@ class DensityFormula(Controller):
     ] = 1.1
     trip_max: float | None = Parameter(
         "Its cap on a trip",
-        "On the sum over its zones, which are all scaled down to fit. Minnesota uses {$8}, but "
-        "caps only the trips that would pass it, and so charges more for a short one.",
+        "The most that this policy charges over all zones together. Above it, every zone's toll "
+        "is scaled down to fit. Minnesota uses {$8}, but caps only the trips that would exceed "
+        "it, so it charges more for a short trip than this model does.",
         unit="$",
         limits=(0, 8000),
         slider=(1, 40),

@@ -16,7 +16,11 @@ from isc_core.parameters import Parameter, Settings
 from isc_core.wording import dollars
 
 _TOLL = Parameter(
-    "Toll", "One for all zones, or one for each.", unit="$", limits=(-1000, 1000), slider=(0, 15)
+    "Toll",
+    "Give one toll for all zones, or one for each zone.",
+    unit="$",
+    limits=(-1000, 1000),
+    slider=(0, 15),
 )
 _KNOTS = 5
 # Shares of the critical density, each with the toll that holds from it.

@@ -28,8 +28,8 @@ class Disc(SeekingController):
     dash: ClassVar[str] = "6px,2px"
     description: ClassVar[str] = "data-enabled"
     definitions: ClassVar[dict[str, str]] = {
-        "DISC": "Data-enabled incentive seeking, which fits the slope to its recent tolls and "
-        "costs. It is not in the paper.",
+        "DISC": "Data-enabled incentive seeking: extremum seeking that estimates the slope by a "
+        "least-squares fit to recent tolls and costs. It is not in the paper.",
     }
     latex: ClassVar[str] = (
         r"\begin{gathered}\dot{\hat u} = -r\tanh\frac{k\,g}{r},\quad"
@@ -72,8 +72,7 @@ class Disc(SeekingController):
         dither_gain=Block(
             "Fade",
             "once the toll is still",
-            "Only the share b of the dither is posted, and it falls to b₀ as the toll comes to "
-            "rest.",
+            "Only a fraction b of the dither is applied. It falls to b₀ as the toll comes to rest.",
             r"\tau_a\dot b = b_0 + (1 - b_0)\tanh\frac{|\dot{\hat u}|\,\tau_a}{\varepsilon_a} - b",
             signal="dither_share",
             signal_name="share b",
@@ -94,7 +93,7 @@ class Disc(SeekingController):
     k: float = gain(search=(0.01, 100)).default(2)
     memory_minutes: float = Parameter(
         "Memory",
-        "How far back the tolls and costs go to which the slope is fitted.",
+        "The slope is fitted to the tolls and costs of roughly this much recent time.",
         symbol="τ",
         unit="min",
         limits=(1e-3, 1e5),
@@ -124,7 +123,7 @@ class Disc(SeekingController):
     ).default(6)
     least_dither: float = Parameter(
         "Least dither",
-        "The share of the dither that never fades. With 1 it does not fade at all.",
+        "The fraction of the dither that never fades. At 1, the dither does not fade at all.",
         symbol="b₀",
         limits=(0, 1),
         slider=(0, 1),

@@ -33,7 +33,7 @@ class FixedToll(Controller):
         float | tuple[float, ...],
         Parameter(
             "Toll",
-            "One for all, or a list with one for each segment or zone.",
+            "Give one toll for the whole road, or a list with one for each segment or zone.",
             unit="$",
             limits=(-1000, 1000),
             slider=(-15, 15),

@@ -32,7 +32,9 @@ class Fxisc(DemodulatingController):
     dash: ClassVar[str] = "dot"
     description: ClassVar[str] = "fixed-time"
     definitions: ClassVar[dict[str, str]] = {
-        "FxISC": "Fixed-time incentive seeking, which is quick from near and far.",
+        "FxISC": ("Fixed-time incentive seeking: extremum seeking "
+"that is designed to converge within ")
+        "a fixed time, however far away it begins.",
     }
     in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = (
@@ -45,7 +47,7 @@ class Fxisc(DemodulatingController):
             Block(
                 "Low-pass filter",
                 "dξ/dt = (g − ξ) / ε_f",
-                "The next block is not linear, so g must be averaged before it gets there.",
+                "The next block is nonlinear, so the slope estimate g must be averaged first.",
                 r"\dot\xi = \frac{g - \xi}{\varepsilon_f}",
                 signal="xi",
                 signal_name="filtered slope ξ",
@@ -54,8 +56,8 @@ class Fxisc(DemodulatingController):
             Block(
                 "Reshape and integrate",
                 "quick from far and near",
-                "One power of ξ hurries the toll when it is far away, and the other when it is "
-                "near.",
+                "One power of ξ speeds the toll up far from the optimum, and the other speeds "
+                "it up close to the optimum.",
                 r"\dot{\hat u} = -k\,\xi\left(|\xi|^{-\alpha} + |\xi|^{\alpha}\right)",
                 signal="nominal_toll",
                 signal_name="nominal toll û",
@@ -76,7 +78,7 @@ class Fxisc(DemodulatingController):
     k: float = gain(search=(0.001, 10)).default(0.05)
     alpha: float = Parameter(
         "Exponent",
-        "Larger speeds up both very large and very small corrections.",
+        "A larger exponent speeds up both very large and very small corrections.",
         symbol="α",
         limits=(0.001, 0.999),
         slider=(0.05, 0.95),
@@ -84,7 +86,7 @@ class Fxisc(DemodulatingController):
     ).default(0.5)
     eps_f: float = Parameter(
         "Filter time",
-        "How long the measured slope is smoothed over.",
+        "The time constant of the low-pass filter that smooths the measured slope.",
         symbol="ε_f",
         unit="h",
         limits=(1e-7, 1000),

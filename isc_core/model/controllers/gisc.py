@@ -22,7 +22,8 @@ class Gisc(DemodulatingController):
     dash: ClassVar[str] = "solid"
     description: ClassVar[str] = "gradient"
     definitions: ClassVar[dict[str, str]] = {
-        "GISC": "Gradient incentive seeking, which steps the toll the way that helps.",
+        "GISC": "Gradient incentive seeking: extremum seeking that moves the toll in the direction "
+        "that lowers the cost.",
     }
     in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = r"\dot{\hat u} = -k\,g"

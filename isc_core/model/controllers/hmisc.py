@@ -26,7 +26,9 @@ class Hmisc(DemodulatingController):
     dash: ClassVar[str] = "dash"
     description: ClassVar[str] = "momentum"
     definitions: ClassVar[dict[str, str]] = {
-        "HMISC": "Hybrid momentum incentive seeking, which gathers speed and resets.",
+        "HMISC": ("Hybrid momentum incentive seeking: extremum "
+"seeking that builds up momentum, with ")
+        "a timer that resets at intervals.",
     }
     in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = (
@@ -91,7 +93,8 @@ class Hmisc(DemodulatingController):
     k: float = gain(search=(0.01, 100)).default(0.4)
     t0: float = Parameter(
         "Timer start",
-        "Where the timer restarts. Smaller damps harder after a reset.",
+        "The value that the timer restarts from. A smaller value damps more strongly after a "
+        "reset.",
         symbol="T₀",
         unit="h",
         limits=(1e-7, 1000),
@@ -101,7 +104,7 @@ class Hmisc(DemodulatingController):
     ).default(0.1)
     t_reset: float = Parameter(
         "Timer end",
-        "The timer resets here, so every 2 (T − T₀) hours.",
+        "The timer resets when it reaches this value, which happens every 2 (T − T₀) hours.",
         symbol="T",
         unit="h",
         limits=(1e-7, 1e5),

@@ -21,7 +21,8 @@ class ProportionalIntegral(Controller):
     dash: ClassVar[str] = "longdashdot"
     description: ClassVar[str] = "feedback on density"
     definitions: ClassVar[dict[str, str]] = {
-        "PI": "Proportional-integral feedback, which charges more in a fuller lane.",
+        "PI": "Proportional-integral feedback, which raises the toll when the express lane's "
+        "density is above a target.",
     }
     latex: ClassVar[str] = r"u = I + k_p(\rho - \rho_{ref}),\quad \dot I = k_i(\rho - \rho_{ref})"
     reads: ClassVar[Reading | None] = "density"
@@ -47,7 +48,7 @@ class ProportionalIntegral(Controller):
     ).default(0.8)
     kp: float = Parameter(
         "Proportional gain",
-        "How much is added at once for density above the target.",
+        "How much the toll rises immediately for each unit of density above the target.",
         symbol="k_p",
         unit="$ per veh/mi",
         limits=(0, 100),
@@ -59,7 +60,8 @@ class ProportionalIntegral(Controller):
         float | tuple[float, ...] | None,
         Parameter(
             "Target density",
-            "Its own, or a list with one for each zone; the objective's rho_ref, unless given.",
+            "The density that this controller aims for: one value, or one for each zone. If "
+            "none is given, it uses the objective's target density (rho_ref).",
             unit="veh/mi",
             limits=(0.1, 1000),
             slider=(10, 45),
@@ -68,7 +70,8 @@ class ProportionalIntegral(Controller):
     ] = None
     u0: float | None = Parameter(
         "Starting toll",
-        "Its own; the run's, unless given.",
+        "The toll that this controller begins from. If none is given, it uses the run's "
+        "starting toll.",
         unit="$",
         limits=(-1000, 1000),
         slider=(0, 15),

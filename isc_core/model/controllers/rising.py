@@ -8,7 +8,8 @@ from isc_core.parameters import Parameter
 
 FROM_DENSITY = Parameter(
     "From density",
-    "The row holds from this reading up to the next row's. The first also holds below it.",
+    "The row applies from this density up to the next row's. The first row also applies to all "
+    "lower densities.",
     unit="veh/mi",
     limits=(0, 1000),
     slider=(0, 60),

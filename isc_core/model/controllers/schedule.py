@@ -14,11 +14,13 @@ from isc_core.model.maths import Record, Value
 from isc_core.parameters import Parameter, Settings
 from isc_core.wording import clock, dollars
 
-_TOLL = Parameter("Toll", "One for each zone.", unit="$", limits=(-1000, 1000), slider=(0, 15))
+_TOLL = Parameter(
+    "Toll", "Give one toll for each zone.", unit="$", limits=(-1000, 1000), slider=(0, 15)
+)
 
 
 class Slot(Settings):
-    hour: Annotated[float, hour_of_day("From", "The clock hour from which these tolls hold.")]
+    hour: Annotated[float, hour_of_day("From", "The hour of the day from which these tolls apply.")]
     tolls: Annotated[tuple[Annotated[float, _TOLL], ...], _TOLL.as_note()]
 
 

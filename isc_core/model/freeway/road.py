@@ -79,7 +79,8 @@ class Freeway(Road):
     ).default(68.0)
     v_capacity: float = Parameter(
         "Speed at capacity",
-        "From half the free-flow speed up to all of it.",
+        "The speed when flow is at capacity. It must be between half the free-flow speed and "
+        "the full free-flow speed.",
         unit="mph",
         limits=(10, 120),
         slider=(40, 65),
@@ -108,48 +109,55 @@ class Freeway(Road):
     friction: float = lane_friction().default(0.0)
     value_of_time: float = Parameter(
         "Value of time",
-        "What the median driver would pay to save an hour. An assumption: logs cannot tell.",
+        "What the median driver would pay to save an hour. This is an assumption, because "
+        "detector and toll logs cannot reveal it.",
         unit="$/h",
         limits=(0, 1000),
         slider=(5, 80),
     ).default(25.0)
     value_shape: float = Parameter(
         "Likeness of drivers",
-        "The log-logistic shape of the values of time: larger makes drivers more alike.",
+        "The shape parameter of the log-logistic distribution of values of time. A larger value "
+        "makes drivers more alike.",
         limits=(0.1, 50),
         slider=(1, 6),
     ).default(2.0)
     bonus_minutes: float = Parameter(
         "Worth of reliability",
-        "The time that a stretch of express lane is worth even when it saves none.",
+        "What drivers think a stretch of express lane is worth, in minutes, even when it saves "
+        "no time.",
         unit="min/mi",
         limits=(0, 10),
         slider=(0, 1),
     ).default(0.2)
     notice_minutes: float = Parameter(
         "Saving that drivers notice",
-        "Well under this saving, those willing to pay spread evenly over all the lanes.",
+        "When the express lane saves much less time than this, drivers who are willing to pay "
+        "spread evenly over all the lanes.",
         unit="min",
         limits=(0.001, 100),
         slider=(0.1, 4),
     ).default(1.0)
     trip_miles: float = Parameter(
         "Trip length",
-        "How far a driver stays with a choice of lane, on average. At 0, for one zone.",
+        "How far a driver travels, on average, before choosing a lane again. At 0, drivers "
+        "choose again in every zone.",
         unit="mi",
         limits=(0, 1000),
         slider=(0, 20),
     ).default(0.0)
     standard_speed: float = Parameter(
         "Speed to hold",
-        "The federal standard is {45 mph}; under a limit of {50 mph}, the limit less {10 mph}.",
+        "The speed that the express lane must maintain. The federal standard is {45 mph}. Where "
+        "the speed limit is below {50 mph}, it is {10 mph} below the limit.",
         unit="mph",
         limits=(5, 120),
         slider=(30, 60),
     ).default(FEDERAL_SPEED)
     standard_percent: float = Parameter(
         "Of each peak",
-        "Every zone must hold that speed for this share of each peak. The federal one is 90%.",
+        "Every zone must maintain that speed for this share of each peak period. The federal "
+        "standard is 90%.",
         unit="%",
         limits=(0, 100),
         slider=(50, 100),
@@ -161,10 +169,12 @@ class Freeway(Road):
     ) = None
     # Beside `travellers`, these two follow from them.
     exempt_share: float = _share(
-        "Share exempt", "Carpools: they ride in the express lane free."
+        "Share exempt", "The share of vehicles, such as carpools, that use the express lane free."
     ).default(0.08)
     barred_share: float = _share(
-        "Share barred", "Trucks, and cars with no tag: they never enter it."
+        "Share barred",
+        "The share of vehicles that never enter the express lane, such as trucks and cars "
+        "with no toll tag.",
     ).default(0.1)
     sections: Annotated[tuple[Section, ...], Field(min_length=1, max_length=MAX_PARTS)] = (
         Section(length=1, general_lanes=4, express_lanes=0),
@@ -230,8 +240,8 @@ class Freeway(Road):
     def _check_traffic(self) -> Self:
         if not self.v_free / 2 <= self.v_capacity <= self.v_free:
             raise ContradictionError(
-                f"{{0}} ({self.entered('v_capacity')}) must be from half of {{1}} "
-                f"({self.entered('v_free')}) up to all of it.",
+                f"{0} ({self.entered('v_capacity')}) must be between half of {1} "
+                f"({self.entered('v_free')}) and its full value.",
                 "v_capacity",
                 "v_free",
             )
@@ -247,9 +257,9 @@ class Freeway(Road):
                 least = capacity / self.v_capacity + capacity / self.v_free
                 if self.jam_density < least:
                     raise ContradictionError(
-                        f"{{0}} ({self.entered('jam_density')}) must be at least "
-                        f"{_at_least(least, 'veh/mi')} for {{1}} ({capacity:g}), or a queue's "
-                        "tail would outrun the model's step.",
+                        f"{0} ({self.entered('jam_density')}) must be at least "
+                        f"{_at_least(least, 'veh/mi')} for {1} ({capacity:g}), or a queue would "
+                        "grow too fast for the model's time step.",
                         "jam_density",
                         f"sections.{index}.{field}" if getattr(section, field) else field,
                     )

@@ -15,14 +15,14 @@ RAMPS = ("on_ramp", "off_ramp")
 
 _ON_RAMP = Parameter(
     "On-ramp",
-    "Joins at the section's start, as a share of the mainline demand.",
+    "The traffic that joins at the start of the section, as a share of the mainline demand.",
     unit="× Q",
     limits=(0, 10),
     slider=(0, 0.4),
 )
 _OFF_RAMP = Parameter(
     "Off-ramp",
-    "The share of all the traffic at the section's end that leaves there; below 1.",
+    "The share of the traffic that leaves at the end of the section. It must be below 1.",
     limits=(0, 1),
     slider=(0, 0.4),
 )
@@ -31,7 +31,8 @@ _OFF_RAMP = Parameter(
 def _ramp_flow(label: str) -> Parameter:
     return Parameter(
         label,
-        "In place of a share. One number is the flow when the mainline is at its busiest.",
+        "The ramp's flow, given instead of a share. A single number is the flow when the "
+        "mainline is at its busiest.",
         unit="veh/h",
         limits=(0, 50_000),
         slider=(0, 2000),
@@ -65,7 +66,7 @@ def _optional_flow(label: str) -> Any:
 def lane_capacity(group: str, when_on: float | None = None) -> Parameter:
     return Parameter(
         f"{group} capacity",
-        "The most that a lane carries. A section may give its own, in place of the highway's.",
+        "The highest flow that one lane can carry. A section can override the highway's value.",
         unit="veh/h/lane",
         limits=(100, 4000),
         slider=(1200, 2400),
@@ -76,7 +77,8 @@ def lane_capacity(group: str, when_on: float | None = None) -> Parameter:
 def lane_friction(when_on: float | None = None) -> Parameter:
     return Parameter(
         "Friction",
-        "How much slow general lanes slow the express lane: 0 behind a barrier, else about 0.3.",
+        "How much congestion in the general lanes slows the express lane. Use 0 behind a "
+        "barrier, and about 0.3 otherwise.",
         limits=(0, 0.99),
         slider=(0, 0.6),
         when_on=when_on,
@@ -105,7 +107,7 @@ class Section(Settings):
     name: Annotated[str, Field(max_length=MAX_NAME, strict=True)] | None = None
     milepost: float | None = Parameter(
         "{Milepost}",
-        "Where its detector is; a label only.",
+        "The position of the section's detector. It is only used as a label.",
         unit="mi",
         limits=(-1e4, 1e4),
         slider=(0, 100),
@@ -113,18 +115,21 @@ class Section(Settings):
     ).default(None)
     length: float = Parameter(
         "Length",
-        "At least one cell: what free-flowing traffic drives in 10 seconds.",
+        "A section must be at least one model cell long, which is the distance that "
+        "free-flowing traffic covers in 10 seconds.",
         unit="mi",
         limits=(0.01, MAX_MILES),
         slider=(0.25, 6),
     ).default(1.0)
     general_lanes: int = _lanes("General lanes", "Lanes that are free to all.", 1).default(3)
-    express_lanes: int = _lanes("Express lanes", "Tolled lanes; may be none.", 0).default(1)
+    express_lanes: int = _lanes(
+        "Express lanes", "The number of tolled lanes, which may be 0.", 0
+    ).default(1)
     general_capacity: float | None = lane_capacity("General", 1800).default(None)
     express_capacity: float | None = lane_capacity("Express", 1800).default(None)
     access: StrictBool = False  # drivers may change lane group at its start: a new zone
     on_ramp: _number_or_profile(_ON_RAMP) = 0.0  # type: ignore[valid-type]
-    ramp_lanes: int = _lanes("Ramp lanes", "The on-ramp's lanes.", 1).default(1)
+    ramp_lanes: int = _lanes("Ramp lanes", "The number of lanes on the on-ramp.", 1).default(1)
     off_ramp: _number_or_profile(_OFF_RAMP) = 0.0  # type: ignore[valid-type]
     # Beside a flow, the ramp's share follows from it and from the scenario's demand: see ramps.py.
     on_ramp_flow: _optional_flow("On-ramp flow") = None  # type: ignore[valid-type]
@@ -132,7 +137,8 @@ class Section(Settings):
     friction: float | None = lane_friction(0.3).default(None)
     appeal: float = Parameter(
         "Appeal",
-        "What draws drivers into a zone that starts here, beside time and money, as log odds.",
+        "How attractive a zone that starts here is to drivers, apart from time and money (in "
+        "log odds).",
         limits=(-20, 20),
         slider=(-2, 2),
     ).default(0.0)

@@ -42,10 +42,11 @@ def _checked_pays(value: object) -> Pays:
 class Traveller(Settings):
     name: Annotated[str, Field(max_length=MAX_NAME, strict=True)] | None = None
     share: Annotated[
-        float, Parameter("Share", "Of all the vehicles.", limits=(0, 1), slider=(0, 1))
+        float,
+        Parameter("Share", "This class's share of all vehicles.", limits=(0, 1), slider=(0, 1)),
     ]
     occupancy: float = Parameter(
-        "Occupancy", "People in a vehicle.", limits=(1, 200), slider=(1, 40)
+        "Occupancy", "The average number of people in a vehicle.", limits=(1, 200), slider=(1, 40)
     ).default(1.0)
     pays: Annotated[Any, PlainValidator(_checked_pays)] = 1.0
     kind: Kind | None = None  # a road fills it in: see `with_kinds`

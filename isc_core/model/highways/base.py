@@ -112,7 +112,7 @@ class Highway(Road):
 
     eps_0: float = Parameter(
         "Highway time scale",
-        "Smaller makes the traffic react faster.",
+        "A smaller value makes the traffic react faster.",
         symbol="ε₀",
         limits=(1e-6, 1000),
         slider=(0.003, 3),
@@ -152,7 +152,7 @@ class Highway(Road):
     ).default(80.0)
     k_rho: float = Parameter(
         "Density rate",
-        "How fast density follows the balance of flows.",
+        "How fast density responds to the difference between inflow and outflow.",
         symbol="k_ρ",
         limits=(1e-4, 1e4),
         slider=(0.1, 10),

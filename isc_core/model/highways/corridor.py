@@ -15,7 +15,7 @@ class Segment(Settings):
     length: float = base.LENGTH.default(3.0)
     gp_capacity: float = Parameter(
         "General-lane capacity",
-        "All the general lanes together.",
+        "The capacity of all the general lanes together.",
         symbol="c",
         unit="veh/h",
         limits=(100, 50_000),
@@ -66,13 +66,13 @@ class Corridor(base.Highway):
     gamma_gp: float = base.GENERAL_BIAS.default(0.0)
     stay: float = Parameter(
         "Share that stays",
-        "Of the express traffic, the share that goes on in the lane.",
+        "The share of express-lane traffic that stays in the lane for the next segment.",
         limits=(0, 1),
         slider=(0, 0.95),
     ).default(0.5)
     bpr_alpha: float = Parameter(
         "Delay at capacity",
-        "Extra general-lane time at capacity, as a share.",
+        "The extra travel time in the general lanes at capacity, as a share of the free-flow time.",
         symbol="α_BPR",
         limits=(0, 100),
         slider=(0, 2),
