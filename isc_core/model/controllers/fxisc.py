@@ -32,9 +32,8 @@ class Fxisc(DemodulatingController):
     dash: ClassVar[str] = "dot"
     description: ClassVar[str] = "fixed-time"
     definitions: ClassVar[dict[str, str]] = {
-        "FxISC": ("Fixed-time incentive seeking: extremum seeking "
-"that is designed to converge within ")
-        "a fixed time, however far away it begins.",
+        "FxISC": "Fixed-time incentive seeking: extremum seeking that is designed to converge "
+        "within a fixed time, however far away it begins.",
     }
     in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = (

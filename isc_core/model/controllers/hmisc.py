@@ -26,9 +26,8 @@ class Hmisc(DemodulatingController):
     dash: ClassVar[str] = "dash"
     description: ClassVar[str] = "momentum"
     definitions: ClassVar[dict[str, str]] = {
-        "HMISC": ("Hybrid momentum incentive seeking: extremum "
-"seeking that builds up momentum, with ")
-        "a timer that resets at intervals.",
+        "HMISC": "Hybrid momentum incentive seeking: extremum seeking that builds up momentum, "
+        "with a timer that resets at intervals.",
     }
     in_paper: ClassVar[bool] = True
     latex: ClassVar[str] = (
