@@ -7,17 +7,17 @@ from components.manual import pages
 # By workspace and view, the name of a file under docs/, without its folder and suffix.
 TOPICS = {
     "lab": {
-        "race": "live",
+        "race": "using",
         "how": "how-it-works",
         "road": "real-roads",
-        "viability": "model",
+        "viability": "viability",
         "tune": "tuning",
         "map": "tuning",
         "robustness": "tuning",
         "data": "your-data",
         "lessons": "lessons",
         "model": "model",
-        "paper": "model",
+        "paper": "differences-from-the-paper",
     },
     "freeway": {
         "decision": "deciding",
