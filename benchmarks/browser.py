@@ -15,7 +15,8 @@ DRAG_SECONDS = 2
 PLAYBACK_SECONDS = 5
 
 _HELPERS = """
-    const slider = document.querySelector('input[type=range][data-path="scenario.highway.demand"]');
+    const demand = 'input[type=range][data-path="scenario.highway.demand"]';
+    const slider = document.querySelector(`#decision ${demand}`) ?? document.querySelector(demand);
     const plots = [...document.querySelectorAll('.plot')]
         .filter(plot => plot.getBoundingClientRect().top < innerHeight);
     const drawn = () => plots.map(plot => Number(plot.dataset.drawn));

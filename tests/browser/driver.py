@@ -125,7 +125,11 @@ class Dashboard:
             opener.click()
 
     def slider(self, path):
-        return self.reveal(self.page.locator(f'input[type=range][data-path="scenario.{path}"]'))
+        sliders = self.page.locator(f'input[type=range][data-path="scenario.{path}"]')
+        in_view = sliders.filter(visible=True).first
+        if in_view.count():
+            return in_view
+        return self.reveal(sliders)
 
     def box(self, path, root="scenario"):
         boxes = self.page.locator(f'input[type=text][data-path="{root}.{path}"]')

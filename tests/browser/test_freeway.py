@@ -92,4 +92,4 @@ def test_the_report_has_the_finding_the_road_and_its_charts(dashboard):
     text = dashboard.download("Report").read_text(encoding="utf-8")
     assert "PI alone meets the 45 mph standard" in text
     assert "2 &lt;i&gt;A" in text
-    assert text.count('src="data:image/svg') == 6
+    assert text.count('src="data:image/svg') == 4 + 6  # the decision's, and the policies'

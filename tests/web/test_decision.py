@@ -158,3 +158,23 @@ def test_policies_opens_on_two_queues_and_the_toll(ask):
     assert list(one_zone)[:3] == ["todays_queue", "general", "toll"]
     carpools = charts_in(view_of(ask(load_scenario(OPENING_FREEWAY))))
     assert list(carpools)[:3] == ["general", "proposed", "toll"]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"highway.sections.1.express_lanes": 0, "highway.sections.2.express_lanes": 0},
+        {"highway.value_of_time": 0, "highway.demand": 1},
+        {"run.minutes": 1, "run.starts": 1},
+        {"run.minutes": 2880, "run.starts": 1},
+        {"operations.toll_max": [8], "objective.kind": "revenue"},
+        {"controllers": [{"kind": "gisc", "k": 0.001, "name": "<b>$1 or $2</b>"}]},
+    ],
+)
+def test_every_proposal_on_an_odd_road_is_drawn_and_printed(ask, changes):
+    scenario = load_scenario("freeway-one-zone").replace({"run.starts": 2} | changes)
+    for proposal in proposals.offered(scenario):
+        reply = ask(scenario, {"name": "save_first_page"}, view="decision", proposal=proposal.key)
+        assert "refusal" not in reply
+        assert len(charts_in(view_of(reply))) == len(reply["download"]["figures"]) == 4
+        assert not re.search(r"\bnan\b|None min|<b>\$1 or", reply["download"]["text"])
