@@ -18,9 +18,10 @@
     const [first, ...others] = node.querySelectorAll(`.scatterlayer .trace${uid} ${fill === "toself" ? ".js-fill" : ".js-line"}`);
     if (!first) return;
     const xs = numbers(x);
+    const start = xs ? 0 : across.d2c(x0); // on an axis of clock times, it is text
     let path = "", pen = "M";
     numbers(y).forEach((value, index) => {
-      const [left, top] = [across.c2p(xs ? xs[index] : x0 + index * dx), up.c2p(value)];
+      const [left, top] = [across.c2p(xs ? xs[index] : start + index * dx), up.c2p(value)];
       const isKnown = Number.isFinite(left + top);
       if (isKnown) path += `${pen}${left},${top}`;
       pen = isKnown ? "L" : "M";

@@ -8,6 +8,12 @@ from isc_core.scenario.presets import OPENING_FREEWAY
 
 MINUTES_5 = 300_000
 FITS = "node => node.scrollHeight <= node.clientHeight"
+WATCH_LINES = """node => {
+    window.lineLengths = [];
+    const note = () => lineLengths.push(
+        [...node.querySelectorAll('.js-line')].at(-1).getAttribute('d').length);
+    new MutationObserver(note).observe(node, {attributeFilter: ['data-drawn']});
+}"""
 
 
 def verdict(dashboard):
@@ -26,6 +32,14 @@ def test_the_freeway_opens_on_a_verdict_that_fits_the_screen_and_follows_the_sli
     expect(verdict(dashboard)).to_have_attribute("data-code", "decide.too_close")
     dashboard.settle().click("Undo").choose("Proposal", "Open the lane to all").reload()
     expect(verdict(dashboard)).to_have_attribute("data-code", "decide.keep_today")
+
+
+def test_a_line_by_the_clock_stays_in_view_during_a_drag(dashboard):
+    page = dashboard.open(f"preset={OPENING_FREEWAY}").page
+    dashboard.plot("pays").evaluate(WATCH_LINES)
+    dashboard.slider("highway.value_of_time").press("ArrowRight")
+    dashboard.settle()
+    assert min(page.evaluate("lineLengths")) > 0
 
 
 def test_the_report_opens_with_the_decision_on_one_sheet(dashboard, tab):

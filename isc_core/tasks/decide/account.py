@@ -109,7 +109,7 @@ def key_figures(found: Decision) -> list[KeyFigure]:
     road = found.proposed.policy.freeway
     trip = f"{quantity(road.miles, 'miles')}, {peak_text(found)}"
     if any(side.figures.days_queued_to_entrance for side in (found.today, found.proposed)):
-        trip += ", after any wait to enter"
+        trip += ", once on the road"
     general = KeyFigure(
         "Trip in the general lanes",
         _minutes(found.general_minutes(found.today)),
