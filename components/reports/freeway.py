@@ -62,7 +62,12 @@ def _compared(page: Page) -> list[Part]:
         "Should this lane be priced?",
         account.headline(found),
         [descriptions.road_sentence(page.scenario)],
-        [*account.runners_up(found), *account.cautions(found), account.left_out()],
+        [
+            *account.runners_up(found),
+            *account.cautions(found),
+            account.reconciliation(found),
+            account.left_out(),
+        ],
         tables=[account.standings(found)],
     )
     compared = Part(
@@ -71,9 +76,7 @@ def _compared(page: Page) -> list[Part]:
         charts=[alternatives.chart(page, found, in_print=True)],
         starts_page=True,
     )
-    method = Part(
-        "How it was compared", paragraphs=[account.reconciliation(found), account.basis(found)]
-    )
+    method = Part("How it was compared", paragraphs=[account.basis(found)])
     tables = [Part(title, tables=[table]) for title, table in account.tables(found).items()]
     return [first_page, compared, method, *tables]
 

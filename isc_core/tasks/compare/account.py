@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from isc_core.findings import Finding, paragraph
-from isc_core.freeway.figures import MEETS_STANDARD
+from isc_core.freeway.figures import MEETS_STANDARD, Figures
 from isc_core.freeway.verdicts import AT_SPEED, MEASURES, measure_name, peak_share
 from isc_core.scenario.cautions import run_hours
 from isc_core.tasks.compare import description
@@ -281,18 +281,27 @@ def reconciliation(found: Comparison) -> Finding:
     if not found.rules.elasticity:
         text = "Demand is fixed, so the opening year's figures are those of the Policies tab."
         return Finding("compare.demand_fixed", text)
-    order = [*found.ranked(), *found.unranked()]
-    example = next((each for each in order if each is not found.alternatives[0]), order[0])
-    fixed = example.opening.at_fixed_demand.delay_hours
-    responding = example.opening.figures.delay_hours
+    today = found.alternatives[0]
+    others = [each for each in (*found.ranked(), *found.unranked()) if each is not today]
+    priced = [each for each in others if each.is_priced]
+    example = (priced or others or [today])[0]
+    fixed = example.opening.at_fixed_demand
+    responding = example.opening.figures
+
+    def a_day(figures: Figures) -> str:
+        delay = f"{figures.delay_hours:,.0f} vehicle-hours of delay"
+        if not example.is_priced:
+            return delay
+        return f"{delay} and {whole_dollars(figures.revenue)} in tolls"
+
     return Finding(
         "compare.demand_responds",
-        "Here a quicker road draws more trips and a slower one loses some, while the Policies tab "
-        f"holds demand fixed: “{example.name}” has {fixed:,.0f} vehicle-hours of delay a day at "
-        f"fixed demand, and {responding:,.0f} as demand responds.",
+        "Here a quicker road draws more trips and a slower one loses some, while the Decision and "
+        f"Policies tabs hold demand fixed: a day under “{example.name}” has {a_day(fixed)} at "
+        f"fixed demand, and {a_day(responding)} as demand responds.",
         name=example.name,
-        at_fixed_demand=fixed,
-        as_demand_responds=responding,
+        at_fixed_demand=fixed.delay_hours,
+        as_demand_responds=responding.delay_hours,
     )
 
 
@@ -309,7 +318,11 @@ def delay_table(found: Comparison) -> Table:
 
 def _net(year: Year) -> str:
     low, high = year.net_revenue
-    return f"loses {_span((-high, -low))}" if high < 0 else _span((low, high))
+    if high < 0:
+        return f"loses {_span((-high, -low))}"
+    if low < 0:
+        return f"from a loss of {money(-low)} to a gain of {money(high)}"
+    return _span((low, high))
 
 
 def standings(found: Comparison) -> Table:
@@ -317,13 +330,14 @@ def standings(found: Comparison) -> Table:
     rows = []
     for each in (*found.ranked(), *found.unranked()):
         year = each.opening
+        net = _net(year) if each.is_priced else "no toll"
         worth = money(found.net_value(each)) if each.is_ranked else "needs a cost"
         rows.append(
             {
                 "Best first": each.name,
                 f"Net value over {counted(found.rules.years, 'year')}": worth,
                 f"Person-hours saved a day, {_demand(found)}": _signed(year.person_hours_saved),
-                "Net revenue a year": _net(year) if each.is_priced else "no toll",
+                f"Net revenue a year, {_demand(found)}": net,
                 MEETS_STANDARD: _LANES_IN_BRIEF[lane(each).code],
             }
         )
