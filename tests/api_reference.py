@@ -25,6 +25,9 @@ def signature(name, call):
         for each in declared.parameters.values()
         if each.name != "self"
     ]
+    arguments = [
+        each.replace(default=...) if type(each.default) is object else each for each in arguments
+    ]
     plain = inspect.Signature(arguments)
     if len(f"{name}{plain}") <= WIDEST_SIGNATURE:
         return f"{name}{plain}"
@@ -39,7 +42,7 @@ def entry(name, call, level):
     parts = [f"{'#' * level} `{name}`"]
     is_made_by_a_function = call in (isc_core.Result, isc_core.Scenario, isc_core.InputError)
     if not is_made_by_a_function:
-        parts.append(f"```python\n{signature(name, call)}\n```")
+        parts.append(f"```python\n{signature(name, call).replace('Ellipsis', '...')}\n```")
     return "\n\n".join([*parts, inspect.getdoc(call)])
 
 
