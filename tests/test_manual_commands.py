@@ -47,7 +47,7 @@ def parsed(monkeypatch):
     return parse
 
 
-@pytest.mark.parametrize("arguments", shown_commands())
+@pytest.mark.parametrize("arguments", list(shown_commands()))
 def test_a_command_in_the_manual_is_accepted(parsed, arguments):
     options = parsed(arguments)
     plugins = [*options.plugins_before, *options.plugins]
