@@ -106,9 +106,9 @@
     const isChosen = tuner.useValue("upload")?.name === name;
     const isAnswered = JSON.stringify(given(tuner.useValue(path))) === JSON.stringify(given(answers));
     const line = (look, text, button) => h("div", { className: `origin wide ${look}`, role: "status" }, h("span", null, text), button);
-    if (isChosen && isAnswered && !unread) return line("", `The result below is of ${name}.`);
-    if (!isChosen || isAnswered) return line("earlier", `The result below is of what you chose earlier: ${name}.`);
-    return line("earlier", `The result below is of your earlier answers about ${name}.`,
+    if (isChosen && isAnswered && !unread) return line("", `The result below comes from ${name}.`);
+    if (!isChosen || isAnswered) return line("earlier", `The result below comes from what you chose earlier: ${name}.`);
+    return line("earlier", `The result below comes from your earlier answers about ${name}.`,
       h("button", { onClick: () => tuner.set({ [path]: structuredClone(answers) }) }, "Go back to those answers"));
   }
 

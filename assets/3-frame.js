@@ -40,13 +40,13 @@
           offers(notice),
           h("button", { onClick: () => tuner.dismiss("notice") }, "Dismiss")),
         unseen.length > 0 && message(unseen.join(" "), "Noted", () => tuner.dismiss("cautions"), "caution"),
-        cancelled && message("Cancelled. The charts are not of these settings.", "Run them", () => tuner.set({}), "calm"),
+        cancelled && message("Cancelled. The charts do not show these settings.", "Run them", () => tuner.set({}), "calm"),
         busy && message("The server is busy. Your settings are kept, and the page will try again.", null, null, "calm")),
       h("div", { role: "alert" },
         away && !intercepted && message("The server is not answering. Your settings are kept, and the page keeps trying."),
         intercepted && message("Another page is answering in the server's place, so you may need to sign in again. Your settings are kept, and the page keeps trying.",
           "Reload", () => location.reload()),
-        problem && message(`${problem.message} Meanwhile the charts use the last value that ran.`,
+        problem && message(`${problem.message} For now, the charts show the last valid value.`,
           "Go back to it", () => tuner.act({ name: "revert" })),
         refusal && message(refusal, "Dismiss", () => tuner.refuse(null))));
   }

@@ -91,7 +91,7 @@ def measure() -> list[Figure]:
             dashboard.settle().page.evaluate(TIME_ONE_MOVE, 30 + move) for move in range(MOVES)
         ]
         dashboard.click("See the evidence")
-        page.get_by_role("switch", name="Each start").click()
+        page.get_by_role("switch", name="Individual runs").click()
         dashboard.settle()
         each_start, sizes[:] = sizes[-1], []
         dashboard.open("preset=freeway-three-zones")

@@ -96,7 +96,7 @@ def test_symbols_are_spelt_out_where_the_output_has_none(monkeypatch):
 
 def test_diagnose_says_so_when_it_has_nothing_to_say(capsys):
     assert main(["diagnose", "tour", "--set", 'controllers=[{"kind": "pi"}]']) == 0
-    assert capsys.readouterr().out.startswith("Nothing to diagnose")
+    assert capsys.readouterr().out.startswith("There is nothing to diagnose")
 
 
 def test_presets_lists_each_name_alone_on_a_line_above_its_title(capsys):

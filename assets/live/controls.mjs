@@ -79,7 +79,7 @@ export function LiveControls({ limits, rows, clock, incident, usualDays, crashHe
   }
 
   return h("div", { className: "live-controls" },
-    !isByHand && h("label", { className: "switch", "data-help": "With Live on, a slider acts from the playhead, and the past stays as it was. With Live off, it changes the whole run." },
+    !isByHand && h("label", { className: "switch", "data-help": "With Live on, a slider takes effect from the moment shown, and earlier results stay as they were. With Live off, it changes the whole run." },
       h("input", { type: "checkbox", role: "switch", checked: Boolean(isOn), "aria-label": "Live", onChange: () => set({ "options.live": !isOn }) }),
       h("span", null, "Live", isOn && h("span", { className: "live-meaning" }, ": changes act from now on"))),
     h(EventList, { rows: isByHand ? rows.slice(0, begun).filter((row) => !row.isSteering) : rows, clock, usualDays }),

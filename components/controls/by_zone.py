@@ -23,7 +23,8 @@ def switch(scenario: Scenario, settings: Settings | None, path: str) -> list[wid
         label=f"{listed(labels).capitalize()} by zone",
         action={"name": "set_by_zone", "section": path, "on": not is_on},
         checked=is_on,
-        help="Give each zone its own. Switching this off gives every zone the first one's.",
+        help="Give each zone its own value. When you switch this off, every zone takes the "
+        "first zone's value.",
     )
     return [control]
 

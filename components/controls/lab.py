@@ -27,7 +27,9 @@ from isc_core.model.objectives import OBJECTIVES
 from isc_core.parameters import declared
 from isc_core.scenario.schema import Scenario
 
-TEACHING_MODEL = "A simple model for teaching: it has no queues. For a real road, use the Freeway."
+TEACHING_MODEL = (
+    "This is a simple teaching model with no queues. For a real road, use the Freeway workspace."
+)
 _IN_VIEW = ("scenario.highway.demand", "scenario.highway.eps_0")  # the rest is in "More settings"
 _FREQUENCY = "scenario.dither.omega"
 
@@ -47,7 +49,7 @@ def panel(scenario: Scenario, parked: Sequence[Parked]) -> list[Any]:
             ),
             *_sign_rules(scenario),
             *_days(scenario),
-            folded("Starts and horizon", *sliders(scenario.run, "run")[0], name_box()),
+            folded("Initial conditions and horizon", *sliders(scenario.run, "run")[0], name_box()),
             _additions(scenario),
         ),
     ]
@@ -126,6 +128,9 @@ def _additions(scenario: Scenario) -> widgets.Widget:
     if scenario.objective.tracks_density:
         parts += [_objective_choice(scenario), *sliders(scenario.objective, "objective")[1]]
     if washouts:
-        about = "A washout filter calms û's ripple. It is an addition to the paper."
+        about = (
+            "A washout filter reduces the ripple in the nominal toll û. It is an addition to "
+            "the paper."
+        )
         parts += [widgets.note(about), *washouts]
     return folded("Add signs, days and baselines", *parts)

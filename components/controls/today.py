@@ -30,8 +30,9 @@ def question(scenario: Scenario) -> html.Section:
         for identity, label in zip(scenario.ids, scenario.labels, strict=True)
     ]
     explanation = (
-        f"Every gain is measured against it. Until you choose, that is {today.label(scenario)}. "
-        "If your rule is not here, add it in the panel first."
+        "All improvements are measured against this policy. Until you choose one, it is "
+        f"{today.label(scenario)}. If your current rule is not listed, add it in the settings "
+        "panel first."
     )
     return widgets.card(
         "Which policy runs today?", widgets.note(explanation), widgets.row(*answers), look="wide"

@@ -10,8 +10,9 @@ _WHAT_IT_IS = (
     "it is too high the lane runs empty. Point at a control or a dotted term to see what it means."
 )
 _ABOUT_UNITS = (
-    "The currency is only a symbol, with no exchange rate. Files and links keep miles, and so do "
-    "the paper's squared error and the seeking gains that act on it."
+    "Changing the currency changes only the symbol, and no exchange rate is applied. Files and "
+    "links always use miles. So do the paper's squared error and the extremum seeking gains "
+    "that act on it."
 )
 _SYSTEMS = {"us": "miles, mph", "metric": "km, km/h"}
 

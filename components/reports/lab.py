@@ -52,7 +52,8 @@ def _goal(page: Page) -> str:
     if objective.tracks_density:
         sentences.append(
             f"The goal is to hold the express lane at {quantity(objective.rho_ref, 'veh/mi')}. "
-            "tMSE is the average squared miss of that target, so lower is better."
+            "tMSE is the mean squared error from that target, averaged over the run, so lower "
+            "is better."
         )
     else:
         sentences.append(f"The goal is the {objective.label.lower()}.")
@@ -63,7 +64,7 @@ def _goal(page: Page) -> str:
             f"{listed([dollars(toll) for toll in result.optimum.tolls])}."
         )
     sentences.append(
-        f"The federal standard asks for {quantity(FEDERAL_SPEED, 'mph', 2)} or more, "
+        f"The federal standard asks for {quantity(FEDERAL_SPEED, 'mph', 2)} or more during "
         f"{FEDERAL_SHARE:.0%} of the peak hours."
     )
     met = {
@@ -82,7 +83,7 @@ def _limits(page: Page) -> list[str]:
         "These are the results of a simple model for teaching, not measurements. Each segment has "
         "one density, there are no queues, and drivers are all alike. For a real road, use the "
         "freeway model.",
-        f"Figures are means over {counted(scenario.run.starts, 'start')}.",
+        f"Figures are averages over {counted(scenario.run.starts, 'initial condition')}.",
     ]
     if scenario.operations is None:
         limits.append(

@@ -10,7 +10,7 @@ from components.state.page import Page
 from isc_core.wording import counted
 
 # What fills half a block, with the lab's checks of accuracy.
-_FEW = {"lab": (4, "start"), "freeway": (8, "day")}
+_FEW = {"lab": (4, "initial condition"), "freeway": (8, "day")}
 _VIEWS = ("race", "lessons", "decision")
 
 

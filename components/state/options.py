@@ -56,7 +56,7 @@ class Options(Settings):
     each_start: bool = False
     phase_toll: float | None = Parameter(
         "Toll",
-        "The constant toll at which the flow is drawn.",
+        "The constant toll for which the dynamics are drawn.",
         symbol="u",
         unit="$",
         limits=(-1000, 1000),

@@ -106,7 +106,7 @@ def _best_toll_sentence(scenario: Scenario, best: list[float]) -> str:
 
 def _without_visitor(scenario: Scenario) -> Scenario:
     if scenario.ids == [VISITOR]:
-        raise InputError("There is nobody to race. Turn a controller on first.")
+        raise InputError("There is no controller to race against. Turn one on first.")
     return edits.without_controller(scenario, VISITOR)
 
 
@@ -114,7 +114,9 @@ def join_race(page: Page) -> None:
     """The visitor starts from the controllers' toll, with the moves of any earlier race dropped."""
     scenario = _without_visitor(page.scenario)
     if len(scenario.controllers) == MAX_CONTROLLERS:
-        raise InputError(f"A race holds {MAX_CONTROLLERS} controllers. Turn one off to join it.")
+        raise InputError(
+            f"A race can have at most {MAX_CONTROLLERS} controllers. Turn one off to join it."
+        )
     settings = {"kind": "fixed", "id": VISITOR, "toll": scenario.run.u0}
     page.adopt(edits.with_controller(scenario, settings, len(scenario.controllers)))
     parked = [each for each in page.options.parked if each.settings.get("id") != VISITOR]

@@ -71,7 +71,11 @@ def card(now: LabResult, pinned: LabResult) -> html.Section:
     body: Any = widgets.table("Differences", ["What differs", "Pinned (dotted)", "Now"], rows)
     return widgets.card(
         "Compared with the pinned run",
-        body if rows else widgets.note("Nothing differs yet. Move a slider."),
+        body
+        if rows
+        else widgets.note(
+            "The settings are the same as the pinned run's. Move a slider to compare."
+        ),
         look="wide",
     )
 

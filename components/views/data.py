@@ -59,9 +59,10 @@ def render(page: Page) -> html.Div:
                 widgets.Widget("UploadName"),
             ),
             widgets.note(
-                "CSV, TSV, text or xlsx, zipped or not, as from PeMS, WebTRIS, MnDOT, SUMO, "
-                f"Vissim or a spreadsheet, up to {MAX_UPLOAD_BYTES // 10**6} MB. The file is not "
-                "kept, and links carry only the fitted parameters."
+                f"Use a CSV, TSV, text or xlsx file of up to {MAX_UPLOAD_BYTES // 10**6} MB, "
+                "zipped or not. Exports from PeMS, WebTRIS, MnDOT, SUMO, Vissim and "
+                "spreadsheets all work. The file is not kept, and shared links contain only the "
+                "fitted parameters."
             ),
             look="wide",
         ),
@@ -87,7 +88,8 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
     parts: list[Any] = []
     if fit := found.speed_curve:
         caption = (
-            f"The best fit misses by {quantity(fit.rmse, 'mph')} (RMSE); its 95% margin is shaded."
+            f"The best fit has a root-mean-square error (RMSE) of {quantity(fit.rmse, 'mph')}. "
+            "The shading is its 95% margin."
         )
         applied = None
         if fit.determined and fit.undetermined:
@@ -98,8 +100,9 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
                 for name, value in kept.items()
             )
             caption += (
-                " Apply gives the dashed curve, since the scenario keeps what is undetermined "
-                f"({values}); it misses by {quantity(fit.rmse_of(applied), 'mph')}."
+                " Apply gives the dashed curve, because the scenario keeps its own values where "
+                f"the data cannot determine them ({values}). That curve's error is "
+                f"{quantity(fit.rmse_of(applied), 'mph')}."
             )
         parts.append(
             widgets.chart(
@@ -143,9 +146,8 @@ def _fits(page: Page, found: Calibration) -> list[Any]:
             *tools.children[1:],
             widgets.button("Apply again", "apply_fit"),
         )
-    cautions = [
-        widgets.note(text, "caution") for text in map(file_answers.labelled, found.cautions)
-    ]
+    look = "" if file_answers.has_warning_box(page) else "caution"  # one box to a screen
+    cautions = [widgets.note(text, look) for text in map(file_answers.labelled, found.cautions)]
     return [
         *parts,
         widgets.card(
@@ -168,7 +170,8 @@ def apply_fit(page: Page) -> None:
     fitted = found.apply(_target(page, found)[1], profile)
     if fitted == page.scenario:
         raise InputError(
-            "There is nothing new to apply: the scenario has what the file determines."
+            "There is nothing new to apply, because the scenario already has the values that "
+            "this file determines."
         )
     page.adopt(fitted)
     page.choose(applied=True)

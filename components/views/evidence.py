@@ -47,10 +47,17 @@ def drawer(page: Page, theory: Overlay, pinned: LabResult | None) -> widgets.Wid
     scenario = page.scenario
     name = preset_name(scenario)
     racing = {each.label: policy_style(each.kind) for each in scenario.controllers}
-    each_start = f"Up to {MAX_INDIVIDUAL_STARTS} initial conditions, evenly chosen."
+    each_start = (
+        f"Draw individual runs from up to {MAX_INDIVIDUAL_STARTS} evenly spaced initial conditions."
+    )
     switches = widgets.row(
-        widgets.switch("options.theory", "Theory", "The ideal flow that each controller imitates."),
-        widgets.switch("options.each_start", "Each start", each_start),
+        widgets.switch(
+            "options.theory",
+            "Theory",
+            "Draw the path that each controller would follow if it knew the true slope of the "
+            "cost.",
+        ),
+        widgets.switch("options.each_start", "Individual runs", each_start),
     )
     contents = [
         switches,

@@ -91,8 +91,12 @@ def card(
     shown = widgets.card(
         "What was understood",
         html.Div(widgets.note(refusal, "refused") if refusal else None, role="alert"),
-        html.Div([widgets.note(labelled(each.text), "caution question") for each in questions]),
-        html.Div([widgets.note(labelled(text), "caution") for text in account.doubts]),
+        html.Div(
+            [
+                *(widgets.note(labelled(each.text), "caution question") for each in questions),
+                *(widgets.note(labelled(text), "caution") for text in account.doubts),
+            ]
+        ),
         *_controls(
             page, tab, {each.answer: each.choices for each in questions}, found or {}, with_dates
         ),
@@ -109,6 +113,13 @@ def card(
     )
     name = options.last_read
     return widgets.Widget("WhileChosen", name=name, children=shown if name else None)
+
+
+def has_warning_box(page: Page) -> bool:
+    """Whether `card` shows a question or a doubt about the files."""
+    account = page.options.understood or Account()
+    is_in_doubt = page.options.file_question or account.questions or account.doubts
+    return bool(page.options.last_read and is_in_doubt)
 
 
 def _controls(

@@ -17,7 +17,7 @@ from isc_core.scenario.schema import Scenario
 def _shown(page: Page, kind: Kind) -> tuple[JobRequest, Any]:
     found = visitor_jobs.last_finished(page, kind)
     if found is None:
-        raise InputError("That result is no longer here. Run the job again.")
+        raise InputError("That result is no longer stored. Run the job again.")
     return found
 
 
@@ -45,10 +45,15 @@ def marked_if_old(result: JobResult[Any], again: str) -> list[Any]:
     """The note that heads a result whose inputs have changed; `again` says how to renew it."""
     if result.is_current:
         return []
+    look = "caution old wide"
     if not result.is_latest:
         again = "It stays here until a new one finishes."
-    text = f"This result is old: the settings have changed since. {again}"
-    return [widgets.note(text, "caution old wide")]
+        look = "old wide"  # the newer job may have failed, and its message is the one warning box
+    text = (
+        "This result is out of date, because the settings have changed since it was computed. "
+        f"{again}"
+    )
+    return [widgets.note(text, look)]
 
 
 def in_order(result: JobResult[Any], asking: html.Section, cards: list[Any]) -> list[Any]:
@@ -98,7 +103,7 @@ def cancel_job(page: Page, kind: Kind) -> None:
 
 def cut_job_short(page: Page, kind: Kind) -> None:
     if visitor_jobs.cut_short(page, kind):
-        page.tell("You stopped the search. What it had found gets the full examination.")
+        page.tell("You stopped the search. The best result so far is being evaluated in full.")
 
 
 def save_job(page: Page, kind: Kind) -> None:

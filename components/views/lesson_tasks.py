@@ -78,7 +78,8 @@ def judge(page: Page, lesson: Lesson, step: int) -> tuple[Finding, list[Check]]:
     identity = lesson.judged(step)
     off_course = Finding(
         "lesson.goal_other_settings",
-        "Only this step's sliders count, and another setting has changed. Press Reset step.",
+        "The goal counts only if you use this step's sliders, and another setting has changed. "
+        "Press Reset step.",
     )
     if identity not in scenario.ids:
         return off_course, []

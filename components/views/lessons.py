@@ -32,7 +32,7 @@ def render(page: Page) -> html.Div:
         cautions = [widgets.note(fault, "caution") for fault in faults]
         menu = widgets.card(
             "Choose a lesson",
-            widgets.note("Each replaces the settings; Undo brings yours back."),
+            widgets.note("A lesson replaces your settings. Undo brings them back."),
             *buttons,
             *cautions,
             look="wide lessons",

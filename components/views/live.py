@@ -96,7 +96,7 @@ def stop_notice(scenario: Scenario) -> Finding:
     return Finding(
         "live.run_stops",
         f"The live run stops here, after {scenario.run.minutes:,g} minutes, because a run twice "
-        "as long would pass the limit on a run's size. Press Play to watch it from the start.",
+        "as long would exceed the limit on a run's size. Press Play to watch it from the start.",
         minutes=scenario.run.minutes,
     )
 

@@ -145,9 +145,10 @@ def _chart(page: Page, result: JobResult[ParameterMap]) -> list[Any]:
     found = result.answer
     scoring = scoring_for(found.scenario)
     caption = (
-        "Yellow is best. Click a cell to load it. Each cell is the mean of "
-        f"{counted(scoring.starts, scoring.start_name)}; one with no colour or mark is a "
-        "contradiction" + (" or never settles." if found.metric == "settling" else ".")
+        "Yellow is best. Click a cell to load its settings. Each cell is the average over "
+        f"{counted(scoring.starts, scoring.start_name)}. A cell with no colour or mark has "
+        "settings that contradict each other"
+        + (", or never settles." if found.metric == "settling" else ".")
     )
     heading = f"{found.scenario.labels[found.controller]}: {found.metric_label}"
     figure = heat_map(page.theme, found, _position(page, found) if result.is_current else None)

@@ -44,7 +44,10 @@ def render(page: Page) -> html.Div:
     controllers = widgets.card(
         "The controllers",
         formula(
-            "The paper's controllers wiggle the toll; on average g is the cost's slope.", _DITHER
+            "The paper's controllers use extremum seeking. They add a small oscillation (the "
+            "dither) to the toll, and multiply the measured cost by the same wave "
+            "(demodulation). On average, the product g is the slope of the cost.",
+            _DITHER,
         ),
         *(formula(_introduction(kind), kind.latex) for kind in kinds),
     )
@@ -63,13 +66,13 @@ def _against_the_paper(page: Page) -> html.Section:
         scores = [f"{number(run.tmse)} ({swing_text(run)})" for run in runs]
         rows.append([TITLES[name], *scores, *[MISSING] * (3 - len(scores))])
     return widgets.card(
-        "Where the paper and its own numbers part",
+        "Differences from the paper",
         html.P(
-            "Ochoa and Poveda report HMISC and FxISC ahead of GISC. With the gains that the paper "
-            "prints, GISC wins on both highways. Their theory needs the road to be much "
-            "quicker than "
-            "the dither, and the dither much quicker than the learning; the printed gains give "
-            "neither. Once the time scales are apart, the paper's ranking appears."
+            "Ochoa and Poveda report that HMISC and FxISC outperform GISC. With the gains "
+            "printed in the paper, we find that GISC wins on both highways. The theory needs "
+            "time-scale separation: the road must be much faster than the dither, and the "
+            "dither much faster than the learning. The printed gains meet neither condition. "
+            "Once the time scales are separated, the paper's ranking appears."
         ),
         widgets.table(
             "tMSE of the paper's presets",
@@ -77,8 +80,9 @@ def _against_the_paper(page: Page) -> html.Section:
             rows,
         ),
         html.P(
-            "Two smaller points: the paper's highways have up to three equilibria, not one, and "
-            "their best toll is a subsidy. The Viability tab shows both."
+            "There are two smaller differences. The paper's highways have up to three "
+            "equilibria rather than one, and their best toll is negative (a subsidy). The "
+            "Viability tab shows both."
         ),
         look="wide",
     )

@@ -69,7 +69,7 @@ _SCHEMES = (
         "The fixed-time controller, FxISC",
         "The block diagram is FxISC's, with its time of arrival plotted below.",
         "The equations are the same. The fixed time is a bound for the averaged system, so it "
-        "applies only while the road is much quicker than the dither.",
+        "applies only while the road is much faster than the dither.",
         "slow-dither",
         "how",
         {"how_controller": "fxisc"},
@@ -96,9 +96,10 @@ _FAST_DRIVERS = (
     PaperFigure(
         "Three controllers from 60 initial conditions",
         "The density, the toll and the mean squared error share one time axis.",
-        "The paper puts HMISC and FxISC ahead of GISC. With its printed gains GISC wins, through "
-        "a swing of the toll that no sign could post. The paper's ranking appears once the time "
-        "scales are apart. The paper leaves δ, ε₀ and the density's gain open; we take 3, 1 and 1.",
+        "The paper puts HMISC and FxISC ahead of GISC. With its printed gains GISC wins, but "
+        "only by swinging the toll more than any sign could. The paper's ranking appears once "
+        "the time scales are separated. The paper leaves δ, ε₀ and the density's gain "
+        "unspecified, and we use 3, 1 and 1.",
         "paper-fast",
         "race",
         separated="paper-fast-separated",
@@ -134,9 +135,9 @@ _DRIVER_DYNAMICS = (
     PaperFigure(
         "GISC and HMISC from 20 initial conditions",
         "The density, the toll and the mean squared error share one time axis.",
-        "The paper puts HMISC ahead. With its printed gains GISC wins: the road answers the "
-        "dither more than a quarter of a period late, which reverses the estimated slope. HMISC "
-        "wins once the time scales are apart.",
+        "The paper puts HMISC ahead. With its printed gains GISC wins: the road responds to the "
+        "dither with a phase lag of more than a quarter period, which reverses the estimated "
+        "slope. HMISC wins once the time scales are separated.",
         "paper-dynamic",
         "race",
         separated="paper-dynamic-separated",

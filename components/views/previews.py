@@ -12,8 +12,8 @@ def of_map() -> widgets.Widget:
         "map",
         "One setting",
         "Another setting",
-        "The map runs the controller at every pair of two settings and colours each by its score. "
-        "Click a cell to take its settings.",
+        "The map runs the controller for many combinations of two settings, and colours each "
+        "cell by its score. Click a cell to use its settings.",
     )
 
 
@@ -22,8 +22,8 @@ def of_robustness() -> widgets.Widget:
         "spread",
         "Controller",
         "Score",
-        "The study scores each controller on many slightly different roads. The less its scores "
-        "spread, the less it depends on the model being right.",
+        "This sensitivity test scores each controller on many slightly different roads. The "
+        "less its scores vary, the less it depends on the model being right.",
     )
 
 

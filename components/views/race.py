@@ -50,7 +50,7 @@ def _sentence(page: Page, timeline: Timeline) -> str:
         distance = "kilometre" if "km" in unit_name("veh/mi") else "mile"
         aim = f"keeps the express lane at {target} vehicles a {distance}"
     if all(isinstance(each, SeekingController) for each in page.scenario.controllers):
-        return f"Each controller searches for {tolls} {aim}, with no model of the road."
+        return f"Each controller uses extremum seeking to find {tolls} {aim}, with no road model."
     return f"The aim is to set {tolls} {aim}."
 
 
@@ -93,7 +93,9 @@ def _tools(page: Page) -> list[widgets.Widget]:
     if page.options.pinned:
         pin = widgets.setter("Unpin", {"options.pinned": None}, "quiet")
     else:
-        pin = widgets.button("Pin", "pin", "quiet", "Keep this run on the charts, to compare.")
+        pin = widgets.button(
+            "Pin", "pin", "quiet", "Keep this run on the charts, to compare it with the next one."
+        )
     segments = widgets.segment_picker(page.scenario.highway.tolls)
     return [zoom, pin] if segments is None else [zoom, pin, segments]
 

@@ -17,13 +17,14 @@ HAS_CARDS = True
 # tests/real_road/test_outcomes.py checks that the runs bear this advice out.
 _ADVICE = {
     "rush-hour": (
-        "To hold a density through a rush hour, use PI: demand moves faster than a dither can "
-        "learn."
+        "To hold a target density through a rush hour, use PI feedback. Demand changes faster "
+        "than extremum seeking can learn."
     ),
-    "incident": "After an incident, use PI or the formula: they react to the first reading.",
+    "incident": "After an incident, use PI feedback or the density formula, because they react to "
+    "the first reading.",
     "revenue": (
-        "With no set point to track and steady demand, seek, with the washout filter: it nears "
-        "the fixed toll chosen in hindsight."
+        "When demand is steady and there is no set point to track, use extremum seeking with "
+        "the washout filter. It comes close to the best fixed toll, chosen in hindsight."
     ),
 }
 

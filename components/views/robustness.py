@@ -39,8 +39,8 @@ def render(page: Page) -> html.Div:
     buttons = job_panel.panel(page, "robustness", "Run the study", "start_study")
     asking = job_panel.asking(
         "What if the road is not as modelled?",
-        "The controllers keep their gains while one highway parameter moves. On "
-        "the paper's highways, the defaults are its study.",
+        "This sensitivity test varies one highway parameter while the controllers keep their "
+        "gains. On the paper's highways, the default settings repeat the paper's own study.",
         widgets.row(
             widgets.choice("Parameter", names, path="options.study_path", value=chosen),
             widgets.option("study_spread"),
@@ -62,13 +62,15 @@ def _answer(page: Page, result: JobResult[Robustness]) -> list[Any]:
         widgets.chart(
             "spread",
             "Distribution",
-            "A dot is one road. A short box is a robust controller.",
+            "Each dot is the score on one road. The shorter the box, the more robust the "
+            "controller.",
             spread,
         ),
         widgets.chart(
             "sensitivity",
             "Against the parameter",
-            "A flat line is a robust controller. A cross fails, or misses the speed standard.",
+            "The flatter the line, the more robust the controller. A cross marks a run that "
+            "fails or misses the speed standard.",
             against,
         ),
         widgets.table_card("Summary", "Robustness", report(study)),

@@ -24,18 +24,22 @@ def overlay(
 ) -> Overlay:
     optimum, drawn = results.optimum(scenario), Overlay()
     drawn.notes.append(
-        "Dashed: the flow that each controller imitates on φ̃, with the true slope and no "
-        "dither or traffic."
+        "Dashed lines: the path that each controller would follow on the steady-state cost φ̃ "
+        "if it knew the true slope, with no dither or traffic dynamics."
     )
     if scenario.events:
-        drawn.notes.append("It follows the settings at the start, and leaves out the events.")
+        drawn.notes.append(
+            "These lines use the settings at the start of the run, and ignore later events."
+        )
     if scenario.highway.tolls > 1:
-        drawn.notes.append("Each toll's slope is taken with the others at their best.")
+        drawn.notes.append(
+            "Each toll's slope is computed with the other tolls at their best values."
+        )
     for label, controller in zip(scenario.labels, scenario.controllers, strict=True):
         if not isinstance(controller, SeekingController):
             continue
         if not controller.has_ideal_flow:
-            drawn.notes.append(f"{label} has no such line, as it goes by more than the slope.")
+            drawn.notes.append(f"{label} has no dashed line, because it uses more than the slope.")
             continue
         flow, colour = results.ideal_flow(scenario, controller), theme.colour(controller.kind)
         x, y = flow.hours * per_hour, flow.tolls[:, segment]
@@ -43,7 +47,7 @@ def overlay(
         drawn.traces.append(ideal | beside(label))
         if np.isnan(flow.tolls).any():
             drawn.notes.append(
-                f"{label}'s line ends where it passes the fold or gets too quick to follow."
+                f"{label}'s line ends where it passes the fold or changes too fast to follow."
             )
         if optimum.kappa and (bound := controller.arrival_bound(optimum.kappa)):
             along = results.viability(scenario, segment).along

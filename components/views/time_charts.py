@@ -63,12 +63,17 @@ def _toll_remark(result: LabResult) -> str:
     best = result.optimum.tolls
     if not best or result.scenario.conditions.demand:
         return ""
-    return "The best, u*, is a negative toll: a subsidy." if min(best) < 0 else "The best is u*."
+    return (
+        "The best toll, u*, is a negative toll: a subsidy."
+        if min(best) < 0
+        else "The best toll is marked u*."
+    )
 
 
 def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
     smoothed = (
-        f" Bold lines are means over {duration(timeline.smoothing)}; faint ones are unsmoothed."
+        f" Bold lines are averaged over {duration(timeline.smoothing)}, and faint lines are not "
+        "smoothed."
         if timeline.smoothing
         else ""
     )
@@ -78,21 +83,26 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
     density = chart(
         "density",
         f"Density{where}",
-        "The line is the mean over starts; the band holds every start and all the ripple.",
+        "Line: the average over all initial conditions. Band: their range, including the ripple.",
         timeline.density(),
     )
     toll = chart(
         "toll",
         f"Toll{where}",
-        "The line is the nominal toll û; the band is the toll as posted. "
+        "Line: the nominal toll û. Band: the range of the posted toll. "
         + _toll_remark(timeline.result),
         timeline.toll(theory.traces, *theory.shapes),
     )
     if objective.tracks_density:
-        caption = "The squared distance from the target density, over starts. Lower is better."
+        caption = (
+            "The squared distance from the target density, averaged over the initial "
+            "conditions. Lower is better."
+        )
         score = chart("mse", "Mean squared error (MSE)", caption + smoothed, timeline.mse())
     else:
         better = "Higher" if objective.score_per_cost(1) < 0 else "Lower"
-        caption = f"What the controllers are after, over starts. {better} is better."
+        caption = (
+            f"The controllers' objective, averaged over the initial conditions. {better} is better."
+        )
         score = chart("score", objective.score_label, caption + smoothed, timeline.score())
     return widgets.by_name(density, toll, score)

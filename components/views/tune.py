@@ -25,7 +25,8 @@ def scales_chart(page: Page) -> widgets.Widget:
     return widgets.chart(
         "scales",
         "Time scales",
-        "The theory wants a staircase: each stage several times slower than the one above it.",
+        "The theory needs time-scale separation: each stage should be several times slower than "
+        "the one above it.",
         time_scales(page.theme, page.scenario, page.results.diagnose(page.scenario)),
     )
 
@@ -36,7 +37,8 @@ def render(page: Page) -> html.Div:
     explained = widgets.card(
         "Diagnosis",
         widgets.note(
-            "Rules of thumb from the theory. A remedy is offered once it has raced better."
+            "These checks are rules of thumb from the theory. A remedy is offered only after it "
+            "has done better in a simulation."
         ),
         *([widgets.note(diagnosis.scope)] if diagnosis.scope else []),
         html.Div(findings or widgets.note("No controller here uses the dither.")),
@@ -56,9 +58,16 @@ def finding_line(finding: Assessment, page: Page | None = None) -> html.Div:
                 "Try it", "try_fix", path=by_identity(page.scenario.to_dict(), path)
             )
         else:
-            text += f" No value tried for {title(page.scenario, path)} raced better; try Auto-tune."
+            text += (
+                f" None of the values tried for {title(page.scenario, path)} did better. Try "
+                "Auto-tune."
+            )
     elif path:
-        button = widgets.button("Find a remedy", "try_fix", title="Races a few other values.")
+        button = widgets.button(
+            "Find a remedy",
+            "try_fix",
+            title="Simulate a few other values, to see whether one does better.",
+        )
     level = html.Span(finding.level, className=f"status {finding.level}")
     return html.Div([level, widgets.prose(text), button], className="diagnosis")
 
@@ -84,11 +93,11 @@ def _tuner(page: Page) -> html.Section:
     return widgets.card(
         "Auto-tune",
         widgets.note(
-            "Finds each controller's best parameters for which the toll never swings more "
-            "than this within a dither period."
+            "Auto-tune finds each controller's best parameters, while keeping the toll's swing "
+            "within one dither period under this limit."
         ),
         widgets.option("max_swing", whenOn=None, fallback=_max_swing(page)),
-        widgets.switch("options.move_dither", "Let the dither move too (slower)"),
+        widgets.switch("options.move_dither", "Tune the dither too (slower)"),
         buttons,
         html.Div(_before_and_after(page, result) if result else []),
     )
@@ -105,7 +114,7 @@ def _before_and_after(page: Page, result: JobResult[Tuning]) -> list[Any]:
     if not is_applied:
         return [*parts, widgets.row(widgets.button("Apply", "apply_tuning", "primary"))]
     see = widgets.setter("See the race", {"options.view": "race"})
-    return [*parts, widgets.row(html.B("These are the settings now."), see)]
+    return [*parts, widgets.row(html.B("These settings are now in use."), see)]
 
 
 def try_fix(page: Page, path: str = "") -> None:

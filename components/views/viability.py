@@ -29,9 +29,9 @@ def charts(page: Page, road: Scenario | None = None) -> dict[str, widgets.Widget
         widgets.chart(
             "field",
             "Vector field and equilibria",
-            "Arrows show where a constant toll takes the density; in the shaded part the lane "
-            "fills. Each controller's path over the whole run leads from the emptiest and the "
-            f"fullest start to a dot.{fold}",
+            "The arrows show how the density moves under a constant toll. In the shaded region, "
+            "the lane fills up. Each controller's path is drawn from the lowest and the highest "
+            f"initial density, and ends at a dot.{fold}",
             figures.vector_field(theme, view, page.result, optimum, segment),
         ),
         widgets.chart(
@@ -43,7 +43,8 @@ def charts(page: Page, road: Scenario | None = None) -> dict[str, widgets.Widget
         widgets.chart(
             "cost",
             "Steady-state cost φ̃(u)",
-            "The hill that the controllers descend without seeing it. Its lowest point is u*.",
+            "The cost once traffic has come to rest under each toll. The controllers descend "
+            "this curve without seeing it. Its lowest point is the best toll u*.",
             figures.cost(theme, scenario, view, optimum, segment),
         ),
     )
@@ -51,7 +52,10 @@ def charts(page: Page, road: Scenario | None = None) -> dict[str, widgets.Widget
 
 def render(page: Page) -> html.Div:
     if page.options.by_hand:
-        hidden = "These pictures show the best toll. Finish your race on Simulate to see them."
+        hidden = (
+            "These charts would reveal the best toll. Finish your race on the Simulate tab to "
+            "see them."
+        )
         return widgets.grid("viability", widgets.card("Hidden until the end", widgets.note(hidden)))
     segment = page.segment
     minutes = min(page.options.moment, page.scenario.run.minutes)
@@ -120,7 +124,7 @@ def _facts(page: Page, optimum: Optimum, moment: str) -> html.Div:
     if optimum.tolls and optimum.tolls[segment] < 0:
         remarks.append(authored("The best toll is a subsidy: no toll of {$0} or more reaches it."))
     if page.scenario.highway.tolls > 1:
-        remarks.append("Each picture moves one toll and holds the others at their best.")
+        remarks.append("Each chart varies one toll, and holds the others at their best values.")
     return html.Div(
         className="card wide",
         children=widgets.row(
@@ -144,7 +148,7 @@ def _assumptions(page: Page, optimum: Optimum, view: Viability) -> html.Section:
     fold = optimum.folds[page.segment]
     first = "Holds at every toll: there is no fold."
     if fold is not None:
-        first = f"Holds above {dollars(fold)}, for starts in free flow."
+        first = f"Holds above {dollars(fold)}, for initial conditions in free flow."
         if view.unique_above is not None and view.unique_above > fold:
             first += f" Up to {dollars(view.unique_above)} a congested equilibrium exists too."
     if not view.branch_stable[view.branch_densities < optimum.densities[page.segment]].all():

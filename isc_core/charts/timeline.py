@@ -99,7 +99,9 @@ class Timeline:
                 starts = getattr(traces, f"start_{mean}")[:, :, segment]
                 gapped = np.pad(starts, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
                 times = np.tile(np.append(x, np.nan), len(starts))
-                each = theme.line(times, gapped, f"{label} starts", faded(colour, 0.55), 0.7)
+                each = theme.line(
+                    times, gapped, f"{label} individual runs", faded(colour, 0.55), 0.7
+                )
                 lines.append(each | quiet | {"hoverinfo": "skip"})
             if band == "toll" and not traces.period_means:
                 posted, faint = traces.toll[:, segment], faded(colour, 0.6)

@@ -50,7 +50,10 @@ def main(
     commands: Mapping[str, ModuleType] = COMMANDS,
 ) -> int:
     parser = console.Parser(
-        prog=program, description="Explore and tune express-lane tolls.", allow_abbrev=False
+        prog=program,
+        description="Simulate, tune and compare express-lane toll controllers, including extremum "
+        "seeking.",
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"Toll Tuner {__version__}")
     _add_plugin(parser, "plugins_before")

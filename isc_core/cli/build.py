@@ -22,8 +22,15 @@ def _mix(text: str) -> dict[str, float]:
 
 def add_arguments(parser: ArgumentParser) -> None:
     reading.add_arguments(parser)
-    add = parser.add_argument_group("what you know of a day in the express lane").add_argument
-    add("--mix", type=_mix, metavar="solo=N,two=N,three=N,free=N", help="its users")
+    add = parser.add_argument_group(
+        "known figures for a typical day in the express lane"
+    ).add_argument
+    add(
+        "--mix",
+        type=_mix,
+        metavar="solo=N,two=N,three=N,free=N",
+        help="the share of the lane's users in each class",
+    )
     add("--revenue", type=float, metavar="DOLLARS")
     add("--transactions", type=float, metavar="N")
     pricing = parser.add_mutually_exclusive_group()
@@ -31,10 +38,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--add-lane",
         type=_sections,
         metavar="FIRST-LAST",
-        help="then add an express lane over these sections",
+        help="after building, add an express lane over these sections",
     )
     pricing.add_argument(
-        "--convert-lane", type=_sections, metavar="FIRST-LAST", help="or convert a general lane"
+        "--convert-lane",
+        type=_sections,
+        metavar="FIRST-LAST",
+        help="after building, convert a general lane to an express lane over these sections",
     )
     parser.add_argument("--save", metavar="FILE", help="also write the scenario file to FILE")
     common.add_output(parser, with_units=False)

@@ -1,4 +1,4 @@
-"""Run a freeway's policies in SUMO too, for a second opinion."""
+"""Check a freeway's results by running its policies in the SUMO traffic simulator too."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -8,9 +8,11 @@ from isc_core.errors import InputError
 
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
-    parser.add_argument("--days", type=int, help="default: the scenario's, up to 16")
     parser.add_argument(
-        "--first", type=int, metavar="N", help="only the first N policies, and today's"
+        "--days", type=int, help="how many days to simulate (default: the scenario's, up to 16)"
+    )
+    parser.add_argument(
+        "--first", type=int, metavar="N", help="check only the first N policies, and today's policy"
     )
     parser.add_argument(
         "--export", metavar="ZIP", help="also write SUMO's files for the first policy"

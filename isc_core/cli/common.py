@@ -20,19 +20,22 @@ Answer = TypeVar("Answer")
 
 
 def add_scenario(parser: ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file or a preset's name")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a scenario file, or the name of a preset"
+    )
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="PATH=VALUE",
-        help="change a field first, as in hmisc.k=0.8 or highway.demand=2400; may be repeated",
+        help="change a field before running, as in hmisc.k=0.8 or highway.demand=2400; may be "
+        "repeated",
     )
 
 
 def add_output(parser: ArgumentParser, csv_holds: str = "", with_units: bool = True) -> None:
     """Without units, for a command whose --units says what its files hold."""
-    parser.add_argument("--json", action="store_true", help="print JSON, not a table")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     parser.set_defaults(csv=None, system="us", currency="$")
     if csv_holds:
         parser.add_argument("--csv", metavar="FILE", help=f"also write {csv_holds} to FILE")
@@ -43,9 +46,13 @@ def add_output(parser: ArgumentParser, csv_holds: str = "", with_units: bool = T
         dest="system",
         choices=get_args(System),
         type=str.lower,
-        help="of the text and the CSV; arguments and JSON keep miles",
+        help="the units of the printed text and the CSV; arguments and JSON always use miles",
     )
-    parser.add_argument("--currency", choices=CURRENCIES, help="only a symbol: no exchange rate")
+    parser.add_argument(
+        "--currency",
+        choices=CURRENCIES,
+        help="the currency symbol to print; no exchange rate is applied",
+    )
 
 
 def units_from(options: Namespace) -> Units:

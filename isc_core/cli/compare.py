@@ -7,9 +7,13 @@ from isc_core.cli import common
 
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
-    parser.add_argument("--tune", action="store_true", help="first tune each priced one's toll")
     parser.add_argument(
-        "--save", metavar="FILE", help="also write the scenario, with them, to FILE"
+        "--tune",
+        action="store_true",
+        help="tune the toll of each priced alternative before comparing",
+    )
+    parser.add_argument(
+        "--save", metavar="FILE", help="also write the scenario, with its alternatives, to FILE"
     )
     common.add_output(parser, "a row for each alternative and year")
 

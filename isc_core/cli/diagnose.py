@@ -1,4 +1,4 @@
-"""Say which time scales are not apart, and what mends that."""
+"""Check that the road, dither and learning time scales are separated, and suggest remedies."""
 
 import textwrap
 from argparse import ArgumentParser, Namespace
@@ -20,7 +20,9 @@ def execute(options: Namespace) -> None:
     with writing_in(Units() if options.json else common.units_from(options)):
         diagnosis = diagnose(scenario)
     rows = [[finding.level, textwrap.fill(finding.text, 88)] for finding in diagnosis.findings]
-    nothing = "Nothing to diagnose: no fault in the road, and no controller uses the dither."
+    nothing = (
+        "There is nothing to diagnose: the road has no problem, and no controller uses the dither."
+    )
     text = common.table(["Check", "Finding"], rows) if rows else nothing
     if diagnosis.scope:
         text = f"{diagnosis.scope}\n\n{text}"

@@ -1,4 +1,4 @@
-"""Learn a schedule on the road: take yesterday's table, and print tomorrow's tolls."""
+"""Learn a toll schedule day by day: read yesterday's measurements, print tomorrow's tolls."""
 
 import datetime
 import json
@@ -25,26 +25,43 @@ _WAIT_SECONDS = 60
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("state", metavar="STATE", help="the learner's file")
+    parser.add_argument(
+        "state", metavar="STATE", help="the file that stores the learner's state between days"
+    )
     parser.add_argument(
         "table",
         metavar="TABLE",
         nargs="?",
-        help="date, hour, zone, revenue, share_slow and traffic; leave it out to skip a day",
+        help="a day's measurements, with the columns date, hour, zone, revenue, share_slow and "
+        "traffic; leave it out to skip a day",
     )
     parser.add_argument(
-        "--date", type=datetime.date.fromisoformat, metavar="YYYY-MM-DD", help="the table's day"
+        "--date",
+        type=datetime.date.fromisoformat,
+        metavar="YYYY-MM-DD",
+        help="the day that the table describes",
     )
     parser.add_argument(
-        "--schedule", action="store_true", help="print the schedule that it is trying, as JSON"
+        "--schedule",
+        action="store_true",
+        help="print the schedule that the learner is now trying, as JSON",
     )
-    parser.add_argument("--proved", action="store_true", help="or the one that it would go back to")
+    parser.add_argument(
+        "--proved",
+        action="store_true",
+        help="print the schedule that the learner would go back to if the trial does worse",
+    )
     first = parser.add_argument_group("on the first day")
     first.add_argument(
-        "--start", metavar="SCENARIO", help="make STATE from its first schedule and its rules"
+        "--start",
+        metavar="SCENARIO",
+        help="create STATE from this scenario's first schedule and its sign rules",
     )
     first.add_argument(
-        "--controller", choices=("gisc", "hmisc", "fxisc"), type=str.lower, help="default: gisc"
+        "--controller",
+        choices=("gisc", "hmisc", "fxisc"),
+        type=str.lower,
+        help="the extremum seeking controller that learns (default: gisc)",
     )
     add_sizes(first.add_argument)
 

@@ -1,4 +1,4 @@
-"""Map one controller over two parameters."""
+"""Map a controller's performance over a grid of two parameters."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, get_args
@@ -17,14 +17,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
     for axis in "xy":
         parser.add_argument(
-            f"--{axis}", required=True, metavar="PATH", help="such as hmisc.k or dither.eps_p"
+            f"--{axis}",
+            required=True,
+            metavar="PATH",
+            help="the parameter to vary along this axis, such as hmisc.k or dither.eps_p",
         )
         parser.add_argument(f"--{axis}-range", nargs=2, type=float, metavar=("LOW", "HIGH"))
-    parser.add_argument("--controller", metavar="KIND", help="default: the one an axis belongs to")
     parser.add_argument(
-        "--metric", choices=get_args(Metric), help="score is tMSE, or the objective's own"
+        "--controller",
+        metavar="KIND",
+        help="the controller to map (default: the one that an axis's parameter belongs to)",
     )
-    parser.add_argument("--size", type=int, help="cells a side (default 40)")
+    parser.add_argument(
+        "--metric",
+        choices=get_args(Metric),
+        help="what to show in each cell; score is tMSE, or the objective's own score",
+    )
+    parser.add_argument("--size", type=int, help="the number of cells along each axis (default 40)")
     common.add_output(parser, "every cell")
 
 
@@ -67,7 +76,8 @@ def _text(found: "ParameterMap") -> str:
     scoring = scoring_for(found.scenario)
     missed = f" * misses {standard(found.scenario)}." if "*" in table else ""
     return (
-        f"{found.scenario.labels[found.controller]}: {found.metric_label} over "
-        f"x = {named(found.x_path)} and y = {named(found.y_path)}\n\n{table}\n\n"
-        f"{counted(scoring.starts, scoring.start_name)} a cell. --csv has every cell.{missed}"
+        f"{found.scenario.labels[found.controller]}: {found.metric_label} over x = "
+        f"{named(found.x_path)} and y = "
+        f"{named(found.y_path)}\n\n{table}\n\n{counted(scoring.starts, scoring.start_name)} per "
+        f"cell. Use --csv to save every cell.{missed}"
     )

@@ -12,9 +12,19 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     reading.add_arguments(parser)
     add = parser.add_argument_group("what to report").add_argument
-    add("--peaks", metavar="HOURS", help="of a weekday; 6-10,15-19 unless given")
-    add("--standard-speed", type=float, metavar="MPH", help="45 unless given")
-    add("--before", nargs=2, metavar=("FIRST", "LAST"), help="dates to compare with --after")
+    add("--peaks", metavar="HOURS", help="the peak hours of a weekday (default: 6-10,15-19)")
+    add(
+        "--standard-speed",
+        type=float,
+        metavar="MPH",
+        help="the speed that the lane must maintain (default 45)",
+    )
+    add(
+        "--before",
+        nargs=2,
+        metavar=("FIRST", "LAST"),
+        help="the range of dates to compare with --after",
+    )
     add("--after", nargs=2, metavar=("FIRST", "LAST"))
     common.add_output(parser, "each weekday's figures", with_units=False)
 

@@ -32,36 +32,62 @@ def _positions(text: str) -> dict[str, float]:
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="exports, folders of them, or zips"
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="detector exports or toll logs, as files, folders or zip archives",
     )
-    add = parser.add_argument_group("needed only where the files do not say").add_argument
+    add = parser.add_argument_group(
+        "file details, needed only when the files do not state them"
+    ).add_argument
     add(
         "--columns",
         type=_roles,
         action="extend",
         metavar="ROLES",
-        help='by heading, as in "Q=flow:veh/h,Ref=station"; or in order, as in flow,ignore,speed',
+        help='what each column holds: by heading, as in "Q=flow:veh/h,Ref=station", or in '
+        "order, as in flow,ignore,speed",
     )
-    add("--units", choices=("us", "metric"), type=str.lower)
-    add("--lanes", type=int, metavar="N", help="how many lanes a flow is over")
-    add("--length", metavar="MILES", help="that travel times are over; or in km, as in 11.5km")
-    add("--interval", type=float, metavar="MINUTES", help="that a row counts over")
-    add("--dates", choices=("day-first", "month-first", "year-first"))
-    add("--decimal", choices=("point", "comma"))
-    add("--zone", help="the road's, for times in UTC, as in America/Los_Angeles or UTC-7")
+    add("--units", choices=("us", "metric"), type=str.lower, help="the units of the files")
+    add("--lanes", type=int, metavar="N", help="the number of lanes that each flow covers")
+    add(
+        "--length",
+        metavar="MILES",
+        help="the distance that travel times cover, in miles or as in 11.5km",
+    )
+    add("--interval", type=float, metavar="MINUTES", help="the length of time that each row covers")
+    add(
+        "--dates",
+        choices=("day-first", "month-first", "year-first"),
+        help="the order of the parts of a date",
+    )
+    add("--decimal", choices=("point", "comma"), help="the decimal mark")
+    add("--zone", help="the road's time zone, for files in UTC, as in America/Los_Angeles or UTC-7")
     ways = ("increasing", "decreasing")
-    add("--direction", choices=ways, type=str.lower, help="of the mileposts, as one drives")
-    add("--positions", type=_positions, metavar="STATION=MILEPOST,...")
+    add(
+        "--direction",
+        choices=ways,
+        type=str.lower,
+        help="whether mileposts increase or decrease in the direction of travel",
+    )
+    add(
+        "--positions", type=_positions, metavar="STATION=MILEPOST,...", help="where each station is"
+    )
     add = parser.add_argument_group("choosing among the stations and days").add_argument
-    add("--road", metavar="NAME", help="which one, such as 405-N")
-    add("--station", metavar="NAME", help="the one to calibrate, or those to build from")
-    add("--from-milepost", type=float, metavar="MILEPOST")
-    add("--to-milepost", type=float, metavar="MILEPOST")
-    add("--from", dest="from_date", metavar="DATE", help="the first day, as in 2024-03-01")
-    add("--to", dest="to_date", metavar="DATE", help="the last day, which is included")
-    add("--keep", type=_names, metavar="NAMES", help="though they look broken; or all")
+    add("--road", metavar="NAME", help="the road to use when the files hold several, such as 405-N")
+    add("--station", metavar="NAME", help="the station to calibrate, or the stations to build from")
+    add("--from-milepost", type=float, metavar="MILEPOST", help="where the stretch to use begins")
+    add("--to-milepost", type=float, metavar="MILEPOST", help="where the stretch to use ends")
+    add("--from", dest="from_date", metavar="DATE", help="the first day to use, as in 2024-03-01")
+    add("--to", dest="to_date", metavar="DATE", help="the last day to use (inclusive)")
+    add(
+        "--keep",
+        type=_names,
+        metavar="NAMES",
+        help="stations or days to keep even though they look faulty, or all",
+    )
     add("--keep-faulty", action="store_true", help="use dead, stuck, impossible and imputed rows")
-    add("--leave-out", type=_names, metavar="NAMES", help="stations or days")
+    add("--leave-out", type=_names, metavar="NAMES", help="stations or days to exclude")
 
 
 def columns_table(account: "Account") -> str:

@@ -7,9 +7,12 @@ from isc_core.units import writing_in
 
 _RULES = {
     "toll_min": ("DOLLARS", "the sign's lowest toll"),
-    "toll_max": ("DOLLARS", "its highest"),
-    "max_change": ("DOLLARS", "the most that a toll may jump"),
-    "sensor_noise": ("SHARE", "0.05 if the scenario has none"),
+    "toll_max": ("DOLLARS", "the sign's highest toll"),
+    "max_change": ("DOLLARS", "the most that a toll may change in one update"),
+    "sensor_noise": (
+        "SHARE",
+        "the relative error of each detector reading (0.05 if the scenario has none)",
+    ),
 }
 
 
@@ -19,24 +22,35 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--goal",
         choices=("delay", "people", "revenue"),
         type=str.lower,
-        help="default: the objective's",
+        help="what to optimise (default: the scenario's objective)",
     )
     parser.add_argument(
-        "--standard", type=float, metavar="PERCENT", help="of each peak; default: the scenario's"
+        "--standard",
+        type=float,
+        metavar="PERCENT",
+        help="the percentage of each peak in which the lane must maintain its speed (default: "
+        "the scenario's)",
     )
-    parser.add_argument("--incidents", type=float, metavar="RATE", help="a day (default 0.1)")
-    parser.add_argument("--seed", type=int, help="of the random days (default 0)")
     parser.add_argument(
-        "--keep-form", action="store_true", help="tune only the numbers of today's policy"
+        "--incidents",
+        type=float,
+        metavar="RATE",
+        help="the average number of incidents per day (default 0.1)",
     )
-    rules = parser.add_argument_group("in place of the scenario's operations")
+    parser.add_argument("--seed", type=int, help="the seed for the random days (default 0)")
+    parser.add_argument(
+        "--keep-form",
+        action="store_true",
+        help="keep the form of today's policy, and tune only its numbers",
+    )
+    rules = parser.add_argument_group("sign rules that override the scenario's operations")
     for name, (unit, help) in _RULES.items():
         rules.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit, help=help)
     parser.add_argument("--save", metavar="FILE", help="also write the tuned scenario to FILE")
     parser.add_argument(
         "--handover",
         metavar="FILE",
-        help="also write a JSON file by which to program and test signs",
+        help="also write a JSON file for programming and testing the signs",
     )
     common.add_output(parser, "the policy as an operator would enter it")
 

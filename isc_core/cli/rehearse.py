@@ -6,16 +6,25 @@ from isc_core.cli import common
 from isc_core.cli.learn import add_sizes
 
 _SETTINGS = {
-    "value_of_time": (float, "DOLLARS", "the true one, an hour (default: the model's)"),
-    "demand": (float, "PERCENT", "the true one, as a share of the model's (default 100)"),
-    "value_shape": (float, "SHAPE", "the true likeness of drivers (default: the model's)"),
-    "friction": (float, "SHARE", "the true one (default: the model's)"),
-    "incidents": (float, "N", "random crashes a day (default 0)"),
-    "count_noise": (float, "PERCENT", "the error of a day's count of traffic (default 0)"),
+    "value_of_time": (float, "DOLLARS", "the true value of time, per hour (default: the model's)"),
+    "demand": (float, "PERCENT", "the true demand, as a percentage of the model's (default 100)"),
+    "value_shape": (
+        float,
+        "SHAPE",
+        "the true shape of the distribution of values of time; larger makes drivers more alike "
+        "(default: the model's)",
+    ),
+    "friction": (
+        float,
+        "SHARE",
+        "the true friction between the general and express lanes (default: the model's)",
+    ),
+    "incidents": (float, "N", "the average number of random crashes per day (default 0)"),
+    "count_noise": (float, "PERCENT", "the error in each day's traffic count (default 0)"),
     "flat_start": (float, "DOLLARS", "start from this toll (default: today's tolls)"),
-    "days": (int, "N", "weekdays (default 120)"),
-    "seeds": (int, "N", "runs of random days to average (default 16)"),
-    "seed": (int, "N", "of the random days (default 0)"),
+    "days": (int, "N", "the number of weekdays to simulate (default 120)"),
+    "seeds": (int, "N", "the number of random runs to average (default 16)"),
+    "seed": (int, "N", "the seed for the random days (default 0)"),
 }
 
 
@@ -24,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, (kind, unit, help) in _SETTINGS.items():
         parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit, help=help)
     add_sizes(parser.add_argument)
-    common.add_output(parser, "each rival's days")
+    common.add_output(parser, "each strategy's daily results")
 
 
 def execute(options: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Score the controllers on roads that differ in one parameter."""
+"""Run a sensitivity test: score the controllers on roads that differ in one parameter."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -10,11 +10,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--parameter",
         metavar="PATH",
-        help="default: highway.gamma_el, or a freeway's value_of_time",
+        help="the parameter to vary (default: highway.gamma_el, or a freeway's value_of_time)",
     )
-    parser.add_argument("--spread", type=float, help="percent either way (default 15)")
-    parser.add_argument("--values", type=int, help="how many roads (default 20)")
-    parser.add_argument("--starts", type=int, help="starts or days on each (default 5)")
+    parser.add_argument(
+        "--spread", type=float, help="how far to vary it either way, in percent (default 15)"
+    )
+    parser.add_argument("--values", type=int, help="the number of values to test (default 20)")
+    parser.add_argument(
+        "--starts",
+        type=int,
+        help="the number of initial conditions, or freeway days, for each value (default 5)",
+    )
     common.add_output(parser, "every score")
 
 

@@ -1,4 +1,4 @@
-"""Race a scenario's controllers."""
+"""Simulate a scenario, and compare its controllers."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -8,7 +8,7 @@ from isc_core.units import writing_in
 
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
-    common.add_output(parser, "the traces")
+    common.add_output(parser, "the time series")
     parser.add_argument(
         "--stations",
         metavar="FILE",

@@ -15,10 +15,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--max-swing",
         type=float,
         metavar="DOLLARS",
-        help="the toll's largest move within a dither period (default: run.max_swing, or 1)",
+        help="the most that the toll may move within one dither period (default: run.max_swing, "
+        "or 1)",
     )
-    parser.add_argument("--move-dither", action="store_true", help="tune eps_a and eps_p too")
-    common.add_output(parser, "before and after")
+    parser.add_argument(
+        "--move-dither",
+        action="store_true",
+        help="also tune the dither's amplitude (eps_a) and period (eps_p)",
+    )
+    common.add_output(parser, "the results before and after tuning")
 
 
 def execute(options: Namespace) -> None:

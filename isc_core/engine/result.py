@@ -22,10 +22,10 @@ def unkept(kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
 
 @dataclass(frozen=True)
 class Result(TabularAnswer):
-    """A race between a `scenario`'s controllers.
+    """The result of simulating a `scenario`'s controllers.
 
-    `summary` has each controller's figures, and `plot` draws them. `to_pandas` and `to_csv` give
-    the traces, with a row for each controller, segment or zone, and time.
+    `summary` gives each controller's figures, and `plot` draws them. `to_pandas` and `to_csv` give
+    the time series, with a row for each controller, segment or zone, and time.
     """
 
     scenario: Scenario

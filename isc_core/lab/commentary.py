@@ -36,7 +36,8 @@ def commentary(alone: Scenario, recording: Recording) -> list[Finding]:
     if alone.seeks and not states_a_slope(alone):
         said = Finding(
             "how.no_estimate",
-            "This controller states no estimate of the slope, so only the true slope is drawn.",
+            "This controller does not report an estimate of the slope, so only the true slope "
+            "is drawn.",
         )
         return [said] * len(recording.estimate)
     return [_of_period(alone, recording, period) for period in range(len(recording.estimate))]
@@ -52,13 +53,14 @@ def _of_period(alone: Scenario, recording: Recording, period: int) -> Finding:
     if recording.is_at_bottom[period]:
         return Finding(
             "how.at_bottom",
-            "The dither now reaches across the bottom of the curve, so the cost rises at both "
-            "ends of each wiggle, and the slope is small.",
+            "The dither now spans the bottom of the curve, so the cost rises at both ends of "
+            "each cycle and the slope is small.",
         )
     if slope == 0:
         return Finding(
             "how.flat",
-            "The cost curve is flat here, so a small change of toll shows no way downhill.",
+            "The cost curve is flat here, so a small change in the toll does not show which way "
+            "is downhill.",
         )
     if is_close:
         return _on_the_slope(alone, slope)
@@ -103,7 +105,8 @@ def _obstacle(alone: Scenario, recording: Recording, period: int) -> Finding | N
     if recording.wiggle[period] < _NO_DITHER:
         return Finding(
             "how.dither_unposted",
-            "The posted toll did not move in this period, so the cost says nothing of the slope.",
+            "The posted toll did not move in this period, so the cost reveals nothing about the "
+            "slope.",
         )
     return None
 
@@ -128,7 +131,7 @@ def _misled(alone: Scenario, recording: Recording, period: int) -> Finding:
     share = float(recording.estimate[period] / recording.true_slope[period])
     lag = float(recording.lag[period])
     wiggle = float(recording.wiggle[period])
-    late = f"The road answers {lag:.0f}° late"
+    late = f"The road responds with a phase lag of {lag:.0f}°"
     outcome = "has the wrong sign" if share < 0 else f"is {percent(share, 2)} of the true slope"
     if recording.first_period + period == 0:
         return Finding(
@@ -139,7 +142,7 @@ def _misled(alone: Scenario, recording: Recording, period: int) -> Finding:
     if share < 0 and lag > _QUARTER_PERIOD:
         return Finding(
             "how.reversed",
-            f"{late}. A phase lag of over 90° reverses the estimate, which pushes the toll uphill.",
+            f"{late}. A lag of over 90° reverses the estimate, which pushes the toll uphill.",
             share=share,
             lag=lag,
         )
@@ -148,15 +151,15 @@ def _misled(alone: Scenario, recording: Recording, period: int) -> Finding:
         return Finding(
             "how.rippling",
             f"The product's average pushes the toll {way}. It {outcome}, because the toll's own "
-            f"ripple swells the wiggle to ±{dollars(wiggle)} and the road answers {lag:.0f}° late.",
+            f"ripple enlarges the oscillation to ±{dollars(wiggle)} and the road responds with a "
+            f"phase lag of {lag:.0f}°.",
             share=share,
             lag=lag,
         )
     if 0 <= share < 1 and lag > _LATE:
         return Finding(
             "how.faded",
-            f"{late}. With this phase lag the estimate fades to {percent(share, 2)} of the true "
-            "slope.",
+            f"{late}. This lag shrinks the estimate to {percent(share, 2)} of the true slope.",
             share=share,
             lag=lag,
         )
@@ -173,5 +176,5 @@ def _disturbance(alone: Scenario) -> str:
     if alone.events or not alone.conditions.is_steady:
         return "changes on the road, or by the toll's own movement"
     if alone.highway.tolls > 1:
-        return "the other tolls, which move the same cost"
-    return "the toll's own movement, which is quick beside the averaging"
+        return "the other tolls, which affect the same cost"
+    return "the toll's own movement, which is fast compared with the averaging"

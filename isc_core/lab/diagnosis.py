@@ -84,11 +84,11 @@ class Diagnosis(Answer):
 
 
 def diagnose(scenario: Scenario, result: LabResult | None = None) -> Diagnosis:
-    """The `scenario`'s time scales, and what to change where they are not apart. Runs nothing.
+    """Check that a `scenario`'s time scales are separated, and suggest what to change if not.
 
-    With events, it describes the settings in force at the end of the run. Given its race as
-    `result`, it also accounts for a controller that fails though all holds, or settles though
-    a rule of thumb is broken.
+    It runs no simulation. If the scenario has events, it describes the settings in force at the end
+    of the run. If you pass the simulation's `result`, it also reports a controller that fails
+    although every check holds, or that settles although a rule of thumb is broken.
     """
     return diagnosis_of(with_current_plugins(scenario), result, unkept)
 
@@ -105,8 +105,8 @@ def diagnosis_of(scenario: Scenario, result: LabResult | None, keep: Keep) -> Di
         findings = [_after_events(each, scenario, last) for each in findings]
         scope = Finding(
             "diagnosis.settings_at_end",
-            "This describes the settings in force at the end of the run, which hold from "
-            f"{duration(stages[-1].hours)} on, as if a run began with them.",
+            "This diagnosis uses the settings that are in force at the end of the run, from "
+            f"{duration(stages[-1].hours)} on. It treats them as if the run had begun with them.",
             from_hours=stages[-1].hours,
         )
     if jams_at_once:
@@ -125,8 +125,8 @@ def _plant_of(scenario: Scenario, keep: Keep) -> Plant:
 def _starts_in_gridlock(scenario: Scenario) -> Assessment:
     text = Finding(
         "diagnosis.starts_in_gridlock",
-        f"The starting toll {dollars(scenario.run.u0)} leaves no free flow, so the lane jams "
-        "from the first minute. Raise the starting toll u₀.",
+        f"The starting toll of {dollars(scenario.run.u0)} is too low for traffic to flow freely, "
+        "so the lane jams from the first minute. Raise the starting toll u₀.",
         starting_toll=scenario.run.u0,
     )
     return Assessment("fold", "fails", None, text)
@@ -154,7 +154,7 @@ def _beside_verdicts(finding: Assessment, result: LabResult) -> Assessment:
     if not settled:
         return finding
     statement = finding.text.removesuffix(finding.advice)
-    text = f"{statement} In this run, {listed(settled)} settled all the same.{finding.advice}"
+    text = f"{statement} In this run, {listed(settled)} settled anyway.{finding.advice}"
     level: Level = "strained" if settled == concerned else "fails"
     return replace(finding, level=level, text=finding.text.reworded(text, settled=settled))
 
@@ -265,18 +265,17 @@ class Examination:
         opening = (
             "The road keeps up with the dither"
             if level == "holds"
-            else "The dither is too quick for the road"
+            else "The dither is too fast for the road"
         )
         slope = (
-            f"feel {percent(felt, 2)} of the cost's slope"
+            f"measure {percent(felt, 2)} of the cost's true slope"
             if felt > 0
-            else "feel the cost's slope with the wrong sign"
+            else "measure the cost's slope with the wrong sign"
         )
         text = Finding(
             "diagnosis.road_response",
-            f"{opening}: density answers it with {percent(abs(self.response), 2)} of its "
-            "steady gain, "
-            f"{self.lag:.0f}° late, so the controllers {slope}.",
+            f"{opening}. The density responds with {percent(abs(self.response), 2)} of its "
+            f"steady-state gain and a phase lag of {self.lag:.0f}°, so the controllers {slope}.",
             gain=abs(self.response),
             lag_degrees=self.lag,
             slope_felt=felt,
@@ -295,8 +294,8 @@ class Examination:
             swallowed = 2 * dither.eps_a < step
             text = Finding(
                 "diagnosis.price_step",
-                f"The {dollars(step)} price step {'swallows' if swallowed else 'distorts'} the "
-                f"{dollars(dither.eps_a)} "
+                f"The {dollars(step)} price step {'rounds away' if swallowed else 'distorts'} "
+                f"the {dollars(dither.eps_a)} "
                 f"dither{': the posted toll may not move at all' if swallowed else ''}.",
                 step=step,
                 amplitude=dither.eps_a,
@@ -314,7 +313,7 @@ class Examination:
                 length = duration(sampling.average if name == "averaging" else span)
                 text = Finding(
                     "diagnosis.sampling",
-                    f"The {length} {name} {'swallows' if level == 'fails' else 'blurs'} a dither "
+                    f"The {length} {name} {'hides' if level == 'fails' else 'blurs'} a dither "
                     f"whose period is {duration(dither.shortest_period)}.",
                     readings_a_period=readings,
                 )
@@ -354,10 +353,10 @@ class Examination:
         if ripple is not None:
             level = _level(ripple / amplitude, _RIPPLE_OVER_DITHER)
             text = (
-                f"{label}'s û ripples by {dollars(ripple)} at the start, "
-                f"{number(ripple / amplitude, 2)} times the dither"
+                f"{label}'s nominal toll û ripples by {dollars(ripple)} at the start, which is "
+                f"{number(ripple / amplitude, 2)} times the dither amplitude"
             )
-            exploring = ", so the ripple and not the dither does the exploring."
+            exploring = ", so the ripple explores the cost instead of the dither."
             text += "." if level == "holds" else exploring
             factor = _RIPPLE_OVER_DITHER[0] / _FIX_MARGIN * amplitude / ripple if ripple else None
             said = Finding("diagnosis.ripple", text, ripple=ripple, amplitude=amplitude)
@@ -373,9 +372,11 @@ class Examination:
             yield self._pace(index, controller, learning)
             for name, hours in controller.filter_hours().items():
                 level = _level(learning / hours, controller.learning_over_filter)
-                relation = "inside" if level == "holds" else "not well inside"
+                relation = "fast enough for" if level == "holds" else "too slow for"
                 text = f"{label}'s filter ({duration(hours)}) is {relation} its learning time"
-                text += "." if level == "holds" else ", so it steers on an old slope and swings."
+                text += (
+                    "." if level == "holds" else ", so it acts on an outdated slope and oscillates."
+                )
                 factor = learning / hours / controller.learning_over_filter[0] / _FIX_MARGIN
                 said = Finding(
                     "diagnosis.filter", text, filter_hours=hours, learning_hours=learning
@@ -383,26 +384,29 @@ class Examination:
                 yield self._assessment("filter", level, index, said, own + name, factor)
 
     def _pace(self, index: int, controller: SeekingController, learning: float) -> Assessment:
-        text = f"{self.scenario.labels[index]} learns on a scale of {duration(learning)}"
+        text = f"{self.scenario.labels[index]} has a learning time of about {duration(learning)}"
         horizon = self.scenario.run.hours
         name, slowest = "the road", self.plant.hours
         if controller.averages_over_dither and self.scenario.dither.period >= slowest:
             name, slowest = "the dither", self.scenario.dither.period
         wanted, setting = None, "k"
         if (level := _level(learning / slowest, _LEARNING_OVER_SLOWER_STAGE)) != "holds":
-            text += f", too close to {name} ({duration(slowest)}) to average over it."
+            text += (
+                f", which is too close to the time scale of {name} ({duration(slowest)}) for "
+                "averaging to work."
+            )
             wanted = slowest * _LEARNING_OVER_SLOWER_STAGE[0] * _FIX_MARGIN
         elif (level := _level(learning / horizon, _LEARNING_OVER_HORIZON)) != "holds":
-            text += f", too slowly for a run of {duration(horizon)}."
+            text += f", which is too slow for a run of {duration(horizon)}."
             if _level(self.response.real, _SLOPE_FELT) != "fails":  # else the dither is at fault
                 wanted = horizon * _LEARNING_OVER_HORIZON[0] / _FIX_MARGIN
                 if isinstance(controller, Hmisc) and (
                     self._learning_with(controller, "t_reset", 1e3) < wanted  # the gain is enough
                 ):
                     every, setting = duration(controller.jump_hours), "t_reset"
-                    text += f" A reset every {every} keeps its speed from building."
+                    text += f" Its reset every {every} stops it from building up momentum."
         else:
-            text += f", well after {name} and well within the run."
+            text += f", which is much slower than {name} and fits well within the run."
         factor = wanted and self._factor(controller, setting, wanted)
         said = Finding(
             "diagnosis.learning_time",
@@ -420,12 +424,15 @@ class Examination:
         if not rank(self.scenario, run)[0]:
             return
         label, ending = self.scenario.labels[index], headline(self.scenario, run)
-        text = f"{label}'s time scales are apart near u*, but its verdict is “{ending}”."
+        text = (
+            f"{label}'s time scales are well separated near the best toll u*, but its run ends "
+            f"as “{ending}”."
+        )
         way = float(np.linalg.norm(np.subtract(self.optimum.tolls or 0.0, self.scenario.run.u0)))
         slope, expected, factor = self.plant.start_slope, (self.optimum.kappa or 0) * way, None
         if not run.failed_starts and slope and slope < expected / 2:
             text += (
-                " It sets off slowly: at the starting toll the cost has only "
+                " It begins slowly, because at the starting toll the cost has only "
                 f"{percent(slope / expected, 2)} of the slope that its curvature at u* implies."
             )
             factor = expected / slope
@@ -443,7 +450,10 @@ class Examination:
             return
         distance = min(best - fold for best, fold in pairs)
         start_room = self.scenario.run.u0 - max(fold for _, fold in pairs)
-        text = f"The best toll is {dollars(distance)} above the fold into gridlock"
+        text = (
+            f"The best toll is {dollars(distance)} above the fold, the toll below which the lane "
+            "jams"
+        )
         if start_room < ripple + amplitude and amplitude < distance:
             text += f", but {self.scenario.labels[index]}'s first swings reach past the fold."
             factor = max(start_room, amplitude) / 2 / (ripple + amplitude)
@@ -453,7 +463,7 @@ class Examination:
             )
         elif index == min(self.seekers):
             level = _level(amplitude / distance, (0.5, 1.0))
-            text += f"; the dither takes {percent(amplitude / distance, 2)} of that."
+            text += f". The dither uses {percent(amplitude / distance, 2)} of that margin."
             said = Finding("diagnosis.room_above_fold", text, room=distance, amplitude=amplitude)
             yield self._assessment(
                 "fold", level, None, said, "dither.eps_a", 0.4 * distance / amplitude

@@ -172,15 +172,16 @@ def _warning(ensemble: Ensemble) -> Finding | None:
         hours = ensemble.runs.clock("t")[stalled].min()
         return Finding(
             "lab.out_of_steps",
-            f"Stopped after {duration(hours)}: the loop moves so violently that it ran out of "
-            "steps. Lower k, or shorten the horizon.",
+            f"The run was stopped after {duration(hours)}, because it changes so fast that the "
+            "solver ran out of steps. Lower the gain k, or shorten the horizon.",
             after_hours=hours,
         )
     if ensemble.error > 1:
         return Finding(
             "lab.approximate",
-            "Approximate: the run is so sensitive that tighter integration still changes it by "
-            "more than the promised accuracy. Lowering k usually calms it.",
+            "This result is approximate. The run is so sensitive that a tighter solver "
+            "tolerance still changes it by more than the promised accuracy. Lowering the gain k "
+            "usually helps.",
             error=ensemble.error,
         )
     return None

@@ -106,7 +106,10 @@ def bound_premise(
     low, high = sorted((u0, optimum.tolls[segment]))
     step = along.tolls[1] - along.tolls[0]
     least = float(along.curvature[(along.tolls >= low - step) & (along.tolls <= high + step)].min())
-    opening = f"T* = {duration(bound)} assumes a curvature of at least κ = {number(optimum.kappa)}"
+    opening = (
+        f"The convergence bound T* = {duration(bound)} assumes a curvature of at least κ = "
+        f"{number(optimum.kappa)}"
+    )
     way = f"between {dollars(u0)} and u*"
     if least >= _SAME_CURVATURE * optimum.kappa:
         return Finding("lab.bound_holds", f"{opening}, which holds {way}.", least_curvature=least)
@@ -114,12 +117,13 @@ def bound_premise(
         weaker = duration(bound * optimum.kappa / least)
         return Finding(
             "lab.bound_weaker",
-            f"{opening}. That does not hold: it falls to {number(least)} {way}, for a bound of "
-            f"{weaker}.",
+            f"{opening}. That does not hold: it falls to {number(least)} {way}, which gives a "
+            f"bound of {weaker}.",
             least_curvature=least,
         )
     return Finding(
         "lab.bound_void",
-        f"{opening}. That does not hold: φ̃ is not convex all the way {way}, so T* is no guarantee.",
+        f"{opening}. That does not hold: φ̃ is not convex all the way {way}, so T* is not "
+        "guaranteed.",
         least_curvature=least,
     )

@@ -87,21 +87,21 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> Fin
     at_start, scenario = scenario, in_force_at(scenario, scenario.run.minutes)
     if road_inputs(scenario) != road_inputs(at_start):
         optimum = find_optimum(scenario)
-    starts = f"{run.failed_starts} of {counted(scenario.run.starts, 'start')}"
+    starts = f"{run.failed_starts} of {counted(scenario.run.starts, 'initial condition')}"
     if run.status == "diverged":
         return Finding(
             "lab.toll_ran_away",
-            f"The toll ran away in {starts}. Lower the gain, or Auto-tune: each road and "
-            "objective needs its own.",
+            f"The toll diverged from {starts}. Lower the gain or use Auto-tune, because each "
+            "road and objective needs its own gain.",
             failed_starts=run.failed_starts,
         )
     if run.status == "gridlock":
         folds = [fold for fold in optimum.folds if fold is not None]
-        fold = f"; free flow needs a toll above {dollars(max(folds))}" if folds else ""
+        fold = f" (free flow needs a toll above {dollars(max(folds))})" if folds else ""
         return Finding(
             "lab.lane_jammed",
-            f"The lane jammed in {starts}{fold}. A jam barely answers the dither, so it lasts. "
-            "Try Auto-tune, a higher starting toll or lower starting densities.",
+            f"The lane jammed from {starts}{fold}. A jam barely responds to the dither, so it "
+            "persists. Try Auto-tune, a higher starting toll or lower initial densities.",
             failed_starts=run.failed_starts,
             fold=max(folds, default=None),
         )
@@ -115,12 +115,14 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> Fin
     if not comes_to_rest(scenario):
         return Finding(
             "lab.nothing_to_settle_on",
-            "The road keeps changing, so there is nothing to settle on: go by the score.",
+            "The road keeps changing, so the toll has no fixed value to settle on. Compare the "
+            "scores instead.",
         )
     if optimum.tolls is None:
         return Finding(
             "lab.no_optimum",
-            "No toll is best in free flow on this road, so there is nothing to settle on.",
+            "The cost has no minimum in free flow on this road, so there is no best toll to "
+            "settle on.",
         )
     span = ""
     hours_left = None
@@ -128,7 +130,7 @@ def explanation(scenario: Scenario, optimum: Optimum, run: ControllerRun) -> Fin
         hours_left = scenario.run.hours - run.last_change.hours
         span = f" in the {duration(hours_left)} {_AFTER[run.last_change.cause]}"
     if not scenario.objective.tracks_density:
-        text = f"The toll did not come to rest near u*{span}."
+        text = f"The toll did not come to rest near the best toll u*{span}."
         return Finding("lab.toll_not_at_rest", text, hours_left=hours_left)
     band = settling_band(scenario.objective.rho_ref)
     return Finding(
@@ -159,8 +161,9 @@ def overload(scenario: Scenario, run: ControllerRun) -> Finding | None:
         if (run.traces.general_hours[:, index] > at_capacity * (1 + _OVERLOAD_SLACK)).any():
             return Finding(
                 "lab.general_lanes_overloaded",
-                "The general lanes carry more than their capacity. A real road would queue, and "
-                "this simple model for teaching cannot: for a real road, use the freeway.",
+                "The general lanes carry more than their capacity. On a real road a queue would "
+                "form, but this simple teaching model has no queues. For a real road, use the "
+                "freeway model.",
                 segment=index + 1,
             )
     return None

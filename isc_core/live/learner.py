@@ -47,12 +47,15 @@ _HIGHEST_TOLL = 1000.0  # that a schedule may hold
 
 
 class ScheduleLearner:
-    """Says what to post tomorrow, takes the day's measurements, and moves the schedule.
+    """Learns a time-of-day toll schedule by extremum seeking, with one step each day.
 
-    It seeks revenue, while each zone holds its speed for `standard_percent` of each of the
-    `peak_hours`, and goes back on a change that does worse. `schedule` and `operations` are those
-    sections of a scenario file. `controller` is gisc, hmisc or fxisc. `dither` and
-    `max_daily_change` are money: unless given, about a tenth of the toll, and a price step or more.
+    It tells you which tolls to post, takes the day's measurements, and adjusts the schedule. It
+    maximises revenue while each zone maintains its speed for `standard_percent` of each of the
+    `peak_hours`, and it undoes a change that does worse.
+
+    `schedule` and `operations` are those sections of a scenario file. `controller` is gisc, hmisc
+    or fxisc. `dither` and `max_daily_change` are amounts of money. By default they are about a
+    tenth of the toll, and at least one price step.
     """
 
     def __init__(
@@ -152,7 +155,7 @@ class ScheduleLearner:
         return {"kind": "schedule", "slots": [{"hour": hour, "tolls": row} for hour, row in slots]}
 
     def skip(self) -> list[list[float]]:
-        """For a holiday, a crash or a day with no data: the same tolls are tried again."""
+        """Skip a holiday, a crash or a day with no data. The same tolls are then tried again."""
         return self.tolls
 
     def step(
@@ -164,13 +167,15 @@ class ScheduleLearner:
         *,
         unpriced_slow: ArrayLike | None = None,
     ) -> list[list[float]]:
-        """Give what was measured under `tolls`; get the next day's.
+        """Take a day's measurements under `tolls`, and return the next day's tolls.
 
-        `revenue`, and the `share_slow` of the priced time that was under the standard's speed, are
-        by slot and zone. `traffic` is the day's count of vehicles in all lanes. A `date` that was
-        given before counts once. A peak is judged whole, so where part of one lies outside
-        `operations.hours`, give `unpriced_slow` too: the same share, of each slot's unpriced time.
-        Without it, that part is taken to be as slow as the rest of its peak.
+        `revenue` and `share_slow` are given by slot and zone. `share_slow` is the share of the
+        priced time in which the speed was below the standard. `traffic` is the day's count of
+        vehicles in all lanes. A `date` that was already given is not counted again.
+
+        Each peak is judged as a whole. If part of a peak lies outside `operations.hours`, also give
+        `unpriced_slow`, which is the same share for each slot's unpriced time. Without it, that
+        part is assumed to be as slow as the rest of its peak.
         """
         earned = _measured("revenue", revenue, self._shape, _LARGEST)
         slow = _measured("share_slow", share_slow, self._shape, 1.0)
@@ -264,7 +269,7 @@ class ScheduleLearner:
             setattr(self._state, name, getattr(self._state, name) + overruled)
 
     def to_json(self) -> str:
-        """Everything, so that `ScheduleLearner.from_json` goes on exactly where this one is."""
+        """Return the whole state, from which `ScheduleLearner.from_json` resumes exactly."""
         progress = {
             "days": self._days,
             "dates": list(map(str, self._dates)),

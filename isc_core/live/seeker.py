@@ -56,11 +56,11 @@ class _Settings(Settings):
 
 
 class Seeker:
-    """Takes a measured cost at each update, and gives the next tolls.
+    """An extremum seeking controller for your own loop: give it costs, and it returns tolls.
 
-    `controller`, `dither` and `operations` are those sections of a scenario file. There is a toll
-    for each dither frequency, and each starts at `u0`. Measuring is yours: `average_minutes` only
-    says what the cost is the mean over.
+    `controller`, `dither` and `operations` are those sections of a scenario file. There is one toll
+    for each dither frequency, and each begins at `u0`. You measure the cost yourself.
+    `average_minutes` only tells the controller how long your measurement was averaged over.
     """
 
     def __init__(
@@ -99,7 +99,7 @@ class Seeker:
         return [float(x.u_hat) for x in self._state]
 
     def step(self, cost: float) -> list[float]:
-        """Give the `cost` measured under the present tolls (lower is better); get the next ones."""
+        """Take the `cost` under the current tolls (lower is better), and return the next tolls."""
         if isinstance(cost, bool) or not isinstance(cost, Real) or not math.isfinite(cost):
             raise InputError(
                 f"The cost must be a finite number, not {quoted(cost)}. Nothing was changed.",

@@ -51,11 +51,15 @@ def _is_within(value: Any, low: float, high: float) -> bool:
 
 
 class Sign:
-    """`controller` is a kind or a place in the `scenario`. Time starts at its `days.start_hour`.
+    """Runs a `scenario`'s policy on live detector readings, and returns the tolls to post.
 
-    A zone with no reading holds its toll. After `fallback_after_minutes` of that it posts
-    `fallback`, if one is given: a toll, a toll for each zone, or a schedule as in a scenario.
-    Outside `operations.hours` every toll is 0, and the controller's own clock stands still.
+    `controller` is the policy's kind, or its position in the scenario. The clock begins at the
+    scenario's `days.start_hour`. Outside `operations.hours`, every toll is 0 and the controller's
+    own clock is paused.
+
+    A zone with no reading keeps its toll. After `fallback_after_minutes` without a reading, it
+    posts `fallback`, if you gave one. That may be a toll, a toll for each zone, or a schedule as in
+    a scenario.
     """
 
     def __init__(
@@ -122,7 +126,7 @@ class Sign:
         return self.tolls_after(0)
 
     def tolls_after(self, minutes: float) -> list[float]:
-        """What to post so many `minutes` after the last update, as pricing may start or end."""
+        """Return the tolls to post `minutes` after the last update, as pricing may start or end."""
         return self._prices if self._is_priced_after(minutes) else [0.0] * self._zones
 
     @property
@@ -328,7 +332,7 @@ class Sign:
         return {**KEPT, "controller_state": list(self._controller.states)}
 
     def to_json(self) -> str:
-        """Everything, so that `Sign.from_json` goes on exactly where this one is."""
+        """Return the whole state, from which `Sign.from_json` resumes exactly."""
         tables = {
             table: [
                 {name: float(getattr(record, name)[0]) for name in names}

@@ -59,24 +59,28 @@ def _changed_tolls(scenario: Scenario, controller: Controller) -> Iterator[Findi
     posted = np.clip(on_price_grid(sign, wanted), low, high)
     moved = abs(posted - wanted) > _SLACK
     if pairs := dict(zip(wanted[moved].tolist(), posted[moved].tolist(), strict=True)):
-        changes = [f"{dollars(toll)} runs as {dollars(shown)}" for toll, shown in pairs.items()]
+        changes = [
+            f"{dollars(toll)} is posted as {dollars(shown)}" for toll, shown in pairs.items()
+        ]
         yield Finding(
             "scenario.tolls_changed",
-            f"{_some(changes)}, under the sign's lowest toll, highest toll and price step.",
+            f"{_some(changes)}, because of the sign's lowest toll, highest toll and price step.",
             asked=list(pairs),
             posted=list(pairs.values()),
         )
     if rules.trip_max is not None and (trip := posted.sum(axis=1).max()) > rules.trip_max + _SLACK:
         yield Finding(
             "scenario.trip_capped",
-            f"a trip of {dollars(trip)} runs as {dollars(rules.trip_max)}, the cap on a trip.",
+            f"a trip of {dollars(trip)} is charged {dollars(rules.trip_max)}, which is the cap "
+            "on a trip.",
             asked=trip,
             cap=rules.trip_max,
         )
     if (jump := abs(np.diff(posted, axis=0)).max(initial=0)) > (rules.max_change or math.inf):
         yield Finding(
             "scenario.jump_split",
-            f"a change of {dollars(jump)} runs as several, under the sign's largest jump.",
+            f"a change of {dollars(jump)} takes several updates, because the sign limits the "
+            "largest jump.",
             jump=jump,
         )
 
@@ -87,7 +91,8 @@ def _idle_slots(scenario: Scenario, controller: Controller) -> Iterator[Finding]
     if idle := [clock(hour) for hour in hours if hour != first and not is_in_run(scenario, hour)]:
         yield Finding(
             "scenario.slots_unused",
-            f"the run, {run_hours(scenario)}, never reaches the tolls from {_some(idle)}.",
+            f"the run covers {run_hours(scenario)}, so it never uses the tolls that start at "
+            f"{_some(idle)}.",
             times=idle,
         )
 
@@ -102,7 +107,8 @@ def _changed_rules(scenario: Scenario) -> Iterator[Finding]:
         if minutes and abs((run := scenario.highway.minutes_as_run(minutes)) / minutes - 1) > 0.01:
             yield Finding(
                 "scenario.interval_rounded",
-                f"{what} of {minutes:g} min runs as {number(run)}: a step is 10 seconds.",
+                f"{what} of {minutes:g} min is rounded to {number(run)} min, because the model "
+                "advances in steps of 10 seconds.",
                 asked_minutes=minutes,
                 run_minutes=run,
             )
@@ -114,7 +120,8 @@ def _changed_rules(scenario: Scenario) -> Iterator[Finding]:
                 continue
             yield Finding(
                 "scenario.limit_rounded",
-                f"The {what} toll of {dollars(given)} runs as {dollars(kept)}, by the price step.",
+                f"The {what} toll of {dollars(given)} becomes {dollars(kept)}, to fit the price "
+                "step.",
                 asked=given,
                 posted=kept,
             )
@@ -127,7 +134,8 @@ def _of_a_freeway(scenario: Scenario) -> Iterator[Finding]:
         if not road.has_payers:
             yield Finding(
                 "scenario.no_payers",
-                "Nobody may pay: every traveller rides free or is barred, so a toll does nothing.",
+                "A toll has no effect here, because every traveller either rides free or is "
+                "barred from the lane.",
             )
         elif rules and not rules.is_priced(scenario.conditions.start_hour + times).any():
             yield Finding(
@@ -139,7 +147,8 @@ def _of_a_freeway(scenario: Scenario) -> Iterator[Finding]:
         if section.appeal and index not in starts:
             yield Finding(
                 "scenario.appeal_unused",
-                f"The appeal of {road.section_name(index)} does nothing: no zone starts there.",
+                f"The appeal of {road.section_name(index)} has no effect, because no zone starts "
+                "there.",
                 section=index + 1,
             )
     for count, zone in enumerate(road.zones, 1):
@@ -148,9 +157,9 @@ def _of_a_freeway(scenario: Scenario) -> Iterator[Finding]:
                 Finding(
                     "scenario.ramps_without_access",
                     f"Zone {count} passes {ramps} on-ramps with no access point. Their traffic "
-                    "cannot reach the express lane, so a road near capacity queues far more than "
-                    "one with the same lanes open to all. Give a section Access where the lane "
-                    "has it.",
+                    "cannot reach the express lane, so a road near capacity queues far more "
+                    "than one with the same lanes open to all. Turn on Access for each section "
+                    "where drivers can enter the lane.",
                     zone=count,
                     ramps=ramps,
                 )
@@ -160,7 +169,8 @@ def _of_a_freeway(scenario: Scenario) -> Iterator[Finding]:
             Finding(
                 "scenario.early_capacity",
                 "With this breakpoint and these speeds, a lane reaches its capacity at "
-                f"{share:.0%} of the critical density. Its flow is held there.",
+                f"{share:.0%} of the critical density. Its flow stays at capacity from there up "
+                "to the critical density.",
                 share=share,
             )
         )

@@ -244,7 +244,8 @@ def with_express_lane(scenario: Scenario, first: int, last: int, convert: bool) 
     road, data = scenario.freeway, scenario.to_dict()
     if not 1 <= first <= last <= road.parts:
         raise InputError(
-            f"Choose sections from 1 to {road.parts}, the first one first; not {first} to {last}."
+            f"Choose sections from 1 to {road.parts}, with the lower number first; not {first} "
+            f"to {last}."
         )
     for index, section in enumerate(data["highway"]["sections"][first - 1 : last], first - 1):
         if convert and section["general_lanes"] == 1:

@@ -16,7 +16,7 @@ MAX_SCENARIO_BYTES = 2_000_000  # the largest freeway, with every ramp by the qu
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
-    """The scenario in `source`: a preset's name, a JSON file's path, or a dict in that format."""
+    """Load a scenario from `source`: a preset's name, a JSON file's path, or an equivalent dict."""
     if isinstance(source, Mapping):
         return Scenario.from_dict(source)
     if isinstance(source, str) and source.lower() in PRESETS and not Path(source).is_file():

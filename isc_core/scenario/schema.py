@@ -50,12 +50,17 @@ _IDENTITY = re.compile(r"[a-z][a-z0-9_-]{0,39}")
 
 
 class Scenario(Described, Settings):
-    """A `highway`, an `objective`, a `dither`, the `controllers` that race, and their `run`.
+    """Everything that defines a simulation. Get one from `load_scenario`, and vary it with
+    `replace`.
 
-    `operations` are the sign's rules, and `days` the demand and incidents by the hour. A freeway
-    may have `alternatives`, and an `appraisal` to compare them by. `name` is a title, and `version`
-    the file format's. In the lab, `events` change its numbers during the run. A built road's
-    `evidence` says what its data vouch for. Get one from `load_scenario`; derive with `replace`.
+    Its main parts are a `highway`, an `objective`, a `dither`, the `controllers` to compare, and
+    the settings of their `run`. `operations` holds the sign's rules, and `days` holds the demand
+    and incidents by time of day. `name` is a title, and `version` is the version of the file
+    format.
+
+    In the lab, `events` change the scenario's numbers during the run. A freeway may have
+    `alternatives`, and an `appraisal` to compare them by. On a road that was built from data,
+    `evidence` records what the data support.
     """
 
     version: Literal[1] = 1
@@ -296,8 +301,8 @@ class Scenario(Described, Settings):
         """The highway, for work that only the lab's smooth equations allow."""
         if not isinstance(self.highway, Highway):
             raise InputError(
-                "This rests on the paper's smooth equations, so it does not apply to a freeway. "
-                "Use one of the lab's highways, such as the preset tour.",
+                "This analysis relies on the paper's smooth equations, so it does not apply to "
+                "a freeway. Use one of the lab's highways, such as the preset tour.",
                 "highway.kind",
             )
         return self.highway
@@ -356,7 +361,7 @@ class Scenario(Described, Settings):
         return Sampling.of(self.rules_for(controller), self.dither)
 
     def alone(self, index: int) -> "Scenario":
-        """Just what decides the run of the controller at `index`."""
+        """Return a scenario with only the controller at `index` and the settings that it uses."""
         return _alone(self, index)
 
     def under(self, controller: Controller) -> "Scenario":
@@ -383,7 +388,7 @@ class Scenario(Described, Settings):
         )
 
     def controller_index(self, which: str | int) -> int:
-        """A controller's place in the list. `which` is that place, or its id, kind or label."""
+        """Return a controller's position in the list. `which` is a position, id, kind or label."""
         wanted = str(which).lower()
         if wanted in self.ids:
             return self.ids.index(wanted)

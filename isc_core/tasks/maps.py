@@ -189,7 +189,8 @@ class MapJob(Job[ParameterMap]):
         ]
         if not steps:
             raise InputError(
-                "No cell of this map can run: each is a contradiction or too many steps.",
+                "No cell of this map can run. In each one, the settings contradict each other "
+                "or need too many steps.",
                 code="map.no_cell_runs",
             )
         each = np.mean(steps) + _CELL_OVERHEAD
@@ -224,10 +225,12 @@ def parameter_map(
     y_range: tuple[float | None, float | None] = (None, None),
     progress: Progress | None = None,
 ) -> ParameterMap:
-    """Map a `scenario` over the parameters at paths `x` and `y`, from a few starts or days.
+    """Map a controller's performance in a `scenario` over the parameters at paths `x` and `y`.
 
-    `controller` is a place or a kind; without it, an axis's own, or the first. `metric` is "score",
-    "settling" or "swing". The grid is `size` by `size`, over `x_range` and `y_range`, in which None
-    is the usual end. `progress` is told the share that is done, and may raise to stop the work.
+    Each cell is run from a few initial conditions, or for a few days on a freeway. `controller` is
+    a position or a kind. It defaults to the controller that an axis belongs to, or else the first.
+    `metric` is "score", "settling" or "swing". The grid has `size` by `size` cells over `x_range`
+    and `y_range`, in which None stands for the default limit. `progress` is called with the
+    fraction that is done, and may raise an exception to stop the work.
     """
     return MapJob.call(locals())

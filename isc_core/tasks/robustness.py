@@ -91,18 +91,22 @@ class RobustnessJob(Job[Robustness]):
     parameter: str | None = None
     spread: float = Parameter(
         "Spread",
-        "How far the parameter moves either way.",
+        "How far the parameter is varied above and below its current value.",
         symbol="±",
         unit="%",
         limits=(0.01, 99),
         slider=(1, 50),
     ).default(15.0)
     values: int = Parameter(
-        "Values", "How many, evenly spaced.", limits=(2, 200), slider=(5, 60), whole=True
+        "Values",
+        "How many evenly spaced values of the parameter are tested.",
+        limits=(2, 200),
+        slider=(5, 60),
+        whole=True,
     ).default(20)
     starts: int = Parameter(
-        "Starts for each",
-        "Starting densities, or a freeway's days, for each value.",
+        "Runs for each",
+        "The number of initial conditions, or of days on a freeway, that are run for each value.",
         limits=(1, 100),
         slider=(1, 20),
         whole=True,
@@ -114,12 +118,12 @@ class RobustnessJob(Job[Robustness]):
         )
         if not path.startswith("highway."):
             raise InputError(
-                f"A robustness study moves a highway parameter, not {shown(path)}.",
+                f"A robustness study varies a highway parameter, not {shown(path)}.",
                 code="robustness.not_of_the_highway",
             )
         if not nominal:
             raise InputError(
-                f"{shown(path)} is 0, so a percentage of it moves nothing.",
+                f"{shown(path)} is 0, so varying it by a percentage changes nothing.",
                 path,
                 code="robustness.value_is_zero",
             )
@@ -140,7 +144,7 @@ class RobustnessJob(Job[Robustness]):
         for road in self._roads()[1].values():
             require_within_limits(road)
             steps += simulator_for(road).steps(road)
-        require_job_within_limit("study", steps, "its values, its starts")
+        require_job_within_limit("study", steps, "its values, its runs for each value")
 
     def compute(self, progress: Progress) -> Robustness:
         path, roads = self._roads()
@@ -162,9 +166,11 @@ def robustness(
     starts: int = 5,
     progress: Progress | None = None,
 ) -> Robustness:
-    """Score a `scenario`'s controllers on `values` roads, from `starts` starts or days on each.
+    """Run a sensitivity test: score a `scenario`'s controllers on roads that differ slightly.
 
-    The highway's `parameter` (in the lab γ_EL, unless given) differs by up to ±`spread`%.
-    `progress` is told the share that is done, and may raise to stop the work.
+    The highway's `parameter` (by default γ_EL in the lab) takes `values` different values, within
+    ±`spread`% of its own. `starts` is the number of initial conditions, or of freeway days, for
+    each value. `progress` is called with the fraction that is done, and may raise an exception to
+    stop the work.
     """
     return RobustnessJob.call(locals())

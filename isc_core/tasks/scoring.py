@@ -83,7 +83,7 @@ class Scoring:
 
 
 class LabScoring(Scoring):
-    start_name, most_starts = "start", SCREENING_STARTS
+    start_name, most_starts = "initial condition", SCREENING_STARTS
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.outcome_names = scenario, ("Settled", "Failed")

@@ -55,7 +55,10 @@ def require_within_limits(scenario: Scenario) -> None:
 
 
 def simulate(scenario: Scenario) -> Result:
-    """Run a `scenario`'s controllers from each start or day. Raises `InputError` past a limit."""
+    """Simulate a `scenario`'s controllers from each initial condition, or on each freeway day.
+
+    It raises `InputError` if the run would exceed a size limit.
+    """
     scenario = with_current_plugins(scenario)
     require_within_limits(scenario)
     return simulator_for(scenario).race(scenario, unkept)

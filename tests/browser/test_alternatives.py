@@ -19,7 +19,7 @@ def test_three_clicks_print_a_comparison_and_a_change_follows_its_row(dashboard)
     dashboard.type(f"alternatives.5.changes.{lanes}", "2").reload()
     mine = dashboard.type("alternatives.5.name", "<b>Two</b>").click("Done").scenario
     assert mine.alternatives[5].changes == {lanes: 2}
-    expect(page.get_by_text("This result is old")).to_be_visible()
+    expect(page.get_by_text("This result is out of date")).to_be_visible()
 
     moved = dashboard.click("Road").click("Add a row after Section 1").scenario
     assert list(moved.alternatives[5].changes) == ["highway.sections.3.express_lanes"]

@@ -16,7 +16,7 @@ def test_a_dragged_chart_says_that_it_is_coarse_until_it_is_filled_in(dashboard)
     page.mouse.down()
     page.wait_for_function("() => window.seen")
     page.mouse.up()
-    assert page.evaluate("seen") == ["Quick look: 4 of 60 starts", True]
+    assert page.evaluate("seen") == ["Quick look: 4 of 60 initial conditions", True]
     filled_in = dashboard.settle().verdicts
     expect(page.locator(".coarse")).to_have_count(0)
     assert dashboard.scenario.run.starts == 60

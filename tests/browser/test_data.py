@@ -45,7 +45,9 @@ def test_the_page_asks_and_a_bad_file_changes_nothing(dashboard):
     assert dashboard.drop(page.get_by_text("The file is not kept"), "a.csv", b"speed\n60\n63\n")
     expect(page.get_by_text("Mean speed 38.21 mph")).to_be_visible()  # metric, as answered before
     assert dashboard.drop(page.locator("h1"), "elsewhere.csv", b"")
-    expect(dashboard.settle().page.locator(".origin")).to_have_text("The result below is of a.csv.")
+    expect(dashboard.settle().page.locator(".origin")).to_have_text(
+        "The result below comes from a.csv."
+    )
     assert dashboard.settle().scenario == load_scenario("tour")
     expect(dashboard.click("Try the synthetic sample").plot("curve")).to_be_visible()
 

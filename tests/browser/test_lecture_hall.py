@@ -57,7 +57,7 @@ def test_presenter_mode_is_larger_and_its_code_holds_the_link(dashboard):
 def test_a_report_opens_with_the_server_stopped_and_the_page_keeps_its_settings(tab, tmp_path):
     with serving(tmp_path, environment={"TOLL_TUNER_URL_PREFIX": "/tolls"}) as server:
         dashboard = Dashboard(tab, server.url + "tolls/").open("preset=rush-hour")
-        dashboard.unfold("Starts and horizon")
+        dashboard.unfold("Initial conditions and horizon")
         saved = shutil.copy(
             dashboard.type("name", MARKUP).download("Report"), tmp_path / "report.html"
         )

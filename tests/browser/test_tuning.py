@@ -6,11 +6,11 @@ from isc_core import load_scenario
 def test_from_a_bad_setting_to_a_good_one_and_back(dashboard):
     page, printed = dashboard.open("preset=paper-fast").page, load_scenario("paper-fast")
     dashboard.click("Tune")
-    expect(page.get_by_text("The dither is too quick for the road")).to_be_visible()
+    expect(page.get_by_text("The dither is too fast for the road")).to_be_visible()
     expect(page.get_by_text("GISC's û ripples by $8.22")).to_be_visible()
     dashboard.click("Auto-tune")
     expect(page.get_by_role("button", name="Apply")).to_be_visible()
-    expect(page.get_by_text("GISC: the $1.00 swing limit binds")).to_be_visible()
+    expect(page.get_by_text("GISC: the $1.00 swing limit cannot be met")).to_be_visible()
     assert dashboard.download("CSV").read_text().startswith("controller,quantity,before,after")
     assert dashboard.click("Apply").scenario.controllers[1] != printed.controllers[1]
 
@@ -33,7 +33,7 @@ def test_a_click_on_the_map_loads_that_cell(dashboard):
 
 def test_sliders_answer_during_a_job_and_it_can_be_cancelled(dashboard):
     page = dashboard.open("preset=paper-fast-separated&view=tune").page
-    page.get_by_role("switch", name="Let the dither move").click()
+    page.get_by_role("switch", name="Tune the dither").click()
     before = dashboard.settle().click("Auto-tune").verdicts
     assert dashboard.type("controllers.0.k", "0.02").verdicts != before
     expect(page.get_by_role("progressbar")).to_be_visible()
@@ -47,7 +47,7 @@ def test_theory_and_robustness_are_drawn(dashboard):
     assert {"GISC in theory", "HMISC in theory", "FxISC in theory"} <= set(
         dashboard.settle().traces("toll")
     )
-    expect(dashboard.page.get_by_text("T* is no guarantee")).to_be_attached()
+    expect(dashboard.page.get_by_text("T* is not guaranteed")).to_be_attached()
     dashboard.click("Robustness").click("Run the study")
     expect(dashboard.plot("spread")).to_be_visible()
     assert dashboard.traces("spread") == ["GISC", "HMISC", "FxISC"]

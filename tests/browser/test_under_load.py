@@ -17,7 +17,7 @@ def test_a_slow_link_shows_progress_and_can_be_cancelled_and_changed(dashboard):
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Cancelled.")).to_be_visible()
     assert dashboard.scenario == SLOW
-    dashboard.unfold("Starts and horizon")
+    dashboard.unfold("Initial conditions and horizon")
     assert len(dashboard.type("run.minutes", "30").verdicts) == 8
 
 

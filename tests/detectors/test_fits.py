@@ -75,7 +75,7 @@ def test_single_vehicles_in_short_rows_give_a_free_speed_and_no_curve():
 @pytest.mark.parametrize(
     ("density", "speed", "left", "cause"),
     [
-        (DENSITY / 1.3, 1.6 * SPEED, [], "no freeway's"),
+        (DENSITY / 1.3, 1.6 * SPEED, [], "not plausible"),
         (2 * DENSITY, SPEED, ["v_free"], "cannot be"),
     ],
 )

@@ -79,7 +79,7 @@ FIELD = [
     ("sumo_e1.csv", "--lanes 1 --station 556-westbound_0", 20, 1176, '"mean_speed": 45.3'),
     ("sumo_e1.xml", "--lanes 1 --station 556-westbound_0", 20, 1176, '"mean_speed": 45.3'),
     ("dead_days.csv", "--lanes 4", 1800, 4434, "720 rows for a dead detector"),
-    ("dead_days.csv", "--lanes 4 --keep-faulty", 2520, 3167, "Kept as asked"),
+    ("dead_days.csv", "--lanes 4 --keep-faulty", 2520, 3167, "As you asked"),
     ("impossible_flows.csv", "--lanes 4", 2484, 4348, "cannot determine v_jam, rho_jam"),
     ("imputed.csv", "--lanes 4 --station 760063", 4, 2097, "None of this was observed"),
     ("pems_station_hour.txt", "", 672, 1392.2, '"rho_jam": 80.'),

@@ -22,9 +22,9 @@ def test_remedies_come_to_an_end_and_no_controller_ends_worse(name):
 @pytest.mark.parametrize(
     ("change", "cause", "path"),
     [
-        ({"dither.eps_a": 1.85}, "It sets off slowly", "controllers.0.k"),
-        ({"hmisc.t_reset": 0.102}, "A reset every 14.4 s", "controllers.1.t_reset"),
-        ({"hmisc.k": 0.01}, "too slowly for a run", "controllers.1.k"),
+        ({"dither.eps_a": 1.85}, "It begins slowly", "controllers.0.k"),
+        ({"hmisc.t_reset": 0.102}, "reset every 14.4 s", "controllers.1.t_reset"),
+        ({"hmisc.k": 0.01}, "too slow for a run", "controllers.1.k"),
     ],
 )
 def test_a_controller_that_does_not_settle_gets_its_cause_and_a_remedy(tour, change, cause, path):

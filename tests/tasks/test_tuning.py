@@ -39,12 +39,12 @@ def test_equal_input_gives_equal_output_and_json_is_a_scenario(tuned, capsys):
     ("changes", "max_swing", "obstacle", "said"),
     [
         ({}, 0.15, "swing", "the dither alone swings $0.20"),
-        ({}, 0.3, "swing", "$0.30 swing limit binds"),
-        ({"run.minutes": 0.5}, 0.5, "final density", "final-density limit binds"),
+        ({}, 0.3, "swing", "$0.30 swing limit cannot be met"),
+        ({"run.minutes": 0.5}, 0.5, "final density", "limit on the final density"),
         ({"objective.rho_ref": 60, "highway.demand": 1000}, 5, "no best toll", "the target"),
         ({"operations.toll_min": 0}, 1, "toll limits", "outside the toll limits"),
         ({"run.u0": -15}, 1, "starting toll", "−$15.00"),
-        ({"run.u0": -10, "run.rho0_max": 150}, 1, "gridlock", "lower the starts"),
+        ({"run.u0": -10, "run.rho0_max": 150}, 1, "gridlock", "lower the initial densities"),
     ],
 )
 def test_when_nothing_meets_the_limits_the_binding_one_is_named(

@@ -17,10 +17,12 @@ from isc_core.scenario.presets import DEFAULT_PRESET, OPENING_FREEWAY
 from tests.processes import callback_body
 
 MOVED = {
-    "4 of 60 starts": load_scenario("tour").replace({"highway.demand": 2200, "run.minutes": 30}),
+    "4 of 60 initial conditions": load_scenario("tour").replace(
+        {"highway.demand": 2200, "run.minutes": 30}
+    ),
     "8 of 16 days": load_scenario("freeway-one-zone").replace({"highway.demand": 6900}),
 }
-LAB = MOVED["4 of 60 starts"]
+LAB = MOVED["4 of 60 initial conditions"]
 
 
 def post(client, scenario=None, **request):

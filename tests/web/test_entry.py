@@ -74,7 +74,7 @@ def test_an_agencys_toll_sheet_is_read_and_what_runs_otherwise_is_said(ask):
     assert (
         "$0.00 runs as $0.25, $1.85 runs as $1.75 and $18.40 runs as $15.00" in reply["cautions"][0]
     )
-    assert "never reaches the tolls from 12:00" in str(reply["cautions"])
+    assert "never uses the tolls that start at 12:00" in str(reply["cautions"])
 
 
 def test_the_command_line_cautions_too(capsys):

@@ -27,7 +27,7 @@ ROAD = reference("freeway-one-zone").replace(
     {"run.starts": 1, "run.minutes": 45, "days.start_hour": 7, "controllers": [SCHEDULE]}
 )
 LAB = load_scenario("tour").replace({"run.starts": 2, "gisc.k": 0.002}).alone(0)
-OLD = "This result is old"
+OLD = "This result is out of date"
 
 
 def finish(ask, scenario, action, view, **options):

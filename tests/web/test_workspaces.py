@@ -47,7 +47,7 @@ def test_a_row_added_to_a_draft_that_makes_no_sense_names_what_is_wrong(ask, fre
 
 
 def test_the_corridor_is_called_a_teaching_model(ask):
-    assert "simple model for teaching" in ask(load_scenario("corridor"))["text"]
+    assert "simple teaching model" in ask(load_scenario("corridor"))["text"]
 
 
 def test_a_map_opens_on_a_policy_and_two_settings_that_matter(ask):
@@ -59,6 +59,6 @@ def test_a_map_opens_on_a_policy_and_two_settings_that_matter(ask):
 
 def test_a_lab_run_with_a_clock_is_drawn_by_it_and_its_noisy_error_is_smoothed(ask):
     by_clock, plain = (ask(load_scenario(name))["text"] for name in ("rush-hour", "tour"))
-    for sign in ("Time of day", '"06:00"', "Bold lines are means over 60 min"):
+    for sign in ("Time of day", '"06:00"', "Bold lines are averaged over 60 min"):
         assert sign in by_clock
         assert sign not in plain

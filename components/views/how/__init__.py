@@ -19,7 +19,7 @@ PARTS = ("loop", "ball", "strips", "momentum", "arrival")  # as a lesson's `char
 
 _PRESET = "slow-dither"
 _VISIBLE_HOURS = 0.05  # a quicker dither is over before the toll has visibly moved
-_HEADLINE = "Extremum seeking: wiggle the toll, watch the cost, and step downhill"
+_HEADLINE = "Extremum seeking: dither the toll, watch the cost, and step downhill"
 _SLIDERS = ("dither.eps_a", "dither.eps_p", "highway.eps_0")
 
 

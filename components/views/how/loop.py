@@ -139,7 +139,7 @@ class _Drawing:
                 "block",
                 "Cost",
                 objective.label.lower(),
-                "The one number that the controller measures, and tries to make small.",
+                "The one number that the controller measures and tries to minimise.",
                 objective.latex,
                 ["objective.rho_ref"] if objective.tracks_density else [],
             )
@@ -164,15 +164,18 @@ class _Drawing:
             "source",
             "Dither",
             "ε_a cos Ωt",
-            "A small, regular wiggle. It must be slow beside the road, and quick beside the "
-            "learning.",
+            "A small, regular oscillation added to the toll. It must be slower than the road's "
+            "response, and faster than the learning.",
             r"\varepsilon_a\cos\Omega t,\quad \Omega = \frac{2\pi\omega}{\varepsilon_p}",
             ["dither.eps_a", "dither.eps_p"],
         )
 
     def demodulator(self) -> list[Node]:
         controller = self._subject.controller
-        says = "Demodulation: the cost times the dither's wave averages to the slope of the cost."
+        says = (
+            "Demodulation multiplies the cost by the dither's wave. On average, the product is "
+            "the slope of the cost."
+        )
         cost = r"\varphi"
         if controller.has_washout:
             says += " A washout filter first removes the cost's slow part."

@@ -59,7 +59,7 @@ def ball(subject: Subject) -> widgets.Widget:
 
 
 def strips(subject: Subject) -> widgets.Widget:
-    titles = ["1. The toll wiggles", "2. The cost answers"]
+    titles = ["1. The toll is dithered", "2. The cost responds"]
     if multiplies(subject.alone):
         titles.append("3. Cost times dither averages to the slope")
     elif states_a_slope(subject.alone):

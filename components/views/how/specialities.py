@@ -88,8 +88,9 @@ def _arrival(
     gradient = _gradient_beside(page, controller)
     unit, per_hour = time_unit(2 * bound)
     caption = (
-        f"Lines: ideal flows, with no dither or traffic, on a parabola of curvature "
-        f"κ = {number(optimum.kappa)}, to within {dollars(ARRIVED)}."
+        "Lines: the time that each ideal controller, with no dither or traffic dynamics, takes "
+        f"to come within {dollars(ARRIVED)} of the minimum of a parabola with curvature κ = "
+        f"{number(optimum.kappa)}."
     )
     simulated = None
     if subject.alone.highway.tolls == 1 and not road_changes(subject.alone):

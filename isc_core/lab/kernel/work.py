@@ -82,10 +82,14 @@ def require_within_limits(scenario: Scenario) -> None:
         work = estimate(scenario, index)
         total = work.steps * blocks_for(scenario.run.starts) * scenario.highway.tolls
         if total > MAX_WORK:
-            fewer = ", or use fewer run.starts" if scenario.run.starts > WIDTH else ""
+            fewer = (
+                ", or use fewer initial conditions (run.starts)"
+                if scenario.run.starts > WIDTH
+                else ""
+            )
             raise InputError(
-                f"{label} would need about {total:,.0f} steps; the limit is {MAX_WORK:,}. "
-                f"Raise {shown(work.cause)}, which sets the step{fewer}, or shorten run.minutes.",
+                f"{label} would need about {total:,.0f} steps; the limit is {MAX_WORK:,}. Raise "
+                f"{shown(work.cause)}, which sets the step size{fewer}, or shorten run.minutes.",
                 work.cause,
                 "run.minutes",
                 code="limit.lab_steps",

@@ -40,31 +40,34 @@ TITLES = {name: title for titles in GROUPS.values() for name, title in titles.it
 # Shown through `wording.authored`.
 PRESETS = {
     "four-controllers": (
-        "The paper's three controllers, and a data-enabled one that is not in the paper, search "
-        "for the best toll on an invented road. All four find it. Their ranking depends on their "
-        "gains, so read each score beside its swing."
+        "Four extremum seeking controllers search for the best toll on an invented road. Three "
+        "are from the paper, and the data-enabled one is not. All four find the best toll. "
+        "Their ranking depends on their gains, so compare each score together with its toll "
+        "swing."
     ),
     "slow-dither": (
         "A dither that is slow and large enough to watch, for the How it works tab. All four "
         "controllers find the best toll, with gains that are chosen to be easy to follow."
     ),
     "tour": (
-        "The paper's highway, with gains that keep the time scales apart. With these gains "
-        "fixed-time beats momentum, and momentum beats the plain gradient."
+        "The paper's highway, with gains that keep the time scales separated. With these gains, "
+        "the fixed-time controller beats the momentum controller, which beats the plain "
+        "gradient controller."
     ),
     "paper-fast": (
         "The paper's first example with its printed gains. The paper ranks GISC last, but here "
-        "it wins: its toll ripples by {dollars}, which is not the slow learning that the theory "
-        "describes. Compare the same example with its time scales apart."
+        "it wins. Its toll ripples by whole {dollars}, which is not the slow learning that the "
+        "theory describes. Compare the same example with its time scales apart."
     ),
     "paper-fast-separated": (
-        "The paper's first example with a hundredth of the gain and a quicker highway. With the "
-        "time scales apart, the paper's ranking appears: HMISC and FxISC ahead of GISC."
+        "The paper's first example with a hundredth of the gain and a faster highway. With the "
+        "time scales separated, the paper's ranking appears: HMISC and FxISC ahead of GISC."
     ),
     "paper-dynamic": (
-        "The paper's second example with its printed gains. The dither is far quicker than the "
-        "drivers, so neither controller can feel the slope, and GISC is ahead, against the "
-        "paper's ranking. Compare the same example with its time scales apart."
+        "The paper's second example with its printed gains. The dither is much faster than the "
+        "drivers can respond, so neither controller can measure the slope. GISC comes out "
+        "ahead, contrary to the paper's ranking. Compare the same example with its time scales "
+        "apart."
     ),
     "paper-dynamic-separated": (
         "The paper's second example with a slower, larger dither and quicker drivers. "
@@ -76,17 +79,20 @@ PRESETS = {
         "all three."
     ),
     "rush-hour": (
-        "A working day under real sign rules and noisy sensors. Tuned PI holds the density best; "
-        "tuned GISC with washout trails it, as demand moves faster than a dither can learn. "
-        "Minnesota's formula is as published, and does not aim at this target."
+        "A working day with realistic sign rules and noisy sensors. Tuned PI feedback holds the "
+        "density best. Tuned GISC with a washout filter does worse, because demand changes "
+        "faster than extremum seeking can learn. Minnesota's formula is used as published, and "
+        "does not aim at this target."
     ),
     "incident": (
-        "A crash takes a fifth of the general lanes' capacity for an hour. Tuned PI and the tuned "
-        "formula answer the first reading; GISC, which must feel for the slope, loses."
+        "A crash removes a fifth of the general lanes' capacity for an hour. Tuned PI feedback "
+        "and the tuned formula react to the first reading. GISC loses, because it must first "
+        "measure the slope."
     ),
     "revenue": (
-        "No set point to track: from a {$2} toll, all three seeking controllers find the one that "
-        "earns most, and come within 3% of the best fixed toll, which was chosen in hindsight."
+        "The goal is revenue, so there is no set point to track. Starting from a {$2} toll, all "
+        "three extremum seeking controllers find the toll that earns the most. They come within "
+        "3% of the best fixed toll, which was chosen in hindsight."
     ),
     "freeway-decision": (
         "An invented carpool lane runs half empty beside a long queue. Letting solo drivers pay "

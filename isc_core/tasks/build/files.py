@@ -49,19 +49,20 @@ def build(
     transactions: float | None = None,
     progress: Progress | None = None,
 ) -> Built:
-    """A freeway from a corridor's detector `files`, a folder of them, or a zip.
+    """Build a freeway scenario from a corridor's detector `files`, a folder of them, or a zip.
 
-    Where they do not say: the mileposts' `direction` ("increasing", "decreasing"), `positions` by
-    station id, the `lanes` at a station, `units` ("us", "metric"), `dates` ("day-first",
-    "month-first"), the road's time `zone`, a row's `interval` in minutes, and which `road`.
+    Give these only if the files do not state them: the mileposts' `direction` ("increasing",
+    "decreasing"), `positions` by station id, the `lanes` at a station, `units` ("us", "metric"),
+    `dates` ("day-first", "month-first"), the road's time `zone`, a row's `interval` in minutes, and
+    which `road`.
 
-    `from_milepost` and `to_milepost` cut the road; like positions, they are in km on a metric one.
-    `from_date` and `to_date` are the first and last days to use, as YYYY-MM-DD.
+    `from_milepost` and `to_milepost` select a stretch of the road. Like positions, they are in km
+    on a metric road. `from_date` and `to_date` are the first and last days to use, as YYYY-MM-DD.
     `keep` (which may be "all") and `leave_out` name stations and days, and `station` those to use.
-    `columns`, `decimal`, `length` and `keep_faulty` are as in `calibrate`.
-    The fit of the drivers honours the `mix` of the lane's users (by "solo", "two", "three" and
-    "free"), and a day's `revenue` or `transactions`.
-    `progress` is told the share that is done, and may raise to stop the work.
+    `columns`, `decimal`, `length` and `keep_faulty` are as in `calibrate`. The drivers' behaviour
+    is fitted to match the `mix` of the lane's users (by "solo", "two", "three" and "free"), and a
+    day's `revenue` or `transactions`. `progress` is called with the fraction that is done, and may
+    raise an exception to stop the work.
     """
     answers = answers_among(locals())
     known = validated(Known, {"mix": mix, "revenue": revenue, "transactions": transactions})

@@ -68,7 +68,8 @@ def fit_lane_choice(table: pd.DataFrame) -> LaneChoice | None:
     if not np.isfinite(b_margin):
         remark = Finding(
             "calibration.no_variation",
-            "The toll or the time saved never varies, so its weight cannot be told.",
+            "The toll or the time saved never varies in this file, so its effect on drivers "
+            "cannot be estimated.",
         )
     elif b < 0:
         remark = Finding(
@@ -80,7 +81,8 @@ def fit_lane_choice(table: pd.DataFrame) -> LaneChoice | None:
     elif b <= b_margin or a <= a_margin:
         remark = Finding(
             "calibration.effect_uncertain",
-            "The effect of the toll, or of the time saved, cannot be told from zero.",
+            "The effect of the toll, or of the time saved, is not statistically different from "
+            "zero.",
         )
     elif toll.nunique() > 1 and toll.corr(demand) > _TOLL_FOLLOWS_DEMAND:
         remark = Finding(

@@ -98,8 +98,8 @@ class Calibration(Answer):
             notes.append(
                 Finding(
                     "calibration.undetermined",
-                    f"The file cannot determine {listed(self.undetermined)}; a scenario keeps its "
-                    "present values for those.",
+                    f"The file cannot determine {listed(self.undetermined)}, so the scenario "
+                    "keeps its current values for those.",
                     names=self.undetermined,
                 )
             )
@@ -168,7 +168,12 @@ def examine(files: Files, answers: Answers, most_bytes: int, account: Account) -
     awaits_lanes = any(question.answer == "lanes" for question in account.questions)
     speeds_alone = "speed" in table and not (curve or awaits_lanes)
     if {"toll", "general_speed", "speed"} <= set(table) and "hours" not in table:
-        account.questions.append(Question("length", "How long is the road? Lane choice needs it."))
+        account.questions.append(
+            Question(
+                "length",
+                "How long is the road? Its length is needed to fit the drivers' choice of lane.",
+            )
+        )
     return Calibration(
         account.columns,
         questions=account.questions,
@@ -213,12 +218,15 @@ def calibrate(
     keep: Sequence[str] | None = None,
     leave_out: Sequence[str] | None = None,
 ) -> Calibration:
-    """Fit one station in `file`: a path, several, or bytes. `InputError` names any option needed.
+    """Fit the lab's model to one detector station in `file`: a path, several paths, or bytes.
 
-    Where it does not say: `units` ("us", "metric"), the `lanes` that a flow is over, the `length`
-    of a travel time ("7.2mi", "11.5km"), a row's `interval` in minutes, the roles of `columns`,
-    `dates` ("day-first", "month-first", "year-first"), `decimal` ("point", "comma"), which
-    `station`, and the road's time `zone`. `keep_faulty` uses the rows that look broken too.
+    If an option is needed, an `InputError` names it.
+
+    Give these only if the file does not state them: `units` ("us", "metric"), the `lanes` that a
+    flow covers, the `length` that a travel time covers ("7.2mi", "11.5km"), a row's `interval` in
+    minutes, the roles of `columns`, `dates` ("day-first", "month-first", "year-first"), `decimal`
+    ("point", "comma"), which `station`, and the road's time `zone`. `keep_faulty` uses the rows
+    that look broken too.
 
     `road`, `direction`, `positions`, `from_milepost` and `to_milepost` narrow the stations as in
     `build`, and `keep` and `leave_out` name stations and days. `from_date` and `to_date` are the

@@ -110,7 +110,11 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
     held = seen_empty and not (slows and 1 / _OVERSHOOT < values["v_free"] / top < _OVERSHOOT)
     if held:
         values = _fit(bins, {"v_free": float(np.clip(top, *_BOUNDS["v_free"]))})
-        why = "A free fit strays from the speeds seen" if slows else "The traffic never slows"
+        why = (
+            "An unconstrained fit strays from the observed speeds"
+            if slows
+            else "The traffic never slows"
+        )
         remarks.append(
             Finding(
                 "calibration.free_speed_from_light_traffic",
@@ -144,8 +148,8 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
         remarks.append(
             Finding(
                 "calibration.impossible_flow",
-                f"The curve has a lane carry {most:,.0f} veh/h, which cannot be. Check the lanes "
-                "and the units.",
+                f"The fitted curve implies that one lane carries {most:,.0f} veh/h, which is "
+                "impossible. Check the number of lanes and the units.",
                 flow=most,
             )
         )
@@ -154,8 +158,8 @@ def fit_speed_curve(density: Array, speeds: Array) -> SpeedCurve | None:
         remarks.append(
             Finding(
                 "calibration.unlikely_free_speed",
-                f"A free speed of {values['v_free']:.0f} mph is no freeway's. Check the speed's "
-                "unit.",
+                f"A free-flow speed of {values['v_free']:.0f} mph is not plausible for a "
+                "freeway. Check the unit of speed.",
                 speed=values["v_free"],
             )
         )

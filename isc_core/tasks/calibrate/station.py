@@ -59,7 +59,8 @@ def chosen(reading: Reading) -> list[Site]:
         reading.account.note(
             Finding(
                 "reader.lanes_as_given",
-                f"The lanes are {lanes}, as given; the file says {own[0].lanes}.",
+                f"Using the number of lanes that you gave ({lanes}), although the file says "
+                f"{own[0].lanes}.",
                 given=lanes,
                 in_file=own[0].lanes,
             )
@@ -120,7 +121,8 @@ def sound_rows(
         account.note(
             Finding(
                 "reader.interval_as_given",
-                f"A row is {answers.interval:g} min, as given; the times step by {step:.3g}.",
+                f"Each row is taken as {answers.interval:g} min, as you specified, although the "
+                f"file's times are {step:.3g} min apart.",
                 given=answers.interval,
                 step=step,
             )
@@ -151,7 +153,7 @@ def sound_rows(
             warnings.append(
                 Finding(
                     "reader.faulty_rows_kept",
-                    f"Kept as asked, and in every figure: {rows} with {reason}.",
+                    f"As you asked, every figure includes {rows} with {reason}.",
                     rows=count,
                     reason=reason,
                 )
@@ -241,7 +243,8 @@ def _lanes_taken(table: pd.DataFrame, site: Site, traffic: Traffic, account: Acc
         account.note(
             Finding(
                 "reader.one_express_lane",
-                "The express flow fits in one lane, and is taken as one. If not, set --lanes.",
+                "The express flow is low enough for one lane, so one lane is assumed. If there "
+                "are more, set --lanes.",
             )
         )
         return 1
@@ -273,6 +276,6 @@ def _density(
             )
         )
         return table["occupancy"] / 100 * 5280 / _FEET_A_VEHICLE
-    text = "How many lanes is this? The speed–density curve needs it."
+    text = "How many lanes does this flow cover? The speed–density curve needs that number."
     reading.account.questions.append(Question("lanes", text))
     return None

@@ -229,9 +229,10 @@ def _is_better(tuned: list[_Solved], given: list[_Solved]) -> bool:
 def compare(
     scenario: Scenario, *, tune: bool = False, progress: Progress | None = None
 ) -> Comparison:
-    """A freeway `scenario` beside its alternatives, or beside the usual ones if it lists none.
+    """Compare a freeway `scenario` with its alternatives, or with the usual ones if it has none.
 
-    Each runs today's policy, unless it has another. `tune` first tunes the toll of each that is
-    priced. `progress` is told the share that is done, and may raise to stop the work.
+    Each alternative runs today's policy, unless it has its own. With `tune`, the toll of each
+    priced alternative is tuned first. `progress` is called with the fraction that is done, and may
+    raise an exception to stop the work.
     """
     return CompareJob.call(locals())

@@ -254,11 +254,13 @@ def recommend(
     keep_form: bool = False,
     progress: Progress | None = None,
 ) -> Recommendation:
-    """The best policy for a freeway: for `goal` "delay", "people" or "revenue", or else its own.
+    """Find the best toll policy for a freeway `scenario`.
 
-    Every zone must hold the `scenario`'s speed for `standard` percent of each peak (its own share,
-    unless given), with so many `incidents` a day. The sign's limits and the sensors' noise are its
-    `operations`. `seed` draws the days. With `keep_form`, only the numbers of today's policy are
-    tuned. `progress` is told the share that is done, and may raise to stop the work.
+    `goal` is "delay", "people" or "revenue", and defaults to the scenario's own. Every zone must
+    maintain the scenario's standard speed for `standard` percent of each peak, which also defaults
+    to the scenario's. `incidents` is the average number of incidents per day, and `seed` selects
+    the random days. The sign's limits and the sensor noise come from the scenario's `operations`.
+    With `keep_form`, only the numbers of today's policy are tuned. `progress` is called with the
+    fraction that is done, and may raise an exception to stop the work.
     """
     return RecommendationJob.call(locals())

@@ -219,13 +219,17 @@ def rehearse(
     max_daily_change: float | None = None,
     progress: Progress | None = None,
 ) -> Rehearsal:
-    """Races GISC, HMISC and FxISC against a periodic review and against leaving well alone.
+    """Simulate learning a toll schedule day by day, on a road that differs from the model.
 
-    The true road has its own `value_of_time`, `value_shape` and `friction`, `demand` percent of the
-    `scenario`'s, and so many `incidents` a day. Its traffic is counted with an error of
-    `count_noise` percent. All start from the toll `flat_start`; or else from today's policy, as its
-    mean toll in each hour; or, if that charges nothing, from the model's best schedule. They run
-    `seeds` times for `days` weekdays, drawn from `seed`. `dither` and `max_daily_change` are a
-    `ScheduleLearner`'s. `progress` is told the share that is done, and may raise to stop the work.
+    GISC, HMISC and FxISC are compared with a periodic review and with changing nothing. The true
+    road has its own `value_of_time`, `value_shape` and `friction`. Its `demand` is a percentage of
+    the `scenario`'s, and `incidents` is its average number of incidents per day. Its traffic is
+    counted with an error of `count_noise` percent.
+
+    Every strategy begins from the toll `flat_start`, if you give one. Otherwise it begins from the
+    mean toll of today's policy in each hour or, if that policy charges nothing, from the model's
+    best schedule. Each is run `seeds` times for `days` weekdays, and `seed` selects the random
+    days. `dither` and `max_daily_change` are as in `ScheduleLearner`. `progress` is called with the
+    fraction that is done, and may raise an exception to stop the work.
     """
     return RehearsalJob.call(locals())

@@ -181,8 +181,9 @@ def _zipped(files: dict[str, str]) -> np.ndarray:
 def check(
     scenario: Scenario, *, days: int | None = None, progress: Progress | None = None
 ) -> Opinion:
-    """A freeway `scenario`'s policies in the model and SUMO, on `days` days, or its own up to 16.
+    """Check a freeway `scenario`'s results by running its policies in both the model and SUMO.
 
-    `progress` is told the share that is done, and may raise to stop the work.
+    `days` is the number of days to run. It defaults to the scenario's, up to 16. `progress` is
+    called with the fraction that is done, and may raise an exception to stop the work.
     """
     return CheckJob.call(locals() | {"only": ()})

@@ -54,7 +54,7 @@ class MatchedGains:
         if (after.dither, after.run) != (before.dither, before.run):
             sentences.append(
                 f"This highway also needs its own dither ({dollars(after.dither.eps_a)} every "
-                f"{duration(after.dither.period)}), starts and horizon "
+                f"{duration(after.dither.period)}), initial conditions and horizon "
                 f"({duration(after.run.hours)})."
             )
         if self.failures:
@@ -77,7 +77,9 @@ class _Trial:
 def match_gains(scenario: Scenario) -> MatchedGains:
     if not scenario.seeks:
         raise InputError(
-            "No controller here seeks. Auto-tune sets the others.", code="tuning.no_seeker"
+            "None of these controllers uses extremum seeking. Use Auto-tune to set their "
+            "parameters.",
+            code="tuning.no_seeker",
         )
     usual = preset(_PRESET_BY_HIGHWAY[scenario.lab_road.kind])
     outcomes = []

@@ -81,4 +81,4 @@ def account(before: LabResult, after: LabResult, changes: dict[str, float]) -> s
                 f"{label} {headline(scenario, new)}, {score_label(scenario)} {now} (was {was}), "
                 f"swing {swing_text(new)} (was {swing_text(old)})"
             )
-    return f"Raced with {listed(settings)}: {'; '.join(outcomes)}."
+    return f"Simulated with {listed(settings)}: {'; '.join(outcomes)}."

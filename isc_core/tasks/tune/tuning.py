@@ -148,9 +148,9 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[Finding]]:
     notes.append(
         Finding(
             "tuning.starts_used",
-            f"The search used up to {SCREENING_STARTS} starts a candidate (lowest, middle, "
-            f"highest); the figures above are for all {tuning.scenario.run.starts} at full "
-            "accuracy.",
+            f"To save time, the search tried each candidate from up to {SCREENING_STARTS} "
+            "initial conditions (the lowest, middle and highest). The figures above use all "
+            f"{tuning.scenario.run.starts}, at full accuracy.",
             starts=tuning.scenario.run.starts,
         )
     )
@@ -158,8 +158,8 @@ def report(tuning: Tuning) -> tuple[list[str], list[list[str]], list[Finding]]:
         notes.append(
             Finding(
                 "tuning.seeds_used",
-                f"It ran on {SEEDS} seeds of sensor noise. Scores are means, and swings the "
-                f"largest, over {SEEDS} others.",
+                f"The search used {SEEDS} random seeds of sensor noise. The results come from "
+                f"{SEEDS} other seeds: each score is their mean, and each swing is their largest.",
                 seeds=SEEDS,
             )
         )
@@ -186,7 +186,7 @@ def _remark(tuning: Tuning, each: Outcome) -> Finding | None:
             f"its swing of {dollars(each.swing_before)} broke the {limit} limit. Raise the "
             "limit to keep its score"
             if each.swing_before > tuning.max_swing
-            else "the dither that it shares was moved for the others' sake"
+            else "the shared dither was changed to suit the other controllers"
         )
         return Finding(
             "tuning.scores_worse",
@@ -206,32 +206,35 @@ def _remark(tuning: Tuning, each: Outcome) -> Finding | None:
     if each.swing_before > tuning.max_swing:
         return Finding(
             "tuning.now_within_limit",
-            f"{each.label} broke the swing limit before, and keeps it now.",
+            f"{each.label} broke the swing limit before, and now stays within it.",
             label=each.label,
         )
     return None
 
 
 def _obstacle_text(tuning: Tuning, obstacle: str, dithers: bool) -> str:
-    otherwise = "" if tuning.move_dither or not dithers else ", or let the dither move"
+    otherwise = "" if tuning.move_dither or not dithers else ", or tune the dither too"
     if obstacle == "starting toll":
         start = dollars(tuning.scenario.run.u0)
-        return f"the starting toll of {start} leaves no free flow, so the lane jams. Raise it."
+        return (
+            f"the starting toll of {start} is too low for traffic to flow freely, so the lane "
+            "jams. Raise it."
+        )
     if obstacle == "gridlock":
-        return "the lane ends in gridlock. Raise the starting toll or lower the starts."
+        return "the lane ends in gridlock. Raise the starting toll or lower the initial densities."
     if obstacle == "no best toll":
         return "no toll holds the target in free flow. Change the target or the demand."
     if obstacle == "toll limits":
         return "the best toll is outside the toll limits. Widen them, or change the target."
     if obstacle == "final density":
         return (
-            f"the final-density limit binds: no setting ends within "
-            f"{quantity(FINAL_ERROR, 'veh/mi')} of the target, whatever its swing. "
-            f"See the diagnosis, or lengthen the run{otherwise}."
+            "the limit on the final density cannot be met: no setting ends within "
+            f"{quantity(FINAL_ERROR, 'veh/mi')} of the target, whatever its swing. See the "
+            f"diagnosis, or lengthen the run{otherwise}."
         )
     alone = 2 * tuning.scenario.dither.eps_a * dithers
     cause = f" (the dither alone swings {dollars(alone)})" if alone >= tuning.max_swing else ""
-    return f"the {dollars(tuning.max_swing)} swing limit binds{cause}. Raise it{otherwise}."
+    return f"the {dollars(tuning.max_swing)} swing limit cannot be met{cause}. Raise it{otherwise}."
 
 
 @dataclass(frozen=True)
@@ -347,9 +350,11 @@ def tune(
     move_dither: bool = False,
     progress: Progress | None = None,
 ) -> Tuning:
-    """Tune a `scenario`'s controllers, and its dither if `move_dither`. The result is repeatable.
+    """Find the best parameters for a `scenario`'s controllers. The result is repeatable.
 
-    `max_swing` is the scenario's `run.max_swing` unless given, and $1 if it has none.
-    `progress` is told the share that is done, and may raise to stop the work.
+    With `move_dither`, the dither is tuned too. `max_swing` is the most that the toll may move
+    within one dither period. It defaults to the scenario's `run.max_swing`, or to $1 if that is not
+    set. `progress` is called with the fraction that is done, and may raise an exception to stop the
+    work.
     """
     return TuningJob.call(locals())
