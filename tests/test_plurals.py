@@ -18,4 +18,4 @@ def test_a_run_of_one_hour_or_one_start_says_so(short):
     road = load_scenario("freeway-one-zone").replace({"run.minutes": 60})
     assert road_sentence(road).endswith("cover 05:00 to 06:00.")
     jammed = short.alone(0).replace({"run.starts": 1, "run.u0": -14, "gisc.k": 1e-4})
-    assert re.search(r"1 of 1 start\b", remarks(simulate(jammed))[0])
+    assert re.search(r"1 of 1 initial condition\b", remarks(simulate(jammed))[0])

@@ -103,7 +103,10 @@ def test_a_users_name_is_left_alone():
         ({"highway.v_free": 125}, "(201.168 km/h) must be from 32.19 to 193.1 km/h."),
         ({"highway.v_free": 10**400}, "must be from 32.19 to 193.1 km/h."),
         ({"highway.v_free": "45 mph"}, "must be a number, not '45 mph'."),
-        ({"highway.v_free": 50, "highway.v_capacity": 60}, "(96.5606 km/h) must be from half of"),
+        (
+            {"highway.v_free": 50, "highway.v_capacity": 60},
+            "(96.5606 km/h) must be between half of",
+        ),
         ({"highway.sections.0.length": 0.1}, "(0.160934 km) must be at least one cell: 0.3042 km"),
     ],
 )

@@ -72,14 +72,15 @@ def test_an_agencys_toll_sheet_is_read_and_what_runs_otherwise_is_said(ask):
     ending = [(16, 0, 0, 0), (24, 1, 1, 1)]
     assert slots == [(5, 0, 0, 0), (12, *[1.85] * 3), (15, *[18.4] * 3), *ending]
     assert (
-        "$0.00 runs as $0.25, $1.85 runs as $1.75 and $18.40 runs as $15.00" in reply["cautions"][0]
+        "$0.00 runs as $0.25, $1.85 runs as $1.75 and $18.40 is posted as $15.00"
+        in reply["cautions"][0]
     )
     assert "never uses the tolls that start at 12:00" in str(reply["cautions"])
 
 
 def test_the_command_line_cautions_too(capsys):
     main(["run", "freeway-one-zone", "--set", 'controllers=[{"kind":"fixed","toll":18.4}]'])
-    assert "$18.40 runs as $15.00" in capsys.readouterr().out
+    assert "$18.40 is posted as $15.00" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("name", PRESETS)
