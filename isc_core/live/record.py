@@ -16,11 +16,13 @@ WEEK = 5
 _PROOF_DAYS, _PATIENCE_DAYS = 30, 60
 _REVENUE_TIE, _SLOW_TIE = 0.02, 0.04  # of the revenue, and of a peak
 _LEAST_BOLDNESS = 0.125
+# Standard errors. A record is judged again and again, and some of its weeks are heavy by chance.
+_ERRORS_ON_A_LATER_LOOK = 2.0
 
 
-def clearly_misses(slow: Array, days: int, allowed: float) -> bool:
+def clearly_misses(slow: Array, days: int, allowed: float, errors: float = 1.0) -> bool:
     """A mean over few days must be further off: by the error it would have if days were 0 or 1."""
-    return bool((slow > allowed + np.sqrt(allowed * (1 - allowed) / days)).any())
+    return bool((slow > allowed + errors * np.sqrt(allowed * (1 - allowed) / days)).any())
 
 
 @dataclass
@@ -35,10 +37,16 @@ class Record:
 
     def misses(self, allowed: float) -> bool:
         """Then nothing is worth going back to. Its last week shows if the road has changed."""
-        return len(self.proof) >= slopes.FEWEST_DAYS and any(
-            clearly_misses(np.mean(days, axis=0)[2:], len(days), allowed)
-            for days in (self.proof, self.proof[-WEEK:])
-        )
+        count = len(self.proof)
+        if count < slopes.FEWEST_DAYS:
+            return False
+        slow = np.array(self.proof)[:, 2:]
+        if count <= WEEK:
+            return clearly_misses(slow.mean(axis=0), count, allowed)
+        if clearly_misses(slow[-WEEK:].mean(axis=0), WEEK, allowed, _ERRORS_ON_A_LATER_LOOK):
+            return True
+        errors = 1.0 if count == _PROOF_DAYS else _ERRORS_ON_A_LATER_LOOK
+        return clearly_misses(slow.mean(axis=0), count, allowed, errors)
 
     def prove(self, day: list[float], allowed: float) -> None:
         self.proof = (*self.proof, day)[-_PROOF_DAYS:]

@@ -154,6 +154,13 @@ def test_more_revenue_does_not_excuse_a_missed_standard_for_ever():
     assert (nominal(a_week(learner, revenue=5, slow=0.5)) < top).all()
 
 
+def test_one_slow_week_does_not_condemn_a_schedule_that_had_proved_itself():
+    learner = a_week(a_week(ScheduleLearner(flat(4), RULES, max_daily_change=0.5)), revenue=0.9)
+    a_week(learner, slow=0.3)
+    for _ in range(3):
+        assert a_week(learner, revenue=0.9).proved == flat(4)
+
+
 def test_a_schedule_that_has_come_to_miss_the_standard_is_not_gone_back_to():
     learner = a_week(ScheduleLearner(flat(2), RULES))
     for _ in range(6):
