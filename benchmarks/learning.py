@@ -13,7 +13,7 @@ from isc_core import Scenario, ScheduleLearner, load_scenario, rehearse
 from isc_core.freeway.days import Day
 from isc_core.live.learner_state import standard_of
 from isc_core.model.objectives import FEDERAL_SHARE
-from isc_core.tasks.rehearse.hindsight import Hindsight
+from isc_core.tasks.rehearse.hindsight import SCORING_DAYS, Hindsight
 from isc_core.tasks.rehearse.rivals import Learning
 from isc_core.tasks.rehearse.road import HourlyRoad
 from tests.freeway.roads import reference
@@ -21,6 +21,12 @@ from tests.freeway.roads import reference
 CAP = {"operations.toll_max": 20}
 # What `recommend --goal revenue` gave for three zones: tolls by the hour that they start at.
 RECOMMENDED = Path(__file__).with_name("recommended_schedules.json")
+LONGER_ROAD = {
+    "highway.sections.3.length": 3,
+    "highway.demand": 6500,
+    "highway.value_of_time": 32,
+    "days.variation": 0.05,
+}
 OTHER_DRIVERS = {"value_of_time": 40, "value_shape": 1, "friction": 0.3}
 ROUGH_DAYS = {"incidents": 0.1, "count_noise": 2}
 
@@ -78,13 +84,15 @@ def _learned(name: str, road: Scenario, least: float, **settings: Any) -> Iterat
 def _kept(name: str, slots: dict[str, list[float]]) -> Iterator[Figure]:
     """GISC for 60 days from a recommended schedule, against leaving that schedule alone."""
     scenario = (load_scenario if name == "Preset" else reference)("freeway-three-zones")
+    if name == "A longer road":
+        scenario = scenario.replace(LONGER_ROAD)
     road, start = HourlyRoad(scenario, list(map(float, slots))), np.array(list(slots.values()))
     draws = np.random.default_rng(1).standard_normal((60, 32)).tolist()
     schedule, standard = road.schedule(start), standard_of(scenario)
     rivals = [Learning(start, ScheduleLearner(schedule, road.rules, **standard)) for _ in draws[0]]
     on_the_way = []
-    for row in draws:
-        days = list(map(Day, row))
+    for weekday, row in enumerate(draws):
+        days = [Day(z, SCORING_DAYS + weekday) for z in row]  # bunches that the score never meets
         day = road.measure([each.posted for each in rivals], days)
         on_the_way.append((day, road.measure([start], days)))
         for run, each in enumerate(rivals):

@@ -187,10 +187,15 @@ class Opinion(TabularAnswer):
     def basis(self) -> str:
         days = "day" if self.days == 1 else f"{self.days} days"
         speed = quantity(operating_speed(self.scenario.freeway), "mph", decimals=0)
+        bunches = (
+            "Its drivers also come in bunches, whose short queues can raise a toll set by density."
+        )
+        if self.scenario.conditions.chance:
+            bunches = "The same bunches arrive in both, but the lane choices are drawn apart."
         return (
             f"Both ran the same {days} of demand. SUMO's traffic keeps {speed} until it queues, "
             "while the model's slows as the road fills: so SUMO has less delay short of a queue. "
-            "Its drivers also come in bunches, whose short queues can raise a toll set by density."
+            f"{bunches}"
         )
 
     def summary(self) -> dict[str, Any]:
