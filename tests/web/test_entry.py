@@ -72,7 +72,7 @@ def test_an_agencys_toll_sheet_is_read_and_what_runs_otherwise_is_said(ask):
     ending = [(16, 0, 0, 0), (24, 1, 1, 1)]
     assert slots == [(5, 0, 0, 0), (12, *[1.85] * 3), (15, *[18.4] * 3), *ending]
     assert (
-        "$0.00 runs as $0.25, $1.85 runs as $1.75 and $18.40 is posted as $15.00"
+        "$0.00 is posted as $0.25, $1.85 is posted as $1.75 and $18.40 is posted as $15.00"
         in reply["cautions"][0]
     )
     assert "never uses the tolls that start at 12:00" in str(reply["cautions"])
