@@ -71,7 +71,10 @@ class Modelled:
         density = self.daily_flow / np.maximum(self.daily_speed, _STANDSTILL)
         vehicles = PERIOD_HOURS * self.daily_flow.sum(axis=2).swapaxes(0, 1)
         hours = PERIOD_HOURS * density.sum(axis=2).swapaxes(0, 1)
-        return measured.beside(vehicles, hours, self.days, v_free)
+        # No station sees those who wait to enter, but every figure of the model's counts them.
+        waiting = self.runs.final("waiting_hours")[0]
+        delays = measured.at_stations(vehicles, hours, v_free) + waiting
+        return measured.beside(delays, self.days, v_free)
 
     def fast(self, plan: SectionPlan) -> Array:
         return (plan.by_row(self.daily_speed) >= FEDERAL_SPEED).mean(axis=0)

@@ -18,7 +18,7 @@ _LEAST_DELAY = 0.05  # of the hours driven: a smaller delay is lost in the detec
 
 @dataclass(frozen=True)
 class Spread:
-    """Vehicle-hours of delay in a day, at the stations that counted and in their hours."""
+    """Vehicle-hours of delay in a day, in the hours and lanes that were counted."""
 
     light: float
     mean: float
@@ -32,8 +32,8 @@ class Spread:
         return cls(float(light), float(delays.mean()), float(heavy))
 
     @property
-    def around_mean(self) -> Array:
-        return np.array([self.light, self.heavy]) - self.mean
+    def ends(self) -> Array:
+        return np.array([self.light, self.heavy])
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,7 @@ class Spreads:
 
     @property
     def misses(self) -> Array:
-        """They leave the mean aside, which the speeds already fit."""
-        return (self.modelled.around_mean - self.measured.around_mean) / self.scale
+        return (self.modelled.ends - self.measured.ends) / self.scale
 
 
 class MeasuredDelays:
@@ -60,19 +59,18 @@ class MeasuredDelays:
         self._days = even_days(len(daily.days))
 
     def by_day(self, v_free: float) -> Array:
-        return self._delays(self._vehicles, self._hours, v_free)
+        return self.at_stations(self._vehicles, self._hours, v_free)
 
-    def _delays(self, vehicles: Array, hours: Array, v_free: float) -> Array:
+    def at_stations(self, vehicles: Array, hours: Array, v_free: float) -> Array:
+        """Gives each day's delay from its totals, which are (groups, days, sections)."""
         return ((hours - vehicles / v_free) * self._is_counted).sum(axis=0) @ self._miles
 
-    def beside(
-        self, vehicles: Array, hours: Array, days: Sequence[Day], v_free: float
-    ) -> Spreads | None:
-        """Takes the model's totals as (groups, days, sections). A few days show no spread."""
+    def beside(self, delays: Array, days: Sequence[Day], v_free: float) -> Spreads | None:
+        """Takes the model's delay on each of `days`. Too few measured days show no spread."""
         if len(self._days) < FEWEST_DAYS:
             return None
         tail = max(_TAIL, 0.5 / len(self._days))
         measured = Spread.of(self.by_day(v_free), self._days, tail)
-        modelled = Spread.of(self._delays(vehicles, hours, v_free), days, tail)
+        modelled = Spread.of(delays, days, tail)
         driven = float(self._hours.sum(axis=0).mean(axis=0) @ self._miles)
         return Spreads(tail, measured, modelled, max(measured.mean, _LEAST_DELAY * driven, 1.0))
