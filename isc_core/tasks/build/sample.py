@@ -39,7 +39,8 @@ def priced_corridor() -> Scenario:
         "highway.demand": 4300,
         "highway.travellers": [each.model_dump() for each in classes(True, {"free": 0.08})],
         "highway.friction": 0.3,
-        "highway.value_shape": 2,
+        "highway.value_shape": 1,
+        "days.chance": None,
         "controllers": [{"kind": "schedule", "slots": slots}],
         "operations.toll_step": 0.005,
     }
