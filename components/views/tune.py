@@ -25,8 +25,8 @@ def scales_chart(page: Page) -> widgets.Widget:
     return widgets.chart(
         "scales",
         "Time scales",
-        "The theory needs time-scale separation: each stage should be several times slower than "
-        "the one above it.",
+        "The theory needs separate time scales: the dither should be several times slower than "
+        "the road, and the learning several times slower than the dither.",
         time_scales(page.theme, page.scenario, page.results.diagnose(page.scenario)),
     )
 
