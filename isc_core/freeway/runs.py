@@ -177,7 +177,8 @@ def arrival_luck(policy: Scenario, day: int) -> dict[int | None, Array]:
     road = policy.freeway
     entrance, *others = draws.luck_rows(road)
     ramps = (index for index, section in enumerate(road.sections) if section.on_ramp)
-    streams = {None: entrance, **dict(zip(ramps, others[road.tolls :], strict=True))}
+    streams: dict[int | None, int] = {None: entrance}
+    streams.update(zip(ramps, others[road.tolls :], strict=True))
     places = draws.luck_places(policy.rules_for(policy.controllers[0]).seed or 0, day)
     minutes = np.arange(steps_in(policy.run.minutes)) // STEPS_PER_MINUTE
     chance = policy.conditions.chance or 0.0
