@@ -4,6 +4,7 @@ import { get } from "../store/store.mjs";
 import * as playhead from "./playhead.mjs";
 
 const { useLayoutEffect, useState, useSyncExternalStore } = React;
+const looks = new WeakMap();
 
 /** While the visitor sets the toll by hand, nothing may give away the best toll or the future. */
 export const isConcealed = () => Boolean(get("options.by_hand")) && playhead.minutes() < playhead.horizon();
@@ -36,11 +37,12 @@ export function lookOf(canvas) {
   const style = getComputedStyle(canvas);
   const colour = (name) => style.getPropertyValue(`--${name}`).trim();
   const em = Number.parseFloat(style.fontSize);
+  const { fontFamily } = style; // each reading of `style` makes the browser bring all styles up to date
   return {
     width: Math.max(canvas.clientWidth, 1),
     height: Math.max(canvas.clientHeight, 1),
     em,
-    font: (weight = 400, size = 1) => `${weight} ${size * em}px ${style.fontFamily}`,
+    font: (weight = 400, size = 1) => `${weight} ${size * em}px ${fontFamily}`,
     ink: colour("ink"),
     soft: colour("soft"),
     edge: colour("edge"),
@@ -49,17 +51,40 @@ export function lookOf(canvas) {
   };
 }
 
-/** Clears the canvas, and gives a pen that works in CSS pixels. */
-export function penFor(canvas, look) {
+/** The look of a canvas on this `surface`. Reading it afresh would make the browser lay out the page for each chart. */
+export function lookOn(canvas, surface) {
+  if (looks.get(canvas)?.surface !== surface) looks.set(canvas, { ...lookOf(canvas), surface });
+  return looks.get(canvas);
+}
+
+function sizedPen(canvas, look) {
   const width = Math.round(look.width * devicePixelRatio);
   const height = Math.round(look.height * devicePixelRatio);
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const pen = canvas.getContext("2d");
   pen.setTransform(width / look.width, 0, 0, height / look.height, 0, 0);
-  pen.clearRect(0, 0, look.width, look.height);
-  pen.font = look.font();
   pen.textBaseline = "middle";
   pen.lineJoin = "round";
+  return pen;
+}
+
+/** Clears the canvas, and gives a pen that works in CSS pixels. */
+export function penFor(canvas, look) {
+  const pen = sizedPen(canvas, look);
+  pen.clearRect(0, 0, look.width, look.height);
+  pen.font = look.font();
+  return pen;
+}
+
+/** Like `penFor`, for an upright strip and with no font set. The rest of the canvas stays as it is until `pen.restore()`. */
+export function penWithin(canvas, look, left, right) {
+  const isResized = canvas.width !== Math.round(look.width * devicePixelRatio); // as on a move to another screen
+  const pen = sizedPen(canvas, look);
+  const density = canvas.width / look.width;
+  pen.save();
+  // An edge inside a pixel would leave a seam.
+  if (!isResized) clipTo(pen, Math.floor(left * density) / density, 0, Math.ceil(right * density) / density, look.height);
+  pen.clearRect(0, 0, look.width, look.height);
   return pen;
 }
 

@@ -1,6 +1,6 @@
 // Each controller moving along the steady-state cost φ̃(u) and the response map ℓ(u) of the road at the playhead.
 import { floats } from "../browser/base64.mjs";
-import { clipTo, dot, drawGrid, follow, lookOf, penFor, stroke, trace, useConcealed, useSurface, write } from "./canvas.mjs";
+import { clipTo, dot, drawGrid, follow, lookOn, penFor, stroke, trace, useConcealed, useSurface, write } from "./canvas.mjs";
 import { hiddenLabels } from "./choices.mjs";
 import * as playhead from "./playhead.mjs";
 import { figure, indexAt, linearTicks, moment, money, padded, scale, valueAt } from "./scales.mjs";
@@ -27,8 +27,7 @@ function tollRange(roads, runs) {
   return shared[1] - shared[0] > 0.5 ? shared : [first, last];
 }
 
-function curveChart(canvas, backdrop, { name, road, before, runs, tolls, currency }) {
-  const look = lookOf(canvas);
+function curveChart(canvas, look, backdrop, { name, road, before, runs, tolls, currency }) {
   const { em } = look;
   const box = { left: 4 * em, right: look.width - em, top: 0.6 * em, bottom: look.height - 1.8 * em };
   const inView = [...road[name]].filter((_, index) => road.tolls[index] >= tolls[0] && road.tolls[index] <= tolls[1]);
@@ -71,25 +70,31 @@ function curveChart(canvas, backdrop, { name, road, before, runs, tolls, currenc
   };
 }
 
+function CurveCard({ curve, note, children }) {
+  return h("section", { className: "card curve", "data-curve": curve.name },
+    h("div", { className: "side-heading" }, h("h2", { "data-help": curve.help }, curve.heading), h("span", null, note)),
+    h("div", { className: "time-canvas" }, children));
+}
+
+export function HiddenCurves() {
+  return CURVES.map((curve) => h(CurveCard, { key: curve.name, curve }, h("p", { className: "note" }, "Hidden until the end.")));
+}
+
 function Curve({ curve, note, road, before, runs, tolls, currency }) {
   const canvas = useRef();
   const [backdrop] = useState(() => document.createElement("canvas"));
   const surface = useSurface(canvas);
-  const isConcealed = useConcealed();
   const { name } = curve;
   useLayoutEffect(() => {
-    if (!surface || isConcealed) return;
-    return follow(curveChart(canvas.current, backdrop, { name, road, before, runs, tolls, currency }));
-  }, [surface, isConcealed, backdrop, name, road, before, runs, tolls, currency]);
-  return h("section", { className: "card curve", "data-curve": name },
-    h("div", { className: "side-heading" }, h("h2", { "data-help": curve.help }, curve.heading), !isConcealed && h("span", null, note)),
-    h("div", { className: "time-canvas" },
-      h("canvas", { ref: canvas, hidden: isConcealed, role: "img", "aria-label": curve.help }),
-      isConcealed && h("p", { className: "note" }, "Hidden until the end.")));
+    if (!surface) return;
+    return follow(curveChart(canvas.current, lookOn(canvas.current, surface), backdrop, { name, road, before, runs, tolls, currency }));
+  }, [surface, backdrop, name, road, before, runs, tolls, currency]);
+  return h(CurveCard, { curve, note }, h("canvas", { ref: canvas, role: "img", "aria-label": curve.help }));
 }
 
 export function Curves({ roads: packedRoads, runs: packedRuns, clock, currency, isSteady }) {
   const hidden = hiddenLabels.useValue();
+  const isConcealed = useConcealed();
   const roads = useMemo(
     () => packedRoads.map((road) => ({ ...road, tolls: floats(road.tolls), cost: floats(road.cost), density: floats(road.density) })),
     [packedRoads],
@@ -105,6 +110,7 @@ export function Curves({ roads: packedRoads, runs: packedRuns, clock, currency, 
   const before = roads[place - 1];
   // Of a great many roads, only some are sent.
   const isOutdated = useSyncExternalStore(playhead.subscribe, () => playhead.minutes() > road.end + 1e-6);
+  if (isConcealed) return h(HiddenCurves);
   let note = isSteady ? "" : "at full demand";
   if (before) note = "dashed: before";
   if (isOutdated) note = `as it was at ${moment(road.end, clock)}`;

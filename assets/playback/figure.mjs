@@ -13,7 +13,7 @@ function readLine(trace, minutesAUnit, policies) {
     isDemand: trace.yaxis === "y2",
     isRead: trace.hoverinfo !== "skip",
     isMarkers: trace.mode === "markers",
-    xs: Float64Array.from(numbers(trace.x), (x) => x * minutesAUnit),
+    xs: new Float64Array(numbers(trace.x)).map((x) => x * minutesAUnit),
     ys: numbers(trace.y),
     colour: trace.line?.color ?? trace.marker.color,
     width: trace.line?.width,

@@ -11,6 +11,7 @@ let minutesASecond = 0;
 let rate = 1;
 let playing = false;
 let isHeld = false;
+let quietUntil = 0;
 let wasStarted = false;
 let frameRequest = 0;
 let lastFrameTime = null;
@@ -57,7 +58,12 @@ function advance(time) {
     if (!wishes.includes(true)) playing = false;
   }
   requestFrame();
-  announce();
+  if (!playing || performance.now() >= quietUntil) announce();
+}
+
+/** Playback goes on for this long without being drawn, which leaves the processor to something more urgent. */
+export function giveWay(ms) {
+  quietUntil = performance.now() + ms;
 }
 
 /** Sets the run's length. A run that grows while it waits at its end keeps its pace. */

@@ -2,7 +2,7 @@
 import { floats } from "../browser/base64.mjs";
 import { useValue } from "../store/hooks.mjs";
 import { get } from "../store/store.mjs";
-import { follow, useConcealed, useSurface } from "./canvas.mjs";
+import { follow, lookOn, useConcealed, useSurface } from "./canvas.mjs";
 import { hiddenLabels, policyOnSign } from "./choices.mjs";
 import * as playhead from "./playhead.mjs";
 import { roadPicture } from "./road.mjs";
@@ -59,8 +59,10 @@ function segmentsAt(run, road, minutes) {
   });
 }
 
+// A new text node, unlike a changed one, would make the browser match the page's `:has` rules again.
 function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
+  if (!node.firstChild) node.append(text);
+  else if (node.firstChild.data !== text) node.firstChild.data = text;
 }
 
 function Scrubber({ clock }) {
@@ -98,7 +100,7 @@ export function RoadCard(road) {
   useRun(clock.minutes);
   useLayoutEffect(() => {
     if (!surface) return;
-    const paint = roadPicture(canvas.current, road, travelled.current);
+    const paint = roadPicture(canvas.current, lookOn(canvas.current, surface), road, travelled.current);
     let paintedAt = performance.now();
     return follow((minutes) => {
       const now = performance.now();

@@ -1,5 +1,5 @@
 // Paints the road from above: an express lane beside the general lanes, with traffic running left to right.
-import { clipTo, lookOf, penFor, segment, write } from "./canvas.mjs";
+import { clipTo, penFor, segment, write } from "./canvas.mjs";
 import { clamp } from "./scales.mjs";
 
 const EXPRESS = { surface: "#24507e", vehicle: "#ffffff" };
@@ -74,8 +74,7 @@ function drawCarriageway(pen, look, area, { paint, lanes, density, speed, travel
  * Gives `paint(segments, seconds)`, which draws each segment's traffic that many seconds further on.
  * `travelled` holds how far each segment's two streams have come, and outlasts a redraw.
  */
-export function roadPicture(canvas, { lengths, lanes }, travelled) {
-  const look = lookOf(canvas);
+export function roadPicture(canvas, look, { lengths, lanes }, travelled) {
   const shares = lengths.map((length) => Math.max(length, Math.max(...lengths) / 2));
   const total = shares.reduce((sum, share) => sum + share);
   const expressHeight = Math.max(look.height / (lanes + 1) + 2, 1.7 * look.em);

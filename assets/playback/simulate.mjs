@@ -1,9 +1,10 @@
 // The widgets of the Simulate view. components/views/race.py lays them out.
 import { register } from "../widgets/registry.mjs";
-import { Curves } from "./curves.mjs";
+import { Curves, HiddenCurves } from "./curves.mjs";
 import { Evidence } from "./evidence.mjs";
+import "./priority.mjs";
 import { RoadCard } from "./road-card.mjs";
 import { Standings } from "./standings.mjs";
 import { TimeStack } from "./time-stack.mjs";
 
-register({ Curves, Evidence, RoadCard, Standings, TimeStack });
+register({ Curves, Evidence, HiddenCurves, RoadCard, Standings, TimeStack });

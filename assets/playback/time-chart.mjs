@@ -1,11 +1,13 @@
 // Paints one chart against time. Its layers are drawn once, so a frame of playback only copies them.
-import { clipTo, dot, drawGrid, lookOf, penFor, segment, stroke, trace, write } from "./canvas.mjs";
+import { clipTo, dot, drawGrid, penFor, penWithin, segment, stroke, trace, write } from "./canvas.mjs";
 import { rangeOf } from "./figure.mjs";
 import { overlaps, placeLabels, spread } from "./labels.mjs";
 import { clamp, linearTicks, logTicks, scale, timeTicks, valueAt } from "./scales.mjs";
 
 const FUTURE_OPACITY = 0.27;
 const BAND_OPACITY = 0.55; // of the figure's own
+const PLAYHEAD_REACH = 0.33; // em: the radius of its dots
+const RIM_PIXELS = 3;
 const DASHES = { dot: [2, 3], dash: [7, 4], dashdot: [8, 3, 2, 3] };
 
 function drawLine(pen, line, toX, toY, box) {
@@ -83,8 +85,7 @@ function nameLevels(pen, look, levels, toY, box) {
  * Gives `paint(minutes)` for a chart from `readFigure`, and `minutesAt(x)` for a pointer.
  * The first chart of a stack names the lines and the events, and the last has the time axis.
  */
-export function timeChart(canvas, layers, chart, { clock, format, isFirst, isLast, isConcealed }) {
-  const look = lookOf(canvas);
+export function timeChart(canvas, look, layers, chart, { clock, format, isFirst, isLast, isConcealed }) {
   const { em } = look;
   const box = { left: 4.2 * em, right: look.width - 0.8 * em, top: 0.5 * em, bottom: look.height - (isLast ? 1.9 : 0.5) * em };
   const toX = scale(chart.span, [box.left, box.right]);
@@ -165,7 +166,7 @@ export function timeChart(canvas, layers, chart, { clock, format, isFirst, isLas
     segment(pen, [x, box.top], [x, box.bottom], look.ink, em / 9);
     const heads = mains.map((line) => ({ ...line.policy, y: toY(valueAt(line.xs, line.ys, minutes)) }));
     const shown = heads.filter(({ y }) => y >= box.top - 2 && y <= box.bottom + 2);
-    for (const head of shown) dot(pen, x, head.y, 0.33 * em, head.colour, look.paper);
+    for (const head of shown) dot(pen, x, head.y, PLAYHEAD_REACH * em, head.colour, look.paper);
     if (!isFirst || !isConcealed) return;
     pen.font = look.font(600, 1.05);
     const isRoomAhead = x < box.right - 9 * em;
@@ -175,19 +176,28 @@ export function timeChart(canvas, layers, chart, { clock, format, isFirst, isLas
     });
   }
 
+  // Only the strip that the playhead has crossed changes, unless the future is hidden or the playhead is out of view.
+  function penForMove(from, to) {
+    const isInView = (x) => x >= box.left && x <= box.right;
+    if (isConcealed || !isInView(from) || !isInView(to)) return penWithin(canvas, look, 0, look.width);
+    const reach = PLAYHEAD_REACH * em + RIM_PIXELS;
+    return penWithin(canvas, look, Math.min(from, to) - reach, Math.max(from, to) + reach);
+  }
+
   function paint(minutes) {
     const x = toX(minutes);
     if (Math.abs(x - paintedAt) < 0.5) return;
-    paintedAt = x;
     refreshLayers(minutes);
     const isInside = x >= box.left - 0.5 && x <= box.right + 0.5;
     const present = isInside || isConcealed ? clamp(x, box.left, box.right) : box.right;
-    const pen = penFor(canvas, look);
+    const pen = penForMove(paintedAt, x);
+    paintedAt = x;
     pen.drawImage(layers.back, 0, 0, look.width, look.height);
     copyLines(pen, 0, present, 1);
     if (!isConcealed) copyLines(pen, present, look.width, FUTURE_OPACITY);
     if (isInside) drawPlayhead(pen, x, minutes);
     pen.drawImage(layers.front, 0, 0, look.width, look.height);
+    pen.restore();
   }
 
   return { paint, minutesAt: (x) => clamp(minutesAt(x), ...chart.span) };

@@ -1,7 +1,7 @@
 // Toll, density and error, stacked on one time axis. The stack is also the playhead's slider.
 import { useValue } from "../store/hooks.mjs";
 import { set } from "../store/store.mjs";
-import { follow, useConcealed, useSurface } from "./canvas.mjs";
+import { follow, lookOn, useConcealed, useSurface } from "./canvas.mjs";
 import { chartsToExport, hiddenLabels } from "./choices.mjs";
 import { EvidenceButton } from "./evidence.mjs";
 import { readFigure } from "./figure.mjs";
@@ -118,7 +118,7 @@ function Panel({ panel, policies, clock, currency, isFirst, isLast }) {
   useLayoutEffect(() => {
     if (!surface) return;
     const format = (value) => (isToll ? money(value, currency, true) : figure(value, 6));
-    painter.current = timeChart(canvas.current, layers, chart, { clock, format, isFirst, isLast, isConcealed });
+    painter.current = timeChart(canvas.current, lookOn(canvas.current, surface), layers, chart, { clock, format, isFirst, isLast, isConcealed });
     // As on Plotly's charts, the node holds its traces and counts its drawings.
     plot.current.data = panel.figure.data;
     plot.current.dataset.drawn = Number(plot.current.dataset.drawn ?? 0) + 1;

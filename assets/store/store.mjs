@@ -30,7 +30,10 @@ function draw({ regions }) {
 
 // It waits for React to draw the reply, since only then is it known whether a chart is behind.
 function writeAddress() {
-  queueMicrotask(() => address.write(link(), chartsBehind.size ? CHARTS_FIRST_MS : 0));
+  queueMicrotask(() => {
+    const isMoreToDraw = chartsBehind.size > 0 || getState().answeredCoarsely;
+    address.write(link(), isMoreToDraw ? CHARTS_FIRST_MS : 0);
+  });
 }
 
 const machine = createMachine(initialState(preferences()), {

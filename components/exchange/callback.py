@@ -8,9 +8,9 @@ that brings no reply can be sent again. assets/protocol/ is the other side of th
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
-from dash import Dash, Input, Output, no_update
+from dash import Dash, Input, Output
 from pydantic import BaseModel, Field, ValidationError, validate_call
 from werkzeug.exceptions import BadRequest
 
@@ -20,6 +20,7 @@ from components.actions import road_changes, uploads
 from components.actions.uploads import Reading, Upload
 from components.entry import actions as entering
 from components.exchange import repeats
+from components.exchange.encoding import AnsweredError, encoded
 from components.exchange.labels import on_screen
 from components.frame import header, workspaces
 from components.frame import regions as frame_regions
@@ -92,13 +93,15 @@ class Request(BaseModel):
 
 
 def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) -> None:
+    app.server.register_error_handler(AnsweredError, lambda answered: answered.response)
+
     @app.callback(
         Output(REPLY, "data"),
         *(Output(region, "children") for region in REGIONS),
         Input(REQUEST, "data"),
         prevent_initial_call=True,
     )
-    def answer(data: object) -> list[Any]:
+    def answer(data: object) -> NoReturn:
         try:
             request = Request.model_validate(data)
         except ValidationError:
@@ -108,7 +111,8 @@ def register(app: Dash, results: Results, jobs: JobBoard, admission: Admission) 
             reply, regions = respond(request, results, jobs, admission.is_pressed)
         if _is_repeatable(request, reply):
             repeats.allow()
-        return [reply.as_sent(), *(regions.get(region, no_update) for region in REGIONS)]
+        changed = {region: {"children": children} for region, children in regions.items()}
+        raise AnsweredError(encoded({REPLY: {"data": reply.as_sent()}} | changed))
 
 
 def _is_repeatable(request: Request, reply: Reply) -> bool:

@@ -62,9 +62,11 @@ def road_card(page: Page, **properties: Any) -> widgets.Widget:
     general_flow = segments[0].get("gp_capacity", scenario.lab_road.demand)
     lanes = int(np.clip(round(general_flow / _LANE_FLOW), 2, 4))
     stages = stages_of(scenario)
+    is_steering = page.options.by_hand and VISITOR in scenario.ids  # then only their road is shown
     runs = []
     for policy, run in zip(policies(page), page.result.runs, strict=True):
-        runs.append(policy | _frames(scenario, stages, run.traces, lanes))
+        if not is_steering or policy["id"] == VISITOR:
+            runs.append(policy | _frames(scenario, stages, run.traces, lanes))
     return widgets.Widget(
         "RoadCard",
         id="playback",

@@ -30,7 +30,7 @@ def render(page: Page) -> html.Div:
             standings.scores(page),
             standings.curves(page, timeline),
             evidence.warning(page),
-            evidence.drawer(page, theory, pinned),
+            None if page.options.by_hand else evidence.drawer(page, theory, pinned),
         ],
         className="simulate-side",
     )

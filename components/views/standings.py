@@ -64,6 +64,8 @@ def scores(page: Page) -> widgets.Widget:
 
 
 def curves(page: Page, timeline: Timeline) -> widgets.Widget:
+    if page.options.by_hand:  # they stay hidden until the end, which asks for the view again
+        return widgets.Widget("HiddenCurves", id="curves")
     runs = []
     for policy, run in zip(playback.policies(page), page.result.runs, strict=True):
         path = {
