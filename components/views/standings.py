@@ -18,7 +18,7 @@ from isc_core.lab.verdicts import headline, score, swing_text
 from isc_core.lab.viability import CostSlice, cost_slice
 from isc_core.wording import in_units, squared_error, titled, unit_name
 
-_CURVE_STRIDE = 2  # every other point of a curve is enough for a small chart
+_CURVE_POINTS = 301  # enough for a small chart
 
 
 def _encoded(values: Any) -> str:
@@ -87,14 +87,14 @@ def curves(page: Page, timeline: Timeline) -> widgets.Widget:
 def _road(page: Page, stretch: Stretch) -> dict[str, Any]:
     scenario = stretch.scenario
     optimum = page.results.optimum(scenario)
-    inputs = [*road_inputs(scenario), scenario.run.u0, page.segment]
-    compute = partial(cost_slice, scenario, optimum, page.segment)
+    inputs = [*road_inputs(scenario), scenario.run.u0, page.segment, _CURVE_POINTS]
+    compute = partial(cost_slice, scenario, optimum, page.segment, _CURVE_POINTS)
     along = page.results.kept(CostSlice, inputs, compute)
     return {
         "start": 60 * stretch.start,
         "end": 60 * stretch.end,
         "best": optimum.tolls[page.segment] if optimum.tolls else None,
-        "tolls": _encoded(along.tolls[::_CURVE_STRIDE]),
-        "cost": _encoded(in_units(along.cost[::_CURVE_STRIDE], scenario.objective.cost_unit)),
-        "density": _encoded(in_units(along.density[::_CURVE_STRIDE], "veh/mi")),
+        "tolls": _encoded(along.tolls),
+        "cost": _encoded(in_units(along.cost, scenario.objective.cost_unit)),
+        "density": _encoded(in_units(along.density, "veh/mi")),
     }

@@ -16,7 +16,7 @@ from isc_core.model.maths import Record, Value
 from isc_core.model.objectives import Objective
 
 _ZOOM_POINTS = 65
-_BISECTIONS, _FEW = 46, 64
+_BISECTIONS = 46
 _NUDGE = 1e-6  # relative, for a Jacobian by central differences
 
 
@@ -29,6 +29,13 @@ def lowest_point(
         best = int(np.argmin(np.nan_to_num(function(points), nan=np.inf)))
         low, high = points[max(best - 1, 0)], points[min(best + 1, _ZOOM_POINTS - 1)]
     return float(points[best])
+
+
+def _parts_for(tolls: int) -> int:
+    """Few densities cost NumPy no less than many, so few tolls are searched in more parts."""
+    if tolls <= 64:
+        return 64
+    return 8 if tolls <= 320 else 2
 
 
 def capacity(highway: Highway) -> float | None:
@@ -140,8 +147,7 @@ class Segment:
         """ℓ(u) on the free-flow branch; NaN where there is none."""
         end = np.full(np.broadcast(toll, self.upstream).shape, branch_end)
         low, high = np.zeros_like(end), end
-        # Few tolls cost no more than many, so each of their cuts is into more than two parts.
-        parts = 2 if end.size > _FEW else _FEW
+        parts = _parts_for(end.size)
         cuts = np.arange(1, parts).reshape(-1, *[1] * end.ndim)
         for _ in range(math.ceil(_BISECTIONS / math.log2(parts))):
             width = (high - low) / parts

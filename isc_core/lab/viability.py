@@ -79,7 +79,9 @@ class PhasePlane:
     paths: Stored  # (states, paths, points), evenly spaced along each path
 
 
-def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
+def cost_slice(
+    scenario: Scenario, optimum: Optimum, index: int, points: int = _SLICE_POINTS
+) -> CostSlice:
     road = Road(scenario.lab_road, scenario.objective)
     segment = road.segment(index, optimum.densities)
     with np.errstate(all="ignore"):
@@ -88,7 +90,7 @@ def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
         held = segment.holding_toll(free[free > _NEARLY_EMPTY * segment.branch_end])
         ends = [*held[~np.isnan(held)], others[index], scenario.run.u0]
         margin = 0.02 * (max(ends) - min(ends)) or 1.0
-        tolls = np.linspace(min(ends) - margin, max(ends) + margin, _SLICE_POINTS)
+        tolls = np.linspace(min(ends) - margin, max(ends) + margin, points)
     return CostSlice(tolls, *at_rest(scenario, optimum, index, tolls))
 
 
