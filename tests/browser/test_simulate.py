@@ -91,3 +91,25 @@ def test_by_hand_the_curves_and_the_future_are_hidden(dashboard):
     expect(page.locator(".readings")).to_contain_text("You")
     dashboard.plot("toll").hover(position={"x": 550, "y": 30})
     expect(page.locator(".readings")).to_have_count(0)
+
+
+def test_moving_the_playhead_by_steps_leaves_the_picture_of_one_jump(dashboard):
+    """A step repaints only the strip that the playhead crosses."""
+    dashboard.page.emulate_media(reduced_motion="reduce")
+    playhead = dashboard.open().page.get_by_role("slider", name="Playhead on the charts")
+    canvas = dashboard.plot("toll").locator("canvas")
+    pixels = """node => node.getContext("2d").getImageData(0, 0, node.width, node.height).data"""
+
+    playhead.press("Home")
+    playhead.press("PageUp")
+    jumped = canvas.evaluate_handle(pixels)
+    playhead.press("Home")
+    at_start = canvas.evaluate_handle(pixels)
+    for _ in range(10):
+        playhead.press("ArrowRight")
+    stepped = canvas.evaluate_handle(pixels)
+
+    count_unlike = """(one, other) => one.filter((value, index) =>
+        index % 4 === 3 && Math.abs(value - other[index]) > 64).length"""
+    assert jumped.evaluate(count_unlike, at_start) > 100
+    assert jumped.evaluate(count_unlike, stepped) == 0
