@@ -1,4 +1,4 @@
-"""The equations of the present scenario, and where the paper and its own numbers part."""
+"""The equations of the present scenario, and its differences from the paper."""
 
 from dash import dcc, html
 

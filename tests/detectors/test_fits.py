@@ -76,7 +76,7 @@ def test_single_vehicles_in_short_rows_give_a_free_speed_and_no_curve():
     ("density", "speed", "left", "cause"),
     [
         (DENSITY / 1.3, 1.6 * SPEED, [], "not plausible"),
-        (2 * DENSITY, SPEED, ["v_free"], "cannot be"),
+        (2 * DENSITY, SPEED, ["v_free"], "impossible"),
     ],
 )
 def test_an_impossible_curve_is_not_determined(density, speed, left, cause):
