@@ -31,7 +31,8 @@ _HELPERS = """
 TIME_ONE_MOVE = f"""async (position) => {{ {_HELPERS}
     const before = drawn(), start = performance.now();
     move(position);
-    while (drawn().some((count, i) => count === before[i])) await frame();
+    const isBehind = (count, i) => plots[i].isConnected && count === before[i];
+    while (drawn().some(isBehind)) await frame();
     await frame();
     return performance.now() - start;
 }}"""

@@ -24,7 +24,7 @@ def _median_ms(dashboard: Dashboard, preset: str, view: str, first_position: int
 def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as cache, serving(cache) as server, chromium() as browser:
         dashboard = Dashboard(browser.new_page(viewport={"width": 1366, "height": 768}), server.url)
-        policies = _median_ms(dashboard, DEFAULT_FREEWAY, "race", 90)
+        policies = _median_ms(dashboard, DEFAULT_FREEWAY, "race", 99)
         decisions = {
             preset: _median_ms(dashboard, preset, "decision", 121)
             for preset in (OPENING_FREEWAY, DEFAULT_FREEWAY)
