@@ -10,19 +10,19 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.timing import Figure, on_one_core, seconds, uncached
+from benchmarks.timing import Figure, on_one_core, uncached
 from isc_core.engine import processors
 from isc_core.scenario.presets import DEFAULT_FREEWAY
 from tests.browser.driver import Dashboard, chromium
 from tests.processes import ROOT, serving
 
 ROUNDS = 3
-REPEATS = 9
 RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "lab": ("tour", {"run.minutes": 2250}),  # so long that nearly all of its time is the kernel's
     "freeway": (DEFAULT_FREEWAY, {}),
@@ -63,11 +63,12 @@ def _start_figure(prebuilt: Path, scratch: Path) -> Figure:
 
 
 def _print_least_seconds() -> None:
+    """They are the processor's seconds, which other programs disturb less than the clock's."""
     least = {}
     with on_one_core():
         for family, (name, changes) in RUNS.items():
             work = uncached(name, changes)
-            least[family] = min(seconds(work) for _ in range(REPEATS))
+            least[family] = min(timeit.repeat(work, timer=time.process_time, number=1, repeat=9))
     print(json.dumps(least))
 
 
