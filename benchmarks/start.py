@@ -23,9 +23,10 @@ from tests.browser.driver import Dashboard, chromium
 from tests.processes import ROOT, serving
 
 ROUNDS = 3
+# They are so large that nearly all of their time is the kernel's.
 RUNS: dict[str, tuple[str, dict[str, Any]]] = {
-    "lab": ("tour", {"run.minutes": 2250}),  # so long that nearly all of its time is the kernel's
-    "freeway": (DEFAULT_FREEWAY, {}),
+    "lab": ("tour", {"run.minutes": 2250}),
+    "freeway": (DEFAULT_FREEWAY, {"run.starts": 256}),
 }
 
 

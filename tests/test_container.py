@@ -2,7 +2,7 @@
 
 It stands in for a Docker engine. The system's Python plays the base image, and the files belong
 to root, so they are read-only to the server. Debian's packages and SUMO are too large to fetch for
-a test, so they must be installed here already.
+a test, so they must be installed here already. Other packages are borrowed where they are.
 """
 
 import importlib.metadata
@@ -47,12 +47,24 @@ def borrow(pin, image):
     package, site = importlib.metadata.distribution(name), image / "python/lib/python3.11"
     assert package.version == version
     for file in (each for each in package.files if ".." not in each.parts):
+        if not file.locate().exists():  # bytecode that was never written
+            continue
         target = site / "site-packages" / file
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             target.hardlink_to(file.locate())
         except OSError:  # on another file system
-            shutil.copy(file.locate(), target)
+            shutil.copy2(file.locate(), target)
+
+
+def borrow_requirements(image):
+    """Leaves pip the rest: those that differ here, and gunicorn, whose program it must write."""
+    installed = {
+        f"{each.name}=={each.version}".lower() for each in importlib.metadata.distributions()
+    }
+    for pin in (ROOT / "requirements.txt").read_text().lower().split():
+        if pin in installed and not pin.startswith("gunicorn"):
+            borrow(pin, image)
 
 
 def build(image):
@@ -92,6 +104,8 @@ def build(image):
                 "groupadd": ["/usr/sbin/groupadd", "--prefix", image],
             }
             quick = os.environ | {"PIP_COMPILE": "0"}  # most of the libraries is never imported
+            if "requirements.txt" in words:
+                borrow_requirements(image)
             if PREBUILD in words:
                 words += ["--level", PORTABLE]  # a second level would double the time
                 quick = settings["ENV"]
