@@ -13,6 +13,7 @@ from isc_core import compare, load_scenario, simulate
 from isc_core.scenario import today
 from isc_core.scenario.links import to_token
 from isc_core.scenario.presets import OPENING_FREEWAY, PRESETS
+from isc_core.tasks.compare import account
 from isc_core.tasks.decide import proposals
 from isc_core.tasks.decide.decision import decide
 from tests.processes import callback_body
@@ -129,6 +130,15 @@ def test_no_preset_shows_an_acronym(ask, name):
         texts += [props.get(key) or "" for key in ("label", "title", "caption", "text")]
         texts += [text for _, text in props.get("choices", ())]
     assert re.findall(r"\b[A-Z][a-z]?[A-Z]+\b", " ".join(texts)) == []
+
+
+def test_alternatives_leads_with_the_opening_proposal_and_no_warning():
+    scenario = load_scenario(OPENING_FREEWAY)
+    found = compare(scenario)
+    headline = account.headline(found)
+    assert headline.code == "compare.pricing_meets_standard"
+    assert headline.figures["name"] == first_proposal(scenario).name
+    assert list(account.cautions(found)) == []
 
 
 def test_the_freeway_opens_on_the_decision(client):

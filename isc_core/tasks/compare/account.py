@@ -107,11 +107,29 @@ def _keep_today(found: Comparison) -> Finding:
     return Finding("compare.keep_today", text, years=found.rules.years, loses_money=loses_money)
 
 
+def _priced_within_standard(found: Comparison) -> Outcome | None:
+    """The best that meets the standard, if it has a toll and the leader has none and misses it."""
+    best = found.ranked()[0]
+    if best.is_priced or lane(best).code != "compare.unreliable_lane":
+        return None
+    meeting = [each for each in found.ranked() if each.opening.figures.meets_federal_standard]
+    if meeting and meeting[0].is_priced and meeting[0] is not found.alternatives[0]:
+        return meeting[0]
+    return None
+
+
 def headline(found: Comparison) -> Finding:
     best = found.ranked()[0]
     today = found.alternatives[0]
     if best is today:
         return _keep_today(found)
+    priced = _priced_within_standard(found)
+    if priced:
+        text = (
+            f"Pricing is the best way to meet the speed standard: “{priced.name}” "
+            f"{_outcome(priced)} “{best.name}” is worth more, but its lane would be too slow."
+        )
+        return Finding("compare.pricing_meets_standard", text, **_figures(priced))
     low, high = best.opening.net_revenue
     if not any(each.is_priced for each in found.ranked()):
         verdict = Finding("compare.none_priced", "No priced lane is in the ranking")
@@ -171,7 +189,7 @@ def runners_up(found: Comparison) -> list[Finding]:
     sentences = [break_even(found, each) for each in found.unranked()]
     sentences += _standard(found)
     priced = [each for each in others if each.is_priced and each is not found.alternatives[0]]
-    if priced and not best.is_priced:
+    if priced and not best.is_priced and priced[0] is not _priced_within_standard(found):
         text = f"The best priced alternative, “{priced[0].name}”, {_outcome(priced[0])}"
         sentences.append(Finding("compare.best_priced", text, **_figures(priced[0])))
     least = (1 - _TIE) * found.net_value(best)
