@@ -23,12 +23,13 @@ from isc_core.engine.code_cache import when_compiling
 # A slider's request gives up the GIL hundreds of times, and beside a job waits this long each time.
 _SWITCH_SECONDS = 0.0005
 _PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
+_NEEDLESS_SCRIPT = re.compile(r"<script[^>]*/(polyfill@|dash_table/)[^>]*></script>")
 
 
 class _Dash(Dash):
     def interpolate_index(self, *_: Any, **parts: str) -> str:
-        """Without Babel's polyfill: no browser that runs the page needs it, and it slows Plotly."""
-        parts["scripts"] = re.sub(r"<script[^>]*/polyfill@[^>]*></script>", "", parts["scripts"])
+        """Without Dash's tables, which are unused, or Babel's polyfill, which slows Plotly."""
+        parts["scripts"] = _NEEDLESS_SCRIPT.sub("", parts["scripts"])
         return super().interpolate_index(**parts)
 
 
@@ -70,6 +71,6 @@ def create_app(config: Config) -> Dash:
     guards.register(app, config, admission)
     repeats.register(app.server)
     scripts.register(app.server)
-    static.register(app.server)
+    static.register(app.server, config.prepares)
     gc.freeze()  # or each full collection walks the libraries' objects, and every request waits
     return app

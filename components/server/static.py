@@ -2,6 +2,7 @@
 
 import gzip
 import mimetypes
+import pkgutil
 import threading
 from typing import NamedTuple
 
@@ -44,10 +45,15 @@ class _StaticFiles:
         kept = self._versioned.get(address)  # if it has just been dropped, Dash answers
         return kept and _for_a_year(_filled(Response(content_type=kept[1]), kept[0]))
 
+    def packed(self, plain: bytes) -> _Content:
+        if plain not in self._contents:
+            self._contents[plain] = _Content(plain, gzip.compress(plain, 6))
+        return self._contents[plain]
+
     def _part_of_frame(self) -> Response:
         if request.path not in self._frame:
             plain = self._server.make_response(self._server.dispatch_request()).get_data()
-            self._frame[request.path] = _Content(plain, gzip.compress(plain, 6))
+            self._frame[request.path] = self.packed(plain)
         return _filled(Response(mimetype="application/json"), self._frame[request.path])
 
     def _read(self, address: tuple[str, bool]) -> Response:
@@ -56,9 +62,7 @@ class _StaticFiles:
             return response
         response.direct_passthrough = False
         plain = response.get_data()
-        if plain not in self._contents:
-            self._contents[plain] = _Content(plain, gzip.compress(plain, 6))
-        content = self._contents[plain]
+        content = self.packed(plain)
         if "m" in request.args or response.cache_control.max_age:  # its address names its version
             if len(self._versioned) >= _MAX_ADDRESSES:
                 self._versioned.clear()
@@ -81,11 +85,14 @@ def _for_a_year(response: Response) -> Response:
     return response
 
 
-def register(server: Flask) -> None:
+def register(server: Flask, prepares: bool) -> None:
     """Call it after the guards are registered, so that they see each request first."""
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
     # Most of an answer is packed floats. More effort saves a tenth, at twice the processor time.
     server.config["COMPRESS_LEVEL"] = 1
     Compress(server)
-    server.before_request(_StaticFiles(server).answer)
+    files = _StaticFiles(server)
+    if prepares:  # or each worker's first visitors would wait while it is packed
+        files.packed(pkgutil.get_data("plotly", "package_data/plotly.min.js") or b"")
+    server.before_request(files.answer)

@@ -79,8 +79,9 @@ def before_any(scenario: Whole) -> Whole:
     steady: Any = scenario.copy_with(events=None)
     # A plug-in that is defined again keeps its kind, but is another class.
     classes = tuple(type(each) for each in (steady.objective, *steady.controllers))
-    key = (classes, steady.model_dump_json())
-    _STAGES.put(key, steady, _STAGE_BYTES + len(key[1]))
+    settings = steady.model_dump_json()
+    key: tuple[object, str] = (classes, settings)
+    _STAGES.put(key, steady, _STAGE_BYTES + len(settings))
     known: Whole = _STAGES.get(key) or steady
     return known
 
