@@ -17,7 +17,8 @@ from tests.expecting import refused
 from tests.processes import ROOT
 
 I880 = ROOT.parent / "shared/data/i880"
-TRUTH = sample.priced_corridor()
+# Its drivers answer to price as a build assumes, so that they can be recovered.
+TRUTH = sample.priced_corridor().replace({"highway.value_shape": 2})
 
 
 def shares(scenario, days=None):
@@ -29,7 +30,7 @@ def shares(scenario, days=None):
 
 @pytest.fixture
 def path(tmp_path):
-    (tmp_path / "stations.csv").write_bytes(sample.synthetic_files()[0][1])
+    (tmp_path / "stations.csv").write_bytes(sample.detector_file(TRUTH, dead_station=None))
     return tmp_path / "stations.csv"
 
 

@@ -148,7 +148,7 @@ class Unknowns:
         """Gives the paths of the values that a bound stopped, and so the data did not settle."""
         road = self.base.freeway
         sections = "highway.sections"
-        paths = {
+        paths: dict[Any, list[str]] = {
             "capacities": [f"{sections}.{index}.general_capacity" for index in range(road.parts)],
             "express": [f"{sections}.{index}.express_capacity" for index in self._express],
             "appeal": [f"{sections}.{zone.start}.appeal" for zone in road.zones],
