@@ -167,7 +167,8 @@ def free_lanes_from_rows(draft: dict[str, Any]) -> None:
 
     Older files state "Add a general lane" in that way, which would not outlast a new section.
     """
-    lanes = [section.get("general_lanes") for section in draft["highway"]["sections"]]
+    sections = value_at(draft, "highway.sections") or ()
+    lanes = [section.get("general_lanes") for section in sections]
     for alternative in draft.get("alternatives") or ():
         changes, added = _with_whole_lanes_apart(alternative.get("changes", {}), lanes)
         if added and not alternative.get("added_general_lanes"):
