@@ -13,7 +13,7 @@ def test_try_it_appears_once_a_remedy_has_raced_better(dashboard, tour):
     dashboard.click("See the evidence")
     expect(page.get_by_role("button", name="Try it")).to_have_count(0)
     page.locator(".evidence").get_by_role("button", name="Find a remedy").first.click()
-    expect(page.get_by_text("Raced with HMISC timer end T = 0.18 h")).to_be_visible()
+    expect(page.get_by_text("Simulated with HMISC timer end T = 0.18 h")).to_be_visible()
     assert "settled in" in dashboard.click("Try it").verdicts[1]
     assert dashboard.scenario.controllers[1].t_reset == 0.18
 
