@@ -76,7 +76,9 @@ def _tell_of_zones(page: Page, sources: list[int], returned: list[int]) -> None:
         page.tell(f"The tolls of {names} are as they were before the express lane was taken out.")
     elif by_zone and zones and sources and sources != list(range(zones)):
         kept = listed([str(source + 1) for source in sources])
-        page.tell(f"The zones have changed. In order, they have the tolls of what were {kept}.")
+        page.tell(
+            f"The zones have changed. They take their tolls, in order, from what were {kept}."
+        )
 
 
 def enter(page: Page, path: str, field: Field, text: Text, told: Told = None) -> None:
@@ -109,7 +111,10 @@ def paste(
             del origins[len(sheet.rows_in(draft)) :]
             hours = [each["hour"] for each in sheet.rows_in(draft) if "hour" in each]
         if not page.problem and not all(is_in_run(page.scenario, hour) for hour in hours):
-            page.tell(f"Some lie outside the run, {run_hours(page.scenario)}.", WHOLE_DAY)
+            page.tell(
+                f"Some of these times lie outside the simulated hours, {run_hours(page.scenario)}.",
+                WHOLE_DAY,
+            )
 
 
 def add_row(page: Page, sheet: Sheet, row: Index) -> None:
@@ -136,7 +141,7 @@ def add_row(page: Page, sheet: Sheet, row: Index) -> None:
 def remove_row(page: Page, sheet: Sheet, row: Index) -> None:
     with _editing(page, sheet, row) as (draft, origins):
         if len(origins) == 1:
-            raise InputError("The table's last row must stay.")
+            raise InputError("The table needs at least one row, so this one cannot be removed.")
         del sheet.rows_in(draft)[row], origins[row]
 
 

@@ -127,8 +127,8 @@ class Sheet(BaseModel):
         if not stops:
             return ""
         return (
-            f" No toll was given from {listed([clock(hour) for hour in stops])}, so it is 0 then. "
-            "A sign's lowest toll still applies, except outside the priced hours."
+            f" No toll was given from {listed([clock(hour) for hour in stops])}, so the toll is 0 "
+            "at those times. A sign's lowest toll still applies, except outside the priced hours."
         )
 
     def _spans(
@@ -180,7 +180,7 @@ class Sheet(BaseModel):
         if has_converted:
             said += (
                 " Each figure was read as the count in its interval, and is shown in veh/h. If "
-                "they are rates already, head their column veh/h."
+                "the figures are already hourly rates, give their column the heading veh/h."
             )
         if has_times:
             said += self._end_rows(rows, top, spans)
@@ -196,13 +196,19 @@ class Sheet(BaseModel):
             return ""
         names, last = listed([each.label for each in others]), self.columns[max(cells)]
         if self.fresh:
-            return f" Not pasted, and so back to the defaults: {names}."
+            return f" These columns were not pasted, so they return to their defaults: {names}."
         if any(_list_of(each) != _list_of(last) for each in others):
-            return f" Not pasted, and so as in the earlier first row: {names}."
+            return (
+                " These columns were not pasted, so they take the values of the earlier first "
+                f"row: {names}."
+            )
         for row in rows:
             for each in others:
                 assign(row, each.key, value_at(row, last.key))
-        return f" Not pasted, and so the same as {last.label}: {names}."
+        return (
+            f" These columns were not pasted, so they take the same values as {last.label}: "
+            f"{names}."
+        )
 
     def _by_column(self, headings: list[str], rows: Rows, left: int) -> dict[int, list[str]]:
         """By the headings if they are all this table's, or else from the column `left` on."""
@@ -217,8 +223,8 @@ class Sheet(BaseModel):
                     return {left + n: [repr(span[n]) for span in spans] for n in (0, 1)}
         if not width or max(places) >= len(self.columns):
             raise InputError(
-                f"That has {counted(width, 'column')}, and there are {len(self.columns) - left} "
-                "from this cell on. Nothing was changed."
+                f"What you pasted has {counted(width, 'column')}, but the table has only "
+                f"{len(self.columns) - left} from this cell on. Nothing was changed."
             )
         cells = dict(zip(places, texts, strict=True))
         for (place, column), heading in zip(cells.items(), headings, strict=False):
@@ -244,8 +250,9 @@ class Sheet(BaseModel):
         named, column = self._headed(heading), self.columns[place]
         if named is not None and self.columns[named].key != column.key:
             raise InputError(
-                f"The column headed {quoted(heading)} would land in {column.label}. Head every "
-                "column as this table does, or put them in its order. Nothing was changed."
+                f"The column headed {quoted(heading)} would be pasted into {column.label}. Give "
+                "every column the same heading as in this table, or put the columns in the same "
+                "order. Nothing was changed."
             )
 
 
@@ -263,8 +270,8 @@ def _factor_of(flow: float, draft: Draft) -> float:
         return float(f"{flow / draft['highway']['demand']:.6g}")
     except (ArithmeticError, TypeError):
         raise InputError(
-            f"{flow:,.0f} veh/h cannot be made a multiple of the demand, which has a refused "
-            "value. Nothing was changed."
+            f"{flow:,.0f} veh/h cannot be converted to a multiple of the demand, because the "
+            "demand's value is not valid. Correct it first. Nothing was changed."
         ) from None
 
 

@@ -32,7 +32,9 @@ def contents(page: Page) -> Contents:
     }
     for kind, (name, parts) in used.items():
         if not parts and (kind in page.options.finished or kind in page.options.earlier):
-            as_set[0].paragraphs.append(f"A {name} made for earlier settings is left out.")
+            as_set[0].paragraphs.append(
+                f"A {name} made for earlier settings is left out of this report."
+            )
     return Contents(
         [
             *_decided(page),
@@ -141,7 +143,7 @@ def _reproduced(page: Page) -> list[Part]:
     tables = [*built.closeness_tables().values(), built.sources()]
     return [
         Part(
-            "Does the model give what was measured?",
+            "Does the model reproduce the measurements?",
             built.finding(),
             built.about_today(),
             [*built.cautions(), *built.assumptions()],

@@ -35,7 +35,7 @@ def heat_map(theme: Theme, found: Rehearsal, rival: Outcome, zone: int) -> Figur
     return theme.figure(
         [learned, ideal],
         theme.axis("Weekday", domain=[0, 0.9], showgrid=False),
-        theme.axis("Slot (time of day)", type="category", showgrid=False),
+        theme.axis("Time slot", type="category", showgrid=False),
         xaxis2={"domain": [0.92, 1], "type": "category", "showgrid": False},
         coloraxis={"colorscale": "Viridis", "cmin": 0, "cmax": float(top), "colorbar": bar},
         showlegend=False,

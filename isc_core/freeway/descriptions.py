@@ -105,8 +105,15 @@ def class_table(road: Freeway, figures: Figures, heading: str = "Travellers") ->
                 f"{60 * figures.class_delay_hours[index] / vehicles:z.1f}" if vehicles else MISSING,
             ]
         )
-    header = [heading, "Of all traffic", "Of the lane", "Passages", "Paid", "Toll a passage"]
-    return [*header, "Minutes saved a passage", "Minutes of delay a trip"], rows
+    header = [
+        heading,
+        "Share of all traffic",
+        "Share of the lane",
+        "Passages",
+        "Paid",
+        "Toll per zone",
+    ]
+    return [*header, "Minutes saved per zone", "Minutes of delay per trip"], rows
 
 
 def travellers_table(road: Freeway) -> Table:

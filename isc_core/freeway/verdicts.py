@@ -133,7 +133,7 @@ def against_today(scenario: Scenario, label: str, policies: Mapping[str, Figures
     more_delay = own.delay_hours - present.delay_hours
     more_revenue = own.revenue - present.revenue
     text = (
-        f"Against today's rule ({name}), it has {whole_hours(abs(more_delay))} "
+        f"Compared with today's rule ({name}), it has {whole_hours(abs(more_delay))} "
         f"{'more' if more_delay > 0 else 'less'} delay and {whole_dollars(abs(more_revenue))} "
         f"{'more' if more_revenue > 0 else 'less'} revenue a day. Today's rule holds "
         f"{speed_text(present.standard_speed)} for {peak_share(present.share_at_45_mph)} of the "
@@ -158,9 +158,9 @@ def finding(result: FreewayResult) -> Finding:
     if not road.has_payers:
         return Finding(
             "freeway.no_payers",
-            f"Nobody may pay, so a toll does nothing. The lane holds {road.standard_text} for "
-            f"{peak_share(free.share_at_45_mph)} of the peak, and people lose "
-            f"{hours(free.person_delay_hours)} hours.",
+            "No class of traveller may pay to use the lane, so a toll has no effect. The lane "
+            f"holds {road.standard_text} for {peak_share(free.share_at_45_mph)} of the peak, and "
+            f"people lose {hours(free.person_delay_hours)} hours to delay.",
             share=free.share_at_45_mph,
             person_delay_hours=free.person_delay_hours,
         )
@@ -168,9 +168,9 @@ def finding(result: FreewayResult) -> Finding:
         nearest = in_focus(policies, goal)
         opening = Finding(
             "freeway.none_meets_standard",
-            f"No policy meets {asked}. {nearest} comes nearest, with "
-            f"{peak_share(policies[nearest].share_at_45_mph)} of the peak; it needs "
-            f"{road.standard_percent:g}%.",
+            f"No policy meets {asked}. {nearest} comes closest: it holds that speed for "
+            f"{peak_share(policies[nearest].share_at_45_mph)} of the peak, and the standard "
+            f"requires {road.standard_percent:g}%.",
             label=nearest,
             share=policies[nearest].share_at_45_mph,
         )
@@ -182,7 +182,7 @@ def finding(result: FreewayResult) -> Finding:
         if meeting == 1:
             opening = Finding(
                 "freeway.one_meets_standard",
-                f"{best[0]} alone meets {asked}, with {figure}.",
+                f"Only {best[0]} meets {asked}, with {figure}.",
                 label=best[0],
                 goal=goal,
                 value=value,
@@ -191,7 +191,7 @@ def finding(result: FreewayResult) -> Finding:
             verb = "has" if len(best) == 1 else "tie for"
             opening = Finding(
                 "freeway.best",
-                f"{listed(best)} {verb} the {aim} of those that meet {asked}: {figure}.",
+                f"{listed(best)} {verb} the {aim} among the policies that meet {asked}: {figure}.",
                 labels=best,
                 goal=goal,
                 value=value,
@@ -206,12 +206,12 @@ def remarks(result: FreewayResult) -> list[Finding]:
     end = scenario.conditions.start_hour + scenario.run.hours
     entrance = Finding(
         "freeway.queue_reaches_entrance",
-        "The queue reaches the start of the road, so it is longer than drawn; those who wait "
-        "there still count as delay. Lengthen the first section to see all of it.",
+        "The queue reaches the start of the road, so it is longer than drawn. Time spent waiting "
+        "to enter the road still counts as delay. Lengthen the first section to see all of it.",
     )
     outlasting = Finding(
         "freeway.queue_outlasts_run",
-        f"A queue still stands when the run ends at {clock(end)}, so some delay is not counted. "
+        f"A queue remains when the run ends at {clock(end)}, so some delay is not counted. "
         "Lengthen the run.",
         end_hour=end,
     )
@@ -228,9 +228,9 @@ def remarks(result: FreewayResult) -> list[Finding]:
         for section in run.starved_exits:
             starved = Finding(
                 "freeway.exit_starved",
-                f"The off-ramp of {scenario.freeway.section_name(section)} asks for more traffic "
-                "than the general lanes carry, so some drivers miss it. Lower its share, or add "
-                "an access point before it.",
+                f"The off-ramp of {scenario.freeway.section_name(section)} is set to take more "
+                "traffic than the general lanes carry, so some drivers miss it. Lower its share, "
+                "or add an access point before it.",
                 section=section + 1,
             )
             about[starved].append(label)
@@ -272,10 +272,10 @@ MEASURES: dict[str, Callable[[Figures], str]] = {
     ),
     "Express speed ({mph})": lambda f: number(in_units(f.express_speed, "mph"), 2),
     "General speed ({mph})": lambda f: number(in_units(f.general_speed, "mph"), 2),
-    "Express reliability: median, 95th": lambda f: _indices(
+    "Express travel time index: median, 95th percentile": lambda f: _indices(
         f.express_median_index, f.express_95th_index
     ),
-    "General reliability: median, 95th": lambda f: _indices(
+    "General travel time index: median, 95th percentile": lambda f: _indices(
         f.general_median_index, f.general_95th_index
     ),
     "Longest queue ({mi})": lambda f: f"{in_units(f.longest_queue, 'mi'):.1f}",
@@ -307,10 +307,11 @@ def basis(scenario: Scenario) -> str:
     road = scenario.freeway
     days = "one day" if scenario.run.starts == 1 else f"{scenario.run.starts} days"
     return (
-        f"Figures cover {run_hours(scenario)}, as the mean over {days}; the highest toll and "
-        f"largest jump are any day's. The standard asks for {road.standard_text} in every zone for "
-        f"{road.standard_percent:g}% of each peak, judged {peak_text(scenario)}. Reliability is a "
-        "peak trip's time over its free-flow time."
+        f"Figures cover {run_hours(scenario)}, as the mean over {days}. The highest toll and the "
+        f"largest jump are the greatest on any day. The standard requires {road.standard_text} in "
+        f"every zone for {road.standard_percent:g}% of each peak, judged {peak_text(scenario)}. "
+        "The travel time index measures reliability: it is the time of a peak trip divided by "
+        "its free-flow time."
     )
 
 

@@ -17,9 +17,9 @@ def warn_of_a_useless_dither(dither: Dither, sampling: Sampling, rules: Operatio
         faults.append(
             Finding(
                 "live.dither_too_quick",
-                f"its period of {duration(dither.shortest_period)} is lost between updates or "
-                f"averaged away, so raise dither.eps_p to {2 * shortest * max(dither.omegas):.3g} "
-                "or more",
+                f"its period of {duration(dither.shortest_period)} is too short for the sign's "
+                "update interval or averaging time, so raise dither.eps_p to "
+                f"{2 * shortest * max(dither.omegas):.3g} or more",
                 period_hours=dither.shortest_period,
                 least_hours=shortest,
             )
@@ -28,8 +28,8 @@ def warn_of_a_useless_dither(dither: Dither, sampling: Sampling, rules: Operatio
         faults.append(
             Finding(
                 "live.dither_too_small",
-                f"its {dollars(dither.eps_a)} is rounded away by the price step, so raise "
-                f"dither.eps_a to {rules.toll_step:g} or more",
+                f"its amplitude of {dollars(dither.eps_a)} is lost when tolls are rounded to the "
+                f"price step, so raise dither.eps_a to {rules.toll_step:g} or more",
                 amplitude=dither.eps_a,
                 step=rules.toll_step,
             )
@@ -38,7 +38,8 @@ def warn_of_a_useless_dither(dither: Dither, sampling: Sampling, rules: Operatio
         warnings.warn(
             Finding(
                 "live.useless_dither",
-                f"This dither cannot teach the controller anything: {'; and '.join(faults)}.",
+                "The controller cannot estimate a gradient from this dither: "
+                f"{'; and '.join(faults)}.",
                 causes=codes(faults),
             ),
             stacklevel=3,

@@ -52,7 +52,10 @@ def read_day(
     columns = _columns(header, zones)
     cells = sheet.load(sorted(columns.values())).map(str.strip)
     if cells.pop("ragged").any():
-        raise InputError("A row has more cells than the header. Quote any number with a comma.")
+        raise InputError(
+            "A row has more cells than the header. Put quotation marks around any number that "
+            "contains a comma."
+        )
     is_total = cells.map(lambda cell: cell.lower().startswith("total")).any(axis=1)
     is_header = cells[columns["revenue"]] == header[columns["revenue"]]
     has_figures = cells[[columns["revenue"], columns["share_slow"]]].ne("").any(axis=1)
@@ -105,7 +108,10 @@ def _columns(header: list[str], zones: int) -> dict[str, int]:
                 "Keep one."
             )
         if role and "slow" in role and re.search(r"\b(min|sec|hours)", words):
-            raise InputError(f"{quoted(heading)} must be a share of the slot's time, as {role}.")
+            raise InputError(
+                f"{quoted(heading)} must be a share of the slot's time. Give it as a share, under "
+                f"the heading {role}."
+            )
         if role:
             columns[role] = index
     if missing := [role for role in (*_NEEDED, *["zone"] * (zones > 1)) if role not in columns]:
@@ -126,7 +132,9 @@ def _order(text: dict[str, pd.Series], hours: Sequence[float], zones: int) -> li
     named_zones = text.get("zone", ["1"] * len(text["hour"]))
     for row, (hour, zone) in enumerate(zip(text["hour"], named_zones, strict=True)):
         if (start := next(map(clock, read_span(hour)), "")) not in slots:
-            raise InputError(f"No slot starts at {quoted(hour)}. They start at {listed(slots)}.")
+            raise InputError(
+                f"No time slot starts at {quoted(hour)}. They start at {listed(slots)}."
+            )
         number = re.fullmatch(r"(?:zone|z)? ?0*([1-8])(?:[.,]0+)?", zone.lower())
         if not number or int(number[1]) > zones:
             raise InputError(f"The zone {quoted(zone)} must be a number from 1 to {zones}.")

@@ -185,7 +185,7 @@ class ScheduleLearner:
         count = _measured("traffic", traffic, (), _LARGEST)
         if not count:
             raise InputError(
-                "traffic is 0. Skip a day with no count. Nothing was changed.",
+                "traffic is 0. If a day has no traffic count, skip that day. Nothing was changed.",
                 code="learner.no_traffic",
             )
         if date is not None:
@@ -323,7 +323,9 @@ def _measured(name: str, given: ArrayLike, shape: tuple[int, ...], most: float) 
     except ValueError:
         values = np.array(None)
     if values.dtype.kind not in "iuf" or values.shape != shape:
-        wanted = "{}, one a slot, each with {}, one a zone" if shape else "a number"
+        wanted = (
+            "{}, one for each time slot, each with {}, one for each zone" if shape else "a number"
+        )
         sizes = map(counted, shape, ("row", "number"))
         raise InputError(
             f"{name} must be {wanted.format(*sizes)}. Nothing was changed.",

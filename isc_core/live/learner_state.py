@@ -24,7 +24,7 @@ Amounts = tuple[tuple[Annotated[FiniteFloat, Field(ge=0)], ...], ...]
 
 
 def _amount(label: str, help: str) -> Parameter:
-    help += " Unless given, about a tenth of the toll."
+    help += " The default is about a tenth of the toll."
     return Parameter(label, help, unit="$", limits=(1e-4, 1000), slider=(0.25, 2), when_on=0.5)
 
 
@@ -33,10 +33,12 @@ class LearnerSettings(Settings):
     operations: Operations
     controller: Kind
     dither: float | None = _amount(
-        "Set the dither", "How far a posted toll may lie from the schedule."
+        "Set the dither",
+        "The dither is the small trial change from which the controller learns. This is how far "
+        "a posted toll may differ from the schedule.",
     ).default(None)
     max_daily_change: float | None = _amount(
-        "Set the daily change", "The most that the schedule moves in a day."
+        "Set the daily change", "The largest change that the schedule may make in one day."
     ).default(None)
     standard_percent: float = declared(Freeway)["standard_percent"].default(100 * FEDERAL_SHARE)
     peak_hours: Annotated[Spans, Field(min_length=1)] = USUAL_PEAKS
@@ -62,13 +64,15 @@ class LearnerSettings(Settings):
         for name, cap in caps.items():
             if cap <= 0:
                 raise ContradictionError(
-                    "{0} allows no toll above 0, so there is no revenue to seek.",
+                    "{0} allows no toll above 0, so there is no revenue to maximise.",
                     f"operations.{name}",
                 )
         for name in ("dither", "max_daily_change"):
             if not self.operations.on_grid_below(getattr(self, name)):
                 raise ContradictionError(
-                    "{0} is under {1}, so the sign could not show it.", name, "operations.toll_step"
+                    "{0} is less than {1}, so the sign could not show it.",
+                    name,
+                    "operations.toll_step",
                 )
         return self
 

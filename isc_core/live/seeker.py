@@ -33,7 +33,9 @@ class _Settings(Settings):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not isinstance(self.controller, SeekingController):
-            raise ContradictionError("{0} must be one that seeks, such as gisc.", "controller.kind")
+            raise ContradictionError(
+                "{0} must be an extremum-seeking controller, such as gisc.", "controller.kind"
+            )
         if self.operations.update_minutes is None:
             raise ContradictionError(
                 "{0} must say how often `step` is called.", "operations.update_minutes"
@@ -42,13 +44,15 @@ class _Settings(Settings):
             raise ContradictionError(
                 "{0} needs a Sign: a Seeker does not know the time of day.", "operations.hours"
             )
-        self.operations.require_unset(OF_A_FREEWAY, "needs a Sign: a Seeker knows no road.")
+        self.operations.require_unset(
+            OF_A_FREEWAY, "needs a Sign: a Seeker has no model of the road."
+        )
         self.operations.check_zones(len(self.dither.omegas))
         self.operations.check_trip(len(self.dither.omegas), "operations")
         fastest = max([1 / self.controller.jump_hours, *self.controller.own_rates().values()])
         if fastest * self.operations.update_minutes / 60 > _MOST_EVENTS:
             raise ContradictionError(
-                f"{{0}} is over {_MOST_EVENTS} times the resets or filters of the {{1}}.",
+                f"{{0}} is over {_MOST_EVENTS} times the reset period or filter time of the {{1}}.",
                 "operations.update_minutes",
                 "controller",
             )

@@ -93,7 +93,7 @@ class Sign:
         self._controller, self._zones = policy.controllers[0], policy.highway.tolls
         self._rules = policy.rules_for(self._controller)
         if not self._zones:
-            raise InputError("This road has no express lane, and so no sign.")
+            raise InputError("This road has no express lane, so it has no toll sign.")
         if not self._rules.update_minutes:
             path = "operations.update_minutes"
             raise InputError(f"{path} must say how often `step` is called.", path)
@@ -245,7 +245,11 @@ class Sign:
             self._post()
         for zone, count in enumerate(self._unread):
             if self._is_overdue(count) and not overdue[zone]:
-                doing = "posts its fallback" if self._settings.fallback else "still holds its toll"
+                doing = (
+                    "posts its fallback toll"
+                    if self._settings.fallback
+                    else "is still holding its last toll"
+                )
                 minutes = round(60 * count * self._interval, 4)
                 silence = counted(minutes, "minute")
                 warnings.warn(
@@ -262,7 +266,7 @@ class Sign:
             warnings.warn(
                 Finding(
                     "live.ran_away",
-                    "The controller ran away, and has stopped learning. Lower its gain.",
+                    "The controller diverged, and has stopped learning. Lower its gain.",
                 ),
                 stacklevel=2,
             )
@@ -350,7 +354,9 @@ class Sign:
         state, sign = restored(SignState, text, "Sign"), cls.__new__(cls)
         sign._set_up(state)
         if state.rested > state.updates:
-            raise InputError("The saved Sign is damaged: it has rested more updates than it made.")
+            raise InputError(
+                "The saved Sign is damaged: it records more paused updates than updates in all."
+            )
         signals = [_SIGNALS[name] for name in sign.needs]
         try:
             for table, names in sign._kept().items():

@@ -26,7 +26,8 @@ class SignSettings(Settings):
         float,
         Parameter(
             "Fall back after",
-            "How long a toll is held without a reading.",
+            "How long the sign holds its last toll without a detector reading, before it posts "
+            "the fallback toll.",
             unit="min",
             limits=(0, 10_080),
             slider=(0, 60),

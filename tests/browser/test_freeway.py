@@ -90,6 +90,6 @@ def test_playback_shows_the_queue_grow_and_clear(dashboard):
 def test_the_report_has_the_finding_the_road_and_its_charts(dashboard):
     dashboard.open("preset=freeway-three-zones&view=road").type("highway.sections.1.name", "<i>A")
     text = dashboard.download("Report").read_text(encoding="utf-8")
-    assert "PI alone meets the 45 mph standard" in text
+    assert "Only PI meets the 45 mph standard" in text
     assert "2 &lt;i&gt;A" in text
     assert text.count('src="data:image/svg') == 4 + 6  # the decision's, and the policies'

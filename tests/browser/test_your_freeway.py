@@ -50,7 +50,7 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     dashboard.plot("trade-off").locator(".point").first.click(force=True)
     assert dashboard.settle().scenario.controllers != adopted
     assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
-    assert "Does the model give what was measured?" in report
+    assert "Does the model reproduce the measurements?" in report
     assert report.index("The road") < report.index(headline[-40:]) < report.index("What to enter")
 
 

@@ -145,7 +145,7 @@ def test_rival_tolls_are_asked_about():
 
 
 def test_two_directions_are_not_mixed_where_the_stations_name_none():
-    with refused("reader.tolls_conflict", "Direction"):
+    with refused("reader.tolls_of_several_roads", "Direction"):
         tolls_of(LAYOUTS["both directions"])
 
 

@@ -66,7 +66,7 @@ def test_a_spreadsheets_table_reads_like_the_plain_one(state):
         ("2400.25", "n/a", "revenue of 07:30 in zone 1 is 'n/a'"),
         (",0.25,", ",25,", "a share from 0 to 1"),
         ("07:30", "06:00", "two rows"),
-        ("07:30", "08:00", "No slot starts at '08:00'"),
+        ("07:30", "08:00", "No time slot starts at '08:00'"),
         ("2027-03-15,07:30,1,2400.25,0.25,31000\n", "", "no figures for 07:30"),
         ("2027-03-15", "03/04/2027", "--date"),
         ("15,07", "16,07", "several dates"),

@@ -120,7 +120,7 @@ def test_the_command_races_five_rivals_on_the_true_road(capsys):
     truth = ["--value-shape", "1", "--friction", "0", "--incidents", "0.5", "--count-noise", "2"]
     assert main(["rehearse", "freeway-one-zone", *small, *truth]) == 0
     said = capsys.readouterr().out
-    assert "likeness of drivers of 1, friction of 0," in said
+    assert "shape parameter of 1, friction of 0," in said
     assert "0.5 incidents a day and a count error of 2%" in said
 
 

@@ -51,7 +51,7 @@ def test_headings_place_the_columns_and_give_their_unit(ask):
     sections = ran(ask(ONE, pasting(tables.sections(), text))).highway.sections
     assert [(s.name, s.length, s.general_lanes) for s in sections] == [("A", 1, 4), ("B", 2, 5)]
     misplaced = ask(ONE, pasting(tables.sections(), "Miles or so\tGeneral lanes\n1\t4\n2\t3"))
-    assert "would land in Length" in misplaced["refusal"]
+    assert "would be pasted into Length" in misplaced["refusal"]
 
 
 def test_a_ramp_in_vehicles_is_a_share_of_the_traffic_at_that_place_and_hour(ask):

@@ -67,7 +67,7 @@ def card(page: Page, index: int) -> html.Div:
     editing = _button("Edit", f"Edit {name}", "edit_alternative", index=index)
     contents = [
         html.Div([html.H3(name), editing, removing], className="title"),
-        html.Ul([html.Li(text) for text in lines or ["The road is today's."]]),
+        html.Ul([html.Li(text) for text in lines or ["The road is the same as today's."]]),
         toll,
         _cost_box(index),
     ]
@@ -229,7 +229,7 @@ def _run(page: Page, changed: Scenario) -> list[Any]:
         f"of delay a day, where today has {today.delay_hours:,.0f}."
     )
     if (road.v_free, road.miles) != (page.scenario.freeway.v_free, page.scenario.freeway.miles):
-        text += " That leaves out its different free-flow time, which the comparison counts."
+        text += " That leaves out the change in free-flow time, which the comparison counts."
     if not (road.tolls and road.has_payers):
         figure = by_clock.figure(lambda run: run.traces.general_minutes, "Time", "min")
         title = "Its travel time in the general lanes"

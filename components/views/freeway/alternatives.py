@@ -71,7 +71,10 @@ def render(page: Page) -> html.Div:
 
 
 def chart(page: Page, found: Comparison, in_print: bool = False) -> widgets.Widget:
-    caption = "Time saved against today, in order of worth once costs are counted."
+    caption = (
+        "Each bar is the time saved compared with today. The alternatives are in order of net "
+        "present value, which counts their costs."
+    )
     figure = hours_saved(page.theme, found)
     if in_print:
         figure["layout"]["height"] = height(found)
@@ -116,13 +119,15 @@ def _evidence(found: Comparison, cautions: list[Finding]) -> html.Section:
 def propose_alternatives(page: Page) -> None:
     proposed = proposals.with_proposals(page.scenario)
     if proposed == page.scenario:
-        raise InputError("There is nothing more to propose for this road, or no room for it.")
+        raise InputError(
+            "There is nothing more to propose for this road, or the list of alternatives is full."
+        )
     page.adopt(proposed)
 
 
 def start_comparing(page: Page) -> None:
     if page.problem:
-        raise InputError("Mend the marked value first.")
+        raise InputError("Correct the marked value first.")
     if not page.scenario.alternatives:
         propose_alternatives(page)
     JOB.start(page)
@@ -132,7 +137,7 @@ def start_comparing(page: Page) -> None:
 def keep_tuned_tolls(page: Page) -> None:
     found = JOB.current_answer(page)
     if found is None:
-        raise InputError("The settings have changed since they were tuned. Compare again.")
+        raise InputError("The settings have changed since the tolls were tuned. Compare again.")
     page.adopt(_under_its_title(page, found.scenario))
 
 

@@ -59,9 +59,9 @@ def use_best_toll(page: Page) -> None:
     policy = best_toll.best_policy(scenario, found).controllers[0]
     name = proposals.plain_name(policy).lower()
     page.tell(
-        f"The proposal now has the best toll that was found: {name}. "
-        "It was chosen on other days, with incidents, to keep the lane fast even if we have "
-        "misjudged drivers. Today's policy is unchanged."
+        f"The proposal now has the best toll that was found: {name}. It was chosen on a separate "
+        "set of days, with incidents, to keep the lane fast even if we have misjudged drivers. "
+        "Today's policy is unchanged."
     )
 
 

@@ -91,10 +91,11 @@ def render(page: Page) -> html.Div:
             reuse,
         ),
         widgets.note(
-            "Flows and speeds at several stations, over several days: PeMS contour workbooks or "
-            "station files with their metadata, or any table of stations; zipped or not, up to "
-            f"{MAX_UPLOAD_BYTES // 10**6} MB in all. The files are not kept. For one station, use "
-            "Your data in the Lab."
+            "Fit a model of your road to flows and speeds from several stations over several "
+            "days. The files can be PeMS contour workbooks, PeMS station files with their "
+            "metadata, or any table of stations, zipped or not, up to "
+            f"{MAX_UPLOAD_BYTES // 10**6} MB in all. They are not kept. For a single station, "
+            "use Your data in the Lab."
         ),
         progress,
         look="wide",

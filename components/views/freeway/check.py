@@ -20,8 +20,11 @@ from isc_core.wording import authored
 
 TITLE = "Check"
 _CAPTIONS = {
-    "the model": "The middle day. Traffic drives upward; warm is under {45 mph}.",
-    "SUMO": "The same day, from counts of vehicles over five minutes.",
+    "the model": (
+        "This is the day with the median demand. Traffic moves up the chart, and warm colours "
+        "are speeds under {45 mph}."
+    ),
+    "SUMO": "This is the same day, measured from five-minute counts of vehicles.",
 }
 
 
@@ -36,8 +39,9 @@ def render(page: Page) -> html.Div:
     buttons = job_panel.panel(page, "check", "Check in SUMO", "start_check")
     asking = job_panel.asking(
         "Does another simulator agree?",
-        "The policies in the race run again in SUMO, a traffic simulator that we did not "
-        "write, with individual drivers. Each day of each policy takes a few seconds.",
+        "To check the model, this runs your policies again in SUMO, an independent "
+        "microsimulator that follows individual vehicles. Each day of each policy takes a few "
+        "seconds.",
         widgets.option("check_days"),
         buttons if processes.is_installed() else widgets.note(processes.HOW_TO_INSTALL, "caution"),
     )
@@ -68,7 +72,9 @@ def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
         tolls = {name: side.tolls.sum(axis=1) for name, side in sides.items()}
         figure = figures.two_tolls(page.theme, scenario, pair.kind, tolls, opinion.hours_apart)
         title = f"The toll for the whole trip: {label}"
-        drawn.append(widgets.chart("tolls", title, "On the same day.", figure, look="wide"))
+        drawn.append(
+            widgets.chart("tolls", title, "Both simulators ran the same day.", figure, look="wide")
+        )
     return drawn
 
 
@@ -82,7 +88,11 @@ def _answer(page: Page, opinion: Opinion) -> list[Any]:
         widgets.note(opinion.basis()),
         widgets.row(
             widgets.choice("Draw", labels, path="options.policy", value=""),
-            widgets.button("SUMO files", "save_sumo_files", title="A zip that plain sumo opens."),
+            widgets.button(
+                "SUMO files",
+                "save_sumo_files",
+                title="A zip file that SUMO can open without Toll Tuner.",
+            ),
         ),
         look="wide",
     )

@@ -33,9 +33,14 @@ def charts(page: Page, built: Built) -> list[widgets.Widget]:
     pictures = {
         "measured": (
             built.measured,
-            f"The mean over {counted(len(built.days), 'day')}, by station.",
+            f"Measured speeds at each station, as the mean over {counted(len(built.days), 'day')}.",
         ),
-        "modelled": (built.modelled, authored("The same from the model. Warm is under {45 mph}.")),
+        "modelled": (
+            built.modelled,
+            authored(
+                "The model's speeds at the same stations. Warm colours are speeds under {45 mph}."
+            ),
+        ),
     }
     is_counted = np.isfinite(built.measured.share).any()
     drawn = [
@@ -89,8 +94,9 @@ def _what_you_know() -> html.Section:
     return widgets.card(
         "What do you know of the lane's users?",
         widgets.note(
-            "Give any of these for a day, over the files' hours. The mix is in percent of the "
-            "lane's users, and a blank is fitted. If you give all four, they may be counts."
+            "Anything that you know here improves the fit. Give figures for one day, over the "
+            "hours in the files. The mix is in percent of the lane's users, and any blank is "
+            "fitted. If you give all four shares, you may give them as counts."
         ),
         widgets.row(*(box(f"mix.{name}", label) for name, label in _USERS.items())),
         widgets.row(

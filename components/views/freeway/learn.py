@@ -27,9 +27,11 @@ def render(page: Page) -> html.Div:
     buttons = job_panel.panel(page, "rehearse", "Rehearse", "start_rehearsal")
     asking = job_panel.asking(
         "What if the model is wrong?",
-        "Set how the true road differs from the model. The paper's controllers then learn an "
-        "hourly schedule on it, a step a day, from revenue, slow time and traffic alone. They "
-        f"race a review every {REVIEW_DAYS} weekdays, and leaving the schedule alone.",
+        "This rehearsal tests whether a controller can correct a toll schedule that came from an "
+        "imperfect model. Set how the true road differs from the model. The paper's "
+        "extremum-seeking controllers then adjust an hourly schedule once a day, using only the "
+        "measured revenue, time below the speed standard and traffic. They are compared with a "
+        f"review every {REVIEW_DAYS} weekdays, and with leaving the schedule alone.",
         html.Div(
             [widgets.option(f"learn_{name}") for name in _settings(page)], className="sliders"
         ),
@@ -68,13 +70,14 @@ def _answer(page: Page, result: JobResult[Rehearsal]) -> list[Any]:
         widgets.chart(
             "learned-schedule",
             f"The schedule: {rival.label}" + (f", zone {zone + 1}" if zones > 1 else ""),
-            "Each row is an hour's toll as the days pass. It should end like the strip, the best.",
+            "Each row shows one hour's toll as the days pass. It should end up matching the "
+            "strip, which is the best schedule in hindsight.",
             figures.heat_map(theme, found, rival, zone),
         ),
         widgets.chart(
             "learned-revenue",
             "Revenue against the best in hindsight",
-            "Weekly means, dither included. Every rival meets the same days.",
+            "Weekly means, including the dither. Every method is run on the same days.",
             figures.by_week(
                 theme,
                 found,
@@ -85,7 +88,7 @@ def _answer(page: Page, result: JobResult[Rehearsal]) -> list[Any]:
         widgets.chart(
             "learned-speed",
             f"Time at {road.standard_text}",
-            "In the worst zone. Above the dashed line meets the standard.",
+            "The figure is for the worst zone. Values above the dashed line meet the standard.",
             figures.by_week(
                 theme, found, lambda each: 100 * each.daily_share_at_45_mph, "Peak (%)", standard
             ),
@@ -93,12 +96,12 @@ def _answer(page: Page, result: JobResult[Rehearsal]) -> list[Any]:
         widgets.chart(
             "learned-delay",
             "Delay",
-            "For all drivers; lower is better. More revenue often means more delay.",
+            "Total delay for all drivers, so lower is better. More revenue often means more delay.",
             figures.by_week(theme, found, lambda each: each.daily_delay_hours, "Hours a day"),
         ),
         widgets.card(
-            "Where each ended, and what the dither cost",
-            widgets.table("The rivals", *found.table()),
+            "Where each method ended, and what the dither cost",
+            widgets.table("The methods", *found.table()),
             widgets.note(found.basis()),
             widgets.note(LIMITS, "caution"),
             look="wide",

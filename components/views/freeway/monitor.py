@@ -40,8 +40,8 @@ _COMPARED = {
     "after_to": "After, to",
 }
 _MARGINS = (
-    "Each change compares like weekdays. Its margin comes from the differences between days, and "
-    "all the margins hold together 95% of the time."
+    "Each change compares the same days of the week. Its margin comes from the differences "
+    "between days, and all the margins hold together 95% of the time."
 )
 
 
@@ -210,7 +210,8 @@ def _speeds(page: Page, lane: Performance) -> widgets.Widget:
     return widgets.chart(
         "lane-speeds",
         "The express lane's speed by time and place",
-        f"The mean of the weekdays. Orange and red are under {sentences.standard_text(lane)}.",
+        "Speeds are averaged over the weekdays. Orange and red are speeds under "
+        f"{sentences.standard_text(lane)}.",
         charts.speeds(page.theme, lane),
         look="wide",
     )

@@ -49,7 +49,7 @@ def _queue(page: Page, name: str, title: str, policy: Scenario, run: PolicyRun) 
     return widgets.chart(
         name,
         f"{title}, a {DAY_NAMES[day]} day",
-        authored("Traffic drives upward. Warm is under {45 mph}."),
+        authored("Traffic moves up the chart. Warm colours are speeds under {45 mph}."),
         queue(page.theme, policy, run, day),
         look="contour" if page.scenario.highway.tolls else "contour wide",
     )
@@ -66,7 +66,9 @@ def contours(page: Page) -> dict[str, widgets.Widget]:
         express = widgets.chart(
             "express",
             f"Express lanes: {label}, a {DAY_NAMES[day]} day",
-            authored("Warm is under {45 mph}. Where it is blank there is no express lane."),
+            authored(
+                "Warm colours are speeds under {45 mph}. Blank stretches have no express lane."
+            ),
             figures.contour(page.theme, scenario, traces.speeds[day], float(traces.hours[0]), 1),
             look="contour",
         )
@@ -122,13 +124,14 @@ def charts(page: Page) -> dict[str, widgets.Widget]:
     zone, zones = page.segment, page.scenario.highway.tolls
     by_clock = figures.ByClock(page.freeway, page.theme, focus(page))
     where = f", zone {zone + 1}" if zones > 1 else ""
-    band = f"Lines are means over the days; the band is {by_clock.focus}'s range."
+    band = f"Each line is a mean over the days. The band is the range for {by_clock.focus}."
     if page.scenario.run.starts == 1:
         band = "Each line is a policy, on the same day."
     general_time = widgets.chart(
         "general_time",
         "Travel time in the general lanes",
-        "The whole road at that moment's speeds, without any wait to enter it.",
+        "The time to drive the whole road at that moment's speeds, not counting any wait to "
+        "enter it.",
         by_clock.figure(lambda run: run.traces.general_minutes, "Time", "min"),
         look="" if zones else "wide",
     )
@@ -159,7 +162,7 @@ def people(page: Page) -> dict[str, Any]:
     label = focus(page)
     table = class_table(page.scenario.freeway, page.freeway.policies[label].figures)
     title = f"Who uses the express lane: {label}"
-    note = "A passage is one vehicle through one zone."
+    note = "Tolls and minutes saved are means for one vehicle passing through one zone."
     return {"people": widgets.table_card(title, "Who uses the lane", table, note)}
 
 

@@ -107,8 +107,9 @@ def render(page: Page) -> html.Div:
     )
     asking = job_panel.asking(
         "What should the signs charge?",
-        "Every kind of policy is tuned for your goal and limits, then tried on other days and "
-        f"compared with today's policy, which is {today.label(page.scenario)}.",
+        "This finds the best toll policy for your road. Every kind of policy is tuned for your "
+        "goal and limits, then tested on held-out days and compared with today's policy, which "
+        f"is {today.label(page.scenario)}.",
         settings,
         buttons,
         *_if_nobody_pays(page),
@@ -158,8 +159,8 @@ def _so_far(page: Page) -> list[Any]:
 
 def chart(page: Page, found: Recommendation, **more: Any) -> widgets.Widget:
     caption = (
-        "Each point meets the standard; up and left is better. The star is recommended, and "
-        "hollow points were tuned for the other goal."
+        "Each point is a policy that meets the standard, and higher and further left is better. "
+        "The star is the recommended policy, and hollow points were tuned for the other goal."
     )
     caption += " Click one to adopt it." if more else ""
     figure = trade_off(page.theme, found)
@@ -230,7 +231,7 @@ def _evidence(page: Page, found: Recommendation) -> html.Section:
         html.Ul([html.Li(text) for text in short_answer.further(found)]),
         widgets.row(*remedies, widgets.button("Race all the tuned policies", "race_tuned")),
         *([chart(page, found, onPoint="adopt_point")] if found.options else []),
-        html.H3("On days that the search never saw"),
+        html.H3("Results on held-out days"),
         widgets.table("Tuned policies", *advice.ranking(found)),
         widgets.note(advice.basis(found)),
         html.H3("Sensitivity tests"),
@@ -256,7 +257,7 @@ def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
 
 
 def _toll_chart(page: Page, found: Recommendation) -> widgets.Widget:
-    caption = f"The mean over {posting.DAYS} days, for a trip through every zone."
+    caption = f"The toll for a trip through every zone, as the mean over {posting.DAYS} days."
     figure = trip_tolls(page.theme, found)
     return widgets.chart("trip-toll", "The toll through the day", caption, figure)
 
@@ -270,7 +271,7 @@ def _adopt(page: Page, found: Recommendation, *policies: Scenario) -> list[str]:
     """They go first, in place of others from this search. It gives their identities."""
     zones = found.scenario.highway.tolls
     if page.scenario.highway.tolls != zones:
-        raise InputError(f"That was tuned for {counted(zones, 'zone')}. Recommend again.")
+        raise InputError(f"That policy was tuned for {counted(zones, 'zone')}. Recommend again.")
     tuned = {policy.controllers[0] for policy in _offered(found)}
     tuned -= {each.anonymous for each in job_panel.asked_of(page, "recommend").controllers}
     adoption = adopted(page.scenario, policies, replaced=tuned)
@@ -283,7 +284,9 @@ def _adopt(page: Page, found: Recommendation, *policies: Scenario) -> list[str]:
         f"still {today.label(adoption.scenario)}."
     )
     if parked:
-        page.tell("There was no room for all of your own, so the last are switched off.")
+        page.tell(
+            "There was no room for all of your own policies, so the last ones are switched off."
+        )
     return adoption.ids
 
 

@@ -29,11 +29,12 @@ def render(page: Page) -> html.Div:
         "Sections",
         tables.sections(),
         widgets.note(
-            "In the direction of travel. Access lets drivers change lanes at a section's start, "
-            "and begins a new toll zone. Give a ramp in veh/h at the busiest hour, and it keeps "
-            "that flow. Or give a percentage: of the demand for an on-ramp, and of the traffic "
-            "passing it for an off-ramp. Rows pasted into the first Name or Length replace the "
-            "table."
+            "List the sections in the direction of travel. Access lets drivers enter or leave "
+            "the express lane at a section's start, and begins a new toll zone. Give a ramp's "
+            "flow in veh/h at the busiest hour, and it keeps that flow. You can also give a "
+            "percentage, which is a share of the demand for an on-ramp and of the passing "
+            "traffic for an off-ramp. Rows pasted into the first Name or Length cell replace the "
+            "whole table."
         ),
         look="wide",
     )
@@ -86,7 +87,7 @@ def _drawing(page: Page) -> html.Section:
         player,
         widgets.note(
             road_sentence(scenario)
-            + authored(" Warm is under {45 mph}. Click a section to edit it.")
+            + authored(" Warm colours are speeds under {45 mph}. Click a section to edit it.")
         ),
         look="wide",
     )
@@ -114,9 +115,9 @@ def _by_hour(page: Page) -> html.Section:
         if page.scenario.run.hours < 24
         else None,
         widgets.note(
-            "Straight lines join the points, and the day repeats. Paste two columns into the "
-            "first cell to replace them all; they may be in veh/h, or counts for intervals such "
-            "as 5:00-5:15. The figures cover "
+            "Values between the points are interpolated, and the day repeats. Paste two columns "
+            "into the first cell to replace all the points. The values may be in veh/h, or "
+            "counts for intervals such as 5:00-5:15. The figures cover "
             f"{run_hours(page.scenario)}."
         ),
     )
@@ -139,7 +140,8 @@ def crash_now(page: Page, minutes: Annotated[float, Field(ge=0, le=1e6)]) -> Non
     incidents = [each.model_dump() for each in (*scenario.conditions.incidents, crash)]
     if len(incidents) > MAX_INCIDENTS:
         raise InputError(
-            f"A run may have {MAX_INCIDENTS} incidents. Remove one from the settings first.",
+            f"A run may have at most {MAX_INCIDENTS} incidents. Remove one from the settings "
+            "first.",
             code="freeway.too_many_incidents",
         )
     page.adopt(scenario.replace({"days.incidents": incidents}))

@@ -27,9 +27,10 @@ def card(page: Page) -> html.Section:
         ),
         tables.travellers(page.scenario),
         widgets.note(
-            "Shares add to 1. Pays is the part of the toll: 1, 0.5, 0, or barred. Kind says how "
-            "the rules treat a class: a car or bus goes by its people, and a truck is barred "
-            "unless the lane is open to all."
+            "Each row is a class of traveller, and the shares add up to 1. Pays is the fraction "
+            "of the toll that the class pays, such as 1, 0.5 or 0, or “barred” if it may not use "
+            "the lane. Kind says how the lane's rules treat the class: a car or bus is judged by "
+            "its occupancy, and a truck is barred unless the lane is open to all."
         ),
         look="wide",
     )
@@ -41,7 +42,10 @@ def set_rule(page: Page, value: str) -> None:
     had_none = page.scenario.freeway.travellers is None
     page.adopt(lane_rules.with_rule(page.scenario, value))
     if had_none:
-        page.tell("This road listed no carpools, so it now has a typical mix. Put in your own.")
+        page.tell(
+            "This road listed no carpools, so it now has a typical mix. Replace it with your own "
+            "figures."
+        )
 
 
 def set_separation(page: Page, value: str) -> None:
@@ -51,5 +55,5 @@ def set_separation(page: Page, value: str) -> None:
     road = page.scenario.freeway
     page.tell(
         f"Friction is now {road.friction:g}, and an express lane carries "
-        f"{road.express_capacity:,.0f} veh/h, but where a section gives its own."
+        f"{road.express_capacity:,.0f} veh/h, except where a section has its own capacity."
     )

@@ -8,7 +8,7 @@ from isc_core.detectors.read.answers import some_of
 from isc_core.findings import Finding
 from isc_core.model.freeway.road import Freeway
 
-DOUBT = "Check the reading. "  # begins each among a survey's notes
+DOUBT = "Check how the files were read. "  # begins each among a survey's notes
 _LARGE_RAMP, _UNDONE_RAMP = 1.5, 1.3  # factors on the flow
 _CAPACITIES = (1100, 2800)  # veh/h/lane: real freeways' lie well within
 
@@ -33,10 +33,10 @@ def odd_ramps(survey: Survey) -> list[Finding]:
         doubts.append(
             Finding(
                 "doubt.station_unlike_neighbours",
-                f"The flow at {some_of([ids[at] for at in undone])} is far off both its "
-                "neighbours', which makes a large ramp on each side. Unless that is an "
-                "interchange, a lane is dead or counted twice, or the station is of other lanes: "
-                "leave it out.",
+                f"The flow at {some_of([ids[at] for at in undone])} differs greatly from the flow "
+                "at both neighbouring stations, which implies a large ramp on each side. If "
+                "there is no interchange there, leave the station out: a lane's detector is dead "
+                "or counted twice, or the station measures other lanes.",
                 stations=[ids[at] for at in undone],
             )
         )
@@ -44,8 +44,9 @@ def odd_ramps(survey: Survey) -> list[Finding]:
         doubts.append(
             Finding(
                 "doubt.large_ramp",
-                f"The flow changes by a very large ramp between {some_of(large)}. Unless that is "
-                "an interchange, the stations count different lanes, or are of different roads.",
+                f"The change in flow between {some_of(large)} implies a very large ramp. If there "
+                "is no interchange there, the stations count different lanes or are on different "
+                "roads.",
                 between=large,
             )
         )
@@ -61,9 +62,10 @@ def doubts_about(road: Freeway) -> list[Finding]:
         doubts.append(
             Finding(
                 "doubt.capacity_too_low",
-                f"At {some_of(low)} a lane's capacity comes to as little as {min(capacities):,.0f} "
-                "veh/h, far below a freeway's. The flows may be per lane, of one class of "
-                "vehicles or short of a lane; or the files may hold no busy hour.",
+                f"At {some_of(low)} the estimated capacity of a lane is as low as "
+                f"{min(capacities):,.0f} veh/h, far below a freeway's. The flows may be per lane, "
+                "cover only one vehicle class or omit a lane. It is also possible that the files "
+                "include no busy hour.",
                 capacity=min(capacities),
             )
         )
@@ -71,8 +73,9 @@ def doubts_about(road: Freeway) -> list[Finding]:
         doubts.append(
             Finding(
                 "doubt.capacity_too_high",
-                f"Most lanes' capacities come to {usual:,.0f} veh/h or more, above any freeway's. "
-                "There may be more lanes than were read, or the flows may be of both directions.",
+                f"The estimated capacity of most lanes is {usual:,.0f} veh/h or more, which is "
+                "higher than on any freeway. There may be more lanes than were read, or the "
+                "flows may include both directions.",
                 capacity=usual,
             )
         )

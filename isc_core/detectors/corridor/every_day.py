@@ -28,8 +28,8 @@ def screen_every_day(
     has_speeds = np.isfinite(speed).any((0, 1))
     if not (is_express & has_speeds).any():
         raise InputError(
-            "The express lane has no usable speed on these days, so it cannot be held against a "
-            "speed standard. Its speeds are missing, look broken, or were left out.",
+            "The express lane has no usable speed on these days, so it cannot be checked against "
+            "a speed standard. Its speeds are missing, look broken, or were left out.",
             code="reader.no_express_speeds",
         )
     left_out = list(layout.left_out)

@@ -50,7 +50,8 @@ def with_fitting_lengths(survey: Survey, account: Account) -> Survey:
     account.note(
         Finding(
             "reader.lengths_unused",
-            "The stations' lengths do not make up the road, so their positions divide it.",
+            "The stations' lengths do not add up to the length of the road, so it is divided "
+            "into sections by their positions instead.",
         )
     )
     return replace(survey, stations=tuple(replace(each, length=None) for each in stations))

@@ -59,14 +59,14 @@ def faults(quarters: Quarters, layout: StationOrder) -> dict[str, Mask]:
         mark(words, _stuck(own, flow, speed, general) if fault == rules.STUCK else own)
     may_lack = np.array([site.may_lack_a_lane for site in layout.sites]) & general
     is_short = np.maximum(*_against_neighbours(flow, general)) < _LANE_SHORT
-    mark("short of a lane that seems dead", may_lack & is_short)
+    mark("missing a lane whose detector seems dead", may_lack & is_short)
     ratios = _against_neighbours(flow, general)
     odd = (np.maximum(*ratios) < 1 / _FLOW_FACTOR) | (np.minimum(*ratios) > _FLOW_FACTOR)
-    at_odds, gap = "at odds with the neighbouring stations", quantity(_SPEED_GAP, "mph")
+    at_odds, gap = "inconsistent with the neighbouring stations", quantity(_SPEED_GAP, "mph")
     mark(f"{at_odds}, counting under half or over twice as many", odd & general)
     mark(f"{at_odds}, by over {gap} in light traffic", _odd_speed(flow / lanes, speed, general))
-    unusual = "far from its usual count when they were not"
-    mark(f"at odds with the other stations, {unusual}", _odd_day(flow, general))
+    unusual = "far from its usual count while theirs were normal"
+    mark(f"inconsistent with the other stations, {unusual}", _odd_day(flow, general))
     return found
 
 

@@ -116,7 +116,8 @@ def _pieces(table: pd.DataFrame, role: str, account: Account) -> tuple[Codes, Co
             account.note(
                 Finding(
                     "reader.rows_repeated",
-                    f"Rows of {step:g} minutes were repeated over their quarter hours.",
+                    f"Each row covers {step:g} minutes, so its values were used for every quarter "
+                    "hour within it.",
                     minutes=step,
                 )
             )

@@ -90,8 +90,8 @@ def _require_times(reading: Reading) -> None:
         elif (block.step or 0) > 60 and "toll" not in block.columns:
             text = Finding(
                 "reader.rows_too_far_apart",
-                f"The rows are {block.step:g} minutes apart. Queues need a row an hour at least, "
-                "with its time of day.",
+                f"The rows are {block.step:g} minutes apart. To show a queue, the files need at "
+                "least one row an hour, each with its time of day.",
                 minutes=block.step,
             )
         else:
@@ -112,7 +112,9 @@ def _require_quantities(reading: Reading, needed: tuple[str, ...]) -> None:
         *(f"Skipped {about(*each)}" for each in reading.skipped[:2]),
     ]
     if unused := [repr(each.name) for each in reading.account.columns if each.role == "ignore"]:
-        sentences.append(f"If they are among {some_of(unused)}, give the role (--columns).")
+        sentences.append(
+            f"If they are among {some_of(unused)}, give that column its role (--columns)."
+        )
     raise QuestionError("files", " ".join(sentences), code="reader.quantity_missing")
 
 
@@ -122,7 +124,7 @@ def _require_pairs(quarters: Quarters) -> None:
         flows, speeds = (some_of(np.array(quarters.days)[own].tolist()) or "no day" for own in has)
         raise QuestionError(
             "files",
-            f"The flows are of {flows}, but the speeds of {speeds}. A day needs both: add the "
-            "files that are missing.",
+            f"The flows cover {flows}, but the speeds cover {speeds}. Each day needs both, so add "
+            "the files that are missing.",
             code="reader.days_unpaired",
         )

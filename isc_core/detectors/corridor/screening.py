@@ -58,7 +58,7 @@ def screen(
     ]
     if (working & general).sum() < 2:
         raise InputError(
-            f"Fewer than two general stations work. {_summary(left_out)}",
+            f"Fewer than two stations on the general lanes have usable data. {_summary(left_out)}",
             code="reader.too_few_stations_work",
         )
 
@@ -75,7 +75,7 @@ def screen(
     chosen = np.array([day not in reasons for day in range(len(days))])
     if not chosen.any():
         raise InputError(
-            f"No day is left. {_summary(left_out[-len(days) :])}", code="reader.no_day_left"
+            f"No usable day is left. {_summary(left_out[-len(days) :])}", code="reader.no_day_left"
         )
 
     mostly_faulty = chosen[:, None] & (faulty.sum(1) > recorded.sum(1) / 2)
@@ -105,7 +105,8 @@ def screen(
 def blanked_note(count: int, fault: str) -> Finding:
     return Finding(
         "reader.quarters_blanked",
-        f"Blanked {counted(count, 'quarter hour')} at the stations in use as {fault}.",
+        f"Discarded {counted(count, 'quarter hour')} at the stations in use, because the readings "
+        f"were {fault}.",
         quarter_hours=count,
         fault=fault,
     )
@@ -120,7 +121,7 @@ def _why(found: dict[str, Mask], cells: tuple[Any, ...]) -> str:
 
 def _summary(left_out: list[LeftOut]) -> str:
     causes = " ".join(f"{item.what}: {item.why}" for item in left_out[:3])
-    return f"{causes} To use them anyway, keep all."
+    return f"{causes} To use them anyway, set Keep to all (--keep all)."
 
 
 def _unusual_days(days: list[str], usable: list[int], flow: Array) -> dict[int, str]:

@@ -51,8 +51,8 @@ def lay_out(reading: Reading, express_suffices: bool = False) -> StationOrder:
         _require_a_road(sites, left_out)
     if unplaced := [site.id for site in sites if not site.position]:
         text = (
-            f"Where along the road{in_unit} are these stations: {some_of(unplaced)}? A table of "
-            "stations and their positions, such as PeMS's metadata file, can be added instead."
+            f"Where along the road{in_unit} are these stations: {some_of(unplaced)}? You can also "
+            "add a table of stations and their positions, such as the PeMS metadata file."
         )
         raise QuestionError("positions", text, unplaced, "STATION=MILEPOST,...")
     sites, rising = _with_lanes(sites, reading), choosing.mileposts_rise(sites, reading)
@@ -129,11 +129,11 @@ def _with_lanes(sites: list[Site], reading: Reading) -> list[Site]:
         raise QuestionError("lanes", text, [str(lanes) for lanes in range(1, 9)])
     if told and not uncounted and any(site.lanes != told for site in general):
         raise InputError(
-            f"The lanes were given as {told}, but the files have a count for every general "
-            "station.",
+            f"The number of lanes that you gave ({told}) was not used, because the files give it "
+            "for every station on the general lanes.",
             code="reader.lanes_not_needed",
         )
     if others := [site.id for site in sites if not site.lanes and site.kind != "general"]:
-        text = f"One lane was taken for the ramps and express lanes at {some_of(others)}."
+        text = f"One lane is assumed for the ramps and express lanes at {some_of(others)}."
         reading.account.note(Finding("reader.one_lane_assumed", text, stations=others))
     return [replace(s, lanes=s.lanes or (told if s.kind == "general" else 1)) for s in sites]

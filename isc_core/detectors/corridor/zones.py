@@ -31,7 +31,7 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
             reading.account.note(
                 Finding(
                     "reader.tolls_all_zero",
-                    "No toll in the files is over zero, so the lane is read as free.",
+                    "No toll in the files is above zero, so the lane is read as free.",
                 )
             )
         return survey
@@ -48,7 +48,7 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
         if not covered.any() and first.clock == "dated" and any(logs):
             start, end = first.minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[D]")
             days = some_of(survey.days)
-            text = f"The toll log runs from {start} to {end}, but the traffic is of {days}."
+            text = f"The toll log runs from {start} to {end}, but the traffic data cover {days}."
         advice = "Add the log of the same days, or set its toll to ignore (--columns)."
         raise QuestionError(
             "files", about(first.file, f"{text} {advice}"), code="reader.tolls_of_other_times"
@@ -68,7 +68,7 @@ def with_tolls(survey: Survey, starts: Array, layout: StationOrder, reading: Rea
     reading.account.note(
         Finding(
             "reader.tolls_read",
-            f"The tolls are of {zones}, on {counted(int(covered.sum()), 'day')}.",
+            f"The toll log covers {zones}, on {counted(int(covered.sum()), 'day')}.",
             days=covered.sum(),
         )
     )
@@ -101,8 +101,8 @@ def _by_station(
 def _note_gaps(state: Array, account: Account) -> None:
     if gaps := int((state == State.UNKNOWN).any(axis=-1).sum()):
         text = (
-            f"In {counted(gaps, 'quarter hour')}, a zone's log has a gap or an error code. Its "
-            "toll then is taken as unknown, and not as free."
+            f"In {counted(gaps, 'quarter hour')}, a zone's log has a gap or an error code. The "
+            "toll at those times is treated as unknown, not as free."
         )
         account.note(Finding("reader.toll_gaps", text, quarter_hours=gaps))
 
@@ -119,7 +119,8 @@ def _doubt_short_free_spells(state: Array, account: Account) -> None:
     if count := int(is_brief.any(axis=-1).sum()):
         text = (
             f"In {counted(count, 'quarter hour')} between priced ones, the log has no toll, and "
-            "the lane is read as free. If it was shut then, write HOV ONLY or CLOSED as the toll."
+            "the lane is read as free. If it was closed to paying drivers then, write HOV ONLY "
+            "or CLOSED as the toll."
         )
         account.doubts.append(Finding("doubt.briefly_free", text, quarter_hours=count))
 

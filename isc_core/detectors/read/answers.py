@@ -19,14 +19,23 @@ _LENGTH = re.compile(r"\s*(\d*\.?\d+)\s*(mi|km)?\s*")
 _HINTS = {"length": "MILES", "interval": "MINUTES", "lanes": "N", "keep_faulty": ""}
 _MOST_LISTED, _MOST_CHOICES = 8, 12
 _LANES = Parameter(
-    "Lanes", "That a flow is over.", limits=(1, 20), slider=(1, 8), whole=True, when_on=1
+    "Lanes",
+    "The number of lanes that each flow covers.",
+    limits=(1, 20),
+    slider=(1, 8),
+    whole=True,
+    when_on=1,
 )
 _DISTANCE = Parameter(
-    "Length", "That travel times are over.", limits=(0.01, 100), slider=(0.1, 20), when_on=1
+    "Length",
+    "The length of road that the travel times cover.",
+    limits=(0.01, 100),
+    slider=(0.1, 20),
+    when_on=1,
 )
 _INTERVAL = Parameter(
     "Interval",
-    "That a row counts over.",
+    "The length of time that each row's count covers.",
     unit="min",
     limits=(0.01, 1440),
     slider=(1, 60),

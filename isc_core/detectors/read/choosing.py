@@ -76,7 +76,10 @@ def between_the_posts(sites: list[Site], reading: Reading, fewest: int) -> list[
     posts = np.array([units.miles(site.position or (np.nan, "mi")) / unit for site in sites])
     if np.isnan(posts).all():
         reading.account.unheeded.append(
-            Finding("reader.posts_not_needed", "The posts do not apply: no station has a position.")
+            Finding(
+                "reader.posts_not_needed",
+                "The mileposts that you gave do not apply, because no station has a position.",
+            )
         )
         return sites
     if start is None or end is None:
@@ -116,9 +119,9 @@ def mileposts_rise(sites: Sequence[Site], reading: Reading) -> bool:
     reading.account.note(
         Finding(
             "reader.direction_assumed",
-            f"Traffic on {road} was taken to drive towards "
-            f"{'higher' if _RISING[heading] else 'lower'} mileposts, as they rise to the north and "
-            "east.",
+            f"Traffic on {road} is assumed to travel towards "
+            f"{'higher' if _RISING[heading] else 'lower'} mileposts, because mileposts normally "
+            "rise to the north and east.",
             rising=_RISING[heading],
         )
     )

@@ -73,8 +73,8 @@ def note_unknown_types(table: Table, cells: pd.DataFrame, account: Account) -> N
         if "" in types and len(types) > 1 and not any(map(names.kind_in, types)):
             codes = sorted(types - {""})
             text = (
-                f"In {quoted(table.columns[index].name)}, {some_of(map(quoted, codes))} is no "
-                "known type of lane, so its rows count as general lanes. If it marks the express "
+                f"In {quoted(table.columns[index].name)}, {some_of(map(quoted, codes))} is not a "
+                "known lane type, so its rows count as general lanes. If it marks the express "
                 "lane, write Express there."
             )
             account.note(Finding("reader.types_unknown", text, types=codes))

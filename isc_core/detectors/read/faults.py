@@ -117,20 +117,22 @@ def require_possible(table: pd.DataFrame, sites: list[Site], units: Units) -> No
     if table[TOO_FAST].mean() > 0.5:
         raise QuestionError(
             "keep_faulty",
-            f"Most speeds come to over {quantity(_FASTEST_MPH, 'mph')}. Check their unit (--units "
-            "or --columns), and any length. Or use them as they are?",
+            f"Most speeds are above {quantity(_FASTEST_MPH, 'mph')}. Check their unit (--units or "
+            "--columns), and any length. Or do you want to use them as they are?",
         )
     if table[TOO_MANY].mean() > 0.5:
         flow = table["flow"].median()
         text = (
-            f"Most flows are impossible: half pass {number(flow)} veh/h. {ceiling_words(sites[0])} "
-            "Check the interval and the flow's unit (--columns)."
+            f"Most flows are impossible: half of them exceed {number(flow)} veh/h. "
+            f"{ceiling_words(sites[0])} Check the interval and the flow's unit (--columns)."
         )
         is_per_lane = any(unit.endswith(("h/lane", "veh/lane")) for unit in units.settled.values())
         if is_per_lane or flow > LANE_CEILING * MOST_LANES or sites[1:]:
-            raise QuestionError("keep_faulty", f"{text} Or use them as they are?")
+            raise QuestionError("keep_faulty", f"{text} Or do you want to use them as they are?")
         raise QuestionError(
-            "lanes", f"{text} How many lanes is this?", code="reader.flows_too_high_for_lanes"
+            "lanes",
+            f"{text} How many lanes do these flows cover?",
+            code="reader.flows_too_high_for_lanes",
         )
 
 
@@ -154,9 +156,9 @@ def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[Finding]:
             Finding(
                 "doubt.flow_too_low",
                 f"Traffic queues at {some_of(thin)}, yet a lane never carries over "
-                f"{number(max(thin.values()))} veh/h. The flow may be of one lane or one class of "
-                "vehicles, or of less time than was taken: check its unit (--columns) and the "
-                "lanes.",
+                f"{number(max(thin.values()))} veh/h. The flow may cover only one lane, one "
+                "vehicle class or a shorter interval than was assumed. Check its unit "
+                "(--columns) and the number of lanes.",
                 stations=list(thin),
             )
         )
@@ -164,8 +166,8 @@ def doubts_about(table: pd.DataFrame, sites: list[Site]) -> list[Finding]:
         doubts.append(
             Finding(
                 "doubt.speed_too_high",
-                f"Free traffic at {some_of(fast)} comes to {quantity(min(fast.values()), 'mph')} "
-                "or more. The speeds may be in km/h: check their unit (--columns).",
+                f"The free-flow speed at {some_of(fast)} is {quantity(min(fast.values()), 'mph')} "
+                "or more. The speeds may be in km/h, so check their unit (--columns).",
                 stations=list(fast),
             )
         )

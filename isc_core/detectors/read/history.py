@@ -51,7 +51,8 @@ def in_force(described: list[Place], moment: float, account: Account) -> list[Pl
     if changed := list(filter(None, changed)):
         text = (
             f"The position or lanes of {some_of(changed)} differ from row to row of the table of "
-            "stations. Rows with dates are used as of the traffic's days; otherwise the commonest."
+            "stations. Where the rows have dates, the values in force on the days of the traffic "
+            "data are used. Otherwise the most common values are used."
         )
         account.note(Finding("reader.stations_described_twice", text, stations=changed))
     return current

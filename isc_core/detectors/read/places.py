@@ -71,7 +71,10 @@ def places_in(table: Table, cells: pd.DataFrame, decimal: str | None) -> tuple[l
     if at:
         codes = facts.groupby(list(at), sort=False).ngroup().to_numpy()
     if codes.max() > _MOST_PLACES:
-        text = f"The rows are of over {_MOST_PLACES:,} places. Check the roles (--columns)."
+        text = (
+            f"The rows name more than {_MOST_PLACES:,} places. Check the columns' roles "
+            "(--columns)."
+        )
         raise TooLargeError(about(table.name, text))
     facts = facts.iloc[np.unique(codes, return_index=True)[1] if at else [0]]
     numeric = {i: facts[i] for i in at if at[i].role not in LABELS and i not in witnesses}

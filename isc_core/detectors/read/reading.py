@@ -67,8 +67,8 @@ def read(files: Files, answers: Answers, max_bytes: int, account: Account) -> Re
         account.unheeded.append(
             Finding(
                 "reader.zone_not_needed",
-                "--zone does not apply: the times state no offset, so they are taken as the "
-                "road's. If they are UTC, set their unit (date:utc in --columns).",
+                "--zone does not apply: the times have no UTC offset, so they are read as the "
+                "road's local time. If they are UTC, set their unit (date:utc in --columns).",
             )
         )
     _put_on_one_calendar(blocks, account)
@@ -133,9 +133,9 @@ def _set_aside(tables: list[Table]) -> list[tuple[str, str]]:
         if table.has_traffic and any_timed and not table.having(*TIMES):
             why = "no column of times was found among"
         elif table.has_traffic and table.file in dated and not table.having("date", "year"):
-            why, describes = "other sheets have dates, but there is none among", False
+            why, describes = "other sheets have dates, but no date column was found among", False
         elif not measures and not describes:
-            why = "no flow, speed or toll is named among"
+            why = "no flow, speed or toll column was recognised among"
         else:
             continue
         skipped.append((table.name, f"{why} {headings_of(table)}."))

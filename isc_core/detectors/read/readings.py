@@ -103,7 +103,7 @@ class TableReader:
             account.note(
                 Finding(
                     "reader.column_names_stations",
-                    f"{quoted(next(iter(hidden)))} is taken to tell places apart.",
+                    f"{quoted(next(iter(hidden)))} is used to identify the stations.",
                 )
             )
             return hidden
@@ -193,7 +193,9 @@ def _with_the_only_id(places: list[Place]) -> list[Place]:
 
 def _without_lanes(places: list[Place], account: Account) -> list[Place]:
     if any(place.lane for place in places):
-        text = "With no times to match the lanes by, each row stands for one lane."
+        text = (
+            "The file has no times by which to match the lanes, so each row is treated as one lane."
+        )
         account.note(Finding("reader.row_is_one_lane", text))
     return [replace(place, lane=None) for place in places]
 

@@ -63,7 +63,7 @@ def restore(
         account.note(
             Finding(
                 "reader.rows_follow_each_other",
-                "Rows that share a time are taken as following each other within it.",
+                "Rows that share a time are read as consecutive intervals within that time.",
             )
         )
         rows["minutes"] += (60 * interval * stamps.cumcount()).round() / 60
@@ -81,7 +81,7 @@ def restore(
         account.note(
             Finding(
                 "reader.clock_goes_back",
-                "An hour comes twice where the clock goes back, and both are used.",
+                "One hour occurs twice where daylight saving time ends, and both are used.",
             )
         )
     rows["minutes"] += SECOND_PASS * again
@@ -138,7 +138,7 @@ def refusal(files: str, station: str, minutes: pd.Series) -> InputError:
         unit, lost = ("minute", "seconds") if step == 1 else ("hour", "minutes")
         text = (
             f"Each {unit} has {each} rows. If they are several detectors, {advice}. If the times "
-            f"have lost their {lost}, how many minutes is a row?"
+            f"have lost their {lost}, how many minutes does each row cover?"
         )
         return QuestionError(
             "interval",
@@ -148,6 +148,6 @@ def refusal(files: str, station: str, minutes: pd.Series) -> InputError:
         )
     text = (
         f"{f'Station {station}' if station else 'The file'} has different readings for the same "
-        f"times, as if of several detectors, days or lanes: {advice}."
+        f"times, as if it mixed several detectors, days or lanes: {advice}."
     )
     return InputError(about(files, text), code="reader.readings_conflict")

@@ -62,7 +62,8 @@ def _with_ml_settled(places: list[Place], account: Account) -> list[Place]:
         account.note(
             Finding(
                 "reader.ml_is_managed",
-                "ML is taken as the managed lanes, since others are marked general.",
+                "ML is read as managed lanes, not as mainline, because other stations are marked "
+                "as general lanes.",
             )
         )
     kind = "express" if is_managed else "general"
@@ -167,7 +168,7 @@ def _lanes_together(places: list[Place], told: str | None, account: Account) -> 
             account.note(
                 Finding(
                     "reader.lanes_joined",
-                    "Detectors of one lane each, at one position, are taken as one station.",
+                    "Single-lane detectors at the same position are combined into one station.",
                 )
             )
             for place in own:
@@ -192,11 +193,12 @@ def _site(group: dict[Place, Place], account: Account) -> Site:
     is_short, has_total = (site.lanes or 0) > len(live), any(not each.lane for each in counting)
     dead = tuple(empty) if is_short or gaps & set(empty) else ()
     if empty:
-        outcome = "dead" if dead else "no lane"
+        outcome = "a dead detector" if dead else "not being a lane"
         account.note(
             Finding(
                 "reader.lane_counts_nothing",
-                f"At {site.called}, lane {some_of(empty)} counts nothing: taken as {outcome}.",
+                f"At {site.called}, lane {some_of(empty)} counts no vehicles, so it is treated as "
+                f"{outcome}.",
                 station=site.id,
                 lanes=empty,
             )

@@ -53,7 +53,7 @@ def tables_in(files: Files, answers: Answers, max_bytes: int, account: Account) 
         account.note(
             Finding(
                 "reader.files_skipped",
-                f"Skipped, as they are not detector data: {some_of(strays)}.",
+                f"These were skipped because they are not detector data: {some_of(strays)}.",
                 files=strays,
             )
         )
@@ -112,8 +112,8 @@ def _correct(tables: list[Table], entries: Sequence[str]) -> None:
     for heading, _, role in (entry.rpartition("=") for entry in entries if "=" in entry):
         if (known := headings.get(heading.strip().casefold())) is None:
             raise InputError(
-                f"--columns: no column is headed {quoted(heading)}. "
-                f"They are {some_of(map(quoted, headings.values()))}.",
+                f"--columns: no column is headed {quoted(heading)}. The headings are "
+                f"{some_of(map(quoted, headings.values()))}.",
                 code="reader.unknown_heading",
             )
         by_heading[known] = role
@@ -137,8 +137,8 @@ def _require_roles(tables: list[Table]) -> None:
     for table in tables:
         if undecided := [c.name for c in table.columns if c.vehicles == UNDECIDED]:
             text = (
-                f"Which is the flow: {some_of(map(quoted, undecided))}? If they are parts of "
-                "it, give each the role flow, and they are added."
+                f"Which is the flow: {some_of(map(quoted, undecided))}? If they are parts of it, "
+                "give each the role flow, and they will be added together."
             )
             example = f'"{undecided[0]}=flow"'
             raise QuestionError(
@@ -148,7 +148,7 @@ def _require_roles(tables: list[Table]) -> None:
         table = max(tables, key=lambda each: each.size)
         seen = f"The table has no header for its {counted(len(table.columns), 'column')}."
         if table.sheet.header:
-            seen = f"No flow or speed is named among {headings_of(table)}."
+            seen = f"No flow or speed column was recognised among {headings_of(table)}."
         text = about(table.name, f"{seen} {NEEDED} What does each column hold?")
         raise QuestionError(
             "columns",

@@ -17,8 +17,8 @@ from isc_core.findings import Finding
 
 IN_UTC = Finding(
     "reader.times_in_utc",
-    "The times are in UTC. Give the road's time zone: until then the hours here are UTC's, and a "
-    "change to or from summer time blurs the peak.",
+    "The times are in UTC. Give the road's time zone. Until you do, the hours shown here are in "
+    "UTC, and a change to or from daylight saving time blurs the peak.",
 )
 _ZONE_EXAMPLE = "America/Los_Angeles"
 _UTC = re.compile(r"\d ?(Z|UTC|GMT)$|^(9\d{8}|1[0-8]\d{8})(\d{3})?(\.\d+)?$", re.IGNORECASE)
@@ -68,12 +68,15 @@ def on_the_roads_clock(minutes: Array, offsets: Array, zone: str | None, account
         account.note(
             Finding(
                 "reader.times_moved",
-                f"The times are moved to the clock of {quoted(zone)}.",
+                f"The times were converted to the time zone {quoted(zone)}.",
                 zone=zone,
             )
         )
     elif not offsets.any() and IN_UTC not in account.notes:
         account.note(IN_UTC)
-        text = "In which time zone is the road? Until it is given, the peak's hour is in UTC."
+        text = (
+            "In which time zone is the road? Until you give it, the time of the peak is shown in "
+            "UTC."
+        )
         account.questions.append(Question("zone", text, example=_ZONE_EXAMPLE))
     return np.asarray(minutes + SECOND_PASS * (offsets < offsets.max()))

@@ -30,7 +30,7 @@ def date_order(tables: Sequence[Table], told: str | None, account: Account) -> s
         account.unheeded.append(
             Finding(
                 "reader.dates_not_needed",
-                "--dates does not apply: none in the files could be read two ways.",
+                "--dates does not apply, because no date in the files is ambiguous.",
             )
         )
     proved = times.proved_orders(dates, told)

@@ -116,7 +116,9 @@ def _day_first(texts: list[str], told: str | None) -> bool:
     if told or len(proved) == 1:
         return (told or proved[0]) == "day-first"
     if telling := next((found[0] for found in dates if int(found[1]) != int(found[3])), None):
-        doubt = "The file has both orders." if proved else "No date in the file settles it."
+        doubt = (
+            "The file has dates in both orders." if proved else "No date in the file settles it."
+        )
         text = f"In {telling!r}, is the day or the month first? {doubt}"
         raise QuestionError("dates", text, TWO_ORDERS)
     return False

@@ -83,7 +83,7 @@ class Units:
         self.account.note(
             Finding(
                 "reader.units_from_other_columns",
-                f"Where no unit is stated, {taken} were taken, as in the other columns.",
+                f"Where no unit is stated, {taken} are assumed, as in the other columns.",
                 metric=metric,
             )
         )
@@ -144,8 +144,8 @@ class Units:
             self.account.unheeded.append(
                 Finding(
                     "reader.interval_not_needed",
-                    f"--interval does not apply to {flows[0].name!r}, which says what its flows "
-                    "count.",
+                    f"--interval does not apply to {flows[0].name!r}, because that column already "
+                    "says what interval its flows cover.",
                 )
             )
 
@@ -170,8 +170,8 @@ class Units:
                     self.account.note(
                         Finding(
                             "reader.flow_of_one_lane",
-                            "The flow is per lane and the lane count is not given, so it stands "
-                            "for one lane.",
+                            "The flow is per lane and the lane count is not given, so the data "
+                            "are treated as one lane.",
                         )
                     )
                 across = np.nan_to_num(lanes, nan=1) if unit.endswith("/lane") else 1
@@ -223,7 +223,7 @@ class Units:
             raise QuestionError(
                 "lanes",
                 f"{name!r} is either veh/h, or a count per {span} on a very wide road. Set its "
-                "unit (flow:veh/h or flow:veh in --columns), or say how many lanes it is.",
+                "unit (flow:veh/h or flow:veh in --columns), or give the number of lanes.",
             )
         elif a_lane * rows_an_hour > (LANE_CEILING if is_a_count else _LANE_CAPACITY):
             text = f"{name!r} is high for a count per {span}, and low for veh/h. Which is its unit?"
@@ -239,13 +239,17 @@ class Units:
 
 def _travel_time_unit(median: float, lengths: Array, stated: str | None) -> str:
     if np.isnan(lengths).any():
-        raise QuestionError("length", "There are travel times and no speeds. How long is the road?")
+        raise QuestionError(
+            "length",
+            "The files have travel times but no speeds. How long is the road that the travel "
+            "times cover?",
+        )
     length = float(np.median(lengths))
     for unit, hours in _HOURS.items():
         is_likely = median > 0 and _PLAUSIBLE_MPH[0] < length / (median * hours) < _PLAUSIBLE_MPH[1]
         if unit == stated or (is_likely and not stated):
             return unit
     raise InputError(
-        f"A travel time of {median:.3g} over {length:g} mi is no likely speed in seconds, "
-        "minutes or hours. Check the length."
+        f"A travel time of {median:.3g} over {length:g} mi does not give a plausible speed, "
+        "whether it is in seconds, minutes or hours. Check the length."
     )

@@ -50,7 +50,7 @@ class _Allowance:
                 code="reader.files_too_large",
             )
         if self.files_left < 0:
-            raise TooLargeError(f"There are over {MAX_FILES:,} files, the limit. Give fewer.")
+            raise TooLargeError(f"There are over {MAX_FILES:,} files, the limit. Give fewer files.")
 
 
 def contents(files: File | Sequence[File] | bytes, max_bytes: int) -> Files:

@@ -99,26 +99,27 @@ PRESETS = {
         "shortens the queue and keeps the lane fast; opening it to all would slow it."
     ),
     "freeway-one-zone": (
-        "A morning peak at a merge, with one toll. With no toll the express lane jams with the "
-        "rest. A toll buys a reliable lane, and costs some delay: least under PI, and most under "
-        "a high fixed toll."
+        "A morning peak at a merge, with one toll. With no toll the express lane jams along with "
+        "the general lanes. A toll keeps the express lane reliable but adds some delay overall. "
+        "It adds least under PI control, and most under a high fixed toll."
     ),
     "freeway-three-zones": (
         "{12 miles|Twelve miles} with ramps and three tolls. A high fixed toll jams the general "
         "lanes until their queue blocks the access points, and then the express lane is slow too."
     ),
     "freeway-crash": (
-        "A crash at 07:15 blocks two fifths of the general lanes' capacity for half an hour. The "
-        "queue outlasts it by far, and feedback raises the toll to keep the express lane moving."
+        "A crash at 07:15 blocks 40% of the general lanes' capacity for half an hour. The queue "
+        "lasts far longer than the crash, and feedback control raises the toll to keep the "
+        "express lane moving."
     ),
     "freeway-carpool": (
-        "Solo drivers are barred, so the lane runs fast and over half empty beside a queue. Let "
-        "them pay to use it, or open it to all, and most of everyone's delay goes."
+        "Solo drivers are barred, so the lane runs fast and more than half empty beside a queue. "
+        "Letting them pay to use it, or opening it to all, removes most of the delay."
     ),
     "i-880": (
-        "Northbound under its mean tolls of May and June 2021, and a table learned from them. "
-        "Most of the lane's users pay nothing, and it falls below {45 mph} in the afternoon. "
-        "Fitted to Caltrans PeMS and the lane's toll log, as published in zhangz73/hov; the "
-        "value of time is assumed."
+        "Northbound I-880 under its mean tolls of May and June 2021, and under a density lookup "
+        "table learned from them. Most of the lane's users pay nothing, and it falls below "
+        "{45 mph} in the afternoon. The model is fitted to Caltrans PeMS data and the lane's "
+        "toll log, as published in zhangz73/hov. The value of time is assumed."
     ),
 }

@@ -99,5 +99,5 @@ class Agreement:
     def __str__(self) -> str:
         return (
             f"within {quantity(self.rmse, 'mph', decimals=1)} (RMSE), with "
-            f"{percent(self.right_side, 2)} of them on the right side of {speed_text()}"
+            f"{percent(self.right_side, 2)} of them on the correct side of {speed_text()}"
         )

@@ -88,14 +88,17 @@ class Built(Answer):
 
     def _agreement(self) -> list[Finding]:
         if not self.held_out:
-            text = f"Speeds are {self.fit}, but on the very day fitted: add days to test it."
+            text = (
+                f"Speeds are {self.fit}, but only on the day that was fitted. Add more days to "
+                "test the fit on held-out days."
+            )
             return [Finding("build.untested", text, rmse=self.fit.rmse)]
         days = len(self.held_out_days)
         text = f"On {counted(days, 'day')} held out of the fit, speeds are {self.held_out}."
         sentences = [Finding("build.held_out", text, days=days, rmse=self.held_out.rmse)]
         if self.baseline:
             error = quantity(self.baseline.rmse, "mph", decimals=1)
-            text = f"Repeating the other days' mean is within {error}."
+            text = f"For comparison, simply repeating the mean of the other days is within {error}."
             sentences.append(Finding("build.baseline", text, rmse=self.baseline.rmse))
         return sentences
 
@@ -140,8 +143,8 @@ class Built(Answer):
             cautions.append(
                 Finding(
                     "build.look_for_outliers",
-                    "Look for a station that stands out on the measured contour, or a day with a "
-                    "crash or rain, and leave it out.",
+                    "Look for a station that stands out on the measured speed contour, or a day "
+                    "with a crash or rain, and leave it out.",
                 )
             )
         return cautions
@@ -174,8 +177,9 @@ class Built(Answer):
         return [
             Finding(
                 "build.shares_undetermined",
-                "The share of drivers who ride free or at a discount rests on a bound of the fit, "
-                "so the data did not determine it. Count the lane's users, and give their mix.",
+                "The share of drivers who ride free or at a discount ended at a limit of the "
+                "fit, so the data did not determine it. Count the lane's users, and give their "
+                "mix.",
             )
         ]
 
@@ -184,9 +188,9 @@ class Built(Answer):
         return [
             Finding(
                 "build.zone_far_off",
-                f"Zone {zone} kept {speed_text()} for {peak_share(seen)} of its peak, and the "
-                f"model says {peak_share(found)}: expect its promises there to be too "
-                f"{'high' if found > seen else 'low'}.",
+                f"Zone {zone} held {speed_text()} for {peak_share(seen)} of its peak, and the "
+                f"model says {peak_share(found)}. Expect the model's figure for this zone to be "
+                f"too {'high' if found > seen else 'low'}.",
                 zone=zone,
                 measured=seen,
                 modelled=found,
@@ -203,7 +207,7 @@ class Built(Answer):
                 unmet.append(
                     Finding(
                         "build.figure_unmet",
-                        f"The fit could not reach your {name}: it gives {found:,.0f}.",
+                        f"The fit could not match your {name}: it gives {found:,.0f}.",
                         name=name,
                         given=given,
                         fitted=found,
@@ -215,7 +219,7 @@ class Built(Answer):
             unmet.append(
                 Finding(
                     "build.mix_unmet",
-                    f"The fit could not reach your mix of users: it gives {shares}.",
+                    f"The fit could not match your mix of users: it gives {shares}.",
                     fitted=mix,
                 )
             )
@@ -225,19 +229,21 @@ class Built(Answer):
         if self.revenue_range:
             low, high = map(whole_dollars, self.revenue_range)
             return (
-                f"Today's tolls earn {low} to {high} a day, as the drivers are fitted with the "
-                "value of time halved or doubled. Give a day's revenue to pin it."
+                f"Today's tolls earn {low} to {high} a day, depending on whether the fit halves "
+                "or doubles the value of time. Give a day's revenue to narrow this range."
             )
         revenue = whole_dollars(self.figures.revenue)
         return (
-            f"Today's tolls earn {revenue} a day, as fitted to yours." if self.known.revenue else ""
+            f"Today's tolls earn {revenue} a day, as fitted to the revenue that you gave."
+            if self.known.revenue
+            else ""
         )
 
     def errors_table(self) -> Table:
         columns = {
             "On the days fitted": self.fit,
             "On the days held out": self.held_out,
-            "There, the other days' mean": self.baseline,
+            "Baseline: the other days' mean": self.baseline,
         }
         errors = {name: each.errors() for name, each in columns.items() if each}
         rows = [[row, *(e.get(row, MISSING) for e in errors.values())] for row in self.fit.errors()]
@@ -272,8 +278,8 @@ class Built(Answer):
         """Gives, by title, each table of the model beside the measurements that has any rows."""
         tables = {
             "Errors": self.errors_table(),
-            "The peak at speed": self.peak_table(),
-            "The spread of days": self.spread_table(),
+            "Share of the peak at the standard's speed": self.peak_table(),
+            "Variation between days": self.spread_table(),
         }
         if self.rule_test:
             tables["Today's rule"] = self.rule_test.errors_table()
@@ -291,12 +297,12 @@ class Built(Answer):
             return []
         low, high = rules.toll_range
         text = (
-            f"The sign is held to the logged tolls, {dollars(low)} to {dollars(high)}, and to "
-            f"jumps of {dollars(rules.max_change)}."
+            f"The sign is limited to the range of the logged tolls, {dollars(low)} to "
+            f"{dollars(high)}, and to jumps of {dollars(rules.max_change)}."
         )
         if low == high:
             text = (
-                f"The log has only one toll, {dollars(low)}, and the sign is held to it. Widen "
+                f"The log has only one toll, {dollars(low)}, and the sign is limited to it. Widen "
                 "the sign's limits to try another."
             )
         return [Finding("build.sign_limits", text, lowest=low, highest=high)]
@@ -312,17 +318,19 @@ class Built(Answer):
             Finding(
                 "build.value_of_time_assumed",
                 f"The value of time ({whole_dollars(road.value_of_time)} an hour) is assumed: "
-                "neither detectors nor toll logs can tell it.",
+                "neither detectors nor toll logs can reveal it.",
                 value_of_time=road.value_of_time,
             ),
             Finding(
                 "build.ramps_from_differences",
-                f"Ramp traffic {ramps}is the difference between two stations, errors and all.",
+                f"Ramp traffic {ramps}is the difference between two stations, so it includes "
+                "their counting errors.",
             ),
             Finding(
                 "build.capacities_from_speeds",
-                "Away from a bottleneck a capacity is only what gives the speeds measured. Where "
-                "no queue was seen, it is at least a tenth over the most that was counted.",
+                "Away from a bottleneck, a capacity is not measured: it is only the value that "
+                "reproduces the measured speeds. Where no queue was seen, it is at least 10% "
+                "above the highest flow that was counted.",
             ),
         ]
         if "appeal" not in self.fitted:
@@ -330,7 +338,8 @@ class Built(Answer):
                 *assumed,
                 Finding(
                     "build.choice_assumed",
-                    "No express lane was counted, so all of the drivers' choice is assumed.",
+                    "No express lane was counted, so everything about how drivers choose a lane "
+                    "is assumed.",
                 ),
             ]
         if self.scenario.controllers[0].slot_hours:
@@ -344,9 +353,9 @@ class Built(Answer):
             assumed.append(
                 Finding(
                     "build.taken_as_carpool_lane",
-                    "With no toll log, the lane is taken to be for carpools of two, all day and "
-                    "with no access points. Tick Access in the table of sections where it has "
-                    "them.",
+                    "With no toll log, the lane is assumed to be for carpools of two or more, "
+                    "all day and with no access points. Tick Access in the table of sections "
+                    "where it has them.",
                 )
             )
         unless = "" if self.known.mix else " Give the mix of its users to settle that."
@@ -354,7 +363,7 @@ class Built(Answer):
             *assumed,
             Finding(
                 "build.payers_unknown",
-                f"Detectors show how many use the lane, and not who pays.{unless}",
+                f"Detectors show how many vehicles use the lane, but not who pays.{unless}",
             ),
         ]
 

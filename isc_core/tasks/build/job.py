@@ -36,7 +36,9 @@ class BuildJob(Job[Built]):
         if not np.isfinite(observed.fitted.speed[:, observed.places("general")]).any():
             raise InputError("The files have no speeds, and flows alone cannot show a queue.")
         if known != users.Known() and not observed.places("express"):
-            raise InputError("The lane's users cannot be fitted: no express station was read.")
+            raise InputError(
+                "The lane's users cannot be fitted, because no express station was read."
+            )
         if (observed.every_day.toll > 0).any() and not observed.places("express"):
             raise InputError(
                 "There are tolls, but no express lane was counted. Mark its stations as Express in "

@@ -88,7 +88,9 @@ class Observed(Settings):
                 f"There are {len(zones)} toll zones; the limit is {MAX_TOLLS}. {narrowing}"
             )
         if len(self.every_day.flow) < _FEWEST_PERIODS:
-            raise InputError("The files cover less than an hour, which cannot show a queue grow.")
+            raise InputError(
+                "The files cover less than an hour, which is too short to show a queue growing."
+            )
 
 
 def _variation(survey: Survey) -> float:
@@ -114,12 +116,15 @@ def _shut_lane_notes(survey: Survey) -> list[Finding]:
         return []
     never_open = is_shut.any(axis=0) & np.isnan(survey.toll).all(axis=0)
     hours = PERIOD_HOURS * np.sum(np.any(never_open, axis=1))
-    text = "While a zone was for carpools only or closed, it is given its mean toll of other days."
+    text = (
+        "For the times when a zone was restricted to carpools or closed, the model uses its mean "
+        "toll from the other days."
+    )
     if hours:
         text = (
             f"For {hours:g} h of the day, a zone was for carpools only or closed on every day. A "
-            "schedule cannot shut the lane, so the zone's highest toll stands in. The model "
-            "therefore admits some paying drivers then, and overstates revenue."
+            "schedule cannot close the lane, so the zone's highest toll is used instead. The "
+            "model therefore admits some paying drivers then, and overstates revenue."
         )
     return [Finding("build.lane_shut", text, hours_never_open=hours)]
 

@@ -111,10 +111,10 @@ class RuleTest:
         today = "table" if self.table_wins else "schedule"
         return Finding(
             "build.todays_rule",
-            f"On the modelled road, the log's mean schedule gives the held-out days' tolls within "
-            f"{dollars(self.schedule.overall)} (RMSE), and a table by density that was learned "
-            f"from the log within {dollars(self.table.overall)}. So the {today} is marked as "
-            "today's rule.",
+            "Two versions of today's rule were tested against the tolls on held-out days. On the "
+            f"modelled road, the log's mean schedule is within {dollars(self.schedule.overall)} "
+            "(RMSE), and a density lookup table learned from the log is within "
+            f"{dollars(self.table.overall)}. The {today} is therefore marked as today's rule.",
             today=today,
             schedule_rmse=self.schedule.overall,
             table_rmse=self.table.overall,
@@ -132,7 +132,7 @@ class RuleTest:
             for zone, errors in enumerate(by_zone, 1)
         ]
         rows.append(["All zones", *(dollars(each.overall) for each in columns.values())])
-        return ["Held-out tolls (RMSE)", *columns], rows
+        return ["Error on held-out days (RMSE)", *columns], rows
 
 
 def _posted(policy: Scenario, plan: SectionPlan, ranks: Any) -> Array:

@@ -26,8 +26,8 @@ def with_stand_ins(survey: Survey) -> Survey:
         notes.append(
             Finding(
                 "build.general_lanes_unmeasured",
-                f"No mainline station is left beside {express.id}. The road there is kept, with "
-                f"the general lanes of {nearest.id} and the flows of the stations around it.",
+                f"No usable mainline station is left beside {express.id}. The road there is kept, "
+                f"with the general lanes of {nearest.id} and the flows of the stations around it.",
                 station=express.id,
             )
         )

@@ -145,7 +145,9 @@ def cautions(found: Decision) -> list[Finding]:
     sides = found.today, found.proposed
     said = []
     if any(side.figures.days_queued_to_entrance for side in sides):
-        text = "On some days the queue passes the start of the road, so trips take longer."
+        text = (
+            "On some days the queue passes the start of the road, so trips take longer than shown."
+        )
         said.append(Finding("decide.queue_past_start", text))
     if any(side.figures.days_queued_at_end for side in sides):
         text = "On some days a queue outlasts the hours that are modelled, so some delay is missed."

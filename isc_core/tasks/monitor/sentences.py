@@ -199,7 +199,7 @@ def about_the_data(lane: Performance) -> list[Finding]:
     found = [
         Finding(
             "monitor.days_measured",
-            f"The figures are of {counted(lane.weekdays, 'weekday')} from {record.days[0]} to "
+            f"The figures cover {counted(lane.weekdays, 'weekday')} from {record.days[0]} to "
             f"{record.days[-1]}, with any holidays that the files hold. Nothing is modelled.",
             weekdays=lane.weekdays,
         )
@@ -211,6 +211,9 @@ def about_the_data(lane: Performance) -> list[Finding]:
     gaps = np.argwhere(missing > _MUCH_MISSING).tolist()
     if gaps:
         names = [f"{lane.where((zone, peak))} ({missing[zone, peak]:.0%})" for zone, peak in gaps]
-        text = f"Weekday peak time with no speed is not counted. Much is missing {_some(names)}."
+        text = (
+            "Weekday peak time with no speed reading is not counted. Many readings are missing "
+            f"{_some(names)}."
+        )
         found.append(Finding("monitor.time_missing", text, places=gaps))
     return found

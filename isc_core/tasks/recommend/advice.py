@@ -147,7 +147,8 @@ def _dear_on_a_free_road(found: Recommendation) -> Finding | None:
     return Finding(
         "advice.dear_on_a_free_road",
         f"It charges {dollars(posting.free_road_trip or 0.0)} a trip even while the road flows "
-        "freely, where a toll saves no delay. A schedule or a table of densities would avoid that.",
+        "freely, where a toll saves no delay. A time-of-day schedule or a density lookup table "
+        "would avoid that.",
         trip=posting.free_road_trip,
     )
 
@@ -172,8 +173,8 @@ def _leans_on_assumptions(found: Recommendation) -> Finding:
     high = max(*shares, found.best.share)
     return Finding(
         "advice.share_rests_on_drivers",
-        "This depends on how drivers behave, which we had to assume. In the sensitivity tests, the "
-        f"time at {_speed(found.best)} runs from {peak_share(low)} to {peak_share(high)}.",
+        "This depends on how drivers behave, which we had to assume. In the sensitivity tests, "
+        f"the time at {_speed(found.best)} ranges from {peak_share(low)} to {peak_share(high)}.",
         low=low,
         high=high,
     )
@@ -191,8 +192,8 @@ def _obstacles(found: Recommendation) -> list[Finding]:
         return [
             Finding(
                 "advice.remedy",
-                f"{each.cause}. {each.change}, and a policy reaches "
-                f"{peak_share(each.share_at_45_mph)}.",
+                f"{each.cause}. {each.change}, and a policy can hold the required speed for "
+                f"{peak_share(each.share_at_45_mph)} of the peak.",
                 path=each.path,
                 cause=each.cause.code,
                 share=each.share_at_45_mph,
@@ -202,17 +203,20 @@ def _obstacles(found: Recommendation) -> list[Finding]:
     tried = [
         Finding(
             "advice.partial_remedy",
-            f"{each.cause}. {each.change}, and a policy reaches only "
-            f"{peak_share(each.share_at_45_mph)}.",
+            f"{each.cause}. {each.change}, and a policy still holds the required speed for only "
+            f"{peak_share(each.share_at_45_mph)} of the peak.",
             path=each.path,
             cause=each.cause.code,
             share=each.share_at_45_mph,
         )
         for each in found.remedies
     ]
-    advice = "Combine the first of these, or plan for less demand or fewer incidents."
+    advice = "Combine the changes that help most, or plan for less demand or fewer incidents."
     return [
-        Finding("advice.no_single_remedy", f"No one change that was tried is enough. {advice}"),
+        Finding(
+            "advice.no_single_remedy",
+            f"None of the changes that were tried is enough by itself. {advice}",
+        ),
         *tried,
     ]
 
@@ -228,9 +232,10 @@ def risks(found: Recommendation) -> list[Finding]:
         sentences.append(
             Finding(
                 "advice.earns_by_jamming",
-                "It earns by jamming the general lanes: the worse their queue, the more drivers "
-                f"pay to pass it. Delay is {whole_hours(best.figures.delay_hours)} a day, against "
-                f"{hours(untolled.delay_hours)} with no toll, and they average "
+                "It earns its revenue by congesting the general lanes: the worse their queue, "
+                "the more drivers pay to pass it. Delay is "
+                f"{whole_hours(best.figures.delay_hours)} a day, against "
+                f"{hours(untolled.delay_hours)} with no toll, and the general lanes average "
                 f"{quantity(best.figures.general_speed, 'mph', 2)}.",
                 delay_hours=best.figures.delay_hours,
                 untolled_delay_hours=untolled.delay_hours,
@@ -258,7 +263,7 @@ def risks(found: Recommendation) -> list[Finding]:
         sentences.append(
             Finding(
                 "advice.carpools_only",
-                f"Under it, zone {zone} is for carpools only for "
+                f"Under this policy, zone {zone} is restricted to carpools for "
                 f"{counted(round(shut_minutes), 'minute')} a day.",
                 zone=zone,
                 minutes=shut_minutes,
@@ -270,15 +275,15 @@ def risks(found: Recommendation) -> list[Finding]:
         sentences.append(
             Finding(
                 "advice.edge_of_capacity",
-                "It aims at the edge of the lane's capacity, where a chance bunch of drivers makes "
-                "a short queue that raises the toll and the delay. Check it in SUMO.",
+                "It runs the lane close to capacity, where a random bunch of arrivals can cause "
+                "a short queue that raises both the toll and the delay. Check it in SUMO.",
             )
         )
     if best.figures.days_queued_at_end > SETS * DAYS_A_SET / 10:
         sentences.append(
             Finding(
                 "advice.queue_outlasts_run",
-                "Its queue often outlasts the run, so some of the delay is not counted. "
+                "A queue often remains when the run ends, so some of the delay is not counted. "
                 "Lengthen the run.",
                 days=best.figures.days_queued_at_end,
             )
@@ -286,8 +291,8 @@ def risks(found: Recommendation) -> list[Finding]:
     return [each for each in sentences if each] or [
         Finding(
             "advice.holds_under_stress",
-            "It keeps the standard in every sensitivity test, but those do not cover an error in "
-            "the model.",
+            "It meets the standard in every sensitivity test, but those tests do not cover "
+            "errors in the model itself.",
         )
     ]
 
@@ -303,9 +308,13 @@ def _verdict(found: Recommendation, each: Evidence) -> str:
     tie = "a tie" if each.ties_with(found.best, found.goal) else ""
     place = "recommended" if each is found.best else tie
     failures = len(each.failed(found.standard))
-    tests = f"fails {failures} of {len(DRIVER_STRESSES)} tests" if failures else "passes the tests"
+    tests = (
+        f"fails {failures} of {len(DRIVER_STRESSES)} sensitivity tests"
+        if failures
+        else "passes the sensitivity tests"
+    )
     is_postable = Chooser(found.goal, found.standard).can_be_posted(each)
-    price = "" if is_postable else "dear on a free road"
+    price = "" if is_postable else "expensive in free flow"
     return "; ".join(filter(None, (place, f"{tests} on drivers", price)))
 
 
@@ -320,7 +329,7 @@ def ranking(found: Recommendation) -> Table:
             f"At {_speed(found.best)}": _GIVE_OR_TAKE.join(share),
             f"{verdicts.GOAL_NAMES[delay].capitalize()} (hours)": _GIVE_OR_TAKE.join(lost),
             "Revenue as assumed": whole_dollars(each.figures.revenue),
-            "Across drivers": revenue_range(each),
+            "Range in sensitivity tests": revenue_range(each),
             "Highest toll": dollars(each.figures.highest_toll),
             "Largest jump": dollars(each.figures.largest_jump),
             "Verdict": _verdict(found, each),
@@ -341,22 +350,24 @@ def stresses(found: Recommendation) -> Table:
 
 def stress_basis(found: Recommendation) -> str:
     return (
-        f"Each cell gives the share of the peak at {_speed(found.best)}, and then the "
+        "Each sensitivity test changes one assumption and runs the policies again. A cell gives "
+        f"the share of the peak at {_speed(found.best)}, and then the "
         f"{verdicts.GOAL_NAMES[found.goal]}. An asterisk marks a miss of the standard. The two "
-        "tests "
-        "of how drivers answer to price halve the likeness of drivers (to at most 1) and double "
-        "it. More friction adds 0.1, and makes it at least 0.3, as beside a painted stripe. The "
-        "crash blocks 35% of the bottleneck's general lanes for half an hour at the height of "
-        "demand. The detector there is lost for the hour around that time, while its toll holds."
+        "tests of price response halve the shape parameter of the value-of-time distribution (to "
+        "at most 1) and double it. The friction test adds 0.1 to the friction between the lanes, "
+        "and makes it at least 0.3, which is typical of a painted stripe. The crash blocks 35% "
+        "of the general lanes at the bottleneck for half an hour at peak demand. In the detector "
+        "test, the detector there fails for the hour around that time, and its zone holds its "
+        "last toll."
     )
 
 
 def basis(found: Recommendation) -> str:
     return (
-        f"Figures cover {run_hours(found.scenario)} on {SETS * DAYS_A_SET} random days that the "
-        f"search never saw, with {percent(found.sensor_noise)} sensor noise and "
-        f"{counted(found.incidents, 'incident')} a day. "
-        "Margins are 95%, and cover the luck of the days, not an error in the model."
+        f"Figures cover {run_hours(found.scenario)} on {SETS * DAYS_A_SET} held-out days (random "
+        f"days that the search never saw), with {percent(found.sensor_noise)} sensor noise and "
+        f"{counted(found.incidents, 'incident')} a day. Margins are 95% confidence intervals. "
+        "They cover day-to-day variation, but not errors in the model."
     )
 
 

@@ -142,8 +142,8 @@ def sign_rules(policy: Scenario) -> str:
         text += f" Zone by zone, its limits are {listed(spans)}."
     if density := rules.carpools_only_density:
         text += (
-            f" Above {in_units(density, 'veh/mi'):g} {unit_name('veh/mi')} a zone is for carpools "
-            "only, until its reading is a tenth lower."
+            f" Above {in_units(density, 'veh/mi'):g} {unit_name('veh/mi')} a zone is restricted "
+            "to carpools, until its density falls 10% below that level."
         )
     if rules.trip_max is not None:
         text += f" A whole trip costs at most {dollars(rules.trip_max)}."

@@ -20,13 +20,14 @@ from isc_core.units import Units, writing_in
 _DAYS = 16  # whose tolls make the fallback
 _DIGITS = 6
 _NOTES = [
-    "Lengths are in miles, speeds in mph and densities in vehicles a mile a lane. Zones count "
-    "from 1, in the direction of travel.",
-    "A trip pays the sum of the tolls of the zones that it drives.",
-    "A zone with no reading holds its toll, and after `after_minutes` posts the fallback's. "
-    "If it was for carpools only, it then opens to all who pay.",
-    "Each test starts a new sign. A step gives the means since the last update, with null for "
-    "no reading, and what the sign must then show. An `hour` among them sets the time of day.",
+    "Lengths are in miles, speeds in mph and densities in vehicles per mile per lane. Zones are "
+    "numbered from 1, in the direction of travel.",
+    "A trip pays the sum of the tolls of the zones that it passes through.",
+    "A zone with no reading holds its last toll, and after `after_minutes` it posts the fallback "
+    "toll. If it was restricted to carpools, it then opens to all who pay.",
+    "Each test starts with a new sign. Each step gives the mean readings since the last update "
+    "(null where there was no reading) and what the sign must then show. If the readings include "
+    "an `hour`, it sets the time of day.",
 ]
 
 

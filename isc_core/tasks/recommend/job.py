@@ -41,7 +41,8 @@ from isc_core.tasks.recommend.trials import Judge
 STANDARD = replace(declared(Freeway)["standard_percent"], when_on=90)
 INCIDENTS = Parameter(
     "Incidents",
-    "Each blocks 15 to 40% of the general lanes for 15 to 45 minutes, at a random place and time.",
+    "Each incident blocks 15 to 40% of the general lanes for 15 to 45 minutes, at a random place "
+    "and time.",
     unit="a day",
     limits=(0, 5),
     slider=(0, 1),
@@ -83,19 +84,20 @@ class RecommendationJob(Job[Recommendation]):
     def check(self) -> None:
         if not self.scenario.freeway.tolls:
             raise InputError(
-                "This road has no express lane, so there is no toll to recommend. Give some "
-                "sections one first.",
+                "This road has no express lane, so there is no toll to recommend. First add an "
+                "express lane to some sections.",
                 "highway.sections",
             )
         if not self.scenario.freeway.has_payers:
             raise InputError(
-                "Nobody may pay, so a toll does nothing. Let some of highway.travellers pay first.",
+                "No class of traveller may pay to use the lane, so a toll has no effect. First "
+                "let at least one class in highway.travellers pay.",
                 "highway.travellers",
             )
         if self.keep_form and not charges_today(self.scenario):
             raise InputError(
-                "Today's policy charges no toll, so it has no form to keep. Mark the rule that you "
-                "run as today's, or let every kind of policy be tried.",
+                "Today's policy charges no toll, so there is no rule to tune. Mark the rule that "
+                "you run as today's, or let every kind of policy be tried.",
                 code="advice.no_form_to_keep",
             )
         require_within_limits(self.scenario)

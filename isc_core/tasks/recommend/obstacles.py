@@ -60,11 +60,13 @@ class Remedy:
                 ), "Drop the cap on a trip"
             case "operations.max_change":
                 return Finding(
-                    "obstacle.largest_jump", f"A toll may jump only {was}", jump=self.before
+                    "obstacle.largest_jump",
+                    f"A toll may change by only {was} at each update",
+                    jump=self.before,
                 ), "Drop the limit on jumps"
         return Finding(
             "obstacle.lowest_toll",
-            f"The lowest toll, {was}, crowds the general lanes",
+            f"The lowest toll, {was}, pushes too much traffic into the general lanes",
             toll=self.before,
         ), f"Lower it to {now}"
 
@@ -77,14 +79,15 @@ def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
     exempt, path = road.exempt_share, "highway.travellers"
     cause = Finding(
         "obstacle.exempt_drivers",
-        f"The model has {percent(exempt)} of drivers exempt, and no toll moves them",
+        f"In the model, {percent(exempt)} of drivers are exempt, so no toll can deter them",
         share=exempt,
     )
     if road.travellers is None:
         if exempt:
             said = (
                 cause,
-                f"Exempt only {percent(exempt / 3)}, for example by asking for three in a car",
+                f"Exempt only {percent(exempt / 3)}, for example by requiring three people in a "
+                "car",
             )
             yield Remedy("highway.exempt_share", exempt, round(exempt / 3, 3), said)
         return
@@ -92,8 +95,11 @@ def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
     if any(each.pays in (0, 0.5) and each.pays_under("hot3") == 1 for each in classes):
         ruled = [each.model_dump() | {"pays": each.pays_under("hot3")} for each in classes]
         said = (
-            Finding("obstacle.carpools_of_two", "Carpools of two pay too little to be moved"),
-            "Let only three or more ride free",
+            Finding(
+                "obstacle.carpools_of_two",
+                "Two-person carpools pay too little for the toll to deter them",
+            ),
+            "Let only carpools of three or more ride free",
         )
         yield Remedy(path, exempt, ruled, said)
     cheats = [each for each in classes if each.pays == 0 and each.occupancy == 1 and each.share]
@@ -105,7 +111,7 @@ def _of_who_rides_free(road: Freeway) -> Iterator[Remedy]:
         enforced = [each.model_dump() | {"share": shares.get(each, each.share)} for each in classes]
         cause = Finding(
             "obstacle.violators",
-            f"The model has {percent(caught)} of drivers alone and paying nothing",
+            f"In the model, {percent(caught)} of drivers travel alone and pay nothing",
             share=caught,
         )
         yield Remedy(path, caught, enforced, (cause, "Enforce the toll on two thirds of them"))
@@ -117,7 +123,9 @@ def _is_share_open(scenario: Scenario) -> bool:
 
 
 def _doubted(remedy: Remedy) -> Remedy:
-    text = f"{remedy.cause}, but the data could not determine that share, so count them first"
+    text = (
+        f"{remedy.cause}, but the data could not determine that share, so count these drivers first"
+    )
     return replace(remedy, said=(remedy.cause.reworded(text, is_undetermined=True), remedy.change))
 
 
@@ -126,7 +134,9 @@ def _untried(scenario: Scenario, nearest: Figures) -> Iterator[Remedy]:
     low, high = rules.toll_range
     yield Remedy("operations.toll_max", high, min(max(4 * high, 20), 1000))
     if rate := scenario.operations and scenario.operations.toll_max_per_mile:
-        cause = Finding("obstacle.cap_by_length", "The highest toll by length is too low")
+        cause = Finding(
+            "obstacle.cap_by_length", "The cap on the toll per unit of distance is too low"
+        )
         yield Remedy("operations.toll_max_per_mile", rate, None, (cause, "Drop that cap"))
     if rules.trip_max is not None:
         yield Remedy("operations.trip_max", rules.trip_max, None)

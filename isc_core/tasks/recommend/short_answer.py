@@ -63,10 +63,11 @@ def _what_would_help(found: Recommendation) -> Finding:
     if helpful:
         reached = peak_share(helpful[0].share_at_45_mph)
         text += (
-            f" What would help most is to {_continuing(helpful[0].change)}, which gives {reached}."
+            f" What would help most is to {_continuing(helpful[0].change)}, which raises that to "
+            f"{reached}."
         )
         if helpful[0].cause.figures.get("is_undetermined"):
-            text += " That rests on a share of drivers that the data could not determine."
+            text += " That depends on a share of drivers that the data could not determine."
     return Finding(
         "advice.none_meets_standard",
         text,
@@ -89,12 +90,13 @@ def _beyond_the_log(found: Recommendation, advised: Evidence) -> Finding | None:
     if lowest < evidence.lowest_toll - CENT or highest > evidence.highest_toll + CENT:
         text = (
             f"This goes beyond any toll observed: it charges {dollars(lowest)} to "
-            f"{dollars(highest)} a zone, and the log runs from {logged}."
+            f"{dollars(highest)} a zone, while the tolls in the log run from {logged}."
         )
         return Finding("advice.beyond_the_log", text, lowest=lowest, highest=highest)
     if found.scenario.site.prices.high > evidence.highest_toll + CENT:
         text = (
-            f"Your limits go beyond any toll observed ({logged}), but this policy stays within it."
+            f"Your limits go beyond any toll observed ({logged}), but this policy stays within "
+            "that range."
         )
         return Finding("advice.limits_beyond_the_log", text)
     return None
@@ -109,7 +111,7 @@ def _on_the_cap(advised: Evidence) -> Finding | None:
     if len(shares) > 1:
         where = f" in zone{'s' if zones[1:] else ''} {listed([str(zone) for zone in zones])}"
     extent = f"{'up to ' if zones[1:] else ''}{max(shares):.0%}"
-    text = f"The toll rests on its cap{where} for {extent} of the priced time."
+    text = f"The toll is at its cap{where} for {extent} of the priced time."
     return Finding("advice.rests_on_cap", text, zones=zones, share=max(shares))
 
 
@@ -136,8 +138,9 @@ def on_paper(found: Recommendation) -> Finding | None:
     more = float((rival.by_set[found.goal] - found.best.by_set[found.goal]).mean())
     gain = advice.difference(rival, found.best, found.goal)
     text = (
-        f"{rival.label} is the best on paper, with {gain} a day, but it misses "
-        f"{verdicts.standard(found.scenario)} in these tests: {advice.missed(rival, failed)}."
+        f"{rival.label} does best if our assumptions are right, with {gain} a day, but it misses "
+        f"{verdicts.standard(found.scenario)} in these sensitivity tests: "
+        f"{advice.missed(rival, failed)}."
     )
     return Finding("advice.best_on_paper", text, label=rival.label, more=more, stresses=failed)
 

@@ -31,7 +31,10 @@ from isc_core.tasks.rehearse.road import HourlyRoad, Measured
 
 def _true(name: str, when_on: float) -> Parameter:
     own = declared(Freeway)[name]
-    label, help = f"True {own.label.lower()}", f"{own.help} Off, it is the model's."
+    label, help = (
+        f"True {own.label.lower()}",
+        f"{own.help} When this is off, the true road has the model's value.",
+    )
     return replace(own, label=label, help=help, when_on=when_on)
 
 
@@ -42,31 +45,40 @@ _RIVALS = len(LEARNING_CONTROLLERS) + 2
 class RehearsalJob(Job[Rehearsal]):
     value_of_time: float | None = _true("value_of_time", 50).default(None)
     demand: float = Parameter(
-        "True demand", "As a share of the model's.", unit="%", limits=(10, 300), slider=(80, 120)
+        "True demand",
+        "The true road's demand, as a share of the demand in the model.",
+        unit="%",
+        limits=(10, 300),
+        slider=(80, 120),
     ).default(100.0)
     value_shape: float | None = _true("value_shape", 1).default(None)
     friction: float | None = _true("friction", 0.3).default(None)
     incidents: float = INCIDENTS.default(0.0)
     count_noise: float = Parameter(
         "Count error",
-        "The usual error of a day's traffic.",
+        "The typical measurement error in a day's traffic count.",
         unit="%",
         limits=(0, 20),
         slider=(0, 5),
     ).default(0.0)
     flat_start: float | None = Parameter(
         "Flat start",
-        "Off, all start from today's tolls, or from the model's best if there are none today.",
+        "Starts every method from this flat toll. When this is off, they start from today's "
+        "tolls, or from the model's best schedule if there are no tolls today.",
         unit="$",
         limits=(0, 1000),
         slider=(0.25, 15),
         when_on=2,
     ).default(None)
     days: int = Parameter(
-        "Weekdays", "How long it lasts.", limits=(1, 500), slider=(20, 250), whole=True
+        "Weekdays", "How long the rehearsal lasts.", limits=(1, 500), slider=(20, 250), whole=True
     ).default(120)
     seeds: int = Parameter(
-        "Seeds", "Runs of random days to average.", limits=(1, 64), slider=(1, 32), whole=True
+        "Seeds",
+        "How many runs to average. Each run has different random days.",
+        limits=(1, 64),
+        slider=(1, 32),
+        whole=True,
     ).default(16)
     seed: int = SEED.default(0)
     dither: float | None = declared(LearnerSettings)["dither"].default(None)
@@ -108,13 +120,13 @@ class RehearsalJob(Job[Rehearsal]):
             )
         if self.scenario.run.hours > 24:
             raise InputError(
-                "A rehearsal repeats one day, so run.minutes may be 1,440 at most.", "run.minutes"
+                "A rehearsal repeats one day, so run.minutes must be 1,440 or less.", "run.minutes"
             )
         require_within_limits(self.scenario)
         road = self._true_road()
         if not road.scenario.freeway.value_of_time:
             raise InputError(
-                "At a value of time of 0 nobody pays a toll, so there is no revenue to learn.",
+                "At a value of time of 0 nobody pays a toll, so there is no revenue to maximise.",
                 code="rehearsal.time_is_worthless",
             )
         self._learning(road, np.zeros(road.shape), "gisc")
@@ -150,7 +162,7 @@ class RehearsalJob(Job[Rehearsal]):
         best = race.judge.best([road.prices.shown(each.schedules[-1]) for each in outcomes])
         ideal = race.run("best", "Best in hindsight", lambda: rivals.LeftAlone(best))
         if not ideal.daily_revenue.all():
-            raise InputError("Nobody pays a toll on this road, so there is no revenue to learn.")
+            raise InputError("Nobody pays a toll on this road, so there is no revenue to maximise.")
         asked = self.scenario, road.scenario, self.seeds, self.incidents, self.count_noise
         return Rehearsal(*asked, tuple(road.hours), tuple(outcomes), ideal, started_from)
 

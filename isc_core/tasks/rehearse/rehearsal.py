@@ -15,9 +15,10 @@ from isc_core.tasks.rehearse.hindsight import SCORING_DAYS
 from isc_core.wording import MISSING, Table, counted, listed, percent, unit_name, whole_dollars
 
 LIMITS = (
-    "Drivers in the model do not shift their trips in answer to a toll, and many agencies may not "
-    "vary a published schedule daily. Seeking revenue fills the general lanes: mind the delay. "
-    "Trying changes costs some revenue, and may miss the standard for weeks."
+    "Drivers in the model do not change their trips in response to a toll, and many agencies are "
+    "not allowed to vary a published schedule from day to day. Maximising revenue pushes traffic "
+    "into the general lanes, so watch the delay. The trial changes (the dither) cost some "
+    "revenue, and the lane may miss the speed standard for weeks while the controller learns."
 )
 _TIE = 0.005  # of the best revenue
 
@@ -68,10 +69,14 @@ class Rehearsal(TabularAnswer):
         alone = next(each for each in self.rivals if each.kind == "alone")
         after = f"After {counted(self.days, 'day')}"
         if not (meeting := [each for each in self.rivals if each.meets_standard]):
-            reason = "" if self.best.meets_standard else " Nor does the best found in hindsight."
+            reason = (
+                ""
+                if self.best.meets_standard
+                else " The best schedule found in hindsight does not meet it either."
+            )
             return Finding(
                 "rehearsal.none_meets_standard",
-                f"{after}, no rival's schedule meets {standard(self.scenario)}.{reason}",
+                f"{after}, no method's schedule meets {standard(self.scenario)}.{reason}",
                 hindsight_meets_standard=self.best.meets_standard,
             )
         top = max(map(self.share_of_best, meeting))
@@ -80,8 +85,8 @@ class Rehearsal(TabularAnswer):
         if any(each is alone for each in leaders):
             return Finding(
                 "rehearsal.learning_loses",
-                f"{after}, nothing beats keeping {self.started_from}, which earns {kept} of the "
-                "best revenue.",
+                f"{after}, no method does better than keeping {self.started_from}, which earns "
+                f"{kept} of the best revenue found in hindsight.",
                 share_left_alone=self.share_of_best(alone),
             )
         verb = "leads" if len(leaders) == 1 else "lead"
@@ -89,8 +94,8 @@ class Rehearsal(TabularAnswer):
         return Finding(
             "rehearsal.learning_wins",
             f"{after}, {listed([each.label for each in leaders])} {verb}, with {percent(top, 2)} "
-            f"of the best revenue, within {standard(self.scenario)}. Left alone, "
-            f"{self.started_from} earns {kept}{missing}.",
+            f"of the best revenue found in hindsight, while meeting {standard(self.scenario)}. "
+            f"Left alone, {self.started_from} earns {kept}{missing}.",
             labels=[each.label for each in leaders],
             share_of_best=top,
             share_left_alone=self.share_of_best(alone),
@@ -99,7 +104,7 @@ class Rehearsal(TabularAnswer):
 
     def table(self) -> Table:
         at_speed = f"Peak at {self.scenario.freeway.standard_text}"
-        header = ["Rival", "Revenue a day", "Of the best", at_speed, "Delay (h)"]
+        header = ["Rival", "Revenue a day", "Share of the best", at_speed, "Delay (h)"]
         rows = [
             [
                 each.label,
@@ -112,17 +117,18 @@ class Rehearsal(TabularAnswer):
             ]
             for each in (*self.rivals, self.best)
         ]
-        return [*header, "Mean on the way", "Dither's cost a day"], rows
+        return [*header, "Mean while learning", "Dither's cost a day"], rows
 
     def basis(self) -> str:
         road = self.true_road.freeway
         return (
-            f"Means of {counted(self.seeds, 'seed')}, with a true value of time of "
-            f"{unit_name('$')}{road.value_of_time:g} an hour, a likeness of drivers of "
-            f"{road.value_shape:g}, friction of {road.friction:g}, a demand of {road.demand:,.0f} "
-            f"veh/h, {counted(self.incidents, 'incident')} a day and a count error of "
-            f"{self.count_noise:g}%. The first four figures are for the last schedule, undithered, "
-            f"on {SCORING_DAYS} days from light to heavy, with no random incident."
+            f"The figures are means over {counted(self.seeds, 'seed')}, with a true value of time "
+            f"of {unit_name('$')}{road.value_of_time:g} an hour, a value-of-time shape parameter "
+            f"of {road.value_shape:g}, friction of {road.friction:g}, a demand of "
+            f"{road.demand:,.0f} veh/h, {counted(self.incidents, 'incident')} a day and a count "
+            f"error of {self.count_noise:g}%. The first four figures are for the final schedule, "
+            f"without dither, on {SCORING_DAYS} days that range from light to heavy demand, with "
+            "no random incidents."
         )
 
     def summary(self) -> dict[str, Any]:

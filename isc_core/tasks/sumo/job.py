@@ -31,7 +31,8 @@ from isc_core.wording import past_limit
 
 DAYS = Parameter(
     "Days",
-    "From light to heavy, each with a seed of its own.",
+    "How many days to simulate. They range from light to heavy demand, and each has its own "
+    "random seed.",
     limits=(1, 64),
     slider=(1, 16),
     whole=True,
@@ -105,7 +106,7 @@ class CheckJob(Job[Opinion]):
         if miles > MAX_VEHICLE_MILES:
             excess = past_limit(miles, MAX_VEHICLE_MILES, "vehicle-miles", ",.0f")
             raise InputError(
-                f"SUMO would drive about {excess}. Check fewer days or fewer policies.",
+                f"SUMO would have to simulate about {excess}. Check fewer days or fewer policies.",
                 code="sumo.too_much_driving",
             )
 

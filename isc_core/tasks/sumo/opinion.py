@@ -101,19 +101,19 @@ class Opinion(TabularAnswer):
         if not sumo[choice].meets_federal_standard:
             held = verdicts.peak_share(sumo[choice].share_at_45_mph)
             other = (
-                f" There {theirs[0]} is the best that meets it."
+                f" In SUMO, {theirs[0]} is the best policy that meets it."
                 if theirs
-                else " No policy meets it there."
+                else " No policy meets it in SUMO."
             )
             kept = f"{self.scenario.freeway.standard_text} for {held} of the peak"
-            text = f"{name} does not hold in SUMO: it keeps {kept}.{other}"
+            text = f"{name} misses the standard in SUMO: it holds {kept}.{other}"
             share = sumo[choice].share_at_45_mph
             return [Finding("sumo.choice_misses", text, label=choice, share=share)]
         mine, best = (verdicts.cost(sumo[each], goal) for each in (choice, theirs[0]))
         if mine - best <= _ALIKE * abs(best):
             holds = Finding(
                 "sumo.choice_holds",
-                f"{name} holds in SUMO: it is still the best that meets {asked}.",
+                f"{name} is confirmed by SUMO: it is still the best policy that meets {asked}.",
                 label=choice,
             )
             return [holds, *verdicts.against_today(self.scenario, choice, sumo)]
@@ -131,7 +131,7 @@ class Opinion(TabularAnswer):
         return paragraph(*self._best_holds(), self._order())
 
     def _order(self) -> Finding:
-        order = f"The order by {verdicts.GOAL_NAMES[goal_of(self.scenario)]}"
+        order = f"The ranking by {verdicts.GOAL_NAMES[goal_of(self.scenario)]}"
         swapped = self._swapped()
         if not swapped:
             return Finding("sumo.order_holds", f"{order} is the same.")
@@ -159,7 +159,8 @@ class Opinion(TabularAnswer):
                 sentences.append(
                     Finding(
                         "sumo.disagreement",
-                        f"{label}, the model against SUMO: {'; '.join(gaps)}.",
+                        f"For {label}, the model and SUMO differ (the model's figure is first): "
+                        f"{'; '.join(gaps)}.",
                         label=label,
                         model=asdict(ours),
                         sumo=asdict(theirs),
@@ -188,14 +189,15 @@ class Opinion(TabularAnswer):
         days = "day" if self.days == 1 else f"{self.days} days"
         speed = quantity(operating_speed(self.scenario.freeway), "mph", decimals=0)
         bunches = (
-            "Its drivers also come in bunches, whose short queues can raise a toll set by density."
+            "Its drivers also arrive in bunches, which cause short queues that can raise a toll "
+            "set by density."
         )
         if self.scenario.conditions.chance:
-            bunches = "The same bunches arrive in both, but the lane choices are drawn apart."
+            bunches = "The same bunches arrive in both, but each draws its own lane choices."
         return (
-            f"Both ran the same {days} of demand. SUMO's traffic keeps {speed} until it queues, "
-            "while the model's slows as the road fills: so SUMO has less delay short of a queue. "
-            f"{bunches}"
+            f"Both simulators ran the same {days} of demand. In SUMO, traffic stays at {speed} "
+            "until it queues, while in the model it slows as the road fills. SUMO therefore "
+            f"shows less delay when there is no queue. {bunches}"
         )
 
     def summary(self) -> dict[str, Any]:

@@ -103,7 +103,7 @@ def _over_its_cycle(rows: pd.DataFrame, block: Block, reading: Reading) -> tuple
     by_day = [rows[rows["weekdays"] & (1 << day) > 0] for day in range(7)]
     if reading.blocks[0].clock != "dated" and len(by_day[_TUESDAY]):
         text = "The tolls differ by the day of the week, and the traffic has no dates, so "
-        reading.account.note(Finding("reader.tolls_of_tuesday", text + "Tuesday's are used."))
+        reading.account.note(Finding("reader.tolls_of_tuesday", text + "Tuesday's tolls are used."))
         return by_day[_TUESDAY], MINUTES_A_DAY
     week = [
         own.assign(minutes=own["minutes"] + day * MINUTES_A_DAY) for day, own in enumerate(by_day)

@@ -205,8 +205,8 @@ class LogRoles:
         for at in self._unsettled("position")[:1]:
             self._settle(at, "position")
         if role == "ignore":
-            text = f"{quoted(self._columns[label].name)} is taken to tell places apart."
-            self._account.note(Finding("reader.column_names_stations", text))
+            text = f"{quoted(self._columns[label].name)} is used to identify the toll zones."
+            self._account.note(Finding("reader.column_names_zones", text))
 
     def _trip_end(self, end: str) -> int | None:
         candidates = [

@@ -79,8 +79,8 @@ def odd_rows(tolls: Array) -> Mask:
 def note_odd_rows(tolls: list[float], account: Account) -> None:
     if tolls:
         text = (
-            f"Left out {counted(len(tolls), 'toll')} far above the rows on either side, as a slip "
-            f"of typing or of the unit: {some_of(map(dollars, tolls))}."
+            f"Left out {counted(len(tolls), 'toll')} far above the rows on either side, which "
+            f"suggests a typing error or a wrong unit: {some_of(map(dollars, tolls))}."
         )
         account.note(Finding("reader.odd_tolls", text, tolls=tolls))
 

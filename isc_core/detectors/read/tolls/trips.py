@@ -57,8 +57,8 @@ def between_names(
     names = _in_driving_order(set(ends.values()), along)
     if not names:
         text = (
-            "The toll log's trips do not run one way along the stations. Keep the trips of their "
-            "direction, or add a column Direction."
+            "The toll log's trips do not all run in one direction along the stations. Keep only "
+            "the trips in the stations' direction, or add a column Direction."
         )
         raise InputError(about(trips[0].file, text), code="reader.tolls_by_trip")
     are_zones = any(entry == exit for entry, exit in ends.values()) or set(names) <= zones
@@ -176,15 +176,16 @@ def _report(
     )
     if typical > _LOOSE_FIT * mean_price:
         text = (
-            f"Zone tolls miss the trips' prices by {typical / mean_price:.0%}. The agency may cap "
-            "a trip's price, or charge a minimum or only the dearest zone."
+            "The fitted zone tolls differ from the logged trip prices by "
+            f"{typical / mean_price:.0%}. The agency may cap a trip's price, charge a minimum, or "
+            "charge only for the most expensive zone."
         )
         account.doubts.append(
             Finding("doubt.trips_do_not_add_up", about(file, text), share=typical / mean_price)
         )
     if not _is_determined(passes).all():
         text = (
-            "The trips do not settle every zone's toll, so a price is shared evenly among the "
-            "zones that they do not tell apart. The log may lack the shorter trips."
+            "The trips do not determine every zone's toll, so a price is shared evenly among the "
+            "zones that the log cannot tell apart. The log may lack the shorter trips."
         )
         account.doubts.append(Finding("doubt.trips_too_few", about(file, text)))

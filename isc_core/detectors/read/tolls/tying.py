@@ -43,7 +43,7 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
                 f"The toll log has tolls of {roads} at {site.called}. Keep the rows of one road "
                 "and direction, or give the stations a column Direction."
             )
-            raise InputError(about(closest[0].file, text), code="reader.tolls_conflict")
+            raise InputError(about(closest[0].file, text), code="reader.tolls_of_several_roads")
         tied.append(closest[0] if closest else None)
     used = list(filter(None, tied))
     if every and not used:
@@ -52,7 +52,10 @@ def logs_at(reading: Reading, sites: Sequence[Site], rising: bool) -> list[Log |
         text = "In the toll log, each toll is taken to hold until the next."
         reading.account.note(Finding("reader.tolls_hold", text))
     if loose := [log for log in (*logs, *_off_the_road(every, sites)) if log not in tied]:
-        text = f"The tolls of {_labels(loose)} are not used: no station read is under them."
+        text = (
+            f"The tolls of {_labels(loose)} are not used, because none of the stations that were "
+            "read lies in their zones."
+        )
         reading.account.note(Finding("reader.tolls_unused", text))
     if used:
         dearest = max(used, key=lambda log: log.tolls.max())
@@ -172,11 +175,11 @@ def _labels(logs: list[Log]) -> str:
 
 def _untied(logs: list[Log]) -> QuestionError:
     cause = (
-        "no station has that id or zone. Add a table of the zones with From milepost and "
-        "To milepost, or a column Zone to the stations. If they are rival columns of one toll, "
-        "set all but one to ignore (--columns)"
+        "no station has that id or zone. Add a table of the zones with From milepost and To "
+        "milepost, or a column Zone to the stations. If the columns are different versions of "
+        "one toll, set all but one to ignore (--columns)"
     )
     if any(log.place.span or log.place.road for log in logs):
         cause = "its zones, its mileposts or its road are not those of the stations"
-    text = f"The tolls of {_labels(logs)} cannot be tied to the stations: {cause}."
+    text = f"The tolls of {_labels(logs)} cannot be matched to the stations: {cause}."
     return QuestionError("files", about(logs[0].file, text), code="reader.tolls_untied")
