@@ -10,7 +10,7 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
-from isc_core.detectors.read.answers import Account, Answers
+from isc_core.detectors.read.answers import Account, Answers, Question
 from isc_core.detectors.read.names import UNITS, Column
 from isc_core.errors import InputError
 from isc_core.parameters import declared
@@ -67,19 +67,32 @@ def checked(answers: dict[str, Any]) -> Answers:
     return validated(_PageAnswers, answers)
 
 
+def open_questions(page: Page) -> list[Question]:
+    if page.options.file_question:
+        return [page.options.file_question]
+    return list((page.options.understood or Account()).questions)
+
+
 def card(
     page: Page,
     tab: Tab,
     outcome: str = "",
     found: dict[str, float | None] | None = None,
     with_dates: bool = True,
+    boxes_doubts: bool = True,
 ) -> widgets.Widget:
     """Of the files that were read last. The browser hides it as soon as others are chosen.
 
     `found` has the numbers that the files gave, to show in the boxes that are left empty.
+    `boxes_doubts` is false where the screen's one warning box is elsewhere.
     """
     options, account = page.options, page.options.understood or Account()
-    questions = [options.file_question] if options.file_question else account.questions
+    questions = open_questions(page)
+    doubt_look = "caution" if boxes_doubts else ""
+    warnings = [
+        *(widgets.note(labelled(each.text), "caution question") for each in questions),
+        *(widgets.note(labelled(text), doubt_look) for text in account.doubts),
+    ]
     columns = [_column(each, tab) for each in _columns(page, tab)]
     group: dict[str, Any] = {"role": "group", "aria-label": "Columns"}
     outcome = "Answer the question above to go on." if options.file_question else outcome
@@ -91,12 +104,7 @@ def card(
     shown = widgets.card(
         "What was understood",
         html.Div(widgets.note(refusal, "refused") if refusal else None, role="alert"),
-        html.Div(
-            [
-                *(widgets.note(labelled(each.text), "caution question") for each in questions),
-                *(widgets.note(labelled(text), "caution") for text in account.doubts),
-            ]
-        ),
+        html.Div(warnings),
         *_controls(
             page, tab, {each.answer: each.choices for each in questions}, found or {}, with_dates
         ),

@@ -41,11 +41,11 @@ def asking(title: str, explanation: str, *controls: Any) -> html.Section:
     return widgets.card(title, widgets.note(explanation), *controls, look="wide")
 
 
-def marked_if_old(result: JobResult[Any], again: str) -> list[Any]:
+def marked_if_old(result: JobResult[Any], again: str, is_boxed: bool = True) -> list[Any]:
     """The note that heads a result whose inputs have changed; `again` says how to renew it."""
     if result.is_current:
         return []
-    look = "caution old wide"
+    look = "caution old wide" if is_boxed else "old wide"
     if not result.is_latest:
         again = "It stays here until a new one finishes."
         look = "old wide"  # the newer job may have failed, and its message is the one warning box

@@ -85,7 +85,7 @@ def _answer(page: Page, result: JobResult[Comparison]) -> list[Any]:
     found = result.answer
     cautions = list(account.cautions(found))
     warning = job_panel.marked_if_old(result, "Compare again.")
-    if cautions and not warning:
+    if cautions and result.is_latest and not warning:
         warning = [widgets.note(cautions.pop(0), "caution")]
     buttons = []
     if result.is_current:

@@ -15,7 +15,7 @@ from components.entry.fields import Field, Habits, read_column
 from components.jobs.request import JobRequest
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import file_answers, job_panel, previews
+from components.views import file_answers, job_panel, previews, warning_box
 from components.views.data import MAX_UPLOAD_BYTES
 from components.views.freeway import fit, pricing
 from isc_core.detectors.corridor.reading import read_survey
@@ -110,8 +110,20 @@ def render(page: Page) -> html.Div:
         details = _details(page, result.answer)
     elif not page.options.last_read:
         details = [previews.of_built_freeway()]
-    parts = [opening, *verdict, file_answers.card(page, "corridor"), *details]
+    understood = file_answers.card(page, "corridor", boxes_doubts=result is None)
+    parts = [opening, *verdict, understood, *details]
     return html.Div(parts, className="grid", id="build")
+
+
+def _warnings(page: Page, result: JobResult[Built]) -> list[str]:
+    """Doubts about the files come first, because the whole fit depends on them."""
+    built = result.answer
+    warnings: list[str] = []
+    if result.is_current and page.options.understood:
+        warnings += map(file_answers.labelled, page.options.understood.doubts)
+    if IN_UTC in built.notes:
+        warnings.append(IN_UTC)
+    return list(dict.fromkeys([*warnings, *built.cautions()]))
 
 
 def _verdict(page: Page, result: JobResult[Built]) -> html.Section:
@@ -119,10 +131,13 @@ def _verdict(page: Page, result: JobResult[Built]) -> html.Section:
     is_open = page.scenario == built.scenario
     return widgets.card(
         "Your freeway",
-        html.Div(job_panel.marked_if_old(result, "Fit again.")),
         html.P(built.finding(), className="finding poor" if built.is_poor else "finding"),
-        html.Div([widgets.note(text, "caution") for text in built.cautions()]),
-        widgets.note(IN_UTC, "caution") if IN_UTC in built.notes else None,
+        warning_box.of_result(
+            result,
+            "Fit again.",
+            _warnings(page, result),
+            is_boxed=not file_answers.open_questions(page),
+        ),
         widgets.row(
             html.B("It is open now.")
             if is_open

@@ -7,8 +7,8 @@ from dash import html
 
 from components.controls import widgets
 from components.state.page import Page
-from components.state.visitor_jobs import PageJob
-from components.views import job_panel, previews
+from components.state.visitor_jobs import JobResult, PageJob
+from components.views import job_panel, previews, warning_box
 from isc_core.charts import freeway as figures
 from isc_core.freeway import verdicts
 from isc_core.freeway.race import goal_of
@@ -48,7 +48,7 @@ def render(page: Page) -> html.Div:
     result = JOB.result(page)
     if result is None:
         return widgets.grid("check", asking, previews.of_check())
-    cards = [*job_panel.marked_if_old(result, "Check again."), *_answer(page, result.answer)]
+    cards = _answer(page, result)
     return widgets.grid("check", *job_panel.in_order(result, asking, cards))
 
 
@@ -78,12 +78,13 @@ def charts(page: Page, opinion: Opinion) -> list[widgets.Widget]:
     return drawn
 
 
-def _answer(page: Page, opinion: Opinion) -> list[Any]:
+def _answer(page: Page, result: JobResult[Opinion]) -> list[Any]:
+    opinion = result.answer
     labels = {"": "the best"} | {label: label for label in opinion.policies}
     verdict = widgets.card(
         "The model and SUMO",
         html.P(opinion.finding(), className="finding"),
-        html.Div([widgets.note(text, "caution") for text in opinion.disagreements()]),
+        warning_box.of_result(result, "Check again.", opinion.disagreements()),
         widgets.table("The model and SUMO", *opinion.table()),
         widgets.note(opinion.basis()),
         widgets.row(

@@ -103,7 +103,7 @@ def _answer(page: Page, result: JobResult[Rehearsal]) -> list[Any]:
             "Where each method ended, and what the dither cost",
             widgets.table("The methods", *found.table()),
             widgets.note(found.basis()),
-            widgets.note(LIMITS, "caution"),
+            widgets.note(LIMITS),
             look="wide",
         ),
     ]

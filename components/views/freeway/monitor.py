@@ -108,7 +108,7 @@ def _lane(page: Page) -> Performance:
 
 def render(page: Page) -> html.Div:
     needs_answer = page.options.read_for == "monitor" and file_answers.is_unread(page)
-    understood = file_answers.card(page, "corridor", with_dates=False)
+    understood = file_answers.card(page, "corridor", with_dates=False, boxes_doubts=needs_answer)
     try:
         lane = _lane(page)
     except InputError as error:
@@ -124,7 +124,7 @@ def render(page: Page) -> html.Div:
         _opening(page),
         html.Div(understood if needs_answer else None, className="wide"),
         html.Div(origin, className="wide"),
-        _verdict(page, lane),
+        _verdict(page, lane, is_boxed=not needs_answer),
         _calendar(page, lane, _picker(lane)),
         _settings(),
         _comparison(page, lane),
@@ -156,7 +156,7 @@ def _cautions(lane: Performance) -> list[Finding]:
     return [each for each in notes if each.code.startswith(("doubt.", "monitor.time_missing"))]
 
 
-def _verdict(page: Page, lane: Performance) -> html.Section:
+def _verdict(page: Page, lane: Performance, is_boxed: bool) -> html.Section:
     building = "Build a freeway from these files"
     build = file_answers.read_again(page, building, "data")
     label = None
@@ -165,13 +165,14 @@ def _verdict(page: Page, lane: Performance) -> html.Section:
     if _is_sample(page):
         label = widgets.note(_SYNTHETIC, "synthetic")
     cautions = file_answers.labelled(" ".join(_cautions(lane)))
+    warning = widgets.note(cautions, "caution" if is_boxed else "")
     look = "finding poor" if lane.verdict == "degraded" else "finding"
     return widgets.card(
         "What happened on the express lane",
         html.Div(label),
         html.P(sentences.headline(lane), className=look),
         widgets.note(" ".join([*sentences.remarks(lane), sentences.coarseness(lane)])),
-        html.Div(widgets.note(cautions, "caution") if cautions and not _is_sample(page) else None),
+        html.Div(warning if cautions and not _is_sample(page) else None),
         widgets.row(
             widgets.button("Report", "save_report", title="One HTML file that prints well."),
             widgets.button("CSV", "save_lane_days", title="Each weekday, zone and peak."),

@@ -9,6 +9,7 @@ from components.controls import widgets
 from components.controls.today import question as today_question
 from components.frame.header import preset_name
 from components.state.page import Page
+from components.views import warning_box
 from components.views.freeway import decision, pricing
 from isc_core.charts import freeway as figures
 from isc_core.charts.decision import queue
@@ -191,7 +192,7 @@ def render(page: Page) -> html.Div:
     holds = "Flows and speeds by section and quarter hour."
     table = widgets.card(
         "The policies side by side",
-        html.Div([widgets.note(text, "caution") for text in remarks]),
+        warning_box.of(remarks),
         widgets.table("Policies", *verdicts.table(verdicts.figures_by_label(result))),
         widgets.note(verdicts.basis(page.scenario)),
         widgets.note(authored(PRESETS.get(name, ""))),

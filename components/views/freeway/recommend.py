@@ -10,7 +10,7 @@ from components.controls.parts import folded
 from components.state.options import Parked
 from components.state.page import Page
 from components.state.visitor_jobs import JobResult, PageJob
-from components.views import job_panel, previews
+from components.views import job_panel, previews, warning_box
 from components.views.freeway import check
 from isc_core.charts.recommendation import trade_off, trip_tolls
 from isc_core.errors import InputError
@@ -191,15 +191,16 @@ def _buttons(page: Page, result: JobResult[Recommendation]) -> html.Div:
     )
 
 
-def _second_opinion(page: Page, found: Recommendation) -> list[Any]:
+def _second_opinion(page: Page, result: JobResult[Recommendation]) -> list[Any]:
     """What SUMO said, once the recommended policy has been checked in it."""
     opinion = check.JOB.current_answer(page)
-    if opinion is None or not is_adopted(page, found):
+    if opinion is None or not is_adopted(page, result.answer):
         return []
     doubts = opinion.doubts(page.scenario.labels[0])
     if not doubts:
         return [widgets.note("SUMO, a second simulator, agrees with these figures.")]
-    return [widgets.note(f"The check in SUMO disagrees. {' '.join(doubts)}", "caution")]
+    disagreement = f"The check in SUMO disagrees. {' '.join(doubts)}"
+    return [warning_box.of_result(result, "Recommend again.", [disagreement])]
 
 
 def _verdict(page: Page, result: JobResult[Recommendation]) -> html.Section:
@@ -215,7 +216,7 @@ def _verdict(page: Page, result: JobResult[Recommendation]) -> html.Section:
         html.P(short_answer.headline(found), className="finding"),
         html.Dl(statements, className="statements"),
         widgets.note(ON_OTHER_DAYS),
-        html.Div([] if old else _second_opinion(page, found)),
+        html.Div([] if old else _second_opinion(page, result)),
         _buttons(page, result),
         look="wide",
     )
