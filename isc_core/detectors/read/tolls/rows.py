@@ -44,7 +44,7 @@ def log_blocks(table: Table, known: Set[str], answers: Answers, account: Account
     table.columns = LogRoles(table, cells, known, account).settled()
     if not table.having("toll"):
         text = f"No toll was found in {table.name or 'the toll log'}."
-        account.note(Finding("reader.log_without_tolls", text))
+        account.note(Finding("reader.no_toll_found", text))
         return []
     cells = _of_solo_drivers(table, _filled_down(table, cells), account).reset_index(drop=True)
     places, codes = places_in(table, cells, answers.decimal)
