@@ -14,6 +14,7 @@ from isc_core.parameters import in_zone
 from isc_core.scenario.schema import Scenario
 from isc_core.wording import clock, clock_span, dollars, listed, number
 
+_UNNOTICED_UPDATES = 2  # a change that is complete in so many needs no warning
 _MOST_LISTED = 3
 _BUSY = 0.75  # of the run's highest demand
 _FEW_RAMPS = 3
@@ -76,7 +77,8 @@ def _changed_tolls(scenario: Scenario, controller: Controller) -> Iterator[Findi
             asked=trip,
             cap=rules.trip_max,
         )
-    if (jump := abs(np.diff(posted, axis=0)).max(initial=0)) > (rules.max_change or math.inf):
+    jump = abs(np.diff(posted, axis=0)).max(initial=0)
+    if jump > _UNNOTICED_UPDATES * (rules.max_change or math.inf):
         yield Finding(
             "scenario.jump_split",
             f"a change of {dollars(jump)} takes several updates, because the sign limits the "

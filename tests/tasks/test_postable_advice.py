@@ -121,3 +121,11 @@ def test_an_undetermined_share_is_not_stated_as_a_fact(found):
         return remedy.cause.figures.get("is_undetermined", False)
 
     assert (is_doubted([]), is_doubted(["highway.exempt_share"])) == (False, True)
+
+
+@pytest.mark.parametrize(("share", "is_kept"), [(0.65, True), (0.95, False)])
+def test_losing_time_and_money_is_advised_only_to_meet_the_standard(found, share, is_kept):
+    present = invented(found, "Ours", 8000, share=0.55)
+    tuned = invented(found, "Tuned", 8100, share)
+    poorer = replace(tuned, by_set=tuned.by_set | {"revenue": tuned.by_set["revenue"] - 2000})
+    assert Chooser("revenue", 0.9).is_no_gain(poorer, present) == is_kept

@@ -78,6 +78,14 @@ def test_an_agencys_toll_sheet_is_read_and_what_runs_otherwise_is_said(ask):
     assert "never uses the tolls that start at 12:00" in str(reply["cautions"])
 
 
+@pytest.mark.parametrize(("peak", "expected"), [(3, []), (3.25, ["scenario.jump_split"])])
+def test_a_step_in_a_schedule_is_warned_of_once_it_takes_over_two_updates(peak, expected):
+    slots = [{"hour": 5, "tolls": [1]}, {"hour": 7, "tolls": [peak]}]
+    changes = {"controllers": [{"kind": "schedule", "slots": slots}], "operations.max_change": 1}
+    found = cautions(load_scenario("freeway-one-zone").replace(changes))
+    assert [each.code for each in found] == expected
+
+
 def test_the_command_line_cautions_too(capsys):
     main(["run", "freeway-one-zone", "--set", 'controllers=[{"kind":"fixed","toll":18.4}]'])
     assert "$18.40 is posted as $15.00" in capsys.readouterr().out

@@ -230,7 +230,9 @@ def complete(
         table["density"] = density.where(density <= _DENSEST)
     try:
         if log := next(filter(None, logs_at(reading, sites, rising=True)), None):
-            table["toll"] = log.posted(table["minutes"].to_numpy(), traffic.step or 1).toll
+            posted = log.posted(table["minutes"].to_numpy(), traffic.step or 1)
+            # A toll that is carried over a gap is a guess, and would blur the drivers' response.
+            table["toll"] = np.where(posted.is_whole, posted.toll, np.nan)
     except InputError as error:  # the other fits need no toll
         reading.account.note(Finding("reader.toll_log_unusable", str(error), cause=error.code))
     return lanes, length

@@ -171,13 +171,16 @@ def _leans_on_assumptions(found: Recommendation) -> Finding:
     shares = [found.best.stresses[name].share_at_45_mph for name in DRIVER_STRESSES]
     low = min(*shares, found.best.share)
     high = max(*shares, found.best.share)
-    return Finding(
-        "advice.share_rests_on_drivers",
+    text = (
         "This depends on how drivers behave, which we had to assume. In the sensitivity tests, "
-        f"the time at {_speed(found.best)} ranges from {peak_share(low)} to {peak_share(high)}.",
-        low=low,
-        high=high,
+        f"{found.best.label} holds {_speed(found.best)} for {peak_share(low)} to "
+        f"{peak_share(high)} of the peak."
     )
+    evidence = found.scenario.evidence
+    if evidence and evidence.undetermined:
+        values = counted(len(evidence.undetermined), "fitted value")
+        text += f" The data also left {values} of this road undetermined."
+    return Finding("advice.share_rests_on_drivers", text, low=low, high=high)
 
 
 def main_risk(found: Recommendation) -> Finding:

@@ -53,7 +53,12 @@ class Chooser:
         return sorted(policies, key=lambda each: (each is not chosen, self.rank(each)))
 
     def is_no_gain(self, proposed: Evidence, present: Evidence) -> bool:
-        """Says whether the present policy is as good in every way that the choice goes by."""
+        """Says whether the present policy is as good in every way that the choice goes by.
+
+        More time at speed that still misses the standard is not worth both delay and revenue.
+        """
+        if not proposed.meets(self.standard) and _is_worse_for_both_goals(proposed, present):
+            return True
         if proposed.meets(self.standard):
             more_failures = len(present.failed(self.standard)) - len(proposed.failed(self.standard))
             keeps_speed = present.meets(self.standard) and more_failures <= 0
@@ -61,3 +66,8 @@ class Chooser:
             keeps_speed = present.keeps_speed_as_well_as(proposed)
         is_cheaper = self.cost(present) <= self.cost(proposed)
         return keeps_speed and (is_cheaper or present.ties_with(proposed, self.goal))
+
+
+def _is_worse_for_both_goals(one: Evidence, other: Evidence) -> bool:
+    goals: tuple[Goal, ...] = ("delay", "revenue")
+    return all(one.cost(goal).mean() > other.cost(goal).mean() for goal in goals)

@@ -39,8 +39,10 @@ def _what_to_charge(found: Recommendation) -> Finding:
     holds = f"holds {speed} for {peak_share(advised.share)} of the peak"
     figures = {"label": advised.label, "share": advised.share}
     if found.keeps_today:
+        keep = "Keep" if found.meets_standard else "Until then, keep"
         text = (
-            f"Keep today's policy ({advised.label}), since no other is clearly better. It {holds}."
+            f"{keep} today's policy ({advised.label}), since no other is clearly better. It "
+            f"{holds}."
         )
         return Finding("advice.keep_today", text, **figures)
     instruction = handover.in_words(advised.policy.controllers[0])
