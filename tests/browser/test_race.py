@@ -43,7 +43,7 @@ def test_charts_move_during_a_drag_and_end_on_its_last_value(dashboard):
 
 
 def test_every_preset_runs(dashboard):
-    dashboard.open()
+    dashboard.open().click("See the evidence")
     for name in PRESETS:
         dashboard.click(load_scenario(name).highway.family.capitalize())
         if load_scenario(name).highway.family == "freeway":
