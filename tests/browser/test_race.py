@@ -75,7 +75,7 @@ def test_a_bad_value_keeps_the_charts_and_what_was_typed(dashboard, path, text, 
 def test_a_pasted_link_opens_and_a_damaged_one_says_so(dashboard):
     link = dashboard.open("preset=paper-dynamic&view=viability").page.evaluate("location.hash")
     dashboard.open().page.evaluate("hash => { location.hash = hash; }", link)
-    expect(dashboard.page.get_by_role("heading", name="Phase plane")).to_be_visible()
+    expect(dashboard.plot("field")).to_be_visible()
     assert dashboard.settle().scenario == load_scenario("paper-dynamic")
     expect(dashboard.open(link[1:60]).alert).to_contain_text("damaged")
 
