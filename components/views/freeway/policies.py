@@ -21,6 +21,7 @@ from isc_core.freeway.race import PolicyRun, goal_of
 from isc_core.freeway.stations import station_rows, stations_csv
 from isc_core.freeway.traces import DAY_NAMES
 from isc_core.scenario import today
+from isc_core.scenario.cautions import cautions
 from isc_core.scenario.presets import PRESETS
 from isc_core.scenario.schema import Scenario
 from isc_core.tasks.decide.decision import Decision
@@ -169,7 +170,8 @@ def people(page: Page) -> dict[str, Any]:
 
 def render(page: Page) -> html.Div:
     result, drawn, name = page.freeway, charts(page), preset_name(page.scenario)
-    remarks = verdicts.remarks(result)
+    announced = cautions(page.scenario)  # the page's own message has shown these in a box
+    remarks = [each for each in verdicts.remarks(result) if each not in announced]
     zones = {index: f"zone {index + 1}" for index in range(page.scenario.highway.tolls)}
     proposed = _priced_proposal(page)
     headline = html.Section(
@@ -194,6 +196,7 @@ def render(page: Page) -> html.Div:
         "The policies side by side",
         warning_box.of(remarks),
         widgets.table("Policies", *verdicts.table(verdicts.figures_by_label(result))),
+        html.Div([widgets.note(text) for text in announced]),
         widgets.note(verdicts.basis(page.scenario)),
         widgets.note(authored(PRESETS.get(name, ""))),
         widgets.row(widgets.button("Stations CSV", "save_stations", title=holds)),
