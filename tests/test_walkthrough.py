@@ -15,7 +15,7 @@ def test_each_step_runs_and_answers_as_quoted(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     manual = (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8")
     steps = re.findall(r"```sh\n([^`]+)```\n\n((?:> .+\n)+)", manual)
-    assert len(steps) == manual.count("```sh") == 3
+    assert len(steps) == manual.count("```sh") == 4
     for commands, quotation in steps:
         for command in commands.splitlines():
             program, *arguments = shlex.split(command)
