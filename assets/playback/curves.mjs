@@ -92,7 +92,7 @@ function Curve({ curve, note, road, before, runs, tolls, currency }) {
   return h(CurveCard, { curve, note }, h("canvas", { ref: canvas, role: "img", "aria-label": curve.help }));
 }
 
-export function Curves({ roads: packedRoads, runs: packedRuns, clock, currency, isSteady }) {
+export function Curves({ roads: packedRoads, runs: packedRuns, clock, currency, isSteady, costName }) {
   const hidden = hiddenLabels.useValue();
   const isConcealed = useConcealed();
   const roads = useMemo(
@@ -114,5 +114,6 @@ export function Curves({ roads: packedRoads, runs: packedRuns, clock, currency, 
   let note = isSteady ? "" : "at full demand";
   if (before) note = "dashed: before";
   if (isOutdated) note = `as it was at ${moment(road.end, clock)}`;
-  return CURVES.map((curve) => h(Curve, { key: curve.name, curve, note, road, before, runs, tolls, currency }));
+  const named = (curve) => ({ ...curve, heading: curve.heading.replace("Cost", costName) });
+  return CURVES.map((curve) => h(Curve, { key: curve.name, curve: named(curve), note, road, before, runs, tolls, currency }));
 }

@@ -14,7 +14,10 @@ def sheet(page: Page) -> Part:
     charts = decision.charts(page, found)
     for chart, height in zip(charts, _HEIGHTS, strict=True):
         vars(chart)["figure"]["layout"] |= {"width": _WIDTH, "height": height}
-    paragraphs: list[str] = [verdict.reasons(found), verdict.sensitivity(found)]
+    paragraphs: list[str] = [
+        verdict.reasons(found),
+        f"{verdict.sensitivity(found)} {verdict.origin(found)}",
+    ]
     warning = account.warning(found)
     if warning:
         paragraphs.append(warning)

@@ -50,7 +50,7 @@ def _sentence(page: Page, timeline: Timeline) -> str:
         distance = "kilometre" if "km" in unit_name("veh/mi") else "mile"
         aim = f"keeps the express lane at {target} vehicles a {distance}"
     if all(isinstance(each, SeekingController) for each in page.scenario.controllers):
-        return f"Each controller uses extremum seeking to find {tolls} {aim}, with no road model."
+        return f"Each controller uses trial and error (extremum seeking) to find {tolls} {aim}."
     return f"The aim is to set {tolls} {aim}."
 
 

@@ -48,7 +48,7 @@ def scores(page: Page) -> widgets.Widget:
             failure = {"minutes": 60 * hours, "text": headline(scenario, run)}
         rows.append(policy | row | {"failure": failure})
     if objective.tracks_density:
-        heading = "Average error so far"
+        heading = "Squared error so far"
         meaning = f"The {squared_error('mean squared error')} from the start to the playhead."
     else:
         heading = titled(f"{objective.score_label} so far", objective.score_unit)
@@ -80,6 +80,7 @@ def curves(page: Page, timeline: Timeline) -> widgets.Widget:
         runs=runs,
         clock=playback.clock(page.scenario),
         currency=unit_name("$"),
+        costName="Error" if page.scenario.objective.tracks_density else "Cost",
         isSteady=page.scenario.conditions.is_steady,
     )
 

@@ -66,7 +66,7 @@ def _toll_remark(result: LabResult) -> str:
     return (
         "The best toll, u*, is a negative toll: a subsidy."
         if min(best) < 0
-        else "The best toll is marked u*."
+        else "The dashed line is the best toll, u*."
     )
 
 

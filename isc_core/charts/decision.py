@@ -29,8 +29,8 @@ def queue_text(hours: float) -> str:
     if not hours:
         return "No queue"
     if hours < 1:
-        return f"Queue for {counted(round(60 * hours), 'minute')}"
-    return f"Queue for {counted(round(hours, 1), 'hour')}"
+        return f"Queue lasts {counted(round(60 * hours), 'minute')}"
+    return f"Queue lasts {counted(round(hours, 1), 'hour')}"
 
 
 def _label(theme: Theme, text: str, colour: str, **place: Any) -> dict[str, Any]:
@@ -149,7 +149,7 @@ def _two_lines(
             "x": clock.stamp(start + float(sides[name].run.traces.hours[top])),
             "y": float(values[top]),
             "yanchor": "bottom" if name == highest else "top",
-            "yshift": 1 if name == highest else -5,
+            "yshift": 1 if name == highest else -9,
         }
         if len(lines) > 1:
             labels.append(_label(theme, f"<b>{name}</b>", colours[name], **place))

@@ -223,7 +223,7 @@ class Timeline:
             best = self.optimum_of(stretch.scenario).tolls
             if best:
                 toll = best[self.segment]
-                levels.append((stretch, toll, f"u* {dollars(toll)}"))
+                levels.append((stretch, toll, f"best toll {dollars(toll)}"))
         return self._levels(levels)
 
     def _incidents(self) -> list[dict[str, Any]]:
@@ -257,7 +257,9 @@ class Timeline:
         if not best or scenario.conditions.demand or drifts_unknown:
             return []
         toll = best[self.segment]
-        rule = self.theme.rule("y", toll, "u* drifts" if drift else f"u* {dollars(toll)}")
+        rule = self.theme.rule(
+            "y", toll, "best toll drifts" if drift else f"best toll {dollars(toll)}"
+        )
         return [rule | {"y1": toll + drift}]
 
     def density(self) -> Figure:

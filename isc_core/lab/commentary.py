@@ -150,9 +150,8 @@ def _misled(alone: Scenario, recording: Recording, period: int) -> Finding:
         way = "down" if recording.estimate[period] > 0 else "up"
         return Finding(
             "how.rippling",
-            f"The product's average pushes the toll {way}. It {outcome}, because the toll's own "
-            f"ripple enlarges the oscillation to ±{dollars(wiggle)} and the road responds with a "
-            f"phase lag of {lag:.0f}°.",
+            f"Cost times dither, averaged, pushes the toll {way}. It {outcome}, because the gain "
+            f"swings the toll by ±{dollars(wiggle)}, which is more than the dither does.",
             share=share,
             lag=lag,
         )

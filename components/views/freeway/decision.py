@@ -71,7 +71,7 @@ def _verdict(page: Page, found: Decision, picker: widgets.Widget) -> html.Sectio
     words = [
         html.H2(headline, **marked),
         html.P(verdict.reasons(found)),
-        html.P(verdict.sensitivity(found), className="note"),
+        html.P(f"{verdict.sensitivity(found)} {verdict.origin(found)}", className="note"),
     ]
     is_open = page.options.evidence
     evidence = widgets.setter(

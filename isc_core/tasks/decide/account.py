@@ -86,7 +86,7 @@ def _toll(found: Decision) -> KeyFigure:
     after = found.peak_toll(found.proposed)
     zones = found.proposed.policy.freeway.tolls
     return KeyFigure(
-        "Typical rush-hour toll" + (f", all {zones} zones" if zones > 1 else ""),
+        "Average rush-hour toll" + (f", all {zones} zones" if zones > 1 else ""),
         "" if before is None else dollars(before),
         "No toll" if after is None else dollars(after),
         _who_rides_free(found.proposed),
@@ -94,7 +94,7 @@ def _toll(found: Decision) -> KeyFigure:
 
 
 def _revenue(found: Decision) -> KeyFigure:
-    note = "Depends on what drivers will pay"
+    note = "After collection costs; depends on drivers"
     if not found.proposed.is_priced:
         note = "No toll is collected"
     if found.today.is_priced:

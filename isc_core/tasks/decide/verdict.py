@@ -180,7 +180,7 @@ def _lane(found: Decision) -> str:
     before = found.today.figures
     if not road.tolls:
         return ""
-    held = f"hold {road.standard_text} for {peak_share(after.share_at_45_mph)} of the peak"
+    held = f"keep at least {road.standard_text} for {peak_share(after.share_at_45_mph)} of the peak"
     if after.meets_federal_standard and before.meets_federal_standard is not False:
         return f", and the express lane would {held}"
     notes = []
@@ -193,9 +193,9 @@ def _lane(found: Decision) -> str:
 def _overall(found: Decision) -> Finding:
     saved = found.hours_saved()
     hours = counted(round(abs(saved)), "hour")
-    text = f"In all, people would {'save' if saved > 0 else 'lose'} {hours} a day."
+    text = f"Everyone together would {'save' if saved > 0 else 'lose'} {hours} a day."
     if not round(saved):
-        text = "In all, people would spend as long on the road as today."
+        text = "Everyone together would spend as long on the road as today."
     return Finding("decide.hours", text, person_hours_saved=saved)
 
 
@@ -215,7 +215,7 @@ def sensitivity(found: Decision) -> Finding:
     if doubts:
         cases = [case for case, difference in differences.items() if difference]
         return Finding("decide.depends_on_value_of_time", " ".join(doubts), cases=cases)
-    text = "That holds whether drivers value their time at half or at twice our assumption."
+    text = "The advice is the same if drivers value their time at half or twice our assumption."
     return Finding("decide.holds", text)
 
 
@@ -253,3 +253,11 @@ def _changed_standing(side: Side, case: str) -> str:
     if meets == side.figures.meets_federal_standard:
         return ""
     return "meet" if meets else "miss"
+
+
+def origin(found: Decision) -> Finding:
+    """Says that today's figures, too, come from the model and not from detectors."""
+    if found.scenario.evidence:
+        text = "All figures are simulated, on a road fitted to detector data."
+        return Finding("decide.simulated_from_data", text)
+    return Finding("decide.simulated", "All figures are simulated, today's too.")
