@@ -27,7 +27,7 @@ def test_each_step_runs_and_answers_as_quoted(tmp_path, monkeypatch, capsys):
         assert said, printed
         # The fit and the search end a little differently on another processor.
         assert values(said.groups()) == pytest.approx(values(re.findall(NUMBER, quoted)), rel=0.1)
-    assert "Target density" in (tmp_path / "policy.csv").read_text(encoding="utf-8")
+    assert "Zone 1 toll" in (tmp_path / "policy.csv").read_text(encoding="utf-8")
 
 
 def values(numerals):
