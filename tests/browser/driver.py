@@ -1,6 +1,7 @@
 """Drives the real page in Chromium, for the tests and the benchmarks."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
@@ -199,6 +200,11 @@ class Dashboard:
     @property
     def verdicts(self):
         return self.page.locator("#verdicts .verdict").all_inner_texts()
+
+    @property
+    def adopt_button(self):
+        """Its label depends on whether the recommended policy beat today's."""
+        return self.page.get_by_role("button", name=re.compile("^Adopt (it|.+ all the same)$"))
 
     @property
     def notice(self):

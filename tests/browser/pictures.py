@@ -1,36 +1,68 @@
-"""Retakes the manual's pictures: python -m tests.browser.pictures"""
+"""Retakes the manual's pictures: python -m tests.browser.pictures [SCENE ...]"""
 
+import sys
 from tempfile import TemporaryDirectory
 
+from tests.browser import animation
 from tests.browser.driver import Dashboard, chromium
 from tests.processes import ROOT, serving
 
-MINUTES_5 = 300_000
+FOLDER = ROOT / "docs/pictures"
+LAPTOP = {"width": 1366, "height": 768}
+MINUTES_10 = 600_000
 
 
 def take(dashboard, name, showing, area="html"):
     page = dashboard.page
-    page.locator(showing).first.wait_for(timeout=MINUTES_5)
-    if name == "build":
-        page.locator(showing).evaluate("node => node.scrollIntoView()")
-        page.locator(showing).hover()
-        page.mouse.wheel(0, -40)
+    page.locator(showing).first.wait_for(timeout=MINUTES_10)
     page.mouse.move(0, 0)
     dashboard.settle().page.wait_for_timeout(1000)  # the axes ease into place
-    page.locator(area).screenshot(path=ROOT / f"docs/pictures/{name}.png")
+    page.locator(area).screenshot(path=FOLDER / f"{name}.png")
 
 
-def take_all(dashboard):
-    take(dashboard.open(), "lab", "[data-chart=mse]")
+def live_lab(dashboard):
+    dashboard.page.emulate_media(reduced_motion="no-preference")
+    animation.film(dashboard, FOLDER / "live-lab.gif")
+
+
+def how_it_works(dashboard):
+    take(dashboard.open().click("How it works"), "how-it-works", "#how")
+
+
+def decision(dashboard):
+    take(dashboard.open().click("Freeway"), "decision", "[data-chart=pays]")
+
+
+def freeway(dashboard):
     take(dashboard.open("preset=freeway-three-zones"), "freeway", "[data-chart=general]")
-    dashboard.page.set_viewport_size({"width": 1366, "height": 820})
+
+
+def monitor(dashboard):
+    take(dashboard.open().click("Freeway").click("Monitor"), "monitor", "[data-chart=calendar]")
+
+
+def walkthrough(dashboard):
+    """It follows the steps of docs/walkthrough.md."""
+    page = dashboard.page
+    page.set_viewport_size({"width": 1366, "height": 900})
     dashboard.open().click("Bring your data").click("Try the synthetic sample")
-    take(dashboard, "build", "[data-chart=measured]", "main")
-    dashboard.click("Open it as it is").click("Recommend a policy")
-    take(dashboard, "recommend", "[data-chart=trade-off]", "main")
+    measured = page.locator("[data-chart=measured]")
+    measured.wait_for(timeout=MINUTES_10)
+    measured.evaluate("node => node.scrollIntoView()")
+    take(dashboard, "build", "[data-chart=modelled]", "main")
+    dashboard.click("Open it as it is").click("Recommendation")
+    dashboard.type("operations.toll_max", "15").click("Recommend a policy")
+    take(dashboard, "recommend", "[data-chart=trip-toll]", "main")
     take(dashboard.click("Check it in SUMO"), "check", "[data-chart=general-sumo]", "main")
 
 
+SCENES = {
+    scene.__name__: scene
+    for scene in (live_lab, how_it_works, decision, freeway, monitor, walkthrough)
+}
+
 if __name__ == "__main__":
     with TemporaryDirectory() as cache, serving(cache) as server, chromium() as browser:
-        take_all(Dashboard(browser.new_page(viewport={"width": 1366, "height": 768}), server.url))
+        for name in sys.argv[1:] or SCENES:
+            with browser.new_context(viewport=LAPTOP, reduced_motion="reduce") as context:
+                SCENES[name](Dashboard(context.new_page(), server.url))

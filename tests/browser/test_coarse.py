@@ -1,25 +1,35 @@
+import pytest
 from playwright.sync_api import expect
 
 HEIGHTS = "node => [...node.querySelectorAll('.js-line')].map(line => line.getBBox().height)"
 
 
-def test_a_dragged_chart_says_that_it_is_coarse_until_it_is_filled_in(dashboard):
-    page = dashboard.open("view=road").page
-    chart, box = page.locator("[data-chart=density]"), dashboard.slider("highway.demand")
-    chart.evaluate(
+@pytest.mark.parametrize(
+    ("fragment", "path", "starts"),
+    [("", "highway.demand", 60), ("lesson=momentum", "controllers.1.k", 5)],
+    ids=["simulate", "lesson"],
+)
+def test_a_dragged_chart_says_that_it_is_coarse_until_it_is_filled_in(
+    dashboard, fragment, path, starts
+):
+    page = dashboard.open(fragment).page
+    if not fragment:
+        dashboard.click("See the evidence")  # Simulate keeps its downloads there
+    page.locator("#view").evaluate(
         """node => new MutationObserver(() => {
             const said = node.querySelector(".coarse")?.textContent;
-            if (said) window.seen = [said, node.querySelector(".heading button.quiet").disabled];
+            const download = node.querySelector("button[aria-label^=Download]");
+            if (said) window.seen = [said, download.disabled];
         }).observe(node, {childList: true, subtree: true})"""
     )
-    box.hover(position={"x": 15, "y": 8})
+    dashboard.slider(path).hover(position={"x": 15, "y": 8})
     page.mouse.down()
     page.wait_for_function("() => window.seen")
     page.mouse.up()
-    assert page.evaluate("seen") == ["Quick look: 4 of 60 initial conditions", True]
+    assert page.evaluate("seen") == [f"Quick look: 4 of {starts} initial conditions", True]
     filled_in = dashboard.settle().verdicts
     expect(page.locator(".coarse")).to_have_count(0)
-    assert dashboard.scenario.run.starts == 60
+    assert dashboard.scenario.run.starts == starts
     assert dashboard.reload().verdicts == filled_in
 
 

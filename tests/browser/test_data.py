@@ -1,13 +1,16 @@
 from playwright.sync_api import expect
 
 from isc_core import load_scenario
+from isc_core.scenario.links import to_token
+from isc_core.scenario.presets import DEFAULT_PRESET
 from isc_core.tasks.calibrate.sample import synthetic_file
 
 MARKUP = "<img src=x onerror=alert(1)>"
+QUICK = load_scenario("tour").replace({"run.starts": 2}).alone(0)
 
 
 def test_upload_correct_a_unit_apply_and_tune(dashboard):
-    page = dashboard.open("view=data").page
+    page = dashboard.open(f"s={to_token(QUICK)}&view=data").page
     mislabelled = synthetic_file().replace(
         b"Express speed (mph)", f"Express speed (km/h) {MARKUP}".encode()
     )
@@ -21,7 +24,7 @@ def test_upload_correct_a_unit_apply_and_tune(dashboard):
 
     highway = dashboard.click("Apply").scenario.highway
     assert (round(highway.v_free), round(highway.b, 1)) == (70, 0.3)
-    assert dashboard.click("Undo").scenario == load_scenario("tour")
+    assert dashboard.click("Undo").scenario == QUICK
     dashboard.click("Apply").click("Auto-tune on it")
     expect(page.get_by_role("group", name="Before and after")).to_be_visible()
     assert dashboard.click("Apply").scenario.highway == highway
@@ -48,7 +51,7 @@ def test_the_page_asks_and_a_bad_file_changes_nothing(dashboard):
     expect(dashboard.settle().page.locator(".origin")).to_have_text(
         "The result below comes from a.csv."
     )
-    assert dashboard.settle().scenario == load_scenario("tour")
+    assert dashboard.settle().scenario == load_scenario(DEFAULT_PRESET)
     expect(dashboard.click("Try the synthetic sample").plot("curve")).to_be_visible()
 
 

@@ -25,8 +25,8 @@ def press(dashboard, keys, times):
 
 def test_random_edits_are_all_undone_and_redone_whatever_the_reloads(dashboard):
     page = dashboard.open(f"s={to_token(QUICK)}").click("Recommend a policy").reload().page
-    expect(page.get_by_role("button", name="Adopt it")).to_be_visible()  # it went on
-    expect(dashboard.reload().page.get_by_role("button", name="Adopt it")).to_be_visible()
+    expect(dashboard.adopt_button).to_be_visible()  # it went on
+    expect(dashboard.reload().adopt_button).to_be_visible()
     dashboard.click("Road")
     chance = random.Random(7)
     edits = [

@@ -38,12 +38,13 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     assert dashboard.click("Open it as it is").scenario.highway.tolls == 2
     dashboard.click("Recommend a policy").click("Road")  # the job goes on behind another tab
     dashboard.click("Policies").click("Recommendation")
-    expect(page.get_by_role("button", name="Adopt it")).to_be_visible(timeout=MINUTES_5)
+    expect(dashboard.adopt_button).to_be_visible(timeout=MINUTES_5)
     dashboard.settle().check_access()
     headline = page.locator(".finding").inner_text()
     report = dashboard.download("Report to print").read_text(encoding="utf-8")
     own = dashboard.scenario.controllers
-    kept = {each.anonymous for each in dashboard.click("Adopt it").scenario.controllers}
+    dashboard.adopt_button.click()
+    kept = {each.anonymous for each in dashboard.settle().scenario.controllers}
     assert {each.anonymous for each in own} <= kept
     adopted = dashboard.scenario.controllers
     dashboard.unfold("See the evidence")
