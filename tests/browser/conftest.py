@@ -48,4 +48,5 @@ def dashboard(shared_dashboard):
         page.evaluate("localStorage.clear()")
     shared_dashboard.leave()
     page.set_viewport_size(LAPTOP)
+    page.emulate_media(reduced_motion="reduce", color_scheme="light")
     assert faults == []

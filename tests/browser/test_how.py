@@ -17,6 +17,7 @@ BALL_MOVES = """async () => {
 
 
 def test_it_plays_without_the_server_stops_when_hidden_and_fits_a_laptop(dashboard):
+    dashboard.page.emulate_media(reduced_motion="no-preference")
     page = dashboard.open("preset=slow-dither&view=how&how_controller=hmisc").page
     requests = []
 
@@ -38,30 +39,26 @@ def test_it_plays_without_the_server_stops_when_hidden_and_fits_a_laptop(dashboa
 
 def test_a_lecturer_steps_moves_the_ball_and_slows_the_road(dashboard):
     page = dashboard.page
-    page.emulate_media(reduced_motion="reduce")
-    try:
-        dashboard.open("preset=slow-dither&view=how").click("Step one period")
-        expect(page.get_by_role("slider", name="Time", exact=True)).to_have_attribute(
-            "aria-valuetext", "36 min"
-        )
-        page.get_by_role("slider", name="Starting toll").press("ArrowLeft")
-        page.wait_for_function("tollTuner.get('scenario.run.u0') === 7.75")
+    dashboard.open("preset=slow-dither&view=how").click("Step one period")
+    expect(page.get_by_role("slider", name="Time", exact=True)).to_have_attribute(
+        "aria-valuetext", "36 min"
+    )
+    page.get_by_role("slider", name="Starting toll").press("ArrowLeft")
+    page.wait_for_function("tollTuner.get('scenario.run.u0') === 7.75")
 
-        ball = page.locator(".how-handle").bounding_box()
-        plot = page.locator("[data-chart=ball] canvas").bounding_box()
-        page.mouse.move(ball["x"] + 22, ball["y"] + 22)
-        page.mouse.down()
-        page.mouse.move(plot["x"] + 0.35 * plot["width"], ball["y"], steps=4)
-        page.mouse.up()
-        dashboard.settle().click("Step one period").click("Step one period")
-        expect(page.locator(".how-caption")).to_contain_text("negative")
+    ball = page.locator(".how-handle").bounding_box()
+    plot = page.locator("[data-chart=ball] canvas").bounding_box()
+    page.mouse.move(ball["x"] + 22, ball["y"] + 22)
+    page.mouse.down()
+    page.mouse.move(plot["x"] + 0.35 * plot["width"], ball["y"], steps=4)
+    page.mouse.up()
+    dashboard.settle().click("Step one period").click("Step one period")
+    expect(page.locator(".how-caption")).to_contain_text("negative")
 
-        page.get_by_role("button", name="Highway", exact=True).focus()
-        box = page.locator(".how-detail input[type=text]").first
-        box.fill("3")
-        box.press("Enter")
-        expect(page.locator(".how-caption")).to_contain_text("phase lag")
-        page.keyboard.press("Escape")
-        expect(page.locator(".how-detail")).to_have_count(0)
-    finally:
-        page.emulate_media(reduced_motion="no-preference")
+    page.get_by_role("button", name="Highway", exact=True).focus()
+    box = page.locator(".how-detail input[type=text]").first
+    box.fill("3")
+    box.press("Enter")
+    expect(page.locator(".how-caption")).to_contain_text("phase lag")
+    page.keyboard.press("Escape")
+    expect(page.locator(".how-detail")).to_have_count(0)

@@ -7,9 +7,11 @@ import pytest
 
 from isc_core import recommend
 from isc_core.findings import codes
+from isc_core.freeway.days import even_days
 from isc_core.tasks.recommend import advice, job, obstacles, short_answer
 from isc_core.tasks.recommend.choosing import Chooser
 from isc_core.tasks.recommend.evidence import DRIVER_STRESSES, stressed_roads
+from isc_core.tasks.recommend.posting import posting_of
 from tests.freeway.roads import posted_tolls, reference
 
 DAWN = reference("freeway-one-zone").replace(
@@ -94,6 +96,15 @@ def test_the_headline_says_when_the_advice_goes_beyond_the_log_or_rests_on_the_c
     assert said(4, 0.0) == []
     assert said(1, 0.0) == ["advice.beyond_the_log"]
     assert said(4, 0.3) == ["advice.rests_on_cap"]
+
+
+@pytest.mark.parametrize(
+    ("controller", "share"), [({"kind": "free"}, 0), ({"kind": "fixed", "toll": 4}, 1)]
+)
+def test_only_a_toll_that_is_charged_can_be_at_its_cap(controller, share):
+    policy = DAWN.replace({"controllers": [controller]})
+    posted = posting_of(policy, even_days(1), np.zeros(1), np.zeros(1, dtype=bool))
+    assert posted.share_at_cap == [share]
 
 
 def test_a_typical_payment_is_the_revenue_of_a_paying_trip(found):

@@ -173,7 +173,7 @@ def _buttons(page: Page, result: JobResult[Recommendation]) -> html.Div:
     label = f"Adopt {found.best.label} all the same" if found.keeps_today else "Adopt it"
     adopting: Any = widgets.button(label, "adopt_policy", look)
     if is_adopted(page, found):
-        adopting = html.B("Adopted.")
+        adopting = html.B("It is first in your list of policies.")
     on_paper = None
     if rival := short_answer.on_paper(found):
         label = f"Adopt the best on paper, {found.best_on_paper.label}"

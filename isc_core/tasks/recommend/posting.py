@@ -89,7 +89,7 @@ def posting_of(policy: Scenario, days: Sequence[Day], starts: Array, is_free: Ma
     rules = policy.rules_for(policy.controllers[0])
     is_priced = rules.is_priced((policy.conditions.start_hour + samples.hours) % 24)
     priced = samples.tolls[:, is_priced] if is_priced.any() else 0 * samples.tolls
-    is_at_cap = priced >= _AT_THE_CAP * np.array(rules.limits[1])
+    is_at_cap = (priced > 0) & (priced >= _AT_THE_CAP * np.array(rules.limits[1]))
     trips = samples.tolls.sum(axis=-1)
     # The hours before the first queue count on their own, so that a cheap evening hides nothing.
     opening = np.logical_and.accumulate(is_free)
