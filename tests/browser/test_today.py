@@ -9,7 +9,8 @@ from isc_core.scenario import today
 from isc_core.scenario.links import to_token
 
 MINUTES_5 = 300_000
-SHORT = {"days.start_hour": 6.5, "run.minutes": 45, "run.starts": 2}
+# At this demand the lane needs a toll, so there is a tuned policy to adopt.
+SHORT = {"days.start_hour": 6.5, "run.minutes": 45, "run.starts": 2, "highway.demand": 7500}
 NAME = "<b>2026</b> rates"
 
 
