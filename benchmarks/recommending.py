@@ -100,8 +100,9 @@ def _long_search(scenario: Scenario, goal: Goal) -> float:
 
 
 def _against(name: str, scenario: Scenario, goal: Goal, best: float) -> list[Figure]:
+    """It scores the best on paper, since the recommended policy gives some up for safety."""
     found = recommend(scenario, goal)
-    value, share = _on_other_days(found.scenario, goal)
+    value, share = _on_other_days(found.best_on_paper.policy, goal)
     target = {"at_most": 1.05} if goal == "delay" else {"at_least": 0.95}
     ranked = ", ".join(
         f"{each.label} {abs(each.cost(goal).mean()):,.0f}{'' if each.meets(0.9) else '*'}"

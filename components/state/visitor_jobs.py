@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
+from pydantic_core import to_jsonable_python
+
 from components.jobs.request import JobRequest, Kind, Status
 from components.state.page import Page
 from isc_core.errors import InputError
@@ -77,7 +79,10 @@ class PageJob(Generic[Answer]):
             settings = self.settings(replace(page, scenario=asked))
         except InputError:
             return False
-        return all(request.settings.get(name) == value for name, value in settings.items())
+        # The request's have been through JSON, where a tuple becomes a list.
+        asked_for = to_jsonable_python(request.settings)
+        wanted = to_jsonable_python(settings)
+        return all(asked_for.get(name) == value for name, value in wanted.items())
 
 
 def start(page: Page, request: JobRequest) -> None:

@@ -220,7 +220,7 @@ def test_a_result_is_old_once_a_setting_of_its_job_or_a_policy_changes(view, sce
     assert visitor_jobs.status(page, view.JOB.kind).state == "done"
 
     def is_current(scenario, **options):
-        chosen = Options.model_validate(dict(page.options) | options)
+        chosen = Options.model_validate(page.options.model_dump(mode="json") | options)
         return view.JOB.result(Page(scenario, chosen, None, page.jobs)).is_current
 
     assert is_current(scenario)

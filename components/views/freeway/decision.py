@@ -7,7 +7,7 @@ from dash import html
 from components.controls import widgets
 from components.state.page import Page
 from components.storage.results import key_for
-from components.views.freeway import best_toll
+from components.views.freeway import best_toll, check
 from isc_core.charts import decision as figures
 from isc_core.errors import InputError
 from isc_core.model.freeway.road import GROUPS, Freeway
@@ -152,6 +152,15 @@ def _evidence(found: Decision) -> html.Div:
     return html.Div([side_by_side, assumed], className="grid tables")
 
 
+def _doubt_from_sumo(page: Page, found: Decision) -> str:
+    """What the visitor's last check says against this proposal, if it is still current."""
+    opinion = check.JOB.current_answer(page)
+    if opinion is None or found.proposal.controller is None:
+        return ""
+    doubts = opinion.doubts(found.proposal.label)
+    return f"SUMO, a second simulator, disagrees. {doubts[0]}" if doubts else ""
+
+
 def render(page: Page) -> html.Div:
     offered = proposals.offered(page.scenario)
     proposal = chosen(page, offered)
@@ -165,7 +174,7 @@ def render(page: Page) -> html.Div:
     middle = html.Div(charts(page, found), className="pictures")
     if page.options.evidence:
         middle = _evidence(found)
-    warning = account.warning(found)
+    warning = _doubt_from_sumo(page, found) or account.warning(found)
     parts = [
         _verdict(page, found, picker),
         html.Dl(list(map(_key_figure, account.key_figures(found))), className="key-figures"),

@@ -20,6 +20,7 @@ from isc_core.scenario import today
 from isc_core.scenario.links import from_token
 from isc_core.scenario.schema import MAX_CONTROLLERS, Scenario
 from isc_core.tasks.decide.account import ON_OTHER_DAYS
+from isc_core.tasks.decide.proposals import policy_key
 from isc_core.tasks.recommend import advice, handover, handover_file, posting, short_answer
 from isc_core.tasks.recommend.adoption import adopted, shared_settings
 from isc_core.tasks.recommend.contest import Provisional
@@ -279,6 +280,7 @@ def _adopt(page: Page, found: Recommendation, *policies: Scenario) -> list[str]:
     page.adopt(adoption.scenario)
     parked = [Parked(settings=each, place=MAX_CONTROLLERS) for each in adoption.left_out]
     page.choose(parked=(*page.options.parked, *parked), policy="")
+    page.choose(proposal=policy_key(adoption.ids[0]))
     leaders = adoption.scenario.labels[: len(adoption.ids)]
     page.tell(
         f"{listed(leaders)} now {'lead' if leaders[1:] else 'leads'} the list. Today's policy is "

@@ -147,6 +147,7 @@ class CheckJob(Job[Opinion]):
             tuple(pairs[: len(scenario.controllers)]),
             pairs[self._controllers.index(Free())],
             _zipped(replies[middle].files),
+            dict(zip(scenario.ids, scenario.labels, strict=True)).get(next(iter(self.only), "")),
         )
 
 

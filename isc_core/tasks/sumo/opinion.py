@@ -65,6 +65,7 @@ class Opinion(TabularAnswer):
     pairs: tuple[Pair, ...]  # in the scenario's order
     no_toll: Pair
     sumo_files: Stored  # a zip: the first policy's middle day, with the routes that were driven
+    proposed: str | None = None  # the label of the policy in question; or else the model's best
 
     @property
     def policies(self) -> dict[str, Pair]:
@@ -98,6 +99,9 @@ class Opinion(TabularAnswer):
             text = f"No policy meets {asked} in the model{other}"
             return [Finding("sumo.none_meets_standard", text, best_in_sumo=theirs)]
         choice, name = ours[0], f"The model's choice, {ours[0]},"
+        if self.proposed and model[self.proposed].meets_federal_standard:
+            choice = self.proposed
+            name = f"The recommended policy, {choice},"
         if not sumo[choice].meets_federal_standard:
             held = verdicts.peak_share(sumo[choice].share_at_45_mph)
             other = (
