@@ -190,8 +190,10 @@ class Theme:
     def _room_for_label(self, rule: dict[str, Any]) -> dict[str, Any]:
         """Plotly cuts a label off at its axis's end. An unseen box, in pixels, moves that end."""
         axis, across = ("x", "y") if rule["yref"] == "paper" else ("y", "x")
-        size, letters = self.font_size, len(rule["label"]["text"])
-        low, high = (0, 0.7 * size * letters) if axis == "x" else (-1.5 * size, 1.5 * size)
+        text = rule["label"]["text"]
+        width = 0.7 * self.font_size * len(text)
+        half_height = 0.75 * self.font_size * max(len(text.split("<br>")), 2)
+        low, high = (0, width) if axis == "x" else (-half_height, half_height)
         box = {"ref": axis, "sizemode": "pixel", "anchor": rule[f"{axis}0"], "0": low, "1": high}
         unseen = {"type": "rect", "opacity": 0, f"{across}ref": "paper"}
         return unseen | {axis + name: value for name, value in box.items()}

@@ -31,7 +31,7 @@ def test_a_marked_schedule_is_the_baseline_throughout_and_never_changes(dashboar
     dashboard.settle().click("Check").type("check_days", "1", "options")
     dashboard.click("Recommendation").click("Check it in SUMO")
     expect(page.locator(".finding")).to_contain_text("in SUMO", timeout=MINUTES_5)
-    expect(page.get_by_role("row", name=NAME)).to_be_visible()
+    expect(page.get_by_role("row", name=NAME).first).to_be_visible()
     report = dashboard.settle().download("Report").read_text(encoding="utf-8")
     assert f"Compared with today ({html.escape(NAME)})" in report
     assert "A second opinion from SUMO" in report
