@@ -115,13 +115,19 @@
         const { onPoint } = latest.current;
         if (onPoint) tuner.act({ name: onPoint, x: point.x, y: point.y });
       });
-      const moveCursor = ({ detail: hours }) => {
+      let hours = Number.NaN;
+      const placeCursor = () => {
         const axis = node._fullLayout.xaxis;
         const x = axis.l2p(hours * latest.current.perHour);
         const { t: top, h: height } = node._fullLayout._size;
         cursor.current.hidden = !(x >= 0 && x <= axis._length);
         Object.assign(cursor.current.style, { left: `${axis._offset + x}px`, top: `${top}px`, height: `${height}px` });
       };
+      const moveCursor = ({ detail }) => {
+        hours = detail;
+        placeCursor();
+      };
+      node.on("plotly_afterplot", placeCursor); // a resize or a zoom moves the axis under a paused cursor
       addEventListener("playback", moveCursor);
       let size = `${node.clientWidth} ${node.clientHeight}`;
       const watcher = new ResizeObserver(() => {
