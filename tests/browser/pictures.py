@@ -21,7 +21,6 @@ def take(dashboard, name, showing, area="html"):
 
 
 def live_lab(dashboard):
-    dashboard.page.emulate_media(reduced_motion="no-preference")
     animation.film(dashboard, FOLDER / "live-lab.gif")
 
 

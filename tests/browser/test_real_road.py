@@ -15,7 +15,7 @@ def test_the_first_screen_has_no_real_road_controls_until_asked(dashboard):
     dashboard.click("Sign rules")
     expect(dashboard.box("operations.update_minutes")).to_have_value("3")
     dashboard.click("See the evidence")
-    expect(page.get_by_text("swallows").first).to_be_visible()
+    expect(page.get_by_text("price step rounds away").first).to_be_visible()
     dashboard.click("PI (feedback on density)").page.get_by_label("Use GISC washout").click()
     assert dashboard.settle().scenario.controllers[0].washout_minutes == 0.6
     assert dashboard.choose("Objective", "revenue").verdicts[4].startswith("PI")

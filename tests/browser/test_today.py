@@ -30,7 +30,8 @@ def test_a_marked_schedule_is_the_baseline_throughout_and_never_changes(dashboar
     dashboard.settle().adopt_button.click()
     dashboard.settle().click("Check").type("check_days", "1", "options")
     dashboard.click("Recommendation").click("Check it in SUMO")
-    expect(page.locator(".finding")).to_contain_text("in SUMO", timeout=MINUTES_5)
+    expect(page.get_by_role("button", name="SUMO files")).to_be_visible(timeout=MINUTES_5)
+    expect(page.locator(".finding")).to_contain_text("SUMO")
     expect(page.get_by_role("row", name=NAME).first).to_be_visible()
     report = dashboard.settle().download("Report").read_text(encoding="utf-8")
     assert f"Compared with today ({html.escape(NAME)})" in report

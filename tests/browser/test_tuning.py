@@ -7,7 +7,7 @@ def test_from_a_bad_setting_to_a_good_one_and_back(dashboard):
     page, printed = dashboard.open("preset=paper-fast").page, load_scenario("paper-fast")
     dashboard.click("Tune")
     expect(page.get_by_text("The dither is too fast for the road")).to_be_visible()
-    expect(page.get_by_text("GISC's û ripples by $8.22")).to_be_visible()
+    expect(page.get_by_text("GISC's nominal toll û ripples by $8.22")).to_be_visible()
     dashboard.click("Auto-tune")
     expect(page.get_by_role("button", name="Apply")).to_be_visible()
     expect(page.get_by_text("GISC: the $1.00 swing limit cannot be met")).to_be_visible()

@@ -24,7 +24,8 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     dashboard.drop(page.get_by_text("Build your freeway from"), "speeds.csv", speeds)
     expect(page.get_by_text("Does traffic drive towards")).to_be_visible()
     dashboard.choose("Direction", "increasing")
-    expect(page.locator(".finding")).to_contain_text("at milepost 23.375", timeout=MINUTES_5)
+    expect(page.locator(".finding")).to_be_visible(timeout=MINUTES_5)
+    expect(page.locator(".finding")).to_contain_text("at milepost 23.375")
     expect(page.get_by_role("row", name="2 S2")).to_be_visible()
     assert dashboard.traces("measured") == dashboard.traces("modelled") == ["speed"]
     dashboard.type("corridor.leave_out", "S99", "options")
@@ -36,6 +37,8 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     expect(dashboard.click("Go back to those answers").page.locator(".earlier")).to_have_count(0)
 
     assert dashboard.click("Open it as it is").scenario.highway.tolls == 2
+    # No toll within the logged range meets the standard, which would leave no trade-off to draw.
+    dashboard.click("Recommendation").type("operations.toll_max", "15")
     dashboard.click("Recommend a policy").click("Road")  # the job goes on behind another tab
     dashboard.click("Policies").click("Recommendation")
     expect(dashboard.adopt_button).to_be_visible(timeout=MINUTES_5)
@@ -59,7 +62,8 @@ def test_a_check_in_sumo_reaches_the_page_the_report_and_a_zip(dashboard):
     short = load_scenario("freeway-one-zone").replace({"run.minutes": 15, "controllers": [PI]})
     page = dashboard.open(f"s={to_token(short)}&view=check").type("check_days", "1", "options").page
     dashboard.click("Check in SUMO")
-    expect(page.locator(".finding")).to_contain_text("in SUMO", timeout=MINUTES_5)
+    expect(page.get_by_role("button", name="SUMO files")).to_be_visible(timeout=MINUTES_5)
+    expect(page.locator(".finding")).to_contain_text("SUMO")
     expect(dashboard.settle().choose("Draw", "No toll").plot("tolls")).to_have_count(0)
     assert dashboard.choose("Draw", "PI").traces("tolls") == ["the model", "SUMO"]
     dashboard.check_access()
