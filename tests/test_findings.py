@@ -60,3 +60,15 @@ def test_a_copied_or_stored_finding_keeps_its_code_and_figures(passed_on):
 def test_a_damaged_finding_is_refused(stored):
     with pytest.raises(ValidationError):
         STORED.validate_json(stored)
+
+
+def test_no_refusal_prints_a_number_where_it_means_to_name_a_field():
+    """In an f-string, the place of a field needs doubled braces."""
+    slips = [
+        f"{path.name}:{node.lineno}"
+        for folder in ("isc_core", "components")
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.FormattedValue) and isinstance(node.value, ast.Constant)
+    ]
+    assert slips == []

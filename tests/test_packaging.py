@@ -10,6 +10,7 @@ import requests
 from packaging.requirements import Requirement
 
 from components.jobs.request import LONGEST_SECONDS
+from components.server.scripts import Scripts
 from tests.processes import ROOT, serving
 
 RACE_AND_PLOT = """
@@ -63,9 +64,8 @@ def test_an_installed_wheel_serves_the_styled_page_and_runs_tour_disc_and_a_plug
     with serving(tmp_path, command, environment, cwd=tmp_path) as server:
         page = requests.get(server.url, timeout=60).text
         files = re.findall(r'(?:href|src)="/(assets/[^"]+)"', page)
-        assert {Path(file.split("?")[0]).name for file in files} == {
-            path.name for path in (ROOT / "assets").rglob("*.*")
-        }
+        # The joined script and sheet are named for their contents, so no part can be missing.
+        assert Scripts().tags("/") in page
         assert all(requests.get(server.url + file, timeout=60).ok for file in files)
         manual = requests.get(f"{server.url}help/?workspace=lab&view=how", timeout=60)
         assert "extremum seeking" in manual.text

@@ -31,7 +31,7 @@ def check_spans(spans: Spans, field: str) -> None:
     for index, (start, end) in enumerate(spans):
         if not span_length(start, end):
             raise ContradictionError(
-                f"{0} starts and ends at the same hour ({start:g}). For the whole day, give [0, "
+                f"{{0}} starts and ends at the same hour ({start:g}). For the whole day, give [0, "
                 "24].",
                 f"{field}.{index}",
             )

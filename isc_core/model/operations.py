@@ -242,7 +242,7 @@ class Operations(Settings):
         for name, values in self.lists_by_zone().items():
             if len(values) != tolls:
                 raise ContradictionError(
-                    f"{0} lists {len(values)}, but the road needs {tolls}: one for each zone.",
+                    f"{{0}} lists {len(values)}, but the road needs {tolls}: one for each zone.",
                     f"operations.{name}",
                 )
 

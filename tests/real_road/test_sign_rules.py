@@ -81,7 +81,8 @@ def test_there_is_no_wind_up_at_a_limit(update):
 )
 def test_a_swallowed_dither_is_warned_of(changes, check):
     def swallowed(scenario):
-        return [each.check for each in diagnose(scenario).findings if "swallows" in each.text]
+        failing = [each.check for each in diagnose(scenario).findings if each.level == "fails"]
+        return [each for each in failing if each in ("step", "interval")]
 
     assert swallowed(load_scenario("revenue")) == []
     assert swallowed(load_scenario("revenue").replace(changes)) == [check]

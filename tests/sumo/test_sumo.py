@@ -164,10 +164,31 @@ def test_the_finding_says_whether_the_choice_and_the_order_hold(
     both = changed(
         ours, "sumo", delay_hours=delays, meets_federal_standard=meets, revenue=(1, 1, 0)
     )
+    for side in ("model", "sumo"):
+        both = changed(both, side, share_at_45_mph=(0.9, 0.9, 0.9))
     found = {part.code: part.figures for part in both.finding().parts}
     for code, figures in said.items():
         assert figures.items() <= found[code].items()
     assert len(both.disagreements()) == disagreements
+
+
+def test_a_wide_gap_in_time_at_speed_is_listed_though_both_miss_the_standard(opinion):
+    alike = {
+        "delay_hours": (1000,) * 3,
+        "revenue": (0,) * 3,
+        "meets_federal_standard": (False,) * 3,
+    }
+    ours = changed(opinion, "model", share_at_45_mph=(0.41, 0.41, 0.41), **alike)
+    both = changed(ours, "sumo", share_at_45_mph=(0.45, 0.41, 0.71), **alike)
+    assert [each.figures["label"] for each in both.disagreements()] == ["No toll"]
+    assert (len(both.doubts("No toll")), both.doubts("Fixed")) == (1, [])
+
+
+def test_the_finding_is_about_the_policy_that_was_proposed(opinion):
+    meeting = {"delay_hours": (1000, 2000, 800), "meets_federal_standard": (True,) * 3}
+    both = changed(changed(opinion, "model", **meeting), "sumo", **meeting)
+    assert both.finding().figures["label"] == "No toll"
+    assert replace(both, proposed="Minnesota").finding().figures["label"] == "Minnesota"
 
 
 def test_no_toll_is_checked_though_the_scenario_does_not_list_it(opinion):

@@ -100,7 +100,7 @@ def test_the_users_own_policy_is_named_when_it_alone_holds_across_drivers(for_re
 
 
 def test_the_cautious_pi_has_a_name_that_no_policy_on_the_page_has(for_delay):
-    assert {"PI", "Cautious PI"} <= {each.label for each in for_delay.policies}
+    assert {"Tuned PI", "Cautious PI"} <= {each.label for each in for_delay.policies}
     labels = [each["label"] for each in for_delay.summary()["controllers"]]
     assert labels == for_delay.scenario.labels
 

@@ -170,7 +170,7 @@ def test_a_killed_web_workers_job_ends_in_a_message(tmp_path):
 def test_two_replicas_share_results_and_a_worker_runs_their_job(redis, replica, worker, short):
     one, other, visitor = replica(), replica(), Visitor(short, view="robustness", study_values=3)
     first, writes = visitor.ask(one), redis.info("commandstats")
-    assert visitor.ask(other) == first
+    assert json.loads(visitor.ask(other)) == json.loads(first)  # Dash's keys have no set order
     assert len(redis.keys("toll-tuner:ControllerRun:*")) == 3
     assert redis.info("commandstats").get("cmdstat_del") == writes.get(
         "cmdstat_del"

@@ -175,7 +175,7 @@ class Controller(Settings):
         for path, values, one_for_all in self.lists_by_zone():
             if len(values) != tolls and not (one_for_all and len(values) == 1):
                 raise ContradictionError(
-                    f"{0} lists {len(values)}, but the road needs {tolls}: one for each {name}.",
+                    f"{{0}} lists {len(values)}, but the road needs {tolls}: one for each {name}.",
                     path,
                 )
 

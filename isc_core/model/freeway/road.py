@@ -240,7 +240,7 @@ class Freeway(Road):
     def _check_traffic(self) -> Self:
         if not self.v_free / 2 <= self.v_capacity <= self.v_free:
             raise ContradictionError(
-                f"{0} ({self.entered('v_capacity')}) must be between half of {1} "
+                f"{{0}} ({self.entered('v_capacity')}) must be between half of {{1}} "
                 f"({self.entered('v_free')}) and its full value.",
                 "v_capacity",
                 "v_free",
@@ -257,8 +257,8 @@ class Freeway(Road):
                 least = capacity / self.v_capacity + capacity / self.v_free
                 if self.jam_density < least:
                     raise ContradictionError(
-                        f"{0} ({self.entered('jam_density')}) must be at least "
-                        f"{_at_least(least, 'veh/mi')} for {1} ({capacity:g}), or a queue would "
+                        f"{{0}} ({self.entered('jam_density')}) must be at least "
+                        f"{_at_least(least, 'veh/mi')} for {{1}} ({capacity:g}), or a queue would "
                         "grow too fast for the model's time step.",
                         "jam_density",
                         f"sections.{index}.{field}" if getattr(section, field) else field,
