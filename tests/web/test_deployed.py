@@ -1,5 +1,6 @@
 """Real gunicorn, Redis and Celery processes, on loopback."""
 
+import json
 import os
 import shutil
 import socket
