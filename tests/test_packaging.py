@@ -69,7 +69,7 @@ def test_an_installed_wheel_serves_the_styled_page_and_runs_tour_disc_and_a_plug
         assert all(requests.get(server.url + file, timeout=60).ok for file in files)
         manual = requests.get(f"{server.url}help/?workspace=lab&view=how", timeout=60)
         assert "extremum seeking" in manual.text
-        assert requests.get(f"{server.url}help/pictures/lab.png", timeout=60).ok
+        assert requests.get(f"{server.url}help/pictures/live-lab.gif", timeout=60).ok
     done = subprocess.run(
         [*command, "run", "tour"], cwd=tmp_path, env=environment, capture_output=True
     )

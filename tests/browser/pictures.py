@@ -25,7 +25,7 @@ def live_lab(dashboard):
 
 
 def how_it_works(dashboard):
-    take(dashboard.open().click("How it works"), "how-it-works", "#how")
+    take(dashboard.open("preset=slow-dither&view=how"), "how-it-works", "#how")
 
 
 def decision(dashboard):
