@@ -125,6 +125,14 @@ class Dashboard:
         for opener in self.page.locator(".opener[aria-expanded=true]").all():
             opener.click()
 
+    def dismiss_messages(self):
+        """They float over a corner of the view."""
+        for name in ("Dismiss", "Noted"):
+            closers = self.page.locator(".messages").get_by_role("button", name=name)
+            for _ in range(closers.count()):
+                closers.first.click()
+        return self.settle()
+
     def slider(self, path):
         sliders = self.page.locator(f'input[type=range][data-path="scenario.{path}"]')
         in_view = sliders.filter(visible=True).first

@@ -15,6 +15,7 @@ MINUTES_10 = 600_000
 def take(dashboard, name, showing, area="html"):
     page = dashboard.page
     page.locator(showing).first.wait_for(timeout=MINUTES_10)
+    dashboard.dismiss_messages()
     page.mouse.move(0, 0)
     dashboard.settle().page.wait_for_timeout(1000)  # the axes ease into place
     page.locator(area).screenshot(path=FOLDER / f"{name}.png")
@@ -43,7 +44,7 @@ def monitor(dashboard):
 def walkthrough(dashboard):
     """It follows the steps of docs/walkthrough.md."""
     page = dashboard.page
-    page.set_viewport_size({"width": 1366, "height": 900})
+    page.set_viewport_size({"width": 1366, "height": 950})
     dashboard.open().click("Bring your data").click("Try the synthetic sample")
     measured = page.locator("[data-chart=measured]")
     measured.wait_for(timeout=MINUTES_10)
@@ -52,7 +53,8 @@ def walkthrough(dashboard):
     dashboard.click("Open it as it is").click("Recommendation")
     dashboard.type("operations.toll_max", "15").click("Recommend a policy")
     take(dashboard, "recommend", "[data-chart=trip-toll]", "main")
-    take(dashboard.click("Check it in SUMO"), "check", "[data-chart=general-sumo]", "main")
+    dashboard.click("Check it in SUMO").plot("general-sumo").wait_for(timeout=MINUTES_10)
+    take(dashboard.choose("Draw", "Schedule 2"), "check", "[data-chart=general-sumo]", "main")
 
 
 SCENES = {

@@ -50,9 +50,12 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     kept = {each.anonymous for each in dashboard.settle().scenario.controllers}
     assert {each.anonymous for each in own} <= kept
     adopted = dashboard.scenario.controllers
+    assert dashboard.click("Undo").scenario.controllers == own != adopted
     dashboard.unfold("See the evidence")
-    dashboard.plot("trade-off").locator(".point").first.click(force=True)
-    assert dashboard.settle().scenario.controllers != adopted
+    trade_off = dashboard.dismiss_messages().plot("trade-off")
+    trade_off.hover()  # it waits until the unfolded chart is in view and still
+    trade_off.locator(".point").last.click(force=True)  # the star, which is drawn on top
+    assert dashboard.settle().scenario.controllers == adopted
     assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
     assert "Does the model reproduce the measurements?" in report
     assert report.index("The road") < report.index(headline[-40:]) < report.index("What to enter")
