@@ -54,7 +54,10 @@ def test_from_dropped_files_to_a_printed_recommendation(dashboard):
     dashboard.unfold("See the evidence")
     trade_off = dashboard.dismiss_messages().plot("trade-off")
     trade_off.hover()  # it waits until the unfolded chart is in view and still
-    trade_off.locator(".point").last.click(force=True)  # the star, which is drawn on top
+    star = trade_off.locator(".scatterlayer .point").last
+    star.hover(force=True)
+    expect(trade_off.locator(".hovertext")).to_be_visible()  # Plotly clicks only what it has found
+    star.click(force=True)
     assert dashboard.settle().scenario.controllers == adopted
     assert "," in dashboard.download("Policy CSV").read_text().splitlines()[1]
     assert "Does the model reproduce the measurements?" in report
