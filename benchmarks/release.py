@@ -62,7 +62,10 @@ def _moves(browser: Any, url: str, turn: int, is_live: bool = False) -> list[flo
     first = _FIRST_POSITION + turn * (MOVES + 1)
     times = []
     for position in range(first, first + MOVES + 1):
-        times.append(float(dashboard.settle().page.evaluate(TIME_ONE_MOVE, position)))
+        slider = dashboard.settle().slider("highway.demand")
+        slider.dispatch_event("pointerdown")  # as in a real drag, for which a live run waits
+        times.append(float(page.evaluate(TIME_ONE_MOVE, position)))
+        slider.dispatch_event("pointerup")
         if is_live:
             dashboard.settle().click("Undo")
     page.close()

@@ -43,7 +43,7 @@ def _cells(pair: Pair) -> list[str]:
 
 
 def agreement() -> list[Figure]:
-    """Also prints the table in docs/model-against-sumo.md."""
+    """Also prints the table in docs/evidence/model-against-sumo.md."""
     rows = []
     gaps = []
     for name in PRESETS:

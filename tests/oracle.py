@@ -385,7 +385,7 @@ def solve(scenario, index=0):
 
 
 def assert_as_promised(found, expected):
-    """The accuracy that docs/accuracy.md promises."""
+    """The accuracy that docs/evidence/accuracy.md promises."""
     assert found["warning"] is None
     np.testing.assert_allclose(found["tmse"], expected["tmse"], rtol=1e-3)
     for name, allowed in (("final_density", 0.02), ("final_nominal_toll", 0.01)):

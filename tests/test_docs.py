@@ -74,15 +74,15 @@ def parameters_page():
 
 
 def test_the_table_of_parameters_is_current():
-    assert (ROOT / "docs/parameters.md").read_text(encoding="utf-8") == parameters_page()
+    assert (ROOT / "docs/reference/parameters.md").read_text(encoding="utf-8") == parameters_page()
 
 
 def test_the_api_reference_is_current():
-    assert (ROOT / "docs/api.md").read_text(encoding="utf-8") == api_page()
+    assert (ROOT / "docs/reference/api.md").read_text(encoding="utf-8") == api_page()
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for file, _, anchor in (
             link.partition("#")
             for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text(encoding="utf-8"))
@@ -101,7 +101,9 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 def test_the_example_lesson_loads_and_is_true():
     example = re.search(
-        r"```toml\n(.*?)```", (ROOT / "docs/lessons.md").read_text(encoding="utf-8"), re.DOTALL
+        r"```toml\n(.*?)```",
+        (ROOT / "docs/guides/lessons.md").read_text(encoding="utf-8"),
+        re.DOTALL,
     )[1]
     lesson = parse_lesson(example.encode())
     assert simulate(lesson.scenario(0)).runs[1].overshoot > 2
@@ -109,5 +111,5 @@ def test_the_example_lesson_loads_and_is_true():
 
 
 if __name__ == "__main__":
-    (ROOT / "docs/parameters.md").write_text(parameters_page(), encoding="utf-8")
-    (ROOT / "docs/api.md").write_text(api_page(), encoding="utf-8")
+    (ROOT / "docs/reference/parameters.md").write_text(parameters_page(), encoding="utf-8")
+    (ROOT / "docs/reference/api.md").write_text(api_page(), encoding="utf-8")

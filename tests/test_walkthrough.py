@@ -13,7 +13,7 @@ NUMBER = r"\d+(?:[,.]\d+)*"
 
 def test_each_step_runs_and_answers_as_quoted(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    manual = (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/start/walkthrough.md").read_text(encoding="utf-8")
     steps = re.findall(r"```sh\n([^`]+)```\n\n((?:> .+\n)+)", manual)
     assert len(steps) == manual.count("```sh") == 4
     for commands, quotation in steps:

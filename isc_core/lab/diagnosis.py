@@ -30,7 +30,7 @@ from isc_core.wording import authored, dollars, duration, listed, number, percen
 Level = Literal["fails", "strained", "holds"]
 LEVELS: tuple[Level, ...] = ("fails", "strained", "holds")
 
-# Rules of thumb, as (strained, fails). docs/tuning.md gives the reason for each.
+# Rules of thumb, as (strained, fails). docs/guides/tuning.md gives the reason for each.
 _SLOPE_FELT = (0.7, 0.35)
 _RIPPLE_OVER_DITHER = (5.0, 20.0)
 _LEARNING_OVER_SLOWER_STAGE = (3.0, 0.5)

@@ -42,7 +42,7 @@ def monitor(dashboard):
 
 
 def walkthrough(dashboard):
-    """It follows the steps of docs/walkthrough.md."""
+    """It follows the steps of docs/start/walkthrough.md."""
     page = dashboard.page
     page.set_viewport_size({"width": 1366, "height": 950})
     dashboard.open().click("Bring your data").click("Try the synthetic sample")

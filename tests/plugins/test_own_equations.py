@@ -67,7 +67,7 @@ def test_copies_of_gisc_and_of_the_density_objective_give_their_figures():
 
 
 def test_the_manuals_examples_run(capsys):
-    manual = (ROOT / "docs/plugins.md").read_text("utf-8")
+    manual = (ROOT / "docs/guides/plugins.md").read_text("utf-8")
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), {"__name__": "manual"})
     assert capsys.readouterr().out.count("Gentle") >= 2
 

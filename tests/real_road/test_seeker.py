@@ -46,7 +46,7 @@ def test_a_seeker_refuses_a_bad_cost_and_stays_as_it_was():
 
 
 def test_the_documented_example_finds_the_best_toll():
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/python.md").read_text(encoding="utf-8")
     names = {}
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, names)
