@@ -1,4 +1,4 @@
-"""Lessons are the TOML files in this folder and in TOLL_TUNER_LESSONS. See docs/guides/lessons.md."""
+"""The TOML files here and in TOLL_TUNER_LESSONS are the lessons. See docs/guides/lessons.md."""
 
 import os
 import re
