@@ -363,7 +363,11 @@ def standings(found: Comparison) -> Table:
 
 
 def year_table(found: Comparison, which: str, heading: str) -> Table:
-    shown = (AT_SPEED, "Express reliability: median, 95th", "General reliability: median, 95th")
+    shown = (
+        AT_SPEED,
+        "Express travel time index: median, 95th percentile",
+        "General travel time index: median, 95th percentile",
+    )
     today = found.alternatives[0].opening.figures
 
     def row(name: str, year: Year) -> dict[str, str]:
