@@ -20,7 +20,7 @@ def printed_by(name: str, capsys: pytest.CaptureFixture[str]) -> str:
 def test_each_example_is_in_the_manual_and_imports_only_public_names() -> None:
     manual = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     for script in EXAMPLES.glob("*.py"):
-        assert f"(../examples/{script.name})" in manual
+        assert f"(../../examples/{script.name})" in manual
         imports = re.findall(r"^from (isc_core\S*) import (.+)", script.read_text("utf-8"), re.M)
         assert [module for module, _ in imports] == ["isc_core"]
         assert set(imports[0][1].split(", ")) <= set(isc_core.__all__)

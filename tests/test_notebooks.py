@@ -43,7 +43,7 @@ def by_tmse(summary):
 def test_a_notebook_is_in_the_manual_and_stored_without_outputs(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
-    assert f"(../examples/{path.name})" in (ROOT / "docs/reference/python.md").read_text(
+    assert f"(../../examples/{path.name})" in (ROOT / "docs/reference/python.md").read_text(
         encoding="utf-8"
     )
     assert [cell.id for cell in notebook.cells if cell.get("outputs")] == []
