@@ -13,6 +13,7 @@ from tests.freeway import oracle
 from tests.freeway.roads import reference
 
 PRESET = "freeway-three-zones"
+AS_THE_ORACLE: dict[str, Any] = {"operations.max_change": None}  # which has no limit on jumps
 SIX_MILES = (
     {"length": 1, "general_lanes": 4, "express_lanes": 0},
     {"length": 3, "off_ramp": 0.09},
@@ -88,11 +89,10 @@ def _cost_of_a_table(kind: str) -> Figure:
 
 
 def measure() -> list[Figure]:
-    scenario, race = load_scenario(PRESET), uncached(PRESET)
-    plain, more_days = (
-        scenario.to_dict(),
-        uncached(PRESET, {"run.starts": 10 * scenario.run.starts}),
-    )
+    scenario = load_scenario(PRESET).replace(AS_THE_ORACLE)
+    plain = scenario.to_dict()
+    race = uncached(PRESET, AS_THE_ORACLE)
+    more_days = uncached(PRESET, AS_THE_ORACLE | {"run.starts": 10 * scenario.run.starts})
     stretched = [section | {"length": 10 * section["length"]} for section in SIX_MILES]
     short, long = (uncached(PRESET, {"highway.sections": each}) for each in (SIX_MILES, stretched))
     return [
