@@ -88,6 +88,12 @@ def test_adopting_leaves_the_users_policies_with_the_figures_that_they_had():
     assert after.alone(0).run.u0 == 7
 
 
+def test_adopting_keeps_both_of_two_equal_policies():
+    twice = ROAD.replace({"controllers": [PUBLISHED, {"kind": "pi"}, {"kind": "pi"}]})
+    after = adopted(twice, [twice.under(Gisc(k=0.01))]).scenario
+    assert after.ids == ["gisc", "schedule", "pi", "pi-2"]
+
+
 def test_today_stays_when_there_is_no_room_for_the_rest():
     tuned = [ROAD.under(ProportionalIntegral(target=20 + step)) for step in range(8)]
     adoption = adopted(ROAD, tuned)

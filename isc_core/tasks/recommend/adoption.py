@@ -34,12 +34,12 @@ def adopted(
     """
     scenario = today.marked(scenario)
     tuned = [policy.controllers[0] for policy in policies[: MAX_CONTROLLERS - 1]]
-    own = dict(zip(scenario.controllers, pinned(scenario.to_dict()["controllers"]), strict=True))
+    own = list(zip(scenario.controllers, pinned(scenario.to_dict()["controllers"]), strict=True))
     leading = []
     for controller in tuned:
-        twin = next((each for each in own if each.anonymous == controller), None)
-        leading.append(own.pop(twin) if twin else _entry(controller, scenario))
-    following = [entry for each, entry in own.items() if each.today or not _is_in(each, replaced)]
+        twins = [place for place, (each, _) in enumerate(own) if each.anonymous == controller]
+        leading.append(own.pop(twins[0])[1] if twins else _entry(controller, scenario))
+    following = [entry for each, entry in own if each.today or each.anonymous not in replaced]
     room = MAX_CONTROLLERS - len(leading)
     kept = sorted(following, key=lambda entry: not entry.get("today"))[:room]
     every = pinned([*leading, *following])
@@ -47,10 +47,6 @@ def adopted(
     every = [entry for entry in every if entry not in left_out]
     changed = scenario.replace({"controllers": unpinned(every), **shared_settings(*policies)})
     return Adoption(changed, changed.ids[: len(leading)], left_out)
-
-
-def _is_in(controller: Controller, settings: Collection[Controller]) -> bool:
-    return controller.anonymous in settings
 
 
 def _entry(tuned: Controller, scenario: Scenario) -> dict[str, Any]:
