@@ -3,6 +3,7 @@
 import re
 
 from components.lessons import parse_lesson
+from components.manual.pages import anchor_of
 from isc_core import simulate
 from isc_core.model.controllers import CONTROLLERS
 from isc_core.model.controllers.schedule import Slot
@@ -91,9 +92,7 @@ def test_every_link_leads_to_a_file_and_a_heading():
             assert target.exists(), (page.name, file)
             if anchor:
                 headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
-                assert anchor in [
-                    re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings
-                ], (
+                assert anchor in [anchor_of(heading) for heading in headings], (
                     page.name,
                     anchor,
                 )

@@ -254,7 +254,7 @@ def risks(found: Recommendation) -> list[Finding]:
                 stresses=failed,
             )
         )
-    if (best.figures.share_at_45_mph or 0) - margin(best.by_set["share"]) < found.standard:
+    if best.share - margin(best.by_set["share"]) < found.standard:
         sentences.append(
             Finding(
                 "advice.within_margin", "It meets the standard by less than the margin of error."
