@@ -7,10 +7,14 @@ from typing import Any
 
 
 class Recent:
-    """The least recently used go first. Threads share the values, so none may change one."""
+    """The least recently used go first. Threads share the values, so none may change one.
 
-    def __init__(self, max_bytes: int) -> None:
-        self._max_bytes, self._bytes = max_bytes, 0
+    The `room` and each value's `size` are in one unit: bytes, or else 1 for every value.
+    """
+
+    def __init__(self, room: int) -> None:
+        self._room = room
+        self._used = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -23,9 +27,9 @@ class Recent:
 
     def put(self, key: Hashable, value: Any, size: int) -> None:
         with self._lock:
-            if key in self._entries or size > self._max_bytes:
+            if key in self._entries or size > self._room:
                 return
             self._entries[key] = value, size
-            self._bytes += size
-            while self._bytes > self._max_bytes:
-                self._bytes -= self._entries.popitem(last=False)[1][1]
+            self._used += size
+            while self._used > self._room:
+                self._used -= self._entries.popitem(last=False)[1][1]

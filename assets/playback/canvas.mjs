@@ -2,6 +2,7 @@
 import { useValue } from "../store/hooks.mjs";
 import { get } from "../store/store.mjs";
 import * as playhead from "./playhead.mjs";
+import { thinning } from "./thinning.mjs";
 
 const { useLayoutEffect, useState, useSyncExternalStore } = React;
 const looks = new WeakMap();
@@ -30,6 +31,19 @@ export function useSurface(ref) {
 export function follow(paint) {
   paint(playhead.minutes());
   return playhead.subscribe(paint);
+}
+
+/** Like `follow`, but it first paints in the next frame, so that playback does not paint that frame twice. */
+export function followFromNextFrame(paint) {
+  const firstFrame = requestAnimationFrame(() => paint(playhead.minutes()));
+  const unsubscribe = playhead.subscribe((minutes) => {
+    cancelAnimationFrame(firstFrame);
+    paint(minutes);
+  });
+  return () => {
+    cancelAnimationFrame(firstFrame);
+    unsubscribe();
+  };
 }
 
 /** The canvas's size in CSS pixels, with the colours and the type in force there. */
@@ -68,7 +82,7 @@ function sizedPen(canvas, look) {
   return pen;
 }
 
-/** Clears the canvas, and gives a pen that works in CSS pixels. */
+/** Clears the canvas, and gives a pen that works in CSS pixels and writes in the page's type. */
 export function penFor(canvas, look) {
   const pen = sizedPen(canvas, look);
   pen.clearRect(0, 0, look.width, look.height);
@@ -99,15 +113,14 @@ const FARTHEST = 1e5; // px; a runaway line is slow to stroke beyond this
 /** Begins a path through the points, with a gap at each that is unknown. */
 export function trace(pen, xs, ys, toX, toY) {
   pen.beginPath();
-  let isDown = false;
+  const path = thinning(pen);
   for (let index = 0; index < ys.length; index += 1) {
     const x = toX(xs[index]);
     const y = Math.min(Math.max(toY(ys[index]), -FARTHEST), FARTHEST);
-    const isKnown = Number.isFinite(x + y);
-    if (isKnown && isDown) pen.lineTo(x, y);
-    else if (isKnown) pen.moveTo(x, y);
-    isDown = isKnown;
+    if (Number.isFinite(x + y)) path.add(x, y);
+    else path.lift();
   }
+  path.lift();
 }
 
 export function stroke(pen, colour, width = 1, dashes = []) {

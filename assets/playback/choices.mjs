@@ -17,5 +17,4 @@ function choice(initial) {
 
 export const policyOnSign = choice(null); // by identity
 export const hiddenLabels = choice([]); // of the controllers whose lines are hidden
-export const evidenceIsOpen = choice(false);
 export const chartsToExport = choice([]);

@@ -1,6 +1,6 @@
 // Each controller moving along the steady-state cost φ̃(u) and the response map ℓ(u) of the road at the playhead.
 import { floats } from "../browser/base64.mjs";
-import { clipTo, dot, drawGrid, follow, lookOn, penFor, stroke, trace, useConcealed, useSurface, write } from "./canvas.mjs";
+import { clipTo, dot, drawGrid, followFromNextFrame, lookOn, penFor, penWithin, stroke, trace, useConcealed, useSurface, write } from "./canvas.mjs";
 import { hiddenLabels } from "./choices.mjs";
 import * as playhead from "./playhead.mjs";
 import { figure, indexAt, linearTicks, moment, money, padded, scale, valueAt } from "./scales.mjs";
@@ -60,13 +60,14 @@ function curveChart(canvas, look, backdrop, { name, road, before, runs, tolls, c
     const key = `at ${places.map(({ x, y }) => `${Math.round(2 * x)} ${Math.round(2 * y)}`)}`;
     if (key === paintedAt) return;
     paintedAt = key;
-    const pen = penFor(canvas, look);
+    const pen = penWithin(canvas, look, 0, look.width);
     pen.drawImage(backdrop, 0, 0, look.width, look.height);
     // Each dot is smaller than the last, so that all are seen when they meet at the best toll.
     places.forEach(({ x, y, colour }, index) => {
       const radius = em * (0.68 - (0.45 * index) / Math.max(places.length, 3));
       if (x >= box.left && x <= box.right && Number.isFinite(y)) dot(pen, x, y, radius, colour, index ? "transparent" : look.paper);
     });
+    pen.restore();
   };
 }
 
@@ -87,7 +88,7 @@ function Curve({ curve, note, road, before, runs, tolls, currency }) {
   const { name } = curve;
   useLayoutEffect(() => {
     if (!surface) return;
-    return follow(curveChart(canvas.current, lookOn(canvas.current, surface), backdrop, { name, road, before, runs, tolls, currency }));
+    return followFromNextFrame(curveChart(canvas.current, lookOn(canvas.current, surface), backdrop, { name, road, before, runs, tolls, currency }));
   }, [surface, backdrop, name, road, before, runs, tolls, currency]);
   return h(CurveCard, { curve, note }, h("canvas", { ref: canvas, role: "img", "aria-label": curve.help }));
 }

@@ -1,16 +1,20 @@
 // See the evidence: a drawer beside the charts, with the verdicts, the overlays and the charts' downloads.
 import { JournalExport } from "../print/journal.mjs";
 import { useValue } from "../store/hooks.mjs";
+import { amend, get } from "../store/store.mjs";
 import { useConcealed } from "./canvas.mjs";
-import { chartsToExport, evidenceIsOpen } from "./choices.mjs";
+import { chartsToExport } from "./choices.mjs";
 
-const { createElement: h, useEffect, useRef } = React;
+const { createElement: h, useEffect, useLayoutEffect, useRef } = React;
+
+// The server writes the drawer's contents only while it is open.
+const setOpen = (isOpen) => amend({ "options.evidence": isOpen });
 
 export function EvidenceButton() {
-  const isOpen = evidenceIsOpen.useValue();
+  const isOpen = useValue("options.evidence");
   return h("button", {
     type: "button", id: "see-evidence", className: "quiet", "aria-expanded": isOpen, "aria-controls": "evidence-drawer",
-    onClick: () => evidenceIsOpen.set(!isOpen),
+    onClick: () => setOpen(!isOpen),
   }, "See the evidence");
 }
 
@@ -25,19 +29,19 @@ function Download({ chart, format }) {
 }
 
 function close() {
-  evidenceIsOpen.set(false);
+  setOpen(false);
   document.getElementById("see-evidence")?.focus();
 }
 
 export function Evidence({ children }) {
   const isConcealed = useConcealed();
-  const isOpen = evidenceIsOpen.useValue() && !isConcealed;
+  const isOpen = useValue("options.evidence") && !isConcealed;
   const charts = chartsToExport.useValue();
   const pinned = useValue("options.pinned");
   const drawer = useRef();
 
-  useEffect(() => {
-    if (pinned) evidenceIsOpen.set(true);
+  useLayoutEffect(() => {
+    if (pinned && !get("options.evidence")) setOpen(true);
   }, [pinned]);
   useEffect(() => {
     if (isOpen && document.activeElement?.id === "see-evidence") drawer.current.focus();

@@ -38,10 +38,12 @@ export function placeLabels(lines, area, height, taken = []) {
     let best = null;
     let leastCost = Number.POSITIVE_INFINITY;
     for (const box of placesBeside(line, area, height)) {
+      const costOfDistance = (box.x - area.left) / 12;
+      if (costOfDistance - CLEAR_ENOUGH >= leastCost) break; // no place further right can be better
       const isInside = box.left >= area.left && box.right <= area.right && box.top >= area.top && box.bottom <= area.bottom;
       if (!isInside || boxes.some((other) => overlaps(box, other))) continue;
       const gaps = others.map((other) => Math.abs(other.yAt(box.x) - box.y)).filter(Number.isFinite);
-      const cost = (box.x - area.left) / 12 - Math.min(CLEAR_ENOUGH, ...gaps);
+      const cost = costOfDistance - Math.min(CLEAR_ENOUGH, ...gaps);
       if (cost >= leastCost) continue;
       const fullCost = cost + 7 * crossings(box, lines);
       if (fullCost < leastCost) {

@@ -2,7 +2,7 @@
 import { floats } from "../browser/base64.mjs";
 import { useValue } from "../store/hooks.mjs";
 import { get } from "../store/store.mjs";
-import { follow, lookOn, useConcealed, useSurface } from "./canvas.mjs";
+import { followFromNextFrame, lookOn, useConcealed, useSurface } from "./canvas.mjs";
 import { hiddenLabels, policyOnSign } from "./choices.mjs";
 import * as playhead from "./playhead.mjs";
 import { roadPicture } from "./road.mjs";
@@ -102,7 +102,7 @@ export function RoadCard(road) {
     if (!surface) return;
     const paint = roadPicture(canvas.current, lookOn(canvas.current, surface), road, travelled.current);
     let paintedAt = performance.now();
-    return follow((minutes) => {
+    return followFromNextFrame((minutes) => {
       const now = performance.now();
       const seconds = Math.min((now - paintedAt) / 1000, LONGEST_FRAME_SECONDS);
       paintedAt = now;

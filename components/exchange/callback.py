@@ -257,7 +257,9 @@ def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
         regions = {"view": embedded.render(drawn, request.embedding)}
     elif has_room:
         view = workspace.views[page.options.view]
-        regions = {"verdicts": workspace.cards(drawn), "view": view.render(drawn)}
+        if getattr(view, "HAS_CARDS", False) or not said:  # unseen cards wait for the full answer
+            regions["verdicts"] = workspace.cards(drawn)
+        regions["view"] = view.render(drawn)
     reply.coarse = said
     reply.pressed = is_pressed and bool(said)
     return regions

@@ -49,7 +49,7 @@ class Options(Settings):
     segment: Annotated[int, Field(ge=0, lt=MAX_TOLLS)] = 0
     policy: Annotated[str, Field(max_length=40)] = ""  # by label; the best, unless one is chosen
     proposal: Annotated[str, Field(max_length=60)] = ""  # by key; the likeliest, unless chosen
-    evidence: bool = False  # the Decision page shows its tables in place of its charts
+    evidence: bool = False  # Simulate's drawer is open, or Decision shows tables in place of charts
     day: Annotated[int, Field(ge=0, lt=len(DAY_NAMES))] = 1
     by_hour: Annotated[str, Field(max_length=60)] = ""  # the path of the ramp whose table is open
     window: tuple[FiniteFloat, FiniteFloat] | None = None  # the zoomed stretch, in hours

@@ -34,6 +34,8 @@ KEEP_SECONDS = 7 * 24 * 3600
 _CLAIM_SECONDS = 5  # how long another process's computation is waited for
 _POLL_SECONDS = 0.01
 _RECENT_BYTES = 8_000_000  # of JSON: about a hundred of `tour`'s runs
+_RECENT_CURVES = 100
+_RECENT_QUICK_LOOKS = 60  # values, such as one controller's run
 _ENTRY_BYTES = 2000  # a small value's objects outweigh its JSON
 
 Kept = TypeVar("Kept")
@@ -59,13 +61,13 @@ class Results:
     def __init__(self, store: Store) -> None:
         self.store, self._computations = store, Computations(store)
         self._recent = Recent(_RECENT_BYTES)
+        self._curves = Recent(_RECENT_CURVES)
         self._ready: dict[str, Any] = {}  # for good: the presets' and the lessons'
         self._is_preparing = False
 
     @lazy
     def in_passing(self) -> "Results":
-        """For coarse answers, which stay in this process."""
-        return Results(self.store.switched_off())
+        return _QuickLooks(self.store.switched_off())
 
     @contextmanager
     def keeping_ready(self) -> Iterator[None]:
@@ -124,16 +126,29 @@ class Results:
     def optimum(self, scenario: Scenario) -> Optimum:
         return lab.optimum_of(scenario, self.kept)
 
+    def curves(self, scenario: Scenario, segment: int) -> viability.CostSlice:
+        """ℓ(u) and φ̃(u) for a small chart. The shared cache would cost as much as they do."""
+        inputs = [*lab.road_inputs(scenario), scenario.run.u0, segment]
+        key = key_for("curves", inputs)
+        curves: viability.CostSlice | None = self._curves.get(key)
+        if curves is None:
+            curves = viability.sketched_slice(scenario, self.optimum(scenario), segment)
+            self._curves.put(key, curves, size=1)
+        return curves
+
     def race(self, scenario: Scenario) -> lab.LabResult:
         return cast(lab.LabResult, self.of_any_road(scenario))
 
     def of_any_road(self, scenario: Scenario) -> Result:
         """One computation for all the controllers, so that its progress is the whole race's."""
-        simulator, key = simulator_for(scenario), _race_key(scenario)
+        key = _race_key(scenario)
         result = self._ready.get(key) or self.patiently(
-            key, lambda: simulator.race(scenario, self.kept), simulator.steps(scenario)
+            key, lambda: self._run(scenario), simulator_for(scenario).steps(scenario)
         )
         return self._noted(key, result)
+
+    def _run(self, scenario: Scenario) -> Result:
+        return simulator_for(scenario).race(scenario, self.kept)
 
     def zoomed(self, result: lab.LabResult, index: int, window: tuple[float, float]) -> Traces:
         alone, tolerance = result.scenario.alone(index), result.runs[index].tolerance
@@ -190,3 +205,21 @@ class Results:
 
         inputs = [*lab.road_inputs(scenario), controller.model_dump(), run.u0, run.minutes]
         return self.kept(theory.IdealFlow, inputs, compute)
+
+
+class _QuickLooks(Results):
+    """For coarse answers. They stay in this process, and so are never written as JSON."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._recent = Recent(_RECENT_QUICK_LOOKS)
+
+    def _run(self, scenario: Scenario) -> Result:
+        return simulator_for(scenario).glance(scenario, self.kept)
+
+    def _compute_once(
+        self, key: str, adapter: TypeAdapter[Kept], compute: Callable[[], Kept]
+    ) -> Kept:
+        value = compute()
+        self._recent.put(key, value, size=1)
+        return value

@@ -81,7 +81,7 @@ def card(now: LabResult, pinned: LabResult) -> html.Section:
 
 
 def pin(page: Page) -> None:
-    page.choose(pinned=to_token(page.scenario))
+    page.choose(pinned=to_token(page.scenario), evidence=True)
 
 
 ACTIONS = (pin,)

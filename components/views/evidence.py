@@ -44,6 +44,8 @@ def warning(page: Page) -> html.Div:
 
 
 def drawer(page: Page, theory: Overlay, pinned: LabResult | None) -> widgets.Widget:
+    if not page.options.evidence:
+        return widgets.Widget("Evidence", id="evidence")
     scenario = page.scenario
     name = preset_name(scenario)
     racing = {each.label: policy_style(each.kind) for each in scenario.controllers}

@@ -1,6 +1,5 @@
 """Beside the time charts: each controller's score so far, and its place on the road's curves."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,8 @@ from isc_core.charts.stretches import Stretch, chief_stretches
 from isc_core.charts.theme import packed
 from isc_core.charts.timeline import Timeline
 from isc_core.lab.kernel.traces import Traces
-from isc_core.lab.race import road_inputs
 from isc_core.lab.verdicts import headline, score, swing_text
-from isc_core.lab.viability import CostSlice, cost_slice
 from isc_core.wording import in_units, squared_error, titled, unit_name
-
-_CURVE_POINTS = 301  # enough for a small chart
 
 
 def _encoded(values: Any) -> str:
@@ -88,9 +83,7 @@ def curves(page: Page, timeline: Timeline) -> widgets.Widget:
 def _road(page: Page, stretch: Stretch) -> dict[str, Any]:
     scenario = stretch.scenario
     optimum = page.results.optimum(scenario)
-    inputs = [*road_inputs(scenario), scenario.run.u0, page.segment, _CURVE_POINTS]
-    compute = partial(cost_slice, scenario, optimum, page.segment, _CURVE_POINTS)
-    along = page.results.kept(CostSlice, inputs, compute)
+    along = page.results.curves(scenario, page.segment)
     return {
         "start": 60 * stretch.start,
         "end": 60 * stretch.end,

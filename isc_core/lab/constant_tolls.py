@@ -13,7 +13,7 @@ from isc_core.answers import Sheet, TabularAnswer
 from isc_core.arrays import Array, plain
 from isc_core.errors import InputError, quoted
 from isc_core.lab.optimum import Optimum, find_optimum
-from isc_core.lab.steady import Road
+from isc_core.lab.steady import road_at_rest
 from isc_core.lab.viability import PhasePlane, at_rest, cost_slice, phase_plane
 from isc_core.model.highways import Highway
 from isc_core.model.highways.base import speed
@@ -115,7 +115,7 @@ def vector_field(scenario: Scenario, toll: float, segment: int = 1) -> VectorFie
     optimum = find_optimum(scenario)
     plane = phase_plane(scenario, optimum, index, toll)
     states = _grid_over(plane, scenario.lab_road)
-    stretch = Road(scenario.lab_road, scenario.objective).segment(index, optimum.densities)
+    stretch = road_at_rest(scenario).segment(index, optimum.densities)
     with np.errstate(all="ignore"):
         moving = stretch.run(SimpleNamespace(**states), toll)[0]
     rates = {f"{name}_rate": getattr(moving, name) for name in states}

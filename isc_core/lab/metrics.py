@@ -10,7 +10,7 @@ from isc_core.arrays import Array, Stored, per_toll, plain
 from isc_core.engine.layout import DIVERGED, OUT_OF_STEPS
 from isc_core.findings import Finding
 from isc_core.lab.changes import Change, last_change
-from isc_core.lab.kernel.accuracy import Ensemble, run_accurately
+from isc_core.lab.kernel.accuracy import Ensemble, run_accurately, run_unchecked
 from isc_core.lab.kernel.ensemble import Runs
 from isc_core.lab.kernel.grid import judging_period
 from isc_core.lab.kernel.traces import Traces
@@ -96,6 +96,12 @@ def run_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
     """`scenario` has one controller."""
     with np.errstate(all="ignore"):  # a diverged lane may hold anything
         return _judge(scenario, optimum, run_accurately(scenario))
+
+
+def glance_at_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
+    """Like `run_controller`, but with no check of the solver's accuracy."""
+    with np.errstate(all="ignore"):
+        return _judge(scenario, optimum, run_unchecked(scenario))
 
 
 def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> ControllerRun:

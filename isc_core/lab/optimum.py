@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from isc_core.arrays import Array, per_toll, plain
-from isc_core.lab.steady import Road, capacity, lowest_point
+from isc_core.lab.steady import Road, capacity, lowest_point, road_at_rest
 from isc_core.model.highways.base import speed
 from isc_core.model.objectives import FEDERAL_SPEED
 from isc_core.scenario.schema import Scenario
@@ -43,7 +43,7 @@ class Optimum:
 
 def find_optimum(scenario: Scenario) -> Optimum:
     highway, objective = scenario.lab_road, scenario.objective
-    road = Road(highway, objective)
+    road = road_at_rest(scenario)
     unpenalised = not objective.speed_penalty or speed(objective.rho_ref, highway) >= FEDERAL_SPEED
     with np.errstate(all="ignore"):
         if objective.tracks_density and unpenalised:

@@ -7,7 +7,7 @@ import numpy as np
 
 from isc_core.arrays import Stored, plain
 from isc_core.lab.optimum import Optimum
-from isc_core.lab.steady import Road
+from isc_core.lab.steady import road_at_rest
 from isc_core.lazy import lazy
 from isc_core.scenario.schema import Scenario
 
@@ -39,7 +39,7 @@ class Plant:
 
 
 def linearise(scenario: Scenario, optimum: Optimum) -> Plant:
-    road = Road(scenario.lab_road, scenario.objective)
+    road = road_at_rest(scenario)
     rho = optimum.densities
     count = scenario.highway.tolls
     with np.errstate(all="ignore"):

@@ -1,12 +1,13 @@
 """A race on one of the lab's highways."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from isc_core.answers import Sheet
 from isc_core.engine.cores import spread
 from isc_core.engine.result import Keep, Result, unkept
-from isc_core.lab.metrics import ControllerRun, run_controller
+from isc_core.lab.metrics import ControllerRun, glance_at_controller, run_controller
 from isc_core.lab.optimum import Optimum, find_optimum
 from isc_core.lab.scoreboard import Scoreboard
 from isc_core.overview import Overview
@@ -85,10 +86,21 @@ def optimum_of(scenario: Scenario, keep: Keep) -> Optimum:
 
 
 def race(scenario: Scenario, keep: Keep = unkept) -> LabResult:
+    return _race(scenario, keep, run_controller)
+
+
+def glance(scenario: Scenario, keep: Keep) -> LabResult:
+    """A race whose accuracy is not checked. Its `keep` must not be the one that `race` is given."""
+    return _race(scenario, keep, glance_at_controller)
+
+
+def _race(
+    scenario: Scenario, keep: Keep, run_alone: Callable[[Scenario, Optimum], ControllerRun]
+) -> LabResult:
     optimum = optimum_of(scenario, keep)
 
     def run(index: int) -> ControllerRun:
         alone = scenario.alone(index)
-        return keep(ControllerRun, alone.to_dict(), lambda: run_controller(alone, optimum))
+        return keep(ControllerRun, alone.to_dict(), lambda: run_alone(alone, optimum))
 
     return LabResult(scenario, optimum, tuple(spread(run, range(len(scenario.controllers)))))

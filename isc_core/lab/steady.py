@@ -9,14 +9,18 @@ import numpy as np
 from scipy.optimize import brentq
 
 from isc_core.arrays import Array
-from isc_core.lazy import lazy
+from isc_core.lazy import lazy, once_per_object
 from isc_core.model.highways import Highway
 from isc_core.model.highways.base import run_segment, segment_demand, speed
 from isc_core.model.maths import Record, Value
 from isc_core.model.objectives import Objective
+from isc_core.scenario.schema import Scenario
 
 _ZOOM_POINTS = 65
-_BISECTIONS = 46
+EXACT_BITS = 46  # of a density that is searched for
+# Exponents of the densities that lie beyond the even grid; `np.geomspace` is ten times as slow.
+_RAMP_BELOW = np.linspace(0, 1, 40, endpoint=False)
+_RAMP_ABOVE = np.linspace(0, 1, 120)[1:]
 _NUDGE = 1e-6  # relative, for a Jacobian by central differences
 
 
@@ -112,13 +116,9 @@ class Segment:
         top = max(1.05 * demand / self.highway.v_jam, 3 * jam)
         emptiest = min(jam, demand / self.highway.v_free) * 1e-6
         even = np.linspace(0, 2 * jam, 801)[1:]
-        return np.concatenate(
-            [
-                np.geomspace(emptiest, even[0], 40, endpoint=False),
-                even,
-                np.geomspace(2 * jam, top, 120)[1:],
-            ]
-        )
+        below = emptiest * (even[0] / emptiest) ** _RAMP_BELOW
+        above = even[-1] * (top / even[-1]) ** _RAMP_ABOVE
+        return np.concatenate([below, even, above])
 
     @lazy
     def _branch(self) -> tuple[float, bool]:
@@ -143,13 +143,13 @@ class Segment:
         """The toll below which no free-flow equilibrium is left; None if every toll leaves one."""
         return float(self.holding_toll(self.branch_end)) if self._branch[1] else None
 
-    def response(self, toll: Value, branch_end: float) -> Array:
+    def response(self, toll: Value, branch_end: float, bits: int = EXACT_BITS) -> Array:
         """ℓ(u) on the free-flow branch; NaN where there is none."""
         end = np.full(np.broadcast(toll, self.upstream).shape, branch_end)
         low, high = np.zeros_like(end), end
         parts = _parts_for(end.size)
         cuts = np.arange(1, parts).reshape(-1, *[1] * end.ndim)
-        for _ in range(math.ceil(_BISECTIONS / math.log2(parts))):
+        for _ in range(math.ceil(bits / math.log2(parts))):
             width = (high - low) / parts
             filling = self.surplus(low + cuts * width, toll) > 0
             low = low + filling.cumprod(axis=0).sum(axis=0) * width
@@ -188,12 +188,16 @@ class Road:
 
     def __init__(self, highway: Highway, objective: Objective) -> None:
         self.highway, self.objective = highway, objective
+        self._by_inflow: dict[tuple[int, float], Segment] = {}  # so that each branch is found once
         self._parameters = [SimpleNamespace(**values) for values in highway.segment_values()]
 
     def segment(self, index: int, rho: Sequence[Value]) -> Segment:
         """Segment `index`, when those before it hold the densities `rho`."""
         upstream = rho[index - 1] * speed(rho[index - 1], self.highway) if index else 0.0
-        return Segment(self.highway, self.objective, self._parameters[index], upstream)
+        segment = Segment(self.highway, self.objective, self._parameters[index], upstream)
+        if np.ndim(upstream):
+            return segment
+        return self._by_inflow.setdefault((index, float(upstream)), segment)
 
     def held_at(self, rho: Sequence[Value]) -> tuple[Array, Value]:
         """The tolls that hold the densities `rho`, and the cost there."""
@@ -207,6 +211,7 @@ class Road:
         tolls: Sequence[Value],
         near: Sequence[float],
         conditions: Sequence[Conditions] | None = None,
+        bits: int = EXACT_BITS,
     ) -> tuple[list[Array], Value]:
         """The free-flow densities under `tolls`, and the cost φ̃, with each segment under its
         `conditions`. Each branch's end is taken from the nominal road at the densities `near`."""
@@ -218,8 +223,13 @@ class Road:
             segment = Segment(
                 self.highway, self.objective, self._parameters[index], upstream, today
             )
-            rho.append(segment.response(toll, self.segment(index, near).branch_end))
+            rho.append(segment.response(toll, self.segment(index, near).branch_end, bits))
             traffic = segment.traffic(rho[-1], toll)
             cost = cost + traffic.cost
             upstream = traffic.outflow
         return rho, cost
+
+
+@once_per_object  # the best toll and the curves around it start from the same branches
+def road_at_rest(scenario: Scenario) -> Road:
+    return Road(scenario.lab_road, scenario.objective)

@@ -9,10 +9,13 @@ from scipy.integrate import LSODA
 
 from isc_core.arrays import Array, Stored
 from isc_core.lab.optimum import Optimum
-from isc_core.lab.steady import Road, Segment
+from isc_core.lab.steady import EXACT_BITS, Segment, road_at_rest
+from isc_core.model.maths import Value
 from isc_core.scenario.schema import Scenario
 
 _SLICE_POINTS = 601
+_SKETCH_POINTS = 301
+_SKETCH_BITS = 15  # a density to about 0.001 veh/mi
 _NEARLY_EMPTY = 0.02  # of the free-flow branch's densest point: where the toll axis ends
 _FIELD_POINTS = 90
 _PATH_STARTS = (0.02, 0.2, 0.35, 0.98), (0.1, 0.3, 0.45, 0.65, 0.85)  # shares of each axis
@@ -79,33 +82,50 @@ class PhasePlane:
     paths: Stored  # (states, paths, points), evenly spaced along each path
 
 
-def cost_slice(
-    scenario: Scenario, optimum: Optimum, index: int, points: int = _SLICE_POINTS
-) -> CostSlice:
-    road = Road(scenario.lab_road, scenario.objective)
-    segment = road.segment(index, optimum.densities)
-    with np.errstate(all="ignore"):
-        others = list(np.nan_to_num(road.held_at(optimum.densities)[0]))
-        free = segment.densities[segment.densities < segment.branch_end]
-        held = segment.holding_toll(free[free > _NEARLY_EMPTY * segment.branch_end])
-        ends = [*held[~np.isnan(held)], others[index], scenario.run.u0]
-        margin = 0.02 * (max(ends) - min(ends)) or 1.0
-        tolls = np.linspace(min(ends) - margin, max(ends) + margin, points)
+def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
+    tolls = _tolls_along(scenario, optimum, index, _SLICE_POINTS)
     return CostSlice(tolls, *at_rest(scenario, optimum, index, tolls))
 
 
-def at_rest(scenario: Scenario, optimum: Optimum, index: int, tolls: Array) -> tuple[Array, Array]:
-    """ℓ(u) and φ̃(u) at these `tolls` of segment `index`, with the others at the optimum."""
-    road = Road(scenario.lab_road, scenario.objective)
+def sketched_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
+    """Only as fine as a small chart shows, and so too rough for its curvature."""
+    tolls = _tolls_along(scenario, optimum, index, _SKETCH_POINTS)
+    return CostSlice(tolls, *at_rest(scenario, optimum, index, tolls, _SKETCH_BITS))
+
+
+def _tolls_along(scenario: Scenario, optimum: Optimum, index: int, points: int) -> Array:
+    """From the end of free flow to a nearly empty lane, and as far as the first toll."""
+    segment = road_at_rest(scenario).segment(index, optimum.densities)
     with np.errstate(all="ignore"):
-        every_toll = list(np.nan_to_num(road.held_at(optimum.densities)[0]))
+        free = segment.densities[segment.densities < segment.branch_end]
+        held = segment.holding_toll(free[free > _NEARLY_EMPTY * segment.branch_end])
+        ends = np.append(held, [_tolls_around(scenario, optimum)[index], scenario.run.u0])
+    lowest = np.nanmin(ends)
+    highest = np.nanmax(ends)
+    margin = 0.02 * (highest - lowest) or 1.0
+    return np.linspace(lowest - margin, highest + margin, points)
+
+
+def _tolls_around(scenario: Scenario, optimum: Optimum) -> list[Value]:
+    """The best tolls; if there are none, those that hold the densities which stand in for them."""
+    if optimum.tolls:
+        return list(optimum.tolls)
+    return list(np.nan_to_num(road_at_rest(scenario).held_at(optimum.densities)[0]))
+
+
+def at_rest(
+    scenario: Scenario, optimum: Optimum, index: int, tolls: Array, bits: int = EXACT_BITS
+) -> tuple[Array, Array]:
+    """ℓ(u) and φ̃(u) at these `tolls` of segment `index`, with the others at the optimum."""
+    with np.errstate(all="ignore"):
+        every_toll = _tolls_around(scenario, optimum)
         every_toll[index] = tolls
-        rho, cost = road.response(every_toll, optimum.densities)
+        rho, cost = road_at_rest(scenario).response(every_toll, optimum.densities, bits=bits)
     return rho[index], cost
 
 
 def viability(scenario: Scenario, optimum: Optimum, index: int = 0) -> Viability:
-    segment = Road(scenario.lab_road, scenario.objective).segment(index, optimum.densities)
+    segment = road_at_rest(scenario).segment(index, optimum.densities)
     along = cost_slice(scenario, optimum, index)
     with np.errstate(all="ignore"):
         rho, held = segment.densities, segment.holding_toll(segment.densities)
@@ -134,7 +154,7 @@ def viability(scenario: Scenario, optimum: Optimum, index: int = 0) -> Viability
 
 
 def phase_plane(scenario: Scenario, optimum: Optimum, index: int, toll: float) -> PhasePlane:
-    segment = Road(scenario.lab_road, scenario.objective).segment(index, optimum.densities)
+    segment = road_at_rest(scenario).segment(index, optimum.densities)
     with np.errstate(all="ignore"):
         equilibria = [_equilibrium(segment, rho, toll) for rho in segment.equilibria(toll)]
         top = 1.15 * max([scenario.lab_road.rho_jam, *(each.state["rho"] for each in equilibria)])

@@ -265,6 +265,8 @@ class Days(Settings):
 
         `daily` are further clock hours to break at.
         """
+        if not (daily or self.demand or self.incidents):
+            return np.array([0.0, horizon])
         midnights = 24.0 * np.arange(horizon // 24 + 2) - self.start_hour
         points = [hour % 24 if hour > 24 else hour for hour, _ in knots_of(self.demand)]
         knots = np.add.outer(midnights, [*daily, *points]).ravel()

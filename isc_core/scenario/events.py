@@ -21,7 +21,7 @@ _CHANGEABLE = ("highway", "objective", "dither", "controllers")
 _MOST_PATHS = 256  # that a resolver remembers
 _STAGE_BYTES = 4000  # about, with what the kernel remembers of it
 # A live run is asked for again with each new event, and all its earlier stages are then as before.
-_STAGES = Recent(max_bytes=32_000_000)
+_STAGES = Recent(room=32_000_000)
 
 Whole = TypeVar("Whole", bound=Settings)
 # Makes a path canonical: dots only, and a controller named by its place in the list.

@@ -93,7 +93,7 @@ def test_a_value_used_lately_is_not_read_again(tmp_path, monkeypatch):
 
 
 def test_recent_values_stay_within_their_bytes():
-    recent = Recent(max_bytes=100)
+    recent = Recent(room=100)
     recent.put("used", 1, 40)
     recent.put("unused", 2, 40)
     recent.get("used")

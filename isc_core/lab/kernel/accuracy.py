@@ -43,7 +43,7 @@ class Ensemble:
     runs: Runs
     traces: Traces
     setup: Setup
-    error: float  # estimated, as a multiple of the promise
+    error: float  # estimated, as a multiple of the promise; NaN if it was not checked
     work: float  # vector steps taken
 
     @property
@@ -56,10 +56,7 @@ def run_accurately(scenario: Scenario) -> Ensemble:
     starts = scenario.run.starts
     spare = FEWEST_CHECKED + -(starts + FEWEST_CHECKED) % WIDTH
     checked = np.array(evenly_chosen(starts, spare))
-    rounded = scenario.rules_for(scenario.controllers[0]).toll_step
-    best = _attempt(
-        scenario, _ROUNDED_TOLERANCE if rounded else LOOSEST_TOLERANCE, checked, _FIRST_BUDGET
-    )
+    best = _attempt(scenario, _first_tolerance(scenario), checked, _FIRST_BUDGET)
     budget = min(max(_TIGHTENING_BUDGET, 6 * best.work), _FIRST_BUDGET)
     while not best.ran_out:
         tolerance = best.setup.tolerance
@@ -78,19 +75,31 @@ def run_accurately(scenario: Scenario) -> Ensemble:
     return best
 
 
+def run_unchecked(scenario: Scenario) -> Ensemble:
+    """The first pass of `run_accurately` alone, for a picture that its result will replace."""
+    return _attempt(scenario, _first_tolerance(scenario), np.empty(0, int), _FIRST_BUDGET)
+
+
+def _first_tolerance(scenario: Scenario) -> float:
+    is_rounded = scenario.rules_for(scenario.controllers[0]).toll_step
+    return _ROUNDED_TOLERANCE if is_rounded else LOOSEST_TOLERANCE
+
+
 def _attempt(
     scenario: Scenario, tolerance: float, checked: NDArray[np.int_], budget: float
 ) -> Ensemble:
     starts, tolls = scenario.run.starting_densities, scenario.highway.tolls
     attempts = budget / (blocks_for(len(starts) + len(checked)) * tolls)
     setup = Setup(scenario, Grid.for_traces(scenario), tolerance, attempts)
-    check = _tighter(setup)
-    wanted = [(setup, rho0) for rho0 in starts] + [(check, rho0) for rho0 in starts[checked]]
+    wanted = [(setup, rho0) for rho0 in starts]
+    if checked.size:
+        check = _tighter(setup)
+        wanted += [(check, rho0) for rho0 in starts[checked]]
     buffer = TraceBuffer(setup)
     both = integrate(wanted, traces=buffer)
     runs, again = both[: len(starts)], both[len(starts) :]
     taken = np.maximum.reduceat(both.clock("attempts"), range(0, len(wanted), WIDTH))
-    error = _disagreement(runs[checked], again, len(starts))
+    error = _disagreement(runs[checked], again, len(starts)) if checked.size else np.nan
     traces = buffer.traces(runs.last_period if runs.finished.all() else None)
     return Ensemble(runs, traces, setup, error, float(taken.sum()) * tolls)
 
