@@ -21,10 +21,18 @@ from tests.browser.driver import Dashboard, chromium
 from tests.processes import ROOT, serving
 
 SETTING = "TOLL_TUNER_BASELINE"
-TURNS = 3
-MOVES = 7  # in each turn, after one that warms the page up
+TURNS = 4
+MOVES = 9  # in each turn, after one that warms the page up
 RUSHES = 2
-_FIRST_POSITION = 65  # of the demand slider
+_FIRST_POSITION = 45  # of the demand slider; the moves end below where either scenario has it
+_FRAME_MS = 1000 / 60
+# A time ends on a frame. If every move began at one point of a frame too, the median would be a
+# whole number of frames, and could not tell 42 ms from 57.
+_TIME_A_LATER_MOVE = f"""async ([position, delay]) => {{
+    await new Promise(requestAnimationFrame);
+    await new Promise(done => setTimeout(done, delay));
+    return ({TIME_ONE_MOVE})(position);
+}}"""
 
 
 def baseline() -> Path | None:
@@ -61,10 +69,10 @@ def _moves(browser: Any, url: str, turn: int, is_live: bool = False) -> list[flo
         page.get_by_role("switch", name="Live", exact=True).check()
     first = _FIRST_POSITION + turn * (MOVES + 1)
     times = []
-    for position in range(first, first + MOVES + 1):
+    for move, delay in enumerate(np.linspace(0, _FRAME_MS, MOVES + 1)):
         slider = dashboard.settle().slider("highway.demand")
         slider.dispatch_event("pointerdown")  # as in a real drag, for which a live run waits
-        times.append(float(page.evaluate(TIME_ONE_MOVE, position)))
+        times.append(float(page.evaluate(_TIME_A_LATER_MOVE, [first + move, delay])))
         slider.dispatch_event("pointerup")
         if is_live:
             dashboard.settle().click("Undo")

@@ -4,7 +4,20 @@ import { padded, roundStep } from "./scales.mjs";
 
 const numbers = (values) => (values.bdata === undefined ? Float32Array.from(values) : floats(values.bdata));
 
-function readLine(trace, minutesAUnit, policies) {
+// Most lines of a figure have the same times, which are then decoded once.
+function timeReader(minutesAUnit) {
+  const known = [];
+  return (values) => {
+    const same = known.find(({ bdata }) => bdata !== undefined && bdata === values.bdata);
+    if (same) return same.minutes;
+    const minutes = new Float64Array(numbers(values));
+    for (let index = 0; index < minutes.length; index += 1) minutes[index] *= minutesAUnit;
+    known.push({ bdata: values.bdata, minutes });
+    return minutes;
+  };
+}
+
+function readLine(trace, minutesOf, policies) {
   const policy = policies.find((each) => each.label === trace.legendgroup);
   return {
     name: trace.name,
@@ -13,7 +26,7 @@ function readLine(trace, minutesAUnit, policies) {
     isDemand: trace.yaxis === "y2",
     isRead: trace.hoverinfo !== "skip",
     isMarkers: trace.mode === "markers",
-    xs: new Float64Array(numbers(trace.x)).map((x) => x * minutesAUnit),
+    xs: minutesOf(trace.x),
     ys: numbers(trace.y),
     colour: trace.line?.color ?? trace.marker.color,
     width: trace.line?.width,
@@ -35,13 +48,14 @@ export function readFigure({ data, layout }, clock, policies) {
     else levels.push({ start: atShare(shape.x0), end: atShare(shape.x1), first: shape.y0, last: shape.y1, text });
   }
   const traces = data.filter((trace) => trace.name !== "clock");
+  const minutesOf = timeReader(minutesAUnit);
   const isLog = layout.yaxis.type === "log";
   return {
     span,
     isLog,
     givenRange: isLog ? layout.yaxis.range?.map((power) => 10 ** power) : layout.yaxis.range,
     demandRange: layout.yaxis2?.range,
-    lines: traces.map((trace) => readLine(trace, minutesAUnit, policies)),
+    lines: traces.map((trace) => readLine(trace, minutesOf, policies)),
     marks: marks.sort((one, other) => one.start - other.start),
     levels,
   };

@@ -2,51 +2,67 @@
 
 const STEP = 6;
 const CLEAR_ENOUGH = 30; // from the nearest other line
+// A place costs more the further right it is, and the more lines it covers. Each pixel of clearance takes off 1.
+const COST_A_STEP = 0.5;
+const COST_A_CROSSING = 7;
 
 export const overlaps = (one, other) =>
   one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
 
-function crossings(box, lines) {
+// A line's height at every step across the area, which is all that the search looks at.
+function sampled(line, area) {
+  const heights = new Float64Array(Math.ceil((area.right - area.left) / STEP) + 1);
+  for (let step = 0; step < heights.length; step += 1) heights[step] = line.yAt(area.left + step * STEP);
+  return heights;
+}
+
+function crossings(box, paths, area) {
+  const first = Math.max(Math.floor((box.left - area.left) / STEP) - 1, 0);
+  const last = Math.ceil((box.right - area.left) / STEP);
   let count = 0;
-  for (const line of lines) {
-    for (let x = box.left - STEP; x < box.right; x += STEP) {
-      const here = line.yAt(x);
-      const next = line.yAt(x + STEP);
+  for (const heights of paths) {
+    for (let step = first; step < last; step += 1) {
+      const here = heights[step];
+      const next = heights[step + 1];
       if (Math.min(here, next) < box.bottom && Math.max(here, next) > box.top) count += 1;
     }
   }
   return count;
 }
 
-function* placesBeside(line, area, height) {
-  for (let x = area.left; x < area.right; x += STEP) {
-    const y = line.yAt(x);
-    if (!Number.isFinite(y)) continue;
-    for (const left of [x + STEP, x - STEP - line.width]) {
-      for (const top of [y - height - 3, y + 3]) {
-        yield { x, y, left, top, right: left + line.width, bottom: top + height };
-      }
-    }
+function clearance(heights, paths, step) {
+  let least = CLEAR_ENOUGH;
+  for (const other of paths) {
+    const gap = Math.abs(other[step] - heights[step]);
+    if (other !== heights && gap < least) least = gap;
   }
+  return least;
 }
+
+function boxesBeside(x, y, width, height) {
+  const box = (left, top) => ({ left, top, right: left + width, bottom: top + height });
+  const leftward = x - STEP - width;
+  const above = y - height - 3;
+  return [box(x + STEP, above), box(x + STEP, y + 3), box(leftward, above), box(leftward, y + 3)];
+}
+
+const isWithin = (box, area) => box.left >= area.left && box.right <= area.right && box.top >= area.top && box.bottom <= area.bottom;
 
 /** A box for each of `lines`, which are `{ yAt, width }`; null for one that finds no room. */
 export function placeLabels(lines, area, height, taken = []) {
   const boxes = [...taken];
-  return lines.map((line) => {
-    const others = lines.filter((other) => other !== line);
+  const paths = lines.map((line) => sampled(line, area));
+  const isFree = (box) => isWithin(box, area) && !boxes.some((other) => overlaps(box, other));
+  return paths.map((heights, index) => {
     let best = null;
     let leastCost = Number.POSITIVE_INFINITY;
-    for (const box of placesBeside(line, area, height)) {
-      const costOfDistance = (box.x - area.left) / 12;
-      if (costOfDistance - CLEAR_ENOUGH >= leastCost) break; // no place further right can be better
-      const isInside = box.left >= area.left && box.right <= area.right && box.top >= area.top && box.bottom <= area.bottom;
-      if (!isInside || boxes.some((other) => overlaps(box, other))) continue;
-      const gaps = others.map((other) => Math.abs(other.yAt(box.x) - box.y)).filter(Number.isFinite);
-      const cost = costOfDistance - Math.min(CLEAR_ENOUGH, ...gaps);
-      if (cost >= leastCost) continue;
-      const fullCost = cost + 7 * crossings(box, lines);
-      if (fullCost < leastCost) {
+    for (let step = 0; step < heights.length - 1; step += 1) {
+      const cost = COST_A_STEP * step - clearance(heights, paths, step);
+      if (cost >= leastCost || !Number.isFinite(heights[step])) continue;
+      for (const box of boxesBeside(area.left + step * STEP, heights[step], lines[index].width, height)) {
+        if (!isFree(box)) continue;
+        const fullCost = cost + COST_A_CROSSING * crossings(box, paths, area);
+        if (fullCost >= leastCost) continue;
         leastCost = fullCost;
         best = box;
       }

@@ -1,6 +1,6 @@
 """From the kernel's measurements to a controller's verdict."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -80,11 +80,11 @@ def status_codes(runs: Runs, settled: NDArray[np.bool_]) -> NDArray[np.int_]:
     """Each run's place in STATUSES."""
     jammed = (runs.read("highway_state", "rho") > runs.read("loop", "rho_jam")).any(axis=0)
     absurd = (np.abs(runs.read("sign", "nominal")) > ABSURD_TOLL).any(axis=0)
-    conditions = [runs.clock("outcome") == DIVERGED, jammed, absurd, settled]
-    names = ["diverged", "gridlock", "diverged", "settled"]
-    return np.select(
-        conditions, [STATUSES.index(name) for name in names], STATUSES.index("unsettled")
-    )
+    codes = np.where(settled, STATUSES.index("settled"), STATUSES.index("unsettled"))
+    codes[absurd] = STATUSES.index("diverged")
+    codes[jammed] = STATUSES.index("gridlock")
+    codes[runs.clock("outcome") == DIVERGED] = STATUSES.index("diverged")
+    return codes
 
 
 def has_failed(codes: NDArray[Any]) -> NDArray[np.bool_]:
@@ -95,11 +95,15 @@ def has_failed(codes: NDArray[Any]) -> NDArray[np.bool_]:
 def run_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
     """`scenario` has one controller."""
     with np.errstate(all="ignore"):  # a diverged lane may hold anything
-        return _judge(scenario, optimum, run_accurately(scenario))
+        ensemble = run_accurately(scenario)
+        run = _judge(scenario, optimum, ensemble)
+        if not ensemble.runs.finished.all():
+            return run
+        return replace(run, scoreboard=scoreboard(ensemble.runs, scenario))
 
 
 def glance_at_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
-    """Like `run_controller`, but with no check of the solver's accuracy."""
+    """Like `run_controller`, but with no check of the solver's accuracy and no scoreboard."""
     with np.errstate(all="ignore"):
         return _judge(scenario, optimum, run_unchecked(scenario))
 
@@ -140,7 +144,7 @@ def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> Controll
         overshoot=whole_run(_overshoot(scenario, optimum, runs)) if has_overshoot else None,
         swing=float(np.nan_to_num(runs.read("watch", "swing")).max()),
         revenue_per_hour=whole_run(runs.mean("revenue").sum(axis=0).mean()),
-        scoreboard=scoreboard(runs, scenario) if runs.finished.all() else None,
+        scoreboard=None,
         final_density=finals("highway_state", "rho"),
         final_nominal_toll=finals("sign", "nominal"),
         final_toll=finals("sign", "toll"),

@@ -1,7 +1,7 @@
 """A race on one of the lab's highways."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from isc_core.answers import Sheet
@@ -86,21 +86,21 @@ def optimum_of(scenario: Scenario, keep: Keep) -> Optimum:
 
 
 def race(scenario: Scenario, keep: Keep = unkept) -> LabResult:
-    return _race(scenario, keep, run_controller)
-
-
-def glance(scenario: Scenario, keep: Keep) -> LabResult:
-    """A race whose accuracy is not checked. Its `keep` must not be the one that `race` is given."""
-    return _race(scenario, keep, glance_at_controller)
-
-
-def _race(
-    scenario: Scenario, keep: Keep, run_alone: Callable[[Scenario, Optimum], ControllerRun]
-) -> LabResult:
     optimum = optimum_of(scenario, keep)
 
     def run(index: int) -> ControllerRun:
         alone = scenario.alone(index)
-        return keep(ControllerRun, alone.to_dict(), lambda: run_alone(alone, optimum))
+        return keep(ControllerRun, alone.to_dict(), lambda: run_controller(alone, optimum))
 
     return LabResult(scenario, optimum, tuple(spread(run, range(len(scenario.controllers)))))
+
+
+def glance(scenario: Scenario, keep: Keep) -> LabResult:
+    """A race of a few starts, unchecked, and too short to repay a second thread."""
+    optimum = optimum_of(scenario, keep)
+    runs = []
+    for index in range(len(scenario.controllers)):
+        alone = scenario.alone(index)
+        inputs = ["glance", alone.model_dump_json()]
+        runs.append(keep(ControllerRun, inputs, partial(glance_at_controller, alone, optimum)))
+    return LabResult(scenario, optimum, tuple(runs))

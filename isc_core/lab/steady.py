@@ -30,7 +30,7 @@ def lowest_point(
     """Where `function` is least. Grids that zoom in beat a scalar search when calls cost most."""
     for _ in range(zooms):
         points = np.linspace(low, high, _ZOOM_POINTS)
-        best = int(np.argmin(np.nan_to_num(function(points), nan=np.inf)))
+        best = int(np.fmin(function(points), np.inf).argmin())  # a NaN counts as infinite
         low, high = points[max(best - 1, 0)], points[min(best + 1, _ZOOM_POINTS - 1)]
     return float(points[best])
 

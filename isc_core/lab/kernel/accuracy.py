@@ -44,7 +44,7 @@ class Ensemble:
     traces: Traces
     setup: Setup
     error: float  # estimated, as a multiple of the promise; NaN if it was not checked
-    work: float  # vector steps taken
+    work: float  # vector steps taken; likewise
 
     @property
     def ran_out(self) -> bool:
@@ -77,7 +77,7 @@ def run_accurately(scenario: Scenario) -> Ensemble:
 
 def run_unchecked(scenario: Scenario) -> Ensemble:
     """The first pass of `run_accurately` alone, for a picture that its result will replace."""
-    return _attempt(scenario, _first_tolerance(scenario), np.empty(0, int), _FIRST_BUDGET)
+    return _run_once(scenario, _first_tolerance(scenario), Grid.for_traces(scenario, is_rough=True))
 
 
 def _first_tolerance(scenario: Scenario) -> float:
@@ -91,15 +91,13 @@ def _attempt(
     starts, tolls = scenario.run.starting_densities, scenario.highway.tolls
     attempts = budget / (blocks_for(len(starts) + len(checked)) * tolls)
     setup = Setup(scenario, Grid.for_traces(scenario), tolerance, attempts)
-    wanted = [(setup, rho0) for rho0 in starts]
-    if checked.size:
-        check = _tighter(setup)
-        wanted += [(check, rho0) for rho0 in starts[checked]]
+    check = _tighter(setup)
+    wanted = [(setup, rho0) for rho0 in starts] + [(check, rho0) for rho0 in starts[checked]]
     buffer = TraceBuffer(setup)
     both = integrate(wanted, traces=buffer)
     runs, again = both[: len(starts)], both[len(starts) :]
     taken = np.maximum.reduceat(both.clock("attempts"), range(0, len(wanted), WIDTH))
-    error = _disagreement(runs[checked], again, len(starts)) if checked.size else np.nan
+    error = _disagreement(runs[checked], again, len(starts))
     traces = buffer.traces(runs.last_period if runs.finished.all() else None)
     return Ensemble(runs, traces, setup, error, float(taken.sum()) * tolls)
 
@@ -173,8 +171,13 @@ def _detours_are_accurate(ensemble: Ensemble) -> bool:
 
 def zoom(scenario: Scenario, tolerance: float, window: tuple[float, float]) -> Traces:
     """The same runs again, at the tolerance they ended on, traced over `window` (hours) alone."""
+    return _run_once(scenario, tolerance, Grid.for_traces(scenario, window)).traces
+
+
+def _run_once(scenario: Scenario, tolerance: float, grid: Grid) -> Ensemble:
     attempts = _FIRST_BUDGET / (blocks_for(scenario.run.starts) * scenario.highway.tolls)
-    setup = Setup(scenario, Grid.for_traces(scenario, window), tolerance, attempts)
+    setup = Setup(scenario, grid, tolerance, attempts)
     buffer = TraceBuffer(setup)
     runs = integrate([(setup, rho0) for rho0 in scenario.run.starting_densities], traces=buffer)
-    return buffer.traces(runs.last_period if runs.finished.all() else None)
+    traces = buffer.traces(runs.last_period if runs.finished.all() else None)
+    return Ensemble(runs, traces, setup, error=np.nan, work=np.nan)

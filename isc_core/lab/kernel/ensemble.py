@@ -208,7 +208,7 @@ def _plan(setup: Setup, event_rows: NDArray[np.int64]) -> Plan:
     event_hours = np.array([stage.hours for stage in setup.stages[1:]], float)
     if sampling:  # likewise
         event_hours = np.maximum(event_hours - CLOCK_SLACK, event_hours / 2)
-    breaks = np.union1d(days.breaks(setup.scenario.run.hours, slots), event_hours)
+    breaks = np.array(sorted({*days.breaks(setup.scenario.run.hours, slots), *event_hours}))
     factors, middles = days.demand_factor(breaks), (breaks[:-1] + breaks[1:]) / 2
     rise = np.diff(factors) / np.diff(breaks)
     pieces, road_rows = [breaks[1:]], []

@@ -42,8 +42,13 @@ class Grid:
         return cls(0.0, spacing, math.ceil(horizon / spacing - 1e-6), per_period, 0)
 
     @classmethod
-    def for_traces(cls, scenario: Scenario, window: tuple[float, float] | None = None) -> "Grid":
-        """Bins short enough to draw the ripple, or else whole periods long, so that it cancels."""
+    def for_traces(
+        cls, scenario: Scenario, window: tuple[float, float] | None = None, is_rough: bool = False
+    ) -> "Grid":
+        """Bins short enough to draw the ripple, or else whole periods long, so that it cancels.
+
+        A grid that `is_rough` may have half as many of the second kind.
+        """
         start, end = window or (0.0, scenario.run.hours)
         metrics, dither = cls.for_metrics(scenario), scenario.dither
         finer = math.ceil(_FEWEST_BINS * metrics.spacing / (end - start))
@@ -55,6 +60,8 @@ class Grid:
         whole = per_period
         if samples >= whole * dither.periods_per_repeat * _FEWEST_BINS / 4:
             whole *= dither.periods_per_repeat
+        if is_rough:
+            per_bin *= 2
         per_bin = whole * math.ceil(per_bin / whole)
         if window:  # only the run's last period is kept to stand in for a part of one
             samples = max(samples - samples % whole, min(whole, samples))
