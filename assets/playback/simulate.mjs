@@ -6,5 +6,6 @@ import "./priority.mjs";
 import { RoadCard } from "./road-card.mjs";
 import { Standings } from "./standings.mjs";
 import { TimeStack } from "./time-stack.mjs";
+import { RunWarning } from "./warning.mjs";
 
-register({ Curves, Evidence, HiddenCurves, RoadCard, Standings, TimeStack });
+register({ Curves, Evidence, HiddenCurves, RoadCard, RunWarning, Standings, TimeStack });

@@ -27,8 +27,8 @@ def _worst_diagnosis(page: Page) -> list[html.Div]:
     return [finding_line(each) for each in failing[:1]]
 
 
-def warning(page: Page) -> html.Div:
-    """What went wrong first and what to try. The box is empty, and unseen, if all went well."""
+def warning(page: Page) -> widgets.Widget:
+    """What went wrong first, and what to try."""
     result = page.result
     lines: list[Any] = []
     for index, (label, run) in enumerate(result.by_label.items()):
@@ -38,9 +38,11 @@ def warning(page: Page) -> html.Div:
         if trouble:
             lines = [widgets.prose(f"{label}: {trouble}")]
             break
-    if not lines and any(run.status != "settled" for run in result.runs):
-        lines = _worst_diagnosis(page) if page.scenario.conditions.is_steady else []
-    return html.Div(lines, className="simulate-warning", tabIndex=0)
+    is_unsettled = any(run.status != "settled" for run in result.runs)
+    needs_diagnosis = not lines and is_unsettled and page.scenario.conditions.is_steady
+    if needs_diagnosis:
+        lines = _worst_diagnosis(page)
+    return widgets.Widget("RunWarning", isDue=needs_diagnosis and page.is_coarse, children=lines)
 
 
 def drawer(page: Page, theory: Overlay, pinned: LabResult | None) -> widgets.Widget:
