@@ -66,6 +66,8 @@ def _moves(browser: Any, url: str, turn: int, is_live: bool = False) -> list[flo
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     dashboard = Dashboard(page, url).open("" if is_live else "preset=tour")
     if is_live:
+        # Or each move would also leave the preset, which the others do only as they warm up.
+        dashboard.type("highway.demand", "2171")
         page.get_by_role("switch", name="Live", exact=True).check()
     first = _FIRST_POSITION + turn * (MOVES + 1)
     times = []

@@ -3,6 +3,7 @@
 const LONGEST_FRAME_SECONDS = 0.1; // so that a stall does not make the playhead leap
 const SECONDS_A_RUN = 40; // at a speed of 1
 
+const reducedMotion = globalThis.matchMedia?.("(prefers-reduced-motion: reduce)");
 const listeners = new Set();
 const endListeners = new Set();
 let now = 0;
@@ -21,9 +22,7 @@ export const horizon = () => end;
 export const isPlaying = () => playing;
 export const speed = () => rate;
 
-export function prefersStillness() {
-  return globalThis.matchMedia?.("(prefers-reduced-motion: reduce)").matches ?? false;
-}
+export const prefersStillness = () => reducedMotion?.matches ?? false;
 
 /** Calls `listener(minutes)` after every change, and so at every frame of playback. Returns the undoing. */
 export function subscribe(listener) {

@@ -71,6 +71,6 @@ def create_app(config: Config) -> Dash:
     guards.register(app, config, admission)
     repeats.register(app.server)
     scripts.register(app.server)
-    static.register(app.server, config.prepares)
+    static.register(app, config.prepares)
     gc.freeze()  # or each full collection walks the libraries' objects, and every request waits
     return app

@@ -2,10 +2,11 @@
 
 import gzip
 import mimetypes
-import pkgutil
+import re
 import threading
 from typing import NamedTuple
 
+from dash import Dash
 from flask import Flask, Response, request
 from flask_compress import Compress
 
@@ -45,7 +46,7 @@ class _StaticFiles:
         kept = self._versioned.get(address)  # if it has just been dropped, Dash answers
         return kept and _for_a_year(_filled(Response(content_type=kept[1]), kept[0]))
 
-    def packed(self, plain: bytes) -> _Content:
+    def _packed(self, plain: bytes) -> _Content:
         if plain not in self._contents:
             self._contents[plain] = _Content(plain, gzip.compress(plain, 6))
         return self._contents[plain]
@@ -53,7 +54,7 @@ class _StaticFiles:
     def _part_of_frame(self) -> Response:
         if request.path not in self._frame:
             plain = self._server.make_response(self._server.dispatch_request()).get_data()
-            self._frame[request.path] = self.packed(plain)
+            self._frame[request.path] = self._packed(plain)
         return _filled(Response(mimetype="application/json"), self._frame[request.path])
 
     def _read(self, address: tuple[str, bool]) -> Response:
@@ -62,7 +63,7 @@ class _StaticFiles:
             return response
         response.direct_passthrough = False
         plain = response.get_data()
-        content = self.packed(plain)
+        content = self._packed(plain)
         if "m" in request.args or response.cache_control.max_age:  # its address names its version
             if len(self._versioned) >= _MAX_ADDRESSES:
                 self._versioned.clear()
@@ -85,14 +86,25 @@ def _for_a_year(response: Response) -> Response:
     return response
 
 
-def register(server: Flask, prepares: bool) -> None:
+def _read_ahead(app: Dash, files: _StaticFiles) -> None:
+    """Packs the page's files once for all the workers, or the first visitors of each would wait."""
+    with app.server.test_request_context():
+        page = app.index()
+    prefix = re.escape(app.config.requests_pathname_prefix)
+    for address in [*re.findall(f'(?:src|href)="{prefix}([^"]+)"', page), *_FRAME]:
+        with app.server.test_request_context("/" + address.lstrip("/")):
+            files.answer()
+
+
+def register(app: Dash, prepares: bool) -> None:
     """Call it after the guards are registered, so that they see each request first."""
+    server = app.server
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
     # Most of an answer is packed floats. More effort saves a tenth, at twice the processor time.
     server.config["COMPRESS_LEVEL"] = 1
     Compress(server)
     files = _StaticFiles(server)
-    if prepares:  # or each worker's first visitors would wait while it is packed
-        files.packed(pkgutil.get_data("plotly", "package_data/plotly.min.js") or b"")
+    if prepares:
+        _read_ahead(app, files)
     server.before_request(files.answer)

@@ -1,15 +1,16 @@
 """During a drag, and past the server's capacity, the charts come from fewer starts or days.
 
-That is the true result of another scenario, so no cache, file or report can take it for the full
+That is the result of another scenario, so no cache, file or report can take it for the full
 one. The page says so, and asks again for the rest.
 """
 
 from dataclasses import replace
 
 from components.state.page import Page
+from components.storage.quick_looks import quick_looks_beside
 from isc_core.wording import counted
 
-# What fills half a block, with the lab's checks of accuracy.
+# What fills half a block, with the checks of accuracy that a long run in the lab keeps.
 _FEW = {"lab": (4, "initial condition"), "freeway": (8, "day")}
 _VIEWS = ("race", "lessons", "decision")
 
@@ -27,4 +28,6 @@ def coarsened(page: Page) -> tuple[Page, str]:
         return page, ""
     said = f"Quick look: {few} of {counted(scenario.run.starts, name)}"
     fewer = scenario.copy_with(run=scenario.run.copy_with(starts=few))
-    return replace(page, scenario=fewer, results=page.results.in_passing, is_coarse=True), said
+    return replace(
+        page, scenario=fewer, results=quick_looks_beside(page.results), is_coarse=True
+    ), said

@@ -22,7 +22,6 @@ from isc_core.lab import race as lab
 from isc_core.lab.kernel import accuracy
 from isc_core.lab.kernel.traces import Traces
 from isc_core.lab.optimum import Optimum
-from isc_core.lazy import lazy
 from isc_core.model.controllers.base import SeekingController
 from isc_core.plugins.editions import edition
 from isc_core.recent import Recent
@@ -35,7 +34,6 @@ _CLAIM_SECONDS = 5  # how long another process's computation is waited for
 _POLL_SECONDS = 0.01
 _RECENT_BYTES = 8_000_000  # of JSON: about a hundred of `tour`'s runs
 _RECENT_CURVES = 100
-_RECENT_QUICK_LOOKS = 60  # values, such as one controller's run
 _ENTRY_BYTES = 2000  # a small value's objects outweigh its JSON
 
 Kept = TypeVar("Kept")
@@ -64,10 +62,6 @@ class Results:
         self._curves = Recent(_RECENT_CURVES)
         self._ready: dict[str, Any] = {}  # for good: the presets' and the lessons'
         self._is_preparing = False
-
-    @lazy
-    def in_passing(self) -> "Results":
-        return _QuickLooks(self.store.switched_off())
 
     @contextmanager
     def keeping_ready(self) -> Iterator[None]:
@@ -141,14 +135,11 @@ class Results:
 
     def of_any_road(self, scenario: Scenario) -> Result:
         """One computation for all the controllers, so that its progress is the whole race's."""
-        key = _race_key(scenario)
+        simulator, key = simulator_for(scenario), _race_key(scenario)
         result = self._ready.get(key) or self.patiently(
-            key, lambda: self._run(scenario), simulator_for(scenario).steps(scenario)
+            key, lambda: simulator.race(scenario, self.kept), simulator.steps(scenario)
         )
         return self._noted(key, result)
-
-    def _run(self, scenario: Scenario) -> Result:
-        return simulator_for(scenario).race(scenario, self.kept)
 
     def zoomed(self, result: lab.LabResult, index: int, window: tuple[float, float]) -> Traces:
         alone, tolerance = result.scenario.alone(index), result.runs[index].tolerance
@@ -205,21 +196,3 @@ class Results:
 
         inputs = [*lab.road_inputs(scenario), controller.model_dump(), run.u0, run.minutes]
         return self.kept(theory.IdealFlow, inputs, compute)
-
-
-class _QuickLooks(Results):
-    """For coarse answers. They stay in this process, and so are never written as JSON."""
-
-    def __init__(self, store: Store) -> None:
-        super().__init__(store)
-        self._recent = Recent(_RECENT_QUICK_LOOKS)
-
-    def _run(self, scenario: Scenario) -> Result:
-        return simulator_for(scenario).glance(scenario, self.kept)
-
-    def _compute_once(
-        self, key: str, adapter: TypeAdapter[Kept], compute: Callable[[], Kept]
-    ) -> Kept:
-        value = compute()
-        self._recent.put(key, value, size=1)
-        return value

@@ -96,7 +96,7 @@ def race(scenario: Scenario, keep: Keep = unkept) -> LabResult:
 
 
 def glance(scenario: Scenario, keep: Keep) -> LabResult:
-    """A race of a few starts, unchecked, and too short to repay a second thread."""
+    """A short race of a few starts, unchecked. It may raise `TooLongForAGlanceError`."""
     optimum = optimum_of(scenario, keep)
     runs = []
     for index in range(len(scenario.controllers)):

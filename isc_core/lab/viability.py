@@ -14,8 +14,8 @@ from isc_core.model.maths import Value
 from isc_core.scenario.schema import Scenario
 
 _SLICE_POINTS = 601
-_SKETCH_POINTS = 301
-_SKETCH_BITS = 15  # a density to about 0.001 veh/mi
+_SKETCH_POINTS = 201
+_SKETCH_BITS = 12  # a density to about 0.005 veh/mi
 _NEARLY_EMPTY = 0.02  # of the free-flow branch's densest point: where the toll axis ends
 _FIELD_POINTS = 90
 _PATH_STARTS = (0.02, 0.2, 0.35, 0.98), (0.1, 0.3, 0.45, 0.65, 0.85)  # shares of each axis

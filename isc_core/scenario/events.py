@@ -169,7 +169,20 @@ def _with_changes(scenario: Whole, section: str, changes: dict[str, Any]) -> Who
     name, _, place = section.partition(".")
     held = getattr(scenario, name)
     before = held[int(place)] if place else held
-    data = before.model_dump(mode="json")
+    # Each controller's own scenario shares its highway with the race's, and so meets this change.
+    key = (id(before), repr(changes))
+    known = _STAGES.get(key)
+    if known is None:
+        known = (before, _changed(before, changes))
+        _STAGES.put(key, known, _STAGE_BYTES)
+    after = known[1]
+    if place:
+        after = (*held[: int(place)], after, *held[int(place) + 1 :])
+    return scenario.copy_with(**{name: after})
+
+
+def _changed(section: Settings, changes: dict[str, Any]) -> Settings:
+    data = section.model_dump(mode="json")
     for path, value in changes.items():
         *parents, last = (int(key) if key.isdecimal() else key for key in path.split("."))
         holder = data
@@ -177,12 +190,9 @@ def _with_changes(scenario: Whole, section: str, changes: dict[str, Any]) -> Who
             holder = holder[key]
         holder[last] = value
     try:
-        after = type(before).model_validate(data)
+        return type(section).model_validate(data)
     except ValidationError as error:
         raise _InvalidSectionError(input_error(error, data)) from None
-    if place:
-        after = (*held[: int(place)], after, *held[int(place) + 1 :])
-    return scenario.copy_with(**{name: after})
 
 
 def for_one_controller(

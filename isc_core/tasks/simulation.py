@@ -24,7 +24,6 @@ class Simulator:
     steps: Callable[[Scenario], float]  # a whole race's work, in vector steps
     compile: Callable[[Scenario], None]
     race: Callable[[Scenario, Keep], Result]
-    glance: Callable[[Scenario, Keep], Result]  # a race without its checks of accuracy, if any
     account: Callable[[Any], tuple[list[Table], list[str]]]  # of its result, for a terminal
 
 
@@ -34,14 +33,12 @@ _SIMULATORS: dict[Family, Simulator] = {
         lab_work.race_steps,
         lab_kernels.compile_for,
         lab.race,
-        lab.glance,
         lab_verdicts.account,
     ),
     "freeway": Simulator(
         freeway_work.require_within_limits,
         freeway_work.race_steps,
         freeway_runs.compile_for,
-        freeway.race,
         freeway.race,
         freeway_verdicts.account,
     ),

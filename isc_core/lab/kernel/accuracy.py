@@ -36,6 +36,7 @@ _ROUGH = 5
 # Vector steps: for the first pass, and the least that tightening may spend.
 _FIRST_BUDGET = 2 * MAX_WORK
 _TIGHTENING_BUDGET = MAX_WORK // 2
+_UNCHECKED_BUDGET = 20_000  # about 15 ms
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,9 @@ def run_accurately(scenario: Scenario) -> Ensemble:
 
 
 def run_unchecked(scenario: Scenario) -> Ensemble:
-    """The first pass of `run_accurately` alone, for a picture that its result will replace."""
-    return _run_once(scenario, _first_tolerance(scenario), Grid.for_traces(scenario, is_rough=True))
+    """The first pass of `run_accurately` alone, given up soon, for a picture that is replaced."""
+    grid = Grid.for_traces(scenario, is_rough=True)
+    return _run_once(scenario, _first_tolerance(scenario), grid, _UNCHECKED_BUDGET)
 
 
 def _first_tolerance(scenario: Scenario) -> float:
@@ -171,11 +173,11 @@ def _detours_are_accurate(ensemble: Ensemble) -> bool:
 
 def zoom(scenario: Scenario, tolerance: float, window: tuple[float, float]) -> Traces:
     """The same runs again, at the tolerance they ended on, traced over `window` (hours) alone."""
-    return _run_once(scenario, tolerance, Grid.for_traces(scenario, window)).traces
+    return _run_once(scenario, tolerance, Grid.for_traces(scenario, window), _FIRST_BUDGET).traces
 
 
-def _run_once(scenario: Scenario, tolerance: float, grid: Grid) -> Ensemble:
-    attempts = _FIRST_BUDGET / (blocks_for(scenario.run.starts) * scenario.highway.tolls)
+def _run_once(scenario: Scenario, tolerance: float, grid: Grid, budget: float) -> Ensemble:
+    attempts = budget / (blocks_for(scenario.run.starts) * scenario.highway.tolls)
     setup = Setup(scenario, grid, tolerance, attempts)
     buffer = TraceBuffer(setup)
     runs = integrate([(setup, rho0) for rho0 in scenario.run.starting_densities], traces=buffer)

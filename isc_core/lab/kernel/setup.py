@@ -57,6 +57,7 @@ def _is_plain(scenario: Scenario, index: int) -> bool:
     )
 
 
+@once_per_object
 def _tables(s: Scenario) -> dict[str, list[dict[str, float]]]:
     """The tables that follow from the scenario as it is in one stage."""
     segments = s.lab_road.segment_values()
@@ -131,11 +132,10 @@ class Setup:
     def column(self) -> Array:
         """One run's memory, but for the highway's state and the road's conditions."""
         s, tolls = self.stages[0].scenario, self.scenario.highway.tolls
-        tables = _tables(s)
         run = self._run_values() | {name: float(each[0]) for name, each in self._pace.items()}
         first_step = 0.1 * min(run["max_step"], 1 / s.lab_road.fastest_rate())
         first_bin = min(run["per_bin"], run["samples"]) or math.inf
-        tables |= {
+        tables = _tables(s) | {
             "bin": [EMPTY_BIN] * tolls,
             "watch": [{"toll_low": math.inf, "toll_high": -math.inf, "peak_toll": -math.inf}]
             * tolls,
