@@ -22,6 +22,8 @@ from isc_core.engine.code_cache import when_compiling
 
 # A slider's request gives up the GIL hundreds of times, and beside a job waits this long each time.
 _SWITCH_SECONDS = 0.0005
+# More than a request has alive at once. At Python's 700, each request makes a dozen collections.
+_OBJECTS_A_COLLECTION = 5000
 _PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
 _NEEDLESS_SCRIPT = re.compile(r"<script[^>]*/(polyfill@|dash_table/)[^>]*></script>")
 
@@ -72,5 +74,6 @@ def create_app(config: Config) -> Dash:
     repeats.register(app.server)
     scripts.register(app.server)
     static.register(app, config.prepares)
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     gc.freeze()  # or each full collection walks the libraries' objects, and every request waits
     return app

@@ -26,6 +26,7 @@ from isc_core.wording import dollars, in_units, number, time_unit
 
 _MOST_RESET_MARKS = 100  # more would merge into a line
 _MSE_DECADES = 5
+_DRAWN_LEVELS = 4096  # at least, across the range of the individual runs
 _VISITOR_WIDTH = 3.5  # pixels
 _MOST_EVENT_NAMES = 5  # across a chart; more would overprint
 _DEMAND_HEADROOM = 3.5
@@ -36,6 +37,15 @@ def _cut_off(line: Array, others: Array) -> Array:
     """The `line` as far as it lies within the range of the `others`, and up to that edge."""
     within = np.clip(line, np.nanmin(others, initial=np.inf), np.nanmax(others, initial=-np.inf))
     return np.where(np.convolve(within == line, [1, 1, 1])[1:-1], within, np.nan)
+
+
+def _rounded_for_drawing(values: Array) -> Array:
+    """To a power of two far below a pixel. The zero bits that this leaves compress well."""
+    known = values[np.isfinite(values)]
+    if not known.size or not np.ptp(known):
+        return values
+    step = 2.0 ** np.floor(np.log2(np.ptp(known) / _DRAWN_LEVELS))
+    return np.round(values / step) * step
 
 
 @dataclass(frozen=True)
@@ -97,7 +107,9 @@ class Timeline:
             bands.append(theme.band(x, low, high, f"{label} range", colour, **quiet))
             if self.each_start:
                 starts = getattr(traces, f"start_{mean}")[:, :, segment]
-                gapped = np.pad(starts, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+                gapped = np.pad(
+                    _rounded_for_drawing(starts), ((0, 0), (0, 1)), constant_values=np.nan
+                ).ravel()
                 times = np.tile(np.append(x, np.nan), len(starts))
                 each = theme.line(
                     times, gapped, f"{label} individual runs", faded(colour, 0.55), 0.7

@@ -1,6 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
+from isc_core import load_scenario
+from isc_core.scenario.links import to_token
+
 HEIGHTS = "node => [...node.querySelectorAll('.js-line')].map(line => line.getBBox().height)"
 
 
@@ -42,3 +45,21 @@ def test_lines_move_before_the_axes_do_and_end_where_plotly_puts_them(dashboard)
     moved = dashboard.type("highway.demand", "1900").plot("toll").evaluate(HEIGHTS)
     assert first != dashboard.page.evaluate("sketched") != moved
     assert dashboard.click("Undo").plot("toll").evaluate(HEIGHTS) == first
+
+
+def test_the_curves_stay_put_while_a_drag_waits_for_its_diagnosis(dashboard):
+    scenario = load_scenario("tour").replace({"highway.demand": 1900})
+    page = dashboard.open(f"s={to_token(scenario)}").page
+    warning = page.locator(".simulate-warning")
+    expect(warning).to_be_visible()
+    height = warning.bounding_box()["height"]
+    warning.evaluate(
+        """box => new MutationObserver(() => {
+            if (box.textContent.includes("full run")) window.heldAt = box.offsetHeight;
+        }).observe(box, {childList: true, characterData: true, subtree: true})"""
+    )
+    slider = dashboard.slider("highway.demand")
+    slider.fill(str(int(slider.input_value()) - 1))
+    page.wait_for_function("() => window.heldAt")
+    assert page.evaluate("heldAt") == pytest.approx(height, abs=1)
+    expect(warning).not_to_contain_text("full run")

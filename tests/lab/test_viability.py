@@ -4,7 +4,7 @@ import pytest
 from isc_core import load_scenario, simulate
 from isc_core.lab.optimum import find_optimum
 from isc_core.lab.steady import Road
-from isc_core.lab.viability import phase_plane, viability
+from isc_core.lab.viability import at_rest, phase_plane, sketched_slice, viability
 
 
 def test_the_optimum_has_three_equilibria(tour):
@@ -84,3 +84,14 @@ def test_the_phase_planes_paths_end_at_both_stable_equilibria():
     reached = np.isclose(plane.paths[..., -1].T[:, np.newaxis], stable, rtol=0.01).all(axis=-1)
     assert reached.any(axis=1).all()
     assert reached.any(axis=0).tolist() == [True, True]
+
+
+@pytest.mark.parametrize("name", ["tour", "paper-dynamic", "corridor", "revenue"])
+def test_the_small_charts_curves_are_the_exact_ones_to_a_hundredth(name):
+    scenario = load_scenario(name)
+    optimum = find_optimum(scenario)
+    sketch = sketched_slice(scenario, optimum, 0)
+    density, cost = at_rest(scenario, optimum, 0, sketch.tolls)
+    assert np.isfinite(density).mean() > 0.9
+    np.testing.assert_allclose(sketch.density, density, atol=0.01)
+    np.testing.assert_allclose(sketch.cost, cost, atol=0.01 * np.ptp(cost[np.isfinite(cost)]))

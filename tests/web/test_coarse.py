@@ -10,8 +10,10 @@ from components.server import admission
 from components.server.config import Config
 from components.server.dashboard import create_app
 from isc_core import load_scenario, simulate
+from isc_core.engine.result import unkept
 from isc_core.freeway import race as freeway
 from isc_core.lab import race as lab
+from isc_core.lab.metrics import TooLongForAGlanceError
 from isc_core.scenario.links import from_token
 from isc_core.scenario.presets import DEFAULT_PRESET, OPENING_FREEWAY
 from tests.processes import callback_body
@@ -23,6 +25,20 @@ MOVED = {
     "8 of 16 days": load_scenario("freeway-one-zone").replace({"highway.demand": 6900}),
 }
 LAB = MOVED["4 of 60 initial conditions"]
+OPEN = {"evidence": True}
+
+
+def verdicts_in(regions):
+    """Each controller's verdict, from the cards or from Simulate's drawer."""
+    found = {}
+
+    def note(node):
+        if node.get("type") == "Verdict":
+            found[node["props"]["label"]] = node["props"]
+        return node
+
+    json.loads(json.dumps(regions), object_hook=note)
+    return list(found.values())
 
 
 def post(client, scenario=None, **request):
@@ -38,14 +54,51 @@ def pressed(monkeypatch):
 
 @pytest.mark.parametrize(("said", "scenario"), MOVED.items())
 def test_a_drag_is_drawn_from_fewer_runs_and_leaves_no_trace(client, said, scenario):
-    reply, coarse = post(client, scenario, dragging=True)
+    reply, coarse = post(client, scenario, options=OPEN, dragging=True)
     assert said in reply["coarse"]
     assert from_token(reply["link"]) == scenario
     fewer = scenario.replace({"run.starts": int(said[0])})
-    assert coarse["verdicts"] == post(client, fewer)[1]["verdicts"]
-    reply, full = post(client, scenario, filling_in=True, last_good=reply["link"])
+    assert verdicts_in(coarse) == verdicts_in(post(client, fewer, options=OPEN)[1])
+    reply, full = post(client, scenario, options=OPEN, filling_in=True, last_good=reply["link"])
     assert reply["coarse"] == ""
-    assert full["verdicts"] != coarse["verdicts"]
+    assert verdicts_in(full) != verdicts_in(coarse)
+
+
+def test_a_quick_look_is_not_kept_as_the_checked_run_of_as_few_starts(client, monkeypatch):
+    scenario = LAB.replace({"highway.demand": 2211})
+    post(client, scenario, dragging=True)
+    checked = []
+    real = lab.run_controller
+    monkeypatch.setattr(lab, "run_controller", lambda *given: checked.append(1) or real(*given))
+    post(client, scenario.replace({"run.starts": 4}))
+    assert len(checked) == len(scenario.controllers)
+
+
+def test_a_drag_that_is_too_long_for_a_glance_is_still_drawn_whole(client):
+    scenario = LAB.replace({"run.minutes": 3000, "controllers": [{"kind": "gisc"}]})
+    fewer = scenario.replace({"run.starts": 4})
+    with pytest.raises(TooLongForAGlanceError):
+        lab.glance(fewer, unkept)
+    while "pending" in (answer := post(client, scenario, options=OPEN, dragging=True))[0]:
+        pass
+    (verdict,) = verdicts_in(answer[1])
+    assert verdict["status"] == "settled"
+    assert verdict["flag"] is None
+
+
+@pytest.mark.parametrize("name", [DEFAULT_PRESET, "rush-hour", "corridor"])
+def test_a_glance_scores_a_preset_as_the_checked_race_does(name):
+    scenario = load_scenario(name).replace({"run.starts": 4})
+    for glanced, checked in zip(
+        lab.glance(scenario, unkept).runs, simulate(scenario).runs, strict=True
+    ):
+        assert glanced.status == checked.status
+        assert glanced.mean_cost == pytest.approx(checked.mean_cost, rel=0.01)
+
+
+def test_the_drawer_is_written_only_while_it_is_open(client):
+    assert not verdicts_in({"view": post(client, LAB)[1]["view"]})
+    assert len(verdicts_in({"view": post(client, LAB, options=OPEN)[1]["view"]})) == 3
 
 
 def test_under_pressure_filling_in_waits_and_a_file_is_still_whole(client, pressed):

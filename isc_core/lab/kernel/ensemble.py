@@ -120,7 +120,10 @@ def _run_group(runs: list[Run], report: Callable[[], None], traces: TraceBuffer 
             report()
 
     stripes = min(traces.stripes, len(firsts)) if traces else len(firsts)
-    spread(lambda stripe: run_stripe(stripe, firsts[stripe::stripes]), range(stripes))
+    if stripes == 1:
+        run_stripe(0, firsts)
+    else:
+        spread(lambda stripe: run_stripe(stripe, firsts[stripe::stripes]), range(stripes))
     catch_up()
     _read_sign(first, memory)
     return memory
