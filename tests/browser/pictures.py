@@ -54,7 +54,7 @@ def walkthrough(dashboard):
     dashboard.type("operations.toll_max", "15").click("Recommend a policy")
     take(dashboard, "recommend", "[data-chart=trip-toll]", "main")
     dashboard.click("Check it in SUMO").plot("general-sumo").wait_for(timeout=MINUTES_10)
-    take(dashboard.choose("Draw", "Schedule 2"), "check", "[data-chart=general-sumo]", "main")
+    take(dashboard.choose("Draw", "Tuned schedule"), "check", "[data-chart=general-sumo]", "main")
 
 
 SCENES = {

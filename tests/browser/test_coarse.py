@@ -48,7 +48,7 @@ def test_lines_move_before_the_axes_do_and_end_where_plotly_puts_them(dashboard)
 
 
 def test_the_curves_stay_put_while_a_drag_waits_for_its_diagnosis(dashboard):
-    scenario = load_scenario("tour").replace({"highway.demand": 1900})
+    scenario = load_scenario("tour").replace({"highway.demand": 1400})
     page = dashboard.open(f"s={to_token(scenario)}").page
     warning = page.locator(".simulate-warning")
     expect(warning).to_be_visible()

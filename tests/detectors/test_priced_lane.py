@@ -91,6 +91,9 @@ def test_i880_is_reproduced_on_days_held_out():
     delays = run_days([built.scenario.alone(0)], even_days(32)).totals.delay_hours
     assert np.percentile(delays, [5, 95]) == pytest.approx([measured.light, measured.heavy], 0.2)
     assert built.scenario.operations.toll_range == (0.5, 5)
+    by_zone = built.scenario.evidence.highest_by_zone
+    assert by_zone == load_scenario("i-880").evidence.highest_by_zone
+    assert by_zone[:2] == (2.94, 3.5)
     assert built.scenario.evidence.leaves_open("highway.travellers")
     assert built.revenue_range[0] < built.figures.revenue < built.revenue_range[1]
     assert np.diff(built.scenario.highway.edges) == pytest.approx(

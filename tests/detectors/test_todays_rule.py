@@ -56,6 +56,8 @@ def test_a_lane_that_runs_a_schedule_has_it_marked_and_keeps_to_its_tolls(built)
     evidence = built.scenario.evidence
     assert rules.toll_range == (evidence.lowest_toll, evidence.highest_toll) == (0.25, 1.5)
     assert rules.max_change == 1
+    stated = np.max(TRUTH.controllers[0].stated_tolls(2), axis=0)
+    assert evidence.highest_by_zone == pytest.approx(stated)
 
 
 def test_a_lane_that_runs_a_table_has_it_learned_and_marked(survey):

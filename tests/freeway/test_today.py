@@ -2,7 +2,7 @@
 
 import pytest
 
-from isc_core import Scenario, compare, recommend, rehearse, simulate
+from isc_core import Scenario, compare, load_scenario, recommend, rehearse, simulate
 from isc_core.charts.theme import scatter
 from isc_core.freeway.verdicts import finding
 from isc_core.model.controllers.gisc import Gisc
@@ -131,3 +131,12 @@ def test_alternatives_are_compared_with_today():
 
 def test_a_check_of_some_policies_includes_today():
     assert today.beside(ROAD, ["pi"]).labels == ["PI", "2026 rates"]
+
+
+def test_a_policy_adopted_beside_a_named_one_of_its_kind_is_not_numbered():
+    def schedule(toll, **more):
+        return {"kind": "schedule", "slots": [{"hour": 5, "tolls": [toll]}], **more}
+
+    road = load_scenario("freeway-one-zone").replace({"controllers": [schedule(2, name="Ours")]})
+    tuned = road.replace({"controllers": [schedule(3)]})
+    assert adopted(road, [tuned]).scenario.labels == ["Tuned schedule", "Ours"]

@@ -8,7 +8,7 @@ import pytest
 from isc_core import recommend
 from isc_core.findings import codes
 from isc_core.freeway.days import even_days
-from isc_core.tasks.recommend import advice, job, obstacles, short_answer
+from isc_core.tasks.recommend import advice, handover, job, obstacles, short_answer
 from isc_core.tasks.recommend.choosing import Chooser
 from isc_core.tasks.recommend.evidence import DRIVER_STRESSES, stressed_roads
 from isc_core.tasks.recommend.posting import posting_of
@@ -96,6 +96,40 @@ def test_the_headline_says_when_the_advice_goes_beyond_the_log_or_rests_on_the_c
     assert said(4, 0.0) == []
     assert said(1, 0.0) == ["advice.beyond_the_log"]
     assert said(4, 0.3) == ["advice.rests_on_cap"]
+
+
+def test_the_headline_names_the_zones_whose_own_log_stops_below_the_advice(found):
+    posted = replace(found.best.posting, highest_tolls=[4, 2.5, 4, 4], share_at_cap=[0] * 4)
+    best = replace(found.best, posting=posted)
+    slow = invented(found, "Ours", 10_000, share=0.1)
+
+    def said(logged):
+        scenario = found.scenario.replace({"evidence.highest_by_zone": logged})
+        advised = replace(found, scenario=scenario, policies=(best,), today=slow, standard=0.5)
+        return short_answer.headline(advised).parts[1:]
+
+    assert list(said([2.94, 2.5, 3.5, 4])) == [
+        "In zones 1 and 3 this goes beyond any toll observed there: it charges up to $4.00, "
+        "while the log stops at $2.94 and $3.50."
+    ]
+    assert not said([4, 2.5, 4, 4])
+    assert not said([1, 1])  # the road has been given other zones since
+
+
+@pytest.mark.parametrize(
+    ("hours", "starts"),
+    [
+        (None, ["04:15", "06:00", "12:00"]),
+        ([[5, 20]], ["05:00", "06:00", "12:00"]),
+        ([[5, 10], [15, 19]], ["05:00", "06:00", "15:00"]),
+        ([[7, 20]], ["04:15", "07:00", "12:00"]),
+    ],
+)
+def test_a_printed_slot_starts_when_drivers_first_see_its_toll(hours, starts):
+    slots = [{"hour": hour, "tolls": [toll]} for hour, toll in ((4.25, 0.5), (6, 3), (12, 1))]
+    changes = {"controllers": [{"kind": "schedule", "slots": slots}], "operations.hours": hours}
+    _, rows = handover.entries(DAWN.replace(changes))
+    assert rows == [[start, toll] for start, toll in zip(starts, (0.5, 3, 1), strict=True)]
 
 
 @pytest.mark.parametrize(

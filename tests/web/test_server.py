@@ -213,3 +213,14 @@ def test_a_bad_setting_is_named(monkeypatch, name, value):
     monkeypatch.setenv(name, value)
     with pytest.raises(InputError, match=name):
         Config.from_environment()
+
+
+def test_a_prepared_server_packs_no_file_for_its_first_visitor(tmp_path, monkeypatch):
+    monkeypatch.setattr("components.exchange.callback.prepare", lambda *_: None)
+    config = Config(cache_dir=tmp_path, prepares=True, url_prefix="/tolls/")
+    client = create_app(config).server.test_client()
+    links = re.findall(r'(?:src|href)="([^"]+\.(?:m?js|css)[^"]*)"', client.get("/tolls/").text)
+    monkeypatch.delattr(gzip, "compress")
+    assert len(links) > 5
+    for link in [*links, "/tolls/_dash-layout"]:
+        assert client.get(link, headers={"Accept-Encoding": "gzip"}).status_code == 200, link

@@ -11,6 +11,7 @@ from isc_core.model.controllers.searching import SearchPlan
 from isc_core.model.controllers.site import Site
 from isc_core.model.days import CLOCK_SLACK, MAX_DEMAND_POINTS, hour_of_day
 from isc_core.model.maths import Record, Value
+from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, Settings
 from isc_core.wording import clock, dollars
 
@@ -33,6 +34,15 @@ _SLOTS = Rows(
     by_clock=True,
     in_kernel=False,
 )
+
+
+def _first_priced(rules: Operations, start: float, end: float) -> float:
+    """When drivers first see the toll of a slot, which may begin while the lane is open to all."""
+    if rules.is_priced(start):
+        return start
+    length = (end - start) % 24 or 24
+    openings = [opens for opens, _ in rules.hours or () if (opens - start) % 24 < length]
+    return min(openings, key=lambda opens: (opens - start) % 24, default=start)
 
 
 class Schedule(Controller):
@@ -83,7 +93,10 @@ class Schedule(Controller):
     def operator_table(self, site: Site) -> Cells:
         """The slots in the order in which the run meets them."""
         hours = sorted(self.slot_hours, key=lambda hour: (hour - site.days.start_hour + 1e-6) % 24)
-        rows = [[clock(hour), *self.scheduled(hour).tolist()] for hour in hours]
+        rows = []
+        for hour, following in zip(hours, [*hours[1:], hours[0]], strict=True):
+            start = _first_priced(site.rules, hour, following)
+            rows.append([clock(start), *self.scheduled(hour).tolist()])
         return ["From", *site.toll_headings], rows
 
     @staticmethod

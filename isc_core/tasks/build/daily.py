@@ -31,6 +31,7 @@ class Daily:
     zones: tuple[str, ...]  # as the toll log names them
     toll: Stored  # (days, periods, zones); NaN where the lane was not priced
     density: Stored  # likewise: veh/mi in a lane, at the zone's densest express station
+    highest_tolls: tuple[float, ...] = ()  # by zone, on every day of the survey
 
     @classmethod
     def of(cls, survey: Survey) -> "Daily":
@@ -57,6 +58,7 @@ class Daily:
             zones,
             toll,
             densest,
+            tuple(map(_in_whole_cents_above, np.nan_to_num(toll).max(axis=(0, 1)))),
         )
         # Evenly spaced days could all be held out, or all be Mondays.
         kept = np.random.default_rng(0).permutation(survey.days)[:_MOST_DAYS]
@@ -91,7 +93,8 @@ def logged_range(survey: Survey) -> tuple[float, float] | None:
     throughout[:, :-1] &= survey.toll[:, 1:] != 0
     lowest = survey.toll[throughout if throughout.any() else charged].min()
     highest = survey.toll[charged].max()
-    return (
-        math.floor(round(float(lowest) * _CENTS, 2)) / _CENTS,
-        math.ceil(round(float(highest) * _CENTS, 2)) / _CENTS,
-    )
+    return math.floor(round(float(lowest) * _CENTS, 2)) / _CENTS, _in_whole_cents_above(highest)
+
+
+def _in_whole_cents_above(toll: float) -> float:
+    return math.ceil(round(float(toll) * _CENTS, 2)) / _CENTS

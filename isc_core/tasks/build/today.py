@@ -33,6 +33,13 @@ def peak_hours(plan: SectionPlan) -> list[list[float]]:
     return _spans(plan, usual if usual.any() else ~usual)
 
 
+def _highest_by_zone(scenario: Scenario, plan: SectionPlan) -> list[float]:
+    """It is 0 in a zone for which no toll was logged."""
+    daily = plan.observed.daily
+    by_name: dict[str | None, float] = dict(zip(daily.zones, daily.highest_tolls, strict=False))
+    return [by_name.get(plan.toll_zones[zone.start], 0.0) for zone in scenario.freeway.zones]
+
+
 def under_logged_tolls(scenario: Scenario, plan: SectionPlan, means: Means) -> Scenario:
     """Its one policy is the mean toll of each zone and period. With none, the lane is open."""
     tolls = plan.tolls(means)[:, [zone.start for zone in scenario.freeway.zones]].round(2)
@@ -58,6 +65,10 @@ def under_logged_tolls(scenario: Scenario, plan: SectionPlan, means: Means) -> S
             "operations.toll_max": high,
             "operations.max_change": _LARGEST_JUMP,
             "run.u0": low,
-            "evidence": {"lowest_toll": low, "highest_toll": high},
+            "evidence": {
+                "lowest_toll": low,
+                "highest_toll": high,
+                "highest_by_zone": _highest_by_zone(scenario, plan),
+            },
         }
     )

@@ -57,7 +57,9 @@ def _entry(tuned: Controller, scenario: Scenario) -> dict[str, Any]:
 
 def label_beside(tuned: Controller, scenario: Scenario) -> str:
     """What to call a tuned policy, so that it is not taken for one of the user's own."""
-    if tuned.name not in scenario.labels or not tuned.charges:
+    # Beside a named policy of its kind it would be numbered, as "Schedule 2" with no first.
+    has_named_twin = any(own.kind == tuned.kind and own.given_name for own in scenario.controllers)
+    if not (tuned.name in scenario.labels or has_named_twin) or not tuned.charges:
         return tuned.name
     is_abbreviation = not tuned.label[1:].islower()
     return f"Tuned {tuned.label if is_abbreviation else tuned.label.lower()}"

@@ -26,6 +26,7 @@ _OFTEN = 0.1  # of the priced time
 @dataclass(frozen=True)
 class Posting:
     lowest_toll: float
+    highest_tolls: list[float]  # by zone
     highest_trip: float  # through every zone
     share_at_cap: list[float]  # by zone, of the priced time
     free_road_trip: float | None  # the mean through every zone; None if the road is never free
@@ -100,6 +101,7 @@ def posting_of(policy: Scenario, days: Sequence[Day], starts: Array, is_free: Ma
             means.append(float(trips[counted].mean()))
     return Posting(
         lowest_toll=float(priced.min()),
+        highest_tolls=priced.max(axis=(0, 1)).tolist(),
         highest_trip=float(trips.max()),
         share_at_cap=is_at_cap.mean(axis=(0, 1)).tolist(),
         free_road_trip=max(means, default=None),

@@ -4,6 +4,7 @@ from isc_core.findings import Finding, paragraph
 from isc_core.freeway import verdicts
 from isc_core.freeway.verdicts import peak_share
 from isc_core.model.controllers.site import CENT
+from isc_core.scenario.evidence import RoadEvidence
 from isc_core.tasks.recommend import advice, handover
 from isc_core.tasks.recommend.evidence import Evidence
 from isc_core.tasks.recommend.recommendation import Recommendation
@@ -95,6 +96,8 @@ def _beyond_the_log(found: Recommendation, advised: Evidence) -> Finding | None:
             f"{dollars(highest)} a zone, while the tolls in the log run from {logged}."
         )
         return Finding("advice.beyond_the_log", text, lowest=lowest, highest=highest)
+    if in_a_zone := _beyond_a_zones_log(evidence, advised):
+        return in_a_zone
     if found.scenario.site.prices.high > evidence.highest_toll + CENT:
         text = (
             f"Your limits go beyond any toll observed ({logged}), but this policy stays within "
@@ -104,6 +107,29 @@ def _beyond_the_log(found: Recommendation, advised: Evidence) -> Finding | None:
     return None
 
 
+def _beyond_a_zones_log(evidence: RoadEvidence, advised: Evidence) -> Finding | None:
+    """Some zones may never have charged what the dearest zone did."""
+    charged = advised.posting.highest_tolls
+    logged = evidence.highest_by_zone or ()
+    if len(logged) != len(charged):
+        return None
+    beyond = [zone for zone, toll in enumerate(charged) if toll > logged[zone] + CENT]
+    if not beyond:
+        return None
+    zones = [zone + 1 for zone in beyond]
+    highest = max(charged[zone] for zone in beyond)
+    text = (
+        f"In {_named(zones)} this goes beyond any toll observed there: it charges up to "
+        f"{dollars(highest)}, while the log stops at "
+        f"{listed([dollars(logged[zone]) for zone in beyond])}."
+    )
+    return Finding("advice.beyond_a_zones_log", text, zones=zones, highest=highest)
+
+
+def _named(zones: list[int]) -> str:
+    return f"zone{'s' if zones[1:] else ''} {listed([str(zone) for zone in zones])}"
+
+
 def _on_the_cap(advised: Evidence) -> Finding | None:
     zones = advised.posting.zones_at_cap
     if not zones:
@@ -111,7 +137,7 @@ def _on_the_cap(advised: Evidence) -> Finding | None:
     shares = advised.posting.share_at_cap
     where = ""
     if len(shares) > 1:
-        where = f" in zone{'s' if zones[1:] else ''} {listed([str(zone) for zone in zones])}"
+        where = " in every zone" if len(zones) == len(shares) else f" in {_named(zones)}"
     extent = f"{'up to ' if zones[1:] else ''}{max(shares):.0%}"
     text = f"The toll is at its cap{where} for {extent} of the priced time."
     return Finding("advice.rests_on_cap", text, zones=zones, share=max(shares))
