@@ -4,7 +4,7 @@ import { rangeOf } from "./figure.mjs";
 import { overlaps, placeLabels, spread } from "./labels.mjs";
 import { clamp, linearTicks, logTicks, scale, timeTicks, valueAt } from "./scales.mjs";
 
-const FUTURE_OPACITY = 0.27;
+const FUTURE_OPACITY = 0.45; // a visit opens with the whole run still to come, and a slider must be seen to reshape it
 const BAND_OPACITY = 0.55; // of the figure's own
 const PLAYHEAD_REACH = 0.33; // em: the radius of its dots
 const RIM_PIXELS = 3;

@@ -20,10 +20,10 @@ def of_controllers(page: Page) -> list[Any]:
     for label, run in page.result.by_label.items():
         scored = f"{number(lab.score(scenario, run.mean_cost))} {unit}".strip()
         if scenario.objective.tracks_density:
-            figures = [
-                [lab.score_label(scenario), scored],
-                ["Overshoot", f"{lab.overshoot_text(run, 2)} {unit_name('veh/mi')}"],
-            ]
+            overshoot = lab.overshoot_text(run, 2)
+            if run.overshoot is not None:
+                overshoot += f" {unit_name('veh/mi')}"
+            figures = [[lab.score_label(scenario), scored], ["Overshoot", overshoot]]
         else:
             figures = [[lab.score_label(scenario), scored, "The average over the whole run."]]
         figures.append(["Swing", lab.swing_text(run)])

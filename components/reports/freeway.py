@@ -100,7 +100,7 @@ def _recommended(page: Page, found: Recommendation) -> list[Part]:
             points=list(short_answer.further(found)),
         ),
         Part(
-            f"What to enter: {found.best.label}",
+            short_answer.table_heading(found),
             paragraphs=[handover.sign_rules(found.best.policy)],
             tables=[advice.old_and_new(found) or advice.policy_table(found)],
             starts_page=True,

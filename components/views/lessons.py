@@ -1,5 +1,6 @@
 """Lessons: a question, a few live sliders, and something to predict, reach or notice."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -19,28 +20,38 @@ from isc_core.wording import authored
 TITLE = "Lessons"
 HAS_PANEL = False
 HAS_CARDS = True
+_HEADINGS = {"lab": "In the lab", "freeway": "On the freeway"}
 
 
 def render(page: Page) -> html.Div:
     lessons, faults = catalogue()
     lesson = lessons.get(page.options.lesson)
     if lesson is None or preset(lesson.preset).highway.family != page.scenario.highway.family:
-        buttons = [
-            widgets.button(f"{each.title}: {each.question}", "open_lesson", value=name)
-            for name, each in lessons.items()
-        ]
-        cautions = [widgets.note(fault, "caution") for fault in faults]
-        menu = widgets.card(
-            "Choose a lesson",
-            widgets.note("A lesson replaces your settings. Undo brings them back."),
-            *buttons,
-            *cautions,
-            look="wide lessons",
-        )
-        return html.Div(menu, className="grid", id="lesson-menu")
+        return _menu(lessons, faults)
     step = min(page.options.lesson_step, len(lesson.steps) - 1)
     charts = html.Div(_charts(page, lesson, step), className="lesson-charts")
     return html.Div([_text(page, lesson, step), charts], id="lesson")
+
+
+def _menu(lessons: dict[str, Lesson], faults: Sequence[str]) -> html.Div:
+    contents: list[Any] = [widgets.note("A lesson replaces your settings. Undo brings them back.")]
+    for family, heading in _HEADINGS.items():
+        entries = [
+            _entry(name, lesson)
+            for name, lesson in lessons.items()
+            if preset(lesson.preset).highway.family == family
+        ]
+        if entries:
+            contents += [html.H3(heading), html.Ul(entries)]
+    contents += [widgets.note(fault, "caution") for fault in faults]
+    menu = widgets.card("Choose a lesson", *contents, look="wide lessons")
+    return html.Div(menu, className="grid", id="lesson-menu")
+
+
+def _entry(name: str, lesson: Lesson) -> html.Li:
+    return html.Li(
+        [widgets.button(lesson.title, "open_lesson", value=name), html.P(lesson.question)]
+    )
 
 
 def _text(page: Page, lesson: Lesson, index: int) -> html.Section:

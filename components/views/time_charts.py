@@ -90,6 +90,7 @@ def charts(timeline: Timeline, theory: Overlay) -> dict[str, widgets.Widget]:
         "toll",
         f"Toll{where}",
         "Line: the nominal toll û. Band: the range of the posted toll. "
+        + ("A diamond marks each reset of the momentum. " if timeline.resets else "")
         + _toll_remark(timeline.result),
         timeline.toll(theory.traces, *theory.shapes),
     )

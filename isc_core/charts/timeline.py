@@ -286,10 +286,11 @@ class Timeline:
         )
 
     def toll(self, extra: list[Trace] | None = None, *shapes: dict[str, Any]) -> Figure:
-        traces = self._banded("nominal_toll", "toll") + self._resets() + (extra or [])
+        traces = self._banded("nominal_toll", "toll") + self.resets + (extra or [])
         return self.figure(traces, self.theme.axis("Toll", "$"), *self._best_toll(), *shapes)
 
-    def _resets(self) -> list[Trace]:
+    @lazy
+    def resets(self) -> list[Trace]:
         marks, controllers = [], self.result.scenario.controllers
         for controller, (label, colour, traces, _) in zip(
             controllers, self._controllers(), strict=True

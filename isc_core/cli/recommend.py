@@ -75,7 +75,8 @@ def execute(options: Namespace) -> None:
             (advice.ranking(found), advice.basis(found)),
             (advice.stresses(found), advice.stress_basis(found)),
         ]
-        noted = (f"{common.table(*each)}\n{note}" for each, note in tables)
+        noted = [f"{common.table(*each)}\n{note}" for each, note in tables]
+        noted[0] = f"{short_answer.table_heading(found)}\n{noted[0]}"
         return "\n\n".join([verdict(), "\n".join(short_answer.further(found)), *noted])
 
     common.deliver(options, found.summary(), found.to_csv, text)

@@ -17,7 +17,7 @@ FILLED = {
     "robustness": ("Run the study", "[data-chart=spread]"),
     "data": ("Try the synthetic sample", "[data-chart=curve]"),
     "lessons": (
-        "Momentum and resets: Momentum gets there sooner. What stops it from sailing past?",
+        "Momentum and resets",
         "[data-chart=toll]",
     ),
 }

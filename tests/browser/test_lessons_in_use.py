@@ -69,6 +69,6 @@ def test_the_time_of_arrival_is_drawn_with_no_clock_in_sight(dashboard):
 def test_a_freeway_lesson_that_was_opened_from_the_lab_is_undone(dashboard):
     own = dashboard.open().type("highway.demand", "2300").scenario
     lesson = LESSONS["revenue"]
-    dashboard.click("Lessons").click(f"{lesson.title}: {lesson.question}")
+    dashboard.click("Lessons").click(lesson.title)
     assert dashboard.scenario == lesson.scenario()
     assert dashboard.click("Undo").scenario == own

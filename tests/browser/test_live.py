@@ -139,6 +139,26 @@ def test_the_visitor_steers_and_is_scored_like_a_controller(dashboard):
     assert scenario_of(dashboard.click("Leave the race")) == RACE
 
 
+def test_a_finger_steers_the_toll_on_a_phone(browser, url):
+    size = {"width": 390, "height": 800}
+    with browser.new_context(viewport=size, has_touch=True, is_mobile=True) as context:
+        page = context.new_page()
+        phone = Dashboard(page, url).open(f"s={to_token(RACE)}")
+        phone.button("Set the toll yourself").tap()
+        wheel = page.get_by_role("slider", name="Your toll", exact=True)
+        box = wheel.bounding_box()
+        touch = context.new_cdp_session(page)
+        for kind, share in [("Start", 0.66), ("Move", 0.5), ("Move", 0.3), ("End", None)]:
+            point = {"x": box["x"] + box["width"] * (share or 0), "y": box["y"] + box["height"] / 2}
+            gesture = {"type": f"touch{kind}", "touchPoints": [point] if share else []}
+            touch.send("Input.dispatchTouchEvent", gesture)
+        expect(phone.button("Pause")).to_be_visible()  # the first move has started the clock
+        phone.button("Finish").tap()
+        expect(phone.button("Try again")).to_be_visible()
+        toll = scenario_of(phone).events[-1].changes["controllers.you.toll"]
+        assert toll == pytest.approx(4.5, abs=0.7)
+
+
 def test_a_crash_on_the_freeway_starts_at_the_playhead(dashboard):
     page = dashboard.open("preset=freeway-one-zone&view=road").page
     before = scenario_of(dashboard)

@@ -82,6 +82,9 @@ def test_todays_policy_is_kept_unless_another_is_clearly_better(found, delay, co
     best = invented(found, "Tuned", 998)
     compared = replace(found, policies=(best,), today=invented(found, "Ours", delay))
     assert short_answer.headline(compared).code == code
+    is_kept = code == "advice.keep_today"
+    assert ("What changes" not in short_answer.statements(compared)) == is_kept
+    assert short_answer.table_heading(compared).endswith("Tuned all the same") == is_kept
 
 
 def test_the_headline_says_when_the_advice_goes_beyond_the_log_or_rests_on_the_cap(found):

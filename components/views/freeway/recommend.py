@@ -247,7 +247,7 @@ def _answer(page: Page, result: JobResult[Recommendation]) -> list[Any]:
     found = result.answer
     entries = advice.old_and_new(found) or advice.policy_table(found)
     entering = widgets.card(
-        f"What to enter: {found.best.label}",
+        short_answer.table_heading(found),
         widgets.table("The policy", *entries, look="long"),
         widgets.note(handover.sign_rules(found.best.policy)),
         widgets.row(

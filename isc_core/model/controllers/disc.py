@@ -32,7 +32,7 @@ class Disc(SeekingController):
         "least-squares fit to recent tolls and costs. It is not in the paper.",
     }
     latex: ClassVar[str] = (
-        r"\begin{gathered}\dot{\hat u} = -r\tanh\frac{k\,g}{r},\quad"
+        r"\begin{gathered}\dot{\hat u} = -r\tanh\frac{k\,g}{r},\quad "
         r"g = \frac{\operatorname{cov}_\tau(u, \varphi)}"
         r"{\operatorname{var}_\tau(u) + (0.01\,\varepsilon_a)^2} \\"
         r"u = \hat u + b\,\varepsilon_a\cos\frac{2\pi\omega t}{\varepsilon_p},\quad"

@@ -23,11 +23,23 @@ def headline(found: Recommendation) -> Finding:
 
 def statements(found: Recommendation) -> dict[str, Finding]:
     """What follows the headline, by its heading."""
+    change = "What changes"
+    risk = "The main risk"
+    if found.keeps_today:  # these two are then about a policy that is not advised
+        change = "The nearest alternative"
+        risk = "Its main risk"
     return {
         "What drivers pay": _what_drivers_pay(_advised(found)),
-        "What changes": advice.against(found, found.today),
-        "The main risk": advice.main_risk(found),
+        change: advice.against(found, found.today),
+        risk: advice.main_risk(found),
     }
+
+
+def table_heading(found: Recommendation) -> str:
+    """For the table of the best tuned policy, which is not always the advice."""
+    if found.keeps_today:
+        return f"What to enter if you adopt {found.best.label} all the same"
+    return f"What to enter: {found.best.label}"
 
 
 def _advised(found: Recommendation) -> Evidence:
