@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,7 +19,7 @@ from isc_core.model.objectives import Objective
 from isc_core.scenario.schema import Scenario
 
 _ZOOM_POINTS = 65
-EXACT_BITS = 46  # of a density that is searched for
+_BISECTIONS = 46
 # Exponents of the densities that lie beyond the even grid; `np.geomspace` is ten times as slow.
 _RAMP_BELOW = np.linspace(0, 1, 40, endpoint=False)
 _RAMP_ABOVE = np.linspace(0, 1, 120)[1:]
@@ -42,15 +44,27 @@ def _parts_for(tolls: int) -> int:
     return 8 if tolls <= 320 else 2
 
 
+class _SpeedCurve(NamedTuple):
+    v_free: float
+    v_jam: float
+    rho_critical: float
+    rho_jam: float
+
+
 def capacity(highway: Highway) -> float | None:
     """The first peak of ρ v(ρ), in veh/h."""
-    rho = np.linspace(0, 2 * highway.rho_jam, 2001)
-    falling = np.flatnonzero(np.diff(rho * speed(rho, highway)) < 0)
+    return _capacity(_SpeedCurve(*(getattr(highway, name) for name in _SpeedCurve._fields)))
+
+
+@lru_cache(maxsize=64)  # most sliders leave the curve alone
+def _capacity(curve: _SpeedCurve) -> float | None:
+    rho = np.linspace(0, 2 * curve.rho_jam, 2001)
+    falling = np.flatnonzero(np.diff(rho * speed(rho, curve)) < 0)
     if not falling.size:
         return None
     around = rho[max(falling[0] - 1, 0)], rho[falling[0] + 1]
-    peak = lowest_point(lambda r: -r * speed(r, highway), *around, zooms=2)
-    return float(peak * speed(peak, highway))
+    peak = lowest_point(lambda r: -r * speed(r, curve), *around, zooms=2)
+    return float(peak * speed(peak, curve))
 
 
 @dataclass(frozen=True)
@@ -143,18 +157,30 @@ class Segment:
         """The toll below which no free-flow equilibrium is left; None if every toll leaves one."""
         return float(self.holding_toll(self.branch_end)) if self._branch[1] else None
 
-    def response(self, toll: Value, branch_end: float, bits: int = EXACT_BITS) -> Array:
+    def response(self, toll: Value, branch_end: float) -> Array:
         """ℓ(u) on the free-flow branch; NaN where there is none."""
         end = np.full(np.broadcast(toll, self.upstream).shape, branch_end)
         low, high = np.zeros_like(end), end
         parts = _parts_for(end.size)
         cuts = np.arange(1, parts).reshape(-1, *[1] * end.ndim)
-        for _ in range(math.ceil(bits / math.log2(parts))):
+        for _ in range(math.ceil(_BISECTIONS / math.log2(parts))):
             width = (high - low) / parts
             filling = self.surplus(low + cuts * width, toll) > 0
             low = low + filling.cumprod(axis=0).sum(axis=0) * width
             high = low + width
         return np.where(self.surplus(end, toll) <= 1e-6, (low + high) / 2, np.nan)
+
+    def tabulated_response(self, tolls: Array) -> Array:
+        """ℓ(u), interpolated between the tolls that hold the `densities`. It needs no search."""
+        rho = np.append(self.densities[self.densities < self.branch_end], self.branch_end)
+        held = self.holding_toll(rho)
+        is_known = ~np.isnan(held)
+        if not is_known.any():
+            return self.response(tolls, self.branch_end)
+        rho = rho[is_known]
+        # Under a lower toll the lane either jams, or already has every driver that there is.
+        beyond = np.nan if is_known[-1] else rho[-1]
+        return np.interp(-tolls, -held[is_known], rho, right=beyond)
 
     def equilibria(self, toll: float) -> list[float]:
         rho = np.append(0.0, self.densities)
@@ -211,7 +237,6 @@ class Road:
         tolls: Sequence[Value],
         near: Sequence[float],
         conditions: Sequence[Conditions] | None = None,
-        bits: int = EXACT_BITS,
     ) -> tuple[list[Array], Value]:
         """The free-flow densities under `tolls`, and the cost φ̃, with each segment under its
         `conditions`. Each branch's end is taken from the nominal road at the densities `near`."""
@@ -223,7 +248,7 @@ class Road:
             segment = Segment(
                 self.highway, self.objective, self._parameters[index], upstream, today
             )
-            rho.append(segment.response(toll, self.segment(index, near).branch_end, bits))
+            rho.append(segment.response(toll, self.segment(index, near).branch_end))
             traffic = segment.traffic(rho[-1], toll)
             cost = cost + traffic.cost
             upstream = traffic.outflow

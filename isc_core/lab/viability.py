@@ -9,13 +9,12 @@ from scipy.integrate import LSODA
 
 from isc_core.arrays import Array, Stored
 from isc_core.lab.optimum import Optimum
-from isc_core.lab.steady import EXACT_BITS, Segment, road_at_rest
+from isc_core.lab.steady import Segment, road_at_rest
 from isc_core.model.maths import Value
 from isc_core.scenario.schema import Scenario
 
 _SLICE_POINTS = 601
-_SKETCH_POINTS = 201
-_SKETCH_BITS = 12  # a density to about 0.005 veh/mi
+_SKETCH_POINTS = 301
 _NEARLY_EMPTY = 0.02  # of the free-flow branch's densest point: where the toll axis ends
 _FIELD_POINTS = 90
 _PATH_STARTS = (0.02, 0.2, 0.35, 0.98), (0.1, 0.3, 0.45, 0.65, 0.85)  # shares of each axis
@@ -90,7 +89,12 @@ def cost_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
 def sketched_slice(scenario: Scenario, optimum: Optimum, index: int) -> CostSlice:
     """Only as fine as a small chart shows, and so too rough for its curvature."""
     tolls = _tolls_along(scenario, optimum, index, _SKETCH_POINTS)
-    return CostSlice(tolls, *at_rest(scenario, optimum, index, tolls, _SKETCH_BITS))
+    if scenario.highway.tolls > 1:  # the segments downstream have another table for each toll
+        return CostSlice(tolls, *at_rest(scenario, optimum, index, tolls))
+    segment = road_at_rest(scenario).segment(index, optimum.densities)
+    with np.errstate(all="ignore"):
+        density = segment.tabulated_response(tolls)
+        return CostSlice(tolls, density, segment.traffic(density, tolls).cost)
 
 
 def _tolls_along(scenario: Scenario, optimum: Optimum, index: int, points: int) -> Array:
@@ -113,14 +117,12 @@ def _tolls_around(scenario: Scenario, optimum: Optimum) -> list[Value]:
     return list(np.nan_to_num(road_at_rest(scenario).held_at(optimum.densities)[0]))
 
 
-def at_rest(
-    scenario: Scenario, optimum: Optimum, index: int, tolls: Array, bits: int = EXACT_BITS
-) -> tuple[Array, Array]:
+def at_rest(scenario: Scenario, optimum: Optimum, index: int, tolls: Array) -> tuple[Array, Array]:
     """ℓ(u) and φ̃(u) at these `tolls` of segment `index`, with the others at the optimum."""
     with np.errstate(all="ignore"):
         every_toll = _tolls_around(scenario, optimum)
         every_toll[index] = tolls
-        rho, cost = road_at_rest(scenario).response(every_toll, optimum.densities, bits=bits)
+        rho, cost = road_at_rest(scenario).response(every_toll, optimum.densities)
     return rho[index], cost
 
 

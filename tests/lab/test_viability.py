@@ -86,12 +86,15 @@ def test_the_phase_planes_paths_end_at_both_stable_equilibria():
     assert reached.any(axis=0).tolist() == [True, True]
 
 
-@pytest.mark.parametrize("name", ["tour", "paper-dynamic", "corridor", "revenue"])
-def test_the_small_charts_curves_are_the_exact_ones_to_a_hundredth(name):
+@pytest.mark.parametrize("demand", [0.4, 0.8, 1, 1.5])
+@pytest.mark.parametrize("name", ["tour", "paper-dynamic", "revenue"])
+def test_the_small_charts_curves_are_within_a_pixel_of_the_exact_ones(name, demand):
     scenario = load_scenario(name)
+    scenario = scenario.replace({"highway.demand": demand * scenario.highway.demand})
     optimum = find_optimum(scenario)
     sketch = sketched_slice(scenario, optimum, 0)
-    density, cost = at_rest(scenario, optimum, 0, sketch.tolls)
-    assert np.isfinite(density).mean() > 0.9
-    np.testing.assert_allclose(sketch.density, density, atol=0.01)
-    np.testing.assert_allclose(sketch.cost, cost, atol=0.01 * np.ptp(cost[np.isfinite(cost)]))
+    exact = at_rest(scenario, optimum, 0, sketch.tolls)
+    for drawn, values in zip((sketch.density, sketch.cost), exact, strict=True):
+        assert np.isfinite(values).mean() > 0.5  # the rest lie past the fold
+        pixel = np.ptp(values[np.isfinite(values)]) / 130
+        np.testing.assert_allclose(drawn, values, atol=pixel)
