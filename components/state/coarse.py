@@ -28,6 +28,5 @@ def coarsened(page: Page) -> tuple[Page, str]:
         return page, ""
     said = f"Quick look: {few} of {counted(scenario.run.starts, name)}"
     fewer = scenario.copy_with(run=scenario.run.copy_with(starts=few))
-    return replace(
-        page, scenario=fewer, results=quick_looks_beside(page.results), is_coarse=True
-    ), said
+    results = quick_looks_beside(page.results)
+    return replace(page, scenario=fewer, results=results, is_coarse=True), said

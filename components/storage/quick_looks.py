@@ -1,29 +1,27 @@
-"""The results behind coarse answers. They stay in this process, and are never written as JSON."""
+"""The results behind coarse answers. They stay in this process."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from components.storage.results import Kept, Results
 from components.storage.store import Store
 from isc_core.engine.result import Result
 from isc_core.lab import race as lab
-from isc_core.lab.metrics import TooLongForAGlanceError
+from isc_core.lab.kernel.accuracy import TooLongForAGlanceError
 from isc_core.lab.optimum import Optimum
 from isc_core.lazy import once_per_object
 from isc_core.plugins.editions import edition
 from isc_core.recent import Recent
 from isc_core.scenario.schema import Scenario
 
-_MOST_KEPT = 100  # values, such as one controller's run
+_MOST_KEPT = 100  # best tolls and controllers' runs, of at most 300 kB each
 
 
 class QuickLooks(Results):
     def __init__(self, store: Store) -> None:
         super().__init__(store.switched_off())
-        self._recent = Recent(_MOST_KEPT)
+        self._glances = Recent(_MOST_KEPT)
 
     def of_any_road(self, scenario: Scenario) -> Result:
         """A race that is too long for a glance is run as any other is, and can be cancelled."""
@@ -37,18 +35,11 @@ class QuickLooks(Results):
 
     def _kept_at_once(self, kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
         """On the request's own thread, since a short computation would not repay another."""
-        key = (kind, edition(), repr(inputs))
-        value: Kept | None = self._recent.get(key)
+        key = (kind.__name__, edition(), repr(inputs))
+        value: Kept | None = self._glances.get(key)
         if value is None:
             value = compute()
-            self._recent.put(key, value, size=1)
-        return value
-
-    def _compute_once(
-        self, key: str, adapter: TypeAdapter[Kept], compute: Callable[[], Kept]
-    ) -> Kept:
-        value = compute()
-        self._recent.put(key, value, size=1)
+            self._glances.put(key, value, size=1)
         return value
 
 

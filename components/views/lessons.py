@@ -49,9 +49,8 @@ def _menu(lessons: dict[str, Lesson], faults: Sequence[str]) -> html.Div:
 
 
 def _entry(name: str, lesson: Lesson) -> html.Li:
-    return html.Li(
-        [widgets.button(lesson.title, "open_lesson", value=name), html.P(lesson.question)]
-    )
+    opening = widgets.button(lesson.title, "open_lesson", value=name)
+    return html.Li([opening, html.P(lesson.question)])
 
 
 def _text(page: Page, lesson: Lesson, index: int) -> html.Section:

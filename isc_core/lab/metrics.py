@@ -26,10 +26,6 @@ ABSURD_TOLL = 1000.0  # a nominal toll that ends past this many dollars has dive
 _HOLD = 0.02  # to count as settled, a run stays in the band for at least this last share
 
 
-class TooLongForAGlanceError(Exception):
-    """The run needs more steps than a visitor can be kept waiting for, with no way to cancel."""
-
-
 @dataclass(frozen=True)
 class ControllerRun:
     """One controller over all the starts. A figure is None where it does not exist."""
@@ -109,10 +105,7 @@ def run_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
 def glance_at_controller(scenario: Scenario, optimum: Optimum) -> ControllerRun:
     """Like `run_controller`, but with no check of the solver's accuracy and no scoreboard."""
     with np.errstate(all="ignore"):
-        ensemble = run_unchecked(scenario)
-        if ensemble.ran_out:
-            raise TooLongForAGlanceError
-        return _judge(scenario, optimum, ensemble)
+        return _judge(scenario, optimum, run_unchecked(scenario))
 
 
 def _judge(scenario: Scenario, optimum: Optimum, ensemble: Ensemble) -> ControllerRun:

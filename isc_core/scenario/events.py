@@ -182,7 +182,7 @@ def _with_changes(scenario: Whole, section: str, changes: dict[str, Any]) -> Who
 
 
 def _changed(section: Settings, changes: dict[str, Any]) -> Settings:
-    data = section.model_dump(mode="json")
+    data: Any = section.model_dump(mode="json")
     for path, value in changes.items():
         *parents, last = (int(key) if key.isdecimal() else key for key in path.split("."))
         holder = data

@@ -13,7 +13,7 @@ from isc_core import load_scenario, simulate
 from isc_core.engine.result import unkept
 from isc_core.freeway import race as freeway
 from isc_core.lab import race as lab
-from isc_core.lab.metrics import TooLongForAGlanceError
+from isc_core.lab.kernel.accuracy import TooLongForAGlanceError
 from isc_core.scenario.links import from_token
 from isc_core.scenario.presets import DEFAULT_PRESET, OPENING_FREEWAY
 from tests.processes import callback_body
@@ -84,6 +84,19 @@ def test_a_drag_that_is_too_long_for_a_glance_is_still_drawn_whole(client):
     (verdict,) = verdicts_in(answer[1])
     assert verdict["status"] == "settled"
     assert verdict["flag"] is None
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"controllers": [{"kind": "fixed"}], "highway.eps_0": 100, "run.minutes": 30_000},
+        {"run.minutes": 1100, "dither.eps_a": 10},
+    ],
+    ids=["few steps but many samples", "more steps than estimated"],
+)
+def test_a_glance_is_given_up_whatever_makes_it_long(changes):
+    with pytest.raises(TooLongForAGlanceError):
+        lab.glance(LAB.replace({"run.starts": 4} | changes), unkept)
 
 
 @pytest.mark.parametrize("name", [DEFAULT_PRESET, "rush-hour", "corridor"])

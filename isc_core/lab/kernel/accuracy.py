@@ -16,7 +16,7 @@ from isc_core.lab.kernel.ensemble import Runs, integrate
 from isc_core.lab.kernel.grid import Grid
 from isc_core.lab.kernel.setup import LOOSEST_TOLERANCE, Setup
 from isc_core.lab.kernel.traces import TraceBuffer, Traces, evenly_chosen
-from isc_core.lab.kernel.work import FEWEST_CHECKED
+from isc_core.lab.kernel.work import FEWEST_CHECKED, estimate
 from isc_core.scenario.schema import Scenario
 
 # The promise.
@@ -37,6 +37,10 @@ _ROUGH = 5
 _FIRST_BUDGET = 2 * MAX_WORK
 _TIGHTENING_BUDGET = MAX_WORK // 2
 _UNCHECKED_BUDGET = 20_000  # about 15 ms
+
+
+class TooLongForAGlanceError(Exception):
+    """The run needs more steps than a visitor can be kept waiting for, with no way to cancel."""
 
 
 @dataclass(frozen=True)
@@ -77,9 +81,15 @@ def run_accurately(scenario: Scenario) -> Ensemble:
 
 
 def run_unchecked(scenario: Scenario) -> Ensemble:
-    """The first pass of `run_accurately` alone, given up soon, for a picture that is replaced."""
+    """The first pass of `run_accurately` alone, for a picture that its result will replace."""
+    # A run of few steps may still be sampled often, which only the estimate counts.
+    if estimate(scenario).steps * scenario.highway.tolls > _UNCHECKED_BUDGET:
+        raise TooLongForAGlanceError
     grid = Grid.for_traces(scenario, is_rough=True)
-    return _run_once(scenario, _first_tolerance(scenario), grid, _UNCHECKED_BUDGET)
+    ensemble = _run_once(scenario, _first_tolerance(scenario), grid, _UNCHECKED_BUDGET)
+    if ensemble.ran_out:
+        raise TooLongForAGlanceError
+    return ensemble
 
 
 def _first_tolerance(scenario: Scenario) -> float:
