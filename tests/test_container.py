@@ -155,7 +155,9 @@ def test_the_image_serves_and_runs_sumo_as_an_unprivileged_user_from_a_read_only
             assert psutil.Process(server.pid).uids().real == settings["USER"] != 0
             url = server.url + "tolls/"
             for name in ("tour", "rush-hour"):
-                body = callback_body(scenario=load_scenario(name).to_dict())
+                body = callback_body(
+                    scenario=load_scenario(name).to_dict(), options={"evidence": True}
+                )
                 assert "does best" in answered(url, body).text
             for family in WORKSPACES:
                 opening = answered(url, callback_body(workspace=family)).json()["response"]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from components.jobs.board import JobBoard
+from components.jobs.request import Kind, Status
 from components.state.address import shown
 from components.state.drafts import Draft, checked, merged, salvaged
 from components.state.options import PREFERENCES, Options, checked_options
@@ -38,6 +39,7 @@ class Page:
     chosen: dict[str, Any] = field(default_factory=dict)
     options_problem: InputError | None = None
     is_coarse: bool = False
+    job_statuses: dict[Kind, Status] = field(default_factory=dict)  # as this request first saw them
     _race: Result | None = field(default=None, init=False)
 
     @property

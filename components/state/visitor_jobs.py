@@ -127,10 +127,20 @@ def cut_short(page: Page, kind: Kind) -> bool:
 
 
 def status(page: Page, kind: Kind) -> Status | None:
-    """The state of the visitor's newest job of this kind."""
+    """The state of the visitor's newest job of this kind.
+
+    A request looks only once. If the job ended between two looks, the view could have neither
+    its result nor the progress bar that makes the page ask again.
+    """
     request = page.options.jobs.get(kind)
     if request is None:
         return None
+    if kind not in page.job_statuses:
+        page.job_statuses[kind] = _look_at(page, kind, request)
+    return page.job_statuses[kind]
+
+
+def _look_at(page: Page, kind: Kind, request: JobRequest) -> Status:
     if kind in page.options.finished:
         return page.jobs.watch(request, restart=False)
     if kind not in page.options.stopped and page.jobs.was_cut_short(request):
@@ -179,6 +189,7 @@ def _record(
     is_finished: bool = False,
 ) -> None:
     options = page.options
+    page.job_statuses.pop(kind, None)
     page.choose(
         jobs=_filed(options.jobs, kind, newest),
         earlier=_filed(options.earlier, kind, earlier),

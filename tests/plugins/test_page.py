@@ -57,7 +57,7 @@ def test_every_view_draws_a_controller_with_no_gain_under_a_users_objective(ask)
     assert "scenario.objective.mph" in chosen["text"]
     for each in (scenario, from_token(chosen["link"])):
         for view in workspaces.of(each).views:
-            assert not ask(each, view=view, theory=True).get("refusal")
+            assert not ask(each, view=view, theory=True, evidence=view == "race").get("refusal")
         assert "Bare" in ask(each, {"name": "save_report"})["download"]["text"]
     back = ask(chosen["scenario"], {"name": "set_objective", "value": "density"})
     assert from_token(back["link"]) == scenario

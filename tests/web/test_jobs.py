@@ -8,7 +8,7 @@ from flask import Flask
 
 from components.jobs.board import JobBoard
 from components.jobs.embedded import MAX_JOBS
-from components.jobs.request import JobRequest, Records
+from components.jobs.request import JobRequest, Records, Status
 from components.server.config import Config
 from components.storage.store import Store
 from isc_core import InputError, load_scenario, simulate
@@ -241,3 +241,19 @@ def test_a_job_past_the_limit_is_refused_at_once(ask, tour, monkeypatch):
     assert "Reduce" in reply["refusal"]
     assert "poll" not in reply
     wait_until(lambda: set(threading.enumerate()) <= threads)  # or its run meets the next test
+
+
+@pytest.mark.parametrize("looks_before_it_ends", [1, 2])
+def test_a_job_that_ends_while_its_view_is_drawn_is_shown_or_asked_for_again(
+    ask, short, monkeypatch, looks_before_it_ends
+):
+    shown = {"view": "robustness", "study_values": 2}
+    shown["jobs"] = ask(short, {"name": "start_study"}, **shown)["options"]["jobs"]
+    wait_until(lambda: "Distribution" in ask(short, **shown)["text"])
+    running = [Status("running")] * looks_before_it_ends
+    watch = JobBoard.watch
+    monkeypatch.setattr(
+        JobBoard, "watch", lambda *job, **how: running.pop() if running else watch(*job, **how)
+    )
+    reply = ask(short, **shown)
+    assert reply.get("poll") or "Distribution" in reply["text"]

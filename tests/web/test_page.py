@@ -80,7 +80,7 @@ def test_a_controller_comes_back_with_its_gains(ask, short):
 @pytest.mark.parametrize("name", PRESETS)
 def test_every_view_draws_every_preset(ask, name):
     for view in workspaces.of(load_scenario(name)).views:
-        reply = ask(load_scenario(name), view=view)
+        reply = ask(load_scenario(name), view=view, evidence=view == "race")
         assert not {"refusal", "problem"} & reply.keys(), view
 
 
@@ -102,7 +102,7 @@ def test_random_slider_positions_draw_or_name_a_field(ask, seed):
         "minutes": min(draft["run"]["minutes"], 120),
     }
     for view in workspaces.of(scenario).views.keys() - {"model", "lessons"}:
-        reply = ask(draft, view=view, theory=True)
+        reply = ask(draft, view=view, theory=True, evidence=view == "race")
         assert "refusal" not in reply, view
         assert "problem" not in reply or reply["problem"]["fields"]
         assert view not in ("race", "viability") or reply["text"].count('"figure"') >= 3

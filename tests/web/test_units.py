@@ -19,6 +19,7 @@ METRIC = {"units": "metric", "currency": "€"}
 LEFT_OVER = re.compile(
     r"mph|\bmi\b(?!\)²)|\bmiles?\b|milepost \d|\$|dollar|\bcents\b|\{[\d$]", re.I
 )
+PACKED = re.compile(r"[A-Za-z0-9+/]{200,}=*")  # whose letters may spell anything
 # Packed arrays, the players' own table, and the units that go back to the server with typed text.
 UNREAD = {"bdata", "runs", "speeds", "units", "storedUnit"}
 
@@ -36,7 +37,8 @@ def nodes(tree):
 
 def left_over(tree):
     texts = (re.sub(r'href="[^"]*"', "", each) for each in nodes(tree) if isinstance(each, str))
-    return {line for text in texts for line in text.splitlines() if LEFT_OVER.search(line)}
+    lines = (line for text in texts if not PACKED.fullmatch(text) for line in text.splitlines())
+    return set(filter(LEFT_OVER.search, lines))
 
 
 def having(tree, **properties):
@@ -88,6 +90,8 @@ def test_no_view_report_or_export_is_left_in_miles_or_dollars(send, name):
     for view in workspaces.of(scenario).views:
         assert left_over(send(scenario, view=view)[1])
         assert left_over(send(scenario, view=view, **METRIC)[1]) == set(), view
+    for view in workspaces.of(scenario).views.keys() & {"race", "decision"}:
+        assert left_over(send(scenario, view=view, evidence=True, **METRIC)[1]) == set(), view
     for action in ("save_report", "save_traces"):
         assert left_over(send(scenario, {"name": action}, **METRIC)[0]["download"]) == set()
 
