@@ -267,7 +267,10 @@ def _results(page: Page, request: Request, is_pressed: bool) -> dict[str, Any]:
 
 def prepare(results: Results, jobs: JobBoard) -> None:
     """Answers each preset and each step of a lesson, past its prediction, and keeps the results."""
-    asked = [Request(serial=0, scenario=preset(name).to_dict()) for name in PRESETS]
+    asked = [
+        Request(serial=0, scenario=preset(name).to_dict(), options={"evidence": True})
+        for name in PRESETS
+    ]
     asked += [
         Request(serial=0, scenario=preset(name).to_dict(), options={"view": "decision"})
         for name in PRESETS
