@@ -2,8 +2,10 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
 
 
 class Recent:
@@ -33,3 +35,11 @@ class Recent:
             self._used += size
             while self._used > self._room:
                 self._used -= self._entries.popitem(last=False)[1][1]
+
+    def kept(self, key: Hashable, compute: Callable[[], Value], size: int) -> Value:
+        """The value under `key`, or else `compute()`. Two threads may both compute it."""
+        value: Value | None = self.get(key)
+        if value is None:
+            value = compute()
+            self.put(key, value, size)
+        return value

@@ -22,7 +22,7 @@ from isc_core.engine.code_cache import when_compiling
 
 # A slider's request gives up the GIL hundreds of times, and beside a job waits this long each time.
 _SWITCH_SECONDS = 0.0005
-# More than a request has alive at once. At Python's 700, each request makes a dozen collections.
+# At Python's 700, every move of a slider would wait for the garbage collector.
 _OBJECTS_A_COLLECTION = 5000
 _PLOTLY_JS = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
 _NEEDLESS_SCRIPT = re.compile(r"<script[^>]*/(polyfill@|dash_table/)[^>]*></script>")

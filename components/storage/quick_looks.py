@@ -36,11 +36,7 @@ class QuickLooks(Results):
     def _kept_at_once(self, kind: type[Kept], inputs: Any, compute: Callable[[], Kept]) -> Kept:
         """On the request's own thread, since a short computation would not repay another."""
         key = (kind.__name__, edition(), repr(inputs))
-        value: Kept | None = self._glances.get(key)
-        if value is None:
-            value = compute()
-            self._glances.put(key, value, size=1)
-        return value
+        return self._glances.kept(key, compute, size=1)
 
 
 @once_per_object

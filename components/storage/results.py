@@ -123,12 +123,11 @@ class Results:
     def curves(self, scenario: Scenario, segment: int) -> viability.CostSlice:
         """ℓ(u) and φ̃(u) for a small chart. The shared cache would cost as much as they do."""
         inputs = [*lab.road_inputs(scenario), scenario.run.u0, segment]
-        key = key_for("curves", inputs)
-        curves: viability.CostSlice | None = self._curves.get(key)
-        if curves is None:
-            curves = viability.sketched_slice(scenario, self.optimum(scenario), segment)
-            self._curves.put(key, curves, size=1)
-        return curves
+
+        def compute() -> viability.CostSlice:
+            return viability.sketched_slice(scenario, self.optimum(scenario), segment)
+
+        return self._curves.kept(key_for("curves", inputs), compute, size=1)
 
     def race(self, scenario: Scenario) -> lab.LabResult:
         return cast(lab.LabResult, self.of_any_road(scenario))

@@ -107,9 +107,8 @@ class Timeline:
             bands.append(theme.band(x, low, high, f"{label} range", colour, **quiet))
             if self.each_start:
                 starts = getattr(traces, f"start_{mean}")[:, :, segment]
-                gapped = np.pad(
-                    _rounded_for_drawing(starts), ((0, 0), (0, 1)), constant_values=np.nan
-                ).ravel()
+                rounded = _rounded_for_drawing(starts)
+                gapped = np.pad(rounded, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
                 times = np.tile(np.append(x, np.nan), len(starts))
                 each = theme.line(
                     times, gapped, f"{label} individual runs", faded(colour, 0.55), 0.7

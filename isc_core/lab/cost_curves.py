@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from isc_core.arrays import Array
 from isc_core.engine.result import Keep
 from isc_core.lab.race import optimum_of
-from isc_core.lab.steady import Conditions, Road
+from isc_core.lab.steady import Conditions, road_at_rest
 from isc_core.lab.viability import cost_slice
 from isc_core.scenario.schema import Scenario
 from isc_core.scenario.stages import stages_of, with_events_of
@@ -80,7 +80,7 @@ class RoadAtRest:
             tolls = list(self._tolls[:, chosen, np.newaxis])
             tolls[self._segment] = own_tolls[rows]
             conditions = self._conditions(self._hours[chosen, np.newaxis])
-            road = Road(scenario.lab_road, scenario.objective)
+            road = road_at_rest(scenario)
             with np.errstate(all="ignore"):
                 costs[rows] = road.response(tolls, self._near, conditions)[1]
         return costs

@@ -20,7 +20,7 @@ from isc_core.scenario.schema import Scenario
 
 _ZOOM_POINTS = 65
 _BISECTIONS = 46
-# Exponents of the densities that lie beyond the even grid; `np.geomspace` is ten times as slow.
+# Exponents of the densities beyond the even grid, which spare each road two `np.geomspace` calls.
 _RAMP_BELOW = np.linspace(0, 1, 40, endpoint=False)
 _RAMP_ABOVE = np.linspace(0, 1, 120)[1:]
 _NUDGE = 1e-6  # relative, for a Jacobian by central differences

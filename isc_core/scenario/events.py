@@ -91,14 +91,16 @@ def after_each(steady: Whole, events: Sequence[Event]) -> Iterator[Whole]:
     resolve = resolver_for(steady)
     before = steady
     for index, event in enumerate(events):
-        key = (id(before), repr(event.changes))
-        known = _STAGES.get(key)
-        if known is None:
-            # The entry holds the stage before it, so that no other object can take that `id`.
-            known = (before, _after(before, index, event, resolve))
-            _STAGES.put(key, known, _STAGE_BYTES)
-        before = known[1]
+        before = _remembered(before, event.changes, partial(_after, before, index, event, resolve))
         yield before
+
+
+def _remembered(before: Whole, changes: dict[str, Any], apply: Callable[[], Whole]) -> Whole:
+    """What these changes make of this very object, which is a scenario or one of its sections."""
+    key = (id(before), repr(changes))
+    # The entry holds `before`, so that no other object can take that `id`.
+    _, after = _STAGES.kept(key, lambda: (before, apply()), _STAGE_BYTES)
+    return after
 
 
 def _after(scenario: Whole, index: int, event: Event, resolve: Resolver) -> Whole:
@@ -170,12 +172,7 @@ def _with_changes(scenario: Whole, section: str, changes: dict[str, Any]) -> Who
     held = getattr(scenario, name)
     before = held[int(place)] if place else held
     # Each controller's own scenario shares its highway with the race's, and so meets this change.
-    key = (id(before), repr(changes))
-    known = _STAGES.get(key)
-    if known is None:
-        known = (before, _changed(before, changes))
-        _STAGES.put(key, known, _STAGE_BYTES)
-    after = known[1]
+    after = _remembered(before, changes, partial(_changed, before, changes))
     if place:
         after = (*held[: int(place)], after, *held[int(place) + 1 :])
     return scenario.copy_with(**{name: after})

@@ -120,7 +120,7 @@ def _run_group(runs: list[Run], report: Callable[[], None], traces: TraceBuffer 
             report()
 
     stripes = min(traces.stripes, len(firsts)) if traces else len(firsts)
-    if stripes == 1:
+    if stripes == 1:  # a quick look would notice even the bookkeeping of `spread`
         run_stripe(0, firsts)
     else:
         spread(lambda stripe: run_stripe(stripe, firsts[stripe::stripes]), range(stripes))

@@ -9,7 +9,7 @@ from isc_core.model.controllers.base import Cells, Controller
 from isc_core.model.controllers.rows import Rows
 from isc_core.model.controllers.searching import SearchPlan
 from isc_core.model.controllers.site import Site
-from isc_core.model.days import CLOCK_SLACK, MAX_DEMAND_POINTS, hour_of_day
+from isc_core.model.days import CLOCK_SLACK, MAX_DEMAND_POINTS, hour_of_day, span_length
 from isc_core.model.maths import Record, Value
 from isc_core.model.operations import Operations
 from isc_core.parameters import Parameter, Settings
@@ -40,9 +40,9 @@ def _first_priced(rules: Operations, start: float, end: float) -> float:
     """When drivers first see the toll of a slot, which may begin while the lane is open to all."""
     if rules.is_priced(start):
         return start
-    length = (end - start) % 24 or 24
-    openings = [opens for opens, _ in rules.hours or () if (opens - start) % 24 < length]
-    return min(openings, key=lambda opens: (opens - start) % 24, default=start)
+    length = span_length(start, end) or 24  # a lone slot lasts all day
+    openings = [opens for opens, _ in rules.hours or () if span_length(start, opens) < length]
+    return min(openings, key=lambda opens: span_length(start, opens), default=start)
 
 
 class Schedule(Controller):

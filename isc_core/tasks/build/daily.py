@@ -31,7 +31,7 @@ class Daily:
     zones: tuple[str, ...]  # as the toll log names them
     toll: Stored  # (days, periods, zones); NaN where the lane was not priced
     density: Stored  # likewise: veh/mi in a lane, at the zone's densest express station
-    highest_tolls: tuple[float, ...] = ()  # by zone, on every day of the survey
+    highest_tolls: tuple[float, ...]  # by zone, on every day of the survey
 
     @classmethod
     def of(cls, survey: Survey) -> "Daily":

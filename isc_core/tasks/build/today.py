@@ -36,7 +36,7 @@ def peak_hours(plan: SectionPlan) -> list[list[float]]:
 def _highest_by_zone(scenario: Scenario, plan: SectionPlan) -> list[float]:
     """It is 0 in a zone for which no toll was logged."""
     daily = plan.observed.daily
-    by_name: dict[str | None, float] = dict(zip(daily.zones, daily.highest_tolls, strict=False))
+    by_name: dict[str | None, float] = dict(zip(daily.zones, daily.highest_tolls, strict=True))
     return [by_name.get(plan.toll_zones[zone.start], 0.0) for zone in scenario.freeway.zones]
 
 
